@@ -1,0 +1,1 @@
+"""The Urban Prosumer language: catalogue, typed instance, XML, rules and static checks."""

@@ -1,0 +1,87 @@
+"""The one calendar: standard time, 365 days, hour h ending at h o'clock."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+HOURS_PER_YEAR = 8760
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+PATTERN_LENGTHS = (12, 24, 48, 72)
+_MONTH_OF_DATE = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The steps of a run. The year of data begins at `first_hour` and wraps around New Year."""
+
+    first_weekday: str = "Sunday"
+    first_hour: int = 1
+    start_hour: int = 1
+    end_hour: int = HOURS_PER_YEAR
+    step_minutes: int = 60
+
+    @property
+    def steps_per_hour(self) -> int:
+        return 60 // self.step_minutes
+
+    @property
+    def step_h(self) -> float:
+        return self.step_minutes / 60
+
+    @property
+    def hours(self) -> int:
+        return self.position(self.end_hour) - self.position(self.start_hour) + 1
+
+    @property
+    def steps(self) -> int:
+        return self.hours * self.steps_per_hour
+
+    def position(self, cumulative_hour: int) -> int:
+        """Hours between the start of the data and the start of this hour."""
+        return (cumulative_hour - self.first_hour) % HOURS_PER_YEAR
+
+    @cached_property
+    def data_step(self) -> Integers:
+        """For each step, its number in the year of data, from 0."""
+        return self.position(self.start_hour) * self.steps_per_hour + np.arange(self.steps, dtype=np.int64)
+
+    @cached_property
+    def year_step(self) -> Integers:
+        """For each step, its number from 1 January, from 0."""
+        return (self.data_step + (self.first_hour - 1) * self.steps_per_hour) % (HOURS_PER_YEAR * self.steps_per_hour)
+
+    @cached_property
+    def sensors(self) -> dict[str, Integers]:
+        """Each time sensor at each step."""
+        elapsed_h = self.data_step // self.steps_per_hour + self.first_hour - 1
+        hour_of_year = elapsed_h % HOURS_PER_YEAR
+        day = (elapsed_h // 24 + WEEKDAYS.index(self.first_weekday)) % 7 + 1
+        return {
+            "CumulativeHour": hour_of_year + 1,
+            "Hour": hour_of_year % 24 + 1,
+            "Date": hour_of_year // 24 + 1,
+            "Day": day,
+            "DayType": ((day != 1) & (day != 7)).astype(np.int64),
+            "Month": _MONTH_OF_DATE[hour_of_year // 24],
+        }
+
+    @cached_property
+    def pattern_index(self) -> dict[int, Integers]:
+        """For each length of a repeating series, the entry that applies at each step."""
+        hour, day = self.sensors["Hour"] - 1, self.sensors["Day"]
+        return {
+            12: self.sensors["Month"] - 1,
+            24: hour,
+            48: hour + 24 * (1 - self.sensors["DayType"]),
+            72: hour + 24 * (day == 7) + 48 * (day == 1),
+        }
+
+    def during(self, first_hour: int, last_hour: int) -> NDArray[np.bool_]:
+        """Which steps fall in these cumulative hours, both included."""
+        position = self.data_step // self.steps_per_hour
+        return (self.position(first_hour) <= position) & (position <= self.position(last_hour))

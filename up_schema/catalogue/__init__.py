@@ -1,0 +1,24 @@
+"""Every field of the language, declared once. The XSD and the reference page are generated from here."""
+
+from up_schema.catalogue import equipment
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.fields import Kind, by_name
+from up_schema.catalogue.sources import FUEL_SOURCES, GRID
+
+FORMAT_VERSION = 1
+GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
+
+_EQUIPMENT = [kind for kind in vars(equipment).values() if isinstance(kind, Kind)]
+KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
+
+
+def kinds_in(group: str) -> list[Kind]:
+    return [kind for kind in KINDS.values() if kind.group == group]
+
+
+def senders(relationship: str) -> list[Kind]:
+    return [kind for kind in KINDS.values() if relationship in kind.sends]
+
+
+def receivers(relationship: str) -> list[Kind]:
+    return [kind for kind in KINDS.values() if relationship in kind.receives]

@@ -1,0 +1,45 @@
+"""The sensors that belong to no component: time, weather and prices."""
+
+import math
+
+from up_schema.catalogue.fields import Sensor, by_name, by_spelling
+from up_schema.catalogue.relationships import FUELS
+
+TIME = by_name(
+    [
+        Sensor("CumulativeHour", "", "Hour of the year", 1, 8760),
+        Sensor("Hour", "", "Hour of the day; hour 15 ends at 3 p.m.", 1, 24),
+        Sensor("Date", "", "Day of the year", 1, 365),
+        Sensor("Day", "", "Day of the week; Sunday is 1", 1, 7),
+        Sensor("DayType", "", "1 from Monday to Friday, 0 at weekends", 0, 1),
+        Sensor("Month", "", "Month of the year", 1, 12),
+    ]
+)
+
+# These ranges also bound what a weather file may hold.
+WEATHER = by_name(
+    [
+        Sensor("DryBulbTemperature", "degC", "Outdoor air temperature", -90, 70, id="LW1000"),
+        Sensor("WindSpeed", "m/s", "Wind speed at the weather station", 0, 75, id="LW1100"),
+        Sensor("DirectNormalRadiation", "W/m2", "Sunlight on a plane facing the sun", 0, 1500, id="LW1200"),
+        Sensor("DiffuseHorizontalRadiation", "W/m2", "Skylight on the horizontal", 0, 1500, id="LW1300"),
+        Sensor("HorizontalSolarRadiation", "W/m2", "Sunlight and skylight on the horizontal", 0, 2000, id="LW1400"),
+        Sensor("SpecificHumidity", "g/kg", "Water per kg of dry air", 0, 1000, ("SpecificHumidityDryAir",), id="LW1500"),
+        Sensor(
+            "AtmosphericPressure", "Pa", "Station pressure", 31000, 120000, ("AtmosphericStationPressure",), id="LW1600"
+        ),
+        Sensor("RelativeHumidity", "%", "Relative humidity of outdoor air", 0, 110, id="LW1700"),
+    ]
+)
+
+# For each price sensor, the source whose price it reads.
+PRICED_SOURCE = {"ElectricityPrice": "ElectricityGrid", **{f"{fuel}Price": fuel for fuel in FUELS}}
+PRICES = by_name(
+    Sensor(name, "per kWh", f"Price of {source} in the coming step", -math.inf, id=f"LP1{n}00")
+    for n, (name, source) in enumerate(PRICED_SOURCE.items())
+)
+
+# XML container, its fixed ID and its sensors.
+AMBIENT_GROUPS = {"Time": ("L1100", TIME), "PriceSignal": ("L1300", PRICES), "Weather": ("L1200", WEATHER)}
+AMBIENT = by_spelling([*TIME.values(), *WEATHER.values(), *PRICES.values()])
+SUNLIGHT = ("DirectNormalRadiation", "DiffuseHorizontalRadiation", "HorizontalSolarRadiation")

@@ -1,0 +1,211 @@
+"""The building: its description, sensors, actuators and control variables."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from up_schema.catalogue.ambient import SUNLIGHT
+from up_schema.catalogue.fields import Actuator, Control, Form, Kind, Parameter, Sensor, by_name
+from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
+
+PHYSICAL = ("EPC", "5R3C", "Rooms")
+METERED = ("Metered",)
+ARCHETYPES = (
+    "SmallOffice", "MediumOffice", "LargeOffice", "Retail", "PrimarySchool", "MidriseApartment", "SingleFamily",
+)  # fmt: skip
+FACADES = ("South", "Southeast", "East", "Northeast", "North", "Northwest", "West", "Southwest")
+CONSTRUCTIONS = (1, 2)
+WINDOWS = {f"{facade}_Construction{n}": (facade, n) for facade in FACADES for n in CONSTRUCTIONS}
+SHADES = {"WindowOverhangAngle": "overhang", "WindowFinAngle": "side fins"}
+METERS = {
+    "ElectricityUse": "Metered electricity, apart from what meets the three needs",
+    "NaturalGasUse": "Metered gas, apart from what meets the three needs",
+    "ThermalHeatingNeed": "Heat needed for the rooms",
+    "ThermalCoolingNeed": "Cooling needed for the rooms",
+    "DHWNeed": "Heat needed for domestic hot water",
+}
+
+_physical = partial(Parameter, models=PHYSICAL)
+_share = partial(_physical, high=1)
+_schedule = partial(_physical, form=Form.SERIES, high=1)
+_set_point = partial(_physical, form=Form.SERIES, low=-50, high=100)
+_fuel = partial(Parameter, form=Form.CHOICE, choices=("Electricity", "NaturalGas"), default="NaturalGas")
+_efficiency = partial(Parameter, high=20, above_low=True)
+
+_GENERAL = [
+    Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=PHYSICAL + METERED),
+    _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
+    _physical("FloorArea", "m2", "Conditioned floor area", above_low=True, high=1e8),
+    _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this"),
+    _set_point("CoolingSetPoint", "degC", "Cooling keeps the air at or below this"),
+    _physical("InitialTemperature", "degC", "Air and mass temperature before the first step", low=-50, high=100,
+              absent="the first day's outdoor mean, kept between the set points"),
+    _physical("NeutralTemperature", "degC", "Occupants lose productivity above this", high=50, default=25),
+    _physical("Salary", "per hour", "Mean pay of an occupant; 0 leaves comfort unpriced", default=0),
+    _share("ProductivityLossRate", "per K", "Share of pay lost per kelvin above neutral", default=0.02),
+]  # fmt: skip
+
+_FORM = [
+    _physical("WallToFloorRatio", "", "Outside wall, windows included, per floor area", high=20),
+    _physical("RoofToFloorRatio", "", "Roof, and likewise ground floor, per floor area", high=2),
+    _physical("AspectRatio", "", "South wall over east wall", above_low=True, high=100, default=1),
+    _share("WindowToWallRatio", "", "Glazed share of each wall"),
+    _physical("RoofArea", "m2", "Roof, taken as flat", absent="from RoofToFloorRatio"),
+    _physical("GroundFloorArea", "m2", "Floor on the ground", absent="from RoofToFloorRatio"),
+    *(
+        _physical(f"WallArea_{facade}", "m2", "Wall facing this way, windows included",
+                  absent="from WallToFloorRatio on the four main sides, else 0")
+        for facade in FACADES
+    ),
+    *(
+        _physical(f"WindowArea_{window}", "m2", "Windows of this construction in this wall",
+                  absent="from WindowToWallRatio for construction 1, else 0")
+        for window in WINDOWS
+    ),
+    *(
+        _physical(shade, "deg", f"Angle that the {words} subtend at the middle of each window", high=80, default=0)
+        for shade, words in (("WindowOverhangAngle", "overhangs"), ("WindowFinAngle", "side fins"))
+    ),
+    *(
+        _physical(f"{shade}_{window}", "deg", "The same angle for these windows alone", high=80, absent=shade)
+        for shade in SHADES
+        for window in WINDOWS
+    ),
+]  # fmt: skip
+
+_ENVELOPE = [
+    _physical("WallUValue", "W/m2K", "Wall transmittance, before added insulation", high=10),
+    _physical("RoofUValue", "W/m2K", "Roof transmittance", high=10),
+    _physical("GroundFloorUValue", "W/m2K", "Transmittance through floor and soil to outdoor air", high=10, default=0),
+    _physical("WindowUValue", "W/m2K", "Window transmittance, frame included", high=10),
+    _share("WindowSHGC", "", "Solar heat gain coefficient at normal incidence, frame included"),
+    _physical("WindowUValue_Construction2", "W/m2K", "For the second construction", high=10, absent="WindowUValue"),
+    _share("WindowSHGC_Construction2", "", "For the second construction", absent="WindowSHGC"),
+    _physical("WallInsulationThickness", "cm", "Insulation added to the wall", high=200, default=0),
+    _physical("InsulationConductivity", "W/mK", "Of the added insulation", above_low=True, high=5, default=0.04),
+    _share("WallAbsorptance", "", "Share of sunlight that walls absorb", default=0.7),
+    _share("RoofAbsorptance", "", "Share of sunlight that the roof absorbs", default=0.7),
+    _share("WallEmissivity", "", "Thermal emissivity of walls and windows", default=0.9),
+    _share("RoofEmissivity", "", "Thermal emissivity of the roof", default=0.9),
+    _physical("MassClass", "", "Thermal mass class of ISO 13790", Form.CHOICE, default="Medium",
+              choices=("VeryLight", "Light", "Medium", "Heavy", "VeryHeavy")),
+    _physical("HeatCapacity", "kJ/m2K", "Heat capacity per floor area", low=10, high=5000, absent="from MassClass"),
+    _physical("MassAreaRatio", "", "Effective mass area per floor area", above_low=True, high=50,
+              absent="from MassClass"),
+    _physical("SurfaceAreaRatio", "", "All inside surfaces per floor area", above_low=True, high=50, default=4.5),
+    _physical("AirSurfaceCoefficient", "W/m2K", "Heat transfer from air to surfaces", above_low=True, high=100,
+              default=3.45),
+    _physical("MassSurfaceCoefficient", "W/m2K", "Heat transfer from surfaces to mass", above_low=True, high=100,
+              default=9.1),
+]  # fmt: skip
+
+_AIR = [
+    _physical("InfiltrationRate", "m3/h/m2", "Leakage per floor area with the fans off", high=100),
+    _share("InfiltrationWithFans", "", "Share of that leakage left while the fans run", default=1),
+    _physical("OutdoorAirRate", "L/s/m2", "Mechanical ventilation per floor area", high=50, default=0),
+    _schedule("VentilationSchedule", "", "When the fans run for ventilation", default=1),
+    _physical("NaturalVentilation", "m2", "Openings, used to cool when outdoor air is cooler", default=0),
+    _share("NaturalVentilationOpeningRatio", "", "Share of those openings that may open", default=1),
+]
+
+_USE = [
+    _physical("OccupantDensity", "1/m2", "People per floor area at full schedule", high=10),
+    _physical("OccupantHeatGain", "W", "Sensible heat of one person", high=1000, default=75),
+    _physical("LightingPowerDensity", "W/m2", "Lighting at full schedule", high=1000),
+    _physical("AppliancePowerDensity", "W/m2", "Appliances at full schedule", high=10000),
+    _physical("DHWPowerDensity", "W/m2", "Heat for hot water at full schedule", high=1000, default=0),
+    _schedule("OccupancySchedule", "", "Share of the people present", default=1),
+    _schedule("LightingSchedule", "", "Share of the lighting on", default=1),
+    _schedule("ApplianceSchedule", "", "Share of the appliances on", default=1),
+    _schedule("DHWSchedule", "", "Share of the peak hot water drawn", default=1),
+]
+
+_EQUIPMENT = [
+    _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it"),
+    _fuel("DHWFuel", "", "Fuel of the water heater"),
+    _efficiency("HeatingCOP", "", "Heat per fuel of its own heating", absent="0.8 on gas, 1 on electricity"),
+    _efficiency("CoolingCOP", "", "Cooling per electricity of its own chiller", absent="3"),
+    _efficiency("DHWEfficiency", "", "Heat per fuel of the water heater", absent="0.8 on gas, 1 on electricity"),
+    _physical("HeatingCapacity", "kW", "Most heat that the rooms can be given", absent="unlimited"),
+    _physical("CoolingCapacity", "kW", "Most cooling that the rooms can be given", absent="unlimited"),
+    _physical("SpecificFanPower", "W/(L/s)", "Fan electricity per air flow", high=20, default=0),
+    _physical("MinimumSupplyAir", "L/s/m2", "Air moved whenever the fans run for ventilation", high=50, default=0),
+    _physical("SupplyAirTemperatureDifference", "K", "Between supply air and room; sets the air flow for a need",
+              low=1, high=60, default=11),
+    _share("PumpPowerRatio", "", "Pump electricity per heating and cooling supplied", default=0),
+]  # fmt: skip
+
+_METERS = [Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED) for name, meaning in METERS.items()]
+_PARAMETERS = by_name([*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_ENVELOPE, *_FORM])
+
+_END_USES = {
+    "Heating": "Fuel of the building's own heating",
+    "Cooling": "Electricity of the building's own cooling",
+    "Lighting": "Electricity for lighting",
+    "Fan": "Electricity for fans",
+    "Pump": "Electricity for pumps",
+    "Appliance": "Energy for appliances; in a metered building, the metered electricity and gas",
+    "DHW": "Fuel of the water heater",
+}
+_SENSORS = (
+    Sensor("Occupancy", "people", "People present", models=PHYSICAL),
+    Sensor("ThermalHeatingNeed", "kWh", "Heat supplied to the rooms"),
+    Sensor("ThermalCoolingNeed", "kWh", "Heat removed from the rooms by cooling equipment"),
+    Sensor("ThermalZoneAirTemperature", "degC", "Air temperature", -math.inf, models=PHYSICAL),
+    Sensor("DeliveredEnergyUse", "kWh", "Electricity plus natural gas"),
+    *(Sensor(f"{use}DeliveredEnergyUse", "kWh", meaning) for use, meaning in _END_USES.items()),
+    Sensor("ElectricityUse", "kWh", "All electricity needed", aliases=("ElectricalEnergyUse",)),
+    Sensor("NaturalGasUse", "kWh", "All natural gas burnt"),
+    Sensor("DHWNeed", "kWh", "Heat needed for domestic hot water"),
+)
+
+
+def _shade_actuators(shade: str, words: str) -> list[Actuator]:
+    whole = Actuator(shade, "deg", f"The {words} of every window", high=60, levels=(0, 30, 45, 60), models=PHYSICAL)
+    names = {f"{shade}_{window}": facade for window, (facade, _) in WINDOWS.items()}
+    return [
+        replace(whole, members=tuple(names)),
+        *(
+            replace(whole, name=f"{shade}_{facade}", meaning=f"The {words} on one wall",
+                    members=tuple(name for name, wall in names.items() if wall == facade))
+            for facade in FACADES
+        ),
+        *(replace(whole, name=name, meaning=f"The {words} of one construction on one wall") for name in names),
+    ]  # fmt: skip
+
+
+def _driving(name: str) -> Actuator:
+    parameter = _PARAMETERS[name]
+    return Actuator(name, parameter.unit, parameter.meaning, parameter.low, parameter.high, models=PHYSICAL)
+
+
+_ACTUATORS = (
+    _driving("AppliancePowerDensity"),
+    _driving("LightingPowerDensity"),
+    replace(_driving("HeatingSetPoint"), low=0, high=40),
+    replace(_driving("CoolingSetPoint"), low=10, high=50),
+    _driving("NaturalVentilationOpeningRatio"),
+    *(actuator for shade, words in SHADES.items() for actuator in _shade_actuators(shade, words)),
+)
+
+_CONTROLS = (
+    Control("TemperatureSetpoint", "degC", "The cooling set point at each step", 10, 50),
+    Control("HeatingSetPoint", "degC", "The heating set point at each step", 0, 40),
+    Control("CoolingSetpointTemperatureFloat", "K", "Added to the cooling set point in the measure's hours", 0, 20),
+    Control("LightingDimmer", "", "Dimmers installed, or switched on"),
+    Control("VoltageThrottling", "", "Share of cooling capacity left; as an integer, off or a 20% cut", 0, 1),
+    Control("ApplianceDemandResponse", "", "Share of appliance load that can move within the day", 0, 1, shares=True),
+)
+
+BUILDING = Kind(
+    "Building",
+    "Consumer",
+    "B",
+    "A building, computed from its physics or read from meters",
+    _PARAMETERS,
+    _SENSORS,
+    _ACTUATORS,
+    _CONTROLS,
+    receives=(POWER, DHW, CHILLED_WATER, HOT_WATER, STEAM, FUEL_ARCS["NaturalGas"]),
+    needs_weather=("DryBulbTemperature", "WindSpeed", *SUNLIGHT),
+)

@@ -1,0 +1,214 @@
+"""Charging stations, producers, district plants and storage."""
+
+import math
+from functools import partial
+
+from up_schema.catalogue.ambient import SUNLIGHT
+from up_schema.catalogue.fields import COMPASS_DEG, Actuator, Control, Form, Kind, Parameter, Sensor, by_name
+from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
+
+_efficiency = partial(Parameter, high=1, above_low=True)
+_GENERATION = Sensor("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
+
+
+def _mounting(part: str, unless: str = "") -> list[Parameter]:
+    return [
+        Parameter(f"{part}TiltAngle", "deg", "Tilt from the horizontal", high=90, unless=unless),
+        Parameter(f"{part}Orientation", "deg", "Direction faced, clockwise from north", Form.COMPASS, high=360,
+                  unless=unless),
+    ]  # fmt: skip
+
+
+def _trackers(part: str) -> tuple[Actuator, ...]:
+    return (
+        Actuator(f"{part}TiltAngle", "deg", "Tilt from the horizontal", high=90, levels=(0, 30, 45, 60, 90),
+                 aliases=(f"{part}Angle",)),
+        Actuator(f"{part}Orientation", "deg", "Direction faced", high=315, levels=tuple(COMPASS_DEG.values()),
+                 compass=True),
+    )  # fmt: skip
+
+
+_TRACKING = (
+    Control("TiltAngle", "deg", "Tilt at each step", 0, 90),
+    Control("Orientation", "deg", "Direction faced at each step", -180, 360),
+)
+
+CHARGING_STATION = Kind(
+    "ElectricVehicleChargingStation",
+    "Consumer",
+    "EV",
+    "A group of vehicle chargers that follows a schedule",
+    by_name(
+        [
+            Parameter("Chargers", "", "Number of chargers", Form.INTEGER),
+            Parameter("ChargerPower", "kW", "Power of one charger"),
+            Parameter("Schedule", "", "Share of the chargers in use", Form.SERIES, high=1),
+        ]
+    ),
+    (
+        Sensor("NumberOfCars", "cars", "Chargers in use"),
+        Sensor("ChargingPower", "kW", "Power drawn"),
+        Sensor("ElectricityUse", "kWh", "Electricity needed"),
+    ),
+    receives=(POWER,),
+)
+
+PV = Kind(
+    "PV",
+    "Producer",
+    "P",
+    "An array of photovoltaic modules",
+    by_name(
+        [
+            Parameter("ModuleArea", "m2", "Area of all modules"),
+            Parameter("PeakPower", "W/m2", "Output per module area at 1,000 W/m2", high=1000),
+            Parameter("PerformanceFactor", "", "Share of the rated output left after all losses", high=1),
+            *_mounting("Module", unless="Irradiance"),
+            Parameter("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
+        ]
+    ),
+    (_GENERATION,),
+    _trackers("Module"),
+    _TRACKING,
+    sends=(POWER, SELL_BACK),
+    needs_weather=SUNLIGHT,
+)
+
+WIND_TURBINE = Kind(
+    "WindTurbine",
+    "Producer",
+    "W",
+    "A wind turbine, driven by the weather file's wind",
+    by_name(
+        [
+            Parameter("Diameter", "m", "Rotor diameter", high=500),
+            Parameter("Efficiency", "", "Share of the wind's power that becomes electricity", high=1),
+            Parameter("CutInSpeed", "m/s", "It stands still below this", high=75, default=0),
+            Parameter("CutOutSpeed", "m/s", "It stands still above this", high=75, absent="no limit"),
+            Parameter("RatedPower", "kW", "Its greatest output", absent="no limit"),
+        ]
+    ),
+    (_GENERATION,),
+    sends=(POWER, SELL_BACK),
+    needs_weather=("DryBulbTemperature", "WindSpeed", "AtmosphericPressure"),
+)
+
+SOLAR_HOT_WATER = Kind(
+    "SolarHotWater",
+    "Producer",
+    "S",
+    "Solar collectors for domestic hot water, without a tank",
+    by_name(
+        [
+            Parameter("CollectorArea", "m2", "Area of all collectors"),
+            Parameter("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1),
+            *_mounting("Collector"),
+        ]
+    ),
+    (
+        Sensor("DHWGeneration", "kWh", "Heat delivered to buildings", aliases=("HotWaterGeneration",)),
+        Sensor("UnusedHeat", "kWh", "Heat collected beyond the need"),
+    ),
+    _trackers("Collector"),
+    _TRACKING,
+    sends=(DHW,),
+    needs_weather=SUNLIGHT,
+    design_aliases={"ModuleArea": "CollectorArea"},
+)
+
+_HEAT = (
+    Sensor("HotWaterGen", "kWh", "Hot water made, network losses included", aliases=("HotWaterGeneration",)),
+    Sensor("SteamGen", "kWh", "Steam made, network losses included", aliases=("SteamGeneration",)),
+)
+_COLD = Sensor(
+    "ChilledWaterGen",
+    "kWh",
+    "Cooling made, network losses included",
+    aliases=("ChilledWaterGeneration", "ChilledWaterGeneraton"),
+)
+_FUEL_USE = tuple(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUEL_ARCS)
+_HEATING_COP = Parameter("HeatingCOP", "", "Heat made per fuel", high=20, above_low=True)
+_DISTRIBUTION = _efficiency("DistributionEfficiency", "", "Share of what is made that reaches the buildings")
+
+
+def _fuel(*choices: str) -> Parameter:
+    return Parameter("Fuel", "", "What it runs on", Form.CHOICE, choices=choices, absent="the fuel linked to it")
+
+
+_BURNT = tuple(fuel for fuel in FUEL_ARCS if fuel != "Electricity")
+_plant = partial(Kind, group="DistrictSystem", receives=tuple(FUEL_ARCS.values()))
+
+DISTRICT_HEATING = _plant(
+    name="DistrictHeating",
+    key_prefix="DH",
+    meaning="A plant that heats buildings with steam or hot water",
+    parameters=by_name([_HEATING_COP, _DISTRIBUTION, _fuel(*_BURNT, "Electricity")]),
+    sensors=(*_HEAT, *_FUEL_USE),
+    sends=(HOT_WATER, STEAM),
+)
+
+DISTRICT_COOLING = _plant(
+    name="DistrictCooling",
+    key_prefix="DC",
+    meaning="A plant that cools buildings with chilled water",
+    parameters=by_name(
+        [
+            Parameter("CoolingCOP", "", "Cooling made per fuel", high=20, above_low=True),
+            _DISTRIBUTION,
+            _fuel("Electricity", *_BURNT),
+        ]
+    ),
+    sensors=(_COLD, *_FUEL_USE),
+    sends=(CHILLED_WATER,),
+    aliases=("DistrictCoioling",),
+)
+
+COGENERATION = _plant(
+    name="Cogeneration",
+    key_prefix="CO",
+    meaning="A plant that follows the heating need and makes electricity from the same fuel",
+    parameters=by_name(
+        [
+            _HEATING_COP,
+            _DISTRIBUTION,
+            Parameter("ElectricEfficiency", "", "Electricity made per fuel", high=1),
+            _fuel(*_BURNT),
+        ]
+    ),
+    sensors=(*_HEAT, _GENERATION, *_FUEL_USE),
+    sends=(POWER, SELL_BACK, HOT_WATER, STEAM),
+)
+
+BATTERY = Kind(
+    "ElectricityBattery",
+    "Storage",
+    "EB",
+    "A battery that stores surplus and covers demand, unless a rule says otherwise",
+    by_name(
+        [
+            Parameter("Capacity", "kWh", "Most energy stored"),
+            _efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored"),
+            _efficiency("DischargingEfficiency", "", "Share of the energy withdrawn that is delivered"),
+            Parameter("ChargingPowerLimit", "kW", "At the terminals", absent="half the capacity per hour"),
+            Parameter("DischargingPowerLimit", "kW", "At the terminals", absent="half the capacity per hour"),
+            Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0),
+            _efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1),
+            Parameter("InitialState", "%", "State of charge before the first step", high=100, default=0),
+        ]
+    ),
+    (
+        Sensor("State", "%", "State of charge at the end of the step", high=100),
+        Sensor("ChargingPower", "kW", "Power taken in"),
+        Sensor("DisChargingPower", "kW", "Power delivered", aliases=("DischargingPower",)),
+    ),
+    (
+        Actuator(
+            "PowerSetPoint",
+            "kW",
+            "Charge (positive), discharge (negative) or rest (0); Original returns to automatic dispatch",
+            -math.inf,
+        ),
+    ),
+    sends=(POWER, SELL_BACK),
+    receives=(POWER,),
+)

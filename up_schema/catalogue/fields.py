@@ -1,0 +1,195 @@
+"""The shapes of a declaration: what a kind, parameter, sensor, actuator and relationship consist of."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+COMPASS_DEG = {"N": 0.0, "NE": 45.0, "E": 90.0, "SE": 135.0, "S": 180.0, "SW": 225.0, "W": 270.0, "NW": 315.0}
+
+
+class Form(Enum):
+    """How a value is written."""
+
+    NUMBER = "number"
+    INTEGER = "integer"
+    SERIES = "series"
+    COMPASS = "compass point or degrees"
+    CHOICE = "choice"
+    CHOICES = "one or more choices"
+    PATH = "file"
+    PERIODS = "periods"
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    name: str
+    unit: str
+    meaning: str
+    form: Form = Form.NUMBER
+    low: float = 0.0
+    high: float = math.inf
+    above_low: bool = False
+    default: float | str | None = None
+    # What holds when the value is left out and there is no constant default. Without either, it is required.
+    absent: str = ""
+    # Another parameter which, when given, makes this one unnecessary.
+    unless: str = ""
+    choices: tuple[str, ...] = ()
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    # The values of `Model` that use it; empty for all.
+    models: tuple[str, ...] = ()
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.absent
+
+    @property
+    def numeric(self) -> bool:
+        return self.form in (Form.NUMBER, Form.INTEGER, Form.SERIES, Form.COMPASS)
+
+    def allows(self, number: float) -> bool:
+        return (number > self.low if self.above_low else number >= self.low) and number <= self.high
+
+    @property
+    def range_text(self) -> str:
+        if self.high == math.inf:
+            if self.low == -math.inf:
+                return "any number"
+            return f"above {self.low:g}" if self.above_low else f"{self.low:g} or more"
+        if self.above_low:
+            return f"above {self.low:g}, up to {self.high:g}"
+        return f"{self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    name: str
+    unit: str
+    meaning: str
+    low: float = 0.0
+    high: float = math.inf
+    aliases: tuple[str, ...] = ()
+    models: tuple[str, ...] = ()
+    # The fixed ID of a weather or price sensor.
+    id: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Actuator:
+    """A value that rules may write. `Original` is the parameter of the same name."""
+
+    name: str
+    unit: str
+    meaning: str
+    low: float = 0.0
+    high: float = math.inf
+    # The only settings of a discontinuous actuator.
+    levels: tuple[float, ...] = ()
+    compass: bool = False
+    # The actuators that writing this one writes, if it stands for several.
+    members: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    models: tuple[str, ...] = ()
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return self.members or (self.name,)
+
+    def allows(self, number: float) -> bool:
+        return number in self.levels if self.levels else self.low <= number <= self.high
+
+    @property
+    def range_text(self) -> str:
+        if self.levels:
+            return ", ".join(COMPASS_DEG if self.compass else (f"{level:g}" for level in self.levels))
+        return "any number" if self.low == -math.inf else f"{self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """A variable that optimal control may set."""
+
+    name: str
+    unit: str
+    meaning: str
+    low: float = 0.0
+    high: float = math.inf
+    # Given as weekday and weekend shares instead of bounds.
+    shares: bool = False
+
+
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Named = TypeVar("Named", bound=_Named)
+
+
+def by_name(items: Iterable[Named]) -> dict[str, Named]:
+    return {item.name: item for item in items}
+
+
+def by_spelling(items: Iterable[Named]) -> dict[str, Named]:
+    """Index under the name and every other accepted spelling."""
+    return {spelling: item for item in items for spelling in (item.name, *getattr(item, "aliases", ()))}
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of component or source."""
+
+    name: str
+    group: str
+    key_prefix: str
+    meaning: str
+    parameters: Mapping[str, Parameter]
+    sensors: tuple[Sensor, ...] = ()
+    actuators: tuple[Actuator, ...] = ()
+    controls: tuple[Control, ...] = ()
+    sends: tuple[str, ...] = ()
+    receives: tuple[str, ...] = ()
+    needs_weather: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    design_aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_source(self) -> bool:
+        return self.group == "Source"
+
+    @cached_property
+    def sensor(self) -> dict[str, Sensor]:
+        return by_spelling(self.sensors)
+
+    @cached_property
+    def actuator(self) -> dict[str, Actuator]:
+        return by_spelling(self.actuators)
+
+    @cached_property
+    def control(self) -> dict[str, Control]:
+        return by_name(self.controls)
+
+    @cached_property
+    def design(self) -> dict[str, Parameter]:
+        """Any numeric parameter of a component can be a design variable."""
+        numeric = {name: p for name, p in self.parameters.items() if p.numeric and not self.is_source}
+        return numeric | {alias: numeric[name] for alias, name in self.design_aliases.items()}
+
+    @cached_property
+    def defaults(self) -> dict[str, float | str]:
+        return {name: p.default for name, p in self.parameters.items() if p.default is not None}
+
+
+@dataclass(frozen=True, eq=False)
+class Relationship:
+    """A kind of arc. `need` is the receiver's sensor that the arc serves."""
+
+    name: str
+    carrier: str
+    need: str = ""
+    # The kind of source that sells this carrier.
+    source: str = ""
+    aliases: tuple[str, ...] = ()

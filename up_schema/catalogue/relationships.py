@@ -1,0 +1,23 @@
+"""The arcs of the thesis's Table 1. Each kind says which it may send and receive."""
+
+from up_schema.catalogue.fields import Relationship, by_name
+
+FUELS = {"NaturalGas": "natural gas", "Gasoline": "gasoline", "Diesel": "diesel", "Propane": "propane", "Oil": "oil"}
+POWER, SELL_BACK = "SupplyPower", "SellBackPower"
+DHW, CHILLED_WATER, HOT_WATER, STEAM = "SupplyDomesticHotWater", "SupplyChilledWater", "SupplyHotWater", "SupplySteam"
+# For each value of a fuel parameter, the arc that brings it.
+FUEL_ARCS = {**{fuel: f"Supply{fuel}" for fuel in FUELS}, "Electricity": POWER}
+# For each need of a building that a plant can take over, the arcs that do so.
+PLANT_ARCS = {"ThermalHeatingNeed": (HOT_WATER, STEAM), "ThermalCoolingNeed": (CHILLED_WATER,)}
+
+RELATIONSHIPS = by_name(
+    [
+        Relationship(POWER, "electricity", "ElectricityUse", "ElectricityGrid"),
+        Relationship(SELL_BACK, "electricity sold to the grid"),
+        Relationship(DHW, "domestic hot water", "DHWNeed", aliases=("SupplyDHW",)),
+        Relationship(CHILLED_WATER, "chilled water", "ThermalCoolingNeed"),
+        Relationship(HOT_WATER, "hot water for space heating", "ThermalHeatingNeed"),
+        Relationship(STEAM, "steam for space heating", "ThermalHeatingNeed"),
+        *(Relationship(FUEL_ARCS[fuel], words, f"{fuel}Use", fuel) for fuel, words in FUELS.items()),
+    ]
+)

@@ -1,0 +1,52 @@
+"""The settings of a run."""
+
+from functools import partial
+
+from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS
+from up_schema.catalogue.fields import Form, Kind, Parameter, by_name
+
+# In the order of the thesis's Figure 37, whose numbers are accepted too.
+_NUMBERED_TYPES = (
+    "None", "RBC", "DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP", "OP", "DO+OP", "DO+PowerOutage",
+)  # fmt: skip
+_TYPE_SPELLINGS = {str(n): name for n, name in enumerate(_NUMBERED_TYPES)} | {"DO+Power Outage": "DO+PowerOutage"}
+
+_choice = partial(Parameter, form=Form.CHOICE)
+_hour = partial(Parameter, form=Form.INTEGER, low=1, high=HOURS_PER_YEAR)
+_count = partial(Parameter, form=Form.INTEGER)
+
+SIMULATION = Kind(
+    "Simulation",
+    "",
+    "",
+    "The settings of a run",
+    by_name(
+        [
+            _choice("Type", "", "What a run does", choices=(*_NUMBERED_TYPES, "DRO"), spellings=_TYPE_SPELLINGS,
+                    absent="inferred from the logical layer"),
+            Parameter("Weather", "", "A weather file, or builtin:NAME", Form.PATH, absent="none"),
+            _choice("SkyModel", "", "How skylight falls on a surface", choices=("Perez", "ASHRAE"), default="Perez"),
+            Parameter("GroundReflectance", "", "Share of sunlight that the ground reflects", high=1, default=0.2),
+            _choice("FirstWeekday", "", "Weekday of 1 January", choices=WEEKDAYS, default="Sunday"),
+            _hour("FirstHourOfYear", "", "Cumulative hour of the first row of series files", default=1),
+            _hour("StartHour", "", "First hour simulated", absent="FirstHourOfYear"),
+            _hour("EndHour", "", "Last hour simulated", absent="a year after FirstHourOfYear"),
+            _choice("TimeStep", "minutes", "Length of a step", choices=("60", "30", "15"), default="60"),
+            _hour("OutageStart", "", "First hour without the grid", absent="no outage"),
+            _hour("OutageEnd", "", "Last hour without the grid", absent="no outage"),
+            Parameter("ValueOfLostLoad", "per kWh", "Optimisers' price on unserved energy", absent="must be served"),
+            _hour("Horizon", "hours", "Window of optimal control", default=24),
+            Parameter("Objective", "", "What optimisers minimise", Form.CHOICES, default="Cost",
+                      choices=("Cost", "CO2", "PeakImport")),
+            Parameter("DiscountRate", "per year", "For the net present cost", high=1, default=0.02),
+            _count("AnalysisPeriod", "years", "For the net present cost", low=1, high=200, default=20),
+            _count("PopulationSize", "", "Designs in a generation of a search", low=2, default=20),
+            Parameter("CrossoverRate", "", "Chance that two designs of a search are crossed", high=1, default=0.9),
+            Parameter("MutationRate", "", "Chance of a mutation in a search", high=1, default=0.1),
+            Parameter("Convergence", "", "A search stops when it gains less than this share", high=1, default=1e-5),
+            _count("RandomSeed", "", "Seed of everything random", high=2**32 - 1, default=0),
+            _count("MinimumGenerations", "", "Generations before a search may stop", default=500),
+            _count("MaximumGenerations", "", "Generations after which a search stops", low=1, absent="no limit"),
+        ]
+    ),
+)  # fmt: skip

@@ -1,0 +1,1 @@
+"""Checks beyond the XSD. None of them opens a file."""

@@ -1,0 +1,28 @@
+"""Table 1 of the thesis: which kinds an arc may join."""
+
+from up_schema.catalogue import receivers, senders
+from up_schema.diagnostics import Findings, listing
+from up_schema.instance import Arc, Component, Instance
+
+
+def wrong_end(relationship: str, component: Component, sends: bool) -> str:
+    """Why a component cannot be at this end of an arc; empty if it can."""
+    if relationship in (component.kind.sends if sends else component.kind.receives):
+        return ""
+    kinds = listing((kind.name for kind in (senders if sends else receivers)(relationship)), "or")
+    verb, end = ("send", "sender") if sends else ("receive", "receiver")
+    return f"{component.label} cannot {verb} {relationship}. The {end} must be {kinds}."
+
+
+def check_arcs(instance: Instance, findings: Findings) -> None:
+    seen: dict[Arc, Arc] = {}
+    for arc in instance.arcs:
+        first = seen.setdefault(arc, arc)
+        if arc.sender == arc.receiver:
+            findings.error(arc.location, f"This {arc.relationship} links {arc.sender} to itself. Change one end.")
+        elif first is not arc:
+            findings.warn(
+                arc.location,
+                f"{arc.relationship} from {arc.sender} to {arc.receiver} is already at {first.location} "
+                "and counts once. Remove one.",
+            )

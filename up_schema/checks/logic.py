@@ -1,0 +1,121 @@
+"""Checks of the logical layer: what rules may use, and the design and control variables."""
+
+from collections.abc import Iterable
+
+from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
+from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Findings, Location
+from up_schema.instance import ControlVariable, DesignVariable, Instance, Point
+from up_schema.resolve import applies, model_of, rules_run, simulation_type
+from up_schema.rules.conflicts import targets
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.syntax import Expression, sensors_in
+from up_schema.values import BadValueError, check_range
+
+_AMBIENT_GROUP = {name: group for group, (_, sensors) in AMBIENT_GROUPS.items() for name in sensors}
+
+
+def _reads(rules: ParsedRules) -> Iterable[tuple[Point, Location]]:
+    for rule in rules.rules:
+        places: list[tuple[Expression | None, Location]] = [(rule.condition, rule.branch.condition_location)]
+        places += [(assignment.value, rule.branch.statement_location) for assignment in rule.assignments]
+        yield from ((point, location) for expression, location in places for point in sensors_in(expression))
+
+
+def _writes(rules: ParsedRules) -> Iterable[tuple[Point, Location]]:
+    return ((a.actuator, rule.branch.statement_location) for rule in rules.rules for a in rule.assignments)
+
+
+def check_declared(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    derive = "Or remove both Sensor and Actuator, to have them follow from the rules."
+    sensors = set(instance.sensors or ())
+    for point, location in _reads(rules):
+        if instance.sensors is not None and point not in sensors:
+            how = " and link it by a PhysicalLayerToSensor" if point.component else f"/{_AMBIENT_GROUP[point.name]}"
+            findings.error(location, f"The sensor {point} is not declared and linked. Add it under Sensor{how}. {derive}")
+        source = PRICED_SOURCE.get(point.name)
+        if source and source not in instance.named:
+            findings.error(location, f"The sensor {point} needs the source {source}. Add that source.")
+    actuators = {target for point in instance.actuators or () for target in targets(instance, point)}
+    for point, location in _writes(rules) if instance.actuators is not None else ():
+        if not actuators.issuperset(targets(instance, point)):
+            findings.error(
+                location,
+                f"The actuator {point} is not declared and linked. Add it under Actuator and link it under "
+                f"ActuatesControl. {derive}",
+            )
+
+
+def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """What the parameters and the simulation type mean for the rules."""
+    for noun, uses in (("sensor", _reads(rules)), ("actuator", _writes(rules))):
+        for point, location in uses:
+            if not (component := instance.named.get(point.component)):
+                continue
+            if not applies(getattr(component.kind, noun)[point.name].models, component):
+                findings.error(
+                    location,
+                    f"{component.label} has Model {model_of(component)}, which has no {noun} {point.name}. "
+                    "Change the rule or the Model.",
+                )
+            elif noun == "actuator" and "Irradiance" in component.parameters:
+                findings.error(location, f"{point} can do nothing while Irradiance is given. Remove one of the two.")
+    if instance.branches and not rules_run(instance):
+        findings.warn(
+            instance.simulation.where("Type"),
+            f"The rules do not run, because the simulation Type is {simulation_type(instance)}. "
+            "Use a Type with RBC to run them.",
+        )
+    _check_idle_battery_arcs(instance, {point.component for point, _ in _writes(rules)}, findings)
+
+
+def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Findings) -> None:
+    if {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
+        return
+    stores = {c.name for c in instance.components if c.kind.group == "Storage"}
+    fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
+    for arc in instance.arcs:
+        if arc.sender == GRID.name and arc.receiver in stores - driven - fed_locally:
+            problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."
+            findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint.")
+        elif arc.sender in stores - driven and arc.receiver in stores and arc.relationship != SELL_BACK:
+            problem = f"{arc.sender} charges another battery only when a rule tells it to discharge."
+            findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint, or remove the arc.")
+
+
+def check_variables(instance: Instance, findings: Findings) -> None:
+    seen: dict[tuple[type, str, str], Location] = {}
+    variables: list[DesignVariable | ControlVariable] = [*instance.design_variables, *instance.control_variables]
+    for variable in variables:
+        label, key = f"{variable.name} of {variable.component}", (type(variable), variable.component, variable.name)
+        if key in seen:
+            findings.error(variable.location, f"{label} is already a variable, at {seen[key]}. Keep one.")
+        seen[key] = variable.location
+        faults = _design_faults if isinstance(variable, DesignVariable) else _control_faults
+        for fault in faults(instance, variable):  # type: ignore[arg-type]
+            findings.error(variable.location, f"{label}: {fault}")
+
+
+def _design_faults(instance: Instance, variable: DesignVariable) -> Iterable[str]:
+    parameter = instance.named[variable.component].kind.parameters[variable.name]
+    values = [value for value, _ in variable.levels]
+    for level, value in enumerate(values, 1):
+        try:
+            check_range(parameter, value)
+        except BadValueError as problem:
+            yield f"level {level} {problem}"
+    if len(set(values)) < len(values):
+        yield "two levels have the same value. Give each its own."
+    elif variable.data_type != "Discontinuous" and values != sorted(values):
+        yield "the levels of a continuous variable are reversed. Put the lowest value first."
+
+
+def _control_faults(instance: Instance, variable: ControlVariable) -> Iterable[str]:
+    control, settings = instance.named[variable.component].kind.control[variable.name], variable.settings
+    for name in settings if control.shares else ("Min", "Max"):
+        if not control.low <= settings[name] <= control.high:
+            yield f"{name} is {settings[name]:g}. Keep it between {control.low:g} and {control.high:g}."
+    if not control.shares and settings["Min"] > settings["Max"]:
+        yield "Min is above Max. Swap them."
+    yield from (f"{name} is negative. Give 0 or more." for name in ("DCOST", "DMAX") if settings.get(name, 0) < 0)

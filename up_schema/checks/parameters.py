@@ -1,0 +1,95 @@
+"""Checks of names, of missing and misplaced parameters, and of the simulation settings."""
+
+from itertools import combinations
+
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.building import BUILDING, METERS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.diagnostics import Findings, listing, suggest
+from up_schema.instance import Component, Instance
+from up_schema.resolve import applies, calendar_of, effective, model_of
+from up_schema.values import Periods
+
+_RESERVED = {SIMULATION.name, *(kind.name for kind in KINDS.values() if kind.is_source)}
+_REQUIRED = {kind: [p for p in kind.parameters.values() if p.required] for kind in KINDS.values()}
+
+
+def check_names(instance: Instance, findings: Findings) -> None:
+    if not instance.components:
+        findings.error(instance.location, "The instance has no components. Add a building and a source.")
+    for component in instance.components:
+        first = instance.named[component.name]
+        if component.name in _RESERVED and not component.kind.is_source:
+            findings.error(component.location, f"The name '{component.name}' is reserved. Choose another.")
+        elif first is not component and first.kind.is_source == component.kind.is_source:
+            findings.error(
+                component.location, f"The name '{component.name}' is already used at {first.location}. Rename one."
+            )
+
+
+def check_parameters(component: Component, library: Instance | None, findings: Findings) -> None:
+    if not component.parameters and not component.unreadable:
+        findings.error(component.location, f"{component.label} has no data. {_where_to_add(component, library)}")
+        return
+    if {"Model", "Archetype"} & component.unreadable:
+        return
+    known = effective(component).keys() | component.unreadable
+    missing = [
+        p.name for p in _REQUIRED[component.kind] if not {p.name, p.unless} & known and applies(p.models, component)
+    ]
+    if missing:
+        remedy = "Give " + ("it" if len(missing) == 1 else "them") + " under Parameters or in the library"
+        if component.kind is BUILDING and "Archetype" not in known and missing != ["FloorArea"]:
+            remedy += ", or name an Archetype"
+        findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
+    for name, value in component.parameters.items():
+        if not applies(component.kind.parameters[name].models, component):
+            _report_misplaced(component, name, findings)
+        if isinstance(value, Periods):
+            _check_periods(value, findings)
+
+
+def _where_to_add(component: Component, library: Instance | None) -> str:
+    if library is None:
+        return "Give it Parameters, or list it in a library."
+    same_kind = [entry.name for entry in library.components if entry.kind is component.kind]
+    nearest = suggest(component.name, set(same_kind) - {component.name}, " ").strip()
+    return f"Give it Parameters, or list it as a {component.kind.name} in {library.location.file}. {nearest}".strip()
+
+
+def _report_misplaced(component: Component, name: str, findings: Findings) -> None:
+    problem = f"{component.label} has Model {model_of(component)}, which does not use {name}."
+    if name in METERS:
+        findings.error(component.where(name), f"{problem} Set Model to Metered, or remove it.")
+    elif name != "FloorArea":
+        findings.warn(component.where(name), f"{problem} Remove it, or change the Model.")
+
+
+def _check_periods(periods: Periods, findings: Findings) -> None:
+    for first, second in combinations(periods.periods, 2):
+        if first.overlaps(second) and first.price != second.price:
+            findings.error(
+                second.location,
+                f"This Period overlaps the one at {first.location} with another price. Give each hour one price; "
+                "hour 15 is the hour that ends at 3 p.m.",
+            )
+
+
+def check_settings(instance: Instance, findings: Findings) -> None:
+    simulation, calendar = instance.simulation, calendar_of(instance)
+    settings = effective(simulation)
+    if calendar.hours < 1:
+        findings.error(
+            simulation.where("EndHour", "StartHour"),
+            f"EndHour {calendar.end_hour} comes before StartHour {calendar.start_hour}. Swap them, "
+            "or set FirstHourOfYear to run over New Year.",
+        )
+    outage = [name for name in ("OutageStart", "OutageEnd") if name in simulation.locations or name in settings]
+    if len(outage) == 1:
+        findings.error(simulation.where(*outage), f"{outage[0]} stands alone. Give both OutageStart and OutageEnd.")
+    elif outage and not simulation.unreadable:
+        first, last = (int(settings[name]) for name in outage)
+        if calendar.position(last) < calendar.position(first):
+            findings.error(simulation.where("OutageEnd"), f"OutageEnd {last} comes before OutageStart {first}. Swap them.")
+        elif calendar.hours > 0 and not calendar.during(first, last).any():
+            findings.warn(simulation.where(*outage), "The outage lies outside the hours simulated. Move one of them.")

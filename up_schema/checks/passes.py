@@ -1,0 +1,31 @@
+"""The order in which the checks run."""
+
+from up_schema.checks.arcs import check_arcs
+from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
+from up_schema.checks.parameters import check_names, check_parameters, check_settings
+from up_schema.checks.supply import check_supply
+from up_schema.diagnostics import Findings
+from up_schema.instance import Instance
+from up_schema.network import Network
+from up_schema.rules.parser import ParsedRules, parse_rules
+
+
+def check_structure(instance: Instance, findings: Findings) -> ParsedRules:
+    """The checks that no parameter can change. Returns the rules, as far as they can be read."""
+    check_names(instance, findings)
+    check_arcs(instance, findings)
+    check_variables(instance, findings)
+    rules = parse_rules(instance, findings)
+    check_declared(instance, rules, findings)
+    return rules
+
+
+def check_data(
+    instance: Instance, network: Network, rules: ParsedRules, library: Instance | None, findings: Findings
+) -> None:
+    """The checks of an instance whose library has been applied."""
+    for component in instance.components:
+        check_parameters(component, library, findings)
+    check_settings(instance, findings)
+    check_supply(instance, network, findings)
+    check_rules_apply(instance, rules, findings)

@@ -1,0 +1,107 @@
+"""Checks that every need has a supplier, every plant a fuel, and every component a use."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER
+from up_schema.diagnostics import Findings, listing
+from up_schema.instance import Component, Instance
+from up_schema.network import Network
+from up_schema.resolve import effective, model_of
+
+# A need of a building: its fuel, the efficiency of the equipment, the parameter that removes it when 0, and words.
+_NEEDS = {
+    "ThermalHeatingNeed": ("HeatingFuel", "HeatingCOP", "HeatingCapacity", "heating"),
+    "ThermalCoolingNeed": ("", "CoolingCOP", "CoolingCapacity", "cooling"),
+    "DHWNeed": ("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
+}
+# Numbers that change the outcome of these checks only by being zero or not.
+SWITCHES = {"ElectricityUse", "NaturalGasUse", *_NEEDS, *(switch for _, _, switch, _ in _NEEDS.values())}
+
+
+def check_supply(instance: Instance, network: Network, findings: Findings) -> None:
+    for component in instance.named.values():
+        if component.name in instance.half_linked:
+            continue
+        if component.kind is BUILDING:
+            _check_building(component, network, findings)
+        elif "Fuel" in component.kind.parameters:
+            _check_fuel(component, network, findings)
+        elif component.kind.group == "Consumer" and not network.senders(component.name, POWER):
+            findings.error(component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it.")
+        if component.kind.group == "Storage" and not network.senders(component.name, POWER):
+            findings.warn(component.location, f"Nothing can charge {component.label}. Add a {POWER} to it.")
+        if component.kind.sends:
+            _check_use(component, network, findings)
+
+
+def _own_equipment(building: Component, values: dict[str, Any], network: Network) -> Iterator[tuple[str, str]]:
+    """Each need that the building's own equipment meets, with its fuel."""
+    metered = model_of(building) in METERED
+    for need, (fuel, _, switch, _) in _NEEDS.items():
+        if values.get(need if metered else switch) != 0 and not network.plant_meets(building.name, need):
+            yield need, values.get(fuel, "Electricity")
+
+
+def _check_building(building: Component, network: Network, findings: Findings) -> None:
+    if {"Model", "HeatingFuel", "DHWFuel"} & building.unreadable:
+        return
+    values, metered = effective(building), model_of(building) in METERED
+    uses: dict[str, list[str]] = {"Electricity": [], "NaturalGas": []}
+    if not metered or values["ElectricityUse"] != 0:
+        uses["Electricity"].append("appliances" if not metered else "ElectricityUse")
+    if metered and values["NaturalGasUse"] != 0:
+        uses["NaturalGas"].append("NaturalGasUse")
+    alternatives = []
+    for need, fuel in _own_equipment(building, values, network):
+        fuel_parameter, efficiency, _, words = _NEEDS[need]
+        uses[fuel].append(words)
+        alternatives += [fuel_parameter] if fuel == "NaturalGas" else []
+        if metered and efficiency not in values:
+            findings.warn(
+                building.where(need),
+                f"No plant meets {need} of {building.name}, so its own equipment does, at an assumed {efficiency} "
+                f"({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
+            )
+        if fuel == "NaturalGas" and values.get(efficiency, 0) > 2:
+            findings.warn(
+                building.where(efficiency),
+                f"{efficiency} of {building.name} is a heat pump's, but it burns gas. Set {fuel_parameter} to Electricity.",
+            )
+    for fuel, purposes in uses.items():
+        if purposes and not network.senders(building.name, FUEL_ARCS[fuel]):
+            other = f", or set {listing(alternatives)} to Electricity" if alternatives and fuel in FUELS else ""
+            findings.error(
+                building.location,
+                f"{building.label} needs {FUELS.get(fuel, 'electricity')} for {listing(purposes)} but has no "
+                f"supplier. Add a {FUEL_ARCS[fuel]} to it{other}.",
+            )
+
+
+def _check_fuel(plant: Component, network: Network, findings: Findings) -> None:
+    linked, stated = network.linked_fuels(plant), plant.parameters.get("Fuel")
+    if stated and stated not in linked:
+        findings.error(
+            plant.where("Fuel"),
+            f"{plant.label} runs on {stated} but has no supplier of that fuel. Add a {FUEL_ARCS[str(stated)]} to it.",
+        )
+    elif not linked:
+        arcs = listing((FUEL_ARCS[fuel] for fuel in plant.kind.parameters["Fuel"].choices), "or")
+        findings.error(plant.location, f"{plant.label} has no fuel. Add a {arcs} to it.")
+    elif len(linked) > 1 and not stated:
+        findings.warn(
+            plant.location,
+            f"{plant.label} is linked to {listing(linked)}, and runs on {linked[0]} alone. Give Fuel to choose.",
+        )
+
+
+def _check_use(component: Component, network: Network, findings: Findings) -> None:
+    kind = component.kind
+    # A plant runs only for the heat or cold that it sends.
+    outlets = [r for r in kind.sends if kind.group != "DistrictSystem" or "Power" not in r]
+    if not network.receivers(component.name, *outlets) and not (kind.is_source and network.graph.degree(component.name)):
+        findings.warn(
+            component.location,
+            f"{component.label} is unused: it supplies nothing. Add a {listing(outlets, 'or')} from it, or remove it.",
+        )

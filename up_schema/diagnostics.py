@@ -1,0 +1,101 @@
+"""Located errors and warnings, gathered so that the user sees them all in one pass."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """A file (or another origin, such as `--set`) and a line in it."""
+
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+NOWHERE = Location()
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One finding about the input. The message ends with the remedy."""
+
+    severity: Severity
+    location: Location
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.severity}: {self.message}"
+
+
+class InputError(ValueError):
+    """The input is wrong. `diagnostics` holds every error and warning found."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class Findings:
+    """Collects diagnostics without repeats; iterates over them by file and line."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
+        self._found = dict.fromkeys(diagnostics)
+
+    def add(self, severity: Severity, location: Location, message: str) -> None:
+        self._found[Diagnostic(severity, location, message)] = None
+
+    def error(self, location: Location, message: str) -> None:
+        self.add("error", location, message)
+
+    def warn(self, location: Location, message: str) -> None:
+        self.add("warning", location, message)
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self._found.update(dict.fromkeys(diagnostics))
+
+    def sorted(self) -> list[Diagnostic]:
+        files = {file: n for n, file in enumerate(dict.fromkeys(d.location.file for d in self._found))}
+        return sorted(self._found, key=lambda d: (files[d.location.file], d.location.line or 0))
+
+    @property
+    def failed(self) -> bool:
+        return any(d.severity == "error" for d in self._found)
+
+    def raise_errors(self) -> None:
+        if self.failed:
+            raise InputError(self.sorted())
+
+
+def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
+    """Join items as prose: `a, b and c`. A long list is cut and counted."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def suggest(word: str, valid: Iterable[str], otherwise: str = "") -> str:
+    """The remedy for an unknown name: the nearest valid one, else `otherwise`, else the choices."""
+    by_folded = {name.casefold(): name for name in valid}
+    folded = word.casefold()
+    # Bounded, so that many misspellings in a very large instance stay quick.
+    candidates = [folded] if folded in by_folded else list(by_folded)[:2000]
+    if near := difflib.get_close_matches(folded, candidates, n=1, cutoff=0.7):
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return otherwise or (f"Use {listing(by_folded.values(), 'or')}." if by_folded else "Remove it.")
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text for a one-line message."""
+    text = "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
+    return f"'{text if len(text) <= most else text[:most] + '...'}'"

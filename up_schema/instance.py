@@ -1,0 +1,115 @@
+"""The typed instance. Everything refers to components by name; keys and locations do not count in comparisons."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from up_schema.catalogue.fields import Kind
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.diagnostics import NOWHERE, Location
+from up_schema.values import Value
+
+
+def _location() -> Any:
+    return field(default=NOWHERE, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Component:
+    """A component, a source or the simulation settings, with the parameters that the user gave."""
+
+    kind: Kind = field(repr=False)
+    name: str
+    parameters: Mapping[str, Value] = field(default_factory=dict)
+    key: str = field(default="", compare=False)
+    location: Location = _location()
+    # Where each parameter was written. One that is here but not in `parameters` could not be read.
+    locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
+
+    def where(self, *parameters: str) -> Location:
+        """The place of the first of these parameters that the user wrote, else of the component."""
+        return next((self.locations[name] for name in parameters if name in self.locations), self.location)
+
+    @property
+    def unreadable(self) -> set[str]:
+        return self.locations.keys() - self.parameters.keys()
+
+    @property
+    def label(self) -> str:
+        return self.name if self.name == self.kind.name else f"{self.kind.name} '{self.name}'"
+
+
+@dataclass(frozen=True)
+class Arc:
+    relationship: str
+    sender: str
+    receiver: str
+    location: Location = _location()
+
+    @property
+    def label(self) -> str:
+        return f"{self.relationship}:{self.sender}>{self.receiver}"
+
+
+@dataclass(frozen=True)
+class Point:
+    """A sensor or actuator. Time, weather and price sensors have no component."""
+
+    component: str
+    name: str
+    location: Location = _location()
+
+    def __str__(self) -> str:
+        return f"{self.component} {self.name}".strip()
+
+
+@dataclass(frozen=True)
+class Branch:
+    condition: str
+    statement: str
+    condition_location: Location = _location()
+    statement_location: Location = _location()
+
+
+@dataclass(frozen=True)
+class DesignVariable:
+    component: str
+    name: str
+    data_type: str
+    # Pairs of value and cost.
+    levels: tuple[tuple[float, float], ...]
+    location: Location = _location()
+
+
+@dataclass(frozen=True)
+class ControlVariable:
+    component: str
+    name: str
+    # Numbers under their XML names: Min, MinCost, Max, MaxCost, DCOST and DMAX, or the two load factors.
+    settings: Mapping[str, float]
+    integer: bool = False
+    location: Location = _location()
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A whole description. A library is an instance with only components and settings."""
+
+    components: tuple[Component, ...] = ()
+    arcs: tuple[Arc, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    # Both are None when sensors and actuators follow from the rules.
+    sensors: tuple[Point, ...] | None = None
+    actuators: tuple[Point, ...] | None = None
+    design_variables: tuple[DesignVariable, ...] = ()
+    control_variables: tuple[ControlVariable, ...] = ()
+    simulation: Component = field(default_factory=lambda: Component(SIMULATION, SIMULATION.name))
+    location: Location = _location()
+    # Names at the sound end of a link that could not be read. What they seem to lack is not reported again.
+    half_linked: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+
+    @cached_property
+    def named(self) -> dict[str, Component]:
+        """Components by name; of two with one name, the first."""
+        return {component.name: component for component in reversed(self.components)}

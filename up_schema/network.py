@@ -1,0 +1,32 @@
+"""The physical layer as a directed graph, and what its arcs imply for each component."""
+
+import networkx as nx
+
+from up_schema.catalogue.relationships import FUEL_ARCS, PLANT_ARCS
+from up_schema.instance import Component, Instance
+
+
+class Network:
+    """Nodes are component names; an edge's key is its relationship."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.graph = nx.MultiDiGraph()
+        self.graph.add_nodes_from(instance.named)
+        self.graph.add_edges_from((arc.sender, arc.receiver, arc.relationship, {}) for arc in instance.arcs)
+
+    def senders(self, name: str, *relationships: str) -> list[str]:
+        """Sorted, so that nothing depends on the order of rows."""
+        return sorted(other for other, keys in self.graph.pred[name].items() if any(r in keys for r in relationships))
+
+    def receivers(self, name: str, *relationships: str) -> list[str]:
+        return sorted(other for other, keys in self.graph.succ[name].items() if any(r in keys for r in relationships))
+
+    def plant_meets(self, building: str, need: str) -> bool:
+        return bool(self.senders(building, *PLANT_ARCS.get(need, ())))
+
+    def linked_fuels(self, plant: Component) -> list[str]:
+        """The fuels that a plant can use and is linked to, the most usual first."""
+        return [fuel for fuel in plant.kind.parameters["Fuel"].choices if self.senders(plant.name, FUEL_ARCS[fuel])]
+
+    def fuel(self, plant: Component) -> str:
+        return str(plant.parameters.get("Fuel") or next(iter(self.linked_fuels(plant)), ""))

@@ -1,0 +1,130 @@
+"""What a parameter is in the end: an override, else the instance, the library, the archetype, the default."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.fields import Parameter
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.diagnostics import Findings, Location, quoted, suggest
+from up_schema.instance import Component, Instance
+from up_schema.values import BadValueError, Value, clean, coerce_value
+
+# Values by component name and parameter name.
+Overrides = dict[str, dict[str, Value]]
+
+
+@cache
+def archetype(name: str) -> dict[str, Value]:
+    table = tomllib.loads((files("up_schema") / "archetypes" / f"{name}.toml").read_text(encoding="utf-8"))
+    return {key: coerce_value(BUILDING.parameters[key], value) for key, value in table.items()}
+
+
+def model_of(component: Component) -> str:
+    """The building's `Model`; for other components, their kind."""
+    return str(component.parameters.get("Model", component.kind.defaults.get("Model", component.kind.name)))
+
+
+def applies(models: tuple[str, ...], component: Component) -> bool:
+    """Whether a field that is declared for these models exists on this component."""
+    return not models or model_of(component) in models
+
+
+def effective(component: Component) -> dict[str, Any]:
+    """Every parameter that has a value, with archetype and defaults filled in."""
+    given = component.parameters
+    typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) not in METERED else {}
+    return {**component.kind.defaults, **typical, **given}
+
+
+def apply_library(instance: Instance, library: Instance) -> Instance:
+    """Fill in, parameter by parameter, what the instance leaves out."""
+    entries = {(entry.kind, entry.name): entry for entry in (*library.components, library.simulation)}
+
+    def filled(component: Component) -> Component:
+        entry = entries.get((component.kind, component.name))
+        if entry is None:
+            return component
+        taken = {name: value for name, value in entry.parameters.items() if name not in component.locations}
+        return replace(
+            component,
+            parameters={**taken, **component.parameters},
+            locations={**entry.locations, **component.locations},
+        )
+
+    return replace(instance, components=tuple(map(filled, instance.components)), simulation=filled(instance.simulation))
+
+
+def find_parameter(instance: Instance, target: object) -> tuple[Component, Parameter]:
+    """Look up `Name.Parameter`. The name itself may hold dots."""
+    name, dot, field = clean(str(target)).rpartition(".")
+    if not dot:
+        raise BadValueError("names no parameter. Write Name.Parameter.")
+    name, field = name.strip(), field.strip()
+    component = instance.simulation if name == SIMULATION.name else instance.named.get(name)
+    if component is None:
+        raise BadValueError(f"names no component. {suggest(name, [*instance.named, SIMULATION.name])}")
+    if field not in component.kind.parameters:
+        raise BadValueError(f"is no parameter of {component.label}. {suggest(field, component.kind.parameters)}")
+    return component, component.kind.parameters[field]
+
+
+def read_overrides(instance: Instance, values: Mapping[str, object], where: Location, findings: Findings) -> Overrides:
+    overrides: Overrides = {}
+    for target, given in values.items():
+        try:
+            component, parameter = find_parameter(instance, target)
+            value = coerce_value(parameter, given)
+        except BadValueError as problem:
+            findings.error(where, f"{quoted(str(target))} {problem}")
+        else:
+            overrides.setdefault(component.name, {})[parameter.name] = value
+    return overrides
+
+
+def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -> Instance:
+    def changed(component: Component) -> Component:
+        if not (values := overrides.get(component.name)):
+            return component
+        return replace(
+            component,
+            parameters={**component.parameters, **values},
+            locations={**component.locations, **dict.fromkeys(values, where)},
+        )
+
+    return replace(
+        instance, components=tuple(map(changed, instance.components)), simulation=changed(instance.simulation)
+    )
+
+
+def simulation_type(instance: Instance) -> str:
+    """The stated type, or the one that the logical layer implies."""
+    if "Type" in instance.simulation.parameters:
+        return str(instance.simulation.parameters["Type"])
+    design = ["DO"] if instance.design_variables else []
+    controls = instance.control_variables
+    if any(v.name == "TemperatureSetpoint" or {"DCOST", "DMAX"} & v.settings.keys() for v in controls):
+        return "+".join([*design, "OP"])
+    return "+".join([*(["RBC"] if instance.branches else []), *design, *(["POP"] if controls else [])]) or "None"
+
+
+def rules_run(instance: Instance) -> bool:
+    """Under optimal control, rules keep the actuators that the optimiser does not drive."""
+    return bool({"RBC", "OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")))
+
+
+def calendar_of(instance: Instance) -> Calendar:
+    settings = effective(instance.simulation)
+    first = int(settings["FirstHourOfYear"])
+    return Calendar(
+        settings["FirstWeekday"],
+        first,
+        int(settings.get("StartHour", first)),
+        int(settings.get("EndHour", (first - 2) % HOURS_PER_YEAR + 1)),
+        int(settings["TimeStep"]),
+    )

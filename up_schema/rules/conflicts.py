@@ -1,0 +1,112 @@
+"""The set-by-actuator matrix of the thesis's section 5.1.2, and what follows from it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from up_schema.catalogue.ambient import AMBIENT
+from up_schema.catalogue.fields import Sensor
+from up_schema.diagnostics import Findings, listing, quoted
+from up_schema.instance import Instance, Point
+from up_schema.resolve import calendar_of
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.solver import Solver, Verdict
+from up_schema.rules.syntax import Expression, Operation, Rule, RuleSet
+
+_ALWAYS = Operation("==", (0.0, 0.0))
+
+
+@dataclass(frozen=True)
+class ConflictMatrix:
+    """For each actuator that rules write, the sets that write it, numbered from 0."""
+
+    sets: tuple[RuleSet, ...]
+    writers: dict[Point, list[int]]
+
+
+def targets(instance: Instance, actuator: Point) -> list[Point]:
+    """The actuators that writing this one writes: itself, or the windows that it stands for."""
+    names = instance.named[actuator.component].kind.actuator[actuator.name].targets
+    return [Point(actuator.component, name) for name in names]
+
+
+def conflict_matrix(instance: Instance, rules: ParsedRules) -> ConflictMatrix:
+    written = [dict.fromkeys(a.actuator for rule in rule_set for a in rule.assignments) for rule_set in rules.sets]
+    by_target = defaultdict(set)
+    for number, actuators in enumerate(written):
+        for target in (target for actuator in actuators for target in targets(instance, actuator)):
+            by_target[target].add(number)
+    columns = dict.fromkeys(actuator for actuators in written for actuator in actuators)
+    writers = {column: sorted({n for t in targets(instance, column) for n in by_target[t]}) for column in columns}
+    return ConflictMatrix(rules.sets, writers)
+
+
+def _runs(rule_set: RuleSet) -> Iterator[tuple[Rule, list[Expression]]]:
+    """Each branch, with the conditions under which it is the one that runs."""
+    earlier: list[Expression] = []
+    for rule in rule_set:
+        yield rule, [*earlier, rule.condition or _ALWAYS]
+        earlier.append(Operation("not", (rule.condition or _ALWAYS,)))
+
+
+def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """Report sets that can write one actuator in the same step, and branches that can never run."""
+
+    def sensor_of(point: Point) -> Sensor:
+        return instance.named[point.component].kind.sensor[point.name] if point.component else AMBIENT[point.name]
+
+    solver = Solver(calendar_of(instance), sensor_of)
+    # For each elementary actuator and each set, the branches that write it.
+    writers: dict[Point, dict[int, list[tuple[Rule, list[Expression], Point]]]] = defaultdict(lambda: defaultdict(list))
+    for number, rule_set in enumerate(rules.sets):
+        for rule, conditions in _runs(rule_set) if number not in rules.broken else ():
+            if solver.decide(*conditions).outcome == "impossible":
+                _warn_dead(rule, solver.decide(conditions[-1]).outcome == "impossible", findings)
+            for actuator in dict.fromkeys(assignment.actuator for assignment in rule.assignments):
+                for target in targets(instance, actuator):
+                    writers[target][number].append((rule, conditions, actuator))
+
+    verdicts: dict[tuple[int, int], Verdict] = {}
+    for by_set in writers.values():
+        excluded = []
+        for (first, ours), (second, theirs) in combinations(by_set.items(), 2):
+            outcomes = []
+            for (a, a_runs, _), (b, b_runs, actuator) in ((one, other) for one in ours for other in theirs):
+                if (a.number, b.number) not in verdicts:
+                    verdicts[a.number, b.number] = solver.decide(*a_runs, *b_runs)
+                outcomes.append((verdicts[a.number, b.number], a, b, actuator))
+                if outcomes[-1][0].outcome == "possible":
+                    break
+            verdict, a, b, actuator = max(outcomes, key=lambda o: (o[0].outcome == "possible", o[0].outcome != "impossible"))
+            if verdict.outcome != "impossible":
+                findings.error(b.branch.statement_location, _clash(actuator, (first, second), (a, b), verdict))
+                # One clash says enough; every further pair of a crowded actuator would bury it.
+                break
+            excluded.append((b, actuator))
+        else:
+            if excluded:
+                rule, actuator = excluded[0]
+                findings.warn(
+                    rule.branch.statement_location,
+                    f"Rule sets {listing(n + 1 for n in by_set)} write {actuator}, but never in the same step. "
+                    "It holds the value last written; join the sets with elseif to make that plain.",
+                )
+
+
+def _warn_dead(rule: Rule, contradicts_itself: bool, findings: Findings) -> None:
+    why = "its condition is never true" if contradicts_itself else "the branches before it take every such step"
+    findings.warn(
+        rule.branch.condition_location,
+        f"The branch {quoted(rule.branch.condition)} can never run: {why}. Change the conditions or remove it.",
+    )
+
+
+def _clash(actuator: Point, sets: tuple[int, int], rules: tuple[Rule, Rule], verdict: Verdict) -> str:
+    both = f"Rule sets {sets[0] + 1} and {sets[1] + 1}"
+    other = f"the other write is at {rules[0].branch.statement_location}"
+    remedy = "Join the sets with elseif, or make their conditions exclude each other."
+    if verdict.outcome == "undecided":
+        return f"{both} both write {actuator} ({other}), and it cannot be decided whether in the same step. {remedy}"
+    values = ", ".join(f"{point} = {value:.12g}" for point, value in verdict.values.items())
+    return f"{both} both write {actuator} {f'when {values}' if values else 'in every step'} ({other}). {remedy}"

@@ -1,0 +1,136 @@
+"""Decides whether conditions can hold together.
+
+Trying values settles most cases at once, and all that depend on time alone. Z3 settles the rest.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import numpy as np
+
+from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.catalogue.ambient import TIME
+from up_schema.catalogue.fields import Sensor
+from up_schema.instance import Point
+from up_schema.rules.evaluate import evaluate
+from up_schema.rules.syntax import COMPARISONS, Expression, Operation, sensors_in, walk
+
+# Z3's own count of work, so that the answer does not depend on the machine's speed.
+_EFFORT = 3_000_000
+_ROUND_NUMBERS = np.array([0.0, *(digit * 10.0**power for power in range(-2, 8) for digit in range(1, 10))])
+
+
+@dataclass(frozen=True)
+class Verdict:
+    outcome: Literal["possible", "impossible", "undecided"]
+    # Sensor values at which the conditions hold, if they can.
+    values: dict[Point, float] = field(default_factory=dict)
+
+
+def _is_time(point: Point) -> bool:
+    return not point.component and point.name in TIME
+
+
+@lru_cache(maxsize=256)
+def _probes(low: float, high: float, seed: int) -> Any:
+    """A round number in the range for each hour of the year."""
+    candidates = np.concatenate([_ROUND_NUMBERS, -_ROUND_NUMBERS[1:37:3]])
+    return np.random.default_rng(seed).choice(candidates[(low <= candidates) & (candidates <= high)], HOURS_PER_YEAR)
+
+
+class Solver:
+    """Time follows the calendar over a whole year. Other sensors are free within their ranges."""
+
+    def __init__(self, calendar: Calendar, sensor_of: Callable[[Point], Sensor]) -> None:
+        last_hour = (calendar.first_hour - 2) % HOURS_PER_YEAR + 1
+        self._year = Calendar(calendar.first_weekday, calendar.first_hour, calendar.first_hour, last_hour)
+        self._sensor_of = sensor_of
+
+    @cached_property
+    def _time(self) -> dict[str, Any]:
+        return {name: values.astype(float) for name, values in self._year.sensors.items()}
+
+    def decide(self, *conditions: Expression) -> Verdict:
+        points = sensors_in(*conditions)
+        trial = {point: self._trial_values(point, n) for n, point in enumerate(points)}
+        holds = np.ones(HOURS_PER_YEAR, dtype=bool)
+        for condition in conditions:
+            holds &= evaluate(condition, trial.__getitem__)
+        if holds.any():
+            hour = holds.argmax()
+            return Verdict("possible", {point: float(values[hour]) for point, values in trial.items()})
+        return Verdict("impossible") if all(map(_is_time, points)) else self._prove(conditions, points)
+
+    def _trial_values(self, point: Point, place: int) -> Any:
+        if _is_time(point):
+            return self._time[point.name]
+        sensor = self._sensor_of(point)
+        return _probes(sensor.low, sensor.high, place)
+
+    def _prove(self, conditions: tuple[Expression, ...], points: list[Point]) -> Verdict:
+        import z3  # Slow to load and seldom needed.
+
+        symbols = {point: z3.Real(f"s{n}") for n, point in enumerate(points)}
+        solver = z3.Solver()
+        solver.set("rlimit", _EFFORT)
+        for point, symbol in symbols.items():
+            sensor = self._sensor_of(point)
+            solver.add(*([symbol >= sensor.low] if sensor.low > -math.inf else []))
+            solver.add(*([symbol <= sensor.high] if sensor.high < math.inf else []))
+        solver.add(*(_translate(z3, condition, symbols) for condition in conditions))
+        # Most exclusions hold for any real values, and that proof is much the quicker.
+        if solver.check() == z3.unsat:
+            return Verdict("impossible")
+        if times := [point for point in points if _is_time(point)]:
+            solver.add(self._calendar(z3, {point.name: symbols[point] for point in times}))
+        outcome = solver.check()
+        if outcome != z3.sat:
+            return Verdict("impossible" if outcome == z3.unsat else "undecided")
+        values = {point: _to_float(z3, solver.model().eval(symbol, True)) for point, symbol in symbols.items()}
+        # Z3 works in exact numbers and leaves division by zero open, so its example is tried as the engine would.
+        confirmed = all(evaluate(condition, values.__getitem__) for condition in conditions)
+        return Verdict("possible", values) if confirmed else Verdict("undecided")
+
+    def _calendar(self, z3: Any, symbols: dict[str, Any]) -> Any:
+        """Constraints that tie the time sensors to one hour of the year."""
+        hour, date = z3.Int("hour"), z3.Int("date")
+        ties = [hour >= 1, hour <= 24, date >= 1, date <= 365]
+        formulas = {"Hour": hour, "Date": date, "CumulativeHour": 24 * (date - 1) + hour}
+        ties += [symbols[name] == formula for name, formula in formulas.items() if name in symbols]
+        for name in sorted(symbols.keys() - formulas.keys()):
+            values, hours = self._year.sensors[name], self._year.sensors["CumulativeHour"]
+            firsts = np.flatnonzero((np.diff(values, prepend=-1) != 0) | (hours == 1))
+            lasts = np.append(firsts[1:], HOURS_PER_YEAR) - 1
+            now = formulas["CumulativeHour"]
+            spans = zip(hours[firsts].tolist(), hours[lasts].tolist(), values[firsts].tolist(), strict=True)
+            ties.append(z3.Or([z3.And(now >= a, now <= b, symbols[name] == value) for a, b, value in spans]))
+        return z3.And(ties)
+
+
+def _to_float(z3: Any, number: Any) -> float:
+    return float((number.approx(20) if z3.is_algebraic_value(number) else number).as_fraction())
+
+
+def _translate(z3: Any, expression: Expression, symbols: dict[Point, Any]) -> Any:
+    if isinstance(expression, Point):
+        return symbols[expression]
+    if not isinstance(expression, Operation):
+        return z3.RealVal(np.format_float_positional(expression, trim="-"))  # type: ignore[arg-type]
+    operands = [_translate(z3, operand, symbols) for operand in expression.operands]
+    a, b = operands[0], operands[-1]
+    term = {
+        "+": lambda: a + b, "-": lambda: a - b, "*": lambda: a * b, "/": lambda: a / b,
+        "min": lambda: z3.If(a < b, a, b), "max": lambda: z3.If(a < b, b, a), "abs": lambda: z3.If(a < 0, -a, a),
+        "<": lambda: a < b, "<=": lambda: a <= b, "==": lambda: a == b, "!=": lambda: a != b,
+        "and": lambda: z3.And(a, b), "or": lambda: z3.Or(a, b), "not": lambda: z3.Not(a),
+    }[expression.operator]()  # fmt: skip
+    if expression.operator not in COMPARISONS:
+        return term
+    # A sensor that is zero can make a quotient infinite or undefined; the comparison may then go either way.
+    for part in walk(expression):
+        if isinstance(part, Operation) and part.operator == "/" and not isinstance(part.operands[1], float):
+            term = z3.If(_translate(z3, part.operands[1], symbols) != 0, term, z3.Bool(repr(expression)))
+    return term

@@ -1,0 +1,191 @@
+"""Parameter values: their types, and the one place where text becomes a value and back."""
+
+import math
+import numbers
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS
+from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
+from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
+
+BUILTIN = "builtin:"
+PERIOD_DAYS = ("All", "Weekday", "Weekend")
+NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
+# Far above any real quantity, and low enough that no product of inputs overflows.
+LARGEST = 1e15
+SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
+_NUMBER = re.compile(NUMBER_PATTERN)
+
+
+class BadValueError(ValueError):
+    """The message continues a sentence that began with the name of the value."""
+
+
+@dataclass(frozen=True)
+class SeriesFile:
+    path: Path
+    column: str = ""
+
+
+@dataclass(frozen=True)
+class Period:
+    """A price that holds in some months, days and hours."""
+
+    months: frozenset[int]
+    days: str
+    hours: frozenset[int]
+    price: float
+    location: Location = field(default=NOWHERE, compare=False)
+
+    def overlaps(self, other: "Period") -> bool:
+        same_days = self.days == other.days or "All" in (self.days, other.days)
+        return same_days and bool(self.months & other.months) and bool(self.hours & other.hours)
+
+
+@dataclass(frozen=True)
+class Periods:
+    periods: tuple[Period, ...]
+
+
+Value = float | str | Path | tuple[float, ...] | SeriesFile | Periods
+
+
+def clean(text: str) -> str:
+    """Text as it is compared: composed accents, single plain spaces, no padding."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def parse_number(text: str) -> float:
+    text = text.strip()
+    if not text:
+        raise BadValueError("is empty. Give a number.")
+    if not _NUMBER.fullmatch(text):
+        raise BadValueError(f"is {quoted(text)}, which is not a number. Write it like 1234.5, without a unit.")
+    return _finite(float(text))
+
+
+def _finite(number: float) -> float:
+    if not abs(number) <= LARGEST:
+        raise BadValueError(f"is {number:g}. Give a number between {-LARGEST:g} and {LARGEST:g}.")
+    return number
+
+
+def check_range(parameter: Parameter, number: float) -> float:
+    if not parameter.allows(number):
+        fraction = " (a share, not a percentage)" if parameter.high == 1 and 1 < number <= 100 else ""
+        unit = f" ({parameter.unit})" if parameter.unit else ""
+        raise BadValueError(
+            f"is {format_number(number)}, which is out of range. It must be {parameter.range_text}{unit}{fraction}."
+        )
+    if parameter.form is Form.INTEGER and number != int(number):
+        raise BadValueError(f"is {format_number(number)}. Give a whole number.")
+    return number
+
+
+def parse_choice(text: str, choices: Iterable[str], spellings: Mapping[str, str] | None = None) -> str:
+    known = {choice: choice for choice in choices}
+    for spelling, choice in {**known, **(spellings or {})}.items():
+        if spelling.casefold() == text.casefold():
+            return choice
+    remedy = f"Use {listing(known, 'or')}."
+    raise BadValueError(f"is {quoted(text)}, which is not known. {suggest(text, known, remedy)}")
+
+
+def _series(parameter: Parameter, entries: list[float]) -> Value:
+    if len(entries) == 1:
+        return check_range(parameter, entries[0])
+    if len(entries) not in SERIES_LENGTHS:
+        raise BadValueError(
+            f"has {len(entries)} numbers. Give 1, 12 (months), 24 (hours), 48 (weekday, weekend), "
+            f"72 (weekday, Saturday, Sunday) or {HOURS_PER_YEAR}."
+        )
+    for position, entry in enumerate(entries, 1):
+        try:
+            check_range(parameter, _finite(entry))
+        except BadValueError as problem:
+            raise BadValueError(f"at position {position} {problem}") from None
+    return tuple(entries)
+
+
+def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
+    """Read a value as the catalogue types it. Paths are relative to `folder`."""
+    if not text.strip():
+        raise BadValueError("is empty. Give a value or leave it out.")
+    if parameter.form is Form.PATH:
+        text = text.strip()
+        return text if text.startswith(BUILTIN) else linked_path(text, folder)
+    text = clean(text)
+    match parameter.form:
+        case Form.CHOICE:
+            return parse_choice(text, parameter.choices, parameter.spellings)
+        case Form.CHOICES:
+            return " ".join(dict.fromkeys(parse_choice(word, parameter.choices) for word in text.split()))
+        case Form.SERIES:
+            return _series(parameter, [parse_number(word) for word in text.split()])
+        case Form.COMPASS if not _NUMBER.fullmatch(text):
+            if text.upper() not in COMPASS_DEG:
+                raise BadValueError(f"is {quoted(text)}. Give degrees from north, or {listing(COMPASS_DEG, 'or')}.")
+            return COMPASS_DEG[text.upper()]
+        case Form.PERIODS:
+            raise BadValueError("is a list of periods. Write them as Period elements in the instance.")
+    return check_range(parameter, parse_number(text))
+
+
+def linked_path(text: str, folder: Path) -> Path:
+    # Instances written on Windows should run elsewhere.
+    return Path(os.path.realpath(folder / text.strip().replace("\\", "/")))
+
+
+def coerce_value(parameter: Parameter, given: object) -> Value:
+    """Take a value from a script or a command line: text, a number, a path or a sequence of numbers."""
+    if isinstance(given, str | Path):
+        return parse_value(parameter, str(given), Path.cwd())
+    if isinstance(given, numbers.Real) and not isinstance(given, bool):
+        number = _finite(float(given))
+        if parameter.numeric:
+            return check_range(parameter, number)
+        return parse_value(parameter, format_number(number), Path.cwd())
+    if parameter.form is Form.SERIES and isinstance(given, Iterable) and not isinstance(given, Mapping):
+        try:
+            entries = [float(entry) for entry in given]
+        except (TypeError, ValueError):
+            raise BadValueError("holds something that is not a number. Give numbers only.") from None
+        return _series(parameter, entries)
+    raise BadValueError(f"is {quoted(repr(given))}. Give a {parameter.form.value}.")
+
+
+def parse_spans(text: str, highest: int) -> frozenset[int]:
+    """Read `1-5,10-12`. A span such as `22-6` wraps around."""
+    found: set[int] = set()
+    for span in text.split(","):
+        ends = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", span)
+        first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (0, 0)
+        if not (1 <= first <= highest and 1 <= last <= highest):
+            raise BadValueError(f"is {quoted(text)}. Give numbers from 1 to {highest}, like 1-5,10-12.")
+        found.update((first - 1 + n) % highest + 1 for n in range((last - first) % highest + 1))
+    return frozenset(found)
+
+
+def format_spans(members: frozenset[int]) -> str:
+    firsts = sorted(n for n in members if n - 1 not in members)
+    lasts = sorted(n for n in members if n + 1 not in members)
+    return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def format_number(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return str(int(number)) if math.isfinite(number) and number == int(number) else repr(float(number))
+
+
+def format_value(parameter: Parameter, value: float | str | tuple[float, ...]) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, tuple):
+        return " ".join(map(format_number, value))
+    points = {degrees: point for point, degrees in COMPASS_DEG.items()} if parameter.form is Form.COMPASS else {}
+    return points.get(value) or format_number(value)

@@ -1,0 +1,1 @@
+"""Instances and libraries as XML: the generated XSD, the reader and the writer."""

@@ -1,0 +1,136 @@
+"""A parsed XML file that can say where each of its faults is."""
+
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from lxml import etree
+
+from up_schema.catalogue import FORMAT_VERSION
+from up_schema.diagnostics import Findings, Location, quoted, suggest
+from up_schema.files import read_bytes
+from up_schema.values import BadValueError, clean, parse_number
+from up_schema.xml.xsd import validator
+
+Element = etree._Element
+# The parser's line numbers are approximate from here on.
+_LAST_EXACT_LINE = 65535
+_RULE = re.compile(r"<(Condition|Statement)>(.*?)</\1>", re.DOTALL)
+
+
+class Document:
+    def __init__(self, path: Path, root: Element, findings: Findings) -> None:
+        self.path, self.root, self.findings = path, root, findings
+        self._file = str(path)
+        self._faulty: set[Element] = set()
+
+    def at(self, element: Element) -> Location:
+        return Location(self._file, element.sourceline)
+
+    def error(self, element: Element, message: str, with_path: bool = False) -> None:
+        if with_path or element.sourceline >= _LAST_EXACT_LINE:
+            message += f" (at {self.root.getroottree().getpath(element)})"
+        self._faulty.add(element)
+        self.findings.error(self.at(element), message)
+
+    def children(self, parent: Element | None, allowed: Collection[str], noun: str = "element") -> Iterator[Element]:
+        """The children with an allowed name; the others are reported."""
+        for child in () if parent is None else parent:
+            if child.tag in allowed:
+                yield child
+            else:
+                remedy = suggest(str(child.tag), allowed)
+                self.error(child, f"{quoted(str(child.tag))} is no {noun} of {child.getparent().tag}. {remedy}")
+
+    def parts(self, parent: Element | None, allowed: Collection[str], noun: str = "element") -> dict[str, Element]:
+        """The same, where each may stand once."""
+        found: dict[str, Element] = {}
+        for child in self.children(parent, allowed, noun):
+            first = found.setdefault(child.tag, child)
+            if first is not child:
+                self.error(child, f"{child.tag} is given twice, first on line {first.sourceline}. Keep one.")
+        return found
+
+    def require(self, parent: Element, parts: dict[str, Element], *tags: str) -> bool:
+        missing = [tag for tag in tags if tag not in parts]
+        # A child that is already reported is most likely the missing one, misspelt.
+        if missing and self._faulty.isdisjoint(parent):
+            for tag in missing:
+                self.error(parent, f"{parent.tag} has no {tag}. Add <{tag}> inside it.")
+        return not missing
+
+    def number(self, element: Element) -> float | None:
+        try:
+            return parse_number(element.text or "")
+        except BadValueError as problem:
+            self.error(element, f"{element.tag} {problem}")
+            return None
+
+    def check_against_xsd(self) -> None:
+        """Report what the XSD refuses and the reader has not already explained better."""
+        schema = validator()
+        if schema.validate(self.root):
+            return
+        tree = self.root.getroottree()
+        explained = {tree.getpath(e) for faulty in self._faulty for e in (faulty, faulty.getparent()) if e is not None}
+        for entry in schema.error_log:
+            if entry.path in explained or (self._faulty and entry.type_name == "SCHEMAV_CVC_IDC"):
+                continue
+            message = clean(re.sub(r"\[facet '\w+'\] ", "", entry.message))[:400]
+            self.findings.error(Location(self._file, entry.line), f"{message} {_remedy(entry.message)}")
+
+
+def _remedy(message: str) -> str:
+    if "attribute" in message and "not allowed" in message:
+        return "Remove the attribute or mend its spelling."
+    if "Character content" in message:
+        return "Remove the stray text, or put it inside the element it belongs to."
+    return "Write it as up_schema/up.xsd describes; letter case counts."
+
+
+def parse(path: Path, root_tag: str, findings: Findings, named_at: Location | None = None) -> Document | None:
+    """Parse a file with entities and the network off. None if nothing can be read from it."""
+    data = read_bytes(path, named_at or Location(str(path)), findings)
+    if data is None:
+        return None
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+    )
+    try:
+        root = etree.fromstring(data, parser)
+    except etree.XMLSyntaxError as problem:
+        _explain_syntax(path, data, problem, findings)
+        return None
+    document, version = Document(path, root, findings), root.get("Version", "").strip()
+    if root.getroottree().docinfo.doctype:
+        document.error(root, "The file has a DOCTYPE. Remove it; entities are not read.")
+    elif root.tag != root_tag:
+        document.error(root, f"The root element is {quoted(root.tag)}. Give a file whose root is {root_tag}, without xmlns.")
+    elif re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", version) and float(version) > FORMAT_VERSION:
+        document.error(root, f"Version {version} is newer than {FORMAT_VERSION}, the newest known. Upgrade urban-prosumer.")
+    else:
+        return document
+    return None
+
+
+def _explain_syntax(path: Path, data: bytes, problem: etree.XMLSyntaxError, findings: Findings) -> None:
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "latin-1", errors="replace")
+    bare = [
+        (text.count("\n", 0, rule.start(2) + found.start()) + 1, rule[1])
+        for rule in _RULE.finditer(text)
+        if "<!" not in rule[2] and not re.search("</|<Condition|<Statement", rule[2])
+        if (found := re.search("<", rule[2]))
+    ]
+    for line, tag in bare:
+        findings.error(Location(str(path), line), f"This {tag} has a bare '<', which XML forbids. Write &lt; instead.")
+    if bare and bare[0][0] <= (problem.lineno or 0):
+        return
+    reason = clean(re.sub(r", line \d+, column \d+$", "", problem.msg or "")).rstrip(".")
+    remedy = "Mend the markup there."
+    if "ncoding" in reason or "UTF-8" in reason:
+        remedy = "Save the file as UTF-8, or name its encoding in the first line."
+    elif "EntityRef" in reason:
+        remedy = "Write &amp; for '&'."
+    elif not text.lstrip("\ufeff\xef\xbb\xbf \t\r\n").startswith("<"):
+        remedy = "Give an XML file."
+    findings.error(Location(str(path), problem.lineno or 1), f"This is not well-formed XML: {reason}. {remedy}")

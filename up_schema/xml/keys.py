@@ -1,0 +1,49 @@
+"""The keys of one XML file, and the references to them."""
+
+from typing import TypeVar
+
+from up_schema.checks.arcs import wrong_end
+from up_schema.diagnostics import quoted, suggest
+from up_schema.instance import Component
+from up_schema.xml.document import Document, Element
+
+Target = TypeVar("Target")
+
+
+class Keys:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._defined: dict[str, tuple[Element, object]] = {}
+        self.half_linked: set[str] = set()
+
+    def define(self, key: str, element: Element, target: object) -> None:
+        first = self._defined.setdefault(key, (element, target))[0] if key else element
+        if first is not element:
+            message = f"The key {quoted(key)} is already used on line {first.sourceline}. Give this one its own."
+            self._document.error(element, message, with_path=True)
+
+    def resolve(self, element: Element | None, expected: type[Target], noun: str) -> Target | None:
+        """What `element` refers to, or None after an error."""
+        if element is None:
+            return None
+        key = element.get("KeyRef", "").strip()
+        owner, target = self._defined.get(key, (None, None))
+        if isinstance(target, expected):
+            return target
+        remedy = f"Use the Key of {noun}."
+        if not key:
+            message = f"{element.tag} has no KeyRef. {remedy}"
+        elif owner is None:
+            similar = (other for other, (_, thing) in self._defined.items() if isinstance(thing, expected))
+            message = f"{element.tag} refers to {quoted(key)}, which is not defined. {suggest(key, similar, remedy)}"
+        else:
+            message = f"{element.tag} refers to {quoted(key)}, the {owner.tag} on line {owner.sourceline}. {remedy}"
+        self._document.error(element, message, with_path=True)
+        return None
+
+    def arc_end(self, element: Element | None, relationship: str, sends: bool) -> Component | None:
+        component = self.resolve(element, Component, "a component")
+        if component and (fault := wrong_end(relationship, component, sends)):
+            self._document.error(element, fault)
+            return None
+        return component

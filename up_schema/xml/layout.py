@@ -1,0 +1,125 @@
+"""Where the logical layer keeps things, for the XSD, the reader and the writer alike."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from up_schema.catalogue import GROUPS, kinds_in
+from up_schema.catalogue.building import SHADES
+from up_schema.catalogue.fields import Kind
+
+INSTANCE, LIBRARY = "UPSchema", "UPLibrary"
+SECTION_IDS = {
+    "Sensor": "L1000",
+    "Controller": "L2000",
+    "Actuator": "L3000",
+    "OptimalControl": "L4000",
+    "DesignOptimization": "L5000",
+}
+# Links whose ends are always the same.
+FIXED_LINKS = {"ProvidesSensorData": ("Sensor", "Controller"), "ProvidesActuatorData": ("Controller", "Actuator")}
+DATA_TYPES = ("ContinuousReal", "ContinuousInteger", "Discontinuous")
+LEVELS = tuple(f"TechnologyLevel{n}" for n in range(1, 7))
+BOUNDS = ("Min", "MinCost", "Max", "MaxCost")
+MOVE_LIMITS = ("DCOST", "DMAX")
+# The thesis's spelling is the one written.
+LOAD_SHARES = {
+    f"{stem}LoadFactor_{days}": f"ControllerableLoadFactor_{days}"
+    for stem in ("Controllerable", "Controllable")
+    for days in ("Weekday", "Weekend")
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    container: str
+    tag: str
+    component_sends: bool
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the logical layer: groups, then a holder per component, then its members."""
+
+    path: tuple[str, ...]
+    noun: str
+    key_infix: str
+    links: tuple[Link, ...]
+    # The accepted element names of a kind's members, each with its name in the catalogue.
+    members: Callable[[Kind], dict[str, str]]
+
+    def kinds(self, group: str) -> dict[str, Kind]:
+        """The holders that a group may have, under each spelling."""
+        return {tag: kind for kind in kinds_in(group) if self.members(kind) for tag in (kind.name, *kind.aliases)}
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(group for group in GROUPS if group != "Source")
+
+
+def split_shade(name: str) -> tuple[str, dict[str, str]]:
+    """An actuator's element name and attributes: XML states a window's wall and construction as attributes."""
+    parts = re.fullmatch(r"(\w+?)_([A-Za-z]+)(?:_Construction([0-9]))?", name)
+    if not parts or parts[1] not in SHADES:
+        return name, {}
+    return parts[1], {"Orientation": parts[2]} | ({"ConstructionType": parts[3]} if parts[3] else {})
+
+
+def _actuators(discontinuous: bool) -> Callable[[Kind], dict[str, str]]:
+    return lambda kind: {
+        tag: actuator.name
+        for tag, actuator in kind.actuator.items()
+        if bool(actuator.levels) == discontinuous and not split_shade(tag)[1]
+    }
+
+
+SENSORS = Section(
+    ("Sensor",),
+    "sensor",
+    "S",
+    (Link("SendsSensorData", "PhysicalLayerToSensor", True),),
+    lambda kind: {tag: sensor.name for tag, sensor in kind.sensor.items()},
+)
+DISCONTINUOUS = Section(
+    ("Actuator", "DiscontinuousControl"),
+    "discontinuous actuator",
+    "D",
+    (Link("ActuatesControl", "ActuatesDiscontinuousControlSignal", False),),
+    _actuators(True),
+)
+CONTINUOUS = Section(
+    ("Actuator", "ContinuousControl"),
+    "continuous actuator",
+    "C",
+    (Link("ActuatesControl", "ActuatesContinuousControlSignal", False),),
+    _actuators(False),
+)
+CONTROLS = Section(
+    ("OptimalControl",),
+    "control variable",
+    "EFM",
+    (
+        Link("ProvidesVariableData", "PhysicalLayerToOptimalControl", True),
+        Link("ActuatesControl", "ConductsOptimalControl", False),
+    ),
+    lambda kind: {name: name for name in kind.control},
+)
+DESIGNS = Section(
+    ("DesignOptimization",),
+    "design variable",
+    "EEM",
+    (
+        Link("ProvidesVariableData", "PhysicalLayerToDesignOptimization", True),
+        Link("OptimalDesign", "ConductsDesignOptimization", False),
+    ),
+    lambda kind: {tag: parameter.name for tag, parameter in kind.design.items()},
+)
+SECTIONS = (SENSORS, DISCONTINUOUS, CONTINUOUS, CONTROLS, DESIGNS)
+LINK_CONTAINERS = {
+    container: [link.tag for section in SECTIONS for link in section.links if link.container == container]
+    for container in ("SendsSensorData", "ProvidesVariableData", "ActuatesControl", "OptimalDesign")
+}
+
+
+def key_pattern(*kinds: Kind) -> str:
+    return "|".join(f"{kind.key_prefix}1000" if kind.is_source else f"{kind.key_prefix}[0-9]{{4,}}" for kind in kinds)

@@ -1,0 +1,164 @@
+"""Reads instances and libraries. Reading goes on after an error, so that one pass finds them all."""
+
+import re
+from pathlib import Path
+
+from up_schema.catalogue import GROUPS, KINDS, kinds_in
+from up_schema.catalogue.fields import Form, Kind, Parameter, by_name, by_spelling
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.diagnostics import Findings, Location, quoted
+from up_schema.instance import Arc, Component, Instance
+from up_schema.values import (
+    PERIOD_DAYS,
+    BadValueError,
+    Period,
+    Periods,
+    SeriesFile,
+    Value,
+    clean,
+    linked_path,
+    parse_choice,
+    parse_number,
+    parse_spans,
+    parse_value,
+)
+from up_schema.xml import layout
+from up_schema.xml.document import Document, Element, parse
+from up_schema.xml.keys import Keys
+from up_schema.xml.logical import LogicalReader
+
+_ARC_TAGS = by_spelling(RELATIONSHIPS.values())
+
+
+def read_xml(path: Path, findings: Findings) -> Instance | None:
+    """The instance as far as it can be read, or None if it cannot be read at all."""
+    document = parse(path, layout.INSTANCE, findings)
+    if document is None:
+        return None
+    layers = document.parts(document.root, ("PhysicalLayer", "LogicalLayer", "Simulation"))
+    if not document.require(document.root, layers, "PhysicalLayer"):
+        return None
+    groups = document.parts(layers["PhysicalLayer"], (*GROUPS, "PhysicalLayerRelationship"))
+    keys = Keys(document)
+    components = []
+    for group in GROUPS:
+        for element in document.children(groups.get(group), by_name(kinds_in(group)), "kind"):
+            component = _component(document, element)
+            _check_key(document, element, component)
+            keys.define(component.key, element, component)
+            components.append(component)
+    logical = LogicalReader(document, keys, layers.get("LogicalLayer"))
+    arcs = [_arc(document, keys, e) for e in document.children(groups.get("PhysicalLayerRelationship"), _ARC_TAGS)]
+    simulation = _settings(document, layers.get("Simulation"))
+    document.check_against_xsd()
+    return Instance(
+        tuple(components),
+        tuple(arc for arc in arcs if arc),
+        logical.branches,
+        logical.sensors,
+        logical.actuators,
+        logical.design_variables,
+        logical.control_variables,
+        simulation,
+        document.at(document.root),
+        frozenset(keys.half_linked),
+    )
+
+
+def read_library(path: Path, findings: Findings, named_at: Location | None = None) -> Instance | None:
+    document = parse(path, layout.LIBRARY, findings, named_at)
+    if document is None:
+        return None
+    entries: dict[tuple[Kind, str], Component] = {}
+    for element in document.children(document.root, (*KINDS, SIMULATION.name), "kind"):
+        entry = _settings(document, element) if element.tag == SIMULATION.name else _component(document, element)
+        first = entries.setdefault((entry.kind, entry.name), entry)
+        if first is not entry:
+            document.error(element, f"{entry.label} is listed twice, first on line {first.location.line}. Keep one.")
+    document.check_against_xsd()
+    simulation = entries.pop((SIMULATION, SIMULATION.name), None) or _settings(document, None)
+    return Instance(tuple(entries.values()), simulation=simulation, location=document.at(document.root))
+
+
+def _settings(document: Document, element: Element | None) -> Component:
+    values, locations = _parameters(document, element, SIMULATION, SIMULATION.name)
+    at = document.at(document.root if element is None else element)
+    return Component(SIMULATION, SIMULATION.name, values, location=at, locations=locations)
+
+
+def _component(document: Document, element: Element) -> Component:
+    kind = KINDS[element.tag]
+    name, key = kind.name, element.get("Key", f"{kind.key_prefix}1000" if kind.is_source else "").strip()
+    for misplaced in (child for child in element if child.tag in kind.parameters):
+        document.error(misplaced, f"{misplaced.tag} is a parameter. Put it inside <Parameters>.")
+    parts = document.parts(element, ("Parameters", *(() if kind.is_source else ("Name",))))
+    if not kind.is_source:
+        name = clean(parts["Name"].text or "") if document.require(element, parts, "Name") else ""
+        if "Name" in parts and not name:
+            document.error(parts["Name"], f"This {kind.name} has an empty Name. Give it one.")
+        name = name or f"{kind.name} on line {element.sourceline}"
+    values, locations = _parameters(document, parts.get("Parameters"), kind, name)
+    return Component(kind, name, values, key, document.at(element), locations)
+
+
+def _check_key(document: Document, element: Element, component: Component) -> None:
+    kind = component.kind
+    if not re.fullmatch(layout.key_pattern(kind), component.key):
+        has = f"has the key {quoted(component.key)}" if component.key else "has no Key"
+        form = "" if kind.is_source else f"{kind.key_prefix} and four or more digits, such as "
+        document.error(element, f'{component.label} {has}. Give it {form}Key="{kind.key_prefix}1000".')
+
+
+def _parameters(
+    document: Document, parent: Element | None, kind: Kind, owner: str
+) -> tuple[dict[str, Value], dict[str, Location]]:
+    values, locations = {}, {}
+    for name, element in document.parts(parent, kind.parameters, "parameter").items():
+        locations[name] = document.at(element)
+        try:
+            values[name] = _value(document, element, kind.parameters[name])
+        except BadValueError as problem:
+            document.error(element, f"{name} of {owner} {problem}")
+    return values, locations
+
+
+def _value(document: Document, element: Element, parameter: Parameter) -> Value:
+    text, folder = element.text or "", document.path.parent
+    if parameter.form is Form.PERIODS:
+        periods = [_period(document, child) for child in document.children(element, ("Period",))]
+        return Periods(tuple(period for period in periods if period))
+    if "File" in element.attrib:
+        if parameter.form is not Form.SERIES:
+            raise BadValueError("cannot be read from a file, as it is no series. Write the value as the element's text.")
+        if text.strip():
+            raise BadValueError("has both a File and numbers. Keep one of them.")
+        return SeriesFile(linked_path(element.get("File"), folder), clean(element.get("Column", "")))
+    if "Column" in element.attrib:
+        raise BadValueError('has a Column but no File. Add File="...".')
+    return parse_value(parameter, text, folder)
+
+
+def _period(document: Document, element: Element) -> Period | None:
+    part = "Months"
+    try:
+        months = parse_spans(element.get(part, "1-12"), 12)
+        days = parse_choice(clean(element.get(part := "Days", "All")), PERIOD_DAYS)
+        hours = parse_spans(element.get(part := "Hours", "1-24"), 24)
+        part = "The price"
+        return Period(months, days, hours, parse_number(element.text or ""), document.at(element))
+    except BadValueError as problem:
+        document.error(element, f"{part} of this Period {problem}")
+        return None
+
+
+def _arc(document: Document, keys: Keys, element: Element) -> Arc | None:
+    relationship = _ARC_TAGS[element.tag].name
+    ends = document.parts(element, ("EnergySender", "EnergyReceiver"))
+    document.require(element, ends, "EnergySender", "EnergyReceiver")
+    sender = keys.arc_end(ends.get("EnergySender"), relationship, sends=True)
+    receiver = keys.arc_end(ends.get("EnergyReceiver"), relationship, sends=False)
+    if sender and receiver:
+        return Arc(relationship, sender.name, receiver.name, document.at(element))
+    keys.half_linked.update(end.name for end in (sender, receiver) if end)
+    return None

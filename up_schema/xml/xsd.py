@@ -1,0 +1,290 @@
+"""Generates the XSD from the catalogue."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from up_schema.catalogue import FORMAT_VERSION, GROUPS, KINDS, kinds_in, receivers, senders
+from up_schema.catalogue.ambient import AMBIENT_GROUPS
+from up_schema.catalogue.building import CONSTRUCTIONS, FACADES, SHADES
+from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter, by_spelling
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.values import NUMBER_PATTERN, PERIOD_DAYS, format_number
+from up_schema.xml import layout
+from up_schema.xml.layout import Section
+
+_NAMESPACE = "http://www.w3.org/2001/XMLSchema"
+XS = ElementMaker(namespace=_NAMESPACE, nsmap={"xs": _NAMESPACE})
+Node = etree._Element
+
+
+def _note(text: str) -> list[Node]:
+    return [XS.annotation(XS.documentation(text))] if text else []
+
+
+def _element(name: str, type_name: str, note: str = "", required: bool = False) -> Node:
+    return XS.element(*_note(note), {"name": name, "type": type_name} | ({} if required else {"minOccurs": "0"}))
+
+
+def _attribute(name: str, type_name: str = "xs:token", **more: str) -> Node:
+    return XS.attribute(name=name, type=type_name, **more)
+
+
+def _any_of(elements: Iterable[Node]) -> Node:
+    """Any number of these elements, in any order."""
+    choices = list(elements)
+    for element in choices:
+        element.attrib.pop("minOccurs", None)
+    return XS.choice(*choices, minOccurs="0", maxOccurs="unbounded") if choices else XS.sequence()
+
+
+def _unit(meaning: str, unit: str) -> str:
+    return f"{meaning} [{unit}]." if unit else f"{meaning}."
+
+
+class _Schema:
+    """Collects named types; each method defines one and returns its name."""
+
+    def __init__(self) -> None:
+        self.types: dict[str, Node] = {}
+
+    def complex(self, name: str, note: str, *content: Node) -> str:
+        self.types.setdefault(name, XS.complexType(*_note(note), *content, name=name))
+        return name
+
+    def simple(self, name: str, content: Node, note: str = "") -> str:
+        self.types.setdefault(name, XS.simpleType(*_note(note), content, name=name))
+        return name
+
+    def text(self, name: str, note: str, base: str, *attributes: Node) -> str:
+        return self.complex(name, note, XS.simpleContent(XS.extension(*attributes, base=base)))
+
+    def pattern(self, name: str, pattern: str, note: str = "") -> str:
+        return self.simple(name, XS.restriction(XS.pattern(value=pattern), base="xs:token"), note)
+
+    def one_of(self, name: str, choices: Iterable[object]) -> str:
+        return self.simple(name, XS.restriction(*(XS.enumeration(value=str(c)) for c in choices), base="xs:token"))
+
+    def number(self, parameter: Parameter) -> str:
+        facets, name = [], "Whole" if parameter.form is Form.INTEGER else "Number"
+        if parameter.low > -math.inf:
+            facets.append(XS("minExclusive" if parameter.above_low else "minInclusive", value=f"{parameter.low:g}"))
+            name += f".{'above' if parameter.above_low else 'from'}{parameter.low:g}"
+        if parameter.high < math.inf:
+            facets.append(XS.maxInclusive(value=format_number(parameter.high)))
+            name += f".to{format_number(parameter.high)}"
+        if parameter.form is Form.INTEGER:
+            facets.append(XS.fractionDigits(value="0"))
+            return self.simple(name, XS.restriction(*facets, base="xs:decimal"))
+        return self.simple(name, XS.restriction(XS.pattern(value=NUMBER_PATTERN), *facets, base="xs:double"))
+
+    def value(self, kind: Kind, parameter: Parameter) -> str:
+        name = f"{kind.name}.{parameter.name}"
+        match parameter.form:
+            case Form.CHOICE:
+                return self.one_of(name, [*parameter.choices, *parameter.spellings])
+            case Form.CHOICES:
+                return self.simple(name, XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
+            case Form.PATH:
+                return "xs:string"
+            case Form.COMPASS:
+                members = f"{self.one_of('CompassPoint', COMPASS_DEG)} {self.number(parameter)}"
+                return self.simple("Direction", XS.union(memberTypes=members), "A compass point, or degrees.")
+            case Form.SERIES:
+                entry = self.number(parameter)
+                return self.text(
+                    f"Series.{entry}",
+                    "One number; 12 (months), 24 (hours), 48 (weekday, weekend) or 72 (weekday, Saturday, Sunday); "
+                    "or a column of a file.",
+                    self.simple(f"List.{entry}", XS.list(itemType=entry)),
+                    _attribute("File", "xs:string"),
+                    _attribute("Column", "xs:string"),
+                )
+            case Form.PERIODS:
+                spans = self.pattern("Spans", r"[0-9]+( ?- ?[0-9]+)?( ?, ?[0-9]+( ?- ?[0-9]+)?)*", "Such as 1-5,10-12.")
+                period = self.text(
+                    "Period",
+                    "A price for some months, days and hours; all of them where one is not stated.",
+                    self.number(parameter),
+                    _attribute("Months", spans),
+                    _attribute("Days", self.one_of("PeriodDays", PERIOD_DAYS)),
+                    _attribute("Hours", spans),
+                )
+                return self.complex("Periods", "Periods that do not overlap.", _any_of([_element("Period", period)]))
+        return self.number(parameter)
+
+    def parameters(self, kind: Kind) -> str:
+        elements = [_element(p.name, self.value(kind, p), _unit(p.meaning, p.unit)) for p in kind.parameters.values()]
+        return self.complex(f"{kind.name}.Parameters", "One element per value, in any order.", XS.all(*elements))
+
+    def component(self, kind: Kind, in_library: bool) -> Node:
+        name = [] if kind.is_source else [_element("Name", self.pattern("Name", ".+"), required=True)]
+        key = self.pattern(f"{kind.name}.Key", layout.key_pattern(kind))
+        content = XS.all(*name, _element("Parameters", self.parameters(kind)))
+        key_use = "optional" if in_library or kind.is_source else "required"
+        type_name = f"{kind.name}.LibraryEntry" if in_library else kind.name
+        return _element(
+            kind.name, self.complex(type_name, f"{kind.meaning}.", content, _attribute("Key", key, use=key_use))
+        )
+
+    def reference(self, name: str, note: str, key_type: str) -> str:
+        return self.complex(name, note, _attribute("KeyRef", key_type, use="required"))
+
+    def arc(self, relationship: str) -> str:
+        ends = []
+        for end, kinds in (("Sender", senders(relationship)), ("Receiver", receivers(relationship))):
+            keys = self.pattern(f"{relationship}.{end}Key", layout.key_pattern(*kinds))
+            reference = self.reference(f"{relationship}.{end}", f"One of: {', '.join(k.name for k in kinds)}.", keys)
+            ends.append(_element(f"Energy{end}", reference, required=True))
+        return self.complex(relationship, f"An arc that carries {RELATIONSHIPS[relationship].carrier}.", XS.all(*ends))
+
+    def physical_layer(self) -> str:
+        groups = []
+        for group in GROUPS:
+            members = [self.component(kind, in_library=False) for kind in kinds_in(group)]
+            content = XS.all(*members) if group == "Source" else _any_of(members)
+            groups.append(_element(group, self.complex(group, f"The components of the group {group}.", content)))
+        arcs = [_element(tag, self.arc(r.name)) for tag, r in by_spelling(RELATIONSHIPS.values()).items()]
+        arcs_type = self.complex("Arcs", "Energy moves along these arcs and no others.", _any_of(arcs))
+        content = XS.all(*groups, _element("PhysicalLayerRelationship", arcs_type))
+        return self.complex("PhysicalLayer", "The components and the arcs between them.", content)
+
+    def key(self) -> Node:
+        return _attribute("Key", self.pattern("LogicalKey", "[A-Z]+[0-9]{4,}", "Letters, then four or more digits."))
+
+    def member(self, section: Section, kind: Kind, tag: str, name: str) -> Node:
+        placeholder = "The text is a placeholder and is ignored."
+        if section is layout.SENSORS:
+            reading = self.text("ComponentSensor", placeholder, "xs:string", self.key(), _attribute("TimeStep"))
+            return _element(tag, reading, _unit(kind.sensor[name].meaning, kind.sensor[name].unit))
+        if section is layout.DESIGNS:
+            return _element(tag, self.design_variable())
+        if section is layout.CONTROLS:
+            control = kind.control[name]
+            return _element(tag, self.control_variable(control.shares), _unit(control.meaning, control.unit))
+        setting = self.text("ComponentActuator", placeholder, "xs:string", self.key())
+        if name in SHADES:
+            setting = self.text(
+                "ShadeActuator",
+                f"For every wall and construction, unless one is stated. {placeholder}",
+                "xs:string",
+                self.key(),
+                _attribute("Orientation", self.one_of("Facade", FACADES)),
+                _attribute("ConstructionType", self.one_of("ConstructionType", CONSTRUCTIONS)),
+            )
+        return _element(tag, setting, _unit(kind.actuator[name].meaning, kind.actuator[name].unit))
+
+    def design_variable(self) -> str:
+        pair = XS.all(*(_element(tag, "xs:double", required=True) for tag in ("Value", "Cost")))
+        level = self.complex("TechnologyLevel", "A value of the parameter, and what it costs up front.", pair)
+        content = XS.all(
+            _element("DataType", self.one_of("DataType", layout.DATA_TYPES), required=True),
+            *(_element(tag, level, required=n < 2) for n, tag in enumerate(layout.LEVELS)),
+        )
+        return self.complex("DesignVariable", "Lets a search choose the parameter of this name.", content, self.key())
+
+    def control_variable(self, shares: bool) -> str:
+        if shares:
+            content = XS.all(*(_element(tag, "xs:double") for tag in layout.LOAD_SHARES))
+            return self.complex("MovableLoad", "The share that can move, by type of day.", content, self.key())
+        content = XS.all(
+            *(_element(tag, "xs:double", required=True) for tag in layout.BOUNDS),
+            _element("Integer", self.one_of("YesOrNo", ("Yes", "No")), required=True),
+            _element("DCOST", "xs:double", "Cost of a change between steps."),
+            _element("DMAX", "xs:double", "Greatest change between steps."),
+        )
+        return self.complex("ControlVariable", "Bounds, and the cost at each bound.", content, self.key())
+
+    def groups(self, section: Section) -> list[Node]:
+        groups = []
+        for group in section.groups:
+            holders = []
+            for tag, kind in section.kinds(group).items():
+                members = _any_of(self.member(section, kind, *item) for item in section.members(kind).items())
+                note = f"The {section.noun}s of one {kind.name}."
+                holders.append(_element(tag, self.complex(f"{section.path[-1]}.{kind.name}", note, members, self.key())))
+            note = f"The {section.noun}s of the group {group}."
+            groups.append(_element(group, self.complex(f"{section.path[-1]}.{group}", note, _any_of(holders))))
+        return groups
+
+    def ambient_sensors(self) -> list[Node]:
+        groups = []
+        for group, (group_id, sensors) in AMBIENT_GROUPS.items():
+            reading = self.text("AmbientSensor", "The text is ignored.", "xs:string", *map(_attribute, ("ID", "TimeStep")))
+            members = [_element(tag, reading, _unit(s.meaning, s.unit)) for tag, s in by_spelling(sensors.values()).items()]
+            identity = _attribute("ID", fixed=group_id)
+            groups.append(_element(group, self.complex(f"Sensor.{group}", f"{group} sensors.", XS.all(*members), identity)))
+        return groups
+
+    def links(self) -> str:
+        end = self.reference("DataEnd", "The key of a component, of a holder or of one of its members.", "xs:token")
+        ends = ("DataSender", "DataReceiver")
+        link = self.complex("DataLink", "Ties a holder to its component.", XS.all(*(_element(e, end, required=True) for e in ends)))
+        elements = [
+            _element(container, self.complex(container, "Links by key.", _any_of(_element(tag, link) for tag in tags)))
+            for container, tags in layout.LINK_CONTAINERS.items()
+        ]
+        for tag, parts in layout.FIXED_LINKS.items():
+            fixed = [
+                self.complex(f"{part}.Reference", f"The {part}.", _attribute("IDRef", fixed=layout.SECTION_IDS[part]))
+                for part in parts
+            ]
+            content = XS.all(*(_element(e, type_name) for e, type_name in zip(ends, fixed, strict=True)))
+            elements.append(_element(tag, self.complex(tag, f"From the {parts[0]} to the {parts[1]}.", content)))
+        return self.complex("DataLinks", "How the logical layer is tied to the components.", XS.all(*elements))
+
+    def logical_layer(self) -> str:
+        branch = [_element(tag, "xs:string", required=True) for tag in ("Condition", "Statement")]
+        actuators = [
+            _element(s.path[-1], self.complex(s.path[-1], f"The {s.noun}s.", XS.all(*self.groups(s))))
+            for s in (layout.DISCONTINUOUS, layout.CONTINUOUS)
+        ]
+        parts = {
+            "Sensor": ("What rules may read.", XS.all(*self.ambient_sensors(), *self.groups(layout.SENSORS))),
+            "Controller": ("The rules, a branch per pair.", XS.sequence(*branch, minOccurs="0", maxOccurs="unbounded")),
+            "Actuator": ("What rules may write.", XS.all(*actuators)),
+            "OptimalControl": ("What optimal control may set.", XS.all(*self.groups(layout.CONTROLS))),
+            "DesignOptimization": ("What a design search may choose.", XS.all(*self.groups(layout.DESIGNS))),
+        }
+        elements = [
+            _element(tag, self.complex(tag, note, content, _attribute("ID", fixed=layout.SECTION_IDS[tag])))
+            for tag, (note, content) in parts.items()
+        ]
+        content = XS.all(*elements, _element("LogicalLayerRelationship", self.links()))
+        return self.complex("LogicalLayer", "Sensors, rules, actuators and variables.", content)
+
+    def document(self) -> Node:
+        simulation = self.parameters(SIMULATION)
+        version = self.one_of("Version", range(1, FORMAT_VERSION + 1))
+        content = XS.all(
+            _element("PhysicalLayer", self.physical_layer(), required=True),
+            _element("LogicalLayer", self.logical_layer()),
+            _element("Simulation", simulation),
+        )
+        instance = self.complex("Instance", "An energy network and its control.", content, _attribute("Version", version))
+        entries = _any_of([*(self.component(kind, True) for kind in KINDS.values()), _element("Simulation", simulation)])
+        library = self.complex("Library", "Fills in what an instance leaves out.", entries, _attribute("Version", version))
+        return XS.schema(
+            *_note("The Urban Prosumer language. Generated from the catalogue by tools/generate.py; do not edit."),
+            XS.element(
+                XS.unique(XS.selector(xpath=".//*"), XS.field(xpath="@Key"), name="Keys"),
+                XS.keyref(XS.selector(xpath=".//*"), XS.field(xpath="@KeyRef"), name="References", refer="Keys"),
+                name=layout.INSTANCE,
+                type=instance,
+            ),
+            XS.element(name=layout.LIBRARY, type=library),
+            *reversed(self.types.values()),
+        )
+
+
+def xsd_text() -> str:
+    return str(etree.tostring(_Schema().document(), pretty_print=True, xml_declaration=True, encoding="UTF-8"), "utf-8")
+
+
+@cache
+def validator() -> etree.XMLSchema:
+    return etree.XMLSchema(_Schema().document())
