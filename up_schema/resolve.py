@@ -95,6 +95,7 @@ def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -
             component,
             parameters={**component.parameters, **values},
             locations={**component.locations, **dict.fromkeys(values, where)},
+            overridden=component.overridden | set(values),
         )
 
     return replace(

@@ -1,0 +1,57 @@
+"""From a building's needs to the energy delivered to it. All building models share this."""
+
+import numpy as np
+
+from component_models.model import Parameters, Prepared, Sky, Tile, given_or
+
+# Assumptions for equipment that the user does not describe.
+GAS_EFFICIENCY, ELECTRIC_EFFICIENCY, COOLING_COP = 0.8, 1.0, 3.0
+
+SENSORS = {
+    "ThermalHeatingNeed": "heating_need_kwh",
+    "ThermalCoolingNeed": "cooling_need_kwh",
+    "DHWNeed": "dhw_need_kwh",
+    "HeatingDeliveredEnergyUse": "heating_kwh",
+    "CoolingDeliveredEnergyUse": "cooling_kwh",
+    "LightingDeliveredEnergyUse": "lighting_kwh",
+    "FanDeliveredEnergyUse": "fan_kwh",
+    "PumpDeliveredEnergyUse": "pump_kwh",
+    "ApplianceDeliveredEnergyUse": "appliance_kwh",
+    "DHWDeliveredEnergyUse": "dhw_kwh",
+    "ElectricityUse": "electricity_kwh",
+    "NaturalGasUse": "gas_kwh",
+    "DeliveredEnergyUse": "delivered_kwh",
+}
+PORTS = {"SupplyDomesticHotWater": "solar_heat_kwh"}
+FIELDS = f"""
+    fuel_per_heating fuel_per_cooling fuel_per_dhw heats_with_gas dhw_with_gas
+    appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh {" ".join(SENSORS.values())}
+"""
+
+
+def prepare(p: Parameters) -> Prepared:
+    """`OwnHeating` and `OwnCooling` are 0 where a plant meets the need, else 1."""
+    heats_with_gas, dhw_with_gas = p["HeatingFuel"] == "NaturalGas", p["DHWFuel"] == "NaturalGas"
+    heating_cop = given_or(p["HeatingCOP"], np.where(heats_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
+    dhw_efficiency = given_or(p["DHWEfficiency"], np.where(dhw_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
+    return {
+        "fuel_per_heating": p["OwnHeating"] / heating_cop,
+        "fuel_per_cooling": p["OwnCooling"] / given_or(p["CoolingCOP"], COOLING_COP),
+        "fuel_per_dhw": 1 / dhw_efficiency,
+        "heats_with_gas": heats_with_gas,
+        "dhw_with_gas": dhw_with_gas,
+    }
+
+
+def deliver(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        heating = b.heating_need_kwh[i] * b.fuel_per_heating[i]
+        cooling = b.cooling_need_kwh[i] * b.fuel_per_cooling[i]
+        dhw = (b.dhw_need_kwh[i] - b.solar_heat_kwh[i]) * b.fuel_per_dhw[i]
+        heating_gas, dhw_gas = heating * b.heats_with_gas[i], dhw * b.dhw_with_gas[i]
+        always_electric = cooling + b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i]
+        b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
+        b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
+        b.electricity_kwh[i] = always_electric + (heating - heating_gas) + (dhw - dhw_gas)
+        b.gas_kwh[i] = heating_gas + dhw_gas + b.appliance_gas_kwh[i]
+        b.delivered_kwh[i] = b.electricity_kwh[i] + b.gas_kwh[i]

@@ -1,0 +1,32 @@
+"""A building whose uses and needs are given as series."""
+
+from component_models import building_equipment
+from component_models.model import Model, Phase, Sky, Tile, tile
+
+_INPUTS = {
+    "ElectricityUse": "electricity_kw",
+    "NaturalGasUse": "gas_kw",
+    "ThermalHeatingNeed": "heating_kw",
+    "ThermalCoolingNeed": "cooling_kw",
+    "DHWNeed": "dhw_kw",
+}
+
+
+def step(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        b.appliance_electricity_kwh[i] = b.electricity_kw[i] * sky.step_h
+        b.appliance_gas_kwh[i] = b.gas_kw[i] * sky.step_h
+        b.heating_need_kwh[i] = b.heating_kw[i] * sky.step_h
+        b.cooling_need_kwh[i] = b.cooling_kw[i] * sky.step_h
+        b.dhw_need_kwh[i] = b.dhw_kw[i] * sky.step_h
+
+
+MODEL = Model(
+    ("Metered",),
+    tile(f"{' '.join(_INPUTS.values())} {building_equipment.FIELDS}"),
+    building_equipment.prepare,
+    {Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
+    inputs=_INPUTS,
+    sensors=building_equipment.SENSORS,
+    ports=building_equipment.PORTS,
+)

@@ -1,0 +1,95 @@
+"""What a model consists of.
+
+A unit is one component in one variant. Units live in tiles: records in which every field is a row of LANES numbers.
+A kernel is a plain function `kernel(tile, sky, lanes)` that loops over the first `lanes` units of one tile. As all
+fields lie at fixed distances from one address, the compiler can vectorise that loop. The engine compiles kernels;
+nothing here imports a compiler, and kernels also run as they are on numpy records.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+LANES = 64
+# Stands for "no limit" where infinity would turn a product with zero into NaN.
+UNLIMITED = 1e30
+
+Array = NDArray[Any]
+Tile = Any
+Sky = Any
+# For each parameter's name, a value per unit: NaN where a number is absent or is a series, text for a choice.
+Parameters = Mapping[str, Array]
+# For each field's name, its value: one for all, one per unit, or a row of these per row of the field.
+Prepared = dict[str, Array | float]
+Kernel = Callable[[Tile, Sky, int], None]
+# A field's name, or the name and row of a field that has several rows.
+Field = str | tuple[str, int]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+HELPERS: list[Callable[..., Any]] = []
+
+
+class Phase(Enum):
+    """When a kernel runs."""
+
+    START = auto()  # Once, before the first step.
+    AIM = auto()  # Before the first step, and after rules that write a discontinuous actuator.
+    DEMAND = auto()  # Needs, generation and limits, before anything moves.
+    CONVERT = auto()  # Once heat and cold have been assigned.
+    OFFER = auto()  # Once surplus has been stored.
+    SETTLE = auto()  # Once everything has moved.
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Parameters that do not go together in the units marked by `where`. The first one given is blamed."""
+
+    where: Array
+    parameters: tuple[str, ...]
+    message: str
+    is_error: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    # The kinds, or values of a building's `Model`, that it computes.
+    serves: tuple[str, ...]
+    tile: np.dtype[Any]
+    # The first value of each field that is neither zero nor a plain copy of an input.
+    prepare: Callable[[Parameters], Prepared]
+    kernels: Mapping[Phase, Kernel]
+    # Fields that follow a parameter or series of this name, unless a rule drives the actuator of this name.
+    inputs: Mapping[str, Field] = field(default_factory=dict)
+    sensors: Mapping[str, Field] = field(default_factory=dict)
+    # Fields that the network reads or writes, beside the sensors.
+    ports: Mapping[str, Field] = field(default_factory=dict)
+    # Fields that add up over a run, by the name of the total.
+    totals: Mapping[str, Field] = field(default_factory=dict)
+    # Fields that count steps which the user should hear of, with what to say.
+    counters: Mapping[str, str] = field(default_factory=dict)
+    # For an actuator, the field that is 1 at Original and 0 while a rule holds it.
+    released: Mapping[str, Field] = field(default_factory=dict)
+    # Pairs of inputs of which the first may never be above the second.
+    ordered: tuple[tuple[str, str], ...] = ()
+    faults: Callable[[Parameters], Iterable[Fault]] = lambda _: ()
+
+
+def tile(names: str, flags: Mapping[str, int] | None = None, **rows: int) -> np.dtype[Any]:
+    """A field for each word of `names`, and one of several rows for each keyword. `flags` belong to the whole tile."""
+    fields: list[Any] = [(name, "f8", (LANES,)) for name in names.split()]
+    fields += [(name, "f8", (count, LANES)) for name, count in rows.items()]
+    return np.dtype(fields + [(name, "f8", (count,)) for name, count in (flags or {}).items()], align=True)
+
+
+def helper(function: Function) -> Function:
+    """Marks a function that kernels call."""
+    HELPERS.append(function)
+    return function
+
+
+def given_or(values: Array, fallback: Array | float) -> Array:
+    return np.where(np.isnan(values), fallback, values)

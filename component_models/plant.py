@@ -1,0 +1,68 @@
+"""District heating, district cooling and cogeneration, by the thesis's eq. 5 to 7.
+
+Fuel is the need served over distribution efficiency and COP. Cogeneration makes electricity in proportion to fuel.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+
+FUELS = ("Electricity", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil")
+_CARRIERS = {"SupplyHotWater": "HotWaterGen", "SupplySteam": "SteamGen", "SupplyChilledWater": "ChilledWaterGen"}
+_FUEL_COUNT, _CARRIER_COUNT = len(FUELS), len(_CARRIERS)
+# The highest total of the thesis's Table 17 is 1.05, on the lower heating value.
+_BEST_TOTAL_EFFICIENCY = 1.1
+
+
+def prepare(p: Parameters) -> Prepared:
+    return {
+        "made_per_sent": 1 / p["DistributionEfficiency"],
+        "fuel_per_made": 1 / p["CoolingCOP" if "CoolingCOP" in p else "HeatingCOP"],
+        "electric_efficiency": p.get("ElectricEfficiency", 0.0),
+        "burns": np.array([p["Fuel"] == fuel for fuel in FUELS]),
+    }
+
+
+def faults(p: Parameters) -> Iterator[Fault]:
+    if "ElectricEfficiency" in p:
+        yield Fault(
+            p["HeatingCOP"] + p["ElectricEfficiency"] > _BEST_TOTAL_EFFICIENCY,
+            ("ElectricEfficiency",),
+            "HeatingCOP and ElectricEfficiency add up to more than the fuel holds. Give both as shares of the fuel.",
+            is_error=False,
+        )
+
+
+def step(plant: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        made_kwh = 0.0
+        for carrier in range(_CARRIER_COUNT):
+            plant.made_kwh[carrier, i] = plant.sent_kwh[carrier, i] * plant.made_per_sent[i]
+            made_kwh += plant.made_kwh[carrier, i]
+        fuel_kwh = made_kwh * plant.fuel_per_made[i]
+        plant.generation_kwh[i] = fuel_kwh * plant.electric_efficiency[i]
+        for fuel in range(_FUEL_COUNT):
+            plant.fuel_kwh[fuel, i] = fuel_kwh * plant.burns[fuel, i]
+
+
+MODEL = Model(
+    ("DistrictHeating", "DistrictCooling", "Cogeneration"),
+    tile(
+        "made_per_sent fuel_per_made electric_efficiency generation_kwh",
+        sent_kwh=_CARRIER_COUNT,
+        made_kwh=_CARRIER_COUNT,
+        burns=_FUEL_COUNT,
+        fuel_kwh=_FUEL_COUNT,
+    ),
+    prepare,
+    {Phase.CONVERT: step},
+    sensors={
+        "ElectricityGeneration": "generation_kwh",
+        **{sensor: ("made_kwh", row) for row, sensor in enumerate(_CARRIERS.values())},
+        **{f"{fuel}Use": ("fuel_kwh", row) for row, fuel in enumerate(FUELS)},
+    },
+    ports={arc: ("sent_kwh", row) for row, arc in enumerate(_CARRIERS)},
+    faults=faults,
+)

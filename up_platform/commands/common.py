@@ -1,0 +1,50 @@
+"""What the commands share: their input options, exit statuses and output streams."""
+
+import io
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+WRONG_INPUT, WRONG_CALL = 1, 2
+
+Weather = Annotated[str | None, typer.Option(metavar="FILE", help="Weather file or builtin:NAME to use instead.")]
+Library = Annotated[Path | None, typer.Option(metavar="FILE", help="Library to use instead of library.xml beside the instance.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="Name.Parameter=VALUE", help="Change a value; also Simulation.Type=None. Repeatable."),
+]
+
+
+def new_app() -> typer.Typer:
+    return typer.Typer(
+        add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+
+
+def console() -> Console:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show must not end the run.
+        sys.stdout.reconfigure(errors="replace")
+    return Console(highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+
+
+def changes(weather: str | None, settings: list[str] | None) -> dict[str, dict[str, object]]:
+    """The values given on the command line, under the name of their option."""
+    values: dict[str, object] = {}
+    for setting in settings or ():
+        # A name may hold '=', so the value starts after the first '=' that follows a dot.
+        head, dot, tail = setting.partition(".")
+        parameter, equals, value = tail.partition("=")
+        if not equals:
+            raise typer.BadParameter(f"'{setting}' is not of the form Name.Parameter=VALUE.", param_hint="--set")
+        values[head + dot + parameter] = value
+    return {"--set": values, "--weather": {} if weather is None else {"Simulation.Weather": weather}}
+
+
+def report(diagnostics: Iterable[object]) -> None:
+    for diagnostic in diagnostics:
+        print(diagnostic, file=sys.stderr)

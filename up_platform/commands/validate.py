@@ -1,0 +1,60 @@
+"""up-validate: every check that a run makes before it computes."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.text import Text
+
+from up_platform.commands import common
+from up_platform.inputs.case import check_schema, read_case
+from up_platform.results.terminal import print_matrix
+from up_schema.diagnostics import Diagnostic, Findings
+from up_schema.rules.conflicts import conflict_matrix
+
+app = common.new_app()
+
+
+@app.command()
+def validate(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The instances.")],
+    schema_only: Annotated[bool, typer.Option("--schema-only", help="Leave out parameters and linked files.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    weather: common.Weather = None,
+    library: common.Library = None,
+    settings: common.Settings = None,
+) -> None:
+    """Check instances without running them. The exit status is 1 if any is wrong."""
+    console, changes, reports = common.console(), common.changes(weather, settings), []
+    console.quiet = as_json
+    for file in files:
+        findings = Findings()
+        if schema_only:
+            checked = check_schema(file, findings)
+        elif case := read_case(file, library, changes, findings):
+            checked = case.instance, case.description.rules
+            findings.extend(replace(limit, severity="warning") for limit in case.unsupported(as_typed=True))
+        else:
+            checked = None
+        diagnostics = findings.sorted()
+        errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
+        valid = not (diagnostics if strict else errors)
+        reports.append({"file": str(file), "valid": valid, "diagnostics": list(map(_as_dict, diagnostics))})
+        common.report(diagnostics)
+        counts = [f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((errors, "error"), (len(diagnostics) - errors, "warning")) if n]
+        console.print(Text(f"{file}: {', '.join(['valid' if valid else 'not valid', *counts])}"), soft_wrap=True)
+        if checked:
+            print_matrix(console, conflict_matrix(*checked))
+    all_valid = all(report["valid"] for report in reports)
+    if as_json:
+        print(json.dumps({"valid": all_valid, "files": reports}, indent=2))
+    if not all_valid:
+        raise typer.Exit(common.WRONG_INPUT)
+
+
+def _as_dict(diagnostic: Diagnostic) -> dict[str, Any]:
+    location = diagnostic.location
+    return {"severity": diagnostic.severity, "file": location.file, "line": location.line, "message": diagnostic.message}

@@ -1,0 +1,136 @@
+"""Lays out a step for a batch of variants: gives slots their addresses, fills the tiles and lists the series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from component_models.model import LANES, Array, Field
+from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
+from up_platform.compile.step import Step
+from up_platform.engine.machine import advance
+from up_platform.engine.state import BLOCK, FEED, INSTRUCTION, Op, State
+from up_platform.inputs.series import Profile
+from up_platform.inputs.units import Block, Units
+from up_schema.calendar import PATTERN_LENGTHS
+from up_schema.catalogue.fields import Form
+from up_schema.resolve import Overrides
+
+_CACHE_LINE_WORDS = 8
+
+
+def _aligned_zeros(words: int) -> NDArray[np.float64]:
+    room = np.zeros(words + _CACHE_LINE_WORDS)
+    return room[-(room.ctypes.data // 8) % _CACHE_LINE_WORDS :][:words]
+
+
+class Batch:
+    """Up to LANES variants, ready for their first step. The variants of a component lie side by side in one tile."""
+
+    def __init__(self, step: Step, variants: Sequence[Overrides]) -> None:
+        self.step, self.variants, self.width = step, variants, len(variants)
+        program, self._per_tile = step.program, LANES // self.width
+        self._blocks = np.zeros(len(program.blocks), BLOCK)
+        words = 0
+        for number, block in enumerate(program.blocks):
+            stride, count = tile_words(block) + program.tally_rows[number] * LANES, len(block.components)
+            tiles, last = -(-count // self._per_tile), (count - 1) % self._per_tile + 1
+            self._blocks[number] = (words, stride, tiles, min(count, self._per_tile) * self.width, last * self.width)
+            words += stride * tiles
+        self.memory = _aligned_zeros(words + program.registers * self.width)
+        home, place, offset = np.array(program.slots).T
+        self._addresses = np.where(home == REGISTER, words + place * self.width, self._address(home, place) + offset)
+        self._lanes = np.arange(self.width)
+        self._feeds: list[tuple[int, int, Profile]] = [
+            (self._addresses[slot], self.width, profile) for slot, profile in program.feeds.items()
+        ]
+        self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
+        self.units = [Units(block, variants) for block in program.blocks]
+        for number, units in enumerate(self.units):
+            self._fill(number, units)
+        for (component, name), original in program.originals.items():
+            self.memory[self._span(original)] = self.read(program.input(component, name))
+
+        shared = self._shared_arrays()
+        advance(State(**shared, **self._encode(step.setup), watched=np.zeros(0, np.uint32)), 0, 0)
+        self.state = State(**shared, **self._encode(program.code), watched=self._addresses[step.watched].astype(np.uint32))
+
+    def _address(self, block: Any, place: Any) -> Any:
+        """Where a component's first variant lies in the first field of its tile."""
+        start, stride = (self._blocks[name][block].astype(np.int64) for name in ("address", "stride"))
+        return start + place // self._per_tile * stride + place % self._per_tile * self.width
+
+    def _span(self, slots: Slot | list[Slot]) -> Array:
+        return np.asarray(self._addresses[slots][..., None] + self._lanes)
+
+    def _unit_addresses(self, number: int) -> Array:
+        places = np.arange(len(self.step.program.blocks[number].components))
+        return np.asarray(self._address(number, places)[:, None] + self._lanes)
+
+    def read(self, slots: Slot | list[Slot]) -> Array:
+        """A slot's value in each variant; for a list, a row for each slot."""
+        return np.asarray(self.memory[self._span(slots)])
+
+    def read_field(self, block: Block, field: Field) -> Array:
+        """A field of a whole block: a row for each component, a column for each variant."""
+        addresses = self._unit_addresses(self.step.program.blocks.index(block))
+        return np.asarray(self.memory[addresses + field_offset(block, field)])
+
+    def _fill(self, number: int, units: Units) -> None:
+        block, addresses = units.block, self._unit_addresses(number).ravel()
+        for name, field in block.model.inputs.items():
+            if name in block.kind.parameters:
+                self.memory[addresses + field_offset(block, field)] = units[name]
+                if block.kind.parameters[name].form is Form.SERIES:
+                    self._list_series(units, name, addresses + field_offset(block, field))
+        for name, values in block.model.prepare(units).items():
+            rows = np.arange(int(np.prod(block.model.tile[name].shape)) // LANES)[:, None]
+            self.memory[addresses + field_offset(block, name) + rows * LANES] = values
+
+    def _list_series(self, units: Units, name: str, addresses: Array) -> None:
+        case, originals = self.step.case, self.step.program.originals
+        for first, count, (value, periods) in units.runs(name, f"{name}Periods"):
+            if profile := case.description.files.profile(value, case.calendar, periods):
+                original = originals.get((units.block.components[first // self.width].name, name))
+                address = addresses[first] if original is None else self._addresses[original] + first % self.width
+                self._feeds.append((address, count, profile))
+
+    def _shared_arrays(self) -> dict[str, Any]:
+        calendar = self.step.case.calendar
+        profiles = list(dict.fromkeys(profile for _, _, profile in self._feeds))
+        starts = dict(zip(profiles, np.cumsum([0, *(len(p.values) for p in profiles)]), strict=False))
+        feeds: list[tuple[int, ...]] = []
+        for address, count, profile in sorted(self._feeds, key=lambda feed: feed[0]):
+            source = starts[profile], PATTERN_LENGTHS.index(len(profile.values)) + 1 if profile.repeats else 0
+            if feeds and feeds[-1][2:] == source and feeds[-1][0] + feeds[-1][1] == address:
+                address, count = feeds[-1][0], feeds.pop()[1] + count
+            feeds.append((address, count, *source))
+            # The engine copies a value only when it differs from the first one that it would replace.
+            self.memory[address] = np.nan
+        rhythms = [np.arange(calendar.steps), *(calendar.pattern_index[length] for length in PATTERN_LENGTHS)]
+        return {
+            "memory": self.memory,
+            "width": np.uint64(self.width),
+            "blocks": self._blocks,
+            "sky": self.step.sky,
+            "feeds": np.array(feeds, FEED),
+            "pool": np.concatenate([np.zeros(0), *(profile.values for profile in profiles)]),
+            "index": np.column_stack(rhythms).astype(np.uint64),
+        }
+
+    def _encode(self, instructions: list[Instruction]) -> dict[str, Any]:
+        rows = []
+        lists: list[Slot] = []
+        shapes: list[int] = []
+        for i in instructions:
+            if i.operands:
+                rows.append((i.op, i.out, i.a, i.b, len(lists), len(shapes) if i.op is Op.SHARE else len(i.operands)))
+                lists += i.operands
+                shapes += i.shape
+            else:
+                rows.append((i.op, i.out, i.a, i.b, i.kernel, i.block))
+        code = np.array(rows, INSTRUCTION)
+        for operand in ("out", "a", "b"):
+            code[operand] = self._addresses[code[operand]]
+        return {"code": code, "lists": self._addresses[lists].astype(np.uint32), "shapes": np.array(shapes, np.int64)}

@@ -1,0 +1,80 @@
+"""Dispatch of electricity and fuels, as a fixed order of stages."""
+
+from collections.abc import Collection
+
+from component_models.model import Phase
+from up_platform.compile.program import Program, Slot
+from up_platform.compile.stage import Amounts, Stage, group_alike
+from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
+from up_schema.catalogue.sources import GRID
+from up_schema.instance import Arc, Instance
+from up_schema.network import Network
+
+
+def buy_fuels(program: Program, instance: Instance, network: Network) -> None:
+    for fuel in (fuel for fuel in FUELS if fuel in instance.named):
+        relationship = RELATIONSHIPS[FUEL_ARCS[fuel]]
+        burners = network.receivers(fuel, relationship.name)
+        program.store(program.port(fuel, "bought"), (program.sensor(name, relationship.need) for name in burners))
+
+
+class PowerDispatch:
+    """`driven` names the components that rules drive; only those batteries can be told what to do."""
+
+    def __init__(self, program: Program, instance: Instance, network: Network, driven: Collection[str]) -> None:
+        self._program, self._network = program, network
+        self._stages: dict[str, list[Stage]] = {POWER: [], SELL_BACK: []}
+        kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
+
+        def sensors(sensor: str) -> Amounts:
+            return {name: program.sensor(name, sensor) for name, kind in kinds.items() if sensor in kind.sensor}
+
+        def ports(port: str, names: Collection[str]) -> Amounts:
+            return {name: program.port(name, port) for name in names}
+
+        stores = [name for name, kind in kinds.items() if kind.group == "Storage"]
+        told = [name for name in stores if name in driven]
+        grids = [GRID.name] if GRID.name in kinds else []
+        # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
+        uses = sensors("ElectricityUse")
+        self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
+        loads = {next(iter(group.members)): group.total for group in self._loads.values()}
+        surplus = sensors("ElectricityGeneration")
+        self.generation = program.accumulate(program.sum(surplus.values()))
+        room, told_room, told_offer = ports("takes", stores), ports("told_to_take", told), ports("told_to_give", told)
+        market, grid = ports("takes", grids), ports("gives", grids)
+
+        for supply in (surplus, told_offer):
+            for demand in (loads, told_room, room):
+                self._stage(POWER, supply, demand)
+            self._stage(SELL_BACK, supply, market)
+        self._store("charged", stores, sent=False)
+        program.run_phase(Phase.OFFER)
+        self._stage(POWER, ports("gives", stores), loads)
+        self._stage(POWER, grid, loads)
+        self._stage(POWER, grid, told_room)
+
+        self._store("charged", told, sent=False)
+        self._store("discharged", stores, sent=True)
+        self._store("bought", grids, sent=True)
+        self._store("sold", grids, sent=False)
+        self.curtailed = program.accumulate(program.sum(surplus.values()))
+        self.unserved = program.accumulate(program.sum(loads.values()))
+
+    def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
+        if supply and demand:
+            stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
+            self._stages[relationship].append(stage)
+
+    def _store(self, port: str, names: Collection[str], sent: bool) -> None:
+        """Tell these components what they have sent or received so far."""
+        sides = [stage.sent if sent else stage.received for stages in self._stages.values() for stage in stages]
+        for name in names:
+            self._program.store(self._program.port(name, port), (side[name] for side in sides if name in side))
+
+    def flow(self, arc: Arc) -> Slot:
+        program, group = self._program, self._loads.get(arc.receiver)
+        node = next(iter(group.members)) if group else arc.receiver
+        flows = [stage.flow(arc.sender, node) for stage in self._stages[arc.relationship]]
+        flow = program.sum(flow for flow in flows if flow is not None)
+        return group.part(program, flow, arc.receiver) if group else flow

@@ -1,0 +1,172 @@
+"""Builds the instructions of one step. A slot is one number per variant; slots get addresses when a batch is linked."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from component_models.model import LANES, Field, Phase
+from up_platform.engine.kernels import kernel_numbers
+from up_platform.engine.state import Op
+from up_platform.inputs.series import Profile
+from up_platform.inputs.units import Block
+
+Slot = int
+REGISTER = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Instruction:
+    op: Op
+    out: Slot = 0
+    a: Slot = 0
+    b: Slot = 0
+    # For SUM and SHARE, the slots; for SHARE also the network.
+    operands: tuple[Slot, ...] = ()
+    shape: tuple[int, ...] = ()
+    kernel: int = 0
+    block: int = 0
+
+
+class Program:
+    def __init__(self, blocks: list[Block]) -> None:
+        self.blocks = blocks
+        self.code: list[Instruction] = []
+        # For each slot: its block, its component's place there and its offset in a tile; or REGISTER and a number.
+        self.slots: list[tuple[int, int, int]] = []
+        self.initial: dict[Slot, float] = {}
+        self.feeds: dict[Slot, Profile] = {}
+        # Driven inputs, by component and name: the parameter goes to this slot instead of the field.
+        self.originals: dict[tuple[str, str], Slot] = {}
+        # Rows added to each block's tiles for sums over the run.
+        self.tally_rows = [0] * len(blocks)
+        self.registers = 0
+        self._homes = {name: (number, place) for number, block in enumerate(blocks) for name, place in block.place.items()}
+        self._fields: dict[tuple[int, int, int], Slot] = {}
+        self._constants: dict[float, Slot] = {}
+        self._temporary: set[Slot] = set()
+        self.zero, self.one = self.constant(0.0), self.constant(1.0)
+
+    def register(self, initial: float = 0.0) -> Slot:
+        self.slots.append((REGISTER, self.registers, 0))
+        self.registers += 1
+        if initial != 0:
+            self.initial[len(self.slots) - 1] = initial
+        return len(self.slots) - 1
+
+    def constant(self, value: float) -> Slot:
+        if value not in self._constants:
+            self._constants[value] = self.register(value)
+        return self._constants[value]
+
+    def fed(self, profile: Profile) -> Slot:
+        slot = self.register()
+        self.feeds[slot] = profile
+        return slot
+
+    def block_of(self, component: str) -> Block:
+        return self.blocks[self._homes[component][0]]
+
+    def _in_tile(self, component: str, offset: int) -> Slot:
+        key = (*self._homes[component], offset)
+        if key not in self._fields:
+            self._fields[key] = len(self.slots)
+            self.slots.append(key)
+        return self._fields[key]
+
+    def field(self, component: str, field: Field) -> Slot:
+        return self._in_tile(component, field_offset(self.block_of(component), field))
+
+    def sensor(self, component: str, name: str) -> Slot:
+        return self.field(component, self.block_of(component).model.sensors[name])
+
+    def port(self, component: str, name: str) -> Slot:
+        return self.field(component, self.block_of(component).model.ports[name])
+
+    def input(self, component: str, name: str) -> Slot:
+        return self.field(component, self.block_of(component).model.inputs[name])
+
+    def _result(self) -> Slot:
+        slot = self.register()
+        self._temporary.add(slot)
+        return slot
+
+    def compute(self, op: Op, a: Slot, b: Slot) -> Slot:
+        if op is Op.MULTIPLY and self.one in (a, b):
+            return b if a == self.one else a
+        self.code.append(Instruction(op, self._result(), a, b))
+        return self.code[-1].out
+
+    def sum(self, terms: Iterable[Slot]) -> Slot:
+        operands = tuple(terms)
+        if len(operands) < 2:
+            return operands[0] if operands else self.zero
+        if len(operands) == 2:
+            return self.compute(Op.ADD, *operands)
+        self.code.append(Instruction(Op.SUM, self._result(), operands=operands))
+        return self.code[-1].out
+
+    def store(self, out: Slot, terms: Iterable[Slot]) -> None:
+        """Set a field to a sum. With no terms, it stays at zero."""
+        if operands := tuple(terms):
+            self.code.append(Instruction(Op.SUM, out, operands=operands))
+
+    def write(self, out: Slot, value: Slot, where: Slot) -> None:
+        self.code.append(Instruction(Op.WRITE, out, value, where))
+
+    def accumulate(self, value: Slot, total: Slot | None = None) -> Slot:
+        """Add the value to a total at every step."""
+        total = self.register() if total is None else total
+        if value != self.zero:
+            self.code.append(Instruction(Op.ACCUMULATE, total, value))
+        return total
+
+    def share(self, amounts: Sequence[Slot], senders: int, arcs: list[tuple[int, int]]) -> tuple[list[Slot], list[Slot]]:
+        """The share of each node's amount that moves, and each arc's flow. See `engine.sharing.share`."""
+        touching: list[list[int]] = [[] for _ in amounts]
+        for number, ends in enumerate(arcs):
+            for node in ends:
+                touching[node].append(number)
+        starts = [0]
+        for own in touching:
+            starts.append(starts[-1] + len(own))
+        tails, heads = zip(*arcs, strict=True)
+        shape = (senders, len(amounts), len(arcs), *tails, *heads, *starts, *(arc for own in touching for arc in own))
+        shares, flows = [self.register() for _ in amounts], [self.register() for _ in arcs]
+        self.code.append(Instruction(Op.SHARE, operands=(*amounts, *shares, *flows), shape=shape))
+        return shares, flows
+
+    def calls(self, phase: Phase, blocks: Iterable[Block]) -> list[Instruction]:
+        return [
+            Instruction(Op.CALL, kernel=kernel_numbers()[block.model, phase], block=self.blocks.index(block))
+            for block in blocks
+            if phase in block.model.kernels
+        ]
+
+    def run_phase(self, phase: Phase) -> None:
+        self.code += self.calls(phase, self.blocks)
+
+    def tally(self, block: Block, sensor: str) -> list[Slot]:
+        """Sum a sensor over the run, for each component of the block."""
+        number, first = self.blocks.index(block), block.components[0].name
+        offset = tile_words(block) + self.tally_rows[number] * LANES
+        self.tally_rows[number] += 1
+        self.code.append(Instruction(Op.TALLY, self._in_tile(first, offset), self.sensor(first, sensor), block=number))
+        return [self._in_tile(component.name, offset) for component in block.components]
+
+    def prune(self, watched: Iterable[Slot]) -> None:
+        """Drop the instructions whose results nothing uses."""
+        used, kept = set(watched), []
+        for instruction in reversed(self.code):
+            if instruction.out in used or instruction.out not in self._temporary:
+                used.update((instruction.a, instruction.b, *instruction.operands))
+                kept.append(instruction)
+        self.code = kept[::-1]
+
+
+def tile_words(block: Block) -> int:
+    return block.model.tile.itemsize // 8
+
+
+def field_offset(block: Block, field: Field) -> int:
+    name, row = (field, 0) if isinstance(field, str) else field
+    assert block.model.tile.fields
+    return int(block.model.tile.fields[name][1]) // 8 + row * LANES

@@ -1,0 +1,155 @@
+"""Turns rules into instructions. Every branch is computed for every variant, and writes only where it runs."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from component_models.model import Phase
+from up_platform.compile.program import Program, Slot
+from up_platform.engine.state import Op
+from up_platform.inputs.case import Case
+from up_platform.inputs.series import Profile
+from up_schema.catalogue.ambient import PRICED_SOURCE, TIME
+from up_schema.catalogue.fields import Actuator
+from up_schema.instance import Point
+from up_schema.resolve import rules_run
+from up_schema.rules.conflicts import targets
+from up_schema.rules.syntax import ORIGINAL, Assignment, Expression, Operation, Own, Rule, walk
+
+_OPS = {
+    "+": Op.ADD, "-": Op.SUBTRACT, "*": Op.MULTIPLY, "/": Op.DIVIDE, "min": Op.MIN, "max": Op.MAX,
+    "<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "and": Op.MULTIPLY, "or": Op.MAX,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class _Driven:
+    """An actuator: the model's field, the component's own value, and whether the field follows that value."""
+
+    value: Slot
+    original: Slot
+    released: Slot
+
+
+class RuleCompiler:
+    def __init__(self, program: Program, case: Case, count_steps: bool) -> None:
+        self._program, self._case = program, case
+        self._computed: dict[Expression, Slot] = {}
+        self._driven: dict[Point, _Driven] = {}
+        # By branch number, the steps in which it ran.
+        self.steps: dict[int, Slot] = {}
+        # By actuator, the steps in which its value had to be changed to fit.
+        self.clamped: dict[Point, Slot] = {}
+        # By actuator as the rules name it, its value.
+        self.values: dict[Point, Slot] = {}
+        rules = case.description.rules
+        if not rules_run(case.instance):
+            self.setup = []
+            return
+        for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
+            self.values[actuator] = [self._drive(target) for target in targets(case.instance, actuator)][0].value
+        # The first values of driven fields, which models need before the first step.
+        self.setup = list(program.code)
+        for rule_set in rules.sets:
+            undecided = program.one
+            for rule in rule_set:
+                undecided = self._branch(rule, undecided, count_steps)
+        stepped = [program.block_of(point.component) for point in self._driven if self._actuator(point).levels]
+        program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
+
+    def _actuator(self, point: Point) -> Actuator:
+        return self._case.instance.named[point.component].kind.actuator[point.name]
+
+    def _drive(self, point: Point) -> _Driven:
+        if point not in self._driven:
+            program = self._program
+            flag = program.block_of(point.component).model.released.get(point.name)
+            released = program.field(point.component, flag) if flag else program.register(1.0)
+            original = program.originals[point.component, point.name] = program.register()
+            self._driven[point] = _Driven(program.input(point.component, point.name), original, released)
+            program.write(self._driven[point].value, original, released)
+        return self._driven[point]
+
+    def _branch(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
+        """Returns where the set is still undecided after this branch."""
+        program = self._program
+        runs = undecided
+        if rule.condition is not None:
+            runs = program.compute(Op.MULTIPLY, undecided, self._value(rule.condition, None))
+        if count_steps:
+            self.steps[rule.number] = program.accumulate(runs)
+        for assignment in rule.assignments:
+            for n, target in enumerate(targets(self._case.instance, assignment.actuator)):
+                self._assign(assignment, self._driven[target], runs, count_clamps=n == 0)
+        return program.compute(Op.SUBTRACT, undecided, runs)
+
+    def _assign(self, assignment: Assignment, target: _Driven, runs: Slot, count_clamps: bool) -> None:
+        program, point = self._program, assignment.actuator
+        value = self._value(assignment.value, target)
+        if assignment.value != ORIGINAL and not isinstance(assignment.value, float):
+            wanted, value = self._fit(value, self._actuator(point))
+            if count_clamps:
+                changed = program.compute(Op.MULTIPLY, runs, self._not(program.compute(Op.EQUAL, value, wanted)))
+                self.clamped[point] = program.accumulate(changed, self.clamped.get(point))
+            # Zero over zero is no value at all; the actuator keeps the one it has.
+            runs = program.compute(Op.MULTIPLY, runs, program.compute(Op.EQUAL, wanted, wanted))
+        program.write(target.value, value, runs)
+        program.write(target.released, program.one if assignment.value == ORIGINAL else program.zero, runs)
+
+    def _fit(self, wanted: Slot, actuator: Actuator) -> tuple[Slot, Slot]:
+        """The value asked for, and the nearest that the actuator can take."""
+        compute, constant = self._program.compute, self._program.constant
+        if not actuator.levels:
+            return wanted, compute(Op.MIN, compute(Op.MAX, wanted, constant(actuator.low)), constant(actuator.high))
+        if actuator.compass:
+            # Turning past north goes on round the compass.
+            turns = compute(Op.SUBTRACT, compute(Op.LESS, wanted, constant(-22.5)), compute(Op.AT_MOST, constant(337.5), wanted))
+            wanted = compute(Op.ADD, wanted, compute(Op.MULTIPLY, turns, constant(360.0)))
+        rises = [
+            compute(Op.MULTIPLY, compute(Op.AT_MOST, constant((low + high) / 2), wanted), constant(high - low))
+            for low, high in pairwise(actuator.levels)
+        ]
+        return wanted, self._program.sum([constant(actuator.levels[0]), *rises])
+
+    def _not(self, truth: Slot) -> Slot:
+        return self._program.compute(Op.SUBTRACT, self._program.one, truth)
+
+    def _value(self, expression: Expression, target: _Driven | None) -> Slot:
+        if isinstance(expression, Own):
+            assert target
+            return target.original if expression.original else target.value
+        if target and any(isinstance(part, Own) for part in walk(expression)):
+            return self._lower(expression, target)
+        # Sensors do not change while rules run, so equal expressions are computed once.
+        if expression not in self._computed:
+            self._computed[expression] = self._lower(expression, None)
+        return self._computed[expression]
+
+    def _lower(self, expression: Expression, target: _Driven | None) -> Slot:
+        program = self._program
+        if isinstance(expression, float):
+            return program.constant(expression)
+        if isinstance(expression, Point):
+            return self._sensor(expression)
+        assert isinstance(expression, Operation)
+        operands = [self._value(operand, target) for operand in expression.operands]
+        match expression.operator:
+            case "not":
+                return self._not(*operands)
+            case "!=":
+                return self._not(program.compute(Op.EQUAL, *operands))
+            case "abs":
+                return program.compute(Op.MAX, program.compute(Op.SUBTRACT, program.zero, *operands), *operands)
+        return program.compute(_OPS[expression.operator], *operands)
+
+    def _sensor(self, point: Point) -> Slot:
+        program, calendar = self._program, self._case.calendar
+        if point.component:
+            return program.sensor(point.component, point.name)
+        if point.name in PRICED_SOURCE:
+            return program.input(PRICED_SOURCE[point.name], "Price")
+        if point.name in TIME:
+            return program.fed(Profile(calendar.sensors[point.name].astype(np.float64)))
+        assert self._case.weather
+        return program.fed(Profile(self._case.weather.at(calendar, point.name)))

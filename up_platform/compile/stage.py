@@ -1,0 +1,85 @@
+"""One stage of dispatch: as much as the arcs allow moves from senders to receivers."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+from up_platform.compile.program import Program, Slot
+from up_platform.engine.state import Op
+
+# What each node can still give or take. A stage lowers the entries by what it moves.
+Amounts = dict[str, Slot]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Nodes with the same partners. They act as one node, and share in proportion."""
+
+    members: Amounts
+    total: Slot
+    _weights: Amounts = field(default_factory=dict)
+
+    def part(self, program: Program, flow: Slot, member: str) -> Slot:
+        """One member's part of a flow of the whole group."""
+        if len(self.members) == 1:
+            return flow
+        if member not in self._weights:
+            self._weights[member] = program.compute(Op.FRACTION, self.members[member], self.total)
+        return program.compute(Op.MULTIPLY, flow, self._weights[member])
+
+
+def group_alike(program: Program, amounts: Amounts, partners: dict[str, list[str]]) -> dict[str, Group]:
+    """Each node's group."""
+    alike: dict[tuple[str, ...], Amounts] = defaultdict(dict)
+    for node in sorted(partners):
+        alike[tuple(partners[node])][node] = amounts[node]
+    groups = [Group(members, program.sum(members.values())) for members in alike.values()]
+    return {member: group for group in groups for member in group.members}
+
+
+class Stage:
+    def __init__(self, program: Program, supply: Amounts, demand: Amounts, senders_of: Callable[[str], Iterable[str]]):
+        self._program = program
+        senders = {node: linked for node in sorted(demand) if (linked := [s for s in senders_of(node) if s in supply])}
+        receivers = defaultdict(list)
+        for receiver, linked in senders.items():
+            for sender in linked:
+                receivers[sender].append(receiver)
+        self._senders, self._receivers = group_alike(program, supply, receivers), group_alike(program, demand, senders)
+        self._flows: dict[tuple[Group, Group], Slot] = {}
+        self.sent: Amounts = {}
+        self.received: Amounts = {}
+        graph = nx.DiGraph()
+        graph.add_edges_from((self._senders[s], self._receivers[r]) for r, linked in senders.items() for s in linked)
+        for island in nx.weakly_connected_components(graph):
+            # Senders with few arcs first, then by name: a fixed order, and the quickest for the usual shapes.
+            self._move(graph, sorted(island, key=lambda g: (not graph.out_degree(g), graph.degree(g), min(g.members))))
+        for amounts, moved in ((supply, self.sent), (demand, self.received)):
+            amounts |= {node: program.compute(Op.SUBTRACT, amounts[node], slot) for node, slot in moved.items()}
+
+    def _move(self, graph: nx.DiGraph, groups: list[Group]) -> None:
+        program = self._program
+        senders = sum(1 for group in groups if graph.out_degree(group))
+        if len(groups) == 2:
+            flow = self._flows[groups[0], groups[1]] = program.compute(Op.MIN, groups[0].total, groups[1].total)
+            shares = [program.compute(Op.FRACTION, flow, group.total) for group in groups]
+        else:
+            place = {group: n for n, group in enumerate(groups)}
+            arcs = sorted((place[sender], place[receiver]) for sender in groups for receiver in graph.succ[sender])
+            shares, flows = program.share([group.total for group in groups], senders, arcs)
+            self._flows |= {(groups[s], groups[r]): flow for (s, r), flow in zip(arcs, flows, strict=True)}
+        for n, (group, share) in enumerate(zip(groups, shares, strict=True)):
+            moved = self.sent if n < senders else self.received
+            for member, amount in group.members.items():
+                alone = len(groups) == 2 and len(group.members) == 1
+                moved[member] = flow if alone else program.compute(Op.MULTIPLY, amount, share)
+
+    def flow(self, sender: str, receiver: str) -> Slot | None:
+        """What moves on one arc; None if the arc has no part in this stage."""
+        if sender not in self._senders or receiver not in self._receivers:
+            return None
+        senders, receivers = self._senders[sender], self._receivers[receiver]
+        flow = senders.part(self._program, self._flows[senders, receivers], sender)
+        return receivers.part(self._program, flow, receiver)

@@ -1,0 +1,74 @@
+"""Fills the table of what all units share in each step: weather, the sun's place and the sky's light."""
+
+from typing import Any
+
+import numpy as np
+
+from component_models.model import Array
+from component_models.sky import SKY, light_envelope
+from up_platform.inputs.case import Case
+from up_platform.inputs.weather import Weather
+from up_schema.calendar import Calendar
+from up_schema.catalogue.ambient import SUNLIGHT
+from up_schema.resolve import effective
+
+# Any year without a leap day serves.
+_NEW_YEAR = "2022-01-01"
+_FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "AtmosphericPressure": "pressure_pa"}
+
+
+def sky_table(case: Case) -> Array:
+    settings = effective(case.instance.simulation)
+    used = tuple(settings.get(name) for name in ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd"))
+    key = (SKY, case.weather, case.weather_columns, case.calendar, used)
+    return case.description.files.keep(key, lambda: _fill(case, settings))
+
+
+def _fill(case: Case, settings: dict[str, Any]) -> Array:
+    calendar, weather = case.calendar, case.weather
+    sky = np.zeros(calendar.steps, SKY)
+    sky["month"], sky["step_h"], sky["grid_connected"] = calendar.sensors["Month"] - 1, calendar.step_h, 1.0
+    if "OutageStart" in settings:
+        sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
+    if weather is None:
+        return sky
+    for sensor in case.weather_columns & _FIELDS.keys():
+        sky[_FIELDS[sensor]] = weather.at(calendar, sensor)
+    if "DryBulbTemperature" in case.weather_columns:
+        daily_c = weather.at(Calendar(), "DryBulbTemperature").reshape(-1, 24).mean(axis=1)
+        sky["day_mean_c"] = daily_c[calendar.sensors["Date"] - 1]
+    if case.weather_columns.issuperset(SUNLIGHT):
+        _light(sky, weather, calendar, settings["SkyModel"], settings["GroundReflectance"])
+        light_envelope(sky)
+    return sky
+
+
+def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, reflectance: float) -> None:
+    import pandas as pd
+    from pvlib import atmosphere, irradiance, solarposition
+
+    site = weather.site
+    middle_h = (calendar.year_step + 0.5) * calendar.step_h - site.utc_offset_h
+    times = pd.Timestamp(_NEW_YEAR, tz="UTC") + pd.to_timedelta(np.round(middle_h * 3600), unit="s")
+    position = solarposition.get_solarposition(times, site.latitude_deg, site.longitude_deg, site.elevation_m)
+    zenith_deg, azimuth_deg = position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy()
+    zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)
+    sky["sun_east"], sky["sun_north"] = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
+    sky["sun_up"] = np.cos(zenith)
+    direct, diffuse, total = (weather.at(calendar, name) for name in SUNLIGHT)
+    sky["beam_w_m2"] = direct
+    if sky_model == "ASHRAE":
+        sky["ashrae_diffuse_w_m2"] = diffuse
+        sky["reflected_w_m2"] = reflectance * (direct * np.maximum(sky["sun_up"], 0) + diffuse)
+        return
+    sky["reflected_w_m2"] = reflectance * total
+    # Perez's three terms are each a property of the sky times a factor of the plane. Take them for one plane
+    # that always sees the sun, and divide its factors out.
+    tilt = np.radians(45)
+    parts = irradiance.perez(
+        45, azimuth_deg, diffuse, direct, irradiance.get_extra_radiation(times).to_numpy(), zenith_deg, azimuth_deg,
+        atmosphere.get_relative_airmass(zenith_deg), return_components=True,
+    )  # fmt: skip
+    factors = {"isotropic": (1 + np.cos(tilt)) / 2, "horizon": np.sin(tilt), "circumsolar": np.cos(zenith - tilt).clip(0.5)}
+    for term, factor in factors.items():
+        sky[f"{term}_w_m2"] = np.nan_to_num(parts[f"poa_{term}"]) / factor

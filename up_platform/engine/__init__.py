@@ -1,0 +1,1 @@
+"""The compiled time loop. It is the same code for every instance."""

@@ -1,0 +1,94 @@
+"""Compiles with numba, and keeps the machine code on disk."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+from llvmlite import ir
+from numba.extending import intrinsic, register_jitable
+from numpy.typing import NDArray
+
+import component_models
+from component_models.model import HELPERS
+from component_models.sky import SKY
+from up_platform.engine.kernels import kernel_numbers
+
+# No fast maths: a variant must give the same bits in a vector lane as on its own.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+_compiled_kernels: list[Any] = []
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A folder named for the sources. Numba alone would miss a change in a function that another file calls."""
+    sources = [*Path(component_models.__file__).parent.glob("*.py"), *Path(__file__).parent.glob("*.py")]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources)))
+    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("urban-prosumer", appauthor=False)
+    folder = Path(base) / f"engine-{digest.hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+@contextmanager
+def _caching() -> Iterator[dict[str, Any]]:
+    folder, before = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or before)
+    try:
+        yield {**_OPTIONS, "cache": folder is not None}
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """For a function that Python calls. It releases the interpreter's lock."""
+    with _caching() as options:
+        return numba.njit(nogil=True, **options)(function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """For a function that only compiled code calls."""
+    return numba.njit(**_OPTIONS)(function)
+
+
+@cache
+def kernel_addresses() -> NDArray[np.uint64]:
+    """Every kernel is compiled at the first run, so that no later instance has to wait."""
+    component_models.all_models()
+    for function in HELPERS:
+        register_jitable(forceinline=True, **_OPTIONS)(function)
+    for model, phase in kernel_numbers():
+        kernel: Any = model.kernels[phase]
+        # Models share kernels. Under one name, their machine code could be mixed up in the cache.
+        own = FunctionType(kernel.__code__, kernel.__globals__)
+        own.__qualname__ = f"{kernel.__name__}_{model.serves[0]}"
+        signature = numba.void(numba.from_dtype(model.tile), numba.from_dtype(SKY), numba.intp)
+        with _caching() as options:
+            _compiled_kernels.append(numba.cfunc(signature, **options)(own))
+    return np.array([compiled.address for compiled in _compiled_kernels], dtype=np.uint64)
+
+
+@intrinsic
+def call_kernel(typing_context: Any, kernel: Any, tile: Any, sky: Any, lanes: Any) -> Any:
+    """Call the machine code at an address, with the addresses of a tile and of one step's sky."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        function = ir.FunctionType(ir.VoidType(), [pointer, pointer, arguments[3].type])
+        records = [builder.inttoptr(address, pointer) for address in arguments[1:3]]
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [*records, arguments[3]])
+        return context.get_dummy_value()
+
+    return numba.void(numba.uint64, numba.uint64, numba.uint64, numba.intp), generate

@@ -1,0 +1,109 @@
+"""The time loop. Addresses are unsigned, which spares the checks for negative indices and lets loops vectorise."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from up_platform.engine.jit import call_kernel, entry_point, kernel_addresses
+from up_platform.engine.sharing import share
+from up_platform.engine.state import Op, State
+
+_WORD_BYTES = np.uint64(8)
+_loading = threading.Lock()
+
+
+def advance(state: State, first_step: int, last_step: int) -> NDArray[np.float64]:
+    """Compute these steps, both included. Returns a row of the watched values for each."""
+    if not 0 <= first_step <= last_step < len(state.sky):
+        raise ValueError(f"Steps {first_step} to {last_step} are not among the {len(state.sky)} of this run.")
+    with _loading:
+        kernels = kernel_addresses()
+    record = np.empty((last_step - first_step + 1, len(state.watched)))
+    _loop(state, kernels, first_step, record)
+    return record
+
+
+@entry_point
+def _loop(state: Any, kernels: Any, first_step: int, record: Any) -> None:
+    m, width, code, lists, blocks = state.memory, state.width, state.code, state.lists, state.blocks
+    feeds, pool, index, watched = state.feeds, state.pool, state.index, state.watched
+    for row in range(len(record)):
+        step = first_step + row
+        sky = state.sky.ctypes.data + np.uint64(step * state.sky.itemsize)
+
+        for f in range(len(feeds)):
+            feed = feeds[f]
+            value, address = pool[feed.start + index[step, feed.rhythm]], feed.address
+            # Schedules hold for hours, so most of this copying can be skipped.
+            if m[address] != value:
+                for i in range(feed.count):
+                    m[address + i] = value
+
+        for n in range(len(code)):
+            now = code[n]
+            op, out, a, b = now.op, np.uint64(now.out), np.uint64(now.a), np.uint64(now.b)
+            if op == Op.WRITE:
+                for i in range(width):
+                    old, new = m[out + i], m[a + i]
+                    m[out + i] = new if m[b + i] != 0.0 else old
+            elif op == Op.ADD:
+                for i in range(width):
+                    m[out + i] = m[a + i] + m[b + i]
+            elif op == Op.SUBTRACT:
+                for i in range(width):
+                    m[out + i] = m[a + i] - m[b + i]
+            elif op == Op.MULTIPLY:
+                for i in range(width):
+                    m[out + i] = m[a + i] * m[b + i]
+            elif op == Op.DIVIDE:
+                for i in range(width):
+                    m[out + i] = m[a + i] / m[b + i]
+            elif op == Op.MIN:
+                for i in range(width):
+                    x, y = m[a + i], m[b + i]
+                    m[out + i] = x if (x < y) | (x != x) else y
+            elif op == Op.MAX:
+                for i in range(width):
+                    x, y = m[a + i], m[b + i]
+                    m[out + i] = x if (x > y) | (x != x) else y
+            elif op == Op.LESS:
+                for i in range(width):
+                    m[out + i] = 1.0 if m[a + i] < m[b + i] else 0.0
+            elif op == Op.AT_MOST:
+                for i in range(width):
+                    m[out + i] = 1.0 if m[a + i] <= m[b + i] else 0.0
+            elif op == Op.EQUAL:
+                for i in range(width):
+                    m[out + i] = 1.0 if m[a + i] == m[b + i] else 0.0
+            elif op == Op.FRACTION:
+                for i in range(width):
+                    x, y = m[a + i], m[b + i]
+                    m[out + i] = x / y if y != 0.0 else 0.0
+            elif op == Op.ACCUMULATE:
+                for i in range(width):
+                    m[out + i] += m[a + i]
+            elif op == Op.SUM:
+                for i in range(width):
+                    m[out + i] = 0.0
+                for term in range(np.uint64(now.first), np.uint64(now.first) + now.count):
+                    a = np.uint64(lists[term])
+                    for i in range(width):
+                        m[out + i] += m[a + i]
+            elif op == Op.CALL:
+                block = blocks[now.count]
+                for t in range(block.tiles):
+                    tile = m.ctypes.data + (block.address + t * block.stride) * _WORD_BYTES
+                    lanes = block.lanes if t + np.uint64(1) < block.tiles else block.last_lanes
+                    call_kernel(kernels[now.first], tile, sky, lanes)
+            elif op == Op.TALLY:
+                block = blocks[now.count]
+                for t in range(block.tiles):
+                    for i in range(t * block.stride, t * block.stride + block.lanes):
+                        m[out + i] += m[a + i]
+            else:
+                share(m, np.int64(width), lists[now.first :], state.shapes[now.count :])
+
+        for k in range(len(watched)):
+            record[row, k] = m[watched[k]]

@@ -1,0 +1,54 @@
+"""The engine's instruction set, and the arrays that it runs on."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Op(IntEnum):
+    """An operand is the address of `width` numbers, one per variant. Truth is 1 or 0."""
+
+    # These fill `out` from `a` and `b`.
+    ADD = 0
+    SUBTRACT = 1
+    MULTIPLY = 2
+    DIVIDE = 3
+    MIN = 4
+    MAX = 5
+    LESS = 6
+    AT_MOST = 7
+    EQUAL = 8
+    FRACTION = 9  # a / b, and 0 where b is 0.
+    # Fills `out` with the sum of `count` operands, which are listed in `lists` from `first`.
+    SUM = 10
+    # Shares supplies among demands. Operands are in `lists` from `first`, the network in `shapes` from `count`.
+    SHARE = 11
+    ACCUMULATE = 12  # out += a.
+    WRITE = 13  # out = a where b is true.
+    CALL = 14  # Runs kernel `first` on each tile of block `count`.
+    TALLY = 15  # out += a in every unit of block `count`.
+
+
+INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b", "first", "count")], align=True)
+BLOCK = np.dtype([(name, "u8") for name in ("address", "stride", "tiles", "lanes", "last_lanes")], align=True)
+# Each step, `count` numbers from `address` take the value `pool[start + index[step, rhythm]]`.
+FEED = np.dtype([(name, "u8") for name in ("address", "count", "start", "rhythm")], align=True)
+
+
+class State(NamedTuple):
+    """A batch of variants at some step. Only `memory` changes as time moves."""
+
+    memory: NDArray[np.float64]
+    width: np.uint64
+    code: NDArray[Any]
+    lists: NDArray[np.uint32]
+    shapes: NDArray[np.int64]
+    blocks: NDArray[Any]
+    sky: NDArray[Any]
+    feeds: NDArray[Any]
+    pool: NDArray[np.float64]
+    index: NDArray[np.uint64]
+    # Addresses that are recorded after each step.
+    watched: NDArray[np.uint32]

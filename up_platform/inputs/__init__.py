@@ -1,0 +1,1 @@
+"""From files to a checked case: the instance, its library, weather and series."""

@@ -1,0 +1,180 @@
+"""A case is an instance with all that it needs read and checked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from component_models import all_models
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
+from up_platform.inputs.units import Block, make_blocks
+from up_platform.inputs.weather import Weather
+from up_schema.calendar import Calendar
+from up_schema.catalogue.ambient import WEATHER
+from up_schema.catalogue.building import METERED
+from up_schema.checks.passes import check_data, check_structure
+from up_schema.diagnostics import Diagnostic, Findings, Location
+from up_schema.instance import Instance
+from up_schema.network import Network
+from up_schema.resolve import (
+    Overrides,
+    apply_library,
+    apply_overrides,
+    calendar_of,
+    model_of,
+    read_overrides,
+    rules_run,
+    simulation_type,
+)
+from up_schema.rules.conflicts import check_logic
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.syntax import sensors_read
+from up_schema.values import SeriesFile
+from up_schema.xml.reader import read_library, read_xml
+
+SIMULATED_TYPES = ("None", "RBC")
+DEFAULT_LIBRARY = "library.xml"
+
+
+@dataclass(frozen=True)
+class Description:
+    """What no change of a parameter can alter."""
+
+    network: Network
+    rules: ParsedRules
+    library: Instance | None
+    files: LinkedFiles
+    # The instance and its library.
+    paths: tuple[Path, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class Case:
+    description: Description
+    instance: Instance
+    calendar: Calendar
+    blocks: list[Block]
+    weather: Weather | None
+    # The weather sensors that models and rules read.
+    weather_columns: frozenset[str]
+    paths: tuple[Path, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+    def changed(self, overrides: Overrides, where: Location, findings: Findings) -> "Case":
+        return _check(self.description, apply_overrides(self.instance, overrides, where), findings)
+
+    def unsupported(self, as_typed: bool) -> Iterator[Diagnostic]:
+        """What is valid, but beyond this version's engine. `as_typed` is False for a plain simulation."""
+        kind = simulation_type(self.instance)
+        if as_typed and kind not in SIMULATED_TYPES:
+            plain = "RBC" if self.instance.branches else "None"
+            message = f"This version cannot run Type {kind}. To simulate the design as given, set Simulation.Type={plain}."
+            yield Diagnostic("error", self.instance.simulation.where("Type"), message)
+        for component in self.instance.components:
+            if model_of(component) not in all_models():
+                message = f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or Metered."
+                yield Diagnostic("error", component.where("Model"), message)
+            if "Tariff" in component.parameters:
+                message = "This version cannot price a Tariff file. Give Price, PricePeriods and DemandCharge instead."
+                yield Diagnostic("error", component.where("Tariff"), message)
+
+
+def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
+    """The checks that need no parameter and no other file."""
+    if (instance := read_xml(path, findings)) is None:
+        return None
+    rules = check_structure(instance, findings)
+    check_logic(instance, rules, findings)
+    return instance, rules
+
+
+def read_case(
+    path: Path, library_path: Path | None, changes: Mapping[str, Mapping[str, object]], findings: Findings
+) -> Case | None:
+    """Make every check. `changes` holds values by `Name.Parameter`, under the name of their origin.
+
+    The case is fit to run only if `findings` has no error. It is None if too little could be read to check it.
+    """
+    instance, library = read_xml(path, findings), None
+    if library_path is None and (beside := path.parent / DEFAULT_LIBRARY).is_file() and beside != path:
+        library_path = beside
+    if library_path:
+        library = read_library(library_path, findings)
+    if instance is None:
+        return None
+    rules = check_structure(instance, findings)
+    if library_path and library is None:
+        # Every component would seem to lack its data.
+        check_logic(instance, rules, findings)
+        return None
+    instance = apply_library(instance, library) if library else instance
+    for origin, values in changes.items():
+        where = Location(origin)
+        instance = apply_overrides(instance, read_overrides(instance, values, where, findings), where)
+    files, paths = LinkedFiles(), (path, *filter(None, [library_path]))
+    for source in paths:
+        files.read(source, Location(str(source)), findings)
+    return _check(Description(Network(instance), rules, library, files, paths, tuple(findings.sorted())), instance, findings)
+
+
+def _check(description: Description, instance: Instance, outer: Findings) -> Case:
+    findings, files, rules = Findings(description.diagnostics), description.files, description.rules
+    calendar = calendar_of(instance)
+    check_data(instance, description.network, rules, description.library, findings)
+    findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
+    if calendar.hours < 1:  # Reported above; go on with a whole year.
+        calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
+    paths = list(description.paths)
+    for component in instance.components:
+        for name, value in component.parameters.items():
+            if isinstance(value, SeriesFile):
+                files.check_series(component, name, calendar, findings)
+                paths.append(value.path)
+    blocks = make_blocks(instance, description.network)
+    for block in blocks:
+        findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
+        check_idle_actuators(block, rules, findings)
+    needs = _weather_needs(instance, rules)
+    weather = _read_weather(instance, needs, files, paths, findings)
+    outer.extend(findings.sorted())
+    return Case(
+        description, instance, calendar, blocks, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
+        tuple(findings.sorted()),
+    )  # fmt: skip
+
+
+def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:
+    findings = Findings()
+    check_logic(instance, rules, findings)
+    return findings.sorted()
+
+
+def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
+    """Each weather sensor that is needed, with one thing that needs it."""
+    needs = {}
+    for rule in rules.rules if rules_run(instance) else ():
+        needs |= {p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER}
+    for component in reversed(instance.components):
+        if model_of(component) not in METERED and not {"Irradiance"} & component.locations.keys():
+            needs |= dict.fromkeys(component.kind.needs_weather, component.label)
+    return needs
+
+
+def _read_weather(
+    instance: Instance, needs: dict[str, str], files: LinkedFiles, paths: list[Path], findings: Findings
+) -> Weather | None:
+    simulation = instance.simulation
+    named, where = simulation.parameters.get("Weather"), simulation.where("Weather")
+    if not isinstance(named, str | Path):
+        if needs and "Weather" not in simulation.unreadable:
+            remedy = "Give Weather under Simulation, such as builtin:greensboro, or pass --weather."
+            findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
+        return None
+    path = files.weather_path(named, where, findings)
+    weather = files.weather(path, where, findings) if path else None
+    if path and weather:
+        paths.append(path)
+        for name in needs:
+            weather.require(name, findings)
+    return weather

@@ -1,0 +1,52 @@
+"""The one place where the bytes of a data file become rows of text."""
+
+import codecs
+import csv
+import io
+import re
+
+from up_schema.values import NUMBER_PATTERN
+
+# A row's line number and cells.
+Row = tuple[int, list[str]]
+_NUMBER = re.compile(NUMBER_PATTERN)
+
+
+class DataError(ValueError):
+    """A fault in a data file. The message ends with the remedy."""
+
+    def __init__(self, line: int | None, message: str) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+def decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    if data[:200].count(0) > len(data[:200]) // 3:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Only names can be affected, and a name that does not match is reported.
+        return data.decode("cp1252", errors="replace")
+
+
+def split_rows(text: str, delimiter: str) -> list[Row]:
+    """The rows that are not blank."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [(reader.line_num, cells) for cells in reader if "".join(cells).strip(" \t\x1a\xa0")]
+    except csv.Error as problem:
+        raise DataError(reader.line_num, f"This is not readable as CSV ({problem}). Save it as CSV again.") from None
+
+
+def find_delimiter(text: str) -> str:
+    """Judged by the last rows, which are data. Commas come last, as they may be decimal commas."""
+    lines = [line for line in text[-5000:].splitlines() if line.strip()][-10:]
+    return next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines)), ",")
+
+
+def to_number(cell: str) -> float | None:
+    cell = cell.strip()
+    return float(cell) if _NUMBER.fullmatch(cell) else None

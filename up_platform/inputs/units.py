@@ -1,0 +1,100 @@
+"""Components in blocks of one kind and model, and their parameters as a column per name."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from component_models import all_models
+from component_models.model import Array, Model
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.fields import Kind
+from up_schema.instance import Component, Instance
+from up_schema.network import Network
+from up_schema.resolve import Overrides, effective, model_of
+
+
+def _number(value: object) -> float:
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+class Block:
+    """The components that one model computes, in the order of their names."""
+
+    def __init__(self, kind: Kind, model: Model, components: list[Component], network: Network) -> None:
+        self.kind, self.model, self.components = kind, model, components
+        self.place = {component.name: n for n, component in enumerate(components)}
+        self.values = [effective(component) | _from_arcs(component, network) for component in components]
+        self.names = list(dict.fromkeys([*kind.parameters, *self.values[0]]))
+        self._columns: dict[str, Array] = {}
+
+    def column(self, name: str) -> Array:
+        if name not in self._columns:
+            parameter = self.kind.parameters.get(name)
+            values = [values.get(name) for values in self.values]
+            numeric = parameter is None or parameter.numeric
+            self._columns[name] = np.array(list(map(_number if numeric else str, values)))
+        return self._columns[name]
+
+
+def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
+    """What a model must know of the graph, as parameters."""
+    if component.kind is BUILDING:
+        return {
+            f"Own{use}": float(not network.plant_meets(component.name, f"Thermal{use}Need"))
+            for use in ("Heating", "Cooling")
+        }
+    return {"Fuel": network.fuel(component)} if "Fuel" in component.kind.parameters else {}
+
+
+def make_blocks(instance: Instance, network: Network) -> list[Block]:
+    """Leaves out components whose model this version does not have."""
+    groups = defaultdict(list)
+    for component in sorted(instance.named.values(), key=lambda c: (c.kind.name, model_of(c), c.name)):
+        groups[component.kind, model_of(component)].append(component)
+    models = all_models()
+    return [Block(kind, models[name], members, network) for (kind, name), members in groups.items() if name in models]
+
+
+class Units(Mapping[str, Array]):
+    """A block in several variants. Unit `n * len(variants) + v` is component n in variant v."""
+
+    def __init__(self, block: Block, variants: Sequence[Overrides]) -> None:
+        self.block, self.width = block, len(variants)
+        # For each parameter, the units in which it is overridden.
+        self.changes: dict[str, dict[int, Any]] = defaultdict(dict)
+        for v, overrides in enumerate(variants):
+            for name in overrides.keys() & block.place.keys():
+                unit = block.place[name] * self.width + v
+                for parameter, value in overrides[name].items():
+                    self.changes[parameter][unit] = value
+        self._columns: dict[str, Array] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._columns:
+            if name not in self.block.names:
+                raise KeyError(name)
+            column = self._columns[name] = np.repeat(self.block.column(name), self.width)
+            if changes := self.changes.get(name):
+                column[list(changes)] = list(map(_number, changes.values()))
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.block.names)
+
+    def __len__(self) -> int:
+        return len(self.block.names)
+
+    def runs(self, *names: str) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
+        """First unit, number of units and the values of these parameters, for stretches in which they are alike."""
+        changes = [self.changes.get(name, {}) for name in names]
+        varied = {unit // self.width for changed in changes for unit in changed}
+        for n, values in enumerate(self.block.values):
+            own, first = tuple(values.get(name) for name in names), n * self.width
+            if n not in varied:
+                yield first, self.width, own
+                continue
+            for unit in range(first, first + self.width):
+                yield unit, 1, tuple(changed.get(unit, value) for changed, value in zip(changes, own, strict=True))

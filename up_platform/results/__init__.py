@@ -1,0 +1,1 @@
+"""What a run gives: totals, series, the result folder and the terminal summary."""

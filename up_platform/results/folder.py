@@ -1,0 +1,87 @@
+"""Puts a result folder in place whole or not at all, and never removes a file that is not a result."""
+
+import errno
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+SUMMARY = "summary.json"
+RESULT_FILES = {SUMMARY, *(f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet"))}
+
+
+def check_folder(folder: Path) -> None:
+    """Raise OSError if results could not go here without harm."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise NotADirectoryError(errno.ENOTDIR, f"'{nearest}' is a file", str(folder))
+    if not os.access(nearest, os.W_OK):
+        raise PermissionError(errno.EACCES, f"'{nearest}' is read-only", str(folder))
+    clashes = sorted(name for name in RESULT_FILES if (folder / name).exists())
+    if clashes and not _holds_result(folder):
+        raise FileExistsError(errno.EEXIST, f"its {clashes[0]} is not from an earlier run and would be lost", str(folder))
+
+
+def _holds_result(folder: Path) -> bool:
+    try:
+        return {"format", "totals"} <= json.loads((folder / SUMMARY).read_bytes()).keys()
+    except (OSError, ValueError, AttributeError):
+        return False
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yields an empty folder to fill. If that succeeds, its files replace the results in `folder`."""
+    folder = folder.resolve()
+    check_folder(folder)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    # A folder that holds other things, or that the user stands in, must stay where it is.
+    shared = folder.is_dir() and (
+        folder == Path.cwd()
+        or folder.is_mount()
+        or not os.access(folder.parent, os.W_OK)
+        or any(entry.name not in RESULT_FILES for entry in folder.iterdir())
+    )
+    stage = (folder if shared else folder.parent) / f".up-{secrets.token_hex(6)}"
+    stage.mkdir()
+    try:
+        yield stage
+        (_replace_files if shared else _replace_folder)(stage, folder)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _replace_folder(stage: Path, folder: Path) -> None:
+    earlier = stage.with_name(f"{folder.name[:100]}.earlier-{stage.name[4:]}")
+    if folder.exists():
+        folder.rename(earlier)
+    try:
+        stage.rename(folder)
+    except BaseException:
+        if earlier.exists():
+            earlier.rename(folder)
+        raise
+    if earlier.exists():
+        # Something may have been saved there while the run lasted.
+        for entry in (entry for entry in list(earlier.iterdir()) if entry.name not in RESULT_FILES):
+            entry.rename(folder / entry.name)
+        shutil.rmtree(earlier, ignore_errors=True)
+
+
+def _replace_files(stage: Path, folder: Path) -> None:
+    """The summary leaves first and arrives last, so that it never stands beside another run's series."""
+    new = sorted((entry.name for entry in stage.iterdir()), key=lambda name: name == SUMMARY)
+    old = sorted((name for name in RESULT_FILES if (folder / name).exists()), key=lambda name: name != SUMMARY)
+    moves = [(folder / name, stage / f"earlier-{name}") for name in old] + [(stage / name, folder / name) for name in new]
+    done = []
+    try:
+        for source, target in moves:
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        raise

@@ -1,0 +1,109 @@
+"""Reads the totals of each variant from a batch that has run, and what the user should be warned of."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from component_models.model import Array
+from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Diagnostic
+from up_schema.instance import DesignVariable
+from up_schema.resolve import effective
+
+if TYPE_CHECKING:
+    from up_platform.compile.batch import Batch
+
+_BOUGHT = {
+    GRID.name: "electricity_import_kwh",
+    "NaturalGas": "natural_gas_kwh",
+    "Gasoline": "gasoline_kwh",
+    "Diesel": "diesel_kwh",
+    "Propane": "propane_kwh",
+    "Oil": "oil_kwh",
+}
+TOTALS = (
+    "electricity_import_kwh", "electricity_export_kwh", "electricity_generation_kwh", "curtailed_kwh", "unserved_kwh",
+    "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
+    "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
+    "comfort_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
+)  # fmt: skip
+# Less than this is rounding.
+_NOTICED_KWH = 1e-6
+
+
+def present_value_factor(rate: float, years: float) -> float:
+    """What 1 a year for these years is worth today (the thesis's eq. 13)."""
+    return float(-np.expm1(-years * np.log1p(rate)) / rate) if rate else years
+
+
+def read_totals(batch: "Batch") -> dict[str, Array]:
+    step, instance = batch.step, batch.step.case.instance
+    totals = {name: np.zeros(batch.width) for name in TOTALS}
+    for block in step.program.blocks:
+        for name, field in block.model.totals.items():
+            # Summed in order, so that the width of the batch cannot change the rounding.
+            totals[name] += np.cumsum(batch.read_field(block, field), axis=0)[-1]
+        ports = {_BOUGHT[block.kind.name]: "total_bought"} if block.kind.is_source else {}
+        if block.kind is GRID:
+            ports |= {"electricity_export_kwh": "total_sold", "peak_import_kw": "peak"}
+        totals |= {name: batch.read_field(block, block.model.ports[port])[0] for name, port in ports.items()}
+    totals["electricity_generation_kwh"] = batch.read(step.power.generation)
+    totals["curtailed_kwh"], totals["unserved_kwh"] = batch.read([step.power.curtailed, step.power.unserved])
+    totals["utility_cost"] = totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
+    for variable in instance.design_variables:
+        totals["upfront_cost"] += _upfront_cost(variable, _design_values(batch, variable))
+    settings = [effective(instance.simulation) | variant.get("Simulation", {}) for variant in batch.variants]
+    factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
+    totals["net_present_cost"] = (totals["utility_cost"] + totals["comfort_cost"]) * factors + totals["upfront_cost"]
+    return totals
+
+
+def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
+    units = next(units for units in batch.units if variable.component in units.block.place)
+    return units[variable.name].reshape(-1, batch.width)[units.block.place[variable.component]]
+
+
+def _upfront_cost(variable: DesignVariable, values: Array) -> Array:
+    """Linear between the levels and beyond them, but never negative beyond them."""
+    levels, costs = np.array(sorted(variable.levels)).T
+    slopes = np.diff(costs) / np.diff(levels)
+    beyond = np.minimum(values - levels[0], 0) * slopes[0] + np.maximum(values - levels[-1], 0) * slopes[-1]
+    inside = np.interp(values, levels, costs)
+    return np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0)))
+
+
+def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
+    """Each warning, with the variant that it belongs to."""
+    step, instance = batch.step, batch.step.case.instance
+    places = {a.actuator: rule.branch for rule in step.case.description.rules.rules[::-1] for a in rule.assignments}
+    for point, slot in step.rules.clamped.items():
+        actuator = instance.named[point.component].kind.actuator[point.name]
+        for variant, count in _nonzero(batch.read(slot)):
+            message = (
+                f"{point} was clamped in {count:.0f} steps: the rules asked for a value that it cannot take "
+                f"({actuator.range_text}). Bound the value with min and max."
+            )
+            yield variant, Diagnostic("warning", places[point].statement_location, message)
+    for block in step.program.blocks:
+        for field, text in block.model.counters.items():
+            counts = batch.read_field(block, field)
+            for place, variant in np.argwhere(counts):
+                component = block.components[place]
+                message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. Check its rules."
+                yield int(variant), Diagnostic("warning", component.location, message)
+    for variant, kwh in _nonzero(batch.read(step.power.unserved)):
+        message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
+        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > _NOTICED_KWH else []
+    for variable in instance.design_variables:
+        values, (low, _), (high, _) = _design_values(batch, variable), min(variable.levels), max(variable.levels)
+        for variant, _ in _nonzero((values < low) | (values > high)):
+            message = (
+                f"{variable.name} of {variable.component} is {values[variant]:g}, outside its levels, so its upfront "
+                "cost is extrapolated. Add a level."
+            )
+            yield variant, Diagnostic("warning", variable.location, message)
+
+
+def _nonzero(values: Array) -> Iterator[tuple[int, float]]:
+    return ((int(variant), float(values[variant])) for variant in np.flatnonzero(values))

@@ -1,0 +1,97 @@
+"""Drives the engine: one case in detail, or many variants for their totals."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from component_models.model import LANES, Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.step import Detail, Step
+from up_platform.engine.machine import advance
+from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_platform.results.result import Result, SeriesBlock
+from up_platform.results.totals import read_totals, read_warnings
+from up_schema.diagnostics import Diagnostic
+from up_schema.resolve import Overrides
+
+# Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
+# for a progress bar or for Ctrl-C.
+_STRETCH = 8_000_000
+_VECTOR_LANES = 4
+
+
+def _stretches(batch: Batch) -> Iterator[tuple[int, int]]:
+    steps = batch.step.case.calendar.steps
+    size = max(len(batch.step.case.instance.components) * batch.width, len(batch.step.watched))
+    length = max(1, _STRETCH // size)
+    return ((first, min(first + length, steps) - 1) for first in range(0, steps, length))
+
+
+def _finish(batch: Batch, report: Callable[[int], None]) -> None:
+    for first, last in _stretches(batch):
+        advance(batch.state, first, last)
+        report((last - first + 1) * batch.width)
+
+
+def run_case(case: Case, show_progress: bool) -> Result:
+    with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
+        step = Step(case, Detail.SUMMARY)
+        batch = Batch(step, [{}])
+        _finish(batch, report)
+    components: dict[str, dict[str, float]] = {c.name: {} for c in case.instance.components if c.kind.sensors}
+    for (name, sensor), total in zip(step.sums, batch.read(list(step.sums.values()))[:, 0].tolist(), strict=True):
+        is_power = case.instance.named[name].kind.sensor[sensor].unit == "kW"
+        components[name][sensor] = total * case.calendar.step_h if is_power else total
+    counts = {number: int(batch.read(slot)[0]) for number, slot in step.rules.steps.items()}
+    return Result(
+        {name: float(values[0]) for name, values in read_totals(batch).items()},
+        components,
+        [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
+        [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
+        case,
+        lambda: replay(case),
+    )
+
+
+def replay(case: Case) -> Iterator[SeriesBlock]:
+    """Run the case again and record it. The engine is quick and repeatable, so series need not be kept."""
+    step = Step(case, Detail.SERIES)
+    batch, names, arcs = Batch(step, [{}]), list(step.series), list(step.flows)
+    for first, last in _stretches(batch):
+        record = advance(batch.state, first, last)
+        hours = case.calendar.sensors["CumulativeHour"][first : last + 1]
+        yield SeriesBlock(hours, {"timeseries": (names, record[:, : len(names)]), "flows": (arcs, record[:, len(names) :])})
+
+
+def run_variants(
+    groups: Sequence[tuple[Case, dict[int, Overrides]]], jobs: int
+) -> tuple[dict[int, dict[str, float]], list[tuple[int, Diagnostic]]]:
+    """Totals and warnings by row. Each group is a case and its variants, by row."""
+    work = []
+    for case, variants in groups:
+        step, rows = Step(case, Detail.TOTALS), list(variants)
+        # As few batches as keep all threads busy, of equal widths that fill whole vectors.
+        batches = jobs * int(np.ceil(len(rows) / (LANES * jobs)))
+        width = _VECTOR_LANES * int(np.ceil(len(rows) / (batches * _VECTOR_LANES)))
+        work += [(step, {row: variants[row] for row in rows[n : n + width]}) for n in range(0, len(rows), width)]
+
+    totals, warnings = {}, []
+    with progress("Simulating variants", sum(case.calendar.steps * len(rows) for case, rows in groups)) as report:
+
+        def run(item: tuple[Step, dict[int, Overrides]]) -> tuple[dict[str, Array], list[tuple[int, Diagnostic]]]:
+            batch = Batch(item[0], list(item[1].values()))
+            _finish(batch, report)
+            return read_totals(batch), list(read_warnings(batch))
+
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            for (_, variants), (columns, found) in zip(work, (pool.map if jobs > 1 else map)(run, work), strict=True):
+                rows = list(variants)
+                for row, values in zip(rows, np.column_stack(list(columns.values())).tolist(), strict=True):
+                    totals[row] = dict(zip(columns, values, strict=True))
+                warnings += [(rows[variant], warning) for variant, warning in found]
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return totals, warnings
