@@ -25,7 +25,9 @@ _FACADE_COUNT, _WINDOW_COUNT = len(FACADE_AZIMUTH_DEG), len(WINDOWS)
 _SHADES = {"WindowOverhangAngle": "overhang_deg", "WindowFinAngle": "fin_deg"}
 
 FIELDS = "roof_aperture_m2 sky_loss_w solar_w"
-_BY_WINDOW = "aperture_m2 overhang_deg fin_deg aimed_overhang_deg aimed_fin_deg overhang_reach fin_reach sky_view ground_view"
+_BY_WINDOW = (
+    "aperture_m2 overhang_deg fin_deg aimed_overhang_deg aimed_fin_deg overhang_reach fin_reach sky_view ground_view"
+)
 ROWS = {"wall_aperture_m2": _FACADE_COUNT, **dict.fromkeys(_BY_WINDOW.split(), _WINDOW_COUNT)}
 # Whether any unit of the tile has this wall or window; one flag a row.
 FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT}

@@ -62,7 +62,9 @@ def replay(case: Case) -> Iterator[SeriesBlock]:
     for first, last in _stretches(batch):
         record = advance(batch.state, first, last)
         hours = case.calendar.sensors["CumulativeHour"][first : last + 1]
-        yield SeriesBlock(hours, {"timeseries": (names, record[:, : len(names)]), "flows": (arcs, record[:, len(names) :])})
+        yield SeriesBlock(
+            hours, {"timeseries": (names, record[:, : len(names)]), "flows": (arcs, record[:, len(names) :])}
+        )
 
 
 def run_variants(

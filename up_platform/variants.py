@@ -41,7 +41,9 @@ def group_variants(
     return checked
 
 
-def _read(case: Case, rows: Sequence[Mapping[str, object]], places: Sequence[Location], findings: Findings) -> list[Overrides]:
+def _read(
+    case: Case, rows: Sequence[Mapping[str, object]], places: Sequence[Location], findings: Findings
+) -> list[Overrides]:
     targets = {}
     for column in dict.fromkeys(column for row in rows for column in row):
         try:

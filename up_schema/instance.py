@@ -3,16 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import NOWHERE, Location
 from up_schema.values import Value
-
-
-def _location() -> Any:
-    return field(default=NOWHERE, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -23,7 +18,7 @@ class Component:
     name: str
     parameters: Mapping[str, Value] = field(default_factory=dict)
     key: str = field(default="", compare=False)
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
     # Where each parameter was written. One that is here but not in `parameters` could not be read.
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
     # The parameters that a command line or a script has set.
@@ -47,7 +42,7 @@ class Arc:
     relationship: str
     sender: str
     receiver: str
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
 
     @property
     def label(self) -> str:
@@ -60,7 +55,7 @@ class Point:
 
     component: str
     name: str
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
 
     def __str__(self) -> str:
         return f"{self.component} {self.name}".strip()
@@ -70,8 +65,8 @@ class Point:
 class Branch:
     condition: str
     statement: str
-    condition_location: Location = _location()
-    statement_location: Location = _location()
+    condition_location: Location = field(default=NOWHERE, compare=False)
+    statement_location: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
@@ -81,7 +76,7 @@ class DesignVariable:
     data_type: str
     # Pairs of value and cost.
     levels: tuple[tuple[float, float], ...]
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
@@ -91,7 +86,7 @@ class ControlVariable:
     # Numbers under their XML names: Min, MinCost, Max, MaxCost, DCOST and DMAX, or the two load factors.
     settings: Mapping[str, float]
     integer: bool = False
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
@@ -107,7 +102,7 @@ class Instance:
     design_variables: tuple[DesignVariable, ...] = ()
     control_variables: tuple[ControlVariable, ...] = ()
     simulation: Component = field(default_factory=lambda: Component(SIMULATION, SIMULATION.name))
-    location: Location = _location()
+    location: Location = field(default=NOWHERE, compare=False)
     # Names at the sound end of a link that could not be read. What they seem to lack is not reported again.
     half_linked: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 

@@ -1,6 +1,7 @@
 """What the commands share: their input options, exit statuses and output streams."""
 
 import io
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,10 +13,14 @@ from rich.console import Console
 WRONG_INPUT, WRONG_CALL = 1, 2
 
 Weather = Annotated[str | None, typer.Option(metavar="FILE", help="Weather file or builtin:NAME to use instead.")]
-Library = Annotated[Path | None, typer.Option(metavar="FILE", help="Library to use instead of library.xml beside the instance.")]
+Library = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Library to use instead of library.xml beside the instance.")
+]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="Name.Parameter=VALUE", help="Change a value; also Simulation.Type=None. Repeatable."),
+    typer.Option(
+        "--set", metavar="Name.Parameter=VALUE", help="Change a value; also Simulation.Type=None. Repeatable."
+    ),
 ]
 
 
@@ -36,12 +41,11 @@ def changes(weather: str | None, settings: list[str] | None) -> dict[str, dict[s
     """The values given on the command line, under the name of their option."""
     values: dict[str, object] = {}
     for setting in settings or ():
-        # A name may hold '=', so the value starts after the first '=' that follows a dot.
-        head, dot, tail = setting.partition(".")
-        parameter, equals, value = tail.partition("=")
-        if not equals:
+        # A name may hold '=' and dots, and so may a value.
+        parts = re.fullmatch(r"(.+?\.\w+)\s*=(.*)", setting, re.DOTALL)
+        if not parts:
             raise typer.BadParameter(f"'{setting}' is not of the form Name.Parameter=VALUE.", param_hint="--set")
-        values[head + dot + parameter] = value
+        values[parts[1]] = parts[2]
     return {"--set": values, "--weather": {} if weather is None else {"Simulation.Weather": weather}}
 
 

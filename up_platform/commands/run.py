@@ -27,7 +27,9 @@ class Series(StrEnum):
 @app.command()
 def run(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Result folder.", show_default="results/<stem>")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Result folder.", show_default="results/<stem>")
+    ] = None,
     weather: common.Weather = None,
     library: common.Library = None,
     settings: common.Settings = None,
@@ -55,7 +57,9 @@ def run(
         result = run_case(case, show_progress=not quiet)
         save(result, folder, series.value, show_progress=not quiet)
     except OSError as problem:
-        common.report([f"{folder}: error: Results cannot be written: {problem.strerror or problem}. Choose another --out."])
+        common.report(
+            [f"{folder}: error: Results cannot be written: {problem.strerror or problem}. Choose another --out."]
+        )
         raise typer.Exit(common.WRONG_CALL) from None
     terminal.print_summary(console, case, result)
     common.report(result.warnings[len(case.diagnostics) :])

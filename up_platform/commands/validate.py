@@ -44,7 +44,9 @@ def validate(
         valid = not (diagnostics if strict else errors)
         reports.append({"file": str(file), "valid": valid, "diagnostics": list(map(_as_dict, diagnostics))})
         common.report(diagnostics)
-        counts = [f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((errors, "error"), (len(diagnostics) - errors, "warning")) if n]
+        counts = [
+            f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((errors, "error"), (len(diagnostics) - errors, "warning")) if n
+        ]
         console.print(Text(f"{file}: {', '.join(['valid' if valid else 'not valid', *counts])}"), soft_wrap=True)
         if checked:
             print_matrix(console, conflict_matrix(*checked))
@@ -57,4 +59,9 @@ def validate(
 
 def _as_dict(diagnostic: Diagnostic) -> dict[str, Any]:
     location = diagnostic.location
-    return {"severity": diagnostic.severity, "file": location.file, "line": location.line, "message": diagnostic.message}
+    return {
+        "severity": diagnostic.severity,
+        "file": location.file,
+        "line": location.line,
+        "message": diagnostic.message,
+    }

@@ -54,7 +54,9 @@ class Batch:
 
         shared = self._shared_arrays()
         advance(State(**shared, **self._encode(step.setup), watched=np.zeros(0, np.uint32)), 0, 0)
-        self.state = State(**shared, **self._encode(program.code), watched=self._addresses[step.watched].astype(np.uint32))
+        self.state = State(
+            **shared, **self._encode(program.code), watched=self._addresses[step.watched].astype(np.uint32)
+        )
 
     def _address(self, block: Any, place: Any) -> Any:
         """Where a component's first variant lies in the first field of its tile."""
@@ -116,7 +118,7 @@ class Batch:
             "sky": self.step.sky,
             "feeds": np.array(feeds, FEED),
             "pool": np.concatenate([np.zeros(0), *(profile.values for profile in profiles)]),
-            "index": np.column_stack(rhythms).astype(np.uint64),
+            "entries": np.column_stack(rhythms).astype(np.uint64),
         }
 
     def _encode(self, instructions: list[Instruction]) -> dict[str, Any]:

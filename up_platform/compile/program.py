@@ -39,7 +39,9 @@ class Program:
         # Rows added to each block's tiles for sums over the run.
         self.tally_rows = [0] * len(blocks)
         self.registers = 0
-        self._homes = {name: (number, place) for number, block in enumerate(blocks) for name, place in block.place.items()}
+        self._homes = {
+            name: (number, place) for number, block in enumerate(blocks) for name, place in block.place.items()
+        }
         self._fields: dict[tuple[int, int, int], Slot] = {}
         self._constants: dict[float, Slot] = {}
         self._temporary: set[Slot] = set()
@@ -119,7 +121,9 @@ class Program:
             self.code.append(Instruction(Op.ACCUMULATE, total, value))
         return total
 
-    def share(self, amounts: Sequence[Slot], senders: int, arcs: list[tuple[int, int]]) -> tuple[list[Slot], list[Slot]]:
+    def share(
+        self, amounts: Sequence[Slot], senders: int, arcs: list[tuple[int, int]]
+    ) -> tuple[list[Slot], list[Slot]]:
         """The share of each node's amount that moves, and each arc's flow. See `engine.sharing.share`."""
         touching: list[list[int]] = [[] for _ in amounts]
         for number, ends in enumerate(arcs):

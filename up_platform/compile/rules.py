@@ -48,7 +48,8 @@ class RuleCompiler:
             self.setup = []
             return
         for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
-            self.values[actuator] = [self._drive(target) for target in targets(case.instance, actuator)][0].value
+            driven = [self._drive(target) for target in targets(case.instance, actuator)]
+            self.values[actuator] = driven[0].value
         # The first values of driven fields, which models need before the first step.
         self.setup = list(program.code)
         for rule_set in rules.sets:
@@ -104,7 +105,9 @@ class RuleCompiler:
             return wanted, compute(Op.MIN, compute(Op.MAX, wanted, constant(actuator.low)), constant(actuator.high))
         if actuator.compass:
             # Turning past north goes on round the compass.
-            turns = compute(Op.SUBTRACT, compute(Op.LESS, wanted, constant(-22.5)), compute(Op.AT_MOST, constant(337.5), wanted))
+            turns = compute(
+                Op.SUBTRACT, compute(Op.LESS, wanted, constant(-22.5)), compute(Op.AT_MOST, constant(337.5), wanted)
+            )
             wanted = compute(Op.ADD, wanted, compute(Op.MULTIPLY, turns, constant(360.0)))
         rises = [
             compute(Op.MULTIPLY, compute(Op.AT_MOST, constant((low + high) / 2), wanted), constant(high - low))

@@ -38,7 +38,11 @@ class Step:
         self.power = PowerDispatch(program, instance, network, {point.component for point in self.rules.values})
         program.run_phase(Phase.SETTLE)
 
-        self.setup = [*self.rules.setup, *program.calls(Phase.START, case.blocks), *program.calls(Phase.AIM, case.blocks)]
+        self.setup = [
+            *self.rules.setup,
+            *program.calls(Phase.START, case.blocks),
+            *program.calls(Phase.AIM, case.blocks),
+        ]
         self.sums = self._sums() if detail is Detail.SUMMARY else {}
         self.series = self._series() if detail is Detail.SERIES else {}
         self.flows = {arc.label: self._flow(arc) for arc in dict.fromkeys(instance.arcs) if detail is Detail.SERIES}

@@ -65,10 +65,15 @@ def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, ref
     # Perez's three terms are each a property of the sky times a factor of the plane. Take them for one plane
     # that always sees the sun, and divide its factors out.
     tilt = np.radians(45)
+    above_air_w_m2 = irradiance.get_extra_radiation(calendar.sensors["Date"])
     parts = irradiance.perez(
-        45, azimuth_deg, diffuse, direct, irradiance.get_extra_radiation(times).to_numpy(), zenith_deg, azimuth_deg,
+        45, azimuth_deg, diffuse, direct, above_air_w_m2, zenith_deg, azimuth_deg,
         atmosphere.get_relative_airmass(zenith_deg), return_components=True,
     )  # fmt: skip
-    factors = {"isotropic": (1 + np.cos(tilt)) / 2, "horizon": np.sin(tilt), "circumsolar": np.cos(zenith - tilt).clip(0.5)}
+    factors = {
+        "isotropic": (1 + np.cos(tilt)) / 2,
+        "horizon": np.sin(tilt),
+        "circumsolar": np.cos(zenith - tilt).clip(0.5),
+    }
     for term, factor in factors.items():
         sky[f"{term}_w_m2"] = np.nan_to_num(parts[f"poa_{term}"]) / factor

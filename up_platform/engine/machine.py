@@ -28,14 +28,14 @@ def advance(state: State, first_step: int, last_step: int) -> NDArray[np.float64
 @entry_point
 def _loop(state: Any, kernels: Any, first_step: int, record: Any) -> None:
     m, width, code, lists, blocks = state.memory, state.width, state.code, state.lists, state.blocks
-    feeds, pool, index, watched = state.feeds, state.pool, state.index, state.watched
+    feeds, pool, entries, watched = state.feeds, state.pool, state.entries, state.watched
     for row in range(len(record)):
         step = first_step + row
         sky = state.sky.ctypes.data + np.uint64(step * state.sky.itemsize)
 
         for f in range(len(feeds)):
             feed = feeds[f]
-            value, address = pool[feed.start + index[step, feed.rhythm]], feed.address
+            value, address = pool[feed.start + entries[step, feed.rhythm]], feed.address
             # Schedules hold for hours, so most of this copying can be skipped.
             if m[address] != value:
                 for i in range(feed.count):

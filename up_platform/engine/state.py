@@ -33,7 +33,7 @@ class Op(IntEnum):
 
 INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b", "first", "count")], align=True)
 BLOCK = np.dtype([(name, "u8") for name in ("address", "stride", "tiles", "lanes", "last_lanes")], align=True)
-# Each step, `count` numbers from `address` take the value `pool[start + index[step, rhythm]]`.
+# Each step, `count` numbers from `address` take the value `pool[start + entries[step, rhythm]]`.
 FEED = np.dtype([(name, "u8") for name in ("address", "count", "start", "rhythm")], align=True)
 
 
@@ -49,6 +49,6 @@ class State(NamedTuple):
     sky: NDArray[Any]
     feeds: NDArray[Any]
     pool: NDArray[np.float64]
-    index: NDArray[np.uint64]
+    entries: NDArray[np.uint64]
     # Addresses that are recorded after each step.
     watched: NDArray[np.uint32]

@@ -69,11 +69,15 @@ class Case:
         kind = simulation_type(self.instance)
         if as_typed and kind not in SIMULATED_TYPES:
             plain = "RBC" if self.instance.branches else "None"
-            message = f"This version cannot run Type {kind}. To simulate the design as given, set Simulation.Type={plain}."
+            message = (
+                f"This version cannot run Type {kind}. To simulate the design as given, set Simulation.Type={plain}."
+            )
             yield Diagnostic("error", self.instance.simulation.where("Type"), message)
         for component in self.instance.components:
             if model_of(component) not in all_models():
-                message = f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or Metered."
+                message = (
+                    f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or Metered."
+                )
                 yield Diagnostic("error", component.where("Model"), message)
             if "Tariff" in component.parameters:
                 message = "This version cannot price a Tariff file. Give Price, PricePeriods and DemandCharge instead."
@@ -115,7 +119,9 @@ def read_case(
     files, paths = LinkedFiles(), (path, *filter(None, [library_path]))
     for source in paths:
         files.read(source, Location(str(source)), findings)
-    return _check(Description(Network(instance), rules, library, files, paths, tuple(findings.sorted())), instance, findings)
+    return _check(
+        Description(Network(instance), rules, library, files, paths, tuple(findings.sorted())), instance, findings
+    )
 
 
 def _check(description: Description, instance: Instance, outer: Findings) -> Case:
@@ -152,11 +158,14 @@ def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:
 
 def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
     """Each weather sensor that is needed, with one thing that needs it."""
-    needs = {}
+    needs: dict[str, str] = {}
     for rule in rules.rules if rules_run(instance) else ():
-        needs |= {p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER}
+        needs |= {
+            p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
+        }
     for component in reversed(instance.components):
-        if model_of(component) not in METERED and not {"Irradiance"} & component.locations.keys():
+        given = component.locations.keys() | component.parameters.keys()
+        if model_of(component) not in METERED and "Model" not in component.unreadable and "Irradiance" not in given:
             needs |= dict.fromkeys(component.kind.needs_weather, component.label)
     return needs
 

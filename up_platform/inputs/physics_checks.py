@@ -26,10 +26,14 @@ class UnitFault:
 
     @property
     def diagnostic(self) -> Diagnostic:
-        return Diagnostic(self.severity, self.component.where(*self.parameters), f"{self.component.label}: {self.message}")
+        return Diagnostic(
+            self.severity, self.component.where(*self.parameters), f"{self.component.label}: {self.message}"
+        )
 
 
-def unit_faults(block: Block, variants: Sequence[Overrides], files: LinkedFiles, calendar: Calendar) -> Iterator[UnitFault]:
+def unit_faults(
+    block: Block, variants: Sequence[Overrides], files: LinkedFiles, calendar: Calendar
+) -> Iterator[UnitFault]:
     units = Units(block, variants)
     # A missing parameter, reported elsewhere, is NaN here and fails no comparison.
     for fault in block.model.faults(units):
@@ -58,7 +62,9 @@ def _crossing(names: tuple[str, str], values: tuple[Any, ...], files: LinkedFile
 
 def check_idle_actuators(block: Block, rules: ParsedRules, findings: Findings) -> None:
     """Warn of rules that move a shade or an opening which the building does not have."""
-    written = [(a.actuator, rule) for rule in rules.rules for a in rule.assignments if a.actuator.component in block.place]
+    written = [
+        (a.actuator, rule) for rule in rules.rules for a in rule.assignments if a.actuator.component in block.place
+    ]
     if not written or "NaturalVentilationOpeningRatio" not in block.model.inputs:
         return
     units = Units(block, [{}])

@@ -44,8 +44,13 @@ class Weather:
         count = f"The file has {len(clock)} rows of weather where a year needs {per_hour * HOURS_PER_YEAR}. "
         count = count if len(clock) != per_hour * HOURS_PER_YEAR else ""
         if wrong is not None:
-            found, due = ("month {}, day {}, hour {}".format(*s) for s in (clock[wrong], _YEAR[wrong // per_hour % HOURS_PER_YEAR]))
-            raise DataError(self._rows[wrong][0], f"{count}This row is {found}, but {due} is due. Give each hour once, in order.")
+            found, due = (
+                "month {}, day {}, hour {}".format(*s)
+                for s in (clock[wrong], _YEAR[wrong // per_hour % HOURS_PER_YEAR])
+            )
+            raise DataError(
+                self._rows[wrong][0], f"{count}This row is {found}, but {due} is due. Give each hour once, in order."
+            )
         if count:
             raise DataError(self._rows[-1][0] if self._rows else 1, f"{count}Give a whole year.")
         return per_hour

@@ -96,7 +96,9 @@ def _tmy3(rows: list[Row]) -> WeatherTable:
     zone, latitude, longitude, elevation = ["", "", "", *_filled(cells)][-4:]
     header = [cell.strip().casefold() for cell in rows[1][1]]
     columns = {
-        name: Column(header.index(title), -9900, scale) for name, (title, scale) in _TMY3_COLUMNS.items() if title in header
+        name: Column(header.index(title), -9900, scale)
+        for name, (title, scale) in _TMY3_COLUMNS.items()
+        if title in header
     }
     clock = [_stamp(n, [*row[0].split("/")[:2], *(cell.split(":")[0] for cell in row[1:2])]) for n, row in rows[2:]]
     return WeatherTable(_site(line, [latitude, longitude, zone, elevation]), rows[2:], clock, columns)

@@ -22,12 +22,14 @@ def check_folder(folder: Path) -> None:
         raise PermissionError(errno.EACCES, f"'{nearest}' is read-only", str(folder))
     clashes = sorted(name for name in RESULT_FILES if (folder / name).exists())
     if clashes and not _holds_result(folder):
-        raise FileExistsError(errno.EEXIST, f"its {clashes[0]} is not from an earlier run and would be lost", str(folder))
+        raise FileExistsError(
+            errno.EEXIST, f"its {clashes[0]} is not from an earlier run and would be lost", str(folder)
+        )
 
 
 def _holds_result(folder: Path) -> bool:
     try:
-        return {"format", "totals"} <= json.loads((folder / SUMMARY).read_bytes()).keys()
+        return {"format", "totals"}.issubset(json.loads((folder / SUMMARY).read_bytes()).keys())
     except (OSError, ValueError, AttributeError):
         return False
 
@@ -75,7 +77,9 @@ def _replace_files(stage: Path, folder: Path) -> None:
     """The summary leaves first and arrives last, so that it never stands beside another run's series."""
     new = sorted((entry.name for entry in stage.iterdir()), key=lambda name: name == SUMMARY)
     old = sorted((name for name in RESULT_FILES if (folder / name).exists()), key=lambda name: name != SUMMARY)
-    moves = [(folder / name, stage / f"earlier-{name}") for name in old] + [(stage / name, folder / name) for name in new]
+    moves = [(folder / name, stage / f"earlier-{name}") for name in old] + [
+        (stage / name, folder / name) for name in new
+    ]
     done = []
     try:
         for source, target in moves:

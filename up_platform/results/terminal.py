@@ -76,7 +76,9 @@ def print_matrix(console: Console, matrix: ConflictMatrix) -> None:
     if len(rows) > _MOST_ROWS:
         rows.sort(key=lambda row: len(row[1]) == 1)
     for actuator, writers in rows[:_MOST_ROWS]:
-        marks = [" 1" if n in writers else " 0" for n in sets] if is_grid else [listing((n + 1 for n in writers), most=5)]
+        marks = (
+            [" 1" if n in writers else " 0" for n in sets] if is_grid else [listing((n + 1 for n in writers), most=5)]
+        )
         table.add_row(Text(str(actuator)), *marks, str(len(writers)), style="bold yellow" if len(writers) > 1 else "")
     _show(console, table, len(rows) - _MOST_ROWS, "actuators")
 

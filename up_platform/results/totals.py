@@ -50,7 +50,9 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
         totals |= {name: batch.read_field(block, block.model.ports[port])[0] for name, port in ports.items()}
     totals["electricity_generation_kwh"] = batch.read(step.power.generation)
     totals["curtailed_kwh"], totals["unserved_kwh"] = batch.read([step.power.curtailed, step.power.unserved])
-    totals["utility_cost"] = totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
+    totals["utility_cost"] = (
+        totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
+    )
     for variable in instance.design_variables:
         totals["upfront_cost"] += _upfront_cost(variable, _design_values(batch, variable))
     settings = [effective(instance.simulation) | variant.get("Simulation", {}) for variant in batch.variants]
@@ -61,7 +63,8 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
 
 def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
     units = next(units for units in batch.units if variable.component in units.block.place)
-    return units[variable.name].reshape(-1, batch.width)[units.block.place[variable.component]]
+    first = units.block.place[variable.component] * batch.width
+    return units[variable.name][first : first + batch.width]
 
 
 def _upfront_cost(variable: DesignVariable, values: Array) -> Array:
@@ -70,7 +73,7 @@ def _upfront_cost(variable: DesignVariable, values: Array) -> Array:
     slopes = np.diff(costs) / np.diff(levels)
     beyond = np.minimum(values - levels[0], 0) * slopes[0] + np.maximum(values - levels[-1], 0) * slopes[-1]
     inside = np.interp(values, levels, costs)
-    return np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0)))
+    return np.asarray(np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0))))
 
 
 def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:

@@ -24,7 +24,9 @@ WEATHER = by_name(
         Sensor("DirectNormalRadiation", "W/m2", "Sunlight on a plane facing the sun", 0, 1500, id="LW1200"),
         Sensor("DiffuseHorizontalRadiation", "W/m2", "Skylight on the horizontal", 0, 1500, id="LW1300"),
         Sensor("HorizontalSolarRadiation", "W/m2", "Sunlight and skylight on the horizontal", 0, 2000, id="LW1400"),
-        Sensor("SpecificHumidity", "g/kg", "Water per kg of dry air", 0, 1000, ("SpecificHumidityDryAir",), id="LW1500"),
+        Sensor(
+            "SpecificHumidity", "g/kg", "Water per kg of dry air", 0, 1000, ("SpecificHumidityDryAir",), id="LW1500"
+        ),
         Sensor(
             "AtmosphericPressure", "Pa", "Station pressure", 31000, 120000, ("AtmosphericStationPressure",), id="LW1600"
         ),

@@ -1,5 +1,7 @@
 """Table 1 of the thesis: which kinds an arc may join."""
 
+from collections import Counter
+
 from up_schema.catalogue import receivers, senders
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Arc, Component, Instance
@@ -15,9 +17,12 @@ def wrong_end(relationship: str, component: Component, sends: bool) -> str:
 
 
 def check_arcs(instance: Instance, findings: Findings) -> None:
+    namesakes = Counter(component.name for component in instance.components)
     seen: dict[Arc, Arc] = {}
     for arc in instance.arcs:
         first = seen.setdefault(arc, arc)
+        if namesakes[arc.sender] > 1 or namesakes[arc.receiver] > 1:
+            continue  # Reported as a repeated name.
         if arc.sender == arc.receiver:
             findings.error(arc.location, f"This {arc.relationship} links {arc.sender} to itself. Change one end.")
         elif first is not arc:

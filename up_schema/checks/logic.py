@@ -33,7 +33,9 @@ def check_declared(instance: Instance, rules: ParsedRules, findings: Findings) -
     for point, location in _reads(rules):
         if instance.sensors is not None and point not in sensors:
             how = " and link it by a PhysicalLayerToSensor" if point.component else f"/{_AMBIENT_GROUP[point.name]}"
-            findings.error(location, f"The sensor {point} is not declared and linked. Add it under Sensor{how}. {derive}")
+            findings.error(
+                location, f"The sensor {point} is not declared and linked. Add it under Sensor{how}. {derive}"
+            )
         source = PRICED_SOURCE.get(point.name)
         if source and source not in instance.named:
             findings.error(location, f"The sensor {point} needs the source {source}. Add that source.")

@@ -90,6 +90,8 @@ def check_settings(instance: Instance, findings: Findings) -> None:
     elif outage and not simulation.unreadable:
         first, last = (int(settings[name]) for name in outage)
         if calendar.position(last) < calendar.position(first):
-            findings.error(simulation.where("OutageEnd"), f"OutageEnd {last} comes before OutageStart {first}. Swap them.")
+            findings.error(
+                simulation.where("OutageEnd"), f"OutageEnd {last} comes before OutageStart {first}. Swap them."
+            )
         elif calendar.hours > 0 and not calendar.during(first, last).any():
             findings.warn(simulation.where(*outage), "The outage lies outside the hours simulated. Move one of them.")

@@ -29,7 +29,9 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
         elif "Fuel" in component.kind.parameters:
             _check_fuel(component, network, findings)
         elif component.kind.group == "Consumer" and not network.senders(component.name, POWER):
-            findings.error(component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it.")
+            findings.error(
+                component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it."
+            )
         if component.kind.group == "Storage" and not network.senders(component.name, POWER):
             findings.warn(component.location, f"Nothing can charge {component.label}. Add a {POWER} to it.")
         if component.kind.sends:
@@ -67,7 +69,7 @@ def _check_building(building: Component, network: Network, findings: Findings) -
         if fuel == "NaturalGas" and values.get(efficiency, 0) > 2:
             findings.warn(
                 building.where(efficiency),
-                f"{efficiency} of {building.name} is a heat pump's, but it burns gas. Set {fuel_parameter} to Electricity.",
+                f"{efficiency} of {building.name} is a heat pump's. Set {fuel_parameter} to Electricity.",
             )
     for fuel, purposes in uses.items():
         if purposes and not network.senders(building.name, FUEL_ARCS[fuel]):
@@ -100,7 +102,9 @@ def _check_use(component: Component, network: Network, findings: Findings) -> No
     kind = component.kind
     # A plant runs only for the heat or cold that it sends.
     outlets = [r for r in kind.sends if kind.group != "DistrictSystem" or "Power" not in r]
-    if not network.receivers(component.name, *outlets) and not (kind.is_source and network.graph.degree(component.name)):
+    if not network.receivers(component.name, *outlets) and not (
+        kind.is_source and network.graph.degree(component.name)
+    ):
         findings.warn(
             component.location,
             f"{component.label} is unused: it supplies nothing. Add a {listing(outlets, 'or')} from it, or remove it.",

@@ -78,7 +78,9 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
                 outcomes.append((verdicts[a.number, b.number], a, b, actuator))
                 if outcomes[-1][0].outcome == "possible":
                     break
-            verdict, a, b, actuator = max(outcomes, key=lambda o: (o[0].outcome == "possible", o[0].outcome != "impossible"))
+            verdict, a, b, actuator = max(
+                outcomes, key=lambda o: (o[0].outcome == "possible", o[0].outcome != "impossible")
+            )
             if verdict.outcome != "impossible":
                 findings.error(b.branch.statement_location, _clash(actuator, (first, second), (a, b), verdict))
                 # One clash says enough; every further pair of a crowded actuator would bury it.

@@ -166,7 +166,7 @@ class _Parser:
     def _tree(self, text: str, start: str) -> Any:
         text = clean(text)
         try:
-            return _grammar().parse(list(self._tokenizer.tokens(text)), start=start)  # type: ignore[arg-type]
+            return _grammar().parse(list(self._tokenizer.tokens(text)), start=start)
         except UnexpectedToken as problem:
             raise _syntax_error(text, problem, start) from None
 
@@ -249,5 +249,7 @@ class _Parser:
         if member in others and noun == "sensor":
             raise RuleError(f"{name} {member} is an actuator and cannot be read here. Use Original, += or a sensor.")
         if member in others:
-            raise RuleError(f"{name} {member} is a sensor and cannot be written. Use {listing(own, 'or', 7) or 'another'}.")
+            raise RuleError(
+                f"{name} {member} is a sensor and cannot be written. Use {listing(own, 'or', 7) or 'another'}."
+            )
         raise RuleError(f"{component.label} has no {noun} {quoted(member)}. {suggest(member, own)}")

@@ -63,8 +63,12 @@ class Tokenizer:
                 yield _token(str(found.lastgroup), found[str(found.lastgroup)], position)
                 position, after_name = found.end(), found.lastgroup == "NAME"
             else:
-                remedy = {"&": "Write 'and'.", "|": "Write 'or'.", "!": "Write 'not'."}.get(text[position], "Remove it.")
-                raise RuleError(f"{quoted(text[position])} in {quoted(text[position:], 20)} means nothing here. {remedy}")
+                remedy = {"&": "Write 'and'.", "|": "Write 'or'.", "!": "Write 'not'."}.get(
+                    text[position], "Remove it."
+                )
+                raise RuleError(
+                    f"{quoted(text[position])} in {quoted(text[position:], 20)} means nothing here. {remedy}"
+                )
 
 
 def _token(kind: str, value: str, position: int) -> Token:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -12,7 +13,7 @@ from up_schema.files import read_bytes
 from up_schema.values import BadValueError, clean, parse_number
 from up_schema.xml.xsd import validator
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 # The parser's line numbers are approximate from here on.
 _LAST_EXACT_LINE = 65535
 _RULE = re.compile(r"<(Condition|Statement)>(.*?)</\1>", re.DOTALL)
@@ -35,7 +36,7 @@ class Document:
 
     def children(self, parent: Element | None, allowed: Collection[str], noun: str = "element") -> Iterator[Element]:
         """The children with an allowed name; the others are reported."""
-        for child in () if parent is None else parent:
+        for child in list(parent if parent is not None else ()):
             if child.tag in allowed:
                 yield child
             else:
@@ -105,9 +106,13 @@ def parse(path: Path, root_tag: str, findings: Findings, named_at: Location | No
     if root.getroottree().docinfo.doctype:
         document.error(root, "The file has a DOCTYPE. Remove it; entities are not read.")
     elif root.tag != root_tag:
-        document.error(root, f"The root element is {quoted(root.tag)}. Give a file whose root is {root_tag}, without xmlns.")
+        document.error(
+            root, f"The root element is {quoted(root.tag)}. Give a file whose root is {root_tag}, without xmlns."
+        )
     elif re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", version) and float(version) > FORMAT_VERSION:
-        document.error(root, f"Version {version} is newer than {FORMAT_VERSION}, the newest known. Upgrade urban-prosumer.")
+        document.error(
+            root, f"Version {version} is newer than {FORMAT_VERSION}, the newest known. Upgrade urban-prosumer."
+        )
     else:
         return document
     return None

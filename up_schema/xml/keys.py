@@ -1,5 +1,6 @@
 """The keys of one XML file, and the references to them."""
 
+from string import digits
 from typing import TypeVar
 
 from up_schema.checks.arcs import wrong_end
@@ -34,7 +35,7 @@ class Keys:
         if not key:
             message = f"{element.tag} has no KeyRef. {remedy}"
         elif owner is None:
-            similar = (other for other, (_, thing) in self._defined.items() if isinstance(thing, expected))
+            similar = (other for other in self._defined if other.rstrip(digits) == key.rstrip(digits).upper())
             message = f"{element.tag} refers to {quoted(key)}, which is not defined. {suggest(key, similar, remedy)}"
         else:
             message = f"{element.tag} refers to {quoted(key)}, the {owner.tag} on line {owner.sourceline}. {remedy}"

@@ -52,7 +52,7 @@ class LogicalReader:
         self.sensors = tuple(dict.fromkeys(sensors)) if declared else None
         self.actuators = tuple(dict.fromkeys(actuators)) if declared else None
         self.design_variables = tuple(v for item in self._variables(layout.DESIGNS) if (v := self._design(*item)))
-        self.control_variables = tuple(v for item in self._variables(layout.CONTROLS) if (v := self._control(*item)))
+        self.control_variables = tuple(c for item in self._variables(layout.CONTROLS) if (c := self._control(*item)))
 
     def _read_holders(self, section: Section, groups: dict[str, Element]) -> None:
         for group in section.groups:
@@ -85,7 +85,9 @@ class LogicalReader:
         if not component or not holder:
             return False
         if holder.section is not section:
-            message = f"{link.tag} needs a {section.noun}, but this key is a {holder.section.noun}'s. Change the KeyRef."
+            message = (
+                f"{link.tag} needs a {section.noun}, but this key is a {holder.section.noun}'s. Change the KeyRef."
+            )
             self._document.error(logical, message)
             return False
         if holder.kind is not component.kind:
@@ -131,7 +133,9 @@ class LogicalReader:
             facade, construction = (member.element.get(a, "").strip() for a in ("Orientation", "ConstructionType"))
             names = [f"{member.name}_{facade}" if facade else member.name]
             if construction:
-                names = [f"{member.name}_{wall}_Construction{construction}" for wall in ([facade] if facade else FACADES)]
+                names = [
+                    f"{member.name}_{wall}_Construction{construction}" for wall in ([facade] if facade else FACADES)
+                ]
             for component in member.components.values():
                 # A wrong attribute is the XSD's to report.
                 known = component.kind.sensor if section is layout.SENSORS else component.kind.actuator
@@ -187,4 +191,6 @@ class LogicalReader:
         numbers = self._numbers(parts)
         if not (complete and integer and numbers):
             return None
-        return ControlVariable(component.name, member.name, numbers, integer == "Yes", self._document.at(member.element))
+        return ControlVariable(
+            component.name, member.name, numbers, integer == "Yes", self._document.at(member.element)
+        )

@@ -90,15 +90,17 @@ def _settings(document: Document, element: Element | None) -> Component:
 def _component(document: Document, element: Element) -> Component:
     kind = KINDS[element.tag]
     name, key = kind.name, element.get("Key", f"{kind.key_prefix}1000" if kind.is_source else "").strip()
-    for misplaced in (child for child in element if child.tag in kind.parameters):
-        document.error(misplaced, f"{misplaced.tag} is a parameter. Put it inside <Parameters>.")
-    parts = document.parts(element, ("Parameters", *(() if kind.is_source else ("Name",))))
+    misplaced = [child for child in element if child.tag in kind.parameters]
+    for child in misplaced:
+        document.error(child, f"{child.tag} is a parameter. Put it inside <Parameters>.")
+    parts = document.parts(element, ("Parameters", *(() if kind.is_source else ("Name",)), *(c.tag for c in misplaced)))
     if not kind.is_source:
         name = clean(parts["Name"].text or "") if document.require(element, parts, "Name") else ""
         if "Name" in parts and not name:
             document.error(parts["Name"], f"This {kind.name} has an empty Name. Give it one.")
         name = name or f"{kind.name} on line {element.sourceline}"
     values, locations = _parameters(document, parts.get("Parameters"), kind, name)
+    locations |= {child.tag: document.at(child) for child in misplaced}
     return Component(kind, name, values, key, document.at(element), locations)
 
 
@@ -130,7 +132,9 @@ def _value(document: Document, element: Element, parameter: Parameter) -> Value:
         return Periods(tuple(period for period in periods if period))
     if "File" in element.attrib:
         if parameter.form is not Form.SERIES:
-            raise BadValueError("cannot be read from a file, as it is no series. Write the value as the element's text.")
+            raise BadValueError(
+                "cannot be read from a file, as it is no series. Write the value as the element's text."
+            )
         if text.strip():
             raise BadValueError("has both a File and numbers. Keep one of them.")
         return SeriesFile(linked_path(element.get("File"), folder), clean(element.get("Column", "")))

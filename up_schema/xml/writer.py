@@ -35,7 +35,9 @@ class _Writer:
         self.root = etree.Element(layout.INSTANCE, Version=str(FORMAT_VERSION))
         self._containers: dict[tuple[str, ...], Element] = {(): self.root}
         self._used = {component.key for component in instance.components}
-        self._keys = {c.name: c.key or self._component_key(c) for c in sorted(instance.components, key=lambda c: c.name)}
+        self._keys = {
+            c.name: c.key or self._component_key(c) for c in sorted(instance.components, key=lambda c: c.name)
+        }
         self._links: list[tuple[layout.Link, str, str]] = []
         self._physical_layer()
         self._logical_layer()

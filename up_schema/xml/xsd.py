@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cache
+from typing import TypeAlias
 
 from lxml import etree
 from lxml.builder import ElementMaker
@@ -19,7 +20,7 @@ from up_schema.xml.layout import Section
 
 _NAMESPACE = "http://www.w3.org/2001/XMLSchema"
 XS = ElementMaker(namespace=_NAMESPACE, nsmap={"xs": _NAMESPACE})
-Node = etree._Element
+Node: TypeAlias = etree._Element
 
 
 def _note(text: str) -> list[Node]:
@@ -206,7 +207,9 @@ class _Schema:
             for tag, kind in section.kinds(group).items():
                 members = _any_of(self.member(section, kind, *item) for item in section.members(kind).items())
                 note = f"The {section.noun}s of one {kind.name}."
-                holders.append(_element(tag, self.complex(f"{section.path[-1]}.{kind.name}", note, members, self.key())))
+                holders.append(
+                    _element(tag, self.complex(f"{section.path[-1]}.{kind.name}", note, members, self.key()))
+                )
             note = f"The {section.noun}s of the group {group}."
             groups.append(_element(group, self.complex(f"{section.path[-1]}.{group}", note, _any_of(holders))))
         return groups
@@ -214,16 +217,24 @@ class _Schema:
     def ambient_sensors(self) -> list[Node]:
         groups = []
         for group, (group_id, sensors) in AMBIENT_GROUPS.items():
-            reading = self.text("AmbientSensor", "The text is ignored.", "xs:string", *map(_attribute, ("ID", "TimeStep")))
-            members = [_element(tag, reading, _unit(s.meaning, s.unit)) for tag, s in by_spelling(sensors.values()).items()]
+            reading = self.text(
+                "AmbientSensor", "The text is ignored.", "xs:string", *map(_attribute, ("ID", "TimeStep"))
+            )
+            members = [
+                _element(tag, reading, _unit(s.meaning, s.unit)) for tag, s in by_spelling(sensors.values()).items()
+            ]
             identity = _attribute("ID", fixed=group_id)
-            groups.append(_element(group, self.complex(f"Sensor.{group}", f"{group} sensors.", XS.all(*members), identity)))
+            groups.append(
+                _element(group, self.complex(f"Sensor.{group}", f"{group} sensors.", XS.all(*members), identity))
+            )
         return groups
 
     def links(self) -> str:
         end = self.reference("DataEnd", "The key of a component, of a holder or of one of its members.", "xs:token")
         ends = ("DataSender", "DataReceiver")
-        link = self.complex("DataLink", "Ties a holder to its component.", XS.all(*(_element(e, end, required=True) for e in ends)))
+        link = self.complex(
+            "DataLink", "Ties a holder to its component.", XS.all(*(_element(e, end, required=True) for e in ends))
+        )
         elements = [
             _element(container, self.complex(container, "Links by key.", _any_of(_element(tag, link) for tag in tags)))
             for container, tags in layout.LINK_CONTAINERS.items()
@@ -265,9 +276,15 @@ class _Schema:
             _element("LogicalLayer", self.logical_layer()),
             _element("Simulation", simulation),
         )
-        instance = self.complex("Instance", "An energy network and its control.", content, _attribute("Version", version))
-        entries = _any_of([*(self.component(kind, True) for kind in KINDS.values()), _element("Simulation", simulation)])
-        library = self.complex("Library", "Fills in what an instance leaves out.", entries, _attribute("Version", version))
+        instance = self.complex(
+            "Instance", "An energy network and its control.", content, _attribute("Version", version)
+        )
+        entries = _any_of(
+            [*(self.component(kind, True) for kind in KINDS.values()), _element("Simulation", simulation)]
+        )
+        library = self.complex(
+            "Library", "Fills in what an instance leaves out.", entries, _attribute("Version", version)
+        )
         return XS.schema(
             *_note("The Urban Prosumer language. Generated from the catalogue by tools/generate.py; do not edit."),
             XS.element(

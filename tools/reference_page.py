@@ -1,0 +1,92 @@
+"""The reference page of the manual, from the catalogue."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from up_schema.catalogue import KINDS, receivers, senders
+from up_schema.catalogue.ambient import AMBIENT_GROUPS
+from up_schema.catalogue.building import FACADES, METERED
+from up_schema.catalogue.fields import Form, Kind, Parameter, Sensor
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.resolve import archetype
+
+_INTRODUCTION = f"""# Reference
+
+<!-- Generated from the catalogue by `python -m tools.generate`. -->
+
+Every kind, parameter, sensor, actuator and variable of the language.
+
+- A *series* may vary in time; see [Instances](instances.md#series).
+- `<Facade>` is one of {", ".join(FACADES)}. `<n>` is 1 or 2.
+- Any numeric parameter of a component can be a design variable.
+- A building's archetype overrides the defaults here. Defaults that [Models](models.md) gives no source for are
+  assumptions.
+"""
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
+    """Rows that differ only in facade or construction are shown once."""
+    lines = []
+    for name, *cells in rows:
+        general = re.sub(rf"_({'|'.join(FACADES)})(?![a-z])", "_<Facade>", name)
+        general = re.sub(r"<Facade>_Construction\d", "<Facade>_Construction<n>", general)
+        lines.append(f"| `{general}` | {' | '.join(cells)} |")
+    head = [f"| {title} | {' | '.join(header)} |", "|---" * (len(header) + 1) + "|"]
+    return [*head, *dict.fromkeys(lines), ""] if lines else []
+
+
+def _values(parameter: Parameter) -> str:
+    if parameter.choices:
+        return ", ".join(parameter.choices)
+    if not parameter.numeric:
+        return parameter.form.value
+    return parameter.range_text + ("" if parameter.form is Form.NUMBER else f"; {parameter.form.value}")
+
+
+def _when_absent(parameter: Parameter) -> str:
+    if parameter.default is not None:
+        return str(parameter.default)
+    if parameter.models and parameter.required and parameter.name in archetype("SmallOffice"):
+        return "**required** without an archetype"
+    return parameter.absent or "**required**" + (f" without {parameter.unless}" if parameter.unless else "")
+
+
+def _only(models: tuple[str, ...]) -> str:
+    return "" if not models else " (metered only)" if models == METERED else " †"
+
+
+def _sensors(sensors: Iterable[Sensor]) -> list[str]:
+    rows = [(s.name, s.unit, s.meaning + _only(s.models), ", ".join(s.aliases)) for s in sensors]
+    return _table("Sensor", ("Unit", "Meaning", "Also spelt"), rows)
+
+
+def _kind(kind: Kind) -> list[str]:
+    key = "" if not kind.key_prefix else f" Key `{kind.key_prefix}{'1000`' if kind.is_source else '` and digits'}."
+    note = " † marks what a metered building does not have." if "Model" in kind.parameters else ""
+    parameters = [
+        (p.name, p.unit, _values(p), _when_absent(p), p.meaning + _only(p.models)) for p in kind.parameters.values()
+    ]
+    return [
+        f"## {kind.name}\n",
+        f"{kind.meaning}.{key}{note}\n",
+        *_table("Parameter", ("Unit", "Values", "When absent", "Meaning"), parameters),
+        *_sensors(kind.sensors),
+        *_table(
+            "Actuator",
+            ("Unit", "Values", "Meaning"),
+            [(a.name, a.unit, a.range_text, a.meaning + _only(a.models)) for a in kind.actuators],
+        ),
+        *_table("Control variable", ("Unit", "Meaning"), [(c.name, c.unit, c.meaning) for c in kind.controls]),
+    ]
+
+
+def reference_page() -> str:
+    arcs = [
+        (r.name, r.carrier, *(", ".join(kind.name for kind in ends(r.name)) for ends in (senders, receivers)))
+        for r in RELATIONSHIPS.values()
+    ]
+    lines = [_INTRODUCTION, "## Relationships\n", *_table("Relationship", ("Carries", "From", "To"), arcs)]
+    lines += ["## Time, price and weather sensors\n"]
+    lines += _sensors(sensor for _, sensors in AMBIENT_GROUPS.values() for sensor in sensors.values())
+    return "\n".join(lines + [line for kind in (*KINDS.values(), SIMULATION) for line in _kind(kind)])
