@@ -1,0 +1,160 @@
+"""Small instances and weather files, written as text without the product's own writer."""
+
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import up_platform as up
+from up_schema.catalogue import KINDS
+
+ROOT = Path(__file__).parent.parent
+GRID, GAS = "ElectricityGrid", "NaturalGas"
+
+
+def _elements(values):
+    """A tuple or list is a series; a dict holds attributes; text that starts with '<' is markup."""
+    for name, value in values.items():
+        if isinstance(value, dict):
+            yield f"<{name} " + " ".join(f'{k}="{v}"' for k, v in value.items()) + "/>"
+        else:
+            text = " ".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else value
+            yield f"<{name}>{text}</{name}>"
+
+
+class Site:
+    """Builds an instance with one element on each line. It starts with a grid at 0.1 per kWh and one day."""
+
+    def __init__(self, folder, name="site.xml"):
+        self.path = folder / name
+        self.components = {GRID: (GRID, {"Price": 0.1})}
+        self.arcs, self.rules, self.logic = [], [], ""
+        self.settings = {"EndHour": 24}
+
+    def add(self, kind, name=None, **parameters):
+        self.components[name or kind] = (kind, parameters)
+        return self
+
+    def set(self, name, **parameters):
+        self.components[name][1].update(parameters)
+        return self
+
+    def link(self, sender, *receivers, by="SupplyPower"):
+        self.arcs += [(by, sender, receiver) for receiver in receivers]
+        return self
+
+    def rule(self, condition, statement):
+        self.rules.append((condition, statement))
+        return self
+
+    def load_of(self, name, kw=10, grid=True, **more):
+        self.add("Building", name, Model="Metered", ElectricityUse=kw, **more)
+        return self.link(GRID, name) if grid else self
+
+    def pv(self, name, kw):
+        """An array that gives these kW."""
+        return self.add("PV", name, ModuleArea=1000, PeakPower=1000, PerformanceFactor=1, Irradiance=kw)
+
+    def battery(self, name="Bat", **given):
+        usual = {"Capacity": 100, "ChargingEfficiency": 1, "DischargingEfficiency": 1}
+        return self.add("ElectricityBattery", name, **usual | given)
+
+    def office(self, name="A", **given):
+        usual = {"Archetype": "SmallOffice", "FloorArea": 500, "HeatingFuel": "Electricity", "DHWFuel": "Electricity"}
+        self.settings.setdefault("Weather", "builtin:greensboro")
+        return self.add("Building", name, **usual | given).link(GRID, name)
+
+    def weather(self, **columns):
+        self.settings["Weather"] = write_epw(self.path.with_name("weather.epw"), **columns).name
+        return self
+
+    def key(self, name):
+        kind = KINDS[self.components[name][0]]
+        return kind.key_prefix + str(1000 if kind.is_source else 1000 + sorted(self.components).index(name))
+
+    def text(self):
+        lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<UPSchema>", "<PhysicalLayer>"]
+        for group in ("Consumer", "Producer", "DistrictSystem", "Storage", "Source"):
+            lines.append(f"<{group}>")
+            for name, (kind, parameters) in self.components.items():
+                if KINDS[kind].group == group:
+                    title = "" if group == "Source" else f"<Name>{escape(name)}</Name>"
+                    lines += [f'<{kind} Key="{self.key(name)}">{title}<Parameters>', *_elements(parameters)]
+                    lines.append(f"</Parameters></{kind}>")
+            lines.append(f"</{group}>")
+        lines.append("<PhysicalLayerRelationship>")
+        keys = {name: self.key(name) for name in self.components}
+        for by, sender, receiver in self.arcs:
+            lines.append(
+                f'<{by}><EnergySender KeyRef="{keys[sender]}"/><EnergyReceiver KeyRef="{keys[receiver]}"/></{by}>'
+            )
+        lines += ["</PhysicalLayerRelationship>", "</PhysicalLayer>", "<LogicalLayer>", "<Controller>"]
+        for condition, statement in self.rules:
+            lines += [f"<Condition>{escape(condition)}</Condition>", f"<Statement>{escape(statement)}</Statement>"]
+        lines += ["</Controller>", self.logic, "</LogicalLayer>", "<Simulation>", *_elements(self.settings)]
+        return "\n".join([*lines, "</Simulation>", "</UPSchema>"])
+
+    def write(self, *edits):
+        """`edits` are pairs of old and new text."""
+        text = self.text()
+        for old, new in zip(edits[::2], edits[1::2], strict=True):
+            assert old in text
+            text = text.replace(old, new, 1)
+        self.path.write_text(text, encoding="utf-8")
+        return self.path
+
+    def load(self, *edits):
+        return up.load(self.write(*edits))
+
+    def run(self):
+        return self.load().run()
+
+    def errors(self, *edits):
+        with pytest.raises(up.InputError) as caught:
+            self.load(*edits)
+        return [d for d in caught.value.diagnostics if d.severity == "error"]
+
+    def error(self, *edits):
+        """The only error, as its message and the text of the line that it points to."""
+        (error,) = self.errors(*edits)
+        lines = Path(error.location.file).read_text(encoding="utf-8").splitlines()
+        return error.message, lines[error.location.line - 1]
+
+
+def epw_lines(
+    dry_bulb=10.0,
+    wind=0.0,
+    dni=0.0,
+    dhi=0.0,
+    ghi=0.0,
+    pressure=101325,
+    humidity=50,
+    latitude=40.0,
+    year=2021,
+    per_hour=1,
+):
+    """Each column is a number, or numbers that repeat."""
+    starts = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h").repeat(per_hour)
+    columns = [
+        np.resize(column, len(starts)).tolist() for column in (dry_bulb, humidity, pressure, ghi, dni, dhi, wind)
+    ]
+    lines = [
+        f"LOCATION,Testville,XX,XXX,made up,0,{latitude},-75.0,-5.0,0",
+        *["COMMENTS 1,none"] * 6,
+        "DATA PERIODS,1,1",
+    ]
+    for month, day, hour, t, rh, p, g, b, d, w in zip(starts.month, starts.day, starts.hour, *columns, strict=True):
+        lines.append(f"{year},{month},{day},{hour + 1},0,?,{t},0,{rh},{p},0,0,9999,{g},{b},{d},0,0,0,0,0,{w},99,99")
+    return lines
+
+
+def write_epw(path, **columns):
+    path.write_text("\n".join(epw_lines(**columns)) + "\n", encoding="utf-8")
+    return path
+
+
+def day(**hours):
+    """24 hourly values: `day(h1=5, h3=2)` is 5, 0, 2, 0, ..."""
+    return [hours.get(f"h{hour}", 0) for hour in range(1, 25)]

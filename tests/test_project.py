@@ -1,0 +1,61 @@
+"""The shipped instances, the generated files and the manual."""
+
+import re
+
+import pytest
+import xmlschema
+
+import up_platform as up
+from component_models import all_models
+from tests.support import ROOT
+from tools.generate import TEXT_FILES
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.building import ARCHETYPES
+from up_schema.resolve import archetype
+
+SHIPPED = [path for path in sorted((ROOT / "instances").rglob("*.xml")) if path.name != "library.xml"]
+
+
+@pytest.mark.parametrize("name", TEXT_FILES)
+def test_generated_file_is_current(name):
+    assert (ROOT / name).read_text(encoding="utf-8") == TEXT_FILES[name](), "Run: python -m tools.generate"
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_shipped_instance_runs_cleanly(path):
+    xmlschema.XMLSchema(ROOT / "up_schema/up.xsd").validate(path)
+    result = up.load(path).run()
+    assert result.warnings == []
+    assert result.totals["utility_cost"] > 0
+
+
+def test_campus_rules_and_pv_lower_the_bill():
+    bills = {p.stem: up.load(p).run().totals["utility_cost"] for p in SHIPPED if p.parent.name == "campus"}
+    no_rules = up.load(ROOT / "instances/campus/setting2b.xml").with_values({"Simulation.Type": "None"}).run()
+    assert max(bills["setting2a"], bills["setting2b"]) < no_rules.totals["utility_cost"] < bills["setting1"]
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_every_sensor_and_actuator_is_in_the_model(kind):
+    model = all_models()["EPC" if kind.name == "Building" else kind.name]
+    assert {sensor.name for sensor in kind.sensors} <= model.sensors.keys()
+    assert {target for actuator in kind.actuators for target in actuator.targets} <= model.inputs.keys()
+
+
+@pytest.mark.parametrize("name", ARCHETYPES)
+def test_archetype_is_complete_and_scales_with_the_area(site, name):
+    site.office(Archetype=name).settings["EndHour"] = 8760
+    small, large = site.load().sweep({"A.FloorArea": [1000, 3000]})["electricity_import_kwh"]
+    assert large == pytest.approx(3 * small)
+    assert 50 < small / 1000 < 350
+    assert "FloorArea" not in archetype(name)
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name)
+def test_manual_links_and_python_snippets_work(page, tmp_path, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    (tmp_path / "instances").symlink_to(ROOT / "instances")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})

@@ -1,0 +1,170 @@
+"""up-run and up-validate, and the result folder."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from tests.support import GRID, ROOT
+from up_platform.commands import run, validate
+from up_platform.results import tables
+
+FIRST = ROOT / "instances/first.xml"
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def call(command, *arguments):
+    return CliRunner().invoke(command.app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def installed(name):
+    return Path(sys.executable).with_name(name)
+
+
+def test_run_writes_results_that_agree_with_each_other():
+    outcome = call(run, FIRST)
+    assert (outcome.exit_code, outcome.stderr) == (0, "")
+    assert all(words in outcome.stdout for words in ("Conflict matrix", "Utility cost", "Park Flats"))
+    summary = json.loads(Path("results/first/summary.json").read_text())
+    series, flows = (pd.read_csv(f"results/first/{name}.csv") for name in ("timeseries", "flows"))
+    assert (summary["format"], summary["type"], summary["warnings"]) == (1, "RBC", [])
+    assert [entry["file"] for entry in summary["provenance"]["inputs"]] == ["first.xml", "723170TYA.CSV"]
+    assert series["CumulativeHour"].tolist() == flows["CumulativeHour"].tolist() == list(range(1, 8761))
+    for name, sums in summary["components"].items():
+        assert {sensor: series[f"{name}.{sensor}"].sum() for sensor in sums} == pytest.approx(sums)
+    assert flows.filter(like=f"SupplyPower:{GRID}>").to_numpy().sum() == pytest.approx(
+        summary["totals"]["electricity_import_kwh"]
+    )
+
+
+def test_options(site):
+    path = site.load_of("St. Mary=1").write()
+    outcome = call(run, path, "--out", "out", "--series", "parquet", "--quiet", "--set", "St. Mary=1.ElectricityUse=2")
+    assert (outcome.exit_code, outcome.stdout) == (0, "")
+    assert pd.read_parquet("out/flows.parquet").iloc[:, 1].sum() == 48
+    assert json.loads(Path("out/summary.json").read_text())["provenance"]["overrides"] == {
+        "St. Mary=1.ElectricityUse": 2
+    }
+    assert call(run, path, "--out", "out", "--series", "none", "--no-report").exit_code == 0
+    assert list(contents("out")) == ["summary.json"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["missing.xml"], 1, "missing.xml: error: 'missing.xml' does not exist"),
+        ([FIRST, "--set", "Roof.ModuleArea=-1"], 1, "--set: error: 'Roof.ModuleArea' is -1"),
+        ([FIRST, "--set", "Simulation.Type=DO"], 1, "cannot run Type DO"),
+        ([FIRST, "--weather", "builtin:greensborough"], 1, "Did you mean 'builtin:greensboro'?"),
+        ([FIRST, "--library", "none.xml"], 1, "does not exist"),
+        ([FIRST, "--set", "Roof"], 2, "Name.Parameter=VALUE"),
+        ([FIRST, "--series", "xls"], 2, "xls"),
+        ([FIRST, "--out", FIRST], 2, "is a file"),
+    ],
+)
+def test_exit_statuses(arguments, status, words):
+    outcome = call(run, *arguments)
+    assert outcome.exit_code == status
+    assert words in outcome.stderr
+    assert not Path("results").exists()
+
+
+def test_bad_input_gets_all_errors_and_leaves_results_alone(site):
+    assert call(run, site.load_of("A").write()).exit_code == 0
+    before = contents("results/site")
+    site.load_of("B", -3).load_of("C", grid=False).battery(Capacty=1).rule("if Hour > Dai", "Bat PowerSetPoint = 1")
+    outcome = call(run, site.write(f'KeyRef="{site.key("A")}"', 'KeyRef="B9999"'))
+    assert outcome.exit_code == 1
+    lines = site.path.read_text().splitlines()
+    blamed = [lines[int(line.split(":")[1]) - 1] for line in outcome.stderr.splitlines() if ": error: " in line]
+    assert [
+        mark in line for mark, line in zip([">A<", "-3", ">C<", "Capacty", "B9999", "Dai"], blamed, strict=True)
+    ] == [True] * 6
+    assert contents("results/site") == before
+
+
+@pytest.mark.parametrize("own_file", [False, True])
+def test_a_failure_while_writing_keeps_the_earlier_result(site, monkeypatch, own_file):
+    call(run, site.load_of("A").write(), "--out", "all/out")
+    if own_file:
+        Path("all/out/notes.txt").write_text("mine")
+    before = contents("all/out")
+
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(tables, "_open", full_disk)
+        assert "No space left" in call(run, site.load_of("B").write(), "--out", "all/out").stderr
+    assert (contents("all/out"), [path.name for path in Path("all").iterdir()]) == (before, ["out"])
+    assert call(run, site.path, "--out", "all/out").exit_code == 0
+    after = contents("all/out")
+    assert (after.keys(), after.get("notes.txt")) == (before.keys(), before.get("notes.txt"))
+    assert after["flows.csv"] != before["flows.csv"]
+
+
+def test_a_users_file_with_a_results_name_is_not_replaced(site):
+    Path("flows.csv").write_text("mine")
+    assert call(run, site.load_of("A").write(), "--out", ".").exit_code == 2
+    assert Path("flows.csv").read_text() == "mine"
+
+
+def test_names_stay_text(site):
+    names = ["=1+1", "[bold]x[/bold] :smile:", 'Caf\u00e9, "Nord"']
+    for name in names:
+        site.load_of(name)
+    assert names[1] in call(run, site.write()).stdout
+    columns = pd.read_csv("results/site/timeseries.csv").filter(like=".ElectricityUse").columns
+    assert [column.removesuffix(".ElectricityUse") for column in columns] == ["'=1+1", *names[1:]]
+
+
+def test_validate(site):
+    warned = site.load_of("A").pv("Idle", 1).write()
+    assert call(validate, FIRST, warned).exit_code == 0
+    assert call(validate, "--strict", FIRST, warned).exit_code == 1
+    outcome = call(validate, "--json", warned, "missing.xml")
+    report = json.loads(outcome.stdout)
+    assert (outcome.exit_code, report["valid"], [file["valid"] for file in report["files"]]) == (
+        1,
+        False,
+        [True, False],
+    )
+    assert "is unused" in report["files"][0]["diagnostics"][0]["message"]
+
+
+def test_schema_only_needs_no_data(site):
+    path = site.add("Building", "A").link(GRID, "A").write()
+    assert (call(validate, path).exit_code, call(validate, "--schema-only", path).exit_code) == (1, 0)
+    assert call(validate, "--schema-only", site.link("A", GRID).write()).exit_code == 1
+
+
+def test_validate_never_imports_numba():
+    outcome = subprocess.run(
+        [sys.executable, "-X", "importtime", installed("up-validate"), FIRST], capture_output=True, text=True
+    )
+    assert outcome.returncode == 0
+    assert "up_schema.rules" in outcome.stderr
+    assert "numba" not in outcome.stderr
+
+
+def test_a_second_run_compiles_nothing_even_for_another_instance(site):
+    assert call(run, site.load_of("A").write()).exit_code == 0
+    outcome = subprocess.run(
+        [installed("up-run"), FIRST], capture_output=True, text=True, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}
+    )
+    assert outcome.returncode == 0
+    assert "data loaded from" in outcome.stdout
+    assert "saved to" not in outcome.stdout

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+FILE = {"File": "load.csv", "Column": "kw"}
+
+
+def kw(site):
+    return (site.run().timeseries["A.ElectricityUse"] * 60 / site.settings.get("TimeStep", 60)).tolist()
+
+
+def from_file(site, lines, encoding="utf-8"):
+    site.path.with_name("load.csv").write_bytes("\r\n".join(lines).encode(encoding))
+    return site.load_of("A", FILE)
+
+
+@pytest.mark.parametrize(
+    ("length", "expected"), [(12, [0, 0, 1]), (24, [0, 23, 0]), (48, [24, 47, 0]), (72, [48, 47, 0])]
+)
+def test_patterns(site, length, expected):
+    site.load_of("A", list(range(length))).settings = {}
+    values = kw(site)
+    # Sunday's first hour, Saturday's last, and the first of Wednesday 1 February.
+    assert [values[0], values[167], values[744]] == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "minutes", "expected"), [(8760, 30, [0, 0, 1]), (35040, 60, [1.5, 5.5, 9.5]), (24, 60, [0, 1, 2])]
+)
+def test_rows_are_rates(site, rows, minutes, expected):
+    from_file(site, ["kw", *map(str, range(rows))]).settings["TimeStep"] = minutes
+    assert kw(site)[:3] == approx(expected)
+
+
+def test_data_that_start_mid_year_wrap(site):
+    from_file(site, ["kw", *map(str, range(8760))]).settings = {"FirstHourOfYear": 5089}
+    series = site.run().timeseries
+    assert series["A.ElectricityUse"].tolist() == list(range(8760))
+    assert series["CumulativeHour"].tolist() == list(np.roll(np.arange(1, 8761), -5088))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "encoding"),
+    [
+        (["n,kw"], "1,2.5", "utf-8-sig"),
+        (["Z\u00e4hler 7", "", "n; KW "], "1;2,5", "cp1252"),
+        (["n\tkw"], "1\t2.5", "utf-16"),
+    ],
+)
+def test_files_as_spreadsheets_save_them(site, header, row, encoding):
+    assert kw(from_file(site, [*header, *[row] * 8760, ""], encoding)) == [2.5] * 24
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (["kw", *["1"] * 8000], "ElectricityUse of A (load.csv) has 8000 rows where a year needs 8760"),
+        (["n,kw", "1,1", "2,", *["3,1"] * 8758], "ElectricityUse of A is empty in row 2 of 8760"),
+        (["kw", "NaN", *["1"] * 8759], "is 'NaN' in row 1"),
+        (["kw", "-4", *["1"] * 8759], "is -4 in row 1. It must be 0 or more"),
+        (["kwh", "1"], "finds no column 'kw' in this file. Did you mean 'kwh'?"),
+        (["n,kw", *["1,2,5"] * 8760], "more cells in this row than titles"),
+    ],
+)
+def test_faults(site, lines, words):
+    assert words in from_file(site, lines).error()[0]
