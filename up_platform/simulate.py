@@ -49,6 +49,7 @@ def run_case(case: Case, show_progress: bool) -> Result:
         {name: float(values[0]) for name, values in read_totals(batch).items()},
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
+        {},
         [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
         case,
         lambda: replay(case),

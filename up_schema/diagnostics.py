@@ -10,12 +10,21 @@ Severity = Literal["error", "warning"]
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """A file (or another origin, such as `--set`) and a line in it."""
+    """A file (or another origin, such as `--set`) and a line in it; in a workbook, a sheet, a row and a column."""
 
     file: str = ""
     line: int | None = None
+    sheet: str = ""
+    # In letters, as a spreadsheet shows it.
+    column: str = ""
+
+    @property
+    def cell(self) -> str:
+        return f"{self.column or 'A'}{self.line or 1}" if self.sheet else ""
 
     def __str__(self) -> str:
+        if self.sheet:
+            return f"{self.file}:{self.sheet}!{self.cell}"
         return self.file if self.line is None else f"{self.file}:{self.line}"
 
 
@@ -64,8 +73,15 @@ class Findings:
         self._found.update(dict.fromkeys(diagnostics))
 
     def sorted(self) -> list[Diagnostic]:
-        files = {file: n for n, file in enumerate(dict.fromkeys(d.location.file for d in self._found))}
-        return sorted(self._found, key=lambda d: (files[d.location.file], d.location.line or 0))
+        places = [d.location for d in self._found]
+        files = {file: n for n, file in enumerate(dict.fromkeys(place.file for place in places))}
+        sheets = {sheet: n for n, sheet in enumerate(dict.fromkeys(place.sheet for place in places))}
+
+        def order(diagnostic: Diagnostic) -> tuple[int, int, int, int, str]:
+            place = diagnostic.location
+            return files[place.file], sheets[place.sheet], place.line or 0, len(place.column), place.column
+
+        return sorted(self._found, key=order)
 
     @property
     def failed(self) -> bool:

@@ -30,16 +30,19 @@ class BadValueError(ValueError):
 class SeriesFile:
     path: Path
     column: str = ""
+    # For a workbook; if empty, the one sheet that has the column.
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
 class Period:
-    """A price that holds in some months, days and hours."""
+    """A price that holds in some months, days and hours, for the part of a month's use that is above `above`."""
 
     months: frozenset[int]
     days: str
     hours: frozenset[int]
     price: float
+    above: float = 0.0
     location: Location = field(default=NOWHERE, compare=False)
 
     def overlaps(self, other: "Period") -> bool:

@@ -16,6 +16,7 @@ from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Instance
 from up_schema.network import Network
+from up_schema.reading import read_instance, read_library
 from up_schema.resolve import (
     Overrides,
     apply_library,
@@ -30,7 +31,6 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
-from up_schema.xml.reader import read_library, read_xml
 
 SIMULATED_TYPES = ("None", "RBC")
 DEFAULT_LIBRARY = "library.xml"
@@ -86,7 +86,7 @@ class Case:
 
 def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
     """The checks that need no parameter and no other file."""
-    if (instance := read_xml(path, findings)) is None:
+    if (instance := read_instance(path, findings)) is None:
         return None
     rules = check_structure(instance, findings)
     check_logic(instance, rules, findings)
@@ -100,7 +100,7 @@ def read_case(
 
     The case is fit to run only if `findings` has no error. It is None if too little could be read to check it.
     """
-    instance, library = read_xml(path, findings), None
+    instance, library = read_instance(path, findings), None
     if library_path is None and (beside := path.parent / DEFAULT_LIBRARY).is_file() and beside != path:
         library_path = beside
     if library_path:

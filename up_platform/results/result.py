@@ -33,18 +33,20 @@ class SeriesBlock:
 
 
 class Result:
-    """`totals`, `components`, `rules` and `warnings` are as in summary.json. Get a result from `Model.run`."""
+    """`totals`, `components`, `rules`, `bill` and `warnings` are as in summary.json. Get a result from `Model.run`."""
 
     def __init__(
         self,
         totals: dict[str, float],
         components: dict[str, dict[str, float]],
         rules: list[dict[str, Any]],
+        bill: dict[str, dict[str, list[float]]],
         warnings: list[str],
         case: Case,
         series: Callable[[], Iterator[SeriesBlock]],
     ) -> None:
         self.totals, self.components, self.rules, self.warnings = totals, components, rules, warnings
+        self.bill = bill
         self._case, self._series = case, series
 
     def __repr__(self) -> str:
@@ -87,6 +89,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, show_progress: bool
         "totals": result.totals,
         "components": result.components,
         "rules": result.rules,
+        "bill": result.bill,
     }
     with staged(folder) as stage:
         if series != "none":

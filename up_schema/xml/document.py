@@ -89,9 +89,9 @@ def _remedy(message: str) -> str:
     return "Write it as up_schema/up.xsd describes; letter case counts."
 
 
-def parse(path: Path, root_tag: str, findings: Findings, named_at: Location | None = None) -> Document | None:
+def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
     """Parse a file with entities and the network off. None if nothing can be read from it."""
-    data = read_bytes(path, named_at or Location(str(path)), findings)
+    data = read_bytes(path, Location(str(path)), findings)
     if data is None:
         return None
     parser = etree.XMLParser(

@@ -66,8 +66,8 @@ def read_xml(path: Path, findings: Findings) -> Instance | None:
     )
 
 
-def read_library(path: Path, findings: Findings, named_at: Location | None = None) -> Instance | None:
-    document = parse(path, layout.LIBRARY, findings, named_at)
+def read_library(path: Path, findings: Findings) -> Instance | None:
+    document = parse(path, layout.LIBRARY, findings)
     if document is None:
         return None
     entries: dict[tuple[Kind, str], Component] = {}
@@ -137,7 +137,9 @@ def _value(document: Document, element: Element, parameter: Parameter) -> Value:
             )
         if text.strip():
             raise BadValueError("has both a File and numbers. Keep one of them.")
-        return SeriesFile(linked_path(element.get("File"), folder), clean(element.get("Column", "")))
+        return SeriesFile(
+            linked_path(element.get("File"), folder), *(clean(element.get(a, "")) for a in ("Column", "Sheet"))
+        )
     if "Column" in element.attrib:
         raise BadValueError('has a Column but no File. Add File="...".')
     return parse_value(parameter, text, folder)
@@ -149,8 +151,9 @@ def _period(document: Document, element: Element) -> Period | None:
         months = parse_spans(element.get(part, "1-12"), 12)
         days = parse_choice(clean(element.get(part := "Days", "All")), PERIOD_DAYS)
         hours = parse_spans(element.get(part := "Hours", "1-24"), 24)
+        above = parse_number(element.get(part := "Above", "0"))
         part = "The price"
-        return Period(months, days, hours, parse_number(element.text or ""), document.at(element))
+        return Period(months, days, hours, parse_number(element.text or ""), above, document.at(element))
     except BadValueError as problem:
         document.error(element, f"{part} of this Period {problem}")
         return None

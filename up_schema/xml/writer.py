@@ -74,13 +74,15 @@ class _Writer:
                     pass
                 case Path():
                     _add(parent, name, self._relative(value))
-                case SeriesFile(path, column):
-                    _add(parent, name, File=self._relative(path), **({"Column": column} if column else {}))
+                case SeriesFile(path, column, sheet):
+                    given = {"File": self._relative(path), "Sheet": sheet, "Column": column}
+                    _add(parent, name, **{attribute: text for attribute, text in given.items() if text})
                 case Periods(periods):
                     element = _add(parent, name)
                     for p in periods:
+                        tier = {"Above": format_number(p.above)} if p.above else {}
                         months, hours = format_spans(p.months), format_spans(p.hours)
-                        _add(element, "Period", format_number(p.price), Months=months, Days=p.days, Hours=hours)
+                        _add(element, "Period", format_number(p.price), Months=months, Days=p.days, Hours=hours, **tier)
                 case _:
                     _add(parent, name, format_value(parameter, value))
 

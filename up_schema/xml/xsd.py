@@ -104,18 +104,21 @@ class _Schema:
                     self.simple(f"List.{entry}", XS.list(itemType=entry)),
                     _attribute("File", "xs:string"),
                     _attribute("Column", "xs:string"),
+                    _attribute("Sheet", "xs:string"),
                 )
             case Form.PERIODS:
                 spans = self.pattern("Spans", r"[0-9]+( ?- ?[0-9]+)?( ?, ?[0-9]+( ?- ?[0-9]+)?)*", "Such as 1-5,10-12.")
                 period = self.text(
                     "Period",
-                    "A price for some months, days and hours; all of them where one is not stated.",
+                    "A price for some months, days and hours; all of them where one is not stated. "
+                    "With Above, it is a tier that starts at that monthly use.",
                     self.number(parameter),
                     _attribute("Months", spans),
                     _attribute("Days", self.one_of("PeriodDays", PERIOD_DAYS)),
                     _attribute("Hours", spans),
+                    _attribute("Above", self.number(parameter)),
                 )
-                return self.complex("Periods", "Periods that do not overlap.", _any_of([_element("Period", period)]))
+                return self.complex("Periods", "Prices by time and tier.", _any_of([_element("Period", period)]))
         return self.number(parameter)
 
     def parameters(self, kind: Kind) -> str:
