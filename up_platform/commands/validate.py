@@ -6,20 +6,23 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from lxml import etree
 from rich.text import Text
 
 from up_platform.commands import common
 from up_platform.inputs.case import check_schema, read_case
 from up_platform.results.terminal import print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
+from up_schema.reading import read_library
 from up_schema.rules.conflicts import conflict_matrix
+from up_schema.xml.layout import LIBRARY
 
 app = common.new_app()
 
 
 @app.command()
 def validate(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The instances.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instances, or XML libraries.")],
     schema_only: Annotated[bool, typer.Option("--schema-only", help="Leave out parameters and linked files.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
@@ -32,13 +35,14 @@ def validate(
     console.quiet = as_json
     for file in files:
         findings = Findings()
-        if schema_only:
+        checked = None
+        if _is_library(file):
+            read_library(file, findings)
+        elif schema_only:
             checked = check_schema(file, findings)
         elif case := read_case(file, library, changes, findings):
             checked = case.instance, case.description.rules
             findings.extend(replace(limit, severity="warning") for limit in case.unsupported(as_typed=True))
-        else:
-            checked = None
         diagnostics = findings.sorted()
         errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
         valid = not (diagnostics if strict else errors)
@@ -57,11 +61,23 @@ def validate(
         raise typer.Exit(common.WRONG_INPUT)
 
 
+def _is_library(file: Path) -> bool:
+    """So that a pattern such as *.xml, which also matches library.xml, can be validated."""
+    try:
+        with file.open("rb") as stream:
+            _, root = next(etree.iterparse(stream, events=("start",), resolve_entities=False, no_network=True))
+    except (OSError, etree.XMLSyntaxError):
+        return False
+    return bool(root.tag == LIBRARY)
+
+
 def _as_dict(diagnostic: Diagnostic) -> dict[str, Any]:
     location = diagnostic.location
     return {
         "severity": diagnostic.severity,
         "file": location.file,
         "line": location.line,
+        "sheet": location.sheet or None,
+        "cell": location.cell or None,
         "message": diagnostic.message,
     }
