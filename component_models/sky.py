@@ -21,7 +21,6 @@ _SCALARS = """
 _BY_FACADE = ("direct_w_m2", "diffuse_w_m2", "tan_profile", "tan_side")
 SKY = np.dtype(
     [
-        ("month", "i8"),  # From 0.
         *((name, "f8") for name in _SCALARS.split()),
         *((f"facade_{name}", "f8", (len(FACADE_AZIMUTH_DEG),)) for name in _BY_FACADE),
     ],

@@ -1,4 +1,4 @@
-"""A source: what it can supply, and the meter that adds up energy, cost and CO2."""
+"""A source: what it can supply, its prices in the step, and the CO2 and primary energy of what is bought."""
 
 from component_models.model import UNLIMITED, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, tile
 
@@ -7,7 +7,6 @@ def prepare(p: Parameters) -> Prepared:
     return {
         "primary_factor": p["PrimaryEnergyFactor"],
         "limit_kw": given_or(p["ImportLimit"], UNLIMITED) if "ImportLimit" in p else UNLIMITED,
-        "price_per_kw": p.get("DemandCharge", 0.0),
     }
 
 
@@ -18,45 +17,21 @@ def offer(source: Tile, sky: Sky, lanes: int) -> None:
         source.takes_kwh[i] = UNLIMITED * sky.grid_connected
 
 
-def meter(source: Tile, sky: Sky, lanes: int) -> None:
-    month, per_h = sky.month, 1.0 / sky.step_h
+def account(source: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        bought_kwh = source.bought_kwh[i]
-        source.total_bought_kwh[i] += bought_kwh
-        source.total_sold_kwh[i] += source.sold_kwh[i]
-        source.energy_cost[i] += bought_kwh * source.price[i]
-        source.revenue[i] += source.sold_kwh[i] * source.sell_price[i]
-        source.co2_kg[i] += bought_kwh * source.co2_kg_per_kwh[i]
-        source.primary_kwh[i] += bought_kwh * source.primary_factor[i]
-        source.peak_kw[i] = max(source.peak_kw[i], bought_kwh * per_h)
-    for i in range(lanes):
-        peak_kw = max(source.monthly_peak_kw[month, i], source.bought_kwh[i] * per_h)
-        source.demand_cost[i] += (peak_kw - source.monthly_peak_kw[month, i]) * source.price_per_kw[i]
-        source.monthly_peak_kw[month, i] = peak_kw
+        source.co2_kg[i] += source.bought_kwh[i] * source.co2_kg_per_kwh[i]
+        source.primary_kwh[i] += source.bought_kwh[i] * source.primary_factor[i]
 
 
 MODEL = Model(
     ("ElectricityGrid", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil"),
-    tile(
-        """
-        price sell_price price_per_kw co2_kg_per_kwh primary_factor limit_kw
-        gives_kwh takes_kwh bought_kwh sold_kwh
-        total_bought_kwh total_sold_kwh energy_cost demand_cost revenue co2_kg primary_kwh peak_kw
-        """,
-        monthly_peak_kw=12,
-    ),
+    tile("""
+        price sell_price co2_kg_per_kwh primary_factor limit_kw
+        gives_kwh takes_kwh bought_kwh sold_kwh co2_kg primary_kwh
+    """),
     prepare,
-    {Phase.DEMAND: offer, Phase.SETTLE: meter},
+    {Phase.DEMAND: offer, Phase.SETTLE: account},
     inputs={"Price": "price", "SellPrice": "sell_price", "EmissionFactor": "co2_kg_per_kwh", "ImportLimit": "limit_kw"},
-    ports={
-        **{port: f"{port}_kwh" for port in ("gives", "takes", "bought", "sold", "total_bought", "total_sold")},
-        "peak": "peak_kw",
-    },
-    totals={
-        "energy_cost": "energy_cost",
-        "demand_cost": "demand_cost",
-        "export_revenue": "revenue",
-        "co2_kg": "co2_kg",
-        "primary_energy_kwh": "primary_kwh",
-    },
+    ports={port: f"{port}_kwh" for port in ("gives", "takes", "bought", "sold")},
+    totals={"co2_kg": "co2_kg", "primary_energy_kwh": "primary_kwh"},
 )

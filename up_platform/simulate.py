@@ -12,7 +12,7 @@ from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.result import Result, SeriesBlock
-from up_platform.results.totals import read_totals, read_warnings
+from up_platform.results.totals import read_bills, read_totals, read_warnings
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
 
@@ -49,7 +49,7 @@ def run_case(case: Case, show_progress: bool) -> Result:
         {name: float(values[0]) for name, values in read_totals(batch).items()},
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
-        {},
+        {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in read_bills(batch).items()},
         [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
         case,
         lambda: replay(case),

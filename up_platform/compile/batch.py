@@ -46,8 +46,8 @@ class Batch:
             (self._addresses[slot], self.width, profile) for slot, profile in program.feeds.items()
         ]
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
-        self.units = [Units(block, variants) for block in program.blocks]
-        for number, units in enumerate(self.units):
+        self._units = [Units(block, variants) for block in program.blocks]
+        for number, units in enumerate(self._units):
             self._fill(number, units)
         for (component, name), original in program.originals.items():
             self.memory[self._span(original)] = self.read(program.input(component, name))
@@ -74,6 +74,9 @@ class Batch:
         """A slot's value in each variant; for a list, a row for each slot."""
         return np.asarray(self.memory[self._span(slots)])
 
+    def units_of(self, component: str) -> Units:
+        return next(units for units in self._units if component in units.block.place)
+
     def read_field(self, block: Block, field: Field) -> Array:
         """A field of a whole block: a row for each component, a column for each variant."""
         addresses = self._unit_addresses(self.step.program.blocks.index(block))
@@ -92,9 +95,10 @@ class Batch:
 
     def _list_series(self, units: Units, name: str, addresses: Array) -> None:
         case, originals = self.step.case, self.step.program.originals
-        for first, count, (value, periods) in units.runs(name, f"{name}Periods"):
-            if profile := case.description.files.profile(value, case.calendar, periods):
-                original = originals.get((units.block.components[first // self.width].name, name))
+        for first, count, (value,) in units.runs(name):
+            component = units.block.components[first // self.width].name
+            if profile := case.profile(component, name, value):
+                original = originals.get((component, name))
                 address = addresses[first] if original is None else self._addresses[original] + first % self.width
                 self._feeds.append((address, count, profile))
 

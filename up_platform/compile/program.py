@@ -121,6 +121,12 @@ class Program:
             self.code.append(Instruction(Op.ACCUMULATE, total, value))
         return total
 
+    def collect(self, op: Op, value: Slot, bucket: Slot, buckets: int) -> list[Slot]:
+        """Keep a sum (ADD_AT) or a maximum (MAX_AT) of the value for each bucket of steps."""
+        slots = [self.register() for _ in range(buckets)]
+        self.code.append(Instruction(op, slots[0], value, bucket))
+        return slots
+
     def share(
         self, amounts: Sequence[Slot], senders: int, arcs: list[tuple[int, int]]
     ) -> tuple[list[Slot], list[Slot]]:

@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
+from up_platform.compile.meter import Meter
 from up_platform.compile.power import PowerDispatch, buy_fuels
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.rules import RuleCompiler
@@ -37,6 +38,10 @@ class Step:
         buy_fuels(program, instance, network)
         self.power = PowerDispatch(program, instance, network, {point.component for point in self.rules.values})
         program.run_phase(Phase.SETTLE)
+        self.meters = {
+            name: Meter(program, name, tariff, case.calendar, sells=bool(network.senders(name, SELL_BACK)))
+            for name, tariff in sorted(case.tariffs.items())
+        }
 
         self.setup = [
             *self.rules.setup,

@@ -27,7 +27,7 @@ def sky_table(case: Case) -> Array:
 def _fill(case: Case, settings: dict[str, Any]) -> Array:
     calendar, weather = case.calendar, case.weather
     sky = np.zeros(calendar.steps, SKY)
-    sky["month"], sky["step_h"], sky["grid_connected"] = calendar.sensors["Month"] - 1, calendar.step_h, 1.0
+    sky["step_h"], sky["grid_connected"] = calendar.step_h, 1.0
     if "OutageStart" in settings:
         sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
     if weather is None:

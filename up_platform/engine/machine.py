@@ -84,6 +84,14 @@ def _loop(state: Any, kernels: Any, first_step: int, record: Any) -> None:
             elif op == Op.ACCUMULATE:
                 for i in range(width):
                     m[out + i] += m[a + i]
+            elif op == Op.ADD_AT:
+                out += np.uint64(m[b]) * width
+                for i in range(width):
+                    m[out + i] += m[a + i]
+            elif op == Op.MAX_AT:
+                out += np.uint64(m[b]) * width
+                for i in range(width):
+                    m[out + i] = max(m[out + i], m[a + i])
             elif op == Op.SUM:
                 for i in range(width):
                     m[out + i] = 0.0

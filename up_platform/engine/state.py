@@ -29,6 +29,9 @@ class Op(IntEnum):
     WRITE = 13  # out = a where b is true.
     CALL = 14  # Runs kernel `first` on each tile of block `count`.
     TALLY = 15  # out += a in every unit of block `count`.
+    # For these, `out` is the first of a row of operands, and `b` says which of them to change.
+    ADD_AT = 16
+    MAX_AT = 17
 
 
 INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b", "first", "count")], align=True)

@@ -7,8 +7,11 @@ from pathlib import Path
 from component_models import all_models
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
+from up_platform.inputs.series import Profile
 from up_platform.inputs.units import Block, make_blocks
 from up_platform.inputs.weather import Weather
+from up_platform.tariffs.loading import load_tariff, price_profile
+from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import METERED
@@ -55,6 +58,7 @@ class Case:
     instance: Instance
     calendar: Calendar
     blocks: list[Block]
+    tariffs: dict[str, Tariff]
     weather: Weather | None
     # The weather sensors that models and rules read.
     weather_columns: frozenset[str]
@@ -63,6 +67,13 @@ class Case:
 
     def changed(self, overrides: Overrides, where: Location, findings: Findings) -> "Case":
         return _check(self.description, apply_overrides(self.instance, overrides, where), findings)
+
+    def profile(self, component: str, name: str, value: object) -> Profile | None:
+        """How this value of a parameter varies over the run; None if it does not."""
+        files, tariff = self.description.files, self.tariffs.get(component)
+        if tariff and name in tariff.overlays:
+            return price_profile(tariff, name, value, files, self.calendar)
+        return files.profile(value, self.calendar)
 
     def unsupported(self, as_typed: bool) -> Iterator[Diagnostic]:
         """What is valid, but beyond this version's engine. `as_typed` is False for a plain simulation."""
@@ -79,9 +90,6 @@ class Case:
                     f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or Metered."
                 )
                 yield Diagnostic("error", component.where("Model"), message)
-            if "Tariff" in component.parameters:
-                message = "This version cannot price a Tariff file. Give Price, PricePeriods and DemandCharge instead."
-                yield Diagnostic("error", component.where("Tariff"), message)
 
 
 def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
@@ -134,9 +142,12 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     paths = list(description.paths)
     for component in instance.components:
         for name, value in component.parameters.items():
-            if isinstance(value, SeriesFile):
+            if isinstance(value, Path):
+                paths.append(value)
+            elif isinstance(value, SeriesFile):
                 files.check_series(component, name, calendar, findings)
                 paths.append(value.path)
+    tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     blocks = make_blocks(instance, description.network)
     for block in blocks:
         findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
@@ -145,7 +156,7 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     weather = _read_weather(instance, needs, files, paths, findings)
     outer.extend(findings.sorted())
     return Case(
-        description, instance, calendar, blocks, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
+        description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
         tuple(findings.sorted()),
     )  # fmt: skip
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from component_models.model import Array
+from up_platform.tariffs.bill import Readings, monthly_bill, total
 from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 from up_schema.instance import DesignVariable
@@ -37,17 +38,30 @@ def present_value_factor(rate: float, years: float) -> float:
     return float(-np.expm1(-years * np.log1p(rate)) / rate) if rate else years
 
 
+def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
+    """For each source, the parts of its bill by month and variant."""
+    bills = {}
+    for source, meter in batch.step.meters.items():
+        readings = Readings(**{name: batch.read(slots) for name, slots in meter.slots.items()})
+        bills[source] = monthly_bill(
+            meter.tariff, meter.buckets, readings, batch.units_of(source), batch.step.case.calendar
+        )
+    return bills
+
+
 def read_totals(batch: "Batch") -> dict[str, Array]:
     step, instance = batch.step, batch.step.case.instance
     totals = {name: np.zeros(batch.width) for name in TOTALS}
     for block in step.program.blocks:
         for name, field in block.model.totals.items():
-            # Summed in order, so that the width of the batch cannot change the rounding.
-            totals[name] += np.cumsum(batch.read_field(block, field), axis=0)[-1]
-        ports = {_BOUGHT[block.kind.name]: "total_bought"} if block.kind.is_source else {}
-        if block.kind is GRID:
-            ports |= {"electricity_export_kwh": "total_sold", "peak_import_kw": "peak"}
-        totals |= {name: batch.read_field(block, block.model.ports[port])[0] for name, port in ports.items()}
+            totals[name] += total(batch.read_field(block, field))
+    for source, bill in read_bills(batch).items():
+        for name in ("energy_cost", "demand_cost", "fixed_cost", "export_revenue"):
+            totals[name] += total(bill[name])
+        totals[_BOUGHT[source]] = total(bill["bought_kwh"])
+        if source == GRID.name:
+            totals["electricity_export_kwh"] = total(bill["sold_kwh"])
+            totals["peak_import_kw"] = bill["peak_kw"].max(axis=0)
     totals["electricity_generation_kwh"] = batch.read(step.power.generation)
     totals["curtailed_kwh"], totals["unserved_kwh"] = batch.read([step.power.curtailed, step.power.unserved])
     totals["utility_cost"] = (
@@ -62,7 +76,7 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
 
 
 def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
-    units = next(units for units in batch.units if variable.component in units.block.place)
+    units = batch.units_of(variable.component)
     first = units.block.place[variable.component] * batch.width
     return units[variable.name][first : first + batch.width]
 

@@ -1,15 +1,21 @@
 """The six sources. Default factors are assumptions: rounded United States averages, fuels by higher heating value."""
 
 import math
+from functools import partial
 
 from up_schema.catalogue.fields import Form, Kind, Parameter, by_name
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, SELL_BACK
 
+REPLACED_BY_TARIFF = ("Price", "PricePeriods", "FixedCharge", "MinimumCharge", "DemandCharge", "DemandPeriods")
+_periods = partial(Parameter, form=Form.PERIODS, low=-math.inf, absent="none")
 
-def _parameters(co2_kg_per_kwh: float, primary_factor: float) -> list[Parameter]:
+
+def _parameters(co2_kg_per_kwh: float, primary_factor: float, price_unless: str = "") -> list[Parameter]:
     return [
-        Parameter("Price", "per kWh", "Price outside any period", Form.SERIES, -math.inf),
-        Parameter("PricePeriods", "per kWh", "Prices by month, day and hour", Form.PERIODS, -math.inf, absent="none"),
+        Parameter("Price", "per kWh", "Price outside any period", Form.SERIES, -math.inf, unless=price_unless),
+        _periods("PricePeriods", "per kWh", "Prices by month, day and hour, and tiers above some kWh a month"),
+        Parameter("FixedCharge", "per month", "Charged whatever the use", default=0),
+        Parameter("MinimumCharge", "per month", "The least that a month's bill comes to", default=0),
         Parameter("EmissionFactor", "kg/kWh", "CO2 per energy bought", Form.SERIES, high=10, default=co2_kg_per_kwh),
         Parameter("PrimaryEnergyFactor", "", "Primary energy per energy bought", high=10, default=primary_factor),
     ]
@@ -22,10 +28,20 @@ GRID = Kind(
     "The public grid",
     by_name(
         [
-            *_parameters(0.37, 2.8),
+            *_parameters(0.37, 2.8, price_unless="Tariff"),
             Parameter("SellPrice", "per kWh", "Paid for exports", Form.SERIES, -math.inf, default=0),
+            _periods("SellPricePeriods", "per kWh", "Sell prices by month, day and hour"),
+            Parameter(
+                "NetMetering",
+                "",
+                "Whether exports earn credit at the buying price",
+                Form.CHOICE,
+                choices=("No", "Yes"),
+                absent="No, or as the Tariff says",
+            ),
             Parameter("ImportLimit", "kW", "Most power bought", Form.SERIES, absent="unlimited"),
             Parameter("DemandCharge", "per kW", "Charged on each month's peak import", default=0),
+            _periods("DemandPeriods", "per kW", "Further charges, each on the month's peak in its own hours"),
             Parameter("Tariff", "", "A utility rate as a URDB JSON file", Form.PATH, absent="none"),
         ]
     ),

@@ -46,7 +46,7 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         if not applies(component.kind.parameters[name].models, component):
             _report_misplaced(component, name, findings)
         if isinstance(value, Periods):
-            _check_periods(value, findings)
+            _check_periods(name, value, findings)
 
 
 def _where_to_add(component: Component, library: Instance | None) -> str:
@@ -65,9 +65,16 @@ def _report_misplaced(component: Component, name: str, findings: Findings) -> No
         findings.warn(component.where(name), f"{problem} Remove it, or change the Model.")
 
 
-def _check_periods(periods: Periods, findings: Findings) -> None:
+def _check_periods(name: str, periods: Periods, findings: Findings) -> None:
+    for period in periods.periods:
+        if period.above < 0 or (period.above and name == "SellPricePeriods"):
+            remedy = "Give 0 or more." if period.above < 0 else "Sell prices have no tiers; remove it."
+            findings.error(period.location, f"Above is {period.above:g}. {remedy}")
     for first, second in combinations(periods.periods, 2):
-        if first.overlaps(second) and first.price != second.price:
+        # Demand charges on different hours are separate charges, and add up.
+        same_hours = (first.months, first.days, first.hours) == (second.months, second.days, second.hours)
+        clash = same_hours if name == "DemandPeriods" else first.overlaps(second)
+        if clash and first.above == second.above and first.price != second.price:
             findings.error(
                 second.location,
                 f"This Period overlaps the one at {first.location} with another price. Give each hour one price; "

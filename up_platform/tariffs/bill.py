@@ -1,0 +1,113 @@
+"""From what the engine's meter recorded to the bill of each month, for all variants of a batch at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.tariffs.tariff import Buckets, Tariff, Tier
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A row per bucket and a column per variant. Values are energy times the first tier's price in each step."""
+
+    bought_kwh: Array
+    bought_value: Array
+    peak_kwh: Array
+    sold_kwh: Array
+    sold_value: Array
+    # What was sold, at the price of buying it.
+    sold_retail_value: Array
+
+
+def total(rows: Array) -> Array:
+    """Summed in order, so that the width of a batch cannot change the rounding."""
+    return np.asarray(np.cumsum(rows, axis=0)[-1])
+
+
+class _Months:
+    def __init__(self, buckets: Buckets, readings: Readings, calendar: Calendar) -> None:
+        self.buckets, self._peak_kw = buckets, readings.peak_kwh / calendar.step_h
+        self._shape = (12, self._peak_kw.shape[1])
+        self.peak_kw = self.peak_within(np.ones(len(buckets.cell), dtype=bool))
+
+    def sum(self, by_bucket: Array) -> Array:
+        sums = np.zeros(self._shape)
+        np.add.at(sums, self.buckets.month, by_bucket)
+        return sums
+
+    def peak_within(self, chosen: Array) -> Array:
+        peaks = np.zeros(self._shape)
+        np.maximum.at(peaks, self.buckets.month[chosen], self._peak_kw[chosen])
+        return peaks
+
+    def energy_charge(self, tiers: tuple[Tier, ...], kwh: Array, first_tier_value: Array) -> Array:
+        """A threshold applies to the month's total, and each tier's energy is shared among the hours by their use."""
+        month_kwh, days = self.sum(kwh), np.array(DAYS_IN_MONTH)[:, None]
+        charge, value_below = first_tier_value.copy(), first_tier_value.copy()
+        for tier in tiers:
+            threshold_kwh = tier.above * (self.peak_kw if tier.per_peak_kw else 1) * (days if tier.per_day else 1)
+            share_above = np.maximum(month_kwh - threshold_kwh, 0) / np.where(month_kwh > 0, month_kwh, 1)
+            within = self.buckets.within(tier)
+            value = kwh[within] * tier.price
+            charge[within] += share_above[self.buckets.month[within]] * (value - value_below[within])
+            value_below[within] = value
+        return self.sum(charge)
+
+    def demand_charge(self, tiers: tuple[Tier, ...]) -> Array:
+        peak_kw, price_below = self.peak_within(self.buckets.within(tiers[0])), 0.0
+        charge = np.zeros(self._shape)
+        for tier in tiers:
+            charge += np.maximum(peak_kw - tier.above, 0) * (tier.price - price_below)
+            price_below = tier.price
+        return charge
+
+
+def monthly_bill(
+    tariff: Tariff, buckets: Buckets, readings: Readings, parameters: Mapping[str, Array], calendar: Calendar
+) -> dict[str, Array]:
+    """Each part of the bill, with a row per month from January and a column per variant."""
+    months, step_month = _Months(buckets, readings, calendar), calendar.sensors["Month"] - 1
+    in_order = list(dict.fromkeys(step_month.tolist()))
+    covered = (np.bincount(step_month, minlength=12) * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))[:, None]
+
+    def monthly(name: str) -> Array | float:
+        return tariff.monthly[name][:, None] if name in tariff.monthly else parameters.get(name, 0.0)
+
+    energy = months.energy_charge(tariff.energy_tiers, readings.bought_kwh, readings.bought_value)
+    demand = sum(map(months.demand_charge, tariff.demand_charges), months.peak_kw * monthly("DemandCharge"))
+    fixed = np.zeros_like(energy) + covered * monthly("FixedCharge")
+    credit, paid = np.zeros_like(energy), months.sum(readings.sold_value)
+    if tariff.net_metering:
+        net_kwh, net_value = readings.bought_kwh - readings.sold_kwh, readings.bought_value - readings.sold_retail_value
+        earned = energy - months.energy_charge(tariff.energy_tiers, net_kwh, net_value)
+        credit, paid = _carry_credit(energy, earned, paid, in_order)
+
+    minimum = covered * monthly("MinimumCharge")
+    fixed += np.where(minimum > 0, np.maximum(minimum - (energy + demand + fixed - credit), 0), 0)
+    if tariff.yearly_minimum > 0:
+        due = tariff.yearly_minimum * calendar.hours / HOURS_PER_YEAR
+        fixed[in_order[-1]] += np.maximum(due - total(energy + demand + fixed - credit), 0)
+    return {
+        "bought_kwh": months.sum(readings.bought_kwh),
+        "sold_kwh": months.sum(readings.sold_kwh),
+        "peak_kw": months.peak_kw,
+        "energy_cost": energy,
+        "demand_cost": demand,
+        "fixed_cost": fixed,
+        "export_revenue": credit + paid,
+        "utility_cost": energy + demand + fixed - credit - paid,
+    }
+
+
+def _carry_credit(energy: Array, earned: Array, at_sell_price: Array, in_order: list[int]) -> tuple[Array, Array]:
+    """Credit pays energy charges in its month and later. The exports behind what is left get the sell price."""
+    used, paid, left = np.zeros_like(energy), np.zeros_like(energy), np.zeros(energy.shape[1])
+    for month in in_order:
+        used[month] = np.minimum(left + earned[month], np.maximum(energy[month], 0))
+        left = left + earned[month] - used[month]
+    paid[in_order[-1]] = total(at_sell_price) * np.minimum(left / np.where(total(earned) > 0, total(earned), np.inf), 1)
+    return used, paid
