@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from up_platform.inputs.resample import LEAP_DAY_NOTE
-from up_platform.inputs.series import Profile, SeriesTable, from_numbers, from_rows, is_leap_year, with_periods
+from up_platform.inputs.series import Profile, SeriesTable, from_numbers, from_rows, is_leap_year
 from up_platform.inputs.text import DataError
 from up_platform.inputs.weather import BUILTIN_FILES, Weather, builtin_path
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.files import read_bytes
 from up_schema.instance import Component
-from up_schema.values import Periods, SeriesFile
+from up_schema.values import SeriesFile
 
 Kept = TypeVar("Kept")
 
@@ -75,12 +75,8 @@ class LinkedFiles:
             where = "" if problem.line else f" ({series.path.name})"
             findings.error(location, f"{name} of {component.name}{where} {problem}")
 
-    def profile(self, value: Any, calendar: Calendar, periods: Periods | None = None) -> Profile | None:
-        """A series on the calendar, with any price periods laid over it. None for a constant or a faulty file."""
-        if periods:
-            return self.keep(
-                (value, calendar, periods), lambda: with_periods(self.by_step(value, calendar), periods, calendar)
-            )
+    def profile(self, value: Any, calendar: Calendar) -> Profile | None:
+        """A series on the calendar. None for a constant or a faulty file."""
         if isinstance(value, tuple):
             return self.keep((value, calendar), lambda: from_numbers(value, calendar))
         return self._kept.get((value, calendar)) if isinstance(value, SeriesFile) else None

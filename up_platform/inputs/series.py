@@ -10,7 +10,7 @@ from up_platform.inputs.text import DataError, decode, find_delimiter, split_row
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.fields import Parameter
 from up_schema.diagnostics import listing, quoted, suggest
-from up_schema.values import LARGEST, Periods, clean
+from up_schema.values import LARGEST, clean
 
 _ROWS_PER_HOUR = (1, 2, 3, 4)
 
@@ -50,15 +50,6 @@ def from_rows(values: Floats, calendar: Calendar) -> Profile:
         f"has {len(values)} rows where a year needs {HOURS_PER_YEAR} hourly ones. Give a whole year, "
         "in rows of 15 to 60 minutes.",
     )
-
-
-def with_periods(price: Floats, periods: Periods, calendar: Calendar) -> Profile:
-    time, price = calendar.sensors, price.copy()
-    for period in periods.periods:
-        days = {"All": (0, 1), "Weekday": (1,), "Weekend": (0,)}[period.days]
-        months, hours = np.isin(time["Month"], list(period.months)), np.isin(time["Hour"], list(period.hours))
-        price[months & hours & np.isin(time["DayType"], days)] = period.price
-    return Profile(price)
 
 
 def _title(text: str) -> str:
