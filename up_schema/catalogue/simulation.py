@@ -14,6 +14,7 @@ _TYPE_SPELLINGS = {str(n): name for n, name in enumerate(_NUMBERED_TYPES)} | {"D
 _choice = partial(Parameter, form=Form.CHOICE)
 _hour = partial(Parameter, form=Form.INTEGER, low=1, high=HOURS_PER_YEAR)
 _count = partial(Parameter, form=Form.INTEGER)
+_site = partial(Parameter, absent="from the weather file")
 
 SIMULATION = Kind(
     "Simulation",
@@ -25,6 +26,10 @@ SIMULATION = Kind(
             _choice("Type", "", "What a run does", choices=(*_NUMBERED_TYPES, "DRO"), spellings=_TYPE_SPELLINGS,
                     absent="inferred from the logical layer"),
             Parameter("Weather", "", "A weather file, or builtin:NAME", Form.PATH, absent="none"),
+            _site("Latitude", "deg", "North of the equator, if the weather file does not say", low=-90, high=90),
+            _site("Longitude", "deg", "East of Greenwich, if the weather file does not say", low=-180, high=180),
+            _site("TimeZone", "hours", "Standard time less UTC, if the weather file does not say", low=-12, high=14),
+            _site("Elevation", "m", "Above the sea, if the weather file does not say", low=-1000, high=9000),
             _choice("SkyModel", "", "How skylight falls on a surface", choices=("Perez", "ASHRAE"), default="Perez"),
             Parameter("GroundReflectance", "", "Share of sunlight that the ground reflects", high=1, default=0.2),
             _choice("FirstWeekday", "", "Weekday of 1 January", choices=WEEKDAYS, default="Sunday"),
