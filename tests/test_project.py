@@ -8,6 +8,7 @@ import xmlschema
 import up_platform as up
 from component_models import all_models
 from tests.support import ROOT
+from tools import generate
 from tools.generate import TEXT_FILES
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import ARCHETYPES
@@ -19,6 +20,16 @@ SHIPPED = [path for path in sorted((ROOT / "instances").rglob("*.xml")) if path.
 @pytest.mark.parametrize("name", TEXT_FILES)
 def test_generated_file_is_current(name):
     assert (ROOT / name).read_text(encoding="utf-8") == TEXT_FILES[name](), "Run: python -m tools.generate"
+
+
+@pytest.mark.parametrize("path", generate.workbooks(), ids=lambda path: path.stem)
+def test_template_is_current(path):
+    current = generate.content(path.read_bytes()) == generate.content(generate.workbook(path))
+    assert current, "Run: python -m tools.generate"
+
+
+def test_no_template_is_left_over():
+    assert set(generate.TEMPLATES.rglob("[!~]*.xlsx")) == set(generate.workbooks())
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

@@ -59,9 +59,15 @@ class Findings:
 
     def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
         self._found = dict.fromkeys(diagnostics)
+        self._settled: set[Location] = set()
 
     def add(self, severity: Severity, location: Location, message: str) -> None:
-        self._found[Diagnostic(severity, location, message)] = None
+        if location not in self._settled:
+            self._found[Diagnostic(severity, location, message)] = None
+
+    def settle(self, location: Location) -> None:
+        """Take nothing more about a place whose fault has been reported."""
+        self._settled.add(location)
 
     def error(self, location: Location, message: str) -> None:
         self.add("error", location, message)

@@ -1,13 +1,16 @@
 """The typed instance. Everything refers to components by name; keys and locations do not count in comparisons."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import NOWHERE, Location
 from up_schema.values import Value
+
+MOST_COMPONENTS, MOST_ARCS = 1_000_000, 10_000_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,19 @@ class Component:
     @property
     def label(self) -> str:
         return self.name if self.name == self.kind.name else f"{self.kind.name} '{self.name}'"
+
+
+def in_order(components: Iterable[Component]) -> tuple[Component, ...]:
+    """By kind, then as written; so that every format gives the same instance."""
+    rank = {kind: n for n, kind in enumerate(KINDS.values())}
+    return tuple(sorted(components, key=lambda component: rank[component.kind]))
+
+
+def too_many(components: int) -> str:
+    """Why this many components are refused; empty if they are not."""
+    if components <= MOST_COMPONENTS:
+        return ""
+    return f"There are {components:,} components, more than the limit of {MOST_COMPONENTS:,}. Split the study."
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
 LARGEST = 1e15
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
 _NUMBER = re.compile(NUMBER_PATTERN)
+# Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 class BadValueError(ValueError):
@@ -60,7 +62,7 @@ Value = float | str | Path | tuple[float, ...] | SeriesFile | Periods
 
 def clean(text: str) -> str:
     """Text as it is compared: composed accents, single plain spaces, no padding."""
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).split())
 
 
 def parse_number(text: str) -> float:
@@ -142,6 +144,14 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
 def linked_path(text: str, folder: Path) -> Path:
     # Instances written on Windows should run elsewhere.
     return Path(os.path.realpath(folder / text.strip().replace("\\", "/")))
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    """The text that `linked_path` takes for this path."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # Another drive.
+        return path.resolve().as_posix()
 
 
 def coerce_value(parameter: Parameter, given: object) -> Value:

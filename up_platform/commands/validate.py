@@ -6,23 +6,21 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from lxml import etree
 from rich.text import Text
 
 from up_platform.commands import common
 from up_platform.inputs.case import check_schema, read_case
 from up_platform.results.terminal import print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
-from up_schema.reading import read_library
+from up_schema.reading import is_library, read_library
 from up_schema.rules.conflicts import conflict_matrix
-from up_schema.xml.layout import LIBRARY
 
 app = common.new_app()
 
 
 @app.command()
 def validate(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instances, or XML libraries.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instances, or libraries.")],
     schema_only: Annotated[bool, typer.Option("--schema-only", help="Leave out parameters and linked files.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
@@ -36,7 +34,8 @@ def validate(
     for file in files:
         findings = Findings()
         checked = None
-        if _is_library(file):
+        # A pattern such as *.xml also matches library.xml.
+        if is_library(file):
             read_library(file, findings)
         elif schema_only:
             checked = check_schema(file, findings)
@@ -59,16 +58,6 @@ def validate(
         print(json.dumps({"valid": all_valid, "files": reports}, indent=2))
     if not all_valid:
         raise typer.Exit(common.WRONG_INPUT)
-
-
-def _is_library(file: Path) -> bool:
-    """So that a pattern such as *.xml, which also matches library.xml, can be validated."""
-    try:
-        with file.open("rb") as stream:
-            _, root = next(etree.iterparse(stream, events=("start",), resolve_entities=False, no_network=True))
-    except (OSError, etree.XMLSyntaxError):
-        return False
-    return bool(root.tag == LIBRARY)
 
 
 def _as_dict(diagnostic: Diagnostic) -> dict[str, Any]:

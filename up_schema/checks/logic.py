@@ -29,24 +29,26 @@ def _writes(rules: ParsedRules) -> Iterable[tuple[Point, Location]]:
 
 def check_declared(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
     derive = "Or remove both Sensor and Actuator, to have them follow from the rules."
+    unlisted = (
+        "The {0} {1} is not on the sheet {2}. Add it there, or clear that sheet to have it follow from the rules."
+    )
     sensors = set(instance.sensors or ())
     for point, location in _reads(rules):
         if instance.sensors is not None and point not in sensors:
             how = " and link it by a PhysicalLayerToSensor" if point.component else f"/{_AMBIENT_GROUP[point.name]}"
-            findings.error(
-                location, f"The sensor {point} is not declared and linked. Add it under Sensor{how}. {derive}"
-            )
+            message = f"The sensor {point} is not declared and linked. Add it under Sensor{how}. {derive}"
+            findings.error(location, unlisted.format("sensor", point, "Sensors") if location.sheet else message)
         source = PRICED_SOURCE.get(point.name)
         if source and source not in instance.named:
             findings.error(location, f"The sensor {point} needs the source {source}. Add that source.")
     actuators = {target for point in instance.actuators or () for target in targets(instance, point)}
     for point, location in _writes(rules) if instance.actuators is not None else ():
         if not actuators.issuperset(targets(instance, point)):
-            findings.error(
-                location,
+            message = (
                 f"The actuator {point} is not declared and linked. Add it under Actuator and link it under "
-                f"ActuatesControl. {derive}",
+                f"ActuatesControl. {derive}"
             )
+            findings.error(location, unlisted.format("actuator", point, "Actuators") if location.sheet else message)
 
 
 def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings) -> None:

@@ -38,7 +38,8 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         p.name for p in _REQUIRED[component.kind] if not {p.name, p.unless} & known and applies(p.models, component)
     ]
     if missing:
-        remedy = "Give " + ("it" if len(missing) == 1 else "them") + " under Parameters or in the library"
+        place = "in this row" if component.location.sheet else "under Parameters"
+        remedy = f"Give {'it' if len(missing) == 1 else 'them'} {place} or in the library"
         if component.kind is BUILDING and "Archetype" not in known and missing != ["FloorArea"]:
             remedy += ", or name an Archetype"
         findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
@@ -50,11 +51,12 @@ def check_parameters(component: Component, library: Instance | None, findings: F
 
 
 def _where_to_add(component: Component, library: Instance | None) -> str:
+    give = "Fill in its row" if component.location.sheet else "Give it Parameters"
     if library is None:
-        return "Give it Parameters, or list it in a library."
+        return f"{give}, or list it in a library."
     same_kind = [entry.name for entry in library.components if entry.kind is component.kind]
     nearest = suggest(component.name, set(same_kind) - {component.name}, " ").strip()
-    return f"Give it Parameters, or list it as a {component.kind.name} in {library.location.file}. {nearest}".strip()
+    return f"{give}, or list it as a {component.kind.name} in {library.location.file}. {nearest}".strip()
 
 
 def _report_misplaced(component: Component, name: str, findings: Findings) -> None:

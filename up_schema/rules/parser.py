@@ -30,7 +30,7 @@ from up_schema.rules.syntax import (
 from up_schema.rules.tokens import RuleError, Tokenizer
 from up_schema.values import LARGEST, clean
 
-DEEPEST_NESTING = 200
+DEEPEST_NESTING, LONGEST_RULE = 200, 8_000_000
 
 
 class _GivenTokens(Lexer):
@@ -164,7 +164,8 @@ class _Parser:
         self._findings.error(self._location, message)
 
     def _tree(self, text: str, start: str) -> Any:
-        text = clean(text)
+        if len(text := clean(text)) > LONGEST_RULE:
+            raise RuleError(f"This rule has more than {LONGEST_RULE:,} characters, which is the limit. Split it.")
         try:
             return _grammar().parse(list(self._tokenizer.tokens(text)), start=start)
         except UnexpectedToken as problem:

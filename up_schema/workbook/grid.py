@@ -134,10 +134,12 @@ class Grid:
 
     def sheet(self, name: str) -> Sheet:
         if name not in self._sheets:
-            part = self._parts[name]
-            with _explained():
-                self._sheets[name] = self._read_sheet(name, _EMPTY_ROW.sub(b"", self._bytes(part)))
+            self._sheets[name] = self._read_sheet(name)
         return self._sheets[name]
+
+    def top(self, name: str, count: int) -> list[Row]:
+        """A sheet's first filled rows, without parsing the others."""
+        return (self._sheets.get(name) or self._read_sheet(name, count)).rows[:count]
 
     def _bytes(self, part: str) -> bytes:
         return self._archive.read(self._names[part.lower()])
@@ -185,7 +187,12 @@ class Grid:
                 elif "%" in re.sub(r'"[^"]*"|[\\_*].', "", code):
                     self._formats[str(n)] = "percent"
 
-    def _read_sheet(self, name: str, data: bytes) -> Sheet:
+    def _read_sheet(self, name: str, most_rows: int | None = None) -> Sheet:
+        part = self._parts[name]
+        with _explained():
+            return Sheet(name, *self._parse(_EMPTY_ROW.sub(b"", self._bytes(part)), most_rows))
+
+    def _parse(self, data: bytes, most_rows: int | None) -> tuple[list[Row], list[Merged]]:
         rows, merged, number = [], [], 0
         for _, element in etree.iterparse(io.BytesIO(data), tag=("{*}row", "{*}mergeCell"), **_SAFE):
             if element.tag.endswith("mergeCell"):
@@ -200,8 +207,10 @@ class Grid:
                     cells[column] = value
             if cells:
                 rows.append(Row(number, cells))
+            if len(rows) == most_rows:
+                break
             element.clear()
-        return Sheet(name, rows, merged)
+        return rows, merged
 
     def _value(self, cell: Any, namespace_length: int) -> Cell | None:
         kind, stored, is_formula = cell.get("t", "n"), None, False

@@ -3,12 +3,14 @@
 import re
 from pathlib import Path
 
+from lxml import etree
+
 from up_schema.catalogue import GROUPS, KINDS, kinds_in
 from up_schema.catalogue.fields import Form, Kind, Parameter, by_name, by_spelling
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import Findings, Location, quoted
-from up_schema.instance import Arc, Component, Instance
+from up_schema.instance import Arc, Component, Instance, in_order, too_many
 from up_schema.values import (
     PERIOD_DAYS,
     BadValueError,
@@ -40,6 +42,9 @@ def read_xml(path: Path, findings: Findings) -> Instance | None:
     if not document.require(document.root, layers, "PhysicalLayer"):
         return None
     groups = document.parts(layers["PhysicalLayer"], (*GROUPS, "PhysicalLayerRelationship"))
+    if excess := too_many(sum(len(groups[group]) for group in GROUPS if group in groups)):
+        document.error(layers["PhysicalLayer"], excess)
+        return None
     keys = Keys(document)
     components = []
     for group in GROUPS:
@@ -53,7 +58,7 @@ def read_xml(path: Path, findings: Findings) -> Instance | None:
     simulation = _settings(document, layers.get("Simulation"))
     document.check_against_xsd()
     return Instance(
-        tuple(components),
+        in_order(components),
         tuple(arc for arc in arcs if arc),
         logical.branches,
         logical.sensors,
@@ -70,6 +75,9 @@ def read_library(path: Path, findings: Findings) -> Instance | None:
     document = parse(path, layout.LIBRARY, findings)
     if document is None:
         return None
+    if excess := too_many(len(document.root)):
+        document.error(document.root, excess)
+        return None
     entries: dict[tuple[Kind, str], Component] = {}
     for element in document.children(document.root, (*KINDS, SIMULATION.name), "kind"):
         entry = _settings(document, element) if element.tag == SIMULATION.name else _component(document, element)
@@ -78,7 +86,16 @@ def read_library(path: Path, findings: Findings) -> Instance | None:
             document.error(element, f"{entry.label} is listed twice, first on line {first.location.line}. Keep one.")
     document.check_against_xsd()
     simulation = entries.pop((SIMULATION, SIMULATION.name), None) or _settings(document, None)
-    return Instance(tuple(entries.values()), simulation=simulation, location=document.at(document.root))
+    return Instance(in_order(entries.values()), simulation=simulation, location=document.at(document.root))
+
+
+def holds_library(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            _, root = next(etree.iterparse(stream, events=("start",), resolve_entities=False, no_network=True))
+    except (OSError, etree.XMLSyntaxError):
+        return False
+    return bool(root.tag == layout.LIBRARY)
 
 
 def _settings(document: Document, element: Element | None) -> Component:

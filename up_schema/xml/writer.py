@@ -1,9 +1,8 @@
 """Writes an instance as XML. New keys come from names, so that adding a component changes no other key."""
 
-import os
 import zlib
-from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 from pathlib import Path
 
 from lxml import etree
@@ -11,16 +10,20 @@ from lxml import etree
 from up_schema.catalogue import FORMAT_VERSION
 from up_schema.catalogue.ambient import AMBIENT_GROUPS
 from up_schema.instance import Component, ControlVariable, DesignVariable, Instance, Point
-from up_schema.values import Periods, SeriesFile, format_number, format_spans, format_value
+from up_schema.values import Periods, SeriesFile, format_number, format_spans, format_value, relative_path
 from up_schema.xml import layout
 from up_schema.xml.document import Element
 from up_schema.xml.layout import Section
 
 
+def xml_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
+    """The file, with the paths of linked files relative to `folder`."""
+    root = _Writer(instance, folder, is_library).root
+    return bytes(etree.tostring(root, pretty_print=True, xml_declaration=True, encoding="UTF-8"))
+
+
 def write_xml(instance: Instance, path: Path) -> None:
-    """Write the instance, with the paths of linked files relative to `path`."""
-    root = _Writer(instance, path.parent).root
-    path.write_bytes(etree.tostring(root, pretty_print=True, xml_declaration=True, encoding="UTF-8"))
+    path.write_bytes(xml_bytes(instance, path.parent))
 
 
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
@@ -30,17 +33,21 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) 
 
 
 class _Writer:
-    def __init__(self, instance: Instance, folder: Path) -> None:
+    def __init__(self, instance: Instance, folder: Path, is_library: bool) -> None:
         self._instance, self._folder = instance, folder
-        self.root = etree.Element(layout.INSTANCE, Version=str(FORMAT_VERSION))
+        self.root = etree.Element(layout.LIBRARY if is_library else layout.INSTANCE, Version=str(FORMAT_VERSION))
         self._containers: dict[tuple[str, ...], Element] = {(): self.root}
         self._used = {component.key for component in instance.components}
         self._keys = {
             c.name: c.key or self._component_key(c) for c in sorted(instance.components, key=lambda c: c.name)
         }
         self._links: list[tuple[layout.Link, str, str]] = []
-        self._physical_layer()
-        self._logical_layer()
+        if is_library:
+            for component in instance.components:
+                self._component(self.root, component)
+        else:
+            self._physical_layer()
+            self._logical_layer()
         if instance.simulation.parameters:
             self._parameters(_add(self.root, "Simulation"), instance.simulation)
 
@@ -51,7 +58,8 @@ class _Writer:
         return self._containers[path]
 
     def _new_key(self, prefix: str, name: str) -> str:
-        number = zlib.crc32(name.encode()) % 9000 + 1000
+        # Eight digits, so that among thousands of names a new one seldom takes the key of another.
+        number = zlib.crc32(name.encode()) % 90_000_000 + 10_000_000
         while f"{prefix}{number}" in self._used:
             number = number * 10 + zlib.crc32(f"{name}{number}".encode()) % 10
         self._used.add(f"{prefix}{number}")
@@ -61,21 +69,15 @@ class _Writer:
         kind = component.kind
         return f"{kind.key_prefix}1000" if kind.is_source else self._new_key(kind.key_prefix, component.name)
 
-    def _relative(self, path: Path) -> str:
-        try:
-            return Path(os.path.relpath(path.resolve(), self._folder.resolve())).as_posix()
-        except ValueError:  # Another drive.
-            return path.resolve().as_posix()
-
     def _parameters(self, parent: Element, component: Component) -> None:
         for name, parameter in component.kind.parameters.items():
             match value := component.parameters.get(name):
                 case None:
                     pass
                 case Path():
-                    _add(parent, name, self._relative(value))
+                    _add(parent, name, relative_path(value, self._folder))
                 case SeriesFile(path, column, sheet):
-                    given = {"File": self._relative(path), "Sheet": sheet, "Column": column}
+                    given = {"File": relative_path(path, self._folder), "Sheet": sheet, "Column": column}
                     _add(parent, name, **{attribute: text for attribute, text in given.items() if text})
                 case Periods(periods):
                     element = _add(parent, name)
@@ -86,15 +88,18 @@ class _Writer:
                 case _:
                     _add(parent, name, format_value(parameter, value))
 
+    def _component(self, parent: Element, component: Component, **attributes: str) -> None:
+        element = _add(parent, component.kind.name, **attributes)
+        if not component.kind.is_source:
+            _add(element, "Name", component.name)
+        if component.parameters:
+            self._parameters(_add(element, "Parameters"), component)
+
     def _physical_layer(self) -> None:
         self._container("PhysicalLayer")
         for component in self._instance.components:
             group = self._container("PhysicalLayer", component.kind.group)
-            element = _add(group, component.kind.name, Key=self._keys[component.name])
-            if not component.kind.is_source:
-                _add(element, "Name", component.name)
-            if component.parameters:
-                self._parameters(_add(element, "Parameters"), component)
+            self._component(group, component, Key=self._keys[component.name])
         for arc in self._instance.arcs:
             element = _add(self._container("PhysicalLayer", "PhysicalLayerRelationship"), arc.relationship)
             _add(element, "EnergySender", KeyRef=self._keys[arc.sender])
@@ -132,10 +137,8 @@ class _Writer:
         self._holders(layout.SENSORS, (point for point in points if point.component))
 
     def _holders(self, section: Section, members: Iterable[Point | DesignVariable | ControlVariable]) -> None:
-        by_component = defaultdict(list)
-        for member in members:
-            by_component[member.component].append(member)
-        for name, own in by_component.items():
+        # A holder for each run of members, so that they come back in their order.
+        for name, own in groupby(members, lambda member: member.component):
             kind = self._instance.named[name].kind
             key = self._new_key(kind.key_prefix + section.key_infix, name)
             holder = _add(self._container("LogicalLayer", *section.path, kind.group), kind.name, Key=key)

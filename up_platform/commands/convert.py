@@ -1,0 +1,34 @@
+"""up-convert: a workbook to XML, and back."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from up_platform.commands import common
+from up_platform.commands.writing import write_and_tell
+from up_platform.conversion import WRITERS, converted, read_whole
+from up_schema.diagnostics import Findings
+
+app = common.new_app()
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="IN", help="An instance or library, as a workbook or XML.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write, ending in .xlsx or .xml.")],
+    library: common.Library = None,
+) -> None:
+    """Convert a workbook to XML or back. The library is folded in, and OUT runs from where it is written."""
+    if out.suffix.lower() not in WRITERS:
+        raise typer.BadParameter(f"'{out}' must end in .xlsx or .xml.", param_hint="OUT")
+    findings = Findings()
+    whole = read_whole(source, library, findings)
+    if whole and out.exists() and any(p.exists() and out.samefile(p) for p in (*whole.origins, *whole.linked)):
+        common.report([f"{out}: error: This file is one of the inputs, and would be lost. Choose another OUT."])
+        raise typer.Exit(common.WRONG_CALL)
+    files = converted(whole, out, findings) if whole else {}
+    common.report(findings.sorted())
+    if findings.failed:
+        raise typer.Exit(common.WRONG_INPUT)
+    write_and_tell(files, out)

@@ -1,0 +1,153 @@
+"""Writes an instance or library in either format, so that it runs from where it is written."""
+
+import csv
+import io
+import secrets
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_schema.checks.passes import check_structure
+from up_schema.diagnostics import Findings, Location, suggest
+from up_schema.instance import Component, Instance
+from up_schema.reading import is_library, read_instance, read_library
+from up_schema.resolve import apply_library
+from up_schema.values import SeriesFile, Value, format_number
+from up_schema.workbook.grid import Cell, Grid, Sheet, Unusable, WorkbookError
+from up_schema.workbook.writer import workbook_bytes
+from up_schema.xml.writer import xml_bytes
+
+WRITERS = {".xlsx": workbook_bytes, ".xml": xml_bytes}
+
+
+@dataclass(frozen=True)
+class Whole:
+    """An instance with its library folded in, or a library by itself."""
+
+    instance: Instance
+    is_library: bool = False
+    # The files that it was read from.
+    origins: tuple[Path, ...] = ()
+
+    def values(self) -> Iterator[tuple[Value, Location]]:
+        for component in (*self.instance.components, self.instance.simulation):
+            yield from ((value, component.where(name)) for name, value in component.parameters.items())
+
+    @property
+    def linked(self) -> list[Path]:
+        paths = (value.path if isinstance(value, SeriesFile) else value for value, _ in self.values())
+        return list(dict.fromkeys(path for path in paths if isinstance(path, Path)))
+
+    def changed(self, change: Callable[[Value], Value]) -> "Whole":
+        def each(component: Component) -> Component:
+            return replace(component, parameters={name: change(v) for name, v in component.parameters.items()})
+
+        components, simulation = tuple(map(each, self.instance.components)), each(self.instance.simulation)
+        return replace(self, instance=replace(self.instance, components=components, simulation=simulation))
+
+    def to_bytes(self, path: Path) -> bytes:
+        return WRITERS[path.suffix.lower()](self.instance, path.parent, self.is_library)
+
+
+def read_whole(path: Path, library_path: Path | None, findings: Findings) -> Whole | None:
+    """None after an error. Missing data and conflicting rules are none here: they can be mended in either format."""
+    alone = is_library(path)
+    instance = read_library(path, findings) if alone else read_instance(path, findings)
+    if not alone and library_path is None and (beside := path.parent / DEFAULT_LIBRARY).is_file() and beside != path:
+        library_path = beside
+    library = read_library(library_path, findings) if library_path else None
+    if instance and not alone and instance.components:
+        check_structure(instance, findings)
+    if instance is None or findings.failed:
+        return None
+    origins = tuple(origin.resolve() for origin in (path, library_path) if origin)
+    return Whole(apply_library(instance, library) if library else instance, alone, origins)
+
+
+def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
+    """The files to write, `out` last. Sheets of series go to CSV files beside it, so that it needs no original."""
+    taken = {*whole.linked, *whole.origins}
+    names = (out.resolve().with_name(f"{out.stem}.series{n if n > 1 else ''}.csv") for n in count(1))
+    free = (name for name in names if name not in taken)
+    files: dict[Path, bytes] = {}
+    moved: dict[tuple[Path, str], Path] = {}
+    for value, at in whole.values():
+        own = isinstance(value, SeriesFile) and value.path in whole.origins and value.sheet
+        if own and isinstance(value, SeriesFile) and (value.path, value.sheet) not in moved:
+            moved[value.path, value.sheet] = target = next(free)
+            try:
+                files[target] = _as_csv(_sheet(value))
+            except WorkbookError as problem:
+                findings.error(at, str(problem))
+
+    def relinked(value: Value) -> Value:
+        if isinstance(value, SeriesFile) and (value.path, value.sheet) in moved:
+            return SeriesFile(moved[value.path, value.sheet], value.column)
+        return value
+
+    try:
+        files[out] = whole.changed(relinked).to_bytes(out)
+    except WorkbookError as problem:
+        findings.error(Location(str(out)), str(problem))
+    warn_of_library(whole, out, findings)
+    return files
+
+
+def warn_of_library(whole: Whole, out: Path, findings: Findings) -> None:
+    beside = out.parent / DEFAULT_LIBRARY
+    library = read_library(beside, Findings()) if beside.is_file() and not whole.is_library else None
+    if library and apply_library(whole.instance, library) != whole.instance:
+        findings.warn(
+            Location(str(out)),
+            f"{beside} will add values to this instance when it runs. Move one of them, if unwanted.",
+        )
+
+
+def _sheet(series: SeriesFile) -> Sheet:
+    grid = Grid(series.path.read_bytes())
+    for name in grid.sheet_names:
+        if name.casefold() == series.sheet.casefold():
+            return grid.sheet(name)
+    raise WorkbookError(f"There is no sheet '{series.sheet}'. {suggest(series.sheet, grid.sheet_names)}")
+
+
+def _as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return format_number(cell)
+    return "#N/A" if isinstance(cell, Unusable) else str(cell)
+
+
+def _as_csv(sheet: Sheet) -> bytes:
+    width, stream = max((max(row.cells) for row in sheet.rows), default=0), io.StringIO()
+    rows = {number: [_as_text(cells.get(place, "")) for place in range(1, width + 1)] for number, cells in sheet.rows}
+    # Empty rows are kept, so that each row keeps its number.
+    csv.writer(stream, lineterminator="\n").writerows(
+        rows.get(n + 1, [""] * width) for n in range(max(rows, default=0))
+    )
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write all the files or none. Raises OSError."""
+    token = secrets.token_hex(6)
+    targets = [path.resolve() for path in files]
+    staged = [target.with_name(f".up-{token}-{n}") for n, target in enumerate(targets)]
+    moves = [(t, s.with_suffix(".earlier")) for t, s in zip(targets[:-1], staged, strict=False) if t.is_file()]
+    done = []
+    try:
+        for stage, data in zip(staged, files.values(), strict=True):
+            stage.parent.mkdir(parents=True, exist_ok=True)
+            stage.write_bytes(data)
+        for source, target in (*moves, *zip(staged, targets, strict=True)):
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+    finally:
+        for leftover in (*staged, *(earlier for _, earlier in moves)):
+            if leftover.is_file():
+                leftover.unlink()

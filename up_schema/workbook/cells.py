@@ -1,0 +1,120 @@
+"""What a cell means, as the catalogue types it. Faults raise `BadValueError`."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+from up_schema.catalogue.fields import Actuator, Control, Form, Parameter
+from up_schema.diagnostics import quoted
+from up_schema.values import (
+    NUMBER_PATTERN,
+    BadValueError,
+    Value,
+    check_range,
+    clean,
+    coerce_value,
+    format_number,
+    parse_choice,
+    parse_number,
+    parse_spans,
+    parse_value,
+)
+from up_schema.workbook.grid import Cell, Percent, Unusable
+
+_NUMBER = re.compile(NUMBER_PATTERN)
+_DASHES = str.maketrans("\u2212\u2013\u2014", "---")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+# Digits in groups of three, then perhaps decimals after another mark.
+_GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. '\u2019])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _raw_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        if _NOT_IN_XML.search(cell) and _NOT_IN_XML.search(cell := clean(cell)):
+            raise BadValueError(f"is {quoted(cell)}, with a character that cannot be shown. Type it again.")
+        return cell
+    if isinstance(cell, Unusable):
+        raise BadValueError(cell.problem)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return format_number(cell)
+    raise BadValueError(
+        "holds a date or time; spreadsheets make one of entries like 6-9 or 1.5. "
+        "Format the cell as Text and type it again."
+    )
+
+
+def text(cell: Cell) -> str:
+    """A building named 101 is the text `101`."""
+    return clean(_raw_text(cell))
+
+
+def _plain(written: str) -> str:
+    """A number in any local spelling, in ours. Other text comes back as it is."""
+    if _NUMBER.fullmatch(plain := written.translate(_DASHES)):
+        return plain
+    if _AMBIGUOUS.fullmatch(plain):
+        raise BadValueError(
+            f"is the text {quoted(written)}, which is ambiguous. "
+            f"Write {plain.replace(',', '')} or {format_number(float(plain.replace(',', '.')))}."
+        )
+    if grouped := _GROUPED.fullmatch(plain):
+        return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    return plain if _NUMBER.fullmatch(plain := plain.replace(",", ".")) else written
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether the cell is meant as one or more numbers."""
+    if isinstance(cell, str):
+        return bool(re.fullmatch(r"[-+\s.,;]*[0-9][-+0-9\s.,;%'\u2019eE]*", cell.translate(_DASHES)))
+    return isinstance(cell, float)
+
+
+def number(cell: Cell, of: Parameter | Control | Actuator | None = None) -> float:
+    """`90%` is 90 where the unit is %, 0.9 where it is a share, and refused for any other quantity."""
+    written = text(cell)
+    if isinstance(cell, Percent):
+        percent = Decimal(repr(parse_number(written))) * 100
+    elif written.endswith("%") and _NUMBER.fullmatch(plain := _plain(written[:-1].strip())):
+        percent = Decimal(repr(parse_number(plain)))
+    else:
+        return parse_number(_plain(written))
+    if of and of.unit == "%":
+        return float(percent)
+    if of and (not of.unit or of.high <= 1):
+        return float(percent / 100)
+    wanted = f"the number in {of.unit}" if of else "a plain number"
+    raise BadValueError(
+        f"is {float(percent):g}%, but it is not a share. Give {wanted}, in a cell formatted as General."
+    )
+
+
+def choice(cell: Cell, choices: tuple[str, ...]) -> str:
+    return parse_choice(_word(cell), choices)
+
+
+def _word(cell: Cell) -> str:
+    return ("Yes" if cell else "No") if isinstance(cell, bool) else text(cell)
+
+
+def spans(cell: Cell, highest: int) -> frozenset[int]:
+    written = text(cell).translate(_DASHES).replace(";", ",")
+    return parse_spans(f"1-{highest}" if written.casefold() == "all" else written, highest)
+
+
+def value(cell: Cell, parameter: Parameter, folder: Path) -> Value:
+    """Any value that stands in one cell."""
+    if parameter.form is Form.PATH:
+        # Windows puts quotes around a copied path.
+        return parse_value(parameter, _raw_text(cell).strip().strip('"'), folder)
+    if parameter.form is Form.CHOICES:
+        return parse_value(parameter, re.sub("[,;]", " ", text(cell)), folder)
+    if not parameter.numeric or (parameter.form is Form.COMPASS and not looks_numeric(cell)):
+        return parse_value(parameter, _word(cell), folder)
+    if parameter.form is Form.SERIES and isinstance(cell, str):
+        words = re.split(r" ?; ?|,? ", re.sub(" %", "%", text(cell)).rstrip(";"))
+        if len(words) > 1 and not _GROUPED.fullmatch(text(cell)):
+            return coerce_value(parameter, [number(word, parameter) for word in words])
+    return check_range(parameter, number(cell, parameter))

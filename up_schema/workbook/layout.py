@@ -1,0 +1,255 @@
+"""The workbook's tables and their columns, from the catalogue, for the reader and the writer alike.
+
+Sheet names and headers are a stored format: add to them, and rename nothing.
+"""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from up_schema.catalogue import KINDS, kinds_in
+from up_schema.catalogue.building import BUILDING, METERED, METERS
+from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.resolve import archetype
+from up_schema.values import PERIOD_DAYS
+from up_schema.xml.layout import DATA_TYPES, LEVELS, LOAD_SHARES
+
+START, SCHEDULES, SERIES, LISTS = "Start", "Schedules", "Series", "Lists"
+VERSION_LABEL, CONTENT_LABEL, CONTENTS = "Format version", "This workbook is", ("an instance", "a library")
+ALL_BUILDINGS = "All buildings"
+# Says that a list is empty, where an empty sheet would leave it to the rules or to the library.
+NONE = "none"
+CONTINUED = "..."
+YES_NO = ("Yes", "No")
+# Where the writer puts the headers, under a title and a row of help. The reader looks for them.
+HEADER_ROW = 3
+
+
+def folded(name: str) -> str:
+    """A name of ours as it is matched: `Floor area` is `FloorArea`."""
+    return re.sub(r"[\s_\-]", "", name).casefold()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    help: str
+    unit: str = ""
+    # A table cannot be read without it.
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    # A drop-down that follows what is typed elsewhere; see dropdowns.py.
+    offers: str = ""
+    # Formatted as text, so that a spreadsheet does not take 6-9 for a date or drop the zeros of 007.
+    text: bool = False
+    # Shown pale, after the others.
+    rare: bool = False
+    width: int = 0
+
+    @property
+    def wraps(self) -> bool:
+        return self.width >= 60
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sheet: str
+    title: str
+    columns: tuple[Column, ...]
+    # Of a table of components.
+    kinds: tuple[Kind, ...] = ()
+
+
+def when_empty(parameter: Parameter) -> str:
+    """What holds if the cell is left empty; nothing if it must be filled."""
+    if parameter.models and parameter.name in archetype("SmallOffice"):
+        return "the archetype's" + ("" if parameter.default is None else f", else {parameter.default}")
+    return parameter.absent if parameter.default is None else str(parameter.default)
+
+
+def describe(parameter: Parameter) -> list[str]:
+    """Its meaning, then the values that it takes."""
+    meaning = f"{parameter.meaning}{' (Model Metered)' if parameter.models == METERED else ''}."
+    # A bound that no one will meet is noise.
+    span = (parameter if parameter.high < 1e6 else replace(parameter, high=math.inf)).range_text.capitalize()
+    values = {
+        Form.NUMBER: f"{span}.",
+        Form.INTEGER: f"{span}.",
+        Form.SERIES: f"{span}, or a schedule or series.",
+        Form.COMPASS: "Degrees, or N, NE, E and so on.",
+    }
+    return [meaning, values[parameter.form]] if parameter.form in values else [meaning]
+
+
+def _column(parameter: Parameter, rare: bool, defaults: dict[str, object]) -> Column:
+    """`defaults` has that of each kind that shares the column."""
+    by_kind = ", ".join(f"{kind} {default}" for kind, default in defaults.items())
+    empty = by_kind if len(set(defaults.values())) > 1 else when_empty(parameter)
+    needed = "Required" + (f" without {parameter.unless}" if parameter.unless else "")
+    if parameter.required and parameter.models:
+        needed += " unless metered"
+    return Column(
+        parameter.name,
+        "\n".join([*describe(parameter), f"If empty: {empty}." if empty else f"{needed}."]),
+        parameter.unit,
+        choices=tuple(COMPASS_DEG) if parameter.form is Form.COMPASS else parameter.choices,
+        rare=rare,
+    )
+
+
+_COMMON_BUILDING = ("Archetype", "FloorArea", "HeatingFuel", "DHWFuel", "HeatingSetPoint", "CoolingSetPoint", "Model")
+_SHEETS = {
+    "Building": "Buildings",
+    "ElectricVehicleChargingStation": "ChargingStations",
+    "WindTurbine": "WindTurbines",
+    "ElectricityBattery": "Batteries",
+}
+
+
+def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> Table:
+    parameters = {p.name: p for kind in reversed(kinds) for p in kind.parameters.values()}
+    common = _COMMON_BUILDING if BUILDING in kinds else ()
+    order = dict.fromkeys(
+        [*common, *(METERS if common else ()), *(title for kind in kinds for title in kind.parameters)]
+    )
+    columns = [
+        _column(
+            parameters[title],
+            rare=bool(common) and title not in common,
+            defaults={kind.name: kind.defaults.get(title) for kind in kinds if title in kind.parameters},
+        )
+        for title in order
+        if parameters[title].form is not Form.PERIODS
+    ]
+    return Table(sheet, title, (name, *columns), kinds)
+
+
+def _one_kind(kind: Kind) -> Table:
+    title = f"Each row: {kind.meaning[0].lower()}{kind.meaning[1:]}."
+    if kind is BUILDING:
+        title = "A row for each building. Name, Archetype and FloorArea are enough; the pale columns refine it."
+    name = Column("Name", "Your own name for it, used on the other sheets.", required=True, text=True, width=24)
+    return _components(_SHEETS.get(kind.name, kind.name), title, name, kind)
+
+
+_SOURCE_NAMES = tuple(kind.name for kind in kinds_in("Source"))
+SOURCES = _components(
+    "Sources",
+    "A row for the grid and for each fuel that is bought. From SellPrice on, the columns are for the grid alone.",
+    Column("Name", "Which source.", required=True, choices=_SOURCE_NAMES, width=24),
+    *kinds_in("Source"),
+)
+COMPONENT_TABLES = (*(_one_kind(kind) for kind in KINDS.values() if not kind.is_source), SOURCES)
+
+PERIOD_PARAMETERS = {p.name: p for kind in KINDS.values() for p in kind.parameters.values() if p.form is Form.PERIODS}
+PRICES = Table(
+    "Prices",
+    "Prices by time of use, tiers and demand charges. At all other times, the prices on Sources hold.",
+    (
+        Column("Source", "A row of Sources.", required=True, choices=_SOURCE_NAMES, width=24),
+        Column("Parameter", "\n".join(f"{p.name}: {p.unit}." for p in PERIOD_PARAMETERS.values())
+               + "\nIf empty: PricePeriods.", choices=tuple(PERIOD_PARAMETERS), width=26),
+        Column("Months", "Such as 6-9, or 1-5,10-12.\nIf empty: all.", text=True),
+        Column("Days", "Which days of the week.\nIf empty: All.", choices=PERIOD_DAYS),
+        Column("Hours", "1 to 24, each named for its end: 15-19 is 2 to 7 p.m.\nIf empty: all.", text=True),
+        Column("Above", "For a tier: the month's kWh (or peak kW) at which it starts.\nIf empty: 0."),
+        Column("Price", "Per kWh, or per kW of the month's peak.\nRequired.", required=True),
+    ),
+)  # fmt: skip
+
+
+def _component(help: str = "Its name.", name: str = "Component", required: bool = True) -> Column:
+    offers = "Receivers" if name == "Receiver" else "Components"
+    return Column(name, help, required=required, offers=offers, text=True, width=30)
+
+
+def _member(name: str, offers: str) -> Column:
+    return Column(name, "The list follows the component chosen.", required=True, offers=offers, width=36)
+
+
+ARCS = Table(
+    "Relationships",
+    "Who supplies whom. Energy moves along these links and no others.",
+    (
+        Column("Relationship", "What is supplied. SupplyPower is electricity; SellBackPower goes to the grid.",
+               required=True, choices=tuple(RELATIONSHIPS), width=30),
+        _component("A source, producer, plant or battery.", "Sender"),
+        _component(f"One component, or {ALL_BUILDINGS}.", "Receiver"),
+    ),
+)  # fmt: skip
+RULES = Table(
+    "Rules",
+    "Each if begins a set of rows. At every step, the first true row of each set runs.",
+    (
+        Column("Condition", "Such as:\nif 15 <= Hour <= 19 and DayType == 1\nelseif DryBulbTemperature > 30\nelse",
+               required=True, text=True, width=60),
+        Column("Statement", "Such as:\nOffice CoolingSetPoint = 27; Battery PowerSetPoint = -20;\n"
+               "Office CoolingSetPoint = Original + 1;\n"
+               "Office CoolingSetPoint = Original;    (a value stays until a rule sets it again)",
+               required=True, text=True, width=66),
+    ),
+)  # fmt: skip
+SENSORS = Table(
+    "Sensors",
+    "Leave this empty, and rules may read any sensor. Once it has a row, they may read only those listed.",
+    (_component("Empty for time, weather and prices.", required=False), _member("Sensor", "Sensors_")),
+)
+ACTUATORS = Table(
+    "Actuators",
+    "Leave this empty, and rules may set any actuator. Once it has a row, they may set only those listed.",
+    (_component(), _member("Actuator", "Actuators_")),
+)
+
+LEVEL_COLUMNS = tuple((f"Value{n}", f"Cost{n}") for n in range(1, len(LEVELS) + 1))
+DESIGNS = Table(
+    "DesignVariables",
+    "Parameters that a design search may choose: two to six levels, each with its upfront cost.",
+    (
+        _component(),
+        _member("Variable", "Designs_"),
+        Column("DataType", "Continuous: any value between the levels. Discontinuous: one of them.", required=True,
+               choices=DATA_TYPES, width=22),
+        *(
+            Column(name, help + ("\nRequired." if n < 2 else ""), rare=n >= 2, width=13)
+            for n, pair in enumerate(LEVEL_COLUMNS)
+            for name, help in zip(pair, ("In the variable's unit.", "Of that level."), strict=True)
+        ),
+    ),
+)  # fmt: skip
+# For each column, the name of its setting.
+SHARE_COLUMNS = dict(zip(("WeekdayShare", "WeekendShare"), dict.fromkeys(LOAD_SHARES.values()), strict=True))
+CONTROLS = Table(
+    "ControlVariables",
+    "What optimal control may set, and within which bounds.",
+    (
+        _component(),
+        _member("Variable", "Controls_"),
+        Column("Min", "Lowest value.\nRequired."),
+        Column("MinCost", "Its upfront cost.\nIf empty: 0."),
+        Column("Max", "Highest value.\nRequired."),
+        Column("MaxCost", "Its upfront cost.\nIf empty: 0."),
+        Column("Integer", "Whole numbers only.\nIf empty: No.", choices=YES_NO),
+        Column("DCOST", "Cost of a change from one step to the next.\nIf empty: none."),
+        Column("DMAX", "Largest change from one step to the next.\nIf empty: no limit."),
+        *(Column(name, "Instead of bounds, for a load that can move: the share that can. 0 to 1.")
+          for name in SHARE_COLUMNS),
+    ),
+)  # fmt: skip
+SETTINGS = Table(
+    "Simulation",
+    "The settings of the run. Most studies need only Weather.",
+    (Column("Setting", "", required=True, width=24), Column("Value", "", required=True, width=30)),
+)
+# Hidden. It carries the keys of a converted XML file, so that they come back.
+KEYS = Table(
+    "Keys",
+    "The keys of the XML file that this workbook was made from. Nothing here needs editing.",
+    (Column("Name", "", required=True, text=True), Column("Key", "", required=True)),
+)
+
+TABLES = (*COMPONENT_TABLES, PRICES, ARCS, RULES, SENSORS, ACTUATORS, DESIGNS, CONTROLS, SETTINGS, KEYS)

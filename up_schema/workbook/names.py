@@ -1,0 +1,84 @@
+"""Looks up the names that users type, whatever their letter case."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.ambient import AMBIENT
+from up_schema.diagnostics import quoted, suggest
+from up_schema.instance import Component
+from up_schema.values import BadValueError
+from up_schema.workbook import cells, layout
+from up_schema.workbook.grid import Cell
+from up_schema.workbook.layout import folded
+
+Member = TypeVar("Member")
+_MEMBERS = {name.casefold() for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
+_AMBIENT = {name.casefold(): name for name in AMBIENT}
+_SOURCES = {folded(kind.name): kind.name for kind in layout.SOURCES.kinds}
+_WORD_OR_SIGN = re.compile(r"\w+|\S")
+_NEXT_WORD = re.compile(r'["\u201d]? (\w+)')
+
+
+def member(cell: Cell, members: Mapping[str, Member], noun: str) -> Member:
+    """One of the catalogue's names. `noun` continues "which is no"."""
+    name = cells.text(cell)
+    if name in members:
+        return members[name]
+    wanted = folded(name)
+    for spelling, found in members.items():
+        if folded(spelling) == wanted:
+            return found
+    raise BadValueError(f"is {quoted(name)}, which is no {noun}. {suggest(name, members)}")
+
+
+class Names:
+    """The components of a workbook. Where names differ in case alone, only the exact one is taken."""
+
+    def __init__(self, components: Iterable[Component]) -> None:
+        self._exact: dict[str, Component] = {}
+        self._loose: dict[str, Component | None] = {}
+        for component in components:
+            if self._exact.setdefault(component.name, component) is component:
+                key = component.name.casefold()
+                self._loose[key] = None if key in self._loose else component
+        self._lengths = sorted({len(name) for name in self._exact}, reverse=True)
+
+    def find(self, name: str) -> Component | None:
+        return self._exact.get(name) or self._loose.get(name.casefold())
+
+    def component(self, cell: Cell, *also_valid: str) -> Component:
+        name = cells.text(cell)
+        if found := self.find(name) or self.find(_SOURCES.get(folded(name), "")):
+            return found
+        if folded(name) in _SOURCES:
+            raise BadValueError(f"is {quoted(name)}, which has no row on {layout.SOURCES.sheet}. Add one there.")
+        remedy = suggest(name, [*also_valid, *self._exact], "Give it a row on the sheet of its kind.")
+        raise BadValueError(f"is {quoted(name)}, which is no component. {remedy}")
+
+    def respelt(self, rule: str) -> str:
+        """A rule with its components, sensors and actuators in their own letter case."""
+        parts, done = [], 0
+        for found in _WORD_OR_SIGN.finditer(rule):
+            if found.start() >= done:
+                ambient = None if found[0] in self._exact else _AMBIENT.get(found[0].casefold())
+                spelling = self._point_at(rule, found.start()) or ambient or found[0]
+                parts += [rule[done : found.start()], spelling]
+                done = found.start() + len(spelling)
+        return "".join(parts)
+
+    def _point_at(self, rule: str, start: int) -> str | None:
+        """The component's name that starts here, with the word after it, both as long as they were typed."""
+        misspelt = None
+        for length in self._lengths:
+            word = _NEXT_WORD.match(rule, start + length)
+            if not word or not (component := self.find(rule[start : start + length])) or len(component.name) != length:
+                continue
+            if word[1].casefold() in _MEMBERS:
+                own = (*component.kind.sensor, *component.kind.actuator)
+                name = word[1] if word[1] in own else next((n for n in own if n.lower() == word[1].lower()), word[1])
+                return component.name + word[0].removesuffix(word[1]) + name
+            if " " in component.name and rule.startswith(component.name, start):
+                misspelt = misspelt or component.name
+        return misspelt

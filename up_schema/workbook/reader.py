@@ -1,0 +1,235 @@
+"""Reads instances and libraries from workbooks. Reading goes on after an error, so that one pass finds them all."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from up_schema.catalogue import FORMAT_VERSION
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.fields import Kind, by_name, by_spelling
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.checks.arcs import wrong_end
+from up_schema.diagnostics import Findings, Location
+from up_schema.files import read_bytes
+from up_schema.instance import MOST_ARCS, Arc, Component, Instance, in_order, too_many
+from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value
+from up_schema.workbook import cells, layout
+from up_schema.workbook.grid import Cell, Grid, WorkbookError
+from up_schema.workbook.layout import folded
+from up_schema.workbook.logical import with_logic
+from up_schema.workbook.names import Names, member
+from up_schema.workbook.series import Values
+from up_schema.workbook.tables import TOP_ROWS, Book, Record
+from up_schema.xml.layout import key_pattern
+
+_RELATIONSHIPS = by_spelling(RELATIONSHIPS.values())
+# The parameters of one component, and the place of each, readable or not.
+_Given = tuple[dict[str, Value], dict[str, Location]]
+
+
+def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> Instance | None:
+    """The instance as far as it can be read, or None if it cannot be read at all.
+
+    Any workbook can serve as a library: its components, prices and settings are taken.
+    """
+    if (data := read_bytes(path, Location(str(path)), findings)) is None:
+        return None
+    try:
+        return _read(Book(path, Grid(data), findings), as_library)
+    except WorkbookError as problem:
+        findings.error(Location(str(path)), str(problem))
+        return None
+
+
+def holds_library(path: Path) -> bool:
+    try:
+        data = read_bytes(path, Location(), Findings())
+        return data is not None and _marked_as_library(Book(path, Grid(data), Findings())) is not None
+    except WorkbookError:
+        return False
+
+
+def _labelled(book: Book, label: str) -> tuple[Cell, Location] | None:
+    """The cell to the right of a label on the first sheet."""
+    sheet = book.sheet_named(layout.START) or ""
+    for number, row in book.grid.top(sheet, 2 * TOP_ROWS) if sheet else ():
+        for place, after in zip(row, list(row)[1:], strict=False):
+            if folded(str(row[place])) == folded(label):
+                return row[after], book.at(sheet, number, after)
+    return None
+
+
+def _marked_as_library(book: Book) -> Location | None:
+    found = _labelled(book, layout.CONTENT_LABEL)
+    return found[1] if found and "library" in str(found[0]).casefold() else None
+
+
+def _version_is_known(book: Book) -> bool:
+    """A workbook without one is of the first."""
+    cell, at = _labelled(book, layout.VERSION_LABEL) or (1.0, Location())
+    try:
+        if (version := cells.number(cell)) > FORMAT_VERSION:
+            raise BadValueError(
+                f"{version:g} is newer than {FORMAT_VERSION}, the newest known. Upgrade urban-prosumer."
+            )
+    except BadValueError as problem:
+        book.findings.error(at, f"{layout.VERSION_LABEL} {problem}")
+        return False
+    return True
+
+
+def _read(book: Book, as_library: bool) -> Instance | None:
+    findings = book.findings
+    if not _version_is_known(book):
+        return None
+    if not as_library and (mark := _marked_as_library(book)):
+        findings.error(mark, f"This is a library. Name it with --library, or write '{layout.CONTENTS[0]}' here.")
+        return None
+    values = Values(book)
+    rows = [(table, row) for table in layout.COMPONENT_TABLES for row in book.records(table)]
+    if excess := too_many(len(rows)):
+        raise WorkbookError(excess)
+    components = in_order(filter(None, (_component(table, row, values) for table, row in rows)))
+    components = _with_periods(components, book)
+    simulation = _settings(book, values)
+    if not book.corners:
+        raise WorkbookError(
+            f"This workbook has none of the sheets of an instance, such as {layout.COMPONENT_TABLES[0].sheet} and "
+            f"{layout.ARCS.sheet}. Begin with one from up-new."
+        )
+    if book.unreadable:
+        # Whatever refers to the lost rows would be blamed too.
+        return None
+    instance = Instance(components, simulation=simulation, location=next(iter(book.corners.values())))
+    if as_library:
+        _check_entries(components, findings)
+        return instance
+    names, half_linked = Names(components), set[str]()
+    arcs = tuple(_arcs(book, components, names, half_linked))
+    instance = replace(instance, components=_with_keys(components, book), arcs=arcs, half_linked=frozenset(half_linked))
+    instance = with_logic(instance, book, names)
+    return None if book.unreadable else instance
+
+
+def _read_parameter(given: _Given, row: Record, column: str, kind: Kind, name: str, label: str, values: Values) -> None:
+    given[1][name] = row.at(column)
+    if (value := row.read(column, values.read, kind.parameters[name], label=label)) is not None:
+        given[0][name] = value
+
+
+def _component(table: layout.Table, row: Record, values: Values) -> Component | None:
+    if table is layout.SOURCES:
+        kind = row.read("Name", member, by_name(table.kinds), "source")
+        name = kind and kind.name
+    else:
+        kind, name = table.kinds[0], row.read("Name", cells.text)
+    if kind is None:
+        return None
+    given: _Given = {}, {}
+    for column in row.cells:
+        if column in kind.parameters:
+            _read_parameter(given, row, column, kind, column, f"{column} of {name or 'this row'}", values)
+        elif column != "Name":
+            row.error(column, f"{name} has no {column}. Clear the cell.")
+    return Component(kind, name, given[0], location=row.at("Name"), locations=given[1]) if name else None
+
+
+def _check_entries(components: tuple[Component, ...], findings: Findings) -> None:
+    entries: dict[tuple[Kind, str], Component] = {}
+    for entry in components:
+        if (first := entries.setdefault((entry.kind, entry.name), entry)) is not entry:
+            findings.error(entry.location, f"{entry.label} is listed twice, first in {first.location.cell}. Keep one.")
+
+
+def _settings(book: Book, values: Values) -> Component:
+    given: _Given = {}, {}
+    for row in book.records(layout.SETTINGS):
+        if "Value" not in row.cells or not (setting := row.read("Setting", member, SIMULATION.parameters, "setting")):
+            continue
+        if first := given[1].get(setting.name):
+            row.error("Value", f"{setting.name} is given twice, first in {first.cell}. Keep one.")
+        else:
+            _read_parameter(given, row, "Value", SIMULATION, setting.name, setting.name, values)
+    at = book.corners.get(layout.SETTINGS, Location(book.file))
+    return Component(SIMULATION, SIMULATION.name, given[0], location=at, locations=given[1])
+
+
+def _period(row: Record) -> Period | None:
+    row.cells = {"Months": "all", "Days": "All", "Hours": "all", "Above": 0.0, **row.cells}
+    months, hours = row.read("Months", cells.spans, 12), row.read("Hours", cells.spans, 24)
+    days = row.read("Days", cells.choice, PERIOD_DAYS)
+    above, price = row.read("Above", cells.number), row.read("Price", cells.number)
+    if months and days and hours and above is not None and price is not None:
+        return Period(months, days, hours, price, above, row.at("Price"))
+    return None
+
+
+def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
+    names = Names(component for component in components if component.kind.is_source)
+    found: dict[str, dict[str, tuple[Location, list[Period]]]] = {}
+    for row in book.records(layout.PRICES):
+        row.cells.setdefault("Parameter", "PricePeriods")
+        source = row.read("Source", names.component)
+        period = None if str(row.cells.get("Price", "")).strip().casefold() == layout.NONE else _period(row)
+        if source:
+            own = {name: name for name in layout.PERIOD_PARAMETERS if name in source.kind.parameters}
+            if name := row.read("Parameter", member, own, f"list of periods of {source.name}"):
+                _, periods = found.setdefault(source.name, {}).setdefault(name, (row.at("Parameter"), []))
+                periods += [period] if period else []
+    return tuple(
+        replace(
+            c,
+            parameters={**c.parameters, **{name: Periods(tuple(periods)) for name, (_, periods) in lists.items()}},
+            locations={**c.locations, **{name: at for name, (at, _) in lists.items()}},
+        )
+        if c.kind.is_source and (lists := found.get(c.name))
+        else c
+        for c in components
+    )
+
+
+def _with_keys(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
+    """A key that no longer fits its component is dropped, and made anew when XML is written."""
+    rows = Book(book.path, book.grid, Findings()).records(layout.KEYS)
+    owners = {row.read("Key", cells.text): row.read("Name", cells.text) for row in reversed(rows)}
+    keys = {name: key for key, name in owners.items() if key}
+    return tuple(
+        replace(c, key=keys[c.name]) if c.name in keys and re.fullmatch(key_pattern(c.kind), keys[c.name]) else c
+        for c in components
+    )
+
+
+def _arcs(book: Book, components: tuple[Component, ...], names: Names, half_linked: set[str]) -> Iterator[Arc]:
+    buildings = list({c.name: c for c in components if c.kind is BUILDING}.values())
+
+    def receivers(cell: Cell) -> list[Component]:
+        name = cells.text(cell)
+        if not names.find(name) and folded(name) == folded(layout.ALL_BUILDINGS):
+            return buildings
+        return [names.component(cell, layout.ALL_BUILDINGS)]
+
+    links = []
+    for row in book.records(layout.ARCS):
+        relationship = row.read("Relationship", member, _RELATIONSHIPS, "relationship")
+        sender, ends = row.read("Sender", names.component), row.read("Receiver", receivers)
+        faults = {
+            column: fault
+            for column, end in (("Sender", sender), ("Receiver", ends[0] if ends else None))
+            if relationship and end and (fault := wrong_end(relationship.name, end, column == "Sender"))
+        }
+        for column, fault in faults.items():
+            row.error(column, fault)
+        if relationship and sender and ends and not faults:
+            links.append((relationship.name, sender.name, ends, row.at("Relationship")))
+        elif not (relationship and sender and ends == [] and not faults):
+            # A receiver that is not known may be any component that now seems to lack a supplier.
+            half_linked.update(c.name for c in (sender, *(components if ends is None else ends)) if c)
+    if sum(len(ends) for _, _, ends, _ in links) > MOST_ARCS:
+        raise WorkbookError(f"This workbook has more than {MOST_ARCS:,} links, which is the limit. Split the study.")
+    single = {(by, sender, ends[0].name) for by, sender, ends, _ in links if ends is not buildings}
+    for by, sender_name, ends, at in links:
+        for end in ends:
+            if ends is not buildings or (by, sender_name, end.name) not in single:
+                yield Arc(by, sender_name, end.name, at)

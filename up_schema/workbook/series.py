@@ -1,0 +1,112 @@
+"""How a cell names a schedule or a series: a column of this workbook, or `file | column`."""
+
+import re
+from functools import cached_property
+from pathlib import Path
+
+from up_schema.catalogue.fields import Form, Parameter
+from up_schema.diagnostics import quoted, suggest
+from up_schema.values import (
+    BadValueError,
+    SeriesFile,
+    Value,
+    check_range,
+    clean,
+    coerce_value,
+    linked_path,
+    relative_path,
+)
+from up_schema.workbook import cells, layout
+from up_schema.workbook.grid import Cell
+from up_schema.workbook.tables import TOP_ROWS, Book
+
+_BAR = re.compile(r"(?<!\\)\|")
+_FILE = re.compile(r".*\.[A-Za-z]\w{1,6}|\.{0,2}[/\\].*", re.DOTALL)
+
+
+def reference(series: SeriesFile, folder: Path) -> str:
+    """The text that `Values.read` takes for this series."""
+    file = relative_path(series.path, folder)
+    parts = [file if _FILE.fullmatch(file) else f"./{file}"]
+    parts += [series.sheet, series.column] if series.sheet else [series.column] if series.column else []
+    return " | ".join(part.replace("|", "\\|") for part in parts)
+
+
+class Values:
+    """Reads parameter values, following the names of schedules and series."""
+
+    def __init__(self, book: Book) -> None:
+        self._book, self._folder = book, book.path.parent
+        self._schedules: dict[tuple[int, int, Parameter], Value | None] = {}
+
+    def read(self, cell: Cell, parameter: Parameter) -> Value | None:
+        """None after an error that has been reported in a schedule."""
+        if parameter.form is not Form.SERIES or not isinstance(cell, str) or cells.looks_numeric(cell):
+            return cells.value(cell, parameter, self._folder)
+        name = cells.text(cell)
+        if found := self._headers.get(name.casefold()):
+            if len(found) > 1:
+                first, second = (self._book.at(*place[1:]) for place in found[:2])
+                raise BadValueError(
+                    f"is {quoted(name)}, which heads both {first.sheet}!{first.cell} and {second.sheet}!{second.cell}. "
+                    "Rename one."
+                )
+            title, sheet, row, column = found[0]
+            if sheet != self._book.sheet_named(layout.SCHEDULES):
+                return SeriesFile(self._book.path.resolve(), title, sheet)
+            if (row, column, parameter) not in self._schedules:
+                self._schedules[row, column, parameter] = self._schedule(title, sheet, row, column, parameter)
+            return self._schedules[row, column, parameter]
+        return self._linked(cell)
+
+    def _linked(self, written: str) -> SeriesFile:
+        file, *rest = (part.replace("\\|", "|").strip() for part in _BAR.split(written))
+        file, rest = file.strip('"'), list(map(clean, rest))
+        if len(rest) == 1 and (sheet := self._book.sheet_named(file)):
+            return SeriesFile(self._book.path.resolve(), rest[0], sheet)
+        if len(rest) <= 2 and _FILE.fullmatch(file):
+            return SeriesFile(linked_path(file, self._folder), *reversed(rest))
+        if len(rest) == 1:
+            remedy = suggest(file, self._book.grid.sheet_names, "Write it like: meters.csv | kw")
+            raise BadValueError(f"names {quoted(file)}, which is neither a sheet nor a file with an ending. {remedy}")
+        titles = (place[0] for places in self._headers.values() for place in places)
+        remedy = suggest(clean(written), titles, "Give a number without a unit, such a header, or: file.csv | column")
+        raise BadValueError(
+            f"is {quoted(written)}, which is neither a number nor the header of a column on {layout.SCHEDULES} or "
+            f"{layout.SERIES}. {remedy}"
+        )
+
+    @cached_property
+    def _headers(self) -> dict[str, list[tuple[str, str, int, int]]]:
+        """Each title at the top of the two sheets, with its sheet, row and column."""
+        found: dict[str, list[tuple[str, str, int, int]]] = {}
+        for sheet in filter(None, map(self._book.sheet_named, (layout.SCHEDULES, layout.SERIES))):
+            # Only the text above a column's first number can be its header, and # marks a column of notes.
+            begun: set[int] = set()
+            for number, row in self._book.grid.top(sheet, TOP_ROWS):
+                begun.update(
+                    column for column, cell in row.items() if cells.looks_numeric(cell) or str(cell).startswith("# ")
+                )
+                for column, cell in row.items():
+                    if isinstance(cell, str) and column not in begun:
+                        found.setdefault(clean(cell).casefold(), []).append((clean(cell), sheet, number, column))
+        return found
+
+    def _schedule(self, title: str, name: str, header_row: int, column: int, parameter: Parameter) -> Value | None:
+        book, sheet = self._book, self._book.grid.sheet(name)
+        filled = {number: row[column] for number, row in sheet.rows if number > header_row and column in row}
+        label, numbers = f"The schedule {quoted(title)}, used for {parameter.name},", []
+        for expected, (number, cell) in enumerate(filled.items(), header_row + 1):
+            try:
+                if number != expected:
+                    raise BadValueError("is empty here, or merged. Give a number in every row, even 0.")
+                numbers.append(check_range(parameter, cells.number(cell, parameter)))
+            except BadValueError as problem:
+                book.findings.error(book.at(name, expected, column), f"{label} {problem}")
+                if number != expected:
+                    return None
+        try:
+            return coerce_value(parameter, numbers) if len(numbers) == len(filled) else None
+        except BadValueError as problem:
+            book.findings.error(book.at(name, header_row, column), f"{label} {problem}")
+            return None

@@ -1,0 +1,132 @@
+"""Writes an instance as a workbook. The same instance gives the same bytes."""
+
+import io
+import zipfile
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.utils.cell import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
+
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.instance import Instance
+from up_schema.workbook import layout
+from up_schema.workbook.contents import Contents, Entries
+from up_schema.workbook.dropdowns import SPARE_ROWS, Dropdowns
+from up_schema.workbook.layout import HEADER_ROW, Column, Table
+from up_schema.workbook.sheets import DARK, LEFT, draw_table, put
+from up_schema.workbook.start import draw_start
+
+_BUILDINGS, *_EQUIPMENT, _ = layout.COMPONENT_TABLES
+_FIRST = (_BUILDINGS, layout.SOURCES, layout.ARCS, layout.SETTINGS)
+_TABS = (
+    layout.START,
+    *(table.sheet for table in (*_FIRST, layout.RULES, layout.PRICES, *_EQUIPMENT)),
+    layout.SCHEDULES,
+    layout.SERIES,
+    *(table.sheet for table in (layout.SENSORS, layout.ACTUATORS, layout.DESIGNS, layout.CONTROLS, layout.KEYS)),
+)
+_NOTES = Column("Notes", "Yours; never read.", rare=True, width=24)
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
+    "December",
+)  # fmt: skip
+_NO_DATE = datetime(2000, 1, 1)
+
+
+def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
+    """The file, with the paths of linked files relative to `folder`. Raises `WorkbookError` if it cannot fit."""
+    contents, book = Contents(instance, folder), Workbook()
+    book.active.title = _TABS[0]
+    for name in _TABS[1:]:
+        book.create_sheet(name)
+    dropdowns = Dropdowns(book, {table: len(rows) for table, rows in contents.rows.items()})
+    draw_start(book[layout.START], dropdowns, is_library)
+    for table, rows in contents.rows.items():
+        _table(book[table.sheet], table, rows, dropdowns)
+    _settings(book[layout.SETTINGS.sheet], contents, dropdowns)
+    _schedules(book[layout.SCHEDULES], contents)
+    _series(book[layout.SERIES])
+    book[layout.KEYS.sheet].sheet_state = "hidden"
+    for table in _FIRST:
+        book[table.sheet].sheet_properties.tabColor = DARK
+    return _saved(book)
+
+
+def _table(sheet: Any, table: Table, rows: list[Entries], dropdowns: Dropdowns) -> None:
+    used = {name for row in rows for name in row}
+    columns = [*table.columns, _NOTES]
+    if table.kinds:
+        # No value may lie far to the right, among empty columns.
+        columns.sort(key=lambda column: 0 if column.name in used or not column.rare else 1 if column is _NOTES else 2)
+    draw_table(sheet, table.title, columns, rows)
+    for place, column in enumerate(columns, 1):
+        if column.choices or column.offers:
+            letter, last = get_column_letter(place), min(HEADER_ROW + len(rows) + SPARE_ROWS, 2**20)
+            dropdowns.add(sheet, f"{letter}{HEADER_ROW + 1}:{letter}{last}", column.choices, column.offers)
+
+
+def _settings(sheet: Any, contents: Contents, dropdowns: Dropdowns) -> None:
+    parameters = sorted(SIMULATION.parameters.values(), key=lambda parameter: parameter.name != "Weather")
+    notes = [
+        Column("# Unit", "", rare=True, width=11),
+        Column("# If empty", "", rare=True),
+        Column("# Meaning", "", rare=True, width=72),
+    ]
+    rows: list[Entries] = [
+        {
+            "Setting": p.name,
+            "Value": contents.settings.get(p.name, ""),
+            "# Unit": p.unit,
+            "# If empty": layout.when_empty(p),
+            "# Meaning": " ".join(layout.describe(p)),
+        }
+        for p in parameters
+    ]
+    draw_table(sheet, layout.SETTINGS.title, [*layout.SETTINGS.columns, *notes], rows)
+    for row, parameter in enumerate(parameters, HEADER_ROW + 1):
+        if choices := ("builtin:greensboro",) if parameter.name == "Weather" else parameter.choices:
+            dropdowns.add(sheet, f"B{row}", choices)
+
+
+def _schedules(sheet: Any, contents: Contents) -> None:
+    guides = [
+        Column("# Month", "12 values go by month.", rare=True, width=13),
+        Column("# Hour", "24 values go by hour. 48: a weekday, then the weekend. 72: a weekday, Saturday, Sunday.",
+               rare=True, width=30),
+    ]  # fmt: skip
+    rows: list[Entries] = [
+        {"# Hour": f"{day}{hour - 1:02}:00 to {hour:02}:00"}
+        for day in ("", "Weekend or Saturday ", "Sunday ")
+        for hour in range(1, 25)
+    ]
+    for row, month in zip(rows, _MONTHS, strict=False):
+        row["# Month"] = month
+    columns = [*guides, *(Column(title, f"{len(values)} values.") for values, title in contents.schedules.items())]
+    columns += [Column("", "Type a name in the dark cell, and the values under it.")] * 3
+    title = "A column for each schedule. Type its header in a cell of another sheet, where a number would go."
+    draw_table(sheet, title, columns, rows)
+    for place, values in enumerate(contents.schedules, len(guides) + 1):
+        for number, value in enumerate(values, HEADER_ROW + 1):
+            put(sheet, number, place, value).alignment = LEFT
+
+
+def _series(sheet: Any) -> None:
+    columns = [Column("", "Type a name in the dark cell, and paste the values under it.")] * 5
+    title = (
+        "A column for each year of values, in rows of 15 to 60 minutes, as rates (kW). One column may hold time stamps."
+    )
+    draw_table(sheet, title, columns, [])
+
+
+def _saved(book: Any) -> bytes:
+    book.properties.creator = "Urban Prosumer"
+    book.properties.created = book.properties.modified = _NO_DATE
+    dated, undated = io.BytesIO(), io.BytesIO()
+    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
+    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
+        for name in source.namelist():
+            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+    return undated.getvalue()
