@@ -34,7 +34,8 @@ def new(
         files = {target: Whole(Instance()).to_bytes(target)}
     elif not (paths := _EXAMPLES.get(example.strip().casefold())):
         remedy = suggest(example, _EXAMPLES, f"Use {_FAMILIES}.")
-        raise typer.BadParameter(f"There is no example {quoted(example)}. {remedy}", param_hint="--example")
+        common.report([f"--example: error: There is no example {quoted(example)}. {remedy}"])
+        raise typer.Exit(common.WRONG_CALL)
     elif is_file:
         files = example_files(paths[0], out)
     else:

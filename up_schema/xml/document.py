@@ -134,6 +134,10 @@ def _explain_syntax(path: Path, data: bytes, problem: etree.XMLSyntaxError, find
     remedy = "Mend the markup there."
     if "ncoding" in reason or "UTF-8" in reason:
         remedy = "Save the file as UTF-8, or name its encoding in the first line."
+    elif re.search("XML_PARSE_HUGE|huge text|too (long|big)|amplification", reason):
+        limits = "10 MB of text in one element, elements 256 deep, and no entities"
+        findings.error(Location(str(path), problem.lineno or 1), f"This passes a limit of XML: {limits}. Split it.")
+        return
     elif "EntityRef" in reason:
         remedy = "Write &amp; for '&'."
     elif not text.lstrip("\ufeff\xef\xbb\xbf \t\r\n").startswith("<"):
