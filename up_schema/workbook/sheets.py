@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -89,16 +90,16 @@ def draw_table(sheet: Any, title: str, columns: Sequence[Column], rows: Sequence
 
 def _draw_rows(sheet: Any, columns: Sequence[Column], widths: dict[str, int], rows: Sequence[Entries]) -> None:
     places = {column.name: (place, column) for place, column in enumerate(columns, 1)}
+    styles = {place: sheet.column_dimensions[get_column_letter(place)]._style for place, _ in places.values()}
     for number, row in enumerate(rows, HEADER_ROW + 1):
         height = 1
         for name, entry in row.items():
             if entry == "":
                 continue
             place, column = places[name]
-            cell = put(sheet, number, place, entry)
-            if column.text:
-                cell.number_format = "@"
-            cell.alignment = WRAPPED if column.wraps else LEFT
+            # Setting each part of a style on each cell would take longer than all the rest.
+            sheet.cell(number, place)._style = copy(styles[place])
+            put(sheet, number, place, entry)
             if column.wraps:
                 height = max(height, lines(str(entry)[:3000], widths[name]))
         if height > 1:
