@@ -24,6 +24,8 @@ class Calendar:
     start_hour: int = 1
     end_hour: int = HOURS_PER_YEAR
     step_minutes: int = 60
+    # Of the site's standard time, where it is known.
+    utc_offset_h: float | None = None
 
     @property
     def steps_per_hour(self) -> int:

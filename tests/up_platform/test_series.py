@@ -45,10 +45,25 @@ def test_data_that_start_mid_year_wrap(site):
         (["n,kw"], "1,2.5", "utf-8-sig"),
         (["Z\u00e4hler 7", "", "n; KW "], "1;2,5", "cp1252"),
         (["n\tkw"], "1\t2.5", "utf-16"),
+        (["kw"], "2,5", "utf-8"),
+        (["Unit,kW", "n,k W"], '1,"2,5"', "utf-8"),
     ],
 )
 def test_files_as_spreadsheets_save_them(site, header, row, encoding):
     assert kw(from_file(site, [*header, *[row] * 8760, ""], encoding)) == [2.5] * 24
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("n;kw", ["1;1.234", "2;2,5"]),
+        ("n;kw", ["1;1.234,0", "2;2,500"]),
+        ("n;kw", ["1;1 234", "2;2,500"]),
+        ("n,kw", ['1,"1,234"', "2,2.5"]),
+    ],
+)
+def test_a_column_shows_its_decimal_mark(site, header, rows):
+    assert kw(from_file(site, [header, *rows * 12]))[:2] == [1234, 2.5]
 
 
 @pytest.mark.parametrize(
@@ -57,6 +72,7 @@ def test_files_as_spreadsheets_save_them(site, header, row, encoding):
         (["kw", *["1"] * 8000], "ElectricityUse of A (load.csv) has 8000 rows where a year needs 8760"),
         (["n,kw", "1,1", "2,", *["3,1"] * 8758], "ElectricityUse of A is empty in row 2 of 8760"),
         (["kw", "NaN", *["1"] * 8759], "is 'NaN' in row 1"),
+        (["n\tkw", *["1\t1,234", "2\t987"] * 4380], "may mark decimals or thousands"),
         (["kw", "-4", *["1"] * 8759], "is -4 in row 1. It must be 0 or more"),
         (["kwh", "1"], "finds no column 'kw' in this file. Did you mean 'kwh'?"),
         (["n,kw", *["1,2,5"] * 8760], "more cells in this row than titles"),

@@ -3,8 +3,9 @@ import pytest
 from pytest import approx
 
 from tests.support import epw_lines
-from up_platform.inputs.weather import Weather
+from up_platform.inputs.weather import read_weather
 from up_schema.calendar import Calendar
+from up_schema.catalogue.ambient import WEATHER
 from up_schema.diagnostics import Findings
 
 # Mean dry-bulb in degC and global radiation in kWh/m2, as published with the reference files.
@@ -19,13 +20,15 @@ ANNUAL = {
     "weather_odd/tmy_45.000_8.000_2005_2023.epw": (13.56, 1435.9),
     "weather_odd/mannheim.epw": (12.38, 1182.9),
     "weather_odd/703165TY.csv": (4.42, 829.2),
+    "weather_odd/phoenix_az_33.450495_-111.983688_psmv3_60_tmy.csv": (21.94, 2115.1),
 }
 
 
 @pytest.mark.parametrize("name", ANNUAL)
 def test_annual_figures(reference, name):
-    weather, findings = Weather(reference / name, (reference / name).read_bytes()), Findings()
-    for column in ("DryBulbTemperature", "HorizontalSolarRadiation", "DirectNormalRadiation", "WindSpeed"):
+    findings = Findings()
+    weather = read_weather(reference / name, (reference / name).read_bytes(), {}, findings)
+    for column in WEATHER:
         weather.require(column, findings)
     assert not findings.failed
     assert weather.at(Calendar(), "DryBulbTemperature").mean() == approx(ANNUAL[name][0], abs=0.0051)

@@ -1,7 +1,8 @@
 """A case is an instance with all that it needs read and checked."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from component_models import all_models
@@ -10,11 +11,12 @@ from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.series import Profile
 from up_platform.inputs.units import Block, make_blocks
 from up_platform.inputs.weather import Weather
+from up_platform.inputs.weather_table import SITE_PARAMETERS
 from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
-from up_schema.catalogue.building import METERED
+from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Instance
@@ -139,7 +141,9 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
-    paths = list(description.paths)
+    paths, needs = list(description.paths), _weather_needs(instance, rules)
+    weather = _read_weather(instance, needs, files, paths, findings)
+    calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
     for component in instance.components:
         for name, value in component.parameters.items():
             if isinstance(value, Path):
@@ -152,8 +156,6 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     for block in blocks:
         findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
         check_idle_actuators(block, rules, findings)
-    needs = _weather_needs(instance, rules)
-    weather = _read_weather(instance, needs, files, paths, findings)
     outer.extend(findings.sorted())
     return Case(
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
@@ -168,16 +170,17 @@ def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:
 
 
 def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
-    """Each weather sensor that is needed, with one thing that needs it."""
+    """Each weather sensor that is needed, with one thing that needs it: a building only if nothing else does."""
     needs: dict[str, str] = {}
+    buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
+    for component in reversed(buildings_last):
+        given = component.locations.keys() | component.parameters.keys()
+        if model_of(component) not in METERED and "Model" not in component.unreadable and "Irradiance" not in given:
+            needs |= dict.fromkeys(component.kind.needs_weather, component.label)
     for rule in rules.rules if rules_run(instance) else ():
         needs |= {
             p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
         }
-    for component in reversed(instance.components):
-        given = component.locations.keys() | component.parameters.keys()
-        if model_of(component) not in METERED and "Model" not in component.unreadable and "Irradiance" not in given:
-            needs |= dict.fromkeys(component.kind.needs_weather, component.label)
     return needs
 
 
@@ -192,9 +195,19 @@ def _read_weather(
             findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
         return None
     path = files.weather_path(named, where, findings)
-    weather = files.weather(path, where, findings) if path else None
+    weather = files.weather(path, _site(instance), where, findings) if path else None
     if path and weather:
         paths.append(path)
         for name in needs:
-            weather.require(name, findings)
+            weather.require(name, findings, roughly=needs[name].startswith(BUILDING.name))
     return weather
+
+
+def _site(instance: Instance) -> dict[str, float]:
+    given = instance.simulation.parameters
+    return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
+
+
+def _time_zone(instance: Instance, weather: Weather | None) -> float | None:
+    of_weather = weather.site.utc_offset_h if weather and not math.isnan(weather.site.utc_offset_h) else None
+    return _site(instance).get("TimeZone", of_weather)

@@ -1,16 +1,18 @@
 """The files that an instance links to. Each is read once, and shared by every variant of the instance."""
 
 import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_NOTE
-from up_platform.inputs.series import Profile, SeriesTable, from_numbers, from_rows, is_leap_year
-from up_platform.inputs.text import DataError
-from up_platform.inputs.weather import BUILTIN_FILES, Weather, builtin_path
+from up_platform.inputs.columns import Body, find_body
+from up_platform.inputs.series import Profile, from_column, from_numbers
+from up_platform.inputs.table import DataFile
+from up_platform.inputs.text import ColumnError, DataError
+from up_platform.inputs.timeline import Timeline, place_series
+from up_platform.inputs.weather import BUILTIN_FILES, Weather, builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.files import read_bytes
@@ -44,36 +46,74 @@ class LinkedFiles:
             findings.error(named_at, f"There is no weather {quoted(str(named))}. {suggest(str(named), BUILTIN_FILES)}")
         return path
 
-    def weather(self, path: Path, named_at: Location, findings: Findings) -> Weather | None:
+    def weather(self, path: Path, given: Mapping[str, float], named_at: Location, findings: Findings) -> Weather | None:
+        """`given` is what Simulation says of the site."""
+
         def read() -> Weather | None:
             data = self.read(path, named_at, findings)
-            try:
-                return None if data is None else Weather(path, data)
-            except DataError as problem:
-                findings.error(Location(str(path), problem.line), str(problem))
-                return None
+            return None if data is None else read_weather(path, data, given, findings)
 
-        return self.keep((Weather, path), read)
+        return self.keep((Weather, path, *given.items()), read)
+
+    def use_column(
+        self, series: SeriesFile, owner: str, named_at: Location, findings: Findings, use: Callable[[Body, int], Kept]
+    ) -> Kept | None:
+        """Find a column and pass it to `use`, whose errors continue a sentence that begins with `owner`."""
+
+        def read() -> DataFile | None:
+            data = self.read(series.path, named_at, findings)
+            return None if data is None else DataFile(series.path, data)
+
+        body = None
+        try:
+            if (file := self.keep((DataFile, series.path), read)) is None:
+                return None
+            found = find_body(file, series.sheet, series.column)
+            body = self.keep(found, lambda: found)
+            return use(body, body.index(series.column))
+        except DataError as problem:
+            place = body.table.at(problem.line, problem.column) if body else Location(str(series.path), problem.line)
+            if not isinstance(problem, ColumnError):
+                # Without the owner, it is said once, however many series share the file.
+                findings.error(place, str(problem))
+            elif problem.line:
+                findings.error(place, f"{owner} {problem}")
+            else:
+                findings.error(named_at, f"{owner} ({series.path.name}) {problem}")
+            return None
+
+    def timeline(self, body: Body, calendar: Calendar, findings: Findings) -> Timeline | None:
+        """Where the rows fall on the calendar. None if they have no stamps, or after an error."""
+
+        def place() -> tuple[Timeline | None, Findings]:
+            notes = Findings()
+            try:
+                return place_series(body.table, body.stamps, calendar, notes) if body.stamps else None, notes
+            except DataError as problem:
+                notes.error(body.table.at(problem.line, problem.column), str(problem))
+                return None, notes
+
+        timeline, notes = self.keep((body, calendar), place)
+        findings.extend(notes.sorted())
+        return timeline
 
     def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> None:
         """Read the file of this parameter, so that `profile` has it."""
         series, parameter = component.parameters[name], component.kind.parameters[name]
         assert isinstance(series, SeriesFile)
 
-        def read() -> SeriesTable | None:
-            data = self.read(series.path, component.where(name), findings)
-            return None if data is None else SeriesTable(data)
+        def use(body: Body, index: int) -> Findings:
+            notes = Findings()
+            try:
+                if (timeline := self.timeline(body, calendar, notes)) or not body.stamps:
+                    self._kept[series, calendar] = from_column(body, index, timeline, parameter, calendar, notes)
+            finally:
+                findings.extend(notes.sorted())
+            return notes
 
-        try:
-            if table := self.keep((SeriesTable, series.path), read):
-                rows = self.keep((series, parameter), lambda: table.column(series.column, parameter))
-                self.keep((series, calendar), lambda: from_rows(rows, calendar))
-                if is_leap_year(len(rows)):
-                    findings.warn(Location(str(series.path)), LEAP_DAY_NOTE)
-        except DataError as problem:
-            location = Location(str(series.path), problem.line) if problem.line else component.where(name)
-            where = "" if problem.line else f" ({series.path.name})"
-            findings.error(location, f"{name} of {component.name}{where} {problem}")
+        owner, where = f"{name} of {component.name}", component.where(name)
+        notes = self.keep((series, parameter, calendar), lambda: self.use_column(series, owner, where, findings, use))
+        findings.extend(notes.sorted() if notes else ())
 
     def profile(self, value: Any, calendar: Calendar) -> Profile | None:
         """A series on the calendar. None for a constant or a faulty file."""

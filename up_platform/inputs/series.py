@@ -1,16 +1,18 @@
-"""Series from CSV files, and any series as the engine takes it."""
+"""Any series as the engine takes it: from numbers, from rows in order, or from rows with time stamps."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_START_H, LEAP_HOURS, Floats, resample
-from up_platform.inputs.text import DataError, decode, find_delimiter, split_rows, to_number
+from component_models.model import Array
+from up_platform.inputs.columns import Body
+from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS, Floats, resample
+from up_platform.inputs.text import ColumnError
+from up_platform.inputs.timeline import Timeline, spans
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.fields import Parameter
-from up_schema.diagnostics import listing, quoted, suggest
-from up_schema.values import LARGEST, clean
+from up_schema.diagnostics import Findings, listing, quoted
+from up_schema.values import LARGEST
 
 _ROWS_PER_HOUR = (1, 2, 3, 4)
 
@@ -28,75 +30,91 @@ class Profile:
 
 def from_numbers(numbers: tuple[float, ...], calendar: Calendar) -> Profile:
     values = np.array(numbers, dtype=float)
-    return Profile(values, repeats=True) if len(values) in PATTERN_LENGTHS else from_rows(values, calendar)
+    return Profile(values, repeats=True) if len(values) in PATTERN_LENGTHS else _from_rows(values, calendar)
 
 
-def is_leap_year(rows: int) -> bool:
-    return rows in (LEAP_HOURS * n for n in _ROWS_PER_HOUR)
+def without_leap_day(values: Array, calendar: Calendar) -> Array:
+    """Of rows that start at `FirstHourOfYear`."""
+    if len(values) not in (LEAP_HOURS * n for n in _ROWS_PER_HOUR):
+        return values
+    per_hour = len(values) // LEAP_HOURS
+    start = calendar.position(LEAP_DAY_START_H + 1) * per_hour
+    return np.delete(values, np.s_[start : start + 24 * per_hour])
 
 
-def from_rows(values: Floats, calendar: Calendar) -> Profile:
-    """A year of rows from `FirstHourOfYear`, or a row for each hour or step of a run that starts there."""
-    if is_leap_year(len(values)):
-        per_hour = len(values) // LEAP_HOURS
-        start = calendar.position(LEAP_DAY_START_H + 1) * per_hour
-        values = np.delete(values, np.s_[start : start + 24 * per_hour])
-    if len(values) in (HOURS_PER_YEAR * n for n in _ROWS_PER_HOUR):
-        return Profile(resample(values, len(values) // HOURS_PER_YEAR, calendar.steps_per_hour)[calendar.data_step])
-    if calendar.start_hour == calendar.first_hour and len(values) in (calendar.hours, calendar.steps):
-        return Profile(resample(values, len(values) // calendar.hours, calendar.steps_per_hour))
-    raise DataError(
+def rows_per_hour(rows: int, calendar: Calendar) -> int:
+    """Of a year of rows from `FirstHourOfYear`, or a row for each hour or step of a run that starts there."""
+    if rows in (HOURS_PER_YEAR * n for n in _ROWS_PER_HOUR):
+        return rows // HOURS_PER_YEAR
+    if calendar.start_hour == calendar.first_hour and rows in (calendar.hours, calendar.steps):
+        return rows // calendar.hours
+    raise ColumnError(
         None,
-        f"has {len(values)} rows where a year needs {HOURS_PER_YEAR} hourly ones. Give a whole year, "
+        f"has {rows} rows where a year needs {HOURS_PER_YEAR} hourly ones. Give a whole year, "
         "in rows of 15 to 60 minutes.",
     )
 
 
-def _title(text: str) -> str:
-    return clean(text).casefold()
+def _from_rows(values: Floats, calendar: Calendar) -> Profile:
+    values = without_leap_day(values, calendar)
+    return Profile(resample(values, rows_per_hour(len(values), calendar), calendar.steps_per_hour)[calendar.data_step])
 
 
-class SeriesTable:
-    """A CSV file. Errors continue a sentence that begins with the owner of the series."""
-
-    def __init__(self, data: bytes) -> None:
-        text = decode(data)
-        self._delimiter = find_delimiter(text)
-        self._rows = split_rows(text, self._delimiter)
-
-    def _find(self, column: str) -> tuple[int, int, int]:
-        """The first row of data, the column's place, and the number of titles."""
-        top = [cells for _, cells in self._rows[:50]]
-        if not column:
-            first = next((n for n, cells in enumerate(top) if to_number(cells[0].replace(",", ".")) is not None), 0)
-            if any(len(cells) > 1 for cells in top[first:]):
-                raise DataError(1, f"names no Column of this file. Choose among {listing(map(quoted, top[0]))}.")
-            return first, 0, 1
-        for n, cells in enumerate(top):
-            titles = [_title(cell) for cell in cells]
-            if titles.count(_title(column)) > 1:
-                raise DataError(self._rows[n][0], f"finds two columns named {quoted(column)}. Rename one.")
-            if _title(column) in titles:
-                return n + 1, titles.index(_title(column)), len(titles)
-        header = max(top[:5], key=len, default=[])
-        remedy = suggest(column, map(clean, header)) if header else "The file is empty."
-        raise DataError(1, f"finds no column {quoted(column)} in this file. {remedy}")
-
-    def column(self, column: str, parameter: Parameter) -> Floats:
-        first, index, width = self._find(column)
-        rows = self._rows[first:]
-        values = np.empty(len(rows))
-        for n, (line, cells) in enumerate(rows):
-            cell = cells[index].strip() if index < len(cells) else ""
-            if "".join(cells[width:]).strip():
-                raise DataError(line, "has more cells in this row than titles. Write decimals with a point.")
-            number = to_number(cell)
-            if number is None and (self._delimiter != "," or not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell)):
-                number = to_number(cell.replace(",", "."))
-            if number is None:
-                problem = f"is {quoted(cell)}" if cell else "is empty"
-                raise DataError(line, f"{problem} in row {n + 1} of {len(rows)}. Give a number, like 1234.5.")
-            if not parameter.allows(number) or abs(number) > LARGEST:
-                raise DataError(line, f"is {number:g} in row {n + 1}. It must be {parameter.range_text}.")
-            values[n] = number
+def as_rates(values: Floats, per_hour: int, body: Body, index: int, findings: Findings) -> Floats:
+    """In kW. A meter's kWh in a quarter of an hour would otherwise be read as a quarter of the power."""
+    if per_hour == 1 or not body.holds_kwh(index):
         return values
+    findings.warn(
+        body.table.at(body.table.rows[body.first - 1][0], index),
+        f"{quoted(body.titles[index])} is taken as kWh in each {60 // per_hour} minutes, and multiplied by {per_hour} "
+        "to give kW. If it holds kW, say so in its title.",
+    )
+    return values * per_hour
+
+
+def from_column(
+    body: Body, index: int, timeline: Timeline | None, parameter: Parameter, calendar: Calendar, findings: Findings
+) -> Profile:
+    values = body.numbers(index)
+    for extreme in (values.argmin(), values.argmax()) if len(values) else ():
+        if not parameter.allows(number := values[extreme]) or abs(number) > LARGEST:
+            message = f"is {number:g} in row {extreme + 1}. It must be {parameter.range_text}."
+            raise ColumnError(body.rows[extreme][0], message, index)
+    if timeline is None and len(values) > len(values := without_leap_day(values, calendar)):
+        findings.warn(body.table.at(), LEAP_DAY_NOTE)
+    if parameter.unit == "kW":
+        per_hour = 60 // timeline.step_min if timeline else rows_per_hour(len(values), calendar)
+        values = as_rates(values, per_hour, body, index, findings)
+    if timeline is None:
+        return _from_rows(values, calendar)
+    _check_gaps(body, timeline, calendar, findings)
+    return Profile(
+        resample(timeline.place(values), timeline.slots_per_hour, calendar.steps_per_hour)[calendar.year_step]
+    )
+
+
+def _check_gaps(body: Body, timeline: Timeline, calendar: Calendar, findings: Findings) -> None:
+    assert body.stamps
+    per_hour, row_of_slot = timeline.slots_per_hour, timeline.row_of_slot
+    in_run = np.zeros(HOURS_PER_YEAR, dtype=bool)
+    in_run[calendar.sensors["CumulativeHour"] - 1] = True
+    needed = (row_of_slot < 0) & in_run.repeat(per_hour)
+    first, last = timeline.starts_min[[0, -1]] // timeline.slot_min
+    between = (np.arange(len(row_of_slot)) - first) % len(row_of_slot) <= (last - first) % len(row_of_slot)
+    if not len(gaps := spans(needed if needed.any() else (row_of_slot < 0) & between)):
+        return
+    named = listing((f"{(end - start) / per_hour:g} h from {timeline.spell(start)}" for start, end in gaps), most=4)
+    before, column = row_of_slot[gaps[0, 0] - 1], body.stamps.columns[0]
+    line = body.rows[max(before, 0)][0]
+    if not needed.any():
+        findings.warn(body.table.at(line, column), f"There are gaps outside the run: {named}.")
+        return
+    rows_needed = calendar.hours * 60 // timeline.step_min
+    rows_found = rows_needed - round(needed.sum() * timeline.slot_min / timeline.step_min)
+    after = f", after the row of {body.stamps.text(before)}" if before >= 0 else ""
+    raise ColumnError(
+        line,
+        f"has {rows_found} of the {rows_needed} rows that the run needs. Missing, in standard time: {named}. The first "
+        f"gap is here{after}. Fill the gaps, or set StartHour and EndHour to hours that the file covers.",
+        column,
+    )

@@ -4,20 +4,26 @@ import codecs
 import csv
 import io
 import re
+from itertools import takewhile
 
 from up_schema.values import NUMBER_PATTERN
 
 # A row's line number and cells.
 Row = tuple[int, list[str]]
 _NUMBER = re.compile(NUMBER_PATTERN)
+_DECIMAL_COMMA = re.compile(r" *-?[0-9]+(,[0-9]+)? *")
 
 
 class DataError(ValueError):
     """A fault in a data file. The message ends with the remedy."""
 
-    def __init__(self, line: int | None, message: str) -> None:
+    def __init__(self, line: int | None, message: str, column: int = 0) -> None:
         super().__init__(message)
-        self.line = line
+        self.line, self.column = line, column
+
+
+class ColumnError(DataError):
+    """Its message continues a sentence that began with the name of what the column holds."""
 
 
 def decode(data: bytes) -> str:
@@ -44,7 +50,13 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
 def find_delimiter(text: str) -> str:
     """Judged by the last rows, which are data. Commas come last, as they may be decimal commas."""
     lines = [line for line in text[-5000:].splitlines() if line.strip()][-10:]
-    return next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines)), ",")
+    marks = [mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines)]
+    # One title over rows such as 2,5 is one column.
+    top = (line for line in text[:5000].splitlines() if line.strip())
+    titles = list(takewhile(lambda line: not _DECIMAL_COMMA.fullmatch(line), top))
+    if not marks and titles and "," not in titles[-1] and all(map(_DECIMAL_COMMA.fullmatch, lines)):
+        return "\t"
+    return marks[0] if marks else ","
 
 
 def to_number(cell: str) -> float | None:

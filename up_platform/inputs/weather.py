@@ -1,20 +1,45 @@
 """A year of weather on the calendar. A column is checked only when something needs it."""
 
 import importlib.util
+import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats, resample
-from up_platform.inputs.text import DataError, to_number
-from up_platform.inputs.weather_formats import read_table
-from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
-from up_schema.catalogue.ambient import WEATHER
-from up_schema.diagnostics import Findings, Location, quoted
+from up_platform.inputs.resample import Floats, resample
+from up_platform.inputs.sunlight import Sun, lag_min
+from up_platform.inputs.table import DataFile
+from up_platform.inputs.text import DataError
+from up_platform.inputs.timeline import spans
+from up_platform.inputs.weather_csv import find_weather, read_named
+from up_platform.inputs.weather_formats import read_typical_year
+from up_platform.inputs.weather_table import (
+    AIR,
+    DEW_POINT,
+    DIFFUSE,
+    DIRECT,
+    HUMIDITY,
+    LONGEST_BRIDGE_H,
+    PRESSURE,
+    TOTAL,
+    WIND,
+    WeatherTable,
+)  # fmt: skip
+from up_schema.calendar import Calendar
+from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
+from up_schema.diagnostics import Findings, Location, listing
 
-BUILTIN_FILES = {"builtin:greensboro": "723170TYA.CSV", "builtin:sandpoint": "703165TY.csv"}
-LONGEST_BRIDGE_H = 3
-_YEAR = [(m, d, h) for m, days in enumerate(DAYS_IN_MONTH, 1) for d in range(1, days + 1) for h in range(1, 25)]
+BUILTIN_FILES = {
+    "builtin:greensboro": "723170TYA.CSV",
+    "builtin:miami": "12839.tm2",
+    "builtin:sandpoint": "703165TY.csv",
+}
+# An assumption: a usual yearly mean at 10 m over land.
+USUAL_WIND_M_S = 3.5
+# Pyranometers read a little below zero at night.
+_NIGHT_OFFSET_W_M2 = -4
+_LARGEST_LAG_MIN = 35
 
 
 def builtin_path(name: str) -> Path | None:
@@ -24,99 +49,177 @@ def builtin_path(name: str) -> Path | None:
     return Path(spec.origin).parent / "data" / file if file and spec and spec.origin else None
 
 
-class Weather:
-    """Raises DataError if the file is no year of weather. Faults in a column are reported by `require`."""
+def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: Findings) -> "Weather | None":
+    """None if the file is no year of weather. `given` is what Simulation says of the site."""
+    notes, body = Findings(), None
+    try:
+        if (table := read_typical_year(path, data, notes)) is None:
+            table = read_named(body := find_weather(DataFile(path, data)), given, notes)
+    except DataError as problem:
+        place = body.table.at(problem.line, problem.column) if body else Location(str(path), problem.line)
+        findings.error(place, str(problem))
+        return None
+    for name, number in table.site.parameters.items():
+        # Borrowed weather keeps its own clock, and TimeZone still places the stamps of series.
+        if name != "TimeZone" and abs(given.get(name, number) - number) > 0.05:
+            message = f"This file's {name}, {number:g}, is used instead of Simulation's. Remove one or the other."
+            notes.warn(Location(str(path)), message)
+    return Weather(table, notes)
 
-    def __init__(self, path: Path, data: bytes) -> None:
-        self._file, self._table = str(path), read_table(data)
-        self.site = self._table.site
-        kept = [n for n, stamp in enumerate(self._table.clock) if stamp[:2] != (2, 29)]
-        self._rows = [self._table.rows[n] for n in kept]
-        self._notes = Findings()
-        if len(kept) < len(self._table.rows):
-            self._notes.warn(Location(self._file), LEAP_DAY_NOTE)
-        self._rows_per_hour = self._check_clock([self._table.clock[n] for n in kept])
+
+def _saturation_pa(air_c: Floats) -> Floats:
+    """Over water, by the Magnus formula."""
+    return 610.94 * np.exp(17.625 * air_c / (air_c + 243.04))
+
+
+class Weather:
+    """Gives every weather sensor, derived where the file lacks it. Faults in a column are reported by `require`."""
+
+    def __init__(self, table: WeatherTable, notes: Findings) -> None:
+        self._table, self._notes, self.site = table, notes, table.site
+        self._timeline = table.timeline
+        self._sun = Sun(self.site, len(self._timeline.row_of_slot))
         self._columns: dict[str, tuple[Floats, Findings]] = {}
 
-    def _check_clock(self, clock: list[tuple[int, ...]]) -> int:
-        per_hour = max(1, round(len(clock) / HOURS_PER_YEAR))
-        wrong = next((n for n, stamp in enumerate(clock) if stamp != _YEAR[n // per_hour % HOURS_PER_YEAR]), None)
-        count = f"The file has {len(clock)} rows of weather where a year needs {per_hour * HOURS_PER_YEAR}. "
-        count = count if len(clock) != per_hour * HOURS_PER_YEAR else ""
-        if wrong is not None:
-            found, due = (
-                "month {}, day {}, hour {}".format(*s)
-                for s in (clock[wrong], _YEAR[wrong // per_hour % HOURS_PER_YEAR])
-            )
-            raise DataError(
-                self._rows[wrong][0], f"{count}This row is {found}, but {due} is due. Give each hour once, in order."
-            )
-        if count:
-            raise DataError(self._rows[-1][0] if self._rows else 1, f"{count}Give a whole year.")
-        return per_hour
-
-    def require(self, name: str, findings: Findings) -> None:
-        """Report the faults and repairs of the column of this weather sensor."""
+    def require(self, name: str, findings: Findings, roughly: bool = False) -> None:
+        """Report the faults and repairs of the column of this weather sensor. `roughly` if a usual wind would do."""
         findings.extend(self._notes.sorted())
-        findings.extend(self._column(name)[1].sorted())
+        if name != WIND or name in self._table.columns:
+            findings.extend(self._column(name)[1].sorted())
+        elif roughly:
+            message = f"There is no column of {WIND}. Buildings are given a steady {USUAL_WIND_M_S:g} m/s."
+            findings.warn(self._table.table.at(), message)
+        else:
+            findings.error(self._table.table.at(), f"{WIND} {self._absent(WIND)}")
 
     def at(self, calendar: Calendar, name: str) -> Floats:
-        return resample(self._column(name)[0], self._rows_per_hour, calendar.steps_per_hour)[calendar.year_step]
+        by_step = resample(self._column(name)[0], self._timeline.slots_per_hour, calendar.steps_per_hour)
+        return by_step[calendar.year_step]
 
     def _column(self, name: str) -> tuple[Floats, Findings]:
         if name not in self._columns:
             findings = Findings()
-            try:
-                values = self._humidity(findings) if name == "SpecificHumidity" else self._read(name, findings)
-            except DataError as problem:
-                findings.error(Location(self._file, problem.line), str(problem))
-                values = np.zeros(len(self._rows))
-            self._columns[name] = values, findings
+            values = self._specific_humidity(findings) if name == "SpecificHumidity" else self._complete(name, findings)
+            self._columns[name] = np.nan_to_num(values), findings
         return self._columns[name]
 
-    def _read(self, name: str, findings: Findings) -> Floats:
-        column, sensor = self._table.columns.get(name), WEATHER[name]
-        values = np.full(len(self._rows), np.nan)
-        for n, (line, cells) in enumerate(self._rows if column else ()):
-            assert column
-            cell = cells[column.index].strip() if column.index < len(cells) else ""
-            number = to_number(cell)
-            if cell and number is None:
-                raise DataError(line, f"{name} is {quoted(cell)}. Give a number, with a decimal point.")
-            if number is not None and number != column.missing:
-                values[n] = number * column.scale
+    def _needed(self, name: str, findings: Findings) -> Floats:
+        values, found = self._column(name)
+        findings.extend(found.sorted())
+        return values
+
+    def _place(self, name: str, slot: int) -> Location:
+        """The row of this slot, or the last one before it."""
+        rows, column = self._timeline.row_of_slot, self._table.columns.get(name)
+        if column is None:
+            return self._table.table.at()
+        row = next((row for row in rows[slot::-1] if row >= 0), 0)
+        return self._table.table.at(self._table.rows[row][0], column.index)
+
+    def _count(self, marked: np.ndarray) -> int:
+        """In rows."""
+        return math.ceil(int(marked.sum()) * self._timeline.slot_min / self._timeline.step_min)
+
+    def _absent(self, name: str) -> str:
+        return f"is needed, but no column holds it. Add one, titled {self._table.titles[name]}."
+
+    def _written(self, name: str, findings: Findings) -> Floats:
+        """As the file has it, with NaN where it is missing."""
+        try:
+            values, sensor = self._table.by_slot(name), WEATHER.get(name, WEATHER[AIR])
+        except DataError as problem:
+            findings.error(self._table.table.at(problem.line, problem.column), f"{name} {problem}")
+            return np.zeros(self._sun.slots)
+        if name in SUNLIGHT and (dark := (values < 0) & (values >= _NIGHT_OFFSET_W_M2)).any():
+            message = f"{name} is just below 0 in {self._count(dark)} rows, first here, and is taken as 0."
+            findings.warn(self._place(name, int(dark.argmax())), message)
+            values[dark] = 0
         if (outside := (values < sensor.low) | (values > sensor.high)).any():
-            raise DataError(
-                self._rows[outside.argmax()][0],
-                f"{name} is {values[outside][0]:g} {sensor.unit}, the first of {outside.sum()} values that are not "
-                f"physical. Keep it from {sensor.low:g} to {sensor.high:g}.",
+            findings.error(
+                self._place(name, int(outside.argmax())),
+                f"{name} is {values[outside][0]:g} {sensor.unit}, the first of {self._count(outside)} values that are "
+                f"not physical. Keep it from {sensor.low:g} to {sensor.high:g}.",
             )
-        if name == "AtmosphericPressure" and np.isnan(values).all():
-            findings.warn(Location(self._file), f"{name} is missing, and is taken from the site's elevation.")
-            return np.full(len(values), 101325 * (1 - 2.25577e-5 * self.site.elevation_m) ** 5.2559)
-        return self._bridge(name, values, findings)
+        elif name == HUMIDITY and 0 < np.nan_to_num(values).max() <= 1.1:
+            findings.error(self._place(name, 0), f"{name} is never above 1.1. Give it in percent, not as a share.")
+        return values.clip(sensor.low, sensor.high)
+
+    def _complete(self, name: str, findings: Findings) -> Floats:
+        unknown = [field for field, number in self.site.parameters.items() if math.isnan(number)]
+        if name in SUNLIGHT and unknown:
+            problem = "Sunlight is needed, but the file does not say where it was measured."
+            findings.error(self._table.table.at(), f"{problem} Give {listing(unknown)} under Simulation.")
+            return np.zeros(self._sun.slots)
+        values = self._part_of_light(name, findings) if name in (DIRECT, DIFFUSE) else self._written(name, findings)
+        if np.isnan(values).any() and not findings.failed:
+            values = self._derive(name, values, findings)
+        if np.isnan(values).any() and not findings.failed:
+            values = self._bridge(name, values, findings)
+        if name == TOTAL and abs(lag := lag_min(values, self.site)) > _LARGEST_LAG_MIN:
+            findings.warn(
+                self._table.table.at(),
+                f"Daylight is centred {abs(lag):.0f} minutes {'after' if lag > 0 else 'before'} the site's solar "
+                "noon, which misplaces the sun on walls and modules. Check the longitude (east is positive) and the "
+                "time zone.",
+            )
+        return values
+
+    def _part_of_light(self, name: str, findings: Findings) -> Floats:
+        """Converters write zeros for the parts that a station did not measure."""
+        values = self._written(name, findings)
+        if values.any() or self._written(DIFFUSE if name == DIRECT else DIRECT, Findings()).any():
+            return values
+        return values + np.nan if np.nan_to_num(self._written(TOTAL, Findings())).any() else values
+
+    def _derive(self, name: str, values: Floats, findings: Findings) -> Floats:
+        """Fill what the other columns tell."""
+        missing = np.isnan(values)
+        if name == TOTAL:
+            parts = (self._written(part, Findings()) for part in (DIRECT, DIFFUSE))
+            found, source = self._sun.total(*parts), "from direct and diffuse radiation, or as 0 at night"
+        elif name in SUNLIGHT:
+            parts = (self._part_of_light(part, Findings()) for part in (DIRECT, DIFFUSE))
+            found = self._sun.split(self._needed(TOTAL, findings), *parts)[name == DIFFUSE]
+            source = "by splitting global radiation"
+        elif name == HUMIDITY and not np.isnan(dew_c := self._written(DEW_POINT, findings)).all():
+            found = (100 * _saturation_pa(dew_c) / _saturation_pa(self._needed(AIR, findings))).clip(max=100)
+            source = "from the dew point"
+        elif name == PRESSURE and missing.all():
+            found = np.full(len(values), 101325 * (1 - 2.25577e-5 * self.site.elevation_m) ** 5.2559)
+            source = f"from the site's elevation, {self.site.elevation_m:g} m"
+        elif name == WIND and name not in self._table.columns:
+            return np.full(len(values), USUAL_WIND_M_S)
+        else:
+            return values
+        filled = missing & ~np.isnan(found)
+        # Nights alone are no ground for a column.
+        if findings.failed or not filled.any() or (name == TOTAL and missing.all() and not found[filled].any()):
+            return values
+        where = "" if missing.all() else f" in {self._count(filled)} rows, first here"
+        findings.warn(self._place(name, int(filled.argmax())), f"{name} is missing{where}, and is found {source}.")
+        return np.where(missing, found.clip(WEATHER[name].low, WEATHER[name].high), values)
 
     def _bridge(self, name: str, values: Floats, findings: Findings) -> Floats:
         missing = np.isnan(values)
-        if not missing.any():
+        if missing.all() and name not in self._table.columns:
+            findings.error(self._table.table.at(), f"{name} {self._absent(name)}")
             return values
-        starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
-        for start, hours in zip(starts, (ends - starts) / self._rows_per_hour, strict=True):
-            if hours > LONGEST_BRIDGE_H:
-                raise DataError(
-                    self._rows[start][0],
-                    f"{name} is missing for {hours:g} hours from here. Fill it in; only {LONGEST_BRIDGE_H} hours "
-                    "are bridged.",
-                )
-        message = f"{name} is missing in {missing.sum()} rows, first here, and is interpolated."
-        findings.warn(Location(self._file, self._rows[starts[0]][0]), message)
+        gaps = spans(missing)
+        hours = (gaps[:, 1] - gaps[:, 0]) / self._timeline.slots_per_hour
+        if (long := hours > LONGEST_BRIDGE_H).any():
+            more = f", the first of {long.sum()} such gaps" if long.sum() > 1 else ""
+            findings.error(
+                self._place(name, gaps[long][0, 0]),
+                f"{name} is missing for {hours[long][0]:g} hours from here{more}. Fill it in; only "
+                f"{LONGEST_BRIDGE_H} hours are bridged.",
+            )
+            return values
+        message = f"{name} is missing in {self._count(missing)} rows, first here, and is interpolated."
+        findings.warn(self._place(name, gaps[0, 0]), message)
         return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
 
-    def _humidity(self, findings: Findings) -> Floats:
-        """Grams of water per kg of dry air, with the saturation pressure over water by the Magnus formula."""
-        names = ("DryBulbTemperature", "RelativeHumidity", "AtmosphericPressure")
-        for name in names:
-            self.require(name, findings)
-        air_c, percent, pressure_pa = (self._column(name)[0] for name in names)
-        vapour_pa = percent / 100 * 610.94 * np.exp(17.625 * air_c / (air_c + 243.04))
+    def _specific_humidity(self, findings: Findings) -> Floats:
+        """Grams of water per kg of dry air."""
+        air_c, percent, pressure_pa = (self._needed(name, findings) for name in (AIR, HUMIDITY, PRESSURE))
+        vapour_pa = percent / 100 * _saturation_pa(air_c)
         return 621.945 * vapour_pa / np.maximum(pressure_pa - vapour_pa, 1.0)

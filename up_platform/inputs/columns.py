@@ -1,0 +1,105 @@
+"""Finds the column that a series or a meter names, in a CSV file or among the sheets of a workbook."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.spelling import read_moment
+from up_platform.inputs.stamps import Stamps, read_stamps
+from up_platform.inputs.table import TOP_ROWS, DataFile, Table, cell_at, is_number, title_key
+from up_platform.inputs.text import ColumnError, DataError, Row
+from up_schema.diagnostics import listing, quoted, suggest
+from up_schema.values import clean
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows below a header. Its stamps are read once for all its columns."""
+
+    table: Table
+    first: int
+
+    @property
+    def titles(self) -> list[str]:
+        return self.table.rows[self.first - 1][1] if self.first else []
+
+    @property
+    def stamps(self) -> Stamps | None:
+        if isinstance(self._stamps, DataError):
+            raise self._stamps.with_traceback(None)
+        return self._stamps
+
+    @cached_property
+    def _stamps(self) -> Stamps | DataError | None:
+        rows = self.table.rows[self.first :]
+        if self.titles and not self.table.sheet:
+            for line, cells in rows:
+                if "".join(cells[len(self.titles) :]).strip():
+                    return DataError(line, "There are more cells in this row than titles. Write decimals with a point.")
+        try:
+            return read_stamps(self.titles, rows)
+        except DataError as problem:
+            return problem
+
+    @property
+    def rows(self) -> list[Row]:
+        return self.stamps.rows if self.stamps else self.table.rows[self.first :]
+
+    def index(self, column: str) -> int:
+        line = self.table.rows[max(self.first - 1, 0)][0]
+        if column:
+            found = [n for n, title in enumerate(self.titles) if title_key(title) == title_key(column)]
+            if len(found) > 1:
+                raise ColumnError(line, f"finds two columns named {quoted(column)}. Rename one.", found[1])
+            return found[0]
+        filled = {n for _, cells in self.rows[:TOP_ROWS] for n, cell in enumerate(cells) if cell.strip()}
+        if len(found := sorted(filled - set(self.stamps.columns if self.stamps else ()))) != 1:
+            choices = listing(quoted(cell_at(self.titles, n)) for n in found if cell_at(self.titles, n))
+            remedy = f"Choose among {choices}." if choices else "Give its columns titles, and name one."
+            raise ColumnError(line, f"names no Column of this file. {remedy}")
+        return found[0]
+
+    def numbers(self, index: int, blanks: bool = False) -> Floats:
+        return self.table.numbers(self.rows, index, blanks)
+
+    def holds_kwh(self, index: int) -> bool:
+        return bool(re.search(r"(?<![a-z/])kwh(?![a-z/])", cell_at(self.titles, index).casefold()))
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    return any(map(is_number, filled)) and all(is_number(cell) or read_moment(cell) for cell in filled)
+
+
+def _first_row(table: Table, column: str) -> int | None:
+    """The first row below the header that has this column."""
+    top = [cells for _, cells in table.rows[:TOP_ROWS]]
+    if not column:
+        return next((n for n, cells in enumerate(top) if _is_data(cells)), 1 if top else None)
+    key = title_key(column)
+    found = [n + 1 for n, cells in enumerate(top) if key in map(title_key, cells)]
+    # Lines above the header may name it too, and a title such as 101 may come again as a value.
+    data = next((n for n in range(found[0], len(top)) if _is_data(top[n])), len(top)) if found else 0
+    return max((n for n in found if n <= data), default=None)
+
+
+def find_body(file: DataFile, sheet: str, column: str) -> Body:
+    names = [name for name in file.sheets if not sheet or title_key(name) == title_key(sheet)]
+    if not names:
+        remedy = "It is no workbook, so leave Sheet out." if file.sheets == [""] else suggest(sheet, file.sheets)
+        raise ColumnError(None, f"finds no sheet {quoted(sheet)}. {remedy}")
+    tables = [file.table(name) for name in names]
+    found = [Body(table, first) for table in tables if (first := _first_row(table, column)) is not None]
+    if len(found) > 1:
+        # A sheet that only mentions the column has no numbers below it.
+        found = [b for b in found if any(_is_data(cells) for _, cells in b.table.rows[b.first : b.first + 3])] or found
+    if len(found) > 1:
+        sheets = listing(quoted(body.table.sheet) for body in found)
+        raise ColumnError(None, f"could be in the sheets {sheets}. Name one as Sheet.")
+    if not found:
+        headers = [max((cells for _, cells in table.rows[:10]), key=len, default=[]) for table in tables]
+        titles = [clean(title) for header in headers for title in header if title.strip()]
+        remedy = suggest(column, titles) if titles else "The file is empty."
+        raise ColumnError(None, f"finds no column {quoted(column)} in this file. {remedy}")
+    return found[0]

@@ -1,0 +1,67 @@
+"""What the sun's path tells of a year of radiation: the parts that a file lacks, and whether its clock is right."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.weather_table import Site
+from up_schema.calendar import HOURS_PER_YEAR
+
+# Any year without a leap day serves.
+_NEW_YEAR = "2022-01-01"
+
+
+def _middles_h(slots: int) -> Floats:
+    return (np.arange(slots) + 0.5) * HOURS_PER_YEAR / slots
+
+
+def lag_min(total_w_m2: Floats, site: Site) -> float:
+    """How long after solar noon the year's daylight is centred. 0 if the values do not look like days."""
+    # The cap lets dawn and dusk decide, and not the clouds of the afternoon.
+    daylight = np.nan_to_num(total_w_m2).clip(0, 100)
+    from_noon_h = _middles_h(len(daylight)) - 12 + site.longitude_deg / 15 - site.utc_offset_h
+    centre = (daylight * np.exp(2j * np.pi * from_noon_h / 24)).sum()
+    return float(np.angle(centre) / (2 * np.pi) * 1440) if abs(centre) > 0.2 * daylight.sum() else 0.0
+
+
+@dataclass(frozen=True)
+class Sun:
+    """In the middle of each of the year's slots. Radiation is in W/m2, and NaN where it is not known."""
+
+    site: Site
+    slots: int
+
+    @cached_property
+    def _times(self) -> Any:
+        import pandas as pd
+
+        seconds = np.round((_middles_h(self.slots) - self.site.utc_offset_h) * 3600)
+        return pd.Timestamp(_NEW_YEAR, tz="UTC") + pd.to_timedelta(seconds, unit="s")
+
+    @cached_property
+    def _zenith_deg(self) -> Floats:
+        from pvlib import solarposition
+
+        position = solarposition.get_solarposition(self._times, self.site.latitude_deg, self.site.longitude_deg)
+        return np.asarray(position["zenith"])
+
+    def _on_ground(self, direct: Floats) -> Floats:
+        return np.asarray(direct * np.cos(np.radians(self._zenith_deg)).clip(0))
+
+    def total(self, direct: Floats, diffuse: Floats) -> Floats:
+        # Half an hour from a sun this low, there is still no light.
+        return np.where(self._zenith_deg > 98, 0.0, self._on_ground(direct) + diffuse)
+
+    def split(self, total: Floats, direct: Floats, diffuse: Floats) -> tuple[Floats, Floats]:
+        """Direct and diffuse: each as what the other leaves of the total, else by Erbs, Klein and Duffie (1982)."""
+        from pvlib import irradiance
+
+        parts = irradiance.erbs(total, self._zenith_deg, _middles_h(self.slots) // 24 + 1)
+        rest = np.nan_to_num(irradiance.dni(total, diffuse, self._zenith_deg))
+        return (
+            np.where(np.isnan(diffuse), parts["dni"], rest),
+            np.where(np.isnan(direct), parts["dhi"], total - self._on_ground(direct)),
+        )

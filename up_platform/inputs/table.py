@@ -1,0 +1,165 @@
+"""A CSV file or a sheet as rows of text, and the one place where their cells become numbers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.text import ColumnError, DataError, Row, decode, find_delimiter, split_rows, to_number
+from up_schema.diagnostics import Location, quoted
+from up_schema.values import clean, format_number
+from up_schema.workbook import is_workbook
+
+# How far down a header is looked for.
+TOP_ROWS = 60
+_BLANK = ("", "nan", "na", "null")
+# A thousand and more in one country, and little more than one in another.
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'\u2019\s][0-9]{3})+(\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([.'\u2019\s][0-9]{3})+(,[0-9]*)?"),
+}
+
+
+class _Stored(str):
+    """A number that a sheet stores as one, so that its point is a decimal point."""
+
+
+class _Unusable(str):
+    """A cell of a sheet that has no value."""
+
+    problem = ""
+
+
+def cell_at(cells: list[str], index: int) -> str:
+    return cells[index].strip() if index < len(cells) else ""
+
+
+def title_key(title: str) -> str:
+    return clean(title).casefold().replace(" ", "")
+
+
+def _with_mark(cell: str, mark: str) -> float | None:
+    """The number, if `mark` is its decimal mark."""
+    cell = cell.strip().replace("\u2212", "-")
+    if _GROUPED[mark].fullmatch(cell):
+        cell = re.sub(rf"[^0-9+\-{mark}]", "", cell)
+    elif mark == "," and "." in cell:
+        return None
+    return to_number(cell.replace(mark, "."))
+
+
+def is_number(cell: str) -> bool:
+    return any(_with_mark(cell, mark) is not None for mark in ".,")
+
+
+def _marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells leave no doubt of."""
+    shown: set[str] = set()
+    for cell in {cell.strip() for cell in cells if not isinstance(cell, _Stored)}:
+        if not _EITHER.fullmatch(cell) and len(fits := [m for m in ".," if _with_mark(cell, m) is not None]) == 1:
+            shown.update(fits)
+    return shown
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    rows: list[Row]
+    delimiter: str = ""
+    sheet: str = ""
+
+    def at(self, line: int | None = None, column: int = 0) -> Location:
+        if not self.sheet:
+            return Location(self.file, line)
+        from openpyxl.utils.cell import get_column_letter
+
+        return Location(self.file, line, self.sheet, get_column_letter(column + 1))
+
+    @cached_property
+    def _usual_marks(self) -> set[str]:
+        shown = _marks_shown(cell for _, cells in self.rows[-TOP_ROWS:] for cell in cells)
+        return shown or ({",", ";"} if self.delimiter == ";" else set())
+
+    def _number(self, cell: str, marks: set[str]) -> float | None:
+        if isinstance(cell, _Stored) or not _EITHER.fullmatch(cell.strip()):
+            number = _with_mark(cell, ".")
+            return _with_mark(cell, ",") if number is None else number
+        if len(marks) == 1:
+            return _with_mark(cell, *marks)
+        # Semicolons alone show that a comma is decimal, but not that a point is not.
+        return _with_mark(cell, "," if "," in cell else ".") if ";" in marks or "." in cell else None
+
+    def numbers(self, rows: list[Row], index: int, blanks: bool = False) -> Floats:
+        """A column; NaN for blank cells, if they are allowed."""
+        texts = [cells[index] if index < len(cells) else "" for _, cells in rows]
+        numbers = [to_number(text) for text in texts]
+        if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, texts))):
+            marks = _marks_shown(texts) or self._usual_marks
+            numbers = [self._number(text, marks) for text in texts]
+        faults = [n for n, x in enumerate(numbers) if x is None and not (blanks and texts[n].strip().lower() in _BLANK)]
+        if not faults:
+            return np.array(numbers, dtype=float)
+        text, line = texts[faults[0]], rows[faults[0]][0]
+        if isinstance(text, _Unusable):
+            raise ColumnError(line, text.problem, index)
+        problem = f"is {quoted(text)}" if text.strip() else "is empty"
+        more = f", the first of {len(faults)} such rows" if len(faults) > 1 else ""
+        remedy = "Give a number, like 1234.5."
+        if _EITHER.fullmatch(text.strip()):
+            remedy = "Its comma may mark decimals or thousands. Write it like 1234.5."
+        raise ColumnError(line, f"{problem} in row {faults[0] + 1} of {len(rows)}{more}. {remedy}", index)
+
+
+class DataFile:
+    """A CSV file, which is one table without a name, or a workbook. Raises DataError."""
+
+    def __init__(self, path: Path, data: bytes) -> None:
+        self._file, self._tables = str(path), dict[str, Table]()
+        if is_workbook(path, data):
+            from up_schema.workbook.grid import Grid, WorkbookError
+
+            try:
+                self._grid = Grid(data)
+            except WorkbookError as problem:
+                raise DataError(None, str(problem)) from None
+            self.sheets = self._grid.sheet_names
+        else:
+            text = decode(data)
+            delimiter = find_delimiter(text)
+            self.sheets, self._tables[""] = [""], Table(self._file, split_rows(text, delimiter), delimiter)
+
+    def table(self, sheet: str) -> Table:
+        if sheet not in self._tables:
+            from up_schema.workbook.grid import WorkbookError
+
+            try:
+                rows = self._grid.sheet(sheet).rows
+            except WorkbookError as problem:
+                raise DataError(None, str(problem)) from None
+            texts = [(line, [_text(cells.get(n + 1, "")) for n in range(max(cells))]) for line, cells in rows]
+            self._tables[sheet] = Table(self._file, texts, sheet=sheet)
+        return self._tables[sheet]
+
+
+def _text(cell: object) -> str:
+    match cell:
+        case str() | bool():
+            return str(cell)
+        case float():
+            return _Stored(format_number(cell))
+        case datetime() if cell.year <= 1904:
+            # A time of 24:00 is stored as the first day of the spreadsheet's calendar.
+            return f"{24 + cell.hour}:{cell:%M:%S}"
+        case datetime() | time():
+            return str(cell)
+        case timedelta():
+            return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    unusable = _Unusable("#")
+    unusable.problem = getattr(cell, "problem", "")
+    return unusable
