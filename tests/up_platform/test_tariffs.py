@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -87,6 +88,15 @@ def test_net_metering_credits_the_price_of_the_hour_and_lowers_the_tier(site):
 def test_net_metering_carries_credit_forward_and_pays_the_rest_at_the_sell_price(site):
     with_pv(two_months(site, [0, 1] + [0] * 10, NetMetering="Yes", SellPrice=0.02, FixedCharge=5), [2] + [0] * 11)
     assert months(site, "utility_cost") == approx([5, 5 - 0.02 * (2 * JANUARY_H - FEBRUARY_H)])
+
+
+@pytest.mark.parametrize(("net_metering", "sam_bill"), [("Yes", 1056.1779), ("No", 4857.1477)])
+def test_exports_are_billed_as_by_sam(site, net_metering, sam_bill):
+    hour = np.arange(8760)
+    sun_kw = np.maximum(0, np.sin((hour % 24 - 6) / 12 * np.pi)) * (32 - 22 * np.cos(2 * np.pi * hour / 8760))
+    with_pv(site.load_of("A", 10 + 5 * np.sin(hour / 7)), sun_kw).settings = {}
+    site.set(GRID, Price=0.12, SellPrice=0.03, FixedCharge=20, NetMetering=net_metering)
+    assert site.run().totals["utility_cost"] == approx(sam_bill, abs=1e-4)
 
 
 def urdb(site, **fields):
