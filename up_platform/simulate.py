@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
-from up_platform.results.result import Result, SeriesBlock
-from up_platform.results.totals import read_bills, read_totals, read_warnings
+from up_platform.results.result import Result
+from up_platform.results.series import SeriesBlock
+from up_platform.results.totals import monthly_totals, read_bills, read_running, read_totals, read_warnings
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
 
@@ -22,34 +24,49 @@ _STRETCH = 8_000_000
 _VECTOR_LANES = 4
 
 
-def _stretches(batch: Batch) -> Iterator[tuple[int, int]]:
-    steps = batch.step.case.calendar.steps
+def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     size = max(len(batch.step.case.instance.components) * batch.width, len(batch.step.watched))
     length = max(1, _STRETCH // size)
-    return ((first, min(first + length, steps) - 1) for first in range(0, steps, length))
+    return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
-def _finish(batch: Batch, report: Callable[[int], None]) -> None:
-    for first, last in _stretches(batch):
+def _take(batch: Batch, steps: range, report: Callable[[int], None]) -> None:
+    for first, last in _stretches(batch, steps):
         advance(batch.state, first, last)
         report((last - first + 1) * batch.width)
+
+
+def _run_by_month(batch: Batch, report: Callable[[int], None]) -> dict[str, Array]:
+    """Run to the end. Returns what each month added to the totals that grow step by step."""
+    months = batch.step.case.calendar.sensors["Month"]
+    before = read_running(batch)
+    added = {name: np.zeros((12, batch.width)) for name in before}
+    for first, stop in pairwise(np.flatnonzero(np.diff(months, prepend=0, append=0)).tolist()):
+        _take(batch, range(first, stop), report)
+        after = read_running(batch)
+        for name in added:
+            added[name][months[first] - 1] += after[name] - before[name]
+        before = after
+    return added
 
 
 def run_case(case: Case, show_progress: bool) -> Result:
     with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
         step = Step(case, Detail.SUMMARY)
         batch = Batch(step, [{}])
-        _finish(batch, report)
+        added = _run_by_month(batch, report)
     components: dict[str, dict[str, float]] = {c.name: {} for c in case.instance.components if c.kind.sensors}
     for (name, sensor), total in zip(step.sums, batch.read(list(step.sums.values()))[:, 0].tolist(), strict=True):
         is_power = case.instance.named[name].kind.sensor[sensor].unit == "kW"
         components[name][sensor] = total * case.calendar.step_h if is_power else total
     counts = {number: int(batch.read(slot)[0]) for number, slot in step.rules.steps.items()}
+    bills = read_bills(batch)
     return Result(
         {name: float(values[0]) for name, values in read_totals(batch).items()},
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
-        {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in read_bills(batch).items()},
+        {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in bills.items()},
+        {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
         [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
         case,
         lambda: replay(case),
@@ -60,11 +77,16 @@ def replay(case: Case) -> Iterator[SeriesBlock]:
     """Run the case again and record it. The engine is quick and repeatable, so series need not be kept."""
     step = Step(case, Detail.SERIES)
     batch, names, arcs = Batch(step, [{}]), list(step.series), list(step.flows)
-    for first, last in _stretches(batch):
-        record = advance(batch.state, first, last)
+    cuts = np.cumsum([len(names), len(arcs), len(step.branches)])
+    for first, last in _stretches(batch, range(case.calendar.steps)):
+        series, flows, branches, prices = np.split(advance(batch.state, first, last), cuts, axis=1)
         hours = case.calendar.sensors["CumulativeHour"][first : last + 1]
         yield SeriesBlock(
-            hours, {"timeseries": (names, record[:, : len(names)]), "flows": (arcs, record[:, len(names) :])}
+            first,
+            hours,
+            {"timeseries": (names, series), "flows": (arcs, flows)},
+            (list(step.branches), branches),
+            dict(zip(step.prices, prices.T, strict=True)),
         )
 
 
@@ -85,7 +107,7 @@ def run_variants(
 
         def run(item: tuple[Step, dict[int, Overrides]]) -> tuple[dict[str, Array], list[tuple[int, Diagnostic]]]:
             batch = Batch(item[0], list(item[1].values()))
-            _finish(batch, report)
+            _take(batch, range(batch.step.case.calendar.steps), report)
             return read_totals(batch), list(read_warnings(batch))
 
         pool = ThreadPoolExecutor(jobs)

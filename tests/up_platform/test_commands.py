@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 
 from tests.support import GRID, ROOT
 from up_platform.commands import run, validate
-from up_platform.results import tables
 
 FIRST = ROOT / "instances/first.xml"
 
@@ -97,7 +96,8 @@ def test_bad_input_gets_all_errors_and_leaves_results_alone(site):
 
 
 @pytest.mark.parametrize("own_file", [False, True])
-def test_a_failure_while_writing_keeps_the_earlier_result(site, monkeypatch, own_file):
+@pytest.mark.parametrize("writer", ["results.tables._open", "report.run.write_workbook"])
+def test_a_failure_while_writing_keeps_the_earlier_result(site, monkeypatch, own_file, writer):
     call(run, site.load_of("A").write(), "--out", "all/out")
     if own_file:
         Path("all/out/notes.txt").write_text("mine")
@@ -107,7 +107,7 @@ def test_a_failure_while_writing_keeps_the_earlier_result(site, monkeypatch, own
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(tables, "_open", full_disk)
+        patch.setattr(f"up_platform.{writer}", full_disk)
         assert "No space left" in call(run, site.load_of("B").write(), "--out", "all/out").stderr
     assert (contents("all/out"), [path.name for path in Path("all").iterdir()]) == (before, ["out"])
     assert call(run, site.path, "--out", "all/out").exit_code == 0
@@ -120,6 +120,14 @@ def test_a_users_file_with_a_results_name_is_not_replaced(site):
     Path("flows.csv").write_text("mine")
     assert call(run, site.load_of("A").write(), "--out", ".").exit_code == 2
     assert Path("flows.csv").read_text() == "mine"
+
+
+def test_a_users_workbook_saved_among_results_is_not_replaced(site):
+    assert call(run, site.load_of("A").write(), "--out", "out", "--no-report").exit_code == 0
+    Path("out/results.xlsx").write_text("mine")
+    outcome = call(run, site.path, "--out", "out")
+    assert (outcome.exit_code, Path("out/results.xlsx").read_text()) == (2, "mine")
+    assert "results.xlsx is not from an earlier run" in outcome.stderr
 
 
 def test_names_stay_text(site):

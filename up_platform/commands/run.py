@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.text import Text
 
 from up_platform.commands import common
 from up_platform.inputs.case import read_case
 from up_platform.results import terminal
-from up_platform.results.folder import check_folder
+from up_platform.results.folder import REPORT, check_folder
 from up_platform.results.result import save
 from up_schema.diagnostics import Findings
 from up_schema.rules.conflicts import conflict_matrix
@@ -55,12 +54,13 @@ def run(
         from up_platform.simulate import run_case
 
         result = run_case(case, show_progress=not quiet)
-        save(result, folder, series.value, show_progress=not quiet)
+        save(result, folder, series.value, report=not no_report, show_progress=not quiet)
     except OSError as problem:
-        common.report(
-            [f"{folder}: error: Results cannot be written: {problem.strerror or problem}. Choose another --out."]
-        )
+        remedy = "Close its files in other programs, or choose" if isinstance(problem, PermissionError) else "Choose"
+        reason = problem.strerror or problem
+        common.report([f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out."])
         raise typer.Exit(common.WRONG_CALL) from None
     terminal.print_summary(console, case, result)
     common.report(result.warnings[len(case.diagnostics) :])
-    console.print(Text(f"\nResults are in {folder}"), soft_wrap=True)
+    advice = "" if no_report else f". Open {folder / REPORT} in a browser."
+    console.print("", terminal.text(f"Results are in {folder}{advice}"), sep="\n", soft_wrap=True)

@@ -37,7 +37,8 @@ class RuleCompiler:
         self._program, self._case = program, case
         self._computed: dict[Expression, Slot] = {}
         self._driven: dict[Point, _Driven] = {}
-        # By branch number, the steps in which it ran.
+        # By branch number, whether it runs in this step, and the steps in which it ran.
+        self.runs: dict[int, Slot] = {}
         self.steps: dict[int, Slot] = {}
         # By actuator, the steps in which its value had to be changed to fit.
         self.clamped: dict[Point, Slot] = {}
@@ -78,6 +79,7 @@ class RuleCompiler:
         runs = undecided
         if rule.condition is not None:
             runs = program.compute(Op.MULTIPLY, undecided, self._value(rule.condition, None))
+        self.runs[rule.number] = runs
         if count_steps:
             self.steps[rule.number] = program.accumulate(runs)
         for assignment in rule.assignments:

@@ -19,7 +19,7 @@ class Detail(Enum):
     TOTALS = auto()
     # Also each component's sums, and how often each branch ran.
     SUMMARY = auto()
-    # Every sensor, driven actuator and arc, at each step.
+    # Every sensor, driven actuator, arc, branch and price, at each step.
     SERIES = auto()
 
 
@@ -51,7 +51,9 @@ class Step:
         self.sums = self._sums() if detail is Detail.SUMMARY else {}
         self.series = self._series() if detail is Detail.SERIES else {}
         self.flows = {arc.label: self._flow(arc) for arc in dict.fromkeys(instance.arcs) if detail is Detail.SERIES}
-        self.watched = [*self.series.values(), *self.flows.values()]
+        self.branches = self.rules.runs if detail is Detail.SERIES else {}
+        self.prices = {name: program.input(name, "Price") for name in self.meters if detail is Detail.SERIES}
+        self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
         program.prune(self.watched)
 
     def _sums(self) -> dict[tuple[str, str], Slot]:

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-SUMMARY = "summary.json"
-RESULT_FILES = {SUMMARY, *(f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet"))}
+SUMMARY, REPORT, WORKBOOK = "summary.json", "report.html", "results.xlsx"
+_SERIES_FILES = [f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet")]
+RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, *_SERIES_FILES}
 
 
 def check_folder(folder: Path) -> None:
@@ -20,18 +21,20 @@ def check_folder(folder: Path) -> None:
         raise NotADirectoryError(errno.ENOTDIR, f"'{nearest}' is a file", str(folder))
     if not os.access(nearest, os.W_OK):
         raise PermissionError(errno.EACCES, f"'{nearest}' is read-only", str(folder))
-    clashes = sorted(name for name in RESULT_FILES if (folder / name).exists())
-    if clashes and not _holds_result(folder):
+    clashes = sorted(name for name in RESULT_FILES - _earlier_files(folder) if (folder / name).exists())
+    if clashes:
         raise FileExistsError(
             errno.EEXIST, f"its {clashes[0]} is not from an earlier run and would be lost", str(folder)
         )
 
 
-def _holds_result(folder: Path) -> bool:
+def _earlier_files(folder: Path) -> set[str]:
+    """What an earlier run wrote here. A summary that lists no files is from a version that wrote no report."""
     try:
-        return {"format", "totals"}.issubset(json.loads((folder / SUMMARY).read_bytes()).keys())
-    except (OSError, ValueError, AttributeError):
-        return False
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        return {SUMMARY, *summary.get("files", _SERIES_FILES)} if {"format", "totals"} <= summary.keys() else set()
+    except (OSError, ValueError, AttributeError, TypeError):
+        return set()
 
 
 @contextmanager

@@ -1,39 +1,31 @@
 """The result of one run."""
 
 import json
-import platform
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import ExitStack
 from functools import cached_property
-from importlib import metadata
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from component_models.model import Array
 from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_platform.results.digest import Digest
 from up_platform.results.folder import SUMMARY, staged
-from up_schema.resolve import effective, simulation_type
+from up_platform.results.series import SeriesBlock
+from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
+from up_schema.resolve import simulation_type
 
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULT_FORMAT = 1
 SeriesFormat = Literal["csv", "parquet", "none"]
 
 
-@dataclass(frozen=True)
-class SeriesBlock:
-    """A stretch of steps: their cumulative hours, and for each table its column names and a row per step."""
-
-    hours: Array
-    tables: dict[str, tuple[list[str], Array]]
-
-
 class Result:
-    """`totals`, `components`, `rules`, `bill` and `warnings` are as in summary.json. Get a result from `Model.run`."""
+    """`totals`, `components`, `rules`, `bill`, `monthly` and `warnings` are as in summary.json. See `Model.run`."""
 
     def __init__(
         self,
@@ -41,12 +33,13 @@ class Result:
         components: dict[str, dict[str, float]],
         rules: list[dict[str, Any]],
         bill: dict[str, dict[str, list[float]]],
+        monthly: dict[str, list[float]],
         warnings: list[str],
         case: Case,
         series: Callable[[], Iterator[SeriesBlock]],
     ) -> None:
         self.totals, self.components, self.rules, self.warnings = totals, components, rules, warnings
-        self.bill = bill
+        self.bill, self.monthly = bill, monthly
         self._case, self._series = case, series
 
     def __repr__(self) -> str:
@@ -72,46 +65,52 @@ class Result:
         """kWh on every arc, a row per step."""
         return self._tables["flows"]
 
-    def save(self, folder: str | PathLike[str], series: SeriesFormat = "csv") -> None:
-        """Write the result folder, whole or not at all. Other files in it are kept."""
-        save(self, Path(folder), series, show_progress=True)
+    def save(self, folder: str | PathLike[str], series: SeriesFormat = "csv", report: bool = True) -> None:
+        """Write the result folder, whole or not at all. Other files in it are kept.
+
+        `report` adds report.html and results.xlsx.
+        """
+        save(self, Path(folder), series, report, show_progress=True)
 
 
-def save(result: Result, folder: Path, series: SeriesFormat, show_progress: bool) -> None:
-    if series not in ("csv", "parquet", "none"):
-        raise ValueError(f"series is {series!r}. Use 'csv', 'parquet' or 'none'.")
+def summary_of(result: Result) -> Summary:
+    """What summary.json says of the run."""
     case = result._case
-    summary = {
+    return {
         "format": RESULT_FORMAT,
         "type": simulation_type(case.instance),
         "warnings": result.warnings,
-        "provenance": _provenance(case),
+        "provenance": provenance(case),
+        "basis": basis(case),
         "totals": result.totals,
         "components": result.components,
         "rules": result.rules,
         "bill": result.bill,
+        "monthly": result.monthly,
     }
-    with staged(folder) as stage:
-        if series != "none":
-            from up_platform.results.tables import write_tables
 
-            write_tables(result._series(), case.calendar.steps, stage, series, show_progress)
+
+def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_progress: bool) -> None:
+    if series not in ("csv", "parquet", "none"):
+        raise ValueError(f"series is {series!r}. Use 'csv', 'parquet' or 'none'.")
+    case, summary = result._case, summary_of(result)
+    with staged(folder) as stage:
+        digest = Digest(case, result.components) if report else None
+        with ExitStack() as stack, progress("Writing results", case.calendar.steps, show_progress) as done:
+            # One replay feeds every file.
+            readers: list[Callable[[SeriesBlock], None]] = [digest.add] if digest else []
+            if series != "none":
+                from up_platform.results.tables import TableWriter
+
+                readers.append(TableWriter(stage, series, stack).add)
+            for block in result._series() if readers else ():
+                for read in readers:
+                    read(block)
+                done(len(block.hours))
+        if digest:
+            from up_platform.report.run import write_report
+
+            write_report(case, summary, digest, stage)
+        summary["files"] = sorted(entry.name for entry in stage.iterdir())
         text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / SUMMARY).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
-
-
-def _provenance(case: Case) -> dict[str, Any]:
-    packages = ("urban-prosumer", "numpy", "numba", "pvlib")
-    everything = (*case.instance.components, case.instance.simulation)
-    return {
-        "versions": {"python": platform.python_version(), **{name: metadata.version(name) for name in packages}},
-        "inputs": [{"file": path.name, "sha256": case.description.files.hashes[path]} for path in case.paths],
-        # Values from a command line or a script, which no file's hash covers.
-        "overrides": {
-            f"{component.name}.{name}": value.name if isinstance(value, Path) else value
-            for component in everything
-            for name, value in component.parameters.items()
-            if name in component.overridden
-        },
-        "seed": int(effective(case.instance.simulation)["RandomSeed"]),
-    }

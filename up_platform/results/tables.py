@@ -1,18 +1,14 @@
 """Writes the series block by block, so that memory does not grow with the length of the run."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from up_platform.progress import progress
-
-if TYPE_CHECKING:
-    from up_platform.results.result import SeriesBlock
+from up_platform.results.series import SeriesBlock
 
 
 def _csv_title(name: str) -> str:
@@ -29,13 +25,16 @@ def _open(path: Path, schema: pa.Schema, stack: ExitStack) -> Any:
     return stack.enter_context(csv.CSVWriter(file, schema, write_options=csv.WriteOptions(include_header=False)))
 
 
-def write_tables(blocks: "Iterator[SeriesBlock]", steps: int, folder: Path, suffix: str, show_progress: bool) -> None:
-    with ExitStack() as stack, progress("Writing series", steps, show_progress) as report:
-        writers: dict[str, Any] = {}
-        for block in blocks:
-            for name, (titles, values) in block.tables.items():
-                table = pa.table([block.hours, *np.ascontiguousarray(values.T)], names=["CumulativeHour", *titles])
-                if name not in writers:
-                    writers[name] = _open(folder / f"{name}.{suffix}", table.schema, stack)
-                writers[name].write_table(table)
-            report(len(block.hours))
+class TableWriter:
+    """The files are closed with `stack`."""
+
+    def __init__(self, folder: Path, suffix: str, stack: ExitStack) -> None:
+        self._folder, self._suffix, self._stack = folder, suffix, stack
+        self._writers: dict[str, Any] = {}
+
+    def add(self, block: SeriesBlock) -> None:
+        for name, (titles, values) in block.tables.items():
+            table = pa.table([block.hours, *np.ascontiguousarray(values.T)], names=["CumulativeHour", *titles])
+            if name not in self._writers:
+                self._writers[name] = _open(self._folder / f"{name}.{self._suffix}", table.schema, self._stack)
+            self._writers[name].write_table(table)

@@ -6,36 +6,18 @@ from rich.table import Table
 from rich.text import Text
 
 from up_platform.inputs.case import Case
+from up_platform.results.comparison import Comparison
 from up_platform.results.result import Result
+from up_platform.results.summary import basis
+from up_platform.results.words import GROUPS, change, npc_terms, number, plain, shown
 from up_schema.diagnostics import listing
-from up_schema.resolve import effective, simulation_type
+from up_schema.resolve import simulation_type
 from up_schema.rules.conflicts import ConflictMatrix
 
 _MOST_ROWS = 30
 _MOST_SETS = 12
-# Label, total, unit, and whether it is shown when zero.
-_ENERGY = (
-    ("Electricity bought", "electricity_import_kwh", "kWh", True),
-    ("Electricity generated", "electricity_generation_kwh", "kWh", False),
-    ("Electricity sold", "electricity_export_kwh", "kWh", False),
-    ("Electricity curtailed", "curtailed_kwh", "kWh", False),
-    ("Electricity unserved", "unserved_kwh", "kWh", False),
-    ("Peak import", "peak_import_kw", "kW", True),
-    ("Natural gas", "natural_gas_kwh", "kWh", False),
-    *((fuel, f"{fuel.lower()}_kwh", "kWh", False) for fuel in ("Gasoline", "Diesel", "Propane", "Oil")),
-    ("Primary energy", "primary_energy_kwh", "kWh", True),
-    ("CO2", "co2_kg", "kg", True),
-)
-_COSTS = (
-    ("Energy", "energy_cost", "", True),
-    ("Demand charges", "demand_cost", "", False),
-    ("Fixed charges", "fixed_cost", "", False),
-    ("Less export revenue", "export_revenue", "", False),
-    ("Utility cost", "utility_cost", "", True),
-    ("Lost productivity", "comfort_cost", "", False),
-    ("Upfront cost", "upfront_cost", "", False),
-    ("Net present cost", "net_present_cost", "", True),
-)
+# Characters that a comparison takes for its labels and first run, and for each further run.
+_LABELS_WIDTH, _RUN_WIDTH = 45, 25
 _COMPONENT_COLUMNS = {
     "Electricity": ("ElectricityUse", "ChargingPower"),
     "Gas": ("NaturalGasUse",),
@@ -45,15 +27,15 @@ _COMPONENT_COLUMNS = {
 _OUTPUTS = ("ElectricityGeneration", "DisChargingPower", "DHWGeneration", "HotWaterGen", "SteamGen", "ChilledWaterGen")
 
 
+def text(words: str, style: str = "") -> Text:
+    return Text(plain(words), style)
+
+
 def _table(*titles: str, left: tuple[int, ...] = (0,)) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for n, title in enumerate(titles):
-        table.add_column(title, justify="left" if n in left else "right", overflow="fold", no_wrap=n not in left)
+        table.add_column(text(title), justify="left" if n in left else "right", overflow="fold", no_wrap=n not in left)
     return table
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 or value == 0 else f"{value:,.2f}"
 
 
 def _show(console: Console, table: Table, hidden: int = 0, rest: str = "") -> None:
@@ -79,26 +61,23 @@ def print_matrix(console: Console, matrix: ConflictMatrix) -> None:
         marks = (
             [" 1" if n in writers else " 0" for n in sets] if is_grid else [listing((n + 1 for n in writers), most=5)]
         )
-        table.add_row(Text(str(actuator)), *marks, str(len(writers)), style="bold yellow" if len(writers) > 1 else "")
+        table.add_row(text(str(actuator)), *marks, str(len(writers)), style="bold yellow" if len(writers) > 1 else "")
     _show(console, table, len(rows) - _MOST_ROWS, "actuators")
 
 
 def print_summary(console: Console, case: Case, result: Result) -> None:
-    calendar, settings = case.calendar, effective(case.instance.simulation)
-    for title, rows in (("Energy", _ENERGY), ("Cost", _COSTS)):
+    for title, totals in GROUPS.items():
         table = _table(title, "", "", left=(0, 2))
-        for label, name, unit, always in rows:
-            if name == "net_present_cost":
-                unit = f"{settings['AnalysisPeriod']:g} years at {100 * settings['DiscountRate']:g}%"
-                unit += "" if calendar.hours == 8760 else f", each of only these {calendar.hours:,} hours"
-            if always or result.totals[name]:
-                table.add_row(label, _number(result.totals[name]), unit, style="bold" if name == "utility_cost" else "")
+        for total in shown(totals, result.totals):
+            unit = npc_terms(basis(case)) if total.name == "net_present_cost" else total.unit
+            style = "bold" if total.name == "utility_cost" else ""
+            table.add_row(total.label, number(result.totals[total.name]), unit, style=style)
         _show(console, table)
     _print_components(console, result)
     if result.rules:
         table = _table("Rule", "Steps")
         for rule in result.rules[:_MOST_ROWS]:
-            table.add_row(Text(rule["condition"]), f"{rule['steps']:,}")
+            table.add_row(text(rule["condition"]), f"{rule['steps']:,}")
         _show(console, table, len(result.rules) - _MOST_ROWS, "in summary.json")
 
 
@@ -110,10 +89,10 @@ def print_heading(console: Console, case: Case) -> None:
         f"{sum(not component.kind.is_source for component in instance.components):,} components",
         f"hours {calendar.start_hour} to {calendar.end_hour} in steps of {calendar.step_minutes} minutes",
     ]
-    console.print(Text(instance.location.file, "bold"), soft_wrap=True)
-    console.print(Text(", ".join(facts)), soft_wrap=True)
+    console.print(text(instance.location.file, "bold"), soft_wrap=True)
+    console.print(text(", ".join(facts)), soft_wrap=True)
     if weather:
-        console.print(Text(f"Weather: {getattr(weather, 'name', weather)}"), soft_wrap=True)
+        console.print(text(f"Weather: {getattr(weather, 'name', weather)}"), soft_wrap=True)
 
 
 def _print_components(console: Console, result: Result) -> None:
@@ -121,5 +100,24 @@ def _print_components(console: Console, result: Result) -> None:
     for name, sums in list(result.components.items())[:_MOST_ROWS]:
         values = [next((sums[s] for s in sensors if s in sums), 0) for sensors in _COMPONENT_COLUMNS.values()]
         values.append(sum(sums.get(sensor, 0) for sensor in _OUTPUTS))
-        table.add_row(Text(name), *(_number(value) if value else "-" for value in values))
+        table.add_row(text(name), *(number(value) if value else "-" for value in values))
     _show(console, table, len(result.components) - _MOST_ROWS, "in summary.json")
+
+
+def print_comparison(console: Console, comparison: Comparison) -> None:
+    """The first run, and as many others beside it as the terminal holds; then the first again with the next."""
+    beside = max(1, (console.width - _LABELS_WIDTH) // _RUN_WIDTH)
+    for start in range(1, len(comparison.labels), beside):
+        others = range(start, min(start + beside, len(comparison.labels)))
+        titles = [title for n in others for title in (comparison.labels[n], "Change")]
+        table = _table("", comparison.labels[0], *titles)
+        for column in table.columns[1:]:
+            column.no_wrap, column.max_width = False, 16
+        for totals in GROUPS.values():
+            for total in shown(totals, *(summary["totals"] for summary in comparison.summaries)):
+                values = comparison.totals(total.name)
+                cells = [cell for n in others for cell in (number(values[n]), change(values[0], values[n]))]
+                style = "bold" if total.name == "utility_cost" else ""
+                table.add_row(total.title, number(values[0]), *cells, style=style)
+            table.add_section()
+        _show(console, table)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from component_models.model import Array
+from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import Readings, monthly_bill, total
 from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
@@ -29,8 +30,7 @@ TOTALS = (
     "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
     "comfort_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
 )  # fmt: skip
-# Less than this is rounding.
-_NOTICED_KWH = 1e-6
+_BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
 
 
 def present_value_factor(rate: float, years: float) -> float:
@@ -49,21 +49,39 @@ def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
     return bills
 
 
-def read_totals(batch: "Batch") -> dict[str, Array]:
-    step, instance = batch.step, batch.step.case.instance
-    totals = {name: np.zeros(batch.width) for name in TOTALS}
-    for block in step.program.blocks:
+def read_running(batch: "Batch") -> dict[str, Array]:
+    """The totals that grow step by step, as they stand now."""
+    power = batch.step.power
+    names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh")
+    totals = dict(zip(names, batch.read([power.generation, power.curtailed, power.unserved]), strict=True))
+    for block in batch.step.program.blocks:
         for name, field in block.model.totals.items():
-            totals[name] += total(batch.read_field(block, field))
+            totals[name] = totals.get(name, 0.0) + total(batch.read_field(block, field))
+    return totals
+
+
+def monthly_totals(running: dict[str, Array], bills: dict[str, dict[str, Array]]) -> dict[str, Array]:
+    """The totals that belong to months, by month and variant. `running` is what each month added to those."""
+    zeros = np.zeros_like(running["unserved_kwh"])
+    monthly = {name: running.get(name, zeros) for name in TOTALS if name not in ("upfront_cost", "net_present_cost")}
+    for source, bill in bills.items():
+        monthly |= {name: monthly[name] + bill[name] for name in (*_BILL_PARTS, "utility_cost")}
+        monthly[_BOUGHT[source]] = bill["bought_kwh"]
+        if source == GRID.name:
+            monthly["electricity_export_kwh"], monthly["peak_import_kw"] = bill["sold_kwh"], bill["peak_kw"]
+    return monthly
+
+
+def read_totals(batch: "Batch") -> dict[str, Array]:
+    instance = batch.step.case.instance
+    totals = {name: np.zeros(batch.width) for name in TOTALS} | read_running(batch)
     for source, bill in read_bills(batch).items():
-        for name in ("energy_cost", "demand_cost", "fixed_cost", "export_revenue"):
+        for name in _BILL_PARTS:
             totals[name] += total(bill[name])
         totals[_BOUGHT[source]] = total(bill["bought_kwh"])
         if source == GRID.name:
             totals["electricity_export_kwh"] = total(bill["sold_kwh"])
             totals["peak_import_kw"] = bill["peak_kw"].max(axis=0)
-    totals["electricity_generation_kwh"] = batch.read(step.power.generation)
-    totals["curtailed_kwh"], totals["unserved_kwh"] = batch.read([step.power.curtailed, step.power.unserved])
     totals["utility_cost"] = (
         totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
     )
@@ -111,7 +129,7 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
                 yield int(variant), Diagnostic("warning", component.location, message)
     for variant, kwh in _nonzero(batch.read(step.power.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
-        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > _NOTICED_KWH else []
+        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
     for variable in instance.design_variables:
         values, (low, _), (high, _) = _design_values(batch, variable), min(variable.levels), max(variable.levels)
         for variant, _ in _nonzero((values < low) | (values > high)):

@@ -1,0 +1,1 @@
+"""Pages that open offline, and the workbook of a run's tables."""

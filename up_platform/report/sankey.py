@@ -1,0 +1,163 @@
+"""Where the energy came from and went. What is lost, gained or missing has a node, so every component balances."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from up_platform.report import colours, plots
+from up_platform.report.page import Figure, Plot
+from up_platform.results.digest import ARC_USES, Digest, end_uses
+from up_platform.results.words import NOTICED, number, spaced
+from up_schema.catalogue.relationships import FUEL_ARCS, POWER, SELL_BACK
+from up_schema.instance import Component, Instance
+from up_schema.resolve import effective
+
+_MOST_OF_A_KIND = 12
+# Among more than that, one with less of its kind's energy would be a hairline.
+_LEAST_SHARE = 0.03
+# With more components than this, the view by kind comes first.
+_FEW = 8
+# A smaller share of all energy is rounding.
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class Node:
+    """`role` keeps a component apart from a use or an end that has the same name."""
+
+    role: str
+    name: str
+    colour: str
+
+
+_SOLD, _CURTAILED = Node("end", "Sold to the grid", plots.PURPLE), Node("end", "Curtailed", plots.GREY)
+_UNSERVED, _LOSSES = Node("end", "Unserved", plots.RED), Node("end", "Losses", plots.GREY)
+_GAIN, _UNUSED = Node("end", "Gain from COP above 1", plots.OLIVE), Node("end", "Unused solar heat", plots.GREY)
+_AT_START, _AT_END = Node("end", "Stored at the start", plots.GREEN), Node("end", "Stored at the end", plots.GREEN)
+
+
+class Link(NamedTuple):
+    """A string is a component's name. Without a colour, the link takes that of one of its nodes."""
+
+    start: str | Node
+    end: str | Node
+    kwh: float
+    colour: str = ""
+
+
+Sums = Mapping[str, Mapping[str, float]]
+
+
+def _use(name: str) -> Node:
+    return Node("use", name, colours.of_use(name))
+
+
+def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
+    taken: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    given: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for arc, kwh in digest.arc_kwh.items():
+        taken[arc.receiver][arc.relationship] += kwh
+        given[arc.sender][arc.relationship] += kwh
+        # A plant may send several carriers.
+        from_plant = instance.named[arc.sender].kind.group == "DistrictSystem"
+        colour = colours.of_carrier(arc.relationship) if from_plant else ""
+        yield Link(arc.sender, _SOLD if arc.relationship == SELL_BACK else arc.receiver, kwh, colour)
+        if arc.relationship in ARC_USES:
+            yield Link(arc.receiver, _use(ARC_USES[arc.relationship]), kwh)
+    for component in instance.components:
+        name, own, group = component.name, sums.get(component.name, {}), component.kind.group
+        sent_kwh = given[name][POWER] + given[name][SELL_BACK]
+        if "ElectricityUse" in own:
+            yield Link(_UNSERVED, name, own["ElectricityUse"] - taken[name][POWER])
+        if "ElectricityGeneration" in own:
+            yield Link(name, _CURTAILED, own["ElectricityGeneration"] - sent_kwh)
+        yield Link(name, _UNUSED, own.get("UnusedHeat", 0))
+        if group == "Consumer":
+            yield from (Link(name, _use(use), own.get(sensor, 0)) for sensor, use in end_uses(component).items())
+        elif group == "DistrictSystem":
+            made_kwh = sum(given[name].values()) - sent_kwh + own.get("ElectricityGeneration", 0)
+            lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - made_kwh
+            yield Link(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Link(_GAIN, name, -lost_kwh)
+        elif group == "Storage":
+            percents = effective(component)["InitialState"], digest.final_state_percent[name]
+            start_kwh, end_kwh = (digest.capacity_kwh[name] * percent / 100 for percent in percents)
+            yield from (Link(_AT_START, name, start_kwh), Link(name, _AT_END, end_kwh))
+            yield Link(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - end_kwh)
+
+
+def _nodes(instance: Instance, sizes: Mapping[str, float], most: int) -> dict[str, Node]:
+    """Each component's node. A kind has `most` nodes at most; the last takes all its smaller members."""
+    kinds: dict[str, list[Component]] = defaultdict(list)
+    for component in sorted(instance.components, key=lambda component: -sizes[component.name]):
+        kinds[component.kind.name].append(component)
+    nodes = {}
+    for kind, members in kinds.items():
+        tint, all_kwh = colours.of_kind(members[0].kind), sum(sizes[member.name] for member in members)
+        large = sum(sizes[member.name] > _LEAST_SHARE * all_kwh for member in members[: most - 1])
+        named = len(members) if len(members) <= most else large
+        rest = Node("kind", f"{spaced(kind)} \u00d7 {len(members) - named:,}{' more' if named else ''}", tint)
+        for n, member in enumerate(members):
+            name = spaced(kind) if member.kind.is_source else member.name
+            nodes[member.name] = Node(kind, name, tint) if n < named else rest
+    return nodes
+
+
+def _figure(links: list[Link], nodes: Mapping[str, Node]) -> Figure:
+    merged: dict[tuple[Node, Node, str], float] = defaultdict(float)
+    for link in links:
+        start, end = (nodes[node] if isinstance(node, str) else node for node in (link.start, link.end))
+        # What moves within one node is no flow of the picture.
+        if start != end:
+            merged[start, end, link.colour or (end if end.role in ("use", "end") else start).colour] += link.kwh
+    place = {node: n for n, node in enumerate(dict.fromkeys(node for ends in merged for node in ends[:2]))}
+    sides = {node: [0.0, 0.0] for node in place}
+    for (start, end, _), kwh in merged.items():
+        sides[start][0] += kwh
+        sides[end][1] += kwh
+    trace = {
+        "type": "sankey",
+        "valueformat": ",.0f" if max(merged.values()) >= 1000 else ",.2f",
+        "textfont": {"color": plots.INK, "shadow": "0 0 3px #fff, 0 0 3px #fff"},
+        "node": {
+            "label": [f"{plots.label(node.name, 28)}: {number(max(sides[node]))}" for node in place],
+            "customdata": [plots.label(node.name, 100) for node in place],
+            "color": [node.colour for node in place],
+            "line": {"width": 0},
+            # An end stands next to its origin. Else losses would pass behind the buildings, and seem to be theirs.
+            "align": "left",
+            "pad": 18,
+            "thickness": 14,
+            "hovertemplate": "%{customdata}: %{value} kWh<extra></extra>",
+        },
+        "link": {
+            "source": [place[start] for start, _, _ in merged],
+            "target": [place[end] for _, end, _ in merged],
+            "value": list(merged.values()),
+            "color": [_faint(colour) for _, _, colour in merged],
+            "hovertemplate": "%{source.customdata} to %{target.customdata}: %{value} kWh<extra></extra>",
+        },
+    }
+    margin = {"l": 4, "r": 4, "t": 24, "b": 20}
+    return plots.figure([trace], min(900, 240 + 17 * len(place)), hovermode="closest", margin=margin)
+
+
+def _faint(colour: str) -> str:
+    return "rgba({},{},{},0.35)".format(*bytes.fromhex(colour[1:]))
+
+
+def sankey(instance: Instance, sums: Sums, digest: Digest) -> Plot | None:
+    links = list(_links(instance, sums, digest))
+    least_kwh = max(NOTICED, _ROUNDING * max((link.kwh for link in links), default=0))
+    if not (links := [link for link in links if link.kwh > least_kwh]):
+        return None
+    sizes: dict[str, float] = defaultdict(float)
+    for start, _, kwh, _ in links:
+        if isinstance(start, str):
+            sizes[start] += kwh
+    by_kind, by_name = _nodes(instance, sizes, 1), _nodes(instance, sizes, _MOST_OF_A_KIND)
+    views = [("By kind", _figure(links, by_kind))]
+    if by_kind != by_name:
+        views.insert(len(instance.components) > _FEW, ("By component", _figure(links, by_name)))
+    note = "In kWh over the run. What enters a component equals what leaves it. Point at a band for its amount."
+    return Plot("", views, note)

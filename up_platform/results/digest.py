@@ -1,0 +1,136 @@
+"""Boils a replay down to what a report shows. It keeps a fixed number of series, however many buildings there are."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.inputs.case import Case
+from up_platform.results.series import SeriesBlock
+from up_platform.results.words import spaced
+from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
+from up_schema.catalogue.sources import GRID
+from up_schema.instance import Arc, Component
+from up_schema.resolve import effective, model_of
+
+# How many consumers, batteries and branches keep a series of their own.
+MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES = 12, 5, 60
+# What a building uses the heat or cold on these arcs for.
+ARC_USES = {
+    HOT_WATER: "District heating",
+    STEAM: "District heating",
+    CHILLED_WATER: "District cooling",
+    DHW: "Solar hot water",
+}
+_END_USE = "DeliveredEnergyUse"
+_USE_WORDS = {"Fan": "Fans", "Pump": "Pumps", "Appliance": "Appliances", "DHW": "Hot water"}
+
+# A group and a name in it.
+Key = tuple[str, str]
+
+
+def end_uses(consumer: Component) -> dict[str, str]:
+    """The sensors that add up to a consumer's electricity and gas, each with the name of its use."""
+    uses = [s.name.removesuffix(_END_USE) for s in consumer.kind.sensors if s.name.endswith(_END_USE)]
+    words = _USE_WORDS | ({"Appliance": "Metered use"} if model_of(consumer) == "Metered" else {})
+    named = {use + _END_USE: words.get(use) or spaced(use) for use in uses if use}
+    return named or {"ElectricityUse": "Vehicle charging" if "Chargers" in consumer.kind.parameters else "Other use"}
+
+
+class Digest:
+    """Feed it every block of a replay with `add`. `sums` are the summary's `components`."""
+
+    def __init__(self, case: Case, sums: Mapping[str, Mapping[str, float]]) -> None:
+        self._case, self._sums = case, sums
+        calendar, components = case.calendar, case.instance.components
+        self.capacity_kwh = {c.name: effective(c)["Capacity"] for c in components if c.kind.group == "Storage"}
+        # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
+        # `state` in % (under "" for all batteries together), and `price` per kWh.
+        self.series: dict[str, dict[str, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(calendar.steps)))
+        self.arcs = list(dict.fromkeys(case.instance.arcs))
+        self._arc_kwh = np.zeros(len(self.arcs))
+        self.final_state_percent: dict[str, float] = {}
+        # For each branch, the steps in which it ran, by month and hour of the day.
+        self.branch_steps = np.zeros((len(case.instance.branches), 12, 24), np.int32)
+        # For the first branches, whether it ran in each step.
+        self.branch_ran = np.zeros((min(len(self.branch_steps), MOST_BRANCHES), calendar.steps), np.bool_)
+        # For each series, the columns of each table that add up to it, and their weights.
+        self._terms: dict[tuple[Key, str], tuple[Array, Array]] = {}
+        self._states: dict[str, int] = {}
+
+    @property
+    def arc_kwh(self) -> dict[Arc, float]:
+        return dict(zip(self.arcs, self._arc_kwh.tolist(), strict=True))
+
+    def add(self, block: SeriesBlock) -> None:
+        if block.first_step == 0:
+            self._find_columns(block)
+        steps = slice(block.first_step, block.first_step + len(block.hours))
+        for ((group, name), table), (columns, weights) in self._terms.items():
+            self.series[group][name][steps] += np.einsum("sc,c->s", block.tables[table][1][:, columns], weights)
+        for source, prices in block.prices.items():
+            self.series["price"][source][steps] = prices
+        self._arc_kwh += block.tables["flows"][1].sum(axis=0)
+        last = block.tables["timeseries"][1][-1]
+        self.final_state_percent = {name: float(last[column]) for name, column in self._states.items()}
+
+        numbers, ran = block.branches
+        time, (rows, columns) = self._case.calendar.sensors, np.nonzero(ran)
+        at, branches = rows + block.first_step, np.array(numbers, np.intp)[columns]
+        np.add.at(self.branch_steps, (branches, time["Month"][at] - 1, time["Hour"][at] - 1), 1)
+        kept = branches < len(self.branch_ran)
+        self.branch_ran[branches[kept], at[kept]] = True
+
+    def _find_columns(self, block: SeriesBlock) -> None:
+        column = {table: {name: n for n, name in enumerate(names)} for table, (names, _) in block.tables.items()}
+        terms = defaultdict(list)
+        for table, parts in (("timeseries", self._sensor_terms()), ("flows", self._arc_terms())):
+            for key, name, weight in parts:
+                terms[key, table].append((column[table][name], weight))
+        for target, pairs in terms.items():
+            self._terms[target] = np.array([n for n, _ in pairs]), np.array([weight for _, weight in pairs])
+        self._states = {name: column["timeseries"][f"{name}.State"] for name in self.capacity_kwh}
+
+    def _sensor_terms(self) -> Iterator[tuple[Key, str, float]]:
+        per_h, components = self._case.calendar.steps_per_hour, self._case.instance.components
+        for component in components:
+            name, sensors = component.name, self._sums.get(component.name, {})
+            if "ElectricityUse" in sensors:
+                yield from ((("site", part), f"{name}.ElectricityUse", per_h) for part in ("demand", "unserved"))
+            if "ElectricityGeneration" in sensors:
+                for part in ("generated", "curtailed"):
+                    yield ("site", part), f"{name}.ElectricityGeneration", per_h
+            for sensor, use in end_uses(component).items() if component.kind.group == "Consumer" else ():
+                if sensors.get(sensor):
+                    yield ("use", use), f"{name}.{sensor}", per_h
+        use_kwh = {name: sums["ElectricityUse"] for name, sums in self._sums.items() if sums.get("ElectricityUse")}
+        for name in _largest(use_kwh, MOST_CONSUMERS):
+            yield ("consumer", name), f"{name}.ElectricityUse", per_h
+        all_kwh = sum(self.capacity_kwh.values())
+        for name, capacity_kwh in self.capacity_kwh.items():
+            yield ("site", "charged"), f"{name}.ChargingPower", 1
+            yield ("site", "discharged"), f"{name}.DisChargingPower", 1
+            yield ("state", ""), f"{name}.State", capacity_kwh / all_kwh if all_kwh else 0
+        for name in _largest(self.capacity_kwh, MOST_BATTERIES):
+            yield ("state", name), f"{name}.State", 1
+
+    def _arc_terms(self) -> Iterator[tuple[Key, str, float]]:
+        per_h, named = self._case.calendar.steps_per_hour, self._case.instance.named
+        for arc in self.arcs:
+            if arc.relationship in ARC_USES:
+                yield ("use", ARC_USES[arc.relationship]), arc.label, per_h
+            elif arc.relationship not in (POWER, SELL_BACK):
+                yield ("fuel", arc.sender), arc.label, per_h
+            else:
+                if GRID.name in (arc.sender, arc.receiver):
+                    yield ("site", "bought" if arc.relationship == POWER else "sold"), arc.label, per_h
+                # What is made and not sent is curtailed; what is needed and not received is unserved.
+                if "ElectricityGeneration" in named[arc.sender].kind.sensor:
+                    yield ("site", "curtailed"), arc.label, -per_h
+                if "ElectricityUse" in named[arc.receiver].kind.sensor:
+                    yield ("site", "unserved"), arc.label, -per_h
+
+
+def _largest(sizes: Mapping[str, float], most: int) -> list[str]:
+    return sorted(sizes, key=lambda name: -sizes[name])[:most]

@@ -1,0 +1,112 @@
+"""summary.json: what a run says of its own origin, and reading it back. Every earlier form must stay readable."""
+
+import json
+import platform
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from up_platform.inputs.case import Case
+from up_platform.inputs.weather import builtin_path
+from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.diagnostics import Findings, Location, quoted
+from up_schema.files import read_bytes
+from up_schema.resolve import effective
+
+RESULT_FORMAT = 1
+Summary = dict[str, Any]
+
+_HOUR = range(1, HOURS_PER_YEAR + 1)
+# What is read of a summary. `?` marks a key that may be missing, `...` is any key, and a list of one has any length.
+_SHAPE = {
+    "format": float,
+    "totals": {...: float},
+    "type?": str,
+    "warnings?": [str],
+    "provenance?": {"overrides?": {}},
+    "basis?": {
+        **dict.fromkeys(("start_hour", "end_hour", "hours"), _HOUR),
+        **dict.fromkeys(("step_minutes", "discount_rate", "analysis_years"), float),
+        **dict.fromkeys(("first_weekday", "weather", "weather_sha256"), str),
+        "months": [range(1, 13)],
+    },
+    "components?": {...: {...: float}},
+    "monthly?": {...: [float] * 12},
+}
+
+
+def provenance(case: Case) -> dict[str, Any]:
+    packages = ("urban-prosumer", "numpy", "numba", "pvlib")
+    everything = (*case.instance.components, case.instance.simulation)
+    return {
+        "versions": {"python": platform.python_version(), **{name: metadata.version(name) for name in packages}},
+        "inputs": [{"file": path.name, "sha256": case.description.files.hashes[path]} for path in case.paths],
+        # Values from a command line or a script, which no file's hash covers.
+        "overrides": {
+            f"{component.name}.{name}": value.name if isinstance(value, Path) else value
+            for component in everything
+            for name, value in component.parameters.items()
+            if name in component.overridden
+        },
+        "seed": int(effective(case.instance.simulation)["RandomSeed"]),
+    }
+
+
+def basis(case: Case) -> dict[str, Any]:
+    """What two runs must share for their totals to be comparable."""
+    calendar, settings = case.calendar, effective(case.instance.simulation)
+    weather = settings["Weather"] if case.weather_columns else None
+    path = builtin_path(weather) if isinstance(weather, str) else weather
+    return {
+        "start_hour": calendar.start_hour,
+        "end_hour": calendar.end_hour,
+        "hours": calendar.hours,
+        "months": list(dict.fromkeys(calendar.sensors["Month"].tolist())),
+        "step_minutes": calendar.step_minutes,
+        "first_weekday": calendar.first_weekday,
+        "weather": getattr(weather, "name", weather) or "",
+        "weather_sha256": case.description.files.hashes[path] if path else "",
+        "discount_rate": settings["DiscountRate"],
+        "analysis_years": int(settings["AnalysisPeriod"]),
+    }
+
+
+def read_summary(path: Path, findings: Findings) -> Summary | None:
+    """A stored summary, or None after an error. Of its keys, only `format` and `totals` are sure to be there."""
+    where, remedy = Location(str(path)), "Run the instance again, or name the instance itself."
+    if (data := read_bytes(path, where, findings)) is None:
+        return None
+    try:
+        summary = json.loads(data)
+    except (ValueError, RecursionError) as problem:
+        where = Location(str(path), getattr(problem, "lineno", None))
+        findings.error(where, f"This is not valid JSON: {getattr(problem, 'msg', 'it is not UTF-8')}. {remedy}")
+        return None
+    if not any(_misfits(summary, {"format": float}, "summary")) and summary["format"] > RESULT_FORMAT:
+        findings.error(where, f"This is result format {summary['format']}, from a later version. Upgrade to read it.")
+        return None
+    if (wrong := next(_misfits(summary, _SHAPE, "summary"), None)) is not None:
+        findings.error(where, f"This is not as up-run writes it: {quoted(wrong)} is missing or changed. {remedy}")
+        return None
+    return dict(summary)
+
+
+def _misfits(value: Any, shape: Any, place: str) -> Iterator[str]:
+    """The places where a value is not of this shape."""
+    if isinstance(shape, dict) and isinstance(value, dict):
+        if ... in shape:
+            parts = dict.fromkeys(value, shape[...])
+        else:
+            parts = {key.rstrip("?"): part for key, part in shape.items() if key[-1] != "?" or key[:-1] in value}
+        for key, part in parts.items():
+            yield from _misfits(value.get(key), part, f"{place}.{key}")
+    elif isinstance(shape, list) and isinstance(value, list) and len(shape) in (1, len(value)):
+        for item in value:
+            yield from _misfits(item, shape[0], place)
+    elif shape is float:
+        yield from [] if type(value) in (int, float) and abs(value) < 1e300 else [place]
+    elif isinstance(shape, range):
+        yield from [] if type(value) is int and value in shape else [place]
+    elif not (shape is str and isinstance(value, str)):
+        yield place

@@ -1,0 +1,108 @@
+"""How figures are named and written, alike in the terminal, on pages and in sheets."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
+from up_schema.catalogue.relationships import FUELS
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# Less than this, in kWh or in money, is rounding.
+NOTICED = 1e-6
+
+
+@dataclass(frozen=True)
+class Total:
+    name: str
+    label: str
+    unit: str = ""
+    shown_at_zero: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+GROUPS = {
+    "Energy": (
+        Total("electricity_import_kwh", "Electricity bought", "kWh", True),
+        Total("electricity_generation_kwh", "Electricity generated", "kWh"),
+        Total("electricity_export_kwh", "Electricity sold", "kWh"),
+        Total("curtailed_kwh", "Electricity curtailed", "kWh"),
+        Total("unserved_kwh", "Electricity unserved", "kWh"),
+        Total("peak_import_kw", "Peak import", "kW", True),
+        *(Total(f"{words.replace(' ', '_')}_kwh", words.capitalize(), "kWh") for words in FUELS.values()),
+        Total("primary_energy_kwh", "Primary energy", "kWh", True),
+        Total("co2_kg", "CO2", "kg", True),
+    ),
+    "Cost": (
+        Total("energy_cost", "Energy charges", "", True),
+        Total("demand_cost", "Demand charges"),
+        Total("fixed_cost", "Fixed charges"),
+        Total("export_revenue", "Less export revenue"),
+        Total("utility_cost", "Utility cost", "", True),
+        Total("comfort_cost", "Lost productivity"),
+        Total("upfront_cost", "Upfront cost"),
+        Total("net_present_cost", "Net present cost", "", True),
+    ),
+}
+TOTAL = {total.name: total for totals in GROUPS.values() for total in totals}
+
+
+def shown(totals: Iterable[Total], *runs: Mapping[str, float]) -> list[Total]:
+    """The totals that are worth a line for these runs."""
+    return [t for t in totals if t.shown_at_zero or any(abs(run.get(t.name, 0)) > NOTICED for run in runs)]
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    if value is None:
+        return "-"
+    if decimals is None:
+        decimals = 2 if NOTICED < abs(value) < 100 else 0
+    return f"{value:z,.{decimals}f}"
+
+
+def percent_change(first: float | None, value: float | None) -> float | None:
+    """Positive for a rise, even from a negative figure. None where there is nothing to take a share of."""
+    if first is None or value is None or abs(first) <= NOTICED:
+        return None
+    return 100 * (value - first) / abs(first)
+
+
+def change(first: float | None, value: float | None) -> str:
+    if first is None or value is None:
+        return "-"
+    if abs(value - first) <= max(NOTICED, 1e-12 * abs(first)):
+        return "same"
+    percent = percent_change(first, value)
+    return "new" if percent is None else f"{percent:+z,.{1 if abs(percent) >= 1 else 2}f}%"
+
+
+def plain(text: str) -> str:
+    """Without what a terminal would obey, or what XML or UTF-8 cannot hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda c: " " if c[0].isspace() else "?", text)
+
+
+def date(cumulative_hour: int) -> str:
+    day, month = (cumulative_hour - 1) // 24, 0
+    while day >= DAYS_IN_MONTH[month]:
+        day, month = day - DAYS_IN_MONTH[month], month + 1
+    return f"{day + 1} {MONTHS[month]}"
+
+
+def period(basis: Mapping[str, Any]) -> str:
+    first, last = basis["start_hour"], basis["end_hour"]
+    return f"{date(first)} to {date(last)} (hours {first} to {last})"
+
+
+def npc_terms(basis: Mapping[str, Any]) -> str:
+    terms = f"{basis['analysis_years']:g} years at {100 * basis['discount_rate']:g}%"
+    return terms if basis["hours"] == HOURS_PER_YEAR else f"{terms}, each of only these {basis['hours']:,} hours"
+
+
+def spaced(name: str) -> str:
+    """A name from the catalogue as words: `SolarHotWater` is `Solar hot water`."""
+    first, *rest = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z]+", name.removeprefix("ElectricVehicle"))
+    return " ".join([first, *(word if word.isupper() else word.lower() for word in rest)])
