@@ -26,7 +26,7 @@ def busy_site(folder, seed=0, **settings):
         needs = {"ThermalHeatingNeed": daily(9), "ThermalCoolingNeed": daily(9), "DHWNeed": daily(3)}
         site.load_of(name, daily(20), **needs, **equipment).link(GAS, name, by="SupplyNaturalGas")
     site.add("Cogeneration", "CHP", HeatingCOP=0.5, ElectricEfficiency=0.35, DistributionEfficiency=0.9)
-    site.link("Diesel", "CHP", by="SupplyDiesel").link("CHP", *NAMES[:5], by="SupplySteam").link("CHP", "B2")
+    site.link("Diesel", "CHP", by="SupplyDiesel").link("CHP", *NAMES[:5], by="SupplySteam").link("CHP", "B1")
     site.add("DistrictHeating", "Heat pump", HeatingCOP=3, DistributionEfficiency=0.9).link(GRID, "Heat pump")
     site.link("Heat pump", *NAMES[4:], by="SupplyHotWater")
     site.add("DistrictCooling", "Chiller", CoolingCOP=5, DistributionEfficiency=0.9).link(GRID, "Chiller")

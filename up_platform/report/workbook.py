@@ -1,18 +1,17 @@
 """Writes tables as sheets. Sheet names are the product's own, and no text can become a formula."""
 
-import re
-import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, PatternFill
 from openpyxl.utils import get_column_letter
 
 from up_platform.report.page import Cell, Table
 from up_platform.results.words import number, plain
+from up_schema.workbook.sheets import LINE_PT, fit_page, font, lines, set_text
 
 # A sheet holds 1,048,576 rows; a longer table goes on in further sheets.
 _MOST_ROWS = 1_000_000
@@ -20,7 +19,7 @@ _WIDEST = 70
 # The ends keep a number clear of the text beside it.
 _WHOLE, _CENTS = "#,##0_0", "#,##0.00_0"
 _WRAPPED, _RIGHT = Alignment(wrap_text=True), Alignment("right", wrap_text=True, indent=1)
-_BOLD = Font(name="Calibri", size=11, bold=True)
+_BOLD = font(bold=True)
 _HEADING = {"font": _BOLD, "fill": PatternFill("solid", fgColor="E9EEF2")}
 
 
@@ -40,11 +39,10 @@ def _fill(sheet: Any, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
         texts = [cell if isinstance(cell, str) else number(cell, 2) for cell in cells]
         letters = min(max(map(len, (*texts, *title.split()))), _WIDEST)
         sheet.column_dimensions[get_column_letter(n + 1)].width = letters * 1.1 + 4
-        heading_lines = max(heading_lines, len(textwrap.wrap(title, letters + 2)))
-    sheet.row_dimensions[1].height = 15 * heading_lines + 3
+        heading_lines = max(heading_lines, lines(title, letters + 2))
+    sheet.row_dimensions[1].height = LINE_PT * heading_lines + 3
     sheet.freeze_panes = "B2"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    fit_page(sheet)
     sheet.append(
         _text(sheet, title, alignment=_RIGHT if numeric else _WRAPPED, **_HEADING)
         for title, numeric in zip(table.columns, table.numeric(), strict=True)
@@ -68,12 +66,8 @@ def _append(sheet: Any, rows: Sequence[Sequence[Cell]], decimals: list[int | Non
 
 
 def _text(sheet: Any, text: str, **style: Any) -> Any:
-    # Spreadsheets read _x0041_ as the letter A, unless its first character is itself written that way.
-    cell = WriteOnlyCell(sheet, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", plain(text)))
-    cell.data_type = "s"
-    if text.startswith(("=", "+", "-", "@")):
-        # Keeps it text when the cell is edited.
-        cell.quotePrefix = True
+    cell = WriteOnlyCell(sheet)
+    set_text(cell, plain(text))
     return _styled(cell, **({"alignment": _WRAPPED} if len(text) > _WIDEST else {}) | style)
 
 

@@ -27,16 +27,21 @@ def font(**style: Any) -> Any:
     return Font(**{"name": "Calibri", "size": 11} | style)
 
 
+def set_text(cell: Any, text: str) -> None:
+    """It stays text, even when the cell is edited. Left alone, _x0041_ would be read as the letter A."""
+    if text:
+        cell.value, cell.data_type = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text), "s"
+    if text.startswith(("=", "+", "-", "@", "'")):
+        cell.quotePrefix = True
+
+
 def put(sheet: Any, row: int, column: int, entry: Entry) -> Any:
     """Text stays text whatever it begins with, and a number keeps every digit."""
     cell = sheet.cell(row, column)
     if isinstance(entry, str):
         if len(entry) > LONGEST_CELL:
             raise WorkbookError(f"{quoted(entry)} is longer than a cell's {LONGEST_CELL:,} characters. Shorten it.")
-        if entry:
-            cell.value, cell.data_type = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", entry), "s"
-        if entry.startswith(("=", "+", "-", "@", "'")):
-            cell.quotePrefix = True
+        set_text(cell, entry)
     else:
         # openpyxl would round to 16 digits, one short of a float's.
         cell.value, cell.data_type = repr(float(entry)).removesuffix(".0"), "n"

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from tests.pages import Page
 from tests.support import GRID, Site
-from up_platform.commands import compare
+from up_platform.commands import compare, convert
 from up_platform.results.comparison import labels_for
 from up_platform.results.words import change
 
@@ -47,6 +47,13 @@ def test_instances_and_bare_result_folders_compare_alike():
         "less": [pytest.approx(19.2)],
         "stored": [pytest.approx(19.2)],
     }
+
+
+def test_a_workbook_is_the_same_as_its_instance():
+    assert CliRunner().invoke(convert.app, [str(variant("site").write()), "site.xlsx"]).exit_code == 0
+    outcome = call("site.xml", "site.xlsx", "--no-report")
+    assert outcome.stdout.split()[:2] == ["site.xml", "site.xlsx"]
+    assert row(outcome, "Utility cost") == [["24.00", "24.00", "same"]]
 
 
 def test_many_variants_go_on_below_with_the_first_again():
