@@ -15,7 +15,7 @@ from up_schema.workbook.sheets import LINE_PT, fit_page, font, lines, set_text
 
 # A sheet holds 1,048,576 rows; a longer table goes on in further sheets.
 _MOST_ROWS = 1_000_000
-_WIDEST = 70
+_WIDEST, _TALLEST_PT = 70, 409
 # The ends keep a number clear of the text beside it.
 _WHOLE, _CENTS = "#,##0_0", "#,##0.00_0"
 _WRAPPED, _RIGHT = Alignment(wrap_text=True), Alignment("right", wrap_text=True, indent=1)
@@ -41,6 +41,9 @@ def _fill(sheet: Any, table: Table, rows: Sequence[Sequence[Cell]]) -> None:
         sheet.column_dimensions[get_column_letter(n + 1)].width = letters * 1.1 + 4
         heading_lines = max(heading_lines, lines(title, letters + 2))
     sheet.row_dimensions[1].height = LINE_PT * heading_lines + 3
+    for n, row in enumerate(rows, 2):
+        if long := [cell for cell in row if isinstance(cell, str) and len(cell) > _WIDEST]:
+            sheet.row_dimensions[n].height = min(LINE_PT * max(lines(text, _WIDEST) for text in long), _TALLEST_PT)
     sheet.freeze_panes = "B2"
     fit_page(sheet)
     sheet.append(
