@@ -82,6 +82,16 @@ def test_padded_and_differently_cased_names(book):
     assert read(book(**cells, Simulation_A2="end hour", Batteries_B1="capacity (kWh)")) == expected
 
 
+def test_choices_and_directions_in_plain_words(book):
+    tables = {
+        "Buildings": [["Name", "Archetype"], ["Office", "Small office"]],
+        "PV": [["Name", "ModuleOrientation"], ["A", "South-east"], ["B", "w"], ["C", "172,5"]],
+        "Sources": [["Name", "NetMetering"], ["ElectricityGrid", True]],
+    }
+    values = [value for c in read(book(tables)).components if c.name != "Bat" for value in c.parameters.values()]
+    assert values == ["SmallOffice", 135, 270, 172.5, "Yes"]
+
+
 def test_a_building_named_101(book):
     path = book(Buildings_A2=101, Relationships_C4="101", Rules_A2="if 101 ElectricityUse > 5 and Hour < 4")
     result = up.load(path).run()

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
-from up_schema.catalogue.fields import Actuator, Control, Form, Parameter
+from up_schema.catalogue.fields import COMPASS_DEG, Control, Form, Parameter
 from up_schema.diagnostics import quoted
 from up_schema.values import (
     NUMBER_PATTERN,
@@ -20,6 +20,7 @@ from up_schema.values import (
     parse_value,
 )
 from up_schema.workbook.grid import Cell, Percent, Unusable
+from up_schema.workbook.layout import folded
 
 _NUMBER = re.compile(NUMBER_PATTERN)
 _DASHES = str.maketrans("\u2212\u2013\u2014", "---")
@@ -72,7 +73,7 @@ def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float)
 
 
-def number(cell: Cell, of: Parameter | Control | Actuator | None = None) -> float:
+def number(cell: Cell, of: Parameter | Control | None = None) -> float:
     """`90%` is 90 where the unit is %, 0.9 where it is a share, and refused for any other quantity."""
     written = text(cell)
     if isinstance(cell, Percent):
@@ -92,11 +93,19 @@ def number(cell: Cell, of: Parameter | Control | Actuator | None = None) -> floa
 
 
 def choice(cell: Cell, choices: tuple[str, ...]) -> str:
-    return parse_choice(_word(cell), choices)
+    return parse_choice(_word(cell, choices), choices)
 
 
-def _word(cell: Cell) -> str:
-    return ("Yes" if cell else "No") if isinstance(cell, bool) else text(cell)
+def _word(cell: Cell, choices: tuple[str, ...]) -> str:
+    """`Small office` is `SmallOffice`, and a ticked box is `Yes`."""
+    word = ("Yes" if cell else "No") if isinstance(cell, bool) else text(cell)
+    return word if word in choices else next((known for known in choices if folded(known) == folded(word)), word)
+
+
+def compass_point(cell: Cell) -> str:
+    """`South-east` is `SE`. Other text comes back as it is."""
+    point = re.sub("north|south|east|west", lambda side: side[0][0], folded(text(cell))).upper()
+    return point if point in COMPASS_DEG else text(cell)
 
 
 def spans(cell: Cell, highest: int) -> frozenset[int]:
@@ -111,8 +120,10 @@ def value(cell: Cell, parameter: Parameter, folder: Path) -> Value:
         return parse_value(parameter, _raw_text(cell).strip().strip('"'), folder)
     if parameter.form is Form.CHOICES:
         return parse_value(parameter, re.sub("[,;]", " ", text(cell)), folder)
-    if not parameter.numeric or (parameter.form is Form.COMPASS and not looks_numeric(cell)):
-        return parse_value(parameter, _word(cell), folder)
+    if not parameter.numeric:
+        return parse_value(parameter, _word(cell, parameter.choices), folder)
+    if parameter.form is Form.COMPASS and not looks_numeric(cell):
+        return parse_value(parameter, compass_point(cell), folder)
     if parameter.form is Form.SERIES and isinstance(cell, str):
         words = re.split(r" ?; ?|,? ", re.sub(" %", "%", text(cell)).rstrip(";"))
         if len(words) > 1 and not _GROUPED.fullmatch(text(cell)):

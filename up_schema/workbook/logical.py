@@ -79,8 +79,8 @@ def _points(rows: list[Record], column: str, names: Names) -> tuple[Point, ...] 
 
 
 def _level(cell: Cell, parameter: Parameter) -> float:
-    if parameter.form is Form.COMPASS and cells.text(cell).upper() in COMPASS_DEG:
-        return COMPASS_DEG[cells.text(cell).upper()]
+    if parameter.form is Form.COMPASS and (point := cells.compass_point(cell)) in COMPASS_DEG:
+        return COMPASS_DEG[point]
     return cells.number(cell, parameter)
 
 
