@@ -1,7 +1,5 @@
 """Writes an instance or library in either format, so that it runs from where it is written."""
 
-import csv
-import io
 import secrets
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,13 +7,14 @@ from itertools import count
 from pathlib import Path
 
 from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_platform.own_series import OwnSeries
 from up_schema.checks.passes import check_structure
-from up_schema.diagnostics import Findings, Location, suggest
+from up_schema.diagnostics import Findings, Location
 from up_schema.instance import Component, Instance
 from up_schema.reading import is_library, read_instance, read_library
 from up_schema.resolve import apply_library
-from up_schema.values import SeriesFile, Value, format_number
-from up_schema.workbook.grid import Cell, Grid, Sheet, Unusable, WorkbookError
+from up_schema.values import SeriesFile, Value
+from up_schema.workbook.grid import WorkbookError
 from up_schema.workbook.writer import workbook_bytes
 from up_schema.xml.writer import xml_bytes
 
@@ -70,25 +69,16 @@ def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
     """The files to write, `out` last. Sheets of series go to CSV files beside it, so that it needs no original."""
     taken = {*whole.linked, *whole.origins}
     names = (out.resolve().with_name(f"{out.stem}.series{n if n > 1 else ''}.csv") for n in count(1))
-    free = (name for name in names if name not in taken)
-    files: dict[Path, bytes] = {}
-    moved: dict[tuple[Path, str], Path] = {}
-    for value, at in whole.values():
-        own = isinstance(value, SeriesFile) and value.path in whole.origins and value.sheet
-        if own and isinstance(value, SeriesFile) and (value.path, value.sheet) not in moved:
-            moved[value.path, value.sheet] = target = next(free)
-            try:
-                files[target] = _as_csv(_sheet(value))
-            except WorkbookError as problem:
-                findings.error(at, str(problem))
-
-    def relinked(value: Value) -> Value:
-        if isinstance(value, SeriesFile) and (value.path, value.sheet) in moved:
-            return SeriesFile(moved[value.path, value.sheet], value.column)
-        return value
-
+    own = OwnSeries(name for name in names if name not in taken)
+    moved = {
+        value: own.moved(value, at, findings)
+        for value, at in whole.values()
+        if isinstance(value, SeriesFile) and value.path in whole.origins
+    }
+    relinked = whole.changed(lambda value: (moved.get(value) or value) if isinstance(value, SeriesFile) else value)
+    files = own.files()
     try:
-        files[out] = whole.changed(relinked).to_bytes(out)
+        files[out] = relinked.to_bytes(out)
     except WorkbookError as problem:
         findings.error(Location(str(out)), str(problem))
     warn_of_library(whole, out, findings)
@@ -103,30 +93,6 @@ def warn_of_library(whole: Whole, out: Path, findings: Findings) -> None:
             Location(str(out)),
             f"{beside} will add values to this instance when it runs. Move one of them, if unwanted.",
         )
-
-
-def _sheet(series: SeriesFile) -> Sheet:
-    grid = Grid(series.path.read_bytes())
-    for name in grid.sheet_names:
-        if name.casefold() == series.sheet.casefold():
-            return grid.sheet(name)
-    raise WorkbookError(f"There is no sheet '{series.sheet}'. {suggest(series.sheet, grid.sheet_names)}")
-
-
-def _as_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return format_number(cell)
-    return "#N/A" if isinstance(cell, Unusable) else str(cell)
-
-
-def _as_csv(sheet: Sheet) -> bytes:
-    width, stream = max((max(row.cells) for row in sheet.rows), default=0), io.StringIO()
-    rows = {number: [_as_text(cells.get(place, "")) for place in range(1, width + 1)] for number, cells in sheet.rows}
-    # Empty rows are kept, so that each row keeps its number.
-    csv.writer(stream, lineterminator="\n").writerows(
-        rows.get(n + 1, [""] * width) for n in range(max(rows, default=0))
-    )
-    return stream.getvalue().encode("utf-8-sig")
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:

@@ -1,7 +1,9 @@
 """up-convert and up-new, and the path of a new user."""
 
 import json
+import re
 import shutil
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -56,6 +58,39 @@ def test_paths_count_from_where_the_file_is_written(site):
     call(convert, "deep/er/site.xlsx", "other/site.xml")
     assert 'File="../m.csv"' in Path("other/site.xml").read_text()
     assert totals("deep/er/site.xlsx") == totals("other/site.xml") == totals("site.xml")
+
+
+def test_series_in_sheets_outlive_their_workbook():
+    call(new, "site.xlsx")
+    book = openpyxl.load_workbook("site.xlsx")
+    add_row(book["Buildings"], Name="A", Model="Metered", ElectricityUse="=load")
+    book["Buildings"]["J4"].data_type = "s"
+    add_row(book["Sources"], Name="ElectricityGrid", Price="Market | Spot")
+    add_row(book["Relationships"], Relationship="SupplyPower", Sender="ElectricityGrid", Receiver="A")
+    book["Simulation"].append(["EndHour", 24])
+    book["Series"]["A3"], book["Series"]["B3"] = "Time", "=load"
+    book["Series"]["B3"].data_type = "s"
+    for n in range(48):
+        book["Series"].append([datetime(2023, 1, 1) + timedelta(minutes=30 * n), "0,5" if n % 2 else 1.234])
+    market = book.create_sheet("Market")
+    for price in ("Spot", *[0.25] * 24):
+        market.append([price])
+    book.save("site.xlsx")
+    expected = totals("site.xlsx")
+    assert expected["utility_cost"] == pytest.approx(12 * 1.734 * 0.25)
+
+    call(convert, "site.xlsx", "x/site.xml")
+    Path("site.xlsx").unlink()
+    assert {path.name for path in files()} == {"site.xml", "site.series.csv", "site.series2.csv"}
+    assert ",'=load" in Path("x/site.series.csv").read_text()
+    call(convert, "x/site.xml", "site.xlsx")
+    assert totals("x/site.xml") == totals("site.xlsx") == expected
+
+
+def test_a_fault_in_a_sheet_of_series_names_its_cell():
+    save("site.xlsx", small_site() | {"Series": [["kW"], *[[1]] * 24]}, Buildings_C2="kW", Series_A7="=1+1")
+    for arguments in [(validate, "site.xlsx"), (convert, "site.xlsx", "site.xml")]:
+        assert re.search(r"site.xlsx:Series!A7: error: .* no stored value", call(*arguments, status=1).stderr)
 
 
 def test_a_library_converts_both_ways_and_serves_as_a_workbook():

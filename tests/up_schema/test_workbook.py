@@ -258,6 +258,15 @@ def test_a_workbook_that_is_open_elsewhere_is_read(book, tmp_path):
         assert findings(tmp_path / "site.xlsx") == []
 
 
+def test_a_locked_workbook_says_what_to_do(book, monkeypatch):
+    def locked(*arguments, **options):
+        raise PermissionError(13, "Permission denied")
+
+    path = book()
+    monkeypatch.setattr(type(path), "open", locked)
+    assert "Close it in other programs" in findings(path)[0]
+
+
 def test_a_workbook_as_library(site, book):
     path = site.load_of("Office").write("<ElectricityUse>10</ElectricityUse>", "")
     library = book(Buildings_C2=7, Relationships_A2="never read")

@@ -223,7 +223,7 @@ def _arcs(book: Book, components: tuple[Component, ...], names: Names, half_link
             row.error(column, fault)
         if relationship and sender and ends and not faults:
             links.append((relationship.name, sender.name, ends, row.at("Relationship")))
-        elif not (relationship and sender and ends == [] and not faults):
+        elif len(half_linked) < len(components) and not (relationship and sender and ends == [] and not faults):
             # A receiver that is not known may be any component that now seems to lack a supplier.
             half_linked.update(c.name for c in (sender, *(components if ends is None else ends)) if c)
     if sum(len(ends) for _, _, ends, _ in links) > MOST_ARCS:
