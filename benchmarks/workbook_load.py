@@ -3,10 +3,12 @@
 import random
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import openpyxl
-from common import best_seconds, print_machine
+from common import print_machine
 
 import up_platform as up
 from up_schema.catalogue import KINDS
@@ -55,13 +57,21 @@ def openpyxl_read(path: Path) -> None:
     book.close()
 
 
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def main(size: int = 1000) -> None:
     with tempfile.TemporaryDirectory() as name:
         book, xml, instance = Path(name) / "site.xlsx", Path(name) / "site.xml", district(size)
         book.write_bytes(workbook_bytes(instance, book.parent))
         write_xml(instance, xml)
         works = (lambda: up.load(book), lambda: up.load(xml), lambda: openpyxl_read(book))
-        ours, as_xml, bare = (best_seconds(work) for work in works)
+        # In turns, so that a busy machine slows all three alike.
+        rounds = [list(map(cpu_seconds, works)) for _ in range(9)]
+        ours, as_xml, bare = map(min, zip(*rounds, strict=True))
     print_machine()
     print(f"openpyxl     {bare:6.3f} s")
     print(f"as XML       {as_xml:6.3f} s")

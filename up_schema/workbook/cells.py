@@ -7,6 +7,7 @@ from pathlib import Path
 from up_schema.catalogue.fields import COMPASS_DEG, Control, Form, Parameter
 from up_schema.diagnostics import quoted
 from up_schema.values import (
+    LARGEST,
     NUMBER_PATTERN,
     BadValueError,
     Value,
@@ -75,6 +76,8 @@ def looks_numeric(cell: Cell) -> bool:
 
 def number(cell: Cell, of: Parameter | Control | None = None) -> float:
     """`90%` is 90 where the unit is %, 0.9 where it is a share, and refused for any other quantity."""
+    if type(cell) is float and abs(cell) <= LARGEST:
+        return cell
     written = text(cell)
     if isinstance(cell, Percent):
         percent = Decimal(repr(parse_number(written))) * 100

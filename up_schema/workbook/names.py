@@ -14,8 +14,9 @@ from up_schema.workbook.grid import Cell
 from up_schema.workbook.layout import folded
 
 Member = TypeVar("Member")
-_MEMBERS = {name.casefold() for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
-_AMBIENT = {name.casefold(): name for name in AMBIENT}
+_SPELLINGS = {name for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
+_MEMBERS = {name.lower(): name for name in sorted(_SPELLINGS, reverse=True)}
+_AMBIENT = {name.lower(): name for name in AMBIENT}
 _SOURCES = {folded(kind.name): kind.name for kind in layout.SOURCES.kinds}
 _WORD_OR_SIGN = re.compile(r"\w+|\S")
 _NEXT_WORD = re.compile(r'["\u201d]? (\w+)')
@@ -44,6 +45,7 @@ class Names:
                 key = component.name.casefold()
                 self._loose[key] = None if key in self._loose else component
         self._lengths = sorted({len(name) for name in self._exact}, reverse=True)
+        self._first_words = {first[0].lower() for name in self._exact if (first := _WORD_OR_SIGN.match(name))}
 
     def find(self, name: str) -> Component | None:
         return self._exact.get(name) or self._loose.get(name.casefold())
@@ -62,8 +64,9 @@ class Names:
         parts, done = [], 0
         for found in _WORD_OR_SIGN.finditer(rule):
             if found.start() >= done:
-                ambient = None if found[0] in self._exact else _AMBIENT.get(found[0].casefold())
-                spelling = self._point_at(rule, found.start()) or ambient or found[0]
+                word = found[0].lower()
+                point = self._point_at(rule, found.start()) if word in self._first_words else None
+                spelling = point or (found[0] if found[0] in self._exact else _AMBIENT.get(word, found[0]))
                 parts += [rule[done : found.start()], spelling]
                 done = found.start() + len(spelling)
         return "".join(parts)
@@ -75,9 +78,8 @@ class Names:
             word = _NEXT_WORD.match(rule, start + length)
             if not word or not (component := self.find(rule[start : start + length])) or len(component.name) != length:
                 continue
-            if word[1].casefold() in _MEMBERS:
-                own = (*component.kind.sensor, *component.kind.actuator)
-                name = word[1] if word[1] in own else next((n for n in own if n.lower() == word[1].lower()), word[1])
+            if word[1].lower() in _MEMBERS:
+                name = word[1] if word[1] in _SPELLINGS else _MEMBERS[word[1].lower()]
                 return component.name + word[0].removesuffix(word[1]) + name
             if " " in component.name and rule.startswith(component.name, start):
                 misspelt = misspelt or component.name
