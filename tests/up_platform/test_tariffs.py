@@ -111,6 +111,7 @@ def urdb(site, **fields):
     [
         ({"energyratestructure": [[{"rate": 0.1, "max": 10, "unit": "kWh daily"}, {"rate": 0.2}]]}, 31 + 1178 * 0.2),
         ({"energyratestructure": [[{"rate": 0.1, "max": 300, "unit": "kWh/kW"}, {"adj": 0.05}]]}, 60 + 888 * 0.05),
+        ({"energyratestructure": [[{"rate": "0.2", "unit": "KWH "}]], "energytoulabels": ["Base"]}, 1488 * 0.2),
         ({"fueladjustmentsmonthly": [0.02] + [0] * 11}, 1488 * 0.12),
         ({"fixedchargefirstmeter": 365, "fixedchargeunits": "$/year"}, 148.8 + 31),
         ({"mincharge": 10, "minchargeunits": "$/day"}, 310),
@@ -140,6 +141,7 @@ def test_urdb_export_terms_yield_to_parameters(site):
         ({"coincidentratestructure": [[{"rate": 3}]]}, "is not modelled"),
         ({"demandreactivepowercharge": 0.5}, "is not modelled"),
         ({"somethingnew": 1}, "is not modelled"),
+        ({"usenetmetering": "yes"}, "Use true, false"),
         ({"dgrules": "Buy All Sell All"}, "'Buy All Sell All', which is not modelled"),
         ({"flatdemandunit": "kVA", "flatdemandstructure": [[{"rate": 1}]], "flatdemandmonths": [0] * 12}, "'kVA'"),
         ({"energyratestructure": [[{"rate": 0.1, "unit": "kWh/hp"}]]}, "'kWh/hp'"),
@@ -153,6 +155,12 @@ def test_what_is_not_modelled_is_refused_by_name(site, fields, words):
     assert words in message
     assert f"'{next(iter(fields))}'" in message
     assert next(iter(fields)) in line
+
+
+def test_a_field_given_twice_is_refused(site):
+    path = urdb(site, mincharge=5).path.with_name("rate.json")
+    path.write_text(path.read_text().replace('"mincharge"', '"mincharge": 900, "mincharge"'))
+    assert "it gives 'mincharge' twice" in site.error()[0]
 
 
 def test_a_tariff_replaces_prices_aloud_and_rules_see_it(site):

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.text import decode
+from up_platform.inputs.text import decode, to_number
 from up_platform.tariffs.tariff import GRID_SHAPE, Tariff, Tier
 from up_schema.calendar import DAYS_IN_MONTH
 from up_schema.diagnostics import Findings, Location, listing, quoted
-from up_schema.values import LARGEST
+from up_schema.values import LARGEST, clean
 
 # Descriptions, and conditions for taking the rate. There is one meter, so the charge for further ones is here too.
 _NO_EFFECT = re.compile(
     r"label|uri|name|utility|utility_info|eiaid|sector|servicetype|country|approved|is_default|description"
     r"|source(parent)?|supersedes|supercedes|revisions|(start|end)date|latest_update|phasewiring|voltage\w+"
-    r"|peakkw\w+|\w*comments|\w+attrs|\w+keyvals|fixedchargeeaaddl|lookback(range|months)|coincidentrate(unit|schedule)"
+    r"|peakkw\w+|\w*comments|\w+labels|\w+attrs|\w+keyvals|fixedchargeeaaddl|lookback(range|months)|coincidentrate(unit|schedule)"
 )
 # For each unit of an energy tier: whether its threshold is per kW of peak, and per day.
 _ENERGY_UNITS = {
@@ -64,9 +64,18 @@ def read_urdb(path: Path, data: bytes) -> UrdbRate:
     return UrdbRate(reader.tariff, reader.intervals, findings)
 
 
+def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would keep the last of two values without a word."""
+    fields = dict(pairs)
+    for name, value in pairs:
+        if value is not fields[name] and value != fields[name]:
+            raise ValueError(f"it gives {quoted(name)} twice")
+    return fields
+
+
 def _find_rate(text: str) -> dict[str, Any]:
-    content = json.loads(text)
-    content = json.loads(content) if isinstance(content, str) else content
+    content = json.loads(text, object_pairs_hook=_fields)
+    content = json.loads(content, object_pairs_hook=_fields) if isinstance(content, str) else content
     content = content.get("items", content) if isinstance(content, dict) else content
     if isinstance(content, list):
         if len(content) != 1:
@@ -84,6 +93,8 @@ def _is_empty(value: Any) -> bool:
 
 
 def _number(field: str, value: Any, largest: float = LARGEST) -> float:
+    if isinstance(value, str) and to_number(value) is not None:
+        value = to_number(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= largest:
         raise _FieldError(field, f"holds {quoted(json.dumps(value))} where a number is needed. Give a number.")
     return float(value)
@@ -126,9 +137,10 @@ class _Reader:
         return {name: self._rate.pop(name) for name in names if name in self._rate}
 
     def _choice(self, field: str, value: Any, choices: Any) -> str:
-        if not isinstance(value, str) or value not in choices:
+        known = {choice.casefold(): choice for choice in choices}
+        if (key := clean(str(value)).casefold()) not in known:
             raise _FieldError(field, f"has {quoted(str(value))}, which is not modelled. Use {listing(choices, 'or')}.")
-        return value
+        return str(known[key])
 
     def _table(self, fields: dict[str, Any], name: str, shape: tuple[int, ...]) -> Array:
         table = np.array(fields.get(name, []), dtype=object)
@@ -243,6 +255,7 @@ class _Reader:
     def _exports(self) -> None:
         fields = self._take("dgrules", "usenetmetering")
         rule = self._choice("dgrules", fields["dgrules"], _EXPORT_RULES) if "dgrules" in fields else ""
-        self._net_metering = rule == "Net Metering" if rule else fields.get("usenetmetering") in (True, "true")
+        flag = self._choice("usenetmetering", fields.get("usenetmetering", False), ("true", "false", "1", "0"))
+        self._net_metering = rule == "Net Metering" if rule else flag in ("true", "1")
         if rule == "Net Billing Hourly":
             self.intervals["dgrules"] = 60
