@@ -175,8 +175,8 @@ def test_units_totals_and_a_closing_midnight_are_left_out(site):
     write(site, [*YEAR, YEAR[-1] + HOUR], header="Unit,kW\ntime,kw\n,(mean)", footer=["Total,1e9"])
     values, said = read(site)
     assert values == HOURS
-    assert "load.csv:8764: warning: The time '2024-01-01 00:00:00' is the first of 1 rows beyond a year" in said
-    assert "load.csv:8765: warning: The last 1 rows have no time" in said
+    assert "load.csv:8764: warning: The time '2024-01-01 00:00:00' begins 1 row beyond a year" in said
+    assert "load.csv:8765: warning: The table ends with 1 row without a time" in said
 
 
 def test_day_and_month_are_never_guessed(site):

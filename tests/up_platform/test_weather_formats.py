@@ -85,7 +85,7 @@ def test_tmy3_missing_code_is_bridged(save):
     lines[20] = ",".join([*cells[:31], "-9900", *cells[32:]])
     _, (air,), said = read(save(lines), AIR)
     assert air[18] == approx((air[17] + air[19]) / 2)
-    assert "w.csv:21: warning: DryBulbTemperature is missing in 1 rows" in said
+    assert "w.csv:21: warning: DryBulbTemperature is missing in 1 row," in said
 
 
 def sam(year, times, zone=-5):
@@ -197,3 +197,30 @@ def test_only_sunlight_needs_a_site_and_only_buildings_do_without_wind(site, sav
     assert any("a steady 3.5 m/s" in str(warning) for warning in site.load().warnings)
     site.add("WindTurbine", "W", Diameter=1, Efficiency=0.3).link("W", "A")
     assert "Add one, titled 'Wind speed (m/s)'" in site.errors()[0].message
+
+
+@pytest.mark.parametrize(
+    ("above", "titles", "stamp", "below"),
+    [
+        (
+            "Latitude (decimal degrees): 36.1\nLongitude (decimal degrees): -79.95\nElevation (m): 273\nmonth,year\n1,2007",
+            "time(UTC),T2m,G(h),WD10m,WS10m",
+            "%Y%m%d:%H%M",
+            ["", "T2m: 2-m air temperature (degree Celsius)", "PVGIS (c) European Union, 2001-2023"],
+        ),
+        (
+            "latitude,longitude,elevation,utc_offset_seconds,timezone\n36.1,-79.95,273,0,GMT\n",
+            "time,temperature_2m (\xb0C),shortwave_radiation (W/m\xb2),wind_direction_10m (\xb0),wind_speed_10m (m/s)",
+            "%Y-%m-%dT%H:%M",
+            [],
+        ),
+    ],
+    ids=["PVGIS", "Open-Meteo"],
+)
+def test_downloads_in_utc(save, year, above, titles, stamp, below):
+    table = year[["temp_air", "ghi", "dni", "wind_speed"]].shift(freq=5 * HOUR)
+    path = save([above, titles, *table.to_csv(header=False, date_format=stamp).splitlines(), *below])
+    assert "Give TimeZone under Simulation" in read(path, AIR, given={})[2]
+    site, columns, _ = read(path, AIR, TOTAL, WIND, given={"TimeZone": -5})
+    assert site == Site(36.1, -79.95, -5, 273)
+    same(columns, [year.temp_air, year.ghi, year.wind_speed])

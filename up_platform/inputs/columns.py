@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.spelling import read_moment
 from up_platform.inputs.stamps import Stamps, read_stamps
 from up_platform.inputs.table import TOP_ROWS, DataFile, Table, cell_at, is_number, title_key
 from up_platform.inputs.text import ColumnError, DataError, Row
@@ -49,7 +48,7 @@ class Body:
     def index(self, column: str) -> int:
         line = self.table.rows[max(self.first - 1, 0)][0]
         if column:
-            found = [n for n, title in enumerate(self.titles) if title_key(title) == title_key(column)]
+            found = [n for row, n in self.table.titles[title_key(column)] if row == self.first - 1]
             if len(found) > 1:
                 raise ColumnError(line, f"finds two columns named {quoted(column)}. Rename one.", found[1])
             return found[0]
@@ -67,21 +66,21 @@ class Body:
         return bool(re.search(r"(?<![a-z/])kwh(?![a-z/])", cell_at(self.titles, index).casefold()))
 
 
-def _is_data(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
-    return any(map(is_number, filled)) and all(is_number(cell) or read_moment(cell) for cell in filled)
-
-
 def _first_row(table: Table, column: str) -> int | None:
     """The first row below the header that has this column."""
-    top = [cells for _, cells in table.rows[:TOP_ROWS]]
     if not column:
-        return next((n for n, cells in enumerate(top) if _is_data(cells)), 1 if top else None)
-    key = title_key(column)
-    found = [n + 1 for n, cells in enumerate(top) if key in map(title_key, cells)]
+        return next(iter(table.data_rows), 1 if table.rows else None)
+    if not (found := [row + 1 for row, _ in table.titles.get(title_key(column), ())]):
+        return None
     # Lines above the header may name it too, and a title such as 101 may come again as a value.
-    data = next((n for n in range(found[0], len(top)) if _is_data(top[n])), len(top)) if found else 0
-    return max((n for n in found if n <= data), default=None)
+    data = next((row for row in table.data_rows if row >= found[0]), TOP_ROWS)
+    return max(row for row in found if row <= data)
+
+
+def _has_numbers(body: Body, column: str) -> bool:
+    indices = [n for row, n in body.table.titles.get(title_key(column), ()) if column and row == body.first - 1]
+    below = body.table.rows[body.first : body.first + 3]
+    return any(is_number(cells[n]) for _, cells in below for n in indices or range(len(cells)) if n < len(cells))
 
 
 def find_body(file: DataFile, sheet: str, column: str) -> Body:
@@ -93,7 +92,7 @@ def find_body(file: DataFile, sheet: str, column: str) -> Body:
     found = [Body(table, first) for table in tables if (first := _first_row(table, column)) is not None]
     if len(found) > 1:
         # A sheet that only mentions the column has no numbers below it.
-        found = [b for b in found if any(_is_data(cells) for _, cells in b.table.rows[b.first : b.first + 3])] or found
+        found = [body for body in found if _has_numbers(body, column)] or found
     if len(found) > 1:
         sheets = listing(quoted(body.table.sheet) for body in found)
         raise ColumnError(None, f"could be in the sheets {sheets}. Name one as Sheet.")

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from up_platform.inputs.resample import Floats
+from up_platform.inputs.spelling import read_moment
 from up_platform.inputs.text import ColumnError, DataError, Row, decode, find_delimiter, split_rows, to_number
 from up_schema.diagnostics import Location, quoted
 from up_schema.values import clean, format_number
@@ -54,6 +55,14 @@ def _with_mark(cell: str, mark: str) -> float | None:
     return to_number(cell.replace(mark, "."))
 
 
+def _number(cell: str, marks: dict[str, str]) -> float | None:
+    if isinstance(cell, _Stored) or not _EITHER.fullmatch(cell.strip()):
+        number = _with_mark(cell, ".")
+        return _with_mark(cell, ",") if number is None else number
+    mark = marks.get(cell.strip()[-4])
+    return _with_mark(cell, mark) if mark else None
+
+
 def is_number(cell: str) -> bool:
     return any(_with_mark(cell, mark) is not None for mark in ".,")
 
@@ -82,26 +91,44 @@ class Table:
         return Location(self.file, line, self.sheet, get_column_letter(column + 1))
 
     @cached_property
-    def _usual_marks(self) -> set[str]:
-        shown = _marks_shown(cell for _, cells in self.rows[-TOP_ROWS:] for cell in cells)
-        return shown or ({",", ";"} if self.delimiter == ";" else set())
+    def titles(self) -> dict[str, list[tuple[int, int]]]:
+        """For each `title_key` in the top rows, the rows and columns that have it."""
+        places: dict[str, list[tuple[int, int]]] = {}
+        for row, (_, cells) in enumerate(self.rows[:TOP_ROWS]):
+            for column, cell in enumerate(cells):
+                places.setdefault(title_key(cell), []).append((row, column))
+        return places
 
-    def _number(self, cell: str, marks: set[str]) -> float | None:
-        if isinstance(cell, _Stored) or not _EITHER.fullmatch(cell.strip()):
-            number = _with_mark(cell, ".")
-            return _with_mark(cell, ",") if number is None else number
-        if len(marks) == 1:
-            return _with_mark(cell, *marks)
-        # Semicolons alone show that a comma is decimal, but not that a point is not.
-        return _with_mark(cell, "," if "," in cell else ".") if ";" in marks or "." in cell else None
+    @cached_property
+    def data_rows(self) -> list[int]:
+        """Those of the top rows that hold numbers, and nothing else but times."""
+        filled = ([cell for cell in cells if cell.strip()] for _, cells in self.rows[:TOP_ROWS])
+        return [
+            n
+            for n, cells in enumerate(filled)
+            if any(map(is_number, cells)) and all(is_number(cell) or read_moment(cell) for cell in cells)
+        ]
+
+    @cached_property
+    def _usual_marks(self) -> set[str]:
+        return _marks_shown(cell for _, cells in self.rows[-TOP_ROWS:] for cell in cells)
+
+    def _decimal_marks(self, texts: list[str]) -> dict[str, str]:
+        """For cells such as 1,234 and 1.234: from the mark that they hold to the decimal one, where that is sure."""
+        if len(shown := _marks_shown(texts) or self._usual_marks) == 1:
+            return dict.fromkeys(".,", min(shown))
+        # Beside 987, they look like thousands.
+        if not shown and self.delimiter != "," and any(re.fullmatch("[0-9]{3}", text.strip()) for text in texts):
+            return {}
+        return {".": ".", ",": ","} if self.delimiter == ";" else {".": "."}
 
     def numbers(self, rows: list[Row], index: int, blanks: bool = False) -> Floats:
         """A column; NaN for blank cells, if they are allowed."""
         texts = [cells[index] if index < len(cells) else "" for _, cells in rows]
         numbers = [to_number(text) for text in texts]
         if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, texts))):
-            marks = _marks_shown(texts) or self._usual_marks
-            numbers = [self._number(text, marks) for text in texts]
+            marks = self._decimal_marks(texts)
+            numbers = [_number(text, marks) for text in texts]
         faults = [n for n, x in enumerate(numbers) if x is None and not (blanks and texts[n].strip().lower() in _BLANK)]
         if not faults:
             return np.array(numbers, dtype=float)
@@ -112,7 +139,7 @@ class Table:
         more = f", the first of {len(faults)} such rows" if len(faults) > 1 else ""
         remedy = "Give a number, like 1234.5."
         if _EITHER.fullmatch(text.strip()):
-            remedy = "Its comma may mark decimals or thousands. Write it like 1234.5."
+            remedy = "That may mark decimals or thousands. Write it like 1234 or 1.2340."
         raise ColumnError(line, f"{problem} in row {faults[0] + 1} of {len(rows)}{more}. {remedy}", index)
 
 

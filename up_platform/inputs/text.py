@@ -59,6 +59,10 @@ def find_delimiter(text: str) -> str:
     return marks[0] if marks else ","
 
 
+def rows_text(count: int) -> str:
+    return "1 row" if count == 1 else f"{count} rows"
+
+
 def to_number(cell: str) -> float | None:
     cell = cell.strip()
     return float(cell) if _NUMBER.fullmatch(cell) else None

@@ -9,6 +9,7 @@ from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats
 from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.summer_time import minutes_ahead
 from up_platform.inputs.table import Table
+from up_platform.inputs.text import rows_text
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, WEEKDAYS, Calendar, Integers
 from up_schema.diagnostics import Findings, Location
 
@@ -101,7 +102,7 @@ class Placer:
         self.ends = not inside and (self._look_like_ends(clock, shift) if stamps.mark is None else stamps.mark == "end")
         self.timeline = self._place(clock - self._step * self.ends, shift)
         if stamps.footer:
-            message = f"The last {len(stamps.footer)} rows have no time and are left out."
+            message = f"The table ends with {rows_text(len(stamps.footer))} without a time, left out."
             findings.warn(table.at(stamps.footer[0][0], stamps.columns[0]), message)
 
     def at(self, row: int = 0) -> Location:
@@ -176,7 +177,7 @@ class Placer:
                 more = f", the first of {len(found)} repeats" if len(found) > 1 else ""
                 self._findings.error(self.at(row), f"{time} repeats {where}{more}. Keep one row for each time.")
             elif len(found) * self._step <= DAY_MIN and dated[found].min() > dated[kept].max():
-                message = f"{time} is the first of {len(found)} rows beyond a year, which are left out."
+                message = f"{time} begins {rows_text(len(found))} beyond a year, left out."
                 self._findings.warn(self.at(row), message)
             else:
                 message = f"{time} falls in the calendar where {where} does, as do {len(found) - 1} more rows."

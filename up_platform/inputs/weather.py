@@ -10,7 +10,7 @@ import numpy as np
 from up_platform.inputs.resample import Floats, resample
 from up_platform.inputs.sunlight import Sun, lag_min
 from up_platform.inputs.table import DataFile
-from up_platform.inputs.text import DataError
+from up_platform.inputs.text import DataError, rows_text
 from up_platform.inputs.timeline import spans
 from up_platform.inputs.weather_csv import find_weather, read_named
 from up_platform.inputs.weather_formats import read_typical_year
@@ -116,9 +116,8 @@ class Weather:
         row = next((row for row in rows[slot::-1] if row >= 0), 0)
         return self._table.table.at(self._table.rows[row][0], column.index)
 
-    def _count(self, marked: np.ndarray) -> int:
-        """In rows."""
-        return math.ceil(int(marked.sum()) * self._timeline.slot_min / self._timeline.step_min)
+    def _rows(self, marked: np.ndarray) -> str:
+        return rows_text(math.ceil(marked.sum() * self._timeline.slot_min / self._timeline.step_min))
 
     def _absent(self, name: str) -> str:
         return f"is needed, but no column holds it. Add one, titled {self._table.titles[name]}."
@@ -131,14 +130,14 @@ class Weather:
             findings.error(self._table.table.at(problem.line, problem.column), f"{name} {problem}")
             return np.zeros(self._sun.slots)
         if name in SUNLIGHT and (dark := (values < 0) & (values >= _NIGHT_OFFSET_W_M2)).any():
-            message = f"{name} is just below 0 in {self._count(dark)} rows, first here, and is taken as 0."
+            message = f"{name} is just below 0 in {self._rows(dark)}, first here, and is taken as 0."
             findings.warn(self._place(name, int(dark.argmax())), message)
             values[dark] = 0
         if (outside := (values < sensor.low) | (values > sensor.high)).any():
             findings.error(
                 self._place(name, int(outside.argmax())),
-                f"{name} is {values[outside][0]:g} {sensor.unit}, the first of {self._count(outside)} values that are "
-                f"not physical. Keep it from {sensor.low:g} to {sensor.high:g}.",
+                f"{name} is {values[outside][0]:g} {sensor.unit}, and is not physical in {self._rows(outside)}. "
+                f"Keep it from {sensor.low:g} to {sensor.high:g}.",
             )
         elif name == HUMIDITY and 0 < np.nan_to_num(values).max() <= 1.1:
             findings.error(self._place(name, 0), f"{name} is never above 1.1. Give it in percent, not as a share.")
@@ -195,7 +194,7 @@ class Weather:
         # Nights alone are no ground for a column.
         if findings.failed or not filled.any() or (name == TOTAL and missing.all() and not found[filled].any()):
             return values
-        where = "" if missing.all() else f" in {self._count(filled)} rows, first here"
+        where = "" if missing.all() else f" in {self._rows(filled)}, first here"
         findings.warn(self._place(name, int(filled.argmax())), f"{name} is missing{where}, and is found {source}.")
         return np.where(missing, found.clip(WEATHER[name].low, WEATHER[name].high), values)
 
@@ -214,7 +213,7 @@ class Weather:
                 f"{LONGEST_BRIDGE_H} hours are bridged.",
             )
             return values
-        message = f"{name} is missing in {self._count(missing)} rows, first here, and is interpolated."
+        message = f"{name} is missing in {self._rows(missing)}, first here, and is interpolated."
         findings.warn(self._place(name, gaps[0, 0]), message)
         return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
 

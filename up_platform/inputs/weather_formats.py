@@ -54,6 +54,8 @@ _TMY2_COLUMNS = {
     DIFFUSE: (28, 32, 1),
     WIND: (94, 97, 0.1),
 }
+# Its first line ends with numbers, unlike a header whose first title is Location.
+_EPW_HEADER = re.compile(r'(?i)(^|[\r\n])[" ]*location[" ]*([,;\t][^,;\t\r\n]*){4}[^\r\n]*[,;\t][" ]*[+-]?[0-9]')
 _TMY2_HEADER = re.compile(
     r"\s*\d+ [^\r\n]*? ([+-]?\d+) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +(-?\d+)[ \t]*[\r\n]"
 )
@@ -64,9 +66,9 @@ def read_typical_year(path: Path, data: bytes, notes: Findings) -> WeatherTable 
     text = decode(data)
     if header := _TMY2_HEADER.match(text[:400]):
         return _tmy2(path, text, header, notes)
-    if is_epw := bool(re.search(r"(?im)^\W*location\W", text[:400]) and re.search(r"(?im)^\W*data periods", text)):
+    if is_epw := bool(_EPW_HEADER.search(text[:400])):
         # Comments may hold a stray quotation mark, and no cell that is read needs one.
-        text = re.sub(r"(?im)^\W*comments.*", "", text)
+        text = text.replace('"', "")
     elif not re.search(r"(?i)date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr ", text[:2000]):
         return None
     delimiter = find_delimiter(text)
@@ -112,7 +114,7 @@ def _timeline(table: Table, rows: list[Row], clock: list[tuple[int, ...]], notes
 
 
 def _epw(table: Table, notes: Findings) -> WeatherTable:
-    line, cells = table.rows[min(_first(table, lambda cell: "location" in cell), len(table.rows) - 1)]
+    line, cells = table.rows[min(_first(table, lambda cell: cell == "location"), len(table.rows) - 1)]
     site, rows = _site(line, _last_four(cells)), table.rows[_first(table, str.isdecimal) :]
     timeline = _timeline(table, rows, [_stamp(line, cells[1:4]) for line, cells in rows], notes)
     return WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {})
