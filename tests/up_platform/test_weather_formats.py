@@ -140,6 +140,15 @@ def test_plain_table_with_units_and_its_site_above(save, year):
     same(columns, [year.temp_air, year.wind_speed, year.ghi])
 
 
+@pytest.mark.parametrize("stamp", ["%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M%z"])
+def test_plain_table_in_daylight_saving_time(save, year, stamp):
+    table = year.tz_localize("Etc/GMT+5").tz_convert("America/New_York")
+    site, columns, said = read(save(table, "Time zone: -5\n", date_format=stamp), AIR, given={})
+    same(columns, [year.temp_air])
+    assert site.utc_offset_h == -5
+    assert "moved to standard time" in said
+
+
 def test_plain_table_in_a_sheet_without_stamps(tmp_path):
     workbook = openpyxl.Workbook()
     for row in [["Temperature", "RH"], *([hour % 24, 500 if hour == 5 else 50] for hour in range(8760))]:
@@ -203,7 +212,8 @@ def test_only_sunlight_needs_a_site_and_only_buildings_do_without_wind(site, sav
     ("above", "titles", "stamp", "below"),
     [
         (
-            "Latitude (decimal degrees): 36.1\nLongitude (decimal degrees): -79.95\nElevation (m): 273\nmonth,year\n1,2007",
+            "Latitude (decimal degrees): 36.1\nLongitude (decimal degrees): -79.95\nElevation (m): 273\n"
+            "month,year\n1,2007",
             "time(UTC),T2m,G(h),WD10m,WS10m",
             "%Y%m%d:%H%M",
             ["", "T2m: 2-m air temperature (degree Celsius)", "PVGIS (c) European Union, 2001-2023"],

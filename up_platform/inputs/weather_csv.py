@@ -110,30 +110,37 @@ def _columns(body: Body, stamps: Stamps | None, step_min: int) -> dict[str, Colu
 def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     """`given` fills in what the file does not say of its site."""
     stated, stamps = _stated_site(body), body.stamps
-    if stamps and stamps.utc_offsets_min is None and "TimeZone" in stated:
-        stamps = replace(stamps, utc_offsets_min=np.full(len(stamps.rows), round(60 * stated["TimeZone"])))
-    site = _site(stated, given, stamps)
+    known = {"Elevation": 0.0, **given, **stated}
+    if stamps:
+        stamps, zone_h = _with_zone(stamps, stated, given.get("TimeZone"), known.get("Longitude", math.nan))
+        if zone_h is not None:
+            known["TimeZone"] = zone_h
+        elif stamps.utc_offsets_min is not None:
+            known["TimeZone"] = stamps.utc_offsets_min.min() / 60
+    site = Site(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
     if stamps is None:
         timeline = _in_order(body, notes)
-        return WeatherTable(
-            body.table, site, body.rows, timeline, _columns(body, None, timeline.step_min), USUAL_TITLES
-        )
-    # Near Greenwich, a file that states UTC is believed. Elsewhere the placer asks for the site's own time.
-    is_known = (
-        "TimeZone" in given or "LocalTimeZone" in stated or ("TimeZone" in stated and abs(site.longitude_deg) < 8)
-    )
-    placer = Placer(body.table, stamps, site.utc_offset_h if is_known else None, notes)
+        columns = _columns(body, None, timeline.step_min)
+        return WeatherTable(body.table, site, body.rows, timeline, columns, USUAL_TITLES)
+    placer = Placer(body.table, stamps, zone_h, notes)
     columns = _columns(body, stamps, placer.timeline.step_min)
     table = WeatherTable(body.table, site, stamps.rows, placer.timeline, columns, USUAL_TITLES)
     _check_length(table)
     return _by_the_sun(table, placer, notes) if placer.mark_is_assumed else table
 
 
-def _site(stated: Mapping[str, float], given: Mapping[str, float], stamps: Stamps | None) -> Site:
-    known = {"Elevation": 0.0, **given, **stated}
-    if stamps and stamps.utc_offsets_min is not None:
-        known["TimeZone"] = stated.get("LocalTimeZone", given.get("TimeZone", stamps.utc_offsets_min.min() / 60))
-    return Site(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
+def _with_zone(
+    stamps: Stamps, stated: Mapping[str, float], given_h: float | None, longitude_deg: float
+) -> tuple[Stamps, float | None]:
+    """The stamps, with offsets if their clock is not the site's, and the site's time zone if it is known."""
+    clock_h = stated.get("TimeZone")
+    zone_h = stated.get("LocalTimeZone", given_h)
+    # Far from Greenwich, UTC is the clock of a download and not of the site.
+    if zone_h is None and (clock_h or abs(longitude_deg) < 8):
+        zone_h = clock_h
+    if stamps.utc_offsets_min is None and clock_h is not None and clock_h != zone_h:
+        stamps = replace(stamps, utc_offsets_min=np.full(len(stamps.rows), round(60 * clock_h)))
+    return stamps, zone_h
 
 
 def _in_order(body: Body, notes: Findings) -> Timeline:
