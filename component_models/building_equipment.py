@@ -25,7 +25,7 @@ SENSORS = {
 PORTS = {"SupplyDomesticHotWater": "solar_heat_kwh"}
 FIELDS = f"""
     fuel_per_heating fuel_per_cooling fuel_per_dhw heats_with_gas dhw_with_gas
-    appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh {" ".join(SENSORS.values())}
+    appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh resistance_heat_kwh {" ".join(SENSORS.values())}
 """
 
 
@@ -45,10 +45,11 @@ def prepare(p: Parameters) -> Prepared:
 
 def deliver(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        heating = b.heating_need_kwh[i] * b.fuel_per_heating[i]
+        fired = (b.heating_need_kwh[i] - b.resistance_heat_kwh[i]) * b.fuel_per_heating[i]
+        heating = fired + b.resistance_heat_kwh[i]
         cooling = b.cooling_need_kwh[i] * b.fuel_per_cooling[i]
         dhw = (b.dhw_need_kwh[i] - b.solar_heat_kwh[i]) * b.fuel_per_dhw[i]
-        heating_gas, dhw_gas = heating * b.heats_with_gas[i], dhw * b.dhw_with_gas[i]
+        heating_gas, dhw_gas = fired * b.heats_with_gas[i], dhw * b.dhw_with_gas[i]
         always_electric = cooling + b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i]
         b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
         b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]

@@ -1,7 +1,7 @@
 """A building's walls, windows and roof: their conductances, and the sunlight that they let in.
 
-Follows ISO 13790:2008 clauses 8 and 11. Overhangs and fins are endless along the wall and stand at the window's
-edge; their angle is seen from the middle of the window, from the wall's plane.
+Follows ISO 13790:2008 clauses 8 and 11. Overhangs and fins are endless along the wall, and fins stand at the
+window's edge. Their angle is seen from the middle of the window, from the wall's plane.
 """
 
 import math
@@ -11,24 +11,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper
-from component_models.sky import FACADE_AZIMUTH_DEG
+from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG
 
-# The constants of clause 11.4: outside surface resistance, air less sky temperature, long-wave coefficient per
-# emissivity, and the correction of a window's gain for sunlight that does not strike it squarely.
+# Of an outside surface, by ISO 6946.
 SURFACE_RESISTANCE_M2K_W = 0.04
-SKY_DEPRESSION_K = 11.0
-RADIATION_W_M2K = 5.0
-OBLIQUE_GAIN = 0.9
+# Blinds close above this light on their wall, as in annex G.
+BLINDS_DRAWN_W_M2 = 300.0
 
 WINDOWS = [f"{facade}_Construction{n}" for facade in FACADE_AZIMUTH_DEG for n in (1, 2)]
 _FACADE_COUNT, _WINDOW_COUNT = len(FACADE_AZIMUTH_DEG), len(WINDOWS)
 _SHADES = {"WindowOverhangAngle": "overhang_deg", "WindowFinAngle": "fin_deg"}
 
-FIELDS = "roof_aperture_m2 sky_loss_w solar_w"
-_BY_WINDOW = (
-    "aperture_m2 overhang_deg fin_deg aimed_overhang_deg aimed_fin_deg overhang_reach fin_reach sky_view ground_view"
-)
-ROWS = {"wall_aperture_m2": _FACADE_COUNT, **dict.fromkeys(_BY_WINDOW.split(), _WINDOW_COUNT)}
+FIELDS = "roof_aperture_m2 overhang_gap opaque_sun_w window_sun_w"
+_BY_WINDOW = "overhang_deg fin_deg aimed_overhang_deg aimed_fin_deg overhang_reach fin_reach sky_view ground_view"
+ROWS = {
+    "wall_aperture_m2": _FACADE_COUNT,
+    # With the blinds open, then with them drawn.
+    "aperture_m2": 2 * _WINDOW_COUNT,
+    **dict.fromkeys(_BY_WINDOW.split(), _WINDOW_COUNT),
+}
 # Whether any unit of the tile has this wall or window; one flag a row.
 FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT}
 INPUTS: dict[str, Field] = {
@@ -42,6 +43,9 @@ class Envelope:
 
     gross_wall_m2: Array
     window_m2: Array
+    wall_m2: Array
+    roof_m2: Array
+    ground_m2: Array
     wall_w_k: Array
     window_w_k: Array
     roof_w_k: Array
@@ -67,13 +71,18 @@ def measure(p: Parameters) -> Envelope:
     added_m2k_w = p["WallInsulationThickness"] / 100 / p["InsulationConductivity"]
     wall_w_m2k = p["WallUValue"] / (1 + p["WallUValue"] * added_m2k_w)
     footprint_m2 = p["RoofToFloorRatio"] * p["FloorArea"]
+    opaque_m2 = np.maximum(walls - windows[0::2] - windows[1::2], 0.0)
+    roof_m2, ground_m2 = given_or(p["RoofArea"], footprint_m2), given_or(p["GroundFloorArea"], footprint_m2)
     return Envelope(
         walls,
         windows,
-        np.maximum(walls - windows[0::2] - windows[1::2], 0.0) * wall_w_m2k,
+        opaque_m2,
+        roof_m2,
+        ground_m2,
+        opaque_m2 * wall_w_m2k,
         windows * _by_construction(p, "WindowUValue"),
-        given_or(p["RoofArea"], footprint_m2) * p["RoofUValue"],
-        given_or(p["GroundFloorArea"], footprint_m2) * p["GroundFloorUValue"],
+        roof_m2 * p["RoofUValue"],
+        ground_m2 * p["GroundFloorUValue"],
     )
 
 
@@ -87,15 +96,16 @@ def faults(envelope: Envelope) -> Iterator[Fault]:
         )
 
 
+def window_aperture_m2(p: Parameters, envelope: Envelope) -> Array:
+    return np.asarray(_by_construction(p, "WindowSHGC") * envelope.window_m2)
+
+
 def prepare(p: Parameters, envelope: Envelope) -> Prepared:
-    # A wall sees half the sky, a roof all of it.
-    vertical_w_k = envelope.wall_w_k.sum(axis=0) + envelope.window_w_k.sum(axis=0)
-    radiating_w_k = 0.5 * vertical_w_k * p["WallEmissivity"] + envelope.roof_w_k * p["RoofEmissivity"]
+    """A model adds `roof_aperture_m2` and `wall_aperture_m2`, which turn light on these into `opaque_sun_w`."""
+    aperture_m2 = window_aperture_m2(p, envelope)
     return {
-        "roof_aperture_m2": p["RoofAbsorptance"] * SURFACE_RESISTANCE_M2K_W * envelope.roof_w_k,
-        "wall_aperture_m2": p["WallAbsorptance"] * SURFACE_RESISTANCE_M2K_W * envelope.wall_w_k,
-        "aperture_m2": OBLIQUE_GAIN * _by_construction(p, "WindowSHGC") * envelope.window_m2,
-        "sky_loss_w": SURFACE_RESISTANCE_M2K_W * RADIATION_W_M2K * SKY_DEPRESSION_K * radiating_w_k,
+        "aperture_m2": np.concatenate([aperture_m2, aperture_m2 * p["BlindFactor"]]),
+        "overhang_gap": p["WindowOverhangGap"],
         "aimed_overhang_deg": math.nan,
         **{
             field: np.array([given_or(p[f"{shade}_{window}"], p[shade]) for window in WINDOWS])
@@ -113,34 +123,44 @@ def survey(b: Tile, lanes: int) -> None:
             b.has_window[window] += b.aperture_m2[window, i] > 0
 
 
+@helper
+def _open_view(reach: float, gap: float) -> float:
+    """The share of a window's view to one side that an endless shade leaves, by Hottel's crossed strings."""
+    return math.hypot(reach, gap + 1.0) - math.hypot(reach, gap)
+
+
 def aim(b: Tile, sky: Sky, lanes: int) -> None:
     for w in range(_WINDOW_COUNT):
         for i in range(lanes if b.has_window[w] else 0):
             if b.overhang_deg[w, i] != b.aimed_overhang_deg[w, i] or b.fin_deg[w, i] != b.aimed_fin_deg[w, i]:
                 b.aimed_overhang_deg[w, i], b.aimed_fin_deg[w, i] = b.overhang_deg[w, i], b.fin_deg[w, i]
-                overhang, fin = math.radians(b.overhang_deg[w, i]), math.radians(b.fin_deg[w, i])
                 # Depth over the window's height or width.
-                b.overhang_reach[w, i], b.fin_reach[w, i] = 0.5 * math.tan(overhang), 0.5 * math.tan(fin)
-                b.ground_view[w, i] = math.cos(fin)
-                b.sky_view[w, i] = math.cos(fin) * (1.0 - math.sin(overhang))
+                b.overhang_reach[w, i] = (0.5 + b.overhang_gap[i]) * math.tan(math.radians(b.overhang_deg[w, i]))
+                b.fin_reach[w, i] = 0.5 * math.tan(math.radians(b.fin_deg[w, i]))
+                b.ground_view[w, i] = _open_view(b.fin_reach[w, i], 0.0)
+                b.sky_view[w, i] = b.ground_view[w, i] * _open_view(b.overhang_reach[w, i], b.overhang_gap[i])
 
 
 @helper
 def gather_sunlight(b: Tile, sky: Sky, lanes: int) -> None:
-    """Set `solar_w`: gains through roof, walls and windows, less the extra radiation to the sky."""
+    """Set `opaque_sun_w` and `window_sun_w`."""
     roof, ground = sky.roof_w_m2, 0.5 * sky.reflected_w_m2
     for i in range(lanes):
-        b.solar_w[i] = b.roof_aperture_m2[i] * roof - b.sky_loss_w[i]
+        b.opaque_sun_w[i], b.window_sun_w[i] = b.roof_aperture_m2[i] * roof, 0.0
     for facade in range(_FACADE_COUNT):
         direct, diffuse = sky.facade_direct_w_m2[facade], sky.facade_diffuse_w_m2[facade]
         tan_profile, tan_side = sky.facade_tan_profile[facade], sky.facade_tan_side[facade]
-        if direct + diffuse + ground == 0.0:
+        total = direct + diffuse + ground
+        if total == 0.0:
             continue
         for i in range(lanes if b.has_wall[facade] else 0):
-            b.solar_w[i] += b.wall_aperture_m2[facade, i] * (direct + diffuse + ground)
+            b.opaque_sun_w[i] += b.wall_aperture_m2[facade, i] * total
+        beam = direct * sky.facade_glass_factor[facade]
+        skylight, reflected = diffuse * DIFFUSE_GLASS_FACTOR, ground * DIFFUSE_GLASS_FACTOR
+        drawn = _WINDOW_COUNT if total > BLINDS_DRAWN_W_M2 else 0
         for w in range(2 * facade, 2 * facade + 2):
             for i in range(lanes if b.has_window[w] else 0):
-                sunlit = max(1.0 - b.overhang_reach[w, i] * tan_profile, 0.0)
+                sunlit = min(max(1.0 + b.overhang_gap[i] - b.overhang_reach[w, i] * tan_profile, 0.0), 1.0)
                 sunlit *= max(1.0 - b.fin_reach[w, i] * tan_side, 0.0)
-                light = direct * sunlit + diffuse * b.sky_view[w, i] + ground * b.ground_view[w, i]
-                b.solar_w[i] += b.aperture_m2[w, i] * light
+                light = beam * sunlit + skylight * b.sky_view[w, i] + reflected * b.ground_view[w, i]
+                b.window_sun_w[i] += b.aperture_m2[w + drawn, i] * light

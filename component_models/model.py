@@ -22,6 +22,7 @@ Array = NDArray[Any]
 Tile = Any
 Sky = Any
 # For each parameter's name, a value per unit: NaN where a number is absent or is a series, text for a choice.
+# Under the name with `Mean` added, a series of numbers has its mean.
 Parameters = Mapping[str, Array]
 # For each field's name, its value: one for all, one per unit, or a row of these per row of the field.
 Prepared = dict[str, Array | float]

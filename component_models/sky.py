@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from component_models import air
 from component_models.model import Array, Sky, helper
 
 FACADE_AZIMUTH_DEG = {
@@ -11,14 +12,19 @@ FACADE_AZIMUTH_DEG = {
     "North": 0, "Northwest": 315, "West": 270, "Southwest": 225,
 }  # fmt: skip
 
+# An economiser stays shut above this enthalpy of outdoor air, as in the DOE reference buildings.
+ECONOMISER_LIMIT_KJ_KG = 64.0
+# Assumed at all hours, in tenths, as the weather readers take no cloud cover.
+OPAQUE_SKY_COVER = 5.0
+
 _SCALARS = """
     step_h grid_connected
-    dry_bulb_c day_mean_c wind_m_s pressure_pa
-    sun_east sun_north sun_up
+    dry_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
+    sun_east sun_north sun_up dark
     beam_w_m2 circumsolar_w_m2 isotropic_w_m2 horizon_w_m2 ashrae_diffuse_w_m2 reflected_w_m2
     roof_w_m2
 """
-_BY_FACADE = ("direct_w_m2", "diffuse_w_m2", "tan_profile", "tan_side")
+_BY_FACADE = ("direct_w_m2", "diffuse_w_m2", "tan_profile", "tan_side", "glass_factor")
 SKY = np.dtype(
     [
         *((name, "f8") for name in _SCALARS.split()),
@@ -58,6 +64,41 @@ def plane_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) ->
     return beam + skylight_w_m2(sky, ahead, sin_tilt, cos_tilt) + sky.reflected_w_m2 * 0.5 * (1.0 - cos_tilt)
 
 
+def glass_factor(cosine: Array | float) -> Array:
+    """What two clear panes pass at this cosine of incidence, over what they pass squarely.
+
+    By Fresnel's equations for each polarisation and Bouguer's law, with a refractive index of 1.526 and 9% absorbed
+    in each pane.
+    """
+
+    def passed(outside: Array | float) -> Array:
+        inside = np.sqrt(1 - (1 - outside**2) / 1.526**2)
+        reflected = [((a - b) / (a + b)) ** 2 for a, b in ((outside, 1.526 * inside), (1.526 * outside, inside))]
+        return np.asarray(sum((1 - r) / (1 + 3 * r) for r in reflected) * 0.91 ** (2 / inside))
+
+    return np.asarray(passed(cosine) / passed(1.0))
+
+
+# The mean over an evenly bright half space, in which the squared cosine is evenly spread.
+DIFFUSE_GLASS_FACTOR = float(glass_factor(np.sqrt((np.arange(1000) + 0.5) / 1000)).mean())
+
+
+def soil_c(daily_c: Array) -> Array:
+    """Undisturbed soil about 2 m down, by day: assumed to follow half of the air's yearly swing, a month late."""
+    past_c = np.convolve(np.concatenate([daily_c[-59:], daily_c]), np.full(60, 1 / 60), mode="valid")
+    return np.asarray(0.5 * (past_c + daily_c.mean()))
+
+
+def moisten(table: Array, relative: Array, pressure_pa: float) -> None:
+    """Fill in what follows from humidity. The sky's temperature is that of Clark and Allen, the thesis's eq. 16."""
+    air_c, n = table["dry_bulb_c"], OPAQUE_SKY_COVER
+    water_g_kg = air.humidity_g_kg(air_c, relative, pressure_pa)
+    table["moisture_k"] = air.KELVIN_PER_G_KG * water_g_kg
+    table["air_is_dry"] = air.enthalpy_kj_kg(air_c, water_g_kg) < ECONOMISER_LIMIT_KJ_KG
+    clear = 0.787 + 0.764 * np.log((air.dew_point_c(air_c, relative) + 273.15) / 273)
+    table["sky_c"] = (clear * (1 + 0.0224 * n - 0.0035 * n**2 + 0.00028 * n**3)) ** 0.25 * (air_c + 273.15) - 273.15
+
+
 def light_envelope(table: Array) -> None:
     """Fill in the roof and the eight facades, which all buildings share, from the sun and the sky's terms."""
     sky = table.view(np.recarray)
@@ -70,5 +111,6 @@ def light_envelope(table: Array) -> None:
         circumsolar = np.minimum(sky.circumsolar_w_m2 * np.maximum(ahead, 0.0), skylight)
         sky.facade_direct_w_m2[:, facade] = sky.beam_w_m2 * np.maximum(ahead, 0.0) + circumsolar
         sky.facade_diffuse_w_m2[:, facade] = skylight - circumsolar
+        sky.facade_glass_factor[:, facade] = glass_factor(np.maximum(ahead, 0.0))
         sky.facade_tan_profile[:, facade] = np.maximum(sky.sun_up, 0.0) / np.maximum(ahead, 1e-9)
         sky.facade_tan_side[:, facade] = np.abs(aside) / np.maximum(ahead, 1e-9)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 HOURS_PER_YEAR = 8760
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
-PATTERN_LENGTHS = (12, 24, 48, 72)
+# Months; the hours of one, two or three kinds of day; and those hours for each month in turn.
+PATTERN_LENGTHS = (12, 24, 48, 72, 12 * 24, 12 * 48, 12 * 72)
 _MONTH_OF_DATE = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)
 
 Integers = NDArray[np.int64]
@@ -76,12 +77,13 @@ class Calendar:
     def pattern_index(self) -> dict[int, Integers]:
         """For each length of a repeating series, the entry that applies at each step."""
         hour, day = self.sensors["Hour"] - 1, self.sensors["Day"]
-        return {
-            12: self.sensors["Month"] - 1,
+        month = self.sensors["Month"] - 1
+        daily = {
             24: hour,
             48: hour + 24 * (1 - self.sensors["DayType"]),
             72: hour + 24 * (day == 7) + 48 * (day == 1),
         }
+        return {12: month, **daily, **{12 * length: length * month + entry for length, entry in daily.items()}}
 
     def during(self, first_hour: int, last_hour: int) -> NDArray[np.bool_]:
         """Which steps fall in these cumulative hours, both included."""

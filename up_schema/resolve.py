@@ -22,6 +22,10 @@ Overrides = dict[str, dict[str, Value]]
 @cache
 def archetype(name: str) -> dict[str, Value]:
     table = tomllib.loads((files("up_schema") / "archetypes" / f"{name}.toml").read_text(encoding="utf-8"))
+    if season := table.pop("OffSeason", None):
+        months = season.pop("Months")
+        for key, value in season.items():
+            table[key] = " ".join(value if month in months else table[key] for month in range(1, 13))
     return {key: coerce_value(BUILDING.parameters[key], value) for key, value in table.items()}
 
 
@@ -39,6 +43,11 @@ def effective(component: Component) -> dict[str, Any]:
     """Every parameter that has a value, with archetype and defaults filled in."""
     given = component.parameters
     typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) not in METERED else {}
+    # An archetype's finer figures must not outlive the choice that they stand for.
+    outdated = ["HeatCapacity", "MassAreaRatio", "SurfaceAreaRatio"] if "MassClass" in given else []
+    outdated += ["HeatingCOP"] if given.get("HeatingFuel") == "Electricity" else []
+    if outdated:
+        typical = {name: value for name, value in typical.items() if name not in outdated}
     return {**component.kind.defaults, **typical, **given}
 
 

@@ -107,7 +107,7 @@ def _series(parameter: Parameter, entries: list[float]) -> Value:
     if len(entries) not in SERIES_LENGTHS:
         raise BadValueError(
             f"has {len(entries)} numbers. Give 1, 12 (months), 24 (hours), 48 (weekday, weekend), "
-            f"72 (weekday, Saturday, Sunday) or {HOURS_PER_YEAR}."
+            f"72 (weekday, Saturday, Sunday), one of those days' sets for each month, or {HOURS_PER_YEAR}."
         )
     for position, entry in enumerate(entries, 1):
         try:

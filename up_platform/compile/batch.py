@@ -1,5 +1,6 @@
 """Lays out a step for a batch of variants: gives slots their addresses, fills the tiles and lists the series."""
 
+from collections import ChainMap
 from collections.abc import Sequence
 from typing import Any
 
@@ -89,7 +90,7 @@ class Batch:
                 self.memory[addresses + field_offset(block, field)] = units[name]
                 if block.kind.parameters[name].form is Form.SERIES:
                     self._list_series(units, name, addresses + field_offset(block, field))
-        for name, values in block.model.prepare(units).items():
+        for name, values in block.model.prepare(ChainMap(units, self.step.climate)).items():
             rows = np.arange(int(np.prod(block.model.tile[name].shape)) // LANES)[:, None]
             self.memory[addresses + field_offset(block, name) + rows * LANES] = values
 

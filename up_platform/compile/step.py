@@ -8,7 +8,7 @@ from up_platform.compile.meter import Meter
 from up_platform.compile.power import PowerDispatch, buy_fuels
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.rules import RuleCompiler
-from up_platform.compile.sun import sky_table
+from up_platform.compile.sun import design_climate, sky_table
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.instance import Arc
@@ -27,7 +27,7 @@ class Step:
     """One step of a case as instructions, for any number of variants."""
 
     def __init__(self, case: Case, detail: Detail) -> None:
-        self.case, self.sky = case, sky_table(case)
+        self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
         instance, network = case.instance, case.description.network
 

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from component_models import air
 from component_models.model import Array
-from component_models.sky import SKY, light_envelope
+from component_models.sky import SKY, light_envelope, moisten, soil_c
 from up_platform.inputs.case import Case
 from up_platform.inputs.weather import Weather
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import SUNLIGHT
+from up_schema.catalogue.building import BUILDING
 from up_schema.resolve import effective
 
 # Any year without a leap day serves.
@@ -17,17 +19,36 @@ _NEW_YEAR = "2022-01-01"
 _FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "AtmosphericPressure": "pressure_pa"}
 
 
-def sky_table(case: Case) -> Array:
-    settings = effective(case.instance.simulation)
+def sky_table(case: Case, calendar: Calendar | None = None) -> Array:
+    settings, calendar = effective(case.instance.simulation), calendar or case.calendar
     used = tuple(settings.get(name) for name in ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd"))
-    key = (SKY, case.weather, case.weather_columns, case.calendar, used)
-    return case.description.files.keep(key, lambda: _fill(case, settings))
+    key = (SKY, case.weather, case.weather_columns, calendar, used)
+    return case.description.files.keep(key, lambda: _fill(case, calendar, settings))
 
 
-def _fill(case: Case, settings: dict[str, Any]) -> Array:
-    calendar, weather = case.calendar, case.weather
-    sky = np.zeros(calendar.steps, SKY)
-    sky["step_h"], sky["grid_connected"] = calendar.step_h, 1.0
+def design_climate(case: Case) -> dict[str, Any]:
+    """What buildings are sized for. It comes from the whole year, so a short run has the same equipment."""
+    if case.weather is None or not case.weather_columns.issuperset(BUILDING.needs_weather):
+        return {}
+    year = Calendar(case.calendar.first_weekday)
+    sky, month = sky_table(case, year), year.sensors["Month"]
+    days, day_month = sky.reshape(-1, 24), month[::24]
+    # Of each month, the day with the hottest hour and the sunniest day.
+    chosen = {
+        int(np.where(day_month == m, score, -np.inf).argmax())
+        for score in (days["dry_bulb_c"].max(axis=1), days["beam_w_m2"].sum(axis=1))
+        for m in range(1, 13)
+    }
+    return {
+        "DesignDays": days[sorted(chosen), 7:19].ravel(),
+        "DesignColdTemperature": sky["dry_bulb_c"].min(),
+        "SitePressure": air.standard_pressure_pa(case.weather.site.elevation_m),
+    }
+
+
+def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
+    weather, sky = case.weather, np.zeros(calendar.steps, SKY)
+    sky["step_h"], sky["grid_connected"], sky["air_is_dry"] = calendar.step_h, 1.0, 1.0
     if "OutageStart" in settings:
         sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
     if weather is None:
@@ -37,10 +58,20 @@ def _fill(case: Case, settings: dict[str, Any]) -> Array:
     if "DryBulbTemperature" in case.weather_columns:
         daily_c = weather.at(Calendar(), "DryBulbTemperature").reshape(-1, 24).mean(axis=1)
         sky["day_mean_c"] = daily_c[calendar.sensors["Date"] - 1]
+        sky["soil_c"] = soil_c(daily_c)[calendar.sensors["Date"] - 1]
+        if "RelativeHumidity" in case.weather_columns:
+            relative = weather.at(calendar, "RelativeHumidity") / 100
+            moisten(sky, relative, air.standard_pressure_pa(weather.site.elevation_m))
     if case.weather_columns.issuperset(SUNLIGHT):
         _light(sky, weather, calendar, settings["SkyModel"], settings["GroundReflectance"])
         light_envelope(sky)
     return sky
+
+
+def _share_dark(sky: Array, latitude_deg: float, step_h: float) -> Array:
+    """The share of each step with the sun down, from its height and speed at the middle of the step."""
+    rise_per_step = np.abs(sky["sun_east"]) * np.cos(np.radians(latitude_deg)) * np.radians(15) * step_h
+    return np.asarray(np.clip(0.5 - sky["sun_up"] / np.maximum(rise_per_step, 1e-9), 0, 1))
 
 
 def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, reflectance: float) -> None:
@@ -55,6 +86,7 @@ def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, ref
     zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)
     sky["sun_east"], sky["sun_north"] = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
     sky["sun_up"] = np.cos(zenith)
+    sky["dark"] = _share_dark(sky, site.latitude_deg, calendar.step_h)
     direct, diffuse, total = (weather.at(calendar, name) for name in SUNLIGHT)
     sky["beam_w_m2"] = direct
     if sky_model == "ASHRAE":

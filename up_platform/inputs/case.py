@@ -19,7 +19,7 @@ from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
-from up_schema.instance import Instance
+from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.reading import read_instance, read_library
 from up_schema.resolve import (
@@ -27,6 +27,7 @@ from up_schema.resolve import (
     apply_library,
     apply_overrides,
     calendar_of,
+    effective,
     model_of,
     read_overrides,
     rules_run,
@@ -176,12 +177,24 @@ def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
     for component in reversed(buildings_last):
         given = component.locations.keys() | component.parameters.keys()
         if model_of(component) not in METERED and "Model" not in component.unreadable and "Irradiance" not in given:
-            needs |= dict.fromkeys(component.kind.needs_weather, component.label)
+            needs |= _building_needs(component) | dict.fromkeys(component.kind.needs_weather, component.label)
     for rule in rules.rules if rules_run(instance) else ():
         needs |= {
             p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
         }
     return needs
+
+
+def _building_needs(component: Component) -> dict[str, str]:
+    """Weather files often lack wind or humidity, so a building asks for them only if it uses them."""
+    values = effective(component)
+    uses = {
+        "WindSpeed": values.get("NaturalVentilation"),
+        "RelativeHumidity": values.get("Dehumidification") == "Yes"
+        or values.get("Economiser")
+        or values.get("Model") == "5R3C",
+    }
+    return {name: component.label for name, used in uses.items() if used}
 
 
 def _read_weather(

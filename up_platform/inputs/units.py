@@ -75,11 +75,21 @@ class Units(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:
             if name not in self.block.names:
-                raise KeyError(name)
+                if name.removesuffix("Mean") not in self.block.names:
+                    raise KeyError(name)
+                return self._columns.setdefault(name, self._mean(name.removesuffix("Mean")))
             column = self._columns[name] = np.repeat(self.block.column(name), self.width)
             if changes := self.changes.get(name):
                 column[list(changes)] = list(map(_number, changes.values()))
         return self._columns[name]
+
+    def _mean(self, name: str) -> Array:
+        """As the column, but with the mean of a series that is given as numbers."""
+        column = self[name].copy()
+        for first, count, (value,) in self.runs(name):
+            if isinstance(value, tuple):
+                column[first : first + count] = sum(value) / len(value)
+        return column
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.block.names)

@@ -17,6 +17,7 @@ FACADES = ("South", "Southeast", "East", "Northeast", "North", "Northwest", "Wes
 CONSTRUCTIONS = (1, 2)
 WINDOWS = {f"{facade}_Construction{n}": (facade, n) for facade in FACADES for n in CONSTRUCTIONS}
 SHADES = {"WindowOverhangAngle": "overhang", "WindowFinAngle": "side fins"}
+OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
 METERS = {
     "ElectricityUse": "Metered electricity, apart from what meets the three needs",
     "NaturalGasUse": "Metered gas, apart from what meets the three needs",
@@ -30,6 +31,8 @@ _share = partial(_physical, high=1)
 _schedule = partial(_physical, form=Form.SERIES, high=1)
 _set_point = partial(_physical, form=Form.SERIES, low=-50, high=100)
 _fuel = partial(Parameter, form=Form.CHOICE, choices=("Electricity", "NaturalGas"), default="NaturalGas")
+_switch = partial(_physical, form=Form.CHOICE, choices=("Yes", "No"))
+_three_node = partial(Parameter, models=("5R3C",))
 _efficiency = partial(Parameter, high=20, above_low=True)
 
 _GENERAL = [
@@ -50,6 +53,7 @@ _FORM = [
     _physical("RoofToFloorRatio", "", "Roof, and likewise ground floor, per floor area", high=2),
     _physical("AspectRatio", "", "South wall over east wall", above_low=True, high=100, default=1),
     _share("WindowToWallRatio", "", "Glazed share of each wall"),
+    _physical("CeilingHeight", "m", "Air volume per floor area, for 5R3C", above_low=True, high=100, default=3),
     _physical("RoofArea", "m2", "Roof, taken as flat", absent="from RoofToFloorRatio"),
     _physical("GroundFloorArea", "m2", "Floor on the ground", absent="from RoofToFloorRatio"),
     *(
@@ -66,6 +70,9 @@ _FORM = [
         _physical(shade, "deg", f"Angle that the {words} subtend at the middle of each window", high=80, default=0)
         for shade, words in (("WindowOverhangAngle", "overhangs"), ("WindowFinAngle", "side fins"))
     ),
+    _physical("WindowOverhangGap", "", "Wall between a window and its overhang, over the window's height", high=10,
+              default=0),
+    _share("BlindFactor", "", "Share of a window's gain left by blinds, drawn above 300 W/m2 on its wall", default=1),
     *(
         _physical(f"{shade}_{window}", "deg", "The same angle for these windows alone", high=80, absent=shade)
         for shade in SHADES
@@ -76,7 +83,10 @@ _FORM = [
 _ENVELOPE = [
     _physical("WallUValue", "W/m2K", "Wall transmittance, before added insulation", high=10),
     _physical("RoofUValue", "W/m2K", "Roof transmittance", high=10),
-    _physical("GroundFloorUValue", "W/m2K", "Transmittance through floor and soil to outdoor air", high=10, default=0),
+    _physical("GroundFloorUValue", "W/m2K", "From the rooms to what lies under the lowest floor", high=10, default=0),
+    _physical("FloorContact", "", "What lies under the lowest floor", Form.CHOICE, default="Ground",
+              choices=("Ground", "OutdoorAir")),
+    _set_point("GroundTemperature", "degC", "Of the ground under that floor", absent="undisturbed soil, by the weather"),
     _physical("WindowUValue", "W/m2K", "Window transmittance, frame included", high=10),
     _share("WindowSHGC", "", "Solar heat gain coefficient at normal incidence, frame included"),
     _physical("WindowUValue_Construction2", "W/m2K", "For the second construction", high=10, absent="WindowUValue"),
@@ -92,6 +102,9 @@ _ENVELOPE = [
     _physical("HeatCapacity", "kJ/m2K", "Heat capacity per floor area", low=10, high=5000, absent="from MassClass"),
     _physical("MassAreaRatio", "", "Effective mass area per floor area", above_low=True, high=50,
               absent="from MassClass"),
+    _physical("InternalMassRatio", "", "Surface of furniture and stored goods per floor area", high=50, default=0),
+    _physical("InternalMassCapacity", "kJ/m2K", "Heat capacity behind that surface; the default is 7.5 cm of wood",
+              high=5000, default=49),
     _physical("SurfaceAreaRatio", "", "All inside surfaces per floor area", above_low=True, high=50, default=4.5),
     _physical("AirSurfaceCoefficient", "W/m2K", "Heat transfer from air to surfaces", above_low=True, high=100,
               default=3.45),
@@ -104,6 +117,9 @@ _AIR = [
     _share("InfiltrationWithFans", "", "Share of that leakage left while the fans run", default=1),
     _physical("OutdoorAirRate", "L/s/m2", "Mechanical ventilation per floor area", high=50, default=0),
     _schedule("VentilationSchedule", "", "When the fans run for ventilation", default=1),
+    _schedule("OutdoorAirSchedule", "", "Share of the outdoor air taken in while they run", default=1),
+    _share("HeatRecoveryEfficiency", "", "Share of sensible heat recovered from exhaust air", default=0),
+    _share("Economiser", "", "Share of the supply air that can be cool outdoor air instead of return air", default=0),
     _physical("NaturalVentilation", "m2", "Openings, used to cool when outdoor air is cooler", default=0),
     _share("NaturalVentilationOpeningRatio", "", "Share of those openings that may open", default=1),
 ]
@@ -111,6 +127,7 @@ _AIR = [
 _USE = [
     _physical("OccupantDensity", "1/m2", "People per floor area at full schedule", high=10),
     _physical("OccupantHeatGain", "W", "Sensible heat of one person", high=1000, default=75),
+    _physical("OccupantLatentGain", "W", "Latent heat of one person", high=1000, default=45),
     _physical("LightingPowerDensity", "W/m2", "Lighting at full schedule", high=1000),
     _physical("AppliancePowerDensity", "W/m2", "Appliances at full schedule", high=10000),
     _physical("DHWPowerDensity", "W/m2", "Heat for hot water at full schedule", high=1000, default=0),
@@ -118,7 +135,32 @@ _USE = [
     _schedule("LightingSchedule", "", "Share of the lighting on", default=1),
     _schedule("ApplianceSchedule", "", "Share of the appliances on", default=1),
     _schedule("DHWSchedule", "", "Share of the peak hot water drawn", default=1),
-]
+    _physical("DHWStandbyLoss", "", "Constant loss of tank and pipes, over DHWPowerDensity", high=100, default=0),
+    _physical("OutsideLightingPowerDensity", "W/m2", "Lights on from sunset to sunrise, per floor area", high=1000,
+              default=0),
+    _physical("ProcessPowerDensity", "W/m2", "Lifts, refrigeration and other electricity that rules leave alone",
+              high=10000, default=0),
+    _schedule("ProcessSchedule", "", "Share of that power in use", default=1),
+    _share("ProcessHeatGain", "", "Share of that power which heats the rooms", default=0),
+    _physical("CookingPowerDensity", "W/m2", "Cooking at full schedule, on the fuel of DHWFuel", high=10000, default=0),
+    _schedule("CookingSchedule", "", "Share of the cooking power in use", default=1),
+    _share("CookingHeatGain", "", "Share of the cooking power that heats the rooms", default=0.2),
+    _share("RadiantShare", "", "Share of internal gains that warms the surfaces and not the air, for EPC", default=0.5),
+]  # fmt: skip
+
+ZONED = (
+    "OccupantDensity", "LightingPowerDensity", "AppliancePowerDensity", "OutdoorAirRate",
+    "OccupancySchedule", "LightingSchedule", "ApplianceSchedule",
+)  # fmt: skip
+
+
+def _zone(suffix: str) -> list[Parameter]:
+    usual = by_name([*_USE, *_AIR])
+    return [
+        _share(f"FloorShare{suffix}", "", "Share of the floor that has a use of its own", default=0),
+        *(replace(usual[name], name=name + suffix, meaning="In that zone", default=None, absent=name) for name in ZONED),
+    ]
+
 
 _EQUIPMENT = [
     _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it"),
@@ -126,31 +168,66 @@ _EQUIPMENT = [
     _efficiency("HeatingCOP", "", "Heat per fuel of its own heating", absent="0.8 on gas, 1 on electricity"),
     _efficiency("CoolingCOP", "", "Cooling per electricity of its own chiller", absent="3"),
     _efficiency("DHWEfficiency", "", "Heat per fuel of the water heater", absent="0.8 on gas, 1 on electricity"),
-    _physical("HeatingCapacity", "kW", "Most heat that the rooms can be given", absent="unlimited"),
-    _physical("CoolingCapacity", "kW", "Most cooling that the rooms can be given", absent="unlimited"),
-    _physical("SpecificFanPower", "W/(L/s)", "Fan electricity per air flow", high=20, default=0),
-    _physical("MinimumSupplyAir", "L/s/m2", "Air moved whenever the fans run for ventilation", high=50, default=0),
-    _physical("SupplyAirTemperatureDifference", "K", "Between supply air and room; sets the air flow for a need",
-              low=1, high=60, default=11),
-    _share("PumpPowerRatio", "", "Pump electricity per heating and cooling supplied", default=0),
+    _physical("HeatingCapacity", "kW", "Most heating need that can be met", absent="sized"),
+    _physical("CoolingCapacity", "kW", "Most cooling need that can be met, latent included", absent="sized"),
+]
+
+_SYSTEM = [
+    _physical("SizingFactor", "", "Sized equipment over its design load", low=0.1, high=10, default=1.2),
+    _physical("FanControl", "", "Cycling follows the load; Intermittent also stops the outdoor air; Constant keeps "
+              "full flow; Variable throttles and reheats", Form.CHOICE, default="Cycling",
+              choices=("Cycling", "Intermittent", "Constant", "Variable")),
+    _physical("SpecificFanPower", "W/(L/s)", "Fan electricity per air flow, at full flow", high=20, default=0),
+    _physical("SupplyAirRate", "L/s/m2", "Full air flow per floor area", high=200, absent="sized"),
+    _share("MinimumAirShare", "", "Least flow of a variable system, over its full flow", default=0.3),
+    _physical("MinimumAirRate", "L/s/m2", "That least flow per floor area; it limits the outdoor air too", high=200,
+              absent="from MinimumAirShare, but no less than the outdoor air"),
+    _physical("SupplyAirTemperature", "degC", "Of the air that leaves the cooling coil", low=5, high=20, default=13),
+    _physical("SupplyAirReset", "K", "How far a variable system raises that to avoid reheat", high=50, default=0),
+    _switch("ElectricReheat", "", "Whether a variable system reheats by resistance, unless a plant heats the building",
+            default="No"),
+    _switch("Dehumidification", "", "Whether the cooling coil condenses moisture", default="Yes"),
+    _physical("DistributionLoss", "", "Share of heat and cold lost in ducts and pipes", high=0.9, default=0),
+    _physical("CoolingTemperatureSlope", "per K", "Share more electricity for each kelvin outdoors above 35 degC",
+              high=0.045, default=0),
+    _physical("HeatingTemperatureSlope", "per K", "Share more fuel for each kelvin outdoors below 8.3 degC",
+              high=0.09, default=0),
+    _physical("CoolingPartLoadLoss", "", "Share of CoolingCOP lost as the load falls to zero", high=0.9, default=0),
+    _physical("HeatingPartLoadLoss", "", "Share of HeatingCOP lost as the load falls to zero", high=0.9, default=0),
+    _share("PumpPowerRatio", "", "Pump electricity per heating and cooling need", default=0),
+    _share("HeatRejectionPowerRatio", "", "Condenser pump and tower per cooling capacity, while its own chiller runs",
+           default=0),
+]  # fmt: skip
+
+# The thesis's H_oc, H_ic, h_rad, xi, psi and omega.
+_THREE_NODE = [
+    _three_node("OutsideConvection", "W/m2K", "From outdoor air to the outer wall", low=1, high=30, default=20),
+    _three_node("InsideConvection", "W/m2K", "From the inner wall to the air", low=1, high=7, default=7),
+    _three_node("SkyRadiationCoefficient", "W/m2K", "From the outer wall to the sky, per emissivity", low=1, high=10,
+                default=5),
+    _three_node("AirCapacityFactor", "", "Heat capacity of the air node over that of its air", low=1, high=10,
+                default=5),
+    _three_node("SolarGainFactor", "", "Share of the sunlight let in that counts", Form.SERIES, high=1, default=1),
+    _three_node("InternalGainFactor", "", "Share of the internal gains that counts", high=1, default=1),
 ]  # fmt: skip
 
 _METERS = [Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED) for name, meaning in METERS.items()]
-_PARAMETERS = by_name([*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_ENVELOPE, *_FORM])
+_ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
+_PARAMETERS = by_name([*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE])
 
 _END_USES = {
     "Heating": "Fuel of the building's own heating",
     "Cooling": "Electricity of the building's own cooling",
-    "Lighting": "Electricity for lighting",
+    "Lighting": "Electricity for lighting, inside and outside",
     "Fan": "Electricity for fans",
-    "Pump": "Electricity for pumps",
-    "Appliance": "Energy for appliances; in a metered building, the metered electricity and gas",
+    "Pump": "Electricity for pumps and cooling towers",
+    "Appliance": "Energy for appliances, processes and cooking; in a metered building, the metered electricity and gas",
     "DHW": "Fuel of the water heater",
 }
 _SENSORS = (
     Sensor("Occupancy", "people", "People present", models=PHYSICAL),
-    Sensor("ThermalHeatingNeed", "kWh", "Heat supplied to the rooms"),
-    Sensor("ThermalCoolingNeed", "kWh", "Heat removed from the rooms by cooling equipment"),
+    Sensor("ThermalHeatingNeed", "kWh", "Heat for rooms, outdoor air and reheat, with losses"),
+    Sensor("ThermalCoolingNeed", "kWh", "Heat and moisture removed by cooling coils, with losses"),
     Sensor("ThermalZoneAirTemperature", "degC", "Air temperature", -math.inf, models=PHYSICAL),
     Sensor("DeliveredEnergyUse", "kWh", "Electricity plus natural gas"),
     *(Sensor(f"{use}DeliveredEnergyUse", "kWh", meaning) for use, meaning in _END_USES.items()),
@@ -207,5 +284,5 @@ BUILDING = Kind(
     _ACTUATORS,
     _CONTROLS,
     receives=(POWER, DHW, CHILLED_WATER, HOT_WATER, STEAM, FUEL_ARCS["NaturalGas"]),
-    needs_weather=("DryBulbTemperature", "WindSpeed", *SUNLIGHT),
+    needs_weather=("DryBulbTemperature", *SUNLIGHT),
 )

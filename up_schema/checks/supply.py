@@ -16,8 +16,12 @@ _NEEDS = {
     "ThermalCoolingNeed": ("", "CoolingCOP", "CoolingCapacity", "cooling"),
     "DHWNeed": ("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
 }
-# Numbers that change the outcome of these checks only by being zero or not.
-SWITCHES = {"ElectricityUse", "NaturalGasUse", *_NEEDS, *(switch for _, _, switch, _ in _NEEDS.values())}
+# Numbers that change the outcome of these checks, or the weather needed, only by being zero or not.
+SWITCHES = {
+    *("ElectricityUse", "NaturalGasUse", "CookingPowerDensity", "NaturalVentilation", "Economiser"),
+    *_NEEDS,
+    *(switch for _, _, switch, _ in _NEEDS.values()),
+}
 
 
 def check_supply(instance: Instance, network: Network, findings: Findings) -> None:
@@ -55,6 +59,8 @@ def _check_building(building: Component, network: Network, findings: Findings) -
         uses["Electricity"].append("appliances" if not metered else "ElectricityUse")
     if metered and values["NaturalGasUse"] != 0:
         uses["NaturalGas"].append("NaturalGasUse")
+    if not metered and values["CookingPowerDensity"] != 0:
+        uses[values["DHWFuel"]].append("cooking")
     alternatives = []
     for need, fuel in _own_equipment(building, values, network):
         fuel_parameter, efficiency, _, words = _NEEDS[need]

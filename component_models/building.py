@@ -1,0 +1,122 @@
+"""What EPC and 5R3C share: all of a building but the network of conductances between its rooms and outdoors."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+import numpy as np
+
+from component_models import building_equipment, envelope, gains, hvac, sizing
+from component_models.envelope import Envelope, survey
+from component_models.gains import survey_zones
+from component_models.model import (
+    Array,
+    Fault,
+    Field,
+    Kernel,
+    Model,
+    Parameters,
+    Phase,
+    Prepared,
+    Sky,
+    Tile,
+    given_or,
+    helper,
+    tile,
+)
+
+# Table 12 of ISO 13790: mass area per floor area, and heat capacity in kJ/K per floor area.
+MASS_CLASSES = {
+    "VeryLight": (2.5, 80.0),
+    "Light": (2.5, 110.0),
+    "Medium": (2.5, 165.0),
+    "Heavy": (3.0, 260.0),
+    "VeryHeavy": (3.5, 370.0),
+}
+SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
+
+
+def thermal_mass(p: Parameters) -> tuple[Array, Array]:
+    """Effective mass area in m2, and heat capacity in J/K, internal mass included."""
+    area_ratio, capacity_kj_m2k = np.array([MASS_CLASSES[name] for name in p["MassClass"]]).T
+    internal_kj_m2k = p["InternalMassRatio"] * p["InternalMassCapacity"]
+    return (
+        (given_or(p["MassAreaRatio"], area_ratio) + p["InternalMassRatio"]) * p["FloorArea"],
+        (given_or(p["HeatCapacity"], capacity_kj_m2k) + internal_kj_m2k) * 1000 * p["FloorArea"],
+    )
+
+
+def comfort(p: Parameters) -> Prepared:
+    return {"neutral_c": p["NeutralTemperature"], "loss_per_person_kh": p["Salary"] * p["ProductivityLossRate"]}
+
+
+@helper
+def add_comfort_cost(b: Tile, sky: Sky, i: int) -> None:
+    """The thesis's eq. 11."""
+    b.comfort_cost[i] += max(b.air_c[i] - b.neutral_c[i], 0.0) * b.loss_per_person_kh[i] * b.people[i] * sky.step_h
+
+
+@helper
+def ground_c(b: Tile, sky: Sky, i: int) -> float:
+    """The temperature under the lowest floor."""
+    given_c = b.ground_c[i]
+    soil_c = sky.soil_c if math.isnan(given_c) else given_c
+    below_c: float = soil_c if b.on_ground[i] else sky.dry_bulb_c
+    return below_c
+
+
+def start(b: Tile, sky: Sky, lanes: int) -> None:
+    survey(b, lanes)
+    survey_zones(b, lanes)
+    for i in range(lanes):
+        if math.isnan(b.mass_c[i]):
+            b.mass_c[i] = min(max(sky.day_mean_c, b.heating_set_c[i]), b.cooling_set_c[i])
+        b.air_c[i] = b.mass_c[i]
+
+
+def building_model(
+    name: str,
+    fields: str,
+    prepare_network: Callable[[Parameters, Envelope, sizing.Sizes], Prepared],
+    step: Kernel,
+    network_faults: Callable[[Parameters, Envelope], Iterable[Fault]],
+    inputs: Mapping[str, Field] | None = None,
+) -> Model:
+    def prepare(p: Parameters) -> Prepared:
+        shell, fuel = envelope.measure(p), building_equipment.prepare(p)
+        sizes = sizing.size(p, shell)
+        return {
+            **fuel,
+            **comfort(p),
+            **gains.prepare(p),
+            **envelope.prepare(p, shell),
+            **hvac.prepare(p, sizes, fuel),
+            **prepare_network(p, shell, sizes),
+            "on_ground": p["FloorContact"] == "Ground",
+            "mass_c": p["InitialTemperature"],
+        }
+
+    def faults(p: Parameters) -> Iterator[Fault]:
+        shell = envelope.measure(p)
+        yield from envelope.faults(shell)
+        yield from gains.faults(p)
+        yield from network_faults(p, shell)
+
+    shared = f"{building_equipment.FIELDS} {envelope.FIELDS} {gains.FIELDS} {hvac.FIELDS}"
+    return Model(
+        (name,),
+        tile(
+            f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
+            envelope.FLAGS | gains.FLAGS,
+            **envelope.ROWS,
+            **gains.ROWS,
+        ),
+        prepare,
+        {Phase.START: start, Phase.AIM: envelope.aim, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
+        inputs={**hvac.INPUTS, **gains.INPUTS, **envelope.INPUTS, "GroundTemperature": "ground_c", **(inputs or {})},
+        sensors=SENSORS,
+        ports=building_equipment.PORTS,
+        totals={"comfort_cost": "comfort_cost"},
+        counters=hvac.COUNTERS,
+        ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
+        faults=faults,
+    )

@@ -1,0 +1,141 @@
+"""What goes on inside a building: people, lights, appliances and hot water, summed over its use zones."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper
+
+# Zone 1 is the floor that the others leave, and takes the parameters without a suffix.
+OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
+_OTHER_COUNT = len(OTHER_ZONES)
+# The density and the schedule of each use that zones may differ in.
+_ZONED = {
+    "OccupantDensity": "OccupancySchedule",
+    "LightingPowerDensity": "LightingSchedule",
+    "AppliancePowerDensity": "ApplianceSchedule",
+}
+_USE_COUNT = len(_ZONED)
+PEOPLE, LIGHTS, APPLIANCES = range(_USE_COUNT)
+
+_PLAIN_INPUTS = {
+    "LightingPowerDensity": "lighting_w_m2",
+    "AppliancePowerDensity": "appliance_w_m2",
+    "ProcessSchedule": "process_on",
+    "CookingSchedule": "cooking_on",
+    "DHWSchedule": "dhw_on",
+}
+INPUTS: dict[str, Field] = {
+    **_PLAIN_INPUTS,
+    **{schedule: ("schedule", use) for use, schedule in enumerate(_ZONED.values())},
+    **{
+        schedule + suffix: ("zone_schedule", zone * _USE_COUNT + use)
+        for zone, suffix in enumerate(OTHER_ZONES)
+        for use, schedule in enumerate(_ZONED.values())
+    },
+}
+FIELDS = f"""
+    floor_m2 most_people person_w outside_lighting_w process_w process_gain cooking_w cooking_gain
+    dhw_kw dhw_standby_kw people {" ".join(_PLAIN_INPUTS.values())}
+"""
+ROWS = {
+    "schedule": _USE_COUNT,
+    "in_use": _USE_COUNT,
+    "zone_schedule": _OTHER_COUNT * _USE_COUNT,
+    "zone_weight": _OTHER_COUNT * _USE_COUNT,
+}
+FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT}
+
+
+def _shares(p: Parameters) -> Array:
+    return np.array([p[f"FloorShare{suffix}"] for suffix in OTHER_ZONES])
+
+
+def _in_zones(p: Parameters, name: str) -> Array:
+    return np.array([given_or(p[name + suffix], p[name]) for suffix in OTHER_ZONES])
+
+
+def mean_density(p: Parameters, name: str) -> Array:
+    """A value per floor area, over all zones."""
+    return np.asarray(p[name] + (_shares(p) * (_in_zones(p, name) - p[name])).sum(axis=0))
+
+
+def faults(p: Parameters) -> Iterator[Fault]:
+    names = tuple(f"FloorShare{suffix}" for suffix in reversed(OTHER_ZONES))
+    yield Fault(
+        _shares(p).sum(axis=0) > 1 + 1e-9,
+        names,
+        "its zones take more than its whole floor. Let the FloorShare values add up to 1 or less.",
+    )
+
+
+def peak_w(p: Parameters) -> Array:
+    """Heat given off with every schedule at 1, cooking aside."""
+    people_w_m2 = mean_density(p, "OccupantDensity") * p["OccupantHeatGain"]
+    electric_w_m2 = mean_density(p, "LightingPowerDensity") + mean_density(p, "AppliancePowerDensity")
+    return np.asarray((people_w_m2 + electric_w_m2 + p["ProcessPowerDensity"] * p["ProcessHeatGain"]) * p["FloorArea"])
+
+
+def prepare(p: Parameters) -> Prepared:
+    floor_m2, shares = p["FloorArea"], _shares(p)
+    means = {name: mean_density(p, name) for name in _ZONED}
+    # Where a use is absent, the density that a rule gives it spreads by area.
+    weights = [
+        shares * np.divide(_in_zones(p, name), mean, out=np.ones_like(shares), where=mean > 0)
+        for name, mean in means.items()
+    ]
+    dhw_kw = p["DHWPowerDensity"] * floor_m2 / 1000
+    return {
+        "floor_m2": floor_m2,
+        "most_people": means["OccupantDensity"] * floor_m2,
+        "lighting_w_m2": means["LightingPowerDensity"],
+        "appliance_w_m2": means["AppliancePowerDensity"],
+        "zone_weight": np.stack(weights, axis=1).reshape(_OTHER_COUNT * _USE_COUNT, -1),
+        "person_w": p["OccupantHeatGain"],
+        "outside_lighting_w": p["OutsideLightingPowerDensity"] * floor_m2,
+        "process_w": p["ProcessPowerDensity"] * floor_m2,
+        "process_gain": p["ProcessHeatGain"],
+        "cooking_w": p["CookingPowerDensity"] * floor_m2,
+        "cooking_gain": p["CookingHeatGain"],
+        "dhw_kw": dhw_kw,
+        "dhw_standby_kw": dhw_kw * p["DHWStandbyLoss"],
+    }
+
+
+@helper
+def survey_zones(b: Tile, lanes: int) -> None:
+    for row in range(_OTHER_COUNT * _USE_COUNT):
+        for i in range(lanes):
+            b.has_zone[row] += b.zone_weight[row, i] > 0
+
+
+@helper
+def mix_zones(b: Tile, lanes: int) -> None:
+    """Set `in_use`, the schedules of the whole building. A zone without a schedule follows zone 1."""
+    for use in range(_USE_COUNT):
+        for i in range(lanes):
+            b.in_use[use, i] = b.schedule[use, i]
+        for row in range(use, _OTHER_COUNT * _USE_COUNT, _USE_COUNT):
+            for i in range(lanes if b.has_zone[row] else 0):
+                ahead = b.zone_schedule[row, i] - b.schedule[use, i]
+                b.in_use[use, i] += 0.0 if math.isnan(ahead) else b.zone_weight[row, i] * ahead
+
+
+@helper
+def use_building(b: Tile, sky: Sky, i: int) -> float:
+    """Set the energy of the uses. Returns the sensible heat that they give to the rooms, in W."""
+    kwh_per_w = sky.step_h / 1000.0
+    people = b.most_people[i] * b.in_use[PEOPLE, i]
+    lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i]
+    appliance_w = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i]
+    process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
+    cooking_gas_w = cooking_w * b.dhw_with_gas[i]
+    b.people[i] = people
+    b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
+    b.appliance_electricity_kwh[i] = (appliance_w + process_w + (cooking_w - cooking_gas_w)) * kwh_per_w
+    b.appliance_gas_kwh[i] = cooking_gas_w * kwh_per_w
+    b.dhw_need_kwh[i] = (b.dhw_kw[i] * b.dhw_on[i] + b.dhw_standby_kw[i]) * sky.step_h
+    partly_w = process_w * b.process_gain[i] + cooking_w * b.cooking_gain[i]
+    gains_w: float = people * b.person_w[i] + lighting_w + appliance_w + partly_w
+    return gains_w

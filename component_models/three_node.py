@@ -1,0 +1,95 @@
+"""The 5R3C building of the thesis's appendix A: outer wall, inner wall and air, each with a heat capacity.
+
+    outdoors -h_oc-+- outer -h_env- inner -h_ic- air -(h_win + h_ve)- outdoors
+         sky -h_lwr+                  +-h_ground- ground
+
+The three balances are solved together at the end of the step (implicit Euler), which is stable at any step.
+Conductances are in W/K.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from component_models.envelope import SURFACE_RESISTANCE_M2K_W, Envelope, gather_sunlight
+from component_models.gains import mix_zones, use_building
+from component_models.hvac import air_change_w_k, condition
+from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
+from component_models.building import add_comfort_cost, building_model, ground_c, thermal_mass
+from component_models.sizing import Sizes
+
+# U-values include the surface films, which this network has as conductances of their own (ISO 6946).
+INSIDE_RESISTANCE_M2K_W = 0.13
+# Assumptions: the outer layer's capacity, and the least resistance of any construction.
+OUTER_J_M2K = 20_000.0
+_LEAST_M2K_W = 0.01
+
+
+def _exposed_m2(shell: Envelope) -> Array:
+    return np.asarray(shell.wall_m2.sum(axis=0) + shell.roof_m2)
+
+
+def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
+    yield Fault(
+        _exposed_m2(shell) <= 0,
+        ("WallToFloorRatio", "RoofToFloorRatio", "Model"),
+        "it has no opaque wall or roof, where 5R3C keeps its heat. Give one, or use Model EPC.",
+    )
+
+
+def _without_films(w_k: Array, area_m2: Array, films_m2k_w: float) -> Array:
+    u_value = np.divide(w_k, area_m2, out=np.zeros_like(w_k), where=area_m2 > 0)
+    return np.asarray(w_k / np.maximum(1 - u_value * films_m2k_w, u_value * _LEAST_M2K_W))
+
+
+def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
+    wall_m2, exposed_m2 = shell.wall_m2.sum(axis=0), _exposed_m2(shell)
+    films_m2k_w = INSIDE_RESISTANCE_M2K_W + SURFACE_RESISTANCE_M2K_W
+    radiating_m2 = 0.5 * wall_m2 * p["WallEmissivity"] + shell.roof_m2 * p["RoofEmissivity"]
+    return {
+        "roof_aperture_m2": p["RoofAbsorptance"] * shell.roof_m2,
+        "wall_aperture_m2": p["WallAbsorptance"] * shell.wall_m2,
+        "h_oc": p["OutsideConvection"] * exposed_m2,
+        "h_lwr": p["SkyRadiationCoefficient"] * radiating_m2,
+        "h_env": _without_films(shell.wall_w_k.sum(axis=0), wall_m2, films_m2k_w)
+        + _without_films(shell.roof_w_k, shell.roof_m2, films_m2k_w),
+        "h_ground": _without_films(shell.ground_w_k, shell.ground_m2, INSIDE_RESISTANCE_M2K_W),
+        "h_ic": p["InsideConvection"] * (exposed_m2 + shell.ground_m2),
+        "h_win": shell.window_w_k.sum(axis=0),
+        "outer_wh_k": OUTER_J_M2K * exposed_m2 / 3600,
+        "inner_wh_k": thermal_mass(p)[1] / 3600,
+        "air_wh_k": p["AirCapacityFactor"] * sizes.air_j_m3k * p["CeilingHeight"] * p["FloorArea"] / 3600,
+        "gain_factor": p["InternalGainFactor"],
+        "outer_c": math.nan,
+    }
+
+
+def step(b: Tile, sky: Sky, lanes: int) -> None:
+    gather_sunlight(b, sky, lanes)
+    mix_zones(b, lanes)
+    outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
+    for i in range(lanes):
+        gains_w = b.gain_factor[i] * use_building(b, sky, i)
+        h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + air_change_w_k(b, i)
+        outer_w_k, inner_w_k, air_w_k = b.outer_wh_k[i] * per_h, b.inner_wh_k[i] * per_h, b.air_wh_k[i] * per_h
+        was_c = b.outer_c[i]
+        was_c = outdoor_c if math.isnan(was_c) else was_c
+
+        # Each node is eliminated in turn, from the outside in.
+        by_outer = 1.0 / (outer_w_k + b.h_oc[i] + b.h_lwr[i] + h_env)
+        at_outer_w = outer_w_k * was_c + b.h_oc[i] * outdoor_c + b.h_lwr[i] * sky.sky_c + b.opaque_sun_w[i]
+        by_inner = 1.0 / (inner_w_k + b.h_ground[i] + h_ic + h_env * (1.0 - h_env * by_outer))
+        at_inner_w = inner_w_k * b.mass_c[i] + b.h_ground[i] * ground_c(b, sky, i) + h_env * by_outer * at_outer_w
+        at_inner_w += b.sun_factor[i] * b.window_sun_w[i]
+        air_k_w = 1.0 / (air_w_k + h_out + h_ic * (1.0 - h_ic * by_inner))
+        at_air_w = air_w_k * b.air_c[i] + h_out * outdoor_c + gains_w + h_ic * by_inner * at_inner_w
+
+        condition(b, sky, i, at_air_w * air_k_w, air_k_w)
+        inner_c = (at_inner_w + h_ic * b.air_c[i]) * by_inner
+        b.mass_c[i], b.outer_c[i] = inner_c, (at_outer_w + h_env * inner_c) * by_outer
+        add_comfort_cost(b, sky, i)
+
+
+_FIELDS = "h_oc h_lwr h_env h_ground h_ic h_win outer_wh_k inner_wh_k air_wh_k gain_factor sun_factor outer_c"
+MODEL = building_model("5R3C", _FIELDS, prepare, step, faults, {"SolarGainFactor": "sun_factor"})
