@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from component_models import building_equipment, envelope, gains, hvac, sizing
+from component_models import building_equipment, envelope, gains, hvac, sizing, thermostat
 from component_models.envelope import Envelope, survey
 from component_models.gains import survey_zones
 from component_models.model import (
@@ -90,6 +90,7 @@ def building_model(
             **gains.prepare(p),
             **envelope.prepare(p, shell),
             **hvac.prepare(p, sizes, fuel),
+            **thermostat.prepare(p, shell, sizes, thermal_mass(p)[1]),
             **prepare_network(p, shell, sizes),
             "on_ground": p["FloorContact"] == "Ground",
             "mass_c": p["InitialTemperature"],
@@ -101,7 +102,7 @@ def building_model(
         yield from gains.faults(p)
         yield from network_faults(p, shell)
 
-    shared = f"{building_equipment.FIELDS} {envelope.FIELDS} {gains.FIELDS} {hvac.FIELDS}"
+    shared = f"{building_equipment.FIELDS} {envelope.FIELDS} {gains.FIELDS} {hvac.FIELDS} {thermostat.FIELDS}"
     return Model(
         (name,),
         tile(
@@ -112,7 +113,7 @@ def building_model(
         ),
         prepare,
         {Phase.START: start, Phase.AIM: envelope.aim, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
-        inputs={**hvac.INPUTS, **gains.INPUTS, **envelope.INPUTS, "GroundTemperature": "ground_c", **(inputs or {})},
+        inputs={**thermostat.INPUTS, **hvac.INPUTS, **gains.INPUTS, **envelope.INPUTS, "GroundTemperature": "ground_c", **(inputs or {})},
         sensors=SENSORS,
         ports=building_equipment.PORTS,
         totals={"comfort_cost": "comfort_cost"},

@@ -13,8 +13,10 @@ import numpy as np
 from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper
 from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG
 
-# Of an outside surface, by ISO 6946.
-SURFACE_RESISTANCE_M2K_W = 0.04
+# The outside film that a U-value includes, by ISO 6946.
+_RATED_FILM_M2K_W = 0.04
+# Clause 11.4: a black roof radiates 5 W/m2K to a sky 11 K below the air.
+SKY_LOSS_W_M2 = 5.0 * 11.0
 # Blinds close above this light on their wall, as in annex G.
 BLINDS_DRAWN_W_M2 = 300.0
 
@@ -50,6 +52,8 @@ class Envelope:
     window_w_k: Array
     roof_w_k: Array
     ground_w_k: Array
+    # Outside walls and roof.
+    film_m2k_w: Array
 
     @property
     def opaque_w_k(self) -> Array:
@@ -60,6 +64,10 @@ def _by_construction(p: Parameters, name: str) -> Array:
     return np.array([p[name], given_or(p[f"{name}_Construction2"], p[name])] * _FACADE_COUNT)
 
 
+def _with_layer(u_w_m2k: Array, layer_m2k_w: Array) -> Array:
+    return np.asarray(u_w_m2k / (1 + u_w_m2k * layer_m2k_w))
+
+
 def measure(p: Parameters) -> Envelope:
     east_m2 = 0.5 * p["WallToFloorRatio"] * p["FloorArea"] / (1 + p["AspectRatio"])
     south_m2 = east_m2 * p["AspectRatio"]
@@ -68,8 +76,10 @@ def measure(p: Parameters) -> Envelope:
     windows = np.array([p[f"WindowArea_{window}"] for window in WINDOWS])
     windows[0::2] = given_or(windows[0::2], walls * p["WindowToWallRatio"])
     windows[1::2] = given_or(windows[1::2], 0.0)
-    added_m2k_w = p["WallInsulationThickness"] / 100 / p["InsulationConductivity"]
-    wall_w_m2k = p["WallUValue"] / (1 + p["WallUValue"] * added_m2k_w)
+    shelter_m2k_w = p["OutsideSurfaceResistance"] - _RATED_FILM_M2K_W
+    # Rough, sun-warmed surfaces keep more of their convection in shelter than glass does.
+    rough_m2k_w = 0.5 * shelter_m2k_w
+    insulation_m2k_w = p["WallInsulationThickness"] / 100 / p["InsulationConductivity"]
     footprint_m2 = p["RoofToFloorRatio"] * p["FloorArea"]
     opaque_m2 = np.maximum(walls - windows[0::2] - windows[1::2], 0.0)
     roof_m2, ground_m2 = given_or(p["RoofArea"], footprint_m2), given_or(p["GroundFloorArea"], footprint_m2)
@@ -79,10 +89,11 @@ def measure(p: Parameters) -> Envelope:
         opaque_m2,
         roof_m2,
         ground_m2,
-        opaque_m2 * wall_w_m2k,
-        windows * _by_construction(p, "WindowUValue"),
-        roof_m2 * p["RoofUValue"],
+        opaque_m2 * _with_layer(p["WallUValue"], rough_m2k_w + insulation_m2k_w),
+        windows * _with_layer(_by_construction(p, "WindowUValue"), shelter_m2k_w),
+        roof_m2 * _with_layer(p["RoofUValue"], rough_m2k_w),
         ground_m2 * p["GroundFloorUValue"],
+        _RATED_FILM_M2K_W + rough_m2k_w,
     )
 
 

@@ -8,16 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.envelope import SURFACE_RESISTANCE_M2K_W, Envelope, gather_sunlight
+from component_models.envelope import SKY_LOSS_W_M2, Envelope, gather_sunlight
 from component_models.gains import mix_zones, use_building
 from component_models.hvac import air_change_w_k, condition
 from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
 from component_models.building import add_comfort_cost, building_model, ground_c, thermal_mass
 from component_models.sizing import Sizes
-
-# Of clause 11.4: air less sky temperature, and the long-wave coefficient per emissivity.
-SKY_DEPRESSION_K = 11.0
-RADIATION_W_M2K = 5.0
 
 
 def _surfaces_m2(p: Parameters) -> Array:
@@ -44,9 +40,9 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     # A wall sees half the sky, a roof all of it.
     radiating_w_k = 0.5 * (shell.wall_w_k.sum(axis=0) + h_w) * p["WallEmissivity"] + shell.roof_w_k * p["RoofEmissivity"]
     return {
-        "roof_aperture_m2": p["RoofAbsorptance"] * SURFACE_RESISTANCE_M2K_W * shell.roof_w_k,
-        "wall_aperture_m2": p["WallAbsorptance"] * SURFACE_RESISTANCE_M2K_W * shell.wall_w_k,
-        "sky_loss_w": SURFACE_RESISTANCE_M2K_W * RADIATION_W_M2K * SKY_DEPRESSION_K * radiating_w_k,
+        "roof_aperture_m2": p["RoofAbsorptance"] * shell.film_m2k_w * shell.roof_w_k,
+        "wall_aperture_m2": p["WallAbsorptance"] * shell.film_m2k_w * shell.wall_w_k,
+        "sky_loss_w": shell.film_m2k_w * SKY_LOSS_W_M2 * radiating_w_k,
         "h_is": p["AirSurfaceCoefficient"] * surfaces_m2,
         "h_w": h_w,
         "h_ms": h_ms,

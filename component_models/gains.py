@@ -37,7 +37,7 @@ INPUTS: dict[str, Field] = {
 }
 FIELDS = f"""
     floor_m2 most_people person_w outside_lighting_w process_w process_gain cooking_w cooking_gain
-    dhw_kw dhw_standby_kw people {" ".join(_PLAIN_INPUTS.values())}
+    dhw_kw dhw_standby_kw people lighting_w {" ".join(_PLAIN_INPUTS.values())}
 """
 ROWS = {
     "schedule": _USE_COUNT,
@@ -71,10 +71,11 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def peak_w(p: Parameters) -> Array:
-    """Heat given off with every schedule at 1, cooking aside."""
+    """Heat that the rooms get from people, lights and appliances at full schedule, and from processes on average."""
     people_w_m2 = mean_density(p, "OccupantDensity") * p["OccupantHeatGain"]
-    electric_w_m2 = mean_density(p, "LightingPowerDensity") + mean_density(p, "AppliancePowerDensity")
-    return np.asarray((people_w_m2 + electric_w_m2 + p["ProcessPowerDensity"] * p["ProcessHeatGain"]) * p["FloorArea"])
+    lighting_w_m2 = mean_density(p, "LightingPowerDensity") * (1 - p["LightingToReturnAir"])
+    process_w_m2 = p["ProcessPowerDensity"] * p["ProcessHeatGain"] * given_or(p["ProcessScheduleMean"], 1.0)
+    return np.asarray((people_w_m2 + lighting_w_m2 + mean_density(p, "AppliancePowerDensity") + process_w_m2) * p["FloorArea"])
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -131,7 +132,7 @@ def use_building(b: Tile, sky: Sky, i: int) -> float:
     appliance_w = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i]
     process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
     cooking_gas_w = cooking_w * b.dhw_with_gas[i]
-    b.people[i] = people
+    b.people[i], b.lighting_w[i] = people, lighting_w
     b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
     b.appliance_electricity_kwh[i] = (appliance_w + process_w + (cooking_w - cooking_gas_w)) * kwh_per_w
     b.appliance_gas_kwh[i] = cooking_gas_w * kwh_per_w

@@ -9,31 +9,32 @@ import math
 
 import numpy as np
 
-from component_models.air import KELVIN_PER_G_KG, humidity_g_kg
 from component_models.model import Parameters, Prepared, Sky, Tile, helper
-from component_models.sizing import COIL_SATURATION, HEATING_RISE_K, Sizes
+from component_models.sizing import HEATING_RISE_K, Sizes, coil_moisture_k
+from component_models.thermostat import ask
 
 # Assumed; it sets the stack effect across an opening.
 OPENING_HEIGHT_M = 1.5
 # Outdoor temperatures at which COPs are rated (AHRI 340/360), and beyond which they are assumed to gain no more.
 COOLING_RATED_C, COOLING_BEST_C = 35.0, 15.0
 HEATING_RATED_C, HEATING_BEST_C = 8.3, 18.0
+# Moist air keeps the evaporator warmer. The rating has this sensible share, and a share lower by 0.1 goes with a
+# wet bulb about 1.4 K higher at the coil.
+RATED_SENSIBLE_SHARE, LIFT_K_PER_SENSIBLE_SHARE = 0.75, 14.0
 _LEAST_DROP_K = 3.0
 _TINY = 1e-9
 # A set point counts as missed beyond this.
 MISSED_K = 1.0
 
 INPUTS = {
-    "HeatingSetPoint": "heating_set_c",
-    "CoolingSetPoint": "cooling_set_c",
     "NaturalVentilationOpeningRatio": "opening",
     "VentilationSchedule": "fans_on",
     "OutdoorAirSchedule": "damper",
 }
 FIELDS = f"""
-    leakage_w_k leakage_saved_w_k outdoor_air_w_k tied_air_w_k tied_share recovery opening_w_k economiser
+    leakage_w_k leakage_saved_w_k leaking_w_k outdoor_air_w_k tied_air_w_k tied_share make_up_w_k recovery opening_w_k economiser
     design_w_k per_design_w_k least_w_k design_fan_w variable supply_c warmest_supply_c
-    dries person_latent_w coil_moisture_k
+    lighting_to_return dries person_latent_w coil_moisture_k
     heating_limit_w cooling_limit_w per_heating_limit_w per_cooling_limit_w per_delivered electric_reheat
     rated_fuel_per_heating rated_fuel_per_cooling heating_per_k cooling_per_k heating_cycling cooling_cycling
     pump_per_need rejection_w air_c crossed_steps missed_steps {" ".join(INPUTS.values())}
@@ -49,13 +50,13 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
     # Outdoor air beyond the least flow is tied to the load: it comes in only as the flow rises.
     steady_air_w_k = np.minimum(sizes.outdoor_air_w_k, sizes.least_w_k)
     per_design_w_k = 1 / np.maximum(sizes.supply_w_k, _TINY)
-    coil_g_kg = humidity_g_kg(p["SupplyAirTemperature"], COIL_SATURATION, p["SitePressure"])
     return {
         "leakage_w_k": sizes.leakage_w_k,
         "leakage_saved_w_k": sizes.leakage_w_k * (1 - p["InfiltrationWithFans"]),
         "outdoor_air_w_k": steady_air_w_k,
         "tied_air_w_k": sizes.outdoor_air_w_k - steady_air_w_k,
         "tied_share": np.where(intermittent, sizes.outdoor_air_w_k * per_design_w_k, 1.0),
+        "make_up_w_k": sizes.make_up_w_k,
         "recovery": p["HeatRecoveryEfficiency"],
         "opening_w_k": 0.5 * p["NaturalVentilation"] * sizes.air_j_m3k,
         "economiser": p["Economiser"],
@@ -66,9 +67,10 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
         "variable": variable,
         "supply_c": p["SupplyAirTemperature"],
         "warmest_supply_c": p["SupplyAirTemperature"] + p["SupplyAirReset"],
+        "lighting_to_return": p["LightingToReturnAir"],
         "dries": p["Dehumidification"] == "Yes",
         "person_latent_w": p["OccupantLatentGain"],
-        "coil_moisture_k": coil_g_kg * KELVIN_PER_G_KG,
+        "coil_moisture_k": coil_moisture_k(p),
         "heating_limit_w": sizes.heating_w,
         "cooling_limit_w": sizes.cooling_w,
         "per_heating_limit_w": 1 / np.maximum(sizes.heating_w, _TINY),
@@ -87,12 +89,6 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
 
 
 @helper
-def _leakage_w_k(b: Tile, i: int) -> float:
-    leakage_w_k: float = b.leakage_w_k[i] - b.leakage_saved_w_k[i] * b.fans_on[i]
-    return leakage_w_k
-
-
-@helper
 def _intake_w_k(b: Tile, i: int) -> float:
     intake_w_k: float = b.outdoor_air_w_k[i] * b.fans_on[i] * b.damper[i]
     return intake_w_k
@@ -101,8 +97,9 @@ def _intake_w_k(b: Tile, i: int) -> float:
 @helper
 def air_change_w_k(b: Tile, i: int) -> float:
     """The conductance of leakage and of the outdoor air left after heat recovery."""
-    unrecovered: float = 1.0 - b.recovery[i]
-    return _leakage_w_k(b, i) + _intake_w_k(b, i) * unrecovered
+    b.leaking_w_k[i] = b.leakage_w_k[i] - b.leakage_saved_w_k[i] * b.fans_on[i]
+    change_w_k: float = b.leaking_w_k[i] + _intake_w_k(b, i) * (1.0 - b.recovery[i])
+    return change_w_k
 
 
 @helper
@@ -125,7 +122,7 @@ def _airing_w(b: Tile, sky: Sky, i: int, cooler_k: float) -> float:
 @helper
 def _latent_w(b: Tile, sky: Sky, i: int, treated: float, flow_w_k: float, intake_w_k: float) -> float:
     """The rooms' moisture at steady state, when the share `treated` of the air flow leaves the coil nearly saturated."""
-    outdoors_k, leakage_w_k = sky.moisture_k - b.coil_moisture_k[i], _leakage_w_k(b, i)
+    outdoors_k, leakage_w_k = sky.moisture_k - b.coil_moisture_k[i], b.leaking_w_k[i]
     returned_w_k = treated * max(flow_w_k - intake_w_k, 0.0)
     entering_w = b.people[i] * b.person_latent_w[i] + (leakage_w_k + (1.0 - treated) * intake_w_k) * outdoors_k
     indoors_k = entering_w / (leakage_w_k + intake_w_k + returned_w_k + _TINY)
@@ -134,10 +131,13 @@ def _latent_w(b: Tile, sky: Sky, i: int, treated: float, flow_w_k: float, intake
 
 
 @helper
-def _account(b: Tile, sky: Sky, i: int, heating_w: float, reheat_w: float, cooling_w: float, fan_w: float) -> None:
+def _account(
+    b: Tile, sky: Sky, i: int, heating_w: float, reheat_w: float, cooling_w: float, sensible: float, fan_w: float
+) -> None:
     kwh_per_w, outdoor_c = sky.step_h / 1000.0, sky.dry_bulb_c
     colder_k = HEATING_RATED_C - min(outdoor_c, HEATING_BEST_C)
     hotter_k = max(outdoor_c, COOLING_BEST_C) - COOLING_RATED_C
+    hotter_k += b.dries[i] * LIFT_K_PER_SENSIBLE_SHARE * (sensible - RATED_SENSIBLE_SHARE)
     heating_left = 1.0 - b.heating_cycling[i] * (1.0 - heating_w * b.per_heating_limit_w[i])
     cooling_left = 1.0 - b.cooling_cycling[i] * (1.0 - cooling_w * b.per_cooling_limit_w[i])
     b.fuel_per_heating[i] = b.rated_fuel_per_heating[i] * (1.0 + b.heating_per_k[i] * colder_k) / heating_left
@@ -159,19 +159,16 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
     intake_w_k, least_w_k = _intake_w_k(b, i), b.least_w_k[i] * b.fans_on[i]
     raw_w_k, least_fan_w = intake_w_k * (1.0 - b.recovery[i]), _fan_w(b, i, least_w_k)
     idle_c = free_c + air_k_w * least_fan_w
+    # Heat that reaches the coil without passing through the rooms.
+    bypassing_w = least_fan_w + b.lighting_to_return[i] * b.lighting_w[i] * b.fans_on[i]
 
     # Even at its least flow, a variable system cools the mixed air to the supply temperature. That is linear in
     # the air temperature: slope * air + offset.
     slope_w_k = b.variable[i] * (least_w_k - raw_w_k)
-    offset_w = b.variable[i] * (raw_w_k * outdoor_c + least_fan_w - least_w_k * b.warmest_supply_c[i])
-    floating_c = min((idle_c - air_k_w * offset_w) / (1.0 + air_k_w * slope_w_k), idle_c)
-    held_c = min(max(floating_c, b.heating_set_c[i]), cooling_set_c)
-    wanted_w = (held_c - idle_c) / air_k_w
-    mixed_w = slope_w_k * held_c + offset_w
+    offset_w = b.variable[i] * (raw_w_k * outdoor_c + bypassing_w - least_w_k * b.warmest_supply_c[i])
     most_heating_w = b.heating_limit_w[i] / per_delivered
-    forced_w = max(min(mixed_w, most_heating_w - wanted_w), 0.0)
-    heating_w = max(wanted_w + forced_w, 0.0) if floating_c < held_c else 0.0
-    excess_w = max(-wanted_w - forced_w, 0.0) if floating_c > held_c else 0.0
+    held_c, wanted_w, forced_w, heating_w, excess_w = ask(b, sky, i, idle_c, air_k_w, slope_w_k, offset_w, most_heating_w)
+    mixed_w = slope_w_k * held_c + offset_w
     cooler_k = max(held_c - outdoor_c, 0.0)
     cooling_w = forced_w + max(excess_w - _airing_w(b, sky, i, cooler_k), 0.0)
     lacking_heat_w = max(heating_w - most_heating_w, 0.0)
@@ -179,7 +176,7 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
 
     # The flow that carries the load, and the fan heat that comes with it.
     drop_k = max(held_c - b.supply_c[i], _LEAST_DROP_K)
-    carried_w = min(cooling_w, b.cooling_limit_w[i]) + raw_w_k * (held_c - outdoor_c) - least_fan_w
+    carried_w = min(cooling_w, b.cooling_limit_w[i]) + raw_w_k * (held_c - outdoor_c) - bypassing_w
     cooling_w_k = carried_w / drop_k if cooling_w > forced_w else 0.0
     heating_w_k = heating_w * (1.0 / HEATING_RISE_K)
     heating_w_k = min(heating_w_k, b.least_w_k[i] if b.variable[i] else heating_w_k)
@@ -188,10 +185,9 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
     tied_w_k = min(b.tied_air_w_k[i], b.tied_share[i] * (flow_w_k - least_w_k)) * b.fans_on[i] * b.damper[i]
     added_w = fan_w - least_fan_w + tied_w_k * (1.0 - b.recovery[i]) * (outdoor_c - held_c)
     if cooling_w > forced_w:
-        heating_w, cooling_w = max(-cooling_w - added_w, 0.0), max(cooling_w + added_w, 0.0)
+        heating_w, cooling_w = heating_w + max(-cooling_w - added_w, 0.0), max(cooling_w + added_w, 0.0)
     else:
         heating_w = max(heating_w - added_w, 0.0)
-    heating_w = min(heating_w, most_heating_w)
     intake_w_k += tied_w_k
     recovered_w_k = intake_w_k * b.recovery[i]
     raw_w_k = intake_w_k - recovered_w_k
@@ -201,9 +197,12 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
     coil_w = max(cooling_w - (recovered_w_k + more_w_k) * cooler_k, 0.0)
     whole_flow_w = flow_w_k * drop_k + (raw_w_k + more_w_k) * (outdoor_c - held_c) + fan_w
     treated = coil_w / max(whole_flow_w, coil_w + _TINY)
+    make_up_w_k = b.make_up_w_k[i] * b.fans_on[i]
+    coil_w += make_up_w_k * max(outdoor_c - cooling_set_c, 0.0)
     total_w = (coil_w + _latent_w(b, sky, i, treated, flow_w_k, intake_w_k + more_w_k)) * per_delivered
     served_w = min(total_w, b.cooling_limit_w[i])
-    lacking_cold_w = coil_w * (total_w - served_w) / (total_w + _TINY)
+    sensible = coil_w * per_delivered / (total_w + _TINY)
+    lacking_cold_w = sensible * (total_w - served_w) / per_delivered
     # Air that could not be cooled needs no reheat.
     spared_w = min(lacking_cold_w, heating_w)
     heating_w -= spared_w
@@ -211,7 +210,9 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
 
     preheat_w = -(mixed_w + b.variable[i] * least_w_k * (b.warmest_supply_c[i] - b.supply_c[i]))
     reheat_w = max(heating_w - max(preheat_w, 0.0), 0.0)
-    _account(b, sky, i, heating_w * per_delivered, reheat_w * per_delivered, served_w, fan_w)
+    heating_w = min(heating_w + make_up_w_k * max(b.heating_set_c[i] - outdoor_c, 0.0), most_heating_w)
+    reheat_w = min(reheat_w, heating_w)
+    _account(b, sky, i, heating_w * per_delivered, reheat_w * per_delivered, served_w, sensible, fan_w)
     # Exactly the set point when it is met, so that rounding cannot trip a rule that compares with it.
     air_c = held_c + air_k_w * missed_w
     b.air_c[i] = air_c

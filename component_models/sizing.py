@@ -1,6 +1,8 @@
-"""Sizes the air flow and the coils that the user leaves open, from steady loads on design days.
+"""Sizes the air flow and the coils that the user leaves open, from the loads of design hours.
 
-The indoor design temperatures are fixed, so a changed set point is judged on the same equipment.
+The indoor design temperatures are fixed, so a changed set point is judged on the same equipment. Beside the
+building's parameters, `p` holds the sky of those hours (`DesignHours`), the mean sky of their days (`DesignDays`),
+the year's lowest temperature (`DesignColdTemperature`) and `SitePressure`. Cooling loads have a row for each hour.
 """
 
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ import numpy as np
 
 from component_models import gains
 from component_models.air import KELVIN_PER_G_KG, SEA_LEVEL_J_M3K, SEA_LEVEL_PA, humidity_g_kg
-from component_models.envelope import SURFACE_RESISTANCE_M2K_W, Envelope, window_aperture_m2
+from component_models.envelope import SKY_LOSS_W_M2, Envelope, window_aperture_m2
 from component_models.model import Array, Parameters, given_or
 from component_models.sky import DIFFUSE_GLASS_FACTOR
 
@@ -20,8 +22,10 @@ MARGIN_K = 3.0
 HEATING_RISE_K = 20.0
 COIL_SATURATION = 0.95
 RECOVERY_W_M2 = 40.0
-# The share of sunlight and internal gains that is a load within the hour; the mass takes up the rest.
-PROMPT_SHARE = 0.8
+# A core peaks as it is cooled down after the night: about 2.7 K across 6.5 W/m2K to its mass.
+PULL_DOWN_W_M2 = 18.0
+# The shares of a gain that are a load within the hour. Walls pass on only their mean of the day.
+ROOM_PROMPT_SHARE, ROOF_PROMPT_SHARE = 0.8, 0.5
 
 
 @dataclass(frozen=True)
@@ -29,69 +33,107 @@ class Sizes:
     air_j_m3k: Array
     leakage_w_k: Array
     outdoor_air_w_k: Array
+    make_up_w_k: Array
     supply_w_k: Array
     least_w_k: Array
+    # How much less the core's design load is than the mean, per area, as a share of the mean.
+    core_saving: Array
     heating_w: Array
     cooling_w: Array
 
 
-def _sunlight_w(p: Parameters, shell: Envelope) -> Array:
-    """Unshaded gains: a row for each design hour, a column for each unit."""
-    days, windows_m2 = p["DesignDays"], window_aperture_m2(p, shell)
-    light = days["facade_direct_w_m2"] + days["facade_diffuse_w_m2"] + 0.5 * days["reflected_w_m2"][:, None]
-    walls_m2 = p["WallAbsorptance"] * SURFACE_RESISTANCE_M2K_W * shell.wall_w_k
-    total_w = days["roof_w_m2"][:, None] * (p["RoofAbsorptance"] * SURFACE_RESISTANCE_M2K_W * shell.roof_w_k)
+def coil_moisture_k(p: Parameters) -> Array:
+    return KELVIN_PER_G_KG * humidity_g_kg(p["SupplyAirTemperature"], COIL_SATURATION, p["SitePressure"])
+
+
+def _hotter_k(sky: Array) -> Array:
+    return np.asarray(sky["dry_bulb_c"][:, None] - INDOOR_SUMMER_C)
+
+
+def _light_w(sky: Array, areas_m2: Array) -> Array:
+    light = sky["facade_direct_w_m2"] + sky["facade_diffuse_w_m2"] + 0.5 * sky["reflected_w_m2"][:, None]
+    total_w = np.zeros((len(sky), areas_m2.shape[1]))
     # Not a matrix product, whose rounding would depend on the other units of the batch.
-    for facade, area_m2 in enumerate(walls_m2 + DIFFUSE_GLASS_FACTOR * (windows_m2[0::2] + windows_m2[1::2])):
-        if area_m2.any():
-            total_w += light[:, facade, None] * area_m2
-    return np.asarray(total_w)
+    for facade in np.flatnonzero(areas_m2.any(axis=1)):
+        total_w += light[:, facade, None] * areas_m2[facade]
+    return total_w
+
+
+def _facade_w(p: Parameters, shell: Envelope, leakage_w_k: Array) -> Array:
+    """Through walls, unshaded windows and leaks."""
+    hours, days, film_m2k_w = p["DesignHours"], p["DesignDays"], shell.film_m2k_w
+    windows_m2, wall_w_k = window_aperture_m2(p, shell), shell.wall_w_k.sum(axis=0)
+    return np.asarray(
+        _light_w(hours, ROOM_PROMPT_SHARE * DIFFUSE_GLASS_FACTOR * (windows_m2[0::2] + windows_m2[1::2]))
+        + (shell.window_w_k.sum(axis=0) + leakage_w_k * p["InfiltrationWithFans"]) * _hotter_k(hours)
+        + _light_w(days, p["WallAbsorptance"] * film_m2k_w * shell.wall_w_k)
+        + wall_w_k * (_hotter_k(days) - 0.5 * film_m2k_w * SKY_LOSS_W_M2 * p["WallEmissivity"])
+    )
+
+
+def _roof_w(p: Parameters, shell: Envelope) -> Array:
+    def above_k(sky: Array) -> Array:
+        absorbed_w_m2 = sky["roof_w_m2"][:, None] * p["RoofAbsorptance"] - SKY_LOSS_W_M2 * p["RoofEmissivity"]
+        return np.asarray(_hotter_k(sky) + shell.film_m2k_w * absorbed_w_m2)
+
+    mean_k = above_k(p["DesignDays"])
+    return np.asarray(shell.roof_w_k * (mean_k + ROOF_PROMPT_SHARE * (above_k(p["DesignHours"]) - mean_k)))
+
+
+def _below_c(p: Parameters) -> tuple[Array, Array]:
+    """The temperature under the floor in each design hour, and in the coldest."""
+    hours, on_ground = p["DesignHours"], p["FloorContact"] == "Ground"
+    soil_c = given_or(p["GroundTemperatureMean"], hours["soil_c"][:, None])
+    return (
+        np.where(on_ground, soil_c, hours["dry_bulb_c"][:, None]),
+        np.where(on_ground, soil_c.min(axis=0), p["DesignColdTemperature"]),
+    )
 
 
 def size(p: Parameters, shell: Envelope) -> Sizes:
-    """`DesignDays` holds the sky of the hours to size for, `DesignColdTemperature` the coldest hour."""
-    floor_m2, days, factor = p["FloorArea"], p["DesignDays"], p["SizingFactor"]
+    floor_m2, hours, factor, control = p["FloorArea"], p["DesignHours"], p["SizingFactor"], p["FanControl"]
     air_j_m3k = SEA_LEVEL_J_M3K * p["SitePressure"] / SEA_LEVEL_PA
-    leakage_w_k = air_j_m3k * p["InfiltrationRate"] * floor_m2 / 3600
-    outdoor_air_w_k = air_j_m3k * gains.mean_density(p, "OutdoorAirRate") * floor_m2 / 1000
-    raw_w_k = outdoor_air_w_k * (1 - p["HeatRecoveryEfficiency"])
-    exposed_w_k = np.where(p["FloorContact"] == "OutdoorAir", shell.ground_w_k, 0.0)
-    fabric_w_k = shell.opaque_w_k - shell.ground_w_k + exposed_w_k + shell.window_w_k.sum(axis=0)
+    w_k_per_rate = air_j_m3k * floor_m2 / 1000
+    leakage_w_k = w_k_per_rate * p["InfiltrationRate"] / 3.6
+    outdoor_air_w_k = w_k_per_rate * gains.mean_density(p, "OutdoorAirRate")
+    make_up_w_k = w_k_per_rate * p["MakeUpAirRate"]
+    raw_w_k = outdoor_air_w_k * (1 - p["HeatRecoveryEfficiency"]) + make_up_w_k
+    fabric_w_k = shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0) + shell.roof_w_k + leakage_w_k
 
-    hotter_k, colder_k = days["dry_bulb_c"][:, None] - INDOOR_SUMMER_C, INDOOR_WINTER_C - p["DesignColdTemperature"]
-    rooms_w = PROMPT_SHARE * (gains.peak_w(p) + _sunlight_w(p, shell))
-    rooms_w += (fabric_w_k + leakage_w_k * p["InfiltrationWithFans"]) * hotter_k
-    soil_c = np.where(np.isnan(p["GroundTemperatureMean"]), days["soil_c"][:, None], p["GroundTemperatureMean"])
-    rooms_w += (shell.ground_w_k - exposed_w_k) * (soil_c - INDOOR_SUMMER_C)
-    rooms_heating_w = (fabric_w_k + leakage_w_k) * np.maximum(colder_k, 0.0)
-    rooms_heating_w += (shell.ground_w_k - exposed_w_k) * np.maximum(INDOOR_WINTER_C - soil_c.min(axis=0), 0.0)
-    drop_k = INDOOR_SUMMER_C - p["SupplyAirTemperature"]
-    sized_w_k = factor * np.maximum(rooms_w.max(axis=0) / drop_k, rooms_heating_w / HEATING_RISE_K)
-    supply_w_k = np.maximum(given_or(air_j_m3k * p["SupplyAirRate"] * floor_m2 / 1000, sized_w_k), outdoor_air_w_k)
-    control = p["FanControl"]
+    summer_below_c, winter_below_c = _below_c(p)
+    facade_w, pull_down_w = _facade_w(p, shell, leakage_w_k), PULL_DOWN_W_M2 * floor_m2
+    rooms_w = facade_w + _roof_w(p, shell) + shell.ground_w_k * (summer_below_c - INDOOR_SUMMER_C)
+    rooms_w += ROOM_PROMPT_SHARE * gains.peak_w(p) + p["CoreShare"] * pull_down_w
+    colder_k = np.maximum(INDOOR_WINTER_C - p["DesignColdTemperature"], 0.0)
+    rooms_heating_w = fabric_w_k * colder_k + shell.ground_w_k * np.maximum(INDOOR_WINTER_C - winter_below_c, 0.0)
+
+    drop_k, peak_w = INDOOR_SUMMER_C - p["SupplyAirTemperature"], rooms_w.max(axis=0)
+    sized_w_k = factor * np.maximum(peak_w / drop_k, rooms_heating_w / HEATING_RISE_K)
+    supply_w_k = np.maximum(given_or(w_k_per_rate * p["SupplyAirRate"], sized_w_k), outdoor_air_w_k)
     throttled_w_k = np.maximum(p["MinimumAirShare"] * supply_w_k, outdoor_air_w_k)
-    throttled_w_k = np.minimum(given_or(air_j_m3k * p["MinimumAirRate"] * floor_m2 / 1000, throttled_w_k), supply_w_k)
+    throttled_w_k = np.minimum(given_or(w_k_per_rate * p["MinimumAirRate"], throttled_w_k), supply_w_k)
     least_w_k = np.select(
-        [control == "Constant", control == "Variable", control == "Cycling"], [supply_w_k, throttled_w_k, outdoor_air_w_k]
+        [control == "Constant", control == "Variable", control == "Cycling"],
+        [supply_w_k, throttled_w_k, outdoor_air_w_k],
     )
 
-    coil_k = KELVIN_PER_G_KG * humidity_g_kg(p["SupplyAirTemperature"], COIL_SATURATION, p["SitePressure"])
-    latent_w = (outdoor_air_w_k + leakage_w_k) * np.maximum(days["moisture_k"][:, None] - coil_k, 0.0)
+    latent_w = (outdoor_air_w_k + leakage_w_k) * np.maximum(hours["moisture_k"][:, None] - coil_moisture_k(p), 0.0)
     latent_w += gains.mean_density(p, "OccupantDensity") * floor_m2 * p["OccupantLatentGain"]
-    coil_w = rooms_w + raw_w_k * np.maximum(hotter_k, 0.0) + latent_w * (p["Dehumidification"] == "Yes")
-    margin_w = MARGIN_K * (fabric_w_k + shell.ground_w_k + leakage_w_k + raw_w_k)
+    coil_w = rooms_w + raw_w_k * np.maximum(_hotter_k(hours), 0.0) + latent_w * (p["Dehumidification"] == "Yes")
+    margin_w = MARGIN_K * (fabric_w_k + shell.ground_w_k + raw_w_k)
     fan_w = p["SpecificFanPower"] * 1000 * supply_w_k / air_j_m3k
     cooling_w = factor * (np.maximum(coil_w.max(axis=0), 0.0) + fan_w) + margin_w
-    reheat_w = (control == "Variable") * least_w_k * drop_k
-    steady_w = rooms_heating_w + raw_w_k * np.maximum(colder_k, 0.0) + reheat_w
+    steady_w = rooms_heating_w + raw_w_k * colder_k + (control == "Variable") * least_w_k * drop_k
     heating_w = np.maximum(factor * steady_w, steady_w + RECOVERY_W_M2 * floor_m2) + margin_w
-    delivered = 1 - p["DistributionLoss"]
+    core_saves_w, delivered = facade_w.max(axis=0) - pull_down_w * (1 - p["CoreShare"]), 1 - p["DistributionLoss"]
     return Sizes(
         air_j_m3k,
         leakage_w_k,
         outdoor_air_w_k,
+        make_up_w_k,
         supply_w_k,
         least_w_k,
+        np.clip(core_saves_w / np.maximum(peak_w, 1.0), -1, 1),
         given_or(p["HeatingCapacity"] * 1000, heating_w / delivered),
         given_or(p["CoolingCapacity"] * 1000, cooling_w / delivered),
     )

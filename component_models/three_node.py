@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.envelope import SURFACE_RESISTANCE_M2K_W, Envelope, gather_sunlight
+from component_models.envelope import Envelope, gather_sunlight
 from component_models.gains import mix_zones, use_building
 from component_models.hvac import air_change_w_k, condition
 from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
@@ -45,7 +45,7 @@ def _without_films(w_k: Array, area_m2: Array, films_m2k_w: float) -> Array:
 
 def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     wall_m2, exposed_m2 = shell.wall_m2.sum(axis=0), _exposed_m2(shell)
-    films_m2k_w = INSIDE_RESISTANCE_M2K_W + SURFACE_RESISTANCE_M2K_W
+    films_m2k_w = INSIDE_RESISTANCE_M2K_W + shell.film_m2k_w
     radiating_m2 = 0.5 * wall_m2 * p["WallEmissivity"] + shell.roof_m2 * p["RoofEmissivity"]
     return {
         "roof_aperture_m2": p["RoofAbsorptance"] * shell.roof_m2,

@@ -16,6 +16,7 @@ from up_schema.resolve import effective
 
 # Any year without a leap day serves.
 _NEW_YEAR = "2022-01-01"
+_DESIGN_HOURS = [8, 10, 12, 14, 16, 17]
 _FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "AtmosphericPressure": "pressure_pa"}
 
 
@@ -39,8 +40,11 @@ def design_climate(case: Case) -> dict[str, Any]:
         for score in (days["dry_bulb_c"].max(axis=1), days["beam_w_m2"].sum(axis=1))
         for m in range(1, 13)
     }
+    design_days = days[sorted(chosen)]
+    means = design_days.view(float).reshape(len(chosen), 24, -1).mean(axis=1).view(SKY)
     return {
-        "DesignDays": days[sorted(chosen), 7:19].ravel(),
+        "DesignHours": design_days[:, _DESIGN_HOURS].ravel(),
+        "DesignDays": means.repeat(len(_DESIGN_HOURS)),
         "DesignColdTemperature": sky["dry_bulb_c"].min(),
         "SitePressure": air.standard_pressure_pa(case.weather.site.elevation_m),
     }
