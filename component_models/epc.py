@@ -38,7 +38,9 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     surfaces_m2, (mass_m2, capacity_j_k) = _surfaces_m2(p), thermal_mass(p)
     h_w, h_op, h_ms = shell.window_w_k.sum(axis=0), shell.opaque_w_k, p["MassSurfaceCoefficient"] * mass_m2
     # A wall sees half the sky, a roof all of it.
-    radiating_w_k = 0.5 * (shell.wall_w_k.sum(axis=0) + h_w) * p["WallEmissivity"] + shell.roof_w_k * p["RoofEmissivity"]
+    radiating_w_k = (
+        0.5 * (shell.wall_w_k.sum(axis=0) + h_w) * p["WallEmissivity"] + shell.roof_w_k * p["RoofEmissivity"]
+    )
     return {
         "roof_aperture_m2": p["RoofAbsorptance"] * shell.film_m2k_w * shell.roof_w_k,
         "wall_aperture_m2": p["WallAbsorptance"] * shell.film_m2k_w * shell.wall_w_k,

@@ -75,7 +75,9 @@ def peak_w(p: Parameters) -> Array:
     people_w_m2 = mean_density(p, "OccupantDensity") * p["OccupantHeatGain"]
     lighting_w_m2 = mean_density(p, "LightingPowerDensity") * (1 - p["LightingToReturnAir"])
     process_w_m2 = p["ProcessPowerDensity"] * p["ProcessHeatGain"] * given_or(p["ProcessScheduleMean"], 1.0)
-    return np.asarray((people_w_m2 + lighting_w_m2 + mean_density(p, "AppliancePowerDensity") + process_w_m2) * p["FloorArea"])
+    return np.asarray(
+        (people_w_m2 + lighting_w_m2 + mean_density(p, "AppliancePowerDensity") + process_w_m2) * p["FloorArea"]
+    )
 
 
 def prepare(p: Parameters) -> Prepared:

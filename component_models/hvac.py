@@ -167,7 +167,9 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
     slope_w_k = b.variable[i] * (least_w_k - raw_w_k)
     offset_w = b.variable[i] * (raw_w_k * outdoor_c + bypassing_w - least_w_k * b.warmest_supply_c[i])
     most_heating_w = b.heating_limit_w[i] / per_delivered
-    held_c, wanted_w, forced_w, heating_w, excess_w = ask(b, sky, i, idle_c, air_k_w, slope_w_k, offset_w, most_heating_w)
+    held_c, wanted_w, forced_w, heating_w, excess_w = ask(
+        b, sky, i, idle_c, air_k_w, slope_w_k, offset_w, most_heating_w
+    )
     mixed_w = slope_w_k * held_c + offset_w
     cooler_k = max(held_c - outdoor_c, 0.0)
     cooling_w = forced_w + max(excess_w - _airing_w(b, sky, i, cooler_k), 0.0)

@@ -65,16 +65,16 @@ def plane_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) ->
 
 
 def glass_factor(cosine: Array | float) -> Array:
-    """What two clear panes pass at this cosine of incidence, over what they pass squarely.
+    """What two clear panes let in at this cosine of incidence, over what they let in squarely.
 
-    By Fresnel's equations for each polarisation and Bouguer's law, with a refractive index of 1.526 and 9% absorbed
-    in each pane.
+    By Fresnel's equations for each polarisation and Bouguer's law, with a refractive index of 1.526. Each pane absorbs
+    9%, of which a third still reaches the room.
     """
 
     def passed(outside: Array | float) -> Array:
         inside = np.sqrt(1 - (1 - outside**2) / 1.526**2)
         reflected = [((a - b) / (a + b)) ** 2 for a, b in ((outside, 1.526 * inside), (1.526 * outside, inside))]
-        return np.asarray(sum((1 - r) / (1 + 3 * r) for r in reflected) * 0.91 ** (2 / inside))
+        return np.asarray(sum((1 - r) / (1 + 3 * r) for r in reflected) * 0.94 ** (2 / inside))
 
     return np.asarray(passed(cosine) / passed(1.0))
 

@@ -122,8 +122,13 @@ _AIR = [
     _physical("OutdoorAirRate", "L/s/m2", "Mechanical ventilation per floor area", high=50, default=0),
     _schedule("VentilationSchedule", "", "When the fans run for ventilation", default=1),
     _schedule("OutdoorAirSchedule", "", "Share of the outdoor air taken in while they run", default=1),
-    _physical("MakeUpAirRate", "L/s/m2", "Further outdoor air, for hoods, brought to the set points on its own", high=50,
-              default=0),
+    _physical(
+        "MakeUpAirRate",
+        "L/s/m2",
+        "Further outdoor air, for hoods, brought to the set points on its own",
+        high=50,
+        default=0,
+    ),
     _share("HeatRecoveryEfficiency", "", "Share of sensible heat recovered from exhaust air", default=0),
     _share("Economiser", "", "Share of the supply air that can be cool outdoor air instead of return air", default=0),
     _physical("NaturalVentilation", "m2", "Openings, used to cool when outdoor air is cooler", default=0),
@@ -164,7 +169,10 @@ def _zone(suffix: str) -> list[Parameter]:
     usual = by_name([*_USE, *_AIR])
     return [
         _share(f"FloorShare{suffix}", "", "Share of the floor that has a use of its own", default=0),
-        *(replace(usual[name], name=name + suffix, meaning="In that zone", default=None, absent=name) for name in ZONED),
+        *(
+            replace(usual[name], name=name + suffix, meaning="In that zone", default=None, absent=name)
+            for name in ZONED
+        ),
     ]
 
 
@@ -209,18 +217,20 @@ _SYSTEM = [
 # The thesis's H_oc, H_ic, h_rad, xi, psi and omega.
 _THREE_NODE = [
     _three_node("OutsideConvection", "W/m2K", "From outdoor air to the outer wall", low=1, high=30, default=20),
-    _three_node("InsideConvection", "W/m2K", "From the inner wall to the air", low=1, high=7, default=7),
+    _three_node("InsideConvection", "W/m2K", "From the inner wall to the air", low=1, high=7, default=3),
     _three_node("SkyRadiationCoefficient", "W/m2K", "From the outer wall to the sky, per emissivity", low=1, high=10,
                 default=5),
     _three_node("AirCapacityFactor", "", "Heat capacity of the air node over that of its air", low=1, high=10,
-                default=5),
+                default=2),
     _three_node("SolarGainFactor", "", "Share of the sunlight let in that counts", Form.SERIES, high=1, default=1),
     _three_node("InternalGainFactor", "", "Share of the internal gains that counts", high=1, default=1),
 ]  # fmt: skip
 
 _METERS = [Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED) for name, meaning in METERS.items()]
 _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
-_PARAMETERS = by_name([*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE])
+_PARAMETERS = by_name(
+    [*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE]
+)
 
 _END_USES = {
     "Heating": "Fuel of the building's own heating",
