@@ -21,6 +21,7 @@ from component_models.model import (
     Tile,
     given_or,
     helper,
+    pick,
     tile,
 )
 
@@ -58,10 +59,7 @@ def add_comfort_cost(b: Tile, sky: Sky, i: int) -> None:
 @helper
 def ground_c(b: Tile, sky: Sky, i: int) -> float:
     """The temperature under the lowest floor."""
-    given_c = b.ground_c[i]
-    soil_c = sky.soil_c if math.isnan(given_c) else given_c
-    below_c: float = soil_c if b.on_ground[i] else sky.dry_bulb_c
-    return below_c
+    return pick(b.on_ground[i], pick(math.isnan(b.ground_c[i]), sky.soil_c, b.ground_c[i]), sky.dry_bulb_c)
 
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper
+from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper, pick
 
 # Zone 1 is the floor that the others leave, and takes the parameters without a suffix.
 OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
@@ -122,7 +122,7 @@ def mix_zones(b: Tile, lanes: int) -> None:
         for row in range(use, _OTHER_COUNT * _USE_COUNT, _USE_COUNT):
             for i in range(lanes if b.has_zone[row] else 0):
                 ahead = b.zone_schedule[row, i] - b.schedule[use, i]
-                b.in_use[use, i] += 0.0 if math.isnan(ahead) else b.zone_weight[row, i] * ahead
+                b.in_use[use, i] += pick(math.isnan(ahead), 0.0, b.zone_weight[row, i] * ahead)
 
 
 @helper

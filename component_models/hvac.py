@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from component_models.model import Parameters, Prepared, Sky, Tile, helper
+from component_models.model import Parameters, Prepared, Sky, Tile, helper, pick
 from component_models.sizing import HEATING_RISE_K, Sizes, coil_moisture_k
 from component_models.thermostat import ask
 
@@ -33,7 +33,7 @@ INPUTS = {
 }
 FIELDS = f"""
     leakage_w_k leakage_saved_w_k leaking_w_k outdoor_air_w_k tied_air_w_k tied_share make_up_w_k recovery opening_w_k economiser
-    design_w_k per_design_w_k least_w_k design_fan_w variable supply_c warmest_supply_c
+    design_w_k per_design_w_k least_w_k heating_flow_w_k design_fan_w variable supply_c warmest_supply_c
     lighting_to_return dries person_latent_w coil_moisture_k
     heating_limit_w cooling_limit_w per_heating_limit_w per_cooling_limit_w per_delivered electric_reheat
     rated_fuel_per_heating rated_fuel_per_cooling heating_per_k cooling_per_k heating_cycling cooling_cycling
@@ -63,6 +63,7 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
         "design_w_k": sizes.supply_w_k,
         "per_design_w_k": per_design_w_k,
         "least_w_k": sizes.least_w_k,
+        "heating_flow_w_k": np.where(variable, sizes.least_w_k, sizes.supply_w_k),
         "design_fan_w": p["SpecificFanPower"] * 1000 * sizes.supply_w_k / sizes.air_j_m3k,
         "variable": variable,
         "supply_c": p["SupplyAirTemperature"],
@@ -107,7 +108,7 @@ def _fan_w(b: Tile, i: int, flow_w_k: float) -> float:
     """A variable fan follows the curve of the DOE reference buildings; any other cycles at full speed."""
     x = flow_w_k * b.per_design_w_k[i]
     curved = 0.0408 * b.fans_on[i] + x * (0.088 + x * (0.9437 * x - 0.0729))
-    fan_w: float = b.design_fan_w[i] * (curved if b.variable[i] else x)
+    fan_w: float = b.design_fan_w[i] * pick(b.variable[i], curved, x)
     return fan_w
 
 
@@ -145,8 +146,7 @@ def _account(
     b.heating_need_kwh[i], b.cooling_need_kwh[i] = heating_w * kwh_per_w, cooling_w * kwh_per_w
     b.resistance_heat_kwh[i] = reheat_w * b.electric_reheat[i] * kwh_per_w
     b.fan_kwh[i] = fan_w * kwh_per_w
-    rejection_w = b.rejection_w[i]
-    b.pump_kwh[i] = (b.pump_per_need[i] * (heating_w + cooling_w) + (rejection_w if cooling_w > 0 else 0.0)) * kwh_per_w
+    b.pump_kwh[i] = (b.pump_per_need[i] * (heating_w + cooling_w) + pick(cooling_w > 0, b.rejection_w[i], 0.0)) * kwh_per_w
 
 
 @helper
@@ -177,25 +177,23 @@ def condition(b: Tile, sky: Sky, i: int, free_c: float, air_k_w: float) -> float
     heating_w -= lacking_heat_w
 
     # The flow that carries the load, and the fan heat that comes with it.
+    cools = cooling_w > forced_w
     drop_k = max(held_c - b.supply_c[i], _LEAST_DROP_K)
     carried_w = min(cooling_w, b.cooling_limit_w[i]) + raw_w_k * (held_c - outdoor_c) - bypassing_w
-    cooling_w_k = carried_w / drop_k if cooling_w > forced_w else 0.0
-    heating_w_k = heating_w * (1.0 / HEATING_RISE_K)
-    heating_w_k = min(heating_w_k, b.least_w_k[i] if b.variable[i] else heating_w_k)
+    cooling_w_k = pick(cools, carried_w / drop_k, 0.0)
+    heating_w_k = min(heating_w * (1.0 / HEATING_RISE_K), b.heating_flow_w_k[i])
     flow_w_k = max(min(max(cooling_w_k, heating_w_k), b.design_w_k[i]), least_w_k)
     fan_w = _fan_w(b, i, flow_w_k)
     tied_w_k = min(b.tied_air_w_k[i], b.tied_share[i] * (flow_w_k - least_w_k)) * b.fans_on[i] * b.damper[i]
     added_w = fan_w - least_fan_w + tied_w_k * (1.0 - b.recovery[i]) * (outdoor_c - held_c)
-    if cooling_w > forced_w:
-        heating_w, cooling_w = heating_w + max(-cooling_w - added_w, 0.0), max(cooling_w + added_w, 0.0)
-    else:
-        heating_w = max(heating_w - added_w, 0.0)
+    heating_w = pick(cools, heating_w + max(-cooling_w - added_w, 0.0), max(heating_w - added_w, 0.0))
+    cooling_w = pick(cools, max(cooling_w + added_w, 0.0), cooling_w)
     intake_w_k += tied_w_k
     recovered_w_k = intake_w_k * b.recovery[i]
     raw_w_k = intake_w_k - recovered_w_k
 
     # Cool outdoor air bypasses the heat recovery, and an economiser takes in more of it.
-    more_w_k = b.economiser[i] * sky.air_is_dry * max(flow_w_k - intake_w_k, 0.0) if cooler_k > 0 else 0.0
+    more_w_k = pick(cooler_k > 0, b.economiser[i] * sky.air_is_dry * max(flow_w_k - intake_w_k, 0.0), 0.0)
     coil_w = max(cooling_w - (recovered_w_k + more_w_k) * cooler_k, 0.0)
     whole_flow_w = flow_w_k * drop_k + (raw_w_k + more_w_k) * (outdoor_c - held_c) + fan_w
     treated = coil_w / max(whole_flow_w, coil_w + _TINY)

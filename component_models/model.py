@@ -92,5 +92,11 @@ def helper(function: Function) -> Function:
     return function
 
 
+@helper
+def pick(condition: Any, chosen: float, otherwise: float) -> float:
+    """A choice between values that are both computed. A read of memory inside a branch would stop vectorising."""
+    return chosen if condition else otherwise
+
+
 def given_or(values: Array, fallback: Array | float) -> Array:
     return np.where(np.isnan(values), fallback, values)

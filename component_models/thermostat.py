@@ -8,7 +8,7 @@ heat flows scaled to the whole floor; the perimeter departs the other way, in pr
 import numpy as np
 
 from component_models.envelope import Envelope
-from component_models.model import Array, Parameters, Prepared, Sky, Tile, helper
+from component_models.model import Array, Parameters, Prepared, Sky, Tile, helper, pick
 from component_models.sizing import INDOOR_SUMMER_C, Sizes
 
 # Assumed conductance between core and perimeter, through partitions, ceilings and floors, per floor area.
@@ -42,8 +42,8 @@ def _hold(
     held_c = min(max(floating_c, b.heating_set_c[i]), b.cooling_set_c[i])
     net_w = (held_c - idle_c) * (1.0 / air_k_w)
     forced_w = max(min(slope_w_k * held_c + offset_w, most_heating_w - net_w), 0.0)
-    heating_w = max(net_w + forced_w, 0.0) if floating_c < held_c else 0.0
-    excess_w = max(-net_w - forced_w, 0.0) if floating_c > held_c else 0.0
+    heating_w = pick(floating_c < held_c, max(net_w + forced_w, 0.0), 0.0)
+    excess_w = pick(floating_c > held_c, max(-net_w - forced_w, 0.0), 0.0)
     return held_c, net_w, forced_w, heating_w, excess_w
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from component_models.envelope import Envelope, gather_sunlight
 from component_models.gains import mix_zones, use_building
 from component_models.hvac import air_change_w_k, condition
-from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
+from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, pick
 from component_models.building import add_comfort_cost, building_model, ground_c, thermal_mass
 from component_models.sizing import Sizes
 
@@ -73,8 +73,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         gains_w = b.gain_factor[i] * use_building(b, sky, i)
         h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + air_change_w_k(b, i)
         outer_w_k, inner_w_k, air_w_k = b.outer_wh_k[i] * per_h, b.inner_wh_k[i] * per_h, b.air_wh_k[i] * per_h
-        was_c = b.outer_c[i]
-        was_c = outdoor_c if math.isnan(was_c) else was_c
+        was_c = pick(math.isnan(b.outer_c[i]), outdoor_c, b.outer_c[i])
 
         # Each node is eliminated in turn, from the outside in.
         by_outer = 1.0 / (outer_w_k + b.h_oc[i] + b.h_lwr[i] + h_env)
