@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from component_models import building_equipment, envelope, gains, hvac, sizing, thermostat
-from component_models.envelope import Envelope, survey
-from component_models.gains import survey_zones
+from component_models import air_handler, building_equipment, coils, envelope, gains, sizing, thermostat
+from component_models.air_handler import carry, economise, idle, open_windows
+from component_models.coils import dry, rate, serve
+from component_models.envelope import Envelope, gather_sunlight, survey
+from component_models.gains import mix_zones, survey_zones, use_building
 from component_models.model import (
     Array,
     Fault,
@@ -24,6 +26,7 @@ from component_models.model import (
     pick,
     tile,
 )
+from component_models.thermostat import ask_core_and_perimeter, ask_one_room
 
 # Table 12 of ISO 13790: mass area per floor area, and heat capacity in kJ/K per floor area.
 MASS_CLASSES = {
@@ -66,9 +69,39 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
     survey(b, lanes)
     survey_zones(b, lanes)
     for i in range(lanes):
+        b.has_core[0] += b.core_share[i] > 0
+        b.has_openings[0] += b.opening_w_k[i] > 0
         if math.isnan(b.mass_c[i]):
             b.mass_c[i] = min(max(sky.day_mean_c, b.heating_set_c[i]), b.cooling_set_c[i])
         b.air_c[i] = b.mass_c[i]
+
+
+@helper
+def load(b: Tile, sky: Sky, lanes: int) -> None:
+    """The start of a step: the sunlight, the gains and the air that a network takes in."""
+    gather_sunlight(b, sky, lanes)
+    mix_zones(b, lanes)
+    use_building(b, sky, lanes)
+    idle(b, sky, lanes)
+
+
+@helper
+def condition(b: Tile, sky: Sky, lanes: int) -> None:
+    """From the network's `idle_c` and `air_k_w` to the needs, `air_c`, and `net_w`, the heat given to the air.
+
+    Each stage is a short loop of its own, which lets the processor work on several units at once.
+    """
+    if b.has_core[0]:
+        ask_core_and_perimeter(b, sky, lanes)
+    else:
+        ask_one_room(b, lanes)
+    if b.has_openings[0]:
+        open_windows(b, sky, lanes)
+    carry(b, sky, lanes)
+    economise(b, sky, lanes)
+    dry(b, sky, lanes)
+    serve(b, sky, lanes)
+    rate(b, sky, lanes)
 
 
 def building_model(
@@ -87,7 +120,8 @@ def building_model(
             **comfort(p),
             **gains.prepare(p),
             **envelope.prepare(p, shell),
-            **hvac.prepare(p, sizes, fuel),
+            **air_handler.prepare(p, sizes),
+            **coils.prepare(p, sizes, fuel),
             **thermostat.prepare(p, shell, sizes, thermal_mass(p)[1]),
             **prepare_network(p, shell, sizes),
             "on_ground": p["FloorContact"] == "Ground",
@@ -100,12 +134,12 @@ def building_model(
         yield from gains.faults(p)
         yield from network_faults(p, shell)
 
-    shared = f"{building_equipment.FIELDS} {envelope.FIELDS} {gains.FIELDS} {hvac.FIELDS} {thermostat.FIELDS}"
+    shared = " ".join(part.FIELDS for part in (building_equipment, envelope, gains, thermostat, air_handler, coils))
     return Model(
         (name,),
         tile(
             f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
-            envelope.FLAGS | gains.FLAGS,
+            envelope.FLAGS | gains.FLAGS | {"has_core": 1, "has_openings": 1},
             **envelope.ROWS,
             **gains.ROWS,
         ),
@@ -113,7 +147,7 @@ def building_model(
         {Phase.START: start, Phase.AIM: envelope.aim, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
         inputs={
             **thermostat.INPUTS,
-            **hvac.INPUTS,
+            **air_handler.INPUTS,
             **gains.INPUTS,
             **envelope.INPUTS,
             "GroundTemperature": "ground_c",
@@ -122,7 +156,7 @@ def building_model(
         sensors=SENSORS,
         ports=building_equipment.PORTS,
         totals={"comfort_cost": "comfort_cost"},
-        counters=hvac.COUNTERS,
+        counters=coils.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
         faults=faults,
     )

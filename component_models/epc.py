@@ -8,11 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.envelope import SKY_LOSS_W_M2, Envelope, gather_sunlight
-from component_models.gains import mix_zones, use_building
-from component_models.hvac import air_change_w_k, condition
+from component_models.air_handler import air_change_w_k
+from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
+from component_models.envelope import SKY_LOSS_W_M2, Envelope
 from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
-from component_models.building import add_comfort_cost, building_model, ground_c, thermal_mass
 from component_models.sizing import Sizes
 
 
@@ -58,13 +57,12 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
-    gather_sunlight(b, sky, lanes)
-    mix_zones(b, lanes)
+    load(b, sky, lanes)
     outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
     for i in range(lanes):
-        gains_w = use_building(b, sky, i)
-        to_air_w = b.air_share[i] * gains_w
-        radiant_w = gains_w - to_air_w + b.window_sun_w[i] + b.opaque_sun_w[i] - b.sky_loss_w[i]
+        convected_w = b.air_share[i] * b.gains_w[i]
+        to_air_w = convected_w + b.least_fan_w[i]
+        radiant_w = b.gains_w[i] - convected_w + b.window_sun_w[i] + b.opaque_sun_w[i] - b.sky_loss_w[i]
 
         # Eq. C.4 to C.11 with no heating or cooling, arranged so that h_ve may be zero.
         h_is, h_ms, h_em, h_ve = b.h_is[i], b.h_ms[i], b.h_em[i], air_change_w_k(b, i)
@@ -81,14 +79,17 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         at_mass_w = b.mass_share[i] * radiant_w + outside_w + surface_to_mass * at_surface_w
         free_mass_c = (b.mass_c[i] * (inertia - half_loss) + at_mass_w) * by_mass
         surface_c = (h_ms * 0.5 * (free_mass_c + b.mass_c[i]) + at_surface_w) * by_surface
-        free_air_c = (h_is * surface_c + h_ve * outdoor_c + to_air_w) * by_air
+        b.idle_c[i] = (h_is * surface_c + h_ve * outdoor_c + to_air_w) * by_air
 
         # The network is linear, so this slope stands in for the trial at 10 W/m2 of C.4.2.
         mass_k_w = surface_to_mass * air_to_surface * by_mass
-        air_k_w = (h_is * (h_ms * 0.5 * mass_k_w + air_to_surface) * by_surface + 1.0) * by_air
-        b.mass_c[i] = free_mass_c + mass_k_w * condition(b, sky, i, free_air_c, air_k_w)
+        b.air_k_w[i] = (h_is * (h_ms * 0.5 * mass_k_w + air_to_surface) * by_surface + 1.0) * by_air
+        b.mass_c[i], b.mass_k_w[i] = free_mass_c, mass_k_w
+    condition(b, sky, lanes)
+    for i in range(lanes):
+        b.mass_c[i] += b.mass_k_w[i] * b.net_w[i]
         add_comfort_cost(b, sky, i)
 
 
-_FIELDS = "sky_loss_w h_is h_w h_ms h_em h_ground capacity_wh_k air_share mass_share surface_share"
+_FIELDS = "sky_loss_w h_is h_w h_ms h_em h_ground capacity_wh_k air_share mass_share surface_share mass_k_w"
 MODEL = building_model("EPC", _FIELDS, prepare, step, faults)

@@ -37,7 +37,7 @@ INPUTS: dict[str, Field] = {
 }
 FIELDS = f"""
     floor_m2 most_people person_w outside_lighting_w process_w process_gain cooking_w cooking_gain
-    dhw_kw dhw_standby_kw people lighting_w {" ".join(_PLAIN_INPUTS.values())}
+    dhw_kw dhw_standby_kw people lighting_w gains_w {" ".join(_PLAIN_INPUTS.values())}
 """
 ROWS = {
     "schedule": _USE_COUNT,
@@ -126,19 +126,19 @@ def mix_zones(b: Tile, lanes: int) -> None:
 
 
 @helper
-def use_building(b: Tile, sky: Sky, i: int) -> float:
-    """Set the energy of the uses. Returns the sensible heat that they give to the rooms, in W."""
+def use_building(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the energy of the uses, and `gains_w`, the sensible heat that they give off."""
     kwh_per_w = sky.step_h / 1000.0
-    people = b.most_people[i] * b.in_use[PEOPLE, i]
-    lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i]
-    appliance_w = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i]
-    process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
-    cooking_gas_w = cooking_w * b.dhw_with_gas[i]
-    b.people[i], b.lighting_w[i] = people, lighting_w
-    b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
-    b.appliance_electricity_kwh[i] = (appliance_w + process_w + (cooking_w - cooking_gas_w)) * kwh_per_w
-    b.appliance_gas_kwh[i] = cooking_gas_w * kwh_per_w
-    b.dhw_need_kwh[i] = (b.dhw_kw[i] * b.dhw_on[i] + b.dhw_standby_kw[i]) * sky.step_h
-    partly_w = process_w * b.process_gain[i] + cooking_w * b.cooking_gain[i]
-    gains_w: float = people * b.person_w[i] + lighting_w + appliance_w + partly_w
-    return gains_w
+    for i in range(lanes):
+        people = b.most_people[i] * b.in_use[PEOPLE, i]
+        lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i]
+        appliance_w = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i]
+        process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
+        cooking_gas_w = cooking_w * b.dhw_with_gas[i]
+        b.people[i], b.lighting_w[i] = people, lighting_w
+        b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
+        b.appliance_electricity_kwh[i] = (appliance_w + process_w + (cooking_w - cooking_gas_w)) * kwh_per_w
+        b.appliance_gas_kwh[i] = cooking_gas_w * kwh_per_w
+        b.dhw_need_kwh[i] = (b.dhw_kw[i] * b.dhw_on[i] + b.dhw_standby_kw[i]) * sky.step_h
+        partly_w = process_w * b.process_gain[i] + cooking_w * b.cooking_gain[i]
+        b.gains_w[i] = people * b.person_w[i] + lighting_w + appliance_w + partly_w

@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 LANES = 64
 # Stands for "no limit" where infinity would turn a product with zero into NaN.
 UNLIMITED = 1e30
+# Keeps a divisor from zero.
+TINY = 1e-9
 
 Array = NDArray[Any]
 Tile = Any

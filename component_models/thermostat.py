@@ -15,8 +15,14 @@ from component_models.sizing import INDOOR_SUMMER_C, Sizes
 PARTITION_W_M2K = 1.0
 
 INPUTS = {"HeatingSetPoint": "heating_set_c", "CoolingSetPoint": "cooling_set_c"}
+# The air reaches `idle_c` if left alone, and each watt raises it by `air_k_w`. A variable-volume system cools it
+# unasked, by `forced_w_k` times its temperature plus `forced_offset_w`.
+_GIVEN = "idle_c air_k_w forced_w_k forced_offset_w most_heating_w"
+# The temperature with the set points met, and the net heat for that: `heating_w` less `forced_w` and `excess_w`.
+_FOUND = "held_c net_w forced_w heating_w excess_w"
 FIELDS = f"""
-    core_share core_per_perimeter core_k rim_k core_wh_k partition_w_k facade_w_k core_spared_w {" ".join(INPUTS.values())}
+    core_share core_per_perimeter core_k rim_k core_wh_k partition_w_k facade_w_k core_spared_w
+    {_GIVEN} {_FOUND} {" ".join(INPUTS.values())}
 """
 
 
@@ -31,46 +37,45 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes, capacity_j_k: Array) -
         "facade_w_k": shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0),
         # The core is sized without the facade's load, so its least flow differs.
         "core_spared_w": least_cooling_w * sizes.core_saving,
+        "most_heating_w": sizes.heating_w * (1 - p["DistributionLoss"]),
     }
 
 
 @helper
-def _hold(
-    b: Tile, i: int, idle_c: float, air_k_w: float, slope_w_k: float, offset_w: float, most_heating_w: float
-) -> tuple[float, float, float, float, float]:
+def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, float]:
+    air_k_w, slope_w_k, offset_w = b.air_k_w[i], b.forced_w_k[i], b.forced_offset_w[i]
     floating_c = min((idle_c - air_k_w * offset_w) * (1.0 / (1.0 + air_k_w * slope_w_k)), idle_c)
     held_c = min(max(floating_c, b.heating_set_c[i]), b.cooling_set_c[i])
     net_w = (held_c - idle_c) * (1.0 / air_k_w)
-    forced_w = max(min(slope_w_k * held_c + offset_w, most_heating_w - net_w), 0.0)
+    # No more cooling is forced than can be made good again.
+    forced_w = max(min(slope_w_k * held_c + offset_w, b.most_heating_w[i] - net_w), 0.0)
     heating_w = pick(floating_c < held_c, max(net_w + forced_w, 0.0), 0.0)
     excess_w = pick(floating_c > held_c, max(-net_w - forced_w, 0.0), 0.0)
     return held_c, net_w, forced_w, heating_w, excess_w
 
 
 @helper
-def ask(
-    b: Tile, sky: Sky, i: int, idle_c: float, air_k_w: float, slope_w_k: float, offset_w: float, most_heating_w: float
-) -> tuple[float, float, float, float, float]:
-    """The air temperature with the set points met, the net heat for that, and its three parts.
+def ask_one_room(b: Tile, lanes: int) -> None:
+    for i in range(lanes):
+        b.held_c[i], b.net_w[i], b.forced_w[i], b.heating_w[i], b.excess_w[i] = _hold(b, i, b.idle_c[i])
 
-    The parts are the cooling that the system forces on the rooms, which is `slope_w_k` times their temperature plus
-    `offset_w`; the heating that they ask for; and the further cooling that they ask for.
-    """
-    # The facade loses heat by the perimeter's last temperature, not by the mean. The core lacks that loss.
-    facade_w_k = b.facade_w_k[i] + b.leaking_w_k[i]
-    kept_w = -facade_w_k * b.rim_k[i]
-    idle_c += air_k_w * kept_w
-    to_air_w = facade_w_k * (b.air_c[i] - sky.dry_bulb_c) - kept_w + b.core_spared_w[i] * b.fans_on[i]
-    apart_k, share = b.core_k[i] + air_k_w * to_air_w, b.core_share[i]
-    core = _hold(b, i, idle_c + apart_k, air_k_w, slope_w_k, offset_w, most_heating_w)
-    rim = _hold(b, i, idle_c - b.core_per_perimeter[i] * apart_k, air_k_w, slope_w_k, offset_w, most_heating_w)
-    stored_w = to_air_w + (1.0 - share) * (core[1] - rim[1]) - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i]
-    b.core_k[i] += stored_w / (b.core_wh_k[i] * (1.0 / sky.step_h) + 1.0 / air_k_w + b.partition_w_k[i])
-    b.rim_k[i] = share * (rim[0] - core[0])
-    return (
-        rim[0] - b.rim_k[i],
-        rim[1] + share * (core[1] - rim[1]) + kept_w,
-        rim[2] + share * (core[2] - rim[2]),
-        rim[3] + share * (core[3] - rim[3]),
-        rim[4] + share * (core[4] - rim[4]),
-    )
+
+@helper
+def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
+    """For a unit without a core, this gives just what `ask_one_room` gives."""
+    outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
+    for i in range(lanes):
+        # The facade loses heat by the perimeter's last temperature, not by the mean. The core lacks that loss.
+        facade_w_k, air_k_w, share = b.facade_w_k[i] + b.leaking_w_k[i], b.air_k_w[i], b.core_share[i]
+        kept_w = -facade_w_k * b.rim_k[i]
+        to_air_w = facade_w_k * (b.air_c[i] - outdoor_c) - kept_w + b.core_spared_w[i] * b.fans_on[i]
+        idle_c, apart_k = b.idle_c[i] + air_k_w * kept_w, b.core_k[i] + air_k_w * to_air_w
+        core, rim = _hold(b, i, idle_c + apart_k), _hold(b, i, idle_c - b.core_per_perimeter[i] * apart_k)
+        stored_w = to_air_w + (1.0 - share) * (core[1] - rim[1]) - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i]
+        b.core_k[i] += stored_w * (1.0 / (b.core_wh_k[i] * per_h + 1.0 / air_k_w + b.partition_w_k[i]))
+        b.rim_k[i] = share * (rim[0] - core[0])
+        b.held_c[i] = rim[0] - b.rim_k[i]
+        b.net_w[i] = rim[1] + share * (core[1] - rim[1]) + kept_w
+        b.forced_w[i] = rim[2] + share * (core[2] - rim[2])
+        b.heating_w[i] = rim[3] + share * (core[3] - rim[3])
+        b.excess_w[i] = rim[4] + share * (core[4] - rim[4])

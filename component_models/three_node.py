@@ -12,11 +12,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.envelope import Envelope, gather_sunlight
-from component_models.gains import mix_zones, use_building
-from component_models.hvac import air_change_w_k, condition
+from component_models.air_handler import air_change_w_k
+from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
+from component_models.envelope import Envelope
 from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, pick
-from component_models.building import add_comfort_cost, building_model, ground_c, thermal_mass
 from component_models.sizing import Sizes
 
 # U-values include the surface films, which this network has as conductances of their own (ISO 6946).
@@ -66,11 +65,10 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
-    gather_sunlight(b, sky, lanes)
-    mix_zones(b, lanes)
+    load(b, sky, lanes)
     outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
     for i in range(lanes):
-        gains_w = b.gain_factor[i] * use_building(b, sky, i)
+        gains_w = b.gain_factor[i] * b.gains_w[i] + b.least_fan_w[i]
         h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + air_change_w_k(b, i)
         outer_w_k, inner_w_k, air_w_k = b.outer_wh_k[i] * per_h, b.inner_wh_k[i] * per_h, b.air_wh_k[i] * per_h
         was_c = pick(math.isnan(b.outer_c[i]), outdoor_c, b.outer_c[i])
@@ -83,12 +81,19 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         at_inner_w += b.sun_factor[i] * b.window_sun_w[i]
         air_k_w = 1.0 / (air_w_k + h_out + h_ic * (1.0 - h_ic * by_inner))
         at_air_w = air_w_k * b.air_c[i] + h_out * outdoor_c + gains_w + h_ic * by_inner * at_inner_w
-
-        condition(b, sky, i, at_air_w * air_k_w, air_k_w)
-        inner_c = (at_inner_w + h_ic * b.air_c[i]) * by_inner
-        b.mass_c[i], b.outer_c[i] = inner_c, (at_outer_w + h_env * inner_c) * by_outer
+        b.idle_c[i], b.air_k_w[i] = at_air_w * air_k_w, air_k_w
+        # The two walls, should the node inside each be at 0 degC, and the share of that node's temperature to add.
+        b.mass_c[i], b.inner_follows[i] = at_inner_w * by_inner, h_ic * by_inner
+        b.outer_c[i], b.outer_follows[i] = at_outer_w * by_outer, h_env * by_outer
+    condition(b, sky, lanes)
+    for i in range(lanes):
+        b.mass_c[i] += b.inner_follows[i] * b.air_c[i]
+        b.outer_c[i] += b.outer_follows[i] * b.mass_c[i]
         add_comfort_cost(b, sky, i)
 
 
-_FIELDS = "h_oc h_lwr h_env h_ground h_ic h_win outer_wh_k inner_wh_k air_wh_k gain_factor sun_factor outer_c"
+_FIELDS = """
+    h_oc h_lwr h_env h_ground h_ic h_win outer_wh_k inner_wh_k air_wh_k gain_factor sun_factor
+    outer_c inner_follows outer_follows
+"""
 MODEL = building_model("5R3C", _FIELDS, prepare, step, faults, {"SolarGainFactor": "sun_factor"})

@@ -88,7 +88,7 @@ _ENVELOPE = [
     _physical("GroundFloorUValue", "W/m2K", "From the rooms to what lies under the lowest floor", high=10, default=0),
     _physical("FloorContact", "", "What lies under the lowest floor", Form.CHOICE, default="Ground",
               choices=("Ground", "OutdoorAir")),
-    _set_point("GroundTemperature", "degC", "Of the ground under that floor", absent="undisturbed soil, by the weather"),
+    _set_point("GroundTemperature", "degC", "Of the ground under that floor", absent="soil, by the weather"),
     _physical("WindowUValue", "W/m2K", "Window transmittance, frame included", high=10),
     _share("WindowSHGC", "", "Solar heat gain coefficient at normal incidence, frame included"),
     _physical("WindowUValue_Construction2", "W/m2K", "For the second construction", high=10, absent="WindowUValue"),
