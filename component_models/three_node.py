@@ -37,7 +37,7 @@ def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
     )
 
 
-def _without_films(w_k: Array, area_m2: Array, films_m2k_w: float) -> Array:
+def _without_films(w_k: Array, area_m2: Array, films_m2k_w: Array | float) -> Array:
     u_value = np.divide(w_k, area_m2, out=np.zeros_like(w_k), where=area_m2 > 0)
     return np.asarray(w_k / np.maximum(1 - u_value * films_m2k_w, u_value * _LEAST_M2K_W))
 

@@ -8,6 +8,7 @@ import pvlib
 import pytest
 from pytest import approx
 
+from component_models.sky import glass_factor
 from tests.support import GRID, day
 
 # A box of 100 m2 with no sunlight, sky loss, gains or air unless a test adds them. It loses 100 W/K.
@@ -17,6 +18,7 @@ BOX = {
     "WallAbsorptance": 0, "RoofAbsorptance": 0, "WallEmissivity": 0, "RoofEmissivity": 0,
     "InfiltrationRate": 0, "OccupantDensity": 0, "LightingPowerDensity": 0, "AppliancePowerDensity": 0,
     "HeatingSetPoint": 20, "CoolingSetPoint": 26, "HeatingFuel": "Electricity", "DHWFuel": "Electricity",
+    "FloorContact": "OutdoorAir", "Dehumidification": "No",
 }  # fmt: skip
 H_IS = 3.45 * 4.5 * 100
 
@@ -115,15 +117,14 @@ def test_seven_end_uses(site):
     box(
         site.weather(dry_bulb=[40] * 400 + [-20] * 400), LightingPowerDensity=8, LightingSchedule=0.5,
         AppliancePowerDensity=6, DHWPowerDensity=3, DHWEfficiency=0.9, HeatingCOP=2, CoolingCOP=4,
-        SpecificFanPower=1.2, SupplyAirTemperatureDifference=10, MinimumSupplyAir=2, PumpPowerRatio=0.02,
+        SpecificFanPower=1.2, FanControl="Constant", SupplyAirRate=2, PumpPowerRatio=0.02,
     ).settings["EndHour"] = 800  # fmt: skip
     series = site.run().timeseries.rename(columns=lambda name: name[2:].removesuffix("DeliveredEnergyUse"))
     heat, cold = series["ThermalHeatingNeed"], series["ThermalCoolingNeed"]
-    air_l_s = np.maximum((heat + cold) * 1000 / (1.2 * 10), 200)
-    assert air_l_s.min() == 200 < air_l_s.max()
+    assert min(heat.sum(), cold.sum()) > 100
     expected = {
         "Heating": heat / 2, "Cooling": cold / 4, "Lighting": 0.4, "Appliance": 0.6, "DHW": 0.3 / 0.9,
-        "Fan": 1.2 * air_l_s / 1000, "Pump": 0.02 * (heat + cold),
+        "Fan": 1.2 * 200 / 1000, "Pump": 0.02 * (heat + cold),
     }  # fmt: skip
     for use, kwh in expected.items():
         np.testing.assert_allclose(series[use], kwh, err_msg=use)
@@ -161,28 +162,50 @@ def window_gain_w(site, hour):
 @pytest.mark.parametrize(
     ("facade", "azimuth", "hour"), [("South", 180, 11), ("East", 90, 10), ("West", 270, 15), ("North", 0, 12)]
 )
-@pytest.mark.parametrize(("overhang", "fin"), [(0, 0), (45, 0), (30, 30)])
-def test_beam_through_a_shaded_window(site, facade, azimuth, hour, overhang, fin):
+@pytest.mark.parametrize(("overhang", "gap", "fin"), [(0, 0, 0), (45, 0, 0), (30, 0, 30), (45, 0.25, 0)])
+def test_beam_through_a_shaded_window(site, facade, azimuth, hour, overhang, gap, fin):
     box(
         site.weather(dni=800),
         **{f"WindowArea_{facade}_Construction1": 10},
         WindowOverhangAngle=overhang,
+        WindowOverhangGap=gap,
         WindowFinAngle=fin,
     )
     time = pd.Timestamp("2022-01-01", tz="Etc/GMT+5") + pd.Timedelta(hours=hour - 0.5)
     sun = pvlib.solarposition.get_solarposition(time, 40, -75).iloc[0]
     height, side = math.radians(sun["apparent_elevation"]), math.radians(sun["azimuth"] - azimuth)
     # On a window of 1 m by 1 m, a shade is half the tangent of its angle deep.
-    shadow_down = math.tan(math.radians(overhang)) / 2 * math.tan(height) / math.cos(side)
+    shadow_down = math.tan(math.radians(overhang)) * (0.5 + gap) * math.tan(height) / math.cos(side) - gap
     shadow_across = math.tan(math.radians(fin)) / 2 * abs(math.tan(side))
-    beam = 800 * max(math.cos(height) * math.cos(side), 0) * max(1 - shadow_down, 0) * max(1 - shadow_across, 0)
-    assert window_gain_w(site, hour) == approx(0.9 * 0.6 * 10 * beam, rel=1e-6, abs=1e-3)
+    square = max(math.cos(height) * math.cos(side), 0)
+    beam = 800 * square * np.clip(1 - shadow_down, 0, 1) * max(1 - shadow_across, 0)
+    assert window_gain_w(site, hour) == approx(0.6 * 10 * beam * glass_factor(square), rel=1e-6, abs=1e-3)
 
 
-def test_overhang_hides_part_of_the_sky(site):
+def test_glass_lets_in_less_at_a_slant():
+    """Two panes pass less than pvlib's one surface, and more than its square's square."""
+    angles = np.array([0, 40, 60, 80])
+    ours, one_face = glass_factor(np.cos(np.radians(angles))), pvlib.iam.physical(angles)
+    assert ours[0] == approx(1)
+    assert np.all((one_face[1:] ** 4 < ours[1:]) & (ours[1:] < one_face[1:]))
+
+
+@pytest.mark.parametrize("gap", [0, 0.5])
+def test_overhang_hides_the_sky_that_rays_say(site, gap):
     box(site.weather(dhi=100, ghi=100), WindowArea_North_Construction2=10, WindowSHGC_Construction2=0.5)
     bare = window_gain_w(site, 12)
-    assert window_gain_w(site.set("A", WindowOverhangAngle=30), 12) == approx(bare * (1 - math.sin(math.pi / 6)))
+    # Rays leave each height of the window upwards, evenly in the sine of their angle to its normal.
+    below, sine = np.meshgrid(*[(np.arange(1000) + 0.5) / 1000] * 2)
+    clear = (gap + below) * np.sqrt(1 - sine**2) / sine > (0.5 + gap) * math.tan(math.radians(40))
+    shaded = window_gain_w(site.set("A", WindowOverhangAngle=40, WindowOverhangGap=gap), 12)
+    assert shaded == approx(bare * clear.mean(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("dni", "left"), [(800, 0.3), (200, 1)])
+def test_blinds_close_in_strong_sun(site, dni, left):
+    box(site.weather(dni=dni), WindowArea_South_Construction1=10)
+    bare = window_gain_w(site, 12)
+    assert window_gain_w(site.set("A", BlindFactor=0.3), 12) == approx(left * bare)
 
 
 @pytest.mark.parametrize(
@@ -191,13 +214,15 @@ def test_overhang_hides_part_of_the_sky(site):
         ("A WindowOverhangAngle_South_Construction1 = 45", {"WindowOverhangAngle_South_Construction1": 45}),
         ("A WindowFinAngle_West = 60", {"WindowFinAngle_West_Construction1": 60}),
         ("A WindowOverhangAngle = 30", {"WindowOverhangAngle": 30}),
-        ("A LightingPowerDensity = Original * 0.5", {"LightingPowerDensity": 5.4}),
+        ("A LightingPowerDensity = Original * 0.5", {"LightingPowerDensity": 5.38}),
         ("A AppliancePowerDensity = 3", {"AppliancePowerDensity": 3}),
         ("A HeatingSetPoint = 18; A CoolingSetPoint = 22", {"HeatingSetPoint": 18, "CoolingSetPoint": 22}),
     ],
 )
 def test_actuator_acts_as_its_parameter(site, statement, same_as):
-    site.office(InitialTemperature=20).settings["EndHour"] = 8760
+    site.office(InitialTemperature=20, SupplyAirRate=4, HeatingCapacity=60, CoolingCapacity=50).settings["EndHour"] = (
+        8760
+    )
     untouched = site.load()
     by_parameter = untouched.with_values({f"A.{name}": value for name, value in same_as.items()}).run().totals
     assert site.rule("if Hour > 0", statement).run().totals == approx(by_parameter)

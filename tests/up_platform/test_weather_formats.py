@@ -203,7 +203,9 @@ def test_only_sunlight_needs_a_site_and_only_buildings_do_without_wind(site, sav
     site.office().settings["Weather"] = save(year[["temp_air", "relative_humidity", "ghi"]])
     assert "Give Latitude, Longitude and TimeZone under Simulation" in site.errors()[0].message
     site.settings |= PLACE
-    assert any("a steady 3.5 m/s" in str(warning) for warning in site.load().warnings)
+    assert not any("3.5 m/s" in warning for warning in site.load().warnings)
+    airy = site.load().with_values({"A.NaturalVentilation": 5})
+    assert any("a steady 3.5 m/s" in warning for warning in airy.warnings)
     site.add("WindTurbine", "W", Diameter=1, Efficiency=0.3).link("W", "A")
     assert "Add one, titled 'Wind speed (m/s)'" in site.errors()[0].message
 

@@ -1,6 +1,5 @@
 """Lays out a step for a batch of variants: gives slots their addresses, fills the tiles and lists the series."""
 
-from collections import ChainMap
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,7 +46,7 @@ class Batch:
             (self._addresses[slot], self.width, profile) for slot, profile in program.feeds.items()
         ]
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
-        self._units = [Units(block, variants) for block in program.blocks]
+        self._units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self._units):
             self._fill(number, units)
         for (component, name), original in program.originals.items():
@@ -90,7 +89,7 @@ class Batch:
                 self.memory[addresses + field_offset(block, field)] = units[name]
                 if block.kind.parameters[name].form is Form.SERIES:
                     self._list_series(units, name, addresses + field_offset(block, field))
-        for name, values in block.model.prepare(ChainMap(units, self.step.climate)).items():
+        for name, values in block.model.prepare(units).items():
             rows = np.arange(int(np.prod(block.model.tile[name].shape)) // LANES)[:, None]
             self.memory[addresses + field_offset(block, name) + rows * LANES] = values
 

@@ -61,7 +61,7 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
 class Units(Mapping[str, Array]):
     """A block in several variants. Unit `n * len(variants) + v` is component n in variant v."""
 
-    def __init__(self, block: Block, variants: Sequence[Overrides]) -> None:
+    def __init__(self, block: Block, variants: Sequence[Overrides], climate: Mapping[str, Any] | None = None) -> None:
         self.block, self.width = block, len(variants)
         # For each parameter, the units in which it is overridden.
         self.changes: dict[str, dict[int, Any]] = defaultdict(dict)
@@ -70,7 +70,7 @@ class Units(Mapping[str, Array]):
                 unit = block.place[name] * self.width + v
                 for parameter, value in overrides[name].items():
                     self.changes[parameter][unit] = value
-        self._columns: dict[str, Array] = {}
+        self._columns: dict[str, Array] = dict(climate or {})
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:
