@@ -71,6 +71,7 @@ def test_a_column_shows_its_decimal_mark(site, header, rows):
     [
         (["kw", *["1"] * 8000], "ElectricityUse of A (load.csv) has 8000 rows where a year needs 8760"),
         (["n,kw", "1,1", "2,", *["3,1"] * 8758], "ElectricityUse of A is empty in row 2 of 8760"),
+        (["kw", "1", '""', *["1"] * 8758], "empty in row 2, which is here and is not counted. It has 8759 rows where"),
         (["kw", "NaN", *["1"] * 8759], "is 'NaN' in row 1"),
         (["n\tkw", *["1\t1,234", "2\t987"] * 4380], "may mark decimals or thousands"),
         (["n;kw", *["1;1.234", "2;987"] * 4380], "may mark decimals or thousands"),
@@ -81,3 +82,60 @@ def test_a_column_shows_its_decimal_mark(site, header, rows):
 )
 def test_faults(site, lines, words):
     assert words in from_file(site, lines).error()[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "rows", "expected_kw"),
+    [
+        ("Power (MW)", 24, 2000),
+        ("Hall [W]", 96, 0.002),
+        ("load_w", 24, 0.002),
+        ("Hall MWh", 96, 8000),
+        ("kwh_total", 96, 8),
+        ("Gas (therms)", 24, 58.6142),
+        ("Steam, kBtu/h", 96, 0.586142),
+        ("Block W", 24, 2),
+        ("MW Hall (kW)", 24, 2),
+        ("Use (kWh/h)", 96, 2),
+        ("Newton", 24, 2),
+        ("Q_therm", 24, 2),
+        ("Hall M3", 24, 2),
+    ],
+)
+def test_a_unit_in_the_title_is_converted_aloud(site, title, rows, expected_kw):
+    from_file(site, [f'"{title}"', *["2"] * rows]).set("A", ElectricityUse=FILE | {"Column": title})
+    site.settings["TimeStep"] = 15
+    result = site.run()
+    assert result.totals["peak_import_kw"] == approx(expected_kw, rel=1e-5)
+    assert len(result.warnings) == (expected_kw != 2)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "title", "total", "expected"),
+    [
+        ("Price", "Day-ahead [EUR/MWh]", "utility_cost", 0.08),
+        ("Price", "price_usd_per_mwh", "utility_cost", 0.08),
+        ("Price", "Preis (ct/kWh)", "utility_cost", 0.8),
+        ("Price", "Price ($/kWh)", "utility_cost", 80),
+        ("EmissionFactor", "Intensity (gCO2eq/kWh)", "co2_kg", 0.08),
+    ],
+)
+def test_prices_and_emissions_in_other_units(site, parameter, title, total, expected):
+    from_file(site, [f"kw,{title}", *["1,80"] * 24]).set("ElectricityGrid", **{parameter: FILE | {"Column": title}})
+    assert site.run().totals[total] == approx(24 * expected)
+
+
+def test_a_unit_below_the_title(site):
+    rows = [f"2023-01-01 {hour}:{minute},1" for hour in range(24) for minute in ("00", "30")]
+    assert kw(from_file(site, ["time,kw", ",MWh", *rows])) == [2000] * 24
+
+
+def test_a_volume_is_no_energy(site):
+    from_file(site, ["Gas (m3)", *["2"] * 24]).set("A", ElectricityUse=FILE | {"Column": "Gas (m3)"})
+    assert "a unit with no fixed factor" in site.error()[0]
+
+
+@pytest.mark.parametrize(("title", "page"), [("Zu\u017cycie", "cp1250"), ("\u0426\u0435\u0445", "cp1251")])
+def test_titles_in_other_code_pages(site, title, page):
+    from_file(site, [f"n;{title}", *["1;2,5"] * 24], page).set("A", ElectricityUse=FILE | {"Column": title.lower()})
+    assert kw(site) == [2.5] * 24

@@ -132,6 +132,15 @@ def test_kwh_in_short_rows_become_kw_aloud(site):
     assert "multiplied by 2" in said
 
 
+def test_one_summer_cannot_show_daylight_saving(site):
+    run, clock = {"StartHour": 4101, "EndHour": 4102, "TimeZone": -5}, YEAR[4000:5000] + HOUR
+    assert "cannot show daylight saving" in read(write(site, clock, HOURS[4000:5000]), **run)[1]
+    values, said = read(write(site, clock, HOURS[4000:5000], "time (UTC-4),kw"), **run)
+    assert values == [4100, 4101]
+    assert "cannot show" not in said
+    assert read(write(site, YEAR[:48]), EndHour=48)[1] == ""
+
+
 def test_utc_goes_to_the_zone_of_the_weather_or_of_the_simulation(site):
     write(site, YEAR + 5 * HOUR, header="timestamp_utc,kw")
     for settings in ({"TimeZone": -5}, {"Weather": "builtin:greensboro"}):

@@ -1,6 +1,5 @@
 """Finds the column that a series or a meter names, in a CSV file or among the sheets of a workbook."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,7 +47,7 @@ class Body:
     def index(self, column: str) -> int:
         line = self.table.rows[max(self.first - 1, 0)][0]
         if column:
-            found = [n for row, n in self.table.titles[title_key(column)] if row == self.first - 1]
+            found = [n for row, n in self.table.places(column) if row == self.first - 1]
             if len(found) > 1:
                 raise ColumnError(line, f"finds two columns named {quoted(column)}. Rename one.", found[1])
             return found[0]
@@ -62,15 +61,18 @@ class Body:
     def numbers(self, index: int, blanks: bool = False) -> Floats:
         return self.table.numbers(self.rows, index, blanks)
 
-    def holds_kwh(self, index: int) -> bool:
-        return bool(re.search(r"(?<![a-z/])kwh(?![a-z/])", cell_at(self.titles, index).casefold()))
+    def headings(self, index: int) -> list[str]:
+        """A column's title, and what stands between that and the first stamp, such as a unit."""
+        first_line = self.rows[0][0] if self.rows else 0
+        between = [cells for line, cells in self.table.rows[self.first : TOP_ROWS] if line < first_line]
+        return [cell_at(cells, index) for cells in (self.titles, *between) if cell_at(cells, index)]
 
 
 def _first_row(table: Table, column: str) -> int | None:
     """The first row below the header that has this column."""
     if not column:
         return next(iter(table.data_rows), 1 if table.rows else None)
-    if not (found := [row + 1 for row, _ in table.titles.get(title_key(column), ())]):
+    if not (found := [row + 1 for row, _ in table.places(column)]):
         return None
     # Lines above the header may name it too, and a title such as 101 may come again as a value.
     data = next((row for row in table.data_rows if row >= found[0]), TOP_ROWS)
@@ -78,7 +80,7 @@ def _first_row(table: Table, column: str) -> int | None:
 
 
 def _has_numbers(body: Body, column: str) -> bool:
-    indices = [n for row, n in body.table.titles.get(title_key(column), ()) if column and row == body.first - 1]
+    indices = [n for row, n in body.table.places(column) if column and row == body.first - 1]
     below = body.table.rows[body.first : body.first + 3]
     return any(is_number(cells[n]) for _, cells in below for n in indices or range(len(cells)) if n < len(cells))
 

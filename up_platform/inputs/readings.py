@@ -8,8 +8,9 @@ import numpy as np
 from up_platform.inputs.columns import Body
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats, resample
-from up_platform.inputs.series import as_rates, rows_per_hour, without_leap_day
+from up_platform.inputs.series import rows_per_hour, without_leap_day
 from up_platform.inputs.stamps import DAY_MIN, Stamps
+from up_platform.inputs.stated_units import in_unit
 from up_platform.inputs.text import ColumnError
 from up_platform.inputs.timeline import in_year, usual_step_min
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
@@ -39,9 +40,9 @@ def read_meter(
         if body.stamps is None:
             readings = _in_order(values, body, index, calendar, findings)
         elif usual_step_min(body.stamps) >= DAY_MIN:
-            readings = _spread(values, body.stamps)
+            readings = _spread(in_unit(values, "kW", 1, body, index, findings), body.stamps)
         elif timeline := files.timeline(body, calendar, findings):
-            kw = as_rates(values, 60 // timeline.step_min, body, index, findings)
+            kw = in_unit(values, "kW", 60 // timeline.step_min, body, index, findings)
             readings = MeterReadings(resample(timeline.place(kw), timeline.slots_per_hour, 1), "hour")
         else:
             return None
@@ -59,11 +60,11 @@ def _in_order(values: Floats, body: Body, index: int, calendar: Calendar, findin
     """Twelve months from January, or rows as those of a series."""
     if len(values) == len(DAYS_IN_MONTH):
         hours = 24 * np.array(DAYS_IN_MONTH)
-        return MeterReadings((values / hours).repeat(hours), "month")
+        return MeterReadings((in_unit(values, "kW", 1, body, index, findings) / hours).repeat(hours), "month")
     if len(values) > len(values := without_leap_day(values, calendar)):
         findings.warn(body.table.at(), LEAP_DAY_NOTE)
     per_hour = rows_per_hour(len(values), calendar)
-    kwh = resample(as_rates(values, per_hour, body, index, findings), per_hour, 1)
+    kwh = resample(in_unit(values, "kW", per_hour, body, index, findings), per_hour, 1)
     year = np.pad(kwh, (0, HOURS_PER_YEAR - len(kwh)), constant_values=np.nan)
     return MeterReadings(np.roll(year, calendar.first_hour - 1), "hour")
 

@@ -1,17 +1,19 @@
 """Any series as the engine takes it: from numbers, from rows in order, or from rows with time stamps."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.columns import Body
 from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS, Floats, resample
-from up_platform.inputs.text import ColumnError
+from up_platform.inputs.stated_units import in_unit
+from up_platform.inputs.text import ColumnError, rows_text
 from up_platform.inputs.timeline import Timeline, spans
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.fields import Parameter
-from up_schema.diagnostics import Findings, listing, quoted
+from up_schema.diagnostics import Findings, listing
 from up_schema.values import LARGEST
 
 _ROWS_PER_HOUR = (1, 2, 3, 4)
@@ -50,7 +52,7 @@ def rows_per_hour(rows: int, calendar: Calendar) -> int:
         return rows // calendar.hours
     raise ColumnError(
         None,
-        f"has {rows} rows where a year needs {HOURS_PER_YEAR} hourly ones. Give a whole year, "
+        f"has {rows_text(rows)} where a year needs {HOURS_PER_YEAR} hourly ones. Give a whole year, "
         "in rows of 15 to 60 minutes.",
     )
 
@@ -60,31 +62,32 @@ def _from_rows(values: Floats, calendar: Calendar) -> Profile:
     return Profile(resample(values, rows_per_hour(len(values), calendar), calendar.steps_per_hour)[calendar.data_step])
 
 
-def as_rates(values: Floats, per_hour: int, body: Body, index: int, findings: Findings) -> Floats:
-    """In kW. A meter's kWh in a quarter of an hour would otherwise be read as a quarter of the power."""
-    if per_hour == 1 or not body.holds_kwh(index):
-        return values
-    findings.warn(
-        body.table.at(body.table.rows[body.first - 1][0], index),
-        f"{quoted(body.titles[index])} is taken as kWh in each {60 // per_hour} minutes, and multiplied by {per_hour} "
-        "to give kW. If it holds kW, say so in its title.",
-    )
-    return values * per_hour
+def _rows_per_hour_in(body: Body, rows: int, index: int, calendar: Calendar) -> int:
+    try:
+        return rows_per_hour(rows, calendar)
+    except ColumnError as problem:
+        # In a file of one column, an empty cell is a blank line.
+        lines = [line for line, _ in body.rows]
+        for row, (line, following) in enumerate(pairwise(lines), 2):
+            if following > line + 1:
+                message = f"is empty in row {row}, which is here and is not counted. It {problem}"
+                raise ColumnError(line + 1, message, index) from None
+        raise
 
 
 def from_column(
     body: Body, index: int, timeline: Timeline | None, parameter: Parameter, calendar: Calendar, findings: Findings
 ) -> Profile:
     values = body.numbers(index)
-    for extreme in (values.argmin(), values.argmax()) if len(values) else ():
+    rows = len(values if timeline else without_leap_day(values, calendar))
+    per_hour = 60 // timeline.step_min if timeline else _rows_per_hour_in(body, rows, index, calendar)
+    values = in_unit(values, parameter.unit, per_hour, body, index, findings)
+    for extreme in (values.argmin(), values.argmax()):
         if not parameter.allows(number := values[extreme]) or abs(number) > LARGEST:
             message = f"is {number:g} in row {extreme + 1}. It must be {parameter.range_text}."
             raise ColumnError(body.rows[extreme][0], message, index)
-    if timeline is None and len(values) > len(values := without_leap_day(values, calendar)):
+    if rows < len(values):
         findings.warn(body.table.at(), LEAP_DAY_NOTE)
-    if parameter.unit == "kW":
-        per_hour = 60 // timeline.step_min if timeline else rows_per_hour(len(values), calendar)
-        values = as_rates(values, per_hour, body, index, findings)
     if timeline is None:
         return _from_rows(values, calendar)
     _check_gaps(body, timeline, calendar, findings)

@@ -1,10 +1,11 @@
 """Recognises daylight saving in stamps that carry no offset, by the nights on which real clocks were changed."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from up_platform.inputs.resample import Floats
 from up_schema.calendar import Integers
 
 # One place for each rule of when, on the local clock, the change is made.
@@ -38,3 +39,10 @@ def minutes_ahead(minutes: Integers, step_min: int) -> Integers:
             if ((jumps != 0) & (left == 0)).any() and np.count_nonzero(left) < fewest:
                 best, fewest = offsets - standard, int(np.count_nonzero(left))
     return best
+
+
+def all_in_summer(minutes: Floats, utc_offset_h: float | None) -> bool:
+    """Whether a clock may have been ahead all along. New York's summer takes in Europe's."""
+    zone = ZoneInfo("Australia/Sydney" if (utc_offset_h or 0) > 9 else "America/New_York")
+    days = np.unique(minutes // 1440).tolist()
+    return all((datetime(1970, 1, 1, 12, tzinfo=zone) + timedelta(day)).dst() for day in days)

@@ -11,7 +11,16 @@ import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.spelling import read_moment
-from up_platform.inputs.text import ColumnError, DataError, Row, decode, find_delimiter, split_rows, to_number
+from up_platform.inputs.text import (
+    ColumnError,
+    DataError,
+    Row,
+    as_decoded,
+    decode,
+    find_delimiter,
+    split_rows,
+    to_number,
+)
 from up_schema.diagnostics import Location, quoted
 from up_schema.values import clean, format_number
 from up_schema.workbook import is_workbook
@@ -90,9 +99,13 @@ class Table:
 
         return Location(self.file, line, self.sheet, get_column_letter(column + 1))
 
+    def places(self, title: str) -> list[tuple[int, int]]:
+        """The rows and columns at the top that have this title, in whatever code page the file was saved."""
+        keys = map(title_key, as_decoded(title))
+        return next((self._titles[key] for key in keys if key in self._titles), [])
+
     @cached_property
-    def titles(self) -> dict[str, list[tuple[int, int]]]:
-        """For each `title_key` in the top rows, the rows and columns that have it."""
+    def _titles(self) -> dict[str, list[tuple[int, int]]]:
         places: dict[str, list[tuple[int, int]]] = {}
         for row, (_, cells) in enumerate(self.rows[:TOP_ROWS]):
             for column, cell in enumerate(cells):

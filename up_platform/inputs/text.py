@@ -4,6 +4,8 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import takewhile
 
 from up_schema.values import NUMBER_PATTERN
@@ -36,6 +38,15 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Only names can be affected, and a name that does not match is reported.
         return data.decode("cp1252", errors="replace")
+
+
+def as_decoded(name: str) -> Iterator[str]:
+    """The name, and what `decode` makes of it in the other Windows code pages, which a file cannot declare."""
+    yield name
+    for page in () if name.isascii() else (*range(1250, 1259), 874, 932, 936, 949, 950):
+        for spelling in (name, name.lower(), name.upper(), name.capitalize()):
+            with suppress(UnicodeEncodeError):
+                yield spelling.encode(f"cp{page}").decode("cp1252", errors="replace")
 
 
 def split_rows(text: str, delimiter: str) -> list[Row]:

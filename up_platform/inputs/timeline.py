@@ -7,7 +7,7 @@ import numpy as np
 
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats
 from up_platform.inputs.stamps import DAY_MIN, Stamps
-from up_platform.inputs.summer_time import minutes_ahead
+from up_platform.inputs.summer_time import all_in_summer, minutes_ahead
 from up_platform.inputs.table import Table
 from up_platform.inputs.text import rows_text
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, WEEKDAYS, Calendar, Integers
@@ -191,6 +191,13 @@ def place_series(table: Table, stamps: Stamps, calendar: Calendar, findings: Fin
             placer.at(),
             "The times run from one step after midnight to midnight, and are taken as the ends of their intervals. "
             "Add 'end' or 'start' to the column's title to say which.",
+        )
+    unsure = stamps.utc_offsets_min is None and stamps.has_year
+    if unsure and all_in_summer(stamps.minutes, calendar.utc_offset_h):
+        findings.warn(
+            placer.at(),
+            "These times lie within one summer, so they cannot show daylight saving, and are taken as standard time. "
+            "Add their offset to the column's title, such as UTC-4, and give TimeZone under Simulation.",
         )
     if remedy := _weekday_remedy(placer.timeline, calendar):
         findings.warn(placer.at(), f"The weekdays of these dates differ from the instance's. {remedy}")
