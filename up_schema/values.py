@@ -5,7 +5,7 @@ import numbers
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -163,13 +163,20 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
         if parameter.numeric:
             return check_range(parameter, number)
         return parse_value(parameter, format_number(number), Path.cwd())
-    if parameter.form is Form.SERIES and isinstance(given, Iterable) and not isinstance(given, Mapping):
+    if parameter.choices and (given is None or isinstance(given, bool)):
+        return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path.cwd())
+    if parameter.form is Form.CHOICES and isinstance(given, list | tuple):
+        return parse_value(parameter, " ".join(map(str, given)), Path.cwd())
+    if parameter.form is Form.SERIES and isinstance(given, Iterable):
+        # Looping over a DataFrame gives its column labels, which may be numbers.
+        if isinstance(given, Mapping | Set | bytes) or getattr(given, "ndim", 1) != 1:
+            raise BadValueError("is not one sequence of numbers. Give a list, or a single column.")
         try:
             entries = [float(entry) for entry in given]
         except (TypeError, ValueError):
             raise BadValueError("holds something that is not a number. Give numbers only.") from None
         return _series(parameter, entries)
-    raise BadValueError(f"is {quoted(repr(given))}. Give a {parameter.form.value}.")
+    raise BadValueError(f"is {quoted(repr(given))}. Give a value of the form '{parameter.form.value}'.")
 
 
 def parse_spans(text: str, highest: int) -> frozenset[int]:
@@ -179,7 +186,8 @@ def parse_spans(text: str, highest: int) -> frozenset[int]:
         ends = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", span)
         first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (0, 0)
         if not (1 <= first <= highest and 1 <= last <= highest):
-            raise BadValueError(f"is {quoted(text)}. Give numbers from 1 to {highest}, like 1-5,10-12.")
+            clock = " Hours are named for their end, so 14:00 to 19:00 is 15-19." if highest == 24 else ""
+            raise BadValueError(f"is {quoted(text)}. Give numbers from 1 to {highest}, like 1-5,10-12.{clock}")
         found.update((first - 1 + n) % highest + 1 for n in range((last - first) % highest + 1))
     return frozenset(found)
 

@@ -1,6 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
+
+import up_platform as up
 
 FILE = {"File": "load.csv", "Column": "kw"}
 
@@ -139,3 +142,12 @@ def test_a_volume_is_no_energy(site):
 def test_titles_in_other_code_pages(site, title, page):
     from_file(site, [f"n;{title}", *["1;2,5"] * 24], page).set("A", ElectricityUse=FILE | {"Column": title.lower()})
     assert kw(site) == [2.5] * 24
+
+
+def test_values_from_a_script(site):
+    model, table = site.load_of("A").load(), pd.DataFrame(np.ones(24))
+    assert model.with_values({"A.ElectricityUse": table[0]}).run().totals["electricity_import_kwh"] == 24
+    with pytest.raises(up.InputError, match="a single column"):
+        model.with_values({"A.ElectricityUse": table})
+    choices = {"Simulation.Type": None, "ElectricityGrid.NetMetering": True, "Simulation.Objective": ["Cost", "CO2"]}
+    assert model.with_values(choices).run().totals["utility_cost"] == approx(24)

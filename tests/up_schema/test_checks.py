@@ -151,3 +151,21 @@ DIMMER = ControlVariable("A", "LightingDimmer", {})
 )
 def test_the_type_is_inferred(parts, expected):
     assert simulation_type(Instance(**parts)) == expected
+
+
+def test_two_arcs_may_not_share_a_column(site):
+    site.load_of("B>C").load_of("C").pv("A", 1).link("A", "B>C")
+    assert "SupplyPower:A>B>C" in site.run().flows
+    assert "would share the column 'SupplyPower:A>B>C'" in site.pv("A>B", 2).link("A>B", "C").error()[0]
+
+
+def test_likely_slips_get_a_warning(site):
+    site.office("Hall", HeatingSetPoint=[60] * 6 + [68] * 18, CoolingSetPoint=75).office("HALL", CoolingSetPoint=99)
+    site.pv("Roof", 500).set("Roof", PeakPower=0.2).link("Roof", "Hall")
+    said = [warning.partition("warning: ")[2] for warning in site.load().warnings]
+    assert said[:2] == [
+        "HeatingSetPoint of Hall is 60, which looks like degF. Give it in degC.",
+        "CoolingSetPoint of Hall is 75, which looks like degF. Give it in degC.",
+    ]
+    assert "'HALL' differs only in case from 'Hall'" in said[2]
+    assert said[3:] == ["PeakPower of Roof is 0.2, which looks like kW/m2. Give it in W/m2."]

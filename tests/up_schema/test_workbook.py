@@ -281,3 +281,19 @@ def test_limits_on_components_and_links(book, site, monkeypatch):
     monkeypatch.setattr(limits, "MOST_COMPONENTS", 1)
     assert "4 components, more than the limit of 1" in findings(book())[0]
     assert "2 components, more than the limit of 1" in site.load_of("A").error()[0]
+
+
+def test_a_row_of_totals_is_no_building(book):
+    (said,) = findings(book(Buildings_A4="Total", Buildings_B4="Metered", Buildings_C4=15))
+    assert said.startswith("Buildings!A4: error: This row adds up the rows above")
+    assert findings(book(Buildings_A4="Total Sports", Buildings_B4="Metered", Buildings_C4=4)) == []
+
+
+def test_a_point_that_may_mark_thousands_is_read_aloud(book):
+    (said,) = findings(book(Batteries_B2="1.200"))
+    assert said.startswith("Batteries!B2: warning: Capacity of Bat is the text '1.200', taken as 1.2.")
+
+
+def test_a_header_may_name_the_currency_but_not_cents(book):
+    assert findings(book(Sources_B1="Price ($/kWh)")) == []
+    assert "is in per kWh, not 'ct/kWh'" in findings(book(Sources_B1="Price (ct/kWh)"))[0]

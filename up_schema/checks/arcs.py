@@ -18,13 +18,19 @@ def wrong_end(relationship: str, component: Component, sends: bool) -> str:
 
 def check_arcs(instance: Instance, findings: Findings) -> None:
     namesakes = Counter(component.name for component in instance.components)
-    seen: dict[Arc, Arc] = {}
+    seen: dict[str, Arc] = {}
     for arc in instance.arcs:
-        first = seen.setdefault(arc, arc)
+        first = seen.setdefault(arc.label, arc)
         if namesakes[arc.sender] > 1 or namesakes[arc.receiver] > 1:
             continue  # Reported as a repeated name.
         if arc.sender == arc.receiver:
             findings.error(arc.location, f"This {arc.relationship} links {arc.sender} to itself. Change one end.")
+        elif first != arc:
+            findings.error(
+                arc.location,
+                f"This link and the one at {first.location} would share the column '{arc.label}' of the flows. "
+                "Take the '>' out of one of the names.",
+            )
         elif first is not arc:
             findings.warn(
                 arc.location,

@@ -12,11 +12,14 @@ from up_schema.values import Periods
 
 _RESERVED = {SIMULATION.name, *(kind.name for kind in KINDS.values() if kind.is_source)}
 _REQUIRED = {kind: [p for p in kind.parameters.values() if p.required] for kind in KINDS.values()}
+# Between these bounds a value is legal, but far likelier meant in this other unit.
+_OTHER_UNITS = {"HeatingSetPoint": (45, 90, "degF"), "CoolingSetPoint": (60, 90, "degF"), "PeakPower": (0, 1, "kW/m2")}
 
 
 def check_names(instance: Instance, findings: Findings) -> None:
     if not instance.components:
         findings.error(instance.location, "The instance has no components. Add a building and a source.")
+    alike: dict[str, Component] = {}
     for component in instance.components:
         first = instance.named[component.name]
         if component.name in _RESERVED and not component.kind.is_source:
@@ -24,6 +27,12 @@ def check_names(instance: Instance, findings: Findings) -> None:
         elif first is not component and first.kind.is_source == component.kind.is_source:
             findings.error(
                 component.location, f"The name '{component.name}' is already used at {first.location}. Rename one."
+            )
+        elif (other := alike.setdefault(component.name.casefold(), component)) is not component:
+            findings.warn(
+                component.location,
+                f"The name '{component.name}' differs only in case from '{other.name}' at {other.location}. "
+                "Both are counted; remove or rename one.",
             )
 
 
@@ -48,6 +57,15 @@ def check_parameters(component: Component, library: Instance | None, findings: F
             _report_misplaced(component, name, findings)
         if isinstance(value, Periods):
             _check_periods(name, value, findings)
+        elif name in _OTHER_UNITS and isinstance(value, float | tuple):
+            _check_unit(component, name, value if isinstance(value, tuple) else (value,), findings)
+
+
+def _check_unit(component: Component, name: str, numbers: tuple[float, ...], findings: Findings) -> None:
+    low, high, other = _OTHER_UNITS[name]
+    if all(low < number < high for number in numbers):
+        problem = f"{name} of {component.name} is {numbers[0]:g}, which looks like {other}."
+        findings.warn(component.where(name), f"{problem} Give it in {component.kind.parameters[name].unit}.")
 
 
 def _where_to_add(component: Component, library: Instance | None) -> str:

@@ -115,7 +115,7 @@ def _syntax_error(text: str, problem: UnexpectedToken, start: str) -> RuleError:
     elif token == "==" and "ASSIGN" in problem.expected:
         form = "Assign with '='"
     elif token.type == "_COMMA":
-        form = "Write decimals with a point, and ';' between assignments"
+        form = "Write decimals with a point, thousands without a mark, and ';' between assignments"
     return RuleError(f"{quoted(token)} is not expected at {quoted(text[token.start_pos :], 30)}. {form}.")
 
 

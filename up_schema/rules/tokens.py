@@ -30,6 +30,7 @@ _TOKEN = re.compile(
       | (?P<_OPEN>\() | (?P<_CLOSE>\)) | (?P<_COMMA>,) | (?P<_SEMICOLON>;)""",
     re.VERBOSE,
 )
+_INSTEAD = {"&": "Write 'and'.", "|": "Write 'or'.", "!": "Write 'not'.", ".": "Put a space after a name."}
 _NEXT_WORD = re.compile(r" ([^\W\d]\w*)")
 
 
@@ -63,9 +64,7 @@ class Tokenizer:
                 yield _token(str(found.lastgroup), found[str(found.lastgroup)], position)
                 position, after_name = found.end(), found.lastgroup == "NAME"
             else:
-                remedy = {"&": "Write 'and'.", "|": "Write 'or'.", "!": "Write 'not'."}.get(
-                    text[position], "Remove it."
-                )
+                remedy = _INSTEAD.get(text[position], "Remove it.")
                 raise RuleError(
                     f"{quoted(text[position])} in {quoted(text[position:], 20)} means nothing here. {remedy}"
                 )

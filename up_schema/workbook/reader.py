@@ -1,5 +1,6 @@
 """Reads instances and libraries from workbooks. Reading goes on after an error, so that one pass finds them all."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,6 +26,8 @@ from up_schema.workbook.tables import TOP_ROWS, Book, Record
 from up_schema.xml.layout import key_pattern
 
 _RELATIONSHIPS = by_spelling(RELATIONSHIPS.values())
+_TOTAL = re.compile(r"\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*", re.IGNORECASE)
+_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
 # The parameters of one component, and the place of each, readable or not.
 _Given = tuple[dict[str, Value], dict[str, Location]]
 
@@ -88,7 +91,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
         findings.error(mark, f"This is a library. Name it with --library, or write '{layout.CONTENTS[0]}' here.")
         return None
     values = Values(book)
-    rows = [(table, row) for table in layout.COMPONENT_TABLES for row in book.records(table)]
+    rows = [(table, row) for table in layout.COMPONENT_TABLES for row in _without_sums(book.records(table))]
     if excess := too_many(len(rows)):
         raise WorkbookError(excess)
     components = in_order(filter(None, (_component(table, row, values) for table, row in rows)))
@@ -113,10 +116,31 @@ def _read(book: Book, as_library: bool) -> Instance | None:
     return None if book.unreadable else instance
 
 
+def _without_sums(rows: list[Record]) -> Iterator[Record]:
+    """A row of totals could pass for a metered building, and double the site."""
+    for n, row in enumerate(rows):
+        if _TOTAL.fullmatch(str(row.cells.get("Name"))) and any(
+            _adds_up(rows[:n], *cell) for cell in row.cells.items()
+        ):
+            row.error("Name", "This row adds up the rows above, and would count as one more. Clear it.")
+        else:
+            yield row
+
+
+def _adds_up(rows: list[Record], column: str, cell: Cell) -> bool:
+    above = [number for row in rows if isinstance(number := row.cells.get(column), float) and number]
+    return len(above) > 1 and isinstance(cell, float) and math.isclose(sum(above), cell, rel_tol=1e-3)
+
+
 def _read_parameter(given: _Given, row: Record, column: str, kind: Kind, name: str, label: str, values: Values) -> None:
     given[1][name] = row.at(column)
     if (value := row.read(column, values.read, kind.parameters[name], label=label)) is not None:
         given[0][name] = value
+        if isinstance(value, float) and isinstance(cell := row.cells[column], str) and _THOUSANDS.fullmatch(cell):
+            message = (
+                f"{label} is the text '{cell.strip()}', taken as {value:g}. If that marks thousands, drop the point."
+            )
+            row.book.findings.warn(row.at(column), message)
 
 
 def _component(table: layout.Table, row: Record, values: Values) -> Component | None:

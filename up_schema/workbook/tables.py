@@ -25,6 +25,7 @@ _REPORTED = Unusable("")
 _HEADER = re.compile(r"(.*?) ?(?:[\[(](.*)[\])])?")
 _NOTE = re.compile(r"#|(notes?|comments?|remarks?)\b", re.IGNORECASE)
 _CHOICES = {folded(c) for kind in KINDS.values() for p in kind.parameters.values() for c in p.choices} - {"yes", "no"}
+_CURRENCY = re.compile("^([$\u20ac\xa3\xa5]|USD|EUR|GBP|CHF|CAD|AUD)? ?(/|per)")
 _UNIT_SIGNS = str.maketrans({"\u00b2": "2", "\u00b3": "3", "\u00b0": "deg", "\u00b7": ""})
 
 
@@ -36,6 +37,11 @@ def _nearest(name: str, valid: Iterable[str]) -> str | None:
 def _split_header(cell: Cell) -> tuple[str, str]:
     parts = _HEADER.fullmatch(clean(cell)) if isinstance(cell, str) else None
     return (parts[1], parts[2] or "") if parts else ("", "")
+
+
+def _is_unit(written: str, unit: str) -> bool:
+    """Money is in the currency of the prices, so `$/kWh` is `per kWh`."""
+    return folded(_CURRENCY.sub("per", written.translate(_UNIT_SIGNS))) == folded(unit)
 
 
 @cache
@@ -158,7 +164,7 @@ class Book:
             elif column.name in places:
                 first = get_column_letter(places[column.name])
                 self.findings.error(at, f"{column.name} is also the header of column {first}. Keep one.")
-            elif column.unit and unit and folded(unit.translate(_UNIT_SIGNS)) != folded(column.unit):
+            elif column.unit and unit and not _is_unit(unit, column.unit):
                 remedy = f"Convert the values, and write {column.header}."
                 self.findings.error(at, f"{column.name} is in {column.unit}, not {quoted(unit)}. {remedy}")
             elif not column.unit and unit.strip() == "%":
