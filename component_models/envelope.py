@@ -111,6 +111,13 @@ def window_aperture_m2(p: Parameters, envelope: Envelope) -> Array:
     return np.asarray(_by_construction(p, "WindowSHGC") * envelope.window_m2)
 
 
+def shade_angles(p: Parameters) -> Prepared:
+    return {
+        field: np.array([given_or(p[f"{shade}_{window}"], p[shade]) for window in WINDOWS])
+        for shade, field in _SHADES.items()
+    }
+
+
 def prepare(p: Parameters, envelope: Envelope) -> Prepared:
     """A model adds `roof_aperture_m2` and `wall_aperture_m2`, which turn light on these into `opaque_sun_w`."""
     aperture_m2 = window_aperture_m2(p, envelope)
@@ -118,10 +125,7 @@ def prepare(p: Parameters, envelope: Envelope) -> Prepared:
         "aperture_m2": np.concatenate([aperture_m2, aperture_m2 * p["BlindFactor"]]),
         "overhang_gap": p["WindowOverhangGap"],
         "aimed_overhang_deg": math.nan,
-        **{
-            field: np.array([given_or(p[f"{shade}_{window}"], p[shade]) for window in WINDOWS])
-            for shade, field in _SHADES.items()
-        },
+        **shade_angles(p),
     }
 
 

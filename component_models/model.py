@@ -78,6 +78,8 @@ class Model:
     released: Mapping[str, Field] = field(default_factory=dict)
     # Pairs of inputs of which the first may never be above the second.
     ordered: tuple[tuple[str, str], ...] = ()
+    # The phases whose kernels are not compiled.
+    in_python: tuple[Phase, ...] = ()
     faults: Callable[[Parameters], Iterable[Fault]] = lambda _: ()
 
 

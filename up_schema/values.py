@@ -16,6 +16,7 @@ from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
 BUILTIN = "builtin:"
 PERIOD_DAYS = ("All", "Weekday", "Weekend")
 NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
+NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_\-]*"
 # Far above any real quantity, and low enough that no product of inputs overflows.
 LARGEST = 1e15
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
@@ -101,6 +102,12 @@ def parse_choice(text: str, choices: Iterable[str], spellings: Mapping[str, str]
     raise BadValueError(f"is {quoted(text)}, which is not known. {suggest(text, known, remedy)}")
 
 
+def parse_name(text: str) -> str:
+    if not re.fullmatch(NAME_PATTERN, text):
+        raise BadValueError(f"is {quoted(text)}. Give a registered name of letters, digits, '_' and '-', not a path.")
+    return text
+
+
 def _series(parameter: Parameter, entries: list[float]) -> Value:
     if len(entries) == 1:
         return check_range(parameter, entries[0])
@@ -128,6 +135,8 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
     match parameter.form:
         case Form.CHOICE:
             return parse_choice(text, parameter.choices, parameter.spellings)
+        case Form.NAME:
+            return parse_name(text)
         case Form.CHOICES:
             return " ".join(dict.fromkeys(parse_choice(word, parameter.choices) for word in text.split()))
         case Form.SERIES:

@@ -1,4 +1,4 @@
-"""The last step of up-convert and up-new."""
+"""The last step of the commands that write an instance."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +11,7 @@ from up_platform.conversion import write_files
 from up_schema.values import relative_path
 
 
-def write_and_tell(files: Mapping[Path, bytes], out: Path) -> None:
+def write_and_tell(files: Mapping[Path, bytes], out: Path, quiet: bool = False) -> None:
     try:
         replaced = {path for path in files if path.exists()}
         write_files(files)
@@ -20,6 +20,7 @@ def write_and_tell(files: Mapping[Path, bytes], out: Path) -> None:
         common.report([f"{out}: error: This cannot be written: {problem.strerror or problem}. {remedy}"])
         raise typer.Exit(common.WRONG_CALL) from None
     console = common.console()
+    console.quiet = quiet
     for path in files:
         shown = out.parent / relative_path(path, out.parent) if path != out else out
         console.print(Text(f"{'Replaced' if path in replaced else 'Wrote'} {shown}"), soft_wrap=True)

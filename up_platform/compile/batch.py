@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from component_models.model import LANES, Array, Field
+from up_platform.compile.guests import invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
 from up_platform.engine.machine import advance
@@ -74,6 +75,10 @@ class Batch:
         """A slot's value in each variant; for a list, a row for each slot."""
         return np.asarray(self.memory[self._span(slots)])
 
+    def watching(self, slots: list[Slot]) -> State:
+        """The state, recording each of these slots in every variant."""
+        return self.state._replace(watched=self._span(slots).ravel().astype(np.uint32))
+
     def units_of(self, component: str) -> Units:
         return next(units for units in self._units if component in units.block.place)
 
@@ -92,6 +97,9 @@ class Batch:
         for name, values in block.model.prepare(units).items():
             rows = np.arange(int(np.prod(block.model.tile[name].shape)) // LANES)[:, None]
             self.memory[addresses + field_offset(block, name) + rows * LANES] = values
+        if block.model.in_python:
+            self._guests = invite(self.step.case, units)
+            self.memory[addresses + field_offset(block, "guest")] = [guest.key for guest in self._guests]
 
     def _list_series(self, units: Units, name: str, addresses: Array) -> None:
         case, originals = self.step.case, self.step.program.originals

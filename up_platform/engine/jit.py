@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 import component_models
 from component_models.model import HELPERS
 from component_models.sky import SKY
+from up_platform.engine.callback import Callback
 from up_platform.engine.kernels import kernel_numbers
 
 # No fast maths: a variant must give the same bits in a vector lane as on its own.
@@ -71,6 +72,9 @@ def kernel_addresses() -> NDArray[np.uint64]:
         register_jitable(forceinline=True, **_OPTIONS)(function)
     for model, phase in kernel_numbers():
         kernel: Any = model.kernels[phase]
+        if phase in model.in_python:
+            _compiled_kernels.append(Callback(kernel, model.tile))
+            continue
         # Models share kernels. Under one name, their machine code could be mixed up in the cache.
         own = FunctionType(kernel.__code__, kernel.__globals__)
         own.__qualname__ = f"{kernel.__name__}_{model.serves[0]}"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from up_platform.engine.callback import raise_failure
 from up_platform.engine.jit import call_kernel, entry_point, kernel_addresses
 from up_platform.engine.sharing import share
 from up_platform.engine.state import Op, State
@@ -22,6 +23,7 @@ def advance(state: State, first_step: int, last_step: int) -> NDArray[np.float64
         kernels = kernel_addresses()
     record = np.empty((last_step - first_step + 1, len(state.watched)))
     _loop(state, kernels, first_step, record)
+    raise_failure()
     return record
 
 

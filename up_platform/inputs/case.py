@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from component_models import all_models
+from up_platform.inputs.external import check_external
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.series import Profile
@@ -89,9 +90,7 @@ class Case:
             yield Diagnostic("error", self.instance.simulation.where("Type"), message)
         for component in self.instance.components:
             if model_of(component) not in all_models():
-                message = (
-                    f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or Metered."
-                )
+                message = f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or 5R3C."
                 yield Diagnostic("error", component.where("Model"), message)
 
 
@@ -142,7 +141,7 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
-    paths, needs = list(description.paths), _weather_needs(instance, rules)
+    paths, needs = list(description.paths), _weather_needs(instance, rules) | check_external(instance, rules, findings)
     weather = _read_weather(instance, needs, files, paths, findings)
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
     for component in instance.components:

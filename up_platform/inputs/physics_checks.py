@@ -65,7 +65,7 @@ def check_idle_actuators(block: Block, rules: ParsedRules, findings: Findings) -
     written = [
         (a.actuator, rule) for rule in rules.rules for a in rule.assignments if a.actuator.component in block.place
     ]
-    if not written or "NaturalVentilationOpeningRatio" not in block.model.inputs:
+    if not written or "NaturalVentilationOpeningRatio" not in block.model.inputs or block.model.in_python:
         return
     units = Units(block, [{}])
     window_m2 = dict(zip(WINDOWS, measure(units).window_m2, strict=True))

@@ -8,7 +8,7 @@ from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import Actuator, Control, Form, Kind, Parameter, Sensor, by_name
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
 
-PHYSICAL = ("EPC", "5R3C", "Rooms")
+PHYSICAL = ("EPC", "5R3C", "Rooms", "External")
 METERED = ("Metered",)
 ARCHETYPES = (
     "SmallOffice", "MediumOffice", "LargeOffice", "Retail", "PrimarySchool", "MidriseApartment", "SingleFamily",
@@ -37,6 +37,8 @@ _efficiency = partial(Parameter, high=20, above_low=True)
 
 _GENERAL = [
     Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=PHYSICAL + METERED),
+    Parameter("ExternalModel", "", "The name under which a Python class is registered, for Model External", Form.NAME,
+              absent="none", models=("External",)),
     _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
     _physical("FloorArea", "m2", "Conditioned floor area", above_low=True, high=1e8),
     _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this"),

@@ -20,6 +20,7 @@ class Form(Enum):
     CHOICE = "choice"
     CHOICES = "one or more choices"
     PATH = "file"
+    NAME = "name"
     PERIODS = "periods"
 
 

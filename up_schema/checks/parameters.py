@@ -46,6 +46,9 @@ def check_parameters(component: Component, library: Instance | None, findings: F
     missing = [
         p.name for p in _REQUIRED[component.kind] if not {p.name, p.unless} & known and applies(p.models, component)
     ]
+    if model_of(component) == "External":
+        # The class brings its own fabric, but rules start from these values.
+        missing = [name for name in missing if name in BUILDING.actuator] + sorted({"ExternalModel"} - known)
     if missing:
         place = "in this row" if component.location.sheet else "under Parameters"
         remedy = f"Give {'it' if len(missing) == 1 else 'them'} {place} or in the library"
@@ -81,6 +84,8 @@ def _report_misplaced(component: Component, name: str, findings: Findings) -> No
     problem = f"{component.label} has Model {model_of(component)}, which does not use {name}."
     if name in METERS:
         findings.error(component.where(name), f"{problem} Set Model to Metered, or remove it.")
+    elif name == "ExternalModel":
+        findings.error(component.where(name), f"{problem} Set Model to External, or remove it.")
     elif name != "FloorArea":
         findings.warn(component.where(name), f"{problem} Remove it, or change the Model.")
 

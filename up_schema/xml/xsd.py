@@ -14,7 +14,7 @@ from up_schema.catalogue.building import CONSTRUCTIONS, FACADES, SHADES
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter, by_spelling
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.values import NUMBER_PATTERN, PERIOD_DAYS, format_number
+from up_schema.values import NAME_PATTERN, NUMBER_PATTERN, PERIOD_DAYS, format_number
 from up_schema.xml import layout
 from up_schema.xml.layout import Section
 
@@ -92,6 +92,8 @@ class _Schema:
                 return self.simple(name, XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
             case Form.PATH:
                 return "xs:string"
+            case Form.NAME:
+                return self.pattern("RegisteredName", NAME_PATTERN, "A name, never a path.")
             case Form.COMPASS:
                 members = f"{self.one_of('CompassPoint', COMPASS_DEG)} {self.number(parameter)}"
                 return self.simple("Direction", XS.union(memberTypes=members), "A compass point, or degrees.")
@@ -100,7 +102,7 @@ class _Schema:
                 return self.text(
                     f"Series.{entry}",
                     "One number; 12 (months), 24 (hours), 48 (weekday, weekend) or 72 (weekday, Saturday, Sunday); "
-                    "or a column of a file.",
+                    "288, 576 or 864 (those for each month); or a column of a file.",
                     self.simple(f"List.{entry}", XS.list(itemType=entry)),
                     _attribute("File", "xs:string"),
                     _attribute("Column", "xs:string"),

@@ -1,0 +1,80 @@
+"""A building whose rooms are computed by a user's Python class. Fuel, plants and comfort work as for any other."""
+
+import math
+from typing import Protocol
+from weakref import WeakValueDictionary
+
+from component_models import building_equipment, envelope
+from component_models.building import SENSORS, add_comfort_cost, comfort
+from component_models.building_equipment import deliver
+from component_models.model import Field, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+
+# The sensors that the class must give, by their fields. The others follow from these.
+ANSWERS = {
+    "Occupancy": "people",
+    "ThermalZoneAirTemperature": "air_c",
+    "ThermalHeatingNeed": "heating_need_kwh",
+    "ThermalCoolingNeed": "cooling_need_kwh",
+    "DHWNeed": "dhw_need_kwh",
+    "LightingDeliveredEnergyUse": "lighting_kwh",
+    "ApplianceDeliveredEnergyUse": "appliance_electricity_kwh",
+    "FanDeliveredEnergyUse": "fan_kwh",
+    "PumpDeliveredEnergyUse": "pump_kwh",
+}
+_PLAIN = (
+    "HeatingSetPoint", "CoolingSetPoint", "LightingPowerDensity", "AppliancePowerDensity",
+    "NaturalVentilationOpeningRatio", "OccupancySchedule", "LightingSchedule", "ApplianceSchedule", "DHWSchedule",
+    "VentilationSchedule",
+)  # fmt: skip
+INPUTS: dict[str, Field] = {**{name: name for name in _PLAIN}, **envelope.INPUTS}
+
+
+class Guest(Protocol):
+    def step(self, b: Tile, i: int) -> None: ...
+
+
+# A tile holds only numbers, so it names each unit's guest by a key of this table.
+GUESTS: WeakValueDictionary[int, Guest] = WeakValueDictionary()
+
+
+def prepare(p: Parameters) -> Prepared:
+    return {
+        **building_equipment.prepare(p),
+        **comfort(p),
+        **envelope.shade_angles(p),
+        "air_c": p["InitialTemperature"],
+    }
+
+
+def start(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        if math.isnan(b.air_c[i]):
+            b.air_c[i] = min(max(sky.day_mean_c, b.HeatingSetPoint[i]), b.CoolingSetPoint[i])
+
+
+def step(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        GUESTS[int(b.guest[i])].step(b, i)
+
+
+def settle(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        add_comfort_cost(b, sky, i)
+
+
+MODEL = Model(
+    ("External",),
+    tile(
+        f"guest people air_c neutral_c loss_per_person_kh comfort_cost {' '.join(_PLAIN)} {building_equipment.FIELDS}",
+        overhang_deg=len(envelope.WINDOWS),
+        fin_deg=len(envelope.WINDOWS),
+    ),
+    prepare,
+    {Phase.START: start, Phase.DEMAND: step, Phase.CONVERT: deliver, Phase.SETTLE: settle},
+    inputs=INPUTS,
+    sensors=SENSORS,
+    ports=building_equipment.PORTS,
+    totals={"comfort_cost": "comfort_cost"},
+    ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
+    in_python=(Phase.DEMAND,),
+)

@@ -1,0 +1,68 @@
+"""Bounded least squares by Levenberg and Marquardt's method, arranged so that candidates run in batches.
+
+One batch gives the slopes of a step, and one more tries that step at several dampings. scipy's own method takes one
+candidate at a time and factors the whole table of slopes, which costs ten times the simulations.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import lsq_linear
+from threadpoolctl import threadpool_limits
+
+from component_models.model import Array
+from up_platform.calibration.trials import Trials
+from up_platform.calibration.unknowns import Unknown
+from up_schema.values import Value
+
+MOST_STEPS = 12
+# The fit ends when a step gains less than this share of the squared error.
+_ENOUGH = 0.003
+# Every number runs from 0 to 1 over its range. A nudge is wide enough to feel a thermostat that is not yet calling.
+_NUDGE = 0.01
+# Moving one number across its whole range costs as much as this CV(RMSE). What the data leave open so stays put.
+_PULL = 0.02
+_DAMPINGS = (1e-3, 1e-2, 1e-1, 1.0, 10.0, 1e3)
+_DIGITS = 5
+
+
+def _step(curvature: Array, gradient: Array, point: Array) -> Array:
+    root = cholesky(curvature)
+    wanted = -solve_triangular(root, gradient, trans="T")
+    return np.asarray(lsq_linear(root, wanted, (-point, 1 - point), "bvls", tol=1e-8, max_iter=30).x)
+
+
+def fit(
+    trials: Trials, unknowns: Sequence[Unknown], misfit: Callable[[Array], Array], report: Callable[[int], None]
+) -> dict[str, Value]:
+    """`misfit` turns the trials' hourly kWh into residuals, with a column for each candidate."""
+    ends = np.cumsum([len(unknown.start) for unknown in unknowns])[:-1]
+    start = np.concatenate([unknown.to_share(unknown.start) for unknown in unknowns])
+
+    def numbers(point: Array) -> list[tuple[Unknown, Array]]:
+        return [(u, u.from_share(part)) for u, part in zip(unknowns, np.split(point, ends), strict=True)]
+
+    def residuals(points: Array) -> Array:
+        candidates = [{u.parameter.name: u.value(part) for u, part in numbers(point)} for point in points]
+        return np.vstack([misfit(trials.hourly_kwh(candidates)), _PULL * (points - start).T])
+
+    best = start
+    # These matrices are small, and idle threads would only burn processor time.
+    with threadpool_limits(1):
+        for _ in range(MOST_STEPS):
+            nudges = np.where(best > 0.5, -_NUDGE, _NUDGE)
+            found = residuals(np.vstack([best, best + np.diag(nudges)]))
+            here, slopes = found[:, 0], np.nan_to_num(found[:, 1:] - found[:, :1]) / nudges
+            curvature, gradient, unit = slopes.T @ slopes, slopes.T @ here, np.eye(len(best))
+            tries = np.array([best + _step(curvature + d * unit, gradient, best) for d in _DAMPINGS]).clip(0, 1)
+            errors = np.nan_to_num((residuals(tries) ** 2).sum(axis=0), nan=np.inf)
+            report(1)
+            if errors.min() < here @ here:
+                best = tries[errors.argmin()]
+            if not errors.min() < (1 - _ENOUGH) * (here @ here):
+                break
+    return {
+        u.parameter.name: u.value(np.array([float(f"{number:.{_DIGITS}g}") for number in part.round(6)]))
+        for u, part in numbers(best)
+    }

@@ -1,0 +1,110 @@
+"""The two calibrations."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.calibration.fit import MOST_STEPS, fit
+from up_platform.calibration.targets import Target, by_hour
+from up_platform.calibration.trials import Trials
+from up_platform.calibration.unknowns import Unknown, read_unknowns
+from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_schema.diagnostics import Findings, Location
+from up_schema.values import Value
+
+ALL_MONTHS = frozenset(range(1, 13))
+NEEDS = ("ThermalHeatingNeed", "ThermalCoolingNeed")
+EQUATION_18 = (
+    "OutsideConvection", "InsideConvection", "SkyRadiationCoefficient", "AirCapacityFactor", "SolarGainFactor/12",
+    "InternalGainFactor",
+)  # fmt: skip
+# Eq. 18 asks only for two yearly sums, which many values meet. Months and hours, with less weight, choose among them.
+_YEAR_WEIGHT, _MONTH_WEIGHT, _HOUR_WEIGHT = 10.0, 0.3, 0.1
+# Errors beyond this share of the mean reading count less than by their square.
+_OUTLIER = 0.5
+_FITTED = Location("the fit")
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    building: str
+    unknowns: Sequence[Unknown]
+    values: dict[str, Value]
+    targets: Sequence[Target]
+    # By target and hour of the run.
+    before_kwh: Array
+    after_kwh: Array
+    # Months that the fit did not see; none when the target is EPC.
+    test_months: frozenset[int]
+    candidates: int
+
+
+def _calibrate(
+    case: Case,
+    building: str,
+    unknowns: Sequence[Unknown],
+    targets: Sequence[Target],
+    misfit: Callable[[Array], Array],
+    test_months: frozenset[int],
+    show_progress: bool,
+) -> Calibration:
+    def checked(values: dict[str, Value]) -> Case:
+        findings = Findings()
+        changed = case.changed({building: values}, _FITTED, findings)
+        findings.raise_errors()
+        return changed
+
+    # A number that starts at zero can call for more weather or a fuel as soon as it moves.
+    moved = {u.parameter.name: u.value(np.where(u.start == 0, u.high / 100, u.start)) for u in unknowns}
+    sensors = [target.sensor for target in targets]
+    trials = Trials(checked(moved), building, sensors)
+    with progress("Calibrating", MOST_STEPS, show_progress) as report:
+        values = fit(trials, unknowns, misfit, report)
+    before, after = (Trials(c, building, sensors).hourly_kwh([{}])[:, :, 0] for c in (case, checked(values)))
+    return Calibration(building, unknowns, values, targets, before, after, test_months, trials.count)
+
+
+def to_meters(
+    case: Case,
+    building: str,
+    unknowns: Sequence[Unknown],
+    targets: Sequence[Target],
+    test_months: frozenset[int],
+    show_progress: bool = False,
+) -> Calibration:
+    """Minimises the sum over the meters of CV(RMSE) squared plus NMBE squared, outside `test_months`."""
+
+    def misfit(hourly: Array) -> Array:
+        parts = []
+        for target, kwh in zip(targets, hourly, strict=True):
+            errors = target.errors(kwh, ALL_MONTHS - test_months)
+            # Huber's loss in its smooth form, so that a stuck or dead meter does not steer the fit.
+            damped = errors * np.sqrt(2 / (1 + np.sqrt(1 + (errors / _OUTLIER) ** 2)))
+            parts += [damped / np.sqrt(len(errors)), damped.mean(axis=0)]
+        return np.vstack(parts)
+
+    return _calibrate(case, building, unknowns, targets, misfit, test_months, show_progress)
+
+
+def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibration:
+    """Fits the building as 5R3C to the needs that it has as EPC."""
+    findings = Findings()
+    epc, own = (case.changed({building: {"Model": model}}, _FITTED, findings) for model in ("EPC", "5R3C"))
+    unknowns = read_unknowns(own, own.instance.named[building], EQUATION_18, findings)
+    findings.raise_errors()
+    wanted = Trials(epc, building, NEEDS).hourly_kwh([{}])
+    months = np.flatnonzero(np.diff(by_hour(case.calendar, "Month"), prepend=0))
+    # A need that is next to nothing must not rule the fit.
+    scale_kwh = np.maximum(wanted.sum(axis=1, keepdims=True), 0.01 * wanted.sum() + 1e-9)
+
+    def misfit(hourly: Array) -> Array:
+        errors = (hourly - wanted) / scale_kwh
+        spans = {_YEAR_WEIGHT: errors.sum(axis=1, keepdims=True), _MONTH_WEIGHT: np.add.reduceat(errors, months, 1)}
+        spans[_HOUR_WEIGHT] = errors
+        return np.vstack([weight * np.sqrt(len(e)) * e for weight, both in spans.items() for e in both])
+
+    targets = [Target(need, kwh[:, 0], "hour", case.calendar) for need, kwh in zip(NEEDS, wanted, strict=True)]
+    return _calibrate(own, building, unknowns, targets, misfit, frozenset(), show_progress)

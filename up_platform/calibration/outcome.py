@@ -1,0 +1,148 @@
+"""What a calibration found: as tables, as a page and as JSON."""
+
+import json
+from calendar import month_abbr
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.calibration.methods import ALL_MONTHS, Calibration
+from up_platform.calibration.targets import GUIDELINE_14, Target, by_hour
+from up_platform.report import plots
+from up_platform.report.page import Block, Notices, Section, Table, plot, render
+from up_schema.values import format_spans
+
+KIND = "Calibration"
+_WORDS = {
+    "ElectricityUse": "Electricity",
+    "NaturalGasUse": "Natural gas",
+    "ThermalHeatingNeed": "Heating need",
+    "ThermalCoolingNeed": "Cooling need",
+}
+_VERDICTS = {True: "met", False: "missed", None: "no limit"}
+
+
+def _each(found: Calibration) -> Iterator[tuple[Target, Array, Array]]:
+    return zip(found.targets, found.before_kwh, found.after_kwh, strict=True)
+
+
+def _scores(found: Calibration, target: Target, before: Array, after: Array) -> dict[str, Any]:
+    if not found.test_months:
+        return {"epc_kwh": target.kwh.sum(), "before_kwh": before.sum(), "after_kwh": after.sum()}
+    test = target.score(after, found.test_months)
+    return {
+        "interval": target.interval,
+        "before": asdict(target.score(before, found.test_months)),
+        "fitted": asdict(target.score(after, ALL_MONTHS - found.test_months)),
+        "test": asdict(test),
+        "meets_guideline_14": test.meets(target.interval),
+    }
+
+
+def _off(kwh: float, wanted_kwh: float) -> str:
+    return f"{kwh / wanted_kwh - 1:+z.1%}" if wanted_kwh else f"{kwh:+,.0f} kWh"
+
+
+def score_table(found: Calibration) -> Table:
+    scores = {_WORDS[target.sensor]: _scores(found, target, *kwh) for target, *kwh in _each(found)}
+    if not found.test_months:
+        rows = [
+            [name, s["epc_kwh"], _off(s["before_kwh"], s["epc_kwh"]), _off(s["after_kwh"], s["epc_kwh"])]
+            for name, s in scores.items()
+        ]
+        return Table("5R3C against EPC", ["Need", "EPC (kWh)", "5R3C before", "5R3C after"], rows, figures=(2, 3))
+    periods = {"before": "Test, before", "fitted": "Fitted months", "test": "Test months"}
+    rows = [
+        [name, words, f"{s[key]['readings']:,} {s['interval']}s", f"{s[key]['nmbe']:+.1%}", f"{s[key]['cv_rmse']:.1%}",
+         _VERDICTS[s["meets_guideline_14"]] if key == "test" else ""]
+        for name, s in scores.items()
+        for key, words in periods.items()
+    ]  # fmt: skip
+    limits = "; ".join(f"{nmbe:.0%} and {cv:.0%} by {interval}" for interval, (nmbe, cv) in GUIDELINE_14.items())
+    note = (
+        f"The fit did not see the test months, {format_spans(found.test_months)}. NMBE is positive where the "
+        f"simulation is too low. ASHRAE Guideline 14 allows an NMBE and a CV(RMSE) of {limits}."
+    )
+    columns = ["Meter", "Period", "Readings", "NMBE", "CV(RMSE)", "Guideline 14"]
+    return Table("Simulation against meters", columns, rows, note, marked=range(2, len(rows), 3), figures=(2, 3, 4))
+
+
+def value_table(found: Calibration) -> Table:
+    def shown(numbers: Array) -> str:
+        return f"{numbers[0]:.4g}" if len(numbers) == 1 else f"{len(numbers)} values, mean {numbers.mean():.3g}"
+
+    rows = [
+        [u.parameter.name, u.parameter.unit, shown(u.start), shown(np.array(found.values[u.parameter.name], ndmin=1)),
+         f"{u.low:.4g} to {u.high:.4g}"]
+        for u in found.unknowns
+    ]  # fmt: skip
+    note = "Other values may fit as well: these make the sums right, and need not be the building's own."
+    return Table("Parameters", ["Parameter", "Unit", "Before", "After", "Bounds"], rows, note, figures=(2, 3, 4))
+
+
+def warnings(found: Calibration) -> Iterator[str]:
+    for target, before, after in _each(found):
+        if found.test_months and target.score(after, found.test_months).meets(target.interval) is False:
+            yield f"{_WORDS[target.sensor]} of {found.building} misses ASHRAE Guideline 14 in the test months."
+        if np.array_equal(before, after) and np.nansum(target.kwh):
+            yield f"No fitted parameter changes {target.sensor} of {found.building}. Choose others, or check its fuels."
+    readings = sum(target.within(ALL_MONTHS - found.test_months).sum() for target in found.targets)
+    if (numbers := sum(len(unknown.start) for unknown in found.unknowns)) > readings:
+        yield f"{numbers} numbers were fitted to {readings} readings, which cannot settle them. Fit fewer."
+    for u in found.unknowns if found.test_months else ():
+        value = found.values[u.parameter.name]
+        if isinstance(value, float) and not 0.001 < u.to_share(np.array(value)) < 0.999:
+            yield f"{u.parameter.name} ended at a bound, {value:.4g}. It may stand in for something else that is wrong."
+
+
+def _plots(found: Calibration, target: Target, before: Array, after: Array) -> Iterator[Block]:
+    name, reference = _WORDS[target.sensor], "Meter" if found.test_months else "EPC"
+    curves = [(reference, target.kwh, plots.INK), ("Before", before, plots.GREY), ("After", after, plots.ORANGE)]
+    month, read = by_hour(target.calendar, "Month"), ~np.isnan(target.kwh)
+    months = list(dict.fromkeys(month.tolist()))
+    labels = [month_abbr[m] + ("*" if m in found.test_months else "") for m in months]
+    sums = [
+        plots.bar(n, [float(kwh[read & (month == m)].sum()) for m in months], tint, "kWh") for n, kwh, tint in curves
+    ]
+    note = "* marks a test month. Hours without a reading are left out." if found.test_months else ""
+    yield plot(f"{name} by month", plots.bars(labels, sums, "kWh", stacked=False), note)
+    if target.interval == "hour":
+        timeline = plots.Timeline(target.calendar)
+        tested = np.isin(month, list(found.test_months or ALL_MONTHS))
+        peak = int(np.where(read & tested, target.kwh, -np.inf).argmax()) * target.calendar.steps_per_hour
+        lines = [timeline.line(n, kwh, tint, "kW") | {"hovertemplate": "%{y:,.1f} kW"} for n, kwh, tint in curves]
+        axes = {"xaxis": timeline.axis(range=timeline.around(peak, 14)), "yaxis": plots.axis("kW")}
+        yield plot(f"{name} by hour", plots.figure(lines, 340, **axes), "Double-click to see the whole period.")
+
+
+def page(title: str, results: Sequence[Calibration]) -> str:
+    sections = [
+        Section(
+            found.building,
+            [
+                Notices(notes) if (notes := list(warnings(found))) else None,
+                score_table(found),
+                *(block for target, *kwh in _each(found) for block in _plots(found, target, *kwh)),
+                value_table(found),
+            ],
+        )
+        for found in results
+    ]
+    return render(KIND, title, [f"{sum(found.candidates for found in results):,} candidates simulated"], sections)
+
+
+def as_json(results: Sequence[Calibration]) -> str:
+    buildings = {
+        found.building: {
+            "parameters": found.values,
+            "test_months": sorted(found.test_months),
+            "targets": {target.sensor: _scores(found, target, *kwh) for target, *kwh in _each(found)},
+            "candidates": found.candidates,
+            "warnings": list(warnings(found)),
+        }
+        for found in results
+    }
+    return json.dumps({"format": 1, "buildings": buildings}, indent=2, ensure_ascii=False) + "\n"

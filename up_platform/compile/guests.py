@@ -1,0 +1,66 @@
+"""Gives each unit of an external building an object of the user's class, and passes values to and fro."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import MappingProxyType
+from typing import Any
+
+from component_models.external import ANSWERS, GUESTS, INPUTS
+from component_models.model import Tile
+from up_platform.inputs.case import Case
+from up_platform.inputs.external import actuators_of, describe, find_model
+from up_platform.inputs.units import Units
+from up_schema.catalogue.building import BUILDING
+from up_schema.diagnostics import Diagnostic, InputError
+from up_schema.instance import Component
+
+_keys = itertools.count(1)
+
+
+class Guest:
+    def __init__(self, case: Case, building: Component, parameters: dict[str, Any]) -> None:
+        model = find_model(parameters["ExternalModel"])
+        self._building, self._step, self.key = building, 0, next(_keys)
+        weather = {name: case.weather.at(case.calendar, name) for name in getattr(model, "weather", ()) if case.weather}
+        self._ambient = case.calendar.sensors | weather
+        shades = actuators_of(model)
+        self._fields = {name: field for name, field in INPUTS.items() if isinstance(field, str) or name in shades}
+        with self._blamed("as it was made"):
+            self._rooms = model(MappingProxyType(parameters), case.calendar.step_h)
+        GUESTS[self.key] = self
+
+    @contextmanager
+    def _blamed(self, when: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as problem:
+            message = f"{describe(self._building)} failed {when}: {type(problem).__name__}: {problem}. Mend the class."
+            raise InputError([Diagnostic("error", self._building.where("ExternalModel"), message)]) from problem
+
+    def step(self, b: Tile, i: int) -> None:
+        inputs = {name: values[self._step].item() for name, values in self._ambient.items()}
+        for name, field in self._fields.items():
+            inputs[name] = float(b[field][i] if isinstance(field, str) else b[field[0]][field[1], i])
+        self._step += 1
+        with self._blamed(f"at CumulativeHour {inputs['CumulativeHour']}"):
+            answers = self._rooms.step(inputs)
+            for name, field in ANSWERS.items():
+                b[field][i] = _answer(answers, name)
+
+
+def _answer(answers: Mapping[str, Any], name: str) -> float:
+    value = float(answers[name])
+    if not (math.isfinite(value) and value >= BUILDING.sensor[name].low):
+        raise ValueError(f"{name} is {value:g}, which is not possible")
+    return value
+
+
+def invite(case: Case, units: Units) -> list[Guest]:
+    """A guest for each unit, in order. Each lives as long as this list."""
+    return [
+        Guest(case, building, values | {name: v[unit] for name, v in units.changes.items() if unit in v})
+        for n, (building, values) in enumerate(zip(units.block.components, units.block.values, strict=True))
+        for unit in range(n * units.width, (n + 1) * units.width)
+    ]

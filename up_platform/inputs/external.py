@@ -1,0 +1,82 @@
+"""Building models from outside. An instance only names one; a script or an installed package supplies the class."""
+
+from importlib import metadata
+from typing import Any
+
+from component_models.external import ANSWERS
+from up_schema.catalogue.ambient import WEATHER
+from up_schema.catalogue.building import BUILDING
+from up_schema.diagnostics import Findings, listing, quoted, suggest
+from up_schema.instance import Component, Instance
+from up_schema.resolve import model_of
+from up_schema.rules.conflicts import targets
+from up_schema.rules.parser import ParsedRules
+from up_schema.values import BadValueError, parse_name
+
+ENTRY_POINTS = "urban_prosumer.building_models"
+_registered: dict[str, Any] = {}
+
+
+def register_building_model(name: str, model: type) -> None:
+    """Let buildings with `Model` `External` and this `ExternalModel` be computed by the class `model`.
+
+    Raises ValueError if the class lacks a building's sensors, or declares names that a building does not have.
+    """
+    try:
+        _registered[parse_name(name)] = _checked(model)
+    except BadValueError as problem:
+        raise ValueError(f"The building model {quoted(name)} {problem}") from None
+
+
+def _checked(model: Any) -> Any:
+    if not callable(getattr(model, "step", None)):
+        raise BadValueError("has no method step. Give a class that has one.")
+    if missing := [name for name in ANSWERS if name not in getattr(model, "sensors", ())]:
+        raise BadValueError(f"lacks the sensors {listing(missing)}. List them in `sensors`, and return them from step.")
+    for attribute, known in (("actuators", BUILDING.actuator), ("weather", WEATHER)):
+        for name in getattr(model, attribute, ()):
+            if name not in known:
+                raise BadValueError(f"lists {quoted(name)} under `{attribute}`. {suggest(name, known)}")
+    return model
+
+
+def find_model(name: str) -> Any:
+    if name not in _registered:
+        offered = metadata.entry_points(group=ENTRY_POINTS)
+        if name not in offered.names:
+            remedy = "Install the package that offers it, or call register_building_model before loading."
+            raise BadValueError(f"is not registered. {suggest(name, [*_registered, *offered.names], remedy)}")
+        try:
+            loaded = offered[name].load()
+        except Exception as problem:
+            raise BadValueError(f"cannot be loaded ({problem!r}). Mend or reinstall its package.") from None
+        _registered[name] = _checked(loaded)
+    return _registered[name]
+
+
+def actuators_of(model: Any) -> set[str]:
+    return {target for name in getattr(model, "actuators", ()) for target in BUILDING.actuator[name].targets}
+
+
+def check_external(instance: Instance, rules: ParsedRules, findings: Findings) -> dict[str, str]:
+    """Returns the weather sensors that these models read, each with one that does."""
+    models: dict[str, Any] = {}
+    for building in instance.components:
+        if model_of(building) == "External" and (name := building.parameters.get("ExternalModel")):
+            try:
+                models[building.name] = find_model(str(name))
+            except BadValueError as problem:
+                findings.error(building.where("ExternalModel"), f"{describe(building)} {problem}")
+    for rule in rules.rules if models else ():
+        for point in (a.actuator for a in rule.assignments if a.actuator.component in models):
+            if not {target.name for target in targets(instance, point)} <= actuators_of(models[point.component]):
+                findings.error(
+                    rule.branch.statement_location,
+                    f"{describe(instance.named[point.component])} does not list the actuator {point.name}. "
+                    "Add it to the class, or remove it here.",
+                )
+    return {name: describe(instance.named[b]) for b, model in models.items() for name in getattr(model, "weather", ())}
+
+
+def describe(building: Component) -> str:
+    return f"ExternalModel {building.parameters['ExternalModel']} of {building.name}"
