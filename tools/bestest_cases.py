@@ -1,7 +1,14 @@
 """The fabric cases of ASHRAE 140-2020 (BESTEST) as instances. One rule turns their layers into parameters."""
 
 import math
+from pathlib import Path
 from typing import NamedTuple
+
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.instance import Arc, Component, Instance
+from up_schema.values import coerce_value
+from up_schema.xml.writer import xml_bytes
 
 FLOOR_M2, HEIGHT_M, WALLS_M2, WINDOWS_M2 = 48.0, 2.7, 75.6, 12.0
 # Inside plus outside surface film (ISO 6946).
@@ -99,3 +106,19 @@ def parameters(case: str) -> dict[str, object]:
     if case == "195":
         return _ROOM | _fabric(False, 0) | _SOLID
     return _ROOM | _fabric(case[0] == "9", WINDOWS_M2) | _BY_NUMBER[case[1]] | (_FREE if "FF" in case else {})
+
+
+def instance_text(case: str) -> str:
+    building, grid = KINDS["Building"], KINDS["ElectricityGrid"]
+    values = {
+        name: coerce_value(building.parameters[name], float(f"{value:.6g}") if isinstance(value, float) else value)
+        for name, value in parameters(case).items()
+    }
+    instance = Instance(
+        (Component(building, "Room", values), Component(grid, grid.name, {"Price": 0.1})),
+        (Arc("SupplyPower", grid.name, "Room"),),
+        simulation=Component(SIMULATION, SIMULATION.name, {"Weather": "builtin:greensboro"}),
+    )
+    declaration, _, body = xml_bytes(instance, Path()).decode().partition("\n")
+    note = f"Case {case} of ASHRAE 140-2020. Its ranges hold only with the standard's weather file, 725650TYCST.epw."
+    return f"{declaration}\n<!-- {note} -->\n{body}"

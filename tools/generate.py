@@ -2,8 +2,10 @@
 
 import io
 import zipfile
+from functools import partial
 from pathlib import Path
 
+from tools.bestest_cases import CASES, instance_text
 from tools.reference_page import reference_page
 from up_platform.conversion import Whole
 from up_platform.shipped import examples, read_example
@@ -12,12 +14,14 @@ from up_schema.xml.xsd import xsd_text
 
 ROOT = Path(__file__).parent.parent
 TEXT_FILES = {"up_schema/up.xsd": xsd_text, "docs/reference.md": reference_page}
+TEXT_FILES |= {f"instances/bestest/{case}.xml": partial(instance_text, case) for case in CASES}
 TEMPLATES = ROOT / "excel_templates"
 
 
 def workbooks() -> dict[Path, Path | None]:
     """Each template, with the example that fills it."""
     single = {name: paths[0] for name, paths in examples().items() if name.rpartition("/")[2] == paths[0].stem}
+    single = {name: path for name, path in single.items() if not name.startswith("bestest")}
     return {TEMPLATES / "empty.xlsx": None} | {TEMPLATES / f"{name}.xlsx": path for name, path in single.items()}
 
 

@@ -23,6 +23,8 @@ EQUATION_18 = (
 )  # fmt: skip
 # Eq. 18 asks only for two yearly sums, which many values meet. Months and hours, with less weight, choose among them.
 _YEAR_WEIGHT, _MONTH_WEIGHT, _HOUR_WEIGHT = 10.0, 0.3, 0.1
+# Appendix A.1 accepts six times as much error in heating as in cooling.
+_NEED_WEIGHTS = np.array([1 / 6, 1])[:, None, None]
 # Errors beyond this share of the mean reading count less than by their square.
 _OUTLIER = 0.5
 _FITTED = Location("the fit")
@@ -101,7 +103,7 @@ def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibratio
     scale_kwh = np.maximum(wanted.sum(axis=1, keepdims=True), 0.01 * wanted.sum() + 1e-9)
 
     def misfit(hourly: Array) -> Array:
-        errors = (hourly - wanted) / scale_kwh
+        errors = (hourly - wanted) * _NEED_WEIGHTS / scale_kwh
         spans = {_YEAR_WEIGHT: errors.sum(axis=1, keepdims=True), _MONTH_WEIGHT: np.add.reduceat(errors, months, 1)}
         spans[_HOUR_WEIGHT] = errors
         return np.vstack([weight * np.sqrt(len(e)) * e for weight, both in spans.items() for e in both])

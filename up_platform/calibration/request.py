@@ -15,10 +15,10 @@ from up_schema.values import SeriesFile, clean, format_spans, linked_path
 
 # Without --fit: for each meter, what a building's use of it depends on most.
 _USUAL = {
-    "ElectricityUse": ("AppliancePowerDensity", "LightingPowerDensity", "CoolingCOP", "PumpPowerRatio"),
-    "NaturalGasUse": ("InfiltrationRate", "OutdoorAirRate", "DHWPowerDensity", "WindowSHGC"),
+    "ElectricityUse": ("AppliancePowerDensity", "LightingPowerDensity", "CoolingCOP=2:7", "PumpPowerRatio=0:0.5"),
+    "NaturalGasUse": ("InfiltrationRate", "OutdoorAirRate", "DHWPowerDensity", "WindowSHGC=0.15:0.8"),
     "ThermalHeatingNeed": ("InfiltrationRate", "OutdoorAirRate"),
-    "ThermalCoolingNeed": ("WindowSHGC", "AppliancePowerDensity"),
+    "ThermalCoolingNeed": ("WindowSHGC=0.15:0.8", "AppliancePowerDensity"),
 }
 _USUAL_BY_HOUR = {
     "ElectricityUse": ("ApplianceSchedule/48",),
@@ -84,8 +84,6 @@ def read_targets(
 
 def usual_unknowns(building: Component, targets: list[Target]) -> list[str]:
     values = effective(building)
-    numbers = [
-        name for target in targets for name in _USUAL[target.sensor] if values.get(name) or name == "PumpPowerRatio"
-    ]
+    numbers = [name for target in targets for name in _USUAL[target.sensor] if values.get(name) or "=" in name]
     patterns = [text for target in targets if target.interval == "hour" for text in _USUAL_BY_HOUR[target.sensor]]
     return list(dict.fromkeys(numbers + patterns))

@@ -1,0 +1,60 @@
+"""5R3C against its node balances, solved as a plain matrix."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.linalg import expm
+
+from tests.component_models.test_epc import box
+
+
+def balances():
+    """Of the box with 30 m2 of windows: conductances between outer wall, inner wall and air, and their capacities."""
+    h_env, h_oc, h_ic, h_out = 90 / (2 - 0.17) + 100 / (2.5 - 0.17), 20 * 190, 3 * 290, 60 + 30
+    losses = np.array([[h_oc + h_env, -h_env, 0], [-h_env, h_env + h_ic, -h_ic], [0, -h_ic, h_ic + h_out]])
+    return losses, np.array([h_oc, 0, h_out]), np.array([20e3 * 190, 165e5, 2 * 1200 * 300])
+
+
+def floating_air_c(site, minutes, outdoor_c):
+    box(site.weather(dry_bulb=outdoor_c), Model="5R3C", WindowToWallRatio=0.25, InfiltrationRate=0.9)
+    site.set("A", HeatingCapacity=0, CoolingCapacity=0, InitialTemperature=20, AppliancePowerDensity=10)
+    site.set("A", InternalGainFactor=0.8).settings |= {"EndHour": 200, "TimeStep": minutes}
+    return site.run().timeseries["A.ThermalZoneAirTemperature"].to_numpy()
+
+
+@pytest.mark.parametrize("minutes", [60, 30, 15])
+def test_steps_solve_the_balances_and_stay_near_the_exact_solution(site, minutes):
+    outdoor_c = np.round(5 + 8 * np.sin(np.arange(200) / 3.82), 1)
+    (losses, to_outdoors, capacity), seconds = balances(), 60 * minutes
+    implicit = exact = np.array([outdoor_c[0], 20, 20])
+    decay, rows = expm(-losses / capacity[:, None] * seconds), []
+    for now_c in outdoor_c.repeat(60 // minutes):
+        sources = to_outdoors * now_c + [0, 0, 800]
+        implicit = np.linalg.solve(losses + np.diag(capacity / seconds), sources + capacity / seconds * implicit)
+        steady = np.linalg.solve(losses, sources)
+        exact = steady + decay @ (exact - steady)
+        rows.append((implicit[2], exact[2]))
+    air_c, (implicit, exact) = floating_air_c(site, minutes, outdoor_c), np.array(rows).T
+    np.testing.assert_allclose(air_c, implicit, atol=1e-9)
+    np.testing.assert_allclose(air_c, exact, atol=0.2)
+
+
+def test_the_sky_is_that_of_clark_and_allen(site):
+    box(site.weather(dry_bulb=10, humidity=100), Model="5R3C", RoofEmissivity=1, HeatingCapacity=0, HeatCapacity=10)
+    site.settings["EndHour"] = 500
+    sky_c = ((0.787 + 0.764 * np.log(283.15 / 273)) * (1 + 0.112 - 0.0875 + 0.035)) ** 0.25 * 283.15 - 273.15
+    expected_c = (20 * 220 * 10 + 5 * 100 * sky_c) / (20 * 220 + 5 * 100)
+    assert site.run().timeseries["A.ThermalZoneAirTemperature"].iloc[-1] == approx(expected_c)
+
+
+def test_the_lightest_air_node_is_stable_and_the_step_matters_little(site):
+    site.office(Model="5R3C", AirCapacityFactor=1, InsideConvection=7).settings["EndHour"] = 8760
+    kwh = site.load().sweep({"Simulation.TimeStep": [60, 30, 15]})["electricity_import_kwh"]
+    assert list(kwh) == approx([kwh[2]] * 3, rel=0.01)
+
+
+def test_it_has_the_columns_of_epc_and_obeys_its_actuators(site):
+    site.office().rule("if Hour > 12", "A HeatingSetPoint = 23; A WindowOverhangAngle = 45")
+    epc, own = (site.set("A", Model=model).run().timeseries for model in ("EPC", "5R3C"))
+    assert list(own) == list(epc)
+    assert own["A.ThermalZoneAirTemperature"][14] == 23
