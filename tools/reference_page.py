@@ -20,7 +20,7 @@ Every kind, parameter, sensor, actuator and variable of the language.
 - A *series* may vary in time; see [Instances](instances.md#series).
 - `<Facade>` is one of {", ".join(FACADES)}. `<n>` is 1 or 2.
 - Any numeric parameter of a component can be a design variable.
-- A building's archetype overrides the defaults here. Defaults that [Models](models.md) gives no source for are
+- A building's archetype overrides the defaults here. Defaults that the manual gives no source for are
   assumptions.
 """
 

@@ -4,9 +4,11 @@ import sys
 
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import up_platform as up
 from tests.support import GAS
+from up_platform.commands import run
 
 SENSORS = (
     "Occupancy", "ThermalZoneAirTemperature", "ThermalHeatingNeed", "ThermalCoolingNeed", "DHWNeed",
@@ -98,4 +100,6 @@ def test_a_failing_step_is_never_a_result(house, answer, words):
     up.register_building_model("Failing", Failing)
     with pytest.raises(up.InputError, match=f"CumulativeHour 5.*{words}"):
         house.set("A", ExternalModel="Failing").run()
+    done = CliRunner().invoke(run.app, [str(house.path), "--out", str(house.path.with_name("out"))])
+    assert (done.exit_code, words in done.stderr, house.path.with_name("out").exists()) == (1, True, False)
     assert house.set("A", ExternalModel="Steady").run().totals["electricity_import_kwh"] == approx(90)

@@ -13,7 +13,7 @@ from up_platform.conversion import Whole, converted
 from up_platform.inputs.case import Case, read_case
 from up_platform.results.terminal import text
 from up_platform.results.words import plain
-from up_schema.diagnostics import Findings, InputError, Location
+from up_schema.diagnostics import Findings, Location
 from up_schema.resolve import apply_overrides
 from up_schema.values import BadValueError, parse_spans
 
@@ -28,6 +28,7 @@ def _meter(what: str) -> Any:
 
 
 @app.command()
+@common.refusing_bad_input()
 def calibrate(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
     building: Annotated[str | None, typer.Option(metavar="NAME", help="The building, if there are several.")] = None,
@@ -72,12 +73,8 @@ def calibrate(
     if target.exists() and any(target.samefile(path) for path in case.paths):
         common.report([f"{target}: error: This file is one of the inputs, and would be lost. Choose another --out."])
         raise typer.Exit(common.WRONG_CALL)
-    try:
-        results = _compute(case, building, meters, fit or [], months, findings, not quiet)
-        files = _files(case, results, target)
-    except InputError as problem:
-        common.report(problem.diagnostics)
-        raise typer.Exit(common.WRONG_INPUT) from None
+    results = _compute(case, building, meters, fit or [], months, findings, not quiet)
+    files = _files(case, results, target)
     console = common.console()
     console.quiet = quiet
     for found in results:

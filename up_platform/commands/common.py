@@ -3,12 +3,15 @@
 import io
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import Console
+
+from up_schema.diagnostics import InputError
 
 WRONG_INPUT, WRONG_CALL = 1, 2
 
@@ -47,6 +50,16 @@ def changes(weather: str | None, settings: list[str] | None) -> dict[str, dict[s
             raise typer.BadParameter(f"'{setting}' is not of the form Name.Parameter=VALUE.", param_hint="--set")
         values[parts[1]] = parts[2]
     return {"--set": values, "--weather": {} if weather is None else {"Simulation.Weather": weather}}
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """For faults that show only while computing."""
+    try:
+        yield
+    except InputError as problem:
+        report(problem.diagnostics)
+        raise typer.Exit(WRONG_INPUT) from None
 
 
 def report(diagnostics: Iterable[object]) -> None:

@@ -22,6 +22,7 @@ _PAGE = "compare.html"
 
 
 @app.command()
+@common.refusing_bad_input()
 def compare(
     paths: Annotated[
         list[Path], typer.Argument(metavar="A B...", help="Instances or result folders. The first is the baseline.")

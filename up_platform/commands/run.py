@@ -24,6 +24,7 @@ class Series(StrEnum):
 
 
 @app.command()
+@common.refusing_bad_input()
 def run(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
     out: Annotated[
