@@ -38,6 +38,7 @@ def whole_language(folder):
         periods = Periods((Period(frozenset({1, 2, 12}), "Weekday", frozenset({5}), 0.25),))
         others = {
             Form.PATH: folder / "a b" / "c.json",
+            Form.NAME: "Mine",
             Form.PERIODS: periods,
             Form.SERIES: (parameter.low if parameter.low > 0 else 0.5,) * 12,
         }
