@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from component_models import air_handler, building_equipment, coils, envelope, gains, sizing, thermostat
+from component_models import air_handler, building_equipment, coils, envelope, gains, measures, sizing, thermostat
 from component_models.air_handler import carry, economise, idle, open_windows
 from component_models.coils import dry, rate, serve
 from component_models.envelope import Envelope, gather_sunlight, survey
 from component_models.gains import mix_zones, survey_zones, use_building
+from component_models.measures import lift_measures, survey_measures, take_measures
 from component_models.model import (
     Array,
     Fault,
@@ -68,6 +69,7 @@ def ground_c(b: Tile, sky: Sky, i: int) -> float:
 def start(b: Tile, sky: Sky, lanes: int) -> None:
     survey(b, lanes)
     survey_zones(b, lanes)
+    survey_measures(b, lanes)
     for i in range(lanes):
         b.has_core[0] += b.core_share[i] > 0
         b.has_openings[0] += b.opening_w_k[i] > 0
@@ -81,6 +83,8 @@ def load(b: Tile, sky: Sky, lanes: int) -> None:
     """The start of a step: the sunlight, the gains and the air that a network takes in."""
     gather_sunlight(b, sky, lanes)
     mix_zones(b, lanes)
+    if b.has_measures[0]:
+        take_measures(b, sky, lanes)
     use_building(b, sky, lanes)
     idle(b, sky, lanes)
 
@@ -102,6 +106,8 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
     dry(b, sky, lanes)
     serve(b, sky, lanes)
     rate(b, sky, lanes)
+    if b.has_measures[0]:
+        lift_measures(b, sky, lanes)
 
 
 def building_model(
@@ -119,6 +125,7 @@ def building_model(
             **fuel,
             **comfort(p),
             **gains.prepare(p),
+            **measures.prepare(p),
             **envelope.prepare(p, shell),
             **air_handler.prepare(p, sizes),
             **coils.prepare(p, sizes, fuel),
@@ -132,14 +139,16 @@ def building_model(
         shell = envelope.measure(p)
         yield from envelope.faults(shell)
         yield from gains.faults(p)
+        yield from measures.faults(p)
         yield from network_faults(p, shell)
 
-    shared = " ".join(part.FIELDS for part in (building_equipment, envelope, gains, thermostat, air_handler, coils))
+    parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures)
+    shared = " ".join(part.FIELDS for part in parts)
     return Model(
         (name,),
         tile(
             f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
-            envelope.FLAGS | gains.FLAGS | {"has_core": 1, "has_openings": 1},
+            envelope.FLAGS | gains.FLAGS | measures.FLAGS | {"has_core": 1, "has_openings": 1},
             **envelope.ROWS,
             **gains.ROWS,
         ),

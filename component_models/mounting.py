@@ -1,13 +1,68 @@
-"""The tilted plane of PV modules and solar collectors."""
+"""The tilted plane of PV modules and solar collectors, fixed or on a tracker.
+
+A tracker takes the position with the most light in each step, among those of the thesis's section 4.2.
+"""
 
 import math
+from collections.abc import Iterator
 
-from component_models.model import Prepared, Sky, Tile, helper
+import numpy as np
+
+from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, given_or, helper, pick
 from component_models.sky import plane_irradiance_w_m2, sun_ahead
 
-FIELDS = "tilt_deg azimuth_deg aimed_tilt_deg aimed_azimuth_deg sin_tilt cos_tilt faces_east faces_north"
-# No angle equals NaN, so the first call of `aim` computes every unit.
-UNAIMED: Prepared = {"aimed_tilt_deg": math.nan}
+_TILTS_DEG, _AZIMUTHS_DEG = np.array([0.0, 30.0, 45.0, 60.0, 90.0]), np.arange(0.0, 360.0, 45.0)
+_SIN_TILT, _COS_TILT = np.sin(np.radians(_TILTS_DEG)), np.cos(np.radians(_TILTS_DEG))
+_EAST, _NORTH = np.sin(np.radians(_AZIMUTHS_DEG)), np.cos(np.radians(_AZIMUTHS_DEG))
+_TILT_COUNT, _AZIMUTH_COUNT = len(_TILTS_DEG), len(_AZIMUTHS_DEG)
+
+FIELDS = """
+    tilt_deg azimuth_deg aimed_tilt_deg aimed_azimuth_deg sin_tilt cos_tilt faces_east faces_north
+    tilts turns light_w_m2
+"""
+# The positions that a unit may take. An axis without a tracker has the first alone, which stands for its own angle.
+ROWS = {"may_tilt": _TILT_COUNT, "may_turn": _AZIMUTH_COUNT}
+FLAGS = {"has_tracker": 1, "has_tilt": _TILT_COUNT, "has_turn": _AZIMUTH_COUNT}
+
+
+def _positions(p: Parameters) -> tuple[Array, Array]:
+    """Which tilts and which orientations lie in the trackers' ranges: a row for each."""
+    tilts, first = _TILTS_DEG[:, None], given_or(p["LeastTrackedOrientation"], 0.0)
+    return (
+        (given_or(p["LeastTrackedTilt"], 0.0) <= tilts) & (tilts <= given_or(p["MostTrackedTilt"], 90.0)),
+        (_AZIMUTHS_DEG[:, None] - first) % 360 <= given_or(p["MostTrackedOrientation"], 360.0) - first,
+    )
+
+
+def prepare(p: Parameters) -> Prepared:
+    (may_tilt, may_turn), tilts, turns = _positions(p), p["TiltTracking"] == 1, p["OrientationTracking"] == 1
+    return {
+        # No angle equals NaN, so the first call of `aim` computes every unit.
+        "aimed_tilt_deg": math.nan,
+        "tilts": tilts,
+        "turns": turns,
+        "may_tilt": np.where(tilts, may_tilt, _TILTS_DEG[:, None] == 0),
+        "may_turn": np.where(turns, may_turn, _AZIMUTHS_DEG[:, None] == 0),
+    }
+
+
+def faults(p: Parameters) -> Iterator[Fault]:
+    for axis, allowed, angles in zip(("Tilt", "Orientation"), _positions(p), (_TILTS_DEG, _AZIMUTHS_DEG), strict=True):
+        yield Fault(
+            allowed.sum(axis=0) < 2,
+            (f"LeastTracked{axis}", f"MostTracked{axis}"),
+            f"the {axis.lower()} range of its tracker holds fewer than two of the positions "
+            f"{', '.join(f'{angle:g}' for angle in angles)}. Widen it.",
+        )
+
+
+def start(plane: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        plane.has_tracker[0] += plane.tilts[i] + plane.turns[i]
+        for t in range(_TILT_COUNT):
+            plane.has_tilt[t] += plane.may_tilt[t, i]
+        for a in range(_AZIMUTH_COUNT):
+            plane.has_turn[a] += plane.may_turn[a, i]
 
 
 def aim(plane: Tile, sky: Sky, lanes: int) -> None:
@@ -20,7 +75,25 @@ def aim(plane: Tile, sky: Sky, lanes: int) -> None:
 
 
 @helper
-def irradiance_w_m2(plane: Tile, sky: Sky, i: int) -> float:
-    ahead = sun_ahead(sky, plane.faces_east[i], plane.faces_north[i])
-    irradiance: float = plane_irradiance_w_m2(sky, ahead, plane.sin_tilt[i], plane.cos_tilt[i])
-    return irradiance
+def illuminate(plane: Tile, sky: Sky, lanes: int) -> None:
+    """Set `light_w_m2`."""
+    for i in range(lanes):
+        ahead = sun_ahead(sky, plane.faces_east[i], plane.faces_north[i])
+        fixed_w_m2 = plane_irradiance_w_m2(sky, ahead, plane.sin_tilt[i], plane.cos_tilt[i])
+        plane.light_w_m2[i] = pick(plane.tilts[i] + plane.turns[i], 0.0, fixed_w_m2)
+    if plane.has_tracker[0] and sky.roof_w_m2 + sky.beam_w_m2 + sky.reflected_w_m2 > 0:
+        for t in range(_TILT_COUNT):
+            for a in range(_AZIMUTH_COUNT):
+                _try_position(plane, sky, lanes if plane.has_tilt[t] * plane.has_turn[a] else 0, t, a)
+
+
+@helper
+def _try_position(plane: Tile, sky: Sky, lanes: int, t: int, a: int) -> None:
+    sin_tilt, cos_tilt, east, north = _SIN_TILT[t], _COS_TILT[t], _EAST[a], _NORTH[a]
+    for i in range(lanes):
+        tilts, turns = plane.tilts[i], plane.turns[i]
+        ahead = sun_ahead(sky, pick(turns, east, plane.faces_east[i]), pick(turns, north, plane.faces_north[i]))
+        light_w_m2 = plane_irradiance_w_m2(
+            sky, ahead, pick(tilts, sin_tilt, plane.sin_tilt[i]), pick(tilts, cos_tilt, plane.cos_tilt[i])
+        )
+        plane.light_w_m2[i] = max(plane.light_w_m2[i], light_w_m2 * plane.may_tilt[t, i] * plane.may_turn[a, i])

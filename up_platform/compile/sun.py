@@ -17,12 +17,14 @@ from up_schema.resolve import effective
 # Any year without a leap day serves.
 _NEW_YEAR = "2022-01-01"
 _DESIGN_HOURS = [8, 10, 12, 14, 16, 17]
+_MEASURE_TIMES = ("MeasureStartHour", "MeasureEndHour", "MeasureStartMonth", "MeasureEndMonth")
+_SETTINGS = ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd", *_MEASURE_TIMES)
 _FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "AtmosphericPressure": "pressure_pa"}
 
 
 def sky_table(case: Case, calendar: Calendar | None = None) -> Array:
     settings, calendar = effective(case.instance.simulation), calendar or case.calendar
-    used = tuple(settings.get(name) for name in ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd"))
+    used = tuple(settings.get(name) for name in _SETTINGS)
     key = (SKY, case.weather, case.weather_columns, calendar, used)
     return case.description.files.keep(key, lambda: _fill(case, calendar, settings))
 
@@ -55,6 +57,7 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
     sky["step_h"], sky["grid_connected"], sky["air_is_dry"] = calendar.step_h, 1.0, 1.0
     if "OutageStart" in settings:
         sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
+    _mark_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
     if weather is None:
         return sky
     for sensor in case.weather_columns & _FIELDS.keys():
@@ -70,6 +73,20 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
         _light(sky, weather, calendar, settings["SkyModel"], settings["GroundReflectance"])
         light_envelope(sky)
     return sky
+
+
+def _mark_measures(
+    sky: Array, calendar: Calendar, first_hour: int, last_hour: int, first_month: int, last_month: int
+) -> None:
+    hour, month = calendar.sensors["Hour"], calendar.sensors["Month"]
+    in_season = (month - first_month) % 12 <= (last_month - first_month) % 12
+    sky["weekday"] = calendar.sensors["DayType"]
+    sky["measures_on"] = in_season & (first_hour <= hour) & (hour <= last_hour)
+    # Load that is put off must come back before the day or the run ends, or it would pass for a saving.
+    steps_per_day = 24 * calendar.steps_per_hour
+    steps_left = np.minimum(steps_per_day - calendar.year_step % steps_per_day, np.arange(calendar.steps, 0, -1))
+    sky["can_put_off"] = hour[np.arange(calendar.steps) + steps_left - 1] > last_hour
+    sky["catch_up_share"] = in_season * (hour > last_hour) / steps_left
 
 
 def _share_dark(sky: Array, latitude_deg: float, step_h: float) -> Array:

@@ -37,6 +37,7 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
+from up_schema.variables import with_all_in_use
 
 SIMULATED_TYPES = ("None", "RBC")
 DEFAULT_LIBRARY = "library.xml"
@@ -142,7 +143,7 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
-    paths, needs = list(description.paths), _weather_needs(instance, rules)
+    paths, needs = list(description.paths), _weather_needs(with_all_in_use(instance), rules)
     weather = _read_weather(instance, needs, files, paths, findings)
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
     for component in instance.components:

@@ -9,6 +9,7 @@ import numpy as np
 
 from component_models import all_models
 from component_models.model import Array, Model
+from up_schema import variables
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
 from up_schema.instance import Component, Instance
@@ -23,10 +24,12 @@ def _number(value: object) -> float:
 class Block:
     """The components that one model computes, in the order of their names."""
 
-    def __init__(self, kind: Kind, model: Model, components: list[Component], network: Network) -> None:
+    def __init__(
+        self, kind: Kind, model: Model, components: list[Component], network: Network, implied: Overrides
+    ) -> None:
         self.kind, self.model, self.components = kind, model, components
         self.place = {component.name: n for n, component in enumerate(components)}
-        self.values = [effective(component) | _from_arcs(component, network) for component in components]
+        self.values = [implied.get(c.name, {}) | effective(c) | _from_arcs(c, network) for c in components]
         self.names = list(dict.fromkeys([*kind.parameters, *self.values[0]]))
         self._columns: dict[str, Array] = {}
 
@@ -54,8 +57,12 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
     groups = defaultdict(list)
     for component in sorted(instance.named.values(), key=lambda c: (c.kind.name, model_of(c), c.name)):
         groups[component.kind, model_of(component)].append(component)
-    models = all_models()
-    return [Block(kind, models[name], members, network) for (kind, name), members in groups.items() if name in models]
+    models, stated = all_models(), variables.implied(instance)
+    return [
+        Block(kind, models[name], members, network, stated)
+        for (kind, name), members in groups.items()
+        if name in models
+    ]
 
 
 class Units(Mapping[str, Array]):

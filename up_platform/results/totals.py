@@ -12,6 +12,7 @@ from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
+from up_schema.variables import priced
 
 if TYPE_CHECKING:
     from up_platform.compile.batch import Batch
@@ -85,9 +86,10 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
     totals["utility_cost"] = (
         totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
     )
-    for variable in instance.design_variables:
-        totals["upfront_cost"] += _upfront_cost(variable, _design_values(batch, variable))
-    settings = [effective(instance.simulation) | variant.get("Simulation", {}) for variant in batch.variants]
+    for variable in priced(instance):
+        totals["upfront_cost"] += upfront_cost(variable, _design_values(batch, variable))
+    usual = effective(instance.simulation)
+    settings = [usual | variant.get("Simulation", {}) for variant in batch.variants]
     factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
     totals["net_present_cost"] = (totals["utility_cost"] + totals["comfort_cost"]) * factors + totals["upfront_cost"]
     return totals
@@ -99,10 +101,10 @@ def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
     return units[variable.name][first : first + batch.width]
 
 
-def _upfront_cost(variable: DesignVariable, values: Array) -> Array:
+def upfront_cost(variable: DesignVariable, values: Array) -> Array:
     """Linear between the levels and beyond them, but never negative beyond them."""
     levels, costs = np.array(sorted(variable.levels)).T
-    slopes = np.diff(costs) / np.diff(levels)
+    slopes = np.diff(costs) / np.diff(levels) if len(levels) > 1 else np.zeros(1)
     beyond = np.minimum(values - levels[0], 0) * slopes[0] + np.maximum(values - levels[-1], 0) * slopes[-1]
     inside = np.interp(values, levels, costs)
     return np.asarray(np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0))))
@@ -130,7 +132,7 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
     for variant, kwh in _nonzero(batch.read(step.power.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
         yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
-    for variable in instance.design_variables:
+    for variable in priced(instance):
         values, (low, _), (high, _) = _design_values(batch, variable), min(variable.levels), max(variable.levels)
         for variant, _ in _nonzero((values < low) | (values > high)):
             message = (

@@ -214,6 +214,24 @@ _SYSTEM = [
            default=0),
 ]  # fmt: skip
 
+_MEASURES = [
+    _physical("CoolingSetpointTemperatureFloat", "K", "Added to the cooling set point in the measures' hours", high=20,
+              absent="off"),
+    _physical("LightingDimmer", "", "Dimmers installed; all of them save 30% of the lighting in those hours",
+              absent="off"),
+    _physical("MostLightingDimmers", "", "Dimmers that would cover all its lights", absent="the variable's Max"),
+    _share("VoltageThrottling", "", "Share of the cooling capacity left in those hours", absent="off"),
+    _share("VoltageThrottlingCut", "", "Makes VoltageThrottling a switch: 0 is off, and 1 takes this share away",
+           absent="0.2 for an integer variable, else none"),
+    _share("ApplianceDemandResponse", "", "Share of the movable appliance load put off from those hours until later "
+           "that day", absent="off"),
+    *(
+        _share(f"MovableApplianceShare_{days}", "", "Share of the appliance load that can move",
+               absent="the variable's factor, else 1")
+        for days in ("Weekday", "Weekend")
+    ),
+]  # fmt: skip
+
 # The thesis's H_oc, H_ic, h_rad, xi, psi and omega.
 _THREE_NODE = [
     _three_node("OutsideConvection", "W/m2K", "From outdoor air to the outer wall", low=1, high=30, default=20),
@@ -229,7 +247,7 @@ _THREE_NODE = [
 _METERS = [Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED) for name, meaning in METERS.items()]
 _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
 _PARAMETERS = by_name(
-    [*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE]
+    [*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE, *_MEASURES]
 )
 
 _END_USES = {

@@ -19,6 +19,19 @@ def _mounting(part: str, unless: str = "") -> list[Parameter]:
     ]  # fmt: skip
 
 
+_tracking = partial(Parameter, form=Form.INTEGER, high=1, absent="off")
+_TRACKER = [
+    _tracking("TiltTracking", "", "1 for a tracker that takes the tilt with the most light in each step"),
+    _tracking("OrientationTracking", "", "1 for a tracker that takes the compass point with the most light"),
+    Parameter("LeastTrackedTilt", "deg", "Of that tracker", high=90, absent="the variable's Min, else 0"),
+    Parameter("MostTrackedTilt", "deg", "Of that tracker", high=90, absent="the variable's Max, else 90"),
+    Parameter("LeastTrackedOrientation", "deg", "Where its range begins, clockwise from north", low=-180, high=360,
+              absent="the variable's Min, else 0"),
+    Parameter("MostTrackedOrientation", "deg", "Where that range ends", low=-180, high=360,
+              absent="the variable's Max, else 360"),
+]  # fmt: skip
+
+
 def _trackers(part: str) -> tuple[Actuator, ...]:
     return (
         Actuator(f"{part}TiltAngle", "deg", "Tilt from the horizontal", high=90, levels=(0, 30, 45, 60, 90),
@@ -65,6 +78,7 @@ PV = Kind(
             Parameter("PerformanceFactor", "", "Share of the rated output left after all losses", high=1),
             *_mounting("Module", unless="Irradiance"),
             Parameter("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
+            *_TRACKER,
         ]
     ),
     (_GENERATION,),
@@ -103,6 +117,7 @@ SOLAR_HOT_WATER = Kind(
             Parameter("CollectorArea", "m2", "Area of all collectors"),
             Parameter("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1),
             *_mounting("Collector"),
+            *_TRACKER,
         ]
     ),
     (

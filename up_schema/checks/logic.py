@@ -1,5 +1,6 @@
 """Checks of the logical layer: what rules may use, and the design and control variables."""
 
+import math
 from collections.abc import Iterable
 
 from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
@@ -12,6 +13,7 @@ from up_schema.rules.conflicts import targets
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import Expression, sensors_in
 from up_schema.values import BadValueError, check_range
+from up_schema.variables import INTEGER, STEPWISE, as_design
 
 _AMBIENT_GROUP = {name: group for group, (_, sensors) in AMBIENT_GROUPS.items() for name in sensors}
 
@@ -89,10 +91,12 @@ def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Fin
 
 
 def check_variables(instance: Instance, findings: Findings) -> None:
-    seen: dict[tuple[type, str, str], Location] = {}
+    seen: dict[tuple[bool, str, str], Location] = {}
     variables: list[DesignVariable | ControlVariable] = [*instance.design_variables, *instance.control_variables]
     for variable in variables:
-        label, key = f"{variable.name} of {variable.component}", (type(variable), variable.component, variable.name)
+        stepwise = isinstance(variable, ControlVariable) and variable.name in STEPWISE
+        parameter = as_design(variable).name if isinstance(variable, ControlVariable) else variable.name
+        label, key = f"{variable.name} of {variable.component}", (stepwise, variable.component, parameter)
         if key in seen:
             findings.error(variable.location, f"{label} is already a variable, at {seen[key]}. Keep one.")
         seen[key] = variable.location
@@ -113,6 +117,8 @@ def _design_faults(instance: Instance, variable: DesignVariable) -> Iterable[str
         yield "two levels have the same value. Give each its own."
     elif variable.data_type != "Discontinuous" and values != sorted(values):
         yield "the levels of a continuous variable are reversed. Put the lowest value first."
+    elif variable.data_type == INTEGER and math.ceil(values[0]) > values[-1]:
+        yield "no whole number lies between its levels. Widen them, or make it ContinuousReal."
 
 
 def _control_faults(instance: Instance, variable: ControlVariable) -> Iterable[str]:
@@ -122,4 +128,8 @@ def _control_faults(instance: Instance, variable: ControlVariable) -> Iterable[s
             yield f"{name} is {settings[name]:g}. Keep it between {control.low:g} and {control.high:g}."
     if not control.shares and settings["Min"] > settings["Max"]:
         yield "Min is above Max. Swap them."
+    elif variable.integer and math.ceil(settings["Min"]) > settings["Max"]:
+        yield "no whole number lies between Min and Max. Widen them, or set Integer to No."
+    elif variable.integer and variable.name == "VoltageThrottling" and 0 < settings["Min"] < 1:
+        yield "as an integer it is a switch, from 0 to 1. Set Min to 0, or Integer to No for the share left."
     yield from (f"{name} is negative. Give 0 or more." for name in ("DCOST", "DMAX") if settings.get(name, 0) < 0)

@@ -3,6 +3,7 @@
 from up_schema.checks.arcs import check_arcs
 from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
 from up_schema.checks.parameters import check_names, check_parameters, check_settings
+from up_schema.checks.search import check_measures, check_search
 from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Findings
 from up_schema.instance import Instance
@@ -29,3 +30,5 @@ def check_data(
     check_settings(instance, findings)
     check_supply(instance, network, findings)
     check_rules_apply(instance, rules, findings)
+    check_measures(instance, rules, findings)
+    check_search(instance, network, findings)

@@ -1,0 +1,118 @@
+"""Checks of what a search is asked to do, and of measures against rules."""
+
+from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.checks.supply import check_supply
+from up_schema.diagnostics import Findings, Location
+from up_schema.instance import DesignVariable, Instance, Point
+from up_schema.network import Network
+from up_schema.resolve import applies, calendar_of, effective, model_of, rules_run, simulation_type
+from up_schema.rules.parser import ParsedRules
+from up_schema.variables import SEARCH_TYPES, STEPWISE, searched, with_all_in_use
+
+# The actuators that each measure moves.
+_MOVED = {
+    "CoolingSetpointTemperatureFloat": ("CoolingSetPoint",),
+    "LightingDimmer": ("LightingPowerDensity",),
+    "ApplianceDemandResponse": ("AppliancePowerDensity",),
+    "TiltTracking": ("ModuleTiltAngle", "CollectorTiltAngle"),
+    "OrientationTracking": ("ModuleOrientation", "CollectorOrientation"),
+}
+_NEEDS_A_PLANE = ("TiltTracking", "OrientationTracking", "ModuleTiltAngle", "ModuleOrientation")
+_SIZES = ("HeatingCapacity", "CoolingCapacity", "SizingFactor")
+
+
+def check_measures(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """Both the measures that are given as parameters and those left to a search."""
+    taken: dict[tuple[str, str], Location] = {
+        (component.name, name): component.where(name)
+        for component in instance.components
+        for name in _MOVED
+        if name in component.parameters
+    }
+    taken |= {(v.component, v.name): v.location for v in searched(instance) if v.name in _MOVED}
+    written = {a.actuator: rule.branch for rule in rules.rules[::-1] for a in rule.assignments if rules_run(instance)}
+    settings = effective(instance.simulation)
+    if settings["MeasureStartHour"] > settings["MeasureEndHour"]:
+        where = instance.simulation.where("MeasureEndHour", "MeasureStartHour")
+        findings.error(where, "MeasureEndHour comes before MeasureStartHour. Keep both within one day.")
+    for (component, name), where in taken.items():
+        for point in (point for actuator in _MOVED[name] if (point := Point(component, actuator)) in written):
+            findings.error(
+                written[point].statement_location,
+                f"This rule and the measure {name} (at {where}) conflict: both set {point}. Remove one of them.",
+            )
+        if name in _NEEDS_A_PLANE and "Irradiance" in instance.named[component].parameters:
+            findings.error(where, _idle(name, component))
+        if name == "ApplianceDemandResponse" and settings["MeasureEndHour"] == 24:
+            findings.error(where, f"{name} of {component} has no hours to move load into. Lower MeasureEndHour.")
+
+
+def _idle(name: str, component: str) -> str:
+    return f"{name} of {component} can do nothing while Irradiance is given. Remove one of the two."
+
+
+def check_search(instance: Instance, network: Network, findings: Findings) -> None:
+    kind, simulation, variables = simulation_type(instance), instance.simulation, searched(instance)
+    if kind not in SEARCH_TYPES or "Type" in simulation.unreadable:
+        return
+    parts, where = kind.split("+"), simulation.where("Type")
+    declared = {"DO": ("design", instance.design_variables), "POP": ("control", instance.control_variables)}
+    has_any = any(own for part, (_, own) in declared.items() if part in parts)
+    for part, (noun, own) in declared.items():
+        # After an error, the variables may be there and unreadable.
+        if part in parts and not own and not findings.failed:
+            message = f"Type {kind} searches {noun} variables, but there are none. Add one, or change the Type."
+            findings.add("warning" if has_any else "error", where, message)
+        elif own and part not in parts and has_any:
+            findings.warn(where, f"Type {kind} leaves the {noun} variables as they are. Add {part} to search them.")
+    if "POP" in parts:
+        _check_controls(instance, findings)
+    for variable in variables:
+        _check_variable(instance, variable, findings)
+    if (in_use := with_all_in_use(instance)) is not instance:
+        check_supply(in_use, network, findings)
+    if has_any and 0 < (hours := calendar_of(instance).hours) < HOURS_PER_YEAR:
+        findings.warn(
+            simulation.where("EndHour", "StartHour"),
+            f"The run is shorter than a year, and its operating cost is not scaled: the search weighs {hours:,} "
+            "hours a year against the whole upfront cost. Simulate a whole year before you invest.",
+        )
+
+
+def _check_controls(instance: Instance, findings: Findings) -> None:
+    for control in instance.control_variables:
+        label, settings = f"{control.name} of {control.component}", control.settings
+        if control.name in STEPWISE:
+            findings.error(
+                control.location,
+                f"{label} is set step by step, which POP does not do. Use CoolingSetpointTemperatureFloat or Type OP, "
+                f"or make {STEPWISE[control.name]} a design variable.",
+            )
+        elif {"DCOST", "DMAX"} & settings.keys():
+            findings.warn(control.location, f"{label}: POP takes no notice of DCOST and DMAX. Remove them, or use OP.")
+        if control.name == "Orientation" and (span := settings["Max"] - settings["Min"]) >= 0:
+            given = instance.named[control.component].parameters
+            faces = given.get("ModuleOrientation", given.get("CollectorOrientation"))
+            if isinstance(faces, float) and (faces - settings["Min"]) % 360 > span:
+                findings.warn(
+                    control.location,
+                    f"{label} leaves out {faces:g}, the way that it faces now. Count from north: E to W is 90 to 270.",
+                )
+
+
+def _check_variable(instance: Instance, variable: DesignVariable, findings: Findings) -> None:
+    component, name = instance.named[variable.component], variable.name
+    if "Model" not in component.unreadable and not applies(component.kind.parameters[name].models, component):
+        findings.error(
+            variable.location,
+            f"{component.label} has Model {model_of(component)}, on which {name} does not act. "
+            "Remove the variable or change the Model.",
+        )
+    elif name in _NEEDS_A_PLANE and "Irradiance" in component.parameters:
+        findings.error(variable.location, _idle(name, component.name))
+    elif name in _SIZES:
+        findings.warn(
+            variable.location,
+            f"{name} of {component.name}: too little of it saves energy by missing the set points, and no cost counts "
+            "cold rooms. Let its lowest level be one that you would accept.",
+        )

@@ -1,0 +1,78 @@
+"""What design and control variables mean as parameters. A search treats a measure as one more design variable."""
+
+from collections import defaultdict
+
+from up_schema.checks.supply import SWITCHES
+from up_schema.instance import ControlVariable, DesignVariable, Instance
+from up_schema.resolve import Overrides, apply_overrides, simulation_type
+
+SEARCH_TYPES = ("DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP")
+REAL, INTEGER, LEVELS = "ContinuousReal", "ContinuousInteger", "Discontinuous"
+# The control variables that stand for a tracker, with the word for their axis.
+TRACKERS = {"TiltAngle": "Tilt", "Orientation": "Orientation"}
+# Control variables that only optimal control can set, with the parameter that holds their own value.
+STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "HeatingSetPoint"}
+# Section 4.2 of the thesis.
+_THROTTLING_CUT = 0.2
+
+
+def as_design(control: ControlVariable) -> DesignVariable:
+    """The parameter that a search sets for this measure, with its range and cost."""
+    name, settings, data_type = control.name, control.settings, INTEGER if control.integer else REAL
+    if name in TRACKERS:
+        name, data_type = f"{TRACKERS[name]}Tracking", INTEGER
+        levels = {0.0: 0.0, 1.0: max(settings["MinCost"], settings["MaxCost"])}
+    elif "Min" in settings:
+        levels = {settings["Min"]: settings["MinCost"], settings["Max"]: settings["MaxCost"]}
+    else:
+        levels = {0.0: 0.0, 1.0: 0.0}
+    return DesignVariable(control.component, name, data_type, tuple(levels.items()), control.location)
+
+
+def measures(instance: Instance) -> list[DesignVariable]:
+    return [as_design(control) for control in instance.control_variables if control.name not in STEPWISE]
+
+
+def priced(instance: Instance) -> list[DesignVariable]:
+    """Everything that has an upfront cost, under any type."""
+    return [*instance.design_variables, *measures(instance)]
+
+
+def searched(instance: Instance) -> list[DesignVariable]:
+    """What the simulation type leaves to the search; nothing, if it is no search."""
+    kind = simulation_type(instance)
+    parts = kind.split("+") if kind in SEARCH_TYPES else []
+    return [*(instance.design_variables if "DO" in parts else ()), *(measures(instance) if "POP" in parts else ())]
+
+
+def plain_type(instance: Instance) -> str:
+    """The type that simulates a searched design as the search did."""
+    return "RBC" if "RBC" in simulation_type(instance) else "None"
+
+
+def implied(instance: Instance) -> Overrides:
+    """The parameters that say what a measure's value means, as far as its variable states them."""
+    values: Overrides = defaultdict(dict)
+    for variable in priced(instance):
+        if variable.name == "LightingDimmer":
+            values[variable.component]["MostLightingDimmers"] = max(variable.levels)[0]
+        elif variable.name == "VoltageThrottling" and variable.data_type == INTEGER:
+            values[variable.component]["VoltageThrottlingCut"] = _THROTTLING_CUT
+    for control in instance.control_variables:
+        if axis := TRACKERS.get(control.name):
+            low, high = control.settings["Min"], control.settings["Max"]
+            # Reversed bounds are reported as such.
+            values[control.component] |= {f"LeastTracked{axis}": min(low, high), f"MostTracked{axis}": max(low, high)}
+        elif control.name == "ApplianceDemandResponse":
+            for name, share in control.settings.items():
+                values[control.component][f"MovableApplianceShare_{name.partition('_')[2]}"] = share
+    return dict(values)
+
+
+def with_all_in_use(instance: Instance) -> Instance:
+    """With each variable that can switch something on at its highest level; it needs all that any design needs."""
+    for variable in searched(instance):
+        if variable.name in SWITCHES:
+            highest: Overrides = {variable.component: {variable.name: max(variable.levels)[0]}}
+            instance = apply_overrides(instance, highest, variable.location)
+    return instance
