@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import up_platform as up
-from up_schema.catalogue import KINDS
+from up_schema.catalogue import GROUPS, KINDS
 
 ROOT = Path(__file__).parent.parent
 GRID, GAS = "ElectricityGrid", "NaturalGas"
@@ -31,7 +31,7 @@ class Site:
         self.path = folder / name
         self.components = {GRID: (GRID, {"Price": 0.1})}
         self.arcs, self.rules, self.logic = [], [], ""
-        self.settings = {"EndHour": 24}
+        self.settings, self.variables = {"EndHour": 24}, []
 
     def add(self, kind, name=None, **parameters):
         self.components[name or kind] = (kind, parameters)
@@ -48,6 +48,37 @@ class Site:
     def rule(self, condition, statement):
         self.rules.append((condition, statement))
         return self
+
+    def design(self, target, *levels, data_type="ContinuousReal"):
+        """`target` is `Name.Parameter`, and a level is a value and its cost."""
+        parts = (
+            f"<TechnologyLevel{n}><Value>{value}</Value><Cost>{cost}</Cost></TechnologyLevel{n}>"
+            for n, (value, cost) in enumerate(levels, 1)
+        )
+        self.variables.append(("DesignOptimization", target, f"<DataType>{data_type}</DataType>{''.join(parts)}"))
+        return self
+
+    def control(self, target, low=None, high=None, cost=0, integer="No", **more):
+        bounds = {} if low is None else {"Min": low, "MinCost": 0, "Max": high, "MaxCost": cost, "Integer": integer}
+        self.variables.append(("OptimalControl", target, "".join(_elements(bounds | more))))
+        return self
+
+    def _variable_lines(self):
+        links = []
+        for section, infix in (("OptimalControl", "EFM"), ("DesignOptimization", "EEM")):
+            groups = {group: [] for group in GROUPS}
+            for n, (_, target, body) in enumerate(v for v in self.variables if v[0] == section):
+                name, _, member = target.rpartition(".")
+                kind = KINDS[self.components[name][0]]
+                key = f"{kind.key_prefix}{infix}{1000 + n}"
+                groups[kind.group].append(f'<{kind.name} Key="{key}"><{member}>{body}</{member}></{kind.name}>')
+                ends = f'<DataSender KeyRef="{self.key(name)}"/><DataReceiver KeyRef="{key}"/>'
+                links.append(f"<PhysicalLayerTo{section}>{ends}</PhysicalLayerTo{section}>")
+            yield f"<{section}>"
+            yield from (line for g, holders in groups.items() if holders for line in (f"<{g}>", *holders, f"</{g}>"))
+            yield f"</{section}>"
+        yield from ("<LogicalLayerRelationship><ProvidesVariableData>", *links)
+        yield "</ProvidesVariableData></LogicalLayerRelationship>"
 
     def load_of(self, name, kw=10, grid=True, **more):
         self.add("Building", name, Model="Metered", ElectricityUse=kw, **more)
@@ -93,7 +124,8 @@ class Site:
         lines += ["</PhysicalLayerRelationship>", "</PhysicalLayer>", "<LogicalLayer>", "<Controller>"]
         for condition, statement in self.rules:
             lines += [f"<Condition>{escape(condition)}</Condition>", f"<Statement>{escape(statement)}</Statement>"]
-        lines += ["</Controller>", self.logic, "</LogicalLayer>", "<Simulation>", *_elements(self.settings)]
+        lines += ["</Controller>", self.logic, *(self._variable_lines() if self.variables else ())]
+        lines += ["</LogicalLayer>", "<Simulation>", *_elements(self.settings)]
         return "\n".join([*lines, "</Simulation>", "</UPSchema>"])
 
     def write(self, *edits):

@@ -35,13 +35,14 @@ def test_no_template_is_left_over():
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_shipped_instance_runs_cleanly(path):
     xmlschema.XMLSchema(ROOT / "up_schema/up.xsd").validate(path)
-    result = up.load(path).run()
-    assert result.warnings == []
+    # A whole search takes half a minute.
+    result = up.load(path).with_values({"Simulation.MaximumGenerations": 3}).run()
+    assert [warning for warning in result.warnings if "stopped early" not in warning] == []
     assert result.totals["utility_cost"] > 0
 
 
 def test_campus_rules_and_pv_lower_the_bill():
-    bills = {p.stem: up.load(p).run().totals["utility_cost"] for p in SHIPPED if p.parent.name == "campus"}
+    bills = {p.stem: up.load(p).run().totals["utility_cost"] for p in SHIPPED if p.match("campus/setting[12]*")}
     no_rules = up.load(ROOT / "instances/campus/setting2b.xml").with_values({"Simulation.Type": "None"}).run()
     assert max(bills["setting2a"], bills["setting2b"]) < no_rules.totals["utility_cost"] < bills["setting1"]
 

@@ -59,9 +59,10 @@ def test_campus_adds_up(campus):
     assert (series["Mason.CoolingSetPoint"] == 27).sum() == result.rules[2]["steps"] > 0
 
 
-def test_searches_are_refused_but_their_designs_can_be_simulated(reference):
+def test_setting_3_is_no_worse_than_a_sweep_of_pv_area(reference):
     model = up.load(reference / "thesis/campus/setting3.xml")
-    with pytest.raises(up.InputError, match="cannot run Type DO"):
-        model.run()
-    table = model.sweep({"CommunityPV.ModuleArea": [0, 6000]})
-    assert table["upfront_cost"].tolist() == [0, 6000 * 380]
+    table = model.sweep({"CommunityPV.ModuleArea": range(0, 12001, 500)})
+    assert table["upfront_cost"].tolist() == pytest.approx(380 * table["CommunityPV.ModuleArea"])
+    result = model.with_values({"Simulation.MaximumGenerations": 40}).run()
+    assert result.totals["net_present_cost"] <= table["net_present_cost"].min()
+    assert 0 < result.design["CommunityPV.ModuleArea"] < 12000

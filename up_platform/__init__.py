@@ -2,6 +2,6 @@
 
 from up_platform.model import Model, load
 from up_platform.results.result import Result
-from up_schema.diagnostics import Diagnostic, InputError
+from up_schema.diagnostics import Diagnostic, InfeasibleError, InputError
 
-__all__ = ["Diagnostic", "InputError", "Model", "Result", "load"]
+__all__ = ["Diagnostic", "InfeasibleError", "InputError", "Model", "Result", "load"]

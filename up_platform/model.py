@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,11 +12,14 @@ from up_platform.inputs.case import Case, read_case
 from up_platform.results.result import Result
 from up_platform.results.totals import TOTALS
 from up_platform.variants import group_variants
+from up_platform.workers import open_workers
 from up_schema.diagnostics import Findings, Location
-from up_schema.resolve import read_overrides
+from up_schema.resolve import effective, read_overrides, simulation_type
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from up_platform.search.objective import Function
 
 FileName = str | PathLike[str]
 
@@ -48,21 +52,55 @@ class Model:
         return list(map(str, self._case.diagnostics))
 
     def run(self) -> Result:
-        """Run the instance by its simulation type."""
+        """Run the instance by its simulation type. A search uses every core; `optimize` has the options."""
         Findings(self._case.unsupported(as_typed=True)).raise_errors()
-        from up_platform.simulate import run_case
+        from up_platform.running import run_by_type
 
-        return run_case(self._case, show_progress=True)
+        return run_by_type(self._case, show_progress=True)
+
+    def optimize(
+        self,
+        objective: "str | Function | None" = None,
+        *,
+        jobs: int | None = None,
+        client: Any = None,
+        checkpoint: FileName | None = None,
+    ) -> Result:
+        """Search for the best design, and return its run. Raises InfeasibleError if none is acceptable.
+
+        `objective` replaces the instance's. A function gets a dict of a design's totals and its values by
+        `Name.Parameter`, and returns the number to minimise, or several. Under a plain type, every variable is
+        searched. `checkpoint` is a file to keep the progress in, and to go on from if it exists.
+        """
+        instance, changes = self._case.instance, {}
+        if (kind := simulation_type(instance)) in ("None", "RBC"):
+            parts = {"RBC": kind == "RBC", "POP": bool(instance.control_variables)}
+            parts["DO"] = bool(instance.design_variables) or not parts["POP"]
+            changes["Simulation.Type"] = "+".join(part for part in ("RBC", "DO", "POP") if parts[part])
+        if objective is not None and not callable(objective):
+            changes["Simulation.Objective"] = objective
+        case = self._changed(changes, Location("optimize"))
+        Findings(case.unsupported(as_typed=True)).raise_errors()
+        from up_platform.search.driver import optimise
+
+        function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
+        with open_workers(jobs, client) as workers:
+            return optimise(case, workers, True, function, path, resume=True)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":
         """A new model with these values, by `Name.Parameter`. A series may be a sequence of numbers."""
-        findings, where = Findings(), Location("with_values")
+        return Model(self._changed(values, Location("with_values")))
+
+    def _changed(self, values: Mapping[str, Any], where: Location) -> Case:
+        findings = Findings()
         case = self._case.changed(read_overrides(self._case.instance, values, where, findings), where, findings)
         findings.raise_errors()
-        return Model(case)
+        return case
 
-    def evaluate(self, variants: "pd.DataFrame | Iterable[Mapping[str, Any]]", jobs: int = 1) -> "pd.DataFrame":
-        """Simulate each variant as given, on `jobs` threads.
+    def evaluate(
+        self, variants: "pd.DataFrame | Iterable[Mapping[str, Any]]", jobs: int | None = 1, client: Any = None
+    ) -> "pd.DataFrame":
+        """Simulate each variant as given, on `jobs` threads (None for every core) or on a Dask client's workers.
 
         `variants` has a column per `Name.Parameter`, or is a list of dicts. The answer has the same index and a
         column per total. Its `attrs["warnings"]` lists what the variants gave rise to.
@@ -71,8 +109,6 @@ class Model:
 
         from up_platform.simulate import run_variants
 
-        if jobs < 1:
-            raise ValueError(f"jobs is {jobs}. Give 1 or more.")
         if isinstance(variants, Mapping):
             variants = pd.DataFrame(variants)
         findings = Findings()
@@ -85,19 +121,66 @@ class Model:
             rows = [dict(row) for row in variants]
             index = pd.RangeIndex(len(rows))
         places = [Location(f"variant {label}") for label in index]
-        totals, warnings = run_variants(group_variants(self._case, rows, places, findings), jobs)
+        with open_workers(jobs, client) as workers:
+            totals, warnings = run_variants(group_variants(self._case, rows, places, findings), workers)
         table = pd.DataFrame([totals[row] for row in range(len(rows))], index, TOTALS, dtype=float)
         findings.extend(replace(warning, location=places[row]) for row, warning in warnings)
         table.attrs["warnings"] = list(map(str, findings.sorted()))
         return table
 
-    def sweep(self, values: Mapping[str, Iterable[Any]], jobs: int = 1) -> "pd.DataFrame":
+    def sweep(self, values: Mapping[str, Iterable[Any]], jobs: int | None = 1, client: Any = None) -> "pd.DataFrame":
         """Evaluate every combination, the last parameter changing fastest. The values come first in each row."""
-        import pandas as pd
-
         choices = [[v] if isinstance(v, str) or not isinstance(v, Iterable) else list(v) for v in values.values()]
         rows = [dict(zip(values, combination, strict=True)) for combination in itertools.product(*choices)]
-        table = self.evaluate(rows, jobs)
-        for place, name in enumerate(values):
+        return self._with_totals(values, rows, jobs, client)
+
+    def monte_carlo(
+        self,
+        distributions: Mapping[str, Any],
+        samples: int = 1000,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        client: Any = None,
+    ) -> "pd.DataFrame":
+        """Evaluate random variants. The values come first in each row.
+
+        A distribution is `(low, high)`, one from scipy.stats, or a function that takes a numpy generator and returns
+        one value or series. `seed` replaces the instance's RandomSeed.
+        """
+        from up_platform.studies import draw
+
+        rows = draw(self._case.instance, distributions, samples, self._seed(seed))
+        return self._with_totals(distributions, rows, jobs, client)
+
+    def sensitivity(
+        self,
+        distributions: Mapping[str, Any],
+        total: str = "net_present_cost",
+        samples: int = 256,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        client: Any = None,
+    ) -> "pd.DataFrame":
+        """Sobol's indices of a total: a row per parameter, with `S1`, `ST` and their 95% margins.
+
+        A distribution is `(low, high)` or one from scipy.stats. It takes `samples * (parameters + 2)` variants.
+        """
+        from up_platform.studies import sobol
+
+        evaluate = partial(self.evaluate, jobs=jobs, client=client)
+        return sobol(self._case.instance, distributions, total, samples, self._seed(seed), evaluate)
+
+    def _seed(self, seed: int | None) -> int:
+        return int(effective(self._case.instance.simulation)["RandomSeed"]) if seed is None else seed
+
+    def _with_totals(
+        self, names: Iterable[str], rows: list[dict[str, Any]], jobs: int | None, client: Any
+    ) -> "pd.DataFrame":
+        import pandas as pd
+
+        table = self.evaluate(rows, jobs, client)
+        for place, name in enumerate(names):
             table.insert(place, name, pd.Series([row[name] for row in rows]))
         return table

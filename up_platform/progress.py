@@ -2,17 +2,22 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 DELAY_S = 1.0
 
 
+class Advance(Protocol):
+    def __call__(self, done: int, label: str | None = None) -> None: ...
+
+
 @contextmanager
-def progress(label: str, total: int, show: bool = True) -> Iterator[Callable[[int], None]]:
-    """Yields a function to call with each amount of work done."""
+def progress(label: str, total: int, show: bool = True) -> Iterator[Advance]:
+    """Yields a function to call with each amount of work done, and perhaps a new label."""
     if not (show and sys.stderr and sys.stderr.isatty()):
-        yield lambda done: None
+        yield lambda done, label=None: None
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -22,7 +27,7 @@ def progress(label: str, total: int, show: bool = True) -> Iterator[Callable[[in
     timer = threading.Timer(DELAY_S, bar.start)
     timer.start()
     try:
-        yield lambda done: bar.advance(task, done)
+        yield lambda done, label=None: bar.update(task, advance=done, description=label)
     finally:
         timer.cancel()
         timer.join()

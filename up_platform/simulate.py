@@ -1,7 +1,7 @@
 """Drives the engine: one case in detail, or many variants for their totals."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import math
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +14,8 @@ from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
-from up_platform.results.totals import monthly_totals, read_bills, read_running, read_totals, read_warnings
+from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
+from up_platform.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
 
@@ -22,6 +23,8 @@ from up_schema.resolve import Overrides
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
 _VECTOR_LANES = 4
+# A row of TOTALS for each variant, and each warning with the number of its variant.
+Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 
 
 def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
@@ -30,13 +33,13 @@ def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
-def _take(batch: Batch, steps: range, report: Callable[[int], None]) -> None:
+def _take(batch: Batch, steps: range, report: Report) -> None:
     for first, last in _stretches(batch, steps):
         advance(batch.state, first, last)
         report((last - first + 1) * batch.width)
 
 
-def _run_by_month(batch: Batch, report: Callable[[int], None]) -> dict[str, Array]:
+def _run_by_month(batch: Batch, report: Report) -> dict[str, Array]:
     """Run to the end. Returns what each month added to the totals that grow step by step."""
     months = batch.step.case.calendar.sensors["Month"]
     before = read_running(batch)
@@ -90,33 +93,44 @@ def replay(case: Case) -> Iterator[SeriesBlock]:
         )
 
 
+def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    batch = Batch(step, variants)
+    _take(batch, range(step.case.calendar.steps), report)
+    totals = read_totals(batch)
+    return np.column_stack([totals[name] for name in TOTALS]).tolist(), list(read_warnings(batch))
+
+
+def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda done: None) -> list[Simulated]:
+    """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit."""
+    cuts, busy = [], sum(1 for _, variants in work if variants)
+    for number, (step, variants) in enumerate(work):
+        if variants:
+            # As few batches as keep all workers busy, of equal widths that fill whole vectors.
+            unit_steps = len(variants) * len(step.case.instance.components) * step.case.calendar.steps
+            parts = math.ceil(workers.parts(unit_steps) / busy)
+            batches = parts * math.ceil(len(variants) / (LANES * parts))
+            width = _VECTOR_LANES * math.ceil(len(variants) / (batches * _VECTOR_LANES))
+            cuts += [(number, step, variants[first : first + width]) for first in range(0, len(variants), width)]
+    joined: list[Simulated] = [([], []) for _ in work]
+    answers = workers.map(_run_batch, [(step, variants) for _, step, variants in cuts], report)
+    for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
+        all_rows, all_warnings = joined[number]
+        all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]
+        all_rows += rows
+    return joined
+
+
 def run_variants(
-    groups: Sequence[tuple[Case, dict[int, Overrides]]], jobs: int
-) -> tuple[dict[int, dict[str, float]], list[tuple[int, Diagnostic]]]:
+    groups: Sequence[tuple[Case, dict[int, Overrides]]], workers: Workers
+) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
     """Totals and warnings by row. Each group is a case and its variants, by row."""
-    work = []
-    for case, variants in groups:
-        step, rows = Step(case, Detail.TOTALS), list(variants)
-        # As few batches as keep all threads busy, of equal widths that fill whole vectors.
-        batches = jobs * int(np.ceil(len(rows) / (LANES * jobs)))
-        width = _VECTOR_LANES * int(np.ceil(len(rows) / (batches * _VECTOR_LANES)))
-        work += [(step, {row: variants[row] for row in rows[n : n + width]}) for n in range(0, len(rows), width)]
-
-    totals, warnings = {}, []
+    work = [(Step(case, Detail.TOTALS), list(variants.values())) for case, variants in groups]
     with progress("Simulating variants", sum(case.calendar.steps * len(rows) for case, rows in groups)) as report:
-
-        def run(item: tuple[Step, dict[int, Overrides]]) -> tuple[dict[str, Array], list[tuple[int, Diagnostic]]]:
-            batch = Batch(item[0], list(item[1].values()))
-            _take(batch, range(batch.step.case.calendar.steps), report)
-            return read_totals(batch), list(read_warnings(batch))
-
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            for (_, variants), (columns, found) in zip(work, (pool.map if jobs > 1 else map)(run, work), strict=True):
-                rows = list(variants)
-                for row, values in zip(rows, np.column_stack(list(columns.values())).tolist(), strict=True):
-                    totals[row] = dict(zip(columns, values, strict=True))
-                warnings += [(rows[variant], warning) for variant, warning in found]
-        finally:
-            pool.shutdown(cancel_futures=True)
+        answers = run_batches(work, workers, report)
+    totals: dict[int, list[float]] = {}
+    warnings = []
+    for (_, variants), (values, found) in zip(groups, answers, strict=True):
+        rows = list(variants)
+        totals.update(zip(rows, values, strict=True))
+        warnings += [(rows[variant], warning) for variant, warning in found]
     return totals, warnings

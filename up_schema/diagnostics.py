@@ -54,6 +54,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.diagnostics))
 
 
+class InfeasibleError(RuntimeError):
+    """The input is sound, but nothing was found that meets it."""
+
+
 class Findings:
     """Collects diagnostics without repeats; iterates over them by file and line."""
 

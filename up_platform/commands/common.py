@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-WRONG_INPUT, WRONG_CALL = 1, 2
+WRONG_INPUT, WRONG_CALL, NOT_SOLVED, INTERRUPTED = 1, 2, 3, 130
 
 Weather = Annotated[str | None, typer.Option(metavar="FILE", help="Weather file or builtin:NAME to use instead.")]
 Library = Annotated[

@@ -15,7 +15,7 @@ from up_platform.results.folder import SUMMARY
 from up_platform.results.result import summary_of
 from up_platform.results.summary import Summary, read_summary
 from up_platform.results.words import plain
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Findings, InfeasibleError, Location
 
 app = common.new_app()
 _PAGE = "compare.html"
@@ -82,9 +82,13 @@ def _read(
 def _summary(item: Case | Summary, show_progress: bool) -> Summary:
     if not isinstance(item, Case):
         return item
-    from up_platform.simulate import run_case
+    from up_platform.running import run_by_type
 
-    return summary_of(run_case(item, show_progress))
+    try:
+        return summary_of(run_by_type(item, show_progress))
+    except InfeasibleError as problem:
+        common.report([problem])
+        raise typer.Exit(common.NOT_SOLVED) from None
 
 
 def _write_page(comparison: Comparison, page: Path) -> None:

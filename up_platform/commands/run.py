@@ -1,8 +1,10 @@
-"""up-run: check an instance, simulate it and write the results."""
+"""up-run: check an instance, simulate or search it, and write the results."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -11,8 +13,11 @@ from up_platform.inputs.case import read_case
 from up_platform.results import terminal
 from up_platform.results.folder import REPORT, check_folder
 from up_platform.results.result import save
-from up_schema.diagnostics import Findings
+from up_platform.search.checkpoint import checkpoint_for
+from up_platform.workers import ClusterError
+from up_schema.diagnostics import Findings, InfeasibleError, InputError
 from up_schema.rules.conflicts import conflict_matrix
+from up_schema.variables import searched
 
 app = common.new_app()
 
@@ -35,7 +40,13 @@ def run(
     series: Annotated[Series, typer.Option(help="Format of the time series and flows.")] = Series.CSV,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write only the summary and the series.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
-    jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Most threads to use; one simulation needs one.")] = 1,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Most threads for a search.", show_default="every core")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Spread a search over the workers of this Dask scheduler.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with a search that was stopped.")] = False,
 ) -> None:
     """Run an instance by its simulation type, print a summary and write the results."""
     findings, console = Findings(), common.console()
@@ -48,19 +59,56 @@ def run(
     common.report(findings.sorted())
     if case is None or findings.failed:
         raise typer.Exit(common.WRONG_INPUT)
-    folder = out or Path("results") / file.stem
-    try:
-        check_folder(folder)
-        from up_platform.simulate import run_case
+    folder, is_search = out or Path("results") / file.stem, bool(searched(case.instance))
+    with _failures(folder, is_search):
+        check_folder(folder, case.paths)
+        checkpoint = checkpoint_for(folder) if is_search else None
+        if resume and checkpoint and not checkpoint.exists():
+            common.report([f"{checkpoint}: warning: There is no checkpoint, so the search starts from the beginning."])
+        from up_platform.running import run_by_type
 
-        result = run_case(case, show_progress=not quiet)
+        with _client(scheduler) if scheduler is not None and is_search else nullcontext() as client:
+            result = run_by_type(case, not quiet, jobs, client, checkpoint, resume)
         save(result, folder, series.value, report=not no_report, show_progress=not quiet)
-    except OSError as problem:
-        remedy = "Close its files in other programs, or choose" if isinstance(problem, PermissionError) else "Choose"
-        reason = problem.strerror or problem
-        common.report([f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out."])
-        raise typer.Exit(common.WRONG_CALL) from None
+        if checkpoint:
+            checkpoint.unlink(missing_ok=True)
     terminal.print_summary(console, case, result)
     common.report(result.warnings[len(case.diagnostics) :])
     advice = "" if no_report else f". Open {folder / REPORT} in a browser."
     console.print("", terminal.text(f"Results are in {folder}{advice}"), sep="\n", soft_wrap=True)
+
+
+def _client(address: str) -> Any:
+    try:
+        from up_platform.cluster import connect
+
+        return connect(address)
+    except ImportError:
+        _stop(common.WRONG_CALL, "--scheduler: error: Dask is not installed. Install urban-prosumer[cluster].")
+    except ClusterError as problem:
+        _stop(common.WRONG_CALL, f"--scheduler: error: {problem}")
+
+
+def _stop(status: int, message: object) -> NoReturn:
+    common.report([message])
+    raise typer.Exit(status) from None
+
+
+@contextmanager
+def _failures(folder: Path, is_search: bool) -> Iterator[None]:
+    resume = "Run the same command with --resume to go on."
+    try:
+        yield
+    except OSError as problem:
+        remedy = "Close its files in other programs, or choose" if isinstance(problem, PermissionError) else "Choose"
+        reason = problem.strerror or problem
+        _stop(common.WRONG_CALL, f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out.")
+    except InputError as problem:
+        _stop(common.WRONG_INPUT, problem)
+    except InfeasibleError as problem:
+        checkpoint_for(folder).unlink(missing_ok=True)
+        _stop(common.NOT_SOLVED, problem)
+    except ClusterError as problem:
+        _stop(common.NOT_SOLVED, f"--scheduler: error: {problem} {resume}")
+    except KeyboardInterrupt:
+        _stop(common.INTERRUPTED, f"Stopped. {resume}" if is_search else "Stopped.")

@@ -37,9 +37,9 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
-from up_schema.variables import with_all_in_use
+from up_schema.variables import SEARCH_TYPES, with_all_in_use
 
-SIMULATED_TYPES = ("None", "RBC")
+SIMULATED_TYPES = ("None", "RBC", *SEARCH_TYPES)
 DEFAULT_LIBRARY = "library.xml"
 
 

@@ -23,9 +23,15 @@ Kept = TypeVar("Kept")
 
 
 class LinkedFiles:
-    def __init__(self) -> None:
-        self._kept: dict[Hashable, Any] = {}
+    def __init__(self, kept: Mapping[Hashable, Any] | None = None) -> None:
+        self._kept: dict[Hashable, Any] = dict(kept or {})
         self.hashes: dict[Path, str] = {}
+
+    def file_series(self) -> dict[Hashable, Any]:
+        """The series read from files: all that `profile` needs to work on another machine."""
+        return {
+            k: v for k, v in self._kept.items() if isinstance(k, tuple) and isinstance(k[0], SeriesFile) and k[2:] == ()
+        }
 
     def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         """Do a piece of work once. A failure is not kept, so that it is reported each time."""

@@ -5,17 +5,22 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-SUMMARY, REPORT, WORKBOOK = "summary.json", "report.html", "results.xlsx"
+SUMMARY, REPORT, WORKBOOK, OPTIMIZED = "summary.json", "report.html", "results.xlsx", "optimized.xml"
 _SERIES_FILES = [f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet")]
-RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, *_SERIES_FILES}
+# Copies of the sheets of series that a searched workbook holds.
+_COPIED_SHEETS = [f"optimized.series{n if n > 1 else ''}.csv" for n in range(1, 200)]
+RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, OPTIMIZED, *_SERIES_FILES, *_COPIED_SHEETS}
 
 
-def check_folder(folder: Path) -> None:
+def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise OSError if results could not go here without harm."""
+    for path in (path for path in map(Path.resolve, inputs) if path.parent == folder.resolve()):
+        if path.name in RESULT_FILES:
+            raise FileExistsError(errno.EEXIST, f"its {path.name} is an input and would be lost", str(folder))
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise NotADirectoryError(errno.ENOTDIR, f"'{nearest}' is a file", str(folder))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.digest import Digest
-from up_platform.results.folder import SUMMARY, staged
+from up_platform.results.folder import SUMMARY, check_folder, staged
 from up_platform.results.series import SeriesBlock
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
 from up_schema.resolve import simulation_type
@@ -22,6 +23,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SeriesFormat = Literal["csv", "parquet", "none"]
+
+
+@dataclass(frozen=True)
+class Search:
+    """The case that was searched, and what the search adds to summary.json."""
+
+    case: Case
+    summary: Summary
 
 
 class Result:
@@ -41,9 +50,32 @@ class Result:
         self.totals, self.components, self.rules, self.warnings = totals, components, rules, warnings
         self.bill, self.monthly = bill, monthly
         self._case, self._series = case, series
+        self._search: Search | None = None
 
     def __repr__(self) -> str:
         return f"<Result of {self._case.instance.location.file}: utility_cost {self.totals['utility_cost']:,.2f}>"
+
+    @property
+    def design(self) -> dict[str, float]:
+        """The optimum by `Name.Parameter`, as `Model.with_values` takes it. Empty without a search."""
+        return dict(self._search.summary["design"]) if self._search else {}
+
+    @property
+    def evaluations(self) -> int:
+        """How many designs the search simulated."""
+        return int(self._search.summary["evaluations"]) if self._search else 0
+
+    @property
+    def search(self) -> dict[str, Any]:
+        """As in summary.json: the saving, the convergence and more. Empty without a search."""
+        return dict(self._search.summary["search"]) if self._search else {}
+
+    @property
+    def front(self) -> "pd.DataFrame":
+        """The Pareto front: a row per design, with its values, objectives and totals. Empty for one objective."""
+        import pandas as pd
+
+        return pd.DataFrame([e["design"] | e["objectives"] | e["totals"] for e in self.search.get("front", ())])
 
     @cached_property
     def _tables(self) -> "dict[str, pd.DataFrame]":
@@ -75,18 +107,19 @@ class Result:
 
 def summary_of(result: Result) -> Summary:
     """What summary.json says of the run."""
-    case = result._case
+    case, search = result._case, result._search
     return {
         "format": RESULT_FORMAT,
         "type": simulation_type(case.instance),
         "warnings": result.warnings,
-        "provenance": provenance(case),
+        "provenance": provenance(search.case if search else case),
         "basis": basis(case),
         "totals": result.totals,
         "components": result.components,
         "rules": result.rules,
         "bill": result.bill,
         "monthly": result.monthly,
+        **(search.summary if search else {}),
     }
 
 
@@ -94,7 +127,13 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
     if series not in ("csv", "parquet", "none"):
         raise ValueError(f"series is {series!r}. Use 'csv', 'parquet' or 'none'.")
     case, summary = result._case, summary_of(result)
+    check_folder(folder, case.paths)
     with staged(folder) as stage:
+        if result._search:
+            from up_platform.results.optimized import optimized_files
+
+            for path, data in optimized_files(case, folder).items():
+                (stage / path.name).write_bytes(data)
         digest = Digest(case, result.components) if report else None
         with ExitStack() as stack, progress("Writing results", case.calendar.steps, show_progress) as done:
             # One replay feeds every file.

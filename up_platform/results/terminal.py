@@ -9,7 +9,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.comparison import Comparison
 from up_platform.results.result import Result
 from up_platform.results.summary import basis
-from up_platform.results.words import GROUPS, change, npc_terms, number, plain, shown
+from up_platform.results.words import GROUPS, change, figures, npc_terms, number, payback, plain, shown
 from up_schema.diagnostics import listing
 from up_schema.resolve import simulation_type
 from up_schema.rules.conflicts import ConflictMatrix
@@ -79,6 +79,29 @@ def print_summary(console: Console, case: Case, result: Result) -> None:
         for rule in result.rules[:_MOST_ROWS]:
             table.add_row(text(rule["condition"]), f"{rule['steps']:,}")
         _show(console, table, len(result.rules) - _MOST_ROWS, "in summary.json")
+    if result.search:
+        _print_search(console, case, result)
+
+
+def _print_search(console: Console, case: Case, result: Result) -> None:
+    search, table = result.search, _table("Variable", "Optimum", "As it is", "", "Upfront cost", left=(0, 3))
+    for name, variable in list(search["variables"].items())[:_MOST_ROWS]:
+        values = figures(result.design[name]), figures(variable["as_is"])
+        table.add_row(text(name), *values, variable["unit"], number(variable["upfront_cost"]))
+    _show(console, table, len(result.design) - _MOST_ROWS, "in summary.json")
+    saving, table = search["saving"], _table("Against the design as it is", "")
+    table.add_row("Investment", number(saving["investment"]))
+    table.add_row("Operating saving", number(saving["operating_cost"]))
+    table.add_row("Net present saving", number(saving["net_present_cost"]), style="bold")
+    table.add_row("Payback", payback(saving, case.calendar.hours))
+    _show(console, table)
+    course = f"{result.evaluations:,} designs in {search['generations']:,} generations"
+    course += f", on {len(search['islands']):,} islands" if len(search["islands"]) > 1 else ""
+    if search["front"]:
+        course += (
+            f". Of {len(search['front']):,} on the Pareto front, this is the best in {next(iter(search['objectives']))}"
+        )
+    console.print(f"\n{course}.", soft_wrap=True)
 
 
 def print_heading(console: Console, case: Case) -> None:

@@ -49,6 +49,7 @@ GROUPS = {
     ),
 }
 TOTAL = {total.name: total for totals in GROUPS.values() for total in totals}
+OBJECTIVES = {"Cost": TOTAL["net_present_cost"], "CO2": TOTAL["co2_kg"], "PeakImport": TOTAL["peak_import_kw"]}
 
 
 def shown(totals: Iterable[Total], *runs: Mapping[str, float]) -> list[Total]:
@@ -62,6 +63,20 @@ def number(value: float | None, decimals: int | None = None) -> str:
     if decimals is None:
         decimals = 2 if NOTICED < abs(value) < 100 else 0
     return f"{value:z,.{decimals}f}"
+
+
+def figures(value: float | None) -> str:
+    """A parameter's value, to about five figures."""
+    return number(value) if value is None or abs(value) >= 10_000 else f"{value:z,.5g}"
+
+
+def payback(saving: Mapping[str, Any], hours: int) -> str:
+    years = saving["payback_years"]
+    if years is not None:
+        return f"{years:,.1f} years" if years else "at once"
+    if saving["investment"] <= NOTICED:
+        return "no outlay"
+    return "never" if hours == HOURS_PER_YEAR else "needs a year"
 
 
 def percent_change(first: float | None, value: float | None) -> float | None:

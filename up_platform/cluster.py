@@ -1,0 +1,130 @@
+"""Runs batches on dask.distributed. A step travels with all its data, so the workers open no file."""
+
+import hashlib
+import io
+import pickle
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from typing import Any
+
+import cloudpickle
+import distributed
+
+from component_models import all_models
+from up_platform.compile.step import Step
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.version import code_digest
+from up_platform.workers import Answer, ClusterError, Report, Task, Work
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.resolve import Overrides
+
+_CONNECT_S, _WORKERS_S = 10, 60
+
+
+@cache
+def _shared() -> list[object]:
+    """What both ends have, and compare by identity."""
+    return [SIMULATION, *KINDS.values(), *(model for _, model in sorted(all_models().items()))]
+
+
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self._numbers = {id(thing): number for number, thing in enumerate(_shared())}
+
+    def persistent_id(self, thing: object) -> int | None:
+        return self._numbers.get(id(thing))
+
+    def reducer_override(self, thing: object) -> Any:
+        if isinstance(thing, LinkedFiles):
+            return LinkedFiles, (thing.file_series(),)
+        return super().reducer_override(thing)
+
+
+class _Unpacker(pickle.Unpickler):
+    def persistent_load(self, number: int) -> object:
+        return _shared()[number]
+
+
+def _pack(step: Step) -> bytes:
+    _Packer(stream := io.BytesIO()).dump(step)
+    return zlib.compress(stream.getvalue(), 1)
+
+
+@lru_cache(maxsize=32)
+def _unpack(packed: bytes) -> Step:
+    step: Step = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
+    return step
+
+
+def _on_worker(task: Task[Answer], digest: str, packed: bytes, variants: bytes) -> Answer:
+    if digest != code_digest():
+        raise ClusterError("A worker has another version of urban-prosumer. Install the same on every machine.")
+    return task(_unpack(packed), pickle.loads(variants), lambda done: None)
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        if not isinstance(client, distributed.Client):
+            raise TypeError(f"client is {client!r}. Give a dask.distributed.Client.")
+        self._client = client
+        self._sent: dict[Step, Any] = {}
+        with _failures():
+            try:
+                client.wait_for_workers(1, timeout=_WORKERS_S)
+            except TimeoutError:
+                raise ClusterError(f"No worker joined in {_WORKERS_S} s. Start some with 'dask worker'.") from None
+
+    def parts(self, unit_steps: int) -> int:
+        with _failures():
+            return max(1, int(sum(self._client.nthreads().values())))
+
+    def _send(self, step: Step) -> Any:
+        if step not in self._sent:
+            packed = _pack(step)
+            # Scattered data would die with its worker. As a task, it stays on the scheduler.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                key = f"step-{hashlib.sha256(packed).hexdigest()}"
+                self._sent[step] = self._client.submit(bytes, packed, key=key)
+        return self._sent[step]
+
+    def _submit(self, task: Task[Answer], step: Step, variants: Sequence[Overrides]) -> Any:
+        # As bytes, Dask does not look through the variants for tasks.
+        arguments = task, code_digest(), self._send(step), pickle.dumps(variants)
+        return self._client.submit(_on_worker, *arguments, pure=False)
+
+    def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
+        answers = []
+        with _failures():
+            futures = [self._submit(task, *item) for item in work]
+            for (step, variants), future in zip(work, futures, strict=True):
+                answers.append(future.result())
+                report(step.case.calendar.steps * len(variants))
+        return answers
+
+
+@contextmanager
+def _failures() -> Iterator[None]:
+    try:
+        yield
+    except ImportError as problem:
+        raise ClusterError(f"A worker lacks a package ({problem}). Install urban-prosumer[cluster] on it.") from problem
+    except distributed.KilledWorker as problem:
+        raise ClusterError("Several workers died on one batch. Look at their logs and their memory.") from problem
+    except (OSError, CancelledError, distributed.client.ClosedClientError) as problem:
+        raise ClusterError("The connection to the scheduler was lost. Check that it is running.") from problem
+
+
+def connect(address: str) -> Any:
+    """A client, to be used in a `with` statement."""
+    try:
+        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as problem:
+        remedy = "Start one with 'dask scheduler', and give the address that it prints."
+        raise ClusterError(f"No scheduler answers at '{address}'. {remedy}") from problem

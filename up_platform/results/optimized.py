@@ -1,0 +1,20 @@
+"""optimized.xml: the instance with its library and its optimum written in, as a plain simulation."""
+
+from pathlib import Path
+
+from up_platform.conversion import Whole, converted
+from up_platform.inputs.case import Case
+from up_platform.results.folder import OPTIMIZED
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.diagnostics import NOWHERE, Findings
+from up_schema.resolve import apply_overrides
+from up_schema.variables import plain_type
+
+
+def optimized_files(case: Case, folder: Path) -> dict[Path, bytes]:
+    """The variables stay, since they hold the upfront costs."""
+    instance = apply_overrides(case.instance, {SIMULATION.name: {"Type": plain_type(case.instance)}}, NOWHERE)
+    findings, origins = Findings(), tuple(path.resolve() for path in case.description.paths)
+    files = converted(Whole(instance, origins=origins), folder.resolve() / OPTIMIZED, findings)
+    findings.raise_errors()
+    return files

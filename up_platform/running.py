@@ -1,0 +1,26 @@
+"""Runs a case by its simulation type."""
+
+from pathlib import Path
+from typing import Any
+
+from up_platform.inputs.case import Case
+from up_platform.results.result import Result
+from up_platform.simulate import run_case
+from up_platform.workers import open_workers
+from up_schema.variables import searched
+
+
+def run_by_type(
+    case: Case,
+    show_progress: bool,
+    jobs: int | None = None,
+    client: Any = None,
+    checkpoint: Path | None = None,
+    resume: bool = False,
+) -> Result:
+    if not searched(case.instance):
+        return run_case(case, show_progress)
+    from up_platform.search.driver import optimise
+
+    with open_workers(jobs, client) as workers:
+        return optimise(case, workers, show_progress, None, checkpoint, resume)

@@ -1,0 +1,1 @@
+"""Design optimisation: a genetic search over design variables and parameterised measures."""

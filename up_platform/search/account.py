@@ -1,0 +1,163 @@
+"""What a search tells of itself in summary.json: its course, its front, and the optimum against other designs."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from up_platform.inputs.case import Case
+from up_platform.results.result import Result
+from up_platform.results.summary import Summary
+from up_platform.results.totals import TOTALS
+from up_platform.results.words import NOTICED, number
+from up_platform.search.front import pareto_front
+from up_platform.search.island_search import IslandSearch, simulate
+from up_platform.search.objective import Objective
+from up_platform.search.space import Design, Gene
+from up_platform.simulate import run_batches
+from up_platform.workers import Workers
+from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.diagnostics import Diagnostic
+from up_schema.resolve import effective
+from up_schema.variables import searched
+
+_POINTS_AROUND = 11
+# A better design beside the optimum is worth a warning if it gains this share.
+_NOTABLE_GAIN = 1e-3
+
+
+class Account:
+    def __init__(
+        self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Result, workers: Workers
+    ) -> None:
+        self._case, self._objective, self._islands, self._as_is = case, objective, islands, as_is
+        self._workers = workers
+        self._course: list[list[float | None]] = []
+        # What the objective of the whole has beyond the sum over the islands. No design changes it.
+        self._rest = 0.0
+        if objective.adds_up:
+            alone = run_batches([(island.step, [{}]) for island in islands], workers)
+            parts = [dict(zip(TOTALS, row, strict=True)) for (row,), _ in alone]
+            whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is.totals, *parts))
+            self._rest = whole - sum(own)
+
+    def record_generation(self) -> str:
+        """Returns the words for the progress bar."""
+        best: list[float | None] = []
+        for n, scores in enumerate(zip(*(island.evolution.history[-1] for island in self._islands), strict=True)):
+            lacking = any(s.shortfall == math.inf or (s.shortfall and self._objective.must_serve) for s in scores)
+            best.append(None if lacking else self._rest + sum(score.values[n] for score in scores))
+        self._course.append(best)
+        name = next(iter(self._objective.names), "").replace("Cost", "cost")
+        words = "no feasible design yet" if best[0] is None else f"best {name} {number(best[0])}"
+        return f"Generation {len(self._course):,}: {words}"
+
+    def close(self, totals: Mapping[str, float]) -> tuple[Summary, list[Diagnostic]]:
+        """From the optimum's totals to the search's part of the summary, and its warnings."""
+        islands, names = self._islands, self._objective.names
+        order = [f"{variable.component}.{variable.name}" for variable in searched(self._case.instance)]
+        genes = {gene.label: (island, n) for island in islands for n, gene in enumerate(island.space.genes)}
+        design = {name: value for i in islands for name, value in i.space.named(i.evolution.best).items()}
+        lines = {label: _line_through_best(*genes[label]) for label in order}
+        simulate([(i, [d for gene in i.space.genes for d in lines[gene.label]]) for i in islands], self._workers)
+        best = self._objective.score(totals, design).values
+        variables = {label: self._variable(*genes[label], lines[label], totals, best[0]) for label in order}
+        summary = {
+            "design": {label: design[label] for label in order},
+            "evaluations": sum(design in i.rows for i in islands for design in i.evolution.scores),
+            "search": {
+                "objectives": dict(zip(names, best, strict=True)),
+                "generations": len(self._course),
+                "islands": [[gene.label for gene in island.space.genes] for island in islands],
+                "as_is": self._as_is.totals,
+                "saving": _saving(self._case, self._as_is.totals, totals),
+                "variables": variables,
+                "convergence": {
+                    name: [row[n] if n < len(row) else None for row in self._course] for n, name in enumerate(names)
+                },
+                "front": list(self._front()) if len(names) > 1 else [],
+            },
+        }
+        warnings = [w for label in order for w in _doubts(*genes[label], lines[label], abs(best[0]))]
+        return summary, [*warnings, *self._warnings(totals)]
+
+    def _variable(
+        self, island: IslandSearch, n: int, line: list[Design], totals: Mapping[str, float], objective: float
+    ) -> dict[str, Any]:
+        gene, best = island.space.genes[n], island.evolution.best
+        at_best = island.score(best)
+        scores = {design: score for design in line if (score := island.score(design)).values}
+        return {
+            "unit": gene.parameter.unit,
+            "low": gene.low,
+            "high": gene.high,
+            "as_is": None if math.isnan(gene.given) else gene.given,
+            "upfront_cost": gene.cost(best[n]),
+            "around": [
+                {
+                    "value": design[n],
+                    "net_present_cost": totals["net_present_cost"] + (s.net_present_cost - at_best.net_present_cost),
+                    "objective": objective + (s.values[0] - at_best.values[0]),
+                    "feasible": s.shortfall <= at_best.shortfall and island.space.affordable(design),
+                }
+                for design, s in scores.items()
+            ],
+        }
+
+    def _front(self) -> Iterator[dict[str, Any]]:
+        (island,) = self._islands
+        for design in pareto_front(island.evolution.scores):
+            objectives = dict(zip(self._objective.names, island.score(design).values, strict=True))
+            yield {"design": island.space.named(design), "objectives": objectives, "totals": island.totals(design)}
+
+    def _warnings(self, totals: Mapping[str, float]) -> Iterator[Diagnostic]:
+        where = self._case.instance.location
+        for island in self._islands:
+            if faults := [fault for design, fault in island.faults.items() if design in island.evolution.scores]:
+                message = f"The search left out {len(faults):,} of the designs that it tried. {faults[0].message}"
+                yield Diagnostic("warning", faults[0].location, message)
+        if (kwh := self._as_is.totals["unserved_kwh"]) > totals["unserved_kwh"] + NOTICED:
+            message = f"The design as it is leaves {number(kwh)} kWh unserved, which the saving does not count."
+            yield Diagnostic("warning", where, f"{message} Weigh that beside the saving.")
+
+
+def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
+    """The best design, with one variable moved over its range."""
+    gene, best = island.space.genes[n], island.evolution.best
+    values = {best[n], *map(gene.value, np.linspace(0, 1, _POINTS_AROUND).tolist())}
+    return [(*best[:n], value, *best[n + 1 :]) for value in sorted(values)]
+
+
+def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> Iterator[Diagnostic]:
+    gene: Gene = island.space.genes[n]
+    variable, at_best = gene.variable, island.score(island.evolution.best)
+    label = f"{variable.name} of {variable.component}"
+    better = min((design for design in line if island.space.affordable(design)), key=island.score)
+    if (score := island.score(better)) < at_best and at_best.values[0] - score.values[0] > _NOTABLE_GAIN * scale:
+        message = f"The search stopped early: {label} at {better[n]:g} is better. Give it more generations."
+        yield Diagnostic("warning", variable.location, message)
+    if not math.isnan(gene.given) and not min(variable.levels)[0] <= gene.given <= max(variable.levels)[0]:
+        message = (
+            f"{label} is now {gene.given:g}, outside its levels. The search cannot keep that, and the saving counts "
+            "from an extrapolated cost. Add it as a level."
+        )
+        yield Diagnostic("warning", variable.location, message)
+
+
+def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
+    """A payback is None if it never comes, or if the run is too short to tell."""
+    saved = {name: as_is[name] - optimum[name] for name in TOTALS}
+    yearly, invested = saved["utility_cost"] + saved["comfort_cost"], 0.0 - saved["upfront_cost"]
+    rate, simple, discounted = effective(case.instance.simulation)["DiscountRate"], None, None
+    if yearly > NOTICED and case.calendar.hours == HOURS_PER_YEAR:
+        simple = max(invested, 0.0) / yearly
+        if rate * simple < 1:
+            discounted = -math.log1p(-rate * simple) / math.log1p(rate) if rate else simple
+    return {
+        "operating_cost": yearly,
+        "net_present_cost": saved["net_present_cost"],
+        "investment": invested,
+        "payback_years": simple,
+        "discounted_payback_years": discounted,
+    }

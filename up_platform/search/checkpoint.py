@@ -1,0 +1,80 @@
+"""The checkpoint of a search: a line that names its input, then a line of totals for each generation.
+
+Lines are only added, so a kill can spoil at most the last.
+"""
+
+import hashlib
+import json
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from up_platform.inputs.case import Case
+from up_platform.results.summary import provenance
+from up_platform.results.totals import TOTALS
+from up_platform.version import code_digest
+from up_schema.diagnostics import Diagnostic, InputError, Location
+
+_MARK = b"urban-prosumer checkpoint "
+# An island's number, a design, and its totals.
+Entry = tuple[int, tuple[float, ...], list[float]]
+
+
+def checkpoint_for(folder: Path) -> Path:
+    """Beside the result folder, which must appear whole or not at all; inside one that the user stands in."""
+    folder = folder.resolve()
+    if folder.is_dir() and (folder == Path.cwd() or folder.is_mount() or not os.access(folder.parent, os.W_OK)):
+        return folder / "search.checkpoint"
+    return folder.with_name(f"{folder.name[:200]}.checkpoint")
+
+
+def _heading(case: Case) -> bytes:
+    origin = provenance(case)
+    facts = [code_digest(), [file["sha256"] for file in origin["inputs"]], sorted(origin["overrides"].items())]
+    return _MARK + hashlib.sha256(json.dumps(facts).encode()).hexdigest().encode() + b"\n"
+
+
+class Checkpoint:
+    """Without a path it keeps nothing. `known` has the totals from before, by island and design."""
+
+    def __init__(self, path: Path | None, case: Case, resume: bool) -> None:
+        self._path = path
+        self.known: dict[int, dict[tuple[float, ...], list[float]]] = defaultdict(dict)
+        if path is None:
+            return
+        heading, lines = _heading(case), path.read_bytes().splitlines(keepends=True) if path.exists() else []
+        if lines and not lines[0].startswith(_MARK[: len(lines[0])]):
+            _refuse(path, "This file is not a checkpoint and would be lost. Move it, or write elsewhere.")
+        if not (resume and len(lines) > 1):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(heading)
+        elif lines[0] != heading:
+            _refuse(path, "The input or the program has changed since this checkpoint. Delete it to search anew.")
+        else:
+            os.truncate(path, len(heading) + self._read(lines[1:]))
+
+    def _read(self, lines: list[bytes]) -> int:
+        """Returns the length of the sound lines."""
+        length = 0
+        for line in lines:
+            try:
+                entries = [(int(n), tuple(map(float, d)), list(map(float, t))) for n, d, t in json.loads(line)]
+            except (ValueError, TypeError):
+                break
+            if not line.endswith(b"\n") or any(len(totals) != len(TOTALS) for _, _, totals in entries):
+                break
+            for island, design, totals in entries:
+                self.known[island][design] = totals
+            length += len(line)
+        return length
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        if self._path and (listed := list(entries)):
+            with self._path.open("ab") as stream:
+                stream.write(json.dumps(listed, separators=(",", ":")).encode() + b"\n")
+
+
+def _refuse(path: Path, message: str) -> Any:
+    raise InputError([Diagnostic("error", Location(str(path)), message)])

@@ -1,0 +1,87 @@
+"""Runs a search from its first generation to its result."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_platform.results.result import Result, Search
+from up_platform.results.words import NOTICED, number
+from up_platform.search.account import Account
+from up_platform.search.checkpoint import Checkpoint
+from up_platform.search.island_search import IslandSearch, simulate
+from up_platform.search.islands import find_islands
+from up_platform.search.objective import Function, Objective
+from up_platform.search.space import Space
+from up_platform.simulate import run_case
+from up_platform.workers import Workers
+from up_schema.diagnostics import Diagnostic, Findings, InfeasibleError, Location
+from up_schema.resolve import Overrides, effective
+from up_schema.variables import implied, searched
+
+
+def optimise(
+    case: Case,
+    workers: Workers,
+    show_progress: bool,
+    function: Function | None = None,
+    checkpoint_path: Path | None = None,
+    resume: bool = False,
+) -> Result:
+    """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
+    objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
+    _check_budget(case)
+    checkpoint = Checkpoint(checkpoint_path, case, resume)
+    parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
+    islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
+    account = Account(case, objective, islands, run_case(case, show_progress), workers)
+    expected = min(settings["MinimumGenerations"], settings.get("MaximumGenerations", math.inf))
+    with progress("Searching", int(expected), show_progress) as report:
+        # The islands keep in step, so that their batches run side by side.
+        while active := [island for island in islands if not island.evolution.done]:
+            generation = [(island, island.evolution.breed()) for island in active]
+            checkpoint.add(simulate(generation, workers))
+            for island, designs in generation:
+                island.evolution.select({design: island.score(design) for design in designs})
+            report(1, account.record_generation())
+    result = run_case(_with_optimum(case, islands), show_progress)
+    if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
+        remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
+        message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
+        raise _infeasible(case.instance.location, message)
+    summary, warnings = account.close(result.totals)
+    result.warnings += [text for warning in warnings if (text := str(warning)) not in result.warnings]
+    result._search = Search(case, summary)
+    return result
+
+
+def _infeasible(where: Location, message: str) -> InfeasibleError:
+    return InfeasibleError(str(Diagnostic("error", where, message)))
+
+
+def _check_budget(case: Case) -> None:
+    space = Space(case)
+    if not space.affordable(space.cheapest):
+        least = number(space.upfront_cost(space.cheapest), 2)
+        message = f"No design is within the Budget: the cheapest costs {least}. Raise it, or add cheaper levels."
+        raise _infeasible(case.instance.simulation.where("Budget"), message)
+
+
+def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
+    """What a measure's variable implies is written out too, so that the values hold without the variables."""
+    stated, values = implied(case.instance), Overrides()
+    for island in islands:
+        best = island.evolution.best
+        if island.score(best).shortfall == math.inf:
+            why = island.faults[best].message if best in island.faults else "the objective is never a finite number."
+            raise _infeasible(island.space.genes[0].variable.location, f"No valid design was found: {why}")
+        values |= island.space.overrides(best)
+    for name in {variable.component for variable in searched(case.instance)} & stated.keys():
+        given = case.instance.named[name].parameters
+        values[name] |= {parameter: value for parameter, value in stated[name].items() if parameter not in given}
+    findings = Findings()
+    optimum = case.changed(values, case.instance.location, findings)
+    findings.raise_errors()
+    # The search's own warnings come first, as they were printed before it began.
+    return replace(optimum, diagnostics=tuple(dict.fromkeys((*case.diagnostics, *optimum.diagnostics))))

@@ -1,0 +1,168 @@
+"""The genetic algorithm, on DEAP's operators: parents and children compete, by NSGA-II if there are several aims.
+
+A generation depends only on the seed and on the scores before it. So a search that is told the same scores again
+takes the same path, which is all that resuming needs.
+"""
+
+import math
+import random
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from deap import base, tools
+
+from up_platform.search.objective import Score
+from up_platform.search.space import Design, Space
+
+# A search stops when this many generations together have gained too little.
+PATIENCE = 25
+# Beyond this many variables, a child is not mutated in more places.
+_MOST_MUTABLE = 10
+# Steps of a mutation range from about half of a variable's range down to this share of it.
+_FINEST_STEP = 1e-4
+# A space of up to this many designs is listed, so that the last unseen ones are found.
+_MOST_LISTED = 50_000
+_TRIES = 12
+_FAR_WORSE = 1e200
+_drawing = threading.Lock()
+
+
+@contextmanager
+def _seeded(seed: str) -> Iterator[None]:
+    """DEAP's operators draw on Python's own generator, which belongs to the caller."""
+    with _drawing:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+@cache
+def _fitness_type(count: int) -> type:
+    return type("Fitness", (base.Fitness,), {"weights": (-1.0,) * count})
+
+
+class _Member:
+    def __init__(self, design: Design, shares: list[float]) -> None:
+        self.design, self.shares = design, shares
+        self.fitness: Any = None
+
+
+class Evolution:
+    """`breed` gives the designs of the next generation, and `select` takes their scores."""
+
+    def __init__(self, space: Space, settings: Mapping[str, Any]) -> None:
+        self._space, self._settings, self._size = space, settings, int(settings["PopulationSize"])
+        self._mutation = settings["MutationRate"] * min(1.0, _MOST_MUTABLE / len(space.genes))
+        self._as_is = space.shares(space.as_is)
+        self._population: list[_Member] = []
+        self._unseen: list[Design] | None = None
+        self._aims = 1
+        self.scores: dict[Design, Score] = {}
+        # For each generation, the score of the best design so far in each objective.
+        self.history: list[list[Score]] = []
+        self.best = space.cheapest
+
+    @property
+    def done(self) -> bool:
+        generations, settings = len(self.history), self._settings
+        if generations >= settings.get("MaximumGenerations", math.inf) or self._exhausted():
+            return True
+        if generations < max(settings["MinimumGenerations"], PATIENCE + 1):
+            return False
+        share, then, now = settings["Convergence"], self.history[-1 - PATIENCE], self.history[-1]
+        return len(then) == len(now) and all(
+            new.shortfall >= old.shortfall * (1 - share)
+            and (new.shortfall == math.inf or new.values[n] >= old.values[n] - share * abs(old.values[n]))
+            for n, (old, new) in enumerate(zip(then, now, strict=True))
+        )
+
+    def _exhausted(self) -> bool:
+        while self._unseen and self._unseen[-1] in self.scores:
+            self._unseen.pop()
+        return self._unseen == []
+
+    def breed(self) -> list[Design]:
+        """Up to a population of designs, none of which has been seen."""
+        fresh: dict[Design, None] = {}
+        with _seeded(f"{self._settings['RandomSeed']:.0f} {len(self.history)}"):
+            if not self.history and self._space.size <= _MOST_LISTED:
+                self._unseen = list(self._space.every_design())
+                random.shuffle(self._unseen)
+            for shares in self._children() if self.history else self._founders():
+                for _ in range(_TRIES):
+                    design = self._space.design(shares)
+                    if design not in self.scores and design not in fresh:
+                        fresh[design] = None
+                        break
+                    if self._mutation:
+                        n = random.randrange(len(shares))
+                        shares[n] = min(max(shares[n], 0.0), 1.0) + random.gauss(0, self._steps()[n])
+        while self._unseen and len(fresh) < self._size:
+            if (design := self._unseen.pop()) not in self.scores:
+                fresh[design] = None
+        return list(fresh)
+
+    def _founders(self) -> list[list[float]]:
+        """The design as it is, the cheapest, and a Latin hypercube."""
+        known = [self._space.shares(design) for design in dict.fromkeys((self._space.as_is, self._space.cheapest))]
+        count = self._size - len(known)
+        columns = [[(n + random.random()) / count for n in random.sample(range(count), count)] for _ in self._as_is]
+        return [*known, *map(list, zip(*columns, strict=True))]
+
+    def _steps(self) -> list[float]:
+        """Every scale is as likely, so the same mutation explores and refines."""
+        step = 0.5 * _FINEST_STEP ** (random.random() ** 1.5)
+        return [max(step, 1 / len(gene.choices)) if gene.choices else step for gene in self._space.genes]
+
+    def _children(self) -> Iterator[list[float]]:
+        for _ in range(self._size):
+            if self._aims == 1:
+                parents = tools.selTournament(self._population, 2, tournsize=3)
+            else:
+                parents = tools.selTournamentDCD(self._population * 4, 4)
+            child, other = list(parents[0].shares), list(parents[1].shares)
+            if random.random() < self._settings["CrossoverRate"]:
+                child = self._cross(child, other)
+            yield tools.mutGaussian(child, 0.0, self._steps(), self._mutation)[0]
+
+    def _cross(self, child: list[float], other: list[float]) -> list[float]:
+        way = random.random()
+        if way < 0.5:
+            # A step along the population's own spread follows a valley or a limit that lies across the axes.
+            third, length = random.choice(self._population).shares, 2 ** random.uniform(-2, 2)
+            return [own + length * (ahead - behind) for own, ahead, behind in zip(child, other, third, strict=True)]
+        tools.cxUniform(child, other, 0.5)
+        if way < 0.75:
+            tools.cxSimulatedBinary(child, other, eta=2)
+        return child
+
+    def select(self, scores: Mapping[Design, Score]) -> None:
+        self.scores |= scores
+        self._aims = max([self._aims, *(len(score.values) for score in scores.values())])
+        members = [*self._population, *(_Member(design, self._space.shares(design)) for design in scores)]
+        for member in members:
+            if member.fitness is None or len(member.fitness.values) < self._aims:
+                member.fitness = self._fitness(member)
+        choose = tools.selBest if self._aims == 1 else tools.selNSGA2
+        self._population = choose(members, self._size)
+        self.best = min(filter(self.scores.__contains__, (self.best, *scores)), key=self._rank)
+        contenders = [*(self.history[-1] if self.history else ()), *scores.values()]
+        self.history.append([min(contenders, key=lambda s: (s.shortfall, s.values[n:])) for n in range(self._aims)])
+
+    def _rank(self, design: Design) -> tuple[Score, float]:
+        """Of equal designs, the one that changes least is the better."""
+        return self.scores[design], math.dist(self._space.shares(design), self._as_is)
+
+    def _fitness(self, member: _Member) -> Any:
+        score, change = self._rank(member.design)
+        # Any shortfall is worse than any value, and a smaller one is better.
+        values = (_FAR_WORSE * (1 + min(score.shortfall, 1e50)),) * self._aims if score.shortfall else score.values
+        if self._aims == 1:
+            values = (*values, *score.values, score.net_present_cost, change)
+        return _fitness_type(len(values))(values)

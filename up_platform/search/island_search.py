@@ -1,0 +1,60 @@
+"""The search of one island: its designs, their totals and their scores."""
+
+from collections.abc import Iterable, Sequence
+
+from component_models.model import LANES
+from up_platform.compile.step import Detail, Step
+from up_platform.inputs.case import Case
+from up_platform.inputs.physics_checks import unit_faults
+from up_platform.results.totals import TOTALS
+from up_platform.search.checkpoint import Entry
+from up_platform.search.genetic import Evolution
+from up_platform.search.objective import REFUSED, Objective, Score
+from up_platform.search.space import Design, Space
+from up_platform.simulate import run_batches
+from up_platform.workers import Workers
+from up_schema.diagnostics import Diagnostic
+from up_schema.resolve import effective
+
+
+class IslandSearch:
+    def __init__(self, number: int, case: Case, objective: Objective, known: dict[Design, list[float]]) -> None:
+        self.number, self.case, self._objective = number, case, objective
+        self.space, self.step = Space(case), Step(case, Detail.TOTALS)
+        self.evolution = Evolution(self.space, effective(case.instance.simulation))
+        # The totals of each design that has been simulated, in the order of TOTALS.
+        self.rows = known
+        # Designs whose parameters do not go together, with what is wrong.
+        self.faults: dict[Design, Diagnostic] = {}
+        varied = {gene.variable.component for gene in self.space.genes}
+        self._varied_blocks = [block for block in case.blocks if not varied.isdisjoint(block.place)]
+
+    def unknown(self, designs: Iterable[Design]) -> list[Design]:
+        """Those that can be simulated and have not been."""
+        new = [design for design in dict.fromkeys(designs) if design not in self.rows]
+        for some in (new[first : first + LANES] for first in range(0, len(new), LANES)):
+            variants = list(map(self.space.overrides, some))
+            for block in self._varied_blocks:
+                for fault in unit_faults(block, variants, self.case.description.files, self.case.calendar):
+                    if fault.severity == "error":
+                        self.faults.setdefault(some[fault.variant], fault.diagnostic)
+        return [design for design in new if design not in self.faults]
+
+    def totals(self, design: Design) -> dict[str, float]:
+        return dict(zip(TOTALS, self.rows[design], strict=True))
+
+    def score(self, design: Design) -> Score:
+        if design in self.evolution.scores:
+            return self.evolution.scores[design]
+        return self._objective.score(self.totals(design), self.space.named(design)) if design in self.rows else REFUSED
+
+
+def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], workers: Workers) -> list[Entry]:
+    """Add these designs to the rows of their islands. Returns what is new."""
+    needed = [(island, island.unknown(designs)) for island, designs in wanted]
+    work = [(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
+    entries = []
+    for (island, designs), (rows, _) in zip(needed, run_batches(work, workers), strict=True):
+        island.rows.update(zip(designs, rows, strict=True))
+        entries += [(island.number, design, row) for design, row in zip(designs, rows, strict=True)]
+    return entries

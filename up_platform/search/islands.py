@@ -1,0 +1,70 @@
+"""Parts a case into islands whose costs do not depend on each other (the thesis's Figure 30)."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import networkx as nx
+
+from up_platform.inputs.case import Case
+from up_platform.inputs.units import make_blocks
+from up_schema.instance import Component
+from up_schema.network import Network
+from up_schema.resolve import effective, rules_run
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.syntax import sensors_read
+from up_schema.variables import searched
+
+
+def _couples(case: Case, source: Component) -> bool:
+    """Whether what one customer draws changes what another pays or gets."""
+    tariff, values = case.tariffs[source.name], effective(source)
+    monthly = (
+        tariff.monthly[name].any() if name in tariff.monthly else values.get(name)
+        for name in ("DemandCharge", "MinimumCharge")
+    )
+    pooled = tariff.energy_tiers or tariff.demand_charges or tariff.net_metering or tariff.yearly_minimum
+    return bool(pooled or any(monthly) or "ImportLimit" in values)
+
+
+def _ties(case: Case) -> Iterator[tuple[str, str]]:
+    instance = case.instance
+    varied = {variable.component for variable in searched(instance)}
+    loose = {c.name for c in instance.components if c.kind.is_source and c.name not in varied and not _couples(case, c)}
+    yield from ((arc.sender, arc.receiver) for arc in instance.arcs if loose.isdisjoint((arc.sender, arc.receiver)))
+    for rule_set in case.description.rules.sets if rules_run(instance) else ():
+        # A set that reads only time, weather and prices acts on each of its components alone.
+        read = [point.component for rule in rule_set for point in sensors_read(rule) if point.component]
+        written = [assignment.actuator.component for rule in rule_set for assignment in rule.assignments]
+        yield from ((read[0], name) for name in (*read, *written) if read)
+
+
+def find_islands(case: Case) -> list[Case]:
+    """A case for each island that has a variable, in the order of their first variables."""
+    graph = nx.Graph(_ties(case))
+    graph.add_nodes_from(case.instance.named)
+    home = {name: members for members in map(frozenset, nx.connected_components(graph)) for name in members}
+    varied = dict.fromkeys(variable.component for variable in searched(case.instance))
+    if any(case.instance.named[name].kind.is_source for name in varied):
+        # Every island keeps the sources, and rules may read their prices.
+        return [case]
+    return [_only(case, members) for members in dict.fromkeys(home[name] for name in varied)]
+
+
+def _only(case: Case, members: Collection[str]) -> Case:
+    """Every source stays, since rules may read its price. One that is not used adds a constant to the cost."""
+    whole = case.instance
+    kept = {*members, *case.tariffs}
+    instance = replace(
+        whole,
+        components=tuple(component for component in whole.components if component.name in kept),
+        arcs=tuple(arc for arc in whole.arcs if arc.sender in kept and arc.receiver in kept),
+        design_variables=tuple(v for v in whole.design_variables if v.component in members),
+        control_variables=tuple(v for v in whole.control_variables if v.component in members),
+    )
+    sets = (
+        tuple(replace(r, assignments=tuple(a for a in r.assignments if a.actuator.component in kept)) for r in rules)
+        for rules in case.description.rules.sets
+    )
+    rules = ParsedRules(tuple(rule_set for rule_set in sets if any(rule.assignments for rule in rule_set)))
+    description = replace(case.description, network=Network(instance), rules=rules)
+    return replace(case, description=description, instance=instance, blocks=make_blocks(instance, description.network))

@@ -1,0 +1,62 @@
+"""What a search minimises, and how far a design is from being acceptable."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from up_platform.results.totals import present_value_factor
+from up_platform.results.words import NOTICED, OBJECTIVES
+from up_schema.instance import Instance
+from up_schema.resolve import effective
+
+# From a design's totals and its values by `Name.Parameter` to one number, or to several.
+Function = Callable[[Mapping[str, float]], float | Iterable[float]]
+
+
+@dataclass(frozen=True, order=True)
+class Score:
+    """The lower one is better."""
+
+    # Unserved kWh that no cost stands for; infinite for a design that cannot be judged.
+    shortfall: float
+    values: tuple[float, ...]
+    net_present_cost: float
+
+
+REFUSED = Score(math.inf, (), math.inf)
+
+
+class Objective:
+    def __init__(self, instance: Instance, function: Function | None) -> None:
+        settings = effective(instance.simulation)
+        self._function = function
+        # Those of a function are known from its first answer.
+        self.names: list[str] = [] if function else settings["Objective"].split()
+        self.must_serve = "ValueOfLostLoad" not in settings
+        factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        self._per_unserved_kwh = factor * settings.get("ValueOfLostLoad", 0.0)
+        # Whether the best for each part of a site is the best for the whole.
+        self.adds_up = self.names in (["Cost"], ["CO2"])
+
+    def score(self, totals: Mapping[str, float], design: Mapping[str, float]) -> Score:
+        unserved_kwh = totals["unserved_kwh"] if totals["unserved_kwh"] > NOTICED else 0.0
+        if self._function:
+            values = self._own_values(self._function({**totals, **design}))
+        else:
+            lost = {"Cost": self._per_unserved_kwh * unserved_kwh}
+            values = tuple(totals[OBJECTIVES[name].name] + lost.get(name, 0.0) for name in self.names)
+        if not all(map(math.isfinite, values)):
+            return REFUSED
+        # A price makes up for lost load only in the cost. Under any other objective it would still be a saving.
+        is_priced = not self.must_serve and self.names == ["Cost"]
+        return Score(0.0 if is_priced else unserved_kwh, values, totals["net_present_cost"])
+
+    def _own_values(self, answer: float | Iterable[float]) -> tuple[float, ...]:
+        try:
+            values = tuple(map(float, answer)) if isinstance(answer, Iterable) else (float(answer),)
+        except (TypeError, ValueError):
+            values = ()
+        if not values or isinstance(answer, str) or len(self.names) not in (0, len(values)):
+            raise ValueError(f"The objective returned {answer!r}. Return a number, or always as many numbers.")
+        self.names = ["Objective"] if len(values) == 1 else [f"Objective {n + 1}" for n in range(len(values))]
+        return values

@@ -1,0 +1,140 @@
+"""The designs that a search may choose. It breeds points of the unit cube, each of which stands for one design."""
+
+import itertools
+import math
+import operator
+import random
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+
+from up_platform.inputs.case import Case
+from up_platform.results.totals import upfront_cost
+from up_schema.catalogue.fields import Form
+from up_schema.instance import DesignVariable
+from up_schema.resolve import Overrides, effective
+from up_schema.variables import INTEGER, LEVELS, priced, searched
+
+Design = tuple[float, ...]
+# A real variable is resolved to this many digits of its range, so that a search can recognise a design.
+_DIGITS = 6
+
+
+def given_value(case: Case, component: str, name: str) -> float:
+    """NaN if the parameter is absent or is a series."""
+    block = next(block for block in case.blocks if component in block.place)
+    return float(block.column(name)[block.place[component]])
+
+
+class Gene:
+    def __init__(self, case: Case, variable: DesignVariable) -> None:
+        self.variable, self.label = variable, f"{variable.component}.{variable.name}"
+        self.parameter = case.instance.named[variable.component].kind.parameters[variable.name]
+        self._levels, self._costs = np.array(sorted(variable.levels)).T
+        levels: list[float] = self._levels.tolist()
+        self.low, self.high = levels[0], levels[-1]
+        self.is_whole = variable.data_type == INTEGER or self.parameter.form is Form.INTEGER
+        # Every value that it can take; none for a real variable.
+        self.choices: Sequence[float] = ()
+        if variable.data_type == LEVELS or len(levels) == 1:
+            self.choices = levels
+        elif self.is_whole:
+            self.choices = range(math.ceil(self.low), math.floor(self.high) + 1)
+            self.low, self.high = float(self.choices[0]), float(self.choices[-1])
+        self.given = given_value(case, variable.component, variable.name)
+        # The cost is linear between levels, so it is least beside one of them.
+        beside = [value + offset for value in levels for offset in (0, -0.5, 0.5) if self.is_whole or not offset]
+        self.cheapest = min((self.nearest(value) for value in beside), key=self.cost)
+        # Where nothing is gained, the search stays at this value.
+        self.as_is = self.cheapest if math.isnan(self.given) else self.nearest(self.given)
+        if variable.name == "VoltageThrottling" and math.isnan(self.given) and not self.is_whole:
+            self.as_is = self.high
+
+    def cost(self, value: float) -> float:
+        return float(np.interp(value, self._levels, self._costs))
+
+    def nearest(self, value: float) -> float:
+        value = min(max(value, self.low), self.high)
+        if isinstance(self.choices, range):
+            return float(round(value))
+        return min(self.choices, key=lambda choice: abs(choice - value), default=value)
+
+    def value(self, share: float) -> float:
+        if self.choices:
+            return float(self.choices[min(max(int(share * len(self.choices)), 0), len(self.choices) - 1)])
+        if not 0 < share < 1:
+            return self.low if share <= 0 else self.high
+        span = self.high - self.low
+        return self.nearest(round(self.low + share * span, _DIGITS - math.floor(math.log10(span))))
+
+    def share(self, value: float) -> float:
+        if not self.choices:
+            return (value - self.low) / (self.high - self.low)
+        place = value - self.low if isinstance(self.choices, range) else self.choices.index(value)
+        return (place + 0.5) / len(self.choices)
+
+    def cheapened(self, value: float, most_cost: float) -> float:
+        """The value nearest to this one, on the way to the cheapest, that costs no more; else the cheapest."""
+        good, bad = self.share(self.cheapest), self.share(value)
+        if self.cost(self.cheapest) >= most_cost:
+            return self.cheapest
+        for _ in range(4 * _DIGITS):
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if self.cost(self.value(middle)) <= most_cost else (good, middle)
+        return self.value(good)
+
+    def written(self, value: float) -> float:
+        return int(value) if self.is_whole else value
+
+
+class Space:
+    def __init__(self, case: Case) -> None:
+        variables = searched(case.instance)
+        self.genes = [Gene(case, variable) for variable in variables]
+        self.budget: float = effective(case.instance.simulation).get("Budget", math.inf)
+        self.as_is = tuple(gene.as_is for gene in self.genes)
+        self.cheapest = tuple(gene.cheapest for gene in self.genes)
+        self.size = math.prod(float(len(gene.choices) or math.inf) for gene in self.genes)
+        everything = priced(case.instance)
+        self._first = everything.index(variables[0])
+        self._given_costs = [
+            float(upfront_cost(v, np.array(given_value(case, v.component, v.name)))) for v in everything
+        ]
+
+    def upfront_cost(self, design: Sequence[float]) -> float:
+        """Summed as the totals are, so that a design within the budget is so to the last digit."""
+        costs = list(self._given_costs)
+        costs[self._first : self._first + len(design)] = map(Gene.cost, self.genes, design)
+        return reduce(operator.add, costs)
+
+    def affordable(self, design: Sequence[float]) -> bool:
+        return self.budget == math.inf or self.upfront_cost(design) <= self.budget
+
+    def design(self, shares: Sequence[float]) -> Design:
+        """One over the budget is cut back to just meet it, as the best design often does."""
+        design = list(map(Gene.value, self.genes, shares))
+        if self.affordable(design):
+            return tuple(design)
+        for n in random.sample(range(len(design)), len(design)):
+            gene, excess = self.genes[n], self.upfront_cost(design) - self.budget
+            design[n] = gene.cheapened(design[n], gene.cost(design[n]) - excess)
+            if self.affordable(design):
+                return tuple(design)
+        return self.cheapest
+
+    def shares(self, design: Design) -> list[float]:
+        return list(map(Gene.share, self.genes, design))
+
+    def every_design(self) -> Iterator[Design]:
+        """Of a space with no real variable."""
+        return filter(self.affordable, itertools.product(*(map(float, gene.choices) for gene in self.genes)))
+
+    def overrides(self, design: Design) -> Overrides:
+        overrides: Overrides = {}
+        for gene, value in zip(self.genes, design, strict=True):
+            overrides.setdefault(gene.variable.component, {})[gene.variable.name] = value
+        return overrides
+
+    def named(self, design: Design) -> dict[str, float]:
+        return {gene.label: gene.written(value) for gene, value in zip(self.genes, design, strict=True)}

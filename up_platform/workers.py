@@ -1,0 +1,70 @@
+"""Where batches run: on this machine's threads, or on the workers of a Dask cluster."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from up_schema.resolve import Overrides
+
+if TYPE_CHECKING:
+    from up_platform.compile.step import Step
+
+Answer = TypeVar("Answer")
+Work = tuple["Step", Sequence[Overrides]]
+# Takes each number of variant-steps that has been computed.
+Report = Callable[[int], None]
+Task = Callable[["Step", Sequence[Overrides], Report], Answer]
+
+# Preparing a batch holds the interpreter's lock for about as long as the engine needs for this many unit-steps.
+_PREPARING_UNIT_STEPS = 400_000
+
+
+class ClusterError(RuntimeError):
+    """The cluster could not be reached, or could not do the work."""
+
+
+class Workers(Protocol):
+    def parts(self, unit_steps: int) -> int:
+        """Into how many batches this much work is best cut."""
+
+    def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
+        """The answers, in the order of the work."""
+
+
+class Threads:
+    def __init__(self, pool: ThreadPoolExecutor, count: int) -> None:
+        self._pool, self._count = pool, count
+
+    def parts(self, unit_steps: int) -> int:
+        return max(1, min(self._count, math.isqrt(unit_steps // _PREPARING_UNIT_STEPS)))
+
+    def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
+        if min(self._count, len(work)) <= 1:
+            return [task(*item, report) for item in work]
+        return list(self._pool.map(lambda item: task(*item, report), work))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def open_workers(jobs: int | None, client: Any = None) -> Iterator[Workers]:
+    """The cluster of a Dask client if there is one; else `jobs` threads, or a thread for each core."""
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise ValueError(f"jobs is {jobs!r}. Give 1 or more.")
+    if client is not None:
+        from up_platform.cluster import Cluster
+
+        yield Cluster(client)
+        return
+    count = jobs or _cores()
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield Threads(pool, count)
+    finally:
+        pool.shutdown(cancel_futures=True)
