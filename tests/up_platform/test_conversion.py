@@ -140,7 +140,9 @@ def test_new_writes_an_empty_file_and_keeps_one_that_exists(name):
 def test_examples_by_name_and_into_a_folder():
     call(new, "campus.xlsx", "--example", "campus")
     call(new, "study", "--example", "Campus")
-    assert {path.name for path in Path("study").glob("*.xlsx")} == {f"setting{n}.xlsx" for n in ("1", "2a", "2b")}
+    assert {path.name for path in Path("study").glob("*.xlsx")} == {
+        f"setting{n}.xlsx" for n in ("1", "2a", "2b", "3a", "3b")
+    }
     assert read(Path("campus.xlsx")) == read(Path("study/setting2a.xlsx")) == read(Path("study/setting2a.xml"))
     assert "Did you mean 'campus'?" in call(new, "x.xlsx", "--example", "kampus", status=2).stderr
 
