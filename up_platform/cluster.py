@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import cache, lru_cache
+from itertools import cycle
 from typing import Any
 
 import cloudpickle
@@ -80,9 +81,14 @@ class Cluster:
             except TimeoutError:
                 raise ClusterError(f"No worker joined in {_WORKERS_S} s. Start some with 'dask worker'.") from None
 
-    def parts(self, unit_steps: int) -> int:
+    def _seats(self) -> list[str]:
+        """Each worker's address once for each of its threads, the workers taking turns."""
         with _failures():
-            return max(1, int(sum(self._client.nthreads().values())))
+            threads = self._client.nthreads()
+        return [address for _, address in sorted((n, a) for a, count in threads.items() for n in range(count))]
+
+    def parts(self, unit_steps: int) -> int:
+        return max(1, len(self._seats()))
 
     def _send(self, step: Step) -> Any:
         if step not in self._sent:
@@ -94,15 +100,17 @@ class Cluster:
                 self._sent[step] = self._client.submit(bytes, packed, key=key)
         return self._sent[step]
 
-    def _submit(self, task: Task[Answer], step: Step, variants: Sequence[Overrides]) -> Any:
+    def _submit(self, task: Task[Answer], step: Step, variants: Sequence[Overrides], seat: str | None) -> Any:
         # As bytes, Dask does not look through the variants for tasks.
         arguments = task, code_digest(), self._send(step), pickle.dumps(variants)
-        return self._client.submit(_on_worker, *arguments, pure=False)
+        # Left to itself, the scheduler would give every batch to the worker that holds the step.
+        preference = {"workers": [seat], "allow_other_workers": True} if seat else {}
+        return self._client.submit(_on_worker, *arguments, pure=False, **preference)
 
     def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
-        answers = []
+        answers, seats = [], cycle(self._seats())
         with _failures():
-            futures = [self._submit(task, *item) for item in work]
+            futures = [self._submit(task, *item, next(seats, None)) for item in work]
             for (step, variants), future in zip(work, futures, strict=True):
                 answers.append(future.result())
                 report(step.case.calendar.steps * len(variants))

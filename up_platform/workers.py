@@ -45,7 +45,7 @@ class Threads:
     def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
         if min(self._count, len(work)) <= 1:
             return [task(*item, report) for item in work]
-        return list(self._pool.map(lambda item: task(*item, report), work))
+        return list(self._pool.map(lambda item: task(item[0], item[1], report), work))
 
 
 def _cores() -> int:
