@@ -3,6 +3,6 @@
 from up_platform.inputs.external import register_building_model
 from up_platform.model import Model, load
 from up_platform.results.result import Result
-from up_schema.diagnostics import Diagnostic, InputError
+from up_schema.diagnostics import Diagnostic, InfeasibleError, InputError
 
-__all__ = ["Diagnostic", "InputError", "Model", "Result", "load", "register_building_model"]
+__all__ = ["Diagnostic", "InfeasibleError", "InputError", "Model", "Result", "load", "register_building_model"]

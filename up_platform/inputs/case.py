@@ -38,8 +38,9 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
+from up_schema.variables import SEARCH_TYPES, with_all_in_use
 
-SIMULATED_TYPES = ("None", "RBC")
+SIMULATED_TYPES = ("None", "RBC", *SEARCH_TYPES)
 DEFAULT_LIBRARY = "library.xml"
 
 
@@ -141,7 +142,8 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
-    paths, needs = list(description.paths), _weather_needs(instance, rules) | check_external(instance, rules, findings)
+    paths, needs = list(description.paths), _weather_needs(with_all_in_use(instance), rules)
+    needs |= check_external(instance, rules, findings)
     weather = _read_weather(instance, needs, files, paths, findings)
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
     for component in instance.components:
