@@ -77,7 +77,9 @@ def test_an_instance_cannot_name_code(house, name):
 
 def test_faults_of_the_instance(house):
     assert "Set Model to External" in house.set("A", Model="EPC").error()[0]
-    house.set("A", Model="External").rule("if Hour > 1", "A CoolingSetPoint = 27")
+    assert "cannot take VoltageThrottling" in house.set("A", Model="External", VoltageThrottling=0.9).error()[0]
+    del house.components["A"][1]["VoltageThrottling"]
+    house.rule("if Hour > 1", "A CoolingSetPoint = 27")
     assert "does not list the actuator CoolingSetPoint" in house.error()[0]
     del house.components["A"][1]["ExternalModel"]
     assert "lacks ExternalModel" in house.error()[0]

@@ -16,6 +16,7 @@ from up_schema.network import Network
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import Value
+from up_schema.variables import implied
 
 
 def _alone(case: Case, name: str) -> Case:
@@ -29,7 +30,7 @@ def _alone(case: Case, name: str) -> Case:
         return case
     building, shared = case.instance.named[name], next(block for block in case.blocks if name in block.place)
     # The block still learns from the whole network which needs a plant meets.
-    block = Block(shared.kind, shared.model, [building], case.description.network)
+    block = Block(shared.kind, shared.model, [building], case.description.network, implied(case.instance))
     instance = replace(case.instance, components=(building,), arcs=())
     description = replace(case.description, network=Network(instance), rules=rules)
     return replace(case, description=description, instance=instance, blocks=[block], tariffs={})
