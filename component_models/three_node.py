@@ -53,7 +53,8 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
         "h_lwr": p["SkyRadiationCoefficient"] * radiating_m2,
         "h_env": _without_films(shell.wall_w_k.sum(axis=0), wall_m2, films_m2k_w)
         + _without_films(shell.roof_w_k, shell.roof_m2, films_m2k_w),
-        "h_ground": _without_films(shell.ground_w_k, shell.ground_m2, INSIDE_RESISTANCE_M2K_W),
+        # The inner node stands for all surfaces, so the floor keeps its own film.
+        "h_ground": shell.ground_w_k,
         "h_ic": p["InsideConvection"] * (exposed_m2 + shell.ground_m2 + p["InternalMassRatio"] * p["FloorArea"]),
         "h_win": shell.window_w_k.sum(axis=0),
         "outer_wh_k": OUTER_J_M2K * exposed_m2 / 3600,

@@ -16,15 +16,16 @@ from up_schema.diagnostics import Findings, Location
 from up_schema.values import Value
 
 ALL_MONTHS = frozenset(range(1, 13))
-NEEDS = ("ThermalHeatingNeed", "ThermalCoolingNeed")
+# The errors of the yearly needs that the thesis's appendix A.1 accepts.
+APPENDIX_A = {"ThermalHeatingNeed": 0.12, "ThermalCoolingNeed": 0.02}
+NEEDS = tuple(APPENDIX_A)
 EQUATION_18 = (
     "OutsideConvection", "InsideConvection", "SkyRadiationCoefficient", "AirCapacityFactor", "SolarGainFactor/12",
     "InternalGainFactor",
 )  # fmt: skip
 # Eq. 18 asks only for two yearly sums, which many values meet. Months and hours, with less weight, choose among them.
 _YEAR_WEIGHT, _MONTH_WEIGHT, _HOUR_WEIGHT = 10.0, 0.3, 0.1
-# Appendix A.1 accepts six times as much error in heating as in cooling.
-_NEED_WEIGHTS = np.array([1 / 6, 1])[:, None, None]
+_NEED_WEIGHTS = min(APPENDIX_A.values()) / np.array(list(APPENDIX_A.values()))[:, None, None]
 # Errors beyond this share of the mean reading count less than by their square.
 _OUTLIER = 0.5
 _FITTED = Location("the fit")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.calibration.methods import ALL_MONTHS, Calibration
+from up_platform.calibration.methods import ALL_MONTHS, APPENDIX_A, Calibration
 from up_platform.calibration.targets import GUIDELINE_14, Target, by_hour
 from up_platform.report import plots
 from up_platform.report.page import Block, Notices, Section, Table, plot, render
@@ -87,6 +87,9 @@ def warnings(found: Calibration) -> Iterator[str]:
     for target, before, after in _each(found):
         if found.test_months and target.score(after, found.test_months).meets(target.interval) is False:
             yield f"{_WORDS[target.sensor]} of {found.building} misses ASHRAE Guideline 14 in the test months."
+        if not found.test_months and abs(after.sum() - target.kwh.sum()) > APPENDIX_A[target.sensor] * target.kwh.sum():
+            limit = f"{APPENDIX_A[target.sensor]:.0%}"
+            yield f"{_WORDS[target.sensor]} of {found.building} stays over {limit} from EPC's. Prefer Model EPC for it."
         if np.array_equal(before, after) and np.nansum(target.kwh):
             yield f"No fitted parameter changes {target.sensor} of {found.building}. Choose others, or check its fuels."
     readings = sum(target.within(ALL_MONTHS - found.test_months).sum() for target in found.targets)

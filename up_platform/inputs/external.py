@@ -67,7 +67,8 @@ def check_external(instance: Instance, rules: ParsedRules, findings: Findings) -
                 models[building.name] = find_model(str(name))
             except BadValueError as problem:
                 findings.error(building.where("ExternalModel"), f"{describe(building)} {problem}")
-    varied = [(v.component, v.name, v.location) for v in (*instance.design_variables, *instance.control_variables)]
+    varied = [(v.component, v.name, v.location) for v in instance.design_variables]
+    varied += [(v.component, v.name, v.location) for v in instance.control_variables]
     given = [(b, name, instance.named[b].where(name)) for b in models for name in instance.named[b].parameters]
     for owner, name, where in (*varied, *given):
         if owner in models and name in BUILDING.control.keys() & BUILDING.parameters.keys() - BUILDING.actuator.keys():
