@@ -218,3 +218,34 @@ def test_heat_balances_in_random_systems(site, seed):
     brought_kw = gain / 10 + kw["Fan"] + 0.12 * air * (outdoor_c - kw["ZoneAirTemperature"])
     assert kw["CoolingNeed"] - kw["HeatingNeed"] == approx(brought_kw, abs=1e-4)
     assert min(kw["CoolingNeed"], kw["HeatingNeed"], kw["Fan"]) >= 0
+
+
+def test_a_zone_without_floor_is_reported(site):
+    box(site.weather(), LightingSchedule_Zone3=day(h1=1))
+    assert "Give FloorShare_Zone3" in site.load().warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_legal_building_gives_finite_energy_and_the_same_in_a_batch(site, seed):
+    rng = np.random.default_rng(seed)
+    ranges = {
+        "CoreShare": 0.9, "Economiser": 1, "HeatRecoveryEfficiency": 1, "OutdoorAirRate": 5, "MakeUpAirRate": 2,
+        "InfiltrationRate": 5, "SupplyAirRate": 8, "MinimumAirRate": 3, "HeatingCapacity": 60, "CoolingCapacity": 60,
+        "DistributionLoss": 0.9, "CoolingTemperatureSlope": 0.03, "HeatingTemperatureSlope": 0.09,
+        "CoolingPartLoadLoss": 0.9, "NaturalVentilation": 20, "SupplyAirReset": 20, "OccupantDensity": 1,
+        "FloorShare_Zone2": 1, "LightingPowerDensity_Zone2": 30, "WindowToWallRatio": 1, "InternalMassRatio": 3,
+    }  # fmt: skip
+    control = ["Cycling", "Intermittent", "Constant", "Variable"][seed % 4]
+    site.office(FanControl=control, Model=["EPC", "5R3C"][seed // 4], HeatCapacity=10 + 100 * (seed % 2))
+    site.settings |= {"StartHour": 2500, "EndHour": 2900, "TimeStep": [60, 15][seed % 3 == 0]}
+    # Ends of ranges are where formulas break.
+    rows = [{f"A.{k}": high * rng.choice([0, 1, rng.random()]) for k, high in ranges.items()} for _ in range(40)]
+    model = site.load()
+    table = model.evaluate(rows)
+    assert np.isfinite(table.to_numpy()).all()
+    for n in range(4):
+        result = model.with_values(rows[n]).run()
+        assert result.totals == table.iloc[n].to_dict()
+        air_c = result.timeseries.pop("A.ThermalZoneAirTemperature")
+        assert (result.timeseries.to_numpy() >= 0).all()
+        assert air_c.min() > -20
