@@ -87,7 +87,9 @@ def tile(names: str, flags: Mapping[str, int] | None = None, **rows: int) -> np.
     """A field for each word of `names`, and one of several rows for each keyword. `flags` belong to the whole tile."""
     fields: list[Any] = [(name, "f8", (LANES,)) for name in names.split()]
     fields += [(name, "f8", (count, LANES)) for name, count in rows.items()]
-    return np.dtype(fields + [(name, "f8", (count,)) for name, count in (flags or {}).items()], align=True)
+    # Flags fill whole cache lines, so that the next tile's rows start on one.
+    fields += [(name, "f8", (-(-count // 8) * 8,)) for name, count in (flags or {}).items()]
+    return np.dtype(fields, align=True)
 
 
 def helper(function: Function) -> Function:
