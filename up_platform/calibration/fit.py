@@ -16,11 +16,12 @@ from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown
 from up_schema.values import Value
 
-MOST_STEPS = 12
-# The fit ends when a step gains less than this share of the squared error.
+MOST_STEPS = 18
+# A step that gains less than this share of the squared error has stalled.
 _ENOUGH = 0.003
-# Every number runs from 0 to 1 over its range. A nudge is wide enough to feel a thermostat that is not yet calling.
-_NUDGE = 0.01
+# Every number runs from 0 to 1 over its range. Thermostats make the error bend sharply, so after a stall the
+# slopes are taken with the next of these nudges. The fit ends when all have stalled in turn.
+_NUDGES = (0.01, 0.04, 0.002)
 # Moving one number across its whole range costs as much as this CV(RMSE). What the data leave open so stays put.
 _PULL = 0.02
 _DAMPINGS = (1e-3, 1e-2, 1e-1, 1.0, 10.0, 1e3)
@@ -47,11 +48,11 @@ def fit(
         candidates = [{u.parameter.name: u.value(part) for u, part in numbers(point)} for point in points]
         return np.vstack([misfit(trials.hourly_kwh(candidates)), _PULL * (points - start).T])
 
-    best = start
+    best, stalls = start, 0
     # These matrices are small, and idle threads would only burn processor time.
     with threadpool_limits(1):
         for _ in range(MOST_STEPS):
-            nudges = np.where(best > 0.5, -_NUDGE, _NUDGE)
+            nudges = np.where(best > 0.5, -1, 1) * _NUDGES[stalls]
             found = residuals(np.vstack([best, best + np.diag(nudges)]))
             here, slopes = found[:, 0], np.nan_to_num(found[:, 1:] - found[:, :1]) / nudges
             curvature, gradient, unit = slopes.T @ slopes, slopes.T @ here, np.eye(len(best))
@@ -60,7 +61,8 @@ def fit(
             report(1)
             if errors.min() < here @ here:
                 best = tries[errors.argmin()]
-            if not errors.min() < (1 - _ENOUGH) * (here @ here):
+            stalls = 0 if errors.min() < (1 - _ENOUGH) * (here @ here) else stalls + 1
+            if stalls == len(_NUDGES):
                 break
     return {
         u.parameter.name: u.value(np.array([float(f"{number:.{_DIGITS}g}") for number in part.round(6)]))

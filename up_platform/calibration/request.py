@@ -86,4 +86,7 @@ def usual_unknowns(building: Component, targets: list[Target]) -> list[str]:
     values = effective(building)
     numbers = [name for target in targets for name in _USUAL[target.sensor] if values.get(name) or "=" in name]
     patterns = [text for target in targets if target.interval == "hour" for text in _USUAL_BY_HOUR[target.sensor]]
-    return list(dict.fromkeys(numbers + patterns))
+    # Appliances can stand in for lights, so without close bounds the fit would drop these.
+    lights_w_m2 = values.get("LightingPowerDensity", 0)
+    closer = {"LightingPowerDensity": f"LightingPowerDensity={lights_w_m2 / 2:g}:{min(lights_w_m2 * 2, 1000):g}"}
+    return [closer.get(text, text) for text in dict.fromkeys(numbers + patterns)]
