@@ -14,8 +14,6 @@ FACADE_AZIMUTH_DEG = {
 
 # An economiser stays shut above this enthalpy of outdoor air, as in the DOE reference buildings.
 ECONOMISER_LIMIT_KJ_KG = 64.0
-# Assumed at all hours, in tenths, as the weather readers take no cloud cover.
-OPAQUE_SKY_COVER = 5.0
 
 _SCALARS = """
     step_h grid_connected weekday measures_on can_put_off catch_up_share
@@ -90,13 +88,18 @@ def soil_c(daily_c: Array) -> Array:
 
 
 def moisten(table: Array, relative: Array, pressure_pa: float) -> None:
-    """Fill in what follows from humidity. The sky's temperature is that of Clark and Allen, the thesis's eq. 16."""
-    air_c, n = table["dry_bulb_c"], OPAQUE_SKY_COVER
+    """Fill in what follows from humidity."""
+    air_c = table["dry_bulb_c"]
     water_g_kg = air.humidity_g_kg(air_c, relative, pressure_pa)
     table["moisture_k"] = air.KELVIN_PER_G_KG * water_g_kg
     table["air_is_dry"] = air.enthalpy_kj_kg(air_c, water_g_kg) < ECONOMISER_LIMIT_KJ_KG
+
+
+def sky_temperature_c(air_c: Array, relative: Array, n: Array) -> Array:
+    """By Clark and Allen, the thesis's eq. 16, under `n` tenths of opaque cloud."""
     clear = 0.787 + 0.764 * np.log((air.dew_point_c(air_c, relative) + 273.15) / 273)
-    table["sky_c"] = (clear * (1 + 0.0224 * n - 0.0035 * n**2 + 0.00028 * n**3)) ** 0.25 * (air_c + 273.15) - 273.15
+    emissivity = clear * (1 + 0.0224 * n - 0.0035 * n**2 + 0.00028 * n**3)
+    return np.asarray(emissivity**0.25 * (air_c + 273.15) - 273.15)
 
 
 def light_envelope(table: Array) -> None:

@@ -1,10 +1,14 @@
 """5R3C against its node balances, solved as a plain matrix."""
 
+from pathlib import Path
+
 import numpy as np
+import pvlib
 import pytest
 from pytest import approx
 from scipy.linalg import expm
 
+from component_models.sky import sky_temperature_c
 from tests.component_models.test_epc import box
 
 
@@ -58,3 +62,23 @@ def test_it_has_the_columns_of_epc_and_obeys_its_actuators(site):
     epc, own = (site.set("A", Model=model).run().timeseries for model in ("EPC", "5R3C"))
     assert list(own) == list(epc)
     assert own["A.ThermalZoneAirTemperature"][14] == 23
+
+
+def test_cloud_cover_is_read_as_pvlib_reads_it(site):
+    data = Path(pvlib.__file__).parent / "data"
+    theirs = {
+        "greensboro": pvlib.iotools.read_tmy3(data / "723170TYA.CSV")[0]["OpqCld (tenths)"],
+        "miami": pvlib.iotools.read_tmy2(data / "12839.tm2")[0]["OpqCld"],
+    }
+    for name, tenths in theirs.items():
+        site.office(Model="5R3C").settings = {"Weather": f"builtin:{name}"}
+        case = site.load()._case
+        np.testing.assert_array_equal(case.weather.at(case.calendar, "OpaqueSkyCover"), tenths)
+    assert "is taken as 5 tenths" in site.weather().load().warnings[0]
+
+
+def test_the_sky_radiates_as_an_epw_file_says(reference):
+    """The file's infrared column was made by the same formula."""
+    rows = pvlib.iotools.read_epw(next((reference / "weather").glob("USA_GA*")))[0]
+    sky_c = sky_temperature_c(*(rows[["temp_air", "relative_humidity", "opaque_sky_cover"]] / [1, 100, 1]).to_numpy().T)
+    assert np.abs(5.67e-8 * (sky_c + 273.15) ** 4 - rows["ghi_infrared"]).mean() < 1

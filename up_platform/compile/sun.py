@@ -6,9 +6,10 @@ import numpy as np
 
 from component_models import air
 from component_models.model import Array
-from component_models.sky import SKY, light_envelope, moisten, soil_c
+from component_models.sky import SKY, light_envelope, moisten, sky_temperature_c, soil_c
 from up_platform.inputs.case import Case
 from up_platform.inputs.weather import Weather
+from up_platform.inputs.weather_table import CLOUD
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.building import BUILDING
@@ -69,6 +70,8 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
         if "RelativeHumidity" in case.weather_columns:
             relative = weather.at(calendar, "RelativeHumidity") / 100
             moisten(sky, relative, air.standard_pressure_pa(weather.site.elevation_m))
+            if CLOUD in case.weather_columns:
+                sky["sky_c"] = sky_temperature_c(sky["dry_bulb_c"], relative, weather.at(calendar, CLOUD))
     if case.weather_columns.issuperset(SUNLIGHT):
         _light(sky, weather, calendar, settings["SkyModel"], settings["GroundReflectance"])
         light_envelope(sky)

@@ -12,7 +12,7 @@ from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.series import Profile
 from up_platform.inputs.units import Block, make_blocks
 from up_platform.inputs.weather import Weather
-from up_platform.inputs.weather_table import SITE_PARAMETERS
+from up_platform.inputs.weather_table import CLOUD, SITE_PARAMETERS
 from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
@@ -194,6 +194,7 @@ def _building_needs(component: Component) -> dict[str, str]:
         "RelativeHumidity": values.get("Dehumidification") == "Yes"
         or values.get("Economiser")
         or values.get("Model") == "5R3C",
+        CLOUD: values.get("Model") == "5R3C",
     }
     return {name: component.label for name, used in uses.items() if used}
 

@@ -16,6 +16,7 @@ from up_platform.inputs.weather_csv import find_weather, read_named
 from up_platform.inputs.weather_formats import read_typical_year
 from up_platform.inputs.weather_table import (
     AIR,
+    CLOUD,
     DEW_POINT,
     DIFFUSE,
     DIRECT,
@@ -37,6 +38,7 @@ BUILTIN_FILES = {
 }
 # An assumption: a usual yearly mean at 10 m over land.
 USUAL_WIND_M_S = 3.5
+USUAL_CLOUD_TENTHS = 5.0
 # Pyranometers read a little below zero at night.
 _NIGHT_OFFSET_W_M2 = -4
 _LARGEST_LAG_MIN = 35
@@ -99,7 +101,8 @@ class Weather:
     def _column(self, name: str) -> tuple[Floats, Findings]:
         if name not in self._columns:
             findings = Findings()
-            values = self._specific_humidity(findings) if name == "SpecificHumidity" else self._complete(name, findings)
+            own_way = {"SpecificHumidity": self._specific_humidity, CLOUD: self._cloud}.get(name)
+            values = own_way(findings) if own_way else self._complete(name, findings)
             self._columns[name] = np.nan_to_num(values), findings
         return self._columns[name]
 
@@ -216,6 +219,16 @@ class Weather:
         message = f"{name} is missing in {self._rows(missing)}, first here, and is interpolated."
         findings.warn(self._place(name, gaps[0, 0]), message)
         return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
+
+    def _cloud(self, findings: Findings) -> Floats:
+        try:
+            tenths = self._table.by_slot(CLOUD)
+        except DataError:
+            tenths = np.full(self._sun.slots, np.nan)
+        if not (known := (tenths >= 0) & (tenths <= 10)).all():
+            message = f"{CLOUD} is missing for {(~known).sum() / self._timeline.slots_per_hour:g} hours, and is taken as {USUAL_CLOUD_TENTHS:g} tenths."
+            findings.warn(self._place(CLOUD, int(known.argmin())), message)
+        return np.where(known, tenths, USUAL_CLOUD_TENTHS)
 
     def _specific_humidity(self, findings: Findings) -> Floats:
         """Grams of water per kg of dry air."""

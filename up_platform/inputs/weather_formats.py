@@ -14,6 +14,7 @@ from up_platform.inputs.text import DataError, Row, decode, find_delimiter, spli
 from up_platform.inputs.timeline import Timeline
 from up_platform.inputs.weather_table import (
     AIR,
+    CLOUD,
     DEW_POINT,
     DIFFUSE,
     DIRECT,
@@ -31,7 +32,9 @@ from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.diagnostics import Findings
 
 _YEAR = [(m, d, h) for m, days in enumerate(DAYS_IN_MONTH, 1) for d in range(1, days + 1) for h in range(1, 25)]
-_EPW_COLUMNS = {AIR: 6, DEW_POINT: 7, HUMIDITY: 8, PRESSURE: 9, TOTAL: 13, DIRECT: 14, DIFFUSE: 15, WIND: 21}
+_EPW_COLUMNS = {
+    AIR: 6, DEW_POINT: 7, HUMIDITY: 8, PRESSURE: 9, TOTAL: 13, DIRECT: 14, DIFFUSE: 15, WIND: 21, CLOUD: 23,
+}  # fmt: skip
 # The title, and the factor to the sensor's unit.
 _TMY3_COLUMNS = {
     AIR: ("Dry-bulb (C)", 1),
@@ -42,6 +45,7 @@ _TMY3_COLUMNS = {
     DIRECT: ("DNI (W/m^2)", 1),
     DIFFUSE: ("DHI (W/m^2)", 1),
     WIND: ("Wspd (m/s)", 1),
+    CLOUD: ("OpqCld (tenths)", 1),
 }
 # Where the field starts and ends, counted from the year's first digit, and the factor to the sensor's unit.
 _TMY2_COLUMNS = {
@@ -53,6 +57,7 @@ _TMY2_COLUMNS = {
     DIRECT: (22, 26, 1),
     DIFFUSE: (28, 32, 1),
     WIND: (94, 97, 0.1),
+    CLOUD: (62, 64, 1),
 }
 # Its first line ends with numbers, unlike a header whose first title is Location.
 _EPW_HEADER = re.compile(r'(?i)(^|[\r\n])[" ]*location[" ]*([,;\t][^,;\t\r\n]*){4}[^\r\n]*[,;\t][" ]*[+-]?[0-9]')

@@ -18,6 +18,8 @@ AIR, HUMIDITY, PRESSURE, WIND = "DryBulbTemperature", "RelativeHumidity", "Atmos
 LONGEST_BRIDGE_H = 3
 # No sensor, but a way to the humidity.
 DEW_POINT = "DewPoint"
+# No sensor either. 5R3C takes the sky's temperature from it, in tenths.
+CLOUD = "OpaqueSkyCover"
 # The parameters of Simulation that make a `Site`, in its order.
 SITE_PARAMETERS = ("Latitude", "Longitude", "TimeZone", "Elevation")
 # Each stands for a missing value where it is not physical: 999 is a fair radiation, and 99.9 a fair humidity.
