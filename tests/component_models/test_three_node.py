@@ -70,8 +70,9 @@ def test_cloud_cover_is_read_as_pvlib_reads_it(site):
         "greensboro": pvlib.iotools.read_tmy3(data / "723170TYA.CSV")[0]["OpqCld (tenths)"],
         "miami": pvlib.iotools.read_tmy2(data / "12839.tm2")[0]["OpqCld"],
     }
+    site.office(Model="5R3C")
     for name, tenths in theirs.items():
-        site.office(Model="5R3C").settings = {"Weather": f"builtin:{name}"}
+        site.settings = {"Weather": f"builtin:{name}"}
         case = site.load()._case
         np.testing.assert_array_equal(case.weather.at(case.calendar, "OpaqueSkyCover"), tenths)
     assert "is taken as 5 tenths" in site.weather().load().warnings[0]

@@ -226,7 +226,7 @@ class Weather:
         except DataError:
             tenths = np.full(self._sun.slots, np.nan)
         if not (known := (tenths >= 0) & (tenths <= 10)).all():
-            message = f"{CLOUD} is missing for {(~known).sum() / self._timeline.slots_per_hour:g} hours, and is taken as {USUAL_CLOUD_TENTHS:g} tenths."
+            message = f"{CLOUD} is missing in {self._rows(~known)}, and is taken as {USUAL_CLOUD_TENTHS:g} tenths."
             findings.warn(self._place(CLOUD, int(known.argmin())), message)
         return np.where(known, tenths, USUAL_CLOUD_TENTHS)
 
