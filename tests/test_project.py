@@ -41,10 +41,14 @@ def test_shipped_instance_runs_cleanly(path):
     assert result.totals["utility_cost"] > 0
 
 
-def test_campus_rules_and_pv_lower_the_bill():
-    bills = {p.stem: up.load(p).run().totals["utility_cost"] for p in SHIPPED if p.match("campus/setting[12]*")}
+def test_campus_rules_lower_the_bill_but_cost_more_in_lost_productivity():
+    totals = {p.stem: up.load(p).run().totals for p in SHIPPED if p.match("campus/setting[12]*")}
+    bills = {name: values["utility_cost"] for name, values in totals.items()}
     no_rules = up.load(ROOT / "instances/campus/setting2b.xml").with_values({"Simulation.Type": "None"}).run()
     assert max(bills["setting2a"], bills["setting2b"]) < no_rules.totals["utility_cost"] < bills["setting1"]
+    assert all(
+        totals[name]["net_present_cost"] > no_rules.totals["net_present_cost"] for name in ("setting2a", "setting2b")
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)

@@ -1,5 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Setting 2, logic (a): on summer afternoons each building sheds cooling when its own use is high. The data are in library.xml. -->
+<!--
+  Setting 2, logic (a): on summer afternoons each building sheds cooling when its own use is high.
+  The rules lower the bill, but warmer rooms cost far more in lost productivity. The PV and the battery have no price
+  here, so the net present cost leaves them out. The data are in library.xml.
+-->
 <UPSchema Version="1">
   <PhysicalLayer>
     <Consumer>

@@ -81,6 +81,7 @@ def _date(text: str, timed: bool) -> Date | None:
     return None
 
 
+@lru_cache(maxsize=1024)
 def read_moment(cell: str) -> Moment | None:
     """A date, a time or both. Of a span, such as `00:00 - 00:15`, its start. A plain number is none of these."""
     text = " ".join(cell.lower().replace("\u2212", "-").split())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -113,8 +113,7 @@ class _Finder:
 
         if (index := next((n for n in self._indices if self._mostly(n, timed)), None)) is not None:
             self.columns.append(index)
-            read = cache(read_moment)
-            return lambda cells: read(cell_at(cells, index))
+            return lambda cells: read_moment(cell_at(cells, index))
         if (hour := self._part("hour")) is None:
             return None
         minute = self._part("minute")

@@ -138,8 +138,9 @@ class Table:
     def numbers(self, rows: list[Row], index: int, blanks: bool = False) -> Floats:
         """A column; NaN for blank cells, if they are allowed."""
         texts = [cells[index] if index < len(cells) else "" for _, cells in rows]
-        numbers = [to_number(text) for text in texts]
-        if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, texts))):
+        plain = {text: to_number(text) for text in set(texts)}
+        numbers = [plain[text] for text in texts]
+        if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, plain))):
             marks = self._decimal_marks(texts)
             numbers = [_number(text, marks) for text in texts]
         faults = [n for n, x in enumerate(numbers) if x is None and not (blanks and texts[n].strip().lower() in _BLANK)]

@@ -78,7 +78,8 @@ def _table(comparison: Comparison, subject: str, values: dict[str, list[float | 
 
 
 def _totals(comparison: Comparison) -> Table:
-    return _table(comparison, "", {total.title: comparison.totals(total.name) for total in _shown(comparison)})
+    values = {total.title: comparison.totals(total.name) for total in _shown(comparison)}
+    return _table(comparison, "", values, comparison.note)
 
 
 def _components(comparison: Comparison) -> Table | None:

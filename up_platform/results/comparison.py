@@ -46,6 +46,13 @@ class Comparison:
         """None for a run from a version that did not have this total."""
         return [summary["totals"].get(name) for summary in self.summaries]
 
+    @property
+    def note(self) -> str:
+        """A variant with more equipment would otherwise seem to get it for nothing."""
+        if any(self.totals("upfront_cost")):
+            return ""
+        return "No run has an upfront cost, so the net present costs leave out the price of any equipment."
+
     def warnings(self) -> Iterator[str]:
         # Each term is held against the first run that has it: one that needs no weather suits any.
         firsts: dict[tuple[str, ...], tuple[str, dict[str, Any]]] = {}

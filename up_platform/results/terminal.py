@@ -144,3 +144,5 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
                 table.add_row(total.title, number(values[0]), *cells, style=style)
             table.add_section()
         _show(console, table)
+    if comparison.note:
+        console.print(comparison.note)

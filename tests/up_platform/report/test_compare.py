@@ -39,6 +39,7 @@ def test_instances_and_bare_result_folders_compare_alike():
     assert (outcome.exit_code, outcome.stderr) == (0, "")
     figures = ["24.00", "19.20", "-20.0%", "19.20", "-20.0%"]
     assert row(outcome, "Utility cost") == [figures]
+    assert "leave out the price of any equipment" in outcome.stdout
     page = Page(Path("results/compare.html"))
     assert ["Utility cost", *figures] in page.tables("Totals")[0]
     assert page.traces("Against base")[None]["text"] == ["24.00", "19.20 (-20.0%)", "19.20 (-20.0%)"]
