@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["error", "warning"]
+# Finding the nearest name reads all names, so for every row of a large study it would take hours.
+MOST_SUGGESTIONS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +98,11 @@ class Findings:
     @property
     def failed(self) -> bool:
         return any(d.severity == "error" for d in self._found)
+
+    @property
+    def many(self) -> bool:
+        """Whether further faults go without the nearest valid component or key."""
+        return len(self._found) >= MOST_SUGGESTIONS
 
     def raise_errors(self) -> None:
         if self.failed:

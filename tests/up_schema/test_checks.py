@@ -169,3 +169,11 @@ def test_likely_slips_get_a_warning(site):
     ]
     assert "'HALL' differs only in case from 'Hall'" in said[2]
     assert said[3:] == ["PeakPower of Roof is 0.2, which looks like kW/m2. Give it in W/m2."]
+
+
+def test_only_the_first_unknown_keys_are_compared_with_all_keys(site, monkeypatch):
+    monkeypatch.setattr("up_schema.diagnostics.MOST_SUGGESTIONS", 2)
+    for name in "ABCDE":
+        site.load_of(name)
+    errors = site.errors(*['KeyRef="B100', 'KeyRef="B900'] * 5)
+    assert ["Did you mean" in e.message for e in errors if "not defined" in e.message] == [True] * 2 + [False] * 3

@@ -38,7 +38,8 @@ def check_names(instance: Instance, findings: Findings) -> None:
 
 def check_parameters(component: Component, library: Instance | None, findings: Findings) -> None:
     if not component.parameters and not component.unreadable:
-        findings.error(component.location, f"{component.label} has no data. {_where_to_add(component, library)}")
+        remedy = _where_to_add(component, library, findings)
+        findings.error(component.location, f"{component.label} has no data. {remedy}")
         return
     if {"Model", "Archetype"} & component.unreadable:
         return
@@ -71,11 +72,11 @@ def _check_unit(component: Component, name: str, numbers: tuple[float, ...], fin
         findings.warn(component.where(name), f"{problem} Give it in {component.kind.parameters[name].unit}.")
 
 
-def _where_to_add(component: Component, library: Instance | None) -> str:
+def _where_to_add(component: Component, library: Instance | None, findings: Findings) -> str:
     give = "Fill in its row" if component.location.sheet else "Give it Parameters"
     if library is None:
         return f"{give}, or list it in a library."
-    same_kind = [entry.name for entry in library.components if entry.kind is component.kind]
+    same_kind = [] if findings.many else [entry.name for entry in library.components if entry.kind is component.kind]
     nearest = suggest(component.name, set(same_kind) - {component.name}, " ").strip()
     return f"{give}, or list it as a {component.kind.name} in {library.location.file}. {nearest}".strip()
 

@@ -242,7 +242,8 @@ class _Parser:
             raise RuleError(f"{quoted(member)} is not an {noun}. Write a component's name, then its {noun}.")
         component = self._instance.named.get(name)
         if component is None:
-            raise RuleError(f"There is no component {quoted(name)}. {suggest(name, self._instance.named)}")
+            remedy = "Mend the name." if self._findings.many else suggest(name, self._instance.named)
+            raise RuleError(f"There is no component {quoted(name)}. {remedy}")
         kind = component.kind
         own, others = (kind.sensor, kind.actuator) if noun == "sensor" else (kind.actuator, kind.sensor)
         if member in own:

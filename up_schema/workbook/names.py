@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import AMBIENT
-from up_schema.diagnostics import quoted, suggest
+from up_schema.diagnostics import MOST_SUGGESTIONS, quoted, suggest
 from up_schema.instance import Component
 from up_schema.values import BadValueError
 from up_schema.workbook import cells, layout
@@ -44,6 +44,7 @@ class Names:
             if self._exact.setdefault(component.name, component) is component:
                 key = component.name.casefold()
                 self._loose[key] = None if key in self._loose else component
+        self._unknown = 0
         self._lengths = sorted({len(name) for name in self._exact}, reverse=True)
         self._first_words = {first[0].lower() for name in self._exact if (first := _WORD_OR_SIGN.match(name))}
 
@@ -56,7 +57,9 @@ class Names:
             return found
         if folded(name) in _SOURCES:
             raise BadValueError(f"is {quoted(name)}, which has no row on {layout.SOURCES.sheet}. Add one there.")
-        remedy = suggest(name, [*also_valid, *self._exact], "Give it a row on the sheet of its kind.")
+        remedy, self._unknown = "Give it a row on the sheet of its kind.", self._unknown + 1
+        if self._unknown <= MOST_SUGGESTIONS:
+            remedy = suggest(name, [*also_valid, *self._exact], remedy)
         raise BadValueError(f"is {quoted(name)}, which is no component. {remedy}")
 
     def respelt(self, rule: str) -> str:

@@ -36,7 +36,8 @@ class Keys:
             message = f"{element.tag} has no KeyRef. {remedy}"
         elif owner is None:
             similar = (other for other in self._defined if other.rstrip(digits) == key.rstrip(digits).upper())
-            message = f"{element.tag} refers to {quoted(key)}, which is not defined. {suggest(key, similar, remedy)}"
+            remedy = remedy if self._document.findings.many else suggest(key, similar, remedy)
+            message = f"{element.tag} refers to {quoted(key)}, which is not defined. {remedy}"
         else:
             message = f"{element.tag} refers to {quoted(key)}, the {owner.tag} on line {owner.sourceline}. {remedy}"
         self._document.error(element, message, with_path=True)
