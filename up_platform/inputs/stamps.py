@@ -84,6 +84,7 @@ class _Finder:
         def dated(cell: str) -> Date | None:
             return moment.date if (moment := read_moment(cell)) else None
 
+        found: list[tuple[int, Callable[[str], Moment | None]]]
         found = [(n, read_moment) for n in self._indices if self._mostly(n, dated)]
         promised = [n for n in self._indices if _TIME_TITLE.search(self._titles[n])]
         found += [(n, read_counted) for n in promised if self._mostly(n, read_counted)]
