@@ -1,7 +1,7 @@
 """Lays out a step for a batch of variants: gives slots their addresses, fills the tiles and lists the series."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +19,20 @@ from up_schema.catalogue.fields import Form
 from up_schema.resolve import Overrides
 
 _CACHE_LINE_WORDS = 8
+# A larger batch keeps nothing for the next: it would cost much memory, and save little beside its time in the engine.
+_MOST_KEPT_UNITS = 2000
+Kept = TypeVar("Kept")
+# An address, the number of values from there, and the series that they follow.
+Feed = tuple[int, int, Profile]
 
 
 def _aligned_zeros(words: int) -> NDArray[np.float64]:
     room = np.zeros(words + _CACHE_LINE_WORDS)
     return room[-(room.ctypes.data // 8) % _CACHE_LINE_WORDS :][:words]
+
+
+def _is_series(block: Block, name: str) -> bool:
+    return name in block.kind.parameters and block.kind.parameters[name].form is Form.SERIES
 
 
 class Batch:
@@ -40,12 +49,9 @@ class Batch:
             self._blocks[number] = (words, stride, tiles, min(count, self._per_tile) * self.width, last * self.width)
             words += stride * tiles
         self.memory = _aligned_zeros(words + program.registers * self.width)
-        home, place, offset = np.array(program.slots).T
+        home, place, offset = self._once("slots", lambda: np.array(program.slots).T)
         self._addresses = np.where(home == REGISTER, words + place * self.width, self._address(home, place) + offset)
         self._lanes = np.arange(self.width)
-        self._feeds: list[tuple[int, int, Profile]] = [
-            (self._addresses[slot], self.width, profile) for slot, profile in program.feeds.items()
-        ]
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
         self._units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self._units):
@@ -53,11 +59,23 @@ class Batch:
         for (component, name), original in program.originals.items():
             self.memory[self._span(original)] = self.read(program.input(component, name))
 
-        shared = self._shared_arrays()
-        advance(State(**shared, **self._encode(step.setup), watched=np.zeros(0, np.uint32)), 0, 0)
-        self.state = State(
-            **shared, **self._encode(program.code), watched=self._addresses[step.watched].astype(np.uint32)
-        )
+        shared = {"memory": self.memory, "width": np.uint64(self.width), "blocks": self._blocks, "sky": step.sky}
+        same_series = not any(_is_series(units.block, name) for units in self._units for name in units.changes)
+        shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
+        # The engine copies a value only when it differs from the first one that it would replace.
+        self.memory[shared["feeds"]["address"]] = np.nan
+        setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.code)))
+        advance(State(**shared, **setup, watched=np.zeros(0, np.uint32)), 0, 0)
+        self.state = State(**shared, **code, watched=self._addresses[step.watched].astype(np.uint32))
+
+    def _once(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """Work that is the same for every batch of this width, as in each generation of a search."""
+        if self.width * len(self.step.case.instance.components) > _MOST_KEPT_UNITS:
+            return make()
+        if (self.width, key) not in self.step.kept:
+            self.step.kept[self.width, key] = make()
+        kept: Kept = self.step.kept[self.width, key]
+        return kept
 
     def _address(self, block: Any, place: Any) -> Any:
         """Where a component's first variant lies in the first field of its tile."""
@@ -89,45 +107,53 @@ class Batch:
 
     def _fill(self, number: int, units: Units) -> None:
         block, addresses = units.block, self._unit_addresses(number).ravel()
-        for name, field in block.model.inputs.items():
-            if name in block.kind.parameters:
-                self.memory[addresses + field_offset(block, field)] = units[name]
-                if block.kind.parameters[name].form is Form.SERIES:
-                    self._list_series(units, name, addresses + field_offset(block, field))
-        for name, values in block.model.prepare(units).items():
-            rows = np.arange(int(np.prod(block.model.tile[name].shape)) // LANES)[:, None]
-            self.memory[addresses + field_offset(block, name) + rows * LANES] = values
+
+        def fill() -> None:
+            for name, field in block.model.inputs.items():
+                if name in block.kind.parameters:
+                    self.memory[field_offset(block, field) :][addresses] = units[name]
+            for name, values in block.model.prepare(units).items():
+                rows = np.arange(0, block.model.tile[name].itemsize // 8, LANES)[:, None]
+                self.memory[field_offset(block, name) :][addresses + rows if len(rows) > 1 else addresses] = values
+
+        def copy() -> Array:
+            fill()
+            return tiles.copy()
+
+        start, stride, count = (int(self._blocks[name][number]) for name in ("address", "stride", "tiles"))
+        tiles = self.memory[start : start + stride * count]
+        if units.changes:
+            fill()
+        else:
+            tiles[:] = self._once(("tiles", number), copy)
         if block.model.in_python:
             self._guests = invite(self.step.case, units)
             self.memory[addresses + field_offset(block, "guest")] = [guest.key for guest in self._guests]
 
-    def _list_series(self, units: Units, name: str, addresses: Array) -> None:
-        case, originals = self.step.case, self.step.program.originals
-        for first, count, (value,) in units.runs(name):
-            component = units.block.components[first // self.width].name
-            if profile := case.profile(component, name, value):
-                original = originals.get((component, name))
-                address = addresses[first] if original is None else self._addresses[original] + first % self.width
-                self._feeds.append((address, count, profile))
+    def _series_feeds(self, number: int, units: Units) -> Iterator[Feed]:
+        case, originals, block = self.step.case, self.step.program.originals, units.block
+        addresses = self._unit_addresses(number).ravel()
+        for name, field in block.model.inputs.items():
+            for first, count, (value,) in units.runs(name) if _is_series(block, name) else ():
+                component = block.components[first // self.width].name
+                if profile := case.profile(component, name, value):
+                    original, own = originals.get((component, name)), addresses[first] + field_offset(block, field)
+                    yield own if original is None else self._addresses[original] + first % self.width, count, profile
 
-    def _shared_arrays(self) -> dict[str, Any]:
+    def _series_arrays(self) -> dict[str, Any]:
         calendar = self.step.case.calendar
-        profiles = list(dict.fromkeys(profile for _, _, profile in self._feeds))
+        listed: list[Feed] = [(self._addresses[slot], self.width, own) for slot, own in self.step.program.feeds.items()]
+        listed += [feed for number, units in enumerate(self._units) for feed in self._series_feeds(number, units)]
+        profiles = list(dict.fromkeys(profile for _, _, profile in listed))
         starts = dict(zip(profiles, np.cumsum([0, *(len(p.values) for p in profiles)]), strict=False))
         feeds: list[tuple[int, ...]] = []
-        for address, count, profile in sorted(self._feeds, key=lambda feed: feed[0]):
+        for address, count, profile in sorted(listed, key=lambda feed: feed[0]):
             source = starts[profile], PATTERN_LENGTHS.index(len(profile.values)) + 1 if profile.repeats else 0
             if feeds and feeds[-1][2:] == source and feeds[-1][0] + feeds[-1][1] == address:
                 address, count = feeds[-1][0], feeds.pop()[1] + count
             feeds.append((address, count, *source))
-            # The engine copies a value only when it differs from the first one that it would replace.
-            self.memory[address] = np.nan
         rhythms = [np.arange(calendar.steps), *(calendar.pattern_index[length] for length in PATTERN_LENGTHS)]
         return {
-            "memory": self.memory,
-            "width": np.uint64(self.width),
-            "blocks": self._blocks,
-            "sky": self.step.sky,
             "feeds": np.array(feeds, FEED),
             "pool": np.concatenate([np.zeros(0), *(profile.values for profile in profiles)]),
             "entries": np.column_stack(rhythms).astype(np.uint64),

@@ -1,6 +1,8 @@
 """The order of one step, and the slots that results are read from."""
 
+from collections.abc import Hashable
 from enum import Enum, auto
+from typing import Any
 
 from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
@@ -29,6 +31,8 @@ class Step:
     def __init__(self, case: Case, detail: Detail) -> None:
         self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
+        # What batches of this step have worked out and can share; see `Batch`.
+        self.kept: dict[Hashable, Any] = {}
         instance, network = case.instance, case.description.network
 
         self.rules = RuleCompiler(program, case, count_steps=detail is Detail.SUMMARY)

@@ -32,8 +32,9 @@ class UnitFault:
 
 
 def unit_faults(
-    block: Block, variants: Sequence[Overrides], files: LinkedFiles, calendar: Calendar
+    block: Block, variants: Sequence[Overrides], files: LinkedFiles, calendar: Calendar, only_changes: bool = False
 ) -> Iterator[UnitFault]:
+    """With `only_changes`, series that no variant changes are taken to have been checked."""
     units = Units(block, variants)
     # A missing parameter, reported elsewhere, is NaN here and fails no comparison.
     for fault in block.model.faults(units):
@@ -42,7 +43,7 @@ def unit_faults(
             yield UnitFault(variant, block.components[n], fault.parameters, fault.message, severity)
     for names in block.model.ordered:
         crossings: dict[tuple[Any, ...], str] = {}
-        for first, count, values in units.runs(*names):
+        for first, count, values in units.runs(*names) if not only_changes or units.changes.keys() & names else ():
             if values not in crossings:
                 crossings[values] = _crossing(names, values, files, calendar)
             for unit in range(first, first + count) if crossings[values] else ():

@@ -30,7 +30,7 @@ class Block:
         self.kind, self.model, self.components = kind, model, components
         self.place = {component.name: n for n, component in enumerate(components)}
         self.values = [implied.get(c.name, {}) | effective(c) | _from_arcs(c, network) for c in components]
-        self.names = list(dict.fromkeys([*kind.parameters, *self.values[0]]))
+        self.names = dict.fromkeys([*kind.parameters, *self.values[0]])
         self._columns: dict[str, Array] = {}
 
     def column(self, name: str) -> Array:
@@ -85,7 +85,7 @@ class Units(Mapping[str, Array]):
                 if name.removesuffix("Mean") not in self.block.names:
                     raise KeyError(name)
                 return self._columns.setdefault(name, self._mean(name.removesuffix("Mean")))
-            column = self._columns[name] = np.repeat(self.block.column(name), self.width)
+            column = self._columns[name] = self.block.column(name).repeat(self.width)
             if changes := self.changes.get(name):
                 column[list(changes)] = list(map(_number, changes.values()))
         return self._columns[name]

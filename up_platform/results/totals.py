@@ -104,9 +104,11 @@ def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
 def upfront_cost(variable: DesignVariable, values: Array) -> Array:
     """Linear between the levels and beyond them, but never negative beyond them."""
     levels, costs = np.array(sorted(variable.levels)).T
+    inside = np.interp(values, levels, costs)
+    if levels[0] <= values.min() and values.max() <= levels[-1]:
+        return np.asarray(inside)
     slopes = np.diff(costs) / np.diff(levels) if len(levels) > 1 else np.zeros(1)
     beyond = np.minimum(values - levels[0], 0) * slopes[0] + np.maximum(values - levels[-1], 0) * slopes[-1]
-    inside = np.interp(values, levels, costs)
     return np.asarray(np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0))))
 
 

@@ -63,6 +63,8 @@ class Evolution:
         self._population: list[_Member] = []
         self._unseen: list[Design] | None = None
         self._aims = 1
+        # Where the best design has been.
+        self._trail: list[list[float]] = []
         self.scores: dict[Design, Score] = {}
         # For each generation, the score of the best design so far in each objective.
         self.history: list[list[Score]] = []
@@ -133,12 +135,17 @@ class Evolution:
 
     def _cross(self, child: list[float], other: list[float]) -> list[float]:
         way = random.random()
-        if way < 0.5:
+        if way < 0.15:
+            # Going on the way that the best has come frees a population that has shrunk to a point.
+            earlier = self._trail[-round(len(self._trail) ** random.random())]
+            length = 2 ** random.uniform(-4, 1)
+            return [own + length * (own - behind) for own, behind in zip(child, earlier, strict=True)]
+        if way < 0.55:
             # A step along the population's own spread follows a valley or a limit that lies across the axes.
             third, length = random.choice(self._population).shares, 2 ** random.uniform(-2, 2)
             return [own + length * (ahead - behind) for own, ahead, behind in zip(child, other, third, strict=True)]
         tools.cxUniform(child, other, 0.5)
-        if way < 0.75:
+        if way < 0.8:
             tools.cxSimulatedBinary(child, other, eta=2)
         return child
 
@@ -152,6 +159,8 @@ class Evolution:
         choose = tools.selBest if self._aims == 1 else tools.selNSGA2
         self._population = choose(members, self._size)
         self.best = min(filter(self.scores.__contains__, (self.best, *scores)), key=self._rank)
+        if (shares := self._space.shares(self.best)) not in self._trail[-1:]:
+            self._trail.append(shares)
         contenders = [*(self.history[-1] if self.history else ()), *scores.values()]
         self.history.append([min(contenders, key=lambda s: (s.shortfall, s.values[n:])) for n in range(self._aims)])
 

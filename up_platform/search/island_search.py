@@ -35,7 +35,7 @@ class IslandSearch:
         for some in (new[first : first + LANES] for first in range(0, len(new), LANES)):
             variants = list(map(self.space.overrides, some))
             for block in self._varied_blocks:
-                for fault in unit_faults(block, variants, self.case.description.files, self.case.calendar):
+                for fault in unit_faults(block, variants, self.case.description.files, self.case.calendar, True):
                     if fault.severity == "error":
                         self.faults.setdefault(some[fault.variant], fault.diagnostic)
         return [design for design in new if design not in self.faults]

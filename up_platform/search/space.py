@@ -34,6 +34,7 @@ class Gene:
         self._levels, self._costs = np.array(sorted(variable.levels)).T
         levels: list[float] = self._levels.tolist()
         self.low, self.high = levels[0], levels[-1]
+        self._cost_at = dict(variable.levels)
         self.is_whole = variable.data_type == INTEGER or self.parameter.form is Form.INTEGER
         # Every value that it can take; none for a real variable.
         self.choices: Sequence[float] = ()
@@ -52,7 +53,7 @@ class Gene:
             self.as_is = self.high
 
     def cost(self, value: float) -> float:
-        return float(np.interp(value, self._levels, self._costs))
+        return self._cost_at[value] if value in self._cost_at else float(np.interp(value, self._levels, self._costs))
 
     def nearest(self, value: float) -> float:
         value = min(max(value, self.low), self.high)
@@ -76,10 +77,10 @@ class Gene:
 
     def cheapened(self, value: float, most_cost: float) -> float:
         """The value nearest to this one, on the way to the cheapest, that costs no more; else the cheapest."""
-        good, bad = self.share(self.cheapest), self.share(value)
         if self.cost(self.cheapest) >= most_cost:
             return self.cheapest
-        for _ in range(4 * _DIGITS):
+        good, bad = self.share(self.cheapest), self.share(value)
+        for _ in range(len(self.choices).bit_length() or 4 * _DIGITS):
             middle = (good + bad) / 2
             good, bad = (middle, bad) if self.cost(self.value(middle)) <= most_cost else (good, middle)
         return self.value(good)

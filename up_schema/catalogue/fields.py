@@ -175,8 +175,8 @@ class Kind:
 
     @cached_property
     def design(self) -> dict[str, Parameter]:
-        """Any numeric parameter of a component can be a design variable."""
-        numeric = {name: p for name, p in self.parameters.items() if p.numeric and not self.is_source}
+        """Any numeric parameter of a component or source can be a design variable."""
+        numeric = {name: p for name, p in self.parameters.items() if p.numeric}
         return numeric | {alias: numeric[name] for alias, name in self.design_aliases.items()}
 
     @cached_property

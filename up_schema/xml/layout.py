@@ -54,7 +54,7 @@ class Section:
 
     @property
     def groups(self) -> tuple[str, ...]:
-        return tuple(group for group in GROUPS if group != "Source")
+        return tuple(group for group in GROUPS if group != "Source" or self.kinds(group))
 
 
 def split_shade(name: str) -> tuple[str, dict[str, str]]:

@@ -5,11 +5,12 @@ import random
 
 import numpy as np
 import pytest
+import xmlschema
 from pytest import approx
 from scipy.optimize import linprog
 
 import up_platform as up
-from tests.support import GRID, day
+from tests.support import GRID, ROOT, day
 from up_platform import simulate
 from up_platform.results.totals import present_value_factor
 
@@ -122,6 +123,15 @@ def test_unserved_energy_is_no_saving(site):
     assert cheap.search["objectives"]["Cost"] == approx((216 * 0.1 + 24 * 0.2) * FACTOR)
     with pytest.raises(up.InfeasibleError, match=r"the best leaves 4\.00 kWh unserved"):
         search(model, Budget=200)
+
+
+def test_a_parameter_of_a_source_can_be_searched(site, tmp_path):
+    site.load_of("A", day(h1=7, h2=12)).design(f"{GRID}.ImportLimit", (0, 0), (30, 300), data_type="ContinuousInteger")
+    result = site.run()
+    assert (result.design, result.totals["upfront_cost"]) == ({f"{GRID}.ImportLimit": 12}, 120)
+    result.save(tmp_path / "out", series="none", report=False)
+    xmlschema.XMLSchema(ROOT / "up_schema/up.xsd").validate(tmp_path / "out/optimized.xml")
+    assert up.load(tmp_path / "out/optimized.xml").run().totals == result.totals
 
 
 def test_a_price_on_lost_load_does_not_make_it_a_saving_of_co2(site):
