@@ -17,12 +17,13 @@ import distributed
 
 from component_models import all_models
 from up_platform.compile.step import Step
+from up_platform.inputs.external import find_model, register_building_model
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.version import code_digest
 from up_platform.workers import Answer, ClusterError, Report, Task, Work
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.resolve import Overrides
+from up_schema.resolve import Overrides, model_of
 
 _CONNECT_S, _WORKERS_S = 10, 60
 
@@ -53,13 +54,18 @@ class _Unpacker(pickle.Unpickler):
 
 
 def _pack(step: Step) -> bytes:
-    _Packer(stream := io.BytesIO()).dump(step)
+    """With the classes of outside building models, which a script may have registered only here."""
+    names = {c.parameters["ExternalModel"] for c in step.case.instance.components if model_of(c) == "External"}
+    _Packer(stream := io.BytesIO()).dump((step, {name: find_model(name) for name in map(str, names)}))
     return zlib.compress(stream.getvalue(), 1)
 
 
 @lru_cache(maxsize=32)
 def _unpack(packed: bytes) -> Step:
-    step: Step = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
+    step: Step
+    step, models = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
+    for name, model in models.items():
+        register_building_model(name, model)
     return step
 
 

@@ -213,6 +213,8 @@ CONTROL = [["Component", "Variable", "Min", "Max", "WeekdayShare"], ["Office", "
 )
 def test_each_fault_gets_one_error_at_its_cell(book, place, typed, words):
     tables = MORE | {"DesignVariables": DESIGN, "ControlVariables": CONTROL}
+    # A search would refuse dimmers in a metered building.
+    tables["Simulation"] = [["Setting", "Value"], ["EndHour", 24], ["Type", "RBC"]]
     path = book(tables, **{"Buildings_C3": "Day", place.replace("!", "_"): typed})
     (error,) = (finding for finding in findings(path) if ": error: " in finding)
     assert error.startswith(f"{place}: error: ")

@@ -25,7 +25,7 @@ def sections(summary: Summary) -> list[Section]:
     course = f"{summary['evaluations']:,} designs were simulated in {search['generations']:,} generations."
     course += f" The site falls into {islands:,} islands, each searched by itself." if islands > 1 else ""
     best: list[Block] = [Cards(list(_cards(summary))), _design_table(summary), _comparison(summary)]
-    best.append("The sections below that do not name the search show the run of this design.")
+    best.append("From Summary on, this page shows the run of the optimum.")
     return [
         Section("Optimum", best),
         Section("Pareto front", [_front_plot(search), _front_table(search)] if search["front"] else []),
@@ -80,8 +80,8 @@ def _design_table(summary: Summary, as_text: bool = True) -> Table:
         values = [summary["design"][name], variable["as_is"], variable["low"], variable["high"]]
         rows.append([name, *(map(figures, values) if as_text else values), variable["unit"], variable["upfront_cost"]])
     columns = ["Variable", "Optimum", "As it is", "Lowest", "Highest", "Unit", "Upfront cost"]
-    first = _title(next(iter(summary["search"]["objectives"])))
-    note = f"Of the designs on the front, this is the one with the least {first}." if summary["search"]["front"] else ""
+    first = next(iter(summary["search"]["objectives"]))
+    note = f"Of the designs on the front, this is the best in {first}." if summary["search"]["front"] else ""
     return Table("Design", columns, rows, note, figures=range(1, 5))
 
 
@@ -123,9 +123,9 @@ def _around_plots(summary: Summary) -> Iterator[Plot]:
     first, variables = next(iter(search["objectives"])), search["variables"]
     curves = {"net_present_cost": "Net present cost"} | ({} if first == "Cost" else {"objective": _title(first)})
     for key, title in curves.items():
-        # The variables that matter most come first.
+        # What the optimum spends most on comes first, then what matters most.
         spread = {name: max(ys := [p[key] for p in v["around"]]) - min(ys) for name, v in variables.items()}
-        names = sorted(variables, key=lambda name: -spread[name])[:_MOST_VIEWS]
+        names = sorted(variables, key=lambda name: (-variables[name]["upfront_cost"], -spread[name]))[:_MOST_VIEWS]
         views = [(name, _around(name, variables[name], summary["design"][name], key, title)) for name in names]
         note = "One variable moves, and the others stay at the optimum."
         note += " The workbook has every variable." if len(variables) > _MOST_VIEWS else ""

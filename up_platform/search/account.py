@@ -14,7 +14,7 @@ from up_platform.results.words import NOTICED, number
 from up_platform.search.front import pareto_front
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.objective import Objective
-from up_platform.search.space import Design, Gene
+from up_platform.search.space import Design
 from up_platform.simulate import run_batches
 from up_platform.workers import Workers
 from up_schema.calendar import HOURS_PER_YEAR
@@ -65,7 +65,7 @@ class Account:
         variables = {label: self._variable(*genes[label], lines[label], totals, best[0]) for label in order}
         summary = {
             "design": {label: design[label] for label in order},
-            "evaluations": sum(design in i.rows for i in islands for design in i.evolution.scores),
+            "evaluations": sum(island.evaluations for island in islands),
             "search": {
                 "objectives": dict(zip(names, best, strict=True)),
                 "generations": len(self._course),
@@ -130,7 +130,7 @@ def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
 
 
 def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> Iterator[Diagnostic]:
-    gene: Gene = island.space.genes[n]
+    gene = island.space.genes[n]
     variable, at_best = gene.variable, island.score(island.evolution.best)
     label = f"{variable.name} of {variable.component}"
     better = min((design for design in line if island.space.affordable(design)), key=island.score)

@@ -31,8 +31,8 @@ def optimise(
 ) -> Result:
     """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
     objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
-    _check_budget(case)
     checkpoint = Checkpoint(checkpoint_path, case, resume)
+    _check_budget(case)
     parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
     islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
     account = Account(case, objective, islands, run_case(case, show_progress), workers)
@@ -43,7 +43,7 @@ def optimise(
             generation = [(island, island.evolution.breed()) for island in active]
             checkpoint.add(simulate(generation, workers))
             for island, designs in generation:
-                island.evolution.select({design: island.score(design) for design in designs})
+                island.select(designs)
             report(1, account.record_generation())
     result = run_case(_with_optimum(case, islands), show_progress)
     if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:

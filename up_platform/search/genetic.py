@@ -65,6 +65,8 @@ class Evolution:
         self._aims = 1
         # Where the best design has been.
         self._trail: list[list[float]] = []
+        # The score of the population's leader in each generation since it was last stirred.
+        self._leaders: list[Score] = []
         self.scores: dict[Design, Score] = {}
         # For each generation, the score of the best design so far in each objective.
         self.history: list[list[Score]] = []
@@ -77,11 +79,13 @@ class Evolution:
             return True
         if generations < max(settings["MinimumGenerations"], PATIENCE + 1):
             return False
-        share, then, now = settings["Convergence"], self.history[-1 - PATIENCE], self.history[-1]
-        return len(then) == len(now) and all(
-            new.shortfall >= old.shortfall * (1 - share)
-            and (new.shortfall == math.inf or new.values[n] >= old.values[n] - share * abs(old.values[n]))
-            for n, (old, new) in enumerate(zip(then, now, strict=True))
+        then, now = self.history[-1 - PATIENCE], self.history[-1]
+        return len(then) == len(now) and all(map(self._stalled, then, now, range(len(now))))
+
+    def _stalled(self, old: Score, new: Score, aim: int = 0) -> bool:
+        share = self._settings["Convergence"]
+        return new.shortfall >= old.shortfall * (1 - share) and (
+            new.shortfall == math.inf or new.values[aim] >= old.values[aim] - share * abs(old.values[aim])
         )
 
     def _exhausted(self) -> bool:
@@ -96,7 +100,7 @@ class Evolution:
             if not self.history and self._space.size <= _MOST_LISTED:
                 self._unseen = list(self._space.every_design())
                 random.shuffle(self._unseen)
-            for shares in self._children() if self.history else self._founders():
+            for shares in self._children() if self._population else self._founders():
                 for _ in range(_TRIES):
                     design = self._space.design(shares)
                     if design not in self.scores and design not in fresh:
@@ -111,8 +115,9 @@ class Evolution:
         return list(fresh)
 
     def _founders(self) -> list[list[float]]:
-        """The design as it is, the cheapest, and a Latin hypercube."""
-        known = [self._space.shares(design) for design in dict.fromkeys((self._space.as_is, self._space.cheapest))]
+        """A Latin hypercube; at first also the design as it is and the cheapest."""
+        firsts = dict.fromkeys((self._space.as_is, self._space.cheapest))
+        known = [self._space.shares(design) for design in firsts if design not in self.scores]
         count = self._size - len(known)
         columns = [[(n + random.random()) / count for n in random.sample(range(count), count)] for _ in self._as_is]
         return [*known, *map(list, zip(*columns, strict=True))]
@@ -163,6 +168,18 @@ class Evolution:
             self._trail.append(shares)
         contenders = [*(self.history[-1] if self.history else ()), *scores.values()]
         self.history.append([min(contenders, key=lambda s: (s.shortfall, s.values[n:])) for n in range(self._aims)])
+        if self._aims == 1 and self._population:
+            self._stir()
+
+    def _stir(self) -> None:
+        """A population that has stalled makes way for a new one. If that stalls behind the best, the best joins it."""
+        leader = self._population[0].design
+        self._leaders.append(self.scores[leader])
+        if len(self._leaders) > 2 * PATIENCE and self._stalled(self._leaders[-1 - 2 * PATIENCE], self._leaders[-1]):
+            self._leaders, best = [], _Member(self.best, self._space.shares(self.best))
+            best.fitness = self._fitness(best)
+            is_behind = self._rank(self.best) < self._rank(leader)
+            self._population = [best, *self._population[:-1]] if is_behind else []
 
     def _rank(self, design: Design) -> tuple[Score, float]:
         """Of equal designs, the one that changes least is the better."""

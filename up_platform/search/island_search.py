@@ -24,6 +24,7 @@ class IslandSearch:
         self.evolution = Evolution(self.space, effective(case.instance.simulation))
         # The totals of each design that has been simulated, in the order of TOTALS.
         self.rows = known
+        self.evaluations = 0
         # Designs whose parameters do not go together, with what is wrong.
         self.faults: dict[Design, Diagnostic] = {}
         varied = {gene.variable.component for gene in self.space.genes}
@@ -31,7 +32,11 @@ class IslandSearch:
 
     def unknown(self, designs: Iterable[Design]) -> list[Design]:
         """Those that can be simulated and have not been."""
-        new = [design for design in dict.fromkeys(designs) if design not in self.rows]
+        new = [
+            design
+            for design in dict.fromkeys(designs)
+            if design not in self.rows and design not in self.evolution.scores
+        ]
         for some in (new[first : first + LANES] for first in range(0, len(new), LANES)):
             variants = list(map(self.space.overrides, some))
             for block in self._varied_blocks:
@@ -39,6 +44,14 @@ class IslandSearch:
                     if fault.severity == "error":
                         self.faults.setdefault(some[fault.variant], fault.diagnostic)
         return [design for design in new if design not in self.faults]
+
+    def select(self, designs: Sequence[Design]) -> None:
+        """End the generation of these designs, which have been simulated."""
+        self.evaluations += sum(design in self.rows for design in designs)
+        self.evolution.select({design: self.score(design) for design in designs})
+        # Only a front needs the totals again.
+        for design in designs if len(self._objective.names) == 1 else ():
+            self.rows.pop(design, None)
 
     def totals(self, design: Design) -> dict[str, float]:
         return dict(zip(TOTALS, self.rows[design], strict=True))

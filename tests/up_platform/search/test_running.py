@@ -15,8 +15,9 @@ from distributed import Client, LocalCluster
 from typer.testing import CliRunner
 
 import up_platform as up
+from component_models.external import ANSWERS
 from tests.pages import Page, figure_of
-from tests.support import GRID, day
+from tests.support import GRID, Site, day
 from up_platform import cluster, workers
 from up_platform.commands import compare, convert, run
 from up_platform.search import driver
@@ -190,6 +191,19 @@ def test_a_cluster_gives_the_same_answer_without_files_and_though_a_worker_dies(
         assert victim not in client.run(os.getpid).values()
         values = {"Bat.Capacity": range(10), "A.CoolingSetPoint": [25, [24] * 12 + [26] * 12]}
         assert model.sweep(values, client=client).equals(model.sweep(values))
+
+        class Lit:
+            sensors = tuple(ANSWERS)
+
+            def __init__(self, parameters, step_h):
+                self.kwh = parameters["FloorArea"]
+
+            def step(self, inputs):
+                return dict.fromkeys(self.sensors, 0) | {"LightingDeliveredEnergyUse": self.kwh}
+
+        up.register_building_model("lit", Lit)
+        own = Site(Path()).office(Model="External", ExternalModel="lit").load()
+        assert own.sweep({"A.FloorArea": [1, 2]}, client=client)["electricity_import_kwh"].tolist() == [24, 48]
 
         monkeypatch.setattr(cluster, "code_digest", lambda: "another")
         with pytest.raises(RuntimeError, match="another version"):
