@@ -59,7 +59,12 @@ class Batch:
         for (component, name), original in program.originals.items():
             self.memory[self._span(original)] = self.read(program.input(component, name))
 
-        shared = {"memory": self.memory, "width": np.uint64(self.width), "blocks": self._blocks, "sky": step.sky}
+        shared: dict[str, Any] = {
+            "memory": self.memory,
+            "width": np.uint64(self.width),
+            "blocks": self._blocks,
+            "sky": step.sky,
+        }
         same_series = not any(_is_series(units.block, name) for units in self._units for name in units.changes)
         shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
         # The engine copies a value only when it differs from the first one that it would replace.
