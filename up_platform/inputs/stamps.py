@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -84,6 +84,7 @@ class _Finder:
         def dated(cell: str) -> Date | None:
             return moment.date if (moment := read_moment(cell)) else None
 
+        found: list[tuple[int, Callable[[str], Moment | None]]]
         found = [(n, read_moment) for n in self._indices if self._mostly(n, dated)]
         promised = [n for n in self._indices if _TIME_TITLE.search(self._titles[n])]
         found += [(n, read_counted) for n in promised if self._mostly(n, read_counted)]
@@ -113,8 +114,7 @@ class _Finder:
 
         if (index := next((n for n in self._indices if self._mostly(n, timed)), None)) is not None:
             self.columns.append(index)
-            read = cache(read_moment)
-            return lambda cells: read(cell_at(cells, index))
+            return lambda cells: read_moment(cell_at(cells, index))
         if (hour := self._part("hour")) is None:
             return None
         minute = self._part("minute")
