@@ -15,13 +15,18 @@ from component_models.sizing import HEATING_RISE_K, Sizes
 # Assumed; it sets the stack effect across an opening.
 OPENING_HEIGHT_M = 1.5
 _LEAST_DROP_K = 3.0
+_FLOW_TOLERANCE = 1.2
 
 INPUTS = {"NaturalVentilationOpeningRatio": "opening", "VentilationSchedule": "fans_on", "OutdoorAirSchedule": "damper"}
 FIELDS = f"""
     leakage_w_k leakage_saved_w_k outdoor_air_w_k tied_air_w_k tied_share recovery opening_w_k economiser
     design_w_k per_design_w_k least_w_k heating_flow_w_k design_fan_w variable supply_c reset_k lighting_to_return
-    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w preheat_w treated {" ".join(INPUTS.values())}
+    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w preheat_w treated
+    flow_is_given short_of_air_steps {" ".join(INPUTS.values())}
 """
+COUNTERS = {
+    "short_of_air_steps": "SupplyAirRate could not carry the cooling load, and the rest was met with no fan energy",
+}
 
 
 def prepare(p: Parameters, sizes: Sizes) -> Prepared:
@@ -39,6 +44,7 @@ def prepare(p: Parameters, sizes: Sizes) -> Prepared:
         "opening_w_k": 0.5 * p["NaturalVentilation"] * sizes.air_j_m3k,
         "economiser": p["Economiser"],
         "design_w_k": sizes.supply_w_k,
+        "flow_is_given": p["SupplyAirRate"] >= 0,
         "per_design_w_k": per_design_w_k,
         "least_w_k": sizes.least_w_k,
         "heating_flow_w_k": np.where(variable, sizes.least_w_k, sizes.supply_w_k),
@@ -105,6 +111,8 @@ def carry(b: Tile, sky: Sky, lanes: int) -> None:
         cooling_w_k = pick(cools, (rooms_w - b.bypassing_w[i]) / max(held_c - b.supply_c[i], _LEAST_DROP_K), 0.0)
         heating_w_k = min(min(heating_w, b.most_heating_w[i]) * (1.0 / HEATING_RISE_K), b.heating_flow_w_k[i])
         b.flow_w_k[i] = max(min(max(cooling_w_k, heating_w_k), b.design_w_k[i]), least_w_k)
+        short = cooling_w_k * b.flow_is_given[i] > _FLOW_TOLERANCE * b.design_w_k[i]
+        b.short_of_air_steps[i] += pick(short, 1.0, 0.0)
         # Mixed air below the supply temperature is heated centrally.
         mixed_w = b.forced_w_k[i] * held_c + b.forced_offset_w[i] + least_w_k * b.reset_k[i]
         b.preheat_w[i] = max(-mixed_w, 0.0)

@@ -137,7 +137,7 @@ def building_model(
 
     def faults(p: Parameters) -> Iterator[Fault]:
         shell = envelope.measure(p)
-        yield from envelope.faults(shell)
+        yield from envelope.faults(p, shell)
         yield from gains.faults(p)
         yield from measures.faults(p)
         yield from network_faults(p, shell)
@@ -165,7 +165,7 @@ def building_model(
         sensors=SENSORS,
         ports=building_equipment.PORTS,
         totals={"comfort_cost": "comfort_cost"},
-        counters=coils.COUNTERS,
+        counters=coils.COUNTERS | air_handler.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
         faults=faults,
     )

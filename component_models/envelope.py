@@ -97,7 +97,17 @@ def measure(p: Parameters) -> Envelope:
     )
 
 
-def faults(envelope: Envelope) -> Iterator[Fault]:
+def faults(p: Parameters, envelope: Envelope) -> Iterator[Fault]:
+    # Basement walls may be counted with the floor.
+    message = "its ground floor is over twice its whole floor. Check GroundFloorArea and FloorArea."
+    yield Fault(envelope.ground_m2 > 2 * p["FloorArea"], ("GroundFloorArea",), message)
+    described = (p["WindowUValue_Construction2"] >= 0) | (p["WindowSHGC_Construction2"] >= 0)
+    yield Fault(
+        described & ~envelope.window_m2[1::2].any(axis=0),
+        ("WindowUValue_Construction2", "WindowSHGC_Construction2"),
+        "it has no window of the second construction. Give an area, such as WindowArea_South_Construction2.",
+        is_error=False,
+    )
     glazed_m2 = envelope.window_m2[0::2] + envelope.window_m2[1::2]
     for row, facade in enumerate(FACADE_AZIMUTH_DEG):
         yield Fault(

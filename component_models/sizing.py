@@ -110,8 +110,7 @@ def size(p: Parameters, shell: Envelope) -> Sizes:
     drop_k, peak_w = INDOOR_SUMMER_C - p["SupplyAirTemperature"], rooms_w.max(axis=0)
     sized_w_k = factor * np.maximum(peak_w / drop_k, rooms_heating_w / HEATING_RISE_K)
     supply_w_k = np.maximum(given_or(w_k_per_rate * p["SupplyAirRate"], sized_w_k), outdoor_air_w_k)
-    throttled_w_k = np.maximum(p["MinimumAirShare"] * supply_w_k, outdoor_air_w_k)
-    throttled_w_k = np.minimum(given_or(w_k_per_rate * p["MinimumAirRate"], throttled_w_k), supply_w_k)
+    throttled_w_k = np.maximum(p["MinimumAirShare"] * supply_w_k, p["MinimumOutdoorAirShare"] * outdoor_air_w_k)
     least_w_k = np.select(
         [control == "Constant", control == "Variable", control == "Cycling"],
         [supply_w_k, throttled_w_k, outdoor_air_w_k],

@@ -2,8 +2,9 @@ import os
 from pathlib import Path
 
 import pytest
+import xmlschema
 
-from tests.support import Site
+from tests.support import ROOT, Site
 
 
 @pytest.fixture
@@ -19,6 +20,11 @@ def reference():
         pytest.skip("UP_REFERENCE_DATA is not set to the folder of reference data")
     assert Path(folder).is_dir(), f"UP_REFERENCE_DATA names {folder}, which is not a folder"
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def xsd():
+    return xmlschema.XMLSchema(ROOT / "up_schema/up.xsd")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -3,7 +3,6 @@
 import re
 
 import pytest
-import xmlschema
 
 import up_platform as up
 from component_models import all_models
@@ -33,8 +32,8 @@ def test_no_template_is_left_over():
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
-def test_shipped_instance_runs_cleanly(path):
-    xmlschema.XMLSchema(ROOT / "up_schema/up.xsd").validate(path)
+def test_shipped_instance_runs_cleanly(path, xsd):
+    xsd.validate(path)
     # A whole search takes half a minute.
     result = up.load(path).with_values({"Simulation.MaximumGenerations": 3}).run()
     assert [warning for warning in result.warnings if "stopped early" not in warning] == []

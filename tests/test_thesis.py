@@ -2,10 +2,8 @@
 
 import numpy as np
 import pytest
-import xmlschema
 
 import up_platform as up
-from tests.support import ROOT
 
 INSTANCES = ["campus/setting2.xml", "campus/setting3.xml", "homes/setting4.xml"]
 
@@ -16,12 +14,11 @@ def campus(reference):
 
 
 @pytest.mark.parametrize("name", INSTANCES)
-def test_instances_validate_unchanged(reference, name):
+def test_instances_validate_unchanged(reference, name, xsd):
     path = reference / "thesis" / name
     assert up.load(path).warnings == []
-    schema = xmlschema.XMLSchema(ROOT / "up_schema/up.xsd")
-    schema.validate(path)
-    schema.validate(path.with_name("library.xml"))
+    xsd.validate(path)
+    xsd.validate(path.with_name("library.xml"))
 
 
 def test_table_25(reference):

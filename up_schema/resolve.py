@@ -45,7 +45,7 @@ def effective(component: Component) -> dict[str, Any]:
     typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) not in METERED else {}
     # An archetype's finer figures must not outlive the choice that they stand for.
     outdated = ["HeatCapacity", "MassAreaRatio", "SurfaceAreaRatio"] if "MassClass" in given else []
-    outdated += ["HeatingCOP"] if given.get("HeatingFuel") == "Electricity" else []
+    outdated += ["HeatingCOP", "ElectricReheat"] if given.get("HeatingFuel") == "Electricity" else []
     if outdated:
         typical = {name: value for name, value in typical.items() if name not in outdated}
     return {**component.kind.defaults, **typical, **given}

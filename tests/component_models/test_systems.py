@@ -230,7 +230,7 @@ def test_any_legal_building_gives_finite_energy_and_the_same_in_a_batch(site, se
     rng = np.random.default_rng(seed)
     ranges = {
         "CoreShare": 0.9, "Economiser": 1, "HeatRecoveryEfficiency": 1, "OutdoorAirRate": 5, "MakeUpAirRate": 2,
-        "InfiltrationRate": 5, "SupplyAirRate": 8, "MinimumAirRate": 3, "HeatingCapacity": 60, "CoolingCapacity": 60,
+        "InfiltrationRate": 5, "SupplyAirRate": 8, "MinimumAirShare": 1, "HeatingCapacity": 60, "CoolingCapacity": 60,
         "DistributionLoss": 0.9, "CoolingTemperatureSlope": 0.03, "HeatingTemperatureSlope": 0.09,
         "CoolingPartLoadLoss": 0.9, "NaturalVentilation": 20, "SupplyAirReset": 20, "OccupantDensity": 1,
         "FloorShare_Zone2": 1, "LightingPowerDensity_Zone2": 30, "WindowToWallRatio": 1, "InternalMassRatio": 3,
@@ -249,3 +249,32 @@ def test_any_legal_building_gives_finite_energy_and_the_same_in_a_batch(site, se
         air_c = result.timeseries.pop("A.ThermalZoneAirTemperature")
         assert (result.timeseries.to_numpy() >= 0).all()
         assert air_c.min() > -20
+
+
+def test_a_heat_pump_also_does_the_archetype_s_reheat(site):
+    sums = site.office(Archetype="MediumOffice", HeatingCOP=3.5).run().components["A"]
+    assert sums["HeatingDeliveredEnergyUse"] == approx(sums["ThermalHeatingNeed"] / 3.5)
+
+
+@pytest.mark.parametrize("name", ["OutdoorAirRate", "MinimumAirShare"])
+def test_the_school_heeds_given_air(site, name):
+    site.office(Archetype="PrimarySchool").settings["EndHour"] = 240
+    less, more = site.load().sweep({f"A.{name}": [0.5, 1] if "Share" in name else [2, 4]})["electricity_import_kwh"]
+    assert more > 1.1 * less
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"SupplyAirRate": 0.6, "AppliancePowerDensity": 80}, "SupplyAirRate could not carry"),
+        ({"Archetype": "MidriseApartment", "HeatRecoveryEfficiency": 0.8}, "only while it heats or cools"),
+        ({"WindowSHGC_Construction2": 0.3}, "no window of the second construction"),
+    ],
+)
+def test_values_that_do_less_than_they_seem_are_reported(site, given, words):
+    site.office(**given).settings["EndHour"] = 240
+    assert any(words in warning for warning in site.run().warnings)
+
+
+def test_a_ground_floor_far_larger_than_the_building(site):
+    assert "GroundFloorArea" in site.office(GroundFloorArea=5000).error()[1]

@@ -1,5 +1,7 @@
 """up-calibrate on meters that the engine made from known values."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +105,26 @@ def test_its_own_input_is_never_replaced(site, tmp_path):
     before = site.office().write().read_bytes()
     assert call(site, "--out", str(tmp_path)).exit_code == 2
     assert site.path.read_bytes() == before
+
+
+def test_the_usual_fit_leaves_a_right_building_right(site, tmp_path):
+    site.office().settings["EndHour"] = 1416
+    site.run().timeseries["A.ElectricityUse"].rename("kWh").to_csv(tmp_path / "m.csv", index=False)
+    found = calibrated(site.path, tmp_path, "--electricity", tmp_path / "m.csv")
+    assert found["targets"]["ElectricityUse"]["test"]["cv_rmse"] < 0.001
+    assert len(found["parameters"]["HeatingSetPoint"]) == 72
+
+
+@pytest.mark.parametrize("label", ["%B", "%b", "%m"])
+def test_bills_of_a_fiscal_year_go_by_their_labels(site, meter, tmp_path, label):
+    bills = meter.resample("MS").sum().iloc[np.roll(range(12), 6)]
+    bills.set_axis(bills.index.strftime(label)).rename_axis("Month").to_csv("m.csv")
+    found = calibrated(site.path, tmp_path, "--building", "A", "--electricity", "m.csv:kWh", *FIT)
+    assert found["parameters"] == approx(TRUTH, rel=0.02)
+
+
+def test_bills_are_asked_for_in_kwh_and_a_net_meter_is_noticed(site, meter):
+    Path("m.csv").write_text("Gas (m3)\n" + "100\n" * 12)
+    assert "Convert it to kWh" in call(site, "--building", "A", "--gas", "m.csv").stderr
+    (meter - 5).to_csv("m.csv")
+    assert "add back what PV gave" in call(site, "--electricity", "m.csv:kWh").stderr

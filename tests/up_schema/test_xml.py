@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import pytest
-import xmlschema
 
 import up_platform as up
-from tests.support import GRID, ROOT
+from tests.support import GRID
 from up_schema import files
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import PRICES, TIME, WEATHER
@@ -17,11 +16,6 @@ from up_schema.values import Period, Periods, SeriesFile
 from up_schema.xml import layout
 from up_schema.xml.reader import read_xml
 from up_schema.xml.writer import write_xml
-
-
-@pytest.fixture(scope="module")
-def xsd():
-    return xmlschema.XMLSchema(ROOT / "up_schema/up.xsd")
 
 
 def read(path):

@@ -64,7 +64,10 @@ def fit(
             stalls = 0 if errors.min() < (1 - _ENOUGH) * (here @ here) else stalls + 1
             if stalls == len(_NUDGES):
                 break
-    return {
-        u.parameter.name: u.value(np.array([float(f"{number:.{_DIGITS}g}") for number in part.round(6)]))
-        for u, part in numbers(best)
-    }
+    return {u.parameter.name: _rounded(u.value(part), u) for u, part in numbers(best)}
+
+
+def _rounded(value: Value, unknown: Unknown) -> Value:
+    numbers = [float(f"{number:.{_DIGITS}g}") for number in np.array(value, ndmin=1).round(6)]
+    kept = np.clip(numbers, unknown.low, unknown.high).tolist()
+    return tuple(kept) if isinstance(value, tuple) else float(kept[0])

@@ -87,6 +87,10 @@ def warnings(found: Calibration) -> Iterator[str]:
     for target, before, after in _each(found):
         if found.test_months and target.score(after, found.test_months).meets(target.interval) is False:
             yield f"{_WORDS[target.sensor]} of {found.building} misses ASHRAE Guideline 14 in the test months."
+        if found.test_months:
+            was, now = (target.score(kwh, found.test_months).cv_rmse for kwh in (before, after))
+            if now > was + 0.01:
+                yield f"The fit made {target.sensor} of {found.building} worse in the test months. Fit less."
         if not found.test_months and abs(after.sum() - target.kwh.sum()) > APPENDIX_A[target.sensor] * target.kwh.sum():
             limit = f"{APPENDIX_A[target.sensor]:.0%}"
             yield f"{_WORDS[target.sensor]} of {found.building} stays over {limit} from EPC's. Prefer Model EPC for it."

@@ -84,8 +84,16 @@ def read_targets(
 
 def usual_unknowns(building: Component, targets: list[Target]) -> list[str]:
     values = effective(building)
-    numbers = [name for target in targets for name in _USUAL[target.sensor] if values.get(name) or "=" in name]
-    patterns = [text for target in targets if target.interval == "hour" for text in _USUAL_BY_HOUR[target.sensor]]
+    heats_electrically = values["HeatingFuel"] == "Electricity" or values["ElectricReheat"] == "Yes"
+    numbers: list[str] = []
+    patterns: list[str] = []
+    for target in targets:
+        holds_heating = target.sensor == "ElectricityUse" and heats_electrically
+        for use in (target.sensor, *["ThermalHeatingNeed"] * holds_heating):
+            # Pumps would only stand in for the heating.
+            numbers += [name for name in _USUAL[use] if not (holds_heating and name.startswith("Pump"))]
+            patterns += _USUAL_BY_HOUR[use] if target.interval == "hour" else ()
+    numbers = [name for name in numbers if values.get(name) or "=" in name]
     # Appliances can stand in for lights, so without close bounds the fit would drop these.
     lights_w_m2 = values.get("LightingPowerDensity", 0)
     closer = {"LightingPowerDensity": f"LightingPowerDensity={lights_w_m2 / 2:g}:{min(lights_w_m2 * 2, 1000):g}"}

@@ -10,7 +10,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_schema.calendar import PATTERN_LENGTHS
+from up_schema.calendar import PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Form, Parameter
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
@@ -29,6 +29,8 @@ class Unknown:
     start: Array
     low: float
     high: float
+    # Where the series is finer than the pattern: its numbers, and the pattern's entry that moves each.
+    finer: tuple[Array, Array] | None = None
 
     @property
     def _by_ratio(self) -> bool:
@@ -48,6 +50,9 @@ class Unknown:
         )
 
     def value(self, numbers: Array) -> Value:
+        if self.finer:
+            own, entry = self.finer
+            numbers = own + (numbers - self.start)[entry]
         numbers = numbers.clip(self.low, self.high)
         return tuple(numbers.tolist()) if len(numbers) > 1 else float(numbers[0])
 
@@ -79,11 +84,23 @@ def _read(case: Case, building: Component, text: str, others: Sequence[str]) -> 
     if parts[3]:
         low, high = (check_range(parameter, parse_number(bound)) for bound in parts.group(3, 4))
     else:
-        low, high = _usual_bounds(parameter, start)
+        own = values.get(parameter.name)
+        low, high = _usual_bounds(parameter, np.array(own) if isinstance(own, tuple) else start)
     if not low < high:
         raise BadValueError("has a lower bound that is not below the upper. Swap them.")
     low, high = _uncrossed(case, values, parameter.name, low, high, others)
-    return Unknown(parameter, np.where(np.isnan(start), (low + high) / 2, start).clip(low, high), low, high)
+    start = np.where(np.isnan(start), (low + high) / 2, start).clip(low, high)
+    return Unknown(parameter, start, low, high, _finer(values.get(parameter.name), len(start)))
+
+
+def _finer(value: object, length: int) -> tuple[Array, Array] | None:
+    """A pattern is added to a series that has more kinds of day or month, so that Saturdays and seasons are kept."""
+    if not (isinstance(value, tuple) and len(value) in PATTERN_LENGTHS and 1 < length < len(value)):
+        return None
+    own, coarse = (Calendar().pattern_index[n] for n in (len(value), length))
+    entry = np.zeros(len(value), dtype=int)
+    entry[own] = coarse
+    return (np.array(value), entry) if np.array_equal(entry[own], coarse) else None
 
 
 def _start(case: Case, parameter: Parameter, value: Any, length: int) -> Array:

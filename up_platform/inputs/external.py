@@ -14,6 +14,11 @@ from up_schema.rules.parser import ParsedRules
 from up_schema.values import BadValueError, parse_name
 
 ENTRY_POINTS = "urban_prosumer.building_models"
+# What a user may take for a part of the plant that is still ours.
+_UNHEEDED = {
+    "DistributionLoss",
+    *(use + part for use in ("Heating", "Cooling") for part in ("Capacity", "TemperatureSlope", "PartLoadLoss")),
+}
 _registered: dict[str, Any] = {}
 
 
@@ -74,6 +79,9 @@ def check_external(instance: Instance, rules: ParsedRules, findings: Findings) -
         if owner in models and name in BUILDING.control.keys() & BUILDING.parameters.keys() - BUILDING.actuator.keys():
             remedy = "Write the measure as a rule, or use Model EPC."
             findings.error(where, f"{describe(instance.named[owner])} cannot take {name}. {remedy}")
+        elif owner in models and name in _UNHEEDED:
+            message = f"{describe(instance.named[owner])} gets {name}, but only the class can act on it."
+            findings.warn(where, f"{message} Remove it, if the class does not.")
     for rule in rules.rules if models else ():
         for point in (a.actuator for a in rule.assignments if a.actuator.component in models):
             if not {target.name for target in targets(instance, point)} <= actuators_of(models[point.component]):

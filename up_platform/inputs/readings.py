@@ -9,8 +9,10 @@ from up_platform.inputs.columns import Body
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats, resample
 from up_platform.inputs.series import rows_per_hour, without_leap_day
+from up_platform.inputs.spelling import month_of
 from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.stated_units import in_unit
+from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import ColumnError
 from up_platform.inputs.timeline import in_year, usual_step_min
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
@@ -40,7 +42,7 @@ def read_meter(
         if body.stamps is None:
             readings = _in_order(values, body, index, calendar, findings)
         elif usual_step_min(body.stamps) >= DAY_MIN:
-            readings = _spread(in_unit(values, "kW", 1, body, index, findings), body.stamps)
+            readings = _spread(in_unit(values, "kW", 0, body, index, findings), body.stamps)
         elif timeline := files.timeline(body, calendar, findings):
             kw = in_unit(values, "kW", 60 // timeline.step_min, body, index, findings)
             readings = MeterReadings(resample(timeline.place(kw), timeline.slots_per_hour, 1), "hour")
@@ -48,6 +50,9 @@ def read_meter(
             return None
         if (missing := np.isnan(readings.kwh).sum()) == HOURS_PER_YEAR:
             raise ColumnError(None, "has no readings. Name a column that has some.")
+        if (negative := values < 0).any():
+            message = f"The meter is negative in {negative.sum()} rows, first here. A building's own use never is; "
+            findings.warn(body.table.at(body.rows[negative.argmax()][0], index), f"{message}add back what PV gave.")
         if missing:
             message = f"The meter has readings for {HOURS_PER_YEAR - missing} of the year's {HOURS_PER_YEAR} hours."
             findings.warn(body.table.at(body.rows[0][0], index), message)
@@ -56,11 +61,26 @@ def read_meter(
     return files.use_column(column, "The meter", named_at, findings, use)
 
 
+def _months(body: Body, index: int, findings: Findings) -> list[int]:
+    """The month of each of twelve rows, by the first column that names them all."""
+    year = list(range(1, 13))
+    for column in (column for column in range(len(body.titles)) if column != index):
+        months = [month_of(cell_at(cells, column)) for _, cells in body.rows]
+        if sorted(months) == year:
+            return months
+    message = (
+        "No column names the twelve months, so the rows are taken as January to December. Add one if they are not."
+    )
+    findings.warn(body.table.at(body.rows[0][0], index), message)
+    return year
+
+
 def _in_order(values: Floats, body: Body, index: int, calendar: Calendar, findings: Findings) -> MeterReadings:
-    """Twelve months from January, or rows as those of a series."""
+    """Twelve months, or rows as those of a series."""
     if len(values) == len(DAYS_IN_MONTH):
         hours = 24 * np.array(DAYS_IN_MONTH)
-        return MeterReadings((in_unit(values, "kW", 1, body, index, findings) / hours).repeat(hours), "month")
+        kwh = in_unit(values, "kW", 0, body, index, findings)[np.argsort(_months(body, index, findings))]
+        return MeterReadings((kwh / hours).repeat(hours), "month")
     if len(values) > len(values := without_leap_day(values, calendar)):
         findings.warn(body.table.at(), LEAP_DAY_NOTE)
     per_hour = rows_per_hour(len(values), calendar)

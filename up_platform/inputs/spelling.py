@@ -122,3 +122,11 @@ def read_counted(cell: str) -> Moment | None:
                 at = first_day + timedelta(minutes=round(number / per_day * 1440))
                 return Moment(Date(at.year, at.month, at.day), 60 * at.hour + at.minute, offset)
     return None
+
+
+def month_of(text: str) -> int:
+    """From a month's name or number alone; 0 if it is neither."""
+    word = text.strip().casefold().removesuffix(".0")
+    if re.fullmatch("0?[1-9]|1[0-2]", word):
+        return int(word)
+    return next((n for n, start in enumerate(_MONTHS, 1) if re.match(start, word)), 0)

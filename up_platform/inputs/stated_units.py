@@ -54,22 +54,26 @@ def _stated(body: Body, index: int, unit: str) -> tuple[str, float | None]:
 
 
 def in_unit(values: Floats, unit: str, per_hour: int, body: Body, index: int, findings: Findings) -> Floats:
-    """Convert a column that states another unit. Energy in rows that are `per_hour` to an hour becomes power."""
+    """Convert a column that states another unit. Energy in rows that are `per_hour` to an hour becomes power.
+
+    In longer rows, with `per_hour` 0, it stays energy.
+    """
     pattern, factor = _stated(body, index, unit)
     if not pattern:
         return values
     line, title = body.table.rows[body.first - 1][0], quoted(" ".join(body.headings(index)))
+    wanted = "kWh" if per_hour == 0 else unit
     if factor is None:
         raise ColumnError(
-            line, f"is {title}, a unit with no fixed factor. Convert it to {unit}, and say so here.", index
+            line, f"is {title}, a unit with no fixed factor. Convert it to {wanted}, and say so here.", index
         )
-    rows = per_hour if unit == "kW" and pattern in _ENERGY_KWH else 1
+    rows = max(per_hour, 1) if unit == "kW" and pattern in _ENERGY_KWH else 1
     if factor * rows == 1:
         return values
     how = "converted" if unit == "degC" else f"multiplied by {factor * rows:g}"
     meaning = f"the energy of each {60 // rows} minutes" if rows > 1 else "being in the unit that it names"
     findings.warn(
         body.table.at(line, index),
-        f"{title} is taken as {meaning}, and {how} to give {unit}. If it holds {unit}, say so in its title.",
+        f"{title} is taken as {meaning}, and {how} to give {wanted}. If it holds {wanted}, say so in its title.",
     )
     return (values - 32 * (unit == "degC")) * factor * rows

@@ -56,6 +56,13 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         if component.kind is BUILDING and "Archetype" not in known and missing != ["FloorArea"]:
             remedy += ", or name an Archetype"
         findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
+    airs = [name for name in ("OutdoorAirRate", "HeatRecoveryEfficiency") if name in component.parameters]
+    if airs and "FanControl" not in component.parameters and effective(component).get("FanControl") == "Intermittent":
+        findings.warn(
+            component.where(*airs),
+            f"The archetype of {component.name} takes outdoor air only while it heats or cools. For steady "
+            "ventilation set FanControl to Cycling; to keep that, set it to Intermittent.",
+        )
     for name, value in component.parameters.items():
         if not applies(component.kind.parameters[name].models, component):
             _report_misplaced(component, name, findings)
