@@ -9,7 +9,7 @@ import numpy as np
 from up_platform.inputs.case import Case
 from up_platform.results.result import Result
 from up_platform.results.summary import Summary
-from up_platform.results.totals import TOTALS
+from up_platform.results.totals import TOTALS, present_value_factor
 from up_platform.results.words import NOTICED, number
 from up_platform.search.front import pareto_front
 from up_platform.search.island_search import IslandSearch, simulate
@@ -117,9 +117,13 @@ class Account:
             if faults := [fault for design, fault in island.faults.items() if design in island.evolution.scores]:
                 message = f"The search left out {len(faults):,} of the designs that it tried. {faults[0].message}"
                 yield Diagnostic("warning", faults[0].location, message)
-        if (kwh := self._as_is.totals["unserved_kwh"]) > totals["unserved_kwh"] + NOTICED:
-            message = f"The design as it is leaves {number(kwh)} kWh unserved, which the saving does not count."
-            yield Diagnostic("warning", where, f"{message} Weigh that beside the saving.")
+        more_kwh = totals["unserved_kwh"] - self._as_is.totals["unserved_kwh"]
+        if more_kwh > NOTICED:
+            message = f"The optimum leaves {number(more_kwh)} kWh more unserved than the design as it is."
+            yield Diagnostic("warning", where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")
+        elif more_kwh < -NOTICED and self._objective.must_serve:
+            message = f"The design as it is leaves {number(-more_kwh)} kWh unserved, which the saving does not count."
+            yield Diagnostic("warning", where, f"{message} Give ValueOfLostLoad to count it.")
 
 
 def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
@@ -148,15 +152,18 @@ def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> I
 def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
     """A payback is None if it never comes, or if the run is too short to tell."""
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
-    yearly, invested = saved["utility_cost"] + saved["comfort_cost"], 0.0 - saved["upfront_cost"]
-    rate, simple, discounted = effective(case.instance.simulation)["DiscountRate"], None, None
+    settings = effective(case.instance.simulation)
+    lost_load, rate = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), settings["DiscountRate"]
+    yearly, invested = saved["utility_cost"] + saved["comfort_cost"] + lost_load, 0.0 - saved["upfront_cost"]
+    simple, discounted = None, None
     if yearly > NOTICED and case.calendar.hours == HOURS_PER_YEAR:
         simple = max(invested, 0.0) / yearly
         if rate * simple < 1:
             discounted = -math.log1p(-rate * simple) / math.log1p(rate) if rate else simple
     return {
         "operating_cost": yearly,
-        "net_present_cost": saved["net_present_cost"],
+        "net_present_cost": saved["net_present_cost"]
+        + lost_load * present_value_factor(rate, settings["AnalysisPeriod"]),
         "investment": invested,
         "payback_years": simple,
         "discounted_payback_years": discounted,

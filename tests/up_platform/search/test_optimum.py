@@ -121,6 +121,9 @@ def test_unserved_energy_is_no_saving(site):
     cheap = search(model, ValueOfLostLoad=0.2)
     assert cheap.totals["unserved_kwh"] == 24
     assert cheap.search["objectives"]["Cost"] == approx((216 * 0.1 + 24 * 0.2) * FACTOR)
+    # As it is, the battery delivers the 24 kWh and costs 1,000.
+    assert cheap.search["saving"]["net_present_cost"] == approx(1000 - 24 * 0.2 * FACTOR)
+    assert "24.00 kWh more unserved" in cheap.warnings[-1]
     with pytest.raises(up.InfeasibleError, match=r"the best leaves 4\.00 kWh unserved"):
         search(model, Budget=200)
 
