@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import logging
 import pickle
 import warnings
 import zlib
@@ -136,7 +137,10 @@ def _failures() -> Iterator[None]:
 
 
 def connect(address: str) -> Any:
-    """A client, to be used in a `with` statement."""
+    """A client for a command, to be used in a `with` statement."""
+    # Dask logs a lost connection with its tracebacks; the command says it in one line.
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as problem:

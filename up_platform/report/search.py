@@ -55,7 +55,9 @@ def sheets(summary: Summary) -> dict[str, Table]:
         "Saving": Table("", ["Against the design as it is", "Value"], list(savings.items()), mixed=True),
         "Front": _front_table(search),
         "Convergence": Table("", ["Generation", *map(_title, search["convergence"])], course),
-        "Around the optimum": Table("", ["Variable", "Value", "Net present cost", "Objective", "Feasible"], around),
+        "Around the optimum": Table(
+            "", ["Variable", "Value", "Net present cost", "Objective", "Feasible"], around, mixed=True
+        ),
     }
 
 
@@ -82,7 +84,7 @@ def _design_table(summary: Summary, as_text: bool = True) -> Table:
     columns = ["Variable", "Optimum", "As it is", "Lowest", "Highest", "Unit", "Upfront cost"]
     first = next(iter(summary["search"]["objectives"]))
     note = f"Of the designs on the front, this is the best in {first}." if summary["search"]["front"] else ""
-    return Table("Design", columns, rows, note, figures=range(1, 5))
+    return Table("Design", columns, rows, note, mixed=True, figures=range(1, 5))
 
 
 def _comparison(summary: Summary) -> Table:
