@@ -7,7 +7,7 @@ import numpy as np
 
 from component_models import air_handler, building_equipment, coils, envelope, gains, measures, sizing, thermostat
 from component_models.air_handler import carry, economise, idle, open_windows
-from component_models.coils import dry, rate, serve
+from component_models.coils import dry, is_at_rest, rate, rest, serve
 from component_models.envelope import Envelope, gather_sunlight, survey
 from component_models.gains import mix_zones, survey_zones, use_building
 from component_models.measures import lift_measures, survey_measures, take_measures
@@ -101,11 +101,14 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
         ask_one_room(b, lanes)
     if b.has_openings[0]:
         open_windows(b, sky, lanes)
-    carry(b, sky, lanes)
-    economise(b, sky, lanes)
-    dry(b, sky, lanes)
-    serve(b, sky, lanes)
-    rate(b, sky, lanes)
+    if is_at_rest(b, lanes):
+        rest(b, lanes)
+    else:
+        carry(b, sky, lanes)
+        economise(b, sky, lanes)
+        dry(b, sky, lanes)
+        serve(b, sky, lanes)
+        rate(b, sky, lanes)
     if b.has_measures[0]:
         lift_measures(b, sky, lanes)
 

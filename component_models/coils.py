@@ -50,6 +50,24 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
 
 
 @helper
+def is_at_rest(b: Tile, lanes: int) -> bool:
+    """Whether no unit's fans run and no room asks for anything, as on most nights."""
+    busy = 0
+    for i in range(lanes):
+        busy += b.fans_on[i] + b.heating_w[i] + b.forced_w[i] + b.excess_w[i] != 0.0
+    return busy == 0
+
+
+@helper
+def rest(b: Tile, lanes: int) -> None:
+    """What air handler and coils would then come to, without their work."""
+    for i in range(lanes):
+        b.air_c[i], b.fan_kwh[i], b.pump_kwh[i] = b.held_c[i], 0.0, 0.0
+        b.heating_need_kwh[i], b.cooling_need_kwh[i], b.resistance_heat_kwh[i] = 0.0, 0.0, 0.0
+        b.crossed_steps[i] += pick(b.heating_set_c[i] > b.cooling_set_c[i], 1.0, 0.0)
+
+
+@helper
 def dry(b: Tile, sky: Sky, lanes: int) -> None:
     """Set `latent_w` by the rooms' moisture balance at steady state.
 

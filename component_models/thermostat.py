@@ -22,6 +22,7 @@ _GIVEN = "idle_c air_k_w forced_w_k forced_offset_w most_heating_w"
 _FOUND = "held_c net_w forced_w heating_w excess_w"
 FIELDS = f"""
     core_share core_per_perimeter core_k rim_k core_wh_k partition_w_k facade_w_k core_spared_w
+    air_w_k settling core_gain_w core_idle_c rim_idle_c
     {_GIVEN} {_FOUND} {" ".join(INPUTS.values())}
 """
 
@@ -42,11 +43,18 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes, capacity_j_k: Array) -
 
 
 @helper
+def _invert(b: Tile, lanes: int) -> None:
+    """Divisions are slow, and overlap best in a loop of their own."""
+    for i in range(lanes):
+        b.air_w_k[i], b.settling[i] = 1.0 / b.air_k_w[i], 1.0 / (1.0 + b.air_k_w[i] * b.forced_w_k[i])
+
+
+@helper
 def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, float]:
     air_k_w, slope_w_k, offset_w = b.air_k_w[i], b.forced_w_k[i], b.forced_offset_w[i]
-    floating_c = min((idle_c - air_k_w * offset_w) * (1.0 / (1.0 + air_k_w * slope_w_k)), idle_c)
+    floating_c = min((idle_c - air_k_w * offset_w) * b.settling[i], idle_c)
     held_c = min(max(floating_c, b.heating_set_c[i]), b.cooling_set_c[i])
-    net_w = (held_c - idle_c) * (1.0 / air_k_w)
+    net_w = (held_c - idle_c) * b.air_w_k[i]
     # No more cooling is forced than can be made good again.
     forced_w = max(min(slope_w_k * held_c + offset_w, b.most_heating_w[i] - net_w), 0.0)
     heating_w = pick(floating_c < held_c, max(net_w + forced_w, 0.0), 0.0)
@@ -56,6 +64,7 @@ def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, f
 
 @helper
 def ask_one_room(b: Tile, lanes: int) -> None:
+    _invert(b, lanes)
     for i in range(lanes):
         b.held_c[i], b.net_w[i], b.forced_w[i], b.heating_w[i], b.excess_w[i] = _hold(b, i, b.idle_c[i])
 
@@ -64,18 +73,23 @@ def ask_one_room(b: Tile, lanes: int) -> None:
 def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
     """For a unit without a core, this gives just what `ask_one_room` gives."""
     outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
+    _invert(b, lanes)
     for i in range(lanes):
         # The facade loses heat by the perimeter's last temperature, not by the mean. The core lacks that loss.
-        facade_w_k, air_k_w, share = b.facade_w_k[i] + b.leaking_w_k[i], b.air_k_w[i], b.core_share[i]
+        facade_w_k, air_k_w = b.facade_w_k[i] + b.leaking_w_k[i], b.air_k_w[i]
         kept_w = -facade_w_k * b.rim_k[i]
         to_air_w = facade_w_k * (b.air_c[i] - outdoor_c) - kept_w + b.core_spared_w[i] * b.fans_on[i]
         idle_c, apart_k = b.idle_c[i] + air_k_w * kept_w, b.core_k[i] + air_k_w * to_air_w
-        core, rim = _hold(b, i, idle_c + apart_k), _hold(b, i, idle_c - b.core_per_perimeter[i] * apart_k)
-        stored_w = to_air_w + (1.0 - share) * (core[1] - rim[1]) - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i]
-        b.core_k[i] += stored_w * (1.0 / (b.core_wh_k[i] * per_h + 1.0 / air_k_w + b.partition_w_k[i]))
+        b.core_idle_c[i], b.rim_idle_c[i] = idle_c + apart_k, idle_c - b.core_per_perimeter[i] * apart_k
+        b.core_gain_w[i], b.net_w[i] = to_air_w - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i], kept_w
+    for i in range(lanes):
+        core, rim, share = _hold(b, i, b.core_idle_c[i]), _hold(b, i, b.rim_idle_c[i]), b.core_share[i]
+        b.core_gain_w[i] += (1.0 - share) * (core[1] - rim[1])
         b.rim_k[i] = share * (rim[0] - core[0])
         b.held_c[i] = rim[0] - b.rim_k[i]
-        b.net_w[i] = rim[1] + share * (core[1] - rim[1]) + kept_w
+        b.net_w[i] += rim[1] + share * (core[1] - rim[1])
         b.forced_w[i] = rim[2] + share * (core[2] - rim[2])
         b.heating_w[i] = rim[3] + share * (core[3] - rim[3])
         b.excess_w[i] = rim[4] + share * (core[4] - rim[4])
+    for i in range(lanes):
+        b.core_k[i] += b.core_gain_w[i] / (b.core_wh_k[i] * per_h + b.air_w_k[i] + b.partition_w_k[i])

@@ -165,6 +165,8 @@ def relative_path(path: Path, folder: Path) -> str:
 
 def coerce_value(parameter: Parameter, given: object) -> Value:
     """Take a value from a script or a command line: text, a number, a path or a sequence of numbers."""
+    if type(given) is float and parameter.numeric:  # As in nearly every cell of a large study.
+        return check_range(parameter, _finite(given))
     if isinstance(given, str | Path):
         return parse_value(parameter, str(given), Path.cwd())
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
