@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass, replace
 
 from up_schema.catalogue import KINDS, kinds_in
-from up_schema.catalogue.building import BUILDING, METERED, METERS
+from up_schema.catalogue.building import ARCHETYPES, BUILDING, METERED, METERS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.resolve import archetype
@@ -67,9 +67,10 @@ class Table:
 
 def when_empty(parameter: Parameter) -> str:
     """What holds if the cell is left empty; nothing if it must be filled."""
-    if parameter.models and parameter.name in archetype("SmallOffice"):
-        return "the archetype's" + ("" if parameter.default is None else f", else {parameter.default}")
-    return parameter.absent if parameter.default is None else str(parameter.default)
+    usual = parameter.absent if parameter.default is None else str(parameter.default)
+    if BUILDING.parameters.get(parameter.name) is parameter and any(parameter.name in archetype(a) for a in ARCHETYPES):
+        return "the archetype's" + (f", else {usual}" if usual else "")
+    return usual
 
 
 def describe(parameter: Parameter) -> list[str]:
