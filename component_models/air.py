@@ -17,8 +17,12 @@ def standard_pressure_pa(elevation_m: float) -> float:
     return float(SEA_LEVEL_PA * (1 - 2.25577e-5 * elevation_m) ** 5.2559)
 
 
+def saturation_pa(air_c: Array) -> Array:
+    return np.asarray(_MAGNUS_PA * np.exp(_MAGNUS_SLOPE * air_c / (air_c + _MAGNUS_C)))
+
+
 def humidity_g_kg(air_c: Array, relative: Array | float, pressure_pa: Array | float) -> Array:
-    vapour_pa = relative * _MAGNUS_PA * np.exp(_MAGNUS_SLOPE * air_c / (air_c + _MAGNUS_C))
+    vapour_pa = relative * saturation_pa(air_c)
     return np.asarray(_WATER_G_KG * vapour_pa / np.maximum(pressure_pa - vapour_pa, 1.0))
 
 

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_platform.moves import move_all_or_none
 from up_platform.own_series import OwnSeries
 from up_schema.checks.passes import check_structure
 from up_schema.diagnostics import Findings, Location
@@ -101,18 +102,11 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     targets = [path.resolve() for path in files]
     staged = [target.with_name(f".up-{token}-{n}") for n, target in enumerate(targets)]
     moves = [(t, s.with_suffix(".earlier")) for t, s in zip(targets[:-1], staged, strict=False) if t.is_file()]
-    done = []
     try:
         for stage, data in zip(staged, files.values(), strict=True):
             stage.parent.mkdir(parents=True, exist_ok=True)
             stage.write_bytes(data)
-        for source, target in (*moves, *zip(staged, targets, strict=True)):
-            source.replace(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise
+        move_all_or_none([*moves, *zip(staged, targets, strict=True)])
     finally:
         for leftover in (*staged, *(earlier for _, earlier in moves)):
             if leftover.is_file():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
 from up_platform.inputs.resample import Floats, resample
 from up_platform.inputs.sunlight import Sun, lag_min
 from up_platform.inputs.table import DataFile
@@ -67,11 +68,6 @@ def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: 
             message = f"This file's {name}, {number:g}, is used instead of Simulation's. Remove one or the other."
             notes.warn(Location(str(path)), message)
     return Weather(table, notes)
-
-
-def _saturation_pa(air_c: Floats) -> Floats:
-    """Over water, by the Magnus formula."""
-    return 610.94 * np.exp(17.625 * air_c / (air_c + 243.04))
 
 
 class Weather:
@@ -184,10 +180,10 @@ class Weather:
             found = self._sun.split(self._needed(TOTAL, findings), *parts)[name == DIFFUSE]
             source = "by splitting global radiation"
         elif name == HUMIDITY and not np.isnan(dew_c := self._written(DEW_POINT, findings)).all():
-            found = (100 * _saturation_pa(dew_c) / _saturation_pa(self._needed(AIR, findings))).clip(max=100)
+            found = (100 * saturation_pa(dew_c) / saturation_pa(self._needed(AIR, findings))).clip(max=100)
             source = "from the dew point"
         elif name == PRESSURE and missing.all():
-            found = np.full(len(values), 101325 * (1 - 2.25577e-5 * self.site.elevation_m) ** 5.2559)
+            found = np.full(len(values), standard_pressure_pa(self.site.elevation_m))
             source = f"from the site's elevation, {self.site.elevation_m:g} m"
         elif name == WIND and name not in self._table.columns:
             return np.full(len(values), USUAL_WIND_M_S)
@@ -233,5 +229,4 @@ class Weather:
     def _specific_humidity(self, findings: Findings) -> Floats:
         """Grams of water per kg of dry air."""
         air_c, percent, pressure_pa = (self._needed(name, findings) for name in (AIR, HUMIDITY, PRESSURE))
-        vapour_pa = percent / 100 * _saturation_pa(air_c)
-        return 621.945 * vapour_pa / np.maximum(pressure_pa - vapour_pa, 1.0)
+        return humidity_g_kg(air_c, percent / 100, pressure_pa)

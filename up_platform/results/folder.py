@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from up_platform.moves import move_all_or_none
+
 SUMMARY, REPORT, WORKBOOK, OPTIMIZED = "summary.json", "report.html", "results.xlsx", "optimized.xml"
 _SERIES_FILES = [f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet")]
 # Copies of the sheets of series that a searched workbook holds.
@@ -85,15 +87,4 @@ def _replace_files(stage: Path, folder: Path) -> None:
     """The summary leaves first and arrives last, so that it never stands beside another run's series."""
     new = sorted((entry.name for entry in stage.iterdir()), key=lambda name: name == SUMMARY)
     old = sorted((name for name in RESULT_FILES if (folder / name).exists()), key=lambda name: name != SUMMARY)
-    moves = [(folder / name, stage / f"earlier-{name}") for name in old] + [
-        (stage / name, folder / name) for name in new
-    ]
-    done = []
-    try:
-        for source, target in moves:
-            source.rename(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.rename(source)
-        raise
+    move_all_or_none([*((folder / n, stage / f"earlier-{n}") for n in old), *((stage / n, folder / n) for n in new)])
