@@ -21,7 +21,7 @@ INPUTS = {"NaturalVentilationOpeningRatio": "opening", "VentilationSchedule": "f
 FIELDS = f"""
     leakage_w_k leakage_saved_w_k outdoor_air_w_k tied_air_w_k tied_share recovery opening_w_k economiser
     design_w_k per_design_w_k least_w_k heating_flow_w_k design_fan_w variable supply_c reset_k lighting_to_return
-    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w preheat_w treated
+    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w preheat_w treated aired_w
     flow_is_given short_of_air_steps {" ".join(INPUTS.values())}
 """
 COUNTERS = {
@@ -91,13 +91,21 @@ def air_change_w_k(b: Tile, i: int) -> float:
 
 
 @helper
+def least_intake_w_k(b: Tile, i: int) -> float:
+    """The outdoor air's part of that conductance, once the step has gone on to raise the intake."""
+    intake_w_k: float = b.outdoor_air_w_k[i] * b.fans_on[i] * b.damper[i] * (1.0 - b.recovery[i])
+    return intake_w_k
+
+
+@helper
 def open_windows(b: Tile, sky: Sky, lanes: int) -> None:
     """Single-sided airing by turbulence, wind and stack effect (de Gids and Phaff 1982, as in EN 15242)."""
     stirred_m2_s2 = 0.01 + 0.001 * sky.wind_m_s * sky.wind_m_s
     for i in range(lanes):
         cooler_k = max(b.held_c[i] - sky.dry_bulb_c, 0.0)
         speed_m_s = math.sqrt(stirred_m2_s2 + 0.0035 * OPENING_HEIGHT_M * cooler_k)
-        b.excess_w[i] = max(b.excess_w[i] - b.opening_w_k[i] * b.opening[i] * speed_m_s * cooler_k, 0.0)
+        b.aired_w[i] = min(b.opening_w_k[i] * b.opening[i] * speed_m_s * cooler_k, b.excess_w[i])
+        b.excess_w[i] -= b.aired_w[i]
 
 
 @helper

@@ -3,7 +3,8 @@
 Each step it states what it can take and give, at the terminals; the network decides what moves.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -74,6 +75,16 @@ def settle(battery: Tile, sky: Sky, lanes: int) -> None:
         battery.state_percent[i] = min(battery.stored_kwh[i] * battery.percent_per_kwh[i], 100.0)
         battery.charging_kw[i] = battery.charged_kwh[i] / sky.step_h
         battery.discharging_kw[i] = battery.discharged_kwh[i] / sky.step_h
+
+
+def balance_kwh(factors: Sequence[Any], before: Any, after: Any, charged: Any, discharged: Any) -> Any:
+    """Zero where an optimiser's stores and flows obey the steps above. `factors` are as from `linear_factors`."""
+    retention, per_charged, per_discharged = factors
+    return retention * before + per_charged * charged - per_discharged * discharged - after
+
+
+def linear_factors(battery: Mapping[str, float]) -> list[float]:
+    return [battery["step_retention"], battery["charge_efficiency"], 1 / battery["discharge_efficiency"]]
 
 
 _PORTS = ("takes", "gives", "told_to_take", "told_to_give", "charged", "discharged")

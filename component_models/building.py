@@ -5,7 +5,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from component_models import air_handler, building_equipment, coils, envelope, gains, measures, sizing, thermostat
+from component_models import (
+    air_handler,
+    building_equipment,
+    coils,
+    envelope,
+    gains,
+    measures,
+    shedding,
+    sizing,
+    thermostat,
+)
 from component_models.air_handler import carry, economise, idle, open_windows
 from component_models.coils import dry, is_at_rest, rate, rest, serve
 from component_models.envelope import Envelope, gather_sunlight, survey
@@ -117,7 +127,8 @@ def building_model(
     name: str,
     fields: str,
     prepare_network: Callable[[Parameters, Envelope, sizing.Sizes], Prepared],
-    step: Kernel,
+    kernels: Mapping[Phase, Kernel],
+    states: tuple[str, ...],
     network_faults: Callable[[Parameters, Envelope], Iterable[Fault]],
     inputs: Mapping[str, Field] | None = None,
 ) -> Model:
@@ -145,7 +156,7 @@ def building_model(
         yield from measures.faults(p)
         yield from network_faults(p, shell)
 
-    parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures)
+    parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures, shedding)
     shared = " ".join(part.FIELDS for part in parts)
     return Model(
         (name,),
@@ -156,7 +167,7 @@ def building_model(
             **gains.ROWS,
         ),
         prepare,
-        {Phase.START: start, Phase.AIM: envelope.aim, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
+        {Phase.START: start, Phase.AIM: envelope.aim, Phase.CONVERT: building_equipment.deliver, **kernels},
         inputs={
             **thermostat.INPUTS,
             **air_handler.INPUTS,
@@ -166,9 +177,10 @@ def building_model(
             **(inputs or {}),
         },
         sensors=SENSORS,
-        ports=building_equipment.PORTS,
+        ports=building_equipment.PORTS | shedding.PORTS,
         totals={"comfort_cost": "comfort_cost"},
         counters=coils.COUNTERS | air_handler.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
+        states=states,
         faults=faults,
     )

@@ -22,10 +22,12 @@ SENSORS = {
     "NaturalGasUse": "gas_kwh",
     "DeliveredEnergyUse": "delivered_kwh",
 }
-PORTS = {"SupplyDomesticHotWater": "solar_heat_kwh"}
+# `thermal` is the electricity for heating, cooling, fans and pumps.
+PORTS = {"SupplyDomesticHotWater": "solar_heat_kwh", "thermal": "thermal_kwh"}
 FIELDS = f"""
     fuel_per_heating fuel_per_cooling fuel_per_dhw heats_with_gas dhw_with_gas
-    appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh resistance_heat_kwh {" ".join(SENSORS.values())}
+    appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh resistance_heat_kwh thermal_kwh
+    {" ".join(SENSORS.values())}
 """
 
 
@@ -54,5 +56,6 @@ def deliver(b: Tile, sky: Sky, lanes: int) -> None:
         b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
         b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
         b.electricity_kwh[i] = always_electric + (heating - heating_gas) + (dhw - dhw_gas)
+        b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
         b.gas_kwh[i] = heating_gas + dhw_gas + b.appliance_gas_kwh[i]
         b.delivered_kwh[i] = b.electricity_kwh[i] + b.gas_kwh[i]

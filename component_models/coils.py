@@ -18,7 +18,7 @@ FIELDS = """
     dries person_latent_w coil_moisture_k make_up_w_k delivered per_delivered electric_reheat
     cooling_limit_w per_heating_limit_w per_cooling_limit_w
     rated_fuel_per_heating rated_fuel_per_cooling heating_per_k cooling_per_k heating_cycling cooling_cycling
-    pump_per_need rejection_w latent_w sensible air_c crossed_steps missed_steps
+    pump_per_need rejection_w latent_w sensible wanted_cooling_w wanted_heating_w air_c crossed_steps missed_steps
 """
 COUNTERS = {
     "crossed_steps": "the rules put heating above cooling, and the cooling set point held",
@@ -64,6 +64,7 @@ def rest(b: Tile, lanes: int) -> None:
     for i in range(lanes):
         b.air_c[i], b.fan_kwh[i], b.pump_kwh[i] = b.held_c[i], 0.0, 0.0
         b.heating_need_kwh[i], b.cooling_need_kwh[i], b.resistance_heat_kwh[i] = 0.0, 0.0, 0.0
+        b.wanted_cooling_w[i], b.wanted_heating_w[i] = 0.0, 0.0
         b.crossed_steps[i] += pick(b.heating_set_c[i] > b.cooling_set_c[i], 1.0, 0.0)
 
 
@@ -103,7 +104,7 @@ def serve(b: Tile, sky: Sky, lanes: int) -> None:
         b.net_w[i] += missed_w
         # Exactly the set point when it is met, so that rounding cannot trip a rule that compares with it.
         b.air_c[i] = b.held_c[i] + b.air_k_w[i] * missed_w
-        b.sensible[i] = sensible
+        b.sensible[i], b.wanted_cooling_w[i], b.wanted_heating_w[i] = sensible, total_w, wanted_w
         b.heating_need_kwh[i], b.cooling_need_kwh[i] = heating_w * per_delivered * kwh_per_w, served_w * kwh_per_w
         b.resistance_heat_kwh[i] = reheat_w * per_delivered * b.electric_reheat[i] * kwh_per_w
         has_equipment = pick(missed_w > 0, b.cooling_limit_w[i], b.most_heating_w[i]) * b.people[i] > 0

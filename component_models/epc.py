@@ -8,10 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.air_handler import air_change_w_k
+from component_models.air_handler import air_change_w_k, least_intake_w_k
 from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
 from component_models.envelope import SKY_LOSS_W_M2, Envelope
-from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile
+from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper
+from component_models.shedding import go_without, is_cut, lost_gains_w
 from component_models.sizing import Sizes
 
 
@@ -56,6 +57,18 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     }
 
 
+@helper
+def _reduce(b: Tile, i: int, h_ve: float, inertia: float) -> tuple[float, float, float, float, float, float, float]:
+    """The network folded from the air to the mass: eq. C.4 to C.11, arranged so that h_ve may be zero."""
+    by_air = 1.0 / (b.h_is[i] + h_ve)
+    air_to_surface = b.h_is[i] * by_air
+    h_2 = h_ve * air_to_surface + b.h_w[i]
+    by_surface = 1.0 / (b.h_ms[i] + h_2)
+    surface_to_mass = b.h_ms[i] * by_surface
+    half_loss = 0.5 * (h_2 * surface_to_mass + b.h_em[i])
+    return by_air, air_to_surface, h_2, by_surface, surface_to_mass, half_loss, 1.0 / (inertia + half_loss)
+
+
 def step(b: Tile, sky: Sky, lanes: int) -> None:
     load(b, sky, lanes)
     outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
@@ -64,16 +77,10 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         to_air_w = convected_w + b.least_fan_w[i]
         radiant_w = b.gains_w[i] - convected_w + b.window_sun_w[i] + b.opaque_sun_w[i] - b.sky_loss_w[i]
 
-        # Eq. C.4 to C.11 with no heating or cooling, arranged so that h_ve may be zero.
+        # With no heating or cooling.
         h_is, h_ms, h_em, h_ve = b.h_is[i], b.h_ms[i], b.h_em[i], air_change_w_k(b, i)
-        by_air = 1.0 / (h_is + h_ve)
-        air_to_surface = h_is * by_air
-        h_2 = h_ve * air_to_surface + b.h_w[i]
-        by_surface = 1.0 / (h_ms + h_2)
-        surface_to_mass = h_ms * by_surface
-        half_loss = 0.5 * (h_2 * surface_to_mass + h_em)
         inertia = b.capacity_wh_k[i] * per_h
-        by_mass = 1.0 / (inertia + half_loss)
+        by_air, air_to_surface, h_2, by_surface, surface_to_mass, half_loss, by_mass = _reduce(b, i, h_ve, inertia)
         outside_w = h_em * outdoor_c + b.h_ground[i] * (ground_c(b, sky, i) - outdoor_c)
         at_surface_w = b.surface_share[i] * radiant_w + h_2 * outdoor_c + air_to_surface * to_air_w
         at_mass_w = b.mass_share[i] * radiant_w + outside_w + surface_to_mass * at_surface_w
@@ -91,5 +98,17 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         add_comfort_cost(b, sky, i)
 
 
+def shed(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        if is_cut(b, i):
+            h_ve = b.leaking_w_k[i] + least_intake_w_k(b, i)
+            by_air, _, _, by_surface, surface_to_mass, _, by_mass = _reduce(b, i, h_ve, b.capacity_wh_k[i] / sky.step_h)
+            convected_w = b.air_share[i] * lost_gains_w(b, i)
+            radiant_w = lost_gains_w(b, i) - convected_w
+            mass_k = (b.mass_share[i] + surface_to_mass * b.surface_share[i]) * radiant_w * by_mass
+            surface_k = (b.h_ms[i] * 0.5 * mass_k + b.surface_share[i] * radiant_w) * by_surface
+            b.mass_c[i] += mass_k + b.mass_k_w[i] * go_without(b, sky, i, convected_w, b.h_is[i] * surface_k * by_air)
+
+
 _FIELDS = "sky_loss_w h_is h_w h_ms h_em h_ground capacity_wh_k air_share mass_share surface_share mass_k_w"
-MODEL = building_model("EPC", _FIELDS, prepare, step, faults)
+MODEL = building_model("EPC", _FIELDS, prepare, {Phase.DEMAND: step, Phase.SHED: shed}, ("mass_c",), faults)

@@ -35,9 +35,10 @@ INPUTS: dict[str, Field] = {
         for use, schedule in enumerate(_ZONED.values())
     },
 }
+# An optimiser may set `dimmed`, a share of the lighting, and `moved_w`, appliance load moved into the step.
 FIELDS = f"""
     floor_m2 most_people person_w outside_lighting_w process_w process_gain cooking_w cooking_gain
-    dhw_kw dhw_standby_kw people lighting_w gains_w {" ".join(_PLAIN_INPUTS.values())}
+    dhw_kw dhw_standby_kw dimmed moved_w own_appliance_w people lighting_w gains_w {" ".join(_PLAIN_INPUTS.values())}
 """
 ROWS = {
     "schedule": _USE_COUNT,
@@ -133,11 +134,12 @@ def mix_zones(b: Tile, lanes: int) -> None:
 @helper
 def use_building(b: Tile, sky: Sky, lanes: int) -> None:
     """Set the energy of the uses, and `gains_w`, the sensible heat that they give off."""
-    kwh_per_w = sky.step_h / 1000.0
+    kwh_per_w, kept = sky.step_h / 1000.0, 1.0 - sky.load_cut
     for i in range(lanes):
         people = b.most_people[i] * b.in_use[PEOPLE, i]
-        lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i]
-        appliance_w = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i]
+        lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i] * kept * (1.0 - b.dimmed[i])
+        b.own_appliance_w[i] = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i] * kept
+        appliance_w = b.own_appliance_w[i] + b.moved_w[i]
         process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
         cooking_gas_w = cooking_w * b.dhw_with_gas[i]
         b.people[i], b.lighting_w[i] = people, lighting_w

@@ -14,7 +14,9 @@ _INPUTS = {
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        b.appliance_electricity_kwh[i] = b.electricity_kw[i] * sky.step_h
+        own_kw = b.electricity_kw[i] * (1.0 - sky.load_cut)
+        b.own_appliance_w[i] = 1000.0 * own_kw
+        b.appliance_electricity_kwh[i] = (own_kw + 0.001 * b.moved_w[i]) * sky.step_h
         b.appliance_gas_kwh[i] = b.gas_kw[i] * sky.step_h
         b.heating_need_kwh[i] = b.heating_kw[i] * sky.step_h
         b.cooling_need_kwh[i] = b.cooling_kw[i] * sky.step_h
@@ -23,7 +25,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
 MODEL = Model(
     ("Metered",),
-    tile(f"{' '.join(_INPUTS.values())} {building_equipment.FIELDS}"),
+    tile(f"{' '.join(_INPUTS.values())} moved_w own_appliance_w {building_equipment.FIELDS}"),
     building_equipment.prepare,
     {Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
     inputs=_INPUTS,

@@ -44,6 +44,7 @@ class Phase(Enum):
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
     OFFER = auto()  # Once surplus has been stored.
+    SHED = auto()  # Once it is known what is not served, in a case that may run short.
     SETTLE = auto()  # Once everything has moved.
 
 
@@ -78,6 +79,8 @@ class Model:
     released: Mapping[str, Field] = field(default_factory=dict)
     # Pairs of inputs of which the first may never be above the second.
     ordered: tuple[tuple[str, str], ...] = ()
+    # Fields that one step leaves for the next, where an optimiser must follow them; see `levers`.
+    states: tuple[str, ...] = ()
     # The phases whose kernels are not compiled.
     in_python: tuple[Phase, ...] = ()
     faults: Callable[[Parameters], Iterable[Fault]] = lambda _: ()

@@ -3,7 +3,7 @@
 Fuel is the need served over distribution efficiency and COP. Cogeneration makes electricity in proportion to fuel.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -45,6 +45,11 @@ def step(plant: Tile, sky: Sky, lanes: int) -> None:
         plant.generation_kwh[i] = fuel_kwh * plant.electric_efficiency[i]
         for fuel in range(_FUEL_COUNT):
             plant.fuel_kwh[fuel, i] = fuel_kwh * plant.burns[fuel, i]
+
+
+def fuel_per_sent(plant: Mapping[str, float]) -> float:
+    """The step is linear, and this is its slope."""
+    return plant["made_per_sent"] * plant["fuel_per_made"]
 
 
 MODEL = Model(

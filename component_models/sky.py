@@ -16,7 +16,7 @@ FACADE_AZIMUTH_DEG = {
 ECONOMISER_LIMIT_KJ_KG = 64.0
 
 _SCALARS = """
-    step_h grid_connected weekday measures_on can_put_off catch_up_share
+    step_h grid_connected load_cut weekday measures_on can_put_off catch_up_share
     dry_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
     sun_east sun_north sun_up dark
     beam_w_m2 circumsolar_w_m2 isotropic_w_m2 horizon_w_m2 ashrae_diffuse_w_m2 reflected_w_m2
@@ -60,6 +60,16 @@ def plane_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) ->
     """Beam, skylight and ground reflection. The sky's terms are the same for all planes, so any angle is cheap."""
     beam = sky.beam_w_m2 * incidence(sky, ahead, sin_tilt, cos_tilt)
     return beam + skylight_w_m2(sky, ahead, sin_tilt, cos_tilt) + sky.reflected_w_m2 * 0.5 * (1.0 - cos_tilt)
+
+
+def smooth_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any, is_lit: bool, near_ahead: float) -> Any:
+    """The same for an optimiser's symbols, near a position that has the sun in front or not, and this `ahead`."""
+    direct_w_m2 = float(sky.beam_w_m2 + sky.circumsolar_w_m2) * is_lit
+    level_w_m2 = 0.5 * float(sky.isotropic_w_m2 - sky.reflected_w_m2) + float(sky.ashrae_diffuse_w_m2)
+    wall_ratio = 0.55 + 0.437 * ahead + 0.313 * ahead * ahead if near_ahead > -0.288 else 0.45
+    upright_w_m2 = direct_w_m2 * ahead + float(sky.horizon_w_m2) + float(sky.ashrae_diffuse_w_m2) * wall_ratio
+    even_w_m2 = 0.5 * float(sky.isotropic_w_m2 + sky.reflected_w_m2)
+    return upright_w_m2 * sin_tilt + (direct_w_m2 * float(sky.sun_up) + level_w_m2) * cos_tilt + even_w_m2
 
 
 def glass_factor(cosine: Array | float) -> Array:

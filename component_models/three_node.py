@@ -15,7 +15,8 @@ import numpy as np
 from component_models.air_handler import air_change_w_k
 from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
 from component_models.envelope import Envelope
-from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, pick
+from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, pick
+from component_models.shedding import go_without, is_cut, lost_gains_w
 from component_models.sizing import Sizes
 
 # U-values include the surface films, which this network has as conductances of their own (ISO 6946).
@@ -93,8 +94,26 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         add_comfort_cost(b, sky, i)
 
 
+def shed(b: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        if is_cut(b, i):
+            inner_k = (
+                b.inner_follows[i] * b.air_k_w[i] * go_without(b, sky, i, b.gain_factor[i] * lost_gains_w(b, i), 0.0)
+            )
+            b.mass_c[i] += inner_k
+            b.outer_c[i] += b.outer_follows[i] * inner_k
+
+
 _FIELDS = """
     h_oc h_lwr h_env h_ground h_ic h_win outer_wh_k inner_wh_k air_wh_k gain_factor sun_factor
     outer_c inner_follows outer_follows
 """
-MODEL = building_model("5R3C", _FIELDS, prepare, step, faults, {"SolarGainFactor": "sun_factor"})
+MODEL = building_model(
+    "5R3C",
+    _FIELDS,
+    prepare,
+    {Phase.DEMAND: step, Phase.SHED: shed},
+    ("mass_c", "outer_c", "air_c"),
+    faults,
+    {"SolarGainFactor": "sun_factor"},
+)

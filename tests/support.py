@@ -12,6 +12,15 @@ from up_schema.catalogue import GROUPS, KINDS
 
 ROOT = Path(__file__).parent.parent
 GRID, GAS = "ElectricityGrid", "NaturalGas"
+# A box of 100 m2 with no sunlight, sky loss, gains or air unless a test adds them. It loses 100 W/K.
+BOX = {
+    "FloorArea": 100, "WallToFloorRatio": 1.2, "RoofToFloorRatio": 1, "WindowToWallRatio": 0,
+    "WallUValue": 0.5, "RoofUValue": 0.4, "WindowUValue": 2, "WindowSHGC": 0.6,
+    "WallAbsorptance": 0, "RoofAbsorptance": 0, "WallEmissivity": 0, "RoofEmissivity": 0,
+    "InfiltrationRate": 0, "OccupantDensity": 0, "LightingPowerDensity": 0, "AppliancePowerDensity": 0,
+    "HeatingSetPoint": 20, "CoolingSetPoint": 26, "HeatingFuel": "Electricity", "DHWFuel": "Electricity",
+    "FloorContact": "OutdoorAir", "Dehumidification": "No",
+}  # fmt: skip
 
 
 def _elements(values):
@@ -190,3 +199,32 @@ def write_epw(path, **columns):
 def day(**hours):
     """24 hourly values: `day(h1=5, h3=2)` is 5, 0, 2, 0, ..."""
     return [hours.get(f"h{hour}", 0) for hour in range(1, 25)]
+
+
+def box(site, **given):
+    return site.add("Building", "A", **BOX | given).link(GRID, "A")
+
+
+def periods(*entries):
+    return "".join(f"<Period {attributes}>{price}</Period>" for attributes, price in entries)
+
+
+def operating_cost(result):
+    return result.totals["utility_cost"] + result.totals["comfort_cost"]
+
+
+def planned(site, **settings):
+    """The result under optimal control, having checked that it is what was planned."""
+    site.settings = {"Type": "OP"} | site.settings | settings
+    result = site.run()
+    assert result.solver["planned_cost"] == pytest.approx(operating_cost(result), rel=1e-6, abs=1e-6)
+    return result
+
+
+def with_battery(site, **given):
+    """A battery that may take from the grid, serve A and sell."""
+    return site.battery(**given).link(GRID, "Bat").link("Bat", "A").link("Bat", GRID, by="SellBackPower")
+
+
+def with_sun(site, kw, *receivers):
+    return site.pv("PV", kw).link("PV", *receivers).link("PV", GRID, by="SellBackPower")

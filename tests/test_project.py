@@ -34,9 +34,12 @@ def test_no_template_is_left_over():
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_shipped_instance_runs_cleanly(path, xsd):
     xsd.validate(path)
-    # A whole search takes half a minute.
-    result = up.load(path).with_values({"Simulation.MaximumGenerations": 3}).run()
-    assert [warning for warning in result.warnings if "stopped early" not in warning] == []
+    # A whole search, or a year of plans, takes half a minute.
+    shorter = {"Simulation.MaximumGenerations": 3} | ({"Simulation.EndHour": 96} if path.stem == "optimal" else {})
+    result = up.load(path).with_values(shorter).run()
+    expected = {"optimal": ["optimiser sets"], "setting4": ["shorter than a year", "as it is leaves"]}
+    known = expected.get(path.stem.removesuffix("a").removesuffix("b"), ["stopped early"])
+    assert [warning for warning in result.warnings if not any(words in warning for words in known)] == []
     assert result.totals["utility_cost"] > 0
 
 

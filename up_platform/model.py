@@ -15,6 +15,7 @@ from up_platform.variants import group_variants
 from up_platform.workers import open_workers
 from up_schema.diagnostics import Findings, Location
 from up_schema.resolve import effective, read_overrides, simulation_type
+from up_schema.variables import is_planned, searched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,8 @@ class Model:
 
         `objective` replaces the instance's. A function gets a dict of a design's totals and its values by
         `Name.Parameter`, and returns the number to minimise, or several. Under a plain type, every variable is
-        searched. `checkpoint` is a file to keep the progress in, and to go on from if it exists.
+        searched, and under optimal control it runs as typed. `checkpoint` is a file to keep the progress in,
+        and to go on from if it exists.
         """
         instance, changes = self._case.instance, {}
         if (kind := simulation_type(instance)) in ("None", "RBC"):
@@ -81,9 +83,15 @@ class Model:
             changes["Simulation.Objective"] = objective
         case = self._changed(changes, Location("optimize"))
         Findings(case.unsupported(as_typed=True)).raise_errors()
+        function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
+        if is_planned(case.instance) and not (function and searched(case.instance)):
+            from up_platform.running import run_by_type
+
+            if function:
+                raise ValueError("Optimal control cannot minimise a function. Give Cost, CO2 or PeakImport.")
+            return run_by_type(case, True, jobs, client, path, resume=True)
         from up_platform.search.driver import optimise
 
-        function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
         with open_workers(jobs, client) as workers:
             return optimise(case, workers, True, function, path, resume=True)
 

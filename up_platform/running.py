@@ -7,7 +7,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.result import Result
 from up_platform.simulate import run_case
 from up_platform.workers import open_workers
-from up_schema.variables import searched
+from up_schema.variables import is_planned, searched
 
 
 def run_by_type(
@@ -18,9 +18,13 @@ def run_by_type(
     checkpoint: Path | None = None,
     resume: bool = False,
 ) -> Result:
-    if not searched(case.instance):
-        return run_case(case, show_progress)
-    from up_platform.search.driver import optimise
+    if case.is_genetic:
+        from up_platform.search.driver import optimise
 
-    with open_workers(jobs, client) as workers:
-        return optimise(case, workers, show_progress, None, checkpoint, resume)
+        with open_workers(jobs, client) as workers:
+            return optimise(case, workers, show_progress, None, checkpoint, resume)
+    if is_planned(case.instance):
+        from up_platform.control.driver import run_planned
+
+        return run_planned(case, show_progress, sizes=bool(searched(case.instance)))
+    return run_case(case, show_progress)

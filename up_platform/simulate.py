@@ -8,14 +8,16 @@ import numpy as np
 
 from component_models.model import LANES, Array
 from up_platform.compile.batch import Batch
+from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
+from up_platform.outages import outage_account
 from up_platform.progress import progress
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
-from up_platform.workers import Report, Work, Workers
+from up_platform.workers import Report, Task, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
 
@@ -33,19 +35,23 @@ def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
-def _take(batch: Batch, steps: range, report: Report) -> None:
+def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
+    return Batch(Step(case, detail, plan.columns if plan else ()), [{}])
+
+
+def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> None:
     for first, last in _stretches(batch, steps):
-        advance(batch.state, first, last)
+        advance(batch.state, first, last, plan.values[first : last + 1] if plan else None)
         report((last - first + 1) * batch.width)
 
 
-def _run_by_month(batch: Batch, report: Report) -> dict[str, Array]:
+def _run_by_month(batch: Batch, report: Report, plan: Plan | None) -> dict[str, Array]:
     """Run to the end. Returns what each month added to the totals that grow step by step."""
     months = batch.step.case.calendar.sensors["Month"]
     before = read_running(batch)
     added = {name: np.zeros((12, batch.width)) for name in before}
     for first, stop in pairwise(np.flatnonzero(np.diff(months, prepend=0, append=0)).tolist()):
-        _take(batch, range(first, stop), report)
+        _take(batch, range(first, stop), report, plan)
         after = read_running(batch)
         for name in added:
             added[name][months[first] - 1] += after[name] - before[name]
@@ -53,11 +59,16 @@ def _run_by_month(batch: Batch, report: Report) -> dict[str, Array]:
     return added
 
 
-def run_case(case: Case, show_progress: bool) -> Result:
+def run_totals(case: Case, plan: Plan | None = None) -> dict[str, float]:
+    batch = _start(case, Detail.TOTALS, plan)
+    _take(batch, range(case.calendar.steps), lambda done: None, plan)
+    return {name: float(values[0]) for name, values in read_totals(batch).items()}
+
+
+def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Result:
     with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
-        step = Step(case, Detail.SUMMARY)
-        batch = Batch(step, [{}])
-        added = _run_by_month(batch, report)
+        batch = _start(case, Detail.SUMMARY, plan)
+        step, added = batch.step, _run_by_month(batch, report, plan)
     components: dict[str, dict[str, float]] = {c.name: {} for c in case.instance.components if c.kind.sensors}
     for (name, sensor), total in zip(step.sums, batch.read(list(step.sums.values()))[:, 0].tolist(), strict=True):
         is_power = case.instance.named[name].kind.sensor[sensor].unit == "kW"
@@ -72,22 +83,27 @@ def run_case(case: Case, show_progress: bool) -> Result:
         {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
         [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
         case,
-        lambda: replay(case),
+        lambda: replay(case, plan),
+        outage_account(case, plan, show_progress),
     )
 
 
-def replay(case: Case) -> Iterator[SeriesBlock]:
+def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
     """Run the case again and record it. The engine is quick and repeatable, so series need not be kept."""
-    step = Step(case, Detail.SERIES)
-    batch, names, arcs = Batch(step, [{}]), list(step.series), list(step.flows)
+    batch, shown = _start(case, Detail.SERIES, plan), plan.shown if plan else {}
+    step = batch.step
+    names, arcs = list(step.series), list(step.flows)
     cuts = np.cumsum([len(names), len(arcs), len(step.branches)])
     for first, last in _stretches(batch, range(case.calendar.steps)):
-        series, flows, branches, prices = np.split(advance(batch.state, first, last), cuts, axis=1)
+        record = advance(batch.state, first, last, plan.values[first : last + 1] if plan else None)
+        series, flows, branches, prices = np.split(record, cuts, axis=1)
+        if shown:
+            series = np.column_stack([series, *(values[first : last + 1] for values in shown.values())])
         hours = case.calendar.sensors["CumulativeHour"][first : last + 1]
         yield SeriesBlock(
             first,
             hours,
-            {"timeseries": (names, series), "flows": (arcs, flows)},
+            {"timeseries": ([*names, *shown], series), "flows": (arcs, flows)},
             (list(step.branches), branches),
             dict(zip(step.prices, prices.T, strict=True)),
         )
@@ -100,7 +116,9 @@ def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Sim
     return np.column_stack([totals[name] for name in TOTALS]).tolist(), list(read_warnings(batch))
 
 
-def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda done: None) -> list[Simulated]:
+def run_batches(
+    work: Sequence[Work], workers: Workers, report: Report = lambda done: None, task: Task[Simulated] = _run_batch
+) -> list[Simulated]:
     """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit."""
     cuts, busy = [], sum(1 for _, variants in work if variants)
     for number, (step, variants) in enumerate(work):
@@ -112,7 +130,7 @@ def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda 
             width = _VECTOR_LANES * math.ceil(len(variants) / (batches * _VECTOR_LANES))
             cuts += [(number, step, variants[first : first + width]) for first in range(0, len(variants), width)]
     joined: list[Simulated] = [([], []) for _ in work]
-    answers = workers.map(_run_batch, [(step, variants) for _, step, variants in cuts], report)
+    answers = workers.map(task, [(step, variants) for _, step, variants in cuts], report)
     for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
         all_rows, all_warnings = joined[number]
         all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]

@@ -7,13 +7,14 @@ from up_schema.instance import ControlVariable, DesignVariable, Instance
 from up_schema.resolve import Overrides, apply_overrides, simulation_type
 
 SEARCH_TYPES = ("DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP")
+PLANNED_TYPES = ("OP", "DO+OP", "DO+PowerOutage")
 REAL, INTEGER, LEVELS = "ContinuousReal", "ContinuousInteger", "Discontinuous"
 # The control variables that stand for a tracker, with the word for their axis.
 TRACKERS = {"TiltAngle": "Tilt", "Orientation": "Orientation"}
 # Control variables that only optimal control can set, with the parameter that holds their own value.
 STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "HeatingSetPoint"}
 # Section 4.2 of the thesis.
-_THROTTLING_CUT = 0.2
+THROTTLING_CUT = 0.2
 
 
 def as_design(control: ControlVariable) -> DesignVariable:
@@ -38,16 +39,21 @@ def priced(instance: Instance) -> list[DesignVariable]:
     return [*instance.design_variables, *measures(instance)]
 
 
+def is_planned(instance: Instance) -> bool:
+    """Whether it runs under optimal control."""
+    return simulation_type(instance) in PLANNED_TYPES
+
+
 def searched(instance: Instance) -> list[DesignVariable]:
     """What the simulation type leaves to the search; nothing, if it is no search."""
     kind = simulation_type(instance)
-    parts = kind.split("+") if kind in SEARCH_TYPES else []
+    parts = kind.split("+") if kind in (*SEARCH_TYPES, *PLANNED_TYPES) else []
     return [*(instance.design_variables if "DO" in parts else ()), *(measures(instance) if "POP" in parts else ())]
 
 
 def plain_type(instance: Instance) -> str:
     """The type that simulates a searched design as the search did."""
-    return "RBC" if "RBC" in simulation_type(instance) else "None"
+    return "OP" if is_planned(instance) else "RBC" if "RBC" in simulation_type(instance) else "None"
 
 
 def implied(instance: Instance) -> Overrides:
@@ -57,12 +63,15 @@ def implied(instance: Instance) -> Overrides:
         if variable.name == "LightingDimmer":
             values[variable.component]["MostLightingDimmers"] = max(variable.levels)[0]
         elif variable.name == "VoltageThrottling" and variable.data_type == INTEGER:
-            values[variable.component]["VoltageThrottlingCut"] = _THROTTLING_CUT
+            values[variable.component]["VoltageThrottlingCut"] = THROTTLING_CUT
     for control in instance.control_variables:
         if axis := TRACKERS.get(control.name):
             low, high = control.settings["Min"], control.settings["Max"]
-            # Reversed bounds are reported as such.
-            values[control.component] |= {f"LeastTracked{axis}": min(low, high), f"MostTracked{axis}": max(low, high)}
+            # Under optimal control the range need not hold any of this tracker's few positions.
+            if "POP" in simulation_type(instance) or f"{axis}Tracking" in instance.named[control.component].parameters:
+                # Reversed bounds are reported as such.
+                ends = {f"LeastTracked{axis}": min(low, high), f"MostTracked{axis}": max(low, high)}
+                values[control.component] |= ends
         elif control.name == "ApplianceDemandResponse":
             for name, share in control.settings.items():
                 values[control.component][f"MovableApplianceShare_{name.partition('_')[2]}"] = share

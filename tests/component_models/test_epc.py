@@ -9,22 +9,9 @@ import pytest
 from pytest import approx
 
 from component_models.sky import glass_factor
-from tests.support import GRID, day
+from tests.support import box, day
 
-# A box of 100 m2 with no sunlight, sky loss, gains or air unless a test adds them. It loses 100 W/K.
-BOX = {
-    "FloorArea": 100, "WallToFloorRatio": 1.2, "RoofToFloorRatio": 1, "WindowToWallRatio": 0,
-    "WallUValue": 0.5, "RoofUValue": 0.4, "WindowUValue": 2, "WindowSHGC": 0.6,
-    "WallAbsorptance": 0, "RoofAbsorptance": 0, "WallEmissivity": 0, "RoofEmissivity": 0,
-    "InfiltrationRate": 0, "OccupantDensity": 0, "LightingPowerDensity": 0, "AppliancePowerDensity": 0,
-    "HeatingSetPoint": 20, "CoolingSetPoint": 26, "HeatingFuel": "Electricity", "DHWFuel": "Electricity",
-    "FloorContact": "OutdoorAir", "Dehumidification": "No",
-}  # fmt: skip
 H_IS = 3.45 * 4.5 * 100
-
-
-def box(site, **given):
-    return site.add("Building", "A", **BOX | given).link(GRID, "A")
 
 
 def settled(site, sensor):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.component_models.test_epc import H_IS, box, in_series
-from tests.support import GAS, day
+from tests.component_models.test_epc import H_IS, in_series
+from tests.support import GAS, box, day
 
 FABRIC_W_K = in_series(100, H_IS)
 # Without fabric losses, all gains become load.

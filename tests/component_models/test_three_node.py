@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.linalg import expm
 
 from component_models.sky import sky_temperature_c
-from tests.component_models.test_epc import box
+from tests.support import box
 
 
 def balances():

@@ -141,7 +141,8 @@ def test_examples_by_name_and_into_a_folder():
     call(new, "campus.xlsx", "--example", "campus")
     call(new, "study", "--example", "Campus")
     assert {path.name for path in Path("study").glob("*.xlsx")} == {
-        f"setting{n}.xlsx" for n in ("1", "2a", "2b", "3a", "3b")
+        "optimal.xlsx",
+        *(f"setting{n}.xlsx" for n in ("1", "2a", "2b", "3a", "3b")),
     }
     assert read(Path("campus.xlsx")) == read(Path("study/setting2a.xlsx")) == read(Path("study/setting2a.xml"))
     assert "Did you mean 'campus'?" in call(new, "x.xlsx", "--example", "kampus", status=2).stderr

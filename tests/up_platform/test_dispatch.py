@@ -209,7 +209,7 @@ def test_every_node_balances_and_nothing_flows_off_an_arc(tmp_path, seed):
     same(series["S0.DHWGeneration"], on("SupplyDomesticHotWater", "S0"))
 
 
-def check_stage(site, row, by, supply, demand):
+def check_stage(site, row, by, supply, demand, short=()):
     """Assert that one stage is a maximum flow with fair shares, and lower the amounts by what it moved."""
     arcs = {(s, r): row[f"{b}:{s}>{r}"] for b, s, r in site.arcs if b == by and s in supply and r in demand}
     graph = nx.DiGraph()
@@ -219,8 +219,13 @@ def check_stage(site, row, by, supply, demand):
     graph.add_edges_from((("from", s), ("to", r)) for s, r in arcs)
     graph.add_nodes_from(["in", "out"])
     assert sum(arcs.values()) == approx(nx.maximum_flow_value(graph, "in", "out") / 1e9, abs=1e-6)
+    # Among consumers with the same suppliers, a shortage falls on heating and cooling first. So they count as one.
+    suppliers = {r: {s for b, s, to in site.arcs if (b, to) == (by, r)} for r in demand}
+    pools = {r: [o for o in demand if o == r or (r in short and suppliers[o] == suppliers[r])] for r in demand}
     served = {
-        r: sum(kwh for (_, to), kwh in arcs.items() if to == r) / need for r, need in demand.items() if need > 1e-6
+        r: sum(kwh for (_, to), kwh in arcs.items() if to in pool) / sum(map(demand.get, pool))
+        for r, pool in pools.items()
+        if demand[r] > 1e-6
     }
     for (sender, receiver), kwh in arcs.items():
         # A sender never feeds one receiver while another of its own has a smaller share.
@@ -245,15 +250,24 @@ def test_each_stage_is_a_maximum_flow(tmp_path, seed):
         collected = {name: kwh + sensors("UnusedHeat")[name] for name, kwh in sensors("DHWGeneration").items()}
         check_stage(site, row, "SupplyDomesticHotWater", collected, sensors("DHWNeed"))
         surplus, loads = sensors("ElectricityGeneration"), sensors("ElectricityUse")
-        check_stage(site, row, "SupplyPower", surplus, loads)
+        received = {
+            r: sum(row[f"{b}:{s}>{to}"] for b, s, to in site.arcs if (b, to) == ("SupplyPower", r)) for r in loads
+        }
+        short = list(loads) if any(kwh - received[name] > 1e-9 for name, kwh in loads.items()) else ()
+        check_stage(site, row, "SupplyPower", surplus, loads, short)
         room = {name: min((kwh - stored[name]) / 0.9, kwh / 2 * step_h) for name, kwh in capacity.items()}
         check_stage(site, row, "SupplyPower", surplus, room)
         check_stage(site, row, SELL, surplus, {GRID: 1e6})
         filled = {name: stored[name] + 0.9 * now[f"{name}.ChargingPower"] * step_h for name in capacity}
         check_stage(
-            site, row, "SupplyPower", {n: min(filled[n] * 0.8, capacity[n] / 2 * step_h) for n in capacity}, loads
+            site,
+            row,
+            "SupplyPower",
+            {n: min(filled[n] * 0.8, capacity[n] / 2 * step_h) for n in capacity},
+            loads,
+            short,
         )
-        check_stage(site, row, "SupplyPower", {GRID: limit_kw[(now["CumulativeHour"] - 1) % 24] * step_h}, loads)
+        check_stage(site, row, "SupplyPower", {GRID: limit_kw[(now["CumulativeHour"] - 1) % 24] * step_h}, loads, short)
         stored = {name: now[f"{name}.State"] * kwh / 100 for name, kwh in capacity.items()}
 
 

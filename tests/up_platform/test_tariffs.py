@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.support import GAS, GRID, day
+from tests.support import GAS, GRID, day, periods
 
 JANUARY_H, FEBRUARY_H = 744, 672
 SAM_RATES = {
@@ -28,10 +28,6 @@ def test_bills_match_sam(site, reference, name):
     assert totals["energy_cost"] == approx(expected["energy_cost"], abs=0.01)
     assert totals["demand_cost"] == approx(expected["demand_cost"], abs=0.01)
     assert totals["fixed_cost"] == approx(SAM_RATES[name])
-
-
-def periods(*entries):
-    return "".join(f"<Period {attributes}>{price}</Period>" for attributes, price in entries)
 
 
 def two_months(site, kw, **rate):

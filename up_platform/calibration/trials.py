@@ -10,13 +10,10 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
-from up_platform.inputs.units import Block
 from up_schema.catalogue.ambient import PRICES
-from up_schema.network import Network
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import Value
-from up_schema.variables import implied
 
 
 def _alone(case: Case, name: str) -> Case:
@@ -28,12 +25,7 @@ def _alone(case: Case, name: str) -> Case:
     rules = ParsedRules(tuple(rules for rules in sets if any(rule.assignments for rule in rules)))
     if any(p.component not in ("", name) or p.name in PRICES for rule in rules.rules for p in sensors_read(rule)):
         return case
-    building, shared = case.instance.named[name], next(block for block in case.blocks if name in block.place)
-    # The block still learns from the whole network which needs a plant meets.
-    block = Block(shared.kind, shared.model, [building], case.description.network, implied(case.instance))
-    instance = replace(case.instance, components=(building,), arcs=())
-    description = replace(case.description, network=Network(instance), rules=rules)
-    return replace(case, description=description, instance=instance, blocks=[block], tariffs={})
+    return case.alone([name], rules)
 
 
 class Trials:

@@ -17,7 +17,6 @@ from up_platform.search.checkpoint import checkpoint_for
 from up_platform.workers import ClusterError
 from up_schema.diagnostics import Findings, InfeasibleError, InputError
 from up_schema.rules.conflicts import conflict_matrix
-from up_schema.variables import searched
 
 app = common.new_app()
 
@@ -60,7 +59,7 @@ def run(
     common.report(findings.sorted())
     if case is None or findings.failed:
         raise typer.Exit(common.WRONG_INPUT)
-    folder, is_search = out or Path("results") / file.stem, bool(searched(case.instance))
+    folder, is_search = out or Path("results") / file.stem, case.is_genetic
     with _failures(folder, is_search):
         check_folder(folder, case.paths)
         checkpoint = checkpoint_for(folder) if is_search else None

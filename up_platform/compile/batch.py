@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from component_models.model import LANES, Array, Field
-from up_platform.compile.guests import invite
+from up_platform.compile.guests import Guest, invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
 from up_platform.engine.machine import advance
@@ -53,6 +53,7 @@ class Batch:
         self._addresses = np.where(home == REGISTER, words + place * self.width, self._address(home, place) + offset)
         self._lanes = np.arange(self.width)
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
+        self._guests: list[Guest] = []
         self._units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self._units):
             self._fill(number, units)
@@ -70,8 +71,9 @@ class Batch:
         # The engine copies a value only when it differs from the first one that it would replace.
         self.memory[shared["feeds"]["address"]] = np.nan
         setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.code)))
-        advance(State(**shared, **setup, watched=np.zeros(0, np.uint32)), 0, 0)
-        self.state = State(**shared, **code, watched=self._addresses[step.watched].astype(np.uint32))
+        advance(State(**shared, **setup, watched=np.zeros(0, np.uint32), steered=np.zeros(0, np.uint32)), 0, 0)
+        watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()
+        self.state = State(**shared, **code, watched=watched.astype(np.uint32), steered=steered.astype(np.uint32))
 
     def _once(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         """Work that is the same for every batch of this width, as in each generation of a search."""
@@ -98,9 +100,36 @@ class Batch:
         """A slot's value in each variant; for a list, a row for each slot."""
         return np.asarray(self.memory[self._span(slots)])
 
-    def watching(self, slots: list[Slot]) -> State:
-        """The state, recording each of these slots in every variant."""
-        return self.state._replace(watched=self._span(slots).ravel().astype(np.uint32))
+    def watching(self, slots: list[Slot], fields: Sequence[tuple[str, Field]] = ()) -> State:
+        """The state, recording each of these slots, and then these fields of components, in every variant."""
+        watched = [self._span(slots).ravel(), *(self._field_address(*field) + self._lanes for field in fields)]
+        return self.state._replace(watched=np.concatenate(watched).astype(np.uint32))
+
+    def _field_address(self, component: str, field: Field) -> int:
+        program = self.step.program
+        return int(self._address(*program.home(component))) + field_offset(program.block_of(component), field)
+
+    def value(self, component: str, field: Field) -> float:
+        """In the first variant."""
+        return float(self.memory[self._field_address(component, field)])
+
+    def values(self, component: str) -> dict[str, float]:
+        """Every field in the first variant; of one with several rows, the first."""
+        tile = self.step.program.block_of(component).model.tile
+        assert tile.names
+        first = self._field_address(component, tile.names[0])
+        return {name: float(self.memory[first + tile.fields[name][1] // 8]) for name in tile.names}  # type: ignore[index]
+
+    def mark(self) -> Callable[[], None]:
+        """Returns a function that takes the batch back to the step where it is now."""
+        memory, guests = self.memory.copy(), [guest.mark() for guest in self._guests]
+
+        def go_back() -> None:
+            self.memory[:] = memory
+            for guest in guests:
+                guest()
+
+        return go_back
 
     def units_of(self, component: str) -> Units:
         return next(units for units in self._units if component in units.block.place)

@@ -1,8 +1,9 @@
 """Gives each unit of an external building an object of the user's class, and passes values to and fro."""
 
+import copy
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
 from typing import Any
@@ -27,9 +28,23 @@ class Guest:
         self._ambient = case.calendar.sensors | weather
         shades = actuators_of(model)
         self._fields = {name: field for name, field in INPUTS.items() if isinstance(field, str) or name in shades}
+        self._parameters = MappingProxyType(parameters)
         with self._blamed("as it was made"):
-            self._rooms = model(MappingProxyType(parameters), case.calendar.step_h)
+            self._rooms = model(self._parameters, case.calendar.step_h)
         GUESTS[self.key] = self
+
+    def mark(self) -> Callable[[], None]:
+        """Returns a function that takes the guest back to the step where it is now."""
+        rooms, step = self._copy(self._rooms), self._step
+
+        def go_back() -> None:
+            self._rooms, self._step = self._copy(rooms), step
+
+        return go_back
+
+    def _copy(self, rooms: Any) -> Any:
+        with self._blamed("as it was copied, to try out the steps ahead"):
+            return copy.deepcopy(rooms, {id(self._parameters): self._parameters})
 
     @contextmanager
     def _blamed(self, when: str) -> Iterator[None]:
@@ -43,7 +58,8 @@ class Guest:
         inputs = {name: values[self._step].item() for name, values in self._ambient.items()}
         for name, field in self._fields.items():
             inputs[name] = float(b[field][i] if isinstance(field, str) else b[field[0]][field[1], i])
-        self._step += 1
+        # A trial of an outage may run on past the end of the year.
+        self._step = (self._step + 1) % len(self._ambient["Hour"])
         with self._blamed(f"at CumulativeHour {inputs['CumulativeHour']}"):
             answers = self._rooms.step(inputs)
             for name, field in ANSWERS.items():

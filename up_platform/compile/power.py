@@ -1,10 +1,14 @@
 """Dispatch of electricity and fuels, as a fixed order of stages."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from component_models.model import Phase
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.stage import Amounts, Stage, group_alike
+from up_platform.compile.shedding import may_run_short, shed
+from up_platform.compile.stage import Amounts, Group, PlannedStage, Stage, group_alike
+from up_platform.compile.steering import SELLS_SPARE, SHEDS, Column, Route
+from up_platform.engine.state import Op
+from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, Instance
@@ -19,11 +23,12 @@ def buy_fuels(program: Program, instance: Instance, network: Network) -> None:
 
 
 class PowerDispatch:
-    """`driven` names the components that rules drive; only those batteries can be told what to do."""
+    """`driven` names the components that rules or a plan drive; only those batteries can be told what to do."""
 
-    def __init__(self, program: Program, instance: Instance, network: Network, driven: Collection[str]) -> None:
+    def __init__(self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot]) -> None:
+        instance, network = case.instance, case.description.network
         self._program, self._network = program, network
-        self._stages: dict[str, list[Stage]] = {POWER: [], SELL_BACK: []}
+        self._stages: list[Stage | PlannedStage] = []
         kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
 
         def sensors(sensor: str) -> Amounts:
@@ -38,12 +43,19 @@ class PowerDispatch:
         # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         uses = sensors("ElectricityUse")
         self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
-        loads = {next(iter(group.members)): group.total for group in self._loads.values()}
+        loads = {group.name: group.total for group in self._loads.values()}
         surplus = sensors("ElectricityGeneration")
         self.generation = program.accumulate(program.sum(surplus.values()))
         room, told_room, told_offer = ports("takes", stores), ports("told_to_take", told), ports("told_to_give", told)
         market, grid = ports("takes", grids), ports("gives", grids)
 
+        supplies = {name: amounts for amounts in (surplus, told_offer, grid) for name in amounts}
+        demands = {name: amounts for amounts in (loads, told_room, market) for name in amounts}
+        if routes := [(route, slot) for route, slot in steered.items() if isinstance(route, Route)]:
+            moves = ((supplies[sender], sender, demands[to], to, slot) for (sender, to), slot in routes)
+            self._stages.append(PlannedStage(program, moves))
+        for name in grids if SELLS_SPARE in steered else ():
+            market[name] = program.compute(Op.MULTIPLY, market[name], steered[SELLS_SPARE])
         for supply in (surplus, told_offer):
             for demand in (loads, told_room, room):
                 self._stage(POWER, supply, demand)
@@ -60,21 +72,28 @@ class PowerDispatch:
         self._store("sold", grids, sent=False)
         self.curtailed = program.accumulate(program.sum(surplus.values()))
         self.unserved = program.accumulate(program.sum(loads.values()))
+        # What each group of consumers lacks in this step.
+        self.lacking = {self._loads[name]: slot for name, slot in loads.items()}
+        if may_run_short(case):
+            received = shed(program, case, self.lacking, steered.get(SHEDS, program.one))
+            for group in self.lacking:
+                members = {name: received[name] for name in group.members}
+                self._loads |= dict.fromkeys(members, Group(members, program.sum(members.values())))
 
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:
             stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
-            self._stages[relationship].append(stage)
+            self._stages.append(stage)
 
     def _store(self, port: str, names: Collection[str], sent: bool) -> None:
         """Tell these components what they have sent or received so far."""
-        sides = [stage.sent if sent else stage.received for stages in self._stages.values() for stage in stages]
+        sides = [stage.sent if sent else stage.received for stage in self._stages]
         for name in names:
             self._program.store(self._program.port(name, port), (side[name] for side in sides if name in side))
 
     def flow(self, arc: Arc) -> Slot:
         program, group = self._program, self._loads.get(arc.receiver)
-        node = next(iter(group.members)) if group else arc.receiver
-        flows = [stage.flow(arc.sender, node) for stage in self._stages[arc.relationship]]
+        node = group.name if group else arc.receiver
+        flows = [stage.flow(arc.sender, node) for stage in self._stages]
         flow = program.sum(flow for flow in flows if flow is not None)
         return group.part(program, flow, arc.receiver) if group else flow

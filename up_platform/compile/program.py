@@ -64,6 +64,10 @@ class Program:
         self.feeds[slot] = profile
         return slot
 
+    def home(self, component: str) -> tuple[int, int]:
+        """The number of its block, and its place there."""
+        return self._homes[component]
+
     def block_of(self, component: str) -> Block:
         return self.blocks[self._homes[component][0]]
 

@@ -1,5 +1,6 @@
 """Turns rules into instructions. Every branch is computed for every variant, and writes only where it runs."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -33,10 +34,12 @@ class _Driven:
 
 
 class RuleCompiler:
-    def __init__(self, program: Program, case: Case, count_steps: bool) -> None:
-        self._program, self._case = program, case
+    """The rules leave the actuators in `taken` to a controller outside."""
+
+    def __init__(self, program: Program, case: Case, count_steps: bool, taken: Collection[Point]) -> None:
+        self._program, self._case, self._taken = program, case, taken
         self._computed: dict[Expression, Slot] = {}
-        self._driven: dict[Point, _Driven] = {}
+        self.driven: dict[Point, _Driven] = {}
         # By branch number, whether it runs in this step, and the steps in which it ran.
         self.runs: dict[int, Slot] = {}
         self.steps: dict[int, Slot] = {}
@@ -49,29 +52,32 @@ class RuleCompiler:
             self.setup = []
             return
         for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
-            driven = [self._drive(target) for target in targets(case.instance, actuator)]
-            self.values[actuator] = driven[0].value
+            if driven := [self._drive(target) for target in self._targets(actuator)]:
+                self.values[actuator] = driven[0].value
         # The first values of driven fields, which models need before the first step.
         self.setup = list(program.code)
         for rule_set in rules.sets:
             undecided = program.one
             for rule in rule_set:
                 undecided = self._branch(rule, undecided, count_steps)
-        stepped = [program.block_of(point.component) for point in self._driven if self._actuator(point).levels]
+        stepped = [program.block_of(point.component) for point in self.driven if self._actuator(point).levels]
         program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
+
+    def _targets(self, actuator: Point) -> list[Point]:
+        return [target for target in targets(self._case.instance, actuator) if target not in self._taken]
 
     def _actuator(self, point: Point) -> Actuator:
         return self._case.instance.named[point.component].kind.actuator[point.name]
 
     def _drive(self, point: Point) -> _Driven:
-        if point not in self._driven:
+        if point not in self.driven:
             program = self._program
             flag = program.block_of(point.component).model.released.get(point.name)
             released = program.field(point.component, flag) if flag else program.register(1.0)
             original = program.originals[point.component, point.name] = program.register()
-            self._driven[point] = _Driven(program.input(point.component, point.name), original, released)
-            program.write(self._driven[point].value, original, released)
-        return self._driven[point]
+            self.driven[point] = _Driven(program.input(point.component, point.name), original, released)
+            program.write(self.driven[point].value, original, released)
+        return self.driven[point]
 
     def _branch(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
         """Returns where the set is still undecided after this branch."""
@@ -83,8 +89,8 @@ class RuleCompiler:
         if count_steps:
             self.steps[rule.number] = program.accumulate(runs)
         for assignment in rule.assignments:
-            for n, target in enumerate(targets(self._case.instance, assignment.actuator)):
-                self._assign(assignment, self._driven[target], runs, count_clamps=n == 0)
+            for n, target in enumerate(self._targets(assignment.actuator)):
+                self._assign(assignment, self.driven[target], runs, count_clamps=n == 0)
         return program.compute(Op.SUBTRACT, undecided, runs)
 
     def _assign(self, assignment: Assignment, target: _Driven, runs: Slot, count_clamps: bool) -> None:

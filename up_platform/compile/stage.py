@@ -21,6 +21,11 @@ class Group:
     total: Slot
     _weights: Amounts = field(default_factory=dict)
 
+    @property
+    def name(self) -> str:
+        """That of its first member."""
+        return next(iter(self.members))
+
     def part(self, program: Program, flow: Slot, member: str) -> Slot:
         """One member's part of a flow of the whole group."""
         if len(self.members) == 1:
@@ -37,6 +42,26 @@ def group_alike(program: Program, amounts: Amounts, partners: dict[str, list[str
         alike[tuple(partners[node])][node] = amounts[node]
     groups = [Group(members, program.sum(members.values())) for members in alike.values()]
     return {member: group for group in groups for member in group.members}
+
+
+class PlannedStage:
+    """Moves what a plan puts on each route, as far as the two ends allow."""
+
+    def __init__(self, program: Program, routes: Iterable[tuple[Amounts, str, Amounts, str, Slot]]) -> None:
+        self._flows: dict[tuple[str, str], Slot] = {}
+        sent, received = defaultdict(list), defaultdict(list)
+        for supply, sender, demand, receiver, planned in routes:
+            flow = program.compute(Op.MIN, planned, program.compute(Op.MIN, supply[sender], demand[receiver]))
+            supply[sender] = program.compute(Op.SUBTRACT, supply[sender], flow)
+            demand[receiver] = program.compute(Op.SUBTRACT, demand[receiver], flow)
+            self._flows[sender, receiver] = flow
+            sent[sender].append(flow)
+            received[receiver].append(flow)
+        self.sent = {node: program.sum(flows) for node, flows in sent.items()}
+        self.received = {node: program.sum(flows) for node, flows in received.items()}
+
+    def flow(self, sender: str, receiver: str) -> Slot | None:
+        return self._flows.get((sender, receiver))
 
 
 class Stage:

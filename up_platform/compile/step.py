@@ -1,6 +1,6 @@
 """The order of one step, and the slots that results are read from."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any
 
@@ -8,12 +8,14 @@ from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
 from up_platform.compile.meter import Meter
 from up_platform.compile.power import PowerDispatch, buy_fuels
-from up_platform.compile.program import Program, Slot
+from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.compile.rules import RuleCompiler
+from up_platform.compile.steering import Column, Setting
 from up_platform.compile.sun import design_climate, sky_table
+from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.instance import Arc
+from up_schema.instance import Arc, Point
 from up_schema.resolve import applies
 
 
@@ -26,21 +28,25 @@ class Detail(Enum):
 
 
 class Step:
-    """One step of a case as instructions, for any number of variants."""
+    """One step of a case as instructions, for any number of variants. `columns` are given from outside."""
 
-    def __init__(self, case: Case, detail: Detail) -> None:
+    def __init__(self, case: Case, detail: Detail, columns: Sequence[Column] = ()) -> None:
         self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
         # What batches of this step have worked out and can share; see `Batch`.
         self.kept: dict[Hashable, Any] = {}
         instance, network = case.instance, case.description.network
 
-        self.rules = RuleCompiler(program, case, count_steps=detail is Detail.SUMMARY)
+        self.steered = {c: program.field(*c) if isinstance(c, Setting) else program.register() for c in columns}
+        self.taken = dict(self._inputs([column for column in columns if isinstance(column, Setting)]))
+        self.rules = RuleCompiler(program, case, detail is Detail.SUMMARY, self.taken)
+        own_values = self._take_over()
         program.run_phase(Phase.DEMAND)
         self._heat = HeatDispatch(program, instance, network)
         program.run_phase(Phase.CONVERT)
+        driven = {point.component for point in (*self.rules.values, *self.taken)}
+        self.power = PowerDispatch(program, case, driven, self.steered)
         buy_fuels(program, instance, network)
-        self.power = PowerDispatch(program, instance, network, {point.component for point in self.rules.values})
         program.run_phase(Phase.SETTLE)
         self.meters = {
             name: Meter(program, name, tariff, case.calendar, sells=bool(network.senders(name, SELL_BACK)))
@@ -49,6 +55,7 @@ class Step:
 
         self.setup = [
             *self.rules.setup,
+            *own_values,
             *program.calls(Phase.START, case.blocks),
             *program.calls(Phase.AIM, case.blocks),
         ]
@@ -59,6 +66,24 @@ class Step:
         self.prices = {name: program.input(name, "Price") for name in self.meters if detail is Detail.SERIES}
         self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
         program.prune(self.watched)
+
+    def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
+        """The settings that would follow a parameter or a rule, under the name of that."""
+        for name, field in settings:
+            for parameter, own in self.program.block_of(name).model.inputs.items():
+                if own == field:
+                    yield Point(name, parameter), self.program.field(name, field)
+
+    def _take_over(self) -> list[Instruction]:
+        """Returns the setup, in which the components start from their own values, as they would without a plan."""
+        program, setup, aimed = self.program, [], []
+        for point, slot in self.taken.items():
+            original = program.originals[point.component, point.name] = program.register()
+            setup.append(Instruction(Op.WRITE, slot, original, program.one))
+            actuator = self.case.instance.named[point.component].kind.actuator.get(point.name)
+            aimed += [program.block_of(point.component)] if actuator and actuator.levels else []
+        program.code += program.calls(Phase.AIM, dict.fromkeys(aimed))
+        return setup
 
     def _sums(self) -> dict[tuple[str, str], Slot]:
         return {
@@ -76,7 +101,8 @@ class Step:
             for sensor in component.kind.sensors
             if applies(sensor.models, component)
         }
-        return sensors | {f"{point.component}.{point.name}": slot for point, slot in self.rules.values.items()}
+        driven = self.rules.values | self.taken
+        return sensors | {f"{point.component}.{point.name}": slot for point, slot in driven.items()}
 
     def _flow(self, arc: Arc) -> Slot:
         if arc.relationship in (POWER, SELL_BACK):

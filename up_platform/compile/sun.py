@@ -19,7 +19,7 @@ from up_schema.resolve import effective
 _NEW_YEAR = "2022-01-01"
 _DESIGN_HOURS = [8, 10, 12, 14, 16, 17]
 _MEASURE_TIMES = ("MeasureStartHour", "MeasureEndHour", "MeasureStartMonth", "MeasureEndMonth")
-_SETTINGS = ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd", *_MEASURE_TIMES)
+_SETTINGS = ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd", "OutageLoadCut", *_MEASURE_TIMES)
 _FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "AtmosphericPressure": "pressure_pa"}
 
 
@@ -58,6 +58,7 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
     sky["step_h"], sky["grid_connected"], sky["air_is_dry"] = calendar.step_h, 1.0, 1.0
     if "OutageStart" in settings:
         sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
+        sky["load_cut"] = settings["OutageLoadCut"] * (1 - sky["grid_connected"])
     _mark_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
     if weather is None:
         return sky

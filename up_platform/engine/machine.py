@@ -15,22 +15,27 @@ _WORD_BYTES = np.uint64(8)
 _loading = threading.Lock()
 
 
-def advance(state: State, first_step: int, last_step: int) -> NDArray[np.float64]:
-    """Compute these steps, both included. Returns a row of the watched values for each."""
+def advance(
+    state: State, first_step: int, last_step: int, given: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    """Compute these steps, both included, each with a row of `given`. Returns a row of the watched values for each."""
     if not 0 <= first_step <= last_step < len(state.sky):
         raise ValueError(f"Steps {first_step} to {last_step} are not among the {len(state.sky)} of this run.")
     with _loading:
         kernels = kernel_addresses()
     record = np.empty((last_step - first_step + 1, len(state.watched)))
-    _loop(state, kernels, first_step, record)
+    given = np.empty((len(record), 0)) if given is None else np.ascontiguousarray(given, np.float64)
+    if given.shape != (len(record), len(state.steered)):
+        raise ValueError(f"{len(record)} steps of {len(state.steered)} steered values were given {given.shape}.")
+    _loop(state, kernels, first_step, given, record)
     raise_failure()
     return record
 
 
 @entry_point
-def _loop(state: Any, kernels: Any, first_step: int, record: Any) -> None:
+def _loop(state: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
     m, width, code, lists, blocks = state.memory, state.width, state.code, state.lists, state.blocks
-    feeds, pool, entries, watched = state.feeds, state.pool, state.entries, state.watched
+    feeds, pool, entries, watched, steered = state.feeds, state.pool, state.entries, state.watched, state.steered
     for row in range(len(record)):
         step = first_step + row
         sky = state.sky.ctypes.data + np.uint64(step * state.sky.itemsize)
@@ -42,6 +47,9 @@ def _loop(state: Any, kernels: Any, first_step: int, record: Any) -> None:
             if m[address] != value:
                 for i in range(feed.count):
                     m[address + i] = value
+
+        for k in range(len(steered)):
+            m[steered[k]] = given[row, k]
 
         for n in range(len(code)):
             now = code[n]

@@ -55,3 +55,5 @@ class State(NamedTuple):
     entries: NDArray[np.uint64]
     # Addresses that are recorded after each step.
     watched: NDArray[np.uint32]
+    # Addresses that take given values before each step.
+    steered: NDArray[np.uint32]

@@ -1,7 +1,7 @@
 """A case is an instance with all that it needs read and checked."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.checks.control import is_single_level
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Component, Instance
@@ -38,9 +39,9 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
-from up_schema.variables import SEARCH_TYPES, with_all_in_use
+from up_schema.variables import PLANNED_TYPES, SEARCH_TYPES, is_planned, searched, with_all_in_use
 
-SIMULATED_TYPES = ("None", "RBC", *SEARCH_TYPES)
+SIMULATED_TYPES = ("None", "RBC", *SEARCH_TYPES, *PLANNED_TYPES)
 DEFAULT_LIBRARY = "library.xml"
 
 
@@ -72,6 +73,31 @@ class Case:
 
     def changed(self, overrides: Overrides, where: Location, findings: Findings) -> "Case":
         return _check(self.description, apply_overrides(self.instance, overrides, where), findings)
+
+    def varied(self, overrides: Overrides) -> "Case":
+        """Unchecked, for values that have been checked or that need no file."""
+        return self.holding(apply_overrides(self.instance, overrides, self.instance.location)) if overrides else self
+
+    def holding(self, instance: Instance) -> "Case":
+        return replace(self, instance=instance, blocks=make_blocks(instance, self.description.network))
+
+    def alone(self, names: Iterable[str], rules: ParsedRules) -> "Case":
+        """These components with no arcs, all load served. They still know which of their needs a plant meets."""
+        case = self.holding(
+            replace(self.instance, components=tuple(map(self.instance.named.__getitem__, names)), arcs=())
+        )
+        description = replace(self.description, network=Network(case.instance), rules=rules)
+        return replace(case, description=description, tariffs={})
+
+    @property
+    def is_genetic(self) -> bool:
+        """Whether its type calls for a genetic search."""
+        return bool(searched(self.instance)) and not is_single_level(self.instance, self.description.rules)
+
+    def given(self, component: str, name: str) -> float:
+        """A parameter's value; NaN if it is absent or is a series."""
+        block = next(block for block in self.blocks if component in block.place)
+        return float(block.column(name)[block.place[component]])
 
     def profile(self, component: str, name: str, value: object) -> Profile | None:
         """How this value of a parameter varies over the run; None if it does not."""
@@ -154,6 +180,7 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
                 files.check_series(component, name, calendar, findings)
                 paths.append(value.path)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
+    _check_solver(instance, findings)
     blocks = make_blocks(instance, description.network)
     for block in blocks:
         findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
@@ -163,6 +190,15 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
         tuple(findings.sorted()),
     )  # fmt: skip
+
+
+def _check_solver(instance: Instance, findings: Findings) -> None:
+    if is_planned(instance) and isinstance(name := instance.simulation.parameters.get("Solver"), str):
+        from up_platform.control.solvers import find_solver
+
+        if find_solver(name) is None:
+            message = f"Pyomo has no solver '{name}' here. Install it, or leave Solver out to use HiGHS."
+            findings.error(instance.simulation.where("Solver"), message)
 
 
 def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:

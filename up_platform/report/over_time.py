@@ -122,7 +122,9 @@ def _panels(case: Case, digest: Digest, time: Timeline) -> Iterator[tuple[str, l
         yield "Price", [time.line("Electricity price", price, plots.PINK, "per kWh")]
     if case.weather and "DryBulbTemperature" in case.weather_columns:
         air_c = case.weather.at(case.calendar, "DryBulbTemperature")
-        yield "Air (\u00b0C)", [time.line("Outdoor air", air_c, plots.ORANGE, "\u00b0C")]
+        rooms = zip(digest.series["air"].items(), (plots.PURPLE, plots.SKY, plots.BROWN), strict=False)
+        indoors = (time.line(f"Air in {name}", values, tint, "\u00b0C") for (name, values), tint in rooms)
+        yield "Air (\u00b0C)", [time.line("Outdoor air", air_c, plots.ORANGE, "\u00b0C"), *indoors]
 
 
 def step_plots(case: Case, digest: Digest, time: Timeline) -> Iterator[Plot]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from up_platform.inputs.case import Case
-from up_platform.report import over_time, rules, run_tables, search
+from up_platform.report import over_time, planning, rules, run_tables, search
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
 from up_platform.report.plots import Timeline
@@ -36,6 +36,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, folder: Path) -> 
     sections = [
         Section(f"Warnings ({len(summary['warnings']):,})", [Notices(summary["warnings"])] * bool(summary["warnings"])),
         *search.sections(summary),
+        *planning.sections(summary, digest, time),
         Section("Summary", [Cards(list(_cards(summary, digest, time))), *run_tables.total_tables(summary)]),
         Section("Network", [network(case.instance, digest.arc_kwh)]),
         Section("Energy flows", [sankey(case.instance, summary["components"], digest)]),
@@ -53,6 +54,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, folder: Path) -> 
         "Totals": run_tables.all_totals(summary),
         "Warnings": Table("", ["Warning"], [[warning] for warning in summary["warnings"]]),
         **search.sheets(summary),
+        **planning.sheets(summary),
         "Monthly": run_tables.monthly_table(case, summary),
         "Bill": run_tables.all_bills(case, summary),
         "Components": run_tables.all_components(case, summary),

@@ -28,9 +28,15 @@ def sections(summary: Summary) -> list[Section]:
     best.append("From Summary on, this page shows the run of the optimum.")
     return [
         Section("Optimum", best),
-        Section("Pareto front", [_front_plot(search), _front_table(search)] if search["front"] else []),
-        Section("Search", [course, _convergence_plot(search), *_around_plots(summary)]),
+        Section("Pareto front", front_blocks(search)),
+        Section(
+            "Search", [course, _convergence_plot(search), *_around_plots(summary)] if search["generations"] else []
+        ),
     ]
+
+
+def front_blocks(search: Mapping[str, Any]) -> list[Block]:
+    return [_front_plot(search), _front_table(search)] if search["front"] else []
 
 
 def sheets(summary: Summary) -> dict[str, Table]:
@@ -162,10 +168,10 @@ def _front_plot(search: Mapping[str, Any]) -> Plot:
             xs, ys = ([search["as_is"][OBJECTIVES[name].name]] for name in (x, y))
             traces.append(_points("As it is", xs, ys, INK, size=11, symbol="diamond-open"))
         views.append((f"{_title(y)} against {_title(x)}", _scatter(traces, _title(x), _title(y))))
-    return Plot("No design found is better than one of these in every objective", views)
+    return Plot("Nothing found is better than one of these in every objective", views)
 
 
 def _front_table(search: Mapping[str, Any]) -> Table:
     columns = [*map(_title, search["objectives"]), "Upfront cost", *search["variables"]]
     rows = [[*e["objectives"].values(), e["totals"]["upfront_cost"], *e["design"].values()] for e in search["front"]]
-    return Table("Designs on the front", columns, rows, sortable=True)
+    return Table("On the front", columns, rows, sortable=True)

@@ -1,7 +1,7 @@
 """Boils a replay down to what a report shows. It keeps a fixed number of series, however many buildings there are."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POW
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, Component
 from up_schema.resolve import effective, model_of
+from up_schema.variables import is_planned
 
-# How many consumers, batteries and branches keep a series of their own.
-MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES = 12, 5, 60
+# How many of each keep a series of their own.
+MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES, MOST_PLANNED = 12, 5, 60, 16
 # What a building uses the heat or cold on these arcs for.
 ARC_USES = {
     HOT_WATER: "District heating",
@@ -23,7 +24,7 @@ ARC_USES = {
     CHILLED_WATER: "District cooling",
     DHW: "Solar hot water",
 }
-_END_USE = "DeliveredEnergyUse"
+_END_USE, _AIR = "DeliveredEnergyUse", "ThermalZoneAirTemperature"
 _USE_WORDS = {"Fan": "Fans", "Pump": "Pumps", "Appliance": "Appliances", "DHW": "Hot water"}
 
 # A group and a name in it.
@@ -46,7 +47,8 @@ class Digest:
         calendar, components = case.calendar, case.instance.components
         self.capacity_kwh = {c.name: effective(c)["Capacity"] for c in components if c.kind.group == "Storage"}
         # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
-        # `state` in % (under "" for all batteries together), and `price` per kWh.
+        # `state` in % (under "" for all batteries together), and `price` per kWh. Under a plan or with an outage,
+        # also `air` in degC; under a plan, `driven` in `driven_units`.
         self.series: dict[str, dict[str, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(calendar.steps)))
         self.arcs = list(dict.fromkeys(case.instance.arcs))
         self._arc_kwh = np.zeros(len(self.arcs))
@@ -58,6 +60,7 @@ class Digest:
         # For each series, the columns of each table that add up to it, and their weights.
         self._terms: dict[tuple[Key, str], tuple[Array, Array]] = {}
         self._states: dict[str, int] = {}
+        self.driven_units: dict[str, str] = {}
 
     @property
     def arc_kwh(self) -> dict[Arc, float]:
@@ -85,7 +88,10 @@ class Digest:
     def _find_columns(self, block: SeriesBlock) -> None:
         column = {table: {name: n for n, name in enumerate(names)} for table, (names, _) in block.tables.items()}
         terms = defaultdict(list)
-        for table, parts in (("timeseries", self._sensor_terms()), ("flows", self._arc_terms())):
+        for table, parts in (
+            ("timeseries", [*self._sensor_terms(), *self._plan_terms(column["timeseries"])]),
+            ("flows", self._arc_terms()),
+        ):
             for key, name, weight in parts:
                 terms[key, table].append((column[table][name], weight))
         for target, pairs in terms.items():
@@ -114,6 +120,21 @@ class Digest:
             yield ("state", ""), f"{name}.State", capacity_kwh / all_kwh if all_kwh else 0
         for name in _largest(self.capacity_kwh, MOST_BATTERIES):
             yield ("state", name), f"{name}.State", 1
+
+    def _plan_terms(self, columns: Collection[str]) -> Iterator[tuple[Key, str, float]]:
+        instance, planned = self._case.instance, is_planned(self._case.instance)
+        for column in columns if planned else ():
+            name, _, point = column.rpartition(".")
+            kind = instance.named[name].kind
+            if (driven := kind.actuator.get(point) or kind.control.get(point)) and len(
+                self.driven_units
+            ) < MOST_PLANNED:
+                self.driven_units[column] = "kW" if point == "ApplianceDemandResponse" else driven.unit
+                yield ("driven", column), column, 1
+        if planned or "OutageStart" in instance.simulation.parameters:
+            rooms = dict.fromkeys([*(column.rpartition(".")[0] for column in self.driven_units), *self._sums])
+            for name in [name for name in rooms if f"{name}.{_AIR}" in columns][:MOST_PLANNED]:
+                yield ("air", name), f"{name}.{_AIR}", 1
 
     def _arc_terms(self) -> Iterator[tuple[Key, str, float]]:
         per_h, named = self._case.calendar.steps_per_hour, self._case.instance.named

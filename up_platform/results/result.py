@@ -27,9 +27,10 @@ SeriesFormat = Literal["csv", "parquet", "none"]
 
 @dataclass(frozen=True)
 class Search:
-    """The case that was searched, and what the search adds to summary.json."""
+    """The case that was searched, that with the optimum, and what the search adds to summary.json."""
 
     case: Case
+    optimum: Case
     summary: Summary
 
 
@@ -46,11 +47,14 @@ class Result:
         warnings: list[str],
         case: Case,
         series: Callable[[], Iterator[SeriesBlock]],
+        parts: Summary,
     ) -> None:
         self.totals, self.components, self.rules, self.warnings = totals, components, rules, warnings
         self.bill, self.monthly = bill, monthly
         self._case, self._series = case, series
         self._search: Search | None = None
+        # The parts of summary.json that only some runs have.
+        self._parts = parts
 
     def __repr__(self) -> str:
         return f"<Result of {self._case.instance.location.file}: utility_cost {self.totals['utility_cost']:,.2f}>"
@@ -71,11 +75,27 @@ class Result:
         return dict(self._search.summary["search"]) if self._search else {}
 
     @property
+    def solver(self) -> dict[str, Any]:
+        """As in summary.json: status, gap, the planned cost and more. Empty without optimal control."""
+        return dict(self._parts.get("solver", {}))
+
+    @property
+    def outage(self) -> dict[str, Any]:
+        """As in summary.json: unserved energy, hours survived and overheating. Empty without an outage."""
+        return dict(self._parts.get("outage", {}))
+
+    @property
+    def survival(self) -> dict[str, Any]:
+        """As in summary.json: the chance of coming through an outage. Empty without `OutageDuration`."""
+        return dict(self._parts.get("survival", {}))
+
+    @property
     def front(self) -> "pd.DataFrame":
         """The Pareto front: a row per design, with its values, objectives and totals. Empty for one objective."""
         import pandas as pd
 
-        return pd.DataFrame([e["design"] | e["objectives"] | e["totals"] for e in self.search.get("front", ())])
+        entries = self.search.get("front") or self.solver.get("front", ())
+        return pd.DataFrame([e["design"] | e["objectives"] | e["totals"] for e in entries])
 
     @cached_property
     def _tables(self) -> "dict[str, pd.DataFrame]":
@@ -120,6 +140,7 @@ def summary_of(result: Result) -> Summary:
         "bill": result.bill,
         "monthly": result.monthly,
         **(search.summary if search else {}),
+        **result._parts,
     }
 
 
@@ -132,7 +153,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
         if result._search:
             from up_platform.results.optimized import optimized_files
 
-            for path, data in optimized_files(case, folder).items():
+            for path, data in optimized_files(result._search.optimum, folder).items():
                 (stage / path.name).write_bytes(data)
         digest = Digest(case, result.components) if report else None
         with ExitStack() as stack, progress("Writing results", case.calendar.steps, show_progress) as done:

@@ -6,6 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from up_platform.inputs.case import Case
+from up_platform.results import planning
 from up_platform.results.comparison import Comparison
 from up_platform.results.result import Result
 from up_platform.results.summary import basis
@@ -81,6 +82,20 @@ def print_summary(console: Console, case: Case, result: Result) -> None:
         _show(console, table, len(result.rules) - _MOST_ROWS, "in summary.json")
     if result.search:
         _print_search(console, case, result)
+    if result.outage:
+        table = _table(planning.outage_title(result.outage), "", "", left=(0, 2))
+        for row in planning.outage_figures(result.outage):
+            table.add_row(*row)
+        _show(console, table)
+    if result.survival:
+        console.print(f"\n{planning.survival_line(result.survival)}", soft_wrap=True)
+    if result.solver:
+        titles, rows = planning.beside(result.solver, result.totals)
+        table = _table("", *titles)
+        for label, values in rows:
+            table.add_row(label, *map(number, values), style="bold" if label == rows[-1][0] else "")
+        _show(console, table)
+        console.print("", *map(text, planning.solver_lines(result.solver)), sep="\n", soft_wrap=True)
 
 
 def _print_search(console: Console, case: Case, result: Result) -> None:
@@ -95,6 +110,8 @@ def _print_search(console: Console, case: Case, result: Result) -> None:
     table.add_row("Net present saving", number(saving["net_present_cost"]), style="bold")
     table.add_row("Payback", payback(saving, case.calendar.hours))
     _show(console, table)
+    if not search["generations"]:
+        return
     course = f"{result.evaluations:,} designs in {search['generations']:,} generations"
     course += f", on {len(search['islands']):,} islands" if len(search["islands"]) > 1 else ""
     if search["front"]:

@@ -12,10 +12,9 @@ from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
 from up_platform.results.words import NOTICED, number
 from up_platform.search.front import pareto_front
-from up_platform.search.island_search import IslandSearch, simulate
+from up_platform.search.island_search import IslandSearch, judge, simulate
 from up_platform.search.objective import Objective
 from up_platform.search.space import Design
-from up_platform.simulate import run_batches
 from up_platform.workers import Workers
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.diagnostics import Diagnostic
@@ -37,7 +36,7 @@ class Account:
         # What the objective of the whole has beyond the sum over the islands. No design changes it.
         self._rest = 0.0
         if objective.adds_up:
-            alone = run_batches([(island.step, [{}]) for island in islands], workers)
+            alone = judge([(island.step, [{}]) for island in islands], workers)
             parts = [dict(zip(TOTALS, row, strict=True)) for (row,), _ in alone]
             whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is.totals, *parts))
             self._rest = whole - sum(own)
@@ -71,7 +70,7 @@ class Account:
                 "generations": len(self._course),
                 "islands": [[gene.label for gene in island.space.genes] for island in islands],
                 "as_is": self._as_is.totals,
-                "saving": _saving(self._case, self._as_is.totals, totals),
+                "saving": saving(self._case, self._as_is.totals, totals),
                 "variables": variables,
                 "convergence": {
                     name: [row[n] if n < len(row) else None for row in self._course] for n, name in enumerate(names)
@@ -88,12 +87,7 @@ class Account:
         gene, best = island.space.genes[n], island.evolution.best
         at_best = island.score(best)
         scores = {design: score for design in line if (score := island.score(design)).values}
-        return {
-            "unit": gene.parameter.unit,
-            "low": gene.low,
-            "high": gene.high,
-            "as_is": None if math.isnan(gene.given) else gene.given,
-            "upfront_cost": gene.cost(best[n]),
+        return gene.account(best[n]) | {
             "around": [
                 {
                     "value": design[n],
@@ -112,18 +106,21 @@ class Account:
             yield {"design": island.space.named(design), "objectives": objectives, "totals": island.totals(design)}
 
     def _warnings(self, totals: Mapping[str, float]) -> Iterator[Diagnostic]:
-        where = self._case.instance.location
         for island in self._islands:
             if faults := [fault for design, fault in island.faults.items() if design in island.evolution.scores]:
                 message = f"The search left out {len(faults):,} of the designs that it tried. {faults[0].message}"
                 yield Diagnostic("warning", faults[0].location, message)
-        more_kwh = totals["unserved_kwh"] - self._as_is.totals["unserved_kwh"]
-        if more_kwh > NOTICED:
-            message = f"The optimum leaves {number(more_kwh)} kWh more unserved than the design as it is."
-            yield Diagnostic("warning", where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")
-        elif more_kwh < -NOTICED and self._objective.must_serve:
-            message = f"The design as it is leaves {number(-more_kwh)} kWh unserved, which the saving does not count."
-            yield Diagnostic("warning", where, f"{message} Give ValueOfLostLoad to count it.")
+        yield from unserved_warnings(self._case, self._as_is.totals, totals)
+
+
+def unserved_warnings(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Iterator[Diagnostic]:
+    more_kwh, where = optimum["unserved_kwh"] - as_is["unserved_kwh"], case.instance.location
+    if more_kwh > NOTICED:
+        message = f"The optimum leaves {number(more_kwh)} kWh more unserved than the design as it is."
+        yield Diagnostic("warning", where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")
+    elif more_kwh < -NOTICED and "ValueOfLostLoad" not in case.instance.simulation.parameters:
+        message = f"The design as it is leaves {number(-more_kwh)} kWh unserved, which the saving does not count."
+        yield Diagnostic("warning", where, f"{message} Give ValueOfLostLoad to count it.")
 
 
 def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
@@ -149,7 +146,7 @@ def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> I
         yield Diagnostic("warning", variable.location, message)
 
 
-def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
+def saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
     """A payback is None if it never comes, or if the run is too short to tell."""
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)

@@ -18,7 +18,7 @@ from up_platform.simulate import run_case
 from up_platform.workers import Workers
 from up_schema.diagnostics import Diagnostic, Findings, InfeasibleError, Location
 from up_schema.resolve import Overrides, effective
-from up_schema.variables import implied, searched
+from up_schema.variables import implied, is_planned, searched
 
 
 def optimise(
@@ -32,10 +32,10 @@ def optimise(
     """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
     objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
     checkpoint = Checkpoint(checkpoint_path, case, resume)
-    _check_budget(case)
+    check_budget(case)
     parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
     islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
-    account = Account(case, objective, islands, run_case(case, show_progress), workers)
+    account = Account(case, objective, islands, _run(case, show_progress, is_final=False), workers)
     expected = min(settings["MinimumGenerations"], settings.get("MaximumGenerations", math.inf))
     with progress("Searching", int(expected), show_progress) as report:
         # The islands keep in step, so that their batches run side by side.
@@ -45,14 +45,25 @@ def optimise(
             for island, designs in generation:
                 island.select(designs)
             report(1, account.record_generation())
-    result = run_case(_with_optimum(case, islands), show_progress)
+    optimum = _with_optimum(case, islands)
+    result = _run(optimum, show_progress, is_final=True)
     if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
         remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
         message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
         raise _infeasible(case.instance.location, message)
     summary, warnings = account.close(result.totals)
     result.warnings += [text for warning in warnings if (text := str(warning)) not in result.warnings]
-    result._search = Search(case, summary)
+    result._search = Search(case, optimum, summary)
+    return result
+
+
+def _run(case: Case, show_progress: bool, is_final: bool) -> Result:
+    if not is_planned(case.instance):
+        return run_case(case, show_progress)
+    from up_platform.control.driver import run_planned
+
+    result = run_planned(case, show_progress, must_serve=is_final)
+    result._parts["solver"] |= {"design_method": "TwoLevel", "proven": False}
     return result
 
 
@@ -60,7 +71,7 @@ def _infeasible(where: Location, message: str) -> InfeasibleError:
     return InfeasibleError(str(Diagnostic("error", where, message)))
 
 
-def _check_budget(case: Case) -> None:
+def check_budget(case: Case) -> None:
     space = Space(case)
     if not space.affordable(space.cheapest):
         least = number(space.upfront_cost(space.cheapest), 2)
@@ -69,14 +80,19 @@ def _check_budget(case: Case) -> None:
 
 
 def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
-    """What a measure's variable implies is written out too, so that the values hold without the variables."""
-    stated, values = implied(case.instance), Overrides()
+    values = Overrides()
     for island in islands:
         best = island.evolution.best
         if island.score(best).shortfall == math.inf:
             why = island.faults[best].message if best in island.faults else "the objective is never a finite number."
             raise _infeasible(island.space.genes[0].variable.location, f"No valid design was found: {why}")
         values |= island.space.overrides(best)
+    return with_design(case, values)
+
+
+def with_design(case: Case, values: Overrides) -> Case:
+    """What a measure's variable implies is written out too, so that the values hold without the variables."""
+    stated, values = implied(case.instance), {name: dict(own) for name, own in values.items()}
     for name in {variable.component for variable in searched(case.instance)} & stated.keys():
         given = case.instance.named[name].parameters
         values[name] |= {parameter: value for parameter, value in stated[name].items() if parameter not in given}

@@ -6,6 +6,7 @@ import operator
 import random
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -19,12 +20,6 @@ from up_schema.variables import INTEGER, LEVELS, priced, searched
 Design = tuple[float, ...]
 # A real variable is resolved to this many digits of its range, so that a search can recognise a design.
 _DIGITS = 6
-
-
-def given_value(case: Case, component: str, name: str) -> float:
-    """NaN if the parameter is absent or is a series."""
-    block = next(block for block in case.blocks if component in block.place)
-    return float(block.column(name)[block.place[component]])
 
 
 class Gene:
@@ -43,7 +38,7 @@ class Gene:
         elif self.is_whole:
             self.choices = range(math.ceil(self.low), math.floor(self.high) + 1)
             self.low, self.high = float(self.choices[0]), float(self.choices[-1])
-        self.given = given_value(case, variable.component, variable.name)
+        self.given = case.given(variable.component, variable.name)
         # The cost is linear between levels, so it is least beside one of them.
         beside = [value + offset for value in levels for offset in (0, -0.5, 0.5) if self.is_whole or not offset]
         self.cheapest = min((self.nearest(value) for value in beside), key=self.cost)
@@ -85,6 +80,17 @@ class Gene:
             good, bad = (middle, bad) if self.cost(self.value(middle)) <= most_cost else (good, middle)
         return self.value(good)
 
+    def account(self, value: float) -> dict[str, Any]:
+        """What summary.json says of it, with this value as its optimum."""
+        as_is = None if math.isnan(self.given) else self.given
+        return {
+            "unit": self.parameter.unit,
+            "low": self.low,
+            "high": self.high,
+            "as_is": as_is,
+            "upfront_cost": self.cost(value),
+        }
+
     def written(self, value: float) -> float:
         return int(value) if self.is_whole else value
 
@@ -99,9 +105,7 @@ class Space:
         self.size = math.prod(float(len(gene.choices) or math.inf) for gene in self.genes)
         everything = priced(case.instance)
         self._first = everything.index(variables[0])
-        self._given_costs = [
-            float(upfront_cost(v, np.array(given_value(case, v.component, v.name)))) for v in everything
-        ]
+        self._given_costs = [float(upfront_cost(v, np.array(case.given(v.component, v.name)))) for v in everything]
 
     def upfront_cost(self, design: Sequence[float]) -> float:
         """Summed as the totals are, so that a design within the budget is so to the last digit."""

@@ -124,6 +124,14 @@ def check_settings(instance: Instance, findings: Findings) -> None:
             f"EndHour {calendar.end_hour} comes before StartHour {calendar.start_hour}. Swap them, "
             "or set FirstHourOfYear to run over New Year.",
         )
+    if settings.get("OutageDuration", 0) > calendar.hours > 0:
+        message = (
+            f"OutageDuration is longer than the {calendar.hours:,} hours simulated. Shorten it, or lengthen the run."
+        )
+        findings.error(simulation.where("OutageDuration"), message)
+    if settings["OutageLoadCut"] and not {"OutageStart", "OutageDuration"} & {*settings, *simulation.locations}:
+        message = "OutageLoadCut does nothing without an outage. Give OutageStart and OutageEnd, or OutageDuration."
+        findings.warn(simulation.where("OutageLoadCut"), message)
     outage = [name for name in ("OutageStart", "OutageEnd") if name in simulation.locations or name in settings]
     if len(outage) == 1:
         findings.error(simulation.where(*outage), f"{outage[0]} stands alone. Give both OutageStart and OutageEnd.")

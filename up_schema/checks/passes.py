@@ -1,6 +1,7 @@
 """The order in which the checks run."""
 
 from up_schema.checks.arcs import check_arcs
+from up_schema.checks.control import check_control
 from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
 from up_schema.checks.parameters import check_names, check_parameters, check_settings
 from up_schema.checks.search import check_measures, check_search
@@ -32,3 +33,4 @@ def check_data(
     check_rules_apply(instance, rules, findings)
     check_measures(instance, rules, findings)
     check_search(instance, network, findings)
+    check_control(instance, rules, findings)

@@ -1,13 +1,15 @@
 """Checks of what a search is asked to do, and of measures against rules."""
 
+from collections.abc import Iterator
+
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.checks.supply import check_supply
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import DesignVariable, Instance, Point
 from up_schema.network import Network
 from up_schema.resolve import applies, calendar_of, effective, model_of, rules_run, simulation_type
 from up_schema.rules.parser import ParsedRules
-from up_schema.variables import SEARCH_TYPES, STEPWISE, searched, with_all_in_use
+from up_schema.variables import SEARCH_TYPES, STEPWISE, is_planned, searched, with_all_in_use
 
 # The actuators that each measure moves.
 _MOVED = {
@@ -53,10 +55,12 @@ def _idle(name: str, component: str) -> str:
 
 def check_search(instance: Instance, network: Network, findings: Findings) -> None:
     kind, simulation, variables = simulation_type(instance), instance.simulation, searched(instance)
-    if kind not in SEARCH_TYPES or "Type" in simulation.unreadable:
+    if not (kind in SEARCH_TYPES or kind.startswith("DO")) or "Type" in simulation.unreadable:
         return
     parts, where = kind.split("+"), simulation.where("Type")
     declared = {"DO": ("design", instance.design_variables), "POP": ("control", instance.control_variables)}
+    if is_planned(instance):
+        del declared["POP"]
     has_any = any(own for part, (_, own) in declared.items() if part in parts)
     for part, (noun, own) in declared.items():
         # After an error, the variables may be there and unreadable.
@@ -71,12 +75,17 @@ def check_search(instance: Instance, network: Network, findings: Findings) -> No
         _check_variable(instance, variable, findings)
     if (in_use := with_all_in_use(instance)) is not instance:
         check_supply(in_use, network, findings)
-    if has_any and 0 < (hours := calendar_of(instance).hours) < HOURS_PER_YEAR:
-        findings.warn(
-            simulation.where("EndHour", "StartHour"),
+    # A few days around the outage are what that type is for.
+    findings.extend(unscaled(instance) if has_any and kind != "DO+PowerOutage" else ())
+
+
+def unscaled(instance: Instance) -> Iterator[Diagnostic]:
+    if 0 < (hours := calendar_of(instance).hours) < HOURS_PER_YEAR:
+        message = (
             f"The run is shorter than a year, and its operating cost is not scaled: the search weighs {hours:,} "
-            "hours a year against the whole upfront cost. Simulate a whole year before you invest.",
+            "hours a year against the whole upfront cost. Simulate a whole year before you invest."
         )
+        yield Diagnostic("warning", instance.simulation.where("EndHour", "StartHour"), message)
 
 
 def _check_controls(instance: Instance, findings: Findings) -> None:

@@ -1,0 +1,80 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!--
+  Floor areas, comfort figures and summer prices follow the thesis's Tables 31, 32 and 34. The shapes of the homes, the
+  equipment and the gas price are assumptions. The outage starts at noon on 10 July, in Greensboro's hottest week.
+-->
+<UPLibrary>
+  <Building>
+    <Name>T03</Name>
+    <Parameters>
+      <Model>5R3C</Model>
+      <Archetype>SingleFamily</Archetype>
+      <FloorArea>260</FloorArea>
+      <AspectRatio>0.7</AspectRatio>
+      <NeutralTemperature>27</NeutralTemperature>
+      <Salary>25</Salary>
+    </Parameters>
+  </Building>
+  <Building>
+    <Name>T04</Name>
+    <Parameters>
+      <Model>5R3C</Model>
+      <Archetype>SingleFamily</Archetype>
+      <FloorArea>260</FloorArea>
+      <AspectRatio>0.7</AspectRatio>
+      <NeutralTemperature>27</NeutralTemperature>
+      <Salary>25</Salary>
+    </Parameters>
+  </Building>
+  <Building>
+    <Name>T05</Name>
+    <Parameters>
+      <Model>5R3C</Model>
+      <Archetype>SingleFamily</Archetype>
+      <FloorArea>260</FloorArea>
+      <AspectRatio>1.4</AspectRatio>
+      <NeutralTemperature>27</NeutralTemperature>
+      <Salary>25</Salary>
+    </Parameters>
+  </Building>
+  <PV>
+    <Name>CommunityPV</Name>
+    <Parameters>
+      <ModuleArea>0</ModuleArea>
+      <PeakPower>250</PeakPower>
+      <PerformanceFactor>0.7</PerformanceFactor>
+      <ModuleTiltAngle>30</ModuleTiltAngle>
+      <ModuleOrientation>S</ModuleOrientation>
+    </Parameters>
+  </PV>
+  <ElectricityBattery>
+    <Name>CommunityBattery</Name>
+    <Parameters>
+      <Capacity>0</Capacity>
+      <ChargingEfficiency>0.9</ChargingEfficiency>
+      <DischargingEfficiency>0.9</DischargingEfficiency>
+    </Parameters>
+  </ElectricityBattery>
+  <ElectricityGrid>
+    <Parameters>
+      <Price>0.1765</Price>
+      <PricePeriods>
+        <Period Months="1-12" Days="All" Hours="1-12">0.1277</Period>
+        <Period Months="1-12" Days="All" Hours="18-20">0.3105</Period>
+      </PricePeriods>
+    </Parameters>
+  </ElectricityGrid>
+  <NaturalGas>
+    <Parameters>
+      <Price>0.04</Price>
+    </Parameters>
+  </NaturalGas>
+  <Simulation>
+    <Type>DO+PowerOutage</Type>
+    <Weather>builtin:greensboro</Weather>
+    <StartHour>4537</StartHour>
+    <EndHour>4608</EndHour>
+    <OutageStart>4573</OutageStart>
+    <OutageEnd>4608</OutageEnd>
+  </Simulation>
+</UPLibrary>

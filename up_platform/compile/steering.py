@@ -1,0 +1,42 @@
+"""Values that a controller outside the engine gives it at every step."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from component_models.model import Array, Field
+
+
+class Setting(NamedTuple):
+    """A field of a component. If it is an actuator's, the rules no longer write it."""
+
+    component: str
+    field: Field
+
+
+class Route(NamedTuple):
+    """Energy to move before ordinary dispatch. Consumers with the same suppliers are one receiver."""
+
+    sender: str
+    receiver: str
+
+
+# Switches, 1 or 0: whether surplus beyond the routes may be sold, and whether the rooms feel what is not served.
+SELLS_SPARE, SHEDS = "sells spare", "sheds"
+Column = Setting | Route | str
+
+
+@dataclass(frozen=True)
+class Plan:
+    columns: tuple[Column, ...]
+    # A row per step.
+    values: Array
+    # Further columns for the time series, which the engine has in other units.
+    shown: dict[str, Array] = field(default_factory=dict)
+
+    @cached_property
+    def place(self) -> dict[Column, int]:
+        return {column: n for n, column in enumerate(self.columns)}
+
+    def __getitem__(self, column: Column) -> Array:
+        return self.values[:, self.place[column]]

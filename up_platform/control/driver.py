@@ -1,0 +1,247 @@
+"""Runs a case under optimal control: plans it, replays the plan in the engine, and gives account of both."""
+
+import itertools
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from up_platform.compile.batch import Batch
+from up_platform.compile.step import Detail, Step
+from up_platform.control.optimiser import Optimiser, Planned, overrides_of
+from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT, SolverError
+from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_platform.results.planning import operating_cost, serves_as_much
+from up_platform.results.result import Result, Search
+from up_platform.results.summary import Summary
+from up_platform.results.totals import TOTALS
+from up_platform.results.words import NOTICED, OBJECTIVES, date, number
+from up_platform.search.account import saving, unserved_warnings
+from up_platform.search.driver import check_budget, with_design
+from up_platform.search.space import Space
+from up_platform.simulate import Simulated, run_case, run_totals
+from up_platform.workers import Report
+from up_schema.catalogue.simulation import SIMULATION
+from up_schema.checks.control import remarks
+from up_schema.diagnostics import Diagnostic, InfeasibleError, Location, listing
+from up_schema.resolve import Overrides, effective, simulation_type
+
+_MOST_NODES, _MOST_SPANS = 5, 4
+_FRONT_STEPS = 4
+# A plan this far from its replay, or above a plain simulation, is worth a warning.
+_DOUBTFUL, _DEARER = 0.01, 1e-4
+
+
+def _objectives(case: Case) -> list[str]:
+    return str(effective(case.instance.simulation)["Objective"]).split()
+
+
+def _infeasible(where: Location, message: str) -> InfeasibleError:
+    return InfeasibleError(str(Diagnostic("error", where, message)))
+
+
+@contextmanager
+def _solving(case: Case) -> Iterator[None]:
+    try:
+        yield
+    except SolverError as problem:
+        remedy = "Raise TimeLimit or Gap, shorten Horizon, or name another Solver."
+        raise _infeasible(
+            case.instance.simulation.where("TimeLimit", "Solver"), f"The solver failed: {problem}. {remedy}"
+        ) from None
+
+
+def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[str, float]:
+    """Of the replay, with the equipment that the control variables need."""
+    totals = dict(totals or run_totals(planned.case, planned.plan))
+    for name in ("upfront_cost", "net_present_cost"):
+        totals[name] += sum(planned.equipment.values())
+    return totals
+
+
+def plan_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    """The totals of each variant under its own plan, for a search around the control."""
+    key, case = (Optimiser, threading.get_ident()), step.case
+    optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
+    with _solving(case):
+        plans = (optimiser.plan(variant, {_objectives(case)[0]: 1}, report) for variant in variants)
+        return [[totals[name] for name in TOTALS] for totals in map(_totals, plans)], []
+
+
+def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve: bool = True) -> Result:
+    """With `sizes`, design and control are one model."""
+    # A first run compiles the engine here, outside the solver's time.
+    Batch(Step(case, Detail.TOTALS), [{}])
+    names, optimiser, began = _objectives(case), Optimiser(case), time.perf_counter()
+    if sizes:
+        check_budget(case)
+    with _solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
+        planned = optimiser.plan({}, {names[0]: 1}, report, sizes)
+        if must_serve:
+            _check_served(case, planned)
+        seconds = time.perf_counter() - began
+        is_plain = simulation_type(case.instance) == "OP"
+        front = list(_front(optimiser, planned, names, report)) if is_plain and len(names) > 1 else []
+        as_is = _totals(optimiser.plan({}, {names[0]: 1}, report)) if sizes else {}
+    design = overrides_of(planned.draft.design)
+    final = with_design(case, design) if sizes else case
+    replayed = replace(planned.case, diagnostics=final.diagnostics)
+    result = run_case(replayed, show_progress, planned.plan)
+    result.totals = _totals(planned, result.totals)
+    if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
+        _check_replay(case, result.totals["unserved_kwh"])
+    solver = _account(final, planned, result.totals, seconds) | {"front": front}
+    result._parts["solver"] = solver
+    warnings = [*remarks(case.instance, case.description.rules), *_doubts(case, solver, result.totals, names[0])]
+    if sizes:
+        # Run again from optimized.xml, it must be planned as it was here.
+        whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}
+        result._search = Search(
+            case, final.varied({SIMULATION.name: dict(whole)}), _design_account(case, planned, as_is, result.totals)
+        )
+        warnings += unserved_warnings(case, as_is, result.totals)
+    result.warnings += map(str, warnings)
+    return result
+
+
+def _check_served(case: Case, planned: Planned) -> None:
+    if not planned.draft.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
+        return
+    hours, lines = case.calendar.sensors["CumulativeHour"], []
+    short = {name: kwh for name, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
+    for name in sorted(short, key=lambda name: -short[name].sum())[:_MOST_NODES]:
+        kwh, members = short[name], planned.groups[name]
+        at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
+        who = f"{listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'}"
+        lines.append(
+            f"No plan serves all load: {who} {number(kwh.sum(), 2)} kWh of electricity in {_spans(at)} "
+            f"(from {date(at[0])}), at most {number(kwh.max() / case.calendar.step_h, 2)} kW."
+        )
+    more = "Widen the design variables or the Budget" if planned.draft.design else "Add supply or storage"
+    lines[-1] += f" {more}, or give ValueOfLostLoad to put a price on it."
+    named = case.instance.named
+    places = (named[name].location for name in sorted(short, key=lambda name: -short[name].sum()))
+    raise InfeasibleError(
+        "\n".join(str(Diagnostic("error", where, line)) for where, line in zip(places, lines, strict=False))
+    )
+
+
+def _spans(hours: list[int]) -> str:
+    runs = [[hour for _, hour in run] for _, run in itertools.groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
+    words = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"hour{'s' * (len(hours) > 1)} {listing(words, most=_MOST_SPANS)}"
+
+
+def _check_replay(case: Case, unserved_kwh: float) -> None:
+    if unserved_kwh > 100 * NOTICED:
+        message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved when it is replayed, as rules react to it."
+        raise _infeasible(case.instance.location, f"{message} Change the rules that read batteries, or add supply.")
+
+
+def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Report) -> Iterator[dict[str, Any]]:
+    """The plans for each objective alone and for even mixes of them, less those that another betters."""
+    ends = [_totals(first), *(_totals(optimiser.plan({}, {name: 1}, report)) for name in names[1:])]
+
+    def measure(totals: Mapping[str, float], name: str) -> float:
+        return operating_cost(totals) if name == "Cost" else totals[OBJECTIVES[name].name]
+
+    spreads = {name: float(np.ptp([measure(totals, name) for totals in ends])) for name in names}
+    mixes = [mix for mix in itertools.product(range(_FRONT_STEPS), repeat=len(names)) if sum(mix) == _FRONT_STEPS]
+    found = list(ends)
+    for mix in mixes:
+        weights = {
+            name: part / spreads[name]
+            for name, part in zip(names, mix, strict=True)
+            if part and spreads[name] > NOTICED
+        }
+        found += [_totals(optimiser.plan({}, weights, report))] if len(weights) > 1 else []
+    points = {tuple(round(totals[OBJECTIVES[name].name], 6) for name in names): totals for totals in found}
+    for point in sorted(points):
+        if not any(other != point and all(np.less_equal(other, point)) for other in points):
+            totals = points[point]
+            yield {
+                "design": {},
+                "objectives": {name: totals[OBJECTIVES[name].name] for name in names},
+                "totals": totals,
+            }
+
+
+def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:
+    settings, found, replayed = effective(case.instance.simulation), planned.draft, operating_cost(totals)
+    kinds = {"no_control": "None", **({"rules": "RBC"} if case.instance.branches else {})}
+    solvers = [settings.get("Solver", "HiGHS").replace(HIGHS, "HiGHS")]
+    solvers += ["SCIP"] if planned.trackers and settings["SolarModel"] == "Exact" else []
+    return {
+        "status": found.outcome.status,
+        "gap": found.outcome.gap,
+        "planned_cost": found.cost,
+        "replayed_cost": replayed,
+        "difference": (replayed - found.cost) / max(abs(replayed), abs(found.cost), NOTICED),
+        "name": " and ".join(solvers),
+        "time_s": seconds,
+        "time_limit_s": settings["TimeLimit"],
+        "gap_limit": settings["Gap"],
+        "windows": found.windows,
+        "design_method": planned.method or None,
+        "proven": planned.is_exact and found.windows == 1 and found.outcome.status == OPTIMAL,
+        "linearised": not planned.is_exact,
+        "move_cost": found.move_cost,
+        "equipment": planned.equipment,
+        "dropped": planned.dropped,
+        "trackers": {name: tracking.account for name, tracking in planned.trackers.items()},
+        "beside": {name: run_totals(case.varied({SIMULATION.name: {"Type": kind}})) for name, kind in kinds.items()},
+    }
+
+
+def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
+    simulation = case.instance.simulation
+    if solver["status"] == TIME_LIMIT:
+        message = (
+            f"A solve stopped at TimeLimit, up to {solver['gap']:.2%} from its optimum. Raise it for a better plan."
+        )
+        yield Diagnostic("warning", simulation.where("TimeLimit"), message)
+    if abs(solver["difference"]) > _DOUBTFUL:
+        message = f"The replay costs {solver['difference']:+.1%} against the plan. The results are those of the replay."
+        yield Diagnostic("warning", case.instance.location, message)
+    if totals["upfront_cost"] > effective(simulation).get("Budget", np.inf) + NOTICED:
+        message = f"The upfront cost of {number(totals['upfront_cost'])} is above the Budget. Narrow the variables."
+        yield Diagnostic("warning", simulation.where("Budget"), message)
+    total = OBJECTIVES[objective]
+    for name, plain in solver["beside"].items():
+        if (
+            serves_as_much(plain, totals)
+            and totals[total.name] - plain[total.name] > _DEARER * abs(plain[total.name]) + NOTICED
+        ):
+            message = (
+                f"{total.label} is {number(totals[total.name])} under the plan, and only {number(plain[total.name])} "
+                f"with {'the rules' if name == 'rules' else 'no control'}. The control variables may exclude the "
+                "values used there, or Horizon and LookAhead may be too short."
+            )
+            yield Diagnostic("warning", simulation.where("Type"), message)
+
+
+def _design_account(case: Case, planned: Planned, as_is: Mapping[str, float], totals: Mapping[str, float]) -> Summary:
+    """In the form of a search's."""
+    space, name = Space(case), _objectives(case)[0]
+    design = tuple(planned.draft.design[gene.variable] for gene in space.genes)
+    return {
+        "design": space.named(design),
+        "evaluations": 1,
+        "search": {
+            "objectives": {name: totals[OBJECTIVES[name].name]},
+            "generations": 0,
+            "islands": [[gene.label for gene in space.genes]],
+            "as_is": as_is,
+            "saving": saving(case, as_is, totals),
+            "variables": {
+                g.label: g.account(value) | {"around": []} for g, value in zip(space.genes, design, strict=True)
+            },
+            "convergence": {},
+            "front": [],
+        },
+    }

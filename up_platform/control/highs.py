@@ -1,0 +1,125 @@
+"""Keeps a problem in HiGHS between solves.
+
+Pyomo's own persistent interface updates one coefficient at a time in Python, which takes several times as long as
+the solve. Here Pyomo reduces each row once, and a change of the parameters is then a sparse product.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from up_platform.control.problem import Problem
+from up_platform.control.solvers import OPTIMAL, TIME_LIMIT, Limits, Outcome, gap_between, no_answer
+
+_STATUS = highspy.HighsModelStatus
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+_OTHER_METHODS = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "solver": "ipm"})
+
+
+def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[tuple[int, float]]:
+    """The parameters in a coefficient, each with its factor. Place 0 stands for the number 1."""
+    if isinstance(coefficient, int | float):
+        yield 0, factor * coefficient
+    elif id(coefficient) in places:
+        yield places[id(coefficient)], factor
+    elif isinstance(coefficient, NegationExpression):
+        yield from _terms(coefficient.arg(0), -factor, places)
+    elif isinstance(coefficient, SumExpression):
+        for part in coefficient.args:
+            yield from _terms(part, factor, places)
+    else:
+        assert isinstance(coefficient, ProductExpression)
+        number, rest = sorted(coefficient.args, key=lambda part: not isinstance(part, int | float))
+        yield from _terms(rest, factor * number, places)
+
+
+class HighsLink:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._highs = problem, highspy.Highs()
+        self._highs.silent()
+        self._blocks, self._basis = 0, None
+        # The matrix by rows, and for each of its entries and each row's constant the terms that give it.
+        self._starts, self._columns, self._is_equation = [0], list[int](), list[bool]()
+        self._entry_terms: list[tuple[int, int, float]] = []
+        self._constant_terms: list[tuple[int, int, float]] = []
+
+    def forget(self) -> None:
+        self._basis = None
+
+    def _compile(self) -> None:
+        """Take in the rows that have been added since the last solve."""
+        problem = self._problem
+        parameters = (symbol for data in problem.all_data for symbol in data.symbols.flat)
+        places = {id(symbol): n for n, symbol in enumerate(parameters, 1)}
+        variables = (symbol for block in problem.all_variables for symbol in block.symbols)
+        columns = {id(symbol): n for n, symbol in enumerate(variables)}
+        for row in (row for block in problem.rows[self._blocks :] for row in block.values()):
+            low, body, _ = row.to_bounded_expression()
+            form = generate_standard_repn(body, compute_values=False, quadratic=False)
+            assert form.is_linear()
+            for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
+                self._entry_terms += [(len(self._columns), *term) for term in _terms(coefficient, 1.0, places)]
+                self._columns.append(columns[id(variable)])
+            self._constant_terms += [(len(self._is_equation), *term) for term in _terms(form.constant, -1.0, places)]
+            self._starts.append(len(self._columns))
+            self._is_equation.append(low is not None)
+
+        def product(terms: list[tuple[int, int, float]], count: int) -> Any:
+            rows, sources, factors = np.array(terms).reshape(-1, 3).T
+            return sparse.csr_array((factors, (rows.astype(int), sources.astype(int))), (count, len(places) + 1))
+
+        self._entries = product(self._entry_terms, len(self._columns))
+        self._constants = product(self._constant_terms, len(self._is_equation))
+        self._shape = np.array(self._starts[:-1], np.int32), np.array(self._columns, np.int32)
+        self._equations = np.array(self._is_equation, bool)
+        self._blocks, self._basis = len(problem.rows), None
+
+    def solve(self, limits: Limits) -> Outcome | None:
+        problem, highs = self._problem, self._highs
+        if not problem.all_variables:
+            return Outcome()
+        if self._blocks < len(problem.rows) or not self._blocks:
+            self._compile()
+        numbers = np.concatenate([[1.0], *(data.value.ravel() for data in problem.all_data)])
+        entries, upper = self._entries @ numbers, self._constants @ numbers
+        whole = problem.joined("whole").astype(np.int32)
+        highs.passModel(
+            len(whole), len(upper), len(entries), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0,
+            problem.joined("cost"), problem.joined("low"), problem.joined("high"),
+            np.where(self._equations, upper, -np.inf), upper, *self._shape, entries, whole,
+        )  # fmt: skip
+        is_linear = not whole.any()
+        status = self._run(limits, self._basis if is_linear else None, {})
+        # A long chain of temperatures can make a basis badly conditioned. Another method then gets through.
+        for options in _OTHER_METHODS:
+            if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
+                highs.clearSolver()
+                status = self._run(limits, None, options)
+        if status in _INFEASIBLE:
+            return None
+        info = highs.getInfo()
+        has_plan = not is_linear and info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if status != _STATUS.kOptimal and not (status == _STATUS.kTimeLimit and has_plan):
+            raise no_answer(status == _STATUS.kTimeLimit, highs.modelStatusToString(status))
+        problem.take(np.array(highs.getSolution().col_value))
+        if is_linear:
+            self._basis = highs.getBasis()
+            return Outcome()
+        gap = gap_between(info.objective_function_value, info.mip_dual_bound)
+        return Outcome(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
+
+    def _run(self, limits: Limits, basis: Any, options: dict[str, str]) -> Any:
+        highs = self._highs
+        # Its clock runs on from solve to solve.
+        given = {"time_limit": limits.time_s + highs.getRunTime(), "mip_rel_gap": limits.gap}
+        for name, value in {**given, "presolve": "choose", "solver": "choose", **options}.items():
+            highs.setOptionValue(name, value)
+        if basis:
+            highs.setBasis(basis)
+        highs.run()
+        return highs.getModelStatus()

@@ -1,0 +1,142 @@
+"""What each control variable of a building sets in the engine, and within which bounds."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from component_models.levers import HINGES, Hinge
+from component_models.measures import FULL_DIMMING
+from component_models.model import Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.steering import Setting
+from up_platform.inputs.case import Case
+from up_schema.instance import ControlVariable
+from up_schema.resolve import effective
+from up_schema.variables import THROTTLING_CUT
+
+COOLING, HEATING, MOVED = "cooling_set_c", "heating_set_c", "moved_w"
+FIELDS = {
+    "TemperatureSetpoint": COOLING,
+    "CoolingSetpointTemperatureFloat": COOLING,
+    "HeatingSetPoint": HEATING,
+    "VoltageThrottling": "cooling_limit_w",
+    "LightingDimmer": "dimmed",
+    "ApplianceDemandResponse": MOVED,
+}
+# Stands for the capacity of equipment that is absent.
+_NO_CAPACITY_W = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Lever:
+    """The field is `offset + scale * value`. Arrays have an entry for each step of the run."""
+
+    setting: Setting
+    # None for a capacity, which is respected and not set.
+    control: ControlVariable | None
+    offset: Array
+    scale: float
+    low: Array
+    high: Array
+    # The value with no control, as near as the bounds allow.
+    own: Array
+
+    @property
+    def hinge(self) -> Hinge | None:
+        return HINGES.get(str(self.setting.field))
+
+    @property
+    def side(self) -> float:
+        """1 if the value acts below its threshold, -1 if above."""
+        return math.copysign(1, self.scale) * self.hinge.side if self.hinge else 1.0
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.control and self.control.integer)
+
+    @property
+    def move_cost(self) -> float:
+        return self.control.settings.get("DCOST", 0.0) if self.control else 0.0
+
+    @property
+    def most_move(self) -> float:
+        most = self.control.settings.get("DMAX", math.inf) if self.control else math.inf
+        return math.inf if most >= self.high.max() - self.low.min() else math.floor(most) if self.is_whole else most
+
+    @property
+    def is_chained(self) -> bool:
+        """Whether its value in one step bears on that in the next."""
+        return bool(self.move_cost) or self.most_move < math.inf
+
+    def value(self, field: Array, steps: slice) -> Array:
+        return np.asarray((field - self.offset[steps]) / self.scale)
+
+    def allowed(self, values: Array, steps: slice, before: float) -> Array:
+        """The nearest values that are whole if they must be, and keep to DMAX. `before` is NaN at the first step."""
+        low, high, most = self.low[steps], self.high[steps], self.most_move
+        values = np.clip(values.round() if self.is_whole else values, low, high)
+        for n in range(len(values)) if most < math.inf else ():
+            if not math.isnan(before):
+                values[n] = min(max(min(max(values[n], before - most), before + most), low[n]), high[n])
+            before = values[n]
+        return np.asarray(values)
+
+
+def building_controls(case: Case) -> list[ControlVariable]:
+    controls = (control for control in case.instance.control_variables if control.name in FIELDS)
+    return sorted(controls, key=lambda control: (control.component, control.name))
+
+
+def setting_of(control: ControlVariable) -> Setting:
+    return Setting(control.component, FIELDS[control.name])
+
+
+def make_levers(case: Case, batch: Batch) -> list[Lever]:
+    """From a batch at its first step."""
+    levers = {setting_of(control): _lever(case, batch, control) for control in building_controls(case)}
+    for lever in list(levers.values()):
+        if (
+            lever.hinge
+            and lever.hinge.limit
+            and (limit := lever.setting._replace(field=lever.hinge.limit)) not in levers
+        ):
+            capacity_w = batch.value(*limit)
+            share = np.broadcast_to(float(capacity_w > 0), case.calendar.steps)
+            levers[limit] = Lever(limit, None, 0 * share, capacity_w or _NO_CAPACITY_W, share, share, share)
+    return list(levers.values())
+
+
+def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
+    setting, given, calendar = setting_of(control), control.settings, case.calendar
+    values, ones = effective(case.instance.named[control.component]), np.ones(calendar.steps)
+    if setting.field == MOVED:
+        # In kW. Its bounds follow the load, so `low` holds only the share that can move.
+        weekday, weekend = (share for _, share in sorted(given.items(), key=lambda item: item[0].partition("_")[2]))
+        shares = np.where(calendar.sensors["DayType"], weekday, weekend)
+        return Lever(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones)
+    low, high = (math.ceil(given["Min"]), math.floor(given["Max"])) if control.integer else (given["Min"], given["Max"])
+    offset, scale, own, on = 0 * ones, 1.0, 0 * ones, ones
+    if control.name == "CoolingSetpointTemperatureFloat":
+        offset, on = case.description.files.by_step(values["CoolingSetPoint"], calendar), batch.step.sky["measures_on"]
+    elif setting.field in (COOLING, HEATING):
+        parameter = "CoolingSetPoint" if setting.field == COOLING else "HeatingSetPoint"
+        own = case.description.files.by_step(values[parameter], calendar)
+    elif control.name == "LightingDimmer":
+        scale = FULL_DIMMING / (values.get("MostLightingDimmers", given["Max"]) or 1.0)
+    elif not (capacity_w := batch.value(*setting)):
+        scale, low, high = _NO_CAPACITY_W, 0, 0
+    elif control.integer:
+        offset, scale = capacity_w * ones, -capacity_w * values.get("VoltageThrottlingCut", THROTTLING_CUT) or -1.0
+    else:
+        scale, own = capacity_w, ones
+    own = np.clip(own.round() if control.integer else own, low * on, high * on)
+    return Lever(setting, control, offset, scale, low * on, high * on, own)
+
+
+def shown(lever: Lever, fields: Array) -> Iterator[tuple[str, Array]]:
+    """Its column in the time series, unless it sets an actuator that has one."""
+    if lever.control and lever.control.name not in ("TemperatureSetpoint", "HeatingSetPoint"):
+        # The round trip through the field's unit must not show.
+        yield f"{lever.control.component}.{lever.control.name}", lever.value(fields, slice(None)).round(10) + 0.0

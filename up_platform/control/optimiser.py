@@ -1,0 +1,234 @@
+"""From a case to its plan."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.compile.steering import SHEDS, Plan, Setting
+from up_platform.control.aims import Aims, make_aims
+from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
+from up_platform.control.levers import shown
+from up_platform.control.prices import are_linear, marginal_prices, utility_cost
+from up_platform.control.site import Site
+from up_platform.control.sizing import Design, Sizer, design_cost, largest
+from up_platform.control.trackers import Tracker, Tracking, tracker_controls
+from up_platform.control.window import Models
+from up_platform.inputs.case import Case
+from up_platform.results.totals import present_value_factor
+from up_schema.catalogue.sources import GRID
+from up_schema.instance import ControlVariable
+from up_schema.resolve import Overrides, effective, simulation_type
+from up_schema.variables import TRACKERS, as_design
+
+# Assumed where a site buys no electricity, to set the scale of the objective.
+_USUAL_PRICE = 0.1
+# What a tracker's kWh is worth, over the typical price: at least, to a battery, and in an outage.
+_LEAST_WORTH, _STORED_WORTH, _OUTAGE_WORTH = 0.05, 0.8, 100.0
+
+
+@dataclass(frozen=True)
+class Planned:
+    # With the design in place, and without the parameters that the plan replaces.
+    case: Case
+    plan: Plan
+    draft: Draft
+    trackers: dict[str, Tracking]
+    # The upfront cost of each control variable, for the dearest value that the plan uses.
+    equipment: dict[str, float]
+    merit: tuple[float, float]
+    # The consumers that share each entry of the draft's shortfall.
+    groups: dict[str, list[str]]
+    is_exact: bool
+    # Control variables that would not have paid for themselves.
+    dropped: list[str] = field(default_factory=list)
+    method: str = ""
+
+
+def overrides_of(design: Design) -> Overrides:
+    overrides: Overrides = {}
+    for variable, value in design.items():
+        overrides.setdefault(variable.component, {})[variable.name] = value
+    return overrides
+
+
+def _label(control: ControlVariable) -> str:
+    return f"{control.component}.{control.name}"
+
+
+def _without_measures(case: Case) -> Case:
+    """A measure's parameter holds one value for the run. Its control variable takes its place."""
+    replaced = {(control.component, as_design(control).name) for control in case.instance.control_variables}
+    replaced |= {(name, "CoolingSetpointTemperatureFloat") for name, own in replaced if own == "TemperatureSetpoint"}
+    replaced -= {(name, "HeatingSetPoint") for name, _ in replaced}
+    components = tuple(
+        replace(c, parameters={name: value for name, value in c.parameters.items() if (c.name, name) not in replaced})
+        for c in case.instance.components
+    )
+    return case.holding(replace(case.instance, components=components))
+
+
+def _cheapest_end(control: ControlVariable) -> float:
+    return control.settings["Min" if control.settings["MinCost"] <= control.settings["MaxCost"] else "Max"]
+
+
+def _equipment_cost(control: ControlVariable, values: Array) -> float:
+    given = control.settings
+    if control.name in TRACKERS or given["Min"] == given["Max"]:
+        return max(given["MinCost"], given["MaxCost"])
+    return float(np.interp(values, [given["Min"], given["Max"]], [given["MinCost"], given["MaxCost"]]).max())
+
+
+class Optimiser:
+    """Keeps its Pyomo models, so that the variants of one case are quick to plan."""
+
+    def __init__(self, case: Case) -> None:
+        self._base = _without_measures(case)
+        settings = effective(case.instance.simulation)
+        self._factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        self._at_once = simulation_type(case.instance) == "DO+PowerOutage"
+        self._models: Models = {}
+        self._trackings: dict[Hashable, Tracking] = {}
+        self._worth: Array | None = None
+
+    def plan(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool = False) -> Planned:
+        """`weights` are by objective. With `sizes`, the design variables are chosen too."""
+        # The same variant must get the same plan, whatever was planned before.
+        self._models = {shape: model for shape, model in self._models.items() if model.solver.forget()}
+        case = self._base.varied(overrides)
+        best = self._plan(case, weights, report, sizes)
+        if list(weights) == ["Cost"] and (idle := list(self._unprofitable(best))):
+            controls = [c for c in case.instance.control_variables if c not in idle]
+            for control in (control for control in idle if control.name not in TRACKERS):
+                end, cost = _cheapest_end(control), min(control.settings["MinCost"], control.settings["MaxCost"])
+                settings = {**control.settings, "Min": end, "Max": end, "MinCost": cost, "MaxCost": cost}
+                controls.append(replace(control, settings=settings))
+            leaner = self._plan(
+                case.holding(replace(case.instance, control_variables=tuple(controls))), weights, report, sizes
+            )
+            if leaner.merit < best.merit:
+                return replace(
+                    leaner, case=best.case.varied(overrides_of(leaner.draft.design)), dropped=list(map(_label, idle))
+                )
+        return best
+
+    def _plan(self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
+        variables = list(case.instance.design_variables) if sizes else []
+        trackers = dict(self._track(case.varied(overrides_of(largest(variables))), report))
+        fixed = {setting: values for tracking in trackers.values() for setting, values in tracking.angles.items()}
+
+        def site_at(design: Design) -> Site:
+            return Site(case.varied(overrides_of(design)), fixed)
+
+        site = site_at({})
+        idle = site.idle_trades()
+        aims = make_aims(case, weights, _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1)))
+        method, is_exact = "", not site.levers and are_linear(site)
+        if sizes:
+            dearest = (
+                max(c.settings.get("MinCost", 0), c.settings.get("MaxCost", 0)) for c in case.instance.control_variables
+            )
+            budget = effective(case.instance.simulation).get("Budget", math.inf)
+            least = sum(min(cost for _, cost in variable.levels) for variable in variables)
+            # A little is kept for rounding the sizes up.
+            sizer = Sizer(site_at, variables, aims, max(budget * (1 - 1e-8) - sum(dearest), least))
+            found = sizer.size(report)
+            site, method = site_at(found.design), "SingleLevel" if sizer.is_joint else "Alternating"
+            site.plan.values[:] = found.rows
+            if found.lost_kwh and aims.lost_load is not None:
+                # The rooms feel what this design leaves unserved, and then ask for more.
+                prices = marginal_prices(site, found.trades)
+                again = draft(site, whole(site), prices, aims, {}, report, moves_buildings=False)
+                found = replace(again, outcome=again.outcome | found.outcome, design=found.design)
+        else:
+            found = best_draft(site, idle, aims, self._models, report, self._at_once)
+        return self._finish(site, found, trackers, aims, method, is_exact)
+
+    def _finish(
+        self, site: Site, found: Draft, trackers: dict[str, Tracking], aims: Aims, method: str, is_exact: bool
+    ) -> Planned:
+        case = site.case
+        columns = dict(
+            column for lever in site.levers if lever.control for column in shown(lever, site.plan[lever.setting])
+        )
+        plan = Plan(site.plan.columns, site.plan.values.copy(), columns)
+        plan[SHEDS][:] = 1.0
+        used = {_label(k.control): k.value(plan[k.setting], slice(None)) for k in site.levers if k.control}
+        equipment = {
+            _label(control): cost
+            for control in case.instance.control_variables
+            if "Min" in control.settings and (cost := _equipment_cost(control, used.get(_label(control), np.zeros(0))))
+        }
+        for tracking in trackers.values():
+            found = replace(
+                found, outcome=found.outcome | tracking.outcome, move_cost=found.move_cost + tracking.move_cost
+            )
+        upfront = sum(equipment.values()) + design_cost(found.design)
+        merit = found.merit(aims, case.calendar.step_h, upfront / self._factor)
+        return Planned(
+            case, plan, found, trackers, equipment, merit, site.groups, is_exact and not trackers, [], method
+        )
+
+    def _track(self, case: Case, report: Report) -> Iterator[tuple[str, Tracking]]:
+        if not (controls := tracker_controls(case)):
+            return
+        site = Site(case, {})
+        for name, own in controls.items():
+            values = site.batch.values(name)
+            size = values["kw_per_w_m2"] if any(c.settings.get("DCOST") for c in own.values()) else None
+            key = name, tuple(own), values["tilt_deg"], values["azimuth_deg"], size
+            if key not in self._trackings:
+                worth = self._kwh_worth()
+                worth = worth if name in site.generators else np.full(len(worth), np.median(worth))
+                windows = list(rolling(site, through_outage=False))
+                self._trackings[key] = Tracker(case, name, values, site.batch.step.sky, worth).plan(windows, report)
+            yield name, self._trackings[key]
+
+    def _kwh_worth(self) -> Array:
+        """What one more kWh would save in each step, with the design as it is and no control."""
+        if self._worth is None:
+            site = Site(self._base, {})
+            trades, steps = site.idle_trades(), self._base.calendar.steps
+            self._worth = np.full(steps, _USUAL_PRICE)
+            if grid := trades.get(GRID.name):
+                prices, typical = marginal_prices(site, trades), _typical_price(grid.price)
+                spare = np.maximum(prices.selling * (grid.sold_kwh > 0), _STORED_WORTH * typical * bool(site.stores))
+                worth = np.maximum(
+                    np.where(grid.bought_kwh > 0, prices.buying[GRID.name], spare), _LEAST_WORTH * typical
+                )
+                self._worth = np.where(site.batch.step.sky["grid_connected"], worth, _OUTAGE_WORTH * typical)
+        return self._worth
+
+    def _unprofitable(self, planned: Planned) -> Iterator[ControlVariable]:
+        """Those whose equipment costs more than the plan would lose without it, all else left as planned."""
+        priced = [c for c in planned.case.instance.control_variables if _label(c) in planned.equipment]
+        if not priced:
+            return
+        site = Site(planned.case, {s: v for tracking in planned.trackers.values() for s, v in tracking.angles.items()})
+
+        def cost(changes: Mapping[Setting, Array | float]) -> float:
+            site.plan.values[:] = planned.plan.values
+            for setting, values in changes.items():
+                site.plan[setting][:] = values
+            course = site.try_out(slice(0, len(site.plan.values)))
+            return self._factor * (utility_cost(site, course.trades) + float(course.comfort_cost.sum()))
+
+        as_planned = cost({})
+        for control in priced:
+            spared = planned.equipment[_label(control)]
+            if lever := next((lever for lever in site.levers if lever.control == control), None):
+                spared -= min(control.settings["MinCost"], control.settings["MaxCost"])
+                held = {
+                    lever.setting: lever.offset + lever.scale * np.clip(_cheapest_end(control), lever.low, lever.high)
+                }
+            else:
+                setting = Setting(control.component, "tilt_deg" if control.name == "TiltAngle" else "azimuth_deg")
+                held = {setting: np.array(site.batch.value(*setting))}
+            if spared > max(cost(held) - as_planned, 0):
+                yield control
+
+
+def _typical_price(prices: Array) -> float:
+    return float(np.abs(prices).mean()) or _USUAL_PRICE

@@ -1,0 +1,279 @@
+"""Plans one window.
+
+Storage and trade are linear, so for given loads one solve is their optimum. Buildings are not: each round
+linearises them about a trial, solves, and lets the engine judge the answer. The best trial is kept, so the loads
+in the plan are always the engine's own.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from component_models.levers import comfort_cost_per_kh
+from component_models.model import Array
+from up_platform.compile.steering import SELLS_SPARE, SHEDS, Setting
+from up_platform.control.aims import Aims
+from up_platform.control.buildings import BuildingShape, Stance, is_rounded, shape_of
+from up_platform.control.levers import COOLING, HEATING, MOVED, Lever
+from up_platform.control.model import Shape, SiteModel
+from up_platform.control.prices import Charge, Prices
+from up_platform.control.problem import total
+from up_platform.control.site import LOAD, Course, Site, Target
+from up_platform.control.sizes import Ranges
+from up_platform.control.solvers import FEASIBLE, Outcome, gap_between
+from up_platform.results.words import NOTICED
+from up_schema.catalogue.sources import GRID
+from up_schema.instance import DesignVariable
+
+_ROUNDS, _THOROUGH_ROUNDS = 4, 30
+_SHRINK, _THOROUGH_SHRINK, _LEAST_RADIUS = 0.4, 0.6, 1e-3
+# Rounds in a row that may bring no better trial.
+_PATIENCE = 4
+# A round that gains this share of what it promised keeps its radius.
+_TRUSTED = 0.7
+# Steps that the window before has looked at start nearer to their optimum.
+_REPLANNED_RADIUS = 0.15
+_SETTLING_ROUNDS = 30
+_KEPT_MODELS = 12
+
+Models = dict[Shape, SiteModel]
+
+
+@dataclass(frozen=True)
+class Sizing:
+    ranges: Ranges
+    budget: float
+    # Of the upfront cost, against one run's operating cost.
+    share: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The buildings as the engine ran them, and the best dispatch for that. The lower `merit` is better."""
+
+    merit: tuple[float, float]
+    course: Course
+    rows: Array
+    short_kwh: dict[str, Array]
+    outcome: Outcome
+    # What the whole model's objective would be at this trial, but for its terms in the levers.
+    objective: float
+    design: dict[DesignVariable, float] = field(default_factory=dict)
+
+
+class Promise(NamedTuple):
+    """What the linearised model expects of its own optimum."""
+
+    gain: float
+    loads_kwh: dict[str, Array]
+    serves_all: bool
+    outcome: Outcome
+
+
+class Planner:
+    """Keeps what carries from window to window, beside the engine's own state."""
+
+    def __init__(self, site: Site, prices: Prices, aims: Aims, models: Models, sizing: Sizing | None = None) -> None:
+        self._site, self._prices, self._aims, self._models, self._sizing = site, prices, aims, models, sizing
+        calendar = site.case.calendar
+        charges = [replace(charge, price=aims.cost * charge.price) for charge in prices.charges]
+        if aims.peak:
+            charges.append(Charge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([aims.peak])))
+        self._peaks = [(charge, np.zeros(len(charge.price))) for charge in charges]
+        self._day_ends = (calendar.year_step + 1) % (24 * calendar.steps_per_hour) == 0
+        self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
+        for lever in site.levers:
+            self._levers[lever.setting.component].append(lever)
+        self._paths = {name: site.targets(name) for name in self._levers}
+        self._buildings = tuple(
+            BuildingShape(name, tuple(states), tuple(map(shape_of, self._levers[name])), tuple(self._paths[name]))
+            for probe in site.probes
+            for name, states in probe.states.items()
+        )
+        self._with_minimum = tuple(name for name in site.stores if site.batch.value(name, "minimum_kwh") > 0)
+        self._has_limit = (
+            GRID.name in site.case.tariffs and "ImportLimit" in site.case.instance.named[GRID.name].parameters
+        )
+        self._planned_until = 0
+        self._store_routes = {n: (site.routes_at(receiver=n), site.routes_at(sender=n)) for n in site.stores}
+
+    def plan(self, steps: slice, moves_buildings: bool = True) -> Trial:
+        """Write the best plan found for these steps into the site's plan."""
+        site = self._site
+        for lever in (lever for lever in site.levers if lever.control and lever.is_chained):
+            self._set(lever, lever.value(site.plan[lever.setting][steps], steps), steps)
+        site.plan[SHEDS][steps] = 0.0
+        best = self._try(steps)
+        if site.levers and moves_buildings:
+            best = self._improve(best, steps)
+            if self._aims.branches_on_hinges and any(k.hinge and (k.is_whole or k.is_chained) for k in site.levers):
+                best = self._branch(best, steps)
+        self._planned_until = steps.stop
+        return self._settle(best, steps)
+
+    def carry_out(self, steps: slice) -> None:
+        grid = self._site.run(steps).trades.get(GRID.name)
+        for charge, so_far_kw in self._peaks if grid else ():
+            bought_kw = grid.bought_kwh * charge.during[steps] / self._site.case.calendar.step_h  # type: ignore[union-attr]
+            np.maximum.at(so_far_kw, charge.period[steps], bought_kw)
+
+    def _improve(self, best: Trial, steps: slice) -> Trial:
+        """Each round starts from the last trial, even a worse one: its errors are then the first thing mended."""
+        aims, trial, margins, stalled = replace(self._aims, branches_on_hinges=False), best, dict[str, Array](), 0
+        is_new = np.arange(steps.start, steps.stop) >= self._planned_until
+        radius = np.where(is_new | aims.is_thorough, 1.0, _REPLANNED_RADIUS)
+        for _ in range(_THOROUGH_ROUNDS if aims.is_thorough else _ROUNDS):
+            promise = self._move(trial, radius, margins, aims)
+            noticed = 0.1 * aims.limits.gap * abs(best.merit[1])
+            if promise.gain <= noticed and not trial.merit[0]:
+                # A slope over a wide span can hide a gain close by.
+                if not aims.is_thorough or (radius.max() < 1 and trial is best):
+                    break
+                trial, radius = best, radius * _SHRINK**2
+                continue
+            new = self._try(steps)
+            new = replace(new, outcome=new.outcome | promise.outcome)
+            lost = gap_between(new.merit[1], trial.merit[1] - promise.gain)
+            if lost > aims.limits.gap and any(is_rounded(lever, aims) for lever in self._site.levers):
+                new = replace(new, outcome=new.outcome | Outcome(FEASIBLE, lost))
+            if new.merit[0] and promise.serves_all:
+                # Aim off by the error, or a limit that the plan just meets would be just missed each time.
+                errors = {name: new.course.kwh[Target(LOAD, name)] - kwh for name, kwh in promise.loads_kwh.items()}
+                margins = {name: 0.5 * np.abs(error) + 10 * NOTICED for name, error in errors.items()}
+            else:
+                margins = {name: 0.5 * margin * (not new.merit[0]) for name, margin in margins.items()}
+            if new.merit[0] > trial.merit[0] or not (
+                new.merit[0] < 0.5 * trial.merit[0] or trial.merit[1] - new.merit[1] >= _TRUSTED * promise.gain
+            ):
+                radius = radius * (_THOROUGH_SHRINK if aims.is_thorough else _SHRINK)
+            if best.merit[0] and not aims.may_shed:
+                gains = promise.serves_all or new.merit[0] < 0.99 * best.merit[0]
+            else:
+                gains = new.merit < (best.merit[0] * 0.999, best.merit[1] - noticed)
+            trial, best, stalled = new, min(best, new, key=lambda each: each.merit), 0 if gains else stalled + 1
+            if radius.max() < _LEAST_RADIUS or stalled >= (_PATIENCE if promise.serves_all else 1):
+                break
+        return best
+
+    def _branch(self, best: Trial, steps: slice) -> Trial:
+        """One more round, with binaries for what was rounded or shut by rule of thumb."""
+        promise = self._move(best, np.ones(steps.stop - steps.start), {}, self._aims)
+        return replace(min(best, self._try(steps), key=lambda each: each.merit), outcome=promise.outcome)
+
+    def _settle(self, trial: Trial, steps: slice) -> Trial:
+        """Rules and shedding can make the loads depend on the dispatch. Dispatch again until they agree."""
+        site, outcome = self._site, trial.outcome
+        site.plan.values[steps] = trial.rows
+        site.plan[SHEDS][steps] = self._aims.may_shed
+        for _ in range(0 if self._sizing else _SETTLING_ROUNDS):
+            course = site.try_out(steps)
+            pairs = zip(course.kwh.values(), trial.course.kwh.values(), strict=True)
+            if all(np.allclose(*pair, rtol=1e-9, atol=1e-9) for pair in pairs):
+                return replace(trial, course=course, outcome=outcome)
+            trial = self._try(steps)
+        return replace(trial, outcome=outcome)
+
+    def _model(self, course: Course, with_buildings: bool) -> SiteModel:
+        steps, sizing = course.steps, self._sizing
+        periods = tuple(tuple(np.unique(c.period[steps], return_inverse=True)[1].tolist()) for c, _ in self._peaks)
+        shape = Shape(
+            steps.stop - steps.start, periods, self._with_minimum, self._has_limit,
+            self._buildings if with_buildings else (), tuple(sizing.ranges) if sizing else (),
+        )  # fmt: skip
+        # The latest goes last, and the one longest unused makes room.
+        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape)
+        self._models[shape] = model
+        if len(self._models) > _KEPT_MODELS:
+            del self._models[next(iter(self._models))]
+        model.fill(self._site, course, self._prices, self._peaks, self._aims)
+        if sizing and model.sizes:
+            model.sizes.fill(sizing.ranges, sizing.budget, self._aims.cost * sizing.share)
+        return model
+
+    def _fuel_weights(self, course: Course) -> dict[str, Array]:
+        return {
+            name: self._aims.cost * self._prices.buying[name][course.steps] + self._aims.co2 * trade.co2_kg_per_kwh
+            for name, trade in course.trades.items()
+            if name != GRID.name
+        }
+
+    def _try(self, steps: slice) -> Trial:
+        """Run the buildings as planned, and dispatch for their loads."""
+        site, aims, plan = self._site, self._aims, self._site.plan
+        course = site.try_out(steps, closely=True)
+        model = self._model(course, with_buildings=False)
+        outcome = model.solve(aims)
+        for route, flow in model.flows.items():
+            plan[route][steps] = flow.value
+        for name, (inward, outward) in self._store_routes.items():
+            net_kwh = total(model.flows[r].value for r in inward) - total(model.flows[r].value for r in outward)
+            plan[Setting(name, "set_point_kw")][steps] = net_kwh / site.case.calendar.step_h
+        plan[SELLS_SPARE][steps] = np.less(model.spare_kwh(), NOTICED)
+        short_kwh = {name: short.value for name, short in model.short.items()}
+        lost_kwh = float(sum(kwh.sum() for kwh in short_kwh.values())) if aims.lost_load is None else 0.0
+        objective = model.problem.objective() + aims.cost * sum(self._building_costs(course))
+        fuels = sum(float(w @ course.trades[name].bought_kwh) for name, w in self._fuel_weights(course).items())
+        merit = round(lost_kwh, 7), objective + fuels
+        design = model.sizes.chosen() if model.sizes else {}
+        return Trial(merit, course, plan.values[steps].copy(), short_kwh, outcome, objective, design)
+
+    def _building_costs(self, course: Course) -> Iterator[float]:
+        """Comfort in the controlled buildings, and DCOST."""
+        site, steps = self._site, course.steps
+        for seen in (seen for seen in course.buildings if "air_c" in seen):
+            warmth = np.maximum(seen["air_c"] - seen["neutral_c"], 0.0) * comfort_cost_per_kh(seen)  # type: ignore[arg-type]
+            yield float(warmth[1:].sum()) * site.case.calendar.step_h
+        for lever in (lever for lever in site.levers if lever.move_cost):
+            values = lever.value(site.plan[lever.setting][steps], steps)
+            yield lever.move_cost * float(np.nansum(np.abs(np.diff(values, prepend=self._before(lever, steps)))))
+
+    def _before(self, lever: Lever, steps: slice) -> float:
+        if not (steps.start and lever.is_chained):
+            return math.nan
+        last = slice(steps.start - 1, steps.start)
+        return float(lever.value(self._site.plan[lever.setting][last], last)[0])
+
+    def _set(self, lever: Lever, values: Array, steps: slice) -> None:
+        if lever.setting.field != MOVED:
+            values = lever.allowed(values, steps, self._before(lever, steps))
+        self._site.plan[lever.setting][steps] = lever.offset[steps] + lever.scale * values
+
+    def _move(self, trial: Trial, radius: Array, margins: dict[str, Array], aims: Aims) -> Promise:
+        """Write the optimum of the linearised model into the plan."""
+        site, course, steps = self._site, trial.course, trial.course.steps
+        site.plan.values[steps] = trial.rows
+        model, weights = self._model(course, with_buildings=True), self._fuel_weights(course)
+        model.add_load(margins)
+        day_ends = self._day_ends[steps] | (np.arange(steps.start, steps.stop) == steps.stop - 1)
+        stances: dict[str, dict[Lever, Stance]] = {}
+        at_trial = trial.objective
+        for probe, seen in zip(site.probes, course.buildings, strict=True):
+            for b, name in enumerate(probe.names):
+                own, levers = {field: values[1:, b] for field, values in seen.items()}, self._levers[name]
+                stances[name] = {lever: Stance(lever, levers, own, steps, radius) for lever in levers}
+            ends = {lever: stance.ends for name in probe.names for lever, stance in stances[name].items()}
+            for name, response in probe.respond(steps.start, seen, ends).items():
+                before = {lever: self._before(lever, steps) for lever in self._levers[name]}
+                at_trial += model.buildings[name].fill(
+                    response, stances[name], before, self._paths[name], weights, day_ends,
+                    site.case.calendar.step_h, aims,
+                )  # fmt: skip
+        outcome = model.solve(aims, may_be_short=trial.merit[0] > 0)
+        for name, building in model.buildings.items():
+            chosen = {
+                lever.setting.field: (lever, values) for lever, values in building.chosen(stances[name], steps).items()
+            }
+            for kind, (lever, values) in sorted(chosen.items()):
+                if kind == HEATING and COOLING in chosen:
+                    values = np.minimum(values, site.plan[Setting(name, COOLING)][steps])
+                self._set(lever, values, steps)
+        loads_kwh = {
+            name: course.kwh[target] + total(building.predicted(target) for building in model.buildings.values())
+            for name in site.groups
+            if (target := Target(LOAD, name))
+        }
+        serves_all = aims.lost_load is not None or all(short.value.sum() < NOTICED for short in model.short.values())
+        return Promise(at_trial - model.problem.objective(), loads_kwh, serves_all, outcome)

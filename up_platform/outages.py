@@ -1,0 +1,116 @@
+"""How a site comes through its outage, and through one that starts at any hour."""
+
+from typing import Any
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.steering import SHEDS, Plan, Route, Setting
+from up_platform.compile.step import Detail, Step
+from up_platform.engine.machine import advance
+from up_platform.engine.state import State
+from up_platform.inputs.case import Case
+from up_platform.progress import progress
+from up_platform.results.words import NOTICED
+from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.resolve import effective
+
+# Steps are recorded in stretches, to bound memory, and tried in short ones, as many outages fail early.
+_RECORDED_STEPS, _TRIED_STEPS = 500, 24
+
+
+def _prepare(case: Case, plan: Plan | None) -> tuple[Batch, list[int], Array]:
+    """A batch at its first step, the slots of what is not served, and the values to steer it by."""
+    step = Step(case, Detail.TOTALS, plan.columns if plan else ())
+    given = plan.values if plan else np.zeros((case.calendar.steps, 0))
+    return Batch(step, [{}]), list(step.power.lacking.values()), given
+
+
+def outage_account(case: Case, plan: Plan | None, show_progress: bool) -> dict[str, Any]:
+    """The `outage` and `survival` of summary.json, as far as the case asks for them."""
+    settings, account = effective(case.instance.simulation), dict[str, Any]()
+    if "OutageStart" in settings:
+        dark = np.flatnonzero(case.calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"])))
+        account |= {"outage": _outage(case, plan, int(dark[0]), int(dark[-1]) + 1)} if len(dark) else {}
+    if "OutageDuration" in settings:
+        account["survival"] = _survival(case, plan, int(settings["OutageDuration"]), show_progress)
+    return account
+
+
+def _outage(case: Case, plan: Plan | None, first: int, stop: int) -> dict[str, Any]:
+    batch, lacking, given = _prepare(case, plan)
+    rooms = [c.name for b in case.blocks if "ThermalZoneAirTemperature" in b.model.sensors for c in b.components]
+    neutral_c, step_h = np.array([batch.value(name, "neutral_c") for name in rooms]), case.calendar.step_h
+    if first:
+        advance(batch.state, 0, first - 1, given[:first])
+    state, unserved, stretches = batch.watching(lacking, [(name, "air_c") for name in rooms]), [], []
+    for start in range(first, stop, _RECORDED_STEPS):
+        end = min(start + _RECORDED_STEPS, stop)
+        kwh, air_c = np.split(advance(state, start, end - 1, given[start:end]), [len(lacking)], axis=1)
+        unserved += kwh.sum(axis=1).tolist()
+        stretches.append([np.maximum(air_c - neutral_c, 0).sum(axis=0) * step_h, air_c.max(axis=0), air_c.min(axis=0)])
+    too_warm_kh, highest_c, lowest_c = np.array(stretches).swapaxes(0, 1)
+    figures = np.array([too_warm_kh.sum(axis=0), highest_c.max(axis=0), lowest_c.min(axis=0)]).T.tolist()
+    hours = case.calendar.sensors["CumulativeHour"]
+    return {
+        "start_hour": int(hours[first]),
+        "end_hour": int(hours[stop - 1]),
+        "hours": (stop - first) * step_h,
+        "unserved_kwh": sum(unserved),
+        "hours_survived": next((n for n, kwh in enumerate(unserved) if kwh > NOTICED), len(unserved)) * step_h,
+        "overheating_kh": max((row[0] for row in figures), default=0.0),
+        "buildings": {
+            name: dict(zip(("overheating_kh", "highest_c", "lowest_c"), row, strict=True))
+            for name, row in zip(rooms, figures, strict=True)
+        },
+    }
+
+
+def _unplanned(plan: Plan) -> Array:
+    """An outage that was not foreseen: buildings keep to the plan, and batteries cover what they can."""
+    rows = Plan(plan.columns, plan.values.copy())
+    for column in plan.columns:
+        if isinstance(column, Route) or (isinstance(column, Setting) and column.field == "set_point_kw"):
+            rows[column][:] = 0.0
+        elif column == SHEDS or (isinstance(column, Setting) and column.field == "automatic"):
+            rows[column][:] = 1.0
+    return rows.values
+
+
+def _steps_survived(state: State, given: Array, first: int, count: int) -> int:
+    done = 0
+    while done < count:
+        start = (first + done) % len(given)
+        end = min(start + min(_TRIED_STEPS, count - done), len(given))
+        if (failed := advance(state, start, end - 1, given[start:end]).sum(axis=1) > NOTICED).any():
+            return done + int(failed.argmax())
+        done += end - start
+    return count
+
+
+def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) -> dict[str, Any]:
+    batch, lacking, given = _prepare(case, plan)
+    calendar, lit, dark = case.calendar, batch.step.sky.copy(), batch.step.sky.copy()
+    dark["grid_connected"], dark["load_cut"] = 0.0, effective(case.instance.simulation)["OutageLoadCut"]
+    if not plan:
+        lit["grid_connected"], lit["load_cut"] = 1.0, 0.0
+    usual, cut_off = batch.state._replace(sky=lit), batch.watching(lacking)._replace(sky=dark)
+    unplanned, per_h = _unplanned(plan) if plan else given, calendar.steps_per_hour
+    # A whole year runs on into its own beginning; in a shorter run, the outage must fit.
+    starts, survived_h = calendar.hours if calendar.hours == HOURS_PER_YEAR else calendar.hours - hours + 1, []
+    with progress("Trying outages", starts, show_progress) as report:
+        for first in range(0, starts * per_h, per_h):
+            go_back = batch.mark()
+            survived_h.append(_steps_survived(cut_off, unplanned, first, hours * per_h) / per_h)
+            go_back()
+            advance(usual, first, first + per_h - 1, given[first : first + per_h])
+            report(1)
+    ordered = np.sort(survived_h)
+    chances = (starts - np.searchsorted(ordered, np.arange(1, hours + 1))) / starts
+    return {
+        "hours": hours,
+        "chance": float(chances[-1]),
+        "chance_by_hours": chances.tolist(),
+        "hours_by_start": survived_h,
+    }

@@ -1,0 +1,88 @@
+"""What is said of a plan and of an outage, alike in the terminal and on the page."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from up_platform.results.words import NOTICED, TOTAL, date, number, shown
+from up_schema.diagnostics import listing
+
+_BESIDE = {"no_control": "No control", "rules": "Rules"}
+_COMPARED = (
+    "electricity_import_kwh", "unserved_kwh", "peak_import_kw", "natural_gas_kwh", "co2_kg",
+    "utility_cost", "comfort_cost", "upfront_cost",
+)  # fmt: skip
+_METHODS = {
+    "SingleLevel": "Design and control were solved as one model (single level).",
+    "TwoLevel": "A genetic search chose the design, with optimal control inside it (two levels).",
+    "Alternating": "The run is too large for one model, so the buildings were planned and the design sized in turn.",
+}
+
+
+def operating_cost(totals: Mapping[str, float]) -> float:
+    return totals["utility_cost"] + totals["comfort_cost"]
+
+
+def serves_as_much(run: Mapping[str, float], other: Mapping[str, float]) -> bool:
+    return run["unserved_kwh"] <= other["unserved_kwh"] + NOTICED
+
+
+def beside(
+    solver: Mapping[str, Any], totals: Mapping[str, float]
+) -> tuple[list[str], list[tuple[str, list[float | None]]]]:
+    """The titles of the runs compared, and a row of figures for each total. The last two rows are the verdict."""
+    runs = [*solver["beside"].values(), totals]
+    rows: list[tuple[str, list[float | None]]] = [
+        (total.title, [run[total.name] for run in runs]) for total in shown(map(TOTAL.__getitem__, _COMPARED), *runs)
+    ]
+    rows.append(("Utility cost and comfort", [operating_cost(run) for run in runs]))
+    # A run that leaves more unserved is cheap for the wrong reason.
+    excess = [operating_cost(run) - operating_cost(totals) if serves_as_much(run, totals) else None for run in runs]
+    rows.append(("More than optimal control", excess))
+    return [*map(_BESIDE.__getitem__, solver["beside"]), "Optimal control"], rows
+
+
+def solver_lines(solver: Mapping[str, Any]) -> Iterator[str]:
+    if method := _METHODS.get(solver["design_method"]):
+        yield method + (" The optimum is proven." if solver["proven"] else "")
+    yield (
+        f"{solver['name']}: {solver['status']}, gap {solver['gap']:.3%} (allowed {solver['gap_limit']:.3%}), "
+        f"{solver['windows']:,} window{'s' * (solver['windows'] != 1)} in {solver['time_s']:,.1f} s "
+        f"(limit {solver['time_limit_s']:g} s a solve)."
+    )
+    yield (
+        f"Planned cost {number(solver['planned_cost'], 2)}, replayed {number(solver['replayed_cost'], 2)}: "
+        f"a difference of {solver['difference']:z.4%}."
+    )
+    if solver["linearised"]:
+        yield "Buildings, trackers or the tariff are not linear, so a better plan may exist further away."
+    if solver["move_cost"] > NOTICED:
+        yield f"DCOST came to {number(solver['move_cost'], 2)}. It steers the plan and is in no total."
+    if solver["dropped"]:
+        yield f"Not used, as the equipment would not pay for itself: {listing(solver['dropped'], most=10)}."
+    for name, tracker in list(solver["trackers"].items())[:10]:
+        light, fixed = (number(tracker[key]) for key in ("light_kwh_m2", "best_fixed_light_kwh_m2"))
+        error = (
+            f" The linear model's CV(RMSE) is {tracker['linear_cv_rmse']:.1%}." if "linear_cv_rmse" in tracker else ""
+        )
+        yield f"{name} gets {light} kWh/m2 of sunlight, against {fixed} at the best fixed angle.{error}"
+
+
+def outage_title(outage: Mapping[str, Any]) -> str:
+    return f"Outage of {outage['hours']:g} hours from {date(outage['start_hour'])}"
+
+
+def outage_figures(outage: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    """Each is a label, a value and a unit."""
+    yield "Hours survived", f"{outage['hours_survived']:g}", f"of {outage['hours']:g}"
+    yield "Unserved", number(outage["unserved_kwh"]), "kWh"
+    if rooms := outage["buildings"].values():
+        yield "Worst overheating", number(outage["overheating_kh"]), "K h"
+        yield "Warmest room", number(max(room["highest_c"] for room in rooms), 1), "degC"
+        yield "Coldest room", number(min(room["lowest_c"] for room in rooms), 1), "degC"
+
+
+def survival_line(survival: Mapping[str, Any]) -> str:
+    starts = len(survival["hours_by_start"])
+    return (
+        f"An outage of {survival['hours']:,} hours is survived from {survival['chance']:.1%} of {starts:,} start hours."
+    )

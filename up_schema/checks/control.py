@@ -1,0 +1,121 @@
+"""Checks of what optimal control is asked to do."""
+
+import math
+from collections.abc import Iterator
+
+from up_schema.checks.search import unscaled
+from up_schema.diagnostics import Diagnostic, Findings, Location, listing
+from up_schema.instance import ControlVariable, Instance
+from up_schema.resolve import calendar_of, effective, model_of, simulation_type
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.syntax import sensors_read
+from up_schema.variables import TRACKERS, is_planned
+
+# The design variables that enter the optimiser's equations linearly.
+_LINEAR = {"PV": ("ModuleArea",), "ElectricityBattery": ("Capacity", "ChargingPowerLimit", "DischargingPowerLimit")}
+_ACTUATORS = {
+    "TemperatureSetpoint": ("CoolingSetPoint",),
+    "CoolingSetpointTemperatureFloat": ("CoolingSetPoint",),
+    "HeatingSetPoint": ("HeatingSetPoint",),
+    "TiltAngle": ("ModuleTiltAngle", "CollectorTiltAngle"),
+    "Orientation": ("ModuleOrientation", "CollectorOrientation"),
+}
+_FOLLOWED = ("EPC", "5R3C")
+# Steps that a search around the control plans for each design, beyond which it is likely to take hours.
+_SLOW_STEPS = 1000
+
+
+def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location, str]]:
+    """What keeps design and control from being one model."""
+    for variable in instance.design_variables:
+        if variable.name not in _LINEAR.get(instance.named[variable.component].kind.name, ()):
+            yield variable.location, f"{variable.name} of {variable.component} does not enter the equations linearly"
+    taken, stores = _taken(instance), {c.name for c in instance.components if c.kind.group == "Storage"}
+    affected = stores | {variable.component for variable in instance.design_variables}
+    for rule_set in rules.sets:
+        acts = any((a.actuator.component, a.actuator.name) not in taken for rule in rule_set for a in rule.assignments)
+        for rule in rule_set if acts else ():
+            for point in (point for point in sensors_read(rule) if point.component in affected):
+                yield rule.branch.condition_location, f"a rule reads {point}, which depends on the design"
+    if len(effective(instance.simulation)["Objective"].split()) > 1:
+        yield instance.simulation.where("Objective"), "there are several objectives"
+
+
+def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
+    if not (is_planned(instance) and simulation_type(instance).startswith("DO") and instance.design_variables):
+        return False
+    return instance.simulation.parameters.get("DesignMethod") != "TwoLevel" and not any(obstacles(instance, rules))
+
+
+def _taken(instance: Instance) -> set[tuple[str, str]]:
+    """The actuators that the optimiser drives."""
+    stores = {(c.name, "PowerSetPoint") for c in instance.components if c.kind.group == "Storage"}
+    return stores | {(v.component, name) for v in instance.control_variables for name in _ACTUATORS.get(v.name, ())}
+
+
+def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:
+    """What is no fault of an instance, but must be known by whoever reads its results."""
+    written, taken = {a.actuator: rule.branch for rule in rules.rules[::-1] for a in rule.assignments}, _taken(instance)
+    if shared := [point for point in written if (point.component, point.name) in taken][::-1]:
+        message = (
+            f"The optimiser sets {listing(map(str, shared), most=3)}. What the rules write there acts only in the run "
+            "shown beside the plan."
+        )
+        yield Diagnostic("warning", written[shared[0]].statement_location, message)
+    if simulation_type(instance) == "DO+PowerOutage":
+        yield from unscaled(instance)
+
+
+def check_control(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    kind, simulation = simulation_type(instance), instance.simulation
+    if not is_planned(instance) or "Type" in simulation.unreadable:
+        return
+    where, taken = simulation.where("Type"), _taken(instance)
+    if kind == "DO+PowerOutage" and not {"OutageStart", "OutageEnd"} & {*simulation.locations, *simulation.parameters}:
+        findings.error(where, f"Type {kind} needs an outage. Give OutageStart and OutageEnd, or use DO+OP.")
+    if not (taken or instance.control_variables or findings.failed):
+        findings.warn(where, f"Type {kind} has nothing to control. Add a battery or a control variable.")
+    if kind == "OP" and instance.design_variables and "Type" in simulation.overridden:
+        findings.warn(where, "Type OP leaves the design variables as they are. Use DO+OP to choose them.")
+    for control in instance.control_variables:
+        _check_variable(instance, control, findings)
+    if kind != "OP" and instance.design_variables:
+        _check_method(instance, rules, findings)
+
+
+def _check_variable(instance: Instance, control: ControlVariable, findings: Findings) -> None:
+    component, label = instance.named[control.component], f"{control.name} of {control.component}"
+    if control.name in TRACKERS:
+        if "Irradiance" in component.parameters:
+            findings.error(
+                control.location, f"{label} can do nothing while Irradiance is given. Remove one of the two."
+            )
+        return
+    models = (*_FOLLOWED, "Metered") if control.name == "ApplianceDemandResponse" else _FOLLOWED
+    if "Model" not in component.unreadable and model_of(component) not in models:
+        message = (
+            f"{component.label} has Model {model_of(component)}, in which the optimiser cannot set {control.name}."
+        )
+        findings.error(control.location, f"{message} Remove the variable, or use EPC or 5R3C.")
+    others = {other.name for other in instance.control_variables if other.component == control.component}
+    if control.name == "CoolingSetpointTemperatureFloat" and "TemperatureSetpoint" in others:
+        findings.error(control.location, f"{label} and its TemperatureSetpoint set the same thing. Keep one.")
+    if control.name == "LightingDimmer" and control.settings["Max"] > effective(component).get(
+        "MostLightingDimmers", math.inf
+    ):
+        findings.error(control.location, f"{label}: Max is above MostLightingDimmers, which would dim all. Lower it.")
+
+
+def _check_method(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    simulation, calendar = instance.simulation, calendar_of(instance)
+    if simulation.parameters.get("DesignMethod") == "SingleLevel":
+        for where, reason in obstacles(instance, rules):
+            findings.error(where, f"DesignMethod SingleLevel cannot be used: {reason}. Use TwoLevel.")
+    elif not is_single_level(instance, rules) and "MaximumGenerations" not in simulation.parameters:
+        generations = effective(simulation)["MinimumGenerations"]
+        if calendar.steps > _SLOW_STEPS and generations > 50:
+            findings.warn(
+                simulation.where("DesignMethod", "Type"),
+                f"The search plans the whole run for each design, for at least {generations:,.0f} generations, which "
+                "can take hours. Give MaximumGenerations to bound it.",
+            )
