@@ -61,19 +61,29 @@ def campus() -> None:
     start = time.perf_counter()
     model.run()
     year_s = time.perf_counter() - start
-    # The same run, but with the models thrown away before each window.
-    plan = window.Planner.plan
+    print(f"Campus: a year in {year_s:.0f} s, or {1000 * year_s / 365:.0f} ms a window")
 
-    def anew(planner: window.Planner, *arguments: object) -> window.Trial:
-        planner._models.clear()
-        return plan(planner, *arguments)
+    def seconds_a_window(days: int) -> float:
+        return (
+            best_seconds(
+                model.with_values({"Simulation.StartHour": 4345, "Simulation.EndHour": 4344 + 24 * days}).run, 1
+            )
+            / days
+        )
 
-    month = model.with_values({"Simulation.StartHour": 4345, "Simulation.EndHour": 4344 + 24 * 31})
-    kept_s = best_seconds(month.run, 1) / 31
-    with mock.patch.object(window.Planner, "plan", anew):
-        anew_s = best_seconds(month.run, 1) / 31
-    print(f"Campus: a year in {year_s:.0f} s, or {1000 * year_s / 365:.0f} ms a window. In July", end=" ")
-    print(f"{1000 * kept_s:.0f} ms, against {1000 * anew_s:.0f} ms with new models: {anew_s / kept_s:.1f} times faster")
+    kept_s = seconds_a_window(92)
+    print(f"From 1 July: {1000 * kept_s:.0f} ms a window")
+    for when, method in (("window", "plan"), ("solve", "_model")):
+
+        def anew(
+            planner: window.Planner, *arguments: object, usual=getattr(window.Planner, method), **more: object
+        ) -> object:  # noqa: B008
+            planner._models.clear()
+            return usual(planner, *arguments, **more)
+
+        with mock.patch.object(window.Planner, method, anew):
+            anew_s = seconds_a_window(31)
+        print(f"With a new model for each {when}: {1000 * anew_s:.0f} ms, or {anew_s / kept_s:.1f} times as long")
 
 
 if __name__ == "__main__":

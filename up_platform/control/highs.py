@@ -13,11 +13,13 @@ from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from up_platform.control.problem import Problem
+from up_platform.control.problem import Problem, building
 from up_platform.control.solvers import OPTIMAL, TIME_LIMIT, Limits, Outcome, gap_between, no_answer
 
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+# Without a basis to start from, the interior point method is quicker on a model this large.
+_MANY_ROWS = 20_000
 _OTHER_METHODS = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "solver": "ipm"})
 
 
@@ -51,6 +53,7 @@ class HighsLink:
     def forget(self) -> None:
         self._basis = None
 
+    @building()
     def _compile(self) -> None:
         """Take in the rows that have been added since the last solve."""
         problem = self._problem
@@ -94,7 +97,10 @@ class HighsLink:
             np.where(self._equations, upper, -np.inf), upper, *self._shape, entries, whole,
         )  # fmt: skip
         is_linear = not whole.any()
-        status = self._run(limits, self._basis if is_linear else None, {})
+        basis = self._basis if is_linear else None
+        status = self._run(
+            limits, basis, {"solver": "ipm"} if is_linear and not basis and len(upper) > _MANY_ROWS else {}
+        )
         # A long chain of temperatures can make a basis badly conditioned. Another method then gets through.
         for options in _OTHER_METHODS:
             if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):

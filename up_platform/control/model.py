@@ -14,7 +14,7 @@ from up_platform.control.branching import Branching
 from up_platform.control.buildings import Building, BuildingShape
 from up_platform.control.highs import HighsLink
 from up_platform.control.prices import Charge, Prices
-from up_platform.control.problem import Problem, Variables, total
+from up_platform.control.problem import Problem, Variables, building, total
 from up_platform.control.site import LOAD, MADE, Course, Site, Target
 from up_platform.control.sizes import Sizes
 from up_platform.control.solvers import FEASIBLE, HIGHS, Outcome, PyomoLink, SolverError, pyomo_name
@@ -41,6 +41,7 @@ class Shape:
 
 
 class SiteModel:
+    @building()
     def __init__(self, site: Site, shape: Shape) -> None:
         problem, steps, case = Problem(), shape.steps, site.case
         self.problem, self._step_h = problem, case.calendar.step_h
@@ -52,7 +53,7 @@ class SiteModel:
             received[receiver].append(flow)
         self._sent, self._received = sent, received
         self.sizes = Sizes(problem, shape.sized) if shape.sized else None
-        self.buildings = {building.name: Building(problem, building, steps) for building in shape.buildings}
+        self.buildings = {own.name: Building(problem, own, steps) for own in shape.buildings}
         self._stores = {
             name: Store(
                 problem, steps, self._step_h, (received[name], sent[name]), name in shape.with_minimum,
@@ -68,7 +69,7 @@ class SiteModel:
             own: Any = kwh.symbols
             if self.sizes and (area := self.sizes.of(target.name).get("ModuleArea")):
                 self._areas[target.name], own = area, own * area.symbols.repeat(steps)
-            own = own + total(building.added(target) for building in self.buildings.values())
+            own = own + total(each.added(target) for each in self.buildings.values())
             if target.kind == LOAD:
                 problem.zero("load", _sum([*received[target.name], self.short[target.name]]) - own)
             else:

@@ -4,7 +4,9 @@ Its equations are written on arrays of Pyomo's symbols, with mutable parameters 
 kept in numpy arrays beside them, since setting thousands of Pyomo objects takes far longer than a solve.
 """
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +14,18 @@ import numpy as np
 import pyomo.core as pyo
 
 from component_models.model import Array
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """Pyomo makes very many small objects, and the collector would look through them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _symbols(component: Any, shape: tuple[int, ...]) -> Array:
