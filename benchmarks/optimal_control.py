@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from unittest import mock
 
@@ -56,6 +57,16 @@ def beside_pypsa(python: str, folder: Path) -> None:
     print(f"cost {other['sized']:,.2f}; {sizing_s / other['sizing_s']:.2f} of its time")
 
 
+def anew(usual: Callable) -> Callable:
+    """The planner's method, with its models thrown away first."""
+
+    def method(planner: window.Planner, *arguments: object, **more: object) -> object:
+        planner._models.clear()
+        return usual(planner, *arguments, **more)
+
+    return method
+
+
 def campus() -> None:
     model = up.load(ROOT / "instances/campus/optimal.xml")
     start = time.perf_counter()
@@ -74,14 +85,7 @@ def campus() -> None:
     kept_s = seconds_a_window(92)
     print(f"From 1 July: {1000 * kept_s:.0f} ms a window")
     for when, method in (("window", "plan"), ("solve", "_model")):
-
-        def anew(
-            planner: window.Planner, *arguments: object, usual=getattr(window.Planner, method), **more: object
-        ) -> object:  # noqa: B008
-            planner._models.clear()
-            return usual(planner, *arguments, **more)
-
-        with mock.patch.object(window.Planner, method, anew):
+        with mock.patch.object(window.Planner, method, anew(getattr(window.Planner, method))):
             anew_s = seconds_a_window(31)
         print(f"With a new model for each {when}: {1000 * anew_s:.0f} ms, or {anew_s / kept_s:.1f} times as long")
 
