@@ -39,24 +39,27 @@ def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
     return Batch(Step(case, detail, plan.columns if plan else ()), [{}])
 
 
-def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> None:
+def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> list[Array]:
+    """Returns what was watched in each stretch."""
+    records = []
     for first, last in _stretches(batch, steps):
-        advance(batch.state, first, last, plan.values[first : last + 1] if plan else None)
+        records.append(advance(batch.state, first, last, plan.values[first : last + 1] if plan else None))
         report((last - first + 1) * batch.width)
+    return records
 
 
-def _run_by_month(batch: Batch, report: Report, plan: Plan | None) -> dict[str, Array]:
-    """Run to the end. Returns what each month added to the totals that grow step by step."""
+def _run_by_month(batch: Batch, report: Report, plan: Plan | None) -> tuple[dict[str, Array], Array]:
+    """Run to the end. Returns what each month added to the totals that grow step by step, and what was watched."""
     months = batch.step.case.calendar.sensors["Month"]
-    before = read_running(batch)
+    before, records = read_running(batch), []
     added = {name: np.zeros((12, batch.width)) for name in before}
     for first, stop in pairwise(np.flatnonzero(np.diff(months, prepend=0, append=0)).tolist()):
-        _take(batch, range(first, stop), report, plan)
+        records += _take(batch, range(first, stop), report, plan)
         after = read_running(batch)
         for name in added:
             added[name][months[first] - 1] += after[name] - before[name]
         before = after
-    return added
+    return added, np.concatenate(records)
 
 
 def run_totals(case: Case, plan: Plan | None = None) -> dict[str, float]:
@@ -68,7 +71,7 @@ def run_totals(case: Case, plan: Plan | None = None) -> dict[str, float]:
 def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Result:
     with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
         batch = _start(case, Detail.SUMMARY, plan)
-        step, added = batch.step, _run_by_month(batch, report, plan)
+        step, (added, net_kwh) = batch.step, _run_by_month(batch, report, plan)
     components: dict[str, dict[str, float]] = {c.name: {} for c in case.instance.components if c.kind.sensors}
     for (name, sensor), total in zip(step.sums, batch.read(list(step.sums.values()))[:, 0].tolist(), strict=True):
         is_power = case.instance.named[name].kind.sensor[sensor].unit == "kW"
@@ -85,6 +88,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         case,
         lambda: replay(case, plan),
         outage_account(case, plan, show_progress),
+        net_kwh,
     )
 
 

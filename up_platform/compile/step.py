@@ -7,6 +7,7 @@ from typing import Any
 from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
 from up_platform.compile.meter import Meter
+from up_platform.compile.net import NetElectricity
 from up_platform.compile.power import PowerDispatch, buy_fuels
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.compile.rules import RuleCompiler
@@ -21,16 +22,21 @@ from up_schema.resolve import applies
 
 class Detail(Enum):
     TOTALS = auto()
-    # Also each component's sums, and how often each branch ran.
+    # Also each component's sums, how often each branch ran, and the site's net electricity at each step.
     SUMMARY = auto()
     # Every sensor, driven actuator, arc, branch and price, at each step.
     SERIES = auto()
 
 
 class Step:
-    """One step of a case as instructions, for any number of variants. `columns` are given from outside."""
+    """One step of a case as instructions, for any number of variants. `columns` are given from outside.
 
-    def __init__(self, case: Case, detail: Detail, columns: Sequence[Column] = ()) -> None:
+    It has `net` for a summary, or with `net_by_building`.
+    """
+
+    def __init__(
+        self, case: Case, detail: Detail, columns: Sequence[Column] = (), net_by_building: bool = False
+    ) -> None:
         self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
         # What batches of this step have worked out and can share; see `Batch`.
@@ -65,7 +71,11 @@ class Step:
         self.branches = self.rules.runs if detail is Detail.SERIES else {}
         self.prices = {name: program.input(name, "Price") for name in self.meters if detail is Detail.SERIES}
         self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
-        program.prune(self.watched)
+        self.net = None
+        if net_by_building or detail is Detail.SUMMARY:
+            self.net = NetElectricity(program, case, self._heat, self.power, net_by_building)
+            self.watched += self.net.site if detail is Detail.SUMMARY else ()
+        program.prune([*self.watched, *(self.net.slots if self.net else ())])
 
     def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
         """The settings that would follow a parameter or a rule, under the name of that."""

@@ -21,6 +21,7 @@ def comparison_page(comparison: Comparison) -> str:
         Section("Compare with care", [Notices(doubts)] * bool(doubts)),
         Section(f"Against {plots.shorten(labels[0], 40)}", [_headline(comparison, total) for total in headlines]),
         Section("Totals", [_totals(comparison)]),
+        Section("Load shape", [_load_shapes(comparison)]),
         Section("By month", [_monthly(comparison)]),
         Section("Components", [_components(comparison)]),
         Section("Runs", [_runs(comparison)]),
@@ -80,6 +81,13 @@ def _table(comparison: Comparison, subject: str, values: dict[str, list[float | 
 def _totals(comparison: Comparison) -> Table:
     values = {total.title: comparison.totals(total.name) for total in _shown(comparison)}
     return _table(comparison, "", values, comparison.note)
+
+
+def _load_shapes(comparison: Comparison) -> Table | None:
+    columns = ["", comparison.labels[0], *(title for label in comparison.labels[1:] for title in (label, "Ratio"))]
+    rows: list[list[Cell]] = [[title, *cells] for title, cells in comparison.load_shapes()]
+    note = "Of the site's net electricity, with exports as 0. A ratio below 1 is better than the first run."
+    return Table("", columns, rows, note, mixed=True, figures=range(1, len(columns))) if rows else None
 
 
 def _components(comparison: Comparison) -> Table | None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.report import over_time, planning, rules, run_tables, search
+from up_platform.report import load_shape, over_time, planning, rules, run_tables, search
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
 from up_platform.report.plots import Timeline
@@ -23,7 +24,7 @@ _HEADLINES = (
 )  # fmt: skip
 
 
-def write_report(case: Case, summary: Summary, digest: Digest, folder: Path) -> None:
+def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, folder: Path) -> None:
     time, title = Timeline(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
@@ -43,6 +44,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, folder: Path) -> 
         Section("By month", list(over_time.monthly_plots(case, summary, digest))),
         Section("By hour", list(over_time.step_plots(case, digest, time))),
         Section("Duration curves", list(over_time.duration_plots(case, digest))),
+        Section("Load shape", load_shape.blocks(case, summary, net_kwh)),
         Section("Bill", [over_time.bill_plot(case, summary), *run_tables.bill_tables(case, summary)]),
         Section("Components", ["In kWh over the run. Click a heading to sort.", *components] if components else []),
         Section("Rules", rule_blocks if branches.rows else []),
@@ -56,6 +58,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, folder: Path) -> 
         **search.sheets(summary),
         **planning.sheets(summary),
         "Monthly": run_tables.monthly_table(case, summary),
+        "Load shape": load_shape.sheet(summary),
         "Bill": run_tables.all_bills(case, summary),
         "Components": run_tables.all_components(case, summary),
         "Flows": run_tables.arc_table(digest),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from up_platform.results.folder import SUMMARY
+from up_platform.results.load_shape import MEASURES, ratio, shape_words
 from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED, number, period, plain
 
@@ -45,6 +46,14 @@ class Comparison:
     def totals(self, name: str) -> list[float | None]:
         """None for a run from a version that did not have this total."""
         return [summary["totals"].get(name) for summary in self.summaries]
+
+    def load_shapes(self) -> Iterator[tuple[str, list[str]]]:
+        """Each measure's title; then its value in the first run, and in each other its value and ratio to that."""
+        shapes = [summary.get("load_shape", {}).get("net", {}) for summary in self.summaries]
+        for measure in MEASURES if any(shape.get("peak_kw") for shape in shapes) else ():
+            first, *others = (shape.get(measure.name) for shape in shapes)
+            cells = (cell for value in others for cell in (shape_words(value), number(ratio(value, first), 3)))
+            yield measure.title, [shape_words(first), *cells]
 
     @property
     def note(self) -> str:

@@ -12,10 +12,12 @@ from pathlib import Path
 from up_platform.moves import move_all_or_none
 
 SUMMARY, REPORT, WORKBOOK, OPTIMIZED = "summary.json", "report.html", "results.xlsx", "optimized.xml"
+NET_TABLE = "net_electricity"
+_NET_FILES = [f"{NET_TABLE}.{suffix}" for suffix in ("csv", "parquet")]
 _SERIES_FILES = [f"{table}.{suffix}" for table in ("timeseries", "flows") for suffix in ("csv", "parquet")]
 # Copies of the sheets of series that a searched workbook holds.
 _COPIED_SHEETS = [f"optimized.series{n if n > 1 else ''}.csv" for n in range(1, 200)]
-RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, OPTIMIZED, *_SERIES_FILES, *_COPIED_SHEETS}
+RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, OPTIMIZED, *_SERIES_FILES, *_NET_FILES, *_COPIED_SHEETS}
 
 
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.digest import Digest
-from up_platform.results.folder import SUMMARY, check_folder, staged
+from up_platform.results.folder import NET_TABLE, SUMMARY, check_folder, staged
+from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
 from up_schema.resolve import simulation_type
@@ -35,7 +37,7 @@ class Search:
 
 
 class Result:
-    """`totals`, `components`, `rules`, `bill`, `monthly` and `warnings` are as in summary.json. See `Model.run`."""
+    """`totals`, `components`, `rules`, `bill`, `monthly`, `load_shape` and `warnings` are as in summary.json."""
 
     def __init__(
         self,
@@ -48,6 +50,7 @@ class Result:
         case: Case,
         series: Callable[[], Iterator[SeriesBlock]],
         parts: Summary,
+        net_kwh: Array,
     ) -> None:
         self.totals, self.components, self.rules, self.warnings = totals, components, rules, warnings
         self.bill, self.monthly = bill, monthly
@@ -55,6 +58,9 @@ class Result:
         self._search: Search | None = None
         # The parts of summary.json that only some runs have.
         self._parts = parts
+        hours, titles = case.calendar.sensors["CumulativeHour"], [f"{name}_kwh" for name in SERIES]
+        self._net = SeriesBlock(0, hours, {NET_TABLE: (titles, net_kwh)}, ([], np.zeros((len(hours), 0))), {})
+        self.load_shape = load_shapes(net_kwh, case.calendar)
 
     def __repr__(self) -> str:
         return f"<Result of {self._case.instance.location.file}: utility_cost {self.totals['utility_cost']:,.2f}>"
@@ -99,13 +105,7 @@ class Result:
 
     @cached_property
     def _tables(self) -> "dict[str, pd.DataFrame]":
-        import pandas as pd
-
-        blocks, tables = list(self._series()), {}
-        for table, (names, _) in blocks[0].tables.items():
-            tables[table] = pd.DataFrame(np.concatenate([block.tables[table][1] for block in blocks]), columns=names)
-            tables[table].insert(0, "CumulativeHour", np.concatenate([block.hours for block in blocks]))
-        return tables
+        return _frames(list(self._series()))
 
     @property
     def timeseries(self) -> "pd.DataFrame":
@@ -117,12 +117,27 @@ class Result:
         """kWh on every arc, a row per step."""
         return self._tables["flows"]
 
+    @property
+    def net_electricity(self) -> "pd.DataFrame":
+        """kWh bought less sold, a row per step: as run, without storage, and without PV too."""
+        return _frames([self._net])[NET_TABLE]
+
     def save(self, folder: str | PathLike[str], series: SeriesFormat = "csv", report: bool = True) -> None:
         """Write the result folder, whole or not at all. Other files in it are kept.
 
         `report` adds report.html and results.xlsx.
         """
         save(self, Path(folder), series, report, show_progress=True)
+
+
+def _frames(blocks: list[SeriesBlock]) -> "dict[str, pd.DataFrame]":
+    import pandas as pd
+
+    tables = {}
+    for table, (names, _) in blocks[0].tables.items():
+        tables[table] = pd.DataFrame(np.concatenate([block.tables[table][1] for block in blocks]), columns=names)
+        tables[table].insert(0, "CumulativeHour", np.concatenate([block.hours for block in blocks]))
+    return tables
 
 
 def summary_of(result: Result) -> Summary:
@@ -139,6 +154,7 @@ def summary_of(result: Result) -> Summary:
         "rules": result.rules,
         "bill": result.bill,
         "monthly": result.monthly,
+        "load_shape": result.load_shape,
         **(search.summary if search else {}),
         **result._parts,
     }
@@ -162,7 +178,9 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
             if series != "none":
                 from up_platform.results.tables import TableWriter
 
-                readers.append(TableWriter(stage, series, stack).add)
+                writer = TableWriter(stage, series, stack)
+                writer.add(result._net)
+                readers.append(writer.add)
             for block in result._series() if readers else ():
                 for read in readers:
                     read(block)
@@ -170,7 +188,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
         if digest:
             from up_platform.report.run import write_report
 
-            write_report(case, summary, digest, stage)
+            write_report(case, summary, digest, result._net.tables[NET_TABLE][1], stage)
         summary["files"] = sorted(entry.name for entry in stage.iterdir())
         text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / SUMMARY).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

@@ -33,6 +33,7 @@ _SHAPE = {
     },
     "components?": {...: {...: float}},
     "monthly?": {...: [float] * 12},
+    "load_shape?": {"net": {...: float}},
 }
 
 

@@ -161,5 +161,13 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
                 table.add_row(total.title, number(values[0]), *cells, style=style)
             table.add_section()
         _show(console, table)
+        if shapes := list(comparison.load_shapes()):
+            titles = [title for n in others for title in (comparison.labels[n], "Ratio")]
+            table = _table("Load shape", comparison.labels[0], *titles)
+            for column in table.columns[1:]:
+                column.no_wrap, column.max_width = False, 16
+            for title, cells in shapes:
+                table.add_row(title, cells[0], *cells[2 * others.start - 1 : 2 * others.stop - 1])
+            _show(console, table)
     if comparison.note:
         console.print(comparison.note)

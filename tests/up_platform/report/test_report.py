@@ -241,7 +241,7 @@ def test_a_thousand_buildings_make_small_pictures_and_whole_tables(site, tmp_pat
 @pytest.mark.parametrize(
     ("series", "report", "replays", "files"),
     [
-        ("csv", True, 1, ["flows.csv", "report.html", "results.xlsx", "timeseries.csv"]),
+        ("csv", True, 1, ["flows.csv", "net_electricity.csv", "report.html", "results.xlsx", "timeseries.csv"]),
         ("none", True, 1, ["report.html", "results.xlsx"]),
         ("none", False, 0, []),
     ],

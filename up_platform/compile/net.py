@@ -1,0 +1,127 @@
+"""Net electricity in kWh a step, bought less sold: as run, and as it would be without storage, and without PV too.
+
+The two baselines dispatch the same demand and generation along the same arcs again. A vehicle stays in both, since
+it must be charged whatever else the site has.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from up_platform.compile.heat import HeatDispatch
+from up_platform.compile.power import PowerDispatch
+from up_platform.compile.program import Program, Slot
+from up_platform.compile.shedding import may_run_short
+from up_platform.compile.stage import Amounts, Stage
+from up_platform.engine.state import Op
+from up_platform.inputs.case import Case
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.equipment import PV
+from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.catalogue.sources import GRID
+from up_schema.instance import Arc
+
+_VEHICLE = "ElectricVehicle"
+
+
+class NetSlots(NamedTuple):
+    net: Slot
+    no_storage: Slot
+    no_pv_no_storage: Slot
+
+
+class NetElectricity:
+    """`site` is at the grid's meter. `buildings` is filled only if asked for; see `_by_building`."""
+
+    def __init__(
+        self, program: Program, case: Case, heat: HeatDispatch, power: PowerDispatch, by_building: bool
+    ) -> None:
+        self._program, self._case, self._heat, self._power = program, case, heat, power
+        self._named, self._network = case.instance.named, case.description.network
+        self._vehicles = [name for name, component in self._named.items() if component.kind.name == _VEHICLE]
+        self.site = NetSlots(program.zero, program.zero, program.zero)
+        self.buildings = {c.name: self.site for c in case.instance.components if by_building and c.kind is BUILDING}
+        if GRID.name not in self._named:
+            return
+        loads, generation = self._without_storage()
+        not_pv = {name: slot for name, slot in generation.items() if self._named[name].kind is not PV}
+        net = program.compute(Op.SUBTRACT, program.port(GRID.name, "bought"), program.port(GRID.name, "sold"))
+        stores = any(component.kind.group == "Storage" for component in case.instance.components)
+        no_storage = self._at_meter(loads, generation) if stores else net
+        self.site = NetSlots(net, no_storage, no_storage if not_pv == generation else self._at_meter(loads, not_pv))
+        if by_building:
+            trades = self._trade(), self._trade_again(loads, generation), self._trade_again(loads, not_pv)
+            parts = [self._by_building(*trade) for trade in trades]
+            self.buildings = {name: NetSlots(*(part[name] for part in parts)) for name in self.buildings}
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [slot for own in (self.site, *self.buildings.values()) for slot in own]
+
+    def _without_storage(self) -> tuple[Amounts, Amounts]:
+        """What each component would use, and what each would generate."""
+        program = self._program
+        loads, generation = (
+            {name: program.sensor(name, sensor) for name, c in self._named.items() if sensor in c.kind.sensor}
+            for sensor in ("ElectricityUse", "ElectricityGeneration")
+        )
+        for name in self._vehicles:
+            loads[name], generation[name] = program.port(name, "charged"), program.port(name, "discharged")
+        return loads, generation
+
+    def _at_meter(self, loads: Amounts, generation: Amounts) -> Slot:
+        program, sellers = self._program, set(self._network.senders(GRID.name, SELL_BACK))
+        buyers = set(self._network.receivers(GRID.name, POWER))
+        # Where nothing is curtailed or unserved, the arcs make no difference.
+        if sellers.issuperset(generation) and buyers.issuperset(self._vehicles) and not may_run_short(self._case):
+            bought, sold = loads, generation
+        else:
+            bought, sold = self._trade_again(loads, generation)
+        return program.compute(Op.SUBTRACT, program.sum(bought.values()), program.sum(sold.values()))
+
+    def _trade(self) -> tuple[Amounts, Amounts]:
+        """What each component buys, and what each sells."""
+        flow, network = self._power.flow, self._network
+        return (
+            {name: flow(Arc(POWER, GRID.name, name)) for name in network.receivers(GRID.name, POWER)},
+            {name: flow(Arc(SELL_BACK, name, GRID.name)) for name in network.senders(GRID.name, SELL_BACK)},
+        )
+
+    def _trade_again(self, loads: Amounts, generation: Amounts) -> tuple[Amounts, Amounts]:
+        def stage(relationship: str, supply: Amounts, demand: Amounts) -> Stage:
+            return Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
+
+        lacking, surplus = dict(loads), dict(generation)
+        gives, takes = ({GRID.name: self._program.port(GRID.name, port)} for port in ("gives", "takes"))
+        stage(POWER, surplus, lacking)
+        return stage(POWER, gives, lacking).received, stage(SELL_BACK, surplus, takes).sent
+
+    def _by_building(self, bought: Amounts, sold: Amounts) -> Amounts:
+        """A building's own purchases, and its share of the trade of the components that supply it."""
+        program, sums = self._program, []
+        for amounts in (bought, sold):
+            terms = defaultdict(list)
+            for name, slot in amounts.items():
+                served = self._served[name]
+                for building in served:
+                    terms[building].append(program.compute(Op.MULTIPLY, slot, program.constant(1 / len(served))))
+            sums.append({building: program.sum(terms[building]) for building in self.buildings})
+        return {name: program.compute(Op.SUBTRACT, sums[0][name], sums[1][name]) for name in self.buildings}
+
+    @cached_property
+    def _served(self) -> dict[str, list[str]]:
+        """For each component, the buildings that its arcs lead to, without passing through the grid."""
+        served: dict[str, list[str]] = defaultdict(list)
+        for building in self.buildings:
+            for name in self._upstream(building):
+                served[name].append(building)
+        return served
+
+    def _upstream(self, building: str) -> Iterator[str]:
+        seen, waiting = {GRID.name}, [building]
+        while waiting:
+            if (name := waiting.pop()) not in seen:
+                seen.add(name)
+                waiting += self._network.graph.pred[name]
+                yield name
