@@ -32,14 +32,14 @@ FIELDS = f"""
 
 
 def prepare(p: Parameters) -> Prepared:
-    """`OwnHeating` and `OwnCooling` are 0 where a plant meets the need, else 1."""
+    """`OwnHeating`, `OwnCooling` and `OwnDHW` are 0 where a plant meets the need, else 1."""
     heats_with_gas, dhw_with_gas = p["HeatingFuel"] == "NaturalGas", p["DHWFuel"] == "NaturalGas"
     heating_cop = given_or(p["HeatingCOP"], np.where(heats_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
     dhw_efficiency = given_or(p["DHWEfficiency"], np.where(dhw_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
     return {
         "fuel_per_heating": p["OwnHeating"] / heating_cop,
         "fuel_per_cooling": p["OwnCooling"] / given_or(p["CoolingCOP"], COOLING_COP),
-        "fuel_per_dhw": 1 / dhw_efficiency,
+        "fuel_per_dhw": p["OwnDHW"] / dhw_efficiency,
         "heats_with_gas": heats_with_gas,
         "dhw_with_gas": dhw_with_gas,
     }

@@ -12,6 +12,7 @@ from up_schema.catalogue import GROUPS, KINDS
 
 ROOT = Path(__file__).parent.parent
 GRID, GAS = "ElectricityGrid", "NaturalGas"
+COLD, HEAT, TAP = "SupplyChilledWater", "SupplyHotWater", "SupplyDomesticHotWater"
 # A box of 100 m2 with no sunlight, sky loss, gains or air unless a test adds them. It loses 100 W/K.
 BOX = {
     "FloorArea": 100, "WallToFloorRatio": 1.2, "RoofToFloorRatio": 1, "WindowToWallRatio": 0,
@@ -228,3 +229,14 @@ def with_battery(site, **given):
 
 def with_sun(site, kw, *receivers):
     return site.pv("PV", kw).link("PV", *receivers).link("PV", GRID, by="SellBackPower")
+
+
+def heat_pump(site, kw, **given):
+    usual = {"TechnicalEfficiency": 0.25, "OutdoorTemperature": 20} | ({"NominalPower": kw} if kw else {})
+    return site.add("HeatPump", "HP", **usual | given).link(GRID, "HP")
+
+
+def vehicle(site, **given):
+    usual = {"Capacity": 50, "ArrivalHour": 19, "DepartureHour": 8, "ArrivalState": 20, "RequiredState": 80}
+    usual |= {"ChargingEfficiency": 1, "DischargingEfficiency": 1, "ChargingPowerLimit": 10}
+    return site.add("ElectricVehicle", "Car", **usual | given).link(GRID, "Car")

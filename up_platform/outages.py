@@ -14,6 +14,7 @@ from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.words import NOTICED
 from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.instance import Arc
 from up_schema.resolve import effective
 
 # Steps are recorded in stretches, to bound memory, and tried in short ones, as many outages fail early.
@@ -24,7 +25,7 @@ def _prepare(case: Case, plan: Plan | None) -> tuple[Batch, list[int], Array]:
     """A batch at its first step, the slots of what is not served, and the values to steer it by."""
     step = Step(case, Detail.TOTALS, plan.columns if plan else ())
     given = plan.values if plan else np.zeros((case.calendar.steps, 0))
-    return Batch(step, [{}]), list(step.power.lacking.values()), given
+    return Batch(step, [{}]), step.lacking, given
 
 
 def outage_account(case: Case, plan: Plan | None, show_progress: bool) -> dict[str, Any]:
@@ -71,9 +72,9 @@ def _unplanned(plan: Plan) -> Array:
     """An outage that was not foreseen: buildings keep to the plan, and batteries cover what they can."""
     rows = Plan(plan.columns, plan.values.copy())
     for column in plan.columns:
-        if isinstance(column, Route) or (isinstance(column, Setting) and column.field == "set_point_kw"):
+        if isinstance(column, Route | Arc) or (isinstance(column, Setting) and column.field == "set_point_kw"):
             rows[column][:] = 0.0
-        elif column == SHEDS or (isinstance(column, Setting) and column.field == "automatic"):
+        elif column == SHEDS or (isinstance(column, Setting) and column.field in ("automatic", "backs_up")):
             rows[column][:] = 1.0
     return rows.values
 

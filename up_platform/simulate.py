@@ -78,6 +78,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         components[name][sensor] = total * case.calendar.step_h if is_power else total
     counts = {number: int(batch.read(slot)[0]) for number, slot in step.rules.steps.items()}
     bills = read_bills(batch)
+    sizes = {f"{name}.{size}": value for name, own in batch.variants[0].items() for size, value in own.items()}
     return Result(
         {name: float(values[0]) for name, values in read_totals(batch).items()},
         components,
@@ -87,7 +88,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
         case,
         lambda: replay(case, plan),
-        outage_account(case, plan, show_progress),
+        outage_account(case, plan, show_progress) | ({"sizes": sizes} if sizes else {}),
         net_kwh,
     )
 

@@ -36,6 +36,11 @@ class Component:
         return self.locations.keys() - self.parameters.keys()
 
     @property
+    def own_weather(self) -> str:
+        """The series that it is given in place of the weather; empty if none."""
+        return next((name for name in self.kind.own_weather if name in self.parameters or name in self.locations), "")
+
+    @property
     def label(self) -> str:
         return self.name if self.name == self.kind.name else f"{self.kind.name} '{self.name}'"
 

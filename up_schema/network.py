@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from up_schema.catalogue.relationships import FUEL_ARCS, PLANT_ARCS
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS
 from up_schema.instance import Component, Instance
 
 
@@ -10,6 +10,7 @@ class Network:
     """Nodes are component names; an edge's key is its relationship."""
 
     def __init__(self, instance: Instance) -> None:
+        self._plants = {c.name for c in instance.components if c.kind.group == "DistrictSystem"}
         self.graph = nx.MultiDiGraph()
         self.graph.add_nodes_from(instance.named)
         self.graph.add_edges_from((arc.sender, arc.receiver, arc.relationship, {}) for arc in instance.arcs)
@@ -22,7 +23,8 @@ class Network:
         return sorted(other for other, keys in self.graph.succ[name].items() if any(r in keys for r in relationships))
 
     def plant_meets(self, building: str, need: str) -> bool:
-        return bool(self.senders(building, *PLANT_ARCS.get(need, ())))
+        """Whether a plant, heat pump or heater takes the place of the building's own equipment."""
+        return not self._plants.isdisjoint(self.senders(building, *NEED_ARCS[need]))
 
     def linked_fuels(self, plant: Component) -> list[str]:
         """The fuels that a plant can use and is linked to, the most usual first."""

@@ -19,6 +19,7 @@ NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_\-]*"
 # Far above any real quantity, and low enough that no product of inputs overflows.
 LARGEST = 1e15
+MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
 _NUMBER = re.compile(NUMBER_PATTERN)
 # Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
@@ -124,6 +125,19 @@ def _series(parameter: Parameter, entries: list[float]) -> Value:
     return tuple(entries)
 
 
+def _curve(parameter: Parameter, text: str) -> str:
+    """Brackets are passed over, so that a list of pairs can be pasted."""
+    numbers = [parse_number(word) for word in re.findall(r"[^\s,;\[\]()]+", text)]
+    xs, ys = numbers[0::2], numbers[1::2]
+    if len(xs) != len(ys) or not 2 <= len(xs) <= MOST_POINTS:
+        raise BadValueError(f"is {quoted(text)}. Give 2 to {MOST_POINTS} pairs of numbers, like 0 1, 0.8 1, 1 0.2.")
+    if xs != sorted(set(xs)) or xs[0] < 0 or xs[-1] > 1:
+        raise BadValueError(f"is {quoted(text)}. The first numbers of its pairs must rise, from 0 to 1 at most.")
+    return ", ".join(
+        f"{format_number(x + 0.0)} {format_number(check_range(parameter, y))}" for x, y in zip(xs, ys, strict=True)
+    )
+
+
 def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
     """Read a value as the catalogue types it. Paths are relative to `folder`."""
     if not text.strip():
@@ -137,6 +151,8 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
             return parse_choice(text, parameter.choices, parameter.spellings)
         case Form.NAME:
             return parse_name(text)
+        case Form.CURVE:
+            return _curve(parameter, text)
         case Form.CHOICES:
             return " ".join(dict.fromkeys(parse_choice(word, parameter.choices) for word in text.split()))
         case Form.SERIES:
@@ -176,6 +192,8 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
         return parse_value(parameter, format_number(number), Path.cwd())
     if parameter.choices and (given is None or isinstance(given, bool)):
         return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path.cwd())
+    if parameter.form is Form.CURVE and isinstance(given, list | tuple):
+        return parse_value(parameter, str(given), Path.cwd())
     if parameter.form is Form.CHOICES and isinstance(given, list | tuple):
         return parse_value(parameter, " ".join(map(str, given)), Path.cwd())
     if parameter.form is Form.SERIES and isinstance(given, Iterable):

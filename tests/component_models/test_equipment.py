@@ -157,7 +157,7 @@ def test_self_discharge_is_per_hour(site, minutes):
 
 def test_battery_of_no_capacity_does_nothing(site):
     series = site.load_of("A").pv("PV", 20).battery(Capacity=0).link("PV", "Bat").link("Bat", "A").run().timeseries
-    assert (series.filter(like="Bat.") == 0).all(axis=None)
+    assert (series.filter(regex="Bat.(State|.*Power)") == 0).all(axis=None)
 
 
 def test_costs(site):

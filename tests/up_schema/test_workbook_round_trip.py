@@ -77,6 +77,8 @@ def random_instance(rng, folder):
         match p.form:
             case Form.CHOICE | Form.CHOICES:
                 return " ".join(rng.sample(p.choices, 2 if p.form is Form.CHOICES else 1))
+            case Form.CURVE:
+                return "0 0.9, 0.5 1, 1 0.25"
             case Form.NAME:
                 return "My-model_2"
             case Form.PATH:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from component_models.model import LANES, Array, Field
+from up_platform.compile.autosize import Sizer, unsized
 from up_platform.compile.guests import Guest, invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
@@ -39,6 +40,9 @@ class Batch:
     """Up to LANES variants, ready for their first step. The variants of a component lie side by side in one tile."""
 
     def __init__(self, step: Step, variants: Sequence[Overrides]) -> None:
+        if Sizer not in step.kept:
+            step.kept[Sizer] = Sizer(step.case) if unsized(step.case) else None
+        variants = step.kept[Sizer].complete(variants, Batch) if step.kept[Sizer] else variants
         self.step, self.variants, self.width = step, variants, len(variants)
         program, self._per_tile = step.program, LANES // self.width
         self._blocks = np.zeros(len(program.blocks), BLOCK)
@@ -113,12 +117,14 @@ class Batch:
         """In the first variant."""
         return float(self.memory[self._field_address(component, field)])
 
-    def values(self, component: str) -> dict[str, float]:
-        """Every field in the first variant; of one with several rows, the first."""
+    def values(self, component: str) -> dict[str, Any]:
+        """Every field in the first variant, as a number or as an array of its rows."""
         tile = self.step.program.block_of(component).model.tile
-        assert tile.names
-        first = self._field_address(component, tile.names[0])
-        return {name: float(self.memory[first + tile.fields[name][1] // 8]) for name in tile.names}  # type: ignore[index]
+        found: dict[str, Any] = {}
+        for name in tile.names or ():
+            rows = self.memory[self._field_address(component, name) :][: tile[name].itemsize // 8 : LANES]
+            found[name] = float(rows[0]) if len(rows) == 1 else rows.copy()
+        return found
 
     def mark(self) -> Callable[[], None]:
         """Returns a function that takes the batch back to the step where it is now."""

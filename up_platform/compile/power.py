@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping
 
 from component_models.model import Phase
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.shedding import may_run_short, shed
 from up_platform.compile.stage import Amounts, Group, PlannedStage, Stage, group_alike
-from up_platform.compile.steering import SELLS_SPARE, SHEDS, Column, Route
+from up_platform.compile.steering import SELLS_SPARE, Column, Route
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc, Instance
 from up_schema.network import Network
 
@@ -37,8 +37,8 @@ class PowerDispatch:
         def ports(port: str, names: Collection[str]) -> Amounts:
             return {name: program.port(name, port) for name in names}
 
-        stores = [name for name, kind in kinds.items() if kind.group == "Storage"]
-        told = [name for name in stores if name in driven]
+        stores = [name for name, kind in kinds.items() if kind.group == "Storage" and not kind.is_tank]
+        told = [name for name in stores if name in driven or kinds[name] is VEHICLE]
         grids = [GRID.name] if GRID.name in kinds else []
         # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         uses = sensors("ElectricityUse")
@@ -74,11 +74,12 @@ class PowerDispatch:
         self.unserved = program.accumulate(program.sum(loads.values()))
         # What each group of consumers lacks in this step.
         self.lacking = {self._loads[name]: slot for name, slot in loads.items()}
-        if may_run_short(case):
-            received = shed(program, case, self.lacking, steered.get(SHEDS, program.one))
-            for group in self.lacking:
-                members = {name: received[name] for name in group.members}
-                self._loads |= dict.fromkeys(members, Group(members, program.sum(members.values())))
+
+    def share_as(self, received: Amounts) -> None:
+        """Divide each group's flows by what its members receive, and not by what they need."""
+        for group in self.lacking:
+            members = {name: received[name] for name in group.members}
+            self._loads |= dict.fromkeys(members, Group(members, self._program.sum(members.values())))
 
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:

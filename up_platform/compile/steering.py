@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from component_models.model import Array, Field
+from up_schema.instance import Arc
 
 
 class Setting(NamedTuple):
@@ -23,7 +24,8 @@ class Route(NamedTuple):
 
 # Switches, 1 or 0: whether surplus beyond the routes may be sold, and whether the rooms feel what is not served.
 SELLS_SPARE, SHEDS = "sells spare", "sheds"
-Column = Setting | Route | str
+# An arc is one of heat or cold, with the energy to move on it first.
+Column = Setting | Route | Arc | str
 
 
 @dataclass(frozen=True)

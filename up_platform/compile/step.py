@@ -11,11 +11,12 @@ from up_platform.compile.net import NetElectricity
 from up_platform.compile.power import PowerDispatch, buy_fuels
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.compile.rules import RuleCompiler
-from up_platform.compile.steering import Column, Setting
+from up_platform.compile.shedding import Shedding, may_run_short
+from up_platform.compile.steering import SHEDS, Column, Setting
 from up_platform.compile.sun import design_climate, sky_table
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import POWER, RELATIONSHIPS, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.instance import Arc, Point
 from up_schema.resolve import applies
 
@@ -48,10 +49,16 @@ class Step:
         self.rules = RuleCompiler(program, case, detail is Detail.SUMMARY, self.taken)
         own_values = self._take_over()
         program.run_phase(Phase.DEMAND)
-        self._heat = HeatDispatch(program, instance, network)
+        self.heat = HeatDispatch(program, instance, network, self.steered)
         program.run_phase(Phase.CONVERT)
         driven = {point.component for point in (*self.rules.values, *self.taken)}
         self.power = PowerDispatch(program, case, driven, self.steered)
+        self._shedding = None
+        if may_run_short(case):
+            self._shedding = Shedding(
+                program, case, self.power.lacking, self.heat, self.steered.get(SHEDS, program.one)
+            )
+            self.power.share_as(self._shedding.received)
         buy_fuels(program, instance, network)
         program.run_phase(Phase.SETTLE)
         self.meters = {
@@ -59,6 +66,11 @@ class Step:
             for name, tariff in sorted(case.tariffs.items())
         }
 
+        # All that can go unserved in a step.
+        self.lacking = [*self.power.lacking.values(), *self.heat.lacking.values()]
+        self.lacking += [
+            program.sensor(c.name, "UnmetCharge") for c in instance.components if "UnmetCharge" in c.kind.sensor
+        ]
         self.setup = [
             *self.rules.setup,
             *own_values,
@@ -117,5 +129,6 @@ class Step:
     def _flow(self, arc: Arc) -> Slot:
         if arc.relationship in (POWER, SELL_BACK):
             return self.power.flow(arc)
-        flow = self._heat.flow(arc)
-        return self.program.sensor(arc.receiver, RELATIONSHIPS[arc.relationship].need) if flow is None else flow
+        if (need := RELATIONSHIPS[arc.relationship].need) not in NEED_ARCS:
+            return self.program.sensor(arc.receiver, need)
+        return (self._shedding and self._shedding.stored.get(arc)) or self.heat.flow(arc)

@@ -84,6 +84,7 @@ def _mark_measures(
 ) -> None:
     hour, month = calendar.sensors["Hour"], calendar.sensors["Month"]
     in_season = (month - first_month) % 12 <= (last_month - first_month) % 12
+    sky["day"], sky["clock_h"] = calendar.sensors["Day"], calendar.year_step * calendar.step_h % 24
     sky["weekday"] = calendar.sensors["DayType"]
     sky["measures_on"] = in_season & (first_hour <= hour) & (hour <= last_hour)
     # Load that is put off must come back before the day or the run ends, or it would pass for a saving.

@@ -17,7 +17,7 @@ from up_platform.control.levers import building_controls, make_levers, setting_o
 from up_platform.control.response import Fields, Probe
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import PLANT_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.catalogue.sources import GRID
 
 LOAD, MADE, FUEL = "load", "made", "fuel"
@@ -158,7 +158,7 @@ class Site:
         yield "electricity_kwh", drawn(building, "Electricity"), 1.0
         if "NaturalGas" in named:
             yield "gas_kwh", drawn(building, "NaturalGas"), 1.0
-        for need, arcs in PLANT_ARCS.items():
+        for need, arcs in NEED_ARCS.items():
             field = str(self.batch.step.program.block_of(building).model.sensors[need])
             plants: Sequence[str] = network.senders(building, *arcs)
             for plant in plants:

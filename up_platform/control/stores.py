@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from component_models.battery import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
+from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
 from up_platform.control.problem import Problem, Variables, shifted, total
 
 _LIMITS = {"ChargingPowerLimit": "charge_limit_kw", "DischargingPowerLimit": "discharge_limit_kw"}
@@ -53,10 +53,14 @@ class Store:
             problem.at_most_zero("minimum", (minimum_kwh - kwh for kwh in held))
             self._below = problem.either(flows[1], [self._deficit], keeps=0)
 
-    def fill(self, battery: Mapping[str, float]) -> None:
+    def fill(self, battery: Mapping[str, Any]) -> None:
         """From its fields in the engine, where a size is at its largest."""
-        limits_kw, minimum_kwh = [battery[field] for field in _LIMITS.values()], battery["minimum_kwh"]
-        self._numbers.value[:] = [*linear_factors(battery), minimum_kwh, *limits_kw]
+        limits_kw, minimum_kwh = battery["limit_kw"], battery["minimum_kwh"]
+        self._numbers.value[:] = [
+            *linear_factors(battery, battery["efficiency"][:, None])[:, 0],
+            minimum_kwh,
+            *limits_kw,
+        ]
         self._stored.high[:] = battery["capacity_kwh"]
         if self._size:
             least_kwh = self._initial_share * self._size.low[0]

@@ -212,8 +212,7 @@ def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
     needs: dict[str, str] = {}
     buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
     for component in reversed(buildings_last):
-        given = component.locations.keys() | component.parameters.keys()
-        if model_of(component) not in METERED and "Model" not in component.unreadable and "Irradiance" not in given:
+        if model_of(component) not in METERED and "Model" not in component.unreadable and not component.own_weather:
             needs |= _building_needs(component) | dict.fromkeys(component.kind.needs_weather, component.label)
     for rule in rules.rules if rules_run(instance) else ():
         needs |= {

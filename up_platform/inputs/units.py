@@ -12,6 +12,7 @@ from component_models.model import Array, Model
 from up_schema import variables
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
+from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import Overrides, effective, model_of
@@ -45,10 +46,8 @@ class Block:
 def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
     """What a model must know of the graph, as parameters."""
     if component.kind is BUILDING:
-        return {
-            f"Own{use}": float(not network.plant_meets(component.name, f"Thermal{use}Need"))
-            for use in ("Heating", "Cooling")
-        }
+        uses = {need: need.removeprefix("Thermal").removesuffix("Need") for need in NEED_ARCS}
+        return {f"Own{use}": float(not network.plant_meets(component.name, need)) for need, use in uses.items()}
     return {"Fuel": network.fuel(component)} if "Fuel" in component.kind.parameters else {}
 
 

@@ -13,7 +13,8 @@ _GROUPS = {"Producer": GOLD, "Storage": GREEN, "DistrictSystem": RED, "Consumer"
 USES = {
     "Metered use": "#6f86a0", "Appliances": BLUE, "Lighting": GOLD, "Vehicle charging": PURPLE, "Fans": GREEN,
     "Pumps": OLIVE, "Hot water": ORANGE, "Solar hot water": PINK, "Cooling": SKY, "District cooling": "#a5d8ee",
-    "Heating": RED, "District heating": "#8e2a25",
+    "Heating": RED, "District heating": "#8e2a25", "Heat supplied": "#e2837d", "Cold supplied": "#2f8fbd",
+    "Hot water supplied": "#eeb183", "Driving": PURPLE,
 }  # fmt: skip
 
 

@@ -83,7 +83,7 @@ def _rank(component: Component) -> int:
     kind = component.kind
     if kind.group == "DistrictSystem":
         return 1 if POWER in kind.sends else 3
-    return {"Storage": 2, "Consumer": 4}.get(kind.group, 0)
+    return 4 if kind.is_tank else {"Storage": 2, "Consumer": 5}.get(kind.group, 0)
 
 
 def _groups(instance: Instance) -> tuple[list[list[Component]], str]:

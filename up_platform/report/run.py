@@ -28,6 +28,8 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
     time, title = Timeline(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
+    sizes = Table("Sized automatically", ["Size", "kW or kWh"], list(summary.get("sizes", {}).items()))
+    components += [sizes] if sizes.rows else []
     rule_blocks: list[Block] = [
         None if rules_run(case.instance) else f"A run of Type {summary['type']} does not apply the rules.",
         branches,
@@ -61,6 +63,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Load shape": load_shape.sheet(summary),
         "Bill": run_tables.all_bills(case, summary),
         "Components": run_tables.all_components(case, summary),
+        **({"Sizes": sizes} if sizes.rows else {}),
         "Flows": run_tables.arc_table(digest),
         "Daily": run_tables.daily_table(case, digest),
         "Rules": branches,

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from up_platform.report import colours, plots
 from up_platform.report.page import Figure, Plot
-from up_platform.results.digest import ARC_USES, Digest, end_uses
+from up_platform.results.digest import Digest, arc_use, end_uses
 from up_platform.results.words import NOTICED, number, spaced
 from up_schema.catalogue.relationships import FUEL_ARCS, POWER, SELL_BACK
 from up_schema.instance import Component, Instance
-from up_schema.resolve import effective
 
 _MOST_OF_A_KIND = 12
 # Among more than that, one with less of its kind's energy would be a hairline.
@@ -63,8 +62,8 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
         from_plant = instance.named[arc.sender].kind.group == "DistrictSystem"
         colour = colours.of_carrier(arc.relationship) if from_plant else ""
         yield Link(arc.sender, _SOLD if arc.relationship == SELL_BACK else arc.receiver, kwh, colour)
-        if arc.relationship in ARC_USES:
-            yield Link(arc.receiver, _use(ARC_USES[arc.relationship]), kwh)
+        if use := arc_use(instance, arc):
+            yield Link(arc.receiver, _use(use), kwh)
     for component in instance.components:
         name, own, group = component.name, sums.get(component.name, {}), component.kind.group
         sent_kwh = given[name][POWER] + given[name][SELL_BACK]
@@ -80,10 +79,11 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
             lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - made_kwh
             yield Link(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Link(_GAIN, name, -lost_kwh)
         elif group == "Storage":
-            percents = effective(component)["InitialState"], digest.final_state_percent[name]
+            percents = digest.first_state_percent[name], digest.final_state_percent[name]
             start_kwh, end_kwh = (digest.capacity_kwh[name] * percent / 100 for percent in percents)
             yield from (Link(_AT_START, name, start_kwh), Link(name, _AT_END, end_kwh))
-            yield Link(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - end_kwh)
+            yield Link(name, _use("Driving"), driven_kwh := own.get("DrivingUse", 0))
+            yield Link(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - driven_kwh - end_kwh)
 
 
 def _nodes(instance: Instance, sizes: Mapping[str, float], most: int) -> dict[str, Node]:

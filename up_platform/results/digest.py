@@ -11,14 +11,15 @@ from up_platform.results.series import SeriesBlock
 from up_platform.results.words import spaced
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
 from up_schema.catalogue.sources import GRID
-from up_schema.instance import Arc, Component
+from up_schema.instance import Arc, Component, Instance
 from up_schema.resolve import effective, model_of
 from up_schema.variables import is_planned
 
 # How many of each keep a series of their own.
 MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES, MOST_PLANNED = 12, 5, 60, 16
-# What a building uses the heat or cold on these arcs for.
-ARC_USES = {
+# What a building uses the heat or cold on these arcs for, if they come from a plant or a collector, and else.
+_SUPPLIED = {HOT_WATER: "Heat supplied", CHILLED_WATER: "Cold supplied", DHW: "Hot water supplied"}
+_ARC_USES = {
     HOT_WATER: "District heating",
     STEAM: "District heating",
     CHILLED_WATER: "District cooling",
@@ -31,6 +32,13 @@ _USE_WORDS = {"Fan": "Fans", "Pump": "Pumps", "Appliance": "Appliances", "DHW": 
 Key = tuple[str, str]
 
 
+def arc_use(instance: Instance, arc: Arc) -> str:
+    """Empty unless it brings heat or cold to a building."""
+    sender = instance.named[arc.sender].kind
+    uses = _SUPPLIED if sender.is_tank or sender.is_device else _ARC_USES
+    return "" if instance.named[arc.receiver].kind.is_tank else uses.get(arc.relationship, "")
+
+
 def end_uses(consumer: Component) -> dict[str, str]:
     """The sensors that add up to a consumer's electricity and gas, each with the name of its use."""
     uses = [s.name.removesuffix(_END_USE) for s in consumer.kind.sensors if s.name.endswith(_END_USE)]
@@ -40,12 +48,21 @@ def end_uses(consumer: Component) -> dict[str, str]:
 
 
 class Digest:
-    """Feed it every block of a replay with `add`. `sums` are the summary's `components`."""
+    """Feed it every block of a replay with `add`. `sums` and `sizes` are the summary's `components` and `sizes`."""
 
-    def __init__(self, case: Case, sums: Mapping[str, Mapping[str, float]]) -> None:
+    def __init__(self, case: Case, sums: Mapping[str, Mapping[str, float]], sizes: Mapping[str, float]) -> None:
         self._case, self._sums = case, sums
         calendar, components = case.calendar, case.instance.components
-        self.capacity_kwh = {c.name: effective(c)["Capacity"] for c in components if c.kind.group == "Storage"}
+        stores = {c.name: effective(c) for c in components if c.kind.group == "Storage"}
+        self.capacity_kwh: dict[str, float] = {
+            name: sizes.get(f"{name}.Capacity", given.get("Capacity", 0.0)) for name, given in stores.items()
+        }
+        self.first_state_percent = {
+            name: float(
+                case.description.files.by_step(given.get("InitialState", given.get("ArrivalState")), calendar)[0]
+            )
+            for name, given in stores.items()
+        }
         # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
         # `state` in % (under "" for all batteries together), and `price` per kWh. Under a plan or with an outage,
         # also `air` in degC; under a plan, `driven` in `driven_units`.
@@ -113,8 +130,9 @@ class Digest:
         use_kwh = {name: sums["ElectricityUse"] for name, sums in self._sums.items() if sums.get("ElectricityUse")}
         for name in _largest(use_kwh, MOST_CONSUMERS):
             yield ("consumer", name), f"{name}.ElectricityUse", per_h
-        all_kwh = sum(self.capacity_kwh.values())
-        for name, capacity_kwh in self.capacity_kwh.items():
+        electric = {n: kwh for n, kwh in self.capacity_kwh.items() if not self._case.instance.named[n].kind.is_tank}
+        all_kwh = sum(electric.values())
+        for name, capacity_kwh in electric.items():
             yield ("site", "charged"), f"{name}.ChargingPower", 1
             yield ("site", "discharged"), f"{name}.DisChargingPower", 1
             yield ("state", ""), f"{name}.State", capacity_kwh / all_kwh if all_kwh else 0
@@ -139,8 +157,8 @@ class Digest:
     def _arc_terms(self) -> Iterator[tuple[Key, str, float]]:
         per_h, named = self._case.calendar.steps_per_hour, self._case.instance.named
         for arc in self.arcs:
-            if arc.relationship in ARC_USES:
-                yield ("use", ARC_USES[arc.relationship]), arc.label, per_h
+            if arc.relationship in _ARC_USES:
+                yield from [(("use", use), arc.label, per_h)] if (use := arc_use(self._case.instance, arc)) else []
             elif arc.relationship not in (POWER, SELL_BACK):
                 yield ("fuel", arc.sender), arc.label, per_h
             else:

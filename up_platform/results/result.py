@@ -81,6 +81,11 @@ class Result:
         return dict(self._search.summary["search"]) if self._search else {}
 
     @property
+    def sizes(self) -> dict[str, float]:
+        """What `SizingFactor` came to, by `Name.Parameter`."""
+        return dict(self._parts.get("sizes", {}))
+
+    @property
     def solver(self) -> dict[str, Any]:
         """As in summary.json: status, gap, the planned cost and more. Empty without optimal control."""
         return dict(self._parts.get("solver", {}))
@@ -171,7 +176,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
 
             for path, data in optimized_files(result._search.optimum, folder).items():
                 (stage / path.name).write_bytes(data)
-        digest = Digest(case, result.components) if report else None
+        digest = Digest(case, result.components, result.sizes) if report else None
         with ExitStack() as stack, progress("Writing results", case.calendar.steps, show_progress) as done:
             # One replay feeds every file.
             readers: list[Callable[[SeriesBlock], None]] = [digest.add] if digest else []

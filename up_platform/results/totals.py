@@ -27,7 +27,7 @@ _BOUGHT = {
 }
 TOTALS = (
     "electricity_import_kwh", "electricity_export_kwh", "electricity_generation_kwh", "curtailed_kwh", "unserved_kwh",
-    "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
+    "unmet_kwh", "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
     "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
     "comfort_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
 )  # fmt: skip
@@ -53,11 +53,13 @@ def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
 def read_running(batch: "Batch") -> dict[str, Array]:
     """The totals that grow step by step, as they stand now."""
     power = batch.step.power
-    names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh")
-    totals = dict(zip(names, batch.read([power.generation, power.curtailed, power.unserved]), strict=True))
+    names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh", "unmet_kwh")
+    slots = [power.generation, power.curtailed, power.unserved, batch.step.heat.unmet]
+    totals = dict(zip(names, batch.read(slots), strict=True))
     for block in batch.step.program.blocks:
         for name, field in block.model.totals.items():
             totals[name] = totals.get(name, 0.0) + total(batch.read_field(block, field))
+    totals["unserved_kwh"] = totals["unserved_kwh"] + totals["unmet_kwh"]
     return totals
 
 
@@ -133,6 +135,12 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
                 yield int(variant), Diagnostic("warning", component.location, message)
     for variant, kwh in _nonzero(batch.read(step.power.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
+        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
+    for variant, kwh in _nonzero(read_running(batch)["unmet_kwh"]):
+        message = (
+            f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and is in no cost. Enlarge the heat pumps, "
+            "heaters or chargers."
+        )
         yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
     for variable in priced(instance):
         values, (low, _), (high, _) = _design_values(batch, variable), min(variable.levels), max(variable.levels)

@@ -1,6 +1,6 @@
 """Every field of the language, declared once. The XSD and the reference page are generated from here."""
 
-from up_schema.catalogue import equipment
+from up_schema.catalogue import equipment, storage
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind, by_name
 from up_schema.catalogue.sources import FUEL_SOURCES, GRID
@@ -8,7 +8,7 @@ from up_schema.catalogue.sources import FUEL_SOURCES, GRID
 FORMAT_VERSION = 1
 GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
 
-_EQUIPMENT = [kind for kind in vars(equipment).values() if isinstance(kind, Kind)]
+_EQUIPMENT = [kind for module in (equipment, storage) for kind in vars(module).values() if isinstance(kind, Kind)]
 KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
 
 

@@ -1,10 +1,19 @@
-"""Charging stations, producers, district plants and storage."""
+"""Charging stations, producers, district plants, heat pumps and heaters."""
 
-import math
 from functools import partial
 
 from up_schema.catalogue.ambient import SUNLIGHT
-from up_schema.catalogue.fields import COMPASS_DEG, Actuator, Control, Form, Kind, Parameter, Sensor, by_name
+from up_schema.catalogue.fields import (
+    COMPASS_DEG,
+    Actuator,
+    Control,
+    Form,
+    Kind,
+    Parameter,
+    Sensor,
+    by_name,
+    sizing_factor,
+)
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
 
 _efficiency = partial(Parameter, high=1, above_low=True)
@@ -66,6 +75,8 @@ CHARGING_STATION = Kind(
     receives=(POWER,),
 )
 
+_RATED = "NominalPower or SizingFactor"
+
 PV = Kind(
     "PV",
     "Producer",
@@ -73,11 +84,18 @@ PV = Kind(
     "An array of photovoltaic modules",
     by_name(
         [
-            Parameter("ModuleArea", "m2", "Area of all modules"),
-            Parameter("PeakPower", "W/m2", "Output per module area at 1,000 W/m2", high=1000),
-            Parameter("PerformanceFactor", "", "Share of the rated output left after all losses", high=1),
-            *_mounting("Module", unless="Irradiance"),
+            Parameter("ModuleArea", "m2", "Area of all modules", unless=_RATED),
+            Parameter("PeakPower", "W/m2", "Output per module area at 1,000 W/m2", high=1000, unless=_RATED),
+            Parameter(
+                "PerformanceFactor", "", "Share of the rated output left after all losses", high=1, unless="Profile"
+            ),
+            *_mounting("Module", unless="Irradiance or Profile"),
             Parameter("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
+            Parameter(
+                "NominalPower", "kW", "Output at 1,000 W/m2, instead of area and peak power", absent="from those"
+            ),
+            Parameter("Profile", "kW/kW", "Output per rated power", Form.SERIES, high=2, absent="from the weather"),
+            sizing_factor("NominalPower", "what would make its consumers' energy"),
             *_TRACKER,
         ]
     ),
@@ -86,6 +104,8 @@ PV = Kind(
     _TRACKING,
     sends=(POWER, SELL_BACK),
     needs_weather=SUNLIGHT,
+    own_weather=("Irradiance", "Profile"),
+    sized="NominalPower",
 )
 
 WIND_TURBINE = Kind(
@@ -111,7 +131,7 @@ SOLAR_HOT_WATER = Kind(
     "SolarHotWater",
     "Producer",
     "S",
-    "Solar collectors for domestic hot water, without a tank",
+    "Solar collectors for domestic hot water",
     by_name(
         [
             Parameter("CollectorArea", "m2", "Area of all collectors"),
@@ -121,7 +141,7 @@ SOLAR_HOT_WATER = Kind(
         ]
     ),
     (
-        Sensor("DHWGeneration", "kWh", "Heat delivered to buildings", aliases=("HotWaterGeneration",)),
+        Sensor("DHWGeneration", "kWh", "Heat delivered to buildings and tanks", aliases=("HotWaterGeneration",)),
         Sensor("UnusedHeat", "kWh", "Heat collected beyond the need"),
     ),
     _trackers("Collector"),
@@ -194,36 +214,47 @@ COGENERATION = _plant(
     sends=(POWER, SELL_BACK, HOT_WATER, STEAM),
 )
 
-BATTERY = Kind(
-    "ElectricityBattery",
-    "Storage",
-    "EB",
-    "A battery that stores surplus and covers demand, unless a rule says otherwise",
-    by_name(
+_NOMINAL = Parameter("NominalPower", "kW", "Most electricity drawn", unless="SizingFactor")
+_DEVICE_FACTOR = sizing_factor("NominalPower", "what its buildings' highest need takes")
+_DEVICE_SENSORS = (
+    Sensor("ElectricityUse", "kWh", "Electricity needed"),
+    Sensor("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
+    Sensor("DHWGeneration", "kWh", "Heat made for domestic hot water"),
+)
+_device = partial(Kind, group="DistrictSystem", receives=(POWER,), sized="NominalPower")
+
+HEAT_PUMP = _device(
+    name="HeatPump",
+    key_prefix="HP",
+    meaning="An air-to-water heat pump that cools, heats and makes hot water, for buildings and tanks",
+    parameters=by_name(
         [
-            Parameter("Capacity", "kWh", "Most energy stored"),
-            _efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored"),
-            _efficiency("DischargingEfficiency", "", "Share of the energy withdrawn that is delivered"),
-            Parameter("ChargingPowerLimit", "kW", "At the terminals", absent="half the capacity per hour"),
-            Parameter("DischargingPowerLimit", "kW", "At the terminals", absent="half the capacity per hour"),
-            Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0),
-            _efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1),
-            Parameter("InitialState", "%", "State of charge before the first step", high=100, default=0),
+            _NOMINAL,
+            _efficiency("TechnicalEfficiency", "", "Share of Carnot's COP, often 0.2 to 0.3"),
+            Parameter("CoolingTargetTemperature", "degC", "Of the chilled water", low=-30, high=30, default=8),
+            Parameter("HeatingTargetTemperature", "degC", "Of the hot water", high=150, default=45),
+            Parameter(
+                "DHWTargetTemperature", "degC", "Of domestic hot water", high=150, absent="HeatingTargetTemperature"
+            ),
+            Parameter("OutdoorTemperature", "degC", "Of its source", Form.SERIES, -90, 70, absent="from the weather"),
+            _DEVICE_FACTOR,
         ]
     ),
-    (
-        Sensor("State", "%", "State of charge at the end of the step", high=100),
-        Sensor("ChargingPower", "kW", "Power taken in"),
-        Sensor("DisChargingPower", "kW", "Power delivered", aliases=("DischargingPower",)),
+    sensors=(
+        *_DEVICE_SENSORS,
+        Sensor("ChilledWaterGen", "kWh", "Cooling made"),
+        *(Sensor(f"{use}COP", "", f"{use} per electricity", high=20) for use in ("Cooling", "Heating")),
     ),
-    (
-        Actuator(
-            "PowerSetPoint",
-            "kW",
-            "Charge (positive), discharge (negative) or rest (0); Original returns to automatic dispatch",
-            -math.inf,
-        ),
-    ),
-    sends=(POWER, SELL_BACK),
-    receives=(POWER,),
+    sends=(CHILLED_WATER, HOT_WATER, DHW),
+    needs_weather=("DryBulbTemperature",),
+    own_weather=("OutdoorTemperature",),
+)
+
+ELECTRIC_HEATER = _device(
+    name="ElectricHeater",
+    key_prefix="EH",
+    meaning="A resistance heater for rooms, hot water and tanks",
+    parameters=by_name([_NOMINAL, _efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),
+    sensors=_DEVICE_SENSORS,
+    sends=(HOT_WATER, DHW),
 )

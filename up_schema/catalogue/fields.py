@@ -22,6 +22,7 @@ class Form(Enum):
     PATH = "file"
     NAME = "name"
     PERIODS = "periods"
+    CURVE = "curve"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Parameter:
     default: float | str | None = None
     # What holds when the value is left out and there is no constant default. Without either, it is required.
     absent: str = ""
-    # Another parameter which, when given, makes this one unnecessary.
+    # Other parameters, joined by " or ", of which any makes this one unnecessary.
     unless: str = ""
     choices: tuple[str, ...] = ()
     spellings: Mapping[str, str] = field(default_factory=dict)
@@ -63,6 +64,12 @@ class Parameter:
         if self.above_low:
             return f"above {self.low:g}, up to {self.high:g}"
         return f"{self.low:g} to {self.high:g}"
+
+
+def sizing_factor(size: str, basis: str) -> Parameter:
+    return Parameter(
+        "SizingFactor", "", f"If {size} is left out, it is this many times {basis}", high=1000, absent="not sized"
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,10 +163,23 @@ class Kind:
     needs_weather: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     design_aliases: Mapping[str, str] = field(default_factory=dict)
+    # Series of which any takes the place of the weather.
+    own_weather: tuple[str, ...] = ()
+    # The parameter that `SizingFactor` fills in.
+    sized: str = ""
 
     @property
     def is_source(self) -> bool:
         return self.group == "Source"
+
+    @property
+    def is_tank(self) -> bool:
+        return self.group == "Storage" and "SupplyPower" not in self.receives
+
+    @property
+    def is_device(self) -> bool:
+        """A heat pump or heater, which unlike a plant has a limit."""
+        return self.group == "DistrictSystem" and "NominalPower" in self.parameters
 
     @cached_property
     def sensor(self) -> dict[str, Sensor]:

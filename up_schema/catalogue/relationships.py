@@ -7,8 +7,8 @@ POWER, SELL_BACK = "SupplyPower", "SellBackPower"
 DHW, CHILLED_WATER, HOT_WATER, STEAM = "SupplyDomesticHotWater", "SupplyChilledWater", "SupplyHotWater", "SupplySteam"
 # For each value of a fuel parameter, the arc that brings it.
 FUEL_ARCS = {**{fuel: f"Supply{fuel}" for fuel in FUELS}, "Electricity": POWER}
-# For each need of a building that a plant can take over, the arcs that do so.
-PLANT_ARCS = {"ThermalHeatingNeed": (HOT_WATER, STEAM), "ThermalCoolingNeed": (CHILLED_WATER,)}
+# For each need of a building, the arcs that serve it. A heat pump serves them in this order.
+NEED_ARCS = {"ThermalCoolingNeed": (CHILLED_WATER,), "ThermalHeatingNeed": (HOT_WATER, STEAM), "DHWNeed": (DHW,)}
 
 RELATIONSHIPS = by_name(
     [

@@ -86,9 +86,10 @@ def check_control(instance: Instance, rules: ParsedRules, findings: Findings) ->
 def _check_variable(instance: Instance, control: ControlVariable, findings: Findings) -> None:
     component, label = instance.named[control.component], f"{control.name} of {control.component}"
     if control.name in TRACKERS:
-        if "Irradiance" in component.parameters:
+        if component.own_weather:
             findings.error(
-                control.location, f"{label} can do nothing while Irradiance is given. Remove one of the two."
+                control.location,
+                f"{label} can do nothing while {component.own_weather} is given. Remove one of the two.",
             )
         return
     models = (*_FOLLOWED, "Metered") if control.name == "ApplianceDemandResponse" else _FOLLOWED

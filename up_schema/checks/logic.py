@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
 from up_schema.catalogue.relationships import POWER, SELL_BACK
 from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Point
 from up_schema.resolve import applies, model_of, rules_run, simulation_type
@@ -65,8 +66,10 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
                     f"{component.label} has Model {model_of(component)}, which has no {noun} {point.name}. "
                     "Change the rule or the Model.",
                 )
-            elif noun == "actuator" and "Irradiance" in component.parameters:
-                findings.error(location, f"{point} can do nothing while Irradiance is given. Remove one of the two.")
+            elif noun == "actuator" and component.own_weather:
+                findings.error(
+                    location, f"{point} can do nothing while {component.own_weather} is given. Remove one of the two."
+                )
     if instance.branches and not rules_run(instance):
         findings.warn(
             instance.simulation.where("Type"),
@@ -79,7 +82,12 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
 def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Findings) -> None:
     if {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
         return
-    stores = {c.name for c in instance.components if c.kind.group == "Storage"}
+    stores = {c.name for c in instance.components if c.kind is BATTERY}
+    sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
+    for tank in (c for c in instance.components if c.kind.is_tank and c.name not in driven | sunlit):
+        findings.warn(
+            tank.location, f"{tank.label} is charged only when told to. Write a rule for its PowerSetPoint, or use OP."
+        )
     fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
     for arc in instance.arcs:
         if arc.sender == GRID.name and arc.receiver in stores - driven - fed_locally:

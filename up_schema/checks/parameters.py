@@ -45,7 +45,9 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         return
     known = effective(component).keys() | component.unreadable
     missing = [
-        p.name for p in _REQUIRED[component.kind] if not {p.name, p.unless} & known and applies(p.models, component)
+        p.name
+        for p in _REQUIRED[component.kind]
+        if not {p.name, *p.unless.split(" or ")} & known and applies(p.models, component)
     ]
     if model_of(component) == "External":
         # The class brings its own fabric, but rules start from these values.
@@ -56,6 +58,8 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         if component.kind is BUILDING and "Archetype" not in known and missing != ["FloorArea"]:
             remedy += ", or name an Archetype"
         findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
+    if len(both := [name for name in component.kind.own_weather if name in component.parameters]) > 1:
+        findings.error(component.where(both[1]), f"{component.label} has both {listing(both)}. Keep one.")
     airs = [name for name in ("OutdoorAirRate", "HeatRecoveryEfficiency") if name in component.parameters]
     if airs and "FanControl" not in component.parameters and effective(component).get("FanControl") == "Intermittent":
         findings.warn(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Diagnostic, Findings, Location
-from up_schema.instance import DesignVariable, Instance, Point
+from up_schema.instance import Component, DesignVariable, Instance, Point
 from up_schema.network import Network
 from up_schema.resolve import applies, calendar_of, effective, model_of, rules_run, simulation_type
 from up_schema.rules.parser import ParsedRules
@@ -20,6 +20,8 @@ _MOVED = {
     "OrientationTracking": ("ModuleOrientation", "CollectorOrientation"),
 }
 _NEEDS_A_PLANE = ("TiltTracking", "OrientationTracking", "ModuleTiltAngle", "ModuleOrientation")
+# Whether each goes with ModuleArea.
+_PV_SIZES = {"ModuleArea": True, "PeakPower": True, "NominalPower": False}
 _SIZES = ("HeatingCapacity", "CoolingCapacity", "SizingFactor")
 
 
@@ -43,14 +45,14 @@ def check_measures(instance: Instance, rules: ParsedRules, findings: Findings) -
                 written[point].statement_location,
                 f"This rule and the measure {name} (at {where}) conflict: both set {point}. Remove one of them.",
             )
-        if name in _NEEDS_A_PLANE and "Irradiance" in instance.named[component].parameters:
-            findings.error(where, _idle(name, component))
+        if name in _NEEDS_A_PLANE and instance.named[component].own_weather:
+            findings.error(where, _idle(name, instance.named[component]))
         if name == "ApplianceDemandResponse" and settings["MeasureEndHour"] == 24:
             findings.error(where, f"{name} of {component} has no hours to move load into. Lower MeasureEndHour.")
 
 
-def _idle(name: str, component: str) -> str:
-    return f"{name} of {component} can do nothing while Irradiance is given. Remove one of the two."
+def _idle(name: str, component: Component) -> str:
+    return f"{name} of {component.name} can do nothing while {component.own_weather} is given. Remove one of the two."
 
 
 def check_search(instance: Instance, network: Network, findings: Findings) -> None:
@@ -117,9 +119,16 @@ def _check_variable(instance: Instance, variable: DesignVariable, findings: Find
             f"{component.label} has Model {model_of(component)}, on which {name} does not act. "
             "Remove the variable or change the Model.",
         )
-    elif name in _NEEDS_A_PLANE and "Irradiance" in component.parameters:
-        findings.error(variable.location, _idle(name, component.name))
-    elif name in _SIZES:
+    elif name in _NEEDS_A_PLANE and component.own_weather:
+        findings.error(variable.location, _idle(name, component))
+    elif (
+        component.kind.name == "PV" and name in _PV_SIZES and _PV_SIZES[name] != ("ModuleArea" in component.parameters)
+    ):
+        given = "ModuleArea" if name == "NominalPower" else "NominalPower"
+        findings.error(
+            variable.location, f"The size of {component.name} is its {given}, so {name} does nothing. Vary that."
+        )
+    elif name in _SIZES and component.kind.name == "Building":
         findings.warn(
             variable.location,
             f"{name} of {component.name}: too little of it saves energy by missing the set points, and no cost counts "

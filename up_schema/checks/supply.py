@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from up_schema.catalogue.building import BUILDING, METERED
-from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER
+from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
+from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
@@ -32,14 +33,35 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             _check_building(component, network, findings)
         elif "Fuel" in component.kind.parameters:
             _check_fuel(component, network, findings)
-        elif component.kind.group == "Consumer" and not network.senders(component.name, POWER):
+        elif component.kind.is_tank:
+            _check_backing(component, instance, network, findings)
+        elif (
+            POWER in component.kind.receives
+            and component.kind is not BATTERY
+            and not network.senders(component.name, POWER)
+        ):
             findings.error(
                 component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it."
             )
-        if component.kind.group == "Storage" and not network.senders(component.name, POWER):
-            findings.warn(component.location, f"Nothing can charge {component.label}. Add a {POWER} to it.")
-        if component.kind.sends:
+        intake = component.kind.receives
+        if (component.kind is BATTERY or component.kind.is_tank) and not network.senders(component.name, *intake):
+            findings.warn(component.location, f"Nothing can charge {component.label}. Add a {intake[0]} to it.")
+        if component.kind.sends and component.kind is not VEHICLE:
             _check_use(component, network, findings)
+
+
+def _check_backing(tank: Component, instance: Instance, network: Network, findings: Findings) -> None:
+    (relationship,) = tank.kind.sends
+    need = RELATIONSHIPS[relationship].need
+    for name in network.receivers(tank.name, relationship):
+        if instance.named[name].kind.is_tank:
+            findings.error(tank.location, f"{tank.label} is linked to the tank {name}. Link tanks only to buildings.")
+        elif relationship != DHW and not network.plant_meets(name, need):
+            findings.error(
+                tank.location,
+                f"{tank.label} serves {name}, which would have nothing once it is empty. Add a {relationship} to "
+                f"{name} from the plant, heat pump or heater too.",
+            )
 
 
 def _own_equipment(building: Component, values: dict[str, Any], network: Network) -> Iterator[tuple[str, str]]:

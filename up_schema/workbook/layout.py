@@ -108,7 +108,11 @@ _SHEETS = {
     "Building": "Buildings",
     "ElectricVehicleChargingStation": "ChargingStations",
     "WindTurbine": "WindTurbines",
+    "HeatPump": "HeatPumps",
+    "ElectricHeater": "ElectricHeaters",
     "ElectricityBattery": "Batteries",
+    "ElectricVehicle": "Vehicles",
+    **{f"{use}Tank": f"{use}Tanks" for use in ("Cooling", "Heating", "DHW")},
 }
 
 

@@ -92,6 +92,8 @@ class _Schema:
                 return self.simple(name, XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
             case Form.PATH:
                 return "xs:string"
+            case Form.CURVE:
+                return self.pattern("Curve", r"[0-9eE.+\-,;\[\]()\s]+", "Pairs of numbers, like 0 1, 0.8 1, 1 0.2.")
             case Form.NAME:
                 return self.pattern("RegisteredName", NAME_PATTERN, "A name, never a path.")
             case Form.COMPASS:

@@ -1,0 +1,35 @@
+"""Curves through a few points, as a battery's power and efficiency have them."""
+
+from typing import Any
+
+import numpy as np
+
+from component_models.model import Array, helper
+
+POINTS = 10
+
+
+def points_of(text: str) -> Array:
+    """A row of x and a row of y, from `0 1, 0.8 1, 1 0.2`. An absent curve is 1 throughout."""
+    if not text[:1].isdigit():
+        return np.array([[0.0], [1.0]])
+    return np.array([point.split() for point in text.split(",")], float).T
+
+
+def curve_rows(texts: Array) -> Array:
+    """The x and the y of each unit's curve, each with POINTS rows. The last point fills the rows that are left."""
+    distinct, which = np.unique(texts, return_inverse=True)
+    padded = [np.pad(points := points_of(text), ((0, 0), (0, POINTS - points.shape[1])), "edge") for text in distinct]
+    return np.array(padded)[which].transpose(1, 2, 0)
+
+
+@helper
+def along(xs: Any, ys: Any, i: int, x: float) -> float:
+    """Linear between the points, and level beyond them."""
+    y: float = ys[0, i]
+    for n in range(1, POINTS):
+        if x >= xs[n, i]:
+            y = ys[n, i]
+        elif x > xs[n - 1, i]:
+            y = ys[n - 1, i] + (x - xs[n - 1, i]) * (ys[n, i] - ys[n - 1, i]) / (xs[n, i] - xs[n - 1, i])
+    return y

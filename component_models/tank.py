@@ -1,0 +1,32 @@
+"""A tank of chilled or hot water, as a store of energy with no temperature.
+
+Left to itself it takes spare solar heat and gives what it has. Whatever it is told, it `gives` as a last resort.
+"""
+
+from component_models import storage
+from component_models.model import UNLIMITED, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.storage import CHARGE, DISCHARGE, claim, obey
+
+
+def prepare(p: Parameters) -> Prepared:
+    return storage.prepare(p, UNLIMITED)
+
+
+def ask(tank: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        tank.stored_kwh[i] *= tank.step_retention[i]
+        tank.takes_kwh[i] = tank.automatic[i] * claim(tank, sky, i, CHARGE, tank.stored_kwh[i], UNLIMITED)
+        tank.gives_kwh[i] = claim(tank, sky, i, DISCHARGE, tank.stored_kwh[i], UNLIMITED)
+        obey(tank, sky, i, -tank.gives_kwh[i] if tank.automatic[i] else tank.set_point_kw[i] * sky.step_h)
+
+
+MODEL = Model(
+    ("CoolingTank", "HeatingTank", "DHWTank"),
+    tile(storage.FIELDS, None, **storage.ROWS),
+    prepare,
+    {Phase.START: storage.start, Phase.DEMAND: ask, Phase.SETTLE: storage.settle},
+    inputs={"PowerSetPoint": "set_point_kw"},
+    sensors=storage.SENSORS,
+    ports=storage.PORTS,
+    released={"PowerSetPoint": "automatic"},
+)

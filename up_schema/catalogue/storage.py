@@ -1,0 +1,123 @@
+"""Batteries, vehicles and tanks."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from up_schema.catalogue.fields import Actuator, Form, Kind, Parameter, Sensor, by_name, sizing_factor
+from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
+
+_efficiency = partial(Parameter, high=1, above_low=True)
+_percent = partial(Parameter, high=100)
+_hour = partial(Parameter, form=Form.INTEGER, low=1, high=24)
+_CAPACITY = Parameter("Capacity", "kWh", "Most energy stored", unless="SizingFactor")
+_EFFICIENCIES = (
+    _efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored", unless="EfficiencyCurve"),
+    _efficiency(
+        "DischargingEfficiency", "", "Share of the energy withdrawn that is delivered", unless="EfficiencyCurve"
+    ),
+)
+_LIMITS = tuple(
+    Parameter(f"{way}PowerLimit", "kW", "At the terminals", absent="half the capacity per hour")
+    for way in ("Charging", "Discharging")
+)
+_MINIMUM = Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0)
+_RETENTION = _efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1)
+_INITIAL = _percent("InitialState", "%", "State of charge before the first step", default=0)
+_CELLS = (
+    Parameter("DepthOfDischarge", "", "Share of the capacity that may be used", high=1, default=1),
+    Parameter("CapacityLoss", "per cycle", "Share of the first capacity lost in a full cycle", high=1, default=0),
+    Parameter("PowerCurve", "", "Share of the power limits by share of charge, like 0 1, 0.8 1, 1 0.2", Form.CURVE,
+              high=1, absent="full power at any charge"),
+    _efficiency("EfficiencyCurve", "", "Round trip by share of the power limit, like 0 0.83, 0.7 0.9, 1 0.85",
+                Form.CURVE, absent="the two efficiencies"),
+)  # fmt: skip
+_SENSORS = (
+    Sensor("State", "%", "State of charge at the end of the step", high=100),
+    Sensor("ChargingPower", "kW", "Power taken in"),
+    Sensor("DisChargingPower", "kW", "Power delivered", aliases=("DischargingPower",)),
+)
+_HEALTH = Sensor("Health", "%", "Capacity left after wear", high=100)
+_SET_POINT = Actuator(
+    "PowerSetPoint",
+    "kW",
+    "Charge (positive), discharge (negative) or rest (0); Original returns to automatic dispatch",
+    -math.inf,
+)
+_store = partial(Kind, group="Storage", actuators=(_SET_POINT,))
+
+BATTERY = _store(
+    name="ElectricityBattery",
+    key_prefix="EB",
+    meaning="A battery that stores surplus and covers demand, unless a rule says otherwise",
+    parameters=by_name(
+        [
+            *(_CAPACITY, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RETENTION, _INITIAL, *_CELLS),
+            sizing_factor("Capacity", "its consumers' highest hour"),
+        ]
+    ),
+    sensors=(*_SENSORS, _HEALTH),
+    sends=(POWER, SELL_BACK),
+    receives=(POWER,),
+    sized="Capacity",
+)
+
+VEHICLE = _store(
+    name="ElectricVehicle",
+    key_prefix="V",
+    meaning="A battery that comes and goes each day. It can discharge only along arcs from it",
+    parameters=by_name(
+        [
+            replace(_CAPACITY, unless=""),
+            _hour("ArrivalHour", "", "First hour plugged in"),
+            _hour("DepartureHour", "", "First hour away"),
+            _percent("ArrivalState", "%", "State of charge on arrival", Form.SERIES),
+            _percent("RequiredState", "%", "State of charge that it must leave with", Form.SERIES),
+            Parameter("AtWeekends", "", "Where it is on Saturday and Sunday", Form.CHOICE, default="Same",
+                      choices=("Same", "PluggedIn", "Away")),
+            *_EFFICIENCIES,
+            replace(_LIMITS[0], absent=""),
+            replace(_LIMITS[1], absent="ChargingPowerLimit"),
+            *(_MINIMUM, _RETENTION, replace(_INITIAL, default=None, absent="ArrivalState"), *_CELLS),
+        ]
+    ),
+    sensors=(
+        *_SENSORS,
+        _HEALTH,
+        Sensor("PluggedIn", "", "1 while it is plugged in", high=1),
+        Sensor("HoursToDeparture", "hours", "From the start of the step; 0 while it is away", high=72),
+        Sensor("DrivingUse", "kWh", "What it left with less what it came back with, on arrival", -math.inf),
+        Sensor("UnmetCharge", "kWh", "What it lacked when it left"),
+    ),
+    sends=(POWER, SELL_BACK),
+    receives=(POWER,),
+)  # fmt: skip
+
+_tank = partial(
+    _store,
+    parameters=by_name(
+        [
+            _CAPACITY,
+            *(replace(efficiency, unless="", default=1) for efficiency in _EFFICIENCIES),
+            *(replace(limit, meaning="Of heat or cold", absent="no limit") for limit in _LIMITS),
+            *(_RETENTION, _INITIAL, sizing_factor("Capacity", "its buildings' highest hour")),
+        ]
+    ),
+    sensors=_SENSORS,
+    sized="Capacity",
+)
+COOLING_TANK = _tank(
+    name="CoolingTank",
+    key_prefix="TC",
+    meaning="A tank of chilled water",
+    sends=(CHILLED_WATER,),
+    receives=(CHILLED_WATER,),
+)
+HEATING_TANK = _tank(
+    name="HeatingTank",
+    key_prefix="TH",
+    meaning="A tank for space heating",
+    sends=(HOT_WATER,),
+    receives=(HOT_WATER, STEAM),
+)
+DHW_TANK = _tank(name="DHWTank", key_prefix="TW", meaning="A tank of domestic hot water", sends=(DHW,), receives=(DHW,))
