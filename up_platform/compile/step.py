@@ -85,7 +85,7 @@ class Step:
         self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
         self.net = None
         if net_by_building or detail is Detail.SUMMARY:
-            self.net = NetElectricity(program, case, self._heat, self.power, net_by_building)
+            self.net = NetElectricity(program, case, self.heat, self.power, net_by_building)
             self.watched += self.net.site if detail is Detail.SUMMARY else ()
         program.prune([*self.watched, *(self.net.slots if self.net else ())])
 
