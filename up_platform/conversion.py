@@ -2,17 +2,17 @@
 
 import secrets
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
-from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_platform.inputs.case import DEFAULT_LIBRARY, Case, library_beside, read_source
 from up_platform.moves import move_all_or_none
 from up_platform.own_series import OwnSeries
 from up_schema.checks.passes import check_structure
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import Component, Instance
-from up_schema.reading import is_library, read_instance, read_library
+from up_schema.reading import is_library, read_library
 from up_schema.resolve import apply_library
 from up_schema.values import SeriesFile, Value
 from up_schema.workbook.grid import WorkbookError
@@ -30,6 +30,13 @@ class Whole:
     is_library: bool = False
     # The files that it was read from.
     origins: tuple[Path, ...] = ()
+    # The linked files that are on no disk.
+    held: Mapping[Path, bytes] = field(default_factory=dict)
+
+    @staticmethod
+    def of(case: Case) -> "Whole":
+        origins = tuple(origin.resolve() for origin in case.description.paths)
+        return Whole(case.instance, False, origins, case.description.files.held)
 
     def values(self) -> Iterator[tuple[Value, Location]]:
         for component in (*self.instance.components, self.instance.simulation):
@@ -54,30 +61,36 @@ class Whole:
 def read_whole(path: Path, library_path: Path | None, findings: Findings) -> Whole | None:
     """None after an error. Missing data and conflicting rules are none here: they can be mended in either format."""
     alone = is_library(path)
-    instance = read_library(path, findings) if alone else read_instance(path, findings)
-    if not alone and library_path is None and (beside := path.parent / DEFAULT_LIBRARY).is_file() and beside != path:
-        library_path = beside
+    instance, paths, files = (read_library(path, findings), (path,), None) if alone else read_source(path, findings)
+    library_path = library_path or (None if alone else library_beside(path))
     library = read_library(library_path, findings) if library_path else None
     if instance and not alone and instance.components:
         check_structure(instance, findings)
     if instance is None or findings.failed:
         return None
-    origins = tuple(origin.resolve() for origin in (path, library_path) if origin)
-    return Whole(apply_library(instance, library) if library else instance, alone, origins)
+    origins = tuple(origin.resolve() for origin in (*paths, library_path) if origin)
+    return Whole(apply_library(instance, library) if library else instance, alone, origins, files.held if files else {})
 
 
 def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
     """The files to write, `out` last. Sheets of series go to CSV files beside it, so that it needs no original."""
-    taken = {*whole.linked, *whole.origins}
+    taken = {*whole.linked, *whole.origins} - whole.held.keys()
     names = (out.resolve().with_name(f"{out.stem}.series{n if n > 1 else ''}.csv") for n in count(1))
-    own = OwnSeries(name for name in names if name not in taken)
+    free = (name for name in names if name not in taken)
+    placed, own = {path: next(free) for path in whole.held}, OwnSeries(free)
     moved = {
         value: own.moved(value, at, findings)
         for value, at in whole.values()
         if isinstance(value, SeriesFile) and value.path in whole.origins
     }
-    relinked = whole.changed(lambda value: (moved.get(value) or value) if isinstance(value, SeriesFile) else value)
-    files = own.files()
+
+    def relink(value: Value) -> Value:
+        if isinstance(value, SeriesFile):
+            return moved.get(value) or replace(value, path=placed.get(value.path, value.path))
+        return placed.get(value, value) if isinstance(value, Path) else value
+
+    relinked = whole.changed(relink)
+    files = {placed[path]: data for path, data in whole.held.items() if path in whole.linked} | own.files()
     try:
         files[out] = relinked.to_bytes(out)
     except WorkbookError as problem:

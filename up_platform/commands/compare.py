@@ -64,7 +64,7 @@ def compare(
 def _read(
     path: Path, library: Path | None, changes: dict[str, dict[str, object]], findings: Findings
 ) -> Case | Summary | None:
-    if not path.is_dir() and path.suffix.lower() != ".json":
+    if not path.is_dir() and (path.suffix.lower() != ".json" or path.stem.lower().startswith("schema")):
         own = Findings()
         if case := read_case(path, library, changes, own):
             own.extend(case.unsupported(as_typed=True))

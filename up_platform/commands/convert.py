@@ -1,4 +1,4 @@
-"""up-convert: a workbook to XML, and back."""
+"""up-convert: a workbook to XML and back, and a CityLearn data set to either."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,11 +15,14 @@ app = common.new_app()
 
 @app.command()
 def convert(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="An instance or library, as a workbook or XML.")],
+    source: Annotated[Path, typer.Argument(metavar="IN", help="An instance or library, or a CityLearn schema.json.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write, ending in .xlsx or .xml.")],
     library: common.Library = None,
 ) -> None:
-    """Convert a workbook to XML or back. The library is folded in, and OUT runs from where it is written."""
+    """Convert a workbook to XML or back, or a CityLearn data set to either.
+
+    The library is folded in, and OUT runs from where it is written.
+    """
     if out.suffix.lower() not in WRITERS:
         raise typer.BadParameter(f"'{out}' must end in .xlsx or .xml.", param_hint="OUT")
     findings = Findings()

@@ -73,15 +73,15 @@ class HeatDispatch:
             stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, *NEED_ARCS[need]))
             self._stages[need].append(stage)
 
-    def _cop(self, device: str, need: str) -> Slot:
+    def cop(self, device: str, need: str) -> Slot:
         return self._program.port(device, f"COP of {NEED_ARCS[need][0]}")
 
     def _planned(self, arc: Arc, planned: Slot, supply: Amounts, demand: Amounts) -> None:
         compute, (sender, need) = self._program.compute, (arc.sender, RELATIONSHIPS[arc.relationship].need)
         flow = compute(Op.MIN, planned, demand[arc.receiver])
         if sender in self._devices:
-            flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self._cop(sender, need)))
-            left = compute(Op.SUBTRACT, self._devices[sender], compute(Op.DIVIDE, flow, self._cop(sender, need)))
+            flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self.cop(sender, need)))
+            left = compute(Op.SUBTRACT, self._devices[sender], compute(Op.DIVIDE, flow, self.cop(sender, need)))
             self._devices[sender] = compute(Op.MAX, left, self._program.zero)
         elif sender in supply:
             flow = compute(Op.MIN, flow, supply[sender])
@@ -93,9 +93,9 @@ class HeatDispatch:
         """First from the devices, then from the plants. These have no limit, so they share a receiver equally."""
         program, network, relationships = self._program, self._network, NEED_ARCS[need]
         linked = [name for name in self._devices if any(r in demand for r in network.receivers(name, *relationships))]
-        supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self._cop(name, need)) for name in linked}
+        supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self.cop(name, need)) for name in linked}
         self._stage(need, supply, demand)
-        self._devices |= {name: program.compute(Op.DIVIDE, kwh, self._cop(name, need)) for name, kwh in supply.items()}
+        self._devices |= {name: program.compute(Op.DIVIDE, kwh, self.cop(name, need)) for name, kwh in supply.items()}
         for receiver in demand:
             plants = [name for name in network.senders(receiver, *relationships) if name in self._plants]
             for plant in plants:

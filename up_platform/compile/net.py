@@ -6,7 +6,7 @@ it must be charged whatever else the site has.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from up_platform.compile.heat import HeatDispatch
@@ -18,11 +18,12 @@ from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.equipment import PV
-from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
 
-_VEHICLE = "ElectricVehicle"
+_PLANTS = "DistrictSystem"
 
 
 class NetSlots(NamedTuple):
@@ -39,7 +40,7 @@ class NetElectricity:
     ) -> None:
         self._program, self._case, self._heat, self._power = program, case, heat, power
         self._named, self._network = case.instance.named, case.description.network
-        self._vehicles = [name for name, component in self._named.items() if component.kind.name == _VEHICLE]
+        self._vehicles = [name for name, component in self._named.items() if component.kind is VEHICLE]
         self.site = NetSlots(program.zero, program.zero, program.zero)
         self.buildings = {c.name: self.site for c in case.instance.components if by_building and c.kind is BUILDING}
         if GRID.name not in self._named:
@@ -68,7 +69,41 @@ class NetElectricity:
         )
         for name in self._vehicles:
             loads[name], generation[name] = program.port(name, "charged"), program.port(name, "discharged")
+        for name, need, kwh in self._stood_in_for():
+            for amounts, per_kwh in zip((loads, generation), self._per_heat(name, need), strict=True):
+                if per_kwh != program.zero:
+                    changed = program.sum([amounts[name], program.compute(Op.MULTIPLY, kwh, per_kwh)])
+                    amounts[name] = program.compute(Op.MAX, changed, program.zero)
         return loads, generation
+
+    def _stood_in_for(self) -> Iterator[tuple[str, str, Slot]]:
+        """Who would make more heat or cold without the tanks, for which need, and how much; or less, if negative."""
+        program, named = self._program, self._named
+        for arc in dict.fromkeys(self._case.instance.arcs):
+            need = RELATIONSHIPS[arc.relationship].need
+            if named[arc.receiver].kind.is_tank and named[arc.sender].kind.group == _PLANTS:
+                yield arc.sender, need, program.compute(Op.SUBTRACT, program.zero, self._heat.flow(arc))
+            elif named[arc.sender].kind.is_tank:
+                senders = self._network.senders(arc.receiver, *NEED_ARCS[need])
+                plants = [name for name in senders if named[name].kind.group == _PLANTS]
+                # As in dispatch, heat pumps and heaters come before plants, and the building's own equipment last.
+                makers = [name for name in plants if named[name].kind.is_device] or plants or [arc.receiver]
+                kwh = program.compute(Op.MULTIPLY, self._heat.flow(arc), program.constant(1 / len(makers)))
+                yield from ((name, need, kwh) for name in makers)
+
+    def _per_heat(self, name: str, need: str) -> tuple[Slot, Slot]:
+        """The electricity that a component uses, and that it generates, for each kWh of this need."""
+        program, component = self._program, self._named[name]
+        field, times = partial(program.field, name), partial(program.compute, Op.MULTIPLY)
+        if component.kind.is_device:
+            return program.compute(Op.FRACTION, program.one, self._heat.cop(name, need)), program.zero
+        if component.kind is BUILDING:
+            is_electric = program.compute(Op.SUBTRACT, program.one, field("dhw_with_gas"))
+            return times(field("fuel_per_dhw"), is_electric), program.zero
+        fuel = times(field("made_per_sent"), field("fuel_per_made"))
+        if "ElectricityGeneration" in component.kind.sensor:
+            return program.zero, times(fuel, field("electric_efficiency"))
+        return fuel if self._network.fuel(component) == "Electricity" else program.zero, program.zero
 
     def _at_meter(self, loads: Amounts, generation: Amounts) -> Slot:
         program, sellers = self._program, set(self._network.senders(GRID.name, SELL_BACK))
@@ -103,14 +138,14 @@ class NetElectricity:
         for amounts in (bought, sold):
             terms = defaultdict(list)
             for name, slot in amounts.items():
-                served = self._served[name]
+                served = self.served[name]
                 for building in served:
                     terms[building].append(program.compute(Op.MULTIPLY, slot, program.constant(1 / len(served))))
             sums.append({building: program.sum(terms[building]) for building in self.buildings})
         return {name: program.compute(Op.SUBTRACT, sums[0][name], sums[1][name]) for name in self.buildings}
 
     @cached_property
-    def _served(self) -> dict[str, list[str]]:
+    def served(self) -> dict[str, list[str]]:
         """For each component, the buildings that its arcs lead to, without passing through the grid."""
         served: dict[str, list[str]] = defaultdict(list)
         for building in self.buildings:

@@ -121,9 +121,28 @@ class Case:
                 yield Diagnostic("error", component.where("Model"), message)
 
 
+def is_dataset(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
+
+
+def read_source(path: Path, findings: Findings) -> tuple[Instance | None, tuple[Path, ...], LinkedFiles]:
+    """The instance of a file or of a CityLearn data set, the files that it came from, and those read so far."""
+    if is_dataset(path):
+        from up_platform.citylearn.translation import translate
+
+        read = translate(path, findings)
+        return (read.instance, read.paths, read.files) if read else (None, (path,), LinkedFiles())
+    return read_instance(path, findings), (path,), LinkedFiles()
+
+
+def library_beside(path: Path) -> Path | None:
+    beside = path.parent / DEFAULT_LIBRARY
+    return beside if beside.is_file() and beside != path and not is_dataset(path) else None
+
+
 def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
     """The checks that need no parameter and no other file."""
-    if (instance := read_instance(path, findings)) is None:
+    if (instance := read_source(path, findings)[0]) is None:
         return None
     rules = check_structure(instance, findings)
     check_logic(instance, rules, findings)
@@ -137,11 +156,19 @@ def read_case(
 
     The case is fit to run only if `findings` has no error. It is None if too little could be read to check it.
     """
-    instance, library = read_instance(path, findings), None
-    if library_path is None and (beside := path.parent / DEFAULT_LIBRARY).is_file() and beside != path:
-        library_path = beside
-    if library_path:
-        library = read_library(library_path, findings)
+    return checked_case(*read_source(path, findings), library_path or library_beside(path), changes, findings)
+
+
+def checked_case(
+    instance: Instance | None,
+    paths: tuple[Path, ...],
+    files: LinkedFiles,
+    library_path: Path | None,
+    changes: Mapping[str, Mapping[str, object]],
+    findings: Findings,
+) -> Case | None:
+    """`read_case`, from what `read_source` gives."""
+    library = read_library(library_path, findings) if library_path else None
     if instance is None:
         return None
     rules = check_structure(instance, findings)
@@ -153,7 +180,7 @@ def read_case(
     for origin, values in changes.items():
         where = Location(origin)
         instance = apply_overrides(instance, read_overrides(instance, values, where, findings), where)
-    files, paths = LinkedFiles(), (path, *filter(None, [library_path]))
+    paths = (*paths, *filter(None, [library_path]))
     for source in paths:
         files.read(source, Location(str(source)), findings)
     return _check(

@@ -26,6 +26,8 @@ class LinkedFiles:
     def __init__(self, kept: Mapping[Hashable, Any] | None = None) -> None:
         self._kept: dict[Hashable, Any] = dict(kept or {})
         self.hashes: dict[Path, str] = {}
+        # Files that were made in memory, under the paths by which the instance names them.
+        self.held: dict[Path, bytes] = {}
 
     def file_series(self) -> dict[Hashable, Any]:
         """The series read from files: all that `profile` needs to work on another machine."""
@@ -41,7 +43,7 @@ class LinkedFiles:
         return kept
 
     def read(self, path: Path, named_at: Location, findings: Findings) -> bytes | None:
-        data = read_bytes(path, named_at, findings)
+        data = self.held.get(path) or read_bytes(path, named_at, findings)
         if data is not None:
             self.hashes[path] = hashlib.sha256(data).hexdigest()
         return data

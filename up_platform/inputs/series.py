@@ -102,7 +102,9 @@ def _check_gaps(body: Body, timeline: Timeline, calendar: Calendar, findings: Fi
     in_run = np.zeros(HOURS_PER_YEAR, dtype=bool)
     in_run[calendar.sensors["CumulativeHour"] - 1] = True
     needed = (row_of_slot < 0) & in_run.repeat(per_hour)
-    first, last = timeline.starts_min[[0, -1]] // timeline.slot_min
+    as_written = timeline.starts_min[np.argsort(timeline.rows)]
+    passes_new_year = timeline.dated_min is None and (np.diff(as_written) < 0).sum() == 1
+    first, last = (as_written if passes_new_year else timeline.starts_min)[[0, -1]] // timeline.slot_min
     between = (np.arange(len(row_of_slot)) - first) % len(row_of_slot) <= (last - first) % len(row_of_slot)
     if not len(gaps := spans(needed if needed.any() else (row_of_slot < 0) & between)):
         return

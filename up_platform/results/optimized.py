@@ -1,5 +1,6 @@
 """optimized.xml: the instance with its library and its optimum written in, as a plain simulation."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from up_platform.conversion import Whole, converted
@@ -14,7 +15,7 @@ from up_schema.variables import plain_type
 def optimized_files(case: Case, folder: Path) -> dict[Path, bytes]:
     """The variables stay, since they hold the upfront costs."""
     instance = apply_overrides(case.instance, {SIMULATION.name: {"Type": plain_type(case.instance)}}, NOWHERE)
-    findings, origins = Findings(), tuple(path.resolve() for path in case.description.paths)
-    files = converted(Whole(instance, origins=origins), folder.resolve() / OPTIMIZED, findings)
+    findings = Findings()
+    files = converted(replace(Whole.of(case), instance=instance), folder.resolve() / OPTIMIZED, findings)
     findings.raise_errors()
     return files

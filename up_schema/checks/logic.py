@@ -80,7 +80,9 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
 
 
 def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Findings) -> None:
-    if {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
+    # Whoever states Type None wants a run without control.
+    is_plain = instance.simulation.parameters.get("Type") == "None"
+    if is_plain or {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
         return
     stores = {c.name for c in instance.components if c.kind is BATTERY}
     sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}

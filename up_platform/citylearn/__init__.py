@@ -1,0 +1,1 @@
+"""CityLearn's data sets as instances, and its table of key performance indicators."""
