@@ -39,7 +39,7 @@ def _is_series(block: Block, name: str) -> bool:
 class Batch:
     """Up to LANES variants, ready for their first step. The variants of a component lie side by side in one tile."""
 
-    def __init__(self, step: Step, variants: Sequence[Overrides]) -> None:
+    def __init__(self, step: Step, variants: Sequence[Overrides], first_step: int = 0) -> None:
         if Sizer not in step.kept:
             step.kept[Sizer] = Sizer(step.case) if unsized(step.case) else None
         variants = step.kept[Sizer].complete(variants, Batch) if step.kept[Sizer] else variants
@@ -75,7 +75,8 @@ class Batch:
         # The engine copies a value only when it differs from the first one that it would replace.
         self.memory[shared["feeds"]["address"]] = np.nan
         setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.code)))
-        advance(State(**shared, **setup, watched=np.zeros(0, np.uint32), steered=np.zeros(0, np.uint32)), 0, 0)
+        none = np.zeros(0, np.uint32)
+        advance(State(**shared, **setup, watched=none, steered=none), first_step, first_step)
         watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()
         self.state = State(**shared, **code, watched=watched.astype(np.uint32), steered=steered.astype(np.uint32))
 

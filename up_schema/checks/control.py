@@ -13,7 +13,8 @@ from up_schema.variables import TRACKERS, is_planned
 
 # The design variables that enter the optimiser's equations linearly.
 _LINEAR = {"PV": ("ModuleArea",), "ElectricityBattery": ("Capacity", "ChargingPowerLimit", "DischargingPowerLimit")}
-_ACTUATORS = {
+# The actuators that each control variable sets.
+ACTUATORS = {
     "TemperatureSetpoint": ("CoolingSetPoint",),
     "CoolingSetpointTemperatureFloat": ("CoolingSetPoint",),
     "HeatingSetPoint": ("HeatingSetPoint",),
@@ -50,7 +51,7 @@ def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
 def _taken(instance: Instance) -> set[tuple[str, str]]:
     """The actuators that the optimiser drives."""
     stores = {(c.name, "PowerSetPoint") for c in instance.components if c.kind.group == "Storage"}
-    return stores | {(v.component, name) for v in instance.control_variables for name in _ACTUATORS.get(v.name, ())}
+    return stores | {(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
 
 
 def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:

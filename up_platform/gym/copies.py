@@ -1,0 +1,123 @@
+"""Copies of one task that move through an episode together. Every kind of environment stands on this."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from component_models.model import LANES, Array
+from up_platform.compile.batch import Batch
+from up_platform.engine.machine import advance
+from up_platform.engine.state import State
+from up_platform.gym.rewards import Outcome, checked, less_import
+from up_platform.gym.task import Task
+
+
+class Copies:
+    """A copy is a lane of the engine, so a step takes one call for every 64. `alone` drops the axis of copies."""
+
+    def __init__(self, task: Task, count: int, alone: bool) -> None:
+        self.task, self._count, self._alone = task, count, alone
+        self._lanes = [slice(first, min(first + LANES, count)) for first in range(0, count, LANES)]
+        self._buildings = len(task.buildings)
+        self._batches: list[Batch] = []
+        self._states: list[State] = []
+        self._starts: list[Array] = []
+        self._addresses: dict[str, list[Array]] = {}
+        self._generators: Sequence[np.random.Generator] = ()
+        self._draws: list[Array] = []
+        self._episodes = -1
+        # The steps of the episode, and the next one to take.
+        self.steps, self.now = range(0), 0
+        # If `alone`, the values that have steered each step.
+        self.given: list[Array] = []
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Copies":
+        if self.task.has_guests:
+            raise TypeError("An environment with a building model of your own cannot be copied. Make another.")
+        twin = copy.copy(self)
+        twin._states = [state._replace(memory=state.memory.copy()) for state in self._states]
+        twin._generators = copy.deepcopy(self._generators, memo)
+        twin._draws, twin.given = list(self._draws), list(self.given)
+        return twin
+
+    @property
+    def is_over(self) -> bool:
+        return self.now == self.steps.stop
+
+    def asked(self, options: Mapping[str, Any] | None) -> range | None:
+        """The steps that these options of `reset` ask for, if any."""
+        return self.task.steps_of(options["period"]) if options and "period" in options else None
+
+    def reset(self, steps: range | None, generators: Sequence[np.random.Generator], is_seeded: bool) -> Array:
+        """Without `steps`, the task's next episode begins; after a new seed, its first."""
+        task, self._episodes = self.task, 0 if is_seeded else self._episodes + 1
+        if steps is None:
+            number = generators[0].integers(len(task.episodes)) if task.is_shuffled else self._episodes
+            steps = task.episodes[number % len(task.episodes)]
+        if not self._states or steps.start != self.steps.start or task.has_guests:
+            self._lay_out(steps.start)
+        self.steps, self.now, self.given = steps, steps.start, []
+        self._generators, self._draws = generators, []
+        self._rewind()
+        watched = np.hstack([state.memory[state.watched].reshape(len(task.watched), -1) for state in self._states])
+        if task.dataset:
+            # CityLearn starts with the net electricity of the first row, with storage at rest.
+            at_rest = self._advance(np.zeros((len(task.columns), self._count)))
+            watched[task.shows_net] = at_rest[task.shows_net]
+            self._rewind()
+        return self._observe(watched)
+
+    def _lay_out(self, first_step: int) -> None:
+        """Batches of one width start alike, unless they hold objects of a user's model."""
+        self._batches, by_width = [], {}
+        for width in (lanes.stop - lanes.start for lanes in self._lanes):
+            if width not in by_width or self.task.has_guests:
+                by_width[width] = Batch(self.task.step, [{}] * width, first_step)
+            self._batches.append(by_width[width])
+        self._starts = [batch.memory for batch in self._batches]
+        self._states = [b.watching(self.task.watched)._replace(memory=b.memory.copy()) for b in self._batches]
+
+    def _rewind(self) -> None:
+        for state, start in zip(self._states, self._starts, strict=True):
+            state.memory[:] = start
+
+    def _advance(self, given: Array) -> Array:
+        """Both arrays have a column for each copy."""
+        now, rows = self.now, len(self.task.watched)
+        if len(self._states) == 1:
+            return advance(self._states[0], now, now, given.reshape(1, -1)).reshape(rows, -1)
+        watched = np.empty((rows, self._count))
+        for state, lanes in zip(self._states, self._lanes, strict=True):
+            watched[:, lanes] = advance(state, now, now, given[:, lanes].reshape(1, -1)).reshape(rows, -1)
+        return watched
+
+    def _observe(self, watched: Array) -> Array:
+        view = self.task.view
+        self._draws = self._draws or view.draws(self._generators)
+        seen = view.at(self.now, watched[self._buildings :], self._draws.pop() if self._draws else None)
+        return seen[0] if self._alone else seen
+
+    def require_running(self) -> None:
+        if self.is_over:
+            raise RuntimeError(f"The episode {'is over' if self.steps else 'has not begun'}. Call reset.")
+
+    def step(self, actions: Array) -> tuple[Array, Array, Array]:
+        """From a row for each action to observations, net electricity and rewards, central or by building."""
+        self.require_running()
+        given = self.task.steering.values(actions)
+        watched = self._advance(given)
+        self.now += 1
+        if self._alone:
+            self.given.append(given)
+        net_kwh = watched[: self._buildings, 0] if self._alone else watched[: self._buildings].T
+        if (reward := self.task.reward) is less_import:
+            return self._observe(watched), net_kwh, reward(Outcome(net_kwh, self._read))
+        return self._observe(watched), net_kwh, checked(reward(Outcome(net_kwh.copy(), self._read)), net_kwh)
+
+    def _read(self, name: str) -> Array:
+        if name not in self._addresses:
+            self._addresses[name] = [self.task.readings.addresses(batch, name) for batch in self._batches]
+        values = np.concatenate([s.memory[at] for s, at in zip(self._states, self._addresses[name], strict=True)])
+        return np.asarray(values[0]) if self._alone else values

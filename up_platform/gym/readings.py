@@ -1,0 +1,68 @@
+"""The instructions that an environment adds to a step, for its rewards."""
+
+from component_models.model import Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.program import Slot
+from up_platform.compile.step import Step
+from up_platform.engine.state import Op
+from up_platform.gym.names import Names
+from up_platform.gym.observations import NET
+from up_schema.instance import Point
+from up_schema.resolve import applies
+
+
+class Readings:
+    def __init__(self, step: Step, net: dict[str, Slot]) -> None:
+        self._step, self._net, program = step, net, step.program
+        costs, co2_kg = [], []
+        for source, meter in step.meters.items():
+            bought, sold = program.port(source, "bought"), program.port(source, "sold")
+            paid = program.input(source, "Price" if meter.tariff.net_metering else "SellPrice")
+            spent = program.compute(Op.MULTIPLY, bought, program.input(source, "Price"))
+            costs.append(program.compute(Op.SUBTRACT, spent, program.compute(Op.MULTIPLY, sold, paid)))
+            co2_kg.append(program.compute(Op.MULTIPLY, bought, program.input(source, "EmissionFactor")))
+        self._slots: dict[str, Slot | list[Slot]] = {
+            "energy_cost": program.sum(costs),
+            "co2_kg": program.sum(co2_kg),
+            "unserved_kwh": program.sum(step.lacking),
+            "comfort_cost": [self._comfort_cost(building) for building in net],
+            **{f"{building}.{NET}": slot for building, slot in net.items()},
+        }
+
+    def _growth(self, total: Slot) -> Slot:
+        program = self._step.program
+        before = program.register()
+        growth = program.compute(Op.SUBTRACT, total, before)
+        program.store(before, [total])
+        return growth
+
+    def _comfort_cost(self, building: str) -> Slot:
+        program = self._step.program
+        field = program.block_of(building).model.totals.get("comfort_cost")
+        return self._growth(program.field(building, field)) if field else program.zero
+
+    def slot(self, sensor: Point) -> Slot:
+        """Before the step is laid out in a batch."""
+        return (
+            self._net[sensor.component]
+            if sensor.name == NET
+            else self._step.program.sensor(sensor.component, sensor.name)
+        )
+
+    def addresses(self, batch: Batch, name: str) -> Array:
+        """With a first axis of lanes."""
+        if name in self._slots:
+            slots = self._slots[name]
+            if isinstance(slots, list):
+                return batch.watching(slots).watched.reshape(-1, batch.width).T
+            return batch.watching([slots]).watched
+        sensors = {
+            f"{component.name}.{sensor.name}": Point(component.name, sensor.name)
+            for component in self._step.case.instance.components
+            for sensor in component.kind.sensors
+            if applies(sensor.models, component)
+        }
+        points = [sensors[found] for found in Names("observation of a component", sensors).find(name)]
+        fields = [(p.component, self._step.program.block_of(p.component).model.sensors[p.name]) for p in points]
+        found = batch.watching([self._step.program.zero], fields).watched.reshape(-1, batch.width)[1:].T
+        return found[:, 0] if name in sensors else found

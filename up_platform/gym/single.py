@@ -1,0 +1,36 @@
+"""The Gymnasium environment."""
+
+from typing import Any
+
+import gymnasium
+from gymnasium.envs.registration import EnvSpec
+
+from component_models.model import Array
+from up_platform.gym.actions import as_numbers
+from up_platform.gym.copies import Copies
+from up_platform.gym.scoring import Scored
+from up_platform.gym.task import Task, action_space
+from up_platform.gym.viewing import observation_space
+
+
+class Environment(Scored, gymnasium.Env[Array, Array]):
+    """One agent for the whole site. Get one from `make`."""
+
+    def __init__(self, task: Task) -> None:
+        self._copies = Copies(task, 1, alone=True)
+        self.action_space, self.observation_space = action_space(task.actions), observation_space(task.observations)
+        self.action_names = [action.name for action in task.actions]
+        self.observation_names = [observation.name for observation in task.observations]
+        self.spec = EnvSpec("UrbanProsumer-v0", lambda **_: Environment(task))
+        self._shape = (len(task.actions),)
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
+        """`options={"period": (first, last)}` chooses the hours of this episode."""
+        steps = self._copies.asked(options)
+        super().reset(seed=seed)
+        return self._copies.reset(steps, [self.np_random], seed is not None), {}
+
+    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        copies = self._copies
+        seen, net_kwh, reward = copies.step(as_numbers(action, self._shape)[:, None])
+        return seen, float(reward.sum()), copies.is_over, False, {"net_electricity": net_kwh}

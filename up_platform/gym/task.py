@@ -1,0 +1,131 @@
+"""A task is a case with the agent's actions, observations and reward chosen and compiled. It never changes."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box
+
+from up_platform.citylearn.dataset import Dataset, read_dataset
+from up_platform.compile.autosize import unsized
+from up_platform.compile.batch import Batch
+from up_platform.compile.step import Detail, Step
+from up_platform.gym import datasets
+from up_platform.gym.actions import Action, ActionMenu, Chosen, Steering, settings
+from up_platform.gym.observations import NET, ObservationMenu
+from up_platform.gym.readings import Readings
+from up_platform.gym.rewards import Reward, choose_reward
+from up_platform.gym.viewing import View
+from up_platform.inputs.case import Case
+from up_platform.model import FileName, Model, load
+from up_schema.diagnostics import Findings
+from up_schema.instance import Component, Point
+
+
+def action_space(actions: Sequence[Action]) -> Box:
+    return Box(*np.array([(action.low, action.high) for action in actions], np.float32).T)
+
+
+def _open(source: FileName | Model) -> tuple[Case, Dataset | None]:
+    if not isinstance(source, Model) and Path(source).suffix.lower() == ".json":
+        dataset = read_dataset(Path(source))
+        case = _sized(dataset.case)
+        return case, replace(dataset, case=case)
+    case = (source if isinstance(source, Model) else load(source))._case
+    Findings(case.unsupported(as_typed=False)).raise_errors()
+    return _sized(case), None
+
+
+def _sized(case: Case) -> Case:
+    """With the automatic sizes of the whole run written in, so that every episode has the same equipment."""
+    if not unsized(case):
+        return case
+    sizes = Batch(Step(case, Detail.TOTALS), [{}]).variants[0]
+
+    def fixed(component: Component) -> Component:
+        given = {name: value for name, value in component.parameters.items() if name != "SizingFactor"}
+        places = {name: place for name, place in component.locations.items() if name != "SizingFactor"}
+        return replace(component, parameters=given | sizes[component.name], locations=places)
+
+    components = tuple(fixed(c) if c.name in sizes else c for c in case.instance.components)
+    return case.holding(replace(case.instance, components=components))
+
+
+class Task:
+    def __init__(
+        self,
+        source: FileName | Model,
+        by_building: bool,
+        *,
+        actions: Chosen | None = None,
+        observations: str | Iterable[str] | None = None,
+        reward: str | Reward | None = None,
+        period: tuple[int, int] | None = None,
+        forecasts: bool = False,
+        forecast_noise: float = 1.0,
+    ) -> None:
+        if not 0 <= forecast_noise <= 10:
+            raise ValueError(f"forecast_noise is {forecast_noise}. Give 0 to 10, where 1 is the usual accuracy.")
+        case, dataset = self.case, self.dataset = _open(source)
+        self.has_guests = any(block.model.in_python for block in case.blocks)
+        # The steps of each episode, which are taken in turn or at random.
+        self.episodes = [range(case.calendar.steps) if period is None else self.steps_of(period)]
+        if dataset and period is None:
+            self.episodes = datasets.episodes(dataset)
+        self.is_shuffled = bool(dataset and dataset.schema.get("random_episode_split")) and len(self.episodes) > 1
+        self.actions = (datasets.action_menu(dataset) if dataset else ActionMenu(case)).choose(actions)
+        self.reward = datasets.reward(dataset) if dataset and reward is None else choose_reward(reward, case)
+
+        menu = ObservationMenu(case)
+        own = datasets.offer_observations(dataset, menu) if dataset else {}
+        choose = partial(menu.choose, forecasts=forecasts, noise=forecast_noise)
+        # A data set says what each of its buildings sees.
+        self._own = {name: choose(names) for name, names in own.items()} if by_building and observations is None else {}
+        by_name = {observation.name: observation for seen in self._own.values() for observation in seen}
+        self.observations = list(by_name.values()) or choose(observations)
+
+        self.columns = tuple(settings(case, self.actions))
+        self.step = Step(case, Detail.TOTALS, self.columns, net_by_building=True)
+        assert self.step.net
+        self.buildings = [b.name for b in dataset.buildings] if dataset else list(self.step.net.buildings)
+        self.readings = Readings(self.step, {name: self.step.net.buildings[name].net for name in self.buildings})
+        self._watch()
+        self.steering = Steering(self.actions, Batch(self.step, [{}]))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
+        return self
+
+    def _watch(self) -> None:
+        self.view = View(self.observations, self.case.calendar.steps)
+        sensors = [*(Point(name, NET) for name in self.buildings), *(o.sensor for o in self.view.sensed if o.sensor)]
+        self.watched = [self.readings.slot(sensor) for sensor in sensors]
+        self.shows_net = np.array([sensor.name == NET for sensor in sensors], bool)
+
+    def steps_of(self, period: Any) -> range:
+        """Of the first and last hour, both included, counted from 0 at the start of the run."""
+        calendar = self.case.calendar
+        try:
+            first, last = map(operator.index, period)
+        except (TypeError, ValueError):
+            raise ValueError(f"The period is {period!r}. Give its first and last hour, such as (0, 167).") from None
+        if not 0 <= first <= last < calendar.hours:
+            raise ValueError(f"The period is {period!r}. Give its first and last hour, from 0 to {calendar.hours - 1}.")
+        return range(first * calendar.steps_per_hour, (last + 1) * calendar.steps_per_hour)
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """The building of each component that serves or is part of just one."""
+        assert self.step.net
+        return {name: served[0] for name, served in self.step.net.served.items() if len(served) == 1}
+
+    def seen_by(self, agent: str) -> list[int]:
+        """The numbers of the site's observations, those of shared components, and the agent's own."""
+        if agent in self._own:
+            numbers = {observation.name: n for n, observation in enumerate(self.observations)}
+            return [numbers[observation.name] for observation in self._own[agent]]
+        is_shared = agent not in self.buildings
+        return [n for n, o in enumerate(self.observations) if is_shared or self.owners.get(o.component, agent) == agent]
