@@ -30,9 +30,10 @@ TOP_ROWS = 60
 _BLANK = ("", "nan", "na", "null")
 # A thousand and more in one country, and little more than one in another.
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# One sign parts all the thousands, so that in 1 234,567 the comma marks decimals.
 _GROUPED = {
-    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'\u2019\s][0-9]{3})+(\.[0-9]*)?"),
-    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([.'\u2019\s][0-9]{3})+(,[0-9]*)?"),
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'\u2019\s])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([.'\u2019\s])[0-9]{3}(\1[0-9]{3})*(,[0-9]*)?"),
 }
 
 
