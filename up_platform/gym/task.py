@@ -120,7 +120,8 @@ class Task:
     def owners(self) -> dict[str, str]:
         """The building of each component that serves or is part of just one."""
         assert self.step.net
-        return {name: served[0] for name, served in self.step.net.served.items() if len(served) == 1}
+        served, named = self.step.net.served, self.case.instance.named
+        return {name: own[0] for name, own in served.items() if len(own) == 1 and named[name].kind.group != "Source"}
 
     def seen_by(self, agent: str) -> list[int]:
         """The numbers of the site's observations, those of shared components, and the agent's own."""

@@ -10,7 +10,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import up_platform as up
-from tests.support import GRID, ROOT, day, with_battery, with_sun
+from tests.support import GRID, ROOT, TAP, day, heat_pump, vehicle, with_battery, with_sun
 from up_platform.gym import make
 
 FIRST = ROOT / "instances/first.xml"
@@ -234,6 +234,15 @@ def test_what_is_not_served_is_no_saving(home):
     assert play(make(home.write()), [[0]])[1] == pytest.approx([-0.6 - 12])
 
 
+def test_unmet_heat_and_charge_count_as_not_served(site):
+    heat_pump(vehicle(site.load_of("A", 0, DHWNeed=5), ChargingPowerLimit=1), 0.1).link("HP", "A", by=TAP)
+    env = make(site.write(), reward=lambda step: step.unserved_kwh)
+    lacking_kwh = play(env, [[-1]] * 24)[1]
+    assert lacking_kwh.sum() == pytest.approx(env.result().totals["unserved_kwh"])
+    # The car has 7 hours for the 30 kWh that it needs.
+    assert lacking_kwh[6] - lacking_kwh[5] == pytest.approx(23) and lacking_kwh.min() > 4
+
+
 def test_a_deep_copy_goes_its_own_way(ruled):
     env = make(ruled.load(), forecasts=True)
     actions = random_actions(env, 6)
@@ -270,3 +279,4 @@ def test_building_information(site):
     assert information["A"]["correlations"]["electricity"] == {"B": pytest.approx(1)}
     assert information["A"]["equipment"]["Bat"]["Capacity"] == 100
     assert information["C"]["equipment"] == {}
+    assert make(FIRST, period=(0, 23)).building_information()["Office"]["equipment"] == {}
