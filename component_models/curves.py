@@ -26,10 +26,10 @@ def curve_rows(texts: Array) -> Array:
 @helper
 def along(xs: Any, ys: Any, i: int, x: float) -> float:
     """Linear between the points, and level beyond them."""
-    y: float = ys[0, i]
-    for n in range(1, POINTS):
-        if x >= xs[n, i]:
-            y = ys[n, i]
-        elif x > xs[n - 1, i]:
-            y = ys[n - 1, i] + (x - xs[n - 1, i]) * (ys[n, i] - ys[n - 1, i]) / (xs[n, i] - xs[n - 1, i])
+    n = 1
+    while n < POINTS and x >= xs[n, i]:
+        n += 1
+    y: float = ys[n - 1, i]
+    if n < POINTS and x > xs[n - 1, i]:
+        y += (x - xs[n - 1, i]) * (ys[n, i] - y) / (xs[n, i] - xs[n - 1, i])
     return y

@@ -103,6 +103,8 @@ def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh
             kwh = min(most_kwh, max(store.usable_kwh[i] - stored_kwh, 0.0) / efficiency)
         else:
             kwh = min(most_kwh, max(stored_kwh - store.minimum_kwh[i], 0.0) * efficiency)
+        if kwh == most_kwh:
+            break
     store.claim_kwh[way, i], store.claimed[way, i] = kwh, efficiency
     return kwh
 

@@ -29,6 +29,10 @@ class Readings:
             **{f"{building}.{NET}": slot for building, slot in net.items()},
         }
 
+    @property
+    def slots(self) -> list[Slot]:
+        return [slot for own in self._slots.values() for slot in (own if isinstance(own, list) else [own])]
+
     def _growth(self, total: Slot) -> Slot:
         program = self._step.program
         before = program.register()

@@ -52,7 +52,7 @@ class Scored:
 
     def load_shape(self) -> dict[str, float]:
         """Ramping, 1 - load factor, average daily peak, peak, consumption and quadratic, at the site's meter."""
-        return _shape(self._copies.task.step, *self._taken())
+        return _shape(self._copies.task.measuring_step, *self._taken())
 
     def baseline_ratios(self) -> dict[str, float | None]:
         """`load_shape` over that of the baseline in the same steps. Below 1 is better."""
@@ -66,10 +66,11 @@ class Scored:
         task = self._copies.task
         if not task.dataset:
             raise ValueError("Only a CityLearn data set has this table. Use load_shape, baseline_ratios or result.")
-        assert task.step.net
-        own = [task.step.net.buildings[name] for name in task.buildings]
+        step = task.measuring_step
+        assert step.net
+        own = [step.net.buildings[name] for name in task.buildings]
         steps, given = self._taken()
-        record = _replay(task.step, [*(slots.net for slots in own), *(slots.no_storage for slots in own)], steps, given)
+        record = _replay(step, [*(slots.net for slots in own), *(slots.no_storage for slots in own)], steps, given)
         net_kwh, no_storage_kwh = np.hsplit(record, 2)
         return kpi_table(task.dataset, net_kwh, no_storage_kwh, steps.start)
 

@@ -94,6 +94,8 @@ class Task:
         self.buildings = [b.name for b in dataset.buildings] if dataset else list(self.step.net.buildings)
         self.readings = Readings(self.step, {name: self.step.net.buildings[name].net for name in self.buildings})
         self._watch()
+        # Stepping leaves out the baselines of net electricity, which only `measuring_step` needs.
+        self.step.program.prune([*self.watched, *self.readings.slots])
         self.steering = Steering(self.actions, Batch(self.step, [{}]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
@@ -115,6 +117,10 @@ class Task:
         if not 0 <= first <= last < calendar.hours:
             raise ValueError(f"The period is {period!r}. Give its first and last hour, from 0 to {calendar.hours - 1}.")
         return range(first * calendar.steps_per_hour, (last + 1) * calendar.steps_per_hour)
+
+    @cached_property
+    def measuring_step(self) -> Step:
+        return Step(self.case, Detail.TOTALS, self.columns, net_by_building=True)
 
     @cached_property
     def owners(self) -> dict[str, str]:

@@ -26,41 +26,43 @@ def observation_space(observations: Sequence[Observation]) -> Box:
 
 
 def _table(columns: Sequence[Array | None], rows: int) -> Array:
-    """By step and column, with an axis for the copies."""
-    return np.array([column[:rows] for column in columns if column is not None]).reshape(-1, rows).T[..., None].copy()
+    """By step and column."""
+    return np.array([column[:rows] for column in columns if column is not None]).reshape(-1, rows).T.copy()
 
 
 class View:
-    """Inside, observations lie in three groups: exact series, noisy series and sensors."""
+    """Exact series are the same in every copy. Noisy series and sensors are worked out with a column for each."""
 
     def __init__(self, observations: Sequence[Observation], steps: int) -> None:
         exact = [o for o in observations if not o.sensor and o.error is None]
         noisy = [o for o in observations if o.error is not None]
         self.sensed = [o for o in observations if o.sensor]
-        place = {o.name: n for n, o in enumerate([*exact, *noisy, *self.sensed])}
-        self._order = np.array([place[o.name] for o in observations])
-        self._noisy, self._first_sensed = len(noisy), len(exact) + len(noisy)
-        self._series = _table([o.series for o in (*exact, *noisy)], steps + 1)
-        self._errors = _table([o.error for o in noisy], steps + 1)
+        place = {o.name: n for n, o in enumerate(observations)}
+        self._count = len(observations)
+        self._exact_at, self._noisy_at, self._sensed_at = (
+            np.array([place[o.name] for o in group], int) for group in (exact, noisy, self.sensed)
+        )
+        self._exact = _table([o.series for o in exact], steps + 1).astype(np.float32)
+        self._truths = _table([o.series for o in noisy], steps + 1)[..., None]
+        self._errors = _table([o.error for o in noisy], steps + 1)[..., None]
         self._noisy_low, self._noisy_high = _bounds(noisy)[..., None]
         self._low, self._high = _bounds(self.sensed)[..., None]
         self._scale = np.array([o.scale for o in self.sensed])[:, None]
 
     def draws(self, generators: Sequence[np.random.Generator]) -> list[Array]:
         """Numbers from -1 to 1 for the next steps; none if there is no noise."""
-        if not self._noisy:
+        if not (count := len(self._noisy_at)):
             return []
-        return list(np.stack([g.uniform(-1, 1, (_DRAWN_STEPS, self._noisy)) for g in generators], axis=-1))
+        return list(np.stack([g.uniform(-1, 1, (_DRAWN_STEPS, count)) for g in generators], axis=-1))
 
     def at(self, step: int, sensors: Array, draw: Array | None) -> Array:
         """A row for each copy, before this step. `sensors` has a column for each copy."""
-        first = self._first_sensed
-        values = np.empty((len(self._order), sensors.shape[1]), np.float32)
-        values[:first] = self._series[step]
+        values = np.empty((self._count, sensors.shape[1]), np.float32)
+        values[self._exact_at] = self._exact[step, :, None]
         if draw is not None:
-            noisy = slice(first - self._noisy, first)
-            wrong = self._series[step, noisy] + self._errors[step] * draw
-            values[noisy] = np.minimum(np.maximum(wrong, self._noisy_low), self._noisy_high)
+            wrong = self._truths[step] + self._errors[step] * draw
+            values[self._noisy_at] = wrong.clip(self._noisy_low, self._noisy_high)
         # The bounds are those of physics, so this removes only rounding.
-        values[first:] = np.minimum(np.maximum(sensors * self._scale, self._low), self._high)
-        return values.T.take(self._order, axis=1)
+        scaled = sensors * self._scale
+        values[self._sensed_at] = np.minimum(np.maximum(scaled, self._low, out=scaled), self._high, out=scaled)
+        return values.T.copy()
