@@ -62,7 +62,7 @@ class Branching:
                 raise
             branched = None
         if shut and (not branched or problem.objective() > found):
-            problem.take(np.concatenate([solution, np.zeros(len(problem.joined("value")) - len(solution))]))
+            problem.take(solution)
             return branched or Outcome(FEASIBLE, gap)
         return branched
 

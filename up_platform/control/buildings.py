@@ -11,7 +11,7 @@ from up_platform.control.aims import TIE, Aims
 from up_platform.control.levers import COOLING, HEATING, MOVED, Lever
 from up_platform.control.problem import Problem, Variables, shifted, total
 from up_platform.control.response import AIR, Response
-from up_platform.control.site import FUEL, Target
+from up_platform.control.targets import FUEL, Target
 
 _ACTS = 1e-7
 # Bounded states, and no slopes that are only rounding, keep the solver's bases well conditioned.

@@ -1,7 +1,7 @@
 """Plans a whole run, window by window."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from up_platform.control.aims import Aims
 from up_platform.control.prices import Prices, are_linear, marginal_prices, utility_cost
 from up_platform.control.site import Site, Trade
 from up_platform.control.solvers import Outcome
+from up_platform.control.targets import Target
 from up_platform.control.window import Models, Planner, Sizing
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
@@ -18,7 +19,7 @@ from up_schema.resolve import effective
 
 # One model holds at most this many steps of controlled buildings. Its solving time grows with their square.
 MOST_BUILDING_STEPS = 5000
-_PRICE_ROUNDS = 3
+PRICE_ROUNDS = 3
 
 # Takes each number of steps that has been planned.
 Report = Callable[[int], None]
@@ -33,7 +34,7 @@ class Draft:
     # Utility cost and comfort.
     cost: float
     move_cost: float
-    short_kwh: dict[str, Array]
+    short_kwh: dict[Target, Array]
     outcome: Outcome
     windows: int
     design: dict[DesignVariable, float] = field(default_factory=dict)
@@ -90,7 +91,7 @@ def draft(
     site.rewind()
     planner, steps = Planner(site, prices, aims, models, sizing), site.case.calendar.steps
     trades = {name: Trade(*np.zeros((len(Trade._fields), steps))) for name in site.case.tariffs}
-    short_kwh = {name: np.zeros(steps) for name in site.groups}
+    short_kwh: dict[Target, Array] = {}
     outcome, comfort_cost = Outcome(), 0.0
     for planned, done in windows:
         trial, count = planner.plan(planned, moves_buildings), done.stop - done.start
@@ -100,8 +101,10 @@ def draft(
         for name, trade in trial.course.trades.items():
             for all_steps, these in zip(trades[name], trade, strict=True):
                 all_steps[done] = these[:count]
-        for name, kwh in trial.short_kwh.items():
-            short_kwh[name][done] = kwh[:count]
+        for target, kwh in trial.short_kwh.items():
+            if target not in short_kwh:
+                short_kwh[target] = np.zeros(steps)
+            short_kwh[target][done] = kwh[:count]
         report(count)
     site.rewind()
     if GRID.name in trades:
@@ -124,22 +127,14 @@ def best_draft(
     steps, step_h = site.case.calendar.steps, site.case.calendar.step_h
     windows = whole(site) if at_once and fits(site, steps) else list(rolling(site))
     prices, drafts = marginal_prices(site, expected), []
-    for _ in range(_PRICE_ROUNDS):
+    for _ in range(PRICE_ROUNDS):
         drafts.append(draft(site, windows, prices, aims, models, report))
         if drafts[-1].lost_kwh and aims.lost_load is None and len(windows) > 1 and fits(site, steps):
             windows = whole(site)
             drafts.append(draft(site, windows, prices, aims, models, report))
         if are_linear(site) or (found := marginal_prices(site, drafts[-1].trades)).is_like(prices):
             break
-        prices = _halfway(prices, found) if len(drafts) > 1 else found
+        prices = found
     best = min(drafts, key=lambda candidate: candidate.merit(aims, step_h))
     site.plan.values[:] = best.rows
     return best
-
-
-def _halfway(a: Prices, b: Prices) -> Prices:
-    return Prices(
-        {name: (a.buying[name] + b.buying[name]) / 2 for name in a.buying},
-        (a.selling + b.selling) / 2,
-        [replace(one, price=(one.price + other.price) / 2) for one, other in zip(a.charges, b.charges, strict=True)],
-    )

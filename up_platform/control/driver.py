@@ -14,6 +14,7 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
 from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT, SolverError
+from up_platform.control.targets import CARRIERS
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.planning import operating_cost, serves_as_much
@@ -27,7 +28,7 @@ from up_platform.search.space import Space
 from up_platform.simulate import Simulated, run_case, run_totals
 from up_platform.workers import Report
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.checks.control import remarks
+from up_schema.checks.control import left_to_rules, remarks
 from up_schema.diagnostics import Diagnostic, InfeasibleError, Location, listing
 from up_schema.resolve import Overrides, effective, simulation_type
 
@@ -87,7 +88,10 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
         seconds = time.perf_counter() - began
         is_plain = simulation_type(case.instance) == "OP"
         front = list(_front(optimiser, planned, names, report)) if is_plain and len(names) > 1 else []
-        as_is = _totals(optimiser.plan({}, {names[0]: 1}, report)) if sizes else {}
+        as_is = {}
+        if sizes:
+            unchanged = optimiser.plan({}, {names[0]: 1}, report)
+            planned, as_is = _no_worse(case, planned, unchanged), _totals(unchanged)
     design = overrides_of(planned.draft.design)
     final = with_design(case, design) if sizes else case
     replayed = replace(planned.case, diagnostics=final.diagnostics)
@@ -109,26 +113,32 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
     return result
 
 
+def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
+    """A local optimum may lose to the design as it is."""
+    space = Space(case)
+    is_open = all(gene.given == gene.as_is for gene in space.genes) and space.affordable(space.as_is)
+    design = {gene.variable: gene.as_is for gene in space.genes}
+    kept = replace(unchanged, draft=replace(unchanged.draft, design=design), method=planned.method)
+    return kept if is_open and not planned.is_exact and kept.merit < planned.merit else planned
+
+
 def _check_served(case: Case, planned: Planned) -> None:
     if not planned.draft.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
         return
     hours, lines = case.calendar.sensors["CumulativeHour"], []
-    short = {name: kwh for name, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
-    for name in sorted(short, key=lambda name: -short[name].sum())[:_MOST_NODES]:
-        kwh, members = short[name], planned.groups[name]
-        at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
-        who = f"{listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'}"
-        lines.append(
-            f"No plan serves all load: {who} {number(kwh.sum(), 2)} kWh of electricity in {_spans(at)} "
-            f"(from {date(at[0])}), at most {number(kwh.max() / case.calendar.step_h, 2)} kW."
-        )
+    short = {target: kwh for target, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
+    verdict = "No plan serves all load" if planned.is_exact else "No plan was found that serves all load"
     more = "Widen the design variables or the Budget" if planned.draft.design else "Add supply or storage"
-    lines[-1] += f" {more}, or give ValueOfLostLoad to put a price on it."
-    named = case.instance.named
-    places = (named[name].location for name in sorted(short, key=lambda name: -short[name].sum()))
-    raise InfeasibleError(
-        "\n".join(str(Diagnostic("error", where, line)) for where, line in zip(places, lines, strict=False))
-    )
+    for target in sorted(short, key=lambda target: -short[target].sum())[:_MOST_NODES]:
+        kwh, members = short[target], planned.members[target]
+        at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
+        message = (
+            f"{verdict}: {listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'} "
+            f"{number(kwh.sum(), 2)} kWh of {CARRIERS[target.kind]} in {_spans(at)} (from {date(at[0])}), at most "
+            f"{number(kwh.max() / case.calendar.step_h, 2)} kW."
+        )
+        lines.append(str(Diagnostic("error", case.instance.named[target.name].location, message)))
+    raise InfeasibleError("\n".join(lines) + f" {more}, or give ValueOfLostLoad to put a price on it.")
 
 
 def _spans(hours: list[int]) -> str:
@@ -139,8 +149,8 @@ def _spans(hours: list[int]) -> str:
 
 def _check_replay(case: Case, unserved_kwh: float) -> None:
     if unserved_kwh > 100 * NOTICED:
-        message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved when it is replayed, as rules react to it."
-        raise _infeasible(case.instance.location, f"{message} Change the rules that read batteries, or add supply.")
+        message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved in the replay, through rules or curves."
+        raise _infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")
 
 
 def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Report) -> Iterator[dict[str, Any]]:
@@ -219,10 +229,15 @@ def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective:
         ):
             message = (
                 f"{total.label} is {number(totals[total.name])} under the plan, and only {number(plain[total.name])} "
-                f"with {'the rules' if name == 'rules' else 'no control'}. The control variables may exclude the "
-                "values used there, or Horizon and LookAhead may be too short."
+                f"with {'the rules' if name == 'rules' else 'no control'}. {_why_dearer(case)}"
             )
             yield Diagnostic("warning", simulation.where("Type"), message)
+
+
+def _why_dearer(case: Case) -> str:
+    if ruled := left_to_rules(case.instance, case.description.rules):
+        return f"The rules still set {listing(map(str, ruled), most=3)}. Remove them, or add control variables there."
+    return "The control variables may exclude the values used there, or Horizon and LookAhead may be too short."
 
 
 def _design_account(case: Case, planned: Planned, as_is: Mapping[str, float], totals: Mapping[str, float]) -> Summary:

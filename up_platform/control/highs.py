@@ -16,6 +16,7 @@ from scipy import sparse
 from up_platform.control.problem import Problem, building
 from up_platform.control.solvers import OPTIMAL, TIME_LIMIT, Limits, Outcome, gap_between, no_answer
 
+_NUMBER = int, float, np.number
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 # Without a basis to start from, the interior point method is quicker on a model this large.
@@ -25,7 +26,7 @@ _OTHER_METHODS = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "s
 
 def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[tuple[int, float]]:
     """The parameters in a coefficient, each with its factor. Place 0 stands for the number 1."""
-    if isinstance(coefficient, int | float):
+    if isinstance(coefficient, _NUMBER):
         yield 0, factor * coefficient
     elif id(coefficient) in places:
         yield places[id(coefficient)], factor
@@ -36,7 +37,7 @@ def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[
             yield from _terms(part, factor, places)
     else:
         assert isinstance(coefficient, ProductExpression)
-        number, rest = sorted(coefficient.args, key=lambda part: not isinstance(part, int | float))
+        number, rest = sorted(coefficient.args, key=lambda part: not isinstance(part, _NUMBER))
         yield from _terms(rest, factor * number, places)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.shedding import may_run_short
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.control.aims import Aims, make_aims
 from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
@@ -14,10 +15,12 @@ from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, utility_cost
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
+from up_platform.control.targets import Target
 from up_platform.control.trackers import Tracker, Tracking, tracker_controls
 from up_platform.control.window import Models
 from up_platform.inputs.case import Case
 from up_platform.results.totals import present_value_factor
+from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import ControlVariable
 from up_schema.resolve import Overrides, effective, simulation_type
@@ -38,13 +41,24 @@ class Planned:
     trackers: dict[str, Tracking]
     # The upfront cost of each control variable, for the dearest value that the plan uses.
     equipment: dict[str, float]
-    merit: tuple[float, float]
+    aims: Aims
     # The consumers that share each entry of the draft's shortfall.
-    groups: dict[str, list[str]]
+    members: dict[Target, list[str]]
     is_exact: bool
     # Control variables that would not have paid for themselves.
     dropped: list[str] = field(default_factory=list)
     method: str = ""
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """The lower is better."""
+        settings = effective(self.case.instance.simulation)
+        factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        return self.draft.merit(self.aims, self.case.calendar.step_h, self.upfront_cost / factor)
+
+    @property
+    def upfront_cost(self) -> float:
+        return sum(self.equipment.values()) + design_cost(self.draft.design)
 
 
 def overrides_of(design: Design) -> Overrides:
@@ -74,6 +88,17 @@ def _cheapest_end(control: ControlVariable) -> float:
     return control.settings["Min" if control.settings["MinCost"] <= control.settings["MaxCost"] else "Max"]
 
 
+def _without(case: Case, idle: tuple[ControlVariable, ...]) -> Case:
+    """With these variables held at their cheaper ends, and these trackers at their own angles."""
+    controls = [control for control in case.instance.control_variables if control not in idle]
+    for control in (control for control in idle if control.name not in TRACKERS):
+        end, cost = _cheapest_end(control), min(control.settings["MinCost"], control.settings["MaxCost"])
+        controls.append(
+            replace(control, settings={**control.settings, "Min": end, "Max": end, "MinCost": cost, "MaxCost": cost})
+        )
+    return case.holding(replace(case.instance, control_variables=tuple(controls)))
+
+
 def _equipment_cost(control: ControlVariable, values: Array) -> float:
     given = control.settings
     if control.name in TRACKERS or given["Min"] == given["Max"]:
@@ -98,21 +123,16 @@ class Optimiser:
         # The same variant must get the same plan, whatever was planned before.
         self._models = {shape: model for shape, model in self._models.items() if model.solver.forget()}
         case = self._base.varied(overrides)
-        best = self._plan(case, weights, report, sizes)
-        if list(weights) == ["Cost"] and (idle := list(self._unprofitable(best))):
-            controls = [c for c in case.instance.control_variables if c not in idle]
-            for control in (control for control in idle if control.name not in TRACKERS):
-                end, cost = _cheapest_end(control), min(control.settings["MinCost"], control.settings["MaxCost"])
-                settings = {**control.settings, "Min": end, "Max": end, "MinCost": cost, "MaxCost": cost}
-                controls.append(replace(control, settings=settings))
-            leaner = self._plan(
-                case.holding(replace(case.instance, control_variables=tuple(controls))), weights, report, sizes
-            )
-            if leaner.merit < best.merit:
-                return replace(
-                    leaner, case=best.case.varied(overrides_of(leaner.draft.design)), dropped=list(map(_label, idle))
-                )
-        return best
+        budget = effective(case.instance.simulation).get("Budget", math.inf)
+        plans = [full := self._plan(case, weights, report, sizes)]
+        priced = tuple(c for c in case.instance.control_variables if _label(c) in full.equipment)
+        # Under a budget, even equipment that pays may crowd out something better.
+        unprofitable = tuple(self._unprofitable(full))
+        for idle in filter(None, [unprofitable, priced if budget < math.inf and priced != unprofitable else ()]):
+            leaner = self._plan(_without(case, idle), weights, report, sizes)
+            whole_case = case.varied(overrides_of(leaner.draft.design))
+            plans.append(replace(leaner, case=whole_case, dropped=list(map(_label, idle))))
+        return min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit))
 
     def _plan(self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
         variables = list(case.instance.design_variables) if sizes else []
@@ -125,23 +145,29 @@ class Optimiser:
         site = site_at({})
         idle = site.idle_trades()
         aims = make_aims(case, weights, _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1)))
-        method, is_exact = "", not site.levers and are_linear(site)
+        method, is_exact = (
+            "",
+            not site.levers
+            and are_linear(site)
+            and not any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear")),
+        )
         if sizes:
             dearest = (
                 max(c.settings.get("MinCost", 0), c.settings.get("MaxCost", 0)) for c in case.instance.control_variables
             )
             budget = effective(case.instance.simulation).get("Budget", math.inf)
             least = sum(min(cost for _, cost in variable.levels) for variable in variables)
-            # A little is kept for rounding the sizes up.
-            sizer = Sizer(site_at, variables, aims, max(budget * (1 - 1e-8) - sum(dearest), least))
+            sizer = Sizer(site_at, variables, aims, max(budget - sum(dearest), least))
             found = sizer.size(report)
-            site, method = site_at(found.design), "SingleLevel" if sizer.is_joint else "Alternating"
+            is_tight = bool(site.levers) and may_run_short(case) and not aims.may_shed and not found.lost_kwh
+            design = sizer.with_reserve(found.design) if is_tight else found.design
+            site, method = site_at(design), "SingleLevel" if sizer.is_joint else "Alternating"
             site.plan.values[:] = found.rows
-            if found.lost_kwh and aims.lost_load is not None:
-                # The rooms feel what this design leaves unserved, and then ask for more.
+            # The rooms feel what this design leaves unserved, and then ask for more.
+            if is_tight or (found.lost_kwh and aims.may_shed):
                 prices = marginal_prices(site, found.trades)
                 again = draft(site, whole(site), prices, aims, {}, report, moves_buildings=False)
-                found = replace(again, outcome=again.outcome | found.outcome, design=found.design)
+                found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))
         else:
             found = best_draft(site, idle, aims, self._models, report, self._at_once)
         return self._finish(site, found, trackers, aims, method, is_exact)
@@ -165,10 +191,17 @@ class Optimiser:
             found = replace(
                 found, outcome=found.outcome | tracking.outcome, move_cost=found.move_cost + tracking.move_cost
             )
-        upfront = sum(equipment.values()) + design_cost(found.design)
-        merit = found.merit(aims, case.calendar.step_h, upfront / self._factor)
         return Planned(
-            case, plan, found, trackers, equipment, merit, site.groups, is_exact and not trackers, [], method
+            case,
+            plan,
+            found,
+            trackers,
+            equipment,
+            aims,
+            {target: site.members(target) for target in found.short_kwh},
+            is_exact and not trackers,
+            [],
+            method,
         )
 
     def _track(self, case: Case, report: Report) -> Iterator[tuple[str, Tracking]]:

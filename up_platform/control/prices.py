@@ -1,7 +1,8 @@
-"""Tariffs as linear prices, and the true bill of a plan.
+"""Tariffs as the optimiser needs them, and the true bill of a plan.
 
-Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. The optimiser
-then gets the slope of the bill at the course that it expects.
+Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. For electricity,
+what is convex in that is modelled exactly. The rest, such as a falling tier, enters by its slope at the course that
+the optimiser expects.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from component_models.model import Array
 from up_platform.control.site import Site, Trade
 from up_platform.tariffs.bill import Readings, monthly_bill
 from up_platform.tariffs.tariff import Tier
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
 
 _NUDGE = 1e-6
@@ -27,6 +29,30 @@ class Charge:
     period: Array
     during: Array
     price: Array
+    # Further prices, each on the part above some kW.
+    rises: tuple[tuple[float, float], ...] = ()
+
+    def weighted(self, weight: float) -> "Charge":
+        return Charge(self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises))
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The energy charges of the grid by month, in the order of the run."""
+
+    month: Array
+    # Whether exports are taken off the energy that is charged, and that energy as expected in each step.
+    nets: bool
+    expected_kwh: Array
+    price: Array
+    constant: Array
+    # Further prices, each on the part above some kWh.
+    rises: tuple[tuple[Array, Array], ...]
+    # The least that the energy charges must come to, in each month and in all.
+    floor: Array
+    yearly_floor: float
+    # What is paid for each unit of credit left at the end.
+    payout: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +62,7 @@ class Prices:
     buying: dict[str, Array]
     selling: Array
     charges: list[Charge]
+    pool: Pool | None
 
     def is_like(self, other: "Prices") -> bool:
         return all(np.allclose(a, b, rtol=1e-3, atol=1e-9) for a, b in zip(self._all(), other._all(), strict=True))
@@ -59,10 +86,13 @@ def _readings(site: Site, source: str, trade: Trade) -> Readings:
     )  # fmt: skip
 
 
-def _bills(site: Site, source: str, readings: Readings) -> Array:
+def _bill(site: Site, source: str, readings: Readings) -> dict[str, Array]:
     meter = site.batch.step.meters[source]
-    bill = monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
-    return np.asarray(bill["utility_cost"].sum(axis=0))
+    return monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
+
+
+def _bills(site: Site, source: str, readings: Readings) -> Array:
+    return np.asarray(_bill(site, source, readings)["utility_cost"].sum(axis=0))
 
 
 def utility_cost(site: Site, trades: Mapping[str, Trade]) -> float:
@@ -82,15 +112,52 @@ def _is_pooled(site: Site, source: str) -> bool:
 
 def are_linear(site: Site) -> bool:
     """Whether the prices are the same for any course."""
-    tiered = any(tier.above for tariff in site.case.tariffs.values() for c in tariff.demand_charges for tier in c)
-    return not (tiered or any(_is_pooled(site, source) for source in site.case.tariffs))
+    charges = (charge for tariff in site.case.tariffs.values() for charge in tariff.demand_charges)
+    falls = any(rise < 0 for charge in charges for _, rise in _rises(charge))
+    return not (falls or any(_is_pooled(site, source) for source in site.case.tariffs))
 
 
 def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
     both = {source: _slopes(site, source, trade) for source, trade in expected.items()}
     selling = both[GRID.name][1] if GRID.name in both else np.zeros(site.case.calendar.steps)
     charges = list(_charges(site, expected[GRID.name])) if GRID.name in both else []
-    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges)
+    pool = _pool(site, expected[GRID.name]) if GRID.name in both and _is_pooled(site, GRID.name) else None
+    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pool)
+
+
+def _pool(site: Site, trade: Trade) -> Pool:
+    calendar, tariff, buckets = (
+        site.case.calendar,
+        site.case.tariffs[GRID.name],
+        site.batch.step.meters[GRID.name].buckets,
+    )
+    in_order = list(dict.fromkeys((calendar.sensors["Month"] - 1).tolist()))
+    month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.sensors["Month"] - 1)]
+    bill = {
+        name: values[in_order, 0] for name, values in _bill(site, GRID.name, _readings(site, GRID.name, trade)).items()
+    }
+    kwh = trade.bought_kwh - tariff.net_metering * trade.sold_kwh
+    month_kwh, price, below, rises = np.bincount(month, kwh), trade.price.copy(), trade.price, []
+    constant, days = np.zeros(len(in_order)), np.array(DAYS_IN_MONTH)[in_order]
+    for tier in tariff.energy_tiers:
+        above_kwh = tier.above * np.where(tier.per_peak_kw, bill["peak_kw"], 1) * np.where(tier.per_day, days, 1)
+        premium = np.where(within := buckets.within(tier)[buckets.of_step], tier.price - below, 0.0)
+        below, weights = np.where(within, tier.price, below), np.where(month_kwh[month] > 0, kwh, 1.0)
+        # A tier's energy is shared among the hours by their use, so its price is a mean over them.
+        rise = np.bincount(month, premium * weights) / np.bincount(month, weights)
+        share_above = np.maximum(month_kwh - above_kwh, 0) / np.where(month_kwh > 0, month_kwh, 1)
+        fall = np.minimum(rise, 0) * (share_above > 0)
+        price += share_above[month] * (premium - rise[month]) + fall[month]
+        constant -= fall * above_kwh
+        rises.append((above_kwh, np.maximum(rise, 0)))
+    covered = np.bincount(month) * calendar.step_h / (24 * days)
+    minimum, fixed = (covered * _monthly(site, GRID.name, name)[in_order] for name in ("MinimumCharge", "FixedCharge"))
+    others, due = fixed + bill["demand_cost"], tariff.yearly_minimum * calendar.hours / HOURS_PER_YEAR
+    sold = trade.sold_kwh if trade.sold_kwh.any() else np.ones(len(kwh))
+    earned = float(sold @ price)
+    payout = min(max(float(sold @ trade.sell_price) / earned, 0.0), 1.0) if earned > 0 else 0.0
+    floors = np.where(minimum > 0, minimum - others, -np.inf), due - others.sum() if due else -np.inf
+    return Pool(month, tariff.net_metering, kwh, price, constant, tuple(rises), *floors, payout)
 
 
 def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
@@ -120,8 +187,13 @@ def _charges(site: Site, trade: Trade) -> Iterator[Charge]:
     for tiers in site.case.tariffs[GRID.name].demand_charges:
         during, peak_kw = buckets.within(tiers[0])[buckets.of_step], np.zeros(12)
         np.maximum.at(peak_kw, month[during], trade.bought_kwh[during] / site.case.calendar.step_h)
-        yield Charge(month, during, np.array([_tier_price(tiers, kw) for kw in peak_kw]))
+        rises = list(_rises(tiers))
+        # Prices above a falling tier count where the peak is expected to reach it.
+        price = sum((rise * (peak_kw >= kw) for kw, rise in rises if rise < 0 or not kw), np.zeros(12))
+        yield Charge(month, during, price, tuple((kw, rise) for kw, rise in rises if rise > 0 and kw))
 
 
-def _tier_price(tiers: tuple[Tier, ...], peak_kw: float) -> float:
-    return max(next((tier.price for tier in reversed(tiers) if tier.above <= peak_kw), 0.0), 0.0)
+def _rises(tiers: tuple[Tier, ...]) -> Iterator[tuple[float, float]]:
+    return (
+        (tier.above, tier.price - below) for tier, below in zip(tiers, [0.0, *(t.price for t in tiers)], strict=False)
+    )

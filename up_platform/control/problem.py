@@ -108,7 +108,7 @@ class Problem:
         return np.concatenate([np.zeros(0), *(getattr(variables, attribute) for variables in self.all_variables)])
 
     def take(self, solution: Array) -> None:
-        first = 0
+        first, solution = 0, np.pad(solution, (0, len(self.joined("low")) - len(solution)))
         for variables in self.all_variables:
             # A solver may overstep a bound by its tolerance.
             variables.value = solution[first : first + len(variables.value)].clip(variables.low, variables.high)

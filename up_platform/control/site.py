@@ -1,33 +1,30 @@
 """A case as the optimiser sees it: its routes, and the engine that tries out each plan."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from component_models.model import Array
-from component_models.plant import fuel_per_sent
 from up_platform.compile.batch import Batch
 from up_platform.compile.program import Slot
 from up_platform.compile.steering import SELLS_SPARE, SHEDS, Column, Plan, Route, Setting
 from up_platform.compile.step import Detail, Step
 from up_platform.control.levers import building_controls, make_levers, setting_of
 from up_platform.control.response import Fields, Probe
+from up_platform.control.targets import FUEL, LOAD, MADE, Target
+from up_platform.control.thermal import Thermal
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import VEHICLE
+from up_schema.instance import Arc
 
-LOAD, MADE, FUEL = "load", "made", "fuel"
-
-
-class Target(NamedTuple):
-    """Where a change in a building's energy arrives: at a group's load, at a generator, or at a fuel."""
-
-    kind: str
-    name: str
+_TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_kwh")
+_ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
 
 class Trade(NamedTuple):
@@ -46,9 +43,11 @@ class Course:
     """What the engine made of a plan over some steps."""
 
     steps: slice
-    # The electricity needed by each group and made by each generator.
+    # What is needed or made at each target, apart from the effects of the planned arcs of heat and cold.
     kwh: dict[Target, Array]
+    effects: dict[Arc, dict[Target, Array]]
     trades: dict[str, Trade]
+    trips: dict[str, dict[str, Array]]
     comfort_cost: Array
     # For each probe, with a first row from before the steps.
     buildings: list[Fields]
@@ -64,17 +63,20 @@ class Site:
         for name in (name for name, kind in kinds.items() if "ElectricityUse" in kind.sensor):
             alike[tuple(network.senders(name, POWER))].append(name)
         self.groups = {members[0]: members for suppliers, members in alike.items() if suppliers}
+        self._group_of = {name: first for first, members in self.groups.items() for name in members}
         self.stores = [name for name, kind in kinds.items() if kind.group == "Storage"]
+        self.vehicles = [name for name in self.stores if kinds[name] is VEHICLE]
         self.routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
-        self.routes += [
-            Route(s, GRID.name) for s in (network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else ())
-        ]
+        sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
+        self.routes += [Route(seller, GRID.name) for seller in sellers]
         self.generators = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
+        self.thermal = Thermal(case)
 
-        columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, SELLS_SPARE, SHEDS]
+        columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
         columns += [Setting(name, field) for name in self.stores for field in ("set_point_kw", "automatic")]
+        columns += [*(Setting(name, "backs_up") for name in self.vehicles), SELLS_SPARE, SHEDS]
         step = Step(case, Detail.TOTALS, columns)
-        self._slots = self._site_slots(step)
+        self._slots = dict(self._site_slots(step))
         self.batch = Batch(step, [{}])
         self.levers = make_levers(case, self.batch)
         by_block = defaultdict(list)
@@ -82,8 +84,8 @@ class Site:
             by_block[step.program.block_of(lever.setting.component)].append(lever)
         self.probes = [Probe(self.batch, levers) for levers in by_block.values()]
         fields = [(name, field) for probe in self.probes for field in probe.watched for name in probe.names]
-        self._briefly = self.batch.watching(self._slots)
-        self._closely = self.batch.watching(self._slots, fields)
+        self._briefly = self.batch.watching(list(self._slots.values()))
+        self._closely = self.batch.watching(list(self._slots.values()), fields)
 
         self.plan = Plan(tuple(columns), np.zeros((case.calendar.steps, len(columns))))
         self.plan[SELLS_SPARE][:] = 1.0
@@ -93,38 +95,53 @@ class Site:
             self.plan[lever.setting][:] = lever.offset + lever.scale * lever.own
         self.rewind: Callable[[], None] = self.batch.mark()
 
-    def _site_slots(self, step: Step) -> list[Slot]:
+    def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
         program = step.program
-        loads = {group.name: group.total for group in step.power.lacking}
         comfort = (
             program.field(component.name, block.model.totals["comfort_cost"])
             for block in program.blocks
             for component in (block.components if "comfort_cost" in block.model.totals else ())
         )
-        slots = [program.sum(comfort), *(loads[name] for name in self.groups)]
-        slots += [program.sensor(name, "ElectricityGeneration") for name in self.generators]
+        yield "comfort", program.sum(comfort)
+        yield from ((Target(LOAD, g.name), g.total) for g in step.power.lacking if g.name in self.groups)
+        yield from ((Target(MADE, name), program.sensor(name, "ElectricityGeneration")) for name in self.generators)
+        yield from ((Target(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
+        yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
         for name in step.meters:
-            slots += [program.port(name, "bought"), program.port(name, "sold")]
+            slots = [program.port(name, "bought"), program.port(name, "sold")]
             slots += [program.input(name, price) for price in ("Price", "SellPrice", "EmissionFactor")]
-            slots.append(program.port(name, "gives"))
-        return slots
+            yield from zip(
+                ((Trade, name, part) for part in Trade._fields), [*slots, program.port(name, "gives")], strict=True
+            )
+            yield from [(Target(FUEL, name), slots[0])] * (name != GRID.name)
+        for arc in self.thermal.arcs:
+            yield arc, step.heat.flow(arc)
+            if arc.sender in self.thermal.devices:
+                yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
+        yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
 
     def run(self, steps: slice, closely: bool = False) -> Course:
         """Carry out the plan for these steps. `closely` also records the controlled buildings."""
         state = self._closely if closely else self._briefly
         before = state.memory[state.watched]
         record = np.vstack([before, advance(state, steps.start, steps.stop - 1, self.plan.values[steps])])
-        columns = iter(record[1:, 1 : len(self._slots)].T)
-        targets = [*(Target(LOAD, name) for name in self.groups), *(Target(MADE, name) for name in self.generators)]
-        kwh = {target: next(columns) for target in targets}
-        trades = {name: Trade(*(next(columns) for _ in Trade._fields)) for name in self.batch.step.meters}
+        seen = dict(zip(self._slots, record[1:].T, strict=False))
+        kwh = {target: values for target, values in seen.items() if isinstance(target, Target)}
+        effects: dict[Arc, dict[Target, Array]] = {arc: {} for arc in self.thermal.arcs}
+        for arc, own in effects.items():
+            for target, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self._drawn):
+                if target in kwh:
+                    own[target] = np.broadcast_to(factor, len(record) - 1)
+                    kwh[target] = kwh[target] - factor * seen[arc]
+        trades = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
+        trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
         buildings, first = [], len(self._slots)
         for probe in self.probes if closely else ():
             size = len(probe.watched) * len(probe.names)
             shaped = record[:, first : first + size].reshape(len(record), len(probe.watched), -1)
             buildings.append({field: shaped[:, n] for n, field in enumerate(probe.watched)})
             first += size
-        return Course(steps, kwh, trades, np.diff(record[:, 0]), buildings)
+        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), buildings)
 
     def try_out(self, steps: slice, closely: bool = False) -> Course:
         go_back = self.batch.mark()
@@ -133,36 +150,35 @@ class Site:
         return course
 
     def idle_trades(self) -> dict[str, Trade]:
-        """Over the whole run, under the plan as it stands: at first, with batteries at rest and no control."""
+        """Over the whole run, under the plan as it stands: at first, with stores at rest and no control."""
         return self.try_out(slice(0, len(self.plan.values))).trades
 
     def routes_at(self, sender: str | None = None, receiver: str | None = None) -> list[Route]:
         return [r for r in self.routes if sender in (None, r.sender) and receiver in (None, r.receiver)]
 
+    def members(self, target: Target) -> list[str]:
+        return self.groups[target.name] if target.kind == LOAD else [target.name]
+
     def targets(self, building: str) -> dict[Target, list[tuple[str, float]]]:
         """For each target, the building's fields that arrive there, with their factors."""
         found = defaultdict(list)
         for field, target, factor in self._paths(building):
-            if target.kind == FUEL or target.name in (self.groups if target.kind == LOAD else self.generators):
+            if target in self._slots:
                 found[target].append((field, factor))
         return dict(found)
 
+    def _drawn(self, name: str, fuel: str) -> Target:
+        return Target(LOAD, self._group_of.get(name, name)) if fuel == "Electricity" else Target(FUEL, fuel)
+
     def _paths(self, building: str) -> Iterator[tuple[str, Target, float]]:
-        network, named = self.case.description.network, self.case.instance.named
-
-        def drawn(name: str, fuel: str) -> Target:
-            if fuel != "Electricity":
-                return Target(FUEL, fuel)
-            return Target(LOAD, next((first for first, members in self.groups.items() if name in members), name))
-
-        yield "electricity_kwh", drawn(building, "Electricity"), 1.0
-        if "NaturalGas" in named:
-            yield "gas_kwh", drawn(building, "NaturalGas"), 1.0
-        for need, arcs in NEED_ARCS.items():
+        yield "electricity_kwh", self._drawn(building, "Electricity"), 1.0
+        yield "gas_kwh", self._drawn(building, "NaturalGas"), 1.0
+        for need in _ROOM_NEEDS:
             field = str(self.batch.step.program.block_of(building).model.sensors[need])
-            plants: Sequence[str] = network.senders(building, *arcs)
+            plants = self.case.description.network.senders(building, *NEED_ARCS[need])
+            if Target(need, building) in self._slots:
+                yield field, Target(need, building), 1.0
+                continue
             for plant in plants:
-                values = self.batch.values(plant)
-                fuel = fuel_per_sent(values) / len(plants)
-                yield field, drawn(plant, network.fuel(named[plant])), fuel
-                yield field, Target(MADE, plant), fuel * values["electric_efficiency"]
+                for target, factor in self.thermal.plant_effects(plant, self.batch, self._drawn):
+                    yield field, target, factor / len(plants)

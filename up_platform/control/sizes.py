@@ -56,16 +56,18 @@ class Sizes:
         self._budget.value[:], self._upfront.cost[:] = min(budget, 1e30), weight
 
     def chosen(self) -> dict[DesignVariable, float]:
-        return {variable: _written(variable, float(size.value[0])) for variable, size in self.variables.items()}
+        """Rounded up, so that rounding leaves no load unserved; or down, if the budget is spent."""
+        spent = self._upfront.value[0] > self._budget.value[0] - 1e-7 * abs(self._budget.value[0])
+        return {v: _written(v, float(size.value[0]), bool(spent)) for v, size in self.variables.items()}
 
 
-def _written(variable: DesignVariable, value: float) -> float:
-    """Rounded up to a few digits, so that rounding leaves no load unserved."""
+def _written(variable: DesignVariable, value: float, down: bool) -> float:
     levels = [level for level, _ in variable.levels]
     nearest = min(levels, key=lambda level: abs(level - value))
     if variable.data_type == LEVELS or abs(nearest - value) <= 1e-12 * max(levels):
         return nearest
     if variable.data_type == INTEGER:
         return float(round(value))
-    places = _DIGITS - math.ceil(math.log10(value))
-    return min(round(math.ceil(value * (1 - 1e-12) * 10.0**places) / 10.0**places, places), max(levels))
+    places = _DIGITS + 3 * down - math.ceil(math.log10(value))
+    digits = math.floor(value * (1 + 1e-14) * 10.0**places) if down else math.ceil(value * (1 - 1e-12) * 10.0**places)
+    return min(round(digits / 10.0**places, places), max(levels))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from up_platform.control.aims import Aims
-from up_platform.control.drafts import Draft, Report, best_draft, draft, fits, whole
+from up_platform.control.drafts import PRICE_ROUNDS, Draft, Report, best_draft, draft, fits, whole
 from up_platform.control.prices import are_linear, marginal_prices
 from up_platform.control.site import Site
 from up_platform.control.sizes import Ranges
@@ -13,10 +13,13 @@ from up_platform.control.window import Models, Sizing
 from up_platform.results.totals import present_value_factor, upfront_cost
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
+from up_schema.variables import REAL
 
 Design = Mapping[DesignVariable, float]
 
-_LEAST_REACH, _MOST_ROUNDS, _ALTERNATIONS = 2e-4, 25, 2
+_ALTERNATIONS = 2
+# A design that only just serves its buildings would fail under any other plan than the one found with it.
+_RESERVE = 0.002
 
 
 def design_cost(design: Design) -> float:
@@ -60,31 +63,24 @@ class Sizer:
         return found.merit(self._aims, self._site.case.calendar.step_h, self._share * design_cost(found.design))
 
     def _at_true_prices(self, start: Design, report: Report) -> Draft:
-        """Where prices depend on the design, move it in shrinking steps, each at the prices of the best so far."""
-        site, reach, best = self._site, 1.0, None
+        """Where prices depend on the design, it is sized again at those of the last answer."""
+        site, drafts = self._site, list[Draft]()
         prices = marginal_prices(site, (site if are_linear(site) else self._site_at(start)).idle_trades())
-        for _ in range(_MOST_ROUNDS):
-            ranges = self._around(best.design, reach) if best else self._ranges
-            sizing = Sizing(ranges, self._budget, self._share)
-            found = draft(site, whole(site), prices, self._aims, self._models, report, sizing, self.is_joint)
-            if are_linear(site):
-                return found
-            own_prices = marginal_prices(site, found.trades)
-            if best and self._merit(found) >= self._merit(best):
-                if found.design == best.design:
-                    break
-                reach /= 2.5
-            else:
-                is_settled, best, prices = own_prices.is_like(prices) and reach == 1, found, own_prices
-                if is_settled:
-                    break
-            if reach < _LEAST_REACH:
+        for _ in range(2 * PRICE_ROUNDS):
+            sizing = Sizing(self._ranges, self._budget, self._share)
+            drafts.append(draft(site, whole(site), prices, self._aims, self._models, report, sizing, self.is_joint))
+            sizes = [list(each.design.values()) for each in drafts]
+            if are_linear(site) or any(np.allclose(sizes[-1], other, rtol=1e-3) for other in sizes[:-1]):
                 break
-        assert best
-        return best
+            prices = marginal_prices(site, drafts[-1].trades)
+        return min(drafts, key=self._merit)
 
-    def _around(self, design: Design, reach: float) -> Ranges:
-        return {
-            v: (max(low, design[v] - reach * (high - low)), min(high, design[v] + reach * (high - low)))
-            for v, (low, high) in self._ranges.items()
+    def with_reserve(self, design: Design) -> Design:
+        """A little larger, as far as levels and budget allow."""
+        larger = {
+            variable: min(float(f"{value * (1 + _RESERVE):.6g}"), self._ranges[variable][1])
+            if variable.data_type == REAL
+            else value
+            for variable, value in design.items()
         }
+        return larger if design_cost(larger) <= self._budget else design

@@ -36,6 +36,10 @@ class SolverError(RuntimeError):
     """The solver gave no answer, for a reason other than that there is none."""
 
 
+class UndecidedError(SolverError):
+    """It stopped for numerical reasons, with time left."""
+
+
 @dataclass(frozen=True)
 class Limits:
     time_s: float
@@ -151,7 +155,9 @@ def _outcome(status: str, found: float, bound: float | None) -> Outcome:
 
 
 def no_answer(out_of_time: bool, ending: str) -> SolverError:
-    return SolverError("it found no plan within TimeLimit" if out_of_time else f"it ended with '{ending}'")
+    return (
+        SolverError("it found no plan within TimeLimit") if out_of_time else UndecidedError(f"it ended with '{ending}'")
+    )
 
 
 class PyomoLink:

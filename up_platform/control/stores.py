@@ -1,18 +1,58 @@
-"""A battery in the optimiser's model."""
+"""A battery, vehicle or tank in the optimiser's model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from component_models.model import Array
 from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
 from up_platform.control.problem import Problem, Variables, shifted, total
+from up_schema.catalogue.storage import BATTERY, VEHICLE
+from up_schema.instance import Component
+from up_schema.resolve import effective
 
-_LIMITS = {"ChargingPowerLimit": "charge_limit_kw", "DischargingPowerLimit": "discharge_limit_kw"}
+_LIMITS = ("ChargingPowerLimit", "DischargingPowerLimit")
+# The shares of its power at which a battery is taken to run where no plan says yet.
+_USUAL_SHARES = np.linspace(0.1, 1, 10)
+
+
+class StoreShape(NamedTuple):
+    name: str
+    has_minimum: bool
+    # Whether its efficiencies or its presence differ from step to step.
+    varies: bool
+    tapers: int
+    leaves: bool
+
+
+def _taper_lines(store: Mapping[str, Any]) -> Array:
+    """The intercept and the slope of each stretch of its power curve. It keeps below all of them."""
+    if not store["tapers"]:
+        return np.zeros((0, 2))
+    xs = np.union1d(store["taper_x"], [0.0, 1.0])
+    ys = np.interp(xs, store["taper_x"], store["taper_y"])
+    slopes = np.diff(ys) / np.diff(xs)
+    return np.column_stack([ys[:-1] - slopes * xs[:-1], slopes])
+
+
+def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
+    leaves = component.kind is VEHICLE
+    varies = leaves or bool(store["is_curved"])
+    return StoreShape(component.name, store["minimum_kwh"] > 0, varies, len(_taper_lines(store)), leaves)
+
+
+def efficiencies(store: Mapping[str, Any], set_point_kw: Array | None) -> Array:
+    """Of charging and of discharging, at the powers of an earlier plan. With no plan to go by, the worst."""
+    if set_point_kw is None or not store["is_curved"]:
+        return np.asarray(store["efficiency"][:, None])
+    shares = np.array([set_point_kw, -set_point_kw]) / np.maximum(store["limit_kw"], 1e-9)[:, None]
+    at_share, usual = (np.interp(x, store["efficiency_x"], store["efficiency_y"]) for x in (shares, _USUAL_SHARES))
+    return np.asarray(np.sqrt(np.where(shares > 1e-9, at_share, usual.mean())))
 
 
 class Store:
-    """`sizes` has a variable for each of its parameters that the model sizes, and `given` those that the user gave."""
+    """`sizes` has a variable for each of its parameters that the model sizes."""
 
     def __init__(
         self,
@@ -20,57 +60,85 @@ class Store:
         steps: int,
         step_h: float,
         flows: tuple[Sequence[Variables], Sequence[Variables]],
-        has_minimum: bool,
+        shape: StoreShape,
         sizes: Mapping[str, Variables],
-        given: Mapping[str, Any],
+        component: Component,
     ) -> None:
-        self._step_h, self._size = step_h, sizes.get("Capacity")
-        self._stored, self._numbers = problem.variables("stored", steps), problem.data("battery", 6)
-        self._initial = problem.variables("initial", 1)
-        *factors, minimum_kwh, charge_kw, discharge_kw = self._numbers.symbols
-        limits_kw = dict(zip(_LIMITS, (charge_kw, discharge_kw), strict=True))
-        charged, discharged = (total(flow.symbols for flow in side) for side in flows)
+        self._step_h, self._size, self._flows, given = step_h, sizes.get("Capacity"), flows, effective(component)
+        self._stored, self._initial = problem.variables("stored", steps), problem.variables("initial", 1)
+        self._factors = problem.data("factors", 4, steps if shape.varies else 1)
+        self._numbers = problem.data("store", 3)
+        minimum_kwh, *powers_kw = self._numbers.symbols
+        floors, limits_kw = [minimum_kwh], dict(zip(_LIMITS, powers_kw, strict=True))
+        moved = [total(flow.symbols for flow in side) for side in flows]
         if self._size:
             (capacity_kwh,) = self._size.symbols
+            self._shares = given["InitialState"] / 100, 1 - given.get("DepthOfDischarge", 1)
+            self._own_minimum_kwh = given.get("MinimumStoredEnergy", 0.0)
             problem.at_most_zero("capacity", (stored - capacity_kwh for stored in self._stored.symbols))
-            limits_kw |= {name: DEFAULT_C_RATE_PER_H * capacity_kwh for name in _LIMITS if name not in given}
-            self._initial_share = given["InitialState"] / 100
-            problem.zero("initial", [self._initial.symbols[0] - self._initial_share * capacity_kwh])
+            problem.zero("initial", [self._initial.symbols[0] - self._shares[0] * capacity_kwh])
+            floors += [self._shares[1] * capacity_kwh] * (self._shares[1] > 0)
+            if component.kind is BATTERY:
+                limits_kw |= {name: DEFAULT_C_RATE_PER_H * capacity_kwh for name in _LIMITS if name not in given}
         limits_kw |= {name: sizes[name].symbols[0] for name in _LIMITS if name in sizes}
         before = shifted(self._stored.symbols, self._initial.symbols[0])
-        by_step = np.broadcast_arrays(before, self._stored.symbols, charged, discharged)
-        problem.zero("store", (balance_kwh(factors, *step) for step in zip(*by_step, strict=True)))
-        for side, moved, limit_kw in zip(flows, (charged, discharged), limits_kw.values(), strict=True):
+        by_step = zip(*np.broadcast_arrays(*self._factors.symbols, before, self._stored.symbols, *moved), strict=True)
+        balances = ((balance_kwh(step[:3], *step[4:]), step[3]) for step in by_step)
+        problem.zero("store", (balance + arrived if shape.leaves else balance for balance, arrived in balances))
+        self._tapers = problem.data("taper", 2, shape.tapers, 2, steps)
+        for side, kwh, limit_kw, lines in zip(flows, moved, limits_kw.values(), self._tapers.symbols, strict=True):
             if side:
                 limit_kwh = step_h * limit_kw
-                problem.at_most_zero("power", (kwh - limit_kwh for kwh in moved))
+                problem.at_most_zero("power", (each - limit_kwh for each in kwh))
+                for intercept, slope in lines:
+                    problem.at_most_zero("taper", kwh - intercept - slope * before)
         self._one_way = problem.either(*flows) if all(flows) else None
         self._below = None
-        if has_minimum and flows[1]:
+        if shape.has_minimum and flows[1]:
             # It may start below its minimum or leak below it, but cannot then discharge.
             self._deficit = problem.variables("deficit", steps)
-            held = self._stored.symbols + self._deficit.symbols
-            problem.at_most_zero("minimum", (minimum_kwh - kwh for kwh in held))
+            for floor_kwh in floors:
+                problem.at_most_zero(
+                    "minimum", (floor_kwh - kwh for kwh in self._stored.symbols + self._deficit.symbols)
+                )
             self._below = problem.either(flows[1], [self._deficit], keeps=0)
+        self.short = problem.variables("short", steps) if shape.leaves else None
+        if self.short:
+            self._required = problem.data("required", steps)
+            problem.at_most_zero("required", self._required.symbols - self._stored.symbols - self.short.symbols)
 
-    def fill(self, battery: Mapping[str, Any]) -> None:
+    def fill(self, store: Mapping[str, Any], efficiency: Array, trips: Mapping[str, Array] | None) -> None:
         """From its fields in the engine, where a size is at its largest."""
-        limits_kw, minimum_kwh = battery["limit_kw"], battery["minimum_kwh"]
-        self._numbers.value[:] = [
-            *linear_factors(battery, battery["efficiency"][:, None])[:, 0],
-            minimum_kwh,
-            *limits_kw,
-        ]
-        self._stored.high[:] = battery["capacity_kwh"]
-        if self._size:
-            least_kwh = self._initial_share * self._size.low[0]
+        factors, steps = self._factors.value, len(self._stored.value)
+        factors[:3], factors[3] = linear_factors(store, efficiency), 0.0
+        minimum_kwh, least_kwh = store["minimum_kwh"], store["stored_kwh"]
+        self._numbers.value[:] = self._own_minimum_kwh if self._size else minimum_kwh, *store["limit_kw"]
+        self._stored.high[:] = max(store["usable_kwh"], least_kwh)
+        if not self._size:
+            self._initial.low[:] = self._initial.high[:] = least_kwh
+        elif (
+            self._shares[0] * self._size.low[0] >= self._own_minimum_kwh and self._shares[0] >= self._shares[1] - 1e-12
+        ):
+            least_kwh = minimum_kwh
         else:
-            self._initial.low[:] = self._initial.high[:] = least_kwh = battery["stored_kwh"]
-        most_kwh = np.array(limits_kw)[:, None] * self._step_h
+            least_kwh = 0.0
+        if trips:
+            here, arrives = trips["left_h"] > 0, trips["arrives"]
+            factors[3] = arrives * trips["arrival_kwh"] * factors[0]
+            factors[0] = np.where(here, factors[0] * (1 - arrives), 1.0)
+            self._required.value[:] = trips["required_kwh"] * (here & (trips["left_h"] <= self._step_h))
+            least_kwh = min(least_kwh, trips["arrival_kwh"].min())
+            for flow in (*self._flows[0], *self._flows[1]):
+                flow.high[~here] = 0.0
+        most_kwh = np.minimum(store["limit_kw"] * self._step_h, store["capacity_kwh"] / efficiency.min())[:, None]
         self.most_kwh = float(most_kwh.max())
+        for n, (intercept, slope) in enumerate(_taper_lines(store)):
+            per_kwh = 0.01 * slope * store["percent_per_kwh"]
+            line = np.array([intercept + per_kwh * factors[3], per_kwh * factors[0]])
+            self._tapers.value[:, n] = store["limit_kw"][:, None, None] * self._step_h * line
         if self._one_way:
             self._one_way.most[:] = most_kwh
         if self._below:
-            left = battery["step_retention"] ** np.arange(1, len(self._stored.value) + 1)
+            left = store["step_retention"] ** np.arange(1, steps + 1)
             self._deficit.high[:] = minimum_kwh - min(minimum_kwh, least_kwh) * left
             self._below.most[:] = [most_kwh[1], [minimum_kwh]]

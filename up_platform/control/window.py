@@ -14,16 +14,19 @@ import numpy as np
 
 from component_models.levers import comfort_cost_per_kh
 from component_models.model import Array
-from up_platform.compile.steering import SELLS_SPARE, SHEDS, Setting
+from up_platform.compile.steering import SELLS_SPARE, SHEDS, Route, Setting
 from up_platform.control.aims import Aims
+from up_platform.control.billing import NO_LIMIT, peak_shape, pool_shape
 from up_platform.control.buildings import BuildingShape, Stance, is_rounded, shape_of
 from up_platform.control.levers import COOLING, HEATING, MOVED, Lever
-from up_platform.control.model import Shape, SiteModel
+from up_platform.control.model import Account, Shape, SiteModel, fuel_weights
 from up_platform.control.prices import Charge, Prices
 from up_platform.control.problem import total
-from up_platform.control.site import LOAD, Course, Site, Target
+from up_platform.control.site import Course, Site
 from up_platform.control.sizes import Ranges
-from up_platform.control.solvers import FEASIBLE, Outcome, gap_between
+from up_platform.control.solvers import FEASIBLE, Outcome, UndecidedError, gap_between
+from up_platform.control.stores import efficiencies, store_shape
+from up_platform.control.targets import FUEL, Target
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
@@ -37,6 +40,8 @@ _TRUSTED = 0.7
 # Steps that the window before has looked at start nearer to their optimum.
 _REPLANNED_RADIUS = 0.15
 _SETTLING_ROUNDS = 30
+# For each solve with efficiency curves, the share of its power by which a battery may go beyond the one before.
+_CURVE_REACHES = (math.inf, math.inf, 0.05, 0.005)
 _KEPT_MODELS = 12
 
 Models = dict[Shape, SiteModel]
@@ -57,7 +62,7 @@ class Trial:
     merit: tuple[float, float]
     course: Course
     rows: Array
-    short_kwh: dict[str, Array]
+    short_kwh: dict[Target, Array]
     outcome: Outcome
     # What the whole model's objective would be at this trial, but for its terms in the levers.
     objective: float
@@ -68,7 +73,7 @@ class Promise(NamedTuple):
     """What the linearised model expects of its own optimum."""
 
     gain: float
-    loads_kwh: dict[str, Array]
+    loads_kwh: dict[Target, Array]
     serves_all: bool
     outcome: Outcome
 
@@ -77,12 +82,13 @@ class Planner:
     """Keeps what carries from window to window, beside the engine's own state."""
 
     def __init__(self, site: Site, prices: Prices, aims: Aims, models: Models, sizing: Sizing | None = None) -> None:
-        self._site, self._prices, self._aims, self._models, self._sizing = site, prices, aims, models, sizing
-        calendar = site.case.calendar
-        charges = [replace(charge, price=aims.cost * charge.price) for charge in prices.charges]
+        self._site, self._aims, self._models, self._sizing = site, aims, models, sizing
+        calendar, named = site.case.calendar, site.case.instance.named
+        charges = [charge.weighted(aims.cost) for charge in prices.charges]
         if aims.peak:
             charges.append(Charge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([aims.peak])))
-        self._peaks = [(charge, np.zeros(len(charge.price))) for charge in charges]
+        net_kwh = prices.pool.expected_kwh.copy() if prices.pool else np.zeros(calendar.steps)
+        self._account = Account(prices, [(charge, np.zeros(len(charge.price))) for charge in charges], net_kwh)
         self._day_ends = (calendar.year_step + 1) % (24 * calendar.steps_per_hour) == 0
         self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
         for lever in site.levers:
@@ -93,12 +99,10 @@ class Planner:
             for probe in site.probes
             for name, states in probe.states.items()
         )
-        self._with_minimum = tuple(name for name in site.stores if site.batch.value(name, "minimum_kwh") > 0)
-        self._has_limit = (
-            GRID.name in site.case.tariffs and "ImportLimit" in site.case.instance.named[GRID.name].parameters
-        )
+        self._stores = tuple(store_shape(named[name], site.batch.values(name)) for name in site.stores)
+        self._has_limit = GRID.name in named and "ImportLimit" in named[GRID.name].parameters
+        self._curved = [name for name in site.stores if site.batch.value(name, "is_curved")]
         self._planned_until = 0
-        self._store_routes = {n: (site.routes_at(receiver=n), site.routes_at(sender=n)) for n in site.stores}
 
     def plan(self, steps: slice, moves_buildings: bool = True) -> Trial:
         """Write the best plan found for these steps into the site's plan."""
@@ -115,19 +119,25 @@ class Planner:
         return self._settle(best, steps)
 
     def carry_out(self, steps: slice) -> None:
-        grid = self._site.run(steps).trades.get(GRID.name)
-        for charge, so_far_kw in self._peaks if grid else ():
-            bought_kw = grid.bought_kwh * charge.during[steps] / self._site.case.calendar.step_h  # type: ignore[union-attr]
-            np.maximum.at(so_far_kw, charge.period[steps], bought_kw)
+        if grid := self._site.run(steps).trades.get(GRID.name):
+            pool, step_h = self._account.prices.pool, self._site.case.calendar.step_h
+            self._account.net_kwh[steps] = grid.bought_kwh - grid.sold_kwh * bool(pool and pool.nets)
+            for charge, so_far_kw in self._account.peaks:
+                np.maximum.at(so_far_kw, charge.period[steps], grid.bought_kwh * charge.during[steps] / step_h)
 
     def _improve(self, best: Trial, steps: slice) -> Trial:
         """Each round starts from the last trial, even a worse one: its errors are then the first thing mended."""
-        aims, trial, margins, stalled = replace(self._aims, branches_on_hinges=False), best, dict[str, Array](), 0
+        aims, trial, margins, stalled = replace(self._aims, branches_on_hinges=False), best, dict[Target, Array](), 0
         is_new = np.arange(steps.start, steps.stop) >= self._planned_until
         radius = np.where(is_new | aims.is_thorough, 1.0, _REPLANNED_RADIUS)
         for _ in range(_THOROUGH_ROUNDS if aims.is_thorough else _ROUNDS):
-            promise = self._move(trial, radius, margins, aims)
-            noticed = 0.1 * aims.limits.gap * abs(best.merit[1])
+            try:
+                promise = self._move(trial, radius, margins, aims)
+            except UndecidedError:
+                return replace(best, outcome=best.outcome | Outcome(FEASIBLE))
+            # A pooled bill has the whole run in it.
+            share = len(radius) / len(self._account.net_kwh) if self._account.prices.pool else 1.0
+            noticed = 0.1 * aims.limits.gap * abs(best.merit[1]) * share
             if promise.gain <= noticed and not trial.merit[0]:
                 # A slope over a wide span can hide a gain close by.
                 if not aims.is_thorough or (radius.max() < 1 and trial is best):
@@ -141,7 +151,7 @@ class Planner:
                 new = replace(new, outcome=new.outcome | Outcome(FEASIBLE, lost))
             if new.merit[0] and promise.serves_all:
                 # Aim off by the error, or a limit that the plan just meets would be just missed each time.
-                errors = {name: new.course.kwh[Target(LOAD, name)] - kwh for name, kwh in promise.loads_kwh.items()}
+                errors = {name: new.course.kwh[name] - kwh for name, kwh in promise.loads_kwh.items()}
                 margins = {name: 0.5 * np.abs(error) + 10 * NOTICED for name, error in errors.items()}
             else:
                 margins = {name: 0.5 * margin * (not new.merit[0]) for name, margin in margins.items()}
@@ -167,56 +177,70 @@ class Planner:
         """Rules and shedding can make the loads depend on the dispatch. Dispatch again until they agree."""
         site, outcome = self._site, trial.outcome
         site.plan.values[steps] = trial.rows
-        site.plan[SHEDS][steps] = self._aims.may_shed
-        for _ in range(0 if self._sizing else _SETTLING_ROUNDS):
+        site.plan[SHEDS][steps] = self._aims.may_shed and not self._sizing
+        for _ in range(_SETTLING_ROUNDS):
             course = site.try_out(steps)
             pairs = zip(course.kwh.values(), trial.course.kwh.values(), strict=True)
-            if all(np.allclose(*pair, rtol=1e-9, atol=1e-9) for pair in pairs):
+            # While sizing, the engine has the largest design, whose shedding says nothing.
+            if self._sizing or all(np.allclose(*pair, rtol=1e-9, atol=1e-9) for pair in pairs):
                 return replace(trial, course=course, outcome=outcome)
             trial = self._try(steps)
         return replace(trial, outcome=outcome)
 
     def _model(self, course: Course, with_buildings: bool) -> SiteModel:
-        steps, sizing = course.steps, self._sizing
-        periods = tuple(tuple(np.unique(c.period[steps], return_inverse=True)[1].tolist()) for c, _ in self._peaks)
+        steps, sizing, account = course.steps, self._sizing, self._account
         shape = Shape(
-            steps.stop - steps.start, periods, self._with_minimum, self._has_limit,
-            self._buildings if with_buildings else (), tuple(sizing.ranges) if sizing else (),
-        )  # fmt: skip
+            steps.stop - steps.start,
+            tuple(peak_shape(charge, steps) for charge, _ in account.peaks),
+            pool_shape(account.prices.pool, steps) if account.prices.pool else None,
+            self._has_limit,
+            self._stores,
+            tuple(map(tuple, course.effects.values())),
+            self._buildings if with_buildings else (),
+            tuple(sizing.ranges) if sizing else (),
+        )
         # The latest goes last, and the one longest unused makes room.
-        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape)
+        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape, course)
         self._models[shape] = model
         if len(self._models) > _KEPT_MODELS:
             del self._models[next(iter(self._models))]
-        model.fill(self._site, course, self._prices, self._peaks, self._aims)
         if sizing and model.sizes:
             model.sizes.fill(sizing.ranges, sizing.budget, self._aims.cost * sizing.share)
+        model.fill(self._site, course, account, self._aims, dict(self._efficiencies(course)))
         return model
 
-    def _fuel_weights(self, course: Course) -> dict[str, Array]:
-        return {
-            name: self._aims.cost * self._prices.buying[name][course.steps] + self._aims.co2 * trade.co2_kg_per_kwh
-            for name, trade in course.trades.items()
-            if name != GRID.name
-        }
+    def _efficiencies(self, course: Course) -> Iterator[tuple[str, Array]]:
+        """Where the grid could not make up for an error, a battery is planned at its worst."""
+        site, grid = self._site, course.trades.get(GRID.name)
+        is_safe = (
+            grid
+            and grid.limit_kwh.min() >= NO_LIMIT
+            and all(Route(GRID.name, n) in site.plan.place for n in site.groups)
+        )
+        for name in site.stores:
+            kw = site.plan[Setting(name, "set_point_kw")][course.steps]
+            yield name, efficiencies(site.batch.values(name), kw if is_safe and name not in site.vehicles else None)
 
     def _try(self, steps: slice) -> Trial:
         """Run the buildings as planned, and dispatch for their loads."""
         site, aims, plan = self._site, self._aims, self._site.plan
         course = site.try_out(steps, closely=True)
-        model = self._model(course, with_buildings=False)
-        outcome = model.solve(aims)
-        for route, flow in model.flows.items():
-            plan[route][steps] = flow.value
-        for name, (inward, outward) in self._store_routes.items():
-            net_kwh = total(model.flows[r].value for r in inward) - total(model.flows[r].value for r in outward)
-            plan[Setting(name, "set_point_kw")][steps] = net_kwh / site.case.calendar.step_h
+        # An efficiency that depends on the power is taken from the solution before.
+        for reach in _CURVE_REACHES if self._curved else (math.inf,):
+            model = self._model(course, with_buildings=False)
+            for name in self._curved if reach < math.inf else ():
+                model.keep_near(name, reach)
+            outcome = model.solve(aims)
+            for name in site.stores:
+                plan[Setting(name, "set_point_kw")][steps] = model.net_kwh(name) / site.case.calendar.step_h
+        for way, flow in model.flows.items():
+            plan[way][steps] = flow.value
         plan[SELLS_SPARE][steps] = np.less(model.spare_kwh(), NOTICED)
-        short_kwh = {name: short.value for name, short in model.short.items()}
+        short_kwh = {target: short.value for target, short in model.short.items()}
         lost_kwh = float(sum(kwh.sum() for kwh in short_kwh.values())) if aims.lost_load is None else 0.0
         objective = model.problem.objective() + aims.cost * sum(self._building_costs(course))
-        fuels = sum(float(w @ course.trades[name].bought_kwh) for name, w in self._fuel_weights(course).items())
-        merit = round(lost_kwh, 7), objective + fuels
+        weights = fuel_weights(course, self._account.prices, aims)
+        merit = round(lost_kwh, 7), objective + sum(float(w @ course.kwh[Target(FUEL, n)]) for n, w in weights.items())
         design = model.sizes.chosen() if model.sizes else {}
         return Trial(merit, course, plan.values[steps].copy(), short_kwh, outcome, objective, design)
 
@@ -241,11 +265,11 @@ class Planner:
             values = lever.allowed(values, steps, self._before(lever, steps))
         self._site.plan[lever.setting][steps] = lever.offset[steps] + lever.scale * values
 
-    def _move(self, trial: Trial, radius: Array, margins: dict[str, Array], aims: Aims) -> Promise:
+    def _move(self, trial: Trial, radius: Array, margins: dict[Target, Array], aims: Aims) -> Promise:
         """Write the optimum of the linearised model into the plan."""
         site, course, steps = self._site, trial.course, trial.course.steps
         site.plan.values[steps] = trial.rows
-        model, weights = self._model(course, with_buildings=True), self._fuel_weights(course)
+        model, weights = self._model(course, with_buildings=True), fuel_weights(course, self._account.prices, aims)
         model.add_load(margins)
         day_ends = self._day_ends[steps] | (np.arange(steps.start, steps.stop) == steps.stop - 1)
         stances: dict[str, dict[Lever, Stance]] = {}
@@ -271,9 +295,9 @@ class Planner:
                     values = np.minimum(values, site.plan[Setting(name, COOLING)][steps])
                 self._set(lever, values, steps)
         loads_kwh = {
-            name: course.kwh[target] + total(building.predicted(target) for building in model.buildings.values())
-            for name in site.groups
-            if (target := Target(LOAD, name))
+            target: course.kwh[target] + total(building.predicted(target) for building in model.buildings.values())
+            for target in model.short
+            if target in course.kwh
         }
         serves_all = aims.lost_load is not None or all(short.value.sum() < NOTICED for short in model.short.values())
         return Promise(at_trial - model.problem.objective(), loads_kwh, serves_all, outcome)

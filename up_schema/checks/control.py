@@ -5,14 +5,21 @@ from collections.abc import Iterator
 
 from up_schema.checks.search import unscaled
 from up_schema.diagnostics import Diagnostic, Findings, Location, listing
-from up_schema.instance import ControlVariable, Instance
+from up_schema.instance import ControlVariable, Instance, Point
 from up_schema.resolve import calendar_of, effective, model_of, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.variables import TRACKERS, is_planned
 
 # The design variables that enter the optimiser's equations linearly.
-_LINEAR = {"PV": ("ModuleArea",), "ElectricityBattery": ("Capacity", "ChargingPowerLimit", "DischargingPowerLimit")}
+_LINEAR = {
+    "PV": ("ModuleArea", "NominalPower"),
+    **dict.fromkeys(("HeatPump", "ElectricHeater"), ("NominalPower",)),
+    **dict.fromkeys(
+        ("ElectricityBattery", "CoolingTank", "HeatingTank", "DHWTank"),
+        ("Capacity", "ChargingPowerLimit", "DischargingPowerLimit"),
+    ),
+}
 # The actuators that each control variable sets.
 ACTUATORS = {
     "TemperatureSetpoint": ("CoolingSetPoint",),
@@ -29,7 +36,11 @@ _SLOW_STEPS = 1000
 def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location, str]]:
     """What keeps design and control from being one model."""
     for variable in instance.design_variables:
-        if variable.name not in _LINEAR.get(instance.named[variable.component].kind.name, ()):
+        component = instance.named[variable.component]
+        is_curved = {"PowerCurve", "EfficiencyCurve"} & component.parameters.keys() or effective(component).get(
+            "CapacityLoss"
+        )
+        if is_curved or variable.name not in _LINEAR.get(component.kind.name, ()):
             yield variable.location, f"{variable.name} of {variable.component} does not enter the equations linearly"
     taken, stores = _taken(instance), {c.name for c in instance.components if c.kind.group == "Storage"}
     affected = stores | {variable.component for variable in instance.design_variables}
@@ -52,6 +63,11 @@ def _taken(instance: Instance) -> set[tuple[str, str]]:
     """The actuators that the optimiser drives."""
     stores = {(c.name, "PowerSetPoint") for c in instance.components if c.kind.group == "Storage"}
     return stores | {(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
+
+
+def left_to_rules(instance: Instance, rules: ParsedRules) -> list[Point]:
+    written, taken = dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments), _taken(instance)
+    return [point for point in written if (point.component, point.name) not in taken]
 
 
 def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:

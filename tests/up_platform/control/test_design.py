@@ -8,7 +8,7 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import up_platform as up
-from tests.support import GRID, ROOT, day, planned, with_battery, with_sun
+from tests.support import GRID, ROOT, box, day, periods, planned, with_battery, with_sun
 from tests.up_platform.control.independent import battery_lp
 from up_platform.commands import run
 from up_platform.control import drafts
@@ -131,3 +131,41 @@ def test_a_run_too_large_for_one_model_is_sized_in_turns(monkeypatch):
     in_turns = model.run()
     assert in_turns.solver["design_method"] == "Alternating" and in_turns.totals["unserved_kwh"] < 1e-6
     assert in_turns.totals["net_present_cost"] == approx(joint.totals["net_present_cost"], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_fixed_design_beats_one_model_on_a_pooled_tariff(site, seed):
+    random = np.random.default_rng(seed)
+    load, sun, price = ((most * random.random(24)).round(3) for most in (30, 100, 0.3))
+    tariffs = [
+        {"NetMetering": "Yes"},
+        {"NetMetering": "Yes", "MinimumCharge": 300, "SellPrice": 0.02},
+        {"PricePeriods": periods(('Above="200"', 0.4), ('Above="400"', 0.6))},
+        {"DemandPeriods": periods(('Above="15"', 1), ('Above="25"', 3))},
+    ]
+    sized(site, load, sun, 3, 3, 0.9).set(GRID, Price=price + 0.05, **tariffs[seed % 4])
+    site.settings |= {"StartHour": 721, "EndHour": 768, "Horizon": 48}
+    best = planned(site)
+    model = site.load().with_values({"Simulation.Type": "OP"})
+    for area, capacity in np.array(list(best.design.values())) * random.uniform(0.5, 1.5, (6, 2)) + random.uniform(
+        0, 30, (6, 2)
+    ):
+        other = model.with_values({"PV.ModuleArea": min(area, 1000), "Bat.Capacity": min(capacity, 1000)}).run()
+        assert best.totals["net_present_cost"] <= 1.002 * other.totals["net_present_cost"]
+
+
+def test_a_budget_may_be_spent_to_the_last_cent(site):
+    with_battery(site.load_of("A", day(h2=20)), Capacity=0).settings |= {
+        "OutageStart": 2,
+        "OutageEnd": 2,
+        "Budget": 500,
+    }
+    site.design("Bat.Capacity", (0, 0), (50, 500), (100, 900), data_type="Discontinuous")
+    assert planned(site, Type="DO+PowerOutage").design == {"Bat.Capacity": 50}
+
+
+def test_an_offered_dimmer_does_not_crowd_out_a_better_use_of_the_budget(site):
+    box(site.weather(dry_bulb=15), LightingPowerDensity=10, CoolingSetPoint=50, HeatingSetPoint=0)
+    site.pv("PV", 10).link("PV", "A").design("PV.ModuleArea", (0, 0), (1000, 100)).control("A.LightingDimmer", 0, 1, 8)
+    result = planned(site.set("PV", ModuleArea=0), Type="DO+OP", Budget=10)
+    assert (result.design, result.solver["dropped"]) == (approx({"PV.ModuleArea": 100}), ["A.LightingDimmer"])

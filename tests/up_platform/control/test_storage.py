@@ -160,3 +160,16 @@ def test_a_solver_that_is_missing_or_out_of_time_is_no_result(site):
     site.settings |= {"Solver": "highs", "TimeLimit": 1e-9, "EndHour": 500, "Horizon": 500}
     with pytest.raises(up.InfeasibleError, match="no plan within TimeLimit"):
         site.run()
+
+
+def test_a_free_first_tier_of_demand_is_used_and_not_passed(site):
+    site.load_of("A", 20).set(GRID, Price=CHEAP_NIGHTS, DemandPeriods=periods(('Above="30"', 10)))
+    result = planned(with_battery(site, Capacity=200))
+    assert (result.totals["utility_cost"], result.solver["proven"]) == (approx(72), True)
+
+
+def test_a_minimum_charge_leaves_nothing_to_gain(site):
+    site.load_of("A", 10).set(GRID, Price=CHEAP_NIGHTS, MinimumCharge=31 * 40)
+    result = planned(with_battery(site, ChargingEfficiency=0.9))
+    assert result.totals["utility_cost"] == approx(40)
+    assert result.components["Bat"]["DisChargingPower"] == approx(8 / (0.3 - 0.1 / 0.9))
