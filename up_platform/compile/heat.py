@@ -52,7 +52,10 @@ class HeatDispatch:
                 for name, kwh in reserve.items()
                 if network.receivers(name, *NEED_ARCS[need])
             }
-            self._stage(need, spare, left)
+            # A building with equipment of its own lacks nothing.
+            lacking = {name: kwh for name, kwh in left.items() if network.plant_meets(name, need)}
+            self._stage(need, spare, lacking)
+            left |= lacking
             self._from_plants(need, told_room)
 
         # What a building lacks, where its own equipment does not step in.
