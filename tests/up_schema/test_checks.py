@@ -25,9 +25,11 @@ TABLE_1 = {
 }
 
 
-def test_the_catalogue_is_table_1():
+def test_the_thesiss_kinds_have_the_arcs_of_its_table_1():
+    named = set(" ".join(kinds for ends in TABLE_1.values() for kinds in ends).split())
+    kinds = [kind for kind in KINDS.values() if kind.name in named]
     ours = {
-        r: tuple(" ".join(k.name for k in KINDS.values() if r in getattr(k, end)) for end in ("sends", "receives"))
+        r: tuple(" ".join(k.name for k in kinds if r in getattr(k, end)) for end in ("sends", "receives"))
         for r in RELATIONSHIPS
     }
     assert ours == TABLE_1

@@ -166,7 +166,7 @@ class Optimiser:
             # The rooms feel what this design leaves unserved, and then ask for more.
             if is_tight or (found.lost_kwh and aims.may_shed):
                 prices = marginal_prices(site, found.trades)
-                again = draft(site, whole(site), prices, aims, {}, report, moves_buildings=False)
+                again = draft(site, whole(site), prices, aims, {}, report, moves_buildings=is_tight)
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))
         else:
             found = best_draft(site, idle, aims, self._models, report, self._at_once)

@@ -48,7 +48,7 @@ def test_headlines_and_totals_are_the_summarys(run):
     by_label = {total.label: run.totals[name] for name, total in TOTAL.items()}
     cards = {card[0].text: card.findtext("dd/strong") for card in run.page.section("Summary").findall("dl/div")}
     rows = {row[0]: row[1] for table in run.page.tables("Summary") for row in table[1:]}
-    assert {"Utility cost", "Peak import", "Electricity unserved", "CO2"} <= cards.keys()
+    assert {"Utility cost", "Peak import", "Unserved", "CO2"} <= cards.keys()
     assert rows.keys() == {label for label, value in by_label.items() if value}
     assert all(as_shown(text, by_label[label]) for label, text in (*cards.items(), *rows.items()))
     assert [item.text for item in run.page.section("Warnings").iter("li")] == run.summary["warnings"]
