@@ -63,8 +63,8 @@ def _pack(step: Step) -> bytes:
 
 @lru_cache(maxsize=32)
 def _unpack(packed: bytes) -> Step:
-    step: Step
-    step, models = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
+    unpacked: tuple[Step, dict[str, Any]] = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
+    step, models = unpacked
     for name, model in models.items():
         register_building_model(name, model)
     return step

@@ -129,7 +129,8 @@ class Timeline:
         day_ms = 24 * _HOUR_MS
         formats = {(None, day_ms - 1): "%H:%M<br>%a %-d %b", (day_ms, 27 * day_ms): "%a %-d %b", ("M1", None): "%b"}
         stops = [{"dtickrange": list(limits), "value": value} for limits, value in formats.items()]
-        return axis(**{"type": "date", "tickformatstops": stops, "hoverformat": "%a %-d %b, from %H:%M"} | more)
+        usual: dict[str, Any] = {"type": "date", "tickformatstops": stops, "hoverformat": "%a %-d %b, from %H:%M"}
+        return axis(**usual | more)
 
     def line(self, name: str, values: Array, tint: str, unit: str, **more: Any) -> Trace:
         """Values for equal parts of the run, each held until the next."""

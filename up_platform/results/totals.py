@@ -1,7 +1,7 @@
 """Reads the totals of each variant from a batch that has run, and what the user should be warned of."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -91,7 +91,7 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
     for variable in priced(instance):
         totals["upfront_cost"] += upfront_cost(variable, _design_values(batch, variable))
     usual = effective(instance.simulation)
-    settings = [usual | variant.get("Simulation", {}) for variant in batch.variants]
+    settings: list[dict[str, Any]] = [usual | variant.get("Simulation", {}) for variant in batch.variants]
     factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
     totals["net_present_cost"] = (totals["utility_cost"] + totals["comfort_cost"]) * factors + totals["upfront_cost"]
     return totals

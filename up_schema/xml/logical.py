@@ -111,7 +111,7 @@ class LogicalReader:
             paired = after is not None and after.tag == "Statement"
             if not paired:
                 self._document.error(element, "This Condition has no Statement. Add one after it.")
-            statement = after if paired else element
+            statement: Element = after if paired else element
             text = clean(statement.text or "") if paired else ""
             yield Branch(clean(element.text or ""), text, self._document.at(element), self._document.at(statement))
 
