@@ -112,6 +112,18 @@ def test_the_saved_baseline_takes_the_actions_of_citylearns_basic_rules(run, tmp
     assert up.load(tmp_path / "baseline.xml").run().load_shape["net"] == pytest.approx(env.load_shape())
 
 
+def test_optimal_control_beats_the_baseline_and_an_agent_could_do_the_same(reference):
+    env = make(reference / "citylearn/datasets" / NEWER / "schema.json", reward="Cost", period=(1, 168))
+    baseline = env.baseline()
+    best = baseline.with_values({"Simulation.Type": "OP"}).run()
+    cost, automatic = best.totals["utility_cost"], best.solver["beside"]["no_control"]["utility_cost"]
+    assert cost < automatic < baseline.run().totals["utility_cost"]
+    planned_kw = best.timeseries[[f"{name.replace('.', '_')}.PowerSetPoint" for name in env.action_names]]
+    env.reset()
+    # The batteries have 5 kW.
+    assert -sum(env.step(kw / 5)[1] for kw in planned_kw.to_numpy()) == pytest.approx(cost)
+
+
 def edited(reference, tmp_path, **changes):
     """One building of 2022."""
     folder = reference / "citylearn/datasets" / NEWER
