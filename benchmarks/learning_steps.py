@@ -23,7 +23,9 @@ from common import print_machine, reference_data
 from up_platform.gym import make, make_vector
 
 DATA_SETS = ("citylearn_challenge_2020_climate_zone_1", "citylearn_challenge_2022_phase_1")
-STEPS, COPIES, ROUNDS = 1000, 256, 3
+STEPS, ROUNDS = 1000, 3
+# One call of the engine, and four.
+COPIES = (64, 256)
 
 
 def time_citylearn(python: str, schema: Path, actions: np.ndarray) -> tuple[float, float]:
@@ -47,23 +49,29 @@ def main(python: str) -> None:
     print_machine()
     for name in DATA_SETS:
         schema = (reference_data() / "citylearn/datasets" / name / "schema.json").resolve()
-        one, many = make(schema), make_vector(schema, COPIES)
-        actions = np.random.default_rng(0).uniform(-0.5, 0.5, (STEPS, *many.action_space.shape)).astype(np.float32)
+        one, vectors = make(schema), [make_vector(schema, count) for count in COPIES]
+        actions = np.random.default_rng(0).uniform(-0.5, 0.5, (STEPS, *vectors[-1].action_space.shape))
+        actions = actions.astype(np.float32)
         first = actions[:, 0].copy()
         rounds = [
-            (time_citylearn(python, schema, first), time_ours(one, first), time_ours(many, actions))
+            (
+                time_citylearn(python, schema, first),
+                time_ours(one, first),
+                *(time_ours(many, actions[:, : many.num_envs]) for many in vectors),
+            )
             for _ in range(ROUNDS)
         ]
-        (theirs, reward), (single, own), (vector, of_copy) = (min(times) for times in zip(*rounds, strict=True))
-        assert math.isclose(own, reward, rel_tol=1e-5) and math.isclose(of_copy, own), "The rewards differ."
-        per_building_ns = 1e9 * vector / COPIES / len(one.buildings)
+        (theirs, reward), (single, own), *of_vectors = (min(times) for times in zip(*rounds, strict=True))
+        assert math.isclose(own, reward, rel_tol=1e-5), "The rewards differ from CityLearn's."
         print(f"{name}, processor time, best of {ROUNDS} rounds of {STEPS} steps")
         print(f"  CityLearn   {1e6 * theirs:8.1f} us a step")
         print(f"  one copy    {1e6 * single:8.1f} us a step: {theirs / single:,.0f} times as fast (goal 100)")
-        print(
-            f"  {COPIES} copies  {per_building_ns:8.1f} ns a building-step: "
-            f"{theirs / vector * COPIES:,.0f} times as fast (goal 2,000)"
-        )
+        for count, (seconds, of_copy) in zip(COPIES, of_vectors, strict=True):
+            assert math.isclose(of_copy, own), "A copy's rewards differ."
+            print(
+                f"  {count:3} copies  {1e9 * seconds / count / len(one.buildings):8.1f} ns a building-step: "
+                f"{theirs / seconds * count:,.0f} times as fast (goal 2,000)"
+            )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Builds the instructions of one step. A slot is one number per variant; slots get addresses when a batch is linked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from component_models.model import LANES, Field, Phase
 from up_platform.engine.kernels import kernel_numbers
@@ -174,6 +174,22 @@ class Program:
                 used.update((instruction.a, instruction.b, *instruction.operands))
                 kept.append(instruction)
         self.code = kept[::-1]
+
+    def pack(self, watched: Sequence[Slot]) -> None:
+        """Prune, and let results that are no longer needed give up their slots, so that a step fits the cache.
+
+        Of the results of `compute` and `sum`, only these can be read afterwards.
+        """
+        self.prune(watched)
+        last_read = {slot: n for n, now in enumerate(self.code) for slot in (now.a, now.b, *now.operands)}
+        passing, homes, free = self._temporary.difference(watched), dict[Slot, Slot](), list[Slot]()
+        for n, now in enumerate(self.code):
+            if now.out in passing and now.out not in homes:
+                homes[now.out] = free.pop() if free else now.out
+            read = (now.a, now.b, *now.operands)
+            out, a, b, *operands = (homes.get(slot, slot) for slot in (now.out, *read))
+            self.code[n] = replace(now, out=out, a=a, b=b, operands=tuple(operands))
+            free += [homes[slot] for slot in dict.fromkeys(read) if slot in homes and last_read[slot] == n]
 
 
 def tile_words(block: Block) -> int:

@@ -95,7 +95,7 @@ class Task:
         self.readings = Readings(self.step, {name: self.step.net.buildings[name].net for name in self.buildings})
         self._watch()
         # Stepping leaves out the baselines of net electricity, which only `measuring_step` needs.
-        self.step.program.prune([*self.watched, *self.readings.slots])
+        self.step.program.pack([*self.watched, *self.readings.slots])
         self.steering = Steering(self.actions, Batch(self.step, [{}]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Task":
