@@ -10,6 +10,7 @@ from component_models import (
     building_equipment,
     coils,
     envelope,
+    flexible_load,
     gains,
     measures,
     shedding,
@@ -156,7 +157,7 @@ def building_model(
         yield from measures.faults(p)
         yield from network_faults(p, shell)
 
-    parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures, shedding)
+    parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures, shedding, flexible_load)
     shared = " ".join(part.FIELDS for part in parts)
     return Model(
         (name,),
@@ -167,18 +168,25 @@ def building_model(
             **gains.ROWS,
         ),
         prepare,
-        {Phase.START: start, Phase.AIM: envelope.aim, Phase.CONVERT: building_equipment.deliver, **kernels},
+        {
+            Phase.START: start,
+            Phase.AIM: envelope.aim,
+            Phase.FLEX: flexible_load.flex,
+            Phase.CONVERT: building_equipment.deliver,
+            **kernels,
+        },
         inputs={
             **thermostat.INPUTS,
             **air_handler.INPUTS,
             **gains.INPUTS,
             **envelope.INPUTS,
+            **flexible_load.INPUTS,
             "GroundTemperature": "ground_c",
             **(inputs or {}),
         },
         sensors=SENSORS,
         ports=building_equipment.PORTS | shedding.PORTS,
-        totals={"comfort_cost": "comfort_cost"},
+        totals={"comfort_cost": "comfort_cost", **flexible_load.TOTALS},
         counters=coils.COUNTERS | air_handler.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
         states=states,

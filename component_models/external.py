@@ -4,7 +4,7 @@ import math
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from component_models import building_equipment, envelope
+from component_models import building_equipment, envelope, flexible_load
 from component_models.building import SENSORS, add_comfort_cost, comfort
 from component_models.building_equipment import deliver
 from component_models.model import Field, Model, Parameters, Phase, Prepared, Sky, Tile, tile
@@ -55,6 +55,8 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
 def step(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         GUESTS[int(b.guest[i])].step(b, i)
+        b.own_appliance_w[i] = 1000.0 * b.appliance_electricity_kwh[i] / sky.step_h
+        b.appliance_electricity_kwh[i] += 0.001 * b.moved_w[i] * sky.step_h
 
 
 def settle(b: Tile, sky: Sky, lanes: int) -> None:
@@ -65,16 +67,23 @@ def settle(b: Tile, sky: Sky, lanes: int) -> None:
 MODEL = Model(
     ("External",),
     tile(
-        f"guest people air_c neutral_c loss_per_person_kh comfort_cost {' '.join(_PLAIN)} {building_equipment.FIELDS}",
+        f"guest people air_c neutral_c loss_per_person_kh comfort_cost {' '.join(_PLAIN)} "
+        f"{building_equipment.FIELDS} {flexible_load.FIELDS}",
         overhang_deg=len(envelope.WINDOWS),
         fin_deg=len(envelope.WINDOWS),
     ),
     prepare,
-    {Phase.START: start, Phase.DEMAND: step, Phase.CONVERT: deliver, Phase.SETTLE: settle},
-    inputs=INPUTS,
+    {
+        Phase.START: start,
+        Phase.FLEX: flexible_load.flex,
+        Phase.DEMAND: step,
+        Phase.CONVERT: deliver,
+        Phase.SETTLE: settle,
+    },
+    inputs={**INPUTS, **flexible_load.INPUTS},
     sensors=SENSORS,
     ports=building_equipment.PORTS,
-    totals={"comfort_cost": "comfort_cost"},
+    totals={"comfort_cost": "comfort_cost", **flexible_load.TOTALS},
     ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
     in_python=(Phase.DEMAND,),
 )

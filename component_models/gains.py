@@ -35,10 +35,10 @@ INPUTS: dict[str, Field] = {
         for use, schedule in enumerate(_ZONED.values())
     },
 }
-# An optimiser may set `dimmed`, a share of the lighting, and `moved_w`, appliance load moved into the step.
+# An optimiser may set `dimmed`, a share of the lighting.
 FIELDS = f"""
     floor_m2 most_people person_w outside_lighting_w process_w process_gain cooking_w cooking_gain
-    dhw_kw dhw_standby_kw dimmed moved_w own_appliance_w people lighting_w gains_w {" ".join(_PLAIN_INPUTS.values())}
+    dhw_kw dhw_standby_kw dimmed people lighting_w gains_w {" ".join(_PLAIN_INPUTS.values())}
 """
 ROWS = {
     "schedule": _USE_COUNT,

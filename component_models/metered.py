@@ -1,7 +1,7 @@
 """A building whose uses and needs are given as series."""
 
-from component_models import building_equipment
-from component_models.model import Model, Phase, Sky, Tile, tile
+from component_models import building_equipment, flexible_load
+from component_models.model import Model, Phase, Sky, Tile, helper, tile
 
 _INPUTS = {
     "ElectricityUse": "electricity_kw",
@@ -12,11 +12,17 @@ _INPUTS = {
 }
 
 
-def step(b: Tile, sky: Sky, lanes: int) -> None:
+@helper
+def use_appliances(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         own_kw = b.electricity_kw[i] * (1.0 - sky.load_cut)
         b.own_appliance_w[i] = 1000.0 * own_kw
         b.appliance_electricity_kwh[i] = (own_kw + 0.001 * b.moved_w[i]) * sky.step_h
+
+
+def step(b: Tile, sky: Sky, lanes: int) -> None:
+    use_appliances(b, sky, lanes)
+    for i in range(lanes):
         b.appliance_gas_kwh[i] = b.gas_kw[i] * sky.step_h
         b.heating_need_kwh[i] = b.heating_kw[i] * sky.step_h
         b.cooling_need_kwh[i] = b.cooling_kw[i] * sky.step_h
@@ -25,10 +31,11 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
 MODEL = Model(
     ("Metered",),
-    tile(f"{' '.join(_INPUTS.values())} moved_w own_appliance_w {building_equipment.FIELDS}"),
+    tile(f"{' '.join(_INPUTS.values())} {flexible_load.FIELDS} {building_equipment.FIELDS}"),
     building_equipment.prepare,
-    {Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
-    inputs=_INPUTS,
+    {Phase.FLEX: flexible_load.flex, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
+    inputs=_INPUTS | flexible_load.INPUTS,
     sensors=building_equipment.SENSORS,
     ports=building_equipment.PORTS,
+    totals=flexible_load.TOTALS,
 )

@@ -41,6 +41,7 @@ class Phase(Enum):
 
     START = auto()  # Once, before the first step.
     AIM = auto()  # Before the first step, and after rules that write a discontinuous actuator.
+    FLEX = auto()  # Under a plan that cuts or moves load.
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
     OFFER = auto()  # Once surplus has been stored.

@@ -27,6 +27,15 @@ def lost_gains_w(b: Tile, i: int) -> float:
 
 
 @helper
+def stop_burner(b: Tile, i: int, cut: float) -> None:
+    """It stops with its fan or pump."""
+    unburnt_kwh = cut * (b.heating_kwh[i] - b.resistance_heat_kwh[i]) * b.heats_with_gas[i]
+    b.heating_kwh[i] -= unburnt_kwh
+    b.gas_kwh[i] -= unburnt_kwh
+    b.delivered_kwh[i] -= unburnt_kwh
+
+
+@helper
 def go_without(b: Tile, sky: Sky, i: int, gains_w: float, radiant_k: float) -> float:
     """Correct the air, the comfort cost and the gas. Returns the change in the heat given to the air.
 
@@ -44,10 +53,6 @@ def go_without(b: Tile, sky: Sky, i: int, gains_w: float, radiant_k: float) -> f
     b.air_c[i] += rise_k
     too_warm_k = max(b.air_c[i] - b.neutral_c[i], 0.0) - max(was_c - b.neutral_c[i], 0.0)
     b.comfort_cost[i] += too_warm_k * b.loss_per_person_kh[i] * b.people[i] * sky.step_h
-    # A burner stops with its fan or pump.
-    unburnt_kwh = own_cut * (b.heating_kwh[i] - b.resistance_heat_kwh[i]) * b.heats_with_gas[i]
-    b.heating_kwh[i] -= unburnt_kwh
-    b.gas_kwh[i] -= unburnt_kwh
-    b.delivered_kwh[i] -= unburnt_kwh
+    stop_burner(b, i, own_cut)
     change_w: float = heat_w + stopped_w_k * rise_k
     return change_w

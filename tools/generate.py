@@ -1,10 +1,12 @@
 """Rewrites the files that come from the catalogue. Run from the project's root: python -m tools.generate"""
 
 import io
+import re
 import zipfile
 from functools import partial
 from pathlib import Path
 
+from tools import cold_climate_cases
 from tools.bestest_cases import CASES, instance_text
 from tools.reference_page import reference_page
 from up_platform.conversion import Whole
@@ -15,13 +17,17 @@ from up_schema.xml.xsd import xsd_text
 ROOT = Path(__file__).parent.parent
 TEXT_FILES = {"up_schema/up.xsd": xsd_text, "docs/reference.md": reference_page}
 TEXT_FILES |= {f"instances/bestest/{case}.xml": partial(instance_text, case) for case in CASES}
+TEXT_FILES |= {
+    f"instances/cold_climate/case{case}.xml": partial(cold_climate_cases.instance_text, case)
+    for case in cold_climate_cases.CASES
+}
 TEMPLATES = ROOT / "excel_templates"
 
 
 def workbooks() -> dict[Path, Path | None]:
     """Each template, with the example that fills it."""
     single = {name: paths[0] for name, paths in examples().items() if name.rpartition("/")[2] == paths[0].stem}
-    single = {name: path for name, path in single.items() if not name.startswith("bestest")}
+    single = {name: path for name, path in single.items() if not re.match(r"bestest|cold_climate/case[123]", name)}
     return {TEMPLATES / "empty.xlsx": None} | {TEMPLATES / f"{name}.xlsx": path for name, path in single.items()}
 
 

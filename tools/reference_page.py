@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from up_schema.catalogue import KINDS, receivers, senders
 from up_schema.catalogue.ambient import AMBIENT_GROUPS
-from up_schema.catalogue.building import FACADES, METERED
+from up_schema.catalogue.building import FACADES, HEATED, PHYSICAL
 from up_schema.catalogue.fields import Form, Kind, Parameter, Sensor
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
@@ -37,6 +37,8 @@ def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 
 def _values(parameter: Parameter) -> str:
+    if parameter.form is Form.NUMBER_OR_CHOICE:
+        return ", ".join([parameter.range_text, *parameter.choices])
     if parameter.choices:
         return ", ".join(parameter.choices)
     if not parameter.numeric:
@@ -53,7 +55,8 @@ def _when_absent(parameter: Parameter) -> str:
 
 
 def _only(models: tuple[str, ...]) -> str:
-    return "" if not models else " (metered only)" if models == METERED else " †"
+    marks = {(): "", PHYSICAL: " †", HEATED: " ‡"}
+    return marks.get(models, f" ({' and '.join(models)} only)")
 
 
 def _sensors(sensors: Iterable[Sensor]) -> list[str]:
@@ -63,7 +66,11 @@ def _sensors(sensors: Iterable[Sensor]) -> list[str]:
 
 def _kind(kind: Kind) -> list[str]:
     key = "" if not kind.key_prefix else f" Key `{kind.key_prefix}{'1000`' if kind.is_source else '` and digits'}."
-    note = " † marks what a metered building does not have." if "Model" in kind.parameters else ""
+    note = (
+        " † marks what Metered and Rooms do not have, and ‡ what Metered alone lacks."
+        if "Model" in kind.parameters
+        else ""
+    )
     parameters = [
         (p.name, p.unit, _values(p), _when_absent(p), p.meaning + _only(p.models)) for p in kind.parameters.values()
     ]

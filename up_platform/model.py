@@ -54,7 +54,6 @@ class Model:
 
     def run(self) -> Result:
         """Run the instance by its simulation type. A search uses every core; `optimize` has the options."""
-        Findings(self._case.unsupported(as_typed=True)).raise_errors()
         from up_platform.running import run_by_type
 
         return run_by_type(self._case, show_progress=True)
@@ -82,7 +81,6 @@ class Model:
         if objective is not None and not callable(objective):
             changes["Simulation.Objective"] = objective
         case = self._changed(changes, Location("optimize"))
-        Findings(case.unsupported(as_typed=True)).raise_errors()
         function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
         if is_planned(case.instance) and not (function and searched(case.instance)):
             from up_platform.running import run_by_type

@@ -7,6 +7,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.result import Result
 from up_platform.simulate import run_case
 from up_platform.workers import open_workers
+from up_schema.resolve import simulation_type
 from up_schema.variables import is_planned, searched
 
 
@@ -23,6 +24,10 @@ def run_by_type(
 
         with open_workers(jobs, client) as workers:
             return optimise(case, workers, show_progress, None, checkpoint, resume)
+    if simulation_type(case.instance) == "DRO":
+        from up_platform.robust.driver import run_robust
+
+        return run_robust(case, show_progress)
     if is_planned(case.instance):
         from up_platform.control.driver import run_planned
 

@@ -12,7 +12,7 @@ from up_schema.values import SeriesFile, Value
 _PACKAGED = Path(__file__).with_name("examples")
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parent.parent / "instances"
 # The instance that stands for its folder, where that is not the first.
-_MAIN = {"campus": "setting2a", "bestest": "600", "homes": "setting4a"}
+_MAIN = {"campus": "setting2a", "bestest": "600", "homes": "setting4a", "cold_climate": "case4"}
 
 
 def examples() -> dict[str, list[Path]]:

@@ -34,7 +34,7 @@ def group_variants(
         faults = _faults(own, numbers)
         # The first variant's faults are among `faults`, with those of the others.
         known = {*case.diagnostics, *(fault for _, fault in faults)}
-        news = [(number, d) for d in (*found.sorted(), *own.unsupported(as_typed=False)) if d not in known]
+        news = [(number, d) for d in found.sorted() if d not in known]
         findings.extend(replace(d, location=places[n]) for n, d in (*news, *faults) if d not in case.diagnostics)
         checked.append((own, numbers))
     findings.raise_errors()

@@ -8,7 +8,8 @@ from importlib.resources import files
 from typing import Any
 
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
-from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue import rooms
+from up_schema.catalogue.building import BUILDING, PHYSICAL
 from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import Findings, Location, quoted, suggest
@@ -42,7 +43,9 @@ def applies(models: tuple[str, ...], component: Component) -> bool:
 def effective(component: Component) -> dict[str, Any]:
     """Every parameter that has a value, with archetype and defaults filled in."""
     given = component.parameters
-    typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) not in METERED else {}
+    typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) in PHYSICAL else {}
+    if given.get("Model") in rooms.ROOMS and given.get("HeatingFuel") != "NaturalGas":
+        return {**component.kind.defaults, **rooms.USUAL, **given}
     # An archetype's finer figures must not outlive the choice that they stand for.
     outdated = ["HeatCapacity", "MassAreaRatio", "SurfaceAreaRatio"] if "MassClass" in given else []
     outdated += ["HeatingCOP", "ElectricReheat"] if given.get("HeatingFuel") == "Electricity" else []

@@ -161,6 +161,11 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
             if text.upper() not in COMPASS_DEG:
                 raise BadValueError(f"is {quoted(text)}. Give degrees from north, or {listing(COMPASS_DEG, 'or')}.")
             return COMPASS_DEG[text.upper()]
+        case Form.NUMBER_OR_CHOICE if not _NUMBER.fullmatch(text):
+            try:
+                return parse_choice(text, parameter.choices)
+            except BadValueError:
+                raise BadValueError(f"is {quoted(text)}. Give a number, or {listing(parameter.choices)}.") from None
         case Form.PERIODS:
             raise BadValueError("is a list of periods. Write them as Period elements in the instance.")
     return check_range(parameter, parse_number(text))

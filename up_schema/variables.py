@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 
+from up_schema.catalogue.building import FLEXIBLE
 from up_schema.checks.supply import SWITCHES
 from up_schema.instance import ControlVariable, DesignVariable, Instance
 from up_schema.resolve import Overrides, apply_overrides, simulation_type
 
 SEARCH_TYPES = ("DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP")
-PLANNED_TYPES = ("OP", "DO+OP", "DO+PowerOutage")
+PLANNED_TYPES = ("OP", "DO+OP", "DO+PowerOutage", "DRO")
 REAL, INTEGER, LEVELS = "ContinuousReal", "ContinuousInteger", "Discontinuous"
 # The control variables that stand for a tracker, with the word for their axis.
 TRACKERS = {"TiltAngle": "Tilt", "Orientation": "Orientation"}
@@ -37,6 +38,11 @@ def measures(instance: Instance) -> list[DesignVariable]:
 def priced(instance: Instance) -> list[DesignVariable]:
     """Everything that has an upfront cost, under any type."""
     return [*instance.design_variables, *measures(instance)]
+
+
+def flexible_loads(instance: Instance) -> list[tuple[str, str]]:
+    """Each building whose load a plan may cut or move, with the parameter that says so."""
+    return [(c.name, share) for c in instance.components for share in FLEXIBLE if c.parameters.get(share, 0) != 0]
 
 
 def is_planned(instance: Instance) -> bool:

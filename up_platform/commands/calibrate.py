@@ -94,7 +94,6 @@ def _compute(
     from up_platform.calibration import methods, request
     from up_platform.calibration.unknowns import read_unknowns
 
-    findings.extend(case.unsupported(as_typed=False))
     buildings = request.choose_buildings(case, name, bool(meters), findings)
     targets = request.read_targets(case, meters, test_months, findings)
     unknowns = []

@@ -66,8 +66,7 @@ def _read(
 ) -> Case | Summary | None:
     if not path.is_dir() and (path.suffix.lower() != ".json" or path.stem.lower().startswith("schema")):
         own = Findings()
-        if case := read_case(path, library, changes, own):
-            own.extend(case.unsupported(as_typed=True))
+        case = read_case(path, library, changes, own)
         findings.extend(own.sorted())
         return case
     if library or any(changes.values()):

@@ -53,7 +53,6 @@ def run(
     console.quiet = quiet
     case = read_case(file, library, common.changes(weather, settings), findings)
     if case:
-        findings.extend(case.unsupported(as_typed=True))
         terminal.print_heading(console, case)
         terminal.print_matrix(console, conflict_matrix(case.instance, case.description.rules))
     common.report(findings.sorted())

@@ -1,7 +1,6 @@
 """up-validate: every check that a run makes before it computes."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,7 +40,6 @@ def validate(
             checked = check_schema(file, findings)
         elif case := read_case(file, library, changes, findings):
             checked = case.instance, case.description.rules
-            findings.extend(replace(limit, severity="warning") for limit in case.unsupported(as_typed=True))
         diagnostics = findings.sorted()
         errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
         valid = not (diagnostics if strict else errors)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any
 
+from component_models import flexible_load
 from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
 from up_platform.compile.meter import Meter
@@ -48,6 +49,8 @@ class Step:
         self.taken = dict(self._inputs([column for column in columns if isinstance(column, Setting)]))
         self.rules = RuleCompiler(program, case, detail is Detail.SUMMARY, self.taken)
         own_values = self._take_over()
+        if any(isinstance(column, Setting) and column.field in flexible_load.SETTINGS for column in columns):
+            program.run_phase(Phase.FLEX)
         program.run_phase(Phase.DEMAND)
         self.heat = HeatDispatch(program, instance, network, self.steered)
         program.run_phase(Phase.CONVERT)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from up_platform.control.hedge import Hedge
 from up_platform.control.solvers import Limits
 from up_platform.inputs.case import Case
 from up_schema.resolve import effective
+from up_schema.variables import flexible_loads
 
 # Against a typical kWh's cost of 1, these make CO2 or the peak decide, and leave the cost to break ties.
 _PER_KG, _PER_PEAK_KW = 1e5, 1e6
@@ -27,6 +29,7 @@ class Aims:
     limits: Limits
     is_thorough: bool
     branches_on_hinges: bool
+    hedge: Hedge | None = None
 
 
 def make_aims(case: Case, weights: Mapping[str, float], typical_price: float) -> Aims:
@@ -35,7 +38,8 @@ def make_aims(case: Case, weights: Mapping[str, float], typical_price: float) ->
     usual = {"Cost": 1 / typical_price, "CO2": _PER_KG, "PeakImport": _PER_PEAK_KW}
     leading = min(names, key=list(usual).index)
     scaled = {name: weight * usual[leading] / weights[leading] for name, weight in weights.items()}
-    buildings = len({control.component for control in case.instance.control_variables})
+    controlled = {control.component for control in case.instance.control_variables}
+    buildings = len(controlled | {name for name, _ in flexible_loads(case.instance)})
     return Aims(
         usual["Cost"],
         scaled.get("CO2", 0.0),

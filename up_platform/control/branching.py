@@ -4,9 +4,6 @@ It is first solved as a linear program. Where that uses both sides of an `Either
 again. Binaries come in only if that costs more than the gap allows, and only for the steps that need them.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from component_models.model import Array
@@ -36,7 +33,7 @@ class Branching:
     def solve(self, limits: Limits) -> Outcome | None:
         """Leaves the solution in the problem's variables. None if it is infeasible."""
         problem = self._problem
-        with self._restoring():
+        with self._problem.restoring():
             for variables in problem.all_variables:
                 variables.whole[:] = False
             outcome = self._link.solve(limits)
@@ -66,19 +63,10 @@ class Branching:
             return branched or Outcome(FEASIBLE, gap)
         return branched
 
-    @contextmanager
-    def _restoring(self) -> Iterator[None]:
-        before = [(v, v.low.copy(), v.high.copy(), v.whole.copy()) for v in self._problem.all_variables]
-        try:
-            yield
-        finally:
-            for variables, low, high, whole in before:
-                variables.low[:], variables.high[:], variables.whole[:] = low, high, whole
-
     def _shut(self, limits: Limits, rounds: int = _ROUNDS) -> Outcome | None:
         """Shut a side where both are used, until none are. The last round shuts one in every step."""
         outcome: Outcome | None = None
-        with self._restoring():
+        with self._problem.restoring():
             for last in [False] * rounds + [True]:
                 for either in self._problem.eithers:
                     amounts, steps = either.amounts(), either.applies if last else _clashes(either)

@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from component_models.flexible_load import SHIFTED, TRANSFERRED
 from component_models.levers import comfort_cost_per_kh
 from component_models.model import Array, Field
 from up_platform.control.aims import TIE, Aims
-from up_platform.control.levers import COOLING, HEATING, MOVED, Lever
-from up_platform.control.problem import Problem, Variables, shifted, total
+from up_platform.control.levers import COOLING, HEATING, Lever
+from up_platform.control.problem import Affine, Problem, Variables, shifted, total
 from up_platform.control.response import AIR, Response
 from up_platform.control.targets import FUEL, Target
 
 _ACTS = 1e-7
-# Bounded states, and no slopes that are only rounding, keep the solver's bases well conditioned.
-_MOST_CHANGE_K, _LEAST_SLOPE = 60.0, 2e-6
+# Bounded states keep the solver's bases well conditioned.
+_MOST_CHANGE_K = 60.0
 # A trial that exceeds a capacity by less than this share only touches it.
 _TOUCHES = 0.02
 
@@ -25,6 +26,7 @@ class LeverShape(NamedTuple):
     is_chained: bool
     is_whole: bool
     is_moved: bool
+    paid_side: float
 
 
 class BuildingShape(NamedTuple):
@@ -35,7 +37,8 @@ class BuildingShape(NamedTuple):
 
 
 def shape_of(lever: Lever) -> LeverShape:
-    return LeverShape(bool(lever.hinge), lever.is_chained, lever.is_whole, lever.setting.field == MOVED)
+    is_moved = lever.setting.field in (SHIFTED, TRANSFERRED)
+    return LeverShape(bool(lever.hinge), lever.is_chained, lever.is_whole, is_moved, lever.paid_side)
 
 
 def is_rounded(lever: Lever, aims: Aims) -> bool:
@@ -51,9 +54,9 @@ class Stance:
     ) -> None:
         self.value = lever.value(seen[lever.setting.field], steps)
         low, high, field = lever.low[steps], lever.high[steps], lever.setting.field
-        if field == MOVED:
+        if lever.is_load:
             own_kw = seen["own_appliance_w"] / lever.scale
-            low, high = low * own_kw, np.full(len(own_kw), own_kw.max())
+            low, high = low * own_kw, high * (own_kw.max() if field == SHIFTED else own_kw)
         elif field in (COOLING, HEATING):
             # Heating must stay at or below cooling.
             name = HEATING if field == COOLING else COOLING
@@ -63,7 +66,7 @@ class Stance:
             if lever.is_whole:
                 limit = np.ceil(limit) if field == COOLING else np.floor(limit)
             low, high = (limit, high) if field == COOLING else (low, limit)
-        self.bounds = low, high
+        self.bounds, self.subsidy_per_kw = (low, high), lever.subsidy_per_kw[steps] if lever.paid_side else 0 * low
         # The trial itself is always allowed, so that there is a solution.
         self.low, self.high = np.minimum(low, self.value), np.maximum(high, self.value)
         reach = np.maximum(radius * (self.high - self.low), 1.0 * lever.is_whole) if lever.control else 1.0
@@ -79,23 +82,6 @@ class Stance:
             reach = np.where((radius >= 1) | (self.high == self.low), np.inf, reach)
         self.nearest, self.farthest = self.at - reach, self.at + reach
         self.ends = np.array([self.at, np.maximum(self.nearest, least), np.minimum(self.farthest, most)])
-
-
-class _Affine:
-    """A constant plus a slope times each move, in each step."""
-
-    def __init__(self, problem: Problem, moves: Sequence[Variables]) -> None:
-        self._data = problem.data("response", len(moves) + 1, len(moves[0].value))
-        terms = (slope * move.symbols for slope, move in zip(self._data.symbols[1:], moves, strict=True))
-        self.symbols = total(terms) + self._data.symbols[0]
-
-    def fill(self, value: Array | float, slopes: Array, at: Array) -> None:
-        """It is `value` where the moves are `at`."""
-        slopes = np.where(np.abs(slopes) < _LEAST_SLOPE, 0.0, slopes)
-        self._data.value[0], self._data.value[1:] = value - (slopes * at).sum(axis=0), slopes
-
-    def predicted(self, moves: Sequence[Variables]) -> Array:
-        return np.asarray(self._data.value[0] + (self._data.value[1:] * [move.value for move in moves]).sum(axis=0))
 
 
 class _Handle:
@@ -114,6 +100,9 @@ class _Handle:
             self._before = problem.variables("before", 1)
             before = shifted(self.value.symbols, self._before.symbols[0])
             problem.zero("change", self.value.symbols - before - self._rise.symbols + self._fall.symbols)
+        if shape.paid_side:
+            self._paid = problem.variables("paid", steps)
+            problem.at_most_zero("paid", shape.paid_side * self.value.symbols - self._paid.symbols)
         if shape.is_moved:
             self._owed, self._tried = problem.variables("owed", steps), problem.data("tried", steps)
             before = shifted(self._owed.symbols, 0)
@@ -121,7 +110,7 @@ class _Handle:
 
     def tie(self, moves: Sequence[Variables]) -> None:
         if self._shape.is_hinge:
-            self._threshold, self._side = _Affine(self._problem, moves), self._problem.data("side", 1)
+            self._threshold, self._side = Affine(self._problem, moves), self._problem.data("side", 1)
             gaps = self.move.symbols - self._slack.symbols - self._threshold.symbols
             rows = zip(gaps, self.value.symbols, strict=True)
             self._problem.zero("hinge", (gap + self._side.symbols[0] * value for gap, value in rows))
@@ -138,6 +127,8 @@ class _Handle:
             tried = np.abs(np.diff(stance.value, prepend=np.nan_to_num(before, nan=stance.value[0])))
             for change in (self._rise, self._fall):
                 change.high[:], change.cost[:] = np.maximum(lever.most_move, tried), aims.cost * lever.move_cost
+        if self._shape.paid_side:
+            self._paid.cost[:] = aims.cost * stance.subsidy_per_kw + TIE
         if self._shape.is_moved:
             self._tried.value[:] = stance.value
             self._owed.high[:] = np.where(day_ends, 0.0, np.inf)
@@ -175,16 +166,16 @@ class Building:
         self._states = {state: problem.variables("state", steps) for state in shape.states}
         self._handles = [_Handle(problem, lever, steps) for lever in shape.levers]
         self._moves = [*self._states.values(), *(handle.move for handle in self._handles)]
-        self._next = {state: _Affine(problem, self._moves) for state in shape.states}
+        self._next = {state: Affine(problem, self._moves) for state in shape.states}
         for state, change in self._states.items():
             change.low[:], change.high[:] = -_MOST_CHANGE_K, _MOST_CHANGE_K
             change.low[0] = change.high[0] = 0.0
             problem.zero("state", change.symbols[1:] - self._next[state].symbols[:-1])
         for handle in self._handles:
             handle.tie(self._moves)
-        self._added = {target: _Affine(problem, self._moves) for target in shape.targets if target.kind != FUEL}
+        self._added = {target: Affine(problem, self._moves) for target in shape.targets if target.kind != FUEL}
         if shape.states:
-            self._warmth, self._too_warm = _Affine(problem, self._moves), problem.variables("too_warm", steps)
+            self._warmth, self._too_warm = Affine(problem, self._moves), problem.variables("too_warm", steps)
             problem.at_most_zero("comfort", self._warmth.symbols - self._too_warm.symbols)
 
     def added(self, target: Target) -> Array | int:
@@ -192,7 +183,7 @@ class Building:
         return self._added[target].symbols if target in self._added else 0
 
     def predicted(self, target: Target) -> Array | int:
-        return self._added[target].predicted(self._moves) if target in self._added else 0
+        return self._added[target].predicted() if target in self._added else 0
 
     def fill(
         self,
@@ -205,7 +196,7 @@ class Building:
         step_h: float,
         aims: Aims,
     ) -> float:
-        """Returns what its costs in the model come to in the trial, beyond comfort and DCOST."""
+        """Returns what its costs in the model come to in the trial, beyond comfort, subsidies and DCOST."""
         seen, slopes = response.values, response.slopes
         at = np.array([np.zeros(len(day_ends))] * len(self._states) + [stance.at for stance in stances.values()])
         for state, change in self._states.items():

@@ -31,12 +31,13 @@ class Draft:
 
     rows: Array
     trades: dict[str, Trade]
-    # Utility cost and comfort.
+    # Utility cost, comfort and subsidies, with the margin for uncertain PV.
     cost: float
     move_cost: float
     short_kwh: dict[Target, Array]
     outcome: Outcome
     windows: int
+    margin: float
     design: dict[DesignVariable, float] = field(default_factory=dict)
 
     @property
@@ -55,7 +56,7 @@ class Draft:
 
 def fits(site: Site, steps: int) -> bool:
     """Whether one model can hold the controlled buildings for this many steps."""
-    return steps * sum(len(probe.names) for probe in site.probes) <= MOST_BUILDING_STEPS
+    return steps * len(site.controlled) <= MOST_BUILDING_STEPS
 
 
 def whole(site: Site) -> list[tuple[slice, slice]]:
@@ -92,13 +93,16 @@ def draft(
     planner, steps = Planner(site, prices, aims, models, sizing), site.case.calendar.steps
     trades = {name: Trade(*np.zeros((len(Trade._fields), steps))) for name in site.case.tariffs}
     short_kwh: dict[Target, Array] = {}
-    outcome, comfort_cost = Outcome(), 0.0
+    outcome, other_cost = Outcome(), 0.0
     for planned, done in windows:
         trial, count = planner.plan(planned, moves_buildings), done.stop - done.start
         planner.carry_out(done)
         outcome |= trial.outcome
-        comfort_cost += float(trial.course.comfort_cost[:count].sum())
+        other_cost += float(trial.course.people_cost[:count].sum()) + trial.traded.further_cost
         for name, trade in trial.course.trades.items():
+            if name == GRID.name:
+                # The optimiser's own flows, not the engine's.
+                trade = trade._replace(bought_kwh=trial.traded.bought_kwh, sold_kwh=trial.traded.sold_kwh)
             for all_steps, these in zip(trades[name], trade, strict=True):
                 all_steps[done] = these[:count]
         for target, kwh in trial.short_kwh.items():
@@ -107,17 +111,10 @@ def draft(
             short_kwh[target][done] = kwh[:count]
         report(count)
     site.rewind()
-    if GRID.name in trades:
-        # The optimiser's own flows, not the engine's.
-        bought, sold = (
-            sum((site.plan[route] for route in routes), np.zeros(steps))
-            for routes in (site.routes_at(sender=GRID.name), site.routes_at(receiver=GRID.name))
-        )
-        trades[GRID.name] = trades[GRID.name]._replace(bought_kwh=bought, sold_kwh=sold)
     moves = ((lever, lever.value(site.plan[lever.setting], slice(None))) for lever in site.levers if lever.move_cost)
     move_cost = sum(lever.move_cost * float(np.abs(np.diff(values)).sum()) for lever, values in moves)
-    cost = utility_cost(site, trades) + comfort_cost
-    return Draft(site.plan.values.copy(), trades, cost, move_cost, short_kwh, outcome, len(windows), trial.design)
+    cost, rows = utility_cost(site, trades) + other_cost, site.plan.values.copy()
+    return Draft(rows, trades, cost, move_cost, short_kwh, outcome, len(windows), trial.traded.margin, trial.design)
 
 
 def best_draft(
@@ -125,7 +122,7 @@ def best_draft(
 ) -> Draft:
     """Plans again where the prices turn out other than expected, or where windows leave load unserved."""
     steps, step_h = site.case.calendar.steps, site.case.calendar.step_h
-    windows = whole(site) if at_once and fits(site, steps) else list(rolling(site))
+    windows = whole(site) if aims.hedge or (at_once and fits(site, steps)) else list(rolling(site))
     prices, drafts = marginal_prices(site, expected), []
     for _ in range(PRICE_ROUNDS):
         drafts.append(draft(site, windows, prices, aims, models, report))

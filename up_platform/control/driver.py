@@ -4,7 +4,6 @@ import itertools
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +11,16 @@ import numpy as np
 
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
+from up_platform.control.failures import check_replay, check_served, solving
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
-from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT, SolverError
-from up_platform.control.targets import CARRIERS
+from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
-from up_platform.results.planning import operating_cost, serves_as_much
+from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.result import Result, Search
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS
-from up_platform.results.words import NOTICED, OBJECTIVES, date, number
+from up_platform.results.words import NOTICED, OBJECTIVES, number
 from up_platform.search.account import saving, unserved_warnings
 from up_platform.search.driver import check_budget, with_design
 from up_platform.search.space import Space
@@ -29,10 +28,9 @@ from up_platform.simulate import Simulated, run_case, run_totals
 from up_platform.workers import Report
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.control import left_to_rules, remarks
-from up_schema.diagnostics import Diagnostic, InfeasibleError, Location, listing
+from up_schema.diagnostics import Diagnostic, listing
 from up_schema.resolve import Overrides, effective, simulation_type
 
-_MOST_NODES, _MOST_SPANS = 5, 4
 _FRONT_STEPS = 4
 # A plan this far from its replay, or above a plain simulation, is worth a warning.
 _DOUBTFUL, _DEARER = 0.01, 1e-4
@@ -40,21 +38,6 @@ _DOUBTFUL, _DEARER = 0.01, 1e-4
 
 def _objectives(case: Case) -> list[str]:
     return str(effective(case.instance.simulation)["Objective"]).split()
-
-
-def _infeasible(where: Location, message: str) -> InfeasibleError:
-    return InfeasibleError(str(Diagnostic("error", where, message)))
-
-
-@contextmanager
-def _solving(case: Case) -> Iterator[None]:
-    try:
-        yield
-    except SolverError as problem:
-        remedy = "Raise TimeLimit or Gap, shorten Horizon, or name another Solver."
-        raise _infeasible(
-            case.instance.simulation.where("TimeLimit", "Solver"), f"The solver failed: {problem}. {remedy}"
-        ) from None
 
 
 def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[str, float]:
@@ -69,7 +52,7 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Sim
     """The totals of each variant under its own plan, for a search around the control."""
     key, case = (Optimiser, threading.get_ident()), step.case
     optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
-    with _solving(case):
+    with solving(case):
         plans = (optimiser.plan(variant, {_objectives(case)[0]: 1}, report) for variant in variants)
         return [[totals[name] for name in TOTALS] for totals in map(_totals, plans)], []
 
@@ -81,10 +64,10 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
     names, optimiser, began = _objectives(case), Optimiser(case), time.perf_counter()
     if sizes:
         check_budget(case)
-    with _solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
+    with solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
         planned = optimiser.plan({}, {names[0]: 1}, report, sizes)
         if must_serve:
-            _check_served(case, planned)
+            check_served(case, planned)
         seconds = time.perf_counter() - began
         is_plain = simulation_type(case.instance) == "OP"
         front = list(_front(optimiser, planned, names, report)) if is_plain and len(names) > 1 else []
@@ -94,14 +77,10 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
             planned, as_is = _no_worse(case, planned, unchanged), _totals(unchanged)
     design = overrides_of(planned.draft.design)
     final = with_design(case, design) if sizes else case
-    replayed = replace(planned.case, diagnostics=final.diagnostics)
-    result = run_case(replayed, show_progress, planned.plan)
-    result.totals = _totals(planned, result.totals)
-    if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
-        _check_replay(case, result.totals["unserved_kwh"])
-    solver = _account(final, planned, result.totals, seconds) | {"front": front}
-    result._parts["solver"] = solver
-    warnings = [*remarks(case.instance, case.description.rules), *_doubts(case, solver, result.totals, names[0])]
+    result = replay_plan(final, planned, seconds, show_progress, must_serve)
+    solver = result._parts["solver"]
+    solver["front"] = front
+    warnings = [*solver_doubts(case, solver), *_doubts(case, solver, result.totals, names[0])]
     if sizes:
         # Run again from optimized.xml, it must be planned as it was here.
         whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}
@@ -113,6 +92,16 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
     return result
 
 
+def replay_plan(case: Case, planned: Planned, seconds: float, show_progress: bool, must_serve: bool = True) -> Result:
+    """`case` has the design in place."""
+    result = run_case(replace(planned.case, diagnostics=case.diagnostics), show_progress, planned.plan)
+    result.totals = _totals(planned, result.totals)
+    if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
+        check_replay(case, result.totals["unserved_kwh"])
+    result._parts["solver"] = _account(case, planned, result.totals, seconds) | {"front": []}
+    return result
+
+
 def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
     """A local optimum may lose to the design as it is."""
     space = Space(case)
@@ -120,37 +109,6 @@ def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
     design = {gene.variable: gene.as_is for gene in space.genes}
     kept = replace(unchanged, draft=replace(unchanged.draft, design=design), method=planned.method)
     return kept if is_open and not planned.is_exact and kept.merit < planned.merit else planned
-
-
-def _check_served(case: Case, planned: Planned) -> None:
-    if not planned.draft.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
-        return
-    hours, lines = case.calendar.sensors["CumulativeHour"], []
-    short = {target: kwh for target, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
-    verdict = "No plan serves all load" if planned.is_exact else "No plan was found that serves all load"
-    more = "Widen the design variables or the Budget" if planned.draft.design else "Add supply or storage"
-    for target in sorted(short, key=lambda target: -short[target].sum())[:_MOST_NODES]:
-        kwh, members = short[target], planned.members[target]
-        at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
-        message = (
-            f"{verdict}: {listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'} "
-            f"{number(kwh.sum(), 2)} kWh of {CARRIERS[target.kind]} in {_spans(at)} (from {date(at[0])}), at most "
-            f"{number(kwh.max() / case.calendar.step_h, 2)} kW."
-        )
-        lines.append(str(Diagnostic("error", case.instance.named[target.name].location, message)))
-    raise InfeasibleError("\n".join(lines) + f" {more}, or give ValueOfLostLoad to put a price on it.")
-
-
-def _spans(hours: list[int]) -> str:
-    runs = [[hour for _, hour in run] for _, run in itertools.groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
-    words = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"hour{'s' * (len(hours) > 1)} {listing(words, most=_MOST_SPANS)}"
-
-
-def _check_replay(case: Case, unserved_kwh: float) -> None:
-    if unserved_kwh > 100 * NOTICED:
-        message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved in the replay, through rules or curves."
-        raise _infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")
 
 
 def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Report) -> Iterator[dict[str, Any]]:
@@ -191,7 +149,7 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
         "gap": found.outcome.gap,
         "planned_cost": found.cost,
         "replayed_cost": replayed,
-        "difference": (replayed - found.cost) / max(abs(replayed), abs(found.cost), NOTICED),
+        "difference": difference(found.cost, replayed),
         "name": " and ".join(solvers),
         "time_s": seconds,
         "time_limit_s": settings["TimeLimit"],
@@ -208,8 +166,9 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
     }
 
 
-def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
+def solver_doubts(case: Case, solver: Summary) -> Iterator[Diagnostic]:
     simulation = case.instance.simulation
+    yield from remarks(case.instance, case.description.rules)
     if solver["status"] == TIME_LIMIT:
         message = (
             f"A solve stopped at TimeLimit, up to {solver['gap']:.2%} from its optimum. Raise it for a better plan."
@@ -218,6 +177,10 @@ def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective:
     if abs(solver["difference"]) > _DOUBTFUL:
         message = f"The replay costs {solver['difference']:+.1%} against the plan. The results are those of the replay."
         yield Diagnostic("warning", case.instance.location, message)
+
+
+def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
+    simulation = case.instance.simulation
     if totals["upfront_cost"] > effective(simulation).get("Budget", np.inf) + NOTICED:
         message = f"The upfront cost of {number(totals['upfront_cost'])} is above the Budget. Narrow the variables."
         yield Diagnostic("warning", simulation.where("Budget"), message)
@@ -237,6 +200,8 @@ def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective:
 def _why_dearer(case: Case) -> str:
     if ruled := left_to_rules(case.instance, case.description.rules):
         return f"The rules still set {listing(map(str, ruled), most=3)}. Remove them, or add control variables there."
+    if any(component.parameters.get("Cyclic") == "Yes" for component in case.instance.components):
+        return "Only the plan must return a Cyclic store to its first state."
     return "The control variables may exclude the values used there, or Horizon and LookAhead may be too short."
 
 

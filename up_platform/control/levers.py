@@ -2,29 +2,36 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from component_models import flexible_load
+from component_models.flexible_load import CUT, SHIFTED, TRANSFERRED
 from component_models.levers import HINGES, Hinge
 from component_models.measures import FULL_DIMMING
 from component_models.model import Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Setting
 from up_platform.inputs.case import Case
+from up_schema.catalogue.building import FLEXIBLE
 from up_schema.instance import ControlVariable
 from up_schema.resolve import effective
-from up_schema.variables import THROTTLING_CUT
+from up_schema.variables import THROTTLING_CUT, flexible_loads
 
-COOLING, HEATING, MOVED = "cooling_set_c", "heating_set_c", "moved_w"
+COOLING, HEATING = "cooling_set_c", "heating_set_c"
 FIELDS = {
     "TemperatureSetpoint": COOLING,
     "CoolingSetpointTemperatureFloat": COOLING,
     "HeatingSetPoint": HEATING,
     "VoltageThrottling": "cooling_limit_w",
     "LightingDimmer": "dimmed",
-    "ApplianceDemandResponse": MOVED,
+    "ApplianceDemandResponse": SHIFTED,
+    "CurtailedLoad": CUT,
+    "TransferredLoad": TRANSFERRED,
 }
+# The controls that a building's parameters imply.
+_IMPLIED = {"CurtailableShare": "CurtailedLoad", "TransferableShare": "TransferredLoad"}
 # Stands for the capacity of equipment that is absent.
 _NO_CAPACITY_W = 1e6
 
@@ -42,6 +49,17 @@ class Lever:
     high: Array
     # The value with no control, as near as the bounds allow.
     own: Array
+    # For a step, on the part of the value that lies on `paid_side` of zero.
+    subsidy_per_kw: Array = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def is_load(self) -> bool:
+        """It is then in kW, and `low` and `high` are shares of the building's own load."""
+        return self.setting.field in flexible_load.SETTINGS
+
+    @property
+    def paid_side(self) -> float:
+        return {CUT: 1.0, TRANSFERRED: -1.0}.get(str(self.setting.field), 0.0)
 
     @property
     def hinge(self) -> Hinge | None:
@@ -70,8 +88,8 @@ class Lever:
         """Whether its value in one step bears on that in the next."""
         return bool(self.move_cost) or self.most_move < math.inf
 
-    def value(self, field: Array, steps: slice) -> Array:
-        return np.asarray((field - self.offset[steps]) / self.scale)
+    def value(self, fields: Array, steps: slice) -> Array:
+        return np.asarray((fields - self.offset[steps]) / self.scale)
 
     def allowed(self, values: Array, steps: slice, before: float) -> Array:
         """The nearest values that are whole if they must be, and keep to DMAX. `before` is NaN at the first step."""
@@ -85,7 +103,8 @@ class Lever:
 
 
 def building_controls(case: Case) -> list[ControlVariable]:
-    controls = (control for control in case.instance.control_variables if control.name in FIELDS)
+    controls = [control for control in case.instance.control_variables if control.name in FIELDS]
+    controls += [ControlVariable(name, _IMPLIED[share], {}) for name, share in flexible_loads(case.instance)]
     return sorted(controls, key=lambda control: (control.component, control.name))
 
 
@@ -111,8 +130,15 @@ def make_levers(case: Case, batch: Batch) -> list[Lever]:
 def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
     setting, given, calendar = setting_of(control), control.settings, case.calendar
     values, ones = effective(case.instance.named[control.component]), np.ones(calendar.steps)
-    if setting.field == MOVED:
-        # In kW. Its bounds follow the load, so `low` holds only the share that can move.
+    if setting.field in (CUT, TRANSFERRED):
+        cut, moved, cut_subsidy, moved_subsidy = (
+            case.description.files.by_step(values[name], calendar) for name in (*FLEXIBLE, *FLEXIBLE.values())
+        )
+        if setting.field == CUT:
+            return Lever(setting, control, 0 * ones, 1000.0, 0 * ones, cut, 0 * ones, cut_subsidy * calendar.step_h)
+        out = np.minimum(moved, 1 - cut)
+        return Lever(setting, control, 0 * ones, 1000.0, -out, moved, 0 * ones, moved_subsidy * calendar.step_h)
+    if setting.field == SHIFTED:
         weekday, weekend = (share for _, share in sorted(given.items(), key=lambda item: item[0].partition("_")[2]))
         shares = np.where(calendar.sensors["DayType"], weekday, weekend)
         return Lever(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones)

@@ -1,7 +1,7 @@
 """The Pyomo model of a site over one window: a variable for each route and step, and a balance at each node."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -9,19 +9,23 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.compile.steering import Route
+from up_platform.compile.steering import Column, Route
 from up_platform.control.aims import TIE, Aims
-from up_platform.control.billing import NO_LIMIT, Months, Peak, PeakShape, PoolShape
+from up_platform.control.billing import NO_LIMIT
 from up_platform.control.branching import Branching
 from up_platform.control.buildings import Building, BuildingShape
+from up_platform.control.grid import Account, Grid, GridShape, Traded
+from up_platform.control.hedge import Hedge
 from up_platform.control.highs import HighsLink
-from up_platform.control.prices import Charge, Prices
-from up_platform.control.problem import Problem, Variables, building, total
+from up_platform.control.prices import Prices
+from up_platform.control.problem import Problem, Variables, building, summed, total
+from up_platform.control.recourse import Recourse, RecourseShape, open_routes
+from up_platform.control.rooms import Rooms, RoomsShape
 from up_platform.control.site import Course, Site
 from up_platform.control.sizes import Sizes
 from up_platform.control.solvers import FEASIBLE, HIGHS, Outcome, PyomoLink, SolverError, UndecidedError, pyomo_name
 from up_platform.control.stores import Store, StoreShape
-from up_platform.control.targets import CHARGE, FUEL, LOAD, MADE, Target
+from up_platform.control.targets import COMFORT, FUEL, LOAD, MADE, Target
 from up_platform.control.thermal import need_of
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
@@ -34,25 +38,13 @@ class Shape:
     """All that sets a model's equations apart, in one case and its variants. The rest is numbers."""
 
     steps: int
-    peaks: tuple[PeakShape, ...]
-    pool: PoolShape | None
-    has_limit: bool
+    grid: GridShape | RecourseShape
     stores: tuple[StoreShape, ...]
     # The targets that each planned arc of heat or cold acts on.
     effects: tuple[tuple[Target, ...], ...]
     buildings: tuple[BuildingShape, ...]
+    rooms: tuple[RoomsShape, ...]
     sized: tuple[DesignVariable, ...]
-
-
-@dataclass(frozen=True)
-class Account:
-    """What the steps outside a window mean for its costs."""
-
-    prices: Prices
-    # Each charge, weighted, and the highest import so far in each of its periods.
-    peaks: Sequence[tuple[Charge, Array]]
-    # What counts for the pooled bill in each step of the run: as it was, or as expected.
-    net_kwh: Array
 
 
 def fuel_weights(course: Course, prices: Prices, aims: Aims) -> dict[str, Array]:
@@ -65,10 +57,11 @@ def fuel_weights(course: Course, prices: Prices, aims: Aims) -> dict[str, Array]
 
 class SiteModel:
     @building()
-    def __init__(self, site: Site, shape: Shape, course: Course) -> None:
+    def __init__(self, site: Site, shape: Shape, course: Course, hedge: Hedge | None) -> None:
         problem, steps, case = Problem(), shape.steps, site.case
         self.problem, self._step_h = problem, case.calendar.step_h
-        ways: list[Route | Arc] = [*site.routes, *site.thermal.arcs]
+        routes, uncertain = (open_routes(site, hedge), hedge.arrays) if hedge else (site.routes, ())
+        ways: list[Route | Arc] = [*routes, *site.thermal.arcs]
         self.flows = {way: problem.variables("flow", steps) for way in ways}
         self._sent: dict[str, list[Variables]] = defaultdict(list)
         self._received: dict[Target, list[Variables]] = defaultdict(list)
@@ -79,6 +72,8 @@ class SiteModel:
             self._sent[way.sender] += [] if isinstance(way, Arc) and way.sender in site.generators else [flow]
         self.sizes = Sizes(problem, shape.sized) if shape.sized else None
         self.buildings = {own.name: Building(problem, own, steps) for own in shape.buildings}
+        self.rooms = {own.name: Rooms(problem, own, steps) for own in shape.rooms}
+        self.movers: list[Building | Rooms] = [*self.buildings.values(), *self.rooms.values()]
         self._stores = {
             own.name: Store(
                 problem,
@@ -91,11 +86,11 @@ class SiteModel:
             )
             for own in shape.stores
         }
-        self.short = {Target(CHARGE, name): store.short for name, store in self._stores.items() if store.short}
+        self.short = {target: short for store in self._stores.values() for target, short in store.short.items()}
         self._effects = {
             (arc, t): problem.data("effect", steps) for arc, ts in course.effects.items() for t in ts if t.kind != FUEL
         }
-        self._kwh = {target: problem.data("kwh", steps) for target in course.kwh if target.kind != FUEL}
+        self._kwh = {t: problem.data("kwh", steps) for t in course.kwh if t.kind != FUEL and t.name not in uncertain}
         self._scales: dict[Target, tuple[Variables, float]] = {}
         for target in self._kwh:
             self._balance(site, target, shape)
@@ -109,7 +104,12 @@ class SiteModel:
                 if (arc.sender, t) == (name, own)
             )
             problem.at_most_zero("device", (kwh - self._step_h * limit_kw for kwh in total(drawn)))
-        self._add_grid(site, shape)
+        self._grid: Grid | Recourse
+        flows = {route: self.flows[route] for route in routes}
+        if isinstance(shape.grid, GridShape):
+            self._grid = Grid(problem, site, flows, shape.grid, steps)
+        elif hedge:
+            self._grid = Recourse(problem, site, flows, shape.grid, hedge)
         name = pyomo_name(effective(case.instance.simulation).get("Solver", HIGHS))
         self.solver = Branching(problem, HighsLink(problem) if name == HIGHS else PyomoLink(problem, name))
 
@@ -124,30 +124,16 @@ class SiteModel:
         if target.kind == MADE and (variable := next((v for v in shape.sized if v.component == target.name), None)):
             size = self._sized(target.name)[variable.name]
             self._scales[target], own = (size, max(variable.levels)[0] or 1.0), own * size.symbols.repeat(shape.steps)
-        own = own + total(each.added(target) for each in self.buildings.values())
+        own = own + total(each.added(target) for each in self.movers)
         own = own + total(e.symbols * self.flows[arc].symbols for (arc, t), e in self._effects.items() if t == target)
         if target.kind == MADE:
-            self.problem.at_most_zero("made", _sum(self._sent[target.name]) - own)
-        elif target.kind == LOAD or site.case.description.network.plant_meets(target.name, target.kind):
+            self.problem.at_most_zero("made", summed(self._sent[target.name]) - own)
+        elif target.kind in (LOAD, COMFORT) or site.case.description.network.plant_meets(target.name, target.kind):
             self.short[target] = self.problem.variables("short", shape.steps)
-            self.problem.zero("need", _sum([*self._received[target], self.short[target]]) - own)
+            self.problem.zero("need", summed([*self._received[target], self.short[target]]) - own)
         else:
             # The building's own water heater makes the rest.
-            self.problem.at_most_zero("need", _sum(self._received[target]) - own)
-
-    def _add_grid(self, site: Site, shape: Shape) -> None:
-        problem, bought, sold = self.problem, self._sent[GRID.name], self._received[Target(LOAD, GRID.name)]
-        self._limit = problem.data("limit", shape.steps) if shape.has_limit and bought else None
-        if self._limit:
-            problem.at_most_zero("limit", _sum(bought) - self._limit.symbols)
-        self._peaks = [Peak(problem, _sum(bought), self._step_h, own) for own in shape.peaks if bought]
-        self._months = Months(problem, bought, sold, shape.pool) if shape.pool and (bought or sold) else None
-        # A node has one meter: it cannot sell while the grid serves what it could serve itself.
-        self._resales = []
-        for seller in (route.sender for route in site.routes_at(receiver=GRID.name)):
-            beside = (Route(GRID.name, route.receiver) for route in site.routes_at(sender=seller))
-            if served := [self.flows[route] for route in beside if route in self.flows]:
-                self._resales.append(problem.either([self.flows[Route(seller, GRID.name)]], served))
+            self.problem.at_most_zero("need", summed(self._received[target]) - own)
 
     def fill(self, site: Site, course: Course, account: Account, aims: Aims, efficiencies: Mapping[str, Array]) -> None:
         for target, kwh in self._kwh.items():
@@ -164,47 +150,20 @@ class SiteModel:
             )
             for target, factor in course.effects[way].items() if isinstance(way, Arc) else ():
                 flow.cost += weights[target.name] * factor if target.kind == FUEL else 0.0
-        dearest = self._fill_grid(site, course, account, aims)
         for name, store in self._stores.items():
             store.fill(site.batch.values(name), efficiencies[name], course.trips.get(name))
-        for resale in self._resales:
-            # Ten times the trial's energy is more than any control can add.
-            most_kwh = 10 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
-            resale.most[:] = most_kwh + sum(store.most_kwh for store in self._stores.values())
+        # Ten times the trial's energy is more than any control can add.
+        most_kwh = 10 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
+        dearest = self._grid.fill(course, account, aims, most_kwh + sum(s.most_kwh for s in self._stores.values()))
         # The engine serves all that it can, so leaving load unserved must never be the cheaper way.
         self._lost = (
-            np.maximum(aims.cost * (aims.lost_load or 0.0), dearest.max() if site.levers else dearest) + 5 * TIE
+            np.maximum(aims.cost * (aims.lost_load or 0.0), dearest.max() if site.controlled else dearest) + 5 * TIE
         )
         limit_kwh = course.trades[GRID.name].limit_kwh if GRID.name in course.trades else 0 * dearest
         self._may_lack = {
-            target: (limit_kwh < NO_LIMIT) | (target.kind != LOAD or Route(GRID.name, target.name) not in self.flows)
+            target: (limit_kwh < NO_LIMIT) | (target.kind != LOAD or Route(GRID.name, target.name) not in site.routes)
             for target in self.short
         }
-
-    def _fill_grid(self, site: Site, course: Course, account: Account, aims: Aims) -> Array:
-        """Returns the most that a kWh from the grid can cost in each step."""
-        steps, prices, pool = course.steps, account.prices, account.prices.pool
-        if not (grid := course.trades.get(GRID.name)):
-            return np.zeros(steps.stop - steps.start)
-        buying, selling = aims.cost * prices.buying[GRID.name][steps], aims.cost * prices.selling[steps]
-        emitted, connected = (
-            aims.co2 * grid.co2_kg_per_kwh,
-            np.where(site.batch.step.sky["grid_connected"][steps], np.inf, 0.0),
-        )
-        for resale in self._resales:
-            resale.applies[:] = not (pool and pool.nets) and selling > np.minimum(aims.cost * grid.price, buying) + TIE
-        if pool and self._months:
-            self._months.fill(pool, account.net_kwh, steps, aims.cost)
-        for flow in self._sent[GRID.name]:
-            flow.cost += (0.0 if pool else buying) + emitted + 2 * TIE
-            flow.high[:] = connected
-        for flow in self._received[Target(LOAD, GRID.name)]:
-            flow.cost -= (0.0 if pool and pool.nets else selling) + 0.5 * TIE
-            flow.high[:] = connected
-        if self._limit:
-            self._limit.value[:] = grid.limit_kwh
-        dodged = total(peak.fill(*own, steps) for peak, own in zip(self._peaks, account.peaks, strict=False))
-        return np.asarray((buying + emitted + dodged) * (grid.limit_kwh > 0))
 
     def add_load(self, margins: Mapping[Target, Array]) -> None:
         for target, margin_kwh in margins.items():
@@ -234,7 +193,7 @@ class SiteModel:
                 return outcome
         if not (outcome := self._serve_most(aims)):
             raise SolverError("it found no plan, even with load left unserved")
-        if self.buildings and not aims.may_shed and any(short.value.sum() > NOTICED for short in self.short.values()):
+        if self.movers and not aims.may_shed and any(short.value.sum() > NOTICED for short in self.short.values()):
             # This can be no result, so its cost is not worth the time.
             return outcome
         for short in self.short.values():
@@ -261,7 +220,15 @@ class SiteModel:
             variables.cost[:] = cost
         return outcome
 
-    def spare_kwh(self) -> Array | int:
+    def planned(self) -> dict[Column, Array]:
+        """The flows that the engine is to make."""
+        arcs: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
+        return arcs | self._grid.planned(self._spare_kwh())
+
+    def traded(self, aims: Aims) -> Traded:
+        return self._grid.traded(lambda: self.solver.solve(aims.limits))
+
+    def _spare_kwh(self) -> Array | int:
         """What the solution curtails."""
         made = (
             kwh.value * (self._scales[target][0].value if target in self._scales else 1)
@@ -272,7 +239,3 @@ class SiteModel:
         )
         spare: Array | int = total(made)
         return spare
-
-
-def _sum(variables: Sequence[Variables]) -> Array:
-    return np.asarray(total(block.symbols for block in variables))

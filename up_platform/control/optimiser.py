@@ -11,6 +11,7 @@ from up_platform.compile.shedding import may_run_short
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.control.aims import Aims, make_aims
 from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
+from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, utility_cost
 from up_platform.control.site import Site
@@ -117,11 +118,20 @@ class Optimiser:
         self._models: Models = {}
         self._trackings: dict[Hashable, Tracking] = {}
         self._worth: Array | None = None
+        self._hedge: Hedge | None = None
+
+    def hedged(self, hedge: Hedge, report: Report) -> Planned:
+        """The cheapest plan for uncertain PV. It starts from the last one."""
+        self._hedge = hedge
+        return self._best({}, {"Cost": 1}, report, False)
 
     def plan(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool = False) -> Planned:
         """`weights` are by objective. With `sizes`, the design variables are chosen too."""
         # The same variant must get the same plan, whatever was planned before.
         self._models = {shape: model for shape, model in self._models.items() if model.solver.forget()}
+        return self._best(overrides, weights, report, sizes)
+
+    def _best(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
         case = self._base.varied(overrides)
         budget = effective(case.instance.simulation).get("Budget", math.inf)
         plans = [full := self._plan(case, weights, report, sizes)]
@@ -145,12 +155,9 @@ class Optimiser:
         site = site_at({})
         idle = site.idle_trades()
         aims = make_aims(case, weights, _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1)))
-        method, is_exact = (
-            "",
-            not site.levers
-            and are_linear(site)
-            and not any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear")),
-        )
+        aims, method = replace(aims, hedge=self._hedge), ""
+        is_curved = any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear"))
+        is_exact = site.is_linear and are_linear(site) and not is_curved
         if sizes:
             dearest = (
                 max(c.settings.get("MinCost", 0), c.settings.get("MaxCost", 0)) for c in case.instance.control_variables
@@ -159,7 +166,7 @@ class Optimiser:
             least = sum(min(cost for _, cost in variable.levels) for variable in variables)
             sizer = Sizer(site_at, variables, aims, max(budget - sum(dearest), least))
             found = sizer.size(report)
-            is_tight = bool(site.levers) and may_run_short(case) and not aims.may_shed and not found.lost_kwh
+            is_tight = bool(site.controlled) and may_run_short(case) and not aims.may_shed and not found.lost_kwh
             design = sizer.with_reserve(found.design) if is_tight else found.design
             site, method = site_at(design), "SingleLevel" if sizer.is_joint else "Alternating"
             site.plan.values[:] = found.rows
@@ -246,7 +253,7 @@ class Optimiser:
             for setting, values in changes.items():
                 site.plan[setting][:] = values
             course = site.try_out(slice(0, len(site.plan.values)))
-            return self._factor * (utility_cost(site, course.trades) + float(course.comfort_cost.sum()))
+            return self._factor * (utility_cost(site, course.trades) + float(course.people_cost.sum()))
 
         as_planned = cost({})
         for control in priced:

@@ -15,6 +15,9 @@ import pyomo.core as pyo
 
 from component_models.model import Array
 
+# Slopes that are only rounding would make the solver's bases badly conditioned.
+_LEAST_SLOPE = 2e-6
+
 
 @contextmanager
 def building() -> Iterator[None]:
@@ -114,13 +117,44 @@ class Problem:
             variables.value = solution[first : first + len(variables.value)].clip(variables.low, variables.high)
             first += len(variables.value)
 
+    @contextmanager
+    def restoring(self) -> Iterator[None]:
+        """Bounds and domains are afterwards as they were."""
+        before = [(v, v.low.copy(), v.high.copy(), v.whole.copy()) for v in self.all_variables]
+        try:
+            yield
+        finally:
+            for variables, low, high, whole in before:
+                variables.low[:], variables.high[:], variables.whole[:] = low, high, whole
+
     def objective(self) -> float:
         return float(self.joined("cost") @ self.joined("value"))
+
+
+class Affine:
+    """A constant plus a slope times each move, in each step."""
+
+    def __init__(self, problem: Problem, moves: Sequence[Variables]) -> None:
+        self._moves, self._data = moves, problem.data("response", len(moves) + 1, len(moves[0].value))
+        terms = (slope * move.symbols for slope, move in zip(self._data.symbols[1:], moves, strict=True))
+        self.symbols = total(terms) + self._data.symbols[0]
+
+    def fill(self, value: Array | float, slopes: Array, at: Array) -> None:
+        """It is `value` where the moves are `at`."""
+        slopes = np.where(np.abs(slopes) < _LEAST_SLOPE, 0.0, slopes)
+        self._data.value[0], self._data.value[1:] = value - (slopes * at).sum(axis=0), slopes
+
+    def predicted(self) -> Array:
+        return np.asarray(self._data.value[0] + (self._data.value[1:] * [m.value for m in self._moves]).sum(axis=0))
 
 
 def total(terms: Iterable[Any]) -> Any:
     """A sum of symbols or of arrays of them. Pyomo extends a sum in place, so it is linear in their number."""
     return sum(terms, 0)
+
+
+def summed(variables: Iterable[Variables]) -> Array:
+    return np.asarray(total(block.symbols for block in variables))
 
 
 def shifted(symbols: Array, first: Any) -> Array:

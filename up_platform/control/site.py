@@ -14,14 +14,17 @@ from up_platform.compile.steering import SELLS_SPARE, SHEDS, Column, Plan, Route
 from up_platform.compile.step import Detail, Step
 from up_platform.control.levers import building_controls, make_levers, setting_of
 from up_platform.control.response import Fields, Probe
-from up_platform.control.targets import FUEL, LOAD, MADE, Target
+from up_platform.control.rooms import SUPPLY, WATCHED, missed_k
+from up_platform.control.targets import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, Target
 from up_platform.control.thermal import Thermal
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
+from up_schema.resolve import model_of
 
 _TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_kwh")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
@@ -48,9 +51,11 @@ class Course:
     effects: dict[Arc, dict[Target, Array]]
     trades: dict[str, Trade]
     trips: dict[str, dict[str, Array]]
-    comfort_cost: Array
-    # For each probe, with a first row from before the steps.
+    # Lost productivity and subsidies.
+    people_cost: Array
+    # For each probe and each building of Model Rooms, with a first row from before the steps.
     buildings: list[Fields]
+    rooms: dict[str, dict[str, Array]]
 
 
 class Site:
@@ -71,10 +76,12 @@ class Site:
         self.routes += [Route(seller, GRID.name) for seller in sellers]
         self.generators = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
         self.thermal = Thermal(case)
+        self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
         columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
         columns += [Setting(name, field) for name in self.stores for field in ("set_point_kw", "automatic")]
         columns += [*(Setting(name, "backs_up") for name in self.vehicles), SELLS_SPARE, SHEDS]
+        columns += [Setting(name, SUPPLY) for name in self.rooms]
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
         self.batch = Batch(step, [{}])
@@ -83,12 +90,18 @@ class Site:
         for lever in self.levers:
             by_block[step.program.block_of(lever.setting.component)].append(lever)
         self.probes = [Probe(self.batch, levers) for levers in by_block.values()]
+        self.controlled = list(dict.fromkeys([*(name for probe in self.probes for name in probe.names), *self.rooms]))
+        # Whether the model of these buildings is exact.
+        self.is_linear = not any(any(probe.states.values()) for probe in self.probes)
         fields = [(name, field) for probe in self.probes for field in probe.watched for name in probe.names]
         self._briefly = self.batch.watching(list(self._slots.values()))
         self._closely = self.batch.watching(list(self._slots.values()), fields)
 
         self.plan = Plan(tuple(columns), np.zeros((case.calendar.steps, len(columns))))
         self.plan[SELLS_SPARE][:] = 1.0
+        for name in self.rooms:
+            # The first trial is left to the thermostat.
+            self.plan[Setting(name, SUPPLY)][:] = np.nan
         for setting, values in fixed.items():
             self.plan[setting][:] = values
         for lever in (lever for lever in self.levers if lever.control):
@@ -97,12 +110,14 @@ class Site:
 
     def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
         program = step.program
-        comfort = (
-            program.field(component.name, block.model.totals["comfort_cost"])
+        costs = (
+            program.field(component.name, block.model.totals[cost])
             for block in program.blocks
-            for component in (block.components if "comfort_cost" in block.model.totals else ())
+            for cost in ("comfort_cost", "subsidy_cost")
+            for component in (block.components if cost in block.model.totals else ())
         )
-        yield "comfort", program.sum(comfort)
+        yield "people", program.sum(costs)
+        yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
         yield from ((Target(LOAD, g.name), g.total) for g in step.power.lacking if g.name in self.groups)
         yield from ((Target(MADE, name), program.sensor(name, "ElectricityGeneration")) for name in self.generators)
         yield from ((Target(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
@@ -135,13 +150,16 @@ class Site:
                     kwh[target] = kwh[target] - factor * seen[arc]
         trades = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
         trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
+        whole = dict(zip(self._slots, record.T, strict=False))
+        rooms = {name: {field: whole[ROOMS, name, field] for field in WATCHED} for name in self.rooms}
+        kwh |= {Target(COMFORT, name): KWH_PER_K * missed_k(own) for name, own in rooms.items()}
         buildings, first = [], len(self._slots)
         for probe in self.probes if closely else ():
             size = len(probe.watched) * len(probe.names)
             shaped = record[:, first : first + size].reshape(len(record), len(probe.watched), -1)
             buildings.append({field: shaped[:, n] for n, field in enumerate(probe.watched)})
             first += size
-        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), buildings)
+        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), buildings, rooms)
 
     def try_out(self, steps: slice, closely: bool = False) -> Course:
         go_back = self.batch.mark()

@@ -8,6 +8,7 @@ import numpy as np
 from component_models.model import Array
 from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
 from up_platform.control.problem import Problem, Variables, shifted, total
+from up_platform.control.targets import CHARGE, RETURN, Target
 from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.instance import Component
 from up_schema.resolve import effective
@@ -24,6 +25,7 @@ class StoreShape(NamedTuple):
     varies: bool
     tapers: int
     leaves: bool
+    is_cyclic: bool
 
 
 def _taper_lines(store: Mapping[str, Any]) -> Array:
@@ -39,7 +41,8 @@ def _taper_lines(store: Mapping[str, Any]) -> Array:
 def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
     leaves = component.kind is VEHICLE
     varies = leaves or bool(store["is_curved"])
-    return StoreShape(component.name, store["minimum_kwh"] > 0, varies, len(_taper_lines(store)), leaves)
+    is_cyclic = component.parameters.get("Cyclic") == "Yes"
+    return StoreShape(component.name, store["minimum_kwh"] > 0, varies, len(_taper_lines(store)), leaves, is_cyclic)
 
 
 def efficiencies(store: Mapping[str, Any], set_point_kw: Array | None) -> Array:
@@ -102,10 +105,18 @@ class Store:
                     "minimum", (floor_kwh - kwh for kwh in self._stored.symbols + self._deficit.symbols)
                 )
             self._below = problem.either(flows[1], [self._deficit], keeps=0)
-        self.short = problem.variables("short", steps) if shape.leaves else None
-        if self.short:
-            self._required = problem.data("required", steps)
-            problem.at_most_zero("required", self._required.symbols - self._stored.symbols - self.short.symbols)
+        self.short: dict[Target, Variables] = {}
+        if shape.leaves:
+            self._required, short = problem.data("required", steps), problem.variables("short", steps)
+            problem.at_most_zero("required", self._required.symbols - self._stored.symbols - short.symbols)
+            self.short[Target(CHARGE, shape.name)] = short
+        self._first_share, self._first = given.get("InitialState", 0.0) / 100, problem.data("first", 1)
+        if shape.is_cyclic:
+            # Every window ends so, or a later one might not be able to.
+            short = problem.variables("short", steps)
+            off_kwh = self._stored.symbols[-1] - (self._initial if self._size else self._first).symbols[0]
+            problem.at_most_zero("return", [off_kwh - short.symbols[-1], -off_kwh - short.symbols[-1]])
+            self.short[Target(RETURN, shape.name)] = short
 
     def fill(self, store: Mapping[str, Any], efficiency: Array, trips: Mapping[str, Array] | None) -> None:
         """From its fields in the engine, where a size is at its largest."""
@@ -114,6 +125,7 @@ class Store:
         minimum_kwh, least_kwh = store["minimum_kwh"], store["stored_kwh"]
         self._numbers.value[:] = self._own_minimum_kwh if self._size else minimum_kwh, *store["limit_kw"]
         self._stored.high[:] = max(store["usable_kwh"], least_kwh)
+        self._first.value[:] = min(self._first_share * store["capacity_kwh"], self._stored.high[0])
         if not self._size:
             self._initial.low[:] = self._initial.high[:] = least_kwh
         elif (

@@ -14,19 +14,22 @@ import numpy as np
 
 from component_models.levers import comfort_cost_per_kh
 from component_models.model import Array
-from up_platform.compile.steering import SELLS_SPARE, SHEDS, Route, Setting
+from up_platform.compile.steering import SHEDS, Route, Setting
 from up_platform.control.aims import Aims
 from up_platform.control.billing import NO_LIMIT, peak_shape, pool_shape
 from up_platform.control.buildings import BuildingShape, Stance, is_rounded, shape_of
-from up_platform.control.levers import COOLING, HEATING, MOVED, Lever
-from up_platform.control.model import Account, Shape, SiteModel, fuel_weights
+from up_platform.control.grid import Account, GridShape, Traded
+from up_platform.control.levers import COOLING, HEATING, Lever
+from up_platform.control.model import Shape, SiteModel, fuel_weights
 from up_platform.control.prices import Charge, Prices
 from up_platform.control.problem import total
+from up_platform.control.recourse import recourse_shape
+from up_platform.control.rooms import SUPPLY, rooms_shape
 from up_platform.control.site import Course, Site
 from up_platform.control.sizes import Ranges
 from up_platform.control.solvers import FEASIBLE, Outcome, UndecidedError, gap_between
 from up_platform.control.stores import efficiencies, store_shape
-from up_platform.control.targets import FUEL, Target
+from up_platform.control.targets import COMFORT, FUEL, Target
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
@@ -66,6 +69,7 @@ class Trial:
     outcome: Outcome
     # What the whole model's objective would be at this trial, but for its terms in the levers.
     objective: float
+    traded: Traded
     design: dict[DesignVariable, float] = field(default_factory=dict)
 
 
@@ -93,12 +97,13 @@ class Planner:
         self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
         for lever in site.levers:
             self._levers[lever.setting.component].append(lever)
-        self._paths = {name: site.targets(name) for name in self._levers}
+        self._paths = {name: site.targets(name) for name in site.controlled}
         self._buildings = tuple(
             BuildingShape(name, tuple(states), tuple(map(shape_of, self._levers[name])), tuple(self._paths[name]))
             for probe in site.probes
             for name, states in probe.states.items()
         )
+        self._rooms = tuple(rooms_shape(name, site.batch.values(name), list(self._paths[name])) for name in site.rooms)
         self._stores = tuple(store_shape(named[name], site.batch.values(name)) for name in site.stores)
         self._has_limit = GRID.name in named and "ImportLimit" in named[GRID.name].parameters
         self._curved = [name for name in site.stores if site.batch.value(name, "is_curved")]
@@ -111,7 +116,7 @@ class Planner:
             self._set(lever, lever.value(site.plan[lever.setting][steps], steps), steps)
         site.plan[SHEDS][steps] = 0.0
         best = self._try(steps)
-        if site.levers and moves_buildings:
+        if site.controlled and moves_buildings:
             best = self._improve(best, steps)
             if self._aims.branches_on_hinges and any(k.hinge and (k.is_whole or k.is_chained) for k in site.levers):
                 best = self._branch(best, steps)
@@ -137,16 +142,18 @@ class Planner:
                 return replace(best, outcome=best.outcome | Outcome(FEASIBLE))
             # A pooled bill has the whole run in it.
             share = len(radius) / len(self._account.net_kwh) if self._account.prices.pool else 1.0
-            noticed = 0.1 * aims.limits.gap * abs(best.merit[1]) * share
+            noticed = (1e-3 if self._site.is_linear else 0.1) * aims.limits.gap * abs(best.merit[1]) * share
             if promise.gain <= noticed and not trial.merit[0]:
                 # A slope over a wide span can hide a gain close by.
-                if not aims.is_thorough or (radius.max() < 1 and trial is best):
+                if self._site.is_linear or not aims.is_thorough or (radius.max() < 1 and trial is best):
                     break
                 trial, radius = best, radius * _SHRINK**2
                 continue
             new = self._try(steps)
             new = replace(new, outcome=new.outcome | promise.outcome)
             lost = gap_between(new.merit[1], trial.merit[1] - promise.gain)
+            if self._site.is_linear and not new.merit[0] and lost <= aims.limits.gap:
+                return min(new, best, key=lambda each: each.merit)
             if lost > aims.limits.gap and any(is_rounded(lever, aims) for lever in self._site.levers):
                 new = replace(new, outcome=new.outcome | Outcome(FEASIBLE, lost))
             if new.merit[0] and promise.serves_all:
@@ -189,18 +196,19 @@ class Planner:
 
     def _model(self, course: Course, with_buildings: bool) -> SiteModel:
         steps, sizing, account = course.steps, self._sizing, self._account
+        hedge, pool = self._aims.hedge, pool_shape(account.prices.pool, steps) if account.prices.pool else None
+        peaks = tuple(peak_shape(charge, steps) for charge, _ in account.peaks)
         shape = Shape(
             steps.stop - steps.start,
-            tuple(peak_shape(charge, steps) for charge, _ in account.peaks),
-            pool_shape(account.prices.pool, steps) if account.prices.pool else None,
-            self._has_limit,
+            recourse_shape(hedge, account, self._aims, course) if hedge else GridShape(peaks, pool, self._has_limit),
             self._stores,
             tuple(map(tuple, course.effects.values())),
             self._buildings if with_buildings else (),
+            self._rooms if with_buildings else (),
             tuple(sizing.ranges) if sizing else (),
         )
         # The latest goes last, and the one longest unused makes room.
-        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape, course)
+        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape, course, hedge)
         self._models[shape] = model
         if len(self._models) > _KEPT_MODELS:
             del self._models[next(iter(self._models))]
@@ -233,23 +241,27 @@ class Planner:
             outcome = model.solve(aims)
             for name in site.stores:
                 plan[Setting(name, "set_point_kw")][steps] = model.net_kwh(name) / site.case.calendar.step_h
-        for way, flow in model.flows.items():
-            plan[way][steps] = flow.value
-        plan[SELLS_SPARE][steps] = np.less(model.spare_kwh(), NOTICED)
+        for column, values in model.planned().items():
+            plan[column][steps] = values
         short_kwh = {target: short.value for target, short in model.short.items()}
         lost_kwh = float(sum(kwh.sum() for kwh in short_kwh.values())) if aims.lost_load is None else 0.0
         objective = model.problem.objective() + aims.cost * sum(self._building_costs(course))
         weights = fuel_weights(course, self._account.prices, aims)
         merit = round(lost_kwh, 7), objective + sum(float(w @ course.kwh[Target(FUEL, n)]) for n, w in weights.items())
         design = model.sizes.chosen() if model.sizes else {}
-        return Trial(merit, course, plan.values[steps].copy(), short_kwh, outcome, objective, design)
+        return Trial(
+            merit, course, plan.values[steps].copy(), short_kwh, outcome, objective, model.traded(aims), design
+        )
 
     def _building_costs(self, course: Course) -> Iterator[float]:
-        """Comfort in the controlled buildings, and DCOST."""
+        """Comfort and subsidies in the controlled buildings, and DCOST."""
         site, steps = self._site, course.steps
         for seen in (seen for seen in course.buildings if "air_c" in seen):
             warmth = np.maximum(seen["air_c"] - seen["neutral_c"], 0.0) * comfort_cost_per_kh(seen)  # type: ignore[arg-type]
             yield float(warmth[1:].sum()) * site.case.calendar.step_h
+        for lever in (lever for lever in site.levers if lever.paid_side):
+            paid_kw = np.maximum(lever.paid_side * lever.value(site.plan[lever.setting][steps], steps), 0.0)
+            yield float(paid_kw @ lever.subsidy_per_kw[steps])
         for lever in (lever for lever in site.levers if lever.move_cost):
             values = lever.value(site.plan[lever.setting][steps], steps)
             yield lever.move_cost * float(np.nansum(np.abs(np.diff(values, prepend=self._before(lever, steps)))))
@@ -261,7 +273,7 @@ class Planner:
         return float(lever.value(self._site.plan[lever.setting][last], last)[0])
 
     def _set(self, lever: Lever, values: Array, steps: slice) -> None:
-        if lever.setting.field != MOVED:
+        if not lever.is_load:
             values = lever.allowed(values, steps, self._before(lever, steps))
         self._site.plan[lever.setting][steps] = lever.offset[steps] + lever.scale * values
 
@@ -285,7 +297,12 @@ class Planner:
                     response, stances[name], before, self._paths[name], weights, day_ends,
                     site.case.calendar.step_h, aims,
                 )  # fmt: skip
+        for name, rooms in model.rooms.items():
+            fields, step_h = site.batch.values(name), site.case.calendar.step_h
+            at_trial += rooms.fill(fields, course.rooms[name], self._paths[name], weights, step_h)
         outcome = model.solve(aims, may_be_short=trial.merit[0] > 0)
+        for name, rooms in model.rooms.items():
+            site.plan[Setting(name, SUPPLY)][steps] = rooms.supply.value
         for name, building in model.buildings.items():
             chosen = {
                 lever.setting.field: (lever, values) for lever, values in building.chosen(stances[name], steps).items()
@@ -295,9 +312,9 @@ class Planner:
                     values = np.minimum(values, site.plan[Setting(name, COOLING)][steps])
                 self._set(lever, values, steps)
         loads_kwh = {
-            target: course.kwh[target] + total(building.predicted(target) for building in model.buildings.values())
+            target: course.kwh[target] + total(mover.predicted(target) for mover in model.movers)
             for target in model.short
-            if target in course.kwh
+            if target in course.kwh and target.kind != COMFORT
         }
         serves_all = aims.lost_load is not None or all(short.value.sum() < NOTICED for short in model.short.values())
         return Promise(at_trial - model.problem.objective(), loads_kwh, serves_all, outcome)

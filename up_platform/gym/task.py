@@ -22,7 +22,6 @@ from up_platform.gym.rewards import Reward, choose_reward
 from up_platform.gym.viewing import View
 from up_platform.inputs.case import Case
 from up_platform.model import FileName, Model, load
-from up_schema.diagnostics import Findings
 from up_schema.instance import Component, Point
 
 
@@ -36,7 +35,6 @@ def _open(source: FileName | Model) -> tuple[Case, Dataset | None]:
         case = _sized(dataset.case)
         return case, replace(dataset, case=case)
     case = (source if isinstance(source, Model) else load(source))._case
-    Findings(case.unsupported(as_typed=False)).raise_errors()
     return _sized(case), None
 
 

@@ -1,14 +1,14 @@
 """A case is an instance with all that it needs read and checked."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from component_models import all_models
 from up_platform.inputs.external import check_external
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
+from up_platform.inputs.samples import check_samples
 from up_platform.inputs.series import Profile
 from up_platform.inputs.units import Block, make_blocks
 from up_platform.inputs.weather import Weather
@@ -17,7 +17,7 @@ from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
-from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.checks.control import is_single_level
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -39,9 +39,8 @@ from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
-from up_schema.variables import PLANNED_TYPES, SEARCH_TYPES, is_planned, searched, with_all_in_use
+from up_schema.variables import is_planned, searched, with_all_in_use
 
-SIMULATED_TYPES = ("None", "RBC", *SEARCH_TYPES, *PLANNED_TYPES)
 DEFAULT_LIBRARY = "library.xml"
 
 
@@ -105,20 +104,6 @@ class Case:
         if tariff and name in tariff.overlays:
             return price_profile(tariff, name, value, files, self.calendar)
         return files.profile(value, self.calendar)
-
-    def unsupported(self, as_typed: bool) -> Iterator[Diagnostic]:
-        """What is valid, but beyond this version's engine. `as_typed` is False for a plain simulation."""
-        kind = simulation_type(self.instance)
-        if as_typed and kind not in SIMULATED_TYPES:
-            plain = "RBC" if self.instance.branches else "None"
-            message = (
-                f"This version cannot run Type {kind}. To simulate the design as given, set Simulation.Type={plain}."
-            )
-            yield Diagnostic("error", self.instance.simulation.where("Type"), message)
-        for component in self.instance.components:
-            if model_of(component) not in all_models():
-                message = f"This version cannot run Model {model_of(component)} of {component.name}. Use EPC or 5R3C."
-                yield Diagnostic("error", component.where("Model"), message)
 
 
 def is_dataset(path: Path) -> bool:
@@ -206,6 +191,8 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
             elif isinstance(value, SeriesFile):
                 files.check_series(component, name, calendar, findings)
                 paths.append(value.path)
+    if simulation_type(instance) == "DRO":
+        paths += check_samples(instance, calendar, files, findings)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     _check_solver(instance, findings)
     blocks = make_blocks(instance, description.network)
@@ -250,7 +237,7 @@ def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
 
 def _building_needs(component: Component) -> dict[str, str]:
     """Weather files often lack wind or humidity, so a building asks for them only if it uses them."""
-    values = effective(component)
+    values = effective(component) if model_of(component) in PHYSICAL else {}
     uses = {
         "WindSpeed": values.get("NaturalVentilation"),
         "RelativeHumidity": values.get("Dehumidification") == "Yes"

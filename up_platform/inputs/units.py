@@ -52,16 +52,11 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
 
 
 def make_blocks(instance: Instance, network: Network) -> list[Block]:
-    """Leaves out components whose model this version does not have."""
     groups = defaultdict(list)
     for component in sorted(instance.named.values(), key=lambda c: (c.kind.name, model_of(c), c.name)):
         groups[component.kind, model_of(component)].append(component)
     models, stated = all_models(), variables.implied(instance)
-    return [
-        Block(kind, models[name], members, network, stated)
-        for (kind, name), members in groups.items()
-        if name in models
-    ]
+    return [Block(kind, models[name], members, network, stated) for (kind, name), members in groups.items()]
 
 
 class Units(Mapping[str, Array]):

@@ -16,7 +16,8 @@ from up_platform.results.words import number
 
 def sections(summary: Summary, digest: Digest, time: plots.Timeline) -> Iterator[Section]:
     if solver := summary.get("solver"):
-        blocks: list[Block] = [Cards(list(_cards(summary))), _beside(summary), *planning.solver_lines(solver)]
+        lines = planning.solver_lines(solver, summary.get("robustness", {}))
+        blocks: list[Block] = [Cards(list(_cards(summary))), _beside(summary), *lines]
         yield Section("Optimal control", [*blocks, _plan_plot(digest, time)])
         if front := solver["front"]:
             objectives = {"objectives": front[0]["objectives"], "as_is": solver["beside"]["no_control"]}
@@ -47,7 +48,7 @@ def sheets(summary: Summary) -> dict[str, Table]:
 def _cards(summary: Summary) -> Iterator[Card]:
     titles, rows = planning.beside(summary["solver"], summary["totals"])
     (_, costs), (_, excess) = rows[-2:]
-    yield Card("Utility cost and comfort", number(costs[-1]), "", "under the plan, as replayed")
+    yield Card("Operating cost", number(costs[-1]), "", "utility, comfort and subsidies, as replayed")
     for title, cost, more in zip(titles[:-1], costs, excess, strict=False):
         note = "it leaves load unserved" if more is None or not cost else f"{more / abs(cost):z.1%} of {number(cost)}"
         yield Card(f"Saved against {title.lower()}", number(more), "", note)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.report import load_shape, over_time, planning, rules, run_tables, search
+from up_platform.report import load_shape, over_time, planning, robustness, rules, run_tables, search
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
 from up_platform.report.plots import Timeline
@@ -39,6 +39,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
     sections = [
         Section(f"Warnings ({len(summary['warnings']):,})", [Notices(summary["warnings"])] * bool(summary["warnings"])),
         *search.sections(summary),
+        *robustness.sections(summary, digest, time),
         *planning.sections(summary, digest, time),
         Section("Summary", [Cards(list(_cards(summary, digest, time))), *run_tables.total_tables(summary)]),
         Section("Network", [network(case.instance, digest.arc_kwh)]),
@@ -58,6 +59,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Totals": run_tables.all_totals(summary),
         "Warnings": Table("", ["Warning"], [[warning] for warning in summary["warnings"]]),
         **search.sheets(summary),
+        **robustness.sheets(summary),
         **planning.sheets(summary),
         "Monthly": run_tables.monthly_table(case, summary),
         "Load shape": load_shape.sheet(summary),

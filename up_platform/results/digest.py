@@ -13,7 +13,7 @@ from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POW
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, Component, Instance
 from up_schema.resolve import effective, model_of
-from up_schema.variables import is_planned
+from up_schema.variables import flexible_loads, is_planned
 
 # How many of each keep a series of their own.
 MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES, MOST_PLANNED = 12, 5, 60, 16
@@ -26,6 +26,10 @@ _ARC_USES = {
     DHW: "Solar hot water",
 }
 _END_USE, _AIR = "DeliveredEnergyUse", "ThermalZoneAirTemperature"
+_PLANNED_UNITS = {
+    **dict.fromkeys(("ApplianceDemandResponse", "CurtailedLoad", "TransferredLoad"), "kW"),
+    "SupplyAirTemperature": "degC",
+}
 _USE_WORDS = {"Fan": "Fans", "Pump": "Pumps", "Appliance": "Appliances", "DHW": "Hot water"}
 
 # A group and a name in it.
@@ -65,7 +69,7 @@ class Digest:
         }
         # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
         # `state` in % (under "" for all batteries together), and `price` per kWh. Under a plan or with an outage,
-        # also `air` in degC; under a plan, `driven` in `driven_units`.
+        # also `air` in degC; under a plan, `driven` in `driven_units` and `flexed` in kW.
         self.series: dict[str, dict[str, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(calendar.steps)))
         self.arcs = list(dict.fromkeys(case.instance.arcs))
         self._arc_kwh = np.zeros(len(self.arcs))
@@ -144,11 +148,15 @@ class Digest:
         for column in columns if planned else ():
             name, _, point = column.rpartition(".")
             kind = instance.named[name].kind
-            if (driven := kind.actuator.get(point) or kind.control.get(point)) and len(
-                self.driven_units
-            ) < MOST_PLANNED:
-                self.driven_units[column] = "kW" if point == "ApplianceDemandResponse" else driven.unit
+            driven = kind.actuator.get(point) or kind.control.get(point)
+            if (driven or point in _PLANNED_UNITS) and len(self.driven_units) < MOST_PLANNED:
+                self.driven_units[column] = _PLANNED_UNITS.get(point, driven.unit if driven else "")
                 yield ("driven", column), column, 1
+        for name in dict.fromkeys(name for name, _ in flexible_loads(instance)) if planned else ():
+            per_h = self._case.calendar.steps_per_hour
+            yield from ((("flexed", when), f"{name}.Appliance{_END_USE}", per_h) for when in ("before", "after"))
+            changes = (f"{name}.CurtailedLoad", 1), (f"{name}.TransferredLoad", -1)
+            yield from ((("flexed", "before"), column, sign) for column, sign in changes if column in columns)
         if planned or "OutageStart" in instance.simulation.parameters:
             rooms = dict.fromkeys([*(column.rpartition(".")[0] for column in self.driven_units), *self._sums])
             for name in [name for name in rooms if f"{name}.{_AIR}" in columns][:MOST_PLANNED]:

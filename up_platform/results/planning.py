@@ -1,15 +1,17 @@
 """What is said of a plan and of an outage, alike in the terminal and on the page."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
+from component_models.model import Array
 from up_platform.results.words import NOTICED, TOTAL, date, number, shown
 from up_schema.diagnostics import listing
 
+Cost = TypeVar("Cost", float, Array)
 _BESIDE = {"no_control": "No control", "rules": "Rules"}
 _COMPARED = (
     "electricity_import_kwh", "unserved_kwh", "peak_import_kw", "natural_gas_kwh", "co2_kg",
-    "utility_cost", "comfort_cost", "upfront_cost",
+    "utility_cost", "comfort_cost", "subsidy_cost", "upfront_cost",
 )  # fmt: skip
 _METHODS = {
     "SingleLevel": "Design and control were solved as one model (single level).",
@@ -18,8 +20,13 @@ _METHODS = {
 }
 
 
-def operating_cost(totals: Mapping[str, float]) -> float:
-    return totals["utility_cost"] + totals["comfort_cost"]
+def operating_cost(totals: Mapping[str, Cost]) -> Cost:
+    cost: Cost = totals["utility_cost"] + totals["comfort_cost"] + totals["subsidy_cost"]
+    return cost
+
+
+def difference(planned: float, replayed: float) -> float:
+    return (replayed - planned) / max(abs(replayed), abs(planned), NOTICED)
 
 
 def serves_as_much(run: Mapping[str, float], other: Mapping[str, float]) -> bool:
@@ -34,14 +41,14 @@ def beside(
     rows: list[tuple[str, list[float | None]]] = [
         (total.title, [run[total.name] for run in runs]) for total in shown(map(TOTAL.__getitem__, _COMPARED), *runs)
     ]
-    rows.append(("Utility cost and comfort", [operating_cost(run) for run in runs]))
+    rows.append(("Operating cost", [operating_cost(run) for run in runs]))
     # A run that leaves more unserved is cheap for the wrong reason.
     excess = [operating_cost(run) - operating_cost(totals) if serves_as_much(run, totals) else None for run in runs]
     rows.append(("More than optimal control", excess))
     return [*map(_BESIDE.__getitem__, solver["beside"]), "Optimal control"], rows
 
 
-def solver_lines(solver: Mapping[str, Any]) -> Iterator[str]:
+def solver_lines(solver: Mapping[str, Any], robustness: Mapping[str, Any]) -> Iterator[str]:
     if method := _METHODS.get(solver["design_method"]):
         yield method + (" The optimum is proven." if solver["proven"] else "")
     yield (
@@ -49,8 +56,11 @@ def solver_lines(solver: Mapping[str, Any]) -> Iterator[str]:
         f"{solver['windows']:,} window{'s' * (solver['windows'] != 1)} in {solver['time_s']:,.1f} s "
         f"(limit {solver['time_limit_s']:g} s a solve)."
     )
+    label, cost = "Planned cost", solver["planned_cost"]
+    if robustness:
+        label, cost = "Mean planned cost of the scenarios", robustness["expected_cost"]
     yield (
-        f"Planned cost {number(solver['planned_cost'], 2)}, replayed {number(solver['replayed_cost'], 2)}: "
+        f"{label} {number(cost, 2)}, replayed {number(solver['replayed_cost'], 2)}: "
         f"a difference of {solver['difference']:z.4%}."
     )
     if solver["linearised"]:

@@ -91,6 +91,11 @@ class Result:
         return dict(self._parts.get("solver", {}))
 
     @property
+    def robustness(self) -> dict[str, Any]:
+        """As in summary.json: the radius, and how the schedule fares on unseen days. Empty but for Type DRO."""
+        return dict(self._parts.get("robustness", {}))
+
+    @property
     def outage(self) -> dict[str, Any]:
         """As in summary.json: unserved energy, hours survived and overheating. Empty without an outage."""
         return dict(self._parts.get("outage", {}))

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from up_platform.inputs.case import Case
-from up_platform.results import planning
+from up_platform.results import planning, robustness
 from up_platform.results.comparison import Comparison
 from up_platform.results.result import Result
 from up_platform.results.summary import basis
@@ -100,7 +100,13 @@ def print_summary(console: Console, case: Case, result: Result) -> None:
         for label, values in rows:
             table.add_row(label, *map(number, values), style="bold" if label == rows[-1][0] else "")
         _show(console, table)
-        console.print("", *map(text, planning.solver_lines(result.solver)), sep="\n", soft_wrap=True)
+        console.print("", *map(text, planning.solver_lines(result.solver, result.robustness)), sep="\n", soft_wrap=True)
+    if result.robustness:
+        console.print(f"\n{robustness.method_line(result.robustness)}", soft_wrap=True)
+        table = _table("Uncertain PV", "", "", "", left=(0, 2, 3))
+        for figure in robustness.figures(result.robustness):
+            table.add_row(*figure)
+        _show(console, table)
 
 
 def _print_search(console: Console, case: Case, result: Result) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from component_models.model import Array
+from up_platform.results.planning import operating_cost
 from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import Readings, monthly_bill, total
 from up_schema.catalogue.sources import GRID
@@ -29,7 +30,7 @@ TOTALS = (
     "electricity_import_kwh", "electricity_export_kwh", "electricity_generation_kwh", "curtailed_kwh", "unserved_kwh",
     "unmet_kwh", "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
     "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
-    "comfort_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
+    "comfort_cost", "subsidy_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
 )  # fmt: skip
 _BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
 
@@ -93,7 +94,7 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
     usual = effective(instance.simulation)
     settings: list[dict[str, Any]] = [usual | variant.get("Simulation", {}) for variant in batch.variants]
     factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
-    totals["net_present_cost"] = (totals["utility_cost"] + totals["comfort_cost"]) * factors + totals["upfront_cost"]
+    totals["net_present_cost"] = operating_cost(totals) * factors + totals["upfront_cost"]
     return totals
 
 

@@ -45,6 +45,7 @@ GROUPS = {
         Total("export_revenue", "Less export revenue"),
         Total("utility_cost", "Utility cost", "", True),
         Total("comfort_cost", "Lost productivity"),
+        Total("subsidy_cost", "Subsidies to occupants"),
         Total("upfront_cost", "Upfront cost"),
         Total("net_present_cost", "Net present cost", "", True),
     ),

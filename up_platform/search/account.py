@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from up_platform.inputs.case import Case
+from up_platform.results.planning import operating_cost
 from up_platform.results.result import Result
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
@@ -151,7 +152,7 @@ def saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float])
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)
     lost_load, rate = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), settings["DiscountRate"]
-    yearly, invested = saved["utility_cost"] + saved["comfort_cost"] + lost_load, 0.0 - saved["upfront_cost"]
+    yearly, invested = operating_cost(saved) + lost_load, 0.0 - saved["upfront_cost"]
     simple, discounted = None, None
     if yearly > NOTICED and case.calendar.hours == HOURS_PER_YEAR:
         simple = max(invested, 0.0) / yearly

@@ -4,12 +4,16 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from up_schema.catalogue import rooms
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import Actuator, Control, Form, Kind, Parameter, Sensor, by_name
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
+from up_schema.catalogue.rooms import ROOMS
 
-PHYSICAL = ("EPC", "5R3C", "Rooms", "External")
+PHYSICAL = ("EPC", "5R3C", "External")
 METERED = ("Metered",)
+# The models that have an air temperature.
+HEATED = PHYSICAL + ROOMS
 ARCHETYPES = (
     "SmallOffice", "MediumOffice", "LargeOffice", "Retail", "PrimarySchool", "MidriseApartment", "SingleFamily",
 )  # fmt: skip
@@ -36,16 +40,17 @@ _three_node = partial(Parameter, models=("5R3C",))
 _efficiency = partial(Parameter, high=20, above_low=True)
 
 _GENERAL = [
-    Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=PHYSICAL + METERED),
+    Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=HEATED + METERED),
     Parameter("ExternalModel", "", "The name under which a Python class is registered, for Model External", Form.NAME,
               absent="none", models=("External",)),
     _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
     _physical("FloorArea", "m2", "Conditioned floor area", above_low=True, high=1e8),
-    _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this"),
-    _set_point("CoolingSetPoint", "degC", "Cooling keeps the air at or below this"),
+    _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this", models=HEATED),
+    _set_point("CoolingSetPoint", "degC", "Cooling keeps the air at or below this", models=HEATED),
     _physical("InitialTemperature", "degC", "Air and mass temperature before the first step", low=-50, high=100,
-              absent="the first day's outdoor mean, kept between the set points"),
-    _physical("NeutralTemperature", "degC", "Occupants lose productivity above this", high=50, default=25),
+              absent="the first day's outdoor mean, kept between the set points", models=HEATED),
+    _physical("NeutralTemperature", "degC", "Occupants lose productivity above this", high=50, default=25,
+              models=HEATED),
     _physical("Salary", "per hour", "Mean pay of an occupant; 0 leaves comfort unpriced", default=0),
     _share("ProductivityLossRate", "per K", "Share of pay lost per kelvin above neutral", default=0.02),
 ]  # fmt: skip
@@ -99,7 +104,7 @@ _ENVELOPE = [
     _physical("InsulationConductivity", "W/mK", "Of the added insulation", above_low=True, high=5, default=0.04),
     _physical("OutsideSurfaceResistance", "m2K/W", "Film outside glass, higher in shelter from wind; walls and roof "
               "take half of the change", low=0.01, high=0.2, default=0.04),
-    _share("WallAbsorptance", "", "Share of sunlight that walls absorb", default=0.7),
+    _share("WallAbsorptance", "", "Share of sunlight that walls absorb", default=0.7, models=HEATED),
     _share("RoofAbsorptance", "", "Share of sunlight that the roof absorbs", default=0.7),
     _share("WallEmissivity", "", "Thermal emissivity of walls and windows", default=0.9),
     _share("RoofEmissivity", "", "Thermal emissivity of the roof", default=0.9),
@@ -179,9 +184,11 @@ def _zone(suffix: str) -> list[Parameter]:
 
 
 _EQUIPMENT = [
-    _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it"),
+    _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it; for Rooms, Electricity"),
     _fuel("DHWFuel", "", "Fuel of the water heater"),
-    _efficiency("HeatingCOP", "", "Heat per fuel of its own heating", absent="0.8 on gas, 1 on electricity"),
+    _efficiency(
+        "HeatingCOP", "", "Heat per fuel of its own heating", absent="0.8 on gas, 1 on electricity; for Rooms, 3"
+    ),
     _efficiency("CoolingCOP", "", "Cooling per electricity of its own chiller", absent="3"),
     _efficiency("DHWEfficiency", "", "Heat per fuel of the water heater", absent="0.8 on gas, 1 on electricity"),
     _physical("HeatingCapacity", "kW", "Most heating need that can be met", absent="sized"),
@@ -246,10 +253,26 @@ _THREE_NODE = [
     _three_node("InternalGainFactor", "", "Share of the internal gains that counts", high=1, default=1),
 ]  # fmt: skip
 
-_METERS = [Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED) for name, meaning in METERS.items()]
+# For each share of the appliance load that optimal control may change, its subsidy.
+FLEXIBLE = {"CurtailableShare": "CurtailmentSubsidy", "TransferableShare": "TransferSubsidy"}
+_flexible = partial(Parameter, form=Form.SERIES, default=0)
+_FLEXIBLE = [
+    _flexible("CurtailableShare", "", "Share of the appliance or metered electricity that a plan may cut", high=1),
+    _flexible("TransferableShare", "", "Share of it that a plan may move out of a step, or into it", high=1),
+    _flexible("CurtailmentSubsidy", "per kWh", "Paid to the occupants for what is cut"),
+    _flexible("TransferSubsidy", "per kWh", "Paid to the occupants for what is moved"),
+]
+
+_METERS = [
+    Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED + ROOMS * (name == "ElectricityUse"))
+    for name, meaning in METERS.items()
+]
 _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
 _PARAMETERS = by_name(
-    [*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE, *_MEASURES]
+    [
+        *(*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE),
+        *(*_MEASURES, *_FLEXIBLE, *rooms.PARAMETERS),
+    ]
 )
 
 _END_USES = {
@@ -265,12 +288,14 @@ _SENSORS = (
     Sensor("Occupancy", "people", "People present", models=PHYSICAL),
     Sensor("ThermalHeatingNeed", "kWh", "Heat for rooms, outdoor air and reheat, with losses"),
     Sensor("ThermalCoolingNeed", "kWh", "Heat and moisture removed by cooling coils, with losses"),
-    Sensor("ThermalZoneAirTemperature", "degC", "Air temperature", -math.inf, models=PHYSICAL),
+    Sensor("ThermalZoneAirTemperature", "degC", "Air temperature", -math.inf, models=HEATED),
     Sensor("DeliveredEnergyUse", "kWh", "Electricity plus natural gas"),
     *(Sensor(f"{use}DeliveredEnergyUse", "kWh", meaning) for use, meaning in _END_USES.items()),
     Sensor("ElectricityUse", "kWh", "All electricity needed", aliases=("ElectricalEnergyUse",)),
     Sensor("NaturalGasUse", "kWh", "All natural gas burnt"),
     Sensor("DHWNeed", "kWh", "Heat needed for domestic hot water"),
+    Sensor("SupplyAirTemperature", "degC", "Of the air blown into the rooms", -math.inf, models=ROOMS),
+    Sensor("ComfortViolation", "K", "How far the air is outside the set points", models=ROOMS),
 )
 
 
@@ -290,7 +315,7 @@ def _shade_actuators(shade: str, words: str) -> list[Actuator]:
 
 def _driving(name: str) -> Actuator:
     parameter = _PARAMETERS[name]
-    return Actuator(name, parameter.unit, parameter.meaning, parameter.low, parameter.high, models=PHYSICAL)
+    return Actuator(name, parameter.unit, parameter.meaning, parameter.low, parameter.high, models=parameter.models)
 
 
 _ACTUATORS = (

@@ -18,6 +18,7 @@ class Form(Enum):
     SERIES = "series"
     COMPASS = "compass point or degrees"
     CHOICE = "choice"
+    NUMBER_OR_CHOICE = "number or choice"
     CHOICES = "one or more choices"
     PATH = "file"
     NAME = "name"

@@ -24,6 +24,8 @@ _LIMITS = tuple(
 _MINIMUM = Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0)
 _RETENTION = _efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1)
 _INITIAL = _percent("InitialState", "%", "State of charge before the first step", default=0)
+_CYCLIC = Parameter("Cyclic", "", "Whether a plan must end at InitialState", Form.CHOICE, default="No",
+                    choices=("Yes", "No"))  # fmt: skip
 _CELLS = (
     Parameter("DepthOfDischarge", "", "Share of the capacity that may be used", high=1, default=1),
     Parameter("CapacityLoss", "per cycle", "Share of the first capacity lost in a full cycle", high=1, default=0),
@@ -52,7 +54,7 @@ BATTERY = _store(
     meaning="A battery that stores surplus and covers demand, unless a rule says otherwise",
     parameters=by_name(
         [
-            *(_CAPACITY, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RETENTION, _INITIAL, *_CELLS),
+            *(_CAPACITY, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RETENTION, _INITIAL, _CYCLIC, *_CELLS),
             sizing_factor("Capacity", "its consumers' highest hour"),
         ]
     ),
@@ -100,7 +102,7 @@ _tank = partial(
             _CAPACITY,
             *(replace(efficiency, unless="", default=1) for efficiency in _EFFICIENCIES),
             *(replace(limit, meaning="Of heat or cold", absent="no limit") for limit in _LIMITS),
-            *(_RETENTION, _INITIAL, sizing_factor("Capacity", "its buildings' highest hour")),
+            *(_RETENTION, _INITIAL, _CYCLIC, sizing_factor("Capacity", "its buildings' highest hour")),
         ]
     ),
     sensors=_SENSORS,

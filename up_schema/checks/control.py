@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from up_schema.catalogue.building import FLEXIBLE
+from up_schema.catalogue.rooms import ROOMS
 from up_schema.checks.search import unscaled
 from up_schema.diagnostics import Diagnostic, Findings, Location, listing
-from up_schema.instance import ControlVariable, Instance, Point
+from up_schema.instance import Component, ControlVariable, Instance, Point
 from up_schema.resolve import calendar_of, effective, model_of, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
-from up_schema.variables import TRACKERS, is_planned
+from up_schema.variables import TRACKERS, flexible_loads, is_planned
 
 # The design variables that enter the optimiser's equations linearly.
 _LINEAR = {
@@ -90,14 +92,30 @@ def check_control(instance: Instance, rules: ParsedRules, findings: Findings) ->
     where, taken = simulation.where("Type"), _taken(instance)
     if kind == "DO+PowerOutage" and not {"OutageStart", "OutageEnd"} & {*simulation.locations, *simulation.parameters}:
         findings.error(where, f"Type {kind} needs an outage. Give OutageStart and OutageEnd, or use DO+OP.")
-    if not (taken or instance.control_variables or findings.failed):
+    has_rooms = any(model_of(component) in ROOMS for component in instance.components)
+    if not (taken or instance.control_variables or has_rooms or flexible_loads(instance) or findings.failed):
         findings.warn(where, f"Type {kind} has nothing to control. Add a battery or a control variable.")
-    if kind == "OP" and instance.design_variables and "Type" in simulation.overridden:
-        findings.warn(where, "Type OP leaves the design variables as they are. Use DO+OP to choose them.")
+    if kind in ("OP", "DRO") and instance.design_variables and "Type" in simulation.overridden:
+        findings.warn(where, f"Type {kind} leaves the design variables as they are. Use DO+OP to choose them.")
     for control in instance.control_variables:
         _check_variable(instance, control, findings)
-    if kind != "OP" and instance.design_variables:
+    for name, share in flexible_loads(instance):
+        _check_flexible(instance, instance.named[name], share, findings)
+    if kind.startswith("DO") and instance.design_variables:
         _check_method(instance, rules, findings)
+
+
+def _check_flexible(instance: Instance, building: Component, share: str, findings: Findings) -> None:
+    if FLEXIBLE[share] not in {*building.parameters, *building.locations}:
+        message = f"{building.label} has {share} but no {FLEXIBLE[share]}. Give it, or 0 if the change is free."
+        findings.error(building.where(share), message)
+    shares = [building.parameters.get(name, 0.0) for name in FLEXIBLE]
+    if share == "TransferableShare" and sum(value for value in shares if isinstance(value, float)) > 1 + 1e-9:
+        findings.error(building.where(share), f"{listing(FLEXIBLE)} of {building.name} add up to over 1. Lower one.")
+    for control in instance.control_variables:
+        if (control.component, control.name) == (building.name, "ApplianceDemandResponse"):
+            message = f"{control.name} and {share} of {building.name} change the same load. Keep one."
+            findings.error(control.location, message)
 
 
 def _check_variable(instance: Instance, control: ControlVariable, findings: Findings) -> None:
@@ -109,7 +127,7 @@ def _check_variable(instance: Instance, control: ControlVariable, findings: Find
                 f"{label} can do nothing while {component.own_weather} is given. Remove one of the two.",
             )
         return
-    models = (*_FOLLOWED, "Metered") if control.name == "ApplianceDemandResponse" else _FOLLOWED
+    models = (*_FOLLOWED, "Metered", *ROOMS) if control.name == "ApplianceDemandResponse" else _FOLLOWED
     if "Model" not in component.unreadable and model_of(component) not in models:
         message = (
             f"{component.label} has Model {model_of(component)}, in which the optimiser cannot set {control.name}."

@@ -3,7 +3,7 @@
 from itertools import combinations
 
 from up_schema.catalogue import KINDS
-from up_schema.catalogue.building import BUILDING, METERS
+from up_schema.catalogue.building import BUILDING, METERS, PHYSICAL
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import Findings, listing, suggest
 from up_schema.instance import Component, Instance
@@ -55,7 +55,7 @@ def check_parameters(component: Component, library: Instance | None, findings: F
     if missing:
         place = "in this row" if component.location.sheet else "under Parameters"
         remedy = f"Give {'it' if len(missing) == 1 else 'them'} {place} or in the library"
-        if component.kind is BUILDING and "Archetype" not in known and missing != ["FloorArea"]:
+        if model_of(component) in PHYSICAL and "Archetype" not in known and missing != ["FloorArea"]:
             remedy += ", or name an Archetype"
         findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
     if len(both := [name for name in component.kind.own_weather if name in component.parameters]) > 1:

@@ -4,6 +4,7 @@ from up_schema.checks.arcs import check_arcs
 from up_schema.checks.control import check_control
 from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
 from up_schema.checks.parameters import check_names, check_parameters, check_settings
+from up_schema.checks.robust import check_robust
 from up_schema.checks.search import check_measures, check_search
 from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Findings
@@ -34,3 +35,4 @@ def check_data(
     check_measures(instance, rules, findings)
     check_search(instance, network, findings)
     check_control(instance, rules, findings)
+    check_robust(instance, rules, findings)

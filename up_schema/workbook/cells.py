@@ -123,7 +123,7 @@ def value(cell: Cell, parameter: Parameter, folder: Path) -> Value:
         return parse_value(parameter, _raw_text(cell).strip().strip('"'), folder)
     if parameter.form is Form.CHOICES:
         return parse_value(parameter, re.sub("[,;]", " ", text(cell)), folder)
-    if not parameter.numeric:
+    if not (parameter.numeric or (parameter.form is Form.NUMBER_OR_CHOICE and looks_numeric(cell))):
         return parse_value(parameter, _word(cell, parameter.choices), folder)
     if parameter.form is Form.COMPASS and not looks_numeric(cell):
         return parse_value(parameter, compass_point(cell), folder)

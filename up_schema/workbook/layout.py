@@ -8,9 +8,10 @@ import re
 from dataclasses import dataclass, replace
 
 from up_schema.catalogue import KINDS, kinds_in
-from up_schema.catalogue.building import ARCHETYPES, BUILDING, METERED, METERS
+from up_schema.catalogue.building import ARCHETYPES, BUILDING, METERS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter
 from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.diagnostics import listing
 from up_schema.resolve import archetype
 from up_schema.values import PERIOD_DAYS
 from up_schema.xml.layout import DATA_TYPES, LEVELS, LOAD_SHARES
@@ -75,13 +76,15 @@ def when_empty(parameter: Parameter) -> str:
 
 def describe(parameter: Parameter) -> list[str]:
     """Its meaning, then the values that it takes."""
-    meaning = f"{parameter.meaning}{' (Model Metered)' if parameter.models == METERED else ''}."
+    is_special = parameter.models and "EPC" not in parameter.models
+    meaning = parameter.meaning + (f" (Model {listing(parameter.models, 'or')})." if is_special else ".")
     # A bound that no one will meet is noise.
     span = (parameter if parameter.high < 1e6 else replace(parameter, high=math.inf)).range_text.capitalize()
     values = {
         Form.NUMBER: f"{span}.",
         Form.INTEGER: f"{span}.",
         Form.SERIES: f"{span}, or a schedule or series.",
+        Form.NUMBER_OR_CHOICE: f"{span}, or {' or '.join(parameter.choices)}.",
         Form.COMPASS: "Degrees, or N, NE, E and so on.",
     }
     return [meaning, values[parameter.form]] if parameter.form in values else [meaning]
@@ -93,7 +96,7 @@ def _column(parameter: Parameter, rare: bool, defaults: dict[str, object]) -> Co
     empty = by_kind if len(set(defaults.values())) > 1 else when_empty(parameter)
     needed = "Required" + (f" without {parameter.unless}" if parameter.unless else "")
     if parameter.required and parameter.models:
-        needed += " unless metered"
+        needed += f" for Model {listing(parameter.models, 'or')}"
     return Column(
         parameter.name,
         "\n".join([*describe(parameter), f"If empty: {empty}." if empty else f"{needed}."]),

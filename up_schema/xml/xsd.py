@@ -99,6 +99,9 @@ class _Schema:
             case Form.COMPASS:
                 members = f"{self.one_of('CompassPoint', COMPASS_DEG)} {self.number(parameter)}"
                 return self.simple("Direction", XS.union(memberTypes=members), "A compass point, or degrees.")
+            case Form.NUMBER_OR_CHOICE:
+                members = f"{self.one_of(f'{name}.Word', parameter.choices)} {self.number(parameter)}"
+                return self.simple(name, XS.union(memberTypes=members))
             case Form.SERIES:
                 entry = self.number(parameter)
                 return self.text(

@@ -1,0 +1,98 @@
+"""The grid in the optimiser's model, where all generation is known."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.compile.steering import SELLS_SPARE, Column, Route
+from up_platform.control.aims import TIE, Aims
+from up_platform.control.billing import Months, Peak, PeakShape, PoolShape
+from up_platform.control.prices import Charge, Prices
+from up_platform.control.problem import Problem, Variables, summed, total
+from up_platform.control.site import Course, Site
+from up_platform.results.words import NOTICED
+from up_schema.catalogue.sources import GRID
+
+
+class GridShape(NamedTuple):
+    peaks: tuple[PeakShape, ...]
+    pool: PoolShape | None
+    has_limit: bool
+
+
+@dataclass(frozen=True)
+class Account:
+    """What the steps outside a window mean for its costs."""
+
+    prices: Prices
+    # Each charge, weighted, and the highest import so far in each of its periods.
+    peaks: Sequence[tuple[Charge, Array]]
+    # What counts for the pooled bill in each step of the run: as it was, or as expected.
+    net_kwh: Array
+
+
+class Traded(NamedTuple):
+    """What a solution buys and sells. Where PV is uncertain, these are means."""
+
+    bought_kwh: Array
+    sold_kwh: Array
+    # What the objective holds beyond the bill for these, and the part of that which is a margin for worse PV.
+    further_cost: float = 0.0
+    margin: float = 0.0
+
+
+def connected(site: Site, steps: slice) -> Array:
+    """The bound on a flow from or to the grid."""
+    return np.where(site.batch.step.sky["grid_connected"][steps], np.inf, 0.0)
+
+
+class Grid:
+    def __init__(self, problem: Problem, site: Site, flows: Mapping[Route, Variables], shape: GridShape, steps: int):
+        self._site, self._flows, self._zeros = site, flows, np.zeros(steps)
+        self._bought = bought = [flows[route] for route in site.routes_at(sender=GRID.name)]
+        self._sold = sold = [flows[route] for route in site.routes_at(receiver=GRID.name)]
+        self._limit = problem.data("limit", steps) if shape.has_limit and bought else None
+        if self._limit:
+            problem.at_most_zero("limit", summed(bought) - self._limit.symbols)
+        self._peaks = [Peak(problem, summed(bought), site.case.calendar.step_h, own) for own in shape.peaks if bought]
+        self._months = Months(problem, bought, sold, shape.pool) if shape.pool and (bought or sold) else None
+        # A node has one meter: it cannot sell while the grid serves what it could serve itself.
+        self._resales = []
+        for sale in site.routes_at(receiver=GRID.name):
+            beside = (Route(GRID.name, route.receiver) for route in site.routes_at(sender=sale.sender))
+            if served := [flows[route] for route in beside if route in flows]:
+                self._resales.append(problem.either([flows[sale]], served))
+
+    def fill(self, course: Course, account: Account, aims: Aims, most_kwh: float) -> Array:
+        """No flow can reach `most_kwh`. Returns the most that a kWh from the grid can cost in each step."""
+        steps, prices, pool = course.steps, account.prices, account.prices.pool
+        if not (grid := course.trades.get(GRID.name)):
+            return self._zeros
+        buying, selling = aims.cost * prices.buying[GRID.name][steps], aims.cost * prices.selling[steps]
+        emitted = aims.co2 * grid.co2_kg_per_kwh
+        for resale in self._resales:
+            resale.applies[:] = not (pool and pool.nets) and selling > np.minimum(aims.cost * grid.price, buying) + TIE
+            resale.most[:] = most_kwh
+        if pool and self._months:
+            self._months.fill(pool, account.net_kwh, steps, aims.cost)
+        for flow in self._bought:
+            flow.cost += (0.0 if pool else buying) + emitted + 2 * TIE
+        for flow in self._sold:
+            flow.cost -= (0.0 if pool and pool.nets else selling) + 0.5 * TIE
+        for flow in (*self._bought, *self._sold):
+            flow.high[:] = connected(self._site, steps)
+        if self._limit:
+            self._limit.value[:] = grid.limit_kwh
+        dodged = total(peak.fill(*own, steps) for peak, own in zip(self._peaks, account.peaks, strict=False))
+        return np.asarray((buying + emitted + dodged) * (grid.limit_kwh > 0))
+
+    def planned(self, spare_kwh: Array | int) -> dict[Column, Array]:
+        """What the engine is told. `spare_kwh` is what the solution curtails."""
+        return {SELLS_SPARE: np.less(spare_kwh, NOTICED), **{route: flow.value for route, flow in self._flows.items()}}
+
+    def traded(self, solve: Callable[[], object]) -> Traded:
+        bought, sold = (sum((flow.value for flow in side), self._zeros) for side in (self._bought, self._sold))
+        return Traded(bought, sold)

@@ -1,0 +1,61 @@
+"""Reads and checks what Type DRO takes its days of PV from."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from up_platform.inputs.curves import read_curves
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.table import DataFile
+from up_platform.inputs.text import DataError
+from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.checks.robust import check_counts, pv_arrays
+from up_schema.diagnostics import Findings, Location
+from up_schema.instance import Instance
+from up_schema.resolve import effective
+from up_schema.values import SeriesFile
+
+
+def sample_calendar(instance: Instance, calendar: Calendar) -> Calendar:
+    """The run with the days around it; the whole year if those pass its ends."""
+    reach_h = 24 * int(effective(instance.simulation)["SampleWindow"])
+    first, last = calendar.position(calendar.start_hour) - reach_h, calendar.position(calendar.end_hour) + reach_h
+    if first < 0 or last >= HOURS_PER_YEAR:
+        first, last = 0, HOURS_PER_YEAR - 1
+    start_hour, end_hour = ((calendar.first_hour - 1 + place) % HOURS_PER_YEAR + 1 for place in (first, last))
+    return replace(calendar, start_hour=start_hour, end_hour=end_hour)
+
+
+def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> Floats | None:
+    """The days of `PVSamples`, in kW. None after an error."""
+    path, where = Path(str(instance.simulation.parameters["PVSamples"])), instance.simulation.where("PVSamples")
+
+    def read() -> tuple[Floats | None, Findings]:
+        notes = Findings()
+        try:
+            data = files.read(path, where, notes)
+            return None if data is None else read_curves(DataFile(path, data), notes, "PVSamples"), notes
+        except DataError as problem:
+            notes.error(Location(str(path), problem.line), str(problem))
+            return None, notes
+
+    curves, notes = files.keep(("curves", path), read)
+    findings.extend(notes.sorted())
+    return curves
+
+
+def check_samples(instance: Instance, calendar: Calendar, files: LinkedFiles, findings: Findings) -> list[Path]:
+    """Returns the file that it has read, if any."""
+    simulation = instance.simulation
+    if "PVSamples" in simulation.parameters:
+        if (curves := file_curves(instance, files, findings)) is not None:
+            check_counts(simulation, len(curves), findings)
+        return [Path(str(simulation.parameters["PVSamples"]))]
+    check_counts(simulation, 2 * int(effective(simulation)["SampleWindow"]), findings)
+    for array in pv_arrays(instance) if not findings.failed else ():
+        for name in (name for name, value in array.parameters.items() if isinstance(value, SeriesFile)):
+            files.check_series(array, name, sample_calendar(instance, calendar), findings)
+    if findings.failed and any(isinstance(v, SeriesFile) for a in pv_arrays(instance) for v in a.parameters.values()):
+        message = "Type DRO takes its samples from the days around the date, so a PV's file must cover those too."
+        findings.warn(simulation.where("SampleWindow", "Type"), f"{message} Or give PVSamples.")
+    return []

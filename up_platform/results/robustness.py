@@ -1,0 +1,37 @@
+"""What is said of a schedule for uncertain PV, alike in the terminal and on the page."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from up_platform.results.words import number
+
+_METHODS = {
+    "Stochastic": "the mean cost over",
+    "Robust": "the cost with no PV at all, within the limits of",
+    "Deterministic": "the cost on the mean of",
+}
+
+
+def method_line(robustness: Mapping[str, Any]) -> str:
+    method, samples, scenarios = robustness["method"], robustness["samples"], len(robustness["weights"])
+    days = f"{samples:,} day{'s' * (samples != 1)} of PV"
+    if scenarios < samples and method != "Deterministic":
+        days += f", reduced to {scenarios:,} scenario{'s' * (scenarios != 1)}"
+    aim = _METHODS.get(method) or f"the worst mean cost within {number(robustness['radius_kwh'])} kWh of"
+    return f"{method}: the schedule minimises {aim} {days}. The other results are for the mean of those days."
+
+
+def figures(robustness: Mapping[str, Any]) -> Iterator[tuple[str, str, str, str]]:
+    """Each is a label, a value, a unit and a note."""
+    expected, margin, unseen = robustness["expected_cost"], robustness["margin"], robustness["unseen"]
+    yield "Planned cost", number(expected + margin, 2), "", f"{number(margin, 2)} of it is a margin for less PV"
+    if not unseen:
+        return
+    days = f"of {unseen['days']:,}"
+    yield "Mean cost", number(unseen["mean_cost"], 2), "", f"on {unseen['days']:,} unseen days"
+    yield "Worst cost", number(unseen["worst_cost"], 2), "", "on those days"
+    worst = f"their mean; at worst {number(unseen['worst_peak_to_valley_kw'])}"
+    yield "Peak to valley", number(unseen["mean_peak_to_valley_kw"]), "kW", worst
+    for label, key, unit in (("Days over the limit", "limit", "kW"), ("Days out of comfort", "comfort", "K")):
+        count, most = unseen[f"{key}_violation_days"], unseen[f"worst_{key}_violation_{unit.lower()}"]
+        yield label, f"{count:,}", days, f"by up to {number(most)} {unit}" if count else ""

@@ -1,0 +1,1 @@
+"""Type DRO: a day-ahead schedule for uncertain PV."""

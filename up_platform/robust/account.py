@@ -1,0 +1,64 @@
+"""The `robustness` of summary.json."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.inputs.case import Case
+from up_platform.results.summary import Summary
+from up_platform.results.words import number
+from up_platform.robust.trials import Trier
+from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Diagnostic
+from up_schema.resolve import effective
+
+# Less than these is a solver's rounding, or not felt.
+_OVER_KW, _MISSED_K = 1e-3, 0.01
+
+
+def band(kw: Array) -> Summary:
+    """Of days, in each step."""
+    return {"lowest": kw.min(axis=0).tolist(), "mean": kw.mean(axis=0).tolist(), "highest": kw.max(axis=0).tolist()}
+
+
+def tested(case: Case, trier: Trier, days: Array) -> Summary:
+    """Cost and import are those without the purchase limit. What it would leave unserved or cold is given beside."""
+    free, held, calendar = trier.unlimited(days), trier.limited(days), case.calendar
+    grid = effective(case.instance.named[GRID.name]) if GRID.name in case.instance.named else {}
+    over_kw = np.maximum(free.import_kw - case.description.files.by_step(grid.get("ImportLimit", np.inf), calendar), 0)
+    swings_kw = np.ptp(free.import_kw, axis=1)
+    return {
+        "days": len(days),
+        "mean_cost": float(free.cost.mean()),
+        "worst_cost": float(free.cost.max()),
+        "mean_peak_to_valley_kw": float(swings_kw.mean()),
+        "worst_peak_to_valley_kw": float(swings_kw.max()),
+        "limit_violation_days": int((over_kw.max(axis=1) > _OVER_KW).sum()),
+        "worst_limit_violation_kw": float(over_kw.max()),
+        "worst_unserved_kwh": float(held.unserved_kwh.max()),
+        "comfort_violation_days": int((held.missed_k.max(axis=1) > _MISSED_K).sum()),
+        "worst_comfort_violation_k": float(held.missed_k.max()),
+        "costs": free.cost.tolist(),
+        "import_kw": band(free.import_kw),
+    }
+
+
+def doubts(case: Case, account: Summary, most_kw: float, rating_kw: float) -> Iterator[Diagnostic]:
+    """`most_kw` is the highest sample."""
+    simulation, unseen = case.instance.simulation, account["unseen"]
+    if "PVSamples" in simulation.parameters and not 0.02 * rating_kw <= most_kw <= 1.2 * rating_kw:
+        message = f"PVSamples reach {number(most_kw)} kW, and the PV is rated {number(rating_kw)} kW. Give them in kW."
+        yield Diagnostic("warning", simulation.where("PVSamples"), message)
+    if account["samples"] > 1 and np.allclose(account["pv_kw"]["lowest"], account["pv_kw"]["highest"]):
+        message = "All samples have the same PV, so nothing is uncertain. Give PVSamples, or PV that follows weather."
+        yield Diagnostic("warning", simulation.where("PVSamples", "Type"), message)
+    if unseen and (unseen["limit_violation_days"] or unseen["worst_unserved_kwh"] > _OVER_KW):
+        lack = (
+            f"needs up to {number(unseen['worst_limit_violation_kw'])} kW more than ImportLimit on "
+            f"{unseen['limit_violation_days']:,} of the"
+            if unseen["limit_violation_days"]
+            else f"leaves up to {number(unseen['worst_unserved_kwh'])} kWh unserved on one of the"
+        )
+        message = f"The schedule {lack} {unseen['days']:,} unseen days. It is held to the scenarios only; give it more."
+        yield Diagnostic("warning", simulation.where("Scenarios", "SampleCount", "Method", "Type"), message)

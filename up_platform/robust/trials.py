@@ -1,0 +1,61 @@
+"""Replays one schedule in the engine against many days of PV, each as a variant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from component_models.model import LANES, Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.steering import Plan, Setting
+from up_platform.compile.step import Detail, Step
+from up_platform.engine.machine import advance
+from up_platform.inputs.case import Case
+from up_platform.results.planning import operating_cost
+from up_platform.results.totals import read_totals
+from up_schema.catalogue.sources import GRID
+from up_schema.resolve import Overrides
+
+_AMPLE_KW = 1e12
+_COMFORT = ("heating_set_c", "air_c", "cooling_set_c")
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Each has a row per day."""
+
+    cost: Array
+    unserved_kwh: Array
+    # By step: what is bought, and how far the worst building's air is outside its set points.
+    import_kw: Array
+    missed_k: Array
+
+
+class Trier:
+    def __init__(self, case: Case, plan: Plan, arrays: tuple[str, ...]) -> None:
+        self._plan = plan
+        self._step = Step(case, Detail.TOTALS, [*plan.columns, *(Setting(name, "profile") for name in arrays)])
+        rooms = [c.name for b in case.blocks if set(_COMFORT) <= set(b.model.tile.names or ()) for c in b.components]
+        self._fields = [(name, field) for field in _COMFORT for name in rooms]
+        program = self._step.program
+        self._bought = program.port(GRID.name, "bought") if GRID.name in case.instance.named else program.zero
+
+    def limited(self, days: Array) -> Trials:
+        return self._run(days, {})
+
+    def unlimited(self, days: Array) -> Trials:
+        """With all bought that the schedule needs, so that no day is cheap for going without."""
+        return self._run(days, {GRID.name: {"ImportLimit": _AMPLE_KW}})
+
+    def _run(self, days: Array, variant: Overrides) -> Trials:
+        parts = [self._batch(days[first : first + LANES], variant) for first in range(0, len(days), LANES)]
+        return Trials(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _batch(self, days: Array, variant: Overrides) -> tuple[Array, ...]:
+        batch, calendar = Batch(self._step, [variant] * len(days)), self._step.case.calendar
+        given = np.concatenate([self._plan.values[..., None].repeat(len(days), 2), days.transpose(2, 1, 0)], axis=1)
+        state = batch.watching([self._bought], self._fields)
+        record = advance(state, 0, calendar.steps - 1, given.reshape(calendar.steps, -1))
+        by_day = record.reshape(calendar.steps, -1, len(days)).T
+        low_c, air_c, high_c = np.split(by_day[:, 1:], len(_COMFORT), axis=1)
+        missed_k, totals = np.maximum(low_c - air_c, air_c - high_c).max(axis=1, initial=0.0), read_totals(batch)
+        return operating_cost(totals), totals["unserved_kwh"], by_day[:, 0] / calendar.step_h, missed_k
