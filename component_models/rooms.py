@@ -126,7 +126,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
         kwh_per_w = 0.001 * b.rooms[i] * sky.step_h
         b.heating_need_kwh[i] = max(b.net_w[i], 0.0) * kwh_per_w
-        b.cooling_need_kwh[i] = max(-b.net_w[i], 0.0) * kwh_per_w
+        b.cooling_need_kwh[i] = b.heating_need_kwh[i] - b.net_w[i] * kwh_per_w
         b.fan_kwh[i] = b.fan_w[i] * kwh_per_w
 
 

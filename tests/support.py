@@ -211,7 +211,7 @@ def periods(*entries):
 
 
 def operating_cost(result):
-    return result.totals["utility_cost"] + result.totals["comfort_cost"]
+    return result.totals["utility_cost"] + result.totals["comfort_cost"] + result.totals["subsidy_cost"]
 
 
 def planned(site, **settings):
@@ -240,3 +240,9 @@ def vehicle(site, **given):
     usual = {"Capacity": 50, "ArrivalHour": 19, "DepartureHour": 8, "ArrivalState": 20, "RequiredState": 80}
     usual |= {"ChargingEfficiency": 1, "DischargingEfficiency": 1, "ChargingPowerLimit": 10}
     return site.add("ElectricVehicle", "Car", **usual | given).link(GRID, "Car")
+
+
+def rooms(site, name="A", **given):
+    """Ten rooms with Table 1's figures and no sun."""
+    usual = {"Model": "Rooms", "RoomCount": 10, "HeatingSetPoint": 20, "CoolingSetPoint": 24, "InitialTemperature": 20}
+    return site.add("Building", name, **usual | given).link(GRID, name)

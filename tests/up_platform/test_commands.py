@@ -66,7 +66,7 @@ def test_options(site):
     [
         (["missing.xml"], 1, "missing.xml: error: 'missing.xml' does not exist"),
         ([FIRST, "--set", "Roof.ModuleArea=-1"], 1, "--set: error: 'Roof.ModuleArea' is -1"),
-        ([FIRST, "--set", "Simulation.Type=DRO"], 1, "cannot run Type DRO"),
+        ([FIRST, "--set", "Simulation.Type=DRO"], 1, "Type DRO schedules one day"),
         ([FIRST, "--weather", "builtin:greensborough"], 1, "Did you mean 'builtin:greensboro'?"),
         ([FIRST, "--library", "none.xml"], 1, "does not exist"),
         ([FIRST, "--set", "Roof"], 2, "Name.Parameter=VALUE"),
