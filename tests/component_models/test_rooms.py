@@ -44,7 +44,9 @@ def test_it_follows_the_five_nodes(site, adjacent_c):
     site.settings["TimeStep"] = 15
     series, (a, b) = site.run().timeseries, network(adjacent_c)
     supply_c, air_c = series["A.SupplyAirTemperature"].to_numpy(), series["A.ThermalZoneAirTemperature"].to_numpy()
-    implicit = explicit = exact = np.array([*[(20 + (adjacent_c or 20)) / 2] * 2, *[(20 + outdoor_c.mean()) / 2] * 2, 20])
+    implicit = explicit = exact = np.array(
+        [*[(20 + (adjacent_c or 20)) / 2] * 2, *[(20 + outdoor_c.mean()) / 2] * 2, 20]
+    )
     errors = []
     for step in range(96):
         drive = b @ [outdoor_c[step // 4], adjacent_c or 0, supply_c[step], gain_w[step // 4]]
@@ -63,7 +65,9 @@ def test_it_follows_the_five_nodes(site, adjacent_c):
 
 def test_sun_through_the_window_is_that_on_a_wall_of_pv(site):
     site.settings |= {"Weather": "builtin:greensboro", "StartHour": 841, "EndHour": 864}
-    site.add("PV", "Wall", NominalPower=1, PerformanceFactor=1, ModuleTiltAngle=90, ModuleOrientation=120).link("Wall", "A")
+    site.add("PV", "Wall", NominalPower=1, PerformanceFactor=1, ModuleTiltAngle=90, ModuleOrientation=120).link(
+        "Wall", "A"
+    )
     held = {"HeatingSetPoint": 22, "CoolingSetPoint": 22, "InitialTemperature": 22, "RoomOrientation": 120}
     model = rooms(site, **held).load()
     dark, lit = (model.with_values({"A.RoomWindowArea": m2}).run().components for m2 in (0, 1))

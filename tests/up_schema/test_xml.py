@@ -37,7 +37,8 @@ def whole_language(folder):
             Form.PERIODS: periods,
             Form.SERIES: (parameter.low if parameter.low > 0 else 0.5,) * 12,
         }
-        return parameter.choices[-1] if parameter.choices else others.get(parameter.form, min(parameter.high, 45))
+        number = max(parameter.low, min(parameter.high, 45))
+        return parameter.choices[-1] if parameter.choices else others.get(parameter.form, number)
 
     components = [
         Component(kind, name, {p.name: value(p) for p in kind.parameters.values()}) for name, kind in KINDS.items()

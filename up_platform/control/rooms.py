@@ -94,7 +94,9 @@ class Rooms:
             ramp.low[:], ramp.high[:] = -b["ramp_k_h"] * step_h, b["ramp_k_h"] * step_h
             for bound, free in ((ramp.low, -np.inf), (ramp.high, np.inf)):
                 bound[0] = bound[0] + seen["supply_c"][0] if seen["has_run"][0] else free
-        self._one_way.most[:] = (np.ptp([*air_c, b["lowest_c"], b["highest_c"]]) + 20) / factors[-1]
+        # No plan can part supply and room by more. Unbounded, heating against cooling would pay at a negative price.
+        ends_c = [*air_c, b["lowest_c"], b["highest_c"], *seen["heating_set_c"][1:], *seen["cooling_set_c"][1:]]
+        self._one_way.most[:] = most_kwh = 2 * (np.ptp(ends_c) + 1) / factors[-1]
         self._added[self._comfort].fill(0.0, np.full((1, len(air_c)), KWH_PER_K), missed_k(seen)[None])
         costs, per_kwh = np.full(at.shape, TIE), _per_kwh(b)
         for target, fields in paths.items():
@@ -104,5 +106,5 @@ class Rooms:
             else:
                 self._added[target].fill(0.0, slopes, at)
         for need, cost in zip(self._needs, costs, strict=True):
-            need.cost[:] = cost
+            need.cost[:], need.high[:] = cost, most_kwh
         return float((costs * at).sum())

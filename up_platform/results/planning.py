@@ -64,7 +64,7 @@ def solver_lines(solver: Mapping[str, Any], robustness: Mapping[str, Any]) -> It
         f"a difference of {solver['difference']:z.4%}."
     )
     if solver["linearised"]:
-        yield "Buildings, trackers, battery curves or the tariff are not linear, so a better plan may exist further away."
+        yield "Buildings, trackers, battery curves or the tariff are not linear, so a better plan may exist."
     if solver["move_cost"] > NOTICED:
         yield f"DCOST came to {number(solver['move_cost'], 2)}. It steers the plan and is in no total."
     if solver["dropped"]:
