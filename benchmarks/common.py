@@ -20,12 +20,12 @@ def bare_loop_ns() -> float:
     return float(runpy.run_path(str(reference_data() / "bare_loop.py"))["nanoseconds_per_step"]())
 
 
-def best_seconds(work: Callable[[], object], repeats: int = 7) -> float:
+def best_seconds(work: Callable[[], object], repeats: int = 7, clock: Callable[[], float] = time.perf_counter) -> float:
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

@@ -7,7 +7,7 @@ CASES = {1: (False, False), 2: (False, True), 3: (True, False), 4: (True, True)}
 BUILDINGS = 8
 # The paper shows its curves only as figures. These are ours, by hour.
 _LOAD_KW = (22, 20, 19, 19, 20, 24, 34, 44, 46, 44, 43, 44, 42, 40, 39, 41, 47, 56, 60, 58, 53, 45, 35, 27)
-_PRICE = (0.04,) * 7 + (0.08,) + (0.13,) * 3 + (0.08,) * 6 + (0.13,) * 5 + (0.08, 0.04)
+PRICE = (0.04,) * 7 + (0.08,) + (0.13,) * 3 + (0.08,) * 6 + (0.13,) * 5 + (0.08, 0.04)
 _GAIN_W = (120,) * 6 + (180,) * 11 + (260,) * 5 + (120,) * 2
 _FACING = ("S", "SE", "SW", "E", "W")
 
@@ -47,7 +47,7 @@ def _building(n: int, floats: bool, flexes: bool) -> dict[str, object]:
         "RoomWallArea": 10,
         "RoomWindowArea": round(1.4 + 0.1 * (3 * n % 7), 1),
         "RoomHeatGain": _GAIN_W,
-        "SupplyTemperatureRamp": 20,
+        "SupplyTemperatureRamp": 36,
         "ElectricityUse": tuple(round(kw * (0.825 + 0.05 * (5 * n % 8)), 1) for kw in _LOAD_KW),
         **(flexible if flexes else {}),
     }
@@ -76,7 +76,7 @@ def instance_text(case: int, buildings: int = BUILDINGS) -> str:
         "Consumer": [line for consumer in consumers for line in consumer],
         "Producer": _component("PV", "P1001", "RooftopPV", pv),
         "Storage": _component("ElectricityBattery", "EB1001", "Battery", battery),
-        "Source": _component("ElectricityGrid", "SE1000", "", {"Price": _PRICE, "ImportLimit": f"{1200 * scale:g}"}),
+        "Source": _component("ElectricityGrid", "SE1000", "", {"Price": PRICE, "ImportLimit": f"{1200 * scale:g}"}),
         "PhysicalLayerRelationship": [
             f'      <SupplyPower><EnergySender KeyRef="{sender}"/><EnergyReceiver KeyRef="{receiver}"/></SupplyPower>'
             for sender in ("SE1000", "P1001", "EB1001")

@@ -20,7 +20,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.4</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>18.1 16.5 15.7 15.7 16.5 19.8 28 36.3 37.9 36.3 35.5 36.3 34.6 33 32.2 33.8 38.8 46.2 49.5 47.8 43.7 37.1 28.9 22.3</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -40,7 +40,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.7</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>23.6 21.5 20.4 20.4 21.5 25.8 36.5 47.3 49.4 47.3 46.2 47.3 45.1 43 41.9 44.1 50.5 60.2 64.5 62.3 57 48.4 37.6 29</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -60,7 +60,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>2.0</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>20.3 18.5 17.6 17.6 18.5 22.2 31.4 40.7 42.5 40.7 39.8 40.7 38.8 37 36.1 37.9 43.5 51.8 55.5 53.6 49 41.6 32.4 25</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -80,7 +80,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.6</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>25.9 23.5 22.3 22.3 23.5 28.2 40 51.7 54.1 51.7 50.5 51.7 49.4 47 45.8 48.2 55.2 65.8 70.5 68.2 62.3 52.9 41.1 31.7</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -100,7 +100,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.9</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>22.5 20.5 19.5 19.5 20.5 24.6 34.8 45.1 47.1 45.1 44.1 45.1 43 41 40 42 48.2 57.4 61.5 59.4 54.3 46.1 35.9 27.7</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -120,7 +120,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.5</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>19.2 17.5 16.6 16.6 17.5 21 29.8 38.5 40.2 38.5 37.6 38.5 36.8 35 34.1 35.9 41.1 49 52.5 50.8 46.4 39.4 30.6 23.6</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -140,7 +140,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.8</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>24.8 22.5 21.4 21.4 22.5 27 38.2 49.5 51.8 49.5 48.4 49.5 47.2 45 43.9 46.1 52.9 63 67.5 65.2 59.6 50.6 39.4 30.4</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>
@@ -160,7 +160,7 @@
           <RoomWallArea>10</RoomWallArea>
           <RoomWindowArea>1.4</RoomWindowArea>
           <RoomHeatGain>120 120 120 120 120 120 180 180 180 180 180 180 180 180 180 180 180 260 260 260 260 260 120 120</RoomHeatGain>
-          <SupplyTemperatureRamp>20</SupplyTemperatureRamp>
+          <SupplyTemperatureRamp>36</SupplyTemperatureRamp>
           <ElectricityUse>21.4 19.5 18.5 18.5 19.5 23.4 33.1 42.9 44.9 42.9 41.9 42.9 40.9 39 38 40 45.8 54.6 58.5 56.5 51.7 43.9 34.1 26.3</ElectricityUse>
           <CurtailableShare>0.1</CurtailableShare>
           <TransferableShare>0.3</TransferableShare>

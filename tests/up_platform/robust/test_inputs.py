@@ -104,7 +104,7 @@ def test_three_days_cannot_choose_a_radius(noon):
 
 def test_rules_may_not_use_the_pv(noon):
     noon.battery().link("PV", "Bat").link("Bat", "A").rule("if PV ElectricityGeneration > 1", "Bat PowerSetPoint = 1;")
-    assert "no rule can use PV.ElectricityGeneration" in noon.error()[0]
+    assert "no rule can use PV ElectricityGeneration" in noon.error()[0]
 
 
 @pytest.mark.parametrize("radius", [12.5, "Theoretical"])
