@@ -24,7 +24,7 @@ from up_schema.resolve import Overrides
 # Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
-_VECTOR_LANES = 4
+_VECTOR_LANES = 8
 # A row of TOTALS for each variant, and each warning with the number of its variant.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 
@@ -115,10 +115,14 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
 
 
 def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
-    batch = Batch(step, variants)
-    _take(batch, range(step.case.calendar.steps), report)
+    count = len(variants)
+    # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
+    spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
+    batch = Batch(step, [*variants, *variants[-1:] * spare])
+    _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
     totals = read_totals(batch)
-    return np.column_stack([totals[name] for name in TOTALS]).tolist(), list(read_warnings(batch))
+    rows = np.column_stack([totals[name] for name in TOTALS])[:count].tolist()
+    return rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count]
 
 
 def run_batches(
