@@ -55,10 +55,6 @@ def test_shipped_instances(tmp_path, path):
     assert_survives(read(path), tmp_path)
 
 
-def test_a_workbook_of_format_1_still_opens():
-    assert read(ROOT / "tests/stored/format1.xlsx") == read(ROOT / "tests/stored/format1.xml")
-
-
 def random_instance(rng, folder):
     def some(items, most):
         items = list(items)

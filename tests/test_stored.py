@@ -1,0 +1,56 @@
+"""Files of format 1, which every later version must open. Add to tests/stored; never write a file there again."""
+
+import json
+import shutil
+
+import pytest
+from typer.testing import CliRunner
+
+import up_platform as up
+from tests.support import ROOT
+from tests.workbooks import read
+from up_platform.commands import compare, run
+from up_schema.diagnostics import Findings
+from up_schema.rules.parser import parse_rules
+
+STORED = ROOT / "tests/stored"
+RESULTS = sorted(STORED.glob("*/results_*"))
+
+
+@pytest.mark.parametrize("path", sorted(STORED.rglob("*.xlsx")), ids=lambda path: path.stem)
+def test_a_workbook_says_what_its_xml_says(path, xsd):
+    xsd.validate(path.with_suffix(".xml"))
+    assert read(path) == read(path.with_suffix(".xml"))
+
+
+def test_every_word_of_the_language_is_still_known():
+    """This file has each kind, parameter, choice, relationship, sensor and actuator. It is not meant to run."""
+    instance, findings = read(STORED / "language1/words.xml"), Findings()
+    rules = parse_rules(instance, findings).rules
+    assert (findings.sorted(), len(rules)) == ([], len(instance.branches))
+    assert len({component.kind for component in instance.components}) == 21
+
+
+@pytest.mark.parametrize("folder", RESULTS, ids=lambda folder: folder.name)
+def test_an_instance_still_runs_to_about_its_stored_result(folder):
+    """A better model may move a cost a little; a word that has changed its meaning moves it more."""
+    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["totals"]
+    totals = up.load(folder.with_name(f"{folder.name.removeprefix('results_')}.xlsx")).run().totals
+    assert totals.keys() >= stored.keys()
+    assert totals["utility_cost"] == pytest.approx(stored["utility_cost"], rel=0.05)
+
+
+def test_results_can_be_compared(tmp_path):
+    outcome = CliRunner().invoke(compare.app, [*map(str, RESULTS), "--out", str(tmp_path)], catch_exceptions=False)
+    assert outcome.exit_code == 0
+    assert all(folder.name in (tmp_path / "compare.html").read_text(encoding="utf-8") for folder in RESULTS)
+
+
+def test_an_optimum_runs_and_its_folder_can_be_replaced(tmp_path):
+    folder = STORED / "language1/results_search"
+    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["totals"]
+    arguments = [str(folder / "optimized.xml"), "--no-report", "--out", str(shutil.copytree(folder, tmp_path / "out"))]
+    assert CliRunner().invoke(run.app, arguments, catch_exceptions=False).exit_code == 0
+    totals = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))["totals"]
+    assert {name: totals[name] for name in stored} == pytest.approx(stored)
+    assert not (tmp_path / "out/optimized.xml").exists()
