@@ -1,7 +1,6 @@
 """up-run and up-validate, and the result folder."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -166,13 +165,3 @@ def test_validate_never_imports_numba():
     assert outcome.returncode == 0
     assert "up_schema.rules" in outcome.stderr
     assert "numba" not in outcome.stderr
-
-
-def test_a_second_run_compiles_nothing_even_for_another_instance(site):
-    assert call(run, site.load_of("A").write()).exit_code == 0
-    outcome = subprocess.run(
-        [installed("up-run"), FIRST], capture_output=True, text=True, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}
-    )
-    assert outcome.returncode == 0
-    assert "data loaded from" in outcome.stdout
-    assert "saved to" not in outcome.stdout

@@ -1,19 +1,14 @@
-"""Compiles with numba, and keeps the machine code on disk."""
+"""Compiles with numba."""
 
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
 import numpy as np
-import platformdirs
 from llvmlite import ir
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
@@ -21,6 +16,7 @@ import component_models
 from component_models.model import HELPERS
 from component_models.sky import SKY
 from up_platform.engine.callback import Callback
+from up_platform.engine.kept_code import KeptCode
 from up_platform.engine.kernels import kernel_numbers
 
 # No fast maths: a variant must give the same bits in a vector lane as on its own.
@@ -28,35 +24,11 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 _compiled_kernels: list[Any] = []
 
 
-@cache
-def _cache_folder() -> Path | None:
-    """A folder named for the sources. Numba alone would miss a change in a function that another file calls."""
-    sources = [*Path(component_models.__file__).parent.glob("*.py"), *Path(__file__).parent.glob("*.py")]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources)))
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("urban-prosumer", appauthor=False)
-    folder = Path(base) / f"engine-{digest.hexdigest()[:16]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
-
-
-@contextmanager
-def _caching() -> Iterator[dict[str, Any]]:
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or before)
-    try:
-        yield {**_OPTIONS, "cache": folder is not None}
-    finally:
-        numba.config.CACHE_DIR = before
-
-
 def entry_point(function: Callable[..., Any]) -> Any:
     """For a function that Python calls. It releases the interpreter's lock."""
-    with _caching() as options:
-        return numba.njit(nogil=True, **options)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = KeptCode(f"{function.__module__}.{function.__name__}")
+    return compiled
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -78,9 +50,11 @@ def kernel_addresses() -> NDArray[np.uint64]:
         # Models share kernels. Under one name, their machine code could be mixed up in the cache.
         own = FunctionType(kernel.__code__, kernel.__globals__)
         own.__qualname__ = f"{kernel.__name__}_{model.serves[0]}"
-        signature = numba.void(numba.from_dtype(model.tile), numba.from_dtype(SKY), numba.intp)
-        with _caching() as options:
-            _compiled_kernels.append(numba.cfunc(signature, **options)(own))
+        arguments = (numba.from_dtype(model.tile), numba.from_dtype(SKY), numba.intp)
+        compiled = CFunc(own, (arguments, numba.void), {}, dict(_OPTIONS))
+        compiled._cache = KeptCode(f"{own.__module__}.{own.__qualname__}")
+        compiled.compile()
+        _compiled_kernels.append(compiled)
     return np.array([compiled.address for compiled in _compiled_kernels], dtype=np.uint64)
 
 
