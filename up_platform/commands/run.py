@@ -1,5 +1,6 @@
 """up-run: check an instance, simulate or search it, and write the results."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
@@ -11,14 +12,20 @@ import typer
 from up_platform.commands import common
 from up_platform.inputs.case import read_case
 from up_platform.results import terminal
-from up_platform.results.folder import REPORT, check_folder
+from up_platform.results.folder import REPORT
 from up_platform.results.result import save
+from up_platform.results.staging import check_folder
 from up_platform.search.checkpoint import checkpoint_for
 from up_platform.workers import ClusterError
 from up_schema.diagnostics import Findings, InfeasibleError, InputError
 from up_schema.rules.conflicts import conflict_matrix
 
 app = common.new_app()
+_REMEDIES: dict[int | None, str] = {
+    errno.EACCES: "Close its files in other programs and check its permissions, or choose",
+    errno.EEXIST: "Move that file, or choose",
+    errno.ENOSPC: "Free some space, or choose",
+}
 
 
 class Series(StrEnum):
@@ -99,13 +106,13 @@ def _failures(folder: Path, is_search: bool) -> Iterator[None]:
     try:
         yield
     except OSError as problem:
-        remedy = "Close its files in other programs, or choose" if isinstance(problem, PermissionError) else "Choose"
-        reason = problem.strerror or problem
+        remedy, reason = _REMEDIES.get(problem.errno, "Choose"), problem.strerror or problem
         _stop(common.WRONG_CALL, f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out.")
     except InputError as problem:
         _stop(common.WRONG_INPUT, problem)
     except InfeasibleError as problem:
-        checkpoint_for(folder).unlink(missing_ok=True)
+        if is_search:
+            checkpoint_for(folder).unlink(missing_ok=True)
         _stop(common.NOT_SOLVED, problem)
     except ClusterError as problem:
         _stop(common.NOT_SOLVED, f"--scheduler: error: {problem} {resume}")

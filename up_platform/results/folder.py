@@ -1,15 +1,11 @@
-"""Puts a result folder in place whole or not at all, and never removes a file that is not a result."""
+"""The files of a result folder, and which of those in a folder an earlier run wrote."""
 
 import errno
 import json
 import os
-import secrets
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import zlib
+from collections.abc import Iterable
 from pathlib import Path
-
-from up_platform.moves import move_all_or_none
 
 SUMMARY, REPORT, WORKBOOK, OPTIMIZED = "summary.json", "report.html", "results.xlsx", "optimized.xml"
 NET_TABLE = "net_electricity"
@@ -20,8 +16,32 @@ _COPIED_SHEETS = [f"optimized.series{n if n > 1 else ''}.csv" for n in range(1, 
 RESULT_FILES = {SUMMARY, REPORT, WORKBOOK, OPTIMIZED, *_SERIES_FILES, *_NET_FILES, *_COPIED_SHEETS}
 
 
-def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
-    """Raise OSError if results could not go here without harm."""
+def fingerprint(path: Path) -> str:
+    """Its size and a checksum of its start, since series may take gigabytes."""
+    with path.open("rb") as file:
+        return f"{path.stat().st_size}-{zlib.crc32(file.read(2**20)):08x}"
+
+
+def listed_files(folder: Path) -> dict[str, str]:
+    """What the summary here says that its run wrote. Early versions kept no fingerprints, and the first no list."""
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        if not {"format", "totals", "provenance"} <= summary.keys():
+            return {}
+        names = RESULT_FILES.intersection((SUMMARY, *summary.get("files", _SERIES_FILES)))
+        return {name: summary.get("fingerprints", {}).get(name, "") for name in names}
+    except (OSError, ValueError, AttributeError, TypeError, RecursionError):
+        return {}
+
+
+def is_as_written(path: Path, listed: dict[str, str]) -> bool:
+    if path.name not in listed or path.is_symlink() or not path.is_file():
+        return False
+    return not listed[path.name] or listed[path.name] == fingerprint(path)
+
+
+def earlier_files(folder: Path, inputs: Iterable[Path] = ()) -> list[str]:
+    """The files that new results replace. Raises OSError if results could not go here without harm."""
     for path in (path for path in map(Path.resolve, inputs) if path.parent == folder.resolve()):
         if path.name in RESULT_FILES:
             raise FileExistsError(errno.EEXIST, f"its {path.name} is an input and would be lost", str(folder))
@@ -30,63 +50,9 @@ def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
         raise NotADirectoryError(errno.ENOTDIR, f"'{nearest}' is a file", str(folder))
     if not os.access(nearest, os.W_OK):
         raise PermissionError(errno.EACCES, f"'{nearest}' is read-only", str(folder))
-    clashes = sorted(name for name in RESULT_FILES - _earlier_files(folder) if (folder / name).exists())
-    if clashes:
-        raise FileExistsError(
-            errno.EEXIST, f"its {clashes[0]} is not from an earlier run and would be lost", str(folder)
-        )
-
-
-def _earlier_files(folder: Path) -> set[str]:
-    """What an earlier run wrote here. A summary that lists no files is from a version that wrote no report."""
-    try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        return {SUMMARY, *summary.get("files", _SERIES_FILES)} if {"format", "totals"} <= summary.keys() else set()
-    except (OSError, ValueError, AttributeError, TypeError):
-        return set()
-
-
-@contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """Yields an empty folder to fill. If that succeeds, its files replace the results in `folder`."""
-    folder = folder.resolve()
-    check_folder(folder)
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    # A folder that holds other things, or that the user stands in, must stay where it is.
-    shared = folder.is_dir() and (
-        folder == Path.cwd()
-        or folder.is_mount()
-        or not os.access(folder.parent, os.W_OK)
-        or any(entry.name not in RESULT_FILES for entry in folder.iterdir())
-    )
-    stage = (folder if shared else folder.parent) / f".up-{secrets.token_hex(6)}"
-    stage.mkdir()
-    try:
-        yield stage
-        (_replace_files if shared else _replace_folder)(stage, folder)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-
-
-def _replace_folder(stage: Path, folder: Path) -> None:
-    earlier = stage.with_name(f"{folder.name[:100]}.earlier-{stage.name[4:]}")
-    if folder.exists():
-        folder.rename(earlier)
-    try:
-        stage.rename(folder)
-    except BaseException:
-        if earlier.exists():
-            earlier.rename(folder)
-        raise
-    if earlier.exists():
-        # Something may have been saved there while the run lasted.
-        for entry in (entry for entry in list(earlier.iterdir()) if entry.name not in RESULT_FILES):
-            entry.rename(folder / entry.name)
-        shutil.rmtree(earlier, ignore_errors=True)
-
-
-def _replace_files(stage: Path, folder: Path) -> None:
-    """The summary leaves first and arrives last, so that it never stands beside another run's series."""
-    new = sorted((entry.name for entry in stage.iterdir()), key=lambda name: name == SUMMARY)
-    old = sorted((name for name in RESULT_FILES if (folder / name).exists()), key=lambda name: name != SUMMARY)
-    move_all_or_none([*((folder / n, stage / f"earlier-{n}") for n in old), *((stage / n, folder / n) for n in new)])
+    listed, present = listed_files(folder), sorted(name for name in RESULT_FILES if os.path.lexists(folder / name))
+    for name in present:
+        if not is_as_written(folder / name, listed):
+            why = "was changed after the earlier run" if name in listed else "is not from an earlier run"
+            raise FileExistsError(errno.EEXIST, f"its {name} {why} and would be lost", str(folder))
+    return present

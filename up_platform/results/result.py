@@ -15,9 +15,10 @@ from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.digest import Digest
-from up_platform.results.folder import NET_TABLE, SUMMARY, check_folder, staged
+from up_platform.results.folder import NET_TABLE, SUMMARY, fingerprint
 from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
+from up_platform.results.staging import staged
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
 from up_schema.resolve import simulation_type
 
@@ -174,8 +175,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
     if series not in ("csv", "parquet", "none"):
         raise ValueError(f"series is {series!r}. Use 'csv', 'parquet' or 'none'.")
     case, summary = result._case, summary_of(result)
-    check_folder(folder, case.paths)
-    with staged(folder) as stage:
+    with staged(folder, case.paths) as stage:
         if result._search:
             from up_platform.results.optimized import optimized_files
 
@@ -200,5 +200,6 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
 
             write_report(case, summary, digest, result._net.tables[NET_TABLE][1], stage)
         summary["files"] = sorted(entry.name for entry in stage.iterdir())
+        summary["fingerprints"] = {name: fingerprint(stage / name) for name in summary["files"]}
         text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / SUMMARY).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

@@ -8,6 +8,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,11 +45,14 @@ class Checkpoint:
         self.known: dict[int, dict[tuple[float, ...], list[float]]] = defaultdict(dict)
         if path is None:
             return
-        heading, lines = _heading(case), path.read_bytes().splitlines(keepends=True) if path.exists() else []
+        self._heading = heading = _heading(case)
+        lines = path.read_bytes().splitlines(keepends=True) if path.exists() else []
         if lines and not lines[0].startswith(_MARK[: len(lines[0])]):
             _refuse(path, "This file is not a checkpoint and would be lost. Move it, or write elsewhere.")
         if not (resume and len(lines) > 1):
             path.parent.mkdir(parents=True, exist_ok=True)
+            # A new file, which no other search has open.
+            path.unlink(missing_ok=True)
             path.write_bytes(heading)
         elif lines[0] != heading:
             _refuse(path, "The input or the program has changed since this checkpoint. Delete it to search anew.")
@@ -72,8 +76,11 @@ class Checkpoint:
 
     def add(self, entries: Iterable[Entry]) -> None:
         if self._path and (listed := list(entries)):
-            with self._path.open("ab") as stream:
-                stream.write(json.dumps(listed, separators=(",", ":")).encode() + b"\n")
+            # Another search with the same --out may have removed the file, or begun its own.
+            with suppress(FileNotFoundError), self._path.open("r+b") as stream:
+                if stream.readline() == self._heading:
+                    stream.seek(0, os.SEEK_END)
+                    stream.write(json.dumps(listed, separators=(",", ":")).encode() + b"\n")
 
 
 def _refuse(path: Path, message: str) -> Any:

@@ -1,14 +1,10 @@
 """Writes an instance as a workbook. The same instance gives the same bytes."""
 
-import io
-import zipfile
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.utils.cell import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
 
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Instance
@@ -16,6 +12,7 @@ from up_schema.workbook import layout
 from up_schema.workbook.contents import Contents, Entries
 from up_schema.workbook.dropdowns import SPARE_ROWS, Dropdowns
 from up_schema.workbook.layout import HEADER_ROW, Column, Table
+from up_schema.workbook.saving import saved
 from up_schema.workbook.sheets import DARK, LEFT, draw_table, put
 from up_schema.workbook.start import draw_start
 
@@ -33,7 +30,6 @@ _MONTHS = (
     "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
     "December",
 )  # fmt: skip
-_NO_DATE = datetime(2000, 1, 1)
 
 
 def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
@@ -52,7 +48,7 @@ def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -
     book[layout.KEYS.sheet].sheet_state = "hidden"
     for table in _FIRST:
         book[table.sheet].sheet_properties.tabColor = DARK
-    return _saved(book)
+    return saved(book)
 
 
 def _table(sheet: Any, table: Table, rows: list[Entries], dropdowns: Dropdowns) -> None:
@@ -119,14 +115,3 @@ def _series(sheet: Any) -> None:
         "A column for each year of values, in rows of 15 to 60 minutes, as rates (kW). One column may hold time stamps."
     )
     draw_table(sheet, title, columns, [])
-
-
-def _saved(book: Any) -> bytes:
-    book.properties.creator = "Urban Prosumer"
-    book.properties.created = book.properties.modified = _NO_DATE
-    dated, undated = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
-        for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
-    return undated.getvalue()

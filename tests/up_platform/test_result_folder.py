@@ -1,0 +1,197 @@
+"""Kills, failures and other writers lose neither earlier results nor a user's files."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from tests.support import GRID, ROOT
+from up_platform.results.folder import fingerprint
+from up_platform.results.staging import check_folder, staged
+from up_platform.search.checkpoint import Checkpoint
+
+OLD, NEW = ("flows.csv", "report.html"), ("flows.csv", "timeseries.csv")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no fork and no lock on folders")
+
+
+def write(folder, text, names, meanwhile=lambda: None):
+    with staged(folder) as stage:
+        for name in names:
+            (stage / name).write_text(text)
+        meanwhile()
+        marks = {name: fingerprint(stage / name) for name in names}
+        summary = {"format": 1, "totals": {}, "provenance": text, "files": names, "fingerprints": marks}
+        (stage / "summary.json").write_text(json.dumps(summary))
+
+
+def whole_result(folder):
+    """The text of the one run whose files are all here."""
+    summary = json.loads((folder / "summary.json").read_text())
+    found = {path.name: path.read_text() for path in folder.glob("*.*") if path.suffix in (".csv", ".html")}
+    assert found == dict.fromkeys(summary["files"], summary["provenance"])
+    return summary["provenance"]
+
+
+def everything(folder):
+    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.fixture(params=["alone", "among own files"])
+def out(tmp_path, request):
+    write(tmp_path / "all/out", "old", OLD)
+    if request.param != "alone":
+        (tmp_path / "all/out/notes.txt").write_text("mine")
+    return tmp_path / "all/out"
+
+
+def stopped_at(step, stop, work):
+    """Does the work in a child, which calls `stop` before that change to the disk. Returns whether it got so far."""
+    if not (child := os.fork()):
+        steps = count()
+
+        def hook(event, arguments):
+            if event in ("os.rename", "os.mkdir", "os.rmdir", "os.remove", "open") and next(steps) == step:
+                stop()
+
+        try:
+            sys.addaudithook(hook)
+            work()
+        finally:
+            os._exit(next(steps) > step)
+    return os.waitpid(child, 0)[1] != 0
+
+
+def kill():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def fill_the_disk():
+    raise OSError(28, "No space left on device")
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+@posix
+@pytest.mark.parametrize("stop", [kill, fill_the_disk, interrupt])
+def test_a_stop_at_any_step_leaves_one_whole_result(tmp_path, stop):
+    # A process of its own, which is small, forks much more quickly.
+    script = f"from tests.up_platform.test_result_folder import *; at_each_step(Path(sys.argv[1]), {stop.__name__})"
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True, cwd=ROOT)
+
+
+def at_each_step(scratch, stop):
+    out = scratch / "all/out"
+    for own in ([], ["notes.txt"]):
+        seen = set()
+        for step in count():
+            shutil.rmtree(out.parent, ignore_errors=True)
+            write(out, "old", OLD)
+            for name in own:
+                (out / name).write_text("mine")
+            if not stopped_at(step, stop, lambda: write(out, "new", NEW)):
+                break
+            if stop is not kill or (out / "summary.json").exists():
+                whole_result(out)
+            # The run that mends the folder may be killed too.
+            stopped_at(step % 9, kill, lambda: check_folder(out))
+            check_folder(out)
+            seen.add(text := whole_result(out))
+            names = ["summary.json", *(OLD if text == "old" else NEW), *own]
+            assert everything(out.parent).keys() == {"out", *(f"out/{name}" for name in names)}, step
+        assert seen == {"old", "new"}
+
+
+@posix
+def test_runs_at_once_each_succeed_and_one_result_stands(out):
+    before = everything(out.parent).keys()
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda n: write(out, f"run {n}", OLD), range(60)))
+    assert whole_result(out).startswith("run")
+    assert everything(out.parent).keys() == before
+
+
+def test_a_run_that_starts_and_ends_within_another_leaves_its_stage_alone(out):
+    write(out, "slow", NEW, lambda: write(out, "quick", OLD))
+    assert whole_result(out) == "slow"
+
+
+def test_a_stage_that_is_removed_costs_no_earlier_result(out):
+    with pytest.raises(FileNotFoundError), staged(out) as stage:
+        shutil.rmtree(stage.parent)
+    assert whole_result(out) == "old"
+
+
+def test_a_file_saved_during_the_run_is_kept(out):
+    write(out, "new", NEW, lambda: (out / "late.txt").write_text("mine"))
+    assert (whole_result(out), (out / "late.txt").read_text()) == ("new", "mine")
+
+
+@pytest.mark.parametrize("name", ["flows.csv", "results.xlsx", "summary.json"])
+@pytest.mark.parametrize("during", [False, True])
+def test_a_users_file_under_a_results_name_is_kept(out, name, during):
+    def save():
+        (out / name).write_text("own")
+
+    if not during:
+        save()
+    with pytest.raises(FileExistsError, match="would be lost"):
+        write(out, "new", NEW, save if during else lambda: None)
+    assert ((out / name).read_text(), (out / "report.html").read_text()) == ("own", "old")
+
+
+@posix
+@pytest.mark.parametrize("make", [Path.mkdir, lambda path: path.symlink_to("elsewhere")])
+def test_a_folder_or_link_under_a_results_name_is_kept(out, make):
+    (out / "flows.csv").unlink()
+    make(out / "flows.csv")
+    with pytest.raises(FileExistsError):
+        write(out, "new", NEW)
+
+
+def test_a_summary_cannot_claim_other_files(out):
+    (out / "thesis.txt").write_text("mine")
+    summary = json.loads((out / "summary.json").read_text())
+    (out / "summary.json").write_text(json.dumps(summary | {"files": [*OLD, "thesis.txt"]}))
+    write(out, "new", NEW)
+    assert (out / "thesis.txt").read_text() == "mine"
+
+
+def test_a_folder_that_turns_read_only_keeps_its_result(out, monkeypatch):
+    before = everything(out.parent)
+    with pytest.raises(PermissionError, match="read-only"):
+        write(out, "new", NEW, lambda: monkeypatch.setattr(os, "access", lambda *_: False))
+    assert everything(out.parent) == before
+
+
+@posix
+def test_a_private_folder_stays_private(out):
+    out.chmod(0o700)
+    write(out, "new", NEW)
+    assert out.stat().st_mode & 0o777 == 0o700
+
+
+def test_the_same_run_gives_the_same_summary(site, tmp_path):
+    result = site.load_of("A").run()
+    for name in "ab":
+        result.save(tmp_path / name)
+    assert everything(tmp_path / "a") == everything(tmp_path / "b")
+
+
+def test_two_searches_never_mix_their_checkpoints(site, tmp_path):
+    path = tmp_path / "out.checkpoint"
+    first = Checkpoint(path, site.load_of("A").load()._case, resume=False)
+    Checkpoint(path, site.set(GRID, Price=0.2).load()._case, resume=False)
+    first.add([(0, (1.0,), [2.0])])
+    assert len(path.read_bytes().splitlines()) == 1
+    path.unlink()
+    first.add([(0, (1.0,), [2.0])])
+    assert not path.exists()
