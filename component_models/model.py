@@ -45,6 +45,7 @@ class Phase(Enum):
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
     OFFER = auto()  # Once surplus has been stored.
+    BURN = auto()  # Once generators know what they gave, before fuel is bought.
     SHED = auto()  # Once it is known what is not served, in a case that may run short.
     SETTLE = auto()  # Once everything has moved.
 

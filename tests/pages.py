@@ -38,6 +38,8 @@ def busy_site(folder, seed=0, **settings):
     site.battery("B1", Capacity=1000, InitialState=5, ChargingEfficiency=0.9, SelfDischargeEfficiency=0.99)
     site.battery("B2", InitialState=80, Capacity=30, DischargingEfficiency=0.8)
     site.link("B1", "B2", "Chiller").link("B2", "B1")
+    site.add("FuelCell", "Cell", RatedPower=4, Efficiency=0.5).link(GAS, "Cell", by="SupplyNaturalGas")
+    site.link("Cell", NAMES[2], "B2")
     site.rule("if Hour == 18", "B1 PowerSetPoint = 200; B2 PowerSetPoint = -15")
     site.rule("elseif Hour == 19", "B1 PowerSetPoint = -200; B2 PowerSetPoint = 15")
     return site.rule("else", "B1 PowerSetPoint = Original; B2 PowerSetPoint = Original")

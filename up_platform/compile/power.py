@@ -38,15 +38,17 @@ class PowerDispatch:
             return {name: program.port(name, port) for name in names}
 
         stores = [name for name, kind in kinds.items() if kind.group == "Storage" and not kind.is_tank]
+        generators = [name for name, kind in kinds.items() if kind.is_generator]
         told = [name for name in stores if name in driven or kinds[name] is VEHICLE]
         grids = [GRID.name] if GRID.name in kinds else []
         # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         uses = sensors("ElectricityUse")
         self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
         loads = {group.name: group.total for group in self._loads.values()}
-        surplus = sensors("ElectricityGeneration")
-        self.generation = program.accumulate(program.sum(surplus.values()))
-        room, told_room, told_offer = ports("takes", stores), ports("told_to_take", told), ports("told_to_give", told)
+        made = sensors("ElectricityGeneration")
+        surplus = {name: slot for name, slot in made.items() if not kinds[name].is_generator}
+        room, told_room = ports("takes", stores), ports("told_to_take", told)
+        told_offer = ports("told_to_give", [*told, *generators])
         market, grid = ports("takes", grids), ports("gives", grids)
 
         supplies = {name: amounts for amounts in (surplus, told_offer, grid) for name in amounts}
@@ -63,11 +65,14 @@ class PowerDispatch:
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
         self._stage(POWER, ports("gives", stores), loads)
+        self._stage(POWER, ports("gives", generators), loads)
         self._stage(POWER, grid, loads)
         self._stage(POWER, grid, told_room)
 
         self._store("charged", told, sent=False)
-        self._store("discharged", stores, sent=True)
+        self._store("discharged", [*stores, *generators], sent=True)
+        program.run_phase(Phase.BURN)
+        self.generation = program.accumulate(program.sum(made.values()))
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
         self.curtailed = program.accumulate(program.sum(surplus.values()))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.compile.steering import Column, Route
+from up_platform.compile.steering import Column, Route, Setting
 from up_platform.control.aims import TIE, Aims
 from up_platform.control.billing import NO_LIMIT
 from up_platform.control.branching import Branching
@@ -59,7 +59,7 @@ class SiteModel:
     @building()
     def __init__(self, site: Site, shape: Shape, course: Course, hedge: Hedge | None) -> None:
         problem, steps, case = Problem(), shape.steps, site.case
-        self.problem, self._step_h = problem, case.calendar.step_h
+        self.problem, self._step_h, self._fuels = problem, case.calendar.step_h, site.fuels
         routes, uncertain = (open_routes(site, hedge), hedge.arrays) if hedge else (site.routes, ())
         ways: list[Route | Arc] = [*routes, *site.thermal.arcs]
         self.flows = {way: problem.variables("flow", steps) for way in ways}
@@ -69,7 +69,7 @@ class SiteModel:
             kind = need_of(way) if isinstance(way, Arc) and way.receiver not in site.stores else LOAD
             self._received[Target(kind, way.receiver)].append(flow)
             # A plant's heat is no part of the electricity that it makes.
-            self._sent[way.sender] += [] if isinstance(way, Arc) and way.sender in site.generators else [flow]
+            self._sent[way.sender] += [] if isinstance(way, Arc) and way.sender in site.producers else [flow]
         self.sizes = Sizes(problem, shape.sized) if shape.sized else None
         self.buildings = {own.name: Building(problem, own, steps) for own in shape.buildings}
         self.rooms = {own.name: Rooms(problem, own, steps) for own in shape.rooms}
@@ -150,6 +150,9 @@ class SiteModel:
             )
             for target, factor in course.effects[way].items() if isinstance(way, Arc) else ():
                 flow.cost += weights[target.name] * factor if target.kind == FUEL else 0.0
+        for name, fuel in site.fuels.items():
+            for flow in self._sent[name]:
+                flow.cost += weights[fuel] * site.batch.value(name, "fuel_per_kwh") + TIE
         for name, store in self._stores.items():
             store.fill(site.batch.values(name), efficiencies[name], course.trips.get(name))
         # Ten times the trial's energy is more than any control can add.
@@ -222,8 +225,10 @@ class SiteModel:
 
     def planned(self) -> dict[Column, Array]:
         """The flows that the engine is to make."""
-        arcs: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
-        return arcs | self._grid.planned(self._spare_kwh())
+        columns: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
+        for name in self._fuels:
+            columns[Setting(name, "set_point_kw")] = -self.net_kwh(name) / self._step_h
+        return columns | self._grid.planned(self._spare_kwh())
 
     def traded(self, aims: Aims) -> Traded:
         return self._grid.traded(lambda: self.solver.solve(aims.limits))
@@ -235,7 +240,7 @@ class SiteModel:
             + total(e.value * self.flows[arc].value for (arc, t), e in self._effects.items() if t == target)
             - total(flow.value for flow in self._sent[target.name])
             for target, kwh in self._kwh.items()
-            if target.kind == MADE and Route(target.name, GRID.name) in self.flows
+            if target.kind == MADE and target.name not in self._fuels and Route(target.name, GRID.name) in self.flows
         )
         spare: Array | int = total(made)
         return spare

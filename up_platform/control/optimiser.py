@@ -221,7 +221,7 @@ class Optimiser:
             key = name, tuple(own), values["tilt_deg"], values["azimuth_deg"], size
             if key not in self._trackings:
                 worth = self._kwh_worth()
-                worth = worth if name in site.generators else np.full(len(worth), np.median(worth))
+                worth = worth if name in site.producers else np.full(len(worth), np.median(worth))
                 windows = list(rolling(site, through_outage=False))
                 self._trackings[key] = Tracker(case, name, values, site.batch.step.sky, worth).plan(windows, report)
             yield name, self._trackings[key]

@@ -19,7 +19,7 @@ from up_platform.control.targets import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, Ta
 from up_platform.control.thermal import Thermal
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
@@ -46,7 +46,7 @@ class Course:
     """What the engine made of a plan over some steps."""
 
     steps: slice
-    # What is needed or made at each target, apart from the effects of the planned arcs of heat and cold.
+    # What is needed or made at each target, apart from the effects of generators and planned heat and cold.
     kwh: dict[Target, Array]
     effects: dict[Arc, dict[Target, Array]]
     trades: dict[str, Trade]
@@ -74,13 +74,17 @@ class Site:
         self.routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
         sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
         self.routes += [Route(seller, GRID.name) for seller in sellers]
-        self.generators = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
+        self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
+        # Each generator's fuel.
+        self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
         self.thermal = Thermal(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
         columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
-        columns += [Setting(name, field) for name in self.stores for field in ("set_point_kw", "automatic")]
-        columns += [*(Setting(name, "backs_up") for name in self.vehicles), SELLS_SPARE, SHEDS]
+        columns += [
+            Setting(name, field) for name in (*self.stores, *self.fuels) for field in ("set_point_kw", "automatic")
+        ]
+        columns += [*(Setting(name, "backs_up") for name in (*self.vehicles, *self.fuels)), SELLS_SPARE, SHEDS]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
@@ -119,7 +123,10 @@ class Site:
         yield "people", program.sum(costs)
         yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
         yield from ((Target(LOAD, g.name), g.total) for g in step.power.lacking if g.name in self.groups)
-        yield from ((Target(MADE, name), program.sensor(name, "ElectricityGeneration")) for name in self.generators)
+        for name in self.producers:
+            made = program.port(name, "most") if name in self.fuels else program.sensor(name, "ElectricityGeneration")
+            yield Target(MADE, name), made
+        yield from ((("burnt", name), program.sensor(name, f"{fuel}Use")) for name, fuel in self.fuels.items())
         yield from ((Target(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
         yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
         for name in step.meters:
@@ -148,6 +155,8 @@ class Site:
                 if target in kwh:
                     own[target] = np.broadcast_to(factor, len(record) - 1)
                     kwh[target] = kwh[target] - factor * seen[arc]
+        for name, fuel in self.fuels.items():
+            kwh[Target(FUEL, fuel)] = kwh[Target(FUEL, fuel)] - seen["burnt", name]
         trades = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
         trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
         whole = dict(zip(self._slots, record.T, strict=False))

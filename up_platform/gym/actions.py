@@ -67,11 +67,13 @@ def _obstacle(component: Component, actuator: Actuator) -> str:
     return ""
 
 
-def _action(point: Point, actuator: Actuator) -> Action:
+def _action(component: Component, actuator: Actuator) -> Action:
+    point = Point(component.name, actuator.name)
     name = f"{point.component}.{point.name}"
     if point.name == POWER_SET_POINT:
         return Action(name, point, -1.0, 1.0)
-    return Action(name, point, actuator.low, actuator.high, actuator.levels)
+    high = effective(component)[actuator.capped_by] if actuator.capped_by else actuator.high
+    return Action(name, point, actuator.low, high, actuator.levels)
 
 
 def _bounded(case: Case, action: Action, control: ControlVariable) -> Action:
@@ -92,7 +94,7 @@ class ActionMenu:
         self._case, self._actions, refused = case, dict[str, Action](), {}
         for component in case.instance.components:
             for actuator in component.kind.actuators:
-                action = _action(Point(component.name, actuator.name), actuator)
+                action = _action(component, actuator)
                 if obstacle := _obstacle(component, actuator):
                     refused[action.name] = obstacle
                 else:

@@ -81,7 +81,7 @@ class _Line:
 def _rank(component: Component) -> int:
     """Energy mostly flows from a lower rank to a higher."""
     kind = component.kind
-    if kind.group == "DistrictSystem":
+    if kind.group == "DistrictSystem" or kind.is_generator:
         return 1 if POWER in kind.sends else 3
     return 4 if kind.is_tank else {"Storage": 2, "Consumer": 5}.get(kind.group, 0)
 

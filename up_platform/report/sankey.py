@@ -74,7 +74,7 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
         yield Link(name, _UNUSED, own.get("UnusedHeat", 0))
         if group == "Consumer":
             yield from (Link(name, _use(use), own.get(sensor, 0)) for sensor, use in end_uses(component).items())
-        elif group == "DistrictSystem":
+        elif group == "DistrictSystem" or component.kind.is_generator:
             made_kwh = sum(given[name].values()) - sent_kwh + own.get("ElectricityGeneration", 0)
             lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - made_kwh
             yield Link(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Link(_GAIN, name, -lost_kwh)

@@ -347,4 +347,5 @@ BUILDING = Kind(
     _CONTROLS,
     receives=(POWER, DHW, CHILLED_WATER, HOT_WATER, STEAM, FUEL_ARCS["NaturalGas"]),
     needs_weather=("DryBulbTemperature", *SUNLIGHT),
+    sheet="Buildings",
 )

@@ -73,6 +73,7 @@ CHARGING_STATION = Kind(
         Sensor("ElectricityUse", "kWh", "Electricity needed"),
     ),
     receives=(POWER,),
+    sheet="ChargingStations",
 )
 
 _RATED = "NominalPower or SizingFactor"
@@ -106,6 +107,7 @@ PV = Kind(
     needs_weather=SUNLIGHT,
     own_weather=("Irradiance", "Profile"),
     sized="NominalPower",
+    linear=("ModuleArea", "NominalPower"),
 )
 
 WIND_TURBINE = Kind(
@@ -125,6 +127,35 @@ WIND_TURBINE = Kind(
     (_GENERATION,),
     sends=(POWER, SELL_BACK),
     needs_weather=("DryBulbTemperature", "WindSpeed", "AtmosphericPressure"),
+    sheet="WindTurbines",
+)
+
+FUEL_CELL = Kind(
+    "FuelCell",
+    "Producer",
+    "FC",
+    "A fuel cell that makes electricity from natural gas. It covers demand, unless a rule says otherwise",
+    by_name(
+        [
+            Parameter("RatedPower", "kW", "Its greatest output"),
+            _efficiency(
+                "Efficiency", "", "Electricity made per gas, by the higher heating value that gas is billed in"
+            ),
+        ]
+    ),
+    (Sensor("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
+    (
+        Actuator(
+            "OutputSetPoint",
+            "kW",
+            "Power to make, or 0 to stand by for an outage; Original returns to automatic dispatch",
+            capped_by="RatedPower",
+        ),
+    ),
+    sends=(POWER, SELL_BACK),
+    receives=(FUEL_ARCS["NaturalGas"],),
+    linear=("RatedPower",),
+    sheet="FuelCells",
 )
 
 SOLAR_HOT_WATER = Kind(
@@ -221,10 +252,11 @@ _DEVICE_SENSORS = (
     Sensor("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
     Sensor("DHWGeneration", "kWh", "Heat made for domestic hot water"),
 )
-_device = partial(Kind, group="DistrictSystem", receives=(POWER,), sized="NominalPower")
+_device = partial(Kind, group="DistrictSystem", receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
 
 HEAT_PUMP = _device(
     name="HeatPump",
+    sheet="HeatPumps",
     key_prefix="HP",
     meaning="An air-to-water heat pump that cools, heats and makes hot water, for buildings and tanks",
     parameters=by_name(
@@ -252,6 +284,7 @@ HEAT_PUMP = _device(
 
 ELECTRIC_HEATER = _device(
     name="ElectricHeater",
+    sheet="ElectricHeaters",
     key_prefix="EH",
     meaning="A resistance heater for rooms, hot water and tanks",
     parameters=by_name([_NOMINAL, _efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),

@@ -98,6 +98,8 @@ class Actuator:
     # The only settings of a discontinuous actuator.
     levels: tuple[float, ...] = ()
     compass: bool = False
+    # The parameter above which it has no further effect.
+    capped_by: str = ""
     # The actuators that writing this one writes, if it stands for several.
     members: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
@@ -114,7 +116,7 @@ class Actuator:
     def range_text(self) -> str:
         if self.levels:
             return ", ".join(COMPASS_DEG if self.compass else (f"{level:g}" for level in self.levels))
-        return "any number" if self.low == -math.inf else f"{self.low:g} to {self.high:g}"
+        return Parameter(self.name, self.unit, self.meaning, low=self.low, high=self.high).range_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +170,10 @@ class Kind:
     own_weather: tuple[str, ...] = ()
     # The parameter that `SizingFactor` fills in.
     sized: str = ""
+    # The sizes that enter the optimiser's equations linearly.
+    linear: tuple[str, ...] = ()
+    # Its sheet in a workbook, if that is not its name.
+    sheet: str = ""
 
     @property
     def is_source(self) -> bool:
@@ -181,6 +187,16 @@ class Kind:
     def is_device(self) -> bool:
         """A heat pump or heater, which unlike a plant has a limit."""
         return self.group == "DistrictSystem" and "NominalPower" in self.parameters
+
+    @cached_property
+    def is_generator(self) -> bool:
+        """A producer that burns a fuel for electricity, and so makes only what is taken from it."""
+        return self.group == "Producer" and bool(self.receives)
+
+    @property
+    def planned(self) -> tuple[Actuator, ...]:
+        """The actuators that optimal control sets unasked."""
+        return self.actuators if self.group == "Storage" or self.is_generator else ()
 
     @cached_property
     def sensor(self) -> dict[str, Sensor]:

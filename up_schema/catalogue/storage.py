@@ -46,10 +46,12 @@ _SET_POINT = Actuator(
     "Charge (positive), discharge (negative) or rest (0); Original returns to automatic dispatch",
     -math.inf,
 )
+_SIZES = ("Capacity", *(limit.name for limit in _LIMITS))
 _store = partial(Kind, group="Storage", actuators=(_SET_POINT,))
 
 BATTERY = _store(
     name="ElectricityBattery",
+    sheet="Batteries",
     key_prefix="EB",
     meaning="A battery that stores surplus and covers demand, unless a rule says otherwise",
     parameters=by_name(
@@ -62,10 +64,12 @@ BATTERY = _store(
     sends=(POWER, SELL_BACK),
     receives=(POWER,),
     sized="Capacity",
+    linear=_SIZES,
 )
 
 VEHICLE = _store(
     name="ElectricVehicle",
+    sheet="Vehicles",
     key_prefix="V",
     meaning="A battery that comes and goes each day. It can discharge only along arcs from it",
     parameters=by_name(
@@ -107,9 +111,11 @@ _tank = partial(
     ),
     sensors=_SENSORS,
     sized="Capacity",
+    linear=_SIZES,
 )
 COOLING_TANK = _tank(
     name="CoolingTank",
+    sheet="CoolingTanks",
     key_prefix="TC",
     meaning="A tank of chilled water",
     sends=(CHILLED_WATER,),
@@ -117,9 +123,17 @@ COOLING_TANK = _tank(
 )
 HEATING_TANK = _tank(
     name="HeatingTank",
+    sheet="HeatingTanks",
     key_prefix="TH",
     meaning="A tank for space heating",
     sends=(HOT_WATER,),
     receives=(HOT_WATER, STEAM),
 )
-DHW_TANK = _tank(name="DHWTank", key_prefix="TW", meaning="A tank of domestic hot water", sends=(DHW,), receives=(DHW,))
+DHW_TANK = _tank(
+    name="DHWTank",
+    sheet="DHWTanks",
+    key_prefix="TW",
+    meaning="A tank of domestic hot water",
+    sends=(DHW,),
+    receives=(DHW,),
+)

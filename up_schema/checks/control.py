@@ -13,15 +13,6 @@ from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.variables import TRACKERS, flexible_loads, is_planned
 
-# The design variables that enter the optimiser's equations linearly.
-_LINEAR = {
-    "PV": ("ModuleArea", "NominalPower"),
-    **dict.fromkeys(("HeatPump", "ElectricHeater"), ("NominalPower",)),
-    **dict.fromkeys(
-        ("ElectricityBattery", "CoolingTank", "HeatingTank", "DHWTank"),
-        ("Capacity", "ChargingPowerLimit", "DischargingPowerLimit"),
-    ),
-}
 # The actuators that each control variable sets.
 ACTUATORS = {
     "TemperatureSetpoint": ("CoolingSetPoint",),
@@ -42,10 +33,10 @@ def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location
         is_curved = {"PowerCurve", "EfficiencyCurve"} & component.parameters.keys() or effective(component).get(
             "CapacityLoss"
         )
-        if is_curved or variable.name not in _LINEAR.get(component.kind.name, ()):
+        if is_curved or variable.name not in component.kind.linear:
             yield variable.location, f"{variable.name} of {variable.component} does not enter the equations linearly"
-    taken, stores = _taken(instance), {c.name for c in instance.components if c.kind.group == "Storage"}
-    affected = stores | {variable.component for variable in instance.design_variables}
+    taken, dispatched = _taken(instance), {c.name for c in instance.components if c.kind.planned}
+    affected = dispatched | {variable.component for variable in instance.design_variables}
     for rule_set in rules.sets:
         acts = any((a.actuator.component, a.actuator.name) not in taken for rule in rule_set for a in rule.assignments)
         for rule in rule_set if acts else ():
@@ -63,8 +54,8 @@ def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
 
 def _taken(instance: Instance) -> set[tuple[str, str]]:
     """The actuators that the optimiser drives."""
-    stores = {(c.name, "PowerSetPoint") for c in instance.components if c.kind.group == "Storage"}
-    return stores | {(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
+    unasked = {(c.name, actuator.name) for c in instance.components for actuator in c.kind.planned}
+    return unasked | {(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
 
 
 def left_to_rules(instance: Instance, rules: ParsedRules) -> list[Point]:

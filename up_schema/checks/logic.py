@@ -98,6 +98,13 @@ def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Fin
         elif arc.sender in stores - driven and arc.receiver in stores and arc.relationship != SELL_BACK:
             problem = f"{arc.sender} charges another battery only when a rule tells it to discharge."
             findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint, or remove the arc.")
+        elif (
+            arc.relationship == SELL_BACK
+            and (kind := instance.named[arc.sender].kind).is_generator
+            and arc.sender not in driven
+        ):
+            problem = f"{arc.sender} sells only when a rule tells it to."
+            findings.warn(arc.location, f"{problem} Write a rule for its {kind.planned[0].name}, or remove the arc.")
 
 
 def check_variables(instance: Instance, findings: Findings) -> None:

@@ -33,6 +33,10 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             _check_building(component, network, findings)
         elif "Fuel" in component.kind.parameters:
             _check_fuel(component, network, findings)
+        elif component.kind.is_generator and not network.senders(component.name, *component.kind.receives):
+            findings.error(
+                component.location, f"{component.label} has no fuel. Add a {component.kind.receives[0]} to it."
+            )
         elif component.kind.is_tank:
             _check_backing(component, instance, network, findings)
         elif (

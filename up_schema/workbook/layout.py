@@ -107,16 +107,6 @@ def _column(parameter: Parameter, rare: bool, defaults: dict[str, object]) -> Co
 
 
 _COMMON_BUILDING = ("Archetype", "FloorArea", "HeatingFuel", "DHWFuel", "HeatingSetPoint", "CoolingSetPoint", "Model")
-_SHEETS = {
-    "Building": "Buildings",
-    "ElectricVehicleChargingStation": "ChargingStations",
-    "WindTurbine": "WindTurbines",
-    "HeatPump": "HeatPumps",
-    "ElectricHeater": "ElectricHeaters",
-    "ElectricityBattery": "Batteries",
-    "ElectricVehicle": "Vehicles",
-    **{f"{use}Tank": f"{use}Tanks" for use in ("Cooling", "Heating", "DHW")},
-}
 
 
 def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> Table:
@@ -142,7 +132,7 @@ def _one_kind(kind: Kind) -> Table:
     if kind is BUILDING:
         title = "A row for each building. Name, Archetype and FloorArea are enough; the pale columns refine it."
     name = Column("Name", "Your own name for it, used on the other sheets.", required=True, text=True, width=24)
-    return _components(_SHEETS.get(kind.name, kind.name), title, name, kind)
+    return _components(kind.sheet or kind.name, title, name, kind)
 
 
 _SOURCE_NAMES = tuple(kind.name for kind in kinds_in("Source"))
