@@ -9,8 +9,8 @@ from pathlib import Path
 from tools import cold_climate_cases
 from tools.bestest_cases import CASES, instance_text
 from tools.reference_page import reference_page
-from up_platform.conversion import Whole
-from up_platform.shipped import examples, read_example
+from up_platform.conversion.shipped import examples, read_example
+from up_platform.conversion.whole import Whole
 from up_schema.instance import Instance
 from up_schema.xml.xsd import xsd_text
 

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 import up_platform as up
 from tests.support import ROOT
 from tests.workbooks import add_row, read, save, small_site
-from up_platform import shipped
 from up_platform.commands import convert, new, run, validate
+from up_platform.conversion import shipped
 from up_schema.diagnostics import Findings
 from up_schema.reading import read_library
 

@@ -9,7 +9,8 @@ from rich.table import Table
 
 from up_platform.commands import common
 from up_platform.commands.writing import write_and_tell
-from up_platform.conversion import Whole, converted
+from up_platform.conversion.output import converted
+from up_platform.conversion.whole import Whole
 from up_platform.inputs.case import Case, read_case
 from up_platform.results.terminal import text
 from up_platform.results.words import plain

@@ -7,7 +7,8 @@ import typer
 
 from up_platform.commands import common
 from up_platform.commands.writing import write_and_tell
-from up_platform.conversion import WRITERS, converted, read_whole
+from up_platform.conversion.output import converted
+from up_platform.conversion.whole import WRITERS, read_whole
 from up_schema.diagnostics import Findings
 
 app = common.new_app()

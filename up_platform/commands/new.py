@@ -7,8 +7,8 @@ import typer
 
 from up_platform.commands import common
 from up_platform.commands.writing import write_and_tell
-from up_platform.conversion import WRITERS, Whole
-from up_platform.shipped import example_files, examples
+from up_platform.conversion.shipped import example_files, examples
+from up_platform.conversion.whole import WRITERS, Whole
 from up_schema.diagnostics import listing, quoted, suggest
 from up_schema.instance import Instance
 

@@ -7,7 +7,7 @@ import typer
 from rich.text import Text
 
 from up_platform.commands import common
-from up_platform.conversion import write_files
+from up_platform.conversion.output import write_files
 from up_schema.values import relative_path
 
 

@@ -9,7 +9,8 @@ from component_models.model import Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
-from up_platform.conversion import WRITERS, Whole, converted, write_files
+from up_platform.conversion.output import converted, write_files
+from up_platform.conversion.whole import WRITERS, Whole
 from up_platform.engine.machine import advance
 from up_platform.gym.baseline import baseline_case
 from up_platform.gym.copies import Copies

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from up_platform.conversion import Whole, converted
+from up_platform.conversion.output import converted
+from up_platform.conversion.whole import Whole
 from up_platform.inputs.case import Case
 from up_platform.results.folder import OPTIMIZED
 from up_schema.catalogue.simulation import SIMULATION

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from up_platform.conversion import Whole, read_whole
+from up_platform.conversion.whole import Whole, read_whole
 from up_platform.inputs.case import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings
 from up_schema.values import SeriesFile, Value
 
 # A wheel has them inside the package; a clone, beside it.
-_PACKAGED = Path(__file__).with_name("examples")
-FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parent.parent / "instances"
+_PACKAGED = Path(__file__).parents[1] / "examples"
+FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "instances"
 # The instance that stands for its folder, where that is not the first.
 _MAIN = {"campus": "setting2a", "bestest": "600", "homes": "setting4a", "cold_climate": "case4"}
 
