@@ -7,7 +7,9 @@ import numpy as np
 from component_models import air
 from component_models.model import Array
 from component_models.sky import SKY, light_envelope, moisten, sky_temperature_c, soil_c
+from up_platform.cache import kept_on_disk
 from up_platform.inputs.case import Case
+from up_platform.inputs.sunlight import sun_position_deg
 from up_platform.inputs.weather import Weather
 from up_platform.inputs.weather_table import CLOUD
 from up_schema.calendar import Calendar
@@ -15,8 +17,6 @@ from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.building import BUILDING
 from up_schema.resolve import effective
 
-# Any year without a leap day serves.
-_NEW_YEAR = "2022-01-01"
 _DESIGN_HOURS = [8, 10, 12, 14, 16, 17]
 _MEASURE_TIMES = ("MeasureStartHour", "MeasureEndHour", "MeasureStartMonth", "MeasureEndMonth")
 _SETTINGS = ("SkyModel", "GroundReflectance", "OutageStart", "OutageEnd", "OutageLoadCut", *_MEASURE_TIMES)
@@ -101,14 +101,9 @@ def _share_dark(sky: Array, latitude_deg: float, step_h: float) -> Array:
 
 
 def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, reflectance: float) -> None:
-    import pandas as pd
-    from pvlib import atmosphere, irradiance, solarposition
-
     site = weather.site
     middle_h = (calendar.year_step + 0.5) * calendar.step_h - site.utc_offset_h
-    times = pd.Timestamp(_NEW_YEAR, tz="UTC") + pd.to_timedelta(np.round(middle_h * 3600), unit="s")
-    position = solarposition.get_solarposition(times, site.latitude_deg, site.longitude_deg, site.elevation_m)
-    zenith_deg, azimuth_deg = position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy()
+    _, zenith_deg, azimuth_deg = sun_position_deg(middle_h, site.latitude_deg, site.longitude_deg, site.elevation_m)
     zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)
     sky["sun_east"], sky["sun_north"] = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
     sky["sun_up"] = np.cos(zenith)
@@ -120,18 +115,26 @@ def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, ref
         sky["reflected_w_m2"] = reflectance * (direct * np.maximum(sky["sun_up"], 0) + diffuse)
         return
     sky["reflected_w_m2"] = reflectance * total
-    # Perez's three terms are each a property of the sky times a factor of the plane. Take them for one plane
-    # that always sees the sun, and divide its factors out.
+    terms = _perez_w_m2(calendar.sensors["Date"], zenith_deg, azimuth_deg, direct, diffuse)
+    sky["isotropic_w_m2"], sky["horizon_w_m2"], sky["circumsolar_w_m2"] = terms
+
+
+@kept_on_disk
+def _perez_w_m2(date: Array, zenith_deg: Array, azimuth_deg: Array, direct: Array, diffuse: Array) -> Array:
+    """Perez's three terms are each a property of the sky times a factor of the plane.
+
+    Take them for one plane that always sees the sun, and divide its factors out.
+    """
+    from pvlib import atmosphere, irradiance
+
     tilt = np.radians(45)
-    above_air_w_m2 = irradiance.get_extra_radiation(calendar.sensors["Date"])
     parts = irradiance.perez(
-        45, azimuth_deg, diffuse, direct, above_air_w_m2, zenith_deg, azimuth_deg,
+        45, azimuth_deg, diffuse, direct, irradiance.get_extra_radiation(date), zenith_deg, azimuth_deg,
         atmosphere.get_relative_airmass(zenith_deg), return_components=True,
     )  # fmt: skip
     factors = {
         "isotropic": (1 + np.cos(tilt)) / 2,
         "horizon": np.sin(tilt),
-        "circumsolar": np.cos(zenith - tilt).clip(0.5),
+        "circumsolar": np.cos(np.radians(zenith_deg) - tilt).clip(0.5),
     }
-    for term, factor in factors.items():
-        sky[f"{term}_w_m2"] = np.nan_to_num(parts[f"poa_{term}"]) / factor
+    return np.array([np.nan_to_num(parts[f"poa_{term}"]) / factor for term, factor in factors.items()])

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from up_platform.cache import kept_on_disk
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.weather_table import Site
 from up_schema.calendar import HOURS_PER_YEAR
@@ -16,6 +16,17 @@ _NEW_YEAR = "2022-01-01"
 
 def _middles_h(slots: int) -> Floats:
     return (np.arange(slots) + 0.5) * HOURS_PER_YEAR / slots
+
+
+@kept_on_disk
+def sun_position_deg(utc_h: Floats, latitude_deg: float, longitude_deg: float, elevation_m: float) -> Floats:
+    """At these hours since new year, the rows: true zenith angle, apparent zenith angle, azimuth."""
+    import pandas as pd
+    from pvlib import solarposition
+
+    times = pd.Timestamp(_NEW_YEAR, tz="UTC") + pd.to_timedelta(np.round(utc_h * 3600), unit="s")
+    position = solarposition.get_solarposition(times, latitude_deg, longitude_deg, elevation_m)
+    return np.array([position[name] for name in ("zenith", "apparent_zenith", "azimuth")])
 
 
 def lag_min(total_w_m2: Floats, site: Site) -> float:
@@ -35,18 +46,9 @@ class Sun:
     slots: int
 
     @cached_property
-    def _times(self) -> Any:
-        import pandas as pd
-
-        seconds = np.round((_middles_h(self.slots) - self.site.utc_offset_h) * 3600)
-        return pd.Timestamp(_NEW_YEAR, tz="UTC") + pd.to_timedelta(seconds, unit="s")
-
-    @cached_property
     def _zenith_deg(self) -> Floats:
-        from pvlib import solarposition
-
-        position = solarposition.get_solarposition(self._times, self.site.latitude_deg, self.site.longitude_deg)
-        return np.asarray(position["zenith"])
+        utc_h = _middles_h(self.slots) - self.site.utc_offset_h
+        return np.asarray(sun_position_deg(utc_h, self.site.latitude_deg, self.site.longitude_deg, 0.0)[0])
 
     def _on_ground(self, direct: Floats) -> Floats:
         return np.asarray(direct * np.cos(np.radians(self._zenith_deg)).clip(0))
