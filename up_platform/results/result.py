@@ -188,7 +188,7 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
             if series != "none":
                 from up_platform.results.tables import TableWriter
 
-                writer = TableWriter(stage, series, stack)
+                writer = TableWriter(stage, series, case.calendar.steps, stack)
                 writer.add(result._net)
                 readers.append(writer.add)
             for block in result._series() if readers else ():
