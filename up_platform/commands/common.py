@@ -1,5 +1,7 @@
 """What the commands share: their input options, exit statuses and output streams."""
 
+import atexit
+import gc
 import io
 import re
 import sys
@@ -31,6 +33,12 @@ def new_app() -> typer.Typer:
     return typer.Typer(
         add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
+
+
+def collect_seldom() -> None:
+    """Nearly all that a command makes lasts to its end. Searching that for garbage takes a quarter of a run."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def console() -> Console:

@@ -56,6 +56,7 @@ def run(
     resume: Annotated[bool, typer.Option("--resume", help="Go on with a search that was stopped.")] = False,
 ) -> None:
     """Run an instance by its simulation type, print a summary and write the results."""
+    common.collect_seldom()
     findings, console = Findings(), common.console()
     console.quiet = quiet
     case = read_case(file, library, common.changes(weather, settings), findings)

@@ -28,6 +28,7 @@ def validate(
     settings: common.Settings = None,
 ) -> None:
     """Check instances without running them. The exit status is 1 if any is wrong."""
+    common.collect_seldom()
     console, changes, reports = common.console(), common.changes(weather, settings), []
     console.quiet = as_json
     for file in files:
