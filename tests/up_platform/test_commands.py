@@ -95,7 +95,7 @@ def test_bad_input_gets_all_errors_and_leaves_results_alone(site):
 
 
 @pytest.mark.parametrize("own_file", [False, True])
-@pytest.mark.parametrize("writer", ["results.tables._open", "report.run.write_workbook"])
+@pytest.mark.parametrize("writer", ["results.tables._csv_rows", "report.run.write_workbook"])
 def test_a_failure_while_writing_keeps_the_earlier_result(site, monkeypatch, own_file, writer):
     call(run, site.load_of("A").write(), "--out", "all/out")
     if own_file:

@@ -86,16 +86,17 @@ def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Fin
         return
     stores = {c.name for c in instance.components if c.kind is BATTERY}
     sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
-    for tank in (c for c in instance.components if c.kind.is_tank and c.name not in driven | sunlit):
+    for tank in (c for c in instance.components if c.kind.is_tank and c.name not in driven and c.name not in sunlit):
         findings.warn(
             tank.location, f"{tank.label} is charged only when told to. Write a rule for its PowerSetPoint, or use OP."
         )
     fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
+    untold = stores - driven
     for arc in instance.arcs:
-        if arc.sender == GRID.name and arc.receiver in stores - driven - fed_locally:
+        if arc.sender == GRID.name and arc.receiver in untold and arc.receiver not in fed_locally:
             problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."
             findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint.")
-        elif arc.sender in stores - driven and arc.receiver in stores and arc.relationship != SELL_BACK:
+        elif arc.sender in untold and arc.receiver in stores and arc.relationship != SELL_BACK:
             problem = f"{arc.sender} charges another battery only when a rule tells it to discharge."
             findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint, or remove the arc.")
         elif (

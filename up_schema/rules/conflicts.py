@@ -15,6 +15,7 @@ from up_schema.rules.solver import Solver, Verdict
 from up_schema.rules.syntax import Expression, Operation, Rule, RuleSet
 
 _ALWAYS = Operation("==", (0.0, 0.0))
+_NEVER = Verdict("impossible")
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
     writers: dict[Point, dict[int, list[tuple[Rule, list[Expression], Point]]]] = defaultdict(lambda: defaultdict(list))
     for number, rule_set in enumerate(rules.sets):
         for rule, conditions in _runs(rule_set) if number not in rules.broken else ():
-            if solver.decide(*conditions).outcome == "impossible":
-                _warn_dead(rule, solver.decide(conditions[-1]).outcome == "impossible", findings)
+            if solver.rules_out(*conditions):
+                _warn_dead(rule, solver.rules_out(conditions[-1]), findings)
             for actuator in dict.fromkeys(assignment.actuator for assignment in rule.assignments):
                 for target in targets(instance, actuator):
                     writers[target][number].append((rule, conditions, actuator))
@@ -74,7 +75,8 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
             outcomes = []
             for (a, a_runs, _), (b, b_runs, actuator) in ((one, other) for one in ours for other in theirs):
                 if (a.number, b.number) not in verdicts:
-                    verdicts[a.number, b.number] = solver.decide(*a_runs, *b_runs)
+                    both = (*a_runs, *b_runs)
+                    verdicts[a.number, b.number] = _NEVER if solver.rules_out(*both) else solver.decide(*both)
                 outcomes.append((verdicts[a.number, b.number], a, b, actuator))
                 if outcomes[-1][0].outcome == "possible":
                     break

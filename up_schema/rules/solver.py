@@ -4,7 +4,7 @@ Trying values settles most cases at once, and all that depend on time alone. Z3 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -12,10 +12,10 @@ from typing import Any, Literal
 import numpy as np
 
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
-from up_schema.catalogue.ambient import TIME
 from up_schema.catalogue.fields import Sensor
 from up_schema.instance import Point
 from up_schema.rules.evaluate import evaluate
+from up_schema.rules.likeness import is_time, likeness
 from up_schema.rules.syntax import COMPARISONS, Expression, Operation, sensors_in, walk
 
 # Z3's own count of work, so that the answer does not depend on the machine's speed.
@@ -28,10 +28,6 @@ class Verdict:
     outcome: Literal["possible", "impossible", "undecided"]
     # Sensor values at which the conditions hold, if they can.
     values: dict[Point, float] = field(default_factory=dict)
-
-
-def _is_time(point: Point) -> bool:
-    return not point.component and point.name in TIME
 
 
 @lru_cache(maxsize=256)
@@ -48,10 +44,18 @@ class Solver:
         last_hour = (calendar.first_hour - 2) % HOURS_PER_YEAR + 1
         self._year = Calendar(calendar.first_weekday, calendar.first_hour, calendar.first_hour, last_hour)
         self._sensor_of = sensor_of
+        self._excluded: dict[Hashable, bool] = {}
 
     @cached_property
     def _time(self) -> dict[str, Any]:
         return {name: values.astype(float) for name, values in self._year.sensors.items()}
+
+    def rules_out(self, *conditions: Expression) -> bool:
+        """Whether it is proven that they never hold together."""
+        key = likeness(conditions, self._sensor_of)
+        if key not in self._excluded:
+            self._excluded[key] = self.decide(*conditions).outcome == "impossible"
+        return self._excluded[key]
 
     def decide(self, *conditions: Expression) -> Verdict:
         points = sensors_in(*conditions)
@@ -62,10 +66,10 @@ class Solver:
         if holds.any():
             hour = holds.argmax()
             return Verdict("possible", {point: float(values[hour]) for point, values in trial.items()})
-        return Verdict("impossible") if all(map(_is_time, points)) else self._prove(conditions, points)
+        return Verdict("impossible") if all(map(is_time, points)) else self._prove(conditions, points)
 
     def _trial_values(self, point: Point, place: int) -> Any:
-        if _is_time(point):
+        if is_time(point):
             return self._time[point.name]
         sensor = self._sensor_of(point)
         return _probes(sensor.low, sensor.high, place)
@@ -84,7 +88,7 @@ class Solver:
         # Most exclusions hold for any real values, and that proof is much the quicker.
         if solver.check() == z3.unsat:
             return Verdict("impossible")
-        if times := [point for point in points if _is_time(point)]:
+        if times := [point for point in points if is_time(point)]:
             solver.add(self._calendar(z3, {point.name: symbols[point] for point in times}))
         outcome = solver.check()
         if outcome != z3.sat:
