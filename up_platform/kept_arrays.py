@@ -4,7 +4,6 @@ import hashlib
 import io
 import os
 import platform
-import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -13,18 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import platformdirs
 from numpy.typing import NDArray
 
+from up_platform.sealed import cache_root, read_sealed, write_sealed
 from up_platform.version import code_digest
 
 MOST_BYTES = 50_000_000
-_CHECK_BYTES = hashlib.sha256().digest_size
 Numbers = NDArray[np.float64]
-
-
-def cache_root() -> Path:
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("urban-prosumer", appauthor=False))
 
 
 def kept_on_disk(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
@@ -35,12 +29,17 @@ def kept_on_disk(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
         key = hashlib.sha256(f"{_software()} {function.__module__}.{function.__qualname__}".encode())
         for argument in arguments:
             key.update(_as_bytes(np.asarray(argument)))
-        path = cache_root() / "arrays" / key.hexdigest()
-        if (found := _read(path)) is not None:
-            return found
+        try:
+            path = cache_root() / "arrays" / key.hexdigest()
+        except RuntimeError:
+            return function(*arguments)
+        if body := read_sealed(path):
+            with suppress(OSError):
+                os.utime(path)
+            return np.asarray(np.load(io.BytesIO(body)))
         values = function(*arguments)
+        write_sealed(path, _as_bytes(values))
         with suppress(OSError):
-            _write(path, _as_bytes(values))
             _trim(path.parent)
         return values
 
@@ -56,32 +55,6 @@ def _as_bytes(values: NDArray[Any]) -> bytes:
     stream = io.BytesIO()
     np.save(stream, values, allow_pickle=False)
     return stream.getvalue()
-
-
-def _check(path: Path, data: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + data).digest()
-
-
-def _read(path: Path) -> Numbers | None:
-    try:
-        whole = path.read_bytes()
-    except OSError:
-        return None
-    if whole[:_CHECK_BYTES] != _check(path, data := whole[_CHECK_BYTES:]):
-        return None
-    with suppress(OSError):
-        os.utime(path)
-    return np.asarray(np.load(io.BytesIO(data)))
-
-
-def _write(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(f".{secrets.token_hex(6)}")
-    try:
-        draft.write_bytes(_check(path, data) + data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _trim(folder: Path) -> None:

@@ -4,15 +4,15 @@ import sys
 import numpy as np
 import pytest
 
-from up_platform import cache
+from up_platform import kept_arrays
 
 
 @pytest.fixture
 def doubled(tmp_path, monkeypatch):
     """A kept function that counts its calls."""
-    monkeypatch.setattr(cache, "cache_root", lambda: tmp_path / "cache")
+    monkeypatch.setattr(kept_arrays, "cache_root", lambda: tmp_path / "cache")
 
-    @cache.kept_on_disk
+    @kept_arrays.kept_on_disk
     def double(values, more):
         double.calls += 1
         return 2.0 * values + more
@@ -27,7 +27,7 @@ def test_only_equal_arguments_and_software_share_an_answer(doubled, monkeypatch)
     assert doubled.calls == 1
     assert doubled(values, 2).tolist() == [2, 4, 6, 8]
     assert doubled(values.reshape(2, 2), 1).tolist() == [[1, 3], [5, 7]]
-    monkeypatch.setattr(cache, "_software", lambda: "newer")
+    monkeypatch.setattr(kept_arrays, "_software", lambda: "newer")
     doubled(values, 1)
     assert doubled.calls == 4
 
@@ -48,7 +48,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(doubled):
 
 
 def test_the_cache_keeps_to_its_size(doubled, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_BYTES", 30_000)
+    monkeypatch.setattr(kept_arrays, "MOST_BYTES", 30_000)
     for more in range(8):
         doubled(np.ones(1000), more)
     assert len(list(doubled.folder.iterdir())) == 3

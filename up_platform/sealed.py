@@ -1,0 +1,40 @@
+"""Files of the cache. Each begins with a hash of the rest, and whatever is wrong with one, it is done without."""
+
+import hashlib
+import os
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+_SEAL_BYTES = hashlib.sha256().digest_size
+
+
+def cache_root() -> Path:
+    """Raises RuntimeError for a user with no home folder."""
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("urban-prosumer", appauthor=False))
+
+
+def _seal(path: Path, body: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + body).digest()
+
+
+def read_sealed(path: Path) -> bytes | None:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    seal, body = data[:_SEAL_BYTES], data[_SEAL_BYTES:]
+    return body if seal == _seal(path, body) else None
+
+
+def write_sealed(path: Path, body: bytes) -> None:
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".draft-{secrets.token_hex(6)}")
+        try:
+            draft.write_bytes(_seal(path, body) + body)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
