@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 
 import up_platform as up
+from up_schema.calendar import Calendar
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.ambient import AMBIENT
+from up_schema.instance import Point
 from up_schema.rules import solver
+from up_schema.rules.syntax import Operation
 
 WRITE = "A CoolingSetPoint = 25"
 
@@ -167,3 +172,33 @@ def test_verdicts_agree_with_trying_every_case(site, seed):
         site.load()
     values = {name: float(value) for name, value in re.findall(r"(\w+) = ([-\d.]+)", str(caught.value))}
     assert eval(f"{first} & {second}", values)
+
+
+def test_a_proof_is_reused_only_where_it_holds():
+    """Against a proof of each, on few enough numbers that many conditions are alike."""
+    draw, ranges = random.Random(0), {"Bat": KINDS["ElectricityBattery"].sensor["State"], "": AMBIENT["WindSpeed"]}
+    points = [Point("Bat", "State"), Point("", "WindSpeed"), Point("", "Hour")]
+    sides = [*points, Operation("+", (points[0], points[1]))]
+
+    def comparison(side):
+        operands = [side, draw.choice([-5.0, 0.0, 3.0, 7.0, 24.0, 100.0, 300.0])]
+        return Operation(draw.choice(["<", "<="]), tuple(draw.sample(operands, 2)))
+
+    prover, outcomes = solver.Solver(Calendar(), lambda point: ranges[point.component]), []
+    for _ in range(400):
+        side = draw.choice(sides)
+        conditions = comparison(side), comparison(draw.choice([side, side, points[0]]))
+        outcomes.append(prover.rules_out(*conditions))
+        assert outcomes[-1] == (prover.decide(*conditions).outcome == "impossible"), conditions
+    assert 100 < sum(outcomes) < 300
+
+
+def test_rules_that_differ_in_building_and_thresholds_share_their_proofs(site, monkeypatch):
+    decide, asked = solver.Solver.decide, []
+    monkeypatch.setattr(solver.Solver, "decide", lambda *given: asked.append(given) or decide(*given))
+    for n in range(20):
+        site.battery(f"B{n}").rule(f"if B{n} State > {n + 1.7}", f"B{n} PowerSetPoint = 1")
+        site.rule(f"elseif B{n} State > {n + (1.9 if n == 13 else 1.3)}", f"B{n} PowerSetPoint = 2")
+    (dead,) = [warning for warning in site.load().warnings if "can never run" in warning]
+    assert "B13 State" in dead
+    assert len(asked) == 3

@@ -74,8 +74,8 @@ class Digest:
         self.arcs = list(dict.fromkeys(case.instance.arcs))
         self._arc_kwh = np.zeros(len(self.arcs))
         self.final_state_percent: dict[str, float] = {}
-        # For each branch, the steps in which it ran, by month and hour of the day.
-        self.branch_steps = np.zeros((len(case.instance.branches), 12, 24), np.int32)
+        # For each branch, the steps in which it ran, by month and hour of the day. An hour's counts lie together.
+        self.branch_steps = np.zeros((12, 24, len(case.instance.branches)), np.int32).transpose(2, 0, 1)
         # For the first branches, whether it ran in each step.
         self.branch_ran = np.zeros((min(len(self.branch_steps), MOST_BRANCHES), calendar.steps), np.bool_)
         # For each series, the columns of each table that add up to it, and their weights.
@@ -99,12 +99,11 @@ class Digest:
         last = block.tables["timeseries"][1][-1]
         self.final_state_percent = {name: float(last[column]) for name, column in self._states.items()}
 
-        numbers, ran = block.branches
-        time, (rows, columns) = self._case.calendar.sensors, np.nonzero(ran)
-        at, branches = rows + block.first_step, np.array(numbers, np.intp)[columns]
-        np.add.at(self.branch_steps, (branches, time["Month"][at] - 1, time["Hour"][at] - 1), 1)
-        kept = branches < len(self.branch_ran)
-        self.branch_ran[branches[kept], at[kept]] = True
+        time, numbers, ran = self._case.calendar.sensors, np.array(block.branches[0], np.intp), block.branches[1] != 0
+        for month, hour, now in zip(time["Month"][steps], time["Hour"][steps], ran, strict=True):
+            self.branch_steps[:, month - 1, hour - 1][numbers] += now
+        kept = numbers < len(self.branch_ran)
+        self.branch_ran[numbers[kept], steps] = ran[:, kept].T
 
     def _find_columns(self, block: SeriesBlock) -> None:
         column = {table: {name: n for n, name in enumerate(names)} for table, (names, _) in block.tables.items()}
