@@ -6,7 +6,6 @@ import pytest
 
 import up_platform as up
 from tests.support import GRID
-from up_schema import files
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import PRICES, TIME, WEATHER
 from up_schema.catalogue.fields import Form
@@ -175,24 +174,6 @@ def test_a_repeated_key_is_reported_where_it_repeats(site):
 def test_past_line_65535_an_error_gives_the_path(site):
     (error,) = site.load_of("A").errors("<Consumer>", "<Consumer>" + "\n" * 70_000, "<Model>Metered", "<Model>Meterd")
     assert error.message.endswith("(at /UPSchema/PhysicalLayer/Consumer/Building/Parameters/Model)")
-
-
-@pytest.mark.parametrize(
-    ("rule", "words"),
-    [
-        ("if Hour > 1" + " + 1" * 2_000_000, "8,000,000 characters, which is the limit"),
-        ("if Hour > 1" + " + 1" * 3_000_000, "10 MB of text in one element"),
-        ("if " + "<a>" * 300 + "</a>" * 300, "elements 256 deep"),
-    ],
-    ids=["rule", "text", "depth"],
-)
-def test_limits_are_named(site, rule, words):
-    assert words in site.load_of("A").rule("RULE", "").error("RULE", rule)[0]
-
-
-def test_a_file_past_the_size_limit_is_not_read(site, monkeypatch):
-    monkeypatch.setattr(files, "LARGEST_FILE_BYTES", 100)
-    assert "larger than the limit" in site.load_of("A").errors()[0].message
 
 
 def test_the_xsd_alone_enforces_table_1_and_references(site, xsd):

@@ -1,7 +1,7 @@
 """A CSV file or a sheet as rows of text, and the one place where their cells become numbers."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cached_property
@@ -27,6 +27,8 @@ from up_schema.workbook import is_workbook
 
 # How far down a header is looked for.
 TOP_ROWS = 60
+# Of a sheet, with the empty ones left of a row's last.
+MOST_CELLS = 100_000_000
 _BLANK = ("", "nan", "na", "null")
 # A thousand and more in one country, and little more than one in another.
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -184,9 +186,19 @@ class DataFile:
                 rows = self._grid.sheet(sheet).rows
             except WorkbookError as problem:
                 raise DataError(None, str(problem)) from None
-            texts = [(line, [_text(cells.get(n + 1, "")) for n in range(max(cells))]) for line, cells in rows]
+            if sum(max(cells) for _, cells in rows) > MOST_CELLS:
+                remedy = "Delete stray cells far to the right, or split it."
+                raise DataError(None, f"The sheet {quoted(sheet)} passes the limit of {MOST_CELLS:,} cells. {remedy}")
+            texts = [(line, _texts(cells)) for line, cells in rows]
             self._tables[sheet] = Table(self._file, texts, sheet=sheet)
         return self._tables[sheet]
+
+
+def _texts(cells: Mapping[int, object]) -> list[str]:
+    texts = [""] * max(cells)
+    for column, cell in cells.items():
+        texts[column - 1] = _text(cell)
+    return texts
 
 
 def _text(cell: object) -> str:

@@ -1,6 +1,7 @@
 """Turns the text of branches into rule sets, with every name looked up and every type checked."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, reduce
 from importlib.resources import files
@@ -31,6 +32,12 @@ from up_schema.rules.tokens import RuleError, Tokenizer
 from up_schema.values import LARGEST, clean
 
 DEEPEST_NESTING, LONGEST_RULE = 200, 8_000_000
+_TOO_DEEP = (
+    f"This rule is nested more than {DEEPEST_NESTING} deep, which is the limit. "
+    "Split it, or group the terms of a long chain in parentheses."
+)
+# Operators, from the one that binds least.
+_RANKS = {name: n for n, name in enumerate(("_COMMA", "OR", "AND", "_NOT", "COMPARE", "SIGN", "TIMES"))}
 
 
 class _GivenTokens(Lexer):
@@ -100,6 +107,23 @@ def _constant(number: float) -> float:
     return number
 
 
+def _shallow(tokens: Iterable[Token]) -> Iterator[Token]:
+    """Stops at too many parentheses, and at a chain that is surely too deep, which would take long to parse."""
+    chains = [[0] * len(_RANKS)]
+    for token in tokens:
+        if token.type == "_OPEN":
+            chains.append([0] * len(_RANKS))
+        elif token.type == "_CLOSE" and len(chains) > 1:
+            chains.pop()
+        elif token.type == "_SEMICOLON":
+            chains = [[0] * len(_RANKS)]
+        elif (rank := _RANKS.get(token.type)) is not None:
+            chains[-1][rank:] = [chains[-1][rank] + 1] + [0] * (len(_RANKS) - rank - 1)
+        if len(chains) - 1 > DEEPEST_NESTING or max(chains[-1]) > DEEPEST_NESTING**2:
+            raise RuleError(_TOO_DEEP)
+        yield token
+
+
 def _syntax_error(text: str, problem: UnexpectedToken, start: str) -> RuleError:
     token = problem.token
     form = "Write it like: if Hour >= 15 and DayType == 1"
@@ -167,7 +191,8 @@ class _Parser:
         if len(text := clean(text)) > LONGEST_RULE:
             raise RuleError(f"This rule has more than {LONGEST_RULE:,} characters, which is the limit. Split it.")
         try:
-            return _grammar().parse(list(self._tokenizer.tokens(text)), start=start)
+            tokens = self._tokenizer.tokens(text)
+            return _grammar().parse(list(_shallow(tokens) if len(text) > DEEPEST_NESTING else tokens), start=start)
         except UnexpectedToken as problem:
             raise _syntax_error(text, problem, start) from None
 
@@ -185,7 +210,7 @@ class _Parser:
 
     def _expression(self, tree: Any, depth: int) -> Expression:
         if depth > DEEPEST_NESTING:
-            raise RuleError(f"This rule is nested more than {DEEPEST_NESTING} deep, which is the limit. Split it.")
+            raise RuleError(_TOO_DEEP)
         if tree.data == "number":
             return _constant(float(tree.children[0]))
         if tree.data == "reference":

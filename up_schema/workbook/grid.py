@@ -28,6 +28,7 @@ LARGEST_UNPACKED_BYTES = 2**30
 _SAVE_AS = "Save it as an Excel Workbook (.xlsx)"
 _SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*+(?:(?<=/)>|>(?:<c [^>]*+(?<=/)>)*+</row>)')
+_FILLED_ROW = re.compile(rb"<(?:v>[^<]|is>)(?:[^<]*+<(?!/row>))*+")
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
 # The built-in date formats of East Asian editions, which openpyxl does not list.
 _FORMATS = dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd") | BUILTIN_FORMATS
@@ -116,7 +117,8 @@ class Grid:
         self._sheets: dict[str, Sheet] = {}
         with _explained():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
-            if sum(part.file_size for part in self._archive.infolist()) > LARGEST_UNPACKED_BYTES:
+            self.unpacked_bytes = sum(part.file_size for part in self._archive.infolist())
+            if self.unpacked_bytes > LARGEST_UNPACKED_BYTES:
                 raise WorkbookError(
                     f"This workbook unpacks to more than the limit of {LARGEST_UNPACKED_BYTES >> 20:,} MB. "
                     "Delete unused rows and sheets, or move long series to CSV files."
@@ -126,6 +128,8 @@ class Grid:
             if not main.endswith(".xml") or (book := self._root(main)).find("{*}sheets") is None:
                 raise WorkbookError(f"This file is of another format, such as .ods or .xlsb. {_SAVE_AS}.")
             self._read_book(book, self._links(main))
+        if not self._parts:
+            raise WorkbookError("This workbook has no sheet of cells. Name another file.")
 
     @property
     def sheet_names(self) -> list[str]:
@@ -141,8 +145,21 @@ class Grid:
         """A sheet's first filled rows, without parsing the others."""
         return (self._sheets.get(name) or self._read_sheet(name, count)).rows[:count]
 
+    def count_rows(self, name: str) -> int:
+        """About how many rows are filled, much sooner than they could be parsed."""
+        with _explained():
+            return sum(1 for _ in _FILLED_ROW.finditer(self._bytes(self._parts[name])))
+
     def _bytes(self, part: str) -> bytes:
-        return self._archive.read(self._names[part.lower()])
+        entry = self._archive.getinfo(self._names[part.lower()])
+        # No more is unpacked than the archive states, and only deflation can be stopped there.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile
+        with self._archive.open(entry) as stream:
+            data = stream.read(entry.file_size + 1)
+        if any("<!DOCTYPE".encode(encoding) in data for encoding in ("ascii", "utf-16-le")):
+            raise WorkbookError(f"This workbook has a DOCTYPE, and entities are not read. {_SAVE_AS}.")
+        return data
 
     def _root(self, part: str) -> Any:
         return etree.fromstring(self._bytes(part), etree.XMLParser(**_SAFE))
@@ -170,7 +187,7 @@ class Grid:
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             kind, path = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
             if kind == "worksheet":
-                self._parts[sheet.get("name")] = path
+                self._parts[sheet.attrib["name"]] = path
         shared = {kind: path for kind, path in links.values() if path.lower() in self._names}
         strings = self._root(shared["sharedStrings"]).iterfind("{*}si") if "sharedStrings" in shared else ()
         self._strings = [_text(item) for item in strings]

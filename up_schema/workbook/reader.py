@@ -14,7 +14,7 @@ from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.arcs import wrong_end
 from up_schema.diagnostics import Findings, Location
 from up_schema.files import read_bytes
-from up_schema.instance import MOST_ARCS, Arc, Component, Instance, in_order, too_many
+from up_schema.instance import MOST_ARCS, MOST_COMPONENTS, Arc, Component, Instance, in_order, too_many
 from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value
 from up_schema.workbook import cells, layout
 from up_schema.workbook.grid import Cell, Grid, WorkbookError
@@ -90,6 +90,10 @@ def _read(book: Book, as_library: bool) -> Instance | None:
     if not as_library and (mark := _marked_as_library(book)):
         findings.error(mark, f"This is a library. Name it with --library, or write '{layout.CONTENTS[0]}' here.")
         return None
+    # Reading a million rows only to refuse them would take long. No row is shorter than 20 bytes.
+    is_large = book.grid.unpacked_bytes > 20 * MOST_COMPONENTS
+    if is_large and (excess := too_many(sum(map(book.count_rows, layout.COMPONENT_TABLES)))):
+        raise WorkbookError(excess)
     values = Values(book)
     rows = [(table, row) for table in layout.COMPONENT_TABLES for row in _without_sums(book.records(table))]
     if excess := too_many(len(rows)):

@@ -120,6 +120,12 @@ class Book:
                 self.findings.warn(at, f"The sheet {quoted(name)} is not read. To have it read, name it {table.sheet}.")
         return None
 
+    def count_rows(self, table: Table) -> int:
+        """About how many `records` would give."""
+        if (name := self._own_sheet(table)) is None:
+            return 0
+        return max(self.grid.count_rows(name) - _header_row(table, self.grid.top(name, TOP_ROWS))[0] - 1, 0)
+
     def records(self, table: Table) -> list[Record]:
         """The rows that have something in a column of the table. A missing sheet is an empty table."""
         name = self._own_sheet(table) or self._renamed_sheet(table)
