@@ -19,6 +19,8 @@ NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_\-]*"
 # Far above any real quantity, and low enough that no product of inputs overflows.
 LARGEST = 1e15
+# Nearer to zero, a number is zero, so that no quotient overflows either.
+SMALLEST = 1e-30
 MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
 _NUMBER = re.compile(NUMBER_PATTERN)
@@ -79,7 +81,7 @@ def parse_number(text: str) -> float:
 def _finite(number: float) -> float:
     if not abs(number) <= LARGEST:
         raise BadValueError(f"is {number:g}. Give a number between {-LARGEST:g} and {LARGEST:g}.")
-    return number
+    return number if abs(number) >= SMALLEST else 0.0
 
 
 def check_range(parameter: Parameter, number: float) -> float:

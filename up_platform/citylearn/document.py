@@ -10,7 +10,7 @@ from typing import Any
 
 from up_platform.inputs.text import decode
 from up_schema.diagnostics import Findings, Location, quoted, suggest
-from up_schema.values import LARGEST
+from up_schema.values import LARGEST, SMALLEST
 
 Keys = tuple[str, ...]
 _TOKEN = re.compile(r'("(?:[^"\\]|\\.)*")(\s*:)?|[{}\[\]]')
@@ -78,8 +78,9 @@ class Entry:
 
     def number(self, low: float = 0, high: float = LARGEST, above_low: bool = False) -> float | None:
         """None if it is absent or wrong."""
-        if type(self.value) in (int, float) and low <= self.value <= high and not (above_low and self.value == low):
-            return float(self.value)
+        value = 0 if type(self.value) is float and abs(self.value) < SMALLEST else self.value
+        if type(value) in (int, float) and low <= value <= high and not (above_low and value == low):
+            return float(value)
         if self.value is not None:
             upper = f", up to {high:g}" if high < LARGEST else ""
             self.wrong(f"one number {'above' if above_low else 'from'} {low:g}{upper}")
