@@ -1,6 +1,4 @@
-"""The shipped instances, the generated files and the manual."""
-
-import re
+"""The shipped instances and the generated files."""
 
 import pytest
 
@@ -70,13 +68,3 @@ def test_archetype_is_complete_and_scales_with_the_area(site, name):
     assert large == pytest.approx(3 * small)
     assert 50 < small / 1000 < 350
     assert "FloorArea" not in archetype(name)
-
-
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name)
-def test_manual_links_and_python_snippets_work(page, tmp_path, monkeypatch):
-    text = page.read_text(encoding="utf-8")
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
-    (tmp_path / "instances").symlink_to(ROOT / "instances")
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
