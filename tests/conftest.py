@@ -12,6 +12,11 @@ def site(tmp_path):
     return Site(tmp_path)
 
 
+@pytest.fixture
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of reference data, which is not part of the project."""

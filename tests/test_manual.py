@@ -24,7 +24,7 @@ SCRIPTS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 NOT_RUN = {
     r"python3 -m venv |source \.venv/": "`.ci/run` sets up with these",
     r"pip install ": "An install; `.ci/wheel` checks the package",
-    r"\.ci/run": "It runs these tests",
+    r"\.ci/run|(\w+=\w+ )?pytest ": "It runs the tests",
     r"python -m tools\.generate": "It writes to the project; test_project.py compares what it would write",
     r"python benchmarks/": "A timing, which needs an idle machine and often another program",
     r"python -m tools\.(validation_page|cold_climate_study)": "A study of many minutes",
@@ -94,9 +94,8 @@ OWN_FILES = {"calibration.md": metered_site, "citylearn.md": data_set}
 
 
 @pytest.fixture
-def in_a_clone(tmp_path, monkeypatch):
-    (tmp_path / "instances").symlink_to(ROOT / "instances")
-    monkeypatch.chdir(tmp_path)
+def in_a_clone(in_scratch_folder):
+    Path("instances").symlink_to(ROOT / "instances")
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -14,10 +14,7 @@ from up_platform.commands import run, validate
 
 FIRST = ROOT / "instances/first.xml"
 
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 
 def call(command, *arguments):

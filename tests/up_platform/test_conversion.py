@@ -20,10 +20,7 @@ from up_schema.reading import read_library
 
 FIRST, CAMPUS = ROOT / "instances/first.xml", ROOT / "instances/campus"
 
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 
 def call(command, *arguments, status=0):

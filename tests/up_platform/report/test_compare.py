@@ -12,10 +12,7 @@ from up_platform.commands import compare, convert
 from up_platform.results.comparison import labels_for
 from up_platform.results.words import change
 
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 
 def call(*arguments):
