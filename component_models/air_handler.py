@@ -111,7 +111,7 @@ def open_windows(b: Tile, sky: Sky, lanes: int) -> None:
 @helper
 def carry(b: Tile, sky: Sky, lanes: int) -> None:
     """Find the flow that carries the load, and add the fan heat and the outdoor air that come with it."""
-    outdoor_c, kwh_per_w = sky.dry_bulb_c, sky.step_h / 1000.0
+    outdoor_c, kwh_per_w, is_given = sky.dry_bulb_c, sky.step_h / 1000.0, b.has_given_flow[0] > 0
     for i in range(lanes):
         on, held_c, cools, kept = b.fans_on[i], b.held_c[i], b.excess_w[i] > 0, 1.0 - b.recovery[i]
         heating_w, cooling_w, least_w_k = b.heating_w[i], b.forced_w[i] + b.excess_w[i], b.least_w_k[i] * on
@@ -119,8 +119,9 @@ def carry(b: Tile, sky: Sky, lanes: int) -> None:
         cooling_w_k = pick(cools, (rooms_w - b.bypassing_w[i]) / max(held_c - b.supply_c[i], _LEAST_DROP_K), 0.0)
         heating_w_k = min(min(heating_w, b.most_heating_w[i]) * (1.0 / HEATING_RISE_K), b.heating_flow_w_k[i])
         b.flow_w_k[i] = max(min(max(cooling_w_k, heating_w_k), b.design_w_k[i]), least_w_k)
-        short = cooling_w_k * b.flow_is_given[i] > _FLOW_TOLERANCE * b.design_w_k[i]
-        b.short_of_air_steps[i] += pick(short, 1.0, 0.0)
+        if is_given:
+            short = cooling_w_k * b.flow_is_given[i] > _FLOW_TOLERANCE * b.design_w_k[i]
+            b.short_of_air_steps[i] += pick(short, 1.0, 0.0)
         # Mixed air below the supply temperature is heated centrally.
         mixed_w = b.forced_w_k[i] * held_c + b.forced_offset_w[i] + least_w_k * b.reset_k[i]
         b.preheat_w[i] = max(-mixed_w, 0.0)

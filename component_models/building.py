@@ -18,9 +18,9 @@ from component_models import (
     thermostat,
 )
 from component_models.air_handler import carry, economise, idle, open_windows
-from component_models.coils import dry, is_at_rest, rate, rest, serve
+from component_models.coils import count_crossings, dry, is_at_rest, rate, rest, serve
 from component_models.envelope import Envelope, gather_sunlight, survey
-from component_models.gains import mix_zones, survey_zones, use_building
+from component_models.gains import mix_zones, survey_uses, use_building
 from component_models.measures import lift_measures, survey_measures, take_measures
 from component_models.model import (
     Array,
@@ -48,6 +48,8 @@ MASS_CLASSES = {
     "Heavy": (3.0, 260.0),
     "VeryHeavy": (3.5, 370.0),
 }
+# Whether any unit of a tile has this. Each row that a step can leave unread saves time.
+_FLAGS = ("has_core", "has_openings", "has_part_load", "has_given_flow")
 SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
 
 
@@ -79,9 +81,11 @@ def ground_c(b: Tile, sky: Sky, i: int) -> float:
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:
     survey(b, lanes)
-    survey_zones(b, lanes)
+    survey_uses(b, lanes)
     survey_measures(b, lanes)
     for i in range(lanes):
+        b.has_part_load[0] += b.heating_cycling[i] + b.cooling_cycling[i] > 0
+        b.has_given_flow[0] += b.flow_is_given[i]
         b.has_core[0] += b.core_share[i] > 0
         b.has_openings[0] += b.opening_w_k[i] > 0
         if math.isnan(b.mass_c[i]):
@@ -93,10 +97,12 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
 def load(b: Tile, sky: Sky, lanes: int) -> None:
     """The start of a step: the sunlight, the gains and the air that a network takes in."""
     gather_sunlight(b, sky, lanes)
-    mix_zones(b, lanes)
-    if b.has_measures[0]:
-        take_measures(b, sky, lanes)
-    use_building(b, sky, lanes)
+    if b.has_zones[0] or b.has_measures[0]:
+        mix_zones(b, lanes)
+        take_measures(b, sky, lanes if b.has_measures[0] else 0)
+        use_building(b, sky, lanes, b.in_use)
+    else:
+        use_building(b, sky, lanes, b.schedule)
     idle(b, sky, lanes)
 
 
@@ -120,6 +126,7 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
         dry(b, sky, lanes)
         serve(b, sky, lanes)
         rate(b, sky, lanes)
+    count_crossings(b, lanes)
     if b.has_measures[0]:
         lift_measures(b, sky, lanes)
 
@@ -163,7 +170,7 @@ def building_model(
         (name,),
         tile(
             f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
-            envelope.FLAGS | gains.FLAGS | measures.FLAGS | {"has_core": 1, "has_openings": 1},
+            envelope.FLAGS | gains.FLAGS | measures.FLAGS | dict.fromkeys(_FLAGS, 1),
             **envelope.ROWS,
             **gains.ROWS,
         ),
@@ -172,7 +179,7 @@ def building_model(
             Phase.START: start,
             Phase.AIM: envelope.aim,
             Phase.FLEX: flexible_load.flex,
-            Phase.CONVERT: building_equipment.deliver,
+            **building_equipment.KERNELS,
             **kernels,
         },
         inputs={
@@ -190,5 +197,6 @@ def building_model(
         counters=coils.COUNTERS | air_handler.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
         states=states,
+        details=building_equipment.DETAILS,
         faults=faults,
     )

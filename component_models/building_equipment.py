@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from component_models.model import Parameters, Prepared, Sky, Tile, given_or
+from component_models.model import Parameters, Phase, Prepared, Sky, Tile, given_or, helper
 
 # Assumptions for equipment that the user does not describe.
 GAS_EFFICIENCY, ELECTRIC_EFFICIENCY, COOLING_COP = 0.8, 1.0, 3.0
@@ -45,7 +45,8 @@ def prepare(p: Parameters) -> Prepared:
     }
 
 
-def deliver(b: Tile, sky: Sky, lanes: int) -> None:
+@helper
+def _deliver(b: Tile, lanes: int, in_detail: bool) -> None:
     for i in range(lanes):
         fired = (b.heating_need_kwh[i] - b.resistance_heat_kwh[i]) * b.fuel_per_heating[i]
         heating = fired + b.resistance_heat_kwh[i]
@@ -53,9 +54,22 @@ def deliver(b: Tile, sky: Sky, lanes: int) -> None:
         dhw = (b.dhw_need_kwh[i] - b.solar_heat_kwh[i]) * b.fuel_per_dhw[i]
         heating_gas, dhw_gas = fired * b.heats_with_gas[i], dhw * b.dhw_with_gas[i]
         always_electric = cooling + b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i]
-        b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
-        b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
         b.electricity_kwh[i] = always_electric + (heating - heating_gas) + (dhw - dhw_gas)
-        b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
         b.gas_kwh[i] = heating_gas + dhw_gas + b.appliance_gas_kwh[i]
-        b.delivered_kwh[i] = b.electricity_kwh[i] + b.gas_kwh[i]
+        if in_detail:
+            b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
+            b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
+            b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
+            b.delivered_kwh[i] = b.electricity_kwh[i] + b.gas_kwh[i]
+
+
+def deliver(b: Tile, sky: Sky, lanes: int) -> None:
+    _deliver(b, lanes, True)
+
+
+def deliver_briefly(b: Tile, sky: Sky, lanes: int) -> None:
+    _deliver(b, lanes, False)
+
+
+KERNELS = {Phase.CONVERT: deliver, Phase.BRIEF: deliver_briefly}
+DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "thermal_kwh", "delivered_kwh")

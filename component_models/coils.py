@@ -65,7 +65,15 @@ def rest(b: Tile, lanes: int) -> None:
         b.air_c[i], b.fan_kwh[i], b.pump_kwh[i] = b.held_c[i], 0.0, 0.0
         b.heating_need_kwh[i], b.cooling_need_kwh[i], b.resistance_heat_kwh[i] = 0.0, 0.0, 0.0
         b.wanted_cooling_w[i], b.wanted_heating_w[i] = 0.0, 0.0
-        b.crossed_steps[i] += pick(b.heating_set_c[i] > b.cooling_set_c[i], 1.0, 0.0)
+
+
+@helper
+def count_crossings(b: Tile, lanes: int) -> None:
+    crossed = False
+    for i in range(lanes):
+        crossed |= b.heating_set_c[i] > b.cooling_set_c[i]
+    for i in range(lanes if crossed else 0):
+        b.crossed_steps[i] += b.heating_set_c[i] > b.cooling_set_c[i]
 
 
 @helper
@@ -86,7 +94,7 @@ def dry(b: Tile, sky: Sky, lanes: int) -> None:
 @helper
 def serve(b: Tile, sky: Sky, lanes: int) -> None:
     """Set the needs and the air temperature. What the coils lack goes back into `net_w`."""
-    outdoor_c, kwh_per_w = sky.dry_bulb_c, sky.step_h / 1000.0
+    outdoor_c, kwh_per_w, misses = sky.dry_bulb_c, sky.step_h / 1000.0, False
     for i in range(lanes):
         make_up_w_k, per_delivered = b.make_up_w_k[i] * b.fans_on[i], b.per_delivered[i]
         coil_w = b.cooling_w[i] + make_up_w_k * max(outdoor_c - b.cooling_set_c[i], 0.0)
@@ -107,9 +115,11 @@ def serve(b: Tile, sky: Sky, lanes: int) -> None:
         b.sensible[i], b.wanted_cooling_w[i], b.wanted_heating_w[i] = sensible, total_w, wanted_w
         b.heating_need_kwh[i], b.cooling_need_kwh[i] = heating_w * per_delivered * kwh_per_w, served_w * kwh_per_w
         b.resistance_heat_kwh[i] = reheat_w * per_delivered * b.electric_reheat[i] * kwh_per_w
-        has_equipment = pick(missed_w > 0, b.cooling_limit_w[i], b.most_heating_w[i]) * b.people[i] > 0
-        b.missed_steps[i] += pick((abs(b.air_k_w[i] * missed_w) > MISSED_K) & has_equipment, 1.0, 0.0)
-        b.crossed_steps[i] += pick(b.heating_set_c[i] > b.cooling_set_c[i], 1.0, 0.0)
+        misses |= abs(b.air_c[i] - b.held_c[i]) > MISSED_K
+    for i in range(lanes if misses else 0):
+        missed_k = b.air_c[i] - b.held_c[i]
+        has_equipment = pick(missed_k > 0, b.cooling_limit_w[i], b.most_heating_w[i]) * b.people[i] > 0
+        b.missed_steps[i] += pick((abs(missed_k) > MISSED_K) & has_equipment, 1.0, 0.0)
 
 
 @helper
@@ -121,9 +131,12 @@ def rate(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         heating_kwh, cooling_kwh = b.heating_need_kwh[i], b.cooling_need_kwh[i]
         lift_k = hotter_k + b.dries[i] * LIFT_K_PER_SENSIBLE_SHARE * (b.sensible[i] - RATED_SENSIBLE_SHARE)
-        heating_left = 1.0 - b.heating_cycling[i] * (1.0 - heating_kwh * w_per_kwh * b.per_heating_limit_w[i])
-        cooling_left = 1.0 - b.cooling_cycling[i] * (1.0 - cooling_kwh * w_per_kwh * b.per_cooling_limit_w[i])
-        b.fuel_per_heating[i] = b.rated_fuel_per_heating[i] * (1.0 + b.heating_per_k[i] * colder_k) / heating_left
-        b.fuel_per_cooling[i] = b.rated_fuel_per_cooling[i] * (1.0 + b.cooling_per_k[i] * lift_k) / cooling_left
+        b.fuel_per_heating[i] = b.rated_fuel_per_heating[i] * (1.0 + b.heating_per_k[i] * colder_k)
+        b.fuel_per_cooling[i] = b.rated_fuel_per_cooling[i] * (1.0 + b.cooling_per_k[i] * lift_k)
         rejection_kwh = pick(cooling_kwh > 0, b.rejection_w[i] * kwh_per_w, 0.0)
         b.pump_kwh[i] = b.pump_per_need[i] * (heating_kwh + cooling_kwh) + rejection_kwh
+    for i in range(lanes if b.has_part_load[0] else 0):
+        heating_share = b.heating_need_kwh[i] * w_per_kwh * b.per_heating_limit_w[i]
+        cooling_share = b.cooling_need_kwh[i] * w_per_kwh * b.per_cooling_limit_w[i]
+        b.fuel_per_heating[i] /= 1.0 - b.heating_cycling[i] * (1.0 - heating_share)
+        b.fuel_per_cooling[i] /= 1.0 - b.cooling_cycling[i] * (1.0 - cooling_share)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper
+from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper, pick
 from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG
 
 # The outside film that a U-value includes, by ISO 6946.
@@ -32,8 +32,8 @@ ROWS = {
     "aperture_m2": 2 * _WINDOW_COUNT,
     **dict.fromkeys(_BY_WINDOW.split(), _WINDOW_COUNT),
 }
-# Whether any unit of the tile has this wall or window; one flag a row.
-FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT}
+# Whether any unit of the tile has this wall or window, or has had a shade on it; one flag a row.
+FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT, "has_shade": _WINDOW_COUNT}
 INPUTS: dict[str, Field] = {
     f"{shade}_{window}": (field, row) for shade, field in _SHADES.items() for row, window in enumerate(WINDOWS)
 }
@@ -151,7 +151,7 @@ def survey(b: Tile, lanes: int) -> None:
 @helper
 def _open_view(reach: float, gap: float) -> float:
     """The share of a window's view to one side that an endless shade leaves, by Hottel's crossed strings."""
-    return math.hypot(reach, gap + 1.0) - math.hypot(reach, gap)
+    return pick(reach > 0, math.hypot(reach, gap + 1.0) - math.hypot(reach, gap), 1.0)
 
 
 def aim(b: Tile, sky: Sky, lanes: int) -> None:
@@ -164,6 +164,7 @@ def aim(b: Tile, sky: Sky, lanes: int) -> None:
                 b.fin_reach[w, i] = 0.5 * math.tan(math.radians(b.fin_deg[w, i]))
                 b.ground_view[w, i] = _open_view(b.fin_reach[w, i], 0.0)
                 b.sky_view[w, i] = b.ground_view[w, i] * _open_view(b.overhang_reach[w, i], b.overhang_gap[i])
+                b.has_shade[w] += b.overhang_reach[w, i] + b.fin_reach[w, i] > 0
 
 
 @helper
@@ -184,7 +185,9 @@ def gather_sunlight(b: Tile, sky: Sky, lanes: int) -> None:
         skylight, reflected = diffuse * DIFFUSE_GLASS_FACTOR, ground * DIFFUSE_GLASS_FACTOR
         drawn = _WINDOW_COUNT if total > BLINDS_DRAWN_W_M2 else 0
         for w in range(2 * facade, 2 * facade + 2):
-            for i in range(lanes if b.has_window[w] else 0):
+            for i in range(lanes if b.has_window[w] and not b.has_shade[w] else 0):
+                b.window_sun_w[i] += b.aperture_m2[w + drawn, i] * (beam + skylight + reflected)
+            for i in range(lanes if b.has_shade[w] else 0):
                 sunlit = min(max(1.0 + b.overhang_gap[i] - b.overhang_reach[w, i] * tan_profile, 0.0), 1.0)
                 sunlit *= max(1.0 - b.fin_reach[w, i] * tan_side, 0.0)
                 light = beam * sunlit + skylight * b.sky_view[w, i] + reflected * b.ground_view[w, i]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ ROWS = {
     "zone_schedule": _OTHER_COUNT * _USE_COUNT,
     "zone_weight": _OTHER_COUNT * _USE_COUNT,
 }
-FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT}
+FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT, "has_zones": 1, "has_cooking": 1}
 
 
 def _shares(p: Parameters) -> Array:
@@ -113,10 +114,12 @@ def prepare(p: Parameters) -> Prepared:
 
 
 @helper
-def survey_zones(b: Tile, lanes: int) -> None:
-    for row in range(_OTHER_COUNT * _USE_COUNT):
-        for i in range(lanes):
+def survey_uses(b: Tile, lanes: int) -> None:
+    for i in range(lanes):
+        b.has_cooking[0] += b.cooking_w[i] > 0
+        for row in range(_OTHER_COUNT * _USE_COUNT):
             b.has_zone[row] += b.zone_weight[row, i] > 0
+            b.has_zones[0] += b.has_zone[row]
 
 
 @helper
@@ -132,20 +135,22 @@ def mix_zones(b: Tile, lanes: int) -> None:
 
 
 @helper
-def use_building(b: Tile, sky: Sky, lanes: int) -> None:
-    """Set the energy of the uses, and `gains_w`, the sensible heat that they give off."""
+def use_building(b: Tile, sky: Sky, lanes: int, on: Any) -> None:
+    """From the schedules `on`, set the energy of the uses, and `gains_w`, the sensible heat that they give off."""
     kwh_per_w, kept = sky.step_h / 1000.0, 1.0 - sky.load_cut
     for i in range(lanes):
-        people = b.most_people[i] * b.in_use[PEOPLE, i]
-        lighting_w = b.lighting_w_m2[i] * b.in_use[LIGHTS, i] * b.floor_m2[i] * kept * (1.0 - b.dimmed[i])
-        b.own_appliance_w[i] = b.appliance_w_m2[i] * b.in_use[APPLIANCES, i] * b.floor_m2[i] * kept
+        people = b.most_people[i] * on[PEOPLE, i]
+        lighting_w = b.lighting_w_m2[i] * on[LIGHTS, i] * b.floor_m2[i] * kept * (1.0 - b.dimmed[i])
+        b.own_appliance_w[i] = b.appliance_w_m2[i] * on[APPLIANCES, i] * b.floor_m2[i] * kept
         appliance_w = b.own_appliance_w[i] + b.moved_w[i]
-        process_w, cooking_w = b.process_w[i] * b.process_on[i], b.cooking_w[i] * b.cooking_on[i]
-        cooking_gas_w = cooking_w * b.dhw_with_gas[i]
+        process_w = b.process_w[i] * b.process_on[i]
         b.people[i], b.lighting_w[i] = people, lighting_w
         b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
-        b.appliance_electricity_kwh[i] = (appliance_w + process_w + (cooking_w - cooking_gas_w)) * kwh_per_w
-        b.appliance_gas_kwh[i] = cooking_gas_w * kwh_per_w
+        b.appliance_electricity_kwh[i] = (appliance_w + process_w) * kwh_per_w
         b.dhw_need_kwh[i] = (b.dhw_kw[i] * b.dhw_on[i] + b.dhw_standby_kw[i]) * sky.step_h
-        partly_w = process_w * b.process_gain[i] + cooking_w * b.cooking_gain[i]
-        b.gains_w[i] = people * b.person_w[i] + lighting_w + appliance_w + partly_w
+        b.gains_w[i] = people * b.person_w[i] + lighting_w + appliance_w + process_w * b.process_gain[i]
+    for i in range(lanes if b.has_cooking[0] else 0):
+        cooking_w = b.cooking_w[i] * b.cooking_on[i]
+        b.appliance_gas_kwh[i] = cooking_w * kwh_per_w * b.dhw_with_gas[i]
+        b.appliance_electricity_kwh[i] += cooking_w * kwh_per_w - b.appliance_gas_kwh[i]
+        b.gains_w[i] += cooking_w * b.cooking_gain[i]

@@ -44,6 +44,7 @@ class Phase(Enum):
     FLEX = auto()  # Under a plan that cuts or moves load.
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
+    BRIEF = auto()  # In place of CONVERT, where nothing reads the model's `details`.
     OFFER = auto()  # Once surplus has been stored.
     BURN = auto()  # Once generators know what they gave, before fuel is bought.
     SHED = auto()  # Once it is known what is not served, in a case that may run short.
@@ -83,6 +84,8 @@ class Model:
     ordered: tuple[tuple[str, str], ...] = ()
     # Fields that one step leaves for the next, where an optimiser must follow them; see `levers`.
     states: tuple[str, ...] = ()
+    # Fields that CONVERT sets and BRIEF does not.
+    details: tuple[str, ...] = ()
     # The phases whose kernels are not compiled.
     in_python: tuple[Phase, ...] = ()
     faults: Callable[[Parameters], Iterable[Fault]] = lambda _: ()

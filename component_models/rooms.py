@@ -1,7 +1,7 @@
 """A building of like rooms, each with four walls and a constant flow of supply air (Shi et al. 2024, eq. 6 to 18).
 
 Two walls are inside and alike, so they are one node. A third is outside, and the fourth has the window. The paper's
-explicit steps are unstable at an hour; these are implicit. Without a plan, a thermostat sets the supply air.
+explicit steps are unstable at an hour; these are implicit. A thermostat overrules a plan that misses the set points.
 """
 
 import math
@@ -116,8 +116,9 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         idle_c = b.air_keeps[i] * b.air_c[i] + b.air_k_w[i] * to_air_w
 
         supply_k_w = b.air_k_w[i] + 1.0 / b.supply_w_k[i]
-        wanted_w = (min(max(idle_c, b.heating_set_c[i]), b.cooling_set_c[i]) - idle_c) / b.air_k_w[i]
-        supply_c = pick(math.isnan(b.planned_supply_c[i]), idle_c + supply_k_w * wanted_w, b.planned_supply_c[i])
+        planned_w = pick(math.isnan(b.planned_supply_c[i]), 0.0, (b.planned_supply_c[i] - idle_c) / supply_k_w)
+        wanted_c = min(max(idle_c + b.air_k_w[i] * planned_w, b.heating_set_c[i]), b.cooling_set_c[i])
+        supply_c = idle_c + supply_k_w * (wanted_c - idle_c) / b.air_k_w[i]
         ramp_k = pick(b.has_run[i], b.ramp_k_h[i] * sky.step_h, UNLIMITED)
         supply_c = min(max(supply_c, b.supply_c[i] - ramp_k), b.supply_c[i] + ramp_k)
         b.supply_c[i], b.has_run[i] = min(max(supply_c, b.lowest_c[i]), b.highest_c[i]), 1.0

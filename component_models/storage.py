@@ -26,6 +26,8 @@ FIELDS = f"""
     set_point_kw automatic stored_kwh health_percent tapers is_curved
     {" ".join(PORTS.values())} {" ".join(SENSORS.values())}
 """
+# Whether any unit of the tile has a curve or wear. Helpers take it as a constant: without, their loop vectorises.
+FLAGS = {"has_curves": 1}
 # Those with two rows have one for charging and one for discharging. `claimed` is the efficiency of `claim_kwh`.
 ROWS = {
     **dict.fromkeys(("efficiency", "limit_kw", "claim_kwh", "claimed"), 2),
@@ -65,6 +67,10 @@ def prepare(p: Parameters, default_limit_kw: Array | float) -> Prepared:
 def faults(p: Parameters) -> Iterator[Fault]:
     message = "MinimumStoredEnergy is above Capacity. Lower it; both are in kWh."
     yield Fault(p["MinimumStoredEnergy"] > p["Capacity"], ("MinimumStoredEnergy",), message)
+    floor_kwh = np.maximum(p["MinimumStoredEnergy"], (1 - p["DepthOfDischarge"]) * given_or(p["Capacity"], 1e9))
+    is_below = p["InitialState"] / 100 * given_or(p["Capacity"], 1e9) < floor_kwh * (1 - 1e-9)
+    message = "it is Cyclic, but starts below the least that it may be discharged to. Raise InitialState."
+    yield Fault(is_below & (np.asarray(p.get("Cyclic", "No")) == "Yes"), ("InitialState", "Cyclic"), message)
     is_curved, names = curve_rows(p["EfficiencyCurve"])[0, -1] > 0, ("ChargingEfficiency", "DischargingEfficiency")
     message = f"EfficiencyCurve takes the place of {' and '.join(names)}, which are not used. Remove them."
     yield Fault(is_curved & ((p[names[0]] > 0) | (p[names[1]] > 0)), names, message, is_error=False)
@@ -72,6 +78,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 @helper
 def start_unit(store: Tile, sky: Sky, i: int) -> None:
+    store.has_curves[0] += store.tapers[i] + store.is_curved[i] + store.wear[i]
     store.step_retention[i] = store.hourly_retention[i] ** sky.step_h
     store.state_percent[i] = store.stored_kwh[i] * store.percent_per_kwh[i]
 
@@ -88,16 +95,17 @@ def _efficiency(store: Tile, sky: Sky, i: int, way: int, kwh: float) -> float:
 
 
 @helper
-def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh: float) -> float:
+def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh: float, curves: bool) -> float:
     """How much of this it can take or give."""
     limit_kwh = store.limit_kw[way, i] * sky.step_h
-    if store.tapers[i]:
+    if curves and store.tapers[i]:
         limit_kwh *= along(store.taper_x, store.taper_y, i, 0.01 * stored_kwh * store.percent_per_kwh[i])
     most_kwh: float = min(wanted_kwh, limit_kwh)
     kwh, efficiency = most_kwh, store.efficiency[way, i]
     # The room depends on the efficiency, and that on the power. CityLearn goes round twice.
-    for _ in range(2 if store.is_curved[i] else 1):
-        if store.is_curved[i]:
+    is_curved = curves and store.is_curved[i] > 0
+    for _ in range(2 if is_curved else 1):
+        if is_curved:
             efficiency = _efficiency(store, sky, i, way, kwh)
         if way == CHARGE:
             kwh = min(most_kwh, max(store.usable_kwh[i] - stored_kwh, 0.0) / efficiency)
@@ -110,48 +118,50 @@ def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh
 
 
 @helper
-def obey(store: Tile, sky: Sky, i: int, told_kwh: float) -> None:
+def obey(store: Tile, sky: Sky, i: int, told_kwh: float, curves: bool) -> None:
     store.told_to_take_kwh[i], store.told_to_give_kwh[i] = 0.0, 0.0
     if told_kwh > 0:
-        store.told_to_take_kwh[i] = claim(store, sky, i, CHARGE, store.stored_kwh[i], told_kwh)
+        store.told_to_take_kwh[i] = claim(store, sky, i, CHARGE, store.stored_kwh[i], told_kwh, curves)
     elif told_kwh < 0:
-        store.told_to_give_kwh[i] = claim(store, sky, i, DISCHARGE, store.stored_kwh[i], -told_kwh)
+        store.told_to_give_kwh[i] = claim(store, sky, i, DISCHARGE, store.stored_kwh[i], -told_kwh, curves)
 
 
 @helper
-def _efficiency_of(store: Tile, sky: Sky, i: int, way: int, kwh: float) -> float:
+def _efficiency_of(store: Tile, sky: Sky, i: int, way: int, kwh: float, curves: bool) -> float:
     """Of what has moved, which may be less than was claimed."""
     efficiency: float = store.efficiency[way, i]
-    if store.is_curved[i] and kwh > 0:
+    if curves and store.is_curved[i] and kwh > 0:
         is_claim = abs(kwh - store.claim_kwh[way, i]) <= 1e-9 * kwh
         efficiency = store.claimed[way, i] if is_claim else _efficiency(store, sky, i, way, kwh)
     return efficiency
 
 
 @helper
-def after_charging_kwh(store: Tile, sky: Sky, i: int) -> float:
-    gain_kwh = store.charged_kwh[i] * _efficiency_of(store, sky, i, CHARGE, store.charged_kwh[i])
+def after_charging_kwh(store: Tile, sky: Sky, i: int, curves: bool) -> float:
+    gain_kwh = store.charged_kwh[i] * _efficiency_of(store, sky, i, CHARGE, store.charged_kwh[i], curves)
     # Wear may have left more in it than it can now hold.
     filled_kwh: float = min(store.stored_kwh[i] + gain_kwh, max(store.usable_kwh[i], store.stored_kwh[i]))
     return filled_kwh
 
 
 @helper
-def settle_unit(store: Tile, sky: Sky, i: int) -> None:
-    filled_kwh, given_kwh = after_charging_kwh(store, sky, i), store.discharged_kwh[i]
-    loss_kwh = given_kwh / _efficiency_of(store, sky, i, DISCHARGE, given_kwh)
+def settle_unit(store: Tile, sky: Sky, i: int, curves: bool) -> None:
+    filled_kwh, given_kwh = after_charging_kwh(store, sky, i, curves), store.discharged_kwh[i]
+    loss_kwh = given_kwh / _efficiency_of(store, sky, i, DISCHARGE, given_kwh, curves)
     store.stored_kwh[i] = max(filled_kwh - loss_kwh, min(store.minimum_kwh[i], filled_kwh))
     store.state_percent[i] = min(store.stored_kwh[i] * store.percent_per_kwh[i], 100.0)
     store.charging_kw[i], store.discharging_kw[i] = store.charged_kwh[i] / sky.step_h, given_kwh / sky.step_h
-    if store.wear[i] * store.usable_kwh[i] > 0:
+    if curves and store.wear[i] * store.usable_kwh[i] > 0:
         cycles = (store.charged_kwh[i] + given_kwh) / (2.0 * store.usable_kwh[i])
         store.usable_kwh[i] = max(store.usable_kwh[i] - store.wear[i] * store.capacity_kwh[i] * cycles, 0.0)
         store.health_percent[i] = store.usable_kwh[i] * store.percent_per_kwh[i]
 
 
 def settle(store: Tile, sky: Sky, lanes: int) -> None:
-    for i in range(lanes):
-        settle_unit(store, sky, i)
+    for i in range(lanes if store.has_curves[0] else 0):
+        settle_unit(store, sky, i, True)
+    for i in range(0 if store.has_curves[0] else lanes):
+        settle_unit(store, sky, i, False)
 
 
 def balance_kwh(factors: Sequence[Any], before: Any, after: Any, charged: Any, discharged: Any) -> Any:

@@ -15,14 +15,14 @@ def prepare(p: Parameters) -> Prepared:
 def ask(tank: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         tank.stored_kwh[i] *= tank.step_retention[i]
-        tank.takes_kwh[i] = tank.automatic[i] * claim(tank, sky, i, CHARGE, tank.stored_kwh[i], UNLIMITED)
-        tank.gives_kwh[i] = claim(tank, sky, i, DISCHARGE, tank.stored_kwh[i], UNLIMITED)
-        obey(tank, sky, i, -tank.gives_kwh[i] if tank.automatic[i] else tank.set_point_kw[i] * sky.step_h)
+        tank.takes_kwh[i] = tank.automatic[i] * claim(tank, sky, i, CHARGE, tank.stored_kwh[i], UNLIMITED, False)
+        tank.gives_kwh[i] = claim(tank, sky, i, DISCHARGE, tank.stored_kwh[i], UNLIMITED, False)
+        obey(tank, sky, i, -tank.gives_kwh[i] if tank.automatic[i] else tank.set_point_kw[i] * sky.step_h, False)
 
 
 MODEL = Model(
     ("CoolingTank", "HeatingTank", "DHWTank"),
-    tile(storage.FIELDS, None, **storage.ROWS),
+    tile(storage.FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,
     {Phase.START: storage.start, Phase.DEMAND: ask, Phase.SETTLE: storage.settle},
     inputs={"PowerSetPoint": "set_point_kw"},

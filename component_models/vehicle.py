@@ -76,12 +76,12 @@ def ask(car: Tile, sky: Sky, lanes: int) -> None:
                 told_kwh = max(told_kwh, due_kwh / car.efficiency[CHARGE, i])
             elif car.backs_up[i]:
                 told_kwh = max(told_kwh, due_kwh * car.efficiency[DISCHARGE, i])
-        obey(car, sky, i, told_kwh)
+        obey(car, sky, i, told_kwh, True)
 
 
 def settle(car: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        settle_unit(car, sky, i)
+        settle_unit(car, sky, i, True)
         leaves = 0 < car.left_h[i] <= sky.step_h
         car.unmet_kwh[i] = max(car.required_kwh[i] - car.stored_kwh[i], 0.0) * leaves
         car.all_unmet_kwh[i] += car.unmet_kwh[i]
@@ -100,7 +100,7 @@ _SENSORS = {
 }
 MODEL = Model(
     ("ElectricVehicle",),
-    tile(storage.FIELDS + _FIELDS, None, **storage.ROWS),
+    tile(storage.FIELDS + _FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,
     {Phase.START: start, Phase.DEMAND: ask, Phase.SETTLE: settle},
     inputs={"PowerSetPoint": "set_point_kw", "ArrivalState": "arrival_percent", "RequiredState": "required_percent"},

@@ -74,7 +74,7 @@ class Batch:
         shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
         # The engine copies a value only when it differs from the first one that it would replace.
         self.memory[shared["feeds"]["address"]] = np.nan
-        setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.code)))
+        setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.linked_code())))
         none = np.zeros(0, np.uint32)
         advance(State(**shared, **setup, watched=none, steered=none), first_step, first_step)
         watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from component_models.model import Phase
-from up_platform.compile.program import Program, Slot
+from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_platform.inputs.series import Profile
@@ -16,6 +16,7 @@ from up_schema.catalogue.fields import Actuator
 from up_schema.instance import Point
 from up_schema.resolve import rules_run
 from up_schema.rules.conflicts import targets
+from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import ORIGINAL, Assignment, Expression, Operation, Own, Rule, walk
 
 _OPS = {
@@ -30,7 +31,8 @@ class _Driven:
 
     value: Slot
     original: Slot
-    released: Slot
+    # None where that is never read.
+    released: Slot | None
 
 
 class RuleCompiler:
@@ -51,17 +53,29 @@ class RuleCompiler:
         if not rules_run(case.instance):
             self.setup = []
             return
+        self._always_set = self._set_anew(rules)
         for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
             if driven := [self._drive(target) for target in self._targets(actuator)]:
                 self.values[actuator] = driven[0].value
         # The first values of driven fields, which models need before the first step.
-        self.setup = list(program.code)
+        self.setup = [Instruction(Op.WRITE, d.value, d.original, program.one) for d in self.driven.values()]
         for rule_set in rules.sets:
             undecided = program.one
             for rule in rule_set:
                 undecided = self._branch(rule, undecided, count_steps)
         stepped = [program.block_of(point.component) for point in self.driven if self._actuator(point).levels]
         program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
+
+    def _set_anew(self, rules: ParsedRules) -> set[Point]:
+        """The actuators that some set writes in every step, and only ever with a constant or Original."""
+        always: set[Point] = set()
+        for rule_set in (rule_set for rule_set in rules.sets if rule_set[-1].condition is None):
+            written = ({t for a in rule.assignments for t in self._targets(a.actuator)} for rule in rule_set)
+            always |= set.intersection(*written)
+        assignments = (a for rule in rules.rules for a in rule.assignments)
+        # A computed value may be no number, and the last one then holds.
+        computed = (a for a in assignments if a.value != ORIGINAL and not isinstance(a.value, float))
+        return always.difference(*(self._targets(a.actuator) for a in computed))
 
     def _targets(self, actuator: Point) -> list[Point]:
         return [target for target in targets(self._case.instance, actuator) if target not in self._taken]
@@ -73,10 +87,13 @@ class RuleCompiler:
         if point not in self.driven:
             program = self._program
             flag = program.block_of(point.component).model.released.get(point.name)
-            released = program.field(point.component, flag) if flag else program.register(1.0)
+            released = program.field(point.component, flag) if flag else None
+            if not (flag or point in self._always_set):
+                released = program.register(1.0)
             original = program.originals[point.component, point.name] = program.register()
             self.driven[point] = _Driven(program.input(point.component, point.name), original, released)
-            program.write(self.driven[point].value, original, released)
+            if released is not None:
+                program.write(self.driven[point].value, original, released)
         return self.driven[point]
 
     def _branch(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
@@ -104,7 +121,8 @@ class RuleCompiler:
             # Zero over zero is no value at all; the actuator keeps the one it has.
             runs = program.compute(Op.MULTIPLY, runs, program.compute(Op.EQUAL, wanted, wanted))
         program.write(target.value, value, runs)
-        program.write(target.released, program.one if assignment.value == ORIGINAL else program.zero, runs)
+        if target.released is not None:
+            program.write(target.released, program.one if assignment.value == ORIGINAL else program.zero, runs)
 
     def _fit(self, wanted: Slot, actuator: Actuator) -> tuple[Slot, Slot]:
         """The value asked for, and the nearest that the actuator can take."""
