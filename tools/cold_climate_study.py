@@ -84,7 +84,7 @@ def _colder(model: up.Model, folder: Path) -> Block:
         pd.DataFrame(columns).to_csv(weather := folder / f"colder{drop_k}.csv", index=False)
         values = {f"Simulation.{name}": value for name, value in {**place, "Weather": weather}.items()}
         series = model.with_values(values).run().timeseries
-        kw = 4 * series.filter(regex=r"(Heating|Cooling|Fan)DeliveredEnergyUse").sum(axis=1)
+        kw = 4 * series.filter(regex=r"(Heating|Cooling|Fan)DeliveredEnergyUse").sum(axis=1).to_numpy()
         traces.append(plots.line(f"{drop_k} K colder", kw, plots.colour(n), "kW", x0=0, dx=0.25))
     axes = {"xaxis": plots.axis("Hour", dtick=3), "yaxis": plots.axis("kW", rangemode="tozero")}
     return plot("Figure 9. Power for heating and fans in colder weather", plots.figure(traces, **axes))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from up_platform.inputs.case import Case, read_case
 from up_platform.results.result import Result
-from up_platform.results.totals import TOTALS
+from up_platform.results.totals import HEDGED, TOTALS
 from up_platform.variants import group_variants
 from up_platform.workers import open_workers
 from up_schema.diagnostics import Findings, Location
@@ -106,11 +106,12 @@ class Model:
     def evaluate(
         self, variants: "pd.DataFrame | Iterable[Mapping[str, Any]]", jobs: int | None = 1, client: Any = None
     ) -> "pd.DataFrame":
-        """Simulate each variant as given, on `jobs` threads (None for every core) or on a Dask client's workers.
+        """Run each variant as given, on `jobs` threads (None for every core) or on a Dask client's workers.
 
         `variants` has a column per `Name.Parameter`, or is a list of dicts. The answer has the same index and a
         column per total. Its `attrs["warnings"]` lists what the variants gave rise to.
         """
+        import numpy as np
         import pandas as pd
 
         from up_platform.simulate import run_variants
@@ -129,7 +130,10 @@ class Model:
         places = [Location(f"variant {label}") for label in index]
         with open_workers(jobs, client) as workers:
             totals, warnings = run_variants(group_variants(self._case, rows, places, findings), workers)
-        table = pd.DataFrame([totals[row] for row in range(len(rows))], index, TOTALS, dtype=float)
+        table = pd.DataFrame(
+            [totals[row] for row in range(len(rows))] or np.zeros((0, len(TOTALS))), index, dtype=float
+        )
+        table.columns = [*TOTALS, *HEDGED][: table.shape[1]]
         findings.extend(replace(warning, location=places[row]) for row, warning in warnings)
         table.attrs["warnings"] = list(map(str, findings.sorted()))
         return table

@@ -17,15 +17,16 @@ from up_platform.progress import progress
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
-from up_platform.workers import Report, Task, Work, Workers
+from up_platform.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
-from up_schema.resolve import Overrides
+from up_schema.resolve import Overrides, simulation_type
+from up_schema.variables import is_planned
 
 # Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
 _VECTOR_LANES = 8
-# A row of TOTALS for each variant, and each warning with the number of its variant.
+# A row of TOTALS for each variant (under Type DRO, then of HEDGED), and each warning with the number of its variant.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 
 
@@ -115,19 +116,25 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
 
 
 def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    if simulation_type(step.case.instance) == "DRO":
+        from up_platform.robust.driver import hedge_batch
+
+        return hedge_batch(step, variants, report)
+    if is_planned(step.case.instance):
+        from up_platform.control.driver import plan_batch
+
+        return plan_batch(step, variants, report)
     count = len(variants)
     # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
     spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
-    batch = Batch(step, [*variants, *variants[-1:] * spare])
+    batch = Batch(step, [*variants, *[variants[-1]] * spare])
     _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
     totals = read_totals(batch)
     rows = np.column_stack([totals[name] for name in TOTALS])[:count].tolist()
     return rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count]
 
 
-def run_batches(
-    work: Sequence[Work], workers: Workers, report: Report = lambda done: None, task: Task[Simulated] = _run_batch
-) -> list[Simulated]:
+def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda done: None) -> list[Simulated]:
     """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit."""
     cuts, busy = [], sum(1 for _, variants in work if variants)
     for number, (step, variants) in enumerate(work):
@@ -139,7 +146,7 @@ def run_batches(
             width = _VECTOR_LANES * math.ceil(len(variants) / (batches * _VECTOR_LANES))
             cuts += [(number, step, variants[first : first + width]) for first in range(0, len(variants), width)]
     joined: list[Simulated] = [([], []) for _ in work]
-    answers = workers.map(task, [(step, variants) for _, step, variants in cuts], report)
+    answers = workers.map(_run_batch, [(step, variants) for _, step, variants in cuts], report)
     for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
         all_rows, all_warnings = joined[number]
         all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]

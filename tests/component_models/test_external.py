@@ -105,3 +105,14 @@ def test_a_failing_step_is_never_a_result(house, answer, words):
     done = CliRunner().invoke(run.app, [str(house.path), "--out", str(house.path.with_name("out"))])
     assert (done.exit_code, words in done.stderr, house.path.with_name("out").exists()) == (1, True, False)
     assert house.set("A", ExternalModel="Steady").run().totals["electricity_import_kwh"] == approx(90)
+
+
+def test_its_appliances_can_be_cut_by_a_plan(house):
+    class Busy(Steady):
+        def step(self, inputs):
+            return super().step(inputs) | {"ApplianceDeliveredEnergyUse": 5.0}
+
+    up.register_building_model("Busy", Busy)
+    house.set("A", ExternalModel="Busy", CurtailableShare=0.2, CurtailmentSubsidy=0.05).settings["Type"] = "OP"
+    result = house.run()
+    assert (result.components["A"]["ApplianceDeliveredEnergyUse"], result.totals["subsidy_cost"]) == approx((96, 1.2))

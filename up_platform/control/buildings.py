@@ -66,7 +66,7 @@ class Stance:
             if lever.is_whole:
                 limit = np.ceil(limit) if field == COOLING else np.floor(limit)
             low, high = (limit, high) if field == COOLING else (low, limit)
-        self.bounds, self.subsidy_per_kw = (low, high), lever.subsidy_per_kw[steps] if lever.paid_side else 0 * low
+        self.steps, self.bounds = steps, (low, high)
         # The trial itself is always allowed, so that there is a solution.
         self.low, self.high = np.minimum(low, self.value), np.maximum(high, self.value)
         reach = np.maximum(radius * (self.high - self.low), 1.0 * lever.is_whole) if lever.control else 1.0
@@ -115,7 +115,7 @@ class _Handle:
             rows = zip(gaps, self.value.symbols, strict=True)
             self._problem.zero("hinge", (gap + self._side.symbols[0] * value for gap, value in rows))
 
-    def fill(self, lever: Lever, stance: Stance, before: float, day_ends: Array, aims: Aims) -> None:
+    def fill(self, lever: Lever, stance: Stance, before: float, aims: Aims) -> None:
         value = self.value
         value.low[:], value.high[:] = stance.low, stance.high
         value.whole[:] = lever.is_whole and not is_rounded(lever, aims)
@@ -128,10 +128,10 @@ class _Handle:
             for change in (self._rise, self._fall):
                 change.high[:], change.cost[:] = np.maximum(lever.most_move, tried), aims.cost * lever.move_cost
         if self._shape.paid_side:
-            self._paid.cost[:] = aims.cost * stance.subsidy_per_kw + TIE
+            self._paid.cost[:] = aims.cost * lever.subsidy_per_kw[stance.steps] + TIE
         if self._shape.is_moved:
             self._tried.value[:] = stance.value
-            self._owed.high[:] = np.where(day_ends, 0.0, np.inf)
+            self._owed.high[:] = np.where(np.append(lever.day_ends[stance.steps][:-1], True), 0.0, np.inf)
             self._owed.low[:] = -self._owed.high
 
     def fill_hinge(self, lever: Lever, stance: Stance, slopes: Array, at: Array, aims: Aims) -> None:
@@ -192,18 +192,19 @@ class Building:
         before: Mapping[Lever, float],
         paths: Mapping[Target, Sequence[tuple[str, float]]],
         fuel_weights: Mapping[str, Array],
-        day_ends: Array,
         step_h: float,
         aims: Aims,
     ) -> float:
         """Returns what its costs in the model come to in the trial, beyond comfort, subsidies and DCOST."""
         seen, slopes = response.values, response.slopes
-        at = np.array([np.zeros(len(day_ends))] * len(self._states) + [stance.at for stance in stances.values()])
+        at = np.array(
+            [np.zeros(len(seen["own_appliance_w"]))] * len(self._states) + [stance.at for stance in stances.values()]
+        )
         for state, change in self._states.items():
             self._next[state].fill(0.0, slopes[state], at)
             change.cost[:] = 0.0
         for handle, (lever, stance) in zip(self._handles, stances.items(), strict=True):
-            handle.fill(lever, stance, before[lever], day_ends, aims)
+            handle.fill(lever, stance, before[lever], aims)
             if lever.hinge:
                 handle.fill_hinge(lever, stance, slopes[lever], at, aims)
         for target, fields in paths.items():

@@ -49,12 +49,16 @@ def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[st
 
 
 def plan_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
-    """The totals of each variant under its own plan, for a search around the control."""
+    """The totals of each variant under its own plan."""
     key, case = (Optimiser, threading.get_ident()), step.case
     optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
     with solving(case):
         plans = (optimiser.plan(variant, {_objectives(case)[0]: 1}, report) for variant in variants)
-        return [[totals[name] for name in TOTALS] for totals in map(_totals, plans)], []
+        rows = list(map(_totals, plans))
+    short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
+    message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."
+    warnings = [(n, Diagnostic("warning", case.instance.location, message.format(number(kwh)))) for n, kwh in short]
+    return [[totals[name] for name in TOTALS] for totals in rows], warnings
 
 
 def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve: bool = True) -> Result:

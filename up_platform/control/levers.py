@@ -51,6 +51,8 @@ class Lever:
     own: Array
     # For a step, on the part of the value that lies on `paid_side` of zero.
     subsidy_per_kw: Array = field(default_factory=lambda: np.zeros(0))
+    # For load that is moved, the steps by whose end all of it must be back.
+    day_ends: Array = field(default_factory=lambda: np.zeros(0))
 
     @property
     def is_load(self) -> bool:
@@ -130,18 +132,20 @@ def make_levers(case: Case, batch: Batch) -> list[Lever]:
 def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
     setting, given, calendar = setting_of(control), control.settings, case.calendar
     values, ones = effective(case.instance.named[control.component]), np.ones(calendar.steps)
+    per_day = 24 * calendar.steps_per_hour
     if setting.field in (CUT, TRANSFERRED):
         cut, moved, cut_subsidy, moved_subsidy = (
             case.description.files.by_step(values[name], calendar) for name in (*FLEXIBLE, *FLEXIBLE.values())
         )
         if setting.field == CUT:
             return Lever(setting, control, 0 * ones, 1000.0, 0 * ones, cut, 0 * ones, cut_subsidy * calendar.step_h)
-        out = np.minimum(moved, 1 - cut)
-        return Lever(setting, control, 0 * ones, 1000.0, -out, moved, 0 * ones, moved_subsidy * calendar.step_h)
+        out, ends = np.minimum(moved, 1 - cut), np.arange(1, calendar.steps + 1) % per_day == 0
+        return Lever(setting, control, 0 * ones, 1000.0, -out, moved, 0 * ones, moved_subsidy * calendar.step_h, ends)
     if setting.field == SHIFTED:
         weekday, weekend = (share for _, share in sorted(given.items(), key=lambda item: item[0].partition("_")[2]))
         shares = np.where(calendar.sensors["DayType"], weekday, weekend)
-        return Lever(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones)
+        midnights = (calendar.year_step + 1) % per_day == 0
+        return Lever(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones, day_ends=midnights)
     low, high = (math.ceil(given["Min"]), math.floor(given["Max"])) if control.integer else (given["Min"], given["Max"])
     offset, scale, own, on = 0 * ones, 1.0, 0 * ones, ones
     if control.name == "CoolingSetpointTemperatureFloat":

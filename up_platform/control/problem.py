@@ -93,12 +93,13 @@ class Problem:
         return self.all_variables[-1]
 
     def zero(self, name: str, expressions: Iterable[Any]) -> None:
-        self._constrain(name, [(0.0, expression, 0.0) for expression in expressions])
+        # As an equation: SCIP's interface loses the constant of a row with two equal bounds.
+        self._constrain(name, [(expression, 0.0) for expression in expressions])
 
     def at_most_zero(self, name: str, expressions: Iterable[Any]) -> None:
         self._constrain(name, [(None, expression, 0.0) for expression in expressions])
 
-    def _constrain(self, name: str, rows: list[tuple[Any, Any, float]]) -> None:
+    def _constrain(self, name: str, rows: list[tuple[Any, ...]]) -> None:
         self.rows.append(self.add(name, pyo.Constraint(range(len(rows)), rule=lambda _, n: rows[n])))
 
     def either(self, first: Sequence[Variables], second: Sequence[Variables], **options: Any) -> Either:

@@ -163,19 +163,17 @@ class Recourse:
         return np.asarray(dearest * (self._limit_kwh > 0))
 
     def planned(self, spare_kwh: Array | int) -> dict[Column, Array]:
-        """PV and then the grid serve what is open. A node off the grid goes first, and PV last at a negative price."""
+        """Each array in turn serves what is still open, and then the grid. At a negative price the grid goes first."""
         site, hedge = self._site, self._hedge
         columns: dict[Column, Array] = {SELLS_SPARE: self._selling >= 0}
         drawn_kwh = sum((draw.value for draw in self._draws), np.full(len(self._lit), 1e-12))
         from_grid = (self._buying < 0) * np.minimum(self._limit_kwh / drawn_kwh, 1.0)
-        mean_kwh = dict(zip(hedge.arrays, np.tensordot(hedge.weights, hedge.kwh, 1), strict=True))
         for route, flow in self._flows.items():
             if route in site.routes:
                 columns[route] = flow.value * (from_grid if route.sender == GRID.name else 1.0)
-                continue
-            lit = [own for own in site.routes_at(receiver=route.receiver) if own.sender in mean_kwh]
-            all_kwh = np.maximum(total(mean_kwh[own.sender] for own in lit), 1e-12)
-            columns |= {own: flow.value * mean_kwh[own.sender] / all_kwh for own in lit}
+            if route.sender == GRID.name:
+                lit = (own for own in site.routes_at(receiver=route.receiver) if own.sender in hedge.arrays)
+                columns |= dict.fromkeys(lit, flow.value)
         return columns
 
     def _mean_kwh(self, parts: list[Variables]) -> Array:

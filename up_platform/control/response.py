@@ -65,7 +65,9 @@ class Probe:
         columns = [Setting(name, field) for field in self._given for name in self.names]
         step = Step(batch.step.case.alone(self.names, ParsedRules(())), Detail.TOTALS, columns)
         slots = [step.program.field(name, field) for field in self._answers for name in self.names]
-        self._state = Batch(step, [{}] * self._width).watching(slots)
+        # The batch keeps a user's own models alive.
+        self._batch = Batch(step, [{}] * self._width)
+        self._state = self._batch.watching(slots)
 
     def respond(self, first: int, trial: Fields, ends: Mapping[Lever, Array]) -> dict[str, Response]:
         """`trial` has a first row from before the step `first`.

@@ -1,6 +1,6 @@
 """A case as the optimiser sees it: its routes, and the engine that tries out each plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
 from up_schema.resolve import model_of
 
-_TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_kwh")
+_TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
 
@@ -77,6 +77,13 @@ class Site:
         self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
+        # The engine fills routes in this order. A schedule for uncertain PV counts on the narrowest being first.
+        outlets = Counter(route.sender for route in self.routes)
+        inlets = Counter(route.receiver for route in self.routes if kinds[route.sender].name == "PV")
+        on_grid = set(network.receivers(GRID.name, POWER)) if GRID.name in kinds else set()
+        self.routes.sort(
+            key=lambda r: (kinds[r.sender].name == "PV", r.receiver in on_grid, outlets[r.sender], inlets[r.receiver])
+        )
         self.thermal = Thermal(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
@@ -103,6 +110,9 @@ class Site:
 
         self.plan = Plan(tuple(columns), np.zeros((case.calendar.steps, len(columns))))
         self.plan[SELLS_SPARE][:] = 1.0
+        for name in self.vehicles:
+            # It makes up for what wear takes from a plan. With a power curve, it would charge far ahead of time.
+            self.plan[Setting(name, "backs_up")][:] = self.batch.value(name, "wear") > self.batch.value(name, "tapers")
         for name in self.rooms:
             # The first trial is left to the thermostat.
             self.plan[Setting(name, SUPPLY)][:] = np.nan

@@ -17,6 +17,8 @@ from up_platform.control.problem import Problem
 HIGHS, SCIP = "highs", "scip_direct"
 # From the best to the worst that still leave a plan.
 STATUSES = OPTIMAL, FEASIBLE, TIME_LIMIT = "optimal", "feasible", "time limit"
+# Far beyond any solver's tolerance, in kWh or K.
+_MOST_BREACH = 0.01
 # The options for time and gap of solvers that Pyomo's older interface serves.
 _OLDER_OPTIONS = {
     "cbc": ("seconds", "ratioGap"),
@@ -183,5 +185,7 @@ class PyomoLink:
         model.del_component("objective")
         model.objective = pyo.Objective(expr=pyo.quicksum(c * x for c, x in zip(cost, symbols, strict=True) if c))
         if outcome := solve_model(self._name, model, limits):
+            if min((row.slack() for block in problem.rows for row in block.values()), default=0) < -_MOST_BREACH:
+                raise SolverError(f"the answer of {self._name} breaks the model's equations")
             problem.take(np.array([symbol.value for symbol in symbols], float))
         return outcome

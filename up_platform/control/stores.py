@@ -25,7 +25,8 @@ class StoreShape(NamedTuple):
     varies: bool
     tapers: int
     leaves: bool
-    is_cyclic: bool
+    # The share of its capacity that it must return to; None if it need not.
+    returns_to: float | None
 
 
 def _taper_lines(store: Mapping[str, Any]) -> Array:
@@ -41,8 +42,9 @@ def _taper_lines(store: Mapping[str, Any]) -> Array:
 def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
     leaves = component.kind is VEHICLE
     varies = leaves or bool(store["is_curved"])
-    is_cyclic = component.parameters.get("Cyclic") == "Yes"
-    return StoreShape(component.name, store["minimum_kwh"] > 0, varies, len(_taper_lines(store)), leaves, is_cyclic)
+    given = effective(component)
+    returns_to = given["InitialState"] / 100 if given.get("Cyclic") == "Yes" else None
+    return StoreShape(component.name, store["minimum_kwh"] > 0, varies, len(_taper_lines(store)), leaves, returns_to)
 
 
 def efficiencies(store: Mapping[str, Any], set_point_kw: Array | None) -> Array:
@@ -110,8 +112,8 @@ class Store:
             self._required, short = problem.data("required", steps), problem.variables("short", steps)
             problem.at_most_zero("required", self._required.symbols - self._stored.symbols - short.symbols)
             self.short[Target(CHARGE, shape.name)] = short
-        self._first_share, self._first = given.get("InitialState", 0.0) / 100, problem.data("first", 1)
-        if shape.is_cyclic:
+        self._first_share, self._first = shape.returns_to or 0.0, problem.data("first", 1)
+        if shape.returns_to is not None:
             # Every window ends so, or a later one might not be able to.
             short = problem.variables("short", steps)
             off_kwh = self._stored.symbols[-1] - (self._initial if self._size else self._first).symbols[0]
@@ -138,7 +140,9 @@ class Store:
             here, arrives = trips["left_h"] > 0, trips["arrives"]
             factors[3] = arrives * trips["arrival_kwh"] * factors[0]
             factors[0] = np.where(here, factors[0] * (1 - arrives), 1.0)
-            self._required.value[:] = trips["required_kwh"] * (here & (trips["left_h"] <= self._step_h))
+            # Wear may lower this, but the plan cannot know by how much.
+            required_kwh = np.minimum(0.01 * trips["required_percent"] * store["capacity_kwh"], store["usable_kwh"])
+            self._required.value[:] = required_kwh * (here & (trips["left_h"] <= self._step_h))
             least_kwh = min(least_kwh, trips["arrival_kwh"].min())
             for flow in (*self._flows[0], *self._flows[1]):
                 flow.high[~here] = 0.0

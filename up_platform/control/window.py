@@ -93,7 +93,6 @@ class Planner:
             charges.append(Charge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([aims.peak])))
         net_kwh = prices.pool.expected_kwh.copy() if prices.pool else np.zeros(calendar.steps)
         self._account = Account(prices, [(charge, np.zeros(len(charge.price))) for charge in charges], net_kwh)
-        self._day_ends = (calendar.year_step + 1) % (24 * calendar.steps_per_hour) == 0
         self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
         for lever in site.levers:
             self._levers[lever.setting.component].append(lever)
@@ -283,9 +282,8 @@ class Planner:
         site.plan.values[steps] = trial.rows
         model, weights = self._model(course, with_buildings=True), fuel_weights(course, self._account.prices, aims)
         model.add_load(margins)
-        day_ends = self._day_ends[steps] | (np.arange(steps.start, steps.stop) == steps.stop - 1)
         stances: dict[str, dict[Lever, Stance]] = {}
-        at_trial = trial.objective
+        at_trial, step_h = trial.objective, site.case.calendar.step_h
         for probe, seen in zip(site.probes, course.buildings, strict=True):
             for b, name in enumerate(probe.names):
                 own, levers = {field: values[1:, b] for field, values in seen.items()}, self._levers[name]
@@ -293,13 +291,10 @@ class Planner:
             ends = {lever: stance.ends for name in probe.names for lever, stance in stances[name].items()}
             for name, response in probe.respond(steps.start, seen, ends).items():
                 before = {lever: self._before(lever, steps) for lever in self._levers[name]}
-                at_trial += model.buildings[name].fill(
-                    response, stances[name], before, self._paths[name], weights, day_ends,
-                    site.case.calendar.step_h, aims,
-                )  # fmt: skip
+                building, paths = model.buildings[name], self._paths[name]
+                at_trial += building.fill(response, stances[name], before, paths, weights, step_h, aims)
         for name, rooms in model.rooms.items():
-            fields, step_h = site.batch.values(name), site.case.calendar.step_h
-            at_trial += rooms.fill(fields, course.rooms[name], self._paths[name], weights, step_h)
+            at_trial += rooms.fill(site.batch.values(name), course.rooms[name], self._paths[name], weights, step_h)
         outcome = model.solve(aims, may_be_short=trial.merit[0] > 0)
         for name, rooms in model.rooms.items():
             site.plan[Setting(name, SUPPLY)][steps] = rooms.supply.value

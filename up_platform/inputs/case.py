@@ -8,7 +8,7 @@ from pathlib import Path
 from up_platform.inputs.external import check_external
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
-from up_platform.inputs.samples import check_samples
+from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series import Profile
 from up_platform.inputs.units import Block, make_blocks
 from up_platform.inputs.weather import Weather
@@ -18,6 +18,7 @@ from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
+from up_schema.catalogue.sources import GRID
 from up_schema.checks.control import is_single_level
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -191,9 +192,10 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
             elif isinstance(value, SeriesFile):
                 files.check_series(component, name, calendar, findings)
                 paths.append(value.path)
+    tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     if simulation_type(instance) == "DRO":
         paths += check_samples(instance, calendar, files, findings)
-    tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
+        check_tariff(instance, tariffs.get(GRID.name), findings)
     _check_solver(instance, findings)
     blocks = make_blocks(instance, description.network)
     for block in blocks:

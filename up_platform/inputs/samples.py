@@ -1,16 +1,21 @@
-"""Reads and checks what Type DRO takes its days of PV from."""
+"""Reads and checks what Type DRO takes from files: its days of PV, and its tariff."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from up_platform.inputs.curves import read_curves
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.table import DataFile
 from up_platform.inputs.text import DataError
+from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import check_counts, pv_arrays
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Findings, Location, listing
 from up_schema.instance import Instance
 from up_schema.resolve import effective
 from up_schema.values import SeriesFile
@@ -42,6 +47,26 @@ def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> F
     curves, notes = files.keep(("curves", path), read)
     findings.extend(notes.sorted())
     return curves
+
+
+def check_tariff(instance: Instance, tariff: Tariff | None, findings: Findings) -> None:
+    """The worst case is found step by step, which a price that depends on the whole month does not allow."""
+    if not tariff:
+        return
+    grid = instance.named[GRID.name]
+    minimum = tariff.monthly.get("MinimumCharge", grid.parameters.get("MinimumCharge", 0.0))
+    found = {
+        "tiers of energy": tariff.energy_tiers,
+        "net metering": tariff.net_metering,
+        "a minimum charge": tariff.yearly_minimum or np.any(np.asarray(minimum)),
+        "falling tiers of demand": any(b.price < a.price for own in tariff.demand_charges for a, b in pairwise(own)),
+    }
+    if names := [name for name, is_there in found.items() if is_there]:
+        findings.error(
+            grid.where("Tariff", "NetMetering", "MinimumCharge", "PricePeriods", "DemandPeriods"),
+            f"Type DRO cannot plan for {listing(names)}, which one day does not decide. Give what a kWh more costs "
+            "or earns on that day as Price and SellPrice.",
+        )
 
 
 def check_samples(instance: Instance, calendar: Calendar, files: LinkedFiles, findings: Findings) -> list[Path]:

@@ -10,6 +10,12 @@ _METHODS = {
     "Robust": "the cost with no PV at all, within the limits of",
     "Deterministic": "the cost on the mean of",
 }
+_LACKS = {
+    "limit_violation": ("Days over the limit", "kW", True),
+    "comfort_violation": ("Days out of comfort", "K", True),
+    "unserved": ("Days with load unserved", "kWh", False),
+    "missing_charge": ("Days with a store not refilled", "kWh", False),
+}
 
 
 def method_line(robustness: Mapping[str, Any]) -> str:
@@ -32,6 +38,7 @@ def figures(robustness: Mapping[str, Any]) -> Iterator[tuple[str, str, str, str]
     yield "Worst cost", number(unseen["worst_cost"], 2), "", "on those days"
     worst = f"their mean; at worst {number(unseen['worst_peak_to_valley_kw'])}"
     yield "Peak to valley", number(unseen["mean_peak_to_valley_kw"]), "kW", worst
-    for label, key, unit in (("Days over the limit", "limit", "kW"), ("Days out of comfort", "comfort", "K")):
-        count, most = unseen[f"{key}_violation_days"], unseen[f"worst_{key}_violation_{unit.lower()}"]
-        yield label, f"{count:,}", days, f"by up to {number(most)} {unit}" if count else ""
+    for key, (label, unit, is_always_shown) in _LACKS.items():
+        count, most = unseen[f"{key}_days"], unseen[f"worst_{key}_{unit.lower()}"]
+        if count or is_always_shown:
+            yield label, f"{count:,}", days, f"up to {number(most)} {unit}" if count else ""

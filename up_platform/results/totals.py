@@ -32,6 +32,8 @@ TOTALS = (
     "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
     "comfort_cost", "subsidy_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
 )  # fmt: skip
+# What a study adds for Type DRO.
+HEDGED = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
 _BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
 
 
@@ -132,7 +134,9 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
             counts = batch.read_field(block, field)
             for place, variant in np.argwhere(counts):
                 component = block.components[place]
-                message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. Check its rules."
+                is_ruled = any(point.component == component.name for point in step.rules.driven)
+                remedy = "Check its rules." if is_ruled else "Check its set points and equipment."
+                message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. {remedy}"
                 yield int(variant), Diagnostic("warning", component.location, message)
     for variant, kwh in _nonzero(batch.read(step.power.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."

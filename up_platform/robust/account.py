@@ -15,6 +15,11 @@ from up_schema.resolve import effective
 
 # Less than these is a solver's rounding, or not felt.
 _OVER_KW, _MISSED_K = 1e-3, 0.01
+_LACKS = (
+    ("limit_violation_days", "worst_limit_violation_kw", "needs up to {} kW more than ImportLimit"),
+    ("unserved_days", "worst_unserved_kwh", "leaves up to {} kWh unserved"),
+    ("missing_charge_days", "worst_missing_charge_kwh", "leaves Cyclic stores up to {} kWh short"),
+)
 
 
 def band(kw: Array) -> Summary:
@@ -30,16 +35,19 @@ def tested(case: Case, trier: Trier, days: Array) -> Summary:
     swings_kw = np.ptp(free.import_kw, axis=1)
     return {
         "days": len(days),
-        "mean_cost": float(free.cost.mean()),
-        "worst_cost": float(free.cost.max()),
+        "mean_cost": float(free.whole_cost.mean()),
+        "worst_cost": float(free.whole_cost.max()),
         "mean_peak_to_valley_kw": float(swings_kw.mean()),
         "worst_peak_to_valley_kw": float(swings_kw.max()),
         "limit_violation_days": int((over_kw.max(axis=1) > _OVER_KW).sum()),
         "worst_limit_violation_kw": float(over_kw.max()),
+        "unserved_days": int((held.unserved_kwh > _OVER_KW).sum()),
         "worst_unserved_kwh": float(held.unserved_kwh.max()),
+        "missing_charge_days": int((held.missing_kwh > _OVER_KW).sum()),
+        "worst_missing_charge_kwh": float(held.missing_kwh.max()),
         "comfort_violation_days": int((held.missed_k.max(axis=1) > _MISSED_K).sum()),
         "worst_comfort_violation_k": float(held.missed_k.max()),
-        "costs": free.cost.tolist(),
+        "costs": free.whole_cost.tolist(),
         "import_kw": band(free.import_kw),
     }
 
@@ -53,12 +61,11 @@ def doubts(case: Case, account: Summary, most_kw: float, rating_kw: float) -> It
     if account["samples"] > 1 and np.allclose(account["pv_kw"]["lowest"], account["pv_kw"]["highest"]):
         message = "All samples have the same PV, so nothing is uncertain. Give PVSamples, or PV that follows weather."
         yield Diagnostic("warning", simulation.where("PVSamples", "Type"), message)
-    if unseen and (unseen["limit_violation_days"] or unseen["worst_unserved_kwh"] > _OVER_KW):
-        lack = (
-            f"needs up to {number(unseen['worst_limit_violation_kw'])} kW more than ImportLimit on "
-            f"{unseen['limit_violation_days']:,} of the"
-            if unseen["limit_violation_days"]
-            else f"leaves up to {number(unseen['worst_unserved_kwh'])} kWh unserved on one of the"
-        )
-        message = f"The schedule {lack} {unseen['days']:,} unseen days. It is held to the scenarios only; give it more."
-        yield Diagnostic("warning", simulation.where("Scenarios", "SampleCount", "Method", "Type"), message)
+    for count, most, words in _LACKS if unseen else ():
+        if unseen[count]:
+            message = (
+                f"On {unseen[count]:,} of the {unseen['days']:,} unseen days, the schedule "
+                f"{words.format(number(unseen[most]))}. It holds only for the PV of its scenarios. Let it see darker "
+                "days through SampleCount and Scenarios, or add supply."
+            )
+            yield Diagnostic("warning", simulation.where("Scenarios", "SampleCount", "Method", "Type"), message)

@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.step import Step
 from up_platform.control.driver import replay_plan, solver_doubts
 from up_platform.control.failures import check_served, solving
 from up_platform.control.hedge import Hedge
@@ -16,15 +18,17 @@ from up_platform.inputs.case import Case
 from up_platform.progress import progress
 from up_platform.results.planning import difference
 from up_platform.results.result import Result
+from up_platform.results.totals import TOTALS
 from up_platform.robust import account
 from up_platform.robust.days import rated_kw, reduce_days, split_days, with_pv
 from up_platform.robust.radius import covering_cost, smallest_kwh, theoretical_kwh
 from up_platform.robust.trials import Trier
+from up_platform.simulate import Simulated
 from up_platform.workers import Report
 from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import pv_arrays
 from up_schema.diagnostics import Diagnostic
-from up_schema.resolve import effective
+from up_schema.resolve import Overrides, effective
 
 # Beyond this many, the summary gives the scenarios' weights but not their curves.
 _MOST_CURVES = 12
@@ -42,7 +46,7 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
 
     def shortfall(radius_kwh: float) -> float:
         planned = plan_at(radius_kwh)
-        costs = Trier(planned.case, planned.plan, hedge.arrays).unlimited(seen).cost
+        costs = Trier(planned.case, planned.plan, hedge.arrays).unlimited(seen).whole_cost
         return covering_cost(costs, settings["Confidence"], int(settings["RandomSeed"])) - planned.draft.cost
 
     if settings["Method"] != "Wasserstein":
@@ -58,7 +62,26 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
     return plan_at(radius_kwh), radius_kwh
 
 
+def hedge_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    """The totals of each variant under its own schedule."""
+    simulated: Simulated = [], []
+    for number, variant in enumerate(variants):
+        result, warnings = _run(step.case.varied(variant), False)
+        unseen = result.robustness["unseen"] or {}
+        costs = result.solver["planned_cost"], unseen.get("mean_cost", math.nan), unseen.get("worst_cost", math.nan)
+        simulated[0].append([*(result.totals[name] for name in TOTALS), *costs])
+        simulated[1].extend((number, warning) for warning in warnings)
+        report(step.case.calendar.steps)
+    return simulated
+
+
 def run_robust(case: Case, show_progress: bool) -> Result:
+    result, warnings = _run(case, show_progress)
+    result.warnings += map(str, warnings)
+    return result
+
+
+def _run(case: Case, show_progress: bool) -> tuple[Result, list[Diagnostic]]:
     settings, step_h, components = effective(case.instance.simulation), case.calendar.step_h, pv_arrays(case.instance)
     arrays, method = tuple(array.name for array in components), settings["Method"]
     seen, unseen = split_days(case, arrays)
@@ -102,5 +125,4 @@ def run_robust(case: Case, show_progress: bool) -> Result:
             "SellPrice is above Price in some steps. The schedule counts a sale at Price, the replay at SellPrice."
         )
         warnings.append(Diagnostic("warning", case.instance.named[GRID.name].where("SellPrice"), message))
-    result.warnings += map(str, warnings)
-    return result
+    return result, warnings

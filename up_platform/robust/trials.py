@@ -25,6 +25,10 @@ class Trials:
 
     cost: Array
     unserved_kwh: Array
+    # What cyclic stores lack at the end.
+    missing_kwh: Array
+    # With both of those at the day's highest price, so that no day is cheap for going without.
+    whole_cost: Array
     # By step: what is bought, and how far the worst building's air is outside its set points.
     import_kw: Array
     missed_k: Array
@@ -36,14 +40,19 @@ class Trier:
         self._step = Step(case, Detail.TOTALS, [*plan.columns, *(Setting(name, "profile") for name in arrays)])
         rooms = [c.name for b in case.blocks if set(_COMFORT) <= set(b.model.tile.names or ()) for c in b.components]
         self._fields = [(name, field) for field in _COMFORT for name in rooms]
-        program = self._step.program
+        program, stores = (
+            self._step.program,
+            (c for c in case.instance.components if c.parameters.get("Cyclic") == "Yes"),
+        )
+        self._cyclic = [program.field(store.name, "stored_kwh") for store in stores]
+        self._price = program.input(GRID.name, "Price") if GRID.name in case.instance.named else program.zero
         self._bought = program.port(GRID.name, "bought") if GRID.name in case.instance.named else program.zero
 
     def limited(self, days: Array) -> Trials:
         return self._run(days, {})
 
     def unlimited(self, days: Array) -> Trials:
-        """With all bought that the schedule needs, so that no day is cheap for going without."""
+        """With no limit on what is bought."""
         return self._run(days, {GRID.name: {"ImportLimit": _AMPLE_KW}})
 
     def _run(self, days: Array, variant: Overrides) -> Trials:
@@ -53,9 +62,11 @@ class Trier:
     def _batch(self, days: Array, variant: Overrides) -> tuple[Array, ...]:
         batch, calendar = Batch(self._step, [variant] * len(days)), self._step.case.calendar
         given = np.concatenate([self._plan.values[..., None].repeat(len(days), 2), days.transpose(2, 1, 0)], axis=1)
-        state = batch.watching([self._bought], self._fields)
+        state, first_kwh = batch.watching([self._bought, self._price], self._fields), batch.read(self._cyclic)
         record = advance(state, 0, calendar.steps - 1, given.reshape(calendar.steps, -1))
         by_day = record.reshape(calendar.steps, -1, len(days)).T
-        low_c, air_c, high_c = np.split(by_day[:, 1:], len(_COMFORT), axis=1)
+        low_c, air_c, high_c = np.split(by_day[:, 2:], len(_COMFORT), axis=1)
         missed_k, totals = np.maximum(low_c - air_c, air_c - high_c).max(axis=1, initial=0.0), read_totals(batch)
-        return operating_cost(totals), totals["unserved_kwh"], by_day[:, 0] / calendar.step_h, missed_k
+        cost, missing_kwh = operating_cost(totals), np.maximum(first_kwh - batch.read(self._cyclic), 0).sum(axis=0)
+        whole_cost = cost + (totals["unserved_kwh"] + missing_kwh) * by_day[:, 1].max(initial=0.0)
+        return cost, totals["unserved_kwh"], missing_kwh, whole_cost, by_day[:, 0] / calendar.step_h, missed_k

@@ -13,9 +13,10 @@ from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
 from up_platform.results.words import NOTICED, number
 from up_platform.search.front import pareto_front
-from up_platform.search.island_search import IslandSearch, judge, simulate
+from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.objective import Objective
 from up_platform.search.space import Design
+from up_platform.simulate import run_batches
 from up_platform.workers import Workers
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.diagnostics import Diagnostic
@@ -37,7 +38,7 @@ class Account:
         # What the objective of the whole has beyond the sum over the islands. No design changes it.
         self._rest = 0.0
         if objective.adds_up:
-            alone = judge([(island.step, [{}]) for island in islands], workers)
+            alone = run_batches([(island.step, [{}]) for island in islands], workers)
             parts = [dict(zip(TOTALS, row, strict=True)) for (row,), _ in alone]
             whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is.totals, *parts))
             self._rest = whole - sum(own)

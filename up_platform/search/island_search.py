@@ -11,11 +11,10 @@ from up_platform.search.checkpoint import Entry
 from up_platform.search.genetic import Evolution
 from up_platform.search.objective import REFUSED, Objective, Score
 from up_platform.search.space import Design, Space
-from up_platform.simulate import Simulated, run_batches
-from up_platform.workers import Work, Workers
+from up_platform.simulate import run_batches
+from up_platform.workers import Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
-from up_schema.variables import is_planned
 
 
 class IslandSearch:
@@ -63,21 +62,12 @@ class IslandSearch:
         return self._objective.score(self.totals(design), self.space.named(design)) if design in self.rows else REFUSED
 
 
-def judge(work: Sequence[Work], workers: Workers) -> list[Simulated]:
-    """The totals of each design: simulated, or under its own plan where the type has optimal control."""
-    if work and is_planned(work[0][0].case.instance):
-        from up_platform.control.driver import plan_batch
-
-        return run_batches(work, workers, task=plan_batch)
-    return run_batches(work, workers)
-
-
 def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], workers: Workers) -> list[Entry]:
     """Add these designs to the rows of their islands. Returns what is new."""
     needed = [(island, island.unknown(designs)) for island, designs in wanted]
     work = [(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
     entries = []
-    for (island, designs), (rows, _) in zip(needed, judge(work, workers), strict=True):
+    for (island, designs), (rows, _) in zip(needed, run_batches(work, workers), strict=True):
         island.rows.update(zip(designs, rows, strict=True))
         entries += [(island.number, design, row) for design, row in zip(designs, rows, strict=True)]
     return entries

@@ -53,6 +53,8 @@ def check_robust(instance: Instance, rules: ParsedRules, findings: Findings) -> 
         findings.error(simulation.where("Objective"), "Type DRO minimises cost. Leave Objective out, or use OP.")
     if settings["Method"] == "Robust" and settings["Support"] == "Unbounded":
         findings.error(simulation.where("Support"), "Unbounded PV has no worst case. Use Bounded with Method Robust.")
+    if settings["Method"] != "Wasserstein" and "Radius" in settings and "Method" not in simulation.overridden:
+        findings.warn(simulation.where("Radius"), f"Method {settings['Method']} does not use Radius. Remove it.")
     if isinstance(named := settings.get("PVSamples"), str):
         findings.error(simulation.where("PVSamples"), f"PVSamples is '{named}'. Name a file, or leave it out.")
     for array in arrays.values() if "PVSamples" in settings else ():

@@ -115,3 +115,10 @@ def test_a_sized_battery_keeps_its_depth_of_discharge(site):
     with_battery(site.load_of("A", day(h2=10)), Capacity=0, DepthOfDischarge=0.4, InitialState=60)
     site.design("Bat.Capacity", (0, 0), (99, 99)).settings |= {"OutageStart": 2, "OutageEnd": 2}
     assert planned(site, Type="DO+PowerOutage").design == approx({"Bat.Capacity": 25})
+
+
+@pytest.mark.parametrize("gives", [False, True])
+def test_a_wearing_vehicle_still_leaves_full(site, gives):
+    site.load_of("A", day(h20=5)).set(GRID, Price=CHEAP_NIGHTS).settings |= {"Type": "OP", "EndHour": 72}
+    result = vehicle(site, RequiredState=100, CapacityLoss=0.01).link("Car", *["A"] * gives).run()
+    assert result.totals["unmet_kwh"] < 1e-6

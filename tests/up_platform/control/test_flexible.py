@@ -123,3 +123,27 @@ def test_a_cyclic_battery_that_cannot_be_refilled_is_named(site):
     site.link("PV", "Bat").link("Bat", "A").settings["Type"] = "OP"
     with pytest.raises(up.InfeasibleError, match=r"Bat lacks 11\.36 kWh of charge to end as it began in hour 24"):
         site.run()
+
+
+def test_a_day_from_noon_moves_load_across_midnight(site):
+    site.load_of("A", day(h18=10, h3=10), **MOVE).set(GRID, Price=PEAK)
+    assert planned(site, StartHour=13, EndHour=36).totals["subsidy_cost"] == approx(3 * 0.05)
+
+
+def test_rooms_recover_from_an_outage_as_under_a_thermostat(site):
+    rooms(site.weather(dry_bulb=-10).set(GRID, Price=PEAK)).settings |= {"OutageStart": 5, "OutageEnd": 8}
+    plain = site.run().timeseries["A.ComfortViolation"]
+    site.settings |= {"Type": "OP", "ValueOfLostLoad": 2}
+    assert (site.run().timeseries["A.ComfortViolation"] > 0.1).sum() <= (plain > 0.1).sum()
+
+
+def test_a_cyclic_battery_may_not_start_below_its_floor(site):
+    with_battery(site.load_of("A"), DepthOfDischarge=0.8, Cyclic="Yes")
+    assert "Raise InitialState" in site.error()[0]
+    assert site.set("Bat", InitialState=20).load()
+
+
+def test_a_sweep_plans_each_variant(site):
+    with_battery(site.load_of("A", 10).set(GRID, Price=PEAK), Cyclic="Yes").settings["Type"] = "OP"
+    table = site.load().sweep({"Bat.Capacity": [0, 20], "Bat.InitialState": [0, 100]})
+    assert table["utility_cost"].tolist() == approx([36, 36, 28, 28])

@@ -173,3 +173,9 @@ def test_a_minimum_charge_leaves_nothing_to_gain(site):
     result = planned(with_battery(site, ChargingEfficiency=0.9))
     assert result.totals["utility_cost"] == approx(40)
     assert result.components["Bat"]["DisChargingPower"] == approx(8 / (0.3 - 0.1 / 0.9))
+
+
+@pytest.mark.parametrize("solver", ["scip", "appsi_highs"])
+def test_other_solvers_serve_the_load(site, solver):
+    with_battery(site.load_of("A", 10).set(GRID, Price=[0.1] * 20 + [0.5] * 4))
+    assert planned(site, Solver=solver).totals["utility_cost"] == approx(24)

@@ -120,3 +120,8 @@ def test_a_workbook_gives_the_same_schedule_and_a_report(site, tmp_path, radius)
     assert summary["robustness"] == result.robustness and "days.csv" in str(summary["provenance"]["inputs"])
     assert "Cost of the unseen days" in (tmp_path / "out/report.html").read_text()
     assert openpyxl.load_workbook(tmp_path / "out/results.xlsx")["Unseen days"].max_row >= 7
+
+
+def test_a_price_that_depends_on_the_month_is_refused(noon):
+    message, line = noon.set("ElectricityGrid", NetMetering="Yes").error()
+    assert "cannot plan for net metering" in message and "NetMetering" in line

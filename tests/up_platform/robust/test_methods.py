@@ -114,7 +114,7 @@ def test_unseen_days_by_hand(site):
         2,
         2,
     ]
-    assert "2.00 kW more than ImportLimit on 1 of the 4 unseen days" in result.warnings[-1]
+    assert "On 1 of the 4 unseen days, the schedule needs up to 2.00 kW more than ImportLimit" in result.warnings[-2]
 
 
 def test_the_limit_holds_in_the_samples_only(site):
@@ -195,3 +195,26 @@ def test_the_papers_orderings():
     for better in (wider, {"Battery.Capacity": 3000}, {"Battery.ChargingEfficiency": 1}):
         assert cost(model, **better) <= four * (1 + 1e-4)
     assert cost(model, Method="Stochastic") < four < cost(model, Method="Robust")
+
+
+def test_the_array_that_cannot_sell_serves_the_load_first(site):
+    site.load_of("A", day(h12=30)).set(GRID, SellPrice=0.05).add("PV", "Barn", NominalPower=100, Profile=0)
+    site.link("Barn", "A").link("Barn", GRID, by="SellBackPower")
+    uncertain(site, [day(h12=40), day(h12=100)], Method="Stochastic", SampleCount=2)
+    assert cost(site.load()) == approx(-0.05 * (10 + 50) / 2)
+
+
+def test_a_battery_that_is_not_refilled_makes_no_day_cheap(site):
+    site.load_of("A", day(h3=20)).battery(InitialState=50, Cyclic="Yes").link("Bat", "A")
+    noons_kw = np.full(3, 30)
+    noons_kw[np.random.default_rng(0).permutation(3)[2]] = 5
+    result = uncertain(site, [day(h12=kw) for kw in noons_kw], ("Bat",), Method="Stochastic").run()
+    assert result.robustness["unseen"]["costs"] == approx([15 * 0.1])
+    assert "leaves Cyclic stores up to 15.00 kWh short" in result.warnings[-1]
+
+
+def test_a_sweep_schedules_each_variant(model):
+    table = model.sweep({"Simulation.Method": ["Stochastic", "Robust"], "Bat.Capacity": [0, 120]})
+    own = run(model, Method="Robust")
+    assert table["planned_cost"].iloc[-1] == approx(own.solver["planned_cost"]) and table["planned_cost"].is_unique
+    assert table["unseen_mean_cost"].iloc[-1] == approx(own.robustness["unseen"]["mean_cost"])
