@@ -26,7 +26,7 @@ def main() -> None:
     ours_ns, bare_ns = one * 1e9 / (VARIANTS * len(BUILDINGS) * STEPS), bare_loop_ns()
     print_machine()
     print(f"bare loop    {bare_ns:5.1f} ns per building-step")
-    print(f"evaluate     {ours_ns:5.1f} ns per building-step, {ours_ns / bare_ns:.1f} times the bare loop (limit 10)")
+    print(f"evaluate     {ours_ns:5.1f} ns per building-step, {ours_ns / bare_ns:.1f} times the bare loop (limit 6)")
     print(f"two threads  {one / two:5.2f} times as fast as one")
 
 

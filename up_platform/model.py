@@ -43,6 +43,7 @@ class Model:
 
     def __init__(self, case: Case) -> None:
         self._case = case
+        self._steps: dict[Any, Any] = {}
 
     def __repr__(self) -> str:
         return f"<Model of {self._case.instance.location.file}: {len(self._case.instance.components)} components>"
@@ -129,7 +130,7 @@ class Model:
             index = pd.RangeIndex(len(rows))
         places = [Location(f"variant {label}") for label in index]
         with open_workers(jobs, client) as workers:
-            totals, warnings = run_variants(group_variants(self._case, rows, places, findings), workers)
+            totals, warnings = run_variants(group_variants(self._case, rows, places, findings), workers, self._steps)
         table = pd.DataFrame(
             [totals[row] for row in range(len(rows))] or np.zeros((0, len(TOTALS))), index, dtype=float
         )

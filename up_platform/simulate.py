@@ -1,7 +1,7 @@
 """Drives the engine: one case in detail, or many variants for their totals."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +17,7 @@ from up_platform.progress import progress
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
+from up_platform.variants import Group
 from up_platform.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, simulation_type
@@ -25,7 +26,7 @@ from up_schema.variables import is_planned
 # Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
-_VECTOR_LANES = 8
+_VECTOR_LANES, _KEPT_STEPS = 8, 4
 # A row of TOTALS for each variant (under Type DRO, then of HEDGED), and each warning with the number of its variant.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 
@@ -155,16 +156,18 @@ def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda 
 
 
 def run_variants(
-    groups: Sequence[tuple[Case, dict[int, Overrides]]], workers: Workers
+    groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
-    """Totals and warnings by row. Each group is a case and its variants, by row."""
-    work = [(Step(case, Detail.TOTALS), list(variants.values())) for case, variants in groups]
-    with progress("Simulating variants", sum(case.calendar.steps * len(rows) for case, rows in groups)) as report:
+    """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
+    work = [(kept.get(g.structure) or Step(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
+    kept.clear()
+    kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
+    with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
         answers = run_batches(work, workers, report)
     totals: dict[int, list[float]] = {}
     warnings = []
-    for (_, variants), (values, found) in zip(groups, answers, strict=True):
-        rows = list(variants)
+    for group, (values, found) in zip(groups, answers, strict=True):
+        rows = list(group.variants)
         totals.update(zip(rows, values, strict=True))
         warnings += [(rows[variant], warning) for variant, warning in found]
     return totals, warnings

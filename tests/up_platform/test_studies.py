@@ -132,3 +132,13 @@ def test_more_buildings_than_fit_one_tile(site):
     assert [parts[f"B{n}"]["ElectricityUse"] / (100 + n) for n in range(150)] == approx(
         [parts["B0"]["ElectricityUse"] / 100] * 150
     )
+
+
+def test_a_study_is_the_same_after_another(site):
+    model = site.office().pv("PV", 5).link("PV", "A").load()
+    first, second = (
+        {"A.FloorArea": areas, "A.HeatingSetPoint": [warm], "ElectricityGrid.Price": [price]}
+        for areas, warm, price in (([300, 400], [19] * 24, 0.3), ([700, 900], 21, [0.2] * 12 + [0.4] * 12))
+    )
+    model.sweep(first)
+    assert model.sweep(second).equals(site.load().sweep(second))
