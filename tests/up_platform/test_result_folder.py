@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -195,3 +196,29 @@ def test_two_searches_never_mix_their_checkpoints(site, tmp_path):
     path.unlink()
     first.add([(0, (1.0,), [2.0])])
     assert not path.exists()
+
+
+def fill_temporary_files(path):
+    import resource
+
+    import openpyxl
+
+    from up_platform.report.page import Table
+    from up_platform.report.workbook import write_workbook
+
+    sheets = {name: Table(title=name, columns=["n"], rows=[[n] for n in range(400)]) for name in "AB"}
+    written = []
+    for size in range(6000, 30_000, 1000):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+        with suppress(OSError):
+            write_workbook(sheets, path)
+            written.append(len(list(openpyxl.load_workbook(path)["B"].values)))
+    assert 0 < len(written) < 24
+    assert set(written) == {401}
+
+
+@posix
+def test_a_workbook_is_whole_or_an_error_when_temporary_files_run_out_of_space(tmp_path):
+    script = "from tests.up_platform.test_result_folder import *; fill_temporary_files(Path(sys.argv[1]))"
+    outcome = subprocess.run([sys.executable, "-c", script, tmp_path / "a.xlsx"], cwd=ROOT, capture_output=True)
+    assert (outcome.returncode, outcome.stderr.decode()) == (0, "")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from up_platform.commands import common
-from up_platform.commands.writing import write_and_tell
+from up_platform.commands.writing import stopping_if_unwritable, write_and_tell
 from up_platform.conversion.output import converted
 from up_platform.conversion.whole import WRITERS, read_whole
 from up_schema.diagnostics import Findings
@@ -31,7 +31,8 @@ def convert(
     if whole and out.exists() and any(p.exists() and out.samefile(p) for p in (*whole.origins, *whole.linked)):
         common.report([f"{out}: error: This file is one of the inputs, and would be lost. Choose another OUT."])
         raise typer.Exit(common.WRONG_CALL)
-    files = converted(whole, out, findings) if whole else {}
+    with stopping_if_unwritable(out):
+        files = converted(whole, out, findings) if whole else {}
     common.report(findings.sorted())
     if findings.failed:
         raise typer.Exit(common.WRONG_INPUT)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from up_platform.commands import common
-from up_platform.commands.writing import write_and_tell
+from up_platform.commands.writing import stopping_if_unwritable, write_and_tell
 from up_platform.conversion.shipped import example_files, examples
 from up_platform.conversion.whole import WRITERS, Whole
 from up_schema.diagnostics import listing, quoted, suggest
@@ -29,20 +29,21 @@ def new(
     is_file = out.suffix.lower() in WRITERS
     if out.suffix and not is_file and not out.is_dir():
         raise typer.BadParameter(f"'{out}' must end in .xlsx or .xml, or name a folder.", param_hint="OUT")
-    if example is None:
-        target = out if is_file else out / "site.xlsx"
-        files = {target: Whole(Instance()).to_bytes(target)}
-    elif not (paths := _EXAMPLES.get(example.strip().casefold())):
-        remedy = suggest(example, _EXAMPLES, f"Use {_FAMILIES}.")
-        common.report([f"--example: error: There is no example {quoted(example)}. {remedy}"])
-        raise typer.Exit(common.WRONG_CALL)
-    elif is_file:
-        files = example_files(paths[0], out)
-    else:
-        files = {}
-        for path in sorted(paths):
-            for suffix in WRITERS:
-                files |= example_files(path, out / f"{path.stem}{suffix}")
+    with stopping_if_unwritable(out):
+        if example is None:
+            target = out if is_file else out / "site.xlsx"
+            files = {target: Whole(Instance()).to_bytes(target)}
+        elif not (paths := _EXAMPLES.get(example.strip().casefold())):
+            remedy = suggest(example, _EXAMPLES, f"Use {_FAMILIES}.")
+            common.report([f"--example: error: There is no example {quoted(example)}. {remedy}"])
+            raise typer.Exit(common.WRONG_CALL)
+        elif is_file:
+            files = example_files(paths[0], out)
+        else:
+            files = {}
+            for path in sorted(paths):
+                for suffix in WRITERS:
+                    files |= example_files(path, out / f"{path.stem}{suffix}")
     if not force and (clashes := [path for path in files if _in_the_way(path, files[path])]):
         common.report(f"{path}: error: This exists already. Choose another OUT, or add --force." for path in clashes)
         raise typer.Exit(common.WRONG_CALL)

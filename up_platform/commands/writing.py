@@ -1,6 +1,8 @@
 """The last step of the commands that write an instance."""
 
-from collections.abc import Mapping
+import errno
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import typer
@@ -11,14 +13,22 @@ from up_platform.conversion.output import write_files
 from up_schema.values import relative_path
 
 
-def write_and_tell(files: Mapping[Path, bytes], out: Path, quiet: bool = False) -> None:
+@contextmanager
+def stopping_if_unwritable(out: Path) -> Iterator[None]:
     try:
+        yield
+    except OSError as problem:
+        remedy = "Free some space" if problem.errno == errno.ENOSPC else "Close it in other programs"
+        common.report(
+            [f"{out}: error: This cannot be written: {problem.strerror or problem}. {remedy}, or choose another place."]
+        )
+        raise typer.Exit(common.WRONG_CALL) from None
+
+
+def write_and_tell(files: Mapping[Path, bytes], out: Path, quiet: bool = False) -> None:
+    with stopping_if_unwritable(out):
         replaced = {path for path in files if path.exists()}
         write_files(files)
-    except OSError as problem:
-        remedy = "Close it in other programs, or choose another place."
-        common.report([f"{out}: error: This cannot be written: {problem.strerror or problem}. {remedy}"])
-        raise typer.Exit(common.WRONG_CALL) from None
     console = common.console()
     console.quiet = quiet
     for path in files:

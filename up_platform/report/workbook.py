@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 
 from up_platform.report.page import Cell, Table
 from up_platform.results.words import number, plain
-from up_schema.workbook.saving import saved
+from up_schema.workbook.saving import saved, temporary_sheets
 from up_schema.workbook.sheets import LINE_PT, fit_page, font, lines, set_text
 
 # A sheet holds 1,048,576 rows; a longer table goes on in further sheets.
@@ -26,10 +26,11 @@ _HEADING = {"font": _BOLD, "fill": PatternFill("solid", fgColor="E9EEF2")}
 
 def write_workbook(sheets: Mapping[str, Table], path: Path) -> None:
     book = Workbook(write_only=True)
-    for name, table in sheets.items():
-        for part, first in enumerate(range(0, len(table.rows), _MOST_ROWS)):
-            sheet = book.create_sheet(f"{name} {part + 1}" if part else name)
-            _fill(sheet, table, table.rows[first : first + _MOST_ROWS])
+    with temporary_sheets(book):
+        for name, table in sheets.items():
+            for part, first in enumerate(range(0, len(table.rows), _MOST_ROWS)):
+                sheet = book.create_sheet(f"{name} {part + 1}" if part else name)
+                _fill(sheet, table, table.rows[first : first + _MOST_ROWS])
     path.write_bytes(saved(book))
 
 
