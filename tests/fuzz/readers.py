@@ -8,6 +8,7 @@ import shutil
 from copy import deepcopy
 from functools import cache
 from random import Random
+from unittest.mock import patch
 
 import openpyxl
 import pandas as pd
@@ -28,6 +29,7 @@ from up_schema.resolve import simulation_type
 
 STORED = ROOT / "tests/stored/language1"
 NAMES = ("rules", "plan", "robust", "search")
+_WEATHER = {}
 _RULE_WORDS = [
     *(f" {word} " for word in (*AMBIENT, "Bat State", "A ElectricityUse", "Bat PowerSetPoint", "Original", "S")),
     *(" and ", " or ", " not ", "if ", "else ", "elseif ", "min(", "abs(", "(", ")", "<", "==", "+=", "/", "*", ";"),
@@ -46,10 +48,18 @@ def _damaged(sound, seeds, change):
     return data
 
 
+def _weather_once(path, data, given, findings):
+    """Reading the same year again would take most of the time."""
+    key = (path, len(data), *given.items())
+    _WEATHER[key] = _WEATHER.get(key) or read_weather(path, data, given, findings)
+    return _WEATHER[key]
+
+
 def _use(path):
     """Returns whether the input was accepted. Searches and plans are only read, as a change may make them long."""
     try:
-        model = up.load(path)
+        with patch("up_platform.inputs.linked.read_weather", _weather_once):
+            model = up.load(path)
         if simulation_type(model._case.instance) in ("None", "RBC"):
             json.dumps(summary_of(model.run()), allow_nan=False)
     except up.InputError as problem:
