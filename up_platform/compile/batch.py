@@ -201,17 +201,18 @@ class Batch:
         }
 
     def _encode(self, instructions: list[Instruction]) -> dict[str, Any]:
-        rows = []
         lists: list[Slot] = []
         shapes: list[int] = []
-        for i in instructions:
-            if i.operands:
-                rows.append((i.op, i.out, i.a, i.b, len(lists), len(shapes) if i.op is Op.SHARE else len(i.operands)))
-                lists += i.operands
-                shapes += i.shape
-            else:
-                rows.append((i.op, i.out, i.a, i.b, i.kernel, i.block))
-        code = np.array(rows, INSTRUCTION)
+
+        def row(i: Instruction) -> tuple[int, ...]:
+            if not i.operands:
+                return i.op, i.out, i.a, i.b, i.kernel, i.block
+            first, count = len(lists), len(shapes) if i.op is Op.SHARE else len(i.operands)
+            lists.extend(i.operands)
+            shapes.extend(i.shape)
+            return i.op, i.out, i.a, i.b, first, count
+
+        code = np.fromiter(map(row, instructions), INSTRUCTION, len(instructions))
         for operand in ("out", "a", "b"):
             code[operand] = self._addresses[code[operand]]
         return {"code": code, "lists": self._addresses[lists].astype(np.uint32), "shapes": np.array(shapes, np.int64)}

@@ -1,7 +1,7 @@
 """Builds the instructions of one step. A slot is one number per variant; slots get addresses when a batch is linked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from component_models.model import LANES, Field, Phase
 from up_platform.engine.kernels import kernel_numbers
@@ -13,8 +13,7 @@ Slot = int
 REGISTER = -1
 
 
-@dataclass(frozen=True, slots=True)
-class Instruction:
+class Instruction(NamedTuple):
     op: Op
     out: Slot = 0
     a: Slot = 0
@@ -196,7 +195,7 @@ class Program:
                 homes[now.out] = free.pop() if free else now.out
             read = (now.a, now.b, *now.operands)
             out, a, b, *operands = (homes.get(slot, slot) for slot in (now.out, *read))
-            self.code[n] = replace(now, out=out, a=a, b=b, operands=tuple(operands))
+            self.code[n] = now._replace(out=out, a=a, b=b, operands=tuple(operands))
             free += [homes[slot] for slot in dict.fromkeys(read) if slot in homes and last_read[slot] == n]
 
 
