@@ -36,6 +36,11 @@ def inner(function: Callable[..., Any]) -> Any:
     return numba.njit(**_OPTIONS)(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """As `inner`, but each caller gets a copy, fitted to the arguments that are constant."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 @cache
 def kernel_addresses() -> NDArray[np.uint64]:
     """Every kernel is compiled at the first run, so that no later instance has to wait."""

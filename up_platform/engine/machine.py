@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from up_platform.engine.callback import raise_failure
-from up_platform.engine.jit import call_kernel, entry_point, kernel_addresses
+from up_platform.engine.jit import call_kernel, entry_point, inlined, kernel_addresses
 from up_platform.engine.sharing import share
 from up_platform.engine.state import Op, State
 
@@ -34,7 +34,16 @@ def advance(
 
 @entry_point
 def _loop(state: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
-    m, width, code, lists, blocks = state.memory, state.width, state.code, state.lists, state.blocks
+    # A single variant gets a copy of the machine code in which the loops over variants are gone.
+    if state.width == 1:
+        _steps(state, np.uint64(1), kernels, first_step, given, record)
+    else:
+        _steps(state, state.width, kernels, first_step, given, record)
+
+
+@inlined
+def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
+    m, code, lists, blocks = state.memory, state.code, state.lists, state.blocks
     feeds, pool, entries, watched, steered = state.feeds, state.pool, state.entries, state.watched, state.steered
     for row in range(len(record)):
         step = first_step + row
