@@ -162,3 +162,13 @@ def test_validate_never_imports_numba():
     assert outcome.returncode == 0
     assert "up_schema.rules" in outcome.stderr
     assert "numba" not in outcome.stderr
+
+
+def test_large_series_are_announced(site, monkeypatch):
+    path = site.load_of("A").write()
+    assert "GB of disk" not in call(run, path).stdout
+    monkeypatch.setattr("up_platform.results.terminal._BYTES_PER_VALUE", 1e9)
+    announced = call(run, path).stdout
+    values = sum(pd.read_csv(f"results/site/{name}.csv").iloc[:, 1:].size for name in ("timeseries", "flows"))
+    assert f"about {values} GB of disk" in announced
+    assert "GB of disk" not in call(run, path, "--series", "none").stdout

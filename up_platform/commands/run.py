@@ -66,6 +66,8 @@ def run(
     common.report(findings.sorted())
     if case is None or findings.failed:
         raise typer.Exit(common.WRONG_INPUT)
+    if series is not Series.NONE:
+        terminal.print_series_size(console, case)
     folder, is_search = out or Path("results") / file.stem, case.is_genetic
     with _failures(folder, is_search):
         check_folder(folder, case.paths)

@@ -12,11 +12,13 @@ from up_platform.results.result import Result
 from up_platform.results.summary import basis
 from up_platform.results.words import GROUPS, change, figures, npc_terms, number, payback, plain, shown
 from up_schema.diagnostics import listing
-from up_schema.resolve import simulation_type
+from up_schema.resolve import applies, simulation_type
 from up_schema.rules.conflicts import ConflictMatrix
 
 _MOST_ROWS = 30
 _MOST_SETS = 12
+# In CSV; a Parquet file is smaller, but needs 8 while it is written.
+_BYTES_PER_VALUE, _NOTABLE_GB = 10, 1
 # Characters that a comparison takes for its labels and first run, and for each further run.
 _LABELS_WIDTH, _RUN_WIDTH = 45, 25
 _COMPONENT_COLUMNS = {
@@ -144,6 +146,15 @@ def print_heading(console: Console, case: Case) -> None:
     console.print(text(", ".join(facts)), soft_wrap=True)
     if weather:
         console.print(text(f"Weather: {getattr(weather, 'name', weather)}"), soft_wrap=True)
+
+
+def print_series_size(console: Console, case: Case) -> None:
+    """A city's series take longer than its run, and can fill a disk."""
+    components, arcs = case.instance.components, case.instance.arcs
+    columns = len(arcs) + sum(applies(sensor.models, c) for c in components for sensor in c.kind.sensors)
+    if (size_gb := columns * case.calendar.steps * _BYTES_PER_VALUE / 1e9) >= _NOTABLE_GB:
+        advice = f"Writing the series needs about {size_gb:,.0f} GB of disk. --series none leaves them out."
+        console.print("", advice, sep="\n", soft_wrap=True)
 
 
 def _print_components(console: Console, result: Result) -> None:
