@@ -95,6 +95,10 @@ def test_cells_of_a_sheet_of_series(site):
     assert "limit of 100,000,000 cells" in validated(path)
 
 
+def test_the_size_of_a_number(site):
+    assert "between -1e+15 and 1e+15" in validated(site.load_of("A", "1.0001e15").write())
+
+
 def ruled(site, condition="if Hour > 1", statement="Bat PowerSetPoint = 1"):
     return site.load_of("A").battery().link(GRID, "Bat").link("Bat", "A").rule(condition, statement)
 
