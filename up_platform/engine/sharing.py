@@ -4,7 +4,8 @@ The result is a maximum flow in which equal claims share in proportion: no node'
 lowering one that is no larger. That fixes what every node sends or receives, whatever the order of the arcs.
 
 Method (Fujishige 1980): try to give all nodes of a part one common share. If the arcs cannot carry that, the
-minimum cut splits the part into one richer and one poorer in supply, and each is treated again.
+minimum cut splits the part into one richer and one poorer in supply, and each of their connected pieces is
+treated again.
 """
 
 from typing import Any
@@ -49,7 +50,7 @@ def share(memory: Any, width: int, operands: Any, shape: Any) -> None:
                 left[node] = amount[node] * (sent if node < senders else received)
             reached = _maximum_flow(members, senders, tail, head, starts, touching, part, left, flow, via, queue, moved)
             if 0 < reached < len(members):
-                _split(first, reached, order, part, end, via, queue)
+                _split(first, senders, tail, head, starts, touching, order, part, end, via, queue)
                 continue
             for node in members:
                 memory[np.int64(operands[nodes + node]) + lane] = sent if node < senders else received
@@ -118,18 +119,30 @@ def _augment(target: int, senders: int, tail: Any, head: Any, left: Any, flow: A
 
 
 @inner
-def _split(first: int, reached: int, order: Any, part: Any, end: Any, via: Any, scratch: Any) -> None:
-    """Make the reached nodes one part and the rest another, each in its old order."""
-    last, middle = end[first], first + reached
-    rich, poor = first, 0
+def _split(
+    first: int, senders: int, tail: Any, head: Any, starts: Any, touching: Any,
+    order: Any, part: Any, end: Any, via: Any, queue: Any,
+) -> None:  # fmt: skip
+    """Cut between the reached nodes and the rest, and make each connected piece a part, in its old order."""
+    last, start = end[first], first
+    for root in order[first:last]:
+        if part[root] != first:
+            continue
+        # Until all pieces are found, their labels are negative.
+        part[root], queue[0], found, visited = -1 - start, root, 1, 0
+        while visited < found:
+            node = queue[visited]
+            visited += 1
+            for place in range(starts[node], starts[node + 1]):
+                other = head[touching[place]] if node < senders else tail[touching[place]]
+                if part[other] == first and (via[other] == -2) == (via[root] == -2):
+                    part[other], queue[found] = -1 - start, other
+                    found += 1
+        end[start] = start
+        start += found
     for place in range(first, last):
-        node = order[place]
-        if via[node] == -2:
-            scratch[poor], part[node] = node, middle
-            poor += 1
-        else:
-            order[rich] = node
-            rich += 1
-    for place in range(poor):
-        order[middle + place] = scratch[place]
-    end[first], end[middle] = middle, last
+        queue[place] = order[place]
+    for node in queue[first:last]:
+        part[node] = -1 - part[node]
+        order[end[part[node]]] = node
+        end[part[node]] += 1
