@@ -12,7 +12,7 @@ from up_platform.control.aims import TIE, Aims
 from up_platform.control.levers import COOLING, HEATING, Lever
 from up_platform.control.problem import Affine, Problem, Variables, shifted, total
 from up_platform.control.response import AIR, Response
-from up_platform.control.targets import FUEL, Target
+from up_platform.control.targets import FUEL, Mover, Target
 
 _ACTS = 1e-7
 # Bounded states keep the solver's bases well conditioned.
@@ -161,7 +161,7 @@ class _Handle:
         return np.where(self.move.value > _ACTS, self.value.value, idle)
 
 
-class Building:
+class Building(Mover):
     def __init__(self, problem: Problem, shape: BuildingShape, steps: int) -> None:
         self._states = {state: problem.variables("state", steps) for state in shape.states}
         self._handles = [_Handle(problem, lever, steps) for lever in shape.levers]
@@ -177,13 +177,6 @@ class Building:
         if shape.states:
             self._warmth, self._too_warm = Affine(problem, self._moves), problem.variables("too_warm", steps)
             problem.at_most_zero("comfort", self._warmth.symbols - self._too_warm.symbols)
-
-    def added(self, target: Target) -> Array | int:
-        """What it adds to the trial's electricity at this target."""
-        return self._added[target].symbols if target in self._added else 0
-
-    def predicted(self, target: Target) -> Array | int:
-        return self._added[target].predicted() if target in self._added else 0
 
     def fill(
         self,

@@ -25,7 +25,7 @@ from up_platform.control.site import Course, Site
 from up_platform.control.sizes import Sizes
 from up_platform.control.solvers import FEASIBLE, HIGHS, Outcome, PyomoLink, SolverError, UndecidedError, pyomo_name
 from up_platform.control.stores import Store, StoreShape
-from up_platform.control.targets import COMFORT, FUEL, LOAD, MADE, Target
+from up_platform.control.targets import COMFORT, FUEL, LOAD, MADE, Mover, Target
 from up_platform.control.thermal import need_of
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
@@ -73,7 +73,7 @@ class SiteModel:
         self.sizes = Sizes(problem, shape.sized) if shape.sized else None
         self.buildings = {own.name: Building(problem, own, steps) for own in shape.buildings}
         self.rooms = {own.name: Rooms(problem, own, steps) for own in shape.rooms}
-        self.movers: list[Building | Rooms] = [*self.buildings.values(), *self.rooms.values()]
+        self.movers: list[Mover] = [*self.buildings.values(), *self.rooms.values()]
         self._stores = {
             own.name: Store(
                 problem,

@@ -9,7 +9,7 @@ from component_models.model import UNLIMITED, Array
 from component_models.rooms import WALLS, changes_k, linear_factors
 from up_platform.control.aims import TIE
 from up_platform.control.problem import Affine, Problem, shifted, total
-from up_platform.control.targets import COMFORT, FUEL, KWH_PER_K, Target
+from up_platform.control.targets import COMFORT, FUEL, KWH_PER_K, Mover, Target
 
 SUPPLY = "planned_supply_c"
 WATCHED = ("air_c", "supply_c", "has_run", "heating_set_c", "cooling_set_c", "heating_need_kwh", "cooling_need_kwh")
@@ -44,7 +44,7 @@ def _per_kwh(b: Mapping[str, Any]) -> dict[str, Array]:
     }
 
 
-class Rooms:
+class Rooms(Mover):
     def __init__(self, problem: Problem, shape: RoomsShape, steps: int) -> None:
         self._needs = heat, cold = [problem.variables(need, steps) for need in ("heat", "cold")]
         self.supply, self._missed = problem.variables("supply", steps), problem.variables("missed", steps)
@@ -67,13 +67,6 @@ class Rooms:
         self._added = {target: Affine(problem, self._needs) for target in shape.targets if target.kind != FUEL}
         self._comfort = Target(COMFORT, shape.name)
         self._added[self._comfort] = Affine(problem, [self._missed])
-
-    def added(self, target: Target) -> Array | int:
-        """What it adds to the trial's amount at this target."""
-        return self._added[target].symbols if target in self._added else 0
-
-    def predicted(self, target: Target) -> Array | int:
-        return self._added[target].predicted() if target in self._added else 0
 
     def fill(
         self,

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from component_models.model import Array
+from up_platform.control.problem import Affine
+
 # The load of a group of consumers, what a generator or collector makes, a fuel, and a vehicle's charge on leaving.
 # A building's need for heat, cold or hot water has the name of its sensor as its kind.
 LOAD, MADE, FUEL, CHARGE = "load", "made", "fuel", "charge"
@@ -22,3 +25,16 @@ CARRIERS = {
 class Target(NamedTuple):
     kind: str
     name: str
+
+
+class Mover:
+    """A building in the model. At each target it adds something to what the trial had there."""
+
+    _added: dict[Target, Affine]
+
+    def added(self, target: Target) -> Array | int:
+        return self._added[target].symbols if target in self._added else 0
+
+    def predicted(self, target: Target) -> Array | int:
+        """The same in the last solution."""
+        return self._added[target].predicted() if target in self._added else 0
