@@ -15,6 +15,7 @@ import llvmlite
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 import component_models
@@ -39,7 +40,8 @@ class KeptCode(NullCache):  # type: ignore[misc]
         return _folder() / f"{self._name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:24]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba would load all that it needs to compile, a fifth of a run. Finished code needs only the runtime.
+        rtsys.initialize(context)
         try:
             body = read_sealed(self._path(signature, context.codegen()))
         except (OSError, RuntimeError):
