@@ -1,6 +1,6 @@
 """`up-run` on cities of 1,000 and 10,000 buildings, as whole processes.
 
-The run with Parquet series needs 15 GB of disk. `--huge` adds 100,000 buildings, which takes some minutes and 5 GB.
+The run with Parquet series needs 15 GB of disk. `--huge` adds 100,000 buildings, which takes ten minutes and 4 GB.
 """
 
 import sys
