@@ -55,7 +55,7 @@ SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **buildi
 
 def thermal_mass(p: Parameters) -> tuple[Array, Array]:
     """Effective mass area in m2, and heat capacity in J/K, internal mass included."""
-    area_ratio, capacity_kj_m2k = np.array([MASS_CLASSES[name] for name in p["MassClass"]]).T
+    area_ratio, capacity_kj_m2k = np.array(list(MASS_CLASSES.values())).T @ [p["MassClass"] == c for c in MASS_CLASSES]
     internal_kj_m2k = p["InternalMassRatio"] * p["InternalMassCapacity"]
     return (
         (given_or(p["MassAreaRatio"], area_ratio) + p["InternalMassRatio"]) * p["FloorArea"],

@@ -146,6 +146,7 @@ def survey(b: Tile, lanes: int) -> None:
             b.has_wall[facade] += b.wall_aperture_m2[facade, i] > 0
         for window in range(_WINDOW_COUNT):
             b.has_window[window] += b.aperture_m2[window, i] > 0
+            b.has_wall[window // 2] += b.has_window[window]
 
 
 @helper
@@ -177,17 +178,18 @@ def gather_sunlight(b: Tile, sky: Sky, lanes: int) -> None:
         direct, diffuse = sky.facade_direct_w_m2[facade], sky.facade_diffuse_w_m2[facade]
         tan_profile, tan_side = sky.facade_tan_profile[facade], sky.facade_tan_side[facade]
         total = direct + diffuse + ground
-        if total == 0.0:
+        if total == 0.0 or not b.has_wall[facade]:
             continue
-        for i in range(lanes if b.has_wall[facade] else 0):
-            b.opaque_sun_w[i] += b.wall_aperture_m2[facade, i] * total
         beam = direct * sky.facade_glass_factor[facade]
         skylight, reflected = diffuse * DIFFUSE_GLASS_FACTOR, ground * DIFFUSE_GLASS_FACTOR
         drawn = _WINDOW_COUNT if total > BLINDS_DRAWN_W_M2 else 0
+        is_plain = not (b.has_shade[2 * facade] or b.has_window[2 * facade + 1])
+        unshaded = beam + skylight + reflected if is_plain else 0.0
+        for i in range(lanes):
+            b.opaque_sun_w[i] += b.wall_aperture_m2[facade, i] * total
+            b.window_sun_w[i] += b.aperture_m2[2 * facade + drawn, i] * unshaded
         for w in range(2 * facade, 2 * facade + 2):
-            for i in range(lanes if b.has_window[w] and not b.has_shade[w] else 0):
-                b.window_sun_w[i] += b.aperture_m2[w + drawn, i] * (beam + skylight + reflected)
-            for i in range(lanes if b.has_shade[w] else 0):
+            for i in range(lanes if b.has_window[w] and not is_plain else 0):
                 sunlit = min(max(1.0 + b.overhang_gap[i] - b.overhang_reach[w, i] * tan_profile, 0.0), 1.0)
                 sunlit *= max(1.0 - b.fin_reach[w, i] * tan_side, 0.0)
                 light = beam * sunlit + skylight * b.sky_view[w, i] + reflected * b.ground_view[w, i]

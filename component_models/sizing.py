@@ -50,6 +50,10 @@ def _hotter_k(sky: Array) -> Array:
     return np.asarray(sky["dry_bulb_c"][:, None] - INDOOR_SUMMER_C)
 
 
+def _by_hour(p: Parameters, daily: Array) -> Array:
+    return daily.repeat(len(p["DesignHours"]) // len(daily), axis=0)
+
+
 def _light_w(sky: Array, areas_m2: Array) -> Array:
     light = sky["facade_direct_w_m2"] + sky["facade_diffuse_w_m2"] + 0.5 * sky["reflected_w_m2"][:, None]
     total_w = np.zeros((len(sky), areas_m2.shape[1]))
@@ -63,11 +67,12 @@ def _facade_w(p: Parameters, shell: Envelope, leakage_w_k: Array) -> Array:
     """Through walls, unshaded windows and leaks."""
     hours, days, film_m2k_w = p["DesignHours"], p["DesignDays"], shell.film_m2k_w
     windows_m2, wall_w_k = window_aperture_m2(p, shell), shell.wall_w_k.sum(axis=0)
+    walls_w = _light_w(days, p["WallAbsorptance"] * film_m2k_w * shell.wall_w_k)
+    walls_w += wall_w_k * (_hotter_k(days) - 0.5 * film_m2k_w * SKY_LOSS_W_M2 * p["WallEmissivity"])
     return np.asarray(
         _light_w(hours, ROOM_PROMPT_SHARE * DIFFUSE_GLASS_FACTOR * (windows_m2[0::2] + windows_m2[1::2]))
         + (shell.window_w_k.sum(axis=0) + leakage_w_k * p["InfiltrationWithFans"]) * _hotter_k(hours)
-        + _light_w(days, p["WallAbsorptance"] * film_m2k_w * shell.wall_w_k)
-        + wall_w_k * (_hotter_k(days) - 0.5 * film_m2k_w * SKY_LOSS_W_M2 * p["WallEmissivity"])
+        + _by_hour(p, walls_w)
     )
 
 
@@ -76,7 +81,7 @@ def _roof_w(p: Parameters, shell: Envelope) -> Array:
         absorbed_w_m2 = sky["roof_w_m2"][:, None] * p["RoofAbsorptance"] - SKY_LOSS_W_M2 * p["RoofEmissivity"]
         return np.asarray(_hotter_k(sky) + shell.film_m2k_w * absorbed_w_m2)
 
-    mean_k = above_k(p["DesignDays"])
+    mean_k = _by_hour(p, above_k(p["DesignDays"]))
     return np.asarray(shell.roof_w_k * (mean_k + ROOF_PROMPT_SHARE * (above_k(p["DesignHours"]) - mean_k)))
 
 

@@ -123,8 +123,8 @@ class Model:
         if isinstance(variants, pd.DataFrame):
             for column in variants.columns[variants.columns.duplicated()]:
                 findings.error(Location("variants"), f"The column '{column}' is given twice. Keep one.")
-            index = variants.index
-            rows = [dict(zip(variants.columns, row, strict=True)) for row in variants.to_numpy(object).tolist()]
+            index, columns = variants.index, list(variants.columns)
+            rows = [dict(zip(columns, row, strict=True)) for row in variants.to_numpy(object).tolist()]
         else:
             rows = [dict(row) for row in variants]
             index = pd.RangeIndex(len(rows))

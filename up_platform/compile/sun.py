@@ -47,7 +47,7 @@ def design_climate(case: Case) -> dict[str, Any]:
     means = design_days.view(float).reshape(len(chosen), 24, -1).mean(axis=1).view(SKY)
     return {
         "DesignHours": design_days[:, _DESIGN_HOURS].ravel(),
-        "DesignDays": means.repeat(len(_DESIGN_HOURS)),
+        "DesignDays": means.ravel(),
         "DesignColdTemperature": sky["dry_bulb_c"].min(),
         "SitePressure": air.standard_pressure_pa(case.weather.site.elevation_m),
     }

@@ -173,7 +173,7 @@ class Recourse:
                 columns[route] = flow.value * (from_grid if route.sender == GRID.name else 1.0)
             if route.sender == GRID.name:
                 lit = (own for own in site.routes_at(receiver=route.receiver) if own.sender in hedge.arrays)
-                columns |= dict.fromkeys(lit, flow.value)
+                columns |= dict.fromkeys(lit, flow.value - columns.get(route, 0.0))
         return columns
 
     def _mean_kwh(self, parts: list[Variables]) -> Array:

@@ -19,6 +19,7 @@ from up_platform.control.targets import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, Ta
 from up_platform.control.thermal import Thermal
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
+from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.sources import GRID
@@ -58,6 +59,21 @@ class Course:
     rooms: dict[str, dict[str, Array]]
 
 
+def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind]) -> list[Route]:
+    """The engine fills them in turn: PV after all that is certain, the narrowest choices first, and the grid last."""
+    outlets, on_grid = Counter(r.sender for r in routes), {r.receiver for r in routes if r.sender == GRID.name}
+    inlets, ranks = Counter(r.receiver for r in routes if kinds[r.sender].name == "PV"), {"PV": 1, GRID.name: 2}
+    return sorted(
+        routes,
+        key=lambda r: (
+            ranks.get(kinds[r.sender].name, 0),
+            r.receiver in on_grid,
+            outlets[r.sender],
+            inlets[r.receiver],
+        ),
+    )
+
+
 class Site:
     """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out."""
 
@@ -77,13 +93,7 @@ class Site:
         self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
-        # The engine fills routes in this order. A schedule for uncertain PV counts on the narrowest being first.
-        outlets = Counter(route.sender for route in self.routes)
-        inlets = Counter(route.receiver for route in self.routes if kinds[route.sender].name == "PV")
-        on_grid = set(network.receivers(GRID.name, POWER)) if GRID.name in kinds else set()
-        self.routes.sort(
-            key=lambda r: (kinds[r.sender].name == "PV", r.receiver in on_grid, outlets[r.sender], inlets[r.receiver])
-        )
+        self.routes = _in_serving_order(self.routes, kinds)
         self.thermal = Thermal(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 

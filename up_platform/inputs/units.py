@@ -19,11 +19,11 @@ from up_schema.resolve import Overrides, effective, model_of
 
 
 def _number(value: object) -> float:
-    return float(value) if isinstance(value, int | float) else math.nan
+    return float(value) if isinstance(value, (float, int)) else math.nan
 
 
 class Block:
-    """The components that one model computes, in the order of their names."""
+    """The components that one model computes, in an order that no row of the instance affects."""
 
     def __init__(
         self, kind: Kind, model: Model, components: list[Component], network: Network, implied: Overrides
@@ -51,9 +51,14 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
     return {"Fuel": network.fuel(component)} if "Fuel" in component.kind.parameters else {}
 
 
+def _rank(component: Component) -> tuple[str, ...]:
+    """Buildings of one archetype share schedules and skip the same stages, so they share tiles."""
+    return component.kind.name, model_of(component), str(component.parameters.get("Archetype", "")), component.name
+
+
 def make_blocks(instance: Instance, network: Network) -> list[Block]:
     groups = defaultdict(list)
-    for component in sorted(instance.named.values(), key=lambda c: (c.kind.name, model_of(c), c.name)):
+    for component in sorted(instance.named.values(), key=_rank):
         groups[component.kind, model_of(component)].append(component)
     models, stated = all_models(), variables.implied(instance)
     return [Block(kind, models[name], members, network, stated) for (kind, name), members in groups.items()]
@@ -87,7 +92,7 @@ class Units(Mapping[str, Array]):
     def _mean(self, name: str) -> Array:
         """As the column, but with the mean of a series that is given as numbers."""
         column = self[name].copy()
-        for first, count, (value,) in self.runs(name):
+        for first, count, (value,) in self.runs(name) if np.isnan(column).any() else ():
             if isinstance(value, tuple):
                 column[first : first + count] = sum(value) / len(value)
         return column
@@ -103,7 +108,7 @@ class Units(Mapping[str, Array]):
         changes = [self.changes.get(name, {}) for name in names]
         varied = {unit // self.width for changed in changes for unit in changed}
         for n, values in enumerate(self.block.values):
-            own, first = tuple(values.get(name) for name in names), n * self.width
+            own, first = tuple(map(values.get, names)), n * self.width
             if n not in varied:
                 yield first, self.width, own
                 continue

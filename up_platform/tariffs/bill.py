@@ -71,7 +71,7 @@ def monthly_bill(
 ) -> dict[str, Array]:
     """Each part of the bill, with a row per month from January and a column per variant."""
     months, step_month = _Months(buckets, readings, calendar), calendar.sensors["Month"] - 1
-    in_order = list(dict.fromkeys(step_month.tolist()))
+    in_order = list(dict.fromkeys(step_month[np.diff(step_month, prepend=-1) != 0].tolist()))
     covered = (np.bincount(step_month, minlength=12) * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))[:, None]
 
     def monthly(name: str) -> Array | float:
