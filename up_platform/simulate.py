@@ -1,6 +1,7 @@
 """Drives the engine: one case in detail, or many variants for their totals."""
 
 import math
+import threading
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 
@@ -27,6 +28,8 @@ from up_schema.variables import is_planned
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
 _VECTOR_LANES, _KEPT_STEPS = 8, 4
+# Threads that prepared at once would share the interpreter, and all start late.
+_preparing = threading.Lock()
 # A row of TOTALS for each variant (under Type DRO, then of HEDGED), and each warning with the number of its variant.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 
@@ -128,7 +131,8 @@ def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Sim
     count = len(variants)
     # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
     spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
-    batch = Batch(step, [*variants, *[variants[-1]] * spare])
+    with _preparing:
+        batch = Batch(step, [*variants, *[variants[-1]] * spare])
     _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
     totals = read_totals(batch)
     rows = np.column_stack([totals[name] for name in TOTALS])[:count].tolist()
