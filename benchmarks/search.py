@@ -10,7 +10,7 @@ import energyplus
 from common import print_machine, reference_data
 
 import up_platform as up
-from up_platform import simulate
+from up_platform.runs import simulate
 
 BUILDINGS, OFFICE_YEARS = 10, 4
 WEATHER = "weather/USA_GA_Atlanta-Hartsfield-Jackson.Intl.AP.722190_TMY3.epw"

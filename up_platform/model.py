@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from up_platform.inputs.case import Case, read_case
 from up_platform.results.result import Result
 from up_platform.results.totals import HEDGED, TOTALS
-from up_platform.variants import group_variants
-from up_platform.workers import open_workers
+from up_platform.runs.variants import group_variants
+from up_platform.runs.workers import open_workers
 from up_schema.diagnostics import Findings, Location
 from up_schema.resolve import effective, read_overrides, simulation_type
 from up_schema.variables import is_planned, searched
@@ -55,7 +55,7 @@ class Model:
 
     def run(self) -> Result:
         """Run the instance by its simulation type. A search uses every core; `optimize` has the options."""
-        from up_platform.running import run_by_type
+        from up_platform.runs.by_type import run_by_type
 
         return run_by_type(self._case, show_progress=True)
 
@@ -84,7 +84,7 @@ class Model:
         case = self._changed(changes, Location("optimize"))
         function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
         if is_planned(case.instance) and not (function and searched(case.instance)):
-            from up_platform.running import run_by_type
+            from up_platform.runs.by_type import run_by_type
 
             if function:
                 raise ValueError("Optimal control cannot minimise a function. Give Cost, CO2 or PeakImport.")
@@ -115,7 +115,7 @@ class Model:
         import numpy as np
         import pandas as pd
 
-        from up_platform.simulate import run_variants
+        from up_platform.runs.simulate import run_variants
 
         if isinstance(variants, Mapping):
             variants = pd.DataFrame(variants)
@@ -159,7 +159,7 @@ class Model:
         A distribution is `(low, high)`, one from scipy.stats, or a function that takes a numpy generator and returns
         one value or series. `seed` replaces the instance's RandomSeed.
         """
-        from up_platform.studies import draw
+        from up_platform.runs.studies import draw
 
         rows = draw(self._case.instance, distributions, samples, self._seed(seed))
         return self._with_totals(distributions, rows, jobs, client)
@@ -178,7 +178,7 @@ class Model:
 
         A distribution is `(low, high)` or one from scipy.stats. It takes `samples * (parameters + 2)` variants.
         """
-        from up_platform.studies import sobol
+        from up_platform.runs.studies import sobol
 
         evaluate = partial(self.evaluate, jobs=jobs, client=client)
         return sobol(self._case.instance, distributions, total, samples, self._seed(seed), evaluate)

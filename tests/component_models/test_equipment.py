@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.support import GAS, GRID, day
-from up_platform.inputs.weather import builtin_path
+from up_platform.inputs.weather.year import builtin_path
 
 
 def first(result, column):

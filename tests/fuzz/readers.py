@@ -20,7 +20,7 @@ from tests.fuzz import damage
 from tests.support import GRID, ROOT, Site, epw_lines
 from tests.workbooks import save, small_site
 from up_platform.commands import compare
-from up_platform.inputs.weather import builtin_path, read_weather
+from up_platform.inputs.weather.year import builtin_path, read_weather
 from up_platform.results.result import summary_of
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import AMBIENT, WEATHER

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from tests.support import epw_lines
-from up_platform.inputs.weather import read_weather
+from up_platform.inputs.weather.year import read_weather
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.diagnostics import Findings

@@ -8,8 +8,8 @@ from pvlib import iotools, irradiance, solarposition
 from pytest import approx
 
 from tests.support import epw_lines
-from up_platform.inputs.weather import builtin_path, read_weather
-from up_platform.inputs.weather_table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, Site
+from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, Site
+from up_platform.inputs.weather.year import builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings
 

@@ -11,7 +11,7 @@ from up_platform.calibration.targets import Target, by_hour
 from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
+from up_platform.runs.progress import progress
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import Value
 

@@ -82,7 +82,7 @@ def _read(
 def _summary(item: Case | Summary, show_progress: bool) -> Summary:
     if not isinstance(item, Case):
         return item
-    from up_platform.running import run_by_type
+    from up_platform.runs.by_type import run_by_type
 
     try:
         return summary_of(run_by_type(item, show_progress))

@@ -15,8 +15,8 @@ from up_platform.results import terminal
 from up_platform.results.folder import REPORT
 from up_platform.results.result import save
 from up_platform.results.staging import check_folder
+from up_platform.runs.workers import ClusterError
 from up_platform.search.checkpoint import checkpoint_for
-from up_platform.workers import ClusterError
 from up_schema.diagnostics import Findings, InfeasibleError, InputError
 from up_schema.rules.conflicts import conflict_matrix
 
@@ -74,7 +74,7 @@ def run(
         checkpoint = checkpoint_for(folder) if is_search else None
         if resume and checkpoint and not checkpoint.exists():
             common.report([f"{checkpoint}: warning: There is no checkpoint, so the search starts from the beginning."])
-        from up_platform.running import run_by_type
+        from up_platform.runs.by_type import run_by_type
 
         with _client(scheduler) if scheduler is not None and is_search else nullcontext() as client:
             result = run_by_type(case, not quiet, jobs, client, checkpoint, resume)
@@ -89,7 +89,7 @@ def run(
 
 def _client(address: str) -> Any:
     try:
-        from up_platform.cluster import connect
+        from up_platform.runs.cluster import connect
 
         return connect(address)
     except ImportError:

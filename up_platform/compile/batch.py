@@ -13,8 +13,8 @@ from up_platform.compile.program import REGISTER, Instruction, Slot, field_offse
 from up_platform.compile.step import Step
 from up_platform.engine.machine import advance
 from up_platform.engine.state import BLOCK, FEED, INSTRUCTION, Op, State
+from up_platform.inputs.blocks import Block, Units
 from up_platform.inputs.series import Profile
-from up_platform.inputs.units import Block, Units
 from up_schema.calendar import PATTERN_LENGTHS
 from up_schema.catalogue.fields import Form
 from up_schema.resolve import Overrides

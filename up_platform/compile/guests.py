@@ -10,9 +10,9 @@ from typing import Any
 
 from component_models.external import ANSWERS, GUESTS, INPUTS
 from component_models.model import Tile
+from up_platform.inputs.blocks import Units
 from up_platform.inputs.case import Case
 from up_platform.inputs.external import actuators_of, describe, find_model
-from up_platform.inputs.units import Units
 from up_schema.catalogue.building import BUILDING
 from up_schema.diagnostics import Diagnostic, InputError
 from up_schema.instance import Component

@@ -15,17 +15,17 @@ from up_platform.control.failures import check_replay, check_served, solving
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
 from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
 from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.result import Result, Search
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS
 from up_platform.results.words import NOTICED, OBJECTIVES, number
+from up_platform.runs.progress import progress
+from up_platform.runs.simulate import Simulated, run_case, run_totals
+from up_platform.runs.workers import Report
 from up_platform.search.account import saving, unserved_warnings
 from up_platform.search.driver import check_budget, with_design
 from up_platform.search.space import Space
-from up_platform.simulate import Simulated, run_case, run_totals
-from up_platform.workers import Report
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.control import left_to_rules, remarks
 from up_schema.diagnostics import Diagnostic, listing

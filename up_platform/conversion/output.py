@@ -8,8 +8,8 @@ from pathlib import Path
 
 from up_platform.conversion.own_series import OwnSeries
 from up_platform.conversion.whole import Whole
+from up_platform.disk.moves import move_all_or_none
 from up_platform.inputs.case import DEFAULT_LIBRARY
-from up_platform.moves import move_all_or_none
 from up_schema.diagnostics import Findings, Location
 from up_schema.reading import read_library
 from up_schema.resolve import apply_library

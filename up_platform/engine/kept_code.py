@@ -19,7 +19,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 import component_models
-from up_platform.sealed import cache_root, read_sealed, write_sealed
+from up_platform.disk.sealed import cache_root, read_sealed, write_sealed
 
 
 @cache

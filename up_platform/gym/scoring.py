@@ -19,7 +19,7 @@ from up_platform.inputs.case import Case
 from up_platform.model import FileName, Model
 from up_platform.results.load_shape import load_shape, ratios
 from up_platform.results.result import Result
-from up_platform.simulate import run_case
+from up_platform.runs.simulate import run_case
 from up_schema.diagnostics import Findings, Location
 from up_schema.resolve import rules_run
 

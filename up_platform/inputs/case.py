@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series import Profile
-from up_platform.inputs.units import Block, make_blocks
-from up_platform.inputs.weather import Weather
-from up_platform.inputs.weather_table import CLOUD, SITE_PARAMETERS
+from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
+from up_platform.inputs.weather.year import Weather
 from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import Calendar

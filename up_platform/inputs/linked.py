@@ -12,7 +12,7 @@ from up_platform.inputs.series import Profile, from_column, from_numbers
 from up_platform.inputs.table import DataFile
 from up_platform.inputs.text import ColumnError, DataError
 from up_platform.inputs.timeline import Timeline, place_series
-from up_platform.inputs.weather import BUILTIN_FILES, Weather, builtin_path, read_weather
+from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.files import read_bytes

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from component_models.envelope import WINDOWS, measure
+from up_platform.inputs.blocks import Block, Units
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.units import Block, Units
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Diagnostic, Findings, Severity
 from up_schema.instance import Component

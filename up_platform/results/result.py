@@ -13,13 +13,13 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
 from up_platform.results.digest import Digest
 from up_platform.results.folder import NET_TABLE, SUMMARY, fingerprint
 from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
 from up_platform.results.staging import staged
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
+from up_platform.runs.progress import progress
 from up_schema.resolve import simulation_type
 
 if TYPE_CHECKING:

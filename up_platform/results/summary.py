@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from up_platform.inputs.case import Case
-from up_platform.inputs.weather import builtin_path
+from up_platform.inputs.weather.year import builtin_path
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.files import read_bytes

@@ -15,7 +15,6 @@ from up_platform.control.failures import check_served, solving
 from up_platform.control.hedge import Hedge
 from up_platform.control.optimiser import Optimiser, Planned
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
 from up_platform.results.planning import difference
 from up_platform.results.result import Result
 from up_platform.results.totals import TOTALS
@@ -23,8 +22,9 @@ from up_platform.robust import account
 from up_platform.robust.days import rated_kw, reduce_days, split_days, with_pv
 from up_platform.robust.radius import covering_cost, smallest_kwh, theoretical_kwh
 from up_platform.robust.trials import Trier
-from up_platform.simulate import Simulated
-from up_platform.workers import Report
+from up_platform.runs.progress import progress
+from up_platform.runs.simulate import Simulated
+from up_platform.runs.workers import Report
 from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import pv_arrays
 from up_schema.diagnostics import Diagnostic

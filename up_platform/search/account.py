@@ -12,12 +12,12 @@ from up_platform.results.result import Result
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
 from up_platform.results.words import NOTICED, number
+from up_platform.runs.simulate import run_batches
+from up_platform.runs.workers import Workers
 from up_platform.search.front import pareto_front
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.objective import Objective
 from up_platform.search.space import Design
-from up_platform.simulate import run_batches
-from up_platform.workers import Workers
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective

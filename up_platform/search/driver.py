@@ -5,17 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
 from up_platform.results.result import Result, Search
 from up_platform.results.words import NOTICED, number
+from up_platform.runs.progress import progress
+from up_platform.runs.simulate import run_case
+from up_platform.runs.workers import Workers
 from up_platform.search.account import Account
 from up_platform.search.checkpoint import Checkpoint
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.islands import find_islands
 from up_platform.search.objective import Function, Objective
 from up_platform.search.space import Space
-from up_platform.simulate import run_case
-from up_platform.workers import Workers
 from up_schema.diagnostics import Diagnostic, Findings, InfeasibleError, Location
 from up_schema.resolve import Overrides, effective
 from up_schema.variables import implied, is_planned, searched

@@ -7,12 +7,12 @@ from up_platform.compile.step import Detail, Step
 from up_platform.inputs.case import Case
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.results.totals import TOTALS
+from up_platform.runs.simulate import run_batches
+from up_platform.runs.workers import Workers
 from up_platform.search.checkpoint import Entry
 from up_platform.search.genetic import Evolution
 from up_platform.search.objective import REFUSED, Objective, Score
 from up_platform.search.space import Design, Space
-from up_platform.simulate import run_batches
-from up_platform.workers import Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
 

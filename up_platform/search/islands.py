@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import networkx as nx
 
+from up_platform.inputs.blocks import make_blocks
 from up_platform.inputs.case import Case
-from up_platform.inputs.units import make_blocks
 from up_schema.instance import Component
 from up_schema.network import Network
 from up_schema.resolve import effective, rules_run

@@ -15,10 +15,10 @@ from plotly import graph_objects
 import up_platform as up
 from tests.pages import NAMES, Page, busy_site, figure_of, values
 from tests.support import GRID, day
-from up_platform import simulate
 from up_platform.report import workbook
 from up_platform.report.page import Table
 from up_platform.results.words import TOTAL
+from up_platform.runs import simulate
 
 
 def saved(result, folder, **options):

@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 
 import up_platform as up
 from tests.support import GRID, ROOT, day
-from up_platform import simulate
 from up_platform.results.totals import present_value_factor
+from up_platform.runs import simulate
 
 FACTOR = sum(1.02**-year for year in range(1, 21))
 

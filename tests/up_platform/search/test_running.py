@@ -18,8 +18,8 @@ import up_platform as up
 from component_models.external import ANSWERS
 from tests.pages import Page, figure_of
 from tests.support import GRID, Site, day
-from up_platform import cluster, workers
 from up_platform.commands import compare, convert, run
+from up_platform.runs import cluster, workers
 from up_platform.search import driver
 
 NAME = "</script><b>=PV"
@@ -218,6 +218,6 @@ def test_a_scheduler_that_has_stopped_is_a_wrong_call(path, monkeypatch):
 
 def test_only_a_cluster_needs_dask(path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "up_platform.cluster")
+    monkeypatch.delitem(sys.modules, "up_platform.runs.cluster")
     quickly(path, "out")
     assert "urban-prosumer[cluster]" in quickly(path, "out", "--scheduler", "unused", status=2).stderr

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from up_platform.sealed import cache_root, read_sealed, write_sealed
+from up_platform.disk.sealed import cache_root, read_sealed, write_sealed
 from up_platform.version import code_digest
 
 MOST_BYTES = 50_000_000

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from up_platform.inputs.weather_table import AIR, DEW_POINT, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
+from up_platform.inputs.weather.table import AIR, DEW_POINT, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
 
 _LIGHT = "(solar)?(radiation|irradiance|irradiation)?"
 # Without case, spaces and punctuation. They cover SAM, NSRDB, pvlib, PVGIS, Open-Meteo and the Met Office.

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from up_platform.disk.kept_arrays import kept_on_disk
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.weather_table import Site
-from up_platform.kept_arrays import kept_on_disk
+from up_platform.inputs.weather.table import Site
 from up_schema.calendar import HOURS_PER_YEAR
 
 # Any year without a leap day serves.

@@ -12,7 +12,7 @@ from up_platform.inputs.spelling import read_moment
 from up_platform.inputs.table import Table, cell_at, title_key
 from up_platform.inputs.text import DataError, Row, decode, find_delimiter, split_rows
 from up_platform.inputs.timeline import Timeline
-from up_platform.inputs.weather_table import (
+from up_platform.inputs.weather.table import (
     AIR,
     CLOUD,
     DEW_POINT,

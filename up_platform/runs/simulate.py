@@ -13,13 +13,13 @@ from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
-from up_platform.outages import outage_account
-from up_platform.progress import progress
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
-from up_platform.variants import Group
-from up_platform.workers import Report, Work, Workers
+from up_platform.runs.outages import outage_account
+from up_platform.runs.progress import progress
+from up_platform.runs.variants import Group
+from up_platform.runs.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, simulation_type
 from up_schema.variables import is_planned

@@ -5,8 +5,8 @@ from typing import Any
 
 from up_platform.inputs.case import Case
 from up_platform.results.result import Result
-from up_platform.simulate import run_case
-from up_platform.workers import open_workers
+from up_platform.runs.simulate import run_case
+from up_platform.runs.workers import open_workers
 from up_schema.resolve import simulation_type
 from up_schema.variables import is_planned, searched
 

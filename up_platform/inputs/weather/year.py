@@ -9,13 +9,13 @@ import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.sunlight import Sun, lag_min
 from up_platform.inputs.table import DataFile
 from up_platform.inputs.text import DataError, rows_text
 from up_platform.inputs.timeline import spans
-from up_platform.inputs.weather_csv import find_weather, read_named
-from up_platform.inputs.weather_formats import read_typical_year
-from up_platform.inputs.weather_table import (
+from up_platform.inputs.weather.formats import read_typical_year
+from up_platform.inputs.weather.plain import find_weather, read_named
+from up_platform.inputs.weather.sunlight import Sun, lag_min
+from up_platform.inputs.weather.table import (
     AIR,
     CLOUD,
     DEW_POINT,

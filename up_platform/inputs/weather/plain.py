@@ -12,11 +12,11 @@ from up_platform.inputs.resample import LEAP_DAY_NOTE
 from up_platform.inputs.series import without_leap_day
 from up_platform.inputs.spelling import OFFSET, offset_minutes
 from up_platform.inputs.stamps import Stamps
-from up_platform.inputs.sunlight import lag_min
 from up_platform.inputs.table import TOP_ROWS, DataFile, cell_at, is_number
 from up_platform.inputs.text import DataError, Row
 from up_platform.inputs.timeline import Placer, Timeline, spans
-from up_platform.inputs.weather_table import (
+from up_platform.inputs.weather.sunlight import lag_min
+from up_platform.inputs.weather.table import (
     LONGEST_BRIDGE_H,
     PRESSURE,
     SITE_PARAMETERS,
@@ -26,7 +26,7 @@ from up_platform.inputs.weather_table import (
     WeatherTable,
     site_number,
 )  # fmt: skip
-from up_platform.inputs.weather_titles import USUAL_TITLES, conversion, plain, quantity_of
+from up_platform.inputs.weather.titles import USUAL_TITLES, conversion, plain, quantity_of
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, quoted
 

@@ -11,8 +11,8 @@ from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.engine.state import State
 from up_platform.inputs.case import Case
-from up_platform.progress import progress
 from up_platform.results.words import NOTICED
+from up_platform.runs.progress import progress
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.instance import Arc
 from up_schema.resolve import effective

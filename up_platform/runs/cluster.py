@@ -20,8 +20,8 @@ from component_models import all_models
 from up_platform.compile.step import Step
 from up_platform.inputs.external import find_model, register_building_model
 from up_platform.inputs.linked import LinkedFiles
+from up_platform.runs.workers import Answer, ClusterError, Report, Task, Work
 from up_platform.version import code_digest
-from up_platform.workers import Answer, ClusterError, Report, Task, Work
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.resolve import Overrides, model_of

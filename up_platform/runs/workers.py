@@ -58,7 +58,7 @@ def open_workers(jobs: int | None, client: Any = None) -> Iterator[Workers]:
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise ValueError(f"jobs is {jobs!r}. Give 1 or more.")
     if client is not None:
-        from up_platform.cluster import Cluster
+        from up_platform.runs.cluster import Cluster
 
         yield Cluster(client)
         return

@@ -1,0 +1,1 @@
+"""Files that survive a failure: moves, and the cache."""

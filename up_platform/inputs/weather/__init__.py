@@ -1,0 +1,1 @@
+"""Weather files, from their bytes to a checked year."""

@@ -1,0 +1,1 @@
+"""Drives the engine: single runs, outages and studies, on threads or on a cluster."""
