@@ -76,6 +76,8 @@ def test_a_generation_is_one_batch_and_no_design_is_simulated_twice(site, monkey
     site.load_of("A").pv("PV", day(h12=1000)).link("PV", "A")
     result = site.design("PV.ModuleArea", (0, 0), (49, 49), data_type="ContinuousInteger").run()
     designs = [[variant["PV"]["ModuleArea"] for variant in batch] for batch in batches if batch[0]]
+    # Copies of the last design fill the last vector.
+    designs = [batch[: batch.index(batch[-1]) + 1] for batch in designs]
     assert list(map(len, designs)) == [20, 20, 10]
     assert sorted(area for batch in designs for area in batch) == list(range(50))
     assert (result.design, result.evaluations, result.search["generations"]) == ({"PV.ModuleArea": 10}, 50, 3)
