@@ -21,7 +21,7 @@ INPUTS = {"NaturalVentilationOpeningRatio": "opening", "VentilationSchedule": "f
 FIELDS = f"""
     leakage_w_k leakage_saved_w_k outdoor_air_w_k tied_air_w_k tied_share recovery opening_w_k economiser
     design_w_k per_design_w_k least_w_k heating_flow_w_k design_fan_w variable supply_c reset_k lighting_to_return
-    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w preheat_w treated aired_w
+    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w treated aired_w
     flow_is_given short_of_air_steps {" ".join(INPUTS.values())}
 """
 COUNTERS = {
@@ -122,9 +122,6 @@ def carry(b: Tile, sky: Sky, lanes: int) -> None:
         if is_given:
             short = cooling_w_k * b.flow_is_given[i] > _FLOW_TOLERANCE * b.design_w_k[i]
             b.short_of_air_steps[i] += pick(short, 1.0, 0.0)
-        # Mixed air below the supply temperature is heated centrally.
-        mixed_w = b.forced_w_k[i] * held_c + b.forced_offset_w[i] + least_w_k * b.reset_k[i]
-        b.preheat_w[i] = max(-mixed_w, 0.0)
     for i in range(lanes):
         on, flow_w_k, cools = b.fans_on[i], b.flow_w_k[i], b.excess_w[i] > 0
         heating_w, cooling_w, fan_w = b.heating_w[i], b.forced_w[i] + b.excess_w[i], _fan_w(b, i, flow_w_k)

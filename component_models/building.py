@@ -18,8 +18,9 @@ from component_models import (
     thermostat,
 )
 from component_models.air_handler import carry, economise, idle, open_windows
-from component_models.coils import count_crossings, dry, is_at_rest, rate, rest, serve
+from component_models.coils import count_crossings, dry, is_at_rest, rate, reheat, rest, serve, survey_coils
 from component_models.envelope import Envelope, gather_sunlight, survey
+from component_models.flexible_load import move_load
 from component_models.gains import mix_zones, survey_uses, use_building
 from component_models.measures import lift_measures, survey_measures, take_measures
 from component_models.model import (
@@ -49,7 +50,7 @@ MASS_CLASSES = {
     "VeryHeavy": (3.5, 370.0),
 }
 # Whether any unit of a tile has this. Each row that a step can leave unread saves time.
-_FLAGS = ("has_core", "has_openings", "has_part_load", "has_given_flow")
+_FLAGS = ("has_core", "has_openings", "has_given_flow")
 SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
 
 
@@ -83,14 +84,19 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
     survey(b, lanes)
     survey_uses(b, lanes)
     survey_measures(b, lanes)
+    survey_coils(b, lanes)
     for i in range(lanes):
-        b.has_part_load[0] += b.heating_cycling[i] + b.cooling_cycling[i] > 0
         b.has_given_flow[0] += b.flow_is_given[i]
         b.has_core[0] += b.core_share[i] > 0
         b.has_openings[0] += b.opening_w_k[i] > 0
         if math.isnan(b.mass_c[i]):
             b.mass_c[i] = min(max(sky.day_mean_c, b.heating_set_c[i]), b.cooling_set_c[i])
         b.air_c[i] = b.mass_c[i]
+
+
+def flex(b: Tile, sky: Sky, lanes: int) -> None:
+    b.is_planned[0] = 1.0
+    move_load(b, sky, lanes)
 
 
 @helper
@@ -126,6 +132,7 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
         dry(b, sky, lanes)
         serve(b, sky, lanes)
         rate(b, sky, lanes)
+    reheat(b, sky, lanes if b.has_reheat[0] else 0)
     count_crossings(b, lanes)
     if b.has_measures[0]:
         lift_measures(b, sky, lanes)
@@ -170,7 +177,7 @@ def building_model(
         (name,),
         tile(
             f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
-            envelope.FLAGS | gains.FLAGS | measures.FLAGS | dict.fromkeys(_FLAGS, 1),
+            envelope.FLAGS | gains.FLAGS | measures.FLAGS | coils.FLAGS | dict.fromkeys(_FLAGS, 1),
             **envelope.ROWS,
             **gains.ROWS,
         ),
@@ -178,7 +185,7 @@ def building_model(
         {
             Phase.START: start,
             Phase.AIM: envelope.aim,
-            Phase.FLEX: flexible_load.flex,
+            Phase.FLEX: flex,
             **building_equipment.KERNELS,
             **kernels,
         },

@@ -15,11 +15,13 @@ RATED_SENSIBLE_SHARE, LIFT_K_PER_SENSIBLE_SHARE = 0.75, 14.0
 MISSED_K = 1.0
 
 FIELDS = """
-    dries person_latent_w coil_moisture_k make_up_w_k delivered per_delivered electric_reheat
+    dries person_latent_w coil_moisture_k make_up_w_k per_delivered electric_reheat
     cooling_limit_w per_heating_limit_w per_cooling_limit_w
     rated_fuel_per_heating rated_fuel_per_cooling heating_per_k cooling_per_k heating_cycling cooling_cycling
-    pump_per_need rejection_w latent_w sensible wanted_cooling_w wanted_heating_w air_c crossed_steps missed_steps
+    pump_per_need rejection_w latent_w wanted_cooling_w wanted_heating_w air_c crossed_steps missed_steps
 """
+# Whether any unit of the tile heats or cools by itself, loses at part load, or reheats by resistance.
+FLAGS = {"has_own_plant": 1, "has_part_load": 1, "has_reheat": 1}
 COUNTERS = {
     "crossed_steps": "the rules put heating above cooling, and the cooling set point held",
     "missed_steps": f"the air missed its set point by over {MISSED_K:g} K with people present, for lack of capacity",
@@ -32,7 +34,6 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
         "person_latent_w": p["OccupantLatentGain"],
         "coil_moisture_k": coil_moisture_k(p),
         "make_up_w_k": sizes.make_up_w_k,
-        "delivered": 1 - p["DistributionLoss"],
         "per_delivered": 1 / (1 - p["DistributionLoss"]),
         "electric_reheat": (p["FanControl"] == "Variable") * (p["ElectricReheat"] == "Yes") * p["OwnHeating"],
         "cooling_limit_w": sizes.cooling_w,
@@ -50,6 +51,15 @@ def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
 
 
 @helper
+def survey_coils(b: Tile, lanes: int) -> None:
+    for i in range(lanes):
+        has_own_plant = b.rated_fuel_per_heating[i] + b.rated_fuel_per_cooling[i] > 0
+        b.has_own_plant[0] += has_own_plant
+        b.has_part_load[0] += has_own_plant and b.heating_cycling[i] + b.cooling_cycling[i] > 0
+        b.has_reheat[0] += b.electric_reheat[i]
+
+
+@helper
 def is_at_rest(b: Tile, lanes: int) -> bool:
     """Whether no unit's fans run and no room asks for anything, as on most nights."""
     busy = 0
@@ -63,7 +73,7 @@ def rest(b: Tile, lanes: int) -> None:
     """What air handler and coils would then come to, without their work."""
     for i in range(lanes):
         b.air_c[i], b.fan_kwh[i], b.pump_kwh[i] = b.held_c[i], 0.0, 0.0
-        b.heating_need_kwh[i], b.cooling_need_kwh[i], b.resistance_heat_kwh[i] = 0.0, 0.0, 0.0
+        b.heating_need_kwh[i], b.cooling_need_kwh[i] = 0.0, 0.0
         b.wanted_cooling_w[i], b.wanted_heating_w[i] = 0.0, 0.0
 
 
@@ -92,49 +102,72 @@ def dry(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 @helper
-def serve(b: Tile, sky: Sky, lanes: int) -> None:
-    """Set the needs and the air temperature. What the coils lack goes back into `net_w`."""
-    outdoor_c, kwh_per_w, misses = sky.dry_bulb_c, sky.step_h / 1000.0, False
-    for i in range(lanes):
-        make_up_w_k, per_delivered = b.make_up_w_k[i] * b.fans_on[i], b.per_delivered[i]
-        coil_w = b.cooling_w[i] + make_up_w_k * max(outdoor_c - b.cooling_set_c[i], 0.0)
-        total_w = (coil_w + b.latent_w[i]) * per_delivered
-        served_w, sensible = min(total_w, b.cooling_limit_w[i]), coil_w / (coil_w + b.latent_w[i] + TINY)
-        lacking_cold_w = sensible * (total_w - served_w) * b.delivered[i]
+def _make_up_w(b: Tile, i: int, gap_k: float) -> float:
+    make_up_w: float = b.make_up_w_k[i] * b.fans_on[i] * max(gap_k, 0.0)
+    return make_up_w
+
+
+@helper
+def _serve(b: Tile, sky: Sky, i: int, may_lack: bool) -> bool:
+    """Returns whether a coil is asked for more than it has."""
+    kwh_per_w, per_delivered = sky.step_h / 1000.0, b.per_delivered[i]
+    coil_w = b.cooling_w[i] + _make_up_w(b, i, sky.dry_bulb_c - b.cooling_set_c[i])
+    total_w = (coil_w + b.latent_w[i]) * per_delivered
+    served_w, lacking_cold_w, spared_w = min(total_w, b.cooling_limit_w[i]), 0.0, 0.0
+    if may_lack:
+        lacking_cold_w = coil_w * (total_w - served_w) / (total_w + TINY)
         # Air that could not be cooled needs no reheat.
         spared_w = min(lacking_cold_w, b.heating_w[i])
-        rooms_w = b.heating_w[i] - spared_w
-        wanted_w = rooms_w + make_up_w_k * max(b.heating_set_c[i] - outdoor_c, 0.0)
-        heating_w = min(wanted_w, b.most_heating_w[i])
+    wanted_w = b.heating_w[i] - spared_w + _make_up_w(b, i, b.heating_set_c[i] - sky.dry_bulb_c)
+    heating_w = min(wanted_w, b.most_heating_w[i])
+    b.wanted_cooling_w[i], b.wanted_heating_w[i] = total_w, wanted_w
+    b.heating_need_kwh[i], b.cooling_need_kwh[i] = heating_w * per_delivered * kwh_per_w, served_w * kwh_per_w
+    # Exactly the set point when it is met, so that rounding cannot trip a rule that compares with it.
+    b.air_c[i] = b.held_c[i]
+    if may_lack:
         missed_w = lacking_cold_w - spared_w - (wanted_w - heating_w)
-        reheat_w = min(max(rooms_w - b.preheat_w[i], 0.0), heating_w)
-
         b.net_w[i] += missed_w
-        # Exactly the set point when it is met, so that rounding cannot trip a rule that compares with it.
-        b.air_c[i] = b.held_c[i] + b.air_k_w[i] * missed_w
-        b.sensible[i], b.wanted_cooling_w[i], b.wanted_heating_w[i] = sensible, total_w, wanted_w
-        b.heating_need_kwh[i], b.cooling_need_kwh[i] = heating_w * per_delivered * kwh_per_w, served_w * kwh_per_w
-        b.resistance_heat_kwh[i] = reheat_w * per_delivered * b.electric_reheat[i] * kwh_per_w
-        misses |= abs(b.air_c[i] - b.held_c[i]) > MISSED_K
-    for i in range(lanes if misses else 0):
-        missed_k = b.air_c[i] - b.held_c[i]
-        has_equipment = pick(missed_k > 0, b.cooling_limit_w[i], b.most_heating_w[i]) * b.people[i] > 0
-        b.missed_steps[i] += pick((abs(missed_k) > MISSED_K) & has_equipment, 1.0, 0.0)
+        b.air_c[i] += b.air_k_w[i] * missed_w
+        has_equipment = pick(missed_w > 0, b.cooling_limit_w[i], b.most_heating_w[i]) * b.people[i] > 0
+        b.missed_steps[i] += pick((abs(b.air_k_w[i] * missed_w) > MISSED_K) & has_equipment, 1.0, 0.0)
+    lacks: bool = (served_w < total_w) | (heating_w < wanted_w)
+    return lacks
+
+
+@helper
+def serve(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the needs and the air temperature. What the coils lack, which is seldom, goes back into `net_w`."""
+    lacks = False
+    for i in range(lanes):
+        lacks |= _serve(b, sky, i, False)
+    for i in range(lanes if lacks else 0):
+        _serve(b, sky, i, True)
+
+
+@helper
+def reheat(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the heat made by resistance. Mixed air below the supply temperature is heated centrally."""
+    for i in range(lanes):
+        mixed_w = b.forced_w_k[i] * b.held_c[i] + b.forced_offset_w[i] + b.least_w_k[i] * b.fans_on[i] * b.reset_k[i]
+        rooms_w = b.wanted_heating_w[i] - _make_up_w(b, i, b.heating_set_c[i] - sky.dry_bulb_c)
+        reheat_kwh = max(rooms_w - max(-mixed_w, 0.0), 0.0) * b.per_delivered[i] * (sky.step_h / 1000.0)
+        b.resistance_heat_kwh[i] = min(reheat_kwh, b.heating_need_kwh[i]) * b.electric_reheat[i]
 
 
 @helper
 def rate(b: Tile, sky: Sky, lanes: int) -> None:
-    """Set the fuel per need at this outdoor temperature and load, and the pumps' electricity."""
+    """Set the pumps' electricity, and the fuel per need at this outdoor temperature and load."""
     kwh_per_w, w_per_kwh = sky.step_h / 1000.0, 1000.0 / sky.step_h
     colder_k = HEATING_RATED_C - min(sky.dry_bulb_c, HEATING_BEST_C)
     hotter_k = max(sky.dry_bulb_c, COOLING_BEST_C) - COOLING_RATED_C
     for i in range(lanes):
-        heating_kwh, cooling_kwh = b.heating_need_kwh[i], b.cooling_need_kwh[i]
-        lift_k = hotter_k + b.dries[i] * LIFT_K_PER_SENSIBLE_SHARE * (b.sensible[i] - RATED_SENSIBLE_SHARE)
+        b.pump_kwh[i] = b.pump_per_need[i] * (b.heating_need_kwh[i] + b.cooling_need_kwh[i])
+    for i in range(lanes if b.has_own_plant[0] else 0):
+        sensible = 1.0 - b.latent_w[i] * b.per_delivered[i] / (b.wanted_cooling_w[i] + TINY)
+        lift_k = hotter_k + b.dries[i] * LIFT_K_PER_SENSIBLE_SHARE * (sensible - RATED_SENSIBLE_SHARE)
         b.fuel_per_heating[i] = b.rated_fuel_per_heating[i] * (1.0 + b.heating_per_k[i] * colder_k)
         b.fuel_per_cooling[i] = b.rated_fuel_per_cooling[i] * (1.0 + b.cooling_per_k[i] * lift_k)
-        rejection_kwh = pick(cooling_kwh > 0, b.rejection_w[i] * kwh_per_w, 0.0)
-        b.pump_kwh[i] = b.pump_per_need[i] * (heating_kwh + cooling_kwh) + rejection_kwh
+        b.pump_kwh[i] += pick(b.cooling_need_kwh[i] > 0, b.rejection_w[i] * kwh_per_w, 0.0)
     for i in range(lanes if b.has_part_load[0] else 0):
         heating_share = b.heating_need_kwh[i] * w_per_kwh * b.per_heating_limit_w[i]
         cooling_share = b.cooling_need_kwh[i] * w_per_kwh * b.per_cooling_limit_w[i]

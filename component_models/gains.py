@@ -47,7 +47,7 @@ ROWS = {
     "zone_schedule": _OTHER_COUNT * _USE_COUNT,
     "zone_weight": _OTHER_COUNT * _USE_COUNT,
 }
-FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT, "has_zones": 1, "has_cooking": 1}
+FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT, "has_zones": 1, "has_cooking": 1, "is_planned": 1}
 
 
 def _shares(p: Parameters) -> Array:
@@ -140,15 +140,21 @@ def use_building(b: Tile, sky: Sky, lanes: int, on: Any) -> None:
     kwh_per_w, kept = sky.step_h / 1000.0, 1.0 - sky.load_cut
     for i in range(lanes):
         people = b.most_people[i] * on[PEOPLE, i]
-        lighting_w = b.lighting_w_m2[i] * on[LIGHTS, i] * b.floor_m2[i] * kept * (1.0 - b.dimmed[i])
-        b.own_appliance_w[i] = b.appliance_w_m2[i] * on[APPLIANCES, i] * b.floor_m2[i] * kept
-        appliance_w = b.own_appliance_w[i] + b.moved_w[i]
+        lighting_w = b.lighting_w_m2[i] * on[LIGHTS, i] * b.floor_m2[i] * kept
+        appliance_w = b.appliance_w_m2[i] * on[APPLIANCES, i] * b.floor_m2[i] * kept
         process_w = b.process_w[i] * b.process_on[i]
         b.people[i], b.lighting_w[i] = people, lighting_w
         b.lighting_kwh[i] = (lighting_w + b.outside_lighting_w[i] * sky.dark) * kwh_per_w
         b.appliance_electricity_kwh[i] = (appliance_w + process_w) * kwh_per_w
         b.dhw_need_kwh[i] = (b.dhw_kw[i] * b.dhw_on[i] + b.dhw_standby_kw[i]) * sky.step_h
         b.gains_w[i] = people * b.person_w[i] + lighting_w + appliance_w + process_w * b.process_gain[i]
+    for i in range(lanes if b.is_planned[0] else 0):
+        b.own_appliance_w[i] = b.appliance_w_m2[i] * on[APPLIANCES, i] * b.floor_m2[i] * kept
+        dimmed_w = b.dimmed[i] * b.lighting_w[i]
+        b.lighting_w[i] -= dimmed_w
+        b.lighting_kwh[i] -= dimmed_w * kwh_per_w
+        b.appliance_electricity_kwh[i] += b.moved_w[i] * kwh_per_w
+        b.gains_w[i] += b.moved_w[i] - dimmed_w
     for i in range(lanes if b.has_cooking[0] else 0):
         cooking_w = b.cooking_w[i] * b.cooking_on[i]
         b.appliance_gas_kwh[i] = cooking_w * kwh_per_w * b.dhw_with_gas[i]

@@ -49,7 +49,7 @@ class Step:
         self.taken = dict(self._inputs([column for column in columns if isinstance(column, Setting)]))
         self.rules = RuleCompiler(program, case, detail is Detail.SUMMARY, self.taken)
         own_values = self._take_over()
-        if any(isinstance(column, Setting) and column.field in flexible_load.SETTINGS for column in columns):
+        if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)
         program.run_phase(Phase.DEMAND)
         self.heat = HeatDispatch(program, instance, network, self.steered)
