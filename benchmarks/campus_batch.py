@@ -22,8 +22,13 @@ def variants() -> pd.DataFrame:
 def main() -> None:
     model, table = up.load(reference_data() / "thesis/campus/setting2.xml"), variants()
     model.evaluate(table)
-    one, two = (best_seconds(lambda jobs=jobs: model.evaluate(table, jobs=jobs)) for jobs in (1, 2))
-    ours_ns, bare_ns = one * 1e9 / (VARIANTS * len(BUILDINGS) * STEPS), bare_loop_ns()
+    # In turns, so that all three meet the same quiet moments of a shared host.
+    rounds = [
+        (*(best_seconds(lambda jobs=jobs: model.evaluate(table, jobs=jobs), 5) for jobs in (1, 2)), bare_loop_ns())
+        for _ in range(6)
+    ]
+    one, two, bare_ns = np.min(rounds, axis=0)
+    ours_ns = one * 1e9 / (VARIANTS * len(BUILDINGS) * STEPS)
     print_machine()
     print(f"bare loop    {bare_ns:5.1f} ns per building-step")
     print(f"evaluate     {ours_ns:5.1f} ns per building-step, {ours_ns / bare_ns:.1f} times the bare loop (limit 6)")

@@ -18,6 +18,7 @@ from component_models import (
     thermostat,
 )
 from component_models.air_handler import carry, economise, idle, open_windows
+from component_models.building_equipment import deliver_briefly
 from component_models.coils import count_crossings, dry, is_at_rest, rate, reheat, rest, serve, survey_coils
 from component_models.envelope import Envelope, gather_sunlight, survey
 from component_models.flexible_load import move_load
@@ -50,7 +51,7 @@ MASS_CLASSES = {
     "VeryHeavy": (3.5, 370.0),
 }
 # Whether any unit of a tile has this. Each row that a step can leave unread saves time.
-_FLAGS = ("has_core", "has_openings", "has_given_flow")
+_FLAGS = ("has_core", "has_openings", "has_given_flow", "is_brief")
 SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
 
 
@@ -133,6 +134,7 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
         serve(b, sky, lanes)
         rate(b, sky, lanes)
     reheat(b, sky, lanes if b.has_reheat[0] else 0)
+    deliver_briefly(b, lanes)
     count_crossings(b, lanes)
     if b.has_measures[0]:
         lift_measures(b, sky, lanes)
@@ -186,7 +188,7 @@ def building_model(
             Phase.START: start,
             Phase.AIM: envelope.aim,
             Phase.FLEX: flex,
-            **building_equipment.KERNELS,
+            Phase.CONVERT: building_equipment.deliver,
             **kernels,
         },
         inputs={

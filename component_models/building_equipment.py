@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from component_models.model import Parameters, Phase, Prepared, Sky, Tile, given_or, helper
+from component_models.model import Parameters, Prepared, Sky, Tile, given_or, helper
 
 # Assumptions for equipment that the user does not describe.
 GAS_EFFICIENCY, ELECTRIC_EFFICIENCY, COOLING_COP = 0.8, 1.0, 3.0
@@ -67,9 +67,10 @@ def deliver(b: Tile, sky: Sky, lanes: int) -> None:
     _deliver(b, lanes, True)
 
 
-def deliver_briefly(b: Tile, sky: Sky, lanes: int) -> None:
-    _deliver(b, lanes, False)
+@helper
+def deliver_briefly(b: Tile, lanes: int) -> None:
+    """For the end of a step, while its rows are still in the processor's cache."""
+    _deliver(b, lanes if b.is_brief[0] else 0, False)
 
 
-KERNELS = {Phase.CONVERT: deliver, Phase.BRIEF: deliver_briefly}
-DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "thermal_kwh", "delivered_kwh")
+DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "thermal_kwh", "delivered_kwh", "solar_heat_kwh")

@@ -60,13 +60,15 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
 @helper
 def _reduce(b: Tile, i: int, h_ve: float, inertia: float) -> tuple[float, float, float, float, float, float, float]:
     """The network folded from the air to the mass: eq. C.4 to C.11, arranged so that h_ve may be zero."""
-    by_air = 1.0 / (b.h_is[i] + h_ve)
-    air_to_surface = b.h_is[i] * by_air
-    h_2 = h_ve * air_to_surface + b.h_w[i]
-    by_surface = 1.0 / (b.h_ms[i] + h_2)
-    surface_to_mass = b.h_ms[i] * by_surface
+    # Each sum is multiplied by the one before, so that no division has to wait for another.
+    at_air = b.h_is[i] + h_ve
+    outward = h_ve * b.h_is[i] + b.h_w[i] * at_air
+    at_surface = b.h_ms[i] * at_air + outward
+    at_mass = (inertia + 0.5 * b.h_em[i]) * at_surface + 0.5 * outward * b.h_ms[i]
+    by_air, by_surface, by_mass = 1.0 / at_air, at_air / at_surface, at_surface / at_mass
+    h_2, surface_to_mass = outward * by_air, b.h_ms[i] * by_surface
     half_loss = 0.5 * (h_2 * surface_to_mass + b.h_em[i])
-    return by_air, air_to_surface, h_2, by_surface, surface_to_mass, half_loss, 1.0 / (inertia + half_loss)
+    return by_air, b.h_is[i] * by_air, h_2, by_surface, surface_to_mass, half_loss, by_mass
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:

@@ -44,7 +44,6 @@ class Phase(Enum):
     FLEX = auto()  # Under a plan that cuts or moves load.
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
-    BRIEF = auto()  # In place of CONVERT, where nothing reads the model's `details`.
     OFFER = auto()  # Once surplus has been stored.
     BURN = auto()  # Once generators know what they gave, before fuel is bought.
     SHED = auto()  # Once it is known what is not served, in a case that may run short.
@@ -84,7 +83,7 @@ class Model:
     ordered: tuple[tuple[str, str], ...] = ()
     # Fields that one step leaves for the next, where an optimiser must follow them; see `levers`.
     states: tuple[str, ...] = ()
-    # Fields that CONVERT sets and BRIEF does not.
+    # Where nothing outside uses these fields, the tile's flag `is_brief` is set and DEMAND does the rest of CONVERT.
     details: tuple[str, ...] = ()
     # The phases whose kernels are not compiled.
     in_python: tuple[Phase, ...] = ()

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from component_models.model import LANES, Array, Field
+from component_models.model import LANES, Array, Field, Phase
 from up_platform.compile.autosize import Sizer, unsized
 from up_platform.compile.guests import Guest, invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
@@ -74,7 +74,14 @@ class Batch:
         shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
         # The engine copies a value only when it differs from the first one that it would replace.
         self.memory[shared["feeds"]["address"]] = np.nan
-        setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(program.linked_code())))
+        brief = self._once("brief", program.brief_blocks)
+        for block in brief:
+            number = program.blocks.index(block)
+            firsts = self._address(number, np.arange(0, len(block.components), self._per_tile))
+            self.memory[firsts + field_offset(block, "is_brief")] = 1.0
+        spared = program.calls(Phase.CONVERT, brief)
+        needed = (now for now in program.code if now.op is not Op.CALL or now not in spared)
+        setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(list(needed))))
         none = np.zeros(0, np.uint32)
         advance(State(**shared, **setup, watched=none, steered=none), first_step, first_step)
         watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()

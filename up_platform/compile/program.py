@@ -165,13 +165,14 @@ class Program:
         self.code.append(Instruction(Op.TALLY, self._in_tile(first, offset), self.sensor(first, sensor), block=number))
         return [self._in_tile(component.name, offset) for component in block.components]
 
-    def linked_code(self) -> list[Instruction]:
-        """The code once all slots are known, with the brief kernel for each block whose details have no slot."""
-        used, swaps = {(block, offset) for block, _, offset in self._fields}, {}
-        for number, block in enumerate(self.blocks):
-            if block.model.details and not any((number, field_offset(block, f)) in used for f in block.model.details):
-                swaps[self.calls(Phase.CONVERT, [block])[0]] = self.calls(Phase.BRIEF, [block])[0]
-        return [swaps.get(now, now) if now.op is Op.CALL else now for now in self.code]
+    def brief_blocks(self) -> list[Block]:
+        """Once all slots are known, the blocks whose details have none."""
+        used = {(block, offset) for block, _, offset in self._fields}
+        return [
+            block
+            for number, block in enumerate(self.blocks)
+            if block.model.details and not any((number, field_offset(block, f)) in used for f in block.model.details)
+        ]
 
     def prune(self, watched: Iterable[Slot]) -> None:
         """Drop the instructions whose results nothing uses."""
