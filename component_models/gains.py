@@ -72,7 +72,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
     )
     for suffix in OTHER_ZONES:
         own = tuple(name + suffix for name in (*_ZONED, *_ZONED.values(), "OutdoorAirRate"))
-        given = np.any([~np.isnan(p[f"{name}Mean" if "Schedule" in name else name]) for name in own], axis=0)
+        given = ~np.isnan([p[f"{name}Mean" if "Schedule" in name else name] for name in own]).all(axis=0)
         message = f"its {suffix[1:]} has no floor, so its values do nothing. Give FloorShare{suffix}."
         yield Fault(given & (p[f"FloorShare{suffix}"] == 0), own, message, is_error=False)
 

@@ -144,12 +144,12 @@ def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda 
     cuts, busy = [], sum(1 for _, variants in work if variants)
     for number, (step, variants) in enumerate(work):
         if variants:
-            # As few batches as keep all workers busy, of equal widths that fill whole vectors.
+            # An equal share for each worker, in whole vectors. Full tiles are the quickest, so each share fills those.
             unit_steps = len(variants) * len(step.case.instance.components) * step.case.calendar.steps
             parts = math.ceil(workers.parts(unit_steps) / busy)
-            batches = parts * math.ceil(len(variants) / (LANES * parts))
-            width = _VECTOR_LANES * math.ceil(len(variants) / (batches * _VECTOR_LANES))
-            cuts += [(number, step, variants[first : first + width]) for first in range(0, len(variants), width)]
+            size = _VECTOR_LANES * math.ceil(len(variants) / (parts * _VECTOR_LANES))
+            for share in (variants[first : first + size] for first in range(0, len(variants), size)):
+                cuts += [(number, step, share[first : first + LANES]) for first in range(0, len(share), LANES)]
     joined: list[Simulated] = [([], []) for _ in work]
     answers = workers.map(_run_batch, [(step, variants) for _, step, variants in cuts], report)
     for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
