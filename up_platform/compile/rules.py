@@ -60,9 +60,18 @@ class RuleCompiler:
         # The first values of driven fields, which models need before the first step.
         self.setup = [Instruction(Op.WRITE, d.value, d.original, program.one) for d in self.driven.values()]
         for rule_set in rules.sets:
-            undecided = program.one
+            undecided, last = program.one, rule_set[-1]
+            # Written first, an else that every branch overwrites needs no condition.
+            is_default = last.condition is None and self._written(last) <= self._always_set.intersection(
+                *map(self._written, rule_set)
+            )
+            if is_default:
+                self._act(last, program.one)
             for rule in rule_set:
-                undecided = self._branch(rule, undecided, count_steps)
+                runs = self._runs(rule, undecided, count_steps)
+                if not (is_default and rule is last):
+                    self._act(rule, runs)
+                undecided = program.compute(Op.SUBTRACT, undecided, runs)
         stepped = [program.block_of(point.component) for point in self.driven if self._actuator(point).levels]
         program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
 
@@ -70,12 +79,14 @@ class RuleCompiler:
         """The actuators that some set writes in every step, and only ever with a constant or Original."""
         always: set[Point] = set()
         for rule_set in (rule_set for rule_set in rules.sets if rule_set[-1].condition is None):
-            written = ({t for a in rule.assignments for t in self._targets(a.actuator)} for rule in rule_set)
-            always |= set.intersection(*written)
+            always |= set.intersection(*map(self._written, rule_set))
         assignments = (a for rule in rules.rules for a in rule.assignments)
         # A computed value may be no number, and the last one then holds.
         computed = (a for a in assignments if a.value != ORIGINAL and not isinstance(a.value, float))
         return always.difference(*(self._targets(a.actuator) for a in computed))
+
+    def _written(self, rule: Rule) -> set[Point]:
+        return {target for assignment in rule.assignments for target in self._targets(assignment.actuator)}
 
     def _targets(self, actuator: Point) -> list[Point]:
         return [target for target in targets(self._case.instance, actuator) if target not in self._taken]
@@ -96,8 +107,7 @@ class RuleCompiler:
                 program.write(self.driven[point].value, original, released)
         return self.driven[point]
 
-    def _branch(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
-        """Returns where the set is still undecided after this branch."""
+    def _runs(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
         program = self._program
         runs = undecided
         if rule.condition is not None:
@@ -105,10 +115,12 @@ class RuleCompiler:
         self.runs[rule.number] = runs
         if count_steps:
             self.steps[rule.number] = program.accumulate(runs)
+        return runs
+
+    def _act(self, rule: Rule, runs: Slot) -> None:
         for assignment in rule.assignments:
             for n, target in enumerate(self._targets(assignment.actuator)):
                 self._assign(assignment, self.driven[target], runs, count_clamps=n == 0)
-        return program.compute(Op.SUBTRACT, undecided, runs)
 
     def _assign(self, assignment: Assignment, target: _Driven, runs: Slot, count_clamps: bool) -> None:
         program, point = self._program, assignment.actuator

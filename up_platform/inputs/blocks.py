@@ -71,10 +71,9 @@ class Units(Mapping[str, Array]):
         self.block, self.width = block, len(variants)
         # For each parameter, the units in which it is overridden.
         self.changes: dict[str, dict[int, Any]] = defaultdict(dict)
-        for v, overrides in enumerate(variants):
-            for name in overrides.keys() & block.place.keys():
-                unit = block.place[name] * self.width + v
-                for parameter, value in overrides[name].items():
+        for name in block.place.keys() & set().union(*variants):
+            for unit, overrides in enumerate(variants, block.place[name] * self.width):
+                for parameter, value in overrides.get(name, {}).items():
                     self.changes[parameter][unit] = value
         self._columns: dict[str, Array] = dict(climate or {})
 

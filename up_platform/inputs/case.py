@@ -71,8 +71,9 @@ class Case:
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
 
-    def changed(self, overrides: Overrides, where: Location, findings: Findings) -> "Case":
-        return _check(self.description, apply_overrides(self.instance, overrides, where), findings)
+    def changed(self, overrides: Overrides, where: Location, findings: Findings, with_faults: bool = True) -> "Case":
+        """Without `with_faults`, the caller asks the models for theirs."""
+        return _check(self.description, apply_overrides(self.instance, overrides, where), findings, with_faults)
 
     def varied(self, overrides: Overrides) -> "Case":
         """Unchecked, for values that have been checked or that need no file."""
@@ -174,7 +175,7 @@ def checked_case(
     )
 
 
-def _check(description: Description, instance: Instance, outer: Findings) -> Case:
+def _check(description: Description, instance: Instance, outer: Findings, with_faults: bool = True) -> Case:
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
     calendar = calendar_of(instance)
     check_data(instance, description.network, rules, description.library, findings)
@@ -199,7 +200,8 @@ def _check(description: Description, instance: Instance, outer: Findings) -> Cas
     _check_solver(instance, findings)
     blocks = make_blocks(instance, description.network)
     for block in blocks:
-        findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
+        if with_faults:
+            findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
         check_idle_actuators(block, rules, findings)
     outer.extend(findings.sorted())
     return Case(

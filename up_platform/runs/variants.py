@@ -40,7 +40,8 @@ def group_variants(
     groups = []
     for structure, variants in alike.items():
         (number, numbers), rest, found = next(iter(variants.items())), others[structure], Findings()
-        own = case.changed({n: numbers.get(n, {}) | rest.get(n, {}) for n in numbers | rest}, places[number], found)
+        first = {name: numbers.get(name, {}) | rest.get(name, {}) for name in numbers | rest}
+        own = case.changed(first, places[number], found, with_faults=bool(rest))
         faults = list(_faults(own, variants))
         # The first variant's faults are among `faults`, with those of the others.
         known = {*case.diagnostics, *(fault for _, fault in faults)}
