@@ -1,14 +1,17 @@
 """A file of daily curves: a row for each day, with a number for each hour or part of one."""
 
+import re
+
 import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.table import DataFile, Table, cell_at, is_number
 from up_platform.inputs.text import ColumnError, DataError, Row, rows_text
-from up_schema.diagnostics import Findings
+from up_schema.diagnostics import Findings, quoted
 from up_schema.values import LARGEST
 
 _LENGTHS = (24, 48, 96)
+_SUMMARY = re.compile(r"\s*(grand )?(totals?|sum|mean|average|max|min)\b", re.IGNORECASE)
 _LAYOUT = "Give a row for each day, with 24, 48 or 96 numbers from midnight to midnight."
 
 
@@ -47,18 +50,27 @@ def read_curves(file: DataFile, findings: Findings, owner: str) -> Floats | None
 
 def _curves(table: Table, findings: Findings) -> Floats:
     days = _days(table)
+    for line, cells in (row for row in days if any(map(_SUMMARY.match, row[1]))):
+        findings.warn(
+            table.at(line), f"The row {quoted(next(filter(_SUMMARY.match, cells)))} is no day, and is left out."
+        )
+    days = [row for row in days if not any(map(_SUMMARY.match, row[1]))] or days
     widths = [_filled(cells) for _, cells in days]
-    usual = max(set(widths), key=widths.count)
-    is_named = not any(is_number(cells[0]) for _, cells in days)
-    first = int(is_named or (usual - 1 in _LENGTHS and _counts_up(table, days, range(1))))
-    for (line, _), width in zip(days, widths, strict=True):
-        if width - first not in _LENGTHS or width != usual:
-            others = f", where other days have {usual - first}" if width != usual else ""
+    by_column = [[cell_at(cells, n) for _, cells in days] for n in range(max(widths))]
+    labels = {n for n, cells in enumerate(by_column) if (any(cells) or not n) and not any(map(is_number, cells))}
+    if not labels and max(widths) - 1 in _LENGTHS and _counts_up(table, days, range(1)):
+        labels = {0}
+    counts = [width - sum(n < width for n in labels) for width in widths]
+    usual = max(set(counts), key=counts.count)
+    for (line, _), count in zip(days, counts, strict=True):
+        if count not in _LENGTHS or count != usual:
+            others = f", where other days have {usual}" if count != usual else ""
             turned = f" Its {rows_text(len(days))} may be hours; if so, transpose it." * (len(days) in _LENGTHS)
-            raise ColumnError(line, f"has {width - first} values in this row{others}. {_LAYOUT}{turned}")
-    kw = np.column_stack([table.numbers(days, n) for n in range(first, usual)])
+            raise ColumnError(line, f"has {count} values in this row{others}. {_LAYOUT}{turned}")
+    columns = [n for n in range(max(widths)) if n not in labels]
+    kw = np.column_stack([table.numbers(days, n) for n in columns])
     for day, column in np.argwhere((kw < 0) | (kw > LARGEST))[:1]:
-        raise ColumnError(days[day][0], f"is {kw[day, column]:g}. Give kW, 0 or more.", column + first)
+        raise ColumnError(days[day][0], f"is {kw[day, column]:g}. Give kW, 0 or more.", columns[column])
     if kw[:, [0, -1]].mean() > 0.25 * kw.mean():
         findings.warn(table.at(days[0][0]), f"These days have PV at midnight. {_LAYOUT}")
     return kw

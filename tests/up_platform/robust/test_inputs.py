@@ -38,6 +38,7 @@ def with_file(site, rows, encoding="utf-8"):
         [",".join(["", *map(str, range(24))]), *lines(first=lambda n: [str(n - 1)])],
         [";".join(["Date", *map(str, range(1, 25))]), *lines(";", lambda n: [f"0{n}.01.2024"], ",")],
         [f"{line},," for line in lines(first=lambda n: [f"Day {n}"])],
+        [*(f"{line},cloudy" for line in lines(first=lambda n: [f"Day {n}"])), f"Total,{lines()[0]}"],
         [",".join(map(str, np.repeat(row, 4))) for row in DAYS],
     ],
 )
