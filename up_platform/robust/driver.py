@@ -53,7 +53,9 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
         radius_kwh = math.inf if settings["Method"] == "Robust" else 0.0
     elif settings.get("Radius") == "Theoretical":
         radius_kwh = theoretical_kwh(rating_kw * case.calendar.hours, len(seen), settings["Confidence"])
-    elif (radius_kwh := settings.get("Radius", math.nan)) != radius_kwh:
+    elif "Radius" in settings:
+        radius_kwh = settings["Radius"]
+    else:
         first = plan_at(0.0)
         grid = first.draft.trades.get(GRID.name)
         price = float(np.abs(grid.price).max()) if grid else 0.0
