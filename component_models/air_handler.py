@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from component_models.model import TINY, Parameters, Prepared, Sky, Tile, helper, pick
+from component_models.model import TINY, Parameters, Prepared, Sky, Tile, any_of, helper, pick
 from component_models.sizing import HEATING_RISE_K, Sizes
 
 # Assumed; it sets the stack effect across an opening.
@@ -18,12 +18,15 @@ _LEAST_DROP_K = 3.0
 _FLOW_TOLERANCE = 1.2
 
 INPUTS = {"NaturalVentilationOpeningRatio": "opening", "VentilationSchedule": "fans_on", "OutdoorAirSchedule": "damper"}
+# `raw_w_k` is what heat recovery leaves of the least intake of outdoor air.
 FIELDS = f"""
     leakage_w_k leakage_saved_w_k outdoor_air_w_k tied_air_w_k tied_share recovery opening_w_k economiser
-    design_w_k per_design_w_k least_w_k heating_flow_w_k design_fan_w variable supply_c reset_k lighting_to_return
-    leaking_w_k intake_w_k least_fan_w bypassing_w flow_w_k cooling_w treated aired_w
+    design_w_k per_design_w_k least_when_on_w_k heating_flow_w_k design_fan_w variable supply_c reset_k
+    lighting_to_return set_fans_on set_damper leaking_w_k least_w_k least_intake_w_k raw_w_k least_fan_w supplied_w
+    intake_w_k bypassing_w flow_w_k cooling_w treated aired_w
     flow_is_given short_of_air_steps {" ".join(INPUTS.values())}
 """
+FLAGS = {"fans_run": 1}
 COUNTERS = {
     "short_of_air_steps": "SupplyAirRate could not carry the cooling load, and the rest was met with no fan energy",
 }
@@ -35,6 +38,7 @@ def prepare(p: Parameters, sizes: Sizes) -> Prepared:
     steady_air_w_k = np.minimum(sizes.outdoor_air_w_k, sizes.least_w_k)
     per_design_w_k = 1 / np.maximum(sizes.supply_w_k, TINY)
     return {
+        "set_fans_on": math.nan,
         "leakage_w_k": sizes.leakage_w_k,
         "leakage_saved_w_k": sizes.leakage_w_k * (1 - p["InfiltrationWithFans"]),
         "outdoor_air_w_k": steady_air_w_k,
@@ -46,7 +50,7 @@ def prepare(p: Parameters, sizes: Sizes) -> Prepared:
         "design_w_k": sizes.supply_w_k,
         "flow_is_given": p["SupplyAirRate"] >= 0,
         "per_design_w_k": per_design_w_k,
-        "least_w_k": sizes.least_w_k,
+        "least_when_on_w_k": sizes.least_w_k,
         "heating_flow_w_k": np.where(variable, sizes.least_w_k, sizes.supply_w_k),
         "design_fan_w": p["SpecificFanPower"] * 1000 * sizes.supply_w_k / sizes.air_j_m3k,
         "variable": variable,
@@ -66,35 +70,36 @@ def _fan_w(b: Tile, i: int, flow_w_k: float) -> float:
 
 
 @helper
-def idle(b: Tile, sky: Sky, lanes: int) -> None:
-    """The air handler at its least flow, before any room has asked for more."""
-    outdoor_c = sky.dry_bulb_c
+def fans_have_changed(b: Tile, lanes: int) -> bool:
+    """Since `set_fans`. Their schedules hold for hours, and so does much that follows from them."""
+    changed = False
     for i in range(lanes):
-        on = b.fans_on[i]
-        intake_w_k, least_w_k = b.outdoor_air_w_k[i] * on * b.damper[i], b.least_w_k[i] * on
-        raw_w_k, fan_w = intake_w_k * (1.0 - b.recovery[i]), _fan_w(b, i, least_w_k)
-        # Heat that reaches the coil without passing through the rooms.
-        bypassing_w = fan_w + b.lighting_to_return[i] * b.lighting_w[i] * on
-        b.leaking_w_k[i], b.intake_w_k[i] = b.leakage_w_k[i] - b.leakage_saved_w_k[i] * on, intake_w_k
-        b.least_fan_w[i], b.bypassing_w[i] = fan_w, bypassing_w
+        changed |= (b.fans_on[i] != b.set_fans_on[i]) | (b.damper[i] != b.set_damper[i])
+    return changed
+
+
+@helper
+def set_fans(b: Tile, lanes: int) -> None:
+    """The air handler at its least flow, before any room has asked for more."""
+    b.fans_run[0] = any_of(b.fans_on, lanes)
+    for i in range(lanes):
+        on = b.set_fans_on[i] = b.fans_on[i]
+        b.set_damper[i], b.leaking_w_k[i] = b.damper[i], b.leakage_w_k[i] - b.leakage_saved_w_k[i] * on
+        b.least_intake_w_k[i], b.least_w_k[i] = b.outdoor_air_w_k[i] * on * b.damper[i], b.least_when_on_w_k[i] * on
+        b.raw_w_k[i], b.least_fan_w[i] = b.least_intake_w_k[i] * (1.0 - b.recovery[i]), _fan_w(b, i, b.least_w_k[i])
         # A variable system cools the mixed air to the supply temperature, whatever the rooms need.
-        b.forced_w_k[i] = b.variable[i] * (least_w_k - raw_w_k)
-        supplied_w = least_w_k * (b.supply_c[i] + b.reset_k[i])
-        b.forced_offset_w[i] = b.variable[i] * (raw_w_k * outdoor_c + bypassing_w - supplied_w)
+        b.forced_w_k[i] = b.variable[i] * (b.least_w_k[i] - b.raw_w_k[i])
+        b.supplied_w[i] = b.least_w_k[i] * (b.supply_c[i] + b.reset_k[i])
+        b.bypassing_w[i], b.forced_offset_w[i] = 0.0, 0.0
 
 
 @helper
-def air_change_w_k(b: Tile, i: int) -> float:
-    """The conductance of leakage and of the outdoor air left after heat recovery."""
-    change_w_k: float = b.leaking_w_k[i] + b.intake_w_k[i] * (1.0 - b.recovery[i])
-    return change_w_k
-
-
-@helper
-def least_intake_w_k(b: Tile, i: int) -> float:
-    """The outdoor air's part of that conductance, once the step has gone on to raise the intake."""
-    intake_w_k: float = b.outdoor_air_w_k[i] * b.fans_on[i] * b.damper[i] * (1.0 - b.recovery[i])
-    return intake_w_k
+def mix_air(b: Tile, sky: Sky, lanes: int) -> None:
+    outdoor_c = sky.dry_bulb_c
+    for i in range(lanes if b.fans_run[0] else 0):
+        # Heat that reaches the coil without passing through the rooms.
+        b.bypassing_w[i] = b.least_fan_w[i] + b.lighting_to_return[i] * b.lighting_w[i] * b.fans_on[i]
+        b.forced_offset_w[i] = b.variable[i] * (b.raw_w_k[i] * outdoor_c + b.bypassing_w[i] - b.supplied_w[i])
 
 
 @helper
@@ -111,25 +116,29 @@ def open_windows(b: Tile, sky: Sky, lanes: int) -> None:
 @helper
 def carry(b: Tile, sky: Sky, lanes: int) -> None:
     """Find the flow that carries the load, and add the fan heat and the outdoor air that come with it."""
-    outdoor_c, kwh_per_w, is_given = sky.dry_bulb_c, sky.step_h / 1000.0, b.has_given_flow[0] > 0
+    outdoor_c, kwh_per_w = sky.dry_bulb_c, sky.step_h / 1000.0
+    is_given, is_tied = b.has_given_flow[0] > 0, b.has_tied_air[0] > 0
     for i in range(lanes):
-        on, held_c, cools, kept = b.fans_on[i], b.held_c[i], b.excess_w[i] > 0, 1.0 - b.recovery[i]
-        heating_w, cooling_w, least_w_k = b.heating_w[i], b.forced_w[i] + b.excess_w[i], b.least_w_k[i] * on
-        rooms_w = min(cooling_w, b.cooling_limit_w[i]) + b.intake_w_k[i] * kept * (held_c - outdoor_c)
+        held_c, cools = b.held_c[i], b.excess_w[i] > 0
+        heating_w, cooling_w = b.heating_w[i], b.forced_w[i] + b.excess_w[i]
+        rooms_w = min(cooling_w, b.cooling_limit_w[i]) + b.raw_w_k[i] * (held_c - outdoor_c)
         cooling_w_k = pick(cools, (rooms_w - b.bypassing_w[i]) / max(held_c - b.supply_c[i], _LEAST_DROP_K), 0.0)
         heating_w_k = min(min(heating_w, b.most_heating_w[i]) * (1.0 / HEATING_RISE_K), b.heating_flow_w_k[i])
-        b.flow_w_k[i] = max(min(max(cooling_w_k, heating_w_k), b.design_w_k[i]), least_w_k)
+        b.flow_w_k[i] = max(min(max(cooling_w_k, heating_w_k), b.design_w_k[i]), b.least_w_k[i])
         if is_given:
             short = cooling_w_k * b.flow_is_given[i] > _FLOW_TOLERANCE * b.design_w_k[i]
             b.short_of_air_steps[i] += pick(short, 1.0, 0.0)
     for i in range(lanes):
-        on, flow_w_k, cools = b.fans_on[i], b.flow_w_k[i], b.excess_w[i] > 0
+        flow_w_k, cools = b.flow_w_k[i], b.excess_w[i] > 0
         heating_w, cooling_w, fan_w = b.heating_w[i], b.forced_w[i] + b.excess_w[i], _fan_w(b, i, flow_w_k)
-        tied_w_k = min(b.tied_air_w_k[i], b.tied_share[i] * (flow_w_k - b.least_w_k[i] * on)) * on * b.damper[i]
-        added_w = fan_w - b.least_fan_w[i] + tied_w_k * (1.0 - b.recovery[i]) * (outdoor_c - b.held_c[i])
+        tied_w_k, added_w = 0.0, fan_w - b.least_fan_w[i]
+        if is_tied:
+            tied_w_k = min(b.tied_air_w_k[i], b.tied_share[i] * (flow_w_k - b.least_w_k[i]))
+            tied_w_k *= b.fans_on[i] * b.damper[i]
+            added_w += tied_w_k * (1.0 - b.recovery[i]) * (outdoor_c - b.held_c[i])
         b.heating_w[i] = pick(cools, heating_w + max(-cooling_w - added_w, 0.0), max(heating_w - added_w, 0.0))
         b.cooling_w[i] = pick(cools, max(cooling_w + added_w, 0.0), cooling_w)
-        b.intake_w_k[i] += tied_w_k
+        b.intake_w_k[i] = b.least_intake_w_k[i] + tied_w_k
         b.fan_kwh[i] = fan_w * kwh_per_w
 
 

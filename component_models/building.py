@@ -17,7 +17,7 @@ from component_models import (
     sizing,
     thermostat,
 )
-from component_models.air_handler import carry, economise, idle, open_windows
+from component_models.air_handler import carry, economise, mix_air, open_windows
 from component_models.building_equipment import deliver_briefly
 from component_models.coils import count_crossings, dry, is_at_rest, rate, reheat, rest, serve, survey_coils
 from component_models.envelope import Envelope, gather_sunlight, survey
@@ -35,6 +35,8 @@ from component_models.model import (
     Prepared,
     Sky,
     Tile,
+    any_of,
+    clear,
     given_or,
     helper,
     pick,
@@ -51,7 +53,7 @@ MASS_CLASSES = {
     "VeryHeavy": (3.5, 370.0),
 }
 # Whether any unit of a tile has this. Each row that a step can leave unread saves time.
-_FLAGS = ("has_core", "has_openings", "has_given_flow", "is_brief")
+_FLAGS = ("has_core", "has_openings", "has_given_flow", "has_tied_air", "is_brief")
 SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
 
 
@@ -70,15 +72,18 @@ def comfort(p: Parameters) -> Prepared:
 
 
 @helper
-def add_comfort_cost(b: Tile, sky: Sky, i: int) -> None:
+def add_comfort_cost(b: Tile, sky: Sky, lanes: int) -> None:
     """The thesis's eq. 11."""
-    b.comfort_cost[i] += max(b.air_c[i] - b.neutral_c[i], 0.0) * b.loss_per_person_kh[i] * b.people[i] * sky.step_h
+    is_felt = False
+    for i in range(lanes):
+        is_felt |= (b.air_c[i] - b.neutral_c[i]) * b.people[i] > 0
+    for i in range(lanes if is_felt else 0):
+        b.comfort_cost[i] += max(b.air_c[i] - b.neutral_c[i], 0.0) * b.loss_per_person_kh[i] * b.people[i] * sky.step_h
 
 
 @helper
 def ground_c(b: Tile, sky: Sky, i: int) -> float:
-    """The temperature under the lowest floor."""
-    return pick(b.on_ground[i], pick(math.isnan(b.ground_c[i]), sky.soil_c, b.ground_c[i]), sky.dry_bulb_c)
+    return pick(math.isnan(b.ground_c[i]), sky.soil_c, b.ground_c[i])
 
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:
@@ -88,6 +93,7 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
     survey_coils(b, lanes)
     for i in range(lanes):
         b.has_given_flow[0] += b.flow_is_given[i]
+        b.has_tied_air[0] += b.tied_air_w_k[i] > 0
         b.has_core[0] += b.core_share[i] > 0
         b.has_openings[0] += b.opening_w_k[i] > 0
         if math.isnan(b.mass_c[i]):
@@ -110,7 +116,7 @@ def load(b: Tile, sky: Sky, lanes: int) -> None:
         use_building(b, sky, lanes, b.in_use)
     else:
         use_building(b, sky, lanes, b.schedule)
-    idle(b, sky, lanes)
+    mix_air(b, sky, lanes)
 
 
 @helper
@@ -129,12 +135,15 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
         rest(b, lanes)
     else:
         carry(b, sky, lanes)
-        economise(b, sky, lanes)
-        dry(b, sky, lanes)
+        if any_of(b.cooling_w, lanes):
+            economise(b, sky, lanes)
+            dry(b, sky, lanes)
+        else:
+            clear(b.latent_w, lanes)
         serve(b, sky, lanes)
         rate(b, sky, lanes)
     reheat(b, sky, lanes if b.has_reheat[0] else 0)
-    deliver_briefly(b, lanes)
+    deliver_briefly(b, lanes if b.is_brief[0] else 0)
     count_crossings(b, lanes)
     if b.has_measures[0]:
         lift_measures(b, sky, lanes)
@@ -160,10 +169,10 @@ def building_model(
             **envelope.prepare(p, shell),
             **air_handler.prepare(p, sizes),
             **coils.prepare(p, sizes, fuel),
-            **thermostat.prepare(p, shell, sizes, thermal_mass(p)[1]),
+            **thermostat.prepare(p, shell, sizes),
             **prepare_network(p, shell, sizes),
-            "on_ground": p["FloorContact"] == "Ground",
             "mass_c": p["InitialTemperature"],
+            "capacity_wh_k": thermal_mass(p)[1] / 3600,
         }
 
     def faults(p: Parameters) -> Iterator[Fault]:
@@ -178,8 +187,8 @@ def building_model(
     return Model(
         (name,),
         tile(
-            f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c on_ground mass_c {shared}",
-            envelope.FLAGS | gains.FLAGS | measures.FLAGS | coils.FLAGS | dict.fromkeys(_FLAGS, 1),
+            f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c mass_c capacity_wh_k {shared}",
+            envelope.FLAGS | gains.FLAGS | measures.FLAGS | coils.FLAGS | air_handler.FLAGS | dict.fromkeys(_FLAGS, 1),
             **envelope.ROWS,
             **gains.ROWS,
         ),

@@ -46,31 +46,37 @@ def prepare(p: Parameters) -> Prepared:
 
 
 @helper
-def _deliver(b: Tile, lanes: int, in_detail: bool) -> None:
+def _deliver(b: Tile, lanes: int, in_detail: bool, has_plant: bool) -> None:
+    """Without `has_plant`, no unit heats, cools or cooks by itself."""
     for i in range(lanes):
-        fired = (b.heating_need_kwh[i] - b.resistance_heat_kwh[i]) * b.fuel_per_heating[i]
-        heating = fired + b.resistance_heat_kwh[i]
-        cooling = b.cooling_need_kwh[i] * b.fuel_per_cooling[i]
-        dhw = (b.dhw_need_kwh[i] - b.solar_heat_kwh[i]) * b.fuel_per_dhw[i]
-        heating_gas, dhw_gas = fired * b.heats_with_gas[i], dhw * b.dhw_with_gas[i]
-        always_electric = cooling + b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i]
-        b.electricity_kwh[i] = always_electric + (heating - heating_gas) + (dhw - dhw_gas)
-        b.gas_kwh[i] = heating_gas + dhw_gas + b.appliance_gas_kwh[i]
-        if in_detail:
-            b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
-            b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
-            b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
-            b.delivered_kwh[i] = b.electricity_kwh[i] + b.gas_kwh[i]
+        dhw = (b.dhw_need_kwh[i] - (b.solar_heat_kwh[i] if in_detail else 0.0)) * b.fuel_per_dhw[i]
+        gas = dhw * b.dhw_with_gas[i]
+        electricity = b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i] + (dhw - gas)
+        if has_plant:
+            fired = (b.heating_need_kwh[i] - b.resistance_heat_kwh[i]) * b.fuel_per_heating[i]
+            heating, heating_gas = fired + b.resistance_heat_kwh[i], fired * b.heats_with_gas[i]
+            cooling = b.cooling_need_kwh[i] * b.fuel_per_cooling[i]
+            electricity += cooling + (heating - heating_gas)
+            gas += heating_gas + b.appliance_gas_kwh[i]
+            if in_detail:
+                b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
+                b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
+                b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
+                b.delivered_kwh[i] = electricity + gas
+        b.electricity_kwh[i], b.gas_kwh[i] = electricity, gas
 
 
 def deliver(b: Tile, sky: Sky, lanes: int) -> None:
-    _deliver(b, lanes, True)
+    _deliver(b, lanes, True, True)
 
 
 @helper
 def deliver_briefly(b: Tile, lanes: int) -> None:
     """For the end of a step, while its rows are still in the processor's cache."""
-    _deliver(b, lanes if b.is_brief[0] else 0, False)
+    if b.has_own_plant[0] or b.has_cooking[0]:
+        _deliver(b, lanes, False, True)
+    else:
+        _deliver(b, lanes, False, False)
 
 
 DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "thermal_kwh", "delivered_kwh", "solar_heat_kwh")

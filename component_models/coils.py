@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from component_models.model import TINY, Parameters, Prepared, Sky, Tile, helper, pick
+from component_models.model import TINY, Parameters, Prepared, Sky, Tile, any_of, helper, pick
 from component_models.sizing import Sizes, coil_moisture_k
 
 # Outdoor temperatures at which COPs are rated, and beyond which they are assumed to gain no more.
@@ -62,10 +62,7 @@ def survey_coils(b: Tile, lanes: int) -> None:
 @helper
 def is_at_rest(b: Tile, lanes: int) -> bool:
     """Whether no unit's fans run and no room asks for anything, as on most nights."""
-    busy = 0
-    for i in range(lanes):
-        busy += b.fans_on[i] + b.heating_w[i] + b.forced_w[i] + b.excess_w[i] != 0.0
-    return busy == 0
+    return not (b.fans_run[0] or any_of(b.heating_w, lanes) or any_of(b.excess_w, lanes))
 
 
 @helper
@@ -148,7 +145,7 @@ def serve(b: Tile, sky: Sky, lanes: int) -> None:
 def reheat(b: Tile, sky: Sky, lanes: int) -> None:
     """Set the heat made by resistance. Mixed air below the supply temperature is heated centrally."""
     for i in range(lanes):
-        mixed_w = b.forced_w_k[i] * b.held_c[i] + b.forced_offset_w[i] + b.least_w_k[i] * b.fans_on[i] * b.reset_k[i]
+        mixed_w = b.forced_w_k[i] * b.held_c[i] + b.forced_offset_w[i] + b.least_w_k[i] * b.reset_k[i]
         rooms_w = b.wanted_heating_w[i] - _make_up_w(b, i, b.heating_set_c[i] - sky.dry_bulb_c)
         reheat_kwh = max(rooms_w - max(-mixed_w, 0.0), 0.0) * b.per_delivered[i] * (sky.step_h / 1000.0)
         b.resistance_heat_kwh[i] = min(reheat_kwh, b.heating_need_kwh[i]) * b.electric_reheat[i]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper, pick
-from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG
+from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG, is_night
 
 # The outside film that a U-value includes, by ISO 6946.
 _RATED_FILM_M2K_W = 0.04
@@ -174,7 +174,7 @@ def gather_sunlight(b: Tile, sky: Sky, lanes: int) -> None:
     roof, ground = sky.roof_w_m2, 0.5 * sky.reflected_w_m2
     for i in range(lanes):
         b.opaque_sun_w[i], b.window_sun_w[i] = b.roof_aperture_m2[i] * roof, 0.0
-    for facade in range(_FACADE_COUNT):
+    for facade in range(0 if is_night(sky) else _FACADE_COUNT):
         direct, diffuse = sky.facade_direct_w_m2[facade], sky.facade_diffuse_w_m2[facade]
         tan_profile, tan_side = sky.facade_tan_profile[facade], sky.facade_tan_side[facade]
         total = direct + diffuse + ground

@@ -60,8 +60,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def settle(b: Tile, sky: Sky, lanes: int) -> None:
-    for i in range(lanes):
-        add_comfort_cost(b, sky, i)
+    add_comfort_cost(b, sky, lanes)
 
 
 MODEL = Model(

@@ -111,5 +111,20 @@ def pick(condition: Any, chosen: float, otherwise: float) -> float:
     return chosen if condition else otherwise
 
 
+@helper
+def any_of(row: Array, lanes: int) -> bool:
+    """Whether a field is not zero in some unit."""
+    found = False
+    for i in range(lanes):
+        found |= row[i] != 0.0
+    return found
+
+
+@helper
+def clear(row: Array, lanes: int) -> None:
+    for i in range(lanes):
+        row[i] = 0.0
+
+
 def given_or(values: Array, fallback: Array | float) -> Array:
     return np.where(np.isnan(values), fallback, values)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, given_or, helper, pick
-from component_models.sky import plane_irradiance_w_m2, sun_ahead
+from component_models.model import Array, Fault, Parameters, Prepared, Sky, Tile, clear, given_or, helper, pick
+from component_models.sky import is_night, plane_irradiance_w_m2, sun_ahead
 
 _TILTS_DEG, _AZIMUTHS_DEG = np.array([0.0, 30.0, 45.0, 60.0, 90.0]), np.arange(0.0, 360.0, 45.0)
 _SIN_TILT, _COS_TILT = np.sin(np.radians(_TILTS_DEG)), np.cos(np.radians(_TILTS_DEG))
@@ -77,11 +77,14 @@ def aim(plane: Tile, sky: Sky, lanes: int) -> None:
 @helper
 def illuminate(plane: Tile, sky: Sky, lanes: int) -> None:
     """Set `light_w_m2`."""
+    if is_night(sky):
+        clear(plane.light_w_m2, lanes)
+        return
     for i in range(lanes):
         ahead = sun_ahead(sky, plane.faces_east[i], plane.faces_north[i])
         fixed_w_m2 = plane_irradiance_w_m2(sky, ahead, plane.sin_tilt[i], plane.cos_tilt[i])
         plane.light_w_m2[i] = pick(plane.tilts[i] + plane.turns[i], 0.0, fixed_w_m2)
-    if plane.has_tracker[0] and sky.roof_w_m2 + sky.beam_w_m2 + sky.reflected_w_m2 > 0:
+    if plane.has_tracker[0]:
         for t in range(_TILT_COUNT):
             for a in range(_AZIMUTH_COUNT):
                 _try_position(plane, sky, lanes if plane.has_tilt[t] * plane.has_turn[a] else 0, t, a)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, any_of, tile
 
 FUELS = ("Electricity", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil")
 _CARRIERS = {"SupplyHotWater": "HotWaterGen", "SupplySteam": "SteamGen", "SupplyChilledWater": "ChilledWaterGen"}
@@ -35,16 +35,22 @@ def faults(p: Parameters) -> Iterator[Fault]:
         )
 
 
+def start(plant: Tile, sky: Sky, lanes: int) -> None:
+    for fuel in range(_FUEL_COUNT):
+        plant.has_fuel[fuel] = any_of(plant.burns[fuel], lanes)
+
+
 def step(plant: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         made_kwh = 0.0
         for carrier in range(_CARRIER_COUNT):
             plant.made_kwh[carrier, i] = plant.sent_kwh[carrier, i] * plant.made_per_sent[i]
             made_kwh += plant.made_kwh[carrier, i]
-        fuel_kwh = made_kwh * plant.fuel_per_made[i]
-        plant.generation_kwh[i] = fuel_kwh * plant.electric_efficiency[i]
-        for fuel in range(_FUEL_COUNT):
-            plant.fuel_kwh[fuel, i] = fuel_kwh * plant.burns[fuel, i]
+        plant.burnt_kwh[i] = made_kwh * plant.fuel_per_made[i]
+        plant.generation_kwh[i] = plant.burnt_kwh[i] * plant.electric_efficiency[i]
+    for fuel in range(_FUEL_COUNT):
+        for i in range(lanes if plant.has_fuel[fuel] else 0):
+            plant.fuel_kwh[fuel, i] = plant.burnt_kwh[i] * plant.burns[fuel, i]
 
 
 def fuel_per_sent(plant: Mapping[str, float]) -> float:
@@ -55,14 +61,15 @@ def fuel_per_sent(plant: Mapping[str, float]) -> float:
 MODEL = Model(
     ("DistrictHeating", "DistrictCooling", "Cogeneration"),
     tile(
-        "made_per_sent fuel_per_made electric_efficiency generation_kwh",
+        "made_per_sent fuel_per_made electric_efficiency burnt_kwh generation_kwh",
+        {"has_fuel": _FUEL_COUNT},
         sent_kwh=_CARRIER_COUNT,
         made_kwh=_CARRIER_COUNT,
         burns=_FUEL_COUNT,
         fuel_kwh=_FUEL_COUNT,
     ),
     prepare,
-    {Phase.CONVERT: step},
+    {Phase.START: start, Phase.CONVERT: step},
     sensors={
         "ElectricityGeneration": "generation_kwh",
         **{sensor: ("made_kwh", row) for row, sensor in enumerate(_CARRIERS.values())},

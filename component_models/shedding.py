@@ -4,7 +4,6 @@ A building's step takes all its load as served. The networks are linear, so what
 The sensors of electricity and of the needs still show what was asked for.
 """
 
-from component_models.air_handler import least_intake_w_k
 from component_models.model import Sky, Tile, helper, pick
 
 # The shares that were not served: of the building's own heating, cooling, fans and pumps, of its other electricity,
@@ -47,7 +46,7 @@ def go_without(b: Tile, sky: Sky, i: int, gains_w: float, radiant_k: float) -> f
     cut = max(own_cut, pick(system_w > 0, b.plant_heat_cut[i], b.plant_cold_cut[i]))
     heat_w = gains_w - cut * system_w - own_cut * b.least_fan_w[i]
     # Fans that stand still bring no outdoor air.
-    stopped_w_k, was_c, air_k_w = own_cut * least_intake_w_k(b, i) * (b.design_fan_w[i] > 0), b.air_c[i], b.air_k_w[i]
+    stopped_w_k, was_c, air_k_w = own_cut * b.raw_w_k[i] * (b.design_fan_w[i] > 0), b.air_c[i], b.air_k_w[i]
     heat_w += stopped_w_k * (was_c - sky.dry_bulb_c)
     rise_k = (radiant_k + air_k_w * heat_w) / (1.0 - air_k_w * stopped_w_k)
     b.air_c[i] += rise_k

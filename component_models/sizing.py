@@ -77,12 +77,13 @@ def _facade_w(p: Parameters, shell: Envelope, leakage_w_k: Array) -> Array:
 
 
 def _roof_w(p: Parameters, shell: Envelope) -> Array:
-    def above_k(sky: Array) -> Array:
-        absorbed_w_m2 = sky["roof_w_m2"][:, None] * p["RoofAbsorptance"] - SKY_LOSS_W_M2 * p["RoofEmissivity"]
-        return np.asarray(_hotter_k(sky) + shell.film_m2k_w * absorbed_w_m2)
+    def felt(name: str) -> Array:
+        mean = _by_hour(p, p["DesignDays"][name])
+        return np.asarray(mean + ROOF_PROMPT_SHARE * (p["DesignHours"][name] - mean))[:, None]
 
-    mean_k = _by_hour(p, above_k(p["DesignDays"]))
-    return np.asarray(shell.roof_w_k * (mean_k + ROOF_PROMPT_SHARE * (above_k(p["DesignHours"]) - mean_k)))
+    neutral_c = INDOOR_SUMMER_C + shell.film_m2k_w * SKY_LOSS_W_M2 * p["RoofEmissivity"]
+    sunlit_k = felt("roof_w_m2") * (shell.film_m2k_w * p["RoofAbsorptance"])
+    return np.asarray((felt("dry_bulb_c") - neutral_c + sunlit_k) * shell.roof_w_k)
 
 
 def _below_c(p: Parameters) -> tuple[Array, Array]:

@@ -33,6 +33,14 @@ SKY = np.dtype(
 
 
 @helper
+def is_night(sky: Sky) -> bool:
+    """Whether no plane gets any light."""
+    skylight = abs(sky.circumsolar_w_m2) + abs(sky.isotropic_w_m2) + abs(sky.horizon_w_m2) + sky.ashrae_diffuse_w_m2
+    none: bool = sky.beam_w_m2 + skylight + sky.reflected_w_m2 == 0
+    return none
+
+
+@helper
 def sun_ahead(sky: Sky, east: Any, north: Any) -> Any:
     """Cosine of the sun's angle of incidence on a wall whose normal has these east and north parts."""
     return sky.sun_east * east + sky.sun_north * north

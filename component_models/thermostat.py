@@ -8,7 +8,7 @@ heat flows scaled to the whole floor; the perimeter departs the other way, in pr
 import numpy as np
 
 from component_models.envelope import Envelope
-from component_models.model import Array, Parameters, Prepared, Sky, Tile, helper, pick
+from component_models.model import Parameters, Prepared, Sky, Tile, helper, pick
 from component_models.sizing import INDOOR_SUMMER_C, Sizes
 
 # Assumed conductance between core and perimeter, through partitions, ceilings and floors, per floor area.
@@ -21,19 +21,18 @@ _GIVEN = "idle_c air_k_w forced_w_k forced_offset_w most_heating_w"
 # The temperature with the set points met, and the net heat for that: `heating_w` less `forced_w` and `excess_w`.
 _FOUND = "held_c net_w forced_w heating_w excess_w"
 FIELDS = f"""
-    core_share core_per_perimeter core_k rim_k core_wh_k partition_w_k facade_w_k core_spared_w
-    air_w_k settling core_gain_w core_idle_c rim_idle_c
+    core_share core_per_perimeter core_k rim_k partition_w_k facade_w_k core_spared_w
+    air_w_k settling rim_w_k spared_w core_k_w core_gain_w core_idle_c rim_idle_c
     {_GIVEN} {_FOUND} {" ".join(INPUTS.values())}
 """
 
 
-def prepare(p: Parameters, shell: Envelope, sizes: Sizes, capacity_j_k: Array) -> Prepared:
+def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     core = p["CoreShare"]
     least_cooling_w = (p["FanControl"] == "Variable") * sizes.least_w_k * (INDOOR_SUMMER_C - p["SupplyAirTemperature"])
     return {
         "core_share": core,
         "core_per_perimeter": core / (1 - core),
-        "core_wh_k": capacity_j_k / 3600,
         "partition_w_k": PARTITION_W_M2K * p["FloorArea"] / np.maximum(core * (1 - core), 0.01),
         "facade_w_k": shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0),
         # The core is sized without the facade's load, so its least flow differs.
@@ -43,10 +42,13 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes, capacity_j_k: Array) -
 
 
 @helper
-def _invert(b: Tile, lanes: int) -> None:
-    """Divisions are slow, and overlap best in a loop of their own."""
+def retune(b: Tile, sky: Sky, lanes: int) -> None:
+    """What follows from `air_k_w` and from the fans, until they next change."""
     for i in range(lanes):
         b.air_w_k[i], b.settling[i] = 1.0 / b.air_k_w[i], 1.0 / (1.0 + b.air_k_w[i] * b.forced_w_k[i])
+    for i in range(lanes if b.has_core[0] else 0):
+        b.rim_w_k[i], b.spared_w[i] = b.facade_w_k[i] + b.leaking_w_k[i], b.core_spared_w[i] * b.fans_on[i]
+        b.core_k_w[i] = 1.0 / (b.capacity_wh_k[i] / sky.step_h + b.air_w_k[i] + b.partition_w_k[i])
 
 
 @helper
@@ -64,7 +66,6 @@ def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, f
 
 @helper
 def ask_one_room(b: Tile, lanes: int) -> None:
-    _invert(b, lanes)
     for i in range(lanes):
         b.held_c[i], b.net_w[i], b.forced_w[i], b.heating_w[i], b.excess_w[i] = _hold(b, i, b.idle_c[i])
 
@@ -72,24 +73,21 @@ def ask_one_room(b: Tile, lanes: int) -> None:
 @helper
 def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
     """For a unit without a core, this gives just what `ask_one_room` gives."""
-    outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
-    _invert(b, lanes)
+    outdoor_c = sky.dry_bulb_c
     for i in range(lanes):
         # The facade loses heat by the perimeter's last temperature, not by the mean. The core lacks that loss.
-        facade_w_k, air_k_w = b.facade_w_k[i] + b.leaking_w_k[i], b.air_k_w[i]
+        facade_w_k, air_k_w = b.rim_w_k[i], b.air_k_w[i]
         kept_w = -facade_w_k * b.rim_k[i]
-        to_air_w = facade_w_k * (b.air_c[i] - outdoor_c) - kept_w + b.core_spared_w[i] * b.fans_on[i]
+        to_air_w = facade_w_k * (b.air_c[i] - outdoor_c) - kept_w + b.spared_w[i]
         idle_c, apart_k = b.idle_c[i] + air_k_w * kept_w, b.core_k[i] + air_k_w * to_air_w
         b.core_idle_c[i], b.rim_idle_c[i] = idle_c + apart_k, idle_c - b.core_per_perimeter[i] * apart_k
         b.core_gain_w[i], b.net_w[i] = to_air_w - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i], kept_w
     for i in range(lanes):
         core, rim, share = _hold(b, i, b.core_idle_c[i]), _hold(b, i, b.rim_idle_c[i]), b.core_share[i]
-        b.core_gain_w[i] += (1.0 - share) * (core[1] - rim[1])
+        b.core_k[i] += b.core_k_w[i] * (b.core_gain_w[i] + (1.0 - share) * (core[1] - rim[1]))
         b.rim_k[i] = share * (rim[0] - core[0])
         b.held_c[i] = rim[0] - b.rim_k[i]
         b.net_w[i] += rim[1] + share * (core[1] - rim[1])
         b.forced_w[i] = rim[2] + share * (core[2] - rim[2])
         b.heating_w[i] = rim[3] + share * (core[3] - rim[3])
         b.excess_w[i] = rim[4] + share * (core[4] - rim[4])
-    for i in range(lanes):
-        b.core_k[i] += b.core_gain_w[i] / (b.core_wh_k[i] * per_h + b.air_w_k[i] + b.partition_w_k[i])

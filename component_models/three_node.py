@@ -12,12 +12,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from component_models.air_handler import air_change_w_k
-from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
+from component_models.air_handler import fans_have_changed, set_fans
+from component_models.building import add_comfort_cost, building_model, condition, ground_c, load
 from component_models.envelope import Envelope
-from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, pick
+from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, pick
 from component_models.shedding import go_without, is_cut, lost_gains_w
 from component_models.sizing import Sizes
+from component_models.thermostat import retune
 
 # U-values include the surface films, which this network has as conductances of their own (ISO 6946).
 INSIDE_RESISTANCE_M2K_W = 0.13
@@ -59,39 +60,49 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
         "h_ic": p["InsideConvection"] * (exposed_m2 + shell.ground_m2 + p["InternalMassRatio"] * p["FloorArea"]),
         "h_win": shell.window_w_k.sum(axis=0),
         "outer_wh_k": OUTER_J_M2K * exposed_m2 / 3600,
-        "inner_wh_k": thermal_mass(p)[1] / 3600,
+        "on_ground": p["FloorContact"] == "Ground",
         "air_wh_k": p["AirCapacityFactor"] * sizes.air_j_m3k * p["CeilingHeight"] * p["FloorArea"] / 3600,
         "gain_factor": p["InternalGainFactor"],
         "outer_c": math.nan,
     }
 
 
+@helper
+def _fold(b: Tile, sky: Sky, lanes: int) -> None:
+    """Each node is eliminated in turn, from the outside in. It then follows the next node's temperature by a share."""
+    per_h = 1.0 / sky.step_h
+    for i in range(lanes):
+        h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + b.leaking_w_k[i] + b.raw_w_k[i]
+        b.outer_k_w[i] = 1.0 / (b.outer_wh_k[i] * per_h + b.h_oc[i] + b.h_lwr[i] + h_env)
+        b.outer_follows[i] = h_env * b.outer_k_w[i]
+        b.inner_k_w[i] = 1.0 / (b.capacity_wh_k[i] * per_h + b.h_ground[i] + h_ic + h_env * (1.0 - b.outer_follows[i]))
+        b.inner_follows[i] = h_ic * b.inner_k_w[i]
+        b.h_out[i], b.air_k_w[i] = h_out, 1.0 / (b.air_wh_k[i] * per_h + h_out + h_ic * (1.0 - b.inner_follows[i]))
+
+
 def step(b: Tile, sky: Sky, lanes: int) -> None:
+    if fans_have_changed(b, lanes):
+        set_fans(b, lanes)
+        _fold(b, sky, lanes)
+        retune(b, sky, lanes)
     load(b, sky, lanes)
     outdoor_c, per_h = sky.dry_bulb_c, 1.0 / sky.step_h
     for i in range(lanes):
-        gains_w = b.gain_factor[i] * b.gains_w[i] + b.least_fan_w[i]
-        h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + air_change_w_k(b, i)
-        outer_w_k, inner_w_k, air_w_k = b.outer_wh_k[i] * per_h, b.inner_wh_k[i] * per_h, b.air_wh_k[i] * per_h
         was_c = pick(math.isnan(b.outer_c[i]), outdoor_c, b.outer_c[i])
-
-        # Each node is eliminated in turn, from the outside in.
-        by_outer = 1.0 / (outer_w_k + b.h_oc[i] + b.h_lwr[i] + h_env)
-        at_outer_w = outer_w_k * was_c + b.h_oc[i] * outdoor_c + b.h_lwr[i] * sky.sky_c + b.opaque_sun_w[i]
-        by_inner = 1.0 / (inner_w_k + b.h_ground[i] + h_ic + h_env * (1.0 - h_env * by_outer))
-        at_inner_w = inner_w_k * b.mass_c[i] + b.h_ground[i] * ground_c(b, sky, i) + h_env * by_outer * at_outer_w
-        at_inner_w += b.sun_factor[i] * b.window_sun_w[i]
-        air_k_w = 1.0 / (air_w_k + h_out + h_ic * (1.0 - h_ic * by_inner))
-        at_air_w = air_w_k * b.air_c[i] + h_out * outdoor_c + gains_w + h_ic * by_inner * at_inner_w
-        b.idle_c[i], b.air_k_w[i] = at_air_w * air_k_w, air_k_w
-        # The two walls, should the node inside each be at 0 degC, and the share of that node's temperature to add.
-        b.mass_c[i], b.inner_follows[i] = at_inner_w * by_inner, h_ic * by_inner
-        b.outer_c[i], b.outer_follows[i] = at_outer_w * by_outer, h_env * by_outer
+        at_outer_w = b.outer_wh_k[i] * per_h * was_c + b.h_oc[i] * outdoor_c + b.h_lwr[i] * sky.sky_c
+        at_outer_w += b.opaque_sun_w[i]
+        below_c = pick(b.on_ground[i], ground_c(b, sky, i), outdoor_c)
+        at_inner_w = b.capacity_wh_k[i] * per_h * b.mass_c[i] + b.h_ground[i] * below_c
+        at_inner_w += b.outer_follows[i] * at_outer_w + b.sun_factor[i] * b.window_sun_w[i]
+        at_air_w = b.air_wh_k[i] * per_h * b.air_c[i] + b.h_out[i] * outdoor_c + b.inner_follows[i] * at_inner_w
+        b.idle_c[i] = (at_air_w + b.gain_factor[i] * b.gains_w[i] + b.least_fan_w[i]) * b.air_k_w[i]
+        # The two walls, should the node inside each be at 0 degC.
+        b.mass_c[i], b.outer_c[i] = at_inner_w * b.inner_k_w[i], at_outer_w * b.outer_k_w[i]
     condition(b, sky, lanes)
     for i in range(lanes):
         b.mass_c[i] += b.inner_follows[i] * b.air_c[i]
         b.outer_c[i] += b.outer_follows[i] * b.mass_c[i]
-        add_comfort_cost(b, sky, i)
+    add_comfort_cost(b, sky, lanes)
 
 
 def shed(b: Tile, sky: Sky, lanes: int) -> None:
@@ -105,8 +116,8 @@ def shed(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 _FIELDS = """
-    h_oc h_lwr h_env h_ground h_ic h_win outer_wh_k inner_wh_k air_wh_k gain_factor sun_factor
-    outer_c inner_follows outer_follows
+    h_oc h_lwr h_env h_ground on_ground h_ic h_win outer_wh_k air_wh_k gain_factor sun_factor
+    outer_c h_out inner_k_w outer_k_w inner_follows outer_follows
 """
 MODEL = building_model(
     "5R3C",
