@@ -23,6 +23,15 @@ def test_outdoor_air_its_schedule_and_heat_recovery(site):
     assert settled(site)["HeatingNeed"] == approx(20 * (FABRIC_W_K + 120 * 0.5 * 0.3) / 1000)
 
 
+@pytest.mark.parametrize("model", ["EPC", "5R3C"])
+def test_fans_and_damper_each_act_in_the_step_that_they_change(site, model):
+    fans, damper = np.tile([0, 1, 1, 1, 0.5, 0], 4), np.tile([1, 1, 0.25, 1, 1, 1], 4)
+    box(site.weather(dry_bulb=0), Model=model, OutdoorAirRate=1, VentilationSchedule=fans, OutdoorAirSchedule=damper)
+    site.settings["EndHour"] = 720
+    kw = site.run().timeseries["A.ThermalHeatingNeed"].to_numpy()[-24:]
+    assert kw - kw[0] == approx(20 * 120 * fans * damper / 1000, abs=1e-3)
+
+
 def test_make_up_air_is_heated_while_the_rooms_are_cooled(site):
     box(site.weather(dry_bulb=0), **SEALED, AppliancePowerDensity=10, MakeUpAirRate=1)
     kw = settled(site)

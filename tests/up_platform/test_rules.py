@@ -183,3 +183,23 @@ def test_random_rules_give_what_python_gives(site, seed):
         assert result.timeseries[actuator.replace(" ", ".")].tolist() == expected
         counts += ran
     assert [rule["steps"] for rule in result.rules] == counts
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_study_skips_only_rules_that_would_not_run(site, seed):
+    """Its sets share parts of their conditions, and its variants take different branches."""
+    rng = random.Random(seed)
+    site.load_of("North Hall", [rng.randint(0, 12) for _ in range(24)]).settings |= {"StartHour": 4801, "EndHour": 4872}
+    tests = [random_test(rng, 1) for _ in range(3)]
+    for name in "ABC":
+        site.office(name)
+        for keyword in ["if", *["elseif"] * rng.randint(0, 1)]:
+            value = rng.choice(["2", "Original", "Hour / 2", "North Hall ElectricityUse - 3"])
+            site.rule(
+                "{} ({}) and ({})".format(keyword, *rng.sample(tests, 2)), f"{name} LightingPowerDensity = {value}"
+            )
+        if rng.random() < 0.6:
+            site.rule("else", f"{name} LightingPowerDensity = {rng.choice(['9', 'Original'])}")
+    model = site.load()
+    variants = [{"North Hall.ElectricityUse": [rng.randint(0, 12) for _ in range(24)]} for _ in range(3)]
+    assert model.evaluate(variants).to_dict("records") == [model.with_values(v).run().totals for v in variants]

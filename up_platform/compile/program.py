@@ -1,6 +1,7 @@
 """Builds the instructions of one step. A slot is one number per variant; slots get addresses when a batch is linked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from component_models.model import LANES, Field, Phase
@@ -116,6 +117,13 @@ class Program:
 
     def write(self, out: Slot, value: Slot, where: Slot) -> None:
         self.code.append(Instruction(Op.WRITE, out, value, where))
+
+    @contextmanager
+    def only_if(self, where: Slot) -> Iterator[None]:
+        """Skip what is added here in a step where no variant needs it. Nothing outside may read its results."""
+        self.code.append(Instruction(Op.SKIP, a=where))
+        yield
+        self.code.append(Instruction(Op.RESUME))
 
     def accumulate(self, value: Slot, total: Slot | None = None) -> Slot:
         """Add the value to a total at every step."""

@@ -1,6 +1,6 @@
 """Turns rules into instructions. Every branch is computed for every variant, and writes only where it runs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -36,15 +36,15 @@ class _Driven:
 
 
 class RuleCompiler:
-    """The rules leave the actuators in `taken` to a controller outside."""
+    """The rules leave the actuators in `taken` to a controller outside. `runs` is whole only with `in_detail`."""
 
-    def __init__(self, program: Program, case: Case, count_steps: bool, taken: Collection[Point]) -> None:
+    def __init__(self, program: Program, case: Case, in_detail: bool, taken: Collection[Point]) -> None:
         self._program, self._case, self._taken = program, case, taken
         self._computed: dict[Expression, Slot] = {}
+        self._sensors: dict[Point, Slot] = {}
         self.driven: dict[Point, _Driven] = {}
-        # By branch number, whether it runs in this step, and the steps in which it ran.
+        # By branch number, whether it runs in this step.
         self.runs: dict[int, Slot] = {}
-        self.steps: dict[int, Slot] = {}
         # By actuator, the steps in which its value had to be changed to fit.
         self.clamped: dict[Point, Slot] = {}
         # By actuator as the rules name it, its value.
@@ -60,20 +60,36 @@ class RuleCompiler:
         # The first values of driven fields, which models need before the first step.
         self.setup = [Instruction(Op.WRITE, d.value, d.original, program.one) for d in self.driven.values()]
         for rule_set in rules.sets:
-            undecided, last = program.one, rule_set[-1]
-            # Written first, an else that every branch overwrites needs no condition.
-            is_default = last.condition is None and self._written(last) <= self._always_set.intersection(
-                *map(self._written, rule_set)
-            )
-            if is_default:
-                self._act(last, program.one)
-            for rule in rule_set:
-                runs = self._runs(rule, undecided, count_steps)
-                if not (is_default and rule is last):
-                    self._act(rule, runs)
-                undecided = program.compute(Op.SUBTRACT, undecided, runs)
+            self._compile(rule_set, in_detail)
         stepped = [program.block_of(point.component) for point in self.driven if self._actuator(point).levels]
         program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
+
+    def _compile(self, rule_set: Sequence[Rule], in_detail: bool) -> None:
+        program, undecided, acting = self._program, self._program.one, list(rule_set)
+        # Written first, an else that every branch overwrites needs no condition.
+        always_overwritten = self._always_set.intersection(*map(self._written, rule_set))
+        if rule_set[-1].condition is None and self._written(rule_set[-1]) <= always_overwritten:
+            self._act(acting.pop(), program.one)
+        for number, rule in enumerate(rule_set if in_detail else acting, 1):
+            match rule.condition:
+                case Operation("and", (first, second)) if number == len(acting) and not in_detail:
+                    self._act_seldom(rule, self._and(undecided, first), second)
+                case condition:
+                    runs = self.runs[rule.number] = undecided if condition is None else self._and(undecided, condition)
+                    if number <= len(acting):
+                        self._act(rule, runs)
+                    undecided = program.compute(Op.SUBTRACT, undecided, runs)
+
+    def _and(self, truth: Slot, condition: Expression) -> Slot:
+        return self._program.compute(Op.MULTIPLY, truth, self._value(condition, None))
+
+    def _act_seldom(self, rule: Rule, may_run: Slot, condition: Expression) -> None:
+        """A condition tends to begin with a season or with hours, outside which the rest need not be computed."""
+        known = len(self._computed)
+        with self._program.only_if(may_run):
+            self._act(rule, self._and(may_run, condition))
+        while len(self._computed) > known:
+            self._computed.popitem()
 
     def _set_anew(self, rules: ParsedRules) -> set[Point]:
         """The actuators that some set writes in every step, and only ever with a constant or Original."""
@@ -106,16 +122,6 @@ class RuleCompiler:
             if released is not None:
                 program.write(self.driven[point].value, original, released)
         return self.driven[point]
-
-    def _runs(self, rule: Rule, undecided: Slot, count_steps: bool) -> Slot:
-        program = self._program
-        runs = undecided
-        if rule.condition is not None:
-            runs = program.compute(Op.MULTIPLY, undecided, self._value(rule.condition, None))
-        self.runs[rule.number] = runs
-        if count_steps:
-            self.steps[rule.number] = program.accumulate(runs)
-        return runs
 
     def _act(self, rule: Rule, runs: Slot) -> None:
         for assignment in rule.assignments:
@@ -172,7 +178,9 @@ class RuleCompiler:
         if isinstance(expression, float):
             return program.constant(expression)
         if isinstance(expression, Point):
-            return self._sensor(expression)
+            if expression not in self._sensors:
+                self._sensors[expression] = self._sensor(expression)
+            return self._sensors[expression]
         assert isinstance(expression, Operation)
         operands = [self._value(operand, target) for operand in expression.operands]
         match expression.operator:

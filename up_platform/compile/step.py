@@ -47,7 +47,9 @@ class Step:
 
         self.steered = {c: program.field(*c) if isinstance(c, Setting) else program.register() for c in columns}
         self.taken = dict(self._inputs([column for column in columns if isinstance(column, Setting)]))
-        self.rules = RuleCompiler(program, case, detail is Detail.SUMMARY, self.taken)
+        self.rules = RuleCompiler(program, case, detail is not Detail.TOTALS, self.taken)
+        # By branch number, the steps in which it ran.
+        self.counts = {n: program.accumulate(runs) for n, runs in self.rules.runs.items() if detail is Detail.SUMMARY}
         own_values = self._take_over()
         if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)

@@ -11,7 +11,7 @@ from up_platform.engine.jit import call_kernel, entry_point, inlined, kernel_add
 from up_platform.engine.sharing import share
 from up_platform.engine.state import Op, State
 
-_WORD_BYTES = np.uint64(8)
+_ONE, _WORD_BYTES = np.uint64(1), np.uint64(8)
 _loading = threading.Lock()
 
 
@@ -42,6 +42,17 @@ def _loop(state: Any, kernels: Any, first_step: int, given: Any, record: Any) ->
 
 
 @inlined
+def _sum(m: Any, width: Any, out: Any, lists: Any, first: Any, count: Any) -> None:
+    a = np.uint64(lists[first])
+    for i in range(width):
+        m[out + i] = m[a + i] + 0.0  # No sum is minus zero.
+    for term in range(first + _ONE, first + count):
+        a = np.uint64(lists[term])
+        for i in range(width):
+            m[out + i] += m[a + i]
+
+
+@inlined
 def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
     m, code, lists, blocks = state.memory, state.code, state.lists, state.blocks
     feeds, pool, entries, watched, steered = state.feeds, state.pool, state.entries, state.watched, state.steered
@@ -60,8 +71,10 @@ def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, re
         for k in range(len(steered)):
             m[steered[k]] = given[row, k]
 
-        for n in range(len(code)):
+        n = np.uint64(0)
+        while n < len(code):
             now = code[n]
+            n += _ONE
             op, out, a, b = now.op, np.uint64(now.out), np.uint64(now.a), np.uint64(now.b)
             if op == Op.WRITE:
                 for i in range(width):
@@ -112,24 +125,25 @@ def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, re
                 for i in range(width):
                     m[out + i] = max(m[out + i], m[a + i])
             elif op == Op.SUM:
+                _sum(m, width, out, lists, np.uint64(now.first), np.uint64(now.count))
+            elif op == Op.SKIP:
+                is_needed = False
                 for i in range(width):
-                    m[out + i] = 0.0
-                for term in range(np.uint64(now.first), np.uint64(now.first) + now.count):
-                    a = np.uint64(lists[term])
-                    for i in range(width):
-                        m[out + i] += m[a + i]
+                    is_needed |= m[a + i] != 0.0
+                while not is_needed and code[n - _ONE].op != Op.RESUME:
+                    n += _ONE
             elif op == Op.CALL:
                 block = blocks[now.count]
                 for t in range(block.tiles):
                     tile = m.ctypes.data + (block.address + t * block.stride) * _WORD_BYTES
-                    lanes = block.lanes if t + np.uint64(1) < block.tiles else block.last_lanes
+                    lanes = block.lanes if t + _ONE < block.tiles else block.last_lanes
                     call_kernel(kernels[now.first], tile, sky, lanes)
             elif op == Op.TALLY:
                 block = blocks[now.count]
                 for t in range(block.tiles):
                     for i in range(t * block.stride, t * block.stride + block.lanes):
                         m[out + i] += m[a + i]
-            else:
+            elif op == Op.SHARE:
                 share(m, np.int64(width), lists[now.first :], state.shapes[now.count :])
 
         for k in range(len(watched)):

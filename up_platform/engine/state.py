@@ -32,6 +32,9 @@ class Op(IntEnum):
     # For these, `out` is the first of a row of operands, and `b` says which of them to change.
     ADD_AT = 16
     MAX_AT = 17
+    # Where `a` is false in every variant, goes on after the next RESUME.
+    SKIP = 18
+    RESUME = 19
 
 
 INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b", "first", "count")], align=True)

@@ -81,7 +81,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
     for (name, sensor), total in zip(step.sums, batch.read(list(step.sums.values()))[:, 0].tolist(), strict=True):
         is_power = case.instance.named[name].kind.sensor[sensor].unit == "kW"
         components[name][sensor] = total * case.calendar.step_h if is_power else total
-    counts = {number: int(batch.read(slot)[0]) for number, slot in step.rules.steps.items()}
+    counts = {number: int(batch.read(slot)[0]) for number, slot in step.counts.items()}
     bills = read_bills(batch)
     sizes = {f"{name}.{size}": value for name, own in batch.variants[0].items() for size, value in own.items()}
     return Result(
