@@ -129,8 +129,10 @@ class Model:
             rows = [dict(row) for row in variants]
             index = pd.RangeIndex(len(rows))
         places = [Location(f"variant {label}") for label in index]
+        checked = {structure: step.case for structure, step in dict(self._steps).items()}
         with open_workers(jobs, client) as workers:
-            totals, warnings = run_variants(group_variants(self._case, rows, places, findings), workers, self._steps)
+            groups = group_variants(self._case, rows, places, findings, checked)
+            totals, warnings = run_variants(groups, workers, self._steps)
         table = pd.DataFrame(
             [totals[row] for row in range(len(rows))] or np.zeros((0, len(TOTALS))), index, dtype=float
         )

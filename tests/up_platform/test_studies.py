@@ -1,5 +1,6 @@
 """The Python interface: with_values, evaluate and sweep."""
 
+import json
 import pickle
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from pytest import approx
 
 import up_platform as up
-from tests.support import GRID, ROOT
+from tests.support import GRID, ROOT, box, write_epw
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
@@ -142,3 +143,40 @@ def test_a_study_is_the_same_after_another(site):
     )
     model.sweep(first)
     assert model.sweep(second).equals(site.load().sweep(second))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("Office.CoolingSetPoint", [24, 75], "is 75, which looks like degF"),
+        ("Roof.PeakPower", [200, 0.2], "looks like kW/m2"),
+        ("Office.HeatingCOP", [0.9, 3.5], "is a heat pump's"),
+    ],
+)
+def test_a_doubtful_number_is_noticed_in_any_row(model, name, values, words):
+    for _ in range(2):
+        (warning,) = (w for w in model.sweep({name: values}).attrs["warnings"] if words in w)
+        assert warning.startswith("variant 1:")
+    assert not any(words in warning for warning in model.sweep({name: values[:1]}).attrs["warnings"])
+
+
+def test_a_file_that_is_rewritten_is_read_again(site, tmp_path):
+    model, path = box(site.weather()).load(), tmp_path / "other.epw"
+    earlier = []
+    for outdoor_c in (10, 0):
+        values = {"Simulation.Weather": write_epw(path, dry_bulb=outdoor_c)}
+        earlier.append(model.with_values(values))
+        assert model.evaluate([values]).to_dict("records") == own_runs(site.load(), [values])
+    mild, cold = (each.run().totals["utility_cost"] for each in earlier)
+    assert cold == approx(2 * mild, rel=0.02)
+
+
+def test_a_model_keeps_the_file_that_it_read(site, tmp_path):
+    model, path = site.load_of("A").load(), tmp_path / "tariff.json"
+    models = []
+    for price in (0.2, 0.4):
+        hours = [[0] * 24] * 12
+        rate = {"energyratestructure": [[{"rate": price}]], "energyweekdayschedule": hours}
+        path.write_text(json.dumps(rate | {"energyweekendschedule": hours}))
+        models.append(model.with_values({"ElectricityGrid.Tariff": path}))
+    assert [each.evaluate([{}])["energy_cost"][0] for each in models] == approx([48, 96])

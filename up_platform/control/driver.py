@@ -48,12 +48,15 @@ def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[st
     return totals
 
 
-def plan_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
-    """The totals of each variant under its own plan."""
-    key, case = (Optimiser, threading.get_ident()), step.case
-    optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
+def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool) -> Simulated:
+    """The totals of each variant under its own plan. Only the designs of a search may share an optimiser."""
+    key, case, weights = (Optimiser, threading.get_ident()), step.case, {_objectives(step.case)[0]: 1}
     with solving(case):
-        plans = (optimiser.plan(variant, {_objectives(case)[0]: 1}, report) for variant in variants)
+        if are_designs:
+            optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
+            plans = (optimiser.plan(variant, weights, report) for variant in variants)
+        else:
+            plans = (Optimiser(case.varied(variant)).plan({}, weights, report) for variant in variants)
         rows = list(map(_totals, plans))
     short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."

@@ -108,7 +108,10 @@ def _equipment_cost(control: ControlVariable, values: Array) -> float:
 
 
 class Optimiser:
-    """Keeps its Pyomo models, so that the variants of one case are quick to plan."""
+    """Keeps its Pyomo models, so that the designs of one case are quick to plan.
+
+    Trackers are planned for what a kWh is worth in the case as it is given.
+    """
 
     def __init__(self, case: Case) -> None:
         self._base = _without_measures(case)

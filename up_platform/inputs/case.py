@@ -73,7 +73,10 @@ class Case:
 
     def changed(self, overrides: Overrides, where: Location, findings: Findings, with_faults: bool = True) -> "Case":
         """Without `with_faults`, the caller asks the models for theirs."""
-        return _check(self.description, apply_overrides(self.instance, overrides, where), findings, with_faults)
+        named = (v.path if isinstance(v, SeriesFile) else v for own in overrides.values() for v in own.values())
+        files = self.description.files.renewed({path for path in named if isinstance(path, Path)})
+        description = replace(self.description, files=files)
+        return _check(description, apply_overrides(self.instance, overrides, where), findings, with_faults)
 
     def varied(self, overrides: Overrides) -> "Case":
         """Unchecked, for values that have been checked or that need no file."""

@@ -1,7 +1,7 @@
 """The files that an instance links to. Each is read once, and shared by every variant of the instance."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Set
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,6 +22,11 @@ from up_schema.values import SeriesFile
 Kept = TypeVar("Kept")
 
 
+def _paths_in(key: Hashable) -> list[Path]:
+    parts = (part.path if isinstance(part, SeriesFile) else part for part in (key if isinstance(key, tuple) else ()))
+    return [part for part in parts if isinstance(part, Path)]
+
+
 class LinkedFiles:
     def __init__(self, kept: Mapping[Hashable, Any] | None = None) -> None:
         self._kept: dict[Hashable, Any] = dict(kept or {})
@@ -34,6 +39,17 @@ class LinkedFiles:
         return {
             k: v for k, v in self._kept.items() if isinstance(k, tuple) and isinstance(k[0], SeriesFile) and k[2:] == ()
         }
+
+    def renewed(self, paths: Set[Path]) -> "LinkedFiles":
+        """Itself; or, if some of these files have changed since they were read, a copy that will read them again."""
+        now = LinkedFiles()
+        for path in (read := (paths & self.hashes.keys()) - self.held.keys()):
+            now.read(path, Location(str(path)), Findings())
+        if not (stale := {path for path in read if now.hashes.get(path) != self.hashes[path]}):
+            return self
+        copy = LinkedFiles({key: value for key, value in self._kept.items() if stale.isdisjoint(_paths_in(key))})
+        copy.hashes, copy.held = dict(self.hashes), self.held
+        return copy
 
     def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         """Do a piece of work once. A failure is not kept, so that it is reported each time."""

@@ -129,13 +129,13 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
                 f"({actuator.range_text}). Bound the value with min and max."
             )
             yield variant, Diagnostic("warning", places[point].statement_location, message)
+    ruled = {point.component for point in step.rules.driven}
     for block in step.program.blocks:
         for field, text in block.model.counters.items():
             counts = batch.read_field(block, field)
             for place, variant in np.argwhere(counts):
                 component = block.components[place]
-                is_ruled = any(point.component == component.name for point in step.rules.driven)
-                remedy = "Check its rules." if is_ruled else "Check its set points and equipment."
+                remedy = "Check its rules." if component.name in ruled else "Check its set points and equipment."
                 message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. {remedy}"
                 yield int(variant), Diagnostic("warning", component.location, message)
     for variant, kwh in _nonzero(batch.read(step.power.unserved)):

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -119,7 +120,7 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
         )
 
 
-def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+def _run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool) -> Simulated:
     if simulation_type(step.case.instance) == "DRO":
         from up_platform.robust.driver import hedge_batch
 
@@ -127,7 +128,7 @@ def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Sim
     if is_planned(step.case.instance):
         from up_platform.control.driver import plan_batch
 
-        return plan_batch(step, variants, report)
+        return plan_batch(step, variants, report, are_designs)
     count = len(variants)
     # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
     spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
@@ -139,8 +140,13 @@ def _run_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Sim
     return rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count]
 
 
-def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda done: None) -> list[Simulated]:
-    """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit."""
+def run_batches(
+    work: Sequence[Work], workers: Workers, report: Report = lambda done: None, are_designs: bool = True
+) -> list[Simulated]:
+    """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit.
+
+    Variants that `are_designs` differ only in the variables of a search.
+    """
     cuts, busy = [], sum(1 for _, variants in work if variants)
     for number, (step, variants) in enumerate(work):
         if variants:
@@ -151,7 +157,8 @@ def run_batches(work: Sequence[Work], workers: Workers, report: Report = lambda 
             for share in (variants[first : first + size] for first in range(0, len(variants), size)):
                 cuts += [(number, step, share[first : first + LANES]) for first in range(0, len(share), LANES)]
     joined: list[Simulated] = [([], []) for _ in work]
-    answers = workers.map(_run_batch, [(step, variants) for _, step, variants in cuts], report)
+    task = partial(_run_batch, are_designs=are_designs)
+    answers = workers.map(task, [(step, variants) for _, step, variants in cuts], report)
     for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
         all_rows, all_warnings = joined[number]
         all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]
@@ -167,7 +174,7 @@ def run_variants(
     kept.clear()
     kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
     with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
-        answers = run_batches(work, workers, report)
+        answers = run_batches(work, workers, report, are_designs=False)
     totals: dict[int, list[float]] = {}
     warnings = []
     for group, (values, found) in zip(groups, answers, strict=True):

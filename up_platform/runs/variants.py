@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from up_platform.inputs.case import Case
 from up_platform.inputs.physics_checks import unit_faults
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.checks.supply import SWITCHES
+from up_schema.checks.marks import MARKED, mark
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides, find_parameter
 from up_schema.values import BadValueError, coerce_value
+from up_schema.variables import is_planned
 
 # Settings that act only after the run.
 _AFTERWARDS = {"DiscountRate", "AnalysisPeriod"}
@@ -30,34 +32,49 @@ class Group:
 
 
 def group_variants(
-    case: Case, rows: Sequence[Mapping[str, object]], places: Sequence[Location], findings: Findings
+    case: Case,
+    rows: Sequence[Mapping[str, object]],
+    places: Sequence[Location],
+    findings: Findings,
+    checked: Mapping[Hashable, Case],
 ) -> list[Group]:
+    """`checked` has the cases of some earlier groups, by structure."""
     alike: dict[Hashable, dict[int, Overrides]] = defaultdict(dict)
     others: dict[Hashable, Overrides] = {}
-    for number, (structure, numbers, rest) in enumerate(_read(case, rows, places, findings)):
-        alike[structure][number], others[structure] = numbers, rest
+    for number, (marks, numbers, rest) in enumerate(_read(case, rows, places, findings)):
+        alike[marks][number], others[marks] = numbers, rest
     findings.raise_errors()
     groups = []
-    for structure, variants in alike.items():
-        (number, numbers), rest, found = next(iter(variants.items())), others[structure], Findings()
-        first = {name: numbers.get(name, {}) | rest.get(name, {}) for name in numbers | rest}
-        own = case.changed(first, places[number], found, with_faults=bool(rest))
+    for marks, variants in alike.items():
+        first, rest = next(iter(variants)), others[marks]
+        own = checked.get(marks) or _changed(case, variants[first], rest, places[first])
+        found = {first: own.diagnostics}
+        # Optimal control checks more of the numbers, and takes far longer than any check.
+        if is_planned(own.instance):
+            found = {n: _changed(case, numbers, rest, places[n]).diagnostics for n, numbers in variants.items()}
         faults = list(_faults(own, variants))
         # The first variant's faults are among `faults`, with those of the others.
-        known = {*case.diagnostics, *(fault for _, fault in faults)}
-        news = [(number, d) for d in found.sorted() if d not in known]
+        known = {fault for _, fault in faults}
+        news = [(n, d) for n, diagnostics in found.items() for d in diagnostics if d not in known]
         findings.extend(replace(d, location=places[n]) for n, d in (*news, *faults) if d not in case.diagnostics)
+        # Other values may name files, which may be rewritten between studies.
+        structure = (marks, tuple(map(own.description.files.hashes.get, own.paths))) if rest else marks
         groups.append(Group(structure, own, variants))
     findings.raise_errors()
     return groups
 
 
+def _changed(case: Case, numbers: Overrides, rest: Overrides, place: Location) -> Case:
+    values = {name: numbers.get(name, {}) | rest.get(name, {}) for name in numbers | rest}
+    return case.changed(values, place, Findings(), with_faults=bool(rest))
+
+
 def _read(
     case: Case, rows: Sequence[Mapping[str, object]], places: Sequence[Location], findings: Findings
 ) -> Iterator[tuple[Hashable, Overrides, Overrides]]:
-    """Each row's structure, its numbers, and its other values."""
+    """For each row, all that the checks can tell of it, its numbers, and its other values."""
     targets = {}
-    for column in dict.fromkeys(column for row in rows for column in row):
+    for column in dict.fromkeys(chain.from_iterable(rows)):
         try:
             component, parameter = find_parameter(case.instance, column)
         except BadValueError as problem:
@@ -66,7 +83,7 @@ def _read(
             may_vary = component.kind is not SIMULATION or parameter.name in _AFTERWARDS
             targets[column] = component.name, parameter, may_vary
     for row, place in zip(rows, places, strict=True):
-        marks: dict[tuple[str, str], Hashable] = {}
+        marks: dict[str, Hashable] = dict.fromkeys(row)
         numbers: Overrides = {}
         rest: Overrides = {}
         for column in filter(targets.__contains__, row):
@@ -76,9 +93,13 @@ def _read(
             except BadValueError as problem:
                 findings.error(place, f"'{column}' {problem}")
                 continue
-            is_number = may_vary and isinstance(value, (float, tuple))
-            (numbers if is_number else rest).setdefault(name, {})[parameter.name] = value
-            marks[name, parameter.name] = (parameter.name in SWITCHES and value == 0) if is_number else value
+            if may_vary and isinstance(value, (float, tuple)):
+                numbers.setdefault(name, {})[parameter.name] = value
+                if parameter.name in MARKED:
+                    marks[column] = mark(parameter.name, value)
+            else:
+                rest.setdefault(name, {})[parameter.name] = value
+                marks[column] = "other", value
         yield frozenset(marks.items()), numbers, rest
 
 

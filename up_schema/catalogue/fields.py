@@ -49,7 +49,7 @@ class Parameter:
     def required(self) -> bool:
         return self.default is None and not self.absent
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
         return self.form in (Form.NUMBER, Form.INTEGER, Form.SERIES, Form.COMPASS)
 

@@ -23,6 +23,9 @@ SWITCHES = {
     *_NEEDS,
     *(switch for _, _, switch, _ in _NEEDS.values()),
 }
+EFFICIENCIES = {efficiency for _, efficiency, _, _ in _NEEDS.values()}
+# No burner is more efficient than this.
+HEAT_PUMP_COP = 2
 
 
 def check_supply(instance: Instance, network: Network, findings: Findings) -> None:
@@ -98,7 +101,7 @@ def _check_building(building: Component, network: Network, findings: Findings) -
                 f"No plant meets {need} of {building.name}, so its own equipment does, at an assumed {efficiency} "
                 f"({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
             )
-        if fuel == "NaturalGas" and values.get(efficiency, 0) > 2:
+        if fuel == "NaturalGas" and values.get(efficiency, 0) > HEAT_PUMP_COP:
             findings.warn(
                 building.where(efficiency),
                 f"{efficiency} of {building.name} is a heat pump's. Set {fuel_parameter} to Electricity.",
