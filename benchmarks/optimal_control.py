@@ -74,19 +74,13 @@ def campus() -> None:
     year_s = time.perf_counter() - start
     print(f"Campus: a year in {year_s:.0f} s, or {1000 * year_s / 365:.0f} ms a window")
 
-    def seconds_a_window(days: int) -> float:
-        return (
-            best_seconds(
-                model.with_values({"Simulation.StartHour": 4345, "Simulation.EndHour": 4344 + 24 * days}).run, 1
-            )
-            / days
-        )
-
-    kept_s = seconds_a_window(92)
+    days = 92
+    summer = model.with_values({"Simulation.StartHour": 4345, "Simulation.EndHour": 4344 + 24 * days})
+    kept_s = best_seconds(summer.run, 1) / days
     print(f"From 1 July: {1000 * kept_s:.0f} ms a window")
     for when, method in (("window", "plan"), ("solve", "_model")):
         with mock.patch.object(window.Planner, method, anew(getattr(window.Planner, method))):
-            anew_s = seconds_a_window(31)
+            anew_s = best_seconds(summer.run, 1) / days
         print(f"With a new model for each {when}: {1000 * anew_s:.0f} ms, or {anew_s / kept_s:.1f} times as long")
 
 
