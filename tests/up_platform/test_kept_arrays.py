@@ -49,9 +49,12 @@ def test_a_cache_that_cannot_be_written_is_done_without(doubled):
 
 def test_the_cache_keeps_to_its_size(doubled, monkeypatch):
     monkeypatch.setattr(kept_arrays, "MOST_BYTES", 30_000)
+    doubled.folder.mkdir(parents=True)
+    (doubled.folder / "mine.npy").write_bytes(bytes(40_000))
     for more in range(8):
         doubled(np.ones(1000), more)
-    assert len(list(doubled.folder.iterdir())) == 3
+    assert len(list(doubled.folder.iterdir())) == 4
+    assert (doubled.folder / "mine.npy").exists()
 
 
 def test_a_second_run_needs_neither_pvlib_nor_pandas(site):

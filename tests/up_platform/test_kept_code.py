@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -76,3 +77,17 @@ def test_processes_fill_one_empty_folder_at_once(tmp_path):
     both = [subprocess.Popen(command, **options) for _ in range(2)]
     assert [process.wait() for process in both] == [0, 0]
     assert subprocess.check_output(command, **options).strip() == b"True"
+
+
+def test_only_our_folders_that_went_unused_for_a_month_are_removed(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    own = kept_code._folder.__wrapped__()
+    assert own.parent == tmp_path / "urban-prosumer"
+    old, recent = (own.with_name(f"engine-{digit * 16}") for digit in "01")
+    ages_days = {own: 40, old: 40, recent: 20, own.with_name("engine-notes"): 40, tmp_path / old.name: 40}
+    for path, days in ages_days.items():
+        (path / "file").mkdir(parents=True)
+        os.utime(path, (time.time() - days * 86_400,) * 2)
+    kept_code._folder.__wrapped__()
+    assert [path for path in ages_days if not path.exists()] == [old]
+    assert own.stat().st_mtime > recent.stat().st_mtime

@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import platform
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -18,6 +19,8 @@ from up_platform.disk.sealed import cache_root, read_sealed, write_sealed
 from up_platform.version import code_digest
 
 MOST_BYTES = 50_000_000
+# Keys, and the drafts that a kill leaves.
+_OWN_NAME = re.compile(r"[0-9a-f]{64}|\.draft-[0-9a-f]{12}")
 Numbers = NDArray[np.float64]
 
 
@@ -59,7 +62,7 @@ def _as_bytes(values: NDArray[Any]) -> bytes:
 
 def _trim(folder: Path) -> None:
     """Remove the files that have gone unused for longest."""
-    entries, held_bytes = {path: path.stat() for path in folder.iterdir()}, 0
+    entries, held_bytes = {path: path.stat() for path in folder.iterdir() if _OWN_NAME.fullmatch(path.name)}, 0
     for path in sorted(entries, key=lambda path: -entries[path].st_mtime_ns):
         held_bytes += entries[path].st_size
         if held_bytes > MOST_BYTES:

@@ -3,17 +3,33 @@
 import hashlib
 import os
 import secrets
+import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
+_NAME = "urban-prosumer"
+_UNUSED_DAYS = 30
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def cache_root() -> Path:
     """Raises RuntimeError for a user with no home folder."""
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("urban-prosumer", appauthor=False))
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen, _NAME)
+    return Path(platformdirs.user_cache_dir(_NAME, appauthor=False))
+
+
+def mark_as_used(folder: Path) -> None:
+    """For a folder of machine code. Removes those of other versions that have long gone unused."""
+    with suppress(OSError):
+        os.utime(folder)
+    with suppress(OSError):
+        for other in folder.parent.glob(f"engine-{'[0-9a-f]' * 16}"):
+            if other != folder and time.time() - other.stat().st_mtime > _UNUSED_DAYS * 86_400:
+                shutil.rmtree(other, ignore_errors=True)
 
 
 def _seal(path: Path, body: bytes) -> bytes:

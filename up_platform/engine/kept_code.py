@@ -19,7 +19,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 import component_models
-from up_platform.disk.sealed import cache_root, read_sealed, write_sealed
+from up_platform.disk.sealed import cache_root, mark_as_used, read_sealed, write_sealed
 
 
 @cache
@@ -27,7 +27,9 @@ def _folder() -> Path:
     """Named for the sources. Numba alone would miss a change in a function that another file calls."""
     sources = [*Path(component_models.__file__).parent.glob("*.py"), *Path(__file__).parent.glob("*.py")]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources)))
-    return cache_root() / f"engine-{digest.hexdigest()[:16]}"
+    folder = cache_root() / f"engine-{digest.hexdigest()[:16]}"
+    mark_as_used(folder)
+    return folder
 
 
 class KeptCode(NullCache):  # type: ignore[misc]
