@@ -183,3 +183,15 @@ def test_a_new_user_mends_three_mistakes_from_the_messages():
     book.save("site.xlsx")
     assert call(run, "site.xlsx", "--no-report").stderr == ""
     assert json.loads(Path("results/site/summary.json").read_text())["rules"][0]["steps"] == 5 * 365
+
+
+def test_a_copy_of_series_takes_no_other_files_name():
+    Path("site.series.csv").write_text("mine")
+    for kw in (1, 2):
+        save("site.xlsx", small_site() | {"Series": [["kW"], *[[kw]] * 24]}, Buildings_C2="kW")
+        call(convert, "site.xlsx", "site.xml")
+        assert totals("site.xml") == totals("site.xlsx")
+    Path("site.xml").unlink()
+    call(convert, "site.xlsx", "site.xml")
+    assert {path.name for path in Path().glob("*.csv")} == {"site.series.csv", "site.series2.csv"}
+    assert Path("site.series.csv").read_text() == "mine"

@@ -1,8 +1,10 @@
 """The files that an instance becomes, and their writing."""
 
+import os
 import secrets
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from up_platform.conversion.whole import Whole
 from up_platform.disk.moves import move_all_or_none
 from up_platform.inputs.case import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings, Location
-from up_schema.reading import read_library
+from up_schema.reading import is_library, read_instance, read_library
 from up_schema.resolve import apply_library
 from up_schema.values import SeriesFile, Value
 from up_schema.workbook.grid import WorkbookError
@@ -19,29 +21,47 @@ from up_schema.workbook.grid import WorkbookError
 
 def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
     """The files to write, `out` last. Sheets of series go to CSV files beside it, so that it needs no original."""
-    taken = {*whole.linked, *whole.origins} - whole.held.keys()
-    names = (out.resolve().with_name(f"{out.stem}.series{n if n > 1 else ''}.csv") for n in count(1))
-    free = (name for name in names if name not in taken)
-    placed, own = {path: next(free) for path in whole.held}, OwnSeries(free)
+    own = OwnSeries()
     moved = {
         value: own.moved(value, at, findings)
         for value, at in whole.values()
         if isinstance(value, SeriesFile) and value.path in whole.origins
     }
+    copies = {path: data for path, data in whole.held.items() if path in whole.linked} | own.files()
+    placed = _places(copies, out, {*whole.linked, *whole.origins} - whole.held.keys())
 
     def relink(value: Value) -> Value:
         if isinstance(value, SeriesFile):
-            return moved.get(value) or replace(value, path=placed.get(value.path, value.path))
+            series = moved.get(value) or value
+            return replace(series, path=placed.get(series.path, series.path))
         return placed.get(value, value) if isinstance(value, Path) else value
 
     relinked = whole.changed(relink)
-    files = {placed[path]: data for path, data in whole.held.items() if path in whole.linked} | own.files()
+    files = {placed[path]: data for path, data in copies.items()}
     try:
         files[out] = relinked.to_bytes(out)
     except WorkbookError as problem:
         findings.error(Location(str(out)), str(problem))
     warn_of_library(whole, out, findings)
     return files
+
+
+def _places(copies: Mapping[Path, bytes], out: Path, taken: set[Path]) -> dict[Path, Path]:
+    """A name beside `out` for each. A file that is there gives way only if it is equal, or belongs to the old `out`."""
+    old_links = cache(lambda: _links_of(out))
+
+    def is_free(name: Path, data: bytes) -> bool:
+        if not os.path.lexists(name):
+            return True
+        return os.access(name, os.R_OK) and name.is_file() and (name.read_bytes() == data or name in old_links())
+
+    names = (out.resolve().with_name(f"{out.stem}.series{n if n > 1 else ''}.csv") for n in count(1))
+    return {path: next(n for n in names if n not in taken and is_free(n, data)) for path, data in copies.items()}
+
+
+def _links_of(path: Path) -> list[Path]:
+    instance = (read_library if is_library(path) else read_instance)(path, Findings())
+    return Whole(instance).linked if instance else []
 
 
 def warn_of_library(whole: Whole, out: Path, findings: Findings) -> None:

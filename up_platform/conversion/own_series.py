@@ -2,7 +2,6 @@
 
 import csv
 import io
-from collections.abc import Iterator
 from pathlib import Path
 
 from up_platform.inputs.columns import Body
@@ -18,10 +17,10 @@ def _as_text(cell: str) -> str:
 
 
 class OwnSeries:
-    """Copies each sheet that is used to a file of its own, taken from `paths`."""
+    """Copies each sheet that is used to a file of its own. Its path is a stand-in, for the caller to replace."""
 
-    def __init__(self, paths: Iterator[Path]) -> None:
-        self._paths, self._files = paths, LinkedFiles()
+    def __init__(self) -> None:
+        self._files = LinkedFiles()
         self._copies: dict[Table, tuple[Path, dict[int, list[str]]]] = {}
 
     def moved(self, series: SeriesFile, named_at: Location, findings: Findings) -> SeriesFile | None:
@@ -33,7 +32,7 @@ class OwnSeries:
         if table not in self._copies:
             width = max(len(cells) for _, cells in table.rows)
             rows = {line: [*map(_as_text, cells), *[""] * (width - len(cells))] for line, cells in table.rows}
-            self._copies[table] = next(self._paths), rows
+            self._copies[table] = Path(f"sheet{len(self._copies)}"), rows
         path, rows = self._copies[table]
         # A sheet may mix numbers with text such as 0,7, and CSV could not tell them apart.
         for (line, _), number in zip(body.rows, body.numbers(index), strict=True):
