@@ -191,18 +191,18 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
     if type(given) is float and parameter.numeric:  # As in nearly every cell of a large study.
         return check_range(parameter, _finite(given))
     if isinstance(given, str | Path):
-        return parse_value(parameter, str(given), Path.cwd())
+        return parse_value(parameter, str(given), Path())
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
         number = _finite(float(given))
         if parameter.numeric:
             return check_range(parameter, number)
-        return parse_value(parameter, format_number(number), Path.cwd())
+        return parse_value(parameter, format_number(number), Path())
     if parameter.choices and (given is None or isinstance(given, bool)):
-        return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path.cwd())
+        return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path())
     if parameter.form is Form.CURVE and isinstance(given, list | tuple):
-        return parse_value(parameter, str(given), Path.cwd())
+        return parse_value(parameter, str(given), Path())
     if parameter.form is Form.CHOICES and isinstance(given, list | tuple):
-        return parse_value(parameter, " ".join(map(str, given)), Path.cwd())
+        return parse_value(parameter, " ".join(map(str, given)), Path())
     if parameter.form is Form.SERIES and isinstance(given, Iterable):
         # Looping over a DataFrame gives its column labels, which may be numbers.
         if isinstance(given, Mapping | Set | bytes) or getattr(given, "ndim", 1) != 1:

@@ -128,3 +128,21 @@ def test_bills_are_asked_for_in_kwh_and_a_net_meter_is_noticed(site, meter):
     assert "Convert it to kWh" in call(site, "--building", "A", "--gas", "m.csv").stderr
     (meter - 5).to_csv("m.csv")
     assert "add back what PV gave" in call(site, "--electricity", "m.csv:kWh").stderr
+
+
+def test_a_rerun_replaces_only_what_an_earlier_one_wrote(site, tmp_path, monkeypatch):
+    site.office().write()
+    book, out = tmp_path / "site.xlsx", tmp_path / "out"
+    CliRunner().invoke(convert.app, [str(site.path), str(book)])
+    for path in (book, site.path, site.path):
+        calibrated(path, out)
+    files = {path: path.read_bytes() for path in out.iterdir()}
+    assert sorted(path.name for path in files) == ["calibrated.xml", "calibration.html", "calibration.json"]
+    monkeypatch.delattr(calibrate, "_compute")
+    for path, data in files.items():
+        path.write_bytes(edited := data.replace(b"A", b"B", 1))
+        done = call(site, "--out", str(out))
+        assert (done.exit_code, f"{path.name} (changed after" in done.stderr, path.read_bytes()) == (2, True, edited)
+        path.write_bytes(data)
+    (out / "calibration.json").write_text("{}")
+    assert "calibration.json is damaged or another program's" in call(site, "--out", str(out)).stderr

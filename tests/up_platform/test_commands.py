@@ -1,6 +1,7 @@
 """up-run and up-validate, and the result folder."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,9 +11,10 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.support import GRID, ROOT
-from up_platform.commands import run, validate
+from up_platform.commands import calibrate, convert, new, run, validate
 
 FIRST = ROOT / "instances/first.xml"
+posix = pytest.mark.skipif(sys.platform == "win32", reason="Links, pipes and working folders differ on Windows")
 
 pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
@@ -123,7 +125,7 @@ def test_a_users_workbook_saved_among_results_is_not_replaced(site):
     Path("out/results.xlsx").write_text("mine")
     outcome = call(run, site.path, "--out", "out")
     assert (outcome.exit_code, Path("out/results.xlsx").read_text()) == (2, "mine")
-    assert "results.xlsx is not from an earlier run" in outcome.stderr
+    assert "results.xlsx (not from the earlier run) would be lost" in outcome.stderr
 
 
 def test_names_stay_text(site):
@@ -172,3 +174,65 @@ def test_large_series_are_announced(site, monkeypatch):
     values = sum(pd.read_csv(f"results/site/{name}.csv").iloc[:, 1:].size for name in ("timeseries", "flows"))
     assert f"about {values} GB of disk" in announced
     assert "GB of disk" not in call(run, path, "--series", "none").stdout
+
+
+def test_all_files_in_the_way_are_named_with_their_cause(site):
+    call(run, site.load_of("A").write(), "--out", "out", "--no-report")
+    flows, summary = Path("out/flows.csv"), Path("out/summary.json")
+    for path in (flows, summary):
+        path.write_bytes(path.read_bytes().replace(b"\r", b"").replace(b"\n", b"\r\n"))
+    for name in ("timeseries.csv", "net_electricity.csv", "report.html"):
+        Path("out", name).write_text("mine")
+
+    def refusal():
+        outcome = call(run, site.path, "--out", "out")
+        assert outcome.exit_code == 2
+        return outcome.stderr
+
+    assert (
+        "written: flows.csv (changed only to CRLF line ends, as git may do); net_electricity.csv and timeseries.csv "
+        "(changed after the earlier run); report.html (not from the earlier run) would be lost"
+    ) in refusal()
+    summary.write_text(summary.read_text().replace('"warnings": []', '"warnings": ["my note"]'))
+    assert "summary.json and timeseries.csv (changed after" in refusal()
+    summary.write_text("")
+    assert "timeseries.csv (of unknown origin, as summary.json is damaged" in refusal()
+    summary.unlink()
+    assert "summary.json is missing" in refusal()
+
+
+@posix
+def test_a_loop_of_links_is_a_wrong_call():
+    Path("loop").symlink_to("loop")
+    for arguments in [
+        (run, FIRST, "--out", "loop"),
+        (calibrate, FIRST, "--out", "loop/a"),
+        (convert, FIRST, "loop/a.xml"),
+        (new, "loop"),
+    ]:
+        outcome = call(*arguments)
+        assert (outcome.exit_code, "symbolic links" in outcome.stderr) == (2, True)
+
+
+@posix
+def test_absolute_paths_need_no_working_folder(site, tmp_path, monkeypatch):
+    path = site.load_of("A").write()
+    Path("gone").mkdir()
+    monkeypatch.chdir("gone")
+    (tmp_path / "gone").rmdir()
+    for _ in range(2):
+        assert call(run, path, "--out", tmp_path / "out", "--set", "A.ElectricityUse=2", "--no-report").exit_code == 0
+    outcome = call(run, path)
+    assert (outcome.exit_code, "working folder was removed" in outcome.stderr) == (2, True)
+
+
+@posix
+@pytest.mark.parametrize("fault", ["closed pipe", "unwritable"])
+def test_a_console_that_fails_costs_no_results(site, fault):
+    reading, writing = os.pipe()
+    os.close(reading if fault == "closed pipe" else writing)
+    console = writing if fault == "closed pipe" else reading
+    command = [installed("up-run"), site.load_of("A").write(), "--no-report"]
+    done = subprocess.run(command, stdout=console, stderr=subprocess.PIPE)
+    os.close(console)
+    assert (done.returncode, done.stderr, Path("results/site/summary.json").exists()) == (0, b"", True)

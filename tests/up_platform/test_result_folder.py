@@ -222,3 +222,37 @@ def test_a_workbook_is_whole_or_an_error_when_temporary_files_run_out_of_space(t
     script = "from tests.up_platform.test_result_folder import *; fill_temporary_files(Path(sys.argv[1]))"
     outcome = subprocess.run([sys.executable, "-c", script, tmp_path / "a.xlsx"], cwd=ROOT, capture_output=True)
     assert (outcome.returncode, outcome.stderr.decode()) == (0, "")
+
+
+def test_an_edit_far_into_a_file_that_keeps_its_size_is_noticed(tmp_path):
+    write(tmp_path, "0" * 3_000_000, ["flows.csv"])
+    (tmp_path / "flows.csv").write_text("0" * 2_999_999 + "1")
+    with pytest.raises(FileExistsError, match="changed after"):
+        check_folder(tmp_path)
+
+
+@posix
+def test_a_shared_folder_keeps_its_group_and_hands_it_on(out):
+    groups = {4321} if os.geteuid() == 0 else set(os.getgroups())
+    group = max(groups - {os.getegid()}, default=os.getegid())
+    os.chown(out, -1, group)
+    out.chmod(0o2770)
+    write(out, "new", NEW)
+    assert (out.stat().st_mode & 0o7777, out.stat().st_gid, (out / "flows.csv").stat().st_gid) == (0o2770, group, group)
+
+
+def killed_while_moving(out):
+    rename = Path.rename
+    Path.rename = lambda path, target: kill() if "new" in path.parts[-2:] else rename(path, target)
+    write(out, "new", NEW)
+
+
+@posix
+def test_a_kill_is_mended_after_the_project_has_moved(out):
+    before = everything(out.parent)
+    script = "from tests.up_platform.test_result_folder import *; killed_while_moving(Path(sys.argv[1]))"
+    assert subprocess.run([sys.executable, "-c", script, out], cwd=ROOT).returncode == -signal.SIGKILL
+    assert not (out / "summary.json").exists()
+    moved = out.parent.rename(out.parent.with_name("moved"))
+    check_folder(moved / "out")
+    assert everything(moved) == before

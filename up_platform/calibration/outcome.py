@@ -1,6 +1,5 @@
 """What a calibration found: as tables, as a page and as JSON."""
 
-import json
 from calendar import month_abbr
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -141,7 +140,7 @@ def page(title: str, results: Sequence[Calibration]) -> str:
     return render(KIND, title, [f"{sum(found.candidates for found in results):,} candidates simulated"], sections)
 
 
-def as_json(results: Sequence[Calibration]) -> str:
+def as_record(results: Sequence[Calibration]) -> dict[str, Any]:
     buildings = {
         found.building: {
             "parameters": found.values,
@@ -152,4 +151,4 @@ def as_json(results: Sequence[Calibration]) -> str:
         }
         for found in results
     }
-    return json.dumps({"format": 1, "buildings": buildings}, indent=2, ensure_ascii=False) + "\n"
+    return {"format": 1, "buildings": buildings}

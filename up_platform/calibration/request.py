@@ -54,8 +54,8 @@ def choose_buildings(case: Case, name: str | None, to_meters: bool, findings: Fi
 def _column(text: str) -> SeriesFile:
     """`FILE`, `FILE:COLUMN` or `FILE:SHEET!COLUMN`. A path and a title may both hold a colon."""
     cuts = [n for n, mark in enumerate(text) if mark == ":" and n > 1]
-    cut = next((n for n in (len(text), *cuts) if linked_path(text[:n], Path.cwd()).is_file()), (*cuts, len(text))[0])
-    path, title = linked_path(text[:cut], Path.cwd()), text[cut + 1 :]
+    cut = next((n for n in (len(text), *cuts) if linked_path(text[:n], Path()).is_file()), (*cuts, len(text))[0])
+    path, title = linked_path(text[:cut], Path()), text[cut + 1 :]
     sheet, _, column = title.rpartition("!") if path.suffix.lower() == ".xlsx" else ("", "", title)
     return SeriesFile(path, column, sheet)
 

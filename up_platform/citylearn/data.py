@@ -86,7 +86,7 @@ def _folder(entry: Entry, schema_path: Path) -> Path:
     """CityLearn counts a relative root from the working folder, so that is tried second."""
     if (root := entry.text()) is None:
         return schema_path.parent
-    for start in (schema_path.parent, Path.cwd()):
+    for start in (schema_path.parent, Path()):
         with suppress(OSError):
             if linked_path(root, start).is_dir():
                 return linked_path(root, start)

@@ -1,5 +1,6 @@
 """up-calibrate: fit a building to its meters, or 5R3C to EPC."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +12,9 @@ from up_platform.commands import common
 from up_platform.commands.writing import write_and_tell
 from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
+from up_platform.disk.places import check_reachable
 from up_platform.inputs.case import Case, read_case
+from up_platform.results.folder import CALIBRATION, earlier_files, with_files
 from up_platform.results.terminal import text
 from up_platform.results.words import plain
 from up_schema.diagnostics import Findings, Location
@@ -71,16 +74,25 @@ def calibrate(
     if case is None or findings.failed:
         common.report(findings.sorted())
         raise typer.Exit(common.WRONG_INPUT)
-    if target.exists() and any(target.samefile(path) for path in case.paths):
-        common.report([f"{target}: error: This file is one of the inputs, and would be lost. Choose another --out."])
-        raise typer.Exit(common.WRONG_CALL)
+    _earlier(folder, case)
     results = _compute(case, building, meters, fit or [], months, findings, not quiet)
     files = _files(case, results, target)
     console = common.console()
     console.quiet = quiet
     for found in results:
         _show(console, found)
+    # Checked again, since something may have been saved there while the fit lasted.
+    stale = _earlier(folder, case) - {path.name for path in files}
     write_and_tell(files, target, quiet)
+    with common.refusing_folder(folder):
+        for name in stale:
+            (folder / name).unlink(missing_ok=True)
+
+
+def _earlier(folder: Path, case: Case) -> set[str]:
+    with common.refusing_folder(folder):
+        check_reachable(folder)
+        return set(earlier_files(folder, case.paths, CALIBRATION))
 
 
 def _compute(
@@ -118,12 +130,13 @@ def _files(case: Case, results: list["Calibration"], target: Path) -> dict[Path,
     instance = apply_overrides(case.instance, values, Location(str(target)))
     findings, origins = Findings(), tuple(path.resolve() for path in case.description.paths)
     files = {
-        target.with_name("calibration.json"): outcome.as_json(results).encode(),
         target.with_name("calibration.html"): outcome.page(origins[0].stem, results).encode(),
         **converted(Whole(instance, origins=origins), target, findings),
     }
     findings.raise_errors()
-    return files
+    record = with_files(outcome.as_record(results), {path.name: data for path, data in files.items()}, CALIBRATION)
+    written = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+    return {target.with_name(CALIBRATION.record): written.encode(), **files}
 
 
 def _show(console: Console, found: "Calibration") -> None:

@@ -1,21 +1,29 @@
 """What the commands share: their input options, exit statuses and output streams."""
 
 import atexit
+import errno
 import gc
-import io
 import re
+import signal
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 
+from up_platform.commands.streams import forgive_failed_writes
+from up_platform.disk.places import working_folder_is_gone
 from up_schema.diagnostics import InputError
 
 WRONG_INPUT, WRONG_CALL, NOT_SOLVED, INTERRUPTED = 1, 2, 3, 130
+_REMEDIES: dict[int | None, str] = {
+    errno.EACCES: "Close its files in other programs and check its permissions, or choose",
+    errno.EEXIST: "Move each away, or choose",
+    errno.ENOSPC: "Free some space, or choose",
+}
 
 Weather = Annotated[str | None, typer.Option(metavar="FILE", help="Weather file or builtin:NAME to use instead.")]
 Library = Annotated[
@@ -29,8 +37,27 @@ Settings = Annotated[
 ]
 
 
+class _App(typer.Typer):
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """The start of a command's own process."""
+        forgive_failed_writes()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().__call__(*arguments, **options)
+        except OSError as problem:
+            blame_working_folder(problem)
+            raise
+
+
+def blame_working_folder(problem: OSError) -> None:
+    """Ends the command if that is the likely cause, of which the system's own message says nothing."""
+    if isinstance(problem, FileNotFoundError) and working_folder_is_gone():
+        report(["error: The working folder was removed or replaced. Change to one that exists, or give full paths."])
+        sys.exit(WRONG_CALL)
+
+
 def new_app() -> typer.Typer:
-    return typer.Typer(
+    return _App(
         add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
 
@@ -42,7 +69,7 @@ def collect_seldom() -> None:
 
 
 def console() -> Console:
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if hasattr(sys.stdout, "reconfigure"):
         # A name that the terminal cannot show must not end the run.
         sys.stdout.reconfigure(errors="replace")
     return Console(highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
@@ -68,6 +95,18 @@ def refusing_bad_input() -> Iterator[None]:
     except InputError as problem:
         report(problem.diagnostics)
         raise typer.Exit(WRONG_INPUT) from None
+
+
+@contextmanager
+def refusing_folder(folder: Path) -> Iterator[None]:
+    """For a result folder that cannot be written, or not without harm."""
+    try:
+        yield
+    except OSError as problem:
+        blame_working_folder(problem)
+        remedy, reason = _REMEDIES.get(problem.errno, "Choose"), problem.strerror or problem
+        report([f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out."])
+        raise typer.Exit(WRONG_CALL) from None
 
 
 def report(diagnostics: Iterable[object]) -> None:

@@ -54,6 +54,7 @@ def compare(
         try:
             _write_page(comparison, page)
         except OSError as problem:
+            common.blame_working_folder(problem)
             common.report(
                 [f"{page}: error: It cannot be written: {problem.strerror or problem}. Choose another --out."]
             )

@@ -1,6 +1,5 @@
 """up-run: check an instance, simulate or search it, and write the results."""
 
-import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
@@ -16,16 +15,11 @@ from up_platform.results.folder import REPORT
 from up_platform.results.result import save
 from up_platform.results.staging import check_folder
 from up_platform.runs.workers import ClusterError
-from up_platform.search.checkpoint import checkpoint_for
+from up_platform.search.checkpoint import checkpoint_for, set_aside
 from up_schema.diagnostics import Findings, InfeasibleError, InputError
 from up_schema.rules.conflicts import conflict_matrix
 
 app = common.new_app()
-_REMEDIES: dict[int | None, str] = {
-    errno.EACCES: "Close its files in other programs and check its permissions, or choose",
-    errno.EEXIST: "Move that file, or choose",
-    errno.ENOSPC: "Free some space, or choose",
-}
 
 
 class Series(StrEnum):
@@ -71,9 +65,7 @@ def run(
     folder, is_search = out or Path("results") / file.stem, case.is_genetic
     with _failures(folder, is_search):
         check_folder(folder, case.paths)
-        checkpoint = checkpoint_for(folder) if is_search else None
-        if resume and checkpoint and not checkpoint.exists():
-            common.report([f"{checkpoint}: warning: There is no checkpoint, so the search starts from the beginning."])
+        checkpoint = _checkpoint(folder, resume) if is_search else None
         from up_platform.runs.by_type import run_by_type
 
         with _client(scheduler) if scheduler is not None and is_search else nullcontext() as client:
@@ -85,6 +77,16 @@ def run(
     common.report(result.warnings[len(case.diagnostics) :])
     advice = "" if no_report else f". Open {folder / REPORT} in a browser."
     console.print("", terminal.text(f"Results are in {folder}{advice}"), sep="\n", soft_wrap=True)
+
+
+def _checkpoint(folder: Path, resume: bool) -> Path:
+    path = checkpoint_for(folder)
+    if resume and not path.exists():
+        common.report([f"{path}: warning: There is no checkpoint, so the search starts from the beginning."])
+    elif not resume and (kept := set_aside(path)):
+        advice = f"To go on from it, stop this search, rename it to {path.name} and add --resume. Else delete it."
+        common.report([f"{kept}: warning: The search starts anew, and the earlier checkpoint is kept here. {advice}"])
+    return path
 
 
 def _client(address: str) -> Any:
@@ -107,10 +109,8 @@ def _stop(status: int, message: object) -> NoReturn:
 def _failures(folder: Path, is_search: bool) -> Iterator[None]:
     resume = "Run the same command with --resume to go on."
     try:
-        yield
-    except OSError as problem:
-        remedy, reason = _REMEDIES.get(problem.errno, "Choose"), problem.strerror or problem
-        _stop(common.WRONG_CALL, f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out.")
+        with common.refusing_folder(folder):
+            yield
     except InputError as problem:
         _stop(common.WRONG_INPUT, problem)
     except InfeasibleError as problem:

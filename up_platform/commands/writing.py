@@ -10,18 +10,21 @@ from rich.text import Text
 
 from up_platform.commands import common
 from up_platform.conversion.output import write_files
+from up_platform.disk.places import check_reachable
 from up_schema.values import relative_path
+
+_REMEDIES: dict[int | None, str] = {errno.ENOSPC: "Free some space, or choose", errno.ELOOP: "Choose"}
 
 
 @contextmanager
 def stopping_if_unwritable(out: Path) -> Iterator[None]:
     try:
+        check_reachable(out)
         yield
     except OSError as problem:
-        remedy = "Free some space" if problem.errno == errno.ENOSPC else "Close it in other programs"
-        common.report(
-            [f"{out}: error: This cannot be written: {problem.strerror or problem}. {remedy}, or choose another place."]
-        )
+        common.blame_working_folder(problem)
+        remedy, reason = _REMEDIES.get(problem.errno, "Close it in other programs, or choose"), problem.strerror
+        common.report([f"{out}: error: This cannot be written: {reason or problem}. {remedy} another place."])
         raise typer.Exit(common.WRONG_CALL) from None
 
 

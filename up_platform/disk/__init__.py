@@ -1,1 +1,1 @@
-"""Files that survive a failure: moves, and the cache."""
+"""Files that survive a failure: places, moves, and the cache."""

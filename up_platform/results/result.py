@@ -14,7 +14,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.results.digest import Digest
-from up_platform.results.folder import NET_TABLE, SUMMARY, fingerprint
+from up_platform.results.folder import NET_TABLE, SUMMARY, with_files
 from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
 from up_platform.results.staging import staged
@@ -199,7 +199,6 @@ def save(result: Result, folder: Path, series: SeriesFormat, report: bool, show_
             from up_platform.report.run import write_report
 
             write_report(case, summary, digest, result._net.tables[NET_TABLE][1], stage)
-        summary["files"] = sorted(entry.name for entry in stage.iterdir())
-        summary["fingerprints"] = {name: fingerprint(stage / name) for name in summary["files"]}
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+        record = with_files(summary, {path.name: path for path in stage.iterdir()})
+        text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / SUMMARY).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

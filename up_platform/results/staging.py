@@ -15,6 +15,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from up_platform.disk.places import check_reachable, is_fixed
 from up_platform.results.folder import RESULT_FILES, SUMMARY, earlier_files, is_as_written, listed_files
 
 _NEW = "new"
@@ -24,6 +25,7 @@ _LONGEST_WAIT_S = 10
 
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise OSError if results could not go here without harm."""
+    check_reachable(folder)
     with _turn(folder.resolve()):
         earlier_files(folder, inputs)
 
@@ -36,11 +38,13 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     folder.parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         with _turn(folder):
-            stage = (folder if _must_stay(folder) else folder.parent) / f"{_prefix(folder)}{secrets.token_hex(6)}"
+            place = folder if _must_stay(folder) else folder.parent
+            stage = place / f"{_prefix(place, folder)}{secrets.token_hex(6)}"
             stage.mkdir()
             stack.enter_context(_locked(stage))
         stack.callback(_clear, stage, folder)
         (stage / _NEW).mkdir()
+        _copy_access(folder, stage / _NEW)
         yield stage / _NEW
         with _turn(folder):
             try:
@@ -49,23 +53,28 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
                 _clear(stage, folder)
 
 
-def _prefix(folder: Path) -> str:
-    return f".up-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:8]}-"
+def _copy_access(folder: Path, new: Path) -> None:
+    """Before any file is written, since files take their group from a shared folder."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(new, -1, folder.stat().st_gid)
+    with suppress(OSError):
+        shutil.copystat(folder, new)
+
+
+def _prefix(place: Path, folder: Path) -> str:
+    """It holds no more of the path than it must, so that a stage is found after its project has moved."""
+    return ".up-here-" if place == folder else f".up-{hashlib.sha256(os.fsencode(folder.name)).hexdigest()[:8]}-"
 
 
 def _aside(stage: Path, folder: Path) -> Path:
     """In plain sight, as a kill may leave the earlier results here."""
-    return stage.with_name(f"{folder.name[:50]}.earlier-{stage.name[-12:]}")
+    return stage.with_name(f"{'results' if stage.parent == folder else folder.name[:50]}.earlier-{stage.name[-12:]}")
 
 
 def _must_stay(folder: Path) -> bool:
-    """A folder that holds other things, or that the user stands in, gets its files one by one."""
-    return folder.is_dir() and (
-        folder == Path.cwd()
-        or os.path.ismount(folder)
-        or not os.access(folder.parent, os.W_OK)
-        or any(entry.name not in RESULT_FILES for entry in folder.iterdir())
-    )
+    """Such a folder gets its files one by one. Any other is swapped, since then no kill can leave it half filled."""
+    return is_fixed(folder) or (folder.is_dir() and any(entry.name not in RESULT_FILES for entry in folder.iterdir()))
 
 
 def _move_in(stage: Path, folder: Path) -> None:
@@ -82,8 +91,6 @@ def _move_in(stage: Path, folder: Path) -> None:
             path.rename(folder / path.name)
     else:
         if folder.exists():
-            with suppress(OSError):
-                shutil.copymode(folder, new)
             folder.rename(aside)
         new.rename(folder)
 
@@ -137,7 +144,7 @@ def _turn(folder: Path) -> Iterator[None]:
 
 
 def _stages(folder: Path) -> list[Path]:
-    return [stage for place in (folder, folder.parent) for stage in place.glob(f"{_prefix(folder)}*")]
+    return [stage for place in (folder, folder.parent) for stage in place.glob(f"{_prefix(place, folder)}*")]
 
 
 @contextmanager

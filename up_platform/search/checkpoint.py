@@ -9,9 +9,11 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
+from up_platform.disk.places import is_fixed
 from up_platform.inputs.case import Case
 from up_platform.results.summary import provenance
 from up_platform.results.totals import TOTALS
@@ -26,9 +28,20 @@ Entry = tuple[int, tuple[float, ...], list[float]]
 def checkpoint_for(folder: Path) -> Path:
     """Beside the result folder, which must appear whole or not at all; inside one that the user stands in."""
     folder = folder.resolve()
-    if folder.is_dir() and (folder == Path.cwd() or folder.is_mount() or not os.access(folder.parent, os.W_OK)):
+    if is_fixed(folder):
         return folder / "search.checkpoint"
     return folder.with_name(f"{folder.name[:200]}.checkpoint")
+
+
+def set_aside(path: Path) -> Path | None:
+    """Gives a checkpoint that holds progress a free name, and returns that."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        if not (stream.readline().startswith(_MARK) and stream.read(1)):
+            return None
+    names = (path.with_name(f"{path.name}.earlier{n}") for n in count(1))
+    return path.rename(next(name for name in names if not os.path.lexists(name)))
 
 
 def _heading(case: Case) -> bytes:

@@ -79,7 +79,7 @@ def test_optimized_xml_runs_from_its_folder_and_is_not_lost(path):
     quickly(path, "deep/out")
     quickly("deep/out/optimized.xml", "plain")
     assert json.loads(Path("plain/summary.json").read_text())["totals"] == answer("deep/out")["totals"]
-    assert "optimized.xml is an input" in quickly("deep/out/optimized.xml", "deep/out", status=2).stderr
+    assert "optimized.xml (read as input)" in quickly("deep/out/optimized.xml", "deep/out", status=2).stderr
     quickly(path, "deep/out", "--set", "Simulation.Type=None")
     assert [entry.name for entry in Path("deep/out").iterdir()] == ["summary.json"]
 
@@ -145,13 +145,26 @@ def test_another_file_in_the_place_of_the_checkpoint_is_kept(path):
     assert Path("out.checkpoint").read_text() == "mine"
 
 
-def test_resume_after_a_kill(path):
+def test_a_checkpoint_outlives_a_forgotten_resume(path, monkeypatch):
+    kept = []
+    for generations in (3, 1):
+        with monkeypatch.context() as patch:
+            interrupt(patch, generations)
+            quickly(path, "out", status=130)
+        kept.append(Path("out.checkpoint").read_bytes())
+    assert "out.checkpoint.earlier2: warning: The search starts anew" in quickly(path, "out").stderr
+    assert [Path(f"out.checkpoint.earlier{n}").read_bytes() for n in (1, 2)] == kept
+
+
+@pytest.mark.parametrize("stop", ["kill", "terminate"])
+def test_resume_after_a_kill(path, stop):
     longer, checkpoint = ["--set", "Simulation.MaximumGenerations=40"], Path("out.checkpoint")
     command = [sys.executable, "-c", "from up_platform.commands.run import app; app()", path, "--out", "out", *longer]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (checkpoint.exists() and checkpoint.stat().st_size > 10_000):
             time.sleep(0.005)
-        process.kill()
+        getattr(process, stop)()
+    assert (process.returncode == 130) == (stop == "terminate" and sys.platform != "win32")
     assert checkpoint.exists() and not Path("out").exists()
     quickly(path, "out", "--resume", *longer)
     quickly(path, "whole", *longer)

@@ -1,0 +1,36 @@
+"""Output streams whose failure, such as a closed pipe or a full disk, costs only what they would have shown."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any, TextIO
+
+
+class _Forgiving:
+    def __init__(self, stream: TextIO | None) -> None:
+        # Python has None for a stream that was closed from the start.
+        self._stream = stream or Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError:
+            self._go_quiet()
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError:
+            self._go_quiet()
+
+    def _go_quiet(self) -> None:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), self._stream.fileno())
+
+
+def forgive_failed_writes() -> None:
+    sys.stdout, sys.stderr = _Forgiving(sys.stdout), _Forgiving(sys.stderr)
