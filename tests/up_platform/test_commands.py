@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -236,3 +237,16 @@ def test_a_console_that_fails_costs_no_results(site, fault):
     done = subprocess.run(command, stdout=console, stderr=subprocess.PIPE)
     os.close(console)
     assert (done.returncode, done.stderr, Path("results/site/summary.json").exists()) == (0, b"", True)
+
+
+@posix
+def test_json_that_cannot_be_written_is_no_success(site):
+    with site.load_of("A").write().open() as unwritable:
+        command = [installed("up-validate"), site.path, "--json"]
+        done = subprocess.run(command, stdout=unwritable, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, "cannot be written" in done.stderr) == (2, True)
+
+
+def test_the_version_is_the_projects():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert call(run, "--version").stdout == f"urban-prosumer {version}\n"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
+from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -28,6 +29,12 @@ class Series(StrEnum):
     NONE = "none"
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"urban-prosumer {metadata.version('urban-prosumer')}")
+        raise typer.Exit
+
+
 @app.command()
 @common.refusing_bad_input()
 def run(
@@ -48,6 +55,9 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Spread a search over the workers of this Dask scheduler.")
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with a search that was stopped.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version and stop.")
+    ] = False,
 ) -> None:
     """Run an instance by its simulation type, print a summary and write the results."""
     common.collect_seldom()

@@ -10,6 +10,7 @@ class _Forgiving:
     def __init__(self, stream: TextIO | None) -> None:
         # Python has None for a stream that was closed from the start.
         self._stream = stream or Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
+        self.problem: OSError | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -17,19 +18,27 @@ class _Forgiving:
     def write(self, text: str) -> int:
         try:
             self._stream.write(text)
-        except OSError:
-            self._go_quiet()
+        except OSError as problem:
+            self._go_quiet(problem)
         return len(text)
 
     def flush(self) -> None:
         try:
             self._stream.flush()
-        except OSError:
-            self._go_quiet()
+        except OSError as problem:
+            self._go_quiet(problem)
 
-    def _go_quiet(self) -> None:
+    def _go_quiet(self, problem: OSError) -> None:
+        self.problem = problem
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), self._stream.fileno())
+
+
+def lost_output() -> OSError | None:
+    """Why standard output lacks something that its reader wanted. One that closed a pipe wanted no more."""
+    sys.stdout.flush()
+    problem = sys.stdout.problem if isinstance(sys.stdout, _Forgiving) else None
+    return None if isinstance(problem, BrokenPipeError) else problem
 
 
 def forgive_failed_writes() -> None:

@@ -8,6 +8,7 @@ import typer
 from rich.text import Text
 
 from up_platform.commands import common
+from up_platform.commands.streams import lost_output
 from up_platform.inputs.case import check_schema, read_case
 from up_platform.results.terminal import print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
@@ -55,6 +56,9 @@ def validate(
     all_valid = all(report["valid"] for report in reports)
     if as_json:
         print(json.dumps({"valid": all_valid, "files": reports}, indent=2))
+        if problem := lost_output():
+            common.report([f"--json: error: The output cannot be written: {problem.strerror}. Send it elsewhere."])
+            raise typer.Exit(common.WRONG_CALL)
     if not all_valid:
         raise typer.Exit(common.WRONG_INPUT)
 
