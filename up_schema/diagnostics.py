@@ -60,6 +60,10 @@ class InfeasibleError(RuntimeError):
     """The input is sound, but nothing was found that meets it."""
 
 
+def infeasible(where: Location, message: str) -> InfeasibleError:
+    return InfeasibleError(str(Diagnostic("error", where, message)))
+
+
 class Findings:
     """Collects diagnostics without repeats; iterates over them by file and line."""
 

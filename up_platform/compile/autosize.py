@@ -19,7 +19,8 @@ from up_schema.resolve import Overrides
 if TYPE_CHECKING:
     from up_platform.compile.batch import Batch
 
-_AMPLE_KW = 1e12
+# A limit that never binds.
+AMPLE_KW = 1e12
 
 
 def unsized(case: Case) -> list[Component]:
@@ -35,7 +36,7 @@ class Sizer:
         self._components, self._network, self._named = unsized(case), case.description.network, case.instance.named
         # In that run, devices have no limit, stores hold nothing, and an array has 1 kW.
         trial: Overrides = {
-            c.name: {c.kind.sized: _AMPLE_KW if c.kind.is_device else float(c.kind.group == "Producer")}
+            c.name: {c.kind.sized: AMPLE_KW if c.kind.is_device else float(c.kind.group == "Producer")}
             for c in self._components
         }
         self._step = Step(

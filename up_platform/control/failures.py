@@ -9,7 +9,7 @@ from up_platform.control.solvers import SolverError
 from up_platform.control.targets import CARRIERS, COMFORT, KWH_PER_K
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED, date, number
-from up_schema.diagnostics import Diagnostic, InfeasibleError, Location, listing
+from up_schema.diagnostics import Diagnostic, InfeasibleError, infeasible, listing
 
 _MOST_NODES, _MOST_SPANS = 5, 4
 _UNREACHABLE = (
@@ -18,17 +18,13 @@ _UNREACHABLE = (
 )
 
 
-def _infeasible(where: Location, message: str) -> InfeasibleError:
-    return InfeasibleError(str(Diagnostic("error", where, message)))
-
-
 @contextmanager
 def solving(case: Case) -> Iterator[None]:
     try:
         yield
     except SolverError as problem:
         remedy = "Raise TimeLimit or Gap, shorten Horizon, or name another Solver."
-        raise _infeasible(
+        raise infeasible(
             case.instance.simulation.where("TimeLimit", "Solver"), f"The solver failed: {problem}. {remedy}"
         ) from None
 
@@ -69,4 +65,4 @@ def _spans(hours: list[int]) -> str:
 def check_replay(case: Case, unserved_kwh: float) -> None:
     if unserved_kwh > 100 * NOTICED:
         message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved in the replay, through rules or curves."
-        raise _infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")
+        raise infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")

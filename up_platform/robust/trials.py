@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from component_models.model import LANES, Array
+from up_platform.compile.autosize import AMPLE_KW
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan, Setting
 from up_platform.compile.step import Detail, Step
@@ -15,7 +16,6 @@ from up_platform.results.totals import read_totals
 from up_schema.catalogue.sources import GRID
 from up_schema.resolve import Overrides
 
-_AMPLE_KW = 1e12
 _COMFORT = ("heating_set_c", "air_c", "cooling_set_c")
 
 
@@ -53,7 +53,7 @@ class Trier:
 
     def unlimited(self, days: Array) -> Trials:
         """With no limit on what is bought."""
-        return self._run(days, {GRID.name: {"ImportLimit": _AMPLE_KW}})
+        return self._run(days, {GRID.name: {"ImportLimit": AMPLE_KW}})
 
     def _run(self, days: Array, variant: Overrides) -> Trials:
         parts = [self._batch(days[first : first + LANES], variant) for first in range(0, len(days), LANES)]

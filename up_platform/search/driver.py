@@ -16,7 +16,7 @@ from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.islands import find_islands
 from up_platform.search.objective import Function, Objective
 from up_platform.search.space import Space
-from up_schema.diagnostics import Diagnostic, Findings, InfeasibleError, Location
+from up_schema.diagnostics import Findings, infeasible
 from up_schema.resolve import Overrides, effective
 from up_schema.variables import implied, is_planned, searched
 
@@ -50,7 +50,7 @@ def optimise(
     if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
         remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
         message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
-        raise _infeasible(case.instance.location, message)
+        raise infeasible(case.instance.location, message)
     summary, warnings = account.close(result.totals)
     result.warnings += [text for warning in warnings if (text := str(warning)) not in result.warnings]
     result._search = Search(case, optimum, summary)
@@ -67,16 +67,12 @@ def _run(case: Case, show_progress: bool, is_final: bool) -> Result:
     return result
 
 
-def _infeasible(where: Location, message: str) -> InfeasibleError:
-    return InfeasibleError(str(Diagnostic("error", where, message)))
-
-
 def check_budget(case: Case) -> None:
     space = Space(case)
     if not space.affordable(space.cheapest):
         least = number(space.upfront_cost(space.cheapest), 2)
         message = f"No design is within the Budget: the cheapest costs {least}. Raise it, or add cheaper levels."
-        raise _infeasible(case.instance.simulation.where("Budget"), message)
+        raise infeasible(case.instance.simulation.where("Budget"), message)
 
 
 def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
@@ -85,7 +81,7 @@ def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
         best = island.evolution.best
         if island.score(best).shortfall == math.inf:
             why = island.faults[best].message if best in island.faults else "the objective is never a finite number."
-            raise _infeasible(island.space.genes[0].variable.location, f"No valid design was found: {why}")
+            raise infeasible(island.space.genes[0].variable.location, f"No valid design was found: {why}")
         values |= island.space.overrides(best)
     return with_design(case, values)
 
