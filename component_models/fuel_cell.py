@@ -17,7 +17,8 @@ def offer(cell: Tile, sky: Sky, lanes: int) -> None:
         # In an outage it goes before the batteries, and fills them, as its gas will outlast their charge.
         stands_in = cell.backs_up[i] > sky.grid_connected
         cell.most_kwh[i] = most_kwh
-        cell.told_to_give_kwh[i] = pick(stands_in, most_kwh, asked_kwh)
+        cell.stands_in_kwh[i] = pick(stands_in, most_kwh, 0.0)
+        cell.told_to_give_kwh[i] = pick(stands_in, 0.0, asked_kwh)
         cell.gives_kwh[i] = pick(stands_in, 0.0, most_kwh * cell.automatic[i])
 
 
@@ -30,7 +31,7 @@ MODEL = Model(
     ("FuelCell",),
     tile("""
         rated_kw fuel_per_kwh set_point_kw automatic backs_up
-        most_kwh told_to_give_kwh gives_kwh generation_kwh gas_kwh
+        most_kwh stands_in_kwh told_to_give_kwh gives_kwh generation_kwh gas_kwh
     """),
     prepare,
     {Phase.DEMAND: offer, Phase.BURN: burn},
@@ -38,6 +39,7 @@ MODEL = Model(
     sensors={"ElectricityGeneration": "generation_kwh", "NaturalGasUse": "gas_kwh"},
     ports={
         "most": "most_kwh",
+        "stands_in": "stands_in_kwh",
         "told_to_give": "told_to_give_kwh",
         "gives": "gives_kwh",
         "discharged": "generation_kwh",

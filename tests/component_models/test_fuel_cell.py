@@ -57,6 +57,40 @@ def test_on_standby_it_carries_an_outage_and_fills_the_battery_for_the_peak(site
     assert result.outage["hours_survived"] == 3 and result.totals["unserved_kwh"] == approx(0)
 
 
+def test_in_an_outage_it_goes_before_a_battery_that_is_told_to_give(site):
+    cell(site, day(h1=20, h2=20, h3=20, h4=20, h5=60)).battery(InitialState=30).link("Bat", "A")
+    site.rule("if Hour > 0", "Bat PowerSetPoint = -50").settings |= {"OutageStart": 1, "OutageEnd": 5}
+    result = site.run()
+    assert result.timeseries[MADE].tolist() == approx(day(h1=20, h2=20, h3=20, h4=20, h5=30))
+    assert result.totals["unserved_kwh"] == approx(0)
+
+
+@pytest.mark.parametrize("has_grid", [False, True])
+def test_left_alone_it_charges_a_battery_that_is_told_to_before_the_grid_does(site, has_grid):
+    cell(site, [10] * 12 + [50] + [10] * 11).battery().link("Cell", "Bat").link("Bat", "A")
+    site.arcs.remove(("SupplyPower", GRID, "A"))
+    site.link(GRID, *["Bat"] * has_grid).rule("if Hour == 12", "Bat PowerSetPoint = 25")
+    result = site.rule("else", "Bat PowerSetPoint = Original").run()
+    assert result.timeseries[MADE][11:13].tolist() == approx([30, 25 if has_grid else 30])
+    assert (result.totals["electricity_import_kwh"], result.totals["unserved_kwh"]) == approx((5 * has_grid, 0))
+
+
+@pytest.mark.parametrize("settings", [{}, {"Type": "None"}])
+def test_a_battery_that_only_an_automatic_cell_could_charge_is_named(site, settings):
+    cell(site).battery().link("Cell", "Bat").link("Bat", "A").settings |= settings
+    (warning,) = site.run().warnings
+    assert "Cell charges Bat only in an outage or under a rule" in warning
+    assert not with_sun(site, 5, "Bat").run().warnings
+
+
+def test_its_set_point_is_shown_as_a_battery_s_is(site):
+    cell(site).battery(InitialState=10).link("Bat", "A").link("Cell", "Bat")
+    site.rule("if Hour == 2", "Cell OutputSetPoint = 5; Bat PowerSetPoint = 5")
+    series = site.rule("else", "Cell OutputSetPoint = Original; Bat PowerSetPoint = Original").run().timeseries
+    assert series["Cell.OutputSetPoint"].tolist() == series["Bat.PowerSetPoint"].tolist() == day(h2=5)
+    assert series[MADE][:3].tolist() == approx([10, 5, 20])
+
+
 @pytest.mark.parametrize("kind", ["None", "OP"])
 def test_it_covers_an_unforeseen_outage_up_to_its_power(site, kind):
     cell(site, [20] * 23 + [40]).set(GRID, Price=0.05).settings |= {"OutageDuration": 1, "Type": kind}

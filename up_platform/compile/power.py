@@ -58,16 +58,16 @@ class PowerDispatch:
             self._stages.append(PlannedStage(program, moves))
         for name in grids if SELLS_SPARE in steered else ():
             market[name] = program.compute(Op.MULTIPLY, market[name], steered[SELLS_SPARE])
-        for supply in (surplus, told_offer):
+        for supply in (surplus, ports("stands_in", generators), told_offer):
             for demand in (loads, told_room, room):
                 self._stage(POWER, supply, demand)
             self._stage(SELL_BACK, supply, market)
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
         self._stage(POWER, ports("gives", stores), loads)
-        self._stage(POWER, ports("gives", generators), loads)
-        self._stage(POWER, grid, loads)
-        self._stage(POWER, grid, told_room)
+        for supply in (ports("gives", generators), grid):
+            self._stage(POWER, supply, loads)
+            self._stage(POWER, supply, told_room)
 
         self._store("charged", told, sent=False)
         self._store("discharged", [*stores, *generators], sent=True)

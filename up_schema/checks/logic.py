@@ -76,14 +76,25 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
             f"The rules do not run, because the simulation Type is {simulation_type(instance)}. "
             "Use a Type with RBC to run them.",
         )
-    _check_idle_battery_arcs(instance, {point.component for point, _ in _writes(rules)}, findings)
+    if not {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
+        driven = {point.component for point, _ in _writes(rules)}
+        _check_idle_generators(instance, driven, findings)
+        # Whoever states Type None wants a run without control.
+        if instance.simulation.parameters.get("Type") != "None":
+            _check_idle_battery_arcs(instance, driven, findings)
+
+
+def _check_idle_generators(instance: Instance, driven: set[str], findings: Findings) -> None:
+    idle = {c.name for c in instance.components if c.kind.is_generator} - driven
+    untold = {c.name for c in instance.components if c.kind is BATTERY} - driven
+    feeds = [arc for arc in instance.arcs if arc.relationship == POWER and arc.receiver in untold]
+    charged = {arc.receiver for arc in feeds if arc.sender not in idle and arc.sender != GRID.name}
+    for arc in (arc for arc in feeds if arc.sender in idle and arc.receiver not in charged):
+        problem = f"{arc.sender} charges {arc.receiver} only in an outage or under a rule, and nothing else charges it."
+        findings.warn(arc.location, f"{problem} Write a rule for the PowerSetPoint of {arc.receiver}, or use OP.")
 
 
 def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Findings) -> None:
-    # Whoever states Type None wants a run without control.
-    is_plain = instance.simulation.parameters.get("Type") == "None"
-    if is_plain or {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
-        return
     stores = {c.name for c in instance.components if c.kind is BATTERY}
     sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
     for tank in (c for c in instance.components if c.kind.is_tank and c.name not in driven and c.name not in sunlit):
