@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support import GAS, GRID, day, planned, with_battery, with_sun
+from tests.support import GAS, GRID, day, periods, planned, with_battery, with_sun
 from tests.up_platform.robust.cases import cloudy_days, uncertain
 from up_platform.gym import make
 from up_platform.results.totals import present_value_factor
@@ -15,6 +15,10 @@ MADE = "Cell.ElectricityGeneration"
 def cell(site, kw=20, **given):
     site.load_of("A", kw).add("FuelCell", "Cell", **{"RatedPower": 30, "Efficiency": 0.5} | given).link("Cell", "A")
     return site.add(GAS, Price=0.04).link(GAS, "Cell", by="SupplyNaturalGas")
+
+
+def tiered(site, price, above_kwh, price_above):
+    return site.set(GAS, Price=price, PricePeriods=periods((f'Above="{above_kwh}"', price_above)))
 
 
 @pytest.mark.parametrize("minutes", [60, 15])
@@ -114,6 +118,53 @@ def test_optimal_control_runs_it_when_gas_is_the_cheaper(site, minutes):
     assert result.timeseries.groupby("CumulativeHour")[MADE].sum().tolist() == approx([0] * 8 + [20] * 8 + [30] * 8)
     assert result.totals["utility_cost"] == approx(8 * (20 * 0.07 + 50 * 0.08 - 10 * 0.1))
     assert result.solver["proven"] and not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("hours", "low", "above", "high", "cost"),
+    [(24, 0.01, 400, 0.2, 400 * 0.01 + 280 * 0.1), (744, 0.03, 14000, 0.06, 14000 * 0.03 + 7880 * 0.1)],
+)
+def test_a_plan_burns_the_cheap_tier_of_gas_and_no_more(site, hours, low, above, high, cost):
+    result = planned(tiered(cell(site), low, above, high), EndHour=hours)
+    assert (result.totals["natural_gas_kwh"], result.totals["utility_cost"]) == approx((above, cost))
+    assert not result.warnings
+
+
+def test_the_cheap_tier_is_kept_for_the_dear_hours(site):
+    tiered(cell(site), 0.03, 14000, 0.06).set(GRID, Price=[0.07] * 12 + [0.11] * 12)
+    assert planned(site, EndHour=744).totals["utility_cost"] == approx(14000 * 0.03 + 440 * 0.11 + 7440 * 0.07)
+    in_windows = planned(site, Horizon=24)
+    assert in_windows.totals["natural_gas_kwh"] == approx(14000)
+    assert "tier of NaturalGas above 14,000 kWh is reached" in in_windows.warnings[0]
+
+
+def test_it_is_sized_for_the_cheap_tier_of_gas(site):
+    tiered(cell(site), 0.01, 480, 0.2).design("Cell.RatedPower", (0, 0), (50, 50))
+    result = planned(site, Type="DO+OP")
+    assert result.design == approx({"Cell.RatedPower": 10})
+    assert result.totals["utility_cost"] == approx(480 * 0.01 + 240 * 0.1)
+
+
+def test_a_robust_schedule_keeps_to_the_cheap_tier_of_gas(site):
+    tiered(cell(site, 60), 0.01, 400, 0.2)
+    result = uncertain(site, cloudy_days(np.random.default_rng(0), 12), Method="Stochastic").run()
+    assert (result.totals["natural_gas_kwh"], result.solver["difference"]) == approx((400, 0), abs=1e-6)
+
+
+def test_a_plan_burns_the_gas_that_a_minimum_charge_has_paid_for(site):
+    result = planned(cell(site).set(GAS, Price=0.1, MinimumCharge=31 * 10))
+    assert (result.totals["natural_gas_kwh"], result.totals["utility_cost"]) == approx((100, 10 + 430 * 0.1))
+
+
+@pytest.mark.parametrize("kind", ["OP", "DO+OP", "DRO"])
+@pytest.mark.parametrize(("price", "words"), [(0.3, "lowers the price"), ([0.01, 0.02] * 12, "adds more")])
+def test_a_tier_that_a_plan_only_approximates_is_named(site, kind, price, words):
+    tiered(cell(site, 60), price, 1000, 0.2).settings["Type"] = kind
+    if kind == "DRO":
+        uncertain(site, cloudy_days(np.random.default_rng(0), 12), Method="Stochastic")
+    elif kind == "DO+OP":
+        site.design("Cell.RatedPower", (0, 0), (50, 50))
+    assert sum(f"tier of NaturalGas above 1,000 kWh {words}" in warning for warning in site.run().warnings) == 1
 
 
 @pytest.mark.parametrize(("efficiency", "kwh"), [(0.45, 0), (0.5, 480)])

@@ -1,4 +1,4 @@
-"""The grid in the optimiser's model: its limit, its peaks, and the part of its bill that pools whole months."""
+"""Bills in the optimiser's model: the grid's peaks, and the part of any source's bill that pools whole months."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

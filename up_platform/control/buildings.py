@@ -173,7 +173,7 @@ class Building(Mover):
             problem.zero("state", change.symbols[1:] - self._next[state].symbols[:-1])
         for handle in self._handles:
             handle.tie(self._moves)
-        self._added = {target: Affine(problem, self._moves) for target in shape.targets if target.kind != FUEL}
+        self._added = {target: Affine(problem, self._moves) for target in shape.targets}
         if shape.states:
             self._warmth, self._too_warm = Affine(problem, self._moves), problem.variables("too_warm", steps)
             problem.at_most_zero("comfort", self._warmth.symbols - self._too_warm.symbols)
@@ -205,8 +205,7 @@ class Building(Mover):
             if target.kind == FUEL:
                 for move, row in zip(self._moves, combined, strict=True):
                     move.cost += fuel_weights[target.name] * row
-            else:
-                self._added[target].fill(0.0, combined, at)
+            self._added[target].fill(0.0, combined, at)
         if self._states:
             self._warmth.fill(seen["air_c"] - seen["neutral_c"], slopes[AIR], at)
             self._too_warm.cost[:] = aims.cost * step_h * comfort_cost_per_kh(_by_name(seen))

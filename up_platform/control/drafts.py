@@ -1,5 +1,6 @@
 """Plans a whole run, window by window."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ from up_schema.resolve import effective
 # One model holds at most this many steps of controlled buildings. Its solving time grows with their square.
 MOST_BUILDING_STEPS = 5000
 PRICE_ROUNDS = 3
+_MOST_DAYS_AHEAD = 7
 
 # Takes each number of steps that has been planned.
 Report = Callable[[int], None]
@@ -63,15 +65,26 @@ def whole(site: Site) -> list[tuple[slice, slice]]:
     return [(slice(0, site.case.calendar.steps),) * 2]
 
 
-def rolling(site: Site, through_outage: bool = True) -> Iterator[tuple[slice, slice]]:
+def _look_ahead_h(site: Site) -> int:
+    """Whole days in which each battery can fill or empty, or it could not get ready for what comes into view."""
+    days = [1]
+    for name in (name for name in site.stores if not site.case.instance.named[name].kind.is_tank):
+        own = site.batch.values(name)
+        rates_kw = own["limit_kw"] * own["efficiency"] ** [1, -1]
+        days += [math.ceil((own["capacity_kwh"] - own["minimum_kwh"]) / kw / 24) for kw in rates_kw if kw]
+    return 24 * min(max(days), _MOST_DAYS_AHEAD)
+
+
+def rolling(site: Site, for_stores: bool = True) -> Iterator[tuple[slice, slice]]:
     """Each window: the steps to plan, and those to carry out."""
     calendar, settings = site.case.calendar, effective(site.case.instance.simulation)
-    length, ahead = (int(settings[name]) * calendar.steps_per_hour for name in ("Horizon", "LookAhead"))
+    hours = settings["Horizon"], settings.get("LookAhead", _look_ahead_h(site) if for_stores else 24)
+    length, ahead = (int(own) * calendar.steps_per_hour for own in hours)
     dark, first = np.flatnonzero(site.batch.step.sky["grid_connected"] == 0), 0
     while first < calendar.steps:
         stop = first + length
         # An outage is planned to its end as soon as it comes into view.
-        in_view = through_outage and len(dark) and dark[0] < stop + ahead and stop <= dark[-1]
+        in_view = for_stores and len(dark) and dark[0] < stop + ahead and stop <= dark[-1]
         if in_view and fits(site, dark[-1] + ahead - first):
             stop = int(dark[-1]) + 1
         yield slice(first, min(stop + ahead, calendar.steps)), slice(first, min(stop, calendar.steps))
@@ -122,6 +135,9 @@ def best_draft(
 ) -> Draft:
     """Plans again where the prices turn out other than expected, or where windows leave load unserved."""
     steps, step_h = site.case.calendar.steps, site.case.calendar.step_h
+    # A window would burn a month's cheap tier of fuel in the first hours that gain from it, not in the best.
+    is_rationed = any(site.case.tariffs[fuel].energy_tiers for fuel in site.fuels.values())
+    at_once |= is_rationed and "Horizon" not in site.case.instance.simulation.parameters
     windows = whole(site) if aims.hedge or (at_once and fits(site, steps)) else list(rolling(site))
     prices, drafts = marginal_prices(site, expected), []
     for _ in range(PRICE_ROUNDS):

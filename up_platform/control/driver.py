@@ -57,10 +57,12 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
             plans = (optimiser.plan(variant, weights, report) for variant in variants)
         else:
             plans = (Optimiser(case.varied(variant)).plan({}, weights, report) for variant in variants)
-        rows = list(map(_totals, plans))
+        found = [(_totals(planned), planned.doubts) for planned in plans]
+    rows = [totals for totals, _ in found]
     short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."
     warnings = [(n, Diagnostic("warning", case.instance.location, message.format(number(kwh)))) for n, kwh in short]
+    warnings += [(n, doubt) for n, (_, doubts) in enumerate(found) for doubt in doubts]
     return [[totals[name] for name in TOTALS] for totals in rows], warnings
 
 
@@ -87,7 +89,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
     result = replay_plan(final, planned, seconds, show_progress, must_serve)
     solver = result._parts["solver"]
     solver["front"] = front
-    warnings = [*solver_doubts(case, solver), *_doubts(case, solver, result.totals, names[0])]
+    warnings = [*planned.doubts, *solver_doubts(case, solver), *_doubts(case, solver, result.totals, names[0])]
     if sizes:
         # Run again from optimized.xml, it must be planned as it was here.
         whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}

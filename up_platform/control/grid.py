@@ -30,8 +30,8 @@ class Account:
     prices: Prices
     # Each charge, weighted, and the highest import so far in each of its periods.
     peaks: Sequence[tuple[Charge, Array]]
-    # What counts for the pooled bill in each step of the run: as it was, or as expected.
-    net_kwh: Array
+    # What counts for each pooled bill in each step of the run: as it was, or as expected.
+    net_kwh: dict[str, Array]
 
 
 class Traded(NamedTuple):
@@ -68,7 +68,7 @@ class Grid:
 
     def fill(self, course: Course, account: Account, aims: Aims, most_kwh: float) -> Array:
         """No flow can reach `most_kwh`. Returns the most that a kWh from the grid can cost in each step."""
-        steps, prices, pool = course.steps, account.prices, account.prices.pool
+        steps, prices, pool = course.steps, account.prices, account.prices.pools.get(GRID.name)
         if not (grid := course.trades.get(GRID.name)):
             return self._zeros
         buying, selling = aims.cost * prices.buying[GRID.name][steps], aims.cost * prices.selling[steps]
@@ -77,7 +77,7 @@ class Grid:
             resale.applies[:] = not (pool and pool.nets) and selling > np.minimum(aims.cost * grid.price, buying) + TIE
             resale.most[:] = most_kwh
         if pool and self._months:
-            self._months.fill(pool, account.net_kwh, steps, aims.cost)
+            self._months.fill(pool, account.net_kwh[GRID.name], steps, aims.cost)
         for flow in self._bought:
             flow.cost += (0.0 if pool else buying) + emitted + 2 * TIE
         for flow in self._sold:

@@ -11,7 +11,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.steering import Column, Route, Setting
 from up_platform.control.aims import TIE, Aims
-from up_platform.control.billing import NO_LIMIT
+from up_platform.control.billing import NO_LIMIT, Months, PoolShape
 from up_platform.control.branching import Branching
 from up_platform.control.buildings import Building, BuildingShape
 from up_platform.control.grid import Account, Grid, GridShape, Traded
@@ -39,6 +39,8 @@ class Shape:
 
     steps: int
     grid: GridShape | RecourseShape
+    # The fuels whose bills pool whole months.
+    pools: tuple[tuple[str, PoolShape], ...]
     stores: tuple[StoreShape, ...]
     # The targets that each planned arc of heat or cold acts on.
     effects: tuple[tuple[Target, ...], ...]
@@ -48,8 +50,10 @@ class Shape:
 
 
 def fuel_weights(course: Course, prices: Prices, aims: Aims) -> dict[str, Array]:
+    """What a kWh of each fuel adds to the objective, beyond a pooled bill."""
     return {
-        name: aims.cost * prices.buying[name][course.steps] + aims.co2 * trade.co2_kg_per_kwh
+        name: (TIE if name in prices.pools else aims.cost * prices.buying[name][course.steps])
+        + aims.co2 * trade.co2_kg_per_kwh
         for name, trade in course.trades.items()
         if name != GRID.name
     }
@@ -87,10 +91,15 @@ class SiteModel:
             for own in shape.stores
         }
         self.short = {target: short for store in self._stores.values() for target, short in store.short.items()}
+        self._bought = {fuel: problem.variables("fuel", steps, -np.inf) for fuel, _ in shape.pools}
+        self._months = {fuel: Months(problem, [self._bought[fuel]], [], own) for fuel, own in shape.pools}
+        self._fuel_per_kwh = {n: problem.data("burn", steps) for n, fuel in site.fuels.items() if fuel in self._bought}
+        # Any other fuel needs no balance: its price is on what burns it.
+        balanced = [t for t in course.kwh if t.kind != FUEL or t.name in self._bought]
         self._effects = {
-            (arc, t): problem.data("effect", steps) for arc, ts in course.effects.items() for t in ts if t.kind != FUEL
+            (arc, t): problem.data("effect", steps) for arc, ts in course.effects.items() for t in ts if t in balanced
         }
-        self._kwh = {t: problem.data("kwh", steps) for t in course.kwh if t.kind != FUEL and t.name not in uncertain}
+        self._kwh = {t: problem.data("kwh", steps) for t in balanced if t.name not in uncertain}
         self._scales: dict[Target, tuple[Variables, float]] = {}
         for target in self._kwh:
             self._balance(site, target, shape)
@@ -128,6 +137,10 @@ class SiteModel:
         own = own + total(e.symbols * self.flows[arc].symbols for (arc, t), e in self._effects.items() if t == target)
         if target.kind == MADE:
             self.problem.at_most_zero("made", summed(self._sent[target.name]) - own)
+        elif target.kind == FUEL:
+            burners = (name for name, fuel in self._fuels.items() if fuel == target.name)
+            burnt = total(self._fuel_per_kwh[n].symbols * flow.symbols for n in burners for flow in self._sent[n])
+            self.problem.zero("fuel", own + burnt - self._bought[target.name].symbols)
         elif target.kind in (LOAD, COMFORT) or site.case.description.network.plant_meets(target.name, target.kind):
             self.short[target] = self.problem.variables("short", shape.steps)
             self.problem.zero("need", summed([*self._received[target], self.short[target]]) - own)
@@ -153,6 +166,10 @@ class SiteModel:
         for name, fuel in site.fuels.items():
             for flow in self._sent[name]:
                 flow.cost += weights[fuel] * site.batch.value(name, "fuel_per_kwh") + TIE
+        for name, fuel_per_kwh in self._fuel_per_kwh.items():
+            fuel_per_kwh.value[:] = site.batch.value(name, "fuel_per_kwh")
+        for fuel, months in self._months.items():
+            months.fill(account.prices.pools[fuel], account.net_kwh[fuel], course.steps, aims.cost)
         for name, store in self._stores.items():
             store.fill(site.batch.values(name), efficiencies[name], course.trips.get(name))
         # Ten times the trial's energy is more than any control can add.

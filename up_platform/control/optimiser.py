@@ -13,7 +13,7 @@ from up_platform.control.aims import Aims, make_aims
 from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
 from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
-from up_platform.control.prices import are_linear, marginal_prices, utility_cost
+from up_platform.control.prices import are_linear, marginal_prices, rough_tiers, utility_cost
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
 from up_platform.control.targets import Target
@@ -23,6 +23,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.totals import present_value_factor
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Diagnostic
 from up_schema.instance import ControlVariable
 from up_schema.resolve import Overrides, effective, simulation_type
 from up_schema.variables import TRACKERS, as_design
@@ -46,6 +47,7 @@ class Planned:
     # The consumers that share each entry of the draft's shortfall.
     members: dict[Target, list[str]]
     is_exact: bool
+    doubts: list[Diagnostic]
     # Control variables that would not have paid for themselves.
     dropped: list[str] = field(default_factory=list)
     method: str = ""
@@ -210,6 +212,7 @@ class Optimiser:
             aims,
             {target: site.members(target) for target in found.short_kwh},
             is_exact and not trackers,
+            list(rough_tiers(site, found.trades, found.windows)),
             [],
             method,
         )
@@ -225,7 +228,7 @@ class Optimiser:
             if key not in self._trackings:
                 worth = self._kwh_worth()
                 worth = worth if name in site.producers else np.full(len(worth), np.median(worth))
-                windows = list(rolling(site, through_outage=False))
+                windows = list(rolling(site, for_stores=False))
                 self._trackings[key] = Tracker(case, name, values, site.batch.step.sky, worth).plan(windows, report)
             yield name, self._trackings[key]
 

@@ -1,8 +1,8 @@
 """Tariffs as the optimiser needs them, and the true bill of a plan.
 
-Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. For electricity,
-what is convex in that is modelled exactly. The rest, such as a falling tier, enters by its slope at the course that
-the optimiser expects.
+Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. What is convex in
+that is modelled exactly. The rest, such as a falling tier, enters by its slope at the course that the optimiser
+expects.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,14 +12,17 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.control.site import Site, Trade
+from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import Readings, monthly_bill
 from up_platform.tariffs.tariff import Tier
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Diagnostic
 
 _NUDGE = 1e-6
 # Where the slope is zero, this share of the plain price still keeps the optimiser from wasting energy.
 _LEAST_SHARE = 0.01
+_ROUGHLY = "which a plan only approximates. The bill is exact, but may not be the lowest. Compare it with rules."
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Charge:
 
 @dataclass(frozen=True)
 class Pool:
-    """The energy charges of the grid by month, in the order of the run."""
+    """The energy charges of a source by month, in the order of the run."""
 
     month: Array
     # Whether exports are taken off the energy that is charged, and that energy as expected in each step.
@@ -62,7 +65,8 @@ class Prices:
     buying: dict[str, Array]
     selling: Array
     charges: list[Charge]
-    pool: Pool | None
+    # By source. The model holds the bills of these, in place of their slopes.
+    pools: dict[str, Pool]
 
     def is_like(self, other: "Prices") -> bool:
         return all(np.allclose(a, b, rtol=1e-3, atol=1e-9) for a, b in zip(self._all(), other._all(), strict=True))
@@ -121,28 +125,48 @@ def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
     both = {source: _slopes(site, source, trade) for source, trade in expected.items()}
     selling = both[GRID.name][1] if GRID.name in both else np.zeros(site.case.calendar.steps)
     charges = list(_charges(site, expected[GRID.name])) if GRID.name in both else []
-    pool = _pool(site, expected[GRID.name]) if GRID.name in both and _is_pooled(site, GRID.name) else None
-    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pool)
+    chosen = (source for source in both if source == GRID.name or source in site.chosen_fuels)
+    pools = {source: _pool(site, source, expected[source]) for source in chosen if _is_pooled(site, source)}
+    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pools)
 
 
-def _pool(site: Site, trade: Trade) -> Pool:
-    calendar, tariff, buckets = (
-        site.case.calendar,
-        site.case.tariffs[GRID.name],
-        site.batch.step.meters[GRID.name].buckets,
-    )
+def rough_tiers(site: Site, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
+    """A warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
+    month = site.case.calendar.sensors["Month"]
+    for fuel in site.chosen_fuels:
+        most_kwh = np.bincount(month, trades[fuel].bought_kwh).max()
+        for tier, premium in _premiums(site, fuel, trades[fuel].price):
+            if premium.min() < 0:
+                problem = f"lowers the price, {_ROUGHLY}"
+            elif np.diff(premium)[np.diff(month) == 0].any():
+                problem = f"adds more to the price in some hours than in others, {_ROUGHLY}"
+            elif windows > 1 and fuel in site.fuels.values() and most_kwh > tier.above - NOTICED:
+                problem = "is reached, and windows may not keep the cheaper fuel for the best hours. Raise Horizon."
+            else:
+                continue
+            message = f"The tier of {fuel} above {tier.above:,.10g} kWh {problem}"
+            yield Diagnostic("warning", site.case.instance.named[fuel].where("PricePeriods"), message)
+
+
+def _premiums(site: Site, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
+    """Each tier of energy, and what it adds in each step to the price below it."""
+    buckets = site.batch.step.meters[source].buckets
+    for tier in site.case.tariffs[source].energy_tiers:
+        below, price = price, np.where(buckets.within(tier)[buckets.of_step], tier.price, price)
+        yield tier, price - below
+
+
+def _pool(site: Site, source: str, trade: Trade) -> Pool:
+    calendar, tariff = site.case.calendar, site.case.tariffs[source]
     in_order = list(dict.fromkeys((calendar.sensors["Month"] - 1).tolist()))
     month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.sensors["Month"] - 1)]
-    bill = {
-        name: values[in_order, 0] for name, values in _bill(site, GRID.name, _readings(site, GRID.name, trade)).items()
-    }
+    bill = {name: values[in_order, 0] for name, values in _bill(site, source, _readings(site, source, trade)).items()}
     kwh = trade.bought_kwh - tariff.net_metering * trade.sold_kwh
-    month_kwh, price, below, rises = np.bincount(month, kwh), trade.price.copy(), trade.price, []
+    month_kwh, price, rises = np.bincount(month, kwh), trade.price.copy(), []
     constant, days = np.zeros(len(in_order)), np.array(DAYS_IN_MONTH)[in_order]
-    for tier in tariff.energy_tiers:
+    weights = np.where(month_kwh[month] > 0, kwh, 1.0)
+    for tier, premium in _premiums(site, source, trade.price):
         above_kwh = tier.above * np.where(tier.per_peak_kw, bill["peak_kw"], 1) * np.where(tier.per_day, days, 1)
-        premium = np.where(within := buckets.within(tier)[buckets.of_step], tier.price - below, 0.0)
-        below, weights = np.where(within, tier.price, below), np.where(month_kwh[month] > 0, kwh, 1.0)
         # A tier's energy is shared among the hours by their use, so its price is a mean over them.
         rise = np.bincount(month, premium * weights) / np.bincount(month, weights)
         share_above = np.maximum(month_kwh - above_kwh, 0) / np.where(month_kwh > 0, month_kwh, 1)
@@ -151,7 +175,7 @@ def _pool(site: Site, trade: Trade) -> Pool:
         constant -= fall * above_kwh
         rises.append((above_kwh, np.maximum(rise, 0)))
     covered = np.bincount(month) * calendar.step_h / (24 * days)
-    minimum, fixed = (covered * _monthly(site, GRID.name, name)[in_order] for name in ("MinimumCharge", "FixedCharge"))
+    minimum, fixed = (covered * _monthly(site, source, name)[in_order] for name in ("MinimumCharge", "FixedCharge"))
     others, due = fixed + bill["demand_cost"], tariff.yearly_minimum * calendar.hours / HOURS_PER_YEAR
     sold = trade.sold_kwh if trade.sold_kwh.any() else np.ones(len(kwh))
     earned = float(sold @ price)

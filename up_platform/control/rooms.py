@@ -64,7 +64,7 @@ class Rooms(Mover):
             # The first is the supply temperature itself.
             problem.zero("ramp", self.supply.symbols - shifted(self.supply.symbols, 0) - self._ramp.symbols)
         self._one_way = problem.either([heat], [cold])
-        self._added = {target: Affine(problem, self._needs) for target in shape.targets if target.kind != FUEL}
+        self._added = {target: Affine(problem, self._needs) for target in shape.targets}
         self._comfort = Target(COMFORT, shape.name)
         self._added[self._comfort] = Affine(problem, [self._missed])
 
@@ -96,8 +96,7 @@ class Rooms(Mover):
             slopes = total(factor * per_kwh[field] for field, factor in fields)[:, None] * np.ones(at.shape)
             if target.kind == FUEL:
                 costs += fuel_weights[target.name] * slopes
-            else:
-                self._added[target].fill(0.0, slopes, at)
+            self._added[target].fill(0.0, slopes, at)
         for need, cost in zip(self._needs, costs, strict=True):
             need.cost[:], need.high[:] = cost, most_kwh
         return float((costs * at).sum())

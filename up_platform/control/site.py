@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from up_platform.control.thermal import Thermal
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.fields import Kind
-from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
@@ -199,6 +200,17 @@ class Site:
     def idle_trades(self) -> dict[str, Trade]:
         """Over the whole run, under the plan as it stands: at first, with stores at rest and no control."""
         return self.try_out(slice(0, len(self.plan.values))).trades
+
+    @cached_property
+    def chosen_fuels(self) -> list[str]:
+        """Those whose use a plan can change."""
+        network, chosen = self.case.description.network, {*self.fuels, *self.controlled}
+        chosen |= {end for arc in self.thermal.arcs for end in (arc.sender, arc.receiver)}
+        chosen |= {
+            n for name in self.controlled for need in _ROOM_NEEDS for n in network.senders(name, *NEED_ARCS[need])
+        }
+        fuels = (source for source in self.batch.step.meters if source != GRID.name)
+        return [fuel for fuel in fuels if chosen.intersection(network.receivers(fuel, FUEL_ARCS[fuel]))]
 
     def routes_at(self, sender: str | None = None, receiver: str | None = None) -> list[Route]:
         return [r for r in self.routes if sender in (None, r.sender) and receiver in (None, r.receiver)]

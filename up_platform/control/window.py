@@ -91,7 +91,7 @@ class Planner:
         charges = [charge.weighted(aims.cost) for charge in prices.charges]
         if aims.peak:
             charges.append(Charge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([aims.peak])))
-        net_kwh = prices.pool.expected_kwh.copy() if prices.pool else np.zeros(calendar.steps)
+        net_kwh = {source: pool.expected_kwh.copy() for source, pool in prices.pools.items()}
         self._account = Account(prices, [(charge, np.zeros(len(charge.price))) for charge in charges], net_kwh)
         self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
         for lever in site.levers:
@@ -123,9 +123,10 @@ class Planner:
         return self._settle(best, steps)
 
     def carry_out(self, steps: slice) -> None:
-        if grid := self._site.run(steps).trades.get(GRID.name):
-            pool, step_h = self._account.prices.pool, self._site.case.calendar.step_h
-            self._account.net_kwh[steps] = grid.bought_kwh - grid.sold_kwh * bool(pool and pool.nets)
+        trades, step_h = self._site.run(steps).trades, self._site.case.calendar.step_h
+        for source, pool in self._account.prices.pools.items():
+            self._account.net_kwh[source][steps] = trades[source].bought_kwh - trades[source].sold_kwh * pool.nets
+        if grid := trades.get(GRID.name):
             for charge, so_far_kw in self._account.peaks:
                 np.maximum.at(so_far_kw, charge.period[steps], grid.bought_kwh * charge.during[steps] / step_h)
 
@@ -140,7 +141,7 @@ class Planner:
             except UndecidedError:
                 return replace(best, outcome=best.outcome | Outcome(FEASIBLE))
             # A pooled bill has the whole run in it.
-            share = len(radius) / len(self._account.net_kwh) if self._account.prices.pool else 1.0
+            share = len(radius) / self._site.case.calendar.steps if self._account.prices.pools else 1.0
             noticed = (1e-3 if self._site.is_linear else 0.1) * aims.limits.gap * abs(best.merit[1]) * share
             if promise.gain <= noticed and not trial.merit[0]:
                 # A slope over a wide span can hide a gain close by.
@@ -195,11 +196,13 @@ class Planner:
 
     def _model(self, course: Course, with_buildings: bool) -> SiteModel:
         steps, sizing, account = course.steps, self._sizing, self._account
-        hedge, pool = self._aims.hedge, pool_shape(account.prices.pool, steps) if account.prices.pool else None
+        pools = {source: pool_shape(pool, steps) for source, pool in account.prices.pools.items()}
+        hedge, pool = self._aims.hedge, pools.pop(GRID.name, None)
         peaks = tuple(peak_shape(charge, steps) for charge, _ in account.peaks)
         shape = Shape(
             steps.stop - steps.start,
             recourse_shape(hedge, account, self._aims, course) if hedge else GridShape(peaks, pool, self._has_limit),
+            tuple(pools.items()),
             self._stores,
             tuple(map(tuple, course.effects.values())),
             self._buildings if with_buildings else (),

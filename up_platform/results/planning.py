@@ -65,6 +65,8 @@ def solver_lines(solver: Mapping[str, Any], robustness: Mapping[str, Any]) -> It
     )
     if solver["linearised"]:
         yield "Buildings, trackers, battery curves or the tariff are not linear, so a better plan may exist."
+    if solver["windows"] > 1:
+        yield "Each window is solved alone, so a longer Horizon or LookAhead may give a better plan."
     if solver["move_cost"] > NOTICED:
         yield f"DCOST came to {number(solver['move_cost'], 2)}. It steers the plan and is in no total."
     if solver["dropped"]:

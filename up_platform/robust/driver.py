@@ -121,7 +121,7 @@ def _run(case: Case, show_progress: bool) -> tuple[Result, list[Diagnostic]]:
         "unseen": account.tested(planned.case, trier, unseen) if len(unseen) else None,
     }
     most_kw = float((rated @ np.concatenate([seen, unseen])).max())
-    warnings = [*solver_doubts(case, solver), *account.doubts(case, robustness, most_kw, rating_kw)]
+    warnings = [*planned.doubts, *solver_doubts(case, solver), *account.doubts(case, robustness, most_kw, rating_kw)]
     if (grid := found.trades.get(GRID.name)) and (grid.sell_price > grid.price)[grid.sold_kwh > 0].any():
         message = (
             "SellPrice is above Price in some steps. The schedule counts a sale at Price, the replay at SellPrice."

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import up_platform as up
-from tests.support import GAS, GRID, ROOT, box, day, operating_cost, planned
+from tests.support import GAS, GRID, ROOT, box, day, operating_cost, periods, planned
 from tests.up_platform.control.independent import precooling_lp
 
 SPIKE = [0.1] * 14 + [1.0] * 4 + [0.1] * 6
@@ -125,6 +125,13 @@ def test_plants_pass_on_their_prices(site):
     )
     site.set(GRID, Price=0.1).add(GAS, Price=SPIKE).link(GAS, "Plant", by="SupplyNaturalGas")
     assert planned(site).totals["utility_cost"] == approx(own.totals["utility_cost"], rel=1e-4)
+
+
+def test_set_points_answer_to_the_tier_of_gas_that_is_reached(site):
+    site.office(HeatingFuel="NaturalGas").add(GAS, Price=0.3).link(GAS, "A", by="SupplyNaturalGas")
+    dear = planned(site.control("A.HeatingSetPoint", 17, 22).control("A.LightingDimmer", 0, 3))
+    tiered = planned(site.set(GAS, Price=0.02, PricePeriods=periods(('Above="1"', 0.3))))
+    assert operating_cost(tiered) == approx(operating_cost(dear) - 0.28, rel=1e-3)
 
 
 def test_an_import_limit_is_met_by_precooling(site):

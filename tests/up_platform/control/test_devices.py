@@ -15,6 +15,7 @@ from tests.support import (
     day,
     heat_pump,
     operating_cost,
+    periods,
     planned,
     vehicle,
     with_battery,
@@ -51,6 +52,14 @@ def test_the_cheaper_of_a_plant_and_a_heater_is_used(site):
     site.add("DistrictHeating", "P", HeatingCOP=0.5, DistributionEfficiency=1).link(GAS, "P", by="SupplyNaturalGas")
     site.add("ElectricHeater", "H", NominalPower=6, Efficiency=1).link(GRID, "H").link("H", "A", by=HEAT)
     assert planned(site.link("P", "A", by="SupplySteam")).totals["utility_cost"] == approx(12 * (0.6 + 0.8) + 12 * 2)
+
+
+def test_a_plant_burns_the_cheap_tier_of_gas_and_a_heater_does_the_rest(site):
+    site.load_of("A", 0, ThermalHeatingNeed=10).add(GAS, Price=0.01, PricePeriods=periods(('Above="600"', 0.2)))
+    site.add("DistrictHeating", "P", HeatingCOP=0.5, DistributionEfficiency=1).link(GAS, "P", by="SupplyNaturalGas")
+    site.add("ElectricHeater", "H", NominalPower=10, Efficiency=1).link(GRID, "H").link("H", "A", by=HEAT)
+    result = planned(site.link("P", "A", by="SupplySteam"), EndHour=72)
+    assert result.totals["utility_cost"] == approx(600 * 0.01 + (720 - 300) * 0.1)
 
 
 def test_solar_heat_is_kept_for_the_dear_hours(site):

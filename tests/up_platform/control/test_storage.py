@@ -8,6 +8,7 @@ import up_platform as up
 from tests.pages import busy_site
 from tests.support import GRID, day, periods, planned, with_battery, with_sun
 from tests.up_platform.control.independent import battery_lp
+from up_platform.results.planning import solver_lines
 
 CHEAP_NIGHTS = [0.1] * 12 + [0.3] * 12
 
@@ -28,6 +29,14 @@ def test_the_look_ahead_keeps_energy_over_midnight(site):
     states = planned(site).timeseries["Bat.State"]
     assert [states[23], states[47], states[71]] == approx([100, 100, 0], abs=1e-6)
     assert planned(site, LookAhead=0).timeseries["Bat.State"].max() == approx(0, abs=1e-6)
+
+
+def test_the_look_ahead_is_long_enough_to_fill_a_slow_battery(site):
+    site.load_of("A", 20).set(GRID, Price=[0.1] * 96 + [0.5] * 24 + [0.1] * 8640).settings["EndHour"] = 120
+    result = planned(with_battery(site, Capacity=400, ChargingPowerLimit=10))
+    assert result.totals["utility_cost"] == approx((96 * 20 + 400) * 0.1 + 80 * 0.5)
+    assert not result.solver["proven"] and "may give a better plan" in " ".join(solver_lines(result.solver, {}))
+    assert planned(site, LookAhead=24).totals["utility_cost"] == approx((96 * 20 + 240) * 0.1 + 240 * 0.5)
 
 
 @pytest.mark.parametrize("seed", range(6))
