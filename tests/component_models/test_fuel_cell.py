@@ -125,15 +125,15 @@ def test_optimal_control_runs_it_when_gas_is_the_cheaper(site, minutes):
     [(24, 0.01, 400, 0.2, 400 * 0.01 + 280 * 0.1), (744, 0.03, 14000, 0.06, 14000 * 0.03 + 7880 * 0.1)],
 )
 def test_a_plan_burns_the_cheap_tier_of_gas_and_no_more(site, hours, low, above, high, cost):
-    result = planned(tiered(cell(site), low, above, high), EndHour=hours)
+    result = planned(tiered(cell(site), low, above, high), EndHour=hours, Horizon=hours)
     assert (result.totals["natural_gas_kwh"], result.totals["utility_cost"]) == approx((above, cost))
     assert not result.warnings
 
 
 def test_the_cheap_tier_is_kept_for_the_dear_hours(site):
     tiered(cell(site), 0.03, 14000, 0.06).set(GRID, Price=[0.07] * 12 + [0.11] * 12)
-    assert planned(site, EndHour=744).totals["utility_cost"] == approx(14000 * 0.03 + 440 * 0.11 + 7440 * 0.07)
-    in_windows = planned(site, Horizon=24)
+    in_windows, as_one = planned(site, EndHour=744), planned(site, Horizon=744)
+    assert as_one.totals["utility_cost"] == approx(14000 * 0.03 + 440 * 0.11 + 7440 * 0.07)
     assert in_windows.totals["natural_gas_kwh"] == approx(14000)
     assert "tier of NaturalGas above 14,000 kWh is reached" in in_windows.warnings[0]
 

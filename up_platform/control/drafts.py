@@ -135,9 +135,6 @@ def best_draft(
 ) -> Draft:
     """Plans again where the prices turn out other than expected, or where windows leave load unserved."""
     steps, step_h = site.case.calendar.steps, site.case.calendar.step_h
-    # A window would burn a month's cheap tier of fuel in the first hours that gain from it, not in the best.
-    is_rationed = any(site.case.tariffs[fuel].energy_tiers for fuel in site.fuels.values())
-    at_once |= is_rationed and "Horizon" not in site.case.instance.simulation.parameters
     windows = whole(site) if aims.hedge or (at_once and fits(site, steps)) else list(rolling(site))
     prices, drafts = marginal_prices(site, expected), []
     for _ in range(PRICE_ROUNDS):
