@@ -24,8 +24,8 @@ def main() -> None:
     model.evaluate(table)
     # In turns, so that all three meet the same quiet moments of a shared host.
     rounds = [
-        (*(best_seconds(lambda jobs=jobs: model.evaluate(table, jobs=jobs), 5) for jobs in (1, 2)), bare_loop_ns())
-        for _ in range(6)
+        (*(best_seconds(lambda jobs=jobs: model.evaluate(table, jobs=jobs), 3) for jobs in (1, 2)), bare_loop_ns())
+        for _ in range(15)
     ]
     one, two, bare_ns = np.min(rounds, axis=0)
     ours_ns = one * 1e9 / (VARIANTS * len(BUILDINGS) * STEPS)
