@@ -26,7 +26,8 @@ FIELDS = f"""
     intake_w_k bypassing_w flow_w_k cooling_w treated aired_w
     flow_is_given short_of_air_steps {" ".join(INPUTS.values())}
 """
-FLAGS = {"fans_run": 1}
+# Whether any fan of the tile runs, and any variable one.
+FLAGS = {"fans_run": 1, "is_forced": 1}
 COUNTERS = {
     "short_of_air_steps": "SupplyAirRate could not carry the cooling load, and the rest was met with no fan energy",
 }
@@ -82,6 +83,7 @@ def fans_have_changed(b: Tile, lanes: int) -> bool:
 def set_fans(b: Tile, lanes: int) -> None:
     """The air handler at its least flow, before any room has asked for more."""
     b.fans_run[0] = any_of(b.fans_on, lanes)
+    b.is_forced[0] = b.fans_run[0] and any_of(b.variable, lanes)
     for i in range(lanes):
         on = b.set_fans_on[i] = b.fans_on[i]
         b.set_damper[i], b.leaking_w_k[i] = b.damper[i], b.leakage_w_k[i] - b.leakage_saved_w_k[i] * on

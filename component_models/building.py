@@ -42,7 +42,7 @@ from component_models.model import (
     pick,
     tile,
 )
-from component_models.thermostat import ask_core_and_perimeter, ask_one_room
+from component_models.thermostat import ask
 
 # Table 12 of ISO 13790: mass area per floor area, and heat capacity in kJ/K per floor area.
 MASS_CLASSES = {
@@ -125,10 +125,7 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
 
     Each stage is a short loop of its own, which lets the processor work on several units at once.
     """
-    if b.has_core[0]:
-        ask_core_and_perimeter(b, sky, lanes)
-    else:
-        ask_one_room(b, lanes)
+    ask(b, sky, lanes)
     if b.has_openings[0]:
         open_windows(b, sky, lanes)
     if is_at_rest(b, lanes):

@@ -52,7 +52,12 @@ def retune(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 @helper
-def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, float]:
+def _hold(b: Tile, i: int, idle_c: float, is_forced: bool) -> tuple[float, float, float, float, float]:
+    """Without `is_forced`, no variable-volume system of the tile is running."""
+    if not is_forced:
+        held_c = min(max(idle_c, b.heating_set_c[i]), b.cooling_set_c[i])
+        net_w = (held_c - idle_c) * b.air_w_k[i]
+        return held_c, net_w, 0.0, max(0.0, net_w), max(0.0, -net_w)
     air_k_w, slope_w_k, offset_w = b.air_k_w[i], b.forced_w_k[i], b.forced_offset_w[i]
     floating_c = min((idle_c - air_k_w * offset_w) * b.settling[i], idle_c)
     held_c = min(max(floating_c, b.heating_set_c[i]), b.cooling_set_c[i])
@@ -65,14 +70,14 @@ def _hold(b: Tile, i: int, idle_c: float) -> tuple[float, float, float, float, f
 
 
 @helper
-def ask_one_room(b: Tile, lanes: int) -> None:
+def _ask_one_room(b: Tile, lanes: int, is_forced: bool) -> None:
     for i in range(lanes):
-        b.held_c[i], b.net_w[i], b.forced_w[i], b.heating_w[i], b.excess_w[i] = _hold(b, i, b.idle_c[i])
+        b.held_c[i], b.net_w[i], b.forced_w[i], b.heating_w[i], b.excess_w[i] = _hold(b, i, b.idle_c[i], is_forced)
 
 
 @helper
-def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
-    """For a unit without a core, this gives just what `ask_one_room` gives."""
+def _ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int, is_forced: bool) -> None:
+    """For a unit without a core, this gives just what `_ask_one_room` gives."""
     outdoor_c = sky.dry_bulb_c
     for i in range(lanes):
         # The facade loses heat by the perimeter's last temperature, not by the mean. The core lacks that loss.
@@ -83,7 +88,8 @@ def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
         b.core_idle_c[i], b.rim_idle_c[i] = idle_c + apart_k, idle_c - b.core_per_perimeter[i] * apart_k
         b.core_gain_w[i], b.net_w[i] = to_air_w - b.window_sun_w[i] - b.partition_w_k[i] * b.core_k[i], kept_w
     for i in range(lanes):
-        core, rim, share = _hold(b, i, b.core_idle_c[i]), _hold(b, i, b.rim_idle_c[i]), b.core_share[i]
+        core, rim = _hold(b, i, b.core_idle_c[i], is_forced), _hold(b, i, b.rim_idle_c[i], is_forced)
+        share = b.core_share[i]
         b.core_k[i] += b.core_k_w[i] * (b.core_gain_w[i] + (1.0 - share) * (core[1] - rim[1]))
         b.rim_k[i] = share * (rim[0] - core[0])
         b.held_c[i] = rim[0] - b.rim_k[i]
@@ -91,3 +97,19 @@ def ask_core_and_perimeter(b: Tile, sky: Sky, lanes: int) -> None:
         b.forced_w[i] = rim[2] + share * (core[2] - rim[2])
         b.heating_w[i] = rim[3] + share * (core[3] - rim[3])
         b.excess_w[i] = rim[4] + share * (core[4] - rim[4])
+
+
+@helper
+def _ask(b: Tile, sky: Sky, lanes: int, is_forced: bool) -> None:
+    if b.has_core[0]:
+        _ask_core_and_perimeter(b, sky, lanes, is_forced)
+    else:
+        _ask_one_room(b, lanes, is_forced)
+
+
+@helper
+def ask(b: Tile, sky: Sky, lanes: int) -> None:
+    if b.is_forced[0]:
+        _ask(b, sky, lanes, True)
+    else:
+        _ask(b, sky, lanes, False)
