@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, given_or, helper, pick
+from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, clear, given_or, helper, pick
 from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG, is_night
 
 # The outside film that a U-value includes, by ISO 6946.
@@ -32,8 +32,9 @@ ROWS = {
     "aperture_m2": 2 * _WINDOW_COUNT,
     **dict.fromkeys(_BY_WINDOW.split(), _WINDOW_COUNT),
 }
-# Whether any unit of the tile has this wall or window, or has had a shade on it; one flag a row.
-FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT, "has_shade": _WINDOW_COUNT}
+# Whether any unit of the tile has this wall or window, or has had a shade on it; one flag a row. And whether any is
+# more than `_gather_on_box` can take.
+FLAGS = {"has_wall": _FACADE_COUNT, "has_window": _WINDOW_COUNT, "has_shade": _WINDOW_COUNT, "is_intricate": 1}
 INPUTS: dict[str, Field] = {
     f"{shade}_{window}": (field, row) for shade, field in _SHADES.items() for row, window in enumerate(WINDOWS)
 }
@@ -147,6 +148,8 @@ def survey(b: Tile, lanes: int) -> None:
         for window in range(_WINDOW_COUNT):
             b.has_window[window] += b.aperture_m2[window, i] > 0
             b.has_wall[window // 2] += b.has_window[window]
+    for facade in range(_FACADE_COUNT):
+        b.is_intricate[0] += b.has_wall[facade] * (facade % 2) + b.has_window[2 * facade + 1]
 
 
 @helper
@@ -166,31 +169,59 @@ def aim(b: Tile, sky: Sky, lanes: int) -> None:
                 b.ground_view[w, i] = _open_view(b.fin_reach[w, i], 0.0)
                 b.sky_view[w, i] = b.ground_view[w, i] * _open_view(b.overhang_reach[w, i], b.overhang_gap[i])
                 b.has_shade[w] += b.overhang_reach[w, i] + b.fin_reach[w, i] > 0
+                b.is_intricate[0] += b.has_shade[w]
+
+
+@helper
+def _light(sky: Sky, facade: int) -> tuple[float, float, float, float, int]:
+    """All the light on a wall; the beam, skylight and reflection that glass passes; the first row of apertures."""
+    direct, diffuse, ground = sky.facade_direct_w_m2[facade], sky.facade_diffuse_w_m2[facade], 0.5 * sky.reflected_w_m2
+    total, beam = direct + diffuse + ground, direct * sky.facade_glass_factor[facade]
+    drawn = _WINDOW_COUNT if total > BLINDS_DRAWN_W_M2 else 0
+    return total, beam, diffuse * DIFFUSE_GLASS_FACTOR, ground * DIFFUSE_GLASS_FACTOR, drawn
+
+
+@helper
+def _add_facade(b: Tile, sky: Sky, lanes: int, facade: int) -> None:
+    total, beam, skylight, reflected, drawn = _light(sky, facade)
+    tan_profile, tan_side = sky.facade_tan_profile[facade], sky.facade_tan_side[facade]
+    is_plain = not (b.has_shade[2 * facade] or b.has_window[2 * facade + 1])
+    unshaded = beam + skylight + reflected if is_plain else 0.0
+    for i in range(lanes):
+        b.opaque_sun_w[i] += b.wall_aperture_m2[facade, i] * total
+        b.window_sun_w[i] += b.aperture_m2[2 * facade + drawn, i] * unshaded
+    for w in range(2 * facade, 2 * facade + 2):
+        for i in range(lanes if b.has_window[w] and not is_plain else 0):
+            sunlit = min(max(1.0 + b.overhang_gap[i] - b.overhang_reach[w, i] * tan_profile, 0.0), 1.0)
+            sunlit *= max(1.0 - b.fin_reach[w, i] * tan_side, 0.0)
+            light = beam * sunlit + skylight * b.sky_view[w, i] + reflected * b.ground_view[w, i]
+            b.window_sun_w[i] += b.aperture_m2[w + drawn, i] * light
+
+
+@helper
+def _gather_on_box(b: Tile, sky: Sky, lanes: int) -> None:
+    """The same sums in one loop, for four walls that face the compass's main points with one bare window each."""
+    roof, lights = sky.roof_w_m2, (_light(sky, 0), _light(sky, 2), _light(sky, 4), _light(sky, 6))
+    for i in range(lanes):
+        opaque_w, window_w = b.roof_aperture_m2[i] * roof, 0.0
+        for side in range(4):
+            total, beam, skylight, reflected, drawn = lights[side]
+            opaque_w += b.wall_aperture_m2[2 * side, i] * total
+            window_w += b.aperture_m2[4 * side + drawn, i] * (beam + skylight + reflected)
+        b.opaque_sun_w[i], b.window_sun_w[i] = opaque_w, window_w
 
 
 @helper
 def gather_sunlight(b: Tile, sky: Sky, lanes: int) -> None:
     """Set `opaque_sun_w` and `window_sun_w`."""
-    roof, ground = sky.roof_w_m2, 0.5 * sky.reflected_w_m2
-    for i in range(lanes):
-        b.opaque_sun_w[i], b.window_sun_w[i] = b.roof_aperture_m2[i] * roof, 0.0
-    for facade in range(0 if is_night(sky) else _FACADE_COUNT):
-        direct, diffuse = sky.facade_direct_w_m2[facade], sky.facade_diffuse_w_m2[facade]
-        tan_profile, tan_side = sky.facade_tan_profile[facade], sky.facade_tan_side[facade]
-        total = direct + diffuse + ground
-        if total == 0.0 or not b.has_wall[facade]:
-            continue
-        beam = direct * sky.facade_glass_factor[facade]
-        skylight, reflected = diffuse * DIFFUSE_GLASS_FACTOR, ground * DIFFUSE_GLASS_FACTOR
-        drawn = _WINDOW_COUNT if total > BLINDS_DRAWN_W_M2 else 0
-        is_plain = not (b.has_shade[2 * facade] or b.has_window[2 * facade + 1])
-        unshaded = beam + skylight + reflected if is_plain else 0.0
+    if is_night(sky):
+        clear(b.opaque_sun_w, lanes)
+        clear(b.window_sun_w, lanes)
+    elif not b.is_intricate[0]:
+        _gather_on_box(b, sky, lanes)
+    else:
         for i in range(lanes):
-            b.opaque_sun_w[i] += b.wall_aperture_m2[facade, i] * total
-            b.window_sun_w[i] += b.aperture_m2[2 * facade + drawn, i] * unshaded
-        for w in range(2 * facade, 2 * facade + 2):
-            for i in range(lanes if b.has_window[w] and not is_plain else 0):
-                sunlit = min(max(1.0 + b.overhang_gap[i] - b.overhang_reach[w, i] * tan_profile, 0.0), 1.0)
-                sunlit *= max(1.0 - b.fin_reach[w, i] * tan_side, 0.0)
-                light = beam * sunlit + skylight * b.sky_view[w, i] + reflected * b.ground_view[w, i]
-                b.window_sun_w[i] += b.aperture_m2[w + drawn, i] * light
+            b.opaque_sun_w[i], b.window_sun_w[i] = b.roof_aperture_m2[i] * sky.roof_w_m2, 0.0
+        for facade in range(_FACADE_COUNT):
+            if b.has_wall[facade]:
+                _add_facade(b, sky, lanes, facade)

@@ -13,6 +13,7 @@ from tests.support import GRID, ROOT, box, write_epw
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
+from up_platform.results.totals import read_totals
 
 
 @pytest.fixture(scope="module")
@@ -180,3 +181,25 @@ def test_a_model_keeps_the_file_that_it_read(site, tmp_path):
         path.write_text(json.dumps(rate | {"energyweekendschedule": hours}))
         models.append(model.with_values({"ElectricityGrid.Tariff": path}))
     assert [each.evaluate([{}])["energy_cost"][0] for each in models] == approx([48, 96])
+
+
+@pytest.mark.parametrize("building_model", ["EPC", "5R3C"])
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"WindowOverhangAngle": 40.0},
+        {"WallArea_Northeast": 50.0},
+        {"WindowArea_South_Construction2": 9.0},
+        {"CoreShare": 0.4},
+        {"VentilationSchedule": 0.5},
+        {"MinimumOutdoorAirShare": 0.01, "MinimumAirShare": 0.01},
+    ],
+)
+def test_a_variant_is_the_same_beside_one_that_needs_more_of_the_step(site, building_model, other):
+    site.office(Model=building_model, FanControl="Variable", CoreShare=0, BlindFactor=0.5).settings["EndHour"] = 4400
+    step = Step(site.load()._case, Detail.TOTALS)
+    alone, beside = (Batch(step, variants) for variants in ([{}], [{}, {"A": other}]))
+    for batch in (alone, beside):
+        advance(batch.state, 0, 4399)
+    own, changed = read_totals(beside)["utility_cost"]
+    assert read_totals(alone)["utility_cost"] == own != changed
