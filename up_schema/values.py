@@ -26,6 +26,7 @@ SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOUR
 _NUMBER = re.compile(NUMBER_PATTERN)
 # Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_FRACTIONAL = (Form.NUMBER, Form.SERIES)
 
 
 class BadValueError(ValueError):
@@ -188,8 +189,9 @@ def relative_path(path: Path, folder: Path) -> str:
 
 def coerce_value(parameter: Parameter, given: object) -> Value:
     """Take a value from a script or a command line: text, a number, a path or a sequence of numbers."""
-    if type(given) is float and parameter.numeric:  # As in nearly every cell of a large study.
-        return check_range(parameter, _finite(given))
+    # As in nearly every cell of a large study.
+    if type(given) is float and SMALLEST < given < LARGEST and parameter.form in _FRACTIONAL:
+        return given if parameter.low < given < parameter.high else check_range(parameter, given)
     if isinstance(given, str | Path):
         return parse_value(parameter, str(given), Path())
     if isinstance(given, numbers.Real) and not isinstance(given, bool):

@@ -166,11 +166,17 @@ def run_batches(
     return joined
 
 
+def _study_step(case: Case) -> Step:
+    step = Step(case, Detail.TOTALS)
+    step.program.pack([])
+    return step
+
+
 def run_variants(
     groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
     """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
-    work = [(kept.get(g.structure) or Step(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
+    work = [(kept.get(g.structure) or _study_step(g.case), list(g.variants.values())) for g in groups]
     kept.clear()
     kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
     with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
