@@ -19,7 +19,7 @@ class Instruction(NamedTuple):
     out: Slot = 0
     a: Slot = 0
     b: Slot = 0
-    # For SUM and SHARE, the slots; for SHARE also the network.
+    # For SUM, DRIVE and SHARE, the slots; for SHARE also the network.
     operands: tuple[Slot, ...] = ()
     shape: tuple[int, ...] = ()
     kernel: int = 0
@@ -46,6 +46,7 @@ class Program:
         self._constants: dict[float, Slot] = {}
         self._temporary: set[Slot] = set()
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
+        self._unread = self.register()
 
     def register(self, initial: float = 0.0) -> Slot:
         self.slots.append((REGISTER, self.registers, 0))
@@ -117,6 +118,12 @@ class Program:
 
     def write(self, out: Slot, value: Slot, where: Slot) -> None:
         self.code.append(Instruction(Op.WRITE, out, value, where))
+
+    def drive(
+        self, out: Slot, where: Slot, wanted: Slot, fitted: Slot, misfits: Slot | None, flag: Slot | None
+    ) -> None:
+        counted, lowered = (self._unread if slot is None else slot for slot in (misfits, flag))
+        self.code.append(Instruction(Op.DRIVE, out, operands=(where, wanted, fitted, counted, lowered)))
 
     @contextmanager
     def only_if(self, where: Slot) -> Iterator[None]:
@@ -200,12 +207,15 @@ class Program:
         last_read = {slot: n for n, now in enumerate(self.code) for slot in (now.a, now.b, *now.operands)}
         passing, homes, free = self._temporary.difference(watched), dict[Slot, Slot](), list[Slot]()
         for n, now in enumerate(self.code):
-            if now.out in passing and now.out not in homes:
-                homes[now.out] = free.pop() if free else now.out
-            read = (now.a, now.b, *now.operands)
-            out, a, b, *operands = (homes.get(slot, slot) for slot in (now.out, *read))
-            self.code[n] = now._replace(out=out, a=a, b=b, operands=tuple(operands))
-            free += [homes[slot] for slot in dict.fromkeys(read) if slot in homes and last_read[slot] == n]
+            op, out, a, b, operands, shape, kernel, block = now
+            if out in passing:
+                homes[out] = free.pop() if free else out
+            moved = operands and tuple(map(homes.get, operands, operands))
+            ends = homes.get(out, out), homes.get(a, a), homes.get(b, b)
+            self.code[n] = Instruction(op, *ends, moved, shape, kernel, block)
+            for slot in (a, b, *operands):
+                if slot in homes and last_read[slot] == n:
+                    free.append(homes.pop(slot))
 
 
 def tile_words(block: Block) -> int:

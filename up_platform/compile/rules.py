@@ -1,5 +1,6 @@
 """Turns rules into instructions. Every branch is computed for every variant, and writes only where it runs."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -132,12 +133,11 @@ class RuleCompiler:
         program, point = self._program, assignment.actuator
         value = self._value(assignment.value, target)
         if assignment.value != ORIGINAL and not isinstance(assignment.value, float):
-            wanted, value = self._fit(value, self._actuator(point))
-            if count_clamps:
-                changed = program.compute(Op.MULTIPLY, runs, self._not(program.compute(Op.EQUAL, value, wanted)))
-                self.clamped[point] = program.accumulate(changed, self.clamped.get(point))
-            # Zero over zero is no value at all; the actuator keeps the one it has.
-            runs = program.compute(Op.MULTIPLY, runs, program.compute(Op.EQUAL, wanted, wanted))
+            if point not in self.clamped:
+                self.clamped[point] = program.register()
+            clamped = self.clamped[point] if count_clamps else None
+            program.drive(target.value, runs, *self._fit(value, self._actuator(point)), clamped, target.released)
+            return
         program.write(target.value, value, runs)
         if target.released is not None:
             program.write(target.released, program.one if assignment.value == ORIGINAL else program.zero, runs)
@@ -146,7 +146,8 @@ class RuleCompiler:
         """The value asked for, and the nearest that the actuator can take."""
         compute, constant = self._program.compute, self._program.constant
         if not actuator.levels:
-            return wanted, compute(Op.MIN, compute(Op.MAX, wanted, constant(actuator.low)), constant(actuator.high))
+            raised = compute(Op.MAX, wanted, constant(actuator.low)) if actuator.low > -math.inf else wanted
+            return wanted, compute(Op.MIN, raised, constant(actuator.high)) if actuator.high < math.inf else raised
         if actuator.compass:
             # Turning past north goes on round the compass.
             turns = compute(

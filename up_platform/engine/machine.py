@@ -53,6 +53,20 @@ def _sum(m: Any, width: Any, out: Any, lists: Any, first: Any, count: Any) -> No
 
 
 @inlined
+def _drive(m: Any, width: Any, out: Any, lists: Any, first: Any) -> None:
+    where, wanted, fitted = lists[first], lists[first + _ONE], lists[first + np.uint64(2)]
+    misfits, flag = lists[first + np.uint64(3)], lists[first + np.uint64(4)]
+    for i in range(width):
+        m[misfits + i] += (m[where + i] != 0.0) & (m[fitted + i] != m[wanted + i])
+    for i in range(width):
+        old = m[flag + i]
+        m[flag + i] = 0.0 if (m[where + i] != 0.0) & (m[wanted + i] == m[wanted + i]) else old
+    for i in range(width):
+        old, new = m[out + i], m[fitted + i]
+        m[out + i] = new if (m[where + i] != 0.0) & (m[wanted + i] == m[wanted + i]) else old
+
+
+@inlined
 def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
     m, code, lists, blocks = state.memory, state.code, state.lists, state.blocks
     feeds, pool, entries, watched, steered = state.feeds, state.pool, state.entries, state.watched, state.steered
@@ -125,7 +139,9 @@ def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, re
                 for i in range(width):
                     m[out + i] = max(m[out + i], m[a + i])
             elif op == Op.SUM:
-                _sum(m, width, out, lists, np.uint64(now.first), np.uint64(now.count))
+                _sum(m, width, out, lists, a, b)
+            elif op == Op.DRIVE:
+                _drive(m, width, out, lists, a)
             elif op == Op.SKIP:
                 is_needed = False
                 for i in range(width):
@@ -133,18 +149,18 @@ def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, re
                 while not is_needed and code[n - _ONE].op != Op.RESUME:
                     n += _ONE
             elif op == Op.CALL:
-                block = blocks[now.count]
+                block = blocks[b]
                 for t in range(block.tiles):
                     tile = m.ctypes.data + (block.address + t * block.stride) * _WORD_BYTES
                     lanes = block.lanes if t + _ONE < block.tiles else block.last_lanes
-                    call_kernel(kernels[now.first], tile, sky, lanes)
+                    call_kernel(kernels[a], tile, sky, lanes)
             elif op == Op.TALLY:
-                block = blocks[now.count]
+                block = blocks[b]
                 for t in range(block.tiles):
                     for i in range(t * block.stride, t * block.stride + block.lanes):
                         m[out + i] += m[a + i]
             elif op == Op.SHARE:
-                share(m, np.int64(width), lists[now.first :], state.shapes[now.count :])
+                share(m, np.int64(width), lists[a:], state.shapes[b:])
 
         for k in range(len(watched)):
             record[row, k] = m[watched[k]]

@@ -21,23 +21,27 @@ class Op(IntEnum):
     AT_MOST = 7
     EQUAL = 8
     FRACTION = 9  # a / b, and 0 where b is 0.
-    # Fills `out` with the sum of `count` operands, which are listed in `lists` from `first`.
+    # Fills `out` with the sum of `b` operands, which are listed in `lists` from `a`.
     SUM = 10
-    # Shares supplies among demands. Operands are in `lists` from `first`, the network in `shapes` from `count`.
+    # Shares supplies among demands. Operands are in `lists` from `a`, the network in `shapes` from `b`.
     SHARE = 11
     ACCUMULATE = 12  # out += a.
     WRITE = 13  # out = a where b is true.
-    CALL = 14  # Runs kernel `first` on each tile of block `count`.
-    TALLY = 15  # out += a in every unit of block `count`.
+    CALL = 14  # Runs kernel `a` on each tile of block `b`.
+    TALLY = 15  # out += a in every unit of block `b`.
     # For these, `out` is the first of a row of operands, and `b` says which of them to change.
     ADD_AT = 16
     MAX_AT = 17
     # Where `a` is false in every variant, goes on after the next RESUME.
     SKIP = 18
     RESUME = 19
+    # Writes a computed value to the actuator `out`. In `lists` from `a`: where to do so, the value wanted, the nearest
+    # that fits, a count of the steps in which those differ, and a flag to lower. What is no number is not written.
+    DRIVE = 20
 
 
-INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b", "first", "count")], align=True)
+# A city's step has a million of these, and its time follows their size.
+INSTRUCTION = np.dtype([(name, "u4") for name in ("op", "out", "a", "b")], align=True)
 BLOCK = np.dtype([(name, "u8") for name in ("address", "stride", "tiles", "lanes", "last_lanes")], align=True)
 # Each step, `count` numbers from `address` take the value `pool[start + entries[step, rhythm]]`.
 FEED = np.dtype([(name, "u8") for name in ("address", "count", "start", "rhythm")], align=True)

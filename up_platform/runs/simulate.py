@@ -41,8 +41,15 @@ def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
+def _packed(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
+    """Of what a step computes on the way, only what it watches can then be read."""
+    step = Step(case, detail, plan.columns if plan else ())
+    step.program.pack(step.watched)
+    return step
+
+
 def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
-    return Batch(Step(case, detail, plan.columns if plan else ()), [{}])
+    return Batch(_packed(case, detail, plan), [{}])
 
 
 def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> list[Array]:
@@ -166,17 +173,11 @@ def run_batches(
     return joined
 
 
-def _study_step(case: Case) -> Step:
-    step = Step(case, Detail.TOTALS)
-    step.program.pack([])
-    return step
-
-
 def run_variants(
     groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
     """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
-    work = [(kept.get(g.structure) or _study_step(g.case), list(g.variants.values())) for g in groups]
+    work = [(kept.get(g.structure) or _packed(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
     kept.clear()
     kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
     with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
