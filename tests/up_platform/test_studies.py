@@ -172,6 +172,14 @@ def test_a_file_that_is_rewritten_is_read_again(site, tmp_path):
     assert cold == approx(2 * mild, rel=0.02)
 
 
+def test_another_site_keeps_the_weather_that_was_read(site, tmp_path):
+    model = box(site.weather(dry_bulb=10)).load()
+    path = write_epw(tmp_path / "weather.epw", dry_bulb=0)
+    own, moved, named = model.evaluate([{}, {"Simulation.Latitude": 41}, {"Simulation.Weather": path}])["utility_cost"]
+    assert (moved, named) == approx((own, site.run().totals["utility_cost"]))
+    assert named > 1.9 * own
+
+
 def test_a_model_keeps_the_file_that_it_read(site, tmp_path):
     model, path = site.load_of("A").load(), tmp_path / "tariff.json"
     models = []

@@ -74,7 +74,8 @@ class LinkedFiles:
         """`given` is what Simulation says of the site."""
 
         def read() -> Weather | None:
-            data = self.read(path, named_at, findings)
+            # Another site must get the same bytes, or the file would have two hashes.
+            data = self.keep((bytes, path), lambda: self.read(path, named_at, findings))
             return None if data is None else read_weather(path, data, given, findings)
 
         return self.keep((Weather, path, *given.items()), read)
