@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from up_platform.control.clock import Clock
 from up_platform.control.hedge import Hedge
 from up_platform.control.solvers import Limits
 from up_platform.inputs.case import Case
@@ -32,7 +33,7 @@ class Aims:
     hedge: Hedge | None = None
 
 
-def make_aims(case: Case, weights: Mapping[str, float], typical_price: float) -> Aims:
+def make_aims(case: Case, weights: Mapping[str, float], typical_price: float, clock: Clock) -> Aims:
     """`weights` are by objective, each per unit of its total."""
     settings, names = effective(case.instance.simulation), list(weights)
     usual = {"Cost": 1 / typical_price, "CO2": _PER_KG, "PeakImport": _PER_PEAK_KW}
@@ -46,7 +47,7 @@ def make_aims(case: Case, weights: Mapping[str, float], typical_price: float) ->
         scaled.get("PeakImport", 0.0),
         settings.get("ValueOfLostLoad") if names == ["Cost"] else None,
         "ValueOfLostLoad" in settings,
-        Limits(settings["TimeLimit"], settings["Gap"]),
+        Limits(settings["TimeLimit"], settings["Gap"], clock),
         buildings * case.calendar.steps <= _SHORT_RUN,
         buildings * case.calendar.steps <= _TINY_RUN,
     )

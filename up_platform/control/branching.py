@@ -36,10 +36,10 @@ class Branching:
         with self._problem.restoring():
             for variables in problem.all_variables:
                 variables.whole[:] = False
-            outcome = self._link.solve(limits)
+            outcome = limits.timed(self._link.solve)
         values = problem.joined("value")[problem.joined("whole") > 0]
         if outcome and np.abs(values - values.round()).max(initial=0) > _USED:
-            outcome = self._link.solve(limits)
+            outcome = limits.timed(self._link.solve)
         clashes = {either: steps for either in problem.eithers if outcome and (steps := _clashes(either)).any()}
         if not (outcome and clashes):
             return outcome
@@ -49,11 +49,11 @@ class Branching:
         if shut and gap <= limits.gap:
             return outcome | shut | Outcome(OPTIMAL, gap)
         exact = sum(steps.sum() for either, steps in clashes.items() if either.is_exact)
-        if shut and not 0 < exact <= _MOST_BINARIES:
+        if shut and not (limits.branches and 0 < exact <= _MOST_BINARIES and not limits.clock.refuses()):
             return outcome | shut | Outcome(FEASIBLE, gap)
         found, solution = problem.objective() if shut else np.inf, problem.joined("value")
         try:
-            branched = self._branch(clashes, limits)
+            branched = self._branch(clashes, limits, is_optional=bool(shut))
         except SolverError:
             if not shut:
                 raise
@@ -76,20 +76,22 @@ class Branching:
                     for side, members in enumerate(either.sides):
                         for variables in members:
                             variables.high[steps & (kept != side)] = 0.0
-                outcome = self._link.solve(limits)
+                outcome = limits.timed(self._link.solve)
                 if not outcome or not any(_clashes(either).any() for either in self._problem.eithers):
                     break
         return outcome
 
-    def _branch(self, clashes: dict[Either, Array], limits: Limits) -> Outcome | None:
+    def _branch(self, clashes: dict[Either, Array], limits: Limits, is_optional: bool) -> Outcome | None:
         """Binaries for these steps, and for all steps of an `Either` that then clashes elsewhere."""
         chosen: dict[Either, Array] = {}
         try:
             while clashes:
+                if is_optional and limits.clock.refuses():
+                    return None
                 for either, steps in clashes.items():
                     chosen[either] = either.applies if either in chosen else steps
                     self._switch(either, chosen[either])
-                if not (outcome := self._link.solve(limits)):
+                if not (outcome := (limits.within_total() if is_optional else limits).timed(self._link.solve)):
                     return None
                 eithers = self._problem.eithers
                 clashes = {e: steps for e in eithers if ((steps := _clashes(e)) & ~chosen.get(e, np.False_)).any()}

@@ -43,7 +43,8 @@ def shape_of(lever: Lever) -> LeverShape:
 
 def is_rounded(lever: Lever, aims: Aims) -> bool:
     """Whether its whole values come from rounding. To branch on a long chain of them would take hours."""
-    return lever.is_whole and not (aims.branches_on_hinges if lever.hinge else aims.is_thorough)
+    is_short = aims.branches_on_hinges if lever.hinge else aims.is_thorough
+    return lever.is_whole and not (is_short and aims.limits.branches)
 
 
 class Stance:

@@ -144,6 +144,8 @@ def best_draft(
             drafts.append(draft(site, windows, prices, aims, models, report))
         if are_linear(site) or (found := marginal_prices(site, drafts[-1].trades)).is_like(prices):
             break
+        if aims.limits.clock.refuses():
+            break
         prices = found
     best = min(drafts, key=lambda candidate: candidate.merit(aims, step_h))
     site.plan.values[:] = best.rows

@@ -11,9 +11,10 @@ import numpy as np
 
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
+from up_platform.control.clock import total_limit_s
 from up_platform.control.failures import check_replay, check_served, solving
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
-from up_platform.control.solvers import HIGHS, OPTIMAL, TIME_LIMIT
+from up_platform.control.solvers import HIGHS, OPTIMAL
 from up_platform.inputs.case import Case
 from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.result import Result, Search
@@ -54,7 +55,7 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
     with solving(case):
         if are_designs:
             optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
-            plans = (optimiser.plan(variant, weights, report) for variant in variants)
+            plans = (optimiser.restarted().plan(variant, weights, report) for variant in variants)
         else:
             plans = (Optimiser(case.varied(variant)).plan({}, weights, report) for variant in variants)
         found = [(_totals(planned), planned.doubts) for planned in plans]
@@ -84,6 +85,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
         if sizes:
             unchanged = optimiser.plan({}, {names[0]: 1}, report)
             planned, as_is = _no_worse(case, planned, unchanged), _totals(unchanged)
+    planned = optimiser.with_limits_hit(planned)
     design = overrides_of(planned.draft.design)
     final = with_design(case, design) if sizes else case
     result = replay_plan(final, planned, seconds, show_progress, must_serve)
@@ -162,6 +164,7 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
         "name": " and ".join(solvers),
         "time_s": seconds,
         "time_limit_s": settings["TimeLimit"],
+        "total_time_limit_s": total_limit_s(case),
         "gap_limit": settings["Gap"],
         "windows": found.windows,
         "design_method": planned.method or None,
@@ -176,13 +179,7 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
 
 
 def solver_doubts(case: Case, solver: Summary) -> Iterator[Diagnostic]:
-    simulation = case.instance.simulation
     yield from remarks(case.instance, case.description.rules)
-    if solver["status"] == TIME_LIMIT:
-        message = (
-            f"A solve stopped at TimeLimit, up to {solver['gap']:.2%} from its optimum. Raise it for a better plan."
-        )
-        yield Diagnostic("warning", simulation.where("TimeLimit"), message)
     if abs(solver["difference"]) > _DOUBTFUL:
         message = f"The replay costs {solver['difference']:+.1%} against the plan. The results are those of the replay."
         yield Diagnostic("warning", case.instance.location, message)

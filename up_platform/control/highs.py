@@ -1,10 +1,11 @@
-"""Keeps a problem in HiGHS between solves.
+"""Keeps a problem in HiGHS's form between solves.
 
 Pyomo's own persistent interface updates one coefficient at a time in Python, which takes several times as long as
 the solve. Here Pyomo reduces each row once, and a change of the parameters is then a sparse product.
 """
 
 from collections.abc import Iterator
+from time import perf_counter
 from typing import Any
 
 import highspy
@@ -41,10 +42,22 @@ def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[
         yield from _terms(rest, factor * number, places)
 
 
+def _run(model: tuple[Any, ...], basis: Any, options: dict[str, str | float]) -> Any:
+    """In a new solver. One that is kept counts earlier solves against the time limit, but only for linear models."""
+    highs = highspy.Highs()
+    highs.silent()
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(*model)
+    if basis:
+        highs.setBasis(basis)
+    highs.run()
+    return highs
+
+
 class HighsLink:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._highs = problem, highspy.Highs()
-        self._highs.silent()
+        self._problem = problem
         self._blocks, self._basis = 0, None
         # The matrix by rows, and for each of its entries and each row's constant the terms that give it.
         self._starts, self._columns, self._is_equation = [0], list[int](), list[bool]()
@@ -84,7 +97,7 @@ class HighsLink:
         self._blocks, self._basis = len(problem.rows), None
 
     def solve(self, limits: Limits) -> Outcome | None:
-        problem, highs = self._problem, self._highs
+        problem = self._problem
         if not problem.all_variables:
             return Outcome()
         if self._blocks < len(problem.rows) or not self._blocks:
@@ -92,21 +105,22 @@ class HighsLink:
         numbers = np.concatenate([[1.0], *(data.value.ravel() for data in problem.all_data)])
         entries, upper = self._entries @ numbers, self._constants @ numbers
         whole = problem.joined("whole").astype(np.int32)
-        highs.passModel(
+        model = (
             len(whole), len(upper), len(entries), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0,
             problem.joined("cost"), problem.joined("low"), problem.joined("high"),
             np.where(self._equations, upper, -np.inf), upper, *self._shape, entries, whole,
         )  # fmt: skip
         is_linear = not whole.any()
         basis = self._basis if is_linear else None
-        status = self._run(
-            limits, basis, {"solver": "ipm"} if is_linear and not basis and len(upper) > _MANY_ROWS else {}
-        )
+        method = {"solver": "ipm"} if is_linear and not basis and len(upper) > _MANY_ROWS else {}
+        deadline = perf_counter() + limits.time_s
+        highs = _run(model, basis, {"time_limit": limits.time_s, "mip_rel_gap": limits.gap, **method})
         # A long chain of temperatures can make a basis badly conditioned. Another method then gets through.
-        for options in _OTHER_METHODS:
-            if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
-                highs.clearSolver()
-                status = self._run(limits, None, options)
+        for method in _OTHER_METHODS:
+            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
+                left_s = max(deadline - perf_counter(), 0.0)
+                highs = _run(model, None, {"time_limit": left_s, "mip_rel_gap": limits.gap, **method})
+        status = highs.getModelStatus()
         if status in _INFEASIBLE:
             return None
         info = highs.getInfo()
@@ -119,14 +133,3 @@ class HighsLink:
             return Outcome()
         gap = gap_between(info.objective_function_value, info.mip_dual_bound)
         return Outcome(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
-
-    def _run(self, limits: Limits, basis: Any, options: dict[str, str]) -> Any:
-        highs = self._highs
-        # Its clock runs on from solve to solve.
-        given = {"time_limit": limits.time_s + highs.getRunTime(), "mip_rel_gap": limits.gap}
-        for name, value in {**given, "presolve": "choose", "solver": "choose", **options}.items():
-            highs.setOptionValue(name, value)
-        if basis:
-            highs.setBasis(basis)
-        highs.run()
-        return highs.getModelStatus()

@@ -10,12 +10,14 @@ from component_models.model import Array
 from up_platform.compile.shedding import may_run_short
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.control.aims import Aims, make_aims
+from up_platform.control.clock import Clock, total_limit_s
 from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
 from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, rough_tiers, utility_cost
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
+from up_platform.control.solvers import TIME_LIMIT, Outcome
 from up_platform.control.targets import Target
 from up_platform.control.trackers import Tracker, Tracking, tracker_controls
 from up_platform.control.window import Models
@@ -124,6 +126,22 @@ class Optimiser:
         self._trackings: dict[Hashable, Tracking] = {}
         self._worth: Array | None = None
         self._hedge: Hedge | None = None
+        self._clock = Clock(total_limit_s(case))
+
+    def restarted(self) -> "Optimiser":
+        """With all of its time again. Otherwise its plans share one total."""
+        if self._clock.was_hit:
+            self._trackings.clear()
+        self._clock = Clock(self._clock.total_s)
+        return self
+
+    def with_limits_hit(self, planned: Planned) -> Planned:
+        """With the status and the warnings of any time limit that a plan has met so far."""
+        if not self._clock.was_hit:
+            return planned
+        found = replace(planned.draft, outcome=planned.draft.outcome | Outcome(TIME_LIMIT))
+        doubts = dict.fromkeys([*planned.doubts, *self._clock.warnings(self._base)])
+        return replace(planned, draft=found, doubts=list(doubts))
 
     def hedged(self, hedge: Hedge, report: Report) -> Planned:
         """The cheapest plan for uncertain PV. It starts from the last one."""
@@ -147,7 +165,7 @@ class Optimiser:
             leaner = self._plan(_without(case, idle), weights, report, sizes)
             whole_case = case.varied(overrides_of(leaner.draft.design))
             plans.append(replace(leaner, case=whole_case, dropped=list(map(_label, idle))))
-        return min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit))
+        return self.with_limits_hit(min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit)))
 
     def _plan(self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
         variables = list(case.instance.design_variables) if sizes else []
@@ -159,7 +177,8 @@ class Optimiser:
 
         site = site_at({})
         idle = site.idle_trades()
-        aims = make_aims(case, weights, _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1)))
+        typical_price = _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1))
+        aims = make_aims(case, weights, typical_price, self._clock)
         aims, method = replace(aims, hedge=self._hedge), ""
         is_curved = any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear"))
         is_exact = site.is_linear and are_linear(site) and not is_curved
@@ -229,7 +248,8 @@ class Optimiser:
                 worth = self._kwh_worth()
                 worth = worth if name in site.producers else np.full(len(worth), np.median(worth))
                 windows = list(rolling(site, for_stores=False))
-                self._trackings[key] = Tracker(case, name, values, site.batch.step.sky, worth).plan(windows, report)
+                tracker = Tracker(case, name, values, site.batch.step.sky, worth)
+                self._trackings[key] = tracker.plan(windows, self._clock, report)
             yield name, self._trackings[key]
 
     def _kwh_worth(self) -> Array:

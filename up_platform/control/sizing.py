@@ -49,8 +49,10 @@ class Sizer:
             return self._at_true_prices(smallest, report)
         # Too large for one model: plan the buildings for a design, then size for those buildings, in turn.
         design: Design = smallest
-        drafts = []
+        drafts: list[Draft] = []
         for _ in range(_ALTERNATIONS):
+            if drafts and self._aims.limits.clock.refuses():
+                break
             site = self._site_at(design)
             self._site.plan.values[:] = best_draft(
                 site, site.idle_trades(), self._aims, self._models, report, False
@@ -71,6 +73,8 @@ class Sizer:
             drafts.append(draft(site, whole(site), prices, self._aims, self._models, report, sizing, self.is_joint))
             sizes = [list(each.design.values()) for each in drafts]
             if are_linear(site) or any(np.allclose(sizes[-1], other, rtol=1e-3) for other in sizes[:-1]):
+                break
+            if self._aims.limits.clock.refuses():
                 break
             prices = marginal_prices(site, drafts[-1].trades)
         return min(drafts, key=self._merit)

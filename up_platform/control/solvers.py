@@ -3,15 +3,16 @@
 import logging
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 
+from up_platform.control.clock import Clock
 from up_platform.control.problem import Problem
 
 HIGHS, SCIP = "highs", "scip_direct"
@@ -42,10 +43,8 @@ class UndecidedError(SolverError):
     """It stopped for numerical reasons, with time left."""
 
 
-@dataclass(frozen=True)
-class Limits:
-    time_s: float
-    gap: float
+class OutOfTimeError(SolverError):
+    """It stopped at its time limit before it had a solution."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,32 @@ class Outcome:
     def __or__(self, other: "Outcome") -> "Outcome":
         """The worse of both."""
         return Outcome(max(self.status, other.status, key=STATUSES.index), max(self.gap, other.gap))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`time_s` is for each solve, and `clock` for all solves of the run."""
+
+    time_s: float
+    gap: float
+    clock: Clock = field(default_factory=Clock)
+    # If not, binaries are used only where there is no valid plan without them.
+    branches: bool = True
+
+    def within_total(self) -> "Limits":
+        """For a solve that a valid plan can do without."""
+        return replace(self, time_s=min(self.time_s, max(self.clock.left_s, 0.0)))
+
+    def timed(self, solve: Callable[["Limits"], Outcome | None]) -> Outcome | None:
+        """Solve on the run's clock."""
+        try:
+            with self.clock.running():
+                outcome = solve(self)
+        except OutOfTimeError:
+            self.clock.stopped_a_solve = True
+            raise
+        self.clock.stopped_a_solve |= bool(outcome and outcome.status == TIME_LIMIT)
+        return outcome
 
 
 def gap_between(found: float, bound: float | None) -> float:
@@ -139,7 +164,9 @@ def _newer(solver: Any, model: Any, limits: Limits, options: dict[str, Any]) -> 
 def _older(name: str, solver: Any, model: Any, limits: Limits) -> Outcome | None:
     family = pyomo_name(name).removeprefix("appsi_").partition("_")[0]
     options = dict(zip(_OLDER_OPTIONS.get(family, ()), (math.ceil(limits.time_s), limits.gap), strict=False))
-    results = solver.solve(model, load_solutions=False, options=options)
+    # Pyomo's own limit may end the solver's process, so it serves only where we do not know the solver's option.
+    general = {} if options else {"timelimit": math.ceil(limits.time_s)}
+    results = solver.solve(model, load_solutions=False, options=options, **general)
     ending = str(results.solver.termination_condition)
     if ending in ("infeasible", "infeasibleOrUnbounded"):
         return None
@@ -157,9 +184,9 @@ def _outcome(status: str, found: float, bound: float | None) -> Outcome:
 
 
 def no_answer(out_of_time: bool, ending: str) -> SolverError:
-    return (
-        SolverError("it found no plan within TimeLimit") if out_of_time else UndecidedError(f"it ended with '{ending}'")
-    )
+    if out_of_time:
+        return OutOfTimeError("it found no plan within TimeLimit")
+    return UndecidedError(f"it ended with '{ending}'")
 
 
 class PyomoLink:

@@ -6,6 +6,7 @@ worth what the site would otherwise pay or get for it. Exact sunlight makes that
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,8 +17,9 @@ import pyomo.core as pyo
 from component_models.model import Array
 from component_models.sky import incidence, plane_irradiance_w_m2, smooth_irradiance_w_m2, sun_ahead
 from up_platform.compile.steering import Setting
+from up_platform.control.clock import Clock
 from up_platform.control.levers import Lever
-from up_platform.control.solvers import HIGHS, SCIP, Limits, Outcome, SolverError, solve_model
+from up_platform.control.solvers import FEASIBLE, HIGHS, SCIP, Limits, Outcome, OutOfTimeError, SolverError, solve_model
 from up_platform.inputs.case import Case
 from up_schema.instance import ControlVariable
 from up_schema.resolve import effective
@@ -74,19 +76,24 @@ class Tracker:
         self._worth = worth * max(own["kw_per_w_m2"] * case.calendar.step_h, 1e-12)
         self._is_linear = self._settings["SolarModel"] == "Linear"
 
-    def plan(self, windows: Iterable[tuple[slice, slice]], report: Callable[[int], None]) -> Tracking:
+    def plan(self, windows: Iterable[tuple[slice, slice]], clock: Clock, report: Callable[[int], None]) -> Tracking:
+        limits = Limits(self._settings["TimeLimit"], self._settings["Gap"], clock)
         fixed, each_step = self._best_on_grid()
         angles, outcome = np.array([axis.own for axis in self._axes]), Outcome()
         light = self._linear_light() if self._is_linear else partial(self._exact_light, each_step)
         for planned, done in windows:
             before = angles[:, done.start - 1] if done.start else np.full(2, np.nan)
-            found, solved = self._solve(planned, before, light)
+            # Out of time, it follows the brightest of a grid of positions.
+            found, solved = each_step[:, planned], Outcome(FEASIBLE, 1.0)
+            if not clock.refuses():
+                with suppress(OutOfTimeError):
+                    found, solved = self._solve(planned, before, light, limits.within_total())
             for row, axis in enumerate(self._axes):
                 angles[row, done] = axis.allowed(found[row, : done.stop - done.start], done, before[row])
             outcome |= solved
             report(done.stop - done.start)
         # Windows cannot see that one angle for the whole run may spare enough moves to be better.
-        if not self._is_linear and self._merit(fixed) > self._merit(angles):
+        if (clock.was_hit or not self._is_linear) and self._merit(fixed) > self._merit(angles):
             angles = fixed
         exact = _light_w_m2(self._sky, *angles)
         account = {
@@ -153,7 +160,7 @@ class Tracker:
             sky, ahead, pyo.sin(_RADIAN * tilt_deg), pyo.cos(_RADIAN * tilt_deg), is_lit, near_ahead
         )
 
-    def _solve(self, steps: slice, before: Array, light: Callable[..., Any]) -> tuple[Array, Outcome]:
+    def _solve(self, steps: slice, before: Array, light: Callable[..., Any], limits: Limits) -> tuple[Array, Outcome]:
         span, model = range(steps.start, steps.stop), pyo.ConcreteModel()
         lit = [step for step in span if self._sky.roof_w_m2[step] + self._sky.beam_w_m2[step] > 0]
         start = [axis.own[0] if math.isnan(was) else was for axis, was in zip(self._axes, before, strict=True)]
@@ -183,12 +190,11 @@ class Tracker:
             model.rows.add(gain <= light(step, angles[0][step], angles[1][step]) / 1000)
             costs.append(-float(1000 * self._worth[step] / scale) * gain)
         model.objective = pyo.Objective(expr=pyo.quicksum(costs))
-        limits = Limits(self._settings["TimeLimit"], self._settings["Gap"])
         if self._is_linear:
-            outcome = solve_model(self._settings.get("Solver", HIGHS), model, limits)
+            outcome = limits.timed(partial(solve_model, self._settings.get("Solver", HIGHS), model))
         else:
             nodes = _SHORT_RUN_NODES if len(self._worth) <= _SHORT_RUN_STEPS else _NODES
-            outcome = solve_model(SCIP, model, limits, solver_options={"limits/nodes": nodes})
+            outcome = limits.timed(partial(solve_model, SCIP, model, solver_options={"limits/nodes": nodes}))
         if outcome is None:
             raise SolverError("it found no angles for a tracker")
         for row, own in enumerate(angles):

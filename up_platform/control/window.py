@@ -27,7 +27,7 @@ from up_platform.control.recourse import recourse_shape
 from up_platform.control.rooms import SUPPLY, rooms_shape
 from up_platform.control.site import Course, Site
 from up_platform.control.sizes import Ranges
-from up_platform.control.solvers import FEASIBLE, Outcome, UndecidedError, gap_between
+from up_platform.control.solvers import FEASIBLE, Outcome, OutOfTimeError, UndecidedError, gap_between
 from up_platform.control.stores import efficiencies, store_shape
 from up_platform.control.targets import COMFORT, FUEL, Target
 from up_platform.results.words import NOTICED
@@ -117,7 +117,8 @@ class Planner:
         best = self._try(steps)
         if site.controlled and moves_buildings:
             best = self._improve(best, steps)
-            if self._aims.branches_on_hinges and any(k.hinge and (k.is_whole or k.is_chained) for k in site.levers):
+            is_rough = any(k.hinge and (k.is_whole or k.is_chained) for k in site.levers)
+            if self._aims.branches_on_hinges and is_rough and not self._aims.limits.clock.refuses():
                 best = self._branch(best, steps)
         self._planned_until = steps.stop
         return self._settle(best, steps)
@@ -135,10 +136,15 @@ class Planner:
         aims, trial, margins, stalled = replace(self._aims, branches_on_hinges=False), best, dict[Target, Array](), 0
         is_new = np.arange(steps.start, steps.stop) >= self._planned_until
         radius = np.where(is_new | aims.is_thorough, 1.0, _REPLANNED_RADIUS)
-        for _ in range(_THOROUGH_ROUNDS if aims.is_thorough else _ROUNDS):
+        for done in range(_THOROUGH_ROUNDS if aims.is_thorough else _ROUNDS):
+            # Out of time, a window gets one round, and more only to serve its load.
+            if aims.limits.clock.refuses():
+                if done and not (best.merit[0] and not aims.may_shed):
+                    break
+                aims = replace(aims, limits=replace(aims.limits, branches=False))
             try:
                 promise = self._move(trial, radius, margins, aims)
-            except UndecidedError:
+            except (UndecidedError, OutOfTimeError):
                 return replace(best, outcome=best.outcome | Outcome(FEASIBLE))
             # A pooled bill has the whole run in it.
             share = len(radius) / self._site.case.calendar.steps if self._account.prices.pools else 1.0
@@ -177,7 +183,10 @@ class Planner:
 
     def _branch(self, best: Trial, steps: slice) -> Trial:
         """One more round, with binaries for what was rounded or shut by rule of thumb."""
-        promise = self._move(best, np.ones(steps.stop - steps.start), {}, self._aims)
+        try:
+            promise = self._move(best, np.ones(steps.stop - steps.start), {}, self._aims)
+        except OutOfTimeError:
+            return best
         return replace(min(best, self._try(steps), key=lambda each: each.merit), outcome=promise.outcome)
 
     def _settle(self, trial: Trial, steps: slice) -> Trial:

@@ -61,7 +61,7 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
         price = float(np.abs(grid.price).max()) if grid else 0.0
         most_kwh = hedge.mean_kwh if hedge.is_bounded else math.inf
         radius_kwh = smallest_kwh(shortfall, first.draft.cost, price or 1 / first.aims.cost, most_kwh)
-    return plan_at(radius_kwh), radius_kwh
+    return optimiser.with_limits_hit(plan_at(radius_kwh)), radius_kwh
 
 
 def hedge_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
