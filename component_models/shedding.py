@@ -35,10 +35,11 @@ def stop_burner(b: Tile, i: int, cut: float) -> None:
 
 
 @helper
-def go_without(b: Tile, sky: Sky, i: int, gains_w: float, radiant_k: float) -> float:
+def go_without(b: Tile, sky: Sky, i: int, air_k_w: float, gains_w: float, radiant_k: float) -> float:
     """Correct the air, the comfort cost and the gas. Returns the change in the heat given to the air.
 
-    `gains_w` is the change in gains to the air, and `radiant_k` what other lost gains do to its temperature.
+    Each watt raises the air by `air_k_w`. `gains_w` is the change in gains to the air, and `radiant_k` what other lost
+    gains do to its temperature.
     """
     own_cut = pick(b.thermal_kwh[i] > 0, b.thermal_cut[i], 0.0)
     # Open windows need no power.
@@ -46,7 +47,7 @@ def go_without(b: Tile, sky: Sky, i: int, gains_w: float, radiant_k: float) -> f
     cut = max(own_cut, pick(system_w > 0, b.plant_heat_cut[i], b.plant_cold_cut[i]))
     heat_w = gains_w - cut * system_w - own_cut * b.least_fan_w[i]
     # Fans that stand still bring no outdoor air.
-    stopped_w_k, was_c, air_k_w = own_cut * b.raw_w_k[i] * (b.design_fan_w[i] > 0), b.air_c[i], b.air_k_w[i]
+    stopped_w_k, was_c = own_cut * b.raw_w_k[i] * (b.design_fan_w[i] > 0), b.air_c[i]
     heat_w += stopped_w_k * (was_c - sky.dry_bulb_c)
     rise_k = (radiant_k + air_k_w * heat_w) / (1.0 - air_k_w * stopped_w_k)
     b.air_c[i] += rise_k

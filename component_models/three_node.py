@@ -5,6 +5,10 @@
 
 The three balances are solved together at the end of the step (implicit Euler), which is stable at any step.
 Conductances are in W/K.
+
+The air stores heat, so to move it to a new set point within one step would take a power that grows without bound as
+the step shrinks. The thermostat therefore gives that heat `RECOVERY_H` at any step: it sees the air with the inertia
+of so long a step. The air then takes the temperature that its true balance gives with that power.
 """
 
 import math
@@ -25,6 +29,8 @@ INSIDE_RESISTANCE_M2K_W = 0.13
 # Assumptions: the outer layer's capacity, and the least resistance of any construction.
 OUTER_J_M2K = 20_000.0
 _LEAST_M2K_W = 0.01
+# The longest step, at which the air meets a new set point at once.
+RECOVERY_H = 1.0
 
 
 def _exposed_m2(shell: Envelope) -> Array:
@@ -77,7 +83,10 @@ def _fold(b: Tile, sky: Sky, lanes: int) -> None:
         b.outer_follows[i] = h_env * b.outer_k_w[i]
         b.inner_k_w[i] = 1.0 / (b.capacity_wh_k[i] * per_h + b.h_ground[i] + h_ic + h_env * (1.0 - b.outer_follows[i]))
         b.inner_follows[i] = h_ic * b.inner_k_w[i]
-        b.h_out[i], b.air_k_w[i] = h_out, 1.0 / (b.air_wh_k[i] * per_h + h_out + h_ic * (1.0 - b.inner_follows[i]))
+        to_walls_w_k = h_ic * (1.0 - b.inner_follows[i])
+        b.h_out[i], b.air_k_w[i] = h_out, 1.0 / (b.air_wh_k[i] / RECOVERY_H + h_out + to_walls_w_k)
+        # The share of the change that the thermostat expects, which the air does not make within this step.
+        b.air_lag[i] = b.air_wh_k[i] * (per_h - 1.0 / RECOVERY_H) / (b.air_wh_k[i] * per_h + h_out + to_walls_w_k)
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
@@ -94,12 +103,14 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         below_c = pick(b.on_ground[i], ground_c(b, sky, i), outdoor_c)
         at_inner_w = b.capacity_wh_k[i] * per_h * b.mass_c[i] + b.h_ground[i] * below_c
         at_inner_w += b.outer_follows[i] * at_outer_w + b.sun_factor[i] * b.window_sun_w[i]
-        at_air_w = b.air_wh_k[i] * per_h * b.air_c[i] + b.h_out[i] * outdoor_c + b.inner_follows[i] * at_inner_w
+        b.last_air_c[i] = b.air_c[i]
+        at_air_w = b.air_wh_k[i] / RECOVERY_H * b.air_c[i] + b.h_out[i] * outdoor_c + b.inner_follows[i] * at_inner_w
         b.idle_c[i] = (at_air_w + b.gain_factor[i] * b.gains_w[i] + b.least_fan_w[i]) * b.air_k_w[i]
         # The two walls, should the node inside each be at 0 degC.
         b.mass_c[i], b.outer_c[i] = at_inner_w * b.inner_k_w[i], at_outer_w * b.outer_k_w[i]
     condition(b, sky, lanes)
     for i in range(lanes):
+        b.air_c[i] += b.air_lag[i] * (b.last_air_c[i] - b.air_c[i])
         b.mass_c[i] += b.inner_follows[i] * b.air_c[i]
         b.outer_c[i] += b.outer_follows[i] * b.mass_c[i]
     add_comfort_cost(b, sky, lanes)
@@ -108,16 +119,16 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 def shed(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         if is_cut(b, i):
-            inner_k = (
-                b.inner_follows[i] * b.air_k_w[i] * go_without(b, sky, i, b.gain_factor[i] * lost_gains_w(b, i), 0.0)
-            )
+            air_k_w = b.air_k_w[i] * (1.0 - b.air_lag[i])
+            lost_w = go_without(b, sky, i, air_k_w, b.gain_factor[i] * lost_gains_w(b, i), 0.0)
+            inner_k = b.inner_follows[i] * air_k_w * lost_w
             b.mass_c[i] += inner_k
             b.outer_c[i] += b.outer_follows[i] * inner_k
 
 
 _FIELDS = """
     h_oc h_lwr h_env h_ground on_ground h_ic h_win outer_wh_k air_wh_k gain_factor sun_factor
-    outer_c h_out inner_k_w outer_k_w inner_follows outer_follows
+    outer_c h_out inner_k_w outer_k_w inner_follows outer_follows air_lag last_air_c
 """
 MODEL = building_model(
     "5R3C",

@@ -1,5 +1,6 @@
 """5R3C against its node balances, solved as a plain matrix."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,8 @@ from pytest import approx
 from scipy.linalg import expm
 
 from component_models.sky import sky_temperature_c
-from tests.support import box
+from tests.support import GAS, GRID, box
+from up_schema.catalogue.building import ARCHETYPES
 
 
 def balances():
@@ -55,6 +57,34 @@ def test_the_lightest_air_node_is_stable_and_the_step_matters_little(site):
     site.office(Model="5R3C", AirCapacityFactor=1, InsideConvection=7).settings["EndHour"] = 8760
     kwh = site.load().sweep({"Simulation.TimeStep": [60, 30, 15]})["electricity_import_kwh"]
     assert list(kwh) == approx([kwh[2]] * 3, rel=0.01)
+
+
+def test_recovery_from_a_setback_keeps_the_balances_and_takes_the_hour(site):
+    """Heat that the air stores comes at the power of an hourly step, and all of it arrives."""
+    box(site.weather(dry_bulb=0), Model="5R3C", WindowToWallRatio=0.25, InfiltrationRate=0.9, InitialTemperature=15)
+    hourly_w = 1000 * site.set("A", HeatingCapacity=100).run().timeseries["A.ThermalHeatingNeed"][0]
+    site.settings["TimeStep"] = 15
+    series, (losses, _, capacity) = site.run().timeseries, balances()
+    nodes_c, heat_w = np.array([0.0, 15, 15]), 4000 * series["A.ThermalHeatingNeed"]
+    for watts, air_c in zip(heat_w, series["A.ThermalZoneAirTemperature"], strict=True):
+        nodes_c = np.linalg.solve(losses + np.diag(capacity / 900), capacity / 900 * nodes_c + [0, 0, watts])
+        assert air_c == approx(nodes_c[2], abs=1e-9)
+    assert heat_w.max() == approx(hourly_w, rel=0.08)
+    assert series["A.ThermalZoneAirTemperature"][3] == approx(20, abs=0.1)
+
+
+@pytest.mark.parametrize("weather", ["builtin:sandpoint", "builtin:miami"])
+def test_no_peak_hangs_on_the_step(site, weather):
+    for archetype, model in itertools.product(ARCHETYPES, ("EPC", "5R3C")):
+        name = f"{archetype} {model}"
+        site.add("Building", name, Archetype=archetype, FloorArea=5000, Model=model).link(GRID, name)
+        site.add(GAS, Price=0.03).link(GAS, name, by="SupplyNaturalGas")
+    peaks_kw = []
+    for minutes in (60, 30, 15):
+        site.settings = {"Weather": weather, "EndHour": 336, "TimeStep": minutes}
+        peaks_kw.append(site.run().timeseries.filter(regex=r"\.(Electricity|NaturalGas)Use$").max() * 60 / minutes)
+    assert len(peaks_kw[0]) == 4 * len(ARCHETYPES)
+    np.testing.assert_allclose(peaks_kw[1:], [peaks_kw[0]] * 2, rtol=0.1)
 
 
 def test_it_has_the_columns_of_epc_and_obeys_its_actuators(site):
