@@ -49,7 +49,8 @@ def prepare(p: Parameters, sizes: Sizes) -> Prepared:
         "opening_w_k": 0.5 * p["NaturalVentilation"] * sizes.air_j_m3k,
         "economiser": p["Economiser"],
         "design_w_k": sizes.supply_w_k,
-        "flow_is_given": p["SupplyAirRate"] >= 0,
+        # A flow that was kept through a retrofit may fall short as a given one may.
+        "flow_is_given": (p["SupplyAirRate"] >= 0) | (p["SupplyAirRateInUse"] < p["SupplyAirRateAnew"]),
         "per_design_w_k": per_design_w_k,
         "least_when_on_w_k": sizes.least_w_k,
         "heating_flow_w_k": np.where(variable, sizes.least_w_k, sizes.supply_w_k),

@@ -1,12 +1,32 @@
 """A battery. Left to itself it stores surplus and covers demand."""
 
 from component_models import storage
-from component_models.model import UNLIMITED, Model, Parameters, Phase, Prepared, Sky, Tile, helper, tile
+from component_models.model import (
+    UNLIMITED,
+    Array,
+    Model,
+    Parameters,
+    Phase,
+    Prepared,
+    Sky,
+    Tile,
+    given_or,
+    helper,
+    tile,
+)
 from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, claim, obey
 
 
+def _usual_limit_kw(p: Parameters) -> Array:
+    return storage.DEFAULT_C_RATE_PER_H * p["Capacity"]
+
+
+def sizes(p: Parameters) -> dict[str, Array]:
+    return {name: given_or(p[name], _usual_limit_kw(p)) for name in ("ChargingPowerLimit", "DischargingPowerLimit")}
+
+
 def prepare(p: Parameters) -> Prepared:
-    return storage.prepare(p, storage.DEFAULT_C_RATE_PER_H * p["Capacity"])
+    return storage.prepare(p, _usual_limit_kw(p))
 
 
 @helper
@@ -52,4 +72,5 @@ MODEL = Model(
     ports=storage.PORTS,
     released={"PowerSetPoint": "automatic"},
     faults=storage.faults,
+    sizes=sizes,
 )

@@ -157,7 +157,7 @@ def building_model(
 ) -> Model:
     def prepare(p: Parameters) -> Prepared:
         shell, fuel = envelope.measure(p), building_equipment.prepare(p)
-        sizes = sizing.size(p, shell)
+        sizes = sizing.installed(p)
         return {
             **fuel,
             **comfort(p),
@@ -214,4 +214,5 @@ def building_model(
         states=states,
         details=building_equipment.DETAILS,
         faults=faults,
+        sizes=sizing.choose,
     )

@@ -24,7 +24,8 @@ Array = NDArray[Any]
 Tile = Any
 Sky = Any
 # For each parameter's name, a value per unit: NaN where a number is absent or is a series, text for a choice.
-# Under the name with `Mean` added, a series of numbers has its mean.
+# Under the name with `Mean` added, a series of numbers has its mean. For each of a model's `sizes`, the name with
+# `Anew` added has the size that these parameters ask for, and that with `InUse` the one that is installed.
 Parameters = Mapping[str, Array]
 # For each field's name, its value: one for all, one per unit, or a row of these per row of the field.
 Prepared = dict[str, Array | float]
@@ -88,6 +89,8 @@ class Model:
     # The phases whose kernels are not compiled.
     in_python: tuple[Phase, ...] = ()
     faults: Callable[[Parameters], Iterable[Fault]] = lambda _: ()
+    # The sizes that it picks where they are left out, by parameter: the given ones too, and NaN where none is needed.
+    sizes: Callable[[Parameters], Mapping[str, Array]] = lambda _: {}
 
 
 def tile(names: str, flags: Mapping[str, int] | None = None, **rows: int) -> np.dtype[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from component_models import gains
 from component_models.air import KELVIN_PER_G_KG, SEA_LEVEL_J_M3K, SEA_LEVEL_PA, humidity_g_kg
-from component_models.envelope import SKY_LOSS_W_M2, Envelope, window_aperture_m2
+from component_models.envelope import SKY_LOSS_W_M2, Envelope, measure, window_aperture_m2
 from component_models.model import Array, Parameters, given_or
 from component_models.sky import DIFFUSE_GLASS_FACTOR
 
@@ -96,13 +96,36 @@ def _below_c(p: Parameters) -> tuple[Array, Array]:
     )
 
 
-def size(p: Parameters, shell: Envelope) -> Sizes:
-    floor_m2, hours, factor, control = p["FloorArea"], p["DesignHours"], p["SizingFactor"], p["FanControl"]
-    air_j_m3k = SEA_LEVEL_J_M3K * p["SitePressure"] / SEA_LEVEL_PA
-    w_k_per_rate = air_j_m3k * floor_m2 / 1000
-    leakage_w_k = w_k_per_rate * p["InfiltrationRate"] / 3.6
-    outdoor_air_w_k = w_k_per_rate * gains.mean_density(p, "OutdoorAirRate")
-    make_up_w_k = w_k_per_rate * p["MakeUpAirRate"]
+def _air_j_m3k(p: Parameters) -> Array:
+    return np.asarray(SEA_LEVEL_J_M3K * p["SitePressure"] / SEA_LEVEL_PA)
+
+
+def _w_k_per_rate(p: Parameters) -> Array:
+    """What 1 L/s/m2 carries."""
+    return np.asarray(_air_j_m3k(p) * p["FloorArea"] / 1000)
+
+
+def _fixed_flows_w_k(p: Parameters) -> tuple[Array, Array, Array]:
+    """Leaks, outdoor air and make-up air, which no size affects."""
+    per_rate, outdoor_rate = _w_k_per_rate(p), gains.mean_density(p, "OutdoorAirRate")
+    return per_rate * p["InfiltrationRate"] / 3.6, per_rate * outdoor_rate, per_rate * p["MakeUpAirRate"]
+
+
+def _fan_flows_w_k(p: Parameters, supply_rate: Array, outdoor_air_w_k: Array) -> tuple[Array, Array]:
+    """The full flow and the least."""
+    supply_w_k, control = np.maximum(_w_k_per_rate(p) * supply_rate, outdoor_air_w_k), p["FanControl"]
+    throttled_w_k = np.maximum(p["MinimumAirShare"] * supply_w_k, p["MinimumOutdoorAirShare"] * outdoor_air_w_k)
+    least_w_k = np.where(control == "Variable", throttled_w_k, (control == "Cycling") * outdoor_air_w_k)
+    return supply_w_k, np.where(control == "Constant", supply_w_k, least_w_k)
+
+
+def choose(p: Parameters) -> dict[str, Array]:
+    """The sizes by their parameters, as given or else as the design loads ask.
+
+    `CoreAirRatio` is NaN unless a variable system serves a core.
+    """
+    shell, floor_m2, hours, factor = measure(p), p["FloorArea"], p["DesignHours"], p["SizingFactor"]
+    leakage_w_k, outdoor_air_w_k, make_up_w_k = _fixed_flows_w_k(p)
     raw_w_k = outdoor_air_w_k * (1 - p["HeatRecoveryEfficiency"]) + make_up_w_k
     fabric_w_k = shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0) + shell.roof_w_k + leakage_w_k
 
@@ -114,31 +137,39 @@ def size(p: Parameters, shell: Envelope) -> Sizes:
     rooms_heating_w = fabric_w_k * colder_k + shell.ground_w_k * np.maximum(INDOOR_WINTER_C - winter_below_c, 0.0)
 
     drop_k, peak_w = INDOOR_SUMMER_C - p["SupplyAirTemperature"], rooms_w.max(axis=0)
-    sized_w_k = factor * np.maximum(peak_w / drop_k, rooms_heating_w / HEATING_RISE_K)
-    supply_w_k = np.maximum(given_or(w_k_per_rate * p["SupplyAirRate"], sized_w_k), outdoor_air_w_k)
-    throttled_w_k = np.maximum(p["MinimumAirShare"] * supply_w_k, p["MinimumOutdoorAirShare"] * outdoor_air_w_k)
-    least_w_k = np.select(
-        [control == "Constant", control == "Variable", control == "Cycling"],
-        [supply_w_k, throttled_w_k, outdoor_air_w_k],
-    )
+    sized_w_k = np.maximum(factor * np.maximum(peak_w / drop_k, rooms_heating_w / HEATING_RISE_K), outdoor_air_w_k)
+    supply_rate, is_variable = given_or(p["SupplyAirRate"], sized_w_k / _w_k_per_rate(p)), p["FanControl"] == "Variable"
+    supply_w_k, least_w_k = _fan_flows_w_k(p, supply_rate, outdoor_air_w_k)
+    core_saves_w = facade_w.max(axis=0) - pull_down_w * (1 - p["CoreShare"])
+    core_ratio = given_or(p["CoreAirRatio"], 1 - np.clip(core_saves_w / np.maximum(peak_w, 1.0), -1, 1))
 
     latent_w = (outdoor_air_w_k + leakage_w_k) * np.maximum(hours["moisture_k"][:, None] - coil_moisture_k(p), 0.0)
     latent_w += gains.mean_density(p, "OccupantDensity") * floor_m2 * p["OccupantLatentGain"]
     coil_w = rooms_w + raw_w_k * np.maximum(_hotter_k(hours), 0.0) + latent_w * (p["Dehumidification"] == "Yes")
     margin_w = MARGIN_K * (fabric_w_k + shell.ground_w_k + raw_w_k)
-    fan_w = p["SpecificFanPower"] * 1000 * supply_w_k / air_j_m3k
+    fan_w = p["SpecificFanPower"] * 1000 * supply_w_k / _air_j_m3k(p)
     cooling_w = factor * (np.maximum(coil_w.max(axis=0), 0.0) + fan_w) + margin_w
-    steady_w = rooms_heating_w + raw_w_k * colder_k + (control == "Variable") * least_w_k * drop_k
+    steady_w = rooms_heating_w + raw_w_k * colder_k + is_variable * least_w_k * drop_k
     heating_w = np.maximum(factor * steady_w, steady_w + RECOVERY_W_M2 * floor_m2) + margin_w
-    core_saves_w, delivered = facade_w.max(axis=0) - pull_down_w * (1 - p["CoreShare"]), 1 - p["DistributionLoss"]
+    delivered_w_per_kw = 1000 * (1 - p["DistributionLoss"])
+    return {
+        "SupplyAirRate": supply_rate,
+        "CoreAirRatio": np.where(is_variable & (p["CoreShare"] > 0), core_ratio, np.nan),
+        "HeatingCapacity": given_or(p["HeatingCapacity"], heating_w / delivered_w_per_kw),
+        "CoolingCapacity": given_or(p["CoolingCapacity"], cooling_w / delivered_w_per_kw),
+    }
+
+
+def installed(p: Parameters) -> Sizes:
+    """From the sizes in use, which may have been chosen for the building before a retrofit."""
+    leakage_w_k, outdoor_air_w_k, make_up_w_k = _fixed_flows_w_k(p)
     return Sizes(
-        air_j_m3k,
+        _air_j_m3k(p),
         leakage_w_k,
         outdoor_air_w_k,
         make_up_w_k,
-        supply_w_k,
-        least_w_k,
-        np.clip(core_saves_w / np.maximum(peak_w, 1.0), -1, 1),
-        given_or(p["HeatingCapacity"] * 1000, heating_w / delivered),
-        given_or(p["CoolingCapacity"] * 1000, cooling_w / delivered),
+        *_fan_flows_w_k(p, p["SupplyAirRateInUse"], outdoor_air_w_k),
+        1 - given_or(p["CoreAirRatioInUse"], 1.0),
+        p["HeatingCapacityInUse"] * 1000,
+        p["CoolingCapacityInUse"] * 1000,
     )

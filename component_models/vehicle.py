@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from component_models import storage
-from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, helper, tile
+from component_models.model import Array, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, tile
 from component_models.storage import CHARGE, DISCHARGE, obey, settle_unit, start_unit
 
 _SATURDAY, _SUNDAY = 0, 1
@@ -27,6 +27,10 @@ def prepare(p: Parameters) -> Prepared:
         "backs_up": 1.0,
         "plugged_in": 1.0,
     }
+
+
+def sizes(p: Parameters) -> dict[str, Array]:
+    return {"DischargingPowerLimit": given_or(p["DischargingPowerLimit"], p["ChargingPowerLimit"])}
 
 
 def faults(p: Parameters) -> Iterator[Fault]:
@@ -109,4 +113,5 @@ MODEL = Model(
     totals={"unmet_kwh": "all_unmet_kwh"},
     released={"PowerSetPoint": "automatic"},
     faults=faults,
+    sizes=sizes,
 )

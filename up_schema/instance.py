@@ -24,8 +24,8 @@ class Component:
     location: Location = field(default=NOWHERE, compare=False)
     # Where each parameter was written. One that is here but not in `parameters` could not be read.
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
-    # The parameters that a command line or a script has set.
-    overridden: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    # The parameters that a command line, a script or a search has set, with what the files gave; None for nothing.
+    overridden: Mapping[str, Value | None] = field(default_factory=dict, compare=False, repr=False)
 
     def where(self, *parameters: str) -> Location:
         """The place of the first of these parameters that the user wrote, else of the component."""

@@ -107,7 +107,7 @@ def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -
             component,
             parameters={**component.parameters, **values},
             locations={**component.locations, **dict.fromkeys(values, where)},
-            overridden=component.overridden | set(values),
+            overridden={**{name: component.parameters.get(name) for name in values}, **component.overridden},
         )
 
     return replace(

@@ -128,7 +128,8 @@ def test_battery_and_pv_are_sized_to_their_consumers(site):
     site.load_of("A", day(h1=30, h2=10)).add("PV", "PV", SizingFactor=0.5, Profile=day(h12=0.8)).link("PV", "A", "Bat")
     site.add("ElectricityBattery", "Bat", SizingFactor=2, EfficiencyCurve="[[0, 0.9], [1, 0.9]]").link("Bat", "A")
     site.settings["TimeStep"] = 15
-    assert site.run().sizes == approx({"PV.NominalPower": 25, "Bat.Capacity": 60})
+    limits = {"Bat.ChargingPowerLimit": 30, "Bat.DischargingPowerLimit": 30}
+    assert site.run().sizes == approx({"PV.NominalPower": 25, "Bat.Capacity": 60, **limits})
 
 
 def test_each_variant_is_sized_for_itself(site):

@@ -30,6 +30,8 @@ def _alone(case: Case, name: str) -> Case:
 
 class Trials:
     def __init__(self, case: Case, building: str, sensors: Sequence[str]) -> None:
+        # A fit is no retrofit: it finds the building as it is, and that is what its plant was sized for.
+        case = case.varied({building: {"Sizing": "Anew"}})
         self._building, self._step = building, Step(_alone(case, building), Detail.TOTALS)
         self._slots = [self._step.program.sensor(building, sensor) for sensor in sensors]
         self.count = 0

@@ -1,4 +1,7 @@
-"""Sizes the equipment whose size is left to `SizingFactor`, from a first run with no rules and all load served."""
+"""Sizes the equipment whose size is left to `SizingFactor`, from a first run with no rules and all load served.
+
+That run has the buildings as they were before any retrofit that keeps their sizes.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -15,6 +18,7 @@ from up_schema.catalogue.relationships import NEED_ARCS, POWER
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Component
 from up_schema.resolve import Overrides
+from up_schema.retrofits import before_retrofits, kept_through, without_retrofits
 
 if TYPE_CHECKING:
     from up_platform.compile.batch import Batch
@@ -34,6 +38,8 @@ def unsized(case: Case) -> list[Component]:
 class Sizer:
     def __init__(self, case: Case) -> None:
         self._components, self._network, self._named = unsized(case), case.description.network, case.instance.named
+        self._kept, before = kept_through(case.instance), before_retrofits(case.instance)
+        case = case if before is case.instance else case.holding(before)
         # In that run, devices have no limit, stores hold nothing, and an array has 1 kW.
         trial: Overrides = {
             c.name: {c.kind.sized: AMPLE_KW if c.kind.is_device else float(c.kind.group == "Producer")}
@@ -74,7 +80,8 @@ class Sizer:
         self, variants: Sequence[Overrides], start: Callable[[Step, Sequence[Overrides]], "Batch"]
     ) -> list[Overrides]:
         """The variants, with each size that they leave open."""
-        batch, steps = start(self._step, variants), self._step.case.calendar.steps
+        unretrofitted = [without_retrofits(variant, self._kept) for variant in variants]
+        batch, steps = start(self._step, unretrofitted), self._step.case.calendar.steps
         advance(batch.state, 0, steps - 1, np.zeros((steps, batch.width)))
         completed = [dict(variant) for variant in variants]
         for component, ratio in zip(self._components, self._ratios, strict=True):

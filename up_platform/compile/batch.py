@@ -59,8 +59,8 @@ class Batch:
         self._lanes = np.arange(self.width)
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
         self._guests: list[Guest] = []
-        self._units = [Units(block, variants, step.climate) for block in program.blocks]
-        for number, units in enumerate(self._units):
+        self.units = [Units(block, variants, step.climate) for block in program.blocks]
+        for number, units in enumerate(self.units):
             self._fill(number, units)
         for (component, name), original in program.originals.items():
             self.memory[self._span(original)] = self.read(program.input(component, name))
@@ -71,7 +71,7 @@ class Batch:
             "blocks": self._blocks,
             "sky": step.sky,
         }
-        same_series = not any(_is_series(units.block, name) for units in self._units for name in units.changes)
+        same_series = not any(_is_series(units.block, name) for units in self.units for name in units.changes)
         shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
         # The engine copies a value only when it differs from the first one that it would replace.
         self.memory[shared["feeds"]["address"]] = np.nan
@@ -147,7 +147,7 @@ class Batch:
         return go_back
 
     def units_of(self, component: str) -> Units:
-        return next(units for units in self._units if component in units.block.place)
+        return next(units for units in self.units if component in units.block.place)
 
     def read_field(self, block: Block, field: Field) -> Array:
         """A field of a whole block: a row for each component, a column for each variant."""
@@ -192,7 +192,7 @@ class Batch:
     def _series_arrays(self) -> dict[str, Any]:
         calendar = self.step.case.calendar
         listed: list[Feed] = [(self._addresses[slot], self.width, own) for slot, own in self.step.program.feeds.items()]
-        listed += [feed for number, units in enumerate(self._units) for feed in self._series_feeds(number, units)]
+        listed += [feed for number, units in enumerate(self.units) for feed in self._series_feeds(number, units)]
         profiles = list(dict.fromkeys(profile for _, _, profile in listed))
         starts = dict(zip(profiles, np.cumsum([0, *(len(p.values) for p in profiles)]), strict=False))
         feeds: list[tuple[int, ...]] = []

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import Overrides, effective, model_of
+from up_schema.retrofits import Kept, as_it_is, kept_through, without_retrofits
 
 
 def _number(value: object) -> float:
@@ -26,13 +28,30 @@ class Block:
     """The components that one model computes, in an order that no row of the instance affects."""
 
     def __init__(
-        self, kind: Kind, model: Model, components: list[Component], network: Network, implied: Overrides
+        self, kind: Kind, model: Model, components: list[Component], network: Network, implied: Overrides, kept: Kept
     ) -> None:
         self.kind, self.model, self.components = kind, model, components
+        self._network, self._implied = network, implied
+        self.kept = {c.name: kept[c.name] for c in components if c.name in kept}
         self.place = {component.name: n for n, component in enumerate(components)}
         self.values = [implied.get(c.name, {}) | effective(c) | _from_arcs(c, network) for c in components]
         self.names = dict.fromkeys([*kind.parameters, *self.values[0]])
         self._columns: dict[str, Array] = {}
+        self._sizes: Mapping[str, Array] | None = None
+
+    @cached_property
+    def before_retrofits(self) -> "Block | None":
+        """The block that its equipment is sized for; None if that is this one."""
+        before = [as_it_is(c, self.kept.get(c.name, ())) for c in self.components]
+        if all(earlier is now for earlier, now in zip(before, self.components, strict=True)):
+            return None
+        return Block(self.kind, self.model, before, self._network, self._implied, {})
+
+    def sizes(self, climate: Mapping[str, Any]) -> Mapping[str, Array]:
+        """Of its components as they stand. A block belongs to one case, and so to one climate."""
+        if self._sizes is None:
+            self._sizes = self.model.sizes(Units(self, [{}], climate))
+        return self._sizes
 
     def column(self, name: str) -> Array:
         if name not in self._columns:
@@ -60,15 +79,15 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
     groups = defaultdict(list)
     for component in sorted(instance.named.values(), key=_rank):
         groups[component.kind, model_of(component)].append(component)
-    models, stated = all_models(), variables.implied(instance)
-    return [Block(kind, models[name], members, network, stated) for (kind, name), members in groups.items()]
+    models, stated, kept = all_models(), variables.implied(instance), kept_through(instance)
+    return [Block(kind, models[name], members, network, stated, kept) for (kind, name), members in groups.items()]
 
 
 class Units(Mapping[str, Array]):
     """A block in several variants. Unit `n * len(variants) + v` is component n in variant v."""
 
     def __init__(self, block: Block, variants: Sequence[Overrides], climate: Mapping[str, Any] | None = None) -> None:
-        self.block, self.width = block, len(variants)
+        self.block, self.width, self._variants, self._climate = block, len(variants), variants, climate or {}
         # For each parameter, the units in which it is overridden.
         self.changes: dict[str, dict[int, Any]] = defaultdict(dict)
         for name in block.place.keys() & set().union(*variants):
@@ -80,6 +99,10 @@ class Units(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:
             if name not in self.block.names:
+                if name.endswith("InUse"):
+                    return self.sizes[name.removesuffix("InUse")]
+                if name.endswith("Anew"):
+                    return self.sizes_anew[name.removesuffix("Anew")]
                 if name.removesuffix("Mean") not in self.block.names:
                     raise KeyError(name)
                 return self._columns.setdefault(name, self._mean(name.removesuffix("Mean")))
@@ -87,6 +110,26 @@ class Units(Mapping[str, Array]):
             if changes := self.changes.get(name):
                 column[list(changes)] = list(map(_number, changes.values()))
         return self._columns[name]
+
+    @cached_property
+    def sizes_anew(self) -> Mapping[str, Array]:
+        """The model's sizes for the units as they stand."""
+        if self.changes:
+            return self.block.model.sizes(self)
+        return {name: size.repeat(self.width) for name, size in self.block.sizes(self._climate).items()}
+
+    @cached_property
+    def sizes(self) -> Mapping[str, Array]:
+        """The sizes in use: where a retrofit keeps them, those from before it."""
+        block = self.block
+        if not block.kept or not (self.changes or block.before_retrofits):
+            return self.sizes_anew
+        variants = [without_retrofits(variant, block.kept) for variant in self._variants]
+        before = Units(block.before_retrofits or block, variants, self._climate).sizes_anew
+        # A retrofit may bring a part that the building did not have, or take one away.
+        return {
+            name: np.where(np.isnan(before[name] + anew), anew, before[name]) for name, anew in self.sizes_anew.items()
+        }
 
     def _mean(self, name: str) -> Array:
         """As the column, but with the mean of a series that is given as numbers."""

@@ -36,6 +36,7 @@ from up_schema.resolve import (
     rules_run,
     simulation_type,
 )
+from up_schema.retrofits import before_retrofits
 from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
@@ -186,10 +187,14 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
     paths, needs = list(description.paths), _weather_needs(with_all_in_use(instance), rules)
+    # Equipment may be sized for the buildings as they were, with the weather and the series that they had.
+    before = before_retrofits(instance)
+    needs = needs if before is instance else _weather_needs(before, rules) | needs
     needs |= check_external(instance, rules, findings)
     weather = _read_weather(instance, needs, files, paths, findings)
+    earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
-    for component in instance.components:
+    for component in (*instance.components, *earlier):
         for name, value in component.parameters.items():
             if isinstance(value, Path):
                 paths.append(value)

@@ -28,8 +28,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
     time, title = Timeline(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
-    sizes = Table("Sized automatically", ["Size", "kW or kWh"], list(summary.get("sizes", {}).items()))
-    components += [sizes] if sizes.rows else []
+    sizes = run_tables.size_table(summary)
     rule_blocks: list[Block] = [
         None if rules_run(case.instance) else f"A run of Type {summary['type']} does not apply the rules.",
         branches,
@@ -50,6 +49,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         Section("Load shape", load_shape.blocks(case, summary, net_kwh)),
         Section("Bill", [over_time.bill_plot(case, summary), *run_tables.bill_tables(case, summary)]),
         Section("Components", ["In kWh over the run. Click a heading to sort.", *components] if components else []),
+        Section("Sizes", [run_tables.in_figures(sizes)] if sizes.rows else []),
         Section("Rules", rule_blocks if branches.rows else []),
         Section("Inputs", [origin := run_tables.origin_table(summary)]),
     ]

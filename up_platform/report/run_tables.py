@@ -1,6 +1,7 @@
 """The tables of a run, for its page and its workbook."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from up_platform.report.over_time import SITE, in_order, month_names, present
 from up_platform.report.page import Cell, Table
 from up_platform.results.digest import Digest
 from up_platform.results.summary import Summary
-from up_platform.results.words import GROUPS, TOTAL, date, npc_terms, shown, spaced
+from up_platform.results.words import GROUPS, TOTAL, date, figures, npc_terms, shown, spaced
 from up_schema.calendar import WEEKDAYS
 from up_schema.catalogue.relationships import FUELS
 
@@ -111,6 +112,19 @@ def all_components(case: Case, summary: Summary) -> Table:
     sensors = list(dict.fromkeys(sensor for own in sums.values() for sensor in own))
     rows = [[name, case.instance.named[name].kind.name, *map(own.get, sensors)] for name, own in sums.items()]
     return Table("Components", ["Component", "Kind", *(f"{sensor} (kWh)" for sensor in sensors)], rows)
+
+
+def size_table(summary: Summary) -> Table:
+    sizes = summary.get("sizes", {})
+    rows = [[name, size, summary["size_units"][name.rpartition(".")[2]]] for name, size in sizes.items()]
+    note = "To keep a size through any change, give it as that parameter."
+    return Table("Sized automatically", ["Size", "Value", "Unit"], rows, note, money=["Value"])
+
+
+def in_figures(sizes: Table) -> Table:
+    """With enough digits to be typed in again."""
+    rows = [[figures(cell) if isinstance(cell, float) else cell for cell in row] for row in sizes.rows]
+    return replace(sizes, rows=rows, figures=(1,))
 
 
 def arc_table(digest: Digest) -> Table:

@@ -7,6 +7,7 @@ from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
 from up_platform.inputs.case import Case
 from up_platform.results.folder import OPTIMIZED
+from up_platform.runs.sizes import kept_sizes
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import NOWHERE, Findings
 from up_schema.resolve import apply_overrides
@@ -14,8 +15,10 @@ from up_schema.variables import plain_type
 
 
 def optimized_files(case: Case, folder: Path) -> dict[Path, bytes]:
-    """The variables stay, since they hold the upfront costs."""
-    instance = apply_overrides(case.instance, {SIMULATION.name: {"Type": plain_type(case.instance)}}, NOWHERE)
+    """The variables stay, since they hold the upfront costs. Sizes that were kept through a retrofit are stated."""
+    values = kept_sizes(case)
+    values[SIMULATION.name] = {"Type": plain_type(case.instance)}
+    instance = apply_overrides(case.instance, values, NOWHERE)
     findings = Findings()
     files = converted(replace(Whole.of(case), instance=instance), folder.resolve() / OPTIMIZED, findings)
     findings.raise_errors()

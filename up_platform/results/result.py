@@ -83,8 +83,13 @@ class Result:
 
     @property
     def sizes(self) -> dict[str, float]:
-        """What `SizingFactor` came to, by `Name.Parameter`."""
+        """Each size that was picked automatically, by `Name.Parameter`, as `Model.with_values` takes it."""
         return dict(self._parts.get("sizes", {}))
+
+    @property
+    def size_units(self) -> dict[str, str]:
+        """The unit of each parameter among `sizes`."""
+        return dict(self._parts.get("size_units", {}))
 
     @property
     def solver(self) -> dict[str, Any]:

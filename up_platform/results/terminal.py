@@ -77,11 +77,11 @@ def print_summary(console: Console, case: Case, result: Result) -> None:
             table.add_row(total.label, number(result.totals[total.name]), unit, style=style)
         _show(console, table)
     _print_components(console, result)
-    if result.sizes:
-        table = _table("Sized automatically", "kW or kWh")
-        for name, size in list(result.sizes.items())[:_MOST_ROWS]:
-            table.add_row(text(name), figures(size))
-        _show(console, table, len(result.sizes) - _MOST_ROWS, "in summary.json")
+    if sizes := result.sizes:
+        table = _table("Sized automatically", "", "", left=(0, 2))
+        for name, size in list(sizes.items())[:_MOST_ROWS]:
+            table.add_row(text(name), figures(size), result.size_units[name.rpartition(".")[2]])
+        _show(console, table, len(sizes) - _MOST_ROWS, "in summary.json")
     if result.rules:
         table = _table("Rule", "Steps")
         for rule in result.rules[:_MOST_ROWS]:

@@ -121,5 +121,5 @@ def npc_terms(basis: Mapping[str, Any]) -> str:
 
 def spaced(name: str) -> str:
     """A name from the catalogue as words: `SolarHotWater` is `Solar hot water`."""
-    first, *rest = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z]+", name.removeprefix("ElectricVehicle"))
+    first, *rest = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z]+", name.removeprefix("ElectricVehicle") or name)
     return " ".join([first, *(word if word.isupper() else word.lower() for word in rest)])

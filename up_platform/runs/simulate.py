@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
 from up_platform.runs.outages import outage_account
 from up_platform.runs.progress import progress
+from up_platform.runs.sizes import moved_sizes, size_warnings, sizes_account
 from up_platform.runs.variants import Group
 from up_platform.runs.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
@@ -91,17 +92,17 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         components[name][sensor] = total * case.calendar.step_h if is_power else total
     counts = {number: int(batch.read(slot)[0]) for number, slot in step.counts.items()}
     bills = read_bills(batch)
-    sizes = {f"{name}.{size}": value for name, own in batch.variants[0].items() for size, value in own.items()}
+    warnings = [*case.diagnostics, *size_warnings(step), *(warning for _, warning in read_warnings(batch))]
     return Result(
         {name: float(values[0]) for name, values in read_totals(batch).items()},
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
         {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in bills.items()},
         {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
-        [str(warning) for warning in (*case.diagnostics, *(warning for _, warning in read_warnings(batch)))],
+        list(map(str, warnings)),
         case,
         lambda: replay(case, plan),
-        outage_account(case, plan, show_progress) | ({"sizes": sizes} if sizes else {}),
+        outage_account(case, plan, show_progress) | sizes_account(batch),
         net_kwh,
     )
 
@@ -188,4 +189,10 @@ def run_variants(
         rows = list(group.variants)
         totals.update(zip(rows, values, strict=True))
         warnings += [(rows[variant], warning) for variant, warning in found]
-    return totals, warnings
+    # One is enough: the remedy is the same for every row.
+    moved = (
+        (list(group.variants)[variant], warning)
+        for group, (step, variants) in zip(groups, work, strict=True)
+        for variant, warning in moved_sizes(step, variants)
+    )
+    return totals, [*warnings, *islice(moved, 1)]

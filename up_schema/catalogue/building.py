@@ -193,7 +193,10 @@ _EQUIPMENT = [
     _efficiency("DHWEfficiency", "", "Heat per fuel of the water heater", absent="0.8 on gas, 1 on electricity"),
     _physical("HeatingCapacity", "kW", "Most heating need that can be met", absent="sized"),
     _physical("CoolingCapacity", "kW", "Most cooling need that can be met, latent included", absent="sized"),
-]
+    Parameter("Sizing", "", "After a change by --set, a study or a search: AsItIs keeps the automatic sizes of the "
+              "building in this file, and Anew sizes again", Form.CHOICE, choices=("AsItIs", "Anew"), models=HEATED,
+              absent="AsItIs for design and control variables, else Anew"),
+]  # fmt: skip
 
 _SYSTEM = [
     _physical("SizingFactor", "", "Sized equipment over its design load", low=0.1, high=10, default=1.2),
@@ -202,6 +205,8 @@ _SYSTEM = [
               choices=("Cycling", "Intermittent", "Constant", "Variable")),
     _physical("SpecificFanPower", "W/(L/s)", "Fan electricity per air flow, at full flow", high=20, default=0),
     _physical("SupplyAirRate", "L/s/m2", "Full air flow per floor area", high=200, absent="sized"),
+    _physical("CoreAirRatio", "", "The same in the core of a variable system, over SupplyAirRate", high=2,
+              absent="sized"),
     _share("MinimumAirShare", "", "Least flow of a variable system, over its full flow", default=0.3),
     _share("MinimumOutdoorAirShare", "", "Share of the outdoor air that a variable system keeps at its least flow",
            default=1),
@@ -274,6 +279,21 @@ _PARAMETERS = by_name(
         *(*_MEASURES, *_FLEXIBLE, *rooms.PARAMETERS),
     ]
 )
+
+# A change to one of these describes another building, or asks for other sizes. A change to any other is a retrofit.
+NO_RETROFITS = frozenset(
+    [
+        *("Model", "ExternalModel", "Archetype", "FloorArea", "WallToFloorRatio", "RoofToFloorRatio", "AspectRatio"),
+        *("CoreShare", "CeilingHeight", "RoofArea", "GroundFloorArea", *(f"WallArea_{facade}" for facade in FACADES)),
+        *("FloorContact", "GroundTemperature", "RoomCount", "RoomWallArea", "RoomOrientation", *METERS),
+        *("Sizing", "SizingFactor", "SupplyAirRate", "CoreAirRatio", "HeatingCapacity", "CoolingCapacity"),
+    ]
+)
+RETROFITS = frozenset(_PARAMETERS) - NO_RETROFITS
+FABRIC_AND_DENSITIES = RETROFITS & {
+    *(parameter.name for parameter in (*_FORM, *_ENVELOPE)),
+    *("InfiltrationRate", "OccupantDensity", "LightingPowerDensity", "AppliancePowerDensity"),
+}
 
 _END_USES = {
     "Heating": "Fuel of the building's own heating",
