@@ -11,6 +11,7 @@ DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 # Months; the hours of one, two or three kinds of day; and those hours for each month in turn.
 PATTERN_LENGTHS = (12, 24, 48, 72, 12 * 24, 12 * 48, 12 * 72)
+MONTHLY_LENGTHS = (12, *PATTERN_LENGTHS[4:])
 _MONTH_OF_DATE = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)
 
 Integers = NDArray[np.int64]

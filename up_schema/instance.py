@@ -26,6 +26,8 @@ class Component:
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
     # The parameters that a command line, a script or a search has set, with what the files gave; None for nothing.
     overridden: Mapping[str, Value | None] = field(default_factory=dict, compare=False, repr=False)
+    # Whether it lies south of the equator, where the built-in seasons come half a year later.
+    is_southern: bool = field(default=False, compare=False, repr=False)
 
     def where(self, *parameters: str) -> Location:
         """The place of the first of these parameters that the user wrote, else of the component."""

@@ -7,11 +7,11 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.calendar import HOURS_PER_YEAR, MONTHLY_LENGTHS, Calendar
 from up_schema.catalogue import rooms
 from up_schema.catalogue.building import BUILDING, PHYSICAL
 from up_schema.catalogue.fields import Parameter
-from up_schema.catalogue.simulation import SIMULATION
+from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.values import BadValueError, Value, clean, coerce_value
@@ -21,13 +21,30 @@ Overrides = dict[str, dict[str, Value]]
 
 
 @cache
-def archetype(name: str) -> dict[str, Value]:
+def archetype(name: str, is_southern: bool = False) -> dict[str, Value]:
+    """The files have the seasons of the north."""
+    if is_southern:
+        return {key: _half_a_year_later(value) for key, value in archetype(name).items()}
     table = tomllib.loads((files("up_schema") / "archetypes" / f"{name}.toml").read_text(encoding="utf-8"))
     if season := table.pop("OffSeason", None):
         months = season.pop("Months")
         for key, value in season.items():
             table[key] = " ".join(value if month in months else table[key] for month in range(1, 13))
     return {key: coerce_value(BUILDING.parameters[key], value) for key, value in table.items()}
+
+
+def _half_a_year_later(value: Value) -> Value:
+    if isinstance(value, tuple) and len(value) in MONTHLY_LENGTHS:
+        return value[len(value) // 2 :] + value[: len(value) // 2]
+    return value
+
+
+def in_hemisphere(instance: Instance, is_southern: bool) -> Instance:
+    """With the built-in seasons of that hemisphere."""
+    if instance.simulation.is_southern == is_southern:
+        return instance
+    *components, simulation = (replace(c, is_southern=is_southern) for c in (*instance.components, instance.simulation))
+    return replace(instance, components=tuple(components), simulation=simulation)
 
 
 def model_of(component: Component) -> str:
@@ -43,7 +60,10 @@ def applies(models: tuple[str, ...], component: Component) -> bool:
 def effective(component: Component) -> dict[str, Any]:
     """Every parameter that has a value, with archetype and defaults filled in."""
     given = component.parameters
-    typical = archetype(str(given["Archetype"])) if "Archetype" in given and model_of(component) in PHYSICAL else {}
+    if component.kind is SIMULATION and component.is_southern:
+        return {**SIMULATION.defaults, **SOUTHERN_DEFAULTS, **given}
+    has_archetype = "Archetype" in given and model_of(component) in PHYSICAL
+    typical = archetype(str(given["Archetype"]), component.is_southern) if has_archetype else {}
     if given.get("Model") in rooms.ROOMS and given.get("HeatingFuel") != "NaturalGas":
         return {**component.kind.defaults, **rooms.USUAL, **given}
     # An archetype's finer figures must not outlive the choice that they stand for.

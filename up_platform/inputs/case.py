@@ -31,6 +31,7 @@ from up_schema.resolve import (
     apply_overrides,
     calendar_of,
     effective,
+    in_hemisphere,
     model_of,
     read_overrides,
     rules_run,
@@ -193,6 +194,7 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     needs |= check_external(instance, rules, findings)
     weather = _read_weather(instance, needs, files, paths, findings)
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
+    instance = in_hemisphere(instance, _latitude_deg(instance, weather) < 0)
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
     for component in (*instance.components, *earlier):
         for name, value in component.parameters.items():
@@ -282,6 +284,12 @@ def _read_weather(
 def _site(instance: Instance) -> dict[str, float]:
     given = instance.simulation.parameters
     return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
+
+
+def _latitude_deg(instance: Instance, weather: Weather | None) -> float:
+    """The weather's comes first, as it does for the sun. NaN if nothing says."""
+    of_weather = weather.site.latitude_deg if weather else math.nan
+    return _site(instance).get("Latitude", math.nan) if math.isnan(of_weather) else of_weather
 
 
 def _time_zone(instance: Instance, weather: Weather | None) -> float | None:

@@ -11,6 +11,9 @@ _NUMBERED_TYPES = (
 )  # fmt: skip
 _TYPE_SPELLINGS = {str(n): name for n, name in enumerate(_NUMBERED_TYPES)} | {"DO+Power Outage": "DO+PowerOutage"}
 
+# The defaults that differ south of the equator.
+SOUTHERN_DEFAULTS = {"MeasureStartMonth": 12, "MeasureEndMonth": 3}
+
 _choice = partial(Parameter, form=Form.CHOICE)
 _hour = partial(Parameter, form=Form.INTEGER, low=1, high=HOURS_PER_YEAR)
 _count = partial(Parameter, form=Form.INTEGER)
@@ -77,8 +80,10 @@ SIMULATION = Kind(
             Parameter("Budget", "", "The most upfront cost that a search may choose", absent="no limit"),
             _count("MeasureStartHour", "", "First hour of the day in which measures act", low=1, high=24, default=13),
             _count("MeasureEndHour", "", "Last hour of the day in which they act", low=1, high=24, default=16),
-            _count("MeasureStartMonth", "", "First month in which they act", low=1, high=12, default=6),
-            _count("MeasureEndMonth", "", "Last month; it may lie after New Year", low=1, high=12, default=9),
+            _count("MeasureStartMonth", "", "First month in which they act; the default is 12 south of the equator",
+                   low=1, high=12, default=6),
+            _count("MeasureEndMonth", "", "Last month, which may lie after New Year; the default is 3 south of the "
+                   "equator", low=1, high=12, default=9),
             Parameter("DiscountRate", "per year", "For the net present cost", high=1, default=0.02),
             _count("AnalysisPeriod", "years", "For the net present cost", low=1, high=200, default=20),
             _count("PopulationSize", "", "Designs in a generation of a search", low=2, default=20),
