@@ -5,9 +5,8 @@ on the electricity is shared by all that it makes.
 """
 
 import math
-from collections.abc import Iterator
 
-from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, pick, tile
+from component_models.model import Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, pick, tile
 
 # As in CityLearn, for a small lift or none.
 HIGHEST_COP = 20.0
@@ -31,12 +30,6 @@ def prepare(p: Parameters) -> Prepared:
         "warm_c": warm_c,
         "tap_c": given_or(p["DHWTargetTemperature"], warm_c),
     }
-
-
-def faults(p: Parameters) -> Iterator[Fault]:
-    if "TechnicalEfficiency" in p:
-        message = "TechnicalEfficiency is a share of Carnot's COP, and real heat pumps reach 0.2 to 0.6. Check it."
-        yield Fault(p["TechnicalEfficiency"] > 0.75, ("TechnicalEfficiency",), message, is_error=False)
 
 
 @helper
@@ -83,5 +76,4 @@ MODEL = Model(
         **{arc: ("sent_kwh", row) for row, arc in enumerate(_CARRIERS)},
         **{f"COP of {arc}": ("cop", row) for row, arc in enumerate(_CARRIERS)},
     },
-    faults=faults,
 )

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from component_models.model import UNLIMITED, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, tile
 
 GAS_CONSTANT_J_KG_K = 287.0
-BETZ_LIMIT = 16 / 27
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -20,8 +19,6 @@ def prepare(p: Parameters) -> Prepared:
 
 def faults(p: Parameters) -> Iterator[Fault]:
     yield Fault(p["CutInSpeed"] > p["CutOutSpeed"], ("CutInSpeed",), "CutInSpeed is above CutOutSpeed. Swap them.")
-    message = f"Efficiency is above {BETZ_LIMIT:.3f}, the most that any rotor can take from the wind. Lower it."
-    yield Fault(p["Efficiency"] > BETZ_LIMIT, ("Efficiency",), message, is_error=False)
 
 
 def step(turbine: Tile, sky: Sky, lanes: int) -> None:

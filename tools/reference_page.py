@@ -19,6 +19,7 @@ Every kind, parameter, sensor, actuator and variable of the language.
 
 - A *series* may vary in time; see [Instances](instances.md#series).
 - `<Facade>` is one of {", ".join(FACADES)}. `<n>` is 1 or 2.
+- A value outside its usual range, other than 0, gets a [warning](warnings.md). Those ranges are assumptions.
 - Any numeric parameter of a component can be a design variable.
 - A building's archetype overrides the defaults here. Defaults that the manual gives no source for are
   assumptions.
@@ -41,9 +42,10 @@ def _values(parameter: Parameter) -> str:
         return ", ".join([parameter.range_text, *parameter.choices])
     if parameter.choices:
         return ", ".join(parameter.choices)
+    usual = f" (usually {parameter.usual.text})" if parameter.usual else ""
     if not parameter.numeric:
-        return parameter.form.value
-    return parameter.range_text + ("" if parameter.form is Form.NUMBER else f"; {parameter.form.value}")
+        return parameter.form.value + usual
+    return parameter.range_text + usual + ("" if parameter.form is Form.NUMBER else f"; {parameter.form.value}")
 
 
 def _when_absent(parameter: Parameter) -> str:

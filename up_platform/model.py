@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from up_platform.inputs.case import Case, read_case
+from up_platform.plausibility.checks import reviewed
 from up_platform.results.result import Result
 from up_platform.results.totals import HEDGED, TOTALS
 from up_platform.runs.variants import group_variants
@@ -35,7 +36,7 @@ def load(path: FileName, weather: FileName | None = None, library: FileName | No
     case = read_case(Path(path), None if library is None else Path(library), changes, findings)
     findings.raise_errors()
     assert case
-    return Model(case)
+    return Model(reviewed(case, findings))
 
 
 class Model:
@@ -102,7 +103,7 @@ class Model:
         findings = Findings()
         case = self._case.changed(read_overrides(self._case.instance, values, where, findings), where, findings)
         findings.raise_errors()
-        return case
+        return reviewed(case, findings)
 
     def evaluate(
         self, variants: "pd.DataFrame | Iterable[Mapping[str, Any]]", jobs: int | None = 1, client: Any = None

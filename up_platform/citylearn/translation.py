@@ -143,6 +143,8 @@ def _instance(schema: Entry, drafts: list[_Draft], clock: Clock, table: SeriesTa
             table.add("Relative humidity (%)", columns[HUMIDITY])
     grid: Parameters = {
         "Price": table.unless_constant(PRICE, columns[PRICE]),
+        # CityLearn's costs count nothing for exports.
+        "SellPrice": 0.0,
         "EmissionFactor": table.unless_constant(CARBON, columns[CARBON]),
     }
     components, arcs = [Component(GRID, GRID.name, grid, location=where)], []

@@ -14,6 +14,7 @@ from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
 from up_platform.disk.places import check_reachable
 from up_platform.inputs.case import Case, read_case
+from up_platform.plausibility.checks import reviewed
 from up_platform.results.folder import CALIBRATION, earlier_files, with_files
 from up_platform.results.terminal import text
 from up_platform.results.words import plain
@@ -74,6 +75,7 @@ def calibrate(
     if case is None or findings.failed:
         common.report(findings.sorted())
         raise typer.Exit(common.WRONG_INPUT)
+    case = reviewed(case, findings)
     _earlier(folder, case)
     results = _compute(case, building, meters, fit or [], months, findings, not quiet)
     files = _files(case, results, target)

@@ -9,6 +9,7 @@ import typer
 
 from up_platform.commands import common
 from up_platform.inputs.case import Case, read_case
+from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.comparison import Comparison, labels_for
 from up_platform.results.folder import SUMMARY
@@ -68,6 +69,7 @@ def _read(
     if not path.is_dir() and (path.suffix.lower() != ".json" or path.stem.lower().startswith("schema")):
         own = Findings()
         case = read_case(path, library, changes, own)
+        case = case and reviewed(case, own)
         findings.extend(own.sorted())
         return case
     if library or any(changes.values()):

@@ -11,6 +11,7 @@ import typer
 
 from up_platform.commands import common
 from up_platform.inputs.case import read_case
+from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.folder import REPORT
 from up_platform.results.result import save
@@ -65,6 +66,7 @@ def run(
     console.quiet = quiet
     case = read_case(file, library, common.changes(weather, settings), findings)
     if case:
+        case = reviewed(case, findings)
         terminal.print_heading(console, case)
         terminal.print_matrix(console, conflict_matrix(case.instance, case.description.rules))
     common.report(findings.sorted())

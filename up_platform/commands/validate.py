@@ -10,6 +10,7 @@ from rich.text import Text
 from up_platform.commands import common
 from up_platform.commands.streams import lost_output
 from up_platform.inputs.case import check_schema, read_case
+from up_platform.plausibility.checks import reviewed
 from up_platform.results.terminal import print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
 from up_schema.reading import is_library, read_library
@@ -41,6 +42,7 @@ def validate(
         elif schema_only:
             checked = check_schema(file, findings)
         elif case := read_case(file, library, changes, findings):
+            reviewed(case, findings)
             checked = case.instance, case.description.rules
         diagnostics = findings.sorted()
         errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)

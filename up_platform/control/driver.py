@@ -16,6 +16,7 @@ from up_platform.control.failures import check_replay, check_served, solving
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
 from up_platform.control.solvers import HIGHS, OPTIMAL
 from up_platform.inputs.case import Case
+from up_platform.plausibility.optimum import optimum_warnings
 from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.result import Result, Search
 from up_platform.results.summary import Summary
@@ -24,7 +25,7 @@ from up_platform.results.words import NOTICED, OBJECTIVES, number
 from up_platform.runs.progress import progress
 from up_platform.runs.simulate import Simulated, run_case, run_totals
 from up_platform.runs.workers import Report
-from up_platform.search.account import saving, unserved_warnings
+from up_platform.search.account import against_as_is
 from up_platform.search.driver import check_budget, with_design
 from up_platform.search.space import Space
 from up_schema.catalogue.simulation import SIMULATION
@@ -98,7 +99,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
         result._search = Search(
             case, final.varied({SIMULATION.name: dict(whole)}), _design_account(case, planned, as_is, result.totals)
         )
-        warnings += unserved_warnings(case, as_is, result.totals)
+        warnings += optimum_warnings(case, result.design, as_is, result.totals)
     result.warnings += map(str, warnings)
     return result
 
@@ -222,8 +223,7 @@ def _design_account(case: Case, planned: Planned, as_is: Mapping[str, float], to
             "objectives": {name: totals[OBJECTIVES[name].name]},
             "generations": 0,
             "islands": [[gene.label for gene in space.genes]],
-            "as_is": as_is,
-            "saving": saving(case, as_is, totals),
+            **against_as_is(case, as_is, totals),
             "variables": {
                 g.label: g.account(value) | {"around": []} for g, value in zip(space.genes, design, strict=True)
             },

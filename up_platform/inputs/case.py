@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from component_models.model import Array
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external
 from up_platform.inputs.linked import LinkedFiles
@@ -111,6 +112,15 @@ class Case:
         if tariff and name in tariff.overlays:
             return price_profile(tariff, name, value, files, self.calendar)
         return files.profile(value, self.calendar)
+
+    def by_step(self, source: str, name: str) -> Array:
+        """A source's series, such as its Price, in each step of the run."""
+        value = effective(self.instance.named[source]).get(name)
+        profile = self.profile(source, name, value)
+        steps: Array = (
+            profile.by_step(self.calendar) if profile else self.description.files.by_step(value, self.calendar)
+        )
+        return steps
 
 
 def is_dataset(path: Path) -> bool:

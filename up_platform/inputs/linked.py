@@ -122,6 +122,11 @@ class LinkedFiles:
         findings.extend(notes.sorted())
         return timeline
 
+    @property
+    def timelines(self) -> list[Timeline]:
+        """Of the series files that have time stamps."""
+        return [kept[0] for kept in self._kept.values() if type(kept) is tuple and kept and type(kept[0]) is Timeline]
+
     def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> None:
         """Read the file of this parameter, so that `profile` has it."""
         series, parameter = component.parameters[name], component.kind.parameters[name]

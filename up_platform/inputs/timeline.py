@@ -30,6 +30,8 @@ class Timeline:
     # The same in minutes since 1970, if the rows have real dates.
     dated_min: Integers | None = None
     drops_leap_day: bool = False
+    # Whether some rows were moved from daylight saving time.
+    had_summer_time: bool = False
 
     @cached_property
     def slot_min(self) -> int:
@@ -164,7 +166,7 @@ class Placer:
         self._name_repeats(np.delete(order, first), order[first], starts, dated)
         kept = order[first]
         real = dated[kept] if self._stamps.has_year else None
-        return Timeline(self._step, self._order[kept], starts[kept], real, has_leap_day)
+        return Timeline(self._step, self._order[kept], starts[kept], real, has_leap_day, bool(np.ptp(shift)))
 
     def _name_repeats(self, again: Integers, kept: Integers, starts: Integers, dated: Integers) -> None:
         same = np.isin(dated[again], dated[kept])

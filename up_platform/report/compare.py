@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from up_platform.report import plots
 from up_platform.report.page import Cell, Figure, Notices, Plot, Section, Table, plot, render
 from up_platform.report.run_tables import value_words
-from up_platform.results.comparison import Comparison
-from up_platform.results.words import GROUPS, MONTHS, TOTAL, Total, change, number, period, shown
+from up_platform.results.comparison import WITH_LOST_LOAD, Comparison
+from up_platform.results.words import MONTHS, TOTAL, Total, number, period, shown
 
 KIND = "Comparison"
 _HEADLINES = ("utility_cost", "primary_energy_kwh", "co2_kg", "peak_import_kw", "net_present_cost", "comfort_cost")
@@ -17,6 +17,7 @@ def comparison_page(comparison: Comparison) -> str:
     runs = zip(labels, comparison.summaries, strict=True)
     own = [f"{label}: {warning}" for label, summary in runs for warning in summary.get("warnings", [])]
     headlines = shown((TOTAL[name] for name in _HEADLINES), *(summary["totals"] for summary in comparison.summaries))
+    headlines += [total for total in _shown(comparison) if total is WITH_LOST_LOAD]
     sections = [
         Section("Compare with care", [Notices(doubts)] * bool(doubts)),
         Section(f"Against {plots.shorten(labels[0], 40)}", [_headline(comparison, total) for total in headlines]),
@@ -37,7 +38,8 @@ def _colour(run: int) -> str:
 
 def _headline(comparison: Comparison, total: Total) -> Plot:
     values = comparison.totals(total.name)
-    words = [number(value) + (f" ({change(values[0], value)})" if n else "") for n, value in enumerate(values)]
+    changes = comparison.changes(values, total.name)
+    words = [number(v) + (f" ({changes[n]})" if n and changes[n] != "-" else "") for n, v in enumerate(values)]
     trace = {
         "type": "bar",
         "orientation": "h",
@@ -60,8 +62,8 @@ def _headline(comparison: Comparison, total: Total) -> Plot:
 
 
 def _shown(comparison: Comparison) -> Iterator[Total]:
-    for totals in GROUPS.values():
-        yield from shown(totals, *(summary["totals"] for summary in comparison.summaries))
+    for totals in comparison.shown():
+        yield from totals
 
 
 def _table(comparison: Comparison, subject: str, values: dict[str, list[float | None]], note: str = "") -> Table:
@@ -70,10 +72,11 @@ def _table(comparison: Comparison, subject: str, values: dict[str, list[float | 
         comparison.labels[0],
         *(title for label in comparison.labels[1:] for title in (label, "Change")),
     ]
-    rows: list[list[Cell]] = [
-        [name, first, *(cell for value in others for cell in (value, change(first, value)))]
-        for name, (first, *others) in values.items()
-    ]
+    names = {} if subject else {total.title: total.name for total in TOTAL.values()}
+    rows: list[list[Cell]] = []
+    for title, own in values.items():
+        changes = comparison.changes(own, names.get(title, ""))
+        rows.append([title, own[0], *(cell for n in range(1, len(own)) for cell in (own[n], changes[n]))])
     marked = [n for n, name in enumerate(values) if not subject and name == TOTAL["utility_cost"].title]
     return Table("", columns, rows, note, marked=marked, mixed=True, figures=range(1, len(columns)))
 

@@ -50,7 +50,10 @@ def _cards(summary: Summary) -> Iterator[Card]:
     (_, costs), (_, excess) = rows[-2:]
     yield Card("Operating cost", number(costs[-1]), "", "utility, comfort and subsidies, as replayed")
     for title, cost, more in zip(titles[:-1], costs, excess, strict=False):
-        note = "it leaves load unserved" if more is None or not cost else f"{more / abs(cost):z.1%} of {number(cost)}"
+        if more is None:
+            note = "not stated, as one of the two leaves more load unserved"
+        else:
+            note = f"{more / abs(cost):z.1%} of {number(cost)}" if cost else ""
         yield Card(f"Saved against {title.lower()}", number(more), "", note)
 
 

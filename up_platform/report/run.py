@@ -35,12 +35,13 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         rules.branch_plot(case, digest, time),
         conflicts,
     ]
+    exports = summary["exports"]["description"] if "exports" in summary else None
     sections = [
         Section(f"Warnings ({len(summary['warnings']):,})", [Notices(summary["warnings"])] * bool(summary["warnings"])),
         *search.sections(summary),
         *robustness.sections(summary, digest, time),
         *planning.sections(summary, digest, time),
-        Section("Summary", [Cards(list(_cards(summary, digest, time))), *run_tables.total_tables(summary)]),
+        Section("Summary", [Cards(list(_cards(summary, digest, time))), exports, *run_tables.total_tables(summary)]),
         Section("Network", [network(case.instance, digest.arc_kwh)]),
         Section("Energy flows", [sankey(case.instance, summary["components"], digest)]),
         Section("By month", list(over_time.monthly_plots(case, summary, digest))),
@@ -71,7 +72,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Rules": branches,
         "Rule steps": rules.branch_counts(case, digest),
         "Conflict matrix": conflicts,
-        "Inputs": Table("", origin.columns, [*(["Run", fact] for fact in facts), *origin.rows]),
+        "Inputs": Table("", origin.columns, [*(["Run", fact] for fact in (*facts, exports) if fact), *origin.rows]),
     }
     write_workbook(sheets, folder / WORKBOOK)
 

@@ -7,7 +7,7 @@ from typing import Any
 from up_platform.report.page import Block, Card, Cards, Figure, Plot, Section, Table
 from up_platform.report.plots import BLUE, GREY, INK, RED, Trace, axis, figure, label
 from up_platform.results.summary import Summary
-from up_platform.results.words import GROUPS, OBJECTIVES, change, figures, npc_terms, number, payback, shown
+from up_platform.results.words import GROUPS, NO_SAVINGS, OBJECTIVES, change, figures, npc_terms, number, payback, shown
 from up_schema.calendar import HOURS_PER_YEAR
 
 _MOST_VIEWS = 60
@@ -25,6 +25,7 @@ def sections(summary: Summary) -> list[Section]:
     course = f"{summary['evaluations']:,} designs were simulated in {search['generations']:,} generations."
     course += f" The site falls into {islands:,} islands, each searched by itself." if islands > 1 else ""
     best: list[Block] = [Cards(list(_cards(summary))), _design_table(summary), _comparison(summary)]
+    best.insert(1, search["saving_note"] or None)
     best.append("From Summary on, this page shows the run of the optimum.")
     return [
         Section("Optimum", best),
@@ -50,6 +51,7 @@ def sheets(summary: Summary) -> dict[str, Table]:
         "Payback (years)": saving["payback_years"],
         "Discounted payback (years)": saving["discounted_payback_years"],
     }
+    note = [(search["saving_note"], None)] if search["saving_note"] else []
     around = [
         [name, point["value"], point["net_present_cost"], point["objective"], "Yes" if point["feasible"] else "No"]
         for name, variable in search["variables"].items()
@@ -58,7 +60,7 @@ def sheets(summary: Summary) -> dict[str, Table]:
     course = [[n, *best] for n, best in enumerate(zip(*search["convergence"].values(), strict=True), 1)]
     return {
         "Design": _design_table(summary, as_text=False),
-        "Saving": Table("", ["Against the design as it is", "Value"], list(savings.items()), mixed=True),
+        "Saving": Table("", ["Against the design as it is", "Value"], [*savings.items(), *note], mixed=True),
         "Front": _front_table(search),
         "Convergence": Table("", ["Generation", *map(_title, search["convergence"])], course),
         "Around the optimum": Table(
@@ -74,6 +76,9 @@ def _title(objective: str) -> str:
 def _cards(summary: Summary) -> Iterator[Card]:
     saving, basis = summary["search"]["saving"], summary["basis"]
     span = "a year" if basis["hours"] == HOURS_PER_YEAR else f"in these {basis['hours']:,} hours"
+    if saving["operating_cost"] is None:
+        yield Card("Investment", number(saving["investment"]), "", "beyond the design as it is")
+        return
     yield Card("Net present saving", number(saving["net_present_cost"]), "", npc_terms(basis))
     yield Card("Investment", number(saving["investment"]), "", "beyond the design as it is")
     yield Card("Operating saving", number(saving["operating_cost"]), "", f"{span}, comfort included")
@@ -96,7 +101,9 @@ def _design_table(summary: Summary, as_text: bool = True) -> Table:
 def _comparison(summary: Summary) -> Table:
     before, after = summary["search"]["as_is"], summary["totals"]
     totals = shown((total for group in GROUPS.values() for total in group if total.name in _COMPARED), before, after)
-    rows = [(t.title, before[t.name], after[t.name], change(before[t.name], after[t.name])) for t in totals]
+    is_stated = summary["search"]["saving"]["operating_cost"] is not None
+    changes = {t.name: change(before[t.name], after[t.name]) for t in totals if is_stated or t.name in NO_SAVINGS}
+    rows = [(t.title, before[t.name], after[t.name], changes.get(t.name, "-")) for t in totals]
     columns = ["", "As it is", "Optimum", "Change"]
     return Table("Against the design as it is", columns, rows, marked=[len(rows) - 1], mixed=True, figures=[3])
 

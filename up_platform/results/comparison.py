@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from up_platform.results.equipment import unpriced_differences
 from up_platform.results.folder import SUMMARY
 from up_platform.results.load_shape import MEASURES, ratio, shape_words
 from up_platform.results.summary import Summary
-from up_platform.results.words import NOTICED, number, period, plain
+from up_platform.results.totals import present_value_factor
+from up_platform.results.words import GROUPS, NO_SAVINGS, NOTICED, Total, change, number, period, plain, shown
+from up_schema.diagnostics import listing
 
 # Keys of a summary's basis, how to say them, and what follows when they differ.
 _MUST_AGREE = (
@@ -35,6 +38,33 @@ _MUST_AGREE = (
     ),
 )
 
+WITH_LOST_LOAD = Total("with_lost_load", "Net present cost with lost load")
+
+
+def _unserved_kwh(summary: Summary) -> float:
+    return float(summary["totals"].get("unserved_kwh", 0))
+
+
+def _lost_load_price(summary: Summary) -> float:
+    return float(summary.get("basis", {}).get("value_of_lost_load", 0))
+
+
+def _is_short_for_free(summary: Summary) -> bool:
+    return _unserved_kwh(summary) > NOTICED and not _lost_load_price(summary)
+
+
+def _with_lost_load(summary: Summary) -> float | None:
+    cost: float | None = summary["totals"].get("net_present_cost")
+    if cost is None or _is_short_for_free(summary):
+        return None
+    if not (lost := _unserved_kwh(summary) * _lost_load_price(summary)):
+        return cost
+    return cost + lost * present_value_factor(summary["basis"]["discount_rate"], summary["basis"]["analysis_years"])
+
+
+def _files(summary: Summary) -> object:
+    return summary.get("provenance", {}).get("inputs")
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -43,9 +73,34 @@ class Comparison:
     labels: list[str]
     summaries: list[Summary]
 
+    def shown(self) -> Iterator[list[Total]]:
+        """Group by group, the totals that are worth a line."""
+        is_priced = any(_unserved_kwh(s) > NOTICED and _lost_load_price(s) for s in self.summaries)
+        for title, totals in GROUPS.items():
+            own = shown(totals, *(summary["totals"] for summary in self.summaries))
+            yield [*own, WITH_LOST_LOAD] if is_priced and title == "Cost" else own
+
     def totals(self, name: str) -> list[float | None]:
         """None for a run from a version that did not have this total."""
+        if name == WITH_LOST_LOAD.name:
+            return list(map(_with_lost_load, self.summaries))
         return [summary["totals"].get(name) for summary in self.summaries]
+
+    def changes(self, values: Sequence[float | None], name: str = "") -> list[str]:
+        """Of a value in each run, its change from the first. `name` is that of the total, if it is one.
+
+        None is stated where either run leaves load unserved at no price, as it would pass for a saving.
+        """
+        is_short = [name not in NO_SAVINGS and _is_short_for_free(summary) for summary in self.summaries]
+        return ["-" if is_short[0] or own else change(values[0], v) for v, own in zip(values, is_short, strict=True)]
+
+    @property
+    def note(self) -> str:
+        free = [label for label, cost in zip(self.labels, self.totals("upfront_cost"), strict=True) if not cost]
+        if len(free) == len(self.labels):
+            return "No run has an upfront cost, so the net present costs leave out the price of any equipment."
+        lacking = f" There is none in {listing(free)}." if free else ""
+        return f"The net present costs count the price of equipment only where it has an upfront cost.{lacking}"
 
     def load_shapes(self) -> Iterator[tuple[str, list[str]]]:
         """Each measure's title; then its value in the first run, and in each other its value and ratio to that."""
@@ -54,13 +109,6 @@ class Comparison:
             first, *others = (shape.get(measure.name) for shape in shapes)
             cells = (cell for value in others for cell in (shape_words(value), number(ratio(value, first), 3)))
             yield measure.title, [shape_words(first), *cells]
-
-    @property
-    def note(self) -> str:
-        """A variant with more equipment would otherwise seem to get it for nothing."""
-        if any(self.totals("upfront_cost")):
-            return ""
-        return "No run has an upfront cost, so the net present costs leave out the price of any equipment."
 
     def warnings(self) -> Iterator[str]:
         # Each term is held against the first run that has it: one that needs no weather suits any.
@@ -72,10 +120,46 @@ class Comparison:
                 first_label, first = firsts.setdefault(keys, (label, own))
                 if any(own[key] != first[key] for key in keys):
                     yield f"{label}: warning: It {words(own)}, but {first_label} {words(first)}. {consequence}"
-            if (unserved_kwh := summary["totals"].get("unserved_kwh", 0)) > NOTICED:
+        yield from self._unserved()
+        yield from self._unpriced()
+
+    def _unserved(self) -> Iterator[str]:
+        for n, (label, summary) in enumerate(zip(self.labels, self.summaries, strict=True)):
+            if _unserved_kwh(summary) > NOTICED:
+                problem = f"{label}: warning: It leaves {number(_unserved_kwh(summary))} kWh unserved"
+                if price := _lost_load_price(summary):
+                    yield (
+                        f"{problem}. Only '{WITH_LOST_LOAD.label}' counts that, at its ValueOfLostLoad of {price:g} "
+                        "per kWh, so judge by that row."
+                    )
+                else:
+                    yield (
+                        f"{problem}, which costs it nothing, so it looks cheaper than it is, and no change is stated "
+                        f"{'for' if n else 'against'} it. Add supply or arcs, or give ValueOfLostLoad to price it."
+                    )
+
+    def _unpriced(self) -> Iterator[str]:
+        """A variant with more equipment would otherwise seem to get it for nothing."""
+        (first_label, first), *others = zip(self.labels, self.summaries, strict=True)
+        for label, summary in others:
+            own = list(unpriced_differences(summary, first))
+            said = set(own)
+            of_first = [name for name in unpriced_differences(first, summary) if name not in said]
+            parts = [
+                f"{listing(names, most=8)} {'has' if len(names) == 1 else 'have'} no price in {run}"
+                for names, run in ((own, label), (of_first, first_label))
+                if names
+            ]
+            if parts:
                 yield (
-                    f"{label}: warning: It leaves {number(unserved_kwh)} kWh unserved, which costs it nothing, so it "
-                    "looks cheaper than it is. Add supply or arcs."
+                    f"{label}: warning: Its equipment differs from that of {first_label}, but {', and '.join(parts)}. "
+                    "The net present costs leave that out, so do not rank by them. Give each a design variable with "
+                    "its cost."
+                )
+            elif any("equipment" not in s for s in (first, summary)) and _files(first) != _files(summary):
+                yield (
+                    f"{label}: warning: It or {first_label} is a result that does not list its equipment, so some may "
+                    "have no price. Run it again to check that."
                 )
 
 

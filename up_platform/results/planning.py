@@ -42,8 +42,11 @@ def beside(
         (total.title, [run[total.name] for run in runs]) for total in shown(map(TOTAL.__getitem__, _COMPARED), *runs)
     ]
     rows.append(("Operating cost", [operating_cost(run) for run in runs]))
-    # A run that leaves more unserved is cheap for the wrong reason.
-    excess = [operating_cost(run) - operating_cost(totals) if serves_as_much(run, totals) else None for run in runs]
+    # Whichever of two runs leaves more unserved is cheap for the wrong reason.
+    alike = [serves_as_much(run, totals) and serves_as_much(totals, run) for run in runs]
+    excess = [
+        operating_cost(run) - operating_cost(totals) if same else None for run, same in zip(runs, alike, strict=True)
+    ]
     rows.append(("More than optimal control", excess))
     return [*map(_BESIDE.__getitem__, solver["beside"]), "Optimal control"], rows
 

@@ -14,6 +14,8 @@ import numpy as np
 from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.results.digest import Digest
+from up_platform.results.equipment import equipment_of
+from up_platform.results.exports import export_terms
 from up_platform.results.folder import NET_TABLE, SUMMARY, with_files
 from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
@@ -167,10 +169,12 @@ def summary_of(result: Result) -> Summary:
         "basis": basis(case),
         "totals": result.totals,
         "components": result.components,
+        "equipment": equipment_of(case, result.sizes),
         "rules": result.rules,
         "bill": result.bill,
         "monthly": result.monthly,
         "load_shape": result.load_shape,
+        **({"exports": terms} if (terms := export_terms(case)) else {}),
         **(search.summary if search else {}),
         **result._parts,
     }

@@ -30,8 +30,11 @@ _SHAPE = {
         **dict.fromkeys(("step_minutes", "discount_rate", "analysis_years"), float),
         **dict.fromkeys(("first_weekday", "weather", "weather_sha256"), str),
         "months": [range(1, 13)],
+        "value_of_lost_load?": float,
     },
     "components?": {...: {...: float}},
+    "equipment?": {...: {"values": {}, "priced": [str]}},
+    "design?": {},
     "monthly?": {...: [float] * 12},
     "load_shape?": {"net": {...: float}},
 }
@@ -70,6 +73,7 @@ def basis(case: Case) -> dict[str, Any]:
         "weather_sha256": case.description.files.hashes[path] if path else "",
         "discount_rate": settings["DiscountRate"],
         "analysis_years": int(settings["AnalysisPeriod"]),
+        "value_of_lost_load": settings.get("ValueOfLostLoad", 0.0),
     }
 
 

@@ -8,9 +8,10 @@ from rich.text import Text
 from up_platform.inputs.case import Case
 from up_platform.results import planning, robustness
 from up_platform.results.comparison import Comparison
+from up_platform.results.exports import export_terms
 from up_platform.results.result import Result
 from up_platform.results.summary import basis
-from up_platform.results.words import GROUPS, change, figures, npc_terms, number, payback, plain, shown
+from up_platform.results.words import GROUPS, figures, npc_terms, number, payback, plain, shown
 from up_schema.diagnostics import listing
 from up_schema.resolve import applies, simulation_type
 from up_schema.rules.conflicts import ConflictMatrix
@@ -76,6 +77,8 @@ def print_summary(console: Console, case: Case, result: Result) -> None:
             style = "bold" if total.name == "utility_cost" else ""
             table.add_row(total.label, number(result.totals[total.name]), unit, style=style)
         _show(console, table)
+    if terms := export_terms(case):
+        console.print("", text(terms["description"]), sep="\n", soft_wrap=True)
     _print_components(console, result)
     if sizes := result.sizes:
         table = _table("Sized automatically", "", "", left=(0, 2))
@@ -123,6 +126,8 @@ def _print_search(console: Console, case: Case, result: Result) -> None:
     table.add_row("Net present saving", number(saving["net_present_cost"]), style="bold")
     table.add_row("Payback", payback(saving, case.calendar.hours))
     _show(console, table)
+    if search["saving_note"]:
+        console.print(search["saving_note"], soft_wrap=True)
     if not search["generations"]:
         return
     course = f"{result.evaluations:,} designs in {search['generations']:,} generations"
@@ -175,10 +180,11 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
         table = _table("", comparison.labels[0], *titles)
         for column in table.columns[1:]:
             column.no_wrap, column.max_width = False, 16
-        for totals in GROUPS.values():
-            for total in shown(totals, *(summary["totals"] for summary in comparison.summaries)):
+        for totals in comparison.shown():
+            for total in totals:
                 values = comparison.totals(total.name)
-                cells = [cell for n in others for cell in (number(values[n]), change(values[0], values[n]))]
+                changes = comparison.changes(values, total.name)
+                cells = [cell for n in others for cell in (number(values[n]), changes[n])]
                 style = "bold" if total.name == "utility_cost" else ""
                 table.add_row(total.title, number(values[0]), *cells, style=style)
             table.add_section()
@@ -191,5 +197,4 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
             for title, cells in shapes:
                 table.add_row(title, cells[0], *cells[2 * others.start - 1 : 2 * others.stop - 1])
             _show(console, table)
-    if comparison.note:
-        console.print(comparison.note)
+    console.print(text(comparison.note))

@@ -1,16 +1,13 @@
-"""Reads the totals of each variant from a batch that has run, and what the user should be warned of."""
+"""Reads the totals of each variant from a batch that has run."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from component_models.model import Array
 from up_platform.results.planning import operating_cost
-from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import Readings, monthly_bill, total
 from up_schema.catalogue.sources import GRID
-from up_schema.diagnostics import Diagnostic
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
 from up_schema.variables import priced
@@ -92,7 +89,7 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
         totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
     )
     for variable in priced(instance):
-        totals["upfront_cost"] += upfront_cost(variable, _design_values(batch, variable))
+        totals["upfront_cost"] += upfront_cost(variable, design_values(batch, variable))
     usual = effective(instance.simulation)
     settings: list[dict[str, Any]] = [usual | variant.get("Simulation", {}) for variant in batch.variants]
     factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
@@ -100,7 +97,7 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
     return totals
 
 
-def _design_values(batch: "Batch", variable: DesignVariable) -> Array:
+def design_values(batch: "Batch", variable: DesignVariable) -> Array:
     units = batch.units_of(variable.component)
     first = units.block.place[variable.component] * batch.width
     return units[variable.name][first : first + batch.width]
@@ -115,47 +112,3 @@ def upfront_cost(variable: DesignVariable, values: Array) -> Array:
     slopes = np.diff(costs) / np.diff(levels) if len(levels) > 1 else np.zeros(1)
     beyond = np.minimum(values - levels[0], 0) * slopes[0] + np.maximum(values - levels[-1], 0) * slopes[-1]
     return np.asarray(np.nan_to_num(np.where(beyond == 0, inside, np.maximum(inside + beyond, 0))))
-
-
-def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
-    """Each warning, with the variant that it belongs to."""
-    step, instance = batch.step, batch.step.case.instance
-    places = {a.actuator: rule.branch for rule in step.case.description.rules.rules[::-1] for a in rule.assignments}
-    for point, slot in step.rules.clamped.items():
-        actuator = instance.named[point.component].kind.actuator[point.name]
-        for variant, count in _nonzero(batch.read(slot)):
-            message = (
-                f"{point} was clamped in {count:.0f} steps: the rules asked for a value that it cannot take "
-                f"({actuator.range_text}). Bound the value with min and max."
-            )
-            yield variant, Diagnostic("warning", places[point].statement_location, message)
-    ruled = {point.component for point in step.rules.driven}
-    for block in step.program.blocks:
-        for field, text in block.model.counters.items():
-            counts = batch.read_field(block, field)
-            for place, variant in np.argwhere(counts):
-                component = block.components[place]
-                remedy = "Check its rules." if component.name in ruled else "Check its set points and equipment."
-                message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. {remedy}"
-                yield int(variant), Diagnostic("warning", component.location, message)
-    for variant, kwh in _nonzero(batch.read(step.power.unserved)):
-        message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
-        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
-    for variant, kwh in _nonzero(read_running(batch)["unmet_kwh"]):
-        message = (
-            f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and is in no cost. Enlarge the heat pumps, "
-            "heaters or chargers."
-        )
-        yield from [(variant, Diagnostic("warning", instance.location, message))] if kwh > NOTICED else []
-    for variable in priced(instance):
-        values, (low, _), (high, _) = _design_values(batch, variable), min(variable.levels), max(variable.levels)
-        for variant, _ in _nonzero((values < low) | (values > high)):
-            message = (
-                f"{variable.name} of {variable.component} is {values[variant]:g}, outside its levels, so its upfront "
-                "cost is extrapolated. Add a level."
-            )
-            yield variant, Diagnostic("warning", variable.location, message)
-
-
-def _nonzero(values: Array) -> Iterator[tuple[int, float]]:
-    return ((int(variant), float(values[variant])) for variant in np.flatnonzero(values))

@@ -51,6 +51,8 @@ GROUPS = {
     ),
 }
 TOTAL = {total.name: total for totals in GROUPS.values() for total in totals}
+# The totals whose change still means something when a run leaves load unserved.
+NO_SAVINGS = ("unserved_kwh", "unmet_kwh", "upfront_cost")
 OBJECTIVES = {"Cost": TOTAL["net_present_cost"], "CO2": TOTAL["co2_kg"], "PeakImport": TOTAL["peak_import_kw"]}
 
 
@@ -74,11 +76,26 @@ def figures(value: float | None) -> str:
 
 def payback(saving: Mapping[str, Any], hours: int) -> str:
     years = saving["payback_years"]
+    if saving["operating_cost"] is None:
+        return "-"
     if years is not None:
         return f"{years:,.1f} years" if years else "at once"
     if saving["investment"] <= NOTICED:
         return "no outlay"
     return "never" if hours == HOURS_PER_YEAR else "needs a year"
+
+
+def saving_note(as_is: Mapping[str, float], optimum: Mapping[str, float], lost_load_price: float | None) -> str:
+    """What unserved load means for the saving between these totals; empty if there is none."""
+    designs = {"the design as it is": as_is["unserved_kwh"], "the optimum": optimum["unserved_kwh"]}
+    short = " and ".join(f"{design} leaves {number(kwh)} kWh" for design, kwh in designs.items() if kwh > NOTICED)
+    if not short:
+        return ""
+    if lost_load_price:
+        return (
+            f"The saving counts unserved load at the ValueOfLostLoad of {lost_load_price:g} per kWh: {short} unserved."
+        )
+    return f"No saving is stated, as {short} unserved. Give ValueOfLostLoad to price that."
 
 
 def percent_change(first: float | None, value: float | None) -> float | None:

@@ -14,14 +14,18 @@ from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
+from up_platform.plausibility.batches import read_warnings
+from up_platform.plausibility.checks import run_warnings
+from up_platform.plausibility.doubt import Run
 from up_platform.results.result import Result
 from up_platform.results.series import SeriesBlock
-from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals, read_warnings
+from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
 from up_platform.runs.outages import outage_account
 from up_platform.runs.progress import progress
 from up_platform.runs.sizes import moved_sizes, size_warnings, sizes_account
 from up_platform.runs.variants import Group
 from up_platform.runs.workers import Report, Work, Workers
+from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, simulation_type
 from up_schema.variables import is_planned
@@ -92,9 +96,13 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         components[name][sensor] = total * case.calendar.step_h if is_power else total
     counts = {number: int(batch.read(slot)[0]) for number, slot in step.counts.items()}
     bills = read_bills(batch)
+    totals = {name: float(values[0]) for name, values in read_totals(batch).items()}
     warnings = [*case.diagnostics, *size_warnings(step), *(warning for _, warning in read_warnings(batch))]
+    warnings += run_warnings(
+        Run(case, totals, components, _ruled(case, counts), net_kwh[:, 0], bills.get(GRID.name, {}))
+    )
     return Result(
-        {name: float(values[0]) for name, values in read_totals(batch).items()},
+        totals,
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
         {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in bills.items()},
@@ -105,6 +113,12 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         outage_account(case, plan, show_progress) | sizes_account(batch),
         net_kwh,
     )
+
+
+def _ruled(case: Case, counts: dict[int, int]) -> frozenset[str]:
+    """The components that a rule wrote to. `counts` has the steps in which each branch ran."""
+    rules = (rule for rule in case.description.rules.rules if counts.get(rule.number))
+    return frozenset(assignment.actuator.component for rule in rules for assignment in rule.assignments)
 
 
 def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:

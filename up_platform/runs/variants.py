@@ -7,6 +7,7 @@ from itertools import chain
 
 from up_platform.inputs.case import Case
 from up_platform.inputs.physics_checks import unit_faults
+from up_platform.plausibility.checks import study_warnings
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.marks import MARKED, mark
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -57,6 +58,7 @@ def group_variants(
         known = {fault for _, fault in faults}
         news = [(n, d) for n, diagnostics in found.items() for d in diagnostics if d not in known]
         findings.extend(replace(d, location=places[n]) for n, d in (*news, *faults) if d not in case.diagnostics)
+        findings.extend(study_warnings(case, own, variants, places, bool(rest)))
         # Other values may name files, which may be rewritten between studies.
         structure = (marks, tuple(map(own.description.files.hashes.get, own.paths))) if rest else marks
         groups.append(Group(structure, own, variants))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from up_platform.inputs.case import Case
+from up_platform.plausibility.optimum import optimum_warnings
 from up_platform.results.planning import operating_cost
 from up_platform.results.result import Result
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
-from up_platform.results.words import NOTICED, number
+from up_platform.results.words import NOTICED, number, saving_note
 from up_platform.runs.simulate import run_batches
 from up_platform.runs.workers import Workers
 from up_platform.search.front import pareto_front
@@ -71,8 +72,7 @@ class Account:
                 "objectives": dict(zip(names, best, strict=True)),
                 "generations": len(self._course),
                 "islands": [[gene.label for gene in island.space.genes] for island in islands],
-                "as_is": self._as_is.totals,
-                "saving": saving(self._case, self._as_is.totals, totals),
+                **against_as_is(self._case, self._as_is.totals, totals),
                 "variables": variables,
                 "convergence": {
                     name: [row[n] if n < len(row) else None for row in self._course] for n, name in enumerate(names)
@@ -81,7 +81,11 @@ class Account:
             },
         }
         warnings = [w for label in order for w in _doubts(*genes[label], lines[label], abs(best[0]))]
-        return summary, [*warnings, *self._warnings(totals)]
+        return summary, [
+            *warnings,
+            *self._left_out(),
+            *optimum_warnings(self._case, design, self._as_is.totals, totals),
+        ]
 
     def _variable(
         self, island: IslandSearch, n: int, line: list[Design], totals: Mapping[str, float], objective: float
@@ -107,22 +111,11 @@ class Account:
             objectives = dict(zip(self._objective.names, island.score(design).values, strict=True))
             yield {"design": island.space.named(design), "objectives": objectives, "totals": island.totals(design)}
 
-    def _warnings(self, totals: Mapping[str, float]) -> Iterator[Diagnostic]:
+    def _left_out(self) -> Iterator[Diagnostic]:
         for island in self._islands:
             if faults := [fault for design, fault in island.faults.items() if design in island.evolution.scores]:
                 message = f"The search left out {len(faults):,} of the designs that it tried. {faults[0].message}"
                 yield Diagnostic("warning", faults[0].location, message)
-        yield from unserved_warnings(self._case, self._as_is.totals, totals)
-
-
-def unserved_warnings(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Iterator[Diagnostic]:
-    more_kwh, where = optimum["unserved_kwh"] - as_is["unserved_kwh"], case.instance.location
-    if more_kwh > NOTICED:
-        message = f"The optimum leaves {number(more_kwh)} kWh more unserved than the design as it is."
-        yield Diagnostic("warning", where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")
-    elif more_kwh < -NOTICED and "ValueOfLostLoad" not in case.instance.simulation.parameters:
-        message = f"The design as it is leaves {number(-more_kwh)} kWh unserved, which the saving does not count."
-        yield Diagnostic("warning", where, f"{message} Give ValueOfLostLoad to count it.")
 
 
 def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
@@ -148,12 +141,24 @@ def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> I
         yield Diagnostic("warning", variable.location, message)
 
 
-def saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
-    """A payback is None if it never comes, or if the run is too short to tell."""
+def against_as_is(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Summary:
+    note = saving_note(as_is, optimum, effective(case.instance.simulation).get("ValueOfLostLoad"))
+    return {"as_is": as_is, "saving": _saving(case, as_is, optimum), "saving_note": note}
+
+
+def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
+    """A payback is None if it never comes, or if the run is too short to tell.
+
+    A design that leaves load unserved is cheap for the wrong reason. Unless that load has a price, all but the
+    investment is None.
+    """
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)
     lost_load, rate = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), settings["DiscountRate"]
     yearly, invested = operating_cost(saved) + lost_load, 0.0 - saved["upfront_cost"]
+    if max(as_is["unserved_kwh"], optimum["unserved_kwh"]) > NOTICED and not settings.get("ValueOfLostLoad"):
+        savings = ("operating_cost", "net_present_cost", "payback_years", "discounted_payback_years")
+        return {**dict.fromkeys(savings), "investment": invested}
     simple, discounted = None, None
     if yearly > NOTICED and case.calendar.hours == HOURS_PER_YEAR:
         simple = max(invested, 0.0) / yearly

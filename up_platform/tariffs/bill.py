@@ -23,6 +23,19 @@ class Readings:
     sold_retail_value: Array
 
 
+def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Buckets) -> Readings:
+    """What a meter records of one series of kWh bought less sold, with these prices in each step."""
+    bought, sold, peak = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0), np.zeros(len(buckets.cell))
+    np.maximum.at(peak, buckets.of_step, bought)
+
+    def added(by_step: Array) -> Array:
+        return np.bincount(buckets.of_step, by_step, len(buckets.cell))[:, None]
+
+    return Readings(
+        added(bought), added(bought * price), peak[:, None], added(sold), added(sold * sell_price), added(sold * price)
+    )
+
+
 def total(rows: Array) -> Array:
     """Summed in order, so that the width of a batch cannot change the rounding."""
     return np.asarray(np.cumsum(rows, axis=0)[-1])
@@ -71,7 +84,7 @@ def monthly_bill(
 ) -> dict[str, Array]:
     """Each part of the bill, with a row per month from January and a column per variant."""
     months, step_month = _Months(buckets, readings, calendar), calendar.sensors["Month"] - 1
-    in_order = list(dict.fromkeys(step_month[np.diff(step_month, prepend=-1) != 0].tolist()))
+    in_order = _months_in_order(calendar)
     covered = (np.bincount(step_month, minlength=12) * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))[:, None]
 
     def monthly(name: str) -> Array | float:
@@ -82,9 +95,7 @@ def monthly_bill(
     fixed = np.zeros_like(energy) + covered * monthly("FixedCharge")
     credit, paid = np.zeros_like(energy), months.sum(readings.sold_value)
     if tariff.net_metering:
-        net_kwh, net_value = readings.bought_kwh - readings.sold_kwh, readings.bought_value - readings.sold_retail_value
-        earned = energy - months.energy_charge(tariff.energy_tiers, net_kwh, net_value)
-        credit, paid = _carry_credit(energy, earned, paid, in_order)
+        credit, paid = _carry_credit(energy, energy - _net_charge(tariff, months, readings), paid, in_order)
 
     minimum = covered * monthly("MinimumCharge")
     fixed += np.where(minimum > 0, np.maximum(minimum - (energy + demand + fixed - credit), 0), 0)
@@ -101,6 +112,26 @@ def monthly_bill(
         "export_revenue": credit + paid,
         "utility_cost": energy + demand + fixed - credit - paid,
     }
+
+
+def unused_credit(tariff: Tariff, buckets: Buckets, readings: Readings, calendar: Calendar) -> tuple[float, float]:
+    """Under net metering, in one variant: the credit left at the end, and the energy charges that it did not pay."""
+    months = _Months(buckets, readings, calendar)
+    energy = months.energy_charge(tariff.energy_tiers, readings.bought_kwh, readings.bought_value)
+    earned = energy - _net_charge(tariff, months, readings)
+    used, _ = _carry_credit(energy, earned, np.zeros_like(energy), _months_in_order(calendar))
+    return float((earned - used).sum()), float((energy - used).sum())
+
+
+def _months_in_order(calendar: Calendar) -> list[int]:
+    step_month = calendar.sensors["Month"] - 1
+    return list(dict.fromkeys(step_month[np.diff(step_month, prepend=-1) != 0].tolist()))
+
+
+def _net_charge(tariff: Tariff, months: _Months, readings: Readings) -> Array:
+    """The energy charge on what was bought less what was sold."""
+    net_kwh, net_value = readings.bought_kwh - readings.sold_kwh, readings.bought_value - readings.sold_retail_value
+    return months.energy_charge(tariff.energy_tiers, net_kwh, net_value)
 
 
 def _carry_credit(energy: Array, earned: Array, at_sell_price: Array, in_order: list[int]) -> tuple[Array, Array]:

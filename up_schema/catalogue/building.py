@@ -6,7 +6,7 @@ from functools import partial
 
 from up_schema.catalogue import rooms
 from up_schema.catalogue.ambient import SUNLIGHT
-from up_schema.catalogue.fields import Actuator, Control, Form, Kind, Parameter, Sensor, by_name
+from up_schema.catalogue.fields import HEATING_COP, Actuator, Control, Form, Kind, Parameter, Sensor, Usual, by_name
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
 from up_schema.catalogue.rooms import ROOMS
 
@@ -38,21 +38,28 @@ _fuel = partial(Parameter, form=Form.CHOICE, choices=("Electricity", "NaturalGas
 _switch = partial(_physical, form=Form.CHOICE, choices=("Yes", "No"))
 _three_node = partial(Parameter, models=("5R3C",))
 _efficiency = partial(Parameter, high=20, above_low=True)
+# Heating at 90 degC or more is always on, and cooling there is always off.
+_HEATING_C, _COOLING_C = Usual(high=45, above="degF", off=90), Usual(high=60, above="degF", off=90)
+_OPAQUE_U = Usual(0.05, 7, "Btu/h/ft2/F", "an R-value")
+_GLASS_U = Usual(0.45, 7.5, "Btu/h/ft2/F", "an R-value")
+_SUBSIDY = Usual(high=5, above="cents, or a sum per MWh", is_money=True)
 
 _GENERAL = [
     Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=HEATED + METERED),
     Parameter("ExternalModel", "", "The name under which a Python class is registered, for Model External", Form.NAME,
               absent="none", models=("External",)),
     _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
-    _physical("FloorArea", "m2", "Conditioned floor area", above_low=True, high=1e8),
-    _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this", models=HEATED),
-    _set_point("CoolingSetPoint", "degC", "Cooling keeps the air at or below this", models=HEATED),
+    _physical("FloorArea", "m2", "Conditioned floor area", above_low=True, high=1e8, usual=Usual(5, 2e6)),
+    _set_point("HeatingSetPoint", "degC", "Heating keeps the air at or above this", models=HEATED, usual=_HEATING_C),
+    _set_point("CoolingSetPoint", "degC", "Cooling keeps the air at or below this", models=HEATED, usual=_COOLING_C),
     _physical("InitialTemperature", "degC", "Air and mass temperature before the first step", low=-50, high=100,
-              absent="the first day's outdoor mean, kept between the set points", models=HEATED),
+              absent="the first day's outdoor mean, kept between the set points", models=HEATED, usual=_HEATING_C),
     _physical("NeutralTemperature", "degC", "Occupants lose productivity above this", high=50, default=25,
               models=HEATED),
-    _physical("Salary", "per hour", "Mean pay of an occupant; 0 leaves comfort unpriced", default=0),
-    _share("ProductivityLossRate", "per K", "Share of pay lost per kelvin above neutral", default=0.02),
+    _physical("Salary", "per hour", "Mean pay of an occupant; 0 leaves comfort unpriced", default=0,
+              usual=Usual(high=1000, above="a month's or a year's pay", is_money=True)),
+    _share("ProductivityLossRate", "per K", "Share of pay lost per kelvin above neutral", default=0.02,
+           usual=Usual(high=0.2, above="a percentage")),
 ]  # fmt: skip
 
 _FORM = [
@@ -62,7 +69,8 @@ _FORM = [
     _share("WindowToWallRatio", "", "Glazed share of each wall"),
     _physical("CoreShare", "", "Share of the floor that has no outside wall, and thermostats of its own", high=0.9,
               default=0),
-    _physical("CeilingHeight", "m", "Air volume per floor area, for 5R3C", above_low=True, high=100, default=3),
+    _physical("CeilingHeight", "m", "Air volume per floor area, for 5R3C", above_low=True, high=100, default=3,
+              usual=Usual(2, 30)),
     _physical("RoofArea", "m2", "Roof, taken as flat", absent="from RoofToFloorRatio"),
     _physical("GroundFloorArea", "m2", "Floor on the ground", absent="from RoofToFloorRatio"),
     *(
@@ -90,17 +98,19 @@ _FORM = [
 ]  # fmt: skip
 
 _ENVELOPE = [
-    _physical("WallUValue", "W/m2K", "Wall transmittance, before added insulation", high=10),
-    _physical("RoofUValue", "W/m2K", "Roof transmittance", high=10),
+    _physical("WallUValue", "W/m2K", "Wall transmittance, before added insulation", high=10, usual=_OPAQUE_U),
+    _physical("RoofUValue", "W/m2K", "Roof transmittance", high=10, usual=_OPAQUE_U),
     _physical("GroundFloorUValue", "W/m2K", "From the rooms to what lies under the lowest floor", high=10, default=0),
     _physical("FloorContact", "", "What lies under the lowest floor", Form.CHOICE, default="Ground",
               choices=("Ground", "OutdoorAir")),
     _set_point("GroundTemperature", "degC", "Of the ground under that floor", absent="soil, by the weather"),
-    _physical("WindowUValue", "W/m2K", "Window transmittance, frame included", high=10),
+    _physical("WindowUValue", "W/m2K", "Window transmittance, frame included", high=10, usual=_GLASS_U),
     _share("WindowSHGC", "", "Solar heat gain coefficient at normal incidence, frame included"),
-    _physical("WindowUValue_Construction2", "W/m2K", "For the second construction", high=10, absent="WindowUValue"),
+    _physical("WindowUValue_Construction2", "W/m2K", "For the second construction", high=10, absent="WindowUValue",
+              usual=_GLASS_U),
     _share("WindowSHGC_Construction2", "", "For the second construction", absent="WindowSHGC"),
-    _physical("WallInsulationThickness", "cm", "Insulation added to the wall", high=200, default=0),
+    _physical("WallInsulationThickness", "cm", "Insulation added to the wall", high=200, default=0,
+              usual=Usual(0.5, 60, "metres", "mm")),
     _physical("InsulationConductivity", "W/mK", "Of the added insulation", above_low=True, high=5, default=0.04),
     _physical("OutsideSurfaceResistance", "m2K/W", "Film outside glass, higher in shelter from wind; walls and roof "
               "take half of the change", low=0.01, high=0.2, default=0.04),
@@ -124,9 +134,18 @@ _ENVELOPE = [
 ]  # fmt: skip
 
 _AIR = [
-    _physical("InfiltrationRate", "m3/h/m2", "Leakage per floor area with the fans off", high=100),
+    _physical(
+        "InfiltrationRate", "m3/h/m2", "Leakage per floor area with the fans off", high=100, usual=Usual(high=30)
+    ),
     _share("InfiltrationWithFans", "", "Share of that leakage left while the fans run", default=1),
-    _physical("OutdoorAirRate", "L/s/m2", "Mechanical ventilation per floor area", high=50, default=0),
+    _physical(
+        "OutdoorAirRate",
+        "L/s/m2",
+        "Mechanical ventilation per floor area",
+        high=50,
+        default=0,
+        usual=Usual(high=15, above="m3/h/m2, or L/s per person"),
+    ),
     _schedule("VentilationSchedule", "", "When the fans run for ventilation", default=1),
     _schedule("OutdoorAirSchedule", "", "Share of the outdoor air taken in while they run", default=1),
     _physical(
@@ -143,11 +162,14 @@ _AIR = [
 ]
 
 _USE = [
-    _physical("OccupantDensity", "1/m2", "People per floor area at full schedule", high=10),
+    _physical("OccupantDensity", "1/m2", "People per floor area at full schedule", high=10,
+              usual=Usual(high=2, above="m2 per person")),
     _physical("OccupantHeatGain", "W", "Sensible heat of one person", high=1000, default=75),
     _physical("OccupantLatentGain", "W", "Latent heat of one person", high=1000, default=45),
-    _physical("LightingPowerDensity", "W/m2", "Lighting at full schedule", high=1000),
-    _physical("AppliancePowerDensity", "W/m2", "Appliances at full schedule", high=10000),
+    _physical("LightingPowerDensity", "W/m2", "Lighting at full schedule", high=1000,
+              usual=Usual(0.1, 100, "kW/m2", "lux, or W in all")),
+    _physical("AppliancePowerDensity", "W/m2", "Appliances at full schedule", high=10000,
+              usual=Usual(0.1, 2000, "kW/m2", "W in all")),
     _physical("DHWPowerDensity", "W/m2", "Heat for hot water at full schedule", high=1000, default=0),
     _schedule("OccupancySchedule", "", "Share of the people present", default=1),
     _schedule("LightingSchedule", "", "Share of the lighting on", default=1),
@@ -187,10 +209,26 @@ _EQUIPMENT = [
     _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it; for Rooms, Electricity"),
     _fuel("DHWFuel", "", "Fuel of the water heater"),
     _efficiency(
-        "HeatingCOP", "", "Heat per fuel of its own heating", absent="0.8 on gas, 1 on electricity; for Rooms, 3"
+        "HeatingCOP",
+        "",
+        "Heat per fuel of its own heating",
+        absent="0.8 on gas, 1 on electricity; for Rooms, 3",
+        usual=HEATING_COP,
     ),
-    _efficiency("CoolingCOP", "", "Cooling per electricity of its own chiller", absent="3"),
-    _efficiency("DHWEfficiency", "", "Heat per fuel of the water heater", absent="0.8 on gas, 1 on electricity"),
+    _efficiency(
+        "CoolingCOP",
+        "",
+        "Cooling per electricity of its own chiller",
+        absent="3",
+        usual=Usual(0.9, 9, "kW per ton", "an EER or SEER, in Btu/Wh"),
+    ),
+    _efficiency(
+        "DHWEfficiency",
+        "",
+        "Heat per fuel of the water heater",
+        absent="0.8 on gas, 1 on electricity",
+        usual=HEATING_COP,
+    ),
     _physical("HeatingCapacity", "kW", "Most heating need that can be met", absent="sized"),
     _physical("CoolingCapacity", "kW", "Most cooling need that can be met, latent included", absent="sized"),
     Parameter("Sizing", "", "After a change by --set, a study or a search: AsItIs keeps the automatic sizes of the "
@@ -264,8 +302,8 @@ _flexible = partial(Parameter, form=Form.SERIES, default=0)
 _FLEXIBLE = [
     _flexible("CurtailableShare", "", "Share of the appliance or metered electricity that a plan may cut", high=1),
     _flexible("TransferableShare", "", "Share of it that a plan may move out of a step, or into it", high=1),
-    _flexible("CurtailmentSubsidy", "per kWh", "Paid to the occupants for what is cut"),
-    _flexible("TransferSubsidy", "per kWh", "Paid to the occupants for what is moved"),
+    _flexible("CurtailmentSubsidy", "per kWh", "Paid to the occupants for what is cut", usual=_SUBSIDY),
+    _flexible("TransferSubsidy", "per kWh", "Paid to the occupants for what is moved", usual=_SUBSIDY),
 ]
 
 _METERS = [

@@ -5,19 +5,27 @@ from functools import partial
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import (
     COMPASS_DEG,
+    HEATING_COP,
+    LOSS_FOR_SHARE,
     Actuator,
     Control,
     Form,
     Kind,
     Parameter,
     Sensor,
+    Usual,
     by_name,
     sizing_factor,
 )
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
 
 _efficiency = partial(Parameter, high=1, above_low=True)
-_GENERATION = Sensor("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
+_size = partial(Parameter, is_size=True)
+_factor = partial(Parameter, stops_at_zero=True)
+_output = partial(Sensor, is_output=True)
+_WATTS = Usual(high=1e6, above="W")
+_WATER_C = Usual(high=95, above="degF")
+_GENERATION = _output("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
 
 
 def _mounting(part: str, unless: str = "") -> list[Parameter]:
@@ -62,9 +70,9 @@ CHARGING_STATION = Kind(
     "A group of vehicle chargers that follows a schedule",
     by_name(
         [
-            Parameter("Chargers", "", "Number of chargers", Form.INTEGER),
-            Parameter("ChargerPower", "kW", "Power of one charger"),
-            Parameter("Schedule", "", "Share of the chargers in use", Form.SERIES, high=1),
+            _size("Chargers", "", "Number of chargers", Form.INTEGER),
+            _factor("ChargerPower", "kW", "Power of one charger", usual=Usual(high=1200, above="W")),
+            _factor("Schedule", "", "Share of the chargers in use", Form.SERIES, high=1),
         ]
     ),
     (
@@ -85,17 +93,28 @@ PV = Kind(
     "An array of photovoltaic modules",
     by_name(
         [
-            Parameter("ModuleArea", "m2", "Area of all modules", unless=_RATED),
-            Parameter("PeakPower", "W/m2", "Output per module area at 1,000 W/m2", high=1000, unless=_RATED),
-            Parameter(
+            _size("ModuleArea", "m2", "Area of all modules", unless=_RATED),
+            _factor(
+                "PeakPower",
+                "W/m2",
+                "Output per module area at 1,000 W/m2",
+                high=1000,
+                unless=_RATED,
+                usual=Usual(1, below="kW/m2"),
+            ),
+            _factor(
                 "PerformanceFactor", "", "Share of the rated output left after all losses", high=1, unless="Profile"
             ),
             *_mounting("Module", unless="Irradiance or Profile"),
-            Parameter("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
-            Parameter(
-                "NominalPower", "kW", "Output at 1,000 W/m2, instead of area and peak power", absent="from those"
+            _factor("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
+            _size(
+                "NominalPower",
+                "kW",
+                "Output at 1,000 W/m2, instead of area and peak power",
+                absent="from those",
+                usual=_WATTS,
             ),
-            Parameter("Profile", "kW/kW", "Output per rated power", Form.SERIES, high=2, absent="from the weather"),
+            _factor("Profile", "kW/kW", "Output per rated power", Form.SERIES, high=2, absent="from the weather"),
             sizing_factor("NominalPower", "what would make its consumers' energy"),
             *_TRACKER,
         ]
@@ -117,11 +136,24 @@ WIND_TURBINE = Kind(
     "A wind turbine, driven by the weather file's wind",
     by_name(
         [
-            Parameter("Diameter", "m", "Rotor diameter", high=500),
-            Parameter("Efficiency", "", "Share of the wind's power that becomes electricity", high=1),
-            Parameter("CutInSpeed", "m/s", "It stands still below this", high=75, default=0),
+            _size("Diameter", "m", "Rotor diameter", high=500, usual=Usual(high=300, above="cm, or the swept area")),
+            _factor(
+                "Efficiency",
+                "",
+                "Share of the wind's power that becomes electricity",
+                high=1,
+                usual=Usual(high=0.593, above="more than any rotor can take from the wind, by Betz's limit"),
+            ),
+            Parameter(
+                "CutInSpeed",
+                "m/s",
+                "It stands still below this",
+                high=75,
+                default=0,
+                usual=Usual(high=7, above="km/h or mph"),
+            ),
             Parameter("CutOutSpeed", "m/s", "It stands still above this", high=75, absent="no limit"),
-            Parameter("RatedPower", "kW", "Its greatest output", absent="no limit"),
+            _size("RatedPower", "kW", "Its greatest output", absent="no limit", usual=Usual(high=30_000, above="W")),
         ]
     ),
     (_GENERATION,),
@@ -137,13 +169,16 @@ FUEL_CELL = Kind(
     "A fuel cell that makes electricity from natural gas. It covers demand, unless a rule says otherwise",
     by_name(
         [
-            Parameter("RatedPower", "kW", "Its greatest output"),
+            _size("RatedPower", "kW", "Its greatest output", usual=_WATTS),
             _efficiency(
-                "Efficiency", "", "Electricity made per gas, by the higher heating value that gas is billed in"
+                "Efficiency",
+                "",
+                "Electricity made per gas, by the higher heating value that gas is billed in",
+                usual=Usual(0.1, 0.75, above="the efficiency with its heat counted"),
             ),
         ]
     ),
-    (Sensor("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
+    (_output("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
     (
         Actuator(
             "OutputSetPoint",
@@ -165,14 +200,14 @@ SOLAR_HOT_WATER = Kind(
     "Solar collectors for domestic hot water",
     by_name(
         [
-            Parameter("CollectorArea", "m2", "Area of all collectors"),
-            Parameter("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1),
+            _size("CollectorArea", "m2", "Area of all collectors"),
+            _factor("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1, usual=Usual(0.05)),
             *_mounting("Collector"),
             *_TRACKER,
         ]
     ),
     (
-        Sensor("DHWGeneration", "kWh", "Heat delivered to buildings and tanks", aliases=("HotWaterGeneration",)),
+        _output("DHWGeneration", "kWh", "Heat delivered to buildings and tanks", aliases=("HotWaterGeneration",)),
         Sensor("UnusedHeat", "kWh", "Heat collected beyond the need"),
     ),
     _trackers("Collector"),
@@ -183,18 +218,20 @@ SOLAR_HOT_WATER = Kind(
 )
 
 _HEAT = (
-    Sensor("HotWaterGen", "kWh", "Hot water made, network losses included", aliases=("HotWaterGeneration",)),
-    Sensor("SteamGen", "kWh", "Steam made, network losses included", aliases=("SteamGeneration",)),
+    _output("HotWaterGen", "kWh", "Hot water made, network losses included", aliases=("HotWaterGeneration",)),
+    _output("SteamGen", "kWh", "Steam made, network losses included", aliases=("SteamGeneration",)),
 )
-_COLD = Sensor(
+_COLD = _output(
     "ChilledWaterGen",
     "kWh",
     "Cooling made, network losses included",
     aliases=("ChilledWaterGeneration", "ChilledWaterGeneraton"),
 )
 _FUEL_USE = tuple(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUEL_ARCS)
-_HEATING_COP = Parameter("HeatingCOP", "", "Heat made per fuel", high=20, above_low=True)
-_DISTRIBUTION = _efficiency("DistributionEfficiency", "", "Share of what is made that reaches the buildings")
+_HEATING_COP = Parameter("HeatingCOP", "", "Heat made per fuel", high=20, above_low=True, usual=HEATING_COP)
+_DISTRIBUTION = _efficiency(
+    "DistributionEfficiency", "", "Share of what is made that reaches the buildings", usual=LOSS_FOR_SHARE
+)
 
 
 def _fuel(*choices: str) -> Parameter:
@@ -219,7 +256,14 @@ DISTRICT_COOLING = _plant(
     meaning="A plant that cools buildings with chilled water",
     parameters=by_name(
         [
-            Parameter("CoolingCOP", "", "Cooling made per fuel", high=20, above_low=True),
+            Parameter(
+                "CoolingCOP",
+                "",
+                "Cooling made per fuel",
+                high=20,
+                above_low=True,
+                usual=Usual(0.3, 10, above="an EER, in Btu/Wh"),
+            ),
             _DISTRIBUTION,
             _fuel("Electricity", *_BURNT),
         ]
@@ -237,7 +281,13 @@ COGENERATION = _plant(
         [
             _HEATING_COP,
             _DISTRIBUTION,
-            Parameter("ElectricEfficiency", "", "Electricity made per fuel", high=1),
+            Parameter(
+                "ElectricEfficiency",
+                "",
+                "Electricity made per fuel",
+                high=1,
+                usual=Usual(high=0.65, above="the efficiency with its heat counted"),
+            ),
             _fuel(*_BURNT),
         ]
     ),
@@ -245,12 +295,12 @@ COGENERATION = _plant(
     sends=(POWER, SELL_BACK, HOT_WATER, STEAM),
 )
 
-_NOMINAL = Parameter("NominalPower", "kW", "Most electricity drawn", unless="SizingFactor")
+_NOMINAL = _size("NominalPower", "kW", "Most electricity drawn", unless="SizingFactor")
 _DEVICE_FACTOR = sizing_factor("NominalPower", "what its buildings' highest need takes")
 _DEVICE_SENSORS = (
     Sensor("ElectricityUse", "kWh", "Electricity needed"),
-    Sensor("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
-    Sensor("DHWGeneration", "kWh", "Heat made for domestic hot water"),
+    _output("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
+    _output("DHWGeneration", "kWh", "Heat made for domestic hot water"),
 )
 _device = partial(Kind, group="DistrictSystem", receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
 
@@ -262,19 +312,38 @@ HEAT_PUMP = _device(
     parameters=by_name(
         [
             _NOMINAL,
-            _efficiency("TechnicalEfficiency", "", "Share of Carnot's COP, often 0.2 to 0.3"),
-            Parameter("CoolingTargetTemperature", "degC", "Of the chilled water", low=-30, high=30, default=8),
-            Parameter("HeatingTargetTemperature", "degC", "Of the hot water", high=150, default=45),
-            Parameter(
-                "DHWTargetTemperature", "degC", "Of domestic hot water", high=150, absent="HeatingTargetTemperature"
+            _efficiency(
+                "TechnicalEfficiency",
+                "",
+                "Share of Carnot's COP, often 0.2 to 0.3",
+                usual=Usual(0.1, 0.75, above="more of Carnot's COP than any heat pump reaches"),
             ),
-            Parameter("OutdoorTemperature", "degC", "Of its source", Form.SERIES, -90, 70, absent="from the weather"),
+            Parameter("CoolingTargetTemperature", "degC", "Of the chilled water", low=-30, high=30, default=8),
+            Parameter("HeatingTargetTemperature", "degC", "Of the hot water", high=150, default=45, usual=_WATER_C),
+            Parameter(
+                "DHWTargetTemperature",
+                "degC",
+                "Of domestic hot water",
+                high=150,
+                absent="HeatingTargetTemperature",
+                usual=_WATER_C,
+            ),
+            Parameter(
+                "OutdoorTemperature",
+                "degC",
+                "Of its source",
+                Form.SERIES,
+                -90,
+                70,
+                absent="from the weather",
+                usual=Usual(high=45, above="degF"),
+            ),
             _DEVICE_FACTOR,
         ]
     ),
     sensors=(
         *_DEVICE_SENSORS,
-        Sensor("ChilledWaterGen", "kWh", "Cooling made"),
+        _output("ChilledWaterGen", "kWh", "Cooling made"),
         *(Sensor(f"{use}COP", "", f"{use} per electricity", high=20) for use in ("Cooling", "Heating")),
     ),
     sends=(CHILLED_WATER, HOT_WATER, DHW),
@@ -287,7 +356,9 @@ ELECTRIC_HEATER = _device(
     sheet="ElectricHeaters",
     key_prefix="EH",
     meaning="A resistance heater for rooms, hot water and tanks",
-    parameters=by_name([_NOMINAL, _efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),
+    parameters=by_name(
+        [_NOMINAL, _efficiency("Efficiency", "", "Heat per electricity", usual=LOSS_FOR_SHARE), _DEVICE_FACTOR]
+    ),
     sensors=_DEVICE_SENSORS,
     sends=(HOT_WATER, DHW),
 )

@@ -26,6 +26,37 @@ class Form(Enum):
     CURVE = "curve"
 
 
+@dataclass(frozen=True)
+class Usual:
+    """The values that real sites have. Any other but 0 is legal, and gets a warning that says what it looks like."""
+
+    low: float = 0.0
+    high: float = math.inf
+    below: str = "a slip of units"
+    above: str = "a slip of units"
+    # From here up, a value is the way to switch something off.
+    off: float = math.inf
+    is_money: bool = False
+
+    def slip(self, value: float) -> str:
+        """What the value looks like; empty if it is usual."""
+        if self.high < value < self.off:
+            return self.above
+        return self.below if 0 < value < self.low else ""
+
+    @property
+    def text(self) -> str:
+        if self.high == math.inf:
+            return f"{self.low:,.10g} or more"
+        return f"{self.low:,.10g} to {self.high:,.10g}" if self.low else f"up to {self.high:,.10g}"
+
+
+# For the share that is kept, where people think of the share that is lost.
+LOSS_FOR_SHARE = Usual(0.4, below="the share that is lost")
+PERCENT = Usual(1.5, below="a fraction")
+HEATING_COP = Usual(0.3, 7, "the share that is lost", "an HSPF, in Btu/Wh")
+
+
 @dataclass(frozen=True, eq=False)
 class Parameter:
     name: str
@@ -44,6 +75,10 @@ class Parameter:
     spellings: Mapping[str, str] = field(default_factory=dict)
     # The values of `Model` that use it; empty for all.
     models: tuple[str, ...] = ()
+    usual: Usual | None = None
+    # Whether it says how large the component is; and whether the component can do nothing while it is 0.
+    is_size: bool = False
+    stops_at_zero: bool = False
 
     @property
     def required(self) -> bool:
@@ -67,10 +102,9 @@ class Parameter:
         return f"{self.low:g} to {self.high:g}"
 
 
-def sizing_factor(size: str, basis: str) -> Parameter:
-    return Parameter(
-        "SizingFactor", "", f"If {size} is left out, it is this many times {basis}", high=1000, absent="not sized"
-    )
+def sizing_factor(size: str, basis: str, most: float = 20) -> Parameter:
+    meaning, usual = f"If {size} is left out, it is this many times {basis}", Usual(high=most, above="a percentage")
+    return Parameter("SizingFactor", "", meaning, high=1000, absent="not sized", usual=usual, is_size=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +118,8 @@ class Sensor:
     models: tuple[str, ...] = ()
     # The fixed ID of a weather or price sensor.
     id: str = ""
+    # Whether it counts what the component is there to deliver.
+    is_output: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS
-from up_schema.catalogue.fields import Form, Kind, Parameter, by_name
+from up_schema.catalogue.fields import Form, Kind, Parameter, Usual, by_name
 
 # In the order of the thesis's Figure 37, whose numbers are accepted too.
 _NUMBERED_TYPES = (
@@ -84,7 +84,8 @@ SIMULATION = Kind(
                    low=1, high=12, default=6),
             _count("MeasureEndMonth", "", "Last month, which may lie after New Year; the default is 3 south of the "
                    "equator", low=1, high=12, default=9),
-            Parameter("DiscountRate", "per year", "For the net present cost", high=1, default=0.02),
+            Parameter("DiscountRate", "per year", "For the net present cost", high=1, default=0.02,
+                      usual=Usual(high=0.3, above="a percentage")),
             _count("AnalysisPeriod", "years", "For the net present cost", low=1, high=200, default=20),
             _count("PopulationSize", "", "Designs in a generation of a search", low=2, default=20),
             Parameter("CrossoverRate", "", "Chance that two designs of a search are crossed", high=1, default=0.9),

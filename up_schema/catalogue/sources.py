@@ -3,22 +3,31 @@
 import math
 from functools import partial
 
-from up_schema.catalogue.fields import Form, Kind, Parameter, by_name
+from up_schema.catalogue.fields import Form, Kind, Parameter, Usual, by_name
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, SELL_BACK
 
 REPLACED_BY_TARIFF = ("Price", "PricePeriods", "FixedCharge", "MinimumCharge", "DemandCharge", "DemandPeriods")
 _periods = partial(Parameter, form=Form.PERIODS, low=-math.inf, absent="none")
 
+_PRICE = Usual(0.001, 2, "a price per Wh", "cents, or a price per MWh", is_money=True)
+_FUEL_PRICE = Usual(0.001, 0.6, "a price per Wh", "cents, or a price per therm, m3, litre or MWh", is_money=True)
+_DEMAND_CHARGE = Usual(high=100, above="cents, or a charge per year or per MW", is_money=True)
+_CO2 = Usual(0.002, 1.5, "tonnes per kWh", "pounds, or kg per therm, m3 or litre")
 
-def _parameters(co2_kg_per_kwh: float, primary_factor: float, price_unless: str = "") -> list[Parameter]:
+
+def _parameters(co2_kg_per_kwh: float, primary_factor: float, price: Usual, price_unless: str = "") -> list[Parameter]:
     return [
-        Parameter("Price", "per kWh", "Price outside any period", Form.SERIES, -math.inf, unless=price_unless),
-        _periods("PricePeriods", "per kWh", "Prices by month, day and hour, and tiers above some kWh a month"),
+        Parameter("Price", "per kWh", "Price outside any period", Form.SERIES, -math.inf, unless=price_unless,
+                  usual=price),
+        _periods("PricePeriods", "per kWh", "Prices by month, day and hour, and tiers above some kWh a month",
+                 usual=price),
         Parameter("FixedCharge", "per month", "Charged whatever the use", default=0),
         Parameter("MinimumCharge", "per month", "The least that a month's bill comes to", default=0),
-        Parameter("EmissionFactor", "kg/kWh", "CO2 per energy bought", Form.SERIES, high=10, default=co2_kg_per_kwh),
-        Parameter("PrimaryEnergyFactor", "", "Primary energy per energy bought", high=10, default=primary_factor),
-    ]
+        Parameter("EmissionFactor", "kg/kWh", "CO2 per energy bought", Form.SERIES, high=10, default=co2_kg_per_kwh,
+                  usual=_CO2),
+        Parameter("PrimaryEnergyFactor", "", "Primary energy per energy bought", high=10, default=primary_factor,
+                  usual=Usual(high=4, above="MJ per kWh")),
+    ]  # fmt: skip
 
 
 GRID = Kind(
@@ -28,9 +37,9 @@ GRID = Kind(
     "The public grid",
     by_name(
         [
-            *_parameters(0.37, 2.8, price_unless="Tariff"),
-            Parameter("SellPrice", "per kWh", "Paid for exports", Form.SERIES, -math.inf, default=0),
-            _periods("SellPricePeriods", "per kWh", "Sell prices by month, day and hour"),
+            *_parameters(0.37, 2.8, _PRICE, price_unless="Tariff"),
+            Parameter("SellPrice", "per kWh", "Paid for exports", Form.SERIES, -math.inf, default=0, usual=_PRICE),
+            _periods("SellPricePeriods", "per kWh", "Sell prices by month, day and hour", usual=_PRICE),
             Parameter(
                 "NetMetering",
                 "",
@@ -40,8 +49,13 @@ GRID = Kind(
                 absent="No, or as the Tariff says",
             ),
             Parameter("ImportLimit", "kW", "Most power bought", Form.SERIES, absent="unlimited"),
-            Parameter("DemandCharge", "per kW", "Charged on each month's peak import", default=0),
-            _periods("DemandPeriods", "per kW", "Further charges, each on the month's peak in its own hours"),
+            Parameter("DemandCharge", "per kW", "Charged on each month's peak import", default=0, usual=_DEMAND_CHARGE),
+            _periods(
+                "DemandPeriods",
+                "per kW",
+                "Further charges, each on the month's peak in its own hours",
+                usual=_DEMAND_CHARGE,
+            ),
             Parameter("Tariff", "", "A utility rate as a URDB JSON file", Form.PATH, absent="none"),
         ]
     ),
@@ -58,7 +72,7 @@ _FUELS = {
     "Oil": ("SO", 0.25, 1.01),
 }
 FUEL_SOURCES = [
-    Kind(fuel, "Source", prefix, f"The supply of {FUELS[fuel]}", by_name(_parameters(co2, primary)),
+    Kind(fuel, "Source", prefix, f"The supply of {FUELS[fuel]}", by_name(_parameters(co2, primary, _FUEL_PRICE)),
          sends=(FUEL_ARCS[fuel],))
     for fuel, (prefix, co2, primary) in _FUELS.items()
 ]  # fmt: skip

@@ -4,13 +4,24 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from up_schema.catalogue.fields import Actuator, Form, Kind, Parameter, Sensor, by_name, sizing_factor
+from up_schema.catalogue.fields import (
+    LOSS_FOR_SHARE,
+    PERCENT,
+    Actuator,
+    Form,
+    Kind,
+    Parameter,
+    Sensor,
+    Usual,
+    by_name,
+    sizing_factor,
+)
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
 
-_efficiency = partial(Parameter, high=1, above_low=True)
-_percent = partial(Parameter, high=100)
+_efficiency = partial(Parameter, high=1, above_low=True, usual=LOSS_FOR_SHARE)
+_percent = partial(Parameter, high=100, usual=PERCENT)
 _hour = partial(Parameter, form=Form.INTEGER, low=1, high=24)
-_CAPACITY = Parameter("Capacity", "kWh", "Most energy stored", unless="SizingFactor")
+_CAPACITY = Parameter("Capacity", "kWh", "Most energy stored", unless="SizingFactor", is_size=True)
 _EFFICIENCIES = (
     _efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored", unless="EfficiencyCurve"),
     _efficiency(
@@ -18,7 +29,7 @@ _EFFICIENCIES = (
     ),
 )
 _LIMITS = tuple(
-    Parameter(f"{way}PowerLimit", "kW", "At the terminals", absent="half the capacity per hour")
+    Parameter(f"{way}PowerLimit", "kW", "At the terminals", absent="half the capacity per hour", stops_at_zero=True)
     for way in ("Charging", "Discharging")
 )
 _MINIMUM = Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0)
@@ -27,17 +38,19 @@ _INITIAL = _percent("InitialState", "%", "State of charge before the first step"
 _CYCLIC = Parameter("Cyclic", "", "Whether a plan must end at InitialState", Form.CHOICE, default="No",
                     choices=("Yes", "No"))  # fmt: skip
 _CELLS = (
-    Parameter("DepthOfDischarge", "", "Share of the capacity that may be used", high=1, default=1),
-    Parameter("CapacityLoss", "per cycle", "Share of the first capacity lost in a full cycle", high=1, default=0),
+    Parameter("DepthOfDischarge", "", "Share of the capacity that may be used", high=1, default=1,
+              usual=Usual(0.3, below="the share that is kept back"), stops_at_zero=True),
+    Parameter("CapacityLoss", "per cycle", "Share of the first capacity lost in a full cycle", high=1, default=0,
+              usual=Usual(high=0.005, above="a percentage, or the loss in a year")),
     Parameter("PowerCurve", "", "Share of the power limits by share of charge, like 0 1, 0.8 1, 1 0.2", Form.CURVE,
               high=1, absent="full power at any charge"),
     _efficiency("EfficiencyCurve", "", "Round trip by share of the power limit, like 0 0.83, 0.7 0.9, 1 0.85",
-                Form.CURVE, absent="the two efficiencies"),
+                Form.CURVE, absent="the two efficiencies", usual=None),
 )  # fmt: skip
 _SENSORS = (
     Sensor("State", "%", "State of charge at the end of the step", high=100),
     Sensor("ChargingPower", "kW", "Power taken in"),
-    Sensor("DisChargingPower", "kW", "Power delivered", aliases=("DischargingPower",)),
+    Sensor("DisChargingPower", "kW", "Power delivered", aliases=("DischargingPower",), is_output=True),
 )
 _HEALTH = Sensor("Health", "%", "Capacity left after wear", high=100)
 _SET_POINT = Actuator(
@@ -57,7 +70,7 @@ BATTERY = _store(
     parameters=by_name(
         [
             *(_CAPACITY, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RETENTION, _INITIAL, _CYCLIC, *_CELLS),
-            sizing_factor("Capacity", "its consumers' highest hour"),
+            sizing_factor("Capacity", "its consumers' highest hour", most=75),
         ]
     ),
     sensors=(*_SENSORS, _HEALTH),
@@ -74,7 +87,7 @@ VEHICLE = _store(
     meaning="A battery that comes and goes each day. It can discharge only along arcs from it",
     parameters=by_name(
         [
-            replace(_CAPACITY, unless=""),
+            replace(_CAPACITY, unless="", usual=Usual(high=5000, above="Wh")),
             _hour("ArrivalHour", "", "First hour plugged in"),
             _hour("DepartureHour", "", "First hour away"),
             _percent("ArrivalState", "%", "State of charge on arrival", Form.SERIES),
@@ -82,7 +95,7 @@ VEHICLE = _store(
             Parameter("AtWeekends", "", "Where it is on Saturday and Sunday", Form.CHOICE, default="Same",
                       choices=("Same", "PluggedIn", "Away")),
             *_EFFICIENCIES,
-            replace(_LIMITS[0], absent=""),
+            replace(_LIMITS[0], absent="", usual=Usual(high=1500, above="W")),
             replace(_LIMITS[1], absent="ChargingPowerLimit"),
             *(_MINIMUM, _RETENTION, replace(_INITIAL, default=None, absent="ArrivalState"), *_CELLS),
         ]
@@ -106,7 +119,7 @@ _tank = partial(
             _CAPACITY,
             *(replace(efficiency, unless="", default=1) for efficiency in _EFFICIENCIES),
             *(replace(limit, meaning="Of heat or cold", absent="no limit") for limit in _LIMITS),
-            *(_RETENTION, _INITIAL, _CYCLIC, sizing_factor("Capacity", "its buildings' highest hour")),
+            *(_RETENTION, _INITIAL, _CYCLIC, sizing_factor("Capacity", "its buildings' highest hour", most=75)),
         ]
     ),
     sensors=_SENSORS,

@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterable
 
 from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
-from up_schema.catalogue.relationships import POWER, SELL_BACK
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Point
 from up_schema.resolve import applies, model_of, rules_run, simulation_type
@@ -76,47 +73,6 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
             f"The rules do not run, because the simulation Type is {simulation_type(instance)}. "
             "Use a Type with RBC to run them.",
         )
-    if not {"OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")):
-        driven = {point.component for point, _ in _writes(rules)}
-        _check_idle_generators(instance, driven, findings)
-        # Whoever states Type None wants a run without control.
-        if instance.simulation.parameters.get("Type") != "None":
-            _check_idle_battery_arcs(instance, driven, findings)
-
-
-def _check_idle_generators(instance: Instance, driven: set[str], findings: Findings) -> None:
-    idle = {c.name for c in instance.components if c.kind.is_generator} - driven
-    untold = {c.name for c in instance.components if c.kind is BATTERY} - driven
-    feeds = [arc for arc in instance.arcs if arc.relationship == POWER and arc.receiver in untold]
-    charged = {arc.receiver for arc in feeds if arc.sender not in idle and arc.sender != GRID.name}
-    for arc in (arc for arc in feeds if arc.sender in idle and arc.receiver not in charged):
-        problem = f"{arc.sender} charges {arc.receiver} only in an outage or under a rule, and nothing else charges it."
-        findings.warn(arc.location, f"{problem} Write a rule for the PowerSetPoint of {arc.receiver}, or use OP.")
-
-
-def _check_idle_battery_arcs(instance: Instance, driven: set[str], findings: Findings) -> None:
-    stores = {c.name for c in instance.components if c.kind is BATTERY}
-    sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
-    for tank in (c for c in instance.components if c.kind.is_tank and c.name not in driven and c.name not in sunlit):
-        findings.warn(
-            tank.location, f"{tank.label} is charged only when told to. Write a rule for its PowerSetPoint, or use OP."
-        )
-    fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
-    untold = stores - driven
-    for arc in instance.arcs:
-        if arc.sender == GRID.name and arc.receiver in untold and arc.receiver not in fed_locally:
-            problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."
-            findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint.")
-        elif arc.sender in untold and arc.receiver in stores and arc.relationship != SELL_BACK:
-            problem = f"{arc.sender} charges another battery only when a rule tells it to discharge."
-            findings.warn(arc.location, f"{problem} Write a rule for its PowerSetPoint, or remove the arc.")
-        elif (
-            arc.relationship == SELL_BACK
-            and (kind := instance.named[arc.sender].kind).is_generator
-            and arc.sender not in driven
-        ):
-            problem = f"{arc.sender} sells only when a rule tells it to."
-            findings.warn(arc.location, f"{problem} Write a rule for its {kind.planned[0].name}, or remove the arc.")
 
 
 def check_variables(instance: Instance, findings: Findings) -> None:

@@ -3,20 +3,16 @@
 from collections.abc import Hashable
 
 from up_schema.catalogue.building import BUILDING
-from up_schema.checks.parameters import OTHER_UNITS, is_in_other_unit
 from up_schema.checks.supply import EFFICIENCIES, HEAT_PUMP_COP, SWITCHES
 
 # Without these, a rule that shades a window does nothing.
 _GLAZING = {name for name in BUILDING.parameters if name.startswith(("WindowArea", "WallArea", "WindowToWallRatio"))}
-MARKED = {*SWITCHES, *_GLAZING, *EFFICIENCIES, *OTHER_UNITS}
+MARKED = {*SWITCHES, *_GLAZING, *EFFICIENCIES}
 
 
 def mark(name: str, value: float | tuple[float, ...]) -> Hashable:
     """Values with equal marks fare alike, as do all those of a parameter outside MARKED.
 
-    That leaves out the models' faults and the checks of optimal control.
+    That leaves out the models' faults, the usual ranges and the checks of optimal control.
     """
-    if name in OTHER_UNITS:
-        # The warning quotes the value.
-        return is_in_other_unit(name, value) and value
     return isinstance(value, float) and value > HEAT_PUMP_COP if name in EFFICIENCIES else value == 0

@@ -12,8 +12,6 @@ from up_schema.values import Periods
 
 _RESERVED = {SIMULATION.name, *(kind.name for kind in KINDS.values() if kind.is_source)}
 _REQUIRED = {kind: [p for p in kind.parameters.values() if p.required] for kind in KINDS.values()}
-# Between these bounds a value is legal, but far likelier meant in this other unit.
-OTHER_UNITS = {"HeatingSetPoint": (45, 90, "degF"), "CoolingSetPoint": (60, 90, "degF"), "PeakPower": (0, 1, "kW/m2")}
 
 
 def check_names(instance: Instance, findings: Findings) -> None:
@@ -72,15 +70,6 @@ def check_parameters(component: Component, library: Instance | None, findings: F
             _report_misplaced(component, name, findings)
         if isinstance(value, Periods):
             _check_periods(name, value, findings)
-        elif name in OTHER_UNITS and isinstance(value, float | tuple) and is_in_other_unit(name, value):
-            first = value[0] if isinstance(value, tuple) else value
-            problem = f"{name} of {component.name} is {first:g}, which looks like {OTHER_UNITS[name][2]}."
-            findings.warn(component.where(name), f"{problem} Give it in {component.kind.parameters[name].unit}.")
-
-
-def is_in_other_unit(name: str, value: float | tuple[float, ...]) -> bool:
-    low, high, _ = OTHER_UNITS[name]
-    return all(low < number < high for number in (value if isinstance(value, tuple) else (value,)))
 
 
 def _where_to_add(component: Component, library: Instance | None, findings: Findings) -> str:

@@ -1,11 +1,11 @@
-"""Checks that every need has a supplier, every plant a fuel, and every component a use."""
+"""Checks that every need has a supplier, and every plant a fuel."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
-from up_schema.catalogue.storage import BATTERY, VEHICLE
+from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
@@ -50,11 +50,6 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             findings.error(
                 component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it."
             )
-        intake = component.kind.receives
-        if (component.kind is BATTERY or component.kind.is_tank) and not network.senders(component.name, *intake):
-            findings.warn(component.location, f"Nothing can charge {component.label}. Add a {intake[0]} to it.")
-        if component.kind.sends and component.kind is not VEHICLE:
-            _check_use(component, network, findings)
 
 
 def _check_backing(tank: Component, instance: Instance, network: Network, findings: Findings) -> None:
@@ -130,17 +125,4 @@ def _check_fuel(plant: Component, network: Network, findings: Findings) -> None:
         findings.warn(
             plant.location,
             f"{plant.label} is linked to {listing(linked)}, and runs on {linked[0]} alone. Give Fuel to choose.",
-        )
-
-
-def _check_use(component: Component, network: Network, findings: Findings) -> None:
-    kind = component.kind
-    # A plant runs only for the heat or cold that it sends.
-    outlets = [r for r in kind.sends if kind.group != "DistrictSystem" or "Power" not in r]
-    if not network.receivers(component.name, *outlets) and not (
-        kind.is_source and network.graph.degree(component.name)
-    ):
-        findings.warn(
-            component.location,
-            f"{component.label} is unused: it supplies nothing. Add a {listing(outlets, 'or')} from it, or remove it.",
         )

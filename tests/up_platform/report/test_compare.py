@@ -151,3 +151,57 @@ def test_labels_tell_the_runs_apart():
     assert labels_for(list(map(Path, paths))) == [
         "a/site.xml", "b/site.xml", "x.xml", "x.xlsx", "out", "same (6)", "same (7)",
     ]  # fmt: skip
+
+
+def sunny(name, area_m2=1000):
+    return variant(name).pv("PV", 2).set("PV", ModuleArea=area_m2).link("PV", "A")
+
+
+def test_unpriced_equipment_is_named_although_another_run_has_a_cost():
+    priced = sunny("priced").design("PV.ModuleArea", (0, 0), (2000, 100))
+    priced.settings["Type"] = "None"
+    outcome = call(variant("base").write(), sunny("free").write(), priced.write())
+    (warning,) = outcome.stderr.splitlines()
+    assert warning.startswith("free: warning: Its equipment differs from that of base, but PV has no price in free.")
+    assert "There is none in base and free" in " ".join(outcome.stdout.split())
+    assert [item.text for item in Page(Path("results/compare.html")).section("Compare with care").iter("li")] == [
+        warning
+    ]
+
+
+def test_an_unpriced_size_and_unpriced_equipment_of_the_first_run():
+    outcome = call(sunny("small").write(), sunny("large", 2000).write(), variant("none").write(), "--no-report")
+    larger, without = outcome.stderr.splitlines()
+    assert "PV.ModuleArea has no price in large" in larger and "PV has no price in small" in without
+
+
+def test_a_summary_that_lists_no_equipment_is_judged_by_its_components_and_overrides():
+    model = sunny("site").load()
+    for name, run in (
+        ("old", model),
+        ("larger", model.with_values({"PV.ModuleArea": 2000})),
+        ("bare", variant("bare").load()),
+    ):
+        run.run().save(name, series="none", report=False)
+        summary = json.loads(Path(name, "summary.json").read_text())
+        del summary["equipment"], summary["basis"]["value_of_lost_load"]
+        Path(name, "summary.json").write_text(json.dumps(summary))
+    larger, bare = call("old", "larger", "bare", "--no-report").stderr.splitlines()
+    assert "PV.ModuleArea has no price in larger" in larger and "PV has no price in old" in bare
+
+
+def test_no_change_is_stated_against_unserved_load():
+    short, whole = variant("short").set(GRID, ImportLimit=5).write(), variant("whole").write()
+    outcome = call(short, whole)
+    assert row(outcome, "Utility cost") == [["12.00", "24.00", "-"]]
+    assert row(outcome, "Unserved (kWh)") == [["120", "0", "-100.0%"]]
+    assert "no change is stated against it" in outcome.stderr
+    assert Page(Path("results/compare.html")).traces("Against short")[None]["text"] == ["12.00", "24.00"]
+
+
+def test_priced_unserved_load_has_a_row_of_its_own():
+    short, whole = variant("short").set(GRID, ImportLimit=5).write(), variant("whole").write()
+    settings = ("ValueOfLostLoad=2", "DiscountRate=0", "AnalysisPeriod=1")
+    outcome = call(short, whole, *(word for setting in settings for word in ("--set", f"Simulation.{setting}")))
+    assert row(outcome, "Net present cost with lost load") == [["252", "24.00", "-90.5%"]]
+    assert "ValueOfLostLoad of 2 per kWh" in outcome.stderr

@@ -1,0 +1,84 @@
+"""What the engine counted while a batch ran. These checks read a few numbers, so studies make them too."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.plausibility.doubt import Doubt, as_warnings
+from up_platform.results.totals import design_values, read_running
+from up_platform.results.words import NOTICED
+from up_schema.diagnostics import Diagnostic
+from up_schema.variables import priced
+
+if TYPE_CHECKING:
+    from up_platform.compile.batch import Batch
+
+# Each doubt with the number of its variant.
+Found = Iterator[tuple[int, Doubt]]
+
+
+def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
+    """Each warning, with the variant that it belongs to."""
+    for check in (clamped_actuators, counted_steps, unserved_load, extrapolated_costs):
+        by_variant = defaultdict(list)
+        for variant, doubt in check(batch):
+            by_variant[variant].append(doubt)
+        yield from ((variant, warning) for variant, own in by_variant.items() for warning in as_warnings(own))
+
+
+def clamped_actuators(batch: "Batch") -> Found:
+    case = batch.step.case
+    places = {a.actuator: rule.branch for rule in case.description.rules.rules[::-1] for a in rule.assignments}
+    for point, slot in batch.step.rules.clamped.items():
+        actuator = case.instance.named[point.component].kind.actuator[point.name]
+        for variant, count in _where(batch.read(slot)):
+            message = (
+                f"{point} was clamped in {count:.0f} steps: the rules asked for a value that it cannot take "
+                f"({actuator.range_text}). Bound the value with min and max."
+            )
+            yield variant, Doubt(places[point].statement_location, message, point.component, point.name)
+
+
+def counted_steps(batch: "Batch") -> Found:
+    """What the models count for themselves, such as steps in which a set point was missed."""
+    ruled = {point.component for point in batch.step.rules.driven}
+    for block in batch.step.program.blocks:
+        for field, text in block.model.counters.items():
+            counts = batch.read_field(block, field)
+            for place, variant in np.argwhere(counts):
+                component = block.components[place]
+                remedy = "Check its rules." if component.name in ruled else "Check its set points and equipment."
+                message = f"{component.label}: in {counts[place, variant]:.0f} steps {text}. {remedy}"
+                yield int(variant), Doubt(component.location, message, component.name, field)
+
+
+def unserved_load(batch: "Batch") -> Found:
+    where = batch.step.case.instance.location
+    for variant, kwh in _where(batch.read(batch.step.power.unserved)):
+        message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
+        yield variant, Doubt(where, message)
+    for variant, kwh in _where(read_running(batch)["unmet_kwh"]):
+        message = (
+            f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and is in no cost. Enlarge the heat pumps, "
+            "heaters or chargers."
+        )
+        yield variant, Doubt(where, message)
+
+
+def extrapolated_costs(batch: "Batch") -> Found:
+    for variable in priced(batch.step.case.instance):
+        values, (low, _), (high, _) = design_values(batch, variable), min(variable.levels), max(variable.levels)
+        for variant, _ in _where((values < low) | (values > high)):
+            message = (
+                f"{variable.name} of {variable.component} is {values[variant]:g}, outside its levels, so its upfront "
+                "cost is extrapolated. Add a level."
+            )
+            yield variant, Doubt(variable.location, message, variable.component)
+
+
+def _where(values: Array) -> Iterator[tuple[int, float]]:
+    """Each variant whose value is more than rounding."""
+    return ((int(variant), float(values[variant])) for variant in np.flatnonzero(values > NOTICED))

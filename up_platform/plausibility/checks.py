@@ -1,0 +1,68 @@
+"""Every check of plausibility, by when it can be made. A new one is a function that yields doubts, listed here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from up_platform.inputs.case import Case
+from up_platform.plausibility import exports, idle, tariffs, unused, values
+from up_platform.plausibility.doubt import Run, as_warnings
+from up_schema.diagnostics import Diagnostic, Findings, Location
+from up_schema.resolve import Overrides
+
+_BEFORE_A_RUN = (
+    values.unusual_values,
+    values.unusual_levels,
+    values.loads_beyond_the_building,
+    values.battery_rates,
+    values.module_efficiency,
+    values.burners_as_heat_pumps,
+    values.facing_the_pole,
+    *unused.CHECKS,
+    exports.net_metering_over_sell_price,
+    exports.file_silent_on_exports,
+    tariffs.store_sized_without_the_tariff,
+    tariffs.hours_in_summer_time,
+    tariffs.weekdays_after_leap_day,
+)
+_AFTER_A_RUN = (
+    idle.never_acts,
+    values.out_of_scale,
+    exports.buys_and_sells_at_once,
+    exports.exports_earn_nothing,
+    exports.credit_left_over,
+)
+
+
+def input_warnings(case: Case) -> list[Diagnostic]:
+    """Of a case without errors."""
+    return [warning for check in _BEFORE_A_RUN for warning in as_warnings(check(case))]
+
+
+def run_warnings(run: Run) -> list[Diagnostic]:
+    return [warning for check in _AFTER_A_RUN for warning in as_warnings(check(run))]
+
+
+def study_warnings(
+    base: Case, case: Case, variants: Mapping[int, Overrides], places: Sequence[Location], differs: bool
+) -> list[Diagnostic]:
+    """What a group of variants adds to the warnings of `base`, each at the place of its row.
+
+    Every number is held against its usual range. The other checks read the whole case, so they are made once, and
+    only if the group `differs` from `base` in more than numbers.
+    """
+    found = [*values.unusual_variants(case, variants), *unused.empty_devices_in_variants(case, variants)]
+    warnings = as_warnings(replace(doubt, location=places[row], subject=str(places[row])) for row, doubt in found)
+    if differs and not any(diagnostic.severity == "error" for diagnostic in case.diagnostics):
+        first, known = next(iter(variants)), set(base.diagnostics)
+        news = (warning for warning in input_warnings(case.varied(variants[first])) if warning not in known)
+        warnings += [replace(warning, location=places[first]) for warning in news]
+    return warnings
+
+
+def reviewed(case: Case, findings: Findings) -> Case:
+    """The case with the warnings that need no run, which also join `findings`. After an error, it is left as it is."""
+    if findings.failed:
+        return case
+    own = Findings([*case.diagnostics, *input_warnings(case)]).sorted()
+    findings.extend(own)
+    return replace(case, diagnostics=tuple(own))

@@ -1,0 +1,143 @@
+"""Components that did nothing in a run. What counts as acting follows from each kind's sensors in the catalogue."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from up_platform.plausibility import unused
+from up_platform.plausibility.doubt import Doubt, Run
+from up_platform.results.words import NOTICED
+from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.catalogue.building import HEATED
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
+from up_schema.catalogue.storage import VEHICLE
+from up_schema.diagnostics import listing
+from up_schema.instance import Component
+from up_schema.resolve import effective, model_of, rules_run
+from up_schema.variables import is_planned
+
+
+def never_acts(run: Run) -> Iterator[Doubt]:
+    case = run.case
+    idle = [c for c in case.instance.components if c.name in run.sums and not _acts(run, c)]
+    if not idle:
+        return
+    explained = {doubt.subject for check in unused.CHECKS for doubt in check(case)}
+    varied = {(variable.component, variable.name) for variable in case.instance.design_variables}
+    written = unused.written_by_rules(case)
+    hours = case.calendar.hours
+    span = "" if hours == HOURS_PER_YEAR else f" in these {hours:,} hours"
+    for component in (c for c in idle if c.name not in explained):
+        if size := unused.zero_size(component):
+            # A variable at 0 is an option that was not taken, and where nothing is needed, 0 is the right size.
+            if (component.name, size) not in varied and not (component.kind.is_device and _is_needless(run, component)):
+                message = f"{component.label} never acts: its {size} is 0. Give it a size, or remove it."
+                yield Doubt(component.where(size), message, component.name, "size")
+        elif not _stands_by(run, component) and not _is_out_of_season(run, component):
+            message = f"{component.label} never acts{span}: {_cause(run, component, component.name in written)}"
+            yield Doubt(component.location, message, component.name, component.kind.name)
+
+
+def _acts(run: Run, component: Component) -> bool:
+    """A supplier acts if it delivers, and a load if it uses anything."""
+    kind, sums = component.kind, run.sums[component.name]
+    outputs = [sensor.name for sensor in kind.sensors if sensor.is_output]
+    if model_of(component) in HEATED:
+        # Rooms that need nothing still have a temperature.
+        return True
+    is_told = component.name in run.ruled or is_planned(run.case.instance)
+    if not outputs or kind is VEHICLE or (kind.group == "Storage" and is_told):
+        return any(abs(kwh) > NOTICED for kwh in sums.values())
+    if not any(sums[name] > NOTICED for name in outputs):
+        return False
+    # Generation counts what is curtailed.
+    return kind.group != "Producer" or POWER not in kind.sends or _has_a_taker(run, component)
+
+
+def _has_a_taker(run: Run, producer: Component) -> bool:
+    network, totals = run.case.description.network, run.totals
+    if totals["electricity_export_kwh"] > NOTICED and network.receivers(producer.name, SELL_BACK):
+        return True
+    return any(electricity_taken(run, name) > NOTICED for name in network.receivers(producer.name, POWER))
+
+
+def electricity_taken(run: Run, name: str) -> float:
+    sums = run.sums[name]
+    return sums.get("ElectricityUse", sums.get("ChargingPower", 0.0))
+
+
+def _stands_by(run: Run, component: Component) -> bool:
+    """Whether it is there for a case that this run did not meet."""
+    kind, instance = component.kind, run.case.instance
+    if kind.group == "Storage" and unused.wants_no_control(run.case):
+        return True
+    if not kind.planned or kind is VEHICLE:
+        # A plant has no size and costs nothing while it rests, so it may well back up another supplier.
+        return kind.group == "DistrictSystem" and not kind.is_device and bool(_rivals(run, component))
+    holds_some = effective(component).get("InitialState", 0) > 0 or run.sums[component.name].get("ChargingPower", 0) > 0
+    is_held_back = component.name in run.ruled or {"OutageStart", "OutageDuration"} & {*instance.simulation.parameters}
+    return bool(is_held_back) and (kind.is_generator or holds_some)
+
+
+def _is_out_of_season(run: Run, component: Component) -> bool:
+    """Whether the part of the year that the run leaves out may well have work for it."""
+    case = run.case
+    if case.calendar.hours == HOURS_PER_YEAR:
+        return False
+    if component.kind.planned and is_planned(case.instance):
+        prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
+        return any(not np.array_equal(month, grid[0], equal_nan=True) for grid in prices for month in grid)
+    return _is_needless(run, component) and any(
+        need in NEED_ARCS and (model_of(receiver) in HEATED or receiver.parameters.get(need, 0) != 0)
+        for receiver, need, _ in _needs(run, component)
+    )
+
+
+def _is_needless(run: Run, component: Component) -> bool:
+    return not any(kwh > NOTICED for _, _, kwh in _needs(run, component))
+
+
+def _needs(run: Run, component: Component) -> Iterator[tuple[Component, str, float]]:
+    """Each receiver of its arcs, the sensor of what that needs along the arc, and the run's kWh of it."""
+    network, named = run.case.description.network, run.case.instance.named
+    for relationship in (r for r in component.kind.sends if r != SELL_BACK):
+        if relationship != POWER or component.kind.group != "DistrictSystem":
+            for name in network.receivers(component.name, relationship):
+                need = "ChargingPower" if named[name].kind.group == "Storage" else RELATIONSHIPS[relationship].need
+                yield named[name], need, run.sums[name].get(need, 0.0)
+
+
+def _rivals(run: Run, component: Component) -> list[str]:
+    """The other suppliers of the heat or cold that its receivers need."""
+    network = run.case.description.network
+    wanted = [(receiver.name, need) for receiver, need, kwh in _needs(run, component) if kwh > NOTICED]
+    senders = (sender for name, need in wanted for sender in network.senders(name, *NEED_ARCS.get(need, ())))
+    return [name for name in dict.fromkeys(senders) if name != component.name]
+
+
+def _cause(run: Run, component: Component, has_rules: bool) -> str:
+    """The likeliest, and what to change."""
+    kind, instance, needs = component.kind, run.case.instance, list(_needs(run, component))
+    zeros = [n for n, value in component.parameters.items() if value == 0 and kind.parameters[n].stops_at_zero]
+    if zeros and not any(run.sums[component.name].values()):
+        return f"it has 0 for {listing(zeros)}. Raise that, or remove the component."
+    if not kind.sends or kind is VEHICLE:
+        return "it uses no energy. Give it a load, or remove it."
+    if needs and _is_needless(run, component):
+        names = listing(dict.fromkeys(receiver.name for receiver, _, _ in needs), most=3)
+        if wanted := list(dict.fromkeys(need for receiver, need, _ in needs if receiver.kind.group != "Storage")):
+            return f"there is no {listing(wanted, 'or')} at {names}. Give that, or link it to what has such a need."
+        return f"it supplies only {names}, which is never charged. Link it to a building too."
+    if has_rules and rules_run(instance) and not is_planned(instance):
+        return f"its rules never put it to work. Check their conditions, and what they write to {component.name}."
+    if kind.planned and is_planned(instance):
+        return "the plan gains nothing by it. Check the prices, its efficiency and its arcs, or remove it."
+    if kind.group == "Storage" and run.sums[component.name]["ChargingPower"] > NOTICED:
+        return "it is charged, but never drawn on. Link it to a load that others leave short, or use Type OP."
+    if kind.group == "Storage":
+        return "no surplus reaches it. Add generation or arcs, write a rule for its PowerSetPoint, or use Type OP."
+    if rivals := _rivals(run, component):
+        return f"the need is met by {listing(rivals, most=3)}. Remove one of them, or link it to other buildings."
+    if kind.is_generator:
+        return "other supply covers its loads. Link it to more of them, or remove it."
+    return f"it delivers nothing. Check its parameters{', the weather' * bool(kind.needs_weather)} and its arcs."

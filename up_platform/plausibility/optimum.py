@@ -1,0 +1,70 @@
+"""What may mislead in the answer of a search or of single-level design."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from up_platform.inputs.case import Case
+from up_platform.plausibility.doubt import Doubt, as_warnings
+from up_platform.plausibility.tariffs import store_bought_without_the_tariff
+from up_platform.results.words import NOTICED, figures, number
+from up_schema.diagnostics import Diagnostic
+from up_schema.instance import DesignVariable
+from up_schema.resolve import effective
+from up_schema.variables import LEVELS, REAL, searched
+
+# A search stops short of a bound. It counts as reached within this share of both the range and the bound itself.
+NEAR_SHARE = 0.01
+FEW_OPTIONS = 10
+
+
+def optimum_warnings(
+    case: Case, design: Mapping[str, float], as_is: Mapping[str, float], optimum: Mapping[str, float]
+) -> list[Diagnostic]:
+    """`case` is the one that was searched, and the last two are totals."""
+    found = on_a_bound(case, design), store_bought_without_the_tariff(case, design), unserved(case, as_is, optimum)
+    return [warning for doubts in found for warning in as_warnings(doubts)]
+
+
+def _is_a_range(case: Case, variable: DesignVariable) -> bool:
+    """As against a switch, or a few options of which one must be the last. Three sizes are a range."""
+    span = max(variable.levels)[0] - min(variable.levels)[0]
+    if variable.data_type == REAL:
+        return span > 0
+    options = len(variable.levels) if variable.data_type == LEVELS else span + 1
+    is_size = case.instance.named[variable.component].kind.parameters[variable.name].is_size
+    return options > (2 if is_size else FEW_OPTIONS)
+
+
+def on_a_bound(case: Case, design: Mapping[str, float]) -> Iterator[Doubt]:
+    """Measures are left out: their bounds say what occupants accept, or how much there is to switch."""
+    chosen = set(searched(case.instance))
+    for variable in (v for v in case.instance.design_variables if v in chosen and _is_a_range(case, v)):
+        name, label = variable.name, f"{variable.component}.{variable.name}"
+        parameter = case.instance.named[variable.component].kind.parameters[name]
+        low, high, value = min(variable.levels)[0], max(variable.levels)[0], design[label]
+        if variable.data_type not in (REAL, LEVELS):
+            low, high = math.ceil(low), math.floor(high)
+        for bound, end, way in ((high, "highest", "higher"), (low, "lowest", "lower")):
+            near = NEAR_SHARE * min(high - low, abs(bound)) * (variable.data_type == REAL)
+            # Nothing lies beyond 0 or the parameter's own range, and to stay as it is needs no more room.
+            is_final = bound in (0, parameter.low, parameter.high) or bound == case.given(variable.component, name)
+            if abs(value - bound) <= near and not is_final:
+                message = (
+                    f"The optimum has {name} of {variable.component} on its bound: {figures(value)}, where the {end} "
+                    f"level is {figures(bound)}. A {way} value may be better. Add a {way} level, unless the site "
+                    "allows none."
+                )
+                yield Doubt(variable.location, message, label)
+
+
+def unserved(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Iterator[Doubt]:
+    before_kwh, after_kwh, where = as_is["unserved_kwh"], optimum["unserved_kwh"], case.instance.location
+    if after_kwh - before_kwh > NOTICED:
+        message = f"The optimum leaves {number(after_kwh - before_kwh)} kWh more unserved than the design as it is."
+        yield Doubt(where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")
+    elif before_kwh > NOTICED and not effective(case.instance.simulation).get("ValueOfLostLoad"):
+        remedy = "Give ValueOfLostLoad to price it, or start from a design that serves all load"
+        if as_is["unmet_kwh"] > NOTICED and any(c.kind.is_device for c in case.instance.components):
+            remedy += ". To weigh a heat pump or heater against a building's own, run both and use up-compare"
+        message = f"The design as it is leaves {number(before_kwh)} kWh unserved, so no saving is stated against it."
+        yield Doubt(where, f"{message} {remedy}.")

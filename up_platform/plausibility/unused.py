@@ -1,0 +1,175 @@
+"""Equipment that cannot act, as far as the instance shows it without a run."""
+
+from collections.abc import Iterator, Mapping
+
+from up_platform.inputs.case import Case
+from up_platform.plausibility.doubt import Doubt
+from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.relationships import CHILLED_WATER, NEED_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import BATTERY, VEHICLE
+from up_schema.diagnostics import listing
+from up_schema.instance import Component
+from up_schema.resolve import Overrides, model_of
+from up_schema.variables import is_planned
+
+_OWN_EQUIPMENT = {"ThermalCoolingNeed": "cooling", "ThermalHeatingNeed": "heating", "DHWNeed": "water heater"}
+
+
+def supplies_nothing(case: Case) -> Iterator[Doubt]:
+    network = case.description.network
+    for component in case.instance.components:
+        kind, name = component.kind, component.name
+        if not kind.sends or kind is VEHICLE or (kind.is_source and network.graph.degree(name)):
+            continue
+        # A plant runs only for the heat or cold that it sends.
+        outlets = [r for r in kind.sends if kind.group != "DistrictSystem" or r not in (POWER, SELL_BACK)]
+        if not network.receivers(name, *outlets):
+            remedy = f"Add a {listing(outlets, 'or')} from it, or remove it."
+            yield Doubt(component.location, f"{component.label} is unused: it supplies nothing. {remedy}", name)
+
+
+def nothing_charges(case: Case) -> Iterator[Doubt]:
+    for store in (c for c in case.instance.components if c.kind is BATTERY or c.kind.is_tank):
+        if not case.description.network.senders(store.name, *store.kind.receives):
+            message = f"Nothing can charge {store.label}. Add a {store.kind.receives[0]} to it."
+            yield Doubt(store.location, message, store.name)
+
+
+def written_by_rules(case: Case) -> set[str]:
+    """The components that have an actuator in some rule."""
+    return {a.actuator.component for rule in case.description.rules.rules for a in rule.assignments}
+
+
+def wants_no_control(case: Case) -> bool:
+    """Whoever states Type None knows that nothing tells a store when to charge."""
+    return case.instance.simulation.parameters.get("Type") == "None"
+
+
+def only_a_generator_charges(case: Case) -> Iterator[Doubt]:
+    instance, driven = case.instance, written_by_rules(case)
+    idle = {c.name for c in instance.components if c.kind.is_generator} - driven
+    if is_planned(instance) or not idle:
+        return
+    untold = {c.name for c in instance.components if c.kind is BATTERY} - driven
+    feeds = [arc for arc in instance.arcs if arc.relationship == POWER and arc.receiver in untold]
+    charged = {arc.receiver for arc in feeds if arc.sender not in idle and arc.sender != GRID.name}
+    for arc in (arc for arc in feeds if arc.sender in idle and arc.receiver not in charged):
+        problem = f"{arc.sender} charges {arc.receiver} only in an outage or under a rule, and nothing else charges it."
+        remedy = f"Write a rule for the PowerSetPoint of {arc.receiver}, or use OP."
+        yield Doubt(arc.location, f"{problem} {remedy}", arc.receiver)
+
+
+def waits_to_be_told(case: Case) -> Iterator[Doubt]:
+    """Tanks and arcs that plain dispatch never uses."""
+    instance = case.instance
+    if is_planned(instance) or wants_no_control(case):
+        return
+    untold = {c.name for c in instance.components if c.kind.planned} - written_by_rules(case)
+    if not untold:
+        return
+    stores = {c.name for c in instance.components if c.kind is BATTERY}
+    sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
+    for tank in (c for c in instance.components if c.kind.is_tank and c.name in untold and c.name not in sunlit):
+        message = f"{tank.label} is charged only when told to. Write a rule for its PowerSetPoint, or use OP."
+        yield Doubt(tank.location, message, tank.name, "tank")
+    fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
+    batteries = stores & untold
+    for arc in instance.arcs:
+        if arc.sender == GRID.name and arc.receiver in batteries and arc.receiver not in fed_locally:
+            problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."
+            yield Doubt(arc.location, f"{problem} Write a rule for its PowerSetPoint.", arc.receiver, "grid")
+        elif arc.sender in batteries and arc.receiver in stores:
+            problem = f"{arc.sender} charges another battery only when a rule tells it to discharge."
+            remedy = "Write a rule for its PowerSetPoint, or remove the arc."
+            yield Doubt(arc.location, f"{problem} {remedy}", arc.sender, "battery")
+        elif arc.relationship == SELL_BACK and arc.sender in untold and instance.named[arc.sender].kind.is_generator:
+            remedy = f"Write a rule for its {instance.named[arc.sender].kind.planned[0].name}, or remove the arc."
+            yield Doubt(arc.location, f"{arc.sender} sells only when a rule tells it to. {remedy}", arc.sender)
+
+
+def _lacks(building: Component, need: str) -> bool:
+    return model_of(building) in METERED and building.parameters.get(need, 0) == 0
+
+
+def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
+    """A metered building's gas and electricity stay as metered. Only a need that it states can be met otherwise."""
+    named, network = case.instance.named, case.description.network
+    varied = {variable.component for variable in case.instance.design_variables}
+    for supplier in (c for c in case.instance.components if c.kind.sends and not c.kind.is_source):
+        served = [
+            (named[name], need)
+            for need, arcs in NEED_ARCS.items()
+            for name in network.receivers(supplier.name, *arcs)
+            if named[name].kind is BUILDING
+        ]
+        # Gas with no heat beside it is nearly always the boiler that the supplier was meant to replace.
+        missed = [
+            (building, need)
+            for building, need in served
+            if building.name not in varied
+            and CHILLED_WATER not in NEED_ARCS[need]
+            and building.parameters.get("NaturalGasUse", 0) != 0
+            and _lacks(building, "ThermalHeatingNeed")
+            and _lacks(building, "DHWNeed")
+        ]
+        if missed:
+            names, needs = dict.fromkeys(b.name for b, _ in missed), dict.fromkeys(need for _, need in missed)
+            verdict = "never acts" if len(missed) == len(served) else "never heats"
+            message = (
+                f"{supplier.label} {verdict} for {listing(names, most=3)}: metered NaturalGasUse is burnt whatever "
+                f"supplies heat. Give the heat as {listing(needs, 'or')}, and take its gas out of NaturalGasUse."
+            )
+            yield Doubt(supplier.location, message, supplier.name)
+
+
+def empty_device_replaces_own(case: Case) -> Iterator[Doubt]:
+    """Any other component of size 0 equals its absence."""
+    named, network = case.instance.named, case.description.network
+
+    def is_empty(component: Component) -> bool:
+        return component.kind.is_device and zero_size(component) != ""
+
+    for device in filter(is_empty, case.instance.components):
+        left = [
+            (name, _OWN_EQUIPMENT[need])
+            for need, arcs in NEED_ARCS.items()
+            for name in network.receivers(device.name, *arcs)
+            if named[name].kind is BUILDING
+            and not _lacks(named[name], need)
+            and all(is_empty(named[s]) or named[s].kind.group != "DistrictSystem" for s in network.senders(name, *arcs))
+        ]
+        if left:
+            buildings, equipment = (listing(dict.fromkeys(column), most=3) for column in zip(*left, strict=True))
+            message = (
+                f"{device.label} has 0 kW, but still takes the place of the own {equipment} of {buildings}, whose "
+                f"need goes unmet. Give it a {device.kind.sized}, or remove its arcs to have the site without it."
+            )
+            yield Doubt(device.where(zero_size(device)), message, device.name)
+
+
+def empty_devices_in_variants(case: Case, variants: Mapping[int, Overrides]) -> Iterator[tuple[int, Doubt]]:
+    """By row of a study, all of whose variants set the same parameters."""
+    named = case.instance.named
+    for name in (name for name in next(iter(variants.values())) if name in named and named[name].kind.is_device):
+        size = named[name].kind.sized
+        if rows := [row for row, variant in variants.items() if variant[name].get(size) == 0]:
+            doubts = [d for d in empty_device_replaces_own(case.varied(variants[rows[0]])) if d.subject == name]
+            yield from ((row, doubt) for row in rows for doubt in doubts)
+
+
+def zero_size(component: Component) -> str:
+    """The parameter whose 0 leaves the component no size; empty if there is none."""
+    given = component.parameters
+    sizes = (name for name, value in given.items() if value == 0 and component.kind.parameters[name].is_size)
+    return next((name for name in sizes if name != "SizingFactor" or component.kind.sized not in given), "")
+
+
+CHECKS = (
+    supplies_nothing,
+    nothing_charges,
+    only_a_generator_charges,
+    waits_to_be_told,
+    meets_no_metered_need,
+    empty_device_replaces_own,
+)

@@ -1,0 +1,64 @@
+"""What a run's equipment is and which of it has a price, so that a comparison can tell what comes for nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from up_platform.inputs.case import Case
+from up_platform.results.summary import Summary
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.fields import Form
+from up_schema.variables import priced
+
+# By component, its `values` and the names of those that are `priced`.
+Equipment = dict[str, dict[str, Any]]
+
+# Series say how equipment is used, and these say how it is modelled. Neither can be bought.
+_NOT_BOUGHT = {
+    *(p.name for kind in KINDS.values() for p in kind.parameters.values() if p.form is Form.SERIES),
+    *("Model", "Sizing", "InitialState", "InitialTemperature", "Cyclic"),
+    *("NeutralTemperature", "Salary", "ProductivityLossRate"),
+}
+
+
+def equipment_of(case: Case, sizes: Mapping[str, float]) -> Equipment:
+    """The `equipment` of summary.json. `sizes` are those that were found automatically."""
+    prices = defaultdict(list)
+    for variable in priced(case.instance):
+        if any(cost for _, cost in variable.levels):
+            prices[variable.component].append(variable.name)
+    equipment = {}
+    for component in (c for c in case.instance.components if not c.kind.is_source):
+        given = component.parameters.items()
+        values = {name: value for name, value in given if isinstance(value, float | str) and name not in _NOT_BOUGHT}
+        if component.kind.sized and (size := sizes.get(f"{component.name}.{component.kind.sized}")) is not None:
+            values[component.kind.sized] = size
+        equipment[component.name] = {"values": values, "priced": prices.get(component.name, [])}
+    return equipment
+
+
+def _as_far_as_known(summary: Summary) -> Equipment:
+    """From a summary without `equipment`: its components, the values set on them, and the variables of its search."""
+    equipment: Equipment = {name: {"values": {}, "priced": []} for name in summary.get("components", {})}
+    design = summary.get("design", {})
+    for target, value in (summary.get("provenance", {}).get("overrides", {}) | design).items():
+        name, _, parameter = target.rpartition(".")
+        if name in equipment and parameter not in _NOT_BOUGHT:
+            equipment[name]["values"][parameter] = value
+            equipment[name]["priced"] += [parameter] * (target in design)
+    return equipment
+
+
+def unpriced_differences(run: Summary, other: Summary) -> Iterator[str]:
+    """What `run` has and `other` lacks, as `Name`, or has otherwise, as `Name.Parameter`, with no price in `run`."""
+    is_recorded = "equipment" in run and "equipment" in other
+    own, others = (summary["equipment"] if is_recorded else _as_far_as_known(summary) for summary in (run, other))
+    for name, part in own.items():
+        values, prices = part["values"], run.get("equipment", own).get(name, part)["priced"]
+        if name not in others:
+            yield from [] if prices else [name]
+        else:
+            theirs = others[name]["values"]
+            differing = (key for key, value in values.items() if value != theirs.get(key) and key not in prices)
+            # A 0 needs no price where the other run has something.
+            yield from (f"{name}.{key}" for key in differing if values[key] or key not in theirs)
