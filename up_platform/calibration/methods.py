@@ -7,6 +7,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.calibration.fit import MOST_STEPS, fit
+from up_platform.calibration.metering import Coverage, coverage
 from up_platform.calibration.targets import Target, by_hour
 from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown, read_unknowns
@@ -28,6 +29,8 @@ _YEAR_WEIGHT, _MONTH_WEIGHT, _HOUR_WEIGHT = 10.0, 0.3, 0.1
 _NEED_WEIGHTS = min(APPENDIX_A.values()) / np.array(list(APPENDIX_A.values()))[:, None, None]
 # Errors beyond this share of the mean reading count less than by their square.
 _OUTLIER = 0.5
+# A CV(RMSE) below this is no more than the rounding of a meter's readings.
+_EXACT = 0.002
 _FITTED = Location("the fit")
 
 
@@ -36,7 +39,12 @@ class Calibration:
     building: str
     unknowns: Sequence[Unknown]
     values: dict[str, Value]
+    # The building matched its meters as it was, so `values` are its own and nothing is written into it.
+    was_right: bool
     targets: Sequence[Target]
+    # By target: what it counts, and whether any fitted number changes it.
+    coverages: Sequence[Coverage]
+    responds: Sequence[bool]
     # By target and hour of the run.
     before_kwh: Array
     after_kwh: Array
@@ -60,14 +68,35 @@ def _calibrate(
         findings.raise_errors()
         return changed
 
+    def trials_of(case: Case) -> Trials:
+        return Trials(case, building, [target.sensor for target in targets], with_equipment=bool(test_months))
+
     # A number that starts at zero can call for more weather or a fuel as soon as it moves.
     moved = {u.parameter.name: u.value(np.where(u.start == 0, u.high / 100, u.start)) for u in unknowns}
-    sensors = [target.sensor for target in targets]
-    trials = Trials(checked(moved), building, sensors)
-    with progress("Calibrating", MOST_STEPS, show_progress) as report:
-        values = fit(trials, unknowns, misfit, report)
-    before, after = (Trials(c, building, sensors).hourly_kwh([{}])[:, :, 0] for c in (case, checked(values)))
-    return Calibration(building, unknowns, values, targets, before, after, test_months, trials.count)
+    trials = trials_of(checked(moved))
+    before = trials_of(case).hourly_kwh([{}])[:, :, 0]
+    scores = (target.score(kwh, ALL_MONTHS - test_months) for target, kwh in zip(targets, before, strict=True))
+    was_right = bool(test_months) and all(u.may_stay for u in unknowns)
+    was_right = was_right and all(score.cv_rmse < _EXACT for score in scores)
+    if was_right:
+        values, after = {u.parameter.name: u.own for u in unknowns if u.own is not None}, before
+    else:
+        with progress("Calibrating", MOST_STEPS, show_progress) as report:
+            values = fit(trials, unknowns, misfit, report)
+        after = trials_of(checked(values)).hourly_kwh([{}])[:, :, 0]
+    return Calibration(
+        building=building,
+        unknowns=unknowns,
+        values=values,
+        was_right=was_right,
+        targets=targets,
+        coverages=[coverage(case, building, target.sensor) for target in targets],
+        responds=trials.responds.tolist(),
+        before_kwh=before,
+        after_kwh=after,
+        test_months=test_months,
+        candidates=trials.count,
+    )
 
 
 def to_meters(
@@ -98,7 +127,7 @@ def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibratio
     epc, own = (case.changed({building: {"Model": model}}, _FITTED, findings) for model in ("EPC", "5R3C"))
     unknowns = read_unknowns(own, own.instance.named[building], EQUATION_18, findings)
     findings.raise_errors()
-    wanted = Trials(epc, building, NEEDS).hourly_kwh([{}])
+    wanted = Trials(epc, building, NEEDS, with_equipment=False).hourly_kwh([{}])
     months = np.flatnonzero(np.diff(by_hour(case.calendar, "Month"), prepend=0))
     # A need that is next to nothing must not rule the fit.
     scale_kwh = np.maximum(wanted.sum(axis=1, keepdims=True), 0.01 * wanted.sum() + 1e-9)

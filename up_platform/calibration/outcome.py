@@ -12,6 +12,7 @@ from up_platform.calibration.methods import ALL_MONTHS, APPENDIX_A, Calibration
 from up_platform.calibration.targets import GUIDELINE_14, Target, by_hour
 from up_platform.report import plots
 from up_platform.report.page import Block, Notices, Section, Table, plot, render
+from up_schema.diagnostics import listing
 from up_schema.values import format_spans
 
 KIND = "Calibration"
@@ -55,7 +56,7 @@ def score_table(found: Calibration) -> Table:
         return Table("5R3C against EPC", ["Need", "EPC (kWh)", "5R3C before", "5R3C after"], rows, figures=(2, 3))
     periods = {"before": "Test, before", "fitted": "Fitted months", "test": "Test months"}
     rows = [
-        [name, words, f"{s[key]['readings']:,} {s['interval']}s", f"{s[key]['nmbe']:+.1%}", f"{s[key]['cv_rmse']:.1%}",
+        [name, words, f"{s[key]['readings']:,} {s['interval']}s", f"{s[key]['nmbe']:+z.1%}", f"{s[key]['cv_rmse']:.1%}",
          _VERDICTS[s["meets_guideline_14"]] if key == "test" else ""]
         for name, s in scores.items()
         for key, words in periods.items()
@@ -77,9 +78,19 @@ def value_table(found: Calibration) -> Table:
         [u.parameter.name, u.parameter.unit, shown(u.start), shown(np.array(found.values[u.parameter.name], ndmin=1)),
          f"{u.low:.4g} to {u.high:.4g}"]
         for u in found.unknowns
+        if u.parameter.name in found.values
     ]  # fmt: skip
     note = "Other values may fit as well: these make the sums right, and need not be the building's own."
     return Table("Parameters", ["Parameter", "Unit", "Before", "After", "Bounds"], rows, note, figures=(2, 3, 4))
+
+
+def notes(found: Calibration) -> Iterator[str]:
+    """What each meter of electricity or gas is taken to count."""
+    for target, covered in zip(found.targets, found.coverages, strict=True):
+        if target.sensor not in APPENDIX_A:
+            yield f"The {_WORDS[target.sensor].lower()} meter {' '.join(covered.sentences())}"
+    if found.was_right:
+        yield f"{found.building} already matches its readings in the fitted months, so it is left as it is."
 
 
 def warnings(found: Calibration) -> Iterator[str]:
@@ -93,14 +104,28 @@ def warnings(found: Calibration) -> Iterator[str]:
         if not found.test_months and abs(after.sum() - target.kwh.sum()) > APPENDIX_A[target.sensor] * target.kwh.sum():
             limit = f"{APPENDIX_A[target.sensor]:.0%}"
             yield f"{_WORDS[target.sensor]} of {found.building} stays over {limit} from EPC's. Prefer Model EPC for it."
-        if np.array_equal(before, after) and np.nansum(target.kwh):
+    if not found.was_right:
+        yield from _doubts(found)
+
+
+def _doubts(found: Calibration) -> Iterator[str]:
+    """Why the fitted values may be wrong, however well they score."""
+    for target, covered, responds in zip(found.targets, found.coverages, found.responds, strict=True):
+        if not responds and np.nansum(target.kwh):
             yield f"No fitted parameter changes {target.sensor} of {found.building}. Choose others, or check its fuels."
+        if covered.left_out:
+            yield (
+                f"The fit holds only if the {_WORDS[target.sensor].lower()} readings are the whole use of "
+                f"{listing(covered.counted)}, with nothing added or taken off for {listing(covered.left_out, 'or')}. "
+                "If they are not, correct them and fit again."
+            )
     readings = sum(target.within(ALL_MONTHS - found.test_months).sum() for target in found.targets)
     if (numbers := sum(len(unknown.start) for unknown in found.unknowns)) > readings:
         yield f"{numbers} numbers were fitted to {readings} readings, which cannot settle them. Fit fewer."
     for u in found.unknowns if found.test_months else ():
         value = found.values[u.parameter.name]
-        if isinstance(value, float) and not 0.001 < u.to_share(np.array(value)) < 0.999:
+        has_moved = isinstance(value, float) and (u.own is None or not np.allclose(value, u.own, rtol=1e-4))
+        if has_moved and not 0.001 < u.to_share(np.array(value)) < 0.999:
             yield f"{u.parameter.name} ended at a bound, {value:.4g}. It may stand in for something else that is wrong."
 
 
@@ -129,7 +154,8 @@ def page(title: str, results: Sequence[Calibration]) -> str:
         Section(
             found.building,
             [
-                Notices(notes) if (notes := list(warnings(found))) else None,
+                Notices(notices) if (notices := list(warnings(found))) else None,
+                *notes(found),
                 score_table(found),
                 *(block for target, *kwh in _each(found) for block in _plots(found, target, *kwh)),
                 value_table(found),
@@ -146,7 +172,9 @@ def as_record(results: Sequence[Calibration]) -> dict[str, Any]:
             "parameters": found.values,
             "test_months": sorted(found.test_months),
             "targets": {target.sensor: _scores(found, target, *kwh) for target, *kwh in _each(found)},
+            "counted": {t.sensor: c.counted for t, c in zip(found.targets, found.coverages, strict=True)},
             "candidates": found.candidates,
+            "notes": list(notes(found)),
             "warnings": list(warnings(found)),
         }
         for found in results

@@ -1,40 +1,78 @@
-"""Runs candidates for one building side by side in the engine, and records a few of its sensors."""
+"""Runs candidates for one building side by side in the engine, and records what its meters would show."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from component_models.model import LANES, Array
+from up_platform.calibration.metering import coverage
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.ambient import PRICES
-from up_schema.rules.parser import ParsedRules
+from up_schema.catalogue.relationships import NEED_ARCS, POWER
+from up_schema.catalogue.sources import GRID
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import Value
 
+_THERMAL_ARCS = [arc for arcs in NEED_ARCS.values() for arc in arcs]
 
-def _alone(case: Case, name: str) -> Case:
-    """The case without the rest of the site, unless the building's rules depend on that."""
-    sets = [
-        tuple(replace(r, assignments=tuple(a for a in r.assignments if a.actuator.component == name)) for r in rules)
-        for rules in case.description.rules.sets
-    ]
-    rules = ParsedRules(tuple(rules for rules in sets if any(rule.assignments for rule in rules)))
-    if any(p.component not in ("", name) or p.name in PRICES for rule in rules.rules for p in sensors_read(rule)):
+
+def _thermal_network(case: Case, building: str) -> set[str]:
+    """The building, its suppliers of heat and cold, and all that competes with it for what those can give."""
+    named, network = case.instance.named, case.description.network
+    found, waiting = set[str](), [building]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += network.senders(name, *_THERMAL_ARCS)
+            # A plant has no limit, so its other customers change nothing here.
+            receivers = network.receivers(name, *_THERMAL_ARCS)
+            is_plant = "Fuel" in named[name].kind.parameters
+            waiting += [other for other in receivers if not is_plant or named[other].kind.is_tank]
+    return found
+
+
+def _reads_beyond(part: Case, names: Collection[str], prices: bool) -> bool:
+    points = (point for rule in part.description.rules.rules for point in sensors_read(rule))
+    return any((p.component and p.component not in names) or (prices and p.name in PRICES) for p in points)
+
+
+def _needed_part(case: Case, building: str, counted: set[str], with_equipment: bool) -> Case:
+    """The least of the site that gives the same readings as all of it, since a large site is slow to fit."""
+    named, network = case.instance.named, case.description.network
+    members = _thermal_network(case, building) if with_equipment else {building}
+    if counted == {building} and all("Fuel" in named[name].kind.parameters for name in members - counted):
+        part = case.only([building])
+        return case if _reads_beyond(part, [building], prices=True) else case.alone([building], part.description.rules)
+    part = case.only(members)
+    # What a fuel cell burns, and who goes without electricity, depend on the whole site.
+    is_limited = GRID.name in named and "ImportLimit" in named[GRID.name].parameters
+    has_outage = "OutageStart" in case.instance.simulation.parameters
+    is_off_grid = any((s := network.senders(name, POWER)) and GRID.name not in s for name in members)
+    if not counted <= members or is_limited or has_outage or is_off_grid or _reads_beyond(part, members, prices=False):
         return case
-    return case.alone([name], rules)
+    return part
 
 
 class Trials:
-    def __init__(self, case: Case, building: str, sensors: Sequence[str]) -> None:
+    """Without `with_equipment`, the building gets all the heat and cold that it needs."""
+
+    def __init__(self, case: Case, building: str, sensors: Sequence[str], with_equipment: bool) -> None:
         # A fit is no retrofit: it finds the building as it is, and that is what its plant was sized for.
         case = case.varied({building: {"Sizing": "Anew"}})
-        self._building, self._step = building, Step(_alone(case, building), Detail.TOTALS)
-        self._slots = [self._step.program.sensor(building, sensor) for sensor in sensors]
+        counted = [coverage(case, building, sensor).counted for sensor in sensors]
+        part = _needed_part(case, building, set().union(*counted), with_equipment)
+        self._building, self._step = building, Step(part, Detail.TOTALS)
+        program = self._step.program
+        self._slots = [
+            program.sum(program.sensor(name, sensor) for name in names)
+            for sensor, names in zip(sensors, counted, strict=True)
+        ]
         self.count = 0
+        # For each sensor, whether any two candidates have differed in it.
+        self.responds = np.zeros(len(sensors), bool)
 
     def hourly_kwh(self, candidates: Sequence[dict[str, Value]]) -> Array:
         """By sensor, hour of the run and candidate."""
@@ -44,4 +82,7 @@ class Trials:
             record = advance(batch.watching(self._slots), 0, calendar.steps - 1)
             parts.append(record.reshape(calendar.hours, -1, len(self._slots), batch.width).sum(axis=1))
         self.count += len(candidates)
-        return np.concatenate(parts, axis=2).transpose(1, 0, 2)
+        kwh = np.concatenate(parts, axis=2).transpose(1, 0, 2)
+        if not self.responds.all():
+            self.responds |= (kwh != kwh[:, :, :1]).any(axis=(1, 2))
+        return kwh

@@ -29,6 +29,10 @@ class Unknown:
     start: Array
     low: float
     high: float
+    # The building's own value, if that is a number or a list of numbers.
+    own: float | tuple[float, ...] | None
+    # False if the user's bounds shut that value out.
+    may_stay: bool
     # Where the series is finer than the pattern: its numbers, and the pattern's entry that moves each.
     finer: tuple[Array, Array] | None = None
 
@@ -80,17 +84,19 @@ def _read(case: Case, building: Component, text: str, others: Sequence[str]) -> 
     if (parameter := known.get(parts[1])) is None:
         raise BadValueError(f"is no number of {building.label}. {suggest(parts[1], known)}")
     values = effective(building)
-    start = _start(case, parameter, values.get(parameter.name), int(parts[2] or 0))
+    given = values.get(parameter.name)
+    own = given if isinstance(given, float | int | tuple) else None
+    start, may_stay = _start(case, parameter, given, int(parts[2] or 0)), True
     if parts[3]:
         low, high = (check_range(parameter, parse_number(bound)) for bound in parts.group(3, 4))
+        may_stay = np.allclose(start, start.clip(low, high), equal_nan=True)
     else:
-        own = values.get(parameter.name)
         low, high = _usual_bounds(parameter, np.array(own) if isinstance(own, tuple) else start)
     if not low < high:
         raise BadValueError("has a lower bound that is not below the upper. Swap them.")
     low, high = _uncrossed(case, values, parameter.name, low, high, others)
     start = np.where(np.isnan(start), (low + high) / 2, start).clip(low, high)
-    return Unknown(parameter, start, low, high, _finer(values.get(parameter.name), len(start)))
+    return Unknown(parameter, start, low, high, own, may_stay, _finer(own, len(start)))
 
 
 def _finer(value: object, length: int) -> tuple[Array, Array] | None:

@@ -37,9 +37,9 @@ def _meter(what: str) -> Any:
 def calibrate(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
     building: Annotated[str | None, typer.Option(metavar="NAME", help="The building, if there are several.")] = None,
-    electricity: Annotated[str | None, _meter("the building's electricity")] = None,
-    gas: Annotated[str | None, _meter("its natural gas")] = None,
-    heating: Annotated[str | None, _meter("its heating need")] = None,
+    electricity: Annotated[str | None, _meter("the electricity of the building and its own plant")] = None,
+    gas: Annotated[str | None, _meter("their natural gas")] = None,
+    heating: Annotated[str | None, _meter("the building's heating need")] = None,
     cooling: Annotated[str | None, _meter("its cooling need")] = None,
     fit: Annotated[
         list[str] | None,
@@ -113,7 +113,8 @@ def _compute(
     targets = request.read_targets(case, meters, test_months, findings)
     unknowns = []
     if meters and buildings:
-        unknowns = read_unknowns(case, buildings[0], fit or request.usual_unknowns(buildings[0], targets), findings)
+        texts = fit or request.usual_unknowns(case, buildings[0], targets)
+        unknowns = read_unknowns(case, buildings[0], texts, findings)
         if not unknowns and not findings.failed:
             findings.error(
                 buildings[0].location, f"The usual parameters of {buildings[0].name} are 0. Name some with --fit."
@@ -128,7 +129,8 @@ def _compute(
 def _files(case: Case, results: list["Calibration"], target: Path) -> dict[Path, bytes]:
     from up_platform.calibration import outcome
 
-    values = {found.building: found.values | ({} if found.test_months else {"Model": "5R3C"}) for found in results}
+    changed = [found for found in results if not found.was_right]
+    values = {found.building: found.values | ({} if found.test_months else {"Model": "5R3C"}) for found in changed}
     instance = apply_overrides(case.instance, values, Location(str(target)))
     findings, origins = Findings(), tuple(path.resolve() for path in case.description.paths)
     files = {
@@ -151,4 +153,6 @@ def _show(console: Console, found: "Calibration") -> None:
         for row in table.rows:
             shown.add_row(*(text(cell if isinstance(cell, str) else f"{cell:,.0f}") for cell in row))
         console.print(shown, text(table.note), "", sep="\n")
+    for note in outcome.notes(found):
+        console.print(text(note))
     common.report(plain(f"warning: {warning}") for warning in outcome.warnings(found))

@@ -1,7 +1,7 @@
 """A case is an instance with all that it needs read and checked."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -95,6 +95,24 @@ class Case:
         )
         description = replace(self.description, network=Network(case.instance), rules=rules)
         return replace(case, description=description, tariffs={})
+
+    def only(self, members: Collection[str]) -> "Case":
+        """These components with the arcs among them. Every source stays, since rules may read its price."""
+        whole, kept = self.instance, {*members, *self.tariffs}
+        instance = replace(
+            whole,
+            components=tuple(component for component in whole.components if component.name in kept),
+            arcs=tuple(arc for arc in whole.arcs if arc.sender in kept and arc.receiver in kept),
+            design_variables=tuple(v for v in whole.design_variables if v.component in members),
+            control_variables=tuple(v for v in whole.control_variables if v.component in members),
+        )
+        sets = (
+            tuple(replace(r, assignments=tuple(a for a in r.assignments if a.actuator.component in kept)) for r in own)
+            for own in self.description.rules.sets
+        )
+        rules = ParsedRules(tuple(rule_set for rule_set in sets if any(rule.assignments for rule in rule_set)))
+        description = replace(self.description, network=Network(instance), rules=rules)
+        return replace(self, description=description).holding(instance)
 
     @property
     def is_genetic(self) -> bool:

@@ -1,16 +1,12 @@
 """Parts a case into islands whose costs do not depend on each other (the thesis's Figure 30)."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 
 import networkx as nx
 
-from up_platform.inputs.blocks import make_blocks
 from up_platform.inputs.case import Case
 from up_schema.instance import Component
-from up_schema.network import Network
 from up_schema.resolve import effective, rules_run
-from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.variables import searched
 
@@ -47,24 +43,4 @@ def find_islands(case: Case) -> list[Case]:
     if any(case.instance.named[name].kind.is_source for name in varied):
         # Every island keeps the sources, and rules may read their prices.
         return [case]
-    return [_only(case, members) for members in dict.fromkeys(home[name] for name in varied)]
-
-
-def _only(case: Case, members: Collection[str]) -> Case:
-    """Every source stays, since rules may read its price. One that is not used adds a constant to the cost."""
-    whole = case.instance
-    kept = {*members, *case.tariffs}
-    instance = replace(
-        whole,
-        components=tuple(component for component in whole.components if component.name in kept),
-        arcs=tuple(arc for arc in whole.arcs if arc.sender in kept and arc.receiver in kept),
-        design_variables=tuple(v for v in whole.design_variables if v.component in members),
-        control_variables=tuple(v for v in whole.control_variables if v.component in members),
-    )
-    sets = (
-        tuple(replace(r, assignments=tuple(a for a in r.assignments if a.actuator.component in kept)) for r in rules)
-        for rules in case.description.rules.sets
-    )
-    rules = ParsedRules(tuple(rule_set for rule_set in sets if any(rule.assignments for rule in rule_set)))
-    description = replace(case.description, network=Network(instance), rules=rules)
-    return replace(case, description=description, instance=instance, blocks=make_blocks(instance, description.network))
+    return [case.only(members) for members in dict.fromkeys(home[name] for name in varied)]
