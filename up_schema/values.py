@@ -25,7 +25,8 @@ MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
 _NUMBER = re.compile(NUMBER_PATTERN)
 # Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+_INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
 _FRACTIONAL = (Form.NUMBER, Form.SERIES)
 
 

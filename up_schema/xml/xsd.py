@@ -1,7 +1,8 @@
 """Generates the XSD from the catalogue."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import TypeAlias
 
@@ -14,13 +15,28 @@ from up_schema.catalogue.building import CONSTRUCTIONS, FACADES, SHADES
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter, by_spelling
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.values import NAME_PATTERN, NUMBER_PATTERN, PERIOD_DAYS, format_number
+from up_schema.values import (
+    INVISIBLE,
+    LARGEST,
+    MOST_POINTS,
+    NAME_PATTERN,
+    NUMBER_PATTERN,
+    PERIOD_DAYS,
+    SERIES_LENGTHS,
+    SMALLEST,
+    format_number,
+)
 from up_schema.xml import layout
 from up_schema.xml.layout import Section
 
 _NAMESPACE = "http://www.w3.org/2001/XMLSchema"
 XS = ElementMaker(namespace=_NAMESPACE, nsmap={"xs": _NAMESPACE})
 Node: TypeAlias = etree._Element
+_ANY_NUMBER = Parameter("", "", "", low=-math.inf)
+# What `clean` takes out of a name, beside the spaces that a pattern can name by class.
+_UNSEEN = f"\x85{INVISIBLE}"
+_BLANK = rf"\s\p{{Z}}{_UNSEEN}"
+_COMPONENTS = "PhysicalLayer/*/*"
 
 
 def _note(text: str) -> list[Node]:
@@ -47,10 +63,55 @@ def _unit(meaning: str, unit: str) -> str:
     return f"{meaning} [{unit}]." if unit else f"{meaning}."
 
 
-class _Schema:
-    """Collects named types; each method defines one and returns its name."""
+def _spans_pattern(highest: int) -> str:
+    """What `parse_spans` reads: numbers from 1 to `highest`, which has two digits, padded to four at most."""
+    tens, ones = divmod(highest, 10)
+    two_digits = "|".join([*(f"{ten}[0-9]" for ten in range(1, tens)), f"{tens}[0-{ones}]"])
+    number = f"([1-9]|0?0?(0[1-9]|{two_digits}))"
+    span = f"{number}( ?- ?{number})?"
+    return f"{span}( ?, ?{span})*"
 
-    def __init__(self) -> None:
+
+def _curve_pattern() -> str:
+    gap = r"[,;\[\]() ]"
+    pair = f"{NUMBER_PATTERN}{gap}+{NUMBER_PATTERN}"
+    # Nested, since libxml2 miscounts repeats of such a group.
+    further = f"({gap}+{pair}" * (MOST_POINTS - 2) + ")?" * (MOST_POINTS - 2)
+    return f"{gap}*{pair}{gap}+{pair}{further}{gap}*"
+
+
+def _unique(name: str, selector: str, field: str) -> Node:
+    return XS.unique(XS.selector(xpath=selector), XS.field(xpath=field), name=name)
+
+
+def _refers(name: str, selectors: Iterable[str], keys: str) -> Node:
+    return XS.keyref(XS.selector(xpath="|".join(selectors)), XS.field(xpath="@KeyRef"), name=name, refer=keys)
+
+
+def _identities() -> Iterator[Node]:
+    """No two components share a name, and each end of an arc or link refers to the right sort of thing."""
+    yield _unique("ComponentNames", _COMPONENTS, "Name")
+    yield _unique("ComponentKeys", _COMPONENTS, "@Key")
+    component_ends = [".//EnergySender", ".//EnergyReceiver"]
+    for section in layout.SECTIONS:
+        name, holders, logical_ends = section.path[-1], f"LogicalLayer/{'/'.join(section.path)}/*/*", []
+        for link in section.links:
+            sender, receiver = f".//{link.tag}/DataSender", f".//{link.tag}/DataReceiver"
+            component_ends.append(sender if link.component_sends else receiver)
+            logical_ends.append(receiver if link.component_sends else sender)
+        yield _unique(f"{name}Keys", f"{holders}|{holders}/*", "@Key")
+        yield _refers(f"{name}References", logical_ends, f"{name}Keys")
+    yield _refers("ComponentReferences", component_ends, "ComponentKeys")
+
+
+class _Schema:
+    """Collects named types; each method defines one and returns its name.
+
+    Unless `is_published`, it leaves out what is slow to validate and what a later check explains better.
+    """
+
+    def __init__(self, is_published: bool) -> None:
+        self.is_published = is_published
         self.types: dict[str, Node] = {}
 
     def complex(self, name: str, note: str, *content: Node) -> str:
@@ -70,18 +131,59 @@ class _Schema:
     def one_of(self, name: str, choices: Iterable[object]) -> str:
         return self.simple(name, XS.restriction(*(XS.enumeration(value=str(c)) for c in choices), base="xs:token"))
 
+    def filled(self) -> str:
+        return self.simple("Text", XS.restriction(XS.minLength(value="1"), base="xs:token"), "It may not be empty.")
+
     def number(self, parameter: Parameter) -> str:
-        facets, name = [], "Whole" if parameter.form is Form.INTEGER else "Number"
+        name = "Whole" if parameter.form is Form.INTEGER else "Number"
         if parameter.low > -math.inf:
-            facets.append(XS("minExclusive" if parameter.above_low else "minInclusive", value=f"{parameter.low:g}"))
             name += f".{'above' if parameter.above_low else 'from'}{parameter.low:g}"
         if parameter.high < math.inf:
-            facets.append(XS.maxInclusive(value=format_number(parameter.high)))
             name += f".to{format_number(parameter.high)}"
+        if name in self.types:
+            return name
+        low = XS(
+            "minExclusive" if parameter.above_low else "minInclusive", value=format_number(max(parameter.low, -LARGEST))
+        )
+        high = XS.maxInclusive(value=format_number(min(parameter.high, LARGEST)))
         if parameter.form is Form.INTEGER:
-            facets.append(XS.fractionDigits(value="0"))
-            return self.simple(name, XS.restriction(*facets, base="xs:decimal"))
-        return self.simple(name, XS.restriction(XS.pattern(value=NUMBER_PATTERN), *facets, base="xs:double"))
+            return self.simple(name, XS.restriction(low, high, XS.fractionDigits(value="0"), base="xs:decimal"))
+        if parameter.above_low and parameter.low == 0:
+            low = XS.minInclusive(value=format_number(SMALLEST))
+        return self.simple(name, XS.restriction(XS.pattern(value=NUMBER_PATTERN), low, high, base="xs:double"))
+
+    def series(self, parameter: Parameter) -> str:
+        entry = self.number(parameter)
+        numbers = self.simple(f"List.{entry}", XS.list(itemType=entry))
+        if self.is_published:
+            # With a File, there are no numbers.
+            lengths = (XS.restriction(XS.length(value=str(n)), base=numbers) for n in (1, 0, *SERIES_LENGTHS))
+            numbers = self.simple(f"Pattern.{entry}", XS.union(*map(XS.simpleType, lengths)))
+        return self.text(
+            f"Series.{entry}",
+            "One number; 12 (months), 24 (hours), 48 (weekday, weekend) or 72 (weekday, Saturday, Sunday); "
+            "288, 576 or 864 (those for each month); a whole year; or a column of a file.",
+            numbers,
+            _attribute("File", self.filled() if self.is_published else "xs:string"),
+            _attribute("Column", "xs:string"),
+            _attribute("Sheet", "xs:string"),
+        )
+
+    def periods(self, parameter: Parameter) -> str:
+        has_tiers = parameter.name != "SellPricePeriods"
+        above = replace(_ANY_NUMBER, low=0, high=math.inf if has_tiers else 0) if self.is_published else _ANY_NUMBER
+        name = "Period" if has_tiers else "SellPeriod"
+        period = self.text(
+            name,
+            "A price for some months, days and hours; all of them where one is not stated."
+            + (" With Above, it is a tier that starts at that monthly use." if has_tiers else ""),
+            self.number(parameter),
+            _attribute("Months", self.pattern("Months", _spans_pattern(12), "From 1 to 12, such as 1-5,10-12.")),
+            _attribute("Days", self.one_of("PeriodDays", PERIOD_DAYS)),
+            _attribute("Hours", self.pattern("Hours", _spans_pattern(24), "From 1 to 24, such as 15-19 or 22-6.")),
+            _attribute("Above", self.number(above)),
+        )
+        return self.complex(f"{name}s", "Prices by time and tier.", _any_of([_element("Period", period)]))
 
     def value(self, kind: Kind, parameter: Parameter) -> str:
         name = f"{kind.name}.{parameter.name}"
@@ -89,11 +191,12 @@ class _Schema:
             case Form.CHOICE:
                 return self.one_of(name, [*parameter.choices, *parameter.spellings])
             case Form.CHOICES:
-                return self.simple(name, XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
+                words = self.simple(f"{name}.List", XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
+                return self.simple(name, XS.restriction(XS.minLength(value="1"), base=words))
             case Form.PATH:
-                return "xs:string"
+                return self.filled()
             case Form.CURVE:
-                return self.pattern("Curve", r"[0-9eE.+\-,;\[\]()\s]+", "Pairs of numbers, like 0 1, 0.8 1, 1 0.2.")
+                return self.pattern("Curve", _curve_pattern(), "Pairs of numbers, like 0 1, 0.8 1, 1 0.2.")
             case Form.NAME:
                 return self.pattern("RegisteredName", NAME_PATTERN, "A name, never a path.")
             case Form.COMPASS:
@@ -103,29 +206,9 @@ class _Schema:
                 members = f"{self.one_of(f'{name}.Word', parameter.choices)} {self.number(parameter)}"
                 return self.simple(name, XS.union(memberTypes=members))
             case Form.SERIES:
-                entry = self.number(parameter)
-                return self.text(
-                    f"Series.{entry}",
-                    "One number; 12 (months), 24 (hours), 48 (weekday, weekend) or 72 (weekday, Saturday, Sunday); "
-                    "288, 576 or 864 (those for each month); or a column of a file.",
-                    self.simple(f"List.{entry}", XS.list(itemType=entry)),
-                    _attribute("File", "xs:string"),
-                    _attribute("Column", "xs:string"),
-                    _attribute("Sheet", "xs:string"),
-                )
+                return self.series(parameter)
             case Form.PERIODS:
-                spans = self.pattern("Spans", r"[0-9]+( ?- ?[0-9]+)?( ?, ?[0-9]+( ?- ?[0-9]+)?)*", "Such as 1-5,10-12.")
-                period = self.text(
-                    "Period",
-                    "A price for some months, days and hours; all of them where one is not stated. "
-                    "With Above, it is a tier that starts at that monthly use.",
-                    self.number(parameter),
-                    _attribute("Months", spans),
-                    _attribute("Days", self.one_of("PeriodDays", PERIOD_DAYS)),
-                    _attribute("Hours", spans),
-                    _attribute("Above", self.number(parameter)),
-                )
-                return self.complex("Periods", "Prices by time and tier.", _any_of([_element("Period", period)]))
+                return self.periods(parameter)
         return self.number(parameter)
 
     def parameters(self, kind: Kind) -> str:
@@ -133,7 +216,11 @@ class _Schema:
         return self.complex(f"{kind.name}.Parameters", "One element per value, in any order.", XS.all(*elements))
 
     def component(self, kind: Kind, in_library: bool) -> Node:
-        name = [] if kind.is_source else [_element("Name", self.pattern("Name", ".+"), required=True)]
+        name = (
+            []
+            if kind.is_source
+            else [_element("Name", self.pattern("Name", f"[{_BLANK}]*[^{_BLANK}].*"), required=True)]
+        )
         key = self.pattern(f"{kind.name}.Key", layout.key_pattern(kind))
         content = XS.all(*name, _element("Parameters", self.parameters(kind)))
         key_use = "optional" if in_library or kind.is_source else "required"
@@ -190,7 +277,7 @@ class _Schema:
         return _element(tag, setting, _unit(kind.actuator[name].meaning, kind.actuator[name].unit))
 
     def design_variable(self) -> str:
-        pair = XS.all(*(_element(tag, "xs:double", required=True) for tag in ("Value", "Cost")))
+        pair = XS.all(*(_element(tag, self.number(_ANY_NUMBER), required=True) for tag in ("Value", "Cost")))
         level = self.complex("TechnologyLevel", "A value of the parameter, and what it costs up front.", pair)
         content = XS.all(
             _element("DataType", self.one_of("DataType", layout.DATA_TYPES), required=True),
@@ -199,14 +286,15 @@ class _Schema:
         return self.complex("DesignVariable", "Lets a search choose the parameter of this name.", content, self.key())
 
     def control_variable(self, shares: bool) -> str:
+        number = self.number(_ANY_NUMBER)
         if shares:
-            content = XS.all(*(_element(tag, "xs:double") for tag in layout.LOAD_SHARES))
+            content = XS.all(*(_element(tag, number) for tag in layout.LOAD_SHARES))
             return self.complex("MovableLoad", "The share that can move, by type of day.", content, self.key())
         content = XS.all(
-            *(_element(tag, "xs:double", required=True) for tag in layout.BOUNDS),
+            *(_element(tag, number, required=True) for tag in layout.BOUNDS),
             _element("Integer", self.one_of("YesOrNo", ("Yes", "No")), required=True),
-            _element("DCOST", "xs:double", "Cost of a change between steps."),
-            _element("DMAX", "xs:double", "Greatest change between steps."),
+            _element("DCOST", number, "Cost of a change between steps."),
+            _element("DMAX", number, "Greatest change between steps."),
         )
         return self.complex("ControlVariable", "Bounds, and the cost at each bound.", content, self.key())
 
@@ -259,7 +347,8 @@ class _Schema:
         return self.complex("DataLinks", "How the logical layer is tied to the components.", XS.all(*elements))
 
     def logical_layer(self) -> str:
-        branch = [_element(tag, "xs:string", required=True) for tag in ("Condition", "Statement")]
+        condition = self.filled() if self.is_published else "xs:string"
+        branch = [_element("Condition", condition, required=True), _element("Statement", "xs:string", required=True)]
         actuators = [
             _element(s.path[-1], self.complex(s.path[-1], f"The {s.noun}s.", XS.all(*self.groups(s))))
             for s in (layout.DISCONTINUOUS, layout.CONTINUOUS)
@@ -295,23 +384,28 @@ class _Schema:
         library = self.complex(
             "Library", "Fills in what an instance leaves out.", entries, _attribute("Version", version)
         )
+        names = (_unique(f"{k.name}Names", k.name, "Name") for k in KINDS.values() if not k.is_source)
         return XS.schema(
             *_note("The Urban Prosumer language. Generated from the catalogue by tools/generate.py; do not edit."),
             XS.element(
-                XS.unique(XS.selector(xpath=".//*"), XS.field(xpath="@Key"), name="Keys"),
-                XS.keyref(XS.selector(xpath=".//*"), XS.field(xpath="@KeyRef"), name="References", refer="Keys"),
+                _unique("Keys", ".//*", "@Key"),
+                _refers("References", [".//*"], "Keys"),
+                *(_identities() if self.is_published else ()),
                 name=layout.INSTANCE,
                 type=instance,
             ),
-            XS.element(name=layout.LIBRARY, type=library),
+            XS.element(*(names if self.is_published else ()), name=layout.LIBRARY, type=library),
             *reversed(self.types.values()),
         )
 
 
 def xsd_text() -> str:
-    return str(etree.tostring(_Schema().document(), pretty_print=True, xml_declaration=True, encoding="UTF-8"), "utf-8")
+    document = _Schema(is_published=True).document()
+    text = str(etree.tostring(document, pretty_print=True, xml_declaration=True, encoding="UTF-8"), "utf-8")
+    return text.translate({ord(unseen): f"&#{ord(unseen)};" for unseen in _UNSEEN})
 
 
 @cache
 def validator() -> etree.XMLSchema:
-    return etree.XMLSchema(_Schema().document())
+    """For the reader."""
+    return etree.XMLSchema(_Schema(is_published=False).document())
