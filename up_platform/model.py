@@ -46,6 +46,10 @@ class Model:
         self._case = case
         self._steps: dict[Any, Any] = {}
 
+    def __reduce__(self) -> tuple[type["Model"], tuple[Case]]:
+        """Without the steps that earlier studies compiled."""
+        return Model, (self._case,)
+
     def __repr__(self) -> str:
         return f"<Model of {self._case.instance.location.file}: {len(self._case.instance.components)} components>"
 

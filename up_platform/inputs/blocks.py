@@ -1,5 +1,6 @@
 """Components in blocks of one kind and model, and their parameters as a column per name."""
 
+import copyreg
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,6 +19,14 @@ from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.retrofits import Kept, as_it_is, kept_through, without_retrofits
+
+
+def _model_serving(name: str) -> Model:
+    return all_models()[name]
+
+
+# The engine knows a model by identity, so a pickle refers to it by name.
+copyreg.pickle(Model, lambda model: (_model_serving, model.serves[:1]))  # type: ignore[arg-type,return-value]
 
 
 def _number(value: object) -> float:

@@ -1,21 +1,25 @@
 """A case is an instance with all that it needs read and checked."""
 
 import math
+import pickle
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, cast
 
 from component_models.model import Array
 from up_platform.inputs.blocks import Block, make_blocks
-from up_platform.inputs.external import check_external
+from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series import Profile
 from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
 from up_platform.inputs.weather.year import Weather
+from up_platform.portable import Portable
 from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import Tariff
+from up_platform.version import code_digest
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
@@ -73,6 +77,15 @@ class Case:
     weather_columns: frozenset[str]
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Case":
+        """It never changes."""
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """With the classes of outside building models, which a script may have registered only in this process."""
+        models = {name: Portable(model) for name, model in external_models(self.instance).items()}
+        return _unpickled, (code_digest(), models), self.__dict__
 
     def changed(self, overrides: Overrides, where: Location, findings: Findings, with_faults: bool = True) -> "Case":
         """Without `with_faults`, the caller asks the models for theirs."""
@@ -139,6 +152,15 @@ class Case:
             profile.by_step(self.calendar) if profile else self.description.files.by_step(value, self.calendar)
         )
         return steps
+
+
+def _unpickled(digest: str, models: Mapping[str, Portable]) -> Case:
+    """An empty case, which pickle then fills."""
+    if digest != code_digest():
+        raise pickle.UnpicklingError("This was pickled by another version of urban-prosumer. Load the instance again.")
+    for name, model in models.items():
+        register_building_model(name, cast(type, model.wrapped))
+    return Case.__new__(Case)
 
 
 def is_dataset(path: Path) -> bool:

@@ -59,6 +59,12 @@ def find_model(name: str) -> Any:
     return _registered[name]
 
 
+def external_models(instance: Instance) -> dict[str, Any]:
+    """The classes that a checked instance names."""
+    names = {str(c.parameters["ExternalModel"]) for c in instance.components if model_of(c) == "External"}
+    return {name: find_model(name) for name in sorted(names)}
+
+
 def actuators_of(model: Any) -> set[str]:
     return {target for name in getattr(model, "actuators", ()) for target in BUILDING.actuator[name].targets}
 

@@ -27,12 +27,22 @@ def _paths_in(key: Hashable) -> list[Path]:
     return [part for part in parts if isinstance(part, Path)]
 
 
+def _is_parsed_text(key: Hashable) -> bool:
+    first = key[0] if isinstance(key, tuple) else key
+    return first is DataFile or isinstance(first, Body)
+
+
 class LinkedFiles:
     def __init__(self, kept: Mapping[Hashable, Any] | None = None) -> None:
         self._kept: dict[Hashable, Any] = dict(kept or {})
         self.hashes: dict[Path, str] = {}
         # Files that were made in memory, under the paths by which the instance names them.
         self.held: dict[Path, bytes] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Tables of text are large and slow to pickle. The files' bytes go, and are parsed again if need be."""
+        kept = {key: value for key, value in self._kept.items() if not _is_parsed_text(key)}
+        return self.__dict__ | {"_kept": kept}
 
     def file_series(self) -> dict[Hashable, Any]:
         """The series read from files: all that `profile` needs to work on another machine."""
@@ -86,7 +96,7 @@ class LinkedFiles:
         """Find a column and pass it to `use`, whose errors continue a sentence that begins with `owner`."""
 
         def read() -> DataFile | None:
-            data = self.read(series.path, named_at, findings)
+            data = self.keep((bytes, series.path), lambda: self.read(series.path, named_at, findings))
             return None if data is None else DataFile(series.path, data)
 
         body = None

@@ -9,64 +9,35 @@ import zlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
-import cloudpickle
 import distributed
 
-from component_models import all_models
 from up_platform.compile.step import Step
-from up_platform.inputs.external import find_model, register_building_model
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.runs.workers import Answer, ClusterError, Report, Task, Work
 from up_platform.version import code_digest
-from up_schema.catalogue import KINDS
-from up_schema.catalogue.simulation import SIMULATION
-from up_schema.resolve import Overrides, model_of
+from up_schema.resolve import Overrides
 
 _CONNECT_S, _WORKERS_S = 10, 60
 
 
-@cache
-def _shared() -> list[object]:
-    """What both ends have, and compare by identity."""
-    return [SIMULATION, *KINDS.values(), *(model for _, model in sorted(all_models().items()))]
-
-
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, stream: io.BytesIO) -> None:
-        super().__init__(stream)
-        self._numbers = {id(thing): number for number, thing in enumerate(_shared())}
-
-    def persistent_id(self, thing: object) -> int | None:
-        return self._numbers.get(id(thing))
-
+class _Packer(pickle.Pickler):
     def reducer_override(self, thing: object) -> Any:
-        if isinstance(thing, LinkedFiles):
-            return LinkedFiles, (thing.file_series(),)
-        return super().reducer_override(thing)
-
-
-class _Unpacker(pickle.Unpickler):
-    def persistent_load(self, number: int) -> object:
-        return _shared()[number]
+        """A worker checks nothing again, so of the files it needs only their series."""
+        return (LinkedFiles, (thing.file_series(),)) if isinstance(thing, LinkedFiles) else NotImplemented
 
 
 def _pack(step: Step) -> bytes:
-    """With the classes of outside building models, which a script may have registered only here."""
-    names = {c.parameters["ExternalModel"] for c in step.case.instance.components if model_of(c) == "External"}
-    _Packer(stream := io.BytesIO()).dump((step, {name: find_model(name) for name in map(str, names)}))
+    _Packer(stream := io.BytesIO()).dump(step)
     return zlib.compress(stream.getvalue(), 1)
 
 
 @lru_cache(maxsize=32)
 def _unpack(packed: bytes) -> Step:
-    unpacked: tuple[Step, dict[str, Any]] = _Unpacker(io.BytesIO(zlib.decompress(packed))).load()
-    step, models = unpacked
-    for name, model in models.items():
-        register_building_model(name, model)
+    step: Step = pickle.loads(zlib.decompress(packed))
     return step
 
 

@@ -109,7 +109,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
         {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
         list(map(str, warnings)),
         case,
-        lambda: replay(case, plan),
+        partial(replay, case, plan),
         outage_account(case, plan, show_progress) | sizes_account(batch),
         net_kwh,
     )

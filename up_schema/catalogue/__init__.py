@@ -1,8 +1,12 @@
 """Every field of the language, declared once. The XSD and the reference page are generated from here."""
 
 from up_schema.catalogue import equipment, storage
+from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind, by_name
+from up_schema.catalogue.pickling import declare
+from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.simulation import SIMULATION
 from up_schema.catalogue.sources import FUEL_SOURCES, GRID
 
 FORMAT_VERSION = 1
@@ -10,6 +14,7 @@ GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
 
 _EQUIPMENT = [kind for module in (equipment, storage) for kind in vars(module).values() if isinstance(kind, Kind)]
 KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
+declare("", [SIMULATION, *KINDS.values(), *AMBIENT.values(), *RELATIONSHIPS.values()])
 
 
 def kinds_in(group: str) -> list[Kind]:
