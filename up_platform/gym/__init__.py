@@ -25,6 +25,12 @@ class _Options(TypedDict, total=False):
     period: tuple[int, int] | None
     forecasts: bool
     forecast_noise: float
+    truncate: bool
+    render_mode: None
+
+
+class _RenderModeError(ValueError, TypeError):
+    """Stable-Baselines3 first asks for pictures, and tries again without them only after a TypeError."""
 
 
 def make(source: FileName | Model, **options: Unpack[_Options]) -> "Environment":
@@ -36,6 +42,8 @@ def make(source: FileName | Model, **options: Unpack[_Options]) -> "Environment"
     period: the first and last hour of an episode, counted from 0 at the start of the run.
     forecasts: whether to add the observed weather and prices 6, 12 and 24 hours ahead.
     forecast_noise: a factor on the errors of forecasts; 0 makes them exact.
+    truncate: whether the end of an episode is reported as `truncated`, in place of `terminated`.
+    render_mode: only None, since nothing is drawn.
 
     Raises InputError for a faulty file, and ValueError for a faulty option.
     """
@@ -69,6 +77,8 @@ def _task(source: FileName | Model, options: _Options, *packages: str) -> "Task"
         raise ModuleNotFoundError(message, name=name)
     for option in (option for option in options if option not in _Options.__annotations__):
         raise TypeError(f"There is no option '{option}'. {suggest(option, _Options.__annotations__)}")
+    if (mode := options.get("render_mode")) is not None:
+        raise _RenderModeError(f"render_mode is {mode!r}, but nothing is drawn. Give None; result() has plots.")
     from up_platform.gym.task import Task
 
     return Task(source, by_building="pettingzoo" in packages, **options)

@@ -36,15 +36,26 @@ class Copies:
     def __deepcopy__(self, memo: dict[int, Any]) -> "Copies":
         if self.task.has_guests:
             raise TypeError("An environment with a building model of your own cannot be copied. Make another.")
-        twin = copy.copy(self)
+        twin = Copies.__new__(Copies)
+        twin.__dict__.update(self.__dict__)
         twin._states = [state._replace(memory=state.memory.copy()) for state in self._states]
         twin._generators = copy.deepcopy(self._generators, memo)
         twin._draws, twin.given = list(self._draws), list(self.given)
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        if self.task.has_guests and self._states:
+            raise TypeError("An environment with a building model of your own can be pickled only before its reset.")
+        return self.__dict__
+
     @property
     def is_over(self) -> bool:
         return self.now == self.steps.stop
+
+    @property
+    def ending(self) -> tuple[bool, bool]:
+        """Gymnasium's `terminated` and `truncated`."""
+        return (False, self.is_over) if self.task.truncates else (self.is_over, False)
 
     def asked(self, options: Mapping[str, Any] | None) -> range | None:
         """The steps that these options of `reset` ask for, if any."""

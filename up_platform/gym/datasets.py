@@ -125,6 +125,10 @@ def offer_observations(dataset: Dataset, menu: ObservationMenu) -> dict[str, lis
     return own
 
 
+def _less_power_of_import(exponent: float, outcome: Outcome) -> Array:
+    return np.asarray(-(np.maximum(outcome.net_electricity, 0) ** exponent))
+
+
 def _coordinated(outcome: Outcome) -> Array:
     net_kwh = outcome.net_electricity
     return np.asarray(-0.01 * net_kwh * np.abs(net_kwh) * np.maximum(net_kwh.sum(axis=-1, keepdims=True), 0))
@@ -137,7 +141,7 @@ def reward(dataset: Dataset) -> Reward:
         case ("IndependentSACReward", _) | ("RewardFunction", None | 1):
             return less_import
         case "RewardFunction", int() | float() as exponent:
-            return lambda outcome: -(np.maximum(outcome.net_electricity, 0) ** exponent)
+            return partial(_less_power_of_import, exponent)
         case "MARL", _:
             return _coordinated
     raise ValueError(f"The schema's reward {quoted(str(kind))} is not built in. Give reward='Import', or a function.")

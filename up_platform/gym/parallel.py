@@ -77,7 +77,11 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         self.agents = [] if copies.is_over else self.agents
         rewards = {agent: self._part(reward, agent) for agent in agents}
         infos = {agent: {"net_electricity": self._part(net_kwh, agent)} for agent in agents}
-        return self._observations(), rewards, dict.fromkeys(agents, copies.is_over), dict.fromkeys(agents, False), infos
+        terminated, truncated = (dict.fromkeys(agents, flag) for flag in copies.ending)
+        return self._observations(), rewards, terminated, truncated, infos
+
+    def render(self) -> None:
+        """Nothing is drawn, as `render_mode` is None."""
 
     def _part(self, values: Array, agent: str) -> float:
         return float(values[self._building[agent]] if values.ndim and agent in self._building else values.sum())

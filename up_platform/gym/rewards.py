@@ -1,6 +1,7 @@
 """Rewards: what a reward function is told of a step, and those that are built in."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,8 @@ def less_import(outcome: Outcome) -> Array:
     return np.minimum(-outcome.net_electricity, 0.0)
 
 
-def less_cost(per_unserved_kwh: float) -> Reward:
-    return lambda o: -(o.energy_cost + o.comfort_cost.sum(axis=-1) + per_unserved_kwh * o.unserved_kwh)
+def less_cost(per_unserved_kwh: float, outcome: Outcome) -> Any:
+    return -(outcome.energy_cost + outcome.comfort_cost.sum(axis=-1) + per_unserved_kwh * outcome.unserved_kwh)
 
 
 def less_co2(outcome: Outcome) -> Array:
@@ -76,7 +77,7 @@ def choose_reward(reward: str | Reward | None, case: Case) -> Reward:
     if reward is None:
         reward = "Cost" if price else "Import"
     per_unserved_kwh = effective(case.instance.simulation).get("ValueOfLostLoad", _UNSERVED_PRICES * price)
-    built_in = {"Import": less_import, "Cost": less_cost(per_unserved_kwh), "CO2": less_co2}
+    built_in: dict[str, Reward] = {"Import": less_import, "Cost": partial(less_cost, per_unserved_kwh), "CO2": less_co2}
     if not isinstance(reward, str) or reward not in built_in:
         raise ValueError(f"There is no reward {quoted(str(reward))}. {suggest(str(reward), built_in)}")
     return built_in[reward]

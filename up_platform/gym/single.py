@@ -21,7 +21,8 @@ class Environment(Scored, gymnasium.Env[Array, Array]):
         self.action_space, self.observation_space = action_space(task.actions), observation_space(task.observations)
         self.action_names = [action.name for action in task.actions]
         self.observation_names = [observation.name for observation in task.observations]
-        self.spec = EnvSpec("UrbanProsumer-v0", lambda **_: Environment(task))
+        self.metadata = {"render_modes": []}
+        self.spec = EnvSpec("UrbanProsumer-v0", "up_platform.gym:make", kwargs=dict(task.arguments))
         self._shape = (len(task.actions),)
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
@@ -33,4 +34,8 @@ class Environment(Scored, gymnasium.Env[Array, Array]):
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
         copies = self._copies
         seen, net_kwh, reward = copies.step(as_numbers(action, self._shape)[:, None])
-        return seen, float(reward.sum()), copies.is_over, False, {"net_electricity": net_kwh}
+        terminated, truncated = copies.ending
+        return seen, float(reward.sum()), terminated, truncated, {"net_electricity": net_kwh}
+
+    def render(self) -> None:
+        """Nothing is drawn, as `render_mode` is None."""

@@ -1,7 +1,7 @@
 """A task is a case with the agent's actions, observations and reward chosen and compiled. It never changes."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -22,6 +22,7 @@ from up_platform.gym.rewards import Reward, choose_reward
 from up_platform.gym.viewing import View
 from up_platform.inputs.case import Case
 from up_platform.model import FileName, Model, load
+from up_platform.portable import Portable
 from up_schema.instance import Component, Point
 
 
@@ -53,6 +54,13 @@ def _sized(case: Case) -> Case:
     return case.holding(replace(case.instance, components=components))
 
 
+def _listed(names: Any) -> Any:
+    """A generator, or the keys of a dict, can be neither pickled nor copied."""
+    if isinstance(names, Mapping):
+        return dict(names)
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else names
+
+
 class Task:
     def __init__(
         self,
@@ -65,9 +73,27 @@ class Task:
         period: tuple[int, int] | None = None,
         forecasts: bool = False,
         forecast_noise: float = 1.0,
+        truncate: bool = False,
+        render_mode: None = None,
     ) -> None:
         if not 0 <= forecast_noise <= 10:
             raise ValueError(f"forecast_noise is {forecast_noise}. Give 0 to 10, where 1 is the usual accuracy.")
+        if not isinstance(truncate, bool | np.bool_):
+            raise ValueError(f"truncate is {truncate!r}. Give True or False.")
+        self.truncates = bool(truncate)
+        actions, observations = _listed(actions), _listed(observations)
+        reward = Portable(reward) if callable(reward) and not isinstance(reward, Portable) else reward
+        # What `make` needs to make this task again, in any process and any working folder.
+        self.arguments = {
+            "source": source if isinstance(source, Model) else str(Path(source).absolute()),
+            "actions": actions,
+            "observations": observations,
+            "reward": reward,
+            "period": period,
+            "forecasts": forecasts,
+            "forecast_noise": forecast_noise,
+            "truncate": self.truncates,
+        }
         case, dataset = self.case, self.dataset = _open(source)
         self.has_guests = any(block.model.in_python for block in case.blocks)
         # The steps of each episode, which are taken in turn or at random.

@@ -38,17 +38,20 @@ class VectorEnvironment(VectorEnv[Array, Array, Array]):
         steps = self._copies.asked(options)
         if options and not np.all(options.get("reset_mask", True)):
             raise ValueError("The copies share one clock, so they can only be reset together. Leave reset_mask out.")
-        if seed is not None or not self._generators:
-            seeds = (
-                seed
-                if isinstance(seed, Sequence)
-                else [seed if seed is None else seed + n for n in range(self.num_envs)]
-            )
-            if len(seeds) != self.num_envs:
-                raise ValueError(f"There are {len(seeds)} seeds for {self.num_envs} copies. Give one, or one for each.")
-            self._generators = [np_random(own)[0] for own in seeds]
+        seeds = self._seeds(seed)
+        # A copy without a new seed goes on with its generator.
+        kept = self._generators or [np_random()[0] for _ in seeds]
+        self._generators = [old if own is None else np_random(own)[0] for old, own in zip(kept, seeds, strict=True)]
+        super().reset(seed=seeds[0])
         self._asked = steps
-        return self._copies.reset(steps, self._generators, seed is not None), {}
+        return self._copies.reset(steps, self._generators, seeds[0] is not None), {}
+
+    def _seeds(self, seed: Any) -> list[int | None]:
+        if not isinstance(seed, Sequence | np.ndarray):
+            seed = [None if seed is None else seed + n for n in range(self.num_envs)]
+        if len(seed) != self.num_envs:
+            raise ValueError(f"There are {len(seed)} seeds for {self.num_envs} copies. Give one, or one for each.")
+        return [int(own) if isinstance(own, np.integer) else own for own in seed]
 
     def step(self, actions: Array) -> tuple[Array, Array, Array, Array, dict[str, Any]]:
         """The step after the last one takes no action, and starts the next episode."""
@@ -59,4 +62,8 @@ class VectorEnvironment(VectorEnv[Array, Array, Array]):
         seen, net_kwh, reward = copies.step(as_numbers(actions, (count, len(self.action_names))).T)
         info = {"net_electricity": net_kwh, "_net_electricity": np.ones(count, bool)}
         rewards = reward.sum(axis=1) if reward.ndim > 1 else reward
-        return seen, rewards, np.full(count, copies.is_over), np.zeros(count, bool), info
+        terminated, truncated = copies.ending
+        return seen, rewards, np.full(count, terminated), np.full(count, truncated), info
+
+    def render(self) -> None:
+        """Nothing is drawn, as `render_mode` is None."""
