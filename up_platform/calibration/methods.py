@@ -78,6 +78,7 @@ def _calibrate(
     scores = (target.score(kwh, ALL_MONTHS - test_months) for target, kwh in zip(targets, before, strict=True))
     was_right = bool(test_months) and all(u.may_stay for u in unknowns)
     was_right = was_right and all(score.cv_rmse < _EXACT for score in scores)
+    values: dict[str, Value]
     if was_right:
         values, after = {u.parameter.name: u.own for u in unknowns if u.own is not None}, before
     else:

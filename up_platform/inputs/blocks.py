@@ -26,7 +26,7 @@ def _model_serving(name: str) -> Model:
 
 
 # The engine knows a model by identity, so a pickle refers to it by name.
-copyreg.pickle(Model, lambda model: (_model_serving, model.serves[:1]))  # type: ignore[arg-type,return-value]
+copyreg.pickle(Model, lambda model: (_model_serving, model.serves[:1]))
 
 
 def _number(value: object) -> float:
