@@ -120,6 +120,9 @@ class Units(Mapping[str, Array]):
                 column[list(changes)] = list(map(_number, changes.values()))
         return self._columns[name]
 
+    def was_read(self, name: str) -> bool:
+        return name in self._columns
+
     @cached_property
     def sizes_anew(self) -> Mapping[str, Array]:
         """The model's sizes for the units as they stand."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,9 @@ from up_platform.inputs.case import Case
 from up_platform.results.summary import Summary
 from up_platform.results.words import figures
 from up_schema.catalogue.building import BUILDING, FABRIC_AND_DENSITIES, RETROFITS
-from up_schema.catalogue.fields import Form
 from up_schema.diagnostics import Diagnostic, Findings, listing
 from up_schema.instance import Component, Instance
-from up_schema.resolve import Overrides
+from up_schema.resolve import Overrides, model_of
 from up_schema.retrofits import can_be_retrofitted, kept_through
 from up_schema.values import SeriesFile
 from up_schema.variables import priced
@@ -27,16 +27,14 @@ from up_schema.variables import priced
 Sizes = dict[str, dict[str, float]]
 # A size has moved if it changes by more than this share.
 _MOVED = 1e-4
-# A study is probed in at most this many variants, and fewer where that would make more units than this.
-_MOST_PROBES, _MOST_UNITS = 8, 2000
-# Design loads take no notice of schedules and set points, but for the mean of this one.
-_SERIES = {name for name in RETROFITS if BUILDING.parameters[name].form is Form.SERIES} - {"ProcessSchedule"}
+# Sizes are compared in at most this many variants of a batch.
+_MOST_PROBES = 9
 _CAPACITIES = ("SupplyAirRate", "HeatingCapacity", "CoolingCapacity")
 
 
 def sizes_account(batch: Batch) -> Summary:
     """What summary.json says of them, from a batch of one variant with no values of its own."""
-    picked, sizes, units = _picked(batch.units, batch.variants, [{}], 0), {}, {}
+    picked, sizes, units = _picked(batch.units, batch.variants[0], {}), {}, {}
     for component in batch.step.case.instance.components:
         for parameter, size in picked.get(component.name, {}).items():
             sizes[f"{component.name}.{parameter}"] = size
@@ -44,17 +42,16 @@ def sizes_account(batch: Batch) -> Summary:
     return {"sizes": sizes, "size_units": units} if sizes else {}
 
 
-def _picked(blocks: Iterable[Units], completed: Sequence[Overrides], given: Sequence[Overrides], n: int) -> Sizes:
-    """In variant `n`. `completed` has the variants as `given`, with the sizes that come from `SizingFactor`."""
+def _picked(blocks: Iterable[Units], completed: Overrides, given: Overrides) -> Sizes:
+    """In one variant. `completed` is the variant as `given`, with the sizes that come from `SizingFactor`."""
     sizes: Sizes = {}
-    for name, own in completed[n].items():
+    for name, own in completed.items():
         for parameter, size in own.items():
-            if parameter not in given[n].get(name, {}) and isinstance(size, float):
+            if parameter not in given.get(name, {}) and isinstance(size, float):
                 sizes.setdefault(name, {})[parameter] = size
     for units in blocks:
-        for parameter, column in units.sizes.items():
-            in_use, stated = column[n :: units.width], units[parameter][n :: units.width]
-            for place in np.flatnonzero(np.isnan(stated) & ~np.isnan(in_use)).tolist():
+        for parameter, in_use in units.sizes.items():
+            for place in np.flatnonzero(np.isnan(units[parameter]) & ~np.isnan(in_use)).tolist():
                 sizes.setdefault(units.block.components[place].name, {})[parameter] = float(in_use[place])
     return sizes
 
@@ -65,7 +62,7 @@ def kept_sizes(case: Case) -> Overrides:
         return {}
     climate = design_climate(case)
     anew = case.varied({name: {"Sizing": "Anew"} for name in kept_through(case.instance)})
-    (in_use,), (otherwise,) = _sizes(climate, case, [{}]), _sizes(climate, anew, [{}])
+    in_use, otherwise = (_Chooser(each, climate).sizes({}) for each in (case, anew))
     # What `SizingFactor` comes to depends on the sizes of the buildings, so it is stated in any case.
     by_factor = {component.name for component in unsized(case)}
     return {name: dict(own) for name, own in in_use.items() if name in by_factor or own != otherwise[name]}
@@ -98,49 +95,85 @@ def _nothing_to_keep(instance: Instance) -> Iterator[Diagnostic]:
 def moved_sizes(step: Step, variants: Sequence[Overrides]) -> Iterator[tuple[int, Diagnostic]]:
     """One warning at most, with the number of its variant: that a retrofit was sized anew, and nobody said so.
 
-    The variants all give the same parameters.
+    The variants of a step all give the same parameters, in this study and in the next.
     """
-    case, has_factors = step.case, bool(unsized(step.case))
-    if not (changed := _undecided(case.instance, variants[0], has_factors)):
-        return
-    if not has_factors:
-        case = _only(case, changed)
-    numbers = _extremes(variants, changed, min(_MOST_PROBES, max(2, _MOST_UNITS // len(case.instance.components))))
-    probes = [variants[n] for n in numbers]
-    as_it_is: Overrides = {name: {"Sizing": "AsItIs"} for name in changed}
-    earlier = [pair for name in changed for pair in case.instance.named[name].overridden.items()]
-    # The building as it is may need a series or a column of weather that has not been read.
-    if any(name == "Dehumidification" or isinstance(value, SeriesFile) for name, value in earlier):
-        unread = step.case.changed(as_it_is, case.instance.location, Findings(), with_faults=False)
-        before = _sizes(design_climate(unread), unread, probes)
-    else:
-        before = _sizes(step.climate, case.varied(as_it_is), probes)
-    for number, was, now in zip(numbers, before, _sizes(step.climate, case, probes), strict=True):
-        if moves := list(_moves(case.instance, was, now)):
-            names = [name for name in changed if any(moved == name for moved, _ in moves)] or list(changed)
-            building, words = case.instance.named[names[0]], [words for _, words in moves]
-            others = f", as do changes to {len(names) - 1:,} more" if len(names) > 1 else ""
-            message = (
-                f"The change to {listing(changed[building.name], most=3)} of {building.name} sizes equipment anew"
-                f"{others}: {listing(words, most=4)}. No cost counts that. For a retrofit that keeps its plant, set "
-                f"{building.name}.Sizing to AsItIs; for a new design, set it to Anew."
-            )
-            yield number, Diagnostic("warning", building.where(*changed[building.name]), message)
-            return
+    if _Comparison not in step.kept:
+        changed = _undecided(step.case, variants[0])
+        # Equipment with a `SizingFactor` may feel any change, but most leave the design loads alone.
+        changed = changed if not changed or unsized(step.case) else _in_design_loads(step, changed)
+        step.kept[_Comparison] = _Comparison(step, changed) if changed else None
+    if comparison := step.kept[_Comparison]:
+        yield from islice(comparison.warnings(variants), 1)
 
 
-def _undecided(instance: Instance, variant: Overrides, has_factors: bool) -> dict[str, list[str]]:
-    """By building, the retrofits that are sized anew for want of `Sizing`, and that a size may depend on."""
-    touched = [c for c in instance.components if c.overridden or c.name in variant]
+class _Comparison:
+    """Of the sizes that the `changed` parameters of some buildings lead to, with those that `AsItIs` would keep."""
+
+    def __init__(self, step: Step, changed: dict[str, list[str]]) -> None:
+        # Equipment with a `SizingFactor` needs a run of the whole site.
+        case = step.case if unsized(step.case) else _only(step.case, changed)
+        self._changed, self._instance, self._anew = changed, case.instance, _Chooser(case, step.climate)
+        as_it_is: Overrides = {name: {"Sizing": "AsItIs"} for name in changed}
+        earlier = [pair for name in changed for pair in case.instance.named[name].overridden.items()]
+        # The building as it is may need a series or a column of weather that has not been read.
+        if any(name == "Dehumidification" or isinstance(value, SeriesFile) for name, value in earlier):
+            read = step.case.changed(as_it_is, case.instance.location, Findings(), with_faults=False)
+            self._kept = _Chooser(read, design_climate(read))
+        else:
+            self._kept = _Chooser(case.varied(as_it_is), step.climate)
+
+    def warnings(self, variants: Sequence[Overrides]) -> Iterator[tuple[int, Diagnostic]]:
+        for number in islice(_extremes(variants, self._changed), _MOST_PROBES):
+            before, after = (chooser.sizes(variants[number]) for chooser in (self._kept, self._anew))
+            if moves := _moves(self._instance, before, after):
+                yield number, self._warning(moves)
+
+    def _warning(self, moves: dict[str, list[str]]) -> Diagnostic:
+        first, *others = [name for name in self._changed if name in moves] or list(self._changed)
+        parameters, words = self._changed[first], chain.from_iterable(moves.values())
+        likewise = f", as do changes to {listing(others, most=2)}" if others else ""
+        message = (
+            f"The change to {listing(parameters, most=3)} of {first} sizes equipment anew{likewise}: "
+            f"{listing(words, most=4)}. No cost counts that. For a retrofit that keeps its plant, set {first}.Sizing "
+            "to AsItIs; for a new design, set it to Anew."
+        )
+        return Diagnostic("warning", self._instance.named[first].where(*parameters), message)
+
+
+class _Chooser:
+    """Finds the sizes of a case's buildings, and those that come from `SizingFactor`."""
+
+    def __init__(self, case: Case, climate: Mapping[str, Any]) -> None:
+        self._blocks, self._climate = [block for block in case.blocks if block.kind is BUILDING], climate
+        self._sizer = Sizer(case) if unsized(case) else None
+
+    def sizes(self, variant: Overrides) -> Sizes:
+        (completed,) = self._sizer.complete([variant], Batch) if self._sizer else [variant]
+        return _picked([Units(block, [completed], self._climate) for block in self._blocks], completed, variant)
+
+
+def _undecided(case: Case, variant: Overrides) -> dict[str, list[str]]:
+    """By building, the retrofits that are sized anew for want of `Sizing`."""
+    touched = [c for c in case.instance.components if c.overridden or c.name in variant]
     buildings = [c for c in touched if can_be_retrofitted(c) and "Sizing" not in c.parameters]
-    kept = kept_through(instance) if buildings else {}
+    kept = kept_through(case.instance) if buildings else {}
 
     def retrofits(building: Component) -> list[str]:
         names = dict.fromkeys([*building.overridden, *variant.get(building.name, ())])
-        left_out = kept.get(building.name, frozenset()) | (set() if has_factors else _SERIES)
-        return [name for name in names if name in RETROFITS and name not in left_out]
+        return [name for name in names if name in RETROFITS and name not in kept.get(building.name, ())]
 
     return {building.name: names for building in buildings if (names := retrofits(building))}
+
+
+def _in_design_loads(step: Step, changed: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Those of the parameters that a model reads to find its sizes. One building of each model shows which."""
+    named, felt = step.case.instance.named, {}
+    samples = {model_of(named[name]): name for name in changed}
+    for block in _only(step.case, samples.values()).blocks:
+        felt[model_of(block.components[0])] = units = Units(block, [{}], step.climate)
+        block.model.sizes(units)
+    read = {name: list(filter(felt[model_of(named[name])].was_read, own)) for name, own in changed.items()}
+    return {name: own for name, own in read.items() if own}
 
 
 def _only(case: Case, names: Iterable[str]) -> Case:
@@ -155,30 +188,26 @@ def _only(case: Case, names: Iterable[str]) -> Case:
     return case.holding(part)
 
 
-def _extremes(variants: Sequence[Overrides], changed: dict[str, list[str]], most: int) -> list[int]:
-    """The numbers of the variants that are likeliest to move a size: those at the ends of each parameter's range."""
-    numbers: dict[int, None] = {}
+def _extremes(variants: Sequence[Overrides], changed: dict[str, list[str]]) -> Iterator[int]:
+    """The numbers of the variants to try: the first, then those at the ends of each parameter's range."""
+    tried = {0}
+    yield 0
     for name, parameters in changed.items():
         for parameter in filter(variants[0].get(name, {}).__contains__, parameters):
             values = [variant[name][parameter] for variant in variants]
             means = np.array([np.mean(value) if isinstance(value, tuple) else value for value in values])
-            numbers |= dict.fromkeys([int(means.argmin()), int(means.argmax())])
-            if len(numbers) >= most:
-                return sorted(list(numbers)[:most])
-    return sorted(numbers) or [0]
+            ends = {int(means.argmin()), int(means.argmax())} - tried
+            tried |= ends
+            yield from sorted(ends)
 
 
-def _sizes(climate: Mapping[str, Any], case: Case, variants: Sequence[Overrides]) -> Iterator[Sizes]:
-    completed = Sizer(case).complete(variants, Batch) if unsized(case) else variants
-    blocks = [Units(block, completed, climate) for block in case.blocks if block.kind is BUILDING]
-    return (_picked(blocks, completed, variants, n) for n in range(len(variants)))
-
-
-def _moves(instance: Instance, before: Sizes, after: Sizes) -> Iterator[tuple[str, str]]:
-    """Each size that differs, as its component and in words."""
+def _moves(instance: Instance, before: Sizes, after: Sizes) -> dict[str, list[str]]:
+    """By component, each size that differs, in words."""
+    moves: dict[str, list[str]] = {}
     for component in instance.components:
         for parameter, now in after.get(component.name, {}).items():
             was = before.get(component.name, {}).get(parameter, now)
             if abs(now - was) > _MOVED * abs(was):
                 span = f"from {figures(was)} to {figures(now)} {component.kind.parameters[parameter].unit}"
-                yield component.name, f"{component.name}.{parameter} {span.strip()}"
+                moves.setdefault(component.name, []).append(f"{component.name}.{parameter} {span.strip()}")
+    return moves
