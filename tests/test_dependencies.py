@@ -101,7 +101,7 @@ def test_a_search_for_one_objective_and_for_two(shop):
 
 def test_a_conflict_and_the_proof_that_there_is_none(shop):
     shop.rule("if Bat State > 61.5", "Bat PowerSetPoint = -1").rule("if 2 * Bat State < 123", "Bat PowerSetPoint = 1")
-    assert shop.load().warnings == []
+    assert any("never in the same step" in warning for warning in shop.load().warnings)
     assert "PowerSetPoint" in shop.error("&lt; 123", "== 123.001")[0]
 
 

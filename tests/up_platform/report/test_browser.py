@@ -24,7 +24,7 @@ def opened(browser, path):
     """Fails on any console message, script error or request."""
     page, trouble = browser.new_page(viewport={"width": 1280, "height": 1000}), []
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda request: trouble.append(request.url))
     page.goto(path.as_uri())
     page.wait_for_selector("body[data-drawn]", timeout=120_000)
