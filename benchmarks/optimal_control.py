@@ -39,7 +39,7 @@ def beside_pypsa(python: str, folder: Path) -> None:
     site = Site(folder).load_of("A", load).set(GRID, Price=price, SellPrice=GIVEN["sell"])
     losses = dict.fromkeys(("ChargingEfficiency", "DischargingEfficiency"), GIVEN["efficiency"])
     with_sun(with_battery(site, Capacity=GIVEN["capacity_kwh"], **losses), sun, "A", "Bat")
-    site.set("PV", ModuleArea=GIVEN["pv_kw"]).settings = {"Type": "OP", "EndHour": 24 * GIVEN["days"]}
+    site.set("PV", ModuleArea=GIVEN["pv_kw"]).settings = {"Type": "OP", "Horizon": 24, "EndHour": 24 * GIVEN["days"]}
     daily = site.load()
     for target, cost in (("PV.ModuleArea", "per_kw"), ("Bat.Capacity", "per_kwh")):
         site.design(target, (0, 0), (GIVEN["most"], GIVEN["most"] * GIVEN[cost] * FACTOR))

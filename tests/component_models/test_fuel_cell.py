@@ -132,7 +132,7 @@ def test_a_plan_burns_the_cheap_tier_of_gas_and_no_more(site, hours, low, above,
 
 def test_the_cheap_tier_is_kept_for_the_dear_hours(site):
     tiered(cell(site), 0.03, 14000, 0.06).set(GRID, Price=[0.07] * 12 + [0.11] * 12)
-    in_windows, as_one = planned(site, EndHour=744), planned(site, Horizon=744)
+    in_windows, as_one = planned(site, EndHour=744, Horizon=24), planned(site, Horizon=744)
     assert as_one.totals["utility_cost"] == approx(14000 * 0.03 + 440 * 0.11 + 7440 * 0.07)
     assert in_windows.totals["natural_gas_kwh"] == approx(14000)
     assert "tier of NaturalGas above 14,000 kWh is reached" in in_windows.warnings[0]

@@ -31,6 +31,8 @@ class Aims:
     is_thorough: bool
     branches_on_hinges: bool
     hedge: Hedge | None = None
+    # Whether a linear run is worth one large model just to prove its optimum.
+    wants_proof: bool = True
 
 
 def make_aims(case: Case, weights: Mapping[str, float], typical_price: float, clock: Clock) -> Aims:

@@ -16,6 +16,8 @@ class PeakShape(NamedTuple):
     # The number of each step's period within the window.
     periods: tuple[int, ...]
     rises: int
+    # The steps that get a row; None for all.
+    counted: tuple[int, ...] | None
 
 
 class PoolShape(NamedTuple):
@@ -30,7 +32,10 @@ def _periods(numbers: Array) -> tuple[int, ...]:
 
 
 def peak_shape(charge: Charge, steps: slice) -> PeakShape:
-    return PeakShape(_periods(charge.period[steps]), len(charge.rises))
+    # Windows share a model whatever their hours are. A model of the whole run is better off small.
+    is_whole = steps.stop - steps.start == len(charge.during) and not charge.during.all()
+    counted = tuple(np.flatnonzero(charge.during).tolist()) if is_whole else None
+    return PeakShape(_periods(charge.period[steps]), len(charge.rises), counted)
 
 
 def pool_shape(pool: Pool, steps: slice) -> PoolShape:
@@ -52,19 +57,22 @@ class _Rises:
 
 class Peak:
     def __init__(self, problem: Problem, bought: Array, step_h: float, shape: PeakShape) -> None:
-        self._step_h = step_h
-        self._kw, self._exempt = problem.variables("peak", max(shape.periods) + 1), problem.data("exempt", len(bought))
-        problem.at_most_zero("peak", bought - step_h * self._kw.symbols[list(shape.periods)] - self._exempt.symbols)
+        self._step_h, self._counted = step_h, np.arange(len(bought)) if shape.counted is None else list(shape.counted)
+        self._kw = problem.variables("peak", max(shape.periods) + 1)
+        self._exempt = problem.data("exempt", len(self._counted))
+        peak_kwh = (step_h * self._kw.symbols)[np.array(shape.periods)[self._counted]]
+        problem.at_most_zero("peak", bought[self._counted] - peak_kwh - self._exempt.symbols)
         self._rises = _Rises(problem, self._kw.symbols, shape.rises)
 
     def fill(self, charge: Charge, so_far_kw: Array, steps: slice) -> Array:
         """Returns the most that a kWh less could save in each step."""
         periods = np.unique(charge.period[steps])
-        self._kw.low[:], self._kw.cost[:] = so_far_kw[periods], charge.price[periods]
-        self._exempt.value[:] = np.where(charge.during[steps], 0.0, 10 * NO_LIMIT)
+        share = np.broadcast_to(charge.share, len(charge.price))[periods]
+        self._kw.low[:], self._kw.cost[:] = so_far_kw[periods], share * charge.price[periods]
+        self._exempt.value[:] = np.where(charge.during[steps][self._counted], 0.0, 10 * NO_LIMIT)
         self._rises.fill([np.full(len(periods), above_kw) for above_kw, _ in charge.rises])
         for excess, (_, price) in zip(self._rises.excess, charge.rises, strict=True):
-            excess.cost[:] = price
+            excess.cost[:] = share * price
         highest = charge.price[charge.period[steps]] + sum(price for _, price in charge.rises)
         return np.asarray(highest * charge.during[steps] / self._step_h)
 

@@ -13,6 +13,7 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.control.clock import total_limit_s
 from up_platform.control.failures import check_replay, check_served, solving
+from up_platform.control.model import SiteModel
 from up_platform.control.optimiser import Optimiser, Planned, overrides_of
 from up_platform.control.solvers import HIGHS, OPTIMAL
 from up_platform.inputs.case import Case
@@ -58,7 +59,8 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
             optimiser = step.kept[key] = step.kept.get(key) or Optimiser(case)
             plans = (optimiser.restarted().plan(variant, weights, report) for variant in variants)
         else:
-            plans = (Optimiser(case.varied(variant)).plan({}, weights, report) for variant in variants)
+            models = step.kept.setdefault((SiteModel, threading.get_ident()), {})
+            plans = (Optimiser(case.varied(variant), models).plan({}, weights, report) for variant in variants)
         found = [(_totals(planned), planned.doubts) for planned in plans]
     rows = [totals for totals, _ in found]
     short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]

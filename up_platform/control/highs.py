@@ -14,15 +14,21 @@ from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from component_models.model import Array
 from up_platform.control.problem import Problem, building
 from up_platform.control.solvers import OPTIMAL, TIME_LIMIT, Limits, Outcome, gap_between, no_answer
+from up_platform.control.stages import NO_STAGE, Program, staged_basis
+
+Options = dict[str, str | float]
 
 _NUMBER = int, float, np.number
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 # Without a basis to start from, the interior point method is quicker on a model this large.
 _MANY_ROWS = 20_000
-_OTHER_METHODS = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "solver": "ipm"})
+# The usual pricing first weighs every row of a basis that it is given, which takes longer than the solve.
+_DEVEX: Options = {"simplex_dual_edge_weight_strategy": 1}
+_OTHER_METHODS: tuple[Options, ...] = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "solver": "ipm"})
 
 
 def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[tuple[int, float]]:
@@ -42,13 +48,15 @@ def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[
         yield from _terms(rest, factor * number, places)
 
 
-def _run(model: tuple[Any, ...], basis: Any, options: dict[str, str | float]) -> Any:
-    """In a new solver. One that is kept counts earlier solves against the time limit, but only for linear models."""
-    highs = highspy.Highs()
+def _run(highs: Any, program: Program, basis: Any, options: Options) -> Any:
     highs.silent()
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    highs.passModel(*model)
+    highs.passModel(
+        len(program.cost), len(program.row_high), len(program.entries), highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize, 0.0, program.cost, program.low, program.high, program.row_low, program.row_high,
+        program.starts[:-1], program.columns, program.entries, program.whole,
+    )  # fmt: skip
     if basis:
         highs.setBasis(basis)
     highs.run()
@@ -58,6 +66,7 @@ def _run(model: tuple[Any, ...], basis: Any, options: dict[str, str | float]) ->
 class HighsLink:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._last: Any = None
         self._blocks, self._basis = 0, None
         # The matrix by rows, and for each of its entries and each row's constant the terms that give it.
         self._starts, self._columns, self._is_equation = [0], list[int](), list[bool]()
@@ -92,7 +101,7 @@ class HighsLink:
 
         self._entries = product(self._entry_terms, len(self._columns))
         self._constants = product(self._constant_terms, len(self._is_equation))
-        self._shape = np.array(self._starts[:-1], np.int32), np.array(self._columns, np.int32)
+        self._shape = np.array(self._starts, np.int32), np.array(self._columns, np.int32)
         self._equations = np.array(self._is_equation, bool)
         self._blocks, self._basis = len(problem.rows), None
 
@@ -105,21 +114,12 @@ class HighsLink:
         numbers = np.concatenate([[1.0], *(data.value.ravel() for data in problem.all_data)])
         entries, upper = self._entries @ numbers, self._constants @ numbers
         whole = problem.joined("whole").astype(np.int32)
-        model = (
-            len(whole), len(upper), len(entries), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0,
-            problem.joined("cost"), problem.joined("low"), problem.joined("high"),
-            np.where(self._equations, upper, -np.inf), upper, *self._shape, entries, whole,
+        program = Program(
+            problem.joined("cost"), problem.joined("low"), problem.joined("high"), whole,
+            *self._shape, entries, np.where(self._equations, upper, -np.inf), upper,
         )  # fmt: skip
         is_linear = not whole.any()
-        basis = self._basis if is_linear else None
-        method = {"solver": "ipm"} if is_linear and not basis and len(upper) > _MANY_ROWS else {}
-        deadline = perf_counter() + limits.time_s
-        highs = _run(model, basis, {"time_limit": limits.time_s, "mip_rel_gap": limits.gap, **method})
-        # A long chain of temperatures can make a basis badly conditioned. Another method then gets through.
-        for method in _OTHER_METHODS:
-            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
-                left_s = max(deadline - perf_counter(), 0.0)
-                highs = _run(model, None, {"time_limit": left_s, "mip_rel_gap": limits.gap, **method})
+        highs = self._solved(program, is_linear, limits)
         status = highs.getModelStatus()
         if status in _INFEASIBLE:
             return None
@@ -129,7 +129,36 @@ class HighsLink:
             raise no_answer(status == _STATUS.kTimeLimit, highs.modelStatusToString(status))
         problem.take(np.array(highs.getSolution().col_value))
         if is_linear:
-            self._basis = highs.getBasis()
+            self._last, self._basis = highs, highs.getBasis()
             return Outcome()
         gap = gap_between(info.objective_function_value, info.mip_dual_bound)
         return Outcome(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
+
+    def _solved(self, program: Program, is_linear: bool, limits: Limits) -> Any:
+        """All runs of HiGHS that this takes share the time limit."""
+        deadline = perf_counter() + limits.time_s
+
+        def run(program: Program, basis: Any, method: Options) -> Any:
+            left_s = max(deadline - perf_counter(), 0.0)
+            # A solver that is used again counts its earlier runs against the limit of a linear model, but not against
+            # that of an integer one. So it only goes on from a linear solution, where a new one would cost most.
+            highs = self._last if basis and basis is self._basis else highspy.Highs()
+            given = {"time_limit": left_s + highs.getRunTime(), "mip_rel_gap": limits.gap}
+            return _run(highs, program, basis, {**given, "presolve": "choose", "solver": "choose", **method})
+
+        basis, method = self._basis if is_linear else None, Options()
+        if is_linear and len(program.row_high) > _MANY_ROWS:
+            if (months := self._problem.months) is not None:
+                basis = basis or staged_basis(program, self._stages(months), lambda part: run(part, None, _DEVEX))
+                method = _DEVEX
+            method = method if basis else {"solver": "ipm"}
+        highs = run(program, basis, method)
+        # A long chain of temperatures can make a basis badly conditioned. Another method then gets through.
+        for method in _OTHER_METHODS:
+            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
+                highs = run(program, None, method)
+        return highs
+
+    def _stages(self, months: Array) -> Array:
+        counts = (len(variables.value) for variables in self._problem.all_variables)
+        return np.concatenate([months if count == len(months) else np.full(count, NO_STAGE) for count in counts])

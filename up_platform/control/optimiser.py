@@ -11,13 +11,14 @@ from up_platform.compile.shedding import may_run_short
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.control.aims import Aims, make_aims
 from up_platform.control.clock import Clock, total_limit_s
-from up_platform.control.drafts import Draft, Report, best_draft, draft, rolling, whole
+from up_platform.control.drafts import Draft, Report, best_draft, draft
 from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, rough_tiers, utility_cost
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
 from up_platform.control.solvers import TIME_LIMIT, Outcome
+from up_platform.control.spans import drifts, rolling, short_horizon, whole
 from up_platform.control.targets import Target
 from up_platform.control.trackers import Tracker, Tracking, tracker_controls
 from up_platform.control.window import Models
@@ -117,12 +118,14 @@ class Optimiser:
     Trackers are planned for what a kWh is worth in the case as it is given.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, models: Models | None = None) -> None:
+        """The variants of one case may share their `models`."""
         self._base = _without_measures(case)
         settings = effective(case.instance.simulation)
         self._factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
         self._at_once = simulation_type(case.instance) == "DO+PowerOutage"
-        self._models: Models = {}
+        self._models: Models = {} if models is None else models
+        self._has_sized = False
         self._trackings: dict[Hashable, Tracking] = {}
         self._worth: Array | None = None
         self._hedge: Hedge | None = None
@@ -151,7 +154,9 @@ class Optimiser:
     def plan(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool = False) -> Planned:
         """`weights` are by objective. With `sizes`, the design variables are chosen too."""
         # The same variant must get the same plan, whatever was planned before.
-        self._models = {shape: model for shape, model in self._models.items() if model.solver.forget()}
+        for shape in [shape for shape, model in self._models.items() if not model.solver.forget()]:
+            del self._models[shape]
+        self._has_sized |= sizes
         return self._best(overrides, weights, report, sizes)
 
     def _best(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
@@ -179,9 +184,9 @@ class Optimiser:
         idle = site.idle_trades()
         typical_price = _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1))
         aims = make_aims(case, weights, typical_price, self._clock)
-        aims, method = replace(aims, hedge=self._hedge), ""
-        is_curved = any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear"))
-        is_exact = site.is_linear and are_linear(site) and not is_curved
+        # After sizing, the design as it is only serves as a comparison.
+        aims, method = replace(aims, hedge=self._hedge, wants_proof=not self._has_sized), ""
+        is_exact = site.is_linear and are_linear(site) and not drifts(site)
         if sizes:
             dearest = (
                 max(c.settings.get("MinCost", 0), c.settings.get("MaxCost", 0)) for c in case.instance.control_variables
@@ -222,6 +227,7 @@ class Optimiser:
             found = replace(
                 found, outcome=found.outcome | tracking.outcome, move_cost=found.move_cost + tracking.move_cost
             )
+        has_peaks = GRID.name in found.trades and bool(aims.peak or marginal_prices(site, found.trades).charges)
         return Planned(
             case,
             plan,
@@ -231,7 +237,7 @@ class Optimiser:
             aims,
             {target: site.members(target) for target in found.short_kwh},
             is_exact and not trackers,
-            list(rough_tiers(site, found.trades, found.windows)),
+            [*rough_tiers(site, found.trades, found.windows), *short_horizon(site, found.windows, has_peaks)],
             [],
             method,
         )

@@ -6,7 +6,7 @@ expects.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -34,9 +34,25 @@ class Charge:
     price: Array
     # Further prices, each on the part above some kW.
     rises: tuple[tuple[float, float], ...] = ()
+    # For each period, the share of its charge that a window weighs against its own gains.
+    share: Array | float = 1.0
 
     def weighted(self, weight: float) -> "Charge":
         return Charge(self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises))
+
+    def shared(self, steps: slice) -> "Charge":
+        """For a window that bears only its own part of what is left of each period."""
+        inside, left = (
+            np.bincount(self.period[span], self.during[span], len(self.price))
+            for span in (steps, slice(steps.start, None))
+        )
+        return replace(self, share=inside / np.maximum(left, 1))
+
+    def peaks_kw(self, kw: Array, steps: slice = slice(None)) -> Array:
+        """In each period. `kw` is the import in these steps."""
+        peaks_kw = np.zeros(len(self.price))
+        np.maximum.at(peaks_kw, self.period[steps], kw * self.during[steps])
+        return peaks_kw
 
 
 @dataclass(frozen=True)

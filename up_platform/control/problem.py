@@ -78,6 +78,8 @@ class Problem:
         self.all_variables: list[Variables] = []
         self.rows: list[Any] = []
         self.eithers: list[Either] = []
+        # The month of each step, counted from 0, if the months could be solved one after the other.
+        self.months: Array | None = None
 
     def add(self, name: str, component: Any) -> Any:
         """Components are numbered, so that no user's text reaches a solver's files."""

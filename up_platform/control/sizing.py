@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from up_platform.control.aims import Aims
-from up_platform.control.drafts import PRICE_ROUNDS, Draft, Report, best_draft, draft, fits, whole
+from up_platform.control.drafts import PRICE_ROUNDS, Draft, Report, best_draft, draft
 from up_platform.control.prices import are_linear, marginal_prices
 from up_platform.control.site import Site
 from up_platform.control.sizes import Ranges
+from up_platform.control.spans import fits, whole
 from up_platform.control.window import Models, Sizing
 from up_platform.results.totals import present_value_factor, upfront_cost
 from up_schema.instance import DesignVariable

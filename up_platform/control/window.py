@@ -45,7 +45,8 @@ _REPLANNED_RADIUS = 0.15
 _SETTLING_ROUNDS = 30
 # For each solve with efficiency curves, the share of its power by which a battery may go beyond the one before.
 _CURVE_REACHES = (math.inf, math.inf, 0.05, 0.005)
-_KEPT_MODELS = 12
+_KEPT_MODELS, _KEPT_VARIABLES = 12, 500_000
+_LONG_H = 1500
 
 Models = dict[Shape, SiteModel]
 
@@ -56,6 +57,19 @@ class Sizing:
     budget: float
     # Of the upfront cost, against one run's operating cost.
     share: float
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a window assumes of the peaks that lie beyond it."""
+
+    # The import in each step of the run under an earlier plan. Up to its peaks, a window pays no demand charge.
+    import_kw: Array | None = None
+    # Whether a window bears only its own part of a charge, as if the rest of the period were like it.
+    shares_charges: bool = False
+
+    def peaks_kw(self, charge: Charge) -> Array:
+        return np.zeros(len(charge.price)) if self.import_kw is None else charge.peaks_kw(self.import_kw)
 
 
 @dataclass(frozen=True)
@@ -82,17 +96,32 @@ class Promise(NamedTuple):
     outcome: Outcome
 
 
+def _months(site: Site, steps: slice) -> Array | None:
+    """The month of each step, counted from 0. None if there are too few to be worth solving in turn."""
+    month = site.case.calendar.sensors["Month"][steps]
+    if len(month) * site.case.calendar.step_h <= _LONG_H:
+        return None
+    return np.cumsum(np.diff(month, prepend=month[0]) != 0)
+
+
+def _are_too_many(models: Models, in_use: int) -> bool:
+    variables = (len(block.value) for model in models.values() for block in model.problem.all_variables)
+    return len(models) > _KEPT_MODELS or (len(models) > in_use and sum(variables) > _KEPT_VARIABLES)
+
+
 class Planner:
     """Keeps what carries from window to window, beside the engine's own state."""
 
-    def __init__(self, site: Site, prices: Prices, aims: Aims, models: Models, sizing: Sizing | None = None) -> None:
-        self._site, self._aims, self._models, self._sizing = site, aims, models, sizing
+    def __init__(
+        self, site: Site, prices: Prices, aims: Aims, models: Models, sizing: Sizing | None, outlook: Outlook
+    ) -> None:
+        self._site, self._aims, self._models, self._sizing, self._outlook = site, aims, models, sizing, outlook
         calendar, named = site.case.calendar, site.case.instance.named
         charges = [charge.weighted(aims.cost) for charge in prices.charges]
         if aims.peak:
             charges.append(Charge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([aims.peak])))
         net_kwh = {source: pool.expected_kwh.copy() for source, pool in prices.pools.items()}
-        self._account = Account(prices, [(charge, np.zeros(len(charge.price))) for charge in charges], net_kwh)
+        self._account = Account(prices, [(charge, outlook.peaks_kw(charge)) for charge in charges], net_kwh)
         self._levers: dict[str, list[Lever]] = {name: [] for probe in site.probes for name in probe.names}
         for lever in site.levers:
             self._levers[lever.setting.component].append(lever)
@@ -129,7 +158,7 @@ class Planner:
             self._account.net_kwh[source][steps] = trades[source].bought_kwh - trades[source].sold_kwh * pool.nets
         if grid := trades.get(GRID.name):
             for charge, so_far_kw in self._account.peaks:
-                np.maximum.at(so_far_kw, charge.period[steps], grid.bought_kwh * charge.during[steps] / step_h)
+                np.maximum(so_far_kw, charge.peaks_kw(grid.bought_kwh / step_h, steps), out=so_far_kw)
 
     def _improve(self, best: Trial, steps: slice) -> Trial:
         """Each round starts from the last trial, even a worse one: its errors are then the first thing mended."""
@@ -219,12 +248,17 @@ class Planner:
             tuple(sizing.ranges) if sizing else (),
         )
         # The latest goes last, and the one longest unused makes room.
-        model = self._models.pop(shape) if shape in self._models else SiteModel(self._site, shape, course, hedge)
+        is_new = shape not in self._models
+        model = SiteModel(self._site, shape, course, hedge) if is_new else self._models.pop(shape)
         self._models[shape] = model
-        if len(self._models) > _KEPT_MODELS:
+        # A window with controlled buildings has one model with them, and one without.
+        while is_new and _are_too_many(self._models, 2 if self._site.controlled else 1):
             del self._models[next(iter(self._models))]
         if sizing and model.sizes:
             model.sizes.fill(sizing.ranges, sizing.budget, self._aims.cost * sizing.share)
+        if self._outlook.shares_charges:
+            account = replace(account, peaks=[(charge.shared(steps), kw) for charge, kw in account.peaks])
+        model.problem.months = None if sizing or hedge else _months(self._site, steps)
         model.fill(self._site, course, account, self._aims, dict(self._efficiencies(course)))
         return model
 

@@ -33,7 +33,7 @@ def test_the_look_ahead_keeps_energy_over_midnight(site):
 
 def test_the_look_ahead_is_long_enough_to_fill_a_slow_battery(site):
     site.load_of("A", 20).set(GRID, Price=[0.1] * 96 + [0.5] * 24 + [0.1] * 8640).settings["EndHour"] = 120
-    result = planned(with_battery(site, Capacity=400, ChargingPowerLimit=10))
+    result = planned(with_battery(site, Capacity=400, ChargingPowerLimit=10), Horizon=24)
     assert result.totals["utility_cost"] == approx((96 * 20 + 400) * 0.1 + 80 * 0.5)
     assert not result.solver["proven"] and "may give a better plan" in " ".join(solver_lines(result.solver, {}))
     assert planned(site, LookAhead=24).totals["utility_cost"] == approx((96 * 20 + 240) * 0.1 + 240 * 0.5)

@@ -19,14 +19,16 @@ def slow(monkeypatch):
 
 @pytest.fixture
 def solves(monkeypatch):
-    """Of each run of HiGHS: whether it has whole numbers, its limit, and the time already on its clock."""
+    """Of each run of HiGHS: whether it has whole numbers, and the time that it may take."""
     seen, run = [], highspy.Highs.run
 
     def watched(solver):
         is_integer = highspy.HighsVarType.kInteger in solver.getLp().integrality_
-        seen.append((is_integer, solver.getOptions().time_limit, solver.getRunTime()))
+        # Only for a linear model does it count its earlier runs.
+        seen.append((is_integer, round(solver.getOptions().time_limit - solver.getRunTime() * (not is_integer), 6)))
         return run(solver)
 
+    monkeypatch.setattr(highs, "perf_counter", lambda: 0.0)
     monkeypatch.setattr(highspy.Highs, "run", watched)
     return seen
 
@@ -45,23 +47,23 @@ def is_out_of_time(result):
 
 def test_every_solve_gets_the_limit_and_no_more(paid_to_waste, solves):
     result = planned(paid_to_waste, EndHour=72, Horizon=24, TimeLimit=70)
-    assert sum(is_integer for is_integer, _, _ in solves) >= 3
-    assert {(limit, used) for _, limit, used in solves} == {(70, 0)}
+    assert sum(is_integer for is_integer, _ in solves) >= 3
+    assert {limit for _, limit in solves} == {70}
     assert (result.solver["status"], result.solver["total_time_limit_s"]) == ("optimal", 70 * (3 + 2))
 
 
 def test_other_methods_share_the_limit_of_their_solve(site, solves, monkeypatch):
-    monkeypatch.setattr(highs, "perf_counter", itertools.count(step=4).__next__)
+    monkeypatch.setattr(highs, "perf_counter", lambda: 4.0 * len(solves))
     status = highspy.Highs.getModelStatus
     unknown = highspy.HighsModelStatus.kUnknown
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda solver: unknown if len(solves) < 3 else status(solver))
     planned(with_battery(site.load_of("A", 10)), TimeLimit=10)
-    assert [limit for _, limit, _ in solves] == [10, 6, 2]
+    assert [limit for _, limit in solves] == [10, 6, 2]
 
 
 def test_binaries_get_only_what_is_left_of_the_total(paid_to_waste, solves, slow):
     planned(paid_to_waste, EndHour=240, Horizon=24, TotalTimeLimit=20)
-    limits = [(n, limit) for n, (is_integer, limit, _) in enumerate(solves) if is_integer]
+    limits = [(n, limit) for n, (is_integer, limit) in enumerate(solves) if is_integer]
     assert limits and all(limit == 20 - n > 0 for n, limit in limits)
 
 
@@ -73,7 +75,7 @@ def test_out_of_time_the_plan_is_valid_and_says_so(paid_to_waste, solver, slow):
 
 
 def test_a_plan_that_needs_nothing_more_is_not_out_of_time(site, slow):
-    result = planned(with_battery(site.load_of("A", 10)), TotalTimeLimit=0.5)
+    result = planned(with_battery(site.load_of("A", 10).set(GRID, Price=[0.1] * 12 + [0.3] * 12)), TotalTimeLimit=0.5)
     assert result.solver["proven"] and not result.warnings
 
 
@@ -82,7 +84,7 @@ def test_out_of_time_buildings_get_one_round_without_binaries(site, solves, slow
     result = planned(site, StartHour=4801, EndHour=4824, TotalTimeLimit=1)
     set_points = result.timeseries["A.CoolingSetPoint"]
     assert is_out_of_time(result) and (set_points == set_points.round()).all()
-    assert len(solves) <= 6 and not any(is_integer for is_integer, _, _ in solves)
+    assert len(solves) <= 6 and not any(is_integer for is_integer, _ in solves)
 
 
 def test_out_of_time_rooms_stay_within_their_set_points(site, slow):

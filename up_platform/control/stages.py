@@ -1,0 +1,97 @@
+"""A start for the simplex method on a long run, from solving it a month at a time.
+
+The time that HiGHS takes from scratch grows with the square of the steps. From the months' own optima, it only has to
+mend the seams between them.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from component_models.model import Array
+
+NO_STAGE = -1
+# HiGHS takes a bound from here on as none.
+_INFINITE = 1e20
+_NEARLY = 1e-6
+
+
+class Program(NamedTuple):
+    """Minimise `cost @ x`, with `x` and the matrix times `x` within their bounds."""
+
+    cost: Array
+    low: Array
+    high: Array
+    whole: Array
+    # The matrix in compressed rows.
+    starts: Array
+    columns: Array
+    entries: Array
+    row_low: Array
+    row_high: Array
+
+
+def _spread(rows: Array, columns: Array, stages: Array, row_count: int) -> tuple[Array, Array]:
+    """A row is in the last stage of its variables, and a variable without a stage in the first of its rows'."""
+    never = stages.max() + 1
+    while True:
+        row_stages, first = np.full(row_count, NO_STAGE), np.full(len(stages), never)
+        np.maximum.at(row_stages, rows, stages[columns])
+        is_reached = (stages[columns] == NO_STAGE) & (row_stages[rows] != NO_STAGE)
+        if not is_reached.any():
+            return row_stages.clip(0), stages.clip(0)
+        np.minimum.at(first, columns[is_reached], row_stages[rows[is_reached]])
+        stages = np.where(first < never, first, stages)
+
+
+class _Months:
+    def __init__(self, program: Program, stages: Array, run: Callable[[Program], Any]) -> None:
+        self._program, self._run, shape = program, run, (len(program.row_high), len(stages))
+        self._matrix = sparse.csr_array((program.entries, program.columns, program.starts), shape)
+        entries = self._matrix.tocoo()
+        binds = (entries.data != 0) & (program.row_high[entries.row] < _INFINITE)
+        rows, columns = entries.row[binds], entries.col[binds]
+        self._row_stages, self._stages = _spread(rows, columns, stages, shape[0])
+        # A variable of many months, such as the peak of the whole run, may still rise in each.
+        self._is_shared = np.zeros(len(stages), bool)
+        self._is_shared[columns[self._row_stages[rows] > self._stages[columns] + 1]] = True
+        self.values, self.has_risen = np.zeros(len(stages)), np.zeros(len(stages), bool)
+
+    def basis(self, low: Array) -> Any:
+        """Each month takes the variables of earlier ones as they were chosen."""
+        program, stages, values, low = self._program, self._stages, self.values, low.copy()
+        column_status, row_status = np.empty(len(stages), object), np.empty(len(self._row_stages), object)
+        for stage in np.unique(stages):
+            own = np.flatnonzero((stages == stage) | (self._is_shared & (stages < stage)))
+            rows = np.flatnonzero(self._row_stages == stage)
+            values[own] = 0.0
+            settled, part = self._matrix[rows] @ values, self._matrix[rows][:, own]
+            month = Program(
+                program.cost[own], low[own], program.high[own], program.whole[own], part.indptr, part.indices,
+                part.data, program.row_low[rows] - settled, program.row_high[rows] - settled,
+            )  # fmt: skip
+            highs = self._run(month)
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return None
+            found, values[own] = highs.getBasis(), highs.getSolution().col_value
+            is_new, rose = stages[own] == stage, values[own] > low[own]
+            column_status[own[is_new | rose]] = np.array(found.col_status, object)[is_new | rose]
+            row_status[rows], low[own] = found.row_status, values[own]
+            self.has_risen[own[rose & ~is_new]] = True
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = column_status.tolist(), row_status.tolist()
+        return basis
+
+
+def staged_basis(program: Program, stages: Array, run: Callable[[Program], Any]) -> Any:
+    """`stages` has the month of each variable that belongs to a step. None if some month cannot be solved alone."""
+    months = _Months(program, stages, run)
+    basis = months.basis(program.low)
+    if basis and months.has_risen.any():
+        # The earlier months kept below a peak that is reached anyway. Only the month that needs it must reach it.
+        nearly = months.values - _NEARLY * np.abs(months.values)
+        return months.basis(np.where(months.has_risen, np.maximum(nearly, program.low), program.low))
+    return basis
