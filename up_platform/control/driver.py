@@ -101,7 +101,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
         result._search = Search(
             case, final.varied({SIMULATION.name: dict(whole)}), _design_account(case, planned, as_is, result.totals)
         )
-        warnings += optimum_warnings(case, result.design, as_is, result.totals)
+        warnings += optimum_warnings(case, result._search.summary, result.totals)
     result.warnings += map(str, warnings)
     return result
 

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_schema.diagnostics import Diagnostic, Location, listing
+from up_schema.variables import is_planned
 
 # Of one topic, so many are spelt out. One more warning names the others.
 MOST_ALIKE = 5
@@ -37,6 +39,18 @@ class Run:
     net_kwh: Array
     # The parts of the grid's bill by month; empty without a grid.
     bill: Mapping[str, Array]
+
+    @cached_property
+    def is_planned(self) -> bool:
+        return is_planned(self.case.instance)
+
+    def is_told(self, name: str) -> bool:
+        """Whether a plan or a rule had a say in what this component did."""
+        return self.is_planned or name in self.ruled
+
+    def electricity_kwh(self, name: str) -> float:
+        """What a load used, or a store took in."""
+        return self.sums[name].get("ElectricityUse", self.sums[name].get("ChargingPower", 0.0))
 
 
 def as_warnings(doubts: Iterable[Doubt]) -> list[Diagnostic]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from up_platform.inputs.case import Case, is_dataset
 from up_platform.plausibility.doubt import Doubt, Run
-from up_platform.plausibility.idle import electricity_taken
 from up_platform.results.exports import SELL_PRICES, can_sell
 from up_platform.results.words import NOTICED, date, number
 from up_platform.tariffs.bill import Readings, monthly_bill, readings_of, unused_credit
@@ -17,7 +16,6 @@ from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.diagnostics import listing
 from up_schema.resolve import effective
-from up_schema.variables import is_planned
 
 # An amount below this share of the exports, or of the energy charges, changes no decision.
 NOTABLE_SHARE = 1e-3
@@ -88,11 +86,14 @@ def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
     arcs = list(islice(_missing_arcs(run), _MOST_ARCS + 1))
     if len(arcs) > _MOST_ARCS:
         arcs[_MOST_ARCS] = "so on from each seller to each buyer"
-    remedy = f"If the site has one meter, add a {POWER} {listing(arcs)}."
+    if arcs:
+        remedy = f"If the site has one meter, add a {POWER} {listing(arcs)}."
+    else:
+        remedy = "No arc is missing, so check the rules, and that SellPrice is not above Price."
+    money = f"{number(abs(more), 2)} {'higher' if more > 0 else 'lower'} than" if round(more, 2) else "the same as"
     message = (
         f"The site buys and sells {number(both_kwh)} kWh in the same steps, where one net meter would read 0. "
-        f"The bill is {number(abs(more), 2)} {'lower' if more < -0.005 else 'higher'} than that meter's. "
-        f"{remedy if arcs else 'Its control does so; check the rules and that SellPrice is not above Price.'}"
+        f"The bill is {money} that meter's. {remedy}"
     )
     yield Doubt(grid.location, message)
 
@@ -100,18 +101,17 @@ def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
 def _missing_arcs(run: Run) -> Iterator[str]:
     """From what sells to what buys, the largest first."""
     named, network = run.case.instance.named, run.case.description.network
-    is_plan = is_planned(run.case.instance)
 
     def output_kwh(name: str) -> float:
         return run.sums[name].get("ElectricityGeneration", run.sums[name].get("DisChargingPower", 0.0))
 
     def trades(name: str) -> bool:
         """A battery trades with the grid only when told to."""
-        return named[name].kind.group != "Storage" or named[name].kind is VEHICLE or is_plan or name in run.ruled
+        return named[name].kind.group != "Storage" or named[name].kind is VEHICLE or run.is_told(name)
 
     sellers = [name for name in network.senders(GRID.name, SELL_BACK) if trades(name) and output_kwh(name) > NOTICED]
-    buyers = [n for n in network.receivers(GRID.name, POWER) if trades(n) and electricity_taken(run, n) > NOTICED]
-    buyers.sort(key=lambda name: -electricity_taken(run, name))
+    buyers = [n for n in network.receivers(GRID.name, POWER) if trades(n) and run.electricity_kwh(n) > NOTICED]
+    buyers.sort(key=lambda name: -run.electricity_kwh(name))
     for seller in sorted(sellers, key=lambda name: -output_kwh(name)):
         reached = {seller, *network.receivers(seller, POWER)}
         yield from (f"from {seller} to {buyer}" for buyer in buyers if buyer not in reached)

@@ -14,7 +14,6 @@ from up_schema.catalogue.storage import VEHICLE
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
 from up_schema.resolve import effective, model_of, rules_run
-from up_schema.variables import is_planned
 
 
 def never_acts(run: Run) -> Iterator[Doubt]:
@@ -30,7 +29,8 @@ def never_acts(run: Run) -> Iterator[Doubt]:
     for component in (c for c in idle if c.name not in explained):
         if size := unused.zero_size(component):
             # A variable at 0 is an option that was not taken, and where nothing is needed, 0 is the right size.
-            if (component.name, size) not in varied and not (component.kind.is_device and _is_needless(run, component)):
+            is_right = (component.kind.is_device or component.kind.is_tank) and _is_needless(run, component)
+            if (component.name, size) not in varied and not is_right:
                 message = f"{component.label} never acts: its {size} is 0. Give it a size, or remove it."
                 yield Doubt(component.where(size), message, component.name, "size")
         elif not _stands_by(run, component) and not _is_out_of_season(run, component):
@@ -45,8 +45,7 @@ def _acts(run: Run, component: Component) -> bool:
     if model_of(component) in HEATED:
         # Rooms that need nothing still have a temperature.
         return True
-    is_told = component.name in run.ruled or is_planned(run.case.instance)
-    if not outputs or kind is VEHICLE or (kind.group == "Storage" and is_told):
+    if not outputs or kind is VEHICLE or (kind.group == "Storage" and run.is_told(component.name)):
         return any(abs(kwh) > NOTICED for kwh in sums.values())
     if not any(sums[name] > NOTICED for name in outputs):
         return False
@@ -58,12 +57,7 @@ def _has_a_taker(run: Run, producer: Component) -> bool:
     network, totals = run.case.description.network, run.totals
     if totals["electricity_export_kwh"] > NOTICED and network.receivers(producer.name, SELL_BACK):
         return True
-    return any(electricity_taken(run, name) > NOTICED for name in network.receivers(producer.name, POWER))
-
-
-def electricity_taken(run: Run, name: str) -> float:
-    sums = run.sums[name]
-    return sums.get("ElectricityUse", sums.get("ChargingPower", 0.0))
+    return any(run.electricity_kwh(name) > NOTICED for name in network.receivers(producer.name, POWER))
 
 
 def _stands_by(run: Run, component: Component) -> bool:
@@ -84,7 +78,7 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
     case = run.case
     if case.calendar.hours == HOURS_PER_YEAR:
         return False
-    if component.kind.planned and is_planned(case.instance):
+    if component.kind.planned and run.is_planned:
         prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
         return any(not np.array_equal(month, grid[0], equal_nan=True) for grid in prices for month in grid)
     return _is_needless(run, component) and any(
@@ -128,9 +122,9 @@ def _cause(run: Run, component: Component, has_rules: bool) -> str:
         if wanted := list(dict.fromkeys(need for receiver, need, _ in needs if receiver.kind.group != "Storage")):
             return f"there is no {listing(wanted, 'or')} at {names}. Give that, or link it to what has such a need."
         return f"it supplies only {names}, which is never charged. Link it to a building too."
-    if has_rules and rules_run(instance) and not is_planned(instance):
+    if has_rules and rules_run(instance) and not run.is_planned:
         return f"its rules never put it to work. Check their conditions, and what they write to {component.name}."
-    if kind.planned and is_planned(instance):
+    if kind.planned and run.is_planned:
         return "the plan gains nothing by it. Check the prices, its efficiency and its arcs, or remove it."
     if kind.group == "Storage" and run.sums[component.name]["ChargingPower"] > NOTICED:
         return "it is charged, but never drawn on. Link it to a load that others leave short, or use Type OP."

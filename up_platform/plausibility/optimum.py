@@ -1,11 +1,13 @@
 """What may mislead in the answer of a search or of single-level design."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt, as_warnings
 from up_platform.plausibility.tariffs import store_bought_without_the_tariff
+from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED, figures, number
 from up_schema.diagnostics import Diagnostic
 from up_schema.instance import DesignVariable
@@ -17,11 +19,13 @@ NEAR_SHARE = 0.01
 FEW_OPTIONS = 10
 
 
-def optimum_warnings(
-    case: Case, design: Mapping[str, float], as_is: Mapping[str, float], optimum: Mapping[str, float]
-) -> list[Diagnostic]:
-    """`case` is the one that was searched, and the last two are totals."""
-    found = on_a_bound(case, design), store_bought_without_the_tariff(case, design), unserved(case, as_is, optimum)
+def optimum_warnings(case: Case, summary: Summary, totals: Mapping[str, float]) -> list[Diagnostic]:
+    """`case` was searched, `summary` is what the search adds to summary.json, and `totals` are the optimum's."""
+    found = (
+        on_a_bound(case, summary),
+        store_bought_without_the_tariff(case, summary["design"]),
+        unserved(case, summary["search"]["as_is"], totals),
+    )
     return [warning for doubts in found for warning in as_warnings(doubts)]
 
 
@@ -35,20 +39,29 @@ def _is_a_range(case: Case, variable: DesignVariable) -> bool:
     return options > (2 if is_size else FEW_OPTIONS)
 
 
-def on_a_bound(case: Case, design: Mapping[str, float]) -> Iterator[Doubt]:
+def _presses_on(around: Sequence[Mapping[str, Any]], bound: float, near: float) -> bool:
+    """Whether the objective is best at this end. A search that stopped early may stand on a bound by chance."""
+    feasible = [point for point in around if point["feasible"]]
+    at_end = [point["objective"] for point in feasible if abs(point["value"] - bound) <= near]
+    inside = (point["objective"] for point in feasible if abs(point["value"] - bound) > near)
+    return not around or min(at_end, default=math.inf) < min(inside, default=math.inf)
+
+
+def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
     """Measures are left out: their bounds say what occupants accept, or how much there is to switch."""
     chosen = set(searched(case.instance))
     for variable in (v for v in case.instance.design_variables if v in chosen and _is_a_range(case, v)):
         name, label = variable.name, f"{variable.component}.{variable.name}"
         parameter = case.instance.named[variable.component].kind.parameters[name]
-        low, high, value = min(variable.levels)[0], max(variable.levels)[0], design[label]
+        low, high, value = min(variable.levels)[0], max(variable.levels)[0], summary["design"][label]
+        around = summary["search"]["variables"][label]["around"]
         if variable.data_type not in (REAL, LEVELS):
             low, high = math.ceil(low), math.floor(high)
         for bound, end, way in ((high, "highest", "higher"), (low, "lowest", "lower")):
             near = NEAR_SHARE * min(high - low, abs(bound)) * (variable.data_type == REAL)
             # Nothing lies beyond 0 or the parameter's own range, and to stay as it is needs no more room.
             is_final = bound in (0, parameter.low, parameter.high) or bound == case.given(variable.component, name)
-            if abs(value - bound) <= near and not is_final:
+            if abs(value - bound) <= near and not is_final and _presses_on(around, bound, near):
                 message = (
                     f"The optimum has {name} of {variable.component} on its bound: {figures(value)}, where the {end} "
                     f"level is {figures(bound)}. A {way} value may be better. Add a {way} level, unless the site "

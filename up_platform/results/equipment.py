@@ -6,17 +6,17 @@ from typing import Any
 
 from up_platform.inputs.case import Case
 from up_platform.results.summary import Summary
-from up_schema.catalogue import KINDS
+from up_schema.catalogue import KINDS, OUTPUT_SENSORS
 from up_schema.catalogue.fields import Form
 from up_schema.variables import priced
 
 # By component, its `values` and the names of those that are `priced`.
 Equipment = dict[str, dict[str, Any]]
 
-# Series say how equipment is used, and these say how it is modelled. Neither can be bought.
+# Series say how equipment is used, and the others what a building is or how it is modelled. None can be bought.
 _NOT_BOUGHT = {
     *(p.name for kind in KINDS.values() for p in kind.parameters.values() if p.form is Form.SERIES),
-    *("Model", "Sizing", "InitialState", "InitialTemperature", "Cyclic"),
+    *("Model", "Archetype", "FloorArea", "Sizing", "InitialState", "InitialTemperature", "Cyclic"),
     *("NeutralTemperature", "Salary", "ProductivityLossRate"),
 }
 
@@ -53,10 +53,13 @@ def unpriced_differences(run: Summary, other: Summary) -> Iterator[str]:
     """What `run` has and `other` lacks, as `Name`, or has otherwise, as `Name.Parameter`, with no price in `run`."""
     is_recorded = "equipment" in run and "equipment" in other
     own, others = (summary["equipment"] if is_recorded else _as_far_as_known(summary) for summary in (run, other))
+    recorded: Equipment = run.get("equipment", {})
     for name, part in own.items():
-        values, prices = part["values"], run.get("equipment", own).get(name, part)["priced"]
+        values, prices = part["values"], recorded.get(name, part)["priced"]
         if name not in others:
-            yield from [] if prices else [name]
+            # A further load is no equipment: it makes a run dearer.
+            is_load = set(run.get("components", {}).get(name, ())).isdisjoint(OUTPUT_SENSORS)
+            yield from [] if prices or is_load else [name]
         else:
             theirs = others[name]["values"]
             differing = (key for key, value in values.items() if value != theirs.get(key) and key not in prices)

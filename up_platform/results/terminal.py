@@ -12,6 +12,7 @@ from up_platform.results.exports import export_terms
 from up_platform.results.result import Result
 from up_platform.results.summary import basis
 from up_platform.results.words import GROUPS, figures, npc_terms, number, payback, plain, shown
+from up_schema.catalogue import OUTPUT_SENSORS
 from up_schema.diagnostics import listing
 from up_schema.resolve import applies, simulation_type
 from up_schema.rules.conflicts import ConflictMatrix
@@ -28,7 +29,6 @@ _COMPONENT_COLUMNS = {
     "Heating": ("ThermalHeatingNeed",),
     "Cooling": ("ThermalCoolingNeed",),
 }
-_OUTPUTS = ("ElectricityGeneration", "DisChargingPower", "DHWGeneration", "HotWaterGen", "SteamGen", "ChilledWaterGen")
 
 
 def text(words: str, style: str = "") -> Text:
@@ -166,7 +166,7 @@ def _print_components(console: Console, result: Result) -> None:
     table = _table("Component (kWh)", *_COMPONENT_COLUMNS, "Output")
     for name, sums in list(result.components.items())[:_MOST_ROWS]:
         values = [next((sums[s] for s in sensors if s in sums), 0) for sensors in _COMPONENT_COLUMNS.values()]
-        values.append(sum(sums.get(sensor, 0) for sensor in _OUTPUTS))
+        values.append(sum(sums.get(sensor, 0) for sensor in OUTPUT_SENSORS))
         table.add_row(text(name), *(number(value) if value else "-" for value in values))
     _show(console, table, len(result.components) - _MOST_ROWS, "in summary.json")
 

@@ -84,7 +84,7 @@ class Account:
         return summary, [
             *warnings,
             *self._left_out(),
-            *optimum_warnings(self._case, design, self._as_is.totals, totals),
+            *optimum_warnings(self._case, summary, totals),
         ]
 
     def _variable(

@@ -15,6 +15,7 @@ GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
 _EQUIPMENT = [kind for module in (equipment, storage) for kind in vars(module).values() if isinstance(kind, Kind)]
 KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
 declare("", [SIMULATION, *KINDS.values(), *AMBIENT.values(), *RELATIONSHIPS.values()])
+OUTPUT_SENSORS = sorted({sensor.name for kind in KINDS.values() for sensor in kind.sensors if sensor.is_output})
 
 
 def kinds_in(group: str) -> list[Kind]:
