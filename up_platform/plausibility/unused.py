@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_schema.catalogue.building import BUILDING, METERED
-from up_schema.catalogue.relationships import CHILLED_WATER, NEED_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.diagnostics import listing
@@ -13,6 +13,7 @@ from up_schema.instance import Component
 from up_schema.resolve import Overrides, model_of
 from up_schema.variables import is_planned
 
+_HEAT_NEEDS = ("ThermalHeatingNeed", "DHWNeed")
 _OWN_EQUIPMENT = {"ThermalCoolingNeed": "cooling", "ThermalHeatingNeed": "heating", "DHWNeed": "water heater"}
 
 
@@ -96,28 +97,26 @@ def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
     """A metered building's gas and electricity stay as metered. Only a need that it states can be met otherwise."""
     named, network = case.instance.named, case.description.network
     varied = {variable.component for variable in case.instance.design_variables}
-    for supplier in (c for c in case.instance.components if c.kind.sends and not c.kind.is_source):
+    # Gas with no heat beside it is nearly always the boiler that a supplier of heat was meant to replace.
+    on_gas = {
+        c.name
+        for c in case.instance.components
+        if c.kind is BUILDING and c.parameters.get("NaturalGasUse", 0) != 0 and c.name not in varied
+        if all(_lacks(c, need) for need in _HEAT_NEEDS)
+    }
+    for supplier in (c for c in case.instance.components if on_gas and c.kind.sends and not c.kind.is_source):
         served = [
-            (named[name], need)
+            (name, need)
             for need, arcs in NEED_ARCS.items()
             for name in network.receivers(supplier.name, *arcs)
             if named[name].kind is BUILDING
         ]
-        # Gas with no heat beside it is nearly always the boiler that the supplier was meant to replace.
-        missed = [
-            (building, need)
-            for building, need in served
-            if building.name not in varied
-            and CHILLED_WATER not in NEED_ARCS[need]
-            and building.parameters.get("NaturalGasUse", 0) != 0
-            and _lacks(building, "ThermalHeatingNeed")
-            and _lacks(building, "DHWNeed")
-        ]
+        missed = [(name, need) for name, need in served if name in on_gas and need in _HEAT_NEEDS]
         if missed:
-            names, needs = dict.fromkeys(b.name for b, _ in missed), dict.fromkeys(need for _, need in missed)
-            verdict = "never acts" if len(missed) == len(served) else "never heats"
+            names, needs = dict.fromkeys(name for name, _ in missed), dict.fromkeys(need for _, need in missed)
+            verdict = "never acts for" if len(missed) == len(served) else "never heats"
             message = (
-                f"{supplier.label} {verdict} for {listing(names, most=3)}: metered NaturalGasUse is burnt whatever "
+                f"{supplier.label} {verdict} {listing(names, most=3)}: metered NaturalGasUse is burnt whatever "
                 f"supplies heat. Give the heat as {listing(needs, 'or')}, and take its gas out of NaturalGasUse."
             )
             yield Doubt(supplier.location, message, supplier.name)

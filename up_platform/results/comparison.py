@@ -154,7 +154,7 @@ class Comparison:
                 yield (
                     f"{label}: warning: Its equipment differs from that of {first_label}, but {', and '.join(parts)}. "
                     "The net present costs leave that out, so do not rank by them. Give each a design variable with "
-                    "its cost."
+                    "its cost, and state Type None or RBC to keep its value."
                 )
             elif any("equipment" not in s for s in (first, summary)) and _files(first) != _files(summary):
                 yield (
