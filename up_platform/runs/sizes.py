@@ -1,7 +1,6 @@
 """The sizes that the product picks where the user gives none, and the warnings about them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -111,7 +110,7 @@ class _Comparison:
 
     def __init__(self, step: Step, changed: dict[str, list[str]]) -> None:
         # Equipment with a `SizingFactor` needs a run of the whole site.
-        case = step.case if unsized(step.case) else _only(step.case, changed)
+        case = step.case if unsized(step.case) else step.case.only(changed)
         self._changed, self._instance, self._anew = changed, case.instance, _Chooser(case, step.climate)
         as_it_is: Overrides = {name: {"Sizing": "AsItIs"} for name in changed}
         earlier = [pair for name in changed for pair in case.instance.named[name].overridden.items()]
@@ -169,23 +168,11 @@ def _in_design_loads(step: Step, changed: dict[str, list[str]]) -> dict[str, lis
     """Those of the parameters that a model reads to find its sizes. One building of each model shows which."""
     named, felt = step.case.instance.named, {}
     samples = {model_of(named[name]): name for name in changed}
-    for block in _only(step.case, samples.values()).blocks:
+    for block in (block for block in step.case.only(samples.values()).blocks if block.kind is BUILDING):
         felt[model_of(block.components[0])] = units = Units(block, [{}], step.climate)
         block.model.sizes(units)
     read = {name: list(filter(felt[model_of(named[name])].was_read, own)) for name, own in changed.items()}
     return {name: own for name, own in read.items() if own}
-
-
-def _only(case: Case, names: Iterable[str]) -> Case:
-    """Enough of the case to size these buildings, however large its city."""
-    whole, members = case.instance, set(names)
-    part = replace(
-        whole,
-        components=tuple(component for component in whole.components if component.name in members),
-        design_variables=tuple(variable for variable in whole.design_variables if variable.component in members),
-        control_variables=tuple(variable for variable in whole.control_variables if variable.component in members),
-    )
-    return case.holding(part)
 
 
 def _extremes(variants: Sequence[Overrides], changed: dict[str, list[str]]) -> Iterator[int]:
