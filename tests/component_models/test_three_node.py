@@ -73,6 +73,17 @@ def test_recovery_from_a_setback_keeps_the_balances_and_takes_the_hour(site):
     assert series["A.ThermalZoneAirTemperature"][3] == approx(20, abs=0.1)
 
 
+def test_heat_lost_in_an_outage_leaves_the_air_as_if_it_had_no_heater(site):
+    box(site.weather(dry_bulb=0), Model="5R3C", InitialTemperature=20).settings["TimeStep"] = 15
+    model = site.load()
+    cut, unheated = (
+        model.with_values(values).run().timeseries["A.ThermalZoneAirTemperature"]
+        for values in ({"Simulation.OutageStart": 1, "Simulation.OutageEnd": 24}, {"A.HeatingCapacity": 0})
+    )
+    assert unheated.iloc[-1] < 17
+    np.testing.assert_allclose(cut, unheated, atol=1e-9)
+
+
 @pytest.mark.parametrize("weather", ["builtin:sandpoint", "builtin:miami"])
 def test_no_peak_hangs_on_the_step(site, weather):
     for archetype, model in itertools.product(ARCHETYPES, ("EPC", "5R3C")):
