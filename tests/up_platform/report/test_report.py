@@ -247,9 +247,9 @@ def test_a_thousand_buildings_make_small_pictures_and_whole_tables(site, tmp_pat
     ],
 )
 def test_one_replay_serves_all_files(site, tmp_path, monkeypatch, series, report, replays, files):
-    result, calls, replay = site.load_of("A").run(), [], simulate.replay
+    calls, replay = [], simulate.replay
     monkeypatch.setattr(simulate, "replay", lambda case, plan: calls.append(case) or replay(case))
-    result.save(tmp_path / "out", series, report)
+    site.load_of("A").run().save(tmp_path / "out", series, report)
     assert len(calls) == replays
     assert {path.name for path in (tmp_path / "out").iterdir()} == {*files, "summary.json"}
 
