@@ -155,7 +155,8 @@ class _Drafter:
         site = self._site
         if drifts(site) and not (self._has_peaks and self._forgives_errors()):
             return False
-        if not (windows := long_windows(site, self._has_peaks or bool(self._prices.pools), self._aims.wants_proof)):
+        ties_days = self._has_peaks or bool(self._prices.pools and site.is_linear)
+        if not (windows := long_windows(site, ties_days, self._aims.wants_proof)):
             return False
         # Binaries that take a moment for two days can take hours for a month.
         is_short = self._short[0][0] == windows[0][0]
