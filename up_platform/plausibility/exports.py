@@ -7,6 +7,7 @@ import numpy as np
 
 from up_platform.inputs.case import Case, is_dataset
 from up_platform.plausibility.doubt import Doubt, Run
+from up_platform.plausibility.unused import wants_no_control
 from up_platform.results.exports import SELL_PRICES, can_sell
 from up_platform.results.words import NOTICED, date, number
 from up_platform.tariffs.bill import Readings, monthly_bill, readings_of, unused_credit
@@ -73,11 +74,16 @@ def _one_meter(run: Run) -> tuple[Buckets, Readings]:
     )
 
 
+def _meters_each_building(case: Case) -> bool:
+    """CityLearn's data sets do, by definition. A converted one is known by stating Type None and SellPrice 0."""
+    is_unpaid = case.instance.named[GRID.name].parameters.get("SellPrice") == 0
+    return is_dataset(case.paths[0]) or (is_unpaid and wants_no_control(case))
+
+
 def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
     case, sold_kwh = run.case, run.totals["electricity_export_kwh"]
     both_kwh = sold_kwh - float(np.maximum(-run.net_kwh, 0).sum())
-    # CityLearn defines a meter for each building.
-    if both_kwh <= max(NOTABLE_SHARE * sold_kwh, 1000 * NOTICED) or is_dataset(case.paths[0]):
+    if both_kwh <= max(NOTABLE_SHARE * sold_kwh, 1000 * NOTICED) or _meters_each_building(case):
         return
     grid = case.instance.named[GRID.name]
     charges = {name: np.array([value]) for name, value in effective(grid).items() if isinstance(value, int | float)}
