@@ -1,4 +1,4 @@
-"""A battery. Left to itself it stores surplus and covers demand."""
+"""A battery. Left to itself, and in an outage whatever it was told, it stores surplus and covers demand."""
 
 from component_models import storage
 from component_models.model import (
@@ -14,7 +14,7 @@ from component_models.model import (
     helper,
     tile,
 )
-from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, claim, obey
+from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, claim, hold_reserve, obey
 
 
 def _usual_limit_kw(p: Parameters) -> Array:
@@ -30,20 +30,27 @@ def prepare(p: Parameters) -> Prepared:
 
 
 @helper
+def _is_automatic(battery: Tile, sky: Sky, i: int) -> bool:
+    is_automatic: bool = (battery.automatic[i] != 0.0) | (battery.backs_up[i] > sky.grid_connected)
+    return is_automatic
+
+
+@helper
 def _ask(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
     for i in range(lanes):
         battery.stored_kwh[i] *= battery.step_retention[i]
-        battery.takes_kwh[i] = 0.0
-        if battery.automatic[i]:
+        battery.takes_kwh[i], told_kwh = 0.0, battery.set_point_kw[i] * sky.step_h
+        if _is_automatic(battery, sky, i):
+            told_kwh = 0.0
             battery.takes_kwh[i] = claim(battery, sky, i, CHARGE, battery.stored_kwh[i], UNLIMITED, curves)
-        obey(battery, sky, i, battery.set_point_kw[i] * sky.step_h, curves)
+        obey(battery, sky, i, told_kwh, curves)
 
 
 @helper
 def _offer(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
     for i in range(lanes):
         battery.gives_kwh[i] = 0.0
-        if battery.automatic[i]:
+        if _is_automatic(battery, sky, i):
             stored_kwh = after_charging_kwh(battery, sky, i, curves)
             battery.gives_kwh[i] = claim(battery, sky, i, DISCHARGE, stored_kwh, UNLIMITED, curves)
 
@@ -62,11 +69,22 @@ def offer(battery: Tile, sky: Sky, lanes: int) -> None:
         _offer(battery, sky, lanes, False)
 
 
+def reserve(battery: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        hold_reserve(battery, sky, i, UNLIMITED)
+
+
 MODEL = Model(
     ("ElectricityBattery",),
     tile(storage.FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,
-    {Phase.START: storage.start, Phase.DEMAND: ask, Phase.OFFER: offer, Phase.SETTLE: storage.settle},
+    {
+        Phase.START: storage.start,
+        Phase.DEMAND: ask,
+        Phase.OFFER: offer,
+        Phase.RESERVE: reserve,
+        Phase.SETTLE: storage.settle,
+    },
     inputs={"PowerSetPoint": "set_point_kw"},
     sensors=storage.SENSORS | {"Health": "health_percent"},
     ports=storage.PORTS,

@@ -212,6 +212,7 @@ def building_model(
         counters=coils.COUNTERS | air_handler.COUNTERS,
         ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
         states=states,
+        memory=tuple(dict.fromkeys((*states, "air_c", "core_k", "rim_k", "owed"))),
         details=building_equipment.DETAILS,
         faults=faults,
         sizes=sizing.choose,

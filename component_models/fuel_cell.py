@@ -22,6 +22,11 @@ def offer(cell: Tile, sky: Sky, lanes: int) -> None:
         cell.gives_kwh[i] = pick(stands_in, 0.0, most_kwh * cell.automatic[i])
 
 
+def reserve(cell: Tile, sky: Sky, lanes: int) -> None:
+    for i in range(lanes):
+        cell.reserve_kwh[i] = cell.backs_up[i] * max(cell.most_kwh[i] - cell.generation_kwh[i], 0.0)
+
+
 def burn(cell: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         cell.gas_kwh[i] = cell.generation_kwh[i] * cell.fuel_per_kwh[i]
@@ -31,10 +36,10 @@ MODEL = Model(
     ("FuelCell",),
     tile("""
         rated_kw fuel_per_kwh set_point_kw automatic backs_up
-        most_kwh stands_in_kwh told_to_give_kwh gives_kwh generation_kwh gas_kwh
+        most_kwh stands_in_kwh told_to_give_kwh gives_kwh reserve_kwh generation_kwh gas_kwh
     """),
     prepare,
-    {Phase.DEMAND: offer, Phase.BURN: burn},
+    {Phase.DEMAND: offer, Phase.RESERVE: reserve, Phase.BURN: burn},
     inputs={"OutputSetPoint": "set_point_kw"},
     sensors={"ElectricityGeneration": "generation_kwh", "NaturalGasUse": "gas_kwh"},
     ports={
@@ -42,6 +47,7 @@ MODEL = Model(
         "stands_in": "stands_in_kwh",
         "told_to_give": "told_to_give_kwh",
         "gives": "gives_kwh",
+        "reserve": "reserve_kwh",
         "discharged": "generation_kwh",
     },
     released={"OutputSetPoint": "automatic"},

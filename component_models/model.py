@@ -46,6 +46,7 @@ class Phase(Enum):
     DEMAND = auto()  # Needs, generation and limits, before anything moves.
     CONVERT = auto()  # Once heat and cold have been assigned.
     OFFER = auto()  # Once surplus has been stored.
+    RESERVE = auto()  # Once every usual supplier has given, in a case that may run short.
     BURN = auto()  # Once generators know what they gave, before fuel is bought.
     SHED = auto()  # Once it is known what is not served, in a case that may run short.
     SETTLE = auto()  # Once everything has moved.
@@ -84,6 +85,8 @@ class Model:
     ordered: tuple[tuple[str, str], ...] = ()
     # Fields that one step leaves for the next, where an optimiser must follow them; see `levers`.
     states: tuple[str, ...] = ()
+    # With SHED: all that one step leaves for the next, apart from totals and counters.
+    memory: tuple[Field, ...] = ()
     # Where nothing outside uses these fields, the tile's flag `is_brief` is set and DEMAND does the rest of CONVERT.
     details: tuple[str, ...] = ()
     # The phases whose kernels are not compiled.

@@ -196,5 +196,6 @@ MODEL = Model(
     totals=flexible_load.TOTALS,
     counters={"missed_steps": f"the air was over {_MISSED_K:g} K outside its set points, for lack of supply air"},
     ordered=(("HeatingSetPoint", "CoolingSetPoint"),),
+    memory=("air_c", "supply_c", "has_run", *(("wall_c", wall) for wall in range(WALLS))),
     faults=faults,
 )

@@ -18,12 +18,13 @@ from component_models.model import TINY, Array, Fault, Parameters, Prepared, Sky
 DEFAULT_C_RATE_PER_H = 0.5
 CHARGE, DISCHARGE = 0, 1
 
-_PORTS = ("takes", "gives", "told_to_take", "told_to_give", "charged", "discharged")
+_PORTS = ("takes", "gives", "told_to_take", "told_to_give", "reserve", "charged", "discharged")
 PORTS = {port: f"{port}_kwh" for port in _PORTS}
 SENSORS = {"State": "state_percent", "ChargingPower": "charging_kw", "DisChargingPower": "discharging_kw"}
+# `backs_up` is 0 under a plan, which has allowed for every shortage itself.
 FIELDS = f"""
     capacity_kwh usable_kwh wear percent_per_kwh minimum_kwh hourly_retention step_retention
-    set_point_kw automatic stored_kwh health_percent tapers is_curved
+    set_point_kw automatic backs_up stored_kwh health_percent tapers is_curved
     {" ".join(PORTS.values())} {" ".join(SENSORS.values())}
 """
 # Whether any unit of the tile has a curve or wear. Helpers take it as a constant: without, their loop vectorises.
@@ -58,6 +59,7 @@ def prepare(p: Parameters, default_limit_kw: Array | float) -> Prepared:
         "is_curved": is_curved,
         **dict(zip(("taper_x", "taper_y", "efficiency_x", "efficiency_y"), (*taper, *curve), strict=True)),
         "automatic": 1.0,
+        "backs_up": 1.0,
         "set_point_kw": 0.0,
         "hourly_retention": p["SelfDischargeEfficiency"],
         "stored_kwh": capacity_kwh * p["InitialState"] / 100,
@@ -142,6 +144,16 @@ def after_charging_kwh(store: Tile, sky: Sky, i: int, curves: bool) -> float:
     # Wear may have left more in it than it can now hold.
     filled_kwh: float = min(store.stored_kwh[i] + gain_kwh, max(store.usable_kwh[i], store.stored_kwh[i]))
     return filled_kwh
+
+
+@helper
+def hold_reserve(store: Tile, sky: Sky, i: int, most_kwh: float) -> None:
+    """Set what it could still give in this step, whatever it was told, up to `most_kwh` in all."""
+    claim_kwh, claimed = store.claim_kwh[DISCHARGE, i], store.claimed[DISCHARGE, i]
+    all_kwh = claim(store, sky, i, DISCHARGE, after_charging_kwh(store, sky, i, True), most_kwh, True)
+    store.reserve_kwh[i] = store.backs_up[i] * max(all_kwh - store.discharged_kwh[i], 0.0)
+    # A reserve that is not drawn on must change nothing.
+    store.claim_kwh[DISCHARGE, i], store.claimed[DISCHARGE, i] = claim_kwh, claimed
 
 
 @helper

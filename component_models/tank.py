@@ -1,6 +1,6 @@
 """A tank of chilled or hot water, as a store of energy with no temperature.
 
-Left to itself it takes spare solar heat and gives what it has. Whatever it is told, it `gives` as a last resort.
+Left to itself it takes spare solar heat and gives what it has. Whatever a rule tells it, it has a `reserve`.
 """
 
 from component_models import storage
@@ -16,8 +16,9 @@ def ask(tank: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         tank.stored_kwh[i] *= tank.step_retention[i]
         tank.takes_kwh[i] = tank.automatic[i] * claim(tank, sky, i, CHARGE, tank.stored_kwh[i], UNLIMITED, False)
-        tank.gives_kwh[i] = claim(tank, sky, i, DISCHARGE, tank.stored_kwh[i], UNLIMITED, False)
-        obey(tank, sky, i, -tank.gives_kwh[i] if tank.automatic[i] else tank.set_point_kw[i] * sky.step_h, False)
+        most_kwh = claim(tank, sky, i, DISCHARGE, tank.stored_kwh[i], UNLIMITED, False)
+        obey(tank, sky, i, -most_kwh if tank.automatic[i] else tank.set_point_kw[i] * sky.step_h, False)
+        tank.reserve_kwh[i] = tank.backs_up[i] * (most_kwh - tank.told_to_give_kwh[i])
 
 
 MODEL = Model(

@@ -1,6 +1,7 @@
 """An electric vehicle: a battery that arrives with some charge and must leave with more.
 
 Left to itself it charges at once. When told otherwise, it still charges as soon as it would else run out of time.
+As a last resort it gives what it can still make up for.
 """
 
 import math
@@ -10,9 +11,9 @@ import numpy as np
 
 from component_models import storage
 from component_models.model import Array, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, tile
-from component_models.storage import CHARGE, DISCHARGE, obey, settle_unit, start_unit
+from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, hold_reserve, obey, settle_unit, start_unit
 
-_SATURDAY, _SUNDAY = 0, 1
+_SATURDAY, _SUNDAY, _MONDAY = 0, 1, 2
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -24,7 +25,8 @@ def prepare(p: Parameters) -> Prepared:
         "away_at_weekends": p["AtWeekends"] == "Away",
         # What it can count on storing in an hour, at any charge.
         "sure_kw": p["ChargingPowerLimit"] * np.min(own["taper_y"], axis=0) * np.asarray(own["efficiency"])[CHARGE],
-        "backs_up": 1.0,
+        "may_wait": 1.0,
+        "waited_kwh": math.nan,
         "plugged_in": 1.0,
     }
 
@@ -42,8 +44,8 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 @helper
-def _hours_left(car: Tile, sky: Sky, i: int) -> float:
-    """Until it leaves; 0 while it is away."""
+def _stay(car: Tile, sky: Sky, i: int) -> tuple[float, float]:
+    """The hours since it last arrived, and those until it leaves, which are 0 while it is away."""
     since_h = (sky.clock_h - car.arrival_h[i]) % 24.0
     arrived_on = (sky.day - (sky.clock_h < car.arrival_h[i])) % 7.0
     leaves_on = (arrived_on + (car.arrival_h[i] + car.stay_h[i] >= 24.0)) % 7.0
@@ -52,35 +54,80 @@ def _hours_left(car: Tile, sky: Sky, i: int) -> float:
         left_h = 0.0
     elif car.stays_at_weekends[i] and leaves_on <= _SUNDAY:
         left_h += 48.0 if leaves_on == _SATURDAY else 24.0
-    return max(left_h, 0.0)
+    if car.stays_at_weekends[i] and _SUNDAY <= leaves_on <= _MONDAY:
+        since_h += 24.0 if leaves_on == _SUNDAY else 48.0
+    return since_h, max(left_h, 0.0)
+
+
+@helper
+def _due_kwh(car: Tile, i: int, stored_kwh: float, later_h: float) -> float:
+    """What it must store now if it is to leave charged after so many further hours. If negative, what it can spare."""
+    target_kwh = min(car.required_kwh[i] / car.hourly_retention[i] ** later_h, car.usable_kwh[i])
+    due_kwh: float = target_kwh - car.sure_kw[i] * later_h - stored_kwh
+    return due_kwh
+
+
+@helper
+def _read_trip(car: Tile, i: int) -> None:
+    per_percent = 0.01 * car.capacity_kwh[i]
+    car.arrival_kwh[i] = per_percent * car.arrival_percent[i]
+    car.required_kwh[i] = min(per_percent * car.required_percent[i], car.usable_kwh[i])
+
+
+@helper
+def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
+    """It has been charging since it came. `waited_kwh` is what it would hold had it put that off to the last."""
+    _read_trip(car, i)
+    since_h, left_h = _stay(car, sky, i)
+    car.stored_kwh[i], car.plugged_in[i] = car.arrival_kwh[i], since_h > 0 and left_h > 0
+    for _ in range(round((since_h if car.plugged_in[i] else car.stay_h[i]) / sky.step_h)):
+        car.stored_kwh[i] *= car.step_retention[i]
+        obey(car, sky, i, max(_due_kwh(car, i, car.stored_kwh[i], 0.0), 0.0) / car.efficiency[CHARGE, i], True)
+        car.charged_kwh[i] = car.told_to_take_kwh[i]
+        car.stored_kwh[i] = after_charging_kwh(car, sky, i, True)
+    car.charged_kwh[i] = 0.0
+    if car.plugged_in[i]:
+        car.waited_kwh[i] = min(max(_due_kwh(car, i, 0.0, left_h), car.arrival_kwh[i]), car.stored_kwh[i])
 
 
 def start(car: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        if math.isnan(car.stored_kwh[i]):
-            car.stored_kwh[i] = 0.01 * car.arrival_percent[i] * car.capacity_kwh[i]
         start_unit(car, sky, i)
+        if math.isnan(car.stored_kwh[i]):
+            _begin_as_on_other_days(car, sky, i)
+            car.state_percent[i] = car.stored_kwh[i] * car.percent_per_kwh[i]
 
 
 def ask(car: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        left_h, per_percent = _hours_left(car, sky, i), 0.01 * car.capacity_kwh[i]
+        # One that is told what to do in the first step has not been charging at once either.
+        if car.may_wait[i] > car.automatic[i] and not math.isnan(car.waited_kwh[i]):
+            car.stored_kwh[i] = car.waited_kwh[i]
+        car.waited_kwh[i], left_h = math.nan, _stay(car, sky, i)[1]
         car.left_h[i], car.arrives[i], car.driving_kwh[i] = left_h, left_h > 0 and not car.plugged_in[i], 0.0
-        car.plugged_in[i], car.arrival_kwh[i] = left_h > 0, per_percent * car.arrival_percent[i]
-        car.required_kwh[i] = min(per_percent * car.required_percent[i], car.usable_kwh[i])
-        told_kwh = 0.0
+        car.plugged_in[i], told_kwh = left_h > 0, 0.0
+        _read_trip(car, i)
         if left_h > 0:
             if car.arrives[i]:
                 car.driving_kwh[i], car.stored_kwh[i] = car.stored_kwh[i] - car.arrival_kwh[i], car.arrival_kwh[i]
             car.stored_kwh[i] *= car.step_retention[i]
             told_kwh, later_h = car.set_point_kw[i] * sky.step_h, 0.0 if car.automatic[i] else left_h - sky.step_h
-            target_kwh = min(car.required_kwh[i] / car.hourly_retention[i] ** later_h, car.usable_kwh[i])
-            due_kwh = target_kwh - car.sure_kw[i] * later_h - car.stored_kwh[i]
+            due_kwh = _due_kwh(car, i, car.stored_kwh[i], later_h)
             if car.backs_up[i] and due_kwh > 0:
                 told_kwh = max(told_kwh, due_kwh / car.efficiency[CHARGE, i])
             elif car.backs_up[i]:
                 told_kwh = max(told_kwh, due_kwh * car.efficiency[DISCHARGE, i])
         obey(car, sky, i, told_kwh, True)
+
+
+def reserve(car: Tile, sky: Sky, lanes: int) -> None:
+    """Set what it can spare, and what it still lacks of the charge that cannot wait."""
+    for i in range(lanes):
+        later_h, is_here = car.left_h[i] - sky.step_h, car.plugged_in[i]
+        due_kwh = is_here * _due_kwh(car, i, after_charging_kwh(car, sky, i, True), max(later_h, 0.0))
+        hold_reserve(car, sky, i, max(-due_kwh, 0.0) * car.efficiency[DISCHARGE, i])
+        room_kwh = car.told_to_take_kwh[i] - car.charged_kwh[i]
+        car.urgent_kwh[i] = car.backs_up[i] * max(min(due_kwh / car.efficiency[CHARGE, i], room_kwh), 0.0)
 
 
 def settle(car: Tile, sky: Sky, lanes: int) -> None:
@@ -92,8 +139,8 @@ def settle(car: Tile, sky: Sky, lanes: int) -> None:
 
 
 _FIELDS = """
-    arrival_h stay_h stays_at_weekends away_at_weekends arrival_percent required_percent sure_kw backs_up
-    plugged_in left_h arrives arrival_kwh required_kwh driving_kwh unmet_kwh all_unmet_kwh
+    arrival_h stay_h stays_at_weekends away_at_weekends arrival_percent required_percent sure_kw may_wait waited_kwh
+    plugged_in left_h arrives arrival_kwh required_kwh driving_kwh urgent_kwh unmet_kwh all_unmet_kwh
 """
 _SENSORS = {
     "Health": "health_percent",
@@ -106,10 +153,10 @@ MODEL = Model(
     ("ElectricVehicle",),
     tile(storage.FIELDS + _FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,
-    {Phase.START: start, Phase.DEMAND: ask, Phase.SETTLE: settle},
+    {Phase.START: start, Phase.DEMAND: ask, Phase.RESERVE: reserve, Phase.SETTLE: settle},
     inputs={"PowerSetPoint": "set_point_kw", "ArrivalState": "arrival_percent", "RequiredState": "required_percent"},
     sensors=storage.SENSORS | _SENSORS,
-    ports=storage.PORTS,
+    ports=storage.PORTS | {"urgent": "urgent_kwh"},
     totals={"unmet_kwh": "all_unmet_kwh"},
     released={"PowerSetPoint": "automatic"},
     faults=faults,

@@ -27,7 +27,7 @@ def test_it_leaves_charged_whatever_it_is_told(site, told, minutes):
 
 def test_a_weak_charger_leaves_unmet_charge(site):
     result = vehicle(site, ChargingPowerLimit=2).run()
-    assert (result.totals["unmet_kwh"], result.totals["unserved_kwh"]) == approx((16, 16))
+    assert (result.totals["unmet_kwh"], result.totals["unserved_kwh"]) == approx((30 - 13 * 2, 30 - 13 * 2))
 
 
 @pytest.mark.parametrize(

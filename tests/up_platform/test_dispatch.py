@@ -196,16 +196,18 @@ def test_every_node_balances_and_nothing_flows_off_an_arc(tmp_path, seed):
         same(series[f"{name}.State"] * capacity / 100, capacity / 2 + np.cumsum(0.9 * taken - given / 0.8))
         same([taken, given], series[[f"{name}.ChargingPower", f"{name}.DisChargingPower"]].T * step_h)
         assert max(taken.max(), given.max()) <= capacity / 2 * step_h + 1e-9
+    uncooled = 0.0
     for name in kinds(site, "Building"):
         own = {use: series[f"{name}.{use}DeliveredEnergyUse"] for use in ("Heating", "Cooling", "DHW")}
         same(
             series[f"{name}.ThermalHeatingNeed"], 0.8 * own["Heating"] + on("SupplySteam SupplyHotWater", receiver=name)
         )
-        same(series[f"{name}.ThermalCoolingNeed"], 3 * own["Cooling"] + on("SupplyChilledWater", receiver=name))
+        uncooled += series[f"{name}.ThermalCoolingNeed"] - 3 * own["Cooling"] - on("SupplyChilledWater", receiver=name)
         same(series[f"{name}.DHWNeed"], 0.8 * own["DHW"] + on("SupplyDomesticHotWater", receiver=name))
     same(series["DH.NaturalGasUse"] * 0.8 * 0.85, on("SupplySteam SupplyHotWater", "DH"))
     same(series["CHP.NaturalGasUse"] * 0.5 * 0.9, on("SupplySteam", "CHP"))
-    same(series["DC.ElectricityUse"] * 4 * 0.95, on("SupplyChilledWater", "DC"))
+    same(on("SupplyPower", receiver="DC") * 4 * 0.95, on("SupplyChilledWater", "DC"))
+    same(series["DC.ElectricityUse"] * 4 * 0.95, on("SupplyChilledWater", "DC") + uncooled)
     same(series["S0.DHWGeneration"], on("SupplyDomesticHotWater", "S0"))
 
 

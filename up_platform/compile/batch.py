@@ -49,7 +49,7 @@ class Batch:
         self._blocks = np.zeros(len(program.blocks), BLOCK)
         words = 0
         for number, block in enumerate(program.blocks):
-            stride, count = tile_words(block) + program.tally_rows[number] * LANES, len(block.components)
+            stride, count = tile_words(block) + program.extra_rows[number] * LANES, len(block.components)
             tiles, last = -(-count // self._per_tile), (count - 1) % self._per_tile + 1
             self._blocks[number] = (words, stride, tiles, min(count, self._per_tile) * self.width, last * self.width)
             words += stride * tiles
@@ -215,7 +215,7 @@ class Batch:
         lists: list[Slot] = []
         shapes: list[int] = []
         # In these, `a` and `b` are not both addresses.
-        for n in np.flatnonzero(np.isin(code["op"], (Op.SUM, Op.SHARE, Op.DRIVE, Op.CALL, Op.TALLY))).tolist():
+        for n in np.flatnonzero(np.isin(code["op"], (Op.SUM, Op.SHARE, Op.DRIVE, Op.CALL, Op.TALLY, Op.SWAP))).tolist():
             now = instructions[n]
             if now.operands:
                 code["a"][n], code["b"][n] = len(lists), len(shapes) if now.op is Op.SHARE else len(now.operands)

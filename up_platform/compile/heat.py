@@ -2,137 +2,246 @@
 
 The buildings' needs go to solar collectors, tanks that give, heat pumps and heaters, plants, and any tank as a last
 resort. Only then are tanks charged, with the capacity that is left.
+
+In a step that is short of electricity, cogeneration goes first. Electricity for heat that a fuel or a tank could supply
+instead, or that only charges a tank, is then *optional*: it is served after all other load, and is never unserved.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import NamedTuple
 
+from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
 from up_platform.compile.steering import Column
+from up_platform.compile.suppliers import Suppliers
 from up_platform.engine.state import Op
+from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.relationships import DHW, NEED_ARCS, RELATIONSHIPS
-from up_schema.instance import Arc, Instance
-from up_schema.network import Network
+from up_schema.catalogue.relationships import NEED_ARCS
+from up_schema.instance import Arc
+
+
+class Shortage(NamedTuple):
+    """What a trial of the usual dispatch found."""
+
+    # 1 in an outage, and where electricity went unserved.
+    is_short: Slot
+    # The electricity that each consumer received, and 1 for each that got all that it asked for.
+    received_kwh: Amounts
+    is_served: Amounts
 
 
 class HeatDispatch:
-    def __init__(self, program: Program, instance: Instance, network: Network, steered: Mapping[Column, Slot]) -> None:
-        self._program, self._network = program, network
-        kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
-        self._tanks = [name for name, kind in kinds.items() if kind.is_tank]
-        self._plants = {name for name, kind in kinds.items() if "Fuel" in kind.parameters}
-        # What moves on each arc outside the stages, and the stages of each need.
-        self._direct: dict[Arc, list[Slot]] = defaultdict(list)
-        self._stages: dict[str, list[Stage]] = defaultdict(list)
-        # For a device, this is electricity.
-        offered = {
-            name: program.port(name, "offered") for name in kinds if "offered" in program.block_of(name).model.ports
-        }
-        self._devices = {name: offered.pop(name) for name in kinds if kinds[name].is_device}
+    """With a `shortage`, `step_in` must follow once electricity has been dispatched."""
+
+    def __init__(
+        self, program: Program, case: Case, steered: Mapping[Column, Slot], shortage: Shortage | None = None
+    ) -> None:
+        self._program, self._network, self._shortage = program, case.description.network, shortage
+        suppliers = self.suppliers = Suppliers(case)
+        self.flows = HeatFlows(program, case)
+        # Flows on optional electricity: those that serve buildings, and those that charge tanks.
+        self._serving: Flows = {}
+        self._charging: Flows = {}
+        # The electricity that each device may still draw.
+        self._devices = {name: program.port(name, "offered") for name in suppliers.devices}
+        offered = {name: program.port(name, "offered") for name in suppliers.collectors}
         told, told_room, room = (self._ports(port) for port in ("told_to_give", "told_to_take", "takes"))
-        told_at_first, reserve = dict(told), self._ports("gives")
-        needs = {
-            need: {n: program.sensor(n, need) for n in kinds if kinds[n] is BUILDING and network.senders(n, *arcs)}
-            for need, arcs in NEED_ARCS.items()
+        self._reserves = self._ports("reserve")
+        buildings = sorted(name for name, component in case.instance.named.items() if component.kind is BUILDING)
+        # What is left of each need.
+        needs = self._needs = {
+            need: {name: program.sensor(name, need) for name in buildings if suppliers.of(name, need)}
+            for need in NEED_ARCS
         }
 
         for arc, planned in ((arc, slot) for arc, slot in steered.items() if isinstance(arc, Arc)):
-            demand = told_room if arc.receiver in told_room else needs[RELATIONSHIPS[arc.relationship].need]
+            demand = told_room if arc.receiver in told_room else needs[need_of(arc)]
             self._planned(arc, planned, told if arc.sender in told else offered, demand)
         for need, left in needs.items():
+            for demand in (left, told_room) if shortage else ():
+                self._from_cogeneration(need, demand)
             for demand in (left, told_room, room):
-                self._stage(need, offered, demand)
-            self._stage(need, told, left)
-            self._from_plants(need, left)
+                self.flows.stage(need, offered, demand)
+            self.flows.stage(need, told, left)
+        # A device first serves what nothing else could.
+        essential = {need: self._take_essential(need, left) for need, left in needs.items()}
+        for need, demand in essential.items():
+            self._from_the_powered(need, demand)
+            self._from_plants(need, demand, None)
         for need, left in needs.items():
-            spare = {
-                name: program.compute(Op.SUBTRACT, program.sum([kwh, told[name]]), told_at_first[name])
-                for name, kwh in reserve.items()
-                if network.receivers(name, *NEED_ARCS[need])
-            }
-            # A building with equipment of its own lacks nothing.
-            lacking = {name: kwh for name, kwh in left.items() if network.plant_meets(name, need)}
-            self._stage(need, spare, lacking)
-            left |= lacking
-            self._from_plants(need, told_room)
-
-        # What a building lacks, where its own equipment does not step in.
-        self.lacking = {
-            (name, need): kwh
-            for need, left in needs.items()
-            for name, kwh in left.items()
-            if kwh != program.zero and network.plant_meets(name, need)
-        }
-        self.unmet = program.accumulate(program.sum(self.lacking.values()))
-        self._tell(list(needs["DHWNeed"]))
+            self._from_plants(need, left, self._serving if shortage else None)
+            left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in essential[need].items()}
+        for need in needs:
+            self._from_plants(need, told_room, self._charging if shortage else None)
+        if not shortage:
+            self._from_tanks()
+        self.flows.tell(self._serving, self._charging)
+        self._optional_kwh = [self._drawn_kwh(flows) for flows in (self._serving, self._charging)]
 
     def _ports(self, port: str) -> Amounts:
-        return {name: self._program.port(name, port) for name in self._tanks}
+        return {name: self._program.port(name, port) for name in self.suppliers.tanks}
 
-    def _stage(self, need: str, supply: Amounts, demand: Amounts) -> None:
-        if supply and demand:
-            stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, *NEED_ARCS[need]))
-            self._stages[need].append(stage)
+    def _add(self, *terms: Slot) -> Slot:
+        return self._program.sum(term for term in terms if term != self._program.zero)
 
-    def cop(self, device: str, need: str) -> Slot:
-        return self._program.port(device, f"COP of {NEED_ARCS[need][0]}")
+    def _if_short(self, kwh: Slot) -> Slot:
+        return self._program.times(kwh, self._shortage.is_short if self._shortage else self._program.zero)
+
+    def cop(self, supplier: str, need: str) -> Slot:
+        """Heat or cold sent per electricity or fuel."""
+        program = self._program
+        if supplier in self._devices:
+            return program.port(supplier, f"COP of {NEED_ARCS[need][0]}")
+        fuel_per_sent = program.times(*map(partial(program.field, supplier), ("made_per_sent", "fuel_per_made")))
+        return program.compute(Op.DIVIDE, program.one, fuel_per_sent)
 
     def _planned(self, arc: Arc, planned: Slot, supply: Amounts, demand: Amounts) -> None:
-        compute, (sender, need) = self._program.compute, (arc.sender, RELATIONSHIPS[arc.relationship].need)
+        compute, sender, need = self._program.compute, arc.sender, need_of(arc)
         flow = compute(Op.MIN, planned, demand[arc.receiver])
         if sender in self._devices:
             flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self.cop(sender, need)))
-            left = compute(Op.SUBTRACT, self._devices[sender], compute(Op.DIVIDE, flow, self.cop(sender, need)))
-            self._devices[sender] = compute(Op.MAX, left, self._program.zero)
+            drawn = compute(Op.DIVIDE, flow, self.cop(sender, need))
+            self._devices[sender] = self._program.less(self._devices[sender], drawn)
         elif sender in supply:
             flow = compute(Op.MIN, flow, supply[sender])
             supply[sender] = compute(Op.SUBTRACT, supply[sender], flow)
         demand[arc.receiver] = compute(Op.SUBTRACT, demand[arc.receiver], flow)
-        self._direct[arc].append(flow)
+        self.flows.add([(arc, flow)])
 
-    def _from_plants(self, need: str, demand: Amounts) -> None:
-        """First from the devices, then from the plants. These have no limit, so they share a receiver equally."""
-        program, network, relationships = self._program, self._network, NEED_ARCS[need]
-        linked = [name for name in self._devices if any(r in demand for r in network.receivers(name, *relationships))]
+    def _equally(self, plants: list[str], receiver: str, need: str, kwh: Slot) -> Iterator[tuple[Arc, Slot]]:
+        """Plants have no limit, so they share a receiver equally."""
+        for plant in plants:
+            arcs = self.suppliers.arcs(plant, receiver, need)
+            flow = self._program.compute(Op.MULTIPLY, kwh, self._program.constant(1 / (len(plants) * len(arcs))))
+            yield from ((arc, flow) for arc in arcs)
+
+    def _by_arc(self, need: str, supply: Amounts, demand: Amounts) -> Iterator[tuple[Arc, Slot]]:
+        """A stage, with the flow on each of its arcs."""
+        stage = Stage(self._program, supply, demand, partial(self.suppliers.of, need=need))
+        for receiver in demand:
+            for sender in self.suppliers.of(receiver, need):
+                if (kwh := stage.flow(sender, receiver)) is not None:
+                    yield from self._equally([sender], receiver, need, kwh)
+
+    def _from_cogeneration(self, need: str, demand: Amounts) -> None:
+        for receiver, kwh in demand.items():
+            if plants := self.suppliers.of(receiver, need, self.suppliers.cogenerating):
+                self.flows.add(self._equally(plants, receiver, need, taken := self._if_short(kwh)))
+                demand[receiver] = self._program.less(kwh, taken)
+
+    def _take_essential(self, need: str, left: Amounts) -> Amounts:
+        """Take out what no plant could meet; in a shortage, what no fuel and no tank could."""
+        program, suppliers, essential = self._program, self.suppliers, {}
+        for name in [name for name in left if self._network.plant_meets(name, need)]:
+            if not suppliers.of(name, need, suppliers.plants):
+                essential[name] = left.pop(name)
+            elif self._shortage and not suppliers.of(name, need, suppliers.burning):
+                essential[name] = self._if_short(left[name])
+                left[name] = program.less(left[name], essential[name])
+        if self._shortage:
+            reserves = {name: self._if_short(kwh) for name, kwh in self._reserves.items()}
+            covered = Stage(program, reserves, essential, partial(suppliers.of, need=need)).received
+            left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
+        return essential
+
+    def _from_the_powered(self, need: str, demand: Amounts) -> None:
+        """Electric suppliers with different sources each do what they had power for; those that had enough, more."""
+        program, shortage = self._program, self._shortage
+        contested = {name: kwh for name, kwh in demand.items() if shortage and self.suppliers.has_rivals(name, need)}
+        if not (shortage and contested):
+            return
+        rivals = sorted({s for name in contested for s in self.suppliers.of(name, need, self.suppliers.electric)})
+        for is_first in (True, False):
+            supply, all_kwh = {}, self._if_short(program.sum(contested.values()))
+            for name in rivals:
+                cop = self.cop(name, need)
+                if is_first:
+                    kwh = program.compute(Op.MIN, all_kwh, program.times(shortage.received_kwh[name], cop))
+                else:
+                    kwh = program.times(all_kwh, shortage.is_served[name])
+                most_kwh = program.times(self._devices[name], cop) if name in self._devices else kwh
+                supply[name] = program.compute(Op.MIN, kwh, most_kwh)
+            flows = dict(self._by_arc(need, supply, contested))
+            self.flows.add(flows.items())
+            for name, kwh in self._drawn_kwh(flows).items():
+                shortage.received_kwh[name] = program.less(shortage.received_kwh[name], kwh)
+                self._devices |= {name: program.less(self._devices[name], kwh)} if name in self._devices else {}
+        demand |= contested
+
+    def _from_plants(self, need: str, demand: Amounts, optional: Flows | None) -> None:
+        """First from the devices, then from the plants. What runs on electricity goes into `optional`, if given."""
+        program, suppliers = self._program, self.suppliers
+        linked = sorted({device for name in demand for device in suppliers.of(name, need, self._devices)})
         supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self.cop(name, need)) for name in linked}
-        self._stage(need, supply, demand)
+        if optional is None:
+            self.flows.stage(need, supply, demand)
+        else:
+            optional.update(self._by_arc(need, supply, demand))
         self._devices |= {name: program.compute(Op.DIVIDE, kwh, self.cop(name, need)) for name, kwh in supply.items()}
         for receiver in demand:
-            plants = [name for name in network.senders(receiver, *relationships) if name in self._plants]
-            for plant in plants:
-                used = [r for r in relationships if network.graph.has_edge(plant, receiver, r)]
-                flow = program.compute(Op.MULTIPLY, demand[receiver], program.constant(1 / (len(plants) * len(used))))
-                for relationship in used:
-                    self._direct[Arc(relationship, plant, receiver)].append(flow)
+            plants = suppliers.of(receiver, need, suppliers.plants)
+            for arc, kwh in self._equally(plants, receiver, need, demand[receiver]):
+                if optional is not None and arc.sender in suppliers.electric:
+                    optional[arc] = kwh
+                else:
+                    self.flows.add([(arc, kwh)])
             demand[receiver] = program.zero if plants else demand[receiver]
 
-    def _tell(self, hot_water_users: Iterable[str]) -> None:
-        """Write into each component what it has sent and received."""
-        program = self._program
-        sent: dict[tuple[str, str], list[Slot]] = defaultdict(list)
-        received: dict[tuple[str, str], list[Slot]] = defaultdict(list)
-        for arc, flows in self._direct.items():
-            sent[arc.sender, arc.relationship] += flows
-            received[arc.receiver, RELATIONSHIPS[arc.relationship].need] += flows
-        for need, stage in ((need, stage) for need, stages in self._stages.items() for stage in stages):
-            for name, kwh in stage.sent.items():
-                sent[name, NEED_ARCS[need][0]].append(kwh)
-            for name, kwh in stage.received.items():
-                received[name, need].append(kwh)
-        tanks = set(self._tanks)
-        for (name, relationship), flows in sent.items():
-            program.store(program.port(name, "discharged" if name in tanks else relationship), flows)
-        for name, flows in ((name, flows) for (name, _), flows in received.items() if name in tanks):
-            program.store(program.port(name, "charged"), flows)
-        for name in hot_water_users:
-            program.store(program.port(name, DHW), received[name, "DHWNeed"])
+    def _drawn_kwh(self, flows: Flows) -> Amounts:
+        """The electricity that each sender needs for these flows."""
+        terms = defaultdict(list)
+        for arc, kwh in flows.items():
+            terms[arc.sender].append(self._program.compute(Op.DIVIDE, kwh, self.cop(arc.sender, need_of(arc))))
+        return {name: self._program.sum(own) for name, own in terms.items()}
 
-    def flow(self, arc: Arc) -> Slot:
-        stages = () if arc.sender in self._plants else self._stages[RELATIONSHIPS[arc.relationship].need]
-        flows = [*self._direct.get(arc, ()), *(stage.flow(arc.sender, arc.receiver) for stage in stages)]
-        return self._program.sum(flow for flow in flows if flow is not None)
+    def from_reserves(self, need: str, demand: Amounts) -> None:
+        """Tanks give what they still can, whatever they were told."""
+        self.flows.stage(need, self._reserves, demand)
 
-    def arcs_into(self, receiver: str, need: str) -> list[Arc]:
-        return [Arc(r, sender, receiver) for r in NEED_ARCS[need] for sender in self._network.senders(receiver, r)]
+    def _from_tanks(self) -> None:
+        for need, left in self._needs.items():
+            # A building with equipment of its own lacks nothing.
+            lacking = {name: kwh for name, kwh in left.items() if self._network.plant_meets(name, need)}
+            self.from_reserves(need, lacking)
+            left |= lacking
+
+    @property
+    def lacking(self) -> dict[tuple[str, str], Slot]:
+        """By building and need, where its own equipment does not step in."""
+        return {
+            (name, need): kwh
+            for need, left in self._needs.items()
+            for name, kwh in left.items()
+            if kwh != self._program.zero and self._network.plant_meets(name, need)
+        }
+
+    def optional_kwh(self) -> Amounts:
+        """The optional part of each supplier's electricity."""
+        serving, charging = self._optional_kwh
+        parts = {name: [own[name] for own in (serving, charging) if name in own] for name in serving | charging}
+        return {name: self._if_short(self._program.sum(own)) for name, own in parts.items()}
+
+    def step_in(self, refused_kwh: Amounts) -> Flows:
+        """Let fuels and tanks make up for the optional electricity that was refused. Returns what ran on the rest."""
+        program, suppliers, refused_kwh, powered = self._program, self.suppliers, dict(refused_kwh), {}
+        # Charging goes without first.
+        for flows, drawn in zip((self._charging, self._serving), reversed(self._optional_kwh), strict=True):
+            cuts = {}
+            for name, kwh in drawn.items():
+                cuts[name] = program.compute(Op.FRACTION, program.compute(Op.MIN, refused_kwh[name], kwh), kwh)
+                refused_kwh[name] = program.less(refused_kwh[name], kwh)
+            for arc, kwh in flows.items():
+                need, lost = need_of(arc), program.times(kwh, cuts[arc.sender])
+                powered[arc] = program.less(kwh, lost)
+                # Cogeneration has left nothing to make up for.
+                if boilers := suppliers.of(arc.receiver, need, suppliers.boilers):
+                    self.flows.add(self._equally(boilers, arc.receiver, need, lost))
+                elif arc.receiver in self._needs[need]:
+                    self._needs[need][arc.receiver] = self._add(self._needs[need][arc.receiver], lost)
+        if self._shortage:
+            self._from_tanks()
+        return powered

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from up_platform.compile.heat import HeatDispatch
-from up_platform.compile.power import PowerDispatch
+from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.shedding import may_run_short
 from up_platform.compile.stage import Amounts, Stage
+from up_platform.compile.suppliers import may_run_short
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
@@ -35,10 +34,8 @@ class NetSlots(NamedTuple):
 class NetElectricity:
     """`site` is at the grid's meter. `buildings` is filled only if asked for; see `_by_building`."""
 
-    def __init__(
-        self, program: Program, case: Case, heat: HeatDispatch, power: PowerDispatch, by_building: bool
-    ) -> None:
-        self._program, self._case, self._heat, self._power = program, case, heat, power
+    def __init__(self, program: Program, case: Case, dispatch: Dispatch, by_building: bool) -> None:
+        self._program, self._case, self._dispatch = program, case, dispatch
         self._named, self._network = case.instance.named, case.description.network
         self._vehicles = [name for name, component in self._named.items() if component.kind is VEHICLE]
         self.site = NetSlots(program.zero, program.zero, program.zero)
@@ -82,13 +79,13 @@ class NetElectricity:
         for arc in dict.fromkeys(self._case.instance.arcs):
             need = RELATIONSHIPS[arc.relationship].need
             if named[arc.receiver].kind.is_tank and named[arc.sender].kind.group == _PLANTS:
-                yield arc.sender, need, program.compute(Op.SUBTRACT, program.zero, self._heat.flow(arc))
+                yield arc.sender, need, program.compute(Op.SUBTRACT, program.zero, self._dispatch.asked(arc))
             elif named[arc.sender].kind.is_tank:
                 senders = self._network.senders(arc.receiver, *NEED_ARCS[need])
                 plants = [name for name in senders if named[name].kind.group == _PLANTS]
                 # As in dispatch, heat pumps and heaters come before plants, and the building's own equipment last.
                 makers = [name for name in plants if named[name].kind.is_device] or plants or [arc.receiver]
-                kwh = program.compute(Op.MULTIPLY, self._heat.flow(arc), program.constant(1 / len(makers)))
+                kwh = program.compute(Op.MULTIPLY, self._dispatch.flow(arc), program.constant(1 / len(makers)))
                 yield from ((name, need, kwh) for name in makers)
 
     def _per_heat(self, name: str, need: str) -> tuple[Slot, Slot]:
@@ -96,7 +93,7 @@ class NetElectricity:
         program, component = self._program, self._named[name]
         field, times = partial(program.field, name), partial(program.compute, Op.MULTIPLY)
         if component.kind.is_device:
-            return program.compute(Op.FRACTION, program.one, self._heat.cop(name, need)), program.zero
+            return program.compute(Op.FRACTION, program.one, self._dispatch.heat.cop(name, need)), program.zero
         if component.kind is BUILDING:
             is_electric = program.compute(Op.SUBTRACT, program.one, field("dhw_with_gas"))
             return times(field("fuel_per_dhw"), is_electric), program.zero
@@ -117,7 +114,7 @@ class NetElectricity:
 
     def _trade(self) -> tuple[Amounts, Amounts]:
         """What each component buys, and what each sells."""
-        flow, network = self._power.flow, self._network
+        flow, network = self._dispatch.flow, self._network
         return (
             {name: flow(Arc(POWER, GRID.name, name)) for name in network.receivers(GRID.name, POWER)},
             {name: flow(Arc(SELL_BACK, name, GRID.name)) for name in network.senders(GRID.name, SELL_BACK)},

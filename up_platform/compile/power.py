@@ -23,12 +23,24 @@ def buy_fuels(program: Program, instance: Instance, network: Network) -> None:
 
 
 class PowerDispatch:
-    """`driven` names the components that rules or a plan drive; only those batteries can be told what to do."""
+    """`driven` names the components that rules or a plan drive; only those batteries can be told what to do.
 
-    def __init__(self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot]) -> None:
+    `optional` is the part of a consumer's use that is served last, and never from an automatic battery.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        case: Case,
+        driven: Collection[str],
+        steered: Mapping[Column, Slot],
+        optional: Amounts,
+        may_run_short: bool,
+    ) -> None:
         instance, network = case.instance, case.description.network
         self._program, self._network = program, network
         self._stages: list[Stage | PlannedStage] = []
+        self._optional_stages: list[Stage] = []
         kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
 
         def sensors(sensor: str) -> Amounts:
@@ -39,14 +51,20 @@ class PowerDispatch:
 
         stores = [name for name, kind in kinds.items() if kind.group == "Storage" and not kind.is_tank]
         generators = [name for name, kind in kinds.items() if kind.is_generator]
+        vehicles = [name for name in stores if kinds[name] is VEHICLE]
         told = [name for name in stores if name in driven or kinds[name] is VEHICLE]
         grids = [GRID.name] if GRID.name in kinds else []
-        # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         uses = sensors("ElectricityUse")
+        # Shedding writes these sensors again.
+        for name in uses if may_run_short else ():
+            uses[name] = program.less(uses[name], optional[name]) if name in optional else program.copy(uses[name])
+        # What is left of the optional use.
+        self.refused = dict(optional)
+        # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
         loads = {group.name: group.total for group in self._loads.values()}
-        made = sensors("ElectricityGeneration")
-        surplus = {name: slot for name, slot in made.items() if not kinds[name].is_generator}
+        self.made = sensors("ElectricityGeneration")
+        surplus = self.surplus = {name: slot for name, slot in self.made.items() if not kinds[name].is_generator}
         room, told_room = ports("takes", stores), ports("told_to_take", told)
         told_offer = ports("told_to_give", [*told, *generators])
         market, grid = ports("takes", grids), ports("gives", grids)
@@ -61,22 +79,36 @@ class PowerDispatch:
         for supply in (surplus, ports("stands_in", generators), told_offer):
             for demand in (loads, told_room, room):
                 self._stage(POWER, supply, demand)
+            self._serve_optional(supply)
             self._stage(SELL_BACK, supply, market)
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
         self._stage(POWER, ports("gives", stores), loads)
         for supply in (ports("gives", generators), grid):
             self._stage(POWER, supply, loads)
+            if may_run_short:
+                # A vehicle must leave charged, so no battery takes scarce power from it.
+                waiting = {name: told_room[name] for name in vehicles}
+                self._stage(POWER, supply, waiting)
+                told_room |= waiting
             self._stage(POWER, supply, told_room)
-
+            self._serve_optional(supply)
         self._store("charged", told, sent=False)
         self._store("discharged", [*stores, *generators], sent=True)
+
+        # The charge that cannot wait, and that vehicles still lack.
+        self.urgent = ports("urgent", vehicles if may_run_short else ())
+        if may_run_short:
+            program.run_phase(Phase.RESERVE)
+            for givers in (generators, [name for name in stores if kinds[name] is not VEHICLE], vehicles):
+                reserves = ports("reserve", givers)
+                self._stage(POWER, reserves, loads)
+                self._stage(POWER, reserves, self.urgent)
+            self._store("charged", vehicles, sent=False)
+            self._store("discharged", [*stores, *generators], sent=True)
         program.run_phase(Phase.BURN)
-        self.generation = program.accumulate(program.sum(made.values()))
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
-        self.curtailed = program.accumulate(program.sum(surplus.values()))
-        self.unserved = program.accumulate(program.sum(loads.values()))
         # What each group of consumers lacks in this step.
         self.lacking = {self._loads[name]: slot for name, slot in loads.items()}
 
@@ -91,9 +123,14 @@ class PowerDispatch:
             stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
             self._stages.append(stage)
 
+    def _serve_optional(self, supply: Amounts) -> None:
+        if supply and self.refused:
+            stage = Stage(self._program, supply, self.refused, lambda name: self._network.senders(name, POWER))
+            self._optional_stages.append(stage)
+
     def _store(self, port: str, names: Collection[str], sent: bool) -> None:
         """Tell these components what they have sent or received so far."""
-        sides = [stage.sent if sent else stage.received for stage in self._stages]
+        sides = [stage.sent if sent else stage.received for stage in (*self._stages, *self._optional_stages)]
         for name in names:
             self._program.store(self._program.port(name, port), (side[name] for side in sides if name in side))
 
@@ -102,4 +139,6 @@ class PowerDispatch:
         node = group.name if group else arc.receiver
         flows = [stage.flow(arc.sender, node) for stage in self._stages]
         flow = program.sum(flow for flow in flows if flow is not None)
-        return group.part(program, flow, arc.receiver) if group else flow
+        flow = group.part(program, flow, arc.receiver) if group else flow
+        optional = (stage.flow(arc.sender, arc.receiver) for stage in self._optional_stages)
+        return program.sum([flow, *(kwh for kwh in optional if kwh is not None)])

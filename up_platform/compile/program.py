@@ -36,8 +36,8 @@ class Program:
         self.feeds: dict[Slot, Profile] = {}
         # Driven inputs, by component and name: the parameter goes to this slot instead of the field.
         self.originals: dict[tuple[str, str], Slot] = {}
-        # Rows added to each block's tiles for sums over the run.
-        self.tally_rows = [0] * len(blocks)
+        # Rows added to each block's tiles for sums over the run, and for copies of fields.
+        self.extra_rows = [0] * len(blocks)
         self.registers = 0
         self._homes = {
             name: (number, place) for number, block in enumerate(blocks) for name, place in block.place.items()
@@ -101,6 +101,17 @@ class Program:
             return b if a == self.one else a
         self.code.append(Instruction(op, self._result(), a, b))
         return self.code[-1].out
+
+    def times(self, a: Slot, b: Slot) -> Slot:
+        return self.zero if self.zero in (a, b) else self.compute(Op.MULTIPLY, a, b)
+
+    def less(self, a: Slot, b: Slot) -> Slot:
+        """What is left of `a` without `b`. Rounding cannot take it below zero."""
+        return a if b == self.zero else self.compute(Op.MAX, self.compute(Op.SUBTRACT, a, b), self.zero)
+
+    def copy(self, field: Slot) -> Slot:
+        """Its value now, should it be written later in the step."""
+        return self.compute(Op.ADD, field, self.zero)
 
     def sum(self, terms: Iterable[Slot]) -> Slot:
         operands = tuple(terms)
@@ -172,13 +183,22 @@ class Program:
     def run_phase(self, phase: Phase) -> None:
         self.code += self.calls(phase, self.blocks)
 
+    def extra_row(self, block: Block) -> list[Slot]:
+        """A new slot in the tile of each component of the block."""
+        number = self.blocks.index(block)
+        offset = tile_words(block) + self.extra_rows[number] * LANES
+        self.extra_rows[number] += 1
+        return [self._in_tile(component.name, offset) for component in block.components]
+
+    def for_block(self, op: Op, block: Block, row: Sequence[Slot], field: Field) -> Instruction:
+        """TALLY or SWAP, between an extra row and a field."""
+        return Instruction(op, row[0], self.field(block.components[0].name, field), block=self.blocks.index(block))
+
     def tally(self, block: Block, sensor: str) -> list[Slot]:
         """Sum a sensor over the run, for each component of the block."""
-        number, first = self.blocks.index(block), block.components[0].name
-        offset = tile_words(block) + self.tally_rows[number] * LANES
-        self.tally_rows[number] += 1
-        self.code.append(Instruction(Op.TALLY, self._in_tile(first, offset), self.sensor(first, sensor), block=number))
-        return [self._in_tile(component.name, offset) for component in block.components]
+        row = self.extra_row(block)
+        self.code.append(self.for_block(Op.TALLY, block, row, block.model.sensors[sensor]))
+        return row
 
     def brief_blocks(self) -> list[Block]:
         """Once all slots are known, the blocks whose details have none."""

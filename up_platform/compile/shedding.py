@@ -1,90 +1,47 @@
 """Who goes without when electricity is short: heating and cooling first, then all else, each in proportion."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from component_models.model import Phase
 from up_platform.compile.heat import HeatDispatch
+from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
+from up_platform.compile.normal_use import ROOM_NEEDS, NormalUse
+from up_platform.compile.power import PowerDispatch
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.stage import Group
+from up_platform.compile.stage import Amounts, Group
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import POWER, RELATIONSHIPS
-from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import Arc
 
-_PLANT_PORTS = {"ThermalHeatingNeed": "plant_heat_cut", "ThermalCoolingNeed": "plant_cold_cut"}
+_PLANT_PORTS = dict(zip(ROOM_NEEDS, ("plant_heat_cut", "plant_cold_cut"), strict=True))
 
 
-def may_run_short(case: Case) -> bool:
-    instance, network = case.instance, case.description.network
-    grid = instance.named.get(GRID.name)
-    limited = grid and "ImportLimit" in {*grid.parameters, *(v.name for v in instance.design_variables)}
-    users = (
-        component.name
-        for component in instance.components
-        if "ElectricityUse" in component.kind.sensor
-        and ("Fuel" not in component.kind.parameters or network.fuel(component) == "Electricity")
-    )
-    off_grid = any(GRID.name not in network.senders(name, POWER) for name in users)
-    has_outage = {"OutageStart", "OutageDuration"} & instance.simulation.parameters.keys()
-    has_rooms = any(Phase.SHED in block.model.kernels for block in case.blocks)
-    limited = limited or (has_rooms and any(component.kind.is_device for component in instance.components))
-    # Only components taken out of their site have no arcs.
-    return bool(instance.arcs and (limited or off_grid or has_outage))
+class Cut(NamedTuple):
+    """The shares that a consumer does not get of its electricity for heating and cooling, and of the rest."""
+
+    thermal: Slot
+    other: Slot
+    thermal_kwh: Slot
+    received_kwh: Slot
 
 
-class Shedding:
-    """Rooms and tanks feel the lack where `felt` is 1."""
-
-    def __init__(
-        self, program: Program, case: Case, unserved: Mapping[Group, Slot], heat: HeatDispatch, felt: Slot
-    ) -> None:
-        self._program, self._heat, self._felt = program, heat, felt
-        # The electricity that each consumer receives, and the heat or cold that reaches a tank on each arc.
-        self.received: dict[str, Slot] = {}
-        self.stored: dict[Arc, Slot] = {}
-        self._thermal_cut: dict[str, Slot] = {}
-        for group, lacking in unserved.items():
-            self._cut(case, group, lacking)
-        for name, component in sorted(case.instance.named.items()):
-            if component.kind.is_tank:
-                self._cut_tank(name, RELATIONSHIPS[component.kind.receives[0]].need)
-            for need, port in _PLANT_PORTS.items() if self._has_rooms(name) else ():
-                unmet = program.compute(Op.MULTIPLY, heat.lacking.get((name, need), program.zero), felt)
-                lost = program.sum([unmet, *map(self._unpowered, heat.arcs_into(name, need))])
-                program.store(
-                    program.port(name, port), [program.compute(Op.FRACTION, lost, program.sensor(name, need))]
-                )
-        program.run_phase(Phase.SHED)
-
-    def _has_rooms(self, name: str) -> bool:
-        return Phase.SHED in self._program.block_of(name).model.kernels
-
-    def _cut(self, case: Case, group: Group, lacking: Slot) -> None:
-        program, compute = self._program, self._program.compute
+def share_out(program: Program, case: Case, unserved: Mapping[Group, Slot]) -> dict[str, Cut]:
+    compute, cuts = program.compute, {}
+    for group, lacking in unserved.items():
         thermal = {name: _thermal(program, case, name, use) for name, use in group.members.items()}
         first = program.sum(thermal.values())
         taken = compute(Op.MIN, lacking, first)
         rest = compute(Op.FRACTION, compute(Op.SUBTRACT, lacking, taken), compute(Op.SUBTRACT, group.total, first))
-        cuts = compute(Op.FRACTION, taken, first), compute(Op.MIN, compute(Op.MAX, rest, program.zero), program.one)
-        felt_cuts = [compute(Op.MULTIPLY, cut, self._felt) for cut in cuts]
-        kept = [compute(Op.SUBTRACT, program.one, cut) for cut in cuts]
+        shares = compute(Op.FRACTION, taken, first), compute(Op.MIN, compute(Op.MAX, rest, program.zero), program.one)
+        kept = [compute(Op.SUBTRACT, program.one, share) for share in shares]
         for name, use in group.members.items():
-            parts = thermal[name], compute(Op.SUBTRACT, use, thermal[name])
-            self.received[name] = program.sum(compute(Op.MULTIPLY, *pair) for pair in zip(parts, kept, strict=True))
-            self._thermal_cut[name] = compute(Op.MULTIPLY, felt_cuts[0], compute(Op.LESS, program.zero, thermal[name]))
-            for port, cut in zip(("thermal_cut", "other_cut"), felt_cuts, strict=True) if self._has_rooms(name) else ():
-                program.store(program.port(name, port), [cut])
-
-    def _unpowered(self, arc: Arc) -> Slot:
-        """The part of its flow that the sender had no electricity for."""
-        cut = self._thermal_cut.get(arc.sender, self._program.zero)
-        return self._program.compute(Op.MULTIPLY, self._heat.flow(arc), cut)
-
-    def _cut_tank(self, name: str, need: str) -> None:
-        program, arcs = self._program, self._heat.arcs_into(name, need)
-        self.stored |= {arc: program.compute(Op.SUBTRACT, self._heat.flow(arc), self._unpowered(arc)) for arc in arcs}
-        program.store(program.port(name, "charged"), (self.stored[arc] for arc in arcs))
+            parts = thermal[name], program.less(use, thermal[name])
+            received = program.sum(compute(Op.MULTIPLY, *pair) for pair in zip(parts, kept, strict=True))
+            cuts[name] = Cut(*shares, thermal[name], received)
+    return cuts
 
 
 def _thermal(program: Program, case: Case, name: str, use: Slot) -> Slot:
@@ -92,3 +49,115 @@ def _thermal(program: Program, case: Case, name: str, use: Slot) -> Slot:
     if "thermal" in program.block_of(name).model.ports:
         return program.port(name, "thermal")
     return use if case.instance.named[name].kind.group == "DistrictSystem" else program.zero
+
+
+class Shedding:
+    """Takes back the heat and cold that had no electricity. Rooms and tanks feel the lack where `felt` is 1."""
+
+    def __init__(
+        self, program: Program, case: Case, power: PowerDispatch, heat: HeatDispatch, normal: NormalUse, felt: Slot
+    ) -> None:
+        self._program, self._heat, self._normal, self._felt = program, heat, normal, felt
+        cuts = share_out(program, case, power.lacking)
+        power.share_as({name: cut.received_kwh for name, cut in cuts.items()})
+        self._rooms = {name for name in cuts if Phase.SHED in program.block_of(name).model.kernels}
+        # The share of its work that each building's own system, and each electric supplier, does not do.
+        self._stopped = {
+            name: program.times(
+                program.times(cut.thermal, felt), program.compute(Op.LESS, program.zero, cut.thermal_kwh)
+            )
+            for name, cut in cuts.items()
+            if name in self._rooms or name in heat.suppliers.electric
+        }
+        self._optional = heat.step_in(power.refused)
+        self._lacking = heat.lacking
+        # What arrives on each arc; and the same with the heat whose electricity counts as unserved.
+        self._arrived: Flows = {}
+        self.counted: Flows = {}
+        # The electricity that consumers did not get and that is not unserved, as it was excused or replaced.
+        self._spared: dict[str, list[Slot]] = defaultdict(list)
+        served = heat.suppliers.served()
+        for need in NEED_ARCS:
+            self._take_back(need, [receiver for receiver, own in served if own == need])
+        self._tell_suppliers(case, power.refused)
+        self._tell_rooms(cuts)
+        self.flows = HeatFlows(program, case, self._arrived.items())
+        spared_kwh = program.sum(kwh for own in self._spared.values() for kwh in own)
+        self.unserved_kwh = program.less(program.sum(power.lacking.values()), spared_kwh)
+        self.unmet_kwh = program.sum(self._lacking.values())
+
+    def _arcs_into(self, receiver: str, need: str) -> list[Arc]:
+        suppliers = self._heat.suppliers
+        return [arc for sender in suppliers.of(receiver, need) for arc in suppliers.arcs(sender, receiver, need)]
+
+    def _take_back(self, need: str, receivers: list[str]) -> None:
+        program, heat = self._program, self._heat
+        unpowered = {
+            receiver: {
+                arc: program.times(heat.flows.flow(arc), self._stopped[arc.sender])
+                for arc in self._arcs_into(receiver, need)
+                if arc.sender in heat.suppliers.electric
+            }
+            for receiver in receivers
+        }
+        before: Amounts = {name: program.sum(own.values()) for name, own in unpowered.items() if own}
+        after = dict(before)
+        heat.from_reserves(need, after)
+        for name, own in unpowered.items():
+            is_covered = own and after[name] != before[name]
+            uncovered = program.compute(Op.FRACTION, after[name], before[name]) if is_covered else program.one
+            self._deliver(name, need, own, uncovered)
+
+    def _deliver(self, receiver: str, need: str, unpowered: Flows, uncovered: Slot) -> None:
+        """`uncovered` is the share of the unpowered flows that no tank made up for."""
+        program, heat, suppliers = self._program, self._heat, self._heat.suppliers
+        feels = receiver in self._rooms and need in ROOM_NEEDS
+        not_taken = []
+        for arc in self._arcs_into(receiver, need):
+            kwh = program.less(heat.flows.flow(arc), unpowered.get(arc, program.zero))
+            if feels and arc.sender not in suppliers.electric and arc.sender not in suppliers.cogenerating:
+                # With its fans and pumps still, a building draws nothing from a boiler or a tank.
+                not_taken.append(program.times(kwh, self._stopped[receiver]))
+                kwh = program.less(kwh, not_taken[-1])
+            self._arrived[arc] = program.sum([kwh, self._optional[arc]]) if arc in self._optional else kwh
+        counts = uncovered
+        if feels:
+            unmet = program.times(self._lacking.get((receiver, need), program.zero), self._felt)
+            lost = program.sum([unmet, program.times(program.sum(unpowered.values()), uncovered)])
+            cut = program.compute(Op.FRACTION, lost, program.sensor(receiver, need))
+            program.store(program.port(receiver, _PLANT_PORTS[need]), [cut])
+            excused = self._normal.excuse_need(receiver, need, program.sum([lost, *not_taken]))
+            counts = program.times(counts, program.less(program.one, excused))
+            if (receiver, need) in self._lacking:
+                self._lacking[receiver, need] = program.less(
+                    self._lacking[receiver, need], program.times(unmet, excused)
+                )
+        for arc in self._arcs_into(receiver, need):
+            self.counted[arc] = self._arrived[arc]
+        for arc, kwh in unpowered.items():
+            counted = program.times(kwh, counts)
+            self.counted[arc] = program.sum([self._arrived[arc], counted])
+            cop = heat.cop(arc.sender, need_of(arc))
+            self._spared[arc.sender].append(program.compute(Op.DIVIDE, program.less(kwh, counted), cop))
+
+    def _tell_suppliers(self, case: Case, refused: Amounts) -> None:
+        """They make and burn only what arrives. Their `ElectricityUse` keeps what is unserved."""
+        program, needed = self._program, {}
+        for name in sorted(self._heat.suppliers.electric):
+            dropped = [*self._spared.get(name, ()), *([refused[name]] if name in refused else ())]
+            needed[name] = program.less(program.copy(program.sensor(name, "ElectricityUse")), program.sum(dropped))
+        HeatFlows(program, case, self._arrived.items()).tell()
+        program.code += program.calls(Phase.CONVERT, (b for b in case.blocks if b.kind.group == "DistrictSystem"))
+        for name, kwh in needed.items():
+            program.store(program.sensor(name, "ElectricityUse"), [kwh])
+
+    def _tell_rooms(self, cuts: Mapping[str, Cut]) -> None:
+        program, rooms = self._program, sorted(self._rooms)
+        for name in rooms:
+            for port, cut in (("thermal_cut", cuts[name].thermal), ("other_cut", cuts[name].other)):
+                program.store(program.port(name, port), [program.times(cut, self._felt)])
+        program.run_phase(Phase.SHED)
+        for name in rooms:
+            self._spared[name].append(self._normal.excuse_electricity(name, self._stopped[name]))
+            for need in (need for need in ROOM_NEEDS if not self._heat.suppliers.of(name, need)):
+                self._normal.excuse_need(name, need, program.times(self._stopped[name], program.sensor(name, need)))

@@ -6,19 +6,17 @@ from typing import Any
 
 from component_models import flexible_load
 from component_models.model import Phase
-from up_platform.compile.heat import HeatDispatch
+from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.meter import Meter
 from up_platform.compile.net import NetElectricity
-from up_platform.compile.power import PowerDispatch, buy_fuels
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.compile.rules import RuleCompiler
-from up_platform.compile.shedding import Shedding, may_run_short
-from up_platform.compile.steering import SHEDS, Column, Setting
+from up_platform.compile.steering import Column, Setting
 from up_platform.compile.sun import design_climate, sky_table
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.instance import Arc, Point
+from up_schema.catalogue.relationships import SELL_BACK
+from up_schema.instance import Point
 from up_schema.resolve import applies
 
 
@@ -53,18 +51,8 @@ class Step:
         own_values = self._take_over()
         if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)
-        program.run_phase(Phase.DEMAND)
-        self.heat = HeatDispatch(program, instance, network, self.steered)
-        program.run_phase(Phase.CONVERT)
         driven = {point.component for point in (*self.rules.values, *self.taken)}
-        self.power = PowerDispatch(program, case, driven, self.steered)
-        self._shedding = None
-        if may_run_short(case):
-            self._shedding = Shedding(
-                program, case, self.power.lacking, self.heat, self.steered.get(SHEDS, program.one)
-            )
-            self.power.share_as(self._shedding.received)
-        buy_fuels(program, instance, network)
+        dispatch = self.dispatch = Dispatch(program, case, driven, self.steered)
         program.run_phase(Phase.SETTLE)
         self.meters = {
             name: Meter(program, name, tariff, case.calendar, sells=bool(network.senders(name, SELL_BACK)))
@@ -72,8 +60,7 @@ class Step:
         }
 
         # All that can go unserved in a step.
-        self.lacking = [*self.power.lacking.values(), *self.heat.lacking.values()]
-        self.lacking += [
+        self.lacking = dispatch.lacking + [
             program.sensor(c.name, "UnmetCharge") for c in instance.components if "UnmetCharge" in c.kind.sensor
         ]
         self.setup = [
@@ -81,16 +68,17 @@ class Step:
             *own_values,
             *program.calls(Phase.START, case.blocks),
             *program.calls(Phase.AIM, case.blocks),
+            *dispatch.setup,
         ]
         self.sums = self._sums() if detail is Detail.SUMMARY else {}
         self.series = self._series() if detail is Detail.SERIES else {}
-        self.flows = {arc.label: self._flow(arc) for arc in dict.fromkeys(instance.arcs) if detail is Detail.SERIES}
+        self.flows = {arc.label: dispatch.flow(arc) for arc in dict.fromkeys(instance.arcs) if detail is Detail.SERIES}
         self.branches = self.rules.runs if detail is Detail.SERIES else {}
         self.prices = {name: program.input(name, "Price") for name in self.meters if detail is Detail.SERIES}
         self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
         self.net = None
         if net_by_building or detail is Detail.SUMMARY:
-            self.net = NetElectricity(program, case, self.heat, self.power, net_by_building)
+            self.net = NetElectricity(program, case, dispatch, net_by_building)
             self.watched += self.net.site if detail is Detail.SUMMARY else ()
         program.prune([*self.watched, *(self.net.slots if self.net else ())])
 
@@ -130,10 +118,3 @@ class Step:
         }
         driven = self.rules.values | self.taken
         return sensors | {f"{point.component}.{point.name}": slot for point, slot in driven.items()}
-
-    def _flow(self, arc: Arc) -> Slot:
-        if arc.relationship in (POWER, SELL_BACK):
-            return self.power.flow(arc)
-        if (need := RELATIONSHIPS[arc.relationship].need) not in NEED_ARCS:
-            return self.program.sensor(arc.receiver, need)
-        return (self._shedding and self._shedding.stored.get(arc)) or self.heat.flow(arc)

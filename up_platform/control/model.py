@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.heat_flows import need_of
 from up_platform.compile.steering import Column, Route, Setting
 from up_platform.control.aims import TIE, Aims
 from up_platform.control.billing import NO_LIMIT, Months, PoolShape
@@ -26,7 +27,6 @@ from up_platform.control.sizes import Sizes
 from up_platform.control.solvers import FEASIBLE, HIGHS, Outcome, PyomoLink, SolverError, UndecidedError, pyomo_name
 from up_platform.control.stores import Store, StoreShape
 from up_platform.control.targets import COMFORT, FUEL, LOAD, MADE, Mover, Target
-from up_platform.control.thermal import need_of
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, DesignVariable

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from component_models.model import Array
-from up_platform.compile.shedding import may_run_short
 from up_platform.compile.steering import SHEDS, Plan, Setting
+from up_platform.compile.suppliers import may_run_short
 from up_platform.control.aims import Aims, make_aims
 from up_platform.control.clock import Clock, total_limit_s
 from up_platform.control.drafts import Draft, Report, best_draft, draft

@@ -102,7 +102,7 @@ class Site:
         columns += [
             Setting(name, field) for name in (*self.stores, *self.fuels) for field in ("set_point_kw", "automatic")
         ]
-        columns += [*(Setting(name, "backs_up") for name in (*self.vehicles, *self.fuels)), SELLS_SPARE, SHEDS]
+        columns += [*(Setting(name, "backs_up") for name in (*self.stores, *self.fuels)), SELLS_SPARE, SHEDS]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
@@ -143,7 +143,8 @@ class Site:
         )
         yield "people", program.sum(costs)
         yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
-        yield from ((Target(LOAD, g.name), g.total) for g in step.power.lacking if g.name in self.groups)
+        for name, members in self.groups.items():
+            yield Target(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
         for name in self.producers:
             made = program.port(name, "most") if name in self.fuels else program.sensor(name, "ElectricityGeneration")
             yield Target(MADE, name), made
@@ -158,7 +159,7 @@ class Site:
             )
             yield from [(Target(FUEL, name), slots[0])] * (name != GRID.name)
         for arc in self.thermal.arcs:
-            yield arc, step.heat.flow(arc)
+            yield arc, step.dispatch.asked(arc)
             if arc.sender in self.thermal.devices:
                 yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)

@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator
 from component_models.model import Array
 from component_models.plant import fuel_per_sent
 from up_platform.compile.batch import Batch
+from up_platform.compile.heat_flows import need_of
 from up_platform.control.targets import MADE, Target
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import DHW, NEED_ARCS, RELATIONSHIPS
 from up_schema.instance import Arc
-
-
-def need_of(arc: Arc) -> str:
-    return RELATIONSHIPS[arc.relationship].need
 
 
 class Thermal:

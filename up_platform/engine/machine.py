@@ -161,6 +161,11 @@ def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, re
                         m[out + i] += m[a + i]
             elif op == Op.SHARE:
                 share(m, np.int64(width), lists[a:], state.shapes[b:])
+            elif op == Op.SWAP:
+                block = blocks[b]
+                for t in range(block.tiles):
+                    for i in range(t * block.stride, t * block.stride + block.lanes):
+                        m[out + i], m[a + i] = m[a + i], m[out + i]
 
         for k in range(len(watched)):
             record[row, k] = m[watched[k]]

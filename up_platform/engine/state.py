@@ -38,6 +38,7 @@ class Op(IntEnum):
     # Writes a computed value to the actuator `out`. In `lists` from `a`: where to do so, the value wanted, the nearest
     # that fits, a count of the steps in which those differ, and a flag to lower. What is no number is not written.
     DRIVE = 20
+    SWAP = 21  # Exchanges `out` and `a` in every unit of block `b`.
 
 
 # A city's step has a million of these, and its time follows their size.

@@ -57,7 +57,7 @@ def counted_steps(batch: "Batch") -> Found:
 
 def unserved_load(batch: "Batch") -> Found:
     where = batch.step.case.instance.location
-    for variant, kwh in _where(batch.read(batch.step.power.unserved)):
+    for variant, kwh in _where(batch.read(batch.step.dispatch.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
         yield variant, Doubt(where, message)
     for variant, kwh in _where(read_running(batch)["unmet_kwh"]):

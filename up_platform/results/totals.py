@@ -52,9 +52,9 @@ def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
 
 def read_running(batch: "Batch") -> dict[str, Array]:
     """The totals that grow step by step, as they stand now."""
-    power = batch.step.power
+    dispatch = batch.step.dispatch
     names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh", "unmet_kwh")
-    slots = [power.generation, power.curtailed, power.unserved, batch.step.heat.unmet]
+    slots = [dispatch.generation, dispatch.curtailed, dispatch.unserved, dispatch.unmet]
     totals = dict(zip(names, batch.read(slots), strict=True))
     for block in batch.step.program.blocks:
         for name, field in block.model.totals.items():

@@ -97,7 +97,7 @@ VEHICLE = _store(
             *_EFFICIENCIES,
             replace(_LIMITS[0], absent="", usual=Usual(high=1500, above="W")),
             replace(_LIMITS[1], absent="ChargingPowerLimit"),
-            *(_MINIMUM, _RETENTION, replace(_INITIAL, default=None, absent="ArrivalState"), *_CELLS),
+            *(_MINIMUM, _RETENTION, replace(_INITIAL, default=None, absent="as at that hour on other days"), *_CELLS),
         ]
     ),
     sensors=(

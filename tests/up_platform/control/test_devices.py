@@ -102,7 +102,7 @@ def test_a_vehicle_charges_in_the_cheap_hours(site, gives, cost):
 
 
 def test_a_vehicle_that_cannot_be_charged_is_named(site):
-    with pytest.raises(up.InfeasibleError, match=r"Car lacks 16.00 kWh of charge on leaving in hour 7"):
+    with pytest.raises(up.InfeasibleError, match=r"Car lacks 4.00 kWh of charge on leaving in hour 7"):
         planned(vehicle(site, ChargingPowerLimit=2))
 
 

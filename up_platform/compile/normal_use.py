@@ -1,0 +1,61 @@
+"""What buildings would have asked for had they never gone without.
+
+A thermostat asks again in each step for all that would restore its set point, so the same lack would be counted in
+every step. Each building therefore has a twin that is always served, and what it asks for beyond its twin and does not
+get is *excused*: it is neither unserved nor in its sensors.
+"""
+
+from component_models.model import Field, Phase
+from up_platform.compile.program import Instruction, Program, Slot
+from up_platform.engine.state import Op
+
+ROOM_NEEDS = ("ThermalHeatingNeed", "ThermalCoolingNeed")
+_ELECTRIC_USES = tuple(f"{use}DeliveredEnergyUse" for use in ("Cooling", "Fan", "Pump"))
+
+
+class NormalUse:
+    """Takes the twins' step, in the buildings' own tiles, so it must come just before the buildings take theirs."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._twins: dict[tuple[str, Field], Slot] = {}
+        # Makes each twin a copy of its building, once that has started.
+        self.setup: list[Instruction] = []
+        for block in (block for block in program.blocks if Phase.SHED in block.model.kernels):
+            model, swaps = block.model, []
+            asked = (model.ports["thermal"], *(model.sensors[need] for need in ROOM_NEEDS))
+            for field in (*model.memory, *model.totals.values(), *model.counters, *asked):
+                row = program.extra_row(block)
+                self._twins |= {(c.name, field): slot for c, slot in zip(block.components, row, strict=True)}
+                self.setup.append(program.for_block(Op.TALLY, block, row, field))
+                swaps.append(program.for_block(Op.SWAP, block, row, field))
+            program.code += [*swaps, *program.calls(Phase.DEMAND, [block]), *program.calls(Phase.CONVERT, [block])]
+            program.code += swaps
+
+    def _excused(self, building: str, field: Field, missing_kwh: Slot) -> Slot:
+        program = self._program
+        above_kwh = program.less(program.field(building, field), self._twins[building, field])
+        return program.compute(Op.MIN, missing_kwh, above_kwh)
+
+    def _lower(self, building: str, sensor: str, kwh: Slot) -> None:
+        slot = self._program.sensor(building, sensor)
+        self._program.store(slot, [self._program.less(slot, kwh)])
+
+    def excuse_need(self, building: str, need: str, missing_kwh: Slot) -> Slot:
+        """Returns the share of the missing heat or cold that is excused."""
+        kwh = self._excused(building, self._program.block_of(building).model.sensors[need], missing_kwh)
+        self._lower(building, need, kwh)
+        return self._program.compute(Op.FRACTION, kwh, missing_kwh)
+
+    def excuse_electricity(self, building: str, cut: Slot) -> Slot:
+        """`cut` is the share that its own heating, cooling, fans and pumps did not get. Returns the kWh excused."""
+        program = self._program
+        field = program.block_of(building).model.ports["thermal"]
+        thermal_kwh = program.field(building, field)
+        kwh = self._excused(building, field, program.times(cut, thermal_kwh))
+        share = program.compute(Op.FRACTION, kwh, thermal_kwh)
+        parts = {use: program.times(share, program.sensor(building, use)) for use in _ELECTRIC_USES}
+        parts["HeatingDeliveredEnergyUse"] = program.less(kwh, program.sum(parts.values()))
+        for sensor, part in (*parts.items(), ("ElectricityUse", kwh), ("DeliveredEnergyUse", kwh)):
+            self._lower(building, sensor, part)
+        return kwh
