@@ -15,7 +15,7 @@ from typing import NamedTuple
 from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
-from up_platform.compile.steering import Column
+from up_platform.compile.steering import USES_SPARE_HEAT, Column
 from up_platform.compile.suppliers import Suppliers
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
@@ -61,6 +61,7 @@ class HeatDispatch:
         for arc, planned in ((arc, slot) for arc, slot in steered.items() if isinstance(arc, Arc)):
             demand = told_room if arc.receiver in told_room else needs[need_of(arc)]
             self._planned(arc, planned, told if arc.sender in told else offered, demand)
+        offered = {name: program.times(kwh, steered.get(USES_SPARE_HEAT, program.one)) for name, kwh in offered.items()}
         for need, left in needs.items():
             for demand in (left, told_room) if shortage else ():
                 self._from_cogeneration(need, demand)

@@ -22,8 +22,9 @@ class Route(NamedTuple):
     receiver: str
 
 
-# Switches, 1 or 0: whether surplus beyond the routes may be sold, and whether the rooms feel what is not served.
-SELLS_SPARE, SHEDS = "sells spare", "sheds"
+# Switches, 1 or 0: whether surplus beyond the routes may be sold, whether collectors give heat beyond the planned
+# arcs, and whether the rooms feel what is not served.
+SELLS_SPARE, USES_SPARE_HEAT, SHEDS = "sells spare", "uses spare heat", "sheds"
 # An arc is one of heat or cold, with the energy to move on it first.
 Column = Setting | Route | Arc | str
 
@@ -42,3 +43,13 @@ class Plan:
 
     def __getitem__(self, column: Column) -> Array:
         return self.values[:, self.place[column]]
+
+    def with_automatic_dispatch(self) -> Array:
+        """The rows in which buildings and trackers keep to the plan, and all else is left to itself."""
+        rows = Plan(self.columns, self.values.copy())
+        for column in self.columns:
+            if isinstance(column, Route | Arc) or (isinstance(column, Setting) and column.field == "set_point_kw"):
+                rows[column][:] = 0.0
+            elif isinstance(column, str) or column.field in ("automatic", "backs_up"):
+                rows[column][:] = 1.0
+        return rows.values

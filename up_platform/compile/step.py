@@ -16,7 +16,7 @@ from up_platform.compile.sun import design_climate, sky_table
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import SELL_BACK
-from up_schema.instance import Point
+from up_schema.instance import Arc, Point
 from up_schema.resolve import applies
 
 
@@ -80,7 +80,9 @@ class Step:
         if net_by_building or detail is Detail.SUMMARY:
             self.net = NetElectricity(program, case, dispatch, net_by_building)
             self.watched += self.net.site if detail is Detail.SUMMARY else ()
-        program.prune([*self.watched, *(self.net.slots if self.net else ())])
+        # For the arcs that a plan steers, the heat or cold that their senders were asked for.
+        self.asked = {column: dispatch.asked(column) for column in columns if isinstance(column, Arc)}
+        program.prune([*self.watched, *self.asked.values(), *(self.net.slots if self.net else ())])
 
     def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
         """The settings that would follow a parameter or a rule, under the name of that."""

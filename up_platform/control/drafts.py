@@ -105,8 +105,7 @@ def draft(
             short_kwh[target][done] = kwh[:count]
         report(count)
     site.rewind()
-    moves = ((lever, lever.value(site.plan[lever.setting], slice(None))) for lever in site.levers if lever.move_cost)
-    move_cost = sum(lever.move_cost * float(np.abs(np.diff(values)).sum()) for lever, values in moves)
+    move_cost = site.move_cost()
     cost, rows = utility_cost(site, trades) + other_cost, site.plan.values.copy()
     margin, design = trial.traded.margin, trial.design
     return Draft(rows, trades, cost, move_cost, short_kwh, outcome, len(windows), margin, design, engine_trades)

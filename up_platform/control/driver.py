@@ -1,6 +1,7 @@
 """Runs a case under optimal control: plans it, replays the plan in the engine, and gives account of both."""
 
 import itertools
+import math
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -37,6 +38,8 @@ from up_schema.resolve import Overrides, effective, simulation_type
 _FRONT_STEPS = 4
 # A plan this far from its replay, or above a plain simulation, is worth a warning.
 _DOUBTFUL, _DEARER = 0.01, 1e-4
+# A replay this near is the plan, but for the solver's tolerances.
+_EQUAL = 1e-6
 
 
 def _objectives(case: Case) -> list[str]:
@@ -153,6 +156,18 @@ def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Repor
             }
 
 
+def is_proven(planned: Planned, planned_cost: float, replayed_cost: float) -> bool:
+    found = planned.draft
+    is_optimum = (
+        planned.is_exact and not planned.restrictions and found.windows == 1 and found.outcome.status == OPTIMAL
+    )
+    return is_optimum and math.isclose(planned_cost, replayed_cost, rel_tol=_EQUAL, abs_tol=10 * NOTICED)
+
+
+def _serves_as_planned(planned: Planned, totals: Mapping[str, float]) -> bool:
+    return math.isclose(planned.draft.lost_kwh, totals["unserved_kwh"], rel_tol=_EQUAL, abs_tol=100 * NOTICED)
+
+
 def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:
     settings, found, replayed = effective(case.instance.simulation), planned.draft, operating_cost(totals)
     kinds = {"no_control": "None", **({"rules": "RBC"} if case.instance.branches else {})}
@@ -171,7 +186,8 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
         "gap_limit": settings["Gap"],
         "windows": found.windows,
         "design_method": planned.method or None,
-        "proven": planned.is_exact and found.windows == 1 and found.outcome.status == OPTIMAL,
+        "proven": is_proven(planned, found.cost, replayed) and _serves_as_planned(planned, totals),
+        "restrictions": planned.restrictions,
         "linearised": not planned.is_exact,
         "move_cost": found.move_cost,
         "equipment": planned.equipment,

@@ -1,6 +1,6 @@
 """The grid in the optimiser's model, where all generation is known."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,9 +44,35 @@ class Traded(NamedTuple):
     margin: float = 0.0
 
 
-def connected(site: Site, steps: slice) -> Array:
-    """The bound on a flow from or to the grid."""
-    return np.where(site.batch.step.sky["grid_connected"][steps], np.inf, 0.0)
+def cut_off(site: Site, steps: slice) -> Array:
+    return np.asarray(site.batch.step.sky["grid_connected"][steps] == 0)
+
+
+def passive_sellers(site: Site) -> list[str]:
+    """Those that sell their surplus with no plan too."""
+    return [name for name in site.sellers if name not in site.stores and name not in site.fuels]
+
+
+def unreached(site: Site, seller: str) -> list[str]:
+    """The consumers and vehicles that must buy even while this one sells, for want of an arc."""
+    reached = {seller, *(route.receiver for route in site.routes_at(sender=seller))}
+    buyers = (route.receiver for route in site.routes_at(sender=GRID.name))
+    return [name for name in buyers if name not in reached and (name in site.groups or name in site.vehicles)]
+
+
+def _resales(site: Site) -> Iterator[tuple[list[Route], list[Route]]]:
+    """Routes that may not be used together while a sale pays more than a purchase costs. One meter would net them."""
+    purchases, passive = site.routes_at(sender=GRID.name), passive_sellers(site)
+    yield [Route(name, GRID.name) for name in site.sellers if name not in passive], purchases
+    for seller in passive:
+        sale, apart = [Route(seller, GRID.name)], unreached(site, seller)
+        yield sale, [route for route in purchases if route.receiver not in apart]
+        # While others must buy, a store or a generator may not free more for sale.
+        reached = {route.receiver for route in site.routes_at(sender=seller)} if apart else set()
+        yield (
+            sale,
+            [r for r in site.routes if r.receiver in reached - {GRID.name} and r.sender in (*site.stores, *site.fuels)],
+        )
 
 
 class Grid:
@@ -59,12 +85,11 @@ class Grid:
             problem.at_most_zero("limit", summed(bought) - self._limit.symbols)
         self._peaks = [Peak(problem, summed(bought), site.case.calendar.step_h, own) for own in shape.peaks if bought]
         self._months = Months(problem, bought, sold, shape.pool) if shape.pool and (bought or sold) else None
-        # A node has one meter: it cannot sell while the grid serves what it could serve itself.
-        self._resales = []
-        for sale in site.routes_at(receiver=GRID.name):
-            beside = (Route(GRID.name, route.receiver) for route in site.routes_at(sender=sale.sender))
-            if served := [flows[route] for route in beside if route in flows]:
-                self._resales.append(problem.either([flows[sale]], served))
+        self._resales = [
+            problem.either([flows[route] for route in sales], [flows[route] for route in others])
+            for sales, others in _resales(site)
+            if sales and others
+        ]
 
     def fill(self, course: Course, account: Account, aims: Aims, most_kwh: float) -> Array:
         """No flow can reach `most_kwh`. Returns the most that a kWh from the grid can cost in each step."""
@@ -83,7 +108,7 @@ class Grid:
         for flow in self._sold:
             flow.cost -= (0.0 if pool and pool.nets else selling) + 0.5 * TIE
         for flow in (*self._bought, *self._sold):
-            flow.high[:] = connected(self._site, steps)
+            flow.shut(cut_off(self._site, steps))
         if self._limit:
             self._limit.value[:] = grid.limit_kwh
         dodged = total(peak.fill(*own, steps) for peak, own in zip(self._peaks, account.peaks, strict=False))

@@ -11,6 +11,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.heat_flows import need_of
 from up_platform.compile.steering import Column, Route, Setting
+from up_platform.compile.suppliers import may_run_short
 from up_platform.control.aims import TIE, Aims
 from up_platform.control.billing import NO_LIMIT, Months, PoolShape
 from up_platform.control.branching import Branching
@@ -103,6 +104,7 @@ class SiteModel:
         self._scales: dict[Target, tuple[Variables, float]] = {}
         for target in self._kwh:
             self._balance(site, target, shape)
+        self._charge_only_if_served(site)
         self._nominal_kw = {name: problem.data("nominal", 1) for name in site.thermal.devices}
         for name, nominal_kw in self._nominal_kw.items():
             (limit_kw,) = self._sized(name).get("NominalPower", nominal_kw).symbols
@@ -148,6 +150,14 @@ class SiteModel:
             # The building's own water heater makes the rest.
             self.problem.at_most_zero("need", summed(self._received[target]) - own)
 
+    def _charge_only_if_served(self, site: Site) -> None:
+        """Else lost load would buy heat for a tank from a heat pump that has no electricity."""
+        self._chargings = []
+        for target, short in self.short.items() if may_run_short(site.case) else ():
+            arcs = (arc for arc, t in self._effects if t == target and t.kind == LOAD and arc.receiver in site.stores)
+            if flows := [self.flows[arc] for arc in arcs if arc.sender in site.members(target)]:
+                self._chargings.append(self.problem.either([short], flows, keeps=0))
+
     def fill(self, site: Site, course: Course, account: Account, aims: Aims, efficiencies: Mapping[str, Array]) -> None:
         for target, kwh in self._kwh.items():
             kwh.value[:] = course.kwh[target] / (self._scales[target][1] if target in self._scales else 1)
@@ -171,17 +181,28 @@ class SiteModel:
         for fuel, months in self._months.items():
             months.fill(account.prices.pools[fuel], account.net_kwh[fuel], course.steps, aims.cost)
         for name, store in self._stores.items():
-            store.fill(site.batch.values(name), efficiencies[name], course.trips.get(name))
+            store.fill(site.store_values(name), efficiencies[name], course.trips.get(name))
         # Ten times the trial's energy is more than any control can add.
         most_kwh = 10 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
-        dearest = self._grid.fill(course, account, aims, most_kwh + sum(s.most_kwh for s in self._stores.values()))
+        most_kwh += sum(store.most_kwh for store in self._stores.values())
+        dearest = self._grid.fill(course, account, aims, most_kwh)
+        for either in self._chargings:
+            either.most[:] = most_kwh
+        for name in site.vehicles:
+            is_due = course.steps.stop == site.case.calendar.steps and course.trips[name]["left_h"][-1] > 0
+            self._stores[name].put_back(site.owed_kwh.get(name, 0.0) * is_due, max(dearest.max(), 0.0) + 5 * TIE)
         # The engine serves all that it can, so leaving load unserved must never be the cheaper way.
-        self._lost = (
-            np.maximum(aims.cost * (aims.lost_load or 0.0), dearest.max() if site.controlled else dearest) + 5 * TIE
-        )
+        lost = np.maximum(aims.cost * (aims.lost_load or 0.0), dearest.max() if site.controlled else dearest) + 5 * TIE
+        self._lost = dict.fromkeys(self.short, lost)
+        # It asks even a heater that needs more electricity than the heat that it makes.
+        for (arc, target), effect in self._effects.items():
+            if target.kind == LOAD and (need := Target(need_of(arc), arc.receiver)) in self._lost:
+                self._lost[need] = np.maximum(self._lost[need], effect.value * (lost + 5 * TIE))
         limit_kwh = course.trades[GRID.name].limit_kwh if GRID.name in course.trades else 0 * dearest
         self._may_lack = {
-            target: (limit_kwh < NO_LIMIT) | (target.kind != LOAD or Route(GRID.name, target.name) not in site.routes)
+            target: (limit_kwh < NO_LIMIT) | (Route(GRID.name, target.name) not in site.routes)
+            if target.kind == LOAD
+            else np.full(len(limit_kwh), not site.thermal.has_fuel(target))
             for target in self.short
         }
 
@@ -205,7 +226,7 @@ class SiteModel:
         `may_be_short` skips the attempt to serve all, which takes long to fail.
         """
         for target, short in self.short.items():
-            short.cost[:] = 0.0 if aims.lost_load is None else self._lost
+            short.cost[:] = 0.0 if aims.lost_load is None else self._lost[target]
             short.high[:] = np.where(self._may_lack[target] & (aims.lost_load is not None), np.inf, 0.0)
         # At the very edge of what can be served, a solver may be unable to say on which side it is.
         with suppress(UndecidedError):

@@ -10,11 +10,13 @@ from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.compile.suppliers import may_run_short
 from up_platform.control.aims import Aims, make_aims
+from up_platform.control.baseline import no_worse_than_baseline
 from up_platform.control.clock import Clock, total_limit_s
 from up_platform.control.drafts import Draft, Report, best_draft, draft
 from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, rough_tiers, utility_cost
+from up_platform.control.restrictions import restrictions, shared_plants
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
 from up_platform.control.solvers import TIME_LIMIT, Outcome
@@ -54,6 +56,10 @@ class Planned:
     # Control variables that would not have paid for themselves.
     dropped: list[str] = field(default_factory=list)
     method: str = ""
+    # Why a better plan may exist, though the model is exact.
+    restrictions: list[str] = field(default_factory=list)
+    # Whether leaving the site alone turned out better, and took the plan's place.
+    is_beaten: bool = False
 
     @property
     def merit(self) -> tuple[float, float]:
@@ -110,6 +116,18 @@ def _equipment_cost(control: ControlVariable, values: Array) -> float:
     if control.name in TRACKERS or given["Min"] == given["Max"]:
         return max(given["MinCost"], given["MaxCost"])
     return float(np.interp(values, [given["Min"], given["Max"]], [given["MinCost"], given["MaxCost"]]).max())
+
+
+def _is_priced(control: ControlVariable) -> bool:
+    return control.settings.get("MinCost") != control.settings.get("MaxCost")
+
+
+def _beaten(case: Case) -> Diagnostic:
+    message = (
+        "The plan turned out worse than leaving the site to itself, so the results are those of automatic dispatch. "
+        "A longer Horizon or LookAhead may give a better plan."
+    )
+    return Diagnostic("warning", case.instance.simulation.where("Horizon", "LookAhead", "Type"), message)
 
 
 class Optimiser:
@@ -173,12 +191,22 @@ class Optimiser:
         return self.with_limits_hit(min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit)))
 
     def _plan(self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
+        """If vehicles that have waited cannot be served well in their first stay, they did not wait."""
+        first, waits = self._attempt(case, weights, report, sizes, may_wait=True)
+        if not (waits and (first.is_beaten or first.draft.lost_kwh)):
+            return first
+        return min(self._attempt(case, weights, report, sizes, may_wait=False)[0], first, key=lambda each: each.merit)
+
+    def _attempt(
+        self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool, may_wait: bool
+    ) -> tuple[Planned, bool]:
+        """Also whether a vehicle waited."""
         variables = list(case.instance.design_variables) if sizes else []
         trackers = dict(self._track(case.varied(overrides_of(largest(variables))), report))
         fixed = {setting: values for tracking in trackers.values() for setting, values in tracking.angles.items()}
 
         def site_at(design: Design) -> Site:
-            return Site(case.varied(overrides_of(design)), fixed)
+            return Site(case.varied(overrides_of(design)), fixed, may_wait)
 
         site = site_at({})
         idle = site.idle_trades()
@@ -206,10 +234,19 @@ class Optimiser:
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))
         else:
             found = best_draft(site, idle, aims, self._models, report, self._at_once)
-        return self._finish(site, found, trackers, aims, method, is_exact)
+        # A schedule for uncertain PV is meant to cost more on the mean day.
+        found, is_beaten = (found, False) if self._hedge else no_worse_than_baseline(site, found, aims)
+        return self._finish(site, found, trackers, aims, method, is_exact, is_beaten), site.waits
 
     def _finish(
-        self, site: Site, found: Draft, trackers: dict[str, Tracking], aims: Aims, method: str, is_exact: bool
+        self,
+        site: Site,
+        found: Draft,
+        trackers: dict[str, Tracking],
+        aims: Aims,
+        method: str,
+        is_exact: bool,
+        is_beaten: bool,
     ) -> Planned:
         case = site.case
         columns = dict(
@@ -237,9 +274,16 @@ class Optimiser:
             aims,
             {target: site.members(target) for target in found.short_kwh},
             is_exact and not trackers,
-            [*rough_tiers(site, found.trades, found.windows), *short_horizon(site, found.windows, has_peaks)],
+            [
+                *rough_tiers(site, found.trades, found.windows),
+                *short_horizon(site, found.windows, has_peaks),
+                *shared_plants(site),
+                *[_beaten(case)] * is_beaten,
+            ],
             [],
             method,
+            list(restrictions(site, found, any(map(_is_priced, case.instance.control_variables)))),
+            is_beaten,
         )
 
     def _track(self, case: Case, report: Report) -> Iterator[tuple[str, Tracking]]:

@@ -53,6 +53,10 @@ class Variables:
         self.whole, self.value = np.zeros(count, bool), np.zeros(count)
         self.symbols = _symbols(problem.add(name, pyo.Var(range(count))), (count,))
 
+    def shut(self, steps: Array) -> None:
+        """Hold it at zero in these steps. This only ever tightens, so no part of a model undoes another's bounds."""
+        self.high[steps] = 0.0
+
 
 @dataclass(eq=False)
 class Either:

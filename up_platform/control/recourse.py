@@ -20,7 +20,7 @@ from component_models.model import Array
 from up_platform.compile.steering import SELLS_SPARE, Column, Route
 from up_platform.control.aims import TIE, Aims
 from up_platform.control.billing import NO_LIMIT
-from up_platform.control.grid import Account, Traded, connected
+from up_platform.control.grid import Account, Traded, cut_off
 from up_platform.control.hedge import Hedge
 from up_platform.control.problem import Problem, Variables, summed, total
 from up_platform.control.site import Course, Site
@@ -93,6 +93,8 @@ class Recourse:
         buying, selling, limit_kwh, all_kwh = self._numbers.symbols
 
         bought: Any = np.zeros(cells, object)
+        # What would be bought with no PV at all.
+        in_the_dark: Any = np.zeros(cells, object)
         used = iter(self._used)
         for n, ((reached, has_grid), members) in enumerate(pools.items()):
             problem.zero("draw", self._draws[n].symbols - summed(members))
@@ -101,6 +103,7 @@ class Recourse:
             if has_grid:
                 problem.at_most_zero("used", -rest if covered else ())
                 bought = bought + rest
+                in_the_dark = in_the_dark + self._draws[n].symbols[self._step] - summed(self._lost[n : n + 1])
             else:
                 problem.zero("used", rest)
         for f, kwh in enumerate(self._kwh.symbols):
@@ -118,8 +121,7 @@ class Recourse:
             peak, eased = problem.variables("peak", shape.scenarios), problem.variables("eased", cells)
             self._peaks.append(peak)
             at, per_h = self._cell[:, list(during)], site.case.calendar.steps_per_hour
-            in_the_dark_kw = per_h * summed(self._draws)[self._step] - eased.symbols if pools else 0 * bought
-            for kw in (per_h * bought, in_the_dark_kw):
+            for kw in (per_h * bought, per_h * in_the_dark - eased.symbols):
                 problem.at_most_zero("peak", (kw[at] - above_kw - peak.symbols[:, None]).flat)
             spared = spared + price * eased.symbols
         problem.at_most_zero("worse", spared - all_kwh * self._toll.symbols - self._worse.symbols)
@@ -138,18 +140,18 @@ class Recourse:
         # A sale above the price of a purchase would make the cost concave.
         self._selling = np.minimum(self._true_selling, self._buying)
         self._weights = weights = np.where(self._lit[at], hedge.weights[self._scenario], 1.0)
-        kwh, is_open = hedge.kwh[self._scenario, :, at], connected(self._site, steps)
+        kwh, is_cut_off = hedge.kwh[self._scenario, :, at], cut_off(self._site, steps)
         self._kwh.value[:] = [kwh[:, members].sum(axis=1) for members in self._fields]
         self._numbers.value[:] = self._buying[at], self._selling[at], self._limit_kwh[at], kwh.sum(axis=1)
         for draw in self._draws:
             draw.cost[:] = self._buying + 2 * TIE
         for sale in self._sales:
             sale.cost -= self._selling + 0.5 * TIE
-            sale.high[:] = is_open
+            sale.shut(is_cut_off)
         for f, used in self._used:
             used.cost[:], used.high[:] = -weights * self._buying[at], self._kwh.value[f]
         for f, sold in self._sold:
-            sold.cost[:], sold.high[:] = -weights * self._selling[at], np.minimum(self._kwh.value[f], is_open[at])
+            sold.cost[:], sold.high[:] = -weights * self._selling[at], self._kwh.value[f] * ~is_cut_off[at]
         for lost in self._lost:
             lost.cost[:] = weights * (np.maximum(aims.cost * (aims.lost_load or 0.0) - self._buying[at], 0) + 5 * TIE)
         self._worse.cost[:], self._teeth = weights, list(_teeth(account, steps))

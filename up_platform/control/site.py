@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.program import Slot
-from up_platform.compile.steering import SELLS_SPARE, SHEDS, Column, Plan, Route, Setting
+from up_platform.compile.steering import SELLS_SPARE, SHEDS, USES_SPARE_HEAT, Column, Plan, Route, Setting
 from up_platform.compile.step import Detail, Step
 from up_platform.control.levers import building_controls, make_levers, setting_of
 from up_platform.control.response import Fields, Probe
@@ -55,6 +55,7 @@ class Course:
     trips: dict[str, dict[str, Array]]
     # Lost productivity and subsidies.
     people_cost: Array
+    unserved_kwh: Array
     # For each probe and each building of Model Rooms, with a first row from before the steps.
     buildings: list[Fields]
     rooms: dict[str, dict[str, Array]]
@@ -76,9 +77,12 @@ def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind]) -> list[Ro
 
 
 class Site:
-    """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out."""
+    """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out.
 
-    def __init__(self, case: Case, fixed: Mapping[Setting, Array]) -> None:
+    With `may_wait`, a vehicle without InitialState begins with the least charge that lets it leave full.
+    """
+
+    def __init__(self, case: Case, fixed: Mapping[Setting, Array], may_wait: bool = True) -> None:
         self.case, network = case, case.description.network
         kinds = {name: case.instance.named[name].kind for name in sorted(case.instance.named)}
         alike = defaultdict(list)
@@ -89,8 +93,8 @@ class Site:
         self.stores = [name for name, kind in kinds.items() if kind.group == "Storage"]
         self.vehicles = [name for name in self.stores if kinds[name] is VEHICLE]
         self.routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
-        sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
-        self.routes += [Route(seller, GRID.name) for seller in sellers]
+        self.sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
+        self.routes += [Route(seller, GRID.name) for seller in self.sellers]
         self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
@@ -104,6 +108,8 @@ class Site:
         ]
         columns += [*(Setting(name, "backs_up") for name in (*self.stores, *self.fuels)), SELLS_SPARE, SHEDS]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
+        columns += [Setting(name, "may_wait") for name in self.vehicles]
+        columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
         self.batch = Batch(step, [{}])
@@ -124,6 +130,7 @@ class Site:
         for name in self.vehicles:
             # It makes up for what wear takes from a plan. With a power curve, it would charge far ahead of time.
             self.plan[Setting(name, "backs_up")][:] = self.batch.value(name, "wear") > self.batch.value(name, "tapers")
+            self.plan[Setting(name, "may_wait")][:] = may_wait
         for name in self.rooms:
             # The first trial is left to the thermostat.
             self.plan[Setting(name, SUPPLY)][:] = np.nan
@@ -132,6 +139,36 @@ class Site:
         for lever in (lever for lever in self.levers if lever.control):
             self.plan[lever.setting][:] = lever.offset + lever.scale * lever.own
         self.rewind: Callable[[], None] = self.batch.mark()
+        self._may_wait, self._first_rows = may_wait, self.plan.values.copy()
+        first = {name: self.batch.values(name) for name in self.vehicles}
+        # Whether a vehicle would begin with more charge had it not waited.
+        self.waits = may_wait and any(own["waited_kwh"] < own["stored_kwh"] for own in first.values())
+        # A run of whole days ends as it began, so a plan must put back what a vehicle had charged before its start.
+        self.owed_kwh = {
+            name: kwh
+            for name, own in first.items()
+            if case.calendar.hours % 24 == 0 and not np.isnan(own["waited_kwh"])
+            if (kwh := self.store_values(name)["stored_kwh"]) > own["arrival_kwh"]
+        }
+
+    def store_values(self, name: str) -> dict[str, Any]:
+        """Its fields as the next planned step will find them."""
+        values = self.batch.values(name)
+        waits = self._may_wait and not np.isnan(values.get("waited_kwh", np.nan))
+        return values | {"stored_kwh": values["waited_kwh"]} if waits else values
+
+    @property
+    def left_alone(self) -> Array:
+        """The rows of no plan: automatic dispatch, and the buildings' own values as far as their variables allow."""
+        plan = Plan(self.plan.columns, self._first_rows.copy())
+        for lever in (lever for lever in self.levers if lever.control and lever.is_chained):
+            plan[lever.setting][:] = lever.offset + lever.scale * lever.allowed(lever.own, slice(None), np.nan)
+        return plan.with_automatic_dispatch()
+
+    def move_cost(self) -> float:
+        """DCOST over the run, under the plan as it stands."""
+        moves = ((k, k.value(self.plan[k.setting], slice(None))) for k in self.levers if k.move_cost)
+        return sum(lever.move_cost * float(np.abs(np.diff(values)).sum()) for lever, values in moves)
 
     def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
         program = step.program
@@ -142,6 +179,7 @@ class Site:
             for component in (block.components if cost in block.model.totals else ())
         )
         yield "people", program.sum(costs)
+        yield "unserved", program.sum(step.lacking)
         yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
         for name, members in self.groups.items():
             yield Target(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
@@ -159,7 +197,7 @@ class Site:
             )
             yield from [(Target(FUEL, name), slots[0])] * (name != GRID.name)
         for arc in self.thermal.arcs:
-            yield arc, step.dispatch.asked(arc)
+            yield arc, step.asked[arc]
             if arc.sender in self.thermal.devices:
                 yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
@@ -190,7 +228,7 @@ class Site:
             shaped = record[:, first : first + size].reshape(len(record), len(probe.watched), -1)
             buildings.append({field: shaped[:, n] for n, field in enumerate(probe.watched)})
             first += size
-        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), buildings, rooms)
+        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), seen["unserved"], buildings, rooms)
 
     def try_out(self, steps: slice, closely: bool = False) -> Course:
         go_back = self.batch.mark()

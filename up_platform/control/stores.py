@@ -39,6 +39,11 @@ def _taper_lines(store: Mapping[str, Any]) -> Array:
     return np.column_stack([ys[:-1] - slopes * xs[:-1], slopes])
 
 
+def is_concave(store: Mapping[str, Any]) -> bool:
+    """Whether those lines are just its power curve. Else they cut off powers that the store has."""
+    return bool((np.diff(_taper_lines(store)[:, 1]) <= 1e-12).all())
+
+
 def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
     leaves = component.kind is VEHICLE
     varies = leaves or bool(store["is_curved"])
@@ -112,6 +117,8 @@ class Store:
             self._required, short = problem.data("required", steps), problem.variables("short", steps)
             problem.at_most_zero("required", self._required.symbols - self._stored.symbols - short.symbols)
             self.short[Target(CHARGE, shape.name)] = short
+            self._owed, self._unpaid = problem.data("owed", 1), problem.variables("unpaid", 1)
+            problem.at_most_zero("owed", self._owed.symbols - self._stored.symbols[-1:] - self._unpaid.symbols)
         self._first_share, self._first = shape.returns_to or 0.0, problem.data("first", 1)
         if shape.returns_to is not None:
             # Every window ends so, or a later one might not be able to.
@@ -119,6 +126,10 @@ class Store:
             off_kwh = self._stored.symbols[-1] - (self._initial if self._size else self._first).symbols[0]
             problem.at_most_zero("return", [off_kwh - short.symbols[-1], -off_kwh - short.symbols[-1]])
             self.short[Target(RETURN, shape.name)] = short
+
+    def put_back(self, kwh: float, cost_per_kwh: float) -> None:
+        """A vehicle ends with this much if it can. Falling short is no lost load, and costs more than any charging."""
+        self._owed.value[:], self._unpaid.cost[:] = kwh, cost_per_kwh / self._factors.value[1].min()
 
     def fill(self, store: Mapping[str, Any], efficiency: Array, trips: Mapping[str, Array] | None) -> None:
         """From its fields in the engine, where a size is at its largest."""
@@ -145,7 +156,7 @@ class Store:
             self._required.value[:] = required_kwh * (here & (trips["left_h"] <= self._step_h))
             least_kwh = min(least_kwh, trips["arrival_kwh"].min())
             for flow in (*self._flows[0], *self._flows[1]):
-                flow.high[~here] = 0.0
+                flow.shut(~here)
         most_kwh = np.minimum(store["limit_kw"] * self._step_h, store["capacity_kwh"] / efficiency.min())[:, None]
         self.most_kwh = float(most_kwh.max())
         for n, (intercept, slope) in enumerate(_taper_lines(store)):

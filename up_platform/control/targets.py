@@ -10,6 +10,8 @@ from up_platform.control.problem import Affine
 LOAD, MADE, FUEL, CHARGE = "load", "made", "fuel", "charge"
 # What a plan must return a cyclic store to, and how far rooms are outside their set points.
 RETURN, COMFORT = "return", "comfort"
+# All that a replay leaves short, wherever that is.
+ANYTHING = "anything"
 # A kelvin outside counts as this much lost load. So the rooms are kept first, and what is named is the lack of supply.
 KWH_PER_K = 1e4
 CARRIERS = {

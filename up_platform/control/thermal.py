@@ -1,4 +1,7 @@
-"""The arcs of heat and cold on which the optimiser has a choice: those about tanks, heat pumps and heaters."""
+"""The arcs of heat and cold on which the optimiser has a choice: those about tanks, heat pumps and heaters.
+
+Where electricity may run short, it also chooses among plants of which one runs on electricity or makes it.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -6,6 +9,7 @@ from component_models.model import Array
 from component_models.plant import fuel_per_sent
 from up_platform.compile.batch import Batch
 from up_platform.compile.heat_flows import need_of
+from up_platform.compile.suppliers import Suppliers, may_run_short
 from up_platform.control.targets import MADE, Target
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import DHW, NEED_ARCS, RELATIONSHIPS
@@ -21,14 +25,22 @@ class Thermal:
             for arc in arcs
             if named[arc.sender].kind.is_tank or named[arc.sender].kind.is_device or named[arc.receiver].kind.is_tank
         }
+        self._suppliers = Suppliers(case)
+        if may_run_short(case):
+            chosen |= {Target(need, receiver) for receiver, need in self._suppliers.hanging_on_power()}
         # A collector's heat is shared, so all of it is planned or none.
         if any(target.kind == RELATIONSHIPS[DHW].need for target in chosen):
             chosen |= {Target(need_of(arc), arc.receiver) for arc in arcs if arc.relationship == DHW}
+        self.chosen = chosen
         self.arcs = [arc for arc in arcs if Target(need_of(arc), arc.receiver) in chosen]
         self.needs = sorted(target for target in chosen if not named[target.name].kind.is_tank)
         senders = sorted({arc.sender for arc in self.arcs})
         self.devices = [name for name in senders if named[name].kind.is_device]
         self.collectors = [name for name in senders if named[name].kind.group == "Producer"]
+
+    def has_fuel(self, need: Target) -> bool:
+        """Whether a plant on a fuel stands ready, so that none of it can go unmet."""
+        return need in self.chosen and bool(self._suppliers.of(need.name, need.kind, self._suppliers.burning))
 
     def effects(
         self, arc: Arc, batch: Batch, cop: Array | None, drawn: Callable[[str, str], Target]

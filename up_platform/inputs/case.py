@@ -103,8 +103,10 @@ class Case:
 
     def alone(self, names: Iterable[str], rules: ParsedRules) -> "Case":
         """These components with no arcs, all load served. They still know which of their needs a plant meets."""
+        components = {name: self.instance.named[name] for name in names}
+        controls = tuple(control for control in self.instance.control_variables if control.component in components)
         case = self.holding(
-            replace(self.instance, components=tuple(map(self.instance.named.__getitem__, names)), arcs=())
+            replace(self.instance, components=tuple(components.values()), arcs=(), control_variables=controls)
         )
         description = replace(self.description, network=Network(case.instance), rules=rules)
         return replace(case, description=description, tariffs={})

@@ -68,6 +68,8 @@ def solver_lines(solver: Mapping[str, Any], robustness: Mapping[str, Any]) -> It
     )
     if solver["linearised"]:
         yield "Buildings, trackers, battery curves or the tariff are not linear, so a better plan may exist."
+    for restriction in solver["restrictions"]:
+        yield f"A better plan may exist, as {restriction}."
     if solver["windows"] > 1:
         yield "Each window is solved alone, so a longer Horizon or LookAhead may give a better plan."
     if solver["move_cost"] > NOTICED:

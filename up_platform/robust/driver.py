@@ -10,7 +10,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.step import Step
-from up_platform.control.driver import replay_plan, solver_doubts
+from up_platform.control.driver import is_proven, replay_plan, solver_doubts
 from up_platform.control.failures import check_served, solving
 from up_platform.control.hedge import Hedge
 from up_platform.control.optimiser import Optimiser, Planned
@@ -104,6 +104,7 @@ def _run(case: Case, show_progress: bool) -> tuple[Result, list[Diagnostic]]:
     replayed = float(weights @ trier.limited(days[kept]).cost)
     solver = result._parts["solver"]
     solver |= {"replayed_cost": replayed, "difference": difference(found.cost - found.margin, replayed)}
+    solver["proven"] = is_proven(planned, found.cost - found.margin, replayed)
     curves_kw = hedge.kwh.sum(axis=1) / step_h
     robustness = result._parts["robustness"] = {
         "method": method,

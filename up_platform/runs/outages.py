@@ -6,7 +6,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.batch import Batch
-from up_platform.compile.steering import SHEDS, Plan, Route, Setting
+from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.engine.state import State
@@ -14,7 +14,6 @@ from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED
 from up_platform.runs.progress import progress
 from up_schema.calendar import HOURS_PER_YEAR
-from up_schema.instance import Arc
 from up_schema.resolve import effective
 
 # Steps are recorded in stretches, to bound memory, and tried in short ones, as many outages fail early.
@@ -68,17 +67,6 @@ def _outage(case: Case, plan: Plan | None, first: int, stop: int) -> dict[str, A
     }
 
 
-def _unplanned(plan: Plan) -> Array:
-    """An outage that was not foreseen: buildings keep to the plan, and batteries cover what they can."""
-    rows = Plan(plan.columns, plan.values.copy())
-    for column in plan.columns:
-        if isinstance(column, Route | Arc) or (isinstance(column, Setting) and column.field == "set_point_kw"):
-            rows[column][:] = 0.0
-        elif column == SHEDS or (isinstance(column, Setting) and column.field in ("automatic", "backs_up")):
-            rows[column][:] = 1.0
-    return rows.values
-
-
 def _steps_survived(state: State, given: Array, first: int, count: int) -> int:
     done = 0
     while done < count:
@@ -97,7 +85,7 @@ def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) ->
     if not plan:
         lit["grid_connected"], lit["load_cut"] = 1.0, 0.0
     usual, cut_off = batch.state._replace(sky=lit), batch.watching(lacking)._replace(sky=dark)
-    unplanned, per_h = _unplanned(plan) if plan else given, calendar.steps_per_hour
+    unplanned, per_h = plan.with_automatic_dispatch() if plan else given, calendar.steps_per_hour
     # A whole year runs on into its own beginning; in a shorter run, the outage must fit.
     starts, survived_h = calendar.hours if calendar.hours == HOURS_PER_YEAR else calendar.hours - hours + 1, []
     with progress("Trying outages", starts, show_progress) as report:

@@ -1,0 +1,194 @@
+"""Checks a result against the laws of its site, from its series, flows and totals alone."""
+
+import numpy as np
+
+from tests.crossing.sites import given, kind_of
+from tests.support import GRID
+from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, NEED_ARCS, POWER, SELL_BACK
+
+KWH = 1e-6
+_MADE = {
+    "SupplyHotWater": "HotWaterGen",
+    "SupplySteam": "SteamGen",
+    "SupplyChilledWater": "ChilledWaterGen",
+    "SupplyDomesticHotWater": "DHWGeneration",
+}
+
+
+def same(what, left, right):
+    assert np.allclose(left, right, rtol=1e-7, atol=KWH), f"{what}: off by {np.max(np.abs(left - right)):.3g}"
+
+
+def at_most(what, left, right):
+    assert np.all(left <= right + KWH + 1e-7 * np.abs(right)), f"{what}: over by {np.max(left - right):.3g}"
+
+
+class Run:
+    """A result, read by node."""
+
+    def __init__(self, site, result):
+        self.site, self.result, self.totals = site, result, result.totals
+        self.series = {name: column.to_numpy() for name, column in result.timeseries.items()}
+        self.flows = {arc: result.flows["{}:{}>{}".format(*arc)].to_numpy() for arc in site.arcs}
+        self.step_h, hours = site.settings["TimeStep"] / 60, self.series["CumulativeHour"]
+        self.zeros = np.zeros(len(hours))
+        self.is_dark = (site.settings.get("OutageStart", 0) <= hours) & (hours <= site.settings.get("OutageEnd", 0))
+
+    def given(self, name):
+        chosen = self.result.sizes | self.result.design
+        return given(self.site, name) | {k.split(".")[1]: v for k, v in chosen.items() if k.startswith(f"{name}.")}
+
+    def sensor(self, name, sensor):
+        return self.series[f"{name}.{sensor}"]
+
+    def into(self, name, *by):
+        return sum((kwh for (b, _, to), kwh in self.flows.items() if to == name and b in by), self.zeros)
+
+    def out_of(self, name, *by):
+        return sum((kwh for (b, sender, _), kwh in self.flows.items() if sender == name and b in by), self.zeros)
+
+    def senders(self, name, *by):
+        return [sender for b, sender, to in self.site.arcs if to == name and b in by]
+
+    def having(self, sensor):
+        return [name for name in self.site.components if f"{name}.{sensor}" in self.series]
+
+    def stores(self):
+        return [name for name in self.site.components if kind_of(self.site, name).group == "Storage"]
+
+    def unserved_kwh(self, name):
+        return self.sensor(name, "ElectricityUse") - self.into(name, POWER)
+
+    def plant_needs(self):
+        """Each building's need that its own equipment leaves to others, with what does not arrive."""
+        for name in self.having("ThermalHeatingNeed"):
+            for need, arcs in NEED_ARCS.items():
+                if any(kind_of(self.site, s).group == "DistrictSystem" for s in self.senders(name, *arcs)):
+                    yield name, need, self.sensor(name, need) - self.into(name, *arcs)
+
+
+def _electricity(run):
+    lacking, spare = 0.0, 0.0
+    for name in run.having("ElectricityUse"):
+        at_most(f"{name} takes more than it needs", 0.0, run.unserved_kwh(name))
+        lacking += run.unserved_kwh(name).sum()
+    for name in run.having("ElectricityGeneration"):
+        left = run.sensor(name, "ElectricityGeneration") - run.out_of(name, POWER, SELL_BACK)
+        at_most(f"{name} gives more than it makes", 0.0, left)
+        spare += left.sum()
+    same("unserved electricity", lacking, run.totals["unserved_kwh"] - run.totals["unmet_kwh"])
+    same("curtailed", spare, run.totals["curtailed_kwh"])
+
+
+def _sources(run):
+    bought, sold = run.out_of(GRID, POWER), run.into(GRID, SELL_BACK)
+    same("import", bought.sum(), run.totals["electricity_import_kwh"])
+    same("export", sold.sum(), run.totals["electricity_export_kwh"])
+    same("peak", bought.max() / run.step_h, run.totals["peak_import_kw"])
+    same("trade while cut off", (bought + sold) * run.is_dark, 0.0)
+    if GRID in run.site.components:
+        at_most("ImportLimit", bought, np.max(run.given(GRID).get("ImportLimit", np.inf)) * run.step_h)
+    for fuel, words in FUELS.items():
+        same(fuel, run.out_of(fuel, FUEL_ARCS[fuel]).sum(), run.totals[f"{words.replace(' ', '_')}_kwh"])
+        for name in run.having(f"{fuel}Use"):
+            same(f"{fuel} of {name}", run.sensor(name, f"{fuel}Use"), run.into(name, FUEL_ARCS[fuel]))
+
+
+def _stores(run):
+    for name in run.stores():
+        kind, own = kind_of(run.site, name), run.given(name)
+        taken, sent = run.into(name, *kind.receives), run.out_of(name, *kind.sends)
+        same(f"charging of {name}", taken, run.sensor(name, "ChargingPower") * run.step_h)
+        same(f"discharging of {name}", sent, run.sensor(name, "DisChargingPower") * run.step_h)
+        for kwh, limit in ((taken, "ChargingPowerLimit"), (sent, "DischargingPowerLimit")):
+            at_most(f"{limit} of {name}", kwh, own.get(limit, np.inf) * run.step_h)
+        is_here = run.series.get(f"{name}.PluggedIn", run.zeros + 1)
+        same(f"{name} moves energy while away", (taken + sent) * (1 - is_here), 0.0)
+        stored = run.sensor(name, "State") * own["Capacity"] / 100
+        retention = np.where(is_here[1:], own["SelfDischargeEfficiency"] ** run.step_h, 1.0)
+        gained = stored[1:] - retention * stored[:-1] + run.series.get(f"{name}.DrivingUse", run.zeros)[1:] * retention
+        if "EfficiencyCurve" in own:
+            at_most(f"{name} makes energy", gained, (taken - sent)[1:])
+        else:
+            moved = taken * own["ChargingEfficiency"] - sent / own["DischargingEfficiency"]
+            same(f"store of {name}", gained, moved[1:])
+
+
+def _converters(run):
+    for name in run.site.components:
+        kind, own = kind_of(run.site, name), run.given(name)
+        sent = {by: run.out_of(name, by) for by in kind.sends if by in _MADE and not kind.is_tank}
+        made = {by: kwh / own.get("DistributionEfficiency", 1) for by, kwh in sent.items()}
+        for by, kwh in made.items():
+            same(f"{_MADE[by]} of {name}", kwh, run.sensor(name, _MADE[by]))
+        taken = run.into(name, *kind.receives)
+        if kind.is_generator:
+            same(f"fuel of {name}", taken * own["Efficiency"], run.out_of(name, *kind.sends))
+        elif kind.is_device:
+            at_most(f"power of {name}", run.sensor(name, "ElectricityUse"), own["NominalPower"] * run.step_h)
+            cops = {by: own.get("Efficiency") or _cop(run, name, by) for by in made}
+            drawn = sum(kwh / cops[by] for by, kwh in made.items())
+            # No sensor shows the COP at a temperature of its own for hot water.
+            is_known = made["SupplyDomesticHotWater"] == 0 if "DHWTargetTemperature" in own else 1.0
+            same(f"electricity of {name}", drawn * is_known, taken * is_known)
+        elif kind.group == "DistrictSystem":
+            same(f"fuel of {name}", taken * own.get("HeatingCOP", own.get("CoolingCOP")), sum(made.values()))
+
+
+def _cop(run, name, by):
+    return run.sensor(name, "CoolingCOP" if by == "SupplyChilledWater" else "HeatingCOP")
+
+
+def _buildings(run):
+    for name in run.having("DeliveredEnergyUse"):
+        whole = run.sensor(name, "DeliveredEnergyUse")
+        uses = [s.name for s in kind_of(run.site, name).sensors if s.name.endswith("DeliveredEnergyUse")]
+        same(f"end uses of {name}", sum(run.sensor(name, use) for use in uses) - whole, whole)
+        same(f"carriers of {name}", run.sensor(name, "ElectricityUse") + run.sensor(name, "NaturalGasUse"), whole)
+        for need, arcs in NEED_ARCS.items():
+            at_most(f"{name} gets more than its {need}", run.into(name, *arcs), run.sensor(name, need))
+    missing = sum(kwh.sum() for _, _, kwh in run.plant_needs())
+    unmet = run.totals["unmet_kwh"] - sum(run.sensor(name, "UnmetCharge").sum() for name in run.having("UnmetCharge"))
+    # What is missing for lack of electricity counts as that electricity.
+    (same if run.totals["unserved_kwh"] - run.totals["unmet_kwh"] < 1e-9 else at_most)("unmet heat", unmet, missing)
+
+
+def check_balances(run):
+    """Every carrier balances at every node, and nothing moves while away or cut off."""
+    assert all(np.isfinite(column).all() for column in run.series.values()), "a series is no number"
+    assert np.isfinite(list(run.totals.values())).all(), "a total is no number"
+    for arc, kwh in run.flows.items():
+        at_most(f"{arc} runs backwards", 0.0, kwh)
+    for check in (_electricity, _sources, _stores, _converters, _buildings):
+        check(run)
+
+
+def _is_spent(run, name):
+    """The steps in which a supplier could give no more."""
+    kind, own = kind_of(run.site, name), run.given(name)
+    sent = run.out_of(name, *kind.sends)
+    if kind.is_generator:
+        return sent > own["RatedPower"] * run.step_h - KWH
+    if kind.group != "Storage" or f"{name}.PluggedIn" in run.series or {"PowerCurve", "EfficiencyCurve"} & own.keys():
+        return run.zeros == 0
+    floor = max(own.get("MinimumStoredEnergy", 0), (1 - own.get("DepthOfDischarge", 1)) * own["Capacity"])
+    limit_kw = own.get("DischargingPowerLimit", np.inf if kind.is_tank else own["Capacity"] / 2)
+    # A tank gives only what it held before the step.
+    stored = run.sensor(name, "State") * own["Capacity"] / 100 - kind.is_tank * run.into(name, *kind.receives)
+    return (stored < floor + KWH) | (sent > limit_kw * run.step_h - KWH)
+
+
+def check_stepping_in(run):
+    """With no plan, nothing goes without while a linked store, generator or plant on fuel has more."""
+    for name in run.having("ElectricityUse"):
+        for sender in run.senders(name, POWER):
+            assert _is_spent(run, sender)[run.unserved_kwh(name) > KWH].all(), f"{name} lacks power beside {sender}"
+    for name, need, kwh in run.plant_needs():
+        # With its fans or pumps still, a building can take no heat.
+        lacks = (kwh > KWH) & ((run.unserved_kwh(name) < 1e-12) | (run.given(name)["Model"] == "Metered"))
+        for sender in run.senders(name, *NEED_ARCS[need]):
+            burns = any(run.into(sender, FUEL_ARCS[fuel]).any() for fuel in FUELS) or (
+                "Fuel" in kind_of(run.site, sender).parameters and not run.sensor(sender, "ElectricityUse").any()
+            )
+            spent = run.zeros if burns else _is_spent(run, sender)
+            assert np.all(spent[lacks]), f"{name} lacks {need} beside {sender}"

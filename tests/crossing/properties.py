@@ -1,0 +1,228 @@
+"""What must hold between runs of one site. Each check takes a site, its model, its plain run and the seed."""
+
+import re
+from random import Random
+
+import numpy as np
+import pytest
+
+import up_platform as up
+from tests.crossing import values
+from tests.crossing.balance import KWH, Run, at_most, check_balances, check_stepping_in, same
+from tests.crossing.sites import copied, draw, given, kind_of, numeric_parameters, remove, under_control
+from tests.support import GRID, operating_cost
+from up_platform.conversion.whole import read_whole
+from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.diagnostics import Findings
+
+_AMPLE_KW = 1e6
+
+
+class NotApplicableError(Exception):
+    """The site has nothing that this check is about."""
+
+
+def _or_skip(make):
+    try:
+        return make()
+    except up.InputError:
+        raise NotApplicableError from None
+
+
+def _one_of(choices, seed, what):
+    if not choices:
+        raise NotApplicableError
+    return Random(f"{seed} {what}").choice(choices)
+
+
+def _sizes(site):
+    """Each component's parameter that says how much of it there is."""
+    for name, (_, own) in site.components.items():
+        kind = kind_of(site, name)
+        for size in own if not kind.is_source else ():
+            is_amount = kind.parameters[size].required and kind.parameters[size].unit in ("kW", "kWh", "m2", "m")
+            if (
+                (size == kind.sized or is_amount)
+                and kind.parameters[size].allows(0)
+                and "Model" not in own
+                and (size == kind.sized or kind.group != "Storage")
+            ):
+                yield name, size
+
+
+def _rules_react(site, names=None):
+    """Whether a rule reads a sensor of these components."""
+    return any(re.match(rf"if {name} ", condition) for condition, _ in site.rules for name in names or site.components)
+
+
+def balances(site, model, run, seed):
+    check_balances(run)
+    check_stepping_in(run)
+
+
+def _value(site, totals):
+    objective = site.settings.get("Objective", "Cost")
+    if objective == "Cost":
+        return operating_cost(totals) + site.settings.get("ValueOfLostLoad", 0) * totals.totals["unserved_kwh"]
+    return totals.totals["co2_kg" if objective == "CO2" else "peak_import_kw"]
+
+
+def _check_replay(site, run):
+    solver, stores = run.result.solver, [given(site, name) for name in run.stores()]
+    is_curved = any("EfficiencyCurve" in own or own.get("CapacityLoss") for own in stores)
+    has_rooms = bool(run.having("ThermalZoneAirTemperature"))
+    # The manual's exceptions: curves and wear, rules that react to the plan, and rooms that go without.
+    if solver["proven"] or not (is_curved or _rules_react(site) or (has_rooms and run.totals["unserved_kwh"] > KWH)):
+        planned = run.result.robustness.get("expected_cost", solver["planned_cost"])
+        assert planned == pytest.approx(solver["replayed_cost"], rel=1e-5, abs=1e-4), "the replay is not the plan"
+    if not run.result.robustness:
+        same("replayed cost", solver["replayed_cost"], operating_cost(run.result))
+
+
+def _check_one_meter(site, run):
+    """No store or generator sells while the site buys for less."""
+    grid = given(site, GRID) if GRID in site.components else {}
+    if grid and not grid.keys() & {"Tariff", "PricePeriods", "SellPricePeriods", "NetMetering"}:
+        hours = run.series["CumulativeHour"]
+        prices = [np.resize(grid[name], 24)[(hours - 1) % 24] for name in ("Price", "SellPrice")]
+        if all(np.size(grid[name]) in (1, 24) for name in ("Price", "SellPrice")) and not run.result.robustness:
+            chosen = [name for name in site.components if kind_of(site, name).planned]
+            sold = sum((run.out_of(name, SELL_BACK) for name in chosen), run.zeros)
+            both = np.minimum(sold, run.out_of(GRID, POWER)) * (prices[1] > prices[0] + 1e-3)
+            is_curved = any("EfficiencyCurve" in given(site, n) or given(site, n).get("CapacityLoss") for n in chosen)
+            assert is_curved or _rules_react(site) or both.max() < 1e-4, "the plan earns by buying and selling at once"
+
+
+def plan(site, model, run, seed):
+    """It equals its replay, and on equal terms is no worse than no control, nor if proven than the rules."""
+    site, model = under_control(site, seed)
+    if not model:
+        raise NotApplicableError
+    is_cyclic = any(own.get("Cyclic") == "Yes" for _, own in site.components.values())
+    keeps_rules = any(not kind_of(site, statement.split()[0]).planned for _, statement in site.rules)
+    has_terms = is_cyclic or keeps_rules or any(section == "OptimalControl" for section, _, _ in site.variables)
+    try:
+        planned = Run(site, model.run())
+    except up.InfeasibleError as verdict:
+        alone = model.with_values({"Simulation.Type": "None"}).run()
+        assert "solver failed" not in str(verdict) or "TimeLimit" in str(verdict).partition(".")[0], str(verdict)
+        has_excuse = has_terms or site.settings["Type"] == "DRO" or "supply air" in str(verdict)
+        assert has_excuse or alone.totals["unserved_kwh"] > KWH, f"no control serves all, but: {verdict}"
+        return
+    check_balances(planned)
+    _check_replay(site, planned)
+    _check_one_meter(site, planned)
+    if has_terms or site.settings["Type"] == "DRO":
+        return
+    for kind in ["None"] + ["RBC"] * (planned.result.solver["proven"] and not planned.having("PluggedIn")):
+        other = model.with_values(planned.result.design | {"Simulation.Type": kind}).run()
+        is_priced = "ValueOfLostLoad" in site.settings and site.settings.get("Objective", "Cost") == "Cost"
+        if not is_priced:
+            at_most(f"unserved against {kind}", planned.totals["unserved_kwh"], other.totals["unserved_kwh"] + 1e-4)
+        if is_priced or other.totals["unserved_kwh"] < planned.totals["unserved_kwh"] + KWH:
+            least = _value(site, other)
+            is_fair = kind == "None" or not Run(site, other).into(GRID, SELL_BACK).any()
+            slack = 1e-5 if kind == "None" else 1e-3 * (1 + abs(least))
+            assert _value(site, planned.result) <= least + slack or not is_fair, f"the plan is worse than {kind}"
+
+
+def more_supply(site, model, run, seed):
+    """It never raises what is unserved."""
+    is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
+    if run.totals["unserved_kwh"] < KWH or _rules_react(site) or is_sized:
+        raise NotApplicableError
+    suppliers = [(name, size) for name, size in _sizes(site) if not run.having("PluggedIn").count(name)]
+    changes = [
+        {f"{name}.{size}": 1.5 * site.components[name][1][size] + 1}
+        for name, size in suppliers
+        if kind_of(site, name).sends and not kind_of(site, name).is_device
+    ]
+    if limit := given(site, GRID).get("ImportLimit") if GRID in site.components else None:
+        changes.append({f"{GRID}.ImportLimit": (np.array(limit) + 3).tolist()})
+    if not changes:
+        raise NotApplicableError
+    for change in changes:
+        more = _or_skip(lambda change=change: model.evaluate([change]))
+        at_most(f"unserved with {next(iter(change))}", more["unserved_kwh"][0], run.totals["unserved_kwh"])
+
+
+def normal_use(site, model, run, seed):
+    """No more is unserved than would have been used."""
+    if run.totals["unserved_kwh"] < KWH or _rules_react(site) or GRID not in site.components:
+        raise NotApplicableError
+    ample = copied(site, "ample")
+    ample.settings = {name: value for name, value in site.settings.items() if not name.startswith("Outage")}
+    ample.set(GRID, ImportLimit=_AMPLE_KW)
+    for name in (name for name in site.components if kind_of(site, name).is_device):
+        ample.set(name, NominalPower=_AMPLE_KW)
+    users = [name for name in run.having("ElectricityUse") if run.unserved_kwh(name).max() > KWH]
+    ample.link(GRID, *(name for name in users if GRID not in run.senders(name, POWER)))
+    normal = Run(ample, _or_skip(ample.load).run())
+    if "OutageLoadCut" in site.settings or normal.totals["unserved_kwh"] > KWH:
+        raise NotApplicableError
+    for name in (name for name in users if kind_of(site, name).group == "Consumer"):
+        # Hot water that a tank would have given is a need of the building too.
+        used = normal.sensor(name, "ElectricityUse") + 4 * normal.into(name, "SupplyDomesticHotWater")
+        at_most(f"unserved electricity of {name}", run.unserved_kwh(name), used)
+    for name, need, kwh in run.plant_needs():
+        at_most(f"missing {need} of {name}", kwh, normal.sensor(name, need))
+
+
+def size_zero(site, model, run, seed):
+    """It equals the component's absence, or is warned of."""
+    name, size = _one_of([each for each in _sizes(site) if not _rules_react(site, each[:1])], seed, "zero")
+    zero, without = _or_skip(lambda: model.with_values({f"{name}.{size}": 0})).run(), copied(site, "without")
+    remove(without, name)
+    without.settings["Type"] = "RBC" if without.rules else "None"
+    if not any(re.search(rf"\b{name}\b", warning) for warning in zero.warnings):
+        assert zero.totals == pytest.approx(_or_skip(without.load).run().totals, rel=1e-9, abs=KWH), f"{name}.{size}"
+
+
+def variants(site, model, run, seed):
+    """Each equals its own run, to the last digit."""
+    random, parameters = Random(f"{seed} variants"), list(numeric_parameters(site))
+    chosen, rows, expected = random.sample(parameters, min(3, len(parameters))), [], []
+    for _ in range(2):
+        row = {}
+        for name, parameter in chosen:
+            own = site.components[name][1][parameter.name]
+            row[f"{name}.{parameter.name}"] = values.value(random, parameter, float(np.mean(own)))
+        expected.append(_or_skip(lambda row=row: model.with_values(row)).run().totals)
+        rows.append(row)
+    rows.append({target: site.components[target.split(".")[0]][1][target.split(".")[1]] for target in rows[0]})
+    assert model.evaluate(rows).to_dict("records") == [*expected, run.totals]
+
+
+def trying_outages(site, model, run, seed):
+    """Asking for the chance of surviving changes no other result."""
+    if "OutageStart" in site.settings:
+        raise NotApplicableError
+    asked = model.with_values({"Simulation.OutageDuration": 3}).run()
+    assert asked.totals == pytest.approx(run.totals, rel=1e-9, abs=1e-9)
+
+
+def workbook(site, model, run, seed):
+    """It gives the results of the XML. Writing one takes longer than all other checks, so every fifth site does."""
+    if seed % 5:
+        raise NotApplicableError
+    path = site.path.with_suffix(".xlsx")
+    path.write_bytes(read_whole(site.path, None, Findings()).to_bytes(path))
+    assert up.load(path).run().totals == run.totals
+
+
+CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook)
+
+
+def cross(seed, folder, checks=CHECKS):
+    """Yields the name of each check that applied, with its failure or None."""
+    site, model = draw(seed, folder)
+    run = Run(site, model.run())
+    for check in checks:
+        try:
+            check(site, model, run, seed)
+        except NotApplicableError:
+            continue
+        except Exception as failure:
+            yield check.__name__, failure
+        else:
+            yield check.__name__, None

@@ -1,0 +1,106 @@
+"""Draws a value for any parameter from its declaration alone: its form, unit, range and default."""
+
+import math
+
+from tests.support import periods
+from up_schema.catalogue.fields import COMPASS_DEG, Form
+
+# Sizes of one small site, so that supply and demand are often near each other.
+BY_UNIT = {
+    "kW": (0.5, 25), "kWh": (2, 80), "m2": (10, 250), "m": (3, 15), "W/m2": (100, 300), "kW/kW": (0, 1),
+    "degC": (2, 28), "K": (0.5, 3), "K/h": (5, 40), "m/s": (2, 25), "%": (0, 100), "W": (0, 400), "cm": (0, 20),
+    "per kWh": (0.02, 0.4), "per kW": (0.1, 12), "per month": (1, 900), "per hour": (5, 50), "per cycle": (0, 0.01),
+}  # fmt: skip
+_WEEKDAYS = ("All", "Weekday", "Weekend")
+
+
+def span(parameter, usual=None):
+    """Around the usual value if there is one, else by the unit."""
+    if isinstance(usual, float | int) and usual:
+        spread = 0.1 if parameter.unit in ("degC", "per hour") else 0.4
+        low, high = sorted((usual * (1 - spread), usual * (1 + spread)))
+    elif parameter.unit in BY_UNIT:
+        low, high = BY_UNIT[parameter.unit]
+    elif parameter.high <= 1:
+        low, high = (0.3 * parameter.high if parameter.above_low else parameter.low), parameter.high
+    elif parameter.form is Form.INTEGER or parameter.unit == "deg":
+        low, high = parameter.low, parameter.high if parameter.high <= 360 else parameter.low + 12
+    else:
+        low, high = parameter.low + 0.6, parameter.low + 4
+    high = min(high, parameter.high)
+    return min(max(low, parameter.low), high), high
+
+
+def number(random, parameter, usual=None):
+    low, high = span(parameter, usual)
+    if parameter.form is Form.INTEGER:
+        return random.randint(math.ceil(low), math.floor(high))
+    # Faults gather at the ends of a range.
+    if (ends := [end for end in (0, 1, 100) if end in (parameter.low, parameter.high)]) and random.random() < 0.08:
+        end = random.choice(ends)
+        if parameter.allows(end) and (end == 0 or end == high):
+            return end
+    return min(max(float(f"{random.uniform(low, high):.3g}"), low), high)
+
+
+def series(random, parameter, usual=None):
+    length = random.choice([1, 1, 24, 24, 24, 12, 48])
+    values = [number(random, parameter, usual) for _ in range(length)]
+    if parameter.low == -math.inf and random.random() < 0.25:
+        values = [-value if random.random() < 0.25 else value for value in values]
+    return values if length > 1 else values[0]
+
+
+def curve(random, parameter):
+    shares = [0, *sorted(round(random.uniform(0.1, 0.45) + 0.45 * n, 2) for n in range(random.randint(0, 2))), 1]
+    return ", ".join(f"{share} {random.uniform(0.75 if parameter.above_low else 0.3, 1):.2f}" for share in shares)
+
+
+def tariff_periods(random, parameter):
+    first, days = random.randint(1, 20), random.choice(_WEEKDAYS)
+    hours = f'Days="{days}" Hours="{first}-{random.randint(first, 24)}"'
+    above = f' Above="{random.randint(1, 25) * (10 if parameter.unit == "per kWh" else 1)}"'
+    kinds = random.choice([[hours], [hours], [hours, hours + above], [above.strip()]])
+    return periods(*((attributes, number(random, parameter)) for attributes in kinds))
+
+
+def value(random, parameter, usual=None):
+    """None for a file or a name, which only means something beside other files."""
+    match parameter.form:
+        case Form.SERIES:
+            return series(random, parameter, sum(usual) / len(usual) if isinstance(usual, tuple) else usual)
+        case Form.CHOICE | Form.CHOICES:
+            return random.choice(parameter.choices)
+        case Form.COMPASS:
+            return random.choice([*COMPASS_DEG, random.randint(0, 360)])
+        case Form.CURVE:
+            return curve(random, parameter)
+        case Form.PERIODS:
+            return tariff_periods(random, parameter)
+        case Form.PATH | Form.NAME:
+            return None
+    return number(random, parameter, usual)
+
+
+def urdb_rate(random):
+    """With what only a file can say: tiers by day and by peak, and a yearly minimum."""
+
+    def price(high):
+        return round(random.uniform(0.1, 1) * high, 3)
+
+    def schedule():
+        return [[int(first <= hour < 21) for hour in range(24)] for first in [random.randint(6, 18)] * 12]
+
+    unit, most = random.choice([("kWh", 200), ("kWh daily", 8), ("kWh/kW", 10)])
+    first_tier = [{"max": most, "unit": unit}] * (random.random() < 0.5)
+    tiers = [[tier | {"rate": price(0.4)} for tier in (*first_tier, {"unit": unit})] for _ in range(2)]
+    rate = {"energyratestructure": tiers, "energyweekdayschedule": schedule(), "energyweekendschedule": schedule()}
+    further = [
+        {"flatdemandstructure": [[{"max": 10, "rate": price(9)}, {"rate": price(9)}]], "flatdemandmonths": [0] * 12},
+        {"demandratestructure": [[{"rate": 0}], [{"rate": price(9)}]]}
+        | {f"demand{days}schedule": schedule() for days in ("weekday", "weekend")},
+        {"annualmincharge": price(9000)},
+        {"fixedchargefirstmeter": price(3), "fixedchargeunits": "$/day"},
+        {"dgrules": "Net Metering"},
+    ]
+    return rate | {field: given for part in further if random.random() < 0.3 for field, given in part.items()}
