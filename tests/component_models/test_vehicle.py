@@ -48,3 +48,27 @@ def test_weekends(site, given, hours):
 
 def test_a_trip_cannot_make_energy(site):
     assert "would make energy" in vehicle(site, ArrivalState=90).error()[0]
+
+
+@pytest.mark.parametrize("minutes", [60, 15])
+@pytest.mark.parametrize("first", [1, 12, 19, 21])
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"SelfDischargeEfficiency": 0.99, "PowerCurve": "0 1, 0.5 1, 1 0.4"},
+        {"AtWeekends": "PluggedIn", "ChargingPowerLimit": 0.5},
+    ],
+)
+def test_a_run_begins_as_that_hour_does_a_week_later(site, given, first, minutes):
+    vehicle(site, **{"ChargingPowerLimit": 3.7, "ChargingEfficiency": 0.9} | given)
+    site.settings = {"StartHour": first, "EndHour": first + 168 + 23, "TimeStep": minutes}
+    series, steps = site.run().timeseries.filter(like="Car."), 24 * 60 // minutes
+    assert series[:steps].to_numpy() == approx(series[-steps:].to_numpy())
+
+
+def test_one_that_is_told_to_wait_has_waited(site):
+    vehicle(site, ChargingPowerLimit=3.7).rule("if Hour > 0", "Car PowerSetPoint = 0").settings["EndHour"] = 48
+    result = site.run()
+    state = result.timeseries["Car.State"].to_numpy()
+    assert state[:24] == approx(state[24:]) and result.totals["unmet_kwh"] < 1e-9

@@ -49,7 +49,7 @@ def copied(site, name):
     return twin
 
 
-def _parameters(key, kind, most_optional):
+def parameters_of(key, kind, most_optional=6):
     random, drawn = Random(key), {}
     if model := kind.parameters.get("Model"):
         models = [name for name in model.choices if name != _NEEDS_CODE]
@@ -82,10 +82,10 @@ def _add_components(site, key):
         chosen += random.choices([kind for kind in kinds if kind.group == group], k=count)
     site.components = {}
     for n, kind in enumerate(chosen):
-        site.add(kind.name, f"{kind.key_prefix}{n}", **_parameters(f"{key} {n}", kind, 6))
+        site.add(kind.name, f"{kind.key_prefix}{n}", **parameters_of(f"{key} {n}", kind))
     for kind in (kind for kind in KINDS.values() if kind.is_source):
         if random.random() < {GRID: 0.95, "NaturalGas": 1}.get(kind.name, 0.05):
-            site.add(kind.name, **_parameters(f"{key} {kind.name}", kind, 6))
+            site.add(kind.name, **parameters_of(f"{key} {kind.name}", kind))
     if GRID in site.components and random.random() < 0.15:
         site.path.with_name("rate.json").write_text(json.dumps(values.urdb_rate(random)), encoding="utf-8")
         site.set(GRID, Tariff="rate.json")
@@ -148,7 +148,7 @@ def _add_settings(site, key):
     random, hours = Random(key), Random(key).choice([12, 24, 24, 24, 30, 48])
     # Some runs cross the end of a month, and some begin within a day.
     first = 24 * random.choice([random.randrange(360), 30]) + random.choice([1, 1, random.randint(1, 24)])
-    drawn = _parameters(key, SIMULATION, 3)
+    drawn = parameters_of(key, SIMULATION, 3)
     site.settings = {name: value for name, value in drawn.items() if name not in STEERED}
     site.settings |= {"Type": "RBC" if site.rules else "None", "Weather": "builtin:greensboro", "StartHour": first}
     site.settings |= {"EndHour": first + hours - 1, "TimeStep": random.choice([60, 60, 60, 15])}

@@ -1,0 +1,79 @@
+"""The quick part of the crossing test. `python -m tests.crossing 0 5000` is the long one."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from tests.crossing import properties, sites
+from up_platform.compile.normal_use import NormalUse
+from up_platform.compile.suppliers import Suppliers
+from up_platform.control.grid import Grid
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.fields import Form
+
+QUICK_SEEDS = 40
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _weather():
+    with sites.weather_read_once():
+        yield
+
+
+@pytest.mark.parametrize("seed", range(QUICK_SEEDS))
+def test_a_drawn_site(tmp_path, seed):
+    outcomes = dict(properties.cross(seed, tmp_path))
+    for failure in filter(None, outcomes.values()):
+        raise failure
+    assert "balances" in outcomes
+
+
+def test_every_kind_and_parameter_is_drawn():
+    drawn = defaultdict(set)
+    for kind in KINDS.values():
+        for n in range(1500 if "Model" in kind.parameters else 100):
+            drawn[kind.name].update(sites.parameters_of(f"{n}", kind))
+    for kind in KINDS.values():
+        wanted = {name for name, p in kind.parameters.items() if p.form not in (Form.PATH, Form.NAME)}
+        assert drawn[kind.name] == wanted
+
+
+def _the_grid_reopens_every_flow(monkeypatch):
+    fill = Grid.fill
+
+    def overwriting(grid, course, *rest):
+        for flow in (*grid._bought, *grid._sold):
+            flow.high[:] = np.inf
+        return fill(grid, course, *rest)
+
+    monkeypatch.setattr(Grid, "fill", overwriting)
+
+
+def _no_supplier_steps_in(monkeypatch):
+    monkeypatch.setattr(Suppliers, "hanging_on_power", lambda suppliers: iter(()))
+
+
+def _a_lack_counts_again_in_every_step(monkeypatch):
+    monkeypatch.setattr(NormalUse, "_excused", lambda normal, *_: normal._program.zero)
+
+
+@pytest.mark.parametrize(
+    "take_out, check, needs",
+    [
+        (_the_grid_reopens_every_flow, properties.plan, "ElectricVehicle"),
+        (_no_supplier_steps_in, properties.balances, "HeatPump"),
+        (_a_lack_counts_again_in_every_step, properties.normal_use, "Building"),
+    ],
+)
+def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, needs):
+    def fails(seed):
+        return any(isinstance(failure, AssertionError) for _, failure in properties.cross(seed, tmp_path, [check]))
+
+    def has_what_it_needs(seed):
+        return any(kind == needs for kind, _ in sites.draw(seed, tmp_path)[0].components.values())
+
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        take_out(monkeypatch)
+        seed = next(filter(fails, filter(has_what_it_needs, range(300))))
+    assert not fails(seed)
