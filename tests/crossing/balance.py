@@ -178,6 +178,13 @@ def _is_spent(run, name):
     return (stored < floor + KWH) | (sent > limit_kw * run.step_h - KWH)
 
 
+def _burns(run, name):
+    """Whether it is a plant that runs on a fuel."""
+    fuel = kind_of(run.site, name).parameters.get("Fuel")
+    linked = [choice for choice in fuel.choices if run.senders(name, FUEL_ARCS[choice])] if fuel else ["Electricity"]
+    return run.given(name).get("Fuel", linked[0]) != "Electricity"
+
+
 def check_stepping_in(run):
     """With no plan, nothing goes without while a linked store, generator or plant on fuel has more."""
     for name in run.having("ElectricityUse"):
@@ -187,8 +194,5 @@ def check_stepping_in(run):
         # With its fans or pumps still, a building can take no heat.
         lacks = (kwh > KWH) & ((run.unserved_kwh(name) < 1e-12) | (run.given(name)["Model"] == "Metered"))
         for sender in run.senders(name, *NEED_ARCS[need]):
-            burns = any(run.into(sender, FUEL_ARCS[fuel]).any() for fuel in FUELS) or (
-                "Fuel" in kind_of(run.site, sender).parameters and not run.sensor(sender, "ElectricityUse").any()
-            )
-            spent = run.zeros if burns else _is_spent(run, sender)
+            spent = run.zeros if _burns(run, sender) else _is_spent(run, sender)
             assert np.all(spent[lacks]), f"{name} lacks {need} beside {sender}"

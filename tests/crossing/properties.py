@@ -190,7 +190,10 @@ def variants(site, model, run, seed):
         expected.append(_or_skip(lambda row=row: model.with_values(row)).run().totals)
         rows.append(row)
     rows.append({target: site.components[target.split(".")[0]][1][target.split(".")[1]] for target in rows[0]})
-    assert model.evaluate(rows).to_dict("records") == [*expected, run.totals]
+    for row, found, alone in zip(rows, model.evaluate(rows).to_dict("records"), [*expected, run.totals], strict=True):
+        assert found == alone, (
+            f"{[(name, found[name], alone[name]) for name in alone if found[name] != alone[name]][:2]} in {row}"
+        )
 
 
 def trying_outages(site, model, run, seed):

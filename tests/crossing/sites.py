@@ -30,6 +30,8 @@ STEERED = {
 }  # fmt: skip
 # Its class would have to be written first.
 _NEEDS_CODE = "External"
+# Every weekday and season. They are few, so that the sun's path on each is worked out once.
+_FIRST_DAYS = (0, 12, 30, 99, 171, 180, 202, 291)
 _TRIES, _REPAIRS = 60, 6
 _SHARES = {"ControllerableLoadFactor_Weekday": 0.3, "ControllerableLoadFactor_Weekend": 0.1}
 
@@ -147,7 +149,7 @@ def _add_controls(site, random):
 def _add_settings(site, key):
     random, hours = Random(key), Random(key).choice([12, 24, 24, 24, 30, 48])
     # Some runs cross the end of a month, and some begin within a day.
-    first = 24 * random.choice([random.randrange(360), 30]) + random.choice([1, 1, random.randint(1, 24)])
+    first = 24 * random.choice(_FIRST_DAYS) + random.choice([1, 1, 1, 12, 20])
     drawn = parameters_of(key, SIMULATION, 3)
     site.settings = {name: value for name, value in drawn.items() if name not in STEERED}
     site.settings |= {"Type": "RBC" if site.rules else "None", "Weather": "builtin:greensboro", "StartHour": first}

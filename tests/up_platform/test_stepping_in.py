@@ -106,9 +106,9 @@ def test_a_resting_battery_gives_just_what_the_import_limit_leaves(site):
 
 def test_a_vehicle_gives_what_it_can_make_up_for(site):
     # It leaves after hour 7 with 40 kWh, and charges 10 an hour.
-    vehicle(site.load_of("A", 4), InitialState=80).link("Car", "A").settings |= {"OutageStart": 1, "OutageEnd": 6}
-    result = site.run()
-    assert (result.outage["hours_survived"], result.totals["unmet_kwh"]) == approx((5, 0))
+    vehicle(site.load_of("A", 4.5), InitialState=80).link("Car", "A").settings |= {"OutageStart": 1, "OutageEnd": 5}
+    totals = site.run().totals
+    assert (totals["unserved_kwh"], totals["unmet_kwh"]) == approx((5 * 4.5 - 20, 0))
 
 
 def test_a_battery_gives_a_vehicle_the_charge_that_cannot_wait(site):
@@ -141,8 +141,8 @@ def test_a_cold_building_lacks_only_what_it_would_have_used(site, model, minutes
 
 def test_a_small_heat_pump_leaves_unmet_only_the_need_beyond_it(site):
     box(site.weather(dry_bulb=0), InitialTemperature=20, HeatingCapacity=99)
-    need_kwh = heat_pump(site, 99).link("HP", "A", by=HEAT).run().components["A"]["ThermalHeatingNeed"]
-    assert site.set("HP", NominalPower=0.25).run().totals["unmet_kwh"] == approx(need_kwh - 24 * 0.25 * COP)
+    need_kwh = heat_pump(site, 99).link("HP", "A", by=HEAT).run().timeseries["A.ThermalHeatingNeed"]
+    assert site.set("HP", NominalPower=0.25).run().totals["unmet_kwh"] == approx((need_kwh - 0.25 * COP).clip(0).sum())
 
 
 def test_a_boiler_burns_nothing_for_a_building_whose_fans_stand_still(site):

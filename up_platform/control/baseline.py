@@ -60,7 +60,7 @@ def no_worse_than_baseline(site: Site, found: Draft, aims: Aims) -> Verdict:
     if not (is_allowed and (serves_more or (is_cheaper and least_kwh <= lost_kwh + NOTICED))):
         site.plan.values[:] = found.rows
         return Verdict(found, False)
-    is_beaten = serves_more or value - least > aims.limits.gap * abs(least) + aims.cost * NOTICED
+    is_beaten = bool(serves_more or value - least > aims.limits.gap * abs(least) + aims.cost * NOTICED)
     return Verdict(
         replace(baseline, outcome=found.outcome | Outcome(FEASIBLE) if is_beaten else found.outcome), is_beaten
     )
