@@ -10,7 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from component_models.model import Array, Fault, Field, Parameters, Prepared, Sky, Tile, clear, given_or, helper, pick
+from component_models.model import (
+    Array,
+    Fault,
+    Field,
+    Parameters,
+    Prepared,
+    Sky,
+    Tile,
+    clear,
+    given_or,
+    helper,
+    pick,
+    row_sum,
+)
 from component_models.sky import DIFFUSE_GLASS_FACTOR, FACADE_AZIMUTH_DEG, is_night
 
 # The outside film that a U-value includes, by ISO 6946.
@@ -58,7 +71,7 @@ class Envelope:
 
     @property
     def opaque_w_k(self) -> Array:
-        return np.asarray(self.wall_w_k.sum(axis=0) + self.roof_w_k + self.ground_w_k)
+        return np.asarray(row_sum(self.wall_w_k) + self.roof_w_k + self.ground_w_k)
 
 
 def _by_construction(p: Parameters, name: str) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from component_models.air_handler import fans_have_changed, set_fans
 from component_models.building import add_comfort_cost, building_model, condition, ground_c, load, thermal_mass
 from component_models.envelope import SKY_LOSS_W_M2, Envelope
-from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper
+from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, row_sum
 from component_models.shedding import go_without, is_cut, lost_gains_w
 from component_models.sizing import Sizes
 from component_models.thermostat import retune
@@ -37,11 +37,9 @@ def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
 
 def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
     surfaces_m2, (mass_m2, _) = _surfaces_m2(p), thermal_mass(p)
-    h_w, h_op, h_ms = shell.window_w_k.sum(axis=0), shell.opaque_w_k, p["MassSurfaceCoefficient"] * mass_m2
+    h_w, h_op, h_ms = row_sum(shell.window_w_k), shell.opaque_w_k, p["MassSurfaceCoefficient"] * mass_m2
     # A wall sees half the sky, a roof all of it.
-    radiating_w_k = (
-        0.5 * (shell.wall_w_k.sum(axis=0) + h_w) * p["WallEmissivity"] + shell.roof_w_k * p["RoofEmissivity"]
-    )
+    radiating_w_k = 0.5 * (row_sum(shell.wall_w_k) + h_w) * p["WallEmissivity"] + shell.roof_w_k * p["RoofEmissivity"]
     return {
         "roof_aperture_m2": p["RoofAbsorptance"] * shell.film_m2k_w * shell.roof_w_k,
         "wall_aperture_m2": p["WallAbsorptance"] * shell.film_m2k_w * shell.wall_w_k,

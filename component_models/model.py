@@ -134,3 +134,8 @@ def clear(row: Array, lanes: int) -> None:
 
 def given_or(values: Array, fallback: Array | float) -> Array:
     return np.where(np.isnan(values), fallback, values)
+
+
+def row_sum(rows: Array) -> Array:
+    """In order. numpy's own sum takes another order for a single unit, which would then differ from one in a batch."""
+    return np.asarray(sum(rows[1:], rows[0]))

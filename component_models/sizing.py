@@ -12,7 +12,7 @@ import numpy as np
 from component_models import gains
 from component_models.air import KELVIN_PER_G_KG, SEA_LEVEL_J_M3K, SEA_LEVEL_PA, humidity_g_kg
 from component_models.envelope import SKY_LOSS_W_M2, Envelope, measure, window_aperture_m2
-from component_models.model import Array, Parameters, given_or
+from component_models.model import Array, Parameters, given_or, row_sum
 from component_models.sky import DIFFUSE_GLASS_FACTOR
 
 INDOOR_WINTER_C, INDOOR_SUMMER_C = 21.0, 24.0
@@ -66,12 +66,12 @@ def _light_w(sky: Array, areas_m2: Array) -> Array:
 def _facade_w(p: Parameters, shell: Envelope, leakage_w_k: Array) -> Array:
     """Through walls, unshaded windows and leaks."""
     hours, days, film_m2k_w = p["DesignHours"], p["DesignDays"], shell.film_m2k_w
-    windows_m2, wall_w_k = window_aperture_m2(p, shell), shell.wall_w_k.sum(axis=0)
+    windows_m2, wall_w_k = window_aperture_m2(p, shell), row_sum(shell.wall_w_k)
     walls_w = _light_w(days, p["WallAbsorptance"] * film_m2k_w * shell.wall_w_k)
     walls_w += wall_w_k * (_hotter_k(days) - 0.5 * film_m2k_w * SKY_LOSS_W_M2 * p["WallEmissivity"])
     return np.asarray(
         _light_w(hours, ROOM_PROMPT_SHARE * DIFFUSE_GLASS_FACTOR * (windows_m2[0::2] + windows_m2[1::2]))
-        + (shell.window_w_k.sum(axis=0) + leakage_w_k * p["InfiltrationWithFans"]) * _hotter_k(hours)
+        + (row_sum(shell.window_w_k) + leakage_w_k * p["InfiltrationWithFans"]) * _hotter_k(hours)
         + _by_hour(p, walls_w)
     )
 
@@ -127,7 +127,7 @@ def choose(p: Parameters) -> dict[str, Array]:
     shell, floor_m2, hours, factor = measure(p), p["FloorArea"], p["DesignHours"], p["SizingFactor"]
     leakage_w_k, outdoor_air_w_k, make_up_w_k = _fixed_flows_w_k(p)
     raw_w_k = outdoor_air_w_k * (1 - p["HeatRecoveryEfficiency"]) + make_up_w_k
-    fabric_w_k = shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0) + shell.roof_w_k + leakage_w_k
+    fabric_w_k = row_sum(shell.wall_w_k) + row_sum(shell.window_w_k) + shell.roof_w_k + leakage_w_k
 
     summer_below_c, winter_below_c = _below_c(p)
     facade_w, pull_down_w = _facade_w(p, shell, leakage_w_k), PULL_DOWN_W_M2 * floor_m2

@@ -8,7 +8,7 @@ heat flows scaled to the whole floor; the perimeter departs the other way, in pr
 import numpy as np
 
 from component_models.envelope import Envelope
-from component_models.model import Parameters, Prepared, Sky, Tile, helper, pick
+from component_models.model import Parameters, Prepared, Sky, Tile, helper, pick, row_sum
 from component_models.sizing import INDOOR_SUMMER_C, Sizes
 
 # Assumed conductance between core and perimeter, through partitions, ceilings and floors, per floor area.
@@ -34,7 +34,7 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
         "core_share": core,
         "core_per_perimeter": core / (1 - core),
         "partition_w_k": PARTITION_W_M2K * p["FloorArea"] / np.maximum(core * (1 - core), 0.01),
-        "facade_w_k": shell.wall_w_k.sum(axis=0) + shell.window_w_k.sum(axis=0),
+        "facade_w_k": row_sum(shell.wall_w_k) + row_sum(shell.window_w_k),
         # The core is sized without the facade's load, so its least flow differs.
         "core_spared_w": least_cooling_w * sizes.core_saving,
         "most_heating_w": sizes.heating_w * (1 - p["DistributionLoss"]),

@@ -19,7 +19,7 @@ import numpy as np
 from component_models.air_handler import fans_have_changed, set_fans
 from component_models.building import add_comfort_cost, building_model, condition, ground_c, load
 from component_models.envelope import Envelope
-from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, pick
+from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, pick, row_sum
 from component_models.shedding import go_without, is_cut, lost_gains_w
 from component_models.sizing import Sizes
 from component_models.thermostat import retune
@@ -34,7 +34,7 @@ RECOVERY_H = 1.0
 
 
 def _exposed_m2(shell: Envelope) -> Array:
-    return np.asarray(shell.wall_m2.sum(axis=0) + shell.roof_m2)
+    return np.asarray(row_sum(shell.wall_m2) + shell.roof_m2)
 
 
 def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
@@ -51,7 +51,7 @@ def _without_films(w_k: Array, area_m2: Array, films_m2k_w: Array | float) -> Ar
 
 
 def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
-    wall_m2, exposed_m2 = shell.wall_m2.sum(axis=0), _exposed_m2(shell)
+    wall_m2, exposed_m2 = row_sum(shell.wall_m2), _exposed_m2(shell)
     films_m2k_w = INSIDE_RESISTANCE_M2K_W + shell.film_m2k_w
     radiating_m2 = 0.5 * wall_m2 * p["WallEmissivity"] + shell.roof_m2 * p["RoofEmissivity"]
     return {
@@ -59,12 +59,12 @@ def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
         "wall_aperture_m2": p["WallAbsorptance"] * shell.wall_m2,
         "h_oc": p["OutsideConvection"] * exposed_m2,
         "h_lwr": p["SkyRadiationCoefficient"] * radiating_m2,
-        "h_env": _without_films(shell.wall_w_k.sum(axis=0), wall_m2, films_m2k_w)
+        "h_env": _without_films(row_sum(shell.wall_w_k), wall_m2, films_m2k_w)
         + _without_films(shell.roof_w_k, shell.roof_m2, films_m2k_w),
         # The inner node stands for all surfaces, so the floor keeps its own film.
         "h_ground": shell.ground_w_k,
         "h_ic": p["InsideConvection"] * (exposed_m2 + shell.ground_m2 + p["InternalMassRatio"] * p["FloorArea"]),
-        "h_win": shell.window_w_k.sum(axis=0),
+        "h_win": row_sum(shell.window_w_k),
         "outer_wh_k": OUTER_J_M2K * exposed_m2 / 3600,
         "on_ground": p["FloorContact"] == "Ground",
         "air_wh_k": p["AirCapacityFactor"] * sizes.air_j_m3k * p["CeilingHeight"] * p["FloorArea"] / 3600,

@@ -29,19 +29,38 @@ class StoreShape(NamedTuple):
     returns_to: float | None
 
 
-def _taper_lines(store: Mapping[str, Any]) -> Array:
-    """The intercept and the slope of each stretch of its power curve. It keeps below all of them."""
-    if not store["tapers"]:
-        return np.zeros((0, 2))
+def _power_curve(store: Mapping[str, Any]) -> tuple[Array, Array]:
+    """The shares of charge from 0 to 1 at which it bends, and the share of power at each."""
     xs = np.union1d(store["taper_x"], [0.0, 1.0])
-    ys = np.interp(xs, store["taper_x"], store["taper_y"])
-    slopes = np.diff(ys) / np.diff(xs)
-    return np.column_stack([ys[:-1] - slopes * xs[:-1], slopes])
+    return xs, np.interp(xs, store["taper_x"], store["taper_y"])
+
+
+def _bends(xs: Array) -> Array:
+    """The matrix that turns a curve's values into the rise of its slope at each inner point."""
+    return np.diff(np.diff(np.eye(len(xs)), axis=0) / np.diff(xs)[:, None], axis=0)
 
 
 def is_concave(store: Mapping[str, Any]) -> bool:
-    """Whether those lines are just its power curve. Else they cut off powers that the store has."""
-    return bool((np.diff(_taper_lines(store)[:, 1]) <= 1e-12).all())
+    """Whether a linear model can hold its power curve as it is."""
+    xs, ys = _power_curve(store)
+    return not store["tapers"] or bool((_bends(xs) @ ys <= 1e-9).all())
+
+
+def _taper_lines(store: Mapping[str, Any]) -> Array:
+    """The intercept and the slope of lines that each limit its power, by its share of charge.
+
+    They are the segments of its power curve or, if that is not concave, of the concave curve below it with most area.
+    """
+    if not store["tapers"]:
+        return np.zeros((0, 2))
+    xs, ys = _power_curve(store)
+    if not is_concave(store):
+        from scipy.optimize import linprog
+
+        widths = np.convolve(np.diff(xs), [1, 1])
+        ys = linprog(-widths, _bends(xs), np.zeros(len(xs) - 2), bounds=[(ys.min(), y) for y in ys]).x
+    slopes = np.diff(ys) / np.diff(xs)
+    return np.column_stack([ys[:-1] - slopes * xs[:-1], slopes])
 
 
 def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
