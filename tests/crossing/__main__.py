@@ -1,6 +1,7 @@
 """The long crossing test: `python -m tests.crossing FIRST STOP` checks the sites of these seeds, and counts."""
 
 import argparse
+import gc
 import sys
 import tempfile
 import time
@@ -21,6 +22,8 @@ def main():
     parser.add_argument("--keep", type=Path, help="a folder for each site's files, in which to study a failure")
     options = parser.parse_args()
     applied, failed, seconds = Counter(), Counter(), Counter()
+    # Looking through the libraries' objects again and again would take a fifth of the time.
+    gc.set_threshold(100_000)
     for seed in range(options.first, options.stop):
         with tempfile.TemporaryDirectory() as scratch:
             folder, began = options.keep / str(seed) if options.keep else Path(scratch), time.process_time()

@@ -183,7 +183,7 @@ class SiteModel:
         for name, store in self._stores.items():
             store.fill(site.store_values(name), efficiencies[name], course.trips.get(name))
         # Ten times the trial's energy is more than any control can add.
-        most_kwh = 10 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
+        most_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
         most_kwh += sum(store.most_kwh for store in self._stores.values())
         dearest = self._grid.fill(course, account, aims, most_kwh)
         for either in self._chargings:
