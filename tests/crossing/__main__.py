@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.crossing.properties import CHECKS, cross
-from tests.crossing.sites import weather_read_once
+from tests.crossing.sites import TIME_LIMITS, weather_read_once
 
 
 def main():
@@ -22,6 +22,7 @@ def main():
     parser.add_argument("--keep", type=Path, help="a folder for each site's files, in which to study a failure")
     options = parser.parse_args()
     applied, failed, seconds = Counter(), Counter(), Counter()
+    TIME_LIMITS.update(TimeLimit=3, TotalTimeLimit=0.7)
     # Looking through the libraries' objects again and again would take a fifth of the time.
     gc.set_threshold(100_000)
     for seed in range(options.first, options.stop):

@@ -131,7 +131,12 @@ def more_supply(site, model, run, seed):
     is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
     if run.totals["unserved_kwh"] < KWH or _rules_react(site) or is_sized:
         raise NotApplicableError
-    suppliers = [(name, size) for name, size in _sizes(site) if not run.having("PluggedIn").count(name)]
+    # A vehicle is a load too. So is the charge that a battery must take before it reaches its depth of discharge.
+    loads = [
+        *run.having("PluggedIn"),
+        *(name for name in run.stores() if "DepthOfDischarge" in site.components[name][1]),
+    ]
+    suppliers = [(name, size) for name, size in _sizes(site) if name not in loads]
     changes = [
         {f"{name}.{size}": 1.5 * site.components[name][1][size] + 1}
         for name, size in suppliers
@@ -205,8 +210,8 @@ def trying_outages(site, model, run, seed):
 
 
 def workbook(site, model, run, seed):
-    """It gives the results of the XML. Writing one takes longer than all other checks, so every fifth site does."""
-    if seed % 5:
+    """It gives the results of the XML. Writing one takes longer than all other checks, so every tenth site does."""
+    if seed % 10:
         raise NotApplicableError
     path = site.path.with_suffix(".xlsx")
     path.write_bytes(read_whole(site.path, None, Findings()).to_bytes(path))

@@ -32,6 +32,8 @@ STEERED = {
 _NEEDS_CODE = "External"
 # Every weekday and season. They are few, so that the sun's path on each is worked out once.
 _FIRST_DAYS = (0, 12, 30, 99, 171, 180, 202, 291)
+# The long run gives some. The quick one has none, so that no clock bears on it.
+TIME_LIMITS = {}
 _TRIES, _REPAIRS = 60, 6
 _SHARES = {"ControllerableLoadFactor_Weekday": 0.3, "ControllerableLoadFactor_Weekend": 0.1}
 
@@ -147,13 +149,14 @@ def _add_controls(site, random):
 
 
 def _add_settings(site, key):
-    random, hours = Random(key), Random(key).choice([12, 24, 24, 24, 30, 48])
+    random, hours = Random(key), Random(key).choice([8, 12, 12, 24, 24, 30, 48])
     # Some runs cross the end of a month, and some begin within a day.
     first = 24 * random.choice(_FIRST_DAYS) + random.choice([1, 1, 1, 12, 20])
     drawn = parameters_of(key, SIMULATION, 3)
     site.settings = {name: value for name, value in drawn.items() if name not in STEERED}
     site.settings |= {"Type": "RBC" if site.rules else "None", "Weather": "builtin:greensboro", "StartHour": first}
-    site.settings |= {"EndHour": first + hours - 1, "TimeStep": random.choice([60, 60, 60, 15])}
+    minutes = random.choice([60, 60, 15]) if hours <= 24 else 60
+    site.settings |= {"EndHour": first + hours - 1, "TimeStep": minutes}
     if random.random() < 0.45:
         start = first + random.randrange(hours)
         site.settings |= {"OutageStart": start, "OutageEnd": start + random.randint(0, 11)}
@@ -250,7 +253,7 @@ def under_control(site, seed):
         site.settings |= {"Type": "DO+OP", "MaximumGenerations": 1, "MinimumGenerations": 1, "PopulationSize": 3}
     elif may_be_uncertain and "Objective" not in site.settings and random.random() < 0.25:
         site.settings |= {"Type": "DRO", "SampleWindow": 3, "Radius": 2}
-    site.settings["TimeLimit"] = 2
+    site.settings |= TIME_LIMITS
     return site, repaired(site)
 
 
