@@ -41,7 +41,8 @@ def _ask(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
         battery.stored_kwh[i] *= battery.step_retention[i]
         battery.takes_kwh[i], told_kwh = 0.0, battery.set_point_kw[i] * sky.step_h
         if _is_automatic(battery, sky, i):
-            told_kwh = 0.0
+            # Told to give in an outage, it goes on doing so: that may be the only way to a load.
+            told_kwh = min(told_kwh, 0.0)
             battery.takes_kwh[i] = claim(battery, sky, i, CHARGE, battery.stored_kwh[i], UNLIMITED, curves)
         obey(battery, sky, i, told_kwh, curves)
 
@@ -50,7 +51,7 @@ def _ask(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
 def _offer(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
     for i in range(lanes):
         battery.gives_kwh[i] = 0.0
-        if _is_automatic(battery, sky, i):
+        if _is_automatic(battery, sky, i) and battery.told_to_give_kwh[i] == 0.0:
             stored_kwh = after_charging_kwh(battery, sky, i, curves)
             battery.gives_kwh[i] = claim(battery, sky, i, DISCHARGE, stored_kwh, UNLIMITED, curves)
 

@@ -16,7 +16,7 @@ FACADE_AZIMUTH_DEG = {
 ECONOMISER_LIMIT_KJ_KG = 64.0
 
 _SCALARS = """
-    step_h grid_connected load_cut day clock_h weekday measures_on can_put_off catch_up_share
+    step_h grid_connected outage_left_h load_cut day clock_h weekday measures_on can_put_off catch_up_share
     dry_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
     sun_east sun_north sun_up dark
     beam_w_m2 circumsolar_w_m2 isotropic_w_m2 horizon_w_m2 ashrae_diffuse_w_m2 reflected_w_m2

@@ -25,8 +25,8 @@ def prepare(p: Parameters) -> Prepared:
         "away_at_weekends": p["AtWeekends"] == "Away",
         # What it can count on storing in an hour, at any charge.
         "sure_kw": p["ChargingPowerLimit"] * np.min(own["taper_y"], axis=0) * np.asarray(own["efficiency"])[CHARGE],
-        "may_wait": 1.0,
-        "waited_kwh": math.nan,
+        # A plan may choose the first charge of a vehicle without InitialState.
+        "first_kwh": math.nan,
         "plugged_in": 1.0,
     }
 
@@ -76,7 +76,7 @@ def _read_trip(car: Tile, i: int) -> None:
 
 @helper
 def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
-    """It has been charging since it came. `waited_kwh` is what it would hold had it put that off to the last."""
+    """It has been charging at once since it came."""
     _read_trip(car, i)
     since_h, left_h = _stay(car, sky, i)
     car.stored_kwh[i], car.plugged_in[i] = car.arrival_kwh[i], since_h > 0 and left_h > 0
@@ -85,9 +85,7 @@ def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
         obey(car, sky, i, max(_due_kwh(car, i, car.stored_kwh[i], 0.0), 0.0) / car.efficiency[CHARGE, i], True)
         car.charged_kwh[i] = car.told_to_take_kwh[i]
         car.stored_kwh[i] = after_charging_kwh(car, sky, i, True)
-    car.charged_kwh[i] = 0.0
-    if car.plugged_in[i]:
-        car.waited_kwh[i] = min(max(_due_kwh(car, i, 0.0, left_h), car.arrival_kwh[i]), car.stored_kwh[i])
+    car.charged_kwh[i], car.is_unsettled[i] = 0.0, 1.0
 
 
 def start(car: Tile, sky: Sky, lanes: int) -> None:
@@ -100,10 +98,9 @@ def start(car: Tile, sky: Sky, lanes: int) -> None:
 
 def ask(car: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        # One that is told what to do in the first step has not been charging at once either.
-        if car.may_wait[i] > car.automatic[i] and not math.isnan(car.waited_kwh[i]):
-            car.stored_kwh[i] = car.waited_kwh[i]
-        car.waited_kwh[i], left_h = math.nan, _stay(car, sky, i)[1]
+        if car.is_unsettled[i] and not math.isnan(car.first_kwh[i]):
+            car.stored_kwh[i] = car.first_kwh[i]
+        car.is_unsettled[i], left_h = 0.0, _stay(car, sky, i)[1]
         car.left_h[i], car.arrives[i], car.driving_kwh[i] = left_h, left_h > 0 and not car.plugged_in[i], 0.0
         car.plugged_in[i], told_kwh = left_h > 0, 0.0
         _read_trip(car, i)
@@ -111,7 +108,10 @@ def ask(car: Tile, sky: Sky, lanes: int) -> None:
             if car.arrives[i]:
                 car.driving_kwh[i], car.stored_kwh[i] = car.stored_kwh[i] - car.arrival_kwh[i], car.arrival_kwh[i]
             car.stored_kwh[i] *= car.step_retention[i]
-            told_kwh, later_h = car.set_point_kw[i] * sky.step_h, 0.0 if car.automatic[i] else left_h - sky.step_h
+            told_kwh = car.set_point_kw[i] * sky.step_h
+            # In an outage, surplus that it does not take now may be lost.
+            at_once = car.automatic[i] or (car.backs_up[i] > sky.grid_connected and told_kwh >= 0)
+            later_h = 0.0 if at_once else left_h - sky.step_h
             due_kwh = _due_kwh(car, i, car.stored_kwh[i], later_h)
             if car.backs_up[i] and due_kwh > 0:
                 told_kwh = max(told_kwh, due_kwh / car.efficiency[CHARGE, i])
@@ -123,9 +123,12 @@ def ask(car: Tile, sky: Sky, lanes: int) -> None:
 def reserve(car: Tile, sky: Sky, lanes: int) -> None:
     """Set what it can spare, and what it still lacks of the charge that cannot wait."""
     for i in range(lanes):
-        later_h, is_here = car.left_h[i] - sky.step_h, car.plugged_in[i]
-        due_kwh = is_here * _due_kwh(car, i, after_charging_kwh(car, sky, i, True), max(later_h, 0.0))
-        hold_reserve(car, sky, i, max(-due_kwh, 0.0) * car.efficiency[DISCHARGE, i])
+        stored_kwh, later_h = after_charging_kwh(car, sky, i, True), max(car.left_h[i] - sky.step_h, 0.0)
+        # It counts on charging again only once the grid is back; under a limit that binds, not at all.
+        charging_h = 0.0 if sky.grid_connected else max(car.left_h[i] - sky.outage_left_h, 0.0)
+        target_kwh = _due_kwh(car, i, 0.0, later_h) + car.sure_kw[i] * (later_h - charging_h)
+        hold_reserve(car, sky, i, car.plugged_in[i] * max(stored_kwh - target_kwh, 0.0) * car.efficiency[DISCHARGE, i])
+        due_kwh = car.plugged_in[i] * _due_kwh(car, i, stored_kwh, later_h)
         room_kwh = car.told_to_take_kwh[i] - car.charged_kwh[i]
         car.urgent_kwh[i] = car.backs_up[i] * max(min(due_kwh / car.efficiency[CHARGE, i], room_kwh), 0.0)
 
@@ -139,7 +142,7 @@ def settle(car: Tile, sky: Sky, lanes: int) -> None:
 
 
 _FIELDS = """
-    arrival_h stay_h stays_at_weekends away_at_weekends arrival_percent required_percent sure_kw may_wait waited_kwh
+    arrival_h stay_h stays_at_weekends away_at_weekends arrival_percent required_percent sure_kw is_unsettled first_kwh
     plugged_in left_h arrives arrival_kwh required_kwh driving_kwh urgent_kwh unmet_kwh all_unmet_kwh
 """
 _SENSORS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support import day, vehicle
+from tests.support import GRID, day, vehicle
 
 
 def test_it_charges_on_arrival(site):
@@ -67,8 +67,12 @@ def test_a_run_begins_as_that_hour_does_a_week_later(site, given, first, minutes
     assert series[:steps].to_numpy() == approx(series[-steps:].to_numpy())
 
 
-def test_one_that_is_told_to_wait_has_waited(site):
-    vehicle(site, ChargingPowerLimit=3.7).rule("if Hour > 0", "Car PowerSetPoint = 0").settings["EndHour"] = 48
-    result = site.run()
+@pytest.mark.parametrize(
+    "rule, limit_kw",
+    [(("if Hour > 0", "Car PowerSetPoint = 0"), 99), (("if Hour > 0", "Car PowerSetPoint = 2.4"), 3), (None, 3)],
+)
+def test_the_first_night_follows_rules_and_limits_too(site, rule, limit_kw):
+    vehicle(site).set(GRID, ImportLimit=limit_kw).settings["EndHour"] = 48
+    result = (site.rule(*rule) if rule else site).run()
     state = result.timeseries["Car.State"].to_numpy()
     assert state[:24] == approx(state[24:]) and result.totals["unmet_kwh"] < 1e-9

@@ -191,8 +191,9 @@ def check_stepping_in(run):
         for sender in run.senders(name, POWER):
             assert _is_spent(run, sender)[run.unserved_kwh(name) > KWH].all(), f"{name} lacks power beside {sender}"
     for name, need, kwh in run.plant_needs():
-        # With its fans or pumps still, a building can take no heat.
-        lacks = (kwh > KWH) & ((run.unserved_kwh(name) < 1e-12) | (run.given(name)["Model"] == "Metered"))
         for sender in run.senders(name, *NEED_ARCS[need]):
+            # With its fans or pumps still, a building takes no heat, and a tank keeps what it had set aside for it.
+            rooms = [n for n in run.having("ThermalZoneAirTemperature") if sender in run.senders(n, *NEED_ARCS[need])]
+            lacks = (kwh > KWH) & (sum((run.unserved_kwh(n) for n in rooms), run.zeros) < 1e-12)
             spent = run.zeros if _burns(run, sender) else _is_spent(run, sender)
             assert np.all(spent[lacks]), f"{name} lacks {need} beside {sender}"

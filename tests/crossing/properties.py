@@ -1,6 +1,7 @@
 """What must hold between runs of one site. Each check takes a site, its model, its plain run and the seed."""
 
 import re
+from contextlib import suppress
 from random import Random
 
 import numpy as np
@@ -140,12 +141,20 @@ def more_supply(site, model, run, seed):
     changes = [
         {f"{name}.{size}": 1.5 * site.components[name][1][size] + 1}
         for name, size in suppliers
-        if kind_of(site, name).sends and not kind_of(site, name).is_device
+        if kind_of(site, name).sends
     ]
     if limit := given(site, GRID).get("ImportLimit") if GRID in site.components else None:
         changes.append({f"{GRID}.ImportLimit": (np.array(limit) + 3).tolist()})
-    if not changes:
-        raise NotApplicableError
+    # Nor does a whole supplier, unless it takes the place of a building's own equipment.
+    for name in (name for name in site.components if kind_of(site, name).sends and name not in loads):
+        kind, less = kind_of(site, name), copied(site, "less")
+        remove(less, name)
+        less.settings["Type"] = "RBC" if less.rules else "None"
+        if not kind.is_source and Random(f"{seed} {name}").random() < 0.5:
+            with suppress(up.InputError):
+                without = Run(less, less.load().run())
+                if len(list(without.plant_needs())) == len(list(run.plant_needs())):
+                    at_most(f"unserved with {name}", run.totals["unserved_kwh"], without.totals["unserved_kwh"])
     for change in changes:
         more = _or_skip(lambda change=change: model.evaluate([change]))
         at_most(f"unserved with {next(iter(change))}", more["unserved_kwh"][0], run.totals["unserved_kwh"])

@@ -79,9 +79,47 @@ def test_a_heater_with_power_takes_over_from_a_heat_pump_without(site):
     assert result.flows[f"{HEAT}:H>A"][2:6].tolist() == approx([10] * 4) and result.totals["unserved_kwh"] < 1e-9
 
 
+@pytest.mark.parametrize("outage", [{}, FOUR_HOURS])
+def test_scarce_power_goes_to_the_heat_pump_before_the_heater(site, outage):
+    heat_pump(site.load_of("A", 0, ThermalHeatingNeed=10), 10).add("ElectricHeater", "H", NominalPower=24, Efficiency=1)
+    site.link(GRID, "H").link("HP", "A", by=HEAT).link("H", "A", by=HEAT).pv("PV", 2).link("PV", "HP", "H")
+    site.set(GRID, ImportLimit=1.5).set("PV", Irradiance=3.5 if outage else 2).settings |= outage
+    result = site.run()
+    assert (result.totals["unserved_kwh"], result.components["HP"]["HotWaterGen"]) == approx((0, 240))
+
+
+def test_a_tank_is_kept_for_what_a_small_heat_pump_cannot_do(site):
+    heat_pump(site.load_of("A", 0, ThermalHeatingNeed=10), 2).add("HeatingTank", "T", Capacity=20, InitialState=100)
+    site.link("HP", "A", by=HEAT).link("T", "A", by=HEAT).battery(InitialState=100).link("Bat", "HP")
+    site.rule("if Hour > 0", "T PowerSetPoint = 0").settings = {"EndHour": 4, "OutageStart": 1, "OutageEnd": 4}
+    assert site.run().totals["unserved_kwh"] == approx(0)
+
+
+def test_a_vehicle_gives_nothing_that_the_outage_would_keep_it_from_making_up(site):
+    vehicle(site.load_of("A", 2), InitialState=80, DischargingEfficiency=0.9).link("Car", "A")
+    site.settings |= {"OutageStart": 1, "OutageEnd": 7, "OutageDuration": 5}
+    result = site.run()
+    assert (result.totals["unserved_kwh"], result.totals["unmet_kwh"]) == approx((14, 0))
+    assert result.survival["hours_by_start"][:3] == [5, 4, 0]
+
+
+def test_a_resting_vehicle_stores_surplus_in_an_outage(site):
+    vehicle(site.load_of("A", 5), InitialState=0, ArrivalState=0, DepartureHour=18).link("Car", "A")
+    site.pv("PV", day(h1=15, h2=15)).link("PV", "A", "Car").rule("if Hour > 0", "Car PowerSetPoint = 0")
+    site.settings |= {"OutageStart": 1, "OutageEnd": 6}
+    assert site.run().totals["unserved_kwh"] == approx(0)
+
+
+def test_a_battery_goes_on_feeding_another_in_an_outage(site):
+    site.load_of("A", 5).battery(Capacity=20).link("Bat", "A").battery("Far", InitialState=100).link("Far", "Bat")
+    site.rule("if Hour > 2", "Far PowerSetPoint = -5").settings |= FOUR_HOURS
+    assert site.run().totals["unserved_kwh"] == approx(0)
+
+
 def test_cogeneration_takes_all_heat_while_electricity_is_short(site):
     on_gas(hybrid(site, 6), "Cogeneration", "CHP", HeatingCOP=0.5, ElectricEfficiency=0.3)
-    site.link("CHP", "A", by=HEAT).link("CHP", "A").settings |= FOUR_HOURS
+    on_gas(site, "Cogeneration", "Weak", HeatingCOP=0.7, ElectricEfficiency=0.1).link("Weak", "A", by=HEAT)
+    site.link("CHP", "A", by=HEAT).link("CHP", "A").link("Weak", "A").settings |= FOUR_HOURS
     assert gas_and_unserved(site.run()) == approx((80, 0))
 
 
@@ -112,7 +150,7 @@ def test_a_vehicle_gives_what_it_can_make_up_for(site):
 
 
 def test_a_battery_gives_a_vehicle_the_charge_that_cannot_wait(site):
-    vehicle(site, InitialState=50).battery(InitialState=100).link("Bat", "Car")
+    vehicle(site, InitialState=50).battery(InitialState=100, DischargingPowerLimit=10).link("Bat", "Car")
     site.settings |= {"OutageStart": 1, "OutageEnd": 12}
     assert site.run().flows["SupplyPower:Bat>Car"].tolist() == approx(day(h6=5, h7=10))
 

@@ -11,6 +11,7 @@ from up_platform.compile.autosize import Sizer, unsized
 from up_platform.compile.guests import Guest, invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
+from up_platform.compile.warm_up import warm_up
 from up_platform.engine.machine import advance
 from up_platform.engine.state import BLOCK, FEED, INSTRUCTION, Op, State
 from up_platform.inputs.blocks import Block, Units
@@ -87,6 +88,8 @@ class Batch:
         advance(State(**shared, **setup, watched=none, steered=none), first_step, first_step)
         watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()
         self.state = State(**shared, **code, watched=watched.astype(np.uint32), steered=steered.astype(np.uint32))
+        if not step.steered and not first_step:
+            warm_up(self)
 
     def _once(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         """Work that is the same for every batch of this width, as in each generation of a search."""
@@ -121,6 +124,10 @@ class Batch:
     def _field_address(self, component: str, field: Field) -> int:
         program = self.step.program
         return int(self._address(*program.home(component))) + field_offset(program.block_of(component), field)
+
+    def lanes(self, component: str, field: Field) -> Array:
+        """The memory of a field in each variant, to be read or written."""
+        return self.memory[self._field_address(component, field) :][: self.width]
 
     def value(self, component: str, field: Field) -> float:
         """In the first variant."""

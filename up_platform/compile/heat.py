@@ -8,8 +8,9 @@ instead, or that only charges a tank, is then *optional*: it is served after all
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
@@ -48,6 +49,11 @@ class HeatDispatch:
         self._charging: Flows = {}
         # The electricity that each device may still draw.
         self._devices = {name: program.port(name, "offered") for name in suppliers.devices}
+        # What the electric suppliers with the same sources received together in the trial, and have not yet used.
+        self._given_kwh: dict[tuple[str, ...], Slot] = {}
+        for name in sorted(suppliers.electric) if shortage else ():
+            earlier = self._given_kwh.get(suppliers.sources(name), program.zero)
+            self._given_kwh[suppliers.sources(name)] = self._add(earlier, shortage.received_kwh[name])
         offered = {name: program.port(name, "offered") for name in suppliers.collectors}
         told, told_room, room = (self._ports(port) for port in ("told_to_give", "told_to_take", "takes"))
         self._reserves = self._ports("reserve")
@@ -71,7 +77,7 @@ class HeatDispatch:
         # A device first serves what nothing else could.
         essential = {need: self._take_essential(need, left) for need, left in needs.items()}
         for need, demand in essential.items():
-            self._from_the_powered(need, demand)
+            self._best_first(need, demand)
             self._from_plants(need, demand, None)
         for need, left in needs.items():
             self._from_plants(need, left, self._serving if shortage else None)
@@ -128,11 +134,29 @@ class HeatDispatch:
                 if (kwh := stage.flow(sender, receiver)) is not None:
                     yield from self._equally([sender], receiver, need, kwh)
 
+    def _ranks(self, merits: Amounts, rivals: Mapping[str, Collection[str]]) -> Amounts:
+        """For each supplier, how many of its rivals have more merit in this step."""
+        program = self._program
+        return {
+            name: program.sum(program.compute(Op.LESS, merit, merits[rival]) for rival in rivals[name] if rival != name)
+            for name, merit in merits.items()
+        }
+
     def _from_cogeneration(self, need: str, demand: Amounts) -> None:
+        """The units that make the most electricity for their heat take all of it."""
+        program = self._program
         for receiver, kwh in demand.items():
             if plants := self.suppliers.of(receiver, need, self.suppliers.cogenerating):
-                self.flows.add(self._equally(plants, receiver, need, taken := self._if_short(kwh)))
-                demand[receiver] = self._program.less(kwh, taken)
+                per_heat = {
+                    name: program.compute(Op.DIVIDE, program.field(name, "electric_efficiency"), self.cop(name, need))
+                    for name in plants
+                }
+                ranks = self._ranks(per_heat, dict.fromkeys(plants, plants))
+                is_best = {name: program.compute(Op.EQUAL, rank, program.zero) for name, rank in ranks.items()}
+                each_kwh = program.compute(Op.DIVIDE, taken := self._if_short(kwh), program.sum(is_best.values()))
+                for name in plants:
+                    self.flows.add(self._equally([name], receiver, need, program.times(each_kwh, is_best[name])))
+                demand[receiver] = program.less(kwh, taken)
 
     def _take_essential(self, need: str, left: Amounts) -> Amounts:
         """Take out what no plant could meet; in a shortage, what no fuel and no tank could."""
@@ -145,31 +169,55 @@ class HeatDispatch:
                 left[name] = program.less(left[name], essential[name])
         if self._shortage:
             reserves = {name: self._if_short(kwh) for name, kwh in self._reserves.items()}
-            covered = Stage(program, reserves, essential, partial(suppliers.of, need=need)).received
+            coverable = {name: self._if_within_capacity(name, need, kwh) for name, kwh in essential.items()}
+            covered = Stage(program, reserves, coverable, partial(suppliers.of, need=need)).received
+            essential |= {name: program.less(essential[name], kwh) for name, kwh in covered.items()}
             left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
         return essential
 
-    def _from_the_powered(self, need: str, demand: Amounts) -> None:
-        """Electric suppliers with different sources each do what they had power for; those that had enough, more."""
-        program, shortage = self._program, self._shortage
-        contested = {name: kwh for name, kwh in demand.items() if shortage and self.suppliers.has_rivals(name, need)}
+    def _if_within_capacity(self, receiver: str, need: str, kwh: Slot) -> Slot:
+        """Else nothing: where the devices are too small, the tanks are kept for what those cannot do."""
+        program, suppliers = self._program, self.suppliers
+        if suppliers.of(receiver, need, suppliers.plants):
+            return kwh
+        devices = suppliers.of(receiver, need, self._devices)
+        most_kwh = program.sum(program.times(self._devices[name], self.cop(name, need)) for name in devices)
+        return program.times(kwh, program.compute(Op.AT_MOST, kwh, most_kwh))
+
+    def _best_first(self, need: str, demand: Amounts) -> None:
+        """In a shortage, electric suppliers of one need take it in the order of their COP.
+
+        They first use the electricity that their sources gave in the trial. Then those that were not short take more,
+        and at last all are asked for the rest.
+        """
+        program, suppliers, shortage = self._program, self.suppliers, self._shortage
+        linked = {name: suppliers.of(name, need, suppliers.electric) for name in demand}
+        contested = {name: demand[name] for name, own in linked.items() if len(own) > 1}
         if not (shortage and contested):
             return
-        rivals = sorted({s for name in contested for s in self.suppliers.of(name, need, self.suppliers.electric)})
-        for is_first in (True, False):
-            supply, all_kwh = {}, self._if_short(program.sum(contested.values()))
+        rivals: dict[str, dict[str, None]] = defaultdict(dict)
+        for receiver in contested:
+            for name in linked[receiver]:
+                rivals[name] |= dict.fromkeys(linked[receiver])
+        cops = {name: self.cop(name, need) for name in rivals}
+        ranks, all_kwh = self._ranks(cops, rivals), self._if_short(program.sum(contested.values()))
+        limits: list[Callable[[str], Slot]] = [
+            lambda name: program.times(self._given_kwh[suppliers.sources(name)], cops[name]),
+            lambda name: program.times(all_kwh, shortage.is_served[name]),
+            lambda name: all_kwh,
+        ]
+        for limit, rank in product(limits, range(max(map(len, rivals.values())))):
+            supply = {}
             for name in rivals:
-                cop = self.cop(name, need)
-                if is_first:
-                    kwh = program.compute(Op.MIN, all_kwh, program.times(shortage.received_kwh[name], cop))
-                else:
-                    kwh = program.times(all_kwh, shortage.is_served[name])
-                most_kwh = program.times(self._devices[name], cop) if name in self._devices else kwh
-                supply[name] = program.compute(Op.MIN, kwh, most_kwh)
+                has_its_turn = program.compute(Op.EQUAL, ranks[name], program.constant(rank))
+                supply[name] = program.times(program.compute(Op.MIN, all_kwh, limit(name)), has_its_turn)
+                if name in self._devices:
+                    supply[name] = program.compute(Op.MIN, supply[name], program.times(self._devices[name], cops[name]))
             flows = dict(self._by_arc(need, supply, contested))
             self.flows.add(flows.items())
             for name, kwh in self._drawn_kwh(flows).items():
-                shortage.received_kwh[name] = program.less(shortage.received_kwh[name], kwh)
+                sources = suppliers.sources(name)
+                self._given_kwh[sources] = program.less(self._given_kwh[sources], kwh)
                 self._devices |= {name: program.less(self._devices[name], kwh)} if name in self._devices else {}
         demand |= contested
 

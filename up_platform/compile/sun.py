@@ -58,7 +58,9 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
     sky["step_h"], sky["grid_connected"], sky["air_is_dry"] = calendar.step_h, 1.0, 1.0
     if "OutageStart" in settings:
         sky["grid_connected"] = ~calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"]))
-        sky["load_cut"] = settings["OutageLoadCut"] * (1 - sky["grid_connected"])
+        is_dark = 1 - sky["grid_connected"]
+        sky["outage_left_h"] = is_dark * np.cumsum(is_dark[::-1])[::-1] * calendar.step_h
+        sky["load_cut"] = settings["OutageLoadCut"] * is_dark
     _mark_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
     if weather is None:
         return sky

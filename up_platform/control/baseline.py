@@ -53,7 +53,7 @@ def _replayed(site: Site, rows: Array, like: Draft) -> Draft:
 def no_worse_than_baseline(site: Site, found: Draft, aims: Aims) -> Verdict:
     """Leaves the better of the two in the site's plan."""
     step_h = site.case.calendar.step_h
-    replay, baseline = (_replayed(site, rows, found) for rows in (found.rows, site.left_alone))
+    replay, baseline = (_replayed(site, rows, found) for rows in (found.rows, site.left_alone()))
     (lost_kwh, value), (least_kwh, least) = replay.merit(aims, step_h), baseline.merit(aims, step_h)
     serves_more, is_cheaper = least_kwh < lost_kwh - NOTICED, value - least > _ROUNDING * (1 + abs(least))
     is_allowed = aims.may_shed or not baseline.lost_kwh

@@ -1,5 +1,6 @@
 """The grid in the optimiser's model, where all generation is known."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from up_platform.control.billing import Months, Peak, PeakShape, PoolShape
 from up_platform.control.prices import Charge, Prices
 from up_platform.control.problem import Problem, Variables, summed, total
 from up_platform.control.site import Course, Site
+from up_platform.control.targets import LOAD, MADE, Target
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 
@@ -105,6 +107,7 @@ class Grid:
             self._months.fill(pool, account.net_kwh[GRID.name], steps, aims.cost)
         for flow in self._bought:
             flow.cost += (0.0 if pool else buying) + emitted + 2 * TIE
+        forgone = self._forgone(course, np.maximum(selling - buying, 0.0) * (not (pool and pool.nets)))
         for flow in self._sold:
             flow.cost -= (0.0 if pool and pool.nets else selling) + 0.5 * TIE
         for flow in (*self._bought, *self._sold):
@@ -112,7 +115,19 @@ class Grid:
         if self._limit:
             self._limit.value[:] = grid.limit_kwh
         dodged = total(peak.fill(*own, steps) for peak, own in zip(self._peaks, account.peaks, strict=False))
-        return np.asarray((buying + emitted + dodged) * (grid.limit_kwh > 0))
+        return np.asarray((buying + forgone + emitted + dodged) * (grid.limit_kwh > 0))
+
+    def _forgone(self, course: Course, premium: Array) -> Array:
+        """On one meter, a purchase while an array sells costs that sale, so no load is moved there to gain."""
+        site, surcharges = self._site, defaultdict[str, Array](lambda: self._zeros)
+        for seller in passive_sellers(site) if premium.any() else ():
+            own = (course.kwh.get(Target(LOAD, route.receiver), 0.0) for route in site.routes_at(sender=seller))
+            has_surplus = course.kwh[Target(MADE, seller)] > total(own)
+            for name in unreached(site, seller):
+                surcharges[name] = np.maximum(surcharges[name], premium * has_surplus)
+        for name, surcharge in surcharges.items():
+            self._flows[Route(GRID.name, name)].cost += surcharge
+        return np.asarray(np.max([self._zeros, *surcharges.values()], axis=0))
 
     def planned(self, spare_kwh: Array | int) -> dict[Column, Array]:
         """What the engine is told. `spare_kwh` is what the solution curtails."""

@@ -23,7 +23,7 @@ from up_platform.control.prices import Prices
 from up_platform.control.problem import Problem, Variables, building, summed, total
 from up_platform.control.recourse import Recourse, RecourseShape, open_routes
 from up_platform.control.rooms import Rooms, RoomsShape
-from up_platform.control.site import Course, Site
+from up_platform.control.site import FIRST_CHARGE, Course, Site
 from up_platform.control.sizes import Sizes
 from up_platform.control.solvers import FEASIBLE, HIGHS, Outcome, PyomoLink, SolverError, UndecidedError, pyomo_name
 from up_platform.control.stores import Store, StoreShape
@@ -181,16 +181,23 @@ class SiteModel:
         for fuel, months in self._months.items():
             months.fill(account.prices.pools[fuel], account.net_kwh[fuel], course.steps, aims.cost)
         for name, store in self._stores.items():
-            store.fill(site.store_values(name), efficiencies[name], course.trips.get(name))
+            store.fill(site.batch.values(name), efficiencies[name], course.trips.get(name))
         # Ten times the trial's energy is more than any control can add.
         most_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in course.kwh.values())
         most_kwh += sum(store.most_kwh for store in self._stores.values())
         dearest = self._grid.fill(course, account, aims, most_kwh)
         for either in self._chargings:
             either.most[:] = most_kwh
+        calendar = site.case.calendar
+        ends_run = course.steps.stop == calendar.steps and calendar.hours % 24 == 0
+        self._unsettled = [
+            name
+            for name in site.vehicles
+            if site.batch.value(name, "is_unsettled") * site.batch.value(name, "plugged_in")
+        ]
         for name in site.vehicles:
-            is_due = course.steps.stop == site.case.calendar.steps and course.trips[name]["left_h"][-1] > 0
-            self._stores[name].put_back(site.owed_kwh.get(name, 0.0) * is_due, max(dearest.max(), 0.0) + 5 * TIE)
+            first_kwh = site.plan[Setting(name, FIRST_CHARGE)][0] if course.steps.start else np.nan
+            self._stores[name].repeat(course.trips[name], ends_run, first_kwh, max(dearest.max(), 0.0) + 5 * TIE)
         # The engine serves all that it can, so leaving load unserved must never be the cheaper way.
         lost = np.maximum(aims.cost * (aims.lost_load or 0.0), dearest.max() if site.controlled else dearest) + 5 * TIE
         self._lost = dict.fromkeys(self.short, lost)
@@ -266,6 +273,8 @@ class SiteModel:
         columns: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
         for name in self._fuels:
             columns[Setting(name, "set_point_kw")] = -self.net_kwh(name) / self._step_h
+        for name in self._unsettled:
+            columns[Setting(name, FIRST_CHARGE)] = np.array(self._stores[name].first_kwh)
         return columns | self._grid.planned(self._spare_kwh())
 
     def traded(self, aims: Aims) -> Traded:

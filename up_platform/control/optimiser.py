@@ -16,7 +16,7 @@ from up_platform.control.drafts import Draft, Report, best_draft, draft
 from up_platform.control.hedge import Hedge
 from up_platform.control.levers import shown
 from up_platform.control.prices import are_linear, marginal_prices, rough_tiers, utility_cost
-from up_platform.control.restrictions import restrictions, shared_plants
+from up_platform.control.restrictions import restricted, restrictions
 from up_platform.control.site import Site
 from up_platform.control.sizing import Design, Sizer, design_cost, largest
 from up_platform.control.solvers import TIME_LIMIT, Outcome
@@ -58,8 +58,6 @@ class Planned:
     method: str = ""
     # Why a better plan may exist, though the model is exact.
     restrictions: list[str] = field(default_factory=list)
-    # Whether leaving the site alone turned out better, and took the plan's place.
-    is_beaten: bool = False
 
     @property
     def merit(self) -> tuple[float, float]:
@@ -191,22 +189,12 @@ class Optimiser:
         return self.with_limits_hit(min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit)))
 
     def _plan(self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool) -> Planned:
-        """If vehicles that have waited cannot be served well in their first stay, they did not wait."""
-        first, waits = self._attempt(case, weights, report, sizes, may_wait=True)
-        if not (waits and (first.is_beaten or first.draft.lost_kwh)):
-            return first
-        return min(self._attempt(case, weights, report, sizes, may_wait=False)[0], first, key=lambda each: each.merit)
-
-    def _attempt(
-        self, case: Case, weights: Mapping[str, float], report: Report, sizes: bool, may_wait: bool
-    ) -> tuple[Planned, bool]:
-        """Also whether a vehicle waited."""
         variables = list(case.instance.design_variables) if sizes else []
         trackers = dict(self._track(case.varied(overrides_of(largest(variables))), report))
         fixed = {setting: values for tracking in trackers.values() for setting, values in tracking.angles.items()}
 
         def site_at(design: Design) -> Site:
-            return Site(case.varied(overrides_of(design)), fixed, may_wait)
+            return Site(case.varied(overrides_of(design)), fixed)
 
         site = site_at({})
         idle = site.idle_trades()
@@ -236,7 +224,7 @@ class Optimiser:
             found = best_draft(site, idle, aims, self._models, report, self._at_once)
         # A schedule for uncertain PV is meant to cost more on the mean day.
         found, is_beaten = (found, False) if self._hedge else no_worse_than_baseline(site, found, aims)
-        return self._finish(site, found, trackers, aims, method, is_exact, is_beaten), site.waits
+        return self._finish(site, found, trackers, aims, method, is_exact, is_beaten)
 
     def _finish(
         self,
@@ -277,13 +265,12 @@ class Optimiser:
             [
                 *rough_tiers(site, found.trades, found.windows),
                 *short_horizon(site, found.windows, has_peaks),
-                *shared_plants(site),
+                *restricted(site),
                 *[_beaten(case)] * is_beaten,
             ],
             [],
             method,
             list(restrictions(site, found, any(map(_is_priced, case.instance.control_variables)))),
-            is_beaten,
         )
 
     def _track(self, case: Case, report: Report) -> Iterator[tuple[str, Tracking]]:

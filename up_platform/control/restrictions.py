@@ -1,7 +1,9 @@
 """The choices that a site has and that its plan was not free to make. With any of them, no optimum is proven."""
 
 from collections.abc import Iterator
+from itertools import product
 
+from up_platform.compile.steering import Route
 from up_platform.control.drafts import Draft
 from up_platform.control.grid import unreached
 from up_platform.control.site import Site
@@ -22,7 +24,24 @@ def _shared_needs(site: Site) -> Iterator[tuple[str, list[str]]]:
             yield receiver, plants
 
 
-def shared_plants(site: Site) -> Iterator[Diagnostic]:
+def _passages(site: Site) -> Iterator[tuple[str, str, str]]:
+    """Each producer, battery and consumer where power can only pass through the battery, as it may with no plan."""
+    routes = set(site.routes)
+    for battery in (name for name in site.stores if name not in site.vehicles):
+        for inward, outward in product(site.routes_at(receiver=battery), site.routes_at(sender=battery)):
+            is_apart = Route(inward.sender, outward.receiver) not in routes
+            if is_apart and inward.sender in site.producers and outward.receiver in site.groups:
+                yield inward.sender, battery, outward.receiver
+
+
+def restricted(site: Site) -> Iterator[Diagnostic]:
+    """A warning for each restriction that a change of arcs would lift."""
+    for producer, battery, consumer in list(_passages(site))[:1]:
+        message = (
+            f"{producer} reaches {consumer} only through {battery}, and a plan never charges and discharges a battery "
+            f"in one step, so it may waste power. Add a SupplyPower from {producer} to {consumer}."
+        )
+        yield Diagnostic("warning", site.case.instance.named[battery].location, message)
     buildings: dict[tuple[str, ...], list[str]] = {}
     for building, plants in _shared_needs(site):
         buildings.setdefault(tuple(plants), []).append(building)
@@ -39,6 +58,8 @@ def restrictions(site: Site, found: Draft, has_priced_controls: bool) -> Iterato
     case, network, suppliers = site.case, site.case.description.network, site.batch.step.dispatch.heat.suppliers
     if shared := [building for building, _ in _shared_needs(site)]:
         yield f"several plants share the need of {listing(dict.fromkeys(shared), most=3)} equally"
+    if batteries := [battery for _, battery, _ in _passages(site)]:
+        yield f"no power may pass through {listing(dict.fromkeys(batteries), most=3)} within a step"
     unplanned = (name for name in suppliers.collectors if name not in site.thermal.collectors)
     if collectors := [name for name in unplanned if len(network.receivers(name, DHW)) > 1]:
         yield f"the heat of {listing(collectors, most=3)} is shared in proportion to the needs"

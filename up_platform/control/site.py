@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.program import Slot
 from up_platform.compile.steering import SELLS_SPARE, SHEDS, USES_SPARE_HEAT, Column, Plan, Route, Setting
 from up_platform.compile.step import Detail, Step
+from up_platform.compile.warm_up import usual_charge_kwh
 from up_platform.control.levers import building_controls, make_levers, setting_of
 from up_platform.control.response import Fields, Probe
 from up_platform.control.rooms import SUPPLY, WATCHED, missed_k
@@ -28,6 +29,7 @@ from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
 from up_schema.resolve import model_of
 
+FIRST_CHARGE = "first_kwh"
 _TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
@@ -77,12 +79,9 @@ def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind]) -> list[Ro
 
 
 class Site:
-    """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out.
+    """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out."""
 
-    With `may_wait`, a vehicle without InitialState begins with the least charge that lets it leave full.
-    """
-
-    def __init__(self, case: Case, fixed: Mapping[Setting, Array], may_wait: bool = True) -> None:
+    def __init__(self, case: Case, fixed: Mapping[Setting, Array]) -> None:
         self.case, network = case, case.description.network
         kinds = {name: case.instance.named[name].kind for name in sorted(case.instance.named)}
         alike = defaultdict(list)
@@ -108,7 +107,7 @@ class Site:
         ]
         columns += [*(Setting(name, "backs_up") for name in (*self.stores, *self.fuels)), SELLS_SPARE, SHEDS]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
-        columns += [Setting(name, "may_wait") for name in self.vehicles]
+        columns += [Setting(name, FIRST_CHARGE) for name in self.vehicles]
         columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
@@ -130,7 +129,7 @@ class Site:
         for name in self.vehicles:
             # It makes up for what wear takes from a plan. With a power curve, it would charge far ahead of time.
             self.plan[Setting(name, "backs_up")][:] = self.batch.value(name, "wear") > self.batch.value(name, "tapers")
-            self.plan[Setting(name, "may_wait")][:] = may_wait
+            self.plan[Setting(name, FIRST_CHARGE)][:] = np.nan
         for name in self.rooms:
             # The first trial is left to the thermostat.
             self.plan[Setting(name, SUPPLY)][:] = np.nan
@@ -139,31 +138,18 @@ class Site:
         for lever in (lever for lever in self.levers if lever.control):
             self.plan[lever.setting][:] = lever.offset + lever.scale * lever.own
         self.rewind: Callable[[], None] = self.batch.mark()
-        self._may_wait, self._first_rows = may_wait, self.plan.values.copy()
-        first = {name: self.batch.values(name) for name in self.vehicles}
-        # Whether a vehicle would begin with more charge had it not waited.
-        self.waits = may_wait and any(own["waited_kwh"] < own["stored_kwh"] for own in first.values())
-        # A run of whole days ends as it began, so a plan must put back what a vehicle had charged before its start.
-        self.owed_kwh = {
-            name: kwh
-            for name, own in first.items()
-            if case.calendar.hours % 24 == 0 and not np.isnan(own["waited_kwh"])
-            if (kwh := self.store_values(name)["stored_kwh"]) > own["arrival_kwh"]
-        }
+        self._first_rows = self.plan.values.copy()
 
-    def store_values(self, name: str) -> dict[str, Any]:
-        """Its fields as the next planned step will find them."""
-        values = self.batch.values(name)
-        waits = self._may_wait and not np.isnan(values.get("waited_kwh", np.nan))
-        return values | {"stored_kwh": values["waited_kwh"]} if waits else values
-
-    @property
     def left_alone(self) -> Array:
         """The rows of no plan: automatic dispatch, and the buildings' own values as far as their variables allow."""
+        self.rewind()
         plan = Plan(self.plan.columns, self._first_rows.copy())
         for lever in (lever for lever in self.levers if lever.control and lever.is_chained):
             plan[lever.setting][:] = lever.offset + lever.scale * lever.allowed(lever.own, slice(None), np.nan)
-        return plan.with_automatic_dispatch()
+        plan.values[:] = plan.with_automatic_dispatch()
+        for name, kwh in usual_charge_kwh(self.batch, plan.values).items():
+            plan[Setting(name, FIRST_CHARGE)][:] = kwh
+        return plan.values
 
     def move_cost(self) -> float:
         """DCOST over the run, under the plan as it stands."""

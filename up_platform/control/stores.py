@@ -7,6 +7,7 @@ import numpy as np
 
 from component_models.model import Array
 from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
+from up_platform.control.aims import TIE
 from up_platform.control.problem import Problem, Variables, shifted, total
 from up_platform.control.targets import CHARGE, RETURN, Target
 from up_schema.catalogue.storage import BATTERY, VEHICLE
@@ -136,8 +137,13 @@ class Store:
             self._required, short = problem.data("required", steps), problem.variables("short", steps)
             problem.at_most_zero("required", self._required.symbols - self._stored.symbols - short.symbols)
             self.short[Target(CHARGE, shape.name)] = short
-            self._owed, self._unpaid = problem.data("owed", 1), problem.variables("unpaid", 1)
-            problem.at_most_zero("owed", self._owed.symbols - self._stored.symbols[-1:] - self._unpaid.symbols)
+            # Whether it holds its first charge again a day later, and at the end; and a charge that it owes at the end.
+            self._repeats, self._unpaid = problem.data("repeats", 3), problem.variables("unpaid", 2)
+            self._day_end = min(round(24 / step_h), steps) - 1
+            daily, finally_, owed_kwh = self._repeats.symbols
+            due = daily * self._initial.symbols[0], finally_ * self._initial.symbols[0] + owed_kwh
+            held = self._stored.symbols[[self._day_end, -1]] + self._unpaid.symbols
+            problem.at_most_zero("repeats", (kwh - own for kwh, own in zip(due, held, strict=True)))
         self._first_share, self._first = shape.returns_to or 0.0, problem.data("first", 1)
         if shape.returns_to is not None:
             # Every window ends so, or a later one might not be able to.
@@ -146,9 +152,22 @@ class Store:
             problem.at_most_zero("return", [off_kwh - short.symbols[-1], -off_kwh - short.symbols[-1]])
             self.short[Target(RETURN, shape.name)] = short
 
-    def put_back(self, kwh: float, cost_per_kwh: float) -> None:
-        """A vehicle ends with this much if it can. Falling short is no lost load, and costs more than any charging."""
-        self._owed.value[:], self._unpaid.cost[:] = kwh, cost_per_kwh / self._factors.value[1].min()
+    @property
+    def first_kwh(self) -> float:
+        return float(self._initial.value[0])
+
+    def repeat(self, trips: Mapping[str, Array], ends_run: bool, first_kwh: float, cost_per_kwh: float) -> None:
+        """What a vehicle charged before the run, it must charge again, or its first night would be free.
+
+        It does so by the end if that `ends_run` after whole days, and else by the same hour a day later. `first_kwh` is
+        what an earlier window chose, or NaN. Falling short is no lost load, and costs more than any charging.
+        """
+        stays = trips["left_h"] > self._step_h
+        is_chosen, is_due = self._initial.low[0] < self._initial.high[0], ends_run and stays[-1]
+        is_daily = (self._day_end + 1) * self._step_h == 24 and stays[self._day_end] and not is_due
+        owed_kwh = 0.0 if is_chosen or np.isnan(first_kwh) else first_kwh
+        self._repeats.value[:] = is_chosen and is_daily, is_chosen and is_due, owed_kwh * is_due
+        self._unpaid.cost[:] = cost_per_kwh / self._factors.value[1].min()
 
     def fill(self, store: Mapping[str, Any], efficiency: Array, trips: Mapping[str, Array] | None) -> None:
         """From its fields in the engine, where a size is at its largest."""
@@ -166,6 +185,9 @@ class Store:
             least_kwh = minimum_kwh
         else:
             least_kwh = 0.0
+        if trips and store["is_unsettled"] and store["plugged_in"]:
+            # The plan chooses how much of its charge the vehicle took before the run. Of equals, the least.
+            self._initial.low[:], self._initial.cost[:] = min(store["arrival_kwh"], least_kwh), 5 * TIE
         if trips:
             here, arrives = trips["left_h"] > 0, trips["arrives"]
             factors[3] = arrives * trips["arrival_kwh"] * factors[0]

@@ -15,6 +15,9 @@ from up_schema.diagnostics import listing
 from up_schema.instance import Component
 from up_schema.resolve import effective, model_of, rules_run
 
+# A shorter run may hold none of a vehicle's trips.
+_WEEK_H = 168
+
 
 def never_acts(run: Run) -> Iterator[Doubt]:
     case = run.case
@@ -78,6 +81,8 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
     case = run.case
     if case.calendar.hours == HOURS_PER_YEAR:
         return False
+    if component.kind is VEHICLE and case.calendar.hours < _WEEK_H:
+        return True
     if component.kind.planned and run.is_planned:
         prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
         return any(not np.array_equal(month, grid[0], equal_nan=True) for grid in prices for month in grid)

@@ -83,14 +83,16 @@ def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) ->
     calendar, lit, dark = case.calendar, batch.step.sky.copy(), batch.step.sky.copy()
     dark["grid_connected"], dark["load_cut"] = 0.0, effective(case.instance.simulation)["OutageLoadCut"]
     if not plan:
-        lit["grid_connected"], lit["load_cut"] = 1.0, 0.0
+        lit["grid_connected"], lit["load_cut"], lit["outage_left_h"] = 1.0, 0.0, 0.0
     usual, cut_off = batch.state._replace(sky=lit), batch.watching(lacking)._replace(sky=dark)
     unplanned, per_h = plan.with_automatic_dispatch() if plan else given, calendar.steps_per_hour
     # A whole year runs on into its own beginning; in a shorter run, the outage must fit.
     starts, survived_h = calendar.hours if calendar.hours == HOURS_PER_YEAR else calendar.hours - hours + 1, []
+    ahead = np.arange(hours * per_h)
     with progress("Trying outages", starts, show_progress) as report:
         for first in range(0, starts * per_h, per_h):
             go_back = batch.mark()
+            dark["outage_left_h"].put(first + ahead, hours - ahead / per_h, mode="wrap")
             survived_h.append(_steps_survived(cut_off, unplanned, first, hours * per_h) / per_h)
             go_back()
             advance(usual, first, first + per_h - 1, given[first : first + per_h])

@@ -94,9 +94,9 @@ def test_an_undersized_heater_is_named(site):
     assert planned(site, ValueOfLostLoad=1).totals["unmet_kwh"] == approx(48)
 
 
-@pytest.mark.parametrize("gives, cost", [(False, 2 * 3 + 4 * 1.5), (True, 2 * 3 + 0.5 + 2 * 1.5)])
+@pytest.mark.parametrize("gives, cost", [(False, 2 * 3 + 4 * 1.5), (True, 2 * 3 + 0.5 + 3 * 1.5)])
 def test_a_vehicle_charges_in_the_cheap_hours(site, gives, cost):
-    # The house's 5 kWh after 7 p.m. can come from the car. Only those of the first evening must be put back.
+    # The house's 5 kWh after 7 p.m. can come from the car. The run ends as it began, so only the first evening's do.
     vehicle(site.load_of("A", day(h20=5, h13=5)).set(GRID, Price=CHEAP_NIGHTS)).link("Car", *["A"] * gives)
     assert planned(site, EndHour=48).totals["utility_cost"] == approx(cost)
 

@@ -25,7 +25,23 @@ def test_a_plan_counts_each_night_of_a_vehicle_once(site):
     assert result.solver["beside"]["no_control"]["electricity_import_kwh"] == approx(2 * 30 / 0.9)
 
 
-def test_a_vehicle_has_not_waited_where_that_would_leave_it_short(site):
+@pytest.mark.parametrize("windows", [{}, {"Horizon": 24}])
+def test_the_first_night_sets_no_peak(site, windows):
+    result = planned(vehicle(site).set(GRID, DemandCharge=10), EndHour=96, **windows)
+    assert (result.totals["peak_import_kw"], result.totals["electricity_import_kwh"]) == approx((30 / 13, 120))
+
+
+def test_no_charging_is_moved_under_a_sale_that_one_meter_would_net(site):
+    with_sun(vehicle(site), [10] * 12 + [0] * 12).set(GRID, Price=[0.1] * 12 + [0.15] * 12, SellPrice=0.2)
+    assert planned(site).totals["utility_cost"] == approx(30 * 0.15 - 120 * 0.2)
+
+
+def test_power_that_can_only_pass_through_a_battery_is_named(site):
+    result = planned(site.load_of("A", 5).pv("PV", day(h1=9)).battery().link("PV", "Bat").link("Bat", "A"))
+    assert not result.solver["proven"] and any("SupplyPower from PV to A" in w for w in result.warnings)
+
+
+def test_a_vehicle_has_charged_before_the_run_where_it_must(site):
     result = planned(vehicle(site).set(GRID, ImportLimit=[2] * 12 + [10] * 12), EndHour=48)
     assert (result.totals["unserved_kwh"], result.totals["electricity_import_kwh"]) == approx((0, 60))
 

@@ -1,0 +1,44 @@
+"""The charge with which a vehicle without InitialState begins: what it holds at the same hour a week or a day later.
+
+So the first night is like the others, whatever rules or limits shape them.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.engine.machine import advance
+from up_schema.catalogue.storage import VEHICLE
+
+if TYPE_CHECKING:
+    from up_platform.compile.batch import Batch
+
+_WEEK_H, _DAY_H = 168, 24
+
+
+def usual_charge_kwh(batch: "Batch", given: Array | None = None) -> dict[str, Array]:
+    """By vehicle and variant, from a batch at its first step. NaN where the vehicle's own first charge stands."""
+    calendar, blocks = batch.step.case.calendar, batch.step.program.blocks
+    block = next((block for block in blocks if block.kind is VEHICLE), None)
+    if block is None or calendar.hours < _DAY_H:
+        return {}
+    hours = _WEEK_H if calendar.hours >= _WEEK_H else _DAY_H
+    has_other_weekends = batch.read_field(block, "stays_at_weekends") + batch.read_field(block, "away_at_weekends") > 0
+    is_open = (batch.read_field(block, "is_unsettled") > 0) & ~(has_other_weekends & (hours < _WEEK_H))
+    if not is_open.any():
+        return {}
+    steps, go_back = hours * calendar.steps_per_hour, batch.mark()
+    sky = batch.step.sky[:steps].copy()
+    sky["grid_connected"], sky["load_cut"], sky["outage_left_h"] = 1.0, 0.0, 0.0
+    advance(batch.state._replace(sky=sky), 0, steps - 1, None if given is None else given[:steps])
+    kwh = np.where(is_open, batch.read_field(block, "stored_kwh"), np.nan)
+    go_back()
+    return {component.name: own for component, own in zip(block.components, kwh, strict=True)}
+
+
+def warm_up(batch: "Batch") -> None:
+    for name, kwh in usual_charge_kwh(batch).items():
+        stored_kwh = np.where(np.isnan(kwh), batch.lanes(name, "stored_kwh"), kwh)
+        batch.lanes(name, "stored_kwh")[:] = stored_kwh
+        batch.lanes(name, "state_percent")[:] = stored_kwh * batch.lanes(name, "percent_per_kwh")
