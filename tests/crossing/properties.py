@@ -1,5 +1,6 @@
 """What must hold between runs of one site. Each check takes a site, its model, its plain run and the seed."""
 
+import math
 import re
 from contextlib import suppress
 from random import Random
@@ -72,8 +73,11 @@ def _check_replay(site, run):
     solver, stores = run.result.solver, [given(site, name) for name in run.stores()]
     is_curved = any("EfficiencyCurve" in own or own.get("CapacityLoss") for own in stores)
     has_rooms = bool(run.having("ThermalZoneAirTemperature"))
-    # The manual's exceptions: curves and wear, rules that react to the plan, and rooms that go without.
-    if solver["proven"] or not (is_curved or _rules_react(site) or (has_rooms and run.totals["unserved_kwh"] > KWH)):
+    # The manual's exceptions: curves and wear, rules that react to the plan, rooms that go without, and DRO's sales.
+    counts_sales_low = any("counts a sale at Price" in warning for warning in run.result.warnings)
+    if solver["proven"] or not (
+        counts_sales_low or is_curved or _rules_react(site) or (has_rooms and run.totals["unserved_kwh"] > KWH)
+    ):
         planned = run.result.robustness.get("expected_cost", solver["planned_cost"])
         assert planned == pytest.approx(solver["replayed_cost"], rel=1e-5, abs=1e-4), "the replay is not the plan"
     if not run.result.robustness:
@@ -101,7 +105,11 @@ def plan(site, model, run, seed):
         raise NotApplicableError
     is_cyclic = any(own.get("Cyclic") == "Yes" for _, own in site.components.values())
     keeps_rules = any(not kind_of(site, statement.split()[0]).planned for _, statement in site.rules)
-    has_terms = is_cyclic or keeps_rules or any(section == "OptimalControl" for section, _, _ in site.variables)
+    # A plan must keep Model Rooms within its set points, which a thermostat may miss.
+    misses = any(run.sensor(name, "ComfortViolation").max() > KWH for name in run.having("ComfortViolation"))
+    has_terms = (
+        misses or is_cyclic or keeps_rules or any(section == "OptimalControl" for section, _, _ in site.variables)
+    )
     try:
         planned = Run(site, model.run())
     except up.InfeasibleError as verdict:
@@ -127,6 +135,14 @@ def plan(site, model, run, seed):
             assert _value(site, planned.result) <= least + slack or not is_fair, f"the plan is worse than {kind}"
 
 
+def _cop(site, name):
+    """Of an electric heater or plant; 1 for any other."""
+    own = given(site, name) if kind_of(site, name).group == "DistrictSystem" else {}
+    return math.prod(
+        own.get(factor, 1) for factor in ("Efficiency", "HeatingCOP", "CoolingCOP", "DistributionEfficiency")
+    )
+
+
 def more_supply(site, model, run, seed):
     """It never raises what is unserved."""
     is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
@@ -137,6 +153,8 @@ def more_supply(site, model, run, seed):
         *run.having("PluggedIn"),
         *(name for name in run.stores() if "DepthOfDischarge" in site.components[name][1]),
     ]
+    # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
+    loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
     suppliers = [(name, size) for name, size in _sizes(site) if name not in loads]
     changes = [
         {f"{name}.{size}": 1.5 * site.components[name][1][size] + 1}
@@ -153,7 +171,11 @@ def more_supply(site, model, run, seed):
         if not kind.is_source and Random(f"{seed} {name}").random() < 0.5:
             with suppress(up.InputError):
                 without = Run(less, less.load().run())
-                if len(list(without.plant_needs())) == len(list(run.plant_needs())):
+                # A plant takes another fuel if it loses its only source of electricity.
+                keeps_power = all(
+                    without.senders(n, POWER) for n in without.having("ElectricityUse") if run.senders(n, POWER)
+                )
+                if keeps_power and len(list(without.plant_needs())) == len(list(run.plant_needs())):
                     at_most(f"unserved with {name}", run.totals["unserved_kwh"], without.totals["unserved_kwh"])
     for change in changes:
         more = _or_skip(lambda change=change: model.evaluate([change]))

@@ -96,9 +96,12 @@ class Recourse:
         # What would be bought with no PV at all.
         in_the_dark: Any = np.zeros(cells, object)
         used = iter(self._used)
+        # For each flow, the draw of its pool and the PV that this uses.
+        self._pool_of: dict[Variables, tuple[Variables, list[Variables]]] = {}
         for n, ((reached, has_grid), members) in enumerate(pools.items()):
             problem.zero("draw", self._draws[n].symbols - summed(members))
             covered = [*(next(used)[1] for _ in reached), *self._lost[n : n + 1]]
+            self._pool_of |= dict.fromkeys(members, (self._draws[n], covered[: len(reached)]))
             rest = self._draws[n].symbols[self._step] - summed(covered)
             if has_grid:
                 problem.at_most_zero("used", -rest if covered else ())
@@ -168,15 +171,19 @@ class Recourse:
         """Each array in turn serves what is still open, and then the grid. At a negative price the grid goes first."""
         site, hedge = self._site, self._hedge
         columns: dict[Column, Array] = {SELLS_SPARE: self._selling >= 0}
-        drawn_kwh = sum((draw.value for draw in self._draws), np.full(len(self._lit), 1e-12))
-        from_grid = (self._buying < 0) * np.minimum(self._limit_kwh / drawn_kwh, 1.0)
         for route, flow in self._flows.items():
             if route in site.routes:
-                columns[route] = flow.value * (from_grid if route.sender == GRID.name else 1.0)
+                columns[route] = flow.value * (self._grid_first(flow) if route.sender == GRID.name else 1.0)
             if route.sender == GRID.name:
                 lit = (own for own in site.routes_at(receiver=route.receiver) if own.sender in hedge.arrays)
                 columns |= dict.fromkeys(lit, flow.value - columns.get(route, 0.0))
         return columns
+
+    def _grid_first(self, flow: Variables) -> Array:
+        """The share of it that is bought before PV is used, as far as limit and peaks allow in every scenario."""
+        draw, used = self._pool_of[flow]
+        most_used_kwh = sum((own.value for own in used), np.zeros(len(self._step)))[self._cell].max(axis=0)
+        return np.asarray((self._buying < 0) * np.clip(1 - most_used_kwh / (draw.value + 1e-12), 0.0, 1.0))
 
     def _mean_kwh(self, parts: list[Variables]) -> Array:
         by_cell = sum((own.value for own in parts), np.zeros(len(self._step)))
