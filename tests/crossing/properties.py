@@ -14,7 +14,7 @@ from tests.crossing.balance import KWH, Run, at_most, check_balances, check_step
 from tests.crossing.sites import copied, draw, given, kind_of, numeric_parameters, remove, under_control
 from tests.support import GRID, operating_cost
 from up_platform.conversion.whole import read_whole
-from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.diagnostics import Findings
 
 _AMPLE_KW = 1e6
@@ -155,6 +155,11 @@ def more_supply(site, model, run, seed):
     ]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
+    # Where it has an electric rival, so may whatever gives it more power to use in that rival's place.
+    for name, need, _ in run.plant_needs():
+        electric = [sender for sender in run.senders(name, *NEED_ARCS[need]) if run.senders(sender, POWER)]
+        if len(electric) > 1 and any(_cop(site, sender) < 1 for sender in electric):
+            raise NotApplicableError
     suppliers = [(name, size) for name, size in _sizes(site) if name not in loads]
     changes = [
         {f"{name}.{size}": 1.5 * site.components[name][1][size] + 1}

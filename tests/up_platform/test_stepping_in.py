@@ -82,7 +82,7 @@ def test_a_heater_with_power_takes_over_from_a_heat_pump_without(site):
 @pytest.mark.parametrize("outage", [{}, FOUR_HOURS])
 def test_scarce_power_goes_to_the_heat_pump_before_the_heater(site, outage):
     heat_pump(site.load_of("A", 0, ThermalHeatingNeed=10), 10).add("ElectricHeater", "H", NominalPower=24, Efficiency=1)
-    site.link(GRID, "H").link("HP", "A", by=HEAT).link("H", "A", by=HEAT).pv("PV", 2).link("PV", "HP", "H")
+    site.link(GRID, "H").link("HP", "A", by=HEAT).link("H", "A", by=HEAT).pv("PV", 2).link("PV", "HP")
     site.set(GRID, ImportLimit=1.5).set("PV", Irradiance=3.5 if outage else 2).settings |= outage
     result = site.run()
     assert (result.totals["unserved_kwh"], result.components["HP"]["HotWaterGen"]) == approx((0, 240))

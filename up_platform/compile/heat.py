@@ -9,7 +9,7 @@ instead, or that only charges a tank, is then *optional*: it is served after all
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -50,7 +50,7 @@ class HeatDispatch:
         # The electricity that each device may still draw.
         self._devices = {name: program.port(name, "offered") for name in suppliers.devices}
         # What the electric suppliers with the same sources received together in the trial, and have not yet used.
-        self._given_kwh: dict[tuple[str, ...], Slot] = {}
+        self._given_kwh: dict[frozenset[str], Slot] = {}
         for name in sorted(suppliers.electric) if shortage else ():
             earlier = self._given_kwh.get(suppliers.sources(name), program.zero)
             self._given_kwh[suppliers.sources(name)] = self._add(earlier, shortage.received_kwh[name])
@@ -184,6 +184,15 @@ class HeatDispatch:
         most_kwh = program.sum(program.times(self._devices[name], self.cop(name, need)) for name in devices)
         return program.times(kwh, program.compute(Op.AT_MOST, kwh, most_kwh))
 
+    def _power_left_kwh(self, name: str, rivals: Collection[str]) -> Slot:
+        """Of what the trial gave. A supplier can also use what a rival got, if it has all of that rival's sources."""
+        program, own = self._program, self.suppliers.sources(name)
+        pools = list(dict.fromkeys(map(self.suppliers.sources, rivals)))
+        sums = [
+            program.sum(self._given_kwh[part] for part in pools if part <= whole) for whole in pools if own <= whole
+        ]
+        return program.compute(Op.MAX, reduce(partial(program.compute, Op.MIN), sums), program.zero)
+
     def _best_first(self, need: str, demand: Amounts) -> None:
         """In a shortage, electric suppliers of one need take it in the order of their COP.
 
@@ -202,7 +211,7 @@ class HeatDispatch:
         cops = {name: self.cop(name, need) for name in rivals}
         ranks, all_kwh = self._ranks(cops, rivals), self._if_short(program.sum(contested.values()))
         limits: list[Callable[[str], Slot]] = [
-            lambda name: program.times(self._given_kwh[suppliers.sources(name)], cops[name]),
+            lambda name: program.times(self._power_left_kwh(name, rivals[name]), cops[name]),
             lambda name: program.times(all_kwh, shortage.is_served[name]),
             lambda name: all_kwh,
         ]
@@ -217,7 +226,7 @@ class HeatDispatch:
             self.flows.add(flows.items())
             for name, kwh in self._drawn_kwh(flows).items():
                 sources = suppliers.sources(name)
-                self._given_kwh[sources] = program.less(self._given_kwh[sources], kwh)
+                self._given_kwh[sources] = program.compute(Op.SUBTRACT, self._given_kwh[sources], kwh)
                 self._devices |= {name: program.less(self._devices[name], kwh)} if name in self._devices else {}
         demand |= contested
 

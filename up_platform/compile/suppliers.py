@@ -37,9 +37,9 @@ class Suppliers:
         ends = {(arc.receiver, RELATIONSHIPS[arc.relationship].need) for arc in self._arcs}
         return sorted(end for end in ends if end[1] in NEED_ARCS)
 
-    def sources(self, name: str) -> tuple[str, ...]:
+    def sources(self, name: str) -> frozenset[str]:
         """Of its electricity."""
-        return tuple(self._network.senders(name, POWER))
+        return frozenset(self._network.senders(name, POWER))
 
     def hanging_on_power(self) -> Iterator[tuple[str, str]]:
         """The receivers and needs that are served in another way when electricity is short."""

@@ -155,13 +155,15 @@ class Recourse:
             used.cost[:], used.high[:] = -weights * self._buying[at], self._kwh.value[f]
         for f, sold in self._sold:
             sold.cost[:], sold.high[:] = -weights * self._selling[at], self._kwh.value[f] * ~is_cut_off[at]
-        for lost in self._lost:
-            lost.cost[:] = weights * (np.maximum(aims.cost * (aims.lost_load or 0.0) - self._buying[at], 0) + 5 * TIE)
         self._worse.cost[:], self._teeth = weights, list(_teeth(account, steps))
         dearest = self._buying.copy()
         for tooth, peak, numbers in zip(self._teeth, self._peaks, self._tooth_numbers.value, strict=True):
             peak.cost[:], numbers[:, 0] = tooth.price * hedge.weights, (tooth.price, tooth.above_kw)
             dearest += tooth.price * np.array(tooth.during) / self._site.case.calendar.step_h
+        # The engine serves all that it can, so losing load must not be a way round a demand charge.
+        lost_cost = np.maximum(aims.cost * (aims.lost_load or 0.0), dearest) - self._buying
+        for lost in self._lost:
+            lost.cost[:] = weights * (lost_cost[at] + 5 * TIE)
         self._steepest, is_worst = max(dearest.max(), 0.0), math.isinf(hedge.radius_kwh)
         self._toll.high[:], self._toll.cost[:] = (0.0, 0.0) if is_worst else (self._steepest, hedge.radius_kwh)
         self._toll.low[:] = 0.0 if hedge.is_bounded and hedge.radius_kwh else self._toll.high

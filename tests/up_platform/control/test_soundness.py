@@ -104,3 +104,28 @@ def test_a_rule_that_keeps_an_actuator_leaves_the_plan_unproven(site):
     with_battery(site.office()).rule("if Hour > 12", "A LightingPowerDensity = 1")
     solver = planned(site).solver
     assert (solver["proven"], solver["restrictions"]) == (False, ["the rules set A LightingPowerDensity"])
+
+
+UNCERTAIN = {"Type": "DRO", "SampleWindow": 3, "Radius": 0, "EndHour": 4}
+
+
+@pytest.mark.parametrize("limit, cost", [({}, 10 * 9 + 4), ({"ImportLimit": 6}, 6 * 9 + 2.4)])
+def test_a_schedule_pays_a_demand_charge_on_what_is_served(site, limit, cost):
+    site.load_of("A", 10).pv("PV", 0).link("PV", "A").set(GRID, DemandCharge=9, **limit)
+    assert planned(site, ValueOfLostLoad=1, **UNCERTAIN).totals["utility_cost"] == approx(cost)
+
+
+def test_a_negative_price_does_not_raise_the_peak_of_a_schedule(site):
+    site.load_of("A", 10).pv("PV", 4).link("PV", "A").set(GRID, DemandCharge=9, Price=day(h2=-0.1))
+    assert planned(site, **UNCERTAIN).totals["peak_import_kw"] == approx(6)
+
+
+def test_a_power_curve_with_a_dip_can_be_planned(site):
+    with_battery(site.load_of("A", 10), PowerCurve="0 0.5, 0.4 1, 0.75 0.5, 1 0.8").set(GRID, Price=day(h20=1, h21=1))
+    assert planned(site).totals["utility_cost"] == approx(0)
+
+
+def test_a_tracker_is_planned_beside_a_controlled_building(site):
+    site.office().add("PV", "PV", NominalPower=5, PerformanceFactor=0.8, ModuleTiltAngle=0, ModuleOrientation="S")
+    site.link("PV", "A").control("PV.TiltAngle", 0, 90).control("A.TemperatureSetpoint", 22, 30)
+    assert planned(site, EndHour=12).timeseries["PV.ModuleTiltAngle"].max() > 30
