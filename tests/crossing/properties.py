@@ -18,6 +18,7 @@ from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.diagnostics import Findings
 
 _AMPLE_KW = 1e6
+_FLOORS = {"DepthOfDischarge", "MinimumStoredEnergy"}
 
 
 class NotApplicableError(Exception):
@@ -148,10 +149,10 @@ def more_supply(site, model, run, seed):
     is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
     if run.totals["unserved_kwh"] < KWH or _rules_react(site) or is_sized:
         raise NotApplicableError
-    # A vehicle is a load too. So is the charge that a battery must take before it reaches its depth of discharge.
+    # A vehicle is a load too. So is the charge that a battery must take before it may give any.
     loads = [
         *run.having("PluggedIn"),
-        *(name for name in run.stores() if "DepthOfDischarge" in site.components[name][1]),
+        *(name for name in run.stores() if _FLOORS & site.components[name][1].keys()),
     ]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
