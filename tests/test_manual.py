@@ -28,6 +28,7 @@ NOT_RUN = {
     r"python -m tools\.generate": "It writes to the project; test_project.py compares what it would write",
     r"python benchmarks/": "A timing, which needs an idle machine and often another program",
     r"python -m tools\.(validation_page|cold_climate_study)": "A study of many minutes",
+    r"python -m tests\.crossing": "The long crossing test; test_crossing.py runs its first seeds",
     r"dask |.* --scheduler ": "It needs several machines; test_running.py starts a cluster on this one",
     r"from stable_baselines3 ": "It needs PyTorch, and trains for minutes",
 }

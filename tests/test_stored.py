@@ -35,7 +35,9 @@ def test_every_word_of_the_language_is_still_known():
 def test_an_instance_still_runs_to_about_its_stored_result(folder):
     """A better model may move a cost a little; a word that has changed its meaning moves it more."""
     stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["totals"]
-    totals = up.load(folder.with_name(f"{folder.name.removeprefix('results_')}.xlsx")).run().totals
+    model = up.load(folder.with_name(f"{folder.name.removeprefix('results_')}.xlsx"))
+    # These results charge the car twice in one day, as they began at midnight with its ArrivalState.
+    totals = model.with_values({"Car.InitialState": 20} if folder.name == "results_rules" else {}).run().totals
     assert totals.keys() >= stored.keys()
     assert totals["utility_cost"] == pytest.approx(stored["utility_cost"], rel=0.05)
 

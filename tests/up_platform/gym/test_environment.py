@@ -239,8 +239,8 @@ def test_unmet_heat_and_charge_count_as_not_served(site):
     env = make(site.write(), reward=lambda step: step.unserved_kwh)
     lacking_kwh = play(env, [[-1]] * 24)[1]
     assert lacking_kwh.sum() == pytest.approx(env.result().totals["unserved_kwh"])
-    # The car has 7 hours for the 30 kWh that it needs.
-    assert lacking_kwh[6] - lacking_kwh[5] == pytest.approx(23) and lacking_kwh.min() > 4
+    # The car has 13 hours for the 30 kWh that it needs.
+    assert lacking_kwh[6] - lacking_kwh[5] == pytest.approx(17) and lacking_kwh.min() > 4
 
 
 def test_a_deep_copy_goes_its_own_way(ruled):
