@@ -12,13 +12,14 @@ import up_platform as up
 from tests.crossing import values
 from tests.crossing.balance import KWH, Run, at_most, check_balances, check_stepping_in, same
 from tests.crossing.sites import copied, draw, given, kind_of, numeric_parameters, remove, under_control
+from tests.pages import Page
 from tests.support import GRID, operating_cost
 from up_platform.conversion.whole import read_whole
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.diagnostics import Findings
 
 _AMPLE_KW = 1e6
-_FLOORS = {"DepthOfDischarge", "MinimumStoredEnergy"}
+_LOSSY = {"DepthOfDischarge", "MinimumStoredEnergy", "EfficiencyCurve"}
 
 
 class NotApplicableError(Exception):
@@ -149,10 +150,11 @@ def more_supply(site, model, run, seed):
     is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
     if run.totals["unserved_kwh"] < KWH or _rules_react(site) or is_sized:
         raise NotApplicableError
-    # A vehicle is a load too. So is the charge that a battery must take before it may give any.
+    # A vehicle is a load too. So is the charge that a battery must take before it may give any; and by
+    # an EfficiencyCurve, a larger battery can lose more.
     loads = [
         *run.having("PluggedIn"),
-        *(name for name in run.stores() if _FLOORS & site.components[name][1].keys()),
+        *(name for name in run.stores() if _LOSSY & site.components[name][1].keys()),
     ]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
@@ -255,7 +257,24 @@ def workbook(site, model, run, seed):
     assert up.load(path).run().totals == run.totals
 
 
-CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook)
+def report(site, model, run, seed):
+    """It can be written, and each node of its Sankey diagram balances. On every twentieth site, half planned."""
+    if seed % 20 != 3:
+        raise NotApplicableError
+    site, model = under_control(site, seed) if seed % 40 == 3 else (site, None)
+    with suppress(up.InfeasibleError):
+        run = Run(site, model.run()) if model else run
+    run.result.save(folder := site.path.with_name("results"), series="none")
+    page = Page(folder / "report.html")
+    if run.flows and max(kwh.max() for kwh in run.flows.values()) > KWH:
+        (sankey,) = page.traces("Energy flows").values()
+        link, count = sankey["link"], len(sankey["node"]["label"])
+        sent, received = (np.bincount(link[end], link["value"], count) for end in ("source", "target"))
+        is_inner = (sent > 0) & (received > 0)
+        assert sent[is_inner] == pytest.approx(received[is_inner], rel=1e-6, abs=1e-4)
+
+
+CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook, report)
 
 
 def cross(seed, folder, checks=CHECKS):

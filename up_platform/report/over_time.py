@@ -165,9 +165,17 @@ def duration_plots(case: Case, digest: Digest) -> Iterator[Plot]:
         note = "A tall, narrow left end is a peak that is cheap to shave."
         yield plot("Electricity", curves(traces, "kW", rangemode="tozero"), note, half=True)
     if states:
-        together, count = states.pop(""), len(digest.capacity_kwh)
-        named = [(f"All {count:,} together", together)] * (count > 1) + list(states.items())
+        # Tanks are no part of the sum.
+        together, count = states.pop("", None), len(digest.capacity_kwh)
+        electric = sum(not case.instance.named[name].kind.is_tank for name in digest.capacity_kwh)
+        named = [(f"All {electric:,} together", together)] if together is not None and electric > 1 else []
+        named += states.items()
         traces = [plots.duration_curve(name, v, step_h, plots.colour(n + 2), "%") for n, (name, v) in enumerate(named)]
-        note = "A battery that is seldom full, or seldom empty, is larger than its use."
+        note = "A store that is seldom full, or seldom empty, is larger than its use."
         note += f" The {MOST_BATTERIES} largest are shown." if count > MOST_BATTERIES else ""
-        yield plot("Battery state of charge", curves(traces, "%", range=[-2, 102]), note, half=True)
+        yield plot(
+            "Battery state of charge" if electric == count else "State of charge",
+            curves(traces, "%", range=[-2, 102]),
+            note,
+            half=True,
+        )

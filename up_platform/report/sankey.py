@@ -33,6 +33,8 @@ class Node:
 _SOLD, _CURTAILED = Node("end", "Sold to the grid", plots.PURPLE), Node("end", "Curtailed", plots.GREY)
 _UNSERVED, _LOSSES = Node("end", "Unserved", plots.RED), Node("end", "Losses", plots.GREY)
 _GAIN, _UNUSED = Node("end", "Gain from COP above 1", plots.OLIVE), Node("end", "Unused solar heat", plots.GREY)
+_NOT_MADE = Node("end", "Heat or cold not made", plots.RED)
+_ELSEWHERE = Node("end", "Charged elsewhere", plots.GREEN)
 _AT_START, _AT_END = Node("end", "Stored at the start", plots.GREEN), Node("end", "Stored at the end", plots.GREEN)
 
 
@@ -67,8 +69,8 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
     for component in instance.components:
         name, own, group = component.name, sums.get(component.name, {}), component.kind.group
         sent_kwh = given[name][POWER] + given[name][SELL_BACK]
-        if "ElectricityUse" in own:
-            yield Link(_UNSERVED, name, own["ElectricityUse"] - taken[name][POWER])
+        unserved_kwh = own["ElectricityUse"] - taken[name][POWER] if "ElectricityUse" in own else 0.0
+        yield Link(_UNSERVED, name, unserved_kwh)
         if "ElectricityGeneration" in own:
             yield Link(name, _CURTAILED, own["ElectricityGeneration"] - sent_kwh)
         yield Link(name, _UNUSED, own.get("UnusedHeat", 0))
@@ -76,13 +78,15 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
             yield from (Link(name, _use(use), own.get(sensor, 0)) for sensor, use in end_uses(component).items())
         elif group == "DistrictSystem" or component.kind.is_generator:
             made_kwh = sum(given[name].values()) - sent_kwh + own.get("ElectricityGeneration", 0)
-            lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - made_kwh
+            lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - unserved_kwh - made_kwh
+            yield Link(name, _NOT_MADE, unserved_kwh)
             yield Link(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Link(_GAIN, name, -lost_kwh)
         elif group == "Storage":
             percents = digest.first_state_percent[name], digest.final_state_percent[name]
             start_kwh, end_kwh = (digest.capacity_kwh[name] * percent / 100 for percent in percents)
             yield from (Link(_AT_START, name, start_kwh), Link(name, _AT_END, end_kwh))
             yield Link(name, _use("Driving"), driven_kwh := own.get("DrivingUse", 0))
+            yield Link(_ELSEWHERE, name, -driven_kwh)
             yield Link(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - driven_kwh - end_kwh)
 
 

@@ -61,12 +61,8 @@ class Digest:
         self.capacity_kwh: dict[str, float] = {
             name: sizes.get(f"{name}.Capacity", given.get("Capacity", 0.0)) for name, given in stores.items()
         }
-        self.first_state_percent = {
-            name: float(
-                case.description.files.by_step(given.get("InitialState", given.get("ArrivalState")), calendar)[0]
-            )
-            for name, given in stores.items()
-        }
+        self._stores = stores
+        self.first_state_percent: dict[str, float] = {}
         # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
         # `state` in % (under "" for all batteries together), and `price` per kWh. Under a plan or with an outage,
         # also `air` in degC; under a plan, `driven` in `driven_units` and `flexed` in kW.
@@ -90,6 +86,9 @@ class Digest:
     def add(self, block: SeriesBlock) -> None:
         if block.first_step == 0:
             self._find_columns(block)
+            names, rows = block.tables["timeseries"]
+            first = dict(zip(names, rows[0].tolist(), strict=True))
+            self.first_state_percent = {name: self._first_state_percent(name, first) for name in self._stores}
         steps = slice(block.first_step, block.first_step + len(block.hours))
         for ((group, name), table), (columns, weights) in self._terms.items():
             self.series[group][name][steps] += np.einsum("sc,c->s", block.tables[table][1][:, columns], weights)
@@ -104,6 +103,16 @@ class Digest:
             self.branch_steps[:, month - 1, hour - 1][numbers] += now
         kept = numbers < len(self.branch_ran)
         self.branch_ran[numbers[kept], steps] = ran[:, kept].T
+
+    def _first_state_percent(self, store: str, first: Mapping[str, float]) -> float:
+        """Without InitialState, it is worked back from the first step, apart from that step's curves and leakage."""
+        given, capacity_kwh = self._stores[store], self.capacity_kwh[store]
+        if "InitialState" in given or not capacity_kwh:
+            return float(given.get("InitialState", 0.0))
+        gain_kw = first[f"{store}.ChargingPower"] * given.get("ChargingEfficiency", 1.0)
+        gain_kw -= first[f"{store}.DisChargingPower"] / given.get("DischargingEfficiency", 1.0)
+        gain_kwh = gain_kw * self._case.calendar.step_h - first[f"{store}.DrivingUse"]
+        return float(max(first[f"{store}.State"] - 100 * gain_kwh / capacity_kwh, 0.0))
 
     def _find_columns(self, block: SeriesBlock) -> None:
         column = {table: {name: n for n, name in enumerate(names)} for table, (names, _) in block.tables.items()}

@@ -14,7 +14,7 @@ from plotly import graph_objects
 
 import up_platform as up
 from tests.pages import NAMES, Page, busy_site, figure_of, values
-from tests.support import GRID, day
+from tests.support import GRID, day, heat_pump, vehicle
 from up_platform.report import workbook
 from up_platform.report.page import Table
 from up_platform.results.words import TOTAL
@@ -147,6 +147,20 @@ def test_losses_and_gains_by_hand(site, tmp_path):
         "Electricity grid: 40.00", "Roof: 10.00", "Bat: 10.00", "Losses: 2.00", "Gain from COP above 1: 168",
         "Plant: 216", "A: 216", "District cooling: 216",
     }  # fmt: skip
+
+
+def test_the_sankey_knows_a_vehicles_first_charge_and_an_unpowered_heat_pump(site, tmp_path):
+    heat_pump(vehicle(site.load_of("A", 0, DHWNeed=6.363)), 9).link("HP", "A", by="SupplyDomesticHotWater")
+    site.settings |= {"OutageStart": 12, "OutageEnd": 13}
+    (sankey,) = saved(site.run(), tmp_path / "out").page.traces("Energy flows").values()
+    labels = {"Stored at the start: 40.00", "Driving: 30.00", "Unserved: 4.00", "Heat or cold not made: 4.00"}
+    assert labels <= set(sankey["node"]["label"]) and "Losses" not in sankey["node"]["customdata"]
+
+
+def test_a_site_whose_only_store_is_a_tank_has_a_report(site, tmp_path):
+    site.load_of("A", 0, DHWNeed=5, DHWFuel="Electricity").add("DHWTank", "T", Capacity=10, InitialState=100)
+    page = saved(site.link("T", "A", by="SupplyDomesticHotWater").run(), tmp_path / "out").page
+    assert list(page.traces("Duration curves", 1)) == ["T"]
 
 
 def test_among_many_buildings_the_sankey_names_the_large(site, tmp_path):
