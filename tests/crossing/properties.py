@@ -156,6 +156,9 @@ def more_supply(site, model, run, seed):
         *run.having("PluggedIn"),
         *(name for name in run.stores() if _LOSSY & site.components[name][1].keys()),
     ]
+    # Stores that serve the same consumer share in proportion, and a further one can change when the others run out.
+    served = {name: {to for _, sender, to in site.arcs if sender == name} - {GRID} for name in run.stores()}
+    loads += [name for name, own in served.items() if any(own & served[other] for other in served if other != name)]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
     # Where it has an electric rival, so may whatever gives it more power to use in that rival's place.

@@ -80,6 +80,12 @@ def test_import_limit_serves_loads_before_charging(site):
     assert "5.0 kWh of electricity could not be served" in result.warnings[-1]
 
 
+def test_what_was_bought_for_a_battery_is_given_once(site):
+    site.load_of("A", 30).battery().link(GRID, "Bat").link("Bat", "A")
+    result = site.rule("if Hour == 1", "Bat PowerSetPoint = 10").rule("else", "Bat PowerSetPoint = Original").run()
+    assert result.timeseries["Bat.DisChargingPower"].tolist() == approx(day(h2=10))
+
+
 def test_nothing_crosses_the_meter_in_an_outage(site):
     site.load_of("A").pv("PV", day(h4=25)).link("PV", "A").link("PV", GRID, by=SELL)
     site.settings |= {"OutageStart": 3, "OutageEnd": 5}

@@ -38,7 +38,7 @@ class PowerDispatch:
         may_run_short: bool,
     ) -> None:
         instance, network = case.instance, case.description.network
-        self._program, self._network, self._may_run_short = program, network, may_run_short
+        self._program, self._network = program, network
         self._stages: list[Stage | PlannedStage] = []
         self._optional_stages: list[Stage] = []
         kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
@@ -133,8 +133,8 @@ class PowerDispatch:
         sides = [stage.sent if sent else stage.received for stage in (*self._stages, *self._optional_stages)]
         for name in names:
             terms = [side[name] for side in sides if name in side]
-            # A later stage may have written it in the last pass.
-            self._program.store(self._program.port(name, port), terms or [self._program.zero] * self._may_run_short)
+            # Even if nothing has, as a later stage wrote it in the last step.
+            self._program.store(self._program.port(name, port), terms or [self._program.zero])
 
     def flow(self, arc: Arc) -> Slot:
         program, group = self._program, self._loads.get(arc.receiver)
