@@ -27,7 +27,7 @@ from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
-from up_schema.resolve import model_of
+from up_schema.resolve import model_of, simulation_type
 
 FIRST_CHARGE = "first_kwh"
 _TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
@@ -63,10 +63,16 @@ class Course:
     rooms: dict[str, dict[str, Array]]
 
 
-def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind]) -> list[Route]:
-    """The engine fills them in turn: PV after all that is certain, the narrowest choices first, and the grid last."""
+def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind], is_uncertain: bool) -> list[Route]:
+    """The engine fills them in turn: PV after all that is certain, the narrowest choices first, and the grid last.
+
+    Where PV is uncertain, the routes from the grid hold only what is to be bought before any PV is used.
+    """
     outlets, on_grid = Counter(r.sender for r in routes), {r.receiver for r in routes if r.sender == GRID.name}
-    inlets, ranks = Counter(r.receiver for r in routes if kinds[r.sender].name == "PV"), {"PV": 1, GRID.name: 2}
+    inlets, ranks = (
+        Counter(r.receiver for r in routes if kinds[r.sender].name == "PV"),
+        {"PV": 2, GRID.name: 1 if is_uncertain else 3},
+    )
     return sorted(
         routes,
         key=lambda r: (
@@ -97,7 +103,7 @@ class Site:
         self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
-        self.routes = _in_serving_order(self.routes, kinds)
+        self.routes = _in_serving_order(self.routes, kinds, simulation_type(case.instance) == "DRO")
         self.thermal = Thermal(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 

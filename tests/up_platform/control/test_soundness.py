@@ -118,6 +118,8 @@ def test_a_schedule_pays_a_demand_charge_on_what_is_served(site, limit, cost):
 def test_a_negative_price_does_not_raise_the_peak_of_a_schedule(site):
     site.load_of("A", 10).pv("PV", 4).link("PV", "A").set(GRID, DemandCharge=9, Price=day(h2=-0.1))
     assert planned(site, **UNCERTAIN).totals["peak_import_kw"] == approx(6)
+    site.pv("More", 4).link("More", "A").set(GRID, DemandCharge=0, ImportLimit=7)
+    assert planned(site).totals["utility_cost"] == approx(-0.7)
 
 
 def test_a_power_curve_with_a_dip_can_be_planned(site):
