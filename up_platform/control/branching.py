@@ -44,7 +44,7 @@ class Branching:
         if not (outcome and clashes):
             return outcome
         bound = problem.objective()
-        shut = self._shut(limits)
+        shut = self._shut(limits) or self._shut_safely(limits)
         gap = gap_between(problem.objective(), bound) + outcome.gap
         if shut and gap <= limits.gap:
             return outcome | shut | Outcome(OPTIMAL, gap)
@@ -63,7 +63,12 @@ class Branching:
             return branched or Outcome(FEASIBLE, gap)
         return branched
 
-    def _shut(self, limits: Limits, rounds: int = _ROUNDS) -> Outcome | None:
+    def _shut_safely(self, limits: Limits) -> Outcome | None:
+        """Without any plan, binaries could not be left out however long they took."""
+        has_choice = any(either.safe is not None and either.applies.any() for either in self._problem.eithers)
+        return self._shut(limits, safely=True) if has_choice else None
+
+    def _shut(self, limits: Limits, rounds: int = _ROUNDS, safely: bool = False) -> Outcome | None:
         """Shut a side where both are used, until none are. The last round shuts one in every step."""
         outcome: Outcome | None = None
         with self._problem.restoring():
@@ -71,8 +76,8 @@ class Branching:
                 for either in self._problem.eithers:
                     amounts, steps = either.amounts(), either.applies if last else _clashes(either)
                     kept = amounts.argmax(axis=0)
-                    if either.keeps is not None:
-                        kept = np.where(amounts[either.keeps] > _USED, either.keeps, 1 - either.keeps)
+                    if (keeps := either.safe if safely and either.safe is not None else either.keeps) is not None:
+                        kept = np.where(amounts[keeps] > _USED, keeps, 1 - keeps)
                     for side, members in enumerate(either.sides):
                         for variables in members:
                             variables.high[steps & (kept != side)] = 0.0

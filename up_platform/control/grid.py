@@ -88,7 +88,7 @@ class Grid:
         self._peaks = [Peak(problem, summed(bought), site.case.calendar.step_h, own) for own in shape.peaks if bought]
         self._months = Months(problem, bought, sold, shape.pool) if shape.pool and (bought or sold) else None
         self._resales = [
-            problem.either([flows[route] for route in sales], [flows[route] for route in others])
+            problem.either([flows[route] for route in sales], [flows[route] for route in others], safe=1)
             for sales, others in _resales(site)
             if sales and others
         ]

@@ -68,6 +68,8 @@ class Either:
     most: Array
     # The side that is kept at first where both are in use; if None, the larger.
     keeps: int | None = None
+    # The side that some plan can always keep, tried where that first choice leaves none.
+    safe: int | None = None
     # Whether binaries may be spent on it.
     is_exact: bool = True
 

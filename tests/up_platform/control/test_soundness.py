@@ -1,10 +1,13 @@
 """A plan trades only what is there, never loses to no control, and is proven only if it was free and replays."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from tests.support import GAS, GRID, HEAT, TAP, day, operating_cost, planned, vehicle, with_battery, with_sun
+from up_platform.control.branching import Branching
 
 SELL = "SellBackPower"
 
@@ -131,3 +134,9 @@ def test_a_tracker_is_planned_beside_a_controlled_building(site):
     site.office().add("PV", "PV", NominalPower=5, PerformanceFactor=0.8, ModuleTiltAngle=0, ModuleOrientation="S")
     site.link("PV", "A").control("PV.TiltAngle", 0, 90).control("A.TemperatureSetpoint", 22, 30)
     assert planned(site, EndHour=12).timeseries["PV.ModuleTiltAngle"].max() > 30
+
+
+def test_a_sale_that_one_meter_rules_out_needs_no_binaries_once_time_is_up(site):
+    site.load_of("A", 1).battery(InitialState=100).link("Bat", GRID, by=SELL).set(GRID, SellPrice=0.3)
+    with patch.object(Branching, "_branch", side_effect=AssertionError("It branched")):
+        assert planned(site, EndHour=4, TotalTimeLimit=1e-9).totals["utility_cost"] == approx(0.4)
