@@ -138,7 +138,9 @@ class Units(Mapping[str, Array]):
             return self.sizes_anew
         variants = [without_retrofits(variant, block.kept) for variant in self._variants]
         before = Units(block.before_retrofits or block, variants, self._climate).sizes_anew
-        # A retrofit may bring a part that the building did not have, or take one away.
+        if not block.before_retrofits:
+            return before
+        # A retrofit that changes a choice may bring a part that the building did not have, or take one away.
         return {
             name: np.where(np.isnan(before[name] + anew), anew, before[name]) for name, anew in self.sizes_anew.items()
         }
