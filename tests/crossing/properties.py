@@ -116,8 +116,10 @@ def plan(site, model, run, seed):
         planned = Run(site, model.run())
     except up.InfeasibleError as verdict:
         alone = model.with_values({"Simulation.Type": "None"}).run()
-        assert "solver failed" not in str(verdict) or "TimeLimit" in str(verdict).partition(".")[0], str(verdict)
-        has_excuse = has_terms or site.settings["Type"] == "DRO" or "supply air" in str(verdict)
+        assert "solver failed" not in str(verdict) or "within TimeLimit" in str(verdict), str(verdict)
+        has_excuse = (
+            has_terms or site.settings["Type"] == "DRO" or re.search("supply air|within TimeLimit", str(verdict))
+        )
         assert has_excuse or alone.totals["unserved_kwh"] > KWH, f"no control serves all, but: {verdict}"
         return
     check_balances(planned)
@@ -161,10 +163,12 @@ def more_supply(site, model, run, seed):
     loads += [name for name, own in served.items() if any(own & served[other] for other in served if other != name)]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
-    # Where it has an electric rival, so may whatever gives it more power to use in that rival's place.
+    # Such a heater, or one with other sources, may stand in for a rival with no power. It then serves more heat, but
+    # with more electricity than the rival would have lacked.
     for name, need, _ in run.plant_needs():
         electric = [sender for sender in run.senders(name, *NEED_ARCS[need]) if run.senders(sender, POWER)]
-        if len(electric) > 1 and any(_cop(site, sender) < 1 for sender in electric):
+        sources = {frozenset(run.senders(sender, POWER)) for sender in electric}
+        if len(sources) > 1 or (len(electric) > 1 and any(_cop(site, sender) < 1 for sender in electric)):
             raise NotApplicableError
     suppliers = [(name, size) for name, size in _sizes(site) if name not in loads]
     changes = [

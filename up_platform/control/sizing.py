@@ -11,6 +11,7 @@ from up_platform.control.site import Site
 from up_platform.control.sizes import Ranges
 from up_platform.control.spans import fits, whole
 from up_platform.control.window import Models, Sizing
+from up_platform.inputs.case import Case
 from up_platform.results.totals import present_value_factor, upfront_cost
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
@@ -31,6 +32,12 @@ def largest(variables: list[DesignVariable]) -> Design:
     return {variable: max(variable.levels)[0] for variable in variables}
 
 
+def _least(variable: DesignVariable, case: Case) -> float:
+    """A battery smaller than its MinimumStoredEnergy would be no valid design."""
+    given = effective(case.instance.named[variable.component]) if variable.name == "Capacity" else {}
+    return float(min(max(min(variable.levels)[0], given.get("MinimumStoredEnergy", 0.0)), max(variable.levels)[0]))
+
+
 class Sizer:
     """`site_at` gives the site with a design in place."""
 
@@ -38,7 +45,7 @@ class Sizer:
         self._site_at, self._aims, self._budget = site_at, aims, budget
         # The model scales down from the largest design.
         self._site = site_at(largest(variables))
-        self._ranges: Ranges = {v: (min(v.levels)[0], max(v.levels)[0]) for v in variables}
+        self._ranges: Ranges = {v: (_least(v, self._site.case), max(v.levels)[0]) for v in variables}
         settings = effective(self._site.case.instance.simulation)
         self._share = 1 / present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
         self._models: Models = {}

@@ -140,3 +140,8 @@ def test_a_sale_that_one_meter_rules_out_needs_no_binaries_once_time_is_up(site)
     site.load_of("A", 1).battery(InitialState=100).link("Bat", GRID, by=SELL).set(GRID, SellPrice=0.3)
     with patch.object(Branching, "_branch", side_effect=AssertionError("It branched")):
         assert planned(site, EndHour=4, TotalTimeLimit=1e-9).totals["utility_cost"] == approx(0.4)
+
+
+def test_a_battery_is_sized_no_smaller_than_its_minimum(site):
+    with_battery(site.load_of("A", 10), MinimumStoredEnergy=8).design("Bat.Capacity", (0, 0), (100, 900))
+    assert planned(site, Type="DO+OP").design == approx({"Bat.Capacity": 8})
