@@ -51,9 +51,10 @@ class HeatDispatch:
         self._devices = {name: program.port(name, "offered") for name in suppliers.devices}
         # What the electric suppliers with the same sources received together in the trial, and have not yet used.
         self._given_kwh: dict[frozenset[str], Slot] = {}
-        for name in sorted(suppliers.electric) if shortage else ():
-            earlier = self._given_kwh.get(suppliers.sources(name), program.zero)
-            self._given_kwh[suppliers.sources(name)] = self._add(earlier, shortage.received_kwh[name])
+        if shortage:
+            for name in sorted(suppliers.electric):
+                earlier = self._given_kwh.get(suppliers.sources(name), program.zero)
+                self._given_kwh[suppliers.sources(name)] = self._add(earlier, shortage.received_kwh[name])
         offered = {name: program.port(name, "offered") for name in suppliers.collectors}
         told, told_room, room = (self._ports(port) for port in ("told_to_give", "told_to_take", "takes"))
         self._reserves = self._ports("reserve")
