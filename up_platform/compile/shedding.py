@@ -79,9 +79,9 @@ class Shedding:
         served = heat.suppliers.served()
         for need in NEED_ARCS:
             self._take_back(need, [receiver for receiver, own in served if own == need])
+        self.flows = HeatFlows(program, case, self._arrived.items())
         self._tell_suppliers(case, power.refused)
         self._tell_rooms(cuts)
-        self.flows = HeatFlows(program, case, self._arrived.items())
         spared_kwh = program.sum(kwh for own in self._spared.values() for kwh in own)
         self.unserved_kwh = program.less(program.sum(power.lacking.values()), spared_kwh)
         self.unmet_kwh = program.sum(self._lacking.values())
@@ -146,7 +146,7 @@ class Shedding:
         for name in sorted(self._heat.suppliers.electric):
             dropped = [*self._spared.get(name, ()), *([refused[name]] if name in refused else ())]
             needed[name] = program.less(program.copy(program.sensor(name, "ElectricityUse")), program.sum(dropped))
-        HeatFlows(program, case, self._arrived.items()).tell()
+        self.flows.tell()
         program.code += program.calls(Phase.CONVERT, (b for b in case.blocks if b.kind.group == "DistrictSystem"))
         for name, kwh in needed.items():
             program.store(program.sensor(name, "ElectricityUse"), [kwh])
