@@ -3,11 +3,12 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from up_schema.calendar import HOURS_PER_YEAR, MONTHLY_LENGTHS, Calendar
+from up_schema.calendar import HOURS_PER_YEAR, MONTHLY_LENGTHS, Calendar, weekday_of
 from up_schema.catalogue import rooms
 from up_schema.catalogue.building import BUILDING, PHYSICAL
 from up_schema.catalogue.fields import Parameter
@@ -15,6 +16,7 @@ from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.values import BadValueError, Value, clean, coerce_value
+from up_schema.zones import standard_offset_h
 
 # Values by component name and parameter name.
 Overrides = dict[str, dict[str, Value]]
@@ -154,10 +156,15 @@ def rules_run(instance: Instance) -> bool:
 def calendar_of(instance: Instance) -> Calendar:
     settings = effective(instance.simulation)
     first = int(settings["FirstHourOfYear"])
-    return Calendar(
-        settings["FirstWeekday"],
+    year = int(settings["Year"]) if "Year" in settings else None
+    calendar = Calendar(
+        weekday_of(date(year, 1, 1)) if year else settings["FirstWeekday"],
         first,
         int(settings.get("StartHour", first)),
         int(settings.get("EndHour", (first - 2) % HOURS_PER_YEAR + 1)),
         int(settings["TimeStep"]),
+        year=year,
     )
+    if zone := settings.get("ClockZone"):
+        calendar = replace(calendar, clock_zone=zone, utc_offset_h=standard_offset_h(zone, calendar.years[0]))
+    return calendar

@@ -1,5 +1,6 @@
 """Parameter values: their types, and the one place where text becomes a value and back."""
 
+import difflib
 import math
 import numbers
 import os
@@ -12,6 +13,7 @@ from pathlib import Path
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
 from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
+from up_schema.zones import zone_names
 
 BUILTIN = "builtin:"
 PERIOD_DAYS = ("All", "Weekday", "Weekend")
@@ -113,6 +115,21 @@ def parse_name(text: str) -> str:
     return text
 
 
+def parse_zone(text: str) -> str:
+    """The IANA name of a zone, in its own spelling."""
+    zones, wanted = zone_names(), text.replace(" ", "_").casefold()
+    if wanted in zones:
+        return zones[wanted]
+    # A city alone, or under the wrong continent, is nearer to its own zone than to any whole name.
+    by_city = {folded.rpartition("/")[2]: name for folded, name in reversed(zones.items()) if "/" in name}
+    cities = {city: name for city, name in by_city.items() if not name.startswith("Etc/")}
+    near = difflib.get_close_matches(wanted.rpartition("/")[2], cities, n=1, cutoff=0.8)
+    usual = "Give a name of the IANA database, like America/Los_Angeles or Europe/Berlin."
+    places = (name for name in zones.values() if "/" in name and "/" in text)
+    remedy = f"Did you mean '{cities[near[0]]}'?" if near else suggest(text, places, usual)
+    raise BadValueError(f"is {quoted(text)}, which is not a known zone. {remedy}")
+
+
 def _series(parameter: Parameter, entries: list[float]) -> Value:
     if len(entries) == 1:
         return check_range(parameter, entries[0])
@@ -155,6 +172,8 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
             return parse_choice(text, parameter.choices, parameter.spellings)
         case Form.NAME:
             return parse_name(text)
+        case Form.ZONE:
+            return parse_zone(text)
         case Form.CURVE:
             return _curve(parameter, text)
         case Form.CHOICES:

@@ -11,6 +11,7 @@ BY_UNIT = {
     "degC": (2, 28), "K": (0.5, 3), "K/h": (5, 40), "m/s": (2, 25), "%": (0, 100), "W": (0, 400), "cm": (0, 20),
     "per kWh": (0.02, 0.4), "per kW": (0.1, 12), "per month": (1, 900), "per hour": (5, 50), "per cycle": (0, 0.01),
 }  # fmt: skip
+ZONES = ("America/New_York", "Europe/Dublin", "Australia/Lord_Howe", "Asia/Kolkata", "America/Santiago")
 _WEEKDAYS = ("All", "Weekday", "Weekend")
 
 
@@ -77,6 +78,8 @@ def value(random, parameter, usual=None):
             return curve(random, parameter)
         case Form.PERIODS:
             return tariff_periods(random, parameter)
+        case Form.ZONE:
+            return random.choice(ZONES)
         case Form.PATH | Form.NAME:
             return None
     return number(random, parameter, usual)

@@ -16,6 +16,7 @@ from up_schema.values import BadValueError, parse_spans, parse_value
 NUMBERS = ["0", "1", "-1", "+0.5", "7", "24", "360", "361", "9000", "1" + "0" * 15, "2" + "0" * 15, "-2" + "0" * 15]
 WRONG = ["INF", "-INF", "NaN", "1,5", "word!"]
 TEXTS = {
+    Form.ZONE: ["", "Europe/Berlin", "america/los angeles", "Etc/GMT+5"],
     Form.NUMBER: ["", "1e-30", "1e15", "1e16", "1e999"],
     Form.SERIES: [" ".join(["1"] * count) for count in (2, 11, 12, 13, 24, 25, 48, 72, 96, 288, 576, 864)],
     Form.CURVE: [

@@ -236,9 +236,9 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
     calendar = calendar_of(instance)
     check_data(instance, description.network, rules, description.library, findings)
-    findings.extend(files.keep(("logic", calendar.first_weekday, calendar.first_hour), lambda: _logic(instance, rules)))
+    findings.extend(files.keep(("logic", calendar.whole_year()), lambda: _logic(instance, rules)))
     if calendar.hours < 1:  # Reported above; go on with a whole year.
-        calendar = Calendar(calendar.first_weekday, step_minutes=calendar.step_minutes)
+        calendar = calendar.whole_year(calendar.step_minutes)
     paths, needs = list(description.paths), _weather_needs(with_all_in_use(instance), rules)
     # Equipment may be sized for the buildings as they were, with the weather and the series that they had.
     before = before_retrofits(instance)
@@ -335,6 +335,8 @@ def _read_weather(
 
 def _site(instance: Instance) -> dict[str, float]:
     given = instance.simulation.parameters
+    if "ClockZone" in given:
+        given = {**given, "TimeZone": calendar_of(instance).utc_offset_h or 0.0}
     return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
 
 

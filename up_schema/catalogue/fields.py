@@ -24,6 +24,7 @@ class Form(Enum):
     NAME = "name"
     PERIODS = "periods"
     CURVE = "curve"
+    ZONE = "clock zone"
 
 
 @dataclass(frozen=True)

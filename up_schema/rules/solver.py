@@ -41,8 +41,7 @@ class Solver:
     """Time follows the calendar over a whole year. Other sensors are free within their ranges."""
 
     def __init__(self, calendar: Calendar, sensor_of: Callable[[Point], Sensor]) -> None:
-        last_hour = (calendar.first_hour - 2) % HOURS_PER_YEAR + 1
-        self._year = Calendar(calendar.first_weekday, calendar.first_hour, calendar.first_hour, last_hour)
+        self._year = calendar.whole_year()
         self._sensor_of = sensor_of
         self._excluded: dict[Hashable, bool] = {}
 

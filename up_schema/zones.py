@@ -1,0 +1,40 @@
+"""Clock zones of the IANA database: their names, their standard time and their clocks."""
+
+from collections import Counter
+from datetime import UTC, datetime, timedelta
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Every winter is longer than this. Morocco's weeks on another time in Ramadan are shorter.
+_SHORTEST_WINTER_DAYS = 60
+
+
+@cache
+def zone_names() -> dict[str, str]:
+    """Each zone under its name in lower case."""
+    from zoneinfo import available_timezones
+
+    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
+
+
+def offsets_min(zone: str, utc: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    """How far the clocks of the zone are ahead of UTC at each of these moments."""
+    from zoneinfo import ZoneInfo
+
+    clock = ZoneInfo(zone)
+    moments: list[datetime] = utc.astype("datetime64[m]").tolist()
+    offsets = (moment.replace(tzinfo=UTC).astimezone(clock).utcoffset() or timedelta() for moment in moments)
+    return np.array([offset // timedelta(minutes=1) for offset in offsets], dtype=np.int64)
+
+
+@cache
+def standard_offset_h(zone: str, year: int) -> float:
+    """The zone's winter time less UTC.
+
+    The database's own mark of daylight saving will not do, since it calls Ireland's summer time standard.
+    """
+    days = np.datetime64(f"{year}-01-01") + np.arange(365)
+    days_at = Counter(offsets_min(zone, days).tolist())
+    return float(min(offset for offset, count in days_at.items() if count >= _SHORTEST_WINTER_DAYS)) / 60
