@@ -45,6 +45,10 @@ class Diagnostic:
         return f"{self.location}: {self.severity}: {self.message}"
 
 
+class BadValueError(ValueError):
+    """The message continues a sentence that began with the name of the value."""
+
+
 class InputError(ValueError):
     """The input is wrong. `diagnostics` holds every error and warning found."""
 

@@ -7,12 +7,15 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
 from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
+from up_schema.diagnostics import BadValueError as BadValueError
+from up_schema.units import read_heating_value, read_unit
 from up_schema.zones import zone_names
 
 BUILTIN = "builtin:"
@@ -26,14 +29,12 @@ SMALLEST = 1e-30
 MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
 _NUMBER = re.compile(NUMBER_PATTERN)
+_BAR = re.compile(r"(?<!\\)\|")
+FILE_NAME = re.compile(r".*\.[A-Za-z]\w{1,6}|\.{0,2}[/\\].*", re.DOTALL)
 # Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
 INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 _INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
 _FRACTIONAL = (Form.NUMBER, Form.SERIES)
-
-
-class BadValueError(ValueError):
-    """The message continues a sentence that began with the name of the value."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,34 @@ class SeriesFile:
     column: str = ""
     # For a workbook; if empty, the one sheet that has the column.
     sheet: str = ""
+    # What the file cannot say, or says wrongly. `SERIES_OPTIONS` explains each.
+    unit: str = ""
+    where: str = ""
+    heating_value: str = ""
+    cumulative: str = ""
+    clock: str = ""
+    fill: str = ""
+
+    @property
+    def options(self) -> dict[str, str]:
+        """Those that are given, under the names that users write."""
+        return {name: text for name, option in SERIES_OPTIONS.items() if (text := getattr(self, option.field))}
+
+
+class SeriesOption(NamedTuple):
+    field: str
+    meaning: str
+    choices: tuple[str, ...] = ()
+
+
+SERIES_OPTIONS = {
+    "Unit": SeriesOption("unit", "The unit of the values, such as kWh, W or per MWh. It wins over the file"),
+    "Where": SeriesOption("where", "The rows to keep, such as Register=Offtake"),
+    "HeatingValue": SeriesOption("heating_value", "For fuel by volume or mass: kWh/m3, or a number with its unit"),
+    "Cumulative": SeriesOption("cumulative", "Whether the values are a register that only rises", ("Yes", "No")),
+    "Clock": SeriesOption("clock", "The clock of stamps without an offset: Standard, UTC-5 or Europe/Berlin"),
+    "Fill": SeriesOption("fill", "Which gaps are filled", ("Short", "LikeDays", "None")),
+}
 
 
 @dataclass(frozen=True)
@@ -194,6 +223,54 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
     return check_range(parameter, parse_number(text))
 
 
+def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
+    """Each option is written like `Unit=kWh`."""
+    for written in options:
+        word, _, text = map(clean, written.partition("="))
+        if not (name := next((name for name in SERIES_OPTIONS if name.casefold() == word.casefold()), "")):
+            raise BadValueError(f"has the option {quoted(word)}, which is not known. {suggest(word, SERIES_OPTIONS)}")
+        option = SERIES_OPTIONS[name]
+        if name == "HeatingValue" and text:
+            read_heating_value(text)
+        try:
+            text = parse_choice(text, option.choices) if option.choices and text else text
+            if name == "Unit" and text:
+                read_unit(text)
+            if name == "Where" and not all("=" in part[1:] for part in text.split(";") if part.strip()):
+                raise BadValueError(f"is {quoted(text)}. Give a column's title and a value, like Register=Offtake.")
+        except BadValueError as problem:
+            raise BadValueError(f"has a {name} that {problem}") from None
+        series = replace(series, **{option.field: text})
+    return series
+
+
+def split_link(written: str) -> tuple[list[str], list[str]]:
+    """Of `meters.csv | Hall | Unit=kWh`: the parts that name the column, and the options."""
+    file, *rest = (part.replace("\\|", "|").strip() for part in _BAR.split(written))
+    is_option = re.compile(rf"(?:{'|'.join(SERIES_OPTIONS)}) ?=", re.IGNORECASE).match
+    first = next((n for n, part in enumerate(rest) if is_option(part)), len(rest))
+    return [file.strip('"'), *map(clean, rest[:first])], rest[first:]
+
+
+def _linked_series(given: str | Path | Mapping[object, object]) -> SeriesFile:
+    """From a script: a path, the text of a workbook's cell, or the attributes of XML."""
+    if isinstance(given, Mapping):
+        texts = {str(name): {True: "Yes", False: "No"}[v] if type(v) is bool else str(v) for name, v in given.items()}
+        parts = [texts.pop("File"), clean(texts.pop("Sheet", "")), clean(texts.pop("Column", ""))]
+        options = [f"{name}={text}" for name, text in texts.items()]
+    else:
+        parts, options = split_link(str(given))
+    if len(parts) > 3:
+        raise BadValueError(f"is {quoted(str(given))}. Write it like: meters.csv | Hall | Unit=kWh")
+    return with_options(SeriesFile(linked_path(parts[0], Path()), *reversed(parts[1:])), options)
+
+
+def _names_file(given: object) -> bool:
+    if isinstance(given, str):
+        return bool(FILE_NAME.fullmatch(split_link(given)[0][0])) and not _NUMBER.fullmatch(given.split()[0])
+    return isinstance(given, Path) or (isinstance(given, Mapping) and "File" in given)
+
+
 def linked_path(text: str, folder: Path) -> Path:
     # Instances written on Windows should run elsewhere.
     return Path(os.path.realpath(folder / text.strip().replace("\\", "/")))
@@ -212,6 +289,8 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
     # As in nearly every cell of a large study.
     if type(given) is float and SMALLEST < given < LARGEST and parameter.form in _FRACTIONAL:
         return given if parameter.low < given < parameter.high else check_range(parameter, given)
+    if parameter.form is Form.SERIES and isinstance(given, str | Path | Mapping) and _names_file(given):
+        return _linked_series(given)
     if isinstance(given, str | Path):
         return parse_value(parameter, str(given), Path())
     if isinstance(given, numbers.Real) and not isinstance(given, bool):

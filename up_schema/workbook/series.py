@@ -1,12 +1,12 @@
-"""How a cell names a schedule or a series: a column of this workbook, or `file | column`."""
+"""How a cell names a schedule or a series: a column of this workbook, or `file | column`, and any options."""
 
-import re
 from functools import cached_property
 from pathlib import Path
 
 from up_schema.catalogue.fields import Form, Parameter
 from up_schema.diagnostics import quoted, suggest
 from up_schema.values import (
+    FILE_NAME,
     BadValueError,
     SeriesFile,
     Value,
@@ -15,20 +15,20 @@ from up_schema.values import (
     coerce_value,
     linked_path,
     relative_path,
+    split_link,
+    with_options,
 )
 from up_schema.workbook import cells, layout
 from up_schema.workbook.grid import Cell
 from up_schema.workbook.tables import TOP_ROWS, Book
 
-_BAR = re.compile(r"(?<!\\)\|")
-_FILE = re.compile(r".*\.[A-Za-z]\w{1,6}|\.{0,2}[/\\].*", re.DOTALL)
-
 
 def reference(series: SeriesFile, folder: Path) -> str:
     """The text that `Values.read` takes for this series."""
     file = relative_path(series.path, folder)
-    parts = [file if _FILE.fullmatch(file) else f"./{file}"]
+    parts = [file if FILE_NAME.fullmatch(file) else f"./{file}"]
     parts += [series.sheet, series.column] if series.sheet else [series.column] if series.column else []
+    parts += [f"{name}={text}" for name, text in series.options.items()]
     return " | ".join(part.replace("|", "\\|") for part in parts)
 
 
@@ -43,7 +43,8 @@ class Values:
         """None after an error that has been reported in a schedule."""
         if parameter.form is not Form.SERIES or not isinstance(cell, str) or cells.looks_numeric(cell):
             return cells.value(cell, parameter, self._folder)
-        name = cells.text(cell)
+        parts, options = split_link(cell)
+        name = clean(parts[0]) if options and len(parts) == 1 else cells.text(cell)
         if found := self._headers.get(name.casefold()):
             if len(found) > 1:
                 first, second = (self._book.at(*place[1:]) for place in found[:2])
@@ -53,18 +54,18 @@ class Values:
                 )
             title, sheet, row, column = found[0]
             if sheet != self._book.sheet_named(layout.SCHEDULES):
-                return SeriesFile(self._book.path.resolve(), title, sheet)
+                return with_options(SeriesFile(self._book.path.resolve(), title, sheet), options)
+            if options:
+                raise BadValueError(f"is a schedule, which takes no {quoted(options[0])}. Put it on {layout.SERIES}.")
             if (row, column, parameter) not in self._schedules:
                 self._schedules[row, column, parameter] = self._schedule(title, sheet, row, column, parameter)
             return self._schedules[row, column, parameter]
-        return self._linked(cell)
+        return with_options(self._linked(cell, *parts), options)
 
-    def _linked(self, written: str) -> SeriesFile:
-        file, *rest = (part.replace("\\|", "|").strip() for part in _BAR.split(written))
-        file, rest = file.strip('"'), list(map(clean, rest))
+    def _linked(self, written: str, file: str, *rest: str) -> SeriesFile:
         if len(rest) == 1 and (sheet := self._book.sheet_named(file)):
             return SeriesFile(self._book.path.resolve(), rest[0], sheet)
-        if len(rest) <= 2 and _FILE.fullmatch(file):
+        if len(rest) <= 2 and FILE_NAME.fullmatch(file):
             return SeriesFile(linked_path(file, self._folder), *reversed(rest))
         if len(rest) == 1:
             remedy = suggest(file, self._book.grid.sheet_names, "Write it like: meters.csv | kw")

@@ -13,6 +13,7 @@ from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.instance import Arc, Component, Instance, in_order, too_many
 from up_schema.values import (
     PERIOD_DAYS,
+    SERIES_OPTIONS,
     BadValueError,
     Period,
     Periods,
@@ -24,6 +25,7 @@ from up_schema.values import (
     parse_number,
     parse_spans,
     parse_value,
+    with_options,
 )
 from up_schema.xml import layout
 from up_schema.xml.document import Document, Element, parse
@@ -154,11 +156,12 @@ def _value(document: Document, element: Element, parameter: Parameter) -> Value:
             )
         if text.strip():
             raise BadValueError("has both a File and numbers. Keep one of them.")
-        return SeriesFile(
-            linked_path(element.get("File"), folder), *(clean(element.get(a, "")) for a in ("Column", "Sheet"))
-        )
-    if "Column" in element.attrib:
-        raise BadValueError('has a Column but no File. Add File="...".')
+        path, named = linked_path(element.get("File"), folder), (clean(element.get(a, "")) for a in ("Column", "Sheet"))
+        options = (f"{name}={text}" for name, text in element.items() if name in SERIES_OPTIONS)
+        return with_options(SeriesFile(path, *named), options)
+    for name in (name for name in element.attrib if name == "Column" or name in SERIES_OPTIONS):
+        typed = f", or remove it and give {parameter.unit or 'plain numbers'}" if text.strip() else ""
+        raise BadValueError(f'has a {name} but no File. Add File="..."{typed}.')
     return parse_value(parameter, text, folder)
 
 

@@ -78,6 +78,7 @@ class _Writer:
                     _add(parent, name, relative_path(value, self._folder))
                 case SeriesFile(path, column, sheet):
                     given = {"File": relative_path(path, self._folder), "Sheet": sheet, "Column": column}
+                    given |= value.options
                     _add(parent, name, **{attribute: text for attribute, text in given.items() if text})
                 case Periods(periods):
                     element = _add(parent, name)

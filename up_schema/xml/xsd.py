@@ -23,6 +23,7 @@ from up_schema.values import (
     NUMBER_PATTERN,
     PERIOD_DAYS,
     SERIES_LENGTHS,
+    SERIES_OPTIONS,
     SMALLEST,
     format_number,
 )
@@ -167,7 +168,14 @@ class _Schema:
             _attribute("File", self.filled() if self.is_published else "xs:string"),
             _attribute("Column", "xs:string"),
             _attribute("Sheet", "xs:string"),
+            *(_attribute(name, self.series_option(name)) for name in SERIES_OPTIONS),
         )
+
+    def series_option(self, name: str) -> str:
+        option = SERIES_OPTIONS[name]
+        if not (option.choices and self.is_published):
+            return "xs:string"
+        return self.pattern(f"Series{name}", "|".join(option.choices), f"{option.meaning}.")
 
     def periods(self, parameter: Parameter) -> str:
         has_tiers = parameter.name != "SellPricePeriods"
