@@ -15,6 +15,7 @@ import pandas as pd
 from typer.testing import CliRunner
 
 import up_platform as up
+from tests import providers
 from tests.datasets import Street, device
 from tests.fuzz import damage
 from tests.support import GRID, ROOT, Site, epw_lines
@@ -126,12 +127,18 @@ def _years():
         above + pd.DataFrame(parts | values).to_csv(index=False),
         pd.DataFrame(values, times).to_csv(index_label="Time"),
     ]
+    hours = pd.DataFrame({"temp_air": 10.0, "relative_humidity": 50, "pressure": 1000, "wind_speed": 3.0}, times)
+    texts += [write(hours.assign(ghi=0, dni=0, dhi=0)) for write in providers.WRITERS]
     return [*map(str.encode, texts), *(builtin_path(f"builtin:{name}").read_bytes() for name in ("miami", "sandpoint"))]
+
+
+def _in_weather(random, data):
+    return (damage.in_json if data.startswith(b"{") and random.random() < 0.7 else damage.in_table)(random, data)
 
 
 def weather(folder, seeds):
     findings, place = Findings(), {"Latitude": 40.0, "Longitude": -75.0, "TimeZone": -5.0}
-    year = read_weather(folder / "year.csv", _damaged(_years(), seeds, damage.in_table), place, findings)
+    year = read_weather(folder / "year.csv", _damaged(_years(), seeds, _in_weather), place, findings)
     for name in WEATHER if year else ():
         year.require(name, findings)
     if not findings.failed:

@@ -103,7 +103,7 @@ def _share_dark(sky: Array, latitude_deg: float, step_h: float) -> Array:
 
 
 def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, reflectance: float) -> None:
-    site = weather.site
+    site = weather.sun_site
     middle_h = (calendar.year_step + 0.5) * calendar.step_h - site.utc_offset_h
     _, zenith_deg, azimuth_deg = sun_position_deg(middle_h, site.latitude_deg, site.longitude_deg, site.elevation_m)
     zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)

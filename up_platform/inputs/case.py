@@ -325,7 +325,7 @@ def _read_weather(
             findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
         return None
     path = files.weather_path(named, where, findings)
-    weather = files.weather(path, _site(instance), where, findings) if path else None
+    weather = files.weather(path, _site(instance) | _year(instance), where, findings) if path else None
     if path and weather:
         paths.append(path)
         for name in needs:
@@ -338,6 +338,12 @@ def _site(instance: Instance) -> dict[str, float]:
     if "ClockZone" in given:
         given = {**given, "TimeZone": calendar_of(instance).utc_offset_h or 0.0}
     return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
+
+
+def _year(instance: Instance) -> dict[str, float]:
+    """What chooses a year of a longer weather file."""
+    calendar = calendar_of(instance)
+    return {"Year": calendar.year, "FirstHourOfYear": calendar.first_hour} if calendar.year else {}
 
 
 def _latitude_deg(instance: Instance, weather: Weather | None) -> float:

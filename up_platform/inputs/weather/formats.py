@@ -1,17 +1,16 @@
 """The formats of typical years, EPW, TMY3 and TMY2: where each keeps its site, its clock and its columns."""
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
-import numpy as np
-
-from up_platform.inputs.resample import LEAP_DAY_NOTE
 from up_platform.inputs.spelling import read_moment
 from up_platform.inputs.table import Table, cell_at, title_key
-from up_platform.inputs.text import DataError, Row, decode, find_delimiter, split_rows
-from up_platform.inputs.timeline import Timeline
+from up_platform.inputs.text import Row, find_delimiter, split_rows
+from up_platform.inputs.weather.dwd import is_reference_year, read_reference_year
+from up_platform.inputs.weather.header import irradiance_offset_min, station_site
+from up_platform.inputs.weather.hours import Hour, hourly_timeline, read_hour
+from up_platform.inputs.weather.sunlight import nearest_to_noon
 from up_platform.inputs.weather.table import (
     AIR,
     CLOUD,
@@ -28,24 +27,22 @@ from up_platform.inputs.weather.table import (
     WeatherTable,
     site_number,
 )  # fmt: skip
-from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
+from up_platform.inputs.weather.titles import column_in
 from up_schema.diagnostics import Findings
 
-_YEAR = [(m, d, h) for m, days in enumerate(DAYS_IN_MONTH, 1) for d in range(1, days + 1) for h in range(1, 25)]
 _EPW_COLUMNS = {
     AIR: 6, DEW_POINT: 7, HUMIDITY: 8, PRESSURE: 9, TOTAL: 13, DIRECT: 14, DIFFUSE: 15, WIND: 21, CLOUD: 23,
 }  # fmt: skip
-# The title, and the factor to the sensor's unit.
 _TMY3_COLUMNS = {
-    AIR: ("Dry-bulb (C)", 1),
-    DEW_POINT: ("Dew-point (C)", 1),
-    HUMIDITY: ("RHum (%)", 1),
-    PRESSURE: ("Pressure (mbar)", 100),
-    TOTAL: ("GHI (W/m^2)", 1),
-    DIRECT: ("DNI (W/m^2)", 1),
-    DIFFUSE: ("DHI (W/m^2)", 1),
-    WIND: ("Wspd (m/s)", 1),
-    CLOUD: ("OpqCld (tenths)", 1),
+    AIR: "Dry-bulb (C)",
+    DEW_POINT: "Dew-point (C)",
+    HUMIDITY: "RHum (%)",
+    PRESSURE: "Pressure (mbar)",
+    TOTAL: "GHI (W/m^2)",
+    DIRECT: "DNI (W/m^2)",
+    DIFFUSE: "DHI (W/m^2)",
+    WIND: "Wspd (m/s)",
+    CLOUD: "OpqCld (tenths)",
 }
 # Where the field starts and ends, counted from the year's first digit, and the factor to the sensor's unit.
 _TMY2_COLUMNS = {
@@ -66,18 +63,19 @@ _TMY2_HEADER = re.compile(
 )
 
 
-def read_typical_year(path: Path, data: bytes, notes: Findings) -> WeatherTable | None:
+def read_typical_year(file: str, text: str, given: Mapping[str, float], notes: Findings) -> WeatherTable | None:
     """None if the file is of none of these formats."""
-    text = decode(data)
     if header := _TMY2_HEADER.match(text[:400]):
-        return _tmy2(path, text, header, notes)
+        return _tmy2(file, text, header, notes)
+    if is_reference_year(text):
+        return read_reference_year(file, text, given, notes)
     if is_epw := bool(_EPW_HEADER.search(text[:400])):
         # Comments may hold a stray quotation mark, and no cell that is read needs one.
         text = text.replace('"', "")
     elif not re.search(r"(?i)date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr ", text[:2000]):
         return None
     delimiter = find_delimiter(text)
-    return (_epw if is_epw else _tmy3)(Table(str(path), split_rows(text, delimiter), delimiter), notes)
+    return (_epw if is_epw else _tmy3)(Table(file, split_rows(text, delimiter), delimiter), given, notes)
 
 
 def _site(line: int, cells: list[str]) -> Site:
@@ -93,61 +91,76 @@ def _first(table: Table, test: Callable[[str], object]) -> int:
     return next((n for n, (_, cells) in enumerate(table.rows) if test(cells[0].strip().lower())), len(table.rows))
 
 
-def _stamp(line: int, parts: list[str]) -> tuple[int, ...]:
-    if len(parts) != 3 or not all(part.strip().isdecimal() and len(part) < 9 for part in parts):
-        raise DataError(line, "This row has no readable month, day and hour. Mend or remove the row.")
-    return tuple(map(int, parts))
-
-
-def _timeline(table: Table, rows: list[Row], clock: list[tuple[int, ...]], notes: Findings) -> Timeline:
-    """`clock` has the month, day and hour (1 to 24, by its end) of each row."""
-    kept = [n for n, stamp in enumerate(clock) if stamp[:2] != (2, 29)]
-    if len(kept) < len(rows):
-        notes.warn(table.at(), LEAP_DAY_NOTE)
-    per_hour = next((n for n, (a, b) in enumerate(pairwise(clock[:61]), 1) if a != b), 1)
-    per_hour = per_hour if len(kept) > 1.5 * HOURS_PER_YEAR and 60 % per_hour == 0 else 1
-    needed = per_hour * HOURS_PER_YEAR
-    count = f"The file has {len(kept)} rows of weather where a year needs {needed}. " if len(kept) != needed else ""
-    for n, row in enumerate(kept):
-        if clock[row] != (due := _YEAR[n // per_hour % HOURS_PER_YEAR]):
-            found, wanted = ("month {}, day {}, hour {}".format(*stamp) for stamp in (clock[row], due))
-            message = f"{count}This row is {found}, but {wanted} is due. Give each hour once, in order."
-            raise DataError(rows[row][0], message)
-    if count:
-        raise DataError(rows[-1][0] if rows else 1, f"{count}Give a whole year.")
-    return Timeline(60 // per_hour, np.array(kept), np.arange(needed) * (60 // per_hour))
-
-
-def _epw(table: Table, notes: Findings) -> WeatherTable:
+def _epw(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     line, cells = table.rows[min(_first(table, lambda cell: cell == "location"), len(table.rows) - 1)]
-    site, rows = _site(line, _last_four(cells)), table.rows[_first(table, str.isdecimal) :]
-    timeline = _timeline(table, rows, [_stamp(line, cells[1:4]) for line, cells in rows], notes)
-    return WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {})
+    first = _first(table, str.isdecimal)
+    site, rows = _site(line, _last_four(cells)), table.rows[first:]
+    clock = [read_hour(line, cells[1:4], cells[0].strip()) for line, cells in rows]
+    timeline = hourly_timeline(table, rows, clock, given, notes)
+    year = WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {}, "EPW")
+    header = "\n".join(",".join(cells) for _, cells in table.rows[:first])
+    offset_min = irradiance_offset_min(header)
+    if offset_min is None and "unknown,ECMWF/ERA" not in header:
+        return year
+    return _from_pvgis(year, offset_min, given.get("TimeZone", site.utc_offset_h), notes)
 
 
-def _tmy3_stamp(line: int, cells: list[str]) -> tuple[int, ...]:
+def _from_pvgis(as_written: WeatherTable, offset_min: float | None, zone_h: float, notes: Findings) -> WeatherTable:
+    """PVGIS writes its rows in UTC, whatever zone its header names. Its offset counts from the end of the hour."""
+    if offset_min is not None:
+        as_written = as_written.lit_at(60 + offset_min)
+    in_utc = replace(
+        as_written,
+        site=replace(as_written.site, utc_offset_h=zone_h),
+        timeline=as_written.timeline.moved(round(60 * zone_h)),
+        layout="EPW of PVGIS",
+        clock="UTC",
+    )
+    # Someone may have moved the rows already.
+    if nearest_to_noon(in_utc, as_written) is as_written:
+        return as_written
+    if zone_h:
+        message = f"PVGIS writes its rows in UTC. They are moved to the site's standard time, UTC{zone_h:+g}."
+        notes.warn(in_utc.table.at(), message)
+    return in_utc
+
+
+def _tmy3_clock(rows: list[Row]) -> list[Hour]:
     """A spreadsheet may have written the date and time again in its own way."""
-    date, time = read_moment(cell_at(cells, 0)), read_moment(cell_at(cells, 1))
-    if not (date and date.date and time and time.minutes is not None):
-        return _stamp(line, [])
-    return date.date.first, date.date.second, int(-(-time.minutes // 60)) or 24
+    clock: list[Hour] = []
+    for line, cells in rows:
+        day, time = read_moment(cell_at(cells, 0)), read_moment(cell_at(cells, 1))
+        if not (day and day.date and time and time.minutes is not None):
+            clock.append(read_hour(line, []))
+        elif time.minutes == 0 and clock:
+            # SolarAnywhere ends a day at 00:00 of the next.
+            clock.append(clock[-1]._replace(hour=24))
+        else:
+            clock.append(Hour(day.date.first, day.date.second, int(-(-time.minutes // 60)) or 24, day.date.year))
+    return clock
 
 
-def _tmy3(table: Table, notes: Findings) -> WeatherTable:
+def _tmy3(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     header = min(_first(table, lambda cell: cell.startswith("date (mm/dd")), len(table.rows) - 1)
-    (line, cells), rows = table.rows[max(header - 1, 0)], table.rows[header + 1 :]
-    zone, latitude, longitude, elevation = _last_four(cells)
-    site, keys = _site(line, [latitude, longitude, zone, elevation]), list(map(title_key, table.rows[header][1]))
-    columns = {
-        name: Column(keys.index(title_key(title)), scale)
-        for name, (title, scale) in _TMY3_COLUMNS.items()
-        if title_key(title) in keys
-    }
-    timeline = _timeline(table, rows, [_tmy3_stamp(*row) for row in rows], notes)
-    return WeatherTable(table, site, rows, timeline, columns, {n: f"'{t}'" for n, (t, _) in _TMY3_COLUMNS.items()})
+    site, (line, titles), rows = (
+        station_site(*table.rows[max(header - 1, 0)]),
+        table.rows[header],
+        table.rows[header + 1 :],
+    )
+    timeline = hourly_timeline(table, rows, _tmy3_clock(rows), given, notes)
+    names = {title_key(title.partition("(")[0]): name for name, title in _TMY3_COLUMNS.items()}
+    columns: dict[str, Column] = {}
+    for index, title in enumerate(titles):
+        key, _, unit = title.partition("(")
+        if (name := names.get(title_key(key))) and unit:
+            column = (
+                column_in(unit.strip(") "), name, index, line, timeline.step_min) if name != CLOUD else Column(index)
+            )
+            columns.setdefault(name, column)
+    return WeatherTable(table, site, rows, timeline, columns, {n: f"'{t}'" for n, t in _TMY3_COLUMNS.items()}, "TMY3")
 
 
-def _tmy2(path: Path, text: str, header: re.Match[str], notes: Findings) -> WeatherTable:
+def _tmy2(file: str, text: str, header: re.Match[str], notes: Findings) -> WeatherTable:
     zone, north, latitude, latitude_min, east, longitude, longitude_min, elevation = header.groups()
     degrees = (
         (int(latitude) + int(latitude_min) / 60) * (1 if north == "N" else -1),
@@ -158,7 +171,9 @@ def _tmy2(path: Path, text: str, header: re.Match[str], notes: Findings) -> Weat
     rows = [
         (n, [line[start:end] * (len(line) >= end) for start, end, _ in _TMY2_COLUMNS.values()]) for n, line in lines
     ]
-    table = Table(str(path), rows, ",")
-    timeline = _timeline(table, rows, [_stamp(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines], notes)
+    table = Table(file, rows, ",")
+    timeline = hourly_timeline(
+        table, rows, [read_hour(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines], {}, notes
+    )
     columns = {name: Column(n, scale) for n, (name, (_, _, scale)) in enumerate(_TMY2_COLUMNS.items())}
-    return WeatherTable(table, site, rows, timeline, columns, {})
+    return WeatherTable(table, site, rows, timeline, columns, {}, "TMY2")

@@ -1,22 +1,24 @@
-"""Weather as a table with named columns: SAM and NSRDB files, and plain CSV files or sheets."""
+"""Weather as a table with named columns: SAM files, most providers' downloads, and plain CSV files or sheets."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from up_platform.inputs.columns import Body
-from up_platform.inputs.resample import LEAP_DAY_NOTE
-from up_platform.inputs.series import without_leap_day
-from up_platform.inputs.spelling import OFFSET, offset_minutes
+from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
 from up_platform.inputs.stamps import Stamps
-from up_platform.inputs.table import TOP_ROWS, DataFile, cell_at, is_number
-from up_platform.inputs.text import DataError, Row
+from up_platform.inputs.table import TOP_ROWS, DataFile, Table, cell_at, is_number
+from up_platform.inputs.text import DataError, to_number
 from up_platform.inputs.timeline import Placer, Timeline, spans
-from up_platform.inputs.weather.sunlight import lag_min
+from up_platform.inputs.weather.header import Header
+from up_platform.inputs.weather.json_table import is_json, json_body
+from up_platform.inputs.weather.sunlight import daylight_lag_min, nearest_to_noon
 from up_platform.inputs.weather.table import (
+    AIR,
+    DIRECT,
     LONGEST_BRIDGE_H,
     PRESSURE,
     SITE_PARAMETERS,
@@ -24,135 +26,194 @@ from up_platform.inputs.weather.table import (
     Column,
     Site,
     WeatherTable,
-    site_number,
+    split_at_spaces,
 )  # fmt: skip
-from up_platform.inputs.weather.titles import USUAL_TITLES, conversion, plain, quantity_of
-from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_platform.inputs.weather.titles import ON_A_PLANE, USUAL_TITLES, Quantity, column_in, plain, quantity_of
+from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.diagnostics import Findings, quoted
+from up_schema.zones import standard_offset_h
 
-# `TimeZone` is that of the file's clock. NSRDB names the site's beside it, since its rows may be in UTC.
-_SITE_NAMES = {
-    "Latitude": "lat(itude)?(deg|decimaldegrees)?",
-    "Longitude": "(lon|long|longitude)(deg|decimaldegrees)?",
-    "TimeZone": "(timezone|tz|utcoffset)(h|hours|seconds)?",
-    "LocalTimeZone": "localtimezone",
-    "Elevation": "(elev|elevation|altitude)m?",
-}
 # Real years are centred within about 7 minutes of noon.
 _SUN_AGREES_MIN = 12
+# No country's standard time is further from the sun's.
+_FARTHEST_ZONE_H = 3.5
+_TILTED = "is that on a tilted or tracking plane. Download it for a fixed plane with a slope of 0, or take a TMY."
 
 
-def find_weather(file: DataFile) -> Body:
+def _below_header(table: Table) -> Body | None:
     """The header is the last row that names weather, since lines above it may name units."""
-    for table in map(file.table, file.sheets):
-        top = [cells for _, cells in table.rows[:TOP_ROWS]]
-        if found := [
-            n for n, cells in enumerate(top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))
-        ]:
-            return Body(table, found[-1] + 1)
+    top = [cells for _, cells in table.rows[:TOP_ROWS]]
+    found = [n for n, cells in enumerate(top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))]
+    return Body(table, found[-1] + 1) if found else None
+
+
+def _is_spaced(text: str) -> bool:
+    """Whether the last row is several numbers with only spaces between them."""
+    words = text[-2000:].rstrip("\x1a").strip().rpartition("\n")[2].split(" ")
+    return sum(to_number(word) is not None for word in words) > 2 and not any(set(word) & set(",;\t") for word in words)
+
+
+def find_weather(path: Path, data: bytes, text: str) -> Body:
+    if is_json(text):
+        return json_body(str(path), text)
+    file = DataFile(path, data)
+    is_spaced = file.sheets == [""] and _is_spaced(text)
+    for table in [Table(str(path), split_at_spaces(text), ",")] if is_spaced else map(file.table, file.sheets):
+        if body := _below_header(table):
+            return body
     raise DataError(
         1,
-        "This is no weather file that is known. Give an EPW, TMY3, TMY2 or SAM file, or a table with a column of "
-        "times and titles such as Temperature, GHI and Wind speed.",
+        "This is no weather file that is known. Give an EPW, TMY3, TMY2, TRY or SAM file, a download of PVGIS, "
+        "Open-Meteo or NASA POWER, or a table with a column of times and titles such as Temperature, GHI and Wind "
+        "speed.",
     )
 
 
-def _statements(rows: list[Row]) -> Iterator[tuple[int, int, str, str]]:
-    """Line, column, name and value, from names above values, or from lines such as `Latitude: 52.2`."""
-    for (line, cells), (line_below, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
-        filled = [cell for cell in cells if cell.strip()]
-        if (
-            len(parts := re.split("[:=]", ",".join(filled), maxsplit=1)) == 2
-            and len(filled) <= 2
-            and _site_name(parts[0])
-        ):
-            yield line, 0, parts[0], parts[1].strip(" ,")
-        elif len(filled) == 2 and not _site_name(filled[1]):
-            yield line, 1, filled[0], filled[1]
-        else:
-            yield from ((line_below, n, name, cell_at(below, n)) for n, name in enumerate(cells))
+def _quantities(body: Body) -> dict[int, Quantity]:
+    """The columns to use, by their index."""
+    found = [(index, quantity) for index, title in enumerate(body.titles) if (quantity := quantity_of(title))]
+    chosen: dict[str, tuple[int, Quantity]] = {}
+    for index, quantity in sorted(found, key=lambda entry: entry[1].rank):
+        other, best = chosen.setdefault(quantity.name, (index, quantity))
+        if other != index and best.rank == quantity.rank < 2:
+            titles = f"{quoted(body.titles[other])} and {quoted(body.titles[index])}"
+            raise DataError(body.table.rows[body.first - 1][0], f"{titles} are both {best.name}. Rename one.", index)
+    return dict(chosen.values())
 
 
-def _site_name(text: str) -> str | None:
-    return next((name for name, pattern in _SITE_NAMES.items() if re.fullmatch(pattern, plain(text))), None)
+def _pressure_unit(body: Body, index: int) -> str:
+    """The physical range is narrow enough to tell its units apart."""
+    cells = (cell_at(cells, index).replace(",", ".") for _, cells in body.rows[:: len(body.rows) // 50 + 1])
+    size = np.median([number for cell in cells if (number := to_number(cell)) and number > 0] or [1e5])
+    return "Pa" if size >= 1e4 else "kPa" if 50 < size < 120 else "hPa"
 
 
-def _stated_site(body: Body) -> dict[str, float]:
-    stated: dict[str, float] = {}
-    for line, column, text, value in _statements(body.table.rows[: body.first - 1]):
-        if (name := _site_name(text)) is None or name in stated or not value.strip(" -"):
-            continue
-        if "Zone" in name and (zone := re.fullmatch(rf"(?:utc|gmt|(?=.*:)) ?(?:{OFFSET})?", value.strip().lower())):
-            value = str(offset_minutes(zone) / 60)
-        elif plain(text).endswith("seconds") and re.fullmatch(r"-?[0-9]{1,5}", value):
-            value = str(int(value) / 3600)
-        stated[name] = site_number(name.removeprefix("Local"), value, line, column)
-    return stated
-
-
-def _columns(body: Body, stamps: Stamps | None, step_min: int) -> dict[str, Column]:
+def _columns(body: Body, header: Header, stamps: Stamps | None, step_min: int) -> dict[str, Column]:
     columns: dict[str, Column] = {}
-    below = body.table.rows[body.first] if stamps and body.table.rows[body.first] != stamps.rows[0] else (0, [])
-    for index, (name, unit) in ((n, found) for n, title in enumerate(body.titles) if (found := quantity_of(title))):
-        if name in columns:
-            titles = f"{quoted(body.titles[columns[name].index])} and {quoted(body.titles[index])}"
-            raise DataError(body.table.rows[body.first - 1][0], f"{titles} are both {name}. Rename one.", index)
-        unit = unit or plain(cell_at(below[1], index))
+    line = body.table.rows[body.first - 1][0]
+    has_unit_row = stamps and body.table.rows[body.first][0] != stamps.rows[0][0]
+    below = body.table.rows[body.first][1] if has_unit_row else []
+    for index, (name, unit, _) in _quantities(body).items():
+        unit = unit or cell_at(below, index) or header.unit(body.titles[index])
         if name == PRESSURE and not unit:
-            # The physical range is narrow enough to tell its units apart.
-            cells = (cell_at(cells, index).replace(",", ".") for _, cells in body.rows[:: len(body.rows) // 50 + 1])
-            digits = np.median([len(cell.partition(".")[0]) for cell in cells if is_number(cell)] or [5])
-            unit = "pa" if digits > 4 else "hpa"
-        columns[name] = Column(index, *conversion(name, unit, step_min))
+            unit = _pressure_unit(body, index)
+        columns[name] = column_in(unit, name, index, line, step_min)
+        if plain(body.titles[index]) in ON_A_PLANE and not header.plane_is_level:
+            columns[name] = Column(index, fault=_TILTED, title_line=line)
     return columns
 
 
 def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     """`given` fills in what the file does not say of its site."""
-    stated, stamps = _stated_site(body), body.stamps
-    known = {"Elevation": 0.0, **given, **stated}
-    if stamps:
-        stamps, zone_h = _with_zone(stamps, stated, given.get("TimeZone"), known.get("Longitude", math.nan))
-        if zone_h is not None:
-            known["TimeZone"] = zone_h
-        elif stamps.utc_offsets_min is not None:
-            known["TimeZone"] = stamps.utc_offsets_min.min() / 60
-    site = Site(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
+    header, stamps = Header(body), body.stamps
+    known = {"Elevation": 0.0, **given, **header.site}
     if stamps is None:
-        timeline = _in_order(body, notes)
-        columns = _columns(body, None, timeline.step_min)
-        return WeatherTable(body.table, site, body.rows, timeline, columns, USUAL_TITLES)
-    placer = Placer(body.table, stamps, zone_h, notes)
-    columns = _columns(body, stamps, placer.timeline.step_min)
-    table = WeatherTable(body.table, site, stamps.rows, placer.timeline, columns, USUAL_TITLES)
-    _check_length(table)
-    return _by_the_sun(table, placer, notes) if placer.mark_is_assumed else table
-
-
-def _with_zone(
-    stamps: Stamps, stated: Mapping[str, float], given_h: float | None, longitude_deg: float
-) -> tuple[Stamps, float | None]:
-    """The stamps, with offsets if their clock is not the site's, and the site's time zone if it is known."""
-    clock_h = stated.get("TimeZone")
-    zone_h = stated.get("LocalTimeZone", given_h)
-    # Far from Greenwich, UTC is the clock of a download and not of the site.
-    if zone_h is None and (clock_h or abs(longitude_deg) < 8):
-        zone_h = clock_h
+        return _in_order(body, header, _site(known), notes)
+    longitude_deg = known.get("Longitude", math.nan)
+    clock_h = header.clock_h(longitude_deg)
+    zone_h = _site_zone_h(body, header, given, longitude_deg, notes)
     if stamps.utc_offsets_min is None and clock_h is not None and clock_h != zone_h:
         stamps = replace(stamps, utc_offsets_min=np.full(len(stamps.rows), round(60 * clock_h)))
-    return stamps, zone_h
+    if zone_h is not None:
+        known["TimeZone"] = zone_h
+    elif stamps.utc_offsets_min is not None:
+        known["TimeZone"] = stamps.utc_offsets_min.min() / 60
+    # The sun tells what stamps such as 00:10 mean, so `Placer` need not guess.
+    phase_min = _phase_min(stamps) if header.is_pvgis else 0
+    stamps = replace(stamps, minutes=stamps.minutes - phase_min)
+    placer = Placer(body.table, stamps, zone_h, notes)
+    columns = _columns(body, header, stamps, placer.timeline.step_min)
+    clock = _clock_text(stamps, placer.timeline)
+    table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, "table", clock)
+    _check_length(table)
+    if (offset_min := header.irradiance_offset_min) is not None or phase_min:
+        return table.lit_at(phase_min if offset_min is None else offset_min)
+    if placer.mark_is_assumed:
+        return _by_the_sun(table, placer, _usual_mark(body, header, columns), notes)
+    if stamps.mark is None and (phase_min := _phase_min(stamps)) and table.timeline.step_min == 60 and phase_min != 30:
+        return nearest_to_noon(table, table.lit_at(phase_min))
+    return table
 
 
-def _in_order(body: Body, notes: Findings) -> Timeline:
-    rows = np.arange(len(body.rows))
-    kept = without_leap_day(rows, Calendar())
-    if len(kept) < len(rows):
+def _site(known: Mapping[str, float]) -> Site:
+    return Site(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
+
+
+def _phase_min(stamps: Stamps) -> float:
+    """The minutes past the hour, if all stamps have about the same."""
+    past = stamps.minutes % 60
+    return float(np.median(past)) if np.ptp(past) <= 2 else 0
+
+
+def _clock_text(stamps: Stamps, timeline: Timeline) -> str:
+    if timeline.had_summer_time:
+        return "clock time, with daylight saving"
+    if stamps.utc_offsets_min is None:
+        return ""
+    return f"UTC{stamps.utc_offsets_min[0] / 60:+g}".removesuffix("+0")
+
+
+def _site_zone_h(
+    body: Body, header: Header, given: Mapping[str, float], longitude_deg: float, notes: Findings
+) -> float | None:
+    """The hours from UTC of the site's standard time, if they are known."""
+    if (zone_h := header.site.get("LocalTimeZone", given.get("TimeZone"))) is not None:
+        return zone_h
+    zone_h = header.site.get("TimeZone")
+    # Open-Meteo writes the whole year at the offset of the day of the download, but names the zone.
+    if header.zone_name and body.stamps:
+        zone_h = standard_offset_h(header.zone_name, _last_year(body.stamps))
+        if abs((zone_h - longitude_deg / 15 + 12) % 24 - 12) > _FARTHEST_ZONE_H:
+            message = f"The site lies far from the zone {header.zone_name}, whose time is taken as its own. Give "
+            notes.warn(body.table.at(), message + "TimeZone under Simulation.")
+        return zone_h
+    if header.is_solar_time and (solar_h := header.clock_h(longitude_deg)) is not None:
+        message = f"These times are solar time, UTC{solar_h:+g}, which is taken as the site's standard time. Give "
+        notes.warn(body.table.at(), message + "TimeZone under Simulation, as the site's clocks may differ.")
+        return solar_h
+    # Far from Greenwich, UTC is the clock of a download and not of the site.
+    return zone_h if zone_h or abs(longitude_deg) < 8 else None
+
+
+def _last_year(stamps: Stamps) -> int:
+    """Rules of time zones are known well from 1970, and no further than today's hold."""
+    return int(np.clip(1970 + stamps.minutes.max() // (365.25 * 1440), 1970, 2100))
+
+
+def _in_order(body: Body, header: Header, site: Site, notes: Findings) -> WeatherTable:
+    """Rows without stamps are a year from 1 January."""
+    kept = np.arange(len(body.rows))
+    if len(kept) and len(kept) % LEAP_HOURS == 0:
+        per_hour = len(kept) // LEAP_HOURS
+        kept = np.delete(kept, np.s_[LEAP_DAY_START_H * per_hour : (LEAP_DAY_START_H + 24) * per_hour])
         notes.warn(body.table.at(), LEAP_DAY_NOTE)
-    if len(kept) not in (HOURS_PER_YEAR * n for n in (1, 2, 3, 4)):
+    per_hour, left = divmod(len(kept), HOURS_PER_YEAR)
+    if left or not per_hour or 60 % per_hour:
         message = f"The file has {len(kept)} rows of weather where a year needs {HOURS_PER_YEAR}. Give a whole year."
         raise DataError(body.table.rows[-1][0], message)
-    step_min = 60 * HOURS_PER_YEAR // len(kept)
-    return Timeline(step_min, kept, np.arange(len(kept)) * step_min)
+    step_min = 60 // per_hour
+    timeline = Timeline(step_min, kept, np.arange(len(kept)) * step_min)
+    columns = _columns(body, header, None, step_min)
+    table = WeatherTable(body.table, site, body.rows, timeline, columns, USUAL_TITLES, "table")
+    if years := _years_held(table):
+        message = f"By their days and nights, these rows are {years} years. Add a column of times, or keep one year."
+        raise DataError(body.rows[len(kept) // years][0], message)
+    return table
+
+
+def _years_held(table: WeatherTable) -> int:
+    """Two years of hours are as many rows as one of half hours, but have twice the days. 0 if it is one year."""
+    per_hour = table.timeline.slots_per_hour
+    name = next((name for name in (TOTAL, DIRECT, AIR) if name in table.columns), None)
+    if per_hour == 1 or name is None:
+        return 0
+    try:
+        values = np.nan_to_num(table.by_slot(name))
+    except DataError:  # Reported if the column is needed.
+        return 0
+    swing = np.abs(np.fft.rfft(values)) / len(values)
+    years = max((n for n in range(1, per_hour + 1) if per_hour % n == 0), key=lambda n: swing[365 * n])
+    return years if years > 1 and swing[365 * years] > max(0.1, 5 * swing[365]) else 0
 
 
 def _check_length(table: WeatherTable) -> None:
@@ -169,20 +230,27 @@ def _check_length(table: WeatherTable) -> None:
         )
 
 
-def _by_the_sun(table: WeatherTable, placer: Placer, notes: Findings) -> WeatherTable:
-    """Where the file does not say what its stamps mark, its daylight shows it."""
-    step, mark = table.timeline.step_min, "end" if placer.ends else "start"
+def _usual_mark(body: Body, header: Header, columns: Mapping[str, Column]) -> str | None:
+    """What the file's provider means by a stamp. Open-Meteo's radiation is the mean of the interval before it."""
+    light = [body.titles[column.index] for name, column in columns.items() if name.endswith("Radiation")]
+    if header.is_open_meteo and light:
+        return "middle" if "instant" in light[0] else "end"
+    return header.mark
+
+
+def _by_the_sun(table: WeatherTable, placer: Placer, usual: str | None, notes: Findings) -> WeatherTable:
+    """Where the column of stamps does not say what they mark, the daylight shows it."""
+    step, placed = table.timeline.step_min, "end" if placer.ends else "start"
     moves = {"start": 0, "middle": -step // 2, "end": -step}
-    try:
-        lag = lag_min(table.by_slot(TOTAL), table.site) - moves[mark]
-    except DataError:  # Reported if the column is needed.
-        return table
-    shown = min(moves, key=lambda name: abs(lag + moves[name]))
-    if step >= 30 and shown != mark and abs(lag + moves[shown]) <= _SUN_AGREES_MIN:
+    mark = usual = usual or placed
+    if step >= 30 and (lag := daylight_lag_min(table)) is not None:
+        lags = {name: abs(lag + move - moves[placed]) for name, move in moves.items()}
+        shown = min(lags, key=lags.__getitem__)
+        mark = shown if lags[shown] <= _SUN_AGREES_MIN else usual
+    if mark != usual:
         notes.warn(
             placer.at(),
-            f"By the sun's path, each time marks the {shown} of its interval, and is read so. If that is wrong, "
+            f"By the sun's path, each time marks the {mark} of its interval, and is read so. If that is wrong, "
             "check the longitude and time zone, or add 'start' or 'end' to the column's title.",
         )
-        return replace(table, timeline=table.timeline.moved(moves[shown] - moves[mark]))
-    return table
+    return replace(table, timeline=table.timeline.moved(moves[mark] - moves[placed]))

@@ -7,7 +7,8 @@ import numpy as np
 
 from up_platform.disk.kept_arrays import kept_on_disk
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.weather.table import Site
+from up_platform.inputs.text import DataError
+from up_platform.inputs.weather.table import BEAM, DIFFUSE, DIRECT, TOTAL, Site, WeatherTable
 from up_schema.calendar import HOURS_PER_YEAR
 
 # Any year without a leap day serves.
@@ -36,6 +37,21 @@ def lag_min(total_w_m2: Floats, site: Site) -> float:
     from_noon_h = _middles_h(len(daylight)) - 12 + site.longitude_deg / 15 - site.utc_offset_h
     centre = (daylight * np.exp(2j * np.pi * from_noon_h / 24)).sum()
     return float(np.angle(centre) / (2 * np.pi) * 1440) if abs(centre) > 0.2 * daylight.sum() else 0.0
+
+
+def daylight_lag_min(table: WeatherTable) -> float | None:
+    """`lag_min` of whatever radiation the table has. None if that, or the site, tells nothing."""
+    names = [TOTAL] if TOTAL in table.columns else [BEAM if BEAM in table.columns else DIRECT, DIFFUSE]
+    try:
+        light = np.nansum([table.by_slot(name) for name in names], axis=0)
+    except DataError:  # Reported if the column is needed.
+        return None
+    return lag_min(light, table.sun_site) or None
+
+
+def nearest_to_noon(*readings: WeatherTable) -> WeatherTable:
+    """Of these readings of one file, the first whose daylight is nearest to noon."""
+    return min(readings, key=lambda table: abs(daylight_lag_min(table) or 0))
 
 
 @dataclass(frozen=True)

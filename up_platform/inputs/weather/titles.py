@@ -1,11 +1,25 @@
 """The titles and units by which the columns of a table of weather are known."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
-from up_platform.inputs.weather.table import AIR, DEW_POINT, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
+from up_platform.inputs.weather.table import (
+    AIR,
+    BEAM,
+    DEW_POINT,
+    DIFFUSE,
+    DIRECT,
+    HUMIDITY,
+    LOW_WIND,
+    PRESSURE,
+    TOTAL,
+    WIND,
+    Column,
+)  # fmt: skip
+from up_schema.diagnostics import quoted
 
 _LIGHT = "(solar)?(radiation|irradiance|irradiation)?"
 # Without case, spaces and punctuation. They cover SAM, NSRDB, pvlib, PVGIS, Open-Meteo and the Met Office.
@@ -19,19 +33,51 @@ _NAMES = {
     DIRECT: f"dni|dn|gbn|beam|directnormal{_LIGHT}",
     DIFFUSE: f"dhi|df|gdh|diffuse(horizontal)?{_LIGHT}",
 }
+# Each yields to one of the above in the same file. They cover NASA POWER, SolarAnywhere, Solargis and German titles.
+_OTHER_NAMES = {
+    AIR: "(luft|aussen)?temperatur",
+    DEW_POINT: "t2mdew|taupunkt(temperatur)?",
+    HUMIDITY: "(relative)?(luft)?feuchte",
+    PRESSURE: "ps|luftdruck",
+    WIND: "windgeschwindigkeit",
+    LOW_WIND: "ws2m|windspeed2m",
+    TOTAL: f"allskysfcswdwn|globalhorizontal{_LIGHT}ghi|shortwaveradiationinstant|globalstrahlung|gi",
+    DIRECT: f"allskysfcswdni|directnormal{_LIGHT}(dni|instant)",
+    DIFFUSE: f"allskysfcswdiff|dif|diffuse(horizontal)?{_LIGHT}(dif|dhi|instant)|diffusstrahlung|gdi",
+    BEAM: f"bhi|(direct|beam)horizontal{_LIGHT}|directradiation(instant)?|gbi",
+}
+_RANKED = [
+    (rank, name, re.compile(pattern))
+    for rank, names in enumerate((_NAMES, _OTHER_NAMES))
+    for name, pattern in names.items()
+]
+# PVGIS's hourly radiation, on the plane that was asked for.
+ON_A_PLANE = ("gi", "gbi", "gdi")
 # Factor and offset to the sensor's unit.
-_TEMPERATURE = {"(deg(rees)?)?(c|celsius)": (1, 0), "(deg(rees)?)?(f|fahrenheit)": (5 / 9, -160 / 9), "k": (1, -273.15)}
-_WIND = {"ms1?|mps": (1, 0), "kmh1?|kph": (1 / 3.6, 0), "mph": (0.44704, 0), "kn|kts?|knots": (1852 / 3600, 0)}
-_PRESSURE = {"pa": (1, 0), "hpa|mbar|mb": (100, 0), "kpa": (1000, 0), "inhg": (3386.39, 0)}
-_POWER = {"wm2": (1, 0), "kwm2": (1000, 0)}
+_DEGREES = "(deg(rees?)?|grad|o)?"
+_TEMPERATURE = {
+    f"{_DEGREES}(c|celsius)": (1, 0),
+    f"{_DEGREES}(f|fahrenheit)": (5 / 9, -160 / 9),
+    "k|kelvin": (1, -273.15),
+}
+_WIND = {
+    "ms1?|mps|met(er|re)spersecond": (1, 0),
+    "kmhr?1?|kph": (1 / 3.6, 0),
+    "mph": (0.44704, 0),
+    "kn|kts?|knots": (1852 / 3600, 0),
+}
+_PRESSURE = {"pa": (1, 0), "hpa|mbar|mb|millibars?": (100, 0), "kpa": (1000, 0), "inhg": (3386.39, 0)}
+# NASA POWER writes MJ/hr for MJ/m2 in an hour.
+_POWER = {"wm2|wattspermetersquared": (1, 0), "kwm2": (1000, 0), "mj(m2)?(hr|hour)": (1000 / 3.6, 0)}
 # In a row, and so to be divided by its length.
 _ENERGY = {"whm2": 1, "kwhm2": 1000, "jm2": 1 / 3600, "kjm2": 1 / 3.6, "mjm2": 1000 / 3.6, "jcm2": 10 / 3.6}
 _UNITS: dict[str, Mapping[str, tuple[float, float]]] = {
     AIR: _TEMPERATURE,
     DEW_POINT: _TEMPERATURE,
-    HUMIDITY: {"pct|percent": (1, 0)},
+    HUMIDITY: {"pct|percent|prozent": (1, 0)},
     PRESSURE: _PRESSURE,
     WIND: _WIND,
+    LOW_WIND: _WIND,
 }
 # For messages.
 USUAL_TITLES = {
@@ -40,6 +86,8 @@ USUAL_TITLES = {
     HUMIDITY: "'Relative humidity (%)' or 'Dew point (degC)'",
     PRESSURE: "'Pressure (Pa)'",
     WIND: "'Wind speed (m/s)'",
+    LOW_WIND: "'Wind speed (m/s)'",
+    BEAM: "'BHI (W/m2)'",
     TOTAL: "'GHI (W/m2)'",
     DIRECT: "'DNI (W/m2)'",
     DIFFUSE: "'DHI (W/m2)'",
@@ -50,22 +98,49 @@ def plain(text: str) -> str:
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def conversion(name: str, unit: str, step_min: int = 60) -> tuple[float, float]:
-    """Factor and offset. No unit is the sensor's own; an unknown one gives NaN."""
+def _unit_key(unit: str) -> str:
+    """Letters of any script are kept, so that a unit in them is not taken for none. Â is UTF-8 read as Latin-1."""
+    return re.sub(r"[\W_\xe2]", "", unicodedata.normalize("NFKC", unit).casefold().replace("%", "pct"))
+
+
+def _conversion(name: str, unit: str, step_min: int = 60) -> tuple[float, float] | None:
+    """Factor and offset. No unit is the sensor's own."""
     light = _POWER | {key: (wh * 60 / step_min, 0) for key, wh in _ENERGY.items()}
-    known = (
-        factors for pattern, factors in {"": (1, 0), **_UNITS.get(name, light)}.items() if re.fullmatch(pattern, unit)
-    )
-    return next(known, (math.nan, 0))
+    units = {"": (1, 0), **_UNITS.get(name, light)}
+    return next((factors for pattern, factors in units.items() if re.fullmatch(pattern, _unit_key(unit))), None)
 
 
-def quantity_of(title: str) -> tuple[str, str] | None:
-    """The name of what a column holds, and its unit. A unit stands in brackets, or is a known one at the end."""
-    key, bracket = plain(title), re.fullmatch(r"(.*)[(\[](.*)[)\]]\s*", title)
-    for name, pattern in _NAMES.items():
+def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) -> Column:
+    if factors := _conversion(name, unit, step_min):
+        return Column(index, *factors)
+    fault = f"is in a unit that is not known, {quoted(unit)}. Convert it, and title it {USUAL_TITLES[name]}."
+    return Column(index, fault=fault, title_line=title_line)
+
+
+class Quantity(NamedTuple):
+    name: str
+    # As the title states it, if it does.
+    unit: str
+    # Of two columns of one quantity, that of the lower rank is used.
+    rank: int
+
+
+@lru_cache(maxsize=1024)
+def quantity_of(title: str) -> Quantity | None:
+    """What a column holds. Its unit stands in brackets, is a known one at the end, or is a last word like `a/b`."""
+    if len(title) > 200:
+        return None
+    bracket = re.fullmatch(r"(.*)[(\[](.*)[)\]]\s*", title)
+    last_word = re.fullmatch(r"(?i)(.*?)(?: in)?[ _]([^ _]+/.+|(?<= in ).+|bft|beaufort|mmhg|psi|atm|bar|lux)", title)
+    # `plain` would drop a percent sign, and the letters of other scripts.
+    key = _unit_key(title) if bracket or last_word else plain(title)
+    for rank, name, pattern in _RANKED:
         for cut in range(min(len(key), 50), 0, -1):
-            if re.fullmatch(pattern, key[:cut]) and not math.isnan(conversion(name, key[cut:])[0]):
-                return name, key[cut:]
-        if bracket and re.fullmatch(pattern, plain(bracket[1])):
-            return name, plain(bracket[2])
+            if pattern.fullmatch(key[:cut]) and _conversion(name, key[cut:]):
+                return Quantity(name, key[cut:], rank)
+    for parts in filter(None, (bracket, last_word)):
+        for rank, name, pattern in _RANKED:
+            if pattern.fullmatch(plain(parts[1])):
+                # A column that may be used comes before one whose last word only looks like a unit.
+                return Quantity(name, parts[2], rank if parts is bracket else 2)
     return None

@@ -9,24 +9,26 @@ import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.table import DataFile
-from up_platform.inputs.text import DataError, rows_text
+from up_platform.inputs.text import DataError, decode, rows_text
 from up_platform.inputs.timeline import spans
 from up_platform.inputs.weather.formats import read_typical_year
 from up_platform.inputs.weather.plain import find_weather, read_named
 from up_platform.inputs.weather.sunlight import Sun, lag_min
 from up_platform.inputs.weather.table import (
     AIR,
+    BEAM,
     CLOUD,
     DEW_POINT,
     DIFFUSE,
     DIRECT,
     HUMIDITY,
     LONGEST_BRIDGE_H,
+    LOW_WIND,
     PRESSURE,
     TOTAL,
     WIND,
     WeatherTable,
+    sensor_of,
 )  # fmt: skip
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
@@ -40,8 +42,10 @@ BUILTIN_FILES = {
 # An assumption: a usual yearly mean at 10 m over land.
 USUAL_WIND_M_S = 3.5
 USUAL_CLOUD_TENTHS = 5.0
-# Pyranometers read a little below zero at night.
-_NIGHT_OFFSET_W_M2 = -4
+# Pyranometers read a little below zero at night, and PVGIS's wind does in a calm.
+_TAKEN_AS_ZERO = {**dict.fromkeys((*SUNLIGHT, BEAM), -4), WIND: -0.5}
+# The logarithmic profile over short grass of FAO Irrigation and Drainage Paper 56, equation 47.
+_WIND_AT_2_M_SHARE = 0.748
 _LARGEST_LAG_MIN = 35
 
 
@@ -53,11 +57,12 @@ def builtin_path(name: str) -> Path | None:
 
 
 def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: Findings) -> "Weather | None":
-    """None if the file is no year of weather. `given` is what Simulation says of the site."""
+    """None if the file is no year of weather. `given` is what Simulation says of the site and the year."""
     notes, body = Findings(), None
     try:
-        if (table := read_typical_year(path, data, notes)) is None:
-            table = read_named(body := find_weather(DataFile(path, data)), given, notes)
+        text = decode(data)
+        if (table := read_typical_year(str(path), text, given, notes)) is None:
+            table = read_named(body := find_weather(path, data, text), given, notes)
     except DataError as problem:
         place = body.table.at(problem.line, problem.column) if body else Location(str(path), problem.line)
         findings.error(place, str(problem))
@@ -76,13 +81,16 @@ class Weather:
     def __init__(self, table: WeatherTable, notes: Findings) -> None:
         self._table, self._notes, self.site = table, notes, table.site
         self._timeline = table.timeline
-        self._sun = Sun(self.site, len(self._timeline.row_of_slot))
+        # Where to place the sun: the site, on the clock by which its sunlight was measured.
+        self.sun_site = table.sun_site
+        self._has_wind = WIND in table.columns or LOW_WIND in table.columns
+        self._sun = Sun(self.sun_site, len(self._timeline.row_of_slot))
         self._columns: dict[str, tuple[Floats, Findings]] = {}
 
     def require(self, name: str, findings: Findings, roughly: bool = False) -> None:
         """Report the faults and repairs of the column of this weather sensor. `roughly` if a usual wind would do."""
         findings.extend(self._notes.sorted())
-        if name != WIND or name in self._table.columns:
+        if name != WIND or self._has_wind:
             findings.extend(self._column(name)[1].sorted())
         elif roughly:
             message = f"There is no column of {WIND}. Buildings are given a steady {USUAL_WIND_M_S:g} m/s."
@@ -118,24 +126,33 @@ class Weather:
     def _rows(self, marked: np.ndarray) -> str:
         return rows_text(math.ceil(marked.sum() * self._timeline.slot_min / self._timeline.step_min))
 
+    @property
+    def _has_lines(self) -> bool:
+        return self._table.table.at(1).line is not None
+
+    def _here(self, marked: np.ndarray) -> str:
+        """The first of these slots, for a message that is placed at its row if the file has lines."""
+        return "here" if self._has_lines else f"on {self._timeline.spell(int(marked.argmax()))}"
+
     def _absent(self, name: str) -> str:
         return f"is needed, but no column holds it. Add one, titled {self._table.titles[name]}."
 
     def _written(self, name: str, findings: Findings) -> Floats:
         """As the file has it, with NaN where it is missing."""
         try:
-            values, sensor = self._table.by_slot(name), WEATHER.get(name, WEATHER[AIR])
+            values, sensor = self._table.by_slot(name), sensor_of(name)
         except DataError as problem:
             findings.error(self._table.table.at(problem.line, problem.column), f"{name} {problem}")
             return np.zeros(self._sun.slots)
-        if name in SUNLIGHT and (dark := (values < 0) & (values >= _NIGHT_OFFSET_W_M2)).any():
-            message = f"{name} is just below 0 in {self._rows(dark)}, first here, and is taken as 0."
+        if (dark := (values < 0) & (values >= _TAKEN_AS_ZERO.get(name, 0))).any():
+            message = f"{name} is just below 0 in {self._rows(dark)}, first {self._here(dark)}, and is taken as 0."
             findings.warn(self._place(name, int(dark.argmax())), message)
             values[dark] = 0
         if (outside := (values < sensor.low) | (values > sensor.high)).any():
+            rows = self._rows(outside) + ("" if self._has_lines else f", first {self._here(outside)}")
             findings.error(
                 self._place(name, int(outside.argmax())),
-                f"{name} is {values[outside][0]:g} {sensor.unit}, and is not physical in {self._rows(outside)}. "
+                f"{name} is {values[outside][0]:g} {sensor.unit}, and is not physical in {rows}. "
                 f"Keep it from {sensor.low:g} to {sensor.high:g}.",
             )
         elif name == HUMIDITY and 0 < np.nan_to_num(values).max() <= 1.1:
@@ -153,7 +170,7 @@ class Weather:
             values = self._derive(name, values, findings)
         if np.isnan(values).any() and not findings.failed:
             values = self._bridge(name, values, findings)
-        if name == TOTAL and abs(lag := lag_min(values, self.site)) > _LARGEST_LAG_MIN:
+        if name == TOTAL and abs(lag := lag_min(values, self.sun_site)) > _LARGEST_LAG_MIN:
             findings.warn(
                 self._table.table.at(),
                 f"Daylight is centred {abs(lag):.0f} minutes {'after' if lag > 0 else 'before'} the site's solar "
@@ -172,20 +189,31 @@ class Weather:
     def _derive(self, name: str, values: Floats, findings: Findings) -> Floats:
         """Fill what the other columns tell."""
         missing = np.isnan(values)
-        if name == TOTAL:
+        if name == TOTAL and BEAM in self._table.columns and DIFFUSE in self._table.columns:
+            found = self._written(BEAM, findings) + self._written(DIFFUSE, findings)
+            if missing.all():
+                return found
+            source = "from direct and diffuse radiation"
+        elif name == TOTAL:
             parts = (self._written(part, Findings()) for part in (DIRECT, DIFFUSE))
             found, source = self._sun.total(*parts), "from direct and diffuse radiation, or as 0 at night"
         elif name in SUNLIGHT:
             parts = (self._part_of_light(part, Findings()) for part in (DIRECT, DIFFUSE))
             found = self._sun.split(self._needed(TOTAL, findings), *parts)[name == DIFFUSE]
             source = "by splitting global radiation"
+            # The file has the direct radiation, only on another plane.
+            if name == DIRECT and missing.all() and {BEAM, DIFFUSE} <= self._table.columns.keys():
+                return found.clip(0, WEATHER[name].high)
         elif name == HUMIDITY and not np.isnan(dew_c := self._written(DEW_POINT, findings)).all():
             found = (100 * saturation_pa(dew_c) / saturation_pa(self._needed(AIR, findings))).clip(max=100)
             source = "from the dew point"
         elif name == PRESSURE and missing.all():
             found = np.full(len(values), standard_pressure_pa(self.site.elevation_m))
             source = f"from the site's elevation, {self.site.elevation_m:g} m"
-        elif name == WIND and name not in self._table.columns:
+        elif name == WIND and LOW_WIND in self._table.columns:
+            found = self._written(LOW_WIND, findings) / _WIND_AT_2_M_SHARE
+            source = f"from that at 2 m, divided by {_WIND_AT_2_M_SHARE}"
+        elif name == WIND and not self._has_wind:
             return np.full(len(values), USUAL_WIND_M_S)
         else:
             return values
@@ -193,7 +221,7 @@ class Weather:
         # Nights alone are no ground for a column.
         if findings.failed or not filled.any() or (name == TOTAL and missing.all() and not found[filled].any()):
             return values
-        where = "" if missing.all() else f" in {self._rows(filled)}, first here"
+        where = "" if missing.all() else f" in {self._rows(filled)}, first {self._here(filled)}"
         findings.warn(self._place(name, int(filled.argmax())), f"{name} is missing{where}, and is found {source}.")
         return np.where(missing, found.clip(WEATHER[name].low, WEATHER[name].high), values)
 
@@ -206,13 +234,14 @@ class Weather:
         hours = (gaps[:, 1] - gaps[:, 0]) / self._timeline.slots_per_hour
         if (long := hours > LONGEST_BRIDGE_H).any():
             more = f", the first of {long.sum()} such gaps" if long.sum() > 1 else ""
+            start = "here" if self._has_lines else self._timeline.spell(gaps[long][0, 0])
             findings.error(
                 self._place(name, gaps[long][0, 0]),
-                f"{name} is missing for {hours[long][0]:g} hours from here{more}. Fill it in; only "
+                f"{name} is missing for {hours[long][0]:g} hours from {start}{more}. Fill it in; only "
                 f"{LONGEST_BRIDGE_H} hours are bridged.",
             )
             return values
-        message = f"{name} is missing in {self._rows(missing)}, first here, and is interpolated."
+        message = f"{name} is missing in {self._rows(missing)}, first {self._here(missing)}, and is interpolated."
         findings.warn(self._place(name, gaps[0, 0]), message)
         return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
 

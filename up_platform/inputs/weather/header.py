@@ -1,0 +1,174 @@
+"""What the lines around a table of weather say of it: the site, the clock and the units."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from up_platform.inputs.columns import Body
+from up_platform.inputs.spelling import OFFSET, offset_minutes
+from up_platform.inputs.table import TOP_ROWS, cell_at, is_number
+from up_platform.inputs.text import Row, to_number
+from up_platform.inputs.weather.table import Site, site_number
+from up_platform.inputs.weather.titles import plain
+from up_schema.zones import zone_names
+
+# `TimeZone` is that of the file's clock. NSRDB names the site's beside it, since its rows may be in UTC.
+_SITE_NAMES = {
+    "Latitude": "lat(itude)?(deg|decimaldegrees)?",
+    "Longitude": "(lon|long|longitude)(deg|decimaldegrees)?",
+    "TimeZone": "(timezone|tz|utcoffset)(h|hours|seconds)?",
+    "LocalTimeZone": "localtimezone",
+    "Elevation": "(elev|elevation|altitude)m?",
+}
+_NUMBER = r"[+-]?[0-9]{1,4}(?:[.,][0-9]+)?"
+# In running text, as NASA POWER has them.
+_IN_TEXT = {
+    "Latitude": rf"\blatitude[ :=]+({_NUMBER}(?: ?\xb0? ?[ns]\b)?)",
+    "Longitude": rf"\blongitude[ :=]+({_NUMBER}(?: ?\xb0? ?[ew]\b)?)",
+    "Elevation": rf"^elevation\b.*= ?({_NUMBER}) m",
+}
+
+
+class Statement(NamedTuple):
+    line: int
+    column: int
+    name: str
+    value: str
+
+
+def _site_name(text: str) -> str | None:
+    return next((name for name, pattern in _SITE_NAMES.items() if re.fullmatch(pattern, plain(text))), None)
+
+
+def _statements(rows: list[Row]) -> Iterator[Statement]:
+    """From names above values, or from lines such as `Latitude: 52.2`."""
+    for (line, cells), (line_below, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
+        filled = [cell for cell in cells if cell.strip()]
+        parts = re.split("[:=]", ",".join(filled), maxsplit=1)
+        if len(in_text := list(_in_text(line, filled))) > 1:
+            yield from in_text
+        elif len(parts) == 2 and len(filled) <= 2 and _site_name(parts[0]):
+            yield Statement(line, 0, parts[0], parts[1].strip(" ,"))
+        elif len(filled) == 2 and not _site_name(filled[1]):
+            yield Statement(line, 1, filled[0], filled[1])
+        else:
+            yield from (Statement(line_below, n, name, cell_at(below, n)) for n, name in enumerate(cells))
+        yield from in_text
+
+
+def _as_text(cells: list[str]) -> str:
+    return " ".join(" ".join(cells)[:2000].lower().split())
+
+
+def _in_text(line: int, cells: list[str]) -> Iterator[Statement]:
+    for name, pattern in _IN_TEXT.items():
+        if found := re.search(pattern, _as_text(cells)):
+            yield Statement(line, 0, name, found[1])
+
+
+def _signed(value: str) -> str:
+    """`33.9 S` is -33.9, and `38 m` is 38."""
+    found = re.fullmatch(rf"({_NUMBER}) ?\xb0? ?([nsewm]?)", value.strip().lower())
+    return ("-" if found[2] in ("s", "w") else "") + found[1] if found else value
+
+
+def station_site(line: int, cells: list[str]) -> Site:
+    """From TMY3's first line: number, name, state, time zone, latitude, longitude, elevation, and any comment."""
+    filled = [cell for cell in cells if cell.strip()]
+    four = _station_numbers(cells) or (cells[3:7] if len(filled) >= 7 else ["", "", "", "", *filled][-4:])
+    zone, latitude, longitude, elevation = four
+    named = {"Latitude": latitude, "Longitude": longitude, "TimeZone": zone, "Elevation": elevation}
+    return Site(*(site_number(name, cell, line) for name, cell in named.items()))
+
+
+def _station_numbers(cells: list[str]) -> list[str] | None:
+    """A name with a comma in it takes more than one cell."""
+    runs = (cells[n : n + 4] for n in range(3, min(len(cells) - 3, 9)))
+    return next((run for run in runs if all(map(is_number, run))), None)
+
+
+def irradiance_offset_min(text: str) -> float | None:
+    """PVGIS states how long after each stamp the satellite saw the site."""
+    found = re.search(r"(?i)irradiance.time.offset(?: \(h\))?[\s:,;]*(-?[0-9](?:[.,][0-9]+)?)", text)
+    return 60 * float(found[1].replace(",", ".")) if found else None
+
+
+class Header:
+    """The lines above the titles, and the legend that some providers put below the last row."""
+
+    def __init__(self, body: Body) -> None:
+        self._above = list(body.table.rows[: body.first - 1])
+        below = (cells for _, cells in body.table.rows[-TOP_ROWS:] if not any(map(is_number, cells[1:2])))
+        self._lines = [_as_text(cells) for cells in (*(cells for _, cells in self._above), *below)]
+        self._text = "\n".join(self._lines)
+        self._statements = list(_statements(self._above))
+        self.is_pvgis = "pvgis" in self._text or self.irradiance_offset_min is not None
+
+    @cached_property
+    def zone_name(self) -> str | None:
+        """Such as Europe/Berlin."""
+        named = (s.value.strip() for s in self._statements if _site_name(s.name) == "TimeZone" and "/" in s.value)
+        return next(filter(None, (zone_names().get(name.casefold()) for name in named)), None)
+
+    @cached_property
+    def site(self) -> dict[str, float]:
+        """By the keys of `_SITE_NAMES`."""
+        stated: dict[str, float] = {}
+        for line, column, text, value in self._statements:
+            if (name := _site_name(text)) is None or name in stated or value.strip(" -").lower() in ("", "nan"):
+                continue
+            if name == "TimeZone" and "/" in value and self.zone_name:
+                continue
+            zone = re.fullmatch(rf"(?:utc|gmt|(?=.*:)) ?(?:{OFFSET})?", value.strip().lower())
+            if "Zone" in name and zone:
+                value = str(offset_minutes(zone) / 60)
+            elif plain(text).endswith("seconds") and re.fullmatch(r"-?[0-9]{1,5}", value):
+                value = str(int(value) / 3600)
+            stated[name] = site_number(name.removeprefix("Local"), _signed(value), line, column)
+        if not stated and len(self._above) == 1 and _station_numbers(self._above[0][1]):
+            # SolarAnywhere's own format begins as TMY3 does.
+            return station_site(*self._above[0]).parameters
+        return stated
+
+    @property
+    def is_solar_time(self) -> bool:
+        """NASA POWER's LST is local solar time, in the whole hours of a band of 15 degrees."""
+        return bool(re.search(r"^(dates\b.* in|time_standard) lst\b", self._text, re.MULTILINE))
+
+    def clock_h(self, longitude_deg: float) -> float | None:
+        """The hours from UTC of stamps that carry no offset, if the file says."""
+        if "TimeZone" in self.site:
+            return self.site["TimeZone"]
+        if self.is_solar_time and not math.isnan(longitude_deg):
+            return round(longitude_deg / 15)
+        in_utc = re.search(r"^(dates\b.* in|time.?(standard|reference):?) (utc|gmt)$", self._text, re.MULTILINE)
+        return 0 if in_utc or self.is_pvgis else None
+
+    @property
+    def irradiance_offset_min(self) -> float | None:
+        return irradiance_offset_min(self._text)
+
+    @property
+    def mark(self) -> str | None:
+        """The part of its interval that a stamp marks, as SolarAnywhere states it."""
+        found = re.search(r"\b(start|beginning|middle|end) of (period|interval)", self._text)
+        return found[1].replace("beginning", "start") if found else None
+
+    @property
+    def is_open_meteo(self) -> bool:
+        return "utc_offset_seconds" in self._text
+
+    @property
+    def plane_is_level(self) -> bool:
+        """Whether the plane of PVGIS's hourly radiation is fixed and has no slope."""
+        slope = re.search(r"^slope:? (\S+)", self._text, re.MULTILINE)
+        tracks = re.search(r"_axis\b|^azimuth:? -( |$)", self._text, re.MULTILINE)
+        return bool(slope and to_number(slope[1]) == 0 and not tracks)
+
+    def unit(self, title: str) -> str:
+        """From `GHI Units` above a value, or from a line of a legend: the title, some words, and a unit in brackets."""
+        named = (s.value for s in self._statements if plain(s.name) in (plain(title) + "units", plain(title) + "unit"))
+        legend = re.compile(rf"[# ]*{re.escape(_as_text([title]))}[ :].*[(\[]([^()\[\]]*)[)\]]")
+        return next(named, None) or next((found[1] for found in map(legend.fullmatch, self._lines) if found), "")
