@@ -1,7 +1,8 @@
 """A parsed XML file that can say where each of its faults is."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -11,25 +12,30 @@ from up_schema.catalogue import FORMAT_VERSION
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.files import read_bytes
 from up_schema.values import BadValueError, clean, parse_number
+from up_schema.xml.lines import LAST_KEPT_LINE, decoded, late_lines, with_line_feeds
 from up_schema.xml.xsd import validator
 
 Element: TypeAlias = etree._Element
-# The parser's line numbers are approximate from here on.
-_LAST_EXACT_LINE = 65535
 _RULE = re.compile(r"<(Condition|Statement)>(.*?)</\1>", re.DOTALL)
 
 
 class Document:
-    def __init__(self, path: Path, root: Element, findings: Findings) -> None:
+    def __init__(self, path: Path, root: Element, findings: Findings, lines: Mapping[Element, int]) -> None:
+        """`lines` has those that the parser could not keep."""
         self.path, self.root, self.findings = path, root, findings
-        self._file = str(path)
+        self._file, self._lines = str(path), lines
         self._faulty: set[Element] = set()
 
+    def line(self, element: Element) -> int:
+        line: int = self._lines.get(element) or element.sourceline
+        return line
+
     def at(self, element: Element) -> Location:
-        return Location(self._file, element.sourceline)
+        return Location(self._file, self.line(element))
 
     def error(self, element: Element, message: str, with_path: bool = False) -> None:
-        if with_path or element.sourceline >= _LAST_EXACT_LINE:
+        # Few editors open a file this long, so the path is given too.
+        if with_path or self.line(element) >= LAST_KEPT_LINE:
             message += f" (at {self.root.getroottree().getpath(element)})"
         self._faulty.add(element)
         self.findings.error(self.at(element), message)
@@ -49,7 +55,7 @@ class Document:
         for child in self.children(parent, allowed, noun):
             first = found.setdefault(child.tag, child)
             if first is not child:
-                self.error(child, f"{child.tag} is given twice, first on line {first.sourceline}. Keep one.")
+                self.error(child, f"{child.tag} is given twice, first on line {self.line(first)}. Keep one.")
         return found
 
     def require(self, parent: Element, parts: dict[str, Element], *tags: str) -> bool:
@@ -74,11 +80,34 @@ class Document:
             return
         tree = self.root.getroottree()
         explained = {tree.getpath(e) for faulty in self._faulty for e in (faulty, faulty.getparent()) if e is not None}
+        # The validator names an element by its path, and by a line that may be the parser's last.
+        by_path = _by_path(self.root, {entry.path for entry in schema.error_log} - explained) if self._lines else {}
         for entry in schema.error_log:
             if entry.path in explained or (self._faulty and entry.type_name == "SCHEMAV_CVC_IDC"):
                 continue
             message = clean(re.sub(r"\[facet '\w+'\] ", "", entry.message))[:400]
-            self.findings.error(Location(self._file, entry.line), f"{message} {_remedy(entry.message)}")
+            where = Location(self._file, entry.line if entry.line < LAST_KEPT_LINE else None)
+            where = self.at(by_path[entry.path]) if entry.path in by_path else where
+            self.findings.error(where, f"{message} {_remedy(entry.message)}")
+
+
+def _by_path(root: Element, paths: Collection[str | None]) -> dict[str, Element]:
+    """The elements at libxml2's paths, such as `/a/b[2]`. XPath would go through all siblings again for each."""
+
+    @cache
+    def children(parent: Element, name: str) -> list[Element]:
+        """An element of a default namespace is written as `*`."""
+        return [c for c in parent if name in ("*", f"{c.prefix}:{etree.QName(c).localname}" if c.prefix else c.tag)]
+
+    found = {}
+    for path in filter(None, paths):
+        element = root
+        for name, number in re.findall(r"/([^/\[]+)(?:\[(\d+)])?", path)[1:]:
+            # An attribute or a text is placed at its element.
+            if alike := children(element, name):
+                element = alike[int(number or 1) - 1]
+        found[path] = element
+    return found
 
 
 def _remedy(message: str) -> str:
@@ -94,6 +123,7 @@ def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
     data = read_bytes(path, Location(str(path)), findings)
     if data is None:
         return None
+    data = with_line_feeds(data)
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
@@ -102,7 +132,7 @@ def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
     except etree.XMLSyntaxError as problem:
         _explain_syntax(path, data, problem, findings)
         return None
-    document, version = Document(path, root, findings), root.get("Version", "").strip()
+    document, version = Document(path, root, findings, late_lines(data, root)), root.get("Version", "").strip()
     if root.getroottree().docinfo.doctype:
         document.error(root, "The file has a DOCTYPE. Remove it; entities are not read.")
     elif root.tag != root_tag:
@@ -119,7 +149,7 @@ def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
 
 
 def _explain_syntax(path: Path, data: bytes, problem: etree.XMLSyntaxError, findings: Findings) -> None:
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "latin-1", errors="replace")
+    text = decoded(data)
     bare = [
         (text.count("\n", 0, rule.start(2) + found.start()) + 1, rule[1])
         for rule in _RULE.finditer(text)

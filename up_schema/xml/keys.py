@@ -20,7 +20,8 @@ class Keys:
     def define(self, key: str, element: Element, target: object) -> None:
         first = self._defined.setdefault(key, (element, target))[0] if key else element
         if first is not element:
-            message = f"The key {quoted(key)} is already used on line {first.sourceline}. Give this one its own."
+            line = self._document.line(first)
+            message = f"The key {quoted(key)} is already used on line {line}. Give this one its own."
             self._document.error(element, message, with_path=True)
 
     def resolve(self, element: Element | None, expected: type[Target], noun: str) -> Target | None:
@@ -39,7 +40,8 @@ class Keys:
             remedy = remedy if self._document.findings.many else suggest(key, similar, remedy)
             message = f"{element.tag} refers to {quoted(key)}, which is not defined. {remedy}"
         else:
-            message = f"{element.tag} refers to {quoted(key)}, the {owner.tag} on line {owner.sourceline}. {remedy}"
+            line = self._document.line(owner)
+            message = f"{element.tag} refers to {quoted(key)}, the {owner.tag} on line {line}. {remedy}"
         self._document.error(element, message, with_path=True)
         return None
 

@@ -117,7 +117,7 @@ def _component(document: Document, element: Element) -> Component:
         name = clean(parts["Name"].text or "") if document.require(element, parts, "Name") else ""
         if "Name" in parts and not name:
             document.error(parts["Name"], f"This {kind.name} has an empty Name. Give it one.")
-        name = name or f"{kind.name} on line {element.sourceline}"
+        name = name or f"{kind.name} on line {document.line(element)}"
     values, locations = _parameters(document, parts.get("Parameters"), kind, name)
     locations |= {child.tag: document.at(child) for child in misplaced}
     return Component(kind, name, values, key, document.at(element), locations)
