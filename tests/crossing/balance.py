@@ -1,5 +1,7 @@
 """Checks a result against the laws of its site, from its series, flows and totals alone."""
 
+import re
+
 import numpy as np
 
 from tests.crossing.sites import given, kind_of
@@ -30,6 +32,12 @@ class Run:
         self.site, self.result, self.totals = site, result, result.totals
         self.series = {name: column.to_numpy() for name, column in result.timeseries.items()}
         self.flows = {arc: result.flows["{}:{}>{}".format(*arc)].to_numpy() for arc in site.arcs}
+        # The exports of net meters come from producers, and along arcs, that the site does not state.
+        senders = {label.partition(":")[2].partition(">")[0] for label in result.flows if ":" in label}
+        self.surpluses = sorted(senders - site.components.keys())
+        for label in (label for label in result.flows if ":" in label):
+            if (arc := tuple(re.split("[:>]", label)))[1] in self.surpluses:
+                self.flows[arc] = result.flows[label].to_numpy()
         self.step_h, hours = site.settings["TimeStep"] / 60, self.series["CumulativeHour"]
         self.zeros = np.zeros(len(hours))
         self.is_dark = (site.settings.get("OutageStart", 0) <= hours) & (hours <= site.settings.get("OutageEnd", 0))
@@ -51,7 +59,7 @@ class Run:
         return [sender for b, sender, to in self.site.arcs if to == name and b in by]
 
     def having(self, sensor):
-        return [name for name in self.site.components if f"{name}.{sensor}" in self.series]
+        return [name for name in (*self.site.components, *self.surpluses) if f"{name}.{sensor}" in self.series]
 
     def stores(self):
         return [name for name in self.site.components if kind_of(self.site, name).group == "Storage"]
@@ -78,6 +86,19 @@ def _electricity(run):
         spare += left.sum()
     same("unserved electricity", lacking, run.totals["unserved_kwh"] - run.totals["unmet_kwh"])
     same("curtailed", spare, run.totals["curtailed_kwh"])
+
+
+def _net_meters(run):
+    """What they export is all that is negative in the buildings' series, and none of it is curtailed on the grid."""
+    hours, uses = run.series["CumulativeHour"], [run.given(n).get("ElectricityUse", 0) for n in run.site.components]
+    made = sum((run.sensor(name, "ElectricityGeneration") for name in run.surpluses), run.zeros)
+    if all(np.size(kw) == 24 or np.min(kw) >= 0 for kw in uses):
+        exported_kw = sum(np.maximum(-np.resize(kw, 24), 0)[(hours - 1) % 24] for kw in uses)
+        same("exports of net meters", made, exported_kw * run.step_h)
+    for name in (name for name in run.surpluses if (SELL_BACK, name, GRID) in run.flows and not run.result.solver):
+        left = run.sensor(name, "ElectricityGeneration") - run.out_of(name, POWER, SELL_BACK)
+        same(f"{name} is curtailed", left * ~run.is_dark, 0.0)
+        same(f"{name} is sold while the site buys", np.minimum(run.out_of(name, SELL_BACK), run.out_of(GRID, POWER)), 0)
 
 
 def _sources(run):
@@ -159,7 +180,7 @@ def check_balances(run):
     assert np.isfinite(list(run.totals.values())).all(), "a total is no number"
     for arc, kwh in run.flows.items():
         at_most(f"{arc} runs backwards", 0.0, kwh)
-    for check in (_electricity, _sources, _stores, _converters, _buildings):
+    for check in (_electricity, _net_meters, _sources, _stores, _converters, _buildings):
         check(run)
 
 

@@ -47,7 +47,8 @@ def number(random, parameter, usual=None):
 def series(random, parameter, usual=None):
     length = random.choice([1, 1, 24, 24, 24, 12, 48])
     values = [number(random, parameter, usual) for _ in range(length)]
-    if parameter.low == -math.inf and random.random() < 0.25:
+    # Prices fall below zero, and so does the use of a building with a net meter.
+    if parameter.low == -math.inf and random.random() < (0.5 if parameter.unit == "kW" and length > 1 else 0.25):
         values = [-value if random.random() < 0.25 else value for value in values]
     return values if length > 1 else values[0]
 

@@ -80,7 +80,6 @@ def test_a_column_shows_its_decimal_mark(site, header, rows):
         (["kw", "NaN", *["1"] * 8759], "is 'NaN' in row 1"),
         (["n\tkw", *["1\t1,234", "2\t987"] * 4380], "may mark decimals or thousands"),
         (["n;kw", *["1;1.234", "2;987"] * 4380], "may mark decimals or thousands"),
-        (["kw", "-4", *["1"] * 8759], "is -4 in row 1. It must be 0 or more"),
         (["kwh", "1"], "finds no column 'kw' in this file. Did you mean 'kwh'?"),
         (["n,kw", *["1,2,5"] * 8760], "more cells in this row than titles"),
     ],

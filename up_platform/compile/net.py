@@ -5,7 +5,7 @@ it must be charged whatever else the site has.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -34,8 +34,11 @@ class NetSlots(NamedTuple):
 class NetElectricity:
     """`site` is at the grid's meter. `buildings` is filled only if asked for; see `_by_building`."""
 
-    def __init__(self, program: Program, case: Case, dispatch: Dispatch, by_building: bool) -> None:
-        self._program, self._case, self._dispatch = program, case, dispatch
+    def __init__(
+        self, program: Program, case: Case, dispatch: Dispatch, by_building: bool, exports_kw: Mapping[str, Amounts]
+    ) -> None:
+        """`exports_kw` has, for each producer that stands for net meters, what each of its buildings exports."""
+        self._program, self._case, self._dispatch, self._exports_kw = program, case, dispatch, exports_kw
         self._named, self._network = case.instance.named, case.description.network
         self._vehicles = [name for name, component in self._named.items() if component.kind is VEHICLE]
         self.site = NetSlots(program.zero, program.zero, program.zero)
@@ -135,11 +138,18 @@ class NetElectricity:
         for amounts in (bought, sold):
             terms = defaultdict(list)
             for name, slot in amounts.items():
-                served = self.served[name]
-                for building in served:
-                    terms[building].append(program.compute(Op.MULTIPLY, slot, program.constant(1 / len(served))))
+                for building, share in self._shares(name).items():
+                    terms[building].append(program.compute(Op.MULTIPLY, slot, share))
             sums.append({building: program.sum(terms[building]) for building in self.buildings})
         return {name: program.compute(Op.SUBTRACT, sums[0][name], sums[1][name]) for name in self.buildings}
+
+    def _shares(self, name: str) -> Amounts:
+        """Each building's share of a component's trade: equal, but for net meters by what each exports."""
+        program = self._program
+        if (exports_kw := self._exports_kw.get(name)) is None:
+            return {building: program.constant(1 / len(self.served[name])) for building in self.served[name]}
+        all_kw = program.sum(exports_kw.values())
+        return {building: program.compute(Op.FRACTION, kw, all_kw) for building, kw in exports_kw.items()}
 
     @cached_property
     def served(self) -> dict[str, list[str]]:
@@ -148,6 +158,8 @@ class NetElectricity:
         for building in self.buildings:
             for name in self._upstream(building):
                 served[name].append(building)
+        # The surplus of net meters belongs to the buildings that export it.
+        served.update((name, list(own)) for name, own in self._exports_kw.items())
         return served
 
     def _upstream(self, building: str) -> Iterator[str]:

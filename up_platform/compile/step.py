@@ -9,6 +9,7 @@ from component_models.model import Phase
 from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.meter import Meter
 from up_platform.compile.net import NetElectricity
+from up_platform.compile.net_meters import split_readings
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.compile.rules import RuleCompiler
 from up_platform.compile.steering import Column, Setting
@@ -49,6 +50,7 @@ class Step:
         # By branch number, the steps in which it ran.
         self.counts = {n: program.accumulate(runs) for n, runs in self.rules.runs.items() if detail is Detail.SUMMARY}
         own_values = self._take_over()
+        exports_kw = split_readings(program, case)
         if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)
         driven = {point.component for point in (*self.rules.values, *self.taken)}
@@ -78,7 +80,7 @@ class Step:
         self.watched = [*self.series.values(), *self.flows.values(), *self.branches.values(), *self.prices.values()]
         self.net = None
         if net_by_building or detail is Detail.SUMMARY:
-            self.net = NetElectricity(program, case, dispatch, net_by_building)
+            self.net = NetElectricity(program, case, dispatch, net_by_building, exports_kw)
             self.watched += self.net.site if detail is Detail.SUMMARY else ()
         # For the arcs that a plan steers, the heat or cold that their senders were asked for.
         self.asked = {column: dispatch.asked(column) for column in columns if isinstance(column, Arc)}

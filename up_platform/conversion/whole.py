@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from up_platform.inputs.case import Case, library_beside, read_source
+from up_platform.inputs.net_meters import as_written
 from up_schema.checks.passes import check_structure
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import Component, Instance
@@ -50,7 +51,7 @@ class Whole:
         return replace(self, instance=replace(self.instance, components=components, simulation=simulation))
 
     def to_bytes(self, path: Path) -> bytes:
-        return WRITERS[path.suffix.lower()](self.instance, path.parent, self.is_library)
+        return WRITERS[path.suffix.lower()](as_written(self.instance), path.parent, self.is_library)
 
 
 def read_whole(path: Path, library_path: Path | None, findings: Findings) -> Whole | None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from up_platform.gym.task import Task
 from up_platform.inputs.case import Case
+from up_platform.inputs.net_meters import as_written
 from up_schema.checks.passes import check_structure
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import Branch, Point
@@ -15,7 +16,7 @@ _WHERE = Location("baseline")
 
 
 def baseline_case(task: Task) -> Case:
-    case, instance = task.case, task.case.instance
+    case, instance = task.case, as_written(task.case.instance)
     own = case.description.rules.rules if rules_run(instance) else ()
     written = {assignment.actuator for rule in own for assignment in rule.assignments}
     # A vehicle that is left alone charges itself in time.

@@ -10,19 +10,23 @@ from typing import Any
 import numpy as np
 
 from component_models import all_models
-from component_models.model import Array, Model
+from component_models.model import Array, Model, tile
 from up_schema import variables
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
+from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.retrofits import Kept, as_it_is, kept_through, without_retrofits
 
+# It has no physics and no kernel: `compile/net_meters.py` writes its one field.
+_SURPLUS_MODEL = Model((SURPLUS.name,), tile("kwh"), lambda _: {}, {}, sensors={"ElectricityGeneration": "kwh"})
+
 
 def _model_serving(name: str) -> Model:
-    return all_models()[name]
+    return _SURPLUS_MODEL if name == SURPLUS.name else all_models()[name]
 
 
 # The engine knows a model by identity, so a pickle refers to it by name.
@@ -88,8 +92,8 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
     groups = defaultdict(list)
     for component in sorted(instance.named.values(), key=_rank):
         groups[component.kind, model_of(component)].append(component)
-    models, stated, kept = all_models(), variables.implied(instance), kept_through(instance)
-    return [Block(kind, models[name], members, network, stated, kept) for (kind, name), members in groups.items()]
+    stated, kept = variables.implied(instance), kept_through(instance)
+    return [Block(kind, _model_serving(name), own, network, stated, kept) for (kind, name), own in groups.items()]
 
 
 class Units(Mapping[str, Array]):

@@ -11,6 +11,7 @@ from component_models.model import Array
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.net_meters import Connection, as_written, find_net_meters, with_surplus
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series import Profile
@@ -54,7 +55,7 @@ DEFAULT_LIBRARY = "library.xml"
 
 @dataclass(frozen=True)
 class Description:
-    """What no change of a parameter can alter."""
+    """What no change of a parameter can alter, but for the arcs of net meters."""
 
     network: Network
     rules: ParsedRules
@@ -77,6 +78,8 @@ class Case:
     weather_columns: frozenset[str]
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
+    # `instance` has a producer and arcs for each, beyond what was written.
+    net_meters: tuple[Connection, ...] = ()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Case":
         """It never changes."""
@@ -91,8 +94,11 @@ class Case:
         """Without `with_faults`, the caller asks the models for theirs."""
         named = (v.path if isinstance(v, SeriesFile) else v for own in overrides.values() for v in own.values())
         files = self.description.files.renewed({path for path in named if isinstance(path, Path)})
-        description = replace(self.description, files=files)
-        return _check(description, apply_overrides(self.instance, overrides, where), findings, with_faults)
+        description, instance = replace(self.description, files=files), self.instance
+        if self.net_meters:
+            instance = as_written(instance)
+            description = replace(description, network=Network(instance))
+        return _check(description, apply_overrides(instance, overrides, where), findings, with_faults)
 
     def varied(self, overrides: Overrides) -> "Case":
         """Unchecked, for values that have been checked or that need no file."""
@@ -260,6 +266,9 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
         paths += check_samples(instance, calendar, files, findings)
         check_tariff(instance, tariffs.get(GRID.name), findings)
     _check_solver(instance, findings)
+    if net_meters := find_net_meters(instance, description.network, files, calendar, findings):
+        instance = with_surplus(instance, description.network, net_meters)
+        description = replace(description, network=Network(instance))
     blocks = make_blocks(instance, description.network)
     for block in blocks:
         if with_faults:
@@ -268,7 +277,7 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     outer.extend(findings.sorted())
     return Case(
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
-        tuple(findings.sorted()),
+        tuple(findings.sorted()), net_meters,
     )  # fmt: skip
 
 

@@ -25,6 +25,8 @@ class Profile:
 
     values: Floats
     repeats: bool = False
+    # What positive and negative rows cancel within the steps of the run, times hours: for a net meter, in kWh.
+    cancelled: float = 0.0
 
     def by_step(self, calendar: Calendar) -> Floats:
         return self.values[calendar.pattern_index[len(self.values)]] if self.repeats else self.values
@@ -59,7 +61,16 @@ def rows_per_hour(rows: int, calendar: Calendar) -> int:
 
 def _from_rows(values: Floats, calendar: Calendar) -> Profile:
     values = without_leap_day(values, calendar)
-    return Profile(resample(values, rows_per_hour(len(values), calendar), calendar.steps_per_hour)[calendar.data_step])
+    return _on_steps(values, rows_per_hour(len(values), calendar), calendar, calendar.data_step)
+
+
+def _on_steps(values: Floats, per_hour: int, calendar: Calendar, steps: Array) -> Profile:
+    """`steps` has the number of each step of the run, counted from the first of these rows."""
+    rates = resample(values, per_hour, calendar.steps_per_hour)[steps]
+    if calendar.steps_per_hour % per_hour == 0 or not (values < 0).any():
+        return Profile(rates)
+    positive = resample(np.maximum(values, 0), per_hour, calendar.steps_per_hour)[steps]
+    return Profile(rates, cancelled=float((positive - np.maximum(rates, 0)).sum()) * calendar.step_h)
 
 
 def _rows_per_hour_in(body: Body, rows: int, index: int, calendar: Calendar) -> int:
@@ -91,9 +102,7 @@ def from_column(
     if timeline is None:
         return _from_rows(values, calendar)
     _check_gaps(body, timeline, calendar, findings)
-    return Profile(
-        resample(timeline.place(values), timeline.slots_per_hour, calendar.steps_per_hour)[calendar.year_step]
-    )
+    return _on_steps(timeline.place(values), timeline.slots_per_hour, calendar, calendar.year_step)
 
 
 def _check_gaps(body: Body, timeline: Timeline, calendar: Calendar, findings: Findings) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from up_platform.inputs.case import Case
-from up_platform.plausibility import exports, idle, tariffs, unused, values
+from up_platform.plausibility import exports, idle, net_meters, tariffs, unused, values
 from up_platform.plausibility.doubt import Run, as_warnings
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides
@@ -18,6 +18,8 @@ _BEFORE_A_RUN = (
     values.burners_as_heat_pumps,
     values.facing_the_pole,
     *unused.CHECKS,
+    net_meters.net_meters,
+    net_meters.netted_within_steps,
     exports.net_metering_over_sell_price,
     exports.file_silent_on_exports,
     tariffs.store_sized_without_the_tariff,

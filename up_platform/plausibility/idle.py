@@ -9,6 +9,7 @@ from up_platform.plausibility.doubt import Doubt, Run
 from up_platform.results.words import NOTICED
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.building import HEATED
+from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.diagnostics import listing
@@ -21,7 +22,7 @@ _WEEK_H = 168
 
 def never_acts(run: Run) -> Iterator[Doubt]:
     case = run.case
-    idle = [c for c in case.instance.components if c.name in run.sums and not _acts(run, c)]
+    idle = [c for c in case.instance.components if c.name in run.sums and c.kind is not SURPLUS and not _acts(run, c)]
     if not idle:
         return
     explained = {doubt.subject for check in unused.CHECKS for doubt in check(case)}

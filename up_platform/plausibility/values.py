@@ -108,10 +108,11 @@ def unusual_variants(case: Case, variants: Mapping[int, Overrides]) -> Iterator[
 def loads_beyond_the_building(case: Case) -> Iterator[Doubt]:
     @cache
     def mean_kw(value: object) -> float:
+        """The exports of a net meter count too: they must not cancel its purchases."""
         if isinstance(value, tuple):
-            return float(sum(value)) / len(value)
+            return float(sum(map(abs, value))) / len(value)
         profile = case.description.files.profile(value, case.calendar)
-        return float(profile.values.mean()) if profile else value if isinstance(value, float) else 0.0
+        return float(np.abs(profile.values).mean()) if profile else value if isinstance(value, float) else 0.0
 
     for building in (c for c in case.instance.components if c.kind is BUILDING and model_of(c) in METERED):
         given = building.parameters

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from up_platform.inputs.case import Case
+from up_platform.inputs.net_meters import as_written
 from up_platform.results.summary import Summary
 from up_schema.catalogue import KINDS, OUTPUT_SENSORS
 from up_schema.catalogue.fields import Form
@@ -28,7 +29,7 @@ def equipment_of(case: Case, sizes: Mapping[str, float]) -> Equipment:
         if any(cost for _, cost in variable.levels):
             prices[variable.component].append(variable.name)
     equipment = {}
-    for component in (c for c in case.instance.components if not c.kind.is_source):
+    for component in (c for c in as_written(case.instance).components if not c.kind.is_source):
         given = component.parameters.items()
         values = {name: value for name, value in given if isinstance(value, float | str) and name not in _NOT_BOUGHT}
         if component.kind.sized and (size := sizes.get(f"{component.name}.{component.kind.sized}")) is not None:

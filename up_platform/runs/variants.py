@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from up_platform.inputs.case import Case
+from up_platform.inputs.net_meters import has_exports
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.plausibility.checks import study_warnings
 from up_schema.catalogue.simulation import SIMULATION
@@ -95,7 +96,8 @@ def _read(
             except BadValueError as problem:
                 findings.error(place, f"'{column}' {problem}")
                 continue
-            if may_vary and isinstance(value, (float, tuple)):
+            # Exports bring a producer and its arcs.
+            if may_vary and isinstance(value, (float, tuple)) and not has_exports(parameter.name, value):
                 numbers.setdefault(name, {})[parameter.name] = value
                 if parameter.name in MARKED:
                     marks[column] = mark(parameter.name, value)

@@ -4,6 +4,7 @@ from up_schema.catalogue import equipment, storage
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind, by_name
+from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.pickling import declare
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
@@ -14,7 +15,7 @@ GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
 
 _EQUIPMENT = [kind for module in (equipment, storage) for kind in vars(module).values() if isinstance(kind, Kind)]
 KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
-declare("", [SIMULATION, *KINDS.values(), *AMBIENT.values(), *RELATIONSHIPS.values()])
+declare("", [SIMULATION, SURPLUS, *KINDS.values(), *AMBIENT.values(), *RELATIONSHIPS.values()])
 OUTPUT_SENSORS = sorted({sensor.name for kind in KINDS.values() for sensor in kind.sensors if sensor.is_output})
 
 

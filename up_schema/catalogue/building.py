@@ -7,6 +7,7 @@ from functools import partial
 from up_schema.catalogue import rooms
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import HEATING_COP, Actuator, Control, Form, Kind, Parameter, Sensor, Usual, by_name
+from up_schema.catalogue.net_meter import NET_USE
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
 from up_schema.catalogue.rooms import ROOMS
 
@@ -23,7 +24,7 @@ WINDOWS = {f"{facade}_Construction{n}": (facade, n) for facade in FACADES for n 
 SHADES = {"WindowOverhangAngle": "overhang", "WindowFinAngle": "side fins"}
 OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
 METERS = {
-    "ElectricityUse": "Metered electricity, apart from what meets the three needs",
+    "ElectricityUse": "Metered electricity, apart from what meets the three needs; negative where a net meter exports",
     "NaturalGasUse": "Metered gas, apart from what meets the three needs",
     "ThermalHeatingNeed": "Heat needed for the rooms",
     "ThermalCoolingNeed": "Cooling needed for the rooms",
@@ -307,7 +308,9 @@ _FLEXIBLE = [
 ]
 
 _METERS = [
-    Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED + ROOMS * (name == "ElectricityUse"))
+    Parameter(name, "kW", meaning, Form.SERIES, low=-math.inf, default=0, models=METERED + ROOMS)
+    if name == NET_USE
+    else Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED)
     for name, meaning in METERS.items()
 ]
 _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]

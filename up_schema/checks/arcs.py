@@ -3,6 +3,8 @@
 from collections import Counter
 
 from up_schema.catalogue import receivers, senders
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.relationships import POWER, SELL_BACK
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Arc, Component, Instance
 
@@ -13,7 +15,10 @@ def wrong_end(relationship: str, component: Component, sends: bool) -> str:
         return ""
     kinds = listing((kind.name for kind in (senders if sends else receivers)(relationship)), "or")
     verb, end = ("send", "sender") if sends else ("receive", "receiver")
-    return f"{component.label} cannot {verb} {relationship}. The {end} must be {kinds}."
+    fault = f"{component.label} cannot {verb} {relationship}. The {end} must be {kinds}."
+    if sends and component.kind is BUILDING and relationship in (POWER, SELL_BACK):
+        fault += " What a net meter exports reaches batteries and the grid without an arc."
+    return fault
 
 
 def check_arcs(instance: Instance, findings: Findings) -> None:

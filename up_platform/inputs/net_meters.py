@@ -1,0 +1,142 @@
+"""Meters that run backwards. What they export becomes a producer, so that no later stage meets a negative load.
+
+The buildings on the grid share one such producer, which keeps the arcs of a city in proportion to its buildings.
+A building off the grid has its own.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.inputs.linked import LinkedFiles
+from up_schema.calendar import Calendar
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.net_meter import NET_USE, SURPLUS
+from up_schema.catalogue.relationships import POWER, SELL_BACK
+from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Findings
+from up_schema.instance import Arc, Component, Instance
+from up_schema.network import Network
+from up_schema.resolve import applies
+from up_schema.values import SeriesFile
+
+# A meter that exports in this share of the steps of a day or more has its sign reversed.
+REVERSED_SHARE = 0.95
+# What loggers write where they have no reading.
+_MISSING_CODES = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -999999.0)
+
+
+class Connection(NamedTuple):
+    """Buildings with net meters, and the name of the producer that has their exports."""
+
+    surplus: str
+    buildings: tuple[str, ...]
+
+
+def has_exports(parameter: str, value: float | tuple[float, ...]) -> bool:
+    """Whether these numbers would make a building's meter a net meter."""
+    return parameter == NET_USE and (min(value) if isinstance(value, tuple) else value) < 0
+
+
+def metered(instance: Instance) -> Iterator[Component]:
+    """The buildings that are given their electricity."""
+    models = BUILDING.parameters[NET_USE].models
+    return (c for c in instance.components if c.kind is BUILDING and NET_USE in c.parameters and applies(models, c))
+
+
+def turning_the_sign(building: Component) -> str:
+    """How the user reverses its meter's sign, as a clause."""
+    series = building.parameters[NET_USE]
+    if not isinstance(series, SeriesFile):
+        return "give what is bought as positive"
+    if series.column.startswith("-"):
+        return "take the minus out of Column"
+    return "swap the columns of the difference" if " - " in series.column else _minus_before(series.column)
+
+
+def _minus_before(column: str) -> str:
+    return f'write Column="- {column}"' if column else 'put "- " before the title in Column'
+
+
+def find_net_meters(
+    instance: Instance, network: Network, files: LinkedFiles, calendar: Calendar, findings: Findings
+) -> tuple[Connection, ...]:
+    """Of an instance as it was written. Negative values that cannot be exports are errors."""
+
+    @cache
+    def exporting_kw(value: object) -> Array | None:
+        """The series by step, if it is negative in some step of the run."""
+        profile = files.profile(value, calendar)
+        if profile is None or profile.values.min() >= 0:
+            return None
+        return kw if (kw := profile.by_step(calendar)).min() < 0 else None
+
+    alike = defaultdict(list)
+    for building in metered(instance):
+        value = building.parameters[NET_USE]
+        if isinstance(value, float):
+            if value < 0:
+                findings.error(building.where(NET_USE), _never_buys(building.name, value))
+        elif (kw := exporting_kw(value)) is not None:
+            if fault := _fault(building, kw, calendar):
+                findings.error(building.where(NET_USE), f"{NET_USE} of {building.name} {fault}")
+            alike[GRID.name if GRID.name in network.senders(building.name, POWER) else building.name].append(building)
+    for variable in (v for v in instance.design_variables if v.name == NET_USE):
+        if (lowest := min(variable.levels, default=(0.0, 0.0))[0]) < 0:
+            findings.error(variable.location, _never_buys(variable.component, lowest))
+    connections, taken = [], set(instance.named) if alike else set()
+    for buildings in alike.values():
+        name = f"{buildings[0].name} surplus" if len(buildings) == 1 else "Net meter surplus"
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        connections.append(Connection(name, tuple(sorted(building.name for building in buildings))))
+    return tuple(connections)
+
+
+def _never_buys(building: str, kw: float) -> str:
+    return f"{NET_USE} of {building} cannot be {kw:g}. Use 0 or more (kW). Only a series may hold exports."
+
+
+def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
+    """Why the negative values are no exports; empty if they may be."""
+    # A code is multiplied where the kWh of a short row become kW.
+    for code in (code for code in _MISSING_CODES if np.isclose(kw.min() / code, (1, 2, 4), rtol=1e-9).any()):
+        return f"has {code:g}, which is a code for a missing reading and no export. Replace it with the use then."
+    if calendar.hours >= 24 and (share := float((kw < 0).mean())) >= REVERSED_SHARE:
+        return (
+            f"is negative in {share:.0%} of the run, so its sign seems reversed: a negative value is an export. "
+            f"To turn it, {turning_the_sign(building)}. If it is what a generator makes, give it to a producer."
+        )
+    return ""
+
+
+def with_surplus(instance: Instance, network: Network, connections: tuple[Connection, ...]) -> Instance:
+    """The instance with a producer for each connection, and the arcs of that."""
+    components, arcs = [], []
+    for name, buildings in connections:
+        where = instance.named[buildings[0]].where(NET_USE)
+        suppliers = {sender for building in buildings for sender in network.senders(building, POWER)}
+        receivers = {*buildings, *(s for s in suppliers if instance.named[s].kind.group == "Storage")}
+        if GRID.name in suppliers:
+            receivers.update(network.receivers(GRID.name, POWER))
+            arcs.append(Arc(SELL_BACK, name, GRID.name, where))
+        components.append(Component(SURPLUS, name, location=where))
+        arcs += [Arc(POWER, name, receiver, where) for receiver in sorted(receivers)]
+    return replace(instance, components=(*instance.components, *components), arcs=(*instance.arcs, *arcs))
+
+
+def as_written(instance: Instance) -> Instance:
+    """Undoes `with_surplus`."""
+    if not (added := {component.name for component in instance.components if component.kind is SURPLUS}):
+        return instance
+    return replace(
+        instance,
+        components=tuple(component for component in instance.components if component.name not in added),
+        arcs=tuple(arc for arc in instance.arcs if arc.sender not in added),
+    )
