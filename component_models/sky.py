@@ -16,16 +16,19 @@ FACADE_AZIMUTH_DEG = {
 ECONOMISER_LIMIT_KJ_KG = 64.0
 
 _SCALARS = """
-    step_h grid_connected outage_left_h load_cut day clock_h weekday measures_on can_put_off catch_up_share
+    step_h grid_connected outage_left_h load_cut clock_h weekday measures_on can_put_off catch_up_share
     dry_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
     sun_east sun_north sun_up dark
     beam_w_m2 circumsolar_w_m2 isotropic_w_m2 horizon_w_m2 ashrae_diffuse_w_m2 reflected_w_m2
     roof_w_m2
 """
+# For yesterday, today and tomorrow: the days off that follow one another from that day on, and those just before it.
+_BY_DAY = ("days_off_from", "days_off_before")
 _BY_FACADE = ("direct_w_m2", "diffuse_w_m2", "tan_profile", "tan_side", "glass_factor")
 SKY = np.dtype(
     [
         *((name, "f8") for name in _SCALARS.split()),
+        *((name, "f8", (3,)) for name in _BY_DAY),
         *((f"facade_{name}", "f8", (len(FACADE_AZIMUTH_DEG),)) for name in _BY_FACADE),
     ],
     align=True,

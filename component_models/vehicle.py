@@ -13,7 +13,8 @@ from component_models import storage
 from component_models.model import Array, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, tile
 from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, hold_reserve, obey, settle_unit, start_unit
 
-_SATURDAY, _SUNDAY, _MONDAY = 0, 1, 2
+# Places in the sky's rows of days off.
+_YESTERDAY, _TODAY = 0, 1
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -47,15 +48,14 @@ def faults(p: Parameters) -> Iterator[Fault]:
 def _stay(car: Tile, sky: Sky, i: int) -> tuple[float, float]:
     """The hours since it last arrived, and those until it leaves, which are 0 while it is away."""
     since_h = (sky.clock_h - car.arrival_h[i]) % 24.0
-    arrived_on = (sky.day - (sky.clock_h < car.arrival_h[i])) % 7.0
-    leaves_on = (arrived_on + (car.arrival_h[i] + car.stay_h[i] >= 24.0)) % 7.0
+    arrived_on = _YESTERDAY if sky.clock_h < car.arrival_h[i] else _TODAY
+    leaves_on = arrived_on + 1 if car.arrival_h[i] + car.stay_h[i] >= 24.0 else arrived_on
     left_h: float = car.stay_h[i] - since_h
-    if car.away_at_weekends[i] and arrived_on <= _SUNDAY:
+    if car.away_at_weekends[i] and sky.days_off_from[arrived_on] > 0:
         left_h = 0.0
-    elif car.stays_at_weekends[i] and leaves_on <= _SUNDAY:
-        left_h += 48.0 if leaves_on == _SATURDAY else 24.0
-    if car.stays_at_weekends[i] and _SUNDAY <= leaves_on <= _MONDAY:
-        since_h += 24.0 if leaves_on == _SUNDAY else 48.0
+    elif car.stays_at_weekends[i]:
+        left_h += 24.0 * sky.days_off_from[leaves_on]
+        since_h += 24.0 * sky.days_off_before[leaves_on]
     return since_h, max(left_h, 0.0)
 
 

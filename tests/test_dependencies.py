@@ -137,3 +137,12 @@ def test_a_cluster(shop):
     with local, Client(local, set_as_default=False) as client:
         costs = shop.load().sweep({"A.ElectricityUse": [1, 2]}, client=client)["utility_cost"]
     assert list(costs) == approx([4.8, 9.6])
+
+
+def test_the_holidays_of_a_state(shop):
+    """Epiphany, Monday 6 January 2025, is a holiday in Bavaria and not in Berlin."""
+    shop.set(GRID, Price=[0.3] * 24 + [0.1] * 24).settings = {"Year": 2025, "StartHour": 121, "EndHour": 144}
+    costs = shop.load().sweep({"Simulation.Holidays": ["DE-BY", "DE-BE"]})["utility_cost"]
+    assert list(costs) == approx([24, 72])
+    shop.settings["Holidays"] = "Germany"
+    assert "Did you mean 'DE'?" in shop.error()[0]

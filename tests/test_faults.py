@@ -57,6 +57,16 @@ def test_a_peak_does_not_hang_on_the_step(run):
     assert quarter == approx(hour, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    "name, setting, bill",
+    [("dst", "ClockZone=America/Los_Angeles", approx(2361.85, abs=0.005)), ("leap", "Year=2024", approx(69834))],
+)
+def test_a_tariff_keeps_the_real_calendar(run, name, setting, bill):
+    without, given = run(name), run(name, f"Simulation.{setting}")
+    assert any(f"Give {setting.partition('=')[0]} " in warning for warning in without["warnings"])
+    assert given["totals"]["utility_cost"] == bill and not any("tariff's" in warning for warning in given["warnings"])
+
+
 def test_two_plants_that_share_equally_are_not_proven(run):
     summary = run("two_plants")
     assert not summary["solver"]["proven"] and any("Boiler and CHP" in warning for warning in summary["warnings"])

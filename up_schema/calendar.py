@@ -1,34 +1,72 @@
-"""The one calendar: standard time, 365 days, hour h ending at h o'clock."""
+"""The one calendar: standard time, 365 days, hour h ending at h o'clock. Only tariffs follow the site's clocks."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from up_schema.zones import offsets_min
+
 HOURS_PER_YEAR = 8760
+DAYS_PER_YEAR = 365
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 # Months; the hours of one, two or three kinds of day; and those hours for each month in turn.
 PATTERN_LENGTHS = (12, 24, 48, 72, 12 * 24, 12 * 48, 12 * 72)
 MONTHLY_LENGTHS = (12, *PATTERN_LENGTHS[4:])
+# The kinds of day, in the order of a pattern.
+WORKDAY, SATURDAY, SUNDAY = range(3)
+_KIND_OF_WEEKDAY = np.array([SUNDAY, *[WORKDAY] * 5, SATURDAY])
 _MONTH_OF_DATE = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)
-# For each weekday of 1 January, a year of 365 days that is near enough to have today's rules of summer time.
-_YEAR_THAT_BEGINS_ON = dict(zip(WEEKDAYS, (2023, 2029, 2030, 2025, 2026, 2027, 2033), strict=True))
+# For each weekday of 1 January, a year that has today's rules of summer time. Neither it nor the next is a leap year.
+_YEAR_THAT_BEGINS_ON = dict(zip(WEEKDAYS, (2034, 2029, 2030, 2025, 2026, 2038, 2033), strict=True))
 
 Integers = NDArray[np.int64]
+Dates = NDArray[np.datetime64]
 
 
 def weekday_of(day: date) -> str:
     return WEEKDAYS[day.isoweekday() % 7]
 
 
+def _weekday_numbers(dates: Dates) -> Integers:
+    """From 0 for Sunday. numpy counts days from 1 January 1970, a Thursday."""
+    return (dates.astype(np.int64) + WEEKDAYS.index("Thursday")) % 7
+
+
 @cache
-def dates_of_year(year: int) -> NDArray[np.datetime64]:
+def dates_of_year(year: int) -> Dates:
     """The day that each value of the sensor `Date` stands for. A 29 February is left out."""
     firsts = (np.datetime64(f"{year}-01") + np.arange(12)).astype("datetime64[D]")
     return np.concatenate([first + np.arange(days) for first, days in zip(firsts, DAYS_IN_MONTH, strict=True)])
+
+
+class PatternTime(NamedTuple):
+    """When each step is, as far as a pattern of months, days and hours can tell. All count from 0."""
+
+    month: Integers
+    kind_of_day: Integers
+    hour: Integers
+
+    def entries(self, length: int) -> Integers:
+        """The entry of a repeating series of this length that applies at each step."""
+        if length == 12:
+            return self.month
+        per_month = length // 12 if length in MONTHLY_LENGTHS else length
+        # With two kinds of day, Sunday is like Saturday. With one, every day is like a workday.
+        in_month = 24 * np.minimum(self.kind_of_day, per_month // 24 - 1) + self.hour
+        return in_month if per_month == length else per_month * self.month + in_month
+
+
+class DaysOff(NamedTuple):
+    """A row for each step, and a column for the day before it, for its own day and for the day after."""
+
+    # How many days off follow one another from that day on, and how many come just before it.
+    from_then: Integers
+    before: Integers
 
 
 @dataclass(frozen=True)
@@ -46,8 +84,9 @@ class Calendar:
     year: int | None = None
     # The IANA name of the zone whose clocks the tariffs follow.
     clock_zone: str | None = None
-    # Values of the sensor `Date`.
+    # Values of the sensor `Date`, and what takes them as Sundays: Tariffs, Schedules or Both.
     holidays: frozenset[int] = frozenset()
+    holidays_for: str = "Both"
 
     @property
     def steps_per_hour(self) -> int:
@@ -74,19 +113,10 @@ class Calendar:
         last_hour = (self.first_hour - 2) % HOURS_PER_YEAR + 1
         return replace(self, start_hour=self.first_hour, end_hour=last_hour, step_minutes=step_minutes)
 
-    @property
-    def years(self) -> tuple[int, int]:
-        """The years before and after New Year. Without `year`, two that have the right weekdays stand in."""
-        if self.year is not None:
-            return self.year, self.year + 1
-        next_weekday = WEEKDAYS[(WEEKDAYS.index(self.first_weekday) + 1) % 7]
-        return _YEAR_THAT_BEGINS_ON[self.first_weekday], _YEAR_THAT_BEGINS_ON[next_weekday]
-
-    @cached_property
-    def dates(self) -> NDArray[np.datetime64]:
-        """The day of each step, in `years`."""
-        elapsed_h = self.data_step // self.steps_per_hour + self.first_hour - 1
-        return np.concatenate([dates_of_year(year) for year in self.years])[elapsed_h // 24]
+    def during(self, first_hour: int, last_hour: int) -> NDArray[np.bool_]:
+        """Which steps fall in these cumulative hours, both included."""
+        position = self.data_step // self.steps_per_hour
+        return (self.position(first_hour) <= position) & (position <= self.position(last_hour))
 
     @cached_property
     def data_step(self) -> Integers:
@@ -98,34 +128,120 @@ class Calendar:
         """For each step, its number from 1 January, from 0."""
         return (self.data_step + (self.first_hour - 1) * self.steps_per_hour) % (HOURS_PER_YEAR * self.steps_per_hour)
 
+    @property
+    def years(self) -> tuple[int, int]:
+        """The years before and after New Year. Without `year`, two that have the right weekdays stand in."""
+        first = self.year or _YEAR_THAT_BEGINS_ON[self.first_weekday]
+        return first, first + 1
+
+    @cached_property
+    def _all_dates(self) -> Dates:
+        return np.concatenate([dates_of_year(year) for year in self.years])
+
+    @cached_property
+    def _day_number(self) -> Integers:
+        """For each step, the place of its day in `_all_dates`."""
+        return (self.data_step // self.steps_per_hour + self.first_hour - 1) // 24
+
+    @cached_property
+    def dates(self) -> Dates:
+        """The day of each step, in `years`."""
+        return self._all_dates[self._day_number]
+
+    @cached_property
+    def days_of_data(self) -> dict[date, int]:
+        """The 365 days of the year of data in their order, each with its value of the sensor `Date`."""
+        first = (self.first_hour - 1) // 24
+        days = self._all_dates[first : first + DAYS_PER_YEAR].tolist()
+        return {day: number % DAYS_PER_YEAR + 1 for number, day in enumerate(days, first)}
+
+    def _is_holiday(self, day_number: Integers) -> NDArray[np.bool_]:
+        by_date = np.zeros(DAYS_PER_YEAR, dtype=bool)
+        by_date[[number - 1 for number in self.holidays]] = True
+        return by_date[day_number % DAYS_PER_YEAR]
+
+    def _kinds_of_day(self, dates: Dates, is_holiday: NDArray[np.bool_], purpose: str) -> Integers:
+        counts = self.holidays_for in (purpose, "Both")
+        return np.where(is_holiday & counts, SUNDAY, _KIND_OF_WEEKDAY[_weekday_numbers(dates)])
+
+    def _standard_time(self, purpose: str) -> PatternTime:
+        return PatternTime(
+            _MONTH_OF_DATE[self._day_number % DAYS_PER_YEAR] - 1,
+            self._kinds_of_day(self.dates, self._is_holiday(self._day_number), purpose),
+            self.year_step // self.steps_per_hour % 24,
+        )
+
+    @cached_property
+    def schedule_time(self) -> PatternTime:
+        """The time that schedules keep, which is standard time."""
+        return self._standard_time("Schedules")
+
+    @cached_property
+    def _minute_of_day(self) -> Integers:
+        return self.year_step * self.step_minutes % 1440
+
+    @cached_property
+    def clock_ahead_min(self) -> Integers:
+        """How far the site's clocks are ahead of standard time as each step begins."""
+        if self.clock_zone is None or self.utc_offset_h is None:
+            return np.zeros(self.steps, dtype=np.int64)
+        standard_min = round(60 * self.utc_offset_h)
+        utc = self.dates + (self._minute_of_day - standard_min).astype("timedelta64[m]")
+        return offsets_min(self.clock_zone, utc) - standard_min
+
+    @cached_property
+    def tariff_time(self) -> PatternTime:
+        """The time that tariffs keep: what the site's clocks show as each step begins."""
+        if not self.clock_ahead_min.any():
+            return self._standard_time("Tariffs") if self.holidays else self.schedule_time
+        days_ahead, minute = np.divmod(self._minute_of_day + self.clock_ahead_min, 1440)
+        dates, day_number = self.dates + days_ahead, self._day_number + days_ahead
+        # The clock can reach into a 29 February, which has no number and is no holiday.
+        is_holiday = self._is_holiday(day_number) & (self._all_dates.take(day_number, mode="clip") == dates)
+        month = dates.astype("datetime64[M]").astype(np.int64) % 12
+        return PatternTime(month, self._kinds_of_day(dates, is_holiday, "Tariffs"), minute // 60)
+
+    @cached_property
+    def billing_month(self) -> Integers:
+        """The month, from 0, on whose bill each step stands.
+
+        It is the clock's month. But a run that ends with a month in standard time ends an hour into the next on a
+        summer clock, and that hour must not bring a whole further demand charge, so it stays in its own.
+        """
+        standard, on_clock = self.schedule_time.month, self.tariff_time.month
+        is_in_run = np.bincount(standard, minlength=12) > 0
+        return np.where(is_in_run[on_clock], on_clock, standard)
+
+    @cached_property
+    def days_off(self) -> DaysOff:
+        """The weekends and holidays of schedules around each step."""
+        # A margin of a week lets the first and last days see their weekends.
+        margin = 7
+        number = np.arange(-margin, len(self._all_dates) + margin)
+        inside = number.clip(0, len(self._all_dates) - 1)
+        dates = self._all_dates[inside] + (number - inside)
+        is_off = self._kinds_of_day(dates, self._is_holiday(number), "Schedules") != WORKDAY
+        next_workday = np.minimum.accumulate(np.where(is_off, number[-1], number)[::-1])[::-1]
+        last_workday = np.maximum.accumulate(np.where(is_off, number[0], number))
+        days = self._day_number[:, None] + np.arange(-1, 2) + margin
+        return DaysOff((next_workday - number)[days], (number - last_workday)[days - 1])
+
     @cached_property
     def sensors(self) -> dict[str, Integers]:
         """Each time sensor at each step."""
-        hour_of_year = self.year_step // self.steps_per_hour
-        # numpy counts days from 1 January 1970, a Thursday.
-        day = (self.dates.astype(np.int64) + WEEKDAYS.index("Thursday")) % 7 + 1
+        time = self.schedule_time
         return {
-            "CumulativeHour": hour_of_year + 1,
-            "Hour": hour_of_year % 24 + 1,
-            "Date": hour_of_year // 24 + 1,
-            "Day": day,
-            "DayType": ((day != 1) & (day != 7)).astype(np.int64),
-            "Month": _MONTH_OF_DATE[hour_of_year // 24],
+            "CumulativeHour": self.year_step // self.steps_per_hour + 1,
+            "Hour": time.hour + 1,
+            "Date": self._day_number % DAYS_PER_YEAR + 1,
+            "Day": _weekday_numbers(self.dates) + 1,
+            "DayType": (time.kind_of_day == WORKDAY).astype(np.int64),
+            "Month": time.month + 1,
+            "ClockHour": self.tariff_time.hour + 1,
+            "PublicHoliday": self._is_holiday(self._day_number).astype(np.int64),
         }
 
     @cached_property
     def pattern_index(self) -> dict[int, Integers]:
-        """For each length of a repeating series, the entry that applies at each step."""
-        hour, day = self.sensors["Hour"] - 1, self.sensors["Day"]
-        month = self.sensors["Month"] - 1
-        daily = {
-            24: hour,
-            48: hour + 24 * (1 - self.sensors["DayType"]),
-            72: hour + 24 * (day == 7) + 48 * (day == 1),
-        }
-        return {12: month, **daily, **{12 * length: length * month + entry for length, entry in daily.items()}}
-
-    def during(self, first_hour: int, last_hour: int) -> NDArray[np.bool_]:
-        """Which steps fall in these cumulative hours, both included."""
-        position = self.data_step // self.steps_per_hour
-        return (self.position(first_hour) <= position) & (position <= self.position(last_hour))
+        """For each length of a repeating schedule, the entry that applies at each step."""
+        return {length: self.schedule_time.entries(length) for length in PATTERN_LENGTHS}

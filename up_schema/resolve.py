@@ -15,6 +15,7 @@ from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.diagnostics import Findings, Location, quoted, suggest
 from up_schema.instance import Component, Instance
+from up_schema.public_holidays import days_taken, parse_holidays
 from up_schema.values import BadValueError, Value, clean, coerce_value
 from up_schema.zones import standard_offset_h
 
@@ -164,7 +165,11 @@ def calendar_of(instance: Instance) -> Calendar:
         int(settings.get("EndHour", (first - 2) % HOURS_PER_YEAR + 1)),
         int(settings["TimeStep"]),
         year=year,
+        holidays_for=settings["HolidaysFor"],
     )
     if zone := settings.get("ClockZone"):
         calendar = replace(calendar, clock_zone=zone, utc_offset_h=standard_offset_h(zone, calendar.years[0]))
+    if "Holidays" in settings:
+        days = days_taken(parse_holidays(settings["Holidays"]), calendar)
+        calendar = replace(calendar, holidays=frozenset(calendar.days_of_data[day] for day in days))
     return calendar

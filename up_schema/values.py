@@ -15,6 +15,7 @@ from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
 from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
 from up_schema.diagnostics import BadValueError as BadValueError
+from up_schema.public_holidays import parse_holidays
 from up_schema.units import read_heating_value, read_unit
 from up_schema.zones import zone_names
 
@@ -159,6 +160,11 @@ def parse_zone(text: str) -> str:
     raise BadValueError(f"is {quoted(text)}, which is not a known zone. {remedy}")
 
 
+def _holiday_text(given: object) -> str:
+    """Of text, or of a date of Python, numpy or pandas. Its time of day is dropped."""
+    return given if isinstance(given, str) else re.sub(r"[ T][0-9]{2}\b.*", "", str(given))
+
+
 def _series(parameter: Parameter, entries: list[float]) -> Value:
     if len(entries) == 1:
         return check_range(parameter, entries[0])
@@ -201,6 +207,8 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
             return parse_choice(text, parameter.choices, parameter.spellings)
         case Form.NAME:
             return parse_name(text)
+        case Form.HOLIDAYS:
+            return str(parse_holidays(text))
         case Form.ZONE:
             return parse_zone(text)
         case Form.CURVE:
@@ -300,6 +308,9 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
         return parse_value(parameter, format_number(number), Path())
     if parameter.choices and (given is None or isinstance(given, bool)):
         return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path())
+    if parameter.form is Form.HOLIDAYS:
+        several = given if isinstance(given, Iterable) else [given]
+        return parse_value(parameter, ", ".join(map(_holiday_text, several)), Path())
     if parameter.form is Form.CURVE and isinstance(given, list | tuple):
         return parse_value(parameter, str(given), Path())
     if parameter.form is Form.CHOICES and isinstance(given, list | tuple):

@@ -19,8 +19,22 @@ def zone_names() -> dict[str, str]:
     return {name.casefold(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
 
 
+def utc_words(offset_h: float) -> str:
+    hours, minutes = divmod(round(60 * abs(offset_h)), 60)
+    return f"UTC{'-' if offset_h < 0 else '+'}{hours}" + (f":{minutes:02}" if minutes else "")
+
+
 def offsets_min(zone: str, utc: NDArray[np.datetime64]) -> NDArray[np.int64]:
     """How far the clocks of the zone are ahead of UTC at each of these moments."""
+    days, day_of = np.unique(utc.astype("datetime64[D]"), return_inverse=True)
+    # The database is asked once for each day, and for each moment only on the days of a change.
+    offsets, at_end = (_look_up_min(zone, midnights)[day_of] for midnights in (days, days + 1))
+    changing = offsets != at_end
+    offsets[changing] = _look_up_min(zone, utc[changing])
+    return offsets
+
+
+def _look_up_min(zone: str, utc: NDArray[np.datetime64]) -> NDArray[np.int64]:
     from zoneinfo import ZoneInfo
 
     clock = ZoneInfo(zone)
@@ -36,5 +50,5 @@ def standard_offset_h(zone: str, year: int) -> float:
     The database's own mark of daylight saving will not do, since it calls Ireland's summer time standard.
     """
     days = np.datetime64(f"{year}-01-01") + np.arange(365)
-    days_at = Counter(offsets_min(zone, days).tolist())
+    days_at = Counter(_look_up_min(zone, days).tolist())
     return float(min(offset for offset, count in days_at.items() if count >= _SHORTEST_WINTER_DAYS)) / 60

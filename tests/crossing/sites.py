@@ -26,7 +26,7 @@ from up_schema.resolve import archetype
 STEERED = {
     "Type", "Weather", "Latitude", "Longitude", "TimeZone", "Elevation", "FirstHourOfYear", "StartHour", "EndHour",
     "TimeStep", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "ValueOfLostLoad", "Horizon",
-    "LookAhead", "TimeLimit", "TotalTimeLimit", "Gap", "DesignMethod", "Objective", "Budget",
+    "LookAhead", "TimeLimit", "TotalTimeLimit", "Gap", "DesignMethod", "Objective", "Budget", "Year",
 }  # fmt: skip
 # Its class would have to be written first.
 _NEEDS_CODE = "External"
@@ -115,7 +115,8 @@ def _add_rules(site, random):
     sensors = [
         (f"{name} {s.name}", s) for name in site.components for s in _fields(site, name, kind_of(site, name).sensors)
     ]
-    clock = [(name, AMBIENT[name]) for name in ("Hour", "Hour", "DayType", "DryBulbTemperature", "ElectricityPrice")]
+    ambient = ("Hour", "ClockHour", "DayType", "DryBulbTemperature", "ElectricityPrice")
+    clock = [(name, AMBIENT[name]) for name in ambient]
 
     def setting(actuator):
         if actuator.levels:
@@ -161,6 +162,10 @@ def _add_settings(site, key):
         start = first + random.randrange(hours)
         site.settings |= {"OutageStart": start, "OutageEnd": start + random.randint(0, 11)}
         site.settings |= {"OutageLoadCut": 0.3} if random.random() < 0.2 else {}
+    # These bear on every tariff and schedule, so they are drawn more often than the rest.
+    site.settings |= {"Year": random.randint(2016, 2028)} if random.random() < 0.3 else {}
+    for name in ("ClockZone", "Holidays", "HolidaysFor"):
+        site.settings |= {name: values.value(random, SIMULATION.parameters[name])} if random.random() < 0.35 else {}
 
 
 @contextmanager

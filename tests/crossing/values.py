@@ -11,7 +11,9 @@ BY_UNIT = {
     "degC": (2, 28), "K": (0.5, 3), "K/h": (5, 40), "m/s": (2, 25), "%": (0, 100), "W": (0, 400), "cm": (0, 20),
     "per kWh": (0.02, 0.4), "per kW": (0.1, 12), "per month": (1, 900), "per hour": (5, 50), "per cycle": (0, 0.01),
 }  # fmt: skip
-ZONES = ("America/New_York", "Europe/Dublin", "Australia/Lord_Howe", "Asia/Kolkata", "America/Santiago")
+# Days on which runs begin, and days just after them.
+_HOLIDAYS = ("1 Jan", "13 Jan", "1 Feb", "10 Apr", "11 Apr", "21 Jun", "30 Jun", "1 Jul", "22 Jul", "20 Oct")
+_ZONES = ("America/New_York", "Europe/Dublin", "Australia/Lord_Howe", "Asia/Kolkata", "America/Santiago")
 _WEEKDAYS = ("All", "Weekday", "Weekend")
 
 
@@ -80,7 +82,9 @@ def value(random, parameter, usual=None):
         case Form.PERIODS:
             return tariff_periods(random, parameter)
         case Form.ZONE:
-            return random.choice(ZONES)
+            return random.choice(_ZONES)
+        case Form.HOLIDAYS:
+            return ", ".join(random.sample(_HOLIDAYS, 6))
         case Form.PATH | Form.NAME:
             return None
     return number(random, parameter, usual)

@@ -345,19 +345,15 @@ def test_credit_that_comes_too_late(site):
     assert site.set("A", ElectricityUse=[0, 10] + [0] * 10).set("PV", Irradiance=[10] + [0] * 11).run().warnings == []
 
 
-def test_the_remedy_for_a_leap_year_gives_the_true_bill(reference):
-    model = up.load(reference / "faults/leap/site.xml")
-    assert "EndHour 1416, and one with StartHour 1417 and FirstWeekday Tuesday" in model.warnings[-1]
-    parts = {"Simulation.EndHour": 1416}, {"Simulation.StartHour": 1417, "Simulation.FirstWeekday": "Tuesday"}
-    assert sum(model.with_values(part).run().totals["utility_cost"] for part in parts) == approx(69_834, abs=1)
-
-
 def test_tariff_hours_beside_summer_time(site):
     rows = [f"2021-03-14T{hour:02}:00-0{5 - (hour > 2)}:00,1" for hour in range(24) if hour != 2]
     site.path.with_name("meter.csv").write_text("\n".join(["time,kW", *rows]))
     site.load_of("A", {"File": "meter.csv", "Column": "kW"}).settings = {"StartHour": 1729, "EndHour": 1750}
     assert not any("tariff's hours" in warning for warning in site.load().warnings)
-    assert only(site.set(GRID, Price=TWO_PRICES).load().warnings, "one hour earlier")
+    for price in (TWO_PRICES, TWO_PRICES * 3, TWO_PRICES * 12):
+        assert only(site.set(GRID, Price=price).load().warnings, "an hour later than on the clock. Give ClockZone")
+    site.settings["ClockZone"] = "America/New_York"
+    assert not any("tariff's hours" in warning for warning in site.load().warnings)
 
 
 def test_the_workbooks_raise_no_false_alarm():

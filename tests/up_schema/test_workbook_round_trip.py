@@ -77,6 +77,8 @@ def random_instance(rng, folder):
                 return "0 0.9, 0.5 1, 1 0.25"
             case Form.NAME:
                 return "My-model_2"
+            case Form.HOLIDAYS:
+                return rng.choice(["2024-12-24", "1 May", "2024-12-24, 1 May"])
             case Form.ZONE:
                 return "America/Port-au-Prince"
             case Form.PATH:

@@ -32,6 +32,7 @@ def whole_language(folder):
         others = {
             Form.PATH: folder / "a b" / "c.json",
             Form.NAME: "Mine",
+            Form.HOLIDAYS: "2024-12-24, 31 Dec",
             Form.ZONE: "Europe/Berlin",
             Form.CURVE: "0 0.5, 1 1",
             Form.PERIODS: periods,

@@ -16,7 +16,6 @@ from up_schema.values import BadValueError, parse_spans, parse_value
 NUMBERS = ["0", "1", "-1", "+0.5", "7", "24", "360", "361", "9000", "1" + "0" * 15, "2" + "0" * 15, "-2" + "0" * 15]
 WRONG = ["INF", "-INF", "NaN", "1,5", "word!"]
 TEXTS = {
-    Form.ZONE: ["", "Europe/Berlin", "america/los angeles", "Etc/GMT+5"],
     Form.NUMBER: ["", "1e-30", "1e15", "1e16", "1e999"],
     Form.SERIES: [" ".join(["1"] * count) for count in (2, 11, 12, 13, 24, 25, 48, 72, 96, 288, 576, 864)],
     Form.CURVE: [
@@ -24,12 +23,12 @@ TEXTS = {
         *(";".join(f"(0.{n:02} 1)" for n in range(count)) for count in range(2, 13)),
     ],
 }
-# One parameter of each form and range.
+# One parameter of each form and range. Only their databases know which zones and countries there are.
 PARAMETERS = {
     (p.form, p.low, p.high, p.above_low, p.choices): (kind, p)
     for kind in (*KINDS.values(), SIMULATION)
     for p in kind.parameters.values()
-    if p.form is not Form.PERIODS
+    if p.form not in (Form.PERIODS, Form.ZONE, Form.HOLIDAYS)
 }
 
 

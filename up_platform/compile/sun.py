@@ -34,7 +34,8 @@ def design_climate(case: Case) -> dict[str, Any]:
     """What buildings are sized for. It comes from the whole year, so a short run has the same equipment."""
     if case.weather is None or not case.weather_columns.issuperset(BUILDING.needs_weather):
         return {}
-    year = Calendar(case.calendar.first_weekday)
+    # Only weather is read from it, so the run's weekdays and clock have no part in a size.
+    year = Calendar()
     sky, month = sky_table(case, year), year.sensors["Month"]
     days, day_month = sky.reshape(-1, 24), month[::24]
     # Of each month, the day with the hottest hour and the sunniest day.
@@ -61,6 +62,8 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
         is_dark = 1 - sky["grid_connected"]
         sky["outage_left_h"] = is_dark * np.cumsum(is_dark[::-1])[::-1] * calendar.step_h
         sky["load_cut"] = settings["OutageLoadCut"] * is_dark
+    sky["clock_h"], sky["weekday"] = calendar.year_step * calendar.step_h % 24, calendar.sensors["DayType"]
+    sky["days_off_from"], sky["days_off_before"] = calendar.days_off
     _mark_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
     if weather is None:
         return sky
@@ -86,8 +89,6 @@ def _mark_measures(
 ) -> None:
     hour, month = calendar.sensors["Hour"], calendar.sensors["Month"]
     in_season = (month - first_month) % 12 <= (last_month - first_month) % 12
-    sky["day"], sky["clock_h"] = calendar.sensors["Day"], calendar.year_step * calendar.step_h % 24
-    sky["weekday"] = calendar.sensors["DayType"]
     sky["measures_on"] = in_season & (first_hour <= hour) & (hour <= last_hour)
     # Load that is put off must come back before the day or the run ends, or it would pass for a saving.
     steps_per_day = 24 * calendar.steps_per_hour

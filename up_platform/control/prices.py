@@ -13,7 +13,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.control.site import Site, Trade
 from up_platform.results.words import NOTICED
-from up_platform.tariffs.bill import Readings, monthly_bill
+from up_platform.tariffs.bill import Readings, monthly_bill, months_in_order, share_covered
 from up_platform.tariffs.tariff import Tier
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
@@ -148,7 +148,7 @@ def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
 
 def rough_tiers(site: Site, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
     """A warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
-    month = site.case.calendar.sensors["Month"]
+    month = site.case.calendar.billing_month
     for fuel in site.chosen_fuels:
         most_kwh = np.bincount(month, trades[fuel].bought_kwh).max()
         for tier, premium in _premiums(site, fuel, trades[fuel].price):
@@ -174,8 +174,8 @@ def _premiums(site: Site, source: str, price: Array) -> Iterator[tuple[Tier, Arr
 
 def _pool(site: Site, source: str, trade: Trade) -> Pool:
     calendar, tariff = site.case.calendar, site.case.tariffs[source]
-    in_order = list(dict.fromkeys((calendar.sensors["Month"] - 1).tolist()))
-    month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.sensors["Month"] - 1)]
+    in_order = months_in_order(calendar)
+    month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.billing_month)]
     bill = {name: values[in_order, 0] for name, values in _bill(site, source, _readings(site, source, trade)).items()}
     kwh = trade.bought_kwh - tariff.net_metering * trade.sold_kwh
     month_kwh, price, rises = np.bincount(month, kwh), trade.price.copy(), []
@@ -190,7 +190,7 @@ def _pool(site: Site, source: str, trade: Trade) -> Pool:
         price += share_above[month] * (premium - rise[month]) + fall[month]
         constant -= fall * above_kwh
         rises.append((above_kwh, np.maximum(rise, 0)))
-    covered = np.bincount(month) * calendar.step_h / (24 * days)
+    covered = share_covered(calendar)[in_order]
     minimum, fixed = (covered * _monthly(site, source, name)[in_order] for name in ("MinimumCharge", "FixedCharge"))
     others, due = fixed + bill["demand_cost"], tariff.yearly_minimum * calendar.hours / HOURS_PER_YEAR
     sold = trade.sold_kwh if trade.sold_kwh.any() else np.ones(len(kwh))
@@ -221,7 +221,7 @@ def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
 
 
 def _charges(site: Site, trade: Trade) -> Iterator[Charge]:
-    month, buckets = site.case.calendar.sensors["Month"] - 1, site.batch.step.meters[GRID.name].buckets
+    month, buckets = site.case.calendar.billing_month, site.batch.step.meters[GRID.name].buckets
     if (flat := _monthly(site, GRID.name, "DemandCharge")).any():
         yield Charge(month, np.ones(len(month), bool), flat)
     for tiers in site.case.tariffs[GRID.name].demand_charges:

@@ -57,7 +57,7 @@ def monthly(site: Site) -> list[Window]:
 
 
 def _month_starts(site: Site) -> Array:
-    return np.flatnonzero(np.diff(site.case.calendar.sensors["Month"])) + 1
+    return np.flatnonzero(np.diff(site.case.calendar.billing_month)) + 1
 
 
 def _windows(site: Site, end_of: Callable[[int], int], for_stores: bool) -> Iterator[Window]:

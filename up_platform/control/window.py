@@ -98,7 +98,7 @@ class Promise(NamedTuple):
 
 def _months(site: Site, steps: slice) -> Array | None:
     """The month of each step, counted from 0. None if there are too few to be worth solving in turn."""
-    month = site.case.calendar.sensors["Month"][steps]
+    month = site.case.calendar.billing_month[steps]
     if len(month) * site.case.calendar.step_h <= _LONG_H:
         return None
     return np.cumsum(np.diff(month, prepend=month[0]) != 0)

@@ -11,12 +11,11 @@ import numpy as np
 from component_models.model import Array
 from up_platform.gym.names import Names
 from up_platform.inputs.case import Case
-from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.ambient import PRICED_SOURCE, SUNLIGHT, TIME, WEATHER
 from up_schema.catalogue.building import BUILDING
 from up_schema.diagnostics import Findings
 from up_schema.instance import Point
-from up_schema.resolve import applies, effective
+from up_schema.resolve import applies
 from up_schema.rules.syntax import sensors_read
 
 NET = "NetElectricity"
@@ -67,14 +66,6 @@ def sensed(case: Case, point: Point) -> Observation:
     return Observation(f"{point.component}.{point.name}", point.component, low, high, sensor=point)
 
 
-def source_series(case: Case, source: str, parameter: str) -> Array:
-    value = effective(case.instance.named[source]).get(parameter)
-    profile = case.profile(source, parameter, value)
-    return np.asarray(
-        profile.by_step(case.calendar) if profile else case.description.files.by_step(value, case.calendar)
-    )
-
-
 def prolonged(values: Array, case: Case) -> Array:
     """With a day and a step beyond the run, for its last forecasts. Where `values` end, their last day repeats."""
     day = 24 * case.calendar.steps_per_hour
@@ -89,8 +80,7 @@ class ObservationMenu:
         self._makers: dict[str, Callable[[], Observation]] = {}
         self._foreseen: dict[str, Accuracy] = {}
         # Time and weather are known for the whole year, whatever the run.
-        first = case.calendar.first_hour
-        self._year = replace(case.calendar, start_hour=first, end_hour=(first - 2) % HOURS_PER_YEAR + 1)
+        self._year = case.calendar.whole_year(case.calendar.step_minutes)
         for name in TIME:
             self.offer(name, partial(self._of_year, name))
         for name in WEATHER:
@@ -130,7 +120,9 @@ class ObservationMenu:
         points = self._case.instance.sensors
         if not points:
             read = [point for rule in self._case.description.rules.rules for point in sensors_read(rule)]
-            site = [Point("", name) for name in _USUAL_SITE]
+            calendar = self._case.calendar
+            in_use = {"ClockHour": calendar.clock_zone, "PublicHoliday": calendar.holidays}
+            site = [Point("", name) for name in (*_USUAL_SITE, *filter(in_use.get, in_use))]
             points = (*site, *(point for point in self._sensors() if point.name in _USUAL_SENSORS), *read)
         return [f"{point.component}.{point.name}" if point.component else point.name for point in points]
 
@@ -141,7 +133,7 @@ class ObservationMenu:
         return replace(known(name, "", year), series=series)
 
     def _of_source(self, name: str, source: str, parameter: str) -> Observation:
-        return known(name, "", prolonged(source_series(self._case, source, parameter), self._case))
+        return known(name, "", prolonged(self._case.by_step(source, parameter), self._case))
 
     def _forecast(self, name: str, lead: int, noise: float) -> Observation:
         truth, accuracy = self._makers[name](), self._foreseen[name]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.gym.observations import source_series
 from up_platform.inputs.case import Case
 from up_schema.diagnostics import quoted, suggest
 from up_schema.resolve import effective
@@ -67,7 +66,7 @@ def less_co2(outcome: Outcome) -> Array:
 
 
 def _highest_price(case: Case) -> float:
-    return max((float(np.abs(source_series(case, source, "Price")).max()) for source in case.tariffs), default=0.0)
+    return max((float(np.abs(case.by_step(source, "Price")).max()) for source in case.tariffs), default=0.0)
 
 
 def choose_reward(reward: str | Reward | None, case: Case) -> Reward:

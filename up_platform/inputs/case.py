@@ -19,7 +19,7 @@ from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
 from up_platform.inputs.weather.year import Weather
 from up_platform.portable import Portable
 from up_platform.tariffs.loading import load_tariff, price_profile
-from up_platform.tariffs.tariff import Tariff
+from up_platform.tariffs.tariff import PRICES, Tariff
 from up_platform.version import code_digest
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
@@ -148,7 +148,7 @@ class Case:
     def profile(self, component: str, name: str, value: object) -> Profile | None:
         """How this value of a parameter varies over the run; None if it does not."""
         files, tariff = self.description.files, self.tariffs.get(component)
-        if tariff and name in tariff.overlays:
+        if tariff and name in PRICES:
             return price_profile(tariff, name, value, files, self.calendar)
         return files.profile(value, self.calendar)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from up_platform.inputs.case import Case
-from up_platform.plausibility import exports, idle, net_meters, tariffs, unused, values
+from up_platform.plausibility import calendar, exports, idle, net_meters, tariffs, unused, values
 from up_platform.plausibility.doubt import Run, as_warnings
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides
@@ -23,8 +23,7 @@ _BEFORE_A_RUN = (
     exports.net_metering_over_sell_price,
     exports.file_silent_on_exports,
     tariffs.store_sized_without_the_tariff,
-    tariffs.hours_in_summer_time,
-    tariffs.weekdays_after_leap_day,
+    *calendar.CHECKS,
 )
 _AFTER_A_RUN = (
     idle.never_acts,

@@ -5,15 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.inputs.resample import LEAP_DAY_START_H
 from up_platform.plausibility.doubt import Doubt
 from up_platform.plausibility.unused import written_by_rules
 from up_platform.results.totals import present_value_factor
 from up_platform.results.words import NOTICED
 from up_platform.tariffs.tariff import cells
-from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS
+from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective, rules_run
@@ -44,7 +42,7 @@ def _most_gain(case: Case) -> dict[str, float]:
     for tiers in tariff.demand_charges:
         per_kw += (tiers[0].when & in_run).any(axis=(_DAY_AXIS, _HOUR_AXIS)) * max(tier.price for tier in tiers)
     # A price that changes only from month to month is of no use to a store.
-    same_month = np.diff(calendar.sensors["Month"]) == 0
+    same_month = np.diff(calendar.tariff_time.month) == 0
     rises = max(np.diff(case.by_step(GRID.name, name))[same_month].clip(0).sum() for name in ("Price", "SellPrice"))
     settings = effective(case.instance.simulation)
     years = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
@@ -78,43 +76,3 @@ def store_bought_without_the_tariff(case: Case, design: Mapping[str, float]) -> 
     if (variables := _stores_sized_blindly(case)) and (gains := _most_gain(case)):
         bought = (v for v in variables if design[f"{v.component}.{v.name}"] > min(v.levels)[0])
         yield from (_blind(variable, gains) for variable in bought if not _could_pay(variable, gains))
-
-
-def _varies(case: Case, axis: int) -> bool:
-    """Whether the grid's rate differs along this axis of its months, types of day and hours."""
-    if not (tariff := case.tariffs.get(GRID.name)):
-        return False
-    tiers = (*tariff.energy_tiers, *(charge[0] for charge in tariff.demand_charges))
-    grids: list[Array] = [*tariff.overlays.values(), *(tier.when for tier in tiers)]
-    price = case.instance.named[GRID.name].parameters.get("Price")
-    if (
-        isinstance(price, tuple)
-        and len(price) in (24, 48)
-        and "Tariff" not in case.instance.named[GRID.name].parameters
-    ):
-        grids.append(np.reshape(price, (1, -1, 24)))
-    return any(np.ptp(np.nan_to_num(grid.astype(float), nan=-1e30), axis=axis).any() for grid in grids)
-
-
-def hours_in_summer_time(case: Case) -> Iterator[Doubt]:
-    if any(line.had_summer_time for line in case.description.files.timelines) and _varies(case, _HOUR_AXIS):
-        grid = case.instance.named[GRID.name]
-        message = (
-            "A series was moved from daylight saving to standard time, and the tariff's hours are read as standard "
-            "time. If the utility's hours follow the clock, give them one hour earlier in the summer months."
-        )
-        yield Doubt(grid.where("Tariff", "PricePeriods", "DemandPeriods", "Price"), message)
-
-
-def weekdays_after_leap_day(case: Case) -> Iterator[Doubt]:
-    calendar = case.calendar
-    if not (calendar.first_hour == 1 and calendar.start_hour <= LEAP_DAY_START_H < calendar.end_hour):
-        return
-    if any(line.drops_leap_day for line in case.description.files.timelines) and _varies(case, _DAY_AXIS):
-        later = WEEKDAYS[(WEEKDAYS.index(calendar.first_weekday) + 1) % len(WEEKDAYS)]
-        message = (
-            "A series has a 29 February, so from March the tariff's weekends fall one day off those of the data. For "
-            f"the true bill, add up two runs: one with EndHour {LEAP_DAY_START_H}, and one with StartHour "
-            f"{LEAP_DAY_START_H + 1} and FirstWeekday {later}."
-        )
-        yield Doubt(case.instance.simulation.where("FirstWeekday"), message)

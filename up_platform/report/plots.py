@@ -4,10 +4,9 @@ The helpers here take plain text and do that themselves. Users' words never go i
 """
 
 import base64
-import calendar as gregorian
 import html
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import ArrayLike
 from component_models.model import Array
 from up_platform.report.page import Figure
 from up_platform.results.words import plain
-from up_schema.calendar import WEEKDAYS, Calendar
+from up_schema.calendar import Calendar
 
 Trace = dict[str, Any]
 
@@ -105,21 +104,27 @@ def duration_curve(name: str, values: Array, step_h: float, tint: str, unit: str
 
 
 class Timeline:
-    """Puts the steps of a run on dates. The year is never shown; it is chosen so that the weekdays are right."""
+    """Puts the steps of a run on the calendar's dates, without showing the year. A 29 February is left blank."""
 
     def __init__(self, calendar: Calendar) -> None:
-        year = next(
-            year
-            for year in range(2001, 2100)
-            if WEEKDAYS[datetime(year, 1, 1).isoweekday() % 7] == calendar.first_weekday
-            and not gregorian.leapdays(year, year + 2)
-        )
         self.calendar = calendar
-        hours = calendar.first_hour - 1 + calendar.position(calendar.start_hour)
-        self._start = datetime(year, 1, 1) + timedelta(hours=hours)
+        self._start = datetime.combine(calendar.dates[0].item(), time(calendar.sensors["Hour"][0] - 1))
+        skips = np.flatnonzero(np.diff(calendar.dates).astype(int) > 1)
+        self._first_after_leap_day = int(skips[0]) + 1 if len(skips) else None
 
     def at(self, step: int) -> datetime:
-        return self._start + timedelta(minutes=int(step) * self.calendar.step_minutes)
+        is_after = self._first_after_leap_day is not None and step >= self._first_after_leap_day
+        return self._start + timedelta(days=int(is_after), minutes=int(step) * self.calendar.step_minutes)
+
+    def _with_leap_day(self, values: Array, is_held: bool = False) -> Array:
+        """Of values for equal parts of the run. `is_held` repeats the last before the gap, to end its stretch."""
+        if self._first_after_leap_day is None:
+            return values
+        place = self._first_after_leap_day * len(values) // self.calendar.steps
+        blank = np.full(24 * len(values) // self.calendar.hours, np.nan)
+        if is_held:
+            blank[:1] = values[place - 1]
+        return np.concatenate([values[:place], blank, values[place:]])
 
     def words(self, step: int) -> str:
         start = self.at(step)
@@ -135,6 +140,7 @@ class Timeline:
     def line(self, name: str, values: Array, tint: str, unit: str, **more: Any) -> Trace:
         """Values for equal parts of the run, each held until the next."""
         along = {"x0": self._start.isoformat(), "dx": _HOUR_MS * self.calendar.hours / len(values)}
+        values = self._with_leap_day(values, is_held=True)
         trace = line(name, np.append(values, values[-1]), tint, unit, **along | more)
         trace["line"] |= {"shape": "hv", "width": 0 if "stackgroup" in more else 1.3}
         return trace
@@ -151,7 +157,7 @@ class Timeline:
 
     def carpet(self, hourly: Array, tint: str, unit: str, height: int = 280, **more: Any) -> Figure:
         """A column for each day and a row for each hour of it."""
-        before = self._start.hour
+        before, hourly = self._start.hour, self._with_leap_day(hourly)
         days = np.pad(hourly.astype(float), (before, -(before + len(hourly)) % 24), constant_values=np.nan)
         is_bytes = hourly.dtype == np.uint8 and len(days) == len(hourly)
         trace = {

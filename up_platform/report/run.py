@@ -11,6 +11,7 @@ from up_platform.report.page import Block, Card, Cards, Notices, Section, Table,
 from up_platform.report.plots import Timeline
 from up_platform.report.sankey import sankey
 from up_platform.report.workbook import write_workbook
+from up_platform.results.calendar import calendar_facts
 from up_platform.results.digest import Digest
 from up_platform.results.folder import REPORT, WORKBOOK
 from up_platform.results.summary import Summary
@@ -29,6 +30,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
     sizes = run_tables.size_table(summary)
+    calendar = [list(fact) for fact in calendar_facts(case)]
     rule_blocks: list[Block] = [
         None if rules_run(case.instance) else f"A run of Type {summary['type']} does not apply the rules.",
         branches,
@@ -52,6 +54,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         Section("Components", ["In kWh over the run. Click a heading to sort.", *components] if components else []),
         Section("Sizes", [run_tables.in_figures(sizes)] if sizes.rows else []),
         Section("Rules", rule_blocks if branches.rows else []),
+        Section("Calendar", [Table("", ["Setting", "As taken"], calendar, mixed=True)] if calendar else []),
         Section("Inputs", [origin := run_tables.origin_table(summary)]),
     ]
     facts = _facts(summary)
@@ -72,7 +75,9 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Rules": branches,
         "Rule steps": rules.branch_counts(case, digest),
         "Conflict matrix": conflicts,
-        "Inputs": Table("", origin.columns, [*(["Run", fact] for fact in (*facts, exports) if fact), *origin.rows]),
+        "Inputs": Table(
+            "", origin.columns, [*(["Run", fact] for fact in (*facts, exports) if fact), *calendar, *origin.rows]
+        ),
     }
     write_workbook(sheets, folder / WORKBOOK)
 

@@ -13,6 +13,8 @@ from up_platform.results.totals import present_value_factor
 from up_platform.results.words import GROUPS, NO_SAVINGS, NOTICED, Total, change, number, period, plain, shown
 from up_schema.diagnostics import listing
 
+# What holds where a summary's basis does not say.
+_USUAL_BASIS = {"year": None, "clock_zone": "standard", "holidays": [], "holidays_for": "Both"}
 # Keys of a summary's basis, how to say them, and what follows when they differ.
 _MUST_AGREE = (
     (("start_hour", "end_hour"), lambda b: f"covers {period(b)}", "The totals are not comparable. Use one period."),
@@ -27,9 +29,19 @@ _MUST_AGREE = (
         "Peaks and demand charges depend on that. Use one TimeStep.",
     ),
     (
-        ("first_weekday",),
-        lambda b: f"begins its year on a {b['first_weekday']}",
-        "Schedules and prices fall on other dates. Use one FirstWeekday.",
+        ("first_weekday", "year"),
+        lambda b: f"has the weekdays of {b['year']}" if b["year"] else f"begins its year on a {b['first_weekday']}",
+        "Schedules and prices may fall on other dates. Use one Year, or one FirstWeekday.",
+    ),
+    (
+        ("clock_zone",),
+        lambda b: f"has its tariffs in {b['clock_zone']} time",
+        "Prices may fall in other hours. Use one ClockZone.",
+    ),
+    (
+        ("holidays_for", "holidays"),
+        lambda b: _holiday_words(b["holidays"], b["holidays_for"]),
+        "Schedules or prices differ on some days. Use the same Holidays and HolidaysFor.",
     ),
     (
         ("analysis_years", "discount_rate"),
@@ -39,6 +51,11 @@ _MUST_AGREE = (
 )
 
 WITH_LOST_LOAD = Total("with_lost_load", "Net present cost with lost load")
+
+
+def _holiday_words(days: Sequence[int], kept_by: str) -> str:
+    count = f"keeps {len(days) or 'no'} holiday{'s' * (len(days) != 1)}"
+    return count if kept_by == "Both" else f"{count} for {kept_by.lower()} only"
 
 
 def _unserved_kwh(summary: Summary) -> float:
@@ -116,6 +133,8 @@ class Comparison:
         for label, summary in zip(self.labels, self.summaries, strict=True):
             if not (own := summary.get("basis", {})):
                 yield f"{label}: warning: This result does not say its period and weather. Run it again to check them."
+                continue
+            own = _USUAL_BASIS | own
             for keys, words, consequence in (term for term in _MUST_AGREE if own.get(term[0][0])):
                 first_label, first = firsts.setdefault(keys, (label, own))
                 if any(own[key] != first[key] for key in keys):

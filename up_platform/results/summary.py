@@ -9,7 +9,7 @@ from typing import Any
 
 from up_platform.inputs.case import Case
 from up_platform.inputs.weather.year import builtin_path
-from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR
 from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.files import read_bytes
 from up_schema.resolve import effective
@@ -31,6 +31,9 @@ _SHAPE = {
         **dict.fromkeys(("first_weekday", "weather", "weather_sha256"), str),
         "months": [range(1, 13)],
         "value_of_lost_load?": float,
+        "year?": float,
+        **dict.fromkeys(("clock_zone?", "holidays_for?"), str),
+        "holidays?": [range(1, DAYS_PER_YEAR + 1)],
     },
     "components?": {...: {...: float}},
     "equipment?": {...: {"values": {}, "priced": [str]}},
@@ -69,6 +72,9 @@ def basis(case: Case) -> dict[str, Any]:
         "months": list(dict.fromkeys(calendar.sensors["Month"].tolist())),
         "step_minutes": calendar.step_minutes,
         "first_weekday": calendar.first_weekday,
+        **({"year": calendar.year} if calendar.year else {}),
+        **({"clock_zone": calendar.clock_zone} if calendar.clock_zone else {}),
+        **({"holidays": sorted(calendar.holidays), "holidays_for": calendar.holidays_for} if calendar.holidays else {}),
         "weather": getattr(weather, "name", weather) or "",
         "weather_sha256": case.description.files.hashes[path] if path else "",
         "discount_rate": settings["DiscountRate"],

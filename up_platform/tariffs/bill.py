@@ -83,9 +83,8 @@ def monthly_bill(
     tariff: Tariff, buckets: Buckets, readings: Readings, parameters: Mapping[str, Array], calendar: Calendar
 ) -> dict[str, Array]:
     """Each part of the bill, with a row per month from January and a column per variant."""
-    months, step_month = _Months(buckets, readings, calendar), calendar.sensors["Month"] - 1
-    in_order = _months_in_order(calendar)
-    covered = (np.bincount(step_month, minlength=12) * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))[:, None]
+    months, in_order = _Months(buckets, readings, calendar), months_in_order(calendar)
+    covered = share_covered(calendar)[:, None]
 
     def monthly(name: str) -> Array | float:
         return tariff.monthly[name][:, None] if name in tariff.monthly else parameters.get(name, 0.0)
@@ -119,13 +118,22 @@ def unused_credit(tariff: Tariff, buckets: Buckets, readings: Readings, calendar
     months = _Months(buckets, readings, calendar)
     energy = months.energy_charge(tariff.energy_tiers, readings.bought_kwh, readings.bought_value)
     earned = energy - _net_charge(tariff, months, readings)
-    used, _ = _carry_credit(energy, earned, np.zeros_like(energy), _months_in_order(calendar))
+    used, _ = _carry_credit(energy, earned, np.zeros_like(energy), months_in_order(calendar))
     return float((earned - used).sum()), float((energy - used).sum())
 
 
-def _months_in_order(calendar: Calendar) -> list[int]:
-    step_month = calendar.sensors["Month"] - 1
+def months_in_order(calendar: Calendar) -> list[int]:
+    """Those that have a bill, from 0 for January."""
+    step_month = calendar.billing_month
     return list(dict.fromkeys(step_month[np.diff(step_month, prepend=-1) != 0].tolist()))
+
+
+def share_covered(calendar: Calendar) -> Array:
+    """The share of each month that the run covers. It is counted in standard time, in which no month lacks an hour."""
+    standard, billed = calendar.schedule_time.month, calendar.billing_month
+    has_bill = np.bincount(billed, minlength=12) > 0
+    steps = np.bincount(np.where(has_bill[standard], standard, billed), minlength=12)
+    return np.asarray(steps * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))
 
 
 def _net_charge(tariff: Tariff, months: _Months, readings: Readings) -> Array:

@@ -49,7 +49,14 @@ def load_tariff(source: Component, files: LinkedFiles, calendar: Calendar, findi
     return replace(tariff, net_metering=own.net_metering) if "NetMetering" in source.parameters else tariff
 
 
-def price_profile(tariff: Tariff, name: str, value: object, files: LinkedFiles, calendar: Calendar) -> Profile:
-    """The price in each step: the tariff's where it has one, else the parameter's."""
+def price_profile(tariff: Tariff, name: str, value: object, files: LinkedFiles, calendar: Calendar) -> Profile | None:
+    """The price in each step: the tariff's where it has one, else the parameter's. None for a constant."""
+    own = files.profile(value, calendar)
+    if own and own.repeats and calendar.tariff_time is not calendar.schedule_time:
+        # Other patterns repeat in standard time, so this one is written out.
+        own = Profile(own.values[calendar.tariff_time.entries(len(own.values))])
+    if name not in tariff.overlays:
+        return own
     laid_over = tariff.overlays[name].ravel()[cells(calendar)]
-    return Profile(np.where(np.isnan(laid_over), files.by_step(value, calendar), laid_over))
+    beneath = own.by_step(calendar) if own else files.by_step(value, calendar)
+    return Profile(np.where(np.isnan(laid_over), beneath, laid_over))

@@ -1,6 +1,7 @@
 """A source's rate, whether it comes from parameters or from a URDB file.
 
 Rates repeat by month, type of day and hour. A *grid* is an array of that shape: 12 x 2 x 24, the weekend first.
+Its hours are those of the site's clocks.
 """
 
 from collections import defaultdict
@@ -10,11 +11,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from component_models.model import Array
-from up_schema.calendar import Calendar
+from up_schema.calendar import WORKDAY, Calendar, PatternTime
 from up_schema.instance import Component
 from up_schema.values import Period, Periods
 
 GRID_SHAPE = (12, 2, 24)
+# The series of a source that are part of its tariff.
+PRICES = ("Price", "SellPrice")
 _DAY_TYPES = {"All": [0, 1], "Weekend": [0], "Weekday": [1]}
 
 
@@ -45,8 +48,11 @@ class Tariff:
 
 def cells(calendar: Calendar) -> Array:
     """Each step's place in a flattened grid."""
-    time = calendar.sensors
-    return np.asarray(np.ravel_multi_index((time["Month"] - 1, time["DayType"], time["Hour"] - 1), GRID_SHAPE))
+    return _cells(calendar.tariff_time)
+
+
+def _cells(time: PatternTime) -> Array:
+    return np.asarray(np.ravel_multi_index((time.month, time.kind_of_day == WORKDAY, time.hour), GRID_SHAPE))
 
 
 def _when(period: Period) -> Array:
@@ -62,7 +68,7 @@ def _periods(source: Component, name: str) -> list[Period]:
 
 def from_parameters(source: Component) -> Tariff:
     overlays: dict[str, Array] = {}
-    for name in ("Price", "SellPrice"):
+    for name in PRICES:
         for period in (period for period in _periods(source, f"{name}Periods") if period.above == 0):
             overlays.setdefault(name, np.full(GRID_SHAPE, np.nan))[_when(period)] = period.price
     charges = defaultdict(list)
@@ -93,7 +99,8 @@ class Buckets:
 
 
 def make_buckets(tariff: Tariff, calendar: Calendar) -> Buckets:
-    used, step_cell = np.unique(cells(calendar), return_inverse=True)
+    as_billed = calendar.tariff_time._replace(month=calendar.billing_month)
+    used, step_cell = np.unique(_cells(as_billed), return_inverse=True)
     grids = [
         np.indices(GRID_SHAPE)[0],
         *(t.when for t in (*tariff.energy_tiers, *(c[0] for c in tariff.demand_charges))),

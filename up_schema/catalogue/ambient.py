@@ -8,11 +8,13 @@ from up_schema.catalogue.relationships import FUELS
 TIME = by_name(
     [
         Sensor("CumulativeHour", "", "Hour of the year", 1, 8760),
-        Sensor("Hour", "", "Hour of the day; hour 15 ends at 3 p.m.", 1, 24),
+        Sensor("Hour", "", "Hour of the day in standard time; hour 15 ends at 3 p.m.", 1, 24),
         Sensor("Date", "", "Day of the year", 1, 365),
         Sensor("Day", "", "Day of the week; Sunday is 1", 1, 7),
-        Sensor("DayType", "", "1 from Monday to Friday, 0 at weekends", 0, 1),
+        Sensor("DayType", "", "1 from Monday to Friday; 0 at weekends, and on holidays that schedules keep", 0, 1),
         Sensor("Month", "", "Month of the year", 1, 12),
+        Sensor("ClockHour", "", "Hour of the day on the clocks of the ClockZone, which tariffs follow", 1, 24),
+        Sensor("PublicHoliday", "", "1 on the days that Holidays names, else 0", 0, 1),
     ]
 )
 

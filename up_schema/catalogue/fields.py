@@ -25,6 +25,7 @@ class Form(Enum):
     PERIODS = "periods"
     CURVE = "curve"
     ZONE = "clock zone"
+    HOLIDAYS = "countries and dates"
 
 
 @dataclass(frozen=True)

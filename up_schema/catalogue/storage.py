@@ -92,7 +92,7 @@ VEHICLE = _store(
             _hour("DepartureHour", "", "First hour away"),
             _percent("ArrivalState", "%", "State of charge on arrival", Form.SERIES),
             _percent("RequiredState", "%", "State of charge that it must leave with", Form.SERIES),
-            Parameter("AtWeekends", "", "Where it is on Saturday and Sunday", Form.CHOICE, default="Same",
+            Parameter("AtWeekends", "", "Where it is at weekends and on holidays", Form.CHOICE, default="Same",
                       choices=("Same", "PluggedIn", "Away")),
             *_EFFICIENCIES,
             replace(_LIMITS[0], absent="", usual=Usual(high=1500, above="W")),

@@ -1,6 +1,7 @@
 """The order in which the checks run."""
 
 from up_schema.checks.arcs import check_arcs
+from up_schema.checks.calendar import check_calendar
 from up_schema.checks.control import check_control
 from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
 from up_schema.checks.parameters import check_names, check_parameters, check_settings
@@ -30,6 +31,7 @@ def check_data(
     for component in instance.components:
         check_parameters(component, library, findings)
     check_settings(instance, findings)
+    check_calendar(instance, findings)
     check_supply(instance, network, findings)
     check_rules_apply(instance, rules, findings)
     check_measures(instance, rules, findings)

@@ -103,13 +103,18 @@ class Solver:
         ties = [hour >= 1, hour <= 24, date >= 1, date <= 365]
         formulas = {"Hour": hour, "Date": date, "CumulativeHour": 24 * (date - 1) + hour}
         ties += [symbols[name] == formula for name, formula in formulas.items() if name in symbols]
+        sensors, now = self._year.sensors, formulas["CumulativeHour"]
         for name in sorted(symbols.keys() - formulas.keys()):
-            values, hours = self._year.sensors[name], self._year.sensors["CumulativeHour"]
+            values, symbol = sensors[name], symbols[name]
+            if name == "ClockHour":
+                # It changes every hour, but its lead over Hour only twice a year.
+                values, symbol = (values - sensors["Hour"]) % 24, z3.Int("lead")
+                ties.append(symbols[name] == z3.If(hour + symbol > 24, hour + symbol - 24, hour + symbol))
+            hours = sensors["CumulativeHour"]
             firsts = np.flatnonzero((np.diff(values, prepend=-1) != 0) | (hours == 1))
             lasts = np.append(firsts[1:], HOURS_PER_YEAR) - 1
-            now = formulas["CumulativeHour"]
             spans = zip(hours[firsts].tolist(), hours[lasts].tolist(), values[firsts].tolist(), strict=True)
-            ties.append(z3.Or([z3.And(now >= a, now <= b, symbols[name] == value) for a, b, value in spans]))
+            ties.append(z3.Or([z3.And(now >= a, now <= b, symbol == value) for a, b, value in spans]))
         return z3.And(ties)
 
 

@@ -1,6 +1,7 @@
 """What a cell means, as the catalogue types it. Faults raise `BadValueError`."""
 
 import re
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -121,6 +122,8 @@ def value(cell: Cell, parameter: Parameter, folder: Path) -> Value:
     if parameter.form is Form.PATH:
         # Windows puts quotes around a copied path.
         return parse_value(parameter, _raw_text(cell).strip().strip('"'), folder)
+    if parameter.form is Form.HOLIDAYS:
+        return coerce_value(parameter, cell if isinstance(cell, datetime) else text(cell).translate(_DASHES))
     if parameter.form is Form.CHOICES:
         return parse_value(parameter, re.sub("[,;]", " ", text(cell)), folder)
     if not (parameter.numeric or (parameter.form is Form.NUMBER_OR_CHOICE and looks_numeric(cell))):

@@ -85,6 +85,7 @@ def describe(parameter: Parameter) -> list[str]:
         Form.INTEGER: f"{span}.",
         Form.SERIES: f"{span}, or a schedule or series.",
         Form.NUMBER_OR_CHOICE: f"{span}, or {' or '.join(parameter.choices)}.",
+        Form.HOLIDAYS: "For more, add further rows of this name.",
         Form.COMPASS: "Degrees, or N, NE, E and so on.",
     }
     return [meaning, values[parameter.form]] if parameter.form in values else [meaning]

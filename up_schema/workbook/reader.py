@@ -8,14 +8,14 @@ from pathlib import Path
 
 from up_schema.catalogue import FORMAT_VERSION
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.fields import Kind, by_name, by_spelling
+from up_schema.catalogue.fields import Form, Kind, by_name, by_spelling
 from up_schema.catalogue.relationships import RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.arcs import wrong_end
 from up_schema.diagnostics import Findings, Location
 from up_schema.files import read_bytes
 from up_schema.instance import MOST_ARCS, MOST_COMPONENTS, Arc, Component, Instance, in_order, too_many
-from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value
+from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value, coerce_value
 from up_schema.workbook import cells, layout
 from up_schema.workbook.grid import Cell, Grid, WorkbookError
 from up_schema.workbook.layout import folded
@@ -176,7 +176,12 @@ def _settings(book: Book, values: Values) -> Component:
     for row in book.records(layout.SETTINGS):
         if "Value" not in row.cells or not (setting := row.read("Setting", member, SIMULATION.parameters, "setting")):
             continue
-        if first := given[1].get(setting.name):
+        if setting.form is Form.HOLIDAYS and setting.name in given[1]:
+            # A cell holds only one date, so further dates take further rows.
+            more = row.read("Value", values.read, setting, label=setting.name)
+            if more and setting.name in given[0]:
+                given[0][setting.name] = coerce_value(setting, [given[0][setting.name], more])
+        elif first := given[1].get(setting.name):
             row.error("Value", f"{setting.name} is given twice, first in {first.cell}. Keep one.")
         else:
             _read_parameter(given, row, "Value", SIMULATION, setting.name, setting.name, values)

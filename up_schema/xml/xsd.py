@@ -201,15 +201,12 @@ class _Schema:
             case Form.CHOICES:
                 words = self.simple(f"{name}.List", XS.list(itemType=self.one_of(f"{name}.Item", parameter.choices)))
                 return self.simple(name, XS.restriction(XS.minLength(value="1"), base=words))
-            case Form.PATH:
+            case Form.PATH | Form.ZONE | Form.HOLIDAYS:
                 return self.filled()
             case Form.CURVE:
                 return self.pattern("Curve", _curve_pattern(), "Pairs of numbers, like 0 1, 0.8 1, 1 0.2.")
             case Form.NAME:
                 return self.pattern("RegisteredName", NAME_PATTERN, "A name, never a path.")
-            case Form.ZONE:
-                note = "A name of the IANA database, like Europe/Berlin."
-                return self.pattern("Zone", r"[A-Za-z][A-Za-z0-9_+/ \-]*", note) if self.is_published else "xs:string"
             case Form.COMPASS:
                 members = f"{self.one_of('CompassPoint', COMPASS_DEG)} {self.number(parameter)}"
                 return self.simple("Direction", XS.union(memberTypes=members), "A compass point, or degrees.")
