@@ -246,3 +246,9 @@ def rooms(site, name="A", **given):
     """Ten rooms with Table 1's figures and no sun."""
     usual = {"Model": "Rooms", "RoomCount": 10, "HeatingSetPoint": 20, "CoolingSetPoint": 24, "InitialTemperature": 20}
     return site.add("Building", name, **usual | given).link(GRID, name)
+
+
+def bills(rows, carrier="Electricity", **attributes):
+    """The content of `Bills`, from a start, an end and a usage for each."""
+    more = " ".join(f'{name}="{text}"' for name, text in ({"Unit": "kWh"} | attributes).items())
+    return "".join(f'<Bill Carrier="{carrier}" Start="{a}" End="{b}" {more}>{usage}</Bill>\n' for a, b, usage in rows)

@@ -21,6 +21,7 @@ from up_schema.variables import is_planned, searched
 if TYPE_CHECKING:
     import pandas as pd
 
+    from up_platform.calibration.driver import Calibrated
     from up_platform.search.objective import Function
 
 FileName = str | PathLike[str]
@@ -98,6 +99,25 @@ class Model:
 
         with open_workers(jobs, client) as workers:
             return optimise(case, workers, True, function, path, resume=True)
+
+    def calibrate(
+        self,
+        buildings: str | Iterable[str] = (),
+        *,
+        fit: str | Iterable[str] = (),
+        test_months: str | Iterable[int] | None = None,
+        electricity: FileName | None = None,
+        gas: FileName | None = None,
+        heating: FileName | None = None,
+        cooling: FileName | None = None,
+    ) -> "Calibrated":
+        """Fit buildings to their bills, or to these meters. The arguments are the options of up-calibrate."""
+        from up_platform.calibration.driver import calibrate
+        from up_platform.calibration.request import METER_OPTIONS
+
+        given = zip(METER_OPTIONS, (electricity, gas, heating, cooling), strict=True)
+        meters = {sensor: fspath(name) for sensor, name in given if name is not None}
+        return calibrate(self._case, buildings, meters, fit, test_months)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":
         """A new model with these values, by `Name.Parameter`. A series may be a sequence of numbers."""

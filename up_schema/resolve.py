@@ -8,9 +8,10 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from up_schema.bills import BilledLoad, Bills
 from up_schema.calendar import HOURS_PER_YEAR, MONTHLY_LENGTHS, Calendar, weekday_of
 from up_schema.catalogue import rooms
-from up_schema.catalogue.building import BUILDING, PHYSICAL
+from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.diagnostics import Findings, Location, quoted, suggest
@@ -21,6 +22,7 @@ from up_schema.zones import standard_offset_h
 
 # Values by component name and parameter name.
 Overrides = dict[str, dict[str, Value]]
+_NO_BILLS = Bills(())
 
 
 @cache
@@ -52,7 +54,29 @@ def in_hemisphere(instance: Instance, is_southern: bool) -> Instance:
 
 def model_of(component: Component) -> str:
     """The building's `Model`; for other components, their kind."""
-    return str(component.parameters.get("Model", component.kind.defaults.get("Model", component.kind.name)))
+    given = component.parameters
+    # Bills that could not be read still say what kind of building it is.
+    if "Model" not in given and given.get("Bills", "Bills" in component.locations):
+        return METERED[0]
+    return str(given.get("Model", component.kind.defaults.get("Model", component.kind.name)))
+
+
+def model_in_words(component: Component) -> str:
+    """For a message, which must say where a Model comes from that the user did not write."""
+    is_implied = "Model" not in component.parameters and model_of(component) in METERED
+    return f"Model {model_of(component)}" + ", as it has bills and states no other" * is_implied
+
+
+def bills_of(component: Component) -> Bills:
+    return bills if isinstance(bills := component.parameters.get("Bills"), Bills) else _NO_BILLS
+
+
+def billed_loads(component: Component) -> dict[str, BilledLoad]:
+    """The series that a metered building takes from its bills. One that it is given comes first."""
+    if "Bills" not in component.parameters or model_of(component) not in METERED:
+        return {}
+    carriers = bills_of(component).readings
+    return {carrier.sensor: BilledLoad(carrier) for carrier in carriers if carrier.sensor not in component.parameters}
 
 
 def applies(models: tuple[str, ...], component: Component) -> bool:
@@ -65,6 +89,8 @@ def effective(component: Component) -> dict[str, Any]:
     given = component.parameters
     if component.kind is SIMULATION and component.is_southern:
         return {**SIMULATION.defaults, **SOUTHERN_DEFAULTS, **given}
+    if "Bills" in given and model_of(component) in METERED:
+        return {**component.kind.defaults, "Model": METERED[0], **billed_loads(component), **given}
     has_archetype = "Archetype" in given and model_of(component) in PHYSICAL
     typical = archetype(str(given["Archetype"]), component.is_southern) if has_archetype else {}
     if given.get("Model") in rooms.ROOMS and given.get("HeatingFuel") != "NaturalGas":

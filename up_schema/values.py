@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from up_schema.bills import Bills
 from up_schema.calendar import HOURS_PER_YEAR, PATTERN_LENGTHS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
 from up_schema.diagnostics import NOWHERE, Location, listing, quoted, suggest
@@ -95,7 +96,7 @@ class Periods:
     periods: tuple[Period, ...]
 
 
-Value = float | str | Path | tuple[float, ...] | SeriesFile | Periods
+Value = float | str | Path | tuple[float, ...] | SeriesFile | Periods | Bills
 
 
 def clean(text: str) -> str:
@@ -226,6 +227,10 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
                 return parse_choice(text, parameter.choices)
             except BadValueError:
                 raise BadValueError(f"is {quoted(text)}. Give a number, or {listing(parameter.choices)}.") from None
+        case Form.BILLS if text.casefold() == "none":
+            return Bills(())
+        case Form.BILLS:
+            raise BadValueError("is a list of bills. Write them on the sheet Bills or as Bill elements, or give none.")
         case Form.PERIODS:
             raise BadValueError("is a list of periods. Write them as Period elements in the instance.")
     return check_range(parameter, parse_number(text))
@@ -306,6 +311,10 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
         if parameter.numeric:
             return check_range(parameter, number)
         return parse_value(parameter, format_number(number), Path())
+    if parameter.form is Form.BILLS:
+        from up_schema.workbook.bills import from_script
+
+        return from_script(given)
     if parameter.choices and (given is None or isinstance(given, bool)):
         return parse_value(parameter, {None: "None", True: "Yes", False: "No"}[given], Path())
     if parameter.form is Form.HOLIDAYS:

@@ -15,6 +15,7 @@ import up_platform as up
 from tests.crossing import values
 from tests.support import GRID, Site
 from up_platform.inputs import linked
+from up_schema.bills import CARRIERS
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.fields import Form
@@ -74,6 +75,11 @@ def parameters_of(key, kind, most_optional=6):
             wanted = not drawn.keys() & parameter.unless.split(" or ")
         if wanted and (value := values.value(own, parameter, usual.get(parameter.name))) is not None:
             drawn[parameter.name] = value
+    if "Bills" in drawn and drawn["Model"] == "Metered":
+        # An archetype gives the bills their hours, and a series would take their place.
+        drawn["Archetype"] = random.choice(typical.choices)
+        for carrier in (carrier for carrier in CARRIERS.values() if f'"{carrier.name}"' in drawn["Bills"]):
+            drawn.pop(carrier.sensor, None)
     return drawn
 
 

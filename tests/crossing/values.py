@@ -1,8 +1,10 @@
 """Draws a value for any parameter from its declaration alone: its form, unit, range and default."""
 
 import math
+from datetime import date, timedelta
 
 from tests.support import periods
+from up_schema.bills import CARRIERS
 from up_schema.catalogue.fields import COMPASS_DEG, Form
 
 # Sizes of one small site, so that supply and demand are often near each other.
@@ -68,6 +70,19 @@ def tariff_periods(random, parameter):
     return periods(*((attributes, number(random, parameter)) for attributes in kinds))
 
 
+def bills(random):
+    """Of some carriers, for periods of any length. They may cover more or less than a year."""
+    found = []
+    for carrier in random.sample(sorted(CARRIERS), random.randint(1, 3)):
+        start = date(2023, 1, 1) + timedelta(random.randint(0, 365))
+        for _ in range(random.randint(3, 9)):
+            days = random.randint(20, 90)
+            end, kwh = start + timedelta(days), round(24 * days * random.uniform(*BY_UNIT["kW"]))
+            found.append(f'<Bill Carrier="{carrier}" Start="{start}" End="{end}" Unit="kWh">{kwh}</Bill>')
+            start = end
+    return "".join(found)
+
+
 def value(random, parameter, usual=None):
     """None for a file or a name, which only means something beside other files."""
     match parameter.form:
@@ -79,6 +94,8 @@ def value(random, parameter, usual=None):
             return random.choice([*COMPASS_DEG, random.randint(0, 360)])
         case Form.CURVE:
             return curve(random, parameter)
+        case Form.BILLS:
+            return bills(random)
         case Form.PERIODS:
             return tariff_periods(random, parameter)
         case Form.ZONE:

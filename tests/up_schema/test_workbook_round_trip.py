@@ -2,6 +2,7 @@
 
 import random
 import zipfile
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from tests.support import ROOT
 from tests.up_schema.test_xml import whole_language
 from tests.workbooks import add_row, read, resaved
+from up_schema.bills import Bill, Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.fields import Form
@@ -68,6 +70,13 @@ def random_instance(rng, folder):
         months, hours = (frozenset([*some(range(1, n), 5), n]) for n in (12, 24))
         return Period(months, rng.choice(["All", "Weekday", "Weekend"]), hours, rng.random(), rng.choice([0, 500.5]))
 
+    def bill():
+        start = date(2020, 1, 1) + timedelta(rng.randint(0, 1500))
+        carrier, *units = rng.choice([("Electricity", "", ""), ("NaturalGas", "m3", "10.5"), ("Heating", "klb", "")])
+        return Bill(
+            carrier, start, start + timedelta(rng.randint(0, 90)), rng.random(), *units, rng.choice(["", *NAMES])
+        )
+
     def value(p):
         file = folder / rng.choice(["a b/c.csv", "../up.xlsx", "Series", "12", "x|y.csv", "=z.txt"])
         match p.form:
@@ -83,6 +92,8 @@ def random_instance(rng, folder):
                 return "America/Port-au-Prince"
             case Form.PATH:
                 return file
+            case Form.BILLS:
+                return Bills(tuple(bill() for _ in range(rng.randint(0, 3))))
             case Form.PERIODS:
                 return Periods(tuple(period() for _ in range(rng.randint(0, 3))))
             case Form.SERIES if rng.random() < 0.3:

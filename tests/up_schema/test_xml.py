@@ -1,11 +1,13 @@
 """Reading and writing instances and libraries."""
 
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
 import up_platform as up
 from tests.support import GRID
+from up_schema.bills import Bill, Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import PRICES, TIME, WEATHER
 from up_schema.catalogue.fields import Form
@@ -36,6 +38,7 @@ def whole_language(folder):
             Form.ZONE: "Europe/Berlin",
             Form.CURVE: "0 0.5, 1 1",
             Form.PERIODS: periods,
+            Form.BILLS: Bills((Bill("NaturalGas", date(2023, 1, 5), date(2023, 2, 3), 80.5, "m3", "10.5", "East"),)),
             Form.SERIES: (parameter.low if parameter.low > 0 else 0.5,) * 12,
         }
         number = max(parameter.low, min(parameter.high, 45))

@@ -28,7 +28,7 @@ PARAMETERS = {
     (p.form, p.low, p.high, p.above_low, p.choices): (kind, p)
     for kind in (*KINDS.values(), SIMULATION)
     for p in kind.parameters.values()
-    if p.form not in (Form.PERIODS, Form.ZONE, Form.HOLIDAYS)
+    if not p.is_list and p.form not in (Form.ZONE, Form.HOLIDAYS)
 }
 
 

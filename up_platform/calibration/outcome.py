@@ -9,9 +9,11 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.calibration.methods import ALL_MONTHS, APPENDIX_A, Calibration
-from up_platform.calibration.targets import GUIDELINE_14, Target, by_hour
+from up_platform.calibration.targets import GUIDELINE_14, BillTarget, Target, by_hour
 from up_platform.report import plots
+from up_platform.report.bills import period_words
 from up_platform.report.page import Block, Notices, Section, Table, plot, render
+from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.diagnostics import listing
 from up_schema.values import format_spans
 
@@ -21,6 +23,7 @@ _WORDS = {
     "NaturalGasUse": "Natural gas",
     "ThermalHeatingNeed": "Heating need",
     "ThermalCoolingNeed": "Cooling need",
+    "DHWNeed": "Hot water need",
 }
 _VERDICTS = {True: "met", False: "missed", None: "no limit"}
 
@@ -32,14 +35,28 @@ def _each(found: Calibration) -> Iterator[tuple[Target, Array, Array]]:
 def _scores(found: Calibration, target: Target, before: Array, after: Array) -> dict[str, Any]:
     if not found.test_months:
         return {"epc_kwh": target.kwh.sum(), "before_kwh": before.sum(), "after_kwh": after.sum()}
-    test = target.score(after, found.test_months)
+    fitted_months = ALL_MONTHS - found.test_months
+    test = target.score(after, found.test_months) if target.shows_use(found.test_months) else None
     return {
         "interval": target.interval,
-        "before": asdict(target.score(before, found.test_months)),
-        "fitted": asdict(target.score(after, ALL_MONTHS - found.test_months)),
-        "test": asdict(test),
-        "meets_guideline_14": test.meets(target.interval),
+        "before": asdict(target.score(before, found.test_months if test else fitted_months)),
+        "fitted": asdict(target.score(after, fitted_months)),
+        "test": test and asdict(test),
+        "meets_guideline_14": test and test.meets(target.interval),
+        **({"bills": _bills(found, target, before, after)} if isinstance(target, BillTarget) else {}),
     }
+
+
+def _bills(found: Calibration, target: BillTarget, before: Array, after: Array) -> list[dict[str, Any]]:
+    columns = {
+        "first_day": [str(bill.reading.first) for bill in target.bills],
+        "last_day": [str(bill.reading.last) for bill in target.bills],
+        "billed_kwh": target.measured.tolist(),
+        "before_kwh": target.sums(before).tolist(),
+        "after_kwh": target.sums(after).tolist(),
+        "is_test": target.within(found.test_months).tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _off(kwh: float, wanted_kwh: float) -> str:
@@ -56,10 +73,12 @@ def score_table(found: Calibration) -> Table:
         return Table("5R3C against EPC", ["Need", "EPC (kWh)", "5R3C before", "5R3C after"], rows, figures=(2, 3))
     periods = {"before": "Test, before", "fitted": "Fitted months", "test": "Test months"}
     rows = [
-        [name, words, f"{s[key]['readings']:,} {s['interval']}s", f"{s[key]['nmbe']:+z.1%}", f"{s[key]['cv_rmse']:.1%}",
-         _VERDICTS[s["meets_guideline_14"]] if key == "test" else ""]
+        [name, words if s["test"] or key == "fitted" else "Before",
+         f"{s[key]['readings']:,} {s['interval']}{'s' * (s[key]['readings'] != 1)}", f"{s[key]['nmbe']:+z.1%}",
+         f"{s[key]['cv_rmse']:.1%}", _VERDICTS[s["meets_guideline_14"]] if key == "test" else ""]
         for name, s in scores.items()
         for key, words in periods.items()
+        if s[key]
     ]  # fmt: skip
     limits = "; ".join(f"{nmbe:.0%} and {cv:.0%} by {interval}" for interval, (nmbe, cv) in GUIDELINE_14.items())
     note = (
@@ -67,7 +86,8 @@ def score_table(found: Calibration) -> Table:
         f"simulation is too low. ASHRAE Guideline 14 allows an NMBE and a CV(RMSE) of {limits}."
     )
     columns = ["Meter", "Period", "Readings", "NMBE", "CV(RMSE)", "Guideline 14"]
-    return Table("Simulation against meters", columns, rows, note, marked=range(2, len(rows), 3), figures=(2, 3, 4))
+    tests = [n for n, row in enumerate(rows) if row[-1]]
+    return Table("Simulation against meters", columns, rows, note, marked=tests, figures=(2, 3, 4))
 
 
 def value_table(found: Calibration) -> Table:
@@ -87,7 +107,7 @@ def value_table(found: Calibration) -> Table:
 def notes(found: Calibration) -> Iterator[str]:
     """What each meter of electricity or gas is taken to count."""
     for target, covered in zip(found.targets, found.coverages, strict=True):
-        if target.sensor not in APPENDIX_A:
+        if target.sensor not in NEED_ARCS:
             yield f"The {_WORDS[target.sensor].lower()} meter {' '.join(covered.sentences())}"
     if found.was_right:
         yield f"{found.building} already matches its readings in the fitted months, so it is left as it is."
@@ -95,9 +115,11 @@ def notes(found: Calibration) -> Iterator[str]:
 
 def warnings(found: Calibration) -> Iterator[str]:
     for target, before, after in _each(found):
-        if found.test_months and target.score(after, found.test_months).meets(target.interval) is False:
-            yield f"{_WORDS[target.sensor]} of {found.building} misses ASHRAE Guideline 14 in the test months."
-        if found.test_months:
+        if found.test_months and not target.shows_use(found.test_months):
+            yield f"{_WORDS[target.sensor]} of {found.building} has no bill left to test the fit on. Give more bills."
+        elif found.test_months:
+            if target.score(after, found.test_months).meets(target.interval) is False:
+                yield f"{_WORDS[target.sensor]} of {found.building} misses ASHRAE Guideline 14 in the test months."
             was, now = (target.score(kwh, found.test_months).cv_rmse for kwh in (before, after))
             if now > was + 0.01:
                 yield f"The fit made {target.sensor} of {found.building} worse in the test months. Fit less."
@@ -129,7 +151,35 @@ def _doubts(found: Calibration) -> Iterator[str]:
             yield f"{u.parameter.name} ended at a bound, {value:.4g}. It may stand in for something else that is wrong."
 
 
+def _bill_blocks(found: Calibration, target: BillTarget, before: Array, after: Array) -> Iterator[Block]:
+    bills, name = _bills(found, target, before, after), _WORDS[target.sensor]
+    labels = [
+        period_words(placed.reading) + "*" * bill["is_test"] for placed, bill in zip(target.bills, bills, strict=True)
+    ]
+    curves = [
+        ("Bill", "billed_kwh", plots.INK),
+        ("Before", "before_kwh", plots.GREY),
+        ("After", "after_kwh", plots.ORANGE),
+    ]
+    bars = [plots.bar(words, [bill[key] for bill in bills], tint, "kWh") for words, key, tint in curves]
+    yield plot(
+        f"{name} by bill", plots.bars(labels, bars, "kWh", stacked=False), "* marks a bill that the fit did not see."
+    )
+    rows = [
+        [b["first_day"], b["last_day"], "Test" if b["is_test"] else "Fitted", *(b[key] for _, key, _ in curves),
+         _off(b["after_kwh"], b["billed_kwh"])]
+        for b in bills
+    ]  # fmt: skip
+    columns = ["First day", "Last day", "Used for", "Bill (kWh)", "Before (kWh)", "After (kWh)", "After, against bill"]
+    has_leap_day = any(len(bill.days) < bill.reading.days for bill in target.bills)
+    note = "The share of 29 February is taken off its bill, as that day is not simulated." * has_leap_day
+    yield Table("", columns, rows, note, figures=(6,))
+
+
 def _plots(found: Calibration, target: Target, before: Array, after: Array) -> Iterator[Block]:
+    if isinstance(target, BillTarget):
+        yield from _bill_blocks(found, target, before, after)
+        return
     name, reference = _WORDS[target.sensor], "Meter" if found.test_months else "EPC"
     curves = [(reference, target.kwh, plots.INK), ("Before", before, plots.GREY), ("After", after, plots.ORANGE)]
     month, read = by_hour(target.calendar, "Month"), ~np.isnan(target.kwh)

@@ -1,13 +1,16 @@
 """What a building is fitted to, and how far a simulation is from it, by ASHRAE Guideline 14."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
 
 from component_models.model import Array
+from up_platform.inputs.billing_year import DAYS, MeterYear, Placed, interval_of
 from up_platform.inputs.readings import MeterReadings
-from up_schema.calendar import DAYS_IN_MONTH, Calendar
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 
 # The most |NMBE| and CV(RMSE) of a calibrated model. The guideline sets none for daily readings.
@@ -28,7 +31,7 @@ class Score:
     readings: int
 
     def meets(self, interval: str) -> bool | None:
-        limits = GUIDELINE_14.get(interval)
+        limits = GUIDELINE_14.get("month" if interval == "bill" else interval)
         return None if limits is None else abs(self.nmbe) <= limits[0] and self.cv_rmse <= limits[1]
 
 
@@ -45,6 +48,11 @@ class Target:
         sensor = {"hour": "CumulativeHour", "day": "Date", "month": "Month"}[self.interval]
         return np.flatnonzero(np.diff(by_hour(self.calendar, sensor), prepend=0))
 
+    @cached_property
+    def measured(self) -> Array:
+        """The kWh of each reading."""
+        return self.sums(self.kwh)
+
     def sums(self, hourly: Array) -> Array:
         """A row for each reading."""
         return hourly if self.interval == "hour" else np.add.reduceat(hourly, self._starts)
@@ -54,12 +62,15 @@ class Target:
         month = by_hour(self.calendar, "Month")[self._starts]
         due_h = {"hour": 1, "day": 24, "month": 24 * np.array(DAYS_IN_MONTH)[month - 1]}[self.interval]
         whole = np.diff(self._starts, append=len(self.kwh)) == due_h
-        return np.asarray(whole & np.isin(month, list(months)) & ~np.isnan(self.sums(self.kwh)))
+        return np.asarray(whole & np.isin(month, list(months)) & ~np.isnan(self.measured))
+
+    def shows_use(self, months: frozenset[int]) -> bool:
+        return bool(self.measured[self.within(months)].sum() > 0)
 
     def errors(self, hourly: Array, months: frozenset[int]) -> Array:
         """Readings less simulation, over the mean reading. `hourly` has a column for each candidate."""
         chosen = self.within(months)
-        measured = self.sums(self.kwh)[chosen]
+        measured = self.measured[chosen]
         return np.asarray((measured[:, None] - self.sums(hourly)[chosen]) / measured.mean())
 
     def score(self, hourly: Array, months: frozenset[int]) -> Score:
@@ -67,7 +78,67 @@ class Target:
         return Score(float(errors.mean()), float(np.sqrt((errors**2).mean())), len(errors))
 
 
+@dataclass(frozen=True, eq=False)
+class BillTarget(Target):
+    """Each reading is a bill, which is set against its own days."""
+
+    # Those that lie wholly in the run.
+    bills: Sequence[Placed]
+
+    @cached_property
+    def _hours(self) -> list[Array]:
+        """For each bill, its hours among those of the run."""
+        in_run = np.zeros(HOURS_PER_YEAR, dtype=int)
+        in_run[by_hour(self.calendar, "CumulativeHour") - 1] = np.arange(self.calendar.hours)
+        return [in_run.reshape(DAYS, 24)[bill.days].ravel() for bill in self.bills]
+
+    @cached_property
+    def months(self) -> Array:
+        """A bill belongs to the month of its middle day."""
+        return np.array([(bill.reading.first + timedelta(bill.reading.days // 2)).month for bill in self.bills])
+
+    @cached_property
+    def measured(self) -> Array:
+        """Less the share of a 29 February, which is not simulated."""
+        return np.array([bill.reading.kwh * len(bill.days) / bill.reading.days for bill in self.bills])
+
+    def sums(self, hourly: Array) -> Array:
+        return np.array([hourly[hours].sum(axis=0) for hours in self._hours])
+
+    def within(self, months: frozenset[int]) -> Array:
+        return np.isin(self.months, list(months))
+
+
+def _added_up(years: Sequence[MeterYear], findings: Findings) -> list[Placed]:
+    """Several meters as one, over the periods of the largest, where all of them have bills."""
+    main, *others = sorted(years, key=lambda year: -np.nansum(year.even_kwh()))
+    if not others:
+        return list(main.bills)
+    rest_kwh, bills = np.sum([year.even_kwh() for year in others], axis=0), []
+    for bill in main.bills:
+        if not np.isnan(daily_kwh := rest_kwh[bill.days].mean()):
+            kwh = bill.reading.kwh + float(daily_kwh) * bill.reading.days
+            bills.append(replace(bill, reading=replace(bill.reading, kwh=kwh)))
+    if len({tuple((bill.reading.first, bill.reading.stop) for bill in year.bills) for year in years}) > 1:
+        findings.warn(
+            main.bills[0].reading.location,
+            f"The meters are billed on different days. The others are shared out by the day over the {len(main.bills)} "
+            f"periods of this one, the largest, and the {len(bills)} that all of them cover are used.",
+        )
+    return bills
+
+
+def bill_target(sensor: str, years: Sequence[MeterYear], calendar: Calendar, findings: Findings) -> BillTarget:
+    is_run = np.bincount(by_hour(calendar, "Date") - 1, minlength=DAYS) == 24
+    # One that lies mostly before the twelve months would count its days a second time.
+    bills = [b for b in _added_up(years, findings) if is_run[b.days].all() and 2 * len(b.used) >= len(b.days)]
+    kwh = (MeterYear(tuple(bills)).even_kwh() / 24).repeat(24)[by_hour(calendar, "CumulativeHour") - 1]
+    return BillTarget(sensor, kwh, interval_of(bills), calendar, bills)
+
+
 def meter_target(sensor: str, meter: MeterReadings, calendar: Calendar, where: Location, findings: Findings) -> Target:
+    if meter.bills:
+        return bill_target(sensor, [meter.bills], calendar, findings)
     hours = by_hour(calendar, "CumulativeHour")
     kwh = meter.kwh[hours - 1]
     read = np.flatnonzero(~np.isnan(kwh))

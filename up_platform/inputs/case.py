@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from component_models.model import Array
+from up_platform.inputs.bills import SiteBills, place_bills, shaping_buildings
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.linked import LinkedFiles
@@ -21,6 +22,7 @@ from up_platform.portable import Portable
 from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import PRICES, Tariff
 from up_platform.version import code_digest
+from up_schema.bills import BilledLoad
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
@@ -78,6 +80,7 @@ class Case:
     weather_columns: frozenset[str]
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
+    bills: SiteBills
     # `instance` has a producer and arcs for each, beyond what was written.
     net_meters: tuple[Connection, ...] = ()
 
@@ -150,6 +153,13 @@ class Case:
         files, tariff = self.description.files, self.tariffs.get(component)
         if tariff and name in PRICES:
             return price_profile(tariff, name, value, files, self.calendar)
+        if isinstance(value, BilledLoad):
+            if not self.bills.loads:
+                # Their shape takes a run of the engine, which checking a case must not need.
+                from up_platform.compile.billed_loads import billed_profiles
+
+                self.bills.loads.update(billed_profiles(self))
+            return self.bills.loads[component, name]
         return files.profile(value, self.calendar)
 
     def by_step(self, source: str, name: str) -> Array:
@@ -249,6 +259,8 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     # Equipment may be sized for the buildings as they were, with the weather and the series that they had.
     before = before_retrofits(instance)
     needs = needs if before is instance else _weather_needs(before, rules) | needs
+    if shaping := shaping_buildings(instance):
+        needs = _weather_needs(Instance(tuple(shaping.values())), ParsedRules(())) | needs
     needs |= check_external(instance, rules, findings)
     weather = _read_weather(instance, needs, files, paths, findings)
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
@@ -261,6 +273,7 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
             elif isinstance(value, SeriesFile):
                 files.check_series(component, name, calendar, findings)
                 paths.append(value.path)
+    bills = place_bills(instance, description.network, calendar, files, findings)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     if simulation_type(instance) == "DRO":
         paths += check_samples(instance, calendar, files, findings)
@@ -277,7 +290,7 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     outer.extend(findings.sorted())
     return Case(
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
-        tuple(findings.sorted()), net_meters,
+        tuple(findings.sorted()), bills, net_meters,
     )  # fmt: skip
 
 

@@ -5,21 +5,23 @@ from typing import Literal
 
 import numpy as np
 
+from up_platform.inputs.billing_year import MeterYear, interval_of
 from up_platform.inputs.columns import Body
+from up_platform.inputs.day_rows import DatedRow, year_of_rows
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats, resample
 from up_platform.inputs.series import rows_per_hour, without_leap_day
 from up_platform.inputs.spelling import month_of
-from up_platform.inputs.stamps import DAY_MIN, Stamps
+from up_platform.inputs.stamps import DAY_MIN
 from up_platform.inputs.stated_units import in_unit
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import ColumnError
-from up_platform.inputs.timeline import in_year, usual_step_min
+from up_platform.inputs.timeline import usual_step_min
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import LARGEST, SeriesFile
 
-Interval = Literal["hour", "day", "month"]
+Interval = Literal["hour", "day", "month", "bill"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,13 @@ class MeterReadings:
     kwh: Floats
     # The shortest span over which sums of `kwh` were measured. A day's or month's energy is spread evenly.
     interval: Interval
+    # The readings themselves, where they are neither hours, days nor calendar months.
+    bills: MeterYear | None = None
+
+    @staticmethod
+    def of_days(year: MeterYear) -> "MeterReadings":
+        interval = interval_of(year.bills)
+        return MeterReadings((year.even_kwh() / 24).repeat(24), interval, year if interval == "bill" else None)
 
 
 def read_meter(
@@ -42,7 +51,10 @@ def read_meter(
         if body.stamps is None:
             readings = _in_order(values, body, index, calendar, findings)
         elif usual_step_min(body.stamps) >= DAY_MIN:
-            readings = _spread(in_unit(values, "kW", 0, body, index, findings), body.stamps)
+            rows = _dated_rows(in_unit(values, "kW", 0, body, index, findings), body, index)
+            if (year := year_of_rows(rows, body.stamps.mark, calendar, findings)) is None:
+                return None
+            readings = MeterReadings.of_days(year)
         elif timeline := files.timeline(body, calendar, findings):
             kw = in_unit(values, "kW", 60 // timeline.step_min, body, index, findings)
             readings = MeterReadings(resample(timeline.place(kw), timeline.slots_per_hour, 1), "hour")
@@ -53,7 +65,7 @@ def read_meter(
         if (negative := values < 0).any():
             message = f"The meter is negative in {negative.sum()} rows, first here. A building's own use never is; "
             findings.warn(body.table.at(body.rows[negative.argmax()][0], index), f"{message}add back what PV gave.")
-        if missing:
+        if missing and not readings.bills:
             message = f"The meter has readings for {HOURS_PER_YEAR - missing} of the year's {HOURS_PER_YEAR} hours."
             findings.warn(body.table.at(body.rows[0][0], index), message)
         return readings
@@ -89,24 +101,8 @@ def _in_order(values: Floats, body: Body, index: int, calendar: Calendar, findin
     return MeterReadings(np.roll(year, calendar.first_hour - 1), "hour")
 
 
-def _spread(values: Floats, stamps: Stamps) -> MeterReadings:
-    """A row is its day, or its month if all rows fall on the first or on the last of one."""
-    days = (stamps.minutes // DAY_MIN).astype("datetime64[D]")
-    interval: Interval = "day" if usual_step_min(stamps) == DAY_MIN else "month"
-    if interval == "day":
-        starts = days
-    else:
-        firsts, lasts = (days + n == (days + n).astype("datetime64[M]") for n in (0, 1))
-        if not (firsts.all() or lasts.all()):
-            problem = "is not the first of a month. Give a row for each hour, day or calendar month."
-            raise stamps.fault(int(firsts.argmin()), problem)
-        starts = days.astype("datetime64[M]") - int(stamps.mark == "end" and firsts.all())
-    kwh, taken = np.full(HOURS_PER_YEAR, np.nan), np.zeros(HOURS_PER_YEAR, dtype=bool)
-    for row, (start, value) in enumerate(zip(starts, values, strict=True)):
-        span = np.array([start, start + 1]).astype("datetime64[h]").astype(np.int64)
-        minutes, leap = in_year(60 * np.arange(*span))
-        hours = minutes[~leap] // 60
-        if taken[hours].any():
-            raise stamps.fault(row, "falls in the calendar where an earlier row does. Keep one year of rows.")
-        kwh[hours], taken[hours] = value / len(minutes), True
-    return MeterReadings(kwh, interval)
+def _dated_rows(kwh: Floats, body: Body, index: int) -> list[DatedRow]:
+    assert body.stamps
+    days = (body.stamps.minutes // DAY_MIN).astype("datetime64[D]").tolist()
+    places = (body.table.at(line, index) for line, _ in body.rows)
+    return [DatedRow(*row) for row in zip(days, kwh.tolist(), places, strict=True)]

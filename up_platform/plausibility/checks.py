@@ -1,10 +1,10 @@
 """Every check of plausibility, by when it can be made. A new one is a function that yields doubts, listed here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from up_platform.inputs.case import Case
-from up_platform.plausibility import calendar, exports, idle, net_meters, tariffs, unused, values
+from up_platform.plausibility import bills, calendar, exports, idle, net_meters, tariffs, unused, values
 from up_platform.plausibility.doubt import Run, as_warnings
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides
@@ -18,6 +18,7 @@ _BEFORE_A_RUN = (
     values.burners_as_heat_pumps,
     values.facing_the_pole,
     *unused.CHECKS,
+    *bills.CHECKS,
     net_meters.net_meters,
     net_meters.netted_within_steps,
     exports.net_metering_over_sell_price,
@@ -34,9 +35,9 @@ _AFTER_A_RUN = (
 )
 
 
-def input_warnings(case: Case) -> list[Diagnostic]:
+def input_warnings(case: Case, without: Collection[object] = ()) -> list[Diagnostic]:
     """Of a case without errors."""
-    return [warning for check in _BEFORE_A_RUN for warning in as_warnings(check(case))]
+    return [warning for check in _BEFORE_A_RUN if check not in without for warning in as_warnings(check(case))]
 
 
 def run_warnings(run: Run) -> list[Diagnostic]:
@@ -60,10 +61,10 @@ def study_warnings(
     return warnings
 
 
-def reviewed(case: Case, findings: Findings) -> Case:
+def reviewed(case: Case, findings: Findings, without: Collection[object] = ()) -> Case:
     """The case with the warnings that need no run, which also join `findings`. After an error, it is left as it is."""
     if findings.failed:
         return case
-    own = Findings([*case.diagnostics, *input_warnings(case)]).sorted()
+    own = Findings([*case.diagnostics, *input_warnings(case, without)]).sorted()
     findings.extend(own)
     return replace(case, diagnostics=tuple(own))

@@ -88,7 +88,7 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
         prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
         return any(not np.array_equal(month, grid[0], equal_nan=True) for grid in prices for month in grid)
     return _is_needless(run, component) and any(
-        need in NEED_ARCS and (model_of(receiver) in HEATED or receiver.parameters.get(need, 0) != 0)
+        need in NEED_ARCS and (model_of(receiver) in HEATED or effective(receiver).get(need, 0) != 0)
         for receiver, need, _ in _needs(run, component)
     )
 

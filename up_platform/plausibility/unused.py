@@ -10,7 +10,7 @@ from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
-from up_schema.resolve import Overrides, model_of
+from up_schema.resolve import Overrides, effective, model_of
 from up_schema.variables import is_planned
 
 _HEAT_NEEDS = ("ThermalHeatingNeed", "DHWNeed")
@@ -90,7 +90,7 @@ def waits_to_be_told(case: Case) -> Iterator[Doubt]:
 
 
 def _lacks(building: Component, need: str) -> bool:
-    return model_of(building) in METERED and building.parameters.get(need, 0) == 0
+    return model_of(building) in METERED and effective(building)[need] == 0
 
 
 def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
@@ -101,7 +101,7 @@ def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
     on_gas = {
         c.name
         for c in case.instance.components
-        if c.kind is BUILDING and c.parameters.get("NaturalGasUse", 0) != 0 and c.name not in varied
+        if c.kind is BUILDING and not _lacks(c, "NaturalGasUse") and model_of(c) in METERED and c.name not in varied
         if all(_lacks(c, need) for need in _HEAT_NEEDS)
     }
     for supplier in (c for c in case.instance.components if on_gas and c.kind.sends and not c.kind.is_source):

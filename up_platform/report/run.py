@@ -5,7 +5,7 @@ from pathlib import Path
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.report import load_shape, over_time, planning, robustness, rules, run_tables, search
+from up_platform.report import bills, load_shape, over_time, planning, robustness, rules, run_tables, search
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
 from up_platform.report.plots import Timeline
@@ -29,7 +29,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
     time, title = Timeline(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
-    sizes = run_tables.size_table(summary)
+    sizes, past_bills = run_tables.size_table(summary), bills.table(case, digest.billed)
     calendar = [list(fact) for fact in calendar_facts(case)]
     rule_blocks: list[Block] = [
         None if rules_run(case.instance) else f"A run of Type {summary['type']} does not apply the rules.",
@@ -51,6 +51,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         Section("Duration curves", list(over_time.duration_plots(case, digest))),
         Section("Load shape", load_shape.blocks(case, summary, net_kwh)),
         Section("Bill", [over_time.bill_plot(case, summary), *run_tables.bill_tables(case, summary)]),
+        Section("Past bills", bills.blocks(case, digest.billed, past_bills, time)),
         Section("Components", ["In kWh over the run. Click a heading to sort.", *components] if components else []),
         Section("Sizes", [run_tables.in_figures(sizes)] if sizes.rows else []),
         Section("Rules", rule_blocks if branches.rows else []),
@@ -68,6 +69,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Monthly": run_tables.monthly_table(case, summary),
         "Load shape": load_shape.sheet(summary),
         "Bill": run_tables.all_bills(case, summary),
+        **({"Past bills": past_bills} if past_bills.rows else {}),
         "Components": run_tables.all_components(case, summary),
         **({"Sizes": sizes} if sizes.rows else {}),
         "Flows": run_tables.arc_table(digest),

@@ -7,6 +7,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
+from up_platform.results.billed_use import BilledUse
 from up_platform.results.series import SeriesBlock
 from up_platform.results.words import spaced
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
@@ -78,12 +79,14 @@ class Digest:
         self._terms: dict[tuple[Key, str], tuple[Array, Array]] = {}
         self._states: dict[str, int] = {}
         self.driven_units: dict[str, str] = {}
+        self.billed = BilledUse(case)
 
     @property
     def arc_kwh(self) -> dict[Arc, float]:
         return dict(zip(self.arcs, self._arc_kwh.tolist(), strict=True))
 
     def add(self, block: SeriesBlock) -> None:
+        self.billed.add(block)
         if block.first_step == 0:
             self._find_columns(block)
             names, rows = block.tables["timeseries"]

@@ -8,6 +8,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -29,8 +30,13 @@ class Layout:
     record: str
     keys: set[str]
     others: set[str]
+    # How the names begin of the copies of linked files, if it makes any. Only the record knows the rest.
+    copies: str = ""
 
-    @property
+    def may_write(self, name: str) -> bool:
+        return name in self.names or bool(self.copies and name.startswith(self.copies) and Path(name).name == name)
+
+    @cached_property
     def names(self) -> set[str]:
         return {self.record, *self.others}
 
@@ -48,6 +54,7 @@ CALIBRATION = Layout(
     "calibration.json",
     {"format", "buildings", "fingerprints"},
     {"calibration.html", "calibrated.xml", "calibrated.xlsx", *_copied_sheets("calibrated")},
+    "linked.",
 )
 RESULT_FILES = RUN.names
 
@@ -79,7 +86,7 @@ def listed_files(folder: Path, layout: Layout = RUN) -> dict[str, str]:
         record = json.loads((folder / layout.record).read_bytes())
         if not layout.keys <= record.keys():
             return {}
-        names = layout.names.intersection((layout.record, *record.get("files", _SERIES_FILES)))
+        names = filter(layout.may_write, (layout.record, *record.get("files", _SERIES_FILES)))
         listed = {name: record.get("fingerprints", {}).get(name, "") for name in names}
         if listed[layout.record] == _own_fingerprint(record):
             listed[layout.record] = ""  # Nothing is left to compare.
@@ -102,8 +109,8 @@ def earlier_files(folder: Path, inputs: Iterable[Path] = (), layout: Layout = RU
     if not os.access(nearest, os.W_OK):
         raise PermissionError(errno.EACCES, f"'{nearest}' is read-only", str(folder))
     read = {path.name for path in map(Path.resolve, inputs) if path.parent == folder.resolve()}
-    present = sorted(name for name in layout.names if os.path.lexists(folder / name))
     listed, blockers = listed_files(folder, layout), defaultdict(list)
+    present = sorted(name for name in {*layout.names, *listed} if os.path.lexists(folder / name))
     for name in present:
         if name in read:
             blockers["read as input"].append(name)

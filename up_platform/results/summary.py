@@ -9,6 +9,7 @@ from typing import Any
 
 from up_platform.inputs.case import Case
 from up_platform.inputs.weather.year import builtin_path
+from up_schema.bills import Bills
 from up_schema.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR
 from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.files import read_bytes
@@ -43,6 +44,10 @@ _SHAPE = {
 }
 
 
+def _in_json(value: object) -> object:
+    return value.name if isinstance(value, Path) else str(value) if isinstance(value, Bills) else value
+
+
 def provenance(case: Case) -> dict[str, Any]:
     packages = ("urban-prosumer", "numpy", "numba", "pvlib")
     everything = (*case.instance.components, case.instance.simulation)
@@ -51,7 +56,7 @@ def provenance(case: Case) -> dict[str, Any]:
         "inputs": [{"file": path.name, "sha256": case.description.files.hashes[path]} for path in case.paths],
         # Values from a command line or a script, which no file's hash covers.
         "overrides": {
-            f"{component.name}.{name}": value.name if isinstance(value, Path) else value
+            f"{component.name}.{name}": _in_json(value)
             for component in everything
             for name, value in component.parameters.items()
             if name in component.overridden

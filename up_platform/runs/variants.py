@@ -9,6 +9,7 @@ from up_platform.inputs.case import Case
 from up_platform.inputs.net_meters import has_exports
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.plausibility.checks import study_warnings
+from up_schema.billed import WITHOUT_SHAPE
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.marks import MARKED, mark
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -85,6 +86,12 @@ def _read(
         else:
             may_vary = component.kind is not SIMULATION or parameter.name in _AFTERWARDS
             targets[column] = component.name, parameter, may_vary
+    # A number that moves the shape of a billed building's load cannot vary within a batch.
+    billed = {name for name, parameter, _ in targets.values() if parameter.name == "Bills"} | case.bills.shaped.keys()
+    billed |= {name for name, parameter, _ in targets.values() if parameter.name == "Model"} & case.bills.meters.keys()
+    for column, (name, parameter, _) in targets.items() if billed else ():
+        if name in billed and parameter.name not in WITHOUT_SHAPE:
+            targets[column] = name, parameter, False
     for row, place in zip(rows, places, strict=True):
         marks: dict[str, Hashable] = dict.fromkeys(row)
         numbers: Overrides = {}

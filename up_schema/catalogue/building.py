@@ -46,7 +46,10 @@ _GLASS_U = Usual(0.45, 7.5, "Btu/h/ft2/F", "an R-value")
 _SUBSIDY = Usual(high=5, above="cents, or a sum per MWh", is_money=True)
 
 _GENERAL = [
-    Parameter("Model", "", "How the building is computed", Form.CHOICE, default="EPC", choices=HEATED + METERED),
+    Parameter("Model", "", "How the building is computed; with Bills, the default is Metered", Form.CHOICE,
+              default="EPC", choices=HEATED + METERED),
+    Parameter("Bills", "", "Its utility bills. A metered building gets loads from its archetype that add up to each",
+              Form.BILLS, absent="none"),
     Parameter("ExternalModel", "", "The name under which a Python class is registered, for Model External", Form.NAME,
               absent="none", models=("External",)),
     _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
@@ -326,7 +329,7 @@ NO_RETROFITS = frozenset(
     [
         *("Model", "ExternalModel", "Archetype", "FloorArea", "WallToFloorRatio", "RoofToFloorRatio", "AspectRatio"),
         *("CoreShare", "CeilingHeight", "RoofArea", "GroundFloorArea", *(f"WallArea_{facade}" for facade in FACADES)),
-        *("FloorContact", "GroundTemperature", "RoomCount", "RoomWallArea", "RoomOrientation", *METERS),
+        *("FloorContact", "GroundTemperature", "RoomCount", "RoomWallArea", "RoomOrientation", "Bills", *METERS),
         *("Sizing", "SizingFactor", "SupplyAirRate", "CoreAirRatio", "HeatingCapacity", "CoolingCapacity"),
     ]
 )

@@ -23,6 +23,7 @@ class Form(Enum):
     PATH = "file"
     NAME = "name"
     PERIODS = "periods"
+    BILLS = "bills"
     CURVE = "curve"
     ZONE = "clock zone"
     HOLIDAYS = "countries and dates"
@@ -89,6 +90,11 @@ class Parameter:
     @cached_property
     def numeric(self) -> bool:
         return self.form in (Form.NUMBER, Form.INTEGER, Form.SERIES, Form.COMPASS)
+
+    @property
+    def is_list(self) -> bool:
+        """Whether its value is rows, which have a sheet of their own in a workbook."""
+        return self.form in (Form.PERIODS, Form.BILLS)
 
     def allows(self, number: float) -> bool:
         return (number > self.low if self.above_low else number >= self.low) and number <= self.high

@@ -8,7 +8,7 @@ from up_schema.catalogue.rooms import ROOMS
 from up_schema.checks.search import unscaled
 from up_schema.diagnostics import Diagnostic, Findings, Location, listing
 from up_schema.instance import Component, ControlVariable, Instance, Point
-from up_schema.resolve import calendar_of, effective, model_of, simulation_type
+from up_schema.resolve import calendar_of, effective, model_in_words, model_of, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.variables import TRACKERS, flexible_loads, is_planned
@@ -121,7 +121,7 @@ def _check_variable(instance: Instance, control: ControlVariable, findings: Find
     models = (*_FOLLOWED, "Metered", *ROOMS) if control.name == "ApplianceDemandResponse" else _FOLLOWED
     if "Model" not in component.unreadable and model_of(component) not in models:
         message = (
-            f"{component.label} has Model {model_of(component)}, in which the optimiser cannot set {control.name}."
+            f"{component.label} has {model_in_words(component)}, in which the optimiser cannot set {control.name}."
         )
         findings.error(control.location, f"{message} Remove the variable, or use EPC or 5R3C.")
     others = {other.name for other in instance.control_variables if other.component == control.component}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Point
-from up_schema.resolve import applies, model_of, rules_run, simulation_type
+from up_schema.resolve import applies, model_in_words, rules_run, simulation_type
 from up_schema.rules.conflicts import targets
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import Expression, sensors_in
@@ -60,7 +60,7 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
             if not applies(getattr(component.kind, noun)[point.name].models, component):
                 findings.error(
                     location,
-                    f"{component.label} has Model {model_of(component)}, which has no {noun} {point.name}. "
+                    f"{component.label} has {model_in_words(component)}, which has no {noun} {point.name}. "
                     "Change the rule or the Model.",
                 )
             elif noun == "actuator" and component.own_weather:

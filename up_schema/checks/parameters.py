@@ -2,12 +2,15 @@
 
 from itertools import combinations
 
+from up_schema.billed import shaping
+from up_schema.bills import Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING, METERS, PHYSICAL
 from up_schema.catalogue.simulation import SIMULATION
+from up_schema.checks.bills import check_overlaps
 from up_schema.diagnostics import Findings, listing, suggest
 from up_schema.instance import Component, Instance
-from up_schema.resolve import applies, calendar_of, effective, model_of
+from up_schema.resolve import applies, billed_loads, calendar_of, effective, model_of
 from up_schema.values import Periods
 
 _RESERVED = {SIMULATION.name, *(kind.name for kind in KINDS.values() if kind.is_source)}
@@ -39,8 +42,12 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         remedy = _where_to_add(component, library, findings)
         findings.error(component.location, f"{component.label} has no data. {remedy}")
         return
-    if {"Model", "Archetype"} & component.unreadable:
+    if {"Model", "Archetype", "Bills"} & component.unreadable:
         return
+    if isinstance(bills := component.parameters.get("Bills"), Bills):
+        check_overlaps(component.name, bills, findings)
+    if is_billed := bool(billed_loads(component)):
+        component = shaping(component)
     known = effective(component).keys() | component.unreadable
     missing = [
         p.name
@@ -50,7 +57,10 @@ def check_parameters(component: Component, library: Instance | None, findings: F
     if model_of(component) == "External":
         # The class brings its own fabric, but rules start from these values.
         missing = [name for name in missing if name in BUILDING.actuator] + sorted({"ExternalModel"} - known)
-    if missing:
+    if missing and is_billed and "Archetype" not in known:
+        message = f"{component.label} has bills, but nothing says in which hours it uses them. Name its Archetype."
+        findings.error(component.location, message)
+    elif missing:
         place = "in this row" if component.location.sheet else "under Parameters"
         remedy = f"Give {'it' if len(missing) == 1 else 'them'} {place} or in the library"
         if model_of(component) in PHYSICAL and "Archetype" not in known and missing != ["FloorArea"]:

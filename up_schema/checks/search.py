@@ -7,7 +7,7 @@ from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Component, DesignVariable, Instance, Point
 from up_schema.network import Network
-from up_schema.resolve import applies, calendar_of, effective, model_of, rules_run, simulation_type
+from up_schema.resolve import applies, calendar_of, effective, model_in_words, rules_run, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.variables import SEARCH_TYPES, STEPWISE, is_planned, searched, with_all_in_use
 
@@ -116,7 +116,7 @@ def _check_variable(instance: Instance, variable: DesignVariable, findings: Find
     if "Model" not in component.unreadable and not applies(component.kind.parameters[name].models, component):
         findings.error(
             variable.location,
-            f"{component.label} has Model {model_of(component)}, on which {name} does not act. "
+            f"{component.label} has {model_in_words(component)}, on which {name} does not act. "
             "Remove the variable or change the Model.",
         )
     elif name in _NEEDS_A_PLANE and component.own_weather:

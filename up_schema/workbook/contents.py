@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from datetime import date
 from itertools import chain, zip_longest
 from pathlib import Path
 
+from up_schema.bills import Bills
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Form, Parameter
 from up_schema.instance import Arc, Branch, ControlVariable, DesignVariable, Instance, Point
@@ -14,7 +16,7 @@ from up_schema.workbook import layout
 from up_schema.workbook.layout import Table
 from up_schema.workbook.series import reference
 
-Entry = str | float
+Entry = str | float | date
 Entries = dict[str, Entry]
 LONGEST_CELL = 32_767
 _MOST_SCHEDULES = 16_000
@@ -36,6 +38,7 @@ class Contents:
         }
         self.rows |= {
             layout.PRICES: list(self._periods()),
+            layout.BILLS: list(self._bills()),
             layout.ARCS: list(self._arcs()),
             layout.RULES: [row for branch in instance.branches for row in _rule(branch)],
             layout.SENSORS: _points(instance.sensors, "Sensor"),
@@ -50,12 +53,12 @@ class Contents:
             values: Entries = {
                 name: self._entry(parameter, component.parameters[name], component.name)
                 for name, parameter in component.kind.parameters.items()
-                if name in component.parameters and parameter.form is not Form.PERIODS
+                if name in component.parameters and not parameter.is_list
             }
             yield {"Name": component.name, **values}
 
     def _entry(self, parameter: Parameter, value: Value, owner: str) -> Entry:
-        assert not isinstance(value, Periods)
+        assert not isinstance(value, Periods | Bills)
         if isinstance(value, Path):
             return relative_path(value, self._folder)
         if isinstance(value, SeriesFile):
@@ -84,6 +87,17 @@ class Contents:
                 for p in value.periods:
                     times = {"Months": format_spans(p.months), "Days": p.days, "Hours": format_spans(p.hours)}
                     yield {**owner, **times, "Price": p.price, **({"Above": p.above} if p.above else {})}
+
+    def _bills(self) -> Iterator[Entries]:
+        for component in self._instance.components:
+            if not isinstance(value := component.parameters.get("Bills"), Bills):
+                continue
+            if not value:
+                yield {"Building": component.name, "Usage": layout.NONE}
+            for bill in value.bills:
+                row: Entries = {"Building": component.name, "Carrier": bill.carrier, "Meter": bill.meter}
+                row |= {"Start": bill.start, "End": bill.end, "Usage": bill.usage, "Unit": bill.unit}
+                yield row | {"HeatingValue": bill.heating_value}
 
     def _arcs(self) -> Iterator[Entries]:
         """Links from one sender to every building in turn become one row."""

@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 
+from up_schema.bills import CARRIERS
 from up_schema.catalogue import KINDS, kinds_in
 from up_schema.catalogue.building import ARCHETYPES, BUILDING, METERS
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter
@@ -44,6 +45,8 @@ class Column:
     offers: str = ""
     # Formatted as text, so that a spreadsheet does not take 6-9 for a date or drop the zeros of 007.
     text: bool = False
+    # Formatted to show the year first, so that a swap of day and month is seen.
+    dated: bool = False
     # Shown pale, after the others.
     rare: bool = False
     width: int = 0
@@ -123,7 +126,7 @@ def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> Table:
             defaults={kind.name: kind.defaults.get(title) for kind in kinds if title in kind.parameters},
         )
         for title in order
-        if parameters[title].form is not Form.PERIODS
+        if not parameters[title].is_list
     ]
     return Table(sheet, title, (name, *columns), kinds)
 
@@ -171,6 +174,24 @@ def _member(name: str, offers: str) -> Column:
     return Column(name, "The list follows the component chosen.", required=True, offers=offers, width=36)
 
 
+# Its reader takes many more headers; see bill_words.py.
+BILLS = Table(
+    "Bills",
+    "A row for each utility bill. A building with an Archetype and no Model gets hourly loads that add up to them.",
+    (
+        _component("A row of Buildings.", "Building"),
+        Column("Carrier", "What is billed. Heating and Cooling are heat and cold that are bought; DHW is for the taps.",
+               required=True, choices=tuple(CARRIERS)),
+        Column("Start", "The first day, such as 2023-01-05.", required=True, dated=True, width=15),
+        Column("End", "The last day, or the Start of the next bill.", required=True, dated=True, width=15),
+        Column("Usage", "The energy or the volume, not the money.", required=True, width=15),
+        Column("Unit", "Such as kWh, MWh, GJ, therms, MMBtu, m3, ccf, klb or ton-hours.\n"
+               "If empty: kWh, for electricity only.", width=26),
+        Column("HeatingValue", "For gas by volume, as the bill states it: 10.5 kWh/m3, 39 MJ/m3 or 1.037 therms/ccf.",
+               rare=True, width=26),
+        Column("Meter", "Any name, if the building has several meters of one carrier.", rare=True, text=True),
+    ),
+)  # fmt: skip
 ARCS = Table(
     "Relationships",
     "Who supplies whom. Energy moves along these links and no others.",

@@ -17,6 +17,7 @@ from up_schema.files import read_bytes
 from up_schema.instance import MOST_ARCS, MOST_COMPONENTS, Arc, Component, Instance, in_order, too_many
 from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value, coerce_value
 from up_schema.workbook import cells, layout
+from up_schema.workbook.bills import with_bills
 from up_schema.workbook.grid import Cell, Grid, WorkbookError
 from up_schema.workbook.layout import folded
 from up_schema.workbook.logical import with_logic
@@ -99,7 +100,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
     if excess := too_many(len(rows)):
         raise WorkbookError(excess)
     components = in_order(filter(None, (_component(table, row, values) for table, row in rows)))
-    components = _with_periods(components, book)
+    components = with_bills(_with_periods(components, book), book)
     simulation = _settings(book, values)
     if not book.corners:
         raise WorkbookError(

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 from copy import copy
+from datetime import date
 from typing import Any
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -42,6 +43,8 @@ def put(sheet: Any, row: int, column: int, entry: Entry) -> Any:
         if len(entry) > LONGEST_CELL:
             raise WorkbookError(f"{quoted(entry)} is longer than a cell's {LONGEST_CELL:,} characters. Shorten it.")
         set_text(cell, entry)
+    elif isinstance(entry, date):
+        cell.value = entry
     else:
         # openpyxl would round to 16 digits, one short of a float's.
         cell.value, cell.data_type = repr(float(entry)).removesuffix(".0"), "n"
@@ -73,8 +76,8 @@ def draw_table(sheet: Any, title: str, columns: Sequence[Column], rows: Sequence
     for place, column in enumerate(columns, 1):
         dimension = sheet.column_dimensions[get_column_letter(place)]
         dimension.width = widths[column.name]
-        if column.text:
-            dimension.number_format = "@"
+        if column.text or column.dated:
+            dimension.number_format = "@" if column.text else "yyyy-mm-dd"
         dimension.alignment = WRAPPED if column.wraps else LEFT
         note = put(sheet, HEADER_ROW - 1, place, column.help)
         note.font, note.fill = font(size=9, color="44545B"), PatternFill("solid", fgColor=_HELP)

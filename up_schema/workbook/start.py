@@ -23,6 +23,7 @@ _SECTIONS = {
     "Add what you need": {
         "Rules": "if, elseif and else rows that move set points, batteries and trackers.",
         "Prices": "Time-of-use prices, tiers and demand charges.",
+        "Bills": "A building's utility bills. They give it hourly loads, or up-calibrate fits it to them.",
         _EQUIPMENT[
             1
         ]: f"Solar panels. The other equipment has its own sheets: {', '.join(_EQUIPMENT[:1] + _EQUIPMENT[2:])}.",

@@ -23,7 +23,7 @@ TOP_ROWS = 50
 # Stands for a cell whose fault has been reported.
 _REPORTED = Unusable("")
 _HEADER = re.compile(r"(.*?) ?(?:[\[(](.*)[\])])?")
-_NOTE = re.compile(r"#|(notes?|comments?|remarks?)\b", re.IGNORECASE)
+NOTE = re.compile(r"#|(notes?|comments?|remarks?)\b", re.IGNORECASE)
 _CHOICES = {folded(c) for kind in KINDS.values() for p in kind.parameters.values() for c in p.choices} - {"yes", "no"}
 _CURRENCY = re.compile("^([$\u20ac\xa3\xa5]|USD|EUR|GBP|CHF|CAD|AUD)? ?(/|per)")
 _UNIT_SIGNS = str.maketrans({"\u00b2": "2", "\u00b3": "3", "\u00b0": "deg", "\u00b7": ""})
@@ -104,10 +104,15 @@ class Book:
         names = [table.sheet, *(kind.name for kind in table.kinds if not kind.is_source)]
         return next(filter(None, map(self.sheet_named, names)), None)
 
+    def other_sheets(self) -> list[str]:
+        """Those that have the name of no table."""
+        tables = (*layout.TABLES, layout.BILLS)
+        taken = {*map(self._own_sheet, tables), self.sheet_named(layout.START), self.sheet_named(layout.LISTS)}
+        return [name for name in self.grid.sheet_names if name not in taken]
+
     def _renamed_sheet(self, table: Table) -> str | None:
         """A table under another name must not be left out in silence."""
-        taken = {*map(self._own_sheet, layout.TABLES), self.sheet_named(layout.START), self.sheet_named(layout.LISTS)}
-        for name in (name for name in self.grid.sheet_names if name not in taken):
+        for name in self.other_sheets():
             rows = self.grid.top(name, TOP_ROWS)
             index, found = _header_row(table, rows)
             if len(found) < 2 or index + 1 == len(rows):
@@ -143,7 +148,7 @@ class Book:
             return []
         self._check_above(table, name, sheet.rows[:index], places)
         letters = {column: get_column_letter(place) for place, column in places.items()}
-        covered = set(self._merged(sheet, header.number, places))
+        covered = set(self.merged(sheet, header.number, places))
         records = []
         for number, row in body:
             if own := {places[place]: cell for place, cell in row.items() if place in places}:
@@ -183,7 +188,7 @@ class Book:
 
     def _unknown(self, table: Table, at: Location, title: str, values: Iterable[Cell]) -> Column | None:
         """A misspelt header is an error, a column of remarks is passed over, and what might be data gets a warning."""
-        if _NOTE.match(title):
+        if NOTE.match(title):
             return None
         known, as_note = _columns(table), "If it is a note, begin its header with #."
         if any(folded(title) == folded(name) for name in layout.PERIOD_PARAMETERS):
@@ -208,7 +213,7 @@ class Book:
                 message = "This row stands above the headers, and is not read. If it is data, move it below them."
                 self.findings.warn(self.at(sheet, number, min(row)), message)
 
-    def _merged(self, sheet: Sheet, header_row: int, places: dict[int, str]) -> Iterator[tuple[int, int]]:
+    def merged(self, sheet: Sheet, header_row: int, places: dict[int, str]) -> Iterator[tuple[int, int]]:
         """Report merged cells in the table. Yields the row and column of each cell that they hide."""
         rows = dict(sheet.rows) if sheet.merged else {}
         for left, top, right, bottom in sheet.merged:

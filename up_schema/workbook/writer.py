@@ -20,7 +20,7 @@ _BUILDINGS, *_EQUIPMENT, _ = layout.COMPONENT_TABLES
 _FIRST = (_BUILDINGS, layout.SOURCES, layout.ARCS, layout.SETTINGS)
 _TABS = (
     layout.START,
-    *(table.sheet for table in (*_FIRST, layout.RULES, layout.PRICES, *_EQUIPMENT)),
+    *(table.sheet for table in (*_FIRST, layout.RULES, layout.PRICES, layout.BILLS, *_EQUIPMENT)),
     layout.SCHEDULES,
     layout.SERIES,
     *(table.sheet for table in (layout.SENSORS, layout.ACTUATORS, layout.DESIGNS, layout.CONTROLS, layout.KEYS)),

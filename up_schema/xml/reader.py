@@ -1,10 +1,13 @@
 """Reads instances and libraries. Reading goes on after an error, so that one pass finds them all."""
 
 import re
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from lxml import etree
 
+from up_schema.bills import CARRIERS, Bill, Bills
 from up_schema.catalogue import GROUPS, KINDS, kinds_in
 from up_schema.catalogue.fields import Form, Kind, Parameter, by_name, by_spelling
 from up_schema.catalogue.relationships import RELATIONSHIPS
@@ -138,14 +141,19 @@ def _parameters(
     for name, element in document.parts(parent, kind.parameters, "parameter").items():
         locations[name] = document.at(element)
         try:
-            values[name] = _value(document, element, kind.parameters[name])
+            if (value := _value(document, element, kind.parameters[name])) is not None:
+                values[name] = value
         except BadValueError as problem:
             document.error(element, f"{name} of {owner} {problem}")
     return values, locations
 
 
-def _value(document: Document, element: Element, parameter: Parameter) -> Value:
+def _value(document: Document, element: Element, parameter: Parameter) -> Value | None:
+    """None after an error that has been reported in a bill."""
     text, folder = element.text or "", document.path.parent
+    if parameter.form is Form.BILLS:
+        bills = tuple(filter(None, (_bill(document, child) for child in document.children(element, ("Bill",)))))
+        return Bills(bills) if len(bills) == len(element) else None
     if parameter.form is Form.PERIODS:
         periods = [_period(document, child) for child in document.children(element, ("Period",))]
         return Periods(tuple(period for period in periods if period))
@@ -176,6 +184,33 @@ def _period(document: Document, element: Element) -> Period | None:
         return Period(months, days, hours, parse_number(element.text or ""), above, document.at(element))
     except BadValueError as problem:
         document.error(element, f"{part} of this Period {problem}")
+        return None
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):
+        if re.fullmatch(layout.DAY_PATTERN, text.strip()):
+            return date.fromisoformat(text.strip())
+    raise BadValueError(f"is {quoted(text)}, which is no day. Write it like 2023-01-31.")
+
+
+def _bill(document: Document, element: Element) -> Bill | None:
+    if missing := [name for name in ("Carrier", "Start", "End") if name not in element.attrib]:
+        example = 'Carrier="Electricity" Start="2023-01-05" End="2023-02-03"'
+        document.error(element, f"This Bill has no {missing[0]}. Give it all three of {example}.")
+        return None
+    subject = "Carrier of this Bill"
+    try:
+        carrier = parse_choice(clean(element.get("Carrier")), CARRIERS)
+        subject = "A date of this Bill"
+        start, end = _day(element.get("Start")), _day(element.get("End"))
+        subject = "This Bill"
+        unit, heating_value, meter = (clean(element.get(name, "")) for name in ("Unit", "HeatingValue", "Meter"))
+        return Bill(
+            carrier, start, end, parse_number(element.text or ""), unit, heating_value, meter, document.at(element)
+        )
+    except BadValueError as problem:
+        document.error(element, f"{subject} {problem}")
         return None
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from up_schema.bills import Bills
 from up_schema.catalogue import FORMAT_VERSION
 from up_schema.catalogue.ambient import AMBIENT_GROUPS
 from up_schema.instance import Component, ControlVariable, DesignVariable, Instance, Point
@@ -86,6 +87,12 @@ class _Writer:
                         tier = {"Above": format_number(p.above)} if p.above else {}
                         months, hours = format_spans(p.months), format_spans(p.hours)
                         _add(element, "Period", format_number(p.price), Months=months, Days=p.days, Hours=hours, **tier)
+                case Bills(bills):
+                    element = _add(parent, name)
+                    for bill in bills:
+                        given = {"Carrier": bill.carrier, "Start": str(bill.start), "End": str(bill.end)}
+                        given |= {"Unit": bill.unit, "HeatingValue": bill.heating_value, "Meter": bill.meter}
+                        _add(element, "Bill", format_number(bill.usage), **{a: t for a, t in given.items() if t})
                 case _:
                     _add(parent, name, format_value(parameter, value))
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from up_schema.bills import CARRIERS
 from up_schema.catalogue import FORMAT_VERSION, GROUPS, KINDS, kinds_in, receivers, senders
 from up_schema.catalogue.ambient import AMBIENT_GROUPS
 from up_schema.catalogue.building import CONSTRUCTIONS, FACADES, SHADES
@@ -193,6 +194,19 @@ class _Schema:
         )
         return self.complex(f"{name}s", "Prices by time and tier.", _any_of([_element("Period", period)]))
 
+    def bills(self, parameter: Parameter) -> str:
+        day = self.simple("Bill.Day", XS.restriction(XS.pattern(value=layout.DAY_PATTERN), base="xs:date"))
+        bill = self.text(
+            "Bill",
+            "What one meter counted. End is the last day, or the Start of the next bill. Electricity needs no Unit if "
+            "it is in kWh, and gas by volume needs a HeatingValue.",
+            self.number(parameter),
+            _attribute("Carrier", self.one_of("Bill.Carrier", CARRIERS), use="required"),
+            *(_attribute(name, day, use="required") for name in ("Start", "End")),
+            *(_attribute(name, "xs:string") for name in ("Unit", "HeatingValue", "Meter")),
+        )
+        return self.complex("Bills", "Utility bills, in any order.", _any_of([_element("Bill", bill)]))
+
     def value(self, kind: Kind, parameter: Parameter) -> str:
         name = f"{kind.name}.{parameter.name}"
         match parameter.form:
@@ -217,6 +231,8 @@ class _Schema:
                 return self.series(parameter)
             case Form.PERIODS:
                 return self.periods(parameter)
+            case Form.BILLS:
+                return self.bills(parameter)
         return self.number(parameter)
 
     def parameters(self, kind: Kind) -> str:

@@ -1,0 +1,188 @@
+"""Buildings that are known by their bills. The sums are taken with pandas, on real dates."""
+
+import json
+import pickle
+from datetime import date, timedelta
+from itertools import pairwise
+from random import Random
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+import up_platform as up
+from tests.support import COLD, GAS, GRID, bills, planned, with_battery
+from up_platform.compile import billed_loads
+
+# From the 15th to the 15th, over New Year.
+EDGES = pd.date_range("2022-03-01", periods=13, freq="MS").shift(14, "D").date
+YEAR = [(a, b, 3000 + 100 * n) for n, (a, b) in enumerate(pairwise(EDGES))]
+
+
+def billed(site, content, name="A", **given):
+    site.settings = {"Weather": "builtin:greensboro"}
+    site.add("Building", name, **{"Archetype": "SmallOffice", "Bills": content} | given).link(GRID, name)
+    return site.add(GAS, Price=0.04).link(GAS, name, by="SupplyNaturalGas")
+
+
+def by_day(result, column="A.ElectricityUse"):
+    series = result.timeseries.sort_values("CumulativeHour", kind="stable")[column]
+    days = pd.date_range("2001-01-01", "2001-12-31").strftime("%m-%d")
+    return pd.Series(series.to_numpy().reshape(365, -1).sum(axis=1), days)
+
+
+def between(daily, first, stop):
+    return daily.reindex(pd.date_range(first, stop, inclusive="left").strftime("%m-%d")).sum()
+
+
+def test_the_load_is_the_archetypes_scaled_to_each_bill(site):
+    gas = bills([(a, b, 50) for a, b, _ in YEAR], "NaturalGas", Unit="therms")
+    billed(site, bills(YEAR) + gas).add("Building", "Twin", Archetype="SmallOffice", FloorArea=500)
+    result = site.link(GRID, "Twin").link(GAS, "Twin", by="SupplyNaturalGas").run()
+    assert result.warnings == []
+    assert [between(by_day(result), a, b) for a, b, _ in YEAR] == approx([kwh for *_, kwh in YEAR])
+    assert [between(by_day(result, "A.NaturalGasUse"), a, b) for a, b, _ in YEAR] == approx([1465.36] * 12, rel=1e-3)
+    hours = result.timeseries[24 * 73 : 24 * 104]
+    assert hours["A.ElectricityUse"].tolist() == approx(
+        (3000 * hours["Twin.ElectricityUse"] / hours["Twin.ElectricityUse"].sum()).tolist()
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_periods_add_up(site, seed):
+    random = Random(seed)
+    start = date(2023, 1, 1) + timedelta(random.randrange(500))
+    cuts = sorted(random.sample(range(3, 363, 3), random.randint(1, 15)))
+    edges = [start, *(start + timedelta(cut) for cut in cuts), (start + pd.DateOffset(years=1)).date()]
+    rows = [(a, b, random.choice([0, 1, 1, 1, 30]) * random.randint(50, 900)) for a, b in pairwise(edges)]
+    last_day = timedelta(random.randint(0, 1))
+    written = random.sample([(a, b - last_day, kwh) for a, b, kwh in rows], len(rows))
+    carrier, sensor = random.choice([("Electricity", "ElectricityUse"), ("NaturalGas", "NaturalGasUse")])
+    billed(site, bills(written, carrier), Archetype=random.choice(["Retail", "SingleFamily"]))
+    site.settings |= {"TimeStep": random.choice([30, 60]), "FirstHourOfYear": random.choice([1, 4345])}
+    result = site.run()
+    assert [between(by_day(result, f"A.{sensor}"), a, b) for a, b, _ in rows] == approx([kwh for *_, kwh in rows])
+    assert result.timeseries[f"A.{sensor}"].min() >= 0
+
+
+def test_a_short_run_is_a_part_of_the_year(site):
+    model = billed(site, bills(YEAR)).load()
+    part = model.with_values({"Simulation.StartHour": 4000, "Simulation.EndHour": 4047}).run().timeseries
+    assert part["A.ElectricityUse"].tolist() == model.run().timeseries["A.ElectricityUse"][3999:4047].tolist()
+
+
+def test_days_without_a_bill_are_filled_and_named(site):
+    usual = by_day(billed(site, "", FloorArea=500).run())
+    result = site.set("A", Bills=bills(YEAR[:3] + YEAR[4:])).run()
+    missing_kwh = between(usual, *YEAR[3][:2])
+    assert "no electricity bill of A for 30 days (15 Jun to 14 Jul)" in result.warnings[0]
+    assert between(by_day(result), *YEAR[3][:2]) == approx(missing_kwh * 39_300 / (usual.sum() - missing_kwh))
+    assert between(by_day(result), *YEAR[4][:2]) == approx(YEAR[4][2])
+
+
+def test_more_than_a_year_gives_the_last_twelve_months_or_the_year(site):
+    months = pd.date_range("2021-01-01", "2023-07-01", freq="MS").date
+    model = billed(site, bills([(a, b, a.year - 2020) for a, b in pairwise(months)])).load()
+    assert "The last twelve months are used, 2022-07-01 to 2023-06-30" in model.warnings[0]
+    table = model.evaluate([{}, *({"Simulation.Year": year} for year in (2021, 2022, 2023))])
+    assert table["electricity_import_kwh"].tolist() == approx([30, 12, 24, 30])
+    assert ["do not match Year 2023" in warning for warning in table.attrs["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("meters", "kwh"),
+    [
+        ({"East": YEAR, "West": YEAR}, 85_200),
+        ({"Old": YEAR[:5], "New": YEAR[5:]}, 42_600),
+        ({"East": YEAR, "West": [("2022-04-02", "2023-04-01", 1000)]}, 43_600),
+    ],
+)
+def test_meters_add_up_or_follow_each_other(site, meters, kwh):
+    result = billed(site, "".join(bills(rows, Meter=name) for name, rows in meters.items())).run()
+    assert (result.totals["electricity_import_kwh"], result.warnings) == (approx(kwh), [])
+
+
+def test_use_that_the_archetype_lacks_is_spread_evenly(site):
+    billed(site, bills(YEAR, "NaturalGas"), Archetype="Retail")
+    july = site.run().timeseries["A.NaturalGasUse"][24 * 195 : 24 * 226]
+    assert july.max() < 2 * july.mean()
+    site.set("A", HeatingFuel="Electricity", DHWFuel="Electricity")
+    assert site.run().timeseries["A.NaturalGasUse"][24 * 195 : 24 * 226].to_numpy() == approx(3400 / 744)
+
+
+def test_bought_cooling_is_a_need_and_leaves_the_electricity(site):
+    own_chiller = billed(site, bills([("2023-01-01", "2023-12-31", 9000)])).run().monthly
+    site.set("A", Bills=site.components["A"][1]["Bills"] + bills(YEAR, "Cooling"))
+    site.add("DistrictCooling", "Plant", CoolingCOP=5, DistributionEfficiency=1).link(GRID, "Plant")
+    result = site.link("Plant", "A", by=COLD).run()
+    assert result.totals["electricity_import_kwh"] == approx(9000 + 42_600 / 5)
+    assert between(by_day(result), "2023-07-01", "2023-08-01") < 0.9 * own_chiller["electricity_import_kwh"][6]
+
+
+def test_one_simulation_serves_every_variant_and_like_building(site, monkeypatch):
+    runs, simulate = [], billed_loads._simulate
+    monkeypatch.setattr(
+        billed_loads, "_simulate", lambda case, orders: runs.append(len(orders)) or simulate(case, orders)
+    )
+    model = billed(billed(site, bills(YEAR)), bills(YEAR), "B", FloorArea=900).load()
+    assert runs == []
+    table = model.sweep({"ElectricityGrid.Price": [0.1, 0.2], "Simulation.Type": ["None", "RBC"]})
+    assert (table["utility_cost"].tolist(), runs) == (approx([8520, 8520, 17_040, 17_040]), [1])
+    assert pickle.loads(pickle.dumps(model)).run().totals == model.run().totals
+
+
+def test_a_change_moves_only_the_shape_and_says_so(site):
+    model = billed(site, bills(YEAR)).load()
+    table = model.sweep({"A.LightingPowerDensity": [2, 30]})
+    alone = model.with_values({"A.LightingPowerDensity": 30}).run()
+    assert table["electricity_import_kwh"].tolist() == approx([42_600] * 2)
+    assert table["peak_import_kw"][0] != table["peak_import_kw"][1] == alone.totals["peak_import_kw"]
+    assert all("adds up to its bills whatever is set" in said[0] for said in (alone.warnings, table.attrs["warnings"]))
+
+
+def test_plans_and_searches_take_it_as_metered_and_warn_of_its_peak(site):
+    with_battery(billed(site, bills(YEAR)), Capacity=20).set(GRID, DemandCharge=10)
+    site.settings["EndHour"] = 72
+    plain = site.run()
+    assert "That bears on the demand charge and the worth of a battery" in "".join(plain.warnings)
+    assert planned(site).totals["peak_import_kw"] < plain.totals["peak_import_kw"]
+    site.design("Bat.Capacity", (10, 0), (20, 50)).settings |= {"Type": "DO", "MaximumGenerations": 2}
+    assert site.run().components["A"] == plain.components["A"]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"Model": "EPC", "FloorArea": 500}, "is simulated and its bills change nothing"),
+        ({"ElectricityUse": 5}, "ElectricityUse of A is given, so its electricity bills change nothing"),
+        ({"FloorArea": 5.5}, "kWh/m2 a year"),
+        ({"Bills": bills(YEAR[:-1]) + bills(YEAR[-1:], Unit="MWh")}, "Check its Usage, Unit and dates"),
+    ],
+)
+def test_warnings(site, given, words):
+    assert words in "".join(billed(site, bills(YEAR), **given).load().warnings)
+
+
+def test_what_it_lacks_is_named(site):
+    billed(site, bills(YEAR)).rule("if Hour > 3", "A CoolingSetPoint = 27")
+    assert "has Model Metered, as it has bills and states no other" in site.error()[0]
+    site.rules = []
+    assert "Name its Archetype" in site.error("<Archetype>SmallOffice</Archetype>", "")[0]
+    assert "Building 'A' needs weather" in site.error("<Weather>builtin:greensboro</Weather>", "")[0]
+    assert "is above CoolingSetPoint" in site.set("A", HeatingSetPoint=30).error()[0]
+
+
+def test_the_report_sets_bills_against_the_run(site, tmp_path):
+    model = billed(billed(site, ""), bills(YEAR), "<b>", Model="EPC", FloorArea=500).set("A", FloorArea=9).load()
+    result = model.with_values({"A.Bills": [{"From": a, "To": b, "Electricity": kwh} for a, b, kwh in YEAR]}).run()
+    result.save(tmp_path / "out", series="none")
+    rows = list(openpyxl.load_workbook(tmp_path / "out/results.xlsx")["Past bills"].values)
+    found = {name: np.array([row[4:6] for row in rows if row[0] == name]) for name in ("A", "<b>")}
+    assert found["A"][:, 1] == approx(found["A"][:, 0])
+    assert found["<b>"].sum(axis=0) == approx([42_600, result.components["<b>"]["ElectricityUse"]])
+    assert "Bills and load" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
+    assert summary["provenance"]["overrides"] == {"A.Bills": "12 bills"}
+    assert up.load(site.path).with_values({"<b>.Bills": "none"}).warnings == []

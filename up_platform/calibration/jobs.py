@@ -1,0 +1,123 @@
+"""Reads and checks all that the fit of one building to its readings needs, before any computing."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from up_platform.calibration.methods import ALL_MONTHS
+from up_platform.calibration.request import EACH_BUILDING, METER_OPTIONS, Request
+from up_platform.calibration.targets import BillTarget, Target, bill_target, meter_target
+from up_platform.calibration.unknowns import Unknown, read_unknowns
+from up_platform.calibration.usual import usual_unknowns
+from up_platform.inputs.case import Case
+from up_platform.inputs.readings import read_meter
+from up_schema.diagnostics import BadValueError, Findings, Location, quoted
+from up_schema.instance import Component
+from up_schema.values import SeriesFile, format_spans, linked_path, with_options
+
+_EVEN_MONTHS = frozenset(range(2, 13, 2))
+_BEFORE_OPTION = re.compile(r"\s*\|\s*(?=[A-Za-z ]+=)")
+
+
+@dataclass(frozen=True)
+class Job:
+    building: str
+    targets: Sequence[Target]
+    unknowns: Sequence[Unknown]
+    test_months: frozenset[int]
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A target, with where it is from and the subject of a sentence about it."""
+
+    target: Target
+    where: Location
+    words: str
+
+
+def _column(text: str) -> SeriesFile:
+    """`FILE`, `FILE:COLUMN` or `FILE:SHEET!COLUMN`, then any ` | Unit=m3`. A path and a title may both hold a colon."""
+    text, *options = _BEFORE_OPTION.split(text)
+    cuts = [n for n, mark in enumerate(text) if mark == ":" and n > 1]
+    cut = next((n for n in (len(text), *cuts) if linked_path(text[:n], Path()).is_file()), (*cuts, len(text))[0])
+    path, title = linked_path(text[:cut], Path()), text[cut + 1 :]
+    sheet, _, column = title.rpartition("!") if path.suffix.lower() == ".xlsx" else ("", "", title)
+    return with_options(SeriesFile(path, column, sheet), options)
+
+
+def _sources(case: Case, building: str, request: Request, findings: Findings) -> list[_Source]:
+    """A meter that the call names takes the place of the bills of its carrier."""
+    sources = []
+    for sensor, text in request.meters.items():
+        option = f"--{METER_OPTIONS[sensor]}"
+        try:
+            column = _column(text.replace(EACH_BUILDING, building))
+        except BadValueError as problem:
+            findings.error(Location(option), f"{quoted(text)} {problem}")
+            continue
+        where = Location(str(column.path))
+        if meter := read_meter(column, case.description.files, case.calendar, Location(option), findings):
+            target = meter_target(sensor, meter, case.calendar, where, findings)
+            sources.append(_Source(target, where, f"The meter of {option} shows"))
+    for carrier, years in case.bills.meters.get(building, {}).items():
+        where, words = years[0].bills[0].reading.location, f"The {carrier.words} bills of {building}"
+        if carrier.sensor in request.meters:
+            findings.warn(where, f"{words} are not used, as --{METER_OPTIONS[carrier.sensor]} takes their place.")
+        else:
+            sources.append(_Source(bill_target(carrier.sensor, years, case.calendar, findings), where, f"{words} show"))
+    return sources
+
+
+def _usual_test_months(targets: Sequence[Target]) -> frozenset[int]:
+    """The even ones. Bills of two months each may all fall on one side, and are then tested by turns."""
+    billed = [target.months.tolist() for target in targets if isinstance(target, BillTarget)]
+    by_turns = [frozenset(months[1::2]) for months in billed]
+    # A single bill cannot be held back.
+    unbilled = ALL_MONTHS.difference(*billed)
+    choices = [months for months in (_EVEN_MONTHS, *by_turns, unbilled) if months]
+    return max(
+        choices,
+        key=lambda months: (
+            all(t.shows_use(ALL_MONTHS - months) for t in targets),
+            sum(t.shows_use(months) for t in targets),
+        ),
+    )
+
+
+def _check_use(source: _Source, test_months: frozenset[int], are_given: bool, findings: Findings) -> None:
+    sides = {"to fit": ALL_MONTHS - test_months}
+    if are_given or not isinstance(source.target, BillTarget):
+        sides["to test on"] = test_months
+    for words, months in sides.items():
+        if not source.target.shows_use(months):
+            findings.error(
+                source.where,
+                f"{source.words} no use in the months {words} ({format_spans(months)}) that lie in the period "
+                "simulated. Lengthen the period, or change --test-months.",
+            )
+            return
+
+
+def _own_texts(case: Case, building: str, texts: Sequence[str]) -> list[str]:
+    """`Library.WallUValue` is for that building alone."""
+    owners = (re.split("[/=]", text)[0].rpartition(".")[0] for text in texts)
+    return [
+        text for text, owner in zip(texts, owners, strict=True) if owner == building or owner not in case.instance.named
+    ]
+
+
+def read_job(case: Case, building: Component, request: Request, outer: Findings) -> Job:
+    findings = Findings()
+    sources = _sources(case, building.name, request, findings)
+    targets = [source.target for source in sources]
+    test_months = request.test_months or _usual_test_months(targets)
+    for source in () if findings.failed else sources:
+        _check_use(source, test_months, bool(request.test_months), findings)
+    texts = _own_texts(case, building.name, request.fit) or usual_unknowns(case, building, targets)
+    unknowns = read_unknowns(case, building, texts, findings)
+    if not unknowns and not findings.failed:
+        findings.error(building.location, f"The usual parameters of {building.name} are 0. Name some with --fit.")
+    outer.extend(findings.sorted())
+    return Job(building.name, targets, unknowns, test_months)

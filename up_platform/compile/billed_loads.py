@@ -1,0 +1,111 @@
+"""Hourly loads that add up to each bill. A year of the building's archetype, on the site's weather, gives the shape."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.compile.batch import Batch
+from up_platform.compile.step import Detail, Step
+from up_platform.engine.machine import advance
+from up_platform.inputs.billing_year import DAYS, MeterYear
+from up_platform.inputs.case import Case
+from up_platform.inputs.series import Profile
+from up_schema.catalogue import KINDS
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.relationships import NEED_ARCS
+from up_schema.instance import Arc, Component, Instance
+from up_schema.network import Network
+from up_schema.resolve import billed_loads, effective
+from up_schema.rules.parser import ParsedRules
+from up_schema.values import SeriesFile, Value
+
+# A bill may be this many times larger, against the archetype, than all the bills are. What is more than that is not
+# the archetype's kind of use, and is spread evenly. Else a summer's gas could fall into its one cold morning.
+_MOST_STRETCH = 3.0
+# Buildings in one run, which bounds memory.
+_MOST_AT_ONCE = 64
+_OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "StartHour", "EndHour")
+_PLANT = Component(KINDS["DistrictHeating"], "")
+# By sensor, the kWh of each step of the year from 1 January, in a row for each day.
+Shapes = dict[str, Array]
+
+
+def spread(year: MeterYear, shape_kwh: Array) -> Array:
+    """One meter's kWh, laid out as `shape_kwh`. Days without a bill get the shape, scaled as in all the others."""
+    by_day = shape_kwh.sum(axis=1)
+    usual_kwh = np.array([by_day[bill.days].sum() for bill in year.bills])
+    billed_kwh = np.array([bill.reading.kwh for bill in year.bills])
+    # An archetype that has next to nothing on the billed days tells nothing of the others.
+    billed_days = sum(len(bill.days) for bill in year.bills)
+    is_telling = usual_kwh.sum() * DAYS * _MOST_STRETCH**2 > by_day.sum() * billed_days
+    overall = billed_kwh.sum() / usual_kwh.sum() if is_telling else 0.0
+    factor, even_kwh = np.full(DAYS, overall), np.full(DAYS, 0.0 if is_telling else billed_kwh.sum() / billed_days)
+    for bill, billed, usual in zip(year.bills, billed_kwh, usual_kwh, strict=True):
+        factor[bill.used] = own = min(billed / usual, _MOST_STRETCH * overall) if usual > 0 else 0.0
+        even_kwh[bill.used] = max(billed - own * usual, 0.0) / len(bill.days)
+    return np.asarray(factor[:, None] * shape_kwh + even_kwh[:, None] / shape_kwh.shape[1])
+
+
+@dataclass(frozen=True)
+class _Order:
+    """A building to simulate. Those that differ only in their names and bills share one."""
+
+    values: frozenset[tuple[str, Value]]
+    # A metered building's electricity and gas leave out what meets the needs that it states, so their shapes must too.
+    needs: tuple[str, ...]
+    sensors: tuple[str, ...]
+
+    @staticmethod
+    def of(building: Component, shaping: Component) -> "_Order":
+        needs = tuple(need for need in NEED_ARCS if effective(building)[need] != 0)
+        return _Order(frozenset(shaping.parameters.items()), needs, tuple(billed_loads(building)))
+
+
+def _simulate(case: Case, orders: Sequence[_Order]) -> list[Shapes]:
+    """Each building alone and without rules, in the calendar and the settings of this case."""
+    settings, calendar = case.instance.simulation, case.calendar
+    named = {str(n): order for n, order in enumerate(orders)}
+    buildings = tuple(
+        Component(BUILDING, n, dict(o.values), is_southern=settings.is_southern) for n, o in named.items()
+    )
+    arcs = tuple(Arc(NEED_ARCS[need][0], _PLANT.name, name) for name, order in named.items() for need in order.needs)
+    description = replace(case.description, network=Network(Instance((*buildings, _PLANT), arcs)))
+    site = replace(case, description=description).holding(Instance(buildings, simulation=settings))
+    step = Step(site.alone(named, ParsedRules(())), Detail.TOTALS)
+    slots = [step.program.sensor(name, sensor) for name, order in named.items() for sensor in order.sensors]
+    kwh = np.empty((len(slots), calendar.steps))
+    kwh[:, calendar.year_step] = advance(Batch(step, [{}]).watching(slots), 0, calendar.steps - 1).T
+    rows = iter(kwh.reshape(len(slots), DAYS, -1))
+    return [{sensor: next(rows) for sensor in order.sensors} for order in orders]
+
+
+def _shapes(case: Case, orders: Sequence[_Order]) -> Iterator[Shapes]:
+    """They are kept with the files, for any variant of the case that has the same weather and calendar."""
+    simulation, calendar = case.instance.simulation, case.calendar.whole_year(case.calendar.step_minutes)
+    settings = {name: value for name, value in simulation.parameters.items() if name not in _OF_THE_RUN}
+    instance = Instance(simulation=replace(simulation, parameters=settings))
+    year = replace(case, instance=instance, calendar=calendar)
+    for some in (orders[first : first + _MOST_AT_ONCE] for first in range(0, len(orders), _MOST_AT_ONCE)):
+        # With these in the key, the work is done again when one of the files has changed.
+        paths = [value.path for order in some for _, value in order.values if isinstance(value, SeriesFile)]
+        key = (_Order, case.weather, calendar, frozenset(settings.items()), *some, *paths)
+        yield from case.description.files.keep(key, partial(_simulate, year, some))
+
+
+def billed_profiles(case: Case) -> dict[tuple[str, str], Profile]:
+    """In kW at each step of the run, by building and sensor."""
+    alike: dict[_Order, list[Component]] = defaultdict(list)
+    for building, shaping in case.bills.shaped.values():
+        alike[_Order.of(building, shaping)].append(building)
+    profiles, calendar = {}, case.calendar
+    for buildings, shapes in zip(alike.values(), _shapes(case, list(alike)), strict=True):
+        for building in buildings:
+            for sensor, load in billed_loads(building).items():
+                years = case.bills.meters[building.name][load.carrier]
+                kwh = np.sum([spread(year, shapes[sensor]) for year in years], axis=0)
+                profiles[building.name, sensor] = Profile(kwh.ravel()[calendar.year_step] / calendar.step_h)
+    return profiles

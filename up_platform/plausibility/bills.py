@@ -1,0 +1,113 @@
+"""What a run makes of bills, where that is less than the user may think."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from up_platform.inputs.billing_year import DAYS
+from up_platform.inputs.bills import unbilled_days
+from up_platform.inputs.case import Case
+from up_platform.plausibility.doubt import Doubt
+from up_platform.plausibility.values import LEAST_KWH_M2, MOST_KWH_M2
+from up_platform.results.words import number
+from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.storage import BATTERY
+from up_schema.diagnostics import listing
+from up_schema.resolve import billed_loads, effective, model_of
+
+# A day of one bill may use this many times that of the largest other. More is a slip of a unit or a digit.
+_MOST_RATIO = 8
+
+
+def bills_that_give_no_load(case: Case) -> Iterator[Doubt]:
+    for name, carriers in case.bills.meters.items():
+        building = case.instance.named[name]
+        if (model := model_of(building)) not in METERED:
+            message = (
+                f"{building.label} has Model {model}, so it is simulated and its bills change nothing. The report "
+                "sets them against the run. Fit it to them with up-calibrate, or leave Model out to follow them."
+            )
+            yield Doubt(building.where("Model"), message, name, "model")
+            continue
+        for carrier in (carrier for carrier in carriers if carrier.sensor in building.parameters):
+            message = (
+                f"{carrier.sensor} of {name} is given, so its {carrier.words} bills change nothing. The report sets "
+                "them against the run. Remove one of the two."
+            )
+            yield Doubt(building.where(carrier.sensor), message, name, "series")
+
+
+def days_without_a_bill(case: Case) -> Iterator[Doubt]:
+    for name, (building, _) in case.bills.shaped.items():
+        for carrier in (load.carrier for load in billed_loads(building).values()):
+            years = case.bills.meters[name][carrier]
+            for year in (year for year in years if not year.is_billed.all()):
+                if days := unbilled_days(year, case.calendar):
+                    meter = "this meter of " * (len(years) > 1)
+                    message = (
+                        f"There is no {carrier.words} bill of {meter}{name} for {days}. There it gets the archetype's "
+                        "use, scaled as on the days that are billed. Add the bills, with a Usage of 0 if it used none."
+                    )
+                    yield Doubt(year.bills[0].reading.location, message, name)
+
+
+def unlikely_bills(case: Case) -> Iterator[Doubt]:
+    for name, carriers in case.bills.meters.items():
+        building, yearly_kwh = case.instance.named[name], 0.0
+        for carrier, years in carriers.items():
+            for year in years:
+                readings = sorted((bill.reading for bill in year.bills), key=lambda reading: reading.kwh / reading.days)
+                daily_kwh = [reading.kwh / reading.days for reading in readings]
+                yearly_kwh += DAYS * sum(r.kwh for r in readings) / sum(r.days for r in readings)
+                if len(readings) > 5 and daily_kwh[-1] > _MOST_RATIO * daily_kwh[-2] > 0:
+                    message = (
+                        f"This {carrier.words} bill of {name} comes to {number(daily_kwh[-1])} kWh a day, and no other "
+                        f"to more than {number(daily_kwh[-2])}. Check its Usage, Unit and dates."
+                    )
+                    yield Doubt(readings[-1].location, message, name, "one")
+        area_m2 = building.parameters.get("FloorArea")
+        if isinstance(area_m2, float) and not LEAST_KWH_M2 <= yearly_kwh / area_m2 <= MOST_KWH_M2:
+            message = (
+                f"The bills of {name} come to {number(yearly_kwh / area_m2)} kWh/m2 a year, where most buildings use "
+                f"{LEAST_KWH_M2} to {MOST_KWH_M2:,}. Check their Unit, or correct FloorArea."
+            )
+            yield Doubt(building.where("Bills"), message, name, "all")
+
+
+def changes_that_bills_undo(case: Case) -> Iterator[Doubt]:
+    for name, (building, _) in case.bills.shaped.items():
+        changed = [p for p in building.overridden if "EPC" in BUILDING.parameters[p].models and p != "Archetype"]
+        if changed:
+            message = (
+                f"{name} adds up to its bills whatever is set for {listing(changed)}, which can only move its use "
+                "between hours. To study a change, fit the building with up-calibrate, and change the one it writes."
+            )
+            yield Doubt(building.where(*changed), message, name)
+
+
+def estimated_peaks(case: Case) -> Iterator[Doubt]:
+    names = [name for name, (building, _) in case.bills.shaped.items() if "ElectricityUse" in billed_loads(building)]
+    if not names:
+        return
+    instance, tariff = case.instance, case.tariffs.get(GRID.name)
+    grid = effective(instance.named[GRID.name]) if tariff else {}
+    by_peak = tariff and (tariff.demand_charges or any(tier.per_peak_kw for tier in tariff.energy_tiers))
+    uses = {
+        "the demand charge": by_peak
+        or np.any((tariff.monthly if tariff else {}).get("DemandCharge", grid.get("DemandCharge"))),
+        "the ImportLimit": "ImportLimit" in grid,
+        "the objective PeakImport": "PeakImport" in str(instance.simulation.parameters.get("Objective")),
+        "the worth of a battery": any(component.kind is BATTERY for component in instance.components),
+    }
+    if dependents := [words for words, is_there in uses.items() if is_there]:
+        message = (
+            f"The peak of {listing(names, most=3)} is an estimate: bills give the energy, and the archetype gives the "
+            f"hours. That bears on {listing(dependents)}. Compare it with the kW on the bills, or give interval "
+            "readings as ElectricityUse."
+        )
+        yield Doubt(instance.named[names[0]].where("Bills"), message)
+
+
+OF_RUNS = (bills_that_give_no_load, days_without_a_bill, changes_that_bills_undo, estimated_peaks)
+CHECKS = (*OF_RUNS, unlikely_bills)

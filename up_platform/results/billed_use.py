@@ -1,0 +1,46 @@
+"""What a run gives on each day for the meters that have bills."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.calibration.metering import coverage
+from up_platform.inputs.billing_year import DAYS
+from up_platform.inputs.case import Case
+from up_platform.results.series import SeriesBlock
+from up_schema.bills import Carrier
+from up_schema.catalogue.building import METERED
+from up_schema.resolve import model_of
+
+# So many keep their load at each step.
+MOST_PLOTTED = 12
+
+
+class BilledUse:
+    """Feed it every block of a replay with `add`. Its keys are a building and a carrier."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        keys = [(name, carrier) for name, carriers in case.bills.meters.items() for carrier in carriers]
+        self.daily_kwh = {key: np.zeros(DAYS) for key in keys}
+        self.step_kw = {key: np.zeros(case.calendar.steps) for key in keys[:MOST_PLOTTED]}
+        self._columns: dict[tuple[str, Carrier], list[int]] = {}
+
+    def _counted(self, building: str, carrier: Carrier) -> Iterator[str]:
+        """The bills of a simulated building also count the equipment that serves it alone, as in a calibration."""
+        is_metered = model_of(self._case.instance.named[building]) in METERED
+        names = [building] if is_metered else coverage(self._case, building, carrier.sensor).counted
+        return (f"{name}.{carrier.sensor}" for name in names)
+
+    def add(self, block: SeriesBlock) -> None:
+        (titles, rows), calendar = block.tables["timeseries"], self._case.calendar
+        if self.daily_kwh and not self._columns:
+            place = {title: n for n, title in enumerate(titles)}
+            self._columns = {key: [place[title] for title in self._counted(*key)] for key in self.daily_kwh}
+        steps = slice(block.first_step, block.first_step + len(block.hours))
+        for key, columns in self._columns.items():
+            kwh: Array = rows[:, columns].sum(axis=1)
+            self.daily_kwh[key] += np.bincount(calendar.sensors["Date"][steps] - 1, kwh, DAYS)
+            if key in self.step_kw:
+                self.step_kw[key][steps] = kwh / calendar.step_h
