@@ -87,7 +87,8 @@ def choose_buildings(case: Case, request: Request, findings: Findings) -> list[C
             f"It is not said which building the meters belong to. {remedy}, or write {EACH_BUILDING} where each one's "
             "name stands in the file's name or the column's.",
         )
-        return []
+        # Faults of the meters are then found in the same pass.
+        return able[:1]
     if to_readings or request.buildings:
         return able
     return [building for building in able if model_of(building) == "5R3C"] or able

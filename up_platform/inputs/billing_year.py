@@ -22,7 +22,7 @@ _NEAR_DAYS = 45
 @lru_cache(maxsize=4096)
 def day_numbers(first: date, stop: date) -> Integers:
     """The place of each of these days in the calendar's year, from 0 for 1 January. A 29 February has none."""
-    days = np.arange(first, stop, dtype="datetime64[D]")
+    days = np.arange(np.datetime64(first), np.datetime64(stop))
     years = days.astype("datetime64[Y]")
     numbers, lengths = ((later - years.astype(days.dtype)).astype(np.int64) for later in (days, years + 1))
     past_leap_day = np.where(lengths > DAYS, numbers - LEAP_DAY_START_H // 24, -1)

@@ -56,9 +56,9 @@ def table(case: Case, use: BilledUse) -> Table:
 def _figure(years: Sequence[MeterYear], load_kw: Array, time: Timeline) -> Figure:
     billed_kw = np.sum([year.even_kwh() for year in years], axis=0)[time.calendar.sensors["Date"] - 1] / 24
     hover = {"hovertemplate": "%{y:,.1f} kW"}
-    bills = time.line("Mean of each bill", time.hourly(billed_kw), plots.INK, "kW") | hover
+    bills = time.line("Mean of each bill", time.hourly(billed_kw), plots.INK, "kW")
     bills["line"]["width"] = 2.5
-    traces = [time.line("Load in this run", load_kw, plots.SKY, "kW") | hover, bills]
+    traces = [time.line("Load in this run", load_kw, plots.SKY, "kW") | hover, bills | hover]
     return plots.figure(traces, showlegend=True, xaxis=time.axis(), yaxis=plots.axis("kW", rangemode="tozero"))
 
 
