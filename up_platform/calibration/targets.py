@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.billing_year import DAYS, MeterYear, Placed, interval_of
+from up_platform.inputs.billing_year import MeterYear, Placed, interval_of
 from up_platform.inputs.readings import MeterReadings
-from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
+from up_schema.calendar import DAYS_IN_MONTH, DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 
 # The most |NMBE| and CV(RMSE) of a calibrated model. The guideline sets none for daily readings.
@@ -90,7 +90,7 @@ class BillTarget(Target):
         """For each bill, its hours among those of the run."""
         in_run = np.zeros(HOURS_PER_YEAR, dtype=int)
         in_run[by_hour(self.calendar, "CumulativeHour") - 1] = np.arange(self.calendar.hours)
-        return [in_run.reshape(DAYS, 24)[bill.days].ravel() for bill in self.bills]
+        return [in_run.reshape(DAYS_PER_YEAR, 24)[bill.days].ravel() for bill in self.bills]
 
     @cached_property
     def months(self) -> Array:
@@ -129,7 +129,7 @@ def _added_up(years: Sequence[MeterYear], findings: Findings) -> list[Placed]:
 
 
 def bill_target(sensor: str, years: Sequence[MeterYear], calendar: Calendar, findings: Findings) -> BillTarget:
-    is_run = np.bincount(by_hour(calendar, "Date") - 1, minlength=DAYS) == 24
+    is_run = np.bincount(by_hour(calendar, "Date") - 1, minlength=DAYS_PER_YEAR) == 24
     # One that lies mostly before the twelve months would count its days a second time.
     bills = [b for b in _added_up(years, findings) if is_run[b.days].all() and 2 * len(b.used) >= len(b.days)]
     kwh = (MeterYear(tuple(bills)).even_kwh() / 24).repeat(24)[by_hour(calendar, "CumulativeHour") - 1]

@@ -11,9 +11,10 @@ from component_models.model import Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
-from up_platform.inputs.billing_year import DAYS, MeterYear
+from up_platform.inputs.billing_year import MeterYear
 from up_platform.inputs.case import Case
 from up_platform.inputs.series import Profile
+from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.relationships import NEED_ARCS
@@ -41,9 +42,12 @@ def spread(year: MeterYear, shape_kwh: Array) -> Array:
     billed_kwh = np.array([bill.reading.kwh for bill in year.bills])
     # An archetype that has next to nothing on the billed days tells nothing of the others.
     billed_days = sum(len(bill.days) for bill in year.bills)
-    is_telling = usual_kwh.sum() * DAYS * _MOST_STRETCH**2 > by_day.sum() * billed_days
+    is_telling = usual_kwh.sum() * DAYS_PER_YEAR * _MOST_STRETCH**2 > by_day.sum() * billed_days
     overall = billed_kwh.sum() / usual_kwh.sum() if is_telling else 0.0
-    factor, even_kwh = np.full(DAYS, overall), np.full(DAYS, 0.0 if is_telling else billed_kwh.sum() / billed_days)
+    factor, even_kwh = (
+        np.full(DAYS_PER_YEAR, overall),
+        np.full(DAYS_PER_YEAR, 0.0 if is_telling else billed_kwh.sum() / billed_days),
+    )
     for bill, billed, usual in zip(year.bills, billed_kwh, usual_kwh, strict=True):
         factor[bill.used] = own = min(billed / usual, _MOST_STRETCH * overall) if usual > 0 else 0.0
         even_kwh[bill.used] = max(billed - own * usual, 0.0) / len(bill.days)
@@ -79,7 +83,7 @@ def _simulate(case: Case, orders: Sequence[_Order]) -> list[Shapes]:
     slots = [step.program.sensor(name, sensor) for name, order in named.items() for sensor in order.sensors]
     kwh = np.empty((len(slots), calendar.steps))
     kwh[:, calendar.year_step] = advance(Batch(step, [{}]).watching(slots), 0, calendar.steps - 1).T
-    rows = iter(kwh.reshape(len(slots), DAYS, -1))
+    rows = iter(kwh.reshape(len(slots), DAYS_PER_YEAR, -1))
     return [{sensor: next(rows) for sensor in order.sensors} for order in orders]
 
 

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from up_platform.inputs.resample import LEAP_DAY_START_H, Floats
 from up_schema.bills import DAY, Reading
-from up_schema.calendar import Calendar, Integers
+from up_schema.calendar import DAYS_PER_YEAR, Calendar, Integers
 from up_schema.diagnostics import Findings, listing, quoted
 
-DAYS = 365
 # Bills seldom begin with the year. Beyond this, they are of another one than was asked for.
 _NEAR_DAYS = 45
 
@@ -25,7 +24,7 @@ def day_numbers(first: date, stop: date) -> Integers:
     days = np.arange(np.datetime64(first), np.datetime64(stop))
     years = days.astype("datetime64[Y]")
     numbers, lengths = ((later - years.astype(days.dtype)).astype(np.int64) for later in (days, years + 1))
-    past_leap_day = np.where(lengths > DAYS, numbers - LEAP_DAY_START_H // 24, -1)
+    past_leap_day = np.where(lengths > DAYS_PER_YEAR, numbers - LEAP_DAY_START_H // 24, -1)
     return np.asarray((numbers - (past_leap_day > 0))[past_leap_day != 0])
 
 
@@ -50,14 +49,14 @@ class MeterYear:
     @cached_property
     def is_billed(self) -> NDArray[np.bool_]:
         """For each day of the year."""
-        found = np.zeros(DAYS, dtype=bool)
+        found = np.zeros(DAYS_PER_YEAR, dtype=bool)
         for bill in self.bills:
             found[bill.used] = True
         return found
 
     def even_kwh(self) -> Floats:
         """For each day of the year, an equal share of its bill; NaN if it has none."""
-        kwh = np.full(DAYS, np.nan)
+        kwh = np.full(DAYS_PER_YEAR, np.nan)
         for bill in self.bills:
             kwh[bill.used] = bill.reading.kwh / bill.reading.days
         return kwh
@@ -139,7 +138,7 @@ def _is_of_other_year(first: date, stop: date, calendar: Calendar) -> bool:
 def spans_in_words(marked: NDArray[np.bool_]) -> str:
     """The marked days of the year, like `3 Mar to 2 Apr`."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
-    if len(edges) > 1 and edges[0][0] == 0 and edges[-1][1] == DAYS:
+    if len(edges) > 1 and edges[0][0] == 0 and edges[-1][1] == DAYS_PER_YEAR:
         edges[-1][1] = edges.pop(0)[1]
     spans = ((date(2001, 1, 1) + timedelta(number) for number in (first, stop - 1)) for first, stop in edges)
     return listing((" to ".join(dict.fromkeys(f"{day.day} {day:%b}" for day in span)) for span in spans), most=4)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from up_platform.inputs.billing_year import DAYS, MeterYear, place, spans_in_words
+from up_platform.inputs.billing_year import MeterYear, place, spans_in_words
 from up_platform.inputs.blocks import make_blocks
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.inputs.series import Profile
 from up_schema.billed import shaping
 from up_schema.bills import Carrier
-from up_schema.calendar import Calendar
+from up_schema.calendar import DAYS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
@@ -77,7 +77,7 @@ def _placed(
 
 def unbilled_days(year: MeterYear, calendar: Calendar) -> str:
     """The days of the run that have no bill, in words; empty if there are none."""
-    in_run = np.zeros(DAYS, dtype=bool)
+    in_run = np.zeros(DAYS_PER_YEAR, dtype=bool)
     in_run[calendar.sensors["Date"] - 1] = True
     count = int((missing := in_run & ~year.is_billed).sum())
     return f"{count} day{'s' * (count > 1)} ({spans_in_words(missing)})" if count else ""

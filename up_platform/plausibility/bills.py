@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from up_platform.inputs.billing_year import DAYS
 from up_platform.inputs.bills import unbilled_days
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_platform.plausibility.values import LEAST_KWH_M2, MOST_KWH_M2
 from up_platform.results.words import number
+from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import BATTERY
@@ -59,7 +59,7 @@ def unlikely_bills(case: Case) -> Iterator[Doubt]:
             for year in years:
                 readings = sorted((bill.reading for bill in year.bills), key=lambda reading: reading.kwh / reading.days)
                 daily_kwh = [reading.kwh / reading.days for reading in readings]
-                yearly_kwh += DAYS * sum(r.kwh for r in readings) / sum(r.days for r in readings)
+                yearly_kwh += DAYS_PER_YEAR * sum(r.kwh for r in readings) / sum(r.days for r in readings)
                 if len(readings) > 5 and daily_kwh[-1] > _MOST_RATIO * daily_kwh[-2] > 0:
                     message = (
                         f"This {carrier.words} bill of {name} comes to {number(daily_kwh[-1])} kWh a day, and no other "

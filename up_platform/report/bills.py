@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.billing_year import DAYS, MeterYear, Placed
+from up_platform.inputs.billing_year import MeterYear, Placed
 from up_platform.inputs.case import Case
 from up_platform.report import plots
 from up_platform.report.page import Block, Cell, Figure, Plot, Table
 from up_platform.report.plots import Timeline
 from up_platform.results.billed_use import BilledUse
 from up_schema.bills import Reading
+from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.resolve import billed_loads
 
 _COLUMNS = ("Building", "Carrier", "First day", "Last day", "Billed (kWh)", "In this run (kWh)", "Load", "Remark")
@@ -37,7 +38,7 @@ def _same_days(bill: Placed, year: MeterYear) -> list[Placed]:
 
 def _rows(case: Case, use: BilledUse) -> Iterator[list[Cell]]:
     calendar = case.calendar
-    is_run = np.bincount(calendar.sensors["Date"] - 1, minlength=DAYS) == 24 * calendar.steps_per_hour
+    is_run = np.bincount(calendar.sensors["Date"] - 1, minlength=DAYS_PER_YEAR) == 24 * calendar.steps_per_hour
     for (name, carrier), daily_kwh in use.daily_kwh.items():
         years = case.bills.meters[name][carrier]
         load = "From the bills" if carrier.sensor in billed_loads(case.instance.named[name]) else "Its own"

@@ -6,10 +6,10 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.calibration.metering import coverage
-from up_platform.inputs.billing_year import DAYS
 from up_platform.inputs.case import Case
 from up_platform.results.series import SeriesBlock
 from up_schema.bills import Carrier
+from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue.building import METERED
 from up_schema.resolve import model_of
 
@@ -23,7 +23,7 @@ class BilledUse:
     def __init__(self, case: Case) -> None:
         self._case = case
         keys = [(name, carrier) for name, carriers in case.bills.meters.items() for carrier in carriers]
-        self.daily_kwh = {key: np.zeros(DAYS) for key in keys}
+        self.daily_kwh = {key: np.zeros(DAYS_PER_YEAR) for key in keys}
         self.step_kw = {key: np.zeros(case.calendar.steps) for key in keys[:MOST_PLOTTED]}
         self._columns: dict[tuple[str, Carrier], list[int]] = {}
 
@@ -41,6 +41,6 @@ class BilledUse:
         steps = slice(block.first_step, block.first_step + len(block.hours))
         for key, columns in self._columns.items():
             kwh: Array = rows[:, columns].sum(axis=1)
-            self.daily_kwh[key] += np.bincount(calendar.sensors["Date"][steps] - 1, kwh, DAYS)
+            self.daily_kwh[key] += np.bincount(calendar.sensors["Date"][steps] - 1, kwh, DAYS_PER_YEAR)
             if key in self.step_kw:
                 self.step_kw[key][steps] = kwh / calendar.step_h
