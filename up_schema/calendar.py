@@ -57,7 +57,7 @@ class PatternTime(NamedTuple):
             return self.month
         per_month = length // 12 if length in MONTHLY_LENGTHS else length
         # With two kinds of day, Sunday is like Saturday. With one, every day is like a workday.
-        in_month = 24 * np.minimum(self.kind_of_day, per_month // 24 - 1) + self.hour
+        in_month: Integers = 24 * np.minimum(self.kind_of_day, per_month // 24 - 1) + self.hour
         return in_month if per_month == length else per_month * self.month + in_month
 
 

@@ -137,6 +137,31 @@ def test_a_plan_sees_the_clock_and_its_months(site):
     assert planned(site, StartHour=4321).totals["demand_cost"] == approx(5 * (10 + 40), abs=0.05)
 
 
+def test_a_search_and_a_schedule_for_uncertain_pv_see_the_clock(site):
+    """The sun shines only in the dear hour, in which each m2 saves 0.1 kWh."""
+    site.load_of("A").pv("PV", day(h12=100)).link("PV", "A").set("PV", ModuleArea=50).set(GRID, Price=day(h13=1))
+    site.settings = JULY_1 | NEW_YORK
+    uncertain = site.load().with_values({"Simulation.Type": "DRO", "Simulation.SampleWindow": 2}).run()
+    assert (uncertain.solver["planned_cost"], uncertain.totals["utility_cost"]) == approx((5, 5))
+    site.design("PV.ModuleArea", (0, 0), (100, 1), data_type="Discontinuous")
+    site.settings |= {"MinimumGenerations": 1, "MaximumGenerations": 2}
+    assert site.run().design == {"PV.ModuleArea": 100}
+
+
+def test_a_study_can_vary_the_year(site):
+    """1 March is a Friday in 2024 and a Saturday in 2025."""
+    site.load_of("A", BY_DAY).settings = {"StartHour": 1417, "EndHour": 1440}
+    assert list(site.load().sweep({"Simulation.Year": [2024, 2025]})["electricity_import_kwh"]) == approx([72, 48])
+
+
+def test_weather_without_a_zone_takes_that_of_the_clock(site):
+    rows = [f"{start:%Y-%m-%d %H:%M},10" for start in real_starts(2021)]
+    site.path.with_name("air.csv").write_text("\n".join(["time,DryBulbTemperature", *rows]))
+    site.load_of("A").settings = {"Weather": "air.csv", "Latitude": -35, "Longitude": 139, "EndHour": 24}
+    site.settings["ClockZone"] = "Australia/Adelaide"
+    assert site.load()._case.weather.site.utc_offset_h == 9.5
+
+
 def test_an_agent_sees_the_clock(site):
     with_battery(site.load_of("A")).set(GRID, Price=day(h2=1)).settings = JULY_4 | NEW_YORK | {"Holidays": "4 Jul"}
     names = ["Hour", "ClockHour", "PublicHoliday", "ElectricityPrice"]

@@ -14,7 +14,7 @@ from up_platform.results.words import GROUPS, NO_SAVINGS, NOTICED, Total, change
 from up_schema.diagnostics import listing
 
 # What holds where a summary's basis does not say.
-_USUAL_BASIS = {"year": None, "clock_zone": "standard", "holidays": [], "holidays_for": "Both"}
+_USUAL_BASIS: dict[str, Any] = {"year": None, "clock_zone": "standard", "holidays": [], "holidays_for": "Both"}
 # Keys of a summary's basis, how to say them, and what follows when they differ.
 _MUST_AGREE = (
     (("start_hour", "end_hour"), lambda b: f"covers {period(b)}", "The totals are not comparable. Use one period."),
