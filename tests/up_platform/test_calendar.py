@@ -141,7 +141,7 @@ def test_a_search_and_a_schedule_for_uncertain_pv_see_the_clock(site):
     """The sun shines only in the dear hour, in which each m2 saves 0.1 kWh."""
     site.load_of("A").pv("PV", day(h12=100)).link("PV", "A").set("PV", ModuleArea=50).set(GRID, Price=day(h13=1))
     site.settings = JULY_1 | NEW_YORK
-    uncertain = site.load().with_values({"Simulation.Type": "DRO", "Simulation.SampleWindow": 2}).run()
+    uncertain = site.load().with_values({"Simulation.Type": "DRO", "Simulation.Radius": 0}).run()
     assert (uncertain.solver["planned_cost"], uncertain.totals["utility_cost"]) == approx((5, 5))
     site.design("PV.ModuleArea", (0, 0), (100, 1), data_type="Discontinuous")
     site.settings |= {"MinimumGenerations": 1, "MaximumGenerations": 2}
