@@ -158,6 +158,16 @@ def test_an_agent_sees_each_building_export(site):
     assert env.step(np.array([1], np.float32))[-1]["net_electricity"].tolist() == [0, 0]
 
 
+def test_an_episode_has_a_result_and_a_baseline(site):
+    env = make(site.load_of("A", NET_KW).battery(Capacity=8).link("Bat", "A").write()).unwrapped
+    env.reset()
+    for _ in range(24):
+        env.step(np.zeros(1, np.float32))
+    assert traded(env.result()) == (20, 12)
+    env.save_baseline(path := site.path.with_name("baseline.xml"))
+    assert up.load(path).run().totals == env.baseline().run().totals
+
+
 def test_the_report_balances(site, tmp_path):
     site.load_of("A", NET_KW).battery(Capacity=8).link("Bat", "A").run().save(tmp_path / "out")
     (sankey,) = Page(tmp_path / "out/report.html").traces("Energy flows").values()
@@ -228,7 +238,7 @@ def test_one_negative_number_is_refused(site):
     assert "0 or more" in site.load_of("A", -1).error()[0]
     with pytest.raises(up.InputError, match="0 or more"):
         site.set("A", ElectricityUse=1).load().evaluate([{"A.ElectricityUse": 2}, {"A.ElectricityUse": -2}])
-    assert "cannot be -1" in site.design("A.ElectricityUse", (-1, 9), (1, 0)).error()[0]
+    assert "is -1, which is out of range" in site.design("A.ElectricityUse", (-1, 9), (1, 0)).error()[0]
 
 
 def test_an_arc_for_the_exports_is_said_to_be_needless(site):

@@ -100,7 +100,7 @@ def find_net_meters(
 
 
 def _never_buys(building: str, kw: float) -> str:
-    return f"{NET_USE} of {building} cannot be {kw:g}. Use 0 or more (kW). Only a series may hold exports."
+    return f"{NET_USE} of {building} is {kw:g}, which is out of range. It must be 0 or more (kW), unless in a series."
 
 
 def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
