@@ -157,6 +157,7 @@ def test_plans_and_searches_take_it_as_metered_and_warn_of_its_peak(site):
     [
         ({"Model": "EPC", "FloorArea": 500}, "is simulated and its bills change nothing"),
         ({"ElectricityUse": 5}, "ElectricityUse of A is given, so its electricity bills change nothing"),
+        ({"WallInsulationThickness": 10}, "its WallInsulationThickness cannot change its energy"),
         ({"FloorArea": 5.5}, "kWh/m2 a year"),
         ({"Bills": bills(YEAR[:-1]) + bills(YEAR[-1:], Unit="MWh")}, "Check its Usage, Unit and dates"),
     ],
@@ -186,3 +187,36 @@ def test_the_report_sets_bills_against_the_run(site, tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
     assert summary["provenance"]["overrides"] == {"A.Bills": "12 bills"}
     assert up.load(site.path).with_values({"<b>.Bills": "none"}).warnings == []
+
+
+def test_damaged_bills_are_read_or_refused_in_words(site):
+    model = billed(site, bills(YEAR)).load()
+    odd = [
+        None,
+        "",
+        True,
+        -1,
+        0,
+        1e300,
+        1e15,
+        "none",
+        "x",
+        "1/2/3",
+        "31.12.9999",
+        "0000-00-00",
+        "2024-02-29",
+        "m3",
+        "Gas",
+    ]
+    odd += [date(1, 1, 1), date(2020, 2, 29), date(2200, 12, 31), timedelta(3), "\x00", "9" * 5000, "1,5", [], 45000]
+    for seed in range(80):
+        random = Random(seed)
+        rows = [{"Fuel": "Power", "From": a, "To": b, "Usage": kwh} for a, b, kwh in random.sample(YEAR, 3)]
+        column = random.choice(["Fuel", "From", "To", "Usage", "Unit", "Meter", "HeatingValue", "Gas (m3)", 7])
+        rows[0] |= dict.fromkeys(random.choice([[column], ["From", "To"], ["From", "To", "Meter"]]), random.choice(odd))
+        try:
+            changed = model.with_values({"A.Bills": rows, "Simulation.Year": random.choice([2020, 2023])})._case
+        except up.InputError as error:
+            assert all(fault.message.endswith((".", "?")) for fault in error.diagnostics)
+        else:
+            assert all(np.isfinite(load.values).all() for load in billed_loads.billed_profiles(changed).values())

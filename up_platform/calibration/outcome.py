@@ -143,12 +143,14 @@ def _doubts(found: Calibration) -> Iterator[str]:
             )
     readings = sum(target.within(ALL_MONTHS - found.test_months).sum() for target in found.targets)
     if (numbers := sum(len(unknown.start) for unknown in found.unknowns)) > readings:
-        yield f"{numbers} numbers were fitted to {readings} readings, which cannot settle them. Fit fewer."
+        problem = f"In {found.building}, {numbers} numbers were fitted to {readings} readings"
+        yield f"{problem}, which cannot settle them. Fit fewer."
     for u in found.unknowns if found.test_months else ():
         value = found.values[u.parameter.name]
         has_moved = isinstance(value, float) and (u.own is None or not np.allclose(value, u.own, rtol=1e-4))
         if has_moved and not 0.001 < u.to_share(np.array(value)) < 0.999:
-            yield f"{u.parameter.name} ended at a bound, {value:.4g}. It may stand in for something else that is wrong."
+            problem = f"In {found.building}, {u.parameter.name} ended at a bound, {value:.4g}."
+            yield f"{problem} It may stand in for something else that is wrong."
 
 
 def _bill_blocks(found: Calibration, target: BillTarget, before: Array, after: Array) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from up_platform.inputs.billing_year import MeterYear, place
-from up_schema.bills import DAY, Reading, check_period, periods
+from up_schema.bills import DAY, FIRST_YEAR, LAST_YEAR, Reading, check_period, periods
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import BadValueError, Findings, Location
 
@@ -84,6 +84,11 @@ def year_of_rows(
 ) -> MeterYear | None:
     """None after an error. `mark` is `start` or `end` if the file says which of them a row's only date is."""
     rows, own = sorted(rows, key=lambda row: row.day), Findings()
+    for row in (
+        row for row in rows if not all(FIRST_YEAR <= d.year <= LAST_YEAR for d in (row.day, row.end or row.day))
+    ):
+        findings.error(row.location, f"This row has a date outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")
+        return None
     readings = _readings(rows, mark, own)
     repeats = [later for earlier, later in pairwise(rows) if later.day == earlier.day]
     overlaps = [later for earlier, later in pairwise(readings) if later.first < earlier.stop]

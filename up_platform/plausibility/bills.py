@@ -10,7 +10,7 @@ from up_platform.plausibility.doubt import Doubt
 from up_platform.plausibility.values import LEAST_KWH_M2, MOST_KWH_M2
 from up_platform.results.words import number
 from up_schema.calendar import DAYS_PER_YEAR
-from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.building import BUILDING, FABRIC_AND_DENSITIES, METERED
 from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import listing
@@ -18,6 +18,8 @@ from up_schema.resolve import billed_loads, effective, model_of
 
 # A day of one bill may use this many times that of the largest other. More is a slip of a unit or a digit.
 _MOST_RATIO = 8
+# Whoever gives these may expect a simulated building.
+_OF_A_SIMULATION = {*FABRIC_AND_DENSITIES, "Salary"}
 
 
 def bills_that_give_no_load(case: Case) -> Iterator[Doubt]:
@@ -83,7 +85,13 @@ def changes_that_bills_undo(case: Case) -> Iterator[Doubt]:
                 f"{name} adds up to its bills whatever is set for {listing(changed)}, which can only move its use "
                 "between hours. To study a change, fit the building with up-calibrate, and change the one it writes."
             )
-            yield Doubt(building.where(*changed), message, name)
+            yield Doubt(building.where(*changed), message, name, "set")
+        elif "Model" not in building.parameters and (given := sorted(building.parameters.keys() & _OF_A_SIMULATION)):
+            message = (
+                f"{name} has bills and no Model, so it is metered: its {listing(given, most=4)} cannot change its "
+                "energy or its comfort. Set Model to Metered to confirm that, or to EPC to simulate it."
+            )
+            yield Doubt(building.where(*given), message, name, "given")
 
 
 def estimated_peaks(case: Case) -> Iterator[Doubt]:

@@ -41,6 +41,7 @@ _BOUGHT = ("Electricity", "NaturalGas")
 _OTHER_FUELS = r"\b(oil|propane|lpg|diesel|wood|pellets?|coal|kerosene)\b"
 # Such a meter does not show what the building used.
 _NO_USE = r"\b(solar|wind|pv|export\w*|generat\w+|sold)\b"
+_LONGEST_HEADER = 80
 _IN_BRACKETS = re.compile(r"(.*?) ?[\[(](.*)[\])]")
 
 
@@ -74,7 +75,7 @@ def _title_and_unit(text: str) -> tuple[str, str]:
 
 def header(text: str) -> Header | None:
     """None for a column that is not read."""
-    if text.lstrip().startswith("#"):
+    if len(text) > _LONGEST_HEADER or text.lstrip().startswith("#"):
         return None
     title, unit = _title_and_unit(clean(text))
     words = _words(title)
