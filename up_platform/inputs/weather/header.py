@@ -124,12 +124,13 @@ class Header:
             zone = re.fullmatch(rf"(?:utc|gmt|(?=.*:)) ?(?:{OFFSET})?", value.strip().lower())
             if "Zone" in name and zone:
                 value = str(offset_minutes(zone) / 60)
-            elif plain(text).endswith("seconds") and re.fullmatch(r"-?[0-9]{1,5}", value):
-                value = str(int(value) / 3600)
+            elif plain(text).endswith("seconds") and (seconds := to_number(value.replace(",", "."))) is not None:
+                value = str(seconds / 3600)
             stated[name] = site_number(name.removeprefix("Local"), _signed(value), line, column)
-        if not stated and len(self._above) == 1 and _station_numbers(self._above[0][1]):
-            # SolarAnywhere's own format begins as TMY3 does.
-            return station_site(*self._above[0]).parameters
+        # SolarAnywhere's own format begins as TMY3 does.
+        stations = (row for row in self._above if row[1][0].strip().isdecimal() and _station_numbers(row[1]))
+        if not stated and (station := next(stations, None)):
+            return station_site(*station).parameters
         return stated
 
     @property
