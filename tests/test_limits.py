@@ -167,7 +167,7 @@ def test_deep_json(site, depth):
 
 
 def test_the_manual_states_the_limits_that_hold():
-    from up_platform.inputs.table import MOST_CELLS
+    from up_platform.inputs.data_file import MOST_CELLS
     from up_schema import files, instance
     from up_schema.rules import parser
     from up_schema.workbook import grid

@@ -71,7 +71,7 @@ def test_short_gaps_are_bridged_and_unused_columns_do_not_matter(thermometer):
         (lambda lines: lines[:5000], 5000, "4992 rows of weather where a year needs 8760"),
         (lambda lines: lines[:99] + lines[100:], 100, "hour 21, but month 1, day 4, hour 20 is due"),
         (lambda lines: [*lines[:20], lines[20].replace(",10.0,", ",283,"), *lines[21:]], 21, "is 283 degC"),
-        (lambda lines: [*lines[:20], lines[20].replace(",10.0,", ",n/a,"), *lines[21:]], 21, "is 'n/a'"),
+        (lambda lines: [*lines[:20], lines[20].replace(",10.0,", ",warm,"), *lines[21:]], 21, "is 'warm'"),
         (
             lambda lines: lines[:30] + [line.replace(",10.0,", ",99.9,") for line in lines[30:]],
             31,

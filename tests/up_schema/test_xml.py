@@ -130,7 +130,7 @@ def test_encodings_comments_and_padding(site, declared, encoding):
         ("<ElectricityUse>10", "<ElectricityUse>1 2 3", "has 3 numbers"),
         ("<Price>0.1</Price>", "<Price>0.1</Price><SelPrice>1</SelPrice>", "Did you mean 'SellPrice'?"),
         ("<Price>0.1</Price>", "<Price>0.1</Price><Price>1</Price>", "Price is given twice"),
-        ("<Price>0.1</Price>", '<Price Unit="MWh">0.1</Price>', "The attribute 'Unit' is not allowed"),
+        ("<Price>0.1</Price>", '<Price Unit="MWh">0.1</Price>', "has a Unit but no File"),
         ("</Price>", '</Price><PricePeriods><Period Hours="0-6">1</Period></PricePeriods>', "from 1 to 24"),
         (
             "</Price>",

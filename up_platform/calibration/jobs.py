@@ -58,7 +58,7 @@ def _sources(case: Case, building: str, request: Request, findings: Findings) ->
             findings.error(Location(option), f"{quoted(text)} {problem}")
             continue
         where = Location(str(column.path))
-        if meter := read_meter(column, case.description.files, case.calendar, Location(option), findings):
+        if meter := read_meter(column, case.description.files, case.calendar, Location(option), findings, sensor):
             target = meter_target(sensor, meter, case.calendar, where, findings)
             sources.append(_Source(target, where, f"The meter of {option} shows"))
     for carrier, years in case.bills.meters.get(building, {}).items():

@@ -1,18 +1,18 @@
 """The CSV files of a data set, each read once."""
 
-import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
 
 from component_models.model import Array
 from up_platform.citylearn.document import Entry
 from up_platform.citylearn.support import SERVICES
 from up_platform.inputs.columns import find_body
+from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.table import DataFile, Table, is_number, title_key
+from up_platform.inputs.rows import Rows
+from up_platform.inputs.table import Table, is_number, title_key
 from up_platform.inputs.text import ColumnError, DataError, Row
 from up_schema.diagnostics import Findings, Location, listing, quoted
 from up_schema.values import LARGEST, linked_path
@@ -98,16 +98,15 @@ def _folder(entry: Entry, schema_path: Path) -> Path:
 def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findings: Findings) -> Sheet | None:
     body = find_body(DataFile(path, data), "", list(needed)[-1])
     table, titles = body.table, [title_key(title) for title in body.titles]
-    header, rows = table.rows[body.first - 1][0], table.rows[body.first :]
+    header, rows = table.rows[body.first - 1][0], Rows.of(table.rows)[body.first :]
     if missing := [name for name in needed if name not in titles]:
         raise DataError(header, f"This file lacks {listing(missing)}. Title its columns as CityLearn 2.4 does.")
     if repeated := [title for n, title in enumerate(titles) if title and title in titles[:n]]:
         raise DataError(header, f"There are two columns named {quoted(repeated[0])}. Rename one.")
     if not rows:
         raise DataError(header, "There are no rows below the titles. Give a row for each step.")
-    for line, cells in rows:
-        if len(cells) > len(titles) and "".join(cells[len(titles) :]).strip():
-            raise DataError(line, "There are more cells in this row than titles. Write decimals with a point.")
+    if line := rows.first_beyond(len(titles)):
+        raise DataError(line, "There are more cells in this row than titles. Write decimals with a point.")
     columns, sound = {}, True
     for index, title in ((index, title) for index, title in enumerate(titles) if title):
         try:
@@ -117,21 +116,16 @@ def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findi
             if title in needed or _is_mostly_numbers(rows, index):
                 findings.error(table.at(problem.line, index), f"{quoted(title)} {problem}")
                 sound = False
-    return Sheet(path, [line for line, _ in rows], columns) if sound else None
+    return Sheet(path, rows.lines.tolist(), columns) if sound else None
 
 
-def _is_mostly_numbers(rows: list[Row], index: int) -> bool:
+def _is_mostly_numbers(rows: Sequence[Row], index: int) -> bool:
     return 2 * sum(index < len(cells) and is_number(cells[index]) for _, cells in rows[:21]) > len(rows[:21])
 
 
-def _numbers(table: Table, rows: list[Row], index: int, bounds: tuple[float, float] | None) -> Array:
+def _numbers(table: Table, rows: Sequence[Row], index: int, bounds: tuple[float, float] | None) -> Array:
     """Without bounds, cells may be blank."""
-    values = None
-    # The usual file is several times quicker this way.
-    with suppress(ValueError, IndexError):
-        values = np.array([cells[index] or math.nan for _, cells in rows], float) if table.delimiter == "," else None
-    if values is None or np.isinf(values).any() or (bounds and np.isnan(values).any()):
-        values = table.numbers(rows, index, blanks=bounds is None)
+    values = table.numbers(rows, index, blanks=bounds is None)
     if bounds and (outside := (values < bounds[0]) | (values > bounds[1])).any():
         row, upper = int(outside.argmax()), f" to {bounds[1]:g}" if bounds[1] < LARGEST else " up"
         raise ColumnError(rows[row][0], f"is {values[row]:g} in row {row + 1}. Keep it from {bounds[0]:g}{upper}.")

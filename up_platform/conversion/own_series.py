@@ -2,11 +2,18 @@
 
 import csv
 import io
+import math
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from up_platform.inputs.columns import Body
+from up_platform.inputs.data_file import DataFile
+from up_platform.inputs.day_columns import DayColumns
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.table import Table, is_number
+from up_platform.inputs.recording import Opener, has_units
+from up_platform.inputs.stated_units import Target
+from up_platform.inputs.table import Table, cell_at, is_number
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import SeriesFile, format_number
 
@@ -25,9 +32,22 @@ class OwnSeries:
 
     def moved(self, series: SeriesFile, named_at: Location, findings: Findings) -> SeriesFile | None:
         """The same series in the copy; None after an error."""
-        return self._files.use_column(series, "This series", named_at, findings, self._copy)
 
-    def _copy(self, body: Body, index: int) -> SeriesFile:
+        def copy(file: DataFile, share: Callable[[Body], Body]) -> SeriesFile:
+            opener = Opener(file, series, Target(), share)
+            for body, found in (terms := list(map(opener.find, opener.terms()))):
+                path = self._copy(body, found.indices if isinstance(found, DayColumns) else [found])
+            if (
+                len(terms) > 1
+                or isinstance(found, DayColumns)
+                or not body.places(series.column or cell_at(body.titles, found))
+            ):
+                return replace(series, path=path, sheet="")
+            return replace(series, path=path, sheet="", column=_as_text(body.titles[found]).strip())
+
+        return self._files.use_file(series, "This series", named_at, findings, copy)
+
+    def _copy(self, body: Body, indices: list[int]) -> Path:
         table = body.table
         if table not in self._copies:
             width = max(len(cells) for _, cells in table.rows)
@@ -35,9 +55,10 @@ class OwnSeries:
             self._copies[table] = Path(f"sheet{len(self._copies)}"), rows
         path, rows = self._copies[table]
         # A sheet may mix numbers with text such as 0,7, and CSV could not tell them apart.
-        for (line, _), number in zip(body.rows, body.numbers(index), strict=True):
-            rows[line][index] = format_number(number)
-        return SeriesFile(path, _as_text(body.titles[index]).strip() if index < len(body.titles) else "")
+        for index in (index for index in indices if not has_units(body, index)):
+            for line, number in zip(body.rows.lines.tolist(), body.numbers(index, blanks=True), strict=True):
+                rows[line][index] = "NaN" if math.isnan(number) else format_number(number)
+        return path
 
     def files(self) -> dict[Path, bytes]:
         files = {}

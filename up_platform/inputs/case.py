@@ -1,6 +1,7 @@
 """A case is an instance with all that it needs read and checked."""
 
 import math
+import operator
 import pickle
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -266,13 +267,9 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
     instance = in_hemisphere(instance, _latitude_deg(instance, weather) < 0)
     calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
-    for component in (*instance.components, *earlier):
-        for name, value in component.parameters.items():
-            if isinstance(value, Path):
-                paths.append(value)
-            elif isinstance(value, SeriesFile):
-                files.check_series(component, name, calendar, findings)
-                paths.append(value.path)
+    components = [_with_series_read(own, files, calendar, paths, findings) for own in (*instance.components, *earlier)]
+    if any(map(operator.is_not, components, instance.components)):
+        instance = replace(instance, components=tuple(components[: len(instance.components)]))
     bills = place_bills(instance, description.network, calendar, files, findings)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     if simulation_type(instance) == "DRO":
@@ -292,6 +289,20 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
         tuple(findings.sorted()), bills, net_meters,
     )  # fmt: skip
+
+
+def _with_series_read(
+    component: Component, files: LinkedFiles, calendar: Calendar, paths: list[Path], findings: Findings
+) -> Component:
+    """A profile of an array's whole output keeps the size that it is of, so that it scales with any other."""
+    for name, value in component.parameters.items():
+        if isinstance(value, Path):
+            paths.append(value)
+        elif isinstance(value, SeriesFile):
+            paths.append(value.path)
+            if (read := files.check_series(component, name, calendar, findings)) != value:
+                component = replace(component, parameters={**component.parameters, name: read})
+    return component
 
 
 def _check_solver(instance: Instance, findings: Findings) -> None:

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.table import DataFile, Table, cell_at, is_number
+from up_platform.inputs.table import Table, cell_at, is_number
 from up_platform.inputs.text import ColumnError, DataError, Row, rows_text
 from up_schema.diagnostics import Findings, quoted
 from up_schema.values import LARGEST
@@ -33,7 +34,7 @@ def _days(table: Table) -> list[Row]:
         width = _filled(row[1])
         numbers = sum(map(is_number, row[1]))
         if 2 * numbers > width and numbers > 2 and not _counts_up(table, [row], range(1, width)):
-            return table.rows[n:]
+            return list(table.rows[n:])
     raise DataError(None, f"This has no row of PV values. {_LAYOUT}")
 
 

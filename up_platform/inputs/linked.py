@@ -2,16 +2,22 @@
 
 import hashlib
 from collections.abc import Callable, Hashable, Mapping, Set
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from up_platform.inputs.columns import Body, find_body
-from up_platform.inputs.series import Profile, from_column, from_numbers
-from up_platform.inputs.table import DataFile
+from up_platform.inputs.account import Account
+from up_platform.inputs.columns import Body
+from up_platform.inputs.conditioning import read_recording
+from up_platform.inputs.data_file import DataFile
+from up_platform.inputs.rates import UnratedError
+from up_platform.inputs.recording import Recording
+from up_platform.inputs.series import Profile, from_numbers, from_recording
+from up_platform.inputs.stated_units import Target, target_of
+from up_platform.inputs.table import Table
 from up_platform.inputs.text import ColumnError, DataError
-from up_platform.inputs.timeline import Timeline, place_series
 from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, Location, quoted, suggest
@@ -20,6 +26,8 @@ from up_schema.instance import Component
 from up_schema.values import SeriesFile
 
 Kept = TypeVar("Kept")
+# The size of a component that its `Profile` is for.
+RATING = "NominalPower"
 
 
 def _paths_in(key: Hashable) -> list[Path]:
@@ -90,24 +98,32 @@ class LinkedFiles:
 
         return self.keep((Weather, path, *given.items()), read)
 
-    def use_column(
-        self, series: SeriesFile, owner: str, named_at: Location, findings: Findings, use: Callable[[Body, int], Kept]
+    def use_file(
+        self,
+        series: SeriesFile,
+        owner: str,
+        named_at: Location,
+        findings: Findings,
+        use: Callable[[DataFile, Callable[[Body], Body]], Kept],
     ) -> Kept | None:
-        """Find a column and pass it to `use`, whose errors continue a sentence that begins with `owner`."""
+        """Pass a series' file to `use`, whose errors continue a sentence that begins with `owner`.
+
+        It also gets a function that gives, for a body, the equal one that all series share.
+        """
+        tables: list[Table] = []
 
         def read() -> DataFile | None:
             data = self.keep((bytes, series.path), lambda: self.read(series.path, named_at, findings))
             return None if data is None else DataFile(series.path, data)
 
-        body = None
+        def share(body: Body) -> Body:
+            tables.append(body.table)
+            return self.keep(body, lambda: body)
+
         try:
-            if (file := self.keep((DataFile, series.path), read)) is None:
-                return None
-            found = find_body(file, series.sheet, series.column)
-            body = self.keep(found, lambda: found)
-            return use(body, body.index(series.column))
+            return None if (file := self.keep((DataFile, series.path), read)) is None else use(file, share)
         except DataError as problem:
-            place = body.table.at(problem.line, problem.column) if body else Location(str(series.path), problem.line)
+            place = tables[-1].at(problem.line, problem.column) if tables else Location(str(series.path), problem.line)
             if not isinstance(problem, ColumnError):
                 # Without the owner, it is said once, however many series share the file.
                 findings.error(place, str(problem))
@@ -117,43 +133,63 @@ class LinkedFiles:
                 findings.error(named_at, f"{owner} ({series.path.name}) {problem}")
             return None
 
-    def timeline(self, body: Body, calendar: Calendar, findings: Findings) -> Timeline | None:
-        """Where the rows fall on the calendar. None if they have no stamps, or after an error."""
+    def use_series(
+        self,
+        series: SeriesFile,
+        target: Target,
+        calendar: Calendar,
+        owner: str,
+        named_at: Location,
+        findings: Findings,
+        use: Callable[[Recording], Kept],
+    ) -> Kept | None:
+        """Find a series and pass it to `use`. None after an error."""
 
-        def place() -> tuple[Timeline | None, Findings]:
-            notes = Findings()
-            try:
-                return place_series(body.table, body.stamps, calendar, notes) if body.stamps else None, notes
-            except DataError as problem:
-                notes.error(body.table.at(problem.line, problem.column), str(problem))
-                return None, notes
+        def found(file: DataFile, share: Callable[[Body], Body]) -> Kept:
+            return use(read_recording(file, series, target, calendar, share, findings))
 
-        timeline, notes = self.keep((body, calendar), place)
-        findings.extend(notes.sorted())
-        return timeline
+        return self.use_file(series, owner, named_at, findings, found)
 
     @property
-    def timelines(self) -> list[Timeline]:
-        """Of the series files that have time stamps."""
-        return [kept[0] for kept in self._kept.values() if type(kept) is tuple and kept and type(kept[0]) is Timeline]
+    def accounts(self) -> list[Account]:
+        """Of the series that have been read from files."""
+        return [profile.account for profile in self.file_series().values() if profile.account]
 
-    def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> None:
-        """Read the file of this parameter, so that `profile` has it."""
+    def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> SeriesFile:
+        """Read the file of this parameter, so that `profile` has it.
+
+        Returns the series to ask for: its own, or with the size of its array if it is a profile that needs one.
+        """
         series, parameter = component.parameters[name], component.kind.parameters[name]
         assert isinstance(series, SeriesFile)
-
-        def use(body: Body, index: int) -> Findings:
-            notes = Findings()
-            try:
-                if (timeline := self.timeline(body, calendar, notes)) or not body.stamps:
-                    self._kept[series, calendar] = from_column(body, index, timeline, parameter, calendar, notes)
-            finally:
-                findings.extend(notes.sorted())
-            return notes
-
         owner, where = f"{name} of {component.name}", component.where(name)
-        notes = self.keep((series, parameter, calendar), lambda: self.use_column(series, owner, where, findings, use))
-        findings.extend(notes.sorted() if notes else ())
+        rated_kw = component.overridden.get(RATING) or component.parameters.get(RATING)
+
+        def read() -> tuple[SeriesFile, Findings] | None:
+            notes = Findings()
+
+            def use(recording: Recording) -> SeriesFile:
+                try:
+                    self._kept[series, calendar] = from_recording(recording, series, parameter, calendar, notes)
+                except UnratedError as problem:
+                    if not (isinstance(rated_kw, float) and rated_kw):
+                        raise
+                    rated = replace(series, unit=f"{problem.unit} per {rated_kw:f}".rstrip("0").rstrip(".") + " kW")
+                    notes.warn(
+                        where, f'{owner} is taken as the output of its {rated_kw:g} kW, as with Unit="{rated.unit}".'
+                    )
+                    return self.check_series(replace(component, parameters={name: rated}), name, calendar, notes)
+                return series
+
+            used = self.use_series(series, target_of(parameter), calendar, owner, where, notes, use)
+            findings.extend(notes.sorted())
+            return None if used is None or notes.failed else (used, notes)
+
+        used, notes = self.keep(
+            (series, parameter, calendar, rated_kw if parameter.unit == "kW/kW" else None), read
+        ) or (series, Findings())
+        findings.extend(notes.sorted())
+        return used
 
     def profile(self, value: Any, calendar: Calendar) -> Profile | None:
         """A series on the calendar. None for a constant or a faulty file."""

@@ -1,24 +1,27 @@
 """A meter's readings on the calendar. Unlike a series, they may have gaps and cover a part of the year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from up_platform.inputs.billing_year import MeterYear, interval_of
-from up_platform.inputs.columns import Body
 from up_platform.inputs.day_rows import DatedRow, year_of_rows
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats, resample
-from up_platform.inputs.series import rows_per_hour, without_leap_day
+from up_platform.inputs.rates import rates_of
+from up_platform.inputs.recording import Recording
+from up_platform.inputs.resample import Floats, resample
+from up_platform.inputs.selection import several_series
 from up_platform.inputs.spelling import month_of
-from up_platform.inputs.stamps import DAY_MIN
-from up_platform.inputs.stated_units import in_unit
+from up_platform.inputs.stamps import DAY_MIN, Stamps, usual_step_min
+from up_platform.inputs.stated_units import Target, target_of
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import ColumnError
-from up_platform.inputs.timeline import usual_step_min
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
-from up_schema.diagnostics import Findings, Location
+from up_schema.catalogue.building import BUILDING
+from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.values import LARGEST, SeriesFile
 
 Interval = Literal["hour", "day", "month", "bill"]
@@ -40,69 +43,98 @@ class MeterReadings:
 
 
 def read_meter(
-    column: SeriesFile, files: LinkedFiles, calendar: Calendar, named_at: Location, findings: Findings
+    series: SeriesFile,
+    files: LinkedFiles,
+    calendar: Calendar,
+    named_at: Location,
+    findings: Findings,
+    measures: str = "ElectricityUse",
 ) -> MeterReadings | None:
-    """None after an error. Rows shorter than an hour are kW, unless their title says kWh; longer ones are kWh."""
+    """None after an error. Without a unit, rows shorter than a day are kW, and longer ones are kWh."""
+    target = target_of(BUILDING.parameters[measures])
 
-    def use(body: Body, index: int) -> MeterReadings | None:
-        values = body.numbers(index, blanks=True)
+    def use(recording: Recording) -> MeterReadings | None:
+        values, stamps = recording.values, recording.stamps
         if (huge := np.abs(values) > LARGEST).any():
-            raise ColumnError(body.rows[huge.argmax()][0], "is too large to be a reading. Leave the cell empty.", index)
-        if body.stamps is None:
-            readings = _in_order(values, body, index, calendar, findings)
-        elif usual_step_min(body.stamps) >= DAY_MIN:
-            rows = _dated_rows(in_unit(values, "kW", 0, body, index, findings), body, index)
-            if (year := year_of_rows(rows, body.stamps.mark, calendar, findings)) is None:
+            raise recording.fault(int(huge.argmax()), "is too large to be a reading. Leave the cell empty.")
+        if stamps is None and len(values) == len(DAYS_IN_MONTH):
+            readings = _of_months(recording, _amounts_kwh(recording, series, target, findings), findings)
+        elif stamps and _are_days_or_more(stamps):
+            kwh = _amounts_kwh(recording, series, target, findings)
+            rows = _dated_rows(recording, stamps, kwh, series.where)
+            if (year := year_of_rows(rows, stamps.mark, calendar, findings)) is None:
                 return None
             readings = MeterReadings.of_days(year)
-        elif timeline := files.timeline(body, calendar, findings):
-            kw = in_unit(values, "kW", 60 // timeline.step_min, body, index, findings)
-            readings = MeterReadings(resample(timeline.place(kw), timeline.slots_per_hour, 1), "hour")
         else:
-            return None
+            rates = rates_of(recording, series, target, calendar, findings)
+            kw = np.where(rates.is_spread, np.nan, rates.values)
+            readings = MeterReadings(resample(kw, rates.timeline.slots_per_hour, 1), "hour")
         if (missing := np.isnan(readings.kwh).sum()) == HOURS_PER_YEAR:
             raise ColumnError(None, "has no readings. Name a column that has some.")
         if (negative := values < 0).any():
             message = f"The meter is negative in {negative.sum()} rows, first here. A building's own use never is; "
-            findings.warn(body.table.at(body.rows[negative.argmax()][0], index), f"{message}add back what PV gave.")
+            findings.warn(recording.at(int(negative.argmax())), f"{message}add back what PV gave.")
         if missing and not readings.bills:
             message = f"The meter has readings for {HOURS_PER_YEAR - missing} of the year's {HOURS_PER_YEAR} hours."
-            findings.warn(body.table.at(body.rows[0][0], index), message)
+            findings.warn(recording.at(0), message)
         return readings
 
-    return files.use_column(column, "The meter", named_at, findings, use)
+    if series.fill:
+        findings.error(named_at, "A fit leaves a meter's gaps out, and so takes no Fill. Remove it.")
+        return None
+    return files.use_series(series, target, calendar, "The meter", named_at, findings, use)
 
 
-def _months(body: Body, index: int, findings: Findings) -> list[int]:
-    """The month of each of twelve rows, by the first column that names them all."""
-    year = list(range(1, 13))
-    for column in (column for column in range(len(body.titles)) if column != index):
-        months = [month_of(cell_at(cells, column)) for _, cells in body.rows]
-        if sorted(months) == year:
-            return months
-    message = (
-        "No column names the twelve months, so the rows are taken as January to December. Add one if they are not."
-    )
-    findings.warn(body.table.at(body.rows[0][0], index), message)
-    return year
+def _are_days_or_more(stamps: Stamps) -> bool:
+    """A day may have 23 hours."""
+    given = stamps.lengths_min
+    return bool(usual_step_min(stamps) >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
 
 
-def _in_order(values: Floats, body: Body, index: int, calendar: Calendar, findings: Findings) -> MeterReadings:
-    """Twelve months, or rows as those of a series."""
-    if len(values) == len(DAYS_IN_MONTH):
-        hours = 24 * np.array(DAYS_IN_MONTH)
-        kwh = in_unit(values, "kW", 0, body, index, findings)[np.argsort(_months(body, index, findings))]
-        return MeterReadings((kwh / hours).repeat(hours), "month")
-    if len(values) > len(values := without_leap_day(values, calendar)):
-        findings.warn(body.table.at(), LEAP_DAY_NOTE)
-    per_hour = rows_per_hour(len(values), calendar)
-    kwh = resample(in_unit(values, "kW", per_hour, body, index, findings), per_hour, 1)
-    year = np.pad(kwh, (0, HOURS_PER_YEAR - len(kwh)), constant_values=np.nan)
-    return MeterReadings(np.roll(year, calendar.first_hour - 1), "hour")
+def _amounts_kwh(recording: Recording, series: SeriesFile, target: Target, findings: Findings) -> Floats:
+    """Of rows that are days, months or bills."""
+    factors, _, is_amount = recording.conversions(target, series.heating_value)
+    stated, stamps, title = recording.stated, recording.stamps, quoted(recording.title)
+    if stated and not np.all(is_amount):
+        is_daily = stamps is not None and usual_step_min(stamps) == DAY_MIN
+        if is_daily and ("/" in stated.text or stated.origin == "Unit"):
+            return np.asarray(recording.values * factors * np.where(is_amount, 1, 24))
+        if stated.origin == "Unit" or stated.codes is not None or stated.units[0].size != 1:
+            raise recording.fault(None, f"is in {stated.text}, a rate. Give the energy of each row, as in kWh.")
+        message = f"{title} is taken as the kWh of each row, though it says kW. If it is a peak, name another column."
+        findings.warn(recording.at(), message)
+    elif stated and stated.origin != "Unit" and np.any(factors != 1):
+        findings.warn(
+            recording.at(), f"{title} is taken as being in {stated.text} by {stated.origin}, and turned into kWh."
+        )
+    return np.asarray(recording.values * factors)
 
 
-def _dated_rows(kwh: Floats, body: Body, index: int) -> list[DatedRow]:
-    assert body.stamps
-    days = (body.stamps.minutes // DAY_MIN).astype("datetime64[D]").tolist()
-    places = (body.table.at(line, index) for line, _ in body.rows)
-    return [DatedRow(*row) for row in zip(days, kwh.tolist(), places, strict=True)]
+def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> MeterReadings:
+    """Twelve rows, by the first column that names all the months."""
+    hours, year = 24 * np.array(DAYS_IN_MONTH), list(range(1, 13))
+    columns = (column for column in range(len(recording.body.titles)) if column != recording.index)
+    named = ([month_of(cell_at(cells, column)) for _, cells in recording.rows] for column in columns)
+    if (months := next((months for months in named if sorted(months) == year), year)) is year:
+        message = "No column names the twelve months, so the rows are taken as January to December."
+        findings.warn(recording.at(0), f"{message} Add one if they are not.")
+    return MeterReadings((kwh[np.argsort(months)] / hours).repeat(hours), "month")
+
+
+def _days(minutes: Floats, stamps: Stamps) -> list[date]:
+    """A midnight of summer time is 23:00 the day before in standard time, and in UTC may be earlier still."""
+    early_min = 3 * 60 if stamps.lengths_min is None or (stamps.minutes % DAY_MIN).any() else 0
+    early_min *= bool(stamps.utc_offsets_min is not None or (stamps.minutes % DAY_MIN == DAY_MIN - 60).any())
+    return ((minutes + early_min) // DAY_MIN).astype("datetime64[D]").tolist()  # type: ignore[no-any-return]
+
+
+def _dated_rows(recording: Recording, stamps: Stamps, kwh: Floats, where: str) -> list[DatedRow]:
+    if len(np.unique(stamps.minutes)) < len(kwh) and (
+        fault := several_series(recording.body, recording.columns, where)
+    ):
+        raise fault
+    ends: Sequence[date | None] = [None] * len(kwh)
+    if stamps.lengths_min is not None and not np.isnan(stamps.lengths_min).any():
+        ends = _days(stamps.minutes + stamps.lengths_min, stamps)
+    rows = zip(_days(stamps.minutes, stamps), kwh.tolist(), map(recording.at, range(len(kwh))), ends, strict=True)
+    return [DatedRow(*row) for row in rows]

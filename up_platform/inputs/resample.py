@@ -9,8 +9,8 @@ Floats = NDArray[np.float64]
 LEAP_HOURS = HOURS_PER_YEAR + 24
 LEAP_DAY_START_H = 59 * 24
 LEAP_DAY_NOTE = (
-    "29 February is left out, since a year has 365 days here. From 1 March, the run's weekdays are one day "
-    "behind the real ones."
+    "29 February is left out, since a year has 365 days here. Unless Simulation has a Year, the run's weekdays are "
+    "one day behind the real ones from 1 March."
 )
 
 

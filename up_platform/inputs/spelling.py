@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from up_platform.inputs.text import to_number
+from up_platform.inputs.text import to_number, unquoted
 
 # How the names begin in English, German, French, Spanish, Italian and Dutch.
 _MONTHS = (
@@ -14,19 +14,28 @@ _MONTHS = (
     "jul|juil|lug", "aug|ao[u\xfb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\xe9i][cz]",
 )  # fmt: skip
 _FILLER = re.compile(r"(mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}|st|nd|rd|at|t|de|uhr")
-_ZONES_H = {
+ZONES_H = {
     "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3,
     "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11,
+    "wet": 0, "west": 1, "acst": 9.5, "acdt": 10.5, "awst": 8, "nzst": 12, "nzdt": 13, "hst": -10, "jst": 9,
 }  # fmt: skip
 OFFSET = r"(?P<sign>[+-]) ?(?P<zone_h>[01]?[0-9])(?::?(?P<zone_m>[0-5][0-9]))?"
 _TIME = re.compile(
     r"(?:^|(?<=[ t_,]))(?P<h>[0-9]{1,2})"
     r"(?:(?:[:h]|(?<=[ t][0-9])\.|(?<=[ t][0-9]{2})\.)(?P<m>[0-5][0-9])(?:[:.](?P<s>[0-5][0-9](?:\.[0-9]+)?))?"
     r"|(?= ?[ap]\.?m))"
-    rf"(?: ?(?P<half>[ap])\.? ?m\.?| uhr)?(?: ?(?P<zone>{'|'.join(_ZONES_H)}))?(?: ?{OFFSET})?(?: ?\[.*\])?$"
+    r"(?: ?(?P<half>[ap])\.? ?m\.?| uhr| ?h)?"
+    rf"(?: ?\(?(?P<zone>{'|'.join(ZONES_H)})\)?)?(?: ?{OFFSET}\)?)?(?: ?\[.*\])?$"
 )
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[t: _]?([0-9]{2})([0-9]{2})?([0-9]{2})?(\D.*)?)?")
-_UNTIL = re.compile(r"(:[0-9]{2}(?: ?[ap]m)?)(?: (?:-|to|bis) | ?\u2013 ?).*")
+_UNTIL = re.compile(
+    r"(?<=[0-9m)z]) (?:-|to|bis|a|\xe0|au|al|tot|till?) (?=.*[:./-])"
+    r"| ?\u2013 ?|(?<=^[0-9]{2}:[0-9]{2})-|(?<=^[0-9]:[0-9]{2})-"
+)
+# What tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. Their order does so too.
+_REPEAT_MARK = re.compile(r"(?<=[0-9])[ab](?=:[0-9])|(?<=:[0-9]{2}) ?\(?(?:[abx*]|dst|std)\)?$")
+# Most stamps are a date and a time that each come again and again.
+_DATE_AND_TIME = re.compile(r"([0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4})[ T]([0-9]{1,2}:[0-9:.+-]+(?:Z| ?[AP]M)?)")
 
 
 class Date(NamedTuple):
@@ -44,16 +53,29 @@ class Moment(NamedTuple):
     utc_offset_min: int | None = None
 
 
+class Span(NamedTuple):
+    start: Moment
+    end: Moment | None = None
+
+
 def offset_minutes(found: re.Match[str]) -> int:
     """From a match of `OFFSET`."""
     return (-1 if found["sign"] == "-" else 1) * (60 * int(found["zone_h"] or 0) + int(found["zone_m"] or 0))
+
+
+def read_offset(cell: str) -> int | None:
+    """In minutes, of a text such as `EDT`, `UTC+1` or `-05:00`."""
+    found = re.fullmatch(rf"(?P<zone>{'|'.join(ZONES_H)})? ?(?:{OFFSET})?", cell.strip().lower())
+    if not found or not found[0]:
+        return None
+    return offset_minutes(found) if found["sign"] else round(60 * ZONES_H[found["zone"]])
 
 
 def _year(digits: str) -> int:
     return int(digits) + (0 if len(digits) > 2 else 2000 if int(digits) < 70 else 1900)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _date(text: str, timed: bool) -> Date | None:
     words = [word for word in re.findall(r"[a-z\xe0-\xff]+", text) if not _FILLER.fullmatch(word)]
     months = [n for word in words for n, start in enumerate(_MONTHS, 1) if re.match(start, word)]
@@ -81,15 +103,38 @@ def _date(text: str, timed: bool) -> Date | None:
     return None
 
 
-@lru_cache(maxsize=1024)
 def read_moment(cell: str) -> Moment | None:
     """A date, a time or both. Of a span, such as `00:00 - 00:15`, its start. A plain number is none of these."""
-    text = " ".join(cell.lower().replace("\u2212", "-").split())
+    return span.start if (span := read_span(cell)) else None
+
+
+@lru_cache(maxsize=1024)
+def read_span(cell: str) -> Span | None:
+    if len(cell) > 120:
+        return None
+    if start := _date_and_time(cell):
+        return Span(start)
+    text = " ".join(unquoted(cell).lower().replace("\u2212", "-").split())
+    if len(parts := _UNTIL.split(text, maxsplit=1)) == 2:
+        start, end = (_date_and_time(part) or _moment(part) for part in parts)
+        # In `31 Jan 2023 - 14:00`, the dash only parts a date from its time.
+        if start and end and (start.minutes is None) == (end.minutes is None):
+            return Span(start, end)
+        text = " ".join(parts)
+    return Span(start) if (start := _moment(text)) else None
+
+
+def _date_and_time(text: str) -> Moment | None:
+    if (parts := _DATE_AND_TIME.fullmatch(text)) and (date := _date(parts[1], True)):
+        return Moment(date, *time[1:]) if (time := _moment(parts[2].lower())) else None
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _moment(text: str) -> Moment | None:
     if len(text) > 80 or to_number(text.replace(",", "").replace(" ", "")) is not None:
         return None
-    text = _UNTIL.sub(r"\1", text)
-    if span := re.fullmatch(r"([0-9]{1,2}:[0-9]{2})-[0-9]{1,2}:[0-9]{2}", text):
-        text = span[1]
+    text = _REPEAT_MARK.sub("", text)
     if compact := _COMPACT.fullmatch(text):
         text = _spelt_out(compact)
     if not (time := _TIME.search(text)):
@@ -97,7 +142,7 @@ def read_moment(cell: str) -> Moment | None:
         return Moment(date) if date else None
     hour = int(time["h"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["h"])
     minutes = 60 * hour + int(time["m"] or 0) + float(time["s"] or 0) / 60
-    offset = offset_minutes(time) if time["sign"] else 60 * _ZONES_H[time["zone"]] if time["zone"] else None
+    offset = offset_minutes(time) if time["sign"] else round(60 * ZONES_H[time["zone"]]) if time["zone"] else None
     date = _date(rest, True) if (rest := text[: time.start()]) else None
     return Moment(date, minutes, offset) if minutes <= 1440 and (date or not rest) else None
 

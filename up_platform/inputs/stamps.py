@@ -1,51 +1,45 @@
-"""Finds the columns of a table that tell the time, and reads them as the file's clock shows it."""
+"""Reads the columns that tell the time, as the file's clock shows it."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.spelling import OFFSET, Date, Moment, offset_minutes, read_counted, read_moment
-from up_platform.inputs.table import cell_at, is_number
-from up_platform.inputs.text import DataError, Row
+from up_platform.inputs.rows import Indices, Mask, Rows
+from up_platform.inputs.spelling import Date, Moment, read_counted, read_offset, read_span
+from up_platform.inputs.table import cell_at
+from up_platform.inputs.text import DataError, to_number
+from up_platform.inputs.time_columns import Mark, TimeColumns, mark_in, unreadable, whole
 from up_schema.calendar import Integers
 from up_schema.diagnostics import quoted
 
 DAY_MIN = 1440
-Mark = Literal["start", "end"]
-_Reader = Callable[[list[str]], Moment | None]
-
-_TIME_TITLE = re.compile(r"stamp|datetime|\b(date|time|datum|zeit|zeitstempel|fecha|epoch|unix)\b")
-_MARKS: dict[Mark, re.Pattern[str]] = {
-    "end": re.compile(r"\b(end|ends|ending|ende|endtime|enddate|to|until|bis|fin|he)\b"),
-    "start": re.compile(r"\b(start|starts|starting|starttime|startdate|begin|beginn|beginning|from|von)\b"),
-}
-_PARTS = {
-    "year": "year|yr|jahr",
-    "month": "month|mo|monat",
-    "day": "day|dy|tag",
-    "hour": "hour( (ending|beginning|end|start))?|hr|he|stunde|time",
-    "minute": "minute|min",
-}
+# Clocks change in these months, wherever people download meters.
+_MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
     # The rows that have a stamp, and the last lines of the table that have none.
-    rows: list[Row]
-    footer: list[Row]
+    rows: Rows
+    footer: Rows
     columns: tuple[int, ...]
     # Since the start of 1970, on the file's clock.
     minutes: Floats
+    # Where the stamps give them, or their title does.
     utc_offsets_min: Integers | None
     has_year: bool
     # Which end of its interval a stamp marks, if the file says.
     mark: Mark | None
+    # Where the file gives both ends. NaN for a row that does not.
+    lengths_min: Floats | None = None
+    # The midnight before each stamp, where rows are numbered through their day.
+    midnights: Floats | None = None
+    # The words of the columns' titles.
+    title: str = ""
 
     def text(self, row: int) -> str:
         return quoted(" ".join(cell_at(self.rows[row][1], index) for index in self.columns))
@@ -53,163 +47,227 @@ class Stamps:
     def fault(self, row: int, problem: str) -> DataError:
         return DataError(self.rows[row][0], f"The time {self.text(row)} {problem}", self.columns[0])
 
-
-def _words(title: str) -> str:
-    return " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold().replace("_", " ").split())
-
-
-def _whole(cell: str) -> int | None:
-    return int(found[1]) if (found := re.fullmatch(r"([0-9]{1,4})([.,]0*)?", cell)) else None
+    def take(self, rows: Indices) -> "Stamps":
+        arrays = ("minutes", "utc_offsets_min", "lengths_min", "midnights")
+        taken = {name: array[rows] for name in arrays if (array := getattr(self, name)) is not None}
+        return replace(self, rows=self.rows.take(rows), **taken)
 
 
-class _Finder:
-    """Judges each column by most of the first rows."""
+class _Written(NamedTuple):
+    """For each row; NaN for what it lacks. A date is packed into one number."""
 
-    def __init__(self, titles: list[str], rows: list[Row]) -> None:
-        self._titles, self._rows = [_words(title) for title in titles], rows
-        self._indices = range(max((len(cells) for _, cells in rows[:9]), default=0))
-        self._titles += [""] * (len(self._indices) - len(titles))
-        self.columns: list[int] = []
-        self.mark: Mark | None = None
+    dates: Floats
+    minutes: Floats
+    offsets: Floats
+    end_dates: Floats
+    end_minutes: Floats
 
-    def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
-        sample = self._rows[:9]
-        return 2 * sum(bool(test(cell_at(cells, index))) for _, cells in sample) > len(sample)
 
-    def _part(self, name: str) -> int | None:
-        named = (n for n in self._indices if re.fullmatch(rf"({_PARTS[name]})( ?[(\[].*)?", self._titles[n]))
-        return next((n for n in named if self._mostly(n, lambda cell: _whole(cell) is not None)), None)
+def _packed(day: Date | None) -> float:
+    return np.nan if day is None else ((day.year * 100 + day.first) * 100 + day.second) * 2 + day.ordered
 
-    def dates(self) -> _Reader | None:
-        def dated(cell: str) -> Date | None:
-            return moment.date if (moment := read_moment(cell)) else None
 
-        found: list[tuple[int, Callable[[str], Moment | None]]]
-        found = [(n, read_moment) for n in self._indices if self._mostly(n, dated)]
-        promised = [n for n in self._indices if _TIME_TITLE.search(self._titles[n])]
-        found += [(n, read_counted) for n in promised if self._mostly(n, read_counted)]
-        year, month, day = map(self._part, ("year", "month", "day"))
-        if found:
-            # The first of those that tell most rows apart.
-            index, read = max(found, key=lambda entry: len({cell_at(cells, entry[0]) for _, cells in self._rows[:9]}))
-            self.columns.append(index)
-            return lambda cells: read(cell_at(cells, index))
-        if month is not None and day is not None:
-            self.columns += [index for index in (year, month, day) if index is not None]
+def _unpacked(number: int) -> Date:
+    return Date(number // 20_000, number // 200 % 100, number // 2 % 100, bool(number % 2))
 
-            def from_parts(cells: list[str]) -> Moment | None:
-                y = 0 if year is None else _whole(cell_at(cells, year))
-                m, d = _whole(cell_at(cells, month)), _whole(cell_at(cells, day))
-                return None if y is None or m is None or d is None else Moment(Date(y if y > 99 else 0, m, d))
 
-            return from_parts
-        for index in self._indices:
-            if self._mostly(index, partial(_looks_dated, groups=2 if index in promised else 4)):
-                raise _unreadable(self._rows[0], [index])
-        return None
+def _fields(start: Moment | None, end: Moment | None = None) -> tuple[float | None, ...]:
+    start, end = start or Moment(None), end or Moment(None)
+    return _packed(start.date), start.minutes, start.utc_offset_min, _packed(end.date), end.minutes
 
-    def times(self) -> _Reader | None:
-        def timed(cell: str) -> bool:
-            return bool((moment := read_moment(cell)) and not moment.date)
 
-        if (index := next((n for n in self._indices if self._mostly(n, timed)), None)) is not None:
-            self.columns.append(index)
-            return lambda cells: read_moment(cell_at(cells, index))
-        if (hour := self._part("hour")) is None:
-            return None
-        minute = self._part("minute")
-        self.columns += [hour] if minute is None else [hour, minute]
-        hours, minutes = (
-            {0} if n is None else {_whole(cell_at(cells, n)) for _, cells in self._rows} for n in (hour, minute)
-        )
+def _spelt(cell: str) -> tuple[float | None, ...]:
+    return _fields(*(read_span(cell.strip()) or (None,)))
+
+
+def _counted(cell: str) -> tuple[float | None, ...]:
+    return _fields(read_counted(cell.strip()))
+
+
+def _minute(cell: str) -> float | None:
+    return to_number(cell.replace(",", "."))
+
+
+def _written(rows: Rows, index: int, is_counted: bool = False) -> _Written:
+    cells = rows.column(index)
+    return _Written(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
+
+
+def _wholes(rows: Rows, index: int | None) -> Floats:
+    return np.zeros(len(rows)) if index is None else (cells := rows.column(index)).each(whole)[cells.codes]
+
+
+def _dates_from_parts(columns: TimeColumns, rows: Rows) -> Floats:
+    year, month, day = (_wholes(rows, index) for index in (columns.year, columns.month, columns.day))
+    return np.asarray(((year * (year > 99) * 100 + np.minimum(month, 99)) * 100 + np.minimum(day, 99)) * 2 + 1)
+
+
+def have_dates(columns: TimeColumns, rows: Rows) -> Mask:
+    if columns.date is None:
+        return ~np.isnan(_dates_from_parts(columns, rows))
+    cells = rows.column(columns.date)
+    return np.asarray(~np.isnan(cells.each(_counted if columns.is_counted else _spelt)[:, 0])[cells.codes])
+
+
+class _Numbered(NamedTuple):
+    minutes: Floats
+    mark: Mark | None
+    # Whether the numbers may run on through a change of the clock.
+    counts_through: bool
+
+
+def _numbered(columns: TimeColumns, rows: Rows) -> _Numbered:
+    """The time of day from hours and minutes, from a number such as 1430, or from the number of a period."""
+    numbers = _wholes(rows, columns.period if columns.hour is None else columns.hour)
+    if np.isnan(numbers).any():
+        return _Numbered(numbers, None, False)
+    lowest, highest = numbers.min(), numbers.max()
+    if columns.minute is not None:
+        minutes = (cells := rows.column(columns.minute)).each(_minute)[cells.codes]
+        minutes[(numbers > 24) | (minutes < 0) | (minutes > 60)] = np.nan
         # As in EPW files, hours from 1 to 24 hold their minutes.
-        early_min = 60 if 24 in hours and 0 not in hours and minutes - {0, None} else 0
-        if early_min:
-            self.mark = "end" if 60 in minutes else "start"
-
-        def from_parts(cells: list[str]) -> Moment | None:
-            h, m = _whole(cell_at(cells, hour)), 0 if minute is None else _whole(cell_at(cells, minute))
-            return None if h is None or m is None or h > 24 or m > 60 else Moment(None, 60 * h + m - early_min)
-
-        return from_parts
-
-    @property
-    def title(self) -> str:
-        return " ".join(self._titles[index] for index in self.columns)
-
-
-def _looks_dated(cell: str, groups: int) -> bool:
-    return len(re.findall("[0-9]+", cell)) >= groups and not is_number(cell) and not read_moment(cell)
-
-
-def _unreadable(row: Row, columns: list[int]) -> DataError:
-    text = quoted(" ".join(cell_at(row[1], index) for index in columns))
-    return DataError(row[0], f"The time {text} is not readable. Write it like 2023-01-31 14:00.", columns[0])
+        if highest == 24 and lowest and minutes.any():
+            return _Numbered(
+                60 * numbers - 60 + minutes, "end" if 60 in minutes else "start" if 0 in minutes else None, False
+            )
+        return _Numbered(60 * numbers + minutes, None, False)
+    if columns.hour is not None and columns.period is not None and highest <= 25:
+        parts = _wholes(rows, columns.period)
+        if (count := parts.max()) in (2, 4, 12) and parts.min() == 1:
+            return _Numbered(60 * (numbers - lowest.clip(0, 1)) + 60 / count * parts, "end", True)
+    if highest >= 2300 and (numbers % 100 < 60).all():
+        return _Numbered(np.where(highest <= 2400, numbers // 100 * 60 + numbers % 100, np.nan), None, False)
+    step = next((step for step in (60, 30, 15, 10, 5) if highest * step <= DAY_MIN + 60), 0)
+    if step == 60 and columns.hour is not None:
+        return _Numbered(60 * numbers, "end" if lowest and highest >= 24 else None if highest < 24 else "start", True)
+    if not step or highest * step < DAY_MIN - 60 - step:
+        # No day is whole, so the length of a period is not known.
+        return _Numbered(np.where(numbers == highest, np.nan, numbers), None, False)
+    return _Numbered(step * numbers, "end" if lowest else "start", True)
 
 
-def read_stamps(titles: list[str], rows: list[Row]) -> Stamps | None:
-    """None if no column holds dates. `rows` are those below the titles. Raises DataError."""
-    finder = _Finder(titles, rows)
-    if (read_date := finder.dates()) is None:
-        return None
-    moments = [read_date(cells) for _, cells in rows]
-    if not any(moment.minutes for moment in moments if moment) and (read_time := finder.times()):
-        times = [read_time(cells) for _, cells in rows]
-        moments = [m and t and t._replace(date=m.date) for m, t in zip(moments, times, strict=True)]
-    read = [n for n, moment in enumerate(moments) if moment and moment.date]
-    if not read:
-        raise _unreadable(rows[0], finder.columns)
-    # Units may stand below the titles, and totals or notes at the end. Neither has a digit where the stamp is.
-    loose = [not re.match(r"[^a-z]*[0-9]", cell_at(cells, finder.columns[0]).lower()) for _, cells in rows]
-    for n in sorted(set(range(len(rows))) - set(read)):
-        if read[0] < n < read[-1] or not loose[n]:
-            raise _unreadable(rows[n], finder.columns)
-    kept, footer, known = rows[read[0] : read[-1] + 1], rows[read[-1] + 1 :], [m for m in moments if m and m.date]
-    dates = [moment.date for moment in known if moment.date]
-    minutes = np.array([moment.minutes or 0 for moment in known], dtype=float)
-    named = [mark for mark, pattern in _MARKS.items() if pattern.search(finder.title)]
-    mark = finder.mark or (named[0] if len(named) == 1 else "end" if DAY_MIN in minutes else None)
-    minutes += DAY_MIN * _days(dates, kept, finder.columns, finder.title)
-    offsets = _offsets([moment.utc_offset_min for moment in known], kept, finder.columns[0], finder.title)
-    return Stamps(kept, footer, tuple(finder.columns), minutes, offsets, all(d.year for d in dates), mark)
-
-
-def _offsets(written: list[int | None], rows: list[Row], column: int, title: str) -> Integers | None:
-    if None not in written:
-        return np.array(written, dtype=np.int64)
-    if set(written) != {None}:
-        message = "This time has no offset from UTC, but others have. Give one in all rows or in none."
-        raise DataError(rows[written.index(None)][0], message, column)
-    stated = re.search(rf"\b(?:utc|gmt)(?: ?{OFFSET})?\b", title)
-    return np.full(len(rows), offset_minutes(stated)) if stated else None
-
-
-def _days(dates: list[Date], rows: list[Row], columns: list[int], title: str) -> Integers:
+def _days(packed: Floats, stamps: Stamps) -> Floats:
     """Since 1970. The order of day and month is the title's, or the only one that makes every cell a date."""
-    distinct = set(dates)
+    numbers, firsts, codes = np.unique(packed, return_index=True, return_inverse=True)
+    dates = [_unpacked(int(number)) for number in numbers]
 
-    def count(day_first: bool) -> dict[Date, int]:
-        pairs = {d: (d.second, d.first) if day_first and not d.ordered else (d.first, d.second) for d in distinct}
-        days, usual_year = {}, 2000 if (2, 29) in pairs.values() else 2001
-        for written, (month, day) in pairs.items():
+    def count(day_first: bool) -> Floats:
+        pairs = [(d.second, d.first) if day_first and not d.ordered else (d.first, d.second) for d in dates]
+        days, usual_year = np.full(len(dates), np.nan), 2000 if (2, 29) in pairs else 2001
+        for n, (written, (month, day)) in enumerate(zip(dates, pairs, strict=True)):
             try:
-                days[written] = (date(written.year or usual_year, month, day) - date(1970, 1, 1)).days
+                days[n] = (date(written.year or usual_year, month, day) - date(1970, 1, 1)).days
             except ValueError:
                 continue
         return days
 
-    stated = [first for first, order in ((True, r"\b(dd?|tt|jj)\W?mm?"), (False, r"\bmm?\W?dd?"))
-              if re.search(rf"{order}(\b|yy)", title)]  # fmt: skip
-    readings = sorted(map(count, stated or (True, False)), key=len, reverse=True)
-    if (wrong := next((n for n, written in enumerate(dates) if written not in readings[0]), None)) is not None:
-        text = quoted(" ".join(cell_at(rows[wrong][1], index) for index in columns))
-        raise DataError(rows[wrong][0], f"There is no date {text}. Write all dates like 2023-01-31.", columns[0])
-    if len(readings[-1]) == len(distinct) and readings[0] != readings[-1]:
-        line, cells = next(row for row, d in zip(rows, dates, strict=True) if readings[0][d] != readings[-1][d])
+    stated = [first for first, order in ((True, r"\b(dd?|tt|jj|gg)\W?mm?"), (False, r"\bmm?\W?dd?"))
+              if re.search(rf"{order}(\b|yy)", stamps.title)]  # fmt: skip
+    readings = sorted(map(count, stated or (True, False)), key=lambda days: int(np.isnan(days).sum()))
+    if (wrong := np.isnan(readings[0])).any():
+        row = int((firsts[wrong] % len(stamps.rows)).min())
+        message = f"There is no date {stamps.text(row)}. Write all dates like 2023-01-31."
+        raise DataError(stamps.rows[row][0], message, stamps.columns[0])
+    if not np.isnan(readings[-1]).any() and (differs := readings[0] != readings[-1]).any():
+        line, cells = stamps.rows[int((firsts[differs] % len(stamps.rows)).min())]
         raise DataError(
             line,
-            f"The date {quoted(cell_at(cells, columns[0]))} is ambiguous: no row shows whether the day or the month "
-            "comes first. Add DD/MM/YYYY or MM/DD/YYYY to the column's title, or write dates like 2023-01-31.",
-            columns[0],
+            f"The date {quoted(cell_at(cells, stamps.columns[0]))} is ambiguous: no row shows whether the day or the "
+            "month comes first. Add DD/MM/YYYY or MM/DD/YYYY to the column's title, or write dates like 2023-01-31.",
+            stamps.columns[0],
         )
-    return np.array([readings[0][written] for written in dates], dtype=np.int64)
+    return readings[0][codes]
+
+
+def _offsets(written: Floats, days: Floats, stamps: Stamps) -> Integers | None:
+    if not (absent := np.isnan(written)).any():
+        return written.astype(np.int64)
+    marked = np.unique(days[~absent]).astype("datetime64[D]").astype("datetime64[M]")
+    # Some files name the clock only in the nights when it is changed.
+    if not (np.isin(marked.astype(np.int64) % 12 + 1, _MONTHS_OF_CHANGE).all() and absent.mean() > 0.5):
+        message = "This time has no offset from UTC, but others have. Give one in all rows or in none."
+        raise DataError(stamps.rows[absent.argmax()][0], message, stamps.columns[0])
+    stated = re.search(r"\b(?:utc|gmt)(?: ?[+-] ?[0-9:]+)?\b(?!/bst)", stamps.title)
+    offset = read_offset(stated[0]) if stated else None
+    return None if offset is None else np.full(len(written), offset)
+
+
+def _closing_midnights(days: Floats, minutes: Floats) -> Mask:
+    """Rows such as the last of `23:30, 23:45, 00:00` under one date, which are the end of that day."""
+    closing = np.zeros(len(days), dtype=bool)
+    for order in (slice(None), slice(None, None, -1)):
+        day, minute = days[order], minutes[order]
+        is_last = np.append(day[2:] == day[1:-1] + 1, True)
+        closing[order][1:] |= (minute[1:] == 0) & (day[1:] == day[:-1]) & (minute[:-1] >= DAY_MIN - 60) & is_last
+    return closing if 2 * closing.sum() > (minutes == 0).sum() else np.zeros_like(closing)
+
+
+def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered | None]:
+    if columns.date is None:
+        written = _Written(_dates_from_parts(columns, rows), *np.full((4, len(rows)), np.nan))
+    else:
+        written = _written(rows, columns.date, columns.is_counted)
+    numbered = None
+    if columns.time is not None:
+        written = _written(rows, columns.time)._replace(dates=written.dates, end_dates=written.end_dates)
+    elif columns.hour is not None or columns.period is not None:
+        numbered = _numbered(columns, rows)
+        written = written._replace(minutes=numbered.minutes, offsets=np.full(len(rows), np.nan))
+    else:
+        written = written._replace(minutes=np.nan_to_num(written.minutes))
+    if columns.end_date is not None:
+        end = _written(rows, columns.end_date)
+        has_times = columns.time is None and numbered is None
+        written = written._replace(
+            end_dates=end.dates, end_minutes=np.nan_to_num(end.minutes) if has_times else written.end_minutes
+        )
+    if columns.end_time is not None:
+        written = written._replace(end_minutes=_written(rows, columns.end_time).minutes)
+    if columns.zone is not None and np.isnan(written.offsets).all():
+        written = written._replace(offsets=(cells := rows.column(columns.zone)).each(read_offset)[cells.codes])
+    return written, numbered
+
+
+def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
+    """Of rows that all have dates. Raises DataError."""
+    written, numbered = _as_written(columns, rows)
+    if (unread := np.isnan(written.minutes)).any():
+        raise unreadable(rows[unread.argmax()], columns.stamp)
+    has_year = bool(written.dates.min() >= _packed(Date(1, 0, 0, False)))
+    stamps = Stamps(rows, footer, columns.stamp, written.minutes, None, has_year, None, title=columns.title)
+    # An end's date may show the order of day and month where no start's does.
+    has_end_dates = not np.isnan(written.end_dates).any()
+    days, *end_days = _days(np.concatenate([written.dates, *[written.end_dates] * has_end_dates]), stamps).reshape(
+        -1, len(rows)
+    )
+    minutes = written.minutes + DAY_MIN * _closing_midnights(days, written.minutes)
+    mark = (numbered and numbered.mark) or mark_in(columns.title) or ("end" if DAY_MIN in minutes else None)
+    lengths = None
+    if not np.isnan(written.end_minutes).all():
+        lengths, mark = written.end_minutes - minutes, "start"
+        lengths = lengths + DAY_MIN * (end_days[0] - days) if has_end_dates else lengths
+        lengths = np.where(lengths < 0, lengths % DAY_MIN, lengths)
+    elif not np.isnan(written.end_dates).all():
+        lengths, mark = DAY_MIN * (end_days[0] - days) if has_end_dates else None, "start"
+    offsets = written.offsets
+    if columns.utc is not None and not np.isnan((utc := _written(rows, columns.utc)).minutes).all():
+        # The two dates are at most a day apart, and no clock is more than 14 hours ahead or 10 behind.
+        offsets = np.round((minutes - np.nan_to_num(utc.minutes) + 630) % DAY_MIN - 630)
+    return replace(
+        stamps,
+        minutes=DAY_MIN * days + minutes,
+        utc_offsets_min=_offsets(offsets, days, stamps),
+        mark=mark,
+        lengths_min=lengths,
+        midnights=DAY_MIN * days if numbered and numbered.counts_through else None,
+    )
+
+
+def usual_step_min(stamps: Stamps) -> int:
+    """1 for rows that are nearer than that."""
+    steps = np.round(np.diff(np.unique(stamps.minutes))).astype(np.int64)
+    # Two stamps of one interval may differ by a logger's jitter.
+    steps, counts = np.unique(steps[steps > 0], return_counts=True)
+    if len(steps):
+        return int(steps[counts.argmax()])
+    return 60 if np.ptp(stamps.minutes) == 0 else 1

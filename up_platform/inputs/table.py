@@ -1,35 +1,25 @@
 """A CSV file or a sheet as rows of text, and the one place where their cells become numbers."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from up_platform.inputs.resample import Floats
+from up_platform.inputs.rows import Cells, Rows
 from up_platform.inputs.spelling import read_moment
-from up_platform.inputs.text import (
-    ColumnError,
-    DataError,
-    Row,
-    as_decoded,
-    decode,
-    find_delimiter,
-    split_rows,
-    to_number,
-)
+from up_platform.inputs.text import ColumnError, Row, as_decoded, to_number, unquoted
 from up_schema.diagnostics import Location, quoted
-from up_schema.values import clean, format_number
-from up_schema.workbook import is_workbook
+from up_schema.values import clean
 
 # How far down a header is looked for.
 TOP_ROWS = 60
-# Of a sheet, with the empty ones left of a row's last.
-MOST_CELLS = 100_000_000
-_BLANK = ("", "nan", "na", "null")
+# Of a Green Button or NEM12 file, which is unfolded to a row for each.
+MOST_READINGS = 20_000_000
+# What stands for a missing value, without spaces and in lower case.
+_BLANK = re.compile(r"|nan|#?n[./]?[aev]\.?|null|none|[-\u2013\u2014?]+|missing|nodata")
 # A thousand and more in one country, and little more than one in another.
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # One sign parts all the thousands, so that in 1 234,567 the comma marks decimals.
@@ -37,13 +27,18 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'\u2019\s])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}([.'\u2019\s])[0-9]{3}(\1[0-9]{3})*(,[0-9]*)?"),
 }
+_WITH_UNIT = re.compile(
+    r"(-?) ?([$\u20ac\xa3])? ?(-?[0-9][0-9.,' ]{0,30}?(?:[eE][+-][0-9]+)?)\s?([^\d\s.,][^\d,]{0,20}[23]?)?"
+)
+# Beyond so many cells that are no plain numbers, it is quicker to read the column than their rows.
+_FEW_ROWS = 2000
 
 
-class _Stored(str):
+class Stored(str):
     """A number that a sheet stores as one, so that its point is a decimal point."""
 
 
-class _Unusable(str):
+class Unusable(str):
     """A cell of a sheet that has no value."""
 
     problem = ""
@@ -57,6 +52,10 @@ def title_key(title: str) -> str:
     return clean(title).casefold().replace(" ", "")
 
 
+def is_blank(cell: str) -> bool:
+    return bool(_BLANK.fullmatch(title_key(cell)))
+
+
 def _with_mark(cell: str, mark: str) -> float | None:
     """The number, if `mark` is its decimal mark."""
     cell = cell.strip().replace("\u2212", "-")
@@ -68,7 +67,7 @@ def _with_mark(cell: str, mark: str) -> float | None:
 
 
 def _number(cell: str, marks: dict[str, str]) -> float | None:
-    if isinstance(cell, _Stored) or not _EITHER.fullmatch(cell.strip()):
+    if isinstance(cell, Stored) or not _EITHER.fullmatch(cell.strip()):
         number = _with_mark(cell, ".")
         return _with_mark(cell, ",") if number is None else number
     mark = marks.get(cell.strip()[-4])
@@ -79,10 +78,26 @@ def is_number(cell: str) -> bool:
     return any(_with_mark(cell, mark) is not None for mark in ".,")
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """Of `1.5 kWh` or `$0.10`: the number and what stands beside it."""
+    text = unquoted(cell)
+    found = None if is_number(text) or read_moment(text) else _WITH_UNIT.fullmatch(text)
+    return (found[1] + found[3], (found[2] or "") + (found[4] or "")) if found else (text, "")
+
+
+def is_dated(cell: str) -> bool:
+    return bool((moment := read_moment(cell)) and moment.date)
+
+
+def is_record(cells: list[str]) -> bool:
+    """Whether a row has a date and a number, as few rows of titles or notes have."""
+    return any(map(is_dated, cells[:12])) and any(is_number(split_unit(cell)[0]) for cell in cells)
+
+
 def _marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells leave no doubt of."""
     shown: set[str] = set()
-    for cell in {cell.strip() for cell in cells if not isinstance(cell, _Stored)}:
+    for cell in {cell.strip() for cell in cells if not isinstance(cell, Stored)}:
         if not _EITHER.fullmatch(cell) and len(fits := [m for m in ".," if _with_mark(cell, m) is not None]) == 1:
             shown.update(fits)
     return shown
@@ -91,9 +106,11 @@ def _marks_shown(cells: Iterable[str]) -> set[str]:
 @dataclass(frozen=True, eq=False)
 class Table:
     file: str
-    rows: list[Row]
+    rows: Sequence[Row]
     delimiter: str = ""
     sheet: str = ""
+    # Of the specification that it was read by, if any.
+    format_name: str = ""
 
     def at(self, line: int | None = None, column: int = 0) -> Location:
         if not self.sheet:
@@ -108,17 +125,34 @@ class Table:
         return next((self._titles[key] for key in keys if key in self._titles), [])
 
     @cached_property
+    def top(self) -> list[list[str]]:
+        return [cells for _, cells in self.rows[:TOP_ROWS]]
+
+    @cached_property
     def _titles(self) -> dict[str, list[tuple[int, int]]]:
         places: dict[str, list[tuple[int, int]]] = {}
-        for row, (_, cells) in enumerate(self.rows[:TOP_ROWS]):
+        for row, cells in enumerate(self.top):
             for column, cell in enumerate(cells):
                 places.setdefault(title_key(cell), []).append((row, column))
         return places
 
     @cached_property
     def data_rows(self) -> list[int]:
-        """Those of the top rows that hold numbers, and nothing else but times."""
-        filled = ([cell for cell in cells if cell.strip()] for _, cells in self.rows[:TOP_ROWS])
+        """Those of the top rows that hold a date and a number; else those that hold numbers and times alone."""
+        dated = [[n for n, cell in enumerate(cells[:12]) if is_dated(cell)] for cells in self.top]
+        records = [n for n, cells in enumerate(self.top) if dated[n] and is_record(cells)]
+        # A line above the header may have both too, but the next line is then unlike it.
+        if alike := [n for n in records if n + 1 in records and dated[n] == dated[n + 1]] or records[-1:]:
+            first, width = alike[0], len(self.top[alike[0]])
+            while first and dated[first - 1] == dated[first] and (self.sheet or len(self.top[first - 1]) == width):
+                first -= 1
+            if alike != records[-1:] or first >= len(self.top) - 3 or not self._plain_rows:
+                return [n for n in range(first, len(self.top)) if dated[n]]
+        return self._plain_rows
+
+    @cached_property
+    def _plain_rows(self) -> list[int]:
+        filled = ([cell for cell in cells if cell.strip()] for cells in self.top)
         return [
             n
             for n, cells in enumerate(filled)
@@ -138,19 +172,54 @@ class Table:
             return {}
         return {".": ".", ",": ","} if self.delimiter == ";" else {".": "."}
 
-    def numbers(self, rows: list[Row], index: int, blanks: bool = False) -> Floats:
-        """A column; NaN for blank cells, if they are allowed."""
-        texts = [cells[index] if index < len(cells) else "" for _, cells in rows]
-        plain = {text: to_number(text) for text in set(texts)}
-        numbers = [plain[text] for text in texts]
-        if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, plain))):
-            marks = self._decimal_marks(texts)
+    def _read(self, cells: Cells, marks: dict[str, str] | None = None) -> Floats:
+        """NaN for a blank cell, and infinity for any other that is no number."""
+        texts = cells.distinct
+        numbers = list(map(to_number, texts))
+        if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, texts))):
+            marks = marks or self._decimal_marks(texts)
             numbers = [_number(text, marks) for text in texts]
-        faults = [n for n, x in enumerate(numbers) if x is None and not (blanks and texts[n].strip().lower() in _BLANK)]
-        if not faults:
-            return np.array(numbers, dtype=float)
-        text, line = texts[faults[0]], rows[faults[0]][0]
-        if isinstance(text, _Unusable):
+        by_code = np.empty(len(cells.texts))
+        by_code[cells.used] = [
+            (np.nan if is_blank(text) else np.inf) if number is None else number
+            for text, number in zip(texts, numbers, strict=True)
+        ]
+        return by_code[cells.codes]
+
+    def _quickly(self, rows: Rows, index: int) -> Floats | None:
+        """As `_read`, where the source can read plain numbers itself."""
+        if not rows.source.is_quick:
+            return None
+        sample = [cell_at(cells, index) for cells in rows.sample()]
+        marks = self._decimal_marks(sample)
+        sure = {marks[held] for held in ".," if held in marks and any(held in text for text in sample)}
+        mark = min(sure) if len(sure) == 1 else marks.get(".", "") if marks.get(".") == marks.get(",", ".") else ""
+        if (numbers := rows.plain_numbers(index, mark)) is None:
+            return None
+        if len(odd := np.flatnonzero(np.isinf(numbers))) > (_FEW_ROWS if mark else 0):
+            return None
+        texts = Cells.of(cell_at(cells, index) for _, cells in rows.take(odd))
+        numbers[odd] = self._read(texts, dict.fromkeys(".,", mark))
+        return numbers
+
+    def numbers(self, rows: Sequence[Row], index: int, blanks: bool = False) -> Floats:
+        """A column; NaN for blank cells, if they are allowed."""
+        rows = Rows.of(rows)
+        numbers = self._quickly(rows, index)
+        return self.checked(self._read(rows.column(index)) if numbers is None else numbers, rows, index, blanks)
+
+    def numbers_of(self, cells: Cells, rows: Rows, index: int) -> Floats:
+        """Of texts that were cut from that column."""
+        return self.checked(self._read(cells), rows, index, blanks=True)
+
+    @staticmethod
+    def checked(numbers: Floats, rows: Rows, index: int, blanks: bool) -> Floats:
+        faults = np.flatnonzero(np.isinf(numbers) if blanks else ~np.isfinite(numbers))
+        if not len(faults):
+            return numbers
+        line, cells = rows[faults[0]]
+        text = cells[index] if index < len(cells) else ""
+        if isinstance(text, Unusable):
             raise ColumnError(line, text.problem, index)
         problem = f"is {quoted(text)}" if text.strip() else "is empty"
         more = f", the first of {len(faults)} such rows" if len(faults) > 1 else ""
@@ -158,62 +227,3 @@ class Table:
         if _EITHER.fullmatch(text.strip()):
             remedy = "That may mark decimals or thousands. Write it like 1234 or 1.2340."
         raise ColumnError(line, f"{problem} in row {faults[0] + 1} of {len(rows)}{more}. {remedy}", index)
-
-
-class DataFile:
-    """A CSV file, which is one table without a name, or a workbook. Raises DataError."""
-
-    def __init__(self, path: Path, data: bytes) -> None:
-        self._file, self._tables = str(path), dict[str, Table]()
-        if is_workbook(path, data):
-            from up_schema.workbook.grid import Grid, WorkbookError
-
-            try:
-                self._grid = Grid(data)
-            except WorkbookError as problem:
-                raise DataError(None, str(problem)) from None
-            self.sheets = self._grid.sheet_names
-        else:
-            text = decode(data)
-            delimiter = find_delimiter(text)
-            self.sheets, self._tables[""] = [""], Table(self._file, split_rows(text, delimiter), delimiter)
-
-    def table(self, sheet: str) -> Table:
-        if sheet not in self._tables:
-            from up_schema.workbook.grid import WorkbookError
-
-            try:
-                rows = self._grid.sheet(sheet).rows
-            except WorkbookError as problem:
-                raise DataError(None, str(problem)) from None
-            if sum(max(cells) for _, cells in rows) > MOST_CELLS:
-                remedy = "Delete stray cells far to the right, or split it."
-                raise DataError(None, f"The sheet {quoted(sheet)} passes the limit of {MOST_CELLS:,} cells. {remedy}")
-            texts = [(line, _texts(cells)) for line, cells in rows]
-            self._tables[sheet] = Table(self._file, texts, sheet=sheet)
-        return self._tables[sheet]
-
-
-def _texts(cells: Mapping[int, object]) -> list[str]:
-    texts = [""] * max(cells)
-    for column, cell in cells.items():
-        texts[column - 1] = _text(cell)
-    return texts
-
-
-def _text(cell: object) -> str:
-    match cell:
-        case str() | bool():
-            return str(cell)
-        case float():
-            return _Stored(format_number(cell))
-        case datetime() if cell.year <= 1904:
-            # A time of 24:00 is stored as the first day of the spreadsheet's calendar.
-            return f"{24 + cell.hour}:{cell:%M:%S}"
-        case datetime() | time():
-            return str(cell)
-        case timedelta():
-            return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    unusable = _Unusable("#")
-    unusable.problem = getattr(cell, "problem", "")
-    return unusable

@@ -12,6 +12,9 @@ from up_schema.values import NUMBER_PATTERN
 
 # A row's line number and cells.
 Row = tuple[int, list[str]]
+# A row of nothing else is blank.
+BLANKS = " \t\x1a\xa0"
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _NUMBER = re.compile(NUMBER_PATTERN)
 _DECIMAL_COMMA = re.compile(r" *-?[0-9]+(,[0-9]+)? *")
 
@@ -28,10 +31,14 @@ class ColumnError(DataError):
     """Its message continues a sentence that began with the name of what the column holds."""
 
 
+def is_utf16(data: bytes) -> bool:
+    return data.startswith(_UTF16_MARKS) or data[:200].count(0) > len(data[:200]) // 3
+
+
 def decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if data.startswith(_UTF16_MARKS):
         return data.decode("utf-16", errors="replace")
-    if data[:200].count(0) > len(data[:200]) // 3:
+    if is_utf16(data):
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
     try:
         return data.decode("utf-8-sig")
@@ -53,7 +60,7 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
     """The rows that are not blank."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        return [(reader.line_num, cells) for cells in reader if "".join(cells).strip(" \t\x1a\xa0")]
+        return [(reader.line_num, cells) for cells in reader if "".join(cells).strip(BLANKS)]
     except csv.Error as problem:
         raise DataError(reader.line_num, f"This is not readable as CSV ({problem}). Save it as CSV again.") from None
 
@@ -68,6 +75,12 @@ def find_delimiter(text: str) -> str:
     if not marks and titles and "," not in titles[-1] and all(map(_DECIMAL_COMMA.fullmatch, lines)):
         return "\t"
     return marks[0] if marks else ","
+
+
+def unquoted(cell: str) -> str:
+    """Without the `="..."` or the apostrophe that keeps a spreadsheet from changing it."""
+    text = cell.strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
 def rows_text(count: int) -> str:

@@ -1,41 +1,56 @@
-"""Puts stamped rows on the calendar: standard time, 365 days, each row an interval."""
+"""Puts intervals on the calendar: one year of 365 days, in standard time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from up_platform.inputs.intervals import Clock, FileClock, Intervals
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats
+from up_platform.inputs.rows import Indices, Mask
 from up_platform.inputs.stamps import DAY_MIN, Stamps
-from up_platform.inputs.summer_time import all_in_summer, minutes_ahead
 from up_platform.inputs.table import Table
-from up_platform.inputs.text import rows_text
-from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, WEEKDAYS, Calendar, Integers
+from up_platform.inputs.text import DataError, rows_text
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Integers, dates_of_year
 from up_schema.diagnostics import Findings, Location
 
 YEAR_MIN = 60 * HOURS_PER_YEAR
 _MONTH_START_MIN = DAY_MIN * np.cumsum([0, *DAYS_IN_MONTH[:-1]])
-# Loggers stamp a little early or late, and some write 00:59 for the end of an hour.
-_JITTER_MIN = 1.5
+
+
+class Repeats(NamedTuple):
+    """Rows whose time an earlier row has, and those earlier rows."""
+
+    rows: Indices
+    firsts: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The year from 1 January, cut into slots: the longest that begin with every row and every hour."""
 
+    # The usual length of a row.
     step_min: int
     # Which rows are used, and the minute of the year in which each begins.
-    rows: Integers
+    rows: Indices
     starts_min: Integers
     # The same in minutes since 1970, if the rows have real dates.
     dated_min: Integers | None = None
     drops_leap_day: bool = False
     # Whether some rows were moved from daylight saving time.
     had_summer_time: bool = False
+    # Of each row, where they are not all the usual one.
+    own_lengths_min: Integers | None = None
+    repeats: Repeats = field(default_factory=lambda: Repeats(*np.zeros((2, 0), dtype=np.int64)))
+
+    @property
+    def lengths_min(self) -> Integers:
+        return np.full(len(self.rows), self.step_min) if self.own_lengths_min is None else self.own_lengths_min
 
     @cached_property
     def slot_min(self) -> int:
-        return int(np.gcd.reduce(self.starts_min, initial=self.step_min))
+        return int(np.gcd.reduce(np.concatenate([self.starts_min, self.lengths_min]), initial=60))
 
     @property
     def slots_per_hour(self) -> int:
@@ -44,9 +59,9 @@ class Timeline:
     @cached_property
     def row_of_slot(self) -> Integers:
         """-1 where there is none."""
-        rows = np.full(YEAR_MIN // self.slot_min, -1)
-        for minute in range(0, self.step_min, self.slot_min):
-            rows[(self.starts_min + minute) % YEAR_MIN // self.slot_min] = self.rows
+        rows, counts = np.full(YEAR_MIN // self.slot_min, -1), self.lengths_min // self.slot_min
+        within = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+        rows[((self.starts_min // self.slot_min).repeat(counts) + within) % len(rows)] = self.rows.repeat(counts)
         return rows
 
     def place(self, by_row: Floats) -> Floats:
@@ -60,171 +75,145 @@ class Timeline:
         """When a slot begins."""
         return f"{(np.datetime64('2001-01-01T00:00') + int(slot) * self.slot_min).item():%d %B %H:%M}".lstrip("0")
 
+    @property
+    def period(self) -> tuple[str, str]:
+        """The start of its first row and the end of its last."""
+        if self.dated_min is not None:
+            return spell_date(self.dated_min[0]), spell_date(self.dated_min[-1] + self.lengths_min[-1])
+        # Rows without a year may pass New Year.
+        order = np.argsort(self.rows)
+        first, last = order[[0, -1]] if (np.diff(self.starts_min[order]) < 0).sum() == 1 else (0, -1)
+        end_min = self.starts_min[last] + self.lengths_min[last]
+        return self.spell(self.starts_min[first] // self.slot_min), self.spell(end_min // self.slot_min)
+
+
+class Window(NamedTuple):
+    """Which twelve months a longer file gives."""
+
+    year: int | None = None
+    first_hour: int = 1
+    # The last row that has a value, if blank ones follow it.
+    last_row: int | None = None
+
+
+def spell_date(minutes: int | np.int64) -> str:
+    return str(np.datetime64(int(minutes), "m")).replace("T", " ")
+
 
 def spans(marked: np.ndarray) -> Integers:
     """Where each run of true values starts, and where it has ended, a row for each."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
-def in_year(minutes: Integers) -> tuple[Integers, np.ndarray]:
+def in_year(minutes: Integers) -> tuple[Integers, Mask]:
     """From minutes since 1970: the minute of the calendar's year, and whether it falls on 29 February."""
     months = minutes.astype("datetime64[m]").astype("datetime64[M]")
     month, within = months.astype(np.int64) % 12, minutes - months.astype("datetime64[m]").astype(np.int64)
     return _MONTH_START_MIN[month] + within, (month == 1) & (within >= 28 * DAY_MIN)
 
 
-def usual_step_min(stamps: Stamps) -> int:
-    distinct = np.unique(np.round(stamps.minutes).astype(np.int64))
-    steps, counts = np.unique(np.diff(distinct), return_counts=True)
-    return int(steps[counts.argmax()]) if len(steps) else 60
+def _years_later(minutes: int, years: int) -> int:
+    """The same day and time. 29 February becomes 1 March."""
+    moment = np.datetime64(minutes, "m")
+    month = moment.astype("datetime64[M]")
+    return int(((month + 12 * years).astype("datetime64[m]") + (moment - month)).astype(np.int64))
 
 
-def _zone(offset_min: float) -> str:
-    return f"UTC{offset_min / 60:+g}" if offset_min else "UTC"
+class _Placing:
+    def __init__(self, table: Table, stamps: Stamps, intervals: Intervals, findings: Findings) -> None:
+        self._table, self._stamps, self._intervals, self._findings = table, stamps, intervals, findings
+        self._dated = intervals.starts_min
+        self.starts, self.leap = in_year(intervals.clock_min)
+        if self.leap.sum() * intervals.step_min > DAY_MIN / 2:
+            self.starts, self.leap = in_year(self._dated)
+        else:
+            # The file skips from 28 February to 1 March, and so must the shift.
+            self.starts = (self.starts + intervals.shift_min) % YEAR_MIN
+
+    def _at(self, place: int) -> Location:
+        return self._table.at(self._stamps.rows[self._intervals.rows[place]][0], self._stamps.columns[0])
+
+    def one_year(self, kept: Indices, window: Window) -> Indices:
+        """Of these places, which have no time twice, those of one year."""
+        dated, ends = self._dated[kept], self._dated[kept] + self._intervals.lengths_min[kept]
+        first = np.unique(self.starts[kept], return_index=True)[1]
+        if len(first) == len(kept):
+            return kept
+        if window.year is not None:
+            day, hour = divmod(window.first_hour - 1, 24)
+            start = int(dates_of_year(window.year)[day].astype("datetime64[m]").astype(np.int64)) + 60 * hour
+            inside = (start <= dated) & (dated < _years_later(start, 1))
+        beyond = np.delete(kept, first)
+        if len(beyond) * self._intervals.step_min <= DAY_MIN and beyond.min() > kept[first].max():
+            if window.year is not None and inside.mean() > 0.5:
+                return kept[inside]
+            time = f"The time {self._stamps.text(self._intervals.rows[beyond[0]])}"
+            self._findings.warn(self._at(beyond[0]), f"{time} begins {rows_text(len(beyond))} beyond a year, left out.")
+            return kept[np.sort(first)]
+        covered = f"The file runs from {spell_date(dated[0])} to {spell_date(ends[-1])}"
+        if window.year is not None:
+            if inside.any():
+                return kept[inside]
+            message = f"{covered}, and has nothing of {window.year}. Set Year to one that it covers."
+            raise DataError(self._at(kept[0]).line, message, self._stamps.columns[0])
+        last = ends[self._intervals.rows[kept] == window.last_row]
+        end = int(last[0] if len(last) else ends[-1])
+        # One row for the closing midnight begins no new day.
+        end -= end % DAY_MIN * (end % DAY_MIN <= self._intervals.step_min)
+        inside = (_years_later(end, -1) <= dated) & (dated < end)
+        message = f"{covered}. Its last twelve months are taken, from {spell_date(dated[inside.argmax()])}."
+        self._findings.warn(self._at(kept[inside.argmax()]), f"{message} Set Year under Simulation to choose others.")
+        return kept[inside]
+
+    def timeline(self, window: Window) -> Timeline:
+        intervals, dated = self._intervals, self._dated
+        is_first = np.diff(dated, prepend=dated[0] - 1) > 0
+        if not len(kept := np.flatnonzero(is_first & ~self.leap)):
+            raise self._stamps.fault(0, "and all others are on 29 February, which is left out. Give other days.")
+        kept = self.one_year(kept, window)
+        is_inside = (dated[kept[0]] <= dated) & (dated <= dated[kept[-1]])
+        if (leap := self.leap & is_inside).any():
+            self._findings.warn(self._table.at(), LEAP_DAY_NOTE)
+        again = np.flatnonzero(~is_first & is_inside & ~leap)
+        lengths = intervals.lengths_min[kept]
+        return Timeline(
+            intervals.step_min,
+            intervals.rows[kept],
+            self.starts[kept],
+            dated[kept] if self._stamps.has_year else None,
+            bool(leap.sum() * intervals.step_min > DAY_MIN / 2),
+            bool(np.ptp(intervals.shift_min)),
+            lengths if (lengths != intervals.step_min).any() else None,
+            Repeats(intervals.rows[again], intervals.rows[dated.searchsorted(dated[again])]),
+        )
+
+
+def place(table: Table, stamps: Stamps, intervals: Intervals, window: Window, findings: Findings) -> Timeline:
+    """Raises DataError. Rows that repeat a time are left out, and are the caller's to judge."""
+    return _Placing(table, stamps, intervals, findings).timeline(window)
+
+
+def repeat_fault(stamps: Stamps, repeats: Repeats, remedy: str = "Keep one row for each time.") -> DataError:
+    more = f", the first of {len(repeats.rows)} repeats" if len(repeats.rows) > 1 else ""
+    return stamps.fault(repeats.rows[0], f"repeats line {stamps.rows[repeats.firsts[0]][0]}{more}. {remedy}")
 
 
 class Placer:
-    """Raises DataError where stamps cannot be understood. Repairs and repeats go to `findings`."""
+    """Places rows by their stamps alone, as weather is. Raises DataError. Repairs and repeats go to `findings`."""
 
-    def __init__(self, table: Table, stamps: Stamps, utc_offset_h: float | None, findings: Findings) -> None:
-        self._table, self._stamps, self._findings = table, stamps, findings
-        self._step = usual_step_min(stamps)
-        if 60 % self._step:
-            raise stamps.fault(
-                min(1, len(stamps.rows) - 1),
-                f"is one of rows that are {self._step} minutes apart. Give a date and a time of day for each 15, 30 "
-                "or 60 minutes.",
-            )
-        # Oldest first.
-        self._order = np.arange(len(stamps.rows))[:: -1 if np.sign(np.diff(stamps.minutes)).sum() < 0 else 1]
-        clock, inside = self._on_grid()
-        shift = self._to_standard_time(clock, utc_offset_h)
-        # Whether the file leaves open if a stamp is the start of its interval.
-        self.mark_is_assumed = not inside and stamps.mark is None
-        self.ends = not inside and (self._look_like_ends(clock, shift) if stamps.mark is None else stamps.mark == "end")
-        self.timeline = self._place(clock - self._step * self.ends, shift)
-        if stamps.footer:
-            message = f"The table ends with {rows_text(len(stamps.footer))} without a time, left out."
-            findings.warn(table.at(stamps.footer[0][0], stamps.columns[0]), message)
-
-    def at(self, row: int = 0) -> Location:
-        return self._table.at(self._stamps.rows[row][0], self._stamps.columns[0])
-
-    def _on_grid(self) -> tuple[Integers, bool]:
-        """The stamps as edges of intervals, and whether they stood inside them, as 00:30 does in an hour."""
-        minutes, step = self._stamps.minutes[self._order], self._step
-        edges, jitter = np.round(minutes / step) * step, min(_JITTER_MIN, step / 4)
-        odd, phase = np.abs(minutes - edges) > jitter, float(np.median(minutes % step))
-        if inside := bool(odd.mean() > 0.5):
-            edges, odd = minutes // step * step, np.abs(minutes % step - phase) > jitter
-        if odd.any():
-            problem = f"does not fit the others, which are {step} minutes apart. Give rows of one length."
-            raise self._stamps.fault(self._order[odd.argmax()], problem)
-        if inside and self._stamps.mark:
-            return np.round(edges + phase).astype(np.int64), False
-        if inside and abs(phase - step / 2) > jitter:
-            message = f"Each time is {phase:g} minutes into an interval of {step}, and is taken to stand for all of it."
-            self._findings.warn(self.at(), message)
-        return edges.astype(np.int64), inside
-
-    def _to_standard_time(self, clock: Integers, utc_offset_h: float | None) -> Integers:
-        """The minutes to add to each stamp."""
-        if self._stamps.utc_offsets_min is None:
-            shift = -minutes_ahead(clock, self._step) if self._stamps.has_year else np.zeros_like(clock)
-            cause = "are in daylight saving time, as the days of 23 or 25 hours show, and are moved to standard time"
-        else:
-            offsets = self._stamps.utc_offsets_min[self._order]
-            standard = int(offsets.min()) if utc_offset_h is None else round(60 * utc_offset_h)
-            shift = standard - offsets
-            cause = f"are in {_zone(offsets[(shift != 0).argmax()])}, and are moved to standard time, {_zone(standard)}"
-            if utc_offset_h is None and not offsets.any():
-                message = "These times are in UTC, which is taken as the site's standard time. Give TimeZone under "
-                self._findings.warn(self.at(), message + "Simulation: 0 if that is so, else its hours from UTC.")
-        if shift.any():
-            message = f"The times of {np.count_nonzero(shift)} rows, first here, {cause}."
-            self._findings.warn(self.at(self._order[(shift != 0).argmax()]), message)
-        return shift
-
-    def _look_like_ends(self, clock: Integers, shift: Integers) -> bool:
-        """Whole days that begin one step after midnight, on the file's clock or the site's."""
-        edges = [(int(times[0]) % DAY_MIN, int(times[-1]) % DAY_MIN) for times in (clock, clock + shift)]
-        return (self._step, 0) in edges and all(first for first, _ in edges)
-
-    def _place(self, clock: Integers, shift: Integers) -> Timeline:
-        dated, (starts, leap) = clock + shift, in_year(clock)
-        if has_leap_day := bool(leap.sum() * self._step > DAY_MIN / 2):
-            starts, leap = in_year(dated)
-        else:
-            # The file skips from 28 February to 1 March, and so must the shift.
-            starts = (starts + shift) % YEAR_MIN
-        if leap.any():
-            self._findings.warn(self._table.at(), LEAP_DAY_NOTE)
-        order = np.flatnonzero(~leap)[np.argsort(dated[~leap], kind="stable")]
-        if not len(order):
-            raise self._stamps.fault(0, "and all others are on 29 February, which is left out. Give other days.")
-        first = np.sort(np.unique(starts[order], return_index=True)[1])
-        self._name_repeats(np.delete(order, first), order[first], starts, dated)
-        kept = order[first]
-        real = dated[kept] if self._stamps.has_year else None
-        return Timeline(self._step, self._order[kept], starts[kept], real, has_leap_day, bool(np.ptp(shift)))
-
-    def _name_repeats(self, again: Integers, kept: Integers, starts: Integers, dated: Integers) -> None:
-        same = np.isin(dated[again], dated[kept])
-        for found, is_repeat in ((again[same], True), (again[~same], False)):
-            if not len(found):
-                continue
-            row, other = self._order[found[0]], self._order[kept[starts[kept] == starts[found[0]]][0]]
-            time, where = f"The time {self._stamps.text(row)}", f"line {self._stamps.rows[other][0]}"
-            if is_repeat:
-                more = f", the first of {len(found)} repeats" if len(found) > 1 else ""
-                self._findings.error(self.at(row), f"{time} repeats {where}{more}. Keep one row for each time.")
-            elif len(found) * self._step <= DAY_MIN and dated[found].min() > dated[kept].max():
-                message = f"{time} begins {rows_text(len(found))} beyond a year, left out."
-                self._findings.warn(self.at(row), message)
-            else:
-                message = f"{time} falls in the calendar where {where} does, as do {len(found) - 1} more rows."
-                self._findings.error(self.at(row), f"{message} Keep one year of rows.")
-
-
-def place_series(table: Table, stamps: Stamps, calendar: Calendar, findings: Findings) -> Timeline:
-    placer = Placer(table, stamps, calendar.utc_offset_h, findings)
-    if placer.ends and placer.mark_is_assumed:
-        findings.warn(
-            placer.at(),
-            "The times run from one step after midnight to midnight, and are taken as the ends of their intervals. "
-            "Add 'end' or 'start' to the column's title to say which.",
-        )
-    unsure = stamps.utc_offsets_min is None and stamps.has_year
-    if unsure and all_in_summer(stamps.minutes, calendar.utc_offset_h):
-        findings.warn(
-            placer.at(),
-            "These times lie within one summer, so they cannot show daylight saving, and are taken as standard time. "
-            "Add their offset to the column's title, such as UTC-4, and give TimeZone under Simulation.",
-        )
-    if remedy := _weekday_remedy(placer.timeline, calendar):
-        findings.warn(placer.at(), f"The weekdays of these dates differ from the instance's. {remedy}")
-    return placer.timeline
-
-
-def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
-    if timeline.dated_min is None:
-        return ""
-    hour = timeline.starts_min // 60
-    position = (hour + 1 - calendar.first_hour) % HOURS_PER_YEAR
-    # 1 January 1970 was a Thursday. For each row, the weekday of 1 January that would put it on its own.
-    weekday = timeline.dated_min // DAY_MIN + 4
-    needed = (weekday - (position + calendar.first_hour - 1) // 24) % 7
-    run = (calendar.position(calendar.start_hour) <= position) & (position <= calendar.position(calendar.end_hour))
-    # A change of time zone carries a few hours over from the neighbouring year.
-    run &= np.bincount(needed[run], minlength=7)[needed] >= min(DAY_MIN / timeline.step_min, run.sum() / 2)
-    wanted = list(dict.fromkeys(needed[run].tolist()))
-    if not wanted or wanted == [WEEKDAYS.index(calendar.first_weekday)]:
-        return ""
-    if (np.diff(position[run]) < 0).any():
-        start = int(run.argmax())
-        first = WEEKDAYS[(weekday[start] - hour[start] // 24) % 7]
-        return f"Set FirstHourOfYear to {hour[start] + 1}, where they start, and FirstWeekday to {first}."
-    if WEEKDAYS[wanted[0]] != calendar.first_weekday:
-        return f"Set FirstWeekday to {WEEKDAYS[wanted[0]]}; it is {calendar.first_weekday}."
-    # The note on the leap day has said it.
-    return "" if timeline.drops_leap_day else "FirstWeekday suits their start, but no value suits them all."
+    def __init__(
+        self,
+        table: Table,
+        stamps: Stamps,
+        utc_offset_h: float | None,
+        findings: Findings,
+        year: int | None = None,
+        first_hour: int = 1,
+    ) -> None:
+        clock = FileClock(table, stamps, Clock())
+        intervals = clock.intervals(clock.reading(), utc_offset_h, findings)
+        self.at, self.mark_is_assumed, self.ends = clock.at, clock.mark_is_assumed, intervals.are_ends
+        self.timeline = place(table, stamps, intervals, Window(year, first_hour), findings)
+        if len(self.timeline.repeats.rows):
+            fault = repeat_fault(stamps, self.timeline.repeats)
+            findings.error(table.at(fault.line, fault.column), str(fault))

@@ -168,7 +168,9 @@ def _value(document: Document, element: Element, parameter: Parameter) -> Value 
         options = (f"{name}={text}" for name, text in element.items() if name in SERIES_OPTIONS)
         return with_options(SeriesFile(path, *named), options)
     for name in (name for name in element.attrib if name == "Column" or name in SERIES_OPTIONS):
-        typed = f", or remove it and give {parameter.unit or 'plain numbers'}" if text.strip() else ""
+        typed = (
+            f", or remove it and give the value in its own unit, {parameter.unit or 'a share'}" if text.strip() else ""
+        )
         raise BadValueError(f'has a {name} but no File. Add File="..."{typed}.')
     return parse_value(parameter, text, folder)
 

@@ -1,7 +1,7 @@
 """The formats of typical years, EPW, TMY3 and TMY2: where each keeps its site, its clock and its columns."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from up_platform.inputs.spelling import read_moment
@@ -125,7 +125,7 @@ def _from_pvgis(as_written: WeatherTable, offset_min: float | None, zone_h: floa
     return in_utc
 
 
-def _tmy3_clock(rows: list[Row]) -> list[Hour]:
+def _tmy3_clock(rows: Sequence[Row]) -> list[Hour]:
     """A spreadsheet may have written the date and time again in its own way."""
     clock: list[Hour] = []
     for line, cells in rows:

@@ -1,6 +1,6 @@
 """Rows that have each hour of a year once and in order, as those of EPW, TMY3, TMY2 and TRY files do."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ def read_hour(line: int, parts: list[str], year: str = "") -> Hour:
 
 
 def hourly_timeline(
-    table: Table, rows: list[Row], clock: list[Hour], given: Mapping[str, float], notes: Findings
+    table: Table, rows: Sequence[Row], clock: list[Hour], given: Mapping[str, float], notes: Findings
 ) -> Timeline:
     """Of a file that is longer than a year, the `Year` that is given, or else the last twelve months."""
     kept = [n for n, stamp in enumerate(clock) if (stamp.month, stamp.day) != (2, 29)]

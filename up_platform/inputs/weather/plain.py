@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from up_platform.inputs.columns import Body
+from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
 from up_platform.inputs.stamps import Stamps
-from up_platform.inputs.table import TOP_ROWS, DataFile, Table, cell_at, is_number
+from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number
 from up_platform.inputs.text import DataError, to_number
 from up_platform.inputs.timeline import Placer, Timeline, spans
 from up_platform.inputs.weather.header import Header

@@ -1,6 +1,6 @@
 """What the readers of all weather formats return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
@@ -60,7 +60,7 @@ class Column:
 class WeatherTable:
     table: Table
     site: Site
-    rows: list[Row]
+    rows: Sequence[Row]
     timeline: Timeline
     columns: Mapping[str, Column]
     # The title to suggest for each column that is absent.

@@ -1,0 +1,96 @@
+"""Tables with a row for each day and a column for each interval of it."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from up_platform.inputs.columns import Body
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.rows import Indices
+from up_platform.inputs.spelling import read_moment
+from up_platform.inputs.stamps import DAY_MIN, Stamps
+from up_platform.inputs.table import cell_at, is_blank, is_number
+from up_platform.inputs.time_columns import mark_in
+from up_schema.units import folded
+
+_TIME = re.compile(
+    r"[0-9]{1,2}[:h][0-9]{2}(:[0-9]{2})?( ?[AP]M)?( ?(-|\u2013|to) ?[0-9:]{4,8}( ?[AP]M)?)?|[0-9]{1,2} ?[AP]M", re.I
+)
+# The last number of a title, with the mark of an hour that comes twice.
+_NUMBER = re.compile(r"(?<![0-9])[0-9]{1,4}(?:[ABX*]\b)?(?=[^0-9]*$)", re.IGNORECASE)
+_STEPS_MIN = (60, 30, 20, 15, 10, 5)
+
+
+class DayColumns(NamedTuple):
+    # What their titles have in common, such as `kWh`.
+    title: str
+    indices: list[int]
+    step_min: int
+    # When each begins, where the titles are times of day.
+    starts_min: Floats | None
+
+
+def _step_of(count: int) -> int | None:
+    """A day of 25 hours may have its own columns."""
+    return next((step for step in _STEPS_MIN if DAY_MIN <= count * step <= DAY_MIN + 60), None)
+
+
+def _timed(titles: list[str], step_min: int, words: str) -> Floats | None:
+    moments = [(found := _TIME.search(title)) and read_moment(found[0]) for title in titles]
+    minutes = np.array([moment.minutes if moment else np.nan for moment in moments], dtype=float)
+    if np.isnan(minutes).any():
+        return None
+    is_span = bool(re.search(r"[0-9M] ?(-|\u2013|to) ?[0-9]+:", titles[0]))
+    # 00:29 is the last minute of an interval.
+    edges = np.round(minutes / step_min) * step_min
+    are_ends = not is_span and (mark_in(words) == "end" or edges[0] == step_min)
+    # A day may begin at 06:00 and end the next morning. An extra hour at the end is not of the next day.
+    wraps = np.cumsum(np.diff(edges, prepend=edges[0]) < -DAY_MIN / 2)
+    wraps[DAY_MIN // step_min :] *= edges[0] > step_min or edges[DAY_MIN // step_min :] <= step_min * are_ends
+    return np.asarray(edges + DAY_MIN * wraps - step_min * are_ends)
+
+
+def find_day_columns(body: Body) -> list[DayColumns]:
+    """Each set of columns that makes a day. None do if the rows have a time of day."""
+    if not body.times or len(body.rows[0][1]) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
+        return []
+    sample, groups = body.rows.sample(), defaultdict(list)
+    for index in (n for n in range(max(map(len, sample))) if n not in body.times.stamp):
+        title = cell_at(body.titles, index)
+        common, count = _TIME.subn("", title, 1) if _TIME.search(title) else _NUMBER.subn("", title, 1)
+        texts = [cell_at(cells, index) for cells in sample]
+        if (count or not body.titles) and all(is_number(text) or is_blank(text) for text in texts[:9]):
+            groups[" ".join(re.sub(r"(?i)\(?\bdst\b\)?|[_*]", " ", common).split())].append(index)
+    found = []
+    for title, indices in groups.items():
+        if step := _step_of(len(indices)):
+            titles = [cell_at(body.titles, index) for index in indices]
+            found.append(DayColumns(title, indices, step, _timed(titles, step, folded(title))))
+    return found
+
+
+def unfolded(body: Body, day: DayColumns) -> tuple[Floats, Stamps, Indices]:
+    """A value and a stamp for each interval, and the row of the table that each is in."""
+    assert body.stamps
+    values = np.column_stack([body.numbers(index, blanks=True) for index in day.indices])
+    if day.starts_min is None:
+        # A short day, or one that is not long, ends with empty cells.
+        is_kept = np.logical_or.accumulate(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1]
+        is_kept[:, 0] = True
+        starts: Floats = day.step_min * np.arange(len(day.indices), dtype=float)
+    else:
+        starts, is_first = day.starts_min, np.zeros(len(day.indices), dtype=bool)
+        is_first[np.unique(starts, return_index=True)[1]] = True
+        is_kept = ~np.isnan(values) | is_first
+    days = np.argsort(body.stamps.minutes, kind="stable")
+    places, columns = np.nonzero(is_kept[days])
+    rows = days[places]
+    stamps = body.stamps.take(rows)
+    midnights = stamps.minutes if day.starts_min is None else None
+    stamps = replace(
+        stamps, minutes=stamps.minutes + starts[columns], mark="start", lengths_min=None, midnights=midnights
+    )
+    return values[rows, columns], stamps, rows

@@ -1,0 +1,166 @@
+"""Registers that only rise, turned into what was used between their readings."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from up_platform.inputs.intervals import FileClock, oldest_first
+from up_platform.inputs.recording import Recording
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.rows import Indices, Mask
+from up_platform.inputs.selection import several_series
+from up_platform.inputs.stamps import DAY_MIN, Stamps
+from up_platform.inputs.stated_units import Stated
+from up_platform.inputs.timeline import Repeats, repeat_fault
+from up_schema.diagnostics import Findings, quoted
+from up_schema.units import folded, read_unit
+
+_NAMED = re.compile(
+    r"cumul|kumul|accumul|register|\bindex\b|stand\b|\bmeter read|lectura|lettura|lifetime|\b[12]\.8\.[0-9]"
+)
+_AMOUNTS = ("energy", "volume", "mass")
+# No load rises in so many steps and next to never falls.
+_FEWEST_RISES, _RISES_PER_FALL = 12, 30
+# A rise this many times the usual large one is another meter's reading.
+_JUMP = 20
+_STEPS_MIN = (1, 5, 10, 15, 30, 60)
+
+
+def _in_time(recording: Recording) -> Floats:
+    """The readings, oldest first. The order of the file is kept where it has one, for the hour that comes twice."""
+    values = recording.values
+    if stamps := recording.stamps:
+        order = oldest_first(stamps.minutes)
+        is_sorted = (np.diff(stamps.minutes[order]) < 0).mean() < 0.02 if len(order) > 1 else True
+        values = values[order if is_sorted else np.argsort(stamps.minutes, kind="stable")]
+    return values[~np.isnan(values)]
+
+
+def is_register(recording: Recording, findings: Findings) -> bool:
+    """Judged by the values. A doubt is a warning."""
+    stated, title = recording.stated, quoted(recording.title)
+    if stated and not all(unit.kind in _AMOUNTS for unit in stated.units):
+        return False
+    readings = _in_time(recording)
+    steps = np.diff(readings)
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    is_named = bool(_NAMED.search(folded(recording.title)))
+    # A reading of 0 in the midst of large ones is a fall and a rise.
+    is_far_up = len(readings) > 2 and np.median(readings) > 1000 * np.median(np.abs(steps))
+    if rises >= (2 if is_named else _FEWEST_RISES) and rises > falls * (5 if is_far_up else _RISES_PER_FALL):
+        # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
+        if is_named or falls or np.ptp(steps) > 1e-9 * steps[0] or readings[0] > steps[0]:
+            return True
+        if stated:
+            findings.warn(recording.at(), f'{title} rises evenly from 0. If it is a register, add Cumulative="Yes".')
+    elif stated and falls and rises >= max(_FEWEST_RISES, 5 * falls) and _starts_anew(readings):
+        message = f"{title} rises, falls back to about 0 and rises again, but is taken as the use in each row."
+        findings.warn(recording.at(), f'{message} Add Cumulative="Yes" if it is a running total, or else "No".')
+    return False
+
+
+def _starts_anew(readings: Floats) -> bool:
+    falls = np.flatnonzero(np.diff(readings) < 0)
+    return bool((readings[falls + 1] <= readings[falls] / 4).all())
+
+
+def _without_dips(readings: Floats) -> Mask:
+    """False for up to a few readings that fall out of a rise and come back, as a 0 does when a meter is not reached."""
+    kept = np.ones(len(readings), dtype=bool)
+    usual = _usual_rise(np.diff(readings))
+    for fall in np.flatnonzero(np.diff(readings) < 0)[:10_000].tolist():
+        following = readings[fall + 1 : fall + 200]
+        back = int((following >= readings[fall]).argmax())
+        if kept[fall] and back and (following[back] - following[back - 1] > _JUMP * usual or back < 3):
+            kept[fall + 1 : fall + 1 + back] = False
+    return kept
+
+
+def _usual_rise(rises: Floats) -> float:
+    """A large one, but not the largest."""
+    return float(np.quantile(rises[rises > 0], 0.9, method="lower")) if (rises > 0).any() else 0.0
+
+
+def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indices, findings: Findings) -> Floats:
+    """From each reading to the next. NaN where the meter was changed."""
+    rises, lengths = np.diff(readings), np.diff(minutes)
+    most = _JUMP * _usual_rise(rises / lengths) * lengths
+    # A display of five digits goes from 99999 to 0.
+    rolled = rises + 10 ** np.ceil(np.log10(np.abs(readings[:-1]).clip(1)))
+    is_rollover = (rises < 0) & (rolled >= 0) & (rolled <= most / 4) & (readings[:-1] >= 900)
+    # A total of the day or of the month starts from 0, every time.
+    falls = (rises < 0) & ~is_rollover
+    is_reset = falls & (falls.sum() > 1) & (readings[1:] <= most / 4) & (readings[1:] >= 0)
+    is_changed = (falls & ~is_reset) | (
+        (rises > most)
+        & (rises > 100 * np.median(rises[rises >= 0] if (rises >= 0).any() else 0))
+        & (rises > np.abs(readings[:-1]) / 100)
+    )
+    for marked, what in (
+        (is_rollover, "rolls over, and is read on through that"),
+        (is_reset, "starts again from 0"),
+        (is_changed, "jumps, as when a meter is changed. What was used in that row is not known, and counts as a gap"),
+    ):
+        if marked.any():
+            times = f", the first of {marked.sum()} times," if marked.sum() > 1 else ""
+            findings.warn(recording.at(rows[marked.argmax() + 1]), f"Here{times} {quoted(recording.title)} {what}.")
+    return np.select([is_rollover, is_reset, is_changed], [rolled, readings[1:], np.nan], rises)
+
+
+def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tuple[Floats, Floats, Mask]:
+    """The edges of even steps, the rise in each, and which of them lie between readings that are far apart."""
+    edges = np.arange(-(-minutes[0] // step), minutes[-1] // step + 1) * step
+
+    def by_step(amounts: Floats) -> Floats:
+        return np.asarray(np.diff(np.interp(edges, minutes, np.concatenate([[0], amounts.cumsum()]))))
+
+    # Where the register stood still, each step is known to be 0.
+    is_far = (np.diff(minutes) > usual_min) & (rises != 0)
+    values = np.where(by_step(np.isnan(rises).astype(float)) > 0, np.nan, by_step(np.nan_to_num(rises)).clip(0))
+    return edges, values, by_step(is_far.astype(float)) > 0
+
+
+def _stamped(
+    recording: Recording, stamps: Stamps, where: str, utc_offset_h: float | None, findings: Findings
+) -> Recording:
+    if stamps.lengths_min is not None:
+        # Of a row with two ends, the reading is that at its end.
+        stamps = replace(stamps, minutes=stamps.minutes + np.nan_to_num(stamps.lengths_min), lengths_min=None)
+    clock = FileClock(recording.body.table, stamps, recording.clock, are_instants=True)
+    read = clock.intervals(clock.reading(recording.values), utc_offset_h, findings)
+    is_known = ~np.isnan(recording.values[read.rows])
+    rows, minutes, usual = read.rows[is_known], read.starts_min[is_known].astype(float), read.lengths_min[is_known]
+    readings = recording.values[rows]
+    again = np.flatnonzero(np.diff(minutes) == 0) + 1
+    if clock.is_regular and len(again := again[readings[again] != readings[again - 1]]):
+        repeats = Repeats(rows[again], rows[again - 1])
+        raise several_series(recording.body, recording.columns, where) or repeat_fault(stamps, repeats)
+    is_kept = np.append(np.diff(minutes) > 0, True)[: len(rows)] & _without_dips(readings)
+    rows, minutes, usual = rows[is_kept], minutes[is_kept], usual[is_kept]
+    step = max([1, *(step for step in _STEPS_MIN if step <= usual.min(initial=60))]) if clock.is_regular else 15
+    if len(rows) < 2 or np.ptp(minutes) < step or np.ptp(minutes) > 30_000_000 * step:
+        raise recording.fault(None, "is a register, and needs readings at the start and the end of the run.")
+    rises, is_spread = _rises(readings[is_kept], minutes, recording, rows, findings), None
+    if read.step_min < DAY_MIN / 2:
+        most_min = usual[:-1] if clock.is_regular else np.full(len(rises), max(60, 2 * min(read.step_min, 60)))
+        edges, rises, is_spread = _on_grid(minutes, rises, most_min.clip(max=120), step)
+        rows, minutes = rows[minutes.searchsorted(edges).clip(max=len(rows) - 1)], edges
+    used = recording.take(rows[1:])
+    stamps = replace(stamps.take(rows[1:]), utc_offsets_min=None, mark="start", midnights=None)
+    stamps = replace(stamps, minutes=minutes[:-1], lengths_min=np.diff(minutes), footer=stamps.footer[:0])
+    standard = recording.clock._replace(zone="", is_standard=True)
+    return replace(used, values=rises, stamps=stamps, is_spread=is_spread, clock=standard, readings=read)
+
+
+def differenced(recording: Recording, where: str, utc_offset_h: float | None, findings: Findings) -> Recording:
+    """What was used from each reading to the next. A register without a unit counts kWh."""
+    stated = recording.stated or Stated((read_unit("kWh"),), "assumed")
+    if stated.codes is not None or stated.units[0].kind not in _AMOUNTS:
+        raise recording.fault(None, f"is in {stated.text}, but a register counts in one unit of energy. Give its Unit.")
+    recording = replace(recording, stated=stated, is_register=True)
+    if recording.stamps:
+        return _stamped(recording, recording.stamps, where, utc_offset_h, findings)
+    rows = np.arange(len(recording.values))
+    readings = recording.body.table.checked(recording.values, recording.rows, recording.index, blanks=False)
+    return replace(recording.take(rows[1:]), values=_rises(readings, rows.astype(float), recording, rows, findings))

@@ -1,0 +1,208 @@
+"""Chooses the rows of one series where a table holds several: by `Where`, or else with an error that lists them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from up_platform.inputs.columns import Body, places_in
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.rows import Cells, Indices, Mask
+from up_platform.inputs.sections import Section, header_key, lines_above, statements
+from up_platform.inputs.table import cell_at, is_blank, is_number, title_key
+from up_platform.inputs.text import ColumnError, as_decoded, to_number, unquoted
+from up_schema.diagnostics import listing, quoted, suggest
+from up_schema.units import folded
+from up_schema.values import clean
+
+BLOCK = "Block"
+_EXPORT = re.compile(
+    r"\b(export\w*|inje[ck]ti\w+|einspeis\w+|teruglever\w+|generat(ion|ed)|received|feed.?in|surplus|production"
+    r"|vertid[oa]|immess[ao]|immissione|reverse|erzeugung)\b"
+)
+# A column with more values than this is no name of a series.
+_MOST_NAMES = 2000
+
+
+class Label(NamedTuple):
+    """A column, or something said above each block, that may tell series apart."""
+
+    title: str
+    cells: Cells
+
+
+def conditions(where: str) -> dict[str, list[str]]:
+    """The values that each title may have."""
+    wanted: dict[str, list[str]] = defaultdict(list)
+    for title, _, value in (part.partition("=") for part in where.split(";") if part.strip()):
+        wanted[next((known for known in wanted if title_key(known) == title_key(title)), title.strip())].append(value)
+    return wanted
+
+
+def _matches(wanted: str, text: str) -> bool:
+    key = title_key(unquoted(text))
+    for parts in (title_key(spelling).split("*") for spelling in as_decoded(wanted)):
+        if key == "*".join(parts) or (
+            len(parts) == 2 and key.startswith(parts[0]) and key[len(parts[0]) :].endswith(parts[1])
+        ):
+            return True
+        if len(parts) == 3 and not parts[0] and not parts[2] and parts[1] in key:
+            return True
+    return False
+
+
+def codes_of(cells: Cells, wanted: str) -> list[int]:
+    found = [code for code in cells.used.tolist() if _matches(wanted, cells.texts[code])]
+    # A spreadsheet drops the zeros before a meter's number.
+    if not found and (number := to_number(wanted)) is not None and abs(number) < 1e15:
+        found = [code for code in cells.used.tolist() if to_number(unquoted(cells.texts[code])) == number]
+    return found
+
+
+def _shown(title: str, values: list[str]) -> str:
+    return listing((f'"{clean(title)}={quoted(unquoted(value), 80)[1:-1]}"' for value in values), "or", most=8)
+
+
+def _keep(label: Label, wanted: list[str]) -> Mask:
+    is_kept = np.zeros(len(label.cells.texts), dtype=bool)
+    for value in wanted:
+        if not (codes := codes_of(label.cells, value)):
+            choices = _shown(label.title, label.cells.distinct)
+            raise ColumnError(None, f"finds no row with {quoted(f'{label.title}={value}')}. As Where, give {choices}.")
+        is_kept[codes] = True
+    return is_kept[label.cells.codes]
+
+
+def block_labels(body: Body, sections: list[Section]) -> list[Label]:
+    """What differs among these blocks, with a cell for each."""
+    headers = [body.header_of(section) for section in sections]
+    differing = (n for n in range(max(map(len, headers))) if len({title_key(cell_at(own, n)) for own in headers}) > 1)
+    index = next(differing, None)
+    names = [str(n + 1) if index is None else cell_at(header, index) for n, header in enumerate(headers)]
+    said: dict[str, dict[int, str]] = defaultdict(dict)
+    for n, section in enumerate(sections):
+        for statement in statements(lines_above(body.table.rows, section.first, section == body.sections[0])):
+            said[statement.name].setdefault(n, statement.value)
+    stated = [Label(name, Cells.of(own.values())) for name, own in said.items() if len(own) == len(sections)]
+    return [*(label for label in stated if len(label.cells.texts) > 1), Label(BLOCK, Cells.of(names))]
+
+
+def _by_row(body: Body, sections: list[Section], label: Label) -> Label:
+    lines = [body.table.rows[section.first - 1][0] if section.first else 0 for section in sections]
+    return Label(label.title, label.cells.take(np.searchsorted(lines, body.rows.lines) - 1))
+
+
+def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body:
+    """The blocks that have this column. Conditions on blocks are taken out of `wanted`."""
+    sections = [own for own in body.sections if not column or places_in(body.header_of(own), column)]
+    if len(body.sections) == 1 or not sections:
+        return body
+    labels = body.once(("labels", column), partial(block_labels, body, sections))
+    is_kept = np.ones(len(sections), dtype=bool)
+    for title in list(wanted):
+        if not body.places(title) and (found := places_in([label.title for label in labels], title)):
+            is_kept &= _keep(labels[found[0]], wanted.pop(title))
+    kept = tuple(section for section, is_own in zip(sections, is_kept, strict=True) if is_own)
+    if not kept:
+        raise ColumnError(None, "finds no block that meets all of Where. Leave a condition out.")
+    if len({header_key(body.header_of(section)) for section in kept}) > 1:
+        choices = _shown(BLOCK, labels[-1].cells.take(is_kept).distinct)
+        line = next(body.table.rows[own.first - 1][0] for own in kept if body.header_of(own) != body.header_of(kept[0]))
+        raise ColumnError(line, f"finds blocks with different titles. Name its Column, or as Where give {choices}.")
+    if list(kept) == body.own_sections:
+        return body
+    return body.once(kept, lambda: Body(body.table, kept[0].first, kept))
+
+
+def label_of(body: Body, title: str) -> Label:
+    if not (found := body.places(title)):
+        titles = [clean(own) for own in body.titles if own.strip()]
+        raise ColumnError(None, f"finds no column {quoted(title)} for its Where. {suggest(title, titles)}")
+    return body.once(("label", found[0]), lambda: Label(body.titles[found[0]], body.rows.column(found[0])))
+
+
+def choose_rows(body: Body, wanted: dict[str, list[str]]) -> Body:
+    if not wanted:
+        return body
+    is_kept = np.logical_and.reduce([_keep(label_of(body, title), values) for title, values in wanted.items()])
+    if not is_kept.any():
+        raise ColumnError(None, "finds no row that meets all of Where. Leave a condition out.")
+    return body if is_kept.all() else body.keeping(is_kept)
+
+
+def text_columns(body: Body) -> list[int]:
+    """Those that hold words, and tell no time."""
+
+    def find() -> list[int]:
+        sample, times = body.rows.sample(), body.times.all if body.times else ()
+        indices = (n for n in range(len(body.titles)) if n not in times)
+        filled = {n: [cell for cells in sample if not is_blank(cell := cell_at(cells, n))] for n in indices}
+        return [n for n, texts in filled.items() if texts and not any(map(is_number, texts[:9]))]
+
+    return body.once("texts", find)
+
+
+def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
+    """Words first. Whole numbers may name meters too."""
+    sample, words = body.rows.sample(), text_columns(body)
+    others = (n for n in range(len(body.titles)) if n not in {*words, *values, *(body.times.all if body.times else ())})
+    named = [n for n in others if not any(re.search("[.,]", cell_at(cells, n)) for cells in sample)]
+    yield from (Label(body.titles[n], body.rows.column(n)) for n in (*words, *named[:8]) if n not in values)
+    if len(sections := body.own_sections) > 1:
+        yield from (_by_row(body, sections, label) for label in block_labels(body, sections))
+
+
+def _repeats(minutes: Floats, codes: Indices | int = 0) -> int:
+    return len(minutes) - len(np.unique(np.round(minutes * 60) * _MOST_NAMES + codes))
+
+
+def _series_named(label: Label, minutes: Floats) -> list[str]:
+    """The values of a label. Those that begin alike and never share a time, as day and night rates, are one."""
+    by_word: dict[str, list[int]] = defaultdict(list)
+    for code in label.cells.used.tolist():
+        by_word[re.split(r"(?<=\w)\W", label.cells.texts[code].strip(), maxsplit=1)[0]].append(code)
+    names = []
+    for word, codes in by_word.items():
+        own = minutes[np.isin(label.cells.codes, codes)] if 1 < len(codes) < 9 else None
+        is_one = own is not None and _repeats(own) < len(own) / 100
+        names += [f"{word}*"] if is_one else [label.cells.texts[code] for code in codes]
+    return names
+
+
+def _choose(label: Label, minutes: Floats, where: str) -> str:
+    names = _series_named(label, minutes)
+    remedy = f"{'Add to Where, after a semicolon,' if where else 'As Where, give'} {_shown(label.title, names)}."
+    exports = [name for name in names if _EXPORT.search(folded(name))]
+    if len(exports) == 1 and len(names) == 2:
+        bought = next(name for name in names if name not in exports)
+        remedy += f" For a net meter, give {_shown(label.title, [f'{bought.strip()} - {exports[0].strip()}'])}."
+    return f"finds several series in these rows, which {quoted(label.title)} tells apart. {remedy}"
+
+
+def several_series(body: Body, values: frozenset[int], where: str) -> ColumnError | None:
+    """For rows that repeat their times: the error that lists the choices, if something tells the rows apart."""
+
+    def find() -> ColumnError | None:
+        assert body.stamps
+        minutes, best, fewest = body.stamps.minutes, None, (repeats := _repeats(body.stamps.minutes)) * 0.75
+        for label in _labels(body, values):
+            count = len(label.cells.used)
+            if 1 < count < min(_MOST_NAMES, len(minutes) / 2 + 1) and repeats * 4 * count >= len(minutes) / count:
+                left = _repeats(minutes, np.searchsorted(label.cells.used, label.cells.codes))
+                best, fewest = (label, left) if left < fewest else (best, fewest)
+        return best and ColumnError(body.line, _choose(best, minutes, where))
+
+    return body.once(("several", where), lambda: [find()])[0]
+
+
+def check_directions(body: Body, where: str) -> None:
+    """A net meter may have a row of import or one of export for each time, so that no time repeats."""
+    named = [title_key(title) for title in conditions(where)]
+    for index in (n for n in text_columns(body) if title_key(body.titles[n]) not in named):
+        cells = body.rows.column(index)
+        texts = [text for text in cells.distinct if text.strip()] if len(cells.used) <= 12 else []
+        if body.stamps and 0 < sum(bool(_EXPORT.search(folded(text))) for text in texts) < len(texts):
+            raise ColumnError(body.line, _choose(Label(body.titles[index], cells), body.stamps.minutes, where), index)
