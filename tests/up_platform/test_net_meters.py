@@ -207,6 +207,20 @@ def test_a_step_that_nets_its_rows_says_how_much(site):
     assert not [text for text in quarterly.warnings if "TimeStep" in text]
 
 
+def test_rows_that_hold_import_and_export_say_what_is_netted(site):
+    pairs = [(1, 0)] * 10 + [(0.5, 2), (0, 3), (0, 3), (1, 0.25)] + [(1, 0)] * 10
+    rows = [f"2023-01-01 {hour:02}:00,{bought},{sold}" for hour, (bought, sold) in enumerate(pairs)]
+    site.path.with_name("meter.csv").write_text("\n".join(["Time,Import kWh,Export kWh", *rows]), encoding="utf-8")
+    result = site.load_of("A", {"File": "meter.csv", "Column": "Import kWh - Export kWh"}).run()
+    assert traded(result) == (21.5 - 0.75, 8.25 - 0.75)
+    assert warning(result, "each 0.75 kWh below the meter's")
+
+
+def test_rows_of_five_minutes_are_netted_in_any_step(site):
+    site.load_of("A", meter_file(site, [6] * 144 + [6, -6, 6] + [6] * 141, minutes=5)).settings["TimeStep"] = 15
+    assert warning(site.run(), "each 0.50 kWh below the meter's. No TimeStep is shorter")
+
+
 def test_pv_may_be_counted_twice(site):
     assert "the PV Roof" in warning(site.load_of("A", NET_KW).pv("Roof", 1).link("Roof", "A").run(), "counted twice")
 
@@ -216,17 +230,19 @@ def test_a_rule_is_told_what_it_reads(site):
     assert warning(site.run(), "is 0 for rules")
 
 
-@pytest.mark.parametrize(
-    "kw, words",
-    [
-        ([-2] * 24, 'reversed: a negative value is an export. To turn it, write Column="- Net kW"'),
-        ([1] * 12 + [-9999] + [1] * 11, "-9999, which is a code for a missing reading"),
-    ],
-)
-def test_negative_values_that_are_no_exports_are_refused(site, kw, words):
-    message, line = site.load_of("A", meter_file(site, kw)).error()
-    assert words in message
+@pytest.mark.parametrize("column, turned", [("Net kW", "- Net kW"), ("", "-")])
+def test_a_reversed_sign_is_refused_with_its_remedy(site, column, turned):
+    series = meter_file(site, [-2] * 24)
+    message, line = site.load_of("A", series | {"Column": column} if column else {"File": series["File"]}).error()
+    assert f'reversed: a negative value is an export. To turn it, write Column="{turned}"' in message
     assert line.startswith("<ElectricityUse")
+    assert traded(site.set("A", ElectricityUse=series | {"Column": turned}).run()) == (48, 0)
+
+
+def test_a_code_for_a_missing_reading_is_no_export(site):
+    kw = [1] * 12 + [-9999] + [1] * 11
+    assert "-9999, which is a code for a missing reading" in site.load_of("A", kw).error()[0]
+    assert traded(site.set("A", ElectricityUse=meter_file(site, kw)).run()) == (24, 0)
 
 
 def test_no_other_meter_runs_backwards(site):

@@ -177,6 +177,7 @@ def _added(terms: list[tuple[int, Recording]], where: str) -> Recording:
     """In the unit of the first."""
     (_, first), total, title = terms[0], np.zeros(len(terms[0][1].values)), ""
     unit, is_spread = first.stated and first.stated.units[0], np.zeros(len(total), dtype=bool)
+    added = total
     for sign, recording in ((sign, _beside(first, own, where)) for sign, own in terms):
         stated = recording.stated
         if {own.kind for own in stated.units} != {unit and unit.kind} if stated else unit:
@@ -187,11 +188,13 @@ def _added(terms: list[tuple[int, Recording]], where: str) -> Recording:
             else 1
         )
         total = total + sign * scale * recording.values
+        added = added + (sign > 0) * scale * recording.values
         is_spread |= False if recording.is_spread is None else recording.is_spread
         title += f" {'-' if sign < 0 else '+'} {recording.title}" * (recording.title not in title)
     stated = Stated((unit,), first.stated.origin, first.stated.line) if first.stated and unit else None
     columns = frozenset().union(*(recording.columns for _, recording in terms))
     title = title.strip().removeprefix("+ ")
+    first = replace(first, added=added) if len({sign for sign, _ in terms}) > 1 else first
     return replace(first, values=total, title=title, stated=stated, columns=columns, is_spread=is_spread)
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
+from up_platform.inputs.conditioning import MISSING_CODES
 from up_platform.inputs.linked import LinkedFiles
 from up_schema.calendar import Calendar
 from up_schema.catalogue.building import BUILDING
@@ -27,8 +28,6 @@ from up_schema.values import SeriesFile
 
 # A meter that exports in this share of the steps of a day or more has its sign reversed.
 REVERSED_SHARE = 0.95
-# What loggers write where they have no reading.
-_MISSING_CODES = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -999999.0)
 
 
 class Connection(NamedTuple):
@@ -56,11 +55,9 @@ def turning_the_sign(building: Component) -> str:
         return "give what is bought as positive"
     if series.column.startswith("-"):
         return "take the minus out of Column"
-    return "swap the columns of the difference" if " - " in series.column else _minus_before(series.column)
-
-
-def _minus_before(column: str) -> str:
-    return f'write Column="- {column}"' if column else 'put "- " before the title in Column'
+    if any(f" {sign} " in text for sign in "+-" for text in (series.column, series.where)):
+        return "give each term of its sum or difference the other sign"
+    return f'write Column="- {series.column}"' if series.column else 'write Column="-"'
 
 
 def find_net_meters(
@@ -105,8 +102,8 @@ def _never_buys(building: str, kw: float) -> str:
 
 def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
     """Why the negative values are no exports; empty if they may be."""
-    # A code is multiplied where the kWh of a short row become kW.
-    for code in (code for code in _MISSING_CODES if np.isclose(kw.min() / code, (1, 2, 4), rtol=1e-9).any()):
+    # Without time stamps, the reader makes no gap of a code. It is multiplied where a row's kWh become kW.
+    for code in (code for code in MISSING_CODES if np.isclose(kw.min() / code, (1, 2, 4), rtol=1e-9).any()):
         return f"has {code:g}, which is a code for a missing reading and no export. Replace it with the use then."
     if calendar.hours >= 24 and (share := float((kw < 0).mean())) >= REVERSED_SHARE:
         return (

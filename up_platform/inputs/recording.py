@@ -67,6 +67,8 @@ class Recording:
     clock: Clock = field(default_factory=Clock)
     # Of a register: the times of its readings, as the file had them.
     readings: Intervals | None = None
+    # Of a difference, such as import less export: the terms that are added.
+    added: Floats | None = None
 
     def at(self, row: int | None = None) -> Location:
         """A value's cell; else the title's."""
@@ -82,6 +84,7 @@ class Recording:
             rows=self.rows.take(rows),
             stamps=self.stamps and self.stamps.take(rows),
             stated=self.stated and self.stated.take(rows),
+            added=None if self.added is None else self.added[rows],
             is_spread=None if self.is_spread is None else self.is_spread[rows],
         )
 

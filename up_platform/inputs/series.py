@@ -23,6 +23,7 @@ from up_schema.values import LARGEST, SeriesFile
 _DEAD_METER_H = 48
 # One row so far above the usual peaks is rather a slip than a load.
 _SPIKE = 30
+_LEAST_NETTED_KWH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,24 @@ def _say_unlike_a_meter(rates: Rates, recording: Recording, findings: Findings) 
         )
 
 
+def _say_netted_in_rows(
+    rates: Rates, recording: Recording, series: SeriesFile, parameter: Parameter, calendar: Calendar, findings: Findings
+) -> None:
+    """Of import less export. A gross load less its PV is netted rightly; it is told by never being 0 in an export."""
+    if recording.added is None or not ((recording.added == 0) & (recording.values < 0)).any():
+        return
+    drawn = rates_of(replace(recording, values=recording.added), series, target_of(parameter), calendar, Findings())
+    both_kw = np.nan_to_num(drawn.values - np.maximum(rates.values, 0))
+    on_steps = _on_steps(both_kw, rates.timeline.slots_per_hour, calendar, calendar.year_step)
+    if (kwh := on_steps.values.sum() * calendar.step_h) >= _LEAST_NETTED_KWH:
+        findings.warn(
+            recording.at(),
+            f"{quoted(recording.title)} both draws and exports within some rows, and a row keeps only the balance. So "
+            f"purchases and exports are each {kwh:,.2f} kWh below the meter's. Only shorter rows, with a TimeStep as "
+            "short, keep more of both.",
+        )
+
+
 def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, filled: Floats | None) -> Account:
     stated, read, timeline = recording.stated, recording.readings or rates.intervals, rates.timeline
     lengths = timeline.lengths_min
@@ -128,6 +147,8 @@ def from_recording(
     _check_range(rates, recording, parameter)
     if parameter.name == NET_USE and recording.stamps:
         _say_unlike_a_meter(rates, recording, findings)
+    if parameter.name == NET_USE:
+        _say_netted_in_rows(rates, recording, series, parameter, calendar, findings)
     values, is_filled = fill_gaps(rates, recording, series, calendar, findings)
     on_steps = rates.timeline.slots_per_hour, calendar, calendar.year_step
     filled = _on_steps(is_filled.astype(float), *on_steps).values if is_filled.any() else None
