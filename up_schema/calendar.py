@@ -13,6 +13,11 @@ from up_schema.zones import offsets_min
 HOURS_PER_YEAR = 8760
 DAYS_PER_YEAR = 365
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+# How the months' names begin in English, German, French, Spanish, Italian and Dutch.
+MONTH_STARTS = (
+    "jan|j\xe4n|ene|gen", "feb|f[e\xe9]v", "m[a\xe4]r|mr[tz]|maa", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|ao[u\xfb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\xe9i][cz]",
+)  # fmt: skip
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 # Months; the hours of one, two or three kinds of day; and those hours for each month in turn.
 PATTERN_LENGTHS = (12, 24, 48, 72, 12 * 24, 12 * 48, 12 * 72)

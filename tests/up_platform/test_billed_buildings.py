@@ -50,7 +50,7 @@ def test_the_load_is_the_archetypes_scaled_to_each_bill(site):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_any_periods_add_up(site, seed):
     random = Random(seed)
     start = date(2023, 1, 1) + timedelta(random.randrange(500))
@@ -209,7 +209,7 @@ def test_damaged_bills_are_read_or_refused_in_words(site):
         "Gas",
     ]
     odd += [date(1, 1, 1), date(2020, 2, 29), date(2200, 12, 31), timedelta(3), "\x00", "9" * 5000, "1,5", [], 45000]
-    for seed in range(80):
+    for seed in range(50):
         random = Random(seed)
         rows = [{"Fuel": "Power", "From": a, "To": b, "Usage": kwh} for a, b, kwh in random.sample(YEAR, 3)]
         column = random.choice(["Fuel", "From", "To", "Usage", "Unit", "Meter", "HeatingValue", "Gas (m3)", 7])

@@ -11,7 +11,7 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import up_platform as up
-from tests.support import GRID, bills
+from tests.support import GRID, Site, bills
 from up_platform.commands import calibrate, convert
 
 FIT = "AppliancePowerDensity"
@@ -21,13 +21,19 @@ READ_ON = pd.to_datetime(
 ).date
 
 
+@pytest.fixture(scope="module")
+def daily(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("truth"))
+    site.office().office("B").settings["EndHour"] = 8760
+    series = site.load().with_values({f"{name}.{FIT}": value for name, value in TRUTH.items()}).run().timeseries
+    return series.groupby(pd.date_range("2023-01-01", periods=8760, freq="h").strftime("%m-%d")).sum()
+
+
 @pytest.fixture
-def use(site, tmp_path, monkeypatch):
+def use(site, daily, tmp_path, monkeypatch):
     """The true kWh of a building from one day up to another."""
     monkeypatch.chdir(tmp_path)
     site.office().office("B").settings["EndHour"] = 8760
-    series = site.load().with_values({f"{name}.{FIT}": value for name, value in TRUTH.items()}).run().timeseries
-    daily = series.groupby(pd.date_range("2023-01-01", periods=8760, freq="h").strftime("%m-%d")).sum()
 
     def between(name, first, stop):
         return daily[f"{name}.ElectricityUse"][pd.date_range(first, stop, inclusive="left").strftime("%m-%d")].sum()
@@ -109,3 +115,22 @@ def test_meters_that_are_read_on_other_days_are_shared_out(site, use):
     found = site.set("A", Bills=bills(rows(use, "A", share=0.9), Meter="Main") + small).load().calibrate(fit=FIT)
     assert fitted(found.buildings) == approx({"A": 16}, rel=0.02)
     assert "billed on different days" in found.warnings[0]
+
+
+FIRSTS = pd.date_range("2023-01-01", periods=13, freq="MS").date
+
+
+@pytest.mark.parametrize("layout", ["beside the bill's date", "Portfolio Manager", "billed on the first"])
+def test_bills_in_a_file(site, use, layout):
+    starts, ends, kwh = map(pd.Series, zip(*rows(use, "A", READ_ON if "beside" in layout else FIRSTS), strict=True))
+    columns = {
+        "beside the bill's date": {"Bill Date": ends + pd.Timedelta(days=5), "From": starts, "To": ends, "Usage": kwh},
+        "Portfolio Manager": {"Start Date": starts, "End Date": ends, "Usage": 3.41214 * kwh, "Usage Units": "kBtu"},
+        "billed on the first": {"Bill Date": ends, "Usage": kwh},
+    }
+    pd.DataFrame(columns[layout]).to_csv("m.csv", index=False)
+    found = site.load().calibrate("A", fit=FIT, electricity="m.csv:Usage")
+    test = found.buildings["A"]["targets"]["ElectricityUse"]["test"]
+    assert fitted(found.buildings) == approx({"A": 16}, rel=0.01)
+    assert (test["readings"], test["cv_rmse"]) == (6, approx(0, abs=0.003))
+    assert ("for the month before" in "".join(found.warnings)) == ("first" in layout)

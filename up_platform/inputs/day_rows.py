@@ -1,6 +1,7 @@
 """Which days the rows of a meter's file stand for, when each is a day, a month or a bill."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -15,6 +16,7 @@ from up_schema.diagnostics import BadValueError, Findings, Location
 # With one date to a bill, one that is this many times the usual length may stand for two, of which one is missing.
 _SUSPECT_LENGTH = 1.5
 _LONGEST_MONTH_DAYS = 31
+_DATE_OF_BILL = re.compile(r"\b(bill|read|invoice|statement)\w* date")
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def _month(day: date) -> tuple[date, date]:
     return first, (first + _LONGEST_MONTH_DAYS * DAY).replace(day=1)
 
 
-def _readings(rows: Sequence[DatedRow], mark: str | None, findings: Findings) -> list[Reading]:
+def _readings(rows: Sequence[DatedRow], mark: str | None, title: str, findings: Findings) -> list[Reading]:
     if all(row.end for row in rows):
         return _between_two_dates(rows, findings)
     steps = [(later.day - earlier.day).days for earlier, later in pairwise(rows)]
@@ -74,27 +76,30 @@ def _readings(rows: Sequence[DatedRow], mark: str | None, findings: Findings) ->
         return [Reading(row.day, row.day + DAY, row.kwh, row.location) for row in rows]
     on_firsts, on_lasts = (all((row.day + days).day == 1 for row in rows) for days in (0 * DAY, DAY))
     if (on_firsts or on_lasts) and min(steps, default=0) <= _LONGEST_MONTH_DAYS:
-        back = timedelta(on_firsts and mark == "end")
+        if is_of_bill := on_firsts and not mark and _DATE_OF_BILL.search(title.casefold()):
+            message = "Each bill is taken to end on its date, and so to be for the month before."
+            findings.warn(rows[0].location, f"{message} If it is for the month that it begins, title the column Start.")
+        back = timedelta(on_firsts and (mark == "end" or bool(is_of_bill)))
         return [Reading(*_month(row.day - back), row.kwh, row.location) for row in rows]
     return _from_date_to_date(rows, mark == "start", findings)
 
 
 def year_of_rows(
-    rows: Sequence[DatedRow], mark: str | None, calendar: Calendar, findings: Findings
+    rows: Sequence[DatedRow], mark: str | None, title: str, calendar: Calendar, findings: Findings
 ) -> MeterYear | None:
-    """None after an error. `mark` is `start` or `end` if the file says which of them a row's only date is."""
+    """None after an error. `title` is that of the dates, and `mark` is `start` or `end` if it says which they are."""
     rows, own = sorted(rows, key=lambda row: row.day), Findings()
     for row in (
         row for row in rows if not all(FIRST_YEAR <= d.year <= LAST_YEAR for d in (row.day, row.end or row.day))
     ):
         findings.error(row.location, f"This row has a date outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")
         return None
-    readings = _readings(rows, mark, own)
-    repeats = [later for earlier, later in pairwise(rows) if later.day == earlier.day]
-    overlaps = [later for earlier, later in pairwise(readings) if later.first < earlier.stop]
-    for row in (repeats or overlaps)[:1]:
+    readings = _readings(rows, mark, title, own)
+    repeats = [later.location for earlier, later in pairwise(rows) if later.day == earlier.day]
+    overlaps = [later.location for earlier, later in pairwise(readings) if later.first < earlier.stop]
+    for at in (repeats or overlaps)[:1]:
         remedy = "Correct the dates. If the file has several meters, keep the rows of one with Where."
-        own.error(row.location, f"This row has days that another row has too. {remedy}")
+        own.error(at, f"This row has days that another row has too. {remedy}")
     if not (readings := [reading for reading in readings if not math.isnan(reading.kwh)]) and not own.failed:
         own.error(rows[0].location, "The meter has no reading whose days are known. Give each a Start and an End.")
     years = [] if own.failed else place({"": readings}, calendar, "The meter's readings", own)

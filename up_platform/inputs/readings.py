@@ -33,13 +33,14 @@ class MeterReadings:
     kwh: Floats
     # The shortest span over which sums of `kwh` were measured. A day's or month's energy is spread evenly.
     interval: Interval
-    # The readings themselves, where they are neither hours, days nor calendar months.
+    # The readings themselves, where they are bills: of any days, or of months with a start and an end.
     bills: MeterYear | None = None
 
     @staticmethod
-    def of_days(year: MeterYear) -> "MeterReadings":
+    def of_days(year: MeterYear, have_ends: bool) -> "MeterReadings":
         interval = interval_of(year.bills)
-        return MeterReadings((year.even_kwh() / 24).repeat(24), interval, year if interval == "bill" else None)
+        are_bills = interval == "bill" or (interval == "month" and have_ends)
+        return MeterReadings((year.even_kwh() / 24).repeat(24), interval, year if are_bills else None)
 
 
 def read_meter(
@@ -62,9 +63,9 @@ def read_meter(
         elif stamps and _are_days_or_more(stamps):
             kwh = _amounts_kwh(recording, series, target, findings)
             rows = _dated_rows(recording, stamps, kwh, series.where)
-            if (year := year_of_rows(rows, stamps.mark, calendar, findings)) is None:
+            if (year := year_of_rows(rows, stamps.mark, stamps.title, calendar, findings)) is None:
                 return None
-            readings = MeterReadings.of_days(year)
+            readings = MeterReadings.of_days(year, have_ends=rows[0].end is not None)
         else:
             rates = rates_of(recording, series, target, calendar, findings)
             kw = np.where(rates.is_spread, np.nan, rates.values)

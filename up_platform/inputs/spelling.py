@@ -7,12 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from up_platform.inputs.text import to_number, unquoted
+from up_schema.calendar import MONTH_STARTS
 
-# How the names begin in English, German, French, Spanish, Italian and Dutch.
-_MONTHS = (
-    "jan|j\xe4n|ene|gen", "feb|f[e\xe9]v", "m[a\xe4]r|mr[tz]|maa", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|ao[u\xfb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\xe9i][cz]",
-)  # fmt: skip
 _FILLER = re.compile(r"(mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}|st|nd|rd|at|t|de|uhr")
 ZONES_H = {
     "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3,
@@ -78,7 +74,7 @@ def _year(digits: str) -> int:
 @lru_cache(maxsize=4096)
 def _date(text: str, timed: bool) -> Date | None:
     words = [word for word in re.findall(r"[a-z\xe0-\xff]+", text) if not _FILLER.fullmatch(word)]
-    months = [n for word in words for n, start in enumerate(_MONTHS, 1) if re.match(start, word)]
+    months = [n for word in words for n, start in enumerate(MONTH_STARTS, 1) if re.match(start, word)]
     parts = re.findall(r"[0-9]+", text)
     if len(words) != len(months) or len(words) > 1 or ":" in text:
         return None
@@ -174,4 +170,4 @@ def month_of(text: str) -> int:
     word = text.strip().casefold().removesuffix(".0")
     if re.fullmatch("0?[1-9]|1[0-2]", word):
         return int(word)
-    return next((n for n, start in enumerate(_MONTHS, 1) if re.match(start, word)), 0)
+    return next((n for n, start in enumerate(MONTH_STARTS, 1) if re.match(start, word)), 0)

@@ -138,9 +138,13 @@ class _Finder:
         """First those that tell most rows apart, and of those a start before an end."""
         counts = {n: len(set(self._cells(n))) for n in indices}
 
+        marks = {n: mark_in(self._titles[n]) for n in indices}
+        # Beside a start and an end, a third date is that of the bill or the like.
+        has_both = {"start", "end"} <= set(marks.values())
+
         def rank(index: int) -> tuple[bool, ...]:
-            words = self._titles[index]
-            return bool(_CLERICAL.search(words)), 2 * counts[index] <= max(counts.values()), mark_in(words) == "end"
+            is_coarse, is_third = 2 * counts[index] <= max(counts.values()), has_both and not marks[index]
+            return bool(_CLERICAL.search(self._titles[index])), is_coarse, marks[index] == "end", is_third
 
         return sorted(indices, key=rank)
 

@@ -5,15 +5,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
+from up_schema.calendar import MONTH_STARTS
 from up_schema.diagnostics import BadValueError, quoted
 from up_schema.workbook import cells
 from up_schema.workbook.grid import Cell, Unusable
 
-# How the names begin in English, German, French, Spanish, Italian and Dutch.
-MONTH_NAMES = (
-    "jan|j\xe4n|ene|gen", "feb|f[e\xe9]v", "m[a\xe4]r|mr[tz]|maa", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|ao[u\xfb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\xe9i][cz]",
-)  # fmt: skip
 _TIME = re.compile(r"[ t,]+[0-9]{1,2}:[0-9]{2}.*")
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de"}
 _ORDERS = {True: r"\b(dd?|tt|jj)\W?mm?(\b|yy)", False: r"\bmm?\W?dd?(\b|yy)"}
@@ -25,7 +21,7 @@ def _parts(text: str, day_first: bool) -> tuple[str, str, str] | None:
     """Year, month and day."""
     text = _TIME.sub("", text.casefold())
     words = [word for word in re.findall(r"[^\W\d_]+", text) if word not in _FILLERS]
-    months = [str(n) for word in words for n, start in enumerate(MONTH_NAMES, 1) if re.match(start, word)]
+    months = [str(n) for word in words for n, start in enumerate(MONTH_STARTS, 1) if re.match(start, word)]
     if len(words) != len(months):
         return None
     match months, re.findall("[0-9]+", text):
