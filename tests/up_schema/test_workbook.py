@@ -186,7 +186,6 @@ CONTROL = [["Component", "Variable", "Min", "Max", "WeekdayShare"], ["Office", "
         ("Buildings!C2", "gone.csv | kw", "does not exist"),
         ("Schedules!A9", None, "is empty here"),
         ("Schedules!A2", None, "is empty here"),
-        ("Schedules!A9", -1, "out of range"),
         ("Relationships!A4", "SuplyPower", "Did you mean 'SupplyPower'?"),
         ("Relationships!B2", "Grid", "no component"),
         ("Relationships!B2", "Office", "cannot send SupplyPower"),
@@ -219,6 +218,13 @@ def test_each_fault_gets_one_error_at_its_cell(book, place, typed, words):
     (error,) = (finding for finding in findings(path) if ": error: " in finding)
     assert error.startswith(f"{place}: error: ")
     assert words in error
+
+
+def test_a_negative_number_in_a_schedule_is_an_export_or_out_of_range(book):
+    edits = {"Buildings_C2": "Day", "Buildings_C3": "Day", "Schedules_A9": -1}
+    assert any("taken as a net meter" in finding for finding in findings(book(MORE, **edits)))
+    (error,) = (finding for finding in findings(book(MORE, Buildings_C1="DHWNeed", **edits)) if "range" in finding)
+    assert error.startswith("Schedules!A9: error: ")
 
 
 def test_a_schedule_of_the_wrong_length_is_blamed_at_its_header(book):
