@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import up_platform as up
 from tests.support import GRID, Site, bills
 from up_platform.commands import calibrate, convert
+from up_platform.inputs.weather.year import builtin_path
 
 FIT = "AppliancePowerDensity"
 TRUTH = {"A": 16, "B": 7}
@@ -55,7 +56,7 @@ def fitted(found):
 
 def test_a_workbook_of_bills_is_fitted_in_one_call_and_its_folder_can_move(site, use, tmp_path):
     Path("data").mkdir()
-    shutil.copy(up.load(site.path)._case.paths[-1], "data/weather.csv")
+    shutil.copy(builtin_path("builtin:greensboro"), "data/weather.csv")
     pd.Series([0.2] * 8760, name="Price per kWh").to_csv("weather.csv", index=False)
     site.set(GRID, Price={"File": "weather.csv"}).settings["Weather"] = "data/weather.csv"
     site.set("A", Bills=bills(rows(use, "A"))).rule("if Hour > 24", "A LightingPowerDensity = 0")
