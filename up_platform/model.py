@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from up_platform.inputs.case import Case, read_case
 from up_platform.plausibility.checks import reviewed
+from up_platform.results.linked_series import described
 from up_platform.results.result import Result
 from up_platform.results.totals import HEDGED, TOTALS
 from up_platform.runs.variants import group_variants
@@ -58,6 +59,11 @@ class Model:
     def warnings(self) -> list[str]:
         """What the checks found short of an error."""
         return list(map(str, self._case.diagnostics))
+
+    @property
+    def linked_series(self) -> list[dict[str, Any]]:
+        """What was read for each series of a file and for the weather, as in summary.json."""
+        return described(self._case)
 
     def run(self) -> Result:
         """Run the instance by its simulation type. A search uses every core; `optimize` has the options."""

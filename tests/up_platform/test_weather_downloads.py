@@ -122,7 +122,7 @@ def changed(text, old, new):
     [
         (lambda y: p.pvgis_csv(y, slope=35), TOTAL, "w.csv:6: error: DirectHorizontalRadiation is that on a tilted"),
         (lambda y: p.pvgis_json(y, slope=35), DIFFUSE, "Download it for a fixed plane with a slope of 0"),
-        (lambda y: p.nasa_csv(y, light_unit="Btu/ft^2"), TOTAL, "is in a unit that is not known, 'btu/ft^2'"),
+        (lambda y: p.nasa_csv(y, light_unit="Btu/ft^2"), TOTAL, "is in a unit that is not known, 'Btu/ft^2'"),
         (lambda y: changed(p.open_meteo_json(y), "km/h", "Bft"), WIND, "is in a unit that is not known, 'Bft'"),
         (lambda y: changed(p.open_meteo_csv(y), "km/h", "\u043a\u043c/\u0447"), WIND, "a unit that is not known"),
         (lambda y: changed(p.open_meteo_csv(y), " (km/h)", " ft/s"), WIND, "a unit that is not known, 'ft/s'"),

@@ -12,7 +12,8 @@ from up_platform.commands.streams import lost_output
 from up_platform.inputs.case import check_schema, read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results.calendar import calendar_facts
-from up_platform.results.terminal import print_matrix
+from up_platform.results.linked_series import described
+from up_platform.results.terminal import print_linked_series, print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
 from up_schema.reading import is_library, read_library
 from up_schema.rules.conflicts import conflict_matrix
@@ -36,7 +37,7 @@ def validate(
     console.quiet = as_json
     for file in files:
         findings = Findings()
-        checked, calendar = None, {}
+        checked, calendar, series = None, {}, []
         # A pattern such as *.xml also matches library.xml.
         if is_library(file):
             read_library(file, findings)
@@ -45,11 +46,13 @@ def validate(
         elif case := read_case(file, library, changes, findings):
             reviewed(case, findings)
             checked, calendar = (case.instance, case.description.rules), dict(calendar_facts(case))
+            series = described(case)
         diagnostics = findings.sorted()
         errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
         valid = not (diagnostics if strict else errors)
         reports.append({"file": str(file), "valid": valid, "diagnostics": list(map(_as_dict, diagnostics))})
         reports[-1] |= {"calendar": calendar} if calendar else {}
+        reports[-1] |= {"linked_series": series} if series else {}
         common.report(diagnostics)
         counts = [
             f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((errors, "error"), (len(diagnostics) - errors, "warning")) if n
@@ -57,6 +60,7 @@ def validate(
         console.print(Text(f"{file}: {', '.join(['valid' if valid else 'not valid', *counts])}"), soft_wrap=True)
         for title, words in calendar.items():
             console.print(Text(f"{title}: {words}."), soft_wrap=True)
+        print_linked_series(console, series)
         if checked:
             print_matrix(console, conflict_matrix(*checked))
     all_valid = all(report["valid"] for report in reports)

@@ -5,7 +5,17 @@ from pathlib import Path
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.report import bills, load_shape, over_time, planning, robustness, rules, run_tables, search
+from up_platform.report import (
+    bills,
+    linked_series,
+    load_shape,
+    over_time,
+    planning,
+    robustness,
+    rules,
+    run_tables,
+    search,
+)
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
 from up_platform.report.plots import Timeline
@@ -56,6 +66,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         Section("Sizes", [run_tables.in_figures(sizes)] if sizes.rows else []),
         Section("Rules", rule_blocks if branches.rows else []),
         Section("Calendar", [Table("", ["Setting", "As taken"], calendar, mixed=True)] if calendar else []),
+        Section("Series read", linked_series.blocks(case, summary, time)),
         Section("Inputs", [origin := run_tables.origin_table(summary)]),
     ]
     facts = _facts(summary)
@@ -77,6 +88,7 @@ def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, f
         "Rules": branches,
         "Rule steps": rules.branch_counts(case, digest),
         "Conflict matrix": conflicts,
+        "Series read": linked_series.sheet(summary),
         "Inputs": Table(
             "", origin.columns, [*(["Run", fact] for fact in (*facts, exports) if fact), *calendar, *origin.rows]
         ),

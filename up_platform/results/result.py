@@ -17,6 +17,7 @@ from up_platform.results.digest import Digest
 from up_platform.results.equipment import equipment_of
 from up_platform.results.exports import export_terms
 from up_platform.results.folder import NET_TABLE, SUMMARY, with_files
+from up_platform.results.linked_series import described
 from up_platform.results.load_shape import SERIES, load_shapes
 from up_platform.results.series import SeriesBlock
 from up_platform.results.staging import staged
@@ -174,6 +175,7 @@ def summary_of(result: Result) -> Summary:
         "bill": result.bill,
         "monthly": result.monthly,
         "load_shape": result.load_shape,
+        **({"linked_series": series} if (series := described(case)) else {}),
         **({"exports": terms} if (terms := export_terms(case)) else {}),
         **(search.summary if search else {}),
         **result._parts,

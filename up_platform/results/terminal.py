@@ -1,11 +1,14 @@
 """What the commands print. Users' text is always passed as Text, so that it is never read as markup."""
 
+from typing import Any
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from up_platform.inputs.case import Case
+from up_platform.results import linked_series as read
 from up_platform.results import planning, robustness
 from up_platform.results.comparison import Comparison
 from up_platform.results.exports import export_terms
@@ -67,6 +70,23 @@ def print_matrix(console: Console, matrix: ConflictMatrix) -> None:
         )
         table.add_row(text(str(actuator)), *marks, str(len(writers)), style="bold yellow" if len(writers) > 1 else "")
     _show(console, table, len(rows) - _MOST_ROWS, "actuators")
+
+
+def print_linked_series(console: Console, entries: list[dict[str, Any]]) -> None:
+    """Three lines for each, as a table of all its figures would not fit a terminal."""
+    for entry in (entries[n] for n in sorted(read.most_telling(entries, _MOST_ROWS))):
+        doubts = list(read.doubts(entry))
+        amounts = [read.amount_words(entry), f"peak {read.peak_words(entry)}"]
+        amounts += ["0% filled"] * (not entry["filled_share"]) + doubts
+        name = text(read.name_words(entry), "bold yellow" if doubts else "bold")
+        lines = [
+            name + text(f": {', '.join(amounts)}"),
+            text(f"  {read.source_words(entry)}, in {read.unit_words(entry)}"),
+            text(f"  every {read.interval_words(entry)}, {read.period_words(entry)}; clock: {entry['clock']}"),
+        ]
+        console.print(Text("\n").join(lines), soft_wrap=True)
+    if (hidden := len(entries) - _MOST_ROWS) > 0:
+        console.print(f"... and {hidden:,} more series, smaller or in less doubt. --json lists them all.")
 
 
 def print_summary(console: Console, case: Case, result: Result) -> None:

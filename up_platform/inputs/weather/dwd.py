@@ -104,9 +104,13 @@ def read_reference_year(file: str, text: str, given: Mapping[str, float], notes:
     timeline = hourly_timeline(table, rows, [read_hour(n, cells[month : month + 3]) for n, cells in rows], given, notes)
     above = "\n".join(" ".join(cells) for _, cells in filled[:header])
     site = _site(above, dict(zip(titles, map(str.strip, rows[0][1]), strict=False)), given)
-    columns = {name: Column(titles.index(title), scale) for name, (title, scale) in _COLUMNS.items() if title in titles}
+    columns = {
+        name: Column(titles.index(title), scale, title=title)
+        for name, (title, scale) in _COLUMNS.items()
+        if title in titles
+    }
     wanted = USUAL_TITLES | {name: f"'{title}'" for name, (title, _) in _COLUMNS.items()}
-    year = WeatherTable(table, site, rows, timeline, columns, wanted, "DWD TRY")
+    year = WeatherTable(table, site, rows, timeline, columns, wanted, "UTC+1")
     # The daylight of the edition of 2011 is centred on 12:00, whatever the longitude.
     in_solar_time = replace(year, sun_offset_min=60 * site.utc_offset_h - 4 * site.longitude_deg)
     return nearest_to_noon(year, in_solar_time) if "RG" in titles else year

@@ -97,7 +97,7 @@ def _epw(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherTa
     site, rows = _site(line, _last_four(cells)), table.rows[first:]
     clock = [read_hour(line, cells[1:4], cells[0].strip()) for line, cells in rows]
     timeline = hourly_timeline(table, rows, clock, given, notes)
-    year = WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {}, "EPW")
+    year = WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {})
     header = "\n".join(",".join(cells) for _, cells in table.rows[:first])
     offset_min = irradiance_offset_min(header)
     if offset_min is None and "unknown,ECMWF/ERA" not in header:
@@ -113,7 +113,6 @@ def _from_pvgis(as_written: WeatherTable, offset_min: float | None, zone_h: floa
         as_written,
         site=replace(as_written.site, utc_offset_h=zone_h),
         timeline=as_written.timeline.moved(round(60 * zone_h)),
-        layout="EPW of PVGIS",
         clock="UTC",
     )
     # Someone may have moved the rows already.
@@ -156,8 +155,8 @@ def _tmy3(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherT
             column = (
                 column_in(unit.strip(") "), name, index, line, timeline.step_min) if name != CLOUD else Column(index)
             )
-            columns.setdefault(name, column)
-    return WeatherTable(table, site, rows, timeline, columns, {n: f"'{t}'" for n, t in _TMY3_COLUMNS.items()}, "TMY3")
+            columns.setdefault(name, replace(column, title=title.strip(), unit_origin="the title"))
+    return WeatherTable(table, site, rows, timeline, columns, {n: f"'{t}'" for n, t in _TMY3_COLUMNS.items()})
 
 
 def _tmy2(file: str, text: str, header: re.Match[str], notes: Findings) -> WeatherTable:
@@ -176,4 +175,4 @@ def _tmy2(file: str, text: str, header: re.Match[str], notes: Findings) -> Weath
         table, rows, [read_hour(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines], {}, notes
     )
     columns = {name: Column(n, scale) for n, (name, (_, _, scale)) in enumerate(_TMY2_COLUMNS.items())}
-    return WeatherTable(table, site, rows, timeline, columns, {}, "TMY2")
+    return WeatherTable(table, site, rows, timeline, columns, {})

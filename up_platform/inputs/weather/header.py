@@ -59,12 +59,12 @@ def _statements(rows: list[Row]) -> Iterator[Statement]:
 
 
 def _as_text(cells: list[str]) -> str:
-    return " ".join(" ".join(cells)[:2000].lower().split())
+    return " ".join(" ".join(cells)[:2000].split())
 
 
 def _in_text(line: int, cells: list[str]) -> Iterator[Statement]:
     for name, pattern in _IN_TEXT.items():
-        if found := re.search(pattern, _as_text(cells)):
+        if found := re.search(pattern, _as_text(cells).lower()):
             yield Statement(line, 0, name, found[1])
 
 
@@ -102,7 +102,7 @@ class Header:
         self._above = list(body.table.rows[: body.first - 1])
         below = (cells for _, cells in body.table.rows[-TOP_ROWS:] if not any(map(is_number, cells[1:2])))
         self._lines = [_as_text(cells) for cells in (*(cells for _, cells in self._above), *below)]
-        self._text = "\n".join(self._lines)
+        self._text = "\n".join(self._lines).lower()
         self._statements = list(_statements(self._above))
         self.is_pvgis = "pvgis" in self._text or self.irradiance_offset_min is not None
 
@@ -171,5 +171,5 @@ class Header:
     def unit(self, title: str) -> str:
         """From `GHI Units` above a value, or from a line of a legend: the title, some words, and a unit in brackets."""
         named = (s.value for s in self._statements if plain(s.name) in (plain(title) + "units", plain(title) + "unit"))
-        legend = re.compile(rf"[# ]*{re.escape(_as_text([title]))}[ :].*[(\[]([^()\[\]]*)[)\]]")
+        legend = re.compile(rf"(?i)[# ]*{re.escape(_as_text([title]))}[ :].*[(\[]([^()\[\]]*)[)\]]")
         return next(named, None) or next((found[1] for found in map(legend.fullmatch, self._lines) if found), "")

@@ -95,11 +95,13 @@ def _columns(body: Body, header: Header, stamps: Stamps | None, step_min: int) -
     has_unit_row = stamps and body.table.rows[body.first][0] != stamps.rows[0][0]
     below = body.table.rows[body.first][1] if has_unit_row else []
     for index, (name, unit, _) in _quantities(body).items():
-        unit = unit or cell_at(below, index) or header.unit(body.titles[index])
+        title = body.titles[index].strip()
+        stated = {"the title": unit, "the row below the title": cell_at(below, index), "the header": header.unit(title)}
+        origin, unit = next((entry for entry in stated.items() if entry[1]), ("assumed", ""))
         if name == PRESSURE and not unit:
             unit = _pressure_unit(body, index)
-        columns[name] = column_in(unit, name, index, line, step_min)
-        if plain(body.titles[index]) in ON_A_PLANE and not header.plane_is_level:
+        columns[name] = replace(column_in(unit, name, index, line, step_min), title=title, unit_origin=origin)
+        if plain(title) in ON_A_PLANE and not header.plane_is_level:
             columns[name] = Column(index, fault=_TILTED, title_line=line)
     return columns
 
@@ -125,12 +127,12 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
     placer = Placer(body.table, stamps, zone_h, notes)
     columns = _columns(body, header, stamps, placer.timeline.step_min)
     clock = _clock_text(stamps, placer.timeline)
-    table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, "table", clock)
+    table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, clock)
     _check_length(table)
     if (offset_min := header.irradiance_offset_min) is not None or phase_min:
         return table.lit_at(phase_min if offset_min is None else offset_min)
     if placer.mark_is_assumed:
-        return _by_the_sun(table, placer, _usual_mark(body, header, columns), notes)
+        return _by_the_sun(table, placer, _usual_mark(header, columns), notes)
     if stamps.mark is None and (phase_min := _phase_min(stamps)) and table.timeline.step_min == 60 and phase_min != 30:
         return nearest_to_noon(table, table.lit_at(phase_min))
     return table
@@ -150,7 +152,7 @@ def _clock_text(stamps: Stamps, timeline: Timeline) -> str:
     if timeline.had_summer_time:
         return "clock time, with daylight saving"
     if stamps.utc_offsets_min is None:
-        return ""
+        return "standard time"
     return f"UTC{stamps.utc_offsets_min[0] / 60:+g}".removesuffix("+0")
 
 
@@ -195,7 +197,9 @@ def _in_order(body: Body, header: Header, site: Site, notes: Findings) -> Weathe
     step_min = 60 // per_hour
     timeline = Timeline(step_min, kept, np.arange(len(kept)) * step_min)
     columns = _columns(body, header, None, step_min)
-    table = WeatherTable(body.table, site, body.rows, timeline, columns, USUAL_TITLES, "table")
+    table = WeatherTable(
+        body.table, site, body.rows, timeline, columns, USUAL_TITLES, "no stamps; rows in standard time"
+    )
     if years := _years_held(table):
         message = f"By their days and nights, these rows are {years} years. Add a column of times, or keep one year."
         raise DataError(body.rows[len(kept) // years][0], message)
@@ -231,9 +235,9 @@ def _check_length(table: WeatherTable) -> None:
         )
 
 
-def _usual_mark(body: Body, header: Header, columns: Mapping[str, Column]) -> str | None:
+def _usual_mark(header: Header, columns: Mapping[str, Column]) -> str | None:
     """What the file's provider means by a stamp. Open-Meteo's radiation is the mean of the interval before it."""
-    light = [body.titles[column.index] for name, column in columns.items() if name.endswith("Radiation")]
+    light = [column.title for name, column in columns.items() if name.endswith("Radiation")]
     if header.is_open_meteo and light:
         return "middle" if "instant" in light[0] else "end"
     return header.mark
@@ -254,4 +258,5 @@ def _by_the_sun(table: WeatherTable, placer: Placer, usual: str | None, notes: F
             f"By the sun's path, each time marks the {mark} of its interval, and is read so. If that is wrong, "
             "check the longitude and time zone, or add 'start' or 'end' to the column's title.",
         )
-    return replace(table, timeline=table.timeline.moved(moves[mark] - moves[placed]))
+    clock = table.clock + f", stamped at the {mark}" * (mark != "start")
+    return replace(table, timeline=table.timeline.moved(moves[mark] - moves[placed]), clock=clock)

@@ -51,6 +51,10 @@ class Column:
     # From the file's unit to the sensor's.
     scale: float = 1.0
     offset: float = 0.0
+    # As the file writes them, and where it states the unit.
+    title: str = ""
+    unit: str = ""
+    unit_origin: str = "the format"
     # Why it cannot be used, and the line of its title. It is said only if the column is needed.
     fault: str = ""
     title_line: int | None = None
@@ -65,9 +69,8 @@ class WeatherTable:
     columns: Mapping[str, Column]
     # The title to suggest for each column that is absent.
     titles: Mapping[str, str]
-    # The name of the format, and the clock of the rows if it is not the site's standard time.
-    layout: str
-    clock: str = ""
+    # That of the rows, in words.
+    clock: str = "standard time"
     # How long after the middle of its interval a row's sunlight was measured.
     sun_offset_min: float = 0.0
 

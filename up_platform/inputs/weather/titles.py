@@ -112,7 +112,7 @@ def _conversion(name: str, unit: str, step_min: int = 60) -> tuple[float, float]
 
 def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) -> Column:
     if factors := _conversion(name, unit, step_min):
-        return Column(index, *factors)
+        return Column(index, *factors, unit=unit)
     fault = f"is in a unit that is not known, {quoted(unit)}. Convert it, and title it {USUAL_TITLES[name]}."
     return Column(index, fault=fault, title_line=title_line)
 
@@ -137,7 +137,8 @@ def quantity_of(title: str) -> Quantity | None:
     for rank, name, pattern in _RANKED:
         for cut in range(min(len(key), 50), 0, -1):
             if pattern.fullmatch(key[:cut]) and _conversion(name, key[cut:]):
-                return Quantity(name, key[cut:], rank)
+                spelt = (parts[2] for parts in (bracket, last_word) if parts and _unit_key(parts[2]) == key[cut:])
+                return Quantity(name, next(spelt, key[cut:]), rank)
     for parts in filter(None, (bracket, last_word)):
         for rank, name, pattern in _RANKED:
             if pattern.fullmatch(plain(parts[1])):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
+from up_platform.inputs.account import Account
 from up_platform.inputs.resample import Floats, resample
 from up_platform.inputs.text import DataError, decode, rows_text
 from up_platform.inputs.timeline import spans
@@ -47,6 +48,8 @@ _TAKEN_AS_ZERO = {**dict.fromkeys((*SUNLIGHT, BEAM), -4), WIND: -0.5}
 # The logarithmic profile over short grass of FAO Irrigation and Drainage Paper 56, equation 47.
 _WIND_AT_2_M_SHARE = 0.748
 _LARGEST_LAG_MIN = 35
+# The columns that stand in for one that a file lacks.
+_FOUND_FROM: dict[str, list[tuple[str, ...]]] = {TOTAL: [(BEAM, DIFFUSE), (DIRECT, DIFFUSE)], WIND: [(LOW_WIND,)]}
 
 
 def builtin_path(name: str) -> Path | None:
@@ -86,6 +89,8 @@ class Weather:
         self._has_wind = WIND in table.columns or LOW_WIND in table.columns
         self._sun = Sun(self.sun_site, len(self._timeline.row_of_slot))
         self._columns: dict[str, tuple[Floats, Findings]] = {}
+        # Of each column that was read, the slots for which it has no value.
+        self._missing: dict[str, np.ndarray] = {}
 
     def require(self, name: str, findings: Findings, roughly: bool = False) -> None:
         """Report the faults and repairs of the column of this weather sensor. `roughly` if a usual wind would do."""
@@ -99,8 +104,37 @@ class Weather:
             findings.error(self._table.table.at(), f"{WIND} {self._absent(WIND)}")
 
     def at(self, calendar: Calendar, name: str) -> Floats:
-        by_step = resample(self._column(name)[0], self._timeline.slots_per_hour, calendar.steps_per_hour)
-        return by_step[calendar.year_step]
+        return self._by_step(self._column(name)[0], calendar)
+
+    def account(self, calendar: Calendar, name: str) -> Account | None:
+        """What was read for this sensor. None if that failed, or if it has no column."""
+        table, timeline = self._table, self._timeline
+        ways = [(name,), *_FOUND_FROM.get(name, ())]
+        used = next((names for names in ways if all(part in table.columns for part in names)), None)
+        if used is None or self._column(name)[1].failed or not self._missing.keys() >= set(used):
+            return None
+        columns, missing = [table.columns[part] for part in used], np.any([self._missing[part] for part in used], 0)
+        offset = f", sunlight {table.sun_offset_min + timeline.step_min / 2:.0f} min into each row"
+        # The months of a typical year come from many years.
+        is_dated = timeline.dated_min is not None and np.ptp(timeline.dated_min) <= 367 * 24 * 60
+        return Account(
+            file=Path(table.table.file),
+            sheet=table.table.sheet,
+            column=" and ".join(column.title or part for part, column in zip(used, columns, strict=True)),
+            where="",
+            unit=columns[0].unit or WEATHER[name].unit,
+            unit_origin=columns[0].unit_origin,
+            is_register=False,
+            intervals_min=(timeline.step_min,),
+            clock=table.clock + offset * bool(name in SUNLIGHT and table.sun_offset_min),
+            period=timeline.period if is_dated else ("1 January", "31 December"),
+            filled=self._by_step(missing.astype(float), calendar) if missing.any() else None,
+            had_summer_time=timeline.had_summer_time,
+            drops_leap_day=timeline.drops_leap_day,
+        )
+
+    def _by_step(self, by_slot: Floats, calendar: Calendar) -> Floats:
+        return resample(by_slot, self._timeline.slots_per_hour, calendar.steps_per_hour)[calendar.year_step]
 
     def _column(self, name: str) -> tuple[Floats, Findings]:
         if name not in self._columns:
@@ -144,6 +178,7 @@ class Weather:
         except DataError as problem:
             findings.error(self._table.table.at(problem.line, problem.column), f"{name} {problem}")
             return np.zeros(self._sun.slots)
+        self._missing[name] = np.isnan(values)
         if (dark := (values < 0) & (values >= _TAKEN_AS_ZERO.get(name, 0))).any():
             message = f"{name} is just below 0 in {self._rows(dark)}, first {self._here(dark)}, and is taken as 0."
             findings.warn(self._place(name, int(dark.argmax())), message)
