@@ -159,3 +159,21 @@ def test_a_longer_epw_gives_its_year_or_its_last_twelve_months(save):
     assert "w.csv:9537: warning: The file is longer than a year" in said
     assert set(read(path, AIR, given={"Year": 2020})[1][0]) == {20}
     assert "does not hold all of the Year 2022. It runs from 2020-01 to 2022-01" in read(path, given={"Year": 2022})[2]
+
+
+def test_a_longer_download_gives_its_year_or_the_last_twelve_months_with_values(site, save):
+    times = pd.date_range("2021-01-01 01:00", "2023-01-20", freq="h")
+    air = np.where(times >= "2023-01-11 01:00", -999, (times - p.HOUR).year - 2000)
+    path = save(p.nasa_csv(pd.DataFrame(0.0, times, year().columns).assign(temp_air=air)))
+    _, (last,), said = read(path, AIR, given={"TimeZone": 0})
+    assert last.tolist() == [23] * 240 + [22] * 8520
+    assert "Its last twelve months are taken, from 2022-01-11" in said
+    # Tokyo's 2021 begins nine hours before the file does.
+    site.office().settings = {"Weather": path.name, "Year": 2021, "ClockZone": "Asia/Tokyo"}
+    assert site.load().linked_series[0]["mean"] == 21
+
+
+def test_stamps_do_not_follow_the_clock_zone(site, save):
+    site.office().settings = {"Weather": save(p.solar_anywhere(year())).name, "ClockZone": "Europe/Berlin"}
+    case = site.load()._case
+    same([case.weather.at(case.calendar, AIR)], [year().temp_air])

@@ -55,7 +55,7 @@ def hourly_timeline(
     if is_longer and "Year" not in given:
         message = "The file is longer than a year, and its last twelve months are used, from here. To choose others, "
         notes.warn(table.at(rows[kept[0]][0]), message + "give Year under Simulation.")
-    if kept[-1] - kept[0] >= needed and "Year" not in given:
+    if kept[-1] - kept[0] >= needed:
         notes.warn(table.at(), LEAP_DAY_NOTE)
     slots = (first_hour * per_hour + start + np.arange(needed)) % needed
     return Timeline(60 // per_hour, np.array(kept), slots * (60 // per_hour))

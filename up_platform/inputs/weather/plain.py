@@ -38,6 +38,7 @@ from up_schema.zones import standard_offset_h
 _SUN_AGREES_MIN = 12
 # No country's standard time is further from the sun's.
 _FARTHEST_ZONE_H = 3.5
+_LONGEST_YEAR_MIN = 367 * 1440
 _TILTED = "is that on a tilted or tracking plane. Download it for a fixed plane with a slope of 0, or take a TMY."
 
 
@@ -124,7 +125,9 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
     # The sun tells what stamps such as 00:10 mean, so `Placer` need not guess.
     phase_min = _phase_min(stamps) if header.is_pvgis else 0
     stamps = replace(stamps, minutes=stamps.minutes - phase_min)
-    placer = Placer(body.table, stamps, zone_h, notes)
+    year = int(given["Year"]) if "Year" in given else None
+    stamps = _to_choose_from(body, stamps, year, zone_h)
+    placer = Placer(body.table, stamps, zone_h, notes, year, int(given.get("FirstHourOfYear", 1)))
     columns = _columns(body, header, stamps, placer.timeline.step_min)
     clock = _clock_text(stamps, placer.timeline)
     table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, clock)
@@ -136,6 +139,34 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
     if stamps.mark is None and (phase_min := _phase_min(stamps)) and table.timeline.step_min == 60 and phase_min != 30:
         return nearest_to_noon(table, table.lit_at(phase_min))
     return table
+
+
+def _to_choose_from(body: Body, stamps: Stamps, year: int | None, zone_h: float | None) -> Stamps:
+    """Of a file that runs on for more than a year, the rows among which `Placer` can find a whole one."""
+    minutes = stamps.minutes
+    # A typical year jumps from one year's month to another's.
+    if np.ptp(minutes) <= _LONGEST_YEAR_MIN or np.abs(np.diff(minutes)).max() > 28 * 1440:
+        return stamps
+    if year is None:
+        # Providers list the latest days before they have values for them.
+        known = [_has_value(body, stamps, index) for index in _quantities(body)]
+        last = min((int(np.flatnonzero(has)[-1]) for has in known if has.any()), default=len(minutes) - 1)
+        return stamps.take(np.arange(last + 1)) if minutes[last] - minutes[0] > _LONGEST_YEAR_MIN else stamps
+    if stamps.utc_offsets_min is None or zone_h is None:
+        return stamps
+    # In the site's time, the file's first or last year lacks some hours. Those from its other end then serve.
+    start, end = (np.datetime64(str(n), "m").astype(np.int64) for n in (year, year + 1))
+    local = minutes + 60 * zone_h - stamps.utc_offsets_min
+    own = np.flatnonzero((start <= minutes) & (minutes < end))
+    is_cut = 60 <= local[0] - start < 1440 or 60 < end - local[-1] < 1440
+    return stamps.take(own) if is_cut and len(own) else stamps
+
+
+def _has_value(body: Body, stamps: Stamps, index: int) -> np.ndarray:
+    try:
+        return body.table.numbers(stamps.rows, index, blanks=True) > -999
+    except DataError:  # Reported if the column is needed.
+        return np.ones(len(stamps.rows), dtype=bool)
 
 
 def _site(known: Mapping[str, float]) -> Site:
