@@ -35,7 +35,7 @@ def blocks(case: Case, summary: Summary, time: Timeline) -> list[Block]:
     )
     note = f" Series in doubt come first, then the largest. {left_out:,} more have no picture." * bool(left_out)
     return [
-        _table([entries[n] for n in sorted(ranked)], len(entries)),
+        _table([entries[n] for n in sorted(ranked, key=lambda n: (not any(read.doubts(entries[n])), n))], len(entries)),
         _HOW_TO_READ + note if drawn else None,
         *(plot(read.name_words(entries[n]), _picture(series[n], time), _note(entries[n]), half=True) for n in drawn),
         Plot("More series", views) if len(views) > 1 else plot(*views[0]) if views else None,
@@ -80,23 +80,20 @@ def _scale(hourly: np.ndarray, from_zero: bool) -> dict[str, Any]:
 def _table(entries: list[dict[str, Any]], count: int) -> Table:
     columns = {
         "Series": read.name_words,
-        "Read from": read.source_words,
-        "Unit": read.unit_words,
-        "Interval": read.interval_words,
-        "Clock": lambda entry: entry["clock"],
-        "Period": read.period_words,
-        "Filled": lambda entry: read.share_words(entry["filled_share"]),
         "Total or mean": read.amount_words,
         "Peak": read.peak_words,
+        "Filled": lambda entry: read.share_words(entry["filled_share"]),
+        "Column and unit": read.source_words,
+        "Interval, period and clock": read.time_words,
     }
-    note = "Filled, total and peak are over the steps of the run."
+    note = "The figures are over the steps of the run. Series that are partly filled or stand still are in bold."
     if count > len(entries):
         note += (
             f" These are {len(entries):,} of {count:,} series, those in doubt and the largest. results.xlsx has all."
         )
     rows = [[words(entry) for words in columns.values()] for entry in entries]
     marked = [n for n, entry in enumerate(entries) if any(read.doubts(entry))]
-    return Table("", list(columns), rows, note, marked=marked, figures=(6, 7, 8))
+    return Table("", list(columns), rows, note, marked=marked, figures=(1, 2, 3))
 
 
 def sheet(summary: Summary) -> Table:

@@ -127,7 +127,8 @@ def name_words(entry: Mapping[str, Any]) -> str:
 
 def source_words(entry: Mapping[str, Any]) -> str:
     parts = {"": entry["file"], "sheet ": entry["sheet"], "column ": entry["column"], "where ": entry["where"]}
-    return ", ".join(f"{word}'{text}'" if word else text for word, text in parts.items() if text)
+    place = ", ".join(f"{word}'{text}'" if word else text for word, text in parts.items() if text)
+    return f"{place}, in {unit_words(entry)}"
 
 
 def unit_words(entry: Mapping[str, Any]) -> str:
@@ -142,6 +143,10 @@ def interval_words(entry: Mapping[str, Any]) -> str:
 
 def period_words(entry: Mapping[str, Any]) -> str:
     return " to ".join(filter(None, entry["period"]))
+
+
+def time_words(entry: Mapping[str, Any]) -> str:
+    return f"every {interval_words(entry)}, {period_words(entry)}; clock: {entry['clock']}"
 
 
 def total_unit(entry: Mapping[str, Any]) -> str:

@@ -79,11 +79,8 @@ def print_linked_series(console: Console, entries: list[dict[str, Any]]) -> None
         amounts = [read.amount_words(entry), f"peak {read.peak_words(entry)}"]
         amounts += ["0% filled"] * (not entry["filled_share"]) + doubts
         name = text(read.name_words(entry), "bold yellow" if doubts else "bold")
-        lines = [
-            name + text(f": {', '.join(amounts)}"),
-            text(f"  {read.source_words(entry)}, in {read.unit_words(entry)}"),
-            text(f"  every {read.interval_words(entry)}, {read.period_words(entry)}; clock: {entry['clock']}"),
-        ]
+        lines = [name + text(f": {', '.join(amounts)}")]
+        lines += [text(f"  {words(entry)}") for words in (read.source_words, read.time_words)]
         console.print(Text("\n").join(lines), soft_wrap=True)
     if (hidden := len(entries) - _MOST_ROWS) > 0:
         console.print(f"... and {hidden:,} more series, smaller or in less doubt. --json lists them all.")
