@@ -59,7 +59,11 @@ def _picture(series: LinkedSeries, time: Timeline) -> Figure:
     figure = time.carpet(hourly, _DARK_BLUE, series.unit, 250, **_scale(hourly, series.is_rate))
     if series.account.filled is not None:
         is_filled = (time.hourly(series.account.filled) > 0).astype(np.uint8)
-        marks = {"colorscale": [[0, "rgba(255,128,0,0)"], [1, "rgba(255,128,0,0.8)"]], "zmin": 0, "zmax": 1}
+        marks: dict[str, Any] = {
+            "colorscale": [[0, "rgba(255,128,0,0)"], [1, "rgba(255,128,0,0.8)"]],
+            "zmin": 0,
+            "zmax": 1,
+        }
         figure["data"] += time.carpet(is_filled, "", "", showscale=False, hoverinfo="skip", **marks)["data"]
         del figure["data"][-1]["hovertemplate"]
     return figure
@@ -93,7 +97,7 @@ def _table(entries: list[dict[str, Any]], count: int) -> Table:
         )
     rows = [[words(entry) for words in columns.values()] for entry in entries]
     marked = [n for n, entry in enumerate(entries) if any(read.doubts(entry))]
-    return Table("", list(columns), rows, note, marked=marked, figures=(1, 2, 3))
+    return Table("", list(columns), rows, note, marked=marked, figures=(1, 2, 3), wordy=True)
 
 
 def sheet(summary: Summary) -> Table:
@@ -101,12 +105,11 @@ def sheet(summary: Summary) -> Table:
     titles += ["Filled (%)", "Longest unchanged (h)", "Total", "Unit of the total", "Mean", "Peak", "Unit"]
     rows: list[list[Cell]] = [
         [
-            *(user, entry["file"], entry["sheet"], entry["column"], entry["where"]),
+            *(read.name_words(entry), entry["file"], entry["sheet"], entry["column"], entry["where"]),
             *(read.unit_words(entry), read.interval_words(entry), entry["clock"], read.period_words(entry)),
             *(100 * entry["filled_share"], entry["unchanged_hours"], entry["total"], read.total_unit(entry)),
             *(entry["mean"], entry["peak"], entry["unit"]),
         ]
         for entry in summary.get("linked_series", ())
-        for user in entry["used_by"]
     ]
     return Table("Series read", titles, rows, money=["Filled (%)", "Mean", "Peak"])

@@ -55,6 +55,8 @@ class Table:
     # Titles of the columns that show cents.
     money: Collection[str] = ()
     sortable: bool = False
+    # Its cells hold phrases and file names, which may break anywhere.
+    wordy: bool = False
 
     def numeric(self) -> list[bool]:
         return [

@@ -82,7 +82,7 @@ def test_the_results_have_them_with_pictures(metered, tmp_path):
     assert json.loads((tmp_path / "out/summary.json").read_text())["linked_series"] == model.linked_series
     titles, *rows = openpyxl.load_workbook(tmp_path / "out/results.xlsx")["Series read"].values
     assert {row[0]: row[titles.index("Total")] for row in rows} == {
-        "A.ElectricityUse": 962, "B.ElectricityUse": 962, "ElectricityGrid.Price": None,
+        "A.ElectricityUse and 1 more": 962, "ElectricityGrid.Price": None,
     }  # fmt: skip
     section, (use, price) = pictures((tmp_path / "out/report.html").read_text(encoding="utf-8"))
     assert "Use &lt;b&gt; (kWh)" in section
