@@ -177,3 +177,11 @@ def test_stamps_do_not_follow_the_clock_zone(site, save):
     site.office().settings = {"Weather": save(p.solar_anywhere(year())).name, "ClockZone": "Europe/Berlin"}
     case = site.load()._case
     same([case.weather.at(case.calendar, AIR)], [year().temp_air])
+
+
+def test_sam_with_hours_from_1_and_the_middles_of_quarters(save):
+    lines = ["Source,Latitude,Longitude,Time Zone,Elevation", "made up,52.5,13.4,1,38", "Month,Day,Hour,Minute,Tdry"]
+    lines += [f"{t.month},{t.day},{t.hour + 1},{m},{t.hour + m / 60}" for t in YEAR for m in (7.5, 22.5, 37.5, 52.5)]
+    _, columns, said = read(save("\n".join(lines)), AIR, given={})
+    same(columns, [YEAR.hour + 0.5])
+    assert said == ""
