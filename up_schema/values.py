@@ -253,7 +253,7 @@ def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
                 raise BadValueError(f"is {quoted(text)}. Give a column's title and a value, like Register=Offtake.")
         except BadValueError as problem:
             raise BadValueError(f"has a {name} that {problem}") from None
-        series = replace(series, **{option.field: text})
+        series = replace(series, **{option.field: text})  # type: ignore[arg-type]
     return series
 
 

@@ -15,10 +15,11 @@ from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices, Mask, Source
 from up_platform.inputs.text import BLANKS, DataError, to_number
 
-_CHUNK_BYTES = 4 << 20
+# Arrow is quickest with blocks that stay in the processor's cache.
+_CHUNK_BYTES, _BLOCK_BYTES = 4 << 20, 1 << 20
 # Columns of numbers are read together, as far as these cells go.
 _CELLS_AT_ONCE = 20_000_000
-_NEWLINE, _QUOTE = b'\n"'
+_RETURN, _NEWLINE, _QUOTE = b'\r\n"'
 
 
 class IrregularError(ValueError):
@@ -56,39 +57,41 @@ class Bulk(Source):
         self._chunks: list[_Chunk] = []
         middle = data.find(b"\n", len(data) // 2) + 1
         widths = [len(self._split(line)) for line in data[middle : middle + 100_000].split(b"\n")[:-1][:99] if line]
-        if not widths or data.count(b"\r") != data.count(b"\r\n") or f'{delimiter} "'.encode() in data:
+        if not widths:
             raise IrregularError
         self._usual = self.width = max(set(widths), key=widths.count)
-        self._starts, self.lines = (np.empty(data.count(b"\n") + 1, dtype=np.int32) for _ in range(2))
-        start, line, row = len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8), 1, 0
+        start, line, found = len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8), 1, []
         while start < len(data):
             stop = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
-            line, row = self._index(start, stop, line, row)
-            start = stop
-        self._starts, self.lines = self._starts[:row], self.lines[:row]
+            starts, is_row = self._index(start, stop)
+            found.append(np.array([start + starts[is_row], line + np.flatnonzero(is_row)], dtype=np.int32))
+            start, line = stop, line + len(starts)
+        self._starts, self.lines = np.concatenate(found, axis=1)
 
-    def _index(self, start: int, stop: int, line: int, row: int) -> tuple[int, int]:
-        """Note where the rows of a chunk begin. Returns the next line and row."""
+    def _index(self, start: int, stop: int) -> tuple[Indices, Mask]:
+        """Note a chunk. Returns where in it each line begins, and which lines are rows."""
         text = np.frombuffer(self._data, np.uint8, stop - start, start)
+        if self._data.find(b"\r", start, stop) >= 0 and ((text[:-1] == _RETURN) & (text[1:] != _NEWLINE)).any():
+            raise IrregularError
         starts = np.concatenate([[0], np.flatnonzero(text[:-1] == _NEWLINE) + 1])
         ends = np.append(starts[1:], len(text))
         parts = text == ord(self._delimiter)
-        if (quotes := text == _QUOTE).any():
-            inside = np.logical_xor.accumulate(quotes)
-            if inside[ends - 1].any():
+        if self._data.find(b'"', start, stop) >= 0:
+            inside = np.logical_xor.accumulate(text == _QUOTE)
+            # A cell may run over a line's end. And after a space, Arrow takes a quotation mark as it stands.
+            if inside[ends - 1].any() or self._data.find(f'{self._delimiter} "'.encode(), start, stop) >= 0:
                 raise IrregularError
             parts &= ~inside
-        widths = np.diff(np.searchsorted(np.flatnonzero(parts), ends), prepend=0) + 1
+        widths = np.add.reduceat(parts.view(np.uint8), starts, dtype=np.int32) + 1
         is_row = np.ones(len(starts), dtype=bool)
-        may_be_blank = np.isin(text[starts], list(f'{self._delimiter}" \t\r\n\x1a'.encode()))
-        for n in np.flatnonzero(may_be_blank & (ends - starts <= 3 * widths + 2)).tolist():
+        short = np.flatnonzero(ends - starts <= 3 * widths + 2)
+        for n in short[np.isin(text[starts[short]], list(f'{self._delimiter}" \t\r\n\x1a'.encode()))].tolist():
             is_row[n] = bool("".join(self._split(bytes(text[starts[n] : ends[n]]))).strip(BLANKS))
-        is_usual, rows = is_row & (widths == self._usual), slice(row, row + np.count_nonzero(is_row))
-        self._starts[rows], self.lines[rows] = start + starts[is_row], line + np.flatnonzero(is_row)
-        odd_rows = row + np.flatnonzero(~is_usual[is_row])
+        is_usual, row = is_row & (widths == self._usual), self._chunks[-1].rows.stop if self._chunks else 0
+        rows, odd_rows = slice(row, row + int(is_row.sum())), row + np.flatnonzero(~is_usual[is_row])
         self._chunks.append(_Chunk(start, stop, rows, odd_rows, None if is_usual.all() else is_usual))
         self.width = max(self.width, int(widths.max()))
-        return line + len(starts), int(rows.stop)
+        return starts, is_row
 
     def _split(self, line: bytes) -> list[str]:
         text = line.decode(self._encoding, errors="replace").rstrip("\r\n")
@@ -121,7 +124,7 @@ class Bulk(Source):
         table = arrow_csv.read_csv(
             pa.py_buffer(text),
             arrow_csv.ReadOptions(
-                use_threads=False, block_size=len(text) + 1, column_names=list(map(str, range(self._usual)))
+                use_threads=False, block_size=_BLOCK_BYTES, column_names=list(map(str, range(self._usual)))
             ),
             arrow_csv.ParseOptions(delimiter=self._delimiter),
             arrow_csv.ConvertOptions(
@@ -130,30 +133,37 @@ class Bulk(Source):
         )
         return [column.combine_chunks() for column in table.columns]
 
+    def _texts_in(self, chunk: _Chunk, index: int) -> Iterator[tuple[Indices | slice, Any]]:
+        """Rows of the chunk, and their cells in this column."""
+        by_hand = chunk.odd_rows
+        try:
+            if index >= self._usual:
+                yield chunk.rows, pa.repeat(b"", chunk.rows.stop - chunk.rows.start)
+            else:
+                yield self._usual_rows(chunk), self._read(chunk, [index], pa.binary())[0]
+        except pa.ArrowInvalid:
+            by_hand = np.arange(chunk.rows.start, chunk.rows.stop)
+        texts = ("".join(self.cells_of(row)[index : index + 1]) for row in by_hand.tolist())
+        yield by_hand, pa.array([text.encode(self._encoding, errors="replace") for text in texts], pa.binary())
+
     def read_column(self, index: int) -> Cells:
-        known: dict[bytes, int] = {}
-        codes = np.empty(len(self.lines), dtype=np.int32)
+        codes, known, waiting = np.empty(len(self.lines), dtype=np.int32), pa.array([], pa.binary()), []
         for chunk in self._chunks:
-            by_hand: Iterable[int] = chunk.odd_rows.tolist()
-            try:
-                if index >= self._usual:
-                    codes[chunk.rows] = known.setdefault(b"", len(known))
-                else:
-                    coded = self._read(chunk, [index], pa.binary())[0].dictionary_encode()
-                    own = [known.setdefault(text, len(known)) for text in coded.dictionary.to_pylist()]
-                    codes[self._usual_rows(chunk)] = np.array(own, dtype=np.int32)[coded.indices.to_numpy()]
-            except pa.ArrowInvalid:
-                by_hand = range(chunk.rows.start, chunk.rows.stop)
-            for row in by_hand:
-                text = "".join(self.cells_of(row)[index : index + 1]).encode(self._encoding, errors="replace")
-                codes[row] = known.setdefault(text, len(known))
-        return Cells([text.decode(self._encoding, errors="replace") for text in known], codes)
+            waiting += self._texts_in(chunk, index)
+            # The known texts go first and so keep their numbers. Each time, they are hashed again.
+            if sum(len(texts) for _, texts in waiting) > 8 * len(known) or chunk is self._chunks[-1]:
+                coded, first = (
+                    pa.concat_arrays([known, *(texts for _, texts in waiting)]).dictionary_encode(),
+                    len(known),
+                )
+                for rows, texts in waiting:
+                    codes[rows] = coded.indices[first : (first := first + len(texts))].to_numpy()
+                known, waiting = coded.dictionary, []
+        return Cells([text.decode(self._encoding, errors="replace") for text in known.to_pylist()], codes)
 
     def plain_numbers(self, index: int, mark: str) -> Floats | None:
         if index < self._usual and (index, mark) not in self._numbers:
-            # Who asks for a second column mostly asks for all.
-            others = self._like(index, mark) if any(own == mark for _, own in self._numbers) else ()
-            indices = [index, *others][: max(1, _CELLS_AT_ONCE // len(self.lines))]
+            indices = [index, *self._like(index, mark)][: max(1, _CELLS_AT_ONCE // len(self.lines))]
             columns = [np.full(len(self.lines), np.inf) for _ in indices]
             for chunk in self._chunks:
                 rows = self._usual_rows(chunk)

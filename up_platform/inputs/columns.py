@@ -10,7 +10,7 @@ import numpy as np
 
 from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.rows import Mask, Rows
+from up_platform.inputs.rows import Indices, Mask, Rows
 from up_platform.inputs.sections import Section, find_sections, header_key, is_row_of_units, lines_above
 from up_platform.inputs.stamps import Stamps, have_dates, read_stamps
 from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number, title_key
@@ -128,12 +128,12 @@ class Body:
             return None
         return self.once("stamps", lambda: read_stamps(times, rows, self.once("rows", self._checked_rows)[1]))
 
-    def keeping(self, kept: Mask) -> "Body":
+    def keeping(self, places: Indices) -> "Body":
         """With these of its rows."""
         shared: dict[Hashable, Any] = {
             key: self._kept[key] for key in ("times", "sections", "rows") if key in self._kept
         }
-        return Body(self.table, self.first, self.chosen, self.rows.where(kept), shared)
+        return Body(self.table, self.first, self.chosen, self.rows.take(places), shared)
 
     def places(self, title: str) -> list[int]:
         return places_in(self.titles, title, self.once("keys", lambda: list(map(title_key, self.titles))))

@@ -9,13 +9,13 @@ import numpy as np
 
 from up_platform.inputs.columns import Body
 from up_platform.inputs.data_file import DataFile
-from up_platform.inputs.intervals import Clock, FileClock, oldest_first, zone_text
+from up_platform.inputs.intervals import Clock, FileClock, zone_text
 from up_platform.inputs.recording import Opener, Recording
 from up_platform.inputs.registers import differenced, is_register
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.selection import several_series
 from up_platform.inputs.spelling import read_offset
-from up_platform.inputs.stamps import Stamps, usual_step_min
+from up_platform.inputs.stamps import Stamps
 from up_platform.inputs.stated_units import Stated, Target
 from up_platform.inputs.summer_time import begins_in_summer
 from up_platform.inputs.text import ColumnError, rows_text
@@ -95,7 +95,7 @@ def _doubt_summer(recording: Recording, calendar: Calendar, findings: Findings) 
     if offsets is not None and (zone_h is not None or not offsets[0] or np.ptp(offsets)):
         return
     zone_h = zone_h if offsets is None else offsets[0] / 60
-    if not begins_in_summer(stamps.minutes, zone_h) or usual_step_min(stamps) > 60:
+    if not begins_in_summer(stamps.minutes, zone_h) or stamps.step_min > 60:
         return
     if offsets is not None:
         doubt = f"and their {zone_text(offsets[0])} is taken as the site's standard time. Give TimeZone or ClockZone "
@@ -131,7 +131,7 @@ def _by_minute(recording: Recording) -> Recording:
     step = float(np.median(np.abs(np.diff(stamps.minutes[:1000]))))
     if not 0 < step < 0.9 or (recording.stated and recording.stated.codes is not None):
         return recording
-    order = oldest_first(stamps.minutes)
+    order = stamps.order
     minutes = np.floor(stamps.minutes[order] - (step / 2 if stamps.mark == "end" else -1e-6))
     firsts, values = np.flatnonzero(np.diff(minutes, prepend=np.nan)), recording.values[order]
     counts = np.add.reduceat(~np.isnan(values), firsts, dtype=float)
@@ -146,7 +146,7 @@ def _by_minute(recording: Recording) -> Recording:
 def _keys(stamps: Stamps) -> Floats:
     """A number for each row that is the same for the same time. The second pass of an autumn hour has its own."""
     seconds = np.round(60 * (stamps.minutes - (0 if stamps.utc_offsets_min is None else stamps.utc_offsets_min)))
-    order = oldest_first(stamps.minutes)
+    order = stamps.order
     order = order[np.argsort(seconds[order], kind="stable")]
     seconds[order[1:]] += 0.5 * (np.diff(seconds[order]) == 0)
     return seconds

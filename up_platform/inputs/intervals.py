@@ -7,7 +7,7 @@ import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Indices, Mask
-from up_platform.inputs.stamps import DAY_MIN, Stamps, usual_step_min
+from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.summer_time import ClockTimes, Reading
 from up_platform.inputs.table import Table
 from up_platform.inputs.text import rows_text
@@ -55,11 +55,6 @@ def zone_text(offset_min: float) -> str:
     return f"UTC{offset_min / 60:+g}" if offset_min else "UTC"
 
 
-def oldest_first(minutes: Floats) -> Indices:
-    """The rows as they stand, or from the last up."""
-    return np.arange(len(minutes))[:: -1 if np.sign(np.diff(minutes)).sum() < 0 else 1]
-
-
 def _runs(steps: Integers, usual_min: int) -> Integers:
     """Each step between stamps if it is one of a run of rows of that length, else 0."""
     firsts = np.flatnonzero(np.diff(steps, prepend=-1))
@@ -80,7 +75,7 @@ class FileClock:
         self, table: Table, stamps: Stamps, clock: Clock, *, longest_min: int = 60, are_instants: bool = False
     ) -> None:
         self._table, self._stamps, self._clock, self._are_instants = table, stamps, clock, are_instants
-        self._step, self._order, self._notes = usual_step_min(stamps), oldest_first(stamps.minutes), Findings()
+        self._step, self._order, self._notes = stamps.step_min, stamps.order, Findings()
         if (
             not are_instants
             and 60 % self._step
@@ -105,14 +100,16 @@ class FileClock:
     def _on_grid(self) -> tuple[Integers, bool, bool]:
         """The stamps as edges of intervals; if they stood inside them, as 00:30 does in an hour; and if all fit."""
         minutes = self._stamps.minutes[self._order]
-        steps = _runs(np.diff(np.unique(np.round(minutes))).astype(np.int64), self._step)
+        steps = np.diff(np.sort(np.round(minutes).astype(np.int64), kind="stable"))
+        steps = _runs(steps[steps > 0], self._step)
         step = min(int(steps[steps > max(2, self._step // 15)].min(initial=self._step)), 60)
         if (lengths := self._stamps.lengths_min) is not None:
             step = min(
                 [step, *(length for length in (5, 10, 15, 20, 30) if (np.ceil(lengths / 5) * 5 == length).any())]
             )
         edges, jitter = np.round(minutes / step) * step, min(_JITTER_MIN, step / 4)
-        odd, phase = np.abs(minutes - edges) > jitter, float(np.median(minutes % step))
+        odd = np.abs(minutes - edges) > jitter
+        phase = float(np.median(minutes % step)) if odd.any() else 0.0
         if self._are_instants:
             return np.round(minutes if odd.any() else edges).astype(np.int64), False, not odd.any()
         if inside := bool(odd.mean() > 0.5):
@@ -197,13 +194,15 @@ class FileClock:
 
     def _lengths(self, rows: Indices, times: Integers, ends: bool) -> Integers:
         """Those that the file gives, where they can be true; else those of the run of rows that each is in."""
-        distinct, place = np.unique(-times if ends else times, return_inverse=True)
-        room = np.diff(distinct)
+        # An end's interval lies before it, so ends are read from the last back.
+        way = -1 if ends else 1
+        room = np.diff(way * times[::way])
+        place, room = np.append(0, (room > 0).cumsum())[::way], room[room > 0]
         runs = np.append(_runs(room, self._step), 0)
         room, known = np.append(room, DAY_MIN), np.flatnonzero(runs)
         lengths = np.full(len(runs), self._step)
-        if len(known):
-            following = np.searchsorted(known, np.arange(len(runs)), "right")
+        if len(known) and (runs[known] != self._step).any():
+            following = (runs > 0).cumsum()
             before, after = (runs[known[(following - n).clip(0, len(known) - 1)]] for n in (1, 0))
             lengths = np.where(before <= room, before, after)
         lengths, room = lengths[place], room[place]

@@ -15,7 +15,7 @@ from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats, resample
 from up_platform.inputs.selection import several_series
 from up_platform.inputs.spelling import month_of
-from up_platform.inputs.stamps import DAY_MIN, Stamps, usual_step_min
+from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.stated_units import Target, target_of
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import ColumnError
@@ -89,7 +89,7 @@ def read_meter(
 def _are_days_or_more(stamps: Stamps) -> bool:
     """A day may have 23 hours."""
     given = stamps.lengths_min
-    return bool(usual_step_min(stamps) >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
+    return bool(stamps.step_min >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
 
 
 def _amounts_kwh(recording: Recording, series: SeriesFile, target: Target, findings: Findings) -> Floats:
@@ -97,7 +97,7 @@ def _amounts_kwh(recording: Recording, series: SeriesFile, target: Target, findi
     factors, _, is_amount = recording.conversions(target, series.heating_value)
     stated, stamps, title = recording.stated, recording.stamps, quoted(recording.title)
     if stated and not np.all(is_amount):
-        is_daily = stamps is not None and usual_step_min(stamps) == DAY_MIN
+        is_daily = stamps is not None and stamps.step_min == DAY_MIN
         if is_daily and ("/" in stated.text or stated.origin == "Unit"):
             return np.asarray(recording.values * factors * np.where(is_amount, 1, 24))
         if stated.origin == "Unit" or stated.codes is not None or stated.units[0].size != 1:

@@ -225,7 +225,7 @@ class Opener:
                 return False
 
         others = np.array(list(map(is_other, cells.texts)))[cells.codes]
-        return body.keeping(~others) if others.any() and not others.all() else body
+        return body.keeping(np.flatnonzero(~others)) if others.any() and not others.all() else body
 
     def _stated(self, body: Body, index: int) -> Stated | None:
         if self._series.unit:
@@ -274,7 +274,7 @@ def _is_among(cells: Cells, name: str) -> bool:
 
 def _with_unit(cell: str) -> Unit | None:
     try:
-        return read_unit(unit) if len(unit := split_unit(cell)[1]) > 1 or unit in "W$\u20ac\xa3" else None
+        return read_unit(unit) if len(unit := split_unit(cell)[1]) > 1 or unit in ("W", "$", "\u20ac", "\xa3") else None
     except BadValueError:
         return None
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from up_platform.inputs.intervals import FileClock, oldest_first
+from up_platform.inputs.intervals import FileClock
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Indices, Mask
@@ -31,9 +31,7 @@ def _in_time(recording: Recording) -> Floats:
     """The readings, oldest first. The order of the file is kept where it has one, for the hour that comes twice."""
     values = recording.values
     if stamps := recording.stamps:
-        order = oldest_first(stamps.minutes)
-        is_sorted = (np.diff(stamps.minutes[order]) < 0).mean() < 0.02 if len(order) > 1 else True
-        values = values[order if is_sorted else np.argsort(stamps.minutes, kind="stable")]
+        values = values[stamps.order if stamps.is_in_order else np.argsort(stamps.minutes, kind="stable")]
     return values[~np.isnan(values)]
 
 
@@ -47,7 +45,7 @@ def is_register(recording: Recording, findings: Findings) -> bool:
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     is_named = bool(_NAMED.search(folded(recording.title)))
     # A reading of 0 in the midst of large ones is a fall and a rise.
-    is_far_up = len(readings) > 2 and np.median(readings) > 1000 * np.median(np.abs(steps))
+    is_far_up = rises > 5 * falls and np.median(readings) > 1000 * np.median(np.abs(steps))
     if rises >= (2 if is_named else _FEWEST_RISES) and rises > falls * (5 if is_far_up else _RISES_PER_FALL):
         # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
         if is_named or falls or np.ptp(steps) > 1e-9 * steps[0] or readings[0] > steps[0]:

@@ -50,6 +50,21 @@ class Cells:
         seen[self.codes] = True
         return np.flatnonzero(seen)
 
+    @cached_property
+    def _runs(self) -> tuple[Indices, Indices]:
+        """Where each run of rows with one text begins, and its text."""
+        starts = np.flatnonzero(np.append(True, self.codes[1:] != self.codes[:-1])).astype(np.int32)
+        return np.append(starts, np.int32(len(self.codes))), self.codes[starts].astype(
+            np.min_scalar_type(len(self.texts))
+        )
+
+    def rows_with(self, codes: list[int]) -> Indices:
+        """The places of the rows that have one of these texts."""
+        edges, own = self._runs
+        runs = np.flatnonzero(own == codes[0] if len(codes) == 1 else np.isin(own, codes))
+        counts = edges[runs + 1] - edges[runs]
+        return np.asarray(np.arange(counts.sum()) + (edges[runs] - counts.cumsum() + counts).repeat(counts))
+
     @property
     def distinct(self) -> list[str]:
         return [self.texts[code] for code in self.used.tolist()]
@@ -189,5 +204,5 @@ class Rows(Sequence[Row]):
         """The line of the first row that has something in a cell past so many."""
         source = self.source
         lines = [source.lines[row] for row in source.wider_than(width) if "".join(source.cells_of(row)[width:]).strip()]
-        own = self.lines[np.isin(self.lines, lines)] if lines else ()
-        return int(own[0]) if len(own) else None
+        own = self.lines[np.isin(self.lines, lines)].tolist() if lines else []
+        return next(iter(own), None)

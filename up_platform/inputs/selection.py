@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from up_platform.inputs.columns import Body, places_in
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.rows import Cells, Indices, Mask
+from up_platform.inputs.rows import Cells, Indices
 from up_platform.inputs.sections import Section, header_key, lines_above, statements
 from up_platform.inputs.table import cell_at, is_blank, is_number, title_key
 from up_platform.inputs.text import ColumnError, as_decoded, to_number, unquoted
@@ -42,9 +42,15 @@ def conditions(where: str) -> dict[str, list[str]]:
     return wanted
 
 
+@lru_cache(maxsize=64)
+def _patterns(wanted: str) -> list[list[str]]:
+    """What stands around its stars, in each code page that the file may have been saved in."""
+    return [title_key(spelling).split("*") for spelling in as_decoded(wanted)]
+
+
 def _matches(wanted: str, text: str) -> bool:
     key = title_key(unquoted(text))
-    for parts in (title_key(spelling).split("*") for spelling in as_decoded(wanted)):
+    for parts in _patterns(wanted):
         if key == "*".join(parts) or (
             len(parts) == 2 and key.startswith(parts[0]) and key[len(parts[0]) :].endswith(parts[1])
         ):
@@ -66,14 +72,12 @@ def _shown(title: str, values: list[str]) -> str:
     return listing((f'"{clean(title)}={quoted(unquoted(value), 80)[1:-1]}"' for value in values), "or", most=8)
 
 
-def _keep(label: Label, wanted: list[str]) -> Mask:
-    is_kept = np.zeros(len(label.cells.texts), dtype=bool)
-    for value in wanted:
-        if not (codes := codes_of(label.cells, value)):
-            choices = _shown(label.title, label.cells.distinct)
-            raise ColumnError(None, f"finds no row with {quoted(f'{label.title}={value}')}. As Where, give {choices}.")
-        is_kept[codes] = True
-    return is_kept[label.cells.codes]
+def _codes_wanted(label: Label, wanted: list[str]) -> list[int]:
+    found = [codes_of(label.cells, value) for value in wanted]
+    for value in (value for value, codes in zip(wanted, found, strict=True) if not codes):
+        choices = _shown(label.title, label.cells.distinct)
+        raise ColumnError(None, f"finds no row with {quoted(f'{label.title}={value}')}. As Where, give {choices}.")
+    return sorted({code for codes in found for code in codes})
 
 
 def block_labels(body: Body, sections: list[Section]) -> list[Label]:
@@ -104,7 +108,7 @@ def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body
     is_kept = np.ones(len(sections), dtype=bool)
     for title in list(wanted):
         if not body.places(title) and (found := places_in([label.title for label in labels], title)):
-            is_kept &= _keep(labels[found[0]], wanted.pop(title))
+            is_kept &= np.isin(labels[found[0]].cells.codes, _codes_wanted(labels[found[0]], wanted.pop(title)))
     kept = tuple(section for section, is_own in zip(sections, is_kept, strict=True) if is_own)
     if not kept:
         raise ColumnError(None, "finds no block that meets all of Where. Leave a condition out.")
@@ -127,10 +131,14 @@ def label_of(body: Body, title: str) -> Label:
 def choose_rows(body: Body, wanted: dict[str, list[str]]) -> Body:
     if not wanted:
         return body
-    is_kept = np.logical_and.reduce([_keep(label_of(body, title), values) for title, values in wanted.items()])
-    if not is_kept.any():
+    labels = [label_of(body, title) for title in wanted]
+    codes = [_codes_wanted(label, values) for label, values in zip(labels, wanted.values(), strict=True)]
+    places = labels[0].cells.rows_with(codes[0])
+    for label, own in zip(labels[1:], codes[1:], strict=True):
+        places = places[np.isin(label.cells.codes[places], own)]
+    if not len(places):
         raise ColumnError(None, "finds no row that meets all of Where. Leave a condition out.")
-    return body if is_kept.all() else body.keeping(is_kept)
+    return body if len(places) == len(body.rows) else body.keeping(places)
 
 
 def text_columns(body: Body) -> list[int]:

@@ -30,8 +30,6 @@ _UNTIL = re.compile(
 )
 # What tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. Their order does so too.
 _REPEAT_MARK = re.compile(r"(?<=[0-9])[ab](?=:[0-9])|(?<=:[0-9]{2}) ?\(?(?:[abx*]|dst|std)\)?$")
-# Most stamps are a date and a time that each come again and again.
-_DATE_AND_TIME = re.compile(r"([0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4})[ T]([0-9]{1,2}:[0-9:.+-]+(?:Z| ?[AP]M)?)")
 
 
 class Date(NamedTuple):
@@ -108,11 +106,9 @@ def read_moment(cell: str) -> Moment | None:
 def read_span(cell: str) -> Span | None:
     if len(cell) > 120:
         return None
-    if start := _date_and_time(cell):
-        return Span(start)
     text = " ".join(unquoted(cell).lower().replace("\u2212", "-").split())
     if len(parts := _UNTIL.split(text, maxsplit=1)) == 2:
-        start, end = (_date_and_time(part) or _moment(part) for part in parts)
+        start, end = (_moment(part) for part in parts)
         # In `31 Jan 2023 - 14:00`, the dash only parts a date from its time.
         if start and end and (start.minutes is None) == (end.minutes is None):
             return Span(start, end)
@@ -120,13 +116,6 @@ def read_span(cell: str) -> Span | None:
     return Span(start) if (start := _moment(text)) else None
 
 
-def _date_and_time(text: str) -> Moment | None:
-    if (parts := _DATE_AND_TIME.fullmatch(text)) and (date := _date(parts[1], True)):
-        return Moment(date, *time[1:]) if (time := _moment(parts[2].lower())) else None
-    return None
-
-
-@lru_cache(maxsize=4096)
 def _moment(text: str) -> Moment | None:
     if len(text) > 80 or to_number(text.replace(",", "").replace(" ", "")) is not None:
         return None

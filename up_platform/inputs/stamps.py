@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Indices, Mask, Rows
-from up_platform.inputs.spelling import Date, Moment, read_counted, read_offset, read_span
+from up_platform.inputs.spelling import Date, Moment, read_counted, read_moment, read_offset, read_span
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import DataError, to_number
 from up_platform.inputs.time_columns import Mark, TimeColumns, mark_in, unreadable, whole
@@ -41,6 +41,26 @@ class Stamps:
     # The words of the columns' titles.
     title: str = ""
 
+    @cached_property
+    def order(self) -> Indices:
+        """The rows as they stand, or from the last up, whichever is oldest first."""
+        return np.arange(len(self.minutes))[:: -1 if np.sign(np.diff(self.minutes)).sum() < 0 else 1]
+
+    @cached_property
+    def is_in_order(self) -> bool:
+        """But for a few rows, as when a clock is put back."""
+        return bool(50 * (np.diff(self.minutes[self.order]) < 0).sum() < len(self.minutes))
+
+    @cached_property
+    def step_min(self) -> int:
+        """The usual one; 1 for rows that are nearer than that."""
+        steps = np.round(np.diff(np.sort(self.minutes, kind="stable"))).astype(np.int64)
+        # Two stamps of one interval may differ by a logger's jitter.
+        steps, counts = np.unique(steps[steps > 0], return_counts=True)
+        if len(steps):
+            return int(steps[counts.argmax()])
+        return 60 if np.ptp(self.minutes) == 0 else 1
+
     def text(self, row: int) -> str:
         return quoted(" ".join(cell_at(self.rows[row][1], index) for index in self.columns))
 
@@ -67,20 +87,33 @@ def _packed(day: Date | None) -> float:
     return np.nan if day is None else ((day.year * 100 + day.first) * 100 + day.second) * 2 + day.ordered
 
 
-def _unpacked(number: int) -> Date:
-    return Date(number // 20_000, number // 200 % 100, number // 2 % 100, bool(number % 2))
-
-
-def _fields(start: Moment | None, end: Moment | None = None) -> tuple[float | None, ...]:
+def _fields(start: Moment | None, end: Moment | None = None) -> tuple[float, ...]:
     start, end = start or Moment(None), end or Moment(None)
-    return _packed(start.date), start.minutes, start.utc_offset_min, _packed(end.date), end.minutes
+    fields = _packed(start.date), start.minutes, start.utc_offset_min, _packed(end.date), end.minutes
+    return tuple(np.nan if number is None else number for number in fields)
 
 
-def _spelt(cell: str) -> tuple[float | None, ...]:
+@lru_cache(maxsize=4096)
+def _date_alone(text: str) -> float | None:
+    moment = read_moment(text) if re.fullmatch(r"[0-9]+[-./][0-9]+[-./][0-9]+", text) else None
+    return _packed(moment.date) if moment and moment.date else None
+
+
+@lru_cache(maxsize=4096)
+def _time_alone(text: str) -> tuple[float, ...] | None:
+    span = read_span(text) if len(text) < 24 else None
+    return _fields(span.start)[1:] if span and not (span.end or span.start.date) else None
+
+
+def _spelt(cell: str) -> tuple[float, ...]:
+    # Most stamps are a date and a time that each come again and again.
+    day, _, time = cell.partition("T" if cell[10:11] == "T" else " ")
+    if (packed := _date_alone(day)) and (rest := _time_alone(time)):
+        return packed, *rest
     return _fields(*(read_span(cell.strip()) or (None,)))
 
 
-def _counted(cell: str) -> tuple[float | None, ...]:
+def _counted(cell: str) -> tuple[float, ...]:
     return _fields(read_counted(cell.strip()))
 
 
@@ -148,18 +181,22 @@ def _numbered(columns: TimeColumns, rows: Rows) -> _Numbered:
 
 def _days(packed: Floats, stamps: Stamps) -> Floats:
     """Since 1970. The order of day and month is the title's, or the only one that makes every cell a date."""
-    numbers, firsts, codes = np.unique(packed, return_index=True, return_inverse=True)
-    dates = [_unpacked(int(number)) for number in numbers]
+    # Rows of one day mostly follow each other.
+    starts = np.flatnonzero(np.diff(packed, prepend=-1))
+    numbers, firsts, codes = np.unique(packed[starts], return_index=True, return_inverse=True)
+    firsts, codes = starts[firsts], codes.repeat(np.diff(starts, append=len(packed)))
+    year, first, second = (
+        part.astype(np.int64) for part in (numbers // 20_000, numbers // 200 % 100, numbers // 2 % 100)
+    )
 
     def count(day_first: bool) -> Floats:
-        pairs = [(d.second, d.first) if day_first and not d.ordered else (d.first, d.second) for d in dates]
-        days, usual_year = np.full(len(dates), np.nan), 2000 if (2, 29) in pairs else 2001
-        for n, (written, (month, day)) in enumerate(zip(dates, pairs, strict=True)):
-            try:
-                days[n] = (date(written.year or usual_year, month, day) - date(1970, 1, 1)).days
-            except ValueError:
-                continue
-        return days
+        is_swapped = day_first & (numbers % 2 == 0)
+        month, day = np.where(is_swapped, second, first), np.where(is_swapped, first, second)
+        usual_year = 2000 if ((month == 2) & (day == 29)).any() else 2001
+        months = (12 * (np.where(year, year, usual_year) - 1970) + month - 1).astype("datetime64[M]")
+        days = months.astype("datetime64[D]") + (day - 1)
+        is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months) & (year < 9999)
+        return np.where(is_date, days.astype(np.int64), np.nan)
 
     stated = [first for first, order in ((True, r"\b(dd?|tt|jj|gg)\W?mm?"), (False, r"\bmm?\W?dd?"))
               if re.search(rf"{order}(\b|yy)", stamps.title)]  # fmt: skip
@@ -261,13 +298,3 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
         lengths_min=lengths,
         midnights=DAY_MIN * days if numbered and numbered.counts_through else None,
     )
-
-
-def usual_step_min(stamps: Stamps) -> int:
-    """1 for rows that are nearer than that."""
-    steps = np.round(np.diff(np.unique(stamps.minutes))).astype(np.int64)
-    # Two stamps of one interval may differ by a logger's jitter.
-    steps, counts = np.unique(steps[steps > 0], return_counts=True)
-    if len(steps):
-        return int(steps[counts.argmax()])
-    return 60 if np.ptp(stamps.minutes) == 0 else 1

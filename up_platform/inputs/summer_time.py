@@ -1,7 +1,7 @@
 """Daylight saving in stamps that carry no offset: by a zone that is named, or by the nights on which clocks changed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -86,6 +86,7 @@ class ClockTimes:
     are_ends: bool = False
     # Whether the two passes of an autumn hour have the same stamps.
     is_regular: bool = True
+    _skipped_rows: dict[Reading, Indices] = field(default_factory=dict)
 
     @cached_property
     def _order(self) -> Indices:
@@ -97,8 +98,7 @@ class ClockTimes:
 
     def _between(self, start: int, end: int) -> Indices:
         """The rows, in their own order."""
-        first, last = self._sorted.searchsorted((start, end))
-        return np.sort(self._order[first:last])
+        return np.sort(self._order[self._sorted.searchsorted(start) : self._sorted.searchsorted(end)])
 
     @cached_property
     def _years(self) -> range:
@@ -130,8 +130,20 @@ class ClockTimes:
         again[np.unique(minutes, return_index=True)[1]] = False
         return again
 
+    def _skipped(self, reading: Reading) -> Indices:
+        """The rows in hours that the clock skipped."""
+        if reading not in self._skipped_rows:
+            changes = (own for own in self._changes(reading.zone) if own.by > 0 and self._numbered_day(own) is None)
+            rows = [self._affected(change, reading.early_min) for change in changes]
+            self._skipped_rows[reading] = np.concatenate([self._order[:0], *rows])
+        return self._skipped_rows[reading]
+
+    def _is_denied(self, reading: Reading, values: Floats | None) -> bool:
+        rows = self._skipped(reading)
+        return bool(len(rows) if values is None else (np.abs(values[rows]) > 0).any())
+
     def _evidence(self, reading: Reading, values: Floats | None) -> Iterator[int]:
-        """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, -1 if they deny it, else 0."""
+        """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, else 0."""
         for change in self._changes(reading.zone):
             start, rows = change.shown + reading.early_min, self._affected(change, reading.early_min)
             if self._numbered_day(change) is not None:
@@ -140,36 +152,30 @@ class ClockTimes:
                 # Where all times come twice, the file has two series.
                 around = self._between(start + 2 * change.by, start - change.by)
                 yield 2 * bool(0 < self._second_pass(rows).sum() == self._second_pass(around).sum())
-            elif len(rows) and (values is None or np.nan_to_num(values[rows]).any()):
-                yield -1
             else:
-                beside = np.concatenate(
-                    [self._between(start - 60, start), self._between(start + change.by, start + 120)]
-                )
-                is_hole = len(beside) > 1 and self.minutes[beside[0]] < start <= self.minutes[beside[-1]]
-                if is_hole and len(rows) and values is not None:
-                    # A blank or a zero stands for the hour only where the hours around have values.
-                    is_hole = bool(np.nan_to_num(values[beside]).all())
-                yield int(is_hole)
+                before, after = self._between(start - 60, start), self._between(start + change.by, start + 120)
+                # A blank or a zero stands for the hour only where the hours around have values.
+                has_values = not len(rows) or (values is not None and (np.abs(values[[*before, *after]]) > 0).all())
+                yield bool(len(before) and len(after) and has_values)
 
     def _early_choices(self) -> tuple[int, ...]:
         return (self.step_min, 0) if self.are_ends else (0, self.step_min)
 
     def reading_of(self, zone: str, values: Floats | None) -> Reading:
         readings = (Reading(zone, early) for early in self._early_choices())
-        return max(readings, key=lambda reading: sum(self._evidence(reading, values)))
+        return max(readings, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
 
     def reading_shown(self, values: Floats | None) -> Reading | None:
         """The zone whose changes the stamps show best; None if they show none. NaN is a blank value."""
-        steps = np.diff(self._sorted)
-        if not len(steps) or (steps.min() == steps.max() > 0 and (values is None or np.nan_to_num(values).all())):
-            return None
         best, most = None, 0
         for zone in (*_COMMON_ZONES, *_RARE_ZONES):
+            # A spring and an autumn of every year leave no doubt.
+            if most >= 3 * len(self._years):
+                break
             for reading in (Reading(zone, early) for early in self._early_choices()):
-                evidence = list(self._evidence(reading, values))
-                if -1 not in evidence and sum(evidence) > max(most, zone in _RARE_ZONES):
-                    best, most = reading, sum(evidence)
+                evidence = 0 if self._is_denied(reading, values) else sum(self._evidence(reading, values))
+                if evidence > max(most, zone in _RARE_ZONES):
+                    best, most = reading, evidence
         return best
 
     def offsets(self, reading: Reading) -> Offsets:

@@ -1,0 +1,81 @@
+"""`load` on three years of 15-minute rows for 100 meters, against pandas reading the file with its dates."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import print_machine
+
+METERS, DAYS = 100, 1096
+# Each side runs in a process of its own, so that its memory is its own. Imports are not timed.
+TIMED = """
+import resource, sys, time
+import pandas as pd
+import up_platform as up
+start = time.process_time()
+{work}
+print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+OURS = "up.load(sys.argv[1] + '/site.xml')"
+PANDAS = "assert pd.read_csv(sys.argv[1] + '/meters.csv', parse_dates=['time'])['time'].dtype.kind == 'M'"
+
+
+def write(folder: Path, is_wide: bool, days: int) -> None:
+    """In clock time, with a few gaps. A wide file has a column for each meter, and a long one has them all in one."""
+    draw = np.random.default_rng(0)
+    times = pd.date_range(end="2023-12-31 23:45", periods=96 * days, freq="15min", tz="Europe/Berlin")
+    stamps = times.strftime("%Y-%m-%d %H:%M")
+    names = [f"M{n:03}" for n in range(METERS)]
+    kwh = pd.DataFrame(draw.gamma(4, 3, (len(times), METERS)).round(3), pd.Index(stamps, name="time"), names)
+    kwh = kwh.mask(draw.random(kwh.shape) < 0.001)
+    with (folder / "meters.csv").open("w", newline="") as stream:
+        if is_wide:
+            kwh.add_suffix(" (kWh)").to_csv(stream)
+        for name in () if is_wide else names:
+            pd.DataFrame({"meter": name, "kWh": kwh[name]}).to_csv(stream, header=name == names[0])
+    link = 'Column="{} (kWh)"' if is_wide else 'Where="meter={}"'
+    buildings = "".join(
+        f'<Building Key="B{1000 + n}"><Name>{name}</Name><Parameters><Model>Metered</Model>'
+        f'<ElectricityUse File="meters.csv" {link.format(name)}/></Parameters></Building>'
+        for n, name in enumerate(names)
+    )
+    arcs = "".join(
+        f'<SupplyPower><EnergySender KeyRef="SE1000"/><EnergyReceiver KeyRef="B{1000 + n}"/></SupplyPower>'
+        for n in range(METERS)
+    )
+    (folder / "site.xml").write_text(
+        f"<UPSchema><PhysicalLayer><Consumer>{buildings}</Consumer>"
+        '<Source><ElectricityGrid Key="SE1000"><Parameters><Price>0.1</Price></Parameters></ElectricityGrid></Source>'
+        f"<PhysicalLayerRelationship>{arcs}</PhysicalLayerRelationship></PhysicalLayer><Simulation><Year>2023</Year>"
+        f"<StartHour>{max(1, 8761 - 24 * (days - 1))}</StartHour></Simulation></UPSchema>"
+    )
+
+
+def measure(work: str, folder: Path) -> tuple[float, float]:
+    """Seconds of processor time, and the most memory in MB."""
+    done = subprocess.run([sys.executable, "-c", TIMED.format(work=work), folder], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    seconds, megabytes = map(float, done.stdout.split())
+    return seconds, megabytes
+
+
+def main(rounds: int = 3) -> None:
+    print_machine()
+    for shape in ("wide", "long"):
+        with tempfile.TemporaryDirectory() as large, tempfile.TemporaryDirectory() as small:
+            for folder, days in ((large, DAYS), (small, DAYS // 10)):
+                write(Path(folder), shape == "wide", days)
+            # In turns, so that a busy machine slows all alike.
+            works = ((OURS, Path(large)), (PANDAS, Path(large)), (OURS, Path(small)))
+            turns = [[measure(*work) for work in works] for _ in range(rounds)]
+            (ours, megabytes), (bare, _), (tenth, _) = map(min, zip(*turns, strict=True))
+        print(f"{shape}: pandas {bare:.2f} s; load {ours:.2f} s, {ours / bare:.1f} times (limit 5)")
+        print(f"{shape}: {megabytes:.0f} MB (limit 1,024); {ours / tenth:.1f} times a tenth of the rows (limit 12)")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
