@@ -20,7 +20,7 @@ _KINDS = {
 # These may stand beside a unit, as in `kWh (per half hour)`.
 _SPANS = ("time", "row", "/time", "/row")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_ASIDES = re.compile(r" ?co2 ?-?(?:eq?|aq)?(?= ?/| per )|(?<=[a-z])\.(?= |$)|(?<=lb|bs|kg|es) (?:of )?steam(?=$|/)")
+_ASIDES = re.compile(r" ?co2 ?-?(?:eq?|aq)?(?= ?/| per )|(?<=[a-z])\.(?=[ /]|$)|(?<=lb|bs|kg|es) (?:of )?steam(?=$|/)")
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 
 

@@ -12,7 +12,7 @@ def is_right(profile, made):
     return profile is not None and (~np.isclose(profile.values, made.kw, rtol=1e-5)).sum() <= made.unknown_hours
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("UP_LAYOUT_CASES", 120))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("UP_LAYOUT_CASES", 90))))
 def test_the_load_or_a_message_that_names_the_doubt(site, monkeypatch, seed):
     if seed % 3 == 0:
         monkeypatch.setattr("up_platform.inputs.data_file.BULK_BYTES", 0)

@@ -48,7 +48,8 @@ def is_register(recording: Recording, findings: Findings) -> bool:
     is_far_up = rises > 5 * falls and np.median(readings) > 1000 * np.median(np.abs(steps))
     if rises >= (2 if is_named else _FEWEST_RISES) and rises > falls * (5 if is_far_up else _RISES_PER_FALL):
         # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
-        if is_named or falls or np.ptp(steps) > 1e-9 * steps[0] or readings[0] > steps[0]:
+        up = steps[steps > 0]
+        if is_named or np.ptp(up) > 1e-9 * up[0] or readings[0] > up[0]:
             return True
         if stated:
             findings.warn(recording.at(), f'{title} rises evenly from 0. If it is a register, add Cumulative="Yes".')
