@@ -87,7 +87,7 @@ class Download:
     choices: dict = field(default_factory=dict)
 
 
-class _Writer:
+class Writer:
     def __init__(self, seed):
         self.random, self.draw, self.made = Random(seed), np.random.default_rng(seed), Download()
         self.zone, self.step = self.pick("zone", list(ZONES)), self.pick("step", [5, 15, 15, 30, 60])
@@ -273,4 +273,4 @@ class _Writer:
 
 
 def download(seed):
-    return _Writer(seed).write()
+    return Writer(seed).write()

@@ -166,8 +166,22 @@ def test_deep_json(site, depth):
     assert "schema.json" in said
 
 
+@pytest.mark.parametrize(
+    ("name", "top", "reading"),
+    [("NEM12", b"100,NEM12,1,A,B\n300", b",0"), ("Green Button", b"<feed>", b"<IntervalReading/>")],
+)
+def test_the_readings_of_a_meter_file(site, name, top, reading):
+    from up_platform.inputs.table import MOST_READINGS
+
+    with site.path.with_name("load.csv").open("wb") as file:
+        file.writelines([top, *[reading * 1000] * (MOST_READINGS // 1000 + 1)])
+    said = validated(site.load_of("A", {"File": "load.csv"}).write())
+    assert f"This {name} file passes the limit of {MOST_READINGS:,} readings" in said
+
+
 def test_the_manual_states_the_limits_that_hold():
     from up_platform.inputs.data_file import MOST_CELLS
+    from up_platform.inputs.table import MOST_READINGS
     from up_schema import files, instance
     from up_schema.rules import parser
     from up_schema.workbook import grid
@@ -175,4 +189,4 @@ def test_the_manual_states_the_limits_that_hold():
     page = (ROOT / "docs/limits.md").read_text(encoding="utf-8")
     sizes_mb = (files.LARGEST_FILE_BYTES >> 20, grid.LARGEST_UNPACKED_BYTES >> 20)
     counts = (instance.MOST_COMPONENTS, instance.MOST_ARCS, MOST_CELLS, parser.LONGEST_RULE, parser.DEEPEST_NESTING)
-    assert [number for number in (*sizes_mb, *counts) if f"| {number:,} " not in page] == []
+    assert [number for number in (*sizes_mb, *counts, MOST_READINGS) if f"| {number:,} " not in page] == []

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -19,6 +20,8 @@ from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.diagnostics import Findings
 
 _AMPLE_KW = 1e6
+# A unit for rows of 15 minutes, and how many of it make one of the parameter's.
+_DOWNLOADED = {"kW": ("Wh", 250), "per kWh": ("EUR/MWh", 1000), "kg/kWh": ("g/kWh", 1000)}
 _LOSSY = {"DepthOfDischarge", "MinimumStoredEnergy", "EfficiencyCurve"}
 
 
@@ -281,7 +284,27 @@ def report(site, model, run, seed):
         assert sent[is_inner] == pytest.approx(received[is_inner], rel=1e-6, abs=1e-4)
 
 
-CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook, report)
+def downloaded(site, model, run, seed):
+    """Its loads and prices give the same totals from one file, as a utility writes it. On every fifth site."""
+    case, twin, lines = model._case, copied(site, "downloaded"), ["Interval end;Meter;Value;Unit"]
+    calendar = replace(case.calendar, step_minutes=15)
+    ends = calendar.dates + (calendar.year_step % 96 + 1) * np.timedelta64(15, "m")
+    for name, (_, own) in twin.components.items() if seed % 5 == 1 else ():
+        for parameter in (p for key, p in kind_of(site, name).parameters.items() if isinstance(own.get(key), list)):
+            if parameter.unit in _DOWNLOADED and not (parameter.name.endswith("Price") and case.calendar.clock_zone):
+                unit, factor = _DOWNLOADED[parameter.unit]
+                numbers = factor * case.description.files.by_step(tuple(own[parameter.name]), calendar)
+                label = f"{name} {parameter.name}"
+                rows = zip(ends, numbers, strict=True)
+                lines += [f"{end};{label};{number:.17e};{unit}".replace(".", ",") for end, number in rows]
+                own[parameter.name] = {"File": "download.csv", "Where": f"Meter={label}", "Clock": "Standard"}
+    if len(lines) == 1:
+        raise NotApplicableError
+    site.path.with_name("download.csv").write_text("\n".join(lines))
+    assert twin.load().run().totals == pytest.approx(run.totals, rel=1e-9, abs=1e-6)
+
+
+CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook, report, downloaded)
 
 
 def cross(seed, folder, checks=CHECKS):

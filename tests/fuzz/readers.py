@@ -15,12 +15,13 @@ import pandas as pd
 from typer.testing import CliRunner
 
 import up_platform as up
-from tests import providers
+from tests import meters, providers
 from tests.datasets import Street, device
 from tests.fuzz import damage
 from tests.support import GRID, ROOT, Site, epw_lines
 from tests.workbooks import save, small_site
 from up_platform.commands import compare
+from up_platform.inputs.text import decode
 from up_platform.inputs.weather.year import builtin_path, read_weather
 from up_platform.results.result import summary_of
 from up_schema.calendar import Calendar
@@ -155,6 +156,36 @@ def series(folder, seeds):
     return _use_with(folder, "load.csv", data, Site(folder).load_of("A", {"File": "load.csv", "Column": "kw"}).write())
 
 
+@cache
+def _downloads():
+    """Short ones in every shape, each with what its instance must say."""
+    short = [writer.write() for writer in map(meters.Writer, range(150)) if writer.step == 60]
+    return [own for own in short if own.choices["shape"] in meters.SHAPES], {own.choices["shape"]: own for own in short}
+
+
+def _use_download(folder, made, seeds, change):
+    site = Site(folder).load_of("A", {"File": "load.csv"} | made.series)
+    site.settings = dict(made.settings)
+    for series, settings in made.doubts.values():
+        site.components["A"][1]["ElectricityUse"] |= series
+        site.settings |= settings
+    # Half go the way of large files.
+    with patch("up_platform.inputs.data_file.BULK_BYTES", 0 if seeds[0] % 2 else 10**9):
+        return _use_with(folder, "load.csv", _damaged([decode(made.data).encode()], seeds, change), site.write())
+
+
+def download(folder, seeds):
+    return _use_download(folder, Random(seeds[0]).choice(_downloads()[0]), seeds, damage.in_table)
+
+
+def nem12(folder, seeds):
+    return _use_download(folder, _downloads()[1]["NEM12"], seeds, damage.in_table)
+
+
+def green_button(folder, seeds):
+    return _use_download(folder, _downloads()[1]["Green Button"], seeds, damage.in_xml)
+
+
 def pv_samples(folder, seeds):
     days = (STORED / "days.csv").read_bytes()
     titled = b"Day," + b",".join(b"%d" % hour for hour in range(24)) + b"\n"
@@ -194,4 +225,18 @@ def summary(folder, seeds):
     return outcome.exit_code == 0
 
 
-TRIALS = (rules, xml, workbook_tables, workbook_markup, weather, series, pv_samples, tariff, citylearn, summary)
+TRIALS = (
+    rules,
+    xml,
+    workbook_tables,
+    workbook_markup,
+    weather,
+    series,
+    download,
+    nem12,
+    green_button,
+    pv_samples,
+    tariff,
+    citylearn,
+    summary,
+)

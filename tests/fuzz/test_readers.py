@@ -11,6 +11,7 @@ from tests.fuzz import damage, readers
 CASES = int(os.environ.get("UP_FUZZ_CASES", 0))
 # Each reader gets about a second.
 QUICK_CASES = {"xml": 20, "workbook_tables": 10, "workbook_markup": 10, "weather": 5, "citylearn": 20, "summary": 10}
+QUICK_CASES |= {"download": 30, "nem12": 15, "green_button": 15}
 _SEED = st.binary(min_size=6, max_size=6).map(int.from_bytes)
 # Mostly one change, since a first error may hide what lies behind it.
 SEEDS = st.lists(_SEED, min_size=1, max_size=1) | st.lists(_SEED, min_size=1, max_size=3)

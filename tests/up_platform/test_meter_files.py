@@ -74,7 +74,8 @@ LAYOUTS = {
         f"{m // 60}{m % 60:02}" for m in [*range(15, 1441, 15)] * 2
     ], KWH),
     "hour and quarter": lines(
-        "Delivery Date,Delivery Hour,Delivery Interval,kWh", QUARTERS.date, QUARTERS.hour + 1, QUARTERS.minute // 15 + 1, KWH
+        "Delivery Date,Delivery Hour,Delivery Interval,kWh",
+        QUARTERS.date, QUARTERS.hour + 1, QUARTERS.minute // 15 + 1, KWH,
     ),
     "totals between days": [*lines("time,kW", HOURS[:24], KW[:24]), "Total,88", *lines("time,kW", HOURS, KW)[25:]],
     "downloads that overlap": [*lines("time,kW", HOURS[:30], KW[:30]), *lines("time,kW", HOURS[20:], KW[20:])],
@@ -318,7 +319,9 @@ CLOCKS = {
     "named in the autumn only": lambda: lines("time,kW", [
         f"{t:%Y-%m-%d %H:%M}" + f" ({t:%Z})" * (n in (AUTUMN, AUTUMN + 1)) for n, t in enumerate(BERLIN)
     ], LEVEL),
-    "hours up to 25": lambda: lines("Date,Hour,kW", SHOWN.date, pd.Series(1, SHOWN.date).groupby(level=0).cumsum(), LEVEL),
+    "hours up to 25": lambda: lines(
+        "Date,Hour,kW", SHOWN.date, pd.Series(1, SHOWN.date).groupby(level=0).cumsum(), LEVEL
+    ),
     "a column of zones": lambda: lines("time,Time Zone,kW", SHOWN[::-1], BERLIN.strftime("%Z")[::-1], LEVEL[::-1]),
     "UTC beside it": lambda: lines("time utc,time,kW", YEAR - 60 * MINUTE, SHOWN, LEVEL),
 }  # fmt: skip
@@ -388,5 +391,5 @@ def test_options_from_python(site):
     path = site.path.with_name("load.csv")
     for value in (f"{path} | use | Unit=kWh | Where=Site=Hall", {"File": path, "Unit": "kWh", "Where": "Site=Hall"}):
         assert model.with_values({"A.ElectricityUse": value}).run().totals["electricity_import_kwh"] == approx(176)
-    with pytest.raises(up.InputError, match="has the option 'Units', which is not known. Did you mean 'Unit'"):
+    with pytest.raises(up.InputError, match="Did you mean 'Unit'"):
         model.with_values({"A.ElectricityUse": {"File": path, "Units": "kWh"}})

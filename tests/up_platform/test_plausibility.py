@@ -116,7 +116,8 @@ def test_a_file_is_judged_like_numbers(site):
     site.path.with_name("data.csv").write_text("load,tariff\n" + "40000,95\n" * 24)
     site.load_of("A", {"File": "data.csv", "Column": "load"}, FloorArea=2000)
     warnings = site.set(GRID, Price={"File": "data.csv", "Column": "tariff"}).load().warnings
-    assert "175,200 kWh/m2" in warnings[0] and "is 95, which looks like cents, or a price per MWh" in warnings[1]
+    for words in ("175,200 kWh/m2", "is 95, which looks like cents, or a price per MWh", "Give its Unit"):
+        assert any(words in warning for warning in warnings)
 
 
 def test_defaults_and_archetypes_are_usual():

@@ -124,6 +124,8 @@ def test_schedules_series_and_files(book, tmp_path):
         "KW": SeriesFile(tmp_path / "site.xlsx", "kW", "Series"),
         "m | Hall": SeriesFile(tmp_path / "site.xlsx", "Hall", "M"),
         "data\\m.csv|Hall [kW]": SeriesFile(tmp_path / "data/m.csv", "Hall [kW]"),
+        "kW | unit = Wh": SeriesFile(tmp_path / "site.xlsx", "kW", "Series", unit="Wh"),
+        "m.csv | Where=Meter=1 | Fill=likedays": SeriesFile(tmp_path / "m.csv", where="Meter=1", fill="LikeDays"),
         "m.xlsx | 2024 | Hall": SeriesFile(tmp_path / "m.xlsx", "Hall", "2024"),
     }.items():
         assert read(book(tables, Buildings_C2=typed)).named["Office"].parameters["ElectricityUse"] == value

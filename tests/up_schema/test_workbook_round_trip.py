@@ -16,7 +16,7 @@ from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.fields import Form
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Arc, Branch, Component, ControlVariable, DesignVariable, Instance, Point
-from up_schema.values import Period, Periods, SeriesFile
+from up_schema.values import Period, Periods, SeriesFile, with_options
 from up_schema.workbook.writer import workbook_bytes
 from up_schema.xml import layout
 from up_schema.xml.writer import write_xml, xml_bytes
@@ -97,7 +97,15 @@ def random_instance(rng, folder):
             case Form.PERIODS:
                 return Periods(tuple(period() for _ in range(rng.randint(0, 3))))
             case Form.SERIES if rng.random() < 0.3:
-                return SeriesFile(file, rng.choice(["", *NAMES]), rng.choice(["", "", "a | b"]))
+                series = SeriesFile(file, rng.choice(["", *NAMES]), rng.choice(["", "", "a | b"]))
+                options = [
+                    "Unit=per MWh",
+                    "Where=A=b | c; D=e",
+                    "HeatingValue=39 MJ/m3",
+                    "Cumulative=No",
+                    "Clock=UTC-5",
+                ]
+                return with_options(series, rng.sample([*options, "Fill=LikeDays"], rng.randint(0, 3)))
             case Form.SERIES if rng.random() < 0.6:
                 return tuple(number(p) for _ in range(rng.choices([12, 24, 48, 72, 8760], [9, 9, 9, 9, 0.5])[0]))
         return number(p)

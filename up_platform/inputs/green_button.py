@@ -127,7 +127,7 @@ def _periods(block: Element, readings: list[_Reading], kind: Element) -> list[tu
 
 
 def read_green_button(file: str, data: bytes) -> Table:
-    if data.count(b"IntervalReading") > 2 * MOST_READINGS:
+    if data.count(b"IntervalReading>") / 2 + data.count(b"IntervalReading/>") > MOST_READINGS:
         raise DataError(None, f"This Green Button file passes the limit of {MOST_READINGS:,} readings. Split it.")
     root, blocks = _parse(data)
     if not blocks:

@@ -104,7 +104,9 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
         if marked.any():
             times = f", the first of {marked.sum()} times," if marked.sum() > 1 else ""
             findings.warn(recording.at(rows[marked.argmax() + 1]), f"Here{times} {quoted(recording.title)} {what}.")
-    return np.select([is_rollover, is_reset, is_changed], [rolled, readings[1:], np.nan], rises)
+    # A 0 hides what was used between the last reading and the reset, if anything was being used.
+    anew = np.where((readings[1:] == 0) & (np.roll(rises, 1) > 0), np.nan, readings[1:])
+    return np.select([is_rollover, is_reset, is_changed], [rolled, anew, np.nan], rises)
 
 
 def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tuple[Floats, Floats, Mask]:

@@ -138,7 +138,9 @@ def _of_headings(body: Body, index: int, target: Target) -> Stated | None:
             if target.is_pure_number:
                 continue
             raise ColumnError(body.line, f"has a unit in {origin} that {problem}", index) from None
-        if unit and (target.fits(unit) or not target.is_pure_number):
+        # `kW` may name the plant that a column of prices or temperatures belongs to, or the file's other columns.
+        is_beside = unit and (target.is_pure_number or (unit.kind, unit.size) == ("power", 1))
+        if unit and (target.fits(unit) or not is_beside):
             return Stated((unit,), origin, body.line)
     return None
 

@@ -17,7 +17,7 @@ from up_schema.values import clean
 # How far down a header is looked for.
 TOP_ROWS = 60
 # Of a Green Button or NEM12 file, which is unfolded to a row for each.
-MOST_READINGS = 20_000_000
+MOST_READINGS = 12_000_000
 # What stands for a missing value, without spaces and in lower case.
 _BLANK = re.compile(r"|nan|#?n[./]?[aev]\.?|null|none|[-\u2013\u2014?]+|missing|nodata")
 # A thousand and more in one country, and little more than one in another.

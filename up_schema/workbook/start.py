@@ -28,7 +28,7 @@ _SECTIONS = {
             1
         ]: f"Solar panels. The other equipment has its own sheets: {', '.join(_EQUIPMENT[:1] + _EQUIPMENT[2:])}.",
         "Schedules": "Columns of 12, 24, 48, 72 or more values. Type a header where a number would go.",
-        "Series": "Likewise, for a year of meter readings or prices. For a file, type: meters.csv | column",
+        "Series": "Likewise, for a year of meter readings or prices. For a file, type: meters.csv | column | Unit=kWh",
         "Sensors": "Leave this and Actuators empty: they follow from the rules.",
         "DesignVariables": "This and ControlVariables list what a search or an optimiser may choose.",
     },
