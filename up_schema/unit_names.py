@@ -31,7 +31,7 @@ _FEET = "(?:(?:standard )?cubic f(?:ee|oo)t|cu\\.? ?ft|ft\\^?3|s?cf)"
 
 
 def _with_prefixes(symbol: str, word: str, measure: Measure, size: float, plain: tuple[str, ...]) -> list[Name]:
-    spelt = [Name(long + word, measure, size * factor, True) for _, long, factor in _PREFIXES]
+    spelt = [Name(long + word, measure, size * factor, word.endswith(_HOUR)) for _, long, factor in _PREFIXES]
     return spelt + [Name(short + symbol, measure, size * factor, short in plain) for short, _, factor in _PREFIXES]
 
 
@@ -39,6 +39,7 @@ def _with_prefixes(symbol: str, word: str, measure: Measure, size: float, plain:
 NAMES: tuple[Name, ...] = (
     *_with_prefixes("w[-.*\xb7]?h(?:rs?)?", f"{_WATT}[- ]?{_HOUR}", "energy", 1e-3, ("k", "m", "g")),
     *(Name(f"{short}w (?:h|hrs?|hours?)", "energy", 1e-3 * factor, bool(short)) for short, _, factor in _PREFIXES),
+    Name("k wh", "energy", 1, True),
     Name("\u043a\u0432\u0442[-.*\xb7 ]?(?:\u0447|\u0433\u043e\u0434)", "energy", 1, True),
     Name("\u043a\u0432\u0442", "power", 1, True),
     *_with_prefixes("w(?:p|dc|ac|el?|th)?", _WATT, "power", 1e-3, ("k",)),
@@ -48,7 +49,7 @@ NAMES: tuple[Name, ...] = (
     Name("kbtu ?h(?:r)?|mbh", "power", 1e3 * BTU_KWH, True),
     Name("btus?|british thermal units?", "energy", BTU_KWH, True),
     Name("kbtus?", "energy", 1e3 * BTU_KWH, True),
-    Name("mmbtus?|de[ck]atherms?", "energy", 1e6 * BTU_KWH, True),
+    Name("mm ?btus?|de[ck]atherms?", "energy", 1e6 * BTU_KWH, True),
     Name("dth", "energy", 1e6 * BTU_KWH),
     Name("mbtus?", "unsure", 1, True, "kBtu or MMBtu"),
     Name("therms", "energy", 1e5 * BTU_KWH, True),
@@ -90,11 +91,11 @@ NAMES: tuple[Name, ...] = (
     Name("kv|volts?", "voltage", 1),
     Name("(?:\xb0|deg(?:rees?)?) ?c(?:elsius)?|celsius", "temperature", 1, True),
     Name("(?:\xb0|deg(?:rees?)?) ?f(?:ahrenheit)?|fahrenheit", "temperature", 5 / 9, True),
-    Name("kelvin", "temperature", 1, True),
+    Name("kelvin", "temperature", 1),
     Name("%|percent|pct|prozent", "share", 0.01, True),
     Name(
         "(?:euro?|us|\\$|\u20ac)?[- ]?(?:cents?|cts?|c)(?: ?(?:\u20ac|euro?|usd|\\$))?|\xa2|p|pence|[o\xf8]re|rp|rappen"
-        "|snt|gr|centi?(?:mes?|mos?|avos?)|centesimi",
+        "|snt|gr|gbx|paise|sen|hal|centen|centi?(?:mes?|mos?|avos?)|centesimi",
         "money",
         0.01,
     ),
@@ -108,7 +109,12 @@ NAMES: tuple[Name, ...] = (
     ),
 )
 
-MULTIPLES = {"hundreds?": 100, "thousands?|tausend|milliers? de|miles de": 1e3, "millions?|mio": 1e6}
+MULTIPLES = {
+    "hundreds? (of )?": 100,
+    "(thousands?|tausend|tsd|milliers?|miles|'?000s?) (of |de )?": 1e3,
+    "\u4e07 ?": 1e4,
+    "(millions?|mio) (of |de )?": 1e6,
+}
 PER = "per|pro|par|por|je|al"
 
 # A title of these words alone says what is measured, so that a unit is to be expected after them.
@@ -117,14 +123,18 @@ MEASURED = (
     "|import|export|output|production|generation|value|values|quantity|amount|volume|reading|flow|facility|price|rate"
     "|cost|temperature|temp|total|net|active|real|oil|water|chilled|leistung|wirkleistung|verbrauch|energie|arbeit"
     "|bezug|wert|werte|menge|strom|last|preis|zahlerstand|puissance|consommation|valeur|prix|consumo|energia|potencia"
-    "|potenza|valor|valore|precio|prezzo|verbruik|vermogen|waarde|prijs|forbruk|forbrug|forbrukning|pris|kulutus|zuzycie"
+    "|potenza|valor|valore|precio|prezzo|verbruik|vermogen|waarde|prijs|forbruk|forbrug|forbrukning|pris"
+    "|kulutus|zuzycie|p|effekt|teho|warme|warmte|chaleur|grid|delivered|received|solar|pv"
 )
 # In round brackets, these are units only after a word of those. `Hall (RT)` may be anything.
-INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|mills?"
+INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|sen|hal|mills?"
+# At a title's end, these short names are units whatever the title is of, unless that is one of these places.
+SELDOM_INITIALS = "wh|[mg]w|[kmg]j|(kilo|mega|giga).+|watts|joules"
+PLACES = "block|wing|hall|building|house|zone|site|phase|floor|room|gate|street|haus|bau"
 # Words in a title's brackets that are no units.
 REMARKS = (
     "mean|avg|average|sum|total|max|min|peak|net|gross|actual|estimated?|measured|metered|simulated|forecast|raw|new"
     "|old|main|site|all|base|baseline|import|export|in|out|delivered|received|hourly|daily|monthly|timestep|interval"
     "|north|south|east|west|left|right|ac|dc|el|elec|electric|electricity|gas|heat|buy|sell|spot|netto|brutto|ht|nt"
-    "|utc|gmt|local|fraction|share|[a-z]"
+    "|utc|gmt|local|fraction|share|del|rec|tou|campus|[a-z]"
 )

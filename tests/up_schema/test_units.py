@@ -3,7 +3,8 @@ from pytest import approx
 from scipy import constants as si
 
 from up_schema.diagnostics import BadValueError
-from up_schema.units import read_unit, unit_in
+from up_schema.unit_titles import unit_in
+from up_schema.units import read_unit
 
 KWH_J = si.kilo * si.hour
 

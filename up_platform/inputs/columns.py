@@ -10,7 +10,7 @@ import numpy as np
 
 from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.rows import Indices, Mask, Rows
+from up_platform.inputs.rows import Cells, Indices, Mask, Rows
 from up_platform.inputs.sections import Section, find_sections, header_key, is_row_of_units, lines_above
 from up_platform.inputs.stamps import Stamps, have_dates, read_stamps
 from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number, title_key
@@ -24,6 +24,10 @@ Kept = TypeVar("Kept")
 _TOTAL = re.compile(r"\b(sub ?)?(totals?|totaal|totale|sum|summe|somme|gesamt)\b")
 
 
+def _is_total(cell: str) -> bool:
+    return bool(_TOTAL.search(folded(cell)))
+
+
 @dataclass(frozen=True)
 class Body:
     """The rows below a header, and below the same header further down. Its stamps are read once for all columns."""
@@ -32,6 +36,8 @@ class Body:
     first: int
     # The blocks that it has, if not all with its header; and the rows, if `Where` has chosen some.
     chosen: tuple[Section, ...] = ()
+    # The columns in which its times are, where each series of the table has its own.
+    time_span: tuple[int | None, int | None] = (None, None)
     picked: Rows | None = field(default=None, compare=False)
     _kept: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
@@ -69,7 +75,16 @@ class Body:
     @property
     def times(self) -> TimeColumns | None:
         below = self._all[self.first : self.chosen[0].stop if self.chosen else None]
-        return self.once("times", lambda: find_time_columns(self.titles, below) if len(below) else None)
+        within = slice(*self.time_span)
+        return self.once("times", lambda: find_time_columns(self.titles, below, within) if len(below) else None)
+
+    def timed_for(self, index: int) -> "Body":
+        """With the times that stand to the left of this column."""
+        again = self.times.again if self.times else ()
+        if not (before := [n for n in again if n < index]) or before[-1] == (self.times and self.times.date):
+            return self
+        span = before[-1], next((n for n in again if n > index), None)
+        return self.once(span, lambda: Body(self.table, self.first, self.chosen, span))
 
     @cached_property
     def _is_dated(self) -> Mask:
@@ -102,11 +117,14 @@ class Body:
                 row = below[own][place]
                 # Units may stand below the titles, and notes at the end. Neither has a digit where the stamp is.
                 is_loose = not re.match(r"[^a-z]*[0-9]", cell_at(row[1], self.times.stamp[0]).lower())
-                is_total = any(_TOTAL.search(folded(cell)) for cell in row[1][:4])
+                is_total = any(map(_is_total, row[1][:4]))
                 is_above_next = place > last and section.stop < len(self._all)
                 if not (is_total or is_above_next or (is_loose and not first < place < last)):
                     raise unreadable(row, self.times.stamp)
             footer = below[own][last + 1 :] if section.stop == len(self._all) else footer
+        if self.times.time is not None:
+            cells = below.column(self.times.time)
+            kept &= ~cells.each(_is_total, bool)[cells.codes]
         if not kept.any():
             raise unreadable(below[0], self.times.stamp)
         return below.where(kept), footer
@@ -122,18 +140,27 @@ class Body:
         return self.once("rows", self._checked_rows)[0] if self.picked is None else self.picked
 
     @property
+    def footer(self) -> Rows:
+        return self.once("rows", self._checked_rows)[1]
+
+    def by_section(self, cells: Cells) -> Cells:
+        """From a cell for each of its own blocks, one for each row."""
+        lines = [self._all[section.first - 1][0] if section.first else 0 for section in self.own_sections]
+        return cells.take(np.searchsorted(lines, self.rows.lines) - 1)
+
+    @property
     def stamps(self) -> Stamps | None:
         rows = self.rows
         if not (times := self.times):
             return None
-        return self.once("stamps", lambda: read_stamps(times, rows, self.once("rows", self._checked_rows)[1]))
+        return self.once("stamps", lambda: read_stamps(times, rows, self.footer))
 
     def keeping(self, places: Indices) -> "Body":
         """With these of its rows."""
         shared: dict[Hashable, Any] = {
             key: self._kept[key] for key in ("times", "sections", "rows") if key in self._kept
         }
-        return Body(self.table, self.first, self.chosen, self.rows.take(places), shared)
+        return Body(self.table, self.first, self.chosen, self.time_span, self.rows.take(places), shared)
 
     def places(self, title: str) -> list[int]:
         return places_in(self.titles, title, self.once("keys", lambda: list(map(title_key, self.titles))))
@@ -203,6 +230,8 @@ def find_body(file: DataFile, sheet: str, column: str) -> Body:
     if not found:
         headers = [body.titles or max(body.table.top[:10], key=len) for body in bodies_with(file, sheet, "")]
         titles = [clean(title) for header in headers for title in header if title.strip()]
-        remedy = suggest(column, titles) if titles else "The file is empty."
+        if not titles:
+            raise ColumnError(None, "finds nothing in this file, which is empty. Name one that has values.")
+        remedy = suggest(column, titles)
         raise ColumnError(None, f"finds no column {quoted(column)} in this file. {remedy}")
     return found[0]

@@ -59,7 +59,7 @@ def _text_table(file: str, data: bytes) -> Table:
         from up_platform.inputs.green_button import read_green_button
 
         return read_green_button(file, data)
-    if re.match(r'"?100"?,"?NEM1|"?200"?,.*\n\s*"?300"?,"?[0-9]{8}', top, re.IGNORECASE):
+    if re.match(r'"?100"?[,;\t] ?"?NEM1|"?200"?[,;\t].*\n\s*"?300"?[,;\t] ?"?[0-9]{8}', top, re.IGNORECASE):
         from up_platform.inputs.nem12 import read_nem12
 
         return read_nem12(file, decode(data))

@@ -20,7 +20,7 @@ _TIME = re.compile(
     r"[0-9]{1,2}[:h][0-9]{2}(:[0-9]{2})?( ?[AP]M)?( ?(-|\u2013|to) ?[0-9:]{4,8}( ?[AP]M)?)?|[0-9]{1,2} ?[AP]M", re.I
 )
 # The last number of a title, with the mark of an hour that comes twice.
-_NUMBER = re.compile(r"(?<![0-9])[0-9]{1,4}(?:[ABX*]\b)?(?=[^0-9]*$)", re.IGNORECASE)
+_NUMBER = re.compile(r"(?<![0-9])([0-9]{1,4}(?:[.,](?:[05]0?|[27]5))?)(?:[ABX*]\b)?(?=[^0-9]*$)", re.IGNORECASE)
 _STEPS_MIN = (60, 30, 20, 15, 10, 5)
 
 
@@ -53,6 +53,24 @@ def _timed(titles: list[str], step_min: int, words: str) -> Floats | None:
     return np.asarray(edges + DAY_MIN * wraps - step_min * are_ends)
 
 
+def _by_number(indices: list[int], titles: list[str]) -> list[int]:
+    """A program may have sorted them as text. A last one that is 0 is the midnight at the day's end."""
+    numbers = [float(found[1].replace(",", ".")) if (found := _NUMBER.search(title)) else 0 for title in titles]
+    if len(set(numbers)) < len(numbers) or sorted(numbers[:-1]) == numbers[:-1]:
+        return indices
+    return [index for _, index in sorted(zip(numbers, indices, strict=True))]
+
+
+def _without_padding(values: Floats, step_min: int) -> Floats:
+    """A table with columns for the day of 25 hours may fill them with zeros, and the end of the short day too."""
+    day, hour = DAY_MIN // step_min, 60 // step_min
+    for columns in (slice(day, None), slice(day - hour, None)) if values.shape[1] > day else ():
+        is_padded = ~np.nan_to_num(values[:, columns]).any(axis=1)
+        if columns.start == day or is_padded.sum() <= 1 + len(values) // 365:
+            values[is_padded, columns] = np.nan
+    return values
+
+
 def find_day_columns(body: Body) -> list[DayColumns]:
     """Each set of columns that makes a day. None do if the rows have a time of day."""
     if not body.times or len(body.rows[0][1]) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
@@ -62,13 +80,14 @@ def find_day_columns(body: Body) -> list[DayColumns]:
         title = cell_at(body.titles, index)
         common, count = _TIME.subn("", title, 1) if _TIME.search(title) else _NUMBER.subn("", title, 1)
         texts = [cell_at(cells, index) for cells in sample]
-        if (count or not body.titles) and all(is_number(text) or is_blank(text) for text in texts[:9]):
+        if (count or not body.titles) and 2 * sum(is_number(text) or is_blank(text) for text in texts) >= len(texts):
             groups[" ".join(re.sub(r"(?i)\(?\bdst\b\)?|[_*]", " ", common).split())].append(index)
     found = []
     for title, indices in groups.items():
         if step := _step_of(len(indices)):
             titles = [cell_at(body.titles, index) for index in indices]
-            found.append(DayColumns(title, indices, step, _timed(titles, step, folded(title))))
+            starts = _timed(titles, step, folded(title))
+            found.append(DayColumns(title, _by_number(indices, titles) if starts is None else indices, step, starts))
     return found
 
 
@@ -77,6 +96,7 @@ def unfolded(body: Body, day: DayColumns) -> tuple[Floats, Stamps, Indices]:
     assert body.stamps
     values = np.column_stack([body.numbers(index, blanks=True) for index in day.indices])
     if day.starts_min is None:
+        values = _without_padding(values, day.step_min)
         # A short day, or one that is not long, ends with empty cells.
         is_kept = np.logical_or.accumulate(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1]
         is_kept[:, 0] = True

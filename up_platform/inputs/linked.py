@@ -11,11 +11,11 @@ import numpy as np
 from up_platform.inputs.account import Account
 from up_platform.inputs.columns import Body
 from up_platform.inputs.conditioning import read_recording
+from up_platform.inputs.conversions import Target, target_of
 from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.rates import UnratedError
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.series import Profile, from_numbers, from_recording
-from up_platform.inputs.stated_units import Target, target_of
 from up_platform.inputs.table import Table
 from up_platform.inputs.text import ColumnError, DataError
 from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather

@@ -72,9 +72,9 @@ def _blank_null_intervals(line: int, cells: list[str], day: _Day) -> None:
         day.values[first - 1 : last] = array("i", [0] * (last - first + 1))
 
 
-def _days(text: str, texts: dict[str, int]) -> list[_Day]:
+def _days(text: str, delimiter: str, texts: dict[str, int]) -> list[_Day]:
     days: dict[tuple[str, str, str], _Day] = {}
-    reader, stream, day = csv.reader(io.StringIO(text, newline="")), None, None
+    reader, stream, day = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), None, None
     try:
         for cells in (cells for cells in reader if "".join(cells).strip()):
             line, kind = reader.line_num, cells[0].strip()
@@ -97,10 +97,12 @@ def _days(text: str, texts: dict[str, int]) -> list[_Day]:
 
 
 def read_nem12(file: str, text: str) -> Table:
-    if text.count(",") > MOST_READINGS:
+    # A spreadsheet may have saved it again.
+    delimiter = min(",;\t", key=lambda mark: text[:1000].find(mark) % 1001)
+    if text.count(delimiter) > MOST_READINGS:
         raise DataError(None, f"This NEM12 file passes the limit of {MOST_READINGS:,} readings. Split it.")
     texts = {"": 0}
-    if not (days := _days(text, texts)):
+    if not (days := _days(text, delimiter, texts)):
         raise DataError(1, "This NEM12 file has no day of readings, which is a record 300. Download it again.")
     counts = np.array([len(day.values) for day in days])
     day_of_row = np.arange(len(days), dtype=np.int32).repeat(counts)
@@ -123,4 +125,4 @@ def read_nem12(file: str, text: str) -> Table:
         "Unit": by_day([day.stream.unit for day in days]),
     }
     lines = np.array([day.line for day in days], dtype=np.int32)[day_of_row]
-    return Table(file, Rows(ByColumn(lines, columns)), ",", format_name="NEM12")
+    return Table(file, Rows(ByColumn(lines, columns)), delimiter, format_name="NEM12")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from up_platform.inputs.conversions import Target
 from up_platform.inputs.dating import date_rows
 from up_platform.inputs.intervals import Intervals
 from up_platform.inputs.recording import Recording
@@ -13,7 +14,7 @@ from up_platform.inputs.rows import Mask
 from up_platform.inputs.sections import statements
 from up_platform.inputs.selection import several_series
 from up_platform.inputs.stamps import DAY_MIN
-from up_platform.inputs.stated_units import Target, in_title
+from up_platform.inputs.stated_units import Stated, in_title
 from up_platform.inputs.text import ColumnError, rows_text, to_number
 from up_platform.inputs.timeline import Repeats, Timeline, repeat_fault, spans
 from up_schema.calendar import Calendar
@@ -67,6 +68,10 @@ def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
     return 1.0
 
 
+def _lacks_coin(stated: Stated) -> bool:
+    return stated.origin != "Unit" and (stated.units[0].lacks_coin or "/" not in stated.units[0].kind)
+
+
 def _say_unit(recording: Recording, target: Target, timeline: Timeline, scales: Floats, findings: Findings) -> None:
     """Warn of a unit that was converted, or that is not stated and matters."""
     stated, title, step = (
@@ -75,9 +80,11 @@ def _say_unit(recording: Recording, target: Target, timeline: Timeline, scales: 
         timeline.step_min,
     )
     used = np.abs(recording.values[timeline.rows])
-    if target.unit == "per kWh" and (not stated or stated.units[0].kind == "money"):
+    if target.unit == "per kWh" and (not stated or stated.units[0].kind == "money" or _lacks_coin(stated)):
         if (used * scales > 1).sum() > (used > 0).sum() / 2:
-            message = f"{title} does not say what it is the price of, and is taken as per kWh, which is dear. Give its "
+            message = (
+                f"{title} does not fully state its unit, and gives a price that is mostly above 1 per kWh. Give its "
+            )
             findings.warn(recording.at(), message + 'Unit: "per MWh", "cents/kWh" or "per kWh".')
     elif not stated and target.unit == "kW" and (lengths := timeline.lengths_min[timeline.lengths_min != 60]).any():
         findings.warn(

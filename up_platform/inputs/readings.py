@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from up_platform.inputs.billing_year import MeterYear, interval_of
+from up_platform.inputs.conversions import Target, target_of
 from up_platform.inputs.day_rows import DatedRow, year_of_rows
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.rates import rates_of
@@ -16,7 +17,6 @@ from up_platform.inputs.resample import Floats, resample
 from up_platform.inputs.selection import several_series
 from up_platform.inputs.spelling import month_of
 from up_platform.inputs.stamps import DAY_MIN, Stamps
-from up_platform.inputs.stated_units import Target, target_of
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import ColumnError
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.columns import Body, bodies_with, find_body, places_in
+from up_platform.inputs.conversions import Conversion, Target, conversion
 from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.day_columns import DayColumns, find_day_columns, unfolded
 from up_platform.inputs.intervals import Clock, Intervals
@@ -16,35 +17,21 @@ from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices, Mask, Rows
 from up_platform.inputs.selection import (
     block_labels,
-    check_directions,
     choose_blocks,
     choose_rows,
     codes_of,
     conditions,
     label_of,
+    names,
 )
 from up_platform.inputs.stamps import Stamps
-from up_platform.inputs.stated_units import (
-    Conversion,
-    Stated,
-    Target,
-    conversion,
-    in_title,
-    of_cells,
-    stated_unit,
-    unit_column,
-)
+from up_platform.inputs.stated_units import Stated, in_title, of_cells, stated_unit, unit_column
 from up_platform.inputs.table import cell_at, is_blank, is_number, split_unit
 from up_platform.inputs.text import ColumnError, DataError
 from up_schema.diagnostics import BadValueError, Location, listing, quoted
-from up_schema.units import Unit, folded, read_unit
+from up_schema.units import Unit, read_unit
 from up_schema.values import SeriesFile
 
-# Numbers under these titles name something, and measure nothing.
-_NAMING = re.compile(
-    r"(?!.*\b(reading|read|value|data|usage|stand)\b).*\b(id|ptid|no|nr|number|nummer|numero|serial|account|customer"
-    r"|mpan|mprn|nmi|ean|esiid|prm|pdl|pod|cups|code|status|quality|flag|channel|version|dst|weekday|week)\b.*"
-)
 _SIGN = re.compile(r"(?:^|\s)([+-])\s")
 
 
@@ -193,7 +180,7 @@ class Opener:
 
         def may_fit(index: int) -> bool:
             unit = in_title(cell_at(body.titles, index), self._target) or _with_unit(max(filled[index], key=len))
-            return self._target.fits(unit) if unit else not _NAMING.fullmatch(folded(cell_at(body.titles, index)))
+            return self._target.fits(unit) if unit else not names(cell_at(body.titles, index))
 
         for test in (measures, may_fit):
             found = [index for index in found if test(index)] or found
@@ -238,6 +225,8 @@ class Opener:
         body = choose_blocks(self._body(term.column), term.column, wanted)
         if not len(body.rows):
             raise ColumnError(body.line, "has no rows below its title. Give a file with values.")
+        if len(places := body.places(term.column) if term.column else []) == 1:
+            body = body.timed_for(places[0])
         body = choose_rows(body, wanted)
         if day := self._choose_day(body, term.column):
             return self._without_other_quantities(body, day.indices[0]), day
@@ -246,8 +235,6 @@ class Opener:
 
     def recording(self, term: Term) -> Recording:
         body, found = self.find(term)
-        if self._target.unit == "kW":
-            body.once(("directions", self._series.where), partial(check_directions, body, self._series.where))
         if isinstance(found, DayColumns):
             values, stamps, rows = unfolded(body, found)
             stated = self._stated(body, found.indices[0])
@@ -274,7 +261,11 @@ def _is_among(cells: Cells, name: str) -> bool:
 
 def _with_unit(cell: str) -> Unit | None:
     try:
-        return read_unit(unit) if len(unit := split_unit(cell)[1]) > 1 or unit in ("W", "$", "\u20ac", "\xa3") else None
+        return (
+            read_unit(unit)
+            if len(unit := split_unit(cell)[1]) > 1 or unit in ("W", "$", "\u20ac", "\xa3", "\xa2", "p")
+            else None
+        )
     except BadValueError:
         return None
 

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
+from up_platform.inputs.conversions import AMOUNTS
 from up_platform.inputs.intervals import FileClock
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats
@@ -12,14 +14,13 @@ from up_platform.inputs.rows import Indices, Mask
 from up_platform.inputs.selection import several_series
 from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.stated_units import Stated
-from up_platform.inputs.timeline import Repeats, repeat_fault
+from up_platform.inputs.timeline import Repeats, repeat_fault, spans
 from up_schema.diagnostics import Findings, quoted
 from up_schema.units import folded, read_unit
 
 _NAMED = re.compile(
     r"cumul|kumul|accumul|register|\bindex\b|stand\b|\bmeter read|lectura|lettura|lifetime|\b[12]\.8\.[0-9]"
 )
-_AMOUNTS = ("energy", "volume", "mass")
 # No load rises in so many steps and next to never falls.
 _FEWEST_RISES, _RISES_PER_FALL = 12, 30
 # A rise this many times the usual large one is another meter's reading.
@@ -35,27 +36,33 @@ def _in_time(recording: Recording) -> Floats:
     return values[~np.isnan(values)]
 
 
+def _looks(readings: Floats, is_named: bool) -> Literal["rising", "doubtful", "falling", "anew", "plain"]:
+    steps = np.diff(readings)
+    up, falls = steps[steps > 0], int((steps < 0).sum())
+    # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
+    is_counting = len(up) > 0 and np.ptp(up) <= 1e-9 * up[0] and readings[0] <= up[0] and not is_named
+    # A reading of 0 in the midst of large ones is a fall and a rise.
+    is_far_up = len(up) > 5 * falls and np.median(readings) > 1000 * np.median(np.abs(steps))
+    if len(up) >= (2 if is_named else _FEWEST_RISES) and len(up) > falls * (5 if is_far_up else _RISES_PER_FALL):
+        return "plain" if is_counting else "rising"
+    if len(up) > 1 and not falls and readings[0] > 10 * np.ptp(readings):
+        return "doubtful"
+    if falls >= max(_FEWEST_RISES, _RISES_PER_FALL * len(up)) and np.ptp(steps[steps < 0]) > 0:
+        return "falling"
+    is_anew = falls and len(up) >= max(_FEWEST_RISES, 5 * falls) and not is_counting and _starts_anew(readings)
+    return "anew" if is_anew else "plain"
+
+
 def is_register(recording: Recording, findings: Findings) -> bool:
     """Judged by the values. A doubt is a warning."""
     stated, title = recording.stated, quoted(recording.title)
-    if stated and not all(unit.kind in _AMOUNTS for unit in stated.units):
-        return False
-    readings = _in_time(recording)
-    steps = np.diff(readings)
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    is_named = bool(_NAMED.search(folded(recording.title)))
-    # A reading of 0 in the midst of large ones is a fall and a rise.
-    is_far_up = rises > 5 * falls and np.median(readings) > 1000 * np.median(np.abs(steps))
-    if rises >= (2 if is_named else _FEWEST_RISES) and rises > falls * (5 if is_far_up else _RISES_PER_FALL):
-        # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
-        up = steps[steps > 0]
-        if is_named or np.ptp(up) > 1e-9 * up[0] or readings[0] > up[0]:
-            return True
-        if stated:
-            findings.warn(recording.at(), f'{title} rises evenly from 0. If it is a register, add Cumulative="Yes".')
-    elif stated and falls and rises >= max(_FEWEST_RISES, 5 * falls) and _starts_anew(readings):
-        message = f"{title} rises, falls back to about 0 and rises again, but is taken as the use in each row."
-        findings.warn(recording.at(), f'{message} Add Cumulative="Yes" if it is a running total, or else "No".')
+    looks = _looks(_in_time(recording), bool(_NAMED.search(folded(recording.title))))
+    if looks == "rising" and (not stated or all(unit.kind in AMOUNTS for unit in stated.units)):
+        return True
+    if looks != "plain":
+        how = {"falling": "only falls", "anew": "rises, falls back to about 0 and rises again"}.get(looks, "only rises")
+        remedy = 'Add Cumulative="Yes" if it is a running total of energy, with its Unit; or else "No".'
+        findings.warn(recording.at(), f"{title} {how}, but is taken as the use in each row. {remedy}")
     return False
 
 
@@ -73,6 +80,12 @@ def _without_dips(readings: Floats) -> Mask:
         back = int((following >= readings[fall]).argmax())
         if kept[fall] and back and (following[back] - following[back - 1] > _JUMP * usual or back < 3):
             kept[fall + 1 : fall + 1 + back] = False
+    # So do those of a register that sticks and then catches up, if it otherwise always rises.
+    rises = np.diff(readings)
+    stills = spans(rises == 0)
+    for start, end in stills[stills[:, 1] < len(rises)].tolist() if 20 * len(stills) < len(rises) else ():
+        if end - start > 2 and rises[end] > max(3 * usual, (end - start) * np.median(rises) / 2):
+            kept[start + 1 : end + 1] = False
     return kept
 
 
@@ -91,11 +104,14 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
     # A total of the day or of the month starts from 0, every time.
     falls = (rises < 0) & ~is_rollover
     is_reset = falls & (falls.sum() > 1) & (readings[1:] <= most / 4) & (readings[1:] >= 0)
-    is_changed = (falls & ~is_reset) | (
+    # A load may be far above its usual, but then it is so more than once or twice.
+    rates = np.sort(rises / lengths)
+    is_leap = (
         (rises > most)
-        & (rises > 100 * np.median(rises[rises >= 0] if (rises >= 0).any() else 0))
+        & (rises > _JUMP / 2 * rates[-min(4, len(rates))] * lengths)
         & (rises > np.abs(readings[:-1]) / 100)
     )
+    is_changed = (falls & ~is_reset) | (is_leap & ((rises > 0).sum() > 100))
     for marked, what in (
         (is_rollover, "rolls over, and is read on through that"),
         (is_reset, "starts again from 0"),
@@ -157,9 +173,11 @@ def _stamped(
 def differenced(recording: Recording, where: str, utc_offset_h: float | None, findings: Findings) -> Recording:
     """What was used from each reading to the next. A register without a unit counts kWh."""
     stated = recording.stated or Stated((read_unit("kWh"),), "assumed")
-    if stated.codes is not None or stated.units[0].kind not in _AMOUNTS:
+    if stated.codes is not None or stated.units[0].kind not in AMOUNTS:
         raise recording.fault(None, f"is in {stated.text}, but a register counts in one unit of energy. Give its Unit.")
-    recording = replace(recording, stated=stated, is_register=True)
+    # Some count what is used downwards.
+    sign = -1 if _looks(_in_time(recording), False) == "falling" else 1
+    recording = replace(recording, values=sign * recording.values, stated=stated, is_register=True)
     if recording.stamps:
         return _stamped(recording, recording.stamps, where, utc_offset_h, findings)
     rows = np.arange(len(recording.values))

@@ -12,6 +12,7 @@ from up_platform.inputs.columns import Body, places_in
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices
 from up_platform.inputs.sections import Section, header_key, lines_above, statements
+from up_platform.inputs.stamps import DAY_MIN
 from up_platform.inputs.table import cell_at, is_blank, is_number, title_key
 from up_platform.inputs.text import ColumnError, as_decoded, to_number, unquoted
 from up_schema.diagnostics import listing, quoted, suggest
@@ -21,7 +22,16 @@ from up_schema.values import clean
 BLOCK = "Block"
 _EXPORT = re.compile(
     r"\b(export\w*|inje[ck]ti\w+|einspeis\w+|teruglever\w+|generat(ion|ed)|received|feed.?in|surplus|production"
-    r"|vertid[oa]|immess[ao]|immissione|reverse|erzeugung)\b"
+    r"|vertid[oa]|immess[ao]|immissione|reverse|erzeugung|\w*lieferung|oddanie|returned)\b"
+    r"|^(out|a-)$|\b2\.(8|29)\.[0-9]"
+)
+_NAMING = re.compile(
+    r"(?!.*\b(reading|read|value|data|usage|stand)\b).*\b(id|ptid|no|nr|number|nummer|numero|serial|account|customer"
+    r"|mpan|mprn|nmi|ean|esiid|prm|pdl|pod|cups|code|status|quality|flag|channel|version|dst|weekday|week)\b.*"
+)
+_IMPORT = re.compile(
+    r"\b(import\w*|offtake|consum\w+|deliver\w*|\w*bezug|verbrauch|afname|levering|soutir\w+|prelev\w+|pobor|forward"
+    r"|usage|purchased?)\b|^(in|a\+)$|\b1\.(8|29)\.[0-9]"
 )
 # A column with more values than this is no name of a series.
 _MOST_NAMES = 2000
@@ -94,11 +104,6 @@ def block_labels(body: Body, sections: list[Section]) -> list[Label]:
     return [*(label for label in stated if len(label.cells.texts) > 1), Label(BLOCK, Cells.of(names))]
 
 
-def _by_row(body: Body, sections: list[Section], label: Label) -> Label:
-    lines = [body.table.rows[section.first - 1][0] if section.first else 0 for section in sections]
-    return Label(label.title, label.cells.take(np.searchsorted(lines, body.rows.lines) - 1))
-
-
 def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body:
     """The blocks that have this column. Conditions on blocks are taken out of `wanted`."""
     sections = [own for own in body.sections if not column or places_in(body.header_of(own), column)]
@@ -115,7 +120,7 @@ def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body
     if len({header_key(body.header_of(section)) for section in kept}) > 1:
         choices = _shown(BLOCK, labels[-1].cells.take(is_kept).distinct)
         line = next(body.table.rows[own.first - 1][0] for own in kept if body.header_of(own) != body.header_of(kept[0]))
-        raise ColumnError(line, f"finds blocks with different titles. Name its Column, or as Where give {choices}.")
+        raise ColumnError(line, f"finds blocks with different titles. As Where, give {choices}.")
     if list(kept) == body.own_sections:
         return body
     return body.once(kept, lambda: Body(body.table, kept[0].first, kept))
@@ -153,6 +158,21 @@ def text_columns(body: Body) -> list[int]:
     return body.once("texts", find)
 
 
+def value_columns(body: Body) -> list[int]:
+    """Those that hold numbers, and neither tell a time nor name something."""
+
+    def find() -> list[int]:
+        others = {*text_columns(body), *(body.times.all if body.times else ())}
+        return [n for n, title in enumerate(body.titles) if n not in others and title.strip() and not names(title)]
+
+    return body.once("values", find)
+
+
+def names(title: str) -> bool:
+    """Whether numbers under this title name something, and measure nothing."""
+    return bool(_NAMING.fullmatch(folded(title)))
+
+
 def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
     """Words first. Whole numbers may name meters too."""
     sample, words = body.rows.sample(), text_columns(body)
@@ -160,7 +180,7 @@ def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
     named = [n for n in others if not any(re.search("[.,]", cell_at(cells, n)) for cells in sample)]
     yield from (Label(body.titles[n], body.rows.column(n)) for n in (*words, *named[:8]) if n not in values)
     if len(sections := body.own_sections) > 1:
-        yield from (_by_row(body, sections, label) for label in block_labels(body, sections))
+        yield from (Label(label.title, body.by_section(label.cells)) for label in block_labels(body, sections))
 
 
 def _repeats(minutes: Floats, codes: Indices | int = 0) -> int:
@@ -172,22 +192,31 @@ def _series_named(label: Label, minutes: Floats) -> list[str]:
     by_word: dict[str, list[int]] = defaultdict(list)
     for code in label.cells.used.tolist():
         by_word[re.split(r"(?<=\w)\W", label.cells.texts[code].strip(), maxsplit=1)[0]].append(code)
-    names = []
+    found = []
     for word, codes in by_word.items():
         own = minutes[np.isin(label.cells.codes, codes)] if 1 < len(codes) < 9 else None
         is_one = own is not None and _repeats(own) < len(own) / 100
-        names += [f"{word}*"] if is_one else [label.cells.texts[code] for code in codes]
-    return names
+        found += [f"{word}*"] if is_one else [label.cells.texts[code] for code in codes]
+    return found
 
 
 def _choose(label: Label, minutes: Floats, where: str) -> str:
-    names = _series_named(label, minutes)
-    remedy = f"{'Add to Where, after a semicolon,' if where else 'As Where, give'} {_shown(label.title, names)}."
-    exports = [name for name in names if _EXPORT.search(folded(name))]
-    if len(exports) == 1 and len(names) == 2:
-        bought = next(name for name in names if name not in exports)
+    values = _series_named(label, minutes)
+    remedy = f"{'Add to Where, after a semicolon,' if where else 'As Where, give'} {_shown(label.title, values)}."
+    exports = [name for name in values if _EXPORT.search(folded(name))]
+    if len(exports) == 1 and len(values) == 2:
+        bought = next(name for name in values if name not in exports)
         remedy += f" For a net meter, give {_shown(label.title, [f'{bought.strip()} - {exports[0].strip()}'])}."
     return f"finds several series in these rows, which {quoted(label.title)} tells apart. {remedy}"
+
+
+def _tells_the_time(label: Label, step_min: int) -> bool:
+    """Where rows have only a date, a column with a value for each hour is no name of meters."""
+    is_half_days = {text.strip().lower() for text in label.cells.distinct} == {"am", "pm"}
+    is_of_meters = names(label.title) or re.search(r"meter|name|building|site|zone|node", folded(label.title))
+    return is_half_days or (
+        step_min >= DAY_MIN and len(label.cells.used) in (23, 24, 25, 48, 50, 96, 100) and not is_of_meters
+    )
 
 
 def several_series(body: Body, values: frozenset[int], where: str) -> ColumnError | None:
@@ -201,16 +230,30 @@ def several_series(body: Body, values: frozenset[int], where: str) -> ColumnErro
             if 1 < count < min(_MOST_NAMES, len(minutes) / 2 + 1) and repeats * 4 * count >= len(minutes) / count:
                 left = _repeats(minutes, np.searchsorted(label.cells.used, label.cells.codes))
                 best, fewest = (label, left) if left < fewest else (best, fewest)
+        if best and _tells_the_time(best, body.stamps.step_min):
+            remedy = "Write the times like 14:00, or number the hours under the title Hour."
+            return ColumnError(body.line, f"cannot read the time of day in {quoted(best.title)}. {remedy}")
         return best and ColumnError(body.line, _choose(best, minutes, where))
 
     return body.once(("several", where), lambda: [find()])[0]
 
 
-def check_directions(body: Body, where: str) -> None:
-    """A net meter may have a row of import or one of export for each time, so that no time repeats."""
+def is_export(text: str) -> bool:
+    return bool(_EXPORT.search(words := folded(text))) and not _IMPORT.search(words)
+
+
+def check_directions(body: Body, where: str) -> str:
+    """A net meter may have a row of import or one of export for each time, so that no time repeats.
+
+    Returns the label of the rows if all are of export, and `where` has not asked for that.
+    """
     named = [title_key(title) for title in conditions(where)]
     for index in (n for n in text_columns(body) if title_key(body.titles[n]) not in named):
         cells = body.rows.column(index)
-        texts = [text for text in cells.distinct if text.strip()] if len(cells.used) <= 12 else []
-        if body.stamps and 0 < sum(bool(_EXPORT.search(folded(text))) for text in texts) < len(texts):
+        texts = cells.distinct if len(cells.used) <= 12 else []
+        exports = [text for text in texts if is_export(text)]
+        if body.stamps and exports and any(_IMPORT.search(folded(text)) for text in texts):
             raise ColumnError(body.line, _choose(Label(body.titles[index], cells), body.stamps.minutes, where), index)
+        if exports and exports == texts and not where:
+            return exports[0]
+    return ""

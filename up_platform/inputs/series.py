@@ -6,12 +6,12 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.account import Account
+from up_platform.inputs.conversions import target_of
 from up_platform.inputs.dating import rows_per_hour, without_leap_day
 from up_platform.inputs.gaps import fill_gaps
 from up_platform.inputs.rates import Rates, rates_of
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.stated_units import target_of
 from up_platform.inputs.timeline import spans
 from up_schema.calendar import PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.fields import Parameter
@@ -65,7 +65,7 @@ def _check_range(rates: Rates, recording: Recording, parameter: Parameter) -> No
         if not parameter.allows(number := rates.values[slot]) or abs(number) > LARGEST:
             row = max(int(rates.timeline.row_of_slot[slot]), 0)
             allowed = parameter.range_text if abs(number) <= LARGEST else f"within {LARGEST:g} of 0"
-            may_be_other = not recording.stated and number > parameter.high
+            may_be_other = not recording.stated and bool(number > parameter.high)
             remedy = (
                 f" If it is not {f'in {parameter.unit}' if parameter.unit else 'a share'}, give its Unit."
                 * may_be_other

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from up_platform.inputs.text import to_number, unquoted
 from up_schema.calendar import MONTH_STARTS
 
-_FILLER = re.compile(r"(mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}|st|nd|rd|at|t|de|uhr")
+_FILLER = re.compile(r"(mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}|st|nd|rd|at|t|de|uhr|klo?|om|um")
 ZONES_H = {
     "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3,
     "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11,
@@ -30,6 +30,8 @@ _UNTIL = re.compile(
 )
 # What tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. Their order does so too.
 _REPEAT_MARK = re.compile(r"(?<=[0-9])[ab](?=:[0-9])|(?<=:[0-9]{2}) ?\(?(?:[abx*]|dst|std)\)?$")
+# As in `2023-01-31 14` and `31jan2023:14:00:00`.
+_DATE_AND_HOUR = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ t]([0-9]{1,2})|([0-9]{2}[a-z]{3}[0-9]{4}):([0-9:]+)")
 
 
 class Date(NamedTuple):
@@ -63,6 +65,14 @@ def read_offset(cell: str) -> int | None:
     if not found or not found[0]:
         return None
     return offset_minutes(found) if found["sign"] else round(60 * ZONES_H[found["zone"]])
+
+
+def offset_in(words: str) -> int | None:
+    """In minutes, of folded words such as `time (utc-5h)`, `datetimeutc` or `hours from utc: -5`."""
+    words = words.replace("\u2212", "-").replace("\u2013", "-")
+    found = re.search(rf"(etc/)?(?:utc|gmt|\(z\))(?![a-z]|/bst)(?:\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?", words)
+    # The database counts these zones westwards.
+    return None if not found else -offset_minutes(found) if found[1] else offset_minutes(found)
 
 
 def _year(digits: str) -> int:
@@ -120,6 +130,8 @@ def _moment(text: str) -> Moment | None:
     if len(text) > 80 or to_number(text.replace(",", "").replace(" ", "")) is not None:
         return None
     text = _REPEAT_MARK.sub("", text)
+    if parts := _DATE_AND_HOUR.fullmatch(text):
+        text = f"{parts[1] or parts[3]} {parts[2] or parts[4]}{':00' * bool(parts[1])}"
     if compact := _COMPACT.fullmatch(text):
         text = _spelt_out(compact)
     if not (time := _TIME.search(text)):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.rows import Indices, Mask, Rows
-from up_platform.inputs.spelling import Date, Moment, read_counted, read_moment, read_offset, read_span
+from up_platform.inputs.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.spelling import Date, Moment, offset_in, read_counted, read_moment, read_offset, read_span
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import DataError, to_number
 from up_platform.inputs.time_columns import Mark, TimeColumns, mark_in, unreadable, whole
@@ -121,6 +121,10 @@ def _minute(cell: str) -> float | None:
     return to_number(cell.replace(",", "."))
 
 
+def _fraction(cell: str) -> float | None:
+    return number if (number := _minute(cell)) is not None and 0 <= number <= 1 else None
+
+
 def _written(rows: Rows, index: int, is_counted: bool = False) -> _Written:
     cells = rows.column(index)
     return _Written(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
@@ -179,6 +183,21 @@ def _numbered(columns: TimeColumns, rows: Rows) -> _Numbered:
     return _Numbered(step * numbers, "end" if lowest else "start", True)
 
 
+def _counted_days(year: Integers, month: Integers, day: Integers) -> Floats:
+    """Since 1970. NaN for what is no date."""
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months) & (year < 9999)
+    return np.where(is_date, days.astype(np.int64), np.nan)
+
+
+def _even_among(readings: list[Floats]) -> list[Floats]:
+    """The firsts of months into a new year are no twelve days of January, with a leap to the next January."""
+    steps = [np.diff(np.unique(days)) for days in readings]
+    leaps = [own.max() / np.median(own) if len(own) > 2 else np.nan for own in steps]
+    return [readings[int(np.argmin(leaps))]] if min(leaps) < 3 and max(leaps) > 100 else readings
+
+
 def _days(packed: Floats, stamps: Stamps) -> Floats:
     """Since 1970. The order of day and month is the title's, or the only one that makes every cell a date."""
     # Rows of one day mostly follow each other.
@@ -193,14 +212,17 @@ def _days(packed: Floats, stamps: Stamps) -> Floats:
         is_swapped = day_first & (numbers % 2 == 0)
         month, day = np.where(is_swapped, second, first), np.where(is_swapped, first, second)
         usual_year = 2000 if ((month == 2) & (day == 29)).any() else 2001
-        months = (12 * (np.where(year, year, usual_year) - 1970) + month - 1).astype("datetime64[M]")
-        days = months.astype("datetime64[D]") + (day - 1)
-        is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months) & (year < 9999)
-        return np.where(is_date, days.astype(np.int64), np.nan)
+        return _counted_days(np.where(year, year, usual_year), month, day)
 
     stated = [first for first, order in ((True, r"\b(dd?|tt|jj|gg)\W?mm?"), (False, r"\bmm?\W?dd?"))
               if re.search(rf"{order}(\b|yy)", stamps.title)]  # fmt: skip
     readings = sorted(map(count, stated or (True, False)), key=lambda days: int(np.isnan(days).sum()))
+    if (numbers % 2 == 0).all() and np.ptp(year) > 0:
+        # In 23-01-16, 23-01-17, it is not the years that go by.
+        year_first = _counted_days(2000 + first, second, year % 100)
+        readings = [year_first] if 100 * np.ptp(year_first) < np.ptp(readings[0]) else readings
+    if not np.isnan(readings[-1]).any() and not stamps.minutes.any():
+        readings = _even_among(readings)
     if (wrong := np.isnan(readings[0])).any():
         row = int((firsts[wrong] % len(stamps.rows)).min())
         message = f"There is no date {stamps.text(row)}. Write all dates like 2023-01-31."
@@ -224,19 +246,23 @@ def _offsets(written: Floats, days: Floats, stamps: Stamps) -> Integers | None:
     if not (np.isin(marked.astype(np.int64) % 12 + 1, _MONTHS_OF_CHANGE).all() and absent.mean() > 0.5):
         message = "This time has no offset from UTC, but others have. Give one in all rows or in none."
         raise DataError(stamps.rows[absent.argmax()][0], message, stamps.columns[0])
-    stated = re.search(r"\b(?:utc|gmt)(?: ?[+-] ?[0-9:]+)?\b(?!/bst)", stamps.title)
-    offset = read_offset(stated[0]) if stated else None
+    offset = offset_in(stamps.title)
     return None if offset is None else np.full(len(written), offset)
 
 
-def _closing_midnights(days: Floats, minutes: Floats) -> Mask:
-    """Rows such as the last of `23:30, 23:45, 00:00` under one date, which are the end of that day."""
-    closing = np.zeros(len(days), dtype=bool)
-    for order in (slice(None), slice(None, None, -1)):
-        day, minute = days[order], minutes[order]
-        is_last = np.append(day[2:] == day[1:-1] + 1, True)
-        closing[order][1:] |= (minute[1:] == 0) & (day[1:] == day[:-1]) & (minute[:-1] >= DAY_MIN - 60) & is_last
-    return closing if 2 * closing.sum() > (minutes == 0).sum() else np.zeros_like(closing)
+def _past_midnight(days: Floats, minutes: Floats) -> Mask:
+    """Rows that go on under the date before: the 00:00 after 23:45, or a gas day's hours up to 06:00."""
+    past = np.zeros(len(days), dtype=bool)
+    order = slice(None, None, -1 if days[0] > days[-1] else 1)
+    day, minute = days[order], minutes[order]
+    starts = np.flatnonzero(np.diff(day, prepend=np.nan))
+    wraps = np.append(0, (np.diff(minute) < 4 * 60 - DAY_MIN) & (np.diff(day) == 0)).cumsum()
+    if 2 * wraps[-1] > len(starts) or (wraps[-1] and len(starts) < 3):
+        first = starts.repeat(np.diff(starts, append=len(day)))
+        past[order] = wraps > wraps[first]
+        # Where the times come round again, a second series has begun.
+        past &= bool((minute < minute[first])[past[order]].mean() > 0.9)
+    return past
 
 
 def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered | None]:
@@ -246,7 +272,10 @@ def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered |
         written = _written(rows, columns.date, columns.is_counted)
     numbered = None
     if columns.time is not None:
-        written = _written(rows, columns.time)._replace(dates=written.dates, end_dates=written.end_dates)
+        timed, cells = _written(rows, columns.time), rows.column(columns.time)
+        fractions = np.round(DAY_MIN * cells.each(_fraction)[cells.codes])
+        minutes = np.where(np.isnan(timed.minutes), fractions, timed.minutes)
+        written = timed._replace(dates=written.dates, end_dates=written.end_dates, minutes=minutes)
     elif columns.hour is not None or columns.period is not None:
         numbered = _numbered(columns, rows)
         written = written._replace(minutes=numbered.minutes, offsets=np.full(len(rows), np.nan))
@@ -265,6 +294,13 @@ def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered |
     return written, numbered
 
 
+def _durations_min(cells: Cells, minutes: Floats) -> Floats | None:
+    """They are minutes or seconds, whichever agrees with the stamps."""
+    given, steps = cells.each(_minute)[cells.codes], np.abs(np.diff(minutes))
+    agreeing = (given / per_min for per_min in (1, 60) if 2 * (given[1:] == per_min * steps).sum() > len(steps))
+    return next(agreeing, None)
+
+
 def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
     """Of rows that all have dates. Raises DataError."""
     written, numbered = _as_written(columns, rows)
@@ -277,7 +313,7 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
     days, *end_days = _days(np.concatenate([written.dates, *[written.end_dates] * has_end_dates]), stamps).reshape(
         -1, len(rows)
     )
-    minutes = written.minutes + DAY_MIN * _closing_midnights(days, written.minutes)
+    minutes = written.minutes + DAY_MIN * _past_midnight(days, written.minutes)
     mark = (numbered and numbered.mark) or mark_in(columns.title) or ("end" if DAY_MIN in minutes else None)
     lengths = None
     if not np.isnan(written.end_minutes).all():
@@ -286,6 +322,8 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
         lengths = np.where(lengths < 0, lengths % DAY_MIN, lengths)
     elif not np.isnan(written.end_dates).all():
         lengths, mark = DAY_MIN * (end_days[0] - days) if has_end_dates else None, "start"
+    elif columns.duration is not None:
+        lengths = _durations_min(rows.column(columns.duration), DAY_MIN * days + minutes)
     offsets = written.offsets
     if columns.utc is not None and not np.isnan((utc := _written(rows, columns.utc)).minutes).all():
         # The two dates are at most a day apart, and no clock is more than 14 hours ahead or 10 behind.

@@ -1,64 +1,31 @@
-"""The unit of a column, wherever its file states it, and the way from that to a parameter's."""
+"""The unit of a column, wherever its file states it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from up_platform.inputs.columns import Body
+from up_platform.inputs.conversions import AMOUNTS, Target
 from up_platform.inputs.rows import Cells, Indices
 from up_platform.inputs.sections import lines_above, statements
-from up_platform.inputs.selection import text_columns
-from up_platform.inputs.table import cell_at
+from up_platform.inputs.selection import text_columns, value_columns
+from up_platform.inputs.table import cell_at, is_dated, is_number
 from up_platform.inputs.text import ColumnError, Row
-from up_schema.catalogue.fields import Parameter
 from up_schema.diagnostics import BadValueError, listing, quoted
-from up_schema.units import Unit, folded, kwh_per, read_unit, unit_in
+from up_schema.unit_titles import Mention, Weight, measures, mention_in
+from up_schema.units import BRACKETS, Unit, folded, read_unit
 
 _UNIT_TITLE = re.compile(
     r"\b(units?|uom|u\.o\.m|(mass)?einheit|unites?|unidad(es|e)?|unita|eenheid|enhet|enhed|jednostka|yksikko)\b"
-    r"(?! ?(name|number|no|id|type|price|rate|cost))"
+    r"( (of|de|di) (measure\w*|mesure|medida|misura))?(?! ?(name|number|no|id|type|price|rate|cost))"
 )
-_AMOUNTS = ("energy", "volume", "mass")
-# For each unit of ours: the kinds of unit that lead to it, and how many of it their base unit is.
-_KINDS: dict[str, dict[str, float]] = {
-    "kW": dict.fromkeys(("power", "volume/time", "mass/time", *_AMOUNTS), 1),
-    "W": dict.fromkeys(("power", "energy"), 1000),
-    "per kWh": dict.fromkeys(("money", "energy", "volume", *(f"money/{amount}" for amount in _AMOUNTS)), 1),
-    "kg/kWh": dict.fromkeys(("mass/energy", "mass/volume"), 1),
-    "W/m2": dict.fromkeys(("power/area", "energy/area"), 1000),
-    "kW/kW": dict.fromkeys(("power/power", "energy/power", "share", "power", "energy"), 1),
-    "degC": {"temperature": 1},
-    "%": {"share": 100},
-    "": {"share": 1},
-}
 # Titles made for programs leave the stroke out, as in price_ct_kwh.
 _WITHOUT_STROKE = {
     "per kWh": re.compile(r"(?i)(?<![a-z])(c|ct|cents?|p|pence|\xa2|[o\xf6\xf8]re|rp|snt)[ _](?=[km]wh)"),
     "kg/kWh": re.compile(r"(?i)(?<![a-z])((?:g|kg|lbs?|t)(?:[ _]?co[2\u2082][ _]?(?:eq?)?)?)[ _](?=[km]wh)"),
     "W/m2": re.compile(r"(?i)(?<![a-z])(k?wh?)[ _](?=m[2\xb2])"),
 }
-
-
-class Target(NamedTuple):
-    """What a series is wanted as."""
-
-    unit: str = "kW"
-    # Whether a mass is steam, unless a heating value says otherwise.
-    may_be_steam: bool = True
-
-    def fits(self, unit: Unit) -> bool:
-        return unit.kind in _KINDS.get(self.unit, {})
-
-    @property
-    def is_pure_number(self) -> bool:
-        """A title may then name what it is a share of, which is not its unit."""
-        return self.unit in ("", "%", "kW/kW")
-
-
-def target_of(parameter: Parameter) -> Target:
-    return Target(parameter.unit, may_be_steam=parameter.name in ("ThermalHeatingNeed", "DHWNeed"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,41 +45,21 @@ class Stated:
         return self if self.codes is None else replace(self, codes=self.codes[rows])
 
 
-class Conversion(NamedTuple):
-    factor: float = 1.0
-    zero: float = 0.0
-    # Whether a value is an amount in its row, to be divided by the row's hours.
-    is_amount: bool = False
-
-
-def conversion(unit: Unit, target: Target, heating_value: str) -> Conversion:
-    """Raises BadValueError."""
-    if not target.fits(unit):
-        wanted = target.unit or "a share"
-        apparent = " With a power factor of 1, give kW or kWh as the Unit." * (unit.kind == "apparent power")
-        remedy = apparent or " Name another Column, or give the true Unit."
-        raise BadValueError(f"is in {quoted(unit.text)}, which cannot be turned into {wanted}.{remedy}")
-    above, _, below = unit.kind.partition("/")
-    factor = unit.size * _KINDS[target.unit][unit.kind]
-    if target.unit in ("per kWh", "kg/kWh") and unit.kind != "money":
-        # In `Price MWh`, the unit is what the price is for.
-        factor = factor if below else 1 / unit.size
-        return Conversion(factor / kwh_per(below or above, unit, heating_value, target.may_be_steam))
-    if above in ("volume", "mass"):
-        factor *= kwh_per(above, unit, heating_value, target.may_be_steam)
-    return Conversion(factor, unit.zero, above in _AMOUNTS and below != "time")
-
-
-def _in_text(text: str, target: Target) -> Unit | None:
+def _mention(text: str, target: Target) -> Mention | None:
     pattern = _WITHOUT_STROKE.get(target.unit)
-    return unit_in(pattern.sub(r"\1/", text) if pattern else text)
+    return mention_in(pattern.sub(r"\1/", text) if pattern else text, target.fits)
+
+
+def _mention_if_known(text: str, target: Target) -> Mention | None:
+    with suppress(BadValueError):
+        return _mention(text, target)
+    return None
 
 
 def in_title(title: str, target: Target) -> Unit | None:
-    """None also for one that is not understood."""
-    with suppress(BadValueError):
-        return _in_text(title, target)
-    return None
+    """None also for one that is not understood, or is not surely meant."""
+    found = _mention_if_known(title, target)
+    return found.unit if found and found.weight >= Weight.SURE else None
 
 
 def _alone(text: str) -> Unit | None:
@@ -122,42 +69,58 @@ def _alone(text: str) -> Unit | None:
     return None
 
 
+def _below_title(text: str, target: Target) -> Unit | None:
+    if re.fullmatch(r"\W*(mean|avg|average|sum)?\W*", text.lower()):
+        return None
+    found = None if _alone(text) else _mention(f"value [{text.strip('()[] ')}]", target)
+    return found.unit if found else _alone(text)
+
+
 def _of_headings(body: Body, index: int, target: Target) -> Stated | None:
     title, *below = body.headings(index) if cell_at(body.titles, index) else ["", *body.headings(index)]
     for text, origin in (*((text, "the row below the title") for text in reversed(below)), (title, "the title")):
         try:
-            is_below = origin != "the title" and not re.fullmatch(
-                r"[(\[]?\W*(-|mean|avg|average|sum)?\W*", text.lower()
-            )
-            unit = (
-                _alone(text) or _in_text(f"value [{text.strip('()[] ')}]", target)
-                if is_below
-                else _in_text(text, target)
-            )
+            found = _mention(text, target) if origin == "the title" else None
+            unit = _below_title(text, target) if origin != "the title" else found and found.unit
         except BadValueError as problem:
             if target.is_pure_number:
                 continue
             raise ColumnError(body.line, f"has a unit in {origin} that {problem}", index) from None
-        # `kW` may name the plant that a column of prices or temperatures belongs to, or the file's other columns.
-        is_beside = unit and (target.is_pure_number or (unit.kind, unit.size) == ("power", 1))
-        if unit and (target.fits(unit) or not is_beside):
+        if unit is None or (found and found.weight < Weight.SURE):
+            continue
+        # `kW` may name the plant that a column of prices or temperatures belongs to.
+        if target.fits(unit) or not (target.is_pure_number or _is_kw(unit)):
             return Stated((unit,), origin, body.line)
     return None
 
 
-def unit_column(body: Body, index: int) -> int | None:
-    """The one that belongs to this column: the first on its right before another of values, else the only one."""
-    sample, words = body.once("sample", body.rows.sample), text_columns(body)
-
+def _unit_columns(body: Body) -> list[int]:
     def find() -> list[int]:
+        sample, words = body.once("sample", body.rows.sample), text_columns(body)
         titled = [n for n in words if _UNIT_TITLE.search(folded(body.titles[n]))]
-        units = ((n, [_alone(cell_at(cells, n)) for cells in sample]) for n in words)
-        return titled or [n for n, own in units if all(unit and unit.kind not in ("money", "mass") for unit in own)]
+        texts = ((n, {cell_at(cells, n) for cells in sample}) for n in words)
+        units = ((n, [_alone(text) for text in own if len(text) > 1]) for n, own in texts)
+        return titled or [n for n, own in units if own and all(u and u.kind not in ("money", "mass") for u in own)]
 
-    found = body.once("unit columns", find)
-    own_words = set(folded(cell_at(body.titles, index)).split())
-    by_title = [n for n in found if own_words & set(folded(body.titles[n]).split())]
-    return next(iter([n for n in by_title or found if n > index] or (by_title or found)[::-1]), None)
+    return body.once("unit columns", find)
+
+
+def unit_column(body: Body, index: int) -> int | None:
+    """The one whose title names this column; else the nearest, on the side on which the file has its units."""
+    if not (found := _unit_columns(body)):
+        return None
+    values = value_columns(body)
+
+    def names(column: int, other: int) -> bool:
+        own = set(_UNIT_TITLE.sub(" ", folded(body.titles[column])).split())
+        return bool(own & set(folded(cell_at(body.titles, other)).split()))
+
+    if named := [n for n in found if names(n, index)]:
+        return min(named, key=lambda n: (n < index, abs(n - index)))
+    found = [n for n in found if not any(names(n, other) for other in values)]
+    if found and found[0] < min([index, *values]):
+        return max(n for n in found if n < index)
+    return next((n for n in found if n > index), None)
 
 
 def of_cells(cells: Cells, origin: str, body: Body, column: int) -> Stated | None:
@@ -185,81 +148,145 @@ def _of_column(body: Body, index: int) -> Stated | None:
 
 def _of_labels(body: Body, target: Target) -> Stated | None:
     """As in a column of `Active Import (kW)`."""
-    for index in text_columns(body):
+
+    def stated(text: str) -> str:
+        unit = (
+            in_title(text, target)
+            if measures(text.split()[0] if text.strip() else "") or BRACKETS.search(text)
+            else None
+        )
+        return unit.text if unit and target.fits(unit) and unit.kind != "money" else ""
+
+    for index in (n for n in text_columns(body) if n not in _unit_columns(body)):
         cells = body.rows.column(index)
-        units = [in_title(text, target) for text in cells.distinct[:13]]
-        if len(units) <= 12 and all(unit and target.fits(unit) and unit.kind != "money" for unit in units):
-            texts = [unit.text if (unit := in_title(text, target)) else "" for text in cells.texts]
-            return of_cells(Cells(texts, cells.codes), f"the column {quoted(body.titles[index])}", body, index)
+        if len(cells.used) <= 12 and all(map(stated, cells.distinct)):
+            units = Cells(list(map(stated, cells.texts)), cells.codes)
+            return of_cells(units, f"the column {quoted(body.titles[index])}", body, index)
     return None
 
 
-def _said_above(above: list[Row], index: int, width: int, target: Target) -> Iterator[Stated]:
-    """The surest first."""
-    if above and len(above[-1][1]) >= width > 1 and (unit := _alone(cell_at(above[-1][1], index))):
-        yield Stated((unit,), f"line {above[-1][0]}", above[-1][0])
-    named = [own for own in statements(above) if _UNIT_TITLE.search(folded(own.name)) and len(own.name) < 30]
-    # A name beside a name is a row of titles.
+def _named_above(above: Sequence[Row], target: Target) -> Iterator[Stated]:
+    """As in `Unit: kWh`. The nearest first."""
+    named = [
+        own
+        for own in statements(list(above))
+        if (rest := _UNIT_TITLE.subn(" ", folded(own.name)))[1] and (not rest[0].strip() or measures(rest[0]))
+    ]
+    # A name beside a name is a row of titles, and `Unit 12B` is a flat.
     for line, _, value in sorted(named, key=lambda own: (_alone(own.value) is None, -own.line)):
         try:
             yield Stated((_alone(value) or in_title(value, target) or read_unit(value),), f"line {line}", line)
         except BadValueError as problem:
-            raise ColumnError(line, f"has a unit in this line that {problem}") from None
-    for line, cells in reversed(above):
-        # A line with a number, as `Total (kWh), 176`, gives the unit of that number.
-        filled = [cell for cell in cells if cell.strip()]
-        for text in filled if not any(re.fullmatch(r"[\d\s.,+-]+", cell) for cell in filled) else ():
-            unit = _alone(text) or in_title(text, target)
-            is_amount = unit and re.search(rf"[0-9][\s)]*{re.escape(unit.text)}", text, re.IGNORECASE)
-            if unit and target.fits(unit) and unit.kind != "money" and not is_amount:
-                yield Stated((unit,), f"line {line}", line)
+            if not re.search("[0-9]", value):
+                raise ColumnError(line, f"has a unit in this line that {problem}") from None
 
 
-def _above(body: Body, index: int, target: Target) -> Stated | None:
-    stated = next(_said_above(body.above, index, len(body.titles), target), None)
-    if not stated or len(sections := body.own_sections) == 1:
+def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bool]]:
+    """The units that these lines have, and whether each may be that of the table.
+
+    `Total (kWh), 176` gives the unit of its own number.
+    """
+    for line, cells in lines:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        for text, following in zip(filled, [*filled[1:], ""], strict=False):
+            found = Mention(unit, Weight.SURE) if (unit := _alone(text)) else _mention_if_known(text, target)
+            if (
+                not found
+                or not target.fits(found.unit)
+                or is_number(following)
+                or re.search(r"[:=]\s*[0-9][^-/:]*$", text)
+            ):
+                continue
+            is_price = "/" in found.unit.kind or target.unit != "per kWh"
+            if found.unit.kind != "money" and is_price and found.weight > Weight.MAYBE:
+                is_sure = found.weight >= Weight.SURE and not any(map(is_number, filled))
+                yield Stated((found.unit,), f"line {line}", line), is_sure
+
+
+def _said_above(above: Sequence[Row], index: int, width: int, target: Target) -> Stated | None:
+    if above and len(above[-1][1]) >= width > 1 and (unit := _alone(cell_at(above[-1][1], index))):
+        is_amount = any(map(is_number, above[-1][1]))
+        if not is_amount or len(above) > 1:
+            return next(_named_above(above, target), None) or Stated((unit,), f"line {above[-1][0]}", above[-1][0])
+    if named := next(_named_above(above, target), None):
+        return named
+    said = {(own.units[0].kind, own.units[0].size): own for own, is_sure in _in_lines(above, target) if is_sure}
+    if len(said) > 1:
+        first, second, *_ = said.values()
+        both = f"{quoted(first.text)} by {first.origin}, and in {quoted(second.text)} by {second.origin}"
+        raise ColumnError(second.line, f"is in {both}. Give the true one as its Unit.")
+    return next(iter(said.values()), None)
+
+
+def _around(body: Body, index: int, target: Target) -> Stated | None:
+    """By the lines above each block, else by those below the table."""
+    stated = _said_above(body.above, index, len(body.titles), target)
+    if not stated:
+        return next((own for own, is_sure in _in_lines(body.footer[:20], target) if is_sure), None)
+    if len(sections := body.own_sections) == 1:
         return stated
     texts = [stated.text]
     for section in sections[1:]:
-        own = next(
-            _said_above(lines_above(body.table.rows, section.first, False), index, len(body.titles), target), None
-        )
+        own = _said_above(lines_above(body.table.rows, section.first, False), index, len(body.titles), target)
         texts.append(own.text if own else texts[-1])
-    lines = [body.table.rows[section.first - 1][0] for section in sections]
-    cells = Cells.of(texts).take(body.rows.lines.searchsorted(lines).searchsorted(range(len(body.rows)), "right") - 1)
-    return of_cells(cells, stated.origin, body, index)
+    return of_cells(body.by_section(Cells.of(texts)), stated.origin, body, index)
+
+
+def _by_block(body: Body, index: int, titled: Stated) -> Stated | None:
+    """Each block may have a row of units of its own."""
+    rows = (body.table.rows[section.first][1] for section in body.own_sections if section.first < section.stop)
+    texts = [titled.text if any(map(is_dated, cells)) else cell_at(cells, index) or titled.text for cells in rows]
+    is_each = len(texts) == len(body.own_sections) and len(set(texts)) > 1
+    return of_cells(body.by_section(Cells.of(texts)), titled.origin, body, index) if is_each else titled
 
 
 def stated_unit(body: Body, index: int, target: Target) -> Stated | None:
     """What the file says of this column. Raises ColumnError for a unit that is not understood, and for two."""
     titled = _of_headings(body, index, target)
-    is_whole = titled is not None and titled.units[0].kind != "money"
+    titled = _by_block(body, index, titled) if titled and titled.origin != "the title" else titled
+    is_enough = target.is_pure_number or (titled is not None and titled.units[0].kind != "money")
     try:
         by_row = _of_column(body, index)
     except ColumnError:
         # It is then another column's, or no column of units.
-        if not (is_whole or target.is_pure_number):
+        if not is_enough:
             raise
         by_row = None
-    if by_row and (is_whole or target.is_pure_number) and not all(map(target.fits, by_row.units)):
-        by_row = None
-    if titled and by_row and is_whole:
-        ours, others = titled.units[0], by_row.units
-        if any(
-            (own.kind, own.size) != (ours.kind, ours.size)
-            for own in others
-            if own.kind.count("/") == ours.kind.count("/")
-        ):
+    if is_enough:
+        by_row = by_row if by_row and all(map(target.fits, by_row.units)) else None
+        if titled and by_row and any(_disagree(titled.units[0], unit) for unit in by_row.units):
             both = f"{quoted(titled.text)} by {titled.origin}, and in {quoted(by_row.text)} by {by_row.origin}"
             raise ColumnError(body.line, f"is in {both}. Give the true one as its Unit.", index)
-    if is_whole or target.is_pure_number:
         return titled or by_row
     if titled and target.unit != "per kWh":
         return titled
-    found = by_row or _of_labels(body, target) or _above(body, index, target)
-    if titled and found and found.units[0].kind in _AMOUNTS:
+    found = by_row or _of_labels(body, target) or _around(body, index, target)
+    if titled and found and found.units[0].kind in AMOUNTS:
         # The title has the coin, and the file says elsewhere what it buys.
         coin = titled.units[0]
         units = (Unit(f"{coin.text}/{own.text}", f"money/{own.kind}", coin.size / own.size) for own in found.units)
         return replace(found, units=tuple(units))
+    numbered = _mention_if_known(cell_at(body.titles, index), target)
+    if not (found or titled) and numbered and numbered.weight == Weight.NUMBERED and not _is_kw(numbered.unit):
+        return Stated((numbered.unit,), "the title", body.line)
     return found or titled
+
+
+def _is_kw(unit: Unit) -> bool:
+    return (unit.kind, unit.size) == ("power", 1)
+
+
+def _disagree(one: Unit, other: Unit) -> bool:
+    return (one.kind, one.size) != (other.kind, other.size) and one.kind.count("/") == other.kind.count("/")
+
+
+def passed_over(body: Body, index: int, target: Target) -> Stated | None:
+    """For a column with no unit: one that stands near it, and would change it if it were meant."""
+    found = [own for own, _ in _in_lines(body.above, target)]
+    if maybe := _mention_if_known(cell_at(body.titles, index), target):
+        found.append(Stated((maybe.unit,), "its title"))
+    sample = body.once("sample", body.rows.sample)
+    for column in text_columns(body):
+        if all(units := [_alone(cell_at(cells, column)) for cells in sample[:5]]) and units[0]:
+            found.append(Stated((units[0],), f"the column {quoted(body.titles[column])}"))
+    return next((own for own in found if target.fits(own.units[0]) and own.units[0].size != 1), None)

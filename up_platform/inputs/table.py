@@ -172,6 +172,13 @@ class Table:
             return {}
         return {".": ".", ",": ","} if self.delimiter == ";" else {".": "."}
 
+    def may_be_thousands(self, rows: Rows, index: int) -> bool:
+        """Whether a column of a file with semicolons has only such as 50.022, and nothing shows what the point is."""
+        if self.delimiter != ";" or self._usual_marks:
+            return False
+        texts = [text for cells in rows.sample() if not is_blank(text := cell_at(cells, index))]
+        return bool(texts) and all(_EITHER.fullmatch(text) and "." in text for text in texts)
+
     def _read(self, cells: Cells, marks: dict[str, str] | None = None) -> Floats:
         """NaN for a blank cell, and infinity for any other that is no number."""
         texts = cells.distinct

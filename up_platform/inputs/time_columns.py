@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Literal
 
 from up_platform.inputs.rows import Rows
 from up_platform.inputs.spelling import read_counted, read_moment, read_offset
 from up_platform.inputs.table import cell_at, is_dated, is_number
-from up_platform.inputs.text import DataError, Row
+from up_platform.inputs.text import DataError, Row, to_number
 from up_schema.diagnostics import quoted
 from up_schema.units import folded
 
@@ -20,19 +21,20 @@ _TIME_TITLE = re.compile(r"stamp|datetime|\b(date|time|datum|zeit|zeitstempel|fe
 _DAY_TITLE = re.compile(r"\b(day|data|dato|dag|tag|jour|dia|giorno|start|from|period|interval)\b|yyyy")
 _MARKS: dict[Mark, re.Pattern[str]] = {
     "end": re.compile(
-        r"\b(end|ends|ending|ended|ende|endtime|enddate|to|until|bis|fin|fine|hasta|tot|eind\w*|till?|slutt?|he)\b"
+        r"\b(end|ends|ending|ended|end(time|date|zeit|datum)\w*|\w*ende|(?<!ed )to|until|bis|fi[nm]|fine|hasta|tot"
+        r"|eind\w*|till?|slut\w*|loppu\w*|koniec|konec|he)\b"
     ),
-    "start": re.compile(
-        r"\b(start\w*|begin\w*|from|von|ab|debut|inizio|inicio|desde|van|fra|fran|hb)\b",
-    ),
+    "start": re.compile(r"\b(start\w*|\w*begin\w*|(?<!ed )from|von|ab|debut|ini[zc]io|desde|van|fran?|alku\w*|hb)\b"),
 }
+_UTC_TITLE = re.compile(r"(utc|gmt)\b(?! ?[-+/])")
 _CLERICAL = re.compile(r"\b(creat|updat|modif|revis|publi|download|export|load(ed)? ?(date|time)|insert)")
 _DURATION = re.compile(r"\b(duration|length|dauer|duree|pas|resolution|resolucion)\b")
 _PARTS = {
     "year": "year|yr|yyyy|jahr|an?no|annee|jaar",
     "month": "month|mo|mm|monat|mes|mese|mois|maand",
     "day": "day|dy|dd|tag|dia|jour|giorno|dag",
-    "hour": r"(\w+ )?(hour|hr)( ?(ending|beginning|end|start))?|he|hh|stunde|h?ora|heure|uur|godzina|(\w+ )?time",
+    "hour": r"(\w+ )?(hours?|hr)( ?(ending|beginning|end|start))?|he|hh|stunde|h?ora|heures?|uur|godzina|timme|tunti"
+    r"|hodina|(\w+ )?time( of day)?",
     "period": r"(\w+ )?(period[eo]?|interval+o?|quarter|slot)( (number|no|id))?|sp|tp|hh",
     "minute": "minute|min|mi",
 }
@@ -60,6 +62,10 @@ class TimeColumns:
     # The same moment in UTC; or the clock's offset or name.
     utc: int | None = None
     zone: int | None = None
+    # The length of a row, in minutes or seconds.
+    duration: int | None = None
+    # The columns of dates that have the title of the first, and each begin a table of their own.
+    again: tuple[int, ...] = ()
     # Every column that tells of time, whether it is read or not.
     all: frozenset[int] = frozenset()
     # The words of the titles of the stamp's columns.
@@ -77,8 +83,8 @@ def mark_in(words: str) -> Mark | None:
 
 
 def whole(cell: str) -> int | None:
-    """Also with a mark of the hour that comes twice, as in 3B."""
-    found = re.fullmatch(r"([0-9]{1,4})(?:[.,]0*| ?[abx*])?", cell.strip(), re.IGNORECASE)
+    """Also as in H3; with a mark of the hour that comes twice, as in 3B; or the first of a span, as in 02 - 03."""
+    found = re.fullmatch(r"(?:he? ?)?([0-9]{1,4})(?:[.,]0*| ?[abx*]|\s?[-\u2013]\s?[0-9]{1,2})?", cell.strip(), re.I)
     return int(found[1]) if found else None
 
 
@@ -89,6 +95,14 @@ def unreadable(row: Row, columns: tuple[int, ...]) -> DataError:
 
 def _is_time_of_day(cell: str) -> bool:
     return bool((moment := read_moment(cell)) and not moment.date)
+
+
+def _are_fractions(cells: list[str]) -> bool:
+    """Of a day, as a spreadsheet keeps its times."""
+    numbers = [to_number(cell.replace(",", ".")) for cell in cells]
+    return any(numbers) and all(
+        n is not None and 0 <= n <= 1 and abs(1440 * n - round(1440 * n)) < 0.01 for n in numbers
+    )
 
 
 def _is_compact_date(cell: str) -> bool:
@@ -102,10 +116,11 @@ def _looks_dated(cell: str, groups: int) -> bool:
 
 
 class _Finder:
-    def __init__(self, titles: list[str], rows: Rows) -> None:
+    def __init__(self, titles: list[str], rows: Rows, within: slice) -> None:
         self._rows, self._top = rows, [cells for _, cells in rows[:_FIRST_ROWS]]
-        self._indices = range(max(map(len, self._top), default=0))
-        self._titles = [folded(title) for title in titles] + [""] * (len(self._indices) - len(titles))
+        width = max(map(len, self._top), default=0)
+        self._indices = range(width)[within]
+        self._titles = [folded(title) for title in titles] + [""] * (width - len(titles))
         self._sample = self._top + rows.sample()
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
@@ -132,7 +147,7 @@ class _Finder:
         moment = read_moment(cell_at(self._top[len(self._top) // 2], index))
         if moment and moment.utc_offset_min is not None:
             return moment.utc_offset_min == 0
-        return bool(re.search(r"\b(utc|gmt)\b(?! ?[-+/])", self._titles[index]))
+        return bool(_UTC_TITLE.search(self._titles[index]))
 
     def _ranked(self, indices: list[int]) -> list[int]:
         """First those that tell most rows apart, and of those a start before an end."""
@@ -181,6 +196,7 @@ class _Finder:
         self.told |= set(timed)
         if self.has_time:
             return {}
+        timed += [n for n in self._indices if _TIME_TITLE.search(self._titles[n]) and _are_fractions(self._cells(n))]
         if ranked := self._ranked([n for n in timed if not _DURATION.search(self._titles[n])]):
             return {"time": ranked[0], "end_time": self._end_among(ranked)}
         hour = self._part("hour", taken)
@@ -201,15 +217,28 @@ class _Finder:
                     raise unreadable(self._rows[0], (index,))
             return None
         found |= self._times(tuple(found.values()))
-        found["zone"] = self._zone()
+        is_in_utc = found.get("date") is not None and self._is_utc(found["date"] or 0)
+        found["zone"] = None if is_in_utc else self._zone()
+        lengths = (n for n in self._indices if _DURATION.search(self._titles[n]) and self._mostly(n, is_number))
+        found["duration"] = next(lengths, None)
         parts = [self._part(name) for name in _PARTS]
         told = {*found.values(), *self.told, *parts, *(n for n in self._indices if _DURATION.search(self._titles[n]))}
         columns = TimeColumns(**found)  # type: ignore[arg-type]
         title = " ".join(self._titles[index] for index in columns.stamp)
         told_of_time = frozenset(index for index in told if index is not None)
-        return replace(columns, is_counted=self.is_counted, all=told_of_time, title=title)
+        return replace(
+            columns, is_counted=self.is_counted, all=told_of_time, title=title, again=self._again(columns.date)
+        )
+
+    def _again(self, date: int | None) -> tuple[int, ...]:
+        """As in `Time, Pool, Time, Hall`."""
+        if date is None:
+            return ()
+        stems = {n: re.sub(r"[\W\d]+$", "", self._titles[n]) for n in sorted(self.told)}
+        alike = [n for n, stem in stems.items() if stem == stems[date] and self._mostly(n, is_dated)]
+        return tuple(alike) if len(alike) > 1 and all(b - a > 1 for a, b in pairwise(alike)) else ()
 
 
-def find_time_columns(titles: list[str], rows: Rows) -> TimeColumns | None:
+def find_time_columns(titles: list[str], rows: Rows, within: slice = slice(None)) -> TimeColumns | None:
     """None if no column holds dates. `rows` are those below the titles. Raises DataError."""
-    return _Finder(titles, rows).find()
+    return _Finder(titles, rows, within).find()

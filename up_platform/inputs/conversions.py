@@ -1,0 +1,66 @@
+"""The way from a unit that a file states to that of a parameter."""
+
+from typing import NamedTuple
+
+from up_schema.catalogue.fields import Parameter
+from up_schema.diagnostics import BadValueError, quoted
+from up_schema.units import Unit, kwh_per
+
+AMOUNTS = ("energy", "volume", "mass")
+# For each unit of ours: the kinds of unit that lead to it, and how many of it their base unit is.
+_KINDS: dict[str, dict[str, float]] = {
+    "kW": dict.fromkeys(("power", "volume/time", "mass/time", *AMOUNTS), 1),
+    "W": dict.fromkeys(("power", "energy"), 1000),
+    "per kWh": dict.fromkeys(("money", "energy", "volume", *(f"money/{amount}" for amount in AMOUNTS)), 1),
+    "kg/kWh": dict.fromkeys(("mass/energy", "mass/volume"), 1),
+    "W/m2": dict.fromkeys(("power/area", "energy/area"), 1000),
+    "kW/kW": dict.fromkeys(("power/power", "energy/power", "share", "power", "energy"), 1),
+    "degC": {"temperature": 1},
+    "%": {"share": 100},
+    "": {"share": 1},
+}
+
+
+class Target(NamedTuple):
+    """What a series is wanted as."""
+
+    unit: str = "kW"
+    # Whether a mass is steam, unless a heating value says otherwise.
+    may_be_steam: bool = True
+
+    def fits(self, unit: Unit) -> bool:
+        return unit.kind in _KINDS.get(self.unit, {})
+
+    @property
+    def is_pure_number(self) -> bool:
+        """A title may then name what it is a share of, which is not its unit."""
+        return self.unit in ("", "%", "kW/kW")
+
+
+def target_of(parameter: Parameter) -> Target:
+    return Target(parameter.unit, may_be_steam=parameter.name in ("ThermalHeatingNeed", "DHWNeed"))
+
+
+class Conversion(NamedTuple):
+    factor: float = 1.0
+    zero: float = 0.0
+    # Whether a value is an amount in its row, to be divided by the row's hours.
+    is_amount: bool = False
+
+
+def conversion(unit: Unit, target: Target, heating_value: str) -> Conversion:
+    """Raises BadValueError."""
+    if not target.fits(unit):
+        wanted = target.unit or "a share"
+        apparent = " With a power factor of 1, give kW or kWh as the Unit." * (unit.kind == "apparent power")
+        remedy = apparent or " Name another Column, or give the true Unit."
+        raise BadValueError(f"is in {quoted(unit.text)}, which cannot be turned into {wanted}.{remedy}")
+    above, _, below = unit.kind.partition("/")
+    factor = unit.size * _KINDS[target.unit][unit.kind]
+    if target.unit in ("per kWh", "kg/kWh") and unit.kind != "money":
+        # In `Price MWh`, the unit is what the price is for.
+        factor = factor if below else 1 / unit.size
+        return Conversion(factor / kwh_per(below or above, unit, heating_value, target.may_be_steam))
+    if above in ("volume", "mass"):
+        factor *= kwh_per(above, unit, heating_value, target.may_be_steam)
+    return Conversion(factor, unit.zero, above in AMOUNTS and below != "time")

@@ -1,0 +1,142 @@
+"""The unit that a title states. A title may also name a place, a rating or a tax, which look like units."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from up_schema.unit_names import INITIALS, MEASURED, PLACES, REMARKS, SELDOM_INITIALS
+from up_schema.units import (
+    BRACKETS,
+    SPANS,
+    Unit,
+    expression,
+    folded,
+    name_of,
+    plain_words,
+    read_unit,
+    unit_of,
+    whole_unit,
+)
+
+_LONGEST_TITLE = 200
+_PRICE = re.compile(r"\b(price|rate|preis|prix|precio|prezzo|prijs|pris)")
+
+
+class Weight(IntEnum):
+    """How surely a unit in a title is that of the values below it."""
+
+    # As in `MW Hall`.
+    MAYBE = 0
+    # After a number, as in `Chiller 500 kW` and in `Meter 1 kWh`.
+    NUMBERED = 1
+    SURE = 2
+    BRACKETED = 3
+
+
+class Mention(NamedTuple):
+    unit: Unit
+    weight: Weight
+
+
+def measures(text: str) -> bool:
+    """Whether a title says what is measured, and names nothing else."""
+    return bool(re.fullmatch(rf"(?:(?:{MEASURED})\W*)+", folded(text)))
+
+
+def _as_written(text: str, words: str) -> str:
+    found = re.search(r"[\W_]*".join(map(re.escape, words.split())), unicodedata.normalize("NFKC", text), re.IGNORECASE)
+    return found[0] if found else words
+
+
+def _weight_of_short(word: str, written: str, before: str, after: str, is_bracketed: bool) -> Weight | None:
+    """Of a name that may be initials. None if it surely is."""
+    if re.search(rf"\b({PLACES})$", before) and written != "Wh":
+        return None
+    is_last = bool(re.fullmatch(rf"(\W*\b({REMARKS}|[0-9]+)\b)*\W*", after))
+    is_expected = is_bracketed or not before or re.search(rf"\b({MEASURED})\b|\b(in|en)$", before)
+    is_seldom = bool(re.fullmatch(SELDOM_INITIALS, word))
+    if written == "Wh" or (is_last and (is_seldom or (is_expected and not re.fullmatch(INITIALS, word)))):
+        return Weight.SURE
+    return Weight.MAYBE if is_seldom or (is_last and word == "w") else None
+
+
+def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
+    words = plain_words(text)
+    for found in expression().finditer(words):
+        names = [name_of(found[part]) for part in ("above", "below") if found[part]]
+        before, after = words[: found.start()].strip(" ,:-"), words[found.end() :].strip(" .")
+        if names[0].measure in SPANS or not (found["above"] or names[0].measure in ("energy", "volume")):
+            continue
+        written, weight = _as_written(text, found[0]), Weight.SURE
+        if not (found["below"] or names[0].is_plain):
+            is_coin = names[0].measure == "money" and len(found[0]) > 1 and bool(_PRICE.search(words))
+            if (weight := _weight_of_short(found[0], written, before, after, is_bracketed)) is None and not is_coin:
+                continue
+        if weight == Weight.SURE and re.match(r"[x*] ?[0-9]|/[a-z0-9]", after) and not expression().match(after[1:]):
+            read_unit(text)
+        if weight == Weight.SURE and not found["below"] and re.search(r"(^|[^\w.])(?!(19|20)\d\d$)[\d.,]+$", before):
+            weight = Weight.NUMBERED
+        times = 1e4 if before.endswith("\u4e07") else 1
+        if weight != Weight.MAYBE or not names[0].instead:
+            yield Mention(unit_of(found, written, times), Weight.SURE if weight is None else weight)
+
+
+def _in_brackets(part: str, is_expected: bool) -> Iterator[Mention]:
+    words = folded(part)
+    if words == "t" or (re.fullmatch(INITIALS, words) and not is_expected):
+        return
+    # In `PV (100 kW)` the number is a rating, and in `Energy (1000 kWh)` a multiple.
+    is_rating = re.match(r"[1-9][\d., ]*[kmg]?w", words) and not (is_expected and words.endswith("h"))
+    if not is_rating and (unit := whole_unit(part)):
+        yield from [Mention(unit, Weight.BRACKETED)] * (unit.kind not in SPANS)
+    else:
+        yield from _within(part, True)
+
+
+@lru_cache(maxsize=1024)
+def mentions(title: str) -> tuple[Mention, ...]:
+    """The surest first. Raises BadValueError for a unit that is stated and not understood."""
+    title = title[-_LONGEST_TITLE:]
+    bracketed, outside = BRACKETS.findall(title), BRACKETS.sub(" ", title)
+    found = list(_within(outside, False))
+    is_expected = measures(outside) or bool(found and _PRICE.search(folded(outside)))
+    found += [own for part in bracketed for own in _in_brackets(part, is_expected or f"[{part}]" in title)]
+    for part in bracketed if not any(own.weight >= Weight.SURE for own in found) else ():
+        is_word = re.fullmatch(r"[^\W\d]+[23]?(/[^\W\d]+[23]?)*", words := folded(part))
+        # A name has a capital, as a unit seldom has.
+        is_meant = f"[{part}]" in title or (
+            measures(outside) and not (part.istitle() and len(part) > 3 and "/" not in part)
+        )
+        if is_word and is_meant and not re.fullmatch(REMARKS, words):
+            read_unit(part)
+    return tuple(sorted(_with_coin(found[::-1], title), key=lambda own: -own.weight))
+
+
+def _with_coin(found: list[Mention], title: str) -> Iterator[Mention]:
+    """A price may name its coin apart from what it buys, as in `Price per kWh (cents)`."""
+    coin = next((own.unit for own in found if own.unit.kind == "money"), None)
+    for unit, weight in found:
+        if coin and unit.lacks_coin:
+            yield Mention(replace(unit, text=title, size=unit.size * coin.size, lacks_coin=False), Weight.BRACKETED)
+        elif coin and unit.kind == "energy" and _PRICE.search(folded(title)):
+            yield Mention(Unit(title, "money/energy", coin.size / unit.size), Weight.BRACKETED)
+        elif unit.kind != "money" or not any("/" in own.unit.kind for own in found):
+            yield Mention(unit, weight)
+
+
+def mention_in(title: str, fits: Callable[[Unit], bool] = lambda _: True) -> Mention | None:
+    """The one that is meant: the surest, and of those one that fits. A number before one that does not is a rating."""
+    found = [own for own in mentions(title) if fits(own.unit) or own.weight >= Weight.SURE]
+    fitting = [own for own in found if fits(own.unit) and own.weight >= Weight.SURE]
+    # `kWh (EUR)` heads costs, but `kWh (10%)` and `kW (kVA billed)` head loads.
+    return found[0] if found and (not fitting or found[0].unit.kind == "money") else next(iter(fitting), None)
+
+
+def unit_in(title: str) -> Unit | None:
+    """Raises BadValueError if it states one that is not understood."""
+    found = mention_in(title)
+    return found.unit if found and found.weight > Weight.MAYBE else None
