@@ -37,7 +37,7 @@ def _with_prefixes(symbol: str, word: str, measure: Measure, size: float, plain:
 
 # A name stands before any other that it begins with.
 NAMES: tuple[Name, ...] = (
-    *_with_prefixes("w[-.*\xb7]?h(?:rs?)?", f"{_WATT}[- ]?{_HOUR}", "energy", 1e-3, ("k", "m", "g")),
+    *_with_prefixes("w[-.*\xb7]?h(?:rs?|el?|th)?", f"{_WATT}[- ]?{_HOUR}", "energy", 1e-3, ("k", "m", "g")),
     *(Name(f"{short}w (?:h|hrs?|hours?)", "energy", 1e-3 * factor, bool(short)) for short, _, factor in _PREFIXES),
     Name("k wh", "energy", 1, True),
     Name("\u043a\u0432\u0442[-.*\xb7 ]?(?:\u0447|\u0433\u043e\u0434)", "energy", 1, True),
@@ -124,7 +124,7 @@ MEASURED = (
     "|cost|temperature|temp|total|net|active|real|oil|water|chilled|leistung|wirkleistung|verbrauch|energie|arbeit"
     "|bezug|wert|werte|menge|strom|last|preis|zahlerstand|puissance|consommation|valeur|prix|consumo|energia|potencia"
     "|potenza|valor|valore|precio|prezzo|verbruik|vermogen|waarde|prijs|forbruk|forbrug|forbrukning|pris"
-    "|kulutus|zuzycie|p|effekt|teho|warme|warmte|chaleur|grid|delivered|received|solar|pv"
+    "|kulutus|zuzycie|p|effekt|teho|warme|warmte|chaleur|grid|delivered|received|solar|pv|mains"
 )
 # In round brackets, these are units only after a word of those. `Hall (RT)` may be anything.
 INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|sen|hal|mills?"
@@ -136,5 +136,5 @@ REMARKS = (
     "mean|avg|average|sum|total|max|min|peak|net|gross|actual|estimated?|measured|metered|simulated|forecast|raw|new"
     "|old|main|site|all|base|baseline|import|export|in|out|delivered|received|hourly|daily|monthly|timestep|interval"
     "|north|south|east|west|left|right|ac|dc|el|elec|electric|electricity|gas|heat|buy|sell|spot|netto|brutto|ht|nt"
-    "|utc|gmt|local|fraction|share|del|rec|tou|campus|[a-z]"
+    "|utc|gmt|local|fraction|share|del|rec|tou|campus|l[123]|[a-z]"
 )

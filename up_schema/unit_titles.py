@@ -59,7 +59,11 @@ def _weight_of_short(word: str, written: str, before: str, after: str, is_bracke
     is_last = bool(re.fullmatch(rf"(\W*\b({REMARKS}|[0-9]+)\b)*\W*", after))
     is_expected = is_bracketed or not before or re.search(rf"\b({MEASURED})\b|\b(in|en)$", before)
     is_seldom = bool(re.fullmatch(SELDOM_INITIALS, word))
-    if written == "Wh" or (is_last and (is_seldom or (is_expected and not re.fullmatch(INITIALS, word)))):
+    if (
+        written == "Wh"
+        or (len(word) > 2 and not before + after)
+        or (is_last and (is_seldom or (is_expected and not re.fullmatch(INITIALS, word))))
+    ):
         return Weight.SURE
     return Weight.MAYBE if is_seldom or (is_last and word == "w") else None
 
@@ -69,7 +73,7 @@ def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
     for found in expression().finditer(words):
         names = [name_of(found[part]) for part in ("above", "below") if found[part]]
         before, after = words[: found.start()].strip(" ,:-"), words[found.end() :].strip(" .")
-        if names[0].measure in SPANS or not (found["above"] or names[0].measure in ("energy", "volume")):
+        if names[0].measure in (*SPANS, "area") or not (found["above"] or names[0].measure in ("energy", "volume")):
             continue
         written, weight = _as_written(text, found[0]), Weight.SURE
         if not (found["below"] or names[0].is_plain):
@@ -104,7 +108,9 @@ def mentions(title: str) -> tuple[Mention, ...]:
     bracketed, outside = BRACKETS.findall(title), BRACKETS.sub(" ", title)
     found = list(_within(outside, False))
     is_expected = measures(outside) or bool(found and _PRICE.search(folded(outside)))
-    found += [own for part in bracketed for own in _in_brackets(part, is_expected or f"[{part}]" in title)]
+    is_place = bool(re.search(rf"\b({PLACES})$", folded(outside)))
+    for part in bracketed:
+        found += _in_brackets(part, is_expected or (f"[{part}]" in title and not is_place))
     for part in bracketed if not any(own.weight >= Weight.SURE for own in found) else ():
         is_word = re.fullmatch(r"[^\W\d]+[23]?(/[^\W\d]+[23]?)*", words := folded(part))
         # A name has a capital, as a unit seldom has.

@@ -43,7 +43,9 @@ class Unit:
 
 def folded(text: str) -> str:
     """Lower case without accents, in words parted by single spaces."""
-    text = re.sub(r"(?<=[a-z]{2})(?<!ea)(?<!oc)(k?[A-Z])|(?<=[a-z]{2})([A-Z])", r" \1\2", text[:_LONGEST_TEXT])
+    text = re.sub(
+        r"(?<=[a-z]{2})(?<!ea)(?<!oc)(k?[A-Z])|(?:(?<=[a-z]{2})|(?<=Wh))([A-Z])", r" \1\2", text[:_LONGEST_TEXT]
+    )
     letters = (c for c in unicodedata.normalize("NFKD", text.replace("\xba", "\xb0")) if not unicodedata.combining(c))
     return " ".join("".join(letters).casefold().replace("_", " ").split())
 

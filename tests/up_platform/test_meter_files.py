@@ -393,3 +393,101 @@ def test_options_from_python(site):
         assert model.with_values({"A.ElectricityUse": value}).run().totals["electricity_import_kwh"] == approx(176)
     with pytest.raises(up.InputError, match="Did you mean 'Unit'"):
         model.with_values({"A.ElectricityUse": {"File": path, "Units": "kWh"}})
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [
+        ("time,energy_delivered_wh", 1e3), ("time,WhDel", 1e3), ("time,Actual MW", 1e-3), ("time,Power W L1", 1e3),
+        ("time,Energy (1000 kWh)", 1e-3), ("time,Verbrauch (Tsd. kWh)", 1e-3), ("time,Use Wh (50 kW connection)", 1e3),
+        ("Unit: Wh\ntime,Chiller 500 kW", 1e3), ("Values in Wh\nPeak demand (kW): 64\ntime,Value", 1e3),
+        ("Lastgang 2023 MWh\ntime,Value", 1e-3),
+        ("time,Watt Hall", 1), ("time,Trafo 630 kVA", 1), ("time,Load (Library)", 1), ("time,Load (+10%)", 1),
+        ("Site,Watt Street 4\ntime,Load", 1), ("Annual use in MWh: 350\ntime,Load", 1), ("Unit,12B\ntime,Load", 1),
+        ("Business unit: Facilities\ntime,Load", 1),
+    ],
+)  # fmt: skip
+def test_what_is_a_unit_and_what_only_looks_like_one(site, header, factor):
+    values, said = load(site, lines(header, HOURS, KW * factor))
+    assert values == approx(KW), said
+    assert bool(said) == (factor != 1)
+
+
+def test_a_column_of_units_belongs_to_one_column(site):
+    text = lines("time,Usage,Unit,Price,Gas,Gas unit", HOURS, 1000 * KW, "Wh", 0.1, KW, "therms")
+    assert load(site, text, Column="Usage")[0] == approx(KW)
+    assert load(site, text, "Price", Column="Price")[0] == approx([0.1] * 48)
+    text = lines("time,Unit 1,Usage,Unit 2,Demand", QUARTERS, "kWh", KWH, "kW", 4 * KWH)
+    assert [load(site, text, Column=title)[0] for title in ("Usage", "Demand")] == [approx(KW)] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "series"),
+    [
+        (lines("Meter,1042,Wh\ntime,Value", HOURS, 1000 * KW), "though line 1 has 'Wh'", {"Unit": "Wh"}),
+        (lines("Site,Block (W)\ntime,Load", HOURS, KW), "though line 1 has", {"Unit": "kW"}),
+        (lines("Wandlerfaktor,40\ntime,kWh", EDGES, register() / 40), 'Unit="x40 kWh"', {"Unit": "x40 kWh"}),
+        (lines("time;Wh", HOURS, [f"{kw:.3f}" for kw in KW], delimiter=";"), "three digits", {"Unit": "x1000 Wh"}),
+        (lines("time,Total kW", EDGES, register()), "only rises", {"Unit": "kWh", "Cumulative": "Yes"}),
+        (lines("time,kWh", EDGES, -register()), "only falls", {"Cumulative": "Yes"}),
+        (lines("time,Flow,kW", HOURS, "Export", KW), "what a site gives", {"Where": "Flow=Export"}),
+    ],
+    ids=range(7),
+)
+def test_a_doubt_is_named_and_its_remedy_reads_rightly(site, text, words, series):
+    assert words in load(site, text)[1]
+    values, said = load(site, text, **series)
+    assert values == approx(KW)
+    assert words not in said
+
+
+@pytest.mark.parametrize("title", ["Price (GBp/kWh)", "Prix (centimes d'euro/kWh)", "Preis ct/kWh (Cent)"])
+def test_hundredths(site, title):
+    assert load(site, lines(f"time,{title}", HOURS, 25), "Price")[0] == approx([0.25] * 48)
+    assert "Give its Unit" in load(site, lines("time,Price (zz/kWh)", HOURS, 25), "Price")[1]
+    assert "If it is not in kg/kWh, give its Unit" in load(site, lines("time,CO2", HOURS, 250), "EmissionFactor")[1]
+
+
+ORDER = sorted(range(24), key=lambda hour: str(hour + 1))
+GAS_HOURS = pd.date_range("2023-01-15 06:00", periods=72, freq="h")
+MORE_TIMES = {
+    "converted to": lines("Time (rounded to 15 min),kW", HOURS, KW),
+    "end, said above": lines("Each time is the end of the interval\ntime,kW", HOURS[1:] + 60 * MINUTE, KW[1:]),
+    "hours as spans": lines("Date,Hours,kW", HOURS.date, [f"{h:02} - {(h + 1) % 24:02}" for h in HOURS.hour], KW),
+    "fractions of a day": lines("Date,Time,kW", HOURS.date, HOURS.hour / 24, KW),
+    "year first": lines("time,kW", HOURS.strftime("%y-%m-%d %H:%M"), KW),
+    "gas days": lines(
+        "Gas day,Time,kW", (GAS_HOURS - 360 * MINUTE).date, GAS_HOURS.strftime("%H:%M"), np.resize(np.roll(KW, -6), 72)
+    ),
+    "durations": lines(
+        "Start,Duration,kWh", HOURS[:4].append(QUARTERS[16:]), [3600] * 4 + [900] * 176, [*KW[:4], *KWH[16:]]
+    ),
+    "hours sorted as text": lines(f"Date,{','.join(f'H{n + 1}' for n in ORDER)}", HOURS[::24].date, *KW[ORDER]),
+    "padded days": [LAYOUTS["row for each day"][0] + ",kWh_49,kWh_50", *(f"{row},0,0" for row in WIDE)],
+    "a total for each day": [*lines("Date,Time,kW", HOURS.date, HOURS.time, KW), "2023-01-17,Total,88"],
+    "zeros marked missing": lines("time,kW,Quality", HOURS, [2, 0, *KW[2:]], ["Good", "Missing", *["Good"] * 46]),
+    "register that sticks": lines("time,kWh", EDGES, np.where(abs(np.arange(193) - 10) < 6, 5002, register())),
+    "NEM12 saved again": [line.replace(",", ";").replace(".", ",") for line in LAYOUTS["NEM12"]],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("layout", MORE_TIMES)
+def test_more_ways_to_write_the_time(site, layout):
+    values, said = load(site, MORE_TIMES[layout])
+    assert values == approx(KW), said
+
+
+@pytest.mark.parametrize(
+    "header", ["Tijdzone: UTC-5\ntime", "Time (UTC\u221205:00)", "Time (Etc/GMT+5)", "time\n[UTC-5]"]
+)
+def test_where_a_file_names_its_clock(site, header):
+    top, _, below = header.partition("\n") if header.startswith("time") else (header, "", "")
+    text = lines(f"{top},kW" + f"\n{below}," * bool(below), HOURS - 300 * MINUTE, KW)
+    assert load(site, text, settings=DAYS | {"TimeZone": 0})[0] == approx(KW)
+
+
+def test_each_series_may_have_its_own_times(site):
+    text = lines("Time,Pool kW,Time,Hall kW", HOURS - 300 * MINUTE, 1, HOURS, KW)
+    assert load(site, text, Column="Hall kW")[0] == approx(KW)
+    turns = lines("time,HT kW,NT kW", HOURS, np.where(KW > 2, KW, np.nan), np.where(KW > 2, np.nan, KW))
+    assert load(site, turns, Column="HT kW + NT kW")[0] == approx(KW)

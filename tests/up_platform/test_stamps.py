@@ -303,3 +303,10 @@ def test_monthly_and_daily_meters_are_spread_over_their_hours(site, stamps, valu
 def test_real_meters(site, reference, name, column, settings):
     values, said = read(site, reference / "meters" / name, column, **settings)
     assert (values, said) == (approx(pd.read_csv(reference / "meters" / name)[column].tolist()), "")
+
+
+@pytest.mark.parametrize("form", ["%m/%d/%Y", "%d.%m.%Y"])
+def test_bills_of_calendar_months_show_the_order_of_day_and_month(site, form):
+    firsts = pd.date_range("2023-01-01", periods=13, freq="MS")
+    stamps, hours = firsts[:-1].strftime(form) + "," + firsts[1:].strftime(form), 24 * firsts[:-1].days_in_month
+    assert meter(write(site, stamps, list(hours), "Start,End,kWh"), "kWh")[0].kwh == approx(np.ones(8760))

@@ -56,10 +56,12 @@ def _looks(readings: Floats, is_named: bool) -> Literal["rising", "doubtful", "f
 def is_register(recording: Recording, findings: Findings) -> bool:
     """Judged by the values. A doubt is a warning."""
     stated, title = recording.stated, quoted(recording.title)
-    looks = _looks(_in_time(recording), bool(_NAMED.search(folded(recording.title))))
-    if looks == "rising" and (not stated or all(unit.kind in AMOUNTS for unit in stated.units)):
+    readings, is_rate = _in_time(recording), stated and not all(unit.kind in AMOUNTS for unit in stated.units)
+    looks = _looks(readings, bool(_NAMED.search(folded(recording.title))))
+    if looks == "rising" and not is_rate:
         return True
-    if looks != "plain":
+    # Some call a register's kWh kW. But a load may well be raised in even steps.
+    if looks != "plain" and not (is_rate and len(np.unique(np.diff(readings).round(9))) < 3):
         how = {"falling": "only falls", "anew": "rises, falls back to about 0 and rises again"}.get(looks, "only rises")
         remedy = 'Add Cumulative="Yes" if it is a running total of energy, with its Unit; or else "No".'
         findings.warn(recording.at(), f"{title} {how}, but is taken as the use in each row. {remedy}")
@@ -101,6 +103,7 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
     # A display of five digits goes from 99999 to 0.
     rolled = rises + 10 ** np.ceil(np.log10(np.abs(readings[:-1]).clip(1)))
     is_rollover = (rises < 0) & (rolled >= 0) & (rolled <= most / 4) & (readings[:-1] >= 900)
+    is_rollover &= 2 * is_rollover.sum() >= (rises < 0).sum()
     # A total of the day or of the month starts from 0, every time.
     falls = (rises < 0) & ~is_rollover
     is_reset = falls & (falls.sum() > 1) & (readings[1:] <= most / 4) & (readings[1:] >= 0)

@@ -33,6 +33,7 @@ _IMPORT = re.compile(
     r"\b(import\w*|offtake|consum\w+|deliver\w*|\w*bezug|verbrauch|afname|levering|soutir\w+|prelev\w+|pobor|forward"
     r"|usage|purchased?)\b|^(in|a\+)$|\b1\.(8|29)\.[0-9]"
 )
+_OF_METERS = re.compile(r"(meter|zahler|building|site|device|entity|sensor|point|node|zone)? ?(name|id)?")
 # A column with more values than this is no name of a series.
 _MOST_NAMES = 2000
 
@@ -213,7 +214,7 @@ def _choose(label: Label, minutes: Floats, where: str) -> str:
 def _tells_the_time(label: Label, step_min: int) -> bool:
     """Where rows have only a date, a column with a value for each hour is no name of meters."""
     is_half_days = {text.strip().lower() for text in label.cells.distinct} == {"am", "pm"}
-    is_of_meters = names(label.title) or re.search(r"meter|name|building|site|zone|node", folded(label.title))
+    is_of_meters = names(label.title) or _OF_METERS.fullmatch(folded(label.title))
     return is_half_days or (
         step_min >= DAY_MIN and len(label.cells.used) in (23, 24, 25, 48, 50, 96, 100) and not is_of_meters
     )
@@ -252,7 +253,14 @@ def check_directions(body: Body, where: str) -> str:
         cells = body.rows.column(index)
         texts = cells.distinct if len(cells.used) <= 12 else []
         exports = [text for text in texts if is_export(text)]
-        if body.stamps and exports and any(_IMPORT.search(folded(text)) for text in texts):
+        is_mixed = exports and any(_IMPORT.search(folded(text)) for text in texts)
+        # So may meters that are read one after the other.
+        is_mixed = is_mixed or (
+            len(cells.codes) > 9
+            and _OF_METERS.fullmatch(folded(body.titles[index]) or "-")
+            and (np.diff(cells.codes) != 0).mean() > 0.3
+        )
+        if body.stamps and is_mixed:
             raise ColumnError(body.line, _choose(Label(body.titles[index], cells), body.stamps.minutes, where), index)
         if exports and exports == texts and not where:
             return exports[0]

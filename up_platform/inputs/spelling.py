@@ -70,7 +70,9 @@ def read_offset(cell: str) -> int | None:
 def offset_in(words: str) -> int | None:
     """In minutes, of folded words such as `time (utc-5h)`, `datetimeutc` or `hours from utc: -5`."""
     words = words.replace("\u2212", "-").replace("\u2013", "-")
-    found = re.search(rf"(etc/)?(?:utc|gmt|\(z\))(?![a-z]|/bst)(?:\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?", words)
+    found = re.search(
+        rf"(etc/)?(?<!not )(?:utc|gmt|zulu|\(z\))(?![a-z]|/bst)(?:\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?", words
+    )
     # The database counts these zones westwards.
     return None if not found else -offset_minutes(found) if found[1] else offset_minutes(found)
 
@@ -97,7 +99,8 @@ def _date(text: str, timed: bool) -> Date | None:
             return Date(0, month, int(parts[0]))
         case [], [4, 2, 2]:
             return Date(int(parts[0]), int(parts[1]), int(parts[2]))
-        case [], [2, 2, 2 | 4]:
+        # 1.8.0 names a register.
+        case [], [2, 2, 2 | 4] if len(parts[2]) > 1:
             return Date(_year(parts[2]), int(parts[0]), int(parts[1]), ordered=False)
         case [], [2, 2] if timed:
             return Date(0, int(parts[0]), int(parts[1]), ordered=False)

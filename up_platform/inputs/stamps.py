@@ -294,9 +294,11 @@ def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered |
     return written, numbered
 
 
-def _durations_min(cells: Cells, minutes: Floats) -> Floats | None:
-    """They are minutes or seconds, whichever agrees with the stamps."""
+def _durations_min(cells: Cells, title: str, minutes: Floats) -> Floats | None:
+    """They are minutes or seconds: as the title says, or whichever agrees with the stamps."""
     given, steps = cells.each(_minute)[cells.codes], np.abs(np.diff(minutes))
+    if said := re.search(r"\b(?:(min|minutes|minuten)|s|sec|seconds)\b", title):
+        return given / (1 if said[1] else 60)
     agreeing = (given / per_min for per_min in (1, 60) if 2 * (given[1:] == per_min * steps).sum() > len(steps))
     return next(agreeing, None)
 
@@ -314,7 +316,11 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
         -1, len(rows)
     )
     minutes = written.minutes + DAY_MIN * _past_midnight(days, written.minutes)
-    mark = (numbered and numbered.mark) or mark_in(columns.title) or ("end" if DAY_MIN in minutes else None)
+    mark = (
+        (numbered and numbered.mark)
+        or mark_in(columns.title)
+        or ("end" if minutes.max() == DAY_MIN or DAY_MIN in written.minutes else None)
+    )
     lengths = None
     if not np.isnan(written.end_minutes).all():
         lengths, mark = written.end_minutes - minutes, "start"
@@ -323,7 +329,7 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
     elif not np.isnan(written.end_dates).all():
         lengths, mark = DAY_MIN * (end_days[0] - days) if has_end_dates else None, "start"
     elif columns.duration is not None:
-        lengths = _durations_min(rows.column(columns.duration), DAY_MIN * days + minutes)
+        lengths = _durations_min(rows.column(columns.duration), columns.duration_title, DAY_MIN * days + minutes)
     offsets = written.offsets
     if columns.utc is not None and not np.isnan((utc := _written(rows, columns.utc)).minutes).all():
         # The two dates are at most a day apart, and no clock is more than 14 hours ahead or 10 behind.

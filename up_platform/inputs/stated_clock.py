@@ -28,7 +28,7 @@ _CLOCKS = {
 }  # fmt: skip
 # These are standard time, though some who write them mean the clock.
 _STANDARD = re.compile(r"\bstandard( time)?\b|\b(normalzeit|lst|a?[ecmp]st|[ce]et|mez)\b")
-_ABOUT_TIME = re.compile(r"zon[ae]?\b|\b(tz|fus(eau|o)|times?|timestamps?|dates|zeiten|zeitangaben|all)\b")
+_ABOUT_TIME = re.compile(r"zon[ae]?\b|\b(tz|fus(eau|o)|times?|timestamps?|dates|zeiten|zeitangaben|all|utc|gmt)\b")
 _AT_THE_END = re.compile(r"\bend of (the |each |every )?(\S+ )?(interval|period|hour)|(interval|hour|period).ending")
 
 

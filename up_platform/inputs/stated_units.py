@@ -14,7 +14,7 @@ from up_platform.inputs.table import cell_at, is_dated, is_number
 from up_platform.inputs.text import ColumnError, Row
 from up_schema.diagnostics import BadValueError, listing, quoted
 from up_schema.unit_titles import Mention, Weight, measures, mention_in
-from up_schema.units import BRACKETS, Unit, folded, read_unit
+from up_schema.units import BRACKETS, Unit, expression, folded, plain_words, read_unit
 
 _UNIT_TITLE = re.compile(
     r"\b(units?|uom|u\.o\.m|(mass)?einheit|unites?|unidad(es|e)?|unita|eenheid|enhet|enhed|jednostka|yksikko)\b"
@@ -64,8 +64,11 @@ def in_title(title: str, target: Target) -> Unit | None:
 
 def _alone(text: str) -> Unit | None:
     """A cell that is a unit and nothing else. A single letter is more often a mark of quality."""
+    outside = BRACKETS.sub("", text).strip()
     with suppress(BadValueError):
-        return read_unit(text) if len(text.strip()) > 1 or text.strip() in ("W", "J") else None
+        # `kBtu (thousand Btu)` is one, and `Block (W)` is not.
+        is_named = outside and outside != text.strip() and not expression().match(plain_words(outside))
+        return read_unit(text) if not is_named and (len(text.strip()) > 1 or text.strip() in ("W", "J")) else None
     return None
 
 
@@ -200,6 +203,7 @@ def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bo
             is_price = "/" in found.unit.kind or target.unit != "per kWh"
             if found.unit.kind != "money" and is_price and found.weight > Weight.MAYBE:
                 is_sure = found.weight >= Weight.SURE and not any(map(is_number, filled))
+                is_sure &= bool(unit) or not BRACKETS.search(text) or len(filled) == 1
                 yield Stated((found.unit,), f"line {line}", line), is_sure
 
 
@@ -285,6 +289,8 @@ def passed_over(body: Body, index: int, target: Target) -> Stated | None:
     found = [own for own, _ in _in_lines(body.above, target)]
     if maybe := _mention_if_known(cell_at(body.titles, index), target):
         found.append(Stated((maybe.unit,), "its title"))
+    beside = (text for column in value_columns(body)[:50] for text in body.headings(column)[1:])
+    found += [Stated((unit,), "the row below the titles") for unit in map(_alone, beside) if unit]
     sample = body.once("sample", body.rows.sample)
     for column in text_columns(body):
         if all(units := [_alone(cell_at(cells, column)) for cells in sample[:5]]) and units[0]:

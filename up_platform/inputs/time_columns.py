@@ -22,7 +22,7 @@ _DAY_TITLE = re.compile(r"\b(day|data|dato|dag|tag|jour|dia|giorno|start|from|pe
 _MARKS: dict[Mark, re.Pattern[str]] = {
     "end": re.compile(
         r"\b(end|ends|ending|ended|end(time|date|zeit|datum)\w*|\w*ende|(?<!ed )to|until|bis|fi[nm]|fine|hasta|tot"
-        r"|eind\w*|till?|slut\w*|loppu\w*|koniec|konec|he)\b"
+        r"|eind\w*|till?|slut\w*|loppu\w*|paattyy|koniec|konec|he)\b"
     ),
     "start": re.compile(r"\b(start\w*|\w*begin\w*|(?<!ed )from|von|ab|debut|ini[zc]io|desde|van|fran?|alku\w*|hb)\b"),
 }
@@ -64,6 +64,7 @@ class TimeColumns:
     zone: int | None = None
     # The length of a row, in minutes or seconds.
     duration: int | None = None
+    duration_title: str = ""
     # The columns of dates that have the title of the first, and each begin a table of their own.
     again: tuple[int, ...] = ()
     # Every column that tells of time, whether it is read or not.
@@ -224,6 +225,8 @@ class _Finder:
         parts = [self._part(name) for name in _PARTS]
         told = {*found.values(), *self.told, *parts, *(n for n in self._indices if _DURATION.search(self._titles[n]))}
         columns = TimeColumns(**found)  # type: ignore[arg-type]
+        if columns.duration is not None:
+            columns = replace(columns, duration_title=self._titles[columns.duration])
         title = " ".join(self._titles[index] for index in columns.stamp)
         told_of_time = frozenset(index for index in told if index is not None)
         return replace(
@@ -234,7 +237,7 @@ class _Finder:
         """As in `Time, Pool, Time, Hall`."""
         if date is None:
             return ()
-        stems = {n: re.sub(r"[\W\d]+$", "", self._titles[n]) for n in sorted(self.told)}
+        stems = {n: re.sub(r"(\W[a-z])?[\W\d]*$", "", self._titles[n]) for n in sorted(self.told)}
         alike = [n for n, stem in stems.items() if stem == stems[date] and self._mostly(n, is_dated)]
         return tuple(alike) if len(alike) > 1 and all(b - a > 1 for a, b in pairwise(alike)) else ()
 
