@@ -23,7 +23,7 @@ BTU_KWH, POUND_KG, FOOT_M = 1055.05585262 / 3.6e6, 0.45359237, 0.3048
 _CUBIC_FOOT_M3, _CALORIE_KWH, _TON_KW = FOOT_M**3, 4.1868 / 3.6e6, 12_000 * BTU_KWH
 
 # Symbol, word and factor.
-_PREFIXES = (("", "", 1), ("k", "(?:k|ch|qu)ilo[- ]?", 1e3), ("m", "mega[- ]?", 1e6), ("g", "giga[- ]?", 1e9))
+_PREFIXES = (("", "", 1), ("k", "(?:(?:k|ch|qu)ilo[- ]?|k)", 1e3), ("m", "mega[- ]?", 1e6), ("g", "giga[- ]?", 1e9))
 _WATT = "(?:watts?|vatios?|wat(?:y|ow)?)"
 _HOUR = "(?:hours?|hrs?|stunden?|heures?|horas?|or[ae]|uur|uren|timer?|t?imm(?:e|ar)|hodin[ay]?|i?tuntia?|ogodzin[ay]?)"
 _METRE = "(?:met(?:er|re)s?|metros?|metri)"

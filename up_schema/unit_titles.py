@@ -75,7 +75,8 @@ def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
         before, after = words[: found.start()].strip(" ,:-"), words[found.end() :].strip(" .")
         if names[0].measure in (*SPANS, "area") or not (found["above"] or names[0].measure in ("energy", "volume")):
             continue
-        written, weight = _as_written(text, found[0]), Weight.SURE
+        written = _as_written(text, found[0])
+        weight: Weight | None = Weight.SURE
         if not (found["below"] or names[0].is_plain):
             is_coin = names[0].measure == "money" and len(found[0]) > 1 and bool(_PRICE.search(words))
             if (weight := _weight_of_short(found[0], written, before, after, is_bracketed)) is None and not is_coin:

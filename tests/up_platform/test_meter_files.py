@@ -240,9 +240,9 @@ def test_registers_that_are_no_registers(site):
     today = np.append(0, KWH.reshape(2, -1).cumsum(axis=1))
     text = lines("time,Today (kWh)", EDGES[:-1].append(EDGES[:-1] + 2880 * MINUTE), np.tile(today[:-1], 2))
     assert load(site, text)[0] == approx(KW)
-    hourly = [text[0], *text[1::4]]
+    hourly = lines("time,Today (kWh)", YEAR[:480], np.tile(KW[:24].cumsum(), 20))
     assert 'Add Cumulative="Yes"' in load(site, hourly)[1]
-    assert load(site, hourly, Cumulative="Yes")[0] == approx(KW)
+    assert load(site, hourly, Cumulative="Yes")[0] == approx(np.roll(KW, -1))
 
 
 def test_a_register_that_is_read_at_any_times(site):
@@ -322,6 +322,9 @@ CLOCKS = {
     "hours up to 25": lambda: lines(
         "Date,Hour,kW", SHOWN.date, pd.Series(1, SHOWN.date).groupby(level=0).cumsum(), LEVEL
     ),
+    "times up to 25:00": lambda: lines("time,kW", [
+        f"{day} {hour}:00" for day, hour in pd.Series(1, SHOWN.date).groupby(level=0).cumsum().items()
+    ], LEVEL),
     "a column of zones": lambda: lines("time,Time Zone,kW", SHOWN[::-1], BERLIN.strftime("%Z")[::-1], LEVEL[::-1]),
     "UTC beside it": lambda: lines("time utc,time,kW", YEAR - 60 * MINUTE, SHOWN, LEVEL),
 }  # fmt: skip
@@ -454,6 +457,8 @@ MORE_TIMES = {
     "converted to": lines("Time (rounded to 15 min),kW", HOURS, KW),
     "end, said above": lines("Each time is the end of the interval\ntime,kW", HOURS[1:] + 60 * MINUTE, KW[1:]),
     "hours as spans": lines("Date,Hours,kW", HOURS.date, [f"{h:02} - {(h + 1) % 24:02}" for h in HOURS.hour], KW),
+    "hours under any title": lines("Tarih,Saat,kW", HOURS.date, HOURS.hour + 1, KW),
+    "unit before the values": lines("Tunnus,Tyyppi,Aika,M\xe4\xe4r\xe4", 643000000001, "kWh", QUARTERS, KWH),
     "fractions of a day": lines("Date,Time,kW", HOURS.date, HOURS.hour / 24, KW),
     "year first": lines("time,kW", HOURS.strftime("%y-%m-%d %H:%M"), KW),
     "gas days": lines(

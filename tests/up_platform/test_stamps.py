@@ -65,7 +65,7 @@ def test_spellings(text, date, minutes, offset):
     assert read_moment(text) == Moment(date, minutes, offset)
 
 
-@pytest.mark.parametrize("text", ["12.5", "2023", "1.234,5", "1.234.567", "Total", "B-12", "2023-01-01 25:00", ""])
+@pytest.mark.parametrize("text", ["12.5", "2023", "1.234,5", "1.234.567", "Total", "B-12", "2023-01-01 26:00", ""])
 def test_what_is_no_time(text):
     assert read_moment(text) is None
 

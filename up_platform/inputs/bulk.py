@@ -147,7 +147,8 @@ class Bulk(Source):
         yield by_hand, pa.array([text.encode(self._encoding, errors="replace") for text in texts], pa.binary())
 
     def read_column(self, index: int) -> Cells:
-        codes, known, waiting = np.empty(len(self.lines), dtype=np.int32), pa.array([], pa.binary()), []
+        codes, known = np.empty(len(self.lines), dtype=np.int32), pa.array([], pa.binary())
+        waiting: list[tuple[Indices | slice, Any]] = []
         for chunk in self._chunks:
             waiting += self._texts_in(chunk, index)
             # The known texts go first and so keep their numbers. Each time, they are hashed again.

@@ -12,10 +12,11 @@ from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices, Mask, Rows
 from up_platform.inputs.sections import Section, find_sections, header_key, is_row_of_units, lines_above
-from up_platform.inputs.stamps import Stamps, have_dates, read_stamps
+from up_platform.inputs.stamps import Stamps, read_stamps
 from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number, title_key
 from up_platform.inputs.text import ColumnError, DataError, Row, as_decoded
 from up_platform.inputs.time_columns import TimeColumns, find_time_columns, unreadable
+from up_platform.inputs.written_times import have_dates
 from up_schema.diagnostics import listing, quoted, suggest
 from up_schema.units import folded
 from up_schema.values import clean

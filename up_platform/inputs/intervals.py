@@ -100,7 +100,7 @@ class FileClock:
     def _on_grid(self) -> tuple[Integers, bool, bool]:
         """The stamps as edges of intervals; if they stood inside them, as 00:30 does in an hour; and if all fit."""
         minutes = self._stamps.minutes[self._order]
-        steps = np.diff(np.sort(np.round(minutes).astype(np.int64), kind="stable"))
+        steps = np.diff(np.sort(np.round(minutes), kind="stable")).astype(np.int64)
         steps = _runs(steps[steps > 0], self._step)
         step = min(int(steps[steps > max(2, self._step // 15)].min(initial=self._step)), 60)
         if (lengths := self._stamps.lengths_min) is not None:

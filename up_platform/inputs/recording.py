@@ -22,7 +22,7 @@ from up_platform.inputs.selection import (
     codes_of,
     conditions,
     label_of,
-    names,
+    value_columns,
 )
 from up_platform.inputs.stamps import Stamps
 from up_platform.inputs.stated_units import Stated, in_title, of_cells, stated_unit, unit_column
@@ -180,7 +180,7 @@ class Opener:
 
         def may_fit(index: int) -> bool:
             unit = in_title(cell_at(body.titles, index), self._target) or _with_unit(max(filled[index], key=len))
-            return self._target.fits(unit) if unit else not names(cell_at(body.titles, index))
+            return self._target.fits(unit) if unit else index in value_columns(body)
 
         for test in (measures, may_fit):
             found = [index for index in found if test(index)] or found

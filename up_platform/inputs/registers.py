@@ -61,7 +61,7 @@ def is_register(recording: Recording, findings: Findings) -> bool:
     if looks == "rising" and not is_rate:
         return True
     # Some call a register's kWh kW. But a load may well be raised in even steps.
-    if looks != "plain" and not (is_rate and len(np.unique(np.diff(readings).round(9))) < 3):
+    if looks != "plain" and not (is_rate and np.ptp(np.diff(readings)[np.diff(readings) != 0]) < 1e-9):
         how = {"falling": "only falls", "anew": "rises, falls back to about 0 and rises again"}.get(looks, "only rises")
         remedy = 'Add Cumulative="Yes" if it is a running total of energy, with its Unit; or else "No".'
         findings.warn(recording.at(), f"{title} {how}, but is taken as the use in each row. {remedy}")

@@ -15,25 +15,11 @@ from up_platform.inputs.sections import Section, header_key, lines_above, statem
 from up_platform.inputs.stamps import DAY_MIN
 from up_platform.inputs.table import cell_at, is_blank, is_number, title_key
 from up_platform.inputs.text import ColumnError, as_decoded, to_number, unquoted
+from up_platform.inputs.vocabulary import is_export, is_import, names, names_meters
 from up_schema.diagnostics import listing, quoted, suggest
-from up_schema.units import folded
 from up_schema.values import clean
 
 BLOCK = "Block"
-_EXPORT = re.compile(
-    r"\b(export\w*|inje[ck]ti\w+|einspeis\w+|teruglever\w+|generat(ion|ed)|received|feed.?in|surplus|production"
-    r"|vertid[oa]|immess[ao]|immissione|reverse|erzeugung|\w*lieferung|oddanie|returned)\b"
-    r"|^(out|a-)$|\b2\.(8|29)\.[0-9]"
-)
-_NAMING = re.compile(
-    r"(?!.*\b(reading|read|value|data|usage|stand)\b).*\b(id|ptid|no|nr|number|nummer|numero|serial|account|customer"
-    r"|mpan|mprn|nmi|ean|esiid|prm|pdl|pod|cups|code|status|quality|flag|channel|version|dst|weekday|week)\b.*"
-)
-_IMPORT = re.compile(
-    r"\b(import\w*|offtake|consum\w+|deliver\w*|\w*bezug|verbrauch|afname|levering|soutir\w+|prelev\w+|pobor|forward"
-    r"|usage|purchased?)\b|^(in|a\+)$|\b1\.(8|29)\.[0-9]"
-)
-_OF_METERS = re.compile(r"(meter|zahler|building|site|device|entity|sensor|point|node|zone)? ?(name|id)?")
 # A column with more values than this is no name of a series.
 _MOST_NAMES = 2000
 
@@ -164,14 +150,16 @@ def value_columns(body: Body) -> list[int]:
 
     def find() -> list[int]:
         others = {*text_columns(body), *(body.times.all if body.times else ())}
+        sample = body.once("sample", body.rows.sample)
+        # In any language, a long number without decimals that never changes is a meter's.
+        others |= {
+            n
+            for n in range(len(body.titles))
+            if re.fullmatch("[0-9]{6,}", "|".join({cell_at(own, n) for own in sample}))
+        }
         return [n for n, title in enumerate(body.titles) if n not in others and title.strip() and not names(title)]
 
     return body.once("values", find)
-
-
-def names(title: str) -> bool:
-    """Whether numbers under this title name something, and measure nothing."""
-    return bool(_NAMING.fullmatch(folded(title)))
 
 
 def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
@@ -204,7 +192,7 @@ def _series_named(label: Label, minutes: Floats) -> list[str]:
 def _choose(label: Label, minutes: Floats, where: str) -> str:
     values = _series_named(label, minutes)
     remedy = f"{'Add to Where, after a semicolon,' if where else 'As Where, give'} {_shown(label.title, values)}."
-    exports = [name for name in values if _EXPORT.search(folded(name))]
+    exports = [name for name in values if is_export(name)]
     if len(exports) == 1 and len(values) == 2:
         bought = next(name for name in values if name not in exports)
         remedy += f" For a net meter, give {_shown(label.title, [f'{bought.strip()} - {exports[0].strip()}'])}."
@@ -214,7 +202,7 @@ def _choose(label: Label, minutes: Floats, where: str) -> str:
 def _tells_the_time(label: Label, step_min: int) -> bool:
     """Where rows have only a date, a column with a value for each hour is no name of meters."""
     is_half_days = {text.strip().lower() for text in label.cells.distinct} == {"am", "pm"}
-    is_of_meters = names(label.title) or _OF_METERS.fullmatch(folded(label.title))
+    is_of_meters = names(label.title) or names_meters(label.title)
     return is_half_days or (
         step_min >= DAY_MIN and len(label.cells.used) in (23, 24, 25, 48, 50, 96, 100) and not is_of_meters
     )
@@ -239,10 +227,6 @@ def several_series(body: Body, values: frozenset[int], where: str) -> ColumnErro
     return body.once(("several", where), lambda: [find()])[0]
 
 
-def is_export(text: str) -> bool:
-    return bool(_EXPORT.search(words := folded(text))) and not _IMPORT.search(words)
-
-
 def check_directions(body: Body, where: str) -> str:
     """A net meter may have a row of import or one of export for each time, so that no time repeats.
 
@@ -253,12 +237,10 @@ def check_directions(body: Body, where: str) -> str:
         cells = body.rows.column(index)
         texts = cells.distinct if len(cells.used) <= 12 else []
         exports = [text for text in texts if is_export(text)]
-        is_mixed = exports and any(_IMPORT.search(folded(text)) for text in texts)
+        is_mixed: object = exports and any(is_import(text) for text in texts)
         # So may meters that are read one after the other.
         is_mixed = is_mixed or (
-            len(cells.codes) > 9
-            and _OF_METERS.fullmatch(folded(body.titles[index]) or "-")
-            and (np.diff(cells.codes) != 0).mean() > 0.3
+            len(cells.codes) > 9 and names_meters(body.titles[index]) and (np.diff(cells.codes) != 0).mean() > 0.3
         )
         if body.stamps and is_mixed:
             raise ColumnError(body.line, _choose(Label(body.titles[index], cells), body.stamps.minutes, where), index)

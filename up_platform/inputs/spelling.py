@@ -71,7 +71,8 @@ def offset_in(words: str) -> int | None:
     """In minutes, of folded words such as `time (utc-5h)`, `datetimeutc` or `hours from utc: -5`."""
     words = words.replace("\u2212", "-").replace("\u2013", "-")
     found = re.search(
-        rf"(etc/)?(?<!not )(?:utc|gmt|zulu|\(z\))(?![a-z]|/bst)(?:\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?", words
+        rf"(etc/)?(?<!not )(?:utc|gmt|zulu|\(z\))(?![a-z]|/bst)(?:(?: offset)?\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?",
+        words,
     )
     # The database counts these zones westwards.
     return None if not found else -offset_minutes(found) if found[1] else offset_minutes(found)
@@ -144,7 +145,7 @@ def _moment(text: str) -> Moment | None:
     minutes = 60 * hour + int(time["m"] or 0) + float(time["s"] or 0) / 60
     offset = offset_minutes(time) if time["sign"] else round(60 * ZONES_H[time["zone"]]) if time["zone"] else None
     date = _date(rest, True) if (rest := text[: time.start()]) else None
-    return Moment(date, minutes, offset) if minutes <= 1440 and (date or not rest) else None
+    return Moment(date, minutes, offset) if minutes <= 25 * 60 and (date or not rest) else None
 
 
 def _spelt_out(compact: re.Match[str]) -> str:

@@ -2,21 +2,21 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices, Mask, Rows
-from up_platform.inputs.spelling import Date, Moment, offset_in, read_counted, read_moment, read_offset, read_span
+from up_platform.inputs.spelling import Date, offset_in
 from up_platform.inputs.table import cell_at
-from up_platform.inputs.text import DataError, to_number
-from up_platform.inputs.time_columns import Mark, TimeColumns, mark_in, unreadable, whole
+from up_platform.inputs.text import DataError
+from up_platform.inputs.time_columns import Mark, TimeColumns, mark_in, unreadable
+from up_platform.inputs.written_times import DAY_MIN as DAY_MIN
+from up_platform.inputs.written_times import as_written, pack_date, read_decimal, written_in
 from up_schema.calendar import Integers
 from up_schema.diagnostics import quoted
 
-DAY_MIN = 1440
 # Clocks change in these months, wherever people download meters.
 _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 
@@ -71,116 +71,6 @@ class Stamps:
         arrays = ("minutes", "utc_offsets_min", "lengths_min", "midnights")
         taken = {name: array[rows] for name in arrays if (array := getattr(self, name)) is not None}
         return replace(self, rows=self.rows.take(rows), **taken)
-
-
-class _Written(NamedTuple):
-    """For each row; NaN for what it lacks. A date is packed into one number."""
-
-    dates: Floats
-    minutes: Floats
-    offsets: Floats
-    end_dates: Floats
-    end_minutes: Floats
-
-
-def _packed(day: Date | None) -> float:
-    return np.nan if day is None else ((day.year * 100 + day.first) * 100 + day.second) * 2 + day.ordered
-
-
-def _fields(start: Moment | None, end: Moment | None = None) -> tuple[float, ...]:
-    start, end = start or Moment(None), end or Moment(None)
-    fields = _packed(start.date), start.minutes, start.utc_offset_min, _packed(end.date), end.minutes
-    return tuple(np.nan if number is None else number for number in fields)
-
-
-@lru_cache(maxsize=4096)
-def _date_alone(text: str) -> float | None:
-    moment = read_moment(text) if re.fullmatch(r"[0-9]+[-./][0-9]+[-./][0-9]+", text) else None
-    return _packed(moment.date) if moment and moment.date else None
-
-
-@lru_cache(maxsize=4096)
-def _time_alone(text: str) -> tuple[float, ...] | None:
-    span = read_span(text) if len(text) < 24 else None
-    return _fields(span.start)[1:] if span and not (span.end or span.start.date) else None
-
-
-def _spelt(cell: str) -> tuple[float, ...]:
-    # Most stamps are a date and a time that each come again and again.
-    day, _, time = cell.partition("T" if cell[10:11] == "T" else " ")
-    if (packed := _date_alone(day)) and (rest := _time_alone(time)):
-        return packed, *rest
-    return _fields(*(read_span(cell.strip()) or (None,)))
-
-
-def _counted(cell: str) -> tuple[float, ...]:
-    return _fields(read_counted(cell.strip()))
-
-
-def _minute(cell: str) -> float | None:
-    return to_number(cell.replace(",", "."))
-
-
-def _fraction(cell: str) -> float | None:
-    return number if (number := _minute(cell)) is not None and 0 <= number <= 1 else None
-
-
-def _written(rows: Rows, index: int, is_counted: bool = False) -> _Written:
-    cells = rows.column(index)
-    return _Written(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
-
-
-def _wholes(rows: Rows, index: int | None) -> Floats:
-    return np.zeros(len(rows)) if index is None else (cells := rows.column(index)).each(whole)[cells.codes]
-
-
-def _dates_from_parts(columns: TimeColumns, rows: Rows) -> Floats:
-    year, month, day = (_wholes(rows, index) for index in (columns.year, columns.month, columns.day))
-    return np.asarray(((year * (year > 99) * 100 + np.minimum(month, 99)) * 100 + np.minimum(day, 99)) * 2 + 1)
-
-
-def have_dates(columns: TimeColumns, rows: Rows) -> Mask:
-    if columns.date is None:
-        return ~np.isnan(_dates_from_parts(columns, rows))
-    cells = rows.column(columns.date)
-    return np.asarray(~np.isnan(cells.each(_counted if columns.is_counted else _spelt)[:, 0])[cells.codes])
-
-
-class _Numbered(NamedTuple):
-    minutes: Floats
-    mark: Mark | None
-    # Whether the numbers may run on through a change of the clock.
-    counts_through: bool
-
-
-def _numbered(columns: TimeColumns, rows: Rows) -> _Numbered:
-    """The time of day from hours and minutes, from a number such as 1430, or from the number of a period."""
-    numbers = _wholes(rows, columns.period if columns.hour is None else columns.hour)
-    if np.isnan(numbers).any():
-        return _Numbered(numbers, None, False)
-    lowest, highest = numbers.min(), numbers.max()
-    if columns.minute is not None:
-        minutes = (cells := rows.column(columns.minute)).each(_minute)[cells.codes]
-        minutes[(numbers > 24) | (minutes < 0) | (minutes > 60)] = np.nan
-        # As in EPW files, hours from 1 to 24 hold their minutes.
-        if highest == 24 and lowest and minutes.any():
-            return _Numbered(
-                60 * numbers - 60 + minutes, "end" if 60 in minutes else "start" if 0 in minutes else None, False
-            )
-        return _Numbered(60 * numbers + minutes, None, False)
-    if columns.hour is not None and columns.period is not None and highest <= 25:
-        parts = _wholes(rows, columns.period)
-        if (count := parts.max()) in (2, 4, 12) and parts.min() == 1:
-            return _Numbered(60 * (numbers - lowest.clip(0, 1)) + 60 / count * parts, "end", True)
-    if highest >= 2300 and (numbers % 100 < 60).all():
-        return _Numbered(np.where(highest <= 2400, numbers // 100 * 60 + numbers % 100, np.nan), None, False)
-    step = next((step for step in (60, 30, 15, 10, 5) if highest * step <= DAY_MIN + 60), 0)
-    if step == 60 and columns.hour is not None:
-        return _Numbered(60 * numbers, "end" if lowest and highest >= 24 else None if highest < 24 else "start", True)
-    if not step or highest * step < DAY_MIN - 60 - step:
-        # No day is whole, so the length of a period is not known.
-        return _Numbered(np.where(numbers == highest, np.nan, numbers), None, False)
-    return _Numbered(step * numbers, "end" if lowest else "start", True)
 
 
 def _counted_days(year: Integers, month: Integers, day: Integers) -> Floats:
@@ -265,50 +155,21 @@ def _past_midnight(days: Floats, minutes: Floats) -> Mask:
     return past
 
 
-def _as_written(columns: TimeColumns, rows: Rows) -> tuple[_Written, _Numbered | None]:
-    if columns.date is None:
-        written = _Written(_dates_from_parts(columns, rows), *np.full((4, len(rows)), np.nan))
-    else:
-        written = _written(rows, columns.date, columns.is_counted)
-    numbered = None
-    if columns.time is not None:
-        timed, cells = _written(rows, columns.time), rows.column(columns.time)
-        fractions = np.round(DAY_MIN * cells.each(_fraction)[cells.codes])
-        minutes = np.where(np.isnan(timed.minutes), fractions, timed.minutes)
-        written = timed._replace(dates=written.dates, end_dates=written.end_dates, minutes=minutes)
-    elif columns.hour is not None or columns.period is not None:
-        numbered = _numbered(columns, rows)
-        written = written._replace(minutes=numbered.minutes, offsets=np.full(len(rows), np.nan))
-    else:
-        written = written._replace(minutes=np.nan_to_num(written.minutes))
-    if columns.end_date is not None:
-        end = _written(rows, columns.end_date)
-        has_times = columns.time is None and numbered is None
-        written = written._replace(
-            end_dates=end.dates, end_minutes=np.nan_to_num(end.minutes) if has_times else written.end_minutes
-        )
-    if columns.end_time is not None:
-        written = written._replace(end_minutes=_written(rows, columns.end_time).minutes)
-    if columns.zone is not None and np.isnan(written.offsets).all():
-        written = written._replace(offsets=(cells := rows.column(columns.zone)).each(read_offset)[cells.codes])
-    return written, numbered
-
-
 def _durations_min(cells: Cells, title: str, minutes: Floats) -> Floats | None:
     """They are minutes or seconds: as the title says, or whichever agrees with the stamps."""
-    given, steps = cells.each(_minute)[cells.codes], np.abs(np.diff(minutes))
+    given, steps = cells.each(read_decimal)[cells.codes], np.abs(np.diff(minutes))
     if said := re.search(r"\b(?:(min|minutes|minuten)|s|sec|seconds)\b", title):
-        return given / (1 if said[1] else 60)
+        return np.asarray(given / (1 if said[1] else 60))
     agreeing = (given / per_min for per_min in (1, 60) if 2 * (given[1:] == per_min * steps).sum() > len(steps))
     return next(agreeing, None)
 
 
 def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
     """Of rows that all have dates. Raises DataError."""
-    written, numbered = _as_written(columns, rows)
+    written, numbered = as_written(columns, rows)
     if (unread := np.isnan(written.minutes)).any():
         raise unreadable(rows[unread.argmax()], columns.stamp)
-    has_year = bool(written.dates.min() >= _packed(Date(1, 0, 0, False)))
+    has_year = bool(written.dates.min() >= pack_date(Date(1, 0, 0, False)))
     stamps = Stamps(rows, footer, columns.stamp, written.minutes, None, has_year, None, title=columns.title)
     # An end's date may show the order of day and month where no start's does.
     has_end_dates = not np.isnan(written.end_dates).any()
@@ -331,7 +192,7 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
     elif columns.duration is not None:
         lengths = _durations_min(rows.column(columns.duration), columns.duration_title, DAY_MIN * days + minutes)
     offsets = written.offsets
-    if columns.utc is not None and not np.isnan((utc := _written(rows, columns.utc)).minutes).all():
+    if columns.utc is not None and not np.isnan((utc := written_in(rows, columns.utc)).minutes).all():
         # The two dates are at most a day apart, and no clock is more than 14 hours ahead or 10 behind.
         offsets = np.round((minutes - np.nan_to_num(utc.minutes) + 630) % DAY_MIN - 630)
     return replace(
@@ -340,5 +201,5 @@ def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
         utc_offsets_min=_offsets(offsets, days, stamps),
         mark=mark,
         lengths_min=lengths,
-        midnights=DAY_MIN * days if numbered and numbered.counts_through else None,
+        midnights=DAY_MIN * days if (numbered.counts_through if numbered else DAY_MIN in written.minutes) else None,
     )

@@ -10,10 +10,11 @@ from up_platform.inputs.columns import Body
 from up_platform.inputs.conversions import Target
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.sections import statements
-from up_platform.inputs.selection import check_directions, is_export, text_columns
+from up_platform.inputs.selection import check_directions, text_columns
 from up_platform.inputs.stated_units import passed_over
 from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import rows_text, to_number
+from up_platform.inputs.vocabulary import is_export
 from up_schema.diagnostics import Findings, quoted
 from up_schema.units import folded
 from up_schema.values import SeriesFile

@@ -7,10 +7,13 @@ from functools import partial
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
+
 from up_platform.inputs.rows import Rows
 from up_platform.inputs.spelling import read_counted, read_moment, read_offset
 from up_platform.inputs.table import cell_at, is_dated, is_number
 from up_platform.inputs.text import DataError, Row, to_number
+from up_platform.inputs.vocabulary import names, names_meters
 from up_schema.diagnostics import quoted
 from up_schema.units import folded
 
@@ -202,7 +205,21 @@ class _Finder:
             return {"time": ranked[0], "end_time": self._end_among(ranked)}
         hour = self._part("hour", taken)
         minute = None if hour is None else self._part("minute")
-        return {"hour": hour, "minute": minute, "period": self._part("period", (hour,)) if minute is None else None}
+        period = self._part("period", (hour,)) if minute is None else None
+        if hour is None and period is None:
+            period = next((n for n in self._indices if n not in taken and self._counts_the_day(n, taken)), None)
+        return {"hour": hour, "minute": minute, "period": period}
+
+    def _counts_the_day(self, index: int, dates: tuple[int | None, ...]) -> bool:
+        """In any language, 1, 2, 3 under one date and up to a day's periods are those, unless they name meters."""
+        days = {tuple(cell_at(cells, n) for n in dates if n is not None) for cells in self._top}
+        numbers = [whole(cell_at(cells, index)) for cells in self._top]
+        if len(days) > 1 or numbers != list(range(1, _FIRST_ROWS + 1)):
+            return False
+        if names(self._titles[index]) or names_meters(self._titles[index]):
+            return False
+        most = np.nanmax(self._rows.column(index).each(whole))
+        return any(day <= most <= day * 25 / 24 for day in (24, 48, 96)) and len(self._rows) > most
 
     def _zone(self) -> int | None:
         named = (n for n in self._indices if re.search(r"\b(time ?zone|tz|zeitzone|utc|offset)\b", self._titles[n]))

@@ -1,0 +1,37 @@
+"""What the words of a title or a label say of a column, in the languages of downloads."""
+
+import re
+
+from up_schema.units import folded
+
+_NAMING = re.compile(
+    r"(?!.*\b(reading|read|value|data|usage|stand)\b).*\b(id|ptid|no|nr|number|nummer|numero|serial|account|customer"
+    r"|mpan|mprn|nmi|ean|esiid|prm|pdl|pod|cups|code|status|quality|flag|channel|version|dst|weekday|week)\b.*"
+)
+_OF_METERS = re.compile(r"(meter|zahler|building|site|device|entity|sensor|point|node|zone)? ?(name|id)?")
+_EXPORT = re.compile(
+    r"\b(export\w*|inje[ck]ti\w+|einspeis\w+|teruglever\w+|generat(ion|ed)|received|feed.?in|surplus|production"
+    r"|vertid[oa]|immess[ao]|immissione|reverse|erzeugung|\w*lieferung|oddanie|returned)\b"
+    r"|^(out|a-)$|\b2\.(8|29)\.[0-9]"
+)
+_IMPORT = re.compile(
+    r"\b(import\w*|offtake|consum\w+|deliver\w*|\w*bezug|verbrauch|afname|levering|soutir\w+|prelev\w+|pobor|forward"
+    r"|usage|purchased?)\b|^(in|a\+)$|\b1\.(8|29)\.[0-9]"
+)
+
+
+def names(title: str) -> bool:
+    """Whether numbers under this title name something, and measure nothing."""
+    return bool(_NAMING.fullmatch(folded(title)))
+
+
+def names_meters(title: str) -> bool:
+    return bool(title.strip() and _OF_METERS.fullmatch(folded(title)))
+
+
+def is_export(text: str) -> bool:
+    return bool(_EXPORT.search(words := folded(text))) and not _IMPORT.search(words)
+
+
+def is_import(text: str) -> bool:
+    return bool(_IMPORT.search(folded(text)))
