@@ -42,6 +42,12 @@ def test_an_instance_still_runs_to_about_its_stored_result(folder):
     assert totals["utility_cost"] == pytest.approx(stored["utility_cost"], rel=0.05)
 
 
+@pytest.mark.parametrize("name", ["download.xml", "download.xlsx"])
+def test_the_attributes_of_a_series_keep_their_meaning(name):
+    totals = up.load(STORED / name).run().totals
+    assert (totals["electricity_import_kwh"], totals["natural_gas_kwh"]) == pytest.approx((3 * 2.5, 3 * 2 * 10))
+
+
 def test_results_can_be_compared(tmp_path):
     outcome = CliRunner().invoke(compare.app, [*map(str, RESULTS), "--out", str(tmp_path)], catch_exceptions=False)
     assert outcome.exit_code == 0
