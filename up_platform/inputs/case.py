@@ -15,6 +15,7 @@ from up_platform.inputs.external import check_external, external_models, registe
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.net_meters import Connection, as_written, find_net_meters, with_surplus
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
+from up_platform.inputs.resample import with_leap_day_notes
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series import Profile
 from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
@@ -284,6 +285,7 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
         if with_faults:
             findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
         check_idle_actuators(block, rules, findings)
+    findings = with_leap_day_notes(findings, calendar)
     outer.extend(findings.sorted())
     return Case(
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),

@@ -1,17 +1,30 @@
 """Puts a year of rows on the steps of a run."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.calendar import HOURS_PER_YEAR, Calendar
+from up_schema.diagnostics import Findings
 
 Floats = NDArray[np.float64]
 LEAP_HOURS = HOURS_PER_YEAR + 24
 LEAP_DAY_START_H = 59 * 24
-LEAP_DAY_NOTE = (
-    "29 February is left out, since a year has 365 days here. Unless Simulation has a Year, the run's weekdays are "
-    "one day behind the real ones from 1 March."
-)
+LEAP_DAY_NOTE = "29 February is left out, since a year has 365 days here."
+_WEEKDAYS_NOTE = " Unless Simulation has a Year, the run's weekdays are one day behind the real ones from 1 March."
+
+
+def with_leap_day_notes(findings: Findings, calendar: Calendar) -> Findings:
+    """A file is read once for all runs, so its note on 29 February is fitted to this run here."""
+    found = findings.sorted()
+    if all(note.message != LEAP_DAY_NOTE for note in found):
+        return findings
+    dates, last_of_february = calendar.sensors["Date"], LEAP_DAY_START_H // 24
+    if not ((dates[:-1] == last_of_february) & (dates[1:] > last_of_february)).any():
+        return Findings(note for note in found if note.message != LEAP_DAY_NOTE)
+    message = LEAP_DAY_NOTE + _WEEKDAYS_NOTE * (calendar.year is None)
+    return Findings(replace(note, message=message) if note.message == LEAP_DAY_NOTE else note for note in found)
 
 
 def resample(values: Floats, rows_per_hour: int, steps_per_hour: int) -> Floats:

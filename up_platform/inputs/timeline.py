@@ -152,7 +152,8 @@ class _Placing:
             return kept[np.sort(first)]
         covered = f"The file runs from {spell_date(dated[0])} to {spell_date(ends[-1])}"
         if window.year is not None:
-            if inside.any():
+            # A change of time zone carries a few hours over from the neighbouring year.
+            if self._intervals.lengths_min[kept][inside].sum() >= DAY_MIN:
                 return kept[inside]
             message = f"{covered}, and has nothing of {window.year}. Set Year to one that it covers."
             raise DataError(self._at(kept[0]).line, message, self._stamps.columns[0])

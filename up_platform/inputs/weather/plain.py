@@ -13,7 +13,7 @@ from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HO
 from up_platform.inputs.stamps import Stamps
 from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number
 from up_platform.inputs.text import DataError, to_number
-from up_platform.inputs.timeline import Placer, Timeline, spans
+from up_platform.inputs.timeline import Placer, Timeline, spans, spell_date
 from up_platform.inputs.weather.header import Header
 from up_platform.inputs.weather.json_table import is_json, json_body
 from up_platform.inputs.weather.sunlight import daylight_lag_min, nearest_to_noon
@@ -131,7 +131,7 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
     columns = _columns(body, header, stamps, placer.timeline.step_min)
     clock = _clock_text(stamps, placer.timeline)
     table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, clock)
-    _check_length(table)
+    _check_length(table, stamps, year)
     if (offset_min := header.irradiance_offset_min) is not None or phase_min:
         return table.lit_at(phase_min if offset_min is None else offset_min)
     if placer.mark_is_assumed:
@@ -252,14 +252,22 @@ def _years_held(table: WeatherTable) -> int:
     return years if years > 1 and swing[365 * years] > max(0.1, 5 * swing[365]) else 0
 
 
-def _check_length(table: WeatherTable) -> None:
+def _check_length(table: WeatherTable, stamps: Stamps, year: int | None) -> None:
     """A few absent rows are gaps, which each column bridges or reports."""
     timeline = table.timeline
     needed = HOURS_PER_YEAR * 60 // timeline.step_min
     start, end = max(spans(timeline.row_of_slot < 0), key=lambda span: span[1] - span[0], default=(0, 0))
     if end - start > LONGEST_BRIDGE_H * timeline.slots_per_hour:
+        line = table.rows[timeline.row_of_slot[start - 1]][0]
+        if year and len(stamps.rows) > max(needed, len(timeline.rows) + 1440 // timeline.step_min):
+            first, last = (spell_date(int(minutes)) for minutes in (stamps.minutes.min(), stamps.minutes.max()))
+            raise DataError(
+                line,
+                f"The file runs from {first} to {last}, but lacks {(end - start) / timeline.slots_per_hour:g} hours of "
+                f"Year {year}, from {timeline.spell(start)}. Set Year to one that it covers, or add those rows.",
+            )
         raise DataError(
-            table.rows[timeline.row_of_slot[start - 1]][0],
+            line,
             f"The file has {len(timeline.rows)} rows of weather where a year needs {needed}. The "
             f"{(end - start) / timeline.slots_per_hour:g} hours from {timeline.spell(start)} are missing after this "
             "row. Give a whole year.",

@@ -48,6 +48,8 @@ _TAKEN_AS_ZERO = {**dict.fromkeys((*SUNLIGHT, BEAM), -4), WIND: -0.5}
 # The logarithmic profile over short grass of FAO Irrigation and Drainage Paper 56, equation 47.
 _WIND_AT_2_M_SHARE = 0.748
 _LARGEST_LAG_MIN = 35
+# An assumption: well below the yearly mean of the darkest places.
+_LEAST_MEAN_W_M2 = 25
 # The columns that stand in for one that a file lacks.
 _FOUND_FROM: dict[str, list[tuple[str, ...]]] = {TOTAL: [(BEAM, DIFFUSE), (DIRECT, DIFFUSE)], WIND: [(LOW_WIND,)]}
 
@@ -205,6 +207,14 @@ class Weather:
             values = self._derive(name, values, findings)
         if np.isnan(values).any() and not findings.failed:
             values = self._bridge(name, values, findings)
+        if name == TOTAL and not findings.failed and 0 < (mean := values.mean()) < _LEAST_MEAN_W_M2:
+            column = self._table.columns.get(TOTAL)
+            findings.warn(
+                self._table.table.at(),
+                f"{name} has a yearly mean of {mean:.2g} W/m2, where most places have 80 to 300. It was read in "
+                f"{(column and column.unit) or 'W/m2'}. If its unit is another, such as MJ/m2 or kW/m2, state that in "
+                "the column's title.",
+            )
         if name == TOTAL and abs(lag := lag_min(values, self.sun_site)) > _LARGEST_LAG_MIN:
             findings.warn(
                 self._table.table.at(),
