@@ -85,7 +85,8 @@ def bar(name: str, values: Sequence[float], tint: str, unit: str = "") -> Trace:
 def bars(names: Sequence[str], traces: Sequence[Trace], unit: str, stacked: bool = True) -> Figure:
     # The margins keep a lone bar from filling the plot.
     spare = max(0, 4 - len(names)) / 2
-    xaxis = named_axis(names, range=[-0.5 - spare, len(names) - 0.5 + spare])
+    # Labels that slant to the right would pass the edge at the last bar, and be hidden.
+    xaxis = named_axis(names, range=[-0.5 - spare, len(names) - 0.5 + spare], autotickangles=[0, -45, -90])
     return figure(traces, barmode="relative" if stacked else "group", showlegend=True, xaxis=xaxis, yaxis=axis(unit))
 
 
