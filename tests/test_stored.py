@@ -48,6 +48,11 @@ def test_the_attributes_of_a_series_keep_their_meaning(name):
     assert (totals["electricity_import_kwh"], totals["natural_gas_kwh"]) == pytest.approx((3 * 2.5, 3 * 2 * 10))
 
 
+def test_a_calibrated_building_with_local_dates_is_still_read():
+    given = read(STORED / "calibrated.xml").named["Library"].parameters
+    assert (given["Calibrated"], str(given["Bills"].bills[0].start)) == ("Yes", "2023-01-05")
+
+
 def test_results_can_be_compared(tmp_path):
     outcome = CliRunner().invoke(compare.app, [*map(str, RESULTS), "--out", str(tmp_path)], catch_exceptions=False)
     assert outcome.exit_code == 0

@@ -112,17 +112,18 @@ class Model:
         *,
         fit: str | Iterable[str] = (),
         test_months: str | Iterable[int] | None = None,
-        electricity: FileName | None = None,
-        gas: FileName | None = None,
-        heating: FileName | None = None,
-        cooling: FileName | None = None,
+        electricity: FileName | Iterable[FileName] | None = None,
+        gas: FileName | Iterable[FileName] | None = None,
+        heating: FileName | Iterable[FileName] | None = None,
+        cooling: FileName | Iterable[FileName] | None = None,
     ) -> "Calibrated":
-        """Fit buildings to their bills, or to these meters. The arguments are the options of up-calibrate."""
+        """Fit buildings to their bills, or to these meters. The arguments are up-calibrate's. Lists add up."""
         from up_platform.calibration.driver import calibrate
         from up_platform.calibration.request import METER_OPTIONS
 
         given = zip(METER_OPTIONS, (electricity, gas, heating, cooling), strict=True)
-        meters = {sensor: fspath(name) for sensor, name in given if name is not None}
+        lists = {sensor: [own] if isinstance(own, str | PathLike) else own for sensor, own in given if own is not None}
+        meters = {sensor: texts for sensor, own in lists.items() if (texts := [fspath(name) for name in own])}
         return calibrate(self._case, buildings, meters, fit, test_months)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":

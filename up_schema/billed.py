@@ -7,7 +7,7 @@ from up_schema.catalogue.building import BUILDING, FLEXIBLE, METERS
 from up_schema.instance import Component
 
 # These say what is done with a load, and not what it looks like.
-WITHOUT_SHAPE = frozenset({"Bills", "Sizing", *METERS, *FLEXIBLE, *FLEXIBLE.values()})
+WITHOUT_SHAPE = frozenset({"Bills", "Calibrated", "Sizing", *METERS, *FLEXIBLE, *FLEXIBLE.values()})
 _ABSOLUTE = {p.name for p in BUILDING.parameters.values() if p.unit in ("m2", "kW")} - {"FloorArea"}
 _ANY_AREA_M2 = 1000.0
 

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
 
-from up_schema.diagnostics import NOWHERE, BadValueError, Location, quoted
+from up_schema.diagnostics import NOWHERE, BadValueError, Diagnostic, Location, quoted
 from up_schema.units import kwh_in, read_unit
 
 DAY = timedelta(days=1)
@@ -129,6 +129,8 @@ def periods(written: Sequence[tuple[date, date]]) -> list[tuple[date, date]]:
 @dataclass(frozen=True)
 class Bills:
     bills: tuple[Bill, ...]
+    # The warnings from reading a script's table, which has no file to report them with.
+    notes: tuple[Diagnostic, ...] = field(default=(), compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.bills)

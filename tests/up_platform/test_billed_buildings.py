@@ -11,20 +11,23 @@ import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import up_platform as up
 from tests.support import COLD, GAS, GRID, bills, planned, with_battery
+from up_platform.commands import validate
 from up_platform.compile import billed_loads
 
 # From the 15th to the 15th, over New Year.
 EDGES = pd.date_range("2022-03-01", periods=13, freq="MS").shift(14, "D").date
-YEAR = [(a, b, 3000 + 100 * n) for n, (a, b) in enumerate(pairwise(EDGES))]
+YEAR = [(a, b, 3000 + 100 * n) for n, (a, b) in zip([0, 2, 1, *range(3, 12)], pairwise(EDGES), strict=True)]
 
 
 def billed(site, content, name="A", **given):
     site.settings = {"Weather": "builtin:greensboro"}
     site.add("Building", name, **{"Archetype": "SmallOffice", "Bills": content} | given).link(GRID, name)
-    return site.add(GAS, Price=0.04).link(GAS, name, by="SupplyNaturalGas")
+    needs_gas = "NaturalGas" in content or "Model" in given or not content
+    return site.add(GAS, Price=0.04).link(GAS, name, by="SupplyNaturalGas") if needs_gas else site
 
 
 def by_day(result, column="A.ElectricityUse"):
@@ -75,7 +78,7 @@ def test_a_short_run_is_a_part_of_the_year(site):
 
 def test_days_without_a_bill_are_filled_and_named(site):
     usual = by_day(billed(site, "", FloorArea=500).run())
-    result = site.set("A", Bills=bills(YEAR[:3] + YEAR[4:])).run()
+    result = site.set("A", Bills=bills(YEAR[:3] + YEAR[4:]), NaturalGasUse=0).run()
     missing_kwh = between(usual, *YEAR[3][:2])
     assert "no electricity bill of A for 30 days (15 Jun to 14 Jul)" in result.warnings[0]
     assert between(by_day(result), *YEAR[3][:2]) == approx(missing_kwh * 39_300 / (usual.sum() - missing_kwh))
@@ -95,13 +98,99 @@ def test_more_than_a_year_gives_the_last_twelve_months_or_the_year(site):
     ("meters", "kwh"),
     [
         ({"East": YEAR, "West": YEAR}, 85_200),
-        ({"Old": YEAR[:5], "New": YEAR[5:]}, 42_600),
         ({"East": YEAR, "West": [("2022-04-02", "2023-04-01", 1000)]}, 43_600),
     ],
 )
-def test_meters_add_up_or_follow_each_other(site, meters, kwh):
+def test_meters_add_up(site, meters, kwh):
     result = billed(site, "".join(bills(rows, Meter=name) for name, rows in meters.items())).run()
     assert (result.totals["electricity_import_kwh"], result.warnings) == (approx(kwh), [])
+
+
+def early(rows, days):
+    return [(rows[0][0] - timedelta(days), *rows[0][1:]), *rows[1:]]
+
+
+@pytest.mark.parametrize(
+    ("meters", "kwh", "words"),
+    [
+        (
+            {"Old": YEAR[:5], "New": YEAR[5:]},
+            42_600,
+            "'Old' (2022-03-15 to 2022-08-14, 16,000 kWh) and the meter 'New'",
+        ),
+        ({"Old": YEAR[:5], "New": early(YEAR[5:], 3)}, 42_600, "'New' (2022-08-12 to 2023-03-14, 26,600 kWh)"),
+        ({"Old": YEAR[:6], "New": YEAR[5:]}, 46_100, "19,500 kWh"),
+        ({"A1": YEAR[:5] + YEAR[6:], "A 1": YEAR[5:6]}, 42_600, "'A 1' (2022-08-15 to 2022-09-14, 3,500 kWh)"),
+        ({"A1": YEAR[:5] + YEAR[6:], "B": YEAR, "Al": YEAR[5:6]}, 85_200, "39,100 kWh) and the meter 'Al'"),
+        ({"Main": [("2021-03-15", "2022-03-14", 900)], "Annex": YEAR}, 42_600, "900 kWh, of which 0 kWh are used"),
+    ],
+)
+def test_meters_that_take_turns_are_one_and_are_named(site, meters, kwh, words):
+    result = billed(site, "".join(bills(rows, Meter=name) for name, rows in meters.items())).run()
+    assert result.totals["electricity_import_kwh"] == approx(kwh)
+    assert words in "".join(result.warnings)
+
+
+def with_meter(name, share, rows=YEAR):
+    return bills([(a, b, share * kwh) for a, b, kwh in rows], Meter=name)
+
+
+DAY_AND_NIGHT = with_meter("Day", 0.7) + with_meter("Night", 0.3)
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (with_meter("Electricity export", 0.5), "'Electricity export' of A counts output, so its 21,300 kWh"),
+        (with_meter("FeedIn", 0.5), "counts output"),
+        (with_meter("Total", 1), "is the sum of 'Day' and 'Night', so its 42,600 kWh would count twice"),
+        (bills(YEAR[:1], Unit="MWh", Meter="B") + bills(YEAR[1:], Unit="", Meter="B"), "others are in 'MWh'"),
+    ],
+)
+def test_what_cannot_be_added_up_is_refused(site, more, words):
+    assert words in billed(site, DAY_AND_NIGHT + more).error()[0]
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (with_meter("Solar", 0.5), "'Solar' of A may count output, but its 21,300 kWh"),
+        (with_meter("Total", 1.2), "'Total' of A may include 'Day' and 'Night'"),
+        (with_meter("Main", 1), "'Main' of A may include 'Day' and 'Night'"),
+        (bills([(a, b, 41_000 + 900 * n) for n, (a, b, _) in enumerate(YEAR)], Meter="B"), "'B' only rise"),
+        (with_meter("Shed", 0.1, YEAR[:1]), "from the meter 'Shed' for 334 days"),
+        (with_meter("Shed", 0.1, YEAR[:1]), f"would add {334 * 300 / 31:,.0f} kWh"),
+    ],
+)
+def test_a_doubtful_meter_is_named(site, more, words):
+    assert words in "".join(billed(site, DAY_AND_NIGHT + more).load().warnings)
+
+
+def test_a_linked_carrier_without_bills_is_named(site):
+    model = billed(site, bills(YEAR, "NaturalGas")).load()
+    assert "linked to ElectricityGrid, but has no electricity bills" in "".join(model.warnings)
+    model = site.set("A", Bills=bills(YEAR)).load()
+    assert "has no natural gas bills" in "".join(model.warnings)
+    assert model.with_values({"A.NaturalGasUse": 0}).warnings == []
+    assert site.set("A", HeatingFuel="Electricity", DHWFuel="Electricity").load().warnings == []
+
+
+def test_bills_may_be_net_of_a_linked_array(site):
+    billed(site, bills(YEAR)).add("PV", "Roof", NominalPower=5, PerformanceFactor=0.8, ModuleTiltAngle=20)
+    assert "the PV Roof supplies it too" in "".join(
+        site.set("Roof", ModuleOrientation="S").link("Roof", "A").load().warnings
+    )
+
+
+def test_validate_shows_the_bills(site):
+    billed(site, bills([(a, b, kwh / 1000) for a, b, kwh in YEAR[:-1]], Unit="MWh", Meter="East"))
+    for n in range(31):
+        billed(site, bills(YEAR), f"B{n}")
+    shown = CliRunner().invoke(validate.app, [str(site.write())]).stdout
+    line = "A, Electricity bills: 38,500 kWh, billed in MWh, 2022-03-15 to 2023-02-14, 1 meter ('East'), 7.7% of the"
+    assert (line in shown, shown.count(" bills: "), "and 2 more" in shown) == (True, 30, True)
+    found = json.loads(CliRunner().invoke(validate.app, [str(site.path), "--json"]).stdout)["files"][0]["bills"]
+    assert (len(found), found[0]["total_kwh"], found[0]["estimated_share"]) == (32, approx(38_500), approx(28 / 365))
 
 
 def test_use_that_the_archetype_lacks_is_spread_evenly(site):

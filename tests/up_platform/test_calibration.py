@@ -125,7 +125,7 @@ def test_bills_of_a_fiscal_year_go_by_their_labels(site, meter, tmp_path, label)
 
 def test_bills_are_asked_for_in_kwh_and_a_net_meter_is_noticed(site, meter):
     Path("m.csv").write_text("Gas (m3)\n" + "100\n" * 12)
-    assert "Convert it to kWh" in call(site, "--building", "A", "--gas", "m.csv").stderr
+    assert "Give the HeatingValue" in call(site, "--building", "A", "--gas", "m.csv").stderr
     (meter - 5).to_csv("m.csv")
     assert "add back what PV gave" in call(site, "--electricity", "m.csv:kWh").stderr
 

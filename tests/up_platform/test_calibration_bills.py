@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import up_platform as up
 from tests.support import GRID, Site, bills
-from up_platform.commands import calibrate, convert
+from up_platform.commands import calibrate, convert, validate
 from up_platform.inputs.weather.year import builtin_path
 
 FIT = "AppliancePowerDensity"
@@ -68,6 +68,8 @@ def test_a_workbook_of_bills_is_fitted_in_one_call_and_its_folder_can_move(site,
     assert "Building 'C' is left out: it has no FloorArea" in done.stderr
     record = json.loads(Path("out/calibration.json").read_text(encoding="utf-8"))
     assert fitted(record["buildings"]) == approx(TRUTH, rel=0.01)
+    assert (record["left_out"], "'C' is left out" in "".join(record["warnings"])) == (["C"], True)
+    assert "it has no FloorArea" in Path("out/calibration.html").read_text(encoding="utf-8")
     assert record["files"] == ["calibrated.xlsx", "calibration.html", "linked.2.weather.csv", "linked.weather.csv"]
     assert "2023-12-20" in Path("out/calibration.html").read_text(encoding="utf-8")
     shutil.move("out", moved := tmp_path / "far/away")
@@ -86,6 +88,7 @@ def test_the_python_call(site, use, tmp_path):
     assert [bill["last_day"] for bill in scores["bills"]][-2:] == ["2023-12-19", "2024-01-20"]
     found.save(tmp_path / "out")
     assert up.load(tmp_path / "out/calibrated.xml").run().totals == found.model.run().totals
+    assert CliRunner().invoke(validate.app, [str(tmp_path / "out/calibrated.xml"), "--strict"]).exit_code == 0
     with pytest.raises(up.InputError, match="Building 'B' has no bills"):
         site.load().calibrate(["A", "B"])
 
@@ -135,3 +138,47 @@ def test_bills_in_a_file(site, use, layout):
     assert fitted(found.buildings) == approx({"A": 16}, rel=0.01)
     assert (test["readings"], test["cv_rmse"]) == (6, approx(0, abs=0.003))
     assert ("for the month before" in "".join(found.warnings)) == ("first" in layout)
+
+
+def two_meters(use, later_days):
+    later = READ_ON + pd.Timedelta(days=later_days)
+    table = [("E1", *row) for row in rows(use, "A", share=0.8)] + [("E2", *row) for row in rows(use, "A", later, 0.2)]
+    pd.DataFrame(table, columns=["Meter", "Start", "End", "kWh"]).to_csv("m.csv", index=False)
+
+
+def test_a_repeated_option_adds_its_meters(site, use):
+    two_meters(use, 5)
+    options = [word for name in ("E1", "E2") for word in ("--electricity", f"m.csv:kWh | Where=Meter={name}")]
+    assert call(site.write(), "--building", "A", "--fit", FIT, "--out", "out", *options).exit_code == 0
+    record = json.loads(Path("out/calibration.json").read_text(encoding="utf-8"))
+    assert fitted(record["buildings"]) == approx({"A": 16}, rel=0.02)
+    assert "is given twice" in call(site.path, "--building", "A", *options[:2] * 2).stderr
+
+
+@pytest.mark.parametrize(
+    ("later_days", "where"),
+    [(5, "Meter=E1 + E2"), (5, "Meter=E1; E2"), (5, "Meter=E1; Meter=E2"), (0, "Meter=E1; Meter=E2"), (0, "Meter=E*")],
+)
+def test_meters_that_where_cannot_add_lead_to_the_repeated_option(site, use, later_days, where):
+    two_meters(use, later_days)
+    with pytest.raises(up.InputError, match="repeat the option"):
+        site.load().calibrate("A", electricity=f"m.csv:kWh | Where={where}")
+
+
+@pytest.mark.parametrize("other", ["days", "half year", "bills"])
+def test_a_list_of_meters_adds_up(site, use, daily, other):
+    kwh = daily["A.ElectricityUse"].set_axis(pd.date_range("2023-01-01", periods=365, name="Date")).rename("kWh")
+    first, second = (kwh[:180], kwh[180:]) if other == "half year" else (0.7 * kwh, 0.3 * kwh)
+    if other == "bills":
+        second = pd.DataFrame(rows(use, "A", share=0.3), columns=["Start", "End", "kWh"]).set_index("Start")
+    first.to_csv("a.csv")
+    second.to_csv("b.csv")
+    found = site.load().calibrate("A", fit=FIT, electricity=["a.csv", Path("b.csv")])
+    assert fitted(found.buildings) == approx({"A": 16}, rel=0.01)
+
+
+@pytest.mark.parametrize(("title", "warns"), [("Gas", True), ("Gas (kWh)", False)])
+def test_gas_without_a_unit_is_doubted(site, use, title, warns):
+    pd.DataFrame({"Month": FIRSTS[:12], title: 100}).to_csv("m.csv", index=False)
+    said = call(site.write(), "--building", "A", "--gas", "m.csv", "--fit", "Nothing").stderr
+    assert ("Give its Unit" in said) == warns

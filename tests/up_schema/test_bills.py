@@ -1,6 +1,7 @@
 """Bills as people type them, in a sheet, in XML and from a script."""
 
 from datetime import date, datetime
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -78,11 +79,33 @@ def test_dates(tmp_path, dates):
     assert in_sheet(tmp_path, HEAD, ["Office", "Electric", *dates, 1])[0][1] == "2023-01-05 to 2023-02-14"
 
 
-def test_day_and_month_are_never_guessed(tmp_path):
-    row = ["Office", "Electricity", "01/02/2023", "01/03/2023", 1]
-    assert "Bills!C2: error: Start is '01/02/2023', and the other dates do not show" in said(book(tmp_path, HEAD, row))
+def test_an_open_order_of_day_and_month_is_one_error(tmp_path):
+    rows = [["Office", fuel, "01/02/2023", "01/02/2024", 1, "kWh"] for fuel in ("Electricity", "Gas")]
+    (message,) = said(book(tmp_path, HEAD, *rows)).splitlines()
+    assert "Bills!C2: error: Start is '01/02/2023', and the other dates do not show" in message
     head = [title.replace("Start", "Start (DD/MM/YYYY)") for title in HEAD]
-    assert in_sheet(tmp_path, head, row)[0][1] == "2023-02-01 to 2023-02-28"
+    assert in_sheet(tmp_path, head, *rows)[0][1] == "2023-02-01 to 2024-01-31"
+
+
+@pytest.mark.parametrize(("spelling", "first"), [("%m/%d/%Y", "month"), ("%d.%m.%Y", "day")])
+@pytest.mark.parametrize(("months", "day"), [(1, 1), (1, 12), (3, 1)])
+def test_the_order_that_makes_bills_is_taken_and_told(site, tmp_path, xsd, spelling, first, months, day):
+    edges = [date(2024 + month // 12, month % 12 + 1, day) for month in range(0, 13, months)]
+    rows = [(a.strftime(spelling), b.strftime(spelling), 5) for a, b in pairwise(edges)]
+    table = [["Office", fuel, *row, "kWh"] for fuel in ("Electricity", "Gas") for row in rows]
+    path, findings = book(tmp_path, HEAD, *table), Findings()
+    xsd.validate(xml := site.load_of("Office", Bills=bills(rows) + bills(rows, "NaturalGas")).write())
+    found = [read_instance(own, findings).named["Office"].parameters["Bills"] for own in (path, xml)]
+    found.append(coerce_value(BUILDING.parameters["Bills"], pd.DataFrame(table, columns=HEAD)))
+    assert [[(bill.start, bill.end) for bill in own.bills] for own in found] == [2 * list(pairwise(edges))] * 3
+    assert [f"with the {first} first" in note.message for note in (*findings.sorted(), *found[2].notes)] == [True] * 3
+
+
+def test_a_point_in_text_may_mark_thousands(site, tmp_path):
+    row = ["Office", "Electricity", *JANUARY, "3.150", "kWh"]
+    assert "E2: warning: Usage is the text '3.150', taken as 3.15." in said(book(tmp_path, HEAD, row))
+    model = site.office().load().with_values({"A.Bills": [dict(zip(HEAD, row, strict=True))]})
+    assert "taken as 3.15" in "".join(model.warnings)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +201,7 @@ def test_bad_bills_from_a_script(given, words):
     ("edit", "words"),
     [
         (('End="2023-01-31"', ""), "This Bill has no End"),
-        (("2023-01-31", "31/01/2023"), "Write it like 2023-01-31"),
+        (("2023-01-31", "Jan 2023"), "Write it like 2023-01-31"),
         (('"Electricity"', '"Electric"'), "Did you mean 'Electricity'"),
         ((">9<", ">-9<"), "is negative"),
         (("2023-01-31", "2023-02-10"), "overlaps that of 2023-01-01 to 2023-02-10"),

@@ -31,7 +31,7 @@ class Calibrated:
     """`buildings` is as in calibration.json. `warnings` has those of the checks and of every fit."""
 
     def __init__(self, case: Case, fits: Sequence[Calibration], diagnostics: Sequence[Diagnostic]) -> None:
-        self._case, self._fits = case, fits
+        self._case, self._fits, self._diagnostics = case, fits, diagnostics
         self.buildings: dict[str, dict[str, Any]] = outcome.as_record(fits)["buildings"]
         self.warnings = [*map(str, diagnostics), *(text for own in self.buildings.values() for text in own["warnings"])]
 
@@ -50,7 +50,7 @@ class Calibrated:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what up-calibrate writes. Raises OSError rather than replace a file that no calibration wrote."""
-        files = calibration_files(self._case, self._fits, Path(folder))
+        files = calibration_files(self._case, self._fits, self._diagnostics, Path(folder))
         stale = earlier_calibration(Path(folder), self._case) - {path.name for path in files}
         write_files(files)
         for name in stale:
@@ -60,7 +60,7 @@ class Calibrated:
 def calibrate(
     case: Case,
     buildings: str | Iterable[str],
-    meters: Mapping[str, str],
+    meters: Mapping[str, Sequence[str]],
     fit: str | Iterable[str],
     test_months: str | Iterable[int] | None,
 ) -> Calibrated:
@@ -99,19 +99,26 @@ def _fitted_instance(case: Case, fits: Sequence[Calibration]) -> Instance:
     values: Overrides = {
         fit.building: fit.values | ({} if fit.test_months else {"Model": "5R3C"}) for fit in fits if not fit.was_right
     }
+    for name in (fit.building for fit in fits if fit.test_months and fit.building in case.bills.meters):
+        values[name] = {**values.get(name, {}), "Calibrated": "Yes"}
     return apply_overrides(case.instance, values, _FITTED)
 
 
-def calibration_files(case: Case, fits: Sequence[Calibration], folder: Path) -> dict[Path, bytes]:
+def calibration_files(
+    case: Case, fits: Sequence[Calibration], diagnostics: Sequence[Diagnostic], folder: Path
+) -> dict[Path, bytes]:
     """They need nothing outside the folder."""
     findings, target = Findings(), instance_path(folder, case)
     whole, copies = with_copies(replace(Whole.of(case), instance=_fitted_instance(case, fits)), folder, findings)
+    said, fitted = list(map(str, diagnostics)), {fit.building for fit in fits}
+    left_out = [name for name in case.bills.meters if name not in fitted]
     files = {
-        folder / "calibration.html": outcome.page(case.description.paths[0].stem, fits).encode(),
+        folder / "calibration.html": outcome.page(case.description.paths[0].stem, fits, said, left_out).encode(),
         **copies,
         **converted(whole, target, findings),
     }
     findings.raise_errors()
-    record = with_files(outcome.as_record(fits), {path.name: data for path, data in files.items()}, CALIBRATION)
+    record = outcome.as_record(fits) | {"warnings": said, "left_out": left_out}
+    record = with_files(record, {path.name: data for path, data in files.items()}, CALIBRATION)
     written = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
     return {folder / CALIBRATION.record: written.encode(), **files}

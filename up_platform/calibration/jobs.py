@@ -11,6 +11,7 @@ from up_platform.calibration.targets import BillTarget, Target, bill_target, met
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.calibration.usual import usual_unknowns
 from up_platform.inputs.case import Case
+from up_platform.inputs.day_rows import ADD_METERS
 from up_platform.inputs.readings import read_meter
 from up_schema.diagnostics import BadValueError, Findings, Location, quoted
 from up_schema.instance import Component
@@ -47,20 +48,34 @@ def _column(text: str) -> SeriesFile:
     return with_options(SeriesFile(path, column, sheet), options)
 
 
-def _sources(case: Case, building: str, request: Request, findings: Findings) -> list[_Source]:
-    """A meter that the call names takes the place of the bills of its carrier."""
-    sources = []
-    for sensor, text in request.meters.items():
-        option = f"--{METER_OPTIONS[sensor]}"
+def _named_meters(case: Case, sensor: str, texts: Sequence[str], findings: Findings) -> _Source | None:
+    """The sum of the meters that one option names. None after an error."""
+    option, columns = f"--{METER_OPTIONS[sensor]}", list[SeriesFile]()
+    for text in texts:
         try:
-            column = _column(text.replace(EACH_BUILDING, building))
+            if (column := _column(text)) in columns:
+                raise BadValueError("is given twice, and would count twice. Keep one.")
+            columns.append(column)
         except BadValueError as problem:
-            findings.error(Location(option), f"{quoted(text)} {problem}")
-            continue
-        where = Location(str(column.path))
-        if meter := read_meter(column, case.description.files, case.calendar, Location(option), findings, sensor):
-            target = meter_target(sensor, meter, case.calendar, where, findings)
-            sources.append(_Source(target, where, f"The meter of {option} shows"))
+            remedy = f" {ADD_METERS}" * (";" in text and "has a Where" in str(problem))
+            findings.error(Location(option), f"{quoted(text)} {problem}{remedy}")
+    files, meters = case.description.files, {}
+    for n, column in enumerate(columns, 1):
+        if meter := read_meter(column, files, case.calendar, Location(option), findings, sensor):
+            meters[f"{n}: {column.where or column.path.name}"] = meter
+    if len(meters) < len(texts):
+        return None
+    where = Location(str(columns[0].path))
+    words = f"The meter of {option} shows" if len(meters) == 1 else f"The meters of {option} together show"
+    return _Source(meter_target(sensor, meters, case.calendar, where, findings), where, words)
+
+
+def _sources(case: Case, building: str, request: Request, findings: Findings) -> list[_Source]:
+    """The meters that the call names take the place of the bills of their carrier."""
+    sources = []
+    for sensor, texts in request.meters.items():
+        if source := _named_meters(case, sensor, [text.replace(EACH_BUILDING, building) for text in texts], findings):
+            sources.append(source)
     for carrier, years in case.bills.meters.get(building, {}).items():
         where, words = years[0].bills[0].reading.location, f"The {carrier.words} bills of {building}"
         if carrier.sensor in request.meters:

@@ -201,7 +201,9 @@ def _plots(found: Calibration, target: Target, before: Array, after: Array) -> I
         yield plot(f"{name} by hour", plots.figure(lines, 340, **axes), "Double-click to see the whole period.")
 
 
-def page(title: str, results: Sequence[Calibration]) -> str:
+def page(title: str, results: Sequence[Calibration], input_warnings: Sequence[str], left_out: Sequence[str]) -> str:
+    unfitted = f"These buildings have bills, and were not fitted: {listing(left_out)}." if left_out else None
+    inputs = Section("Inputs", [Notices(list(input_warnings)) if input_warnings else None, unfitted])
     sections = [
         Section(
             found.building,
@@ -215,7 +217,9 @@ def page(title: str, results: Sequence[Calibration]) -> str:
         )
         for found in results
     ]
-    return render(KIND, title, [f"{sum(found.candidates for found in results):,} candidates simulated"], sections)
+    return render(
+        KIND, title, [f"{sum(found.candidates for found in results):,} candidates simulated"], [inputs, *sections]
+    )
 
 
 def as_record(results: Sequence[Calibration]) -> dict[str, Any]:

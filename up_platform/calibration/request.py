@@ -27,8 +27,8 @@ _LIKE_EPC = ("EPC", "5R3C")
 @dataclass(frozen=True)
 class Request:
     buildings: Sequence[str] = ()
-    # By sensor, the text that names its file.
-    meters: Mapping[str, str] = field(default_factory=dict)
+    # By sensor, the texts that name its meters, which add up.
+    meters: Mapping[str, Sequence[str]] = field(default_factory=dict)
     fit: Sequence[str] = ()
     # None leaves them to the calibration.
     test_months: frozenset[int] | None = None
@@ -79,7 +79,7 @@ def choose_buildings(case: Case, request: Request, findings: Findings) -> list[C
     if not able and not findings.failed:
         remedy = f"Add one of Model {listing(models, 'or')}, with its FloorArea."
         findings.error(case.instance.location, f"No building can be calibrated. {remedy}")
-    if len(able) > 1 and not all(EACH_BUILDING in text for text in request.meters.values()):
+    if len(able) > 1 and not all(EACH_BUILDING in text for texts in request.meters.values() for text in texts):
         names = listing((quoted(building.name) for building in able[:8]), "or")
         remedy = "Keep one --building" if request.buildings else f"Add --building with {names}"
         findings.error(

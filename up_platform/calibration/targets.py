@@ -1,6 +1,6 @@
 """What a building is fitted to, and how far a simulation is from it, by ASHRAE Guideline 14."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.billing_year import MeterYear, Placed, interval_of
+from up_platform.inputs.billing_year import MeterYear, Placed, interval_of, meter_words, place
 from up_platform.inputs.readings import MeterReadings
 from up_schema.calendar import DAYS_IN_MONTH, DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 
 # The most |NMBE| and CV(RMSE) of a calibrated model. The guideline sets none for daily readings.
 GUIDELINE_14 = {"hour": (0.10, 0.30), "month": (0.05, 0.15)}
+_INTERVALS = ("hour", "day", "month")
 LEAST_COVERAGE, LONGEST_END_GAP_H = 0.75, 24
 
 
@@ -109,44 +110,70 @@ class BillTarget(Target):
         return np.isin(self.months, list(months))
 
 
-def _added_up(years: Sequence[MeterYear], findings: Findings) -> list[Placed]:
-    """Several meters as one, over the periods of the largest, where all of them have bills."""
+def _added_up(years: Sequence[MeterYear], finer_kwh: Sequence[Array], findings: Findings) -> list[Placed]:
+    """Several meters as one, over the periods of the largest that is billed, where all of them have readings."""
     main, *others = sorted(years, key=lambda year: -np.nansum(year.even_kwh()))
-    if not others:
+    if not others and not finer_kwh:
         return list(main.bills)
-    rest_kwh, bills = np.sum([year.even_kwh() for year in others], axis=0), []
+    rest_kwh, bills = np.sum([*(year.even_kwh() for year in others), *finer_kwh], axis=0), []
     for bill in main.bills:
         if not np.isnan(daily_kwh := rest_kwh[bill.days].mean()):
             kwh = bill.reading.kwh + float(daily_kwh) * bill.reading.days
             bills.append(replace(bill, reading=replace(bill.reading, kwh=kwh)))
-    if len({tuple((bill.reading.first, bill.reading.stop) for bill in year.bills) for year in years}) > 1:
+    if finer_kwh or len({tuple((bill.reading.first, bill.reading.stop) for bill in year.bills) for year in years}) > 1:
         findings.warn(
             main.bills[0].reading.location,
             f"The meters are billed on different days. The others are shared out by the day over the {len(main.bills)} "
-            f"periods of this one, the largest, and the {len(bills)} that all of them cover are used.",
+            f"periods of this one, the largest with bills, and the {len(bills)} that all of them cover are used.",
         )
     return bills
 
 
-def bill_target(sensor: str, years: Sequence[MeterYear], calendar: Calendar, findings: Findings) -> BillTarget:
+def bill_target(
+    sensor: str, years: Sequence[MeterYear], calendar: Calendar, findings: Findings, finer_kwh: Sequence[Array] = ()
+) -> BillTarget:
+    """`finer_kwh` has, for each further meter that is not read by bills, its kWh on each day of the year."""
     is_run = np.bincount(by_hour(calendar, "Date") - 1, minlength=DAYS_PER_YEAR) == 24
     # One that lies mostly before the twelve months would count its days a second time.
-    bills = [b for b in _added_up(years, findings) if is_run[b.days].all() and 2 * len(b.used) >= len(b.days)]
+    bills = [
+        b for b in _added_up(years, finer_kwh, findings) if is_run[b.days].all() and 2 * len(b.used) >= len(b.days)
+    ]
     kwh = (MeterYear(tuple(bills)).even_kwh() / 24).repeat(24)[by_hour(calendar, "CumulativeHour") - 1]
     return BillTarget(sensor, kwh, interval_of(bills), calendar, bills)
 
 
-def meter_target(sensor: str, meter: MeterReadings, calendar: Calendar, where: Location, findings: Findings) -> Target:
-    if meter.bills:
-        return bill_target(sensor, [meter.bills], calendar, findings)
+def _hourly_sum(meters: Mapping[str, MeterReadings], where: Location, findings: Findings) -> Array:
+    """NaN where one of them has no reading, unless they take turns, as the files of two half years do."""
+    kwh = np.array([meter.kwh for meter in meters.values()])
+    counts = (~np.isnan(kwh)).sum(axis=0)
+    if len(meters) == 1 or (counts > 1).any():
+        return np.asarray(kwh.sum(axis=0))
+    amounts = " and ".join(f"{own:,.0f}" for own in np.nansum(kwh, axis=1))
+    message = f"The readings of {meter_words(list(meters))} share no hour, so their {amounts} kWh are taken as"
+    findings.warn(where, f"{message} those of one meter. If they ran side by side, give each for the same months.")
+    return np.where(counts, np.nansum(kwh, axis=0), np.nan)
+
+
+def meter_target(
+    sensor: str, meters: Mapping[str, MeterReadings], calendar: Calendar, where: Location, findings: Findings
+) -> Target:
+    """Of the sum of these meters, by their names."""
+    if billed := {name: meter.bills for name, meter in meters.items() if meter.bills}:
+        years = list(billed.values())
+        if len(billed) > 1:
+            readings = {name: [bill.reading for bill in year.bills] for name, year in billed.items()}
+            years = place(readings, calendar, "The bills", findings) or years
+        finer_kwh = [meter.kwh.reshape(-1, 24).sum(axis=1) for meter in meters.values() if not meter.bills]
+        return bill_target(sensor, years, calendar, findings, finer_kwh)
     hours = by_hour(calendar, "CumulativeHour")
-    kwh = meter.kwh[hours - 1]
+    kwh = _hourly_sum(meters, where, findings)[hours - 1]
     read = np.flatnonzero(~np.isnan(kwh))
     if len(read) < LEAST_COVERAGE * len(kwh) or max(read[0], len(kwh) - 1 - read[-1]) > LONGEST_END_GAP_H:
         span = f", from CumulativeHour {hours[read[0]]} to {hours[read[-1]]}" if len(read) else ""
+        subject = "The meter does not cover" if len(meters) == 1 else "The meters do not all cover"
         findings.error(
             where,
-            f"The meter does not cover the period simulated, CumulativeHour {hours[0]} to {hours[-1]}: it has "
+            f"{subject} the period simulated, CumulativeHour {hours[0]} to {hours[-1]}: there are "
             f"{len(read)} of these {len(kwh)} hours{span}. Give more readings, or set StartHour and EndHour to theirs.",
         )
-    return Target(sensor, kwh, meter.interval, calendar)
+    return Target(sensor, kwh, max((meter.interval for meter in meters.values()), key=_INTERVALS.index), calendar)

@@ -24,7 +24,7 @@ app = common.new_app()
 
 
 def _meter(what: str) -> Any:
-    return typer.Option(metavar="FILE[:COLUMN]", help=f"Meter of {what}, by hour, day, month or bill.")
+    return typer.Option(metavar="FILE[:COLUMN]", help=f"Meter of {what}, by hour, day, month or bill. Several add up.")
 
 
 @app.command()
@@ -34,10 +34,10 @@ def calibrate(
     building: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Fit only this building. Repeatable.")
     ] = None,
-    electricity: Annotated[str | None, _meter("the electricity of the building and its own plant")] = None,
-    gas: Annotated[str | None, _meter("their natural gas")] = None,
-    heating: Annotated[str | None, _meter("the building's heating need")] = None,
-    cooling: Annotated[str | None, _meter("its cooling need")] = None,
+    electricity: Annotated[list[str] | None, _meter("the electricity of the building and its own plant")] = None,
+    gas: Annotated[list[str] | None, _meter("their natural gas")] = None,
+    heating: Annotated[list[str] | None, _meter("the building's heating need")] = None,
+    cooling: Annotated[list[str] | None, _meter("its cooling need")] = None,
     fit: Annotated[
         list[str] | None,
         typer.Option(metavar="Parameter[/N][=LOW:HIGH]", help="Fit this; /N as a pattern of N numbers. Repeatable."),
@@ -59,7 +59,7 @@ def calibrate(
         months = None if test_months is None else parse_spans(test_months, 12)
     except BadValueError as problem:
         raise typer.BadParameter(f"It {problem}", param_hint="--test-months") from None
-    request = Request(building or (), {sensor: text for sensor, text in given if text is not None}, fit or (), months)
+    request = Request(building or (), {sensor: texts for sensor, texts in given if texts}, fit or (), months)
 
     findings, folder = Findings(), out or Path("results") / f"{file.stem}-calibration"
     if case := read_case(file, library, common.changes(weather, settings), findings):
@@ -92,7 +92,7 @@ def _compute(
     from up_platform.calibration.driver import calibration_files, run_fits
 
     fits = run_fits(case, request, findings, show_progress, checked=lambda: common.report(findings.sorted()))
-    return fits, calibration_files(case, fits, folder)
+    return fits, calibration_files(case, fits, findings.sorted(), folder)
 
 
 def _show(console: Console, found: "Calibration") -> None:

@@ -11,9 +11,10 @@ from up_platform.commands import common
 from up_platform.commands.streams import lost_output
 from up_platform.inputs.case import check_schema, read_case
 from up_platform.plausibility.checks import reviewed
+from up_platform.results.bills_read import bills_read
 from up_platform.results.calendar import calendar_facts
 from up_platform.results.linked_series import described
-from up_platform.results.terminal import print_linked_series, print_matrix
+from up_platform.results.terminal import print_bills, print_linked_series, print_matrix
 from up_schema.diagnostics import Diagnostic, Findings
 from up_schema.reading import is_library, read_library
 from up_schema.rules.conflicts import conflict_matrix
@@ -37,7 +38,7 @@ def validate(
     console.quiet = as_json
     for file in files:
         findings = Findings()
-        checked, calendar, series = None, {}, []
+        checked, calendar, series, bills = None, {}, [], []
         # A pattern such as *.xml also matches library.xml.
         if is_library(file):
             read_library(file, findings)
@@ -46,13 +47,14 @@ def validate(
         elif case := read_case(file, library, changes, findings):
             reviewed(case, findings)
             checked, calendar = (case.instance, case.description.rules), dict(calendar_facts(case))
-            series = described(case)
+            series, bills = described(case), list(bills_read(case))
         diagnostics = findings.sorted()
         errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
         valid = not (diagnostics if strict else errors)
         reports.append({"file": str(file), "valid": valid, "diagnostics": list(map(_as_dict, diagnostics))})
         reports[-1] |= {"calendar": calendar} if calendar else {}
         reports[-1] |= {"linked_series": series} if series else {}
+        reports[-1] |= {"bills": bills} if bills else {}
         common.report(diagnostics)
         counts = [
             f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((errors, "error"), (len(diagnostics) - errors, "warning")) if n
@@ -61,6 +63,7 @@ def validate(
         for title, words in calendar.items():
             console.print(Text(f"{title}: {words}."), soft_wrap=True)
         print_linked_series(console, series)
+        print_bills(console, bills)
         if checked:
             print_matrix(console, conflict_matrix(*checked))
     all_valid = all(report["valid"] for report in reports)

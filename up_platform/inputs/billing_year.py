@@ -1,7 +1,7 @@
 """Puts readings of whole days, such as bills, on the calendar's one year of 365 days."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 from typing import Literal
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from up_platform.inputs.resample import LEAP_DAY_START_H, Floats
+from up_platform.inputs.successions import successions
 from up_schema.bills import DAY, Reading
 from up_schema.calendar import DAYS_PER_YEAR, Calendar, Integers
 from up_schema.diagnostics import Findings, listing, quoted
@@ -45,6 +46,7 @@ class MeterYear:
     """Twelve months of a meter, and of those that took its place."""
 
     bills: tuple[Placed, ...]
+    meters: tuple[str, ...] = ()
 
     @cached_property
     def is_billed(self) -> NDArray[np.bool_]:
@@ -53,6 +55,11 @@ class MeterYear:
         for bill in self.bills:
             found[bill.used] = True
         return found
+
+    @property
+    def daily_kwh(self) -> float:
+        """The mean of its bills."""
+        return sum(bill.reading.kwh for bill in self.bills) / sum(bill.reading.days for bill in self.bills)
 
     def even_kwh(self) -> Floats:
         """For each day of the year, an equal share of its bill; NaN if it has none."""
@@ -70,18 +77,26 @@ def interval_of(bills: Iterable[Placed]) -> Literal["day", "month", "bill"]:
     return "month" if all(r.first.day == r.stop.day == 1 and r.days <= 31 for r in readings) else "bill"
 
 
-def _successions(meters: Mapping[str, Sequence[Reading]]) -> dict[str, list[Reading]]:
-    """A meter whose bills begin when those of another have ended has replaced it. The two are one from then on."""
-    joined: dict[str, list[Reading]] = {}
-    for name, own in sorted(meters.items(), key=lambda meter: meter[1][0].first):
-        change = own[0].first
-        ended = [other for other, (*_, last) in joined.items() if last.first < change and last.last <= change]
-        before = joined.pop(max(ended, key=lambda other: joined[other][-1].stop)) if ended else []
-        if before:
-            # The day of the change may be on both bills.
-            before[-1] = replace(before[-1], stop=min(before[-1].stop, change))
-        joined[name] = [*before, *own]
-    return joined
+def meter_words(names: Sequence[str]) -> str:
+    shown = (quoted(name) if name else "with no name" for name in names)
+    return f"the meter{'s' * (len(names) > 1)} {listing(shown, most=4)}"
+
+
+def _kwh_within(readings: Iterable[Reading], start: date, stop: date) -> float:
+    return sum(r.kwh * max((min(r.stop, stop) - max(r.first, start)).days, 0) / r.days for r in readings)
+
+
+def _succession_words(meters: Mapping[str, Sequence[Reading]], start: date, stop: date) -> str:
+    """Continues a sentence whose subject is the bills of these meters, which are used from `start` to `stop`."""
+    parts = []
+    for name, own in meters.items():
+        kwh, used_kwh = sum(reading.kwh for reading in own), _kwh_within(own, start, stop)
+        unused = f", of which {used_kwh:,.0f} kWh are used" * (round(used_kwh) < round(kwh))
+        parts.append(f"{meter_words([name])} ({own[0].first} to {own[-1].last}, {kwh:,.0f} kWh{unused})")
+    return (
+        f"take turns between {listing(parts, most=4)}. These are taken as one meter that was replaced or renamed, and "
+        "not as running side by side. If so, give them one name. If not, give the bills of each for the same months."
+    )
 
 
 def _twelve_months(first: date, stop: date, calendar: Calendar) -> tuple[date, date]:
@@ -101,18 +116,22 @@ def place(
     meters: Mapping[str, Sequence[Reading]], calendar: Calendar, owner: str, findings: Findings
 ) -> list[MeterYear]:
     """Each meter's readings are in order, and do not overlap. `owner` is a plural, such as `The gas bills of A`."""
-    joined, years = _successions(meters), []
-    whole = min(own[0].first for own in joined.values()), max(own[-1].stop for own in joined.values())
+    joined, years = successions(meters), []
+    whole = min(own[0].first for _, own in joined), max(own[-1].stop for _, own in joined)
     common_start, common_stop = _twelve_months(*whole, calendar)
-    for name, own in joined.items():
-        subject, at = f"{owner} from the meter {quoted(name)}" if len(joined) > 1 else owner, own[0].location
+    for names, own in joined:
+        subject, at = f"{owner} from {meter_words(names)}" if len(joined) > 1 else owner, own[0].location
         first, last = own[0].first, own[-1].last
         if len(joined) > 1 and (last < common_start or first >= common_stop):
             used = f"{common_start} to {common_stop - DAY}"
-            findings.warn(at, f"{subject} lie outside {used}, and are left out. Give Year to use other months.")
+            message = f"{subject} lie outside {used}, and their {sum(bill.kwh for bill in own):,.0f} kWh are left out."
+            findings.warn(at, f"{message} Give Year to use other months.")
             continue
         start, stop = _twelve_months(first, own[-1].stop, calendar)
         used = f"{max(start, first)} to {stop - DAY}"
+        if len(names) > 1:
+            words = _succession_words({name: meters[name] for name in names}, start, stop)
+            findings.warn(meters[names[1]][0].location, f"{owner} {words}")
         if calendar.year is None and first < start:
             message = f"{subject} cover {first} to {last}, more than a year. The last twelve months are used, {used}."
             findings.warn(at, f"{message} Give Year to choose.")
@@ -124,7 +143,7 @@ def place(
             for bill in own
         )
         if bills := tuple(bill for bill in placed if len(bill.used)):
-            years.append(MeterYear(bills))
+            years.append(MeterYear(bills, names))
         else:
             findings.error(at, f"{subject} have no day in {used} but 29 February. Add the bills of those months.")
     return years

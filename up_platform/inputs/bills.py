@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from up_platform.inputs.billing_year import MeterYear, place, spans_in_words
+from up_platform.inputs.billing_year import MeterYear, place
 from up_platform.inputs.blocks import make_blocks
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import unit_faults
@@ -75,9 +76,8 @@ def _placed(
     return files.keep((MeterYear, building.name, bills, calendar.year, calendar.first_hour), work)
 
 
-def unbilled_days(year: MeterYear, calendar: Calendar) -> str:
-    """The days of the run that have no bill, in words; empty if there are none."""
+def unbilled_days(year: MeterYear, calendar: Calendar) -> NDArray[np.bool_]:
+    """For each day of the year, whether it is in the run and has no bill."""
     in_run = np.zeros(DAYS_PER_YEAR, dtype=bool)
     in_run[calendar.sensors["Date"] - 1] = True
-    count = int((missing := in_run & ~year.is_billed).sum())
-    return f"{count} day{'s' * (count > 1)} ({spans_in_words(missing)})" if count else ""
+    return in_run & ~year.is_billed

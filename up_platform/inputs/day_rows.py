@@ -16,6 +16,10 @@ from up_schema.diagnostics import BadValueError, Findings, Location
 # With one date to a bill, one that is this many times the usual length may stand for two, of which one is missing.
 _SUSPECT_LENGTH = 1.5
 _LONGEST_MONTH_DAYS = 31
+ADD_METERS = (
+    "To add up several meters, repeat the option, such as --electricity, or give a list in Python, each time with a "
+    "Where that keeps the rows of one meter."
+)
 _DATE_OF_BILL = re.compile(r"\b(bill|read|invoice|statement)\w* date")
 
 
@@ -98,8 +102,9 @@ def year_of_rows(
     repeats = [later.location for earlier, later in pairwise(rows) if later.day == earlier.day]
     overlaps = [later.location for earlier, later in pairwise(readings) if later.first < earlier.stop]
     for at in (repeats or overlaps)[:1]:
-        remedy = "Correct the dates. If the file has several meters, keep the rows of one with Where."
-        own.error(at, f"This row has days that another row has too. {remedy}")
+        own.error(
+            at, f"This row has days that another row has too. Correct the dates, if it is one meter. {ADD_METERS}"
+        )
     if not (readings := [reading for reading in readings if not math.isnan(reading.kwh)]) and not own.failed:
         own.error(rows[0].location, "The meter has no reading whose days are known. Give each a Start and an End.")
     years = [] if own.failed else place({"": readings}, calendar, "The meter's readings", own)

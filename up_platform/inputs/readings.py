@@ -1,7 +1,7 @@
 """A meter's readings on the calendar. Unlike a series, they may have gaps and cover a part of the year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from up_platform.inputs.billing_year import MeterYear, interval_of
 from up_platform.inputs.conversions import Target, target_of
-from up_platform.inputs.day_rows import DatedRow, year_of_rows
+from up_platform.inputs.day_rows import ADD_METERS, DatedRow, year_of_rows
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.rates import rates_of
 from up_platform.inputs.recording import Recording
-from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.selection import several_series
+from up_platform.inputs.resample import Floats, resample, with_leap_day_notes
+from up_platform.inputs.selection import conditions, several_series
 from up_platform.inputs.spelling import month_of
 from up_platform.inputs.stamps import DAY_MIN, Stamps
 from up_platform.inputs.table import cell_at
@@ -48,20 +48,26 @@ def read_meter(
     files: LinkedFiles,
     calendar: Calendar,
     named_at: Location,
-    findings: Findings,
+    outer: Findings,
     measures: str = "ElectricityUse",
 ) -> MeterReadings | None:
     """None after an error. Without a unit, rows shorter than a day are kW, and longer ones are kWh."""
-    target = target_of(BUILDING.parameters[measures])
+    target, findings = target_of(BUILDING.parameters[measures]), Findings()
+
+    def amounts_kwh(recording: Recording) -> Floats:
+        if measures != "ElectricityUse" and (not recording.stated or recording.stated.origin == "assumed"):
+            message = f"{quoted(recording.title)} states no unit, and is taken as kWh, though gas and heat are sold in "
+            findings.warn(recording.at(), f"{message}many. Give its Unit after the file's name, as in | Unit=therms.")
+        return _amounts_kwh(recording, series, target, findings)
 
     def use(recording: Recording) -> MeterReadings | None:
         values, stamps = recording.values, recording.stamps
         if (huge := np.abs(values) > LARGEST).any():
             raise recording.fault(int(huge.argmax()), "is too large to be a reading. Leave the cell empty.")
         if stamps is None and len(values) == len(DAYS_IN_MONTH):
-            readings = _of_months(recording, _amounts_kwh(recording, series, target, findings), findings)
+            readings = _of_months(recording, amounts_kwh(recording), findings)
         elif stamps and _are_days_or_more(stamps):
-            kwh = _amounts_kwh(recording, series, target, findings)
+            kwh = amounts_kwh(recording)
             rows = _dated_rows(recording, stamps, kwh, series.where)
             if (year := year_of_rows(rows, stamps.mark, stamps.title, calendar, findings)) is None:
                 return None
@@ -81,9 +87,15 @@ def read_meter(
         return readings
 
     if series.fill:
-        findings.error(named_at, "A fit leaves a meter's gaps out, and so takes no Fill. Remove it.")
+        outer.error(named_at, "A fit leaves a meter's gaps out, and so takes no Fill. Remove it.")
         return None
-    return files.use_series(series, target, calendar, "The meter", named_at, findings, use)
+    readings = files.use_series(series, target, calendar, "The meter", named_at, findings, use)
+    for found in with_leap_day_notes(findings, calendar).sorted():
+        # A series cannot add such terms, but a calibration can.
+        if found.severity == "error" and " + " in series.where and "different times" in found.message:
+            found = replace(found, message=f"The meter adds rows of different days. {ADD_METERS}")
+        outer.extend([found])
+    return readings
 
 
 def _are_days_or_more(stamps: Stamps) -> bool:
@@ -130,10 +142,10 @@ def _days(minutes: Floats, stamps: Stamps) -> list[date]:
 
 
 def _dated_rows(recording: Recording, stamps: Stamps, kwh: Floats, where: str) -> list[DatedRow]:
-    if len(np.unique(stamps.minutes)) < len(kwh) and (
-        fault := several_series(recording.body, recording.columns, where)
-    ):
-        raise fault
+    # A Where that names several meters gains nothing from a list of them.
+    is_open = len(np.unique(stamps.minutes)) < len(kwh) and all(len(own) == 1 for own in conditions(where).values())
+    if is_open and (fault := several_series(recording.body, recording.columns, where)):
+        raise ColumnError(fault.line, f"{fault} {ADD_METERS}", fault.column)
     ends: Sequence[date | None] = [None] * len(kwh)
     if stamps.lengths_min is not None and not np.isnan(stamps.lengths_min).any():
         ends = _days(stamps.minutes + stamps.lengths_min, stamps)

@@ -71,12 +71,16 @@ def _taken_as_one(case: Case, building: Component, surplus: str, kw: Array) -> s
     )
 
 
-def _counted_twice(case: Case, building: Component) -> str:
+def arrays_supplying(case: Case, building: Component) -> list[str]:
     named, network = case.instance.named, case.description.network
     suppliers = network.senders(building.name, POWER)
     # An array may reach it through a battery.
     suppliers += [s for name in suppliers if named[name].kind.group == "Storage" for s in network.senders(name, POWER)]
-    if not (arrays := [name for name in dict.fromkeys(suppliers) if named[name].kind is PV]):
+    return [name for name in dict.fromkeys(suppliers) if named[name].kind is PV]
+
+
+def _counted_twice(case: Case, building: Component) -> str:
+    if not (arrays := arrays_supplying(case, building)):
         return ""
     return (
         f"is already net of the PV behind its meter, and the PV {listing(arrays, most=3)} supplies it too. If that is "

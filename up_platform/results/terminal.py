@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from up_platform.inputs.case import Case
+from up_platform.results import bills_read, planning, robustness
 from up_platform.results import linked_series as read
-from up_platform.results import planning, robustness
 from up_platform.results.comparison import Comparison
 from up_platform.results.exports import export_terms
 from up_platform.results.result import Result
@@ -84,6 +84,17 @@ def print_linked_series(console: Console, entries: list[dict[str, Any]]) -> None
         console.print(Text("\n").join(lines), soft_wrap=True)
     if (hidden := len(entries) - _MOST_ROWS) > 0:
         console.print(f"... and {hidden:,} more series, smaller or in less doubt. --json lists them all.")
+
+
+def print_bills(console: Console, entries: list[dict[str, Any]]) -> None:
+    """Of many, those that are estimated most, and then the largest."""
+    ranked = sorted(range(len(entries)), key=lambda n: (-entries[n]["estimated_share"], -entries[n]["total_kwh"]))
+    for entry in (entries[n] for n in sorted(ranked[:_MOST_ROWS])):
+        style = "bold yellow" if entry["estimated_share"] else "bold"
+        name = text(f"{entry['building']}, {entry['carrier']} bills", style)
+        console.print(name + text(f": {bills_read.in_words(entry)}"), soft_wrap=True)
+    if (hidden := len(entries) - _MOST_ROWS) > 0:
+        console.print(f"... and {hidden:,} more sets of bills, smaller or estimated less. --json lists them all.")
 
 
 def print_summary(console: Console, case: Case, result: Result) -> None:

@@ -50,6 +50,8 @@ _GENERAL = [
               default="EPC", choices=HEATED + METERED),
     Parameter("Bills", "", "Its utility bills. A metered building gets loads from its archetype that add up to each",
               Form.BILLS, absent="none"),
+    _switch("Calibrated", "", "Yes confirms that its values suit its Bills, and ends the warning that they change "
+            "nothing. up-calibrate sets it", absent="No"),
     Parameter("ExternalModel", "", "The name under which a Python class is registered, for Model External", Form.NAME,
               absent="none", models=("External",)),
     _physical("Archetype", "", "Supplies every value not given", Form.CHOICE, choices=ARCHETYPES, absent="none"),
@@ -330,7 +332,15 @@ NO_RETROFITS = frozenset(
         *("Model", "ExternalModel", "Archetype", "FloorArea", "WallToFloorRatio", "RoofToFloorRatio", "AspectRatio"),
         *("CoreShare", "CeilingHeight", "RoofArea", "GroundFloorArea", *(f"WallArea_{facade}" for facade in FACADES)),
         *("FloorContact", "GroundTemperature", "RoomCount", "RoomWallArea", "RoomOrientation", "Bills", *METERS),
-        *("Sizing", "SizingFactor", "SupplyAirRate", "CoreAirRatio", "HeatingCapacity", "CoolingCapacity"),
+        *(
+            "Calibrated",
+            "Sizing",
+            "SizingFactor",
+            "SupplyAirRate",
+            "CoreAirRatio",
+            "HeatingCapacity",
+            "CoolingCapacity",
+        ),
     ]
 )
 RETROFITS = frozenset(_PARAMETERS) - NO_RETROFITS

@@ -7,7 +7,7 @@ from up_schema.bills import Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING, METERS, PHYSICAL
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.checks.bills import check_overlaps
+from up_schema.checks.bills import check_bills
 from up_schema.diagnostics import Findings, listing, suggest
 from up_schema.instance import Component, Instance
 from up_schema.resolve import applies, billed_loads, calendar_of, effective, model_of
@@ -45,7 +45,7 @@ def check_parameters(component: Component, library: Instance | None, findings: F
     if {"Model", "Archetype", "Bills"} & component.unreadable:
         return
     if isinstance(bills := component.parameters.get("Bills"), Bills):
-        check_overlaps(component.name, bills, findings)
+        check_bills(component.name, bills, findings)
     if is_billed := bool(billed_loads(component)):
         component = shaping(component)
     known = effective(component).keys() | component.unreadable

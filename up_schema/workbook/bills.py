@@ -15,7 +15,7 @@ from up_schema.instance import Component
 from up_schema.values import format_number
 from up_schema.workbook import bill_words, cells, layout
 from up_schema.workbook.bill_words import Header
-from up_schema.workbook.dates import Days
+from up_schema.workbook.dates import Days, OpenOrderError, Written
 from up_schema.workbook.grid import Cell, Row
 from up_schema.workbook.names import Names
 from up_schema.workbook.tables import NOTE, TOP_ROWS, Book
@@ -65,10 +65,25 @@ class _Table:
         self._headers = {place: headers[place] for place in self._places.values()}
         self.missing = [name for name in _NEEDED if all(header.column != name for header in self._headers.values())]
         dated = [place for place, header in self._headers.items() if header.column in ("Start", "End")]
-        self._days = Days(
-            (row.cells[place] for row in self.body for place in dated if place in row.cells),
-            " ".join(str(self.head.cells[place]) for place in dated),
-        )
+        owners = [self.place(column) for column in ("Building", "Carrier", "Meter")]
+        start, end = self.place("Start"), self.place("End")
+        usages = [place for place, header in self._headers.items() if header.column == "Usage"]
+        written = [
+            Written((place, *map(row.cells.get, owners)), row.cells.get(start, ""), row.cells.get(end, ""))
+            for row in self.body
+            for place in [place for place in usages if place in row.cells] or [0]
+        ]
+        self._days = Days(written, " ".join(str(self.head.cells[place]) for place in dated))
+        self._is_order_reported = False
+        if self._days.note:
+            self.findings.warn(self.at(self.head.number, start), self._days.note)
+        for place in usages:
+            self._warn_of_thousands(place)
+
+    def _warn_of_thousands(self, place: int) -> None:
+        if rows := [row for row in self.body if cells.thousands_doubt(row.cells.get(place, ""))]:
+            doubt, more = cells.thousands_doubt(rows[0].cells[place]), f" {len(rows):,} rows are written so."
+            self.findings.warn(self.at(rows[0].number, place), f"Usage {doubt}{more * (len(rows) > 1)}")
 
     @property
     def places(self) -> dict[int, str]:
@@ -99,7 +114,9 @@ class _Table:
                 raise BadValueError("is empty. Fill it in, or clear the row.")
             return parse(row.cells[place], *more)
         except BadValueError as problem:
-            self._error(row, place, f"{column} {problem}")
+            if not (isinstance(problem, OpenOrderError) and self._is_order_reported):
+                self._error(row, place, f"{column} {problem}")
+            self._is_order_reported |= isinstance(problem, OpenOrderError)
             raise _ReportedError from None
 
     def _text(self, row: Row, column: str) -> str:
@@ -235,9 +252,9 @@ def from_script(given: Any) -> Bills:
     if len({row.cells.get(table.place("Building")) for row in table.body}) > 1:
         raise BadValueError("has the bills of several buildings. Give each building its own rows.")
     with suppress(_ReportedError):
-        bills = Bills(tuple(bill for row in table.body for bill in table.bills(row)))
+        bills = tuple(bill for row in table.body for bill in table.bills(row))
         if not findings.failed:
-            return bills
-    fault = findings.sorted()[0]
+            return Bills(bills, tuple(findings.sorted()))
+    fault = next(found for found in findings.sorted() if found.severity == "error")
     place = f"row {fault.location.line}" if fault.location.line else "its headers"
     raise BadValueError(f"has a fault in {place}: {fault.message}")

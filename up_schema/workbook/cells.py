@@ -27,6 +27,7 @@ from up_schema.workbook.layout import folded
 _NUMBER = re.compile(NUMBER_PATTERN)
 _DASHES = str.maketrans("\u2212\u2013\u2014", "---")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
 # Digits in groups of three, then perhaps decimals after another mark.
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. '\u2019])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -66,6 +67,13 @@ def _plain(written: str) -> str:
     if grouped := _GROUPED.fullmatch(plain):
         return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     return plain if _NUMBER.fullmatch(plain := plain.replace(",", ".")) else written
+
+
+def thousands_doubt(cell: Cell) -> str:
+    """For text such as `3.150`, a warning that continues the name of its column. Else empty."""
+    if not (isinstance(cell, str) and _THOUSANDS.fullmatch(cell)):
+        return ""
+    return f"is the text '{cell.strip()}', taken as {float(cell):g}. If that marks thousands, drop the point."
 
 
 def looks_numeric(cell: Cell) -> bool:

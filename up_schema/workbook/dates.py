@@ -1,10 +1,14 @@
-"""The days in a table's cells. Which of two numbers is the month is decided for all cells together, never guessed."""
+"""The days in a table's cells. Which of two numbers is the month is decided for all cells together."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple
 
+from up_schema.bills import LONGEST_DAYS
 from up_schema.calendar import MONTH_STARTS
 from up_schema.diagnostics import BadValueError, quoted
 from up_schema.workbook import cells
@@ -15,6 +19,20 @@ _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de"}
 _ORDERS = {True: r"\b(dd?|tt|jj)\W?mm?(\b|yy)", False: r"\bmm?\W?dd?(\b|yy)"}
 # A date whose cell has lost its format shows the days since this one. These are the years 1990 to 2099.
 _DAY_ZERO, _COUNTS = date(1899, 12, 30), range(32_874, 73_051)
+# With day and month swapped, a month lasts a day, and a quarter or half a year less than twelve.
+_LEAST_BILL_DAYS = (2, 12)
+
+
+class Written(NamedTuple):
+    """The dates of one bill, and whatever tells its meter from others."""
+
+    meter: Hashable
+    start: Cell
+    end: Cell
+
+
+class OpenOrderError(BadValueError):
+    """It holds for the whole table, and so is worth saying once."""
 
 
 def _parts(text: str, day_first: bool) -> tuple[str, str, str] | None:
@@ -48,15 +66,43 @@ def _day(cell: Cell, day_first: bool) -> date | None:
     return None
 
 
-class Days:
-    """Reads the cells that it is made from. Their headers may state the order, as in `Start (DD/MM/YYYY)`."""
+def _are_bills(written: Iterable[Written], day_first: bool, least_days: int) -> bool:
+    """Whether, read in this order, each has the length of a bill and starts when the one before has ended."""
+    meters: dict[Hashable, set[tuple[date, date]]] = defaultdict(set)
+    for bill in written:
+        if (start := _day(bill.start, day_first)) and (end := _day(bill.end, day_first)):
+            if not least_days <= (end - start).days <= LONGEST_DAYS:
+                return False
+            meters[bill.meter].add((start, end))
+    return all(end <= start for own in meters.values() for (_, end), (start, _) in pairwise(sorted(own)))
 
-    def __init__(self, all_cells: Iterable[Cell], headers: str) -> None:
-        texts = {cell for cell in all_cells if isinstance(cell, str)}
+
+class Days:
+    """Reads the dates that it is made from. Their headers may state the order, as in `Start (DD/MM/YYYY)`.
+
+    `note` is a warning if only the sense of the bills told the order. Without `headers`, the dates are XML's.
+    """
+
+    def __init__(self, written: Sequence[Written], headers: str = "") -> None:
+        texts = dict.fromkeys(cell for bill in written for cell in (bill.start, bill.end) if isinstance(cell, str))
         stated = [order for order, pattern in _ORDERS.items() if re.search(pattern, headers.casefold())]
         read = {order: sum(_day(text, order) is not None for text in texts) for order in stated or _ORDERS}
         # Whether the day comes first; both, if no cell tells.
         self._orders = [order for order, count in read.items() if count == max(read.values())]
+        in_header = "Add (DD/MM/YYYY) or (MM/DD/YYYY) to the header, or write" if headers else "Write"
+        self._remedy, self.note = f"{in_header} dates like 2023-01-31.", ""
+        if len(self._orders) > 1 and (open_text := next((t for t in texts if _day(t, True) != _day(t, False)), "")):
+            self._settle(written, open_text)
+
+    def _settle(self, written: Sequence[Written], example: str) -> None:
+        for least_days in _LEAST_BILL_DAYS:
+            if len(orders := [order for order in _ORDERS if _are_bills(written, order, least_days)]) == 1:
+                self._orders = orders
+                self.note = (
+                    f"The dates are read with the {'day' if orders[0] else 'month'} first, so that {quoted(example)} "
+                    f"is {_day(example, orders[0])}, as only then do they make sense as bills. {self._remedy}"
+                )
+                return
 
     def read(self, cell: Cell) -> date:
         if isinstance(cell, Unusable):
@@ -66,10 +112,8 @@ class Days:
             return day
         written = quoted(cells.text(cell) if isinstance(cell, str | float) else str(cell))
         if others:
-            raise BadValueError(
-                f"is {written}, and the other dates do not show whether the day or the month comes first. Add "
-                "(DD/MM/YYYY) or (MM/DD/YYYY) to the header, or write dates like 2023-01-31."
-            )
+            problem = f"is {written}, and the other dates do not show whether the day or the month comes first."
+            raise OpenOrderError(f"{problem} {self._remedy}")
         if any(_day(cell, order) for order in _ORDERS):
             first = "day" if self._orders[0] else "month"
             raise BadValueError(f"is {written}, but the others have the {first} first. Write dates like 2023-01-31.")

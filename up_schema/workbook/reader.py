@@ -28,7 +28,6 @@ from up_schema.xml.layout import key_pattern
 
 _RELATIONSHIPS = by_spelling(RELATIONSHIPS.values())
 _TOTAL = re.compile(r"\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*", re.IGNORECASE)
-_THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
 # The parameters of one component, and the place of each, readable or not.
 _Given = tuple[dict[str, Value], dict[str, Location]]
 
@@ -141,11 +140,8 @@ def _read_parameter(given: _Given, row: Record, column: str, kind: Kind, name: s
     given[1][name] = row.at(column)
     if (value := row.read(column, values.read, kind.parameters[name], label=label)) is not None:
         given[0][name] = value
-        if isinstance(value, float) and isinstance(cell := row.cells[column], str) and _THOUSANDS.fullmatch(cell):
-            message = (
-                f"{label} is the text '{cell.strip()}', taken as {value:g}. If that marks thousands, drop the point."
-            )
-            row.book.findings.warn(row.at(column), message)
+        if isinstance(value, float) and (doubt := cells.thousands_doubt(row.cells[column])):
+            row.book.findings.warn(row.at(column), f"{label} {doubt}")
 
 
 def _component(table: layout.Table, row: Record, values: Values) -> Component | None:

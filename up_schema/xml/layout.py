@@ -19,6 +19,7 @@ SECTION_IDS = {
 # Links whose ends are always the same.
 FIXED_LINKS = {"ProvidesSensorData": ("Sensor", "Controller"), "ProvidesActuatorData": ("Controller", "Actuator")}
 DATA_TYPES = ("ContinuousReal", "ContinuousInteger", "Discontinuous")
+LOCAL_DAY_PATTERN = "[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}"
 DAY_PATTERN = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 LEVELS = tuple(f"TechnologyLevel{n}" for n in range(1, 7))
 BOUNDS = ("Min", "MinCost", "Max", "MaxCost")

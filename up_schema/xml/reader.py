@@ -1,6 +1,7 @@
 """Reads instances and libraries. Reading goes on after an error, so that one pass finds them all."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -152,8 +153,7 @@ def _value(document: Document, element: Element, parameter: Parameter) -> Value 
     """None after an error that has been reported in a bill."""
     text, folder = element.text or "", document.path.parent
     if parameter.form is Form.BILLS:
-        bills = tuple(filter(None, (_bill(document, child) for child in document.children(element, ("Bill",)))))
-        return Bills(bills) if len(bills) == len(element) else None
+        return _bills(document, element)
     if parameter.form is Form.PERIODS:
         periods = [_period(document, child) for child in document.children(element, ("Period",))]
         return Periods(tuple(period for period in periods if period))
@@ -196,7 +196,29 @@ def _day(text: str) -> date:
     raise BadValueError(f"is {quoted(text)}, which is no day. Write it like 2023-01-31.")
 
 
-def _bill(document: Document, element: Element) -> Bill | None:
+def _bills(document: Document, element: Element) -> Bills | None:
+    children = list(document.children(element, ("Bill",)))
+    days = _local_days(document, element, children)
+    bills = tuple(filter(None, (_bill(document, child, days) for child in children)))
+    return Bills(bills) if len(bills) == len(element) else None
+
+
+def _local_days(document: Document, element: Element, bills: list[Element]) -> Callable[[str], date]:
+    """Dates such as 01/02/2024 are read together, as in a sheet."""
+    texts = [(bill.get("Start", "").strip(), bill.get("End", "").strip()) for bill in bills]
+    is_local = re.compile(layout.LOCAL_DAY_PATTERN).fullmatch
+    if not any(is_local(text) for pair in texts for text in pair):
+        return _day
+    from up_schema.workbook.dates import Days, Written
+
+    meters = ((bill.get("Carrier"), bill.get("Meter")) for bill in bills)
+    days = Days([Written(meter, *pair) for meter, pair in zip(meters, texts, strict=True)])
+    if days.note:
+        document.findings.warn(document.at(element), days.note)
+    return lambda text: days.read(text.strip()) if is_local(text.strip()) else _day(text)
+
+
+def _bill(document: Document, element: Element, day: Callable[[str], date]) -> Bill | None:
     if missing := [name for name in ("Carrier", "Start", "End") if name not in element.attrib]:
         example = 'Carrier="Electricity" Start="2023-01-05" End="2023-02-03"'
         document.error(element, f"This Bill has no {missing[0]}. Give it all three of {example}.")
@@ -205,7 +227,7 @@ def _bill(document: Document, element: Element) -> Bill | None:
     try:
         carrier = parse_choice(clean(element.get("Carrier")), CARRIERS)
         subject = "A date of this Bill"
-        start, end = _day(element.get("Start")), _day(element.get("End"))
+        start, end = day(element.get("Start")), day(element.get("End"))
         subject = "This Bill"
         unit, heating_value, meter = (clean(element.get(name, "")) for name in ("Unit", "HeatingValue", "Meter"))
         return Bill(

@@ -195,7 +195,9 @@ class _Schema:
         return self.complex(f"{name}s", "Prices by time and tier.", _any_of([_element("Period", period)]))
 
     def bills(self, parameter: Parameter) -> str:
-        day = self.simple("Bill.Day", XS.restriction(XS.pattern(value=layout.DAY_PATTERN), base="xs:date"))
+        ways = {"xs:date": layout.DAY_PATTERN, "xs:token": layout.LOCAL_DAY_PATTERN}
+        types = (XS.simpleType(XS.restriction(XS.pattern(value=pattern), base=base)) for base, pattern in ways.items())
+        day = self.simple("Bill.Day", XS.union(*types))
         bill = self.text(
             "Bill",
             "What one meter counted. End is the last day, or the Start of the next bill. Electricity needs no Unit if "
