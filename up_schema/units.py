@@ -129,15 +129,14 @@ def kwh_per(measure: str, unit: Unit, heating_value: str, may_be_steam: bool = T
     """In one m3 of `volume`, one kg of `mass` or one kWh of `energy`. `unit` is for the message."""
     if measure == "energy":
         return 1.0
-    if re.fullmatch(_NUMBER, heating_value.strip()) and not re.search(r"m\W?3|mc|met|kuub", folded(unit.text)):
-        raise BadValueError(
-            f"is in {quoted(unit.text)}, so its HeatingValue needs a unit, like 1037 Btu/ft3 or 1.037 therms/ccf."
-        )
+    example = "10.5 kWh/m3 or 1.037 therms/ccf" if measure == "volume" else "12.9 kWh/kg"
+    is_metric = re.search(r"m\W?3|mc\b|met|kuub", folded(unit.text))
+    if re.fullmatch(_NUMBER, heating_value.strip()) and not is_metric:
+        raise BadValueError(f"is in {quoted(unit.text)}, so its HeatingValue needs a unit, like {example}.")
     if heating_value and (content := read_heating_value(heating_value)).kind == f"energy/{measure}":
         return content.size
     if measure == "mass" and may_be_steam and not heating_value:
         return STEAM_BTU_PER_LB * BTU_KWH / POUND_KG
-    example = "10.5 kWh/m3 or 1.037 therms/ccf" if measure == "volume" else "12.9 kWh/kg"
     raise BadValueError(
         f"is in {quoted(unit.text)}, a unit with no fixed factor. Give the HeatingValue by {measure} that the bill "
         f"states, like {example}."

@@ -144,6 +144,7 @@ def test_fuels_steam_and_cooling(site, parameter, title, heating_value, kwh):
         (lines("time,Gas (m3)", HOURS, KW), {}, "Give the HeatingValue by volume"),
         (lines("time,Gas (lbs)", HOURS, KW), {}, "Give the HeatingValue by mass"),
         (lines("time,Gas (m3)", HOURS, KW), {"HeatingValue": "39"}, "which is no gas's in kWh/m3"),
+        (lines("time,Gas (Mcf)", HOURS, KW), {"HeatingValue": "10.37"}, "its HeatingValue needs a unit"),
         (lines("time,kW", HOURS, KW), {"Unit": "kwx"}, "has a Unit that is 'kwx', which is no unit"),
         (lines("time,kW", HOURS, KW), {"Where": "Offtake"}, "Give a column's title and a value"),
         (lines("time,kW", HOURS, KW), {"Where": "Tim=3"}, "finds no column 'Tim' for its Where. Did you mean 'time'"),
