@@ -12,7 +12,7 @@ from common import print_machine
 METERS, DAYS = 100, 1096
 # Each side runs in a process of its own, so that its memory is its own. Imports are not timed.
 TIMED = """
-import resource, sys, time
+import glob, resource, sys, time
 import pandas as pd
 import up_platform as up
 start = time.process_time()
@@ -20,26 +20,35 @@ start = time.process_time()
 print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
 OURS = "up.load(sys.argv[1] + '/site.xml')"
-PANDAS = "assert pd.read_csv(sys.argv[1] + '/meters.csv', parse_dates=['time'])['time'].dtype.kind == 'M'"
+PANDAS = """
+for path in glob.glob(sys.argv[1] + '/*.csv'):
+    assert pd.read_csv(path, parse_dates=['time'])['time'].dtype.kind == 'M'
+"""
+# A column for each meter; all meters in one column; and a file for each.
+LINKS = {
+    "wide": 'File="meters.csv" Column="{} (kWh)"',
+    "long": 'File="meters.csv" Where="meter={}"',
+    "apart": 'File="{}.csv"',
+}
 
 
-def write(folder: Path, is_wide: bool, days: int) -> None:
-    """In clock time, with a few gaps. A wide file has a column for each meter, and a long one has them all in one."""
+def write(folder: Path, shape: str, days: int) -> None:
+    """In clock time, with a few gaps."""
     draw = np.random.default_rng(0)
     times = pd.date_range(end="2023-12-31 23:45", periods=96 * days, freq="15min", tz="Europe/Berlin")
     stamps = times.strftime("%Y-%m-%d %H:%M")
     names = [f"M{n:03}" for n in range(METERS)]
     kwh = pd.DataFrame(draw.gamma(4, 3, (len(times), METERS)).round(3), pd.Index(stamps, name="time"), names)
     kwh = kwh.mask(draw.random(kwh.shape) < 0.001)
-    with (folder / "meters.csv").open("w", newline="") as stream:
-        if is_wide:
-            kwh.add_suffix(" (kWh)").to_csv(stream)
-        for name in () if is_wide else names:
-            pd.DataFrame({"meter": name, "kWh": kwh[name]}).to_csv(stream, header=name == names[0])
-    link = 'Column="{} (kWh)"' if is_wide else 'Where="meter={}"'
+    if shape == "wide":
+        kwh.add_suffix(" (kWh)").to_csv(folder / "meters.csv")
+    for name in names if shape == "long" else ():
+        pd.DataFrame({"meter": name, "kWh": kwh[name]}).to_csv(folder / "meters.csv", mode="a", header=name == names[0])
+    for name in names if shape == "apart" else ():
+        kwh[name].rename("kWh").to_csv(folder / f"{name}.csv")
     buildings = "".join(
         f'<Building Key="B{1000 + n}"><Name>{name}</Name><Parameters><Model>Metered</Model>'
-        f'<ElectricityUse File="meters.csv" {link.format(name)}/></Parameters></Building>'
+        f"<ElectricityUse {LINKS[shape].format(name)}/></Parameters></Building>"
         for n, name in enumerate(names)
     )
     arcs = "".join(
@@ -65,10 +74,10 @@ def measure(work: str, folder: Path) -> tuple[float, float]:
 
 def main(rounds: int = 3) -> None:
     print_machine()
-    for shape in ("wide", "long"):
+    for shape in LINKS:
         with tempfile.TemporaryDirectory() as large, tempfile.TemporaryDirectory() as small:
             for folder, days in ((large, DAYS), (small, DAYS // 10)):
-                write(Path(folder), shape == "wide", days)
+                write(Path(folder), shape, days)
             # In turns, so that a busy machine slows all alike.
             works = ((OURS, Path(large)), (PANDAS, Path(large)), (OURS, Path(small)))
             turns = [[measure(*work) for work in works] for _ in range(rounds)]

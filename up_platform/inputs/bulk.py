@@ -54,6 +54,7 @@ class Bulk(Source):
         super().__init__()
         self._data, self._delimiter, self._encoding = data, delimiter, _encoding(data)
         self._numbers: dict[tuple[int, str], Floats] = {}
+        self._halves: dict[tuple[int, str], list[Cells]] = {}
         self._chunks: list[_Chunk] = []
         middle = data.find(b"\n", len(data) // 2) + 1
         widths = [len(self._split(line)) for line in data[middle : middle + 100_000].split(b"\n")[:-1][:99] if line]
@@ -146,21 +147,31 @@ class Bulk(Source):
         texts = ("".join(self.cells_of(row)[index : index + 1]) for row in by_hand.tolist())
         yield by_hand, pa.array([text.encode(self._encoding, errors="replace") for text in texts], pa.binary())
 
-    def read_column(self, index: int) -> Cells:
-        codes, known = np.empty(len(self.lines), dtype=np.int32), pa.array([], pa.binary())
-        waiting: list[tuple[Indices | slice, Any]] = []
+    def _coded(self, index: int, mark: str) -> list[Cells]:
+        """The column; or with a `mark`, what stands before that in each cell and what stands after."""
+        codes, known = np.empty((1 + bool(mark), len(self.lines)), dtype=np.int32), pa.array([], pa.binary())
+        waiting: list[tuple[Indices | slice, Any, list[Indices]]] = []
         for chunk in self._chunks:
-            waiting += self._texts_in(chunk, index)
+            waiting += [(rows, *_pieces(texts, mark)) for rows, texts in self._texts_in(chunk, index)]
             # The known texts go first and so keep their numbers. Each time, they are hashed again.
-            if sum(len(texts) for _, texts in waiting) > 8 * len(known) or chunk is self._chunks[-1]:
-                coded, first = (
-                    pa.concat_arrays([known, *(texts for _, texts in waiting)]).dictionary_encode(),
-                    len(known),
-                )
-                for rows, texts in waiting:
-                    codes[rows] = coded.indices[first : (first := first + len(texts))].to_numpy()
+            if sum(len(texts) for _, texts, _ in waiting) > 8 * len(known) or chunk is self._chunks[-1]:
+                coded = pa.concat_arrays([known, *(texts for _, texts, _ in waiting)]).dictionary_encode()
+                numbers, first = coded.indices.to_numpy(), len(known)
+                for rows, texts, places in waiting:
+                    for own, place in zip(codes, places, strict=True):
+                        own[rows] = numbers[first + place]
+                    first += len(texts)
                 known, waiting = coded.dictionary, []
-        return Cells([text.decode(self._encoding, errors="replace") for text in known.to_pylist()], codes)
+        texts = [text.decode(self._encoding, errors="replace") for text in known.to_pylist()]
+        return [Cells(texts, own) for own in codes]
+
+    def read_column(self, index: int) -> Cells:
+        return self._coded(index, "")[0]
+
+    def halves(self, index: int, mark: str) -> list[Cells] | None:
+        if (index, mark) not in self._halves:
+            self._halves[index, mark] = self._coded(index, mark)
+        return self._halves[index, mark]
 
     def plain_numbers(self, index: int, mark: str) -> Floats | None:
         if index < self._usual and (index, mark) not in self._numbers:
@@ -192,6 +203,15 @@ class Bulk(Source):
             return [_plain(texts, mark) for texts in self._read(chunk, indices, pa.binary())]
         except pa.ArrowInvalid:
             return []
+
+
+def _pieces(texts: Any, mark: str) -> tuple[Any, list[Indices]]:
+    """The texts cut at their first `mark`, and where each one's pieces are. One without it is both its pieces."""
+    if not mark:
+        return texts, [np.arange(len(texts))]
+    pieces = compute.split_pattern(texts, mark, max_splits=1)
+    edges = pieces.offsets.to_numpy()
+    return pieces.values, [edges[:-1], edges[1:] - 1]
 
 
 def _is_filled(text: str) -> bool:

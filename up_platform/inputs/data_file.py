@@ -16,7 +16,7 @@ from up_schema.workbook import is_workbook
 # Of a sheet, with the empty ones left of a row's last.
 MOST_CELLS = 100_000_000
 # From here on, Arrow is worth its import.
-BULK_BYTES = 2 << 20
+BULK_BYTES = 1_500_000
 # So much of each end of a large file shows what parts its cells.
 _END_BYTES = 20_000
 

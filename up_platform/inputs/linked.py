@@ -28,6 +28,8 @@ from up_schema.values import SeriesFile
 Kept = TypeVar("Kept")
 # The size of a component that its `Profile` is for.
 RATING = "NominalPower"
+# So many files stay parsed whatever their size, and so many bytes of files whatever their number.
+_PARSED_FILES, _PARSED_BYTES = 8, 10_000_000
 
 
 def _paths_in(key: Hashable) -> list[Path]:
@@ -98,6 +100,16 @@ class LinkedFiles:
 
         return self.keep((Weather, path, *given.items()), read)
 
+    def _forget_oldest_tables(self) -> None:
+        """A parsed file takes several times its size. One that is needed again is parsed again."""
+        parsed = [key[1] for key in self._kept if isinstance(key, tuple) and key[0] is DataFile]
+        sizes = [len(self._kept.get((bytes, path)) or b"") for path in parsed]
+        if len(parsed) >= _PARSED_FILES and sum(sizes) > _PARSED_BYTES:
+            oldest = (DataFile, parsed[0])
+            gone = [key for key in self._kept if isinstance(key, Body) and key.table.file == str(parsed[0])]
+            for key in (oldest, *gone):
+                del self._kept[key]
+
     def use_file(
         self,
         series: SeriesFile,
@@ -114,6 +126,7 @@ class LinkedFiles:
 
         def read() -> DataFile | None:
             data = self.keep((bytes, series.path), lambda: self.read(series.path, named_at, findings))
+            self._forget_oldest_tables()
             return None if data is None else DataFile(series.path, data)
 
         def share(body: Body) -> Body:

@@ -76,7 +76,7 @@ class Source(ABC):
     # The line of each row, and the most cells that any has.
     lines: Indices
     width: int
-    # Whether it has `plain_numbers`.
+    # Whether it has `plain_numbers` and `halves`.
     is_quick = False
 
     def __init__(self) -> None:
@@ -98,6 +98,10 @@ class Source(ABC):
 
         `mark` is the decimal mark. Without one, only whole numbers are plain.
         """
+        return None
+
+    def halves(self, index: int, mark: str) -> list[Cells] | None:
+        """What stands before the first `mark` of each cell, and what stands after; if that is quick."""
         return None
 
     def wider_than(self, width: int) -> Iterable[int]:
@@ -199,6 +203,10 @@ class Rows(Sequence[Row]):
     def plain_numbers(self, index: int, mark: str) -> Floats | None:
         numbers = self.source.plain_numbers(index, mark)
         return None if numbers is None else numbers[self._index].copy()
+
+    def halves(self, index: int, mark: str) -> list[Cells] | None:
+        halves = self.source.halves(index, mark)
+        return halves and [cells.take(self._index) for cells in halves]
 
     def first_beyond(self, width: int) -> int | None:
         """The line of the first row that has something in a cell past so many."""

@@ -30,8 +30,8 @@ _GROUPED = {
 _WITH_UNIT = re.compile(
     r"(-?) ?([$\u20ac\xa3])? ?(-?[0-9][0-9.,' ]{0,30}?(?:[eE][+-][0-9]+)?)\s?([^\d\s.,][^\d,]{0,20}[23]?)?"
 )
-# Beyond so many cells that are no plain numbers, it is quicker to read the column than their rows.
-_FEW_ROWS = 2000
+# Beyond so many cells that are unlike the others, it is quicker to read the column than their rows.
+FEW_ROWS = 2000
 
 
 class Stored(str):
@@ -203,7 +203,7 @@ class Table:
         mark = min(sure) if len(sure) == 1 else marks.get(".", "") if marks.get(".") == marks.get(",", ".") else ""
         if (numbers := rows.plain_numbers(index, mark)) is None:
             return None
-        if len(odd := np.flatnonzero(np.isinf(numbers))) > (_FEW_ROWS if mark else 0):
+        if len(odd := np.flatnonzero(np.isinf(numbers))) > (FEW_ROWS if mark else 0):
             return None
         texts = Cells.of(cell_at(cells, index) for _, cells in rows.take(odd))
         numbers[odd] = self._read(texts, dict.fromkeys(".,", mark))

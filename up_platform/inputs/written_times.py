@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.rows import Mask, Rows
+from up_platform.inputs.rows import Cells, Indices, Mask, Rows
 from up_platform.inputs.spelling import Date, Moment, read_counted, read_moment, read_offset, read_span
+from up_platform.inputs.table import FEW_ROWS, cell_at
 from up_platform.inputs.text import to_number
 from up_platform.inputs.time_columns import Mark, TimeColumns, whole
 
@@ -47,12 +48,42 @@ def _time_alone(text: str) -> tuple[float, ...] | None:
     return _fields(span.start)[1:] if span and not (span.end or span.start.date) else None
 
 
+def _mark_between(cell: str) -> str:
+    return "T" if cell[10:11] == "T" else " "
+
+
 def _spelt(cell: str) -> tuple[float, ...]:
     # Most stamps are a date and a time that each come again and again.
-    day, _, time = cell.partition("T" if cell[10:11] == "T" else " ")
+    day, _, time = cell.partition(_mark_between(cell))
     if (packed := _date_alone(day)) and (rest := _time_alone(time)):
         return packed, *rest
     return _fields(*(read_span(cell.strip()) or (None,)))
+
+
+def _time_or_none(text: str) -> tuple[float, ...]:
+    return _time_alone(text) or _fields(None)[1:]
+
+
+class _Halves(NamedTuple):
+    """A long column of such stamps, and the few rows that have something else, with the fields of those."""
+
+    days: Cells
+    times: Cells
+    odd_rows: Indices
+    odd_fields: Floats
+
+
+def _halves(rows: Rows, index: int) -> _Halves | None:
+    cell = cell_at(rows[len(rows) // 2][1], index) if rows.source.is_quick and len(rows) else ""
+    day, mark, time = cell.partition(_mark_between(cell))
+    if not (_date_alone(day) and _time_alone(time) and (halves := rows.halves(index, mark))):
+        return None
+    days, times = halves
+    is_odd = np.isnan(days.each(_date_alone))[days.codes] | np.isnan(times.each(_time_or_none)[:, 0])[times.codes]
+    if len(odd := np.flatnonzero(is_odd)) > FEW_ROWS:
+        return None
+    fields = [_spelt(cell_at(cells, index)) for _, cells in rows.take(odd)]
+    return _Halves(days, times, odd, np.array(fields).reshape(-1, len(Written._fields)))
 
 
 def _counted(cell: str) -> tuple[float, ...]:
@@ -68,6 +99,12 @@ def _fraction(cell: str) -> float | None:
 
 
 def written_in(rows: Rows, index: int, is_counted: bool = False) -> Written:
+    if not is_counted and (halves := _halves(rows, index)):
+        days, times = halves.days, halves.times
+        fields = [days.each(_date_alone)[days.codes], *(own[times.codes] for own in times.each(_time_or_none).T)]
+        for field, odd in zip(fields, halves.odd_fields.T, strict=True):
+            field[halves.odd_rows] = odd
+        return Written(*fields)
     cells = rows.column(index)
     return Written(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
 
@@ -84,6 +121,10 @@ def _dates_from_parts(columns: TimeColumns, rows: Rows) -> Floats:
 def have_dates(columns: TimeColumns, rows: Rows) -> Mask:
     if columns.date is None:
         return ~np.isnan(_dates_from_parts(columns, rows))
+    if not columns.is_counted and (halves := _halves(rows, columns.date)):
+        is_dated = np.ones(len(rows), dtype=bool)
+        is_dated[halves.odd_rows] = ~np.isnan(halves.odd_fields[:, 0])
+        return is_dated
     cells = rows.column(columns.date)
     return np.asarray(~np.isnan(cells.each(_counted if columns.is_counted else _spelt)[:, 0])[cells.codes])
 
