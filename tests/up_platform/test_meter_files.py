@@ -497,3 +497,11 @@ def test_each_series_may_have_its_own_times(site):
     assert load(site, text, Column="Hall kW")[0] == approx(KW)
     turns = lines("time,HT kW,NT kW", HOURS, np.where(KW > 2, KW, np.nan), np.where(KW > 2, np.nan, KW))
     assert load(site, turns, Column="HT kW + NT kW")[0] == approx(KW)
+
+
+def test_files_that_were_forgotten_are_parsed_again(site, monkeypatch):
+    monkeypatch.setattr("up_platform.inputs.linked._PARSED_BYTES", 0)
+    for n in range(24):
+        site.path.with_name(f"{n % 12}.csv").write_text("\n".join(lines("time,a,b", HOURS, n % 12, KW)))
+        site.load_of(f"B{n}", {"File": f"{n % 12}.csv", "Column": "ab"[n // 12]}).settings = DAYS
+    assert site.run().totals["electricity_import_kwh"] == approx(48 * sum(range(12)) + 12 * 176)

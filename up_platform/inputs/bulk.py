@@ -63,7 +63,8 @@ class Bulk(Source):
         self._usual = self.width = max(set(widths), key=widths.count)
         start, line, found = len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8), 1, []
         while start < len(data):
-            stop = data.find(b"\n", start + _CHUNK_BYTES) + 1 or len(data)
+            # The titles are no numbers, and slow their chunk down. So the first is short.
+            stop = data.find(b"\n", start + (_CHUNK_BYTES if found else _CHUNK_BYTES >> 9)) + 1 or len(data)
             starts, is_row = self._index(start, stop)
             found.append(np.array([start + starts[is_row], line + np.flatnonzero(is_row)], dtype=np.int32))
             start, line = stop, line + len(starts)

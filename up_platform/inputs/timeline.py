@@ -107,8 +107,12 @@ def spans(marked: np.ndarray) -> Integers:
 
 def in_year(minutes: Integers) -> tuple[Integers, Mask]:
     """From minutes since 1970: the minute of the calendar's year, and whether it falls on 29 February."""
-    months = minutes.astype("datetime64[m]").astype("datetime64[M]")
-    month, within = months.astype(np.int64) % 12, minutes - months.astype("datetime64[m]").astype(np.int64)
+    # Months are slow to find, and rows of one day follow each other.
+    days = minutes // DAY_MIN
+    firsts = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))
+    months, counts = days[firsts].astype("datetime64[D]").astype("datetime64[M]"), np.diff(firsts, append=len(days))
+    month = (months.astype(np.int64) % 12).repeat(counts)
+    within = minutes - months.astype("datetime64[m]").astype(np.int64).repeat(counts)
     return _MONTH_START_MIN[month] + within, (month == 1) & (within >= 28 * DAY_MIN)
 
 
