@@ -25,7 +25,9 @@ _CUBIC_FOOT_M3, _CALORIE_KWH, _TON_KW = FOOT_M**3, 4.1868 / 3.6e6, 12_000 * BTU_
 # Symbol, word and factor.
 _PREFIXES = (("", "", 1), ("k", "(?:(?:k|ch|qu)ilo[- ]?|k)", 1e3), ("m", "mega[- ]?", 1e6), ("g", "giga[- ]?", 1e9))
 _WATT = "(?:watts?|vatios?|wat(?:y|ow)?)"
-_HOUR = "(?:hours?|hrs?|stunden?|heures?|horas?|or[ae]|uur|uren|timer?|t?imm(?:e|ar)|hodin[ay]?|i?tuntia?|ogodzin[ay]?)"
+_HOUR = (
+    "(?:hours?|hrs?|stunden?|std|heures?|horas?|or[ae]|uur|uren|timer?|t?imm(?:e|ar)|hodin[ay]?|i?tuntia?|ogodzin[ay]?)"
+)
 _METRE = "(?:met(?:er|re)s?|metros?|metri)"
 _FEET = "(?:(?:standard )?cubic f(?:ee|oo)t|cu\\.? ?ft|ft\\^?3|s?cf)"
 
@@ -131,10 +133,14 @@ INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|sen|hal|m
 # At a title's end, these short names are units whatever the title is of, unless that is one of these places.
 SELDOM_INITIALS = "wh|[mg]w|[kmg]j|(kilo|mega|giga).+|watts|joules"
 PLACES = "block|wing|hall|building|house|zone|site|phase|floor|room|gate|street|haus|bau"
+# A word with one of these is a unit, though perhaps none that is known.
+UNIT_STEMS = r"watt|wh\b|joule|btu|calori|horsepower|gallon|\bbarrel"
 # Words in a title's brackets that are no units.
 REMARKS = (
     "mean|avg|average|sum|total|max|min|peak|net|gross|actual|estimated?|measured|metered|simulated|forecast|raw|new"
     "|old|main|site|all|base|baseline|import|export|in|out|delivered|received|hourly|daily|monthly|timestep|interval"
     "|north|south|east|west|left|right|ac|dc|el|elec|electric|electricity|gas|heat|buy|sell|spot|netto|brutto|ht|nt"
-    "|utc|gmt|local|fraction|share|del|rec|tou|campus|l[123]|[a-z]"
+    "|utc|gmt|local|fraction|share|del|rec|tou|campus|l[123]"
+    "|ev|it|ups|ahu|chp|dhw|vat|tax|hvac|lab|gym|office|light|plug|fan|pump|chiller|charger|lift|flat|tenant|other"
+    "|kitchen|annex|appliance|retail|wholesale|\\w{3,}(ed|ing)|[a-z]"
 )

@@ -8,7 +8,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from up_schema.unit_names import INITIALS, MEASURED, PLACES, REMARKS, SELDOM_INITIALS
+from up_schema.unit_names import INITIALS, MEASURED, PLACES, REMARKS, SELDOM_INITIALS, UNIT_STEMS
 from up_schema.units import (
     BRACKETS,
     SPANS,
@@ -54,7 +54,7 @@ def _as_written(text: str, words: str) -> str:
 
 def _weight_of_short(word: str, written: str, before: str, after: str, is_bracketed: bool) -> Weight | None:
     """Of a name that may be initials. None if it surely is."""
-    if re.search(rf"\b({PLACES})$", before) and written != "Wh":
+    if (re.search(rf"\b({PLACES})$", before) or re.match(rf"({PLACES})\b", after)) and written != "Wh":
         return None
     is_last = bool(re.fullmatch(rf"(\W*\b({REMARKS}|[0-9]+)\b)*\W*", after))
     is_expected = is_bracketed or not before or re.search(rf"\b({MEASURED})\b|\b(in|en)$", before)
@@ -81,7 +81,8 @@ def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
             is_coin = names[0].measure == "money" and len(found[0]) > 1 and bool(_PRICE.search(words))
             if (weight := _weight_of_short(found[0], written, before, after, is_bracketed)) is None and not is_coin:
                 continue
-        if weight == Weight.SURE and re.match(r"[x*] ?[0-9]|/[a-z0-9]", after) and not expression().match(after[1:]):
+        goes_on = re.match(rf"[x*] ?[0-9]|/[a-z0-9]|per (?!meter|home|household|customer|{PLACES})", after)
+        if weight == Weight.SURE and goes_on and not expression().match(after[1:]):
             read_unit(text)
         if weight == Weight.SURE and not found["below"] and re.search(r"(^|[^\w.])(?!(19|20)\d\d$)[\d.,]+$", before):
             weight = Weight.NUMBERED
@@ -112,15 +113,31 @@ def mentions(title: str) -> tuple[Mention, ...]:
     is_place = bool(re.search(rf"\b({PLACES})$", folded(outside)))
     for part in bracketed:
         found += _in_brackets(part, is_expected or (f"[{part}]" in title and not is_place))
-    for part in bracketed if not any(own.weight >= Weight.SURE for own in found) else ():
-        is_word = re.fullmatch(r"[^\W\d]+[23]?(/[^\W\d]+[23]?)*", words := folded(part))
-        # A name has a capital, as a unit seldom has.
-        is_meant = f"[{part}]" in title or (
-            measures(outside) and not (part.istitle() and len(part) > 3 and "/" not in part)
-        )
-        if is_word and is_meant and not re.fullmatch(REMARKS, words):
-            read_unit(part)
+    if not any(own.weight >= Weight.SURE for own in found):
+        for word in (word for word, looks_like_unit in unknown_words(title) if looks_like_unit):
+            read_unit(word)
     return tuple(sorted(_with_coin(found[::-1], title), key=lambda own: -own.weight))
+
+
+def unknown_words(title: str) -> Iterator[tuple[str, bool]]:
+    """Words that stand where a unit would and are no remarks, and whether each looks like a unit.
+
+    `Load (sauna)` does not. A unit is short, or a plural, or has a part of one that is known.
+    """
+    outside = BRACKETS.sub(" ", title)
+    slots = [(part, measures(outside) or f"[{part}]" in title) for part in BRACKETS.findall(title)]
+    if (after_in := re.fullmatch(r"(?:all |alle )?(.*) (?:in|en) (\S+)\s*", outside, re.IGNORECASE)) and not slots:
+        slots = [(after_in[2], True)] * measures(after_in[1])
+    for part, is_expected in slots:
+        words = folded(part)
+        if not re.fullmatch(r"([^\W\d]+ )?[^\W\d]+[23]?(/[^\W\d]+[23]?)*", words):
+            continue
+        if re.fullmatch(rf"(\w+ )?({REMARKS}|{MEASURED}|{PLACES})s?", words) or whole_unit(part):
+            continue
+        is_plural = words.endswith("s") and not words.endswith("ss") and (is_expected or part.islower())
+        is_symbol = is_expected and (len(words) <= 3 or "/" in words or f"[{part}]" in title)
+        if (looks_like_unit := bool(is_plural or is_symbol or re.search(UNIT_STEMS, words))) or is_expected:
+            yield part, looks_like_unit
 
 
 def _with_coin(found: list[Mention], title: str) -> Iterator[Mention]:

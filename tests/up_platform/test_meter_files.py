@@ -139,6 +139,9 @@ def test_fuels_steam_and_cooling(site, parameter, title, heating_value, kwh):
         (lines("time,value,unit", HOURS, KW, "Zorks"), {}, "2: error: ElectricityUse of A has a unit in the column"),
         (lines("Unit: Zorks\ntime,value", HOURS, KW), {}, "1: error: ElectricityUse of A has a unit in this line"),
         (lines("time,kWh,unit", HOURS, KW, "Wh"), {}, "is in 'kWh' by the title, and in 'Wh' by the column"),
+        (lines("time,value\n,furlongs", HOURS, KW), {}, "has a unit in the row below the title"),
+        (lines("All values in furlongs\ntime,value", HOURS, KW), {}, "has a unit in this line"),
+        (lines("time,Usage (kWh/month)", HOURS, KW), {}, "but its rows are no months"),
         (lines("time,kVArh", HOURS, KW), {}, "is in 'kVArh', which cannot be turned into kW"),
         (lines("time,Use (MBtu)", HOURS, KW), {}, "has two meanings. Give kBtu or MMBtu"),
         (lines("time,Gas (m3)", HOURS, KW), {}, "Give the HeatingValue by volume"),
@@ -182,6 +185,7 @@ def test_green_button_follows_its_links(site):
     feed = green_button(bought, sold, offset_s=-8 * 3600)
     assert '"Flow=Import" or "Flow=Export". For a net meter, give "Flow=Import - Export"' in load(site, feed)[1]
     assert load(site, feed, Where="Flow=Import") == (approx(KW), "")
+    assert "link them to NaturalGasUse" in load(site, green_button(({"uom": 169}, bought[1]), offset_s=-8 * 3600))[1]
     assert load(site, feed, Where="Flow=Import - Export")[0] == approx(KW - 0.5)
 
 
@@ -406,7 +410,8 @@ def test_options_from_python(site):
         ("time,Energy (1000 kWh)", 1e-3), ("time,Verbrauch (Tsd. kWh)", 1e-3), ("time,Use Wh (50 kW connection)", 1e3),
         ("Unit: Wh\ntime,Chiller 500 kW", 1e3), ("Values in Wh\nPeak demand (kW): 64\ntime,Value", 1e3),
         ("Lastgang 2023 MWh\ntime,Value", 1e-3),
-        ("time,Watt Hall", 1), ("time,Trafo 630 kVA", 1), ("time,Load (Library)", 1), ("time,Load (+10%)", 1),
+        ("time,Watt Hall", 1), ("time,Joule Building", 1),
+        ("time,Trafo 630 kVA", 1), ("time,Load (Hall)", 1), ("time,Load (+10%)", 1),
         ("Site,Watt Street 4\ntime,Load", 1), ("Annual use in MWh: 350\ntime,Load", 1), ("Unit,12B\ntime,Load", 1),
         ("Business unit: Facilities\ntime,Load", 1),
     ],
@@ -430,13 +435,14 @@ def test_a_column_of_units_belongs_to_one_column(site):
     [
         (lines("Meter,1042,Wh\ntime,Value", HOURS, 1000 * KW), "though line 1 has 'Wh'", {"Unit": "Wh"}),
         (lines("Site,Block (W)\ntime,Load", HOURS, KW), "though line 1 has", {"Unit": "kW"}),
+        (lines("time,Load (sauna)", HOURS, KW), "'sauna' is no unit", {"Unit": "kW"}),
         (lines("Wandlerfaktor,40\ntime,kWh", EDGES, register() / 40), 'Unit="x40 kWh"', {"Unit": "x40 kWh"}),
         (lines("time;Wh", HOURS, [f"{kw:.3f}" for kw in KW], delimiter=";"), "three digits", {"Unit": "x1000 Wh"}),
         (lines("time,Total kW", EDGES, register()), "only rises", {"Unit": "kWh", "Cumulative": "Yes"}),
         (lines("time,kWh", EDGES, -register()), "only falls", {"Cumulative": "Yes"}),
         (lines("time,Flow,kW", HOURS, "Export", KW), "what a site gives", {"Where": "Flow=Export"}),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubt_is_named_and_its_remedy_reads_rightly(site, text, words, series):
     assert words in load(site, text)[1]
@@ -472,6 +478,10 @@ MORE_TIMES = {
     "padded days": [LAYOUTS["row for each day"][0] + ",kWh_49,kWh_50", *(f"{row},0,0" for row in WIDE)],
     "a total for each day": [*lines("Date,Time,kW", HOURS.date, HOURS.time, KW), "2023-01-17,Total,88"],
     "zeros marked missing": lines("time,kW,Quality", HOURS, [2, 0, *KW[2:]], ["Good", "Missing", *["Good"] * 46]),
+    "hourly register that leaps": lines("time,kWh", EDGES[::4], register()[::4] + 400 * (np.arange(49) > 3)),
+    "register of another meter": lines(
+        "time,Meter,kWh", EDGES, np.where(np.arange(193) > 3, "B", "A"), register() + 9 * (np.arange(193) > 3)
+    ),
     "register that sticks": lines("time,kWh", EDGES, np.where(abs(np.arange(193) - 10) < 6, 5002, register())),
     "NEM12 saved again": [line.replace(",", ";").replace(".", ",") for line in LAYOUTS["NEM12"]],
 }  # fmt: skip

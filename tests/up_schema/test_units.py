@@ -47,13 +47,40 @@ def test_titles(title, size):
 
 
 @pytest.mark.parametrize(
-    "title", ["PeakW", "Hall (A)", "Library (RT)", "Load (north)", "Hall (annex)", "Usage/Quantity"]
+    "title",
+    [
+        "PeakW",
+        "Hall (A)",
+        "Library (RT)",
+        "Load (north)",
+        "Hall (annex)",
+        "Electricity (grid)",
+        "Load (EV)",
+        "Load (lights)",
+        "Price (retail)",
+        "Load in total",
+        "Usage/Quantity",
+    ],
 )
 def test_titles_without_a_unit(title):
     assert unit_in(title) is None
 
 
-@pytest.mark.parametrize("title", ["Hall [zork]", "Energy (zork)", "kWh x1000", "Steam (Mlb)", "Cooling (tons)"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Hall [zork]",
+        "Energy (Zorks)",
+        "Site (furlongs)",
+        "Usage in furlongs",
+        "Use (xyz)",
+        "Use (Horsepower)",
+        "Btu per fortnight",
+        "kWh x1000",
+        "Steam (Mlb)",
+        "Cooling (tons)",
+    ],
+)
 def test_titles_that_are_not_understood(title):
     with pytest.raises(BadValueError):
         unit_in(title)

@@ -61,7 +61,8 @@ class Bulk(Source):
         if not widths:
             raise IrregularError
         self._usual = self.width = max(set(widths), key=widths.count)
-        start, line, found = len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8), 1, []
+        start, line = len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8), 1
+        found: list[Indices] = []
         while start < len(data):
             # The titles are no numbers, and slow their chunk down. So the first is short.
             stop = data.find(b"\n", start + (_CHUNK_BYTES if found else _CHUNK_BYTES >> 9)) + 1 or len(data)

@@ -100,7 +100,8 @@ def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
     if calendar.year is not None:
         return f"{remedy} to {year}; it is {calendar.year}."
     weekday = weekday_of(dates_of_year(year)[0].item())
-    if ((days[run] - days[first] - (hour[run] // 24 - hour[first] // 24) % 365) % 7).any() or (
+    days_on = ((hour[run] - hour[first]) % HOURS_PER_YEAR + hour[first] % 24) // 24
+    if ((days[run] - days[first] - days_on) % 7).any() or (
         (days[first] + WEEKDAYS.index("Thursday") - hour[first] // 24) % 7 != WEEKDAYS.index(weekday)
     ):
         return f"{remedy} to {year} under Simulation. FirstWeekday cannot follow them past 29 February."

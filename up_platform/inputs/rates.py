@@ -25,7 +25,7 @@ from up_schema.values import SeriesFile
 _POWERS = ("kW", "W", "kW/kW", "W/m2")
 _RATING = re.compile(r"\b(system size|nominal power|peak power|rated power|capacity|nennleistung)\b")
 # No array gives more for each kW of its rating.
-_MOST_PER_KW = 2
+_MOST_PER_KW = 1.3
 
 
 class UnratedError(ColumnError):
@@ -159,6 +159,8 @@ def rates_of(recording: Recording, series: SeriesFile, target: Target, calendar:
     timeline, intervals = dated.timeline, dated.intervals
     findings.extend(dated.notes.sorted())
     factors, zeros, is_amount = recording.conversions(target, series.heating_value)
+    if recording.stated and re.search(r"(/| per | pro | par ) ?(month|monat|mois)", recording.stated.text.lower()):
+        raise recording.fault(None, f"is in {recording.stated.text}, but its rows are no months. Give its true Unit.")
     per_hour = np.ones(len(recording.values))
     per_hour[timeline.rows] = 60 / timeline.lengths_min
     per_hour[timeline.repeats.rows] = per_hour[timeline.repeats.firsts]

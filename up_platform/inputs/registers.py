@@ -96,6 +96,18 @@ def _usual_rise(rises: Floats) -> float:
     return float(np.quantile(rises[rises > 0], 0.9, method="lower")) if (rises > 0).any() else 0.0
 
 
+def _is_another_meter(recording: Recording, rows: Indices) -> Mask:
+    """For each of these rows but the first, whether a column names another meter than in the row before."""
+    is_other = np.zeros(len(rows) - 1, dtype=bool)
+    for index, title in enumerate(recording.body.titles):
+        if index != recording.index and re.fullmatch(
+            r"(meter|zahler|compteur|serial) ?(id|no|nr|number|nummer|serial.*)?", folded(title)
+        ):
+            changes = np.diff(recording.rows.column(index).codes[rows]) != 0
+            is_other |= changes & (changes.mean() < 0.1)
+    return is_other
+
+
 def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indices, findings: Findings) -> Floats:
     """From each reading to the next. NaN where the meter was changed."""
     rises, lengths = np.diff(readings), np.diff(minutes)
@@ -114,7 +126,9 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
         & (rises > _JUMP / 2 * rates[-min(4, len(rates))] * lengths)
         & (rises > np.abs(readings[:-1]) / 100)
     )
-    is_changed = (falls & ~is_reset) | (is_leap & ((rises > 0).sum() > 100))
+    is_changed = (
+        (falls & ~is_reset) | (is_leap & ((rises > 0).sum() >= _FEWEST_RISES)) | _is_another_meter(recording, rows)
+    )
     for marked, what in (
         (is_rollover, "rolls over, and is read on through that"),
         (is_reset, "starts again from 0"),
@@ -125,7 +139,7 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
             findings.warn(recording.at(rows[marked.argmax() + 1]), f"Here{times} {quoted(recording.title)} {what}.")
     # A 0 hides what was used between the last reading and the reset, if anything was being used.
     anew = np.where((readings[1:] == 0) & (np.roll(rises, 1) > 0), np.nan, readings[1:])
-    return np.select([is_rollover, is_reset, is_changed], [rolled, anew, np.nan], rises)
+    return np.select([is_changed, is_rollover, is_reset], [np.nan, rolled, anew], rises)
 
 
 def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tuple[Floats, Floats, Mask]:

@@ -47,6 +47,10 @@ def is_row_of_units(cells: list[str], above: list[str]) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     explains = all(_is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|-|.*(yy|hh|mm).*", cell, re.I) for cell in filled)
     is_titled = all(cell_at(above, n) for n, cell in enumerate(cells) if cell.strip())
+    # No header leaves the title of the times out.
+    explains = explains or (
+        not cell_at(cells, 0) and bool(cell_at(above, 0)) and len(cells) == len(above) and len(filled) < 3
+    )
     return explains and is_titled and len(header_key(above)) > 1 and not any(map(is_number, above))
 
 

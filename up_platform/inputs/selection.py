@@ -20,6 +20,8 @@ from up_schema.diagnostics import listing, quoted, suggest
 from up_schema.values import clean
 
 BLOCK = "Block"
+# The names that the specifications have for the columns of their tables.
+_SPECIFIED = {"nmisuffix": "Suffix", "uom": "Unit"}
 # A column with more values than this is no name of a series.
 _MOST_NAMES = 2000
 
@@ -114,6 +116,7 @@ def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body
 
 
 def label_of(body: Body, title: str) -> Label:
+    title = _SPECIFIED.get(title_key(title), title) if body.table.format_name else title
     if not (found := body.places(title)):
         titles = [clean(own) for own in body.titles if own.strip()]
         raise ColumnError(None, f"finds no column {quoted(title)} for its Where. {suggest(title, titles)}")

@@ -1,5 +1,6 @@
 """Any series as the engine takes it: from numbers, or from a recording of a file."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -115,6 +116,12 @@ def _say_netted_in_rows(
         )
 
 
+def _say_if_gas(recording: Recording, findings: Findings) -> None:
+    if recording.stated and re.search(r"therm|cf|ft|m\W?3", recording.stated.text, re.IGNORECASE):
+        message = f"These values are in {recording.stated.text}, as gas is, but are taken as electricity."
+        findings.warn(recording.at(), f"{message} If they are gas, link them to NaturalGasUse.")
+
+
 def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, filled: Floats | None) -> Account:
     stated, read, timeline = recording.stated, recording.readings or rates.intervals, rates.timeline
     lengths = timeline.lengths_min
@@ -145,6 +152,8 @@ def from_recording(
         recording.body.table.checked(recording.values, recording.rows, recording.index, blanks=False)
     rates = rates_of(recording, series, target_of(parameter), calendar, findings)
     _check_range(rates, recording, parameter)
+    if parameter.name == NET_USE and recording.body.table.format_name:
+        _say_if_gas(recording, findings)
     if parameter.name == NET_USE and recording.stamps:
         _say_unlike_a_meter(rates, recording, findings)
     if parameter.name == NET_USE:

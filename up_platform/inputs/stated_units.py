@@ -92,7 +92,8 @@ def _of_headings(body: Body, index: int, target: Target) -> Stated | None:
         if unit is None or (found and found.weight < Weight.SURE):
             continue
         # `kW` may name the plant that a column of prices or temperatures belongs to.
-        if target.fits(unit) or not (target.is_pure_number or _is_kw(unit)):
+        is_beside = _is_kw(unit) and not (found and found.weight == Weight.BRACKETED)
+        if target.fits(unit) or not (target.is_pure_number or is_beside):
             return Stated((unit,), origin, body.line)
     return None
 
@@ -184,6 +185,15 @@ def _named_above(above: Sequence[Row], target: Target) -> Iterator[Stated]:
                 raise ColumnError(line, f"has a unit in this line that {problem}") from None
 
 
+def _said_in(text: str, line: int, target: Target) -> Mention | None:
+    try:
+        return _mention(text, target)
+    except BadValueError as problem:
+        if re.match(r"(all |alle )?(values|werte|valeurs|valores|waarden|data|readings) ", folded(text)):
+            raise ColumnError(line, f"has a unit in this line that {problem}") from None
+        return None
+
+
 def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bool]]:
     """The units that these lines have, and whether each may be that of the table.
 
@@ -192,7 +202,7 @@ def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bo
     for line, cells in lines:
         filled = [cell.strip() for cell in cells if cell.strip()]
         for text, following in zip(filled, [*filled[1:], ""], strict=False):
-            found = Mention(unit, Weight.SURE) if (unit := _alone(text)) else _mention_if_known(text, target)
+            found = Mention(unit, Weight.SURE) if (unit := _alone(text)) else _said_in(text, line, target)
             if (
                 not found
                 or not target.fits(found.unit)

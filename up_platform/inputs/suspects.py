@@ -16,6 +16,7 @@ from up_platform.inputs.table import cell_at
 from up_platform.inputs.text import rows_text, to_number
 from up_platform.inputs.vocabulary import is_export
 from up_schema.diagnostics import Findings, quoted
+from up_schema.unit_titles import unknown_words
 from up_schema.units import folded
 from up_schema.values import SeriesFile
 
@@ -75,6 +76,9 @@ def doubt_scale(recording: Recording, target: Target, findings: Findings) -> Non
     unit = stated.text if stated else target.unit
     if not stated and not target.is_pure_number and (near := passed_over(body, recording.index, target)):
         message = f"{title} is taken as {target.unit}, though {near.origin} has {quoted(near.text)}."
+        findings.warn(recording.at(), f"{message} Give its Unit.")
+    elif not stated and target.unit == "kW" and (word := next(unknown_words(recording.title), None)):
+        message = f"{title} is taken as kW, since {quoted(word[0])} is no unit that is known."
         findings.warn(recording.at(), f"{message} Give its Unit.")
     if target.unit == "kW" and (factor := body.once("multiplier", partial(_multiplier, body))):
         message = f"The file gives {factor}, and {title} is taken as it stands."
