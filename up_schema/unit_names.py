@@ -132,7 +132,7 @@ MEASURED = (
 INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|sen|hal|mills?"
 # At a title's end, these short names are units whatever the title is of, unless that is one of these places.
 SELDOM_INITIALS = "wh|[mg]w|[kmg]j|(kilo|mega|giga).+|watts|joules"
-PLACES = "block|wing|hall|building|house|zone|site|phase|floor|room|gate|street|haus|bau"
+PLACES = "block|wing|hall|building|house|zone|site|phase|floor|room|gate|street|lab|haus|bau"
 # A word with one of these is a unit, though perhaps none that is known.
 UNIT_STEMS = r"watt|wh\b|joule|btu|calori|horsepower|gallon|\bbarrel"
 # Words in a title's brackets that are no units.

@@ -77,7 +77,8 @@ def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
             continue
         written = _as_written(text, found[0])
         weight: Weight | None = Weight.SURE
-        if not (found["below"] or names[0].is_plain):
+        is_of_place = names[0].measure not in ("energy", "power") and re.match(rf"({PLACES})\b", after)
+        if not (found["below"] or (names[0].is_plain and not is_of_place)):
             is_coin = names[0].measure == "money" and len(found[0]) > 1 and bool(_PRICE.search(words))
             if (weight := _weight_of_short(found[0], written, before, after, is_bracketed)) is None and not is_coin:
                 continue

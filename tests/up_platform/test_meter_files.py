@@ -142,6 +142,7 @@ def test_fuels_steam_and_cooling(site, parameter, title, heating_value, kwh):
         (lines("time,value\n,furlongs", HOURS, KW), {}, "has a unit in the row below the title"),
         (lines("All values in furlongs\ntime,value", HOURS, KW), {}, "has a unit in this line"),
         (lines("time,Usage (kWh/month)", HOURS, KW), {}, "but its rows are no months"),
+        (lines("time,kW", HOURS, [1e308, *KW[1:]]), {}, "2: error: ElectricityUse of A is too large"),
         (lines("time,kVArh", HOURS, KW), {}, "is in 'kVArh', which cannot be turned into kW"),
         (lines("time,Use (MBtu)", HOURS, KW), {}, "has two meanings. Give kBtu or MMBtu"),
         (lines("time,Gas (m3)", HOURS, KW), {}, "Give the HeatingValue by volume"),

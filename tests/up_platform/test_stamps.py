@@ -58,6 +58,7 @@ def local(zone, standard_h, times=YEAR):
         ("14.03.2023 15:30 - 14.03.2023 15:45", Date(2023, 14, 3, False), 930, None),
         (" 03/14  24:00:00", Date(0, 3, 14, False), 1440, None),
         ("15:30-15:45", None, 930, None),
+        ("15:30-0500", None, 930, -300),
         ("Mar 2023", Date(2023, 3, 1), None, None),
     ],
 )

@@ -18,6 +18,9 @@ from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, quoted
 from up_schema.values import SeriesFile
 
+# No factor brings this within the limit on numbers, and below it nothing overflows.
+_BEYOND_ANY_UNIT = 1e50
+
 
 def _by_minute(recording: Recording) -> Recording:
     """Rows that are seconds apart, as one for each minute."""
@@ -53,6 +56,8 @@ def read_recording(
         raise ColumnError(None, "is no amount of energy, and so cannot be Cumulative. Leave that out.")
     for term in opener.terms():
         recording = with_clock(with_mark(opener.recording(term)), series, calendar)
+        if (is_huge := np.abs(recording.values) > _BEYOND_ANY_UNIT).any():
+            raise recording.fault(int(is_huge.argmax()), "is too large to be a reading. Leave the cell empty.")
         recording = without_codes(without_flagged(recording, findings), target, findings)
         doubt_summer(recording, calendar, findings)
         if not series.unit:

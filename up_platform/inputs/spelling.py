@@ -26,7 +26,7 @@ _TIME = re.compile(
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[t: _]?([0-9]{2})([0-9]{2})?([0-9]{2})?(\D.*)?)?")
 _UNTIL = re.compile(
     r"(?<=[0-9m)z]) (?:-|to|bis|a|\xe0|au|al|tot|till?) (?=.*[:./-])"
-    r"| ?\u2013 ?|(?<=^[0-9]{2}:[0-9]{2})-|(?<=^[0-9]:[0-9]{2})-"
+    r"| ?\u2013 ?|(?:(?<=^[0-9]{2}:[0-9]{2})|(?<=^[0-9]:[0-9]{2}))-(?=[0-9]+:)"
 )
 # What tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. Their order does so too.
 _REPEAT_MARK = re.compile(r"(?<=[0-9])[ab](?=:[0-9])|(?<=:[0-9]{2}) ?\(?(?:[abx*]|dst|std)\)?$")
