@@ -44,6 +44,7 @@ NAMES: tuple[Name, ...] = (
     Name("k wh", "energy", 1, True),
     Name("\u043a\u0432\u0442[-.*\xb7 ]?(?:\u0447|\u0433\u043e\u0434)", "energy", 1, True),
     Name("\u043a\u0432\u0442", "power", 1, True),
+    *_with_prefixes("ws", "watt[- ]?se[ck]\\w*", "energy", 1 / 3.6e6, ()),
     *_with_prefixes("w(?:p|dc|ac|el?|th)?", _WATT, "power", 1e-3, ("k",)),
     *_with_prefixes("j", "(?:joules?|julios?)", "energy", 1 / 3.6e6, ()),
     *_with_prefixes("cal", "[ck]alori(?:e|es|en|as)", "energy", _CALORIE_KWH, ("k", "m", "g")),

@@ -18,7 +18,7 @@ KWH_J = si.kilo * si.hour
             "energy",
             1,
         ),
-        ("J|joules|julios", "energy", 1 / KWH_J),
+        ("J|joules|julios|Ws|watt-seconds", "energy", 1 / KWH_J),
         ("Gcal", "energy", si.giga * si.calorie_IT / KWH_J),
         ("MMBtu|MBtu (million Btu)|dekatherms|Dth", "energy", si.mega * si.Btu / KWH_J),
         ("ton-hours|ton hrs|RTh", "energy", 12_000 * si.Btu / KWH_J),

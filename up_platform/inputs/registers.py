@@ -122,7 +122,7 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
     # A load may be far above its usual, but then it is so more than once or twice.
     rates = np.sort(rises / lengths)
     is_leap = (
-        (rises > most)
+        (rises > most / 2)
         & (rises > _JUMP / 2 * rates[-min(4, len(rates))] * lengths)
         & (rises > np.abs(readings[:-1]) / 100)
     )
