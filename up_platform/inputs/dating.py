@@ -105,6 +105,8 @@ def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
         (days[first] + WEEKDAYS.index("Thursday") - hour[first] // 24) % 7 != WEEKDAYS.index(weekday)
     ):
         return f"{remedy} to {year} under Simulation. FirstWeekday cannot follow them past 29 February."
+    if weekday == calendar.first_weekday:
+        return f"{remedy} to {year}."
     return f"{remedy} to {year}, or FirstWeekday to {weekday}; it is {calendar.first_weekday}."
 
 
