@@ -3,22 +3,23 @@
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import compute
 from pyarrow import csv as arrow_csv
 
+from up_platform.inputs.arrow_cells import Coder, plain_numbers
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Cells, Indices, Mask, Source
 from up_platform.inputs.text import BLANKS, DataError, to_number
 
 # Arrow is quickest with blocks that stay in the processor's cache.
 _CHUNK_BYTES, _BLOCK_BYTES = 4 << 20, 1 << 20
-# Columns of numbers are read together, as far as these cells go.
-_CELLS_AT_ONCE = 20_000_000
+# Columns of numbers are read together, as far as these cells go, and so are a few columns of words.
+_CELLS_AT_ONCE, _WORDS_AT_ONCE = 20_000_000, 3
 _RETURN, _NEWLINE, _QUOTE = b'\r\n"'
 
 
@@ -54,7 +55,7 @@ class Bulk(Source):
         super().__init__()
         self._data, self._delimiter, self._encoding = data, delimiter, _encoding(data)
         self._numbers: dict[tuple[int, str], Floats] = {}
-        self._halves: dict[tuple[int, str], list[Cells]] = {}
+        self._texts: dict[tuple[int, str], list[Cells]] = {}
         self._chunks: list[_Chunk] = []
         middle = data.find(b"\n", len(data) // 2) + 1
         widths = [len(self._split(line)) for line in data[middle : middle + 100_000].split(b"\n")[:-1][:99] if line]
@@ -117,114 +118,90 @@ class Bulk(Source):
             return chunk.rows
         return np.setdiff1d(np.arange(chunk.rows.start, chunk.rows.stop), chunk.odd_rows, assume_unique=True)
 
-    def _read(self, chunk: _Chunk, indices: list[int], kind: Any, mark: str = ".") -> list[Any]:
-        """These columns of a chunk's usual rows. Raises ArrowInvalid."""
+    def _read(self, chunk: _Chunk, kinds: dict[int, Any], mark: str) -> dict[int, Any]:
+        """These columns of a chunk's usual rows. Empty if Arrow cannot read them as these kinds."""
         text = np.frombuffer(self._data, np.uint8, chunk.stop - chunk.start, chunk.start)
         if chunk.is_usual is not None:
             ends = np.append(np.flatnonzero(text[:-1] == _NEWLINE) + 1, len(text))
             text = text[chunk.is_usual.repeat(np.diff(ends, prepend=0))]
-        names = [str(index) for index in indices]
-        table = arrow_csv.read_csv(
-            pa.py_buffer(text),
-            arrow_csv.ReadOptions(
-                use_threads=False, block_size=_BLOCK_BYTES, column_names=list(map(str, range(self._usual)))
-            ),
-            arrow_csv.ParseOptions(delimiter=self._delimiter),
-            arrow_csv.ConvertOptions(
-                include_columns=names, column_types=dict.fromkeys(names, kind), null_values=[""], decimal_point=mark
-            ),
-        )
-        return [column.combine_chunks() for column in table.columns]
-
-    def _texts_in(self, chunk: _Chunk, index: int) -> Iterator[tuple[Indices | slice, Any]]:
-        """Rows of the chunk, and their cells in this column."""
-        by_hand = chunk.odd_rows
+        names, types = list(map(str, range(self._usual))), {str(index): kind for index, kind in kinds.items()}
         try:
-            if index >= self._usual:
-                yield chunk.rows, pa.repeat(b"", chunk.rows.stop - chunk.rows.start)
-            else:
-                yield self._usual_rows(chunk), self._read(chunk, [index], pa.binary())[0]
+            table = arrow_csv.read_csv(
+                pa.py_buffer(text),
+                arrow_csv.ReadOptions(use_threads=False, block_size=_BLOCK_BYTES, column_names=names),
+                arrow_csv.ParseOptions(delimiter=self._delimiter),
+                arrow_csv.ConvertOptions(
+                    include_columns=list(types), column_types=types, null_values=[""], decimal_point=mark or "."
+                ),
+            )
         except pa.ArrowInvalid:
-            by_hand = np.arange(chunk.rows.start, chunk.rows.stop)
-        texts = ("".join(self.cells_of(row)[index : index + 1]) for row in by_hand.tolist())
-        yield by_hand, pa.array([text.encode(self._encoding, errors="replace") for text in texts], pa.binary())
+            return {}
+        return {index: column.combine_chunks() for index, column in zip(kinds, table.columns, strict=True)}
 
-    def _coded(self, index: int, mark: str) -> list[Cells]:
-        """The column; or with a `mark`, what stands before that in each cell and what stands after."""
-        codes, known = np.empty((1 + bool(mark), len(self.lines)), dtype=np.int32), pa.array([], pa.binary())
-        waiting: list[tuple[Indices | slice, Any, list[Indices]]] = []
+    def _read_columns(self, cuts: dict[int, str], numbered: list[int], mark: str) -> None:
+        """One pass: for columns of text, each with the mark to cut it at, and for others of numbers."""
+        coders = {index: Coder(len(self.lines), cut) for index, cut in cuts.items()}
+        numbers = {index: np.full(len(self.lines), np.inf) for index in numbered}
+        as_texts = dict.fromkeys((index for index in (*cuts, *numbered) if index < self._usual), pa.binary())
+        as_numbers = as_texts | dict.fromkeys(numbered, pa.float64() if mark else pa.int64())
         for chunk in self._chunks:
-            waiting += [(rows, *_pieces(texts, mark)) for rows, texts in self._texts_in(chunk, index)]
-            # The known texts go first and so keep their numbers. Each time, they are hashed again.
-            if sum(len(texts) for _, texts, _ in waiting) > 8 * len(known) or chunk is self._chunks[-1]:
-                coded = pa.concat_arrays([known, *(texts for _, texts, _ in waiting)]).dictionary_encode()
-                numbers, first = coded.indices.to_numpy(), len(known)
-                for rows, texts, places in waiting:
-                    for own, place in zip(codes, places, strict=True):
-                        own[rows] = numbers[first + place]
-                    first += len(texts)
-                known, waiting = coded.dictionary, []
-        texts = [text.decode(self._encoding, errors="replace") for text in known.to_pylist()]
-        return [Cells(texts, own) for own in codes]
+            rows = self._usual_rows(chunk)
+            read = as_texts and (self._read(chunk, as_numbers, mark) or self._read(chunk, as_texts, mark))
+            for index, column in ((index, column) for index, column in read.items() if index in numbers):
+                is_text = column.type == pa.binary()
+                numbers[index][rows] = plain_numbers(column, mark) if is_text else column.to_numpy(zero_copy_only=False)
+            for index, coder in coders.items():
+                is_beyond = index >= self._usual
+                if index in read or is_beyond:
+                    count = chunk.rows.stop - chunk.rows.start - len(chunk.odd_rows)
+                    coder.add(rows, pa.repeat(b"", count) if is_beyond else read[index])
+                by_hand = chunk.odd_rows if index in read or is_beyond else np.arange(chunk.rows.start, chunk.rows.stop)
+                texts = ("".join(self.cells_of(row)[index : index + 1]) for row in by_hand.tolist())
+                coder.add(by_hand, pa.array([text.encode(self._encoding, "replace") for text in texts], pa.binary()))
+        self._texts |= {(index, cuts[index]): coder.cells(self._encoding) for index, coder in coders.items()}
+        self._numbers |= {(index, mark): column for index, column in numbers.items()}
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        """A few cells of each column."""
+        rows = [self.cells_of(len(self.lines) * n // 6) for n in range(1, 6)]
+        return [["".join(cells[index : index + 1]) for cells in rows] for index in range(self._usual)]
+
+    def _numbered(self, mark: str, first: int = 0) -> list[int]:
+        """Columns of numbers that are still to be read, from this one on, as many as are read at once."""
+        indices = (index for index in (*range(first, self._usual), *range(first)) if (index, mark) not in self._numbers)
+        texts = ((index, (text.replace(mark or ".", ".") for text in self._sample[index])) for index in indices)
+        found = [
+            index for index, own in texts if index == first > 0 or any(to_number(text) is not None for text in own)
+        ]
+        return found[: _CELLS_AT_ONCE // len(self.lines)]
+
+    def _coded(self, index: int, cut: str) -> list[Cells]:
+        """Parsing takes most of a pass. So the first also reads what is likely to be asked for next."""
+        if (index, cut) not in self._texts:
+            cuts, numbered, mark = {index: cut}, [], "."
+            if not self._texts and not self._numbers:
+                cells = [text for column in self._sample for text in column]
+                mark = "," if any(re.fullmatch("-?[0-9]+,[0-9]+", text) for text in cells) else "."
+                numbered = [
+                    n for n in self._numbered(mark) if any(mark in text for text in self._sample[n]) and n != index
+                ]
+                words = [n for n, own in enumerate(self._sample) if all(re.match(r"\s*[^\W\d]", text) for text in own)]
+                cuts = dict.fromkeys(words[:_WORDS_AT_ONCE], "") | cuts
+            self._read_columns(cuts, numbered, mark)
+        return self._texts[index, cut]
 
     def read_column(self, index: int) -> Cells:
         return self._coded(index, "")[0]
 
     def halves(self, index: int, mark: str) -> list[Cells] | None:
-        if (index, mark) not in self._halves:
-            self._halves[index, mark] = self._coded(index, mark)
-        return self._halves[index, mark]
+        return self._coded(index, mark)
 
     def plain_numbers(self, index: int, mark: str) -> Floats | None:
         if index < self._usual and (index, mark) not in self._numbers:
-            indices = [index, *self._like(index, mark)][: max(1, _CELLS_AT_ONCE // len(self.lines))]
-            columns = [np.full(len(self.lines), np.inf) for _ in indices]
-            for chunk in self._chunks:
-                rows = self._usual_rows(chunk)
-                for column, numbers in zip(columns, self._numbers_in(chunk, indices, mark), strict=False):
-                    column[rows] = numbers
-            self._numbers |= {(n, mark): column for n, column in zip(indices, columns, strict=True)}
+            self._read_columns({}, list(dict.fromkeys([index, *self._numbered(mark, index)])), mark)
         return self._numbers.get((index, mark))
-
-    def _like(self, index: int, mark: str) -> Iterator[int]:
-        """The other columns of numbers that are still to be read, from this one on."""
-        sample = [self.cells_of(len(self.lines) * n // 6) for n in range(1, 6)]
-        for other in (*range(index + 1, self._usual), *range(index)):
-            texts = ("".join(cells[other : other + 1]).replace(mark or ".", ".") for cells in sample)
-            if (other, mark) not in self._numbers and any(to_number(text) is not None for text in texts):
-                yield other
-
-    def _numbers_in(self, chunk: _Chunk, indices: list[int], mark: str) -> list[Floats]:
-        """Empty if Arrow cannot read the chunk."""
-        try:
-            columns = self._read(chunk, indices, pa.float64() if mark else pa.int64(), mark or ".")
-            return [column.to_numpy(zero_copy_only=False) for column in columns]
-        except pa.ArrowInvalid:
-            pass
-        try:
-            return [_plain(texts, mark) for texts in self._read(chunk, indices, pa.binary())]
-        except pa.ArrowInvalid:
-            return []
-
-
-def _pieces(texts: Any, mark: str) -> tuple[Any, list[Indices]]:
-    """The texts cut at their first `mark`, and where each one's pieces are. One without it is both its pieces."""
-    if not mark:
-        return texts, [np.arange(len(texts))]
-    pieces = compute.split_pattern(texts, mark, max_splits=1)
-    edges = pieces.offsets.to_numpy()
-    return pieces.values, [edges[:-1], edges[1:] - 1]
 
 
 def _is_filled(text: str) -> bool:
     return bool(text.strip())
-
-
-def _plain(texts: Any, mark: str) -> Floats:
-    decimals = rf"({re.escape(mark)}[0-9]*)?([eE][+-]?[0-9]+)?" if mark else ""
-    is_plain = compute.match_substring_regex(texts, rf"^ *-?[0-9]+{decimals} *$")
-    written = compute.ascii_trim_whitespace(texts.filter(is_plain).cast(pa.string()))
-    written = compute.replace_substring(written, ",", ".") if mark == "," else written
-    numbers = np.where(compute.binary_length(texts).to_numpy() == 0, np.nan, np.inf)
-    numbers[is_plain.to_numpy(zero_copy_only=False)] = written.cast(pa.float64()).to_numpy()
-    return numbers

@@ -272,7 +272,7 @@ def _with_unit(cell: str) -> Unit | None:
 
 def has_units(body: Body, index: int) -> bool:
     """Whether the cells of a column have more than their numbers."""
-    texts = [text for cells in body.once("sample", body.rows.sample) if not is_blank(text := cell_at(cells, index))]
+    texts = [text for cells in body.rows.sample() if not is_blank(text := cell_at(cells, index))]
     return 2 * sum(bool(_with_unit(text)) or text.startswith('="') for text in texts[:9]) > len(texts[:9])
 
 

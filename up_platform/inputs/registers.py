@@ -56,6 +56,10 @@ def _looks(readings: Floats, is_named: bool) -> Literal["rising", "doubtful", "f
 def is_register(recording: Recording, findings: Findings) -> bool:
     """Judged by the values. A doubt is a warning."""
     stated, title = recording.stated, quoted(recording.title)
+    # Most columns go up and down from the start.
+    steps = np.diff(recording.values[:1000])
+    if recording.stamps and recording.stamps.is_in_order and min((steps > 0).sum(), (steps < 0).sum()) > 300:
+        return False
     readings, is_rate = _in_time(recording), stated and not all(unit.kind in AMOUNTS for unit in stated.units)
     looks = _looks(readings, bool(_NAMED.search(folded(recording.title))))
     if looks == "rising" and not is_rate:

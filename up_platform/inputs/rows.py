@@ -14,6 +14,7 @@ from up_platform.inputs.text import Row
 
 Indices = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
+_SAMPLE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,9 +189,14 @@ class Rows(Sequence[Row]):
         count, first = np.count_nonzero(kept), int(kept.argmax()) if len(kept) else 0
         return self[first : first + count] if kept[first : first + count].all() else self.take(np.flatnonzero(kept))
 
-    def sample(self, count: int = 40) -> list[list[str]]:
-        """The cells of some rows from all over. The stride is uneven, so that it follows no pattern of the rows."""
-        places = range(len(self)) if len(self) <= count else (np.arange(count) * 0.6180339887 % 1 * len(self))
+    def sample(self) -> list[list[str]]:
+        """The cells of some rows from all over."""
+        return self._sample
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        # The stride is uneven, so that it follows no pattern of the rows.
+        places = range(len(self)) if len(self) <= _SAMPLE else (np.arange(_SAMPLE) * 0.6180339887 % 1 * len(self))
         return [self[int(place)][1] for place in places]
 
     @property

@@ -153,7 +153,7 @@ def value_columns(body: Body) -> list[int]:
 
     def find() -> list[int]:
         others = {*text_columns(body), *(body.times.all if body.times else ())}
-        sample = body.once("sample", body.rows.sample)
+        sample = body.rows.sample()
         # In any language, a long number without decimals that never changes is a meter's.
         others |= {
             n

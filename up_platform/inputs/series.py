@@ -89,7 +89,9 @@ def _say_unlike_a_meter(rates: Rates, recording: Recording, findings: Findings) 
             f"{timeline.spell(start)}, and hardly ever else. If the meter was dead, empty those cells and add "
             'Fill="LikeDays".',
         )
-    if len(in_use) > 100 and in_use.max() > _SPIKE * (usual := np.quantile(in_use, 0.99, method="lower")):
+    # Counting is quicker than a quantile.
+    may_leap = len(in_use) > 100 and np.count_nonzero(in_use > in_use.max() / _SPIKE) <= len(in_use) / 100 + 1
+    if may_leap and in_use.max() > _SPIKE * (usual := np.quantile(in_use, 0.99, method="lower")):
         slot = int(np.nanargmax(np.abs(values)))
         findings.warn(
             recording.at(max(timeline.row_of_slot[slot], 0)),

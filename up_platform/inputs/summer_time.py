@@ -170,7 +170,7 @@ class ClockTimes:
         best, most = None, 0
         for zone in (*_COMMON_ZONES, *_RARE_ZONES):
             # A spring and an autumn of every year leave no doubt.
-            if most >= 3 * len(self._years):
+            if most >= 3 * max(1, round(np.ptp(self._sorted[[0, -1]]) / (365 * DAY_MIN))):
                 break
             for reading in (Reading(zone, early) for early in self._early_choices()):
                 evidence = 0 if self._is_denied(reading, values) else sum(self._evidence(reading, values))
