@@ -159,9 +159,3 @@ def mention_in(title: str, fits: Callable[[Unit], bool] = lambda _: True) -> Men
     fitting = [own for own in found if fits(own.unit) and own.weight >= Weight.SURE]
     # `kWh (EUR)` heads costs, but `kWh (10%)` and `kW (kVA billed)` head loads.
     return found[0] if found and (not fitting or found[0].unit.kind == "money") else next(iter(fitting), None)
-
-
-def unit_in(title: str) -> Unit | None:
-    """Raises BadValueError if it states one that is not understood."""
-    found = mention_in(title)
-    return found.unit if found and found.weight > Weight.MAYBE else None

@@ -294,10 +294,19 @@ def downloaded(site, model, run, seed):
             if parameter.unit in _DOWNLOADED and not (parameter.name.endswith("Price") and case.calendar.clock_zone):
                 unit, factor = _DOWNLOADED[parameter.unit]
                 numbers = factor * case.description.files.by_step(tuple(own[parameter.name]), calendar)
-                label = f"{name} {parameter.name}"
-                rows = zip(ends, numbers, strict=True)
-                lines += [f"{end};{label};{number:.17e};{unit}".replace(".", ",") for end, number in rows]
-                own[parameter.name] = {"File": "download.csv", "Where": f"Meter={label}", "Clock": "Standard"}
+                label, times = f"{name} {parameter.name}", ends
+                link = {"File": "download.csv", "Where": f"Meter={label}", "Clock": "Standard", "Fill": "LikeDays"}
+                if parameter.name == "NaturalGasUse":
+                    unit, numbers, link = "m3", numbers / 11_000, link | {"HeatingValue": "39.6 MJ/m3"}
+                # The stamps of a run across New Year or 29 February need not follow each other.
+                if parameter.unit == "kW" and numbers.min() > 0 and np.ptp(np.diff(ends)) == np.timedelta64(0):
+                    times = np.append(ends[0] - np.timedelta64(15, "m"), ends)
+                    numbers, link = np.append(0, numbers.cumsum()), link | {"Cumulative": "Yes"}
+                if len(lines) % 2:
+                    unit, link = "", link | {"Unit": unit}
+                rows = zip(times, numbers, strict=True)
+                lines += [f"{time};{label};{number:.17e};{unit}".replace(".", ",") for time, number in rows]
+                own[parameter.name] = link
     if len(lines) == 1:
         raise NotApplicableError
     site.path.with_name("download.csv").write_text("\n".join(lines))

@@ -3,7 +3,7 @@ from pytest import approx
 from scipy import constants as si
 
 from up_schema.diagnostics import BadValueError
-from up_schema.unit_titles import unit_in
+from up_schema.unit_titles import Weight, mention_in
 from up_schema.units import read_unit
 
 KWH_J = si.kilo * si.hour
@@ -43,7 +43,7 @@ def test_sizes_agree_with_scipy(texts, kind, size):
     [("ConsumptionKWh", 1), ("KWH/hh (per half hour)", 2), ("PV (100 kW)", 1), ("Price per kWh (cents)", 0.01)],
 )
 def test_titles(title, size):
-    assert unit_in(title).size == size
+    assert mention_in(title).unit.size == size
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_titles(title, size):
     ],
 )
 def test_titles_without_a_unit(title):
-    assert unit_in(title) is None
+    assert (found := mention_in(title)) is None or found.weight == Weight.MAYBE
 
 
 @pytest.mark.parametrize(
@@ -83,4 +83,4 @@ def test_titles_without_a_unit(title):
 )
 def test_titles_that_are_not_understood(title):
     with pytest.raises(BadValueError):
-        unit_in(title)
+        mention_in(title)

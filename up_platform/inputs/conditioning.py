@@ -74,4 +74,4 @@ def read_recording(
         if is_found or series.cumulative == "Yes":
             recording = differenced(recording, series.where, calendar.utc_offset_h, findings)
         terms.append((term.sign, _by_minute(recording)))
-    return terms[0][1] if [sign for sign, _ in terms] == [1] else added_up(terms, series.where)
+    return terms[0][1] if [sign for sign, _ in terms] == [1] else added_up(terms, series.where, target.how_else_to_add)

@@ -27,6 +27,8 @@ class Target(NamedTuple):
     unit: str = "kW"
     # Whether a mass is steam, unless a heating value says otherwise.
     may_be_steam: bool = True
+    # A remedy for terms with different times. A series cannot add those, but a calibration can.
+    how_else_to_add: str = ""
 
     def fits(self, unit: Unit) -> bool:
         return unit.kind in _KINDS.get(self.unit, {})

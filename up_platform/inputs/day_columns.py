@@ -75,7 +75,7 @@ def find_day_columns(body: Body) -> list[DayColumns]:
     """Each set of columns that makes a day. None do if the rows have a time of day."""
     if not body.times or len(body.rows[0][1]) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
         return []
-    sample, groups = body.rows.sample(), defaultdict(list)
+    sample, groups = body.rows.sample, defaultdict(list)
     for index in (n for n in range(max(map(len, sample))) if n not in body.times.stamp):
         title = cell_at(body.titles, index)
         common, count = _TIME.subn("", title, 1) if _TIME.search(title) else _NUMBER.subn("", title, 1)

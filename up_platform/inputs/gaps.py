@@ -8,6 +8,7 @@ from up_platform.inputs.rates import Rates
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.rows import Mask
+from up_platform.inputs.selection import JOIN_ROWS
 from up_platform.inputs.stamps import DAY_MIN
 from up_platform.inputs.timeline import Timeline, spans
 from up_schema.calendar import HOURS_PER_YEAR, Calendar, Integers, dates_of_year
@@ -119,7 +120,7 @@ class _Filler:
             *timeline.period
         )
         if series.where:
-            remedy += " If other rows fill these times, give Where each of them: Register=Day; Register=Night."
+            remedy += f" {JOIN_ROWS}"
         if series.fill == "LikeDays":
             remedy = f"No like day within {LIKE_DAYS_WITHIN} days has those hours. {remedy}"
         elif not np.isnan(self._like_days(is_left)[is_left]).any():

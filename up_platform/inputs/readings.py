@@ -1,7 +1,7 @@
 """A meter's readings on the calendar. Unlike a series, they may have gaps and cover a part of the year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
@@ -52,7 +52,7 @@ def read_meter(
     measures: str = "ElectricityUse",
 ) -> MeterReadings | None:
     """None after an error. Without a unit, rows shorter than a day are kW, and longer ones are kWh."""
-    target, findings = target_of(BUILDING.parameters[measures]), Findings()
+    target, findings = target_of(BUILDING.parameters[measures])._replace(how_else_to_add=ADD_METERS), Findings()
 
     def amounts_kwh(recording: Recording) -> Floats:
         if measures != "ElectricityUse" and (not recording.stated or recording.stated.origin == "assumed"):
@@ -90,11 +90,7 @@ def read_meter(
         outer.error(named_at, "A fit leaves a meter's gaps out, and so takes no Fill. Remove it.")
         return None
     readings = files.use_series(series, target, calendar, "The meter", named_at, findings, use)
-    for found in with_leap_day_notes(findings, calendar).sorted():
-        # A series cannot add such terms, but a calibration can.
-        if found.severity == "error" and " + " in series.where and "different times" in found.message:
-            found = replace(found, message=f"The meter adds rows of different days. {ADD_METERS}")
-        outer.extend([found])
+    outer.extend(with_leap_day_notes(findings, calendar).sorted())
     return readings
 
 

@@ -167,7 +167,7 @@ class Opener:
         if body.table.format_name:
             return body.index("Value")
         sample, times = (
-            [*body.rows.sample(), *(cells for _, cells in body.rows[:9])],
+            [*body.rows.sample, *(cells for _, cells in body.rows[:9])],
             body.times.all if body.times else (),
         )
         filled = {n: [cell_at(cells, n) for cells in sample] for n in range(max(map(len, sample), default=0))}
@@ -272,7 +272,7 @@ def _with_unit(cell: str) -> Unit | None:
 
 def has_units(body: Body, index: int) -> bool:
     """Whether the cells of a column have more than their numbers."""
-    texts = [text for cells in body.rows.sample() if not is_blank(text := cell_at(cells, index))]
+    texts = [text for cells in body.rows.sample if not is_blank(text := cell_at(cells, index))]
     return 2 * sum(bool(_with_unit(text)) or text.startswith('="') for text in texts[:9]) > len(texts[:9])
 
 

@@ -189,12 +189,9 @@ class Rows(Sequence[Row]):
         count, first = np.count_nonzero(kept), int(kept.argmax()) if len(kept) else 0
         return self[first : first + count] if kept[first : first + count].all() else self.take(np.flatnonzero(kept))
 
+    @cached_property
     def sample(self) -> list[list[str]]:
         """The cells of some rows from all over."""
-        return self._sample
-
-    @cached_property
-    def _sample(self) -> list[list[str]]:
         # The stride is uneven, so that it follows no pattern of the rows.
         places = range(len(self)) if len(self) <= _SAMPLE else (np.arange(_SAMPLE) * 0.6180339887 % 1 * len(self))
         return [self[int(place)][1] for place in places]

@@ -20,6 +20,7 @@ from up_schema.diagnostics import listing, quoted, suggest
 from up_schema.values import clean
 
 BLOCK = "Block"
+JOIN_ROWS = "To join rows that take turns, give Where each of them: Register=Day; Register=Night."
 # The names that the specifications have for the columns of their tables.
 _SPECIFIED = {"nmisuffix": "Suffix", "uom": "Unit"}
 # A column with more values than this is no name of a series.
@@ -140,7 +141,7 @@ def text_columns(body: Body) -> list[int]:
     """Those that hold words, and tell no time."""
 
     def find() -> list[int]:
-        sample, times = body.rows.sample(), body.times.all if body.times else ()
+        sample, times = body.rows.sample, body.times.all if body.times else ()
         indices = (n for n in range(len(body.titles)) if n not in times)
         filled = {n: [cell for cells in sample if not is_blank(cell := cell_at(cells, n))] for n in indices}
         return [n for n, texts in filled.items() if texts and not any(map(is_number, texts[:9]))]
@@ -153,7 +154,7 @@ def value_columns(body: Body) -> list[int]:
 
     def find() -> list[int]:
         others = {*text_columns(body), *(body.times.all if body.times else ())}
-        sample = body.rows.sample()
+        sample = body.rows.sample
         # In any language, a long number without decimals that never changes is a meter's.
         others |= {
             n
@@ -167,7 +168,7 @@ def value_columns(body: Body) -> list[int]:
 
 def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
     """Words first. Whole numbers may name meters too."""
-    sample, words = body.rows.sample(), text_columns(body)
+    sample, words = body.rows.sample, text_columns(body)
     others = (n for n in range(len(body.titles)) if n not in {*words, *values, *(body.times.all if body.times else ())})
     named = [n for n in others if not any(re.search("[.,]", cell_at(cells, n)) for cells in sample)]
     yield from (Label(body.titles[n], body.rows.column(n)) for n in (*words, *named[:8]) if n not in values)

@@ -100,7 +100,7 @@ def _of_headings(body: Body, index: int, target: Target) -> Stated | None:
 
 def _unit_columns(body: Body) -> list[int]:
     def find() -> list[int]:
-        sample, words = body.rows.sample(), text_columns(body)
+        sample, words = body.rows.sample, text_columns(body)
         titled = [n for n in words if _UNIT_TITLE.search(folded(body.titles[n]))]
         texts = ((n, {cell_at(cells, n) for cells in sample}) for n in words)
         units = ((n, [_alone(text) for text in own if len(text) > 1]) for n, own in texts)
@@ -301,7 +301,7 @@ def passed_over(body: Body, index: int, target: Target) -> Stated | None:
         found.append(Stated((maybe.unit,), "its title"))
     beside = (text for column in value_columns(body)[:50] for text in body.headings(column)[1:])
     found += [Stated((unit,), "the row below the titles") for unit in map(_alone, beside) if unit]
-    sample = body.rows.sample()
+    sample = body.rows.sample
     for column in text_columns(body):
         if all(units := [_alone(cell_at(cells, column)) for cells in sample[:5]]) and units[0]:
             found.append(Stated((units[0],), f"the column {quoted(body.titles[column])}"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from up_platform.inputs.recording import Recording
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.selection import several_series
+from up_platform.inputs.selection import JOIN_ROWS, several_series
 from up_platform.inputs.stamps import Stamps
 from up_platform.inputs.stated_units import Stated
 
@@ -20,7 +20,7 @@ def _keys(stamps: Stamps) -> Floats:
     return seconds
 
 
-def _beside(first: Recording, other: Recording, where: str) -> Recording:
+def _beside(first: Recording, other: Recording, where: str, remedy: str) -> Recording:
     """The other recording, with a value for each row of the first."""
     if first.stamps is other.stamps and len(first.values) == len(other.values):
         return other
@@ -35,18 +35,17 @@ def _beside(first: Recording, other: Recording, where: str) -> Recording:
     rows = order[keys[order].searchsorted(wanted).clip(max=len(keys) - 1)]
     is_found = keys[rows] == wanted
     if min(is_found.mean(), is_found.sum() / len(keys)) <= 0.6:
-        remedy = "To join rows that take turns, give Where each of them: Register=Day; Register=Night."
         raise first.fault(None, f"has terms with rows at different times, which cannot be added. {remedy}")
     taken = other.take(rows)
     return replace(taken, values=np.where(is_found, taken.values, np.nan))
 
 
-def added_up(terms: list[tuple[int, Recording]], where: str) -> Recording:
-    """In the unit of the first."""
+def added_up(terms: list[tuple[int, Recording]], where: str, remedy: str) -> Recording:
+    """In the unit of the first. `remedy` is for terms whose times differ, if the caller has one."""
     (_, first), total, title = terms[0], np.zeros(len(terms[0][1].values)), ""
     unit, is_spread = first.stated and first.stated.units[0], np.zeros(len(total), dtype=bool)
     added = total
-    for sign, recording in ((sign, _beside(first, own, where)) for sign, own in terms):
+    for sign, recording in ((sign, _beside(first, own, where, remedy or JOIN_ROWS)) for sign, own in terms):
         stated = recording.stated
         if {own.kind for own in stated.units} != {unit and unit.kind} if stated else unit:
             raise recording.fault(None, "adds terms whose units are not alike, or not all stated. Give their Unit.")

@@ -176,7 +176,7 @@ class Table:
         """Whether a column of a file with semicolons has only such as 50.022, and nothing shows what the point is."""
         if self.delimiter != ";" or self._usual_marks:
             return False
-        texts = [text for cells in rows.sample() if not is_blank(text := cell_at(cells, index))]
+        texts = [text for cells in rows.sample if not is_blank(text := cell_at(cells, index))]
         return bool(texts) and all(_EITHER.fullmatch(text) and "." in text for text in texts)
 
     def _read(self, cells: Cells, marks: dict[str, str] | None = None) -> Floats:
@@ -197,7 +197,7 @@ class Table:
         """As `_read`, where the source can read plain numbers itself."""
         if not rows.source.is_quick:
             return None
-        sample = [cell_at(cells, index) for cells in rows.sample()]
+        sample = [cell_at(cells, index) for cells in rows.sample]
         marks = self._decimal_marks(sample)
         sure = {marks[held] for held in ".," if held in marks and any(held in text for text in sample)}
         mark = min(sure) if len(sure) == 1 else marks.get(".", "") if marks.get(".") == marks.get(",", ".") else ""

@@ -125,7 +125,7 @@ class _Finder:
         width = max(map(len, self._top), default=0)
         self._indices = range(width)[within]
         self._titles = [folded(title) for title in titles] + [""] * (width - len(titles))
-        self._sample = self._top + rows.sample()
+        self._sample = self._top + rows.sample
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
         """Judged by the first rows. In a short table, the last of those may be notes."""
