@@ -16,7 +16,7 @@ from common import best_seconds, print_machine
 
 import up_platform as up
 from tests.support import GRID, ROOT, Site, with_battery, with_sun
-from up_platform.control import window
+from up_platform.control.planning import window
 from up_platform.results.totals import present_value_factor
 
 FACTOR = present_value_factor(0.02, 20)

@@ -149,7 +149,7 @@ def test_the_holidays_of_a_state(shop):
 
 
 def test_arrow_reads_a_large_meter_file(site, monkeypatch):
-    monkeypatch.setattr("up_platform.inputs.data_file.BULK_BYTES", 0)
+    monkeypatch.setattr("up_platform.inputs.tables.data_file.BULK_BYTES", 0)
     times = [f"2023-01-01 {minute // 60:02}:{minute % 60:02}" for minute in range(0, 1440, 15)]
     rows = [f"{time};{meter};{kwh}" for meter, kwh in (("Hall", "2,5"), ("Pool", "n/a")) for time in times]
     site.path.with_name("load.csv").write_text("\n".join(["Time;Meter;kWh", *rows]))

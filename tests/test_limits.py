@@ -171,7 +171,7 @@ def test_deep_json(site, depth):
     [("NEM12", b"100,NEM12,1,A,B\n300", b",0"), ("Green Button", b"<feed>", b"<IntervalReading/>")],
 )
 def test_the_readings_of_a_meter_file(site, name, top, reading):
-    from up_platform.inputs.table import MOST_READINGS
+    from up_platform.inputs.tables.table import MOST_READINGS
 
     with site.path.with_name("load.csv").open("wb") as file:
         file.writelines([top, *[reading * 1000] * (MOST_READINGS // 1000 + 1)])
@@ -180,8 +180,8 @@ def test_the_readings_of_a_meter_file(site, name, top, reading):
 
 
 def test_the_manual_states_the_limits_that_hold():
-    from up_platform.inputs.data_file import MOST_CELLS
-    from up_platform.inputs.table import MOST_READINGS
+    from up_platform.inputs.tables.data_file import MOST_CELLS
+    from up_platform.inputs.tables.table import MOST_READINGS
     from up_schema import files, instance
     from up_schema.rules import parser
     from up_schema.workbook import grid

@@ -8,7 +8,7 @@ import pytest
 from tests.crossing import properties, sites
 from up_platform.compile.normal_use import NormalUse
 from up_platform.compile.suppliers import Suppliers
-from up_platform.control.grid import Grid
+from up_platform.control.formulation.grid import Grid
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Form
 

@@ -21,9 +21,8 @@ from tests.fuzz import damage
 from tests.support import GRID, ROOT, Site, epw_lines
 from tests.workbooks import save, small_site
 from up_platform.commands import compare
-from up_platform.inputs.text import decode
+from up_platform.inputs.tables.text import decode
 from up_platform.inputs.weather.year import builtin_path, read_weather
-from up_platform.results.result import summary_of
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import AMBIENT, WEATHER
 from up_schema.diagnostics import Findings
@@ -63,7 +62,7 @@ def _use(path):
         with patch("up_platform.inputs.linked.read_weather", _weather_once):
             model = up.load(path)
         if simulation_type(model._case.instance) in ("None", "RBC"):
-            json.dumps(summary_of(model.run()), allow_nan=False)
+            json.dumps(model.run()._record.summary(), allow_nan=False)
     except up.InputError as problem:
         assert any(d.severity == "error" for d in problem.diagnostics)
         assert all(d.location.file and d.message for d in problem.diagnostics)
@@ -170,7 +169,7 @@ def _use_download(folder, made, seeds, change):
         site.components["A"][1]["ElectricityUse"] |= series
         site.settings |= settings
     # Half go the way of large files.
-    with patch("up_platform.inputs.data_file.BULK_BYTES", 0 if seeds[0] % 2 else 10**9):
+    with patch("up_platform.inputs.tables.data_file.BULK_BYTES", 0 if seeds[0] % 2 else 10**9):
         return _use_with(folder, "load.csv", _damaged([decode(made.data).encode()], seeds, change), site.write())
 
 

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from up_platform.disk import kept_arrays
+from up_platform.base import kept_arrays
 
 
 @pytest.fixture

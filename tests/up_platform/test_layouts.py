@@ -15,8 +15,8 @@ def is_right(profile, made):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("UP_LAYOUT_CASES", 90))))
 def test_the_load_or_a_message_that_names_the_doubt(site, monkeypatch, seed):
     if seed % 3 == 0:
-        monkeypatch.setattr("up_platform.inputs.data_file.BULK_BYTES", 0)
-        monkeypatch.setattr("up_platform.inputs.bulk._CHUNK_BYTES", 5000)
+        monkeypatch.setattr("up_platform.inputs.tables.data_file.BULK_BYTES", 0)
+        monkeypatch.setattr("up_platform.inputs.tables.bulk._CHUNK_BYTES", 5000)
     made = download(seed)
     site.path.with_name("load.csv").write_bytes(made.data)
     series, settings, doubts = dict(made.series), dict(made.settings), dict(made.doubts)

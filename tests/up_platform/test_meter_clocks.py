@@ -5,15 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.two_days import (
-    DAYS,
-    HOURS,
-    KW,
-    MINUTE,
-    YEAR,
-    lines,
-    load,
-)
+from tests.two_days import DAYS, HOURS, KW, MINUTE, YEAR, lines, load
 
 BERLIN = (YEAR - 60 * MINUTE).tz_localize("UTC").tz_convert("Europe/Berlin")
 SHOWN, LEVEL = BERLIN.tz_localize(None), 100.0 + np.arange(8760) % 24

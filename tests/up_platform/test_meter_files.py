@@ -77,7 +77,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("is_bulk", [False, True])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(site, monkeypatch, layout, is_bulk):
-    monkeypatch.setattr("up_platform.inputs.data_file.BULK_BYTES", 0 if is_bulk else 10**9)
+    monkeypatch.setattr("up_platform.inputs.tables.data_file.BULK_BYTES", 0 if is_bulk else 10**9)
     values, said = load(site, LAYOUTS[layout])
     assert values == approx(KW), said
 

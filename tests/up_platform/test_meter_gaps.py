@@ -3,11 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from tests.two_days import (
-    YEAR,
-    lines,
-    load,
-)
+from tests.two_days import YEAR, lines, load
 
 
 def weeks(gap=slice(0), blank="", scale=1):

@@ -4,17 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.two_days import (
-    DAYS,
-    HALVES,
-    HOURS,
-    KW,
-    KWH,
-    MINUTE,
-    QUARTERS,
-    lines,
-    load,
-)
+from tests.two_days import DAYS, HALVES, HOURS, KW, KWH, MINUTE, QUARTERS, lines, load
 
 
 def test_no_unit_where_it_matters(site):

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from up_platform.inputs.bills.readings import read_meter
 from up_platform.inputs.case import read_case
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.readings import read_meter
-from up_platform.inputs.spelling import Date, Moment, read_moment
+from up_platform.inputs.tables.spelling import Date, Moment, read_moment
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import NOWHERE, Findings
 from up_schema.values import SeriesFile

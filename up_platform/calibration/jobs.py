@@ -10,9 +10,9 @@ from up_platform.calibration.request import EACH_BUILDING, METER_OPTIONS, Reques
 from up_platform.calibration.targets import BillTarget, Target, bill_target, meter_target
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.calibration.usual import usual_unknowns
+from up_platform.inputs.bills.day_rows import ADD_METERS
+from up_platform.inputs.bills.readings import read_meter
 from up_platform.inputs.case import Case
-from up_platform.inputs.day_rows import ADD_METERS
-from up_platform.inputs.readings import read_meter
 from up_schema.diagnostics import BadValueError, Findings, Location, quoted
 from up_schema.instance import Component
 from up_schema.values import SeriesFile, format_spans, linked_path, with_options

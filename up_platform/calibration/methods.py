@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from component_models.model import Array
+from up_platform.base.progress import progress
 from up_platform.calibration.fit import MOST_STEPS, fit
-from up_platform.calibration.metering import Coverage, coverage
 from up_platform.calibration.targets import Target, by_hour
 from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.inputs.case import Case
-from up_platform.runs.progress import progress
+from up_platform.results.metering import Coverage, coverage
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import Value
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from up_platform.base.places import check_reachable
 from up_platform.conversion.whole import Whole
-from up_platform.disk.places import check_reachable
 from up_platform.inputs.case import Case
 from up_platform.results.folder import CALIBRATION, earlier_files, listed_files
 from up_schema.diagnostics import Findings, Location

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.billing_year import MeterYear, Placed, interval_of, meter_words, place
-from up_platform.inputs.readings import MeterReadings
+from up_platform.inputs.bills.billing_year import MeterYear, Placed, interval_of, meter_words, place
+from up_platform.inputs.bills.readings import MeterReadings
 from up_schema.calendar import DAYS_IN_MONTH, DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 

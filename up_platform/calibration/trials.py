@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from component_models.model import LANES, Array
-from up_platform.calibration.metering import coverage
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
+from up_platform.results.metering import coverage
 from up_schema.catalogue.ambient import PRICES
 from up_schema.catalogue.relationships import NEED_ARCS, POWER
 from up_schema.catalogue.sources import GRID

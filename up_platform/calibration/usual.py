@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from up_platform.calibration.metering import coverage, needs_on_meter
 from up_platform.calibration.targets import Target
 from up_platform.inputs.case import Case
+from up_platform.results.metering import coverage, needs_on_meter
 from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import Component
 from up_schema.resolve import effective

@@ -89,7 +89,7 @@ def calibrate(
 def _compute(
     case: Case, request: Request, folder: Path, findings: Findings, show_progress: bool
 ) -> tuple[list["Calibration"], dict[Path, bytes]]:
-    from up_platform.calibration.driver import calibration_files, run_fits
+    from up_platform.calibration.procedure import calibration_files, run_fits
 
     fits = run_fits(case, request, findings, show_progress, checked=lambda: common.report(findings.sorted()))
     return fits, calibration_files(case, fits, findings.sorted(), folder)

@@ -14,8 +14,8 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
+from up_platform.base.places import working_folder_is_gone
 from up_platform.commands.streams import forgive_failed_writes
-from up_platform.disk.places import working_folder_is_gone
 from up_schema.diagnostics import InputError
 
 WRONG_INPUT, WRONG_CALL, NOT_SOLVED, INTERRUPTED = 1, 2, 3, 130

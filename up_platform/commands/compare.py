@@ -13,7 +13,6 @@ from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.comparison import Comparison, labels_for
 from up_platform.results.folder import SUMMARY
-from up_platform.results.result import summary_of
 from up_platform.results.summary import Summary, read_summary
 from up_platform.results.words import plain
 from up_schema.diagnostics import Findings, InfeasibleError, Location
@@ -85,10 +84,10 @@ def _read(
 def _summary(item: Case | Summary, show_progress: bool) -> Summary:
     if not isinstance(item, Case):
         return item
-    from up_platform.runs.by_type import run_by_type
+    from up_platform.studies.by_type import run_by_type
 
     try:
-        return summary_of(run_by_type(item, show_progress))
+        return run_by_type(item, show_progress).summary()
     except InfeasibleError as problem:
         common.report([problem])
         raise typer.Exit(common.NOT_SOLVED) from None

@@ -14,8 +14,8 @@ from up_platform.inputs.case import read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.folder import REPORT
-from up_platform.results.result import save
 from up_platform.results.staging import check_folder
+from up_platform.runs.saving import save
 from up_platform.runs.workers import ClusterError
 from up_platform.search.checkpoint import checkpoint_for, set_aside
 from up_schema.diagnostics import Findings, InfeasibleError, InputError
@@ -78,7 +78,7 @@ def run(
     with _failures(folder, is_search):
         check_folder(folder, case.paths)
         checkpoint = _checkpoint(folder, resume) if is_search else None
-        from up_platform.runs.by_type import run_by_type
+        from up_platform.studies.by_type import run_by_type
 
         with _client(scheduler) if scheduler is not None and is_search else nullcontext() as client:
             result = run_by_type(case, not quiet, jobs, client, checkpoint, resume)

@@ -8,9 +8,9 @@ from pathlib import Path
 import typer
 from rich.text import Text
 
+from up_platform.base.places import check_reachable
 from up_platform.commands import common
 from up_platform.conversion.output import write_files
-from up_platform.disk.places import check_reachable
 from up_schema.values import relative_path
 
 _REMEDIES: dict[int | None, str] = {errno.ENOSPC: "Free some space, or choose", errno.ELOOP: "Choose"}

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from component_models.model import LANES, Array, Field, Phase
 from up_platform.compile.autosize import Sizer, unsized
+from up_platform.compile.billed_loads import billed_profiles
 from up_platform.compile.guests import Guest, invite
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
@@ -15,7 +16,9 @@ from up_platform.compile.warm_up import warm_up
 from up_platform.engine.machine import advance
 from up_platform.engine.state import BLOCK, FEED, INSTRUCTION, Op, State
 from up_platform.inputs.blocks import Block, Units
-from up_platform.inputs.series import Profile
+from up_platform.inputs.case import Case
+from up_platform.inputs.series.profile import Profile
+from up_schema.bills import BilledLoad
 from up_schema.calendar import PATTERN_LENGTHS
 from up_schema.catalogue.fields import Form
 from up_schema.resolve import Overrides
@@ -36,6 +39,19 @@ def _aligned_zeros(words: int) -> NDArray[np.float64]:
 
 def _is_series(block: Block, name: str) -> bool:
     return name in block.kind.parameters and block.kind.parameters[name].form is Form.SERIES
+
+
+def _profile(case: Case, component: str, name: str, value: object) -> Profile | None:
+    if not isinstance(value, BilledLoad):
+        return case.profile(component, name, value)
+    if not case.bills.loads:
+        case.bills.loads.update(billed_profiles(case, _record))
+    return case.bills.loads[component, name]
+
+
+def _record(step: Step, slots: list[Slot]) -> Array:
+    """Runs the whole period. Returns a row for each step, with a column for each slot."""
+    return advance(Batch(step, [{}]).watching(slots), 0, step.case.calendar.steps - 1)
 
 
 class Batch:
@@ -192,7 +208,7 @@ class Batch:
         for name, field in block.model.inputs.items():
             for first, count, (value,) in units.runs(name) if _is_series(block, name) else ():
                 component = block.components[first // self.width].name
-                if profile := case.profile(component, name, value):
+                if profile := _profile(case, component, name, value):
                     original, own = originals.get((component, name)), addresses[first] + field_offset(block, field)
                     yield own if original is None else self._addresses[original] + first % self.width, count, profile
 

@@ -1,19 +1,18 @@
 """Hourly loads that add up to each bill. A year of the building's archetype, on the site's weather, gives the shape."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from component_models.model import Array
-from up_platform.compile.batch import Batch
+from up_platform.compile.program import Slot
 from up_platform.compile.step import Detail, Step
-from up_platform.engine.machine import advance
-from up_platform.inputs.billing_year import MeterYear
+from up_platform.inputs.bills.billing_year import MeterYear
 from up_platform.inputs.case import Case
-from up_platform.inputs.series import Profile
+from up_platform.inputs.series.profile import Profile
 from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING
@@ -33,6 +32,8 @@ _OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoad
 _PLANT = Component(KINDS["DistrictHeating"], "")
 # By sensor, the kWh of each step of the year from 1 January, in a row for each day.
 Shapes = dict[str, Array]
+# Runs a step for the whole period, and records these slots.
+Recorder = Callable[[Step, list[Slot]], Array]
 
 
 def spread(year: MeterYear, shape_kwh: Array) -> Array:
@@ -69,7 +70,7 @@ class _Order:
         return _Order(frozenset(shaping.parameters.items()), needs, tuple(billed_loads(building)))
 
 
-def _simulate(case: Case, orders: Sequence[_Order]) -> list[Shapes]:
+def _simulate(case: Case, orders: Sequence[_Order], record: Recorder) -> list[Shapes]:
     """Each building alone and without rules, in the calendar and the settings of this case."""
     settings, calendar = case.instance.simulation, case.calendar
     named = {str(n): order for n, order in enumerate(orders)}
@@ -82,12 +83,12 @@ def _simulate(case: Case, orders: Sequence[_Order]) -> list[Shapes]:
     step = Step(site.alone(named, ParsedRules(())), Detail.TOTALS)
     slots = [step.program.sensor(name, sensor) for name, order in named.items() for sensor in order.sensors]
     kwh = np.empty((len(slots), calendar.steps))
-    kwh[:, calendar.year_step] = advance(Batch(step, [{}]).watching(slots), 0, calendar.steps - 1).T
+    kwh[:, calendar.year_step] = record(step, slots).T
     rows = iter(kwh.reshape(len(slots), DAYS_PER_YEAR, -1))
     return [{sensor: next(rows) for sensor in order.sensors} for order in orders]
 
 
-def _shapes(case: Case, orders: Sequence[_Order]) -> Iterator[Shapes]:
+def _shapes(case: Case, orders: Sequence[_Order], record: Recorder) -> Iterator[Shapes]:
     """They are kept with the files, for any variant of the case that has the same weather and calendar."""
     simulation, calendar = case.instance.simulation, case.calendar.whole_year(case.calendar.step_minutes)
     settings = {name: value for name, value in simulation.parameters.items() if name not in _OF_THE_RUN}
@@ -97,16 +98,16 @@ def _shapes(case: Case, orders: Sequence[_Order]) -> Iterator[Shapes]:
         # With these in the key, the work is done again when one of the files has changed.
         paths = [value.path for order in some for _, value in order.values if isinstance(value, SeriesFile)]
         key = (_Order, case.weather, calendar, frozenset(settings.items()), *some, *paths)
-        yield from case.description.files.keep(key, partial(_simulate, year, some))
+        yield from case.description.files.keep(key, partial(_simulate, year, some, record))
 
 
-def billed_profiles(case: Case) -> dict[tuple[str, str], Profile]:
+def billed_profiles(case: Case, record: Recorder) -> dict[tuple[str, str], Profile]:
     """In kW at each step of the run, by building and sensor."""
     alike: dict[_Order, list[Component]] = defaultdict(list)
     for building, shaping in case.bills.shaped.values():
         alike[_Order.of(building, shaping)].append(building)
     profiles, calendar = {}, case.calendar
-    for buildings, shapes in zip(alike.values(), _shapes(case, list(alike)), strict=True):
+    for buildings, shapes in zip(alike.values(), _shapes(case, list(alike), record), strict=True):
         for building in buildings:
             for sensor, load in billed_loads(building).items():
                 years = case.bills.meters[building.name][load.carrier]

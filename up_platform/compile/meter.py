@@ -6,7 +6,7 @@ import numpy as np
 
 from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
-from up_platform.inputs.series import Profile
+from up_platform.inputs.series.profile import Profile
 from up_platform.tariffs.bill import Readings
 from up_platform.tariffs.tariff import Tariff, make_buckets
 from up_schema.calendar import Calendar

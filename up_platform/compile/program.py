@@ -8,7 +8,7 @@ from component_models.model import LANES, Field, Phase
 from up_platform.engine.kernels import kernel_numbers
 from up_platform.engine.state import Op
 from up_platform.inputs.blocks import Block
-from up_platform.inputs.series import Profile
+from up_platform.inputs.series.profile import Profile
 
 Slot = int
 REGISTER = -1

@@ -11,7 +11,7 @@ from component_models.model import Phase
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
-from up_platform.inputs.series import Profile
+from up_platform.inputs.series.profile import Profile
 from up_schema.catalogue.ambient import PRICED_SOURCE, TIME
 from up_schema.catalogue.fields import Actuator
 from up_schema.instance import Point

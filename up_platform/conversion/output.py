@@ -8,9 +8,9 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
+from up_platform.base.moves import move_all_or_none
 from up_platform.conversion.own_series import OwnSeries
 from up_platform.conversion.whole import Whole
-from up_platform.disk.moves import move_all_or_none
 from up_platform.inputs.case import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings, Location
 from up_schema.reading import is_library, read_instance, read_library

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from up_platform.inputs.columns import Body
-from up_platform.inputs.conversions import Target
-from up_platform.inputs.data_file import DataFile
-from up_platform.inputs.day_columns import DayColumns
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.recording import Opener, has_units
-from up_platform.inputs.table import Table, cell_at, is_number
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.series.conversions import Target
+from up_platform.inputs.series.day_columns import DayColumns
+from up_platform.inputs.series.recording import Opener, has_units
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.table import Table, cell_at, is_number
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import SeriesFile, format_number
 

@@ -19,7 +19,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 import component_models
-from up_platform.disk.sealed import cache_root, mark_as_used, read_sealed, write_sealed
+from up_platform.base.sealed import cache_root, mark_as_used, read_sealed, write_sealed
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from up_platform.api.model import FileName, Model
 from up_platform.gym.actions import Chosen
 from up_platform.gym.rewards import Outcome, Reward
-from up_platform.model import FileName, Model
 from up_schema.diagnostics import suggest
 
 if TYPE_CHECKING:

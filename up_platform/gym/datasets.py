@@ -6,10 +6,8 @@ from functools import partial
 import numpy as np
 
 from component_models.model import Array
-from up_platform.citylearn.dataset import Dataset
-from up_platform.citylearn.support import STORES
-from up_platform.citylearn.translation import DatasetBuilding
 from up_platform.gym.actions import POWER_SET_POINT, ActionMenu
+from up_platform.gym.dataset import Dataset
 from up_platform.gym.observations import (
     EXACT,
     HUMIDITY,
@@ -22,6 +20,8 @@ from up_platform.gym.observations import (
     prolonged,
 )
 from up_platform.gym.rewards import Outcome, Reward, less_import
+from up_platform.inputs.citylearn.support import STORES
+from up_platform.inputs.citylearn.translation import DatasetBuilding
 from up_schema.diagnostics import quoted
 from up_schema.instance import Point
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from component_models.model import Array
+from up_platform.api.model import FileName, Model, case_of
+from up_platform.api.result import Result
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
@@ -16,9 +18,7 @@ from up_platform.gym.baseline import baseline_case
 from up_platform.gym.copies import Copies
 from up_platform.gym.information import building_information
 from up_platform.inputs.case import Case
-from up_platform.model import FileName, Model
 from up_platform.results.load_shape import load_shape, ratios
-from up_platform.results.result import Result
 from up_platform.runs.simulate import run_case
 from up_schema.diagnostics import Findings, Location
 from up_schema.resolve import rules_run
@@ -62,7 +62,7 @@ class Scored:
 
     def kpis(self) -> "pd.DataFrame":
         """For a CityLearn data set, the table that CityLearn's `evaluate` gives."""
-        from up_platform.citylearn.kpis import kpi_table
+        from up_platform.gym.kpis import kpi_table
 
         task = self._copies.task
         if not task.dataset:
@@ -83,7 +83,7 @@ class Scored:
             raise RuntimeError("Less than an hour has been simulated. Take more steps.")
         steps = steps[: len(steps) // per_hour * per_hour]
         case = _over(task.case, steps, {"Type": "RBC" if rules_run(task.case.instance) else "None"})
-        return run_case(case, False, Plan(task.columns, given[: len(steps)]))
+        return Result(run_case(case, False, Plan(task.columns, given[: len(steps)])))
 
     def baseline(self) -> Model:
         """The instance under the baseline's rules, over the episode's period."""
@@ -91,7 +91,7 @@ class Scored:
 
     def save_baseline(self, path: FileName) -> None:
         """Write `baseline` as an `.xml` or `.xlsx` file that `up-run` runs."""
-        out, case, findings = Path(path), self.baseline()._case, Findings()
+        out, case, findings = Path(path), case_of(self.baseline()), Findings()
         if out.suffix.lower() not in WRITERS:
             raise ValueError(f"{out} is no instance. End its name with .xml or .xlsx.")
         if out.resolve() in (linked.resolve() for linked in case.paths):

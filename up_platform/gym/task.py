@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box
 
-from up_platform.citylearn.dataset import Dataset, read_dataset
+from up_platform.api.model import FileName, Model, case_of, load
+from up_platform.base.portable import Portable
 from up_platform.compile.autosize import unsized
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.gym import datasets
 from up_platform.gym.actions import Action, ActionMenu, Chosen, Steering, settings
+from up_platform.gym.dataset import Dataset, read_dataset
 from up_platform.gym.observations import NET, ObservationMenu
 from up_platform.gym.readings import Readings
 from up_platform.gym.rewards import Reward, choose_reward
 from up_platform.gym.viewing import View
 from up_platform.inputs.case import Case
-from up_platform.model import FileName, Model, load
-from up_platform.portable import Portable
 from up_schema.instance import Component, Point
 
 
@@ -35,7 +35,7 @@ def _open(source: FileName | Model) -> tuple[Case, Dataset | None]:
         dataset = read_dataset(Path(source))
         case = _sized(dataset.case)
         return case, replace(dataset, case=case)
-    case = (source if isinstance(source, Model) else load(source))._case
+    case = case_of(source if isinstance(source, Model) else load(source))
     return _sized(case), None
 
 

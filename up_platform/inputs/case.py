@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from component_models.model import Array
-from up_platform.inputs.bills import SiteBills, place_bills, shaping_buildings
+from up_platform.base.portable import Portable
+from up_platform.base.solver_lookup import find_solver
+from up_platform.base.version import code_digest
+from up_platform.inputs.bills.site import SiteBills, place_bills, shaping_buildings
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.linked import LinkedFiles
@@ -17,14 +20,11 @@ from up_platform.inputs.net_meters import Connection, as_written, find_net_meter
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.resample import with_leap_day_notes
 from up_platform.inputs.samples import check_samples, check_tariff
-from up_platform.inputs.series import Profile
+from up_platform.inputs.series.profile import Profile
+from up_platform.inputs.tariffs import load_tariff, price_profile
 from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
 from up_platform.inputs.weather.year import Weather
-from up_platform.portable import Portable
-from up_platform.tariffs.loading import load_tariff, price_profile
 from up_platform.tariffs.tariff import PRICES, Tariff
-from up_platform.version import code_digest
-from up_schema.bills import BilledLoad
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
@@ -151,17 +151,13 @@ class Case:
         return float(block.column(name)[block.place[component]])
 
     def profile(self, component: str, name: str, value: object) -> Profile | None:
-        """How this value of a parameter varies over the run; None if it does not."""
+        """How this value of a parameter varies over the run; None if it does not.
+
+        A load that comes from bills takes a run of the engine, so `compile.billed_loads` gives those.
+        """
         files, tariff = self.description.files, self.tariffs.get(component)
         if tariff and name in PRICES:
             return price_profile(tariff, name, value, files, self.calendar)
-        if isinstance(value, BilledLoad):
-            if not self.bills.loads:
-                # Their shape takes a run of the engine, which checking a case must not need.
-                from up_platform.compile.billed_loads import billed_profiles
-
-                self.bills.loads.update(billed_profiles(self))
-            return self.bills.loads[component, name]
         return files.profile(value, self.calendar)
 
     def by_step(self, source: str, name: str) -> Array:
@@ -190,7 +186,7 @@ def is_dataset(path: Path) -> bool:
 def read_source(path: Path, findings: Findings) -> tuple[Instance | None, tuple[Path, ...], LinkedFiles]:
     """The instance of a file or of a CityLearn data set, the files that it came from, and those read so far."""
     if is_dataset(path):
-        from up_platform.citylearn.translation import translate
+        from up_platform.inputs.citylearn.translation import translate
 
         read = translate(path, findings)
         return (read.instance, read.paths, read.files) if read else (None, (path,), LinkedFiles())
@@ -308,12 +304,10 @@ def _with_series_read(
 
 
 def _check_solver(instance: Instance, findings: Findings) -> None:
-    if is_planned(instance) and isinstance(name := instance.simulation.parameters.get("Solver"), str):
-        from up_platform.control.solvers import find_solver
-
-        if find_solver(name) is None:
-            message = f"Pyomo has no solver '{name}' here. Install it, or leave Solver out to use HiGHS."
-            findings.error(instance.simulation.where("Solver"), message)
+    name = instance.simulation.parameters.get("Solver")
+    if is_planned(instance) and isinstance(name, str) and find_solver(name) is None:
+        message = f"Pyomo has no solver '{name}' here. Install it, or leave Solver out to use HiGHS."
+        findings.error(instance.simulation.where("Solver"), message)
 
 
 def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:

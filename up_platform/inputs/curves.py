@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.table import Table, cell_at, is_number
-from up_platform.inputs.text import ColumnError, DataError, Row, rows_text
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.table import Table, cell_at, is_number
+from up_platform.inputs.tables.text import ColumnError, DataError, Row, rows_text
 from up_schema.diagnostics import Findings, quoted
 from up_schema.values import LARGEST
 

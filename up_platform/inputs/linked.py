@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from up_platform.inputs.account import Account
-from up_platform.inputs.columns import Body
-from up_platform.inputs.conditioning import read_recording
-from up_platform.inputs.conversions import Target, target_of
-from up_platform.inputs.data_file import DataFile
-from up_platform.inputs.rates import UnratedError
-from up_platform.inputs.recording import Recording
-from up_platform.inputs.series import Profile, from_numbers, from_recording
-from up_platform.inputs.table import Table
-from up_platform.inputs.text import ColumnError, DataError
+from up_platform.inputs.series.account import Account
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.series.conditioning import read_recording
+from up_platform.inputs.series.conversions import Target, target_of
+from up_platform.inputs.series.profile import Profile, from_numbers, from_recording
+from up_platform.inputs.series.rates import UnratedError
+from up_platform.inputs.series.recording import Recording
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.text import ColumnError, DataError
 from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, Location, quoted, suggest

@@ -14,7 +14,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.suspects import MISSING_CODES
+from up_platform.inputs.series.suspects import MISSING_CODES
 from up_schema.calendar import Calendar
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.net_meter import NET_USE, SURPLUS

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from up_platform.inputs.curves import read_curves
-from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.text import DataError
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.text import DataError
 from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
 from up_schema.catalogue.sources import GRID

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from up_platform.inputs.billing_year import meter_words, spans_in_words
-from up_platform.inputs.bills import unbilled_days
+from up_platform.inputs.bills.billing_year import meter_words, spans_in_words
+from up_platform.inputs.bills.site import unbilled_days
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_platform.plausibility.net_meters import arrays_supplying

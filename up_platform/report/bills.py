@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.billing_year import MeterYear, Placed
+from up_platform.inputs.bills.billing_year import MeterYear, Placed
 from up_platform.inputs.case import Case
 from up_platform.report import plots
 from up_platform.report.page import Block, Cell, Figure, Plot, Table

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from component_models.model import Array
-from up_platform.calibration.metering import coverage
 from up_platform.inputs.case import Case
+from up_platform.results.metering import coverage
 from up_platform.results.series import SeriesBlock
 from up_schema.bills import Carrier
 from up_schema.calendar import DAYS_PER_YEAR

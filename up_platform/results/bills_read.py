@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from up_platform.inputs.bills import unbilled_days
+from up_platform.inputs.bills.site import unbilled_days
 from up_platform.inputs.case import Case
 from up_platform.results.linked_series import share_words
 from up_platform.results.words import number

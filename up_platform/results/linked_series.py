@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.account import Account
 from up_platform.inputs.case import Case
+from up_platform.inputs.series.account import Account
 from up_platform.inputs.weather.table import AIR, TOTAL, WIND
 from up_platform.results.words import figures, number
 from up_schema.catalogue.ambient import WEATHER

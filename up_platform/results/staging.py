@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from up_platform.disk.places import check_reachable, is_fixed
+from up_platform.base.places import check_reachable, is_fixed
 from up_platform.results.folder import RESULT_FILES, SUMMARY, earlier_files, is_as_written, listed_files
 
 _NEW = "new"

@@ -12,8 +12,8 @@ from up_platform.results import bills_read, planning, robustness
 from up_platform.results import linked_series as read
 from up_platform.results.comparison import Comparison
 from up_platform.results.exports import export_terms
-from up_platform.results.result import Result
-from up_platform.results.summary import basis
+from up_platform.results.record import RunRecord
+from up_platform.results.summary import Summary, basis
 from up_platform.results.words import GROUPS, figures, npc_terms, number, payback, plain, shown
 from up_schema.catalogue import OUTPUT_SENSORS
 from up_schema.diagnostics import listing
@@ -97,57 +97,58 @@ def print_bills(console: Console, entries: list[dict[str, Any]]) -> None:
         console.print(f"... and {hidden:,} more sets of bills, smaller or estimated less. --json lists them all.")
 
 
-def print_summary(console: Console, case: Case, result: Result) -> None:
+def print_summary(console: Console, case: Case, run: RunRecord) -> None:
+    parts, robust = run.parts, run.parts.get("robustness", {})
     for title, totals in GROUPS.items():
         table = _table(title, "", "", left=(0, 2))
-        for total in shown(totals, result.totals):
+        for total in shown(totals, run.totals):
             unit = npc_terms(basis(case)) if total.name == "net_present_cost" else total.unit
             style = "bold" if total.name == "utility_cost" else ""
-            table.add_row(total.label, number(result.totals[total.name]), unit, style=style)
+            table.add_row(total.label, number(run.totals[total.name]), unit, style=style)
         _show(console, table)
     if terms := export_terms(case):
         console.print("", text(terms["description"]), sep="\n", soft_wrap=True)
-    _print_components(console, result)
-    if sizes := result.sizes:
+    _print_components(console, run)
+    if sizes := parts.get("sizes"):
         table = _table("Sized automatically", "", "", left=(0, 2))
         for name, size in list(sizes.items())[:_MOST_ROWS]:
-            table.add_row(text(name), figures(size), result.size_units[name.rpartition(".")[2]])
+            table.add_row(text(name), figures(size), parts["size_units"][name.rpartition(".")[2]])
         _show(console, table, len(sizes) - _MOST_ROWS, "in summary.json")
-    if result.rules:
+    if run.rules:
         table = _table("Rule", "Steps")
-        for rule in result.rules[:_MOST_ROWS]:
+        for rule in run.rules[:_MOST_ROWS]:
             table.add_row(text(rule["condition"]), f"{rule['steps']:,}")
-        _show(console, table, len(result.rules) - _MOST_ROWS, "in summary.json")
-    if result.search:
-        _print_search(console, case, result)
-    if result.outage:
-        table = _table(planning.outage_title(result.outage), "", "", left=(0, 2))
-        for row in planning.outage_figures(result.outage):
+        _show(console, table, len(run.rules) - _MOST_ROWS, "in summary.json")
+    if "search" in parts:
+        _print_search(console, case, parts)
+    if outage := parts.get("outage"):
+        table = _table(planning.outage_title(outage), "", "", left=(0, 2))
+        for row in planning.outage_figures(outage):
             table.add_row(*row)
         _show(console, table)
-    if result.survival:
-        console.print(f"\n{planning.survival_line(result.survival)}", soft_wrap=True)
-    if result.solver:
-        titles, rows = planning.beside(result.solver, result.totals)
+    if survival := parts.get("survival"):
+        console.print(f"\n{planning.survival_line(survival)}", soft_wrap=True)
+    if solver := parts.get("solver"):
+        titles, rows = planning.beside(solver, run.totals)
         table = _table("", *titles)
         for label, values in rows:
             table.add_row(label, *map(number, values), style="bold" if label == rows[-1][0] else "")
         _show(console, table)
-        console.print("", *map(text, planning.solver_lines(result.solver, result.robustness)), sep="\n", soft_wrap=True)
-    if result.robustness:
-        console.print(f"\n{robustness.method_line(result.robustness)}", soft_wrap=True)
+        console.print("", *map(text, planning.solver_lines(solver, robust)), sep="\n", soft_wrap=True)
+    if robust:
+        console.print(f"\n{robustness.method_line(robust)}", soft_wrap=True)
         table = _table("Uncertain PV", "", "", "", left=(0, 2, 3))
-        for figure in robustness.figures(result.robustness):
+        for figure in robustness.figures(robust):
             table.add_row(*figure)
         _show(console, table)
 
 
-def _print_search(console: Console, case: Case, result: Result) -> None:
-    search, table = result.search, _table("Variable", "Optimum", "As it is", "", "Upfront cost", left=(0, 3))
+def _print_search(console: Console, case: Case, parts: Summary) -> None:
+    search, table = parts["search"], _table("Variable", "Optimum", "As it is", "", "Upfront cost", left=(0, 3))
     for name, variable in list(search["variables"].items())[:_MOST_ROWS]:
-        values = figures(result.design[name]), figures(variable["as_is"])
+        values = figures(parts["design"][name]), figures(variable["as_is"])
         table.add_row(text(name), *values, variable["unit"], number(variable["upfront_cost"]))
-    _show(console, table, len(result.design) - _MOST_ROWS, "in summary.json")
+    _show(console, table, len(parts["design"]) - _MOST_ROWS, "in summary.json")
     saving, table = search["saving"], _table("Against the design as it is", "")
     table.add_row("Investment", number(saving["investment"]))
     table.add_row("Operating saving", number(saving["operating_cost"]))
@@ -158,7 +159,7 @@ def _print_search(console: Console, case: Case, result: Result) -> None:
         console.print(search["saving_note"], soft_wrap=True)
     if not search["generations"]:
         return
-    course = f"{result.evaluations:,} designs in {search['generations']:,} generations"
+    course = f"{parts['evaluations']:,} designs in {search['generations']:,} generations"
     course += f", on {len(search['islands']):,} islands" if len(search["islands"]) > 1 else ""
     if search["front"]:
         course += (
@@ -190,13 +191,13 @@ def print_series_size(console: Console, case: Case) -> None:
         console.print("", advice, sep="\n", soft_wrap=True)
 
 
-def _print_components(console: Console, result: Result) -> None:
+def _print_components(console: Console, run: RunRecord) -> None:
     table = _table("Component (kWh)", *_COMPONENT_COLUMNS, "Output")
-    for name, sums in list(result.components.items())[:_MOST_ROWS]:
+    for name, sums in list(run.components.items())[:_MOST_ROWS]:
         values = [next((sums[s] for s in sensors if s in sums), 0) for sensors in _COMPONENT_COLUMNS.values()]
         values.append(sum(sums.get(sensor, 0) for sensor in OUTPUT_SENSORS))
         table.add_row(text(name), *(number(value) if value else "-" for value in values))
-    _show(console, table, len(result.components) - _MOST_ROWS, "in summary.json")
+    _show(console, table, len(run.components) - _MOST_ROWS, "in summary.json")
 
 
 def print_comparison(console: Console, comparison: Comparison) -> None:

@@ -15,10 +15,10 @@ from typing import Any
 
 import distributed
 
+from up_platform.base.version import code_digest
 from up_platform.compile.step import Step
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.runs.workers import Answer, ClusterError, Report, Task, Work
-from up_platform.version import code_digest
 from up_schema.resolve import Overrides
 
 _CONNECT_S, _WORKERS_S = 10, 60

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
+from up_platform.base.progress import progress
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
@@ -12,7 +13,6 @@ from up_platform.engine.machine import advance
 from up_platform.engine.state import State
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED
-from up_platform.runs.progress import progress
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.resolve import effective
 

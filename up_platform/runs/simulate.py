@@ -2,13 +2,14 @@
 
 import math
 import threading
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from component_models.model import LANES, Array
+from up_platform.base.progress import progress
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
@@ -17,27 +18,26 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.batches import read_warnings
 from up_platform.plausibility.checks import run_warnings
 from up_platform.plausibility.doubt import Run
-from up_platform.results.result import Result
+from up_platform.results.record import RunRecord
 from up_platform.results.series import SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
 from up_platform.runs.outages import outage_account
-from up_platform.runs.progress import progress
-from up_platform.runs.sizes import moved_sizes, size_warnings, sizes_account
-from up_platform.runs.variants import Group
-from up_platform.runs.workers import Report, Work, Workers
+from up_platform.runs.sizes import size_warnings, sizes_account
+from up_platform.runs.workers import Report, Task, Work, Workers
 from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
-from up_schema.resolve import Overrides, simulation_type
-from up_schema.variables import is_planned
+from up_schema.resolve import Overrides
 
 # Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
-_VECTOR_LANES, _KEPT_STEPS = 8, 4
+_VECTOR_LANES = 8
 # Threads that prepared at once would share the interpreter, and all start late.
 _preparing = threading.Lock()
 # A row of TOTALS for each variant (under Type DRO, then of HEDGED), and each warning with the number of its variant.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
+# `run_batches`, with its runner and workers given.
+RunBatches = Callable[[Sequence[Work]], list[Simulated]]
 
 
 def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
@@ -46,7 +46,7 @@ def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
-def _packed(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
+def packed_step(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
     """Of what a step computes on the way, only what it watches can then be read."""
     step = Step(case, detail, plan.columns if plan else ())
     step.program.pack(step.watched)
@@ -54,7 +54,7 @@ def _packed(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
 
 
 def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
-    return Batch(_packed(case, detail, plan), [{}])
+    return Batch(packed_step(case, detail, plan), [{}])
 
 
 def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> list[Array]:
@@ -86,7 +86,7 @@ def run_totals(case: Case, plan: Plan | None = None) -> dict[str, float]:
     return {name: float(values[0]) for name, values in read_totals(batch).items()}
 
 
-def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Result:
+def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRecord:
     with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
         batch = _start(case, Detail.SUMMARY, plan)
         step, (added, net_kwh) = batch.step, _run_by_month(batch, report, plan)
@@ -101,17 +101,17 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> Resul
     warnings += run_warnings(
         Run(case, totals, components, _ruled(case, counts), net_kwh[:, 0], bills.get(GRID.name, {}))
     )
-    return Result(
+    return RunRecord(
+        case,
         totals,
         components,
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
         {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in bills.items()},
         {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
         list(map(str, warnings)),
-        case,
         partial(replay, case, plan),
-        outage_account(case, plan, show_progress) | sizes_account(batch),
         net_kwh,
+        outage_account(case, plan, show_progress) | sizes_account(batch),
     )
 
 
@@ -142,15 +142,8 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
         )
 
 
-def _run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool) -> Simulated:
-    if simulation_type(step.case.instance) == "DRO":
-        from up_platform.robust.driver import hedge_batch
-
-        return hedge_batch(step, variants, report)
-    if is_planned(step.case.instance):
-        from up_platform.control.driver import plan_batch
-
-        return plan_batch(step, variants, report, are_designs)
+def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    """Runs variants side by side, under their rules."""
     count = len(variants)
     # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
     spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
@@ -163,11 +156,11 @@ def _run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
 
 
 def run_batches(
-    work: Sequence[Work], workers: Workers, report: Report = lambda done: None, are_designs: bool = True
+    runner: Task[Simulated], workers: Workers, work: Sequence[Work], report: Report = lambda done: None
 ) -> list[Simulated]:
     """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit.
 
-    Variants that `are_designs` differ only in the variables of a search.
+    `runner` works out one batch: `simulate_batch`, or a function that plans each variant.
     """
     cuts, busy = [], sum(1 for _, variants in work if variants)
     for number, (step, variants) in enumerate(work):
@@ -179,34 +172,9 @@ def run_batches(
             for share in (variants[first : first + size] for first in range(0, len(variants), size)):
                 cuts += [(number, step, share[first : first + LANES]) for first in range(0, len(share), LANES)]
     joined: list[Simulated] = [([], []) for _ in work]
-    task = partial(_run_batch, are_designs=are_designs)
-    answers = workers.map(task, [(step, variants) for _, step, variants in cuts], report)
+    answers = workers.map(runner, [(step, variants) for _, step, variants in cuts], report)
     for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
         all_rows, all_warnings = joined[number]
         all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]
         all_rows += rows
     return joined
-
-
-def run_variants(
-    groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
-) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
-    """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
-    work = [(kept.get(g.structure) or _packed(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
-    kept.clear()
-    kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
-    with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
-        answers = run_batches(work, workers, report, are_designs=False)
-    totals: dict[int, list[float]] = {}
-    warnings = []
-    for group, (values, found) in zip(groups, answers, strict=True):
-        rows = list(group.variants)
-        totals.update(zip(rows, values, strict=True))
-        warnings += [(rows[variant], warning) for variant, warning in found]
-    # One is enough: the remedy is the same for every row.
-    moved = (
-        (list(group.variants)[variant], warning)
-        for group, (step, variants) in zip(groups, work, strict=True)
-        for variant, warning in moved_sizes(step, variants)
-    )
-    return totals, [*warnings, *islice(moved, 1)]

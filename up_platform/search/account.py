@@ -9,12 +9,10 @@ import numpy as np
 from up_platform.inputs.case import Case
 from up_platform.plausibility.optimum import optimum_warnings
 from up_platform.results.planning import operating_cost
-from up_platform.results.result import Result
 from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS, present_value_factor
 from up_platform.results.words import NOTICED, number, saving_note
-from up_platform.runs.simulate import run_batches
-from up_platform.runs.workers import Workers
+from up_platform.runs.simulate import RunBatches
 from up_platform.search.front import pareto_front
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.objective import Objective
@@ -31,17 +29,17 @@ _NOTABLE_GAIN = 1e-3
 
 class Account:
     def __init__(
-        self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Result, workers: Workers
+        self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Mapping[str, float], run: RunBatches
     ) -> None:
         self._case, self._objective, self._islands, self._as_is = case, objective, islands, as_is
-        self._workers = workers
+        self._run = run
         self._course: list[list[float | None]] = []
         # What the objective of the whole has beyond the sum over the islands. No design changes it.
         self._rest = 0.0
         if objective.adds_up:
-            alone = run_batches([(island.step, [{}]) for island in islands], workers)
+            alone = run([(island.step, [{}]) for island in islands])
             parts = [dict(zip(TOTALS, row, strict=True)) for (row,), _ in alone]
-            whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is.totals, *parts))
+            whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is, *parts))
             self._rest = whole - sum(own)
 
     def record_generation(self) -> str:
@@ -62,7 +60,7 @@ class Account:
         genes = {gene.label: (island, n) for island in islands for n, gene in enumerate(island.space.genes)}
         design = {name: value for i in islands for name, value in i.space.named(i.evolution.best).items()}
         lines = {label: _line_through_best(*genes[label]) for label in order}
-        simulate([(i, [d for gene in i.space.genes for d in lines[gene.label]]) for i in islands], self._workers)
+        simulate([(i, [d for gene in i.space.genes for d in lines[gene.label]]) for i in islands], self._run)
         best = self._objective.score(totals, design).values
         variables = {label: self._variable(*genes[label], lines[label], totals, best[0]) for label in order}
         summary = {
@@ -72,7 +70,7 @@ class Account:
                 "objectives": dict(zip(names, best, strict=True)),
                 "generations": len(self._course),
                 "islands": [[gene.label for gene in island.space.genes] for island in islands],
-                **against_as_is(self._case, self._as_is.totals, totals),
+                **against_as_is(self._case, self._as_is, totals),
                 "variables": variables,
                 "convergence": {
                     name: [row[n] if n < len(row) else None for row in self._course] for n, name in enumerate(names)

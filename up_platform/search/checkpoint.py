@@ -13,11 +13,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from up_platform.disk.places import is_fixed
+from up_platform.base.places import is_fixed
+from up_platform.base.version import code_digest
 from up_platform.inputs.case import Case
 from up_platform.results.summary import provenance
 from up_platform.results.totals import TOTALS
-from up_platform.version import code_digest
 from up_schema.diagnostics import Diagnostic, InputError, Location
 
 _MARK = b"urban-prosumer checkpoint "

@@ -7,8 +7,7 @@ from up_platform.compile.step import Detail, Step
 from up_platform.inputs.case import Case
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.results.totals import TOTALS
-from up_platform.runs.simulate import run_batches
-from up_platform.runs.workers import Workers
+from up_platform.runs.simulate import RunBatches
 from up_platform.search.checkpoint import Entry
 from up_platform.search.genetic import Evolution
 from up_platform.search.objective import REFUSED, Objective, Score
@@ -62,12 +61,12 @@ class IslandSearch:
         return self._objective.score(self.totals(design), self.space.named(design)) if design in self.rows else REFUSED
 
 
-def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], workers: Workers) -> list[Entry]:
+def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], run: RunBatches) -> list[Entry]:
     """Add these designs to the rows of their islands. Returns what is new."""
     needed = [(island, island.unknown(designs)) for island, designs in wanted]
     work = [(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
     entries = []
-    for (island, designs), (rows, _) in zip(needed, run_batches(work, workers), strict=True):
+    for (island, designs), (rows, _) in zip(needed, run(work), strict=True):
         island.rows.update(zip(designs, rows, strict=True))
         entries += [(island.number, design, row) for design, row in zip(designs, rows, strict=True)]
     return entries

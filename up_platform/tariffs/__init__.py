@@ -1,1 +1,1 @@
-"""Utility rates: one form for all of them, the URDB reader, and the bill."""
+"""Utility rates: one form for all of them, and the bill."""

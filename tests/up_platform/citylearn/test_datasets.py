@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 import up_platform as up
 from tests.datasets import Street, device, steer
-from up_platform.citylearn.dataset import read_dataset
-from up_platform.citylearn.kpis import kpi_table
 from up_platform.commands import convert, validate
+from up_platform.gym.dataset import read_dataset
+from up_platform.gym.kpis import kpi_table
 
 FLAT = {"power_efficiency_curve": [[0, 1], [1, 1]], "capacity_power_curve": [[0, 1], [1, 1]]}
 IDEAL = device("Battery", capacity=10, nominal_power=5, loss_coefficient=0, capacity_loss_coefficient=0, **FLAT)

@@ -11,7 +11,7 @@ import up_platform as up
 from tests.support import GRID, ROOT, box, day, periods, planned, with_battery, with_sun
 from tests.up_platform.control.independent import battery_lp
 from up_platform.commands import run
-from up_platform.control import spans
+from up_platform.control.planning import spans
 
 FACTOR = (1 - 1.02**-20) / 0.02
 HOMES = ROOT / "instances/homes"

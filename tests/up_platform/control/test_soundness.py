@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.support import GAS, GRID, HEAT, TAP, day, operating_cost, planned, vehicle, with_battery, with_sun
-from up_platform.control.branching import Branching
+from up_platform.control.solvers.branching import Branching
 
 SELL = "SellBackPower"
 

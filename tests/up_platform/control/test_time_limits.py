@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from tests.support import GRID, planned, rooms, with_battery
-from up_platform.control import clock, highs, solvers
+from up_platform.control.solvers import clock, highs
+from up_platform.control.solvers import interface as solvers
 
 
 @pytest.fixture

@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 
 from tests.support import GRID, operating_cost, periods, planned, with_battery, with_sun
-from up_platform.control import highs, solvers, spans, window
+from up_platform.control.planning import spans, window
+from up_platform.control.solvers import highs
+from up_platform.control.solvers import interface as solvers
 
 CHEAP_NIGHTS = [0.05] * 8 + [0.25] * 16
 JANUARY, FEBRUARY = 744, 672

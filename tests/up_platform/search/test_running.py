@@ -20,7 +20,7 @@ from tests.pages import Page, figure_of
 from tests.support import GRID, Site, day
 from up_platform.commands import compare, convert, run
 from up_platform.runs import cluster, workers
-from up_platform.search import driver
+from up_platform.studies import search as driver
 
 NAME = "</script><b>=PV"
 # With no dashboard, a scheduler still serves its health on a port; let that be any free one.

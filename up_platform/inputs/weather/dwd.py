@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from up_platform.inputs.table import Table
-from up_platform.inputs.text import DataError, find_delimiter, split_rows
+from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.text import DataError, find_delimiter, split_rows
 from up_platform.inputs.weather.hours import hourly_timeline, read_hour
 from up_platform.inputs.weather.sunlight import nearest_to_noon
 from up_platform.inputs.weather.table import (

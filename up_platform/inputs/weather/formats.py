@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from up_platform.inputs.spelling import read_moment
-from up_platform.inputs.table import Table, cell_at, title_key
-from up_platform.inputs.text import Row, find_delimiter, split_rows
+from up_platform.inputs.tables.spelling import read_moment
+from up_platform.inputs.tables.table import Table, cell_at, title_key
+from up_platform.inputs.tables.text import Row, find_delimiter, split_rows
 from up_platform.inputs.weather.dwd import is_reference_year, read_reference_year
 from up_platform.inputs.weather.header import irradiance_offset_min, station_site
 from up_platform.inputs.weather.hours import Hour, hourly_timeline, read_hour

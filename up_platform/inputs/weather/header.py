@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from up_platform.inputs.columns import Body
-from up_platform.inputs.spelling import OFFSET, offset_minutes
-from up_platform.inputs.table import TOP_ROWS, cell_at, is_number
-from up_platform.inputs.text import Row, to_number
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.tables.spelling import OFFSET, offset_minutes
+from up_platform.inputs.tables.table import TOP_ROWS, cell_at, is_number
+from up_platform.inputs.tables.text import Row, to_number
 from up_platform.inputs.weather.table import Site, site_number
 from up_platform.inputs.weather.titles import plain
 from up_schema.zones import zone_names

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.resample import LEAP_DAY_NOTE
-from up_platform.inputs.table import Table
-from up_platform.inputs.text import DataError, Row
-from up_platform.inputs.timeline import Timeline
+from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.text import DataError, Row
+from up_platform.inputs.times.timeline import Timeline
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.diagnostics import Findings
 

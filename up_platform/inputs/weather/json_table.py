@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from up_platform.inputs.columns import Body
-from up_platform.inputs.table import Table
-from up_platform.inputs.text import DataError
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.text import DataError
 from up_platform.inputs.weather.titles import quantity_of
 from up_schema.diagnostics import Location
 

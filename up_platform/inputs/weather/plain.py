@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from up_platform.inputs.columns import Body
-from up_platform.inputs.data_file import DataFile
 from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
-from up_platform.inputs.stamps import Stamps
-from up_platform.inputs.table import TOP_ROWS, Table, cell_at, is_number
-from up_platform.inputs.text import DataError, to_number
-from up_platform.inputs.timeline import Placer, Timeline, spans, spell_date
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.table import TOP_ROWS, Table, cell_at, is_number
+from up_platform.inputs.tables.text import DataError, to_number
+from up_platform.inputs.times.stamps import Stamps
+from up_platform.inputs.times.timeline import Placer, Timeline, spans, spell_date
 from up_platform.inputs.weather.header import Header
 from up_platform.inputs.weather.json_table import is_json, json_body
 from up_platform.inputs.weather.sunlight import daylight_lag_min, nearest_to_noon

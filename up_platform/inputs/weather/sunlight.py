@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from up_platform.disk.kept_arrays import kept_on_disk
+from up_platform.base.kept_arrays import kept_on_disk
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.text import DataError
+from up_platform.inputs.tables.text import DataError
 from up_platform.inputs.weather.table import BEAM, DIFFUSE, DIRECT, TOTAL, Site, WeatherTable
 from up_schema.calendar import HOURS_PER_YEAR
 

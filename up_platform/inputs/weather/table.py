@@ -6,9 +6,9 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.table import Table
-from up_platform.inputs.text import ColumnError, DataError, Row, to_number
-from up_platform.inputs.timeline import Timeline
+from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.text import ColumnError, DataError, Row, to_number
+from up_platform.inputs.times.timeline import Timeline
 from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
 from up_schema.catalogue.fields import Sensor
 from up_schema.catalogue.simulation import SIMULATION

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
-from up_platform.inputs.account import Account
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.text import DataError, decode, rows_text
-from up_platform.inputs.timeline import spans
+from up_platform.inputs.series.account import Account
+from up_platform.inputs.tables.text import DataError, decode, rows_text
+from up_platform.inputs.times.timeline import spans
 from up_platform.inputs.weather.formats import read_typical_year
 from up_platform.inputs.weather.plain import find_weather, read_named
 from up_platform.inputs.weather.sunlight import Sun, lag_min

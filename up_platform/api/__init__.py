@@ -1,0 +1,1 @@
+"""What scripts hold: a model, its result and its calibration. `up_platform` exports the public names."""

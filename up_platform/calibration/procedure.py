@@ -1,0 +1,65 @@
+"""A whole calibration, for the command and for scripts: its checks, its fits and its files."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from up_platform.calibration import methods, outcome
+from up_platform.calibration.jobs import read_job
+from up_platform.calibration.methods import Calibration
+from up_platform.calibration.request import Request, choose_buildings, is_to_readings
+from up_platform.calibration.saving import instance_path, with_copies
+from up_platform.conversion.output import converted
+from up_platform.conversion.whole import Whole
+from up_platform.inputs.case import Case
+from up_platform.results.folder import CALIBRATION, with_files
+from up_schema.diagnostics import Diagnostic, Findings, Location
+from up_schema.instance import Instance
+from up_schema.resolve import Overrides, apply_overrides
+
+FITTED = Location("the fit")
+
+
+def run_fits(
+    case: Case, request: Request, findings: Findings, show_progress: bool, checked: Callable[[], None] = lambda: None
+) -> list[Calibration]:
+    """Of a case from `to_be_fitted`. It calls `checked` when the input has proved sound, or raises InputError."""
+    buildings = choose_buildings(case, request, findings)
+    jobs = (
+        [read_job(case, building, request, findings) for building in buildings] if is_to_readings(case, request) else []
+    )
+    findings.raise_errors()
+    checked()
+    if jobs:
+        return [methods.to_meters(case, j.building, j.unknowns, j.targets, j.test_months, show_progress) for j in jobs]
+    return [methods.to_epc(case, building.name, show_progress) for building in buildings]
+
+
+def fitted_instance(case: Case, fits: Sequence[Calibration]) -> Instance:
+    values: Overrides = {
+        fit.building: fit.values | ({} if fit.test_months else {"Model": "5R3C"}) for fit in fits if not fit.was_right
+    }
+    for name in (fit.building for fit in fits if fit.test_months and fit.building in case.bills.meters):
+        values[name] = {**values.get(name, {}), "Calibrated": "Yes"}
+    return apply_overrides(case.instance, values, FITTED)
+
+
+def calibration_files(
+    case: Case, fits: Sequence[Calibration], diagnostics: Sequence[Diagnostic], folder: Path
+) -> dict[Path, bytes]:
+    """They need nothing outside the folder."""
+    findings, target = Findings(), instance_path(folder, case)
+    whole, copies = with_copies(replace(Whole.of(case), instance=fitted_instance(case, fits)), folder, findings)
+    said, fitted = list(map(str, diagnostics)), {fit.building for fit in fits}
+    left_out = [name for name in case.bills.meters if name not in fitted]
+    files = {
+        folder / "calibration.html": outcome.page(case.description.paths[0].stem, fits, said, left_out).encode(),
+        **copies,
+        **converted(whole, target, findings),
+    }
+    findings.raise_errors()
+    record = outcome.as_record(fits) | {"warnings": said, "left_out": left_out}
+    record = with_files(record, {path.name: data for path, data in files.items()}, CALIBRATION)
+    written = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+    return {folder / CALIBRATION.record: written.encode(), **files}

@@ -1,1 +1,0 @@
-"""CityLearn's data sets as instances, and its table of key performance indicators."""

@@ -1,0 +1,1 @@
+"""The variables, constraints and objective of one window."""

@@ -1,0 +1,239 @@
+"""Tariffs as the optimiser needs them, and the true bill of a plan.
+
+Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. What is convex in
+that is modelled exactly. The rest, such as a falling tier, enters by its slope at the course that the optimiser
+expects.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.control.formulation.site import Site, Trade
+from up_platform.results.words import NOTICED
+from up_platform.tariffs.bill import Readings, monthly_bill, months_in_order, share_covered
+from up_platform.tariffs.tariff import Tier
+from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
+from up_schema.catalogue.sources import GRID
+from up_schema.diagnostics import Diagnostic
+
+_NUDGE = 1e-6
+# Where the slope is zero, this share of the plain price still keeps the optimiser from wasting energy.
+_LEAST_SHARE = 0.01
+_ROUGHLY = "which a plan only approximates. The bill is exact, but may not be the lowest. Compare it with rules."
+
+
+@dataclass(frozen=True)
+class Charge:
+    """A price per kW on the highest import in each period, during some steps."""
+
+    period: Array
+    during: Array
+    price: Array
+    # Further prices, each on the part above some kW.
+    rises: tuple[tuple[float, float], ...] = ()
+    # For each period, the share of its charge that a window weighs against its own gains.
+    share: Array | float = 1.0
+
+    def weighted(self, weight: float) -> "Charge":
+        return Charge(self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises))
+
+    def shared(self, steps: slice) -> "Charge":
+        """For a window that bears only its own part of what is left of each period."""
+        inside, left = (
+            np.bincount(self.period[span], self.during[span], len(self.price))
+            for span in (steps, slice(steps.start, None))
+        )
+        return replace(self, share=inside / np.maximum(left, 1))
+
+    def peaks_kw(self, kw: Array, steps: slice = slice(None)) -> Array:
+        """In each period. `kw` is the import in these steps."""
+        peaks_kw = np.zeros(len(self.price))
+        np.maximum.at(peaks_kw, self.period[steps], kw * self.during[steps])
+        return peaks_kw
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The energy charges of a source by month, in the order of the run."""
+
+    month: Array
+    # Whether exports are taken off the energy that is charged, and that energy as expected in each step.
+    nets: bool
+    expected_kwh: Array
+    price: Array
+    constant: Array
+    # Further prices, each on the part above some kWh.
+    rises: tuple[tuple[Array, Array], ...]
+    # The least that the energy charges must come to, in each month and in all.
+    floor: Array
+    yearly_floor: float
+    # What is paid for each unit of credit left at the end.
+    payout: float
+
+
+@dataclass(frozen=True)
+class Prices:
+    """For each step of the run."""
+
+    buying: dict[str, Array]
+    selling: Array
+    charges: list[Charge]
+    # By source. The model holds the bills of these, in place of their slopes.
+    pools: dict[str, Pool]
+
+    def is_like(self, other: "Prices") -> bool:
+        return all(np.allclose(a, b, rtol=1e-3, atol=1e-9) for a, b in zip(self._all(), other._all(), strict=True))
+
+    def _all(self) -> list[Array]:
+        return [*self.buying.values(), self.selling, *(charge.price for charge in self.charges)]
+
+
+def _readings(site: Site, source: str, trade: Trade) -> Readings:
+    bucket = site.batch.step.meters[source].buckets.of_step
+    peak_kwh = np.zeros(bucket.max() + 1)
+    np.maximum.at(peak_kwh, bucket, trade.bought_kwh)
+
+    def summed(values: Array) -> Array:
+        return np.bincount(bucket, values)[:, None]
+
+    bought, sold = trade.bought_kwh, trade.sold_kwh
+    return Readings(
+        summed(bought), summed(bought * trade.price), peak_kwh[:, None],
+        summed(sold), summed(sold * trade.sell_price), summed(sold * trade.price),
+    )  # fmt: skip
+
+
+def _bill(site: Site, source: str, readings: Readings) -> dict[str, Array]:
+    meter = site.batch.step.meters[source]
+    return monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
+
+
+def _bills(site: Site, source: str, readings: Readings) -> Array:
+    return np.asarray(_bill(site, source, readings)["utility_cost"].sum(axis=0))
+
+
+def utility_cost(site: Site, trades: Mapping[str, Trade]) -> float:
+    return float(sum(_bills(site, source, _readings(site, source, trade))[0] for source, trade in trades.items()))
+
+
+def _monthly(site: Site, source: str, name: str) -> Array:
+    tariff = site.case.tariffs[source]
+    return np.broadcast_to(tariff.monthly.get(name, site.batch.units_of(source).get(name, 0.0)), 12)
+
+
+def _is_pooled(site: Site, source: str) -> bool:
+    tariff = site.case.tariffs[source]
+    has_minimum = tariff.yearly_minimum or _monthly(site, source, "MinimumCharge").any()
+    return bool(tariff.energy_tiers or tariff.net_metering or has_minimum)
+
+
+def are_linear(site: Site) -> bool:
+    """Whether the prices are the same for any course."""
+    charges = (charge for tariff in site.case.tariffs.values() for charge in tariff.demand_charges)
+    falls = any(rise < 0 for charge in charges for _, rise in _rises(charge))
+    return not (falls or any(_is_pooled(site, source) for source in site.case.tariffs))
+
+
+def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
+    both = {source: _slopes(site, source, trade) for source, trade in expected.items()}
+    selling = both[GRID.name][1] if GRID.name in both else np.zeros(site.case.calendar.steps)
+    charges = list(_charges(site, expected[GRID.name])) if GRID.name in both else []
+    chosen = (source for source in both if source == GRID.name or source in site.chosen_fuels)
+    pools = {source: _pool(site, source, expected[source]) for source in chosen if _is_pooled(site, source)}
+    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pools)
+
+
+def rough_tiers(site: Site, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
+    """A warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
+    month = site.case.calendar.billing_month
+    for fuel in site.chosen_fuels:
+        most_kwh = np.bincount(month, trades[fuel].bought_kwh).max()
+        for tier, premium in _premiums(site, fuel, trades[fuel].price):
+            if premium.min() < 0:
+                problem = f"lowers the price, {_ROUGHLY}"
+            elif np.diff(premium)[np.diff(month) == 0].any():
+                problem = f"adds more to the price in some hours than in others, {_ROUGHLY}"
+            elif windows > 1 and fuel in site.fuels.values() and most_kwh > tier.above - NOTICED:
+                problem = "is reached, and windows may not keep the cheaper fuel for the best hours. Raise Horizon."
+            else:
+                continue
+            message = f"The tier of {fuel} above {tier.above:,.10g} kWh {problem}"
+            yield Diagnostic("warning", site.case.instance.named[fuel].where("PricePeriods"), message)
+
+
+def _premiums(site: Site, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
+    """Each tier of energy, and what it adds in each step to the price below it."""
+    buckets = site.batch.step.meters[source].buckets
+    for tier in site.case.tariffs[source].energy_tiers:
+        below, price = price, np.where(buckets.within(tier)[buckets.of_step], tier.price, price)
+        yield tier, price - below
+
+
+def _pool(site: Site, source: str, trade: Trade) -> Pool:
+    calendar, tariff = site.case.calendar, site.case.tariffs[source]
+    in_order = months_in_order(calendar)
+    month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.billing_month)]
+    bill = {name: values[in_order, 0] for name, values in _bill(site, source, _readings(site, source, trade)).items()}
+    kwh = trade.bought_kwh - tariff.net_metering * trade.sold_kwh
+    month_kwh, price, rises = np.bincount(month, kwh), trade.price.copy(), []
+    constant, days = np.zeros(len(in_order)), np.array(DAYS_IN_MONTH)[in_order]
+    weights = np.where(month_kwh[month] > 0, kwh, 1.0)
+    for tier, premium in _premiums(site, source, trade.price):
+        above_kwh = tier.above * np.where(tier.per_peak_kw, bill["peak_kw"], 1) * np.where(tier.per_day, days, 1)
+        # A tier's energy is shared among the hours by their use, so its price is a mean over them.
+        rise = np.bincount(month, premium * weights) / np.bincount(month, weights)
+        share_above = np.maximum(month_kwh - above_kwh, 0) / np.where(month_kwh > 0, month_kwh, 1)
+        fall = np.minimum(rise, 0) * (share_above > 0)
+        price += share_above[month] * (premium - rise[month]) + fall[month]
+        constant -= fall * above_kwh
+        rises.append((above_kwh, np.maximum(rise, 0)))
+    covered = share_covered(calendar)[in_order]
+    minimum, fixed = (covered * _monthly(site, source, name)[in_order] for name in ("MinimumCharge", "FixedCharge"))
+    others, due = fixed + bill["demand_cost"], tariff.yearly_minimum * calendar.hours / HOURS_PER_YEAR
+    sold = trade.sold_kwh if trade.sold_kwh.any() else np.ones(len(kwh))
+    earned = float(sold @ price)
+    payout = min(max(float(sold @ trade.sell_price) / earned, 0.0), 1.0) if earned > 0 else 0.0
+    floors = np.where(minimum > 0, minimum - others, -np.inf), due - others.sum() if due else -np.inf
+    return Pool(month, tariff.net_metering, kwh, price, constant, tuple(rises), *floors, payout)
+
+
+def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
+    if not _is_pooled(site, source):
+        return trade.price, trade.sell_price
+    readings, names = _readings(site, source, trade), [field.name for field in fields(Readings)]
+    stacked = np.concatenate([getattr(readings, name) for name in names])
+    nudge = _NUDGE * max(np.abs(stacked).max(), 1.0)
+    # A variant for each reading, and the last as it is.
+    variants = stacked + nudge * np.eye(len(stacked), len(stacked) + 1)
+    bills = _bills(site, source, Readings(*np.split(variants, len(names))))
+    by_step = ((bills[:-1] - bills[-1]) / nudge).reshape(len(names), -1)[
+        :, site.batch.step.meters[source].buckets.of_step
+    ]
+    per = dict(zip(names, by_step, strict=True))
+    buying = per["bought_kwh"] + per["bought_value"] * trade.price
+    selling = -(per["sold_kwh"] + per["sold_value"] * trade.sell_price + per["sold_retail_value"] * trade.price)
+    buying = np.where(trade.price > 0, np.maximum(buying, _LEAST_SHARE * trade.price), buying)
+    # Credit is never worth more than the energy that it pays for, whatever the rounding.
+    return buying, np.where(trade.sell_price <= trade.price, np.minimum(selling, buying), selling)
+
+
+def _charges(site: Site, trade: Trade) -> Iterator[Charge]:
+    month, buckets = site.case.calendar.billing_month, site.batch.step.meters[GRID.name].buckets
+    if (flat := _monthly(site, GRID.name, "DemandCharge")).any():
+        yield Charge(month, np.ones(len(month), bool), flat)
+    for tiers in site.case.tariffs[GRID.name].demand_charges:
+        during, peak_kw = buckets.within(tiers[0])[buckets.of_step], np.zeros(12)
+        np.maximum.at(peak_kw, month[during], trade.bought_kwh[during] / site.case.calendar.step_h)
+        rises = list(_rises(tiers))
+        # Prices above a falling tier count where the peak is expected to reach it.
+        price = sum((rise * (peak_kw >= kw) for kw, rise in rises if rise < 0 or not kw), np.zeros(12))
+        yield Charge(month, during, price, tuple((kw, rise) for kw, rise in rises if rise > 0 and kw))
+
+
+def _rises(tiers: tuple[Tier, ...]) -> Iterator[tuple[float, float]]:
+    return (
+        (tier.above, tier.price - below) for tier, below in zip(tiers, [0.0, *(t.price for t in tiers)], strict=False)
+    )

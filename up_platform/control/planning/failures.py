@@ -1,0 +1,68 @@
+"""Says why there is no plan."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from up_platform.control.formulation.targets import CARRIERS, COMFORT, KWH_PER_K
+from up_platform.control.planning.optimiser import Planned
+from up_platform.control.solvers.interface import SolverError
+from up_platform.inputs.case import Case
+from up_platform.results.words import NOTICED, date, number
+from up_schema.diagnostics import Diagnostic, InfeasibleError, infeasible, listing
+
+_MOST_NODES, _MOST_SPANS = 5, 4
+_UNREACHABLE = (
+    "Widen HeatingSetPoint to CoolingSetPoint, start inside them with InitialTemperature, or raise RoomAirFlow, the "
+    "supply temperatures' range or their ramp."
+)
+
+
+@contextmanager
+def solving(case: Case) -> Iterator[None]:
+    try:
+        yield
+    except SolverError as problem:
+        remedy = "Raise TimeLimit or Gap, shorten Horizon, or name another Solver."
+        raise infeasible(
+            case.instance.simulation.where("TimeLimit", "Solver"), f"The solver failed: {problem}. {remedy}"
+        ) from None
+
+
+def check_served(case: Case, planned: Planned) -> None:
+    if not planned.draft.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
+        return
+    hours, lines = case.calendar.sensors["CumulativeHour"], []
+    short = {target: kwh for target, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
+    verdict = "No plan serves all load" if planned.is_exact else "No plan was found that serves all load"
+    more = "Widen the design variables or the Budget" if planned.draft.design else "Add supply or storage"
+    verdict += " in every scenario" if planned.aims.hedge else ""
+    remedy = f"{more}, or give ValueOfLostLoad to put a price on it."
+    if rooms := {target: kwh for target, kwh in short.items() if target.kind == COMFORT}:
+        short, remedy = rooms, _UNREACHABLE
+    for target in sorted(short, key=lambda target: -short[target].sum())[:_MOST_NODES]:
+        kwh, members = short[target], planned.members[target]
+        at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
+        when = f"in {_spans(at)} (from {date(at[0])})"
+        message = (
+            f"No supply air keeps {target.name} within its set points: it is up to {kwh.max() / KWH_PER_K:.3g} K "
+            f"outside them {when}."
+            if rooms
+            else f"{verdict}: {listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'} "
+            f"{number(kwh.sum(), 2)} kWh of {CARRIERS[target.kind]} {when}, at most "
+            f"{number(kwh.max() / case.calendar.step_h, 2)} kW."
+        )
+        lines.append(str(Diagnostic("error", case.instance.named[target.name].location, message)))
+    raise InfeasibleError("\n".join(lines) + f" {remedy}")
+
+
+def _spans(hours: list[int]) -> str:
+    runs = [[hour for _, hour in run] for _, run in itertools.groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
+    words = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"hour{'s' * (len(hours) > 1)} {listing(words, most=_MOST_SPANS)}"
+
+
+def check_replay(case: Case, unserved_kwh: float) -> None:
+    if unserved_kwh > 100 * NOTICED:
+        message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved in the replay, through rules or curves."
+        raise infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")

@@ -1,0 +1,76 @@
+"""The choices that a site has and that its plan was not free to make. With any of them, no optimum is proven."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from up_platform.compile.steering import Route
+from up_platform.control.formulation.grid import unreached
+from up_platform.control.formulation.site import Site
+from up_platform.control.formulation.stores import is_concave
+from up_platform.control.formulation.targets import Target
+from up_platform.control.planning.drafts import Draft
+from up_schema.catalogue.relationships import DHW
+from up_schema.catalogue.sources import GRID
+from up_schema.checks.control import left_to_rules
+from up_schema.diagnostics import Diagnostic, listing
+
+
+def _shared_needs(site: Site) -> Iterator[tuple[str, list[str]]]:
+    """Each building that has several plants for a need, among which the plan does not choose."""
+    suppliers = site.batch.step.dispatch.heat.suppliers
+    for receiver, need in suppliers.served():
+        plants = suppliers.of(receiver, need, suppliers.plants)
+        if len(plants) > 1 and Target(need, receiver) not in site.thermal.chosen:
+            yield receiver, plants
+
+
+def _passages(site: Site) -> Iterator[tuple[str, str, str]]:
+    """Each producer, battery and consumer where power can only pass through the battery, as it may with no plan."""
+    routes = set(site.routes)
+    for battery in (name for name in site.stores if name not in site.vehicles):
+        for inward, outward in product(site.routes_at(receiver=battery), site.routes_at(sender=battery)):
+            is_apart = Route(inward.sender, outward.receiver) not in routes
+            if is_apart and inward.sender in site.producers and outward.receiver in site.groups:
+                yield inward.sender, battery, outward.receiver
+
+
+def restricted(site: Site) -> Iterator[Diagnostic]:
+    """A warning for each restriction that a change of arcs would lift."""
+    for producer, battery, consumer in list(_passages(site))[:1]:
+        message = (
+            f"{producer} reaches {consumer} only through {battery}, and a plan never charges and discharges a battery "
+            f"in one step, so it may waste power. Add a SupplyPower from {producer} to {consumer}."
+        )
+        yield Diagnostic("warning", site.case.instance.named[battery].location, message)
+    buildings: dict[tuple[str, ...], list[str]] = {}
+    for building, plants in _shared_needs(site):
+        buildings.setdefault(tuple(plants), []).append(building)
+    for names, served in buildings.items():
+        message = (
+            f"{listing(names)} share the need of {listing(served, most=3)} equally, and the plan does not choose among "
+            "them, so it is not proven. To find the cheapest, run the site with the arcs of one plant at a time."
+        )
+        yield Diagnostic("warning", site.case.instance.named[names[0]].location, message)
+
+
+def restrictions(site: Site, found: Draft, has_priced_controls: bool) -> Iterator[str]:
+    """Each is a clause that follows "as"."""
+    case, network, suppliers = site.case, site.case.description.network, site.batch.step.dispatch.heat.suppliers
+    if shared := [building for building, _ in _shared_needs(site)]:
+        yield f"several plants share the need of {listing(dict.fromkeys(shared), most=3)} equally"
+    if batteries := [battery for _, battery, _ in _passages(site)]:
+        yield f"no power may pass through {listing(dict.fromkeys(batteries), most=3)} within a step"
+    unplanned = (name for name in suppliers.collectors if name not in site.thermal.collectors)
+    if collectors := [name for name in unplanned if len(network.receivers(name, DHW)) > 1]:
+        yield f"the heat of {listing(collectors, most=3)} is shared in proportion to the needs"
+    if ruled := left_to_rules(case.instance, case.description.rules):
+        yield f"the rules set {listing(map(str, ruled), most=3)}"
+    if tapered := [name for name in site.stores if not is_concave(site.batch.values(name))]:
+        yield f"the plan keeps further below the PowerCurve of {listing(tapered, most=3)} than it must"
+    sells_dearer = (grid := found.trades.get(GRID.name)) and (grid.sell_price > grid.price).any()
+    if sellers := [name for name in site.sellers if sells_dearer and unreached(site, name)]:
+        yield f"the plan may not earn by selling from {listing(sellers, most=3)} while others must buy"
+    if has_priced_controls:
+        yield "the upfront cost of control variables is weighed only after planning"
+    if found.lost_kwh and any(block.model.memory for block in case.blocks):
+        yield "what the rooms go without changes their later needs"

@@ -1,1 +1,0 @@
-"""Files that survive a failure: places, moves, and the cache."""

@@ -1,0 +1,71 @@
+"""The key performance indicators of CityLearn 3.0.2's `evaluate` that follow from net electricity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from component_models.model import Array
+from up_platform.gym.dataset import Dataset
+from up_platform.inputs.citylearn.data import CARBON, PRICE
+from up_platform.results.load_shape import ratio
+
+_DAY_H, _MONTH_H = 24, 730
+
+
+def kpi_table(dataset: Dataset, net_kwh: Array, baseline_kwh: Array, first_step: int = 0) -> pd.DataFrame:
+    """Each indicator as a ratio to the baseline's; NaN where only that is 0.
+
+    Both arrays have a row for each step from `first_step`, and a column for each building.
+    """
+    runs, calendar = [np.asarray(kwh, float) for kwh in (net_kwh, baseline_kwh)], dataset.case.calendar
+    steps, most = len(runs[0]), calendar.steps - first_step
+    if not (0 < steps <= most <= calendar.steps) or {kwh.shape for kwh in runs} != {(steps, len(dataset.buildings))}:
+        raise ValueError(
+            f"The arrays have the shapes {runs[0].shape} and {runs[1].shape}. Give both the same 1 to {most} rows, "
+            f"and {len(dataset.buildings)} columns."
+        )
+    rows = slice(dataset.first_row + first_step, dataset.first_row + first_step + steps)
+    buildings = {
+        own.name: _ratios(
+            *(_of_building(kwh[:, n], own.columns[PRICE][rows], own.columns[CARBON][rows]) for kwh in runs)
+        )
+        for n, own in enumerate(dataset.buildings)
+    }
+    district = _ratios(*(_of_district(kwh.sum(axis=1), calendar.steps_per_hour) for kwh in runs))
+    # CityLearn averages the buildings' ratios, whatever their sizes.
+    district |= pd.DataFrame(buildings).mean(axis=1).to_dict()
+    table = [("district", "District", name, district[name]) for name in sorted(district)]
+    table += [("building", building, *entry) for building, own in buildings.items() for entry in own.items()]
+    return pd.DataFrame(table, columns=["level", "name", "cost_function", "value"])
+
+
+def _ratios(run: dict[str, float], baseline: dict[str, float]) -> dict[str, float]:
+    return {name: np.nan if (found := ratio(run[name], baseline[name])) is None else float(found) for name in run}
+
+
+def _of_building(kwh: Array, price: Array, carbon_kg_per_kwh: Array) -> dict[str, float]:
+    bought_kwh = kwh.clip(0)
+    return {
+        "electricity_consumption_total": bought_kwh.sum(),
+        "zero_net_energy": kwh.sum(),
+        "carbon_emissions_total": (bought_kwh * carbon_kg_per_kwh).sum(),
+        "cost_total": (bought_kwh * price).clip(0).sum(),
+    }
+
+
+def _of_district(kwh: Array, per_hour: int) -> dict[str, float]:
+    def blocks(hours: int) -> Iterator[Array]:
+        """From the first step, and not from midnight."""
+        return (kwh[first : first + hours * per_hour] for first in range(0, len(kwh), hours * per_hour))
+
+    def one_minus_load_factor(hours: int) -> float:
+        return float(np.mean([1 - block.mean() / block.max() for block in blocks(hours) if block.max()] or 0))
+
+    return {
+        "ramping_average": np.diff(kwh).clip(0).sum(),
+        "daily_one_minus_load_factor_average": one_minus_load_factor(_DAY_H),
+        "monthly_one_minus_load_factor_average": one_minus_load_factor(_MONTH_H),
+        "daily_peak_average": float(np.mean([block.max() for block in blocks(_DAY_H)])),
+        "all_time_peak_average": kwh.max(),
+    }

@@ -1,0 +1,1 @@
+"""Utility bills and meter readings on the calendar."""

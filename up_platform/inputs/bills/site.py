@@ -1,0 +1,83 @@
+"""The bills of a case on its calendar, and the loads of the buildings that are known by them."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from up_platform.inputs.bills.billing_year import MeterYear, place
+from up_platform.inputs.blocks import make_blocks
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.physics_checks import unit_faults
+from up_platform.inputs.series.profile import Profile
+from up_schema.billed import shaping
+from up_schema.bills import Carrier
+from up_schema.calendar import DAYS_PER_YEAR, Calendar
+from up_schema.diagnostics import Findings
+from up_schema.instance import Component, Instance
+from up_schema.network import Network
+from up_schema.resolve import billed_loads, bills_of
+from up_schema.values import SeriesFile
+
+
+@dataclass(frozen=True, eq=False)
+class SiteBills:
+    # By building and carrier, a year of each meter.
+    meters: Mapping[str, Mapping[Carrier, list[MeterYear]]] = field(default_factory=dict)
+    # For each building that takes loads from its bills: itself, and the building that is simulated for their shape.
+    shaped: Mapping[str, tuple[Component, Component]] = field(default_factory=dict)
+    # By building and sensor. The first run fills it, and all variants of the case share it.
+    loads: dict[tuple[str, str], Profile] = field(default_factory=dict)
+
+
+def shaping_buildings(instance: Instance) -> dict[str, Component]:
+    """A design variable does not move the shape, so that a design has the same loads in a search as after it."""
+    chosen = defaultdict(set)
+    for variable in instance.design_variables:
+        chosen[variable.component].add(variable.name)
+    billed = (c for c in instance.components if "Bills" in c.parameters and billed_loads(c))
+    return {building.name: shaping(building, chosen[building.name]) for building in billed}
+
+
+def place_bills(
+    instance: Instance, network: Network, calendar: Calendar, files: LinkedFiles, findings: Findings
+) -> SiteBills:
+    meters = {}
+    for building in (c for c in instance.components if "Bills" in c.parameters and bills_of(c)):
+        meters[building.name], notes = _placed(building, calendar, files)
+        findings.extend(notes.sorted())
+    if shapers := shaping_buildings(instance):
+        _check_shapers(Instance(tuple(shapers.values())), network, calendar, files, findings)
+    return SiteBills(meters, {name: (instance.named[name], shaper) for name, shaper in shapers.items()})
+
+
+def _check_shapers(shapers: Instance, network: Network, run: Calendar, files: LinkedFiles, findings: Findings) -> None:
+    """They are simulated for a whole year, however short the run is."""
+    year = run.whole_year(run.step_minutes)
+    for building in shapers.components:
+        for name in (name for name, value in building.parameters.items() if isinstance(value, SeriesFile)):
+            files.check_series(building, name, year, findings)
+    for block in make_blocks(shapers, network):
+        findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, year))
+
+
+def _placed(
+    building: Component, calendar: Calendar, files: LinkedFiles
+) -> tuple[dict[Carrier, list[MeterYear]], Findings]:
+    def work() -> tuple[dict[Carrier, list[MeterYear]], Findings]:
+        notes, years = Findings(), {}
+        for carrier, meters in bills.readings.items():
+            years[carrier] = place(meters, calendar, f"The {carrier.words} bills of {building.name}", notes)
+        return years, notes
+
+    bills = bills_of(building)
+    return files.keep((MeterYear, building.name, bills, calendar.year, calendar.first_hour), work)
+
+
+def unbilled_days(year: MeterYear, calendar: Calendar) -> NDArray[np.bool_]:
+    """For each day of the year, whether it is in the run and has no bill."""
+    in_run = np.zeros(DAYS_PER_YEAR, dtype=bool)
+    in_run[calendar.sensors["Date"] - 1] = True
+    return in_run & ~year.is_billed

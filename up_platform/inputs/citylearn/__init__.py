@@ -1,0 +1,1 @@
+"""Reads a CityLearn data set as an instance."""

@@ -1,0 +1,41 @@
+"""The one file of series that a converted data set has, in the instance's units and with a date on each row."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.inputs.citylearn.clock import Clock
+from up_schema.calendar import DAYS_IN_MONTH
+from up_schema.values import SeriesFile
+
+
+class SeriesTable:
+    def __init__(self, path: Path, clock: Clock) -> None:
+        self.path, self._rows, calendar = path, slice(clock.kept.start, clock.kept.stop), clock.calendar
+        month, per_hour = calendar.sensors["Month"], calendar.steps_per_hour
+        self._columns: dict[str, Array] = {
+            "month": month,
+            "day": calendar.sensors["Date"] - np.cumsum([0, *DAYS_IN_MONTH])[month - 1],
+            "hour beginning": calendar.sensors["Hour"] - 1,
+        }
+        self._columns |= {"minute": calendar.year_step % per_hour * calendar.step_minutes} if per_hour > 1 else {}
+
+    def add(self, title: str, values: Array) -> SeriesFile:
+        """`values` are over all rows of the data set."""
+        self._columns[title] = values[self._rows]
+        return SeriesFile(self.path, title)
+
+    def unless_constant(self, title: str, values: Array) -> SeriesFile | float:
+        return self.add(title, values) if np.ptp(values[self._rows]) else float(values[self._rows][0])
+
+    def to_bytes(self) -> bytes:
+        row = ",".join(["%.15g"] * len(self._columns))
+        rows = (row % tuple(values) for values in np.column_stack(list(self._columns.values())).tolist())
+        return "\n".join([",".join(self._columns), *rows, ""]).encode()
+
+
+def column_prefix(building: str, number: int) -> str:
+    """Other names could read as a unit, a date or a formula."""
+    return building if re.fullmatch("Building_[0-9]+", building) else f"number_{number}"

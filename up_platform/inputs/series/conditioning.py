@@ -1,0 +1,77 @@
+"""From what a file has written to one plain recording: the steps in their order."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from up_platform.inputs.series.columns import Body
+from up_platform.inputs.series.conversions import AMOUNTS, Target
+from up_platform.inputs.series.recording import Opener, Recording
+from up_platform.inputs.series.registers import differenced, is_register
+from up_platform.inputs.series.stated_clock import doubt_summer, with_clock, with_mark
+from up_platform.inputs.series.sums import added_up
+from up_platform.inputs.series.suspects import doubt_direction, doubt_scale, without_codes, without_flagged
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.text import ColumnError
+from up_schema.calendar import Calendar
+from up_schema.diagnostics import Findings, quoted
+from up_schema.values import SeriesFile
+
+# No factor brings this within the limit on numbers, and below it nothing overflows.
+_BEYOND_ANY_UNIT = 1e50
+
+
+def _by_minute(recording: Recording) -> Recording:
+    """Rows that are seconds apart, as one for each minute."""
+    if not (stamps := recording.stamps) or len(stamps.minutes) < 3:
+        return recording
+    steps = np.abs(np.diff(stamps.minutes[:1000]))
+    if not ((steps > 0) & (steps < 0.9)).mean() > 0.9 or (recording.stated and recording.stated.codes is not None):
+        return recording
+    order = stamps.order
+    minutes = np.floor(stamps.minutes[order] - (1e-6 if stamps.mark == "end" else -1e-6))
+    firsts, values = np.flatnonzero(np.diff(minutes, prepend=np.nan)), recording.values[order]
+    counts = np.add.reduceat(~np.isnan(values), firsts, dtype=float)
+    means = np.add.reduceat(np.nan_to_num(values), firsts) / np.where(counts, counts, np.nan)
+    is_amount = recording.stated is not None and recording.stated.units[0].kind in AMOUNTS
+    means *= np.diff(firsts, append=len(values)) if is_amount else 1
+    taken = recording.take(order[firsts])
+    assert taken.stamps
+    whole = replace(taken.stamps, minutes=minutes[firsts], mark="start", lengths_min=None)
+    return replace(taken, values=means, stamps=whole)
+
+
+def read_recording(
+    file: DataFile,
+    series: SeriesFile,
+    target: Target,
+    calendar: Calendar,
+    share: Callable[[Body], Body],
+    findings: Findings,
+) -> Recording:
+    """Raises DataError."""
+    opener, terms = Opener(file, series, target, share), []
+    if series.cumulative == "Yes" and target.unit not in ("kW", "W", "kW/kW"):
+        raise ColumnError(None, "is no amount of energy, and so cannot be Cumulative. Leave that out.")
+    for term in opener.terms():
+        recording = with_clock(with_mark(opener.recording(term)), series, calendar)
+        if (is_huge := np.abs(recording.values) > _BEYOND_ANY_UNIT).any():
+            raise recording.fault(int(is_huge.argmax()), "is too large to be a reading. Leave the cell empty.")
+        recording = without_codes(without_flagged(recording, findings), target, findings)
+        doubt_summer(recording, calendar, findings)
+        if not series.unit:
+            doubt_scale(recording, target, findings)
+        if target.unit == "kW":
+            doubt_direction(recording, series, findings)
+        if is_found := not series.cumulative and target.unit == "kW" and is_register(recording, findings):
+            unit = "" if recording.stated else ", in kWh unless a Unit is given"
+            findings.warn(
+                recording.at(),
+                f"{quoted(recording.title)} only rises, so it is taken as a register{unit}, and its rise from each "
+                'reading to the next as the use. If each row is a use, add Cumulative="No".',
+            )
+        if is_found or series.cumulative == "Yes":
+            recording = differenced(recording, series.where, calendar.utc_offset_h, findings)
+        terms.append((term.sign, _by_minute(recording)))
+    return terms[0][1] if [sign for sign, _ in terms] == [1] else added_up(terms, series.where, target.how_else_to_add)

@@ -1,0 +1,285 @@
+"""One series of a file, whatever the file's shape: its values with their stamps and units, as they are written."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.series.columns import Body, bodies_with, find_body, places_in
+from up_platform.inputs.series.conversions import Conversion, Target, conversion
+from up_platform.inputs.series.day_columns import DayColumns, find_day_columns, unfolded
+from up_platform.inputs.series.selection import (
+    block_labels,
+    choose_blocks,
+    choose_rows,
+    codes_of,
+    conditions,
+    label_of,
+    value_columns,
+)
+from up_platform.inputs.series.stated_units import Stated, in_title, of_cells, stated_unit, unit_column
+from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.tables.table import cell_at, is_blank, is_number, split_unit
+from up_platform.inputs.tables.text import ColumnError, DataError
+from up_platform.inputs.times.intervals import Clock, Intervals
+from up_platform.inputs.times.stamps import Stamps
+from up_schema.diagnostics import BadValueError, Location, listing, quoted
+from up_schema.units import Unit, read_unit
+from up_schema.values import SeriesFile
+
+_SIGN = re.compile(r"(?:^|\s)([+-])\s")
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    body: Body
+    # Of its column, or of the first of them.
+    index: int
+    title: str
+    # NaN for a blank. These have an entry for each value.
+    values: Floats
+    rows: Rows
+    stamps: Stamps | None
+    stated: Stated | None
+    # The columns that hold values, and so name no series.
+    columns: frozenset[int]
+    # Values of which only the sum between two readings of a register is known.
+    is_spread: Mask | None = None
+    is_register: bool = False
+    clock: Clock = field(default_factory=Clock)
+    # Of a register: the times of its readings, as the file had them.
+    readings: Intervals | None = None
+    # Of a difference, such as import less export: the terms that are added.
+    added: Floats | None = None
+
+    def at(self, row: int | None = None) -> Location:
+        """A value's cell; else the title's."""
+        return self.body.table.at(self.body.line if row is None else self.rows[row][0], self.index)
+
+    def fault(self, row: int | None, problem: str) -> ColumnError:
+        return ColumnError(self.at(row).line, problem, self.index)
+
+    def take(self, rows: Indices) -> "Recording":
+        return replace(
+            self,
+            values=self.values[rows],
+            rows=self.rows.take(rows),
+            stamps=self.stamps and self.stamps.take(rows),
+            stated=self.stated and self.stated.take(rows),
+            added=None if self.added is None else self.added[rows],
+            is_spread=None if self.is_spread is None else self.is_spread[rows],
+        )
+
+    def conversions(self, target: Target, heating_value: str) -> tuple[Floats, Floats, Mask]:
+        """The fields of a `Conversion`, for all values or for each."""
+        try:
+            ways = [conversion(unit, target, heating_value) for unit in self.stated.units] if self.stated else []
+        except BadValueError as problem:
+            raise ColumnError(self.stated.line if self.stated else None, str(problem), self.index) from None
+        codes = 0 if self.stated is None or self.stated.codes is None else self.stated.codes
+        factors, zeros, is_amount = np.array(ways or [Conversion()])[codes].T
+        return factors, zeros, is_amount > 0
+
+
+class Term(NamedTuple):
+    """A series may be a sum or difference of columns, or of rows."""
+
+    sign: int
+    column: str
+    where: dict[str, list[str]]
+
+
+def _signed(text: str) -> list[tuple[int, str]]:
+    """`Import - Export` as its two terms."""
+    first, *rest = _SIGN.split(text)
+    terms = [(1, first), *((-1 if sign == "-" else 1, name) for sign, name in zip(rest[::2], rest[1::2], strict=True))]
+    return [(sign, name.strip()) for sign, name in terms if name.strip()]
+
+
+def _joined(terms: list[tuple[int, str]], exists: Callable[[str], bool]) -> list[tuple[int, str]] | None:
+    """A name may have a dash of its own. None if some name does not exist."""
+    if not terms:
+        return []
+    for count in range(min(len(terms), 4), 0, -1):
+        name = terms[0][1] + "".join(f" {'-' if sign < 0 else '+'} {own}" for sign, own in terms[1:count])
+        if exists(name):
+            rest = _joined(terms[count:], exists)
+            return None if rest is None else [(terms[0][0], name), *rest]
+    return None
+
+
+class Opener:
+    """Finds the recordings of one series. `share` gives the one body of its kind that all series use."""
+
+    def __init__(self, file: DataFile, series: SeriesFile, target: Target, share: Callable[[Body], Body]) -> None:
+        self._file, self._series, self._target, self._share = file, series, target, share
+
+    def _body(self, column: str) -> Body:
+        if not column or bodies_with(self._file, self._series.sheet, column):
+            return self._share(find_body(self._file, self._series.sheet, column))
+        # It may head a later block, or be what the titles of a day's columns have in common.
+        for body in map(self._share, bodies_with(self._file, self._series.sheet, "")):
+            titles = [title for section in body.sections for title in body.header_of(section)]
+            if places_in(titles, column) or places_in([day.title for day in self._days(body)], column):
+                return body
+        return find_body(self._file, self._series.sheet, column)
+
+    def _has(self, column: str) -> bool:
+        try:
+            return bool(self._body(column))
+        except DataError:
+            return bool(bodies_with(self._file, self._series.sheet, column))
+
+    @staticmethod
+    def _days(body: Body) -> list[DayColumns]:
+        return body.once("days", partial(find_day_columns, body))
+
+    def terms(self) -> list[Term]:
+        column, wanted = self._series.column, conditions(self._series.where)
+        columns = [(1, column)]
+        if _SIGN.search(column) and not self._has(column):
+            # A minus alone turns the sign of the only column.
+            columns = _joined(_signed(column), self._has) or columns
+        columns = [(-1, "")] if column == "-" else columns
+        terms = [Term(sign, name, wanted) for sign, name in columns]
+        for title, (value, *others) in wanted.items():
+            if _SIGN.search(value) and not others:
+                cells = self._label_cells(columns[0][1], title)
+                if not codes_of(cells, value) and (parts := _joined(_signed(value), partial(_is_among, cells))):
+                    terms = [
+                        Term(t.sign * sign, t.column, t.where | {title: [name]}) for t in terms for sign, name in parts
+                    ]
+        return terms
+
+    def _label_cells(self, column: str, title: str) -> Cells:
+        body = self._body(column)
+        labels = block_labels(body, body.sections) if len(body.sections) > 1 and not body.places(title) else []
+        found = places_in([label.title for label in labels], title)
+        return (labels[found[0]] if found else label_of(body, title)).cells
+
+    def _choose_column(self, body: Body) -> int:
+        """The only one that may hold the series."""
+        if body.table.format_name:
+            return body.index("Value")
+        sample, times = (
+            [*body.rows.sample, *(cells for _, cells in body.rows[:9])],
+            body.times.all if body.times else (),
+        )
+        filled = {n: [cell_at(cells, n) for cells in sample] for n in range(max(map(len, sample), default=0))}
+        found = [n for n, texts in filled.items() if n not in times and any(texts)]
+        found = found or [n for n, texts in filled.items() if body.times and n not in body.times.stamp and any(texts)]
+
+        def measures(index: int) -> bool:
+            texts = [text for text in filled[index] if not is_blank(text)]
+            return 2 * sum(bool(is_number(text) or _with_unit(text)) for text in texts) > len(texts)
+
+        def may_fit(index: int) -> bool:
+            unit = in_title(cell_at(body.titles, index), self._target) or _with_unit(max(filled[index], key=len))
+            return self._target.fits(unit) if unit else index in value_columns(body)
+
+        for test in (measures, may_fit):
+            found = [index for index in found if test(index)] or found
+        if len(found) != 1:
+            choices = listing(quoted(cell_at(body.titles, n)) for n in found if cell_at(body.titles, n))
+            remedy = f"Choose among {choices}." if choices else "Give its columns titles, and name one."
+            raise ColumnError(body.line, f"names no Column of this file. {remedy}")
+        return found[0]
+
+    def _choose_day(self, body: Body, column: str) -> DayColumns | None:
+        days = [] if column and body.places(column) else self._days(body)
+        days = [days[n] for n in places_in([day.title for day in days], column)] if column else days
+        fitting = [
+            day for day in days if (unit := in_title(day.title, self._target)) is None or self._target.fits(unit)
+        ]
+        if len(days := fitting or days) > 1:
+            raise ColumnError(body.line, f"names no Column. Choose among {listing(quoted(day.title) for day in days)}.")
+        return days[0] if days else None
+
+    def _without_other_quantities(self, body: Body, index: int) -> Body:
+        """Rows of kvarh among those of kWh cannot be meant."""
+        if (column := unit_column(body, index)) is None or len((cells := body.rows.column(column)).used) == 1:
+            return body
+
+        def is_other(text: str) -> bool:
+            try:
+                return not self._target.fits(read_unit(text))
+            except BadValueError:
+                return False
+
+        others = np.array(list(map(is_other, cells.texts)))[cells.codes]
+        return body.keeping(np.flatnonzero(~others)) if others.any() and not others.all() else body
+
+    def _stated(self, body: Body, index: int) -> Stated | None:
+        if self._series.unit:
+            return Stated((read_unit(self._series.unit),), "Unit")
+        return stated_unit(body, index, self._target)
+
+    def find(self, term: Term) -> tuple[Body, int | DayColumns]:
+        """The rows of a term, and its column or columns."""
+        wanted = dict(term.where)
+        body = choose_blocks(self._body(term.column), term.column, wanted)
+        if not len(body.rows):
+            raise ColumnError(body.line, "has no rows below its title. Give a file with values.")
+        if len(places := body.places(term.column) if term.column else []) == 1:
+            body = body.timed_for(places[0])
+        body = choose_rows(body, wanted)
+        if day := self._choose_day(body, term.column):
+            return self._without_other_quantities(body, day.indices[0]), day
+        index = body.index(term.column) if term.column else self._choose_column(body)
+        return self._without_other_quantities(body, index), index
+
+    def recording(self, term: Term) -> Recording:
+        body, found = self.find(term)
+        if isinstance(found, DayColumns):
+            values, stamps, rows = unfolded(body, found)
+            stated = self._stated(body, found.indices[0])
+            title = f"{cell_at(body.titles, found.indices[0])} to {cell_at(body.titles, found.indices[-1])}"
+            columns = frozenset(found.indices)
+            return Recording(
+                body, found.indices[0], title, values, stamps.rows, stamps, stated and stated.take(rows), columns
+            )
+        if (written := _with_units(body, found)) is None:
+            values, stated = body.numbers(found, blanks=True), self._stated(body, found)
+        else:
+            values = body.table.numbers_of(written[0], body.rows, found)
+            stated = None if self._series.unit else of_cells(written[1], "the cells", body, found)
+            if stated is None or (stated.units[0].kind == "money" and self._target.unit == "per kWh"):
+                stated = self._stated(body, found) or stated
+        return Recording(
+            body, found, cell_at(body.titles, found), values, body.rows, body.stamps, stated, frozenset([found])
+        )
+
+
+def _is_among(cells: Cells, name: str) -> bool:
+    return bool(codes_of(cells, name))
+
+
+def _with_unit(cell: str) -> Unit | None:
+    try:
+        return (
+            read_unit(unit)
+            if len(unit := split_unit(cell)[1]) > 1 or unit in ("W", "$", "\u20ac", "\xa3", "\xa2", "p")
+            else None
+        )
+    except BadValueError:
+        return None
+
+
+def has_units(body: Body, index: int) -> bool:
+    """Whether the cells of a column have more than their numbers."""
+    texts = [text for cells in body.rows.sample if not is_blank(text := cell_at(cells, index))]
+    return 2 * sum(bool(_with_unit(text)) or text.startswith('="') for text in texts[:9]) > len(texts[:9])
+
+
+def _with_units(body: Body, index: int) -> tuple[Cells, Cells] | None:
+    """The numbers and the units of a column whose cells have both."""
+    if not has_units(body, index):
+        return None
+    cells = body.rows.column(index)
+    numbers, units = zip(*map(split_unit, cells.texts), strict=True)
+    return Cells(numbers, cells.codes), Cells(units, cells.codes)

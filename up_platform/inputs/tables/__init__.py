@@ -1,0 +1,1 @@
+"""From the bytes of a data file, in any format, to tables of text and numbers."""

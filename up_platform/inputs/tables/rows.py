@@ -1,0 +1,219 @@
+"""Rows of text that can also be read by column, so that a long file is never walked cell by cell."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.tables.text import Row
+
+Indices = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+_SAMPLE = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as its distinct texts, and for each row the number of its own."""
+
+    texts: Sequence[str]
+    codes: Indices
+    # What has been worked out for each text. All parts of a column share it.
+    _known: dict[Hashable, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def of(texts: Iterable[str]) -> "Cells":
+        # A sheet's cell may be a kind of text that equals another, and means something else.
+        numbers: dict[Hashable, int] = {}
+        codes = [numbers.setdefault(text if type(text) is str else (text, type(text)), len(numbers)) for text in texts]
+        distinct: list[Any] = [key if type(key) is str else key[0] for key in numbers]  # type: ignore[index]
+        return Cells(distinct, np.array(codes, dtype=np.int32))
+
+    def each(self, read: Callable[[str], Any], dtype: type = float) -> NDArray[Any]:
+        """For each distinct text."""
+        if read not in self._known:
+            self._known[read] = np.array([read(text) for text in self.texts], dtype=dtype)
+        known: NDArray[Any] = self._known[read]
+        return known
+
+    def take(self, picked: Indices | Mask | slice) -> "Cells":
+        return replace(self, codes=self.codes[picked])
+
+    @cached_property
+    def used(self) -> Indices:
+        """The numbers of the texts that some row has."""
+        seen = np.zeros(len(self.texts), dtype=bool)
+        seen[self.codes] = True
+        return np.flatnonzero(seen)
+
+    @cached_property
+    def _runs(self) -> tuple[Indices, Indices]:
+        """Where each run of rows with one text begins, and its text."""
+        starts = np.flatnonzero(np.append(True, self.codes[1:] != self.codes[:-1])).astype(np.int32)
+        return np.append(starts, np.int32(len(self.codes))), self.codes[starts].astype(
+            np.min_scalar_type(len(self.texts))
+        )
+
+    def rows_with(self, codes: list[int]) -> Indices:
+        """The places of the rows that have one of these texts."""
+        edges, own = self._runs
+        runs = np.flatnonzero(own == codes[0] if len(codes) == 1 else np.isin(own, codes))
+        counts = edges[runs + 1] - edges[runs]
+        return np.asarray(np.arange(counts.sum()) + (edges[runs] - counts.cumsum() + counts).repeat(counts))
+
+    @property
+    def distinct(self) -> list[str]:
+        return [self.texts[code] for code in self.used.tolist()]
+
+
+class Source(ABC):
+    """All the rows of a table."""
+
+    # The line of each row, and the most cells that any has.
+    lines: Indices
+    width: int
+    # Whether it has `plain_numbers` and `halves`.
+    is_quick = False
+
+    def __init__(self) -> None:
+        self._columns: dict[int, Cells] = {}
+
+    @abstractmethod
+    def cells_of(self, row: int) -> list[str]: ...
+
+    def read_column(self, index: int) -> Cells:
+        return Cells.of(_cell(self.cells_of(row), index) for row in range(len(self.lines)))
+
+    def column(self, index: int) -> Cells:
+        if index not in self._columns:
+            self._columns[index] = self.read_column(index)
+        return self._columns[index]
+
+    def plain_numbers(self, index: int, mark: str) -> Floats | None:
+        """A quick reading, if there is one: NaN for an empty cell, and infinity for any that is no plain number.
+
+        `mark` is the decimal mark. Without one, only whole numbers are plain.
+        """
+        return None
+
+    def halves(self, index: int, mark: str) -> list[Cells] | None:
+        """What stands before the first `mark` of each cell, and what stands after; if that is quick."""
+        return None
+
+    def wider_than(self, width: int) -> Iterable[int]:
+        return (row for row in range(len(self.lines) * (self.width > width)) if len(self.cells_of(row)) > width)
+
+
+def _cell(cells: list[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+class Listed(Source):
+    def __init__(self, rows: Sequence[Row]) -> None:
+        super().__init__()
+        self._rows = rows
+        self.lines = np.array([line for line, _ in rows], dtype=np.int64)
+        self.width = max((len(cells) for _, cells in rows), default=0)
+
+    def cells_of(self, row: int) -> list[str]:
+        return self._rows[row][1]
+
+    def read_column(self, index: int) -> Cells:
+        return Cells.of([cells[index] if index < len(cells) else "" for _, cells in self._rows])
+
+
+class ByColumn(Source):
+    """A table that a reader of another format has made. Its first row holds the titles."""
+
+    def __init__(self, lines: Indices, columns: dict[str, Cells]) -> None:
+        super().__init__()
+        self.lines, self.width = np.concatenate([lines[:1], lines]), len(columns)
+        for index, (title, cells) in enumerate(columns.items()):
+            codes = np.concatenate([[len(cells.texts)], cells.codes], dtype=np.int32)
+            self._columns[index] = Cells([*cells.texts, title], codes)
+
+    def cells_of(self, row: int) -> list[str]:
+        return [cells.texts[cells.codes[row]] for cells in map(self._columns.__getitem__, range(self.width))]
+
+    def wider_than(self, width: int) -> Iterable[int]:
+        return ()
+
+
+class Rows(Sequence[Row]):
+    """Some rows of a source, in any order."""
+
+    def __init__(self, source: Source, picked: range | Indices | None = None) -> None:
+        self.source = source
+        self._picked = range(len(source.lines)) if picked is None else picked
+
+    @staticmethod
+    def of(rows: Sequence[Row]) -> "Rows":
+        return rows if isinstance(rows, Rows) else Rows(Listed(rows))
+
+    def __len__(self) -> int:
+        return len(self._picked)
+
+    @overload
+    def __getitem__(self, place: int | np.integer[Any]) -> Row: ...
+
+    @overload
+    def __getitem__(self, place: slice) -> "Rows": ...
+
+    def __getitem__(self, place: int | np.integer[Any] | slice) -> "Row | Rows":
+        if isinstance(place, slice):
+            return Rows(self.source, self._picked[place])
+        row = int(self._picked[place])
+        return int(self.source.lines[row]), self.source.cells_of(row)
+
+    def __iter__(self) -> Iterator[Row]:
+        return ((int(self.source.lines[row]), self.source.cells_of(row)) for row in map(int, self._picked))
+
+    @property
+    def _index(self) -> Indices | slice:
+        picked = self._picked
+        if not isinstance(picked, range):
+            return picked
+        return slice(picked.start, picked.stop, picked.step) if picked.step > 0 else np.array(picked)
+
+    def take(self, places: Indices) -> "Rows":
+        picked = self._picked
+        rows = picked.start + picked.step * places if isinstance(picked, range) else picked[places]
+        return Rows(self.source, rows.astype(np.int32))
+
+    def where(self, kept: Mask) -> "Rows":
+        count, first = np.count_nonzero(kept), int(kept.argmax()) if len(kept) else 0
+        return self[first : first + count] if kept[first : first + count].all() else self.take(np.flatnonzero(kept))
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The cells of some rows from all over."""
+        # The stride is uneven, so that it follows no pattern of the rows.
+        places = range(len(self)) if len(self) <= _SAMPLE else (np.arange(_SAMPLE) * 0.6180339887 % 1 * len(self))
+        return [self[int(place)][1] for place in places]
+
+    @property
+    def lines(self) -> Indices:
+        return self.source.lines[self._index]
+
+    def column(self, index: int) -> Cells:
+        return self.source.column(index).take(self._index)
+
+    def plain_numbers(self, index: int, mark: str) -> Floats | None:
+        numbers = self.source.plain_numbers(index, mark)
+        return None if numbers is None else numbers[self._index].copy()
+
+    def halves(self, index: int, mark: str) -> list[Cells] | None:
+        halves = self.source.halves(index, mark)
+        return halves and [cells.take(self._index) for cells in halves]
+
+    def first_beyond(self, width: int) -> int | None:
+        """The line of the first row that has something in a cell past so many."""
+        source = self.source
+        lines = [source.lines[row] for row in source.wider_than(width) if "".join(source.cells_of(row)[width:]).strip()]
+        own = self.lines[np.isin(self.lines, lines)].tolist() if lines else []
+        return next(iter(own), None)

@@ -1,0 +1,62 @@
+"""Finds the tariff of each source."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.series.profile import Profile
+from up_platform.inputs.urdb import UrdbRate, read_urdb
+from up_platform.tariffs.tariff import Tariff, cells, from_parameters
+from up_schema.calendar import Calendar
+from up_schema.catalogue.sources import REPLACED_BY_TARIFF
+from up_schema.diagnostics import Findings, listing
+from up_schema.instance import Component
+
+
+def load_tariff(source: Component, files: LinkedFiles, calendar: Calendar, findings: Findings) -> Tariff:
+    own, path, where = from_parameters(source), source.parameters.get("Tariff"), source.where("Tariff")
+    if path is None:
+        return own
+    if not isinstance(path, Path):
+        findings.error(where, "There are no built-in tariffs. Name a URDB JSON file.")
+        return own
+
+    def read() -> UrdbRate | None:
+        data = files.read(path, where, findings)
+        return None if data is None else read_urdb(path, data)
+
+    if (rate := files.keep((Tariff, path), read)) is None:
+        return own
+    findings.extend(rate.findings.sorted())
+    if unused := [name for name in REPLACED_BY_TARIFF if name in source.parameters]:
+        findings.warn(
+            source.where(*unused), f"The Tariff file is used instead of {listing(unused)}. Remove one or the other."
+        )
+    for field, minutes in rate.intervals.items():
+        if minutes != calendar.step_minutes:
+            findings.warn(
+                where,
+                f"The tariff's '{field}' measures over {minutes:g} minutes, but the bill is computed on steps of "
+                f"{calendar.step_minutes}. Shorter steps see higher peaks; match TimeStep and the data to it.",
+            )
+    # What the user says of exports counts before what the file says.
+    tariff = rate.tariff
+    if {"SellPrice", "SellPricePeriods"} & source.parameters.keys():
+        origins = {"Price": tariff.overlays, "SellPrice": own.overlays}
+        tariff = replace(tariff, overlays={name: grids[name] for name, grids in origins.items() if name in grids})
+    return replace(tariff, net_metering=own.net_metering) if "NetMetering" in source.parameters else tariff
+
+
+def price_profile(tariff: Tariff, name: str, value: object, files: LinkedFiles, calendar: Calendar) -> Profile | None:
+    """The price in each step: the tariff's where it has one, else the parameter's. None for a constant."""
+    own = files.profile(value, calendar)
+    if own and own.repeats and calendar.tariff_time is not calendar.schedule_time:
+        # Other patterns repeat in standard time, so this one is written out.
+        own = Profile(own.values[calendar.tariff_time.entries(len(own.values))])
+    if name not in tariff.overlays:
+        return own
+    laid_over = tariff.overlays[name].ravel()[cells(calendar)]
+    beneath = own.by_step(calendar) if own else files.by_step(value, calendar)
+    return Profile(np.where(np.isnan(laid_over), beneath, laid_over))

@@ -1,0 +1,209 @@
+"""Daylight saving in stamps that carry no offset: by a zone that is named, or by the nights on which clocks changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from up_platform.inputs.resample import Floats
+from up_platform.inputs.tables.rows import Indices, Mask
+from up_platform.inputs.times.stamps import DAY_MIN
+from up_schema.calendar import Integers
+from up_schema.zones import offsets_min, standard_offset_h
+
+# One place for each rule of when, on the local clock, the change is made.
+_COMMON_ZONES = (
+    "America/New_York", "Europe/Berlin", "Europe/London", "Europe/Athens", "Australia/Sydney", "Pacific/Auckland",
+)  # fmt: skip
+# A single missing hour is too little to believe in one of these.
+_RARE_ZONES = (
+    "America/Santiago", "America/Mexico_City", "America/Sao_Paulo", "America/Asuncion", "America/Havana",
+    "Atlantic/Azores", "Africa/Cairo", "Asia/Jerusalem", "Asia/Beirut",
+)  # fmt: skip
+_FIRST_YEAR, _LAST_YEAR = 1970, 2100
+
+
+class Change(NamedTuple):
+    """In minutes since 1970, the clock showed `shown` as it was put forward by `by`, or back if that is negative."""
+
+    shown: int
+    by: int
+
+
+class Reading(NamedTuple):
+    """One way to read stamps as a zone's clock."""
+
+    zone: str
+    # A stamp that ends an interval may still show the time that held during it.
+    early_min: int = 0
+
+
+class Offsets(NamedTuple):
+    from_utc_min: Integers
+    standard_min: int
+    # Stamps of an hour that the clock skipped; and of one that it showed twice, where the file has it once.
+    never_shown: Mask
+    shown_once: Mask
+
+
+def _offsets_at(zone: str, utc_min: Integers) -> Integers:
+    return offsets_min(zone, utc_min.astype("datetime64[m]"))
+
+
+@cache
+def _changes_in(zone: str, year: int) -> tuple[Change, ...]:
+    start, end = (np.datetime64(f"{own}-01-01T00:00").astype(np.int64) for own in (year, year + 1))
+    weeks = np.append(np.arange(start, end, 7 * DAY_MIN), end)
+    offsets, changes = _offsets_at(zone, weeks).tolist(), []
+    for week in np.flatnonzero(np.diff(offsets)).tolist():
+        before, after = int(weeks[week]), int(weeks[week + 1])
+        while after - before > 1:
+            middle = (before + after) // 2
+            before, after = (
+                (middle, after) if _offsets_at(zone, np.array([middle]))[0] == offsets[week] else (before, middle)
+            )
+        changes.append(Change(after + offsets[week], offsets[week + 1] - offsets[week]))
+    return tuple(changes)
+
+
+def _year_of(minutes: float) -> int:
+    return min(
+        max(int(np.datetime64(int(minutes), "m").astype("datetime64[Y]").astype(np.int64)) + 1970, _FIRST_YEAR),
+        _LAST_YEAR,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ClockTimes:
+    """Stamps in minutes since 1970, in the order in which they were taken."""
+
+    minutes: Integers
+    step_min: int
+    # Where intervals are numbered through their day: that day's start, and whether they count from 1.
+    midnights: Integers | None = None
+    are_ends: bool = False
+    # Whether the two passes of an autumn hour have the same stamps.
+    is_regular: bool = True
+    _skipped_rows: dict[Reading, Indices] = field(default_factory=dict)
+
+    @cached_property
+    def _order(self) -> Indices:
+        return np.argsort(self.minutes, kind="stable")
+
+    @cached_property
+    def _sorted(self) -> Integers:
+        return self.minutes[self._order]
+
+    def _between(self, start: int, end: int) -> Indices:
+        """The rows, in their own order."""
+        return np.sort(self._order[self._sorted.searchsorted(start) : self._sorted.searchsorted(end)])
+
+    @cached_property
+    def _years(self) -> range:
+        return range(_year_of(self._sorted[0]), _year_of(self._sorted[-1]) + 1)
+
+    def _changes(self, zone: str) -> list[Change]:
+        return [change for year in self._years for change in _changes_in(zone, year)]
+
+    def _numbered_day(self, change: Change) -> Indices | None:
+        """The rows of the change's day, if their numbers run on through it: 23 or 25 hours without a hole."""
+        if self.midnights is None:
+            return None
+        midnight = change.shown // DAY_MIN * DAY_MIN
+        near = self._between(midnight, midnight + DAY_MIN + 61)
+        rows = near[self.midnights[near] == midnight]
+        last = self.minutes[rows].max(initial=0) - midnight + self.step_min * (not self.are_ends)
+        return rows if last == DAY_MIN - change.by and len(rows) * self.step_min >= last else None
+
+    def _affected(self, change: Change, early_min: int) -> Indices:
+        """The rows in the hour that was skipped, or shown twice."""
+        start = change.shown + early_min
+        return self._between(min(start, start + change.by), max(start, start + change.by))
+
+    def _second_pass(self, rows: Indices) -> Mask:
+        minutes = self.minutes[rows]
+        if not self.is_regular:
+            return np.logical_or.accumulate(np.diff(minutes, prepend=minutes[:1]) < 0)
+        again = np.ones(len(rows), dtype=bool)
+        again[np.unique(minutes, return_index=True)[1]] = False
+        return again
+
+    def _skipped(self, reading: Reading) -> Indices:
+        """The rows in hours that the clock skipped."""
+        if reading not in self._skipped_rows:
+            changes = (own for own in self._changes(reading.zone) if own.by > 0 and self._numbered_day(own) is None)
+            rows = [self._affected(change, reading.early_min) for change in changes]
+            self._skipped_rows[reading] = np.concatenate([self._order[:0], *rows])
+        return self._skipped_rows[reading]
+
+    def _is_denied(self, reading: Reading, values: Floats | None) -> bool:
+        rows = self._skipped(reading)
+        return bool(len(rows) if values is None else (np.abs(values[rows]) > 0).any())
+
+    def _evidence(self, reading: Reading, values: Floats | None) -> Iterator[int]:
+        """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, else 0."""
+        for change in self._changes(reading.zone):
+            start, rows = change.shown + reading.early_min, self._affected(change, reading.early_min)
+            if self._numbered_day(change) is not None:
+                yield 1 if change.by > 0 else 2
+            elif change.by < 0:
+                # Where all times come twice, the file has two series.
+                around = self._between(start + 2 * change.by, start - change.by)
+                yield 2 * bool(0 < self._second_pass(rows).sum() == self._second_pass(around).sum())
+            else:
+                before, after = self._between(start - 60, start), self._between(start + change.by, start + 120)
+                # A blank or a zero stands for the hour only where the hours around have values.
+                has_values = not len(rows) or (values is not None and (np.abs(values[[*before, *after]]) > 0).all())
+                yield bool(len(before) and len(after) and has_values)
+
+    def _early_choices(self) -> tuple[int, ...]:
+        return (self.step_min, 0) if self.are_ends else (0, self.step_min)
+
+    def reading_of(self, zone: str, values: Floats | None) -> Reading:
+        readings = (Reading(zone, early) for early in self._early_choices())
+        return max(readings, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
+
+    def reading_shown(self, values: Floats | None) -> Reading | None:
+        """The zone whose changes the stamps show best; None if they show none. NaN is a blank value."""
+        best, most = None, 0
+        for zone in (*_COMMON_ZONES, *_RARE_ZONES):
+            # A spring and an autumn of every year leave no doubt.
+            if most >= 3 * max(1, round(np.ptp(self._sorted[[0, -1]]) / (365 * DAY_MIN))):
+                break
+            for reading in (Reading(zone, early) for early in self._early_choices()):
+                evidence = 0 if self._is_denied(reading, values) else sum(self._evidence(reading, values))
+                if evidence > max(most, zone in _RARE_ZONES):
+                    best, most = reading, evidence
+        return best
+
+    def offsets(self, reading: Reading) -> Offsets:
+        changes, first_year = self._changes(reading.zone), self._years[0]
+        at_start = _offsets_at(reading.zone, np.array([np.datetime64(f"{first_year}-01-01T00:00")]).astype(np.int64))
+        levels = np.cumsum([at_start[0], *(change.by for change in changes)])
+        offsets = levels[
+            np.searchsorted([change.shown + reading.early_min for change in changes], self.minutes, "right")
+        ]
+        never, once = np.zeros((2, len(offsets)), dtype=bool)
+        for change, before in zip(changes, levels, strict=False):
+            rows = self._affected(change, reading.early_min)
+            if (day := self._numbered_day(change)) is not None:
+                offsets[day] = before
+            elif change.by > 0:
+                never[rows] = True
+            else:
+                offsets[rows[again := self._second_pass(rows)]] += change.by
+                once[rows] = not again.any()
+        return Offsets(offsets, round(60 * standard_offset_h(reading.zone, self._years[-1])), never, once)
+
+
+def begins_in_summer(minutes: Floats, utc_offset_h: float | None) -> bool:
+    """And ends before the next. New York's summer takes in Europe's."""
+    first, last = float(minutes.min()), float(minutes.max())
+    zone = "Australia/Sydney" if (utc_offset_h or 0) > 9 else "America/New_York"
+    changes = [change for later in (-1, 0, 1, 2) for change in _changes_in(zone, _year_of(first) + later)]
+    summers = zip(changes, changes[1:], changes[2:], strict=False)
+    return any(
+        start.by > 0 and start.shown <= first < end.shown and last < again.shown for start, end, again in summers
+    )

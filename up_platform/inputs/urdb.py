@@ -1,0 +1,261 @@
+"""Reads a rate of OpenEI's Utility Rate Database. A field that would change the bill and is not modelled is refused."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from component_models.model import Array
+from up_platform.inputs.tables.text import decode, to_number
+from up_platform.tariffs.tariff import GRID_SHAPE, Tariff, Tier
+from up_schema.calendar import DAYS_IN_MONTH
+from up_schema.diagnostics import Findings, Location, listing, quoted
+from up_schema.values import LARGEST, clean
+
+# Descriptions, and conditions for taking the rate. There is one meter, so the charge for further ones is here too.
+_NO_EFFECT = re.compile(
+    r"label|uri|name|utility|utility_info|eiaid|sector|servicetype|country|approved|is_default|description"
+    r"|source(parent)?|supersedes|supercedes|revisions|(start|end)date|latest_update|phasewiring|voltage\w+"
+    r"|peakkw\w+|\w*comments|\w+labels|\w+attrs|\w+keyvals|fixedchargeeaaddl|lookback(range|months)|coincidentrate(unit|schedule)"
+)
+# For each unit of an energy tier: whether its threshold is per kW of peak, and per day.
+_ENERGY_UNITS = {
+    "kWh": (False, False),
+    "kWh daily": (False, True),
+    "kWh/kW": (True, False),
+    "kWh/kW daily": (True, True),
+}
+_DAYS = np.array(DAYS_IN_MONTH, dtype=float)
+_PER_MONTH = {"$/month": np.ones(12), "$/day": _DAYS, "$/year": _DAYS / _DAYS.sum()}
+_EXPORT_RULES = ("Net Metering", "Net Billing Instantaneous", "Net Billing Hourly")
+_ELSEWHERE = "Remove it from the file to price the rate without it, or give the rate as parameters."
+
+
+@dataclass(frozen=True)
+class UrdbRate:
+    tariff: Tariff
+    # Fields that assume a length of step, in minutes.
+    intervals: dict[str, float]
+    findings: Findings
+
+
+class _FieldError(ValueError):
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(f"The tariff's field '{field}' {problem}")
+        self.field = field
+
+
+def read_urdb(path: Path, data: bytes) -> UrdbRate:
+    """The tariff can be used only if the findings have no error."""
+    text, findings = decode(data), Findings()
+    try:
+        reader = _Reader(_find_rate(text))
+    except (ValueError, RecursionError) as problem:
+        reason = getattr(problem, "msg", problem)
+        message = f"This is not a URDB rate: {reason}. Give the JSON file that OpenEI's API returns for one rate."
+        findings.error(Location(str(path), getattr(problem, "lineno", 1)), message)
+        return UrdbRate(Tariff({}), {}, findings)
+    for error in reader.errors:
+        line = text.count("\n", 0, max(text.find(f'"{error.field}'), 0)) + 1
+        findings.error(Location(str(path), line), str(error))
+    return UrdbRate(reader.tariff, reader.intervals, findings)
+
+
+def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would keep the last of two values without a word."""
+    fields = dict(pairs)
+    for name, value in pairs:
+        if value is not fields[name] and value != fields[name]:
+            raise ValueError(f"it gives {quoted(name)} twice")
+    return fields
+
+
+def _find_rate(text: str) -> dict[str, Any]:
+    content = json.loads(text, object_pairs_hook=_fields)
+    content = json.loads(content, object_pairs_hook=_fields) if isinstance(content, str) else content
+    content = content.get("items", content) if isinstance(content, dict) else content
+    if isinstance(content, list):
+        if len(content) != 1:
+            raise ValueError(f"it lists {len(content)} rates")
+        content = content[0]
+    if not isinstance(content, dict) or not any(str(name).endswith("structure") for name in content):
+        raise ValueError("it has no energyratestructure")
+    return content
+
+
+def _is_empty(value: Any) -> bool:
+    if isinstance(value, dict):
+        return all(_is_empty(entry) for name, entry in value.items() if name not in ("max", "unit"))
+    return all(map(_is_empty, value)) if isinstance(value, list) else not value
+
+
+def _number(field: str, value: Any, largest: float = LARGEST) -> float:
+    if isinstance(value, str) and to_number(value) is not None:
+        value = to_number(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= largest:
+        raise _FieldError(field, f"holds {quoted(json.dumps(value))} where a number is needed. Give a number.")
+    return float(value)
+
+
+class _Reader:
+    """Takes each field out of the rate as it is used. What is left at the end is not modelled."""
+
+    def __init__(self, rate: dict[str, Any]) -> None:
+        self._rate = {name: value for name, value in rate.items() if value not in (None, "", [])}
+        self.errors: list[_FieldError] = []
+        self.intervals: dict[str, float] = {}
+        self._overlays = {"Price": np.zeros(GRID_SHAPE)}
+        self._energy_tiers: list[Tier] = []
+        self._demand: list[tuple[Tier, ...]] = []
+        self._monthly = {name: np.zeros(12) for name in ("DemandCharge", "FixedCharge", "MinimumCharge")}
+        self._yearly_minimum, self._net_metering = 0.0, False
+        for part in (
+            self._energy,
+            self._timed_demand,
+            self._flat_demand,
+            self._fixed,
+            self._minimum,
+            self._exports,
+            self._window,
+        ):
+            try:
+                part()
+            except _FieldError as error:
+                self.errors.append(error)
+        for name, value in self._rate.items():
+            if not _NO_EFFECT.fullmatch(name) and not _is_empty(value):
+                self.errors.append(_FieldError(quoted(name)[1:-1], f"is not modelled. {_ELSEWHERE}"))
+        self.tariff = Tariff(
+            self._overlays, tuple(self._energy_tiers), tuple(self._demand), self._net_metering, self._monthly,
+            self._yearly_minimum,
+        )  # fmt: skip
+
+    def _take(self, *names: str) -> dict[str, Any]:
+        return {name: self._rate.pop(name) for name in names if name in self._rate}
+
+    def _choice(self, field: str, value: Any, choices: Any) -> str:
+        known = {choice.casefold(): choice for choice in choices}
+        if (key := clean(str(value)).casefold()) not in known:
+            raise _FieldError(field, f"has {quoted(str(value))}, which is not modelled. Use {listing(choices, 'or')}.")
+        return str(known[key])
+
+    def _table(self, fields: dict[str, Any], name: str, shape: tuple[int, ...]) -> Array:
+        table = np.array(fields.get(name, []), dtype=object)
+        if table.shape != shape:
+            raise _FieldError(name, f"is missing or has the wrong size. Give {' by '.join(map(str, shape))} numbers.")
+        return np.array([_number(name, entry) for entry in table.flat]).reshape(shape)
+
+    def _periods(
+        self, fields: dict[str, Any], structure: str, schedules: list[str], keys: set[str]
+    ) -> list[tuple[Array, list[dict[str, Any]]]]:
+        """The grid and the tiers of each period that the schedules use."""
+        periods = fields[structure]
+        if not isinstance(periods, list) or not all(isinstance(tiers, list) for tiers in periods):
+            raise _FieldError(structure, "is not a list of periods, each a list of tiers. Download the rate again.")
+        tables = [self._table(fields, name, (12, 24) if len(schedules) == 2 else (12,)) for name in schedules]
+        for name, table in zip(schedules, tables, strict=True):
+            if not np.isin(table, range(len(periods))).all():
+                raise _FieldError(name, f"names a period that {structure} lacks. Use 0 to {len(periods) - 1}.")
+        grid = np.broadcast_to(np.stack(tables, axis=1).reshape(12, len(tables), -1), GRID_SHAPE)
+        used = [(grid == number, periods[number]) for number in np.unique(grid).astype(int)]
+        for _, tiers in used:
+            if not tiers or not all(isinstance(tier, dict) for tier in tiers):
+                raise _FieldError(structure, "has a period without tiers. Give it a rate, if only 0.")
+            if unknown := [key for tier in tiers for key, value in tier.items() if key not in keys and value]:
+                raise _FieldError(
+                    structure, f"has a tier with {quoted(unknown[0])}, which is not modelled. {_ELSEWHERE}"
+                )
+        return used
+
+    def _ladder(self, field: str, tiers: list[dict[str, Any]]) -> list[tuple[float, float]]:
+        """Each tier's start and price. The last tier has no end."""
+        starts = [0.0, *(_number(field, tier.get("max"), 1e39) for tier in tiers[:-1])]
+        if starts != sorted(starts):
+            raise _FieldError(field, "has tiers whose 'max' does not rise. Put them in order.")
+        prices = [sum(_number(field, tier.get(key) or 0) for key in ("rate", "adj")) for tier in tiers]
+        return list(zip(starts, prices, strict=True))
+
+    def _energy(self) -> None:
+        name, schedules = "energyratestructure", ["energyweekendschedule", "energyweekdayschedule"]
+        fields = self._take(name, *schedules, "fueladjustmentsmonthly")
+        extra = (
+            self._table(fields, "fueladjustmentsmonthly", (12,)) if "fueladjustmentsmonthly" in fields else np.zeros(12)
+        )
+        if name not in fields:
+            raise _FieldError(name, "is missing, so energy would be free. Give a rate that prices energy.")
+        sell = np.zeros(GRID_SHAPE)
+        for when, tiers in self._periods(fields, name, schedules, {"rate", "adj", "max", "unit", "sell"}):
+            units = [self._choice(name, tier.get("unit") or "kWh", _ENERGY_UNITS) for tier in tiers]
+            sells = {_number(name, tier.get("sell") or 0) for tier in tiers}
+            if len(set(units[:-1])) > 1 or len(sells) > 1:
+                raise _FieldError(
+                    name, f"has tiers that differ in 'unit' or 'sell', which is not modelled. {_ELSEWHERE}"
+                )
+            (_, price), *higher = self._ladder(name, tiers)
+            self._overlays["Price"][when], sell[when] = price, sells.pop()
+            for amount in np.unique(extra):
+                then = when & (extra == amount)[:, None, None]
+                self._energy_tiers += [Tier(then, start, p + amount, *_ENERGY_UNITS[units[0]]) for start, p in higher]
+        self._overlays["Price"] += extra[:, None, None]
+        if sell.any():
+            self._overlays["SellPrice"] = sell
+
+    def _demand_charges(self, name: str, schedules: list[str], *unit_fields: str) -> None:
+        fields, units = self._take(name, *schedules), self._take(*unit_fields)
+        if _is_empty(fields.get(name)):
+            return
+        for field, unit in units.items():
+            self._choice(field, unit, ["kW"])
+        for when, tiers in self._periods(fields, name, schedules, {"rate", "adj", "max", "unit"}):
+            for tier in tiers:
+                self._choice(name, tier.get("unit") or "kW", ["kW"])
+            self._demand.append(tuple(Tier(when, start, price) for start, price in self._ladder(name, tiers)))
+
+    def _timed_demand(self) -> None:
+        self._demand_charges(
+            "demandratestructure", ["demandweekendschedule", "demandweekdayschedule"], "demandrateunit"
+        )
+
+    def _flat_demand(self) -> None:
+        self._demand_charges("flatdemandstructure", ["flatdemandmonths"], "flatdemandunit")
+
+    def _window(self) -> None:
+        fields = self._take("demandwindow", "demandunits")
+        if self._demand:
+            self._choice("demandunits", fields.get("demandunits", "kW"), ["kW"])
+            if fields.get("demandwindow"):
+                self.intervals["demandwindow"] = _number("demandwindow", fields["demandwindow"])
+
+    def _amount(self, old: str, new: str, unit_field: str) -> tuple[float, str]:
+        """A charge under its older name, which is per month, or under its newer one, which has a unit."""
+        fields = self._take(old, new, unit_field)
+        monthly, amount = (_number(name, fields.get(name, 0)) for name in (old, new))
+        if not amount:
+            return monthly, "$/month"
+        unit = self._choice(unit_field, fields.get(unit_field, "$/month"), _PER_MONTH)
+        if monthly and not np.isclose(12 * monthly, amount * _PER_MONTH[unit].sum(), rtol=0.02):
+            raise _FieldError(old, f"disagrees with '{new}'. Remove the one that is wrong.")
+        return amount, unit
+
+    def _fixed(self) -> None:
+        amount, unit = self._amount("fixedmonthlycharge", "fixedchargefirstmeter", "fixedchargeunits")
+        self._monthly["FixedCharge"] = amount * _PER_MONTH[unit]
+
+    def _minimum(self) -> None:
+        self._yearly_minimum = _number("annualmincharge", self._rate.pop("annualmincharge", 0))
+        amount, unit = self._amount("minmonthlycharge", "mincharge", "minchargeunits")
+        if unit == "$/year":
+            self._yearly_minimum = max(self._yearly_minimum, amount)
+        else:
+            self._monthly["MinimumCharge"] = amount * _PER_MONTH[unit]
+
+    def _exports(self) -> None:
+        fields = self._take("dgrules", "usenetmetering")
+        rule = self._choice("dgrules", fields["dgrules"], _EXPORT_RULES) if "dgrules" in fields else ""
+        flag = self._choice("usenetmetering", fields.get("usenetmetering", False), ("true", "false", "1", "0"))
+        self._net_metering = rule == "Net Metering" if rule else flag in ("true", "1")
+        if rule == "Net Billing Hourly":
+            self.intervals["dgrules"] = 60

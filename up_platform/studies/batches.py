@@ -1,0 +1,53 @@
+"""Works out many variants of a case, each by the case's type."""
+
+from collections.abc import Hashable, Sequence
+from itertools import islice
+
+from up_platform.base.progress import progress
+from up_platform.compile.step import Detail, Step
+from up_platform.runs.simulate import Simulated, packed_step, run_batches, simulate_batch
+from up_platform.runs.sizes import moved_sizes
+from up_platform.runs.variants import Group
+from up_platform.runs.workers import Report, Workers
+from up_schema.diagnostics import Diagnostic
+from up_schema.resolve import Overrides, simulation_type
+from up_schema.variables import is_planned
+
+_KEPT_STEPS = 4
+
+
+def run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool = False) -> Simulated:
+    """Variants that `are_designs` differ only in the variables of a search, so they may share an optimiser."""
+    if simulation_type(step.case.instance) == "DRO":
+        from up_platform.studies.robust import hedge_batch
+
+        return hedge_batch(step, variants, report)
+    if is_planned(step.case.instance):
+        from up_platform.studies.optimal_control import plan_batch
+
+        return plan_batch(step, variants, report, are_designs)
+    return simulate_batch(step, variants, report)
+
+
+def run_variants(
+    groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
+) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
+    """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
+    work = [(kept.get(g.structure) or packed_step(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
+    kept.clear()
+    kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
+    with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
+        answers = run_batches(run_batch, workers, work, report)
+    totals: dict[int, list[float]] = {}
+    warnings = []
+    for group, (values, found) in zip(groups, answers, strict=True):
+        rows = list(group.variants)
+        totals.update(zip(rows, values, strict=True))
+        warnings += [(rows[variant], warning) for variant, warning in found]
+    # One is enough: the remedy is the same for every row.
+    moved = (
+        (list(group.variants)[variant], warning)
+        for group, (step, variants) in zip(groups, work, strict=True)
+        for variant, warning in moved_sizes(step, variants)
+    )
+    return totals, [*warnings, *islice(moved, 1)]

@@ -1,0 +1,35 @@
+"""Runs a case by its simulation type."""
+
+from pathlib import Path
+from typing import Any
+
+from up_platform.inputs.case import Case
+from up_platform.results.record import RunRecord
+from up_platform.runs.simulate import run_case
+from up_platform.runs.workers import open_workers
+from up_schema.resolve import simulation_type
+from up_schema.variables import is_planned, searched
+
+
+def run_by_type(
+    case: Case,
+    show_progress: bool,
+    jobs: int | None = None,
+    client: Any = None,
+    checkpoint: Path | None = None,
+    resume: bool = False,
+) -> RunRecord:
+    if case.is_genetic:
+        from up_platform.studies.search import optimise
+
+        with open_workers(jobs, client) as workers:
+            return optimise(case, workers, show_progress, None, checkpoint, resume)
+    if simulation_type(case.instance) == "DRO":
+        from up_platform.studies.robust import run_robust
+
+        return run_robust(case, show_progress)
+    if is_planned(case.instance):
+        from up_platform.studies.optimal_control import run_planned
+
+        return run_planned(case, show_progress, sizes=bool(searched(case.instance)))
+    return run_case(case, show_progress)

@@ -1,0 +1,31 @@
+"""What both ways of choosing a design share: the genetic search, and sizing in the solver's model."""
+
+from dataclasses import replace
+
+from up_platform.inputs.case import Case
+from up_platform.results.words import number
+from up_platform.search.space import Space
+from up_schema.diagnostics import Findings, infeasible
+from up_schema.resolve import Overrides
+from up_schema.variables import implied, searched
+
+
+def check_budget(case: Case) -> None:
+    space = Space(case)
+    if not space.affordable(space.cheapest):
+        least = number(space.upfront_cost(space.cheapest), 2)
+        message = f"No design is within the Budget: the cheapest costs {least}. Raise it, or add cheaper levels."
+        raise infeasible(case.instance.simulation.where("Budget"), message)
+
+
+def with_design(case: Case, values: Overrides) -> Case:
+    """What a measure's variable implies is written out too, so that the values hold without the variables."""
+    stated, values = implied(case.instance), {name: dict(own) for name, own in values.items()}
+    for name in {variable.component for variable in searched(case.instance)} & stated.keys():
+        given = case.instance.named[name].parameters
+        values[name] |= {parameter: value for parameter, value in stated[name].items() if parameter not in given}
+    findings = Findings()
+    optimum = case.changed(values, case.instance.location, findings)
+    findings.raise_errors()
+    # The search's own warnings come first, as they were printed before it began.
+    return replace(optimum, diagnostics=tuple(dict.fromkeys((*case.diagnostics, *optimum.diagnostics))))

@@ -1,0 +1,78 @@
+"""Runs a search from its first generation to its result."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+from up_platform.base.progress import progress
+from up_platform.inputs.case import Case
+from up_platform.results.record import RunRecord
+from up_platform.results.words import NOTICED, number
+from up_platform.runs.simulate import run_batches, run_case
+from up_platform.runs.workers import Workers
+from up_platform.search.account import Account
+from up_platform.search.checkpoint import Checkpoint
+from up_platform.search.island_search import IslandSearch, simulate
+from up_platform.search.islands import find_islands
+from up_platform.search.objective import Function, Objective
+from up_platform.studies.batches import run_batch
+from up_platform.studies.designs import check_budget, with_design
+from up_schema.diagnostics import infeasible
+from up_schema.resolve import Overrides, effective
+from up_schema.variables import is_planned
+
+
+def optimise(
+    case: Case,
+    workers: Workers,
+    show_progress: bool,
+    function: Function | None = None,
+    checkpoint_path: Path | None = None,
+    resume: bool = False,
+) -> RunRecord:
+    """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
+    objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
+    checkpoint = Checkpoint(checkpoint_path, case, resume)
+    check_budget(case)
+    parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
+    islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
+    run = partial(run_batches, partial(run_batch, are_designs=True), workers)
+    account = Account(case, objective, islands, _run(case, show_progress, is_final=False).totals, run)
+    expected = min(settings["MinimumGenerations"], settings.get("MaximumGenerations", math.inf))
+    with progress("Searching", int(expected), show_progress) as report:
+        # The islands keep in step, so that their batches run side by side.
+        while active := [island for island in islands if not island.evolution.done]:
+            generation = [(island, island.evolution.breed()) for island in active]
+            checkpoint.add(simulate(generation, run))
+            for island, designs in generation:
+                island.select(designs)
+            report(1, account.record_generation())
+    optimum = _with_optimum(case, islands)
+    result = _run(optimum, show_progress, is_final=True)
+    if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
+        remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
+        message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
+        raise infeasible(case.instance.location, message)
+    summary, warnings = account.close(result.totals)
+    result = result.with_warnings(warning for warning in warnings if str(warning) not in result.warnings)
+    return result.with_search(case, optimum, summary)
+
+
+def _run(case: Case, show_progress: bool, is_final: bool) -> RunRecord:
+    if not is_planned(case.instance):
+        return run_case(case, show_progress)
+    from up_platform.studies.optimal_control import run_planned
+
+    result = run_planned(case, show_progress, must_serve=is_final)
+    return result.with_parts(solver=result.parts["solver"] | {"design_method": "TwoLevel", "proven": False})
+
+
+def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
+    values = Overrides()
+    for island in islands:
+        best = island.evolution.best
+        if island.score(best).shortfall == math.inf:
+            why = island.faults[best].message if best in island.faults else "the objective is never a finite number."
+            raise infeasible(island.space.genes[0].variable.location, f"No valid design was found: {why}")
+        values |= island.space.overrides(best)
+    return with_design(case, values)
