@@ -17,9 +17,9 @@ from common import best_seconds, print_machine
 import up_platform as up
 from tests.support import GRID, ROOT, Site, with_battery, with_sun
 from up_platform.control.planning import window
-from up_platform.results.totals import present_value_factor
+from up_platform.finance.discounting import Discounting
 
-FACTOR = present_value_factor(0.02, 20)
+FACTOR = Discounting(0.02, 20).factor
 GIVEN = {"days": 30, "sell": 0.03, "pv_kw": 150, "capacity_kwh": 200, "efficiency": 0.95, "most": 1000}
 GIVEN |= {"per_kw": 1200 / FACTOR, "per_kwh": 350 / FACTOR}
 

@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER
 from up_schema.instance import Component, Instance
 
 
@@ -11,6 +11,7 @@ class Network:
 
     def __init__(self, instance: Instance) -> None:
         self._plants = {c.name for c in instance.components if c.kind.group == "DistrictSystem"}
+        self._grids = [c.name for c in instance.components if c.kind.is_grid]
         self.graph = nx.MultiDiGraph()
         self.graph.add_nodes_from(instance.named)
         self.graph.add_edges_from((arc.sender, arc.receiver, arc.relationship, {}) for arc in instance.arcs)
@@ -21,6 +22,10 @@ class Network:
 
     def receivers(self, name: str, *relationships: str) -> list[str]:
         return sorted(other for other, keys in self.graph.succ[name].items() if any(r in keys for r in relationships))
+
+    def is_on_grid(self, name: str) -> bool:
+        """Whether a grid connection supplies this component directly."""
+        return any(self.graph.has_edge(grid, name, POWER) for grid in self._grids)
 
     def plant_meets(self, building: str, need: str) -> bool:
         """Whether a plant, heat pump or heater takes the place of the building's own equipment."""

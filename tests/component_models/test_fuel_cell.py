@@ -6,8 +6,8 @@ from pytest import approx
 
 from tests.support import GAS, GRID, day, periods, planned, with_battery, with_sun
 from tests.up_platform.robust.cases import cloudy_days, uncertain
+from up_platform.finance.discounting import Discounting
 from up_platform.gym import make
-from up_platform.results.totals import present_value_factor
 
 MADE = "Cell.ElectricityGeneration"
 
@@ -182,7 +182,7 @@ def test_a_plan_burns_no_more_than_an_outage_needs(site):
 @pytest.mark.parametrize(("kind", "method"), [("DO", None), ("DO+OP", "SingleLevel")])
 def test_it_is_sized_for_the_load_that_pays_for_it(site, kind, method):
     # A kW saves 0.02 for each hour that it runs: the first 10 run all day, and the others for 4 hours.
-    per_kw = 0.02 * 12 * present_value_factor(0.02, 20)
+    per_kw = 0.02 * 12 * Discounting(0.02, 20).factor
     cell(site, [10] * 20 + [40] * 4).design("Cell.RatedPower", (0, 0), (50, 50 * per_kw), data_type="ContinuousInteger")
     site.settings |= {"Type": kind, "MaximumGenerations": 15}
     result = site.run()

@@ -12,7 +12,6 @@ from up_platform.inputs.case import Case
 from up_platform.results.metering import coverage
 from up_schema.catalogue.ambient import PRICES
 from up_schema.catalogue.relationships import NEED_ARCS, POWER
-from up_schema.catalogue.sources import GRID
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import Value
 
@@ -29,7 +28,7 @@ def _thermal_network(case: Case, building: str) -> set[str]:
             waiting += network.senders(name, *_THERMAL_ARCS)
             # A plant has no limit, so its other customers change nothing here.
             receivers = network.receivers(name, *_THERMAL_ARCS)
-            is_plant = "Fuel" in named[name].kind.parameters
+            is_plant = named[name].kind.is_plant
             waiting += [other for other in receivers if not is_plant or named[other].kind.is_tank]
     return found
 
@@ -43,14 +42,14 @@ def _needed_part(case: Case, building: str, counted: set[str], with_equipment: b
     """The least of the site that gives the same readings as all of it, since a large site is slow to fit."""
     named, network = case.instance.named, case.description.network
     members = _thermal_network(case, building) if with_equipment else {building}
-    if counted == {building} and all("Fuel" in named[name].kind.parameters for name in members - counted):
+    if counted == {building} and all(named[name].kind.is_plant for name in members - counted):
         part = case.only([building])
         return case if _reads_beyond(part, [building], prices=True) else case.alone([building], part.description.rules)
     part = case.only(members)
     # What a fuel cell burns, and who goes without electricity, depend on the whole site.
-    is_limited = GRID.name in named and "ImportLimit" in named[GRID.name].parameters
+    is_limited = case.grid and case.grid.is_limited
     has_outage = "OutageStart" in case.instance.simulation.parameters
-    is_off_grid = any((s := network.senders(name, POWER)) and GRID.name not in s for name in members)
+    is_off_grid = any(network.senders(name, POWER) and not network.is_on_grid(name) for name in members)
     if not counted <= members or is_limited or has_outage or is_off_grid or _reads_beyond(part, members, prices=False):
         return case
     return part

@@ -13,7 +13,6 @@ from up_platform.compile.suppliers import may_run_short
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc
 
 
@@ -54,8 +53,8 @@ class Dispatch:
         program, compute = self._program, self._program.compute
         lacking_kwh = program.sum([*self.power.lacking.values(), *self.power.urgent.values()])
         is_short = compute(Op.LESS, program.constant(TINY), lacking_kwh)
-        if GRID.name in self._case.instance.named:
-            is_short = compute(Op.MAX, is_short, compute(Op.EQUAL, program.port(GRID.name, "takes"), program.zero))
+        if grid := self._case.grid:
+            is_short = compute(Op.MAX, is_short, compute(Op.EQUAL, program.port(grid.name, "takes"), program.zero))
         cuts = share_out(program, self._case, self.power.lacking)
         return Shortage(
             program.times(is_short, felt),

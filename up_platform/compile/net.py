@@ -18,8 +18,6 @@ from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.equipment import PV
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc
 
 _PLANTS = "DistrictSystem"
@@ -40,15 +38,16 @@ class NetElectricity:
         """`exports_kw` has, for each producer that stands for net meters, what each of its buildings exports."""
         self._program, self._case, self._dispatch, self._exports_kw = program, case, dispatch, exports_kw
         self._named, self._network = case.instance.named, case.description.network
-        self._vehicles = [name for name, component in self._named.items() if component.kind is VEHICLE]
+        self._vehicles = [name for name, component in self._named.items() if component.kind.is_vehicle]
         self.site = NetSlots(program.zero, program.zero, program.zero)
         self.buildings = {c.name: self.site for c in case.instance.components if by_building and c.kind is BUILDING}
-        if GRID.name not in self._named:
+        if not case.grid:
             return
+        self._grid = grid = case.grid
         loads, generation = self._without_storage()
         not_pv = {name: slot for name, slot in generation.items() if self._named[name].kind is not PV}
-        net = program.compute(Op.SUBTRACT, program.port(GRID.name, "bought"), program.port(GRID.name, "sold"))
-        stores = any(component.kind.group == "Storage" for component in case.instance.components)
+        net = program.compute(Op.SUBTRACT, program.port(grid.name, "bought"), program.port(grid.name, "sold"))
+        stores = any(component.kind.is_store for component in case.instance.components)
         no_storage = self._at_meter(loads, generation) if stores else net
         self.site = NetSlots(net, no_storage, no_storage if not_pv == generation else self._at_meter(loads, not_pv))
         if by_building:
@@ -106,8 +105,7 @@ class NetElectricity:
         return fuel if self._network.fuel(component) == "Electricity" else program.zero, program.zero
 
     def _at_meter(self, loads: Amounts, generation: Amounts) -> Slot:
-        program, sellers = self._program, set(self._network.senders(GRID.name, SELL_BACK))
-        buyers = set(self._network.receivers(GRID.name, POWER))
+        program, sellers, buyers = self._program, set(self._grid.sellers), set(self._grid.buyers)
         # Where nothing is curtailed or unserved, the arcs make no difference.
         if sellers.issuperset(generation) and buyers.issuperset(self._vehicles) and not may_run_short(self._case):
             bought, sold = loads, generation
@@ -117,10 +115,10 @@ class NetElectricity:
 
     def _trade(self) -> tuple[Amounts, Amounts]:
         """What each component buys, and what each sells."""
-        flow, network = self._dispatch.flow, self._network
+        flow, grid = self._dispatch.flow, self._grid
         return (
-            {name: flow(Arc(POWER, GRID.name, name)) for name in network.receivers(GRID.name, POWER)},
-            {name: flow(Arc(SELL_BACK, name, GRID.name)) for name in network.senders(GRID.name, SELL_BACK)},
+            {name: flow(Arc(POWER, grid.name, name)) for name in grid.buyers},
+            {name: flow(Arc(SELL_BACK, name, grid.name)) for name in grid.sellers},
         )
 
     def _trade_again(self, loads: Amounts, generation: Amounts) -> tuple[Amounts, Amounts]:
@@ -128,7 +126,7 @@ class NetElectricity:
             return Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
 
         lacking, surplus = dict(loads), dict(generation)
-        gives, takes = ({GRID.name: self._program.port(GRID.name, port)} for port in ("gives", "takes"))
+        gives, takes = ({self._grid.name: self._program.port(self._grid.name, port)} for port in ("gives", "takes"))
         stage(POWER, surplus, lacking)
         return stage(POWER, gives, lacking).received, stage(SELL_BACK, surplus, takes).sent
 
@@ -163,9 +161,9 @@ class NetElectricity:
         return served
 
     def _upstream(self, building: str) -> Iterator[str]:
-        seen, waiting = {GRID.name}, [building]
+        seen, waiting = set[str](), [building]
         while waiting:
-            if (name := waiting.pop()) not in seen:
+            if (name := waiting.pop()) not in seen and not self._named[name].kind.is_grid:
                 seen.add(name)
                 waiting += self._network.graph.pred[name]
                 yield name

@@ -9,8 +9,6 @@ from up_platform.compile.steering import SELLS_SPARE, Column, Route
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import VEHICLE
 from up_schema.instance import Arc, Instance
 from up_schema.network import Network
 
@@ -49,11 +47,11 @@ class PowerDispatch:
         def ports(port: str, names: Collection[str]) -> Amounts:
             return {name: program.port(name, port) for name in names}
 
-        stores = [name for name, kind in kinds.items() if kind.group == "Storage" and not kind.is_tank]
+        stores = [name for name, kind in kinds.items() if kind.is_store and not kind.is_tank]
         generators = [name for name, kind in kinds.items() if kind.is_generator]
-        vehicles = [name for name in stores if kinds[name] is VEHICLE]
-        told = [name for name in stores if name in driven or kinds[name] is VEHICLE]
-        grids = [GRID.name] if GRID.name in kinds else []
+        vehicles = [name for name in stores if kinds[name].is_vehicle]
+        told = [name for name in stores if name in driven or kinds[name].is_vehicle]
+        grids = [name for name, kind in kinds.items() if kind.is_grid]
         uses = sensors("ElectricityUse")
         # Shedding writes these sensors again.
         for name in uses if may_run_short else ():
@@ -100,7 +98,7 @@ class PowerDispatch:
         self.urgent = ports("urgent", vehicles if may_run_short else ())
         if may_run_short:
             program.run_phase(Phase.RESERVE)
-            for givers in (generators, [name for name in stores if kinds[name] is not VEHICLE], vehicles):
+            for givers in (generators, [name for name in stores if not kinds[name].is_vehicle], vehicles):
                 reserves = ports("reserve", givers)
                 self._stage(POWER, reserves, loads)
                 self._stage(POWER, reserves, self.urgent)

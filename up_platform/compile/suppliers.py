@@ -4,9 +4,7 @@ from collections.abc import Container, Iterator
 
 from component_models.model import Phase
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import DHW, NEED_ARCS, POWER, RELATIONSHIPS
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import VEHICLE
+from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS
 from up_schema.instance import Arc
 
 
@@ -15,10 +13,10 @@ class Suppliers:
         self._network, self._arcs, named = case.description.network, case.instance.arcs, case.instance.named
         kinds = {name: named[name].kind for name in sorted(named)}
         self.tanks = [name for name, kind in kinds.items() if kind.is_tank]
-        self.collectors = [name for name, kind in kinds.items() if kind.group == "Producer" and DHW in kind.sends]
+        self.collectors = [name for name, kind in kinds.items() if kind.is_collector]
         # Heat pumps and heaters, which unlike plants have a limit.
         self.devices = [name for name, kind in kinds.items() if kind.is_device]
-        self.plants = {name for name, kind in kinds.items() if "Fuel" in kind.parameters}
+        self.plants = {name for name, kind in kinds.items() if kind.is_plant}
         self.burning = {name for name in self.plants if self._network.fuel(named[name]) != "Electricity"}
         self.cogenerating = {name for name in self.plants if POWER in kinds[name].sends}
         # Absorption chillers count as boilers here.
@@ -52,15 +50,14 @@ class Suppliers:
 
 def may_run_short(case: Case) -> bool:
     instance, network = case.instance, case.description.network
-    grid = instance.named.get(GRID.name)
-    limited = grid and "ImportLimit" in {*grid.parameters, *(v.name for v in instance.design_variables)}
+    limited = case.grid and (case.grid.is_limited or any(v.name == "ImportLimit" for v in instance.design_variables))
     users = (
         component.name
         for component in instance.components
-        if ("ElectricityUse" in component.kind.sensor or component.kind is VEHICLE)
-        and ("Fuel" not in component.kind.parameters or network.fuel(component) == "Electricity")
+        if ("ElectricityUse" in component.kind.sensor or component.kind.is_vehicle)
+        and (not component.kind.is_plant or network.fuel(component) == "Electricity")
     )
-    off_grid = any(GRID.name not in network.senders(name, POWER) for name in users)
+    off_grid = not all(map(network.is_on_grid, users))
     has_outage = {"OutageStart", "OutageDuration"} & instance.simulation.parameters.keys()
     has_rooms = any(Phase.SHED in block.model.kernels for block in case.blocks)
     limited = limited or (has_rooms and any(component.kind.is_device for component in instance.components))

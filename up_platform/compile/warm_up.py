@@ -9,7 +9,6 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.engine.machine import advance
-from up_schema.catalogue.storage import VEHICLE
 
 if TYPE_CHECKING:
     from up_platform.compile.batch import Batch
@@ -20,7 +19,7 @@ _WEEK_H, _DAY_H = 168, 24
 def usual_charge_kwh(batch: "Batch", given: Array | None = None) -> dict[str, Array]:
     """By vehicle and variant, from a batch at its first step. NaN where the vehicle's own first charge stands."""
     calendar, blocks = batch.step.case.calendar, batch.step.program.blocks
-    block = next((block for block in blocks if block.kind is VEHICLE), None)
+    block = next((block for block in blocks if block.kind.is_vehicle), None)
     if block is None or calendar.hours < _DAY_H:
         return {}
     hours = _WEEK_H if calendar.hours >= _WEEK_H else _DAY_H

@@ -25,7 +25,7 @@ def baseline_case(task: Task) -> Case:
         for action, full_kw in zip(task.actions, task.steering.scales, strict=True)
         if action.is_storage
         and action.point not in written
-        and instance.named[action.point.component].kind.name != "ElectricVehicle"
+        and not instance.named[action.point.component].kind.is_vehicle
     }
     branches = [
         Branch(condition, " ".join(f"{p} = {share * kw[share < 0]:.12g};" for p, kw in stores.items()), _WHERE, _WHERE)

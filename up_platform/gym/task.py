@@ -151,7 +151,7 @@ class Task:
         """The building of each component that serves or is part of just one."""
         assert self.step.net
         served, named = self.step.net.served, self.case.instance.named
-        return {name: own[0] for name, own in served.items() if len(own) == 1 and named[name].kind.group != "Source"}
+        return {name: own[0] for name, own in served.items() if len(own) == 1 and not named[name].kind.is_source}
 
     def seen_by(self, agent: str) -> list[int]:
         """The numbers of the site's observations, those of shared components, and the agent's own."""

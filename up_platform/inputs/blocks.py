@@ -80,7 +80,7 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
     if component.kind is BUILDING:
         uses = {need: need.removeprefix("Thermal").removesuffix("Need") for need in NEED_ARCS}
         return {f"Own{use}": float(not network.plant_meets(component.name, need)) for need, use in uses.items()}
-    return {"Fuel": network.fuel(component)} if "Fuel" in component.kind.parameters else {}
+    return {"Fuel": network.fuel(component)} if component.kind.is_plant else {}
 
 
 def _rank(component: Component) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ import operator
 import pickle
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,8 +16,9 @@ from up_platform.base.version import code_digest
 from up_platform.inputs.bills.site import SiteBills, place_bills, shaping_buildings
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
+from up_platform.inputs.grid import GridConnection, find_connection
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.net_meters import Connection, as_written, find_net_meters, with_surplus
+from up_platform.inputs.net_meters import NetMeters, as_written, find_net_meters, with_surplus
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.resample import with_leap_day_notes
 from up_platform.inputs.samples import check_samples, check_tariff
@@ -28,7 +30,6 @@ from up_platform.tariffs.tariff import PRICES, Tariff
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
-from up_schema.catalogue.sources import GRID
 from up_schema.checks.control import is_single_level
 from up_schema.checks.passes import check_data, check_structure
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -84,7 +85,7 @@ class Case:
     diagnostics: tuple[Diagnostic, ...]
     bills: SiteBills
     # `instance` has a producer and arcs for each, beyond what was written.
-    net_meters: tuple[Connection, ...] = ()
+    net_meters: tuple[NetMeters, ...] = ()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Case":
         """It never changes."""
@@ -139,6 +140,11 @@ class Case:
         rules = ParsedRules(tuple(rule_set for rule_set in sets if any(rule.assignments for rule in rule_set)))
         description = replace(self.description, network=Network(instance), rules=rules)
         return replace(self, description=description).holding(instance)
+
+    @cached_property
+    def grid(self) -> GridConnection | None:
+        """The connection to the public grid, if the site has one."""
+        return find_connection(self.instance, self.description.network, self.tariffs)
 
     @property
     def is_genetic(self) -> bool:
@@ -269,12 +275,13 @@ def _check(description: Description, instance: Instance, outer: Findings, with_f
         instance = replace(instance, components=tuple(components[: len(instance.components)]))
     bills = place_bills(instance, description.network, calendar, files, findings)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
+    grid = find_connection(instance, description.network, tariffs)
     if simulation_type(instance) == "DRO":
         paths += check_samples(instance, calendar, files, findings)
-        check_tariff(instance, tariffs.get(GRID.name), findings)
+        check_tariff(grid, findings)
     _check_solver(instance, findings)
     if net_meters := find_net_meters(instance, description.network, files, calendar, findings):
-        instance = with_surplus(instance, description.network, net_meters)
+        instance = with_surplus(instance, description.network, grid, net_meters)
         description = replace(description, network=Network(instance))
     blocks = make_blocks(instance, description.network)
     for block in blocks:

@@ -5,7 +5,7 @@ A building off the grid has its own.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
+from up_platform.inputs.grid import GridConnection
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.series.suspects import MISSING_CODES
 from up_schema.calendar import Calendar
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.net_meter import NET_USE, SURPLUS
 from up_schema.catalogue.relationships import POWER, SELL_BACK
-from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Findings
 from up_schema.instance import Arc, Component, Instance
 from up_schema.network import Network
@@ -30,7 +30,7 @@ from up_schema.values import SeriesFile
 REVERSED_SHARE = 0.95
 
 
-class Connection(NamedTuple):
+class NetMeters(NamedTuple):
     """Buildings with net meters, and the name of the producer that has their exports."""
 
     surplus: str
@@ -62,7 +62,7 @@ def turning_the_sign(building: Component) -> str:
 
 def find_net_meters(
     instance: Instance, network: Network, files: LinkedFiles, calendar: Calendar, findings: Findings
-) -> tuple[Connection, ...]:
+) -> tuple[NetMeters, ...]:
     """Of an instance as it was written. Negative values that cannot be exports are errors."""
 
     @cache
@@ -82,7 +82,7 @@ def find_net_meters(
         elif (kw := exporting_kw(value)) is not None:
             if fault := _fault(building, kw, calendar):
                 findings.error(building.where(NET_USE), f"{NET_USE} of {building.name} {fault}")
-            alike[GRID.name if GRID.name in network.senders(building.name, POWER) else building.name].append(building)
+            alike[None if network.is_on_grid(building.name) else building.name].append(building)
     for variable in (v for v in instance.design_variables if v.name == NET_USE):
         if (lowest := min(variable.levels, default=(0.0, 0.0))[0]) < 0:
             findings.error(variable.location, _never_buys(variable.component, lowest))
@@ -92,7 +92,7 @@ def find_net_meters(
         while name in taken:
             name += "'"
         taken.add(name)
-        connections.append(Connection(name, tuple(sorted(building.name for building in buildings))))
+        connections.append(NetMeters(name, tuple(sorted(building.name for building in buildings))))
     return tuple(connections)
 
 
@@ -113,16 +113,18 @@ def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
     return ""
 
 
-def with_surplus(instance: Instance, network: Network, connections: tuple[Connection, ...]) -> Instance:
+def with_surplus(
+    instance: Instance, network: Network, grid: GridConnection | None, meters: Iterable[NetMeters]
+) -> Instance:
     """The instance with a producer for each connection, and the arcs of that."""
     components, arcs = [], []
-    for name, buildings in connections:
+    for name, buildings in meters:
         where = instance.named[buildings[0]].where(NET_USE)
         suppliers = {sender for building in buildings for sender in network.senders(building, POWER)}
-        receivers = {*buildings, *(s for s in suppliers if instance.named[s].kind.group == "Storage")}
-        if GRID.name in suppliers:
-            receivers.update(network.receivers(GRID.name, POWER))
-            arcs.append(Arc(SELL_BACK, name, GRID.name, where))
+        receivers = {*buildings, *(s for s in suppliers if instance.named[s].kind.is_store)}
+        if grid and grid.name in suppliers:
+            receivers.update(grid.buyers)
+            arcs.append(Arc(SELL_BACK, name, grid.name, where))
         components.append(Component(SURPLUS, name, location=where))
         arcs += [Arc(POWER, name, receiver, where) for receiver in sorted(receivers)]
     return replace(instance, components=(*instance.components, *components), arcs=(*instance.arcs, *arcs))

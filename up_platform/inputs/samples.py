@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from up_platform.inputs.curves import read_curves
+from up_platform.inputs.grid import GridConnection
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.text import DataError
-from up_platform.tariffs.tariff import Tariff
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
-from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import check_counts, pv_arrays
 from up_schema.diagnostics import Findings, Location, listing
 from up_schema.instance import Instance
@@ -49,11 +48,11 @@ def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> F
     return curves
 
 
-def check_tariff(instance: Instance, tariff: Tariff | None, findings: Findings) -> None:
+def check_tariff(connection: GridConnection | None, findings: Findings) -> None:
     """The worst case is found step by step, which a price that depends on the whole month does not allow."""
-    if not tariff:
+    if not connection:
         return
-    grid = instance.named[GRID.name]
+    grid, tariff = connection.component, connection.tariff
     minimum = tariff.monthly.get("MinimumCharge", grid.parameters.get("MinimumCharge", 0.0))
     found = {
         "tiers of energy": tariff.energy_tiers,

@@ -16,8 +16,6 @@ from up_schema.bills import CARRIERS, Reading
 from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue.building import BUILDING, FABRIC_AND_DENSITIES, METERED
 from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
 from up_schema.resolve import billed_loads, bills_of, effective, model_of
@@ -165,15 +163,15 @@ def estimated_peaks(case: Case) -> Iterator[Doubt]:
     names = [name for name, (building, _) in case.bills.shaped.items() if "ElectricityUse" in billed_loads(building)]
     if not names:
         return
-    instance, tariff = case.instance, case.tariffs.get(GRID.name)
-    grid = effective(instance.named[GRID.name]) if tariff else {}
+    instance, tariff = case.instance, case.grid.tariff if case.grid else None
+    grid = effective(case.grid.component) if case.grid else {}
     by_peak = tariff and (tariff.demand_charges or any(tier.per_peak_kw for tier in tariff.energy_tiers))
     uses = {
         "the demand charge": by_peak
         or np.any((tariff.monthly if tariff else {}).get("DemandCharge", grid.get("DemandCharge"))),
         "the ImportLimit": "ImportLimit" in grid,
         "the objective PeakImport": "PeakImport" in str(instance.simulation.parameters.get("Objective")),
-        "the worth of a battery": any(component.kind is BATTERY for component in instance.components),
+        "the worth of a battery": any(component.kind.is_battery for component in instance.components),
     }
     if dependents := [words for words, is_there in uses.items() if is_there]:
         message = (

@@ -6,15 +6,14 @@ from itertools import islice
 import numpy as np
 
 from up_platform.inputs.case import Case, is_dataset
+from up_platform.inputs.grid import GridConnection
 from up_platform.plausibility.doubt import Doubt, Run
 from up_platform.plausibility.unused import wants_no_control
-from up_platform.results.exports import SELL_PRICES, can_sell
+from up_platform.results.exports import SELL_PRICES
 from up_platform.results.words import NOTICED, date, number
 from up_platform.tariffs.bill import Readings, monthly_bill, readings_of, unused_credit
 from up_platform.tariffs.tariff import Buckets, make_buckets
-from up_schema.catalogue.relationships import POWER, SELL_BACK
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import VEHICLE
+from up_schema.catalogue.relationships import POWER
 from up_schema.diagnostics import listing
 from up_schema.resolve import effective
 
@@ -24,9 +23,9 @@ _MOST_ARCS = 4
 
 
 def net_metering_over_sell_price(case: Case) -> Iterator[Doubt]:
-    if not can_sell(case) or not case.tariffs[GRID.name].net_metering:
+    if not (case.grid and case.grid.sellers and case.grid.tariff.net_metering):
         return
-    grid = case.instance.named[GRID.name]
+    grid = case.grid.component
     if "NetMetering" not in grid.parameters and (given := [name for name in SELL_PRICES if name in grid.parameters]):
         message = (
             f"The Tariff file turns on net metering, so exports earn the buying price, and {listing(given)} pays only "
@@ -35,61 +34,57 @@ def net_metering_over_sell_price(case: Case) -> Iterator[Doubt]:
         yield Doubt(grid.where(*given), message)
 
 
-def _no_word_on_pay(case: Case) -> bool:
+def _no_word_on_pay(grid: GridConnection) -> bool:
     """Whether exports earn nothing, although nobody said so."""
-    tariff, given = case.tariffs[GRID.name], case.instance.named[GRID.name].parameters
+    tariff, given = grid.tariff, grid.component.parameters
     return not (tariff.net_metering or "SellPrice" in tariff.overlays or any(name in given for name in SELL_PRICES))
 
 
-def _left_to_the_file(case: Case) -> bool:
-    given = case.instance.named[GRID.name].parameters
-    return "Tariff" in given and "NetMetering" not in given
+def _left_to_the_file(grid: GridConnection) -> bool:
+    return "Tariff" in grid.component.parameters and "NetMetering" not in grid.component.parameters
 
 
 def file_silent_on_exports(case: Case) -> Iterator[Doubt]:
-    if can_sell(case) and _no_word_on_pay(case) and _left_to_the_file(case):
+    if (grid := case.grid) and grid.sellers and _no_word_on_pay(grid) and _left_to_the_file(grid):
         message = (
             "The Tariff file gives neither net metering nor a price for exports, so they earn nothing. SAM assumes "
             "net metering where a rate is silent. Set NetMetering to Yes, or give SellPrice, which may be 0."
         )
-        yield Doubt(case.instance.named[GRID.name].where("Tariff"), message)
+        yield Doubt(grid.component.where("Tariff"), message)
 
 
 def exports_earn_nothing(run: Run) -> Iterator[Doubt]:
-    case, kwh = run.case, run.totals["electricity_export_kwh"]
-    if kwh > NOTICED and _no_word_on_pay(case) and not _left_to_the_file(case):
+    grid, kwh = run.case.grid, run.totals["electricity_export_kwh"]
+    if grid and kwh > NOTICED and _no_word_on_pay(grid) and not _left_to_the_file(grid):
         message = (
             f"The {number(kwh)} kWh that are exported earn nothing. Give SellPrice, which may be 0, or set "
             "NetMetering to Yes."
         )
-        yield Doubt(case.instance.named[GRID.name].location, message)
+        yield Doubt(grid.component.location, message)
 
 
-def _one_meter(run: Run) -> tuple[Buckets, Readings]:
+def _one_meter(run: Run, grid: GridConnection) -> tuple[Buckets, Readings]:
     """What a single meter for the whole site would record."""
-    case = run.case
-    buckets = make_buckets(case.tariffs[GRID.name], case.calendar)
-    return buckets, readings_of(
-        run.net_kwh, case.by_step(GRID.name, "Price"), case.by_step(GRID.name, "SellPrice"), buckets
-    )
+    buckets = make_buckets(grid.tariff, run.case.calendar)
+    price, sell_price = (run.case.by_step(grid.name, name) for name in ("Price", "SellPrice"))
+    return buckets, readings_of(run.net_kwh, price, sell_price, buckets)
 
 
-def _meters_each_building(case: Case) -> bool:
+def _meters_each_building(case: Case, grid: GridConnection) -> bool:
     """CityLearn's data sets do, by definition. A converted one is known by stating Type None and SellPrice 0."""
-    is_unpaid = case.instance.named[GRID.name].parameters.get("SellPrice") == 0
+    is_unpaid = grid.component.parameters.get("SellPrice") == 0
     return is_dataset(case.paths[0]) or (is_unpaid and wants_no_control(case))
 
 
 def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
-    case, sold_kwh = run.case, run.totals["electricity_export_kwh"]
+    case, grid, sold_kwh = run.case, run.case.grid, run.totals["electricity_export_kwh"]
     both_kwh = sold_kwh - float(np.maximum(-run.net_kwh, 0).sum())
-    if both_kwh <= max(NOTABLE_SHARE * sold_kwh, 1000 * NOTICED) or _meters_each_building(case):
+    if not grid or both_kwh <= max(NOTABLE_SHARE * sold_kwh, 1000 * NOTICED) or _meters_each_building(case, grid):
         return
-    grid = case.instance.named[GRID.name]
-    charges = {name: np.array([value]) for name, value in effective(grid).items() if isinstance(value, int | float)}
-    netted = monthly_bill(case.tariffs[GRID.name], *_one_meter(run), charges, case.calendar)
+    charges = {name: np.array([v]) for name, v in effective(grid.component).items() if isinstance(v, int | float)}
+    netted = monthly_bill(grid.tariff, *_one_meter(run, grid), charges, case.calendar)
     more = float(run.bill["utility_cost"].sum() - netted["utility_cost"].sum())
-    arcs = list(islice(_missing_arcs(run), _MOST_ARCS + 1))
+    arcs = list(islice(_missing_arcs(run, grid), _MOST_ARCS + 1))
     if len(arcs) > _MOST_ARCS:
         arcs[_MOST_ARCS] = "so on from each seller to each buyer"
     if arcs:
@@ -101,10 +96,10 @@ def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
         f"The site buys and sells {number(both_kwh)} kWh in the same steps, where one net meter would read 0. "
         f"The bill is {money} that meter's. {remedy}"
     )
-    yield Doubt(grid.location, message)
+    yield Doubt(grid.component.location, message)
 
 
-def _missing_arcs(run: Run) -> Iterator[str]:
+def _missing_arcs(run: Run, grid: GridConnection) -> Iterator[str]:
     """From what sells to what buys, the largest first."""
     named, network = run.case.instance.named, run.case.description.network
 
@@ -113,10 +108,10 @@ def _missing_arcs(run: Run) -> Iterator[str]:
 
     def trades(name: str) -> bool:
         """A battery trades with the grid only when told to."""
-        return named[name].kind.group != "Storage" or named[name].kind is VEHICLE or run.is_told(name)
+        return not named[name].kind.is_store or named[name].kind.is_vehicle or run.is_told(name)
 
-    sellers = [name for name in network.senders(GRID.name, SELL_BACK) if trades(name) and output_kwh(name) > NOTICED]
-    buyers = [n for n in network.receivers(GRID.name, POWER) if trades(n) and run.electricity_kwh(n) > NOTICED]
+    sellers = [name for name in grid.sellers if trades(name) and output_kwh(name) > NOTICED]
+    buyers = [n for n in grid.buyers if trades(n) and run.electricity_kwh(n) > NOTICED]
     buyers.sort(key=lambda name: -run.electricity_kwh(name))
     for seller in sorted(sellers, key=lambda name: -output_kwh(name)):
         reached = {seller, *network.receivers(seller, POWER)}
@@ -125,10 +120,10 @@ def _missing_arcs(run: Run) -> Iterator[str]:
 
 def credit_left_over(run: Run) -> Iterator[Doubt]:
     """Credit is carried forward only, so the bill hangs on the month in which the run begins."""
-    case = run.case
-    if run.totals["electricity_export_kwh"] <= NOTICED or not case.tariffs[GRID.name].net_metering:
+    case, grid = run.case, run.case.grid
+    if not grid or run.totals["electricity_export_kwh"] <= NOTICED or not grid.tariff.net_metering:
         return
-    left, unpaid = unused_credit(case.tariffs[GRID.name], *_one_meter(run), case.calendar)
+    left, unpaid = unused_credit(grid.tariff, *_one_meter(run, grid), case.calendar)
     if (amount := min(left, unpaid)) > max(NOTABLE_SHARE * float(run.bill["energy_cost"].sum()), NOTICED):
         message = (
             f"Net metering ends on {date(case.calendar.end_hour)} with a credit of {number(left)}, "
@@ -136,4 +131,4 @@ def credit_left_over(run: Run) -> Iterator[Doubt]:
             f"be up to {number(amount)} lower. Set FirstHourOfYear to the start of the utility's year; series without "
             "time stamps must then start there too."
         )
-        yield Doubt(case.instance.named[GRID.name].where("NetMetering", "Tariff"), message)
+        yield Doubt(grid.component.where("NetMetering", "Tariff"), message)

@@ -11,7 +11,6 @@ from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.building import HEATED
 from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.catalogue.storage import VEHICLE
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
 from up_schema.resolve import effective, model_of, rules_run
@@ -49,7 +48,7 @@ def _acts(run: Run, component: Component) -> bool:
     if model_of(component) in HEATED:
         # Rooms that need nothing still have a temperature.
         return True
-    if not outputs or kind is VEHICLE or (kind.group == "Storage" and run.is_told(component.name)):
+    if not outputs or kind.is_vehicle or (kind.is_store and run.is_told(component.name)):
         return any(abs(kwh) > NOTICED for kwh in sums.values())
     if not any(sums[name] > NOTICED for name in outputs):
         return False
@@ -67,11 +66,11 @@ def _has_a_taker(run: Run, producer: Component) -> bool:
 def _stands_by(run: Run, component: Component) -> bool:
     """Whether it is there for a case that this run did not meet."""
     kind, instance = component.kind, run.case.instance
-    if kind.group == "Storage" and unused.wants_no_control(run.case):
+    if kind.is_store and unused.wants_no_control(run.case):
         return True
-    if not kind.planned or kind is VEHICLE:
+    if not kind.planned or kind.is_vehicle:
         # A plant has no size and costs nothing while it rests, so it may well back up another supplier.
-        return kind.group == "DistrictSystem" and not kind.is_device and bool(_rivals(run, component))
+        return kind.is_plant and bool(_rivals(run, component))
     holds_some = effective(component).get("InitialState", 0) > 0 or run.sums[component.name].get("ChargingPower", 0) > 0
     is_held_back = component.name in run.ruled or {"OutageStart", "OutageDuration"} & {*instance.simulation.parameters}
     return bool(is_held_back) and (kind.is_generator or holds_some)
@@ -82,7 +81,7 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
     case = run.case
     if case.calendar.hours == HOURS_PER_YEAR:
         return False
-    if component.kind is VEHICLE and case.calendar.hours < _WEEK_H:
+    if component.kind.is_vehicle and case.calendar.hours < _WEEK_H:
         return True
     if component.kind.planned and run.is_planned:
         prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
@@ -103,7 +102,7 @@ def _needs(run: Run, component: Component) -> Iterator[tuple[Component, str, flo
     for relationship in (r for r in component.kind.sends if r != SELL_BACK):
         if relationship != POWER or component.kind.group != "DistrictSystem":
             for name in network.receivers(component.name, relationship):
-                need = "ChargingPower" if named[name].kind.group == "Storage" else RELATIONSHIPS[relationship].need
+                need = "ChargingPower" if named[name].kind.is_store else RELATIONSHIPS[relationship].need
                 yield named[name], need, run.sums[name].get(need, 0.0)
 
 
@@ -121,20 +120,20 @@ def _cause(run: Run, component: Component, has_rules: bool) -> str:
     zeros = [n for n, value in component.parameters.items() if value == 0 and kind.parameters[n].stops_at_zero]
     if zeros and not any(run.sums[component.name].values()):
         return f"it has 0 for {listing(zeros)}. Raise that, or remove the component."
-    if not kind.sends or kind is VEHICLE:
+    if not kind.sends or kind.is_vehicle:
         return "it uses no energy. Give it a load, or remove it."
     if needs and _is_needless(run, component):
         names = listing(dict.fromkeys(receiver.name for receiver, _, _ in needs), most=3)
-        if wanted := list(dict.fromkeys(need for receiver, need, _ in needs if receiver.kind.group != "Storage")):
+        if wanted := list(dict.fromkeys(need for receiver, need, _ in needs if not receiver.kind.is_store)):
             return f"there is no {listing(wanted, 'or')} at {names}. Give that, or link it to what has such a need."
         return f"it supplies only {names}, which is never charged. Link it to a building too."
     if has_rules and rules_run(instance) and not run.is_planned:
         return f"its rules never put it to work. Check their conditions, and what they write to {component.name}."
     if kind.planned and run.is_planned:
         return "the plan gains nothing by it. Check the prices, its efficiency and its arcs, or remove it."
-    if kind.group == "Storage" and run.sums[component.name]["ChargingPower"] > NOTICED:
+    if kind.is_store and run.sums[component.name]["ChargingPower"] > NOTICED:
         return "it is charged, but never drawn on. Link it to a load that others leave short, or use Type OP."
-    if kind.group == "Storage":
+    if kind.is_store:
         return "no surplus reaches it. Add generation or arcs, write a rule for its PowerSetPoint, or use Type OP."
     if rivals := _rivals(run, component):
         return f"the need is met by {listing(rivals, most=3)}. Remove one of them, or link it to other buildings."

@@ -12,7 +12,6 @@ from up_platform.results.words import NOTICED, number
 from up_schema.catalogue.equipment import PV
 from up_schema.catalogue.net_meter import NET_USE
 from up_schema.catalogue.relationships import POWER
-from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import listing
 from up_schema.instance import Component, Point
 from up_schema.resolve import rules_run
@@ -62,7 +61,7 @@ def netted_within_steps(case: Case) -> Iterator[Doubt]:
 
 def _taken_as_one(case: Case, building: Component, surplus: str, kw: Array) -> str:
     used_kwh, exported_kwh = (float(np.maximum(side, 0).sum()) * case.calendar.step_h for side in (kw, -kw))
-    is_on_grid = GRID.name in case.description.network.senders(building.name, POWER)
+    is_on_grid = case.description.network.is_on_grid(building.name)
     return (
         f"is negative at times, so it is taken as a net meter that draws {number(used_kwh)} kWh and exports "
         f"{number(exported_kwh)} kWh. The exports appear as the producer '{surplus}', which serves loads and "
@@ -75,7 +74,7 @@ def arrays_supplying(case: Case, building: Component) -> list[str]:
     named, network = case.instance.named, case.description.network
     suppliers = network.senders(building.name, POWER)
     # An array may reach it through a battery.
-    suppliers += [s for name in suppliers if named[name].kind.group == "Storage" for s in network.senders(name, POWER)]
+    suppliers += [s for name in suppliers if named[name].kind.is_store for s in network.senders(name, POWER)]
     return [name for name in dict.fromkeys(suppliers) if named[name].kind is PV]
 
 

@@ -5,16 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_platform.plausibility.unused import written_by_rules
-from up_platform.results.totals import present_value_factor
 from up_platform.results.words import NOTICED
 from up_platform.tariffs.tariff import cells
 from up_schema.calendar import HOURS_PER_YEAR
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
-from up_schema.resolve import effective, rules_run
+from up_schema.resolve import rules_run
 from up_schema.variables import is_planned, searched
 
 # A store also earns from surplus, so the tariff can tip the balance well before it pays the whole price.
@@ -25,27 +24,28 @@ _DAY_AXIS, _HOUR_AXIS = 1, 2
 def _stores_sized_blindly(case: Case) -> list[DesignVariable]:
     """The sizes of stores that a search chooses while nothing tells those stores when to charge."""
     instance = case.instance
-    if is_planned(instance) or GRID.name not in instance.named:
+    if is_planned(instance):
         return []
     told = written_by_rules(case) if rules_run(instance) else set()
-    stores = {c.name: c.kind for c in instance.components if c.kind.group == "Storage" and c.name not in told}
+    stores = {c.name: c.kind for c in instance.components if c.kind.is_store and c.name not in told}
     return [v for v in searched(instance) if v.component in stores and v.name in stores[v.component].linear]
 
 
 def _most_gain(case: Case) -> dict[str, float]:
     """What a lossless store of 1 kWh and 1 kW could gain over the AnalysisPeriod, by each part of the tariff."""
-    tariff, calendar = case.tariffs[GRID.name], case.calendar
+    if not (grid := case.grid):
+        return {}
+    tariff, calendar = grid.tariff, case.calendar
     in_run = np.zeros((12, 2, 24), dtype=bool)
     in_run.ravel()[cells(calendar)] = True
     months = in_run.any(axis=(_DAY_AXIS, _HOUR_AXIS))
-    per_kw = tariff.monthly.get("DemandCharge", np.full(12, case.given(GRID.name, "DemandCharge"))).copy()
+    per_kw = tariff.monthly.get("DemandCharge", np.full(12, case.given(grid.name, "DemandCharge"))).copy()
     for tiers in tariff.demand_charges:
         per_kw += (tiers[0].when & in_run).any(axis=(_DAY_AXIS, _HOUR_AXIS)) * max(tier.price for tier in tiers)
     # A price that changes only from month to month is of no use to a store.
     same_month = np.diff(calendar.tariff_time.month) == 0
-    rises = max(np.diff(case.by_step(GRID.name, name))[same_month].clip(0).sum() for name in ("Price", "SellPrice"))
-    settings = effective(case.instance.simulation)
-    years = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+    rises = max(np.diff(case.by_step(grid.name, name))[same_month].clip(0).sum() for name in ("Price", "SellPrice"))
+    years = Discounting.of(case.instance).factor
     gains = {
         "time-varying prices": years * float(rises) * HOURS_PER_YEAR / calendar.hours,
         "demand charges": years * 12 * float(per_kw[months].mean()),

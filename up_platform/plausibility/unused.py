@@ -6,10 +6,8 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
-from up_schema.catalogue.sources import GRID
-from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.diagnostics import listing
-from up_schema.instance import Component
+from up_schema.instance import Arc, Component
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.variables import is_planned
 
@@ -21,7 +19,7 @@ def supplies_nothing(case: Case) -> Iterator[Doubt]:
     network = case.description.network
     for component in case.instance.components:
         kind, name = component.kind, component.name
-        if not kind.sends or kind is VEHICLE or (kind.is_source and network.graph.degree(name)):
+        if not kind.sends or kind.is_vehicle or (kind.is_source and network.graph.degree(name)):
             continue
         # A plant runs only for the heat or cold that it sends.
         outlets = [r for r in kind.sends if kind.group != "DistrictSystem" or r not in (POWER, SELL_BACK)]
@@ -31,7 +29,7 @@ def supplies_nothing(case: Case) -> Iterator[Doubt]:
 
 
 def nothing_charges(case: Case) -> Iterator[Doubt]:
-    for store in (c for c in case.instance.components if c.kind is BATTERY or c.kind.is_tank):
+    for store in (c for c in case.instance.components if c.kind.is_battery or c.kind.is_tank):
         if not case.description.network.senders(store.name, *store.kind.receives):
             message = f"Nothing can charge {store.label}. Add a {store.kind.receives[0]} to it."
             yield Doubt(store.location, message, store.name)
@@ -47,14 +45,18 @@ def wants_no_control(case: Case) -> bool:
     return case.instance.simulation.parameters.get("Type") == "None"
 
 
+def _is_from_grid(case: Case, arc: Arc) -> bool:
+    return case.instance.named[arc.sender].kind.is_grid
+
+
 def only_a_generator_charges(case: Case) -> Iterator[Doubt]:
     instance, driven = case.instance, written_by_rules(case)
     idle = {c.name for c in instance.components if c.kind.is_generator} - driven
     if is_planned(instance) or not idle:
         return
-    untold = {c.name for c in instance.components if c.kind is BATTERY} - driven
+    untold = {c.name for c in instance.components if c.kind.is_battery} - driven
     feeds = [arc for arc in instance.arcs if arc.relationship == POWER and arc.receiver in untold]
-    charged = {arc.receiver for arc in feeds if arc.sender not in idle and arc.sender != GRID.name}
+    charged = {arc.receiver for arc in feeds if arc.sender not in idle and not _is_from_grid(case, arc)}
     for arc in (arc for arc in feeds if arc.sender in idle and arc.receiver not in charged):
         problem = f"{arc.sender} charges {arc.receiver} only in an outage or under a rule, and nothing else charges it."
         remedy = f"Write a rule for the PowerSetPoint of {arc.receiver}, or use OP."
@@ -69,15 +71,15 @@ def waits_to_be_told(case: Case) -> Iterator[Doubt]:
     untold = {c.name for c in instance.components if c.kind.planned} - written_by_rules(case)
     if not untold:
         return
-    stores = {c.name for c in instance.components if c.kind is BATTERY}
+    stores = {c.name for c in instance.components if c.kind.is_battery}
     sunlit = {arc.receiver for arc in instance.arcs if instance.named[arc.sender].kind.group == "Producer"}
     for tank in (c for c in instance.components if c.kind.is_tank and c.name in untold and c.name not in sunlit):
         message = f"{tank.label} is charged only when told to. Write a rule for its PowerSetPoint, or use OP."
         yield Doubt(tank.location, message, tank.name, "tank")
-    fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and arc.sender != GRID.name}
+    fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and not _is_from_grid(case, arc)}
     batteries = stores & untold
     for arc in instance.arcs:
-        if arc.sender == GRID.name and arc.receiver in batteries and arc.receiver not in fed_locally:
+        if _is_from_grid(case, arc) and arc.receiver in batteries and arc.receiver not in fed_locally:
             problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."
             yield Doubt(arc.location, f"{problem} Write a rule for its PowerSetPoint.", arc.receiver, "grid")
         elif arc.sender in batteries and arc.receiver in stores:

@@ -14,7 +14,6 @@ from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.building import BUILDING, METERED, METERS
 from up_schema.catalogue.equipment import PV
 from up_schema.catalogue.fields import Form, Parameter, Usual
-from up_schema.catalogue.relationships import POWER
 from up_schema.checks.supply import HEAT_PUMP_COP
 from up_schema.diagnostics import Location
 from up_schema.instance import Component
@@ -144,7 +143,7 @@ def _number(component: Component, name: str) -> float:
 
 
 def _batteries(case: Case) -> list[Component]:
-    return [c for c in case.instance.components if c.kind.group == "Storage" and POWER in c.kind.receives]
+    return [c for c in case.instance.components if c.kind.is_battery or c.kind.is_vehicle]
 
 
 def battery_rates(case: Case) -> Iterator[Doubt]:
@@ -184,7 +183,7 @@ def module_efficiency(case: Case) -> Iterator[Doubt]:
 
 
 def burners_as_heat_pumps(case: Case) -> Iterator[Doubt]:
-    for plant in (c for c in case.instance.components if "Fuel" in c.kind.parameters):
+    for plant in (c for c in case.instance.components if c.kind.is_plant):
         fuel = case.description.network.fuel(plant)
         if fuel != "Electricity" and (cop := _number(plant, "HeatingCOP")) > HEAT_PUMP_COP:
             message = (
@@ -227,7 +226,7 @@ def out_of_scale(run: Run) -> Iterator[Doubt]:
                 f"{sizes[0] if sizes else 'size'} and the loads are in their units: kW, not W or MW."
             )
             yield Doubt(component.where(*sizes), message, component.name, "producer")
-    for battery in (c for c in _batteries(run.case) if "DrivingUse" not in c.kind.sensor):
+    for battery in (c for c in _batteries(run.case) if c.kind.is_battery):
         if (hours := _number(battery, "Capacity") * run.case.calendar.hours / use_kwh) > MOST_STORED_HOURS:
             message = (
                 f"{battery.label} holds {hours / 24:,.0f} days of the electricity that the site uses. Check that its "

@@ -3,7 +3,6 @@
 from up_platform.report.plots import BLUE, BROWN, GOLD, GREEN, GREY, INK, OLIVE, ORANGE, PINK, PURPLE, RED, SKY
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
-from up_schema.catalogue.sources import GRID
 
 FUELS = {"NaturalGas": BROWN, "Gasoline": "#c2a27c", "Diesel": OLIVE, "Propane": "#5c6f2e", "Oil": "#4d3a2e"}
 _CARRIERS = {POWER: BLUE, SELL_BACK: PURPLE, DHW: ORANGE, CHILLED_WATER: SKY, HOT_WATER: RED, STEAM: PINK}
@@ -25,7 +24,7 @@ def of_carrier(relationship: str) -> str:
 def of_kind(kind: Kind) -> str:
     if kind.sends == (CHILLED_WATER,):
         return SKY
-    return BLUE if kind is GRID else FUELS.get(kind.name) or _GROUPS.get(kind.group, GREY)
+    return BLUE if kind.is_grid else FUELS.get(kind.name) or _GROUPS.get(kind.group, GREY)
 
 
 def of_use(use: str) -> str:

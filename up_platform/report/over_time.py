@@ -14,7 +14,6 @@ from up_platform.results.digest import MOST_BATTERIES, MOST_CONSUMERS, Digest
 from up_platform.results.summary import Summary
 from up_platform.results.words import MONTHS, NOTICED, TOTAL, spaced
 from up_schema.calendar import DAYS_IN_MONTH
-from up_schema.catalogue.sources import GRID
 
 # Each series of the site: its name, its colour, and whether it supplies (1) or takes (-1) beside the demand.
 SITE = {
@@ -77,9 +76,9 @@ def monthly_plots(case: Case, summary: Summary, digest: Digest) -> Iterator[Plot
 def bill_plot(case: Case, summary: Summary) -> Plot | None:
     traces = []
     for source, bill in summary["bill"].items():
-        if source != GRID.name:
+        if not (is_grid := case.instance.named[source].kind.is_grid):
             traces.append(plots.bar(spaced(source), in_order(summary, bill["utility_cost"]), colours.FUELS[source]))
-        for part, tint in _BILL_COLOURS.items() if source == GRID.name else ():
+        for part, tint in _BILL_COLOURS.items() if is_grid else ():
             sign, words = (-1, "export revenue") if part == "export_revenue" else (1, TOTAL[part].label.lower())
             traces.append(plots.bar(f"Electricity: {words}", [sign * v for v in in_order(summary, bill[part])], tint))
     if not (traces := [trace for trace in traces if any(trace["y"])]):
@@ -118,7 +117,7 @@ def _panels(case: Case, digest: Digest, time: Timeline) -> Iterator[tuple[str, l
         yield "Fuel (kW)", [time.line(spaced(fuel), kw, colours.FUELS[fuel], "kW") for fuel, kw in fuels.items()]
     if "" in present(digest, "state"):
         yield "Stored (%)", [time.line("Stored at the step's end", digest.series["state"][""], plots.GREEN, "%")]
-    if np.ptp(price := digest.series["price"].get(GRID.name, np.zeros(1))):
+    if (price := digest.electricity_price) is not None and np.ptp(price):
         yield "Price", [time.line("Electricity price", price, plots.PINK, "per kWh")]
     if case.weather and "DryBulbTemperature" in case.weather_columns:
         air_c = case.weather.at(case.calendar, "DryBulbTemperature")

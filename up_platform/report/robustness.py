@@ -11,7 +11,6 @@ from up_platform.report.plots import Timeline, Trace
 from up_platform.results import robustness
 from up_platform.results.digest import Digest
 from up_platform.results.summary import Summary
-from up_schema.catalogue.sources import GRID
 
 _THERMAL_USES = ("Heating", "Cooling", "Fans", "Pumps")
 
@@ -77,7 +76,7 @@ def _pv_plots(account: Summary, time: Timeline) -> Iterator[Plot]:
 
 def _schedule_plots(digest: Digest, time: Timeline) -> Iterator[Plot]:
     use, site, flexed = (digest.series[group] for group in ("use", "site", "flexed"))
-    price = digest.series["price"].get(GRID.name)
+    price = digest.electricity_price
     if thermal := [use[name] for name in _THERMAL_USES if name in use]:
         trace = time.line("Power", np.sum(thermal, axis=0), plots.RED, "kW")
         yield _day("Heating, cooling and fans", [trace], time, price=price)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from up_platform.finance.discounting import Discounting
 from up_platform.results.equipment import unpriced_differences
 from up_platform.results.folder import SUMMARY
 from up_platform.results.load_shape import MEASURES, ratio, shape_words
 from up_platform.results.summary import Summary
-from up_platform.results.totals import present_value_factor
 from up_platform.results.words import GROUPS, NO_SAVINGS, NOTICED, Total, change, number, period, plain, shown
 from up_schema.diagnostics import listing
 
@@ -76,7 +76,7 @@ def _with_lost_load(summary: Summary) -> float | None:
         return None
     if not (lost := _unserved_kwh(summary) * _lost_load_price(summary)):
         return cost
-    return cost + lost * present_value_factor(summary["basis"]["discount_rate"], summary["basis"]["analysis_years"])
+    return cost + lost * Discounting(summary["basis"]["discount_rate"], summary["basis"]["analysis_years"]).factor
 
 
 def _files(summary: Summary) -> object:

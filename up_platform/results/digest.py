@@ -10,8 +10,8 @@ from up_platform.inputs.case import Case
 from up_platform.results.billed_use import BilledUse
 from up_platform.results.series import SeriesBlock
 from up_platform.results.words import spaced
+from up_schema.catalogue.equipment import CHARGING_STATION
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, Component, Instance
 from up_schema.resolve import effective, model_of
 from up_schema.variables import flexible_loads, is_planned
@@ -49,7 +49,7 @@ def end_uses(consumer: Component) -> dict[str, str]:
     uses = [s.name.removesuffix(_END_USE) for s in consumer.kind.sensors if s.name.endswith(_END_USE)]
     words = _USE_WORDS | ({"Appliance": "Metered use"} if model_of(consumer) == "Metered" else {})
     named = {use + _END_USE: words.get(use) or spaced(use) for use in uses if use}
-    return named or {"ElectricityUse": "Vehicle charging" if "Chargers" in consumer.kind.parameters else "Other use"}
+    return named or {"ElectricityUse": "Vehicle charging" if consumer.kind is CHARGING_STATION else "Other use"}
 
 
 class Digest:
@@ -58,7 +58,7 @@ class Digest:
     def __init__(self, case: Case, sums: Mapping[str, Mapping[str, float]], sizes: Mapping[str, float]) -> None:
         self._case, self._sums = case, sums
         calendar, components = case.calendar, case.instance.components
-        stores = {c.name: effective(c) for c in components if c.kind.group == "Storage"}
+        stores = {c.name: effective(c) for c in components if c.kind.is_store}
         self.capacity_kwh: dict[str, float] = {
             name: sizes.get(f"{name}.Capacity", given.get("Capacity", 0.0)) for name, given in stores.items()
         }
@@ -173,6 +173,11 @@ class Digest:
             for name in [name for name in rooms if f"{name}.{_AIR}" in columns][:MOST_PLANNED]:
                 yield ("air", name), f"{name}.{_AIR}", 1
 
+    @property
+    def electricity_price(self) -> Array | None:
+        """The grid's price per kWh in each step, if the site has a grid."""
+        return self.series["price"].get(self._case.grid.name) if self._case.grid else None
+
     def _arc_terms(self) -> Iterator[tuple[Key, str, float]]:
         per_h, named = self._case.calendar.steps_per_hour, self._case.instance.named
         for arc in self.arcs:
@@ -181,7 +186,7 @@ class Digest:
             elif arc.relationship not in (POWER, SELL_BACK):
                 yield ("fuel", arc.sender), arc.label, per_h
             else:
-                if GRID.name in (arc.sender, arc.receiver):
+                if named[arc.sender].kind.is_grid or named[arc.receiver].kind.is_grid:
                     yield ("site", "bought" if arc.relationship == POWER else "sold"), arc.label, per_h
                 # What is made and not sent is curtailed; what is needed and not received is unserved.
                 if "ElectricityGeneration" in named[arc.sender].kind.sensor:

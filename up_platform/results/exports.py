@@ -3,22 +3,16 @@
 from typing import Any
 
 from up_platform.inputs.case import Case
-from up_schema.catalogue.relationships import SELL_BACK
-from up_schema.catalogue.sources import GRID
 
 SELL_PRICES = ("SellPrice", "SellPricePeriods")
 
 
-def can_sell(case: Case) -> bool:
-    return GRID.name in case.tariffs and bool(case.description.network.senders(GRID.name, SELL_BACK))
-
-
 def export_terms(case: Case) -> dict[str, Any]:
     """The `exports` of summary.json. Empty for a site that cannot sell."""
-    if not can_sell(case):
+    if not (grid := case.grid) or not grid.sellers:
         return {}
-    tariff, given = case.tariffs[GRID.name], case.instance.named[GRID.name].parameters
-    prices = case.by_step(GRID.name, "SellPrice")
+    tariff, given = grid.tariff, grid.component.parameters
+    prices = case.by_step(grid.name, "SellPrice")
     low, high = float(prices.min()), float(prices.max())
     origin = " and ".join(name for name in SELL_PRICES if name in given) or "the Tariff file"
     price = f"{low:g} per kWh ({origin})" if low == high else f"{low:g} to {high:g} per kWh ({origin})"

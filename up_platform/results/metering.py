@@ -9,7 +9,6 @@ from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.equipment import CHARGING_STATION
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS
-from up_schema.catalogue.storage import VEHICLE
 from up_schema.diagnostics import listing
 
 # The arc that brings what a meter of this sensor measures. Meters of heat and cold have none.
@@ -54,7 +53,7 @@ def coverage(case: Case, building: str, sensor: str) -> Coverage:
 
     def uses_fuel(name: str) -> bool:
         kind = named[name].kind
-        if "Fuel" in kind.parameters:
+        if kind.is_plant:
             return f"{network.fuel(named[name])}Use" == sensor
         return sensor in kind.sensor
 
@@ -67,7 +66,7 @@ def coverage(case: Case, building: str, sensor: str) -> Coverage:
     counted = (building, *(name for name in users if name not in shared))
     if arc != POWER:
         return Coverage(counted, shared)
-    charging = tuple(sorted(name for name, c in named.items() if c.kind in (VEHICLE, CHARGING_STATION)))
+    charging = tuple(sorted(name for name, c in named.items() if c.kind.is_vehicle or c.kind is CHARGING_STATION))
     senders = {sender for name in counted for sender in network.senders(name, POWER) if sender in graph}
     return Coverage(counted, shared, tuple(sorted(senders.difference(charging))), charging)
 

@@ -1,28 +1,20 @@
 """Reads the totals of each variant from a batch that has run."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from component_models.model import Array
+from up_platform.finance.discounting import Discounting
 from up_platform.results.planning import operating_cost
 from up_platform.tariffs.bill import Readings, monthly_bill, total
-from up_schema.catalogue.sources import GRID
+from up_schema.catalogue.relationships import FUELS
 from up_schema.instance import DesignVariable
-from up_schema.resolve import effective
 from up_schema.variables import priced
 
 if TYPE_CHECKING:
     from up_platform.compile.batch import Batch
 
-_BOUGHT = {
-    GRID.name: "electricity_import_kwh",
-    "NaturalGas": "natural_gas_kwh",
-    "Gasoline": "gasoline_kwh",
-    "Diesel": "diesel_kwh",
-    "Propane": "propane_kwh",
-    "Oil": "oil_kwh",
-}
 TOTALS = (
     "electricity_import_kwh", "electricity_export_kwh", "electricity_generation_kwh", "curtailed_kwh", "unserved_kwh",
     "unmet_kwh", "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
@@ -31,12 +23,9 @@ TOTALS = (
 )  # fmt: skip
 # What a study adds for Type DRO.
 HEDGED = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
+_FUELS_BOUGHT = {fuel: f"{words.replace(' ', '_')}_kwh" for fuel, words in FUELS.items()}
+_TRADED = {"electricity_import_kwh": "bought_kwh", "electricity_export_kwh": "sold_kwh", "peak_import_kw": "peak_kw"}
 _BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
-
-
-def present_value_factor(rate: float, years: float) -> float:
-    """What 1 a year for these years is worth today (the thesis's eq. 13)."""
-    return float(-np.expm1(-years * np.log1p(rate)) / rate) if rate else years
 
 
 def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
@@ -63,15 +52,20 @@ def read_running(batch: "Batch") -> dict[str, Array]:
     return totals
 
 
+def _metered(source: str, bill: dict[str, Array]) -> dict[str, Array]:
+    """What a source's meter counted by month and variant, under the names of the totals."""
+    if source in _FUELS_BOUGHT:
+        return {_FUELS_BOUGHT[source]: bill["bought_kwh"]}
+    return {name: bill[part] for name, part in _TRADED.items()}
+
+
 def monthly_totals(running: dict[str, Array], bills: dict[str, dict[str, Array]]) -> dict[str, Array]:
     """The totals that belong to months, by month and variant. `running` is what each month added to those."""
     zeros = np.zeros_like(running["unserved_kwh"])
     monthly = {name: running.get(name, zeros) for name in TOTALS if name not in ("upfront_cost", "net_present_cost")}
     for source, bill in bills.items():
         monthly |= {name: monthly[name] + bill[name] for name in (*_BILL_PARTS, "utility_cost")}
-        monthly[_BOUGHT[source]] = bill["bought_kwh"]
-        if source == GRID.name:
-            monthly["electricity_export_kwh"], monthly["peak_import_kw"] = bill["sold_kwh"], bill["peak_kw"]
+        monthly |= _metered(source, bill)
     return monthly
 
 
@@ -81,18 +75,14 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
     for source, bill in read_bills(batch).items():
         for name in _BILL_PARTS:
             totals[name] += total(bill[name])
-        totals[_BOUGHT[source]] = total(bill["bought_kwh"])
-        if source == GRID.name:
-            totals["electricity_export_kwh"] = total(bill["sold_kwh"])
-            totals["peak_import_kw"] = bill["peak_kw"].max(axis=0)
+        for name, by_month in _metered(source, bill).items():
+            totals[name] = by_month.max(axis=0) if name == "peak_import_kw" else total(by_month)
     totals["utility_cost"] = (
         totals["energy_cost"] + totals["demand_cost"] + totals["fixed_cost"] - totals["export_revenue"]
     )
     for variable in priced(instance):
         totals["upfront_cost"] += upfront_cost(variable, design_values(batch, variable))
-    usual = effective(instance.simulation)
-    settings: list[dict[str, Any]] = [usual | variant.get("Simulation", {}) for variant in batch.variants]
-    factors = np.array([present_value_factor(s["DiscountRate"], s["AnalysisPeriod"]) for s in settings])
+    factors = np.array([Discounting.of(instance, variant).factor for variant in batch.variants])
     totals["net_present_cost"] = operating_cost(totals) * factors + totals["upfront_cost"]
     return totals
 

@@ -9,7 +9,6 @@ from up_platform.inputs.case import Case
 from up_platform.results.summary import Summary
 from up_platform.results.words import number
 from up_platform.robust.trials import Trier
-from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
 
@@ -30,7 +29,7 @@ def band(kw: Array) -> Summary:
 def tested(case: Case, trier: Trier, days: Array) -> Summary:
     """Cost and import are those without the purchase limit. What it would leave unserved or cold is given beside."""
     free, held, calendar = trier.unlimited(days), trier.limited(days), case.calendar
-    grid = effective(case.instance.named[GRID.name]) if GRID.name in case.instance.named else {}
+    grid = effective(case.grid.component) if case.grid else {}
     over_kw = np.maximum(free.import_kw - case.description.files.by_step(grid.get("ImportLimit", np.inf), calendar), 0)
     swings_kw = np.ptp(free.import_kw, axis=1)
     return {

@@ -13,7 +13,6 @@ from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_platform.results.planning import operating_cost
 from up_platform.results.totals import read_totals
-from up_schema.catalogue.sources import GRID
 from up_schema.resolve import Overrides
 
 _COMFORT = ("heating_set_c", "air_c", "cooling_set_c")
@@ -45,15 +44,16 @@ class Trier:
             (c for c in case.instance.components if c.parameters.get("Cyclic") == "Yes"),
         )
         self._cyclic = [program.field(store.name, "stored_kwh") for store in stores]
-        self._price = program.input(GRID.name, "Price") if GRID.name in case.instance.named else program.zero
-        self._bought = program.port(GRID.name, "bought") if GRID.name in case.instance.named else program.zero
+        self._price = program.input(case.grid.name, "Price") if case.grid else program.zero
+        self._bought = program.port(case.grid.name, "bought") if case.grid else program.zero
 
     def limited(self, days: Array) -> Trials:
         return self._run(days, {})
 
     def unlimited(self, days: Array) -> Trials:
         """With no limit on what is bought."""
-        return self._run(days, {GRID.name: {"ImportLimit": AMPLE_KW}})
+        grid = self._step.case.grid
+        return self._run(days, {grid.name: {"ImportLimit": AMPLE_KW}} if grid else {})
 
     def _run(self, days: Array, variant: Overrides) -> Trials:
         parts = [self._batch(days[first : first + LANES], variant) for first in range(0, len(days), LANES)]

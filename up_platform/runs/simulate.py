@@ -24,7 +24,6 @@ from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_
 from up_platform.runs.outages import outage_account
 from up_platform.runs.sizes import size_warnings, sizes_account
 from up_platform.runs.workers import Report, Task, Work, Workers
-from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
 
@@ -98,9 +97,8 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
     bills = read_bills(batch)
     totals = {name: float(values[0]) for name, values in read_totals(batch).items()}
     warnings = [*case.diagnostics, *size_warnings(step), *(warning for _, warning in read_warnings(batch))]
-    warnings += run_warnings(
-        Run(case, totals, components, _ruled(case, counts), net_kwh[:, 0], bills.get(GRID.name, {}))
-    )
+    grid_bill = bills[case.grid.name] if case.grid else {}
+    warnings += run_warnings(Run(case, totals, components, _ruled(case, counts), net_kwh[:, 0], grid_bill))
     return RunRecord(
         case,
         totals,

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
 from up_platform.plausibility.optimum import optimum_warnings
 from up_platform.results.planning import operating_cost
 from up_platform.results.summary import Summary
-from up_platform.results.totals import TOTALS, present_value_factor
+from up_platform.results.totals import TOTALS
 from up_platform.results.words import NOTICED, number, saving_note
 from up_platform.runs.simulate import RunBatches
 from up_platform.search.front import pareto_front
@@ -152,7 +153,7 @@ def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]
     """
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)
-    lost_load, rate = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), settings["DiscountRate"]
+    lost_load, discounting = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), Discounting.of(case.instance)
     yearly, invested = operating_cost(saved) + lost_load, 0.0 - saved["upfront_cost"]
     if max(as_is["unserved_kwh"], optimum["unserved_kwh"]) > NOTICED and not settings.get("ValueOfLostLoad"):
         savings = ("operating_cost", "net_present_cost", "payback_years", "discounted_payback_years")
@@ -160,12 +161,10 @@ def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]
     simple, discounted = None, None
     if yearly > NOTICED and case.calendar.hours == HOURS_PER_YEAR:
         simple = max(invested, 0.0) / yearly
-        if rate * simple < 1:
-            discounted = -math.log1p(-rate * simple) / math.log1p(rate) if rate else simple
+        discounted = discounting.payback_years(simple)
     return {
         "operating_cost": yearly,
-        "net_present_cost": saved["net_present_cost"]
-        + lost_load * present_value_factor(rate, settings["AnalysisPeriod"]),
+        "net_present_cost": saved["net_present_cost"] + lost_load * discounting.factor,
         "investment": invested,
         "payback_years": simple,
         "discounted_payback_years": discounted,

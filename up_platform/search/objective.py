@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from up_platform.results.totals import present_value_factor
+from up_platform.finance.discounting import Discounting
 from up_platform.results.words import NOTICED, OBJECTIVES
 from up_schema.instance import Instance
 from up_schema.resolve import effective
@@ -33,8 +33,7 @@ class Objective:
         # Those of a function are known from its first answer.
         self.names: list[str] = [] if function else settings["Objective"].split()
         self.must_serve = "ValueOfLostLoad" not in settings
-        factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
-        self._per_unserved_kwh = factor * settings.get("ValueOfLostLoad", 0.0)
+        self._per_unserved_kwh = Discounting.of(instance).factor * settings.get("ValueOfLostLoad", 0.0)
         # Whether the best for each part of a site is the best for the whole.
         self.adds_up = self.names in (["Cost"], ["CO2"])
 

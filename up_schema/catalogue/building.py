@@ -6,7 +6,18 @@ from functools import partial
 
 from up_schema.catalogue import rooms
 from up_schema.catalogue.ambient import SUNLIGHT
-from up_schema.catalogue.fields import HEATING_COP, Actuator, Control, Form, Kind, Parameter, Sensor, Usual, by_name
+from up_schema.catalogue.fields import (
+    HEATING_COP,
+    Actuator,
+    Control,
+    Form,
+    Kind,
+    Parameter,
+    Role,
+    Sensor,
+    Usual,
+    by_name,
+)
 from up_schema.catalogue.net_meter import NET_USE
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
 from up_schema.catalogue.rooms import ROOMS
@@ -412,7 +423,7 @@ _CONTROLS = (
 
 BUILDING = Kind(
     "Building",
-    "Consumer",
+    Role.BUILDING,
     "B",
     "A building, computed from its physics or read from meters",
     _PARAMETERS,

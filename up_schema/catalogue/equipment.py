@@ -12,6 +12,7 @@ from up_schema.catalogue.fields import (
     Form,
     Kind,
     Parameter,
+    Role,
     Sensor,
     Usual,
     by_name,
@@ -65,7 +66,7 @@ _TRACKING = (
 
 CHARGING_STATION = Kind(
     "ElectricVehicleChargingStation",
-    "Consumer",
+    Role.LOAD,
     "EV",
     "A group of vehicle chargers that follows a schedule",
     by_name(
@@ -88,7 +89,7 @@ _RATED = "NominalPower or SizingFactor"
 
 PV = Kind(
     "PV",
-    "Producer",
+    Role.RENEWABLE,
     "P",
     "An array of photovoltaic modules",
     by_name(
@@ -131,7 +132,7 @@ PV = Kind(
 
 WIND_TURBINE = Kind(
     "WindTurbine",
-    "Producer",
+    Role.RENEWABLE,
     "W",
     "A wind turbine, driven by the weather file's wind",
     by_name(
@@ -164,7 +165,7 @@ WIND_TURBINE = Kind(
 
 FUEL_CELL = Kind(
     "FuelCell",
-    "Producer",
+    Role.GENERATOR,
     "FC",
     "A fuel cell that makes electricity from natural gas. It covers demand, unless a rule says otherwise",
     by_name(
@@ -195,7 +196,7 @@ FUEL_CELL = Kind(
 
 SOLAR_HOT_WATER = Kind(
     "SolarHotWater",
-    "Producer",
+    Role.COLLECTOR,
     "S",
     "Solar collectors for domestic hot water",
     by_name(
@@ -239,7 +240,7 @@ def _fuel(*choices: str) -> Parameter:
 
 
 _BURNT = tuple(fuel for fuel in FUEL_ARCS if fuel != "Electricity")
-_plant = partial(Kind, group="DistrictSystem", receives=tuple(FUEL_ARCS.values()))
+_plant = partial(Kind, role=Role.PLANT, receives=tuple(FUEL_ARCS.values()))
 
 DISTRICT_HEATING = _plant(
     name="DistrictHeating",
@@ -302,7 +303,7 @@ _DEVICE_SENSORS = (
     _output("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
     _output("DHWGeneration", "kWh", "Heat made for domestic hot water"),
 )
-_device = partial(Kind, group="DistrictSystem", receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
+_device = partial(Kind, role=Role.DEVICE, receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
 
 HEAT_PUMP = _device(
     name="HeatPump",

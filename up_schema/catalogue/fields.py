@@ -193,12 +193,41 @@ def by_spelling(items: Iterable[Named]) -> dict[str, Named]:
     return {spelling: item for item in items for spelling in (item.name, *getattr(item, "aliases", ()))}
 
 
+class Role(Enum):
+    """The part that a kind plays in dispatch, in plans and in the checks.
+
+    A kind declares its role, and nothing infers it from the kind's parameters. Each value is the role's group, which
+    is the kind's container in XML, and a description.
+    """
+
+    BUILDING = "Consumer", "needs electricity, heat, cold and hot water"
+    LOAD = "Consumer", "needs electricity"
+    RENEWABLE = "Producer", "generates electricity whether or not it is needed"
+    GENERATOR = "Producer", "burns a fuel for electricity, and makes only what is taken from it"
+    COLLECTOR = "Producer", "collects heat whether or not it is needed"
+    PLANT = "DistrictSystem", "makes all the heat or cold that is asked of it, from the fuel that it is linked to"
+    DEVICE = "DistrictSystem", "makes heat or cold from electricity, up to a limit: a heat pump or a heater"
+    BATTERY = "Storage", "stores electricity"
+    VEHICLE = "Storage", "stores electricity while it is plugged in, and must leave charged"
+    TANK = "Storage", "stores heat or cold"
+    GRID = "Source", "sells and buys electricity"
+    FUEL = "Source", "sells a fuel"
+    SETTINGS = "", "is no component, and holds the settings of a run"
+
+    def __init__(self, group: str, meaning: str) -> None:
+        self.group, self.meaning = group, meaning
+
+
+def _plays(*roles: Role) -> cached_property[bool]:
+    return cached_property(lambda kind: kind.role in roles)
+
+
 @dataclass(frozen=True, eq=False)
 class Kind:
     """A kind of component or source."""
 
     name: str
-    group: str
+    role: Role
     key_prefix: str
     meaning: str
     parameters: Mapping[str, Parameter]
@@ -219,28 +248,25 @@ class Kind:
     # Its sheet in a workbook, if that is not its name.
     sheet: str = ""
 
-    @property
-    def is_source(self) -> bool:
-        return self.group == "Source"
+    is_source = _plays(Role.GRID, Role.FUEL)
+    is_grid = _plays(Role.GRID)
+    is_store = _plays(Role.BATTERY, Role.VEHICLE, Role.TANK)
+    is_battery = _plays(Role.BATTERY)
+    is_vehicle = _plays(Role.VEHICLE)
+    is_tank = _plays(Role.TANK)
+    is_plant = _plays(Role.PLANT)
+    is_device = _plays(Role.DEVICE)
+    is_generator = _plays(Role.GENERATOR)
+    is_collector = _plays(Role.COLLECTOR)
 
     @property
-    def is_tank(self) -> bool:
-        return self.group == "Storage" and "SupplyPower" not in self.receives
-
-    @property
-    def is_device(self) -> bool:
-        """A heat pump or heater, which unlike a plant has a limit."""
-        return self.group == "DistrictSystem" and "NominalPower" in self.parameters
-
-    @cached_property
-    def is_generator(self) -> bool:
-        """A producer that burns a fuel for electricity, and so makes only what is taken from it."""
-        return self.group == "Producer" and bool(self.receives)
+    def group(self) -> str:
+        return self.role.group
 
     @property
     def planned(self) -> tuple[Actuator, ...]:
         """The actuators that optimal control sets unasked."""
-        return self.actuators if self.group == "Storage" or self.is_generator else ()
+        return self.actuators if self.is_store or self.is_generator else ()
 
     @cached_property
     def sensor(self) -> dict[str, Sensor]:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS
-from up_schema.catalogue.fields import Form, Kind, Parameter, Usual, by_name
+from up_schema.catalogue.fields import Form, Kind, Parameter, Role, Usual, by_name
 
 # In the order of the thesis's Figure 37, whose numbers are accepted too.
 _NUMBERED_TYPES = (
@@ -21,7 +21,7 @@ _site = partial(Parameter, absent="from the weather file")
 
 SIMULATION = Kind(
     "Simulation",
-    "",
+    Role.SETTINGS,
     "",
     "The settings of a run",
     by_name(

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from up_schema.catalogue.fields import Form, Kind, Parameter, Usual, by_name
+from up_schema.catalogue.fields import Form, Kind, Parameter, Role, Usual, by_name
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, SELL_BACK
 
 REPLACED_BY_TARIFF = ("Price", "PricePeriods", "FixedCharge", "MinimumCharge", "DemandCharge", "DemandPeriods")
@@ -32,7 +32,7 @@ def _parameters(co2_kg_per_kwh: float, primary_factor: float, price: Usual, pric
 
 GRID = Kind(
     "ElectricityGrid",
-    "Source",
+    Role.GRID,
     "SE",
     "The public grid",
     by_name(
@@ -72,7 +72,7 @@ _FUELS = {
     "Oil": ("SO", 0.25, 1.01),
 }
 FUEL_SOURCES = [
-    Kind(fuel, "Source", prefix, f"The supply of {FUELS[fuel]}", by_name(_parameters(co2, primary, _FUEL_PRICE)),
+    Kind(fuel, Role.FUEL, prefix, f"The supply of {FUELS[fuel]}", by_name(_parameters(co2, primary, _FUEL_PRICE)),
          sends=(FUEL_ARCS[fuel],))
     for fuel, (prefix, co2, primary) in _FUELS.items()
 ]  # fmt: skip

@@ -11,6 +11,7 @@ from up_schema.catalogue.fields import (
     Form,
     Kind,
     Parameter,
+    Role,
     Sensor,
     Usual,
     by_name,
@@ -60,10 +61,11 @@ _SET_POINT = Actuator(
     -math.inf,
 )
 _SIZES = ("Capacity", *(limit.name for limit in _LIMITS))
-_store = partial(Kind, group="Storage", actuators=(_SET_POINT,))
+_store = partial(Kind, actuators=(_SET_POINT,))
 
 BATTERY = _store(
     name="ElectricityBattery",
+    role=Role.BATTERY,
     sheet="Batteries",
     key_prefix="EB",
     meaning="A battery that stores surplus and covers demand, unless a rule says otherwise",
@@ -82,6 +84,7 @@ BATTERY = _store(
 
 VEHICLE = _store(
     name="ElectricVehicle",
+    role=Role.VEHICLE,
     sheet="Vehicles",
     key_prefix="V",
     meaning="A battery that comes and goes each day. It can discharge only along arcs from it",
@@ -114,6 +117,7 @@ VEHICLE = _store(
 
 _tank = partial(
     _store,
+    role=Role.TANK,
     parameters=by_name(
         [
             _CAPACITY,

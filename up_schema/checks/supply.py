@@ -5,7 +5,6 @@ from typing import Any
 
 from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
-from up_schema.catalogue.storage import BATTERY
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
@@ -34,7 +33,7 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             continue
         if component.kind is BUILDING:
             _check_building(component, network, findings)
-        elif "Fuel" in component.kind.parameters:
+        elif component.kind.is_plant:
             _check_fuel(component, network, findings)
         elif component.kind.is_generator and not network.senders(component.name, *component.kind.receives):
             findings.error(
@@ -44,7 +43,7 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             _check_backing(component, instance, network, findings)
         elif (
             POWER in component.kind.receives
-            and component.kind is not BATTERY
+            and not component.kind.is_battery
             and not network.senders(component.name, POWER)
         ):
             findings.error(

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 import up_platform as up
 from tests.support import GRID, ROOT, day
-from up_platform.results.totals import present_value_factor
+from up_platform.finance.discounting import Discounting
 from up_platform.runs import simulate
 
 FACTOR = sum(1.02**-year for year in range(1, 21))
@@ -29,7 +29,7 @@ def search(model, generations=25, **settings):
 
 
 def test_present_value_factor():
-    assert present_value_factor(0.02, 20) == approx(FACTOR) == approx(16.35, abs=0.005)
+    assert Discounting(0.02, 20).factor == approx(FACTOR) == approx(16.35, abs=0.005)
 
 
 def test_pv_grows_until_its_surplus_is_wasted(site):
@@ -216,7 +216,7 @@ def test_saving_and_payback_count_from_the_design_as_it_is(site):
     assert result.warnings == []
     assert (saving["investment"], saving["operating_cost"], saving["payback_years"]) == approx((6 * 365, 219, 10))
     assert saving["net_present_cost"] == approx(219 * FACTOR - 2190)
-    assert present_value_factor(0.02, saving["discounted_payback_years"]) == approx(10)
+    assert Discounting(0.02, saving["discounted_payback_years"]).factor == approx(10)
 
 
 @pytest.mark.parametrize("kind", ["DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP"])

@@ -95,8 +95,8 @@ class Site:
             alike[tuple(network.senders(name, POWER))].append(name)
         self.groups = {members[0]: members for suppliers, members in alike.items() if suppliers}
         self._group_of = {name: first for first, members in self.groups.items() for name in members}
-        self.stores = [name for name, kind in kinds.items() if kind.group == "Storage"]
-        self.vehicles = [name for name in self.stores if kinds[name] is VEHICLE]
+        self.stores = [name for name, kind in kinds.items() if kind.is_store]
+        self.vehicles = [name for name in self.stores if kinds[name].is_vehicle]
         self.routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
         self.sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
         self.routes += [Route(seller, GRID.name) for seller in self.sellers]

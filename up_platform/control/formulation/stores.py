@@ -10,7 +10,6 @@ from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_f
 from up_platform.control.formulation.aims import TIE
 from up_platform.control.formulation.targets import CHARGE, RETURN, Target
 from up_platform.control.solvers.problem import Problem, Variables, shifted, total
-from up_schema.catalogue.storage import BATTERY, VEHICLE
 from up_schema.instance import Component
 from up_schema.resolve import effective
 
@@ -65,7 +64,7 @@ def _taper_lines(store: Mapping[str, Any]) -> Array:
 
 
 def store_shape(component: Component, store: Mapping[str, Any]) -> StoreShape:
-    leaves = component.kind is VEHICLE
+    leaves = component.kind.is_vehicle
     varies = leaves or bool(store["is_curved"])
     given = effective(component)
     returns_to = given["InitialState"] / 100 if given.get("Cyclic") == "Yes" else None
@@ -108,7 +107,7 @@ class Store:
             problem.at_most_zero("capacity", (stored - capacity_kwh for stored in self._stored.symbols))
             problem.zero("initial", [self._initial.symbols[0] - self._shares[0] * capacity_kwh])
             floors += [self._shares[1] * capacity_kwh] * (self._shares[1] > 0)
-            if component.kind is BATTERY:
+            if component.kind.is_battery:
                 limits_kw |= {name: DEFAULT_C_RATE_PER_H * capacity_kwh for name in _LIMITS if name not in given}
         limits_kw |= {name: sizes[name].symbols[0] for name in _LIMITS if name in sizes}
         before = shifted(self._stored.symbols, self._initial.symbols[0])

@@ -36,7 +36,7 @@ class Thermal:
         self.needs = sorted(target for target in chosen if not named[target.name].kind.is_tank)
         senders = sorted({arc.sender for arc in self.arcs})
         self.devices = [name for name in senders if named[name].kind.is_device]
-        self.collectors = [name for name in senders if named[name].kind.group == "Producer"]
+        self.collectors = [name for name in senders if named[name].kind.is_collector]
 
     def has_fuel(self, need: Target) -> bool:
         """Whether a plant on a fuel stands ready, so that none of it can go unmet."""
@@ -49,7 +49,7 @@ class Thermal:
         network, named = self._case.description.network, self._case.instance.named
         if cop is not None:
             yield drawn(arc.sender, "Electricity"), 1 / cop
-        elif "Fuel" in named[arc.sender].kind.parameters:
+        elif named[arc.sender].kind.is_plant:
             yield from self.plant_effects(arc.sender, batch, drawn)
         if arc.relationship == DHW and not (
             named[arc.receiver].kind.is_tank or network.plant_meets(arc.receiver, need_of(arc))

@@ -24,8 +24,8 @@ from up_platform.control.planning.trackers import Tracker, Tracking, tracker_con
 from up_platform.control.planning.window import Models
 from up_platform.control.solvers.clock import Clock, total_limit_s
 from up_platform.control.solvers.interface import TIME_LIMIT, Outcome
+from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
-from up_platform.results.totals import present_value_factor
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
@@ -62,8 +62,7 @@ class Planned:
     @property
     def merit(self) -> tuple[float, float]:
         """The lower is better."""
-        settings = effective(self.case.instance.simulation)
-        factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        factor = Discounting.of(self.case.instance).factor
         return self.draft.merit(self.aims, self.case.calendar.step_h, self.upfront_cost / factor)
 
     @property
@@ -137,8 +136,7 @@ class Optimiser:
     def __init__(self, case: Case, models: Models | None = None) -> None:
         """The variants of one case may share their `models`."""
         self._base = _without_measures(case)
-        settings = effective(case.instance.simulation)
-        self._factor = present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        self._factor = Discounting.of(case.instance).factor
         self._at_once = simulation_type(case.instance) == "DO+PowerOutage"
         self._models: Models = {} if models is None else models
         self._has_sized = False

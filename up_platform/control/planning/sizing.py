@@ -11,8 +11,9 @@ from up_platform.control.formulation.sizes import Ranges
 from up_platform.control.planning.drafts import PRICE_ROUNDS, Draft, Report, best_draft, draft
 from up_platform.control.planning.spans import fits, whole
 from up_platform.control.planning.window import Models, Sizing
+from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
-from up_platform.results.totals import present_value_factor, upfront_cost
+from up_platform.results.totals import upfront_cost
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
 from up_schema.variables import REAL
@@ -46,8 +47,7 @@ class Sizer:
         # The model scales down from the largest design.
         self._site = site_at(largest(variables))
         self._ranges: Ranges = {v: (_least(v, self._site.case), max(v.levels)[0]) for v in variables}
-        settings = effective(self._site.case.instance.simulation)
-        self._share = 1 / present_value_factor(settings["DiscountRate"], settings["AnalysisPeriod"])
+        self._share = 1 / Discounting.of(self._site.case.instance).factor
         self._models: Models = {}
         self.is_joint = fits(self._site, self._site.case.calendar.steps)
 

@@ -1,0 +1,1 @@
+"""Money over the years of an analysis."""
