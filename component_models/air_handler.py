@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from component_models.model import TINY, Parameters, Prepared, Sky, Tile, any_of, helper, pick
-from component_models.sizing import HEATING_RISE_K, Sizes
+from component_models.sizing import HEATING_RISE_K, BuildingSizes
 
 # Assumed; it sets the stack effect across an opening.
 OPENING_HEIGHT_M = 1.5
@@ -33,7 +33,7 @@ COUNTERS = {
 }
 
 
-def prepare(p: Parameters, sizes: Sizes) -> Prepared:
+def prepare(p: Parameters, sizes: BuildingSizes) -> Prepared:
     variable, intermittent = p["FanControl"] == "Variable", p["FanControl"] == "Intermittent"
     # Outdoor air beyond the least flow is tied to the load: it comes in only as the flow rises.
     steady_air_w_k = np.minimum(sizes.outdoor_air_w_k, sizes.least_w_k)

@@ -4,7 +4,7 @@ from component_models import storage
 from component_models.model import (
     UNLIMITED,
     Array,
-    Model,
+    ComponentModel,
     Parameters,
     Phase,
     Prepared,
@@ -75,7 +75,7 @@ def reserve(battery: Tile, sky: Sky, lanes: int) -> None:
         hold_reserve(battery, sky, i, UNLIMITED)
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("ElectricityBattery",),
     tile(storage.FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,

@@ -26,10 +26,10 @@ from component_models.gains import mix_zones, survey_uses, use_building
 from component_models.measures import lift_measures, survey_measures, take_measures
 from component_models.model import (
     Array,
+    ComponentModel,
     Fault,
     Field,
     Kernel,
-    Model,
     Parameters,
     Phase,
     Prepared,
@@ -149,12 +149,12 @@ def condition(b: Tile, sky: Sky, lanes: int) -> None:
 def building_model(
     name: str,
     fields: str,
-    prepare_network: Callable[[Parameters, Envelope, sizing.Sizes], Prepared],
+    prepare_network: Callable[[Parameters, Envelope, sizing.BuildingSizes], Prepared],
     kernels: Mapping[Phase, Kernel],
     states: tuple[str, ...],
     network_faults: Callable[[Parameters, Envelope], Iterable[Fault]],
     inputs: Mapping[str, Field] | None = None,
-) -> Model:
+) -> ComponentModel:
     def prepare(p: Parameters) -> Prepared:
         shell, fuel = envelope.measure(p), building_equipment.prepare(p)
         sizes = sizing.installed(p)
@@ -181,7 +181,7 @@ def building_model(
 
     parts = (building_equipment, envelope, gains, thermostat, air_handler, coils, measures, shedding, flexible_load)
     shared = " ".join(part.FIELDS for part in parts)
-    return Model(
+    return ComponentModel(
         (name,),
         tile(
             f"{fields} neutral_c loss_per_person_kh comfort_cost ground_c mass_c capacity_wh_k {shared}",

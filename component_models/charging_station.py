@@ -1,6 +1,6 @@
 """Vehicle charging station, by the thesis's eq. 1: charger power x chargers x schedule x step."""
 
-from component_models.model import Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, tile
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -14,7 +14,7 @@ def step(station: Tile, sky: Sky, lanes: int) -> None:
         station.electricity_kwh[i] = station.power_kw[i] * sky.step_h
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("ElectricVehicleChargingStation",),
     tile("chargers charger_kw schedule cars power_kw electricity_kwh"),
     prepare,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from component_models.model import TINY, Parameters, Prepared, Sky, Tile, any_of, helper, pick
-from component_models.sizing import Sizes, coil_moisture_k
+from component_models.sizing import BuildingSizes, coil_moisture_k
 
 # Outdoor temperatures at which COPs are rated, and beyond which they are assumed to gain no more.
 COOLING_RATED_C, COOLING_BEST_C = 35.0, 15.0
@@ -28,7 +28,7 @@ COUNTERS = {
 }
 
 
-def prepare(p: Parameters, sizes: Sizes, fuel: Prepared) -> Prepared:
+def prepare(p: Parameters, sizes: BuildingSizes, fuel: Prepared) -> Prepared:
     return {
         "dries": p["Dehumidification"] == "Yes",
         "person_latent_w": p["OccupantLatentGain"],

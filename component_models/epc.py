@@ -13,7 +13,7 @@ from component_models.building import add_comfort_cost, building_model, conditio
 from component_models.envelope import SKY_LOSS_W_M2, Envelope
 from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, row_sum
 from component_models.shedding import go_without, is_cut, lost_gains_w
-from component_models.sizing import Sizes
+from component_models.sizing import BuildingSizes
 from component_models.thermostat import retune
 
 
@@ -35,7 +35,7 @@ def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
     )
 
 
-def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
+def prepare(p: Parameters, shell: Envelope, sizes: BuildingSizes) -> Prepared:
     surfaces_m2, (mass_m2, _) = _surfaces_m2(p), thermal_mass(p)
     h_w, h_op, h_ms = row_sum(shell.window_w_k), shell.opaque_w_k, p["MassSurfaceCoefficient"] * mass_m2
     # A wall sees half the sky, a roof all of it.

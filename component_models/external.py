@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 from component_models import building_equipment, envelope, flexible_load
 from component_models.building import SENSORS, add_comfort_cost, comfort
 from component_models.building_equipment import deliver
-from component_models.model import Field, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.model import ComponentModel, Field, Parameters, Phase, Prepared, Sky, Tile, tile
 
 # The sensors that the class must give, by their fields. The others follow from these.
 ANSWERS = {
@@ -29,12 +29,12 @@ _PLAIN = (
 INPUTS: dict[str, Field] = {**{name: name for name in _PLAIN}, **envelope.INPUTS}
 
 
-class Guest(Protocol):
+class Steppable(Protocol):
     def step(self, b: Tile, i: int) -> None: ...
 
 
-# A tile holds only numbers, so it names each unit's guest by a key of this table.
-GUESTS: WeakValueDictionary[int, Guest] = WeakValueDictionary()
+# A tile holds only numbers, so it names each unit's object by a key of this table.
+INSTANCES: WeakValueDictionary[int, Steppable] = WeakValueDictionary()
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -54,7 +54,7 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        GUESTS[int(b.guest[i])].step(b, i)
+        INSTANCES[int(b.instance_key[i])].step(b, i)
         b.own_appliance_w[i] = 1000.0 * b.appliance_electricity_kwh[i] / sky.step_h
         b.appliance_electricity_kwh[i] += 0.001 * b.moved_w[i] * sky.step_h
 
@@ -63,10 +63,10 @@ def settle(b: Tile, sky: Sky, lanes: int) -> None:
     add_comfort_cost(b, sky, lanes)
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("External",),
     tile(
-        f"guest people air_c neutral_c loss_per_person_kh comfort_cost {' '.join(_PLAIN)} "
+        f"instance_key people air_c neutral_c loss_per_person_kh comfort_cost {' '.join(_PLAIN)} "
         f"{building_equipment.FIELDS} {flexible_load.FIELDS}",
         overhang_deg=len(envelope.WINDOWS),
         fin_deg=len(envelope.WINDOWS),

@@ -3,7 +3,7 @@
 Each step it states what it can give; the network decides what it does give, and it burns gas for that alone.
 """
 
-from component_models.model import Model, Parameters, Phase, Prepared, Sky, Tile, pick, tile
+from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, pick, tile
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -32,7 +32,7 @@ def burn(cell: Tile, sky: Sky, lanes: int) -> None:
         cell.gas_kwh[i] = cell.generation_kwh[i] * cell.fuel_per_kwh[i]
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("FuelCell",),
     tile("""
         rated_kw fuel_per_kwh set_point_kw automatic backs_up

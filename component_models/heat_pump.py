@@ -6,7 +6,7 @@ on the electricity is shared by all that it makes.
 
 import math
 
-from component_models.model import Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, pick, tile
+from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, pick, tile
 
 # As in CityLearn, for a small lift or none.
 HIGHEST_COP = 20.0
@@ -55,7 +55,7 @@ def draw(device: Tile, sky: Sky, lanes: int) -> None:
             device.electricity_kwh[i] += device.sent_kwh[carrier, i] / device.cop[carrier, i]
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("HeatPump", "ElectricHeater"),
     tile(
         "nominal_kw carnot_share cold_c warm_c tap_c outdoor_c offered_kwh electricity_kwh",

@@ -1,7 +1,7 @@
 """A building whose uses and needs are given as series."""
 
 from component_models import building_equipment, flexible_load
-from component_models.model import Model, Phase, Sky, Tile, helper, tile
+from component_models.model import ComponentModel, Phase, Sky, Tile, helper, tile
 
 _INPUTS = {
     "ElectricityUse": "electricity_kw",
@@ -29,7 +29,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         b.dhw_need_kwh[i] = b.dhw_kw[i] * sky.step_h
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("Metered",),
     tile(f"{' '.join(_INPUTS.values())} {flexible_load.FIELDS} {building_equipment.FIELDS}"),
     building_equipment.prepare,

@@ -63,7 +63,7 @@ class Fault:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class ComponentModel:
     # The kinds, or values of a building's `Model`, that it computes.
     serves: tuple[str, ...]
     tile: np.dtype[Any]
@@ -83,7 +83,7 @@ class Model:
     released: Mapping[str, Field] = field(default_factory=dict)
     # Pairs of inputs of which the first may never be above the second.
     ordered: tuple[tuple[str, str], ...] = ()
-    # Fields that one step leaves for the next, where an optimiser must follow them; see `levers`.
+    # Fields that one step leaves for the next, where an optimiser must follow them; see `linearisation`.
     states: tuple[str, ...] = ()
     # With SHED: all that one step leaves for the next, apart from totals and counters.
     memory: tuple[Field, ...] = ()

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, any_of, tile
+from component_models.model import ComponentModel, Fault, Parameters, Phase, Prepared, Sky, Tile, any_of, tile
 
 FUELS = ("Electricity", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil")
 _CARRIERS = {"SupplyHotWater": "HotWaterGen", "SupplySteam": "SteamGen", "SupplyChilledWater": "ChilledWaterGen"}
@@ -58,7 +58,7 @@ def fuel_per_sent(plant: Mapping[str, float]) -> float:
     return plant["made_per_sent"] * plant["fuel_per_made"]
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("DistrictHeating", "DistrictCooling", "Cogeneration"),
     tile(
         "made_per_sent fuel_per_made electric_efficiency burnt_kwh generation_kwh",

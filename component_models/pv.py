@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from component_models import mounting
-from component_models.model import Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, pick, tile
+from component_models.model import ComponentModel, Fault, Parameters, Phase, Prepared, Sky, Tile, given_or, pick, tile
 from component_models.mounting import illuminate
 
 REFERENCE_W_M2 = 1000.0
@@ -34,7 +34,7 @@ def step(pv: Tile, sky: Sky, lanes: int) -> None:
         pv.generation_kwh[i] = irradiance * pv.kw_per_w_m2[i] * sky.step_h
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("PV",),
     tile(f"kw_per_w_m2 given_w_m2 profile generation_kwh {mounting.FIELDS}", mounting.FLAGS, **mounting.ROWS),
     prepare,

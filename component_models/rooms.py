@@ -15,8 +15,8 @@ from component_models.metered import use_appliances
 from component_models.model import (
     UNLIMITED,
     Array,
+    ComponentModel,
     Fault,
-    Model,
     Parameters,
     Phase,
     Prepared,
@@ -178,7 +178,7 @@ _FIELDS = f"""
     {building_equipment.FIELDS} {flexible_load.FIELDS} {shedding.FIELDS}
 """
 _ROWS = dict.fromkeys(("wall_w_k", "wall_j_k", "wall_k_w", "wall_keeps", "wall_follows", "wall_c"), WALLS)
-MODEL = Model(
+MODEL = ComponentModel(
     ("Rooms",),
     tile(_FIELDS, None, **_ROWS),
     prepare,

@@ -29,7 +29,7 @@ ROOM_PROMPT_SHARE, ROOF_PROMPT_SHARE = 0.8, 0.5
 
 
 @dataclass(frozen=True)
-class Sizes:
+class BuildingSizes:
     air_j_m3k: Array
     leakage_w_k: Array
     outdoor_air_w_k: Array
@@ -160,10 +160,10 @@ def choose(p: Parameters) -> dict[str, Array]:
     }
 
 
-def installed(p: Parameters) -> Sizes:
+def installed(p: Parameters) -> BuildingSizes:
     """From the sizes in use, which may have been chosen for the building before a retrofit."""
     leakage_w_k, outdoor_air_w_k, make_up_w_k = _fixed_flows_w_k(p)
-    return Sizes(
+    return BuildingSizes(
         _air_j_m3k(p),
         leakage_w_k,
         outdoor_air_w_k,

@@ -1,7 +1,7 @@
 """Solar collectors: irradiance x area x efficiency. The thesis's eq. 4 is the fuel that this heat displaces."""
 
 from component_models import mounting
-from component_models.model import Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, tile
 from component_models.mounting import illuminate
 
 
@@ -20,7 +20,7 @@ def deliver(collector: Tile, sky: Sky, lanes: int) -> None:
         collector.unused_kwh[i] = collector.collected_kwh[i] - collector.delivered_kwh[i]
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("SolarHotWater",),
     tile(f"kw_per_w_m2 collected_kwh delivered_kwh unused_kwh {mounting.FIELDS}", mounting.FLAGS, **mounting.ROWS),
     prepare,

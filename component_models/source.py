@@ -1,6 +1,6 @@
 """A source: what it can supply, its prices in the step, and the CO2 and primary energy of what is bought."""
 
-from component_models.model import UNLIMITED, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, tile
+from component_models.model import UNLIMITED, ComponentModel, Parameters, Phase, Prepared, Sky, Tile, given_or, tile
 
 
 def prepare(p: Parameters) -> Prepared:
@@ -23,7 +23,7 @@ def account(source: Tile, sky: Sky, lanes: int) -> None:
         source.primary_kwh[i] += source.bought_kwh[i] * source.primary_factor[i]
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("ElectricityGrid", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil"),
     tile("""
         price sell_price co2_kg_per_kwh primary_factor limit_kw

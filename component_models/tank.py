@@ -4,7 +4,7 @@ Left to itself it takes spare solar heat and gives what it has. Whatever a rule 
 """
 
 from component_models import storage
-from component_models.model import UNLIMITED, Model, Parameters, Phase, Prepared, Sky, Tile, tile
+from component_models.model import UNLIMITED, ComponentModel, Parameters, Phase, Prepared, Sky, Tile, tile
 from component_models.storage import CHARGE, DISCHARGE, claim, obey
 
 
@@ -21,7 +21,7 @@ def ask(tank: Tile, sky: Sky, lanes: int) -> None:
         tank.reserve_kwh[i] = tank.backs_up[i] * (most_kwh - tank.told_to_give_kwh[i])
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("CoolingTank", "HeatingTank", "DHWTank"),
     tile(storage.FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,

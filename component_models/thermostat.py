@@ -9,7 +9,7 @@ import numpy as np
 
 from component_models.envelope import Envelope
 from component_models.model import Parameters, Prepared, Sky, Tile, helper, pick, row_sum
-from component_models.sizing import INDOOR_SUMMER_C, Sizes
+from component_models.sizing import INDOOR_SUMMER_C, BuildingSizes
 
 # Assumed conductance between core and perimeter, through partitions, ceilings and floors, per floor area.
 PARTITION_W_M2K = 1.0
@@ -27,7 +27,7 @@ FIELDS = f"""
 """
 
 
-def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
+def prepare(p: Parameters, shell: Envelope, sizes: BuildingSizes) -> Prepared:
     core = p["CoreShare"]
     least_cooling_w = (p["FanControl"] == "Variable") * sizes.least_w_k * (INDOOR_SUMMER_C - p["SupplyAirTemperature"])
     return {

@@ -21,7 +21,7 @@ from component_models.building import add_comfort_cost, building_model, conditio
 from component_models.envelope import Envelope
 from component_models.model import Array, Fault, Parameters, Phase, Prepared, Sky, Tile, helper, pick, row_sum
 from component_models.shedding import go_without, is_cut, lost_gains_w
-from component_models.sizing import Sizes
+from component_models.sizing import BuildingSizes
 from component_models.thermostat import retune
 
 # U-values include the surface films, which this network has as conductances of their own (ISO 6946).
@@ -50,7 +50,7 @@ def _without_films(w_k: Array, area_m2: Array, films_m2k_w: Array | float) -> Ar
     return np.asarray(w_k / np.maximum(1 - u_value * films_m2k_w, u_value * _LEAST_M2K_W))
 
 
-def prepare(p: Parameters, shell: Envelope, sizes: Sizes) -> Prepared:
+def prepare(p: Parameters, shell: Envelope, sizes: BuildingSizes) -> Prepared:
     wall_m2, exposed_m2 = row_sum(shell.wall_m2), _exposed_m2(shell)
     films_m2k_w = INSIDE_RESISTANCE_M2K_W + shell.film_m2k_w
     radiating_m2 = 0.5 * wall_m2 * p["WallEmissivity"] + shell.roof_m2 * p["RoofEmissivity"]

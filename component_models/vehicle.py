@@ -10,7 +10,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from component_models import storage
-from component_models.model import Array, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, tile
+from component_models.model import (
+    Array,
+    ComponentModel,
+    Fault,
+    Parameters,
+    Phase,
+    Prepared,
+    Sky,
+    Tile,
+    given_or,
+    helper,
+    tile,
+)
 from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, hold_reserve, obey, settle_unit, start_unit
 
 # Places in the sky's rows of days off.
@@ -152,7 +164,7 @@ _SENSORS = {
     "DrivingUse": "driving_kwh",
     "UnmetCharge": "unmet_kwh",
 }
-MODEL = Model(
+MODEL = ComponentModel(
     ("ElectricVehicle",),
     tile(storage.FIELDS + _FIELDS, storage.FLAGS, **storage.ROWS),
     prepare,

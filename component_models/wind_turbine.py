@@ -3,7 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from component_models.model import UNLIMITED, Fault, Model, Parameters, Phase, Prepared, Sky, Tile, given_or, tile
+from component_models.model import (
+    UNLIMITED,
+    ComponentModel,
+    Fault,
+    Parameters,
+    Phase,
+    Prepared,
+    Sky,
+    Tile,
+    given_or,
+    tile,
+)
 
 GAS_CONSTANT_J_KG_K = 287.0
 
@@ -31,7 +42,7 @@ def step(turbine: Tile, sky: Sky, lanes: int) -> None:
         turbine.generation_kwh[i] = power_kw * sky.step_h if turns else 0.0
 
 
-MODEL = Model(
+MODEL = ComponentModel(
     ("WindTurbine",),
     tile("useful_area_m2 cut_in_m_s cut_out_m_s rated_kw generation_kwh"),
     prepare,

@@ -16,7 +16,7 @@ import up_platform as up
 from tests.support import GAS, GRID, day, periods, planned, vehicle, with_battery
 from up_platform.commands import convert, validate
 from up_platform.gym import make
-from up_platform.report.plots import Timeline
+from up_platform.report.plots import TimeAxis
 from up_platform.results.comparison import Comparison
 from up_platform.results.summary import basis
 from up_schema.calendar import WEEKDAYS, Calendar
@@ -312,7 +312,7 @@ def test_runs_on_unlike_calendars(site, settings, words):
 
 
 def test_plots_leave_the_leap_day_blank():
-    time = Timeline(Calendar(start_hour=1393, end_hour=1440, year=2024))
+    time = TimeAxis(Calendar(start_hour=1393, end_hour=1440, year=2024))
     assert [time.words(23), time.words(24)] == ["Wed 28 Feb, 23:00 to 00:00", "Fri 1 Mar, 00:00 to 01:00"]
     (carpet,) = time.carpet(np.ones(48, np.uint8), "red", "kW")["data"]
     days = np.frombuffer(base64.b64decode(carpet["z"]["bdata"]), "<f4").reshape(24, 3)

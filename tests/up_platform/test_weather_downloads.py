@@ -12,7 +12,7 @@ from tests import providers as p
 from tests.support import epw_lines
 from tests.up_platform.test_weather_formats import read, same
 from up_platform.inputs.weather.dwd import grid_to_degrees
-from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, Site
+from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, WeatherSite
 
 YEAR = pd.date_range("2022-01-01", periods=8760, freq="h")
 IN_BERLIN = {"TimeZone": 1.0}
@@ -58,7 +58,7 @@ def test_each_layout_gives_the_same_year(save, layout):
     site, columns, said = read(save(LAYOUTS[layout](known)), AIR, HUMIDITY, WIND, TOTAL, DIRECT, given=IN_BERLIN)
     assert "error" not in said
     assert "solar noon" not in said
-    assert site == Site(approx(52.5, abs=0.02), approx(13.4, abs=0.02), 1, 38)
+    assert site == WeatherSite(approx(52.5, abs=0.02), approx(13.4, abs=0.02), 1, 38)
     same(columns[:4], [known.temp_air, known.relative_humidity, known.wind_speed, known.ghi])
     assert columns[4].sum() == approx(known.dni.sum(), rel=0.001)
 

@@ -8,7 +8,7 @@ from pvlib import iotools, irradiance, solarposition
 from pytest import approx
 
 from tests.support import epw_lines
-from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, Site
+from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, WeatherSite
 from up_platform.inputs.weather.year import builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings
@@ -55,7 +55,7 @@ def save(tmp_path):
 def test_tmy2_as_pvlib_reads_it():
     table, about = iotools.read_tmy2(path := builtin_path("builtin:miami"))
     site, columns, said = read(path, AIR, HUMIDITY, PRESSURE, WIND, TOTAL, DIRECT, DIFFUSE, given={})
-    assert (site, said) == (Site(approx(about["latitude"]), approx(about["longitude"]), -5, 2), "")
+    assert (site, said) == (WeatherSite(approx(about["latitude"]), approx(about["longitude"]), -5, 2), "")
     same(
         columns,
         [table.DryBulb / 10, table.RHum, table.Pressure * 100, table.Wspd / 10, table.GHI, table.DNI, table.DHI],
@@ -70,7 +70,7 @@ def test_epw_as_it_comes(save, encoding, end, minute):
     for n, cells in enumerate((line.split(",") for line in lines[8:]), 8):
         lines[n] = ",".join([str(1990 + int(cells[1])), *cells[1:4], str(minute), *cells[5:], *["9"] * 8]) + end
     site, (air,), said = read(save(lines, encoding=encoding), AIR, given={})
-    assert (site, air.tolist(), said) == (Site(-33.5, 82.5, 5.5, 12), [1, 2, 3] * 2920, "")
+    assert (site, air.tolist(), said) == (WeatherSite(-33.5, 82.5, 5.5, 12), [1, 2, 3] * 2920, "")
 
 
 def test_a_file_that_knows_its_site_says_so(save):
@@ -101,7 +101,7 @@ def test_nsrdb_in_local_time_or_utc(save, year, zone):
     table, above = sam(year, YEAR + (5.5 + zone) * HOUR, zone)
     table = table.sort_values(["Month", "Day", "Hour"])
     site, columns, said = read(save(table, above, index=False), AIR, TOTAL, PRESSURE, HUMIDITY, given={})
-    assert site == Site(36.1, -79.95, -5, 273)
+    assert site == WeatherSite(36.1, -79.95, -5, 273)
     same(columns[:3], [year.temp_air, year.ghi, year.pressure * 100])
     # The file's own humidity is in whole percent, and over ice in frost.
     assert np.median(abs(columns[3] - year.relative_humidity)) < 0.6
@@ -136,7 +136,7 @@ def test_plain_table_with_units_and_its_site_above(save, year):
     above = "Latitude;36,1\nLongitude: -79,95\nTime zone;UTC-05:00\n\n"
     path = save(table, above, "cp1252", sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
     site, columns, said = read(path, AIR, WIND, TOTAL, given={})
-    assert (site, said) == (Site(36.1, -79.95, -5, 0), "")
+    assert (site, said) == (WeatherSite(36.1, -79.95, -5, 0), "")
     same(columns, [year.temp_air, year.wind_speed, year.ghi])
 
 
@@ -234,5 +234,5 @@ def test_downloads_in_utc(save, year, above, titles, stamp, below):
     path = save([above, titles, *table.to_csv(header=False, date_format=stamp).splitlines(), *below])
     assert "Give TimeZone under Simulation" in read(path, AIR, given={})[2]
     site, columns, _ = read(path, AIR, TOTAL, WIND, given={"TimeZone": -5})
-    assert site == Site(36.1, -79.95, -5, 273)
+    assert site == WeatherSite(36.1, -79.95, -5, 273)
     same(columns, [year.temp_air, year.ghi, year.wind_speed])

@@ -11,7 +11,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from up_schema.workbook import grid
-from up_schema.workbook.grid import Grid, Merged, Percent, WorkbookError
+from up_schema.workbook.grid import Merged, Percent, Spreadsheet, WorkbookError
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -41,7 +41,7 @@ def patched(data, old, new):
 
 
 def rows_of(data):
-    return Grid(data).sheet("Sheet").rows
+    return Spreadsheet(data).sheet("Sheet").rows
 
 
 def test_cells_are_typed_and_keep_their_places():
@@ -74,7 +74,7 @@ def test_formulas_give_their_stored_value_or_say_why_not():
 
 def test_merged_ranges_are_listed():
     data = saved(["title"], change=lambda sheet: sheet.merge_cells("A1:C2"))
-    assert Grid(data).sheet("Sheet").merged == [Merged(1, 1, 3, 2)]
+    assert Spreadsheet(data).sheet("Sheet").merged == [Merged(1, 1, 3, 2)]
 
 
 def test_a_million_formatted_empty_rows_are_passed_over():
@@ -106,4 +106,4 @@ def test_other_files_are_refused_with_a_remedy(data, words):
 def test_the_unpacked_size_is_limited(monkeypatch):
     monkeypatch.setattr(grid, "LARGEST_UNPACKED_BYTES", 1000)
     with pytest.raises(WorkbookError, match="unpacks to more than the limit"):
-        Grid(saved([1]))
+        Spreadsheet(saved([1]))

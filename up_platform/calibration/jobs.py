@@ -7,7 +7,7 @@ from pathlib import Path
 
 from up_platform.calibration.methods import ALL_MONTHS
 from up_platform.calibration.request import EACH_BUILDING, METER_OPTIONS, Request
-from up_platform.calibration.targets import BillTarget, Target, bill_target, meter_target
+from up_platform.calibration.targets import BillTarget, FitTarget, bill_target, meter_target
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.calibration.usual import usual_unknowns
 from up_platform.inputs.bills.day_rows import ADD_METERS
@@ -24,7 +24,7 @@ _BEFORE_OPTION = re.compile(r"\s*\|\s*(?=[A-Za-z ]+=)")
 @dataclass(frozen=True)
 class Job:
     building: str
-    targets: Sequence[Target]
+    targets: Sequence[FitTarget]
     unknowns: Sequence[Unknown]
     test_months: frozenset[int]
 
@@ -33,7 +33,7 @@ class Job:
 class _Source:
     """A target, with where it is from and the subject of a sentence about it."""
 
-    target: Target
+    target: FitTarget
     where: Location
     words: str
 
@@ -85,7 +85,7 @@ def _sources(case: Case, building: str, request: Request, findings: Findings) ->
     return sources
 
 
-def _usual_test_months(targets: Sequence[Target]) -> frozenset[int]:
+def _usual_test_months(targets: Sequence[FitTarget]) -> frozenset[int]:
     """The even ones. Bills of two months each may all fall on one side, and are then tested by turns."""
     billed = [target.months.tolist() for target in targets if isinstance(target, BillTarget)]
     by_turns = [frozenset(months[1::2]) for months in billed]

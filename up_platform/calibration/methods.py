@@ -8,7 +8,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.base.progress import progress
 from up_platform.calibration.fit import MOST_STEPS, fit
-from up_platform.calibration.targets import Target, by_hour
+from up_platform.calibration.targets import FitTarget, by_hour
 from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.inputs.case import Case
@@ -41,7 +41,7 @@ class Calibration:
     values: dict[str, Value]
     # The building matched its meters as it was, so `values` are its own and nothing is written into it.
     was_right: bool
-    targets: Sequence[Target]
+    targets: Sequence[FitTarget]
     # By target: what it counts, and whether any fitted number changes it.
     coverages: Sequence[Coverage]
     responds: Sequence[bool]
@@ -57,7 +57,7 @@ def _calibrate(
     case: Case,
     building: str,
     unknowns: Sequence[Unknown],
-    targets: Sequence[Target],
+    targets: Sequence[FitTarget],
     misfit: Callable[[Array], Array],
     test_months: frozenset[int],
     show_progress: bool,
@@ -104,7 +104,7 @@ def to_meters(
     case: Case,
     building: str,
     unknowns: Sequence[Unknown],
-    targets: Sequence[Target],
+    targets: Sequence[FitTarget],
     test_months: frozenset[int],
     show_progress: bool = False,
 ) -> Calibration:
@@ -139,5 +139,5 @@ def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibratio
         spans[_HOUR_WEIGHT] = errors
         return np.vstack([weight * np.sqrt(len(e)) * e for weight, both in spans.items() for e in both])
 
-    targets = [Target(need, kwh[:, 0], "hour", case.calendar) for need, kwh in zip(NEEDS, wanted, strict=True)]
+    targets = [FitTarget(need, kwh[:, 0], "hour", case.calendar) for need, kwh in zip(NEEDS, wanted, strict=True)]
     return _calibrate(own, building, unknowns, targets, misfit, frozenset(), show_progress)

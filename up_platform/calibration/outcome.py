@@ -9,7 +9,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.calibration.methods import ALL_MONTHS, APPENDIX_A, Calibration
-from up_platform.calibration.targets import GUIDELINE_14, BillTarget, Target, by_hour
+from up_platform.calibration.targets import GUIDELINE_14, BillTarget, FitTarget, by_hour
 from up_platform.report import plots
 from up_platform.report.bills import period_words
 from up_platform.report.page import Block, Notices, Section, Table, plot, render
@@ -28,11 +28,11 @@ _WORDS = {
 _VERDICTS = {True: "met", False: "missed", None: "no limit"}
 
 
-def _each(found: Calibration) -> Iterator[tuple[Target, Array, Array]]:
+def _each(found: Calibration) -> Iterator[tuple[FitTarget, Array, Array]]:
     return zip(found.targets, found.before_kwh, found.after_kwh, strict=True)
 
 
-def _scores(found: Calibration, target: Target, before: Array, after: Array) -> dict[str, Any]:
+def _scores(found: Calibration, target: FitTarget, before: Array, after: Array) -> dict[str, Any]:
     if not found.test_months:
         return {"epc_kwh": target.kwh.sum(), "before_kwh": before.sum(), "after_kwh": after.sum()}
     fitted_months = ALL_MONTHS - found.test_months
@@ -178,7 +178,7 @@ def _bill_blocks(found: Calibration, target: BillTarget, before: Array, after: A
     yield Table("", columns, rows, note, figures=(6,))
 
 
-def _plots(found: Calibration, target: Target, before: Array, after: Array) -> Iterator[Block]:
+def _plots(found: Calibration, target: FitTarget, before: Array, after: Array) -> Iterator[Block]:
     if isinstance(target, BillTarget):
         yield from _bill_blocks(found, target, before, after)
         return
@@ -193,7 +193,7 @@ def _plots(found: Calibration, target: Target, before: Array, after: Array) -> I
     note = "* marks a test month. Hours without a reading are left out." if found.test_months else ""
     yield plot(f"{name} by month", plots.bars(labels, sums, "kWh", stacked=False), note)
     if target.interval == "hour":
-        timeline = plots.Timeline(target.calendar)
+        timeline = plots.TimeAxis(target.calendar)
         tested = np.isin(month, list(found.test_months or ALL_MONTHS))
         peak = int(np.where(read & tested, target.kwh, -np.inf).argmax()) * target.calendar.steps_per_hour
         lines = [timeline.line(n, kwh, tint, "kW") | {"hovertemplate": "%{y:,.1f} kW"} for n, kwh, tint in curves]

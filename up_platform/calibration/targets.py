@@ -24,7 +24,7 @@ def by_hour(calendar: Calendar, sensor: str) -> Array:
 
 
 @dataclass(frozen=True)
-class Score:
+class FitScore:
     """Shares of the mean reading. NMBE is positive where the simulation is too low."""
 
     nmbe: float
@@ -37,7 +37,7 @@ class Score:
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class FitTarget:
     sensor: str
     # In each hour of the run; NaN where there is no reading.
     kwh: Array
@@ -74,13 +74,13 @@ class Target:
         measured = self.measured[chosen]
         return np.asarray((measured[:, None] - self.sums(hourly)[chosen]) / measured.mean())
 
-    def score(self, hourly: Array, months: frozenset[int]) -> Score:
+    def score(self, hourly: Array, months: frozenset[int]) -> FitScore:
         errors = self.errors(hourly[:, None], months)
-        return Score(float(errors.mean()), float(np.sqrt((errors**2).mean())), len(errors))
+        return FitScore(float(errors.mean()), float(np.sqrt((errors**2).mean())), len(errors))
 
 
 @dataclass(frozen=True, eq=False)
-class BillTarget(Target):
+class BillTarget(FitTarget):
     """Each reading is a bill, which is set against its own days."""
 
     # Those that lie wholly in the run.
@@ -156,7 +156,7 @@ def _hourly_sum(meters: Mapping[str, MeterReadings], where: Location, findings: 
 
 def meter_target(
     sensor: str, meters: Mapping[str, MeterReadings], calendar: Calendar, where: Location, findings: Findings
-) -> Target:
+) -> FitTarget:
     """Of the sum of these meters, by their names."""
     if billed := {name: meter.bills for name, meter in meters.items() if meter.bills}:
         years = list(billed.values())
@@ -176,4 +176,4 @@ def meter_target(
             f"{subject} the period simulated, CumulativeHour {hours[0]} to {hours[-1]}: there are "
             f"{len(read)} of these {len(kwh)} hours{span}. Give more readings, or set StartHour and EndHour to theirs.",
         )
-    return Target(sensor, kwh, max((meter.interval for meter in meters.values()), key=_INTERVALS.index), calendar)
+    return FitTarget(sensor, kwh, max((meter.interval for meter in meters.values()), key=_INTERVALS.index), calendar)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from up_platform.calibration.targets import Target
+from up_platform.calibration.targets import FitTarget
 from up_platform.inputs.case import Case
 from up_platform.results.metering import coverage, needs_on_meter
 from up_schema.catalogue.relationships import NEED_ARCS
@@ -39,7 +39,7 @@ def _uses_shown(case: Case, building: Component, sensor: str) -> Iterator[str]:
     yield from (need for need in NEED_ARCS if need in needs and need in _USUAL_BY_HOUR)
 
 
-def usual_unknowns(case: Case, building: Component, targets: list[Target]) -> list[str]:
+def usual_unknowns(case: Case, building: Component, targets: list[FitTarget]) -> list[str]:
     values = effective(building)
     numbers: list[str] = []
     patterns: list[str] = []

@@ -35,7 +35,7 @@ def unsized(case: Case) -> list[Component]:
     ]
 
 
-class Sizer:
+class AutoSizer:
     def __init__(self, case: Case) -> None:
         self._components, self._network, self._named = unsized(case), case.description.network, case.instance.named
         self._kept, before = kept_through(case.instance), before_retrofits(case.instance)

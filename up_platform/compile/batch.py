@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from component_models.model import LANES, Array, Field, Phase
-from up_platform.compile.autosize import Sizer, unsized
+from up_platform.compile.autosize import AutoSizer, unsized
 from up_platform.compile.billed_loads import billed_profiles
-from up_platform.compile.guests import Guest, invite
+from up_platform.compile.external_buildings import ExternalBuilding, external_buildings
 from up_platform.compile.program import REGISTER, Instruction, Slot, field_offset, tile_words
 from up_platform.compile.step import Step
 from up_platform.compile.warm_up import warm_up
@@ -58,9 +58,9 @@ class Batch:
     """Up to LANES variants, ready for their first step. The variants of a component lie side by side in one tile."""
 
     def __init__(self, step: Step, variants: Sequence[Overrides], first_step: int = 0) -> None:
-        if Sizer not in step.kept:
-            step.kept[Sizer] = Sizer(step.case) if unsized(step.case) else None
-        variants = step.kept[Sizer].complete(variants, Batch) if step.kept[Sizer] else variants
+        if AutoSizer not in step.kept:
+            step.kept[AutoSizer] = AutoSizer(step.case) if unsized(step.case) else None
+        variants = step.kept[AutoSizer].complete(variants, Batch) if step.kept[AutoSizer] else variants
         self.step, self.variants, self.width = step, variants, len(variants)
         program, self._per_tile = step.program, LANES // self.width
         self._blocks = np.zeros(len(program.blocks), BLOCK)
@@ -75,7 +75,7 @@ class Batch:
         self._addresses = np.where(home == REGISTER, words + place * self.width, self._address(home, place) + offset)
         self._lanes = np.arange(self.width)
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
-        self._guests: list[Guest] = []
+        self._external: list[ExternalBuilding] = []
         self.units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self.units):
             self._fill(number, units)
@@ -158,14 +158,14 @@ class Batch:
             found[name] = float(rows[0]) if len(rows) == 1 else rows.copy()
         return found
 
-    def mark(self) -> Callable[[], None]:
+    def snapshot(self) -> Callable[[], None]:
         """Returns a function that takes the batch back to the step where it is now."""
-        memory, guests = self.memory.copy(), [guest.mark() for guest in self._guests]
+        memory, restorers = self.memory.copy(), [building.snapshot() for building in self._external]
 
         def go_back() -> None:
             self.memory[:] = memory
-            for guest in guests:
-                guest()
+            for restore in restorers:
+                restore()
 
         return go_back
 
@@ -199,8 +199,8 @@ class Batch:
         else:
             tiles[:] = self._once(("tiles", number), copy)
         if block.model.in_python:
-            self._guests = invite(self.step.case, units)
-            self.memory[addresses + field_offset(block, "guest")] = [guest.key for guest in self._guests]
+            self._external = external_buildings(self.step.case, units)
+            self.memory[addresses + field_offset(block, "instance_key")] = [own.key for own in self._external]
 
     def _series_feeds(self, number: int, units: Units) -> Iterator[Feed]:
         case, originals, block = self.step.case, self.step.program.originals, units.block

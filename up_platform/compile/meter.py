@@ -7,7 +7,7 @@ import numpy as np
 from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
 from up_platform.inputs.series.profile import Profile
-from up_platform.tariffs.bill import Readings
+from up_platform.tariffs.bill import MeterReadings
 from up_platform.tariffs.tariff import Tariff, make_buckets
 from up_schema.calendar import Calendar
 
@@ -31,6 +31,6 @@ class Meter:
             recorded["sold_value"] = program.compute(Op.MULTIPLY, sold, program.input(source, "SellPrice"))
             recorded["sold_retail_value"] = program.compute(Op.MULTIPLY, sold, price)
         # For each field of Readings, a slot per bucket.
-        self.slots: dict[str, list[Slot]] = {field.name: [program.zero] * count for field in fields(Readings)}
+        self.slots: dict[str, list[Slot]] = {field.name: [program.zero] * count for field in fields(MeterReadings)}
         for name, value in recorded.items():
             self.slots[name] = program.collect(Op.MAX_AT if name == "peak_kwh" else Op.ADD_AT, value, bucket, count)

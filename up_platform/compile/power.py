@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from component_models.model import Phase
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.stage import Amounts, Group, PlannedStage, Stage, group_alike
+from up_platform.compile.stage import Amounts, NodeGroup, PlannedStage, Stage, group_alike
 from up_platform.compile.steering import SELLS_SPARE, Column, Route
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
@@ -114,7 +114,7 @@ class PowerDispatch:
         """Divide each group's flows by what its members receive, and not by what they need."""
         for group in self.lacking:
             members = {name: received[name] for name in group.members}
-            self._loads |= dict.fromkeys(members, Group(members, self._program.sum(members.values())))
+            self._loads |= dict.fromkeys(members, NodeGroup(members, self._program.sum(members.values())))
 
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:

@@ -10,7 +10,7 @@ from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
 from up_platform.compile.normal_use import ROOM_NEEDS, NormalUse
 from up_platform.compile.power import PowerDispatch
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.stage import Amounts, Group
+from up_platform.compile.stage import Amounts, NodeGroup
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS
@@ -28,7 +28,7 @@ class Cut(NamedTuple):
     received_kwh: Slot
 
 
-def share_out(program: Program, case: Case, unserved: Mapping[Group, Slot]) -> dict[str, Cut]:
+def share_out(program: Program, case: Case, unserved: Mapping[NodeGroup, Slot]) -> dict[str, Cut]:
     compute, cuts = program.compute, {}
     for group, lacking in unserved.items():
         thermal = {name: _thermal(program, case, name, use) for name, use in group.members.items()}

@@ -14,7 +14,7 @@ Amounts = dict[str, Slot]
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class NodeGroup:
     """Nodes with the same partners. They act as one node, and share in proportion."""
 
     members: Amounts
@@ -35,12 +35,12 @@ class Group:
         return program.compute(Op.MULTIPLY, flow, self._weights[member])
 
 
-def group_alike(program: Program, amounts: Amounts, partners: dict[str, list[str]]) -> dict[str, Group]:
+def group_alike(program: Program, amounts: Amounts, partners: dict[str, list[str]]) -> dict[str, NodeGroup]:
     """Each node's group."""
     alike: dict[tuple[str, ...], Amounts] = defaultdict(dict)
     for node in sorted(partners):
         alike[tuple(partners[node])][node] = amounts[node]
-    groups = [Group(members, program.sum(members.values())) for members in alike.values()]
+    groups = [NodeGroup(members, program.sum(members.values())) for members in alike.values()]
     return {member: group for group in groups for member in group.members}
 
 
@@ -73,7 +73,7 @@ class Stage:
             for sender in linked:
                 receivers[sender].append(receiver)
         self._senders, self._receivers = group_alike(program, supply, receivers), group_alike(program, demand, senders)
-        self._flows: dict[tuple[Group, Group], Slot] = {}
+        self._flows: dict[tuple[NodeGroup, NodeGroup], Slot] = {}
         self.sent: Amounts = {}
         self.received: Amounts = {}
         graph = nx.DiGraph()
@@ -84,7 +84,7 @@ class Stage:
         for amounts, moved in ((supply, self.sent), (demand, self.received)):
             amounts |= {node: program.compute(Op.SUBTRACT, amounts[node], slot) for node, slot in moved.items()}
 
-    def _move(self, graph: nx.DiGraph, groups: list[Group]) -> None:
+    def _move(self, graph: nx.DiGraph, groups: list[NodeGroup]) -> None:
         program = self._program
         senders = sum(1 for group in groups if graph.out_degree(group))
         if len(groups) == 2:

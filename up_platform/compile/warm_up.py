@@ -27,7 +27,7 @@ def usual_charge_kwh(batch: "Batch", given: Array | None = None) -> dict[str, Ar
     is_open = (batch.read_field(block, "is_unsettled") > 0) & ~(has_other_weekends & (hours < _WEEK_H))
     if not is_open.any():
         return {}
-    steps, go_back = hours * calendar.steps_per_hour, batch.mark()
+    steps, go_back = hours * calendar.steps_per_hour, batch.snapshot()
     sky = batch.step.sky[:steps].copy()
     sky["grid_connected"], sky["load_cut"], sky["outage_left_h"] = 1.0, 0.0, 0.0
     advance(batch.state._replace(sky=sky), 0, steps - 1, None if given is None else given[:steps])

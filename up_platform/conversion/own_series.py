@@ -9,11 +9,11 @@ from pathlib import Path
 
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import Target
+from up_platform.inputs.series.conversions import WantedUnit
 from up_platform.inputs.series.day_columns import DayColumns
 from up_platform.inputs.series.recording import Opener, has_units
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.table import Table, cell_at, is_number
+from up_platform.inputs.tables.table import DataTable, cell_at, is_number
 from up_schema.diagnostics import Findings, Location
 from up_schema.values import SeriesFile, format_number
 
@@ -28,13 +28,13 @@ class OwnSeries:
 
     def __init__(self) -> None:
         self._files = LinkedFiles()
-        self._copies: dict[Table, tuple[Path, dict[int, list[str]]]] = {}
+        self._copies: dict[DataTable, tuple[Path, dict[int, list[str]]]] = {}
 
     def moved(self, series: SeriesFile, named_at: Location, findings: Findings) -> SeriesFile | None:
         """The same series in the copy; None after an error."""
 
         def copy(file: DataFile, share: Callable[[Body], Body]) -> SeriesFile:
-            opener = Opener(file, series, Target(), share)
+            opener = Opener(file, series, WantedUnit(), share)
             for body, found in (terms := list(map(opener.find, opener.terms()))):
                 path = self._copy(body, found.indices if isinstance(found, DayColumns) else [found])
             if (

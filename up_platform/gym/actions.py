@@ -11,7 +11,7 @@ from component_models.model import Array
 from component_models.storage import CHARGE, DISCHARGE
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Setting
-from up_platform.gym.names import Names
+from up_platform.gym.names import PointNames
 from up_platform.inputs.case import Case
 from up_schema.catalogue.fields import Actuator
 from up_schema.checks.control import ACTUATORS
@@ -106,7 +106,7 @@ class ActionMenu:
                     self._limited[name] = _bounded(case, self._actions[name], control)
         self._usual = list(self._driven() if named is None else named)
         self._actions |= {name: Action(name, point, -1.0, 1.0) for name, point in (named or {}).items()}
-        self._names = Names("action", self._actions, refused)
+        self._names = PointNames("action", self._actions, refused)
 
     def _driven(self) -> Iterator[str]:
         """Storage, then what the instance declares or drives. Of two that overlap, such as shades, the wider."""

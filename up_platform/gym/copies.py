@@ -34,7 +34,7 @@ class Copies:
         self.given: list[Array] = []
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Copies":
-        if self.task.has_guests:
+        if self.task.has_external_models:
             raise TypeError("An environment with a building model of your own cannot be copied. Make another.")
         twin = Copies.__new__(Copies)
         twin.__dict__.update(self.__dict__)
@@ -44,7 +44,7 @@ class Copies:
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        if self.task.has_guests and self._states:
+        if self.task.has_external_models and self._states:
             raise TypeError("An environment with a building model of your own can be pickled only before its reset.")
         return self.__dict__
 
@@ -67,7 +67,7 @@ class Copies:
         if steps is None:
             number = generators[0].integers(len(task.episodes)) if task.is_shuffled else self._episodes
             steps = task.episodes[number % len(task.episodes)]
-        if not self._states or steps.start != self.steps.start or task.has_guests:
+        if not self._states or steps.start != self.steps.start or task.has_external_models:
             self._lay_out(steps.start)
         self.steps, self.now, self.given = steps, steps.start, []
         self._generators, self._draws = generators, []
@@ -84,7 +84,7 @@ class Copies:
         """Batches of one width start alike, unless they hold objects of a user's model."""
         self._batches, by_width = [], {}
         for width in (lanes.stop - lanes.start for lanes in self._lanes):
-            if width not in by_width or self.task.has_guests:
+            if width not in by_width or self.task.has_external_models:
                 by_width[width] = Batch(self.task.step, [{}] * width, first_step)
             self._batches.append(by_width[width])
         self._starts = [batch.memory for batch in self._batches]

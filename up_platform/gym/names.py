@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from up_schema.diagnostics import quoted, suggest
 
 
-class Names:
+class PointNames:
     """A full name is `Component.Member`, or a member alone for the site. That also stands for all its kind."""
 
     def __init__(self, noun: str, known: Collection[str], refused: Mapping[str, str] | None = None) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
-from up_platform.gym.names import Names
+from up_platform.gym.names import PointNames
 from up_platform.inputs.case import Case
 from up_schema.catalogue.ambient import PRICED_SOURCE, SUNLIGHT, TIME, WEATHER
 from up_schema.catalogue.building import BUILDING
@@ -157,7 +157,7 @@ class ObservationMenu:
             for lead, hours in enumerate(LEADS_H)
         }
         makers = self._makers | ahead
-        names = self.usual if chosen is None else Names("observation", makers, self._refused).find_all(chosen)
+        names = self.usual if chosen is None else PointNames("observation", makers, self._refused).find_all(chosen)
         if not names:
             raise ValueError("The agent has nothing to observe. Name some sensors, such as observations=['Hour'].")
         if forecasts:

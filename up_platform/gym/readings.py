@@ -5,13 +5,13 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.program import Slot
 from up_platform.compile.step import Step
 from up_platform.engine.state import Op
-from up_platform.gym.names import Names
+from up_platform.gym.names import PointNames
 from up_platform.gym.observations import NET
 from up_schema.instance import Point
 from up_schema.resolve import applies
 
 
-class Readings:
+class RewardReadings:
     def __init__(self, step: Step, net: dict[str, Slot]) -> None:
         self._step, self._net, program = step, net, step.program
         costs, co2_kg = [], []
@@ -66,7 +66,7 @@ class Readings:
             for sensor in component.kind.sensors
             if applies(sensor.models, component)
         }
-        points = [sensors[found] for found in Names("observation of a component", sensors).find(name)]
+        points = [sensors[found] for found in PointNames("observation of a component", sensors).find(name)]
         fields = [(p.component, self._step.program.block_of(p.component).model.sensors[p.name]) for p in points]
         found = batch.watching([self._step.program.zero], fields).watched.reshape(-1, batch.width)[1:].T
         return found[:, 0] if name in sensors else found

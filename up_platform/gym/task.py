@@ -19,7 +19,7 @@ from up_platform.gym import datasets
 from up_platform.gym.actions import Action, ActionMenu, Chosen, Steering, settings
 from up_platform.gym.dataset import Dataset, read_dataset
 from up_platform.gym.observations import NET, ObservationMenu
-from up_platform.gym.readings import Readings
+from up_platform.gym.readings import RewardReadings
 from up_platform.gym.rewards import Reward, choose_reward
 from up_platform.gym.viewing import View
 from up_platform.inputs.case import Case
@@ -95,7 +95,7 @@ class Task:
             "truncate": self.truncates,
         }
         case, dataset = self.case, self.dataset = _open(source)
-        self.has_guests = any(block.model.in_python for block in case.blocks)
+        self.has_external_models = any(block.model.in_python for block in case.blocks)
         # The steps of each episode, which are taken in turn or at random.
         self.episodes = [range(case.calendar.steps) if period is None else self.steps_of(period)]
         if dataset and period is None:
@@ -116,7 +116,7 @@ class Task:
         self.step = Step(case, Detail.TOTALS, self.columns, net_by_building=True)
         assert self.step.net
         self.buildings = [b.name for b in dataset.buildings] if dataset else list(self.step.net.buildings)
-        self.readings = Readings(self.step, {name: self.step.net.buildings[name].net for name in self.buildings})
+        self.readings = RewardReadings(self.step, {name: self.step.net.buildings[name].net for name in self.buildings})
         self._watch()
         # Stepping leaves out the baselines of net electricity, which only `measuring_step` needs.
         self.step.program.pack([*self.watched, *self.readings.slots])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from component_models import all_models
-from component_models.model import Array, Model, tile
+from component_models.model import Array, ComponentModel, tile
 from up_schema import variables
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
@@ -22,15 +22,17 @@ from up_schema.resolve import Overrides, effective, model_of
 from up_schema.retrofits import Kept, as_it_is, kept_through, without_retrofits
 
 # It has no physics and no kernel: `compile/net_meters.py` writes its one field.
-_SURPLUS_MODEL = Model((SURPLUS.name,), tile("kwh"), lambda _: {}, {}, sensors={"ElectricityGeneration": "kwh"})
+_SURPLUS_MODEL = ComponentModel(
+    (SURPLUS.name,), tile("kwh"), lambda _: {}, {}, sensors={"ElectricityGeneration": "kwh"}
+)
 
 
-def _model_serving(name: str) -> Model:
+def _model_serving(name: str) -> ComponentModel:
     return _SURPLUS_MODEL if name == SURPLUS.name else all_models()[name]
 
 
 # The engine knows a model by identity, so a pickle refers to it by name.
-copyreg.pickle(Model, lambda model: (_model_serving, model.serves[:1]))
+copyreg.pickle(ComponentModel, lambda model: (_model_serving, model.serves[:1]))
 
 
 def _number(value: object) -> float:
@@ -41,7 +43,13 @@ class Block:
     """The components that one model computes, in an order that no row of the instance affects."""
 
     def __init__(
-        self, kind: Kind, model: Model, components: list[Component], network: Network, implied: Overrides, kept: Kept
+        self,
+        kind: Kind,
+        model: ComponentModel,
+        components: list[Component],
+        network: Network,
+        implied: Overrides,
+        kept: Kept,
     ) -> None:
         self.kind, self.model, self.components = kind, model, components
         self._network, self._implied = network, implied

@@ -6,7 +6,7 @@ import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.table import Table, cell_at, is_number
+from up_platform.inputs.tables.table import DataTable, cell_at, is_number
 from up_platform.inputs.tables.text import ColumnError, DataError, Row, rows_text
 from up_schema.diagnostics import Findings, quoted
 from up_schema.values import LARGEST
@@ -20,7 +20,7 @@ def _filled(cells: list[str]) -> int:
     return max(n + 1 for n, cell in enumerate(cells) if cell.strip()) if any(map(str.strip, cells)) else 0
 
 
-def _counts_up(table: Table, rows: list[Row], columns: range) -> bool:
+def _counts_up(table: DataTable, rows: list[Row], columns: range) -> bool:
     """Whether these cells, of one row or of one column, are numbers that only rise."""
     if not all(is_number(cell_at(cells, n)) for _, cells in rows for n in columns):
         return False
@@ -28,7 +28,7 @@ def _counts_up(table: Table, rows: list[Row], columns: range) -> bool:
     return len(numbers) > 1 and bool((np.diff(numbers) > 0).all())
 
 
-def _days(table: Table) -> list[Row]:
+def _days(table: DataTable) -> list[Row]:
     """The rows below any titles. No day of PV only rises, so such a row numbers the columns."""
     for n, row in enumerate(table.rows):
         width = _filled(row[1])
@@ -49,7 +49,7 @@ def read_curves(file: DataFile, findings: Findings, owner: str) -> Floats | None
         return None
 
 
-def _curves(table: Table, findings: Findings) -> Floats:
+def _curves(table: DataTable, findings: Findings) -> Floats:
     days = _days(table)
     for line, cells in (row for row in days if any(map(_SUMMARY.match, row[1]))):
         findings.warn(

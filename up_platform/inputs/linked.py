@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from up_platform.inputs.series.account import Account
+from up_platform.inputs.series.account import SeriesAccount
 from up_platform.inputs.series.columns import Body
 from up_platform.inputs.series.conditioning import read_recording
-from up_platform.inputs.series.conversions import Target, target_of
+from up_platform.inputs.series.conversions import WantedUnit, target_of
 from up_platform.inputs.series.profile import Profile, from_numbers, from_recording
 from up_platform.inputs.series.rates import UnratedError
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import ColumnError, DataError
 from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather
 from up_schema.calendar import Calendar
@@ -122,7 +122,7 @@ class LinkedFiles:
 
         It also gets a function that gives, for a body, the equal one that all series share.
         """
-        tables: list[Table] = []
+        tables: list[DataTable] = []
 
         def read() -> DataFile | None:
             data = self.keep((bytes, series.path), lambda: self.read(series.path, named_at, findings))
@@ -149,7 +149,7 @@ class LinkedFiles:
     def use_series(
         self,
         series: SeriesFile,
-        target: Target,
+        target: WantedUnit,
         calendar: Calendar,
         owner: str,
         named_at: Location,
@@ -164,7 +164,7 @@ class LinkedFiles:
         return self.use_file(series, owner, named_at, findings, found)
 
     @property
-    def accounts(self) -> list[Account]:
+    def accounts(self) -> list[SeriesAccount]:
         """Of the series that have been read from files."""
         return [profile.account for profile in self.file_series().values() if profile.account]
 

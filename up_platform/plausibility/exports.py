@@ -11,7 +11,7 @@ from up_platform.plausibility.doubt import Doubt, Run
 from up_platform.plausibility.unused import wants_no_control
 from up_platform.results.exports import SELL_PRICES
 from up_platform.results.words import NOTICED, date, number
-from up_platform.tariffs.bill import Readings, monthly_bill, readings_of, unused_credit
+from up_platform.tariffs.bill import MeterReadings, monthly_bill, readings_of, unused_credit
 from up_platform.tariffs.tariff import Buckets, make_buckets
 from up_schema.catalogue.relationships import POWER
 from up_schema.diagnostics import listing
@@ -63,7 +63,7 @@ def exports_earn_nothing(run: Run) -> Iterator[Doubt]:
         yield Doubt(grid.component.location, message)
 
 
-def _one_meter(run: Run, grid: GridConnection) -> tuple[Buckets, Readings]:
+def _one_meter(run: Run, grid: GridConnection) -> tuple[Buckets, MeterReadings]:
     """What a single meter for the whole site would record."""
     buckets = make_buckets(grid.tariff, run.case.calendar)
     price, sell_price = (run.case.by_step(grid.name, name) for name in ("Price", "SellPrice"))

@@ -9,7 +9,7 @@ from up_platform.inputs.bills.billing_year import MeterYear, Placed
 from up_platform.inputs.case import Case
 from up_platform.report import plots
 from up_platform.report.page import Block, Cell, Figure, Plot, Table
-from up_platform.report.plots import Timeline
+from up_platform.report.plots import TimeAxis
 from up_platform.results.billed_use import BilledUse
 from up_schema.bills import Reading
 from up_schema.calendar import DAYS_PER_YEAR
@@ -54,7 +54,7 @@ def table(case: Case, use: BilledUse) -> Table:
     return Table("Each bill", _COLUMNS, list(_rows(case, use)))
 
 
-def _figure(years: Sequence[MeterYear], load_kw: Array, time: Timeline) -> Figure:
+def _figure(years: Sequence[MeterYear], load_kw: Array, time: TimeAxis) -> Figure:
     billed_kw = np.sum([year.even_kwh() for year in years], axis=0)[time.calendar.sensors["Date"] - 1] / 24
     hover = {"hovertemplate": "%{y:,.1f} kW"}
     bills = time.line("Mean of each bill", time.hourly(billed_kw), plots.INK, "kW")
@@ -63,7 +63,7 @@ def _figure(years: Sequence[MeterYear], load_kw: Array, time: Timeline) -> Figur
     return plots.figure(traces, showlegend=True, xaxis=time.axis(), yaxis=plots.axis("kW", rangemode="tozero"))
 
 
-def blocks(case: Case, use: BilledUse, bills: Table, time: Timeline) -> list[Block]:
+def blocks(case: Case, use: BilledUse, bills: Table, time: TimeAxis) -> list[Block]:
     views = [
         (f"{name}, {carrier.words}", _figure(case.bills.meters[name][carrier], load_kw, time))
         for (name, carrier), load_kw in use.step_kw.items()

@@ -7,7 +7,7 @@ import numpy as np
 from up_platform.inputs.case import Case
 from up_platform.report import plots
 from up_platform.report.page import Block, Cell, Figure, Plot, Table, plot
-from up_platform.report.plots import Timeline
+from up_platform.report.plots import TimeAxis
 from up_platform.results import linked_series as read
 from up_platform.results.linked_series import LinkedSeries
 from up_platform.results.summary import Summary
@@ -21,7 +21,7 @@ _HOW_TO_READ = (
 )
 
 
-def blocks(case: Case, summary: Summary, time: Timeline) -> list[Block]:
+def blocks(case: Case, summary: Summary, time: TimeAxis) -> list[Block]:
     if not (entries := summary.get("linked_series")):
         return []
     ranked, series = read.most_telling(entries, MOST_ROWS), read.linked_series(case)
@@ -54,7 +54,7 @@ def _view_name(entry: dict[str, Any]) -> str:
     return f"{read.name_words(entry)}: {_note(entry)}"
 
 
-def _picture(series: LinkedSeries, time: Timeline) -> Figure:
+def _picture(series: LinkedSeries, time: TimeAxis) -> Figure:
     hourly = time.hourly(series.values)
     figure = time.carpet(hourly, _DARK_BLUE, series.unit, 250, **_scale(hourly, series.is_rate))
     if series.account.filled is not None:

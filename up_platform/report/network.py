@@ -93,7 +93,7 @@ def _groups(instance: Instance) -> tuple[list[list[Component]], str]:
         links[arc.sender].add((arc.relationship, "to", arc.receiver))
         links[arc.receiver].add((arc.relationship, "from", arc.sender))
     loosely = "Not every member of a box need be linked to every member of the next; results.xlsx lists the arcs."
-    likenesses: list[tuple[Callable[[Component], Hashable], str]] = [
+    groupings: list[tuple[Callable[[Component], Hashable], str]] = [
         (lambda c: frozenset(links[c.name]), "Components in one box have the same links."),
         (
             lambda c: frozenset((by, way, instance.named[other].kind.name) for by, way, other in links[c.name]),
@@ -101,10 +101,10 @@ def _groups(instance: Instance) -> tuple[list[list[Component]], str]:
         ),
         (lambda c: None, f"Each kind has one box. {loosely}"),
     ]
-    for likeness, note in likenesses:
+    for grouping, note in groupings:
         groups = defaultdict(list)
         for component in sorted(instance.components, key=_rank):
-            groups[component.kind.name, likeness(component)].append(component)
+            groups[component.kind.name, grouping(component)].append(component)
         if len(groups) <= _MOST_BOXES:
             return list(groups.values()), note if len(groups) < len(instance.components) else ""
     return list(groups.values()), note

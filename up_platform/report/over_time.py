@@ -9,7 +9,7 @@ from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.report import colours, plots
 from up_platform.report.page import Figure, Plot, plot
-from up_platform.report.plots import Timeline, Trace
+from up_platform.report.plots import TimeAxis, Trace
 from up_platform.results.digest import MOST_BATTERIES, MOST_CONSUMERS, Digest
 from up_platform.results.summary import Summary
 from up_platform.results.words import MONTHS, NOTICED, TOTAL, spaced
@@ -88,7 +88,7 @@ def bill_plot(case: Case, summary: Summary) -> Plot | None:
     return plot("", plots.bars(in_order(summary, month_names(case)), traces, "Cost"))
 
 
-def _zooming(time: Timeline, figure: Figure, peak_step: int) -> Figure:
+def _zooming(time: TimeAxis, figure: Figure, peak_step: int) -> Figure:
     """A year of steps is a smear, so a long run opens on the week of its peak."""
     spans = {f"{name} of the peak": days for name, days in (("Day", 1), ("Week", 7)) if time.calendar.hours > 24 * days}
     ranges = {name: time.around(peak_step, days) for name, days in (spans | {"Whole run": 366}).items()}
@@ -104,7 +104,7 @@ def _zooming(time: Timeline, figure: Figure, peak_step: int) -> Figure:
     return figure
 
 
-def _panels(case: Case, digest: Digest, time: Timeline) -> Iterator[tuple[str, list[Trace]]]:
+def _panels(case: Case, digest: Digest, time: TimeAxis) -> Iterator[tuple[str, list[Trace]]]:
     if site := present(digest, "site"):
         traces = [
             time.line(name, sign * site[key], tint, "kW", stackgroup=str(sign), fillcolor=tint)
@@ -126,7 +126,7 @@ def _panels(case: Case, digest: Digest, time: Timeline) -> Iterator[tuple[str, l
         yield "Air (\u00b0C)", [time.line("Outdoor air", air_c, plots.ORANGE, "\u00b0C"), *indoors]
 
 
-def step_plots(case: Case, digest: Digest, time: Timeline) -> Iterator[Plot]:
+def step_plots(case: Case, digest: Digest, time: TimeAxis) -> Iterator[Plot]:
     site = present(digest, "site")
     peak_step = int(np.argmax(site.get("bought", site.get("demand", 0))))
     if panels := list(_panels(case, digest, time)):

@@ -14,7 +14,7 @@ from up_platform.results.summary import Summary
 from up_platform.results.words import number
 
 
-def sections(summary: Summary, digest: Digest, time: plots.Timeline) -> Iterator[Section]:
+def sections(summary: Summary, digest: Digest, time: plots.TimeAxis) -> Iterator[Section]:
     if solver := summary.get("solver"):
         lines = planning.solver_lines(solver, summary.get("robustness", {}))
         blocks: list[Block] = [Cards(list(_cards(summary))), _beside(summary), *lines]
@@ -63,7 +63,7 @@ def _beside(summary: Summary) -> Table:
     return Table("The same design, controlled in other ways", ["", *titles], cells, marked=[len(rows) - 1], mixed=True)
 
 
-def _plan_plot(digest: Digest, time: plots.Timeline) -> Plot | None:
+def _plan_plot(digest: Digest, time: plots.TimeAxis) -> Plot | None:
     views = []
     for name, values in digest.series["driven"].items():
         traces, unit = [time.line(name, values, plots.BLUE, "")], digest.driven_units[name]
@@ -82,7 +82,7 @@ def _rooms(outage: Mapping[str, Any]) -> Table | None:
     return Table("Rooms", columns, rows, note, sortable=True) if rows else None
 
 
-def _survival_plots(survival: Mapping[str, Any], time: plots.Timeline) -> Iterator[Plot]:
+def _survival_plots(survival: Mapping[str, Any], time: plots.TimeAxis) -> Iterator[Plot]:
     percent = 100 * np.array(survival["chance_by_hours"])
     trace = plots.line(
         "Survived", percent, plots.BLUE, "%", x0=1, dx=1, mode="lines" if len(percent) > 24 else "lines+markers"

@@ -104,7 +104,7 @@ def duration_curve(name: str, values: Array, step_h: float, tint: str, unit: str
     return trace
 
 
-class Timeline:
+class TimeAxis:
     """Puts the steps of a run on the calendar's dates, without showing the year. A 29 February is left blank."""
 
     def __init__(self, calendar: Calendar) -> None:

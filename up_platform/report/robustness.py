@@ -7,7 +7,7 @@ import numpy as np
 
 from up_platform.report import plots
 from up_platform.report.page import Card, Cards, Plot, Section, Table, plot
-from up_platform.report.plots import Timeline, Trace
+from up_platform.report.plots import TimeAxis, Trace
 from up_platform.results import robustness
 from up_platform.results.digest import Digest
 from up_platform.results.summary import Summary
@@ -15,7 +15,7 @@ from up_platform.results.summary import Summary
 _THERMAL_USES = ("Heating", "Cooling", "Fans", "Pumps")
 
 
-def sections(summary: Summary, digest: Digest, time: Timeline) -> Iterator[Section]:
+def sections(summary: Summary, digest: Digest, time: TimeAxis) -> Iterator[Section]:
     if account := summary.get("robustness"):
         cards = Cards([Card(*figure) for figure in robustness.figures(account)])
         pictures = [*_pv_plots(account, time), *_schedule_plots(digest, time)]
@@ -32,7 +32,7 @@ def sheets(summary: Summary) -> dict[str, Table]:
     return {"Uncertain PV": Table("", ["", "Value"], plain, mixed=True)} | ({"Unseen days": costs} if unseen else {})
 
 
-def _day(title: str, traces: Sequence[Trace], time: Timeline, note: str = "", price: Any = None) -> Plot:
+def _day(title: str, traces: Sequence[Trace], time: TimeAxis, note: str = "", price: Any = None) -> Plot:
     layout = {"showlegend": True, "xaxis": time.axis(), "yaxis": plots.axis("kW", rangemode="tozero")}
     if price is not None:
         dashed = time.line("Price", price, plots.GREY, "per kWh", yaxis="y2")
@@ -42,7 +42,7 @@ def _day(title: str, traces: Sequence[Trace], time: Timeline, note: str = "", pr
     return plot(title, plots.figure(traces, 280, **layout), note, half=True)
 
 
-def _band(kw: Mapping[str, list[float]], time: Timeline, tint: str) -> list[Trace]:
+def _band(kw: Mapping[str, list[float]], time: TimeAxis, tint: str) -> list[Trace]:
     lowest, highest = (time.line(end.title(), np.array(kw[end]), tint, "kW") for end in ("lowest", "highest"))
     for edge in (lowest, highest):
         edge["line"]["width"], edge["showlegend"] = 0, False
@@ -53,7 +53,7 @@ def _band(kw: Mapping[str, list[float]], time: Timeline, tint: str) -> list[Trac
     ]
 
 
-def _pv_plots(account: Summary, time: Timeline) -> Iterator[Plot]:
+def _pv_plots(account: Summary, time: TimeAxis) -> Iterator[Plot]:
     curves = zip(account["scenarios_kw"], account["weights"], strict=False) if len(account["weights"]) > 1 else ()
     traces = [time.line(f"{weight:.0%}", np.array(kw), plots.colour(n), "kW") for n, (kw, weight) in enumerate(curves)]
     note = "The band holds all samples." + " Each scenario has its weight." * bool(traces)
@@ -74,7 +74,7 @@ def _pv_plots(account: Summary, time: Timeline) -> Iterator[Plot]:
         yield plot("Cost of the unseen days", plots.figure(traces, 280, showlegend=True, **axes), half=True)
 
 
-def _schedule_plots(digest: Digest, time: Timeline) -> Iterator[Plot]:
+def _schedule_plots(digest: Digest, time: TimeAxis) -> Iterator[Plot]:
     use, site, flexed = (digest.series[group] for group in ("use", "site", "flexed"))
     price = digest.electricity_price
     if thermal := [use[name] for name in _THERMAL_USES if name in use]:

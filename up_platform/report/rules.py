@@ -44,7 +44,7 @@ def branch_counts(case: Case, digest: Digest) -> Table:
     return Table("Steps by month and hour", columns, [[name, *counts[n]] for n, name in _numbers(case).items()])
 
 
-def branch_plot(case: Case, digest: Digest, time: plots.Timeline) -> Plot | None:
+def branch_plot(case: Case, digest: Digest, time: plots.TimeAxis) -> Plot | None:
     numbers, views = _numbers(case), []
     for n, ran in enumerate(digest.branch_ran):
         if ran.any():

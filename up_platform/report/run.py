@@ -18,7 +18,7 @@ from up_platform.report import (
 )
 from up_platform.report.network import network
 from up_platform.report.page import Block, Card, Cards, Notices, Section, Table, render
-from up_platform.report.plots import Timeline
+from up_platform.report.plots import TimeAxis
 from up_platform.report.sankey import sankey
 from up_platform.report.workbook import write_workbook
 from up_platform.results.calendar import calendar_facts
@@ -36,7 +36,7 @@ _HEADLINES = (
 
 
 def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, folder: Path) -> None:
-    time, title = Timeline(case.calendar), Path(case.instance.location.file).name
+    time, title = TimeAxis(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))
     sizes, past_bills = run_tables.size_table(summary), bills.table(case, digest.billed)
@@ -109,7 +109,7 @@ def _facts(summary: Summary) -> list[str]:
     ]
 
 
-def _cards(summary: Summary, digest: Digest, time: Timeline) -> Iterator[Card]:
+def _cards(summary: Summary, digest: Digest, time: TimeAxis) -> Iterator[Card]:
     totals, hours, site = summary["totals"], time.calendar.hours, over_time.present(digest, "site")
     notes = {
         "utility_cost": "for the year" if hours == HOURS_PER_YEAR else f"for these {hours:,} hours only",

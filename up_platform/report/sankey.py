@@ -38,7 +38,7 @@ _ELSEWHERE = Node("end", "Charged elsewhere", plots.GREEN)
 _AT_START, _AT_END = Node("end", "Stored at the start", plots.GREEN), Node("end", "Stored at the end", plots.GREEN)
 
 
-class Link(NamedTuple):
+class Band(NamedTuple):
     """A string is a component's name. Without a colour, the link takes that of one of its nodes."""
 
     start: str | Node
@@ -54,7 +54,7 @@ def _use(name: str) -> Node:
     return Node("use", name, colours.of_use(name))
 
 
-def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
+def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Band]:
     taken: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     given: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for arc, kwh in digest.arc_kwh.items():
@@ -63,31 +63,31 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Link]:
         # A plant may send several carriers.
         from_plant = instance.named[arc.sender].kind.group == "DistrictSystem"
         colour = colours.of_carrier(arc.relationship) if from_plant else ""
-        yield Link(arc.sender, _SOLD if arc.relationship == SELL_BACK else arc.receiver, kwh, colour)
+        yield Band(arc.sender, _SOLD if arc.relationship == SELL_BACK else arc.receiver, kwh, colour)
         if use := arc_use(instance, arc):
-            yield Link(arc.receiver, _use(use), kwh)
+            yield Band(arc.receiver, _use(use), kwh)
     for component in instance.components:
         name, own, group = component.name, sums.get(component.name, {}), component.kind.group
         sent_kwh = given[name][POWER] + given[name][SELL_BACK]
         unserved_kwh = own["ElectricityUse"] - taken[name][POWER] if "ElectricityUse" in own else 0.0
-        yield Link(_UNSERVED, name, unserved_kwh)
+        yield Band(_UNSERVED, name, unserved_kwh)
         if "ElectricityGeneration" in own:
-            yield Link(name, _CURTAILED, own["ElectricityGeneration"] - sent_kwh)
-        yield Link(name, _UNUSED, own.get("UnusedHeat", 0))
+            yield Band(name, _CURTAILED, own["ElectricityGeneration"] - sent_kwh)
+        yield Band(name, _UNUSED, own.get("UnusedHeat", 0))
         if group == "Consumer":
-            yield from (Link(name, _use(use), own.get(sensor, 0)) for sensor, use in end_uses(component).items())
+            yield from (Band(name, _use(use), own.get(sensor, 0)) for sensor, use in end_uses(component).items())
         elif group == "DistrictSystem" or component.kind.is_generator:
             made_kwh = sum(given[name].values()) - sent_kwh + own.get("ElectricityGeneration", 0)
             lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - unserved_kwh - made_kwh
-            yield Link(name, _NOT_MADE, unserved_kwh)
-            yield Link(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Link(_GAIN, name, -lost_kwh)
+            yield Band(name, _NOT_MADE, unserved_kwh)
+            yield Band(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Band(_GAIN, name, -lost_kwh)
         elif group == "Storage":
             percents = digest.first_state_percent[name], digest.final_state_percent[name]
             start_kwh, end_kwh = (digest.capacity_kwh[name] * percent / 100 for percent in percents)
-            yield from (Link(_AT_START, name, start_kwh), Link(name, _AT_END, end_kwh))
-            yield Link(name, _use("Driving"), driven_kwh := own.get("DrivingUse", 0))
-            yield Link(_ELSEWHERE, name, -driven_kwh)
-            yield Link(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - driven_kwh - end_kwh)
+            yield from (Band(_AT_START, name, start_kwh), Band(name, _AT_END, end_kwh))
+            yield Band(name, _use("Driving"), driven_kwh := own.get("DrivingUse", 0))
+            yield Band(_ELSEWHERE, name, -driven_kwh)
+            yield Band(name, _LOSSES, start_kwh + own["ChargingPower"] - own["DisChargingPower"] - driven_kwh - end_kwh)
 
 
 def _nodes(instance: Instance, sizes: Mapping[str, float], most: int) -> dict[str, Node]:
@@ -107,7 +107,7 @@ def _nodes(instance: Instance, sizes: Mapping[str, float], most: int) -> dict[st
     return nodes
 
 
-def _figure(links: list[Link], nodes: Mapping[str, Node]) -> Figure:
+def _figure(links: list[Band], nodes: Mapping[str, Node]) -> Figure:
     merged: dict[tuple[Node, Node, str], float] = defaultdict(float)
     for link in links:
         start, end = (nodes[node] if isinstance(node, str) else node for node in (link.start, link.end))

@@ -8,7 +8,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.inputs.series.account import Account
+from up_platform.inputs.series.account import SeriesAccount
 from up_platform.inputs.weather.table import AIR, TOTAL, WIND
 from up_platform.results.words import figures, number
 from up_schema.catalogue.ambient import WEATHER
@@ -25,7 +25,7 @@ class LinkedSeries:
     # As `Name.Parameter`. Many components may share one column.
     used_by: list[str]
     unit: str
-    account: Account
+    account: SeriesAccount
     # For each step of the run.
     values: Array
     step_h: float

@@ -7,7 +7,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.finance.discounting import Discounting
 from up_platform.results.planning import operating_cost
-from up_platform.tariffs.bill import Readings, monthly_bill, total
+from up_platform.tariffs.bill import MeterReadings, monthly_bill, total
 from up_schema.catalogue.relationships import FUELS
 from up_schema.instance import DesignVariable
 from up_schema.variables import priced
@@ -32,7 +32,7 @@ def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
     """For each source, the parts of its bill by month and variant."""
     bills = {}
     for source, meter in batch.step.meters.items():
-        readings = Readings(**{name: batch.read(slots) for name, slots in meter.slots.items()})
+        readings = MeterReadings(**{name: batch.read(slots) for name, slots in meter.slots.items()})
         bills[source] = monthly_bill(
             meter.tariff, meter.buckets, readings, batch.units_of(source), batch.step.case.calendar
         )

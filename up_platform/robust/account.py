@@ -8,7 +8,7 @@ from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.results.summary import Summary
 from up_platform.results.words import number
-from up_platform.robust.trials import Trier
+from up_platform.robust.trials import DayTester
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
 
@@ -26,7 +26,7 @@ def band(kw: Array) -> Summary:
     return {"lowest": kw.min(axis=0).tolist(), "mean": kw.mean(axis=0).tolist(), "highest": kw.max(axis=0).tolist()}
 
 
-def tested(case: Case, trier: Trier, days: Array) -> Summary:
+def tested(case: Case, trier: DayTester, days: Array) -> Summary:
     """Cost and import are those without the purchase limit. What it would leave unserved or cold is given beside."""
     free, held, calendar = trier.unlimited(days), trier.limited(days), case.calendar
     grid = effective(case.grid.component) if case.grid else {}

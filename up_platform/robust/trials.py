@@ -19,7 +19,7 @@ _COMFORT = ("heating_set_c", "air_c", "cooling_set_c")
 
 
 @dataclass(frozen=True)
-class Trials:
+class DayResults:
     """Each has a row per day."""
 
     cost: Array
@@ -33,7 +33,7 @@ class Trials:
     missed_k: Array
 
 
-class Trier:
+class DayTester:
     def __init__(self, case: Case, plan: Plan, arrays: tuple[str, ...]) -> None:
         self._plan = plan
         self._step = Step(case, Detail.TOTALS, [*plan.columns, *(Setting(name, "profile") for name in arrays)])
@@ -47,17 +47,17 @@ class Trier:
         self._price = program.input(case.grid.name, "Price") if case.grid else program.zero
         self._bought = program.port(case.grid.name, "bought") if case.grid else program.zero
 
-    def limited(self, days: Array) -> Trials:
+    def limited(self, days: Array) -> DayResults:
         return self._run(days, {})
 
-    def unlimited(self, days: Array) -> Trials:
+    def unlimited(self, days: Array) -> DayResults:
         """With no limit on what is bought."""
         grid = self._step.case.grid
         return self._run(days, {grid.name: {"ImportLimit": AMPLE_KW}} if grid else {})
 
-    def _run(self, days: Array, variant: Overrides) -> Trials:
+    def _run(self, days: Array, variant: Overrides) -> DayResults:
         parts = [self._batch(days[first : first + LANES], variant) for first in range(0, len(days), LANES)]
-        return Trials(*map(np.concatenate, zip(*parts, strict=True)))
+        return DayResults(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _batch(self, days: Array, variant: Overrides) -> tuple[Array, ...]:
         batch, calendar = Batch(self._step, [variant] * len(days)), self._step.case.calendar

@@ -91,7 +91,7 @@ def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) ->
     ahead = np.arange(hours * per_h)
     with progress("Trying outages", starts, show_progress) as report:
         for first in range(0, starts * per_h, per_h):
-            go_back = batch.mark()
+            go_back = batch.snapshot()
             dark["outage_left_h"].put(first + ahead, hours - ahead / per_h, mode="wrap")
             survived_h.append(_steps_survived(cut_off, unplanned, first, hours * per_h) / per_h)
             go_back()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from up_platform.compile.autosize import Sizer, unsized
+from up_platform.compile.autosize import AutoSizer, unsized
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Step
 from up_platform.compile.sun import design_climate
@@ -144,7 +144,7 @@ class _Chooser:
 
     def __init__(self, case: Case, climate: Mapping[str, Any]) -> None:
         self._blocks, self._climate = [block for block in case.blocks if block.kind is BUILDING], climate
-        self._sizer = Sizer(case) if unsized(case) else None
+        self._sizer = AutoSizer(case) if unsized(case) else None
 
     def sizes(self, variant: Overrides) -> Sizes:
         (completed,) = self._sizer.complete([variant], Batch) if self._sizer else [variant]

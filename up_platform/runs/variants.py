@@ -11,7 +11,7 @@ from up_platform.inputs.physics_checks import unit_faults
 from up_platform.plausibility.checks import study_warnings
 from up_schema.billed import WITHOUT_SHAPE
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.checks.marks import MARKED, mark
+from up_schema.checks.equivalence import CLASSIFIED, equivalence_class
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides, find_parameter
 from up_schema.values import BadValueError, coerce_value
@@ -24,7 +24,7 @@ _MOST_UNITS = 5000
 
 
 @dataclass(frozen=True)
-class Group:
+class VariantGroup:
     """Variants that differ only in numbers which leave the structure and the checks alone."""
 
     structure: Hashable
@@ -40,17 +40,17 @@ def group_variants(
     places: Sequence[Location],
     findings: Findings,
     checked: Mapping[Hashable, Case],
-) -> list[Group]:
+) -> list[VariantGroup]:
     """`checked` has the cases of some earlier groups, by structure."""
     alike: dict[Hashable, dict[int, Overrides]] = defaultdict(dict)
     others: dict[Hashable, Overrides] = {}
-    for number, (marks, numbers, rest) in enumerate(_read(case, rows, places, findings)):
-        alike[marks][number], others[marks] = numbers, rest
+    for number, (classes, numbers, rest) in enumerate(_read(case, rows, places, findings)):
+        alike[classes][number], others[classes] = numbers, rest
     findings.raise_errors()
     groups = []
-    for marks, variants in alike.items():
-        first, rest = next(iter(variants)), others[marks]
-        own = checked.get(marks) or _changed(case, variants[first], rest, places[first])
+    for classes, variants in alike.items():
+        first, rest = next(iter(variants)), others[classes]
+        own = checked.get(classes) or _changed(case, variants[first], rest, places[first])
         found = {first: own.diagnostics}
         # Optimal control checks more of the numbers, and takes far longer than any check.
         if is_planned(own.instance):
@@ -62,8 +62,8 @@ def group_variants(
         findings.extend(replace(d, location=places[n]) for n, d in (*news, *faults) if d not in case.diagnostics)
         findings.extend(study_warnings(case, own, variants, places, bool(rest)))
         # Other values may name files, which may be rewritten between studies.
-        structure = (marks, tuple(map(own.description.files.hashes.get, own.paths))) if rest else marks
-        groups.append(Group(structure, own, variants))
+        structure = (classes, tuple(map(own.description.files.hashes.get, own.paths))) if rest else classes
+        groups.append(VariantGroup(structure, own, variants))
     findings.raise_errors()
     return groups
 
@@ -93,7 +93,7 @@ def _read(
         if name in billed and parameter.name not in WITHOUT_SHAPE:
             targets[column] = name, parameter, False
     for row, place in zip(rows, places, strict=True):
-        marks: dict[str, Hashable] = dict.fromkeys(row)
+        classes: dict[str, Hashable] = dict.fromkeys(row)
         numbers: Overrides = {}
         rest: Overrides = {}
         for column in filter(targets.__contains__, row):
@@ -106,12 +106,12 @@ def _read(
             # Exports bring a producer and its arcs.
             if may_vary and isinstance(value, (float, tuple)) and not has_exports(parameter.name, value):
                 numbers.setdefault(name, {})[parameter.name] = value
-                if parameter.name in MARKED:
-                    marks[column] = mark(parameter.name, value)
+                if parameter.name in CLASSIFIED:
+                    classes[column] = equivalence_class(parameter.name, value)
             else:
                 rest.setdefault(name, {})[parameter.name] = value
-                marks[column] = "other", value
-        yield frozenset(marks.items()), numbers, rest
+                classes[column] = "other", value
+        yield frozenset(classes.items()), numbers, rest
 
 
 def _faults(case: Case, variants: dict[int, Overrides]) -> Iterator[tuple[int, Diagnostic]]:

@@ -28,7 +28,7 @@ _POINTS_AROUND = 11
 _NOTABLE_GAIN = 1e-3
 
 
-class Account:
+class SearchAccount:
     def __init__(
         self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Mapping[str, float], run: RunBatches
     ) -> None:

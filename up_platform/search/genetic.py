@@ -47,7 +47,7 @@ def _fitness_type(count: int) -> type:
     return type("Fitness", (base.Fitness,), {"weights": (-1.0,) * count})
 
 
-class _Member:
+class _Individual:
     def __init__(self, design: Design, shares: list[float]) -> None:
         self.design, self.shares = design, shares
         self.fitness: Any = None
@@ -60,7 +60,7 @@ class Evolution:
         self._space, self._settings, self._size = space, settings, int(settings["PopulationSize"])
         self._mutation = settings["MutationRate"] * min(1.0, _MOST_MUTABLE / len(space.genes))
         self._as_is = space.shares(space.as_is)
-        self._population: list[_Member] = []
+        self._population: list[_Individual] = []
         self._unseen: list[Design] | None = None
         self._aims = 1
         # Where the best design has been.
@@ -157,7 +157,7 @@ class Evolution:
     def select(self, scores: Mapping[Design, Score]) -> None:
         self.scores |= scores
         self._aims = max([self._aims, *(len(score.values) for score in scores.values())])
-        members = [*self._population, *(_Member(design, self._space.shares(design)) for design in scores)]
+        members = [*self._population, *(_Individual(design, self._space.shares(design)) for design in scores)]
         for member in members:
             if member.fitness is None or len(member.fitness.values) < self._aims:
                 member.fitness = self._fitness(member)
@@ -176,7 +176,7 @@ class Evolution:
         leader = self._population[0].design
         self._leaders.append(self.scores[leader])
         if len(self._leaders) > 2 * PATIENCE and self._stalled(self._leaders[-1 - 2 * PATIENCE], self._leaders[-1]):
-            self._leaders, best = [], _Member(self.best, self._space.shares(self.best))
+            self._leaders, best = [], _Individual(self.best, self._space.shares(self.best))
             best.fitness = self._fitness(best)
             is_behind = self._rank(self.best) < self._rank(leader)
             self._population = [best, *self._population[:-1]] if is_behind else []
@@ -185,7 +185,7 @@ class Evolution:
         """Of equal designs, the one that changes least is the better."""
         return self.scores[design], math.dist(self._space.shares(design), self._as_is)
 
-    def _fitness(self, member: _Member) -> Any:
+    def _fitness(self, member: _Individual) -> Any:
         score, change = self._rank(member.design)
         # Any shortfall is worse than any value, and a smaller one is better.
         values = (_FAR_WORSE * (1 + min(score.shortfall, 1e50)),) * self._aims if score.shortfall else score.values

@@ -7,7 +7,7 @@ from up_platform.base.progress import progress
 from up_platform.compile.step import Detail, Step
 from up_platform.runs.simulate import Simulated, packed_step, run_batches, simulate_batch
 from up_platform.runs.sizes import moved_sizes
-from up_platform.runs.variants import Group
+from up_platform.runs.variants import VariantGroup
 from up_platform.runs.workers import Report, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, simulation_type
@@ -30,7 +30,7 @@ def run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_des
 
 
 def run_variants(
-    groups: Sequence[Group], workers: Workers, kept: dict[Hashable, Step]
+    groups: Sequence[VariantGroup], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
     """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
     work = [(kept.get(g.structure) or packed_step(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]

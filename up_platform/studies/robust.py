@@ -21,7 +21,7 @@ from up_platform.results.totals import TOTALS
 from up_platform.robust import account
 from up_platform.robust.days import rated_kw, reduce_days, split_days, with_pv
 from up_platform.robust.radius import covering_cost, smallest_kwh, theoretical_kwh
-from up_platform.robust.trials import Trier
+from up_platform.robust.trials import DayTester
 from up_platform.runs.simulate import Simulated
 from up_platform.runs.workers import Report
 from up_platform.studies.optimal_control import is_proven, replay_plan, solver_doubts
@@ -46,7 +46,7 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
 
     def shortfall(radius_kwh: float) -> float:
         planned = plan_at(radius_kwh)
-        costs = Trier(planned.case, planned.plan, hedge.arrays).unlimited(seen).whole_cost
+        costs = DayTester(planned.case, planned.plan, hedge.arrays).unlimited(seen).whole_cost
         return covering_cost(costs, settings["Confidence"], int(settings["RandomSeed"])) - planned.draft.cost
 
     if settings["Method"] != "Wasserstein":
@@ -99,7 +99,7 @@ def _run(case: Case, show_progress: bool) -> tuple[RunRecord, list[Diagnostic]]:
         planned, radius_kwh = _schedule(usual, hedge, seen, rating_kw, report)
     result = replay_plan(usual, planned, time.perf_counter() - began, show_progress)
 
-    trier, found = Trier(planned.case, planned.plan, arrays), planned.draft
+    trier, found = DayTester(planned.case, planned.plan, arrays), planned.draft
     replayed = float(weights @ trier.limited(days[kept]).cost)
     solver = dict(result.parts["solver"])
     solver |= {"replayed_cost": replayed, "difference": difference(found.cost - found.margin, replayed)}

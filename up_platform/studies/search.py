@@ -10,7 +10,7 @@ from up_platform.results.record import RunRecord
 from up_platform.results.words import NOTICED, number
 from up_platform.runs.simulate import run_batches, run_case
 from up_platform.runs.workers import Workers
-from up_platform.search.account import Account
+from up_platform.search.account import SearchAccount
 from up_platform.search.checkpoint import Checkpoint
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.islands import find_islands
@@ -37,7 +37,7 @@ def optimise(
     parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
     islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
     run = partial(run_batches, partial(run_batch, are_designs=True), workers)
-    account = Account(case, objective, islands, _run(case, show_progress, is_final=False).totals, run)
+    account = SearchAccount(case, objective, islands, _run(case, show_progress, is_final=False).totals, run)
     expected = min(settings["MinimumGenerations"], settings.get("MaximumGenerations", math.inf))
     with progress("Searching", int(expected), show_progress) as report:
         # The islands keep in step, so that their batches run side by side.

@@ -11,7 +11,7 @@ from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
 
 
 @dataclass(frozen=True)
-class Readings:
+class MeterReadings:
     """A row per bucket and a column per variant. Values are energy times the first tier's price in each step."""
 
     bought_kwh: Array
@@ -23,7 +23,7 @@ class Readings:
     sold_retail_value: Array
 
 
-def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Buckets) -> Readings:
+def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Buckets) -> MeterReadings:
     """What a meter records of one series of kWh bought less sold, with these prices in each step."""
     bought, sold, peak = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0), np.zeros(len(buckets.cell))
     np.maximum.at(peak, buckets.of_step, bought)
@@ -31,7 +31,7 @@ def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Bucket
     def added(by_step: Array) -> Array:
         return np.bincount(buckets.of_step, by_step, len(buckets.cell))[:, None]
 
-    return Readings(
+    return MeterReadings(
         added(bought), added(bought * price), peak[:, None], added(sold), added(sold * sell_price), added(sold * price)
     )
 
@@ -41,8 +41,8 @@ def total(rows: Array) -> Array:
     return np.asarray(np.cumsum(rows, axis=0)[-1])
 
 
-class _Months:
-    def __init__(self, buckets: Buckets, readings: Readings, calendar: Calendar) -> None:
+class _MonthlyBuckets:
+    def __init__(self, buckets: Buckets, readings: MeterReadings, calendar: Calendar) -> None:
         self.buckets, self._peak_kw = buckets, readings.peak_kwh / calendar.step_h
         self._shape = (12, self._peak_kw.shape[1])
         self.peak_kw = self.peak_within(np.ones(len(buckets.cell), dtype=bool))
@@ -80,10 +80,10 @@ class _Months:
 
 
 def monthly_bill(
-    tariff: Tariff, buckets: Buckets, readings: Readings, parameters: Mapping[str, Array], calendar: Calendar
+    tariff: Tariff, buckets: Buckets, readings: MeterReadings, parameters: Mapping[str, Array], calendar: Calendar
 ) -> dict[str, Array]:
     """Each part of the bill, with a row per month from January and a column per variant."""
-    months, in_order = _Months(buckets, readings, calendar), months_in_order(calendar)
+    months, in_order = _MonthlyBuckets(buckets, readings, calendar), months_in_order(calendar)
     covered = share_covered(calendar)[:, None]
 
     def monthly(name: str) -> Array | float:
@@ -113,9 +113,9 @@ def monthly_bill(
     }
 
 
-def unused_credit(tariff: Tariff, buckets: Buckets, readings: Readings, calendar: Calendar) -> tuple[float, float]:
+def unused_credit(tariff: Tariff, buckets: Buckets, readings: MeterReadings, calendar: Calendar) -> tuple[float, float]:
     """Under net metering, in one variant: the credit left at the end, and the energy charges that it did not pay."""
-    months = _Months(buckets, readings, calendar)
+    months = _MonthlyBuckets(buckets, readings, calendar)
     energy = months.energy_charge(tariff.energy_tiers, readings.bought_kwh, readings.bought_value)
     earned = energy - _net_charge(tariff, months, readings)
     used, _ = _carry_credit(energy, earned, np.zeros_like(energy), months_in_order(calendar))
@@ -136,7 +136,7 @@ def share_covered(calendar: Calendar) -> Array:
     return np.asarray(steps * calendar.step_h / (24 * np.array(DAYS_IN_MONTH)))
 
 
-def _net_charge(tariff: Tariff, months: _Months, readings: Readings) -> Array:
+def _net_charge(tariff: Tariff, months: _MonthlyBuckets, readings: MeterReadings) -> Array:
     """The energy charge on what was bought less what was sold."""
     net_kwh, net_value = readings.bought_kwh - readings.sold_kwh, readings.bought_value - readings.sold_retail_value
     return months.energy_charge(tariff.energy_tiers, net_kwh, net_value)

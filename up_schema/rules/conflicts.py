@@ -11,11 +11,11 @@ from up_schema.diagnostics import Findings, listing, quoted
 from up_schema.instance import Instance, Point
 from up_schema.resolve import calendar_of
 from up_schema.rules.parser import ParsedRules
-from up_schema.rules.solver import Solver, Verdict
+from up_schema.rules.solver import Satisfiability, Solver
 from up_schema.rules.syntax import Expression, Operation, Rule, RuleSet
 
 _ALWAYS = Operation("==", (0.0, 0.0))
-_NEVER = Verdict("impossible")
+_NEVER = Satisfiability("impossible")
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
                 for target in targets(instance, actuator):
                     writers[target][number].append((rule, conditions, actuator))
 
-    verdicts: dict[tuple[int, int], Verdict] = {}
+    verdicts: dict[tuple[int, int], Satisfiability] = {}
     for by_set in writers.values():
         excluded = []
         for (first, ours), (second, theirs) in combinations(by_set.items(), 2):
@@ -106,7 +106,7 @@ def _warn_dead(rule: Rule, contradicts_itself: bool, findings: Findings) -> None
     )
 
 
-def _clash(actuator: Point, sets: tuple[int, int], rules: tuple[Rule, Rule], verdict: Verdict) -> str:
+def _clash(actuator: Point, sets: tuple[int, int], rules: tuple[Rule, Rule], verdict: Satisfiability) -> str:
     both = f"Rule sets {sets[0] + 1} and {sets[1] + 1}"
     other = f"the other write is at {rules[0].branch.statement_location}"
     remedy = "Join the sets with elseif, or make their conditions exclude each other."

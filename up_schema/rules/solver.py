@@ -14,8 +14,8 @@ import numpy as np
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
 from up_schema.catalogue.fields import Sensor
 from up_schema.instance import Point
+from up_schema.rules.canonical import canonical_form, is_time
 from up_schema.rules.evaluate import evaluate
-from up_schema.rules.likeness import is_time, likeness
 from up_schema.rules.syntax import COMPARISONS, Expression, Operation, sensors_in, walk
 
 # Z3's own count of work, so that the answer does not depend on the machine's speed.
@@ -24,7 +24,7 @@ _ROUND_NUMBERS = np.array([0.0, *(digit * 10.0**power for power in range(-2, 8) 
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Satisfiability:
     outcome: Literal["possible", "impossible", "undecided"]
     # Sensor values at which the conditions hold, if they can.
     values: dict[Point, float] = field(default_factory=dict)
@@ -51,12 +51,12 @@ class Solver:
 
     def rules_out(self, *conditions: Expression) -> bool:
         """Whether it is proven that they never hold together."""
-        key = likeness(conditions, self._sensor_of)
+        key = canonical_form(conditions, self._sensor_of)
         if key not in self._excluded:
             self._excluded[key] = self.decide(*conditions).outcome == "impossible"
         return self._excluded[key]
 
-    def decide(self, *conditions: Expression) -> Verdict:
+    def decide(self, *conditions: Expression) -> Satisfiability:
         points = sensors_in(*conditions)
         trial = {point: self._trial_values(point, n) for n, point in enumerate(points)}
         holds = np.ones(HOURS_PER_YEAR, dtype=bool)
@@ -64,8 +64,8 @@ class Solver:
             holds &= evaluate(condition, trial.__getitem__)
         if holds.any():
             hour = holds.argmax()
-            return Verdict("possible", {point: float(values[hour]) for point, values in trial.items()})
-        return Verdict("impossible") if all(map(is_time, points)) else self._prove(conditions, points)
+            return Satisfiability("possible", {point: float(values[hour]) for point, values in trial.items()})
+        return Satisfiability("impossible") if all(map(is_time, points)) else self._prove(conditions, points)
 
     def _trial_values(self, point: Point, place: int) -> Any:
         if is_time(point):
@@ -73,7 +73,7 @@ class Solver:
         sensor = self._sensor_of(point)
         return _probes(sensor.low, sensor.high, place)
 
-    def _prove(self, conditions: tuple[Expression, ...], points: list[Point]) -> Verdict:
+    def _prove(self, conditions: tuple[Expression, ...], points: list[Point]) -> Satisfiability:
         import z3  # Slow to load and seldom needed.
 
         symbols = {point: z3.Real(f"s{n}") for n, point in enumerate(points)}
@@ -86,16 +86,16 @@ class Solver:
         solver.add(*(_translate(z3, condition, symbols) for condition in conditions))
         # Most exclusions hold for any real values, and that proof is much the quicker.
         if solver.check() == z3.unsat:
-            return Verdict("impossible")
+            return Satisfiability("impossible")
         if times := [point for point in points if is_time(point)]:
             solver.add(self._calendar(z3, {point.name: symbols[point] for point in times}))
         outcome = solver.check()
         if outcome != z3.sat:
-            return Verdict("impossible" if outcome == z3.unsat else "undecided")
+            return Satisfiability("impossible" if outcome == z3.unsat else "undecided")
         values = {point: _to_float(z3, solver.model().eval(symbol, True)) for point, symbol in symbols.items()}
         # Z3 works in exact numbers and leaves division by zero open, so its example is tried as the engine would.
         confirmed = all(evaluate(condition, values.__getitem__) for condition in conditions)
-        return Verdict("possible", values) if confirmed else Verdict("undecided")
+        return Satisfiability("possible", values) if confirmed else Satisfiability("undecided")
 
     def _calendar(self, z3: Any, symbols: dict[str, Any]) -> Any:
         """Constraints that tie the time sensors to one hour of the year."""

@@ -46,7 +46,7 @@ _IN_BRACKETS = re.compile(r"(.*?) ?[\[(](.*)[\])]")
 
 
 @dataclass(frozen=True)
-class Header:
+class BillHeader:
     column: str
     # Of two headers of one column, the lower is read.
     rank: int = 0
@@ -73,21 +73,21 @@ def _title_and_unit(text: str) -> tuple[str, str]:
     return (title.removesuffix(" in"), last) if _is_unit(last) else (text, "")
 
 
-def header(text: str) -> Header | None:
+def header(text: str) -> BillHeader | None:
     """None for a column that is not read."""
     if len(text) > _LONGEST_HEADER or text.lstrip().startswith("#"):
         return None
     title, unit = _title_and_unit(clean(text))
     words = _words(title)
     if not words:
-        return Header("Usage", unit=unit) if unit else None
+        return BillHeader("Usage", unit=unit) if unit else None
     for column, names in _HEADERS.items():
         for rank, pattern in enumerate(names):
             if re.fullmatch(pattern, words):
-                return Header(column, rank, unit)
+                return BillHeader(column, rank, unit)
     for name, pattern in _CARRIERS.items():
         if re.fullmatch(f"(natural |district )?({pattern})( water)?( usage| use| consumption)?", words):
-            return Header("Usage", unit=unit, carrier=name)
+            return BillHeader("Usage", unit=unit, carrier=name)
     return None
 
 

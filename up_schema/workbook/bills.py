@@ -14,10 +14,10 @@ from up_schema.diagnostics import BadValueError, Findings, Location, listing, qu
 from up_schema.instance import Component
 from up_schema.values import format_number
 from up_schema.workbook import bill_words, cells, layout
-from up_schema.workbook.bill_words import Header
-from up_schema.workbook.dates import Days, OpenOrderError, Written
+from up_schema.workbook.bill_words import BillHeader
+from up_schema.workbook.dates import Days, OpenOrderError, WrittenDates
 from up_schema.workbook.grid import Cell, Row
-from up_schema.workbook.names import Names
+from up_schema.workbook.names import ComponentNames
 from up_schema.workbook.tables import NOTE, TOP_ROWS, Book
 
 Read = TypeVar("Read")
@@ -30,7 +30,7 @@ class _ReportedError(Exception):
     """Ends the reading of a row."""
 
 
-def _headers(row: Row) -> dict[int, Header]:
+def _headers(row: Row) -> dict[int, BillHeader]:
     found = ((place, bill_words.header(cell)) for place, cell in row.cells.items() if isinstance(cell, str))
     return {place: header for place, header in found if header}
 
@@ -69,7 +69,7 @@ class _Table:
         start, end = self.place("Start"), self.place("End")
         usages = [place for place, header in self._headers.items() if header.column == "Usage"]
         written = [
-            Written((place, *map(row.cells.get, owners)), row.cells.get(start, ""), row.cells.get(end, ""))
+            WrittenDates((place, *map(row.cells.get, owners)), row.cells.get(start, ""), row.cells.get(end, ""))
             for row in self.body
             for place in [place for place in usages if place in row.cells] or [0]
         ]
@@ -197,7 +197,7 @@ def _table(book: Book) -> _Table | None:
 def with_bills(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
     if (table := _table(book)) is None:
         return components
-    names = Names(components)
+    names = ComponentNames(components)
 
     def building(cell: Cell) -> Component:
         if (component := names.component(cell)).kind is not BUILDING:

@@ -21,7 +21,7 @@ from up_schema.values import (
     parse_spans,
     parse_value,
 )
-from up_schema.workbook.grid import Cell, Percent, Unusable
+from up_schema.workbook.grid import BadCell, Cell, Percent
 from up_schema.workbook.layout import folded
 
 _NUMBER = re.compile(NUMBER_PATTERN)
@@ -38,7 +38,7 @@ def _raw_text(cell: Cell) -> str:
         if _NOT_IN_XML.search(cell) and _NOT_IN_XML.search(cell := clean(cell)):
             raise BadValueError(f"is {quoted(cell)}, with a character that cannot be shown. Type it again.")
         return cell
-    if isinstance(cell, Unusable):
+    if isinstance(cell, BadCell):
         raise BadValueError(cell.problem)
     if isinstance(cell, bool):
         return str(cell).upper()

@@ -13,7 +13,7 @@ from up_schema.catalogue.fields import Form, Parameter
 from up_schema.instance import Arc, Branch, ControlVariable, DesignVariable, Instance, Point
 from up_schema.values import Periods, SeriesFile, Value, format_spans, format_value, relative_path
 from up_schema.workbook import layout
-from up_schema.workbook.layout import Table
+from up_schema.workbook.layout import TableLayout
 from up_schema.workbook.series import reference
 
 Entry = str | float | date
@@ -30,7 +30,7 @@ class Contents:
         # Each distinct schedule is written once, under the name of its first use.
         self.schedules: dict[tuple[float, ...], str] = {}
         self._titles: set[str] = set()
-        self.rows: dict[Table, list[Entries]] = {t: list(self._components(t)) for t in layout.COMPONENT_TABLES}
+        self.rows: dict[TableLayout, list[Entries]] = {t: list(self._components(t)) for t in layout.COMPONENT_TABLES}
         simulation = instance.simulation
         self.settings = {
             name: self._entry(simulation.kind.parameters[name], value, simulation.name)
@@ -48,7 +48,7 @@ class Contents:
             layout.KEYS: [{"Name": c.name, "Key": c.key} for c in instance.components if c.key],
         }
 
-    def _components(self, table: Table) -> Iterator[Entries]:
+    def _components(self, table: TableLayout) -> Iterator[Entries]:
         for component in (c for c in self._instance.components if c.kind in table.kinds):
             values: Entries = {
                 name: self._entry(parameter, component.parameters[name], component.name)

@@ -12,7 +12,7 @@ from up_schema.bills import LONGEST_DAYS
 from up_schema.calendar import MONTH_STARTS
 from up_schema.diagnostics import BadValueError, quoted
 from up_schema.workbook import cells
-from up_schema.workbook.grid import Cell, Unusable
+from up_schema.workbook.grid import BadCell, Cell
 
 _TIME = re.compile(r"[ t,]+[0-9]{1,2}:[0-9]{2}.*")
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de"}
@@ -23,7 +23,7 @@ _DAY_ZERO, _COUNTS = date(1899, 12, 30), range(32_874, 73_051)
 _LEAST_BILL_DAYS = (2, 12)
 
 
-class Written(NamedTuple):
+class WrittenDates(NamedTuple):
     """The dates of one bill, and whatever tells its meter from others."""
 
     meter: Hashable
@@ -66,7 +66,7 @@ def _day(cell: Cell, day_first: bool) -> date | None:
     return None
 
 
-def _are_bills(written: Iterable[Written], day_first: bool, least_days: int) -> bool:
+def _are_bills(written: Iterable[WrittenDates], day_first: bool, least_days: int) -> bool:
     """Whether, read in this order, each has the length of a bill and starts when the one before has ended."""
     meters: dict[Hashable, set[tuple[date, date]]] = defaultdict(set)
     for bill in written:
@@ -83,7 +83,7 @@ class Days:
     `note` is a warning if only the sense of the bills told the order. Without `headers`, the dates are XML's.
     """
 
-    def __init__(self, written: Sequence[Written], headers: str = "") -> None:
+    def __init__(self, written: Sequence[WrittenDates], headers: str = "") -> None:
         texts = dict.fromkeys(cell for bill in written for cell in (bill.start, bill.end) if isinstance(cell, str))
         stated = [order for order, pattern in _ORDERS.items() if re.search(pattern, headers.casefold())]
         read = {order: sum(_day(text, order) is not None for text in texts) for order in stated or _ORDERS}
@@ -94,7 +94,7 @@ class Days:
         if len(self._orders) > 1 and (open_text := next((t for t in texts if _day(t, True) != _day(t, False)), "")):
             self._settle(written, open_text)
 
-    def _settle(self, written: Sequence[Written], example: str) -> None:
+    def _settle(self, written: Sequence[WrittenDates], example: str) -> None:
         for least_days in _LEAST_BILL_DAYS:
             if len(orders := [order for order in _ORDERS if _are_bills(written, order, least_days)]) == 1:
                 self._orders = orders
@@ -105,7 +105,7 @@ class Days:
                 return
 
     def read(self, cell: Cell) -> date:
-        if isinstance(cell, Unusable):
+        if isinstance(cell, BadCell):
             raise BadValueError(cell.problem)
         day, *others = {_day(cell, order) for order in self._orders}
         if day and not others:

@@ -21,7 +21,7 @@ _FIRST_LIST_COLUMN = 6
 
 
 class Dropdowns:
-    def __init__(self, book: Any, counts: dict[layout.Table, int]) -> None:
+    def __init__(self, book: Any, counts: dict[layout.TableLayout, int]) -> None:
         self._book, self._sheet = book, book.create_sheet(LISTS)
         self._sheet.sheet_state = "hidden"
         self._ranges: dict[tuple[str, ...], str] = {}
@@ -48,7 +48,7 @@ class Dropdowns:
             self._ranges[choices] = f"{LISTS}!${letter}$1:${letter}${len(choices)}"
         return self._ranges[choices]
 
-    def _gather_names(self, counts: dict[layout.Table, int]) -> None:
+    def _gather_names(self, counts: dict[layout.TableLayout, int]) -> None:
         sheet, tables = self._sheet, (layout.SOURCES, *(t for t in layout.COMPONENT_TABLES if t is not layout.SOURCES))
         sheet["A1"], sheet["D1"] = layout.ALL_BUILDINGS, 0
         for n, table in enumerate(tables, 1):

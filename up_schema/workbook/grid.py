@@ -43,14 +43,14 @@ class Percent(float):
 
 
 @dataclass(frozen=True)
-class Unusable:
+class BadCell:
     """A cell that is filled but has no value. `problem` continues a sentence that began with the value's name."""
 
     problem: str
 
 
-Cell = str | float | bool | datetime | time | timedelta | Unusable
-_NOT_COMPUTED = Unusable(
+Cell = str | float | bool | datetime | time | timedelta | BadCell
+_NOT_COMPUTED = BadCell(
     "is a formula with no stored value. Recalculate and save the workbook in Excel or LibreOffice, or type the value."
 )
 
@@ -109,7 +109,7 @@ def _text(item: Any) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
-class Grid:
+class Spreadsheet:
     """A workbook. A sheet is parsed when it is first asked for; opening and asking raise `WorkbookError`."""
 
     def __init__(self, data: bytes) -> None:
@@ -249,7 +249,7 @@ class Grid:
             case "b":
                 return stored in ("1", "true")
             case "e":
-                return Unusable(f"is the error {quoted(stored)}. Mend the formula, or type the value.")
+                return BadCell(f"is the error {quoted(stored)}. Mend the formula, or type the value.")
             case "d":
                 moment = from_ISO8601(stored)
                 return moment if isinstance(moment, datetime | time | timedelta) else datetime.combine(moment, time())
@@ -264,5 +264,5 @@ class Grid:
         try:
             moment: Cell = from_excel(number, self._epoch, timedelta=shown_as == "duration")
         except (OverflowError, ValueError):
-            return Unusable(f"is {number:g} formatted as a date. Format the cell as General.")
+            return BadCell(f"is {number:g} formatted as a date. Format the cell as General.")
         return moment

@@ -61,7 +61,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TableLayout:
     sheet: str
     title: str
     columns: tuple[Column, ...]
@@ -113,7 +113,7 @@ def _column(parameter: Parameter, rare: bool, defaults: dict[str, object]) -> Co
 _COMMON_BUILDING = ("Archetype", "FloorArea", "HeatingFuel", "DHWFuel", "HeatingSetPoint", "CoolingSetPoint", "Model")
 
 
-def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> Table:
+def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> TableLayout:
     parameters = {p.name: p for kind in reversed(kinds) for p in kind.parameters.values()}
     common = _COMMON_BUILDING if BUILDING in kinds else ()
     order = dict.fromkeys(
@@ -128,10 +128,10 @@ def _components(sheet: str, title: str, name: Column, *kinds: Kind) -> Table:
         for title in order
         if not parameters[title].is_list
     ]
-    return Table(sheet, title, (name, *columns), kinds)
+    return TableLayout(sheet, title, (name, *columns), kinds)
 
 
-def _one_kind(kind: Kind) -> Table:
+def _one_kind(kind: Kind) -> TableLayout:
     title = f"Each row: {kind.meaning[0].lower()}{kind.meaning[1:]}."
     if kind is BUILDING:
         title = "A row for each building. Name, Archetype and FloorArea are enough; the pale columns refine it."
@@ -149,7 +149,7 @@ SOURCES = _components(
 COMPONENT_TABLES = (*(_one_kind(kind) for kind in KINDS.values() if not kind.is_source), SOURCES)
 
 PERIOD_PARAMETERS = {p.name: p for kind in KINDS.values() for p in kind.parameters.values() if p.form is Form.PERIODS}
-PRICES = Table(
+PRICES = TableLayout(
     "Prices",
     "Prices by time of use, tiers and demand charges. At all other times, the prices on Sources hold.",
     (
@@ -175,7 +175,7 @@ def _member(name: str, offers: str) -> Column:
 
 
 # Its reader takes many more headers; see bill_words.py.
-BILLS = Table(
+BILLS = TableLayout(
     "Bills",
     "A row for each utility bill. A building with an Archetype and no Model gets hourly loads that add up to them.",
     (
@@ -192,7 +192,7 @@ BILLS = Table(
         Column("Meter", "Any name, if the building has several meters of one carrier.", rare=True, text=True),
     ),
 )  # fmt: skip
-ARCS = Table(
+ARCS = TableLayout(
     "Relationships",
     "Who supplies whom. Energy moves along these links and no others.",
     (
@@ -202,7 +202,7 @@ ARCS = Table(
         _component(f"One component, or {ALL_BUILDINGS}.", "Receiver"),
     ),
 )  # fmt: skip
-RULES = Table(
+RULES = TableLayout(
     "Rules",
     "Each if begins a set of rows. At every step, the first true row of each set runs.",
     (
@@ -214,19 +214,19 @@ RULES = Table(
                required=True, text=True, width=66),
     ),
 )  # fmt: skip
-SENSORS = Table(
+SENSORS = TableLayout(
     "Sensors",
     "Leave this empty, and rules may read any sensor. Once it has a row, they may read only those listed.",
     (_component("Empty for time, weather and prices.", required=False), _member("Sensor", "Sensors_")),
 )
-ACTUATORS = Table(
+ACTUATORS = TableLayout(
     "Actuators",
     "Leave this empty, and rules may set any actuator. Once it has a row, they may set only those listed.",
     (_component(), _member("Actuator", "Actuators_")),
 )
 
 LEVEL_COLUMNS = tuple((f"Value{n}", f"Cost{n}") for n in range(1, len(LEVELS) + 1))
-DESIGNS = Table(
+DESIGNS = TableLayout(
     "DesignVariables",
     "Parameters that a design search may choose: two to six levels, each with its upfront cost.",
     (
@@ -243,7 +243,7 @@ DESIGNS = Table(
 )  # fmt: skip
 # For each column, the name of its setting.
 SHARE_COLUMNS = dict(zip(("WeekdayShare", "WeekendShare"), dict.fromkeys(LOAD_SHARES.values()), strict=True))
-CONTROLS = Table(
+CONTROLS = TableLayout(
     "ControlVariables",
     "What optimal control may set, and within which bounds.",
     (
@@ -260,13 +260,13 @@ CONTROLS = Table(
           for name in SHARE_COLUMNS),
     ),
 )  # fmt: skip
-SETTINGS = Table(
+SETTINGS = TableLayout(
     "Simulation",
     "The settings of the run. Most studies need only Weather.",
     (Column("Setting", "", required=True, width=24), Column("Value", "", required=True, width=30)),
 )
 # Hidden. It carries the keys of a converted XML file, so that they come back.
-KEYS = Table(
+KEYS = TableLayout(
     "Keys",
     "The keys of the XML file that this workbook was made from. Nothing here needs editing.",
     (Column("Name", "", required=True, text=True), Column("Key", "", required=True)),

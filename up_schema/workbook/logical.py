@@ -12,12 +12,12 @@ from up_schema.rules.syntax import sensors_read
 from up_schema.values import clean
 from up_schema.workbook import cells, layout
 from up_schema.workbook.grid import Cell
-from up_schema.workbook.names import Names, member
+from up_schema.workbook.names import ComponentNames, member
 from up_schema.workbook.tables import Book, Record
 from up_schema.xml.layout import BOUNDS, DATA_TYPES, MOVE_LIMITS
 
 
-def with_logic(instance: Instance, book: Book, names: Names) -> Instance:
+def with_logic(instance: Instance, book: Book, names: ComponentNames) -> Instance:
     instance = replace(
         instance,
         branches=tuple(_branches(book, names)),
@@ -37,7 +37,7 @@ def with_logic(instance: Instance, book: Book, names: Names) -> Instance:
     return replace(instance, sensors=sensors, actuators=actuators)
 
 
-def _branches(book: Book, names: Names) -> Iterator[Branch]:
+def _branches(book: Book, names: ComponentNames) -> Iterator[Branch]:
     groups: list[tuple[Record, list[str], list[str]]] = []
     for row in book.records(layout.RULES):
         condition = row.read("Condition", cells.text) if "Condition" in row.cells else None
@@ -61,7 +61,7 @@ def _branches(book: Book, names: Names) -> Iterator[Branch]:
         yield Branch(condition, statement, row.at("Condition"), row.at("Statement"))
 
 
-def _points(rows: list[Record], column: str, names: Names) -> tuple[Point, ...] | None:
+def _points(rows: list[Record], column: str, names: ComponentNames) -> tuple[Point, ...] | None:
     """None if they follow from the rules; also after an error, since what is declared is then not known."""
     noun, points = column.lower(), list[Point | None]()
     for row in rows:
@@ -84,7 +84,7 @@ def _level(cell: Cell, parameter: Parameter) -> float:
     return cells.number(cell, parameter)
 
 
-def _design(row: Record, names: Names) -> DesignVariable | None:
+def _design(row: Record, names: ComponentNames) -> DesignVariable | None:
     component = row.read("Component", names.component)
     data_type = row.read("DataType", cells.choice, DATA_TYPES)
     parameter = component and row.read("Variable", member, component.kind.design, f"variable of {component.label}")
@@ -101,7 +101,7 @@ def _design(row: Record, names: Names) -> DesignVariable | None:
     return DesignVariable(component.name, parameter.name, data_type, levels, row.at("Variable"))
 
 
-def _control(row: Record, names: Names) -> ControlVariable | None:
+def _control(row: Record, names: ComponentNames) -> ControlVariable | None:
     component = row.read("Component", names.component)
     control = component and row.read("Variable", member, component.kind.control, f"variable of {component.label}")
     if not component or not control:

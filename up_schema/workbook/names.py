@@ -34,7 +34,7 @@ def member(cell: Cell, members: Mapping[str, Member], noun: str) -> Member:
     raise BadValueError(f"is {quoted(name)}, which is no {noun}. {suggest(name, members)}")
 
 
-class Names:
+class ComponentNames:
     """The components of a workbook. Where names differ in case alone, only the exact one is taken."""
 
     def __init__(self, components: Iterable[Component]) -> None:

@@ -18,10 +18,10 @@ from up_schema.instance import MOST_ARCS, MOST_COMPONENTS, Arc, Component, Insta
 from up_schema.values import PERIOD_DAYS, BadValueError, Period, Periods, Value, coerce_value
 from up_schema.workbook import cells, layout
 from up_schema.workbook.bills import with_bills
-from up_schema.workbook.grid import Cell, Grid, WorkbookError
+from up_schema.workbook.grid import Cell, Spreadsheet, WorkbookError
 from up_schema.workbook.layout import folded
 from up_schema.workbook.logical import with_logic
-from up_schema.workbook.names import Names, member
+from up_schema.workbook.names import ComponentNames, member
 from up_schema.workbook.series import Values
 from up_schema.workbook.tables import TOP_ROWS, Book, Record
 from up_schema.xml.layout import key_pattern
@@ -40,7 +40,7 @@ def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> I
     if (data := read_bytes(path, Location(str(path)), findings)) is None:
         return None
     try:
-        return _read(Book(path, Grid(data), findings), as_library)
+        return _read(Book(path, Spreadsheet(data), findings), as_library)
     except WorkbookError as problem:
         findings.error(Location(str(path)), str(problem))
         return None
@@ -49,7 +49,7 @@ def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> I
 def holds_library(path: Path) -> bool:
     try:
         data = read_bytes(path, Location(), Findings())
-        return data is not None and _marked_as_library(Book(path, Grid(data), Findings())) is not None
+        return data is not None and _marked_as_library(Book(path, Spreadsheet(data), Findings())) is not None
     except WorkbookError:
         return False
 
@@ -113,7 +113,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
     if as_library:
         _check_entries(components, findings)
         return instance
-    names, half_linked = Names(components), set[str]()
+    names, half_linked = ComponentNames(components), set[str]()
     arcs = tuple(_arcs(book, components, names, half_linked))
     instance = replace(instance, components=_with_keys(components, book), arcs=arcs, half_linked=frozenset(half_linked))
     instance = with_logic(instance, book, names)
@@ -144,7 +144,7 @@ def _read_parameter(given: _Given, row: Record, column: str, kind: Kind, name: s
             row.book.findings.warn(row.at(column), f"{label} {doubt}")
 
 
-def _component(table: layout.Table, row: Record, values: Values) -> Component | None:
+def _component(table: layout.TableLayout, row: Record, values: Values) -> Component | None:
     if table is layout.SOURCES:
         kind = row.read("Name", member, by_name(table.kinds), "source")
         name = kind and kind.name
@@ -197,7 +197,7 @@ def _period(row: Record) -> Period | None:
 
 
 def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
-    names = Names(component for component in components if component.kind.is_source)
+    names = ComponentNames(component for component in components if component.kind.is_source)
     found: dict[str, dict[str, tuple[Location, list[Period]]]] = {}
     for row in book.records(layout.PRICES):
         row.cells.setdefault("Parameter", "PricePeriods")
@@ -231,7 +231,7 @@ def _with_keys(components: tuple[Component, ...], book: Book) -> tuple[Component
     )
 
 
-def _arcs(book: Book, components: tuple[Component, ...], names: Names, half_linked: set[str]) -> Iterator[Arc]:
+def _arcs(book: Book, components: tuple[Component, ...], names: ComponentNames, half_linked: set[str]) -> Iterator[Arc]:
     buildings = list({c.name: c for c in components if c.kind is BUILDING}.values())
 
     def receivers(cell: Cell) -> list[Component]:

@@ -14,14 +14,14 @@ from up_schema.catalogue import KINDS
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.values import BadValueError, clean
 from up_schema.workbook import cells, layout
-from up_schema.workbook.grid import Cell, Grid, Row, Sheet, Unusable
-from up_schema.workbook.layout import Column, Table, folded
+from up_schema.workbook.grid import BadCell, Cell, Row, Sheet, Spreadsheet
+from up_schema.workbook.layout import Column, TableLayout, folded
 
 Read = TypeVar("Read")
 # How many filled rows may stand above the headers.
 TOP_ROWS = 50
 # Stands for a cell whose fault has been reported.
-_REPORTED = Unusable("")
+_REPORTED = BadCell("")
 _HEADER = re.compile(r"(.*?) ?(?:[\[(](.*)[\])])?")
 NOTE = re.compile(r"#|(notes?|comments?|remarks?)\b", re.IGNORECASE)
 _CHOICES = {folded(c) for kind in KINDS.values() for p in kind.parameters.values() for c in p.choices} - {"yes", "no"}
@@ -45,11 +45,11 @@ def _is_unit(written: str, unit: str) -> bool:
 
 
 @cache
-def _columns(table: Table) -> dict[str, Column]:
+def _columns(table: TableLayout) -> dict[str, Column]:
     return {folded(column.name): column for column in table.columns}
 
 
-def _header_row(table: Table, rows: list[Row]) -> tuple[int, set[str]]:
+def _header_row(table: TableLayout, rows: list[Row]) -> tuple[int, set[str]]:
     """The index of the first row that names the most columns, and those columns."""
     named = [{folded(_split_header(c)[0]) for c in row.cells.values()} & _columns(table).keys() for row in rows]
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
@@ -86,11 +86,11 @@ class Record:
 class Book:
     """An open workbook that can say where each of its faults is."""
 
-    def __init__(self, path: Path, grid: Grid, findings: Findings) -> None:
+    def __init__(self, path: Path, grid: Spreadsheet, findings: Findings) -> None:
         self.path, self.file, self.grid, self.findings = path, str(path), grid, findings
         self._names = {folded(name): name for name in reversed(grid.sheet_names)}
         # The first header of each table that has been read.
-        self.corners: dict[Table, Location] = {}
+        self.corners: dict[TableLayout, Location] = {}
         # Whether a whole table was lost for want of its headers.
         self.unreadable = False
 
@@ -100,7 +100,7 @@ class Book:
     def sheet_named(self, name: str) -> str | None:
         return name if name in self.grid.sheet_names else self._names.get(folded(name))
 
-    def _own_sheet(self, table: Table) -> str | None:
+    def _own_sheet(self, table: TableLayout) -> str | None:
         names = [table.sheet, *(kind.name for kind in table.kinds if not kind.is_source)]
         return next(filter(None, map(self.sheet_named, names)), None)
 
@@ -110,7 +110,7 @@ class Book:
         taken = {*map(self._own_sheet, tables), self.sheet_named(layout.START), self.sheet_named(layout.LISTS)}
         return [name for name in self.grid.sheet_names if name not in taken]
 
-    def _renamed_sheet(self, table: Table) -> str | None:
+    def _renamed_sheet(self, table: TableLayout) -> str | None:
         """A table under another name must not be left out in silence."""
         for name in self.other_sheets():
             rows = self.grid.top(name, TOP_ROWS)
@@ -125,13 +125,13 @@ class Book:
                 self.findings.warn(at, f"The sheet {quoted(name)} is not read. To have it read, name it {table.sheet}.")
         return None
 
-    def count_rows(self, table: Table) -> int:
+    def count_rows(self, table: TableLayout) -> int:
         """About how many `records` would give."""
         if (name := self._own_sheet(table)) is None:
             return 0
         return max(self.grid.count_rows(name) - _header_row(table, self.grid.top(name, TOP_ROWS))[0] - 1, 0)
 
-    def records(self, table: Table) -> list[Record]:
+    def records(self, table: TableLayout) -> list[Record]:
         """The rows that have something in a column of the table. A missing sheet is an empty table."""
         name = self._own_sheet(table) or self._renamed_sheet(table)
         if name is None or not (sheet := self.grid.sheet(name)).rows:
@@ -157,7 +157,7 @@ class Book:
                 records.append(Record(self, name, number, own, letters))
         return records
 
-    def _places(self, table: Table, sheet: str, header: Row, body: list[Row]) -> dict[int, str]:
+    def _places(self, table: TableLayout, sheet: str, header: Row, body: list[Row]) -> dict[int, str]:
         """The name of the column at each place that is read."""
         known, places = _columns(table), dict[str, int]()
         filled = {place for row in body for place in row.cells}
@@ -168,7 +168,7 @@ class Book:
             column = known.get(folded(title))
             if place not in filled:
                 pass
-            elif isinstance(cell, Unusable):
+            elif isinstance(cell, BadCell):
                 self.findings.error(at, f"This header {cell.problem}")
             elif column is None:
                 column = self._unknown(table, at, title, (row.cells[place] for row in body if place in row.cells))
@@ -186,7 +186,7 @@ class Book:
                 places.setdefault(column.name, place)
         return {place: name for name, place in places.items()}
 
-    def _unknown(self, table: Table, at: Location, title: str, values: Iterable[Cell]) -> Column | None:
+    def _unknown(self, table: TableLayout, at: Location, title: str, values: Iterable[Cell]) -> Column | None:
         """A misspelt header is an error, a column of remarks is passed over, and what might be data gets a warning."""
         if NOTE.match(title):
             return None
@@ -205,7 +205,7 @@ class Book:
             self.findings.warn(at, f"{problem}, and is not read. {remedy} {as_note}")
         return None
 
-    def _check_above(self, table: Table, sheet: str, rows: list[Row], places: dict[int, str]) -> None:
+    def _check_above(self, table: TableLayout, sheet: str, rows: list[Row], places: dict[int, str]) -> None:
         needed = {place for place, name in places.items() if _columns(table)[folded(name)].required}
         for number, row in rows:
             own = [cell for place, cell in row.items() if place in places]

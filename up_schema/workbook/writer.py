@@ -11,7 +11,7 @@ from up_schema.instance import Instance
 from up_schema.workbook import layout
 from up_schema.workbook.contents import Contents, Entries
 from up_schema.workbook.dropdowns import SPARE_ROWS, Dropdowns
-from up_schema.workbook.layout import HEADER_ROW, Column, Table
+from up_schema.workbook.layout import HEADER_ROW, Column, TableLayout
 from up_schema.workbook.saving import saved
 from up_schema.workbook.sheets import DARK, LEFT, draw_table, put
 from up_schema.workbook.start import draw_start
@@ -51,7 +51,7 @@ def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -
     return saved(book)
 
 
-def _table(sheet: Any, table: Table, rows: list[Entries], dropdowns: Dropdowns) -> None:
+def _table(sheet: Any, table: TableLayout, rows: list[Entries], dropdowns: Dropdowns) -> None:
     used = {name for row in rows for name in row}
     columns = [*table.columns, _NOTES]
     if table.kinds:

@@ -33,20 +33,20 @@ LOAD_SHARES = {
 
 
 @dataclass(frozen=True)
-class Link:
+class LinkElement:
     container: str
     tag: str
     component_sends: bool
 
 
 @dataclass(frozen=True)
-class Section:
+class LogicalSection:
     """A part of the logical layer: groups, then a holder per component, then its members."""
 
     path: tuple[str, ...]
     noun: str
     key_infix: str
-    links: tuple[Link, ...]
+    links: tuple[LinkElement, ...]
     # The accepted element names of a kind's members, each with its name in the catalogue.
     members: Callable[[Kind], dict[str, str]]
 
@@ -75,44 +75,44 @@ def _actuators(discontinuous: bool) -> Callable[[Kind], dict[str, str]]:
     }
 
 
-SENSORS = Section(
+SENSORS = LogicalSection(
     ("Sensor",),
     "sensor",
     "S",
-    (Link("SendsSensorData", "PhysicalLayerToSensor", True),),
+    (LinkElement("SendsSensorData", "PhysicalLayerToSensor", True),),
     lambda kind: {tag: sensor.name for tag, sensor in kind.sensor.items()},
 )
-DISCONTINUOUS = Section(
+DISCONTINUOUS = LogicalSection(
     ("Actuator", "DiscontinuousControl"),
     "discontinuous actuator",
     "D",
-    (Link("ActuatesControl", "ActuatesDiscontinuousControlSignal", False),),
+    (LinkElement("ActuatesControl", "ActuatesDiscontinuousControlSignal", False),),
     _actuators(True),
 )
-CONTINUOUS = Section(
+CONTINUOUS = LogicalSection(
     ("Actuator", "ContinuousControl"),
     "continuous actuator",
     "C",
-    (Link("ActuatesControl", "ActuatesContinuousControlSignal", False),),
+    (LinkElement("ActuatesControl", "ActuatesContinuousControlSignal", False),),
     _actuators(False),
 )
-CONTROLS = Section(
+CONTROLS = LogicalSection(
     ("OptimalControl",),
     "control variable",
     "EFM",
     (
-        Link("ProvidesVariableData", "PhysicalLayerToOptimalControl", True),
-        Link("ActuatesControl", "ConductsOptimalControl", False),
+        LinkElement("ProvidesVariableData", "PhysicalLayerToOptimalControl", True),
+        LinkElement("ActuatesControl", "ConductsOptimalControl", False),
     ),
     lambda kind: {name: name for name in kind.control},
 )
-DESIGNS = Section(
+DESIGNS = LogicalSection(
     ("DesignOptimization",),
     "design variable",
     "EEM",
     (
-        Link("ProvidesVariableData", "PhysicalLayerToDesignOptimization", True),
-        Link("OptimalDesign", "ConductsDesignOptimization", False),
+        LinkElement("ProvidesVariableData", "PhysicalLayerToDesignOptimization", True),
+        LinkElement("OptimalDesign", "ConductsDesignOptimization", False),
     ),
     lambda kind: {tag: parameter.name for tag, parameter in kind.design.items()},
 )

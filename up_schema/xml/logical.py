@@ -12,7 +12,7 @@ from up_schema.values import BadValueError, clean, parse_choice
 from up_schema.xml import layout
 from up_schema.xml.document import Document, Element
 from up_schema.xml.keys import Keys
-from up_schema.xml.layout import Section
+from up_schema.xml.layout import LogicalSection
 
 
 @dataclass
@@ -26,7 +26,7 @@ class _Member:
 class _Holder:
     """What a key of the logical layer stands for: all the members of a holder, or one."""
 
-    section: Section
+    section: LogicalSection
     kind: Kind
     members: list[_Member]
 
@@ -34,7 +34,7 @@ class _Holder:
 class LogicalReader:
     def __init__(self, document: Document, keys: Keys, layer: Element | None) -> None:
         self._document, self._keys = document, keys
-        self._members: dict[Section, list[_Member]] = {section: [] for section in layout.SECTIONS}
+        self._members: dict[LogicalSection, list[_Member]] = {section: [] for section in layout.SECTIONS}
         self._links_sound = True
         parts = document.parts(layer, (*layout.SECTION_IDS, "LogicalLayerRelationship"))
         sensor_groups = document.parts(parts.get("Sensor"), (*AMBIENT_GROUPS, *layout.SENSORS.groups))
@@ -54,7 +54,7 @@ class LogicalReader:
         self.design_variables = tuple(v for item in self._variables(layout.DESIGNS) if (v := self._design(*item)))
         self.control_variables = tuple(c for item in self._variables(layout.CONTROLS) if (c := self._control(*item)))
 
-    def _read_holders(self, section: Section, groups: dict[str, Element]) -> None:
+    def _read_holders(self, section: LogicalSection, groups: dict[str, Element]) -> None:
         for group in section.groups:
             kinds = section.kinds(group)
             names = {kind: section.members(kind) for kind in kinds.values()}
@@ -75,7 +75,7 @@ class LogicalReader:
             for element in self._document.children(containers.get(container), tags):
                 self._links_sound &= self._follow(element, *links[element.tag])
 
-    def _follow(self, element: Element, section: Section, link: layout.Link) -> bool:
+    def _follow(self, element: Element, section: LogicalSection, link: layout.LinkElement) -> bool:
         tags = ("DataSender", "DataReceiver")
         ends = self._document.parts(element, tags)
         self._document.require(element, ends, *tags)
@@ -121,11 +121,11 @@ class LogicalReader:
             for tag, element in self._document.parts(groups.get(group), known, "sensor").items():
                 yield Point("", known[tag].name, self._document.at(element))
 
-    def _unlinked(self, section: Section, member: _Member) -> str:
+    def _unlinked(self, section: LogicalSection, member: _Member) -> str:
         link = section.links[0]
         return f"The {section.noun} {member.name} is linked to no component. Add a {link.tag} to {link.container}."
 
-    def _points(self, section: Section) -> Iterator[Point]:
+    def _points(self, section: LogicalSection) -> Iterator[Point]:
         for member in self._members[section]:
             at = self._document.at(member.element)
             if not member.components and self._links_sound:
@@ -141,7 +141,7 @@ class LogicalReader:
                 known = component.kind.sensor if section is layout.SENSORS else component.kind.actuator
                 yield from (Point(component.name, name, at) for name in names if name in known)
 
-    def _variables(self, section: Section) -> Iterator[tuple[_Member, Component]]:
+    def _variables(self, section: LogicalSection) -> Iterator[tuple[_Member, Component]]:
         for member in self._members[section]:
             if len(member.components) == 1:
                 yield member, next(iter(member.components.values()))

@@ -209,10 +209,10 @@ def _local_days(document: Document, element: Element, bills: list[Element]) -> C
     is_local = re.compile(layout.LOCAL_DAY_PATTERN).fullmatch
     if not any(is_local(text) for pair in texts for text in pair):
         return _day
-    from up_schema.workbook.dates import Days, Written
+    from up_schema.workbook.dates import Days, WrittenDates
 
     meters = ((bill.get("Carrier"), bill.get("Meter")) for bill in bills)
-    days = Days([Written(meter, *pair) for meter, pair in zip(meters, texts, strict=True)])
+    days = Days([WrittenDates(meter, *pair) for meter, pair in zip(meters, texts, strict=True)])
     if days.note:
         document.findings.warn(document.at(element), days.note)
     return lambda text: days.read(text.strip()) if is_local(text.strip()) else _day(text)

@@ -14,7 +14,7 @@ from up_schema.instance import Component, ControlVariable, DesignVariable, Insta
 from up_schema.values import Periods, SeriesFile, format_number, format_spans, format_value, relative_path
 from up_schema.xml import layout
 from up_schema.xml.document import Element
-from up_schema.xml.layout import Section
+from up_schema.xml.layout import LogicalSection
 
 
 def xml_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
@@ -42,7 +42,7 @@ class _Writer:
         self._keys = {
             c.name: c.key or self._component_key(c) for c in sorted(instance.components, key=lambda c: c.name)
         }
-        self._links: list[tuple[layout.Link, str, str]] = []
+        self._links: list[tuple[layout.LinkElement, str, str]] = []
         if is_library:
             for component in instance.components:
                 self._component(self.root, component)
@@ -144,7 +144,7 @@ class _Writer:
                 _add(self._container("LogicalLayer", "Sensor", group), sensor.name, **identity)
         self._holders(layout.SENSORS, (point for point in points if point.component))
 
-    def _holders(self, section: Section, members: Iterable[Point | DesignVariable | ControlVariable]) -> None:
+    def _holders(self, section: LogicalSection, members: Iterable[Point | DesignVariable | ControlVariable]) -> None:
         # A holder for each run of members, so that they come back in their order.
         for name, own in groupby(members, lambda member: member.component):
             kind = self._instance.named[name].kind

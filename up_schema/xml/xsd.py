@@ -29,7 +29,7 @@ from up_schema.values import (
     format_number,
 )
 from up_schema.xml import layout
-from up_schema.xml.layout import Section
+from up_schema.xml.layout import LogicalSection
 
 _NAMESPACE = "http://www.w3.org/2001/XMLSchema"
 XS = ElementMaker(namespace=_NAMESPACE, nsmap={"xs": _NAMESPACE})
@@ -280,7 +280,7 @@ class _Schema:
     def key(self) -> Node:
         return _attribute("Key", self.pattern("LogicalKey", "[A-Z]+[0-9]{4,}", "Letters, then four or more digits."))
 
-    def member(self, section: Section, kind: Kind, tag: str, name: str) -> Node:
+    def member(self, section: LogicalSection, kind: Kind, tag: str, name: str) -> Node:
         placeholder = "The text is a placeholder and is ignored."
         if section is layout.SENSORS:
             reading = self.text("ComponentSensor", placeholder, "xs:string", self.key(), _attribute("TimeStep"))
@@ -324,7 +324,7 @@ class _Schema:
         )
         return self.complex("ControlVariable", "Bounds, and the cost at each bound.", content, self.key())
 
-    def groups(self, section: Section) -> list[Node]:
+    def groups(self, section: LogicalSection) -> list[Node]:
         groups = []
         for group in section.groups:
             holders = []

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from component_models.flexible_load import SHIFTED, TRANSFERRED
-from component_models.levers import comfort_cost_per_kh
+from component_models.linearisation import comfort_cost_per_kh
 from component_models.model import Array, Field
 from up_platform.control.formulation.aims import TIE, Aims
 from up_platform.control.formulation.levers import COOLING, HEATING, Lever

@@ -8,7 +8,7 @@ import numpy as np
 
 from component_models import flexible_load
 from component_models.flexible_load import CUT, SHIFTED, TRANSFERRED
-from component_models.levers import HINGES, Hinge
+from component_models.linearisation import HINGES, Hinge
 from component_models.measures import FULL_DIMMING
 from component_models.model import Array
 from up_platform.compile.batch import Batch

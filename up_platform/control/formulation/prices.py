@@ -13,7 +13,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.control.formulation.site import Site, Trade
 from up_platform.results.words import NOTICED
-from up_platform.tariffs.bill import Readings, monthly_bill, months_in_order, share_covered
+from up_platform.tariffs.bill import MeterReadings, monthly_bill, months_in_order, share_covered
 from up_platform.tariffs.tariff import Tier
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
@@ -91,7 +91,7 @@ class Prices:
         return [*self.buying.values(), self.selling, *(charge.price for charge in self.charges)]
 
 
-def _readings(site: Site, source: str, trade: Trade) -> Readings:
+def _readings(site: Site, source: str, trade: Trade) -> MeterReadings:
     bucket = site.batch.step.meters[source].buckets.of_step
     peak_kwh = np.zeros(bucket.max() + 1)
     np.maximum.at(peak_kwh, bucket, trade.bought_kwh)
@@ -100,18 +100,18 @@ def _readings(site: Site, source: str, trade: Trade) -> Readings:
         return np.bincount(bucket, values)[:, None]
 
     bought, sold = trade.bought_kwh, trade.sold_kwh
-    return Readings(
+    return MeterReadings(
         summed(bought), summed(bought * trade.price), peak_kwh[:, None],
         summed(sold), summed(sold * trade.sell_price), summed(sold * trade.price),
     )  # fmt: skip
 
 
-def _bill(site: Site, source: str, readings: Readings) -> dict[str, Array]:
+def _bill(site: Site, source: str, readings: MeterReadings) -> dict[str, Array]:
     meter = site.batch.step.meters[source]
     return monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
 
 
-def _bills(site: Site, source: str, readings: Readings) -> Array:
+def _bills(site: Site, source: str, readings: MeterReadings) -> Array:
     return np.asarray(_bill(site, source, readings)["utility_cost"].sum(axis=0))
 
 
@@ -203,12 +203,12 @@ def _pool(site: Site, source: str, trade: Trade) -> Pool:
 def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
     if not _is_pooled(site, source):
         return trade.price, trade.sell_price
-    readings, names = _readings(site, source, trade), [field.name for field in fields(Readings)]
+    readings, names = _readings(site, source, trade), [field.name for field in fields(MeterReadings)]
     stacked = np.concatenate([getattr(readings, name) for name in names])
     nudge = _NUDGE * max(np.abs(stacked).max(), 1.0)
     # A variant for each reading, and the last as it is.
     variants = stacked + nudge * np.eye(len(stacked), len(stacked) + 1)
-    bills = _bills(site, source, Readings(*np.split(variants, len(names))))
+    bills = _bills(site, source, MeterReadings(*np.split(variants, len(names))))
     by_step = ((bills[:-1] - bills[-1]) / nudge).reshape(len(names), -1)[
         :, site.batch.step.meters[source].buckets.of_step
     ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from component_models.levers import CORE_STATES, THRESHOLD_FIELDS
+from component_models.linearisation import CORE_STATES, THRESHOLD_FIELDS
 from component_models.model import UNLIMITED, Array, Field
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Setting

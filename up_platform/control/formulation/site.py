@@ -143,7 +143,7 @@ class Site:
             self.plan[setting][:] = values
         for lever in (lever for lever in self.levers if lever.control):
             self.plan[lever.setting][:] = lever.offset + lever.scale * lever.own
-        self.rewind: Callable[[], None] = self.batch.mark()
+        self.rewind: Callable[[], None] = self.batch.snapshot()
         self._first_rows = self.plan.values.copy()
 
     def left_alone(self) -> Array:
@@ -223,7 +223,7 @@ class Site:
         return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), seen["unserved"], buildings, rooms)
 
     def try_out(self, steps: slice, closely: bool = False) -> Course:
-        go_back = self.batch.mark()
+        go_back = self.batch.snapshot()
         course = self.run(steps, closely)
         go_back()
         return course

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from component_models.levers import comfort_cost_per_kh
+from component_models.linearisation import comfort_cost_per_kh
 from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Route, Setting
 from up_platform.control.formulation.aims import Aims

@@ -11,7 +11,7 @@ from up_platform.inputs.bills.billing_year import MeterYear, interval_of
 from up_platform.inputs.bills.day_rows import ADD_METERS, DatedRow, year_of_rows
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.resample import Floats, resample, with_leap_day_notes
-from up_platform.inputs.series.conversions import Target, target_of
+from up_platform.inputs.series.conversions import WantedUnit, target_of
 from up_platform.inputs.series.rates import rates_of
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.series.selection import conditions, several_series
@@ -100,7 +100,7 @@ def _are_days_or_more(stamps: Stamps) -> bool:
     return bool(stamps.step_min >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
 
 
-def _amounts_kwh(recording: Recording, series: SeriesFile, target: Target, findings: Findings) -> Floats:
+def _amounts_kwh(recording: Recording, series: SeriesFile, target: WantedUnit, findings: Findings) -> Floats:
     """Of rows that are days, months or bills."""
     factors, _, is_amount = recording.conversions(target, series.heating_value)
     stated, stamps, title = recording.stated, recording.stamps, quoted(recording.title)

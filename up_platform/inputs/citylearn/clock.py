@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.citylearn.data import LOAD, PRICE, Sheet
+from up_platform.inputs.citylearn.data import LOAD, PRICE, DatasetFile
 from up_platform.inputs.citylearn.document import Entry
 from up_platform.inputs.tables.text import rows_text
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, WEEKDAYS, Calendar
@@ -18,7 +18,7 @@ _CLEARLY = 2
 
 
 @dataclass(frozen=True)
-class Clock:
+class DatasetPeriod:
     simulated: range
     # The rows that the instance has as series: all, if they make whole hours of at most a year.
     kept: range
@@ -50,7 +50,7 @@ def read_window(schema: Entry) -> tuple[int, int | None, int] | None:
     return None
 
 
-def read_clock(schema: Entry, sheets: Sequence[dict[str, Sheet]]) -> Clock | None:
+def read_clock(schema: Entry, sheets: Sequence[dict[str, DatasetFile]]) -> DatasetPeriod | None:
     """`sheets` are those of each building. None after an error."""
     if (window := read_window(schema)) is None or not sheets:
         return None
@@ -76,13 +76,13 @@ def read_clock(schema: Entry, sheets: Sequence[dict[str, Sheet]]) -> Clock | Non
         return None
     simulated = range(first, last + 1)
     kept = range(count) if count <= HOURS_PER_YEAR * per_hour and count % per_hour == 0 else simulated
-    clock = Clock(simulated, kept, _calendar(energy[0], kept, per_hour))
+    clock = DatasetPeriod(simulated, kept, _calendar(energy[0], kept, per_hour))
     if not all([_check_hours(schema, sheet, clock) for sheet in energy]):  # noqa: C419
         return None
     return replace(clock, calendar=_with_weekday(schema, sheets, clock))
 
 
-def _fits_step(schema: Entry, sheet: Sheet, per_hour: int) -> bool:
+def _fits_step(schema: Entry, sheet: DatasetFile, per_hour: int) -> bool:
     changes = np.flatnonzero(np.diff(sheet.columns["hour"]))
     found = int(np.median(np.diff(changes))) if len(changes) > 1 else per_hour
     if found != per_hour:
@@ -93,7 +93,7 @@ def _fits_step(schema: Entry, sheet: Sheet, per_hour: int) -> bool:
     return found == per_hour
 
 
-def _hours(sheet: Sheet, rows: range) -> Array:
+def _hours(sheet: DatasetFile, rows: range) -> Array:
     """From 1 to 24. An hour 0 is the last of its day if the next day begins after it, and else the first."""
     hour, day = sheet.columns["hour"], sheet.columns["day_type"]
     if hour.min() == 0:
@@ -101,7 +101,7 @@ def _hours(sheet: Sheet, rows: range) -> Array:
     return hour[rows.start : rows.stop]
 
 
-def _calendar(sheet: Sheet, rows: range, per_hour: int) -> Calendar:
+def _calendar(sheet: DatasetFile, rows: range, per_hour: int) -> Calendar:
     """The files have no day of the month, so the first turn of a month gives it. With none, they begin on the 1st."""
     month = sheet.columns["month"].astype(int)
     month_starts_h = 24 * np.cumsum([0, *DAYS_IN_MONTH])
@@ -115,7 +115,7 @@ def _calendar(sheet: Sheet, rows: range, per_hour: int) -> Calendar:
     return Calendar(WEEKDAYS[0], first, first, last, 60 // per_hour)
 
 
-def _check_hours(schema: Entry, sheet: Sheet, clock: Clock) -> bool:
+def _check_hours(schema: Entry, sheet: DatasetFile, clock: DatasetPeriod) -> bool:
     rows, sensors = clock.kept, clock.calendar.sensors
     hours, months = _hours(sheet, rows), sheet.columns["month"][rows.start : rows.stop]
     if (wrong := hours != sensors["Hour"]).any():
@@ -133,7 +133,7 @@ def _check_hours(schema: Entry, sheet: Sheet, clock: Clock) -> bool:
     return True
 
 
-def _with_weekday(schema: Entry, sheets: Sequence[dict[str, Sheet]], clock: Clock) -> Calendar:
+def _with_weekday(schema: Entry, sheets: Sequence[dict[str, DatasetFile]], clock: DatasetPeriod) -> Calendar:
     sheet, rows, calendar = sheets[0]["energy_simulation"], slice(clock.kept.start, clock.kept.stop), clock.calendar
     day_type = sheet.columns["day_type"][rows].astype(int)
     prices = [own["pricing"].columns[PRICE][rows] for own in sheets[:1] if "pricing" in own]

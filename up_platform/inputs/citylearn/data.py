@@ -12,7 +12,7 @@ from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.series.columns import find_body
 from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.rows import Rows
-from up_platform.inputs.tables.table import Table, is_number, title_key
+from up_platform.inputs.tables.table import DataTable, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, DataError, Row
 from up_schema.diagnostics import Findings, Location, listing, quoted
 from up_schema.values import LARGEST, linked_path
@@ -39,7 +39,7 @@ ZERO_IF_ABSENT = (PRICE, *(f"{PRICE}_predicted_{n}" for n in (1, 2, 3)), CARBON)
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class DatasetFile:
     path: Path
     lines: list[int]
     columns: dict[str, Array]
@@ -51,13 +51,13 @@ class Sheet:
 class Sheets:
     def __init__(self, schema: Entry, path: Path, files: LinkedFiles) -> None:
         self._files, self._findings, self._folder = files, schema.findings, _folder(schema["root_directory"], path)
-        self._read: dict[tuple[Path, str], Sheet | None] = {}
+        self._read: dict[tuple[Path, str], DatasetFile | None] = {}
 
     @property
     def paths(self) -> list[Path]:
         return list(dict.fromkeys(path for path, _ in self._read if path in self._files.hashes))
 
-    def of(self, building: Entry) -> dict[str, Sheet] | None:
+    def of(self, building: Entry) -> dict[str, DatasetFile] | None:
         """By key of the schema. None after an error."""
         sheets = {}
         for key in _NEEDED:
@@ -67,7 +67,7 @@ class Sheets:
                 sheets[key] = self._sheet(linked_path(name, self._folder), building[key]) if name else None
         return {key: sheet for key, sheet in sheets.items() if sheet} if all(sheets.values()) else None
 
-    def _sheet(self, path: Path, named_by: Entry) -> Sheet | None:
+    def _sheet(self, path: Path, named_by: Entry) -> DatasetFile | None:
         if (path, named_by.key) not in self._read:
             sheet = None
             if path.suffix.lower() in (".parquet", ".pq", ".parq"):
@@ -95,7 +95,7 @@ def _folder(entry: Entry, schema_path: Path) -> Path:
     return schema_path.parent
 
 
-def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findings: Findings) -> Sheet | None:
+def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findings: Findings) -> DatasetFile | None:
     body = find_body(DataFile(path, data), "", list(needed)[-1])
     table, titles = body.table, [title_key(title) for title in body.titles]
     header, rows = table.rows[body.first - 1][0], Rows.of(table.rows)[body.first :]
@@ -116,14 +116,14 @@ def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findi
             if title in needed or _is_mostly_numbers(rows, index):
                 findings.error(table.at(problem.line, index), f"{quoted(title)} {problem}")
                 sound = False
-    return Sheet(path, rows.lines.tolist(), columns) if sound else None
+    return DatasetFile(path, rows.lines.tolist(), columns) if sound else None
 
 
 def _is_mostly_numbers(rows: Sequence[Row], index: int) -> bool:
     return 2 * sum(index < len(cells) and is_number(cells[index]) for _, cells in rows[:21]) > len(rows[:21])
 
 
-def _numbers(table: Table, rows: Sequence[Row], index: int, bounds: tuple[float, float] | None) -> Array:
+def _numbers(table: DataTable, rows: Sequence[Row], index: int, bounds: tuple[float, float] | None) -> Array:
     """Without bounds, cells may be blank."""
     values = table.numbers(rows, index, blanks=bounds is None)
     if bounds and (outside := (values < bounds[0]) | (values > bounds[1])).any():

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.citylearn.clock import Clock
+from up_platform.inputs.citylearn.clock import DatasetPeriod
 from up_schema.calendar import DAYS_IN_MONTH
 from up_schema.values import SeriesFile
 
 
 class SeriesTable:
-    def __init__(self, path: Path, clock: Clock) -> None:
+    def __init__(self, path: Path, clock: DatasetPeriod) -> None:
         self.path, self._rows, calendar = path, slice(clock.kept.start, clock.kept.stop), clock.calendar
         month, per_hour = calendar.sensors["Month"], calendar.steps_per_hour
         self._columns: dict[str, Array] = {

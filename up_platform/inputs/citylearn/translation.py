@@ -10,8 +10,18 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.citylearn.clock import Clock, read_clock
-from up_platform.inputs.citylearn.data import AIR, CARBON, HUMIDITY, LOAD, PRICE, SOLAR, ZERO_IF_ABSENT, Sheet, Sheets
+from up_platform.inputs.citylearn.clock import DatasetPeriod, read_clock
+from up_platform.inputs.citylearn.data import (
+    AIR,
+    CARBON,
+    HUMIDITY,
+    LOAD,
+    PRICE,
+    SOLAR,
+    ZERO_IF_ABSENT,
+    DatasetFile,
+    Sheets,
+)
 from up_platform.inputs.citylearn.devices import Device, Parameters
 from up_platform.inputs.citylearn.document import Entry, read_document
 from up_platform.inputs.citylearn.series import SeriesTable, column_prefix
@@ -98,7 +108,7 @@ def _translate(path: Path, findings: Findings) -> Translation | None:
     return Translation(instance, files, (path, *reader.paths), schema.value, clock.simulated, buildings)
 
 
-def _draft(schema: Entry, entry: Entry, sheets: dict[str, Sheet], clock: Clock | None) -> _Draft:
+def _draft(schema: Entry, entry: Entry, sheets: dict[str, DatasetFile], clock: DatasetPeriod | None) -> _Draft:
     columns = {}
     if sheets and clock:
         count = min(len(sheet.lines) for sheet in sheets.values())
@@ -132,7 +142,7 @@ def _differing(drafts: list[_Draft], column: str, rows: range) -> list[_Draft]:
     return [d for d, own in zip(drafts, values, strict=True) if not np.array_equal(own, values[0], equal_nan=True)]
 
 
-def _check_one_grid(drafts: list[_Draft], clock: Clock) -> None:
+def _check_one_grid(drafts: list[_Draft], clock: DatasetPeriod) -> None:
     for key, column in (("pricing", PRICE), ("carbon_intensity", CARBON)):
         for draft in _differing(drafts, column, clock.kept):
             draft.entry[key].error(
@@ -141,7 +151,7 @@ def _check_one_grid(drafts: list[_Draft], clock: Clock) -> None:
             )
 
 
-def _instance(schema: Entry, drafts: list[_Draft], clock: Clock, table: SeriesTable) -> Instance:
+def _instance(schema: Entry, drafts: list[_Draft], clock: DatasetPeriod, table: SeriesTable) -> Instance:
     columns, where = drafts[0].building.columns, schema.location
     settings: Parameters = {"Type": "None", **clock.settings}
     # A file of weather is a whole year at one place. Sunlight would need a latitude, which no data set has.

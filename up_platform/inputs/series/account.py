@@ -7,7 +7,7 @@ from up_platform.inputs.resample import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class SeriesAccount:
     file: Path
     sheet: str
     # Its title in the file, whether it was named or found; and the rows that were kept.

@@ -11,8 +11,8 @@ import numpy as np
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
-from up_platform.inputs.tables.sections import Section, find_sections, header_key, is_row_of_units, lines_above
-from up_platform.inputs.tables.table import TOP_ROWS, Table, cell_at, is_number, title_key
+from up_platform.inputs.tables.sections import RowBlock, find_sections, header_key, is_row_of_units, lines_above
+from up_platform.inputs.tables.table import TOP_ROWS, DataTable, cell_at, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, DataError, Row, as_decoded
 from up_platform.inputs.times.stamps import Stamps, read_stamps
 from up_platform.inputs.times.time_columns import TimeColumns, find_time_columns, unreadable
@@ -33,10 +33,10 @@ def _is_total(cell: str) -> bool:
 class Body:
     """The rows below a header, and below the same header further down. Its stamps are read once for all columns."""
 
-    table: Table
+    table: DataTable
     first: int
     # The blocks that it has, if not all with its header; and the rows, if `Where` has chosen some.
-    chosen: tuple[Section, ...] = ()
+    chosen: tuple[RowBlock, ...] = ()
     # The columns in which its times are, where each series of the table has its own.
     time_span: tuple[int | None, int | None] = (None, None)
     picked: Rows | None = field(default=None, compare=False)
@@ -93,17 +93,17 @@ class Body:
         return have_dates(self.times, self._all[self.first :])
 
     @property
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[RowBlock]:
         """From its own to the end of the table, whatever their headers."""
         if self.chosen or not self.times:
-            return list(self.chosen) or [Section(self.first, len(self._all))]
+            return list(self.chosen) or [RowBlock(self.first, len(self._all))]
         return self.once("sections", lambda: find_sections(self._all, self.first, self._is_dated))
 
-    def header_of(self, section: Section) -> list[str]:
+    def header_of(self, section: RowBlock) -> list[str]:
         return self._all[section.first - 1][1] if section.first else []
 
     @property
-    def own_sections(self) -> list[Section]:
+    def own_sections(self) -> list[RowBlock]:
         return [own for own in self.sections if header_key(self.header_of(own)) == header_key(self.titles)]
 
     def _dated(self) -> tuple[Rows, Rows]:
@@ -192,7 +192,7 @@ def places_in(titles: list[str], title: str, keys: list[str] | None = None) -> l
     return [n for n, key in enumerate(keys) if key == wanted]
 
 
-def _first_row(table: Table, column: str) -> int | None:
+def _first_row(table: DataTable, column: str) -> int | None:
     """The first row below the header that has this column."""
     if not column:
         first = next(iter(table.data_rows), 1 if table.rows else None)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import AMOUNTS, Target
+from up_platform.inputs.series.conversions import AMOUNTS, WantedUnit
 from up_platform.inputs.series.recording import Opener, Recording
 from up_platform.inputs.series.registers import differenced, is_register
 from up_platform.inputs.series.stated_clock import doubt_summer, with_clock, with_mark
@@ -45,7 +45,7 @@ def _by_minute(recording: Recording) -> Recording:
 def read_recording(
     file: DataFile,
     series: SeriesFile,
-    target: Target,
+    target: WantedUnit,
     calendar: Calendar,
     share: Callable[[Body], Body],
     findings: Findings,

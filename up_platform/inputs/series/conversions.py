@@ -21,7 +21,7 @@ _KINDS: dict[str, dict[str, float]] = {
 }
 
 
-class Target(NamedTuple):
+class WantedUnit(NamedTuple):
     """What a series is wanted as."""
 
     unit: str = "kW"
@@ -39,8 +39,8 @@ class Target(NamedTuple):
         return self.unit in ("", "%", "kW/kW")
 
 
-def target_of(parameter: Parameter) -> Target:
-    return Target(parameter.unit, may_be_steam=parameter.name in ("ThermalHeatingNeed", "DHWNeed"))
+def target_of(parameter: Parameter) -> WantedUnit:
+    return WantedUnit(parameter.unit, may_be_steam=parameter.name in ("ThermalHeatingNeed", "DHWNeed"))
 
 
 class Conversion(NamedTuple):
@@ -50,7 +50,7 @@ class Conversion(NamedTuple):
     is_amount: bool = False
 
 
-def conversion(unit: Unit, target: Target, heating_value: str) -> Conversion:
+def conversion(unit: Unit, target: WantedUnit, heating_value: str) -> Conversion:
     """Raises BadValueError."""
     if not target.fits(unit):
         wanted = target.unit or "a share"

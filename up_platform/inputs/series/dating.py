@@ -14,7 +14,7 @@ from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.tables.text import ColumnError, rows_text
 from up_platform.inputs.times.intervals import FileClock, Intervals
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
-from up_platform.inputs.times.summer_time import Reading
+from up_platform.inputs.times.summer_time import ZoneHypothesis
 from up_platform.inputs.times.timeline import YEAR_MIN, Timeline, Window, place
 from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS, Calendar, dates_of_year, weekday_of
 from up_schema.diagnostics import Findings
@@ -145,7 +145,7 @@ def date_rows(recording: Recording, calendar: Calendar, longest_min: int) -> Dat
         """The columns of a table share their stamps."""
         return body.once((recording.clock, longest_min, *key), make) if stamps is body.stamps else make()
 
-    def date(reading: Reading | None, window: Window) -> Dated:
+    def date(reading: ZoneHypothesis | None, window: Window) -> Dated:
         notes = Findings()
         intervals = clock.intervals(reading, calendar.utc_offset_h, notes)
         dated = Dated(place(table, stamps, intervals, window, notes), intervals, notes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.series.account import Account
+from up_platform.inputs.series.account import SeriesAccount
 from up_platform.inputs.series.conversions import target_of
 from up_platform.inputs.series.dating import rows_per_hour, without_leap_day
 from up_platform.inputs.series.gaps import fill_gaps
@@ -36,7 +36,7 @@ class Profile:
     # What positive and negative rows cancel within the steps of the run, times hours: for a net meter, in kWh.
     cancelled: float = 0.0
     # For one that came from a file.
-    account: Account | None = None
+    account: SeriesAccount | None = None
 
     def by_step(self, calendar: Calendar) -> Floats:
         return self.values[calendar.pattern_index[len(self.values)]] if self.repeats else self.values
@@ -124,11 +124,11 @@ def _say_if_gas(recording: Recording, findings: Findings) -> None:
         findings.warn(recording.at(), f"{message} If they are gas, link them to NaturalGasUse.")
 
 
-def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, filled: Floats | None) -> Account:
+def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, filled: Floats | None) -> SeriesAccount:
     stated, read, timeline = recording.stated, recording.readings or rates.intervals, rates.timeline
     lengths = timeline.lengths_min
     clock = f"{read.clock}{', stamped at the end' * read.are_ends}" if read else "no stamps; rows in standard time"
-    return Account(
+    return SeriesAccount(
         series.path,
         recording.body.table.sheet,
         recording.title,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.series.conversions import Target
+from up_platform.inputs.series.conversions import WantedUnit
 from up_platform.inputs.series.dating import date_rows
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.series.selection import several_series
@@ -54,7 +54,7 @@ def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
         return 1.0
     for _, name, value in statements(recording.body.above):
         unit, number = (
-            in_title(name, Target()) or in_title(value, Target()),
+            in_title(name, WantedUnit()) or in_title(value, WantedUnit()),
             to_number(value.split()[0].replace(",", ".")),
         )
         if _RATING.search(folded(name)) and unit and unit.kind == "power" and number and number > 0:
@@ -72,7 +72,7 @@ def _lacks_coin(stated: Stated) -> bool:
     return stated.origin != "Unit" and (stated.units[0].lacks_coin or "/" not in stated.units[0].kind)
 
 
-def _say_unit(recording: Recording, target: Target, timeline: Timeline, scales: Floats, findings: Findings) -> None:
+def _say_unit(recording: Recording, target: WantedUnit, timeline: Timeline, scales: Floats, findings: Findings) -> None:
     """Warn of a unit that was converted, or that is not stated and matters."""
     stated, title, step = (
         recording.stated,
@@ -153,7 +153,9 @@ def _share_doubled_hours(rates: Rates, shown_once: Mask) -> None:
                 rates.is_spread[start : end + hour] = True
 
 
-def rates_of(recording: Recording, series: SeriesFile, target: Target, calendar: Calendar, findings: Findings) -> Rates:
+def rates_of(
+    recording: Recording, series: SeriesFile, target: WantedUnit, calendar: Calendar, findings: Findings
+) -> Rates:
     """Raises DataError."""
     dated = date_rows(recording, calendar, 60 if target.unit in _POWERS else DAY_MIN)
     timeline, intervals = dated.timeline, dated.intervals

@@ -10,7 +10,7 @@ import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.series.columns import Body, bodies_with, find_body, places_in
-from up_platform.inputs.series.conversions import Conversion, Target, conversion
+from up_platform.inputs.series.conversions import Conversion, WantedUnit, conversion
 from up_platform.inputs.series.day_columns import DayColumns, find_day_columns, unfolded
 from up_platform.inputs.series.selection import (
     block_labels,
@@ -26,7 +26,7 @@ from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
 from up_platform.inputs.tables.table import cell_at, is_blank, is_number, split_unit
 from up_platform.inputs.tables.text import ColumnError, DataError
-from up_platform.inputs.times.intervals import Clock, Intervals
+from up_platform.inputs.times.intervals import Intervals, StampClock
 from up_platform.inputs.times.stamps import Stamps
 from up_schema.diagnostics import BadValueError, Location, listing, quoted
 from up_schema.units import Unit, read_unit
@@ -51,7 +51,7 @@ class Recording:
     # Values of which only the sum between two readings of a register is known.
     is_spread: Mask | None = None
     is_register: bool = False
-    clock: Clock = field(default_factory=Clock)
+    clock: StampClock = field(default_factory=StampClock)
     # Of a register: the times of its readings, as the file had them.
     readings: Intervals | None = None
     # Of a difference, such as import less export: the terms that are added.
@@ -75,7 +75,7 @@ class Recording:
             is_spread=None if self.is_spread is None else self.is_spread[rows],
         )
 
-    def conversions(self, target: Target, heating_value: str) -> tuple[Floats, Floats, Mask]:
+    def conversions(self, target: WantedUnit, heating_value: str) -> tuple[Floats, Floats, Mask]:
         """The fields of a `Conversion`, for all values or for each."""
         try:
             ways = [conversion(unit, target, heating_value) for unit in self.stated.units] if self.stated else []
@@ -116,7 +116,7 @@ def _joined(terms: list[tuple[int, str]], exists: Callable[[str], bool]) -> list
 class Opener:
     """Finds the recordings of one series. `share` gives the one body of its kind that all series use."""
 
-    def __init__(self, file: DataFile, series: SeriesFile, target: Target, share: Callable[[Body], Body]) -> None:
+    def __init__(self, file: DataFile, series: SeriesFile, target: WantedUnit, share: Callable[[Body], Body]) -> None:
         self._file, self._series, self._target, self._share = file, series, target, share
 
     def _body(self, column: str) -> Body:

@@ -11,7 +11,7 @@ import numpy as np
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.series.columns import Body, places_in
 from up_platform.inputs.tables.rows import Cells, Indices
-from up_platform.inputs.tables.sections import Section, header_key, lines_above, statements
+from up_platform.inputs.tables.sections import RowBlock, header_key, lines_above, statements
 from up_platform.inputs.tables.table import cell_at, is_blank, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, as_decoded, to_number, unquoted
 from up_platform.inputs.tables.vocabulary import is_export, is_import, names, names_meters
@@ -80,7 +80,7 @@ def _codes_wanted(label: Label, wanted: list[str]) -> list[int]:
     return sorted({code for codes in found for code in codes})
 
 
-def block_labels(body: Body, sections: list[Section]) -> list[Label]:
+def block_labels(body: Body, sections: list[RowBlock]) -> list[Label]:
     """What differs among these blocks, with a cell for each."""
     headers = [body.header_of(section) for section in sections]
     differing = (n for n in range(max(map(len, headers))) if len({title_key(cell_at(own, n)) for own in headers}) > 1)

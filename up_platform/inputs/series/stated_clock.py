@@ -11,7 +11,7 @@ from up_platform.inputs.series.columns import Body
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.tables.spelling import offset_in, read_offset
 from up_platform.inputs.tables.text import ColumnError
-from up_platform.inputs.times.intervals import Clock, FileClock, zone_text
+from up_platform.inputs.times.intervals import FileClock, StampClock, zone_text
 from up_platform.inputs.times.stamps import Stamps
 from up_platform.inputs.times.summer_time import begins_in_summer
 from up_schema.calendar import Calendar
@@ -33,7 +33,7 @@ _AT_THE_END = re.compile(r"\bend of (the |each |every )?(\S+ )?(interval|period|
 
 
 class _Said(NamedTuple):
-    clock: Clock | None = None
+    clock: StampClock | None = None
     offset_min: int | None = None
 
 
@@ -54,12 +54,12 @@ def _said_of_clock(body: Body, stamps: Stamps, title: str) -> _Said:
     about = [own for own in lines if _ABOUT_TIME.search(own[0]) and not re.search(r"[0-9]:[0-9]{2} ?(utc|gmt)", own[0])]
     for words, origin in ((folded(" ".join(headings)), "the title"), *about):
         if zone := _zone_in(words):
-            return _Said(Clock(zone, origin=origin))
+            return _Said(StampClock(zone, origin=origin))
         # In `(UTC+01:00) Amsterdam`, the offset is only that of the winter.
         if (offset := offset_in(words)) is not None and not re.search(r"\((utc|gmt)[^)]*[0-9]\) ?[a-z]", words):
-            return _Said(Clock(), offset)
+            return _Said(StampClock(), offset)
         if _STANDARD.search(words):
-            return _Said(Clock(origin=origin))
+            return _Said(StampClock(origin=origin))
     return _Said()
 
 
@@ -73,16 +73,16 @@ def with_mark(recording: Recording) -> Recording:
 
 def with_clock(recording: Recording, series: SeriesFile, calendar: Calendar) -> Recording:
     """`Clock` comes first, then what the file says, then `ClockZone`."""
-    stamps, clock, offset = recording.stamps, Clock(), None
+    stamps, clock, offset = recording.stamps, StampClock(), None
     if stamps is None:
         if series.clock and series.clock.casefold() != "standard":
             raise ColumnError(None, "has a Clock, but no time stamps. Rows without them are in standard time.")
         return recording
     if series.clock.casefold() == "standard":
-        clock = Clock(is_standard=True)
+        clock = StampClock(is_standard=True)
     elif series.clock and (offset := read_offset(series.clock)) is None:
         try:
-            clock = Clock(parse_zone(series.clock), origin="Clock")
+            clock = StampClock(parse_zone(series.clock), origin="Clock")
         except BadValueError as problem:
             raise ColumnError(None, f"has a Clock that {problem} Or give Standard, or an offset like UTC-5.") from None
         if not stamps.has_year:
@@ -91,7 +91,7 @@ def with_clock(recording: Recording, series: SeriesFile, calendar: Calendar) -> 
         if stamps.utc_offsets_min is not None:
             return recording
         said, offset = recording.body.once("clock", partial(_said_of_clock, recording.body, stamps, recording.title))
-        clock = said or Clock(calendar.clock_zone or "", origin="ClockZone")
+        clock = said or StampClock(calendar.clock_zone or "", origin="ClockZone")
     if offset is not None or stamps.utc_offsets_min is not None:
         stamps = replace(stamps, utc_offsets_min=None if offset is None else np.full(len(stamps.rows), offset))
     return replace(recording, stamps=stamps, clock=clock)

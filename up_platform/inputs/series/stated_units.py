@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import AMOUNTS, Target
+from up_platform.inputs.series.conversions import AMOUNTS, WantedUnit
 from up_platform.inputs.series.selection import text_columns, value_columns
 from up_platform.inputs.tables.rows import Cells, Indices
 from up_platform.inputs.tables.sections import lines_above, statements
@@ -45,18 +45,18 @@ class Stated:
         return self if self.codes is None else replace(self, codes=self.codes[rows])
 
 
-def _mention(text: str, target: Target) -> Mention | None:
+def _mention(text: str, target: WantedUnit) -> Mention | None:
     pattern = _WITHOUT_STROKE.get(target.unit)
     return mention_in(pattern.sub(r"\1/", text) if pattern else text, target.fits)
 
 
-def _mention_if_known(text: str, target: Target) -> Mention | None:
+def _mention_if_known(text: str, target: WantedUnit) -> Mention | None:
     with suppress(BadValueError):
         return _mention(text, target)
     return None
 
 
-def in_title(title: str, target: Target) -> Unit | None:
+def in_title(title: str, target: WantedUnit) -> Unit | None:
     """None also for one that is not understood, or is not surely meant."""
     found = _mention_if_known(title, target)
     return found.unit if found and found.weight >= Weight.SURE else None
@@ -72,14 +72,14 @@ def _alone(text: str) -> Unit | None:
     return None
 
 
-def _below_title(text: str, target: Target) -> Unit | None:
+def _below_title(text: str, target: WantedUnit) -> Unit | None:
     if re.fullmatch(r"\W*(mean|avg|average|sum)?\W*", text.lower()):
         return None
     found = None if _alone(text) else _mention(f"value [{text.strip('()[] ')}]", target)
     return found.unit if found else _alone(text)
 
 
-def _of_headings(body: Body, index: int, target: Target) -> Stated | None:
+def _of_headings(body: Body, index: int, target: WantedUnit) -> Stated | None:
     title, *below = body.headings(index) if cell_at(body.titles, index) else ["", *body.headings(index)]
     for text, origin in (*((text, "the row below the title") for text in reversed(below)), (title, "the title")):
         try:
@@ -150,7 +150,7 @@ def _of_column(body: Body, index: int) -> Stated | None:
     return body.once(("units", column), lambda: of_cells(body.rows.column(column), origin, body, column))
 
 
-def _of_labels(body: Body, target: Target) -> Stated | None:
+def _of_labels(body: Body, target: WantedUnit) -> Stated | None:
     """As in a column of `Active Import (kW)`."""
 
     def stated(text: str) -> str:
@@ -169,7 +169,7 @@ def _of_labels(body: Body, target: Target) -> Stated | None:
     return None
 
 
-def _named_above(above: Sequence[Row], target: Target) -> Iterator[Stated]:
+def _named_above(above: Sequence[Row], target: WantedUnit) -> Iterator[Stated]:
     """As in `Unit: kWh`. The nearest first."""
     named = [
         own
@@ -185,7 +185,7 @@ def _named_above(above: Sequence[Row], target: Target) -> Iterator[Stated]:
                 raise ColumnError(line, f"has a unit in this line that {problem}") from None
 
 
-def _said_in(text: str, line: int, target: Target) -> Mention | None:
+def _said_in(text: str, line: int, target: WantedUnit) -> Mention | None:
     try:
         return _mention(text, target)
     except BadValueError as problem:
@@ -194,7 +194,7 @@ def _said_in(text: str, line: int, target: Target) -> Mention | None:
         return None
 
 
-def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bool]]:
+def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[Stated, bool]]:
     """The units that these lines have, and whether each may be that of the table.
 
     `Total (kWh), 176` gives the unit of its own number.
@@ -217,7 +217,7 @@ def _in_lines(lines: Sequence[Row], target: Target) -> Iterator[tuple[Stated, bo
                 yield Stated((found.unit,), f"line {line}", line), is_sure
 
 
-def _said_above(above: Sequence[Row], index: int, width: int, target: Target) -> Stated | None:
+def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit) -> Stated | None:
     if above and len(above[-1][1]) >= width > 1 and (unit := _alone(cell_at(above[-1][1], index))):
         is_amount = any(map(is_number, above[-1][1]))
         if not is_amount or len(above) > 1:
@@ -232,7 +232,7 @@ def _said_above(above: Sequence[Row], index: int, width: int, target: Target) ->
     return next(iter(said.values()), None)
 
 
-def _around(body: Body, index: int, target: Target) -> Stated | None:
+def _around(body: Body, index: int, target: WantedUnit) -> Stated | None:
     """By the lines above each block, else by those below the table."""
     stated = _said_above(body.above, index, len(body.titles), target)
     if not stated:
@@ -254,7 +254,7 @@ def _by_block(body: Body, index: int, titled: Stated) -> Stated | None:
     return of_cells(body.by_section(Cells.of(texts)), titled.origin, body, index) if is_each else titled
 
 
-def stated_unit(body: Body, index: int, target: Target) -> Stated | None:
+def stated_unit(body: Body, index: int, target: WantedUnit) -> Stated | None:
     """What the file says of this column. Raises ColumnError for a unit that is not understood, and for two."""
     titled = _of_headings(body, index, target)
     titled = _by_block(body, index, titled) if titled and titled.origin != "the title" else titled
@@ -294,7 +294,7 @@ def _disagree(one: Unit, other: Unit) -> bool:
     return (one.kind, one.size) != (other.kind, other.size) and one.kind.count("/") == other.kind.count("/")
 
 
-def passed_over(body: Body, index: int, target: Target) -> Stated | None:
+def passed_over(body: Body, index: int, target: WantedUnit) -> Stated | None:
     """For a column with no unit: one that stands near it, and would change it if it were meant."""
     found = [own for own, _ in _in_lines(body.above, target)]
     if maybe := _mention_if_known(cell_at(body.titles, index), target):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import Target
+from up_platform.inputs.series.conversions import WantedUnit
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.series.selection import check_directions, text_columns
 from up_platform.inputs.series.stated_units import passed_over
@@ -44,7 +44,7 @@ def without_flagged(recording: Recording, findings: Findings) -> Recording:
     return replace(recording, values=np.where(is_flagged, np.nan, recording.values))
 
 
-def without_codes(recording: Recording, target: Target, findings: Findings) -> Recording:
+def without_codes(recording: Recording, target: WantedUnit, findings: Findings) -> Recording:
     """A code counts as one only far from the other values. A price may truly leap to 9999."""
     values = recording.values
     if not recording.stamps or not (np.abs(values) >= 999).any():
@@ -70,7 +70,7 @@ def _multiplier(body: Body) -> str:
     return ""
 
 
-def doubt_scale(recording: Recording, target: Target, findings: Findings) -> None:
+def doubt_scale(recording: Recording, target: WantedUnit, findings: Findings) -> None:
     """For a series that has no `Unit`."""
     body, title, stated = recording.body, quoted(recording.title), recording.stated
     unit = stated.text if stated else target.unit

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from up_platform.inputs.tables.rows import Rows
-from up_platform.inputs.tables.table import Stored, Table, Unusable
+from up_platform.inputs.tables.table import DataTable, Stored, Unusable
 from up_platform.inputs.tables.text import DataError, decode, find_delimiter, is_utf16, split_rows
 from up_schema.diagnostics import quoted
 from up_schema.values import format_number
@@ -25,19 +25,19 @@ class DataFile:
     """A workbook; or a file of text, which is one table without a name. Raises DataError."""
 
     def __init__(self, path: Path, data: bytes) -> None:
-        self._file, self._tables = str(path), dict[str, Table]()
+        self._file, self._tables = str(path), dict[str, DataTable]()
         if is_workbook(path, data):
-            from up_schema.workbook.grid import Grid, WorkbookError
+            from up_schema.workbook.grid import Spreadsheet, WorkbookError
 
             try:
-                self._grid = Grid(data)
+                self._grid = Spreadsheet(data)
             except WorkbookError as problem:
                 raise DataError(None, str(problem)) from None
             self.sheets = self._grid.sheet_names
         else:
             self.sheets, self._tables[""] = [""], _text_table(self._file, data)
 
-    def table(self, sheet: str) -> Table:
+    def table(self, sheet: str) -> DataTable:
         if sheet not in self._tables:
             from up_schema.workbook.grid import WorkbookError
 
@@ -49,11 +49,11 @@ class DataFile:
                 remedy = "Delete stray cells far to the right, or split it."
                 raise DataError(None, f"The sheet {quoted(sheet)} passes the limit of {MOST_CELLS:,} cells. {remedy}")
             texts = [(line, _texts(cells)) for line, cells in rows]
-            self._tables[sheet] = Table(self._file, Rows.of(texts), sheet=sheet)
+            self._tables[sheet] = DataTable(self._file, Rows.of(texts), sheet=sheet)
         return self._tables[sheet]
 
 
-def _text_table(file: str, data: bytes) -> Table:
+def _text_table(file: str, data: bytes) -> DataTable:
     top = decode(data[:_END_BYTES]).lstrip("\ufeff\xef\xbb\xbf \t\r\n")
     if re.match(r"<[?!A-Za-z][^,;\n]*[>\n]", top):
         from up_platform.inputs.tables.green_button import read_green_button
@@ -69,10 +69,10 @@ def _text_table(file: str, data: bytes) -> Table:
         narrow = decode(data).encode() if is_utf16(data) else data
         delimiter = find_delimiter(decode(narrow[:_END_BYTES] + b"\n" + narrow[-_END_BYTES:]))
         with suppress(IrregularError):
-            return Table(file, Rows(Bulk(narrow, delimiter)), delimiter)
+            return DataTable(file, Rows(Bulk(narrow, delimiter)), delimiter)
     text = decode(data)
     delimiter = find_delimiter(text)
-    return Table(file, Rows.of(split_rows(text, delimiter)), delimiter)
+    return DataTable(file, Rows.of(split_rows(text, delimiter)), delimiter)
 
 
 def _texts(cells: Mapping[int, object]) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from lxml import etree
 
 from up_platform.inputs.tables.rows import ByColumn, Cells, Rows
-from up_platform.inputs.tables.table import MOST_READINGS, Table
+from up_platform.inputs.tables.table import MOST_READINGS, DataTable
 from up_platform.inputs.tables.text import DataError
 from up_schema.diagnostics import quoted
 from up_schema.values import clean
@@ -126,7 +126,7 @@ def _periods(block: Element, readings: list[_Reading], kind: Element) -> list[tu
     return periods
 
 
-def read_green_button(file: str, data: bytes) -> Table:
+def read_green_button(file: str, data: bytes) -> DataTable:
     if data.count(b"IntervalReading>") / 2 + data.count(b"IntervalReading/>") > MOST_READINGS:
         raise DataError(None, f"This Green Button file passes the limit of {MOST_READINGS:,} readings. Split it.")
     root, blocks = _parse(data)
@@ -160,4 +160,4 @@ def read_green_button(file: str, data: bytes) -> Table:
         **{title: Cells.of(texts).take(block_of_row) for title, texts in labels.items()},
     }
     lines = np.array([reading.line for readings in blocks.values() for reading in readings])
-    return Table(file, Rows(ByColumn(lines, columns)), ",", format_name="Green Button")
+    return DataTable(file, Rows(ByColumn(lines, columns)), ",", format_name="Green Button")

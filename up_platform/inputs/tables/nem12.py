@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.tables.rows import ByColumn, Cells, Rows
-from up_platform.inputs.tables.table import MOST_READINGS, Table, cell_at
+from up_platform.inputs.tables.table import MOST_READINGS, DataTable, cell_at
 from up_platform.inputs.tables.text import DataError
 from up_schema.diagnostics import quoted
 
@@ -96,7 +96,7 @@ def _days(text: str, delimiter: str, texts: dict[str, int]) -> list[_Day]:
     return list(days.values())
 
 
-def read_nem12(file: str, text: str) -> Table:
+def read_nem12(file: str, text: str) -> DataTable:
     # A spreadsheet may have saved it again.
     delimiter = min(",;\t", key=lambda mark: text[:1000].find(mark) % 1001)
     if text.count(delimiter) > MOST_READINGS:
@@ -125,4 +125,4 @@ def read_nem12(file: str, text: str) -> Table:
         "Unit": by_day([day.stream.unit for day in days]),
     }
     lines = np.array([day.line for day in days], dtype=np.int32)[day_of_row]
-    return Table(file, Rows(ByColumn(lines, columns)), delimiter, format_name="NEM12")
+    return DataTable(file, Rows(ByColumn(lines, columns)), delimiter, format_name="NEM12")

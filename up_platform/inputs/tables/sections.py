@@ -17,7 +17,7 @@ from up_schema.units import read_unit
 _LINES_ABOVE = 12
 
 
-class Section(NamedTuple):
+class RowBlock(NamedTuple):
     """Rows of a table, by their numbers. They may end with totals, and with the lines above the next header."""
 
     first: int
@@ -54,7 +54,7 @@ def is_row_of_units(cells: list[str], above: list[str]) -> bool:
     return explains and is_titled and len(header_key(above)) > 1 and not any(map(is_number, above))
 
 
-def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[Section]:
+def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[RowBlock]:
     """From the row `first` on, for each of which `is_dated` says whether it has a date where the first rows do."""
     own, firsts = header_key(rows[first - 1][1]) if first else (), [first]
     # Rows of data have come since the last header.
@@ -70,7 +70,7 @@ def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[Section]:
             is_header = is_own or (below and is_record(below[0]) and not any(map(is_number, cells)))
             if is_header and has_data:
                 firsts, has_data = [*firsts, row + 1], False
-    return [Section(start, stop - 1) for start, stop in zip(firsts, [*firsts[1:], len(rows) + 1], strict=True)]
+    return [RowBlock(start, stop - 1) for start, stop in zip(firsts, [*firsts[1:], len(rows) + 1], strict=True)]
 
 
 def lines_above(rows: Sequence[Row], first: int, is_top: bool) -> list[Row]:

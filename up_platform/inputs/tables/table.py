@@ -104,7 +104,7 @@ def _marks_shown(cells: Iterable[str]) -> set[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     file: str
     rows: Sequence[Row]
     delimiter: str = ""

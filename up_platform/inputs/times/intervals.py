@@ -7,10 +7,10 @@ import numpy as np
 
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.tables.rows import Indices, Mask
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import rows_text
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
-from up_platform.inputs.times.summer_time import ClockTimes, Reading
+from up_platform.inputs.times.summer_time import ClockTimes, ZoneHypothesis
 from up_schema.calendar import Integers
 from up_schema.diagnostics import Findings, Location
 
@@ -20,7 +20,7 @@ _JITTER_MIN = 1.5
 _SHORTEST_CHANGE_MIN = 12 * 60
 
 
-class Clock(NamedTuple):
+class StampClock(NamedTuple):
     """What is known of the clock of stamps that have no offset. With neither field, the stamps must show it."""
 
     zone: str = ""
@@ -72,7 +72,7 @@ class FileClock:
     """
 
     def __init__(
-        self, table: Table, stamps: Stamps, clock: Clock, *, longest_min: int = 60, are_instants: bool = False
+        self, table: DataTable, stamps: Stamps, clock: StampClock, *, longest_min: int = 60, are_instants: bool = False
     ) -> None:
         self._table, self._stamps, self._clock, self._are_instants = table, stamps, clock, are_instants
         self._step, self._order, self._notes = stamps.step_min, stamps.order, Findings()
@@ -124,7 +124,7 @@ class FileClock:
             self._notes.warn(self.at(), message)
         return edges.astype(np.int64), inside, True
 
-    def reading(self, values: Floats | None = None) -> Reading | None:
+    def reading(self, values: Floats | None = None) -> ZoneHypothesis | None:
         """How the clock was changed. A blank or a zero among the `values` may stand for an hour that it skipped."""
         stamps = self._stamps
         if stamps.utc_offsets_min is not None or self._clock.is_standard or not stamps.has_year or self._step > 60:
@@ -134,7 +134,7 @@ class FileClock:
             self._times.reading_of(self._clock.zone, values) if self._clock.zone else self._times.reading_shown(values)
         )
 
-    def intervals(self, reading: Reading | None, utc_offset_h: float | None, findings: Findings) -> Intervals:
+    def intervals(self, reading: ZoneHypothesis | None, utc_offset_h: float | None, findings: Findings) -> Intervals:
         """`utc_offset_h` is that of the site's standard time, if it is known."""
         findings.extend(self._notes.sorted())
         clock, none = self._times.minutes, np.zeros(len(self._order), dtype=bool)

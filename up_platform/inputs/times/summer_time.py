@@ -32,7 +32,7 @@ class Change(NamedTuple):
     by: int
 
 
-class Reading(NamedTuple):
+class ZoneHypothesis(NamedTuple):
     """One way to read stamps as a zone's clock."""
 
     zone: str
@@ -86,7 +86,7 @@ class ClockTimes:
     are_ends: bool = False
     # Whether the two passes of an autumn hour have the same stamps.
     is_regular: bool = True
-    _skipped_rows: dict[Reading, Indices] = field(default_factory=dict)
+    _skipped_rows: dict[ZoneHypothesis, Indices] = field(default_factory=dict)
 
     @cached_property
     def _order(self) -> Indices:
@@ -130,7 +130,7 @@ class ClockTimes:
         again[np.unique(minutes, return_index=True)[1]] = False
         return again
 
-    def _skipped(self, reading: Reading) -> Indices:
+    def _skipped(self, reading: ZoneHypothesis) -> Indices:
         """The rows in hours that the clock skipped."""
         if reading not in self._skipped_rows:
             changes = (own for own in self._changes(reading.zone) if own.by > 0 and self._numbered_day(own) is None)
@@ -138,11 +138,11 @@ class ClockTimes:
             self._skipped_rows[reading] = np.concatenate([self._order[:0], *rows])
         return self._skipped_rows[reading]
 
-    def _is_denied(self, reading: Reading, values: Floats | None) -> bool:
+    def _is_denied(self, reading: ZoneHypothesis, values: Floats | None) -> bool:
         rows = self._skipped(reading)
         return bool(len(rows) if values is None else (np.abs(values[rows]) > 0).any())
 
-    def _evidence(self, reading: Reading, values: Floats | None) -> Iterator[int]:
+    def _evidence(self, reading: ZoneHypothesis, values: Floats | None) -> Iterator[int]:
         """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, else 0."""
         for change in self._changes(reading.zone):
             start, rows = change.shown + reading.early_min, self._affected(change, reading.early_min)
@@ -161,24 +161,24 @@ class ClockTimes:
     def _early_choices(self) -> tuple[int, ...]:
         return (self.step_min, 0) if self.are_ends else (0, self.step_min)
 
-    def reading_of(self, zone: str, values: Floats | None) -> Reading:
-        readings = (Reading(zone, early) for early in self._early_choices())
+    def reading_of(self, zone: str, values: Floats | None) -> ZoneHypothesis:
+        readings = (ZoneHypothesis(zone, early) for early in self._early_choices())
         return max(readings, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
 
-    def reading_shown(self, values: Floats | None) -> Reading | None:
+    def reading_shown(self, values: Floats | None) -> ZoneHypothesis | None:
         """The zone whose changes the stamps show best; None if they show none. NaN is a blank value."""
         best, most = None, 0
         for zone in (*_COMMON_ZONES, *_RARE_ZONES):
             # A spring and an autumn of every year leave no doubt.
             if most >= 3 * max(1, round(np.ptp(self._sorted[[0, -1]]) / (365 * DAY_MIN))):
                 break
-            for reading in (Reading(zone, early) for early in self._early_choices()):
+            for reading in (ZoneHypothesis(zone, early) for early in self._early_choices()):
                 evidence = 0 if self._is_denied(reading, values) else sum(self._evidence(reading, values))
                 if evidence > max(most, zone in _RARE_ZONES):
                     best, most = reading, evidence
         return best
 
-    def offsets(self, reading: Reading) -> Offsets:
+    def offsets(self, reading: ZoneHypothesis) -> Offsets:
         changes, first_year = self._changes(reading.zone), self._years[0]
         at_start = _offsets_at(reading.zone, np.array([np.datetime64(f"{first_year}-01-01T00:00")]).astype(np.int64))
         levels = np.cumsum([at_start[0], *(change.by for change in changes)])

@@ -8,9 +8,9 @@ import numpy as np
 
 from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats
 from up_platform.inputs.tables.rows import Indices, Mask
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, rows_text
-from up_platform.inputs.times.intervals import Clock, FileClock, Intervals
+from up_platform.inputs.times.intervals import FileClock, Intervals, StampClock
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Integers, dates_of_year
 from up_schema.diagnostics import Findings, Location
@@ -124,7 +124,7 @@ def _years_later(minutes: int, years: int) -> int:
 
 
 class _Placing:
-    def __init__(self, table: Table, stamps: Stamps, intervals: Intervals, findings: Findings) -> None:
+    def __init__(self, table: DataTable, stamps: Stamps, intervals: Intervals, findings: Findings) -> None:
         self._table, self._stamps, self._intervals, self._findings = table, stamps, intervals, findings
         self._dated = intervals.starts_min
         self.starts, self.leap = in_year(intervals.clock_min)
@@ -193,7 +193,7 @@ class _Placing:
         )
 
 
-def place(table: Table, stamps: Stamps, intervals: Intervals, window: Window, findings: Findings) -> Timeline:
+def place(table: DataTable, stamps: Stamps, intervals: Intervals, window: Window, findings: Findings) -> Timeline:
     """Raises DataError. Rows that repeat a time are left out, and are the caller's to judge."""
     return _Placing(table, stamps, intervals, findings).timeline(window)
 
@@ -208,14 +208,14 @@ class Placer:
 
     def __init__(
         self,
-        table: Table,
+        table: DataTable,
         stamps: Stamps,
         utc_offset_h: float | None,
         findings: Findings,
         year: int | None = None,
         first_hour: int = 1,
     ) -> None:
-        clock = FileClock(table, stamps, Clock())
+        clock = FileClock(table, stamps, StampClock())
         intervals = clock.intervals(clock.reading(), utc_offset_h, findings)
         self.at, self.mark_is_assumed, self.ends = clock.at, clock.mark_is_assumed, intervals.are_ends
         self.timeline = place(table, stamps, intervals, Window(year, first_hour), findings)

@@ -16,7 +16,7 @@ from up_platform.inputs.times.time_columns import Mark, TimeColumns, whole
 DAY_MIN = 1440
 
 
-class Written(NamedTuple):
+class WrittenTimes(NamedTuple):
     """For each row; NaN for what it lacks. A date is packed into one number."""
 
     dates: Floats
@@ -83,7 +83,7 @@ def _halves(rows: Rows, index: int) -> _Halves | None:
     if len(odd := np.flatnonzero(is_odd)) > FEW_ROWS:
         return None
     fields = [_spelt(cell_at(cells, index)) for _, cells in rows.take(odd)]
-    return _Halves(days, times, odd, np.array(fields).reshape(-1, len(Written._fields)))
+    return _Halves(days, times, odd, np.array(fields).reshape(-1, len(WrittenTimes._fields)))
 
 
 def _counted(cell: str) -> tuple[float, ...]:
@@ -98,15 +98,15 @@ def _fraction(cell: str) -> float | None:
     return number if (number := read_decimal(cell)) is not None and 0 <= number <= 1 else None
 
 
-def written_in(rows: Rows, index: int, is_counted: bool = False) -> Written:
+def written_in(rows: Rows, index: int, is_counted: bool = False) -> WrittenTimes:
     if not is_counted and (halves := _halves(rows, index)):
         days, times = halves.days, halves.times
         fields = [days.each(_date_alone)[days.codes], *(own[times.codes] for own in times.each(_time_or_none).T)]
         for field, odd in zip(fields, halves.odd_fields.T, strict=True):
             field[halves.odd_rows] = odd
-        return Written(*fields)
+        return WrittenTimes(*fields)
     cells = rows.column(index)
-    return Written(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
+    return WrittenTimes(*(field[cells.codes] for field in cells.each(_counted if is_counted else _spelt).T))
 
 
 def _wholes(rows: Rows, index: int | None) -> Floats:
@@ -166,9 +166,9 @@ def _numbered(columns: TimeColumns, rows: Rows) -> Numbered:
     return Numbered(step * numbers, "end" if lowest else "start", True)
 
 
-def as_written(columns: TimeColumns, rows: Rows) -> tuple[Written, Numbered | None]:
+def as_written(columns: TimeColumns, rows: Rows) -> tuple[WrittenTimes, Numbered | None]:
     if columns.date is None:
-        written = Written(_dates_from_parts(columns, rows), *np.full((4, len(rows)), np.nan))
+        written = WrittenTimes(_dates_from_parts(columns, rows), *np.full((4, len(rows)), np.nan))
     else:
         written = written_in(rows, columns.date, columns.is_counted)
     numbered = None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, find_delimiter, split_rows
 from up_platform.inputs.weather.hours import hourly_timeline, read_hour
 from up_platform.inputs.weather.sunlight import nearest_to_noon
@@ -16,8 +16,8 @@ from up_platform.inputs.weather.table import (
     HUMIDITY,
     PRESSURE,
     WIND,
-    Column,
-    Site,
+    WeatherColumn,
+    WeatherSite,
     WeatherTable,
     site_number,
     split_at_spaces,
@@ -69,7 +69,7 @@ def grid_to_degrees(easting_m: float, northing_m: float) -> tuple[float, float]:
     return math.degrees(latitude), 10 + math.degrees(math.atan2(x, y) / n)
 
 
-def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float]) -> Site:
+def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float]) -> WeatherSite:
     """The edition of 2011 names a station. That of 2017 has a point of its grid in each row."""
     stated: dict[str, object] = {}
     easting, northing = first_row.get("RW", ""), first_row.get("HW", "")
@@ -82,7 +82,7 @@ def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float])
         stated["Elevation"] = height[1]
     known = {"Elevation": 0.0, **given} | {name: site_number(name, str(value), 1) for name, value in stated.items()}
     latitude, longitude = (known.get(name, math.nan) for name in ("Latitude", "Longitude"))
-    return Site(latitude, longitude, _CENTRAL_EUROPEAN_TIME_H, known["Elevation"])
+    return WeatherSite(latitude, longitude, _CENTRAL_EUROPEAN_TIME_H, known["Elevation"])
 
 
 def read_reference_year(file: str, text: str, given: Mapping[str, float], notes: Findings) -> WeatherTable:
@@ -90,7 +90,7 @@ def read_reference_year(file: str, text: str, given: Mapping[str, float], notes:
     delimiter = find_delimiter(text)
     is_spaced = delimiter not in text.rstrip()[-80:]
     lines = split_at_spaces(text) if is_spaced else split_rows(text, delimiter)
-    table = Table(file, lines, "," if is_spaced else delimiter)
+    table = DataTable(file, lines, "," if is_spaced else delimiter)
     filled = [(line, [cell.strip() for cell in cells if cell.strip()]) for line, cells in lines[:100]]
     header = next((n for n, (_, cells) in enumerate(filled) if cells[2:5] == ["MM", "DD", "HH"]), None)
     if header is None:
@@ -105,7 +105,7 @@ def read_reference_year(file: str, text: str, given: Mapping[str, float], notes:
     above = "\n".join(" ".join(cells) for _, cells in filled[:header])
     site = _site(above, dict(zip(titles, map(str.strip, rows[0][1]), strict=False)), given)
     columns = {
-        name: Column(titles.index(title), scale, title=title)
+        name: WeatherColumn(titles.index(title), scale, title=title)
         for name, (title, scale) in _COLUMNS.items()
         if title in titles
     }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from up_platform.inputs.tables.spelling import read_moment
-from up_platform.inputs.tables.table import Table, cell_at, title_key
+from up_platform.inputs.tables.table import DataTable, cell_at, title_key
 from up_platform.inputs.tables.text import Row, find_delimiter, split_rows
 from up_platform.inputs.weather.dwd import is_reference_year, read_reference_year
 from up_platform.inputs.weather.header import irradiance_offset_min, station_site
@@ -22,8 +22,8 @@ from up_platform.inputs.weather.table import (
     SITE_PARAMETERS,
     TOTAL,
     WIND,
-    Column,
-    Site,
+    WeatherColumn,
+    WeatherSite,
     WeatherTable,
     site_number,
 )  # fmt: skip
@@ -75,29 +75,29 @@ def read_typical_year(file: str, text: str, given: Mapping[str, float], notes: F
     elif not re.search(r"(?i)date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr ", text[:2000]):
         return None
     delimiter = find_delimiter(text)
-    return (_epw if is_epw else _tmy3)(Table(file, split_rows(text, delimiter), delimiter), given, notes)
+    return (_epw if is_epw else _tmy3)(DataTable(file, split_rows(text, delimiter), delimiter), given, notes)
 
 
-def _site(line: int, cells: list[str]) -> Site:
+def _site(line: int, cells: list[str]) -> WeatherSite:
     """From cells that end with latitude, longitude, time zone and elevation."""
-    return Site(*(site_number(name, cell, line) for name, cell in zip(SITE_PARAMETERS, cells, strict=True)))
+    return WeatherSite(*(site_number(name, cell, line) for name, cell in zip(SITE_PARAMETERS, cells, strict=True)))
 
 
 def _last_four(cells: list[str]) -> list[str]:
     return ["", "", "", "", *(cell for cell in cells if cell.strip())][-4:]
 
 
-def _first(table: Table, test: Callable[[str], object]) -> int:
+def _first(table: DataTable, test: Callable[[str], object]) -> int:
     return next((n for n, (_, cells) in enumerate(table.rows) if test(cells[0].strip().lower())), len(table.rows))
 
 
-def _epw(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherTable:
+def _epw(table: DataTable, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     line, cells = table.rows[min(_first(table, lambda cell: cell == "location"), len(table.rows) - 1)]
     first = _first(table, str.isdecimal)
     site, rows = _site(line, _last_four(cells)), table.rows[first:]
     clock = [read_hour(line, cells[1:4], cells[0].strip()) for line, cells in rows]
     timeline = hourly_timeline(table, rows, clock, given, notes)
-    year = WeatherTable(table, site, rows, timeline, {name: Column(n) for name, n in _EPW_COLUMNS.items()}, {})
+    year = WeatherTable(table, site, rows, timeline, {name: WeatherColumn(n) for name, n in _EPW_COLUMNS.items()}, {})
     header = "\n".join(",".join(cells) for _, cells in table.rows[:first])
     offset_min = irradiance_offset_min(header)
     if offset_min is None and "unknown,ECMWF/ERA" not in header:
@@ -139,7 +139,7 @@ def _tmy3_clock(rows: Sequence[Row]) -> list[Hour]:
     return clock
 
 
-def _tmy3(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherTable:
+def _tmy3(table: DataTable, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     header = min(_first(table, lambda cell: cell.startswith("date (mm/dd")), len(table.rows) - 1)
     site, (line, titles), rows = (
         station_site(*table.rows[max(header - 1, 0)]),
@@ -148,12 +148,14 @@ def _tmy3(table: Table, given: Mapping[str, float], notes: Findings) -> WeatherT
     )
     timeline = hourly_timeline(table, rows, _tmy3_clock(rows), given, notes)
     names = {title_key(title.partition("(")[0]): name for name, title in _TMY3_COLUMNS.items()}
-    columns: dict[str, Column] = {}
+    columns: dict[str, WeatherColumn] = {}
     for index, title in enumerate(titles):
         key, _, unit = title.partition("(")
         if (name := names.get(title_key(key))) and unit:
             column = (
-                column_in(unit.strip(") "), name, index, line, timeline.step_min) if name != CLOUD else Column(index)
+                column_in(unit.strip(") "), name, index, line, timeline.step_min)
+                if name != CLOUD
+                else WeatherColumn(index)
             )
             columns.setdefault(name, replace(column, title=title.strip(), unit_origin="the title"))
     return WeatherTable(table, site, rows, timeline, columns, {n: f"'{t}'" for n, t in _TMY3_COLUMNS.items()})
@@ -170,9 +172,9 @@ def _tmy2(file: str, text: str, header: re.Match[str], notes: Findings) -> Weath
     rows = [
         (n, [line[start:end] * (len(line) >= end) for start, end, _ in _TMY2_COLUMNS.values()]) for n, line in lines
     ]
-    table = Table(file, rows, ",")
+    table = DataTable(file, rows, ",")
     timeline = hourly_timeline(
         table, rows, [read_hour(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines], {}, notes
     )
-    columns = {name: Column(n, scale) for n, (name, (_, _, scale)) in enumerate(_TMY2_COLUMNS.items())}
+    columns = {name: WeatherColumn(n, scale) for n, (name, (_, _, scale)) in enumerate(_TMY2_COLUMNS.items())}
     return WeatherTable(table, site, rows, timeline, columns, {})

@@ -10,7 +10,7 @@ from up_platform.inputs.series.columns import Body
 from up_platform.inputs.tables.spelling import OFFSET, offset_minutes
 from up_platform.inputs.tables.table import TOP_ROWS, cell_at, is_number
 from up_platform.inputs.tables.text import Row, to_number
-from up_platform.inputs.weather.table import Site, site_number
+from up_platform.inputs.weather.table import WeatherSite, site_number
 from up_platform.inputs.weather.titles import plain
 from up_schema.zones import zone_names
 
@@ -31,7 +31,7 @@ _IN_TEXT = {
 }
 
 
-class Statement(NamedTuple):
+class HeaderEntry(NamedTuple):
     line: int
     column: int
     name: str
@@ -42,7 +42,7 @@ def _site_name(text: str) -> str | None:
     return next((name for name, pattern in _SITE_NAMES.items() if re.fullmatch(pattern, plain(text))), None)
 
 
-def _statements(rows: list[Row]) -> Iterator[Statement]:
+def _statements(rows: list[Row]) -> Iterator[HeaderEntry]:
     """From names above values, or from lines such as `Latitude: 52.2`."""
     for (line, cells), (line_below, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
         filled = [cell for cell in cells if cell.strip()]
@@ -50,11 +50,11 @@ def _statements(rows: list[Row]) -> Iterator[Statement]:
         if len(in_text := list(_in_text(line, filled))) > 1:
             yield from in_text
         elif len(parts) == 2 and len(filled) <= 2 and _site_name(parts[0]):
-            yield Statement(line, 0, parts[0], parts[1].strip(" ,"))
+            yield HeaderEntry(line, 0, parts[0], parts[1].strip(" ,"))
         elif len(filled) == 2 and not _site_name(filled[1]):
-            yield Statement(line, 1, filled[0], filled[1])
+            yield HeaderEntry(line, 1, filled[0], filled[1])
         else:
-            yield from (Statement(line_below, n, name, cell_at(below, n)) for n, name in enumerate(cells))
+            yield from (HeaderEntry(line_below, n, name, cell_at(below, n)) for n, name in enumerate(cells))
         yield from in_text
 
 
@@ -62,10 +62,10 @@ def _as_text(cells: list[str]) -> str:
     return " ".join(" ".join(cells)[:2000].split())
 
 
-def _in_text(line: int, cells: list[str]) -> Iterator[Statement]:
+def _in_text(line: int, cells: list[str]) -> Iterator[HeaderEntry]:
     for name, pattern in _IN_TEXT.items():
         if found := re.search(pattern, _as_text(cells).lower()):
-            yield Statement(line, 0, name, found[1])
+            yield HeaderEntry(line, 0, name, found[1])
 
 
 def _signed(value: str) -> str:
@@ -74,13 +74,13 @@ def _signed(value: str) -> str:
     return ("-" if found[2] in ("s", "w") else "") + found[1] if found else value
 
 
-def station_site(line: int, cells: list[str]) -> Site:
+def station_site(line: int, cells: list[str]) -> WeatherSite:
     """From TMY3's first line: number, name, state, time zone, latitude, longitude, elevation, and any comment."""
     filled = [cell for cell in cells if cell.strip()]
     four = _station_numbers(cells) or (cells[3:7] if len(filled) >= 7 else ["", "", "", "", *filled][-4:])
     zone, latitude, longitude, elevation = four
     named = {"Latitude": latitude, "Longitude": longitude, "TimeZone": zone, "Elevation": elevation}
-    return Site(*(site_number(name, cell, line) for name, cell in named.items()))
+    return WeatherSite(*(site_number(name, cell, line) for name, cell in named.items()))
 
 
 def _station_numbers(cells: list[str]) -> list[str] | None:
@@ -95,7 +95,7 @@ def irradiance_offset_min(text: str) -> float | None:
     return 60 * float(found[1].replace(",", ".")) if found else None
 
 
-class Header:
+class WeatherHeader:
     """The lines above the titles, and the legend that some providers put below the last row."""
 
     def __init__(self, body: Body) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from up_platform.inputs.resample import LEAP_DAY_NOTE
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, Row
 from up_platform.inputs.times.timeline import Timeline
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
@@ -33,7 +33,7 @@ def read_hour(line: int, parts: list[str], year: str = "") -> Hour:
 
 
 def hourly_timeline(
-    table: Table, rows: Sequence[Row], clock: list[Hour], given: Mapping[str, float], notes: Findings
+    table: DataTable, rows: Sequence[Row], clock: list[Hour], given: Mapping[str, float], notes: Findings
 ) -> Timeline:
     """Of a file that is longer than a year, the `Year` that is given, or else the last twelve months."""
     kept = [n for n, stamp in enumerate(clock) if (stamp.month, stamp.day) != (2, 29)]

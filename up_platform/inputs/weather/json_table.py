@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from up_platform.inputs.series.columns import Body
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError
 from up_platform.inputs.weather.titles import quantity_of
 from up_schema.diagnostics import Location
@@ -19,7 +19,7 @@ _STATED = re.compile(
 )
 
 
-class _Unlined(Table):
+class _Unlined(DataTable):
     """A JSON file may be a single line, so its rows have no place but their time."""
 
     def at(self, line: int | None = None, column: int = 0) -> Location:

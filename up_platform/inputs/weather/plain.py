@@ -10,11 +10,11 @@ import numpy as np
 from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
 from up_platform.inputs.series.columns import Body
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.table import TOP_ROWS, Table, cell_at, is_number
+from up_platform.inputs.tables.table import TOP_ROWS, DataTable, cell_at, is_number
 from up_platform.inputs.tables.text import DataError, to_number
 from up_platform.inputs.times.stamps import Stamps
 from up_platform.inputs.times.timeline import Placer, Timeline, spans, spell_date
-from up_platform.inputs.weather.header import Header
+from up_platform.inputs.weather.header import WeatherHeader
 from up_platform.inputs.weather.json_table import is_json, json_body
 from up_platform.inputs.weather.sunlight import daylight_lag_min, nearest_to_noon
 from up_platform.inputs.weather.table import (
@@ -24,8 +24,8 @@ from up_platform.inputs.weather.table import (
     PRESSURE,
     SITE_PARAMETERS,
     TOTAL,
-    Column,
-    Site,
+    WeatherColumn,
+    WeatherSite,
     WeatherTable,
     split_at_spaces,
 )  # fmt: skip
@@ -42,7 +42,7 @@ _LONGEST_YEAR_MIN = 367 * 1440
 _TILTED = "is that on a tilted or tracking plane. Download it for a fixed plane with a slope of 0, or take a TMY."
 
 
-def _below_header(table: Table) -> Body | None:
+def _below_header(table: DataTable) -> Body | None:
     """The header is the last row that names weather, since lines above it may name units."""
     top = [cells for _, cells in table.rows[:TOP_ROWS]]
     found = [n for n, cells in enumerate(top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))]
@@ -60,7 +60,7 @@ def find_weather(path: Path, data: bytes, text: str) -> Body:
         return json_body(str(path), text)
     file = DataFile(path, data)
     is_spaced = file.sheets == [""] and _is_spaced(text)
-    for table in [Table(str(path), split_at_spaces(text), ",")] if is_spaced else map(file.table, file.sheets):
+    for table in [DataTable(str(path), split_at_spaces(text), ",")] if is_spaced else map(file.table, file.sheets):
         if body := _below_header(table):
             return body
     raise DataError(
@@ -90,8 +90,8 @@ def _pressure_unit(body: Body, index: int) -> str:
     return "Pa" if size >= 1e4 else "kPa" if 50 < size < 120 else "hPa"
 
 
-def _columns(body: Body, header: Header, stamps: Stamps | None, step_min: int) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
+def _columns(body: Body, header: WeatherHeader, stamps: Stamps | None, step_min: int) -> dict[str, WeatherColumn]:
+    columns: dict[str, WeatherColumn] = {}
     line = body.table.rows[body.first - 1][0]
     has_unit_row = stamps and body.table.rows[body.first][0] != stamps.rows[0][0]
     below = body.table.rows[body.first][1] if has_unit_row else []
@@ -103,13 +103,13 @@ def _columns(body: Body, header: Header, stamps: Stamps | None, step_min: int) -
             unit = _pressure_unit(body, index)
         columns[name] = replace(column_in(unit, name, index, line, step_min), title=title, unit_origin=origin)
         if plain(title) in ON_A_PLANE and not header.plane_is_level:
-            columns[name] = Column(index, fault=_TILTED, title_line=line)
+            columns[name] = WeatherColumn(index, fault=_TILTED, title_line=line)
     return columns
 
 
 def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     """`given` fills in what the file does not say of its site."""
-    header, stamps = Header(body), body.stamps
+    header, stamps = WeatherHeader(body), body.stamps
     known = {"Elevation": 0.0, **given, **header.site}
     if stamps is None:
         return _in_order(body, header, _site(known), notes)
@@ -169,8 +169,8 @@ def _has_value(body: Body, stamps: Stamps, index: int) -> np.ndarray:
         return np.ones(len(stamps.rows), dtype=bool)
 
 
-def _site(known: Mapping[str, float]) -> Site:
-    return Site(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
+def _site(known: Mapping[str, float]) -> WeatherSite:
+    return WeatherSite(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
 
 
 def _phase_min(stamps: Stamps) -> float:
@@ -188,7 +188,7 @@ def _clock_text(stamps: Stamps, timeline: Timeline) -> str:
 
 
 def _site_zone_h(
-    body: Body, header: Header, given: Mapping[str, float], longitude_deg: float, notes: Findings
+    body: Body, header: WeatherHeader, given: Mapping[str, float], longitude_deg: float, notes: Findings
 ) -> float | None:
     """The hours from UTC of the site's standard time, if they are known."""
     if (zone_h := header.site.get("LocalTimeZone", given.get("TimeZone"))) is not None:
@@ -214,7 +214,7 @@ def _last_year(stamps: Stamps) -> int:
     return int(np.clip(1970 + stamps.minutes.max() // (365.25 * 1440), 1970, 2100))
 
 
-def _in_order(body: Body, header: Header, site: Site, notes: Findings) -> WeatherTable:
+def _in_order(body: Body, header: WeatherHeader, site: WeatherSite, notes: Findings) -> WeatherTable:
     """Rows without stamps are a year from 1 January."""
     kept = np.arange(len(body.rows))
     if len(kept) and len(kept) % LEAP_HOURS == 0:
@@ -274,7 +274,7 @@ def _check_length(table: WeatherTable, stamps: Stamps, year: int | None) -> None
         )
 
 
-def _usual_mark(header: Header, columns: Mapping[str, Column]) -> str | None:
+def _usual_mark(header: WeatherHeader, columns: Mapping[str, WeatherColumn]) -> str | None:
     """What the file's provider means by a stamp. Open-Meteo's radiation is the mean of the interval before it."""
     light = [column.title for name, column in columns.items() if name.endswith("Radiation")]
     if header.is_open_meteo and light:

@@ -8,7 +8,7 @@ import numpy as np
 from up_platform.base.kept_arrays import kept_on_disk
 from up_platform.inputs.resample import Floats
 from up_platform.inputs.tables.text import DataError
-from up_platform.inputs.weather.table import BEAM, DIFFUSE, DIRECT, TOTAL, Site, WeatherTable
+from up_platform.inputs.weather.table import BEAM, DIFFUSE, DIRECT, TOTAL, WeatherSite, WeatherTable
 from up_schema.calendar import HOURS_PER_YEAR
 
 # Any year without a leap day serves.
@@ -30,7 +30,7 @@ def sun_position_deg(utc_h: Floats, latitude_deg: float, longitude_deg: float, e
     return np.array([position[name] for name in ("zenith", "apparent_zenith", "azimuth")])
 
 
-def lag_min(total_w_m2: Floats, site: Site) -> float:
+def lag_min(total_w_m2: Floats, site: WeatherSite) -> float:
     """How long after solar noon the year's daylight is centred. 0 if the values do not look like days."""
     # The cap lets dawn and dusk decide, and not the clouds of the afternoon.
     daylight = np.nan_to_num(total_w_m2).clip(0, 100)
@@ -58,7 +58,7 @@ def nearest_to_noon(*readings: WeatherTable) -> WeatherTable:
 class Sun:
     """In the middle of each of the year's slots. Radiation is in W/m2, and NaN where it is not known."""
 
-    site: Site
+    site: WeatherSite
     slots: int
 
     @cached_property

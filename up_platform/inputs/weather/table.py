@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.table import Table
+from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import ColumnError, DataError, Row, to_number
 from up_platform.inputs.times.timeline import Timeline
 from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
@@ -32,7 +32,7 @@ _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999, -99, -99.9,
 
 
 @dataclass(frozen=True)
-class Site:
+class WeatherSite:
     """A plain table may leave the first three unknown, as NaN. Its sunlight then cannot be used."""
 
     latitude_deg: float
@@ -46,7 +46,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Column:
+class WeatherColumn:
     index: int
     # From the file's unit to the sensor's.
     scale: float = 1.0
@@ -62,11 +62,11 @@ class Column:
 
 @dataclass(frozen=True)
 class WeatherTable:
-    table: Table
-    site: Site
+    table: DataTable
+    site: WeatherSite
     rows: Sequence[Row]
     timeline: Timeline
-    columns: Mapping[str, Column]
+    columns: Mapping[str, WeatherColumn]
     # The title to suggest for each column that is absent.
     titles: Mapping[str, str]
     # That of the rows, in words.
@@ -75,7 +75,7 @@ class WeatherTable:
     sun_offset_min: float = 0.0
 
     @property
-    def sun_site(self) -> Site:
+    def sun_site(self) -> WeatherSite:
         """The site with the clock on which the sunlight was measured in the middle of each interval."""
         return replace(self.site, utc_offset_h=self.site.utc_offset_h - self.sun_offset_min / 60)
 

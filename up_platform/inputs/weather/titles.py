@@ -17,7 +17,7 @@ from up_platform.inputs.weather.table import (
     PRESSURE,
     TOTAL,
     WIND,
-    Column,
+    WeatherColumn,
 )  # fmt: skip
 from up_schema.diagnostics import quoted
 
@@ -110,11 +110,11 @@ def _conversion(name: str, unit: str, step_min: int = 60) -> tuple[float, float]
     return next((factors for pattern, factors in units.items() if re.fullmatch(pattern, _unit_key(unit))), None)
 
 
-def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) -> Column:
+def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) -> WeatherColumn:
     if factors := _conversion(name, unit, step_min):
-        return Column(index, *factors, unit=unit)
+        return WeatherColumn(index, *factors, unit=unit)
     fault = f"is in a unit that is not known, {quoted(unit)}. Convert it, and title it {USUAL_TITLES[name]}."
-    return Column(index, fault=fault, title_line=title_line)
+    return WeatherColumn(index, fault=fault, title_line=title_line)
 
 
 class Quantity(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
 from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.series.account import Account
+from up_platform.inputs.series.account import SeriesAccount
 from up_platform.inputs.tables.text import DataError, decode, rows_text
 from up_platform.inputs.times.timeline import spans
 from up_platform.inputs.weather.formats import read_typical_year
@@ -108,7 +108,7 @@ class Weather:
     def at(self, calendar: Calendar, name: str) -> Floats:
         return self._by_step(self._column(name)[0], calendar)
 
-    def account(self, calendar: Calendar, name: str) -> Account | None:
+    def account(self, calendar: Calendar, name: str) -> SeriesAccount | None:
         """What was read for this sensor. None if that failed, or if it has no column."""
         table, timeline = self._table, self._timeline
         ways = [(name,), *_FOUND_FROM.get(name, ())]
@@ -119,7 +119,7 @@ class Weather:
         offset = f", sunlight {table.sun_offset_min + timeline.step_min / 2:.0f} min into each row"
         # The months of a typical year come from many years.
         is_dated = timeline.dated_min is not None and np.ptp(timeline.dated_min) <= 367 * 24 * 60
-        return Account(
+        return SeriesAccount(
             file=Path(table.table.file),
             sheet=table.table.sheet,
             column=" and ".join(column.title or part for part, column in zip(used, columns, strict=True)),

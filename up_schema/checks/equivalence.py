@@ -7,11 +7,11 @@ from up_schema.checks.supply import EFFICIENCIES, HEAT_PUMP_COP, SWITCHES
 
 # Without these, a rule that shades a window does nothing.
 _GLAZING = {name for name in BUILDING.parameters if name.startswith(("WindowArea", "WallArea", "WindowToWallRatio"))}
-MARKED = {*SWITCHES, *_GLAZING, *EFFICIENCIES}
+CLASSIFIED = {*SWITCHES, *_GLAZING, *EFFICIENCIES}
 
 
-def mark(name: str, value: float | tuple[float, ...]) -> Hashable:
-    """Values with equal marks fare alike, as do all those of a parameter outside MARKED.
+def equivalence_class(name: str, value: float | tuple[float, ...]) -> Hashable:
+    """Values of one class pass and fail the same checks, as do all values of a parameter outside CLASSIFIED.
 
     That leaves out the models' faults, the usual ranges and the checks of optimal control.
     """

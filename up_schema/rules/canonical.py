@@ -16,7 +16,7 @@ def is_time(point: Point) -> bool:
     return not point.component and point.name in TIME
 
 
-def likeness(conditions: Sequence[Expression], sensor_of: Callable[[Point], Sensor]) -> Hashable:
+def canonical_form(conditions: Sequence[Expression], sensor_of: Callable[[Point], Sensor]) -> Hashable:
     """A sensor counts by its range alone. If it is only ever compared with numbers, those count by their order."""
     places: dict[Point, int] = {}
     thresholds: dict[int, list[float]] = defaultdict(list)

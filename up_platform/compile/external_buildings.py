@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import Any
 
-from component_models.external import ANSWERS, GUESTS, INPUTS
+from component_models.external import ANSWERS, INPUTS, INSTANCES
 from component_models.model import Tile
 from up_platform.inputs.blocks import Units
 from up_platform.inputs.case import Case
@@ -20,7 +20,7 @@ from up_schema.instance import Component
 _keys = itertools.count(1)
 
 
-class Guest:
+class ExternalBuilding:
     def __init__(self, case: Case, building: Component, parameters: dict[str, Any]) -> None:
         model = find_model(parameters["ExternalModel"])
         self._building, self._step, self.key = building, 0, next(_keys)
@@ -31,10 +31,10 @@ class Guest:
         self._parameters = MappingProxyType(parameters)
         with self._blamed("as it was made"):
             self._rooms = model(self._parameters, case.calendar.step_h)
-        GUESTS[self.key] = self
+        INSTANCES[self.key] = self
 
-    def mark(self) -> Callable[[], None]:
-        """Returns a function that takes the guest back to the step where it is now."""
+    def snapshot(self) -> Callable[[], None]:
+        """Returns a function that takes the building back to the step where it is now."""
         rooms, step = self._copy(self._rooms), self._step
 
         def go_back() -> None:
@@ -73,10 +73,10 @@ def _answer(answers: Mapping[str, Any], name: str) -> float:
     return value
 
 
-def invite(case: Case, units: Units) -> list[Guest]:
-    """A guest for each unit, in order. Each lives as long as this list."""
+def external_buildings(case: Case, units: Units) -> list[ExternalBuilding]:
+    """Returns an object for each unit, in order. Each lives as long as this list."""
     return [
-        Guest(case, building, values | {name: v[unit] for name, v in units.changes.items() if unit in v})
+        ExternalBuilding(case, building, values | {name: v[unit] for name, v in units.changes.items() if unit in v})
         for n, (building, values) in enumerate(zip(units.block.components, units.block.values, strict=True))
         for unit in range(n * units.width, (n + 1) * units.width)
     ]
