@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from up_platform.api.model import Model
+from up_platform.base.moves import write_files
 from up_platform.calibration import outcome
 from up_platform.calibration.methods import Calibration
 from up_platform.calibration.procedure import FITTED, calibration_files, fitted_instance, run_fits
 from up_platform.calibration.request import Request, is_to_readings, to_be_fitted
 from up_platform.calibration.saving import earlier_calibration
-from up_platform.conversion.output import write_files
 from up_platform.inputs.case import Case
 from up_platform.plausibility.checks import reviewed
 from up_schema.diagnostics import Diagnostic, Findings, Location

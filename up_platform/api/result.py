@@ -118,6 +118,6 @@ def _frames(blocks: list[SeriesBlock]) -> "dict[str, pd.DataFrame]":
 
     tables = {}
     for table, (names, _) in blocks[0].tables.items():
-        tables[table] = pd.DataFrame(np.concatenate([block.tables[table][1] for block in blocks]), columns=names)
+        tables[table] = pd.DataFrame(np.concatenate([block.tables[table].values for block in blocks]), columns=names)
         tables[table].insert(0, "CumulativeHour", np.concatenate([block.hours for block in blocks]))
     return tables

@@ -1,4 +1,7 @@
-"""Keeps arrays between processes, so that a second run need not import pvlib. Any fault only costs the time saved."""
+"""A cache of arrays on disk, so that a second run need not import pvlib to work out the sun's path.
+
+If the cache cannot be read or written, the array is computed as usual, and only time is lost.
+"""
 
 import hashlib
 import io
@@ -19,13 +22,17 @@ from up_platform.base.sealed import cache_root, read_sealed, write_sealed
 from up_platform.base.version import code_digest
 
 MOST_BYTES = 50_000_000
-# Keys, and the drafts that a kill leaves.
+# The names of cached files, and of the temporary files that a killed process leaves.
 _OWN_NAME = re.compile(r"[0-9a-f]{64}|\.draft-[0-9a-f]{12}")
 Numbers = NDArray[np.float64]
 
 
 def kept_on_disk(function: Callable[..., Numbers]) -> Callable[..., Numbers]:
-    """For a function whose answer depends on nothing but its arguments, which are numbers or arrays of them."""
+    """Decorates a function so that its answers are cached on disk.
+
+    The answer must depend on nothing but the arguments, which are numbers or arrays of numbers. The key also covers the
+    versions of this code and of the libraries.
+    """
 
     @wraps(function)
     def recall(*arguments: Any) -> Numbers:
@@ -61,7 +68,7 @@ def _as_bytes(values: NDArray[Any]) -> bytes:
 
 
 def _trim(folder: Path) -> None:
-    """Remove the files that have gone unused for longest."""
+    """Removes the files that have gone unused for longest, until the rest fit in MOST_BYTES."""
     entries, held_bytes = {path: path.stat() for path in folder.iterdir() if _OWN_NAME.fullmatch(path.name)}, 0
     for path in sorted(entries, key=lambda path: -entries[path].st_mtime_ns):
         held_bytes += entries[path].st_size

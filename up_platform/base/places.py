@@ -1,4 +1,4 @@
-"""What to know of a place before writing there."""
+"""Checks of a path or a folder before anything is written there."""
 
 import os
 from contextlib import suppress
@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def check_reachable(path: Path) -> None:
-    """Raise OSError for a loop of links, where `Path.resolve` would raise RuntimeError."""
+    """Raises OSError if the path holds a loop of links, for which `Path.resolve` would raise RuntimeError."""
     with suppress(FileNotFoundError, NotADirectoryError):
         path.stat()
 
@@ -20,7 +20,7 @@ def working_folder_is_gone() -> bool:
 
 
 def is_fixed(folder: Path) -> bool:
-    """Whether this is a folder that cannot be swapped for another, or that the user stands in."""
+    """Whether the folder must stay in place: it is the working folder or a mount point, or its parent is read-only."""
     return folder.is_dir() and (
         (not working_folder_is_gone() and folder == Path.cwd())
         or os.path.ismount(folder)

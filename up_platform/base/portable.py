@@ -6,7 +6,7 @@ from typing import Any
 
 
 class Portable:
-    """Calls what it wraps, and is pickled by cloudpickle whichever pickler is at work."""
+    """A callable that is always pickled by cloudpickle, whichever pickler meets it."""
 
     def __init__(self, wrapped: Callable[..., Any]) -> None:
         self.wrapped = wrapped

@@ -10,12 +10,14 @@ DELAY_S = 1.0
 
 
 class Advance(Protocol):
+    """Adds `done` units of work to the bar, and changes its label if one is given."""
+
     def __call__(self, done: int, label: str | None = None) -> None: ...
 
 
 @contextmanager
 def progress(label: str, total: int, show: bool = True) -> Iterator[Advance]:
-    """Yields a function to call with each amount of work done, and perhaps a new label."""
+    """Yields the function that advances a bar of `total` units. Without a terminal, that function does nothing."""
     if not (show and sys.stderr and sys.stderr.isatty()):
         yield lambda done, label=None: None
         return

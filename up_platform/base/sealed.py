@@ -1,4 +1,8 @@
-"""Files of the cache. Each begins with a hash of the rest, and whatever is wrong with one, it is done without."""
+"""Reads and writes the files of the cache.
+
+Each file begins with its *seal*, a SHA-256 hash of its name and its content. A file that is missing, damaged or
+unreadable counts as not cached.
+"""
 
 import hashlib
 import os
@@ -16,14 +20,14 @@ _SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def cache_root() -> Path:
-    """Raises RuntimeError for a user with no home folder."""
+    """Returns the folder of the cache. Raises RuntimeError for a user with no home folder."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, _NAME)
     return Path(platformdirs.user_cache_dir(_NAME, appauthor=False))
 
 
 def mark_as_used(folder: Path) -> None:
-    """For a folder of machine code. Removes those of other versions that have long gone unused."""
+    """Notes that this folder of machine code is in use, and removes those of other versions that are not."""
     with suppress(OSError):
         os.utime(folder)
     with suppress(OSError):
@@ -37,6 +41,7 @@ def _seal(path: Path, body: bytes) -> bytes:
 
 
 def read_sealed(path: Path) -> bytes | None:
+    """Returns the file's content, or None if the file cannot be read or its seal does not match."""
     try:
         data = path.read_bytes()
     except OSError:
@@ -46,6 +51,7 @@ def read_sealed(path: Path) -> bytes | None:
 
 
 def write_sealed(path: Path, body: bytes) -> None:
+    """Writes the file whole or not at all. A failure is ignored."""
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".draft-{secrets.token_hex(6)}")

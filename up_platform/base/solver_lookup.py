@@ -10,6 +10,7 @@ HIGHS, SCIP = "highs", "scip_direct"
 
 @contextmanager
 def quiet_pyomo() -> Iterator[None]:
+    """Silences Pyomo's log, since our own messages report what goes wrong."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -20,12 +21,15 @@ def quiet_pyomo() -> Iterator[None]:
 
 
 def pyomo_name(name: str) -> str:
-    """SCIP comes with the package as a library, not as the program that Pyomo calls `scip`."""
+    """Returns Pyomo's name for a solver.
+
+    SCIP comes with the package as a library, and not as the program that Pyomo calls `scip`.
+    """
     return SCIP if name.lower() == "scip" else name.lower()
 
 
 def find_solver(name: str) -> Any:
-    """None if Pyomo does not know it, or it is not installed."""
+    """Returns Pyomo's interface to the solver, or None if Pyomo does not know it or it is not installed."""
     import pyomo.environ
     from pyomo.contrib.solver.common.factory import SolverFactory
 

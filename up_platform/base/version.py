@@ -1,4 +1,4 @@
-"""Tells apart any two states of the code, also between releases."""
+"""Identifies the exact state of the code, which the version number does not do between releases."""
 
 import hashlib
 from functools import cache
@@ -8,6 +8,7 @@ from pathlib import Path
 
 @cache
 def code_digest() -> str:
+    """Returns a hash of all source and data files of the three packages."""
     digest = hashlib.sha256()
     for package in ("up_schema", "component_models", "up_platform"):
         folder = Path(str(files(package)))

@@ -68,8 +68,7 @@ def calibrate(
             raise typer.BadParameter(f"There is no meter to fit to. {remedy}", param_hint="--fit")
         case = to_be_fitted(case, request, findings := Findings())
     if case is None or findings.failed:
-        common.report(findings.sorted())
-        raise typer.Exit(common.WRONG_INPUT)
+        common.stop(common.WRONG_INPUT, *findings.sorted())
     with common.refusing_folder(folder):
         earlier_calibration(folder, case)
     results, files = _compute(case, request, folder, findings, not quiet)

@@ -9,14 +9,14 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from rich.console import Console
 
 from up_platform.base.places import working_folder_is_gone
 from up_platform.commands.streams import forgive_failed_writes
-from up_schema.diagnostics import InputError
+from up_schema.diagnostics import Findings, InputError
 
 WRONG_INPUT, WRONG_CALL, NOT_SOLVED, INTERRUPTED = 1, 2, 3, 130
 _REMEDIES: dict[int | None, str] = {
@@ -39,7 +39,7 @@ Settings = Annotated[
 
 class _App(typer.Typer):
     def __call__(self, *arguments: Any, **options: Any) -> Any:
-        """The start of a command's own process."""
+        """Starts a command in its own process, with SIGTERM treated as Ctrl-C."""
         forgive_failed_writes()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
@@ -50,7 +50,7 @@ class _App(typer.Typer):
 
 
 def blame_working_folder(problem: OSError) -> None:
-    """Ends the command if that is the likely cause, of which the system's own message says nothing."""
+    """Ends the command if its working folder was removed, which the system's own message does not say."""
     if isinstance(problem, FileNotFoundError) and working_folder_is_gone():
         report(["error: The working folder was removed or replaced. Change to one that exists, or give full paths."])
         sys.exit(WRONG_CALL)
@@ -63,7 +63,10 @@ def new_app() -> typer.Typer:
 
 
 def collect_seldom() -> None:
-    """Nearly all that a command makes lasts to its end. Searching that for garbage takes a quarter of a run."""
+    """Makes the garbage collector run seldom.
+
+    Nearly all that a command makes lasts to its end, and searching that for garbage would take a quarter of a run.
+    """
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
 
@@ -76,7 +79,7 @@ def console() -> Console:
 
 
 def changes(weather: str | None, settings: list[str] | None) -> dict[str, dict[str, object]]:
-    """The values given on the command line, under the name of their option."""
+    """Returns the values that were given on the command line, under the name of their option."""
     values: dict[str, object] = {}
     for setting in settings or ():
         # A name may hold '=' and dots, and so may a value.
@@ -89,26 +92,38 @@ def changes(weather: str | None, settings: list[str] | None) -> dict[str, dict[s
 
 @contextmanager
 def refusing_bad_input() -> Iterator[None]:
-    """For faults that show only while computing."""
+    """Ends the command with the diagnostics of an InputError that shows only while it computes."""
     try:
         yield
     except InputError as problem:
-        report(problem.diagnostics)
-        raise typer.Exit(WRONG_INPUT) from None
+        stop(WRONG_INPUT, *problem.diagnostics)
 
 
 @contextmanager
 def refusing_folder(folder: Path) -> Iterator[None]:
-    """For a result folder that cannot be written, or not without harm."""
+    """Ends the command with a remedy if the result folder cannot be written, or not without losing a file."""
     try:
         yield
     except OSError as problem:
         blame_working_folder(problem)
         remedy, reason = _REMEDIES.get(problem.errno, "Choose"), problem.strerror or problem
-        report([f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out."])
-        raise typer.Exit(WRONG_CALL) from None
+        stop(WRONG_CALL, f"{folder}: error: Results cannot be written: {reason}. {remedy} another --out.")
+
+
+def stop(status: int, *diagnostics: object) -> NoReturn:
+    """Prints the diagnostics, and ends the command with this exit status."""
+    report(diagnostics)
+    raise typer.Exit(status) from None
+
+
+def check(findings: Findings) -> None:
+    """Prints the findings, and ends the command if one of them is an error."""
+    report(findings.sorted())
+    if findings.failed:
+        raise typer.Exit(WRONG_INPUT)
 
 
 def report(diagnostics: Iterable[object]) -> None:
+    """Prints each diagnostic to standard error."""
     for diagnostic in diagnostics:
         print(diagnostic, file=sys.stderr)

@@ -1,12 +1,12 @@
 """up-compare: instances or result folders side by side."""
 
 import errno
-import secrets
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from up_platform.base.moves import write_files
 from up_platform.commands import common
 from up_platform.inputs.case import Case, read_case
 from up_platform.plausibility.checks import reviewed
@@ -40,9 +40,7 @@ def compare(
     findings, console, changes = Findings(), common.console(), common.changes(weather, settings)
     console.quiet = quiet
     inputs = [_read(path, library, changes, findings) for path in paths]
-    common.report(findings.sorted())
-    if findings.failed:
-        raise typer.Exit(common.WRONG_INPUT)
+    common.check(findings)
     comparison = Comparison(labels_for(paths), [_summary(item, not quiet) for item in inputs if item])
     terminal.print_comparison(console, comparison)
     said = set(map(str, findings.sorted()))
@@ -55,10 +53,10 @@ def compare(
             _write_page(comparison, page)
         except OSError as problem:
             common.blame_working_folder(problem)
-            common.report(
-                [f"{page}: error: It cannot be written: {problem.strerror or problem}. Choose another --out."]
+            common.stop(
+                common.WRONG_CALL,
+                f"{page}: error: It cannot be written: {problem.strerror or problem}. Choose another --out.",
             )
-            raise typer.Exit(common.WRONG_CALL) from None
         console.print(terminal.text(f"Open {page} in a browser."), soft_wrap=True)
 
 
@@ -89,12 +87,11 @@ def _summary(item: Case | Summary, show_progress: bool) -> Summary:
     try:
         return run_by_type(item, show_progress).summary()
     except InfeasibleError as problem:
-        common.report([problem])
-        raise typer.Exit(common.NOT_SOLVED) from None
+        common.stop(common.NOT_SOLVED, problem)
 
 
 def _write_page(comparison: Comparison, page: Path) -> None:
-    """Whole or not at all, and over no file but an earlier comparison."""
+    """Writes the page whole or not at all. It replaces no file but an earlier comparison."""
     from up_platform.report.compare import KIND, comparison_page
     from up_platform.report.page import is_page
 
@@ -102,10 +99,4 @@ def _write_page(comparison: Comparison, page: Path) -> None:
         with page.open("rb") as earlier:
             if (start := earlier.read(1000)) and not is_page(start, KIND):
                 raise FileExistsError(errno.EEXIST, "it is not from an earlier comparison and would be lost")
-    page.parent.mkdir(parents=True, exist_ok=True)
-    draft = page.with_name(f".up-{secrets.token_hex(6)}")
-    try:
-        draft.write_text(comparison_page(comparison), encoding="utf-8")
-        draft.replace(page)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_files({page: comparison_page(comparison).encode()})

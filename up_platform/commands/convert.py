@@ -29,11 +29,10 @@ def convert(
     findings = Findings()
     whole = read_whole(source, library, findings)
     if whole and out.exists() and any(p.exists() and out.samefile(p) for p in (*whole.origins, *whole.linked)):
-        common.report([f"{out}: error: This file is one of the inputs, and would be lost. Choose another OUT."])
-        raise typer.Exit(common.WRONG_CALL)
+        common.stop(
+            common.WRONG_CALL, f"{out}: error: This file is one of the inputs, and would be lost. Choose another OUT."
+        )
     with stopping_if_unwritable(out):
         files = converted(whole, out, findings) if whole else {}
-    common.report(findings.sorted())
-    if findings.failed:
-        raise typer.Exit(common.WRONG_INPUT)
+    common.check(findings)
     write_and_tell(files, out)

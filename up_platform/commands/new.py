@@ -35,8 +35,7 @@ def new(
             files = {target: Whole(Instance()).to_bytes(target)}
         elif not (paths := _EXAMPLES.get(example.strip().casefold())):
             remedy = suggest(example, _EXAMPLES, f"Use {_FAMILIES}.")
-            common.report([f"--example: error: There is no example {quoted(example)}. {remedy}"])
-            raise typer.Exit(common.WRONG_CALL)
+            common.stop(common.WRONG_CALL, f"--example: error: There is no example {quoted(example)}. {remedy}")
         elif is_file:
             files = example_files(paths[0], out)
         else:
@@ -51,7 +50,10 @@ def new(
 
 
 def _in_the_way(path: Path, data: bytes) -> bool:
-    """An unchanged copy of a linked file is not, since two examples may share it."""
+    """Whether a file is there that must not be replaced.
+
+    An unchanged copy of a linked file may be, since two examples can share it.
+    """
     try:
         return path.read_bytes() != data or path.suffix.lower() in WRITERS
     except (FileNotFoundError, NotADirectoryError):

@@ -5,7 +5,7 @@ from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 
@@ -69,9 +69,8 @@ def run(
         case = reviewed(case, findings)
         terminal.print_heading(console, case)
         terminal.print_matrix(console, conflict_matrix(case.instance, case.description.rules))
-    common.report(findings.sorted())
-    if case is None or findings.failed:
-        raise typer.Exit(common.WRONG_INPUT)
+    common.check(findings)
+    assert case
     if series is not Series.NONE:
         terminal.print_series_size(console, case)
     folder, is_search = out or Path("results") / file.stem, case.is_genetic
@@ -107,14 +106,9 @@ def _client(address: str) -> Any:
 
         return connect(address)
     except ImportError:
-        _stop(common.WRONG_CALL, "--scheduler: error: Dask is not installed. Install urban-prosumer[cluster].")
+        common.stop(common.WRONG_CALL, "--scheduler: error: Dask is not installed. Install urban-prosumer[cluster].")
     except ClusterError as problem:
-        _stop(common.WRONG_CALL, f"--scheduler: error: {problem}")
-
-
-def _stop(status: int, message: object) -> NoReturn:
-    common.report([message])
-    raise typer.Exit(status) from None
+        common.stop(common.WRONG_CALL, f"--scheduler: error: {problem}")
 
 
 @contextmanager
@@ -124,12 +118,12 @@ def _failures(folder: Path, is_search: bool) -> Iterator[None]:
         with common.refusing_folder(folder):
             yield
     except InputError as problem:
-        _stop(common.WRONG_INPUT, problem)
+        common.stop(common.WRONG_INPUT, problem)
     except InfeasibleError as problem:
         if is_search:
             checkpoint_for(folder).unlink(missing_ok=True)
-        _stop(common.NOT_SOLVED, problem)
+        common.stop(common.NOT_SOLVED, problem)
     except ClusterError as problem:
-        _stop(common.NOT_SOLVED, f"--scheduler: error: {problem} {resume}")
+        common.stop(common.NOT_SOLVED, f"--scheduler: error: {problem} {resume}")
     except KeyboardInterrupt:
-        _stop(common.INTERRUPTED, f"Stopped. {resume}" if is_search else "Stopped.")
+        common.stop(common.INTERRUPTED, f"Stopped. {resume}" if is_search else "Stopped.")

@@ -35,11 +35,15 @@ class _Forgiving:
 
 
 def lost_output() -> OSError | None:
-    """Why standard output lacks something that its reader wanted. One that closed a pipe wanted no more."""
+    """Returns the error by which standard output was lost, if any.
+
+    A closed pipe does not count, since its reader wanted no more.
+    """
     sys.stdout.flush()
     problem = sys.stdout.problem if isinstance(sys.stdout, _Forgiving) else None
     return None if isinstance(problem, BrokenPipeError) else problem
 
 
 def forgive_failed_writes() -> None:
+    """Replaces the process's output streams by ones that go quiet when a write fails."""
     sys.stdout, sys.stderr = _Forgiving(sys.stdout), _Forgiving(sys.stderr)

@@ -70,8 +70,10 @@ def validate(
     if as_json:
         print(json.dumps({"valid": all_valid, "files": reports}, indent=2))
         if problem := lost_output():
-            common.report([f"--json: error: The output cannot be written: {problem.strerror}. Send it elsewhere."])
-            raise typer.Exit(common.WRONG_CALL)
+            common.stop(
+                common.WRONG_CALL,
+                f"--json: error: The output cannot be written: {problem.strerror}. Send it elsewhere.",
+            )
     if not all_valid:
         raise typer.Exit(common.WRONG_INPUT)
 

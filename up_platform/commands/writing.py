@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-import typer
 from rich.text import Text
 
+from up_platform.base.moves import write_files
 from up_platform.base.places import check_reachable
 from up_platform.commands import common
-from up_platform.conversion.output import write_files
 from up_schema.values import relative_path
 
 _REMEDIES: dict[int | None, str] = {errno.ENOSPC: "Free some space, or choose", errno.ELOOP: "Choose"}
@@ -18,17 +17,20 @@ _REMEDIES: dict[int | None, str] = {errno.ENOSPC: "Free some space, or choose", 
 
 @contextmanager
 def stopping_if_unwritable(out: Path) -> Iterator[None]:
+    """Ends the command with a remedy if `out` cannot be written."""
     try:
         check_reachable(out)
         yield
     except OSError as problem:
         common.blame_working_folder(problem)
         remedy, reason = _REMEDIES.get(problem.errno, "Close it in other programs, or choose"), problem.strerror
-        common.report([f"{out}: error: This cannot be written: {reason or problem}. {remedy} another place."])
-        raise typer.Exit(common.WRONG_CALL) from None
+        common.stop(
+            common.WRONG_CALL, f"{out}: error: This cannot be written: {reason or problem}. {remedy} another place."
+        )
 
 
 def write_and_tell(files: Mapping[Path, bytes], out: Path, quiet: bool = False) -> None:
+    """Writes the files, and prints a line for each."""
     with stopping_if_unwritable(out):
         replaced = {path for path in files if path.exists()}
         write_files(files)

@@ -1,14 +1,12 @@
-"""The files that an instance becomes, and their writing."""
+"""Turns an instance into the bytes of its files."""
 
 import os
-import secrets
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import count
 from pathlib import Path
 
-from up_platform.base.moves import move_all_or_none
 from up_platform.conversion.own_series import OwnSeries
 from up_platform.conversion.whole import Whole
 from up_platform.inputs.case import DEFAULT_LIBRARY
@@ -20,7 +18,11 @@ from up_schema.workbook.grid import WorkbookError
 
 
 def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
-    """The files to write, `out` last. Sheets of series go to CSV files beside it, so that it needs no original."""
+    """Returns the content of each file to write, with `out` last.
+
+    Series that lie in the sheets of the original workbook are copied to CSV files beside `out`, so that it runs without
+    the original.
+    """
     own = OwnSeries()
     moved = {
         value: own.moved(value, at, findings)
@@ -47,7 +49,10 @@ def converted(whole: Whole, out: Path, findings: Findings) -> dict[Path, bytes]:
 
 
 def _places(copies: Mapping[Path, bytes], out: Path, taken: set[Path]) -> dict[Path, Path]:
-    """A name beside `out` for each. A file that is there gives way only if it is equal, or belongs to the old `out`."""
+    """Chooses a file name beside `out` for each copy.
+
+    An existing file is replaced only if its content is the same, or if the earlier `out` linked to it.
+    """
     old_links = cache(lambda: _links_of(out))
 
     def is_free(name: Path, data: bytes) -> bool:
@@ -65,6 +70,7 @@ def _links_of(path: Path) -> list[Path]:
 
 
 def warn_of_library(whole: Whole, out: Path, findings: Findings) -> None:
+    """Warns if a library beside `out` would add values to the instance when it runs."""
     beside = out.parent / DEFAULT_LIBRARY
     library = read_library(beside, Findings()) if beside.is_file() and not whole.is_library else None
     if library and apply_library(whole.instance, library) != whole.instance:
@@ -72,20 +78,3 @@ def warn_of_library(whole: Whole, out: Path, findings: Findings) -> None:
             Location(str(out)),
             f"{beside} will add values to this instance when it runs. Move one of them, if unwanted.",
         )
-
-
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write all the files or none. Raises OSError."""
-    token = secrets.token_hex(6)
-    targets = [path.resolve() for path in files]
-    staged = [target.with_name(f".up-{token}-{n}") for n, target in enumerate(targets)]
-    moves = [(t, s.with_suffix(".earlier")) for t, s in zip(targets[:-1], staged, strict=False) if t.is_file()]
-    try:
-        for stage, data in zip(staged, files.values(), strict=True):
-            stage.parent.mkdir(parents=True, exist_ok=True)
-            stage.write_bytes(data)
-        move_all_or_none([*moves, *zip(staged, targets, strict=True)])
-    finally:
-        for leftover in (*staged, *(earlier for _, earlier in moves)):
-            if leftover.is_file():
-                leftover.unlink()

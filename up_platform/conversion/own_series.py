@@ -1,4 +1,4 @@
-"""Series that lie in the sheets of a workbook being converted, as CSV files that read the same."""
+"""Copies the series in a workbook's own sheets to CSV files that give the same values."""
 
 import csv
 import io
@@ -19,19 +19,19 @@ from up_schema.values import SeriesFile, format_number
 
 
 def _as_text(cell: str) -> str:
-    """So that no spreadsheet runs it."""
+    """Puts an apostrophe before a cell that a spreadsheet would take for a formula."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell) else cell
 
 
 class OwnSeries:
-    """Copies each sheet that is used to a file of its own. Its path is a stand-in, for the caller to replace."""
+    """Copies each sheet that is used to a file of its own. The files get stand-in paths, which the caller replaces."""
 
     def __init__(self) -> None:
         self._files = LinkedFiles()
         self._copies: dict[DataTable, tuple[Path, dict[int, list[str]]]] = {}
 
     def moved(self, series: SeriesFile, named_at: Location, findings: Findings) -> SeriesFile | None:
-        """The same series in the copy; None after an error."""
+        """Returns the series as it is found in the copy of its sheet, or None after an error."""
 
         def copy(file: DataFile, share: Callable[[Body], Body]) -> SeriesFile:
             opener = Opener(file, series, WantedUnit(), share)
@@ -61,6 +61,7 @@ class OwnSeries:
         return path
 
     def files(self) -> dict[Path, bytes]:
+        """Returns the content of each copy, by its stand-in path."""
         files = {}
         for path, rows in self._copies.values():
             csv.writer(stream := io.StringIO(), lineterminator="\n").writerows(rows.values())

@@ -8,7 +8,7 @@ from up_platform.inputs.case import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings
 from up_schema.values import SeriesFile, Value
 
-# A wheel has them inside the package; a clone, beside it.
+# A wheel has the examples inside the package, and a clone has them beside it.
 _PACKAGED = Path(__file__).parents[1] / "examples"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "instances"
 # The instance that stands for its folder, where that is not the first.
@@ -16,7 +16,10 @@ _MAIN = {"campus": "setting2a", "bestest": "600", "homes": "setting4a", "cold_cl
 
 
 def examples() -> dict[str, list[Path]]:
-    """The instances under each name: `first`, `campus/setting1`, or all of `campus` with its main one first."""
+    """Returns the instances that each name of an example stands for.
+
+    `first` and `campus/setting1` stand for one instance. `campus` stands for all of its folder, the main one first.
+    """
     found: dict[str, list[Path]] = {}
     for path in sorted(path for path in FOLDER.rglob("*.xml") if path.name != DEFAULT_LIBRARY):
         name = path.relative_to(FOLDER).with_suffix("")
@@ -36,7 +39,7 @@ def read_example(path: Path) -> Whole:
 
 
 def example_files(path: Path, out: Path) -> dict[Path, bytes]:
-    """The example as `out`, after copies of the files that it links to."""
+    """Returns the files that make the example run as `out`: copies of its linked files, and then `out` itself."""
     whole = read_example(path)
     if out.suffix == path.suffix and len(whole.origins) == 1 and not whole.linked:
         return {out: path.read_bytes()}  # With its comments.

@@ -1,4 +1,4 @@
-"""An instance that needs no library, as it is read for writing again."""
+"""An instance together with all that its library adds, ready to be written in either format."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -26,7 +26,7 @@ class Whole:
     is_library: bool = False
     # The files that it was read from.
     origins: tuple[Path, ...] = ()
-    # The linked files that are on no disk.
+    # Linked files that exist only in memory, such as the series of a CityLearn data set.
     held: Mapping[Path, bytes] = field(default_factory=dict)
 
     @staticmethod
@@ -35,15 +35,19 @@ class Whole:
         return Whole(case.instance, False, origins, case.description.files.held)
 
     def values(self) -> Iterator[tuple[Value, Location]]:
+        """Yields the value of every parameter, with the place where it was given."""
         for component in (*self.instance.components, self.instance.simulation):
             yield from ((value, component.where(name)) for name, value in component.parameters.items())
 
     @property
     def linked(self) -> list[Path]:
+        """The files that the parameters name, each once."""
         paths = (value.path if isinstance(value, SeriesFile) else value for value, _ in self.values())
         return list(dict.fromkeys(path for path in paths if isinstance(path, Path)))
 
     def changed(self, change: Callable[[Value], Value]) -> "Whole":
+        """Returns a copy in which `change` has been applied to the value of every parameter."""
+
         def each(component: Component) -> Component:
             return replace(component, parameters={name: change(v) for name, v in component.parameters.items()})
 
@@ -51,11 +55,15 @@ class Whole:
         return replace(self, instance=replace(self.instance, components=components, simulation=simulation))
 
     def to_bytes(self, path: Path) -> bytes:
+        """Returns the content of a file at this path, in the format that its suffix names."""
         return WRITERS[path.suffix.lower()](as_written(self.instance), path.parent, self.is_library)
 
 
 def read_whole(path: Path, library_path: Path | None, findings: Findings) -> Whole | None:
-    """None after an error. Missing data and conflicting rules are none here: they can be mended in either format."""
+    """Reads an instance or a library for conversion. Returns None after an error.
+
+    Missing data and conflicting rules are not errors here, since the user can mend them in either format.
+    """
     alone = is_library(path)
     instance, paths, files = (read_library(path, findings), (path,), None) if alone else read_source(path, findings)
     library_path = library_path or (None if alone else library_beside(path))

@@ -8,10 +8,11 @@ import numpy as np
 from component_models.model import Array
 from up_platform.api.model import FileName, Model, case_of
 from up_platform.api.result import Result
+from up_platform.base.moves import write_files
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
-from up_platform.conversion.output import converted, write_files
+from up_platform.conversion.output import converted
 from up_platform.conversion.whole import WRITERS, Whole
 from up_platform.engine.machine import advance
 from up_platform.gym.baseline import baseline_case

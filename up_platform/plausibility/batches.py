@@ -1,4 +1,4 @@
-"""What the engine counted while a batch ran. These checks read a few numbers, so studies make them too."""
+"""Warnings from what the engine counted while a batch ran. They read only a few numbers, so studies make them too."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ Found = Iterator[tuple[int, Doubt]]
 
 
 def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
-    """Each warning, with the variant that it belongs to."""
+    """Yields each warning, after the number of the variant that it belongs to."""
     for check in (clamped_actuators, counted_steps, unserved_load, extrapolated_costs):
         by_variant = defaultdict(list)
         for variant, doubt in check(batch):
@@ -30,6 +30,7 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
 
 
 def clamped_actuators(batch: "Batch") -> Found:
+    """Finds actuators to which the rules gave values outside their range."""
     case = batch.step.case
     places = {a.actuator: rule.branch for rule in case.description.rules.rules[::-1] for a in rule.assignments}
     for point, slot in batch.step.rules.clamped.items():
@@ -43,7 +44,7 @@ def clamped_actuators(batch: "Batch") -> Found:
 
 
 def counted_steps(batch: "Batch") -> Found:
-    """What the models count for themselves, such as steps in which a set point was missed."""
+    """Reports the events that the models count, such as steps in which a set point was missed."""
     ruled = {point.component for point in batch.step.rules.driven}
     for block in batch.step.program.blocks:
         for field, text in block.model.counters.items():
@@ -56,6 +57,7 @@ def counted_steps(batch: "Batch") -> Found:
 
 
 def unserved_load(batch: "Batch") -> Found:
+    """Reports electricity, heat, cold and vehicle charge that were needed and not supplied."""
     where = batch.step.case.instance.location
     for variant, kwh in _where(batch.read(batch.step.dispatch.unserved)):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and is in no cost. Add supply or arcs."
@@ -69,6 +71,7 @@ def unserved_load(batch: "Batch") -> Found:
 
 
 def extrapolated_costs(batch: "Batch") -> Found:
+    """Finds design variables whose value lies outside the levels that give its cost."""
     for variable in priced(batch.step.case.instance):
         values, (low, _), (high, _) = design_values(batch, variable), min(variable.levels), max(variable.levels)
         for variant, _ in _where((values < low) | (values > high)):
@@ -80,5 +83,5 @@ def extrapolated_costs(batch: "Batch") -> Found:
 
 
 def _where(values: Array) -> Iterator[tuple[int, float]]:
-    """Each variant whose value is more than rounding."""
+    """Yields the number and the value of each variant whose value is more than rounding."""
     return ((int(variant), float(values[variant])) for variant in np.flatnonzero(values > NOTICED))

@@ -1,4 +1,4 @@
-"""What a run makes of bills, where that is less than the user may think."""
+"""Warnings about buildings with bills, where the bills do less than the user may think, or look wrong."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -66,7 +66,7 @@ def days_without_a_bill(case: Case) -> Iterator[Doubt]:
 
 
 def _burns_gas(building: Component, typical: Mapping[str, Any]) -> bool:
-    """Whether its archetype does, for a need that the building does not state."""
+    """Whether the building's archetype burns gas for a need that the building does not state."""
     return any(
         typical.get(fuel) == "NaturalGas" and typical.get(size) != 0 and effective(building)[need] == 0
         for need, fuel, size in _GAS_USES
@@ -99,7 +99,7 @@ def bills_beside_pv(case: Case) -> Iterator[Doubt]:
 
 
 def _only_rise(readings: Sequence[Reading]) -> bool:
-    """Over most of a year, the seasons make any real use fall at some time."""
+    """Whether the readings never fall over most of a year. The seasons make any real use fall at some time."""
     if len(readings) < _FEWEST_RISING or (readings[-1].stop - readings[0].first).days < _LEAST_RISING_DAYS:
         return False
     steps = np.diff([reading.kwh for reading in readings])

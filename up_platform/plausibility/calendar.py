@@ -1,4 +1,4 @@
-"""Runs whose clocks or days are out of step with one another: those of the tariff, series, rules and weather."""
+"""Warnings about clocks and days that are out of step between the tariff, the series, the rules and the weather."""
 
 import math
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ def _rates(case: Case) -> Iterator[_Rate]:
 
 
 def _where_rates_vary(case: Case, axis: int) -> Location | None:
-    """The first tariff whose rates differ between kinds of day, or between hours."""
+    """Returns the place of the first tariff whose rates differ along this axis: by kind of day, or by hour."""
     for grid, location in _rates(case):
         if np.ptp(np.nan_to_num(grid.astype(float), nan=-1e30), axis=axis).any():
             return location
@@ -76,7 +76,7 @@ def weekdays_after_leap_day(case: Case) -> Iterator[Doubt]:
 
 
 def steps_across_clock_hours(case: Case) -> Iterator[Doubt]:
-    """Lord Howe Island moves its clocks by half an hour."""
+    """Finds clocks that move by part of a step, as those of Lord Howe Island move by half an hour."""
     calendar = case.calendar
     if not calendar.clock_zone or not (calendar.clock_ahead_min % calendar.step_minutes).any():
         return
@@ -94,7 +94,10 @@ def _where_rules_read(case: Case, sensor: str) -> Location | None:
 
 
 def rules_in_standard_time(case: Case) -> Iterator[Doubt]:
-    """Whoever uses ClockHour in one rule knows the difference."""
+    """Finds rules that read Hour where the tariff follows summer time.
+
+    There is no warning if any rule reads ClockHour, since its author knows the difference.
+    """
     if not case.calendar.clock_zone or not case.calendar.clock_ahead_min.any():
         return
     where = _where_rules_read(case, "Hour")

@@ -1,4 +1,8 @@
-"""Every check of plausibility, by when it can be made. A new one is a function that yields doubts, listed here."""
+"""Lists every check of plausibility, by when it can be made.
+
+To add a check, write a function that yields a `Doubt` for each finding, list it here, and describe it in
+docs/warnings.md.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -36,21 +40,22 @@ _AFTER_A_RUN = (
 
 
 def input_warnings(case: Case, without: Collection[object] = ()) -> list[Diagnostic]:
-    """Of a case without errors."""
+    """Returns the warnings that need no run, leaving out the checks in `without`. The case must have no errors."""
     return [warning for check in _BEFORE_A_RUN if check not in without for warning in as_warnings(check(case))]
 
 
 def run_warnings(run: Run) -> list[Diagnostic]:
+    """Returns the warnings that need the outcome of a run."""
     return [warning for check in _AFTER_A_RUN for warning in as_warnings(check(run))]
 
 
 def study_warnings(
     base: Case, case: Case, variants: Mapping[int, Overrides], places: Sequence[Location], differs: bool
 ) -> list[Diagnostic]:
-    """What a group of variants adds to the warnings of `base`, each at the place of its row.
+    """Returns the warnings that a group of variants adds to those of `base`, each located at its row.
 
-    Every number is held against its usual range. The other checks read the whole case, so they are made once, and
-    only if the group `differs` from `base` in more than numbers.
+    Every number is compared with its usual range. The other checks read the whole case, so they are made once, and only
+    if the group `differs` from `base` in more than numbers.
     """
     found = [*values.unusual_variants(case, variants), *unused.empty_devices_in_variants(case, variants)]
     warnings = as_warnings(replace(doubt, location=places[row], subject=str(places[row])) for row, doubt in found)
@@ -62,7 +67,10 @@ def study_warnings(
 
 
 def reviewed(case: Case, findings: Findings, without: Collection[object] = ()) -> Case:
-    """The case with the warnings that need no run, which also join `findings`. After an error, it is left as it is."""
+    """Returns the case with the warnings that need no run, and adds those to `findings` too.
+
+    After an error, the case is returned as it is.
+    """
     if findings.failed:
         return case
     own = Findings([*case.diagnostics, *input_warnings(case, without)]).sorted()

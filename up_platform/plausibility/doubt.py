@@ -10,13 +10,13 @@ from up_platform.inputs.case import Case
 from up_schema.diagnostics import Diagnostic, Location, listing
 from up_schema.variables import is_planned
 
-# Of one topic, so many are spelt out. One more warning names the others.
+# This many findings of one topic are spelt out. One more warning names the others.
 MOST_ALIKE = 5
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """The message says what is unlikely, and ends with what to change."""
+    """One finding of a check. Its message says what is unlikely, and ends with what to change."""
 
     location: Location
     message: str
@@ -45,16 +45,19 @@ class Run:
         return is_planned(self.case.instance)
 
     def is_told(self, name: str) -> bool:
-        """Whether a plan or a rule had a say in what this component did."""
+        """Whether a plan or a rule controlled this component in some step."""
         return self.is_planned or name in self.ruled
 
     def electricity_kwh(self, name: str) -> float:
-        """What a load used, or a store took in."""
+        """Returns the electricity that a load used, or that a store took in."""
         return self.sums[name].get("ElectricityUse", self.sums[name].get("ChargingPower", 0.0))
 
 
 def as_warnings(doubts: Iterable[Doubt]) -> list[Diagnostic]:
-    """A city with one mistake in every building gets six lines, and not ten thousand."""
+    """Turns findings into warnings, and sums up the many of one topic.
+
+    So a city with the same mistake in every building gets six lines, and not ten thousand.
+    """
     topics: dict[str, list[Doubt]] = defaultdict(list)
     for doubt in doubts:
         topics[doubt.topic].append(doubt)

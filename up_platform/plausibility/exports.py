@@ -1,4 +1,4 @@
-"""Exports that are paid otherwise than the user is likely to think."""
+"""Warnings about exports that are paid otherwise than the user is likely to think."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -41,6 +41,7 @@ def _no_word_on_pay(grid: GridConnection) -> bool:
 
 
 def _left_to_the_file(grid: GridConnection) -> bool:
+    """Whether a Tariff file alone decides if there is net metering."""
     return "Tariff" in grid.component.parameters and "NetMetering" not in grid.component.parameters
 
 
@@ -64,19 +65,23 @@ def exports_earn_nothing(run: Run) -> Iterator[Doubt]:
 
 
 def _one_meter(run: Run, grid: GridConnection) -> tuple[Buckets, MeterReadings]:
-    """What a single meter for the whole site would record."""
+    """Returns what a single net meter for the whole site would record."""
     buckets = make_buckets(grid.tariff, run.case.calendar)
     price, sell_price = (run.case.by_step(grid.name, name) for name in ("Price", "SellPrice"))
     return buckets, readings_of(run.net_kwh, price, sell_price, buckets)
 
 
 def _meters_each_building(case: Case, grid: GridConnection) -> bool:
-    """CityLearn's data sets do, by definition. A converted one is known by stating Type None and SellPrice 0."""
+    """Whether each building is meant to have its own meter, as in a CityLearn data set.
+
+    A converted data set is recognised by its Type None and its SellPrice of 0.
+    """
     is_unpaid = grid.component.parameters.get("SellPrice") == 0
     return is_dataset(case.paths[0]) or (is_unpaid and wants_no_control(case))
 
 
 def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
+    """Finds a site that buys and sells in the same steps, and says what one net meter would change."""
     case, grid, sold_kwh = run.case, run.case.grid, run.totals["electricity_export_kwh"]
     both_kwh = sold_kwh - float(np.maximum(-run.net_kwh, 0).sum())
     if not grid or both_kwh <= max(NOTABLE_SHARE * sold_kwh, 1000 * NOTICED) or _meters_each_building(case, grid):
@@ -100,7 +105,7 @@ def buys_and_sells_at_once(run: Run) -> Iterator[Doubt]:
 
 
 def _missing_arcs(run: Run, grid: GridConnection) -> Iterator[str]:
-    """From what sells to what buys, the largest first."""
+    """Yields the arcs that are missing from what sells to what buys, the largest first."""
     named, network = run.case.instance.named, run.case.description.network
 
     def output_kwh(name: str) -> float:
@@ -119,7 +124,10 @@ def _missing_arcs(run: Run, grid: GridConnection) -> Iterator[str]:
 
 
 def credit_left_over(run: Run) -> Iterator[Doubt]:
-    """Credit is carried forward only, so the bill hangs on the month in which the run begins."""
+    """Finds net metering credit that is left at the end while earlier months paid for energy.
+
+    Credit is only carried forward, so the bill then depends on the month in which the run begins.
+    """
     case, grid = run.case, run.case.grid
     if not grid or run.totals["electricity_export_kwh"] <= NOTICED or not grid.tariff.net_metering:
         return

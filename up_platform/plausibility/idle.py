@@ -1,4 +1,4 @@
-"""Components that did nothing in a run. What counts as acting follows from each kind's sensors in the catalogue."""
+"""Warnings about components that did nothing in a run. A kind's `is_output` sensors say what counts as acting."""
 
 from collections.abc import Iterator
 
@@ -42,7 +42,7 @@ def never_acts(run: Run) -> Iterator[Doubt]:
 
 
 def _acts(run: Run, component: Component) -> bool:
-    """A supplier acts if it delivers, and a load if it uses anything."""
+    """Whether the component did anything. A supplier acts if it delivers, and a load if it uses energy."""
     kind, sums = component.kind, run.sums[component.name]
     outputs = [sensor.name for sensor in kind.sensors if sensor.is_output]
     if model_of(component) in HEATED:
@@ -57,6 +57,7 @@ def _acts(run: Run, component: Component) -> bool:
 
 
 def _has_a_taker(run: Run, producer: Component) -> bool:
+    """Whether the grid or a linked component took any electricity that this producer could have sent."""
     network, totals = run.case.description.network, run.totals
     if totals["electricity_export_kwh"] > NOTICED and network.receivers(producer.name, SELL_BACK):
         return True
@@ -64,7 +65,7 @@ def _has_a_taker(run: Run, producer: Component) -> bool:
 
 
 def _stands_by(run: Run, component: Component) -> bool:
-    """Whether it is there for a case that this run did not meet."""
+    """Whether the component is a backup for a situation that this run did not meet."""
     kind, instance = component.kind, run.case.instance
     if kind.is_store and unused.wants_no_control(run.case):
         return True
@@ -77,7 +78,7 @@ def _stands_by(run: Run, component: Component) -> bool:
 
 
 def _is_out_of_season(run: Run, component: Component) -> bool:
-    """Whether the part of the year that the run leaves out may well have work for it."""
+    """Whether the component may well have work in the part of the year that the run leaves out."""
     case = run.case
     if case.calendar.hours == HOURS_PER_YEAR:
         return False
@@ -93,11 +94,12 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
 
 
 def _is_needless(run: Run, component: Component) -> bool:
+    """Whether none of the component's receivers needed anything that it supplies."""
     return not any(kwh > NOTICED for _, _, kwh in _needs(run, component))
 
 
 def _needs(run: Run, component: Component) -> Iterator[tuple[Component, str, float]]:
-    """Each receiver of its arcs, the sensor of what that needs along the arc, and the run's kWh of it."""
+    """Yields each receiver of the component, the sensor of its need along that arc, and the run's kWh of that need."""
     network, named = run.case.description.network, run.case.instance.named
     for relationship in (r for r in component.kind.sends if r != SELL_BACK):
         if relationship != POWER or component.kind.group != "DistrictSystem":
@@ -107,7 +109,7 @@ def _needs(run: Run, component: Component) -> Iterator[tuple[Component, str, flo
 
 
 def _rivals(run: Run, component: Component) -> list[str]:
-    """The other suppliers of the heat or cold that its receivers need."""
+    """Returns the other suppliers of the heat or cold that the component's receivers need."""
     network = run.case.description.network
     wanted = [(receiver.name, need) for receiver, need, kwh in _needs(run, component) if kwh > NOTICED]
     senders = (sender for name, need in wanted for sender in network.senders(name, *NEED_ARCS.get(need, ())))
@@ -115,7 +117,7 @@ def _rivals(run: Run, component: Component) -> list[str]:
 
 
 def _cause(run: Run, component: Component, has_rules: bool) -> str:
-    """The likeliest, and what to change."""
+    """Says why the component most likely never acted, and what to change."""
     kind, instance, needs = component.kind, run.case.instance, list(_needs(run, component))
     zeros = [n for n, value in component.parameters.items() if value == 0 and kind.parameters[n].stops_at_zero]
     if zeros and not any(run.sums[component.name].values()):

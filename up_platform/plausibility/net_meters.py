@@ -45,7 +45,10 @@ def net_meters(case: Case) -> Iterator[Doubt]:
 
 
 def netted_within_steps(case: Case) -> Iterator[Doubt]:
-    """Even a meter that exports in no whole step may do so in some of its rows."""
+    """Finds meters whose purchases and exports cancel within a step.
+
+    That can happen even where no whole step has an export.
+    """
     minutes = case.calendar.step_minutes
     for building in metered(case.instance):
         profile = case.description.files.profile(building.parameters[NET_USE], case.calendar)
@@ -71,6 +74,7 @@ def _taken_as_one(case: Case, building: Component, surplus: str, kw: Array) -> s
 
 
 def arrays_supplying(case: Case, building: Component) -> list[str]:
+    """Returns the PV arrays that supply the building, directly or through a battery."""
     named, network = case.instance.named, case.description.network
     suppliers = network.senders(building.name, POWER)
     # An array may reach it through a battery.

@@ -1,4 +1,4 @@
-"""What may mislead in the answer of a search or of single-level design."""
+"""Warnings about what may mislead in the optimum of a search, or of sizing in the solver's model."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,7 +20,11 @@ FEW_OPTIONS = 10
 
 
 def optimum_warnings(case: Case, summary: Summary, totals: Mapping[str, float]) -> list[Diagnostic]:
-    """`case` was searched, `summary` is what the search adds to summary.json, and `totals` are the optimum's."""
+    """Returns the warnings about an optimum.
+
+    `case` is the one that was searched, `summary` is what the search adds to summary.json, and `totals` are those of
+    the optimum.
+    """
     found = (
         on_a_bound(case, summary),
         store_bought_without_the_tariff(case, summary["design"]),
@@ -30,7 +34,10 @@ def optimum_warnings(case: Case, summary: Summary, totals: Mapping[str, float]) 
 
 
 def _is_a_range(case: Case, variable: DesignVariable) -> bool:
-    """As against a switch, or a few options of which one must be the last. Three sizes are a range."""
+    """Whether the variable spans a range, so that an optimum at its end suggests widening it.
+
+    A switch or a few options are no range, since one of them must be the last. Three sizes are a range.
+    """
     span = max(variable.levels)[0] - min(variable.levels)[0]
     if variable.data_type == REAL:
         return span > 0
@@ -48,7 +55,10 @@ def _presses_on(around: Sequence[Mapping[str, Any]], bound: float, near: float) 
 
 
 def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
-    """Measures are left out: their bounds say what occupants accept, or how much there is to switch."""
+    """Finds design variables whose optimum lies on their highest or lowest level.
+
+    Demand-response measures are left out: their bounds say what occupants accept, or how much there is to switch.
+    """
     chosen = set(searched(case.instance))
     for variable in (v for v in case.instance.design_variables if v in chosen and _is_a_range(case, v)):
         name, label = variable.name, f"{variable.component}.{variable.name}"
@@ -71,6 +81,7 @@ def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
 
 
 def unserved(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Iterator[Doubt]:
+    """Finds an optimum, or a design as it is, that leaves load unserved."""
     before_kwh, after_kwh, where = as_is["unserved_kwh"], optimum["unserved_kwh"], case.instance.location
     if after_kwh - before_kwh > NOTICED:
         message = f"The optimum leaves {number(after_kwh - before_kwh)} kWh more unserved than the design as it is."

@@ -1,4 +1,4 @@
-"""Runs that meet their tariff otherwise than the real site would."""
+"""Warnings about stores that a search sizes under plain dispatch, which takes no notice of the tariff."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -22,7 +22,7 @@ _DAY_AXIS, _HOUR_AXIS = 1, 2
 
 
 def _stores_sized_blindly(case: Case) -> list[DesignVariable]:
-    """The sizes of stores that a search chooses while nothing tells those stores when to charge."""
+    """Returns the sizes of stores that a search chooses while nothing tells those stores when to charge."""
     instance = case.instance
     if is_planned(instance):
         return []
@@ -32,7 +32,10 @@ def _stores_sized_blindly(case: Case) -> list[DesignVariable]:
 
 
 def _most_gain(case: Case) -> dict[str, float]:
-    """What a lossless store of 1 kWh and 1 kW could gain over the AnalysisPeriod, by each part of the tariff."""
+    """Returns the most that a lossless store of 1 kWh and 1 kW could gain from each part of the tariff.
+
+    The gains are present values over the AnalysisPeriod.
+    """
     if not (grid := case.grid):
         return {}
     tariff, calendar = grid.tariff, case.calendar
@@ -67,12 +70,16 @@ def _blind(variable: DesignVariable, gains: Mapping[str, float]) -> Doubt:
 
 
 def store_sized_without_the_tariff(case: Case) -> Iterator[Doubt]:
+    """Warns before the search, if the tariff could pay a notable share of the store's price."""
     if (variables := _stores_sized_blindly(case)) and (gains := _most_gain(case)):
         yield from (_blind(variable, gains) for variable in variables if _could_pay(variable, gains))
 
 
 def store_bought_without_the_tariff(case: Case, design: Mapping[str, float]) -> Iterator[Doubt]:
-    """A store that is bought for its other uses would gain from the tariff too, however dear it is."""
+    """Warns after the search of the other stores, if they were bought.
+
+    A store that is bought for its other uses would gain from the tariff too, however dear it is.
+    """
     if (variables := _stores_sized_blindly(case)) and (gains := _most_gain(case)):
         bought = (v for v in variables if design[f"{v.component}.{v.name}"] > min(v.levels)[0])
         yield from (_blind(variable, gains) for variable in bought if not _could_pay(variable, gains))

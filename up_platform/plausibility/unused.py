@@ -1,4 +1,4 @@
-"""Equipment that cannot act, as far as the instance shows it without a run."""
+"""Warnings about equipment that cannot act, as far as the instance shows that without a run."""
 
 from collections.abc import Iterator, Mapping
 
@@ -36,12 +36,12 @@ def nothing_charges(case: Case) -> Iterator[Doubt]:
 
 
 def written_by_rules(case: Case) -> set[str]:
-    """The components that have an actuator in some rule."""
+    """Returns the components that have an actuator in some rule."""
     return {a.actuator.component for rule in case.description.rules.rules for a in rule.assignments}
 
 
 def wants_no_control(case: Case) -> bool:
-    """Whoever states Type None knows that nothing tells a store when to charge."""
+    """Whether the user stated Type None, and so knows that nothing tells a store when to charge."""
     return case.instance.simulation.parameters.get("Type") == "None"
 
 
@@ -64,7 +64,7 @@ def only_a_generator_charges(case: Case) -> Iterator[Doubt]:
 
 
 def waits_to_be_told(case: Case) -> Iterator[Doubt]:
-    """Tanks and arcs that plain dispatch never uses."""
+    """Finds tanks and arcs that plain dispatch never uses, and that no rule or plan controls."""
     instance = case.instance
     if is_planned(instance) or wants_no_control(case):
         return
@@ -96,7 +96,10 @@ def _lacks(building: Component, need: str) -> bool:
 
 
 def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
-    """A metered building's gas and electricity stay as metered. Only a need that it states can be met otherwise."""
+    """Finds suppliers of heat to metered buildings that state only their gas.
+
+    A metered building's gas and electricity stay as metered. Only a need that it states can be met in another way.
+    """
     named, network = case.instance.named, case.description.network
     varied = {variable.component for variable in case.instance.design_variables}
     # Gas with no heat beside it is nearly always the boiler that a supplier of heat was meant to replace.
@@ -125,7 +128,10 @@ def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
 
 
 def empty_device_replaces_own(case: Case) -> Iterator[Doubt]:
-    """Any other component of size 0 equals its absence."""
+    """Finds heat pumps and heaters of 0 kW, which still replace a building's own equipment.
+
+    For any other component, a size of 0 is the same as its absence.
+    """
     named, network = case.instance.named, case.description.network
 
     def is_empty(component: Component) -> bool:
@@ -150,7 +156,7 @@ def empty_device_replaces_own(case: Case) -> Iterator[Doubt]:
 
 
 def empty_devices_in_variants(case: Case, variants: Mapping[int, Overrides]) -> Iterator[tuple[int, Doubt]]:
-    """By row of a study, all of whose variants set the same parameters."""
+    """Makes that check for each row of a study. All its variants set the same parameters."""
     named = case.instance.named
     for name in (name for name in next(iter(variants.values())) if name in named and named[name].kind.is_device):
         size = named[name].kind.sized
@@ -160,7 +166,7 @@ def empty_devices_in_variants(case: Case, variants: Mapping[int, Overrides]) -> 
 
 
 def zero_size(component: Component) -> str:
-    """The parameter whose 0 leaves the component no size; empty if there is none."""
+    """Returns the name of the size that is 0, or an empty string if there is none."""
     given = component.parameters
     sizes = (name for name, value in given.items() if value == 0 and component.kind.parameters[name].is_size)
     return next((name for name in sizes if name != "SizingFactor" or component.kind.sized not in given), "")

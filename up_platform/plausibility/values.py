@@ -1,4 +1,4 @@
-"""Values that no real site has. The usual range of a single parameter is declared with it, in the catalogue."""
+"""Warnings about values that no real site has. The usual range of a single parameter is declared in the catalogue."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -36,10 +36,10 @@ MOST_OUTPUT_PER_USE, MOST_STORED_HOURS = 100, 500
 
 
 def _judged(case: Case, usual: Usual, value: object) -> float:
-    """The number by which a value is judged.
+    """Returns the number that is compared with the usual range.
 
-    A series is unusual if the median of what is not 0 is, which spikes and idle hours do not move. Its first such
-    number then stands for it.
+    A series is unusual if the median of its values other than 0 is unusual, so spikes and idle hours do not count. Its
+    first unusual number then stands for it. For a usual series, the answer is 0.
     """
     if isinstance(value, float):
         return value
@@ -91,7 +91,7 @@ def unusual_levels(case: Case) -> Iterator[Doubt]:
 
 
 def unusual_variants(case: Case, variants: Mapping[int, Overrides]) -> Iterator[tuple[int, Doubt]]:
-    """The numbers of a study, by row. All its variants set the same parameters."""
+    """Yields the unusual numbers of a study, each after its row. All its variants set the same parameters."""
     for name, own in next(iter(variants.values())).items():
         component = case.instance.named.get(name, case.instance.simulation)
         for parameter in (p for key in own if (p := component.kind.parameters[key]).usual):
@@ -107,7 +107,7 @@ def unusual_variants(case: Case, variants: Mapping[int, Overrides]) -> Iterator[
 def loads_beyond_the_building(case: Case) -> Iterator[Doubt]:
     @cache
     def mean_kw(value: object) -> float:
-        """The exports of a net meter count too: they must not cancel its purchases."""
+        """Returns the mean of the absolute values, so that a net meter's exports do not cancel its purchases."""
         if isinstance(value, tuple):
             return float(sum(map(abs, value))) / len(value)
         profile = case.description.files.profile(value, case.calendar)
@@ -138,7 +138,7 @@ def loads_beyond_the_building(case: Case) -> Iterator[Doubt]:
 
 
 def _number(component: Component, name: str) -> float:
-    """NaN unless the parameter is given as one number."""
+    """Returns the parameter's value, or NaN unless it is given as one number."""
     return value if isinstance(value := component.parameters.get(name), float) else math.nan
 
 
@@ -160,7 +160,10 @@ def battery_rates(case: Case) -> Iterator[Doubt]:
 
 
 def module_efficiency(case: Case) -> Iterator[Doubt]:
-    """PeakPower and PerformanceFactor are judged together, as 1,000 W/m2 times a module's efficiency is sound too."""
+    """Judges PeakPower and PerformanceFactor together.
+
+    Some users give 1,000 W/m2 as the first and the module's efficiency as the second, which is sound too.
+    """
     for array in (c for c in case.instance.components if c.kind is PV and not c.own_weather):
         peak_w_m2, factor = _number(array, "PeakPower"), _number(array, "PerformanceFactor")
         if (efficiency := peak_w_m2 / 1000 * factor) > MOST_MODULE_EFFICIENCY:
@@ -214,7 +217,7 @@ def facing_the_pole(case: Case) -> Iterator[Doubt]:
 
 
 def out_of_scale(run: Run) -> Iterator[Doubt]:
-    """Equipment that dwarfs its site, as it does when W are typed for kW."""
+    """Finds equipment that dwarfs its site, as it does when W are typed for kW."""
     use_kwh = sum(sums.get("ElectricityUse", 0.0) for sums in run.sums.values())
     if use_kwh <= NOTICED:
         return

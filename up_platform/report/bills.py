@@ -24,7 +24,7 @@ def period_words(reading: Reading) -> str:
 
 
 def _remark(bill: Placed, years: Sequence[MeterYear], is_run: Array) -> str:
-    """Why the run cannot be set against this bill; empty if it can."""
+    """Says why the run cannot be compared with this bill. It is empty if it can."""
     if len(bill.used) < len(bill.days):
         return f"{len(bill.used)} of its {bill.reading.days} days are in the year used"
     if not is_run[bill.days].all():
@@ -33,6 +33,7 @@ def _remark(bill: Placed, years: Sequence[MeterYear], is_run: Array) -> str:
 
 
 def _same_days(bill: Placed, year: MeterYear) -> list[Placed]:
+    """Returns this meter's bills that cover the same days as `bill`."""
     return [b for b in year.bills if (b.reading.first, b.reading.stop) == (bill.reading.first, bill.reading.stop)]
 
 

@@ -67,11 +67,7 @@ def _shown(comparison: Comparison) -> Iterator[Total]:
 
 
 def _table(comparison: Comparison, subject: str, values: dict[str, list[float | None]], note: str = "") -> Table:
-    columns = [
-        subject,
-        comparison.labels[0],
-        *(title for label in comparison.labels[1:] for title in (label, "Change")),
-    ]
+    columns = [subject, *comparison.headings("Change")]
     names = {} if subject else {total.title: total.name for total in TOTAL.values()}
     rows: list[list[Cell]] = []
     for title, own in values.items():
@@ -87,7 +83,7 @@ def _totals(comparison: Comparison) -> Table:
 
 
 def _load_shapes(comparison: Comparison) -> Table | None:
-    columns = ["", comparison.labels[0], *(title for label in comparison.labels[1:] for title in (label, "Ratio"))]
+    columns = ["", *comparison.headings("Ratio")]
     rows: list[list[Cell]] = [[title, *cells] for title, cells in comparison.load_shapes()]
     note = "Of the site's net electricity, with exports as 0. A ratio below 1 is better than the first run."
     return Table("", columns, rows, note, mixed=True, figures=range(1, len(columns))) if rows else None

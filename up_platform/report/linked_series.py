@@ -30,9 +30,7 @@ def blocks(case: Case, summary: Summary, time: TimeAxis) -> list[Block]:
     chosen = sorted(pictured[:MOST_PICTURES], key=lambda n: read.is_weather(entries[n]))
     drawn, listed = chosen[:MOST_DRAWN], chosen[MOST_DRAWN:]
     views = [(_view_name(entries[n]), _picture(series[n], time)) for n in listed]
-    left_out = sum(not read.is_weather(entry) for entry in entries) - sum(
-        not read.is_weather(entries[n]) for n in chosen
-    )
+    left_out = sum(not read.is_weather(entry) for n, entry in enumerate(entries) if n not in chosen)
     note = f" Series in doubt come first, then the largest. {left_out:,} more have no picture." * bool(left_out)
     return [
         _table([entries[n] for n in sorted(ranked, key=lambda n: (not any(read.doubts(entries[n])), n))], len(entries)),
@@ -59,18 +57,19 @@ def _picture(series: LinkedSeries, time: TimeAxis) -> Figure:
     figure = time.carpet(hourly, _DARK_BLUE, series.unit, 250, **_scale(hourly, series.is_rate))
     if series.account.filled is not None:
         is_filled = (time.hourly(series.account.filled) > 0).astype(np.uint8)
-        marks: dict[str, Any] = {
-            "colorscale": [[0, "rgba(255,128,0,0)"], [1, "rgba(255,128,0,0.8)"]],
-            "zmin": 0,
-            "zmax": 1,
-        }
-        figure["data"] += time.carpet(is_filled, "", "", showscale=False, hoverinfo="skip", **marks)["data"]
+        orange = [[0, "rgba(255,128,0,0)"], [1, "rgba(255,128,0,0.8)"]]
+        scale: dict[str, Any] = {"colorscale": orange, "zmin": 0, "zmax": 1}
+        figure["data"] += time.carpet(is_filled, "", "", showscale=False, hoverinfo="skip", **scale)["data"]
         del figure["data"][-1]["hovertemplate"]
     return figure
 
 
 def _scale(hourly: np.ndarray, from_zero: bool) -> dict[str, Any]:
-    """One spike must not pale the rest of the year. Values below zero, such as exports, have a colour of their own."""
+    """Returns the colour scale of a picture.
+
+    The scale leaves out the extremes, so that one spike does not pale the rest of the year. Values below zero, such as
+    exports, get a colour of their own.
+    """
     low, high = np.percentile(hourly, [0.2, 99.8]).tolist()
     if low == high:
         low, high = float(hourly.min()), float(hourly.max())

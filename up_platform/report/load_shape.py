@@ -17,7 +17,7 @@ _NOTE = "Of the site's net electricity, with exports as 0. Lower is better."
 
 
 def _columns(names: Sequence[str]) -> dict[str, str]:
-    """Titles by key of the summary: each series, and after a baseline the run's ratio to it."""
+    """Returns the titles of the columns by their keys: each series, and after each baseline the run's ratio to it."""
     columns = {}
     for name in names:
         columns[name] = SERIES[name]
@@ -32,7 +32,7 @@ def sheet(summary: Summary) -> Table:
 
 
 def blocks(case: Case, summary: Summary, net_kwh: Array) -> list[Block]:
-    """A baseline is left out where it is the same as the series before it."""
+    """Returns the table and the plot. A baseline is left out where it equals the series before it."""
     if np.abs(net_kwh).max() <= NOTICED:
         return []
     differs = [True, *(np.abs(np.diff(net_kwh, axis=1)).max(axis=0) > NOTICED)]

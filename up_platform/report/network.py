@@ -1,4 +1,8 @@
-"""The network as boxes and arrows. Components with the same links share a box, which keeps large sites readable."""
+"""Draws the network as boxes and arrows. Components with the same links share a box, so large sites stay readable.
+
+The layout is a layered one: boxes go into columns along the flow of energy, and each column is then sorted by the mean
+height of its neighbours (the barycentre method).
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
@@ -22,7 +26,7 @@ _SWEEPS = 4
 
 @dataclass(eq=False)
 class _Box:
-    """A box, or with no members a place where a line crosses a column."""
+    """A box of components. One with no members is a point where a line crosses a column."""
 
     members: list[Component] = field(default_factory=list)
     caption: str = ""
@@ -52,6 +56,8 @@ class _Box:
 
 @dataclass(eq=False)
 class _Line:
+    """All arcs of one relationship between two boxes."""
+
     sender: _Box
     receiver: _Box
     relationship: str
@@ -79,7 +85,7 @@ class _Line:
 
 
 def _rank(component: Component) -> int:
-    """Energy mostly flows from a lower rank to a higher."""
+    """Returns the component's place from left to right. Energy mostly flows from a lower rank to a higher."""
     kind = component.kind
     if kind.group == "DistrictSystem" or kind.is_generator:
         return 1 if POWER in kind.sends else 3
@@ -87,7 +93,7 @@ def _rank(component: Component) -> int:
 
 
 def _groups(instance: Instance) -> tuple[list[list[Component]], str]:
-    """The finest grouping that has few enough boxes, and what the reader must know of it."""
+    """Returns the finest grouping that has few enough boxes, and a note that explains it to the reader."""
     links = defaultdict(set)
     for arc in instance.arcs:
         links[arc.sender].add((arc.relationship, "to", arc.receiver))
@@ -121,6 +127,7 @@ def _box(members: list[Component]) -> _Box:
 
 
 def _set_columns(boxes: list[_Box], lines: list[_Line], market: _Box) -> list[list[_Box]]:
+    """Puts each box in a column to the right of its senders, and adds the points where lines cross columns."""
     order = {box: n for n, box in enumerate(boxes)}
     for line in lines:
         line.backwards = order[line.sender] > order[line.receiver]
@@ -149,7 +156,7 @@ def _set_columns(boxes: list[_Box], lines: list[_Line], market: _Box) -> list[li
 
 
 def _place(columns: list[list[_Box]], column_gap: int) -> int:
-    """Sort each column by where its neighbours are, which removes most crossings. Returns the height."""
+    """Sorts each column by where its neighbours are, which removes most crossings. Returns the picture's height."""
     height = max(sum(box.height + _ROW_GAP for box in column) for column in columns)
 
     def stack(column: list[_Box]) -> None:
@@ -169,7 +176,10 @@ def _place(columns: list[list[_Box]], column_gap: int) -> int:
 
 
 def _route(lines: list[_Line], column_gap: int) -> None:
-    """Lines of one carrier leave a box at one point. Each arrives at its own, so that all arrowheads show."""
+    """Gives each line its SVG path.
+
+    Lines of one carrier leave a box at one point. Each arrives at a point of its own, so that all arrowheads show.
+    """
     ports: dict[tuple[_Box, bool], dict[Hashable, float]] = defaultdict(dict)
     for line in lines:
         ports[line.way[0], True][line.relationship, line.backwards] = line.way[1].middle

@@ -1,7 +1,7 @@
 """The plots of a run over time: by month, by step, and sorted into duration curves."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,15 +15,23 @@ from up_platform.results.summary import Summary
 from up_platform.results.words import MONTHS, NOTICED, TOTAL, spaced
 from up_schema.calendar import DAYS_IN_MONTH
 
-# Each series of the site: its name, its colour, and whether it supplies (1) or takes (-1) beside the demand.
+
+class SiteSeries(NamedTuple):
+    """How a series of the site is drawn. `sign` is 1 if it supplies, and -1 if it takes beside the demand."""
+
+    name: str
+    colour: str
+    sign: int
+
+
 SITE = {
-    "generated": ("Generated", plots.GOLD, 1),
-    "discharged": ("From batteries", plots.GREEN, 1),
-    "bought": ("Bought", plots.BLUE, 1),
-    "unserved": ("Unserved", plots.RED, 1),
-    "charged": ("Into batteries", "#93d1bd", -1),
-    "sold": ("Sold", plots.PURPLE, -1),
-    "curtailed": ("Curtailed", plots.GREY, -1),
+    "generated": SiteSeries("Generated", plots.GOLD, 1),
+    "discharged": SiteSeries("From batteries", plots.GREEN, 1),
+    "bought": SiteSeries("Bought", plots.BLUE, 1),
+    "unserved": SiteSeries("Unserved", plots.RED, 1),
+    "charged": SiteSeries("Into batteries", "#93d1bd", -1),
+    "sold": SiteSeries("Sold", plots.PURPLE, -1),
+    "curtailed": SiteSeries("Curtailed", plots.GREY, -1),
 }
 _BALANCE = "Supply is above the axis. Below it is what the demand did not take."
 _BILL_COLOURS = {
@@ -33,17 +41,17 @@ _PANEL_HEIGHT, _PANEL_GAP = 100, 22
 
 
 def present(digest: Digest, group: str) -> dict[str, Array]:
-    """The series of a group that are not zero throughout."""
+    """Returns the series of a group that are not zero throughout."""
     return {name: values for name, values in digest.series[group].items() if np.abs(values).max() > NOTICED}
 
 
 def in_order(summary: Summary, by_month: Sequence[Any]) -> list[Any]:
-    """Twelve values from January, as the months of the run come."""
+    """Reorders twelve values that begin with January into the months of the run, in their order."""
     return [by_month[month - 1] for month in summary["basis"]["months"]]
 
 
 def month_names(case: Case) -> list[str]:
-    """A month that the run covers in part says how many hours it has."""
+    """Returns the twelve names. A month that the run does not wholly cover also says how many hours it has."""
     hours = np.bincount(case.calendar.sensors["Month"] - 1, minlength=12) // case.calendar.steps_per_hour
     return [m if h == 24 * d else f"{m} ({h} h)" for m, h, d in zip(MONTHS, hours, DAYS_IN_MONTH, strict=True)]
 
@@ -89,7 +97,7 @@ def bill_plot(case: Case, summary: Summary) -> Plot | None:
 
 
 def _zooming(time: TimeAxis, figure: Figure, peak_step: int) -> Figure:
-    """A year of steps is a smear, so a long run opens on the week of its peak."""
+    """Adds buttons that zoom to the peak. A long run opens on the peak's week, since a whole year is unreadable."""
     spans = {f"{name} of the peak": days for name, days in (("Day", 1), ("Week", 7)) if time.calendar.hours > 24 * days}
     ranges = {name: time.around(peak_step, days) for name, days in (spans | {"Whole run": 366}).items()}
     first = "Week of the peak" if time.calendar.hours > 24 * 14 else "Whole run"
@@ -159,8 +167,8 @@ def duration_plots(case: Case, digest: Digest) -> Iterator[Plot]:
         hours = plots.axis("Hours at or above this value", hoverformat=",.2~f")
         return plots.figure(traces, showlegend=True, xaxis=hours, yaxis=plots.axis(unit, **scale))
 
-    loads = {"demand": ("Demand", plots.INK), **{key: SITE[key][:2] for key in ("bought", "generated", "sold")}}
-    if traces := [plots.duration_curve(n, site[key], step_h, c, "kW") for key, (n, c) in loads.items() if key in site]:
+    loads = {"demand": SiteSeries("Demand", plots.INK, 1), **{k: SITE[k] for k in ("bought", "generated", "sold")}}
+    if traces := [plots.duration_curve(s.name, site[k], step_h, s.colour, "kW") for k, s in loads.items() if k in site]:
         note = "A tall, narrow left end is a peak that is cheap to shave."
         yield plot("Electricity", curves(traces, "kW", rangemode="tozero"), note, half=True)
     if states:

@@ -1,4 +1,4 @@
-"""The frame of every page. Sections hold blocks; all text in them is escaped here, and nowhere before."""
+"""The frame of every page. A page has sections, which hold blocks. All their text is escaped here, and only here."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -20,6 +20,8 @@ MOST_ROWS = 2000
 
 @dataclass(frozen=True)
 class Card:
+    """One headline figure."""
+
     label: str
     value: str
     unit: str = ""
@@ -33,12 +35,14 @@ class Cards:
 
 @dataclass(frozen=True)
 class Notices:
+    """Warnings, each shown as a line of its own."""
+
     lines: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers stay numbers, so that a sheet can take the same table."""
+    """A table for a page or a sheet. Its numbers are formatted only when shown, so a sheet gets them as numbers."""
 
     title: str
     columns: Sequence[str]
@@ -59,12 +63,13 @@ class Table:
     wordy: bool = False
 
     def numeric(self) -> list[bool]:
+        """Returns for each column whether it holds numbers, and so is aligned to the right."""
         return [
             n in self.figures or not any(isinstance(row[n], str) for row in self.rows) for n in range(len(self.columns))
         ]
 
     def decimals(self) -> list[int | None]:
-        """For each column, two decimals if its numbers are small and not all whole."""
+        """Returns each column's decimals: two if its numbers are small and not all whole; None if `mixed`."""
         places: list[int | None] = []
         for n, title in enumerate(self.columns):
             values = [cell for row in self.rows if isinstance(cell := row[n], int | float)]
@@ -76,7 +81,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    """With several views, the reader chooses one by its name."""
+    """One or more named figures. If there are several, the reader chooses one from a list."""
 
     title: str
     views: Sequence[tuple[str, Figure]]
@@ -91,7 +96,7 @@ def plot(title: str, figure: Figure, note: str = "", half: bool = False) -> Plot
 
 @dataclass(frozen=True)
 class Picture:
-    """Drawn by a template of its own, which sees `data`."""
+    """A drawing that is made by a template of its own, which is given `data`."""
 
     template: str
     data: object
@@ -104,7 +109,7 @@ Block = str | Cards | Notices | Table | Plot | Picture | None
 
 @dataclass(frozen=True)
 class Section:
-    """One with no block is left out."""
+    """A titled part of a page. A section with no block is left out."""
 
     title: str
     blocks: Sequence[Block]
@@ -130,7 +135,10 @@ _TEMPLATES.filters |= {"number": number, "script_json": _script_json, "kind": la
 
 
 def render(kind: str, title: str, facts: Sequence[str], sections: Sequence[Section]) -> str:
-    """One file that needs no other. `kind` says what page it is, such as `Report`; `facts` stand under the title."""
+    """Returns a page as one HTML file that needs no other.
+
+    `kind` says what page it is, such as `Report`. `facts` stand under the title.
+    """
     return _TEMPLATES.get_template("page.html").render(
         kind=kind,
         title=title,

@@ -32,17 +32,18 @@ def colour(number: int) -> str:
 
 
 def shorten(text: str, most: int) -> str:
-    """Cut in the middle, as long names often differ only at their ends."""
+    """Shortens a text by cutting out its middle, since long names often differ only at their ends."""
     tail = most // 3
     return text if len(text) <= most else f"{text[: most - tail - 1]}\u2026{text[-tail:]}"
 
 
 def label(text: str, most: int = 45) -> str:
+    """Makes a user's text safe and short enough for plotly.js."""
     return html.escape(shorten(plain(text), most), quote=False)
 
 
 def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
-    """A long array in binary, which is a third of its size as text."""
+    """Encodes a long array in binary, which takes a third of the space of text."""
     array = np.ascontiguousarray(values, f"<{dtype}")
     shape = ",".join(map(str, array.shape))
     return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": shape}
@@ -54,7 +55,10 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 
 def named_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
-    """For values at 0, 1, 2 and so on. As categories, `101` would be a number and equal names would merge."""
+    """Returns an axis that shows these names at 0, 1, 2 and so on.
+
+    An axis of categories would take the name `101` for a number, and would merge equal names.
+    """
     ticks: dict[str, Any] = {"tickvals": list(range(len(names))), "ticktext": [label(name, 32) for name in names]}
     return axis(showgrid=False, zeroline=False, **ticks | more)
 
@@ -77,7 +81,7 @@ def _hover(values: ArrayLike, unit: str) -> str:
 
 
 def bar(name: str, values: Sequence[float], tint: str, unit: str = "") -> Trace:
-    """Bars on a `named_axis`."""
+    """Returns a trace of bars for a `named_axis`."""
     trace = {"type": "bar", "name": label(name), "x": list(range(len(values))), "y": list(values)}
     return trace | {"marker": {"color": tint}, "hovertemplate": _hover(values, unit)}
 
@@ -96,7 +100,10 @@ def line(name: str, values: ArrayLike, tint: str, unit: str, **more: Any) -> Tra
 
 
 def duration_curve(name: str, values: Array, step_h: float, tint: str, unit: str) -> Trace:
-    """The values from highest to lowest. All of the top is kept, since that is what sizes equipment."""
+    """Returns a trace of the values from highest to lowest.
+
+    Long curves are thinned, but their top is kept whole, since that is what sizes equipment.
+    """
     ranks = np.union1d(np.arange(min(len(values), 100)), np.linspace(0, len(values) - 1, _CURVE_POINTS).astype(int))
     heights = np.sort(values)[::-1][np.append(0, ranks)]
     trace = line(name, heights, tint, unit, x=packed(np.append(0, ranks + 1) * step_h))
@@ -114,11 +121,15 @@ class TimeAxis:
         self._first_after_leap_day = int(skips[0]) + 1 if len(skips) else None
 
     def at(self, step: int) -> datetime:
+        """Returns the time at which a step begins."""
         is_after = self._first_after_leap_day is not None and step >= self._first_after_leap_day
         return self._start + timedelta(days=int(is_after), minutes=int(step) * self.calendar.step_minutes)
 
     def _with_leap_day(self, values: Array, is_held: bool = False) -> Array:
-        """Of values for equal parts of the run. `is_held` repeats the last before the gap, to end its stretch."""
+        """Inserts a blank day for 29 February into values that divide the run evenly.
+
+        With `is_held`, the last value before the gap is repeated once, so that a stepped line draws it in full.
+        """
         if self._first_after_leap_day is None:
             return values
         place = self._first_after_leap_day * len(values) // self.calendar.steps
@@ -139,7 +150,7 @@ class TimeAxis:
         return axis(**usual | more)
 
     def line(self, name: str, values: Array, tint: str, unit: str, **more: Any) -> Trace:
-        """Values for equal parts of the run, each held until the next."""
+        """Returns a stepped line of values that divide the run evenly, such as its steps or its hours."""
         along = {"x0": self._start.isoformat(), "dx": _HOUR_MS * self.calendar.hours / len(values)}
         values = self._with_leap_day(values, is_held=True)
         trace = line(name, np.append(values, values[-1]), tint, unit, **along | more)
@@ -147,7 +158,7 @@ class TimeAxis:
         return trace
 
     def around(self, step: int, days: int) -> list[str]:
-        """Whole days around a step, as far as the run has them."""
+        """Returns the range of so many whole days around a step, as far as the run has them."""
         end = self.at(self.calendar.steps)
         wanted = self.at(step).replace(hour=0, minute=0) - timedelta(days // 2)
         first = max(self._start, min(wanted, end - timedelta(days)))
@@ -157,7 +168,7 @@ class TimeAxis:
         return np.asarray(values.reshape(-1, self.calendar.steps_per_hour).mean(axis=1))
 
     def carpet(self, hourly: Array, tint: str, unit: str, height: int = 280, **more: Any) -> Figure:
-        """A column for each day and a row for each hour of it."""
+        """Returns a carpet plot: a heat map with a column for each day and a row for each hour."""
         before, hourly = self._start.hour, self._with_leap_day(hourly)
         days = np.pad(hourly.astype(float), (before, -(before + len(hourly)) % 24), constant_values=np.nan)
         is_bytes = hourly.dtype == np.uint8 and len(days) == len(hourly)

@@ -15,12 +15,13 @@ _MOST_SETS = 24
 
 
 def _numbers(case: Case) -> dict[int, str]:
-    """`2.3` is the third branch of the second set."""
+    """Returns a label for each branch. `2.3` is the third branch of the second set."""
     sets = enumerate(case.description.rules.sets, 1)
     return {rule.number: f"{n}.{place}" for n, rules in sets for place, rule in enumerate(rules, 1)}
 
 
 def _spans(counts: np.ndarray, names: tuple[str, ...]) -> str:
+    """Writes the runs of months or hours whose count is above 0, such as `Jun to Aug`."""
     edges = np.flatnonzero(np.diff(counts > 0, prepend=False, append=False)).reshape(-1, 2)
     spans = [names[first] + (f" to {names[stop - 1]}" if stop - first > 1 else "") for first, stop in edges]
     return "all" if counts.all() else ", ".join(spans) or "-"

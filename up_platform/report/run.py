@@ -36,6 +36,7 @@ _HEADLINES = (
 
 
 def write_report(case: Case, summary: Summary, digest: Digest, net_kwh: Array, folder: Path) -> None:
+    """Writes report.html and results.xlsx into the folder."""
     time, title = TimeAxis(case.calendar), Path(case.instance.location.file).name
     branches, conflicts = rules.branch_table(case, summary, digest), rules.conflict_table(case)
     components = list(run_tables.component_tables(case, summary))

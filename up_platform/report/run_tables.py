@@ -122,7 +122,7 @@ def size_table(summary: Summary) -> Table:
 
 
 def in_figures(sizes: Table) -> Table:
-    """With enough digits to be typed in again."""
+    """Returns the table of sizes as text, with enough digits that a size can be typed in again."""
     rows = [[figures(cell) if isinstance(cell, float) else cell for cell in row] for row in sizes.rows]
     return replace(sizes, rows=rows, figures=(1,))
 
@@ -134,7 +134,7 @@ def arc_table(digest: Digest) -> Table:
 
 def daily_table(case: Case, digest: Digest) -> Table:
     site, clock = present(digest, "site"), case.calendar.sensors
-    names = {"demand": "Demand", **{key: name for key, (name, _, _) in SITE.items()}}
+    names = {"demand": "Demand", **{key: series.name for key, series in SITE.items()}}
     kw = {name: site[key] for key, name in names.items() if key in site}
     kw |= {spaced(fuel): values for fuel, values in present(digest, "fuel").items()}
     starts = np.flatnonzero(np.diff(clock["Date"], prepend=0))
@@ -148,7 +148,7 @@ def daily_table(case: Case, digest: Digest) -> Table:
 
 
 def value_words(value: object) -> str:
-    """A value from `provenance.overrides`."""
+    """Writes a value from `provenance.overrides`. A long series is only counted."""
     if isinstance(value, list | tuple):
         return " ".join(map(value_words, value)) if len(value) <= 12 else f"{len(value):,} values"
     return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,4 +1,7 @@
-"""Where the energy came from and went. What is lost, gained or missing has a node, so every component balances."""
+"""The Sankey diagram of where the energy came from and went.
+
+What is lost, gained or missing has a node of its own, so that every component balances.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -13,7 +16,7 @@ from up_schema.catalogue.relationships import FUEL_ARCS, POWER, SELL_BACK
 from up_schema.instance import Component, Instance
 
 _MOST_OF_A_KIND = 12
-# Among more than that, one with less of its kind's energy would be a hairline.
+# Where a kind has more members than that, one with less than this share of its energy gets no node of its own.
 _LEAST_SHARE = 0.03
 # With more components than this, the view by kind comes first.
 _FEW = 8
@@ -23,7 +26,7 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True)
 class Node:
-    """`role` keeps a component apart from a use or an end that has the same name."""
+    """A node of the diagram. `role` keeps a component apart from a use or an end that has the same name."""
 
     role: str
     name: str
@@ -39,7 +42,7 @@ _AT_START, _AT_END = Node("end", "Stored at the start", plots.GREEN), Node("end"
 
 
 class Band(NamedTuple):
-    """A string is a component's name. Without a colour, the link takes that of one of its nodes."""
+    """A flow between two nodes, where a string names a component. Without a colour, it takes that of a node."""
 
     start: str | Node
     end: str | Node
@@ -91,7 +94,7 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Band]:
 
 
 def _nodes(instance: Instance, sizes: Mapping[str, float], most: int) -> dict[str, Node]:
-    """Each component's node. A kind has `most` nodes at most; the last takes all its smaller members."""
+    """Returns each component's node. A kind has at most `most` nodes, and its smaller members share the last."""
     kinds: dict[str, list[Component]] = defaultdict(list)
     for component in sorted(instance.components, key=lambda component: -sizes[component.name]):
         kinds[component.kind.name].append(component)

@@ -25,6 +25,7 @@ _HEADING = {"font": _BOLD, "fill": PatternFill("solid", fgColor="E9EEF2")}
 
 
 def write_workbook(sheets: Mapping[str, Table], path: Path) -> None:
+    """Writes each table that has rows to a sheet of that name."""
     book = Workbook(write_only=True)
     with temporary_sheets(book):
         for name, table in sheets.items():

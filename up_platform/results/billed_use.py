@@ -1,4 +1,4 @@
-"""What a run gives on each day for the meters that have bills."""
+"""Adds up a run's energy by day for each meter that has bills, so that the report can compare the two."""
 
 from collections.abc import Iterator
 
@@ -13,12 +13,12 @@ from up_schema.calendar import DAYS_PER_YEAR
 from up_schema.catalogue.building import METERED
 from up_schema.resolve import model_of
 
-# So many keep their load at each step.
+# The load at each step is kept for this many meters, to be plotted.
 MOST_PLOTTED = 12
 
 
 class BilledUse:
-    """Feed it every block of a replay with `add`. Its keys are a building and a carrier."""
+    """The simulated use of each billed meter, by building and carrier. Pass every block of a replay to `add`."""
 
     def __init__(self, case: Case) -> None:
         self._case = case
@@ -28,7 +28,10 @@ class BilledUse:
         self._columns: dict[tuple[str, Carrier], list[int]] = {}
 
     def _counted(self, building: str, carrier: Carrier) -> Iterator[str]:
-        """The bills of a simulated building also count the equipment that serves it alone, as in a calibration."""
+        """Yields the columns that the meter counts.
+
+        The bills of a simulated building also count the equipment that serves it alone, as in a calibration.
+        """
         is_metered = model_of(self._case.instance.named[building]) in METERED
         names = [building] if is_metered else coverage(self._case, building, carrier.sensor).counted
         return (f"{name}.{carrier.sensor}" for name in names)

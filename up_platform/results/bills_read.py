@@ -14,7 +14,10 @@ from up_schema.resolve import billed_loads, bills_of
 
 
 def bills_read(case: Case) -> Iterator[dict[str, Any]]:
-    """As the JSON of up-validate has them. Only the bills of the twelve months that are used count."""
+    """Yields an entry for each building and carrier, in the form of `up-validate --json`.
+
+    Only the bills of the twelve months that the run uses are counted.
+    """
     run_days = len(np.unique(case.calendar.sensors["Date"])) if case.bills.meters else 0
     for name, carriers in case.bills.meters.items():
         building = case.instance.named[name]
@@ -36,6 +39,7 @@ def bills_read(case: Case) -> Iterator[dict[str, Any]]:
 
 
 def in_words(entry: Mapping[str, Any]) -> str:
+    """Returns one line for an entry of `bills_read`."""
     meters, share = entry["meters"], share_words(entry["estimated_share"])
     names = f" ({listing(map(quoted, meters), most=3)})" * any(meters)
     return (

@@ -1,4 +1,4 @@
-"""What a run takes its year, its clock changes and its holidays to be, in words."""
+"""Describes the year, the clock changes and the holidays of a run in words."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -18,7 +18,10 @@ def _day_words(day: date, calendar: Calendar) -> str:
 
 
 def calendar_facts(case: Case) -> Iterator[tuple[str, str]]:
-    """A title and a text for each of Year, ClockZone and Holidays that is given. They cover the year of data."""
+    """Yields a title and a text for each of Year, ClockZone and Holidays that is given.
+
+    The texts cover the whole year of data, also where the run is shorter.
+    """
     calendar = case.calendar
     if calendar.year:
         first, *_, last = calendar.days_of_data

@@ -1,4 +1,7 @@
-"""Boils a replay down to what a report shows. It keeps a fixed number of series, however many buildings there are."""
+"""Reduces the series of a replay to those that a report shows.
+
+The number of series that are kept is fixed, however many buildings there are.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -16,9 +19,9 @@ from up_schema.instance import Arc, Component, Instance
 from up_schema.resolve import effective, model_of
 from up_schema.variables import flexible_loads, is_planned
 
-# How many of each keep a series of their own.
+# At most this many of each get a series of their own.
 MOST_CONSUMERS, MOST_BATTERIES, MOST_BRANCHES, MOST_PLANNED = 12, 5, 60, 16
-# What a building uses the heat or cold on these arcs for, if they come from a plant or a collector, and else.
+# The name of the use of heat or cold: _SUPPLIED from a tank, heat pump or heater, and _ARC_USES from any other.
 _SUPPLIED = {HOT_WATER: "Heat supplied", CHILLED_WATER: "Cold supplied", DHW: "Hot water supplied"}
 _ARC_USES = {
     HOT_WATER: "District heating",
@@ -38,7 +41,7 @@ Key = tuple[str, str]
 
 
 def arc_use(instance: Instance, arc: Arc) -> str:
-    """Empty unless it brings heat or cold to a building."""
+    """Returns the name of the use that this arc serves. It is empty unless it brings heat or cold to a building."""
     sender = instance.named[arc.sender].kind
     uses = _SUPPLIED if sender.is_tank or sender.is_device else _ARC_USES
     return "" if instance.named[arc.receiver].kind.is_tank else uses.get(arc.relationship, "")
@@ -53,16 +56,19 @@ def end_uses(consumer: Component) -> dict[str, str]:
 
 
 class Digest:
-    """Feed it every block of a replay with `add`. `sums` and `sizes` are the summary's `components` and `sizes`."""
+    """The series and sums that a report plots. Pass every block of a replay to `add`.
+
+    `sums` and `sizes` are the `components` and `sizes` of summary.json. Each series is a weighted sum of columns of the
+    replay, and the methods that end in `_terms` list its key, a column and a weight for each term.
+    """
 
     def __init__(self, case: Case, sums: Mapping[str, Mapping[str, float]], sizes: Mapping[str, float]) -> None:
         self._case, self._sums = case, sums
         calendar, components = case.calendar, case.instance.components
-        stores = {c.name: effective(c) for c in components if c.kind.is_store}
+        self._stores = {c.name: effective(c) for c in components if c.kind.is_store}
         self.capacity_kwh: dict[str, float] = {
-            name: sizes.get(f"{name}.Capacity", given.get("Capacity", 0.0)) for name, given in stores.items()
+            name: sizes.get(f"{name}.Capacity", given.get("Capacity", 0.0)) for name, given in self._stores.items()
         }
-        self._stores = stores
         self.first_state_percent: dict[str, float] = {}
         # For each group, its series by name, with a value per step: `site`, `use`, `fuel` and `consumer` in kW,
         # `state` in % (under "" for all batteries together), and `price` per kWh. Under a plan or with an outage,
@@ -83,6 +89,7 @@ class Digest:
 
     @property
     def arc_kwh(self) -> dict[Arc, float]:
+        """The energy that each arc carried over the run."""
         return dict(zip(self.arcs, self._arc_kwh.tolist(), strict=True))
 
     def add(self, block: SeriesBlock) -> None:
@@ -94,21 +101,24 @@ class Digest:
             self.first_state_percent = {name: self._first_state_percent(name, first) for name in self._stores}
         steps = slice(block.first_step, block.first_step + len(block.hours))
         for ((group, name), table), (columns, weights) in self._terms.items():
-            self.series[group][name][steps] += np.einsum("sc,c->s", block.tables[table][1][:, columns], weights)
+            self.series[group][name][steps] += np.einsum("sc,c->s", block.tables[table].values[:, columns], weights)
         for source, prices in block.prices.items():
             self.series["price"][source][steps] = prices
-        self._arc_kwh += block.tables["flows"][1].sum(axis=0)
-        last = block.tables["timeseries"][1][-1]
+        self._arc_kwh += block.tables["flows"].values.sum(axis=0)
+        last = block.tables["timeseries"].values[-1]
         self.final_state_percent = {name: float(last[column]) for name, column in self._states.items()}
 
-        time, numbers, ran = self._case.calendar.sensors, np.array(block.branches[0], np.intp), block.branches[1] != 0
+        time, numbers, ran = self._case.calendar.sensors, np.array(block.branch_numbers, np.intp), block.branch_ran != 0
         for month, hour, now in zip(time["Month"][steps], time["Hour"][steps], ran, strict=True):
             self.branch_steps[:, month - 1, hour - 1][numbers] += now
         kept = numbers < len(self.branch_ran)
         self.branch_ran[numbers[kept], steps] = ran[:, kept].T
 
     def _first_state_percent(self, store: str, first: Mapping[str, float]) -> float:
-        """Without InitialState, it is worked back from the first step, apart from that step's curves and leakage."""
+        """Returns the store's state of charge at the start of the run.
+
+        Without InitialState, it is worked back from the first step, leaving out that step's curves and self-discharge.
+        """
         given, capacity_kwh = self._stores[store], self.capacity_kwh[store]
         if "InitialState" in given or not capacity_kwh:
             return float(given.get("InitialState", 0.0))

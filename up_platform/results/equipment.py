@@ -1,4 +1,4 @@
-"""What a run's equipment is and which of it has a price, so that a comparison can tell what comes for nothing."""
+"""Records a run's equipment and which of it has a price, so that a comparison can warn of equipment that is free."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,7 @@ _NOT_BOUGHT = {
 
 
 def equipment_of(case: Case, sizes: Mapping[str, float]) -> Equipment:
-    """The `equipment` of summary.json. `sizes` are those that were found automatically."""
+    """Returns the `equipment` of summary.json. `sizes` are those that were found automatically."""
     prices = defaultdict(list)
     for variable in priced(case.instance):
         if any(cost for _, cost in variable.levels):
@@ -39,7 +39,7 @@ def equipment_of(case: Case, sizes: Mapping[str, float]) -> Equipment:
 
 
 def _as_far_as_known(summary: Summary) -> Equipment:
-    """From a summary without `equipment`: its components, the values set on them, and the variables of its search."""
+    """Rebuilds the equipment of an older summary from its components, its overrides and its design."""
     equipment: Equipment = {name: {"values": {}, "priced": []} for name in summary.get("components", {})}
     design = summary.get("design", {})
     for target, value in (summary.get("provenance", {}).get("overrides", {}) | design).items():
@@ -51,7 +51,10 @@ def _as_far_as_known(summary: Summary) -> Equipment:
 
 
 def unpriced_differences(run: Summary, other: Summary) -> Iterator[str]:
-    """What `run` has and `other` lacks, as `Name`, or has otherwise, as `Name.Parameter`, with no price in `run`."""
+    """Yields the equipment of `run` that differs from that of `other` and has no price in `run`.
+
+    A component that `other` lacks is given as `Name`, and a value that differs as `Name.Parameter`.
+    """
     is_recorded = "equipment" in run and "equipment" in other
     own, others = (summary["equipment"] if is_recorded else _as_far_as_known(summary) for summary in (run, other))
     recorded: Equipment = run.get("equipment", {})

@@ -8,7 +8,7 @@ SELL_PRICES = ("SellPrice", "SellPricePeriods")
 
 
 def export_terms(case: Case) -> dict[str, Any]:
-    """The `exports` of summary.json. Empty for a site that cannot sell."""
+    """Returns the `exports` of summary.json. It is empty for a site that cannot sell."""
     if not (grid := case.grid) or not grid.sellers:
         return {}
     tariff, given = grid.tariff, grid.component.parameters

@@ -1,4 +1,7 @@
-"""The files of a result folder, and which of those in a folder an earlier run wrote."""
+"""Names the files of a result folder, and tells which files in a folder an earlier run wrote.
+
+A run replaces only files that it can prove to be results. So its JSON record lists each file with a fingerprint.
+"""
 
 import errno
 import io
@@ -30,7 +33,7 @@ class Layout:
     record: str
     keys: set[str]
     others: set[str]
-    # How the names begin of the copies of linked files, if it makes any. Only the record knows the rest.
+    # The prefix of the names of copied input files, if the command makes any. Only the record has their full names.
     copies: str = ""
 
     def may_write(self, name: str) -> bool:
@@ -60,7 +63,7 @@ RESULT_FILES = RUN.names
 
 
 def fingerprint(source: Path | bytes) -> str:
-    """Its size and a checksum."""
+    """Returns a file's size and a checksum, as one string."""
     with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as file:
         checksum = 0
         for block in islice(iter(lambda: file.read(2**20), b""), _CHECKED_MB):
@@ -69,19 +72,23 @@ def fingerprint(source: Path | bytes) -> str:
 
 
 def _own_fingerprint(record: dict[str, Any]) -> str:
-    """A record cannot hold the checksum of its bytes, so it holds that of its other values."""
+    """Returns the fingerprint of a record's other values, since it cannot hold that of its own bytes."""
     return fingerprint(json.dumps(record | {"fingerprints": None}).encode())
 
 
 def with_files(record: Mapping[str, Any], files: Mapping[str, Path | bytes], layout: Layout = RUN) -> dict[str, Any]:
-    """The record with what `earlier_files` will need to know these files again."""
+    """Returns the record with the names and fingerprints by which `earlier_files` will know these files again."""
     marks = {name: fingerprint(files[name]) for name in sorted(files)}
     whole = {**record, "files": list(marks), "fingerprints": marks}
     return whole | {"fingerprints": marks | {layout.record: _own_fingerprint(whole)}}
 
 
 def listed_files(folder: Path, layout: Layout = RUN) -> dict[str, str]:
-    """What the record here says that its run wrote. Early versions kept no fingerprints, and the first no list."""
+    """Returns the fingerprint of each file that the folder's record lists, by name.
+
+    The answer is empty if there is no sound record. A fingerprint is empty if there is nothing to compare: older
+    records have none, and the oldest do not even list their files.
+    """
     try:
         record = json.loads((folder / layout.record).read_bytes())
         if not layout.keys <= record.keys():
@@ -96,13 +103,17 @@ def listed_files(folder: Path, layout: Layout = RUN) -> dict[str, str]:
 
 
 def is_as_written(path: Path, listed: dict[str, str]) -> bool:
+    """Whether the file is listed, and unchanged since."""
     if path.name not in listed or path.is_symlink() or not path.is_file():
         return False
     return not listed[path.name] or listed[path.name] == fingerprint(path)
 
 
 def earlier_files(folder: Path, inputs: Iterable[Path] = (), layout: Layout = RUN) -> list[str]:
-    """The files that new results replace. Raises OSError if results could not go here without harm."""
+    """Returns the names of the files that new results would replace.
+
+    Raises OSError if the folder cannot be written, or if a file would be lost that is an input or no earlier result.
+    """
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise NotADirectoryError(errno.ENOTDIR, f"'{nearest}' is a file", str(folder))
@@ -123,6 +134,7 @@ def earlier_files(folder: Path, inputs: Iterable[Path] = (), layout: Layout = RU
 
 
 def _cause(path: Path, listed: dict[str, str], record: str) -> str:
+    """Says why a file that has a result's name may not be replaced."""
     if not listed:
         state = "damaged or another program's" if os.path.lexists(path.with_name(record)) else "missing"
         return f"of unknown origin, as {record} is {state}"

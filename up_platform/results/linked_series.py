@@ -22,6 +22,8 @@ _DEAD_METER_H = 72
 
 @dataclass(frozen=True, eq=False)
 class LinkedSeries:
+    """One series that was read from a file, with the parameters that use it."""
+
     # As `Name.Parameter`. Many components may share one column.
     used_by: list[str]
     unit: str
@@ -32,6 +34,7 @@ class LinkedSeries:
 
     @property
     def is_rate(self) -> bool:
+        """Whether its sum over time means something, as that of a load does and that of a limit does not."""
         return self.unit in _SUMS and not self.used_by[0].endswith("Limit")
 
     @property
@@ -43,7 +46,7 @@ class LinkedSeries:
         return float(np.diff(changes, prepend=-1, append=len(self.values) - 1).max() * self.step_h)
 
     def figures(self) -> dict[str, Any]:
-        """As summary.json has it."""
+        """Returns its entry under `linked_series` in summary.json."""
         account, mean = self.account, float(self.values.mean())
         return {
             "used_by": list(self.used_by),
@@ -67,7 +70,10 @@ class LinkedSeries:
 
 
 def linked_series(case: Case) -> list[LinkedSeries]:
-    """Those that were read without fault, then the weather. A CityLearn data set's own table is no user's file."""
+    """Returns the series that were read without fault, followed by those of the weather.
+
+    The table that is made for a CityLearn data set is left out, since it is not a file of the user's.
+    """
     files, calendar = case.description.files, case.calendar
     users: dict[tuple[SeriesFile, str], list[str]] = {}
     for component in case.instance.components:
@@ -87,11 +93,12 @@ def linked_series(case: Case) -> list[LinkedSeries]:
 
 
 def described(case: Case) -> list[dict[str, Any]]:
+    """Returns the `linked_series` of summary.json. The functions below put its entries into words."""
     return [series.figures() for series in linked_series(case)]
 
 
 def doubts(entry: Mapping[str, Any]) -> Iterator[str]:
-    """Why a series deserves a look. `entry` is from `LinkedSeries.figures`."""
+    """Yields the reasons why this entry's series deserves a look."""
     if entry["filled_share"]:
         yield f"{share_words(entry['filled_share'])} filled"
     if entry["unchanged_hours"] >= _DEAD_METER_H:
@@ -99,7 +106,7 @@ def doubts(entry: Mapping[str, Any]) -> Iterator[str]:
 
 
 def most_telling(entries: list[dict[str, Any]], most: int) -> list[int]:
-    """The places of so many entries: the weather's, then those in doubt, then the largest."""
+    """Returns the indices of the entries most worth showing: the weather, those in doubt, and then the largest."""
 
     def rank(place: int) -> tuple[bool, bool, bool, float]:
         entry = entries[place]
@@ -116,7 +123,7 @@ def is_weather(entry: Mapping[str, Any]) -> bool:
 
 
 def share_words(share: float) -> str:
-    """Never 0% for a share that is not."""
+    """Writes a share as a percentage, with enough digits that a small share does not show as 0%."""
     return f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:.1f}%"
 
 
@@ -154,7 +161,7 @@ def total_unit(entry: Mapping[str, Any]) -> str:
 
 
 def amount_words(entry: Mapping[str, Any]) -> str:
-    """The total, or the mean of what has none."""
+    """Writes the series' total, or its mean if it has no total."""
     if entry["total"] is None:
         return f"mean {figures(entry['mean'])} {entry['unit']}".strip()
     return f"{number(entry['total'])} {total_unit(entry)}"

@@ -22,9 +22,9 @@ LoadShapes = dict[str, Mapping[str, float | None]]
 
 
 def load_shape(net_kwh: Array, calendar: Calendar, first_step: int = 0) -> dict[str, float]:
-    """Of net electricity in consecutive steps from `first_step`. Steps of export count as 0.
+    """Returns the MEASURES of net electricity, given in kWh for consecutive steps from `first_step`.
 
-    A day that the steps cover in part counts for that part in the average daily peak.
+    Steps of export count as 0. In the average daily peak, a day that the steps cover in part counts for that part.
     """
     kw = np.maximum(np.asarray(net_kwh, dtype=float), 0) / calendar.step_h
     if kw.ndim != 1 or not 0 <= first_step < first_step + len(kw) <= calendar.steps:
@@ -43,7 +43,7 @@ def load_shape(net_kwh: Array, calendar: Calendar, first_step: int = 0) -> dict[
 
 
 def ratio(value: float | None, baseline: float | None) -> float | None:
-    """1 if both are 0, and None if only the baseline is."""
+    """Returns value / baseline. That is 1 if both are 0, and None if only the baseline is 0."""
     if value is None or baseline is None:
         return None
     if abs(baseline) <= NOTICED:
@@ -56,11 +56,11 @@ def ratios(shape: Mapping[str, float], baseline: Mapping[str, float]) -> dict[st
 
 
 def shape_words(value: float | None) -> str:
-    """A load factor needs a third decimal."""
+    """Writes a measure. Values below 1, such as a load factor, get three decimals."""
     return number(value, 3 if value and value < 1 else None)
 
 
 def load_shapes(series_kwh: Array, calendar: Calendar) -> LoadShapes:
-    """As in summary.json. There is a column for each of SERIES."""
+    """Returns the `load_shape` of summary.json. `series_kwh` has a column for each of SERIES."""
     shapes = {name: load_shape(kwh, calendar) for name, kwh in zip(SERIES, series_kwh.T, strict=True)}
     return {**shapes, **{f"ratio_to_{name}": ratios(shapes["net"], shapes[name]) for name in list(SERIES)[1:]}}

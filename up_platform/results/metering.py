@@ -33,7 +33,7 @@ class Coverage:
         return (*self.shared, *self.suppliers, *self.charging)
 
     def sentences(self) -> Iterator[str]:
-        """The first continues one that began with the meter's name."""
+        """Yields the coverage in words. The first sentence lacks its subject, which is the meter's name."""
         yield f"is taken to count {listing(self.counted)}."
         if self.shared:
             yield f"It is taken to leave out shared equipment: {listing(self.shared)}."
@@ -45,6 +45,7 @@ class Coverage:
 
 
 def coverage(case: Case, building: str, sensor: str) -> Coverage:
+    """Works out what the building's meter of this sensor counts."""
     if sensor in NEED_ARCS:
         return Coverage((building,))
     named, network, arc = case.instance.named, case.description.network, _BOUGHT_BY[sensor]

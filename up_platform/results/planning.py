@@ -1,4 +1,4 @@
-"""What is said of a plan and of an outage, alike in the terminal and on the page."""
+"""Describes a plan and an outage, in the same words for the terminal and the page."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -21,22 +21,28 @@ _METHODS = {
 
 
 def operating_cost(totals: Mapping[str, Cost]) -> Cost:
+    """Returns what running the site costs: the bills, lost productivity and subsidies to occupants."""
     cost: Cost = totals["utility_cost"] + totals["comfort_cost"] + totals["subsidy_cost"]
     return cost
 
 
 def difference(planned: float, replayed: float) -> float:
+    """Returns how much dearer the replay is than the plan, as a share of the larger of the two."""
     return (replayed - planned) / max(abs(replayed), abs(planned), NOTICED)
 
 
 def serves_as_much(run: Mapping[str, float], other: Mapping[str, float]) -> bool:
+    """Whether `run` leaves no more load unserved than `other`."""
     return run["unserved_kwh"] <= other["unserved_kwh"] + NOTICED
 
 
 def beside(
     solver: Mapping[str, Any], totals: Mapping[str, float]
 ) -> tuple[list[str], list[tuple[str, list[float | None]]]]:
-    """The titles of the runs compared, and a row of figures for each total. The last two rows are the verdict."""
+    """Compares the plan with other ways of control. Returns their titles, and rows of a label and figures.
+
+    The last two rows are the operating cost, and how much that exceeds the plan's.
+    """
     runs = [*solver["beside"].values(), totals]
     rows: list[tuple[str, list[float | None]]] = [
         (total.title, [run[total.name] for run in runs]) for total in shown(map(TOTAL.__getitem__, _COMPARED), *runs)
@@ -52,6 +58,7 @@ def beside(
 
 
 def solver_lines(solver: Mapping[str, Any], robustness: Mapping[str, Any]) -> Iterator[str]:
+    """Yields sentences on how the plan was found, and how far it can be trusted."""
     if method := _METHODS.get(solver["design_method"]):
         yield method + (" The optimum is proven." if solver["proven"] else "")
     yield (
@@ -89,7 +96,7 @@ def outage_title(outage: Mapping[str, Any]) -> str:
 
 
 def outage_figures(outage: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    """Each is a label, a value and a unit."""
+    """Yields a label, a value and a unit for each figure of an outage."""
     yield "Hours survived", f"{outage['hours_survived']:g}", f"of {outage['hours']:g}"
     yield "Unserved", number(outage["unserved_kwh"]), "kWh"
     if rooms := outage["buildings"].values():

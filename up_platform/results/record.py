@@ -1,6 +1,6 @@
 """All that one run found. A search or a plan adds its parts by making a changed copy."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,15 +13,15 @@ from up_platform.results.equipment import equipment_of
 from up_platform.results.exports import export_terms
 from up_platform.results.folder import NET_TABLE
 from up_platform.results.linked_series import described
-from up_platform.results.load_shape import SERIES, load_shapes
-from up_platform.results.series import SeriesBlock
+from up_platform.results.load_shape import SERIES, LoadShapes, load_shapes
+from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
 from up_schema.resolve import simulation_type
 
 
 @dataclass(frozen=True)
 class RunRecord:
-    """The fields from `totals` to `warnings` are those of summary.json."""
+    """The outcome of one run. The fields from `totals` to `warnings` are those of summary.json."""
 
     case: Case
     totals: dict[str, float]
@@ -50,16 +50,16 @@ class RunRecord:
         return replace(self, searched=searched, optimum=optimum, parts=parts | self.parts)
 
     @cached_property
-    def load_shape(self) -> dict[str, Mapping[str, float | None]]:
+    def load_shape(self) -> LoadShapes:
         return load_shapes(self.net_kwh, self.case.calendar)
 
     def net_block(self) -> SeriesBlock:
-        """`net_kwh` in the form in which series are written."""
+        """Returns `net_kwh` in the form in which series are written."""
         hours, titles = self.case.calendar.sensors["CumulativeHour"], [f"{name}_kwh" for name in SERIES]
-        return SeriesBlock(0, hours, {NET_TABLE: (titles, self.net_kwh)}, ([], np.zeros((len(hours), 0))), {})
+        return SeriesBlock(0, hours, {NET_TABLE: Columns(titles, self.net_kwh)}, [], np.zeros((len(hours), 0)), {})
 
     def summary(self) -> Summary:
-        """What summary.json says of the run."""
+        """Returns what summary.json says of the run."""
         return {
             "format": RESULT_FORMAT,
             "type": simulation_type(self.case.instance),

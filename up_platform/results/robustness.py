@@ -1,4 +1,4 @@
-"""What is said of a schedule for uncertain PV, alike in the terminal and on the page."""
+"""Describes a schedule for uncertain PV, in the same words for the terminal and the page."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -28,7 +28,7 @@ def method_line(robustness: Mapping[str, Any]) -> str:
 
 
 def figures(robustness: Mapping[str, Any]) -> Iterator[tuple[str, str, str, str]]:
-    """Each is a label, a value, a unit and a note."""
+    """Yields a label, a value, a unit and a note for each figure of the schedule."""
     expected, margin, unseen = robustness["expected_cost"], robustness["margin"], robustness["unseen"]
     yield "Planned cost", number(expected + margin, 2), "", f"{number(margin, 2)} of it is a margin for less PV"
     if not unseen:

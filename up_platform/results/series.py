@@ -1,8 +1,16 @@
 """What a replay of the engine records."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from component_models.model import Array
+
+
+class Columns(NamedTuple):
+    """The names of a table's columns, and its values."""
+
+    names: list[str]
+    values: Array
 
 
 @dataclass(frozen=True)
@@ -11,9 +19,10 @@ class SeriesBlock:
 
     first_step: int
     hours: Array
-    # For each table of the result folder, its column names and values.
-    tables: dict[str, tuple[list[str], Array]]
+    # By the name of their file in the result folder.
+    tables: dict[str, Columns]
     # The numbers of the branches that are applied, and a column for each that is 1 where it ran.
-    branches: tuple[list[int], Array]
+    branch_numbers: list[int]
+    branch_ran: Array
     # By source, the price per kWh of the first tier.
     prices: dict[str, Array]

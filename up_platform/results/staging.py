@@ -24,7 +24,7 @@ _LONGEST_WAIT_S = 10
 
 
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
-    """Raise OSError if results could not go here without harm."""
+    """Raises OSError if results could not be written here without losing a file."""
     check_reachable(folder)
     with _turn(folder.resolve()):
         earlier_files(folder, inputs)
@@ -54,7 +54,10 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 
 
 def _copy_access(folder: Path, new: Path) -> None:
-    """Before any file is written, since files take their group from a shared folder."""
+    """Gives the new folder the group and permissions of the old.
+
+    This must come before any file is written, since files take their group from a shared folder.
+    """
     if sys.platform != "win32":
         with suppress(OSError):
             os.chown(new, -1, folder.stat().st_gid)
@@ -63,17 +66,23 @@ def _copy_access(folder: Path, new: Path) -> None:
 
 
 def _prefix(place: Path, folder: Path) -> str:
-    """It holds no more of the path than it must, so that a stage is found after its project has moved."""
+    """Returns how the names of this folder's stages begin.
+
+    The prefix depends only on the folder's own name, so a stage is still found after its project has moved.
+    """
     return ".up-here-" if place == folder else f".up-{hashlib.sha256(os.fsencode(folder.name)).hexdigest()[:8]}-"
 
 
 def _aside(stage: Path, folder: Path) -> Path:
-    """In plain sight, as a kill may leave the earlier results here."""
+    """Returns where the earlier results wait. The name is not hidden, since a kill may leave them there."""
     return stage.with_name(f"{'results' if stage.parent == folder else folder.name[:50]}.earlier-{stage.name[-12:]}")
 
 
 def _must_stay(folder: Path) -> bool:
-    """Such a folder gets its files one by one. Any other is swapped, since then no kill can leave it half filled."""
+    """Whether the folder must get its files one by one.
+
+    Any other folder is swapped whole, since then no kill can leave it half filled.
+    """
     return is_fixed(folder) or (folder.is_dir() and any(entry.name not in RESULT_FILES for entry in folder.iterdir()))
 
 
@@ -100,7 +109,7 @@ def _summary_last(folder: Path) -> list[Path]:
 
 
 def _clear(stage: Path, folder: Path) -> None:
-    """Take back a move that did not finish, and remove the stage. If this stops, it can be done again."""
+    """Takes back a move that did not finish, and removes the stage. If this is interrupted, it can be run again."""
     new, aside = stage / _NEW, _aside(stage, folder)
     with suppress(OSError):
         if aside.exists() and ((new / SUMMARY).exists() or not (folder / SUMMARY).exists()):
@@ -116,6 +125,7 @@ def _clear(stage: Path, folder: Path) -> None:
 
 
 def _take_back(new: Path, aside: Path, folder: Path) -> None:
+    """Moves the new files out of the folder again, and the earlier ones back in."""
     if not folder.exists():
         aside.rename(folder)
         return
@@ -134,7 +144,7 @@ def _take_back(new: Path, aside: Path, folder: Path) -> None:
 
 @contextmanager
 def _turn(folder: Path) -> Iterator[None]:
-    """One run at a time looks at the folder or changes it, and first clears the stages of runs that were killed."""
+    """Lets one run at a time look at the folder or change it. First clears the stages of runs that were killed."""
     with _locked(folder.parent, _LONGEST_WAIT_S) as is_alone:
         for stage in _stages(folder) if is_alone else ():
             with _locked(stage) as is_abandoned:
@@ -149,7 +159,10 @@ def _stages(folder: Path) -> list[Path]:
 
 @contextmanager
 def _locked(folder: Path, wait_s: float = 0) -> Iterator[bool]:
-    """Whether this process got the folder's lock, which ends with it. Windows and some network drives have none."""
+    """Yields whether this process got the folder's lock.
+
+    The lock ends with the process. Windows and some network drives have no such locks.
+    """
     with ExitStack() as stack:
         is_held, deadline = False, time.monotonic() + wait_s
         if sys.platform != "win32":

@@ -1,4 +1,7 @@
-"""summary.json: what a run says of its own origin, and reading it back. Every earlier form must stay readable."""
+"""The parts of summary.json that say where a run came from, and the reading of a stored summary.
+
+Summaries of every earlier release must stay readable.
+"""
 
 import json
 import platform
@@ -49,6 +52,7 @@ def _in_json(value: object) -> object:
 
 
 def provenance(case: Case) -> dict[str, Any]:
+    """Returns what is needed to repeat the run: versions, hashes of the inputs, changed values and the seed."""
     packages = ("urban-prosumer", "numpy", "numba", "pvlib")
     everything = (*case.instance.components, case.instance.simulation)
     return {
@@ -66,7 +70,7 @@ def provenance(case: Case) -> dict[str, Any]:
 
 
 def basis(case: Case) -> dict[str, Any]:
-    """What two runs must share for their totals to be comparable."""
+    """Returns the conditions that two runs must share for their totals to be comparable."""
     calendar, settings = case.calendar, effective(case.instance.simulation)
     weather = settings["Weather"] if case.weather_columns else None
     path = builtin_path(weather) if isinstance(weather, str) else weather
@@ -89,7 +93,7 @@ def basis(case: Case) -> dict[str, Any]:
 
 
 def read_summary(path: Path, findings: Findings) -> Summary | None:
-    """A stored summary, or None after an error. Of its keys, only `format` and `totals` are sure to be there."""
+    """Reads a stored summary, or returns None after an error. Only `format` and `totals` are sure to be in it."""
     where, remedy = Location(str(path)), "Run the instance again, or name the instance itself."
     if (data := read_bytes(path, where, findings)) is None:
         return None
@@ -109,7 +113,7 @@ def read_summary(path: Path, findings: Findings) -> Summary | None:
 
 
 def _misfits(value: Any, shape: Any, place: str) -> Iterator[str]:
-    """The places where a value is not of this shape."""
+    """Yields the places where a value does not have this shape. `_SHAPE` explains how shapes are written."""
     if isinstance(shape, dict) and isinstance(value, dict):
         if ... in shape:
             parts = dict.fromkeys(value, shape[...])

@@ -35,6 +35,7 @@ _COMPONENT_COLUMNS = {
 
 
 def text(words: str, style: str = "") -> Text:
+    """Wraps words so that rich prints them as they are, without markup or control characters."""
     return Text(plain(words), style)
 
 
@@ -53,7 +54,7 @@ def _show(console: Console, table: Table, hidden: int = 0, rest: str = "") -> No
 
 
 def print_matrix(console: Console, matrix: ConflictMatrix) -> None:
-    """A row per actuator and a column per rule set. With many sets, each row lists its sets instead."""
+    """Prints a row per actuator and a column per rule set. With many sets, each row lists its sets instead."""
     if not matrix.writers:
         return
     sets = range(len(matrix.sets))
@@ -73,7 +74,7 @@ def print_matrix(console: Console, matrix: ConflictMatrix) -> None:
 
 
 def print_linked_series(console: Console, entries: list[dict[str, Any]]) -> None:
-    """Three lines for each, as a table of all its figures would not fit a terminal."""
+    """Prints three lines for each series, since a table of all its figures would not fit a terminal."""
     for entry in (entries[n] for n in sorted(read.most_telling(entries, _MOST_ROWS))):
         doubts = list(read.doubts(entry))
         amounts = [read.amount_words(entry), f"peak {read.peak_words(entry)}"]
@@ -87,7 +88,7 @@ def print_linked_series(console: Console, entries: list[dict[str, Any]]) -> None
 
 
 def print_bills(console: Console, entries: list[dict[str, Any]]) -> None:
-    """Of many, those that are estimated most, and then the largest."""
+    """Prints a line for each set of bills. Of many, it prints those that are estimated most, and the largest."""
     ranked = sorted(range(len(entries)), key=lambda n: (-entries[n]["estimated_share"], -entries[n]["total_kwh"]))
     for entry in (entries[n] for n in sorted(ranked[:_MOST_ROWS])):
         style = "bold yellow" if entry["estimated_share"] else "bold"
@@ -98,6 +99,7 @@ def print_bills(console: Console, entries: list[dict[str, Any]]) -> None:
 
 
 def print_summary(console: Console, case: Case, run: RunRecord) -> None:
+    """Prints the totals of a run, and a table for each further part that it has."""
     parts, robust = run.parts, run.parts.get("robustness", {})
     for title, totals in GROUPS.items():
         table = _table(title, "", "", left=(0, 2))
@@ -183,7 +185,7 @@ def print_heading(console: Console, case: Case) -> None:
 
 
 def print_series_size(console: Console, case: Case) -> None:
-    """A city's series take longer than its run, and can fill a disk."""
+    """Says how much disk the series will need, if that is much. A city's series can fill a disk."""
     components, arcs = case.instance.components, case.instance.arcs
     columns = len(arcs) + sum(applies(sensor.models, c) for c in components for sensor in c.kind.sensors)
     if (size_gb := columns * case.calendar.steps * _BYTES_PER_VALUE / 1e9) >= _NOTABLE_GB:
@@ -200,15 +202,19 @@ def _print_components(console: Console, run: RunRecord) -> None:
     _show(console, table, len(run.components) - _MOST_ROWS, "in summary.json")
 
 
+def _side_by_side(*titles: str) -> Table:
+    table = _table(*titles)
+    for column in table.columns[1:]:
+        column.no_wrap, column.max_width = False, 16
+    return table
+
+
 def print_comparison(console: Console, comparison: Comparison) -> None:
-    """The first run, and as many others beside it as the terminal holds; then the first again with the next."""
+    """Prints the first run with as many others as fit beside it, and repeats that until all are shown."""
     beside = max(1, (console.width - _LABELS_WIDTH) // _RUN_WIDTH)
     for start in range(1, len(comparison.labels), beside):
         others = range(start, min(start + beside, len(comparison.labels)))
-        titles = [title for n in others for title in (comparison.labels[n], "Change")]
-        table = _table("", comparison.labels[0], *titles)
-        for column in table.columns[1:]:
-            column.no_wrap, column.max_width = False, 16
+        table = _side_by_side("", *comparison.headings("Change", others))
         for totals in comparison.shown():
             for total in totals:
                 values = comparison.totals(total.name)
@@ -219,10 +225,7 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
             table.add_section()
         _show(console, table)
         if shapes := list(comparison.load_shapes()):
-            titles = [title for n in others for title in (comparison.labels[n], "Ratio")]
-            table = _table("Load shape", comparison.labels[0], *titles)
-            for column in table.columns[1:]:
-                column.no_wrap, column.max_width = False, 16
+            table = _side_by_side("Load shape", *comparison.headings("Ratio", others))
             for title, cells in shapes:
                 table.add_row(title, cells[0], *cells[2 * others.start - 1 : 2 * others.stop - 1])
             _show(console, table)

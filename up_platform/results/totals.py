@@ -7,8 +7,8 @@ import numpy as np
 from component_models.model import Array
 from up_platform.finance.discounting import Discounting
 from up_platform.results.planning import operating_cost
+from up_platform.results.words import FUEL_TOTALS
 from up_platform.tariffs.bill import MeterReadings, monthly_bill, total
-from up_schema.catalogue.relationships import FUELS
 from up_schema.instance import DesignVariable
 from up_schema.variables import priced
 
@@ -23,13 +23,12 @@ TOTALS = (
 )  # fmt: skip
 # What a study adds for Type DRO.
 HEDGED = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
-_FUELS_BOUGHT = {fuel: f"{words.replace(' ', '_')}_kwh" for fuel, words in FUELS.items()}
 _TRADED = {"electricity_import_kwh": "bought_kwh", "electricity_export_kwh": "sold_kwh", "peak_import_kw": "peak_kw"}
 _BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
 
 
 def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
-    """For each source, the parts of its bill by month and variant."""
+    """Returns the parts of each source's bill, with a row for each month and a column for each variant."""
     bills = {}
     for source, meter in batch.step.meters.items():
         readings = MeterReadings(**{name: batch.read(slots) for name, slots in meter.slots.items()})
@@ -40,7 +39,7 @@ def read_bills(batch: "Batch") -> dict[str, dict[str, Array]]:
 
 
 def read_running(batch: "Batch") -> dict[str, Array]:
-    """The totals that grow step by step, as they stand now."""
+    """Returns the totals that the engine adds up step by step, as they stand now, for each variant."""
     dispatch = batch.step.dispatch
     names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh", "unmet_kwh")
     slots = [dispatch.generation, dispatch.curtailed, dispatch.unserved, dispatch.unmet]
@@ -53,14 +52,17 @@ def read_running(batch: "Batch") -> dict[str, Array]:
 
 
 def _metered(source: str, bill: dict[str, Array]) -> dict[str, Array]:
-    """What a source's meter counted by month and variant, under the names of the totals."""
-    if source in _FUELS_BOUGHT:
-        return {_FUELS_BOUGHT[source]: bill["bought_kwh"]}
+    """Returns what a source's meter counted by month and variant, under the names of the totals."""
+    if source in FUEL_TOTALS:
+        return {FUEL_TOTALS[source]: bill["bought_kwh"]}
     return {name: bill[part] for name, part in _TRADED.items()}
 
 
 def monthly_totals(running: dict[str, Array], bills: dict[str, dict[str, Array]]) -> dict[str, Array]:
-    """The totals that belong to months, by month and variant. `running` is what each month added to those."""
+    """Returns the totals that can be split by month, with a row for each month and a column for each variant.
+
+    `running` has what each month added to the totals of `read_running`.
+    """
     zeros = np.zeros_like(running["unserved_kwh"])
     monthly = {name: running.get(name, zeros) for name in TOTALS if name not in ("upfront_cost", "net_present_cost")}
     for source, bill in bills.items():
@@ -70,6 +72,7 @@ def monthly_totals(running: dict[str, Array], bills: dict[str, dict[str, Array]]
 
 
 def read_totals(batch: "Batch") -> dict[str, Array]:
+    """Returns each of TOTALS, with a value for each variant."""
     instance = batch.step.case.instance
     totals = {name: np.zeros(batch.width) for name in TOTALS} | read_running(batch)
     for source, bill in read_bills(batch).items():
@@ -88,13 +91,17 @@ def read_totals(batch: "Batch") -> dict[str, Array]:
 
 
 def design_values(batch: "Batch", variable: DesignVariable) -> Array:
+    """Returns the value that each variant gives to this design variable."""
     units = batch.units_of(variable.component)
     first = units.block.place[variable.component] * batch.width
     return units[variable.name][first : first + batch.width]
 
 
 def upfront_cost(variable: DesignVariable, values: Array) -> Array:
-    """Linear between the levels and beyond them, but never negative beyond them."""
+    """Returns the cost of these values of a design variable.
+
+    The cost is interpolated linearly between the levels. Beyond them it is extrapolated, but never below 0.
+    """
     levels, costs = np.array(sorted(variable.levels)).T
     inside = np.interp(values, levels, costs)
     if levels[0] <= values.min() and values.max() <= levels[-1]:

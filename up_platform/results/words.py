@@ -15,6 +15,8 @@ NOTICED = 1e-6
 
 @dataclass(frozen=True)
 class Total:
+    """A figure's key in summary.json, and how it is shown."""
+
     name: str
     label: str
     unit: str = ""
@@ -25,6 +27,8 @@ class Total:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
+# The total of what is bought from each fuel's source.
+FUEL_TOTALS = {fuel: f"{words.replace(' ', '_')}_kwh" for fuel, words in FUELS.items()}
 GROUPS = {
     "Energy": (
         Total("electricity_import_kwh", "Electricity bought", "kWh", True),
@@ -34,7 +38,7 @@ GROUPS = {
         Total("unserved_kwh", "Unserved", "kWh"),
         Total("unmet_kwh", "Of that, heat, cold and vehicle charge", "kWh"),
         Total("peak_import_kw", "Peak import", "kW", True),
-        *(Total(f"{words.replace(' ', '_')}_kwh", words.capitalize(), "kWh") for words in FUELS.values()),
+        *(Total(FUEL_TOTALS[fuel], words.capitalize(), "kWh") for fuel, words in FUELS.items()),
         Total("primary_energy_kwh", "Primary energy", "kWh", True),
         Total("co2_kg", "CO2", "kg", True),
     ),
@@ -57,11 +61,12 @@ OBJECTIVES = {"Cost": TOTAL["net_present_cost"], "CO2": TOTAL["co2_kg"], "PeakIm
 
 
 def shown(totals: Iterable[Total], *runs: Mapping[str, float]) -> list[Total]:
-    """The totals that are worth a line for these runs."""
+    """Returns the totals that are worth a line: those always shown, and those that are not 0 in one of the runs."""
     return [t for t in totals if t.shown_at_zero or any(abs(run.get(t.name, 0)) > NOTICED for run in runs)]
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
+    """Writes a figure with separators for thousands. Unless told otherwise, one below 100 gets two decimals."""
     if value is None:
         return "-"
     if decimals is None:
@@ -70,11 +75,12 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 
 def figures(value: float | None) -> str:
-    """A parameter's value, to about five figures."""
+    """Writes a parameter's value to about five significant figures."""
     return number(value) if value is None or abs(value) >= 10_000 else f"{value:z,.5g}"
 
 
 def payback(saving: Mapping[str, Any], hours: int) -> str:
+    """Writes the payback of a search's `saving`, or why there is none. `hours` is the length of the run."""
     years = saving["payback_years"]
     if saving["operating_cost"] is None:
         return "-"
@@ -86,7 +92,7 @@ def payback(saving: Mapping[str, Any], hours: int) -> str:
 
 
 def saving_note(as_is: Mapping[str, float], optimum: Mapping[str, float], lost_load_price: float | None) -> str:
-    """What unserved load means for the saving between these totals; empty if there is none."""
+    """Says what unserved load means for the saving between these totals. It is empty if all load is served."""
     designs = {"the design as it is": as_is["unserved_kwh"], "the optimum": optimum["unserved_kwh"]}
     short = " and ".join(f"{design} leaves {number(kwh)} kWh" for design, kwh in designs.items() if kwh > NOTICED)
     if not short:
@@ -99,13 +105,17 @@ def saving_note(as_is: Mapping[str, float], optimum: Mapping[str, float], lost_l
 
 
 def percent_change(first: float | None, value: float | None) -> float | None:
-    """Positive for a rise, even from a negative figure. None where there is nothing to take a share of."""
+    """Returns the change in percent, or None if the first figure is 0 or either is missing.
+
+    A rise is positive, even from a negative figure.
+    """
     if first is None or value is None or abs(first) <= NOTICED:
         return None
     return 100 * (value - first) / abs(first)
 
 
 def change(first: float | None, value: float | None) -> str:
+    """Writes the change from `first` to `value` as a percentage, or as `same` or `new`."""
     if first is None or value is None:
         return "-"
     if abs(value - first) <= max(NOTICED, 1e-12 * abs(first)):
@@ -115,11 +125,12 @@ def change(first: float | None, value: float | None) -> str:
 
 
 def plain(text: str) -> str:
-    """Without what a terminal would obey, or what XML or UTF-8 cannot hold."""
+    """Replaces the characters that a terminal would obey, or that XML or UTF-8 cannot hold."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda c: " " if c[0].isspace() else "?", text)
 
 
 def date(cumulative_hour: int) -> str:
+    """Writes the day on which this hour of the year falls, such as `5 Mar`."""
     day, month = (cumulative_hour - 1) // 24, 0
     while day >= DAYS_IN_MONTH[month]:
         day, month = day - DAYS_IN_MONTH[month], month + 1
@@ -132,11 +143,12 @@ def period(basis: Mapping[str, Any]) -> str:
 
 
 def npc_terms(basis: Mapping[str, Any]) -> str:
+    """Says over which years and at which rate the net present cost is counted."""
     terms = f"{basis['analysis_years']:g} years at {100 * basis['discount_rate']:g}%"
     return terms if basis["hours"] == HOURS_PER_YEAR else f"{terms}, each of only these {basis['hours']:,} hours"
 
 
 def spaced(name: str) -> str:
-    """A name from the catalogue as words: `SolarHotWater` is `Solar hot water`."""
+    """Writes a name from the catalogue as words: `SolarHotWater` becomes `Solar hot water`."""
     first, *rest = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^A-Z]+", name.removeprefix("ElectricVehicle") or name)
     return " ".join([first, *(word if word.isupper() else word.lower() for word in rest)])

@@ -19,7 +19,7 @@ from up_platform.plausibility.batches import read_warnings
 from up_platform.plausibility.checks import run_warnings
 from up_platform.plausibility.doubt import Run
 from up_platform.results.record import RunRecord
-from up_platform.results.series import SeriesBlock
+from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
 from up_platform.runs.outages import outage_account
 from up_platform.runs.sizes import size_warnings, sizes_account
@@ -134,8 +134,9 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
         yield SeriesBlock(
             first,
             hours,
-            {"timeseries": ([*names, *shown], series), "flows": (arcs, flows)},
-            (list(step.branches), branches),
+            {"timeseries": Columns([*names, *shown], series), "flows": Columns(arcs, flows)},
+            list(step.branches),
+            branches,
             dict(zip(step.prices, prices.T, strict=True)),
         )
 

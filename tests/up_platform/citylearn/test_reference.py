@@ -10,7 +10,8 @@ import pytest
 import up_platform as up
 from tests.datasets import formula, steer
 from up_platform.api.model import Model
-from up_platform.conversion.output import converted, write_files
+from up_platform.base.moves import write_files
+from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
 from up_platform.gym.dataset import read_dataset
 from up_platform.gym.kpis import kpi_table
