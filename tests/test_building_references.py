@@ -16,8 +16,9 @@ def test_bestest(reference):
 @pytest.mark.parametrize("site", references.SITES)
 @pytest.mark.parametrize("archetype", references.AREAS_M2)
 def test_energyplus(reference, archetype, site):
-    weather = next((reference / "weather").glob(references.SITES[site]))
-    run = references.against_energyplus(archetype, site, reference / "energyplus", weather)
+    (weather,) = reference.files(f"weather/{references.SITES[site]}")
+    results = reference.files(f"energyplus/{archetype}_{site}_*")
+    run = references.against_energyplus(archetype, site, results[0].parent, weather)
     assert list(run.misses()) == []
 
 

@@ -14,7 +14,7 @@ def run(reference, tmp_path):
     def summary(name, *values):
         options = ["--out", str(tmp_path / "out"), "--no-report", "--series", "none"]
         options += [word for value in values for word in ("--set", value)]
-        done = CliRunner().invoke(app, [str(reference / "faults" / name / "site.xml"), *options])
+        done = CliRunner().invoke(app, [str(reference / f"faults/{name}" / "site.xml"), *options])
         assert done.exit_code == 0, done.output
         return json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
 

@@ -108,7 +108,7 @@ def test_commands_and_snippets_work(page, in_a_clone, request):
     OWN_FILES.get(page, lambda: None)()
     for line in filter(is_run, commands(text)):
         for name in re.findall(r"\w+\.epw", line):
-            Path(name).symlink_to(request.getfixturevalue("reference") / "weather" / name)
+            Path(name).symlink_to(request.getfixturevalue("reference") / f"weather/{name}")
         call(line)
         if line == "up-new site.xlsx":
             type_the_first_study()

@@ -15,7 +15,7 @@ def campus(reference):
 
 @pytest.mark.parametrize("name", INSTANCES)
 def test_instances_validate_unchanged(reference, name, xsd):
-    path = reference / "thesis" / name
+    path = reference / f"thesis/{name}"
     assert up.load(path).warnings == []
     xsd.validate(path)
     xsd.validate(path.with_name("library.xml"))

@@ -56,7 +56,7 @@ def bestest(reference: Path, changes: dict[str, object] | None = None) -> pd.Dat
         air_c = series["Room.ThermalZoneAirTemperature"]
         found |= {(case, f"free_float_{measure}"): air_c.agg(measure) for measure in ("max", "min")}
     ranges, limits = (
-        pd.read_csv(reference / "bestest" / name, dtype={"case": str}).set_index(index)
+        pd.read_csv(reference / f"bestest/{name}", dtype={"case": str}).set_index(index)
         for name in ("ranges.csv", "acceptance_limits.csv")
     )
     table = ranges.loc[ranges["edition"] == "140-2020", ["min", "max"]].assign(value=pd.Series(found)).dropna()

@@ -121,6 +121,6 @@ def test_cloud_cover_is_read_as_pvlib_reads_it(site):
 
 def test_the_sky_radiates_as_an_epw_file_says(reference):
     """The file's infrared column was made by the same formula."""
-    rows = pvlib.iotools.read_epw(next((reference / "weather").glob("USA_GA*")))[0]
+    rows = pvlib.iotools.read_epw(reference.files("weather/USA_GA*")[0])[0]
     sky_c = sky_temperature_c(*(rows[["temp_air", "relative_humidity", "opaque_sky_cover"]] / [1, 100, 1]).to_numpy().T)
     assert np.abs(5.67e-8 * (sky_c + 273.15) ** 4 - rows["ghi_infrared"]).mean() < 1

@@ -70,7 +70,7 @@ def test_the_campus_workbook(elsewhere):
 
 
 def test_a_data_set(reference, elsewhere):
-    model = up.load(reference / "citylearn/datasets/citylearn_challenge_2022_phase_1/schema.json")
+    model = up.load(reference / "citylearn/datasets/citylearn_challenge_2022_phase_1" / "schema.json")
     assert elsewhere(model, "run").totals == model.run().totals
 
 

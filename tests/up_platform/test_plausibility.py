@@ -1,7 +1,6 @@
 """Warnings about answers that are legal but unlikely: each where it is due, and none beside it."""
 
 import json
-from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -365,11 +364,11 @@ def test_the_workbooks_raise_no_false_alarm():
 
 @pytest.mark.parametrize("name", ["campus/setting2.xml", "campus/setting3.xml", "homes/setting4.xml", "table25.xml"])
 def test_the_thesis_raises_no_false_alarm(reference, name):
-    result = up.load(reference / "thesis" / name).with_values({"Simulation.MaximumGenerations": 5}).run()
+    result = up.load(reference / f"thesis/{name}").with_values({"Simulation.MaximumGenerations": 5}).run()
     true = ("shorter than a year", "as it is leaves") if "homes" in name else ("stopped early",)
     assert [warning for warning in result.warnings if not any(words in warning for words in true)] == []
 
 
 def test_citylearn_raises_no_false_alarm(reference):
-    schemas = sorted(Path(reference, "citylearn/datasets").glob("*/schema.json"))
+    schemas = [path for path in reference.files("citylearn/datasets/*/*") if path.name == "schema.json"]
     assert [up.load(schema).run().warnings for schema in schemas] == [[], []]

@@ -21,7 +21,7 @@ def case(reference, tmp_path):
     def outcome(name, attribute="", *options):
         """The totals, or None; and what was said."""
         folder = shutil.copytree(
-            reference / "downloads" / name, tmp_path / "case", dirs_exist_ok=True, copy_function=shutil.copyfile
+            reference / f"downloads/{name}", tmp_path / "case", dirs_exist_ok=True, copy_function=shutil.copyfile
         )
         folder.chmod(0o700)
         (path := folder / "case.xml").write_text(path.read_text().replace(' File="', f' {attribute} File="'))

@@ -46,7 +46,7 @@ def summary(path, folder, values=None):
 def test_a_cool_roof_on_a_shop_that_keeps_its_plant(site, reference, tmp_path):
     site.add("Building", "A", Archetype="Retail", FloorArea=2300).link(GRID, "A")
     site.add(GAS, Price=0.03).link(GAS, "A", by="SupplyNaturalGas")
-    site.settings = {"Weather": next((reference / "weather").glob("USA_GA*"))}
+    site.settings = {"Weather": reference.files("weather/USA_GA*")[0]}
     before, kept, anew = (summary(site.write(), tmp_path / "out", values) for values in ({}, ROOF | KEEP, ROOF))
     savings = [before["totals"]["utility_cost"] - after["totals"]["utility_cost"] for after in (kept, anew)]
     assert savings == approx([677, 2700], abs=0.5)

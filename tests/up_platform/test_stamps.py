@@ -302,8 +302,8 @@ def test_monthly_and_daily_meters_are_spread_over_their_hours(site, stamps, valu
     ],
 )
 def test_real_meters(site, reference, name, column, settings):
-    values, said = read(site, reference / "meters" / name, column, **settings)
-    assert (values, said) == (approx(pd.read_csv(reference / "meters" / name)[column].tolist()), "")
+    values, said = read(site, reference / f"meters/{name}", column, **settings)
+    assert (values, said) == (approx(pd.read_csv(reference / f"meters/{name}")[column].tolist()), "")
 
 
 @pytest.mark.parametrize("form", ["%m/%d/%Y", "%d.%m.%Y"])

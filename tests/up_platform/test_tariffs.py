@@ -23,7 +23,7 @@ SAM_RATES = {
 def test_bills_match_sam(site, reference, name):
     expected = pd.read_csv(reference / "tariffs/bills.csv", index_col="tariff").loc[name]
     load_kw = pd.read_csv(reference / "meters/cambridge_meters_2019.csv")[expected["load_column"]].tolist()
-    site.load_of("A", load_kw).add(GRID, Tariff=reference / "tariffs" / name).settings = {"FirstWeekday": "Monday"}
+    site.load_of("A", load_kw).add(GRID, Tariff=reference / f"tariffs/{name}").settings = {"FirstWeekday": "Monday"}
     totals = site.run().totals
     assert totals["energy_cost"] == approx(expected["energy_cost"], abs=0.01)
     assert totals["demand_cost"] == approx(expected["demand_cost"], abs=0.01)

@@ -49,7 +49,7 @@ def test_the_whole_language(tmp_path):
 
 @pytest.mark.parametrize("name", ["campus/setting2.xml", "campus/setting3.xml", "homes/setting4.xml"])
 def test_thesis_instances(reference, tmp_path, name):
-    assert_survives(read(reference / "thesis" / name), tmp_path)
+    assert_survives(read(reference / f"thesis/{name}"), tmp_path)
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

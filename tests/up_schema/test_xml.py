@@ -89,7 +89,7 @@ def test_the_whole_language_survives_writing_and_reading(tmp_path, xsd):
 
 @pytest.mark.parametrize("name", ["campus/setting2.xml", "campus/setting3.xml", "homes/setting4.xml", "table25.xml"])
 def test_thesis_instances_survive_writing_and_reading(reference, tmp_path, name):
-    instance = read(reference / "thesis" / name)
+    instance = read(reference / f"thesis/{name}")
     write_xml(instance, tmp_path / "copy.xml")
     assert read(tmp_path / "copy.xml") == instance
 

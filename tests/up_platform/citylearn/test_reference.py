@@ -30,12 +30,12 @@ def name(request):
 
 @pytest.fixture
 def dataset(reference, name):
-    return read(reference / "citylearn/datasets" / name / "schema.json")
+    return read(reference / f"citylearn/datasets/{name}" / "schema.json")
 
 
 @pytest.fixture
 def expected(reference, name):
-    return lambda file: pd.read_csv(reference / "citylearn/reference" / name / f"{file}.csv")
+    return lambda file: pd.read_csv(reference / f"citylearn/reference/{name}/{file}.csv")
 
 
 def test_parameters_are_drawn_and_sized_to_the_same_numbers(dataset, expected):

@@ -73,7 +73,7 @@ def test_an_episode_goes_on_in_another_process(model, pool, maker):
 
 
 def test_a_data_set_goes_on_in_another_process(reference, pool):
-    env = make(reference / "citylearn/datasets/citylearn_challenge_2022_phase_1/schema.json")
+    env = make(reference / "citylearn/datasets/citylearn_challenge_2022_phase_1" / "schema.json")
     env.reset()
     for _ in range(3):
         env.step(action := sample(env))

@@ -19,8 +19,8 @@ class Run:
     """The year under the reference's formula for actions."""
 
     def __init__(self, reference, name):
-        self.folder = reference / "citylearn/reference" / name
-        self.schema = reference / "citylearn/datasets" / name / "schema.json"
+        self.folder = reference / f"citylearn/reference/{name}"
+        self.schema = reference / f"citylearn/datasets/{name}" / "schema.json"
         self.env, listed = make(self.schema), self.table("action_space")
         places = 3 * listed["building_index"].to_numpy() + 7 * listed["action_index"].to_numpy()
         self.actions = ((5 * np.arange(8759)[:, None] + places) % 23 - 11) / 16
@@ -113,7 +113,7 @@ def test_the_saved_baseline_takes_the_actions_of_citylearns_basic_rules(run, tmp
 
 
 def test_optimal_control_beats_the_baseline_and_an_agent_could_do_the_same(reference):
-    env = make(reference / "citylearn/datasets" / NEWER / "schema.json", reward="Cost", period=(1, 168))
+    env = make(reference / f"citylearn/datasets/{NEWER}" / "schema.json", reward="Cost", period=(1, 168))
     baseline = env.baseline()
     best = baseline.with_values({"Simulation.Type": "OP"}).run()
     cost, automatic = best.totals["utility_cost"], best.solver["beside"]["no_control"]["utility_cost"]
@@ -126,7 +126,7 @@ def test_optimal_control_beats_the_baseline_and_an_agent_could_do_the_same(refer
 
 def edited(reference, tmp_path, **changes):
     """One building of 2022."""
-    folder = reference / "citylearn/datasets" / NEWER
+    folder = reference / f"citylearn/datasets/{NEWER}"
     schema = json.loads((folder / "schema.json").read_text())
     schema |= {"root_directory": str(folder), "buildings": {"Building_1": schema["buildings"]["Building_1"]}, **changes}
     (tmp_path / "schema.json").write_text(json.dumps(schema))

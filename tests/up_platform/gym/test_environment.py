@@ -169,7 +169,7 @@ def test_control_variables_give_actions_with_their_bounds(site):
 
 @pytest.mark.parametrize("name", ["setting2", "setting4"])
 def test_the_thesis_instances_show_their_declared_sensors(reference, name):
-    path = next((reference / "thesis").rglob(f"{name}.xml"))
+    (path,) = reference.files(f"thesis/*/{name}.xml")
     env = make(path, period=(0, 47))
     declared = up.load(path)._case.instance.sensors
     if declared:
