@@ -16,7 +16,7 @@ from common import best_seconds, print_machine
 
 import up_platform as up
 from tests.support import GRID, ROOT, Site, with_battery, with_sun
-from up_platform.control.planning import window
+from up_platform.control.planning import sequential_lp
 from up_platform.finance.discounting import Discounting
 
 FACTOR = Discounting(0.02, 20).factor
@@ -60,7 +60,7 @@ def beside_pypsa(python: str, folder: Path) -> None:
 def anew(usual: Callable) -> Callable:
     """The planner's method, with its models thrown away first."""
 
-    def method(planner: window.Planner, *arguments: object, **more: object) -> object:
+    def method(planner: sequential_lp.WindowPlanner, *arguments: object, **more: object) -> object:
         planner._models.clear()
         return usual(planner, *arguments, **more)
 
@@ -79,7 +79,7 @@ def campus() -> None:
     kept_s = best_seconds(summer.run, 1) / days
     print(f"From 1 July: {1000 * kept_s:.0f} ms a window")
     for when, method in (("window", "plan"), ("solve", "_model")):
-        with mock.patch.object(window.Planner, method, anew(getattr(window.Planner, method))):
+        with mock.patch.object(sequential_lp.WindowPlanner, method, anew(getattr(sequential_lp.WindowPlanner, method))):
             anew_s = best_seconds(summer.run, 1) / days
         print(f"With a new model for each {when}: {1000 * anew_s:.0f} ms, or {anew_s / kept_s:.1f} times as long")
 

@@ -8,7 +8,7 @@ import pytest
 from tests.crossing import properties, sites
 from up_platform.compile.normal_use import NormalUse
 from up_platform.compile.suppliers import Suppliers
-from up_platform.control.formulation.grid import Grid
+from up_platform.control.formulation.grid import GridBlock
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Form
 
@@ -40,14 +40,14 @@ def test_every_kind_and_parameter_is_drawn():
 
 
 def _the_grid_reopens_every_flow(monkeypatch):
-    fill = Grid.fill
+    fill = GridBlock.fill
 
-    def overwriting(grid, course, *rest):
+    def overwriting(grid, trajectory, *rest):
         for flow in (*grid._bought, *grid._sold):
             flow.high[:] = np.inf
-        return fill(grid, course, *rest)
+        return fill(grid, trajectory, *rest)
 
-    monkeypatch.setattr(Grid, "fill", overwriting)
+    monkeypatch.setattr(GridBlock, "fill", overwriting)
 
 
 def _no_supplier_steps_in(monkeypatch):

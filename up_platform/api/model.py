@@ -12,7 +12,7 @@ from up_platform.api.result import Result
 from up_platform.inputs.case import Case, read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results.linked_series import described
-from up_platform.results.totals import HEDGED, TOTALS
+from up_platform.results.totals import ROBUST_COSTS, TOTALS
 from up_platform.runs.variants import group_variants
 from up_platform.runs.workers import open_workers
 from up_schema.diagnostics import Findings, Location
@@ -168,7 +168,7 @@ class Model:
         table = pd.DataFrame(
             [totals[row] for row in range(len(rows))] or np.zeros((0, len(TOTALS))), index, dtype=float
         )
-        table.columns = [*TOTALS, *HEDGED][: table.shape[1]]
+        table.columns = [*TOTALS, *ROBUST_COSTS][: table.shape[1]]
         findings.extend(replace(warning, location=places[row]) for row, warning in warnings)
         table.attrs["warnings"] = list(map(str, findings.sorted()))
         return table

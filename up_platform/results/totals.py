@@ -22,7 +22,7 @@ TOTALS = (
     "comfort_cost", "subsidy_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
 )  # fmt: skip
 # What a study adds for Type DRO.
-HEDGED = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
+ROBUST_COSTS = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
 _TRADED = {"electricity_import_kwh": "bought_kwh", "electricity_export_kwh": "sold_kwh", "peak_import_kw": "peak_kw"}
 _BILL_PARTS = ("energy_cost", "demand_cost", "fixed_cost", "export_revenue")
 

@@ -33,7 +33,7 @@ _STRETCH = 8_000_000
 _VECTOR_LANES = 8
 # Threads that prepared at once would share the interpreter, and all start late.
 _preparing = threading.Lock()
-# A row of TOTALS for each variant (under Type DRO, then of HEDGED), and each warning with the number of its variant.
+# A row of TOTALS for each variant (and of ROBUST_COSTS under Type DRO), and each warning with its variant's number.
 Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
 # `run_batches`, with its runner and workers given.
 RunBatches = Callable[[Sequence[Work]], list[Simulated]]

@@ -19,9 +19,9 @@ _KEPT_STEPS = 4
 def run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool = False) -> Simulated:
     """Variants that `are_designs` differ only in the variables of a search, so they may share an optimiser."""
     if simulation_type(step.case.instance) == "DRO":
-        from up_platform.studies.robust import hedge_batch
+        from up_platform.studies.robust import schedule_batch
 
-        return hedge_batch(step, variants, report)
+        return schedule_batch(step, variants, report)
     if is_planned(step.case.instance):
         from up_platform.studies.optimal_control import plan_batch
 

@@ -65,12 +65,12 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
         else:
             models = step.kept.setdefault((SiteModel, threading.get_ident()), {})
             plans = (Optimiser(case.varied(variant), models).plan({}, weights, report) for variant in variants)
-        found = [(_totals(planned), planned.doubts) for planned in plans]
+        found = [(_totals(planned), planned.warnings) for planned in plans]
     rows = [totals for totals, _ in found]
     short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."
     warnings = [(n, Diagnostic("warning", case.instance.location, message.format(number(kwh)))) for n, kwh in short]
-    warnings += [(n, doubt) for n, (_, doubts) in enumerate(found) for doubt in doubts]
+    warnings += [(n, warning) for n, (_, own) in enumerate(found) for warning in own]
     return [[totals[name] for name in TOTALS] for totals in rows], warnings
 
 
@@ -93,15 +93,19 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
             unchanged = optimiser.plan({}, {names[0]: 1}, report)
             planned, as_is = _no_worse(case, planned, unchanged), _totals(unchanged)
     planned = optimiser.with_limits_hit(planned)
-    design = overrides_of(planned.draft.design)
+    design = overrides_of(planned.candidate.design)
     final = with_design(case, design) if sizes else case
     result = replay_plan(final, planned, seconds, show_progress, must_serve)
     solver = result.parts["solver"] | {"front": front}
-    warnings = [*planned.doubts, *solver_doubts(case, solver), *_doubts(case, solver, result.totals, names[0])]
+    warnings = [
+        *planned.warnings,
+        *solver_warnings(case, solver),
+        *_plan_warnings(case, solver, result.totals, names[0]),
+    ]
     if sizes:
         # Run again from optimized.xml, it must be planned as it was here.
         whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}
-        search = _design_account(case, planned, as_is, result.totals)
+        search = _design_summary(case, planned, as_is, result.totals)
         result = result.with_search(case, final.varied({SIMULATION.name: dict(whole)}), search)
         warnings += optimum_warnings(case, search, result.totals)
     return result.with_parts(solver=solver).with_warnings(warnings)
@@ -115,7 +119,7 @@ def replay_plan(
     result = replace(result, totals=_totals(planned, result.totals))
     if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
         check_replay(case, result.totals["unserved_kwh"])
-    return result.with_parts(solver=_account(case, planned, result.totals, seconds) | {"front": []})
+    return result.with_parts(solver=_solver_summary(case, planned, result.totals, seconds) | {"front": []})
 
 
 def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
@@ -123,7 +127,7 @@ def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
     space = Space(case)
     is_open = all(gene.given == gene.as_is for gene in space.genes) and space.affordable(space.as_is)
     design = {gene.variable: gene.as_is for gene in space.genes}
-    kept = replace(unchanged, draft=replace(unchanged.draft, design=design), method=planned.method)
+    kept = replace(unchanged, candidate=replace(unchanged.candidate, design=design), method=planned.method)
     return kept if is_open and not planned.is_exact and kept.merit < planned.merit else planned
 
 
@@ -156,7 +160,7 @@ def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Repor
 
 
 def is_proven(planned: Planned, planned_cost: float, replayed_cost: float) -> bool:
-    found = planned.draft
+    found = planned.candidate
     is_optimum = (
         planned.is_exact and not planned.restrictions and found.windows == 1 and found.outcome.status == OPTIMAL
     )
@@ -164,11 +168,11 @@ def is_proven(planned: Planned, planned_cost: float, replayed_cost: float) -> bo
 
 
 def _serves_as_planned(planned: Planned, totals: Mapping[str, float]) -> bool:
-    return math.isclose(planned.draft.lost_kwh, totals["unserved_kwh"], rel_tol=_EQUAL, abs_tol=100 * NOTICED)
+    return math.isclose(planned.candidate.lost_kwh, totals["unserved_kwh"], rel_tol=_EQUAL, abs_tol=100 * NOTICED)
 
 
-def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:
-    settings, found, replayed = effective(case.instance.simulation), planned.draft, operating_cost(totals)
+def _solver_summary(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:
+    settings, found, replayed = effective(case.instance.simulation), planned.candidate, operating_cost(totals)
     kinds = {"no_control": "None", **({"rules": "RBC"} if case.instance.branches else {})}
     solvers = [settings.get("Solver", "HiGHS").replace(HIGHS, "HiGHS")]
     solvers += ["SCIP"] if planned.trackers and settings["SolarModel"] == "Exact" else []
@@ -191,19 +195,19 @@ def _account(case: Case, planned: Planned, totals: Mapping[str, float], seconds:
         "move_cost": found.move_cost,
         "equipment": planned.equipment,
         "dropped": planned.dropped,
-        "trackers": {name: tracking.account for name, tracking in planned.trackers.items()},
+        "trackers": {name: tracking.summary for name, tracking in planned.trackers.items()},
         "beside": {name: run_totals(case.varied({SIMULATION.name: {"Type": kind}})) for name, kind in kinds.items()},
     }
 
 
-def solver_doubts(case: Case, solver: Summary) -> Iterator[Diagnostic]:
+def solver_warnings(case: Case, solver: Summary) -> Iterator[Diagnostic]:
     yield from remarks(case.instance, case.description.rules)
     if abs(solver["difference"]) > _DOUBTFUL:
         message = f"The replay costs {solver['difference']:+.1%} against the plan. The results are those of the replay."
         yield Diagnostic("warning", case.instance.location, message)
 
 
-def _doubts(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
+def _plan_warnings(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
     simulation = case.instance.simulation
     if totals["upfront_cost"] > effective(simulation).get("Budget", np.inf) + NOTICED:
         message = f"The upfront cost of {number(totals['upfront_cost'])} is above the Budget. Narrow the variables."
@@ -229,10 +233,10 @@ def _why_dearer(case: Case) -> str:
     return "The control variables may exclude the values used there, or Horizon and LookAhead may be too short."
 
 
-def _design_account(case: Case, planned: Planned, as_is: Mapping[str, float], totals: Mapping[str, float]) -> Summary:
+def _design_summary(case: Case, planned: Planned, as_is: Mapping[str, float], totals: Mapping[str, float]) -> Summary:
     """In the form of a search's."""
     space, name = Space(case), _objectives(case)[0]
-    design = tuple(planned.draft.design[gene.variable] for gene in space.genes)
+    design = tuple(planned.candidate.design[gene.variable] for gene in space.genes)
     return {
         "design": space.named(design),
         "evaluations": 1,

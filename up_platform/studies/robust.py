@@ -11,20 +11,20 @@ import numpy as np
 from component_models.model import Array
 from up_platform.base.progress import progress
 from up_platform.compile.step import Step
-from up_platform.control.formulation.hedge import Hedge
+from up_platform.control.formulation.scenarios import Scenarios
 from up_platform.control.planning.failures import check_served, solving
 from up_platform.control.planning.optimiser import Optimiser, Planned
 from up_platform.inputs.case import Case
 from up_platform.results.planning import difference
 from up_platform.results.record import RunRecord
 from up_platform.results.totals import TOTALS
-from up_platform.robust import account
 from up_platform.robust.days import rated_kw, reduce_days, split_days, with_pv
+from up_platform.robust.out_of_sample import DayTester
 from up_platform.robust.radius import covering_cost, smallest_kwh, theoretical_kwh
-from up_platform.robust.trials import DayTester
+from up_platform.robust.summary import band, out_of_sample, sample_warnings
 from up_platform.runs.simulate import Simulated
 from up_platform.runs.workers import Report
-from up_platform.studies.optimal_control import is_proven, replay_plan, solver_doubts
+from up_platform.studies.optimal_control import is_proven, replay_plan, solver_warnings
 from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import pv_arrays
 from up_schema.diagnostics import Diagnostic
@@ -34,20 +34,20 @@ from up_schema.resolve import Overrides, effective
 _MOST_CURVES = 12
 
 
-def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: Report) -> tuple[Planned, float]:
+def _schedule(case: Case, scenarios: Scenarios, seen: Array, rating_kw: float, report: Report) -> tuple[Planned, float]:
     """With the radius that it was planned for."""
     settings, optimiser = effective(case.instance.simulation), Optimiser(case)
 
     @cache
     def plan_at(radius_kwh: float) -> Planned:
-        planned = optimiser.hedged(replace(hedge, radius_kwh=radius_kwh), report)
+        planned = optimiser.plan_for_scenarios(replace(scenarios, radius_kwh=radius_kwh), report)
         check_served(case, planned)
         return planned
 
     def shortfall(radius_kwh: float) -> float:
         planned = plan_at(radius_kwh)
-        costs = DayTester(planned.case, planned.plan, hedge.arrays).unlimited(seen).whole_cost
-        return covering_cost(costs, settings["Confidence"], int(settings["RandomSeed"])) - planned.draft.cost
+        costs = DayTester(planned.case, planned.plan, scenarios.arrays).unlimited(seen).whole_cost
+        return covering_cost(costs, settings["Confidence"], int(settings["RandomSeed"])) - planned.candidate.cost
 
     if settings["Method"] != "Wasserstein":
         radius_kwh = math.inf if settings["Method"] == "Robust" else 0.0
@@ -57,14 +57,14 @@ def _schedule(case: Case, hedge: Hedge, seen: Array, rating_kw: float, report: R
         radius_kwh = settings["Radius"]
     else:
         first = plan_at(0.0)
-        grid = first.draft.trades.get(GRID.name)
+        grid = first.candidate.trades.get(GRID.name)
         price = float(np.abs(grid.price).max()) if grid else 0.0
-        most_kwh = hedge.mean_kwh if hedge.is_bounded else math.inf
-        radius_kwh = smallest_kwh(shortfall, first.draft.cost, price or 1 / first.aims.cost, most_kwh)
+        most_kwh = scenarios.mean_kwh if scenarios.is_bounded else math.inf
+        radius_kwh = smallest_kwh(shortfall, first.candidate.cost, price or 1 / first.options.cost, most_kwh)
     return optimiser.with_limits_hit(plan_at(radius_kwh)), radius_kwh
 
 
-def hedge_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+def schedule_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
     """The totals of each variant under its own schedule."""
     simulated: Simulated = [], []
     for number, variant in enumerate(variants):
@@ -94,17 +94,17 @@ def _run(case: Case, show_progress: bool) -> tuple[RunRecord, list[Diagnostic]]:
     began, days = time.perf_counter(), seen.mean(axis=0)[None] if method == "Deterministic" else seen
     kwh = days * rated[:, None] * step_h
     kept, weights, reduction_kwh = reduce_days(kwh, int(settings.get("Scenarios", len(days))))
-    hedge = Hedge(arrays, kwh[kept], weights, is_bounded=settings["Support"] == "Bounded")
+    scenarios = Scenarios(arrays, kwh[kept], weights, is_bounded=settings["Support"] == "Bounded")
     with solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
-        planned, radius_kwh = _schedule(usual, hedge, seen, rating_kw, report)
+        planned, radius_kwh = _schedule(usual, scenarios, seen, rating_kw, report)
     result = replay_plan(usual, planned, time.perf_counter() - began, show_progress)
 
-    trier, found = DayTester(planned.case, planned.plan, arrays), planned.draft
-    replayed = float(weights @ trier.limited(days[kept]).cost)
+    tester, found = DayTester(planned.case, planned.plan, arrays), planned.candidate
+    replayed = float(weights @ tester.limited(days[kept]).cost)
     solver = dict(result.parts["solver"])
     solver |= {"replayed_cost": replayed, "difference": difference(found.cost - found.margin, replayed)}
     solver["proven"] = is_proven(planned, found.cost - found.margin, replayed)
-    curves_kw = hedge.kwh.sum(axis=1) / step_h
+    curves_kw = scenarios.kwh.sum(axis=1) / step_h
     robustness = {
         "method": method,
         "support": settings["Support"],
@@ -112,16 +112,20 @@ def _run(case: Case, show_progress: bool) -> tuple[RunRecord, list[Diagnostic]]:
         "radius_kwh": radius_kwh if method == "Wasserstein" else None,
         "expected_cost": found.cost - found.margin,
         "margin": found.margin,
-        "peak_to_valley_kw": float(np.ptp(trier.limited(seen.mean(axis=0)[None]).import_kw)),
+        "peak_to_valley_kw": float(np.ptp(tester.limited(seen.mean(axis=0)[None]).import_kw)),
         "samples": len(seen),
         "weights": weights.tolist(),
         "reduction_kwh": reduction_kwh,
-        "pv_kw": account.band(rated @ seen),
+        "pv_kw": band(rated @ seen),
         "scenarios_kw": curves_kw.tolist() if len(kept) <= _MOST_CURVES else [],
-        "unseen": account.tested(planned.case, trier, unseen) if len(unseen) else None,
+        "unseen": out_of_sample(planned.case, tester, unseen) if len(unseen) else None,
     }
     most_kw = float((rated @ np.concatenate([seen, unseen])).max())
-    warnings = [*planned.doubts, *solver_doubts(case, solver), *account.doubts(case, robustness, most_kw, rating_kw)]
+    warnings = [
+        *planned.warnings,
+        *solver_warnings(case, solver),
+        *sample_warnings(case, robustness, most_kw, rating_kw),
+    ]
     if (grid := found.trades.get(GRID.name)) and (grid.sell_price > grid.price)[grid.sold_kwh > 0].any():
         message = (
             "SellPrice is above Price in some steps. The schedule counts a sale at Price, the replay at SellPrice."

@@ -11,7 +11,7 @@ import up_platform as up
 from tests.support import GRID, ROOT, box, day, periods, planned, with_battery, with_sun
 from tests.up_platform.control.independent import battery_lp
 from up_platform.commands import run
-from up_platform.control.planning import spans
+from up_platform.control.planning import horizon
 
 FACTOR = (1 - 1.02**-20) / 0.02
 HOMES = ROOT / "instances/homes"
@@ -127,7 +127,7 @@ def test_the_thesis_setting_4(reference):
 def test_a_run_too_large_for_one_model_is_sized_in_turns(monkeypatch):
     model = up.load(HOMES / "setting4a.xml")
     joint = model.run()
-    monkeypatch.setattr(spans, "MOST_BUILDING_STEPS", 200)
+    monkeypatch.setattr(horizon, "MOST_BUILDING_STEPS", 200)
     in_turns = model.run()
     assert in_turns.solver["design_method"] == "Alternating" and in_turns.totals["unserved_kwh"] < 1e-6
     assert in_turns.totals["net_present_cost"] == approx(joint.totals["net_present_cost"], rel=0.1)

@@ -125,7 +125,7 @@ def test_a_stopped_solve_is_told_even_if_its_answer_is_not_used(paid_to_waste, m
     solve = highs.HighsLink.solve
 
     def without_integers(link, limits):
-        if link._problem.joined("whole").any():
+        if link._problem.joined("integer").any():
             raise solvers.no_answer(True, "")
         return solve(link, limits)
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from tests.support import GRID, operating_cost, periods, planned, with_battery, with_sun
-from up_platform.control.planning import spans, window
+from up_platform.control.planning import horizon, sequential_lp
 from up_platform.control.solvers import highs
 from up_platform.control.solvers import interface as solvers
 
@@ -35,7 +35,7 @@ def test_a_linear_run_is_planned_whole(flat):
 
 
 def test_a_run_too_large_for_that_is_planned_by_billing_months(flat, monkeypatch):
-    monkeypatch.setattr(spans, "_WHOLE_SIZE", 0)
+    monkeypatch.setattr(horizon, "_WHOLE_SIZE", 0)
     result = planned(flat, StartHour=JANUARY - 20 * 24 + 1, EndHour=JANUARY + FEBRUARY)
     assert (result.totals["utility_cost"], result.solver["windows"]) == (approx(bill(48, 2)), 2)
     assert not result.solver["proven"] and not result.warnings
@@ -55,7 +55,7 @@ def test_windows_get_no_warning_without_a_peak_or_where_they_are_months(flat):
 
 def test_a_site_too_large_for_months_shares_the_charge_among_its_windows(flat, monkeypatch):
     for name in ("_WHOLE_SIZE", "_MONTH_SIZE"):
-        monkeypatch.setattr(spans, name, 0)
+        monkeypatch.setattr(horizon, name, 0)
     result = planned(flat)
     assert (result.totals["utility_cost"], result.solver["windows"]) == (approx(bill(31, 1)), 31)
     assert warns_of_windows(result)
@@ -86,7 +86,7 @@ def test_controlled_buildings_keep_the_saving(site, monkeypatch, building_steps,
     site.office(FloorArea=2000).control("A.TemperatureSetpoint", 23, 28).set(GRID, Price=CHEAP_NIGHTS, DemandCharge=10)
     with_battery(site, Capacity=200).settings |= {"StartHour": 4345, "EndHour": 4584}
     for name in ("_WHOLE_BUILDING_STEPS", "_MONTH_BUILDING_STEPS"):
-        monkeypatch.setattr(spans, name, building_steps)
+        monkeypatch.setattr(horizon, name, building_steps)
     default, best = planned(site), planned(site, Horizon=240)
     plain = best.solver["beside"]["no_control"]
     saving = plain["utility_cost"] + plain["comfort_cost"] - operating_cost(best)
@@ -125,7 +125,7 @@ def test_a_start_from_the_months_leads_to_the_same_optimum(site, monkeypatch, ob
     site.settings |= {"StartHour": JANUARY - 47, "EndHour": JANUARY + FEBRUARY + 48, "Objective": objective}
     plain, starts, staged_basis = planned(site), [], highs.staged_basis
     monkeypatch.setattr(highs, "_MANY_ROWS", 0)
-    monkeypatch.setattr(window, "_LONG_H", 0)
+    monkeypatch.setattr(sequential_lp, "_LONG_H", 0)
     monkeypatch.setattr(highs, "staged_basis", lambda *given: starts.append(staged_basis(*given)) or starts[-1])
     assert planned(site).totals["utility_cost"] == approx(plain.totals["utility_cost"], rel=1e-6)
     assert starts and all(starts)

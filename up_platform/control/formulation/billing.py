@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
-from up_platform.control.formulation.prices import Charge, Pool
+from up_platform.control.formulation.prices import PeakCharge, PooledBill
 from up_platform.control.solvers.problem import Problem, Variables, shifted, total
 
 NO_LIMIT = 1e20
@@ -31,18 +31,18 @@ def _periods(numbers: Array) -> tuple[int, ...]:
     return tuple(np.unique(numbers, return_inverse=True)[1].tolist())
 
 
-def peak_shape(charge: Charge, steps: slice) -> PeakShape:
+def peak_shape(charge: PeakCharge, steps: slice) -> PeakShape:
     # Windows share a model whatever their hours are. A model of the whole run is better off small.
-    is_whole = steps.stop - steps.start == len(charge.during) and not charge.during.all()
-    counted = tuple(np.flatnonzero(charge.during).tolist()) if is_whole else None
+    is_whole_run = steps.stop - steps.start == len(charge.during) and not charge.during.all()
+    counted = tuple(np.flatnonzero(charge.during).tolist()) if is_whole_run else None
     return PeakShape(_periods(charge.period[steps]), len(charge.rises), counted)
 
 
-def pool_shape(pool: Pool, steps: slice) -> PoolShape:
+def pool_shape(pool: PooledBill, steps: slice) -> PoolShape:
     return PoolShape(_periods(pool.month[steps]), len(pool.constant), len(pool.rises), pool.nets)
 
 
-class _Rises:
+class TierBlock:
     """Prices on the part of each amount that lies above a threshold."""
 
     def __init__(self, problem: Problem, amounts: Array, count: int) -> None:
@@ -55,16 +55,16 @@ class _Rises:
         self._above.value[:] = np.reshape(thresholds, self._above.value.shape)
 
 
-class Peak:
+class PeakBlock:
     def __init__(self, problem: Problem, bought: Array, step_h: float, shape: PeakShape) -> None:
         self._step_h, self._counted = step_h, np.arange(len(bought)) if shape.counted is None else list(shape.counted)
         self._kw = problem.variables("peak", max(shape.periods) + 1)
         self._exempt = problem.data("exempt", len(self._counted))
         peak_kwh = (step_h * self._kw.symbols)[np.array(shape.periods)[self._counted]]
         problem.at_most_zero("peak", bought[self._counted] - peak_kwh - self._exempt.symbols)
-        self._rises = _Rises(problem, self._kw.symbols, shape.rises)
+        self._rises = TierBlock(problem, self._kw.symbols, shape.rises)
 
-    def fill(self, charge: Charge, so_far_kw: Array, steps: slice) -> Array:
+    def fill(self, charge: PeakCharge, so_far_kw: Array, steps: slice) -> Array:
         """Returns the most that a kWh less could save in each step."""
         periods = np.unique(charge.period[steps])
         share = np.broadcast_to(charge.share, len(charge.price))[periods]
@@ -77,7 +77,7 @@ class Peak:
         return np.asarray(highest * charge.during[steps] / self._step_h)
 
 
-class Months:
+class MonthlyBillBlock:
     """The energy charges of every month of the run. Steps outside the window count as done or as expected."""
 
     def __init__(
@@ -95,7 +95,7 @@ class Months:
             problem.zero("window", (total(by_step[np.equal(shape.periods, n)]) - sums[n] for n in range(parts)))
             by_month.append(total(self._month_of.symbols[n] * sums[n : n + 1] for n in range(parts)))
         rest_kwh, rest_value, floor = self._rest.symbols
-        self._rises = _Rises(problem, by_month[0] + rest_kwh, shape.rises)
+        self._rises = TierBlock(problem, by_month[0] + rest_kwh, shape.rises)
         tiers = (rise * excess.symbols for rise, excess in zip(self._rise.symbols, self._rises.excess, strict=True))
         self._paid, self._credit = problem.variables("paid", count), problem.variables("credit", count)
         if not shape.nets:
@@ -109,7 +109,7 @@ class Months:
         due = self._yearly.symbols[0] - self._yearly_top_up.symbols[0]
         problem.at_most_zero("minimum", [due - total(paid) - total(self._top_up.symbols)])
 
-    def fill(self, pool: Pool, net_kwh: Array, steps: slice, weight: float) -> None:
+    def fill(self, pool: PooledBill, net_kwh: Array, steps: slice, weight: float) -> None:
         """`net_kwh` is for the whole run."""
         outside, count = net_kwh.copy(), len(pool.constant)
         outside[steps] = 0.0
@@ -125,4 +125,4 @@ class Months:
         self._credit.cost[-1] = -weight * pool.payout
         if self._credit_first:
             self._credit_first.applies[:] = np.isfinite(pool.floor) | np.isfinite(pool.yearly_floor)
-            self._credit_first.most[:] = 100 * (np.abs(net_kwh * pool.price).sum() + 1)
+            self._credit_first.big_m[:] = 100 * (np.abs(net_kwh * pool.price).sum() + 1)

@@ -8,10 +8,10 @@ import numpy as np
 from component_models.flexible_load import SHIFTED, TRANSFERRED
 from component_models.linearisation import comfort_cost_per_kh
 from component_models.model import Array, Field
-from up_platform.control.formulation.aims import TIE, Aims
-from up_platform.control.formulation.levers import COOLING, HEATING, Lever
-from up_platform.control.formulation.response import AIR, Response
-from up_platform.control.formulation.targets import FUEL, Mover, Target
+from up_platform.control.formulation.controls import COOLING, HEATING, PlannedControl
+from up_platform.control.formulation.nodes import FUEL, BalanceNode, LoadBlock
+from up_platform.control.formulation.options import TIE, PlanOptions
+from up_platform.control.formulation.sensitivities import AIR, Response
 from up_platform.control.solvers.problem import Affine, Problem, Variables, shifted, total
 
 _ACTS = 1e-7
@@ -21,10 +21,10 @@ _MOST_CHANGE_K = 60.0
 _TOUCHES = 0.02
 
 
-class LeverShape(NamedTuple):
+class ControlShape(NamedTuple):
     is_hinge: bool
     is_chained: bool
-    is_whole: bool
+    is_integer: bool
     is_moved: bool
     paid_side: float
 
@@ -32,51 +32,56 @@ class LeverShape(NamedTuple):
 class BuildingShape(NamedTuple):
     name: str
     states: tuple[str, ...]
-    levers: tuple[LeverShape, ...]
-    targets: tuple[Target, ...]
+    controls: tuple[ControlShape, ...]
+    nodes: tuple[BalanceNode, ...]
 
 
-def shape_of(lever: Lever) -> LeverShape:
-    is_moved = lever.setting.field in (SHIFTED, TRANSFERRED)
-    return LeverShape(bool(lever.hinge), lever.is_chained, lever.is_whole, is_moved, lever.paid_side)
+def control_shape(control: PlannedControl) -> ControlShape:
+    is_moved = control.setting.field in (SHIFTED, TRANSFERRED)
+    return ControlShape(bool(control.hinge), control.is_chained, control.is_integer, is_moved, control.paid_side)
 
 
-def is_rounded(lever: Lever, aims: Aims) -> bool:
+def is_rounded(control: PlannedControl, options: PlanOptions) -> bool:
     """Whether its whole values come from rounding. To branch on a long chain of them would take hours."""
-    is_short = aims.branches_on_hinges if lever.hinge else aims.is_thorough
-    return lever.is_whole and not (is_short and aims.limits.branches)
+    is_short = options.branches_on_hinges if control.hinge else options.is_thorough
+    return control.is_integer and not (is_short and options.limits.branches)
 
 
-class Stance:
+class TrustRegion:
     """Where a lever stands in a trial, and how far it may go from there: `radius` times its range."""
 
     def __init__(
-        self, lever: Lever, others: Sequence[Lever], seen: Mapping[Any, Array], steps: slice, radius: Array
+        self,
+        control: PlannedControl,
+        others: Sequence[PlannedControl],
+        seen: Mapping[Any, Array],
+        steps: slice,
+        radius: Array,
     ) -> None:
-        self.value = lever.value(seen[lever.setting.field], steps)
-        low, high, field = lever.low[steps], lever.high[steps], lever.setting.field
-        if lever.is_load:
-            own_kw = seen["own_appliance_w"] / lever.scale
+        self.value = control.value(seen[control.setting.field], steps)
+        low, high, field = control.low[steps], control.high[steps], control.setting.field
+        if control.is_load:
+            own_kw = seen["own_appliance_w"] / control.scale
             low, high = low * own_kw, high * (own_kw.max() if field == SHIFTED else own_kw)
         elif field in (COOLING, HEATING):
             # Heating must stay at or below cooling.
             name = HEATING if field == COOLING else COOLING
             other = next((other for other in others if other.setting.field == name), None)
             limit = other.offset[steps] + (other.low if name == HEATING else other.high)[steps] if other else seen[name]
-            limit = np.clip(lever.value(limit, steps), low, high)
-            if lever.is_whole:
+            limit = np.clip(control.value(limit, steps), low, high)
+            if control.is_integer:
                 limit = np.ceil(limit) if field == COOLING else np.floor(limit)
             low, high = (limit, high) if field == COOLING else (low, limit)
         self.steps, self.bounds = steps, (low, high)
         # The trial itself is always allowed, so that there is a solution.
         self.low, self.high = np.minimum(low, self.value), np.maximum(high, self.value)
-        reach = np.maximum(radius * (self.high - self.low), 1.0 * lever.is_whole) if lever.control else 1.0
+        reach = np.maximum(radius * (self.high - self.low), 1.0 * control.is_integer) if control.declared else 1.0
         self.at, least, most = self.value, self.low, self.high
-        if lever.hinge:
-            self.threshold = lever.value(lever.hinge.threshold(seen), steps)
-            shallowest, deepest = np.sort(lever.side * (self.threshold - np.array([self.low, self.high])), axis=0)
+        if control.hinge:
+            self.threshold = control.value(control.hinge.threshold(seen), steps)
+            shallowest, deepest = np.sort(control.side * (self.threshold - np.array([self.low, self.high])), axis=0)
             self.can_act = deepest > _ACTS
-            self.at = np.maximum(lever.side * (self.threshold - self.value), 0.0) * self.can_act
+            self.at = np.maximum(control.side * (self.threshold - self.value), 0.0) * self.can_act
             # The threshold moves with the plan, so a depth has room even where its value has none.
             room = np.maximum(1e-3, 0.01 * (self.high - self.low))
             least, most = np.maximum(shallowest - room, 0.0), (deepest + room) * self.can_act
@@ -85,16 +90,16 @@ class Stance:
         self.ends = np.array([self.at, np.maximum(self.nearest, least), np.minimum(self.farthest, most)])
 
 
-class _Handle:
+class ControlBlock:
     """One lever. A hinge's value is its threshold, less a depth or plus a slack."""
 
-    def __init__(self, problem: Problem, shape: LeverShape, steps: int) -> None:
+    def __init__(self, problem: Problem, shape: ControlShape, steps: int) -> None:
         self._shape, self._problem = shape, problem
         self.move = self.value = problem.variables("value", steps)
         if shape.is_hinge:
             self.move, self._slack = problem.variables("depth", steps), problem.variables("slack", steps)
             # With no bearing on other steps, an idle value may as well sit at its threshold.
-            is_free = not (shape.is_chained or shape.is_whole)
+            is_free = not (shape.is_chained or shape.is_integer)
             self._either = None if is_free else problem.either([self.move], [self._slack], keeps=0)
         if shape.is_chained:
             self._rise, self._fall = problem.variables("rise", steps), problem.variables("fall", steps)
@@ -105,9 +110,9 @@ class _Handle:
             self._paid = problem.variables("paid", steps)
             problem.at_most_zero("paid", shape.paid_side * self.value.symbols - self._paid.symbols)
         if shape.is_moved:
-            self._owed, self._tried = problem.variables("owed", steps), problem.data("tried", steps)
+            self._owed, self._at_iterate = problem.variables("owed", steps), problem.data("tried", steps)
             before = shifted(self._owed.symbols, 0)
-            problem.zero("owed", self._owed.symbols - before + self.value.symbols - self._tried.symbols)
+            problem.zero("owed", self._owed.symbols - before + self.value.symbols - self._at_iterate.symbols)
 
     def tie(self, moves: Sequence[Variables]) -> None:
         if self._shape.is_hinge:
@@ -116,65 +121,70 @@ class _Handle:
             rows = zip(gaps, self.value.symbols, strict=True)
             self._problem.zero("hinge", (gap + self._side.symbols[0] * value for gap, value in rows))
 
-    def fill(self, lever: Lever, stance: Stance, before: float, aims: Aims) -> None:
+    def fill(self, control: PlannedControl, region: TrustRegion, before: float, options: PlanOptions) -> None:
         value = self.value
-        value.low[:], value.high[:] = stance.low, stance.high
-        value.whole[:] = lever.is_whole and not is_rounded(lever, aims)
-        if not lever.hinge:
-            value.low[:], value.high[:] = stance.ends[1:]
+        value.low[:], value.high[:] = region.low, region.high
+        value.integer[:] = control.is_integer and not is_rounded(control, options)
+        if not control.hinge:
+            value.low[:], value.high[:] = region.ends[1:]
             value.cost[:] = 0.0
         if self._shape.is_chained:
             self._before.low[:], self._before.high[:] = (-np.inf, np.inf) if np.isnan(before) else (before, before)
-            tried = np.abs(np.diff(stance.value, prepend=np.nan_to_num(before, nan=stance.value[0])))
+            at_iterate = np.abs(np.diff(region.value, prepend=np.nan_to_num(before, nan=region.value[0])))
             for change in (self._rise, self._fall):
-                change.high[:], change.cost[:] = np.maximum(lever.most_move, tried), aims.cost * lever.move_cost
+                change.high[:], change.cost[:] = (
+                    np.maximum(control.most_move, at_iterate),
+                    options.cost * control.move_cost,
+                )
         if self._shape.paid_side:
-            self._paid.cost[:] = aims.cost * lever.subsidy_per_kw[stance.steps] + TIE
+            self._paid.cost[:] = options.cost * control.subsidy_per_kw[region.steps] + TIE
         if self._shape.is_moved:
-            self._tried.value[:] = stance.value
-            self._owed.high[:] = np.where(np.append(lever.day_ends[stance.steps][:-1], True), 0.0, np.inf)
+            self._at_iterate.value[:] = region.value
+            self._owed.high[:] = np.where(np.append(control.day_ends[region.steps][:-1], True), 0.0, np.inf)
             self._owed.low[:] = -self._owed.high
 
-    def fill_hinge(self, lever: Lever, stance: Stance, slopes: Array, at: Array, aims: Aims) -> None:
-        self._side.value[:] = lever.side
-        self._threshold.fill(lever.side * stance.threshold, lever.side * slopes, at)
-        depth, acts = self.move, stance.can_act
+    def fill_hinge(
+        self, control: PlannedControl, region: TrustRegion, slopes: Array, at: Array, options: PlanOptions
+    ) -> None:
+        self._side.value[:] = control.side
+        self._threshold.fill(control.side * region.threshold, control.side * slopes, at)
+        depth, acts = self.move, region.can_act
         depth.low[:], depth.high[:], depth.cost[:] = (
-            np.maximum(stance.nearest, 0),
-            np.where(acts, stance.farthest, 0),
+            np.maximum(region.nearest, 0),
+            np.where(acts, region.farthest, 0),
             TIE,
         )
-        if not lever.control:
-            touches = stance.at < _TOUCHES
-            depth.high[touches], acts = stance.at[touches], acts & ~touches
+        if not control.declared:
+            touches = region.at < _TOUCHES
+            depth.high[touches], acts = region.at[touches], acts & ~touches
         self._slack.high[:] = np.where(acts & (self._either is None), 0.0, np.inf)
         if self._either:
-            span = np.abs(stance.threshold - stance.value) + 2 * (stance.high - stance.low) + 1
-            self._either.most[:], self._either.is_exact = span, aims.branches_on_hinges
+            span = np.abs(region.threshold - region.value) + 2 * (region.high - region.low) + 1
+            self._either.big_m[:], self._either.is_exact = span, options.branches_on_hinges
 
-    def chosen(self, lever: Lever, stance: Stance, guard_c: Array | float) -> Array:
-        if not lever.hinge or lever.is_chained:
+    def chosen(self, control: PlannedControl, region: TrustRegion, guard_c: Array | float) -> Array:
+        if not control.hinge or control.is_chained:
             return self.value.value
         # At its threshold, the least error would make it act.
-        idle = stance.bounds[lever.side > 0]
-        if lever.setting.field == COOLING:
+        idle = region.bounds[control.side > 0]
+        if control.setting.field == COOLING:
             idle = np.minimum(idle, np.maximum(self.value.value, guard_c))
         return np.where(self.move.value > _ACTS, self.value.value, idle)
 
 
-class Building(Mover):
+class BuildingBlock(LoadBlock):
     def __init__(self, problem: Problem, shape: BuildingShape, steps: int) -> None:
         self._states = {state: problem.variables("state", steps) for state in shape.states}
-        self._handles = [_Handle(problem, lever, steps) for lever in shape.levers]
-        self._moves = [*self._states.values(), *(handle.move for handle in self._handles)]
+        self._blocks = [ControlBlock(problem, control, steps) for control in shape.controls]
+        self._moves = [*self._states.values(), *(block.move for block in self._blocks)]
         self._next = {state: Affine(problem, self._moves) for state in shape.states}
         for state, change in self._states.items():
             change.low[:], change.high[:] = -_MOST_CHANGE_K, _MOST_CHANGE_K
             change.low[0] = change.high[0] = 0.0
             problem.zero("state", change.symbols[1:] - self._next[state].symbols[:-1])
-        for handle in self._handles:
-            handle.tie(self._moves)
-        self._added = {target: Affine(problem, self._moves) for target in shape.targets}
+        for block in self._blocks:
+            block.tie(self._moves)
+        self._added = {node: Affine(problem, self._moves) for node in shape.nodes}
         if shape.states:
             self._warmth, self._too_warm = Affine(problem, self._moves), problem.variables("too_warm", steps)
             problem.at_most_zero("comfort", self._warmth.symbols - self._too_warm.symbols)
@@ -182,44 +192,44 @@ class Building(Mover):
     def fill(
         self,
         response: Response,
-        stances: Mapping[Lever, Stance],
-        before: Mapping[Lever, float],
-        paths: Mapping[Target, Sequence[tuple[str, float]]],
+        regions: Mapping[PlannedControl, TrustRegion],
+        before: Mapping[PlannedControl, float],
+        paths: Mapping[BalanceNode, Sequence[tuple[str, float]]],
         fuel_weights: Mapping[str, Array],
         step_h: float,
-        aims: Aims,
+        options: PlanOptions,
     ) -> float:
         """Returns what its costs in the model come to in the trial, beyond comfort, subsidies and DCOST."""
         seen, slopes = response.values, response.slopes
         at = np.array(
-            [np.zeros(len(seen["own_appliance_w"]))] * len(self._states) + [stance.at for stance in stances.values()]
+            [np.zeros(len(seen["own_appliance_w"]))] * len(self._states) + [region.at for region in regions.values()]
         )
         for state, change in self._states.items():
             self._next[state].fill(0.0, slopes[state], at)
             change.cost[:] = 0.0
-        for handle, (lever, stance) in zip(self._handles, stances.items(), strict=True):
-            handle.fill(lever, stance, before[lever], aims)
-            if lever.hinge:
-                handle.fill_hinge(lever, stance, slopes[lever], at, aims)
-        for target, fields in paths.items():
+        for block, (control, region) in zip(self._blocks, regions.items(), strict=True):
+            block.fill(control, region, before[control], options)
+            if control.hinge:
+                block.fill_hinge(control, region, slopes[control], at, options)
+        for node, fields in paths.items():
             combined = total(factor * slopes[field] for field, factor in fields)
-            if target.kind == FUEL:
+            if node.kind == FUEL:
                 for move, row in zip(self._moves, combined, strict=True):
-                    move.cost += fuel_weights[target.name] * row
-            self._added[target].fill(0.0, combined, at)
+                    move.cost += fuel_weights[node.name] * row
+            self._added[node].fill(0.0, combined, at)
         if self._states:
             self._warmth.fill(seen["air_c"] - seen["neutral_c"], slopes[AIR], at)
-            self._too_warm.cost[:] = aims.cost * step_h * comfort_cost_per_kh(_by_name(seen))
+            self._too_warm.cost[:] = options.cost * step_h * comfort_cost_per_kh(_by_name(seen))
             self._neutral_c = seen["neutral_c"]
         return float(sum(move.cost @ row for move, row in zip(self._moves, at, strict=True)))
 
-    def chosen(self, stances: Mapping[Lever, Stance], steps: slice) -> dict[Lever, Array]:
+    def chosen(self, regions: Mapping[PlannedControl, TrustRegion], steps: slice) -> dict[PlannedControl, Array]:
         guard_c: Array = np.full(steps.stop - steps.start, np.inf)
         if self._states:
             # Where comfort has a price and is to be kept, an idle set point still stands guard.
             guard_c = np.where((self._too_warm.cost > 0) & (self._too_warm.value < _ACTS), self._neutral_c, np.inf)
-        pairs = zip(self._handles, stances.items(), strict=True)
-        return {k: handle.chosen(k, stance, k.value(guard_c, steps)) for handle, (k, stance) in pairs if k.control}
+        pairs = zip(self._blocks, regions.items(), strict=True)
+        return {k: block.chosen(k, region, k.value(guard_c, steps)) for block, (k, region) in pairs if k.declared}
 
 
 def _by_name(seen: Mapping[Field, Array]) -> dict[str, Array]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from component_models.model import Array
-from up_platform.control.formulation.site import Site, Trade
+from up_platform.control.formulation.site import PlanningSite, Trade
 from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import MeterReadings, monthly_bill, months_in_order, share_covered
 from up_platform.tariffs.tariff import Tier
@@ -19,14 +19,14 @@ from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 
-_NUDGE = 1e-6
+_DELTA = 1e-6
 # Where the slope is zero, this share of the plain price still keeps the optimiser from wasting energy.
 _LEAST_SHARE = 0.01
 _ROUGHLY = "which a plan only approximates. The bill is exact, but may not be the lowest. Compare it with rules."
 
 
 @dataclass(frozen=True)
-class Charge:
+class PeakCharge:
     """A price per kW on the highest import in each period, during some steps."""
 
     period: Array
@@ -37,10 +37,12 @@ class Charge:
     # For each period, the share of its charge that a window weighs against its own gains.
     share: Array | float = 1.0
 
-    def weighted(self, weight: float) -> "Charge":
-        return Charge(self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises))
+    def weighted(self, weight: float) -> "PeakCharge":
+        return PeakCharge(
+            self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises)
+        )
 
-    def shared(self, steps: slice) -> "Charge":
+    def shared(self, steps: slice) -> "PeakCharge":
         """For a window that bears only its own part of what is left of each period."""
         inside, left = (
             np.bincount(self.period[span], self.during[span], len(self.price))
@@ -56,7 +58,7 @@ class Charge:
 
 
 @dataclass(frozen=True)
-class Pool:
+class PooledBill:
     """The energy charges of a source by month, in the order of the run."""
 
     month: Array
@@ -80,9 +82,9 @@ class Prices:
 
     buying: dict[str, Array]
     selling: Array
-    charges: list[Charge]
+    charges: list[PeakCharge]
     # By source. The model holds the bills of these, in place of their slopes.
-    pools: dict[str, Pool]
+    pools: dict[str, PooledBill]
 
     def is_like(self, other: "Prices") -> bool:
         return all(np.allclose(a, b, rtol=1e-3, atol=1e-9) for a, b in zip(self._all(), other._all(), strict=True))
@@ -91,7 +93,7 @@ class Prices:
         return [*self.buying.values(), self.selling, *(charge.price for charge in self.charges)]
 
 
-def _readings(site: Site, source: str, trade: Trade) -> MeterReadings:
+def _readings(site: PlanningSite, source: str, trade: Trade) -> MeterReadings:
     bucket = site.batch.step.meters[source].buckets.of_step
     peak_kwh = np.zeros(bucket.max() + 1)
     np.maximum.at(peak_kwh, bucket, trade.bought_kwh)
@@ -106,38 +108,38 @@ def _readings(site: Site, source: str, trade: Trade) -> MeterReadings:
     )  # fmt: skip
 
 
-def _bill(site: Site, source: str, readings: MeterReadings) -> dict[str, Array]:
+def _bill(site: PlanningSite, source: str, readings: MeterReadings) -> dict[str, Array]:
     meter = site.batch.step.meters[source]
     return monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
 
 
-def _bills(site: Site, source: str, readings: MeterReadings) -> Array:
+def _bills(site: PlanningSite, source: str, readings: MeterReadings) -> Array:
     return np.asarray(_bill(site, source, readings)["utility_cost"].sum(axis=0))
 
 
-def utility_cost(site: Site, trades: Mapping[str, Trade]) -> float:
+def utility_cost(site: PlanningSite, trades: Mapping[str, Trade]) -> float:
     return float(sum(_bills(site, source, _readings(site, source, trade))[0] for source, trade in trades.items()))
 
 
-def _monthly(site: Site, source: str, name: str) -> Array:
+def _monthly(site: PlanningSite, source: str, name: str) -> Array:
     tariff = site.case.tariffs[source]
     return np.broadcast_to(tariff.monthly.get(name, site.batch.units_of(source).get(name, 0.0)), 12)
 
 
-def _is_pooled(site: Site, source: str) -> bool:
+def _is_pooled(site: PlanningSite, source: str) -> bool:
     tariff = site.case.tariffs[source]
     has_minimum = tariff.yearly_minimum or _monthly(site, source, "MinimumCharge").any()
     return bool(tariff.energy_tiers or tariff.net_metering or has_minimum)
 
 
-def are_linear(site: Site) -> bool:
+def are_linear(site: PlanningSite) -> bool:
     """Whether the prices are the same for any course."""
     charges = (charge for tariff in site.case.tariffs.values() for charge in tariff.demand_charges)
     falls = any(rise < 0 for charge in charges for _, rise in _rises(charge))
     return not (falls or any(_is_pooled(site, source) for source in site.case.tariffs))
 
 
-def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
+def marginal_prices(site: PlanningSite, expected: Mapping[str, Trade]) -> Prices:
     both = {source: _slopes(site, source, trade) for source, trade in expected.items()}
     selling = both[GRID.name][1] if GRID.name in both else np.zeros(site.case.calendar.steps)
     charges = list(_charges(site, expected[GRID.name])) if GRID.name in both else []
@@ -146,7 +148,7 @@ def marginal_prices(site: Site, expected: Mapping[str, Trade]) -> Prices:
     return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pools)
 
 
-def rough_tiers(site: Site, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
+def rough_tiers(site: PlanningSite, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
     """A warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
     month = site.case.calendar.billing_month
     for fuel in site.chosen_fuels:
@@ -164,7 +166,7 @@ def rough_tiers(site: Site, trades: Mapping[str, Trade], windows: int) -> Iterat
             yield Diagnostic("warning", site.case.instance.named[fuel].where("PricePeriods"), message)
 
 
-def _premiums(site: Site, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
+def _premiums(site: PlanningSite, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
     """Each tier of energy, and what it adds in each step to the price below it."""
     buckets = site.batch.step.meters[source].buckets
     for tier in site.case.tariffs[source].energy_tiers:
@@ -172,7 +174,7 @@ def _premiums(site: Site, source: str, price: Array) -> Iterator[tuple[Tier, Arr
         yield tier, price - below
 
 
-def _pool(site: Site, source: str, trade: Trade) -> Pool:
+def _pool(site: PlanningSite, source: str, trade: Trade) -> PooledBill:
     calendar, tariff = site.case.calendar, site.case.tariffs[source]
     in_order = months_in_order(calendar)
     month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.billing_month)]
@@ -197,19 +199,19 @@ def _pool(site: Site, source: str, trade: Trade) -> Pool:
     earned = float(sold @ price)
     payout = min(max(float(sold @ trade.sell_price) / earned, 0.0), 1.0) if earned > 0 else 0.0
     floors = np.where(minimum > 0, minimum - others, -np.inf), due - others.sum() if due else -np.inf
-    return Pool(month, tariff.net_metering, kwh, price, constant, tuple(rises), *floors, payout)
+    return PooledBill(month, tariff.net_metering, kwh, price, constant, tuple(rises), *floors, payout)
 
 
-def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
+def _slopes(site: PlanningSite, source: str, trade: Trade) -> tuple[Array, Array]:
     if not _is_pooled(site, source):
         return trade.price, trade.sell_price
     readings, names = _readings(site, source, trade), [field.name for field in fields(MeterReadings)]
     stacked = np.concatenate([getattr(readings, name) for name in names])
-    nudge = _NUDGE * max(np.abs(stacked).max(), 1.0)
+    delta = _DELTA * max(np.abs(stacked).max(), 1.0)
     # A variant for each reading, and the last as it is.
-    variants = stacked + nudge * np.eye(len(stacked), len(stacked) + 1)
+    variants = stacked + delta * np.eye(len(stacked), len(stacked) + 1)
     bills = _bills(site, source, MeterReadings(*np.split(variants, len(names))))
-    by_step = ((bills[:-1] - bills[-1]) / nudge).reshape(len(names), -1)[
+    by_step = ((bills[:-1] - bills[-1]) / delta).reshape(len(names), -1)[
         :, site.batch.step.meters[source].buckets.of_step
     ]
     per = dict(zip(names, by_step, strict=True))
@@ -220,17 +222,17 @@ def _slopes(site: Site, source: str, trade: Trade) -> tuple[Array, Array]:
     return buying, np.where(trade.sell_price <= trade.price, np.minimum(selling, buying), selling)
 
 
-def _charges(site: Site, trade: Trade) -> Iterator[Charge]:
+def _charges(site: PlanningSite, trade: Trade) -> Iterator[PeakCharge]:
     month, buckets = site.case.calendar.billing_month, site.batch.step.meters[GRID.name].buckets
     if (flat := _monthly(site, GRID.name, "DemandCharge")).any():
-        yield Charge(month, np.ones(len(month), bool), flat)
+        yield PeakCharge(month, np.ones(len(month), bool), flat)
     for tiers in site.case.tariffs[GRID.name].demand_charges:
         during, peak_kw = buckets.within(tiers[0])[buckets.of_step], np.zeros(12)
         np.maximum.at(peak_kw, month[during], trade.bought_kwh[during] / site.case.calendar.step_h)
         rises = list(_rises(tiers))
         # Prices above a falling tier count where the peak is expected to reach it.
         price = sum((rise * (peak_kw >= kw) for kw, rise in rises if rise < 0 or not kw), np.zeros(12))
-        yield Charge(month, during, price, tuple((kw, rise) for kw, rise in rises if rise > 0 and kw))
+        yield PeakCharge(month, during, price, tuple((kw, rise) for kw, rise in rises if rise > 0 and kw))
 
 
 def _rises(tiers: tuple[Tier, ...]) -> Iterator[tuple[float, float]]:

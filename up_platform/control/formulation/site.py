@@ -14,11 +14,11 @@ from up_platform.compile.program import Slot
 from up_platform.compile.steering import SELLS_SPARE, SHEDS, USES_SPARE_HEAT, Column, Plan, Route, Setting
 from up_platform.compile.step import Detail, Step
 from up_platform.compile.warm_up import usual_charge_kwh
-from up_platform.control.formulation.levers import building_controls, make_levers, setting_of
-from up_platform.control.formulation.response import Fields, Probe
+from up_platform.control.formulation.controls import building_controls, planned_controls, setting_of
+from up_platform.control.formulation.nodes import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, BalanceNode
 from up_platform.control.formulation.rooms import SUPPLY, WATCHED, missed_k
-from up_platform.control.formulation.targets import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, Target
-from up_platform.control.formulation.thermal import Thermal
+from up_platform.control.formulation.sensitivities import Fields, Lineariser
+from up_platform.control.formulation.thermal import ThermalArcs
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.fields import Kind
@@ -46,13 +46,13 @@ class Trade(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Course:
+class Trajectory:
     """What the engine made of a plan over some steps."""
 
     steps: slice
     # What is needed or made at each target, apart from the effects of generators and planned heat and cold.
-    kwh: dict[Target, Array]
-    effects: dict[Arc, dict[Target, Array]]
+    kwh: dict[BalanceNode, Array]
+    effects: dict[Arc, dict[BalanceNode, Array]]
     trades: dict[str, Trade]
     trips: dict[str, dict[str, Array]]
     # Lost productivity and subsidies.
@@ -84,7 +84,7 @@ def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind], is_uncerta
     )
 
 
-class Site:
+class PlanningSite:
     """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out."""
 
     def __init__(self, case: Case, fixed: Mapping[Setting, Array]) -> None:
@@ -104,7 +104,7 @@ class Site:
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
         self.routes = _in_serving_order(self.routes, kinds, simulation_type(case.instance) == "DRO")
-        self.thermal = Thermal(case)
+        self.thermal = ThermalArcs(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
         columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
@@ -118,15 +118,22 @@ class Site:
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
         self.batch = Batch(step, [{}])
-        self.levers = make_levers(case, self.batch)
+        self.controls = planned_controls(case, self.batch)
         by_block = defaultdict(list)
-        for lever in self.levers:
-            by_block[step.program.block_of(lever.setting.component)].append(lever)
-        self.probes = [Probe(self.batch, levers) for levers in by_block.values()]
-        self.controlled = list(dict.fromkeys([*(name for probe in self.probes for name in probe.names), *self.rooms]))
+        for control in self.controls:
+            by_block[step.program.block_of(control.setting.component)].append(control)
+        self.linearisers = [Lineariser(self.batch, controls) for controls in by_block.values()]
+        self.controlled = list(
+            dict.fromkeys([*(name for lineariser in self.linearisers for name in lineariser.names), *self.rooms])
+        )
         # Whether the model of these buildings is exact.
-        self.is_linear = not any(any(probe.states.values()) for probe in self.probes)
-        fields = [(name, field) for probe in self.probes for field in probe.watched for name in probe.names]
+        self.is_linear = not any(any(lineariser.states.values()) for lineariser in self.linearisers)
+        fields = [
+            (name, field)
+            for lineariser in self.linearisers
+            for field in lineariser.watched
+            for name in lineariser.names
+        ]
         self._briefly = self.batch.watching(list(self._slots.values()))
         self._closely = self.batch.watching(list(self._slots.values()), fields)
 
@@ -141,8 +148,8 @@ class Site:
             self.plan[Setting(name, SUPPLY)][:] = np.nan
         for setting, values in fixed.items():
             self.plan[setting][:] = values
-        for lever in (lever for lever in self.levers if lever.control):
-            self.plan[lever.setting][:] = lever.offset + lever.scale * lever.own
+        for control in (control for control in self.controls if control.declared):
+            self.plan[control.setting][:] = control.offset + control.scale * control.own
         self.rewind: Callable[[], None] = self.batch.snapshot()
         self._first_rows = self.plan.values.copy()
 
@@ -150,8 +157,10 @@ class Site:
         """The rows of no plan: automatic dispatch, and the buildings' own values as far as their variables allow."""
         self.rewind()
         plan = Plan(self.plan.columns, self._first_rows.copy())
-        for lever in (lever for lever in self.levers if lever.control and lever.is_chained):
-            plan[lever.setting][:] = lever.offset + lever.scale * lever.allowed(lever.own, slice(None), np.nan)
+        for control in (control for control in self.controls if control.declared and control.is_chained):
+            plan[control.setting][:] = control.offset + control.scale * control.allowed(
+                control.own, slice(None), np.nan
+            )
         plan.values[:] = plan.with_automatic_dispatch()
         for name, kwh in usual_charge_kwh(self.batch, plan.values).items():
             plan[Setting(name, FIRST_CHARGE)][:] = kwh
@@ -159,8 +168,8 @@ class Site:
 
     def move_cost(self) -> float:
         """DCOST over the run, under the plan as it stands."""
-        moves = ((k, k.value(self.plan[k.setting], slice(None))) for k in self.levers if k.move_cost)
-        return sum(lever.move_cost * float(np.abs(np.diff(values)).sum()) for lever, values in moves)
+        moves = ((k, k.value(self.plan[k.setting], slice(None))) for k in self.controls if k.move_cost)
+        return sum(control.move_cost * float(np.abs(np.diff(values)).sum()) for control, values in moves)
 
     def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
         program = step.program
@@ -174,12 +183,12 @@ class Site:
         yield "unserved", program.sum(step.lacking)
         yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
         for name, members in self.groups.items():
-            yield Target(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
+            yield BalanceNode(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
         for name in self.producers:
             made = program.port(name, "most") if name in self.fuels else program.sensor(name, "ElectricityGeneration")
-            yield Target(MADE, name), made
+            yield BalanceNode(MADE, name), made
         yield from ((("burnt", name), program.sensor(name, f"{fuel}Use")) for name, fuel in self.fuels.items())
-        yield from ((Target(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
+        yield from ((BalanceNode(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
         yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
         for name in step.meters:
             slots = [program.port(name, "bought"), program.port(name, "sold")]
@@ -187,46 +196,46 @@ class Site:
             yield from zip(
                 ((Trade, name, part) for part in Trade._fields), [*slots, program.port(name, "gives")], strict=True
             )
-            yield from [(Target(FUEL, name), slots[0])] * (name != GRID.name)
+            yield from [(BalanceNode(FUEL, name), slots[0])] * (name != GRID.name)
         for arc in self.thermal.arcs:
             yield arc, step.asked[arc]
             if arc.sender in self.thermal.devices:
                 yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
 
-    def run(self, steps: slice, closely: bool = False) -> Course:
+    def run(self, steps: slice, closely: bool = False) -> Trajectory:
         """Carry out the plan for these steps. `closely` also records the controlled buildings."""
         state = self._closely if closely else self._briefly
         before = state.memory[state.watched]
         record = np.vstack([before, advance(state, steps.start, steps.stop - 1, self.plan.values[steps])])
         seen = dict(zip(self._slots, record[1:].T, strict=False))
-        kwh = {target: values for target, values in seen.items() if isinstance(target, Target)}
-        effects: dict[Arc, dict[Target, Array]] = {arc: {} for arc in self.thermal.arcs}
+        kwh = {node: values for node, values in seen.items() if isinstance(node, BalanceNode)}
+        effects: dict[Arc, dict[BalanceNode, Array]] = {arc: {} for arc in self.thermal.arcs}
         for arc, own in effects.items():
-            for target, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self._drawn):
-                if target in kwh:
-                    own[target] = np.broadcast_to(factor, len(record) - 1)
-                    kwh[target] = kwh[target] - factor * seen[arc]
+            for node, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self._drawn):
+                if node in kwh:
+                    own[node] = np.broadcast_to(factor, len(record) - 1)
+                    kwh[node] = kwh[node] - factor * seen[arc]
         for name, fuel in self.fuels.items():
-            kwh[Target(FUEL, fuel)] = kwh[Target(FUEL, fuel)] - seen["burnt", name]
+            kwh[BalanceNode(FUEL, fuel)] = kwh[BalanceNode(FUEL, fuel)] - seen["burnt", name]
         trades = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
         trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
         whole = dict(zip(self._slots, record.T, strict=False))
         rooms = {name: {field: whole[ROOMS, name, field] for field in WATCHED} for name in self.rooms}
-        kwh |= {Target(COMFORT, name): KWH_PER_K * missed_k(own) for name, own in rooms.items()}
+        kwh |= {BalanceNode(COMFORT, name): KWH_PER_K * missed_k(own) for name, own in rooms.items()}
         buildings, first = [], len(self._slots)
-        for probe in self.probes if closely else ():
-            size = len(probe.watched) * len(probe.names)
-            shaped = record[:, first : first + size].reshape(len(record), len(probe.watched), -1)
-            buildings.append({field: shaped[:, n] for n, field in enumerate(probe.watched)})
+        for lineariser in self.linearisers if closely else ():
+            size = len(lineariser.watched) * len(lineariser.names)
+            shaped = record[:, first : first + size].reshape(len(record), len(lineariser.watched), -1)
+            buildings.append({field: shaped[:, n] for n, field in enumerate(lineariser.watched)})
             first += size
-        return Course(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), seen["unserved"], buildings, rooms)
+        return Trajectory(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), seen["unserved"], buildings, rooms)
 
-    def try_out(self, steps: slice, closely: bool = False) -> Course:
+    def try_out(self, steps: slice, closely: bool = False) -> Trajectory:
         go_back = self.batch.snapshot()
-        course = self.run(steps, closely)
+        trajectory = self.run(steps, closely)
         go_back()
-        return course
+        return trajectory
 
     def idle_trades(self) -> dict[str, Trade]:
         """Over the whole run, under the plan as it stands: at first, with stores at rest and no control."""
@@ -246,29 +255,29 @@ class Site:
     def routes_at(self, sender: str | None = None, receiver: str | None = None) -> list[Route]:
         return [r for r in self.routes if sender in (None, r.sender) and receiver in (None, r.receiver)]
 
-    def members(self, target: Target) -> list[str]:
-        return self.groups[target.name] if target.kind == LOAD else [target.name]
+    def members(self, node: BalanceNode) -> list[str]:
+        return self.groups[node.name] if node.kind == LOAD else [node.name]
 
-    def targets(self, building: str) -> dict[Target, list[tuple[str, float]]]:
+    def nodes(self, building: str) -> dict[BalanceNode, list[tuple[str, float]]]:
         """For each target, the building's fields that arrive there, with their factors."""
         found = defaultdict(list)
-        for field, target, factor in self._paths(building):
-            if target in self._slots:
-                found[target].append((field, factor))
+        for field, node, factor in self._paths(building):
+            if node in self._slots:
+                found[node].append((field, factor))
         return dict(found)
 
-    def _drawn(self, name: str, fuel: str) -> Target:
-        return Target(LOAD, self._group_of.get(name, name)) if fuel == "Electricity" else Target(FUEL, fuel)
+    def _drawn(self, name: str, fuel: str) -> BalanceNode:
+        return BalanceNode(LOAD, self._group_of.get(name, name)) if fuel == "Electricity" else BalanceNode(FUEL, fuel)
 
-    def _paths(self, building: str) -> Iterator[tuple[str, Target, float]]:
+    def _paths(self, building: str) -> Iterator[tuple[str, BalanceNode, float]]:
         yield "electricity_kwh", self._drawn(building, "Electricity"), 1.0
         yield "gas_kwh", self._drawn(building, "NaturalGas"), 1.0
         for need in _ROOM_NEEDS:
             field = str(self.batch.step.program.block_of(building).model.sensors[need])
             plants = self.case.description.network.senders(building, *NEED_ARCS[need])
-            if Target(need, building) in self._slots:
-                yield field, Target(need, building), 1.0
+            if BalanceNode(need, building) in self._slots:
+                yield field, BalanceNode(need, building), 1.0
                 continue
             for plant in plants:
-                for target, factor in self.thermal.plant_effects(plant, self.batch, self._drawn):
-                    yield field, target, factor / len(plants)
+                for node, factor in self.thermal.plant_effects(plant, self.batch, self._drawn):
+                    yield field, node, factor / len(plants)

@@ -15,7 +15,7 @@ _DIGITS = 9
 Ranges = Mapping[DesignVariable, tuple[float, float]]
 
 
-class Sizes:
+class SizeBlock:
     """A size is its lowest level plus a share of each stretch between levels, filled in order."""
 
     def __init__(self, problem: Problem, variables: Sequence[DesignVariable]) -> None:
@@ -26,15 +26,15 @@ class Sizes:
         for variable in variables:
             levels, costs = np.array(sorted(variable.levels)).T
             size = self.variables[variable] = problem.variables("size", 1)
-            size.whole[:] = variable.data_type == INTEGER
+            size.integer[:] = variable.data_type == INTEGER
             filled, passed = (
                 problem.variables("filled", len(levels) - 1),
                 problem.variables("passed", max(len(levels) - 2, 0)),
             )
             filled.high[:] = passed.high[:] = 1
-            filled.whole[:] = variable.data_type == LEVELS
+            filled.integer[:] = variable.data_type == LEVELS
             # Where a later stretch is cheaper, it would be filled first.
-            passed.whole[:] = (np.diff(np.diff(costs) / np.diff(levels)) < 0).any()
+            passed.integer[:] = (np.diff(np.diff(costs) / np.diff(levels)) < 0).any()
             problem.at_most_zero(
                 "order", [*(filled.symbols[1:] - passed.symbols), *(passed.symbols - filled.symbols[:-1])]
             )

@@ -7,8 +7,8 @@ import numpy as np
 
 from component_models.model import Array
 from component_models.storage import DEFAULT_C_RATE_PER_H, balance_kwh, linear_factors
-from up_platform.control.formulation.aims import TIE
-from up_platform.control.formulation.targets import CHARGE, RETURN, Target
+from up_platform.control.formulation.nodes import CHARGE, RETURN, BalanceNode
+from up_platform.control.formulation.options import TIE
 from up_platform.control.solvers.problem import Problem, Variables, shifted, total
 from up_schema.instance import Component
 from up_schema.resolve import effective
@@ -80,7 +80,7 @@ def efficiencies(store: Mapping[str, Any], set_point_kw: Array | None) -> Array:
     return np.asarray(np.sqrt(np.where(shares > 1e-9, at_share, usual.mean())))
 
 
-class Store:
+class StoreBlock:
     """`sizes` has a variable for each of its parameters that the model sizes."""
 
     def __init__(
@@ -131,11 +131,11 @@ class Store:
                     "minimum", (floor_kwh - kwh for kwh in self._stored.symbols + self._deficit.symbols)
                 )
             self._below = problem.either(flows[1], [self._deficit], keeps=0)
-        self.short: dict[Target, Variables] = {}
+        self.short: dict[BalanceNode, Variables] = {}
         if shape.leaves:
             self._required, short = problem.data("required", steps), problem.variables("short", steps)
             problem.at_most_zero("required", self._required.symbols - self._stored.symbols - short.symbols)
-            self.short[Target(CHARGE, shape.name)] = short
+            self.short[BalanceNode(CHARGE, shape.name)] = short
             # Whether it holds its first charge again a day later, and at the end; and a charge that it owes at the end.
             self._repeats, self._unpaid = problem.data("repeats", 3), problem.variables("unpaid", 2)
             self._day_end = min(round(24 / step_h), steps) - 1
@@ -149,7 +149,7 @@ class Store:
             short = problem.variables("short", steps)
             off_kwh = self._stored.symbols[-1] - (self._initial if self._size else self._first).symbols[0]
             problem.at_most_zero("return", [off_kwh - short.symbols[-1], -off_kwh - short.symbols[-1]])
-            self.short[Target(RETURN, shape.name)] = short
+            self.short[BalanceNode(RETURN, shape.name)] = short
 
     @property
     def first_kwh(self) -> float:
@@ -204,8 +204,8 @@ class Store:
             line = np.array([intercept + per_kwh * factors[3], per_kwh * factors[0]])
             self._tapers.value[:, n] = store["limit_kw"][:, None, None] * self._step_h * line
         if self._one_way:
-            self._one_way.most[:] = most_kwh
+            self._one_way.big_m[:] = most_kwh
         if self._below:
             left = store["step_retention"] ** np.arange(1, steps + 1)
             self._deficit.high[:] = minimum_kwh - min(minimum_kwh, least_kwh) * left
-            self._below.most[:] = [most_kwh[1], [minimum_kwh]]
+            self._below.big_m[:] = [most_kwh[1], [minimum_kwh]]

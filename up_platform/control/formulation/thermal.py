@@ -10,41 +10,41 @@ from component_models.plant import fuel_per_sent
 from up_platform.compile.batch import Batch
 from up_platform.compile.heat_flows import need_of
 from up_platform.compile.suppliers import Suppliers, may_run_short
-from up_platform.control.formulation.targets import MADE, Target
+from up_platform.control.formulation.nodes import MADE, BalanceNode
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import DHW, NEED_ARCS, RELATIONSHIPS
 from up_schema.instance import Arc
 
 
-class Thermal:
+class ThermalArcs:
     def __init__(self, case: Case) -> None:
         self._case, named = case, case.instance.named
         arcs = sorted({arc for arc in case.instance.arcs if need_of(arc) in NEED_ARCS}, key=lambda arc: arc.label)
         chosen = {
-            Target(need_of(arc), arc.receiver)
+            BalanceNode(need_of(arc), arc.receiver)
             for arc in arcs
             if named[arc.sender].kind.is_tank or named[arc.sender].kind.is_device or named[arc.receiver].kind.is_tank
         }
         self._suppliers = Suppliers(case)
         if may_run_short(case):
-            chosen |= {Target(need, receiver) for receiver, need in self._suppliers.hanging_on_power()}
+            chosen |= {BalanceNode(need, receiver) for receiver, need in self._suppliers.hanging_on_power()}
         # A collector's heat is shared, so all of it is planned or none.
-        if any(target.kind == RELATIONSHIPS[DHW].need for target in chosen):
-            chosen |= {Target(need_of(arc), arc.receiver) for arc in arcs if arc.relationship == DHW}
+        if any(node.kind == RELATIONSHIPS[DHW].need for node in chosen):
+            chosen |= {BalanceNode(need_of(arc), arc.receiver) for arc in arcs if arc.relationship == DHW}
         self.chosen = chosen
-        self.arcs = [arc for arc in arcs if Target(need_of(arc), arc.receiver) in chosen]
-        self.needs = sorted(target for target in chosen if not named[target.name].kind.is_tank)
+        self.arcs = [arc for arc in arcs if BalanceNode(need_of(arc), arc.receiver) in chosen]
+        self.needs = sorted(node for node in chosen if not named[node.name].kind.is_tank)
         senders = sorted({arc.sender for arc in self.arcs})
         self.devices = [name for name in senders if named[name].kind.is_device]
         self.collectors = [name for name in senders if named[name].kind.is_collector]
 
-    def has_fuel(self, need: Target) -> bool:
+    def has_fuel(self, need: BalanceNode) -> bool:
         """Whether a plant on a fuel stands ready, so that none of it can go unmet."""
         return need in self.chosen and bool(self._suppliers.of(need.name, need.kind, self._suppliers.burning))
 
     def effects(
-        self, arc: Arc, batch: Batch, cop: Array | None, drawn: Callable[[str, str], Target]
-    ) -> Iterator[tuple[Target, Array | float]]:
+        self, arc: Arc, batch: Batch, cop: Array | None, drawn: Callable[[str, str], BalanceNode]
+    ) -> Iterator[tuple[BalanceNode, Array | float]]:
         """What a kWh on the arc adds elsewhere. `cop` is the sender's, if it is a device."""
         network, named = self._case.description.network, self._case.instance.named
         if cop is not None:
@@ -59,8 +59,8 @@ class Thermal:
             yield drawn(arc.receiver, fuel), -batch.value(arc.receiver, "fuel_per_dhw")
 
     def plant_effects(
-        self, plant: str, batch: Batch, drawn: Callable[[str, str], Target]
-    ) -> Iterator[tuple[Target, float]]:
+        self, plant: str, batch: Batch, drawn: Callable[[str, str], BalanceNode]
+    ) -> Iterator[tuple[BalanceNode, float]]:
         values = batch.values(plant)
         yield drawn(plant, self._case.description.network.fuel(self._case.instance.named[plant])), fuel_per_sent(values)
-        yield Target(MADE, plant), fuel_per_sent(values) * values["electric_efficiency"]
+        yield BalanceNode(MADE, plant), fuel_per_sent(values) * values["electric_efficiency"]

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from up_platform.control.formulation.targets import CARRIERS, COMFORT, KWH_PER_K
+from up_platform.control.formulation.nodes import CARRIERS, COMFORT, KWH_PER_K
 from up_platform.control.planning.optimiser import Planned
 from up_platform.control.solvers.interface import SolverError
 from up_platform.inputs.case import Case
@@ -30,29 +30,29 @@ def solving(case: Case) -> Iterator[None]:
 
 
 def check_served(case: Case, planned: Planned) -> None:
-    if not planned.draft.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
+    if not planned.candidate.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
         return
     hours, lines = case.calendar.sensors["CumulativeHour"], []
-    short = {target: kwh for target, kwh in planned.draft.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
+    short = {node: kwh for node, kwh in planned.candidate.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}
     verdict = "No plan serves all load" if planned.is_exact else "No plan was found that serves all load"
-    more = "Widen the design variables or the Budget" if planned.draft.design else "Add supply or storage"
-    verdict += " in every scenario" if planned.aims.hedge else ""
+    more = "Widen the design variables or the Budget" if planned.candidate.design else "Add supply or storage"
+    verdict += " in every scenario" if planned.options.scenarios else ""
     remedy = f"{more}, or give ValueOfLostLoad to put a price on it."
-    if rooms := {target: kwh for target, kwh in short.items() if target.kind == COMFORT}:
+    if rooms := {node: kwh for node, kwh in short.items() if node.kind == COMFORT}:
         short, remedy = rooms, _UNREACHABLE
-    for target in sorted(short, key=lambda target: -short[target].sum())[:_MOST_NODES]:
-        kwh, members = short[target], planned.members[target]
+    for node in sorted(short, key=lambda node: -short[node].sum())[:_MOST_NODES]:
+        kwh, members = short[node], planned.members[node]
         at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
         when = f"in {_spans(at)} (from {date(at[0])})"
         message = (
-            f"No supply air keeps {target.name} within its set points: it is up to {kwh.max() / KWH_PER_K:.3g} K "
+            f"No supply air keeps {node.name} within its set points: it is up to {kwh.max() / KWH_PER_K:.3g} K "
             f"outside them {when}."
             if rooms
             else f"{verdict}: {listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'} "
-            f"{number(kwh.sum(), 2)} kWh of {CARRIERS[target.kind]} {when}, at most "
+            f"{number(kwh.sum(), 2)} kWh of {CARRIERS[node.kind]} {when}, at most "
             f"{number(kwh.max() / case.calendar.step_h, 2)} kW."
         )
-        lines.append(str(Diagnostic("error", case.instance.named[target.name].location, message)))
+        lines.append(str(Diagnostic("error", case.instance.named[node.name].location, message)))
     raise InfeasibleError("\n".join(lines) + f" {remedy}")
 
 

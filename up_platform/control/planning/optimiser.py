@@ -9,21 +9,21 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.compile.suppliers import may_run_short
-from up_platform.control.formulation.aims import Aims, make_aims
-from up_platform.control.formulation.hedge import Hedge
-from up_platform.control.formulation.levers import shown
+from up_platform.control.formulation.controls import shown
+from up_platform.control.formulation.nodes import BalanceNode
+from up_platform.control.formulation.options import PlanOptions, plan_options
 from up_platform.control.formulation.prices import are_linear, marginal_prices, rough_tiers, utility_cost
-from up_platform.control.formulation.site import Site
-from up_platform.control.formulation.targets import Target
+from up_platform.control.formulation.scenarios import Scenarios
+from up_platform.control.formulation.site import PlanningSite
 from up_platform.control.planning.baseline import no_worse_than_baseline
-from up_platform.control.planning.drafts import Draft, Report, best_draft, draft
+from up_platform.control.planning.candidates import Candidate, Report, best_candidate, plan_windows
+from up_platform.control.planning.horizon import drifts, rolling, short_horizon, whole_run
 from up_platform.control.planning.restrictions import restricted, restrictions
-from up_platform.control.planning.sizing import Design, Sizer, design_cost, largest
-from up_platform.control.planning.spans import drifts, rolling, short_horizon, whole
+from up_platform.control.planning.sequential_lp import Models
+from up_platform.control.planning.sizing import Design, SingleLevelSizer, design_cost, largest
 from up_platform.control.planning.trackers import Tracker, Tracking, tracker_controls
-from up_platform.control.planning.window import Models
-from up_platform.control.solvers.clock import Clock, total_limit_s
-from up_platform.control.solvers.interface import TIME_LIMIT, Outcome
+from up_platform.control.solvers.clock import SolverClock, total_limit_s
+from up_platform.control.solvers.interface import TIME_LIMIT, SolveStatus
 from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED
@@ -44,15 +44,15 @@ class Planned:
     # With the design in place, and without the parameters that the plan replaces.
     case: Case
     plan: Plan
-    draft: Draft
+    candidate: Candidate
     trackers: dict[str, Tracking]
     # The upfront cost of each control variable, for the dearest value that the plan uses.
     equipment: dict[str, float]
-    aims: Aims
+    options: PlanOptions
     # The consumers that share each entry of the draft's shortfall.
-    members: dict[Target, list[str]]
+    members: dict[BalanceNode, list[str]]
     is_exact: bool
-    doubts: list[Diagnostic]
+    warnings: list[Diagnostic]
     # Control variables that would not have paid for themselves.
     dropped: list[str] = field(default_factory=list)
     method: str = ""
@@ -63,11 +63,11 @@ class Planned:
     def merit(self) -> tuple[float, float]:
         """The lower is better."""
         factor = Discounting.of(self.case.instance).factor
-        return self.draft.merit(self.aims, self.case.calendar.step_h, self.upfront_cost / factor)
+        return self.candidate.merit(self.options, self.case.calendar.step_h, self.upfront_cost / factor)
 
     @property
     def upfront_cost(self) -> float:
-        return sum(self.equipment.values()) + design_cost(self.draft.design)
+        return sum(self.equipment.values()) + design_cost(self.candidate.design)
 
 
 def overrides_of(design: Design) -> Overrides:
@@ -142,27 +142,27 @@ class Optimiser:
         self._has_sized = False
         self._trackings: dict[Hashable, Tracking] = {}
         self._worth: Array | None = None
-        self._hedge: Hedge | None = None
-        self._clock = Clock(total_limit_s(case))
+        self._scenarios: Scenarios | None = None
+        self._clock = SolverClock(total_limit_s(case))
 
     def restarted(self) -> "Optimiser":
         """With all of its time again. Otherwise its plans share one total."""
         if self._clock.was_hit:
             self._trackings.clear()
-        self._clock = Clock(self._clock.total_s)
+        self._clock = SolverClock(self._clock.total_s)
         return self
 
     def with_limits_hit(self, planned: Planned) -> Planned:
         """With the status and the warnings of any time limit that a plan has met so far."""
         if not self._clock.was_hit:
             return planned
-        found = replace(planned.draft, outcome=planned.draft.outcome | Outcome(TIME_LIMIT))
-        doubts = dict.fromkeys([*planned.doubts, *self._clock.warnings(self._base)])
-        return replace(planned, draft=found, doubts=list(doubts))
+        found = replace(planned.candidate, outcome=planned.candidate.outcome | SolveStatus(TIME_LIMIT))
+        merged = dict.fromkeys([*planned.warnings, *self._clock.warnings(self._base)])
+        return replace(planned, candidate=found, warnings=list(merged))
 
-    def hedged(self, hedge: Hedge, report: Report) -> Planned:
+    def plan_for_scenarios(self, scenarios: Scenarios, report: Report) -> Planned:
         """The cheapest plan for uncertain PV. It starts from the last one."""
-        self._hedge = hedge
+        self._scenarios = scenarios
         return self._best({}, {"Cost": 1}, report, False)
 
     def plan(self, overrides: Overrides, weights: Mapping[str, float], report: Report, sizes: bool = False) -> Planned:
@@ -182,7 +182,7 @@ class Optimiser:
         unprofitable = tuple(self._unprofitable(full))
         for idle in filter(None, [unprofitable, priced if budget < math.inf and priced != unprofitable else ()]):
             leaner = self._plan(_without(case, idle), weights, report, sizes)
-            whole_case = case.varied(overrides_of(leaner.draft.design))
+            whole_case = case.varied(overrides_of(leaner.candidate.design))
             plans.append(replace(leaner, case=whole_case, dropped=list(map(_label, idle))))
         return self.with_limits_hit(min(plans, key=lambda each: (each.upfront_cost > budget + NOTICED, each.merit)))
 
@@ -191,15 +191,15 @@ class Optimiser:
         trackers = dict(self._track(case.varied(overrides_of(largest(variables))), report))
         fixed = {setting: values for tracking in trackers.values() for setting, values in tracking.angles.items()}
 
-        def site_at(design: Design) -> Site:
-            return Site(case.varied(overrides_of(design)), fixed)
+        def site_at(design: Design) -> PlanningSite:
+            return PlanningSite(case.varied(overrides_of(design)), fixed)
 
         site = site_at({})
         idle = site.idle_trades()
         typical_price = _typical_price(idle[GRID.name].price if GRID.name in idle else np.zeros(1))
-        aims = make_aims(case, weights, typical_price, self._clock)
+        options = plan_options(case, weights, typical_price, self._clock)
         # After sizing, the design as it is only serves as a comparison.
-        aims, method = replace(aims, hedge=self._hedge, wants_proof=not self._has_sized), ""
+        options, method = replace(options, scenarios=self._scenarios, wants_proof=not self._has_sized), ""
         is_exact = site.is_linear and are_linear(site) and not drifts(site)
         if sizes:
             dearest = (
@@ -207,40 +207,43 @@ class Optimiser:
             )
             budget = effective(case.instance.simulation).get("Budget", math.inf)
             least = sum(min(cost for _, cost in variable.levels) for variable in variables)
-            sizer = Sizer(site_at, variables, aims, max(budget - sum(dearest), least))
+            sizer = SingleLevelSizer(site_at, variables, options, max(budget - sum(dearest), least))
             found = sizer.size(report)
-            is_tight = bool(site.controlled) and may_run_short(case) and not aims.may_shed and not found.lost_kwh
+            is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh
             design = sizer.with_reserve(found.design) if is_tight else found.design
             site, method = site_at(design), "SingleLevel" if sizer.is_joint else "Alternating"
             site.plan.values[:] = found.rows
             # The rooms feel what this design leaves unserved, and then ask for more.
-            if is_tight or (found.lost_kwh and aims.may_shed):
+            if is_tight or (found.lost_kwh and options.may_shed):
                 prices = marginal_prices(site, found.trades)
-                again = draft(site, whole(site), prices, aims, {}, report, moves_buildings=is_tight)
+                again = plan_windows(site, whole_run(site), prices, options, {}, report, moves_buildings=is_tight)
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))
         else:
-            found = best_draft(site, idle, aims, self._models, report, self._at_once)
+            found = best_candidate(site, idle, options, self._models, report, self._at_once)
         # A schedule for uncertain PV is meant to cost more on the mean day.
-        found, is_beaten = (found, False) if self._hedge else no_worse_than_baseline(site, found, aims)
-        return self._finish(site, found, trackers, aims, method, is_exact, is_beaten)
+        found, is_beaten = (found, False) if self._scenarios else no_worse_than_baseline(site, found, options)
+        return self._finish(site, found, trackers, options, method, is_exact, is_beaten)
 
     def _finish(
         self,
-        site: Site,
-        found: Draft,
+        site: PlanningSite,
+        found: Candidate,
         trackers: dict[str, Tracking],
-        aims: Aims,
+        options: PlanOptions,
         method: str,
         is_exact: bool,
         is_beaten: bool,
     ) -> Planned:
         case = site.case
         columns = dict(
-            column for lever in site.levers if lever.control for column in shown(lever, site.plan[lever.setting])
+            column
+            for control in site.controls
+            if control.declared
+            for column in shown(control, site.plan[control.setting])
         )
         plan = Plan(site.plan.columns, site.plan.values.copy(), columns)
         plan[SHEDS][:] = 1.0
-        used = {_label(k.control): k.value(plan[k.setting], slice(None)) for k in site.levers if k.control}
+        used = {_label(k.declared): k.value(plan[k.setting], slice(None)) for k in site.controls if k.declared}
         equipment = {
             _label(control): cost
             for control in case.instance.control_variables
@@ -250,15 +253,15 @@ class Optimiser:
             found = replace(
                 found, outcome=found.outcome | tracking.outcome, move_cost=found.move_cost + tracking.move_cost
             )
-        has_peaks = GRID.name in found.trades and bool(aims.peak or marginal_prices(site, found.trades).charges)
+        has_peaks = GRID.name in found.trades and bool(options.peak or marginal_prices(site, found.trades).charges)
         return Planned(
             case,
             plan,
             found,
             trackers,
             equipment,
-            aims,
-            {target: site.members(target) for target in found.short_kwh},
+            options,
+            {node: site.members(node) for node in found.short_kwh},
             is_exact and not trackers,
             [
                 *rough_tiers(site, found.trades, found.windows),
@@ -274,7 +277,7 @@ class Optimiser:
     def _track(self, case: Case, report: Report) -> Iterator[tuple[str, Tracking]]:
         if not (controls := tracker_controls(case)):
             return
-        site = Site(case, {})
+        site = PlanningSite(case, {})
         for name, own in controls.items():
             values = site.batch.values(name)
             size = values["kw_per_w_m2"] if any(c.settings.get("DCOST") for c in own.values()) else None
@@ -290,7 +293,7 @@ class Optimiser:
     def _kwh_worth(self) -> Array:
         """What one more kWh would save in each step, with the design as it is and no control."""
         if self._worth is None:
-            site = Site(self._base, {})
+            site = PlanningSite(self._base, {})
             trades, steps = site.idle_trades(), self._base.calendar.steps
             self._worth = np.full(steps, _USUAL_PRICE)
             if grid := trades.get(GRID.name):
@@ -307,23 +310,23 @@ class Optimiser:
         priced = [c for c in planned.case.instance.control_variables if _label(c) in planned.equipment]
         if not priced:
             return
-        site = Site(planned.case, {s: v for tracking in planned.trackers.values() for s, v in tracking.angles.items()})
+        site = PlanningSite(
+            planned.case, {s: v for tracking in planned.trackers.values() for s, v in tracking.angles.items()}
+        )
 
         def cost(changes: Mapping[Setting, Array | float]) -> float:
             site.plan.values[:] = planned.plan.values
             for setting, values in changes.items():
                 site.plan[setting][:] = values
-            course = site.try_out(slice(0, len(site.plan.values)))
-            return self._factor * (utility_cost(site, course.trades) + float(course.people_cost.sum()))
+            trajectory = site.try_out(slice(0, len(site.plan.values)))
+            return self._factor * (utility_cost(site, trajectory.trades) + float(trajectory.people_cost.sum()))
 
         as_planned = cost({})
         for control in priced:
             spared = planned.equipment[_label(control)]
-            if lever := next((lever for lever in site.levers if lever.control == control), None):
+            if own := next((own for own in site.controls if own.declared == control), None):
                 spared -= min(control.settings["MinCost"], control.settings["MaxCost"])
-                held = {
-                    lever.setting: lever.offset + lever.scale * np.clip(_cheapest_end(control), lever.low, lever.high)
-                }
+                held = {own.setting: own.offset + own.scale * np.clip(_cheapest_end(control), own.low, own.high)}
             else:
                 setting = Setting(control.component, "tilt_deg" if control.name == "TiltAngle" else "azimuth_deg")
                 held = {setting: np.array(site.batch.value(*setting))}

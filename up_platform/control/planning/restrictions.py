@@ -5,26 +5,26 @@ from itertools import product
 
 from up_platform.compile.steering import Route
 from up_platform.control.formulation.grid import unreached
-from up_platform.control.formulation.site import Site
+from up_platform.control.formulation.nodes import BalanceNode
+from up_platform.control.formulation.site import PlanningSite
 from up_platform.control.formulation.stores import is_concave
-from up_platform.control.formulation.targets import Target
-from up_platform.control.planning.drafts import Draft
+from up_platform.control.planning.candidates import Candidate
 from up_schema.catalogue.relationships import DHW
 from up_schema.catalogue.sources import GRID
 from up_schema.checks.control import left_to_rules
 from up_schema.diagnostics import Diagnostic, listing
 
 
-def _shared_needs(site: Site) -> Iterator[tuple[str, list[str]]]:
+def _shared_needs(site: PlanningSite) -> Iterator[tuple[str, list[str]]]:
     """Each building that has several plants for a need, among which the plan does not choose."""
     suppliers = site.batch.step.dispatch.heat.suppliers
     for receiver, need in suppliers.served():
         plants = suppliers.of(receiver, need, suppliers.plants)
-        if len(plants) > 1 and Target(need, receiver) not in site.thermal.chosen:
+        if len(plants) > 1 and BalanceNode(need, receiver) not in site.thermal.chosen:
             yield receiver, plants
 
 
-def _passages(site: Site) -> Iterator[tuple[str, str, str]]:
+def _passages(site: PlanningSite) -> Iterator[tuple[str, str, str]]:
     """Each producer, battery and consumer where power can only pass through the battery, as it may with no plan."""
     routes = set(site.routes)
     for battery in (name for name in site.stores if name not in site.vehicles):
@@ -34,7 +34,7 @@ def _passages(site: Site) -> Iterator[tuple[str, str, str]]:
                 yield inward.sender, battery, outward.receiver
 
 
-def restricted(site: Site) -> Iterator[Diagnostic]:
+def restricted(site: PlanningSite) -> Iterator[Diagnostic]:
     """A warning for each restriction that a change of arcs would lift."""
     for producer, battery, consumer in list(_passages(site))[:1]:
         message = (
@@ -53,7 +53,7 @@ def restricted(site: Site) -> Iterator[Diagnostic]:
         yield Diagnostic("warning", site.case.instance.named[names[0]].location, message)
 
 
-def restrictions(site: Site, found: Draft, has_priced_controls: bool) -> Iterator[str]:
+def restrictions(site: PlanningSite, found: Candidate, has_priced_controls: bool) -> Iterator[str]:
     """Each is a clause that follows "as"."""
     case, network, suppliers = site.case, site.case.description.network, site.batch.step.dispatch.heat.suppliers
     if shared := [building for building, _ in _shared_needs(site)]:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from up_platform.control.formulation.aims import Aims
+from up_platform.control.formulation.options import PlanOptions
 from up_platform.control.formulation.prices import are_linear, marginal_prices
-from up_platform.control.formulation.site import Site
+from up_platform.control.formulation.site import PlanningSite
 from up_platform.control.formulation.sizes import Ranges
-from up_platform.control.planning.drafts import PRICE_ROUNDS, Draft, Report, best_draft, draft
-from up_platform.control.planning.spans import fits, whole
-from up_platform.control.planning.window import Models, Sizing
+from up_platform.control.planning.candidates import PRICE_ROUNDS, Candidate, Report, best_candidate, plan_windows
+from up_platform.control.planning.horizon import fits, whole_run
+from up_platform.control.planning.sequential_lp import Models, Sizing
 from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
 from up_platform.results.totals import upfront_cost
@@ -39,11 +39,17 @@ def _least(variable: DesignVariable, case: Case) -> float:
     return float(min(max(min(variable.levels)[0], given.get("MinimumStoredEnergy", 0.0)), max(variable.levels)[0]))
 
 
-class Sizer:
+class SingleLevelSizer:
     """`site_at` gives the site with a design in place."""
 
-    def __init__(self, site_at: Callable[[Design], Site], variables: list[DesignVariable], aims: Aims, budget: float):
-        self._site_at, self._aims, self._budget = site_at, aims, budget
+    def __init__(
+        self,
+        site_at: Callable[[Design], PlanningSite],
+        variables: list[DesignVariable],
+        options: PlanOptions,
+        budget: float,
+    ):
+        self._site_at, self._options, self._budget = site_at, options, budget
         # The model scales down from the largest design.
         self._site = site_at(largest(variables))
         self._ranges: Ranges = {v: (_least(v, self._site.case), max(v.levels)[0]) for v in variables}
@@ -51,41 +57,43 @@ class Sizer:
         self._models: Models = {}
         self.is_joint = fits(self._site, self._site.case.calendar.steps)
 
-    def size(self, report: Report) -> Draft:
+    def size(self, report: Report) -> Candidate:
         smallest = {variable: low for variable, (low, _) in self._ranges.items()}
         if self.is_joint:
             return self._at_true_prices(smallest, report)
         # Too large for one model: plan the buildings for a design, then size for those buildings, in turn.
         design: Design = smallest
-        drafts: list[Draft] = []
+        candidates: list[Candidate] = []
         for _ in range(_ALTERNATIONS):
-            if drafts and self._aims.limits.clock.refuses():
+            if candidates and self._options.limits.clock.refuses():
                 break
             site = self._site_at(design)
-            self._site.plan.values[:] = best_draft(
-                site, site.idle_trades(), self._aims, self._models, report, False
+            self._site.plan.values[:] = best_candidate(
+                site, site.idle_trades(), self._options, self._models, report, False
             ).rows
-            drafts.append(self._at_true_prices(design, report))
-            design = drafts[-1].design
-        return min(drafts, key=self._merit)
+            candidates.append(self._at_true_prices(design, report))
+            design = candidates[-1].design
+        return min(candidates, key=self._merit)
 
-    def _merit(self, found: Draft) -> tuple[float, float]:
-        return found.merit(self._aims, self._site.case.calendar.step_h, self._share * design_cost(found.design))
+    def _merit(self, found: Candidate) -> tuple[float, float]:
+        return found.merit(self._options, self._site.case.calendar.step_h, self._share * design_cost(found.design))
 
-    def _at_true_prices(self, start: Design, report: Report) -> Draft:
+    def _at_true_prices(self, start: Design, report: Report) -> Candidate:
         """Where prices depend on the design, it is sized again at those of the last answer."""
-        site, drafts = self._site, list[Draft]()
+        site, candidates = self._site, list[Candidate]()
         prices = marginal_prices(site, (site if are_linear(site) else self._site_at(start)).idle_trades())
         for _ in range(2 * PRICE_ROUNDS):
             sizing = Sizing(self._ranges, self._budget, self._share)
-            drafts.append(draft(site, whole(site), prices, self._aims, self._models, report, sizing, self.is_joint))
-            sizes = [list(each.design.values()) for each in drafts]
+            candidates.append(
+                plan_windows(site, whole_run(site), prices, self._options, self._models, report, sizing, self.is_joint)
+            )
+            sizes = [list(each.design.values()) for each in candidates]
             if are_linear(site) or any(np.allclose(sizes[-1], other, rtol=1e-3) for other in sizes[:-1]):
                 break
-            if self._aims.limits.clock.refuses():
+            if self._options.limits.clock.refuses():
                 break
-            prices = marginal_prices(site, drafts[-1].trades)
-        return min(drafts, key=self._merit)
+            prices = marginal_prices(site, candidates[-1].trades)
+        return min(candidates, key=self._merit)
 
     def with_reserve(self, design: Design) -> Design:
         """A little larger, as far as levels and budget allow."""

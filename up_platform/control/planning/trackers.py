@@ -18,16 +18,23 @@ from component_models.model import Array
 from component_models.sky import incidence, plane_irradiance_w_m2, smooth_irradiance_w_m2, sun_ahead
 from up_platform.base.solver_lookup import HIGHS, SCIP
 from up_platform.compile.steering import Setting
-from up_platform.control.formulation.levers import Lever
-from up_platform.control.solvers.clock import Clock
-from up_platform.control.solvers.interface import FEASIBLE, Limits, Outcome, OutOfTimeError, SolverError, solve_model
+from up_platform.control.formulation.controls import PlannedControl
+from up_platform.control.solvers.clock import SolverClock
+from up_platform.control.solvers.interface import (
+    FEASIBLE,
+    Limits,
+    OutOfTimeError,
+    SolverError,
+    SolveStatus,
+    solve_model,
+)
 from up_platform.inputs.case import Case
 from up_schema.instance import ControlVariable
 from up_schema.resolve import effective
 
 _FIELDS = {"TiltAngle": "tilt_deg", "Orientation": "azimuth_deg"}
 _RADIAN = math.pi / 180
-_GRID_POINTS, _NUDGE_DEG = 19, 1e-3
+_GRID_POINTS, _DELTA_DEG = 19, 1e-3
 # SCIP's first node has found the optimum wherever that was checked. More only narrow the gap, slowly.
 _NODES, _SHORT_RUN_NODES, _SHORT_RUN_STEPS = 1, 300, 100
 
@@ -36,9 +43,9 @@ _NODES, _SHORT_RUN_NODES, _SHORT_RUN_STEPS = 1, 300, 100
 class Tracking:
     angles: dict[Setting, Array]
     move_cost: float
-    outcome: Outcome
+    outcome: SolveStatus
     # As in summary.json.
-    account: dict[str, float]
+    summary: dict[str, float]
 
 
 def tracker_controls(case: Case) -> dict[str, dict[str, ControlVariable]]:
@@ -55,7 +62,7 @@ def _light_w_m2(sky: Any, tilt_deg: Any, azimuth_deg: Any) -> Array:
     return np.asarray(plane_irradiance_w_m2(sky, ahead, np.sin(tilt), np.cos(tilt)))
 
 
-def _axis(name: str, axis: str, control: ControlVariable | None, own_deg: float, steps: int) -> Lever:
+def _axis(name: str, axis: str, control: ControlVariable | None, own_deg: float, steps: int) -> PlannedControl:
     low, high = (control.settings["Min"], control.settings["Max"]) if control else (own_deg, own_deg)
     if control and control.integer:
         low, high = math.ceil(low), math.floor(high)
@@ -63,7 +70,7 @@ def _axis(name: str, axis: str, control: ControlVariable | None, own_deg: float,
     own_deg = min((own_deg - 360, own_deg), key=lambda deg: abs(deg - (low + high) / 2))
     ones = np.ones(steps)
     own = np.clip(own_deg, low, high) * ones
-    return Lever(Setting(name, _FIELDS[axis]), control, 0 * ones, 1.0, low * ones, high * ones, own)
+    return PlannedControl(Setting(name, _FIELDS[axis]), control, 0 * ones, 1.0, low * ones, high * ones, own)
 
 
 class Tracker:
@@ -77,15 +84,17 @@ class Tracker:
         self._worth = worth * max(own["kw_per_w_m2"] * case.calendar.step_h, 1e-12)
         self._is_linear = self._settings["SolarModel"] == "Linear"
 
-    def plan(self, windows: Iterable[tuple[slice, slice]], clock: Clock, report: Callable[[int], None]) -> Tracking:
+    def plan(
+        self, windows: Iterable[tuple[slice, slice]], clock: SolverClock, report: Callable[[int], None]
+    ) -> Tracking:
         limits = Limits(self._settings["TimeLimit"], self._settings["Gap"], clock)
         fixed, each_step = self._best_on_grid()
-        angles, outcome = np.array([axis.own for axis in self._axes]), Outcome()
+        angles, outcome = np.array([axis.own for axis in self._axes]), SolveStatus()
         light = self._linear_light() if self._is_linear else partial(self._exact_light, each_step)
         for planned, done in windows:
             before = angles[:, done.start - 1] if done.start else np.full(2, np.nan)
             # Out of time, it follows the brightest of a grid of positions.
-            found, solved = each_step[:, planned], Outcome(FEASIBLE, 1.0)
+            found, solved = each_step[:, planned], SolveStatus(FEASIBLE, 1.0)
             if not clock.refuses():
                 with suppress(OutOfTimeError):
                     found, solved = self._solve(planned, before, light, limits.within_total())
@@ -94,23 +103,23 @@ class Tracker:
             outcome |= solved
             report(done.stop - done.start)
         # Windows cannot see that one angle for the whole run may spare enough moves to be better.
-        if (clock.was_hit or not self._is_linear) and self._merit(fixed) > self._merit(angles):
+        if (clock.was_hit or not self._is_linear) and self._profit(fixed) > self._profit(angles):
             angles = fixed
         exact = _light_w_m2(self._sky, *angles)
-        account = {
+        summary = {
             "light_kwh_m2": float(exact @ self._sky.step_h) / 1000,
             "best_fixed_light_kwh_m2": float(_light_w_m2(self._sky, *fixed) @ self._sky.step_h) / 1000,
         }
         if self._is_linear:
             error = light(slice(None), *angles) - exact
-            account["linear_cv_rmse"] = float(np.sqrt(np.mean(error**2)) / (exact.mean() or 1))
-        chosen = {axis.setting: values for axis, values in zip(self._axes, angles, strict=True) if axis.control}
-        return Tracking(chosen, self._move_cost(angles), outcome, account)
+            summary["linear_cv_rmse"] = float(np.sqrt(np.mean(error**2)) / (exact.mean() or 1))
+        chosen = {axis.setting: values for axis, values in zip(self._axes, angles, strict=True) if axis.declared}
+        return Tracking(chosen, self._move_cost(angles), outcome, summary)
 
     def _move_cost(self, angles: Array) -> float:
         return float(np.abs(np.diff(angles)).sum(axis=1) @ [axis.move_cost for axis in self._axes])
 
-    def _merit(self, angles: Array) -> float:
+    def _profit(self, angles: Array) -> float:
         return float(self._worth @ _light_w_m2(self._sky, *angles)) - self._move_cost(angles)
 
     def _best_on_grid(self) -> tuple[Array, Array]:
@@ -119,15 +128,15 @@ class Tracker:
         each_step, brightest = np.zeros((2, len(self._worth))), np.full(len(self._worth), -1.0)
         for is_coarse in (True, False, False):
             grids = [np.unique(np.linspace(*ends, _GRID_POINTS)) for ends in ranges]
-            grids = [np.unique(g.round()) if axis.is_whole else g for g, axis in zip(grids, self._axes, strict=True)]
-            merits = {}
+            grids = [np.unique(g.round()) if axis.is_integer else g for g, axis in zip(grids, self._axes, strict=True)]
+            profits = {}
             for position in ((tilt, azimuth) for tilt in grids[0] for azimuth in grids[1]):
                 light = _light_w_m2(self._sky, *position)
-                merits[position] = self._worth @ light
+                profits[position] = self._worth @ light
                 if is_coarse:
                     each_step[:, light > brightest] = np.array(position)[:, None]
                     brightest = np.maximum(brightest, light)
-            best = max(merits, key=lambda position: merits[position])
+            best = max(profits, key=lambda position: profits[position])
             spacings = [(high - low) / (_GRID_POINTS - 1) for low, high in ranges]
             ranges = [
                 (max(at - spacing, axis.low[0]), min(at + spacing, axis.high[0]))
@@ -138,9 +147,9 @@ class Tracker:
     def _linear_light(self) -> Callable[..., Any]:
         """The thesis's eq. 20: the tangent at the plane's own angles."""
         at = np.array([axis.own for axis in self._axes])
-        base, nudges = _light_w_m2(self._sky, *at), _NUDGE_DEG * np.eye(2)[..., None]
+        base, deltas = _light_w_m2(self._sky, *at), _DELTA_DEG * np.eye(2)[..., None]
         slopes = [
-            (_light_w_m2(self._sky, *(at + d)) - _light_w_m2(self._sky, *(at - d))) / (2 * _NUDGE_DEG) for d in nudges
+            (_light_w_m2(self._sky, *(at + d)) - _light_w_m2(self._sky, *(at - d))) / (2 * _DELTA_DEG) for d in deltas
         ]
 
         def light(step: Any, tilt_deg: Any, azimuth_deg: Any) -> Any:
@@ -161,13 +170,15 @@ class Tracker:
             sky, ahead, pyo.sin(_RADIAN * tilt_deg), pyo.cos(_RADIAN * tilt_deg), is_lit, near_ahead
         )
 
-    def _solve(self, steps: slice, before: Array, light: Callable[..., Any], limits: Limits) -> tuple[Array, Outcome]:
+    def _solve(
+        self, steps: slice, before: Array, light: Callable[..., Any], limits: Limits
+    ) -> tuple[Array, SolveStatus]:
         span, model = range(steps.start, steps.stop), pyo.ConcreteModel()
         lit = [step for step in span if self._sky.roof_w_m2[step] + self._sky.beam_w_m2[step] > 0]
         start = [axis.own[0] if math.isnan(was) else was for axis, was in zip(self._axes, before, strict=True)]
         found = np.array(start)[:, None].repeat(len(span), 1)
         if not lit:
-            return found, Outcome()
+            return found, SolveStatus()
         model.angles, model.moves, model.rows = pyo.VarList(), pyo.VarList(), pyo.ConstraintList()
         model.gains, scale = pyo.VarList(), 1000 * self._worth[steps].max()
         angles: list[dict[int, Any]] = [dict.fromkeys(span, float(axis.own[0])) for axis in self._axes]
@@ -184,7 +195,7 @@ class Tracker:
                     # Even a free move must gain something, or it would wander at night.
                     costs.append((axis.move_cost / scale + 1e-7) * move)
         if not len(model.angles):
-            return found, Outcome()
+            return found, SolveStatus()
         for step in lit:
             gain = model.gains.add()
             gain.bounds = -10, 10

@@ -21,7 +21,7 @@ def total_limit_s(case: Case) -> float:
 
 
 @dataclass(eq=False)
-class Clock:
+class SolverClock:
     """Counts only the time in solvers, so that compiling the engine on a first run changes no plan."""
 
     total_s: float = math.inf

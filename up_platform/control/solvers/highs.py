@@ -15,9 +15,9 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from component_models.model import Array
-from up_platform.control.solvers.interface import OPTIMAL, TIME_LIMIT, Limits, Outcome, gap_between, no_answer
+from up_platform.control.solvers.interface import OPTIMAL, TIME_LIMIT, Limits, SolveStatus, gap_between, no_answer
 from up_platform.control.solvers.problem import Problem, building
-from up_platform.control.solvers.warm_start import NO_STAGE, Program, staged_basis
+from up_platform.control.solvers.warm_start import NO_STAGE, LinearProgram, staged_basis
 
 Options = dict[str, str | float]
 
@@ -48,14 +48,14 @@ def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[
         yield from _terms(rest, factor * number, places)
 
 
-def _run(highs: Any, program: Program, basis: Any, options: Options) -> Any:
+def _run(highs: Any, program: LinearProgram, basis: Any, options: Options) -> Any:
     highs.silent()
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.passModel(
         len(program.cost), len(program.row_high), len(program.entries), highspy.MatrixFormat.kRowwise,
         highspy.ObjSense.kMinimize, 0.0, program.cost, program.low, program.high, program.row_low, program.row_high,
-        program.starts[:-1], program.columns, program.entries, program.whole,
+        program.starts[:-1], program.columns, program.entries, program.integer,
     )  # fmt: skip
     if basis:
         highs.setBasis(basis)
@@ -105,20 +105,20 @@ class HighsLink:
         self._equations = np.array(self._is_equation, bool)
         self._blocks, self._basis = len(problem.rows), None
 
-    def solve(self, limits: Limits) -> Outcome | None:
+    def solve(self, limits: Limits) -> SolveStatus | None:
         problem = self._problem
         if not problem.all_variables:
-            return Outcome()
+            return SolveStatus()
         if self._blocks < len(problem.rows) or not self._blocks:
             self._compile()
         numbers = np.concatenate([[1.0], *(data.value.ravel() for data in problem.all_data)])
         entries, upper = self._entries @ numbers, self._constants @ numbers
-        whole = problem.joined("whole").astype(np.int32)
-        program = Program(
-            problem.joined("cost"), problem.joined("low"), problem.joined("high"), whole,
+        integer = problem.joined("integer").astype(np.int32)
+        program = LinearProgram(
+            problem.joined("cost"), problem.joined("low"), problem.joined("high"), integer,
             *self._shape, entries, np.where(self._equations, upper, -np.inf), upper,
         )  # fmt: skip
-        is_linear = not whole.any()
+        is_linear = not integer.any()
         highs = self._solved(program, is_linear, limits)
         status = highs.getModelStatus()
         if status in _INFEASIBLE:
@@ -130,15 +130,15 @@ class HighsLink:
         problem.take(np.array(highs.getSolution().col_value))
         if is_linear:
             self._last, self._basis = highs, highs.getBasis()
-            return Outcome()
+            return SolveStatus()
         gap = gap_between(info.objective_function_value, info.mip_dual_bound)
-        return Outcome(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
+        return SolveStatus(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
 
-    def _solved(self, program: Program, is_linear: bool, limits: Limits) -> Any:
+    def _solved(self, program: LinearProgram, is_linear: bool, limits: Limits) -> Any:
         """All runs of HiGHS that this takes share the time limit."""
         deadline = perf_counter() + limits.time_s
 
-        def run(program: Program, basis: Any, method: Options) -> Any:
+        def run(program: LinearProgram, basis: Any, method: Options) -> Any:
             left_s = max(deadline - perf_counter(), 0.0)
             # A solver that is used again counts its earlier runs against the limit of a linear model, but not against
             # that of an integer one. So it only goes on from a linear solution, where a new one would cost most.

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 
 from up_platform.base.solver_lookup import find_solver, pyomo_name, quiet_pyomo
-from up_platform.control.solvers.clock import Clock
+from up_platform.control.solvers.clock import SolverClock
 from up_platform.control.solvers.problem import Problem
 
 # From the best to the worst that still leave a plan.
@@ -46,15 +46,15 @@ class OutOfTimeError(SolverError):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolveStatus:
     """Of a solve that left a solution. `gap` is the share of its objective that a better one might still gain."""
 
     status: str = OPTIMAL
     gap: float = 0.0
 
-    def __or__(self, other: "Outcome") -> "Outcome":
+    def __or__(self, other: "SolveStatus") -> "SolveStatus":
         """The worse of both."""
-        return Outcome(max(self.status, other.status, key=STATUSES.index), max(self.gap, other.gap))
+        return SolveStatus(max(self.status, other.status, key=STATUSES.index), max(self.gap, other.gap))
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Limits:
 
     time_s: float
     gap: float
-    clock: Clock = field(default_factory=Clock)
+    clock: SolverClock = field(default_factory=SolverClock)
     # If not, binaries are used only where there is no valid plan without them.
     branches: bool = True
 
@@ -71,7 +71,7 @@ class Limits:
         """For a solve that a valid plan can do without."""
         return replace(self, time_s=min(self.time_s, max(self.clock.left_s, 0.0)))
 
-    def timed(self, solve: Callable[["Limits"], Outcome | None]) -> Outcome | None:
+    def timed(self, solve: Callable[["Limits"], SolveStatus | None]) -> SolveStatus | None:
         """Solve on the run's clock."""
         try:
             with self.clock.running():
@@ -89,17 +89,17 @@ def gap_between(found: float, bound: float | None) -> float:
     return min(max(found - bound, 0.0) / max(abs(found), abs(bound), 1e-9), 1.0)
 
 
-class Link(Protocol):
+class SolverLink(Protocol):
     """Joins one problem to a solver."""
 
-    def solve(self, limits: Limits) -> Outcome | None:
+    def solve(self, limits: Limits) -> SolveStatus | None:
         """Leaves the solution in the problem's variables. None if it is infeasible."""
 
     def forget(self) -> None:
         """Makes the next solve independent of earlier ones."""
 
 
-def solve_model(name: str, model: Any, limits: Limits, **options: Any) -> Outcome | None:
+def solve_model(name: str, model: Any, limits: Limits, **options: Any) -> SolveStatus | None:
     """Minimise, and load the solution into the model. None if it is infeasible."""
     solver = find_solver(name)
     try:
@@ -112,7 +112,7 @@ def solve_model(name: str, model: Any, limits: Limits, **options: Any) -> Outcom
         raise SolverError(f"it raised {type(problem).__name__}: {str(problem).strip()[:200]}") from problem
 
 
-def _newer(solver: Any, model: Any, limits: Limits, options: dict[str, Any]) -> Outcome | None:
+def _newer(solver: Any, model: Any, limits: Limits, options: dict[str, Any]) -> SolveStatus | None:
     gap = {"rel_gap": limits.gap} if "rel_gap" in solver.config else {}
     results = solver.solve(
         model, load_solutions=False, raise_exception_on_nonoptimal_result=False, time_limit=limits.time_s, **gap,
@@ -128,7 +128,7 @@ def _newer(solver: Any, model: Any, limits: Limits, options: dict[str, Any]) -> 
     return _outcome(status, results.incumbent_objective, results.objective_bound)
 
 
-def _older(name: str, solver: Any, model: Any, limits: Limits) -> Outcome | None:
+def _older(name: str, solver: Any, model: Any, limits: Limits) -> SolveStatus | None:
     family = pyomo_name(name).removeprefix("appsi_").partition("_")[0]
     options = dict(zip(_OLDER_OPTIONS.get(family, ()), (math.ceil(limits.time_s), limits.gap), strict=False))
     # Pyomo's own limit may end the solver's process, so it serves only where we do not know the solver's option.
@@ -144,10 +144,10 @@ def _older(name: str, solver: Any, model: Any, limits: Limits) -> Outcome | None
     return _outcome(status, results.problem.upper_bound, results.problem.lower_bound)
 
 
-def _outcome(status: str, found: float, bound: float | None) -> Outcome:
+def _outcome(status: str, found: float, bound: float | None) -> SolveStatus:
     # Some solvers state no bound once they have proved the optimum.
     unstated = bound is None or not math.isfinite(bound)
-    return Outcome(status, 0.0 if status == OPTIMAL and unstated else gap_between(found, bound))
+    return SolveStatus(status, 0.0 if status == OPTIMAL and unstated else gap_between(found, bound))
 
 
 def no_answer(out_of_time: bool, ending: str) -> SolverError:
@@ -165,15 +165,15 @@ class PyomoLink:
     def forget(self) -> None:
         """Each solve starts afresh."""
 
-    def solve(self, limits: Limits) -> Outcome | None:
+    def solve(self, limits: Limits) -> SolveStatus | None:
         problem, model = self._problem, self._problem.model
         for data in problem.all_data:
             for symbol, value in zip(data.symbols.flat, data.value.ravel().tolist(), strict=True):
                 symbol.set_value(value)
         symbols = [symbol for variables in problem.all_variables for symbol in variables.symbols]
-        low, high, whole, cost = (problem.joined(part).tolist() for part in ("low", "high", "whole", "cost"))
+        low, high, integer, cost = (problem.joined(part).tolist() for part in ("low", "high", "integer", "cost"))
         for n, symbol in enumerate(symbols):
-            symbol.bounds, symbol.domain = (low[n], high[n]), pyo.Integers if whole[n] else pyo.Reals
+            symbol.bounds, symbol.domain = (low[n], high[n]), pyo.Integers if integer[n] else pyo.Reals
             # A variable in no row and at no cost gets no value from the solver.
             symbol.set_value(min(max(0, low[n]), high[n]), skip_validation=True)
         model.del_component("objective")

@@ -50,7 +50,7 @@ class Variables:
 
     def __init__(self, problem: "Problem", name: str, count: int, low: float) -> None:
         self.low, self.high, self.cost = np.full(count, low), np.full(count, np.inf), np.zeros(count)
-        self.whole, self.value = np.zeros(count, bool), np.zeros(count)
+        self.integer, self.value = np.zeros(count, bool), np.zeros(count)
         self.symbols = _symbols(problem.add(name, pyo.Var(range(count))), (count,))
 
     def shut(self, steps: Array) -> None:
@@ -65,7 +65,7 @@ class Either:
     sides: tuple[Sequence[Variables], Sequence[Variables]]
     # The steps in which this holds, and for each side a bound on its sum.
     applies: Array
-    most: Array
+    big_m: Array
     # The side that is kept at first where both are in use; if None, the larger.
     keeps: int | None = None
     # The side that some plan can always keep, tried where that first choice leaves none.
@@ -129,12 +129,12 @@ class Problem:
     @contextmanager
     def restoring(self) -> Iterator[None]:
         """Bounds and domains are afterwards as they were."""
-        before = [(v, v.low.copy(), v.high.copy(), v.whole.copy()) for v in self.all_variables]
+        before = [(v, v.low.copy(), v.high.copy(), v.integer.copy()) for v in self.all_variables]
         try:
             yield
         finally:
-            for variables, low, high, whole in before:
-                variables.low[:], variables.high[:], variables.whole[:] = low, high, whole
+            for variables, low, high, integer in before:
+                variables.low[:], variables.high[:], variables.integer[:] = low, high, integer
 
     def objective(self) -> float:
         return float(self.joined("cost") @ self.joined("value"))

@@ -19,13 +19,13 @@ _INFINITE = 1e20
 _NEARLY = 1e-6
 
 
-class Program(NamedTuple):
+class LinearProgram(NamedTuple):
     """Minimise `cost @ x`, with `x` and the matrix times `x` within their bounds."""
 
     cost: Array
     low: Array
     high: Array
-    whole: Array
+    integer: Array
     # The matrix in compressed rows.
     starts: Array
     columns: Array
@@ -47,8 +47,8 @@ def _spread(rows: Array, columns: Array, stages: Array, row_count: int) -> tuple
         stages = np.where(first < never, first, stages)
 
 
-class _Months:
-    def __init__(self, program: Program, stages: Array, run: Callable[[Program], Any]) -> None:
+class _MonthlyStages:
+    def __init__(self, program: LinearProgram, stages: Array, run: Callable[[LinearProgram], Any]) -> None:
         self._program, self._run, shape = program, run, (len(program.row_high), len(stages))
         self._matrix = sparse.csr_array((program.entries, program.columns, program.starts), shape)
         entries = self._matrix.tocoo()
@@ -69,8 +69,8 @@ class _Months:
             rows = np.flatnonzero(self._row_stages == stage)
             values[own] = 0.0
             settled, part = self._matrix[rows] @ values, self._matrix[rows][:, own]
-            month = Program(
-                program.cost[own], low[own], program.high[own], program.whole[own], part.indptr, part.indices,
+            month = LinearProgram(
+                program.cost[own], low[own], program.high[own], program.integer[own], part.indptr, part.indices,
                 part.data, program.row_low[rows] - settled, program.row_high[rows] - settled,
             )  # fmt: skip
             highs = self._run(month)
@@ -86,9 +86,9 @@ class _Months:
         return basis
 
 
-def staged_basis(program: Program, stages: Array, run: Callable[[Program], Any]) -> Any:
+def staged_basis(program: LinearProgram, stages: Array, run: Callable[[LinearProgram], Any]) -> Any:
     """`stages` has the month of each variable that belongs to a step. None if some month cannot be solved alone."""
-    months = _Months(program, stages, run)
+    months = _MonthlyStages(program, stages, run)
     basis = months.basis(program.low)
     if basis and months.has_risen.any():
         # The earlier months kept below a peak that is reached anyway. Only the month that needs it must reach it.

@@ -37,12 +37,12 @@ _NO_CAPACITY_W = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Lever:
+class PlannedControl:
     """The field is `offset + scale * value`. Arrays have an entry for each step of the run."""
 
     setting: Setting
     # None for a capacity, which is respected and not set.
-    control: ControlVariable | None
+    declared: ControlVariable | None
     offset: Array
     scale: float
     low: Array
@@ -73,17 +73,17 @@ class Lever:
         return math.copysign(1, self.scale) * self.hinge.side if self.hinge else 1.0
 
     @property
-    def is_whole(self) -> bool:
-        return bool(self.control and self.control.integer)
+    def is_integer(self) -> bool:
+        return bool(self.declared and self.declared.integer)
 
     @property
     def move_cost(self) -> float:
-        return self.control.settings.get("DCOST", 0.0) if self.control else 0.0
+        return self.declared.settings.get("DCOST", 0.0) if self.declared else 0.0
 
     @property
     def most_move(self) -> float:
-        most = self.control.settings.get("DMAX", math.inf) if self.control else math.inf
-        return math.inf if most >= self.high.max() - self.low.min() else math.floor(most) if self.is_whole else most
+        most = self.declared.settings.get("DMAX", math.inf) if self.declared else math.inf
+        return math.inf if most >= self.high.max() - self.low.min() else math.floor(most) if self.is_integer else most
 
     @property
     def is_chained(self) -> bool:
@@ -96,7 +96,7 @@ class Lever:
     def allowed(self, values: Array, steps: slice, before: float) -> Array:
         """The nearest values that are whole if they must be, and keep to DMAX. `before` is NaN at the first step."""
         low, high, most = self.low[steps], self.high[steps], self.most_move
-        values = np.clip(values.round() if self.is_whole else values, low, high)
+        values = np.clip(values.round() if self.is_integer else values, low, high)
         for n in range(len(values)) if most < math.inf else ():
             if not math.isnan(before):
                 values[n] = min(max(min(max(values[n], before - most), before + most), low[n]), high[n])
@@ -114,22 +114,22 @@ def setting_of(control: ControlVariable) -> Setting:
     return Setting(control.component, FIELDS[control.name])
 
 
-def make_levers(case: Case, batch: Batch) -> list[Lever]:
+def planned_controls(case: Case, batch: Batch) -> list[PlannedControl]:
     """From a batch at its first step."""
-    levers = {setting_of(control): _lever(case, batch, control) for control in building_controls(case)}
-    for lever in list(levers.values()):
+    controls = {setting_of(control): _planned_control(case, batch, control) for control in building_controls(case)}
+    for control in list(controls.values()):
         if (
-            lever.hinge
-            and lever.hinge.limit
-            and (limit := lever.setting._replace(field=lever.hinge.limit)) not in levers
+            control.hinge
+            and control.hinge.limit
+            and (limit := control.setting._replace(field=control.hinge.limit)) not in controls
         ):
             capacity_w = batch.value(*limit)
             share = np.broadcast_to(float(capacity_w > 0), case.calendar.steps)
-            levers[limit] = Lever(limit, None, 0 * share, capacity_w or _NO_CAPACITY_W, share, share, share)
-    return list(levers.values())
+            controls[limit] = PlannedControl(limit, None, 0 * share, capacity_w or _NO_CAPACITY_W, share, share, share)
+    return list(controls.values())
 
 
-def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
+def _planned_control(case: Case, batch: Batch, control: ControlVariable) -> PlannedControl:
     setting, given, calendar = setting_of(control), control.settings, case.calendar
     values, ones = effective(case.instance.named[control.component]), np.ones(calendar.steps)
     per_day = 24 * calendar.steps_per_hour
@@ -138,14 +138,18 @@ def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
             case.description.files.by_step(values[name], calendar) for name in (*FLEXIBLE, *FLEXIBLE.values())
         )
         if setting.field == CUT:
-            return Lever(setting, control, 0 * ones, 1000.0, 0 * ones, cut, 0 * ones, cut_subsidy * calendar.step_h)
+            return PlannedControl(
+                setting, control, 0 * ones, 1000.0, 0 * ones, cut, 0 * ones, cut_subsidy * calendar.step_h
+            )
         out, ends = np.minimum(moved, 1 - cut), np.arange(1, calendar.steps + 1) % per_day == 0
-        return Lever(setting, control, 0 * ones, 1000.0, -out, moved, 0 * ones, moved_subsidy * calendar.step_h, ends)
+        return PlannedControl(
+            setting, control, 0 * ones, 1000.0, -out, moved, 0 * ones, moved_subsidy * calendar.step_h, ends
+        )
     if setting.field == SHIFTED:
         weekday, weekend = (share for _, share in sorted(given.items(), key=lambda item: item[0].partition("_")[2]))
         shares = np.where(calendar.sensors["DayType"], weekday, weekend)
         midnights = (calendar.year_step + 1) % per_day == 0
-        return Lever(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones, day_ends=midnights)
+        return PlannedControl(setting, control, 0 * ones, 1000.0, -shares, ones, 0 * ones, day_ends=midnights)
     low, high = (math.ceil(given["Min"]), math.floor(given["Max"])) if control.integer else (given["Min"], given["Max"])
     offset, scale, own, on = 0 * ones, 1.0, 0 * ones, ones
     if control.name == "CoolingSetpointTemperatureFloat":
@@ -162,11 +166,14 @@ def _lever(case: Case, batch: Batch, control: ControlVariable) -> Lever:
     else:
         scale, own = capacity_w, ones
     own = np.clip(own.round() if control.integer else own, low * on, high * on)
-    return Lever(setting, control, offset, scale, low * on, high * on, own)
+    return PlannedControl(setting, control, offset, scale, low * on, high * on, own)
 
 
-def shown(lever: Lever, fields: Array) -> Iterator[tuple[str, Array]]:
+def shown(control: PlannedControl, fields: Array) -> Iterator[tuple[str, Array]]:
     """Its column in the time series, unless it sets an actuator that has one."""
-    if lever.control and lever.control.name not in ("TemperatureSetpoint", "HeatingSetPoint"):
+    if control.declared and control.declared.name not in ("TemperatureSetpoint", "HeatingSetPoint"):
         # The round trip through the field's unit must not show.
-        yield f"{lever.control.component}.{lever.control.name}", lever.value(fields, slice(None)).round(10) + 0.0
+        yield (
+            f"{control.declared.component}.{control.declared.name}",
+            control.value(fields, slice(None)).round(10) + 0.0,
+        )

@@ -24,19 +24,19 @@ CARRIERS = {
 }
 
 
-class Target(NamedTuple):
+class BalanceNode(NamedTuple):
     kind: str
     name: str
 
 
-class Mover:
+class LoadBlock:
     """A building in the model. At each target it adds something to what the trial had there."""
 
-    _added: dict[Target, Affine]
+    _added: dict[BalanceNode, Affine]
 
-    def added(self, target: Target) -> Array | int:
-        return self._added[target].symbols if target in self._added else 0
+    def added(self, node: BalanceNode) -> Array | int:
+        return self._added[node].symbols if node in self._added else 0
 
-    def predicted(self, target: Target) -> Array | int:
+    def predicted(self, node: BalanceNode) -> Array | int:
         """The same in the last solution."""
-        return self._added[target].predicted() if target in self._added else 0
+        return self._added[node].predicted() if node in self._added else 0

@@ -6,7 +6,7 @@ from component_models.model import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Hedge:
+class Scenarios:
     arrays: tuple[str, ...]
     # By scenario, array and step.
     kwh: Array

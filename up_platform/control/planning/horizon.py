@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from component_models.model import Array
-from up_platform.control.formulation.site import Site
+from up_platform.control.formulation.site import PlanningSite
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
 
@@ -24,16 +24,16 @@ _SETTINGS = ("Horizon", "LookAhead")
 Window = tuple[slice, slice]
 
 
-def fits(site: Site, steps: int) -> bool:
+def fits(site: PlanningSite, steps: int) -> bool:
     """Whether one model can hold the controlled buildings for this many steps."""
     return steps * len(site.controlled) <= MOST_BUILDING_STEPS
 
 
-def whole(site: Site) -> list[Window]:
+def whole_run(site: PlanningSite) -> list[Window]:
     return [(slice(0, site.case.calendar.steps),) * 2]
 
 
-def _look_ahead_h(site: Site) -> int:
+def _look_ahead_h(site: PlanningSite) -> int:
     """Whole days in which each battery can fill or empty, or it could not get ready for what comes into view."""
     days = [1]
     for name in (name for name in site.stores if not site.case.instance.named[name].kind.is_tank):
@@ -43,24 +43,24 @@ def _look_ahead_h(site: Site) -> int:
     return 24 * min(max(days), _MOST_DAYS_AHEAD)
 
 
-def rolling(site: Site, for_stores: bool = True) -> Iterator[Window]:
+def rolling(site: PlanningSite, for_stores: bool = True) -> Iterator[Window]:
     """Windows of Horizon hours."""
     calendar = site.case.calendar
     length = int(effective(site.case.instance.simulation)["Horizon"]) * calendar.steps_per_hour
     return _windows(site, lambda first: first + length, for_stores)
 
 
-def monthly(site: Site) -> list[Window]:
+def monthly(site: PlanningSite) -> list[Window]:
     """Windows that end with the billing months."""
     ends = np.append(_month_starts(site), site.case.calendar.steps)
     return list(_windows(site, lambda first: int(ends[ends > first][0]), True))
 
 
-def _month_starts(site: Site) -> Array:
+def _month_starts(site: PlanningSite) -> Array:
     return np.flatnonzero(np.diff(site.case.calendar.billing_month)) + 1
 
 
-def _windows(site: Site, end_of: Callable[[int], int], for_stores: bool) -> Iterator[Window]:
+def _windows(site: PlanningSite, end_of: Callable[[int], int], for_stores: bool) -> Iterator[Window]:
     calendar, settings = site.case.calendar, effective(site.case.instance.simulation)
     ahead = int(settings.get("LookAhead", _look_ahead_h(site) if for_stores else 24)) * calendar.steps_per_hour
     dark, first = np.flatnonzero(site.batch.step.sky["grid_connected"] == 0), 0
@@ -78,37 +78,37 @@ def _longest(windows: list[Window]) -> int:
     return max(int(planned.stop - planned.start) for planned, _ in windows)
 
 
-def _size(site: Site, windows: list[Window]) -> int:
+def _size(site: PlanningSite, windows: list[Window]) -> int:
     """Roughly the variables of the largest model."""
     per_step = len(site.routes) + len(site.thermal.arcs) + len(site.groups) + len(site.stores)
-    return _longest(windows) * (per_step + 3 * len(site.levers) + 6 * len(site.rooms))
+    return _longest(windows) * (per_step + 3 * len(site.controls) + 6 * len(site.rooms))
 
 
-def is_quick(site: Site, months: list[Window]) -> bool:
+def is_quick(site: PlanningSite, months: list[Window]) -> bool:
     """For given loads."""
     return _size(site, months) <= _MONTH_SIZE
 
 
-def moves_quickly(site: Site, months: list[Window]) -> bool:
+def moves_quickly(site: PlanningSite, months: list[Window]) -> bool:
     """Whether the controlled buildings can be planned in these windows too."""
     return _holds_buildings(site, months, _MONTH_BUILDING_STEPS)
 
 
-def _holds_buildings(site: Site, windows: list[Window], most_steps: int) -> bool:
+def _holds_buildings(site: PlanningSite, windows: list[Window], most_steps: int) -> bool:
     has_no_heat = site.is_linear and not site.rooms
     return has_no_heat or _longest(windows) * len(site.controlled) <= most_steps
 
 
-def drifts(site: Site) -> bool:
+def drifts(site: PlanningSite) -> bool:
     """Whether some battery's efficiency or capacity moves. The model holds them, so its errors add up in a window."""
     return any(site.batch.value(name, field) for name in site.stores for field in ("is_curved", "wear"))
 
 
-def _are_given(site: Site) -> bool:
+def _are_given(site: PlanningSite) -> bool:
     return any(name in site.case.instance.simulation.parameters for name in _SETTINGS)
 
 
-def long_windows(site: Site, ties_days: bool, wants_proof: bool) -> list[Window]:
+def long_windows(site: PlanningSite, ties_days: bool, wants_proof: bool) -> list[Window]:
     """The whole run or its months, if the user has left the choice and they are quick and of use.
 
     `ties_days` says whether a peak, a tier or a credit makes the cost of one day depend on the others.
@@ -118,21 +118,21 @@ def long_windows(site: Site, ties_days: bool, wants_proof: bool) -> list[Window]
     most = _WHOLE_SIZE if ties_days else _PROOF_SIZE if wants_proof and site.is_linear else 0
     if (
         not drifts(site)
-        and _size(site, whole(site)) <= most
-        and _holds_buildings(site, whole(site), _WHOLE_BUILDING_STEPS)
+        and _size(site, whole_run(site)) <= most
+        and _holds_buildings(site, whole_run(site), _WHOLE_BUILDING_STEPS)
     ):
-        return whole(site)
+        return whole_run(site)
     months = monthly(site)
     return months if ties_days and is_quick(site, months) and moves_quickly(site, months) else []
 
 
-def cut_periods(site: Site, windows: list[Window], is_one_period: bool) -> bool:
+def cut_periods(site: PlanningSite, windows: list[Window], is_one_period: bool) -> bool:
     """Whether the peak of some month, or else of the whole run, is left to several windows."""
     firsts = [done.start for _, done in windows[1:]]
     return bool(firsts) and (is_one_period or not np.isin(firsts, _month_starts(site)).all())
 
 
-def short_horizon(site: Site, windows: int, has_peaks: bool) -> Iterator[Diagnostic]:
+def short_horizon(site: PlanningSite, windows: int, has_peaks: bool) -> Iterator[Diagnostic]:
     """A warning where short windows may cost some of the saving on peaks."""
     if not (has_peaks and windows > 1 and cut_periods(site, list(rolling(site)), False)):
         return

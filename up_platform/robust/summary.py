@@ -8,7 +8,7 @@ from component_models.model import Array
 from up_platform.inputs.case import Case
 from up_platform.results.summary import Summary
 from up_platform.results.words import number
-from up_platform.robust.trials import DayTester
+from up_platform.robust.out_of_sample import DayTester
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
 
@@ -26,9 +26,9 @@ def band(kw: Array) -> Summary:
     return {"lowest": kw.min(axis=0).tolist(), "mean": kw.mean(axis=0).tolist(), "highest": kw.max(axis=0).tolist()}
 
 
-def tested(case: Case, trier: DayTester, days: Array) -> Summary:
+def out_of_sample(case: Case, tester: DayTester, days: Array) -> Summary:
     """Cost and import are those without the purchase limit. What it would leave unserved or cold is given beside."""
-    free, held, calendar = trier.unlimited(days), trier.limited(days), case.calendar
+    free, held, calendar = tester.unlimited(days), tester.limited(days), case.calendar
     grid = effective(case.grid.component) if case.grid else {}
     over_kw = np.maximum(free.import_kw - case.description.files.by_step(grid.get("ImportLimit", np.inf), calendar), 0)
     swings_kw = np.ptp(free.import_kw, axis=1)
@@ -51,13 +51,13 @@ def tested(case: Case, trier: DayTester, days: Array) -> Summary:
     }
 
 
-def doubts(case: Case, account: Summary, most_kw: float, rating_kw: float) -> Iterator[Diagnostic]:
+def sample_warnings(case: Case, robustness: Summary, most_kw: float, rating_kw: float) -> Iterator[Diagnostic]:
     """`most_kw` is the highest sample."""
-    simulation, unseen = case.instance.simulation, account["unseen"]
+    simulation, unseen = case.instance.simulation, robustness["unseen"]
     if "PVSamples" in simulation.parameters and not 0.02 * rating_kw <= most_kw <= 1.2 * rating_kw:
         message = f"PVSamples reach {number(most_kw)} kW, and the PV is rated {number(rating_kw)} kW. Give them in kW."
         yield Diagnostic("warning", simulation.where("PVSamples"), message)
-    if account["samples"] > 1 and np.allclose(account["pv_kw"]["lowest"], account["pv_kw"]["highest"]):
+    if robustness["samples"] > 1 and np.allclose(robustness["pv_kw"]["lowest"], robustness["pv_kw"]["highest"]):
         message = "All samples have the same PV, so nothing is uncertain. Give PVSamples, or PV that follows weather."
         yield Diagnostic("warning", simulation.where("PVSamples", "Type"), message)
     for count, most, words in _LACKS if unseen else ():

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from up_platform.control.formulation.hedge import Hedge
-from up_platform.control.solvers.clock import Clock
+from up_platform.control.formulation.scenarios import Scenarios
+from up_platform.control.solvers.clock import SolverClock
 from up_platform.control.solvers.interface import Limits
 from up_platform.inputs.case import Case
 from up_schema.resolve import effective
@@ -19,7 +19,7 @@ _SHORT_RUN, _TINY_RUN = 1000, 72
 
 
 @dataclass(frozen=True)
-class Aims:
+class PlanOptions:
     cost: float
     co2: float
     peak: float
@@ -30,12 +30,12 @@ class Aims:
     limits: Limits
     is_thorough: bool
     branches_on_hinges: bool
-    hedge: Hedge | None = None
+    scenarios: Scenarios | None = None
     # Whether a linear run is worth one large model just to prove its optimum.
     wants_proof: bool = True
 
 
-def make_aims(case: Case, weights: Mapping[str, float], typical_price: float, clock: Clock) -> Aims:
+def plan_options(case: Case, weights: Mapping[str, float], typical_price: float, clock: SolverClock) -> PlanOptions:
     """`weights` are by objective, each per unit of its total."""
     settings, names = effective(case.instance.simulation), list(weights)
     usual = {"Cost": 1 / typical_price, "CO2": _PER_KG, "PeakImport": _PER_PEAK_KW}
@@ -43,7 +43,7 @@ def make_aims(case: Case, weights: Mapping[str, float], typical_price: float, cl
     scaled = {name: weight * usual[leading] / weights[leading] for name, weight in weights.items()}
     controlled = {control.component for control in case.instance.control_variables}
     buildings = len(controlled | {name for name, _ in flexible_loads(case.instance)})
-    return Aims(
+    return PlanOptions(
         usual["Cost"],
         scaled.get("CO2", 0.0),
         scaled.get("PeakImport", 0.0),
