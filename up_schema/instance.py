@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Kind
@@ -92,14 +93,34 @@ class Branch:
     statement_location: Location = field(default=NOWHERE, compare=False)
 
 
+class Level(NamedTuple):
+    """A value that a design variable can take, with its upfront cost. Levels sort by value."""
+
+    value: float
+    cost: float
+
+
 @dataclass(frozen=True)
 class DesignVariable:
+    """A parameter of one component whose value a search or the optimiser chooses."""
+
     component: str
     name: str
     data_type: str
-    # Pairs of value and cost.
-    levels: tuple[tuple[float, float], ...]
+    """`Discontinuous` allows only the levels. `ContinuousReal` and `ContinuousInteger` also allow what lies between."""
+    levels: tuple[Level, ...]
+    """The levels in the order in which they were written. The cost is linear between neighbouring values."""
     location: Location = field(default=NOWHERE, compare=False)
+
+    @property
+    def lowest(self) -> float:
+        """The lowest value of any level."""
+        return min(self.levels).value
+
+    @property
+    def highest(self) -> float:
+        """The highest value of any level."""
+        return max(self.levels).value
 
 
 @dataclass(frozen=True)

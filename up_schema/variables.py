@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from up_schema.catalogue.building import FLEXIBLE
 from up_schema.checks.supply import SWITCHES
-from up_schema.instance import ControlVariable, DesignVariable, Instance
+from up_schema.instance import ControlVariable, DesignVariable, Instance, Level
 from up_schema.resolve import Overrides, apply_overrides, simulation_type
 
 SEARCH_TYPES = ("DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP")
@@ -28,7 +28,7 @@ def as_design(control: ControlVariable) -> DesignVariable:
         levels = {settings["Min"]: settings["MinCost"], settings["Max"]: settings["MaxCost"]}
     else:
         levels = {0.0: 0.0, 1.0: 0.0}
-    return DesignVariable(control.component, name, data_type, tuple(levels.items()), control.location)
+    return DesignVariable(control.component, name, data_type, tuple(map(Level._make, levels.items())), control.location)
 
 
 def measures(instance: Instance) -> list[DesignVariable]:
@@ -67,7 +67,7 @@ def implied(instance: Instance) -> Overrides:
     values: Overrides = defaultdict(dict)
     for variable in priced(instance):
         if variable.name == "LightingDimmer":
-            values[variable.component]["MostLightingDimmers"] = max(variable.levels)[0]
+            values[variable.component]["MostLightingDimmers"] = variable.highest
         elif variable.name == "VoltageThrottling" and variable.data_type == INTEGER:
             values[variable.component]["VoltageThrottlingCut"] = THROTTLING_CUT
     for control in instance.control_variables:
@@ -88,6 +88,6 @@ def with_all_in_use(instance: Instance) -> Instance:
     """With each variable that can switch something on at its highest level; it needs all that any design needs."""
     for variable in searched(instance):
         if variable.name in SWITCHES:
-            highest: Overrides = {variable.component: {variable.name: max(variable.levels)[0]}}
+            highest: Overrides = {variable.component: {variable.name: variable.highest}}
             instance = apply_overrides(instance, highest, variable.location)
     return instance

@@ -84,8 +84,8 @@ def find_net_meters(
                 findings.error(building.where(NET_USE), f"{NET_USE} of {building.name} {fault}")
             alike[None if network.is_on_grid(building.name) else building.name].append(building)
     for variable in (v for v in instance.design_variables if v.name == NET_USE):
-        if (lowest := min(variable.levels, default=(0.0, 0.0))[0]) < 0:
-            findings.error(variable.location, _never_buys(variable.component, lowest))
+        if variable.lowest < 0:
+            findings.error(variable.location, _never_buys(variable.component, variable.lowest))
     connections, taken = [], set(instance.named) if alike else set()
     for buildings in alike.values():
         name = f"{buildings[0].name} surplus" if len(buildings) == 1 else "Net meter surplus"

@@ -73,8 +73,8 @@ def unserved_load(batch: "Batch") -> Found:
 def extrapolated_costs(batch: "Batch") -> Found:
     """Finds design variables whose value lies outside the levels that give its cost."""
     for variable in priced(batch.step.case.instance):
-        values, (low, _), (high, _) = design_values(batch, variable), min(variable.levels), max(variable.levels)
-        for variant, _ in _where((values < low) | (values > high)):
+        values = design_values(batch, variable)
+        for variant, _ in _where((values < variable.lowest) | (values > variable.highest)):
             message = (
                 f"{variable.name} of {variable.component} is {values[variant]:g}, outside its levels, so its upfront "
                 "cost is extrapolated. Add a level."

@@ -38,7 +38,7 @@ def _is_a_range(case: Case, variable: DesignVariable) -> bool:
 
     A switch or a few options are no range, since one of them must be the last. Three sizes are a range.
     """
-    span = max(variable.levels)[0] - min(variable.levels)[0]
+    span = variable.highest - variable.lowest
     if variable.data_type == REAL:
         return span > 0
     options = len(variable.levels) if variable.data_type == LEVELS else span + 1
@@ -63,7 +63,7 @@ def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
     for variable in (v for v in case.instance.design_variables if v in chosen and _is_a_range(case, v)):
         name, label = variable.name, f"{variable.component}.{variable.name}"
         parameter = case.instance.named[variable.component].kind.parameters[name]
-        low, high, value = min(variable.levels)[0], max(variable.levels)[0], summary["design"][label]
+        low, high, value = variable.lowest, variable.highest, summary["design"][label]
         around = summary["search"]["variables"][label]["around"]
         if variable.data_type not in (REAL, LEVELS):
             low, high = math.ceil(low), math.floor(high)

@@ -57,7 +57,7 @@ def _most_gain(case: Case) -> dict[str, float]:
 
 
 def _could_pay(variable: DesignVariable, gains: Mapping[str, float]) -> bool:
-    prices = [(b_cost - a_cost) / (b - a) for (a, a_cost), (b, b_cost) in pairwise(sorted(variable.levels))]
+    prices = [(b.cost - a.cost) / (b.value - a.value) for a, b in pairwise(sorted(variable.levels))]
     return sum(gains.values()) >= NOTABLE_SHARE_OF_PRICE * min(prices, default=np.inf)
 
 
@@ -81,5 +81,5 @@ def store_bought_without_the_tariff(case: Case, design: Mapping[str, float]) -> 
     A store that is bought for its other uses would gain from the tariff too, however dear it is.
     """
     if (variables := _stores_sized_blindly(case)) and (gains := _most_gain(case)):
-        bought = (v for v in variables if design[f"{v.component}.{v.name}"] > min(v.levels)[0])
+        bought = (v for v in variables if design[f"{v.component}.{v.name}"] > v.lowest)
         yield from (_blind(variable, gains) for variable in bought if not _could_pay(variable, gains))

@@ -65,7 +65,7 @@ def _unusual(where: Location, owner: str, parameter: Parameter, value: float, ve
 def unusual_values(case: Case) -> Iterator[Doubt]:
     judged, graph = cache(partial(_judged, case)), case.description.network.graph
     # What a search chose is as plausible as the levels around it, and those are checked.
-    spans = {(v.component, v.name): (min(v.levels)[0], max(v.levels)[0]) for v in case.instance.design_variables}
+    spans = {(v.component, v.name): (v.lowest, v.highest) for v in case.instance.design_variables}
     for component in (*case.instance.components, case.instance.simulation):
         if component.kind.is_source and not graph.degree(component.name):
             continue

@@ -26,7 +26,7 @@ def equipment_of(case: Case, sizes: Mapping[str, float]) -> Equipment:
     """Returns the `equipment` of summary.json. `sizes` are those that were found automatically."""
     prices = defaultdict(list)
     for variable in priced(case.instance):
-        if any(cost for _, cost in variable.levels):
+        if any(level.cost for level in variable.levels):
             prices[variable.component].append(variable.name)
     equipment = {}
     for component in (c for c in as_written(case.instance).components if not c.kind.is_source):

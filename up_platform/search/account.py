@@ -132,7 +132,7 @@ def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> I
     if (score := island.score(better)) < at_best and at_best.values[0] - score.values[0] > _NOTABLE_GAIN * scale:
         message = f"The search stopped early: {label} at {better[n]:g} is better. Give it more generations."
         yield Diagnostic("warning", variable.location, message)
-    if not math.isnan(gene.given) and not min(variable.levels)[0] <= gene.given <= max(variable.levels)[0]:
+    if not math.isnan(gene.given) and not variable.lowest <= gene.given <= variable.highest:
         message = (
             f"{label} is now {gene.given:g}, outside its levels. The search cannot keep that, and the saving counts "
             "from an extrapolated cost. Add it as a level."

@@ -92,7 +92,7 @@ def check_variables(instance: Instance, findings: Findings) -> None:
 
 def _design_faults(instance: Instance, variable: DesignVariable) -> Iterable[str]:
     parameter = instance.named[variable.component].kind.parameters[variable.name]
-    values = [value for value, _ in variable.levels]
+    values = [level.value for level in variable.levels]
     for level, value in enumerate(values, 1):
         try:
             check_range(parameter, value)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Parameter
 from up_schema.diagnostics import Findings
-from up_schema.instance import Branch, ControlVariable, DesignVariable, Instance, Point
+from up_schema.instance import Branch, ControlVariable, DesignVariable, Instance, Level, Point
 from up_schema.rules.parser import parse_rules
 from up_schema.rules.syntax import sensors_read
 from up_schema.values import clean
@@ -95,7 +95,7 @@ def _design(row: Record, names: ComponentNames) -> DesignVariable | None:
         for n, (value, cost) in enumerate(layout.LEVEL_COLUMNS)
         if n < 2 or value in row.cells or cost in row.cells
     ]
-    levels = tuple((value, cost) for value, cost in pairs if value is not None and cost is not None)
+    levels = tuple(Level(value, cost) for value, cost in pairs if value is not None and cost is not None)
     if not data_type or len(levels) < len(pairs):
         return None
     return DesignVariable(component.name, parameter.name, data_type, levels, row.at("Variable"))

@@ -7,7 +7,7 @@ from up_schema.catalogue.ambient import AMBIENT_GROUPS
 from up_schema.catalogue.building import FACADES
 from up_schema.catalogue.fields import Kind, by_spelling
 from up_schema.diagnostics import listing
-from up_schema.instance import Branch, Component, ControlVariable, DesignVariable, Point
+from up_schema.instance import Branch, Component, ControlVariable, DesignVariable, Level, Point
 from up_schema.values import BadValueError, clean, parse_choice
 from up_schema.xml import layout
 from up_schema.xml.document import Document, Element
@@ -173,7 +173,7 @@ class LogicalReader:
         for tag in sorted(parts):
             pair = self._document.parts(parts[tag], ("Value", "Cost"))
             if self._document.require(parts[tag], pair, "Value", "Cost") and (numbers := self._numbers(pair)):
-                levels.append((numbers["Value"], numbers["Cost"]))
+                levels.append(Level(numbers["Value"], numbers["Cost"]))
         if not data_type or len(levels) < len(parts):
             return None
         return DesignVariable(component.name, member.name, data_type, tuple(levels), self._document.at(member.element))

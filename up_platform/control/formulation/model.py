@@ -140,7 +140,7 @@ class SiteModel:
         own: Any = self._kwh[node].symbols
         if node.kind == MADE and (variable := next((v for v in shape.sized if v.component == node.name), None)):
             size = self._sized(node.name)[variable.name]
-            self._scales[node], own = (size, max(variable.levels)[0] or 1.0), own * size.symbols.repeat(shape.steps)
+            self._scales[node], own = (size, variable.highest or 1.0), own * size.symbols.repeat(shape.steps)
         own = own + total(each.added(node) for each in self.loads)
         own = own + total(e.symbols * self.flows[arc].symbols for (arc, t), e in self._effects.items() if t == node)
         if node.kind == MADE:

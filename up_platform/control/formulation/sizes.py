@@ -62,7 +62,7 @@ class SizeBlock:
 
 
 def _written(variable: DesignVariable, value: float, down: bool) -> float:
-    levels = [level for level, _ in variable.levels]
+    levels = [level.value for level in variable.levels]
     nearest = min(levels, key=lambda level: abs(level - value))
     if variable.data_type == LEVELS or abs(nearest - value) <= 1e-12 * max(levels):
         return nearest

@@ -206,7 +206,7 @@ class Optimiser:
                 max(c.settings.get("MinCost", 0), c.settings.get("MaxCost", 0)) for c in case.instance.control_variables
             )
             budget = effective(case.instance.simulation).get("Budget", math.inf)
-            least = sum(min(cost for _, cost in variable.levels) for variable in variables)
+            least = sum(min(level.cost for level in variable.levels) for variable in variables)
             sizer = SingleLevelSizer(site_at, variables, options, max(budget - sum(dearest), least))
             found = sizer.size(report)
             is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh

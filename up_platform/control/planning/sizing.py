@@ -30,13 +30,13 @@ def design_cost(design: Design) -> float:
 
 
 def largest(variables: list[DesignVariable]) -> Design:
-    return {variable: max(variable.levels)[0] for variable in variables}
+    return {variable: variable.highest for variable in variables}
 
 
 def _least(variable: DesignVariable, case: Case) -> float:
     """A battery smaller than its MinimumStoredEnergy would be no valid design."""
     given = effective(case.instance.named[variable.component]) if variable.name == "Capacity" else {}
-    return float(min(max(min(variable.levels)[0], given.get("MinimumStoredEnergy", 0.0)), max(variable.levels)[0]))
+    return float(min(max(variable.lowest, given.get("MinimumStoredEnergy", 0.0)), variable.highest))
 
 
 class SingleLevelSizer:
@@ -52,7 +52,7 @@ class SingleLevelSizer:
         self._site_at, self._options, self._budget = site_at, options, budget
         # The model scales down from the largest design.
         self._site = site_at(largest(variables))
-        self._ranges: Ranges = {v: (_least(v, self._site.case), max(v.levels)[0]) for v in variables}
+        self._ranges: Ranges = {v: (_least(v, self._site.case), v.highest) for v in variables}
         self._share = 1 / Discounting.of(self._site.case.instance).factor
         self._models: Models = {}
         self.is_joint = fits(self._site, self._site.case.calendar.steps)
