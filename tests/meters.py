@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import constants
 
-from up_platform.inputs.case import read_case
+from up_platform.inputs.reading import read_case
 from up_schema.diagnostics import Findings
 
 ZONES = {"America/Chicago": -6, "Europe/Berlin": 1, "Europe/London": 0, "Australia/Adelaide": 9.5, "Asia/Tokyo": 9}

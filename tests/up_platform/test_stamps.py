@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from up_platform.inputs.bills.readings import read_meter
-from up_platform.inputs.case import read_case
 from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.reading import read_case
 from up_platform.inputs.tables.spelling import Date, Moment, read_moment
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import NOWHERE, Findings

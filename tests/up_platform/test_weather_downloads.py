@@ -12,7 +12,8 @@ from tests import providers as p
 from tests.support import epw_lines
 from tests.up_platform.test_weather_formats import read, same
 from up_platform.inputs.weather.dwd import grid_to_degrees
-from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, WeatherSite
+from up_platform.inputs.weather.sensors import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
+from up_platform.inputs.weather.table import WeatherSite
 
 YEAR = pd.date_range("2022-01-01", periods=8760, freq="h")
 IN_BERLIN = {"TimeZone": 1.0}

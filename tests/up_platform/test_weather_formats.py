@@ -8,7 +8,8 @@ from pvlib import iotools, irradiance, solarposition
 from pytest import approx
 
 from tests.support import epw_lines
-from up_platform.inputs.weather.table import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND, WeatherSite
+from up_platform.inputs.weather.sensors import AIR, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
+from up_platform.inputs.weather.table import WeatherSite
 from up_platform.inputs.weather.year import builtin_path, read_weather
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from up_platform.api.result import Result
-from up_platform.inputs.case import Case, read_case
+from up_platform.inputs.case import Case
+from up_platform.inputs.reading import read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results.linked_series import described
 from up_platform.results.totals import ROBUST_COSTS, TOTALS

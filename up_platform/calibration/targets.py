@@ -9,7 +9,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.bills.billing_year import MeterYear, Placed, interval_of, meter_words, place
-from up_platform.inputs.bills.readings import MeterReadings
+from up_platform.inputs.bills.readings import MeasuredUse
 from up_schema.calendar import DAYS_IN_MONTH, DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings, Location
 
@@ -142,7 +142,7 @@ def bill_target(
     return BillTarget(sensor, kwh, interval_of(bills), calendar, bills)
 
 
-def _hourly_sum(meters: Mapping[str, MeterReadings], where: Location, findings: Findings) -> Array:
+def _hourly_sum(meters: Mapping[str, MeasuredUse], where: Location, findings: Findings) -> Array:
     """NaN where one of them has no reading, unless they take turns, as the files of two half years do."""
     kwh = np.array([meter.kwh for meter in meters.values()])
     counts = (~np.isnan(kwh)).sum(axis=0)
@@ -155,7 +155,7 @@ def _hourly_sum(meters: Mapping[str, MeterReadings], where: Location, findings: 
 
 
 def meter_target(
-    sensor: str, meters: Mapping[str, MeterReadings], calendar: Calendar, where: Location, findings: Findings
+    sensor: str, meters: Mapping[str, MeasuredUse], calendar: Calendar, where: Location, findings: Findings
 ) -> FitTarget:
     """Of the sum of these meters, by their names."""
     if billed := {name: meter.bills for name, meter in meters.items() if meter.bills}:

@@ -11,7 +11,8 @@ from up_platform.calibration.request import METER_OPTIONS, Request, is_to_readin
 from up_platform.calibration.saving import earlier_calibration, instance_path
 from up_platform.commands import common
 from up_platform.commands.writing import write_and_tell
-from up_platform.inputs.case import Case, read_case
+from up_platform.inputs.case import Case
+from up_platform.inputs.reading import read_case
 from up_platform.results.terminal import text
 from up_platform.results.words import plain
 from up_schema.diagnostics import Findings

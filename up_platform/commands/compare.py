@@ -8,7 +8,8 @@ import typer
 
 from up_platform.base.moves import write_files
 from up_platform.commands import common
-from up_platform.inputs.case import Case, read_case
+from up_platform.inputs.case import Case
+from up_platform.inputs.reading import read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.comparison import Comparison, labels_for

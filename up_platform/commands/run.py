@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from up_platform.commands import common
-from up_platform.inputs.case import read_case
+from up_platform.inputs.reading import read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results import terminal
 from up_platform.results.folder import REPORT

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from up_platform.commands import common
 from up_platform.commands.streams import lost_output
-from up_platform.inputs.case import check_schema, read_case
+from up_platform.inputs.reading import check_schema, read_case
 from up_platform.plausibility.checks import reviewed
 from up_platform.results.bills_read import bills_read
 from up_platform.results.calendar import calendar_facts

@@ -9,8 +9,8 @@ from component_models.model import Array
 from component_models.sky import SKY, light_envelope, moisten, sky_temperature_c, soil_c
 from up_platform.base.kept_arrays import kept_on_disk
 from up_platform.inputs.case import Case
+from up_platform.inputs.weather.sensors import CLOUD
 from up_platform.inputs.weather.sunlight import sun_position_deg
-from up_platform.inputs.weather.table import CLOUD
 from up_platform.inputs.weather.year import Weather
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import SUNLIGHT

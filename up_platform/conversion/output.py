@@ -9,7 +9,7 @@ from pathlib import Path
 
 from up_platform.conversion.own_series import OwnSeries
 from up_platform.conversion.whole import Whole
-from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_platform.inputs.reading import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings, Location
 from up_schema.reading import is_library, read_instance, read_library
 from up_schema.resolve import apply_library

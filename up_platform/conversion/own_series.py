@@ -11,7 +11,7 @@ from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.series.columns import Body
 from up_platform.inputs.series.conversions import WantedUnit
 from up_platform.inputs.series.day_columns import DayColumns
-from up_platform.inputs.series.recording import Opener, has_units
+from up_platform.inputs.series.recording import SeriesFinder, has_units
 from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.table import DataTable, cell_at, is_number
 from up_schema.diagnostics import Findings, Location
@@ -34,8 +34,8 @@ class OwnSeries:
         """Returns the series as it is found in the copy of its sheet, or None after an error."""
 
         def copy(file: DataFile, share: Callable[[Body], Body]) -> SeriesFile:
-            opener = Opener(file, series, WantedUnit(), share)
-            for body, found in (terms := list(map(opener.find, opener.terms()))):
+            finder = SeriesFinder(file, series, WantedUnit(), share)
+            for body, found in (terms := list(map(finder.find, finder.terms()))):
                 path = self._copy(body, found.indices if isinstance(found, DayColumns) else [found])
             if (
                 len(terms) > 1

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from up_platform.conversion.whole import Whole, read_whole
-from up_platform.inputs.case import DEFAULT_LIBRARY
+from up_platform.inputs.reading import DEFAULT_LIBRARY
 from up_schema.diagnostics import Findings
 from up_schema.values import SeriesFile, Value
 

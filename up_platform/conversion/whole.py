@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from up_platform.inputs.case import Case, library_beside, read_source
+from up_platform.inputs.case import Case
 from up_platform.inputs.net_meters import as_written
+from up_platform.inputs.reading import library_beside, read_source
 from up_schema.checks.passes import check_structure
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import Component, Instance

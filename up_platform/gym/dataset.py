@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from up_platform.inputs.case import Case, checked_case
+from up_platform.inputs.case import Case
 from up_platform.inputs.citylearn.translation import DatasetBuilding, translate
+from up_platform.inputs.reading import checked_case
 from up_schema.diagnostics import Findings
 
 
@@ -23,7 +24,7 @@ def read_dataset(path: Path) -> Dataset:
     """Raises InputError with every fault found."""
     findings = Findings()
     read = translate(path, findings)
-    case = read and checked_case(read.instance, read.paths, read.files, None, {}, findings)
+    case = read and checked_case(read.contents, None, {}, findings)
     findings.raise_errors()
     assert read and case
     return Dataset(case, read.schema, read.rows[0], read.rows[-1], read.buildings)

@@ -1,11 +1,10 @@
 """A case is an instance with all that it needs read and checked."""
 
-import math
 import operator
 import pickle
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,45 +16,28 @@ from up_platform.inputs.bills.site import SiteBills, place_bills, shaping_buildi
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.grid import GridConnection, find_connection
+from up_platform.inputs.leap_day import with_leap_day_notes
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.net_meters import NetMeters, as_written, find_net_meters, with_surplus
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
-from up_platform.inputs.resample import with_leap_day_notes
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series.profile import Profile
+from up_platform.inputs.site_weather import latitude_deg, read_site_weather, time_zone, weather_needs
 from up_platform.inputs.tariffs import load_tariff, price_profile
-from up_platform.inputs.weather.table import CLOUD, SITE_PARAMETERS
 from up_platform.inputs.weather.year import Weather
 from up_platform.tariffs.tariff import PRICES, Tariff
 from up_schema.calendar import Calendar
-from up_schema.catalogue.ambient import WEATHER
-from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.checks.control import is_single_level
-from up_schema.checks.passes import check_data, check_structure
+from up_schema.checks.passes import check_data
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
-from up_schema.reading import read_instance, read_library
-from up_schema.resolve import (
-    Overrides,
-    apply_library,
-    apply_overrides,
-    calendar_of,
-    effective,
-    in_hemisphere,
-    model_of,
-    read_overrides,
-    rules_run,
-    simulation_type,
-)
+from up_schema.resolve import Overrides, apply_overrides, calendar_of, effective, in_hemisphere, simulation_type
 from up_schema.retrofits import before_retrofits
 from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
-from up_schema.rules.syntax import sensors_read
 from up_schema.values import SeriesFile
 from up_schema.variables import is_planned, searched, with_all_in_use
-
-DEFAULT_LIBRARY = "library.xml"
 
 
 @dataclass(frozen=True)
@@ -104,7 +86,7 @@ class Case:
         if self.net_meters:
             instance = as_written(instance)
             description = replace(description, network=Network(instance))
-        return _check(description, apply_overrides(instance, overrides, where), findings, with_faults)
+        return build_case(description, apply_overrides(instance, overrides, where), findings, with_faults)
 
     def varied(self, overrides: Overrides) -> "Case":
         """Unchecked, for values that have been checked or that need no file."""
@@ -170,10 +152,7 @@ class Case:
         """A source's series, such as its Price, in each step of the run."""
         value = effective(self.instance.named[source]).get(name)
         profile = self.profile(source, name, value)
-        steps: Array = (
-            profile.by_step(self.calendar) if profile else self.description.files.by_step(value, self.calendar)
-        )
-        return steps
+        return profile.by_step(self.calendar) if profile else self.description.files.by_step(value, self.calendar)
 
 
 def _unpickled(digest: str, models: Mapping[str, Portable]) -> Case:
@@ -185,91 +164,24 @@ def _unpickled(digest: str, models: Mapping[str, Portable]) -> Case:
     return Case.__new__(Case)
 
 
-def is_dataset(path: Path) -> bool:
-    return path.suffix.lower() == ".json"
-
-
-def read_source(path: Path, findings: Findings) -> tuple[Instance | None, tuple[Path, ...], LinkedFiles]:
-    """The instance of a file or of a CityLearn data set, the files that it came from, and those read so far."""
-    if is_dataset(path):
-        from up_platform.inputs.citylearn.translation import translate
-
-        read = translate(path, findings)
-        return (read.instance, read.paths, read.files) if read else (None, (path,), LinkedFiles())
-    return read_instance(path, findings), (path,), LinkedFiles()
-
-
-def library_beside(path: Path) -> Path | None:
-    beside = path.parent / DEFAULT_LIBRARY
-    return beside if beside.is_file() and beside != path and not is_dataset(path) else None
-
-
-def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
-    """The checks that need no parameter and no other file."""
-    if (instance := read_source(path, findings)[0]) is None:
-        return None
-    rules = check_structure(instance, findings)
-    check_logic(instance, rules, findings)
-    return instance, rules
-
-
-def read_case(
-    path: Path, library_path: Path | None, changes: Mapping[str, Mapping[str, object]], findings: Findings
-) -> Case | None:
-    """Make every check. `changes` holds values by `Name.Parameter`, under the name of their origin.
-
-    The case is fit to run only if `findings` has no error. It is None if too little could be read to check it.
-    """
-    return checked_case(*read_source(path, findings), library_path or library_beside(path), changes, findings)
-
-
-def checked_case(
-    instance: Instance | None,
-    paths: tuple[Path, ...],
-    files: LinkedFiles,
-    library_path: Path | None,
-    changes: Mapping[str, Mapping[str, object]],
-    findings: Findings,
-) -> Case | None:
-    """`read_case`, from what `read_source` gives."""
-    library = read_library(library_path, findings) if library_path else None
-    if instance is None:
-        return None
-    rules = check_structure(instance, findings)
-    if library_path and library is None:
-        # Every component would seem to lack its data.
-        check_logic(instance, rules, findings)
-        return None
-    instance = apply_library(instance, library) if library else instance
-    for origin, values in changes.items():
-        where = Location(origin)
-        instance = apply_overrides(instance, read_overrides(instance, values, where, findings), where)
-    paths = (*paths, *filter(None, [library_path]))
-    for source in paths:
-        files.read(source, Location(str(source)), findings)
-    return _check(
-        Description(Network(instance), rules, library, files, paths, tuple(findings.sorted())), instance, findings
-    )
-
-
-def _check(description: Description, instance: Instance, outer: Findings, with_faults: bool = True) -> Case:
+def build_case(description: Description, instance: Instance, outer: Findings, with_faults: bool = True) -> Case:
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
     calendar = calendar_of(instance)
     check_data(instance, description.network, rules, description.library, findings)
-    findings.extend(files.keep(("logic", calendar.whole_year()), lambda: _logic(instance, rules)))
+    files.keep_with_findings(("logic", calendar.whole_year()), partial(check_logic, instance, rules), findings)
     if calendar.hours < 1:  # Reported above; go on with a whole year.
         calendar = calendar.whole_year(calendar.step_minutes)
-    paths, needs = list(description.paths), _weather_needs(with_all_in_use(instance), rules)
+    paths, needs = list(description.paths), weather_needs(with_all_in_use(instance), rules)
     # Equipment may be sized for the buildings as they were, with the weather and the series that they had.
     before = before_retrofits(instance)
-    needs = needs if before is instance else _weather_needs(before, rules) | needs
+    needs = needs if before is instance else weather_needs(before, rules) | needs
     if shaping := shaping_buildings(instance):
-        needs = _weather_needs(Instance(tuple(shaping.values())), ParsedRules(())) | needs
+        needs = weather_needs(Instance(tuple(shaping.values())), ParsedRules(())) | needs
     needs |= check_external(instance, rules, findings)
-    weather = _read_weather(instance, needs, files, paths, findings)
+    weather = read_site_weather(instance, needs, files, paths, findings)
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
-    instance = in_hemisphere(instance, _latitude_deg(instance, weather) < 0)
-    calendar = replace(calendar, utc_offset_h=_time_zone(instance, weather))
+    instance = in_hemisphere(instance, latitude_deg(instance, weather) < 0)
+    calendar = replace(calendar, utc_offset_h=time_zone(instance, weather))
     components = [_with_series_read(own, files, calendar, paths, findings) for own in (*instance.components, *earlier)]
     if any(map(operator.is_not, components, instance.components)):
         instance = replace(instance, components=tuple(components[: len(instance.components)]))
@@ -315,79 +227,3 @@ def _check_solver(instance: Instance, findings: Findings) -> None:
     if is_planned(instance) and isinstance(name, str) and find_solver(name) is None:
         message = f"Pyomo has no solver '{name}' here. Install it, or leave Solver out to use HiGHS."
         findings.error(instance.simulation.where("Solver"), message)
-
-
-def _logic(instance: Instance, rules: ParsedRules) -> list[Diagnostic]:
-    findings = Findings()
-    check_logic(instance, rules, findings)
-    return findings.sorted()
-
-
-def _weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
-    """Each weather sensor that is needed, with one thing that needs it: a building only if nothing else does."""
-    needs: dict[str, str] = {}
-    buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
-    for component in reversed(buildings_last):
-        if model_of(component) not in METERED and "Model" not in component.unreadable and not component.own_weather:
-            needs |= _building_needs(component) | dict.fromkeys(component.kind.needs_weather, component.label)
-    for rule in rules.rules if rules_run(instance) else ():
-        needs |= {
-            p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
-        }
-    return needs
-
-
-def _building_needs(component: Component) -> dict[str, str]:
-    """Weather files often lack wind or humidity, so a building asks for them only if it uses them."""
-    values = effective(component) if model_of(component) in PHYSICAL else {}
-    uses = {
-        "WindSpeed": values.get("NaturalVentilation"),
-        "RelativeHumidity": values.get("Dehumidification") == "Yes"
-        or values.get("Economiser")
-        or values.get("Model") == "5R3C",
-        CLOUD: values.get("Model") == "5R3C",
-    }
-    return {name: component.label for name, used in uses.items() if used}
-
-
-def _read_weather(
-    instance: Instance, needs: dict[str, str], files: LinkedFiles, paths: list[Path], findings: Findings
-) -> Weather | None:
-    simulation = instance.simulation
-    named, where = simulation.parameters.get("Weather"), simulation.where("Weather")
-    if not isinstance(named, str | Path):
-        if needs and "Weather" not in simulation.unreadable:
-            remedy = "Give Weather under Simulation, such as builtin:greensboro, or pass --weather."
-            findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
-        return None
-    path = files.weather_path(named, where, findings)
-    weather = files.weather(path, _site(instance) | _year(instance), where, findings) if path else None
-    if path and weather:
-        paths.append(path)
-        for name in needs:
-            weather.require(name, findings, roughly=needs[name].startswith(BUILDING.name))
-    return weather
-
-
-def _site(instance: Instance) -> dict[str, float]:
-    given = instance.simulation.parameters
-    if "ClockZone" in given:
-        given = {**given, "TimeZone": calendar_of(instance).utc_offset_h or 0.0}
-    return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
-
-
-def _year(instance: Instance) -> dict[str, float]:
-    """What chooses a year of a longer weather file."""
-    calendar = calendar_of(instance)
-    return {"Year": calendar.year, "FirstHourOfYear": calendar.first_hour} if calendar.year else {}
-
-
-def _latitude_deg(instance: Instance, weather: Weather | None) -> float:
-    """The weather's comes first, as it does for the sun. NaN if nothing says."""
-    of_weather = weather.site.latitude_deg if weather else math.nan
-    return _site(instance).get("Latitude", math.nan) if math.isnan(of_weather) else of_weather
-
-
-def _time_zone(instance: Instance, weather: Weather | None) -> float | None:
-    of_weather = weather.site.utc_offset_h if weather and not math.isnan(weather.site.utc_offset_h) else None
-    return _site(instance).get("TimeZone", of_weather)

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.data_file import DataFile
+from up_platform.inputs.arrays import Floats
 from up_platform.inputs.tables.table import DataTable, cell_at, is_number
 from up_platform.inputs.tables.text import ColumnError, DataError, Row, rows_text
 from up_schema.diagnostics import Findings, quoted
@@ -31,31 +30,20 @@ def _counts_up(table: DataTable, rows: list[Row], columns: range) -> bool:
 def _days(table: DataTable) -> list[Row]:
     """The rows below any titles. No day of PV only rises, so such a row numbers the columns."""
     for n, row in enumerate(table.rows):
-        width = _filled(row[1])
-        numbers = sum(map(is_number, row[1]))
+        width = _filled(row.cells)
+        numbers = sum(map(is_number, row.cells))
         if 2 * numbers > width and numbers > 2 and not _counts_up(table, [row], range(1, width)):
             return list(table.rows[n:])
     raise DataError(None, f"This has no row of PV values. {_LAYOUT}")
 
 
-def read_curves(file: DataFile, findings: Findings, owner: str) -> Floats | None:
-    """In kW, from the first sheet. None after an error."""
-    table = file.table(file.sheets[0])
-    try:
-        return _curves(table, findings)
-    except DataError as problem:
-        message = f"{owner} {problem}" if isinstance(problem, ColumnError) else str(problem)
-        findings.error(table.at(problem.line, problem.column), message)
-        return None
-
-
-def _curves(table: DataTable, findings: Findings) -> Floats:
+def read_curves(table: DataTable, findings: Findings) -> Floats:
     days = _days(table)
-    for line, cells in (row for row in days if any(map(_SUMMARY.match, row[1]))):
+    for line, cells in (row for row in days if any(map(_SUMMARY.match, row.cells))):
         findings.warn(
             table.at(line), f"The row {quoted(next(filter(_SUMMARY.match, cells)))} is no day, and is left out."
         )
-    days = [row for row in days if not any(map(_SUMMARY.match, row[1]))] or days
+    days = [row for row in days if not any(map(_SUMMARY.match, row.cells))] or days
     widths = [_filled(cells) for _, cells in days]
     by_column = [[cell_at(cells, n) for _, cells in days] for n in range(max(widths))]
     labels = {n for n, cells in enumerate(by_column) if (any(cells) or not n) and not any(map(is_number, cells))}
@@ -71,7 +59,7 @@ def _curves(table: DataTable, findings: Findings) -> Floats:
     columns = [n for n in range(max(widths)) if n not in labels]
     kw = np.column_stack([table.numbers(days, n) for n in columns])
     for day, column in np.argwhere((kw < 0) | (kw > LARGEST))[:1]:
-        raise ColumnError(days[day][0], f"is {kw[day, column]:g}. Give kW, 0 or more.", columns[column])
+        raise ColumnError(days[day].line, f"is {kw[day, column]:g}. Give kW, 0 or more.", columns[column])
     if kw[:, [0, -1]].mean() > 0.25 * kw.mean():
-        findings.warn(table.at(days[0][0]), f"These days have PV at midnight. {_LAYOUT}")
+        findings.warn(table.at(days[0].line), f"These days have PV at midnight. {_LAYOUT}")
     return kw

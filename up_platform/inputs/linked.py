@@ -4,28 +4,28 @@ import hashlib
 from collections.abc import Callable, Hashable, Mapping, Set
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.series.account import SeriesAccount
-from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conditioning import read_recording
+from up_platform.inputs.arrays import Floats
+from up_platform.inputs.series.cleaning import read_recording
+from up_platform.inputs.series.columns import Body, Kept
 from up_platform.inputs.series.conversions import WantedUnit, target_of
 from up_platform.inputs.series.profile import Profile, from_numbers, from_recording
+from up_platform.inputs.series.provenance import SeriesProvenance
 from up_platform.inputs.series.rates import UnratedError
-from up_platform.inputs.series.recording import Recording
+from up_platform.inputs.series.recording import Recording, SeriesFinder
 from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import ColumnError, DataError
-from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path, read_weather
+from up_platform.inputs.weather.year import Weather, read_weather
 from up_schema.calendar import Calendar
-from up_schema.diagnostics import Findings, Location, quoted, suggest
+from up_schema.diagnostics import Findings, Location
 from up_schema.files import read_bytes
-from up_schema.instance import Component
+from up_schema.instance import Component, Instance
 from up_schema.values import SeriesFile
 
-Kept = TypeVar("Kept")
 # The size of a component that its `Profile` is for.
 RATING = "NominalPower"
 # So many files stay parsed whatever their size, and so many bytes of files whatever their number.
@@ -78,17 +78,17 @@ class LinkedFiles:
         kept: Kept = self._kept[key]
         return kept
 
+    def keep_with_findings(self, key: Hashable, make: Callable[[Findings], Kept], findings: Findings) -> Kept:
+        own = Findings()
+        kept, found = self.keep(key, lambda: (make(own), own))
+        findings.extend(found.sorted())
+        return kept
+
     def read(self, path: Path, named_at: Location, findings: Findings) -> bytes | None:
         data = self.held.get(path) or read_bytes(path, named_at, findings)
         if data is not None:
             self.hashes[path] = hashlib.sha256(data).hexdigest()
         return data
-
-    def weather_path(self, named: Path | str, named_at: Location, findings: Findings) -> Path | None:
-        path = builtin_path(named) if isinstance(named, str) else named
-        if path is None:
-            findings.error(named_at, f"There is no weather {quoted(str(named))}. {suggest(str(named), BUILTIN_FILES)}")
-        return path
 
     def weather(self, path: Path, given: Mapping[str, float], named_at: Location, findings: Findings) -> Weather | None:
         """`given` is what Simulation says of the site."""
@@ -159,14 +159,14 @@ class LinkedFiles:
         """Find a series and pass it to `use`. None after an error."""
 
         def found(file: DataFile, share: Callable[[Body], Body]) -> Kept:
-            return use(read_recording(file, series, target, calendar, share, findings))
+            return use(read_recording(SeriesFinder(file, series, target, share), calendar, findings))
 
         return self.use_file(series, owner, named_at, findings, found)
 
     @property
-    def accounts(self) -> list[SeriesAccount]:
+    def provenances(self) -> list[SeriesProvenance]:
         """Of the series that have been read from files."""
-        return [profile.account for profile in self.file_series().values() if profile.account]
+        return [profile.provenance for profile in self.file_series().values() if profile.provenance]
 
     def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> SeriesFile:
         """Read the file of this parameter, so that `profile` has it.
@@ -183,7 +183,7 @@ class LinkedFiles:
 
             def use(recording: Recording) -> SeriesFile:
                 try:
-                    self._kept[series, calendar] = from_recording(recording, series, parameter, calendar, notes)
+                    self._kept[series, calendar] = from_recording(recording, parameter, calendar, notes)
                 except UnratedError as problem:
                     if not (isinstance(rated_kw, float) and rated_kw):
                         raise
@@ -210,8 +210,14 @@ class LinkedFiles:
             return self.keep((value, calendar), lambda: from_numbers(value, calendar))
         return self._kept.get((value, calendar)) if isinstance(value, SeriesFile) else None
 
-    def by_step(self, value: Any, calendar: Calendar) -> Any:
+    def by_step(self, value: Any, calendar: Calendar) -> Floats:
         profile = self.profile(value, calendar)
         if profile:
             return profile.by_step(calendar)
         return np.full(calendar.steps, value if isinstance(value, int | float) else np.nan, dtype=float)
+
+
+class FileContents(NamedTuple):
+    instance: Instance | None
+    paths: tuple[Path, ...]
+    files: LinkedFiles

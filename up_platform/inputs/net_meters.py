@@ -15,7 +15,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.inputs.grid import GridConnection
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.series.suspects import MISSING_CODES
+from up_platform.inputs.series.quality import MISSING_CODES
 from up_schema.calendar import Calendar
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.net_meter import NET_USE, SURPLUS

@@ -1,20 +1,21 @@
 """Reads and checks what Type DRO takes from files: its days of PV, and its tariff."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from up_platform.inputs.arrays import Floats
 from up_platform.inputs.curves import read_curves
 from up_platform.inputs.grid import GridConnection
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.series.columns import Body
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.text import DataError
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
 from up_schema.checks.robust import check_counts, pv_arrays
-from up_schema.diagnostics import Findings, Location, listing
+from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Instance
 from up_schema.resolve import effective
 from up_schema.values import SeriesFile
@@ -34,18 +35,13 @@ def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> F
     """The days of `PVSamples`, in kW. None after an error."""
     path, where = Path(str(instance.simulation.parameters["PVSamples"])), instance.simulation.where("PVSamples")
 
-    def read() -> tuple[Floats | None, Findings]:
-        notes = Findings()
-        try:
-            data = files.read(path, where, notes)
-            return None if data is None else read_curves(DataFile(path, data), notes, "PVSamples"), notes
-        except DataError as problem:
-            notes.error(Location(str(path), problem.line), str(problem))
-            return None, notes
+    def read(notes: Findings) -> Floats | None:
+        def first_sheet(file: DataFile, share: Callable[[Body], Body]) -> Floats:
+            return read_curves(share(Body(file.table(file.sheets[0]), 0)).table, notes)
 
-    curves, notes = files.keep(("curves", path), read)
-    findings.extend(notes.sorted())
-    return curves
+        return files.use_file(SeriesFile(path), "PVSamples", where, notes, first_sheet)
+
+    return files.keep_with_findings(("curves", path), read, findings)
 
 
 def check_tariff(connection: GridConnection | None, findings: Findings) -> None:

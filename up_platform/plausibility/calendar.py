@@ -51,7 +51,7 @@ def _where_rates_vary(case: Case, axis: int) -> Location | None:
 
 
 def hours_in_summer_time(case: Case) -> Iterator[Doubt]:
-    if case.calendar.clock_zone or not any(read.had_summer_time for read in case.description.files.accounts):
+    if case.calendar.clock_zone or not any(read.had_summer_time for read in case.description.files.provenances):
         return
     if where := _where_rates_vary(case, _HOUR_AXIS):
         message = (
@@ -64,7 +64,7 @@ def hours_in_summer_time(case: Case) -> Iterator[Doubt]:
 
 def weekdays_after_leap_day(case: Case) -> Iterator[Doubt]:
     calendar = case.calendar
-    if calendar.year or not any(read.drops_leap_day for read in case.description.files.accounts):
+    if calendar.year or not any(read.drops_leap_day for read in case.description.files.provenances):
         return
     dates = calendar.sensors["Date"]
     if dates[0] != _FIRST_OF_MARCH and _FIRST_OF_MARCH in dates and _where_rates_vary(case, _DAY_AXIS):

@@ -5,8 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from up_platform.inputs.case import Case, is_dataset
+from up_platform.inputs.case import Case
 from up_platform.inputs.grid import GridConnection
+from up_platform.inputs.reading import is_dataset
 from up_platform.plausibility.doubt import Doubt, Run
 from up_platform.plausibility.unused import wants_no_control
 from up_platform.results.exports import SELL_PRICES

@@ -55,8 +55,8 @@ def _view_name(entry: dict[str, Any]) -> str:
 def _picture(series: LinkedSeries, time: TimeAxis) -> Figure:
     hourly = time.hourly(series.values)
     figure = time.carpet(hourly, _DARK_BLUE, series.unit, 250, **_scale(hourly, series.is_rate))
-    if series.account.filled is not None:
-        is_filled = (time.hourly(series.account.filled) > 0).astype(np.uint8)
+    if series.provenance.filled is not None:
+        is_filled = (time.hourly(series.provenance.filled) > 0).astype(np.uint8)
         orange = [[0, "rgba(255,128,0,0)"], [1, "rgba(255,128,0,0.8)"]]
         scale: dict[str, Any] = {"colorscale": orange, "zmin": 0, "zmax": 1}
         figure["data"] += time.carpet(is_filled, "", "", showscale=False, hoverinfo="skip", **scale)["data"]

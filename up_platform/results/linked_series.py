@@ -8,8 +8,8 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.inputs.case import Case
-from up_platform.inputs.series.account import SeriesAccount
-from up_platform.inputs.weather.table import AIR, TOTAL, WIND
+from up_platform.inputs.series.provenance import SeriesProvenance
+from up_platform.inputs.weather.sensors import AIR, TOTAL, WIND
 from up_platform.results.words import figures, number
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.values import SeriesFile
@@ -27,7 +27,7 @@ class LinkedSeries:
     # As `Name.Parameter`. Many components may share one column.
     used_by: list[str]
     unit: str
-    account: SeriesAccount
+    provenance: SeriesProvenance
     # For each step of the run.
     values: Array
     step_h: float
@@ -47,20 +47,20 @@ class LinkedSeries:
 
     def figures(self) -> dict[str, Any]:
         """Returns its entry under `linked_series` in summary.json."""
-        account, mean = self.account, float(self.values.mean())
+        provenance, mean = self.provenance, float(self.values.mean())
         return {
             "used_by": list(self.used_by),
-            "file": account.file.name,
-            "sheet": account.sheet,
-            "column": account.column,
-            "where": account.where,
-            "file_unit": account.unit,
-            "unit_from": account.unit_origin,
-            "register": account.is_register,
-            "interval_minutes": list(account.intervals_min),
-            "clock": account.clock,
-            "period": list(account.period),
-            "filled_share": account.filled_share,
+            "file": provenance.file.name,
+            "sheet": provenance.sheet,
+            "column": provenance.column,
+            "where": provenance.where,
+            "file_unit": provenance.unit,
+            "unit_from": provenance.unit_origin,
+            "register": provenance.is_register,
+            "interval_minutes": list(provenance.intervals_min),
+            "clock": provenance.clock,
+            "period": list(provenance.period),
+            "filled_share": provenance.filled_share,
             "unchanged_hours": self.unchanged_h,
             "unit": self.unit,
             "total": float(self.values.sum()) * self.step_h * _SUMS[self.unit][1] if self.is_rate else None,
@@ -81,14 +81,14 @@ def linked_series(case: Case) -> list[LinkedSeries]:
             if isinstance(value, SeriesFile) and value.path not in files.held:
                 users.setdefault((value, component.kind.parameters[name].unit), []).append(f"{component.name}.{name}")
     found = [
-        LinkedSeries(used_by, unit, profile.account, profile.by_step(calendar), calendar.step_h)
+        LinkedSeries(used_by, unit, profile.provenance, profile.by_step(calendar), calendar.step_h)
         for (series, unit), used_by in users.items()
-        if (profile := files.profile(series, calendar)) and profile.account
+        if (profile := files.profile(series, calendar)) and profile.provenance
     ]
     for name in (AIR, TOTAL, WIND):
-        if case.weather and name in case.weather_columns and (account := case.weather.account(calendar, name)):
+        if case.weather and name in case.weather_columns and (provenance := case.weather.provenance(calendar, name)):
             values = case.weather.at(calendar, name)
-            found.append(LinkedSeries([f"Weather.{name}"], WEATHER[name].unit, account, values, calendar.step_h))
+            found.append(LinkedSeries([f"Weather.{name}"], WEATHER[name].unit, provenance, values, calendar.step_h))
     return found
 
 

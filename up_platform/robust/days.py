@@ -10,8 +10,8 @@ from component_models.pv import REFERENCE_W_M2
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
+from up_platform.inputs.arrays import resample
 from up_platform.inputs.case import Case
-from up_platform.inputs.resample import resample
 from up_platform.inputs.samples import file_curves, sample_calendar
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.checks.robust import seen_count

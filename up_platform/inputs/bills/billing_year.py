@@ -9,8 +9,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from up_platform.inputs.arrays import Floats, spans
 from up_platform.inputs.bills.successions import successions
-from up_platform.inputs.resample import LEAP_DAY_START_H, Floats
+from up_platform.inputs.leap_day import LEAP_DAY_START_H
 from up_schema.bills import DAY, Reading
 from up_schema.calendar import DAYS_PER_YEAR, Calendar, Integers
 from up_schema.diagnostics import Findings, listing, quoted
@@ -156,8 +157,8 @@ def _is_of_other_year(first: date, stop: date, calendar: Calendar) -> bool:
 
 def spans_in_words(marked: NDArray[np.bool_]) -> str:
     """The marked days of the year, like `3 Mar to 2 Apr`."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
+    edges = spans(marked).tolist()
     if len(edges) > 1 and edges[0][0] == 0 and edges[-1][1] == DAYS_PER_YEAR:
         edges[-1][1] = edges.pop(0)[1]
-    spans = ((date(2001, 1, 1) + timedelta(number) for number in (first, stop - 1)) for first, stop in edges)
-    return listing((" to ".join(dict.fromkeys(f"{day.day} {day:%b}" for day in span)) for span in spans), most=4)
+    ends = ((date(2001, 1, 1) + timedelta(number) for number in (first, stop - 1)) for first, stop in edges)
+    return listing((" to ".join(dict.fromkeys(f"{day.day} {day:%b}" for day in span)) for span in ends), most=4)

@@ -7,14 +7,15 @@ from typing import Literal
 
 import numpy as np
 
+from up_platform.inputs.arrays import Floats, resample
 from up_platform.inputs.bills.billing_year import MeterYear, interval_of
 from up_platform.inputs.bills.day_rows import ADD_METERS, DatedRow, year_of_rows
+from up_platform.inputs.leap_day import with_leap_day_notes
 from up_platform.inputs.linked import LinkedFiles
-from up_platform.inputs.resample import Floats, resample, with_leap_day_notes
-from up_platform.inputs.series.conversions import WantedUnit, target_of
+from up_platform.inputs.series.conversions import target_of
 from up_platform.inputs.series.rates import rates_of
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.series.selection import conditions, several_series
+from up_platform.inputs.series.selection import conditions
 from up_platform.inputs.tables.spelling import month_of
 from up_platform.inputs.tables.table import cell_at
 from up_platform.inputs.tables.text import ColumnError
@@ -28,7 +29,7 @@ Interval = Literal["hour", "day", "month", "bill"]
 
 
 @dataclass(frozen=True, eq=False)
-class MeterReadings:
+class MeasuredUse:
     # In each of the 8,760 hours from 1 January. NaN where any part of the hour has no reading.
     kwh: Floats
     # The shortest span over which sums of `kwh` were measured. A day's or month's energy is spread evenly.
@@ -37,10 +38,10 @@ class MeterReadings:
     bills: MeterYear | None = None
 
     @staticmethod
-    def of_days(year: MeterYear, have_ends: bool) -> "MeterReadings":
+    def of_days(year: MeterYear, have_ends: bool) -> "MeasuredUse":
         interval = interval_of(year.bills)
         are_bills = interval == "bill" or (interval == "month" and have_ends)
-        return MeterReadings((year.even_kwh() / 24).repeat(24), interval, year if are_bills else None)
+        return MeasuredUse((year.even_kwh() / 24).repeat(24), interval, year if are_bills else None)
 
 
 def read_meter(
@@ -50,7 +51,7 @@ def read_meter(
     named_at: Location,
     outer: Findings,
     measures: str = "ElectricityUse",
-) -> MeterReadings | None:
+) -> MeasuredUse | None:
     """None after an error. Without a unit, rows shorter than a day are kW, and longer ones are kWh."""
     target, findings = target_of(BUILDING.parameters[measures])._replace(how_else_to_add=ADD_METERS), Findings()
 
@@ -58,9 +59,9 @@ def read_meter(
         if measures != "ElectricityUse" and (not recording.stated or recording.stated.origin == "assumed"):
             message = f"{quoted(recording.title)} states no unit, and is taken as kWh, though gas and heat are sold in "
             findings.warn(recording.at(), f"{message}many. Give its Unit after the file's name, as in | Unit=therms.")
-        return _amounts_kwh(recording, series, target, findings)
+        return _amounts_kwh(recording, findings)
 
-    def use(recording: Recording) -> MeterReadings | None:
+    def use(recording: Recording) -> MeasuredUse | None:
         values, stamps = recording.values, recording.stamps
         if (huge := np.abs(values) > LARGEST).any():
             raise recording.fault(int(huge.argmax()), "is too large to be a reading. Leave the cell empty.")
@@ -68,14 +69,14 @@ def read_meter(
             readings = _of_months(recording, amounts_kwh(recording), findings)
         elif stamps and _are_days_or_more(stamps):
             kwh = amounts_kwh(recording)
-            rows = _dated_rows(recording, stamps, kwh, series.where)
+            rows = _dated_rows(recording, stamps, kwh)
             if (year := year_of_rows(rows, stamps.mark, stamps.title, calendar, findings)) is None:
                 return None
-            readings = MeterReadings.of_days(year, have_ends=rows[0].end is not None)
+            readings = MeasuredUse.of_days(year, have_ends=rows[0].end is not None)
         else:
-            rates = rates_of(recording, series, target, calendar, findings)
+            rates = rates_of(recording, calendar, findings)
             kw = np.where(rates.is_spread, np.nan, rates.values)
-            readings = MeterReadings(resample(kw, rates.timeline.slots_per_hour, 1), "hour")
+            readings = MeasuredUse(resample(kw, rates.timeline.slots_per_hour, 1), "hour")
         if (missing := np.isnan(readings.kwh).sum()) == HOURS_PER_YEAR:
             raise ColumnError(None, "has no readings. Name a column that has some.")
         if (negative := values < 0).any():
@@ -100,9 +101,9 @@ def _are_days_or_more(stamps: Stamps) -> bool:
     return bool(stamps.step_min >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
 
 
-def _amounts_kwh(recording: Recording, series: SeriesFile, target: WantedUnit, findings: Findings) -> Floats:
+def _amounts_kwh(recording: Recording, findings: Findings) -> Floats:
     """Of rows that are days, months or bills."""
-    factors, _, is_amount = recording.conversions(target, series.heating_value)
+    factors, _, is_amount = recording.conversions()
     stated, stamps, title = recording.stated, recording.stamps, quoted(recording.title)
     if stated and not np.all(is_amount):
         is_daily = stamps is not None and stamps.step_min == DAY_MIN
@@ -119,7 +120,7 @@ def _amounts_kwh(recording: Recording, series: SeriesFile, target: WantedUnit, f
     return np.asarray(recording.values * factors)
 
 
-def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> MeterReadings:
+def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> MeasuredUse:
     """Twelve rows, by the first column that names all the months."""
     hours, year = 24 * np.array(DAYS_IN_MONTH), list(range(1, 13))
     columns = (column for column in range(len(recording.body.titles)) if column != recording.index)
@@ -127,7 +128,7 @@ def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> MeterRe
     if (months := next((months for months in named if sorted(months) == year), year)) is year:
         message = "No column names the twelve months, so the rows are taken as January to December."
         findings.warn(recording.at(0), f"{message} Add one if they are not.")
-    return MeterReadings((kwh[np.argsort(months)] / hours).repeat(hours), "month")
+    return MeasuredUse((kwh[np.argsort(months)] / hours).repeat(hours), "month")
 
 
 def _days(minutes: Floats, stamps: Stamps) -> list[date]:
@@ -137,10 +138,10 @@ def _days(minutes: Floats, stamps: Stamps) -> list[date]:
     return ((minutes + early_min) // DAY_MIN).astype("datetime64[D]").tolist()  # type: ignore[no-any-return]
 
 
-def _dated_rows(recording: Recording, stamps: Stamps, kwh: Floats, where: str) -> list[DatedRow]:
+def _dated_rows(recording: Recording, stamps: Stamps, kwh: Floats) -> list[DatedRow]:
     # A Where that names several meters gains nothing from a list of them.
-    is_open = len(np.unique(stamps.minutes)) < len(kwh) and all(len(own) == 1 for own in conditions(where).values())
-    if is_open and (fault := several_series(recording.body, recording.columns, where)):
+    names_one = all(len(own) == 1 for own in conditions(recording.series.where).values())
+    if names_one and len(np.unique(stamps.minutes)) < len(kwh) and (fault := recording.several_series()):
         raise ColumnError(fault.line, f"{fault} {ADD_METERS}", fault.column)
     ends: Sequence[date | None] = [None] * len(kwh)
     if stamps.lengths_min is not None and not np.isnan(stamps.lengths_min).any():

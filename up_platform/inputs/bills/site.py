@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,8 +47,8 @@ def place_bills(
 ) -> SiteBills:
     meters = {}
     for building in (c for c in instance.components if "Bills" in c.parameters and bills_of(c)):
-        meters[building.name], notes = _placed(building, calendar, files)
-        findings.extend(notes.sorted())
+        key = MeterYear, building.name, bills_of(building), calendar.year, calendar.first_hour
+        meters[building.name] = files.keep_with_findings(key, partial(_placed, building, calendar), findings)
     if shapers := shaping_buildings(instance):
         _check_shapers(Instance(tuple(shapers.values())), network, calendar, files, findings)
     return SiteBills(meters, {name: (instance.named[name], shaper) for name, shaper in shapers.items()})
@@ -63,17 +64,11 @@ def _check_shapers(shapers: Instance, network: Network, run: Calendar, files: Li
         findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, year))
 
 
-def _placed(
-    building: Component, calendar: Calendar, files: LinkedFiles
-) -> tuple[dict[Carrier, list[MeterYear]], Findings]:
-    def work() -> tuple[dict[Carrier, list[MeterYear]], Findings]:
-        notes, years = Findings(), {}
-        for carrier, meters in bills.readings.items():
-            years[carrier] = place(meters, calendar, f"The {carrier.words} bills of {building.name}", notes)
-        return years, notes
-
-    bills = bills_of(building)
-    return files.keep((MeterYear, building.name, bills, calendar.year, calendar.first_hour), work)
+def _placed(building: Component, calendar: Calendar, findings: Findings) -> dict[Carrier, list[MeterYear]]:
+    return {
+        carrier: place(meters, calendar, f"The {carrier.words} bills of {building.name}", findings)
+        for carrier, meters in bills_of(building).readings.items()
+    }
 
 
 def unbilled_days(year: MeterYear, calendar: Calendar) -> NDArray[np.bool_]:

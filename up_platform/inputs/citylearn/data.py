@@ -1,5 +1,6 @@
 """The CSV files of a data set, each read once."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +12,6 @@ from up_platform.inputs.citylearn.support import SERVICES
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.series.columns import find_body
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.table import DataTable, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, DataError, Row
 from up_schema.diagnostics import Findings, Location, listing, quoted
@@ -48,7 +48,7 @@ class DatasetFile:
         return Location(str(self.path), self.lines[row])
 
 
-class Sheets:
+class DatasetFiles:
     def __init__(self, schema: Entry, path: Path, files: LinkedFiles) -> None:
         self._files, self._findings, self._folder = files, schema.findings, _folder(schema["root_directory"], path)
         self._read: dict[tuple[Path, str], DatasetFile | None] = {}
@@ -98,7 +98,7 @@ def _folder(entry: Entry, schema_path: Path) -> Path:
 def _read(path: Path, data: bytes, needed: dict[str, tuple[float, float]], findings: Findings) -> DatasetFile | None:
     body = find_body(DataFile(path, data), "", list(needed)[-1])
     table, titles = body.table, [title_key(title) for title in body.titles]
-    header, rows = table.rows[body.first - 1][0], Rows.of(table.rows)[body.first :]
+    header, rows = body.line, table.rows[body.first :]
     if missing := [name for name in needed if name not in titles]:
         raise DataError(header, f"This file lacks {listing(missing)}. Title its columns as CityLearn 2.4 does.")
     if repeated := [title for n, title in enumerate(titles) if title and title in titles[:n]]:
@@ -126,8 +126,9 @@ def _is_mostly_numbers(rows: Sequence[Row], index: int) -> bool:
 def _numbers(table: DataTable, rows: Sequence[Row], index: int, bounds: tuple[float, float] | None) -> Array:
     """Without bounds, cells may be blank."""
     values = table.numbers(rows, index, blanks=bounds is None)
-    if bounds and (outside := (values < bounds[0]) | (values > bounds[1])).any():
-        row, upper = int(outside.argmax()), f" to {bounds[1]:g}" if bounds[1] < LARGEST else " up"
-        raise ColumnError(rows[row][0], f"is {values[row]:g} in row {row + 1}. Keep it from {bounds[0]:g}{upper}.")
+    low, high = bounds or (-math.inf, math.inf)
+    if (outside := (values < low) | (values > high)).any():
+        row, upper = int(outside.argmax()), f" to {high:g}" if high < LARGEST else " up"
+        raise ColumnError(rows[row].line, f"is {values[row]:g} in row {row + 1}. Keep it from {low:g}{upper}.")
     values.flags.writeable = False
     return values

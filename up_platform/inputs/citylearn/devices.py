@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,11 @@ _STORE_EFFICIENCY = (0.9, 0.98)
 Parameters = dict[str, Value]
 
 
+class Equipment(NamedTuple):
+    kind: str
+    parameters: Parameters
+
+
 class Device:
     """`columns` hold the simulated rows of its building, or nothing if those could not be read."""
 
@@ -48,7 +54,7 @@ class Device:
         self._given, self._columns, self._step_h = building[key]["attributes"], columns, step_h
         self._service = key.partition("_")[0]
 
-    def resolve(self) -> tuple[str, Parameters] | None:
+    def resolve(self) -> Equipment | None:
         """Its kind and parameters, but for series. None if its type is not known."""
         entry, types = self._entry, [_MODULE + name for name in DEVICES[self._entry.key]]
         entry.allow(("type", "autosize", "autosize_attributes", "attributes"))
@@ -60,14 +66,14 @@ class Device:
         if entry["autosize"].flag() and name in ("Battery", "PV"):
             remedy = f"Set it to false, and give {'capacity and ' * (name == 'Battery')}nominal_power"
             refuse(entry["autosize"], "a random draw from CityLearn's tables of products", remedy)
-        makers: dict[str, Callable[[], tuple[str, Parameters]]] = {
+        makers = {
             "HeatPump": self._heat_pump,
             "ElectricHeater": self._heater,
             "StorageTank": self._tank,
             "Battery": self._battery,
             "PV": self._pv,
         }
-        return makers[name]()
+        return Equipment(*makers[name]())
 
     @cached_property
     def _draw(self) -> float:
@@ -90,7 +96,8 @@ class Device:
         return float(np.random.RandomState(seed % 2**32).uniform())
 
     def _drawn(self, span: Range) -> float:
-        return span[0] if span[0] == span[1] else span[0] + self._draw * (span[1] - span[0])
+        low, high = span
+        return low if low == high else low + self._draw * (high - low)
 
     def _value(self, name: str, absent: float | Range, low: float = 0, high: float = 1, above: bool = False) -> float:
         value = self._given[name].number(low, high, above)

@@ -20,9 +20,9 @@ from up_platform.inputs.citylearn.data import (
     SOLAR,
     ZERO_IF_ABSENT,
     DatasetFile,
-    Sheets,
+    DatasetFiles,
 )
-from up_platform.inputs.citylearn.devices import Device, Parameters
+from up_platform.inputs.citylearn.devices import Device, Equipment, Parameters
 from up_platform.inputs.citylearn.document import Entry, read_document
 from up_platform.inputs.citylearn.series import SeriesTable, column_prefix
 from up_platform.inputs.citylearn.support import (
@@ -34,7 +34,7 @@ from up_platform.inputs.citylearn.support import (
     active,
     included_buildings,
 )
-from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.linked import FileContents, LinkedFiles
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING
@@ -59,22 +59,17 @@ class DatasetBuilding:
 
 @dataclass(frozen=True)
 class Translation:
-    instance: Instance
-    # Holds the file of series, which is on no disk.
-    files: LinkedFiles
-    # The schema and its files.
-    paths: tuple[Path, ...]
+    contents: FileContents
     schema: dict[str, Any]
     rows: range
     buildings: tuple[DatasetBuilding, ...]
 
 
 @dataclass(frozen=True)
-class _Draft:
+class _Included:
     entry: Entry
     building: DatasetBuilding
-    # Kind and parameters, by key.
-    devices: dict[str, tuple[str, Parameters]]
+    devices: dict[str, Equipment]
 
 
 def translate(path: Path, outer: Findings) -> Translation | None:
@@ -93,22 +88,22 @@ def _translate(path: Path, findings: Findings) -> Translation | None:
     if not isinstance(schema.value, dict) or "buildings" not in schema.value:
         findings.error(schema.location, "This is no CityLearn schema: it has no buildings. Name a schema.json.")
         return None
-    entries, reader = included_buildings(schema), Sheets(schema, path, files)
+    entries, reader = included_buildings(schema), DatasetFiles(schema, path, files)
     sheets = [reader.of(entry) for entry in entries]
     clock = read_clock(schema, [own for own in sheets if own])
-    drafts = [_draft(schema, entry, own or {}, clock) for entry, own in zip(entries, sheets, strict=True)]
+    included = [_included(schema, entry, own or {}, clock) for entry, own in zip(entries, sheets, strict=True)]
     if clock:
-        _check_one_grid([draft for draft in drafts if draft.building.columns], clock)
+        _check_one_grid([member for member in included if member.building.columns], clock)
     if clock is None or findings.failed:
         return None
     table = SeriesTable(path.resolve().with_name(f"{path.stem}.series.csv"), clock)
-    instance = _instance(schema, drafts, clock, table)
+    instance = _instance(schema, included, clock, table)
     files.held[table.path] = table.to_bytes()
-    buildings = tuple(draft.building for draft in drafts)
-    return Translation(instance, files, (path, *reader.paths), schema.value, clock.simulated, buildings)
+    buildings = tuple(member.building for member in included)
+    return Translation(FileContents(instance, (path, *reader.paths), files), schema.value, clock.simulated, buildings)
 
 
-def _draft(schema: Entry, entry: Entry, sheets: dict[str, DatasetFile], clock: DatasetPeriod | None) -> _Draft:
+def _included(schema: Entry, entry: Entry, sheets: dict[str, DatasetFile], clock: DatasetPeriod | None) -> _Included:
     columns = {}
     if sheets and clock:
         count = min(len(sheet.lines) for sheet in sheets.values())
@@ -130,34 +125,34 @@ def _draft(schema: Entry, entry: Entry, sheets: dict[str, DatasetFile], clock: D
     actions = active(schema, "actions", entry)
     for key in (key for key in STORES if key in devices and key not in actions):
         # CityLearn leaves it at rest, and so must our dispatch and optimiser.
-        devices[key][1].update(ChargingPowerLimit=0.0, DischargingPowerLimit=0.0)
+        devices[key].parameters.update(ChargingPowerLimit=0.0, DischargingPowerLimit=0.0)
     seen = (n for n in active(schema, "observations", entry) if n in columns or n not in ("minutes", "seconds"))
     names = {key: f"{clean(entry.key)}_{key}" for key in devices}
-    return _Draft(entry, DatasetBuilding(clean(entry.key), names, actions, tuple(seen), columns), devices)
+    return _Included(entry, DatasetBuilding(clean(entry.key), names, actions, tuple(seen), columns), devices)
 
 
-def _differing(drafts: list[_Draft], column: str, rows: range) -> list[_Draft]:
+def _differing(included: list[_Included], column: str, rows: range) -> list[_Included]:
     """Those that are not as the first."""
-    values = [draft.building.columns.get(column, np.zeros(0))[rows.start : rows.stop] for draft in drafts]
-    return [d for d, own in zip(drafts, values, strict=True) if not np.array_equal(own, values[0], equal_nan=True)]
+    values = [member.building.columns.get(column, np.zeros(0))[rows.start : rows.stop] for member in included]
+    return [d for d, own in zip(included, values, strict=True) if not np.array_equal(own, values[0], equal_nan=True)]
 
 
-def _check_one_grid(drafts: list[_Draft], clock: DatasetPeriod) -> None:
+def _check_one_grid(included: list[_Included], clock: DatasetPeriod) -> None:
     for key, column in (("pricing", PRICE), ("carbon_intensity", CARBON)):
-        for draft in _differing(drafts, column, clock.kept):
-            draft.entry[key].error(
-                f"differs from {drafts[0].entry[key]}, but an instance has one grid. Name one file for both, or "
+        for member in _differing(included, column, clock.kept):
+            member.entry[key].error(
+                f"differs from {included[0].entry[key]}, but an instance has one grid. Name one file for both, or "
                 "convert them apart by setting include to false."
             )
 
 
-def _instance(schema: Entry, drafts: list[_Draft], clock: DatasetPeriod, table: SeriesTable) -> Instance:
-    columns, where = drafts[0].building.columns, schema.location
+def _instance(schema: Entry, included: list[_Included], clock: DatasetPeriod, table: SeriesTable) -> Instance:
+    columns, where = included[0].building.columns, schema.location
     settings: Parameters = {"Type": "None", **clock.settings}
     # A file of weather is a whole year at one place. Sunlight would need a latitude, which no data set has.
-    if clock.calendar.hours == HOURS_PER_YEAR and not _differing(drafts, AIR, clock.kept):
+    if clock.calendar.hours == HOURS_PER_YEAR and not _differing(included, AIR, clock.kept):
         settings["Weather"] = table.add("Temperature (degC)", columns[AIR]).path
-        if HUMIDITY in columns and not _differing(drafts, HUMIDITY, clock.kept):
+        if HUMIDITY in columns and not _differing(included, HUMIDITY, clock.kept):
             table.add("Relative humidity (%)", columns[HUMIDITY])
     grid: Parameters = {
         "Price": table.unless_constant(PRICE, columns[PRICE]),
@@ -166,27 +161,29 @@ def _instance(schema: Entry, drafts: list[_Draft], clock: DatasetPeriod, table: 
         "EmissionFactor": table.unless_constant(CARBON, columns[CARBON]),
     }
     components, arcs = [Component(GRID, GRID.name, grid, location=where)], []
-    for number, draft in enumerate(drafts, 1):
-        prefix = column_prefix(draft.building.name, number)
-        components += _components(draft, table, prefix, clock.calendar.steps_per_hour, "Weather" in settings)
-        arcs += [Arc(*ends, draft.entry.location) for ends in _links(draft.building)]
+    for number, member in enumerate(included, 1):
+        prefix = column_prefix(member.building.name, number)
+        components += _components(member, table, prefix, clock.calendar.steps_per_hour, "Weather" in settings)
+        arcs += [Arc(*ends, member.entry.location) for ends in _links(member.building)]
     simulation = Component(SIMULATION, SIMULATION.name, settings, location=where)
     return Instance(in_order(components), tuple(arcs), simulation=simulation, location=Location(where.file))
 
 
-def _components(draft: _Draft, table: SeriesTable, prefix: str, per_hour: int, has_weather: bool) -> list[Component]:
-    building, columns = draft.building, draft.building.columns
+def _components(
+    member: _Included, table: SeriesTable, prefix: str, per_hour: int, has_weather: bool
+) -> list[Component]:
+    building, columns = member.building, member.building.columns
     demands = {LOAD: "ElectricityUse"}
-    demands |= {s.column: s.need for name, s in SERVICES.items() if f"{name}_device" in draft.devices}
+    demands |= {s.column: s.need for name, s in SERVICES.items() if f"{name}_device" in member.devices}
     meters = {name: table.unless_constant(f"{prefix}_{c}_kw", columns[c] * per_hour) for c, name in demands.items()}
-    components = [Component(BUILDING, building.name, {"Model": "Metered", **meters}, location=draft.entry.location)]
-    for key, (kind, parameters) in draft.devices.items():
+    components = [Component(BUILDING, building.name, {"Model": "Metered", **meters}, location=member.entry.location)]
+    for key, (kind, parameters) in member.devices.items():
         series: Parameters = {}
         if kind == "PV":
             series["Profile"] = table.unless_constant(f"{prefix}_{SOLAR}_share", columns[SOLAR] / 1000)
         elif kind == "HeatPump" and not has_weather:
             series["OutdoorTemperature"] = table.unless_constant(f"{prefix}_{AIR}", columns[AIR])
-        where = draft.entry[key].location
+        where = member.entry[key].location
         components.append(Component(KINDS[kind], building.components[key], parameters | series, location=where))
     return components
 

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, TypeVar
+from functools import cached_property, partial, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Indices, Mask
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.tables.rows import Cells, Rows
 from up_platform.inputs.tables.sections import RowBlock, find_sections, header_key, is_row_of_units, lines_above
 from up_platform.inputs.tables.table import TOP_ROWS, DataTable, cell_at, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, DataError, Row, as_decoded
@@ -27,6 +27,11 @@ _TOTAL = re.compile(r"\b(sub ?)?(totals?|totaal|totale|sum|summe|somme|gesamt)\b
 
 def _is_total(cell: str) -> bool:
     return bool(_TOTAL.search(folded(cell)))
+
+
+class _RowsAndFooter(NamedTuple):
+    rows: Rows
+    footer: Rows
 
 
 @dataclass(frozen=True)
@@ -55,29 +60,29 @@ class Body:
 
     @cached_property
     def titles(self) -> list[str]:
-        return self.table.rows[self.first - 1][1] if self.first else []
+        return self.table.rows[self.first - 1].cells if self.first else []
 
     @property
     def line(self) -> int:
         """Of the header."""
-        return self.table.rows[max(self.first - 1, 0)][0]
-
-    @cached_property
-    def _all(self) -> Rows:
-        return Rows.of(self.table.rows)
+        return self.table.rows[max(self.first - 1, 0)].line
 
     @cached_property
     def above(self) -> list[Row]:
         """The lines above the header: the file's, then a later block's own."""
         top = _first_row(self.table, "") or 0 if self.chosen else self.first
-        own = lines_above(self._all, self.first, False) if self.first > top else []
-        return lines_above(self._all, min(top, self.first), True) + own
+        own = lines_above(self.table.rows, self.first, False) if self.first > top else []
+        return lines_above(self.table.rows, min(top, self.first), True) + own
 
     @property
     def times(self) -> TimeColumns | None:
-        below = self._all[self.first : self.chosen[0].stop if self.chosen else None]
+        below = self.table.rows[self.first : self.chosen[0].stop if self.chosen else None]
         within = slice(*self.time_span)
         return self.once("times", lambda: find_time_columns(self.titles, below, within) if len(below) else None)
+
+    @property
+    def time_indices(self) -> frozenset[int]:
+        return self.times.all if self.times else frozenset()
 
     def timed_for(self, index: int) -> "Body":
         """With the times that stand to the left of this column."""
@@ -90,26 +95,26 @@ class Body:
     @cached_property
     def _is_dated(self) -> Mask:
         assert self.times
-        return have_dates(self.times, self._all[self.first :])
+        return have_dates(self.times, self.table.rows[self.first :])
 
     @property
     def sections(self) -> list[RowBlock]:
         """From its own to the end of the table, whatever their headers."""
         if self.chosen or not self.times:
-            return list(self.chosen) or [RowBlock(self.first, len(self._all))]
-        return self.once("sections", lambda: find_sections(self._all, self.first, self._is_dated))
+            return list(self.chosen) or [RowBlock(self.first, len(self.table.rows))]
+        return self.once("sections", lambda: find_sections(self.table.rows, self.first, self._is_dated))
 
     def header_of(self, section: RowBlock) -> list[str]:
-        return self._all[section.first - 1][1] if section.first else []
+        return self.table.rows[section.first - 1].cells if section.first else []
 
     @property
     def own_sections(self) -> list[RowBlock]:
         return [own for own in self.sections if header_key(self.header_of(own)) == header_key(self.titles)]
 
-    def _dated(self) -> tuple[Rows, Rows]:
+    def _dated(self) -> _RowsAndFooter:
         """The rows with dates, and those that end the table without."""
         assert self.times
-        below, kept, footer = self._all[self.first :], np.zeros_like(self._is_dated), self._all[:0]
+        below, kept, footer = self.table.rows[self.first :], np.zeros_like(self._is_dated), self.table.rows[:0]
         for section in self.own_sections:
             own = slice(section.first - self.first, section.stop - self.first)
             kept[own] = dated = self._is_dated[own]
@@ -117,36 +122,35 @@ class Body:
             for place in np.flatnonzero(~dated).tolist():
                 row = below[own][place]
                 # Units may stand below the titles, and notes at the end. Neither has a digit where the stamp is.
-                is_loose = not re.match(r"[^a-z]*[0-9]", cell_at(row[1], self.times.stamp[0]).lower())
-                is_total = any(map(_is_total, row[1][:4]))
-                is_above_next = place > last and section.stop < len(self._all)
+                is_loose = not re.match(r"[^a-z]*[0-9]", cell_at(row.cells, self.times.stamp[0]).lower())
+                is_total = any(map(_is_total, row.cells[:4]))
+                is_above_next = place > last and section.stop < len(self.table.rows)
                 if not (is_total or is_above_next or (is_loose and not first < place < last)):
                     raise unreadable(row, self.times.stamp)
-            footer = below[own][last + 1 :] if section.stop == len(self._all) else footer
+            footer = below[own][last + 1 :] if section.stop == len(self.table.rows) else footer
         if self.times.time is not None:
-            cells = below.column(self.times.time)
-            kept &= ~cells.each(_is_total, bool)[cells.codes]
+            kept &= ~below.column(self.times.time).by_row(_is_total, bool)
         if not kept.any():
             raise unreadable(below[0], self.times.stamp)
-        return below.where(kept), footer
+        return _RowsAndFooter(below.where(kept), footer)
 
-    def _checked_rows(self) -> tuple[Rows, Rows]:
-        rows, footer = self._dated() if self.times else (self._all[self.first :], self._all[:0])
+    def _checked_rows(self) -> _RowsAndFooter:
+        rows, footer = self._dated() if self.times else (self.table.rows[self.first :], self.table.rows[:0])
         if self.titles and not self.table.sheet and (line := rows.first_beyond(len(self.titles))):
             raise DataError(line, "There are more cells in this row than titles. Write decimals with a point.")
-        return rows, footer
+        return _RowsAndFooter(rows, footer)
 
     @property
     def rows(self) -> Rows:
-        return self.once("rows", self._checked_rows)[0] if self.picked is None else self.picked
+        return self.once("rows", self._checked_rows).rows if self.picked is None else self.picked
 
     @property
     def footer(self) -> Rows:
-        return self.once("rows", self._checked_rows)[1]
+        return self.once("rows", self._checked_rows).footer
 
     def by_section(self, cells: Cells) -> Cells:
         """From a cell for each of its own blocks, one for each row."""
-        lines = [self._all[section.first - 1][0] if section.first else 0 for section in self.own_sections]
+        lines = [self.table.rows[section.first - 1].line if section.first else 0 for section in self.own_sections]
         return cells.take(np.searchsorted(lines, self.rows.lines) - 1)
 
     @property
@@ -179,10 +183,14 @@ class Body:
 
     def headings(self, index: int) -> list[str]:
         """A column's title, and what stands between that and the first stamp, such as a unit."""
-        rows = self.once("rows", self._checked_rows)[0]
-        below = self._all[self.first : self.first + 5]
-        between = self.once("between", lambda: [cells for line, cells in below if len(rows) and line < rows[0][0]])
+        rows = self.once("rows", self._checked_rows).rows
+        below = self.table.rows[self.first : self.first + 5]
+        between = self.once("between", lambda: [cells for line, cells in below if len(rows) and line < rows[0].line])
         return [cell_at(cells, index) for cells in (self.titles, *between) if cell_at(cells, index)]
+
+
+def once_per_body(find: Callable[..., Kept]) -> Callable[..., Kept]:
+    return wraps(find)(lambda body, *more: body.once((find, *more), partial(find, body, *more)))
 
 
 def places_in(titles: list[str], title: str, keys: list[str] | None = None) -> list[int]:
@@ -199,7 +207,7 @@ def _first_row(table: DataTable, column: str) -> int | None:
         return (
             first - 1 if first and first > 1 and is_row_of_units(table.top[first - 1], table.top[first - 2]) else first
         )
-    if not (found := [row + 1 for row, _ in table.places(column)]):
+    if not (found := [row + 1 for row in table.rows_with_title(column)]):
         return None
     # Lines above the header may name it too, and a title such as 101 may come again as a value.
     data = next((row for row in table.data_rows if row >= found[0]), TOP_ROWS)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.series.columns import Body
-from up_platform.inputs.tables.rows import Indices
+from up_platform.inputs.arrays import Floats, Indices
+from up_platform.inputs.series.columns import Body, once_per_body
 from up_platform.inputs.tables.spelling import read_moment
 from up_platform.inputs.tables.table import cell_at, is_blank, is_number
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
@@ -71,9 +70,10 @@ def _without_padding(values: Floats, step_min: int) -> Floats:
     return values
 
 
+@once_per_body
 def find_day_columns(body: Body) -> list[DayColumns]:
     """Each set of columns that makes a day. None do if the rows have a time of day."""
-    if not body.times or len(body.rows[0][1]) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
+    if not body.times or len(body.rows[0].cells) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
         return []
     sample, groups = body.rows.sample, defaultdict(list)
     for index in (n for n in range(max(map(len, sample))) if n not in body.times.stamp):

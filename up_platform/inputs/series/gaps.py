@@ -4,23 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Mask, spans
 from up_platform.inputs.series.rates import Rates
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.series.selection import JOIN_ROWS
-from up_platform.inputs.tables.rows import Mask
 from up_platform.inputs.times.stamps import DAY_MIN
-from up_platform.inputs.times.timeline import Timeline, spans
-from up_schema.calendar import HOURS_PER_YEAR, Calendar, Integers, dates_of_year
+from up_platform.inputs.times.timeline import Timeline
+from up_schema.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar, Integers, dates_of_year
 from up_schema.diagnostics import Findings, listing, quoted
-from up_schema.values import SeriesFile
 
 LONGEST_SHORT_GAP_H = 3
 # A run with more gaps than this is not measured, however short they are.
 MOST_FILLED_UNASKED = 0.25
 # A gap takes the mean of so many like days, the nearest within so many days on each side.
 LIKE_DAYS, LIKE_DAYS_WITHIN = 4, 28
-_DAYS = HOURS_PER_YEAR // 24
 
 
 class Filled(NamedTuple):
@@ -56,18 +53,18 @@ def _kinds_of_day(timeline: Timeline, calendar: Calendar) -> Integers:
         year = np.datetime64(int(timeline.dated_min[0]), "m").item().year
         first_day, dates = timeline.starts_min[0] // DAY_MIN, [dates_of_year(year + n) for n in (0, 1)]
     # 1 January 1970 was a Thursday.
-    from_monday = (np.where(np.arange(_DAYS) >= first_day, *dates).astype(np.int64) + 3) % 7
+    from_monday = (np.where(np.arange(DAYS_PER_YEAR) >= first_day, *dates).astype(np.int64) + 3) % 7
     from_monday[[day - 1 for day in calendar.holidays]] = 6
     return np.maximum(from_monday, 4)
 
 
 def _from_like_days(values: Floats, is_gap: Mask, is_wanted: Mask, kinds: Integers) -> Floats:
     """NaN where no like day has that time."""
-    by_day = np.where(is_gap, np.nan, values).reshape(_DAYS, -1)
+    by_day = np.where(is_gap, np.nan, values).reshape(DAYS_PER_YEAR, -1)
     means = np.full_like(by_day, np.nan)
     steps = np.array([step * side for step in range(1, LIKE_DAYS_WITHIN + 1) for side in (-1, 1)])
-    for day in np.flatnonzero(is_wanted.reshape(_DAYS, -1).any(axis=1)).tolist():
-        near = (day + steps) % _DAYS
+    for day in np.flatnonzero(is_wanted.reshape(DAYS_PER_YEAR, -1).any(axis=1)).tolist():
+        near = (day + steps) % DAYS_PER_YEAR
         like = by_day[near[kinds[near] == kinds[day]]]
         is_used = ~np.isnan(like) & ((~np.isnan(like)).cumsum(axis=0) <= LIKE_DAYS)
         counts = is_used.sum(axis=0)
@@ -93,8 +90,8 @@ def _named(gaps: Integers, timeline: Timeline) -> str:
 
 
 class _Filler:
-    def __init__(self, rates: Rates, recording: Recording, series: SeriesFile, calendar: Calendar) -> None:
-        self._rates, self._recording, self._series, self._calendar = rates, recording, series, calendar
+    def __init__(self, rates: Rates, recording: Recording, calendar: Calendar) -> None:
+        self._rates, self._recording, self._series, self._calendar = rates, recording, recording.series, calendar
         self._timeline = rates.timeline
         in_run = np.zeros(HOURS_PER_YEAR, dtype=bool)
         in_run[calendar.sensors["CumulativeHour"] - 1] = True
@@ -131,7 +128,7 @@ class _Filler:
             f"{_named(gaps, timeline)}. The first gap is here. {remedy}",
         )
 
-    def _say(self, is_filled: Mask, how: str, findings: Findings) -> None:
+    def _warn_of_filling(self, is_filled: Mask, how: str, findings: Findings) -> None:
         if len(gaps := spans(is_filled)):
             hours, share = is_filled.sum() / self._timeline.slots_per_hour, is_filled.sum() / self.is_needed.sum()
             findings.warn(
@@ -152,12 +149,12 @@ class _Filler:
             values[is_long] = self._like_days(is_long)[is_long] if self._series.fill == "LikeDays" else np.nan
             if (is_left := np.isnan(values) & self.is_needed).any():
                 raise self._refusal(is_left)
-        self._say(is_short & ~rates.is_spread, "from the values on each side", findings)
-        self._say(is_short & rates.is_spread, "by sharing out their known sum", findings)
-        self._say(is_long, "from like days", findings)
+        self._warn_of_filling(is_short & ~rates.is_spread, "from the values on each side", findings)
+        self._warn_of_filling(is_short & rates.is_spread, "by sharing out their known sum", findings)
+        self._warn_of_filling(is_long, "from like days", findings)
         return Filled(values, self.is_missing)
 
-    def say_outside(self, findings: Findings) -> None:
+    def warn_of_gaps_outside(self, findings: Findings) -> None:
         """Those between the file's first row and its last."""
         timeline = self._timeline
         starts = (
@@ -170,10 +167,10 @@ class _Filler:
             findings.warn(self._recording.at(self._row_at(gaps[0, 0])), message)
 
 
-def fill_gaps(rates: Rates, recording: Recording, series: SeriesFile, calendar: Calendar, findings: Findings) -> Filled:
+def fill_gaps(rates: Rates, recording: Recording, calendar: Calendar, findings: Findings) -> Filled:
     """Those of the run. Raises ColumnError for one that may not or cannot be filled."""
-    filler = _Filler(rates, recording, series, calendar)
+    filler = _Filler(rates, recording, calendar)
     filled = filler.fill(findings) if filler.is_missing.any() else Filled(rates.values, filler.is_missing)
     if (filler.is_gap & ~filler.is_needed).any():
-        filler.say_outside(findings)
+        filler.warn_of_gaps_outside(findings)
     return filled

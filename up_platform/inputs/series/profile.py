@@ -6,19 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.series.account import SeriesAccount
-from up_platform.inputs.series.conversions import target_of
-from up_platform.inputs.series.dating import rows_per_hour, without_leap_day
+from up_platform.inputs.arrays import Floats, resample, spans
 from up_platform.inputs.series.gaps import fill_gaps
+from up_platform.inputs.series.placement import rows_per_hour, without_leap_day
+from up_platform.inputs.series.provenance import SeriesProvenance
 from up_platform.inputs.series.rates import Rates, rates_of
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.times.timeline import spans
 from up_schema.calendar import PATTERN_LENGTHS, Calendar
 from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.net_meter import NET_USE
 from up_schema.diagnostics import Findings, quoted
-from up_schema.values import LARGEST, SeriesFile
+from up_schema.values import LARGEST
 
 # A building that is in use never draws nothing for so long.
 _DEAD_METER_H = 48
@@ -36,7 +34,7 @@ class Profile:
     # What positive and negative rows cancel within the steps of the run, times hours: for a net meter, in kWh.
     cancelled: float = 0.0
     # For one that came from a file.
-    account: SeriesAccount | None = None
+    provenance: SeriesProvenance | None = None
 
     def by_step(self, calendar: Calendar) -> Floats:
         return self.values[calendar.pattern_index[len(self.values)]] if self.repeats else self.values
@@ -74,7 +72,7 @@ def _check_range(rates: Rates, recording: Recording, parameter: Parameter) -> No
             raise recording.fault(row, f"is {number:g} in row {row + 1}. It must be {allowed}.{remedy}")
 
 
-def _say_unlike_a_meter(rates: Rates, recording: Recording, findings: Findings) -> None:
+def _warn_of_meter_faults(rates: Rates, recording: Recording, findings: Findings) -> None:
     values, timeline, title = rates.values, rates.timeline, quoted(recording.title)
     zeros = spans(values == 0)
     lengths = zeros[:, 1] - zeros[:, 0]
@@ -100,13 +98,11 @@ def _say_unlike_a_meter(rates: Rates, recording: Recording, findings: Findings) 
         )
 
 
-def _say_netted_in_rows(
-    rates: Rates, recording: Recording, series: SeriesFile, parameter: Parameter, calendar: Calendar, findings: Findings
-) -> None:
+def _warn_of_netting(rates: Rates, recording: Recording, calendar: Calendar, findings: Findings) -> None:
     """Of import less export. A gross load less its PV is netted rightly; it is told by never being 0 in an export."""
     if recording.added is None or not ((recording.added == 0) & (recording.values < 0)).any():
         return
-    drawn = rates_of(replace(recording, values=recording.added), series, target_of(parameter), calendar, Findings())
+    drawn = rates_of(replace(recording, values=recording.added), calendar, Findings())
     both_kw = np.nan_to_num(drawn.values - np.maximum(rates.values, 0))
     on_steps = _on_steps(both_kw, rates.timeline.slots_per_hour, calendar, calendar.year_step)
     if (kwh := on_steps.values.sum() * calendar.step_h) >= _LEAST_NETTED_KWH:
@@ -118,22 +114,22 @@ def _say_netted_in_rows(
         )
 
 
-def _say_if_gas(recording: Recording, findings: Findings) -> None:
+def _warn_if_gas(recording: Recording, findings: Findings) -> None:
     if recording.stated and re.search(r"therm|cf|ft|m\W?3", recording.stated.text, re.IGNORECASE):
         message = f"These values are in {recording.stated.text}, as gas is, but are taken as electricity."
         findings.warn(recording.at(), f"{message} If they are gas, link them to NaturalGasUse.")
 
 
-def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, filled: Floats | None) -> SeriesAccount:
+def _provenance(recording: Recording, rates: Rates, filled: Floats | None) -> SeriesProvenance:
     stated, read, timeline = recording.stated, recording.readings or rates.intervals, rates.timeline
     lengths = timeline.lengths_min
     clock = f"{read.clock}{', stamped at the end' * read.are_ends}" if read else "no stamps; rows in standard time"
-    return SeriesAccount(
-        series.path,
+    return SeriesProvenance(
+        recording.series.path,
         recording.body.table.sheet,
         recording.title,
-        series.where,
-        stated.text if stated else unit,
+        recording.series.where,
+        stated.text if stated else recording.target.unit,
         stated.origin if stated else "assumed",
         recording.is_register,
         tuple(dict.fromkeys(lengths[np.flatnonzero(np.diff(lengths, prepend=0))].tolist())),
@@ -145,23 +141,21 @@ def _account(recording: Recording, rates: Rates, series: SeriesFile, unit: str, 
     )
 
 
-def from_recording(
-    recording: Recording, series: SeriesFile, parameter: Parameter, calendar: Calendar, findings: Findings
-) -> Profile:
+def from_recording(recording: Recording, parameter: Parameter, calendar: Calendar, findings: Findings) -> Profile:
     """Raises DataError."""
-    if not (recording.stamps or series.fill or recording.is_register):
+    if not (recording.stamps or recording.series.fill or recording.is_register):
         # Without stamps, a blank may as well be a row that has slipped.
         recording.body.table.checked(recording.values, recording.rows, recording.index, blanks=False)
-    rates = rates_of(recording, series, target_of(parameter), calendar, findings)
+    rates = rates_of(recording, calendar, findings)
     _check_range(rates, recording, parameter)
     if parameter.name == NET_USE and recording.body.table.format_name:
-        _say_if_gas(recording, findings)
+        _warn_if_gas(recording, findings)
     if parameter.name == NET_USE and recording.stamps:
-        _say_unlike_a_meter(rates, recording, findings)
+        _warn_of_meter_faults(rates, recording, findings)
     if parameter.name == NET_USE:
-        _say_netted_in_rows(rates, recording, series, parameter, calendar, findings)
-    values, is_filled = fill_gaps(rates, recording, series, calendar, findings)
+        _warn_of_netting(rates, recording, calendar, findings)
+    values, is_filled = fill_gaps(rates, recording, calendar, findings)
     on_steps = rates.timeline.slots_per_hour, calendar, calendar.year_step
     filled = _on_steps(is_filled.astype(float), *on_steps).values if is_filled.any() else None
     profile = _on_steps(values, *on_steps)
-    return replace(profile, account=_account(recording, rates, series, parameter.unit, filled))
+    return replace(profile, provenance=_provenance(recording, rates, filled))

@@ -5,22 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Mask, spans
 from up_platform.inputs.series.conversions import WantedUnit
-from up_platform.inputs.series.dating import date_rows
+from up_platform.inputs.series.placement import place_rows
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.series.selection import several_series
-from up_platform.inputs.series.stated_units import Stated, in_title
-from up_platform.inputs.tables.rows import Mask
+from up_platform.inputs.series.stated_units import StatedUnit, in_title
 from up_platform.inputs.tables.sections import statements
-from up_platform.inputs.tables.text import ColumnError, rows_text, to_number
+from up_platform.inputs.tables.text import ColumnError, read_decimal, rows_text
 from up_platform.inputs.times.intervals import Intervals
 from up_platform.inputs.times.stamps import DAY_MIN
-from up_platform.inputs.times.timeline import Repeats, Timeline, repeat_fault, spans
+from up_platform.inputs.times.timeline import Repeats, Timeline, repeat_fault
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, quoted
 from up_schema.units import folded
-from up_schema.values import SeriesFile
 
 _POWERS = ("kW", "W", "kW/kW", "W/m2")
 _RATING = re.compile(r"\b(system size|nominal power|peak power|rated power|capacity|nennleistung)\b")
@@ -52,12 +49,10 @@ def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
     stated = recording.stated
     if not stated or stated.units[0].kind not in ("power", "energy"):
         return 1.0
-    for _, name, value in statements(recording.body.above):
-        unit, number = (
-            in_title(name, WantedUnit()) or in_title(value, WantedUnit()),
-            to_number(value.split()[0].replace(",", ".")),
-        )
-        if _RATING.search(folded(name)) and unit and unit.kind == "power" and number and number > 0:
+    for said in statements(recording.body.above):
+        unit = in_title(said.name, WantedUnit()) or in_title(said.value, WantedUnit())
+        number = read_decimal(said.value.split()[0])
+        if _RATING.search(folded(said.name)) and unit and unit.kind == "power" and number and number > 0:
             return number * unit.size
     if stated.origin == "Unit" or stated.units[0].size != 1 or (kw > _MOST_PER_KW).any():
         raise UnratedError(recording, stated.units[0].text)
@@ -68,17 +63,14 @@ def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
     return 1.0
 
 
-def _lacks_coin(stated: Stated) -> bool:
+def _lacks_coin(stated: StatedUnit) -> bool:
     return stated.origin != "Unit" and (stated.units[0].lacks_coin or "/" not in stated.units[0].kind)
 
 
-def _say_unit(recording: Recording, target: WantedUnit, timeline: Timeline, scales: Floats, findings: Findings) -> None:
+def _warn_of_unit(recording: Recording, timeline: Timeline, scales: Floats, findings: Findings) -> None:
     """Warn of a unit that was converted, or that is not stated and matters."""
-    stated, title, step = (
-        recording.stated,
-        quoted(recording.title) if recording.title else "This column",
-        timeline.step_min,
-    )
+    stated, target, step = recording.stated, recording.target, timeline.step_min
+    title = quoted(recording.title) if recording.title else "This column"
     used = np.abs(recording.values[timeline.rows])
     if target.unit == "per kWh" and (not stated or stated.units[0].kind == "money" or _lacks_coin(stated)):
         if (used * scales > 1).sum() > (used > 0).sum() / 2:
@@ -107,16 +99,14 @@ def _say_unit(recording: Recording, target: WantedUnit, timeline: Timeline, scal
         )
 
 
-def _without_repeats(recording: Recording, values: Floats, repeats: Repeats, where: str, findings: Findings) -> Floats:
+def _without_repeats(recording: Recording, values: Floats, repeats: Repeats, findings: Findings) -> Floats:
     """A blank row gives way, and one that says the same again is left out. Any other is an error."""
     assert recording.stamps
     values, (rows, firsts) = values.copy(), repeats
     values[firsts[::-1]] = np.where(np.isnan(values[firsts]), values[rows], values[firsts])[::-1]
     differs, is_same = ~np.isnan(values[rows]) & (values[rows] != values[firsts]), values[rows] == values[firsts]
     is_same &= ~np.isnan(recording.values[firsts])
-    if (differs.any() or 4 * len(rows) > len(values)) and (
-        fault := several_series(recording.body, recording.columns, where)
-    ):
+    if (differs.any() or 4 * len(rows) > len(values)) and (fault := recording.several_series()):
         raise fault
     if differs.any():
         remedy = "Keep one row for each time."
@@ -130,7 +120,7 @@ def _without_repeats(recording: Recording, values: Floats, repeats: Repeats, whe
     return values
 
 
-def _say_skipped(recording: Recording, intervals: Intervals, findings: Findings) -> None:
+def _warn_of_skipped_hour(recording: Recording, intervals: Intervals, findings: Findings) -> None:
     rows = intervals.never_shown[np.nan_to_num(recording.values[intervals.never_shown]) != 0]
     if len(rows) and recording.stamps:
         findings.warn(
@@ -153,14 +143,13 @@ def _share_doubled_hours(rates: Rates, shown_once: Mask) -> None:
                 rates.is_spread[start : end + hour] = True
 
 
-def rates_of(
-    recording: Recording, series: SeriesFile, target: WantedUnit, calendar: Calendar, findings: Findings
-) -> Rates:
+def rates_of(recording: Recording, calendar: Calendar, findings: Findings) -> Rates:
     """Raises DataError."""
-    dated = date_rows(recording, calendar, 60 if target.unit in _POWERS else DAY_MIN)
+    target = recording.target
+    dated = place_rows(recording, calendar, 60 if target.unit in _POWERS else DAY_MIN)
     timeline, intervals = dated.timeline, dated.intervals
     findings.extend(dated.notes.sorted())
-    factors, zeros, is_amount = recording.conversions(target, series.heating_value)
+    factors, zeros, is_amount = recording.conversions()
     if recording.stated and re.search(r"(/| per | pro | par ) ?(month|monat|mois)", recording.stated.text.lower()):
         raise recording.fault(None, f"is in {recording.stated.text}, but its rows are no months. Give its true Unit.")
     per_hour = np.ones(len(recording.values))
@@ -174,12 +163,12 @@ def rates_of(
         rating_kw = _rating_kw(recording, values, findings)
         values, scales = values / rating_kw, scales / rating_kw
     if len(timeline.repeats.rows):
-        values = _without_repeats(recording, values, timeline.repeats, series.where, findings)
-    _say_unit(recording, target, timeline, scales, findings)
+        values = _without_repeats(recording, values, timeline.repeats, findings)
+    _warn_of_unit(recording, timeline, scales, findings)
     is_spread = np.zeros(len(values)) if recording.is_spread is None else recording.is_spread.astype(float)
     rates = Rates(timeline, intervals, timeline.place(values), timeline.place(is_spread) > 0)
     if intervals:
-        _say_skipped(recording, intervals, findings)
+        _warn_of_skipped_hour(recording, intervals, findings)
         if len(intervals.shown_once) and target.unit == "kW" and (not recording.stated or np.any(is_amount)):
             _share_doubled_hours(rates, np.isin(timeline.row_of_slot, intervals.shown_once))
     return rates

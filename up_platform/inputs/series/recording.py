@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Indices, Mask
 from up_platform.inputs.series.columns import Body, bodies_with, find_body, places_in
 from up_platform.inputs.series.conversions import Conversion, WantedUnit, conversion
 from up_platform.inputs.series.day_columns import DayColumns, find_day_columns, unfolded
@@ -19,13 +19,15 @@ from up_platform.inputs.series.selection import (
     codes_of,
     conditions,
     label_of,
+    several_series,
     value_columns,
 )
-from up_platform.inputs.series.stated_units import Stated, in_title, of_cells, stated_unit, unit_column
+from up_platform.inputs.series.stated_units import StatedUnit, in_title, of_cells, stated_unit, unit_column
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.tables.rows import Cells, Rows
 from up_platform.inputs.tables.table import cell_at, is_blank, is_number, split_unit
 from up_platform.inputs.tables.text import ColumnError, DataError
+from up_platform.inputs.tables.vocabulary import unit_or_none
 from up_platform.inputs.times.intervals import Intervals, StampClock
 from up_platform.inputs.times.stamps import Stamps
 from up_schema.diagnostics import BadValueError, Location, listing, quoted
@@ -37,6 +39,8 @@ _SIGN = re.compile(r"(?:^|\s)([+-])\s")
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    series: SeriesFile
+    target: WantedUnit
     body: Body
     # Of its column, or of the first of them.
     index: int
@@ -45,7 +49,7 @@ class Recording:
     values: Floats
     rows: Rows
     stamps: Stamps | None
-    stated: Stated | None
+    stated: StatedUnit | None
     # The columns that hold values, and so name no series.
     columns: frozenset[int]
     # Values of which only the sum between two readings of a register is known.
@@ -59,10 +63,13 @@ class Recording:
 
     def at(self, row: int | None = None) -> Location:
         """A value's cell; else the title's."""
-        return self.body.table.at(self.body.line if row is None else self.rows[row][0], self.index)
+        return self.body.table.at(self.body.line if row is None else self.rows[row].line, self.index)
 
     def fault(self, row: int | None, problem: str) -> ColumnError:
         return ColumnError(self.at(row).line, problem, self.index)
+
+    def several_series(self) -> ColumnError | None:
+        return several_series(self.body, self.columns, self.series.where)
 
     def take(self, rows: Indices) -> "Recording":
         return replace(
@@ -75,10 +82,11 @@ class Recording:
             is_spread=None if self.is_spread is None else self.is_spread[rows],
         )
 
-    def conversions(self, target: WantedUnit, heating_value: str) -> tuple[Floats, Floats, Mask]:
+    def conversions(self) -> tuple[Floats, Floats, Mask]:
         """The fields of a `Conversion`, for all values or for each."""
+        units = self.stated.units if self.stated else ()
         try:
-            ways = [conversion(unit, target, heating_value) for unit in self.stated.units] if self.stated else []
+            ways = [conversion(unit, self.target, self.series.heating_value) for unit in units]
         except BadValueError as problem:
             raise ColumnError(self.stated.line if self.stated else None, str(problem), self.index) from None
         codes = 0 if self.stated is None or self.stated.codes is None else self.stated.codes
@@ -101,46 +109,43 @@ def _signed(text: str) -> list[tuple[int, str]]:
     return [(sign, name.strip()) for sign, name in terms if name.strip()]
 
 
-def _joined(terms: list[tuple[int, str]], exists: Callable[[str], bool]) -> list[tuple[int, str]] | None:
+def _joined(terms: list[tuple[int, str]], exists: Callable[[str], object]) -> list[tuple[int, str]] | None:
     """A name may have a dash of its own. None if some name does not exist."""
     if not terms:
         return []
+    first_sign, first_name = terms[0]
     for count in range(min(len(terms), 4), 0, -1):
-        name = terms[0][1] + "".join(f" {'-' if sign < 0 else '+'} {own}" for sign, own in terms[1:count])
+        name = first_name + "".join(f" {'-' if sign < 0 else '+'} {own}" for sign, own in terms[1:count])
         if exists(name):
             rest = _joined(terms[count:], exists)
-            return None if rest is None else [(terms[0][0], name), *rest]
+            return None if rest is None else [(first_sign, name), *rest]
     return None
 
 
-class Opener:
+class SeriesFinder:
     """Finds the recordings of one series. `share` gives the one body of its kind that all series use."""
 
     def __init__(self, file: DataFile, series: SeriesFile, target: WantedUnit, share: Callable[[Body], Body]) -> None:
-        self._file, self._series, self._target, self._share = file, series, target, share
+        self._file, self.series, self.target, self._share = file, series, target, share
 
     def _body(self, column: str) -> Body:
-        if not column or bodies_with(self._file, self._series.sheet, column):
-            return self._share(find_body(self._file, self._series.sheet, column))
+        if not column or bodies_with(self._file, self.series.sheet, column):
+            return self._share(find_body(self._file, self.series.sheet, column))
         # It may head a later block, or be what the titles of a day's columns have in common.
-        for body in map(self._share, bodies_with(self._file, self._series.sheet, "")):
+        for body in map(self._share, bodies_with(self._file, self.series.sheet, "")):
             titles = [title for section in body.sections for title in body.header_of(section)]
-            if places_in(titles, column) or places_in([day.title for day in self._days(body)], column):
+            if places_in(titles, column) or places_in([day.title for day in find_day_columns(body)], column):
                 return body
-        return find_body(self._file, self._series.sheet, column)
+        return find_body(self._file, self.series.sheet, column)
 
     def _has(self, column: str) -> bool:
         try:
             return bool(self._body(column))
         except DataError:
-            return bool(bodies_with(self._file, self._series.sheet, column))
-
-    @staticmethod
-    def _days(body: Body) -> list[DayColumns]:
-        return body.once("days", partial(find_day_columns, body))
+            return bool(bodies_with(self._file, self.series.sheet, column))
 
     def terms(self) -> list[Term]:
-        column, wanted = self._series.column, conditions(self._series.where)
+        column, wanted = self.series.column, conditions(self.series.where)
         columns = [(1, column)]
         if _SIGN.search(column) and not self._has(column):
             # A minus alone turns the sign of the only column.
@@ -149,8 +154,8 @@ class Opener:
         terms = [Term(sign, name, wanted) for sign, name in columns]
         for title, (value, *others) in wanted.items():
             if _SIGN.search(value) and not others:
-                cells = self._label_cells(columns[0][1], title)
-                if not codes_of(cells, value) and (parts := _joined(_signed(value), partial(_is_among, cells))):
+                cells = self._label_cells(terms[0].column, title)
+                if not codes_of(cells, value) and (parts := _joined(_signed(value), partial(codes_of, cells))):
                     terms = [
                         Term(t.sign * sign, t.column, t.where | {title: [name]}) for t in terms for sign, name in parts
                     ]
@@ -166,12 +171,9 @@ class Opener:
         """The only one that may hold the series."""
         if body.table.format_name:
             return body.index("Value")
-        sample, times = (
-            [*body.rows.sample, *(cells for _, cells in body.rows[:9])],
-            body.times.all if body.times else (),
-        )
+        sample = [*body.rows.sample, *(cells for _, cells in body.rows[:9])]
         filled = {n: [cell_at(cells, n) for cells in sample] for n in range(max(map(len, sample), default=0))}
-        found = [n for n, texts in filled.items() if n not in times and any(texts)]
+        found = [n for n, texts in filled.items() if n not in body.time_indices and any(texts)]
         found = found or [n for n, texts in filled.items() if body.times and n not in body.times.stamp and any(texts)]
 
         def measures(index: int) -> bool:
@@ -179,8 +181,8 @@ class Opener:
             return 2 * sum(bool(is_number(text) or _with_unit(text)) for text in texts) > len(texts)
 
         def may_fit(index: int) -> bool:
-            unit = in_title(cell_at(body.titles, index), self._target) or _with_unit(max(filled[index], key=len))
-            return self._target.fits(unit) if unit else index in value_columns(body)
+            unit = in_title(cell_at(body.titles, index), self.target) or _with_unit(max(filled[index], key=len))
+            return self.target.fits(unit) if unit else index in value_columns(body)
 
         for test in (measures, may_fit):
             found = [index for index in found if test(index)] or found
@@ -191,11 +193,9 @@ class Opener:
         return found[0]
 
     def _choose_day(self, body: Body, column: str) -> DayColumns | None:
-        days = [] if column and body.places(column) else self._days(body)
+        days = [] if column and body.places(column) else find_day_columns(body)
         days = [days[n] for n in places_in([day.title for day in days], column)] if column else days
-        fitting = [
-            day for day in days if (unit := in_title(day.title, self._target)) is None or self._target.fits(unit)
-        ]
+        fitting = [day for day in days if (unit := in_title(day.title, self.target)) is None or self.target.fits(unit)]
         if len(days := fitting or days) > 1:
             raise ColumnError(body.line, f"names no Column. Choose among {listing(quoted(day.title) for day in days)}.")
         return days[0] if days else None
@@ -205,19 +205,14 @@ class Opener:
         if (column := unit_column(body, index)) is None or len((cells := body.rows.column(column)).used) == 1:
             return body
 
-        def is_other(text: str) -> bool:
-            try:
-                return not self._target.fits(read_unit(text))
-            except BadValueError:
-                return False
-
-        others = np.array(list(map(is_other, cells.texts)))[cells.codes]
+        units = map(unit_or_none, cells.texts)
+        others = np.array([unit is not None and not self.target.fits(unit) for unit in units])[cells.codes]
         return body.keeping(np.flatnonzero(~others)) if others.any() and not others.all() else body
 
-    def _stated(self, body: Body, index: int) -> Stated | None:
-        if self._series.unit:
-            return Stated((read_unit(self._series.unit),), "Unit")
-        return stated_unit(body, index, self._target)
+    def _stated(self, body: Body, index: int) -> StatedUnit | None:
+        if self.series.unit:
+            return StatedUnit((read_unit(self.series.unit),), "Unit")
+        return stated_unit(body, index, self.target)
 
     def find(self, term: Term) -> tuple[Body, int | DayColumns]:
         """The rows of a term, and its column or columns."""
@@ -235,39 +230,27 @@ class Opener:
 
     def recording(self, term: Term) -> Recording:
         body, found = self.find(term)
+        made = partial(Recording, self.series, self.target, body)
         if isinstance(found, DayColumns):
             values, stamps, rows = unfolded(body, found)
             stated = self._stated(body, found.indices[0])
             title = f"{cell_at(body.titles, found.indices[0])} to {cell_at(body.titles, found.indices[-1])}"
             columns = frozenset(found.indices)
-            return Recording(
-                body, found.indices[0], title, values, stamps.rows, stamps, stated and stated.take(rows), columns
-            )
+            return made(found.indices[0], title, values, stamps.rows, stamps, stated and stated.take(rows), columns)
         if (written := _with_units(body, found)) is None:
             values, stated = body.numbers(found, blanks=True), self._stated(body, found)
         else:
-            values = body.table.numbers_of(written[0], body.rows, found)
-            stated = None if self._series.unit else of_cells(written[1], "the cells", body, found)
-            if stated is None or (stated.units[0].kind == "money" and self._target.unit == "per kWh"):
+            numbers, units = written
+            values = body.table.numbers_of(numbers, body.rows, found)
+            stated = None if self.series.unit else of_cells(units, "the cells", body, found)
+            if stated is None or (stated.units[0].kind == "money" and self.target.unit == "per kWh"):
                 stated = self._stated(body, found) or stated
-        return Recording(
-            body, found, cell_at(body.titles, found), values, body.rows, body.stamps, stated, frozenset([found])
-        )
-
-
-def _is_among(cells: Cells, name: str) -> bool:
-    return bool(codes_of(cells, name))
+        return made(found, cell_at(body.titles, found), values, body.rows, body.stamps, stated, frozenset([found]))
 
 
 def _with_unit(cell: str) -> Unit | None:
-    try:
-        return (
-            read_unit(unit)
-            if len(unit := split_unit(cell)[1]) > 1 or unit in ("W", "$", "\u20ac", "\xa3", "\xa2", "p")
-            else None
-        )
-    except BadValueError:
-        return None
+    _, unit = split_unit(cell)
+    return unit_or_none(unit) if len(unit) > 1 or unit in ("W", "$", "\u20ac", "\xa3", "\xa2", "p") else None
 
 
 def has_units(body: Body, index: int) -> bool:

@@ -6,15 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Indices, Mask, spans
 from up_platform.inputs.series.conversions import AMOUNTS
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.series.selection import several_series
-from up_platform.inputs.series.stated_units import Stated
-from up_platform.inputs.tables.rows import Indices, Mask
+from up_platform.inputs.series.stated_units import StatedUnit
 from up_platform.inputs.times.intervals import FileClock
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
-from up_platform.inputs.times.timeline import Repeats, repeat_fault, spans
+from up_platform.inputs.times.timeline import Repeats, repeat_fault
 from up_schema.diagnostics import Findings, quoted
 from up_schema.units import folded, read_unit
 
@@ -159,21 +157,19 @@ def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tu
     return edges, values, by_step(is_far.astype(float)) > 0
 
 
-def _stamped(
-    recording: Recording, stamps: Stamps, where: str, utc_offset_h: float | None, findings: Findings
-) -> Recording:
+def _stamped(recording: Recording, stamps: Stamps, utc_offset_h: float | None, findings: Findings) -> Recording:
     if stamps.lengths_min is not None:
         # Of a row with two ends, the reading is that at its end.
         stamps = replace(stamps, minutes=stamps.minutes + np.nan_to_num(stamps.lengths_min), lengths_min=None)
     clock = FileClock(recording.body.table, stamps, recording.clock, are_instants=True)
-    read = clock.intervals(clock.reading(recording.values), utc_offset_h, findings)
+    read = clock.intervals(clock.hypothesis(recording.values), utc_offset_h, findings)
     is_known = ~np.isnan(recording.values[read.rows])
     rows, minutes, usual = read.rows[is_known], read.starts_min[is_known].astype(float), read.lengths_min[is_known]
     readings = recording.values[rows]
     again = np.flatnonzero(np.diff(minutes) == 0) + 1
     if clock.is_regular and len(again := again[readings[again] != readings[again - 1]]):
         repeats = Repeats(rows[again], rows[again - 1])
-        raise several_series(recording.body, recording.columns, where) or repeat_fault(stamps, repeats)
+        raise recording.several_series() or repeat_fault(stamps, repeats)
     is_kept = np.append(np.diff(minutes) > 0, True)[: len(rows)] & _without_dips(readings)
     rows, minutes, usual = rows[is_kept], minutes[is_kept], usual[is_kept]
     step = max([1, *(step for step in _STEPS_MIN if step <= usual.min(initial=60))]) if clock.is_regular else 15
@@ -191,16 +187,16 @@ def _stamped(
     return replace(used, values=rises, stamps=stamps, is_spread=is_spread, clock=standard, readings=read)
 
 
-def differenced(recording: Recording, where: str, utc_offset_h: float | None, findings: Findings) -> Recording:
+def differenced(recording: Recording, utc_offset_h: float | None, findings: Findings) -> Recording:
     """What was used from each reading to the next. A register without a unit counts kWh."""
-    stated = recording.stated or Stated((read_unit("kWh"),), "assumed")
+    stated = recording.stated or StatedUnit((read_unit("kWh"),), "assumed")
     if stated.codes is not None or stated.units[0].kind not in AMOUNTS:
         raise recording.fault(None, f"is in {stated.text}, but a register counts in one unit of energy. Give its Unit.")
     # Some count what is used downwards.
     sign = -1 if _looks(_in_time(recording), False) == "falling" else 1
     recording = replace(recording, values=sign * recording.values, stated=stated, is_register=True)
     if recording.stamps:
-        return _stamped(recording, recording.stamps, where, utc_offset_h, findings)
+        return _stamped(recording, recording.stamps, utc_offset_h, findings)
     rows = np.arange(len(recording.values))
     readings = recording.body.table.checked(recording.values, recording.rows, recording.index, blanks=False)
     return replace(recording.take(rows[1:]), values=_rises(readings, rows.astype(float), recording, rows, findings))

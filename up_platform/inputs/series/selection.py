@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.series.columns import Body, places_in
-from up_platform.inputs.tables.rows import Cells, Indices
+from up_platform.inputs.arrays import Floats, Indices
+from up_platform.inputs.series.columns import Body, once_per_body, places_in
+from up_platform.inputs.tables.rows import Cells
 from up_platform.inputs.tables.sections import RowBlock, header_key, lines_above, statements
 from up_platform.inputs.tables.table import cell_at, is_blank, is_number, title_key
 from up_platform.inputs.tables.text import ColumnError, as_decoded, to_number, unquoted
@@ -109,7 +109,9 @@ def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body
         raise ColumnError(None, "finds no block that meets all of Where. Leave a condition out.")
     if len({header_key(body.header_of(section)) for section in kept}) > 1:
         choices = _shown(BLOCK, labels[-1].cells.take(is_kept).distinct)
-        line = next(body.table.rows[own.first - 1][0] for own in kept if body.header_of(own) != body.header_of(kept[0]))
+        line = next(
+            body.table.rows[own.first - 1].line for own in kept if body.header_of(own) != body.header_of(kept[0])
+        )
         raise ColumnError(line, f"finds blocks with different titles. As Where, give {choices}.")
     if list(kept) == body.own_sections:
         return body
@@ -137,39 +139,31 @@ def choose_rows(body: Body, wanted: dict[str, list[str]]) -> Body:
     return body if len(places) == len(body.rows) else body.keeping(places)
 
 
+@once_per_body
 def text_columns(body: Body) -> list[int]:
     """Those that hold words, and tell no time."""
-
-    def find() -> list[int]:
-        sample, times = body.rows.sample, body.times.all if body.times else ()
-        indices = (n for n in range(len(body.titles)) if n not in times)
-        filled = {n: [cell for cells in sample if not is_blank(cell := cell_at(cells, n))] for n in indices}
-        return [n for n, texts in filled.items() if texts and not any(map(is_number, texts[:9]))]
-
-    return body.once("texts", find)
+    sample, times = body.rows.sample, body.time_indices
+    indices = (n for n in range(len(body.titles)) if n not in times)
+    filled = {n: [cell for cells in sample if not is_blank(cell := cell_at(cells, n))] for n in indices}
+    return [n for n, texts in filled.items() if texts and not any(map(is_number, texts[:9]))]
 
 
+@once_per_body
 def value_columns(body: Body) -> list[int]:
     """Those that hold numbers, and neither tell a time nor name something."""
-
-    def find() -> list[int]:
-        others = {*text_columns(body), *(body.times.all if body.times else ())}
-        sample = body.rows.sample
-        # In any language, a long number without decimals that never changes is a meter's.
-        others |= {
-            n
-            for n in range(len(body.titles))
-            if re.fullmatch("[0-9]{6,}", "|".join({cell_at(own, n) for own in sample}))
-        }
-        return [n for n, title in enumerate(body.titles) if n not in others and title.strip() and not names(title)]
-
-    return body.once("values", find)
+    others = {*text_columns(body), *body.time_indices}
+    sample = body.rows.sample
+    # In any language, a long number without decimals that never changes is a meter's.
+    others |= {
+        n for n in range(len(body.titles)) if re.fullmatch("[0-9]{6,}", "|".join({cell_at(own, n) for own in sample}))
+    }
+    return [n for n, title in enumerate(body.titles) if n not in others and title.strip() and not names(title)]
 
 
 def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
     """Words first. Whole numbers may name meters too."""
     sample, words = body.rows.sample, text_columns(body)
-    others = (n for n in range(len(body.titles)) if n not in {*words, *values, *(body.times.all if body.times else ())})
+    others = (n for n in range(len(body.titles)) if n not in {*words, *values, *body.time_indices})
     named = [n for n in others if not any(re.search("[.,]", cell_at(cells, n)) for cells in sample)]
     yield from (Label(body.titles[n], body.rows.column(n)) for n in (*words, *named[:8]) if n not in values)
     if len(sections := body.own_sections) > 1:
@@ -231,7 +225,8 @@ def several_series(body: Body, values: frozenset[int], where: str) -> ColumnErro
     return body.once(("several", where), lambda: [find()])[0]
 
 
-def check_directions(body: Body, where: str) -> str:
+@once_per_body
+def export_label(body: Body, where: str) -> str:
     """A net meter may have a row of import or one of export for each time, so that no time repeats.
 
     Returns the label of the rows if all are of export, and `where` has not asked for that.

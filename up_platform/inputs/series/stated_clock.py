@@ -17,7 +17,7 @@ from up_platform.inputs.times.summer_time import begins_in_summer
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import BadValueError, Findings
 from up_schema.units import folded
-from up_schema.values import SeriesFile, parse_zone
+from up_schema.values import parse_zone
 from up_schema.zones import zone_names
 
 # How a title names a clock that has summer time.
@@ -29,6 +29,8 @@ _CLOCKS = {
 # These are standard time, though some who write them mean the clock.
 _STANDARD = re.compile(r"\bstandard( time)?\b|\b(normalzeit|lst|a?[ecmp]st|[ce]et|mez)\b")
 _ABOUT_TIME = re.compile(r"zon[ae]?\b|\b(tz|fus(eau|o)|times?|timestamps?|dates|zeiten|zeitangaben|all|utc|gmt)\b")
+# `Created 14:02 UTC` says when the file was made.
+_MADE_AT = re.compile(r"[0-9]:[0-9]{2} ?(utc|gmt)")
 _AT_THE_END = re.compile(r"\bend of (the |each |every )?(\S+ )?(interval|period|hour)|(interval|hour|period).ending")
 
 
@@ -50,8 +52,7 @@ def _said_of_clock(body: Body, stamps: Stamps, title: str) -> _Said:
         stamps is not body.stamps
     )
     lines = ((folded(" | ".join(cells)), f"line {line}") for line, cells in body.above)
-    # `Created 14:02 UTC` says when the file was made.
-    about = [own for own in lines if _ABOUT_TIME.search(own[0]) and not re.search(r"[0-9]:[0-9]{2} ?(utc|gmt)", own[0])]
+    about = [(words, origin) for words, origin in lines if _ABOUT_TIME.search(words) and not _MADE_AT.search(words)]
     for words, origin in ((folded(" ".join(headings)), "the title"), *about):
         if zone := _zone_in(words):
             return _Said(StampClock(zone, origin=origin))
@@ -71,9 +72,9 @@ def with_mark(recording: Recording) -> Recording:
     return recording
 
 
-def with_clock(recording: Recording, series: SeriesFile, calendar: Calendar) -> Recording:
+def with_clock(recording: Recording, calendar: Calendar) -> Recording:
     """`Clock` comes first, then what the file says, then `ClockZone`."""
-    stamps, clock, offset = recording.stamps, StampClock(), None
+    series, stamps, clock, offset = recording.series, recording.stamps, StampClock(), None
     if stamps is None:
         if series.clock and series.clock.casefold() != "standard":
             raise ColumnError(None, "has a Clock, but no time stamps. Rows without them are in standard time.")
@@ -97,7 +98,7 @@ def with_clock(recording: Recording, series: SeriesFile, calendar: Calendar) -> 
     return replace(recording, stamps=stamps, clock=clock)
 
 
-def doubt_summer(recording: Recording, calendar: Calendar, findings: Findings) -> None:
+def warn_of_summer_start(recording: Recording, calendar: Calendar, findings: Findings) -> None:
     """Stamps that begin in summer and end before the next spring need not show that their clock was ahead."""
     stamps, clock, table = recording.stamps, recording.clock, recording.body.table
     if not (stamps and stamps.has_year) or clock.zone or clock.is_standard or table.format_name:
@@ -111,11 +112,11 @@ def doubt_summer(recording: Recording, calendar: Calendar, findings: Findings) -
     if offsets is not None:
         doubt = f"and their {zone_text(offsets[0])} is taken as the site's standard time. Give TimeZone or ClockZone "
         doubt += "under Simulation."
-    elif FileClock(table, stamps, clock, are_instants=True).reading(recording.values) is None:
+    elif FileClock(table, stamps, clock, are_instants=True).hypothesis(recording.values) is None:
         doubt = "so they cannot show daylight saving, and are taken as standard time. If they are clock time, give "
         doubt += "their zone as Clock. " if calendar.clock_zone else "ClockZone under Simulation. "
         doubt += 'If not, add Clock="Standard".'
     else:
         return
     message = f"These times begin in summer and pass no spring, {doubt}"
-    findings.warn(table.at(stamps.rows[0][0], stamps.columns[0]), message)
+    findings.warn(table.at(stamps.rows[0].line, stamps.columns[0]), message)

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from up_platform.inputs.series.columns import Body
+from up_platform.inputs.arrays import Indices
+from up_platform.inputs.series.columns import Body, once_per_body
 from up_platform.inputs.series.conversions import AMOUNTS, WantedUnit
 from up_platform.inputs.series.selection import text_columns, value_columns
-from up_platform.inputs.tables.rows import Cells, Indices
+from up_platform.inputs.tables.rows import Cells
 from up_platform.inputs.tables.sections import lines_above, statements
 from up_platform.inputs.tables.table import cell_at, is_dated, is_number
 from up_platform.inputs.tables.text import ColumnError, Row
+from up_platform.inputs.tables.vocabulary import unit_or_none
 from up_schema.diagnostics import BadValueError, listing, quoted
 from up_schema.unit_titles import Mention, Weight, measures, mention_in
 from up_schema.units import BRACKETS, Unit, expression, folded, plain_words, read_unit
@@ -29,7 +31,7 @@ _WITHOUT_STROKE = {
 
 
 @dataclass(frozen=True, eq=False)
-class Stated:
+class StatedUnit:
     units: tuple[Unit, ...]
     # In words, such as `the title`.
     origin: str
@@ -41,7 +43,7 @@ class Stated:
     def text(self) -> str:
         return listing(dict.fromkeys(unit.text for unit in self.units))
 
-    def take(self, rows: Indices) -> "Stated":
+    def take(self, rows: Indices) -> "StatedUnit":
         return self if self.codes is None else replace(self, codes=self.codes[rows])
 
 
@@ -65,11 +67,9 @@ def in_title(title: str, target: WantedUnit) -> Unit | None:
 def _alone(text: str) -> Unit | None:
     """A cell that is a unit and nothing else. A single letter is more often a mark of quality."""
     outside = BRACKETS.sub("", text).strip()
-    with suppress(BadValueError):
-        # `kBtu (thousand Btu)` is one, and `Block (W)` is not.
-        is_named = outside and outside != text.strip() and not expression().match(plain_words(outside))
-        return read_unit(text) if not is_named and (len(text.strip()) > 1 or text.strip() in ("W", "J")) else None
-    return None
+    # `kBtu (thousand Btu)` is one, and `Block (W)` is not.
+    is_named = outside and outside != text.strip() and not expression().match(plain_words(outside))
+    return unit_or_none(text) if not is_named and (len(text.strip()) > 1 or text.strip() in ("W", "J")) else None
 
 
 def _below_title(text: str, target: WantedUnit) -> Unit | None:
@@ -79,7 +79,7 @@ def _below_title(text: str, target: WantedUnit) -> Unit | None:
     return found.unit if found else _alone(text)
 
 
-def _of_headings(body: Body, index: int, target: WantedUnit) -> Stated | None:
+def _of_headings(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
     title, *below = body.headings(index) if cell_at(body.titles, index) else ["", *body.headings(index)]
     for text, origin in (*((text, "the row below the title") for text in reversed(below)), (title, "the title")):
         try:
@@ -94,19 +94,17 @@ def _of_headings(body: Body, index: int, target: WantedUnit) -> Stated | None:
         # `kW` may name the plant that a column of prices or temperatures belongs to.
         is_beside = _is_kw(unit) and not (found and found.weight == Weight.BRACKETED)
         if target.fits(unit) or not (target.is_pure_number or is_beside):
-            return Stated((unit,), origin, body.line)
+            return StatedUnit((unit,), origin, body.line)
     return None
 
 
+@once_per_body
 def _unit_columns(body: Body) -> list[int]:
-    def find() -> list[int]:
-        sample, words = body.rows.sample, text_columns(body)
-        titled = [n for n in words if _UNIT_TITLE.search(folded(body.titles[n]))]
-        texts = ((n, {cell_at(cells, n) for cells in sample}) for n in words)
-        units = ((n, [_alone(text) for text in own if len(text) > 1]) for n, own in texts)
-        return titled or [n for n, own in units if own and all(u and u.kind not in ("money", "mass") for u in own)]
-
-    return body.once("unit columns", find)
+    sample, words = body.rows.sample, text_columns(body)
+    titled = [n for n in words if _UNIT_TITLE.search(folded(body.titles[n]))]
+    texts = ((n, {cell_at(cells, n) for cells in sample}) for n in words)
+    units = ((n, [_alone(text) for text in own if len(text) > 1]) for n, own in texts)
+    return titled or [n for n, own in units if own and all(u and u.kind not in ("money", "mass") for u in own)]
 
 
 def unit_column(body: Body, index: int) -> int | None:
@@ -127,30 +125,30 @@ def unit_column(body: Body, index: int) -> int | None:
     return next((n for n in found if n > index), None)
 
 
-def of_cells(cells: Cells, origin: str, body: Body, column: int) -> Stated | None:
+def of_cells(cells: Cells, origin: str, body: Body, column: int) -> StatedUnit | None:
     """From a text for each row. A blank one is the unit of the others, if they agree."""
     units: dict[int, Unit] = {}
     for code in (code for code in cells.used.tolist() if cells.texts[code].strip()):
         try:
             units[code] = read_unit(cells.texts[code])
         except BadValueError as problem:
-            line = body.rows[int((cells.codes == code).argmax())][0]
+            line = body.rows[int((cells.codes == code).argmax())].line
             raise ColumnError(line, f"has a unit in {origin} that {problem}", column) from None
     if len({(unit.kind, unit.size) for unit in units.values()}) <= 1:
-        return Stated((next(iter(units.values())),), origin, body.rows[0][0]) if units else None
+        return StatedUnit((next(iter(units.values())),), origin, body.rows[0].line) if units else None
     if len(units) < len(cells.used):
         raise ColumnError(body.line, f"has several units in {origin}, and rows with none. Give each its own.", column)
-    return Stated(tuple(units.values()), origin, body.rows[0][0], cells.used.searchsorted(cells.codes))
+    return StatedUnit(tuple(units.values()), origin, body.rows[0].line, cells.used.searchsorted(cells.codes))
 
 
-def _of_column(body: Body, index: int) -> Stated | None:
+def _of_column(body: Body, index: int) -> StatedUnit | None:
     if (column := unit_column(body, index)) is None:
         return None
     origin = "the file" if body.table.format_name else f"the column {quoted(body.titles[column])}"
     return body.once(("units", column), lambda: of_cells(body.rows.column(column), origin, body, column))
 
 
-def _of_labels(body: Body, target: WantedUnit) -> Stated | None:
+def _of_labels(body: Body, target: WantedUnit) -> StatedUnit | None:
     """As in a column of `Active Import (kW)`."""
 
     def stated(text: str) -> str:
@@ -169,7 +167,7 @@ def _of_labels(body: Body, target: WantedUnit) -> Stated | None:
     return None
 
 
-def _named_above(above: Sequence[Row], target: WantedUnit) -> Iterator[Stated]:
+def _named_above(above: Sequence[Row], target: WantedUnit) -> Iterator[StatedUnit]:
     """As in `Unit: kWh`. The nearest first."""
     named = [
         own
@@ -177,9 +175,9 @@ def _named_above(above: Sequence[Row], target: WantedUnit) -> Iterator[Stated]:
         if (rest := _UNIT_TITLE.subn(" ", folded(own.name)))[1] and (not rest[0].strip() or measures(rest[0]))
     ]
     # A name beside a name is a row of titles, and `Unit 12B` is a flat.
-    for line, _, value in sorted(named, key=lambda own: (_alone(own.value) is None, -own.line)):
+    for line, _, value, _ in sorted(named, key=lambda own: (_alone(own.value) is None, -own.line)):
         try:
-            yield Stated((_alone(value) or in_title(value, target) or read_unit(value),), f"line {line}", line)
+            yield StatedUnit((_alone(value) or in_title(value, target) or read_unit(value),), f"line {line}", line)
         except BadValueError as problem:
             if not re.search("[0-9]", value):
                 raise ColumnError(line, f"has a unit in this line that {problem}") from None
@@ -194,7 +192,7 @@ def _said_in(text: str, line: int, target: WantedUnit) -> Mention | None:
         return None
 
 
-def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[Stated, bool]]:
+def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[StatedUnit, bool]]:
     """The units that these lines have, and whether each may be that of the table.
 
     `Total (kWh), 176` gives the unit of its own number.
@@ -214,16 +212,16 @@ def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[Stated
             if found.unit.kind != "money" and is_price and found.weight > Weight.MAYBE:
                 is_sure = found.weight >= Weight.SURE and not any(map(is_number, filled))
                 is_sure &= bool(unit) or not BRACKETS.search(text) or len(filled) == 1
-                yield Stated((found.unit,), f"line {line}", line), is_sure
+                yield StatedUnit((found.unit,), f"line {line}", line), is_sure
 
 
-def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit) -> Stated | None:
-    if above and len(above[-1][1]) >= width > 1 and (unit := _alone(cell_at(above[-1][1], index))):
-        is_amount = any(map(is_number, above[-1][1]))
-        if not is_amount or len(above) > 1:
-            return next(_named_above(above, target), None) or Stated((unit,), f"line {above[-1][0]}", above[-1][0])
+def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit) -> StatedUnit | None:
+    line, cells = above[-1] if above else (0, [])
+    unit = _alone(cell_at(cells, index)) if len(cells) >= width > 1 else None
     if named := next(_named_above(above, target), None):
         return named
+    if unit and (len(above) > 1 or not any(map(is_number, cells))):
+        return StatedUnit((unit,), f"line {line}", line)
     said = {(own.units[0].kind, own.units[0].size): own for own, is_sure in _in_lines(above, target) if is_sure}
     if len(said) > 1:
         first, second, *_ = said.values()
@@ -232,7 +230,7 @@ def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit
     return next(iter(said.values()), None)
 
 
-def _around(body: Body, index: int, target: WantedUnit) -> Stated | None:
+def _around(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
     """By the lines above each block, else by those below the table."""
     stated = _said_above(body.above, index, len(body.titles), target)
     if not stated:
@@ -246,15 +244,15 @@ def _around(body: Body, index: int, target: WantedUnit) -> Stated | None:
     return of_cells(body.by_section(Cells.of(texts)), stated.origin, body, index)
 
 
-def _by_block(body: Body, index: int, titled: Stated) -> Stated | None:
+def _by_block(body: Body, index: int, titled: StatedUnit) -> StatedUnit | None:
     """Each block may have a row of units of its own."""
-    rows = (body.table.rows[section.first][1] for section in body.own_sections if section.first < section.stop)
+    rows = (body.table.rows[section.first].cells for section in body.own_sections if section.first < section.stop)
     texts = [titled.text if any(map(is_dated, cells)) else cell_at(cells, index) or titled.text for cells in rows]
     is_each = len(texts) == len(body.own_sections) and len(set(texts)) > 1
     return of_cells(body.by_section(Cells.of(texts)), titled.origin, body, index) if is_each else titled
 
 
-def stated_unit(body: Body, index: int, target: WantedUnit) -> Stated | None:
+def stated_unit(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
     """What the file says of this column. Raises ColumnError for a unit that is not understood, and for two."""
     titled = _of_headings(body, index, target)
     titled = _by_block(body, index, titled) if titled and titled.origin != "the title" else titled
@@ -282,7 +280,7 @@ def stated_unit(body: Body, index: int, target: WantedUnit) -> Stated | None:
         return replace(found, units=tuple(units))
     numbered = _mention_if_known(cell_at(body.titles, index), target)
     if not (found or titled) and numbered and numbered.weight == Weight.NUMBERED and not _is_kw(numbered.unit):
-        return Stated((numbered.unit,), "the title", body.line)
+        return StatedUnit((numbered.unit,), "the title", body.line)
     return found or titled
 
 
@@ -294,15 +292,15 @@ def _disagree(one: Unit, other: Unit) -> bool:
     return (one.kind, one.size) != (other.kind, other.size) and one.kind.count("/") == other.kind.count("/")
 
 
-def passed_over(body: Body, index: int, target: WantedUnit) -> Stated | None:
+def passed_over(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
     """For a column with no unit: one that stands near it, and would change it if it were meant."""
     found = [own for own, _ in _in_lines(body.above, target)]
     if maybe := _mention_if_known(cell_at(body.titles, index), target):
-        found.append(Stated((maybe.unit,), "its title"))
+        found.append(StatedUnit((maybe.unit,), "its title"))
     beside = (text for column in value_columns(body)[:50] for text in body.headings(column)[1:])
-    found += [Stated((unit,), "the row below the titles") for unit in map(_alone, beside) if unit]
+    found += [StatedUnit((unit,), "the row below the titles") for unit in map(_alone, beside) if unit]
     sample = body.rows.sample
     for column in text_columns(body):
         if all(units := [_alone(cell_at(cells, column)) for cells in sample[:5]]) and units[0]:
-            found.append(Stated((units[0],), f"the column {quoted(body.titles[column])}"))
+            found.append(StatedUnit((units[0],), f"the column {quoted(body.titles[column])}"))
     return next((own for own in found if target.fits(own.units[0]) and own.units[0].size != 1), None)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.series.selection import JOIN_ROWS, several_series
-from up_platform.inputs.series.stated_units import Stated
+from up_platform.inputs.series.selection import JOIN_ROWS
+from up_platform.inputs.series.stated_units import StatedUnit
 from up_platform.inputs.times.stamps import Stamps
 
 
@@ -20,7 +20,7 @@ def _keys(stamps: Stamps) -> Floats:
     return seconds
 
 
-def _beside(first: Recording, other: Recording, where: str, remedy: str) -> Recording:
+def _beside(first: Recording, other: Recording) -> Recording:
     """The other recording, with a value for each row of the first."""
     if first.stamps is other.stamps and len(first.values) == len(other.values):
         return other
@@ -30,22 +30,24 @@ def _beside(first: Recording, other: Recording, where: str, remedy: str) -> Reco
     for own, recording in ((wanted, first), (keys, other)):
         if len(np.unique(own)) < len(own) or (own % 1 > 0).mean() > 0.4:
             fault = recording.fault(None, "has a term whose times repeat. Keep one row for each time.")
-            raise several_series(recording.body, recording.columns, where) or fault
+            raise recording.several_series() or fault
     order = np.argsort(keys)
     rows = order[keys[order].searchsorted(wanted).clip(max=len(keys) - 1)]
     is_found = keys[rows] == wanted
     if min(is_found.mean(), is_found.sum() / len(keys)) <= 0.6:
+        remedy = first.target.how_else_to_add or JOIN_ROWS
         raise first.fault(None, f"has terms with rows at different times, which cannot be added. {remedy}")
     taken = other.take(rows)
     return replace(taken, values=np.where(is_found, taken.values, np.nan))
 
 
-def added_up(terms: list[tuple[int, Recording]], where: str, remedy: str) -> Recording:
+def added_up(terms: list[tuple[int, Recording]]) -> Recording:
     """In the unit of the first. `remedy` is for terms whose times differ, if the caller has one."""
-    (_, first), total, title = terms[0], np.zeros(len(terms[0][1].values)), ""
+    _, first = terms[0]
+    total, title = np.zeros(len(first.values)), ""
     unit, is_spread = first.stated and first.stated.units[0], np.zeros(len(total), dtype=bool)
     added = total
-    for sign, recording in ((sign, _beside(first, own, where, remedy or JOIN_ROWS)) for sign, own in terms):
+    for sign, recording in ((sign, _beside(first, own)) for sign, own in terms):
         stated = recording.stated
         if {own.kind for own in stated.units} != {unit and unit.kind} if stated else unit:
             raise recording.fault(None, "adds terms whose units are not alike, or not all stated. Give their Unit.")
@@ -61,7 +63,7 @@ def added_up(terms: list[tuple[int, Recording]], where: str, remedy: str) -> Rec
         added = added + (sign > 0) * scale * recording.values
         is_spread |= False if recording.is_spread is None else recording.is_spread
         title += f" {'-' if sign < 0 else '+'} {recording.title}" * (recording.title not in title)
-    stated = Stated((unit,), first.stated.origin, first.stated.line) if first.stated and unit else None
+    stated = StatedUnit((unit,), first.stated.origin, first.stated.line) if first.stated and unit else None
     columns = frozenset().union(*(recording.columns for _, recording in terms))
     title = title.strip().removeprefix("+ ")
     first = replace(first, added=added) if len({sign for sign, _ in terms}) > 1 else first

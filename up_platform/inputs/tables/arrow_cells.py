@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.rows import Cells, Indices
+from up_platform.inputs.arrays import Floats, Indices
+from up_platform.inputs.tables.rows import Cells
 
 
 def plain_numbers(texts: Any, mark: str) -> Floats:
@@ -31,7 +31,7 @@ def _pieces(texts: Any, mark: str) -> tuple[Any, list[Indices]]:
     return pieces.values, [edges[:-1], edges[1:] - 1]
 
 
-class Coder:
+class ColumnEncoder:
     """Gathers a column; or with a `mark`, what stands before that in each cell and what stands after."""
 
     def __init__(self, rows: int, mark: str) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.arrow_cells import Coder, plain_numbers
-from up_platform.inputs.tables.rows import Cells, Indices, Mask, Source
+from up_platform.inputs.arrays import Floats, Indices, Mask
+from up_platform.inputs.tables.arrow_cells import ColumnEncoder, plain_numbers
+from up_platform.inputs.tables.rows import Cells, RowSource
 from up_platform.inputs.tables.text import BLANKS, DataError, to_number
 
 # Arrow is quickest with blocks that stay in the processor's cache.
@@ -48,7 +48,7 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-class Bulk(Source):
+class BulkCsv(RowSource):
     is_quick = True
 
     def __init__(self, data: bytes, delimiter: str) -> None:
@@ -111,7 +111,7 @@ class Bulk(Source):
     def wider_than(self, width: int) -> Iterable[int]:
         odd = [row for chunk in self._chunks for row in chunk.odd_rows.tolist()]
         filled = (self.column(index) for index in range(width, self._usual))
-        return odd + [row for cells in filled for row in np.flatnonzero(cells.each(_is_filled, bool)[cells.codes])[:99]]
+        return odd + [row for cells in filled for row in np.flatnonzero(cells.by_row(_is_filled, bool))[:99]]
 
     def _usual_rows(self, chunk: _Chunk) -> Indices | slice:
         if not len(chunk.odd_rows):
@@ -140,7 +140,7 @@ class Bulk(Source):
 
     def _read_columns(self, cuts: dict[int, str], numbered: list[int], mark: str) -> None:
         """One pass: for columns of text, each with the mark to cut it at, and for others of numbers."""
-        coders = {index: Coder(len(self.lines), cut) for index, cut in cuts.items()}
+        encoders = {index: ColumnEncoder(len(self.lines), cut) for index, cut in cuts.items()}
         numbers = {index: np.full(len(self.lines), np.inf) for index in numbered}
         as_texts = dict.fromkeys((index for index in (*cuts, *numbered) if index < self._usual), pa.binary())
         as_numbers = as_texts | dict.fromkeys(numbered, pa.float64() if mark else pa.int64())
@@ -150,15 +150,15 @@ class Bulk(Source):
             for index, column in ((index, column) for index, column in read.items() if index in numbers):
                 is_text = column.type == pa.binary()
                 numbers[index][rows] = plain_numbers(column, mark) if is_text else column.to_numpy(zero_copy_only=False)
-            for index, coder in coders.items():
+            for index, encoder in encoders.items():
                 is_beyond = index >= self._usual
                 if index in read or is_beyond:
                     count = chunk.rows.stop - chunk.rows.start - len(chunk.odd_rows)
-                    coder.add(rows, pa.repeat(b"", count) if is_beyond else read[index])
+                    encoder.add(rows, pa.repeat(b"", count) if is_beyond else read[index])
                 by_hand = chunk.odd_rows if index in read or is_beyond else np.arange(chunk.rows.start, chunk.rows.stop)
                 texts = ("".join(self.cells_of(row)[index : index + 1]) for row in by_hand.tolist())
-                coder.add(by_hand, pa.array([text.encode(self._encoding, "replace") for text in texts], pa.binary()))
-        self._texts |= {(index, cuts[index]): coder.cells(self._encoding) for index, coder in coders.items()}
+                encoder.add(by_hand, pa.array([text.encode(self._encoding, "replace") for text in texts], pa.binary()))
+        self._texts |= {(index, cuts[index]): encoder.cells(self._encoding) for index, encoder in encoders.items()}
         self._numbers |= {(index, mark): column for index, column in numbers.items()}
 
     @cached_property
@@ -176,26 +176,23 @@ class Bulk(Source):
         ]
         return found[: _CELLS_AT_ONCE // len(self.lines)]
 
-    def _coded(self, index: int, cut: str) -> list[Cells]:
+    def halves(self, index: int, mark: str) -> list[Cells]:
         """Parsing takes most of a pass. So the first also reads what is likely to be asked for next."""
-        if (index, cut) not in self._texts:
-            cuts, numbered, mark = {index: cut}, [], "."
+        if (index, mark) not in self._texts:
+            cuts, numbered, point = {index: mark}, [], "."
             if not self._texts and not self._numbers:
                 cells = [text for column in self._sample for text in column]
-                mark = "," if any(re.fullmatch("-?[0-9]+,[0-9]+", text) for text in cells) else "."
+                point = "," if any(re.fullmatch("-?[0-9]+,[0-9]+", text) for text in cells) else "."
                 numbered = [
-                    n for n in self._numbered(mark) if any(mark in text for text in self._sample[n]) and n != index
+                    n for n in self._numbered(point) if any(point in text for text in self._sample[n]) and n != index
                 ]
                 words = [n for n, own in enumerate(self._sample) if all(re.match(r"\s*[^\W\d]", text) for text in own)]
                 cuts = dict.fromkeys(words[:_WORDS_AT_ONCE], "") | cuts
-            self._read_columns(cuts, numbered, mark)
-        return self._texts[index, cut]
+            self._read_columns(cuts, numbered, point)
+        return self._texts[index, mark]
 
     def read_column(self, index: int) -> Cells:
-        return self._coded(index, "")[0]
-
-    def halves(self, index: int, mark: str) -> list[Cells] | None:
-        return self._coded(index, mark)
+        return self.halves(index, "")[0]
 
     def plain_numbers(self, index: int, mark: str) -> Floats | None:
         if index < self._usual and (index, mark) not in self._numbers:

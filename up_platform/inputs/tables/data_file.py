@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from up_platform.inputs.tables.rows import Rows
-from up_platform.inputs.tables.table import DataTable, Stored, Unusable
+from up_platform.inputs.tables.table import DataTable, StoredNumber, UnusableCell
 from up_platform.inputs.tables.text import DataError, decode, find_delimiter, is_utf16, split_rows
 from up_schema.diagnostics import quoted
 from up_schema.values import format_number
@@ -64,12 +64,12 @@ def _text_table(file: str, data: bytes) -> DataTable:
 
         return read_nem12(file, decode(data))
     if len(data) >= BULK_BYTES:
-        from up_platform.inputs.tables.bulk import Bulk, IrregularError
+        from up_platform.inputs.tables.bulk import BulkCsv, IrregularError
 
         narrow = decode(data).encode() if is_utf16(data) else data
         delimiter = find_delimiter(decode(narrow[:_END_BYTES] + b"\n" + narrow[-_END_BYTES:]))
         with suppress(IrregularError):
-            return DataTable(file, Rows(Bulk(narrow, delimiter)), delimiter)
+            return DataTable(file, Rows(BulkCsv(narrow, delimiter)), delimiter)
     text = decode(data)
     delimiter = find_delimiter(text)
     return DataTable(file, Rows.of(split_rows(text, delimiter)), delimiter)
@@ -87,7 +87,7 @@ def _text(cell: object) -> str:
         case str() | bool():
             return str(cell)
         case float():
-            return Stored(format_number(cell))
+            return StoredNumber(format_number(cell))
         case datetime() if cell.year <= 1904:
             # A time of 24:00 is stored as the first day of the spreadsheet's calendar.
             return f"{24 + cell.hour}:{cell:%M:%S}"
@@ -95,6 +95,6 @@ def _text(cell: object) -> str:
             return str(cell)
         case timedelta():
             return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    unusable = Unusable("#")
+    unusable = UnusableCell("#")
     unusable.problem = getattr(cell, "problem", "")
     return unusable

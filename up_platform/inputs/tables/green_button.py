@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from lxml import etree
 
-from up_platform.inputs.tables.rows import ByColumn, Cells, Rows
+from up_platform.inputs.tables.rows import Cells, ColumnList, Rows
 from up_platform.inputs.tables.table import MOST_READINGS, DataTable
 from up_platform.inputs.tables.text import DataError
 from up_schema.diagnostics import quoted
@@ -160,4 +160,4 @@ def read_green_button(file: str, data: bytes) -> DataTable:
         **{title: Cells.of(texts).take(block_of_row) for title, texts in labels.items()},
     }
     lines = np.array([reading.line for readings in blocks.values() for reading in readings])
-    return DataTable(file, Rows(ByColumn(lines, columns)), ",", format_name="Green Button")
+    return DataTable(file, Rows(ColumnList(lines, columns)), ",", format_name="Green Button")

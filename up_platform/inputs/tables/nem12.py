@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.tables.rows import ByColumn, Cells, Rows
+from up_platform.inputs.tables.rows import Cells, ColumnList, Rows
 from up_platform.inputs.tables.table import MOST_READINGS, DataTable, cell_at
 from up_platform.inputs.tables.text import DataError
 from up_schema.diagnostics import quoted
@@ -125,4 +125,4 @@ def read_nem12(file: str, text: str) -> DataTable:
         "Unit": by_day([day.stream.unit for day in days]),
     }
     lines = np.array([day.line for day in days], dtype=np.int32)[day_of_row]
-    return DataTable(file, Rows(ByColumn(lines, columns)), delimiter, format_name="NEM12")
+    return DataTable(file, Rows(ColumnList(lines, columns)), delimiter, format_name="NEM12")

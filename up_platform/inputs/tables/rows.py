@@ -9,11 +9,9 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats, Indices, Mask
 from up_platform.inputs.tables.text import Row
 
-Indices = NDArray[np.signedinteger[Any]]
-Mask = NDArray[np.bool_]
 _SAMPLE = 40
 
 
@@ -40,6 +38,9 @@ class Cells:
             self._known[read] = np.array([read(text) for text in self.texts], dtype=dtype)
         known: NDArray[Any] = self._known[read]
         return known
+
+    def by_row(self, read: Callable[[str], Any], dtype: type = float) -> NDArray[Any]:
+        return self.each(read, dtype)[self.codes]
 
     def take(self, picked: Indices | Mask | slice) -> "Cells":
         return replace(self, codes=self.codes[picked])
@@ -71,7 +72,7 @@ class Cells:
         return [self.texts[code] for code in self.used.tolist()]
 
 
-class Source(ABC):
+class RowSource(ABC):
     """All the rows of a table."""
 
     # The line of each row, and the most cells that any has.
@@ -87,7 +88,7 @@ class Source(ABC):
     def cells_of(self, row: int) -> list[str]: ...
 
     def read_column(self, index: int) -> Cells:
-        return Cells.of(_cell(self.cells_of(row), index) for row in range(len(self.lines)))
+        return Cells.of([""] * len(self.lines))
 
     def column(self, index: int) -> Cells:
         if index not in self._columns:
@@ -109,12 +110,8 @@ class Source(ABC):
         return (row for row in range(len(self.lines) * (self.width > width)) if len(self.cells_of(row)) > width)
 
 
-def _cell(cells: list[str], index: int) -> str:
-    return cells[index] if index < len(cells) else ""
-
-
-class Listed(Source):
-    def __init__(self, rows: Sequence[Row]) -> None:
+class RowList(RowSource):
+    def __init__(self, rows: Sequence[tuple[int, list[str]]]) -> None:
         super().__init__()
         self._rows = rows
         self.lines = np.array([line for line, _ in rows], dtype=np.int64)
@@ -127,7 +124,7 @@ class Listed(Source):
         return Cells.of([cells[index] if index < len(cells) else "" for _, cells in self._rows])
 
 
-class ByColumn(Source):
+class ColumnList(RowSource):
     """A table that a reader of another format has made. Its first row holds the titles."""
 
     def __init__(self, lines: Indices, columns: dict[str, Cells]) -> None:
@@ -140,20 +137,17 @@ class ByColumn(Source):
     def cells_of(self, row: int) -> list[str]:
         return [cells.texts[cells.codes[row]] for cells in map(self._columns.__getitem__, range(self.width))]
 
-    def wider_than(self, width: int) -> Iterable[int]:
-        return ()
-
 
 class Rows(Sequence[Row]):
     """Some rows of a source, in any order."""
 
-    def __init__(self, source: Source, picked: range | Indices | None = None) -> None:
+    def __init__(self, source: RowSource, picked: range | Indices | None = None) -> None:
         self.source = source
         self._picked = range(len(source.lines)) if picked is None else picked
 
     @staticmethod
-    def of(rows: Sequence[Row]) -> "Rows":
-        return rows if isinstance(rows, Rows) else Rows(Listed(rows))
+    def of(rows: Sequence[tuple[int, list[str]]]) -> "Rows":
+        return rows if isinstance(rows, Rows) else Rows(RowList(rows))
 
     def __len__(self) -> int:
         return len(self._picked)
@@ -168,10 +162,10 @@ class Rows(Sequence[Row]):
         if isinstance(place, slice):
             return Rows(self.source, self._picked[place])
         row = int(self._picked[place])
-        return int(self.source.lines[row]), self.source.cells_of(row)
+        return Row(int(self.source.lines[row]), self.source.cells_of(row))
 
     def __iter__(self) -> Iterator[Row]:
-        return ((int(self.source.lines[row]), self.source.cells_of(row)) for row in map(int, self._picked))
+        return (Row(int(self.source.lines[row]), self.source.cells_of(row)) for row in map(int, self._picked))
 
     @property
     def _index(self) -> Indices | slice:
@@ -194,7 +188,7 @@ class Rows(Sequence[Row]):
         """The cells of some rows from all over."""
         # The stride is uneven, so that it follows no pattern of the rows.
         places = range(len(self)) if len(self) <= _SAMPLE else (np.arange(_SAMPLE) * 0.6180339887 % 1 * len(self))
-        return [self[int(place)][1] for place in places]
+        return [self[int(place)].cells for place in places]
 
     @property
     def lines(self) -> Indices:

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.tables.rows import Mask, Rows
+from up_platform.inputs.arrays import Mask
+from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.table import cell_at, is_number, is_record, title_key
 from up_platform.inputs.tables.text import Row
-from up_schema.diagnostics import BadValueError
-from up_schema.units import read_unit
+from up_platform.inputs.tables.vocabulary import unit_or_none
 
 # So many lines above a later header may belong to it.
 _LINES_ABOVE = 12
@@ -30,22 +29,17 @@ class Statement(NamedTuple):
     line: int
     name: str
     value: str
+    column: int = 0
 
 
 def header_key(cells: list[str]) -> tuple[str, ...]:
     return tuple(filter(None, map(title_key, cells)))
 
 
-def _is_unit(cell: str) -> bool:
-    with suppress(BadValueError):
-        return bool(read_unit(cell))
-    return False
-
-
 def is_row_of_units(cells: list[str], above: list[str]) -> bool:
     """Whether this row only explains the titles above it."""
     filled = [cell.strip() for cell in cells if cell.strip()]
-    explains = all(_is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|-|.*(yy|hh|mm).*", cell, re.I) for cell in filled)
+    explains = all(unit_or_none(cell) or re.fullmatch(r"[(\[].*[)\]]|-|.*(yy|hh|mm).*", cell, re.I) for cell in filled)
     is_titled = all(cell_at(above, n) for n, cell in enumerate(cells) if cell.strip())
     # No header leaves the title of the times out.
     explains = explains or (
@@ -56,11 +50,11 @@ def is_row_of_units(cells: list[str], above: list[str]) -> bool:
 
 def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[RowBlock]:
     """From the row `first` on, for each of which `is_dated` says whether it has a date where the first rows do."""
-    own, firsts = header_key(rows[first - 1][1]) if first else (), [first]
+    own, firsts = header_key(rows[first - 1].cells) if first else (), [first]
     # Rows of data have come since the last header.
     has_data, previous = False, first - 1
     for row in (first + np.flatnonzero(~is_dated)).tolist():
-        cells, has_data, previous = rows[row][1], has_data or row > previous + 1, row
+        cells, has_data, previous = rows[row].cells, has_data or row > previous + 1, row
         if (is_own := header_key(cells) == own) or len(header_key(cells)) > 1:
             if not is_own and is_record(cells):
                 has_data = True
@@ -90,5 +84,5 @@ def statements(above: list[Row]) -> Iterator[Statement]:
             if len(parts) == 2 and parts[1].strip():
                 yield Statement(line, parts[0].strip(" #"), parts[1].strip())
         if len(filled) > 1 and below:
-            pairs = ((name.strip(), cell_at(below[1], n)) for n, name in enumerate(cells))
-            yield from (Statement(below[0], name, value) for name, value in pairs if name and value)
+            pairs = ((name.strip(), cell_at(below.cells, n)) for n, name in enumerate(cells))
+            yield from (Statement(below.line, name, value) for name, value in pairs if name and value)

@@ -1,12 +1,11 @@
 """The ways in which one date and time is written. Which of two numbers is the day is left to the whole column."""
 
 import re
-from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from up_platform.inputs.tables.text import to_number, unquoted
+from up_platform.inputs.tables.text import read_decimal, to_number, unquoted
 from up_schema.calendar import MONTH_STARTS
 
 _FILLER = re.compile(r"(mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}|st|nd|rd|at|t|de|uhr|klo?|om|um")
@@ -155,18 +154,17 @@ def _spelt_out(compact: re.Match[str]) -> str:
 
 def read_counted(cell: str) -> Moment | None:
     """A number under a title that promises time: 201901010100, Unix time, or a spreadsheet's count of days."""
-    number = to_number(cell.replace(",", ".")) or 0
+    number = read_decimal(cell) or 0
     if compact := _COMPACT.fullmatch(cell.replace(" ", "")):
         return read_moment(_spelt_out(compact))
-    with suppress(OverflowError):
-        for first_day, per_day, low, high, offset in (
-            (datetime(1899, 12, 30), 1, 36526, 73051, None),
-            (datetime(1970, 1, 1), 86400, 6e8, 1.9e9, 0),
-            (datetime(1970, 1, 1), 86400e3, 6e11, 1.9e12, 0),
-        ):
-            if low <= number < high:
-                at = first_day + timedelta(minutes=round(number / per_day * 1440))
-                return Moment(Date(at.year, at.month, at.day), 60 * at.hour + at.minute, offset)
+    for first_day, per_day, low, high, offset in (
+        (datetime(1899, 12, 30), 1, 36526, 73051, None),
+        (datetime(1970, 1, 1), 86400, 6e8, 1.9e9, 0),
+        (datetime(1970, 1, 1), 86400e3, 6e11, 1.9e12, 0),
+    ):
+        if low <= number < high:
+            at = first_day + timedelta(minutes=round(number / per_day * 1440))
+            return Moment(Date(at.year, at.month, at.day), 60 * at.hour + at.minute, offset)
     return None
 
 

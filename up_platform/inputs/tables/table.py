@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats
 from up_platform.inputs.tables.rows import Cells, Rows
 from up_platform.inputs.tables.spelling import read_moment
 from up_platform.inputs.tables.text import ColumnError, Row, as_decoded, to_number, unquoted
@@ -34,11 +34,11 @@ _WITH_UNIT = re.compile(
 FEW_ROWS = 2000
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a sheet stores as one, so that its point is a decimal point."""
 
 
-class Unusable(str):
+class UnusableCell(str):
     """A cell of a sheet that has no value."""
 
     problem = ""
@@ -67,7 +67,7 @@ def _with_mark(cell: str, mark: str) -> float | None:
 
 
 def _number(cell: str, marks: dict[str, str]) -> float | None:
-    if isinstance(cell, Stored) or not _EITHER.fullmatch(cell.strip()):
+    if isinstance(cell, StoredNumber) or not _EITHER.fullmatch(cell.strip()):
         number = _with_mark(cell, ".")
         return _with_mark(cell, ",") if number is None else number
     mark = marks.get(cell.strip()[-4])
@@ -97,7 +97,7 @@ def is_record(cells: list[str]) -> bool:
 def _marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells leave no doubt of."""
     shown: set[str] = set()
-    for cell in {cell.strip() for cell in cells if not isinstance(cell, Stored)}:
+    for cell in {cell.strip() for cell in cells if not isinstance(cell, StoredNumber)}:
         if not _EITHER.fullmatch(cell) and len(fits := [m for m in ".," if _with_mark(cell, m) is not None]) == 1:
             shown.update(fits)
     return shown
@@ -106,7 +106,7 @@ def _marks_shown(cells: Iterable[str]) -> set[str]:
 @dataclass(frozen=True, eq=False)
 class DataTable:
     file: str
-    rows: Sequence[Row]
+    rows: Rows
     delimiter: str = ""
     sheet: str = ""
     # Of the specification that it was read by, if any.
@@ -119,22 +119,17 @@ class DataTable:
 
         return Location(self.file, line, self.sheet, get_column_letter(column + 1))
 
-    def places(self, title: str) -> list[tuple[int, int]]:
-        """The rows and columns at the top that have this title, in whatever code page the file was saved."""
-        keys = map(title_key, as_decoded(title))
-        return next((self._titles[key] for key in keys if key in self._titles), [])
+    def rows_with_title(self, title: str) -> list[int]:
+        found = ([n for n, own in enumerate(self._keys) if key in own] for key in map(title_key, as_decoded(title)))
+        return next(filter(None, found), [])
 
     @cached_property
     def top(self) -> list[list[str]]:
         return [cells for _, cells in self.rows[:TOP_ROWS]]
 
     @cached_property
-    def _titles(self) -> dict[str, list[tuple[int, int]]]:
-        places: dict[str, list[tuple[int, int]]] = {}
-        for row, cells in enumerate(self.top):
-            for column, cell in enumerate(cells):
-                places.setdefault(title_key(cell), []).append((row, column))
-        return places
+    def _keys(self) -> list[set[str]]:
+        return [set(map(title_key, cells)) for cells in self.top]
 
     @cached_property
     def data_rows(self) -> list[int]:
@@ -226,7 +221,7 @@ class DataTable:
             return numbers
         line, cells = rows[faults[0]]
         text = cells[index] if index < len(cells) else ""
-        if isinstance(text, Unusable):
+        if isinstance(text, UnusableCell):
             raise ColumnError(line, text.problem, index)
         problem = f"is {quoted(text)}" if text.strip() else "is empty"
         more = f", the first of {len(faults)} such rows" if len(faults) > 1 else ""

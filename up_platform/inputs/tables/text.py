@@ -7,16 +7,20 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import takewhile
+from typing import NamedTuple
 
 from up_schema.values import NUMBER_PATTERN
 
-# A row's line number and cells.
-Row = tuple[int, list[str]]
 # A row of nothing else is blank.
 BLANKS = " \t\x1a\xa0"
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _NUMBER = re.compile(NUMBER_PATTERN)
 _DECIMAL_COMMA = re.compile(r" *-?[0-9]+(,[0-9]+)? *")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
 
 
 class DataError(ValueError):
@@ -56,7 +60,7 @@ def as_decoded(name: str) -> Iterator[str]:
                 yield spelling.encode(f"cp{page}").decode("cp1252", errors="replace")
 
 
-def split_rows(text: str, delimiter: str) -> list[Row]:
+def split_rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
     """The rows that are not blank."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -90,3 +94,7 @@ def rows_text(count: int) -> str:
 def to_number(cell: str) -> float | None:
     cell = cell.strip()
     return float(cell) if _NUMBER.fullmatch(cell) else None
+
+
+def read_decimal(cell: str) -> float | None:
+    return to_number(cell.replace(",", "."))

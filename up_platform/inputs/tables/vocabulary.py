@@ -2,7 +2,8 @@
 
 import re
 
-from up_schema.units import folded
+from up_schema.diagnostics import BadValueError
+from up_schema.units import Unit, folded, read_unit
 
 _NAMING = re.compile(
     r"(?!.*\b(reading|read|value|data|usage|stand)\b).*\b(id|ptid|no|nr|number|nummer|numero|serial|account|customer"
@@ -35,3 +36,10 @@ def is_export(text: str) -> bool:
 
 def is_import(text: str) -> bool:
     return bool(_IMPORT.search(folded(text)))
+
+
+def unit_or_none(text: str) -> Unit | None:
+    try:
+        return read_unit(text)
+    except BadValueError:
+        return None

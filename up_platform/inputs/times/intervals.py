@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.rows import Indices, Mask
+from up_platform.inputs.arrays import Floats, Indices, Mask
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import rows_text
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
@@ -95,7 +94,7 @@ class FileClock:
         self._times = ClockTimes(minutes, self._step, midnights, self._mark == "end", self.is_regular)
 
     def at(self, row: int = 0) -> Location:
-        return self._table.at(self._stamps.rows[row][0], self._stamps.columns[0])
+        return self._table.at(self._stamps.rows[row].line, self._stamps.columns[0])
 
     def _on_grid(self) -> tuple[Integers, bool, bool]:
         """The stamps as edges of intervals; if they stood inside them, as 00:30 does in an hour; and if all fit."""
@@ -124,32 +123,31 @@ class FileClock:
             self._notes.warn(self.at(), message)
         return edges.astype(np.int64), inside, True
 
-    def reading(self, values: Floats | None = None) -> ZoneHypothesis | None:
+    def hypothesis(self, values: Floats | None = None) -> ZoneHypothesis | None:
         """How the clock was changed. A blank or a zero among the `values` may stand for an hour that it skipped."""
         stamps = self._stamps
         if stamps.utc_offsets_min is not None or self._clock.is_standard or not stamps.has_year or self._step > 60:
             return None
         values = None if values is None else values[self._order]
-        return (
-            self._times.reading_of(self._clock.zone, values) if self._clock.zone else self._times.reading_shown(values)
-        )
+        zone = self._clock.zone
+        return self._times.hypothesis_for(zone, values) if zone else self._times.best_hypothesis(values)
 
-    def intervals(self, reading: ZoneHypothesis | None, utc_offset_h: float | None, findings: Findings) -> Intervals:
+    def intervals(self, hypothesis: ZoneHypothesis | None, utc_offset_h: float | None, findings: Findings) -> Intervals:
         """`utc_offset_h` is that of the site's standard time, if it is known."""
         findings.extend(self._notes.sorted())
         clock, none = self._times.minutes, np.zeros(len(self._order), dtype=bool)
         never, once, shift, words = none, none, np.zeros_like(clock), "standard time"
-        if reading:
-            offsets, standard, never, once = self._times.offsets(reading)
+        if hypothesis:
+            offsets, standard, never, once = self._times.offsets(hypothesis)
             if self._clock.zone:
-                words = f"{reading.zone}, from {self._clock.origin}"
+                words = f"{hypothesis.zone}, from {self._clock.origin}"
                 standard = standard if utc_offset_h is None else round(60 * utc_offset_h)
             else:
                 words = "local time with daylight saving, as the stamps show"
                 cause = (
                     "are in daylight saving time, as the days of 23 or 25 hours show, and are moved to standard time"
                 )
-                self._say_moved(offsets != standard, cause, findings)
+                self._warn_of_move(offsets != standard, cause, findings)
             shift = standard - offsets
         elif self._stamps.utc_offsets_min is not None:
             shift, words = self._by_offsets(self._stamps.utc_offsets_min[self._order], utc_offset_h, findings)
@@ -164,11 +162,11 @@ class FileClock:
         lengths = self._lengths(rows, clock + shift, ends)
         if footer := self._stamps.footer:
             message = f"The table ends with {rows_text(len(footer))} without a time, left out."
-            findings.warn(self._table.at(footer[0][0], self._stamps.columns[0]), message)
+            findings.warn(self._table.at(footer[0].line, self._stamps.columns[0]), message)
         clock = clock - lengths * ends
         return Intervals(rows, clock, shift, lengths, self._step, ends, words, self._order[never], self._order[once])
 
-    def _say_moved(self, moved: Mask, cause: str, findings: Findings) -> None:
+    def _warn_of_move(self, moved: Mask, cause: str, findings: Findings) -> None:
         if moved.any():
             message = f"The times of {np.count_nonzero(moved)} rows, first here, {cause}."
             findings.warn(self.at(self._order[moved.argmax()]), message)
@@ -182,7 +180,7 @@ class FileClock:
         cause = (
             f"are in {zone_text(offsets[(shift != 0).argmax()])}, and are moved to standard time, {zone_text(standard)}"
         )
-        self._say_moved(shift != 0, cause, findings)
+        self._warn_of_move(shift != 0, cause, findings)
         return shift, " and ".join(map(zone_text, dict.fromkeys((offsets.min(), offsets.max()))))
 
     def _look_like_ends(self, clock: Integers, shift: Integers) -> bool:

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.arrays import Floats, Indices, Mask
+from up_platform.inputs.tables.rows import Cells, Rows
 from up_platform.inputs.tables.spelling import Date, offset_in
 from up_platform.inputs.tables.table import cell_at
-from up_platform.inputs.tables.text import DataError
+from up_platform.inputs.tables.text import DataError, read_decimal
 from up_platform.inputs.times.time_columns import Mark, TimeColumns, mark_in, unreadable
 from up_platform.inputs.times.written_times import DAY_MIN as DAY_MIN
-from up_platform.inputs.times.written_times import as_written, pack_date, read_decimal, written_in
+from up_platform.inputs.times.written_times import as_written, pack_date, written_in
 from up_schema.calendar import Integers
 from up_schema.diagnostics import quoted
 
@@ -62,10 +62,10 @@ class Stamps:
         return 60 if np.ptp(self.minutes) == 0 else 1
 
     def text(self, row: int) -> str:
-        return quoted(" ".join(cell_at(self.rows[row][1], index) for index in self.columns))
+        return quoted(" ".join(cell_at(self.rows[row].cells, index) for index in self.columns))
 
     def fault(self, row: int, problem: str) -> DataError:
-        return DataError(self.rows[row][0], f"The time {self.text(row)} {problem}", self.columns[0])
+        return DataError(self.rows[row].line, f"The time {self.text(row)} {problem}", self.columns[0])
 
     def take(self, rows: Indices) -> "Stamps":
         arrays = ("minutes", "utc_offsets_min", "lengths_min", "midnights")
@@ -116,7 +116,7 @@ def _days(packed: Floats, stamps: Stamps) -> Floats:
     if (wrong := np.isnan(readings[0])).any():
         row = int((firsts[wrong] % len(stamps.rows)).min())
         message = f"There is no date {stamps.text(row)}. Write all dates like 2023-01-31."
-        raise DataError(stamps.rows[row][0], message, stamps.columns[0])
+        raise DataError(stamps.rows[row].line, message, stamps.columns[0])
     if not np.isnan(readings[-1]).any() and (differs := readings[0] != readings[-1]).any():
         line, cells = stamps.rows[int((firsts[differs] % len(stamps.rows)).min())]
         raise DataError(
@@ -135,7 +135,7 @@ def _offsets(written: Floats, days: Floats, stamps: Stamps) -> Integers | None:
     # Some files name the clock only in the nights when it is changed.
     if not (np.isin(marked.astype(np.int64) % 12 + 1, _MONTHS_OF_CHANGE).all() and absent.mean() > 0.5):
         message = "This time has no offset from UTC, but others have. Give one in all rows or in none."
-        raise DataError(stamps.rows[absent.argmax()][0], message, stamps.columns[0])
+        raise DataError(stamps.rows[absent.argmax()].line, message, stamps.columns[0])
     offset = offset_in(stamps.title)
     return None if offset is None else np.full(len(written), offset)
 
@@ -157,7 +157,7 @@ def _past_midnight(days: Floats, minutes: Floats) -> Mask:
 
 def _durations_min(cells: Cells, title: str, minutes: Floats) -> Floats | None:
     """They are minutes or seconds: as the title says, or whichever agrees with the stamps."""
-    given, steps = cells.each(read_decimal)[cells.codes], np.abs(np.diff(minutes))
+    given, steps = cells.by_row(read_decimal), np.abs(np.diff(minutes))
     if said := re.search(r"\b(?:(min|minutes|minuten)|s|sec|seconds)\b", title):
         return np.asarray(given / (1 if said[1] else 60))
     agreeing = (given / per_min for per_min in (1, 60) if 2 * (given[1:] == per_min * steps).sum() > len(steps))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.rows import Indices, Mask
+from up_platform.inputs.arrays import Floats, Indices, Mask
 from up_platform.inputs.times.stamps import DAY_MIN
 from up_schema.calendar import Integers
 from up_schema.zones import offsets_min, standard_offset_h
@@ -25,7 +24,7 @@ _RARE_ZONES = (
 _FIRST_YEAR, _LAST_YEAR = 1970, 2100
 
 
-class Change(NamedTuple):
+class ClockChange(NamedTuple):
     """In minutes since 1970, the clock showed `shown` as it was put forward by `by`, or back if that is negative."""
 
     shown: int
@@ -53,7 +52,7 @@ def _offsets_at(zone: str, utc_min: Integers) -> Integers:
 
 
 @cache
-def _changes_in(zone: str, year: int) -> tuple[Change, ...]:
+def _changes_in(zone: str, year: int) -> tuple[ClockChange, ...]:
     start, end = (np.datetime64(f"{own}-01-01T00:00").astype(np.int64) for own in (year, year + 1))
     weeks = np.append(np.arange(start, end, 7 * DAY_MIN), end)
     offsets, changes = _offsets_at(zone, weeks).tolist(), []
@@ -64,15 +63,13 @@ def _changes_in(zone: str, year: int) -> tuple[Change, ...]:
             before, after = (
                 (middle, after) if _offsets_at(zone, np.array([middle]))[0] == offsets[week] else (before, middle)
             )
-        changes.append(Change(after + offsets[week], offsets[week + 1] - offsets[week]))
+        changes.append(ClockChange(after + offsets[week], offsets[week + 1] - offsets[week]))
     return tuple(changes)
 
 
 def _year_of(minutes: float) -> int:
-    return min(
-        max(int(np.datetime64(int(minutes), "m").astype("datetime64[Y]").astype(np.int64)) + 1970, _FIRST_YEAR),
-        _LAST_YEAR,
-    )
+    year = np.datetime64(int(minutes), "m").astype("datetime64[Y]").astype(np.int64) + 1970
+    return int(np.clip(year, _FIRST_YEAR, _LAST_YEAR))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +101,10 @@ class ClockTimes:
     def _years(self) -> range:
         return range(_year_of(self._sorted[0]), _year_of(self._sorted[-1]) + 1)
 
-    def _changes(self, zone: str) -> list[Change]:
+    def _changes(self, zone: str) -> list[ClockChange]:
         return [change for year in self._years for change in _changes_in(zone, year)]
 
-    def _numbered_day(self, change: Change) -> Indices | None:
+    def _numbered_day(self, change: ClockChange) -> Indices | None:
         """The rows of the change's day, if their numbers run on through it: 23 or 25 hours without a hole."""
         if self.midnights is None:
             return None
@@ -117,7 +114,7 @@ class ClockTimes:
         last = self.minutes[rows].max(initial=0) - midnight + self.step_min * (not self.are_ends)
         return rows if last == DAY_MIN - change.by and len(rows) * self.step_min >= last else None
 
-    def _affected(self, change: Change, early_min: int) -> Indices:
+    def _affected(self, change: ClockChange, early_min: int) -> Indices:
         """The rows in the hour that was skipped, or shown twice."""
         start = change.shown + early_min
         return self._between(min(start, start + change.by), max(start, start + change.by))
@@ -130,22 +127,22 @@ class ClockTimes:
         again[np.unique(minutes, return_index=True)[1]] = False
         return again
 
-    def _skipped(self, reading: ZoneHypothesis) -> Indices:
+    def _skipped(self, hypothesis: ZoneHypothesis) -> Indices:
         """The rows in hours that the clock skipped."""
-        if reading not in self._skipped_rows:
-            changes = (own for own in self._changes(reading.zone) if own.by > 0 and self._numbered_day(own) is None)
-            rows = [self._affected(change, reading.early_min) for change in changes]
-            self._skipped_rows[reading] = np.concatenate([self._order[:0], *rows])
-        return self._skipped_rows[reading]
+        if hypothesis not in self._skipped_rows:
+            changes = (own for own in self._changes(hypothesis.zone) if own.by > 0 and self._numbered_day(own) is None)
+            rows = [self._affected(change, hypothesis.early_min) for change in changes]
+            self._skipped_rows[hypothesis] = np.concatenate([self._order[:0], *rows])
+        return self._skipped_rows[hypothesis]
 
-    def _is_denied(self, reading: ZoneHypothesis, values: Floats | None) -> bool:
-        rows = self._skipped(reading)
+    def _is_denied(self, hypothesis: ZoneHypothesis, values: Floats | None) -> bool:
+        rows = self._skipped(hypothesis)
         return bool(len(rows) if values is None else (np.abs(values[rows]) > 0).any())
 
-    def _evidence(self, reading: ZoneHypothesis, values: Floats | None) -> Iterator[int]:
+    def _evidence(self, hypothesis: ZoneHypothesis, values: Floats | None) -> Iterator[int]:
         """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, else 0."""
-        for change in self._changes(reading.zone):
-            start, rows = change.shown + reading.early_min, self._affected(change, reading.early_min)
+        for change in self._changes(hypothesis.zone):
+            start, rows = change.shown + hypothesis.early_min, self._affected(change, hypothesis.early_min)
             if self._numbered_day(change) is not None:
                 yield 1 if change.by > 0 else 2
             elif change.by < 0:
@@ -158,36 +155,36 @@ class ClockTimes:
                 has_values = not len(rows) or (values is not None and (np.abs(values[[*before, *after]]) > 0).all())
                 yield bool(len(before) and len(after) and has_values)
 
-    def _early_choices(self) -> tuple[int, ...]:
-        return (self.step_min, 0) if self.are_ends else (0, self.step_min)
+    def _hypotheses(self, zone: str) -> list[ZoneHypothesis]:
+        return [ZoneHypothesis(zone, early) for early in ((self.step_min, 0) if self.are_ends else (0, self.step_min))]
 
-    def reading_of(self, zone: str, values: Floats | None) -> ZoneHypothesis:
-        readings = (ZoneHypothesis(zone, early) for early in self._early_choices())
-        return max(readings, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
+    def hypothesis_for(self, zone: str, values: Floats | None) -> ZoneHypothesis:
+        both = self._hypotheses(zone)
+        return max(both, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
 
-    def reading_shown(self, values: Floats | None) -> ZoneHypothesis | None:
+    def best_hypothesis(self, values: Floats | None) -> ZoneHypothesis | None:
         """The zone whose changes the stamps show best; None if they show none. NaN is a blank value."""
         best, most = None, 0
         for zone in (*_COMMON_ZONES, *_RARE_ZONES):
             # A spring and an autumn of every year leave no doubt.
             if most >= 3 * max(1, round(np.ptp(self._sorted[[0, -1]]) / (365 * DAY_MIN))):
                 break
-            for reading in (ZoneHypothesis(zone, early) for early in self._early_choices()):
-                evidence = 0 if self._is_denied(reading, values) else sum(self._evidence(reading, values))
+            for hypothesis in self._hypotheses(zone):
+                evidence = 0 if self._is_denied(hypothesis, values) else sum(self._evidence(hypothesis, values))
                 if evidence > max(most, zone in _RARE_ZONES):
-                    best, most = reading, evidence
+                    best, most = hypothesis, evidence
         return best
 
-    def offsets(self, reading: ZoneHypothesis) -> Offsets:
-        changes, first_year = self._changes(reading.zone), self._years[0]
-        at_start = _offsets_at(reading.zone, np.array([np.datetime64(f"{first_year}-01-01T00:00")]).astype(np.int64))
+    def offsets(self, hypothesis: ZoneHypothesis) -> Offsets:
+        changes, first_year = self._changes(hypothesis.zone), self._years[0]
+        at_start = _offsets_at(hypothesis.zone, np.array([np.datetime64(f"{first_year}-01-01T00:00")]).astype(np.int64))
         levels = np.cumsum([at_start[0], *(change.by for change in changes)])
         offsets = levels[
-            np.searchsorted([change.shown + reading.early_min for change in changes], self.minutes, "right")
+            np.searchsorted([change.shown + hypothesis.early_min for change in changes], self.minutes, "right")
         ]
         never, once = np.zeros((2, len(offsets)), dtype=bool)
         for change, before in zip(changes, levels, strict=False):
-            rows = self._affected(change, reading.early_min)
+            rows = self._affected(change, hypothesis.early_min)
             if (day := self._numbered_day(change)) is not None:
                 offsets[day] = before
             elif change.by > 0:
@@ -195,7 +192,7 @@ class ClockTimes:
             else:
                 offsets[rows[again := self._second_pass(rows)]] += change.by
                 once[rows] = not again.any()
-        return Offsets(offsets, round(60 * standard_offset_h(reading.zone, self._years[-1])), never, once)
+        return Offsets(offsets, round(60 * standard_offset_h(hypothesis.zone, self._years[-1])), never, once)
 
 
 def begins_in_summer(minutes: Floats, utc_offset_h: float | None) -> bool:

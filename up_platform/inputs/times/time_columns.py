@@ -12,7 +12,7 @@ import numpy as np
 from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.spelling import read_counted, read_moment, read_offset
 from up_platform.inputs.tables.table import cell_at, is_dated, is_number
-from up_platform.inputs.tables.text import DataError, Row, to_number
+from up_platform.inputs.tables.text import DataError, Row, read_decimal
 from up_platform.inputs.tables.vocabulary import names, names_meters
 from up_schema.diagnostics import quoted
 from up_schema.units import folded
@@ -93,8 +93,8 @@ def whole(cell: str) -> int | None:
 
 
 def unreadable(row: Row, columns: tuple[int, ...]) -> DataError:
-    text = quoted(" ".join(cell_at(row[1], index) for index in columns))
-    return DataError(row[0], f"The time {text} is not readable. Write it like 2023-01-31 14:00.", columns[0])
+    text = quoted(" ".join(cell_at(row.cells, index) for index in columns))
+    return DataError(row.line, f"The time {text} is not readable. Write it like 2023-01-31 14:00.", columns[0])
 
 
 def _is_time_of_day(cell: str) -> bool:
@@ -103,7 +103,7 @@ def _is_time_of_day(cell: str) -> bool:
 
 def _are_fractions(cells: list[str]) -> bool:
     """Of a day, as a spreadsheet keeps its times."""
-    numbers = [to_number(cell.replace(",", ".")) for cell in cells]
+    numbers = [read_decimal(cell) for cell in cells]
     return any(numbers) and all(
         n is not None and 0 <= n <= 1 and abs(1440 * n - round(1440 * n)) < 0.01 for n in numbers
     )

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_NOTE, Floats
-from up_platform.inputs.tables.rows import Indices, Mask
+from up_platform.inputs.arrays import Floats, Indices, Mask
+from up_platform.inputs.leap_day import LEAP_DAY_NOTE
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, rows_text
-from up_platform.inputs.times.intervals import FileClock, Intervals, StampClock
+from up_platform.inputs.times.intervals import Intervals
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Integers, dates_of_year
 from up_schema.diagnostics import Findings, Location
@@ -87,7 +87,7 @@ class Timeline:
         return self.spell(self.starts_min[first] // self.slot_min), self.spell(end_min // self.slot_min)
 
 
-class Window(NamedTuple):
+class YearChoice(NamedTuple):
     """Which twelve months a longer file gives."""
 
     year: int | None = None
@@ -98,11 +98,6 @@ class Window(NamedTuple):
 
 def spell_date(minutes: int | np.int64) -> str:
     return str(np.datetime64(int(minutes), "m")).replace("T", " ")
-
-
-def spans(marked: np.ndarray) -> Integers:
-    """Where each run of true values starts, and where it has ended, a row for each."""
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
 def in_year(minutes: Integers) -> tuple[Integers, Mask]:
@@ -135,33 +130,33 @@ class _Placing:
             self.starts = (self.starts + intervals.shift_min) % YEAR_MIN
 
     def _at(self, place: int) -> Location:
-        return self._table.at(self._stamps.rows[self._intervals.rows[place]][0], self._stamps.columns[0])
+        return self._table.at(self._stamps.rows[self._intervals.rows[place]].line, self._stamps.columns[0])
 
-    def one_year(self, kept: Indices, window: Window) -> Indices:
+    def one_year(self, kept: Indices, choice: YearChoice) -> Indices:
         """Of these places, which have no time twice, those of one year."""
         dated, ends = self._dated[kept], self._dated[kept] + self._intervals.lengths_min[kept]
         first = np.unique(self.starts[kept], return_index=True)[1]
         if len(first) == len(kept):
             return kept
-        if window.year is not None:
-            day, hour = divmod(window.first_hour - 1, 24)
-            start = int(dates_of_year(window.year)[day].astype("datetime64[m]").astype(np.int64)) + 60 * hour
+        if choice.year is not None:
+            day, hour = divmod(choice.first_hour - 1, 24)
+            start = int(dates_of_year(choice.year)[day].astype("datetime64[m]").astype(np.int64)) + 60 * hour
             inside = (start <= dated) & (dated < _years_later(start, 1))
         beyond = np.delete(kept, first)
         if len(beyond) * self._intervals.step_min <= DAY_MIN and beyond.min() > kept[first].max():
-            if window.year is not None and inside.mean() > 0.5:
+            if choice.year is not None and inside.mean() > 0.5:
                 return kept[inside]
             time = f"The time {self._stamps.text(self._intervals.rows[beyond[0]])}"
             self._findings.warn(self._at(beyond[0]), f"{time} begins {rows_text(len(beyond))} beyond a year, left out.")
             return kept[np.sort(first)]
         covered = f"The file runs from {spell_date(dated[0])} to {spell_date(ends[-1])}"
-        if window.year is not None:
+        if choice.year is not None:
             # A change of time zone carries a few hours over from the neighbouring year.
             if self._intervals.lengths_min[kept][inside].sum() >= DAY_MIN:
                 return kept[inside]
-            message = f"{covered}, and has nothing of {window.year}. Set Year to one that it covers."
+            message = f"{covered}, and has nothing of {choice.year}. Set Year to one that it covers."
             raise DataError(self._at(kept[0]).line, message, self._stamps.columns[0])
-        last = ends[self._intervals.rows[kept] == window.last_row]
+        last = ends[self._intervals.rows[kept] == choice.last_row]
         end = int(last[0] if len(last) else ends[-1])
         # One row for the closing midnight begins no new day.
         end -= end % DAY_MIN * (end % DAY_MIN <= self._intervals.step_min)
@@ -170,12 +165,12 @@ class _Placing:
         self._findings.warn(self._at(kept[inside.argmax()]), f"{message} Set Year under Simulation to choose others.")
         return kept[inside]
 
-    def timeline(self, window: Window) -> Timeline:
+    def timeline(self, choice: YearChoice) -> Timeline:
         intervals, dated = self._intervals, self._dated
         is_first = np.diff(dated, prepend=dated[0] - 1) > 0
         if not len(kept := np.flatnonzero(is_first & ~self.leap)):
             raise self._stamps.fault(0, "and all others are on 29 February, which is left out. Give other days.")
-        kept = self.one_year(kept, window)
+        kept = self.one_year(kept, choice)
         is_inside = (dated[kept[0]] <= dated) & (dated <= dated[kept[-1]])
         if (leap := self.leap & is_inside).any():
             self._findings.warn(self._table.at(), LEAP_DAY_NOTE)
@@ -193,32 +188,11 @@ class _Placing:
         )
 
 
-def place(table: DataTable, stamps: Stamps, intervals: Intervals, window: Window, findings: Findings) -> Timeline:
+def place(table: DataTable, stamps: Stamps, intervals: Intervals, choice: YearChoice, findings: Findings) -> Timeline:
     """Raises DataError. Rows that repeat a time are left out, and are the caller's to judge."""
-    return _Placing(table, stamps, intervals, findings).timeline(window)
+    return _Placing(table, stamps, intervals, findings).timeline(choice)
 
 
 def repeat_fault(stamps: Stamps, repeats: Repeats, remedy: str = "Keep one row for each time.") -> DataError:
     more = f", the first of {len(repeats.rows)} repeats" if len(repeats.rows) > 1 else ""
-    return stamps.fault(repeats.rows[0], f"repeats line {stamps.rows[repeats.firsts[0]][0]}{more}. {remedy}")
-
-
-class Placer:
-    """Places rows by their stamps alone, as weather is. Raises DataError. Repairs and repeats go to `findings`."""
-
-    def __init__(
-        self,
-        table: DataTable,
-        stamps: Stamps,
-        utc_offset_h: float | None,
-        findings: Findings,
-        year: int | None = None,
-        first_hour: int = 1,
-    ) -> None:
-        clock = FileClock(table, stamps, StampClock())
-        intervals = clock.intervals(clock.reading(), utc_offset_h, findings)
-        self.at, self.mark_is_assumed, self.ends = clock.at, clock.mark_is_assumed, intervals.are_ends
-        self.timeline = place(table, stamps, intervals, Window(year, first_hour), findings)
-        if len(self.timeline.repeats.rows):
-            fault = repeat_fault(stamps, self.timeline.repeats)
-            findings.error(table.at(fault.line, fault.column), str(fault))
+    return stamps.fault(repeats.rows[0], f"repeats line {stamps.rows[repeats.firsts[0]].line}{more}. {remedy}")

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
-from up_platform.inputs.tables.rows import Cells, Indices, Mask, Rows
+from up_platform.inputs.arrays import Floats, Indices, Mask
+from up_platform.inputs.tables.rows import Cells, Rows
 from up_platform.inputs.tables.spelling import Date, Moment, read_counted, read_moment, read_offset, read_span
 from up_platform.inputs.tables.table import FEW_ROWS, cell_at
-from up_platform.inputs.tables.text import to_number
+from up_platform.inputs.tables.text import read_decimal
 from up_platform.inputs.times.time_columns import Mark, TimeColumns, whole
 
 DAY_MIN = 1440
@@ -74,12 +74,12 @@ class _Halves(NamedTuple):
 
 
 def _halves(rows: Rows, index: int) -> _Halves | None:
-    cell = cell_at(rows[len(rows) // 2][1], index) if rows.source.is_quick and len(rows) else ""
+    cell = cell_at(rows[len(rows) // 2].cells, index) if rows.source.is_quick and len(rows) else ""
     day, mark, time = cell.partition(_mark_between(cell))
     if not (_date_alone(day) and _time_alone(time) and (halves := rows.halves(index, mark))):
         return None
     days, times = halves
-    is_odd = np.isnan(days.each(_date_alone))[days.codes] | np.isnan(times.each(_time_or_none)[:, 0])[times.codes]
+    is_odd = np.isnan(days.by_row(_date_alone)) | np.isnan(times.each(_time_or_none)[:, 0])[times.codes]
     if len(odd := np.flatnonzero(is_odd)) > FEW_ROWS:
         return None
     fields = [_spelt(cell_at(cells, index)) for _, cells in rows.take(odd)]
@@ -90,10 +90,6 @@ def _counted(cell: str) -> tuple[float, ...]:
     return _fields(read_counted(cell.strip()))
 
 
-def read_decimal(cell: str) -> float | None:
-    return to_number(cell.replace(",", "."))
-
-
 def _fraction(cell: str) -> float | None:
     return number if (number := read_decimal(cell)) is not None and 0 <= number <= 1 else None
 
@@ -101,7 +97,7 @@ def _fraction(cell: str) -> float | None:
 def written_in(rows: Rows, index: int, is_counted: bool = False) -> WrittenTimes:
     if not is_counted and (halves := _halves(rows, index)):
         days, times = halves.days, halves.times
-        fields = [days.each(_date_alone)[days.codes], *(own[times.codes] for own in times.each(_time_or_none).T)]
+        fields = [days.by_row(_date_alone), *(own[times.codes] for own in times.each(_time_or_none).T)]
         for field, odd in zip(fields, halves.odd_fields.T, strict=True):
             field[halves.odd_rows] = odd
         return WrittenTimes(*fields)
@@ -110,7 +106,7 @@ def written_in(rows: Rows, index: int, is_counted: bool = False) -> WrittenTimes
 
 
 def _wholes(rows: Rows, index: int | None) -> Floats:
-    return np.zeros(len(rows)) if index is None else (cells := rows.column(index)).each(whole)[cells.codes]
+    return np.zeros(len(rows)) if index is None else rows.column(index).by_row(whole)
 
 
 def _dates_from_parts(columns: TimeColumns, rows: Rows) -> Floats:
@@ -143,7 +139,7 @@ def _numbered(columns: TimeColumns, rows: Rows) -> Numbered:
         return Numbered(numbers, None, False)
     lowest, highest = numbers.min(), numbers.max()
     if columns.minute is not None:
-        minutes = (cells := rows.column(columns.minute)).each(read_decimal)[cells.codes]
+        minutes = rows.column(columns.minute).by_row(read_decimal)
         minutes[(numbers > 24) | (minutes < 0) | (minutes > 60)] = np.nan
         # As in EPW files, hours from 1 to 24 hold their minutes.
         if highest == 24 and lowest and minutes.any():
@@ -173,8 +169,8 @@ def as_written(columns: TimeColumns, rows: Rows) -> tuple[WrittenTimes, Numbered
         written = written_in(rows, columns.date, columns.is_counted)
     numbered = None
     if columns.time is not None:
-        timed, cells = written_in(rows, columns.time), rows.column(columns.time)
-        fractions = np.round(DAY_MIN * cells.each(_fraction)[cells.codes])
+        timed = written_in(rows, columns.time)
+        fractions = np.round(DAY_MIN * rows.column(columns.time).by_row(_fraction))
         minutes = np.where(np.isnan(timed.minutes), fractions, timed.minutes)
         written = timed._replace(dates=written.dates, end_dates=written.end_dates, minutes=minutes)
     elif columns.hour is not None or columns.period is not None:
@@ -191,5 +187,5 @@ def as_written(columns: TimeColumns, rows: Rows) -> tuple[WrittenTimes, Numbered
     if columns.end_time is not None:
         written = written._replace(end_minutes=written_in(rows, columns.end_time).minutes)
     if columns.zone is not None and np.isnan(written.offsets).all():
-        written = written._replace(offsets=(cells := rows.column(columns.zone)).each(read_offset)[cells.codes])
+        written = written._replace(offsets=rows.column(columns.zone).by_row(read_offset))
     return written, numbered

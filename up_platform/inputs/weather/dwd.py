@@ -5,23 +5,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, find_delimiter, split_rows
 from up_platform.inputs.weather.hours import hourly_timeline, read_hour
+from up_platform.inputs.weather.sensors import AIR, BEAM, DIFFUSE, HUMIDITY, PRESSURE, WIND
 from up_platform.inputs.weather.sunlight import nearest_to_noon
-from up_platform.inputs.weather.table import (
-    AIR,
-    BEAM,
-    DIFFUSE,
-    HUMIDITY,
-    PRESSURE,
-    WIND,
-    WeatherColumn,
-    WeatherSite,
-    WeatherTable,
-    site_number,
-    split_at_spaces,
-)  # fmt: skip
+from up_platform.inputs.weather.table import WeatherColumn, WeatherSite, WeatherTable, site_number, split_at_spaces
 from up_platform.inputs.weather.titles import USUAL_TITLES
 from up_schema.diagnostics import Findings
 
@@ -81,29 +71,28 @@ def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float])
     if height := re.search(r"henlage[\s:;,]+(-?\d{1,4})\W+Meter", header):
         stated["Elevation"] = height[1]
     known = {"Elevation": 0.0, **given} | {name: site_number(name, str(value), 1) for name, value in stated.items()}
-    latitude, longitude = (known.get(name, math.nan) for name in ("Latitude", "Longitude"))
-    return WeatherSite(latitude, longitude, _CENTRAL_EUROPEAN_TIME_H, known["Elevation"])
+    return WeatherSite.of(known | {"TimeZone": _CENTRAL_EUROPEAN_TIME_H})
 
 
 def read_reference_year(file: str, text: str, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     # A spreadsheet saves the columns with marks between them.
     delimiter = find_delimiter(text)
     is_spaced = delimiter not in text.rstrip()[-80:]
-    lines = split_at_spaces(text) if is_spaced else split_rows(text, delimiter)
+    lines = Rows.of(split_at_spaces(text) if is_spaced else split_rows(text, delimiter))
     table = DataTable(file, lines, "," if is_spaced else delimiter)
     filled = [(line, [cell.strip() for cell in cells if cell.strip()]) for line, cells in lines[:100]]
     header = next((n for n, (_, cells) in enumerate(filled) if cells[2:5] == ["MM", "DD", "HH"]), None)
     if header is None:
         raise DataError(1, "The titles of this test reference year are not parted as its rows are. Download it again.")
-    titles = [title.strip() for title in lines[header][1]]
-    rows = [(line, cells) for line, cells in lines[header + 1 :] if not "".join(cells).strip().startswith("*")]
+    titles = [title.strip() for title in lines[header].cells]
+    rows = Rows.of([row for row in lines[header + 1 :] if not "".join(row.cells).strip().startswith("*")])
     # Between spaces, an absent value would move all that follow it.
-    if short := next(((line, cells) for line, cells in rows if is_spaced and len(cells) != len(titles)), None):
-        raise DataError(short[0], f"This row has {len(short[1])} values for {len(titles)} titles. Mend the row.")
+    if short := next((row for row in rows if is_spaced and len(row.cells) != len(titles)), None):
+        raise DataError(short.line, f"This row has {len(short.cells)} values for {len(titles)} titles. Mend the row.")
     month = titles.index("MM")
     timeline = hourly_timeline(table, rows, [read_hour(n, cells[month : month + 3]) for n, cells in rows], given, notes)
     above = "\n".join(" ".join(cells) for _, cells in filled[:header])
-    site = _site(above, dict(zip(titles, map(str.strip, rows[0][1]), strict=False)), given)
+    site = _site(above, dict(zip(titles, map(str.strip, rows[0].cells), strict=False)), given)
     columns = {
         name: WeatherColumn(titles.index(title), scale, title=title)
         for name, (title, scale) in _COLUMNS.items()

@@ -4,29 +4,16 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.spelling import read_moment
 from up_platform.inputs.tables.table import DataTable, cell_at, title_key
 from up_platform.inputs.tables.text import Row, find_delimiter, split_rows
 from up_platform.inputs.weather.dwd import is_reference_year, read_reference_year
 from up_platform.inputs.weather.header import irradiance_offset_min, station_site
 from up_platform.inputs.weather.hours import Hour, hourly_timeline, read_hour
+from up_platform.inputs.weather.sensors import AIR, CLOUD, DEW_POINT, DIFFUSE, DIRECT, HUMIDITY, PRESSURE, TOTAL, WIND
 from up_platform.inputs.weather.sunlight import nearest_to_noon
-from up_platform.inputs.weather.table import (
-    AIR,
-    CLOUD,
-    DEW_POINT,
-    DIFFUSE,
-    DIRECT,
-    HUMIDITY,
-    PRESSURE,
-    SITE_PARAMETERS,
-    TOTAL,
-    WIND,
-    WeatherColumn,
-    WeatherSite,
-    WeatherTable,
-    site_number,
-)  # fmt: skip
+from up_platform.inputs.weather.table import WeatherColumn, WeatherTable, last_four, read_site
 from up_platform.inputs.weather.titles import column_in
 from up_schema.diagnostics import Findings
 
@@ -75,16 +62,7 @@ def read_typical_year(file: str, text: str, given: Mapping[str, float], notes: F
     elif not re.search(r"(?i)date \(mm/dd/yyyy\)\W+time \(hh:mm\)\W+etr ", text[:2000]):
         return None
     delimiter = find_delimiter(text)
-    return (_epw if is_epw else _tmy3)(DataTable(file, split_rows(text, delimiter), delimiter), given, notes)
-
-
-def _site(line: int, cells: list[str]) -> WeatherSite:
-    """From cells that end with latitude, longitude, time zone and elevation."""
-    return WeatherSite(*(site_number(name, cell, line) for name, cell in zip(SITE_PARAMETERS, cells, strict=True)))
-
-
-def _last_four(cells: list[str]) -> list[str]:
-    return ["", "", "", "", *(cell for cell in cells if cell.strip())][-4:]
+    return (_epw if is_epw else _tmy3)(DataTable(file, Rows.of(split_rows(text, delimiter)), delimiter), given, notes)
 
 
 def _first(table: DataTable, test: Callable[[str], object]) -> int:
@@ -94,7 +72,7 @@ def _first(table: DataTable, test: Callable[[str], object]) -> int:
 def _epw(table: DataTable, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     line, cells = table.rows[min(_first(table, lambda cell: cell == "location"), len(table.rows) - 1)]
     first = _first(table, str.isdecimal)
-    site, rows = _site(line, _last_four(cells)), table.rows[first:]
+    site, rows = read_site(line, last_four(cells)), table.rows[first:]
     clock = [read_hour(line, cells[1:4], cells[0].strip()) for line, cells in rows]
     timeline = hourly_timeline(table, rows, clock, given, notes)
     year = WeatherTable(table, site, rows, timeline, {name: WeatherColumn(n) for name, n in _EPW_COLUMNS.items()}, {})
@@ -141,11 +119,8 @@ def _tmy3_clock(rows: Sequence[Row]) -> list[Hour]:
 
 def _tmy3(table: DataTable, given: Mapping[str, float], notes: Findings) -> WeatherTable:
     header = min(_first(table, lambda cell: cell.startswith("date (mm/dd")), len(table.rows) - 1)
-    site, (line, titles), rows = (
-        station_site(*table.rows[max(header - 1, 0)]),
-        table.rows[header],
-        table.rows[header + 1 :],
-    )
+    site, rows = station_site(*table.rows[max(header - 1, 0)]), table.rows[header + 1 :]
+    line, titles = table.rows[header]
     timeline = hourly_timeline(table, rows, _tmy3_clock(rows), given, notes)
     names = {title_key(title.partition("(")[0]): name for name, title in _TMY3_COLUMNS.items()}
     columns: dict[str, WeatherColumn] = {}
@@ -168,13 +143,12 @@ def _tmy2(file: str, text: str, header: re.Match[str], notes: Findings) -> Weath
         (int(longitude) + int(longitude_min) / 60) * (1 if east == "E" else -1),
     )
     (first, _), *lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1) if line.strip(" \t\x1a")]
-    site = _site(first, [*map(str, degrees), zone, elevation])
+    site = read_site(first, [*map(str, degrees), zone, elevation])
     rows = [
         (n, [line[start:end] * (len(line) >= end) for start, end, _ in _TMY2_COLUMNS.values()]) for n, line in lines
     ]
-    table = DataTable(file, rows, ",")
-    timeline = hourly_timeline(
-        table, rows, [read_hour(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines], {}, notes
-    )
+    table = DataTable(file, Rows.of(rows), ",")
+    clock = [read_hour(n, [line[2:4], line[4:6], line[6:8]]) for n, line in lines]
+    timeline = hourly_timeline(table, table.rows, clock, {}, notes)
     columns = {name: WeatherColumn(n, scale) for n, (name, (_, _, scale)) in enumerate(_TMY2_COLUMNS.items())}
-    return WeatherTable(table, site, rows, timeline, columns, {})
+    return WeatherTable(table, site, table.rows, timeline, columns, {})

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from up_platform.inputs.series.columns import Body
+from up_platform.inputs.tables.sections import Statement
 from up_platform.inputs.tables.spelling import OFFSET, offset_minutes
 from up_platform.inputs.tables.table import TOP_ROWS, cell_at, is_number
-from up_platform.inputs.tables.text import Row, to_number
-from up_platform.inputs.weather.table import WeatherSite, site_number
+from up_platform.inputs.tables.text import Row, read_decimal, to_number
+from up_platform.inputs.weather.table import WeatherSite, last_four, read_site, site_number
 from up_platform.inputs.weather.titles import plain
 from up_schema.zones import zone_names
 
@@ -31,18 +31,11 @@ _IN_TEXT = {
 }
 
 
-class HeaderEntry(NamedTuple):
-    line: int
-    column: int
-    name: str
-    value: str
-
-
 def _site_name(text: str) -> str | None:
     return next((name for name, pattern in _SITE_NAMES.items() if re.fullmatch(pattern, plain(text))), None)
 
 
-def _statements(rows: list[Row]) -> Iterator[HeaderEntry]:
+def _statements(rows: list[Row]) -> Iterator[Statement]:
     """From names above values, or from lines such as `Latitude: 52.2`."""
     for (line, cells), (line_below, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
         filled = [cell for cell in cells if cell.strip()]
@@ -50,11 +43,11 @@ def _statements(rows: list[Row]) -> Iterator[HeaderEntry]:
         if len(in_text := list(_in_text(line, filled))) > 1:
             yield from in_text
         elif len(parts) == 2 and len(filled) <= 2 and _site_name(parts[0]):
-            yield HeaderEntry(line, 0, parts[0], parts[1].strip(" ,"))
+            yield Statement(line, parts[0], parts[1].strip(" ,"))
         elif len(filled) == 2 and not _site_name(filled[1]):
-            yield HeaderEntry(line, 1, filled[0], filled[1])
+            yield Statement(line, filled[0], filled[1], 1)
         else:
-            yield from (HeaderEntry(line_below, n, name, cell_at(below, n)) for n, name in enumerate(cells))
+            yield from (Statement(line_below, name, cell_at(below, n), n) for n, name in enumerate(cells))
         yield from in_text
 
 
@@ -62,10 +55,10 @@ def _as_text(cells: list[str]) -> str:
     return " ".join(" ".join(cells)[:2000].split())
 
 
-def _in_text(line: int, cells: list[str]) -> Iterator[HeaderEntry]:
+def _in_text(line: int, cells: list[str]) -> Iterator[Statement]:
     for name, pattern in _IN_TEXT.items():
         if found := re.search(pattern, _as_text(cells).lower()):
-            yield HeaderEntry(line, 0, name, found[1])
+            yield Statement(line, name, found[1])
 
 
 def _signed(value: str) -> str:
@@ -77,10 +70,9 @@ def _signed(value: str) -> str:
 def station_site(line: int, cells: list[str]) -> WeatherSite:
     """From TMY3's first line: number, name, state, time zone, latitude, longitude, elevation, and any comment."""
     filled = [cell for cell in cells if cell.strip()]
-    four = _station_numbers(cells) or (cells[3:7] if len(filled) >= 7 else ["", "", "", "", *filled][-4:])
+    four = _station_numbers(cells) or (cells[3:7] if len(filled) >= 7 else last_four(cells))
     zone, latitude, longitude, elevation = four
-    named = {"Latitude": latitude, "Longitude": longitude, "TimeZone": zone, "Elevation": elevation}
-    return WeatherSite(*(site_number(name, cell, line) for name, cell in named.items()))
+    return read_site(line, [latitude, longitude, zone, elevation])
 
 
 def _station_numbers(cells: list[str]) -> list[str] | None:
@@ -104,6 +96,8 @@ class WeatherHeader:
         self._lines = [_as_text(cells) for cells in (*(cells for _, cells in self._above), *below)]
         self._text = "\n".join(self._lines).lower()
         self._statements = list(_statements(self._above))
+        self.irradiance_offset_min = irradiance_offset_min(self._text)
+        self.is_open_meteo = "utc_offset_seconds" in self._text
         self.is_pvgis = "pvgis" in self._text or self.irradiance_offset_min is not None
 
     @cached_property
@@ -116,7 +110,7 @@ class WeatherHeader:
     def site(self) -> dict[str, float]:
         """By the keys of `_SITE_NAMES`."""
         stated: dict[str, float] = {}
-        for line, column, text, value in self._statements:
+        for line, text, value, column in self._statements:
             if (name := _site_name(text)) is None or name in stated or value.strip(" -").lower() in ("", "nan"):
                 continue
             if name == "TimeZone" and "/" in value and self.zone_name:
@@ -124,11 +118,11 @@ class WeatherHeader:
             zone = re.fullmatch(rf"(?:utc|gmt|(?=.*:)) ?(?:{OFFSET})?", value.strip().lower())
             if "Zone" in name and zone:
                 value = str(offset_minutes(zone) / 60)
-            elif plain(text).endswith("seconds") and (seconds := to_number(value.replace(",", "."))) is not None:
+            elif plain(text).endswith("seconds") and (seconds := read_decimal(value)) is not None:
                 value = str(seconds / 3600)
             stated[name] = site_number(name.removeprefix("Local"), _signed(value), line, column)
         # SolarAnywhere's own format begins as TMY3 does.
-        stations = (row for row in self._above if row[1][0].strip().isdecimal() and _station_numbers(row[1]))
+        stations = (row for row in self._above if row.cells[0].strip().isdecimal() and _station_numbers(row.cells))
         if not stated and (station := next(stations, None)):
             return station_site(*station).parameters
         return stated
@@ -148,18 +142,10 @@ class WeatherHeader:
         return 0 if in_utc or self.is_pvgis else None
 
     @property
-    def irradiance_offset_min(self) -> float | None:
-        return irradiance_offset_min(self._text)
-
-    @property
     def mark(self) -> str | None:
         """The part of its interval that a stamp marks, as SolarAnywhere states it."""
         found = re.search(r"\b(start|beginning|middle|end) of (period|interval)", self._text)
         return found[1].replace("beginning", "start") if found else None
-
-    @property
-    def is_open_meteo(self) -> bool:
-        return "utc_offset_seconds" in self._text
 
     @property
     def plane_is_level(self) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_NOTE
+from up_platform.inputs.leap_day import LEAP_DAY_NOTE
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError, Row
 from up_platform.inputs.times.timeline import Timeline
@@ -23,6 +23,10 @@ class Hour(NamedTuple):
     hour: int
     # 0 if none is written.
     year: int = 0
+
+    @property
+    def in_year(self) -> tuple[int, int, int]:
+        return self.month, self.day, self.hour
 
 
 def read_hour(line: int, parts: list[str], year: str = "") -> Hour:
@@ -41,20 +45,20 @@ def hourly_timeline(
     per_hour = per_hour if len(kept) > 1.5 * HOURS_PER_YEAR and 60 % per_hour == 0 else 1
     needed = per_hour * HOURS_PER_YEAR
     is_longer = len(kept) >= needed + 24 * per_hour
-    first_hour = _YEAR.index(clock[kept[0]][:3]) if is_longer and clock[kept[0]][:3] in _YEAR else 0
+    first_hour = _YEAR.index(clock[kept[0]].in_year) if is_longer and clock[kept[0]].in_year in _YEAR else 0
     count = f"The file has {len(kept)} rows of weather where a year needs {needed}. " if len(kept) != needed else ""
     for n, row in enumerate(kept):
-        if clock[row][:3] != (due := _YEAR[(first_hour + n // per_hour) % HOURS_PER_YEAR]):
+        if clock[row].in_year != (due := _YEAR[(first_hour + n // per_hour) % HOURS_PER_YEAR]):
             found, wanted = ("month {}, day {}, hour {}".format(*stamp) for stamp in (clock[row], due))
             message = f"{count}This row is {found}, but {wanted} is due. Give each hour once, in order."
-            raise DataError(rows[row][0], message)
+            raise DataError(rows[row].line, message)
     if count and not is_longer:
-        raise DataError(rows[-1][0] if rows else 1, f"{count}Give a whole year.")
+        raise DataError(rows[-1].line if rows else 1, f"{count}Give a whole year.")
     start = _start_of_year([clock[n] for n in kept], needed, given) if is_longer else 0
     kept = kept[start : start + needed]
     if is_longer and "Year" not in given:
         message = "The file is longer than a year, and its last twelve months are used, from here. To choose others, "
-        notes.warn(table.at(rows[kept[0]][0]), message + "give Year under Simulation.")
+        notes.warn(table.at(rows[kept[0]].line), message + "give Year under Simulation.")
     if kept[-1] - kept[0] >= needed:
         notes.warn(table.at(), LEAP_DAY_NOTE)
     slots = (first_hour * per_hour + start + np.arange(needed)) % needed

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from up_platform.inputs.series.columns import Body
+from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.table import DataTable
 from up_platform.inputs.tables.text import DataError
 from up_platform.inputs.weather.titles import quantity_of
@@ -103,4 +104,4 @@ def json_body(file: str, text: str) -> Body:
         [f"{title} Units", unit] for title in filter(quantity_of, columns) if (unit := _unit(title, name, members))
     ]
     rows = [*above, list(columns), *(list(map(_cell, row)) for row in zip(*columns.values(), strict=True))]
-    return Body(_Unlined(file, list(enumerate(rows, 1)), ","), len(above) + 1)
+    return Body(_Unlined(file, Rows.of(list(enumerate(rows, 1))), ","), len(above) + 1)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from up_platform.base.kept_arrays import kept_on_disk
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats
 from up_platform.inputs.tables.text import DataError
-from up_platform.inputs.weather.table import BEAM, DIFFUSE, DIRECT, TOTAL, WeatherSite, WeatherTable
+from up_platform.inputs.weather.sensors import BEAM, DIFFUSE, DIRECT, TOTAL
+from up_platform.inputs.weather.table import WeatherSite, WeatherTable
 from up_schema.calendar import HOURS_PER_YEAR
 
 # Any year without a leap day serves.

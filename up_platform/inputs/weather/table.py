@@ -1,32 +1,23 @@
 """What the readers of all weather formats return."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats
+from up_platform.inputs.tables.rows import Rows
 from up_platform.inputs.tables.table import DataTable
-from up_platform.inputs.tables.text import ColumnError, DataError, Row, to_number
+from up_platform.inputs.tables.text import ColumnError, DataError, to_number
 from up_platform.inputs.times.timeline import Timeline
-from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
-from up_schema.catalogue.fields import Sensor
+from up_platform.inputs.weather.sensors import sensor_of
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import quoted
 
-DIRECT, DIFFUSE, TOTAL = SUNLIGHT
-AIR, HUMIDITY, PRESSURE, WIND = "DryBulbTemperature", "RelativeHumidity", "AtmosphericPressure", "WindSpeed"
 LONGEST_BRIDGE_H = 3
-# No sensor, but a way to the humidity.
-DEW_POINT = "DewPoint"
-# Nor these, but ways to the global radiation and the wind: direct sunlight on the horizontal, and the wind at 2 m.
-BEAM, LOW_WIND = "DirectHorizontalRadiation", "WindSpeedAt2m"
-# No sensor either. 5R3C takes the sky's temperature from it, in tenths.
-CLOUD = "OpaqueSkyCover"
 # The parameters of Simulation that make a `Site`, in its order.
 SITE_PARAMETERS = ("Latitude", "Longitude", "TimeZone", "Elevation")
-# The sensors whose units and ranges these share.
-_MEASURED_AS = {DEW_POINT: AIR, CLOUD: AIR, BEAM: TOTAL, LOW_WIND: WIND}
 # Each stands for a missing value where it is not physical: 999 is a fair radiation, and 99.9 a fair humidity.
 _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999, -99, -99.9, -999, -999.9, -9900, -9999, -99999)
 
@@ -39,6 +30,10 @@ class WeatherSite:
     longitude_deg: float
     utc_offset_h: float
     elevation_m: float
+
+    @staticmethod
+    def of(known: Mapping[str, float]) -> "WeatherSite":
+        return WeatherSite(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -64,7 +59,7 @@ class WeatherColumn:
 class WeatherTable:
     table: DataTable
     site: WeatherSite
-    rows: Sequence[Row]
+    rows: Rows
     timeline: Timeline
     columns: Mapping[str, WeatherColumn]
     # The title to suggest for each column that is absent.
@@ -97,11 +92,7 @@ class WeatherTable:
         return self.timeline.place(values)
 
 
-def sensor_of(name: str) -> Sensor:
-    return WEATHER[_MEASURED_AS.get(name, name)]
-
-
-def split_at_spaces(text: str) -> list[Row]:
+def split_at_spaces(text: str) -> list[tuple[int, list[str]]]:
     """The rows of a table whose columns are lined up with spaces."""
     return [(n, line.split()) for n, line in enumerate(text.splitlines(), 1) if line.strip(" \t\x1a\xa0").split()]
 
@@ -112,3 +103,12 @@ def site_number(name: str, cell: str, line: int, column: int = 0) -> float:
         word = "time zone" if name == "TimeZone" else name.lower()
         raise DataError(line, f"The {word} is {quoted(cell)}. Give a number from {parameter.range_text}.", column)
     return number
+
+
+def read_site(line: int, cells: list[str]) -> WeatherSite:
+    """From cells that end with latitude, longitude, time zone and elevation."""
+    return WeatherSite(*(site_number(name, cell, line) for name, cell in zip(SITE_PARAMETERS, cells, strict=True)))
+
+
+def last_four(cells: list[str]) -> list[str]:
+    return ["", "", "", "", *(cell for cell in cells if cell.strip())][-4:]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from up_platform.inputs.weather.table import (
+from up_platform.inputs.weather.sensors import (
     AIR,
     BEAM,
     DEW_POINT,
@@ -17,8 +17,8 @@ from up_platform.inputs.weather.table import (
     PRESSURE,
     TOTAL,
     WIND,
-    WeatherColumn,
-)  # fmt: skip
+)
+from up_platform.inputs.weather.table import WeatherColumn
 from up_schema.diagnostics import quoted
 
 _LIGHT = "(solar)?(radiation|irradiance|irradiation)?"

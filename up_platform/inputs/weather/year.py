@@ -4,18 +4,17 @@ import importlib.util
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from component_models.air import humidity_g_kg, saturation_pa, standard_pressure_pa
-from up_platform.inputs.resample import Floats, resample
-from up_platform.inputs.series.account import SeriesAccount
+from up_platform.inputs.arrays import Floats, resample, spans
+from up_platform.inputs.series.provenance import SeriesProvenance
 from up_platform.inputs.tables.text import DataError, decode, rows_text
-from up_platform.inputs.times.timeline import spans
 from up_platform.inputs.weather.formats import read_typical_year
-from up_platform.inputs.weather.plain import find_weather, read_named
-from up_platform.inputs.weather.sunlight import Sun, lag_min
-from up_platform.inputs.weather.table import (
+from up_platform.inputs.weather.named_columns import find_weather, read_named
+from up_platform.inputs.weather.sensors import (
     AIR,
     BEAM,
     CLOUD,
@@ -23,14 +22,14 @@ from up_platform.inputs.weather.table import (
     DIFFUSE,
     DIRECT,
     HUMIDITY,
-    LONGEST_BRIDGE_H,
     LOW_WIND,
     PRESSURE,
     TOTAL,
     WIND,
-    WeatherTable,
     sensor_of,
-)  # fmt: skip
+)
+from up_platform.inputs.weather.sunlight import Sun, lag_min
+from up_platform.inputs.weather.table import LONGEST_BRIDGE_H, WeatherTable
 from up_schema.calendar import Calendar
 from up_schema.catalogue.ambient import SUNLIGHT, WEATHER
 from up_schema.diagnostics import Findings, Location, listing
@@ -80,6 +79,11 @@ def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: 
     return Weather(table, notes)
 
 
+class _CheckedColumn(NamedTuple):
+    values: Floats
+    findings: Findings
+
+
 class Weather:
     """Gives every weather sensor, derived where the file lacks it. Faults in a column are reported by `require`."""
 
@@ -90,7 +94,7 @@ class Weather:
         self.sun_site = table.sun_site
         self._has_wind = WIND in table.columns or LOW_WIND in table.columns
         self._sun = Sun(self.sun_site, len(self._timeline.row_of_slot))
-        self._columns: dict[str, tuple[Floats, Findings]] = {}
+        self._columns: dict[str, _CheckedColumn] = {}
         # Of each column that was read, the slots for which it has no value.
         self._missing: dict[str, np.ndarray] = {}
 
@@ -98,7 +102,7 @@ class Weather:
         """Report the faults and repairs of the column of this weather sensor. `roughly` if a usual wind would do."""
         findings.extend(self._notes.sorted())
         if name != WIND or self._has_wind:
-            findings.extend(self._column(name)[1].sorted())
+            findings.extend(self._column(name).findings.sorted())
         elif roughly:
             message = f"There is no column of {WIND}. Buildings are given a steady {USUAL_WIND_M_S:g} m/s."
             findings.warn(self._table.table.at(), message)
@@ -106,20 +110,20 @@ class Weather:
             findings.error(self._table.table.at(), f"{WIND} {self._absent(WIND)}")
 
     def at(self, calendar: Calendar, name: str) -> Floats:
-        return self._by_step(self._column(name)[0], calendar)
+        return self._by_step(self._column(name).values, calendar)
 
-    def account(self, calendar: Calendar, name: str) -> SeriesAccount | None:
+    def provenance(self, calendar: Calendar, name: str) -> SeriesProvenance | None:
         """What was read for this sensor. None if that failed, or if it has no column."""
         table, timeline = self._table, self._timeline
         ways = [(name,), *_FOUND_FROM.get(name, ())]
         used = next((names for names in ways if all(part in table.columns for part in names)), None)
-        if used is None or self._column(name)[1].failed or not self._missing.keys() >= set(used):
+        if used is None or self._column(name).findings.failed or not self._missing.keys() >= set(used):
             return None
         columns, missing = [table.columns[part] for part in used], np.any([self._missing[part] for part in used], 0)
         offset = f", sunlight {table.sun_offset_min + timeline.step_min / 2:.0f} min into each row"
         # The months of a typical year come from many years.
         is_dated = timeline.dated_min is not None and np.ptp(timeline.dated_min) <= 367 * 24 * 60
-        return SeriesAccount(
+        return SeriesProvenance(
             file=Path(table.table.file),
             sheet=table.table.sheet,
             column=" and ".join(column.title or part for part, column in zip(used, columns, strict=True)),
@@ -138,12 +142,12 @@ class Weather:
     def _by_step(self, by_slot: Floats, calendar: Calendar) -> Floats:
         return resample(by_slot, self._timeline.slots_per_hour, calendar.steps_per_hour)[calendar.year_step]
 
-    def _column(self, name: str) -> tuple[Floats, Findings]:
+    def _column(self, name: str) -> _CheckedColumn:
         if name not in self._columns:
             findings = Findings()
             own_way = {"SpecificHumidity": self._specific_humidity, CLOUD: self._cloud}.get(name)
             values = own_way(findings) if own_way else self._complete(name, findings)
-            self._columns[name] = np.nan_to_num(values), findings
+            self._columns[name] = _CheckedColumn(np.nan_to_num(values), findings)
         return self._columns[name]
 
     def _needed(self, name: str, findings: Findings) -> Floats:
@@ -157,7 +161,7 @@ class Weather:
         if column is None:
             return self._table.table.at()
         row = next((row for row in rows[slot::-1] if row >= 0), 0)
-        return self._table.table.at(self._table.rows[row][0], column.index)
+        return self._table.table.at(self._table.rows[row].line, column.index)
 
     def _rows(self, marked: np.ndarray) -> str:
         return rows_text(math.ceil(marked.sum() * self._timeline.slot_min / self._timeline.step_min))

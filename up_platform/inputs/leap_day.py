@@ -1,14 +1,10 @@
-"""Puts a year of rows on the steps of a run."""
+"""x"""
 
 from dataclasses import replace
-
-import numpy as np
-from numpy.typing import NDArray
 
 from up_schema.calendar import HOURS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings
 
-Floats = NDArray[np.float64]
 LEAP_HOURS = HOURS_PER_YEAR + 24
 LEAP_DAY_START_H = 59 * 24
 LEAP_DAY_NOTE = "29 February is left out, since a year has 365 days here."
@@ -25,12 +21,3 @@ def with_leap_day_notes(findings: Findings, calendar: Calendar) -> Findings:
         return Findings(note for note in found if note.message != LEAP_DAY_NOTE)
     message = LEAP_DAY_NOTE + _WEEKDAYS_NOTE * (calendar.year is None)
     return Findings(replace(note, message=message) if note.message == LEAP_DAY_NOTE else note for note in found)
-
-
-def resample(values: Floats, rows_per_hour: int, steps_per_hour: int) -> Floats:
-    """Rates are held over shorter steps and averaged over longer ones, so that energy is kept."""
-    if rows_per_hour == steps_per_hour:
-        return values
-    finest = int(np.lcm(rows_per_hour, steps_per_hour))
-    fine = np.repeat(values, finest // rows_per_hour)
-    return np.asarray(fine.reshape(-1, finest // steps_per_hour).mean(axis=1))

@@ -1,22 +1,18 @@
 """From what a file has written to one plain recording: the steps in their order."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import AMOUNTS, WantedUnit
-from up_platform.inputs.series.recording import Opener, Recording
+from up_platform.inputs.series.conversions import AMOUNTS
+from up_platform.inputs.series.quality import check_direction, warn_of_scale, without_codes, without_flagged
+from up_platform.inputs.series.recording import Recording, SeriesFinder
 from up_platform.inputs.series.registers import differenced, is_register
-from up_platform.inputs.series.stated_clock import doubt_summer, with_clock, with_mark
+from up_platform.inputs.series.stated_clock import warn_of_summer_start, with_clock, with_mark
 from up_platform.inputs.series.sums import added_up
-from up_platform.inputs.series.suspects import doubt_direction, doubt_scale, without_codes, without_flagged
-from up_platform.inputs.tables.data_file import DataFile
 from up_platform.inputs.tables.text import ColumnError
 from up_schema.calendar import Calendar
 from up_schema.diagnostics import Findings, quoted
-from up_schema.values import SeriesFile
 
 # No factor brings this within the limit on numbers, and below it nothing overflows.
 _BEYOND_ANY_UNIT = 1e50
@@ -42,28 +38,21 @@ def _by_minute(recording: Recording) -> Recording:
     return replace(taken, values=means, stamps=whole)
 
 
-def read_recording(
-    file: DataFile,
-    series: SeriesFile,
-    target: WantedUnit,
-    calendar: Calendar,
-    share: Callable[[Body], Body],
-    findings: Findings,
-) -> Recording:
+def read_recording(finder: SeriesFinder, calendar: Calendar, findings: Findings) -> Recording:
     """Raises DataError."""
-    opener, terms = Opener(file, series, target, share), []
+    series, target, terms = finder.series, finder.target, []
     if series.cumulative == "Yes" and target.unit not in ("kW", "W", "kW/kW"):
         raise ColumnError(None, "is no amount of energy, and so cannot be Cumulative. Leave that out.")
-    for term in opener.terms():
-        recording = with_clock(with_mark(opener.recording(term)), series, calendar)
+    for term in finder.terms():
+        recording = with_clock(with_mark(finder.recording(term)), calendar)
         if (is_huge := np.abs(recording.values) > _BEYOND_ANY_UNIT).any():
             raise recording.fault(int(is_huge.argmax()), "is too large to be a reading. Leave the cell empty.")
-        recording = without_codes(without_flagged(recording, findings), target, findings)
-        doubt_summer(recording, calendar, findings)
+        recording = without_codes(without_flagged(recording, findings), findings)
+        warn_of_summer_start(recording, calendar, findings)
         if not series.unit:
-            doubt_scale(recording, target, findings)
+            warn_of_scale(recording, findings)
         if target.unit == "kW":
-            doubt_direction(recording, series, findings)
+            check_direction(recording, findings)
         if is_found := not series.cumulative and target.unit == "kW" and is_register(recording, findings):
             unit = "" if recording.stated else ", in kWh unless a Unit is given"
             findings.warn(
@@ -72,6 +61,7 @@ def read_recording(
                 'reading to the next as the use. If each row is a use, add Cumulative="No".',
             )
         if is_found or series.cumulative == "Yes":
-            recording = differenced(recording, series.where, calendar.utc_offset_h, findings)
+            recording = differenced(recording, calendar.utc_offset_h, findings)
         terms.append((term.sign, _by_minute(recording)))
-    return terms[0][1] if [sign for sign, _ in terms] == [1] else added_up(terms, series.where, target.how_else_to_add)
+    sign, first = terms[0]
+    return first if len(terms) == 1 and sign == 1 else added_up(terms)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
-from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
+from up_platform.inputs.leap_day import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
 from up_platform.inputs.series.columns import Kept
 from up_platform.inputs.series.recording import Recording
 from up_platform.inputs.tables.text import ColumnError, rows_text
 from up_platform.inputs.times.intervals import FileClock, Intervals
 from up_platform.inputs.times.stamps import DAY_MIN, Stamps
 from up_platform.inputs.times.summer_time import ZoneHypothesis
-from up_platform.inputs.times.timeline import YEAR_MIN, Timeline, Window, place
+from up_platform.inputs.times.timeline import YEAR_MIN, Timeline, YearChoice, place
 from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS, Calendar, dates_of_year, weekday_of
 from up_schema.diagnostics import Findings
 
@@ -23,7 +23,7 @@ from up_schema.diagnostics import Findings
 _ROWS_PER_HOUR = (1, 2, 3, 4, 6, 12, 30, 60)
 
 
-class Dated(NamedTuple):
+class Placement(NamedTuple):
     timeline: Timeline
     # None for rows without stamps.
     intervals: Intervals | None
@@ -67,13 +67,13 @@ def _rows_per_hour_of(recording: Recording, rows: int, calendar: Calendar) -> in
     raise fault
 
 
-def _in_order(recording: Recording, calendar: Calendar) -> Dated:
+def _in_order(recording: Recording, calendar: Calendar) -> Placement:
     rows, notes = without_leap_day(np.arange(len(recording.values)), calendar), Findings()
     if drops_leap_day := len(rows) < len(recording.values):
         notes.warn(recording.body.table.at(), LEAP_DAY_NOTE)
     step_min = 60 // _rows_per_hour_of(recording, len(rows), calendar)
     starts = (60 * (calendar.first_hour - 1) + step_min * np.arange(len(rows))) % YEAR_MIN
-    return Dated(Timeline(step_min, rows, starts, drops_leap_day=drops_leap_day), None, notes)
+    return Placement(Timeline(step_min, rows, starts, drops_leap_day=drops_leap_day), None, notes)
 
 
 def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
@@ -110,7 +110,7 @@ def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
     return f"{remedy} to {year}, or FirstWeekday to {weekday}; it is {calendar.first_weekday}."
 
 
-def _doubts(stamps: Stamps, clock: FileClock, dated: Dated, calendar: Calendar) -> None:
+def _warn_of_times(stamps: Stamps, clock: FileClock, dated: Placement, calendar: Calendar) -> None:
     assert dated.intervals
     warn, timeline = partial(dated.notes.warn, clock.at()), dated.timeline
     if dated.intervals.are_ends and clock.mark_is_assumed:
@@ -135,7 +135,7 @@ def _last_known(recording: Recording, stamps: Stamps) -> int | None:
     return row if stamps.minutes.max() - stamps.minutes[row] > DAY_MIN else None
 
 
-def date_rows(recording: Recording, calendar: Calendar, longest_min: int) -> Dated:
+def place_rows(recording: Recording, calendar: Calendar, longest_min: int) -> Placement:
     """Rows may be `longest_min` long. Raises DataError."""
     if (stamps := recording.stamps) is None:
         return _in_order(recording, calendar)
@@ -145,14 +145,14 @@ def date_rows(recording: Recording, calendar: Calendar, longest_min: int) -> Dat
         """The columns of a table share their stamps."""
         return body.once((recording.clock, longest_min, *key), make) if stamps is body.stamps else make()
 
-    def date(reading: ZoneHypothesis | None, window: Window) -> Dated:
+    def date(hypothesis: ZoneHypothesis | None, choice: YearChoice) -> Placement:
         notes = Findings()
-        intervals = clock.intervals(reading, calendar.utc_offset_h, notes)
-        dated = Dated(place(table, stamps, intervals, window, notes), intervals, notes)
-        _doubts(stamps, clock, dated, calendar)
+        intervals = clock.intervals(hypothesis, calendar.utc_offset_h, notes)
+        dated = Placement(place(table, stamps, intervals, choice, notes), intervals, notes)
+        _warn_of_times(stamps, clock, dated, calendar)
         return dated
 
     clock = once((), lambda: FileClock(table, stamps, recording.clock, longest_min=longest_min))
-    reading = clock.reading(recording.values)
-    window = Window(calendar.year, calendar.first_hour, _last_known(recording, stamps))
-    return once((reading, window, calendar), partial(date, reading, window))
+    hypothesis = clock.hypothesis(recording.values)
+    choice = YearChoice(calendar.year, calendar.first_hour, _last_known(recording, stamps))
+    return once((hypothesis, choice, calendar), partial(date, hypothesis, choice))

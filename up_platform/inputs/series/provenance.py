@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from up_platform.inputs.resample import Floats
+from up_platform.inputs.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesAccount:
+class SeriesProvenance:
     file: Path
     sheet: str
     # Its title in the file, whether it was named or found; and the rows that were kept.

@@ -1,37 +1,30 @@
 """Weather as a table with named columns: SAM files, most providers' downloads, and plain CSV files or sheets."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from up_platform.inputs.resample import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
+from up_platform.inputs.arrays import spans
+from up_platform.inputs.leap_day import LEAP_DAY_NOTE, LEAP_DAY_START_H, LEAP_HOURS
 from up_platform.inputs.series.columns import Body
 from up_platform.inputs.tables.data_file import DataFile
-from up_platform.inputs.tables.table import TOP_ROWS, DataTable, cell_at, is_number
+from up_platform.inputs.tables.rows import Rows
+from up_platform.inputs.tables.table import DataTable, cell_at, is_number
 from up_platform.inputs.tables.text import DataError, to_number
+from up_platform.inputs.times.intervals import FileClock, StampClock, zone_text
 from up_platform.inputs.times.stamps import Stamps
-from up_platform.inputs.times.timeline import Placer, Timeline, spans, spell_date
+from up_platform.inputs.times.timeline import Timeline, YearChoice, place, repeat_fault, spell_date
 from up_platform.inputs.weather.header import WeatherHeader
 from up_platform.inputs.weather.json_table import is_json, json_body
+from up_platform.inputs.weather.sensors import AIR, DIRECT, PRESSURE, TOTAL
 from up_platform.inputs.weather.sunlight import daylight_lag_min, nearest_to_noon
-from up_platform.inputs.weather.table import (
-    AIR,
-    DIRECT,
-    LONGEST_BRIDGE_H,
-    PRESSURE,
-    SITE_PARAMETERS,
-    TOTAL,
-    WeatherColumn,
-    WeatherSite,
-    WeatherTable,
-    split_at_spaces,
-)  # fmt: skip
+from up_platform.inputs.weather.table import LONGEST_BRIDGE_H, WeatherColumn, WeatherSite, WeatherTable, split_at_spaces
 from up_platform.inputs.weather.titles import ON_A_PLANE, USUAL_TITLES, Quantity, column_in, plain, quantity_of
 from up_schema.calendar import HOURS_PER_YEAR
-from up_schema.diagnostics import Findings, quoted
+from up_schema.diagnostics import Findings, Location, quoted
 from up_schema.zones import standard_offset_h
 
 # Real years are centred within about 7 minutes of noon.
@@ -44,8 +37,7 @@ _TILTED = "is that on a tilted or tracking plane. Download it for a fixed plane 
 
 def _below_header(table: DataTable) -> Body | None:
     """The header is the last row that names weather, since lines above it may name units."""
-    top = [cells for _, cells in table.rows[:TOP_ROWS]]
-    found = [n for n, cells in enumerate(top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))]
+    found = [n for n, cells in enumerate(table.top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))]
     return Body(table, found[-1] + 1) if found else None
 
 
@@ -59,8 +51,10 @@ def find_weather(path: Path, data: bytes, text: str) -> Body:
     if is_json(text):
         return json_body(str(path), text)
     file = DataFile(path, data)
-    is_spaced = file.sheets == [""] and _is_spaced(text)
-    for table in [DataTable(str(path), split_at_spaces(text), ",")] if is_spaced else map(file.table, file.sheets):
+    tables: Iterable[DataTable] = map(file.table, file.sheets)
+    if file.sheets == [""] and _is_spaced(text):
+        tables = [DataTable(str(path), Rows.of(split_at_spaces(text)), ",")]
+    for table in tables:
         if body := _below_header(table):
             return body
     raise DataError(
@@ -79,7 +73,7 @@ def _quantities(body: Body) -> dict[int, Quantity]:
         other, best = chosen.setdefault(quantity.name, (index, quantity))
         if other != index and best.rank == quantity.rank < 2:
             titles = f"{quoted(body.titles[other])} and {quoted(body.titles[index])}"
-            raise DataError(body.table.rows[body.first - 1][0], f"{titles} are both {best.name}. Rename one.", index)
+            raise DataError(body.line, f"{titles} are both {best.name}. Rename one.", index)
     return dict(chosen.values())
 
 
@@ -92,18 +86,17 @@ def _pressure_unit(body: Body, index: int) -> str:
 
 def _columns(body: Body, header: WeatherHeader, stamps: Stamps | None, step_min: int) -> dict[str, WeatherColumn]:
     columns: dict[str, WeatherColumn] = {}
-    line = body.table.rows[body.first - 1][0]
-    has_unit_row = stamps and body.table.rows[body.first][0] != stamps.rows[0][0]
-    below = body.table.rows[body.first][1] if has_unit_row else []
+    has_unit_row = stamps and body.table.rows[body.first].line != stamps.rows[0].line
+    below = body.table.rows[body.first].cells if has_unit_row else []
     for index, (name, unit, _) in _quantities(body).items():
         title = body.titles[index].strip()
         stated = {"the title": unit, "the row below the title": cell_at(below, index), "the header": header.unit(title)}
         origin, unit = next((entry for entry in stated.items() if entry[1]), ("assumed", ""))
         if name == PRESSURE and not unit:
             unit = _pressure_unit(body, index)
-        columns[name] = replace(column_in(unit, name, index, line, step_min), title=title, unit_origin=origin)
+        columns[name] = replace(column_in(unit, name, index, body.line, step_min), title=title, unit_origin=origin)
         if plain(title) in ON_A_PLANE and not header.plane_is_level:
-            columns[name] = WeatherColumn(index, fault=_TILTED, title_line=line)
+            columns[name] = WeatherColumn(index, fault=_TILTED, title_line=body.line)
     return columns
 
 
@@ -112,7 +105,7 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
     header, stamps = WeatherHeader(body), body.stamps
     known = {"Elevation": 0.0, **given, **header.site}
     if stamps is None:
-        return _in_order(body, header, _site(known), notes)
+        return _in_order(body, header, WeatherSite.of(known), notes)
     longitude_deg = known.get("Longitude", math.nan)
     clock_h = header.clock_h(longitude_deg)
     zone_h = _site_zone_h(body, header, given, longitude_deg, notes)
@@ -122,27 +115,31 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
         known["TimeZone"] = zone_h
     elif stamps.utc_offsets_min is not None:
         known["TimeZone"] = stamps.utc_offsets_min.min() / 60
-    # The sun tells what stamps such as 00:10 mean, so `Placer` need not guess.
+    # The sun tells what stamps such as 00:10 mean, so `FileClock` need not guess.
     phase_min = _phase_min(stamps) if header.is_pvgis else 0
     stamps = replace(stamps, minutes=stamps.minutes - phase_min)
     year = int(given["Year"]) if "Year" in given else None
     stamps = _to_choose_from(body, stamps, year, zone_h)
-    placer = Placer(body.table, stamps, zone_h, notes, year, int(given.get("FirstHourOfYear", 1)))
-    columns = _columns(body, header, stamps, placer.timeline.step_min)
-    clock = _clock_text(stamps, placer.timeline)
-    table = WeatherTable(body.table, _site(known), stamps.rows, placer.timeline, columns, USUAL_TITLES, clock)
+    clock = FileClock(body.table, stamps, StampClock())
+    intervals = clock.intervals(clock.hypothesis(), zone_h, notes)
+    timeline = place(body.table, stamps, intervals, YearChoice(year, int(given.get("FirstHourOfYear", 1))), notes)
+    if len(timeline.repeats.rows):
+        fault = repeat_fault(stamps, timeline.repeats)
+        notes.error(body.table.at(fault.line, fault.column), str(fault))
+    columns, words = _columns(body, header, stamps, timeline.step_min), _clock_text(stamps, timeline)
+    table = WeatherTable(body.table, WeatherSite.of(known), stamps.rows, timeline, columns, USUAL_TITLES, words)
     _check_length(table, stamps, year)
     if (offset_min := header.irradiance_offset_min) is not None or phase_min:
         return table.lit_at(phase_min if offset_min is None else offset_min)
-    if placer.mark_is_assumed:
-        return _by_the_sun(table, placer, _usual_mark(header, columns), notes)
+    if clock.mark_is_assumed:
+        return _by_the_sun(table, clock.at(), intervals.are_ends, _usual_mark(header, columns), notes)
     if stamps.mark is None and (phase_min := _phase_min(stamps)) and table.timeline.step_min == 60 and phase_min != 30:
         return nearest_to_noon(table, table.lit_at(phase_min))
     return table
 
 
 def _to_choose_from(body: Body, stamps: Stamps, year: int | None, zone_h: float | None) -> Stamps:
-    """Of a file that runs on for more than a year, the rows among which `Placer` can find a whole one."""
+    """Of a file that runs on for more than a year, the rows among which `place` can find a whole one."""
     minutes = stamps.minutes
     # A typical year jumps from one year's month to another's.
     if np.ptp(minutes) <= _LONGEST_YEAR_MIN or np.abs(np.diff(minutes)).max() > 28 * 1440:
@@ -169,10 +166,6 @@ def _has_value(body: Body, stamps: Stamps, index: int) -> np.ndarray:
         return np.ones(len(stamps.rows), dtype=bool)
 
 
-def _site(known: Mapping[str, float]) -> WeatherSite:
-    return WeatherSite(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
-
-
 def _phase_min(stamps: Stamps) -> float:
     """The minutes past the hour, if all stamps have about the same."""
     past = stamps.minutes % 60
@@ -184,7 +177,7 @@ def _clock_text(stamps: Stamps, timeline: Timeline) -> str:
         return "clock time, with daylight saving"
     if stamps.utc_offsets_min is None:
         return "standard time"
-    return f"UTC{stamps.utc_offsets_min[0] / 60:+g}".removesuffix("+0")
+    return zone_text(stamps.utc_offsets_min[0])
 
 
 def _site_zone_h(
@@ -224,7 +217,7 @@ def _in_order(body: Body, header: WeatherHeader, site: WeatherSite, notes: Findi
     per_hour, left = divmod(len(kept), HOURS_PER_YEAR)
     if left or not per_hour or 60 % per_hour:
         message = f"The file has {len(kept)} rows of weather where a year needs {HOURS_PER_YEAR}. Give a whole year."
-        raise DataError(body.table.rows[-1][0], message)
+        raise DataError(body.table.rows[-1].line, message)
     step_min = 60 // per_hour
     timeline = Timeline(step_min, kept, np.arange(len(kept)) * step_min)
     columns = _columns(body, header, None, step_min)
@@ -233,7 +226,7 @@ def _in_order(body: Body, header: WeatherHeader, site: WeatherSite, notes: Findi
     )
     if years := _years_held(table):
         message = f"By their days and nights, these rows are {years} years. Add a column of times, or keep one year."
-        raise DataError(body.rows[len(kept) // years][0], message)
+        raise DataError(body.rows[len(kept) // years].line, message)
     return table
 
 
@@ -258,7 +251,7 @@ def _check_length(table: WeatherTable, stamps: Stamps, year: int | None) -> None
     needed = HOURS_PER_YEAR * 60 // timeline.step_min
     start, end = max(spans(timeline.row_of_slot < 0), key=lambda span: span[1] - span[0], default=(0, 0))
     if end - start > LONGEST_BRIDGE_H * timeline.slots_per_hour:
-        line = table.rows[timeline.row_of_slot[start - 1]][0]
+        line = table.rows[timeline.row_of_slot[start - 1]].line
         if year and len(stamps.rows) > max(needed, len(timeline.rows) + 1440 // timeline.step_min):
             first, last = (spell_date(int(minutes)) for minutes in (stamps.minutes.min(), stamps.minutes.max()))
             raise DataError(
@@ -282,9 +275,9 @@ def _usual_mark(header: WeatherHeader, columns: Mapping[str, WeatherColumn]) -> 
     return header.mark
 
 
-def _by_the_sun(table: WeatherTable, placer: Placer, usual: str | None, notes: Findings) -> WeatherTable:
+def _by_the_sun(table: WeatherTable, at: Location, are_ends: bool, usual: str | None, notes: Findings) -> WeatherTable:
     """Where the column of stamps does not say what they mark, the daylight shows it."""
-    step, placed = table.timeline.step_min, "end" if placer.ends else "start"
+    step, placed = table.timeline.step_min, "end" if are_ends else "start"
     moves = {"start": 0, "middle": -step // 2, "end": -step}
     mark = usual = usual or placed
     if step >= 30 and (lag := daylight_lag_min(table)) is not None:
@@ -293,7 +286,7 @@ def _by_the_sun(table: WeatherTable, placer: Placer, usual: str | None, notes: F
         mark = shown if lags[shown] <= _SUN_AGREES_MIN else usual
     if mark != usual:
         notes.warn(
-            placer.at(),
+            at,
             f"By the sun's path, each time marks the {mark} of its interval, and is read so. If that is wrong, "
             "check the longitude and time zone, or add 'start' or 'end' to the column's title.",
         )

@@ -2,23 +2,20 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from up_platform.inputs.series.columns import Body
-from up_platform.inputs.series.conversions import WantedUnit
+from up_platform.inputs.series.columns import Body, once_per_body
 from up_platform.inputs.series.recording import Recording
-from up_platform.inputs.series.selection import check_directions, text_columns
+from up_platform.inputs.series.selection import export_label, text_columns
 from up_platform.inputs.series.stated_units import passed_over
 from up_platform.inputs.tables.sections import statements
 from up_platform.inputs.tables.table import cell_at
-from up_platform.inputs.tables.text import rows_text, to_number
+from up_platform.inputs.tables.text import read_decimal, rows_text
 from up_platform.inputs.tables.vocabulary import is_export
 from up_schema.diagnostics import Findings, quoted
 from up_schema.unit_titles import unknown_words
 from up_schema.units import folded
-from up_schema.values import SeriesFile
 
 # What loggers write where they have no reading.
 MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0)
@@ -35,8 +32,7 @@ def without_flagged(recording: Recording, findings: Findings) -> Recording:
     """A 0 beside the word `Missing` is no reading."""
     is_flagged = np.zeros(len(recording.values), dtype=bool)
     for index in text_columns(recording.body) if recording.stamps and (recording.values == 0).any() else ():
-        cells = recording.rows.column(index)
-        is_flagged |= cells.each(_says_missing, bool)[cells.codes] & (recording.values == 0)
+        is_flagged |= recording.rows.column(index).by_row(_says_missing, bool) & (recording.values == 0)
     if not is_flagged.any():
         return recording
     message = f"{quoted(recording.title)} is 0 and marked as missing in {rows_text(is_flagged.sum())}, first here."
@@ -44,12 +40,12 @@ def without_flagged(recording: Recording, findings: Findings) -> Recording:
     return replace(recording, values=np.where(is_flagged, np.nan, recording.values))
 
 
-def without_codes(recording: Recording, target: WantedUnit, findings: Findings) -> Recording:
+def without_codes(recording: Recording, findings: Findings) -> Recording:
     """A code counts as one only far from the other values. A price may truly leap to 9999."""
     values = recording.values
     if not recording.stamps or not (np.abs(values) >= 999).any():
         return recording
-    is_code = np.isin(values, MISSING_CODES + _HIGH_CODES * (target.unit != "per kWh"))
+    is_code = np.isin(values, MISSING_CODES + _HIGH_CODES * (recording.target.unit != "per kWh"))
     is_code &= np.abs(values) > 3 * np.nanmax(np.abs(values[~is_code]), initial=0)
     if not is_code.any() or is_code.mean() > 0.5:
         return recording
@@ -59,20 +55,21 @@ def without_codes(recording: Recording, target: WantedUnit, findings: Findings) 
     return replace(recording, values=np.where(is_code, np.nan, values))
 
 
+@once_per_body
 def _multiplier(body: Body) -> str:
     """A factor that the file names, in words. Most files have applied it."""
     named = [(own.name, own.value) for own in statements(body.above)]
-    named += [(title, cell_at(body.rows[0][1], n)) for n, title in enumerate(body.titles)]
+    named += [(title, cell_at(body.rows[0].cells, n)) for n, title in enumerate(body.titles)]
     for name, value in named:
         neutral = 0 if "ten" in folded(name).split() else 1
-        if _MULTIPLIER.search(folded(name)) and to_number(value.replace(",", ".")) not in (None, neutral):
+        if _MULTIPLIER.search(folded(name)) and read_decimal(value) not in (None, neutral):
             return f"{quoted(name)} as {value}"
     return ""
 
 
-def doubt_scale(recording: Recording, target: WantedUnit, findings: Findings) -> None:
+def warn_of_scale(recording: Recording, findings: Findings) -> None:
     """For a series that has no `Unit`."""
-    body, title, stated = recording.body, quoted(recording.title), recording.stated
+    body, title, stated, target = recording.body, quoted(recording.title), recording.stated, recording.target
     unit = stated.text if stated else target.unit
     if not stated and not target.is_pure_number and (near := passed_over(body, recording.index, target)):
         message = f"{title} is taken as {target.unit}, though {near.origin} has {quoted(near.text)}."
@@ -80,7 +77,7 @@ def doubt_scale(recording: Recording, target: WantedUnit, findings: Findings) ->
     elif not stated and target.unit == "kW" and (word := next(unknown_words(recording.title), None)):
         message = f"{title} is taken as kW, since {quoted(word[0])} is no unit that is known."
         findings.warn(recording.at(), f"{message} Give its Unit.")
-    if target.unit == "kW" and (factor := body.once("multiplier", partial(_multiplier, body))):
+    if target.unit == "kW" and (factor := _multiplier(body)):
         message = f"The file gives {factor}, and {title} is taken as it stands."
         findings.warn(recording.at(), f'{message} If it still needs a factor, of 40 say, give Unit="x40 {unit}".')
     if body.table.may_be_thousands(recording.rows, recording.index):
@@ -89,10 +86,9 @@ def doubt_scale(recording: Recording, target: WantedUnit, findings: Findings) ->
         findings.warn(recording.at(), f"{message} {remedy}")
 
 
-def doubt_direction(recording: Recording, series: SeriesFile, findings: Findings) -> None:
+def check_direction(recording: Recording, findings: Findings) -> None:
     """Raises ColumnError where rows of import and of export take turns."""
-    body = recording.body
-    label = body.once(("directions", series.where), partial(check_directions, body, series.where))
-    if label := label or (recording.title if not series.column and is_export(recording.title) else ""):
+    label = export_label(recording.body, recording.series.where)
+    if label := label or (recording.title if not recording.series.column and is_export(recording.title) else ""):
         message = f"These values are marked {quoted(label)}, which is what a site gives, but are taken as its use."
         findings.warn(recording.at(), f"{message} Link the file of what it takes, or name this one by Column or Where.")

@@ -1,0 +1,87 @@
+"""x"""
+
+import math
+from pathlib import Path
+
+from up_platform.inputs.linked import LinkedFiles
+from up_platform.inputs.weather.sensors import CLOUD
+from up_platform.inputs.weather.table import SITE_PARAMETERS
+from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path
+from up_schema.catalogue.ambient import WEATHER
+from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
+from up_schema.diagnostics import Findings, quoted, suggest
+from up_schema.instance import Component, Instance
+from up_schema.resolve import calendar_of, effective, model_of, rules_run
+from up_schema.rules.parser import ParsedRules
+from up_schema.rules.syntax import sensors_read
+
+
+def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
+    """Each weather sensor that is needed, with one thing that needs it: a building only if nothing else does."""
+    needs: dict[str, str] = {}
+    buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
+    for component in reversed(buildings_last):
+        if model_of(component) not in METERED and "Model" not in component.unreadable and not component.own_weather:
+            needs |= _building_needs(component) | dict.fromkeys(component.kind.needs_weather, component.label)
+    for rule in rules.rules if rules_run(instance) else ():
+        needs |= {
+            p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
+        }
+    return needs
+
+
+def _building_needs(component: Component) -> dict[str, str]:
+    """Weather files often lack wind or humidity, so a building asks for them only if it uses them."""
+    values = effective(component) if model_of(component) in PHYSICAL else {}
+    uses = {
+        "WindSpeed": values.get("NaturalVentilation"),
+        "RelativeHumidity": values.get("Dehumidification") == "Yes"
+        or values.get("Economiser")
+        or values.get("Model") == "5R3C",
+        CLOUD: values.get("Model") == "5R3C",
+    }
+    return {name: component.label for name, used in uses.items() if used}
+
+
+def read_site_weather(
+    instance: Instance, needs: dict[str, str], files: LinkedFiles, paths: list[Path], findings: Findings
+) -> Weather | None:
+    simulation = instance.simulation
+    named, where = simulation.parameters.get("Weather"), simulation.where("Weather")
+    if not isinstance(named, str | Path):
+        if needs and "Weather" not in simulation.unreadable:
+            remedy = "Give Weather under Simulation, such as builtin:greensboro, or pass --weather."
+            findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
+        return None
+    if (path := builtin_path(named) if isinstance(named, str) else named) is None:
+        findings.error(where, f"There is no weather {quoted(str(named))}. {suggest(str(named), BUILTIN_FILES)}")
+        return None
+    if weather := files.weather(path, _site(instance) | _year(instance), where, findings):
+        paths.append(path)
+        for name in needs:
+            weather.require(name, findings, roughly=needs[name].startswith(BUILDING.name))
+    return weather
+
+
+def _site(instance: Instance) -> dict[str, float]:
+    given = instance.simulation.parameters
+    if "ClockZone" in given:
+        given = {**given, "TimeZone": calendar_of(instance).utc_offset_h or 0.0}
+    return {name: value for name in SITE_PARAMETERS if isinstance(value := given.get(name), float)}
+
+
+def _year(instance: Instance) -> dict[str, float]:
+    """What chooses a year of a longer weather file."""
+    calendar = calendar_of(instance)
+    return {"Year": calendar.year, "FirstHourOfYear": calendar.first_hour} if calendar.year else {}
+
+
+def latitude_deg(instance: Instance, weather: Weather | None) -> float:
+    """The weather's comes first, as it does for the sun. NaN if nothing says."""
+    of_weather = weather.site.latitude_deg if weather else math.nan
+    return _site(instance).get("Latitude", math.nan) if math.isnan(of_weather) else of_weather
+
+
+def time_zone(instance: Instance, weather: Weather | None) -> float | None:
+    of_weather = weather.site.utc_offset_h if weather and not math.isnan(weather.site.utc_offset_h) else None
+    return _site(instance).get("TimeZone", of_weather)
