@@ -9,18 +9,11 @@ from component_models.building import SENSORS, add_comfort_cost, comfort
 from component_models.building_equipment import deliver
 from component_models.model import ComponentModel, Field, Parameters, Phase, Prepared, Sky, Tile, tile
 
-# The sensors that the class must give, by their fields. The others follow from these.
-ANSWERS = {
-    "Occupancy": "people",
-    "ThermalZoneAirTemperature": "air_c",
-    "ThermalHeatingNeed": "heating_need_kwh",
-    "ThermalCoolingNeed": "cooling_need_kwh",
-    "DHWNeed": "dhw_need_kwh",
-    "LightingDeliveredEnergyUse": "lighting_kwh",
-    "ApplianceDeliveredEnergyUse": "appliance_electricity_kwh",
-    "FanDeliveredEnergyUse": "fan_kwh",
-    "PumpDeliveredEnergyUse": "pump_kwh",
-}
+_ANSWERED = (
+    "Occupancy", "ThermalZoneAirTemperature", "ThermalHeatingNeed", "ThermalCoolingNeed", "DHWNeed",
+    "LightingDeliveredEnergyUse", "ApplianceDeliveredEnergyUse", "FanDeliveredEnergyUse", "PumpDeliveredEnergyUse",
+)  # fmt: skip
+ANSWERS = {name: SENSORS[name] for name in _ANSWERED} | {"ApplianceDeliveredEnergyUse": "appliance_electricity_kwh"}
 _PLAIN = (
     "HeatingSetPoint", "CoolingSetPoint", "LightingPowerDensity", "AppliancePowerDensity",
     "NaturalVentilationOpeningRatio", "OccupancySchedule", "LightingSchedule", "ApplianceSchedule", "DHWSchedule",
@@ -59,10 +52,6 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         b.appliance_electricity_kwh[i] += 0.001 * b.moved_w[i] * sky.step_h
 
 
-def settle(b: Tile, sky: Sky, lanes: int) -> None:
-    add_comfort_cost(b, sky, lanes)
-
-
 MODEL = ComponentModel(
     ("External",),
     tile(
@@ -74,10 +63,10 @@ MODEL = ComponentModel(
     prepare,
     {
         Phase.START: start,
-        Phase.FLEX: flexible_load.flex,
+        Phase.FLEX: flexible_load.move_load,
         Phase.DEMAND: step,
         Phase.CONVERT: deliver,
-        Phase.SETTLE: settle,
+        Phase.SETTLE: add_comfort_cost,
     },
     inputs={**INPUTS, **flexible_load.INPUTS},
     sensors=SENSORS,

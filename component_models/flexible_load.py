@@ -20,7 +20,3 @@ def move_load(b: Tile, sky: Sky, lanes: int) -> None:
         b.moved_w[i] = b.shifted_w[i] + b.transferred_w[i] - b.cut_w[i]
         per_1000_h = b.cut_w[i] * b.cut_subsidy[i] + max(-b.transferred_w[i], 0.0) * b.transfer_subsidy[i]
         b.subsidy_cost[i] += 0.001 * per_1000_h * sky.step_h
-
-
-def flex(b: Tile, sky: Sky, lanes: int) -> None:
-    move_load(b, sky, lanes)

@@ -5,6 +5,8 @@ Each step it states what it can give; the network decides what it does give, and
 
 from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, pick, tile
 
+_OFFERS = ("most", "stands_in", "told_to_give", "gives", "reserve")
+
 
 def prepare(p: Parameters) -> Prepared:
     return {"rated_kw": p["RatedPower"], "fuel_per_kwh": 1 / p["Efficiency"], "automatic": 1.0, "backs_up": 1.0}
@@ -42,13 +44,6 @@ MODEL = ComponentModel(
     {Phase.DEMAND: offer, Phase.RESERVE: reserve, Phase.BURN: burn},
     inputs={"OutputSetPoint": "set_point_kw"},
     sensors={"ElectricityGeneration": "generation_kwh", "NaturalGasUse": "gas_kwh"},
-    ports={
-        "most": "most_kwh",
-        "stands_in": "stands_in_kwh",
-        "told_to_give": "told_to_give_kwh",
-        "gives": "gives_kwh",
-        "reserve": "reserve_kwh",
-        "discharged": "generation_kwh",
-    },
+    ports={port: f"{port}_kwh" for port in _OFFERS} | {"discharged": "generation_kwh"},
     released={"OutputSetPoint": "automatic"},
 )

@@ -33,7 +33,7 @@ MODEL = ComponentModel(
     ("Metered",),
     tile(f"{' '.join(_INPUTS.values())} {flexible_load.FIELDS} {building_equipment.FIELDS}"),
     building_equipment.prepare,
-    {Phase.FLEX: flexible_load.flex, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
+    {Phase.FLEX: flexible_load.move_load, Phase.DEMAND: step, Phase.CONVERT: building_equipment.deliver},
     inputs=_INPUTS | flexible_load.INPUTS,
     sensors=building_equipment.SENSORS,
     ports=building_equipment.PORTS,

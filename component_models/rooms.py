@@ -184,7 +184,7 @@ MODEL = ComponentModel(
     prepare,
     {
         Phase.START: start,
-        Phase.FLEX: flexible_load.flex,
+        Phase.FLEX: flexible_load.move_load,
         Phase.DEMAND: step,
         Phase.CONVERT: building_equipment.deliver,
         Phase.SHED: shed,

@@ -79,15 +79,11 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 @helper
-def start_unit(store: Tile, sky: Sky, i: int) -> None:
-    store.has_curves[0] += store.tapers[i] + store.is_curved[i] + store.wear[i]
-    store.step_retention[i] = store.hourly_retention[i] ** sky.step_h
-    store.state_percent[i] = store.stored_kwh[i] * store.percent_per_kwh[i]
-
-
 def start(store: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
-        start_unit(store, sky, i)
+        store.has_curves[0] += store.tapers[i] + store.is_curved[i] + store.wear[i]
+        store.step_retention[i] = store.hourly_retention[i] ** sky.step_h
+        store.state_percent[i] = store.stored_kwh[i] * store.percent_per_kwh[i]
 
 
 @helper

@@ -23,7 +23,7 @@ from component_models.model import (
     helper,
     tile,
 )
-from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, hold_reserve, obey, settle_unit, start_unit
+from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, hold_reserve, obey, settle_unit
 
 # Places in the sky's rows of days off.
 _YESTERDAY, _TODAY = 0, 1
@@ -101,8 +101,8 @@ def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
 
 
 def start(car: Tile, sky: Sky, lanes: int) -> None:
+    storage.start(car, sky, lanes)
     for i in range(lanes):
-        start_unit(car, sky, i)
         if math.isnan(car.stored_kwh[i]):
             _begin_as_on_other_days(car, sky, i)
             car.state_percent[i] = car.stored_kwh[i] * car.percent_per_kwh[i]
