@@ -1,8 +1,31 @@
-"""The air that a building moves: leaks, open windows, outdoor air, fans and free cooling. Flows are in W/K.
+"""The air that a building moves: leaks, open windows, outdoor air, fans and free cooling.
 
-Rooms and air handler are one control volume. Outdoor air enters its balance directly, so the coils' net sensible
-load is what the room model asks for. What a system adds is fan heat, free cooling, moisture removal, and the
-cooling that a variable-volume system does only to heat the air again.
+A flow of air is given by the heat that it carries per kelvin, in W/K: its volume flow times 1,200 J/m3K at sea level,
+and less in proportion to the pressure higher up.
+
+Rooms and air handler are one control volume. Outdoor air enters its balance directly, so the coils' net sensible load
+is what the thermostat asks for. What a system adds is fan heat, free cooling, moisture removal, and the cooling that a
+variable-volume system does only to heat the air again. Each function gives its equations, with these symbols:
+
+    Symbol        Unit  Meaning                                          Held in
+    V             W/K   Supply air in the step                           `flow_w_k`
+    V_min, V_max  W/K   Least supply air in the step, and the full flow  `least_w_k`, `design_w_k`
+    V_out         W/K   Outdoor air taken in                             `intake_w_k`
+    V_raw         W/K   Least outdoor air, times 1 - eta                 `raw_w_k`
+    V_leak        W/K   Leakage                                          `leaking_w_k`
+    eta           -     Share of the sensible heat that is recovered     `HeatRecoveryEfficiency`
+    u             -     Schedule of the fans, from 0 to 1                `VentilationSchedule`
+    P, P_min      W     Power of the fans at V and at V_min              `least_fan_w`
+    P_max         W     Power of the fans at V_max                       `design_fan_w`
+    T_e, T_held   degC  Outdoor air, and the rooms at their set points   `sky.dry_bulb_c`, `held_c`
+    T_sup         degC  Air that leaves the cooling coil                 `SupplyAirTemperature`
+    Phi_by        W     Heat that reaches the coil past the rooms        `bypassing_w`
+    Phi_h, Phi_c  W     Sensible loads of the coils, zero or positive    `heating_w`, `cooling_w`
+
+All of the fans' power becomes heat in the air. V_max limits the fans but not the coils, as radiators or chilled beams
+may do the rest.
+
+Source: the fan curve and the airing of rooms name theirs. The rest are heat balances, whose form is an assumption.
 """
 
 import math
@@ -12,10 +35,12 @@ import numpy as np
 from component_models.model import TINY, Parameters, Prepared, Sky, Tile, any_of, helper, pick
 from component_models.sizing import HEATING_RISE_K, BuildingSizes
 
-# Assumed; it sets the stack effect across an opening.
 OPENING_HEIGHT_M = 1.5
+"""The assumed height of an open window, which sets the stack effect across it."""
 _LEAST_DROP_K = 3.0
+"""Supply air is assumed to be at least this much cooler than the rooms, which bounds the flow for a load."""
 _FLOW_TOLERANCE = 1.2
+"""A step counts as short of air if the cooling needs more than this many times the full flow."""
 
 INPUTS = {"NaturalVentilationOpeningRatio": "opening", "VentilationSchedule": "fans_on", "OutdoorAirSchedule": "damper"}
 # `raw_w_k` is what heat recovery leaves of the least intake of outdoor air.
@@ -34,6 +59,7 @@ COUNTERS = {
 
 
 def prepare(p: Parameters, sizes: BuildingSizes) -> Prepared:
+    """Return the flows and the fan power of the installed system."""
     variable, intermittent = p["FanControl"] == "Variable", p["FanControl"] == "Intermittent"
     # Outdoor air beyond the least flow is tied to the load: it comes in only as the flow rises.
     steady_air_w_k = np.minimum(sizes.outdoor_air_w_k, sizes.least_w_k)
@@ -64,7 +90,13 @@ def prepare(p: Parameters, sizes: BuildingSizes) -> Prepared:
 
 @helper
 def _fan_w(b: Tile, i: int, flow_w_k: float) -> float:
-    """A variable fan follows the curve of the DOE reference buildings; any other cycles at full speed."""
+    """Return the fans' power at a flow V, with x = V / V_max from 0 to 1.
+
+        P = P_max * (0.0408 * u + 0.088 * x - 0.0729 * x^2 + 0.9437 * x^3)   for a variable-volume fan
+        P = P_max * x                                                        for any other, which cycles at full speed
+
+    Source: the curve is that of the US Department of Energy's reference buildings (Deru et al. 2010), rounded.
+    """
     x = flow_w_k * b.per_design_w_k[i]
     curved = 0.0408 * b.fans_on[i] + x * (0.088 + x * (0.9437 * x - 0.0729))
     fan_w: float = b.design_fan_w[i] * pick(b.variable[i], curved, x)
@@ -73,7 +105,10 @@ def _fan_w(b: Tile, i: int, flow_w_k: float) -> float:
 
 @helper
 def fans_have_changed(b: Tile, lanes: int) -> bool:
-    """Since `set_fans`. Their schedules hold for hours, and so does much that follows from them."""
+    """Return whether any unit's fan or damper schedule has changed since `set_fans`.
+
+    Those schedules hold for hours, so what follows from them is computed only when they change.
+    """
     changed = False
     for i in range(lanes):
         changed |= (b.fans_on[i] != b.set_fans_on[i]) | (b.damper[i] != b.set_damper[i])
@@ -82,7 +117,12 @@ def fans_have_changed(b: Tile, lanes: int) -> bool:
 
 @helper
 def set_fans(b: Tile, lanes: int) -> None:
-    """The air handler at its least flow, before any room has asked for more."""
+    """Set the flows and the fan power at the least flow, before any room has asked for more.
+
+    V_leak = (leakage with the fans off) * (1 - u * (1 - InfiltrationWithFans))
+    V_min = u * (least flow with the fans on)
+    V_raw = u * OutdoorAirSchedule * (outdoor air within the least flow) * (1 - eta)
+    """
     b.fans_run[0] = any_of(b.fans_on, lanes)
     b.is_forced[0] = b.fans_run[0] and any_of(b.variable, lanes)
     for i in range(lanes):
@@ -98,6 +138,13 @@ def set_fans(b: Tile, lanes: int) -> None:
 
 @helper
 def mix_air(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set Phi_by, and the offset of the cooling that a variable-volume system does unasked.
+
+        Phi_by = P_min + u * LightingToReturnAir * (power of the lights)
+        Phi_forced = (V_min - V_raw) * T_held + V_raw * T_e + Phi_by - V_min * (T_sup + SupplyAirReset)
+
+    `thermostat` completes Phi_forced, as only it knows T_held.
+    """
     outdoor_c = sky.dry_bulb_c
     for i in range(lanes if b.fans_run[0] else 0):
         # Heat that reaches the coil without passing through the rooms.
@@ -107,7 +154,14 @@ def mix_air(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def open_windows(b: Tile, sky: Sky, lanes: int) -> None:
-    """Single-sided airing by turbulence, wind and stack effect (de Gids and Phaff 1982, as in EN 15242)."""
+    """Meet as much of the cooling need as open windows can, and set that as `aired_w`.
+
+        q = 0.5 * A * sqrt(0.01 + 0.001 * v^2 + 0.0035 * H * dT),  dT = pos(T_held - T_e)
+
+    The flow q in m3/s cools by dT. A is the open area in m2, v the wind speed in m/s, and H `OPENING_HEIGHT_M`.
+
+    Source: single-sided airing by turbulence, wind and stack effect, from de Gids and Phaff 1982, as in EN 15242.
+    """
     stirred_m2_s2 = 0.01 + 0.001 * sky.wind_m_s * sky.wind_m_s
     for i in range(lanes):
         cooler_k = max(b.held_c[i] - sky.dry_bulb_c, 0.0)
@@ -118,7 +172,17 @@ def open_windows(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def carry(b: Tile, sky: Sky, lanes: int) -> None:
-    """Find the flow that carries the load, and add the fan heat and the outdoor air that come with it."""
+    """Find the flow that carries the load, and add the fan heat and the outdoor air that come with it.
+
+        V_cool = (cooling asked for + V_raw * (T_held - T_e) - Phi_by) / max(T_held - T_sup, 3 K)
+        V_heat = (heating asked for) / 20 K,  at most the least flow in a variable system
+        V = max(V_cool, V_heat),  kept between V_min and V_max
+        Phi_added = P - P_min + V_tied * (1 - eta) * (T_e - T_held)
+
+    Both loads count only up to the coil's capacity, and V_cool only if the rooms ask for more than the forced cooling.
+    V_tied is the outdoor air that comes in as V rises above V_min. Phi_added raises Phi_c while the rooms are cooled,
+    and else lowers Phi_h.
+    """
     outdoor_c, kwh_per_w = sky.dry_bulb_c, sky.step_h / 1000.0
     is_given, is_tied = b.has_given_flow[0] > 0, b.has_tied_air[0] > 0
     for i in range(lanes):
@@ -147,14 +211,20 @@ def carry(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def economise(b: Tile, sky: Sky, lanes: int) -> None:
-    """Cool outdoor air bypasses the heat recovery, and an economiser takes in more of it."""
+    """Lower Phi_c by free cooling, and set `treated`, the share of the flow that the coil cools to T_sup.
+
+        V_more = Economiser * pos(V - V_out),  if outdoor air is cooler than the rooms and dry enough
+        Phi_c = pos(Phi_c - (eta * V_out + V_more) * pos(T_held - T_e))
+
+    Cool outdoor air bypasses the heat recovery, and an economiser takes in V_more on top of V_out.
+    """
     outdoor_c, allowed, w_per_kwh = sky.dry_bulb_c, sky.air_is_dry, 1000.0 / sky.step_h
     for i in range(lanes):
         flow_w_k, intake_w_k, cooler_k = b.flow_w_k[i], b.intake_w_k[i], b.held_c[i] - outdoor_c
         more_w_k = pick(cooler_k > 0, b.economiser[i] * allowed * max(flow_w_k - intake_w_k, 0.0), 0.0)
         recovered_w_k = intake_w_k * b.recovery[i]
         coil_w = max(b.cooling_w[i] - (recovered_w_k + more_w_k) * max(cooler_k, 0.0), 0.0)
-        # The share of the flow that the coil, when it cycles, brings down to the supply temperature.
+        # This is the load if the coil cooled the whole flow to the supply temperature. At a lower load it cycles.
         whole_w = flow_w_k * max(b.held_c[i] - b.supply_c[i], _LEAST_DROP_K) + b.fan_kwh[i] * w_per_kwh
         whole_w -= (intake_w_k - recovered_w_k + more_w_k) * cooler_k
         b.treated[i] = coil_w / max(whole_w, coil_w + TINY)

@@ -1,4 +1,20 @@
-"""A battery. Left to itself, and in an outage whatever it was told, it stores surplus and covers demand."""
+"""A stationary battery.
+
+    S = r^dt * S' + eta_c * E_c - E_d / eta_d
+
+    Symbol    Unit  Meaning                                             Held in
+    S         kWh   Energy stored                                       `stored_kwh`
+    E_c, E_d  kWh   Electricity taken and given, each zero or positive  `charged_kwh`, `discharged_kwh`
+    r         -     Share of the store that is left after an hour       `SelfDischargeEfficiency`
+    eta_c     -     Efficiency of charging                              `ChargingEfficiency`
+    eta_d     -     Efficiency of discharging                           `DischargingEfficiency`
+
+`storage` gives the limits, the curves and the wear. Left to itself, a battery stores surplus and covers demand. A rule
+or a plan may set `PowerSetPoint` instead, in kW and positive for charging. In an outage that no plan foresaw, it acts
+by itself again, and obeys only an order to discharge.
+
+Source: Jung 2021, eq. 8, and section 3.7 for what it does by itself.
+"""
 
 from component_models import storage
 from component_models.model import (
@@ -22,6 +38,7 @@ def _usual_limit_kw(p: Parameters) -> Array:
 
 
 def sizes(p: Parameters) -> dict[str, Array]:
+    """Return the two power limits, as given or else from the capacity."""
     return {name: given_or(p[name], _usual_limit_kw(p)) for name in ("ChargingPowerLimit", "DischargingPowerLimit")}
 
 
@@ -31,6 +48,7 @@ def prepare(p: Parameters) -> Prepared:
 
 @helper
 def _is_automatic(battery: Tile, sky: Sky, i: int) -> bool:
+    """Return whether the unit acts by itself: no rule holds it, or there is an outage and no plan."""
     is_automatic: bool = (battery.automatic[i] != 0.0) | (battery.backs_up[i] > sky.grid_connected)
     return is_automatic
 
@@ -41,7 +59,7 @@ def _ask(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
         battery.stored_kwh[i] *= battery.step_retention[i]
         battery.takes_kwh[i], told_kwh = 0.0, battery.set_point_kw[i] * sky.step_h
         if _is_automatic(battery, sky, i):
-            # Told to give in an outage, it goes on doing so: that may be the only way to a load.
+            # In an outage it still obeys an order to discharge, as that may be the only way to reach a load.
             told_kwh = min(told_kwh, 0.0)
             battery.takes_kwh[i] = claim(battery, sky, i, CHARGE, battery.stored_kwh[i], UNLIMITED, curves)
         obey(battery, sky, i, told_kwh, curves)
@@ -57,6 +75,7 @@ def _offer(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
 
 
 def ask(battery: Tile, sky: Sky, lanes: int) -> None:
+    """Apply the self-discharge, and set what each unit can take by itself or do of its set point."""
     if battery.has_curves[0]:
         _ask(battery, sky, lanes, True)
     else:
@@ -64,6 +83,7 @@ def ask(battery: Tile, sky: Sky, lanes: int) -> None:
 
 
 def offer(battery: Tile, sky: Sky, lanes: int) -> None:
+    """Set what each automatic unit can give, including what it has stored in this step."""
     if battery.has_curves[0]:
         _offer(battery, sky, lanes, True)
     else:
@@ -71,6 +91,7 @@ def offer(battery: Tile, sky: Sky, lanes: int) -> None:
 
 
 def reserve(battery: Tile, sky: Sky, lanes: int) -> None:
+    """Set what each unit could still give as a last resort."""
     for i in range(lanes):
         hold_reserve(battery, sky, i, UNLIMITED)
 

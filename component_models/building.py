@@ -1,4 +1,17 @@
-"""What EPC and 5R3C share: all of a building but the network of conductances between its rooms and outdoors."""
+"""All that the models EPC and 5R3C share, which is everything but the thermal network between rooms and outdoors.
+
+A step of either model goes through these parts, each of which gives its own equations:
+
+1. `load` finds the sunlight (`envelope`), the internal gains (`gains`, `measures`) and the fans' heat.
+2. The network (`epc` or `three_node`) finds `idle_c`, the temperature that the air would reach with no heating or
+   cooling. It is linear, so each watt given to the air adds `air_k_w` to that.
+3. `condition` finds the heat that holds the set points (`thermostat`), the air that carries it (`air_handler`), and the
+   load on the coils within their capacity (`coils`).
+4. The network updates its nodes with the heat that the air did get, `net_w`, which is negative for cooling.
+5. `building_equipment` turns the needs into fuel, and `shedding` takes back what had no electricity.
+
+All parts work on one tile, called `b`, whose fields are the union of their `FIELDS`.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -44,7 +57,6 @@ from component_models.model import (
 )
 from component_models.thermostat import ask
 
-# Table 12 of ISO 13790: mass area per floor area, and heat capacity in kJ/K per floor area.
 MASS_CLASSES = {
     "VeryLight": (2.5, 80.0),
     "Light": (2.5, 110.0),
@@ -52,13 +64,21 @@ MASS_CLASSES = {
     "Heavy": (3.0, 260.0),
     "VeryHeavy": (3.5, 370.0),
 }
-# Whether any unit of a tile has this. Each row that a step can leave unread saves time.
+"""The effective mass area in m2, and the heat capacity in kJ/K, per m2 of floor (ISO 13790:2008, Table 12)."""
+# These flags let a step skip the work for a feature that no unit of the tile has. For `is_brief`, see
+# `ComponentModel.details`.
 _FLAGS = ("has_core", "has_openings", "has_given_flow", "has_tied_air", "is_brief")
 SENSORS = {"Occupancy": "people", "ThermalZoneAirTemperature": "air_c", **building_equipment.SENSORS}
 
 
 def thermal_mass(p: Parameters) -> tuple[Array, Array]:
-    """Effective mass area in m2, and heat capacity in J/K, internal mass included."""
+    """Return the effective mass area A_m in m2 and the heat capacity C_m in J/K, with furniture included.
+
+        A_m = (MassAreaRatio + InternalMassRatio) * FloorArea
+        C_m = (HeatCapacity + InternalMassRatio * InternalMassCapacity) * 1000 * FloorArea
+
+    `MassClass` supplies `MassAreaRatio` and `HeatCapacity` where they are not given.
+    """
     area_ratio, capacity_kj_m2k = np.array(list(MASS_CLASSES.values())).T @ [p["MassClass"] == c for c in MASS_CLASSES]
     internal_kj_m2k = p["InternalMassRatio"] * p["InternalMassCapacity"]
     return (
@@ -68,12 +88,25 @@ def thermal_mass(p: Parameters) -> tuple[Array, Array]:
 
 
 def comfort(p: Parameters) -> Prepared:
+    """Return the first values of the fields that `add_comfort_cost` reads."""
     return {"neutral_c": p["NeutralTemperature"], "loss_per_person_kh": p["Salary"] * p["ProductivityLossRate"]}
 
 
 @helper
 def add_comfort_cost(b: Tile, sky: Sky, lanes: int) -> None:
-    """The thesis's eq. 11."""
+    """Add the pay that is lost while people work in rooms that are too warm.
+
+        cost += pos(T_air - T_n) * L * S * N * dt
+
+        Symbol  Unit   Meaning                                Held in
+        T_air   degC   Air temperature                        `air_c`
+        T_n     degC   Temperature above which work suffers   `NeutralTemperature`
+        L       1/K    Share of the pay lost for each kelvin  `ProductivityLossRate`
+        S       per h  Pay of one person                      `Salary`
+        N       -      People present                         `people`
+
+    Source: Jung 2021, eq. 11, where T_n is 25 degC. Rooms that are too cold cost nothing.
+    """
     is_felt = False
     for i in range(lanes):
         is_felt |= (b.air_c[i] - b.neutral_c[i]) * b.people[i] > 0
@@ -83,10 +116,15 @@ def add_comfort_cost(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def ground_c(b: Tile, sky: Sky, i: int) -> float:
+    """Return the temperature of the ground under unit `i`, as given or else that of the soil."""
     return pick(math.isnan(b.ground_c[i]), sky.soil_c, b.ground_c[i])
 
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the tile's flags and the first temperatures.
+
+    Without `InitialTemperature`, mass and air start at the day's mean outdoors, kept between the set points.
+    """
     survey(b, lanes)
     survey_uses(b, lanes)
     survey_measures(b, lanes)
@@ -102,13 +140,14 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def flex(b: Tile, sky: Sky, lanes: int) -> None:
+    """Move the load that a plan sets, and flag the tile so that `gains` takes it into account."""
     b.is_planned[0] = 1.0
     move_load(b, sky, lanes)
 
 
 @helper
 def load(b: Tile, sky: Sky, lanes: int) -> None:
-    """The start of a step: the sunlight, the gains and the air that a network takes in."""
+    """Begin a step: find the sunlight, the internal gains and the fans' heat, which the network takes in."""
     gather_sunlight(b, sky, lanes)
     if b.has_zones[0] or b.has_measures[0]:
         mix_zones(b, lanes)
@@ -121,9 +160,10 @@ def load(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def condition(b: Tile, sky: Sky, lanes: int) -> None:
-    """From the network's `idle_c` and `air_k_w` to the needs, `air_c`, and `net_w`, the heat given to the air.
+    """Heat or cool the air that the network has left at `idle_c`.
 
-    Each stage is a short loop of its own, which lets the processor work on several units at once.
+    This sets the needs, the air temperature `air_c`, and `net_w`, the heat given to the air. Each stage is a short loop
+    of its own, which lets the processor work on several units at once.
     """
     ask(b, sky, lanes)
     if b.has_openings[0]:
@@ -155,6 +195,18 @@ def building_model(
     network_faults: Callable[[Parameters, Envelope], Iterable[Fault]],
     inputs: Mapping[str, Field] | None = None,
 ) -> ComponentModel:
+    """Return the model of a building, made of the shared parts and one thermal network.
+
+    Args:
+        name: The value of `Model` that selects it.
+        fields: The network's own fields, separated by spaces.
+        prepare_network: Gives their first values, and `roof_aperture_m2` and `wall_aperture_m2`.
+        kernels: The network's kernels for DEMAND and SHED.
+        states: The temperatures that it carries from step to step.
+        network_faults: Finds the parameters that this network cannot take.
+        inputs: Any inputs beside those of the shared parts.
+    """
+
     def prepare(p: Parameters) -> Prepared:
         shell, fuel = envelope.measure(p), building_equipment.prepare(p)
         sizes = sizing.installed(p)

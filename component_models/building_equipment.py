@@ -1,4 +1,26 @@
-"""From a building's needs to the energy delivered to it. All building models share this."""
+"""The fuel and electricity that a building's own equipment needs. All building models share this.
+
+    F_heat = (Q_heat - Q_res) * f_heat + Q_res
+    F_cool = Q_cool * f_cool
+    F_dhw = (Q_dhw - Q_supplied) * f_dhw
+
+    Symbol          Unit  Meaning                                  Held in
+    F_heat          kWh   Fuel for heating                         `heating_kwh`
+    F_cool          kWh   Electricity for cooling                  `cooling_kwh`
+    F_dhw           kWh   Fuel for domestic hot water              `dhw_kwh`
+    Q_heat, Q_cool  kWh   Needs of the rooms                       `heating_need_kwh`, `cooling_need_kwh`
+    Q_res           kWh   Part of Q_heat made by resistance        `resistance_heat_kwh`
+    Q_dhw           kWh   Need for hot water                       `dhw_need_kwh`
+    Q_supplied      kWh   Hot water that arrives on arcs           `solar_heat_kwh`
+    f_heat, f_cool  -     1 / COP; 0 where a plant meets the need  `fuel_per_heating`, `fuel_per_cooling`
+    f_dhw           -     1 / `DHWEfficiency`, or 0 likewise       `fuel_per_dhw`
+
+All flows are zero or positive. F_heat and F_dhw are gas or electricity, by `HeatingFuel` and `DHWFuel`, but Q_res is
+always electricity. Lights, fans, pumps and appliances are added to give the building's electricity and gas. The factors
+f are constant, except that `coils.rate` corrects the first two in each step for EPC and 5R3C.
+
+Source: the seven end uses are those of Jung 2021, section 3.2, and the credit for solar heat is its eq. 4.
+"""
 
 import numpy as np
 
@@ -32,7 +54,7 @@ FIELDS = f"""
 
 
 def prepare(p: Parameters) -> Prepared:
-    """`OwnHeating`, `OwnCooling` and `OwnDHW` are 0 where a plant meets the need, else 1."""
+    """Return the fuel per need. `OwnHeating`, `OwnCooling` and `OwnDHW` are 0 where a plant meets the need, else 1."""
     heats_with_gas, dhw_with_gas = p["HeatingFuel"] == "NaturalGas", p["DHWFuel"] == "NaturalGas"
     heating_cop = given_or(p["HeatingCOP"], np.where(heats_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
     dhw_efficiency = given_or(p["DHWEfficiency"], np.where(dhw_with_gas, GAS_EFFICIENCY, ELECTRIC_EFFICIENCY))
@@ -47,7 +69,10 @@ def prepare(p: Parameters) -> Prepared:
 
 @helper
 def _deliver(b: Tile, lanes: int, in_detail: bool, has_plant: bool) -> None:
-    """Without `has_plant`, no unit heats, cools or cooks by itself."""
+    """Set the electricity and gas, and with `in_detail` each end use too.
+
+    `has_plant` is false if no unit of the tile heats, cools or cooks by itself, so that those terms can be skipped.
+    """
     for i in range(lanes):
         dhw = (b.dhw_need_kwh[i] - (b.solar_heat_kwh[i] if in_detail else 0.0)) * b.fuel_per_dhw[i]
         gas = dhw * b.dhw_with_gas[i]
@@ -67,12 +92,16 @@ def _deliver(b: Tile, lanes: int, in_detail: bool, has_plant: bool) -> None:
 
 
 def deliver(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the electricity, the gas and every end use, once the dispatch has assigned heat and cold."""
     _deliver(b, lanes, True, True)
 
 
 @helper
 def deliver_briefly(b: Tile, lanes: int) -> None:
-    """For the end of a step, while its rows are still in the processor's cache."""
+    """Set only the electricity and gas, in place of `deliver` where nothing reads the end uses.
+
+    It runs at the end of the building's own kernel, while the tile is still in the processor's cache.
+    """
     if b.has_own_plant[0] or b.has_cooking[0]:
         _deliver(b, lanes, False, True)
     else:

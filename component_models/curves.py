@@ -1,4 +1,4 @@
-"""Curves through a few points, as a battery's power and efficiency have them."""
+"""Piecewise linear curves through up to `POINTS` points, as a battery's power and efficiency have them."""
 
 from typing import Any
 
@@ -10,14 +10,17 @@ POINTS = 10
 
 
 def points_of(text: str) -> Array:
-    """A row of x and a row of y, from `0 1, 0.8 1, 1 0.2`. An absent curve is 1 throughout."""
+    """Return a row of x and a row of y from text such as `0 1, 0.8 1, 1 0.2`. An absent curve is 1 throughout."""
     if not text[:1].isdigit():
         return np.array([[0.0], [1.0]])
     return np.array([point.split() for point in text.split(",")], float).T
 
 
 def curve_rows(texts: Array) -> Array:
-    """The x and the y of each unit's curve, each with POINTS rows. The last point fills the rows that are left."""
+    """Return the curves of all units, with the shape (2, POINTS, units): first x, then y.
+
+    A curve with fewer points repeats its last.
+    """
     distinct, which = np.unique(texts, return_inverse=True)
     padded = [np.pad(points := points_of(text), ((0, 0), (0, POINTS - points.shape[1])), "edge") for text in distinct]
     return np.array(padded)[which].transpose(1, 2, 0)
@@ -25,7 +28,7 @@ def curve_rows(texts: Array) -> Array:
 
 @helper
 def along(xs: Any, ys: Any, i: int, x: float) -> float:
-    """Linear between the points, and level beyond them."""
+    """Return y at x on the curve of unit `i`, which is linear between its points and level beyond them."""
     n = 1
     while n < POINTS and x >= xs[n, i]:
         n += 1

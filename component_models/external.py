@@ -1,4 +1,20 @@
-"""A building whose rooms are computed by a user's Python class. Fuel, plants and comfort work as for any other."""
+"""A building whose rooms are computed by a user's Python class.
+
+The class gives the occupancy, the air temperature, the three needs, and the electricity of lights, appliances, fans and
+pumps. This model adds only the load that a plan moves:
+
+    E = E_class + P_moved / 1000 * dt
+
+    Symbol   Unit  Meaning                                     Held in
+    E        kWh   Electricity for appliances in the step      `appliance_electricity_kwh`
+    E_class  kWh   The same as the class gives it
+    P_moved  W     Load that a plan adds; see `flexible_load`  `moved_w`
+
+Fuel follows from the needs by `building_equipment`, at constant COPs, and the cost of discomfort from the air
+temperature by `building.add_comfort_cost`. docs/buildings.md says how to write and register such a class.
+
+Source: Jung 2021, section 3.1, which lets any model with the same sensors and actuators replace a component's own.
+"""
 
 import math
 from typing import Protocol
@@ -14,6 +30,7 @@ _ANSWERED = (
     "LightingDeliveredEnergyUse", "ApplianceDeliveredEnergyUse", "FanDeliveredEnergyUse", "PumpDeliveredEnergyUse",
 )  # fmt: skip
 ANSWERS = {name: SENSORS[name] for name in _ANSWERED} | {"ApplianceDeliveredEnergyUse": "appliance_electricity_kwh"}
+"""The field of each sensor that the class must give. The other sensors follow from these."""
 _PLAIN = (
     "HeatingSetPoint", "CoolingSetPoint", "LightingPowerDensity", "AppliancePowerDensity",
     "NaturalVentilationOpeningRatio", "OccupancySchedule", "LightingSchedule", "ApplianceSchedule", "DHWSchedule",
@@ -23,6 +40,8 @@ INPUTS: dict[str, Field] = {**{name: name for name in _PLAIN}, **envelope.INPUTS
 
 
 class Steppable(Protocol):
+    """The link to one object of the user's class. Its `step` reads the inputs of lane `i` and writes the answers."""
+
     def step(self, b: Tile, i: int) -> None: ...
 
 
@@ -40,12 +59,14 @@ def prepare(p: Parameters) -> Prepared:
 
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:
+    """Start the air at the day's mean outdoors, kept between the set points, unless `InitialTemperature` is given."""
     for i in range(lanes):
         if math.isnan(b.air_c[i]):
             b.air_c[i] = min(max(sky.day_mean_c, b.HeatingSetPoint[i]), b.CoolingSetPoint[i])
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
+    """Let each unit's object take the step, and add the moved load. This kernel runs in Python."""
     for i in range(lanes):
         INSTANCES[int(b.instance_key[i])].step(b, i)
         b.own_appliance_w[i] = 1000.0 * b.appliance_electricity_kwh[i] / sky.step_h

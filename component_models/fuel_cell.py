@@ -1,6 +1,23 @@
 """A fuel cell: natural gas in and electricity out, at one efficiency and up to a rated power.
 
-Each step it states what it can give; the network decides what it does give, and it burns gas for that alone.
+    F = E / eta
+    0 <= E <= P * dt
+
+    Symbol  Unit  Meaning                                         Held in
+    E       kWh   Electricity generated, as the dispatch decides  `generation_kwh`
+    F       kWh   Gas burnt, by its higher heating value          `gas_kwh`
+    eta     -     Electricity per gas                             `Efficiency`
+    P       kW    Highest output                                  `RatedPower`
+
+In each step it offers its power through one of three ports, which the dispatch draws on at different stages:
+
+- `stands_in` offers all of it in an outage, before the batteries.
+- `told_to_give` offers what a rule or a plan has set.
+- `gives` offers all of it when the cell is left to itself, after the batteries.
+
+It burns gas only for what is taken.
+
+Source: none. A constant efficiency, an instant start and no use of the heat are assumptions.
 """
 
 from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, pick, tile
@@ -13,6 +30,7 @@ def prepare(p: Parameters) -> Prepared:
 
 
 def offer(cell: Tile, sky: Sky, lanes: int) -> None:
+    """Set what it offers through each of the three ports. `backs_up` is 0 under a plan, which foresees outages."""
     for i in range(lanes):
         most_kwh = cell.rated_kw[i] * sky.step_h
         asked_kwh = min(cell.set_point_kw[i] * sky.step_h, most_kwh) * (1 - cell.automatic[i])
@@ -25,11 +43,13 @@ def offer(cell: Tile, sky: Sky, lanes: int) -> None:
 
 
 def reserve(cell: Tile, sky: Sky, lanes: int) -> None:
+    """Set what it could still give as a last resort, P * dt - E."""
     for i in range(lanes):
         cell.reserve_kwh[i] = cell.backs_up[i] * max(cell.most_kwh[i] - cell.generation_kwh[i], 0.0)
 
 
 def burn(cell: Tile, sky: Sky, lanes: int) -> None:
+    """Set the gas F for the electricity that was taken."""
     for i in range(lanes):
         cell.gas_kwh[i] = cell.generation_kwh[i] * cell.fuel_per_kwh[i]
 

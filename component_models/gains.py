@@ -1,4 +1,34 @@
-"""What goes on inside a building: people, lights, appliances and hot water, summed over its use zones."""
+"""What goes on inside a building: people, lights, appliances and hot water, summed over its use zones.
+
+    N = n * A * s_people
+    P_light = q_light * A * s_light * (1 - c) * (1 - d)
+    P_app = q_app * A * s_app * (1 - c) + P_moved
+    Phi_int = N * q_person + P_light + P_app + g_proc * P_proc + g_cook * P_cook
+    Q_dhw = q_dhw * A * (s_dhw + l) * dt / 1000
+
+    Symbol    Unit     Meaning                                      Held in
+    Phi_int   W        Sensible heat given to the rooms             `gains_w`
+    A         m2       Floor area                                   `FloorArea`
+    N, n      -, 1/m2  People present, and their highest density    `people`, `OccupantDensity`
+    q_person  W        Sensible heat of one person                  `OccupantHeatGain`
+    q_light   W/m2     Lighting at full schedule                    `LightingPowerDensity`
+    q_app     W/m2     Appliances at full schedule                  `AppliancePowerDensity`
+    s         -        Schedules, from 0 to 1; see `mix_zones`      `schedule`, `in_use`, `dhw_on`
+    c         -        Share that is switched off in an outage      `sky.load_cut`
+    d         -        Share of the lighting that a plan dims       `dimmed`
+    P_moved   W        Load that a plan adds; see `flexible_load`   `moved_w`
+    P_proc    W        Processes: full power times schedule         `process_w` * `process_on`
+    P_cook    W        Cooking: full power times schedule           `cooking_w` * `cooking_on`
+    g         -        Shares of those two that heat the rooms      `process_gain`, `cooking_gain`
+    Q_dhw     kWh      Need for domestic hot water                  `dhw_need_kwh`
+    q_dhw     W/m2     Heat for hot water at full schedule          `DHWPowerDensity`
+    l         -        Constant loss of tank and pipes, over q_dhw  `DHWStandbyLoss`
+
+Processes and cooking count as appliances, and cooking uses the fuel of the water heater. Outside lights burn while the
+sun is down, count as lighting, and give the rooms no heat.
+
+Source: none. Density times schedule is the usual form, and the archetypes name the sources of their values.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +41,7 @@ from component_models.model import Array, Fault, Field, Parameters, Prepared, Sk
 # Zone 1 is the floor that the others leave, and takes the parameters without a suffix.
 OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
 _OTHER_COUNT = len(OTHER_ZONES)
-# The density and the schedule of each use that zones may differ in.
+# The parameters for the density and the schedule of each use in which zones may differ.
 _ZONED = {
     "OccupantDensity": "OccupancySchedule",
     "LightingPowerDensity": "LightingSchedule",
@@ -51,15 +81,17 @@ FLAGS = {"has_zone": _OTHER_COUNT * _USE_COUNT, "has_zones": 1, "has_cooking": 1
 
 
 def _shares(p: Parameters) -> Array:
+    """Return the share of the floor of each further zone, with a row for each."""
     return np.array([p[f"FloorShare{suffix}"] for suffix in OTHER_ZONES])
 
 
 def _in_zones(p: Parameters, name: str) -> Array:
+    """Return a parameter with a row for each further zone, which has the value of zone 1 unless it gives its own."""
     return np.array([given_or(p[name + suffix], p[name]) for suffix in OTHER_ZONES])
 
 
 def mean_density(p: Parameters, name: str) -> Array:
-    """A value per floor area, over all zones."""
+    """Return the mean of a value per floor area over all zones, weighted by their shares of the floor."""
     return np.asarray(p[name] + (_shares(p) * (_in_zones(p, name) - p[name])).sum(axis=0))
 
 
@@ -78,7 +110,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def peak_w(p: Parameters) -> Array:
-    """Heat that the rooms get from people, lights and appliances at full schedule, and from processes on average."""
+    """Return the heat gain for sizing: people, lights and appliances at full schedule, and processes at their mean."""
     people_w_m2 = mean_density(p, "OccupantDensity") * p["OccupantHeatGain"]
     lighting_w_m2 = mean_density(p, "LightingPowerDensity") * (1 - p["LightingToReturnAir"])
     process_w_m2 = p["ProcessPowerDensity"] * p["ProcessHeatGain"] * given_or(p["ProcessScheduleMean"], 1.0)
@@ -88,6 +120,7 @@ def peak_w(p: Parameters) -> Array:
 
 
 def prepare(p: Parameters) -> Prepared:
+    """Return the power of each use at full schedule, and each zone's weight in the building's schedules."""
     floor_m2, shares = p["FloorArea"], _shares(p)
     means = {name: mean_density(p, name) for name in _ZONED}
     # Where a use is absent, the density that a rule gives it spreads by area.
@@ -115,6 +148,7 @@ def prepare(p: Parameters) -> Prepared:
 
 @helper
 def survey_uses(b: Tile, lanes: int) -> None:
+    """Flag the cooking and the zones that any unit of the tile has, so that a step can skip the others."""
     for i in range(lanes):
         b.has_cooking[0] += b.cooking_w[i] > 0
         for row in range(_OTHER_COUNT * _USE_COUNT):
@@ -124,7 +158,12 @@ def survey_uses(b: Tile, lanes: int) -> None:
 
 @helper
 def mix_zones(b: Tile, lanes: int) -> None:
-    """Set `in_use`, the schedules of the whole building. A zone without a schedule follows zone 1."""
+    """Set `in_use`, the schedule of each use for the whole building.
+
+        s = s_1 + sum over the further zones of w_z * (s_z - s_1)
+
+    The weight w_z is the zone's share of that use at full schedule. A zone without a schedule follows zone 1.
+    """
     for use in range(_USE_COUNT):
         for i in range(lanes):
             b.in_use[use, i] = b.schedule[use, i]
@@ -136,7 +175,7 @@ def mix_zones(b: Tile, lanes: int) -> None:
 
 @helper
 def use_building(b: Tile, sky: Sky, lanes: int, on: Any) -> None:
-    """From the schedules `on`, set the energy of the uses, and `gains_w`, the sensible heat that they give off."""
+    """Set the energy of each use and the gains Phi_int, from the schedules `on`, which have a row for each use."""
     kwh_per_w, kept = sky.step_h / 1000.0, 1.0 - sky.load_cut
     for i in range(lanes):
         people = b.most_people[i] * on[PEOPLE, i]

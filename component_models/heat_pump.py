@@ -1,15 +1,33 @@
-"""Heat pump and electric heater, by eq. 4 to 8 of Vazquez-Canteli et al. 2020.
+"""A heat pump, whose COP is a fixed share of Carnot's, and an electric heater, whose COP is its efficiency.
 
-A heat pump's COP is a fixed share of Carnot's, between the outdoor air and a constant target temperature. One limit
-on the electricity is shared by all that it makes.
+    COP_cooling = min(eta * (T_c + 273.15) / (T_out - T_c), 20)
+    COP_heating = min(eta * (T_h + 273.15) / (T_h - T_out), 20),  and likewise for hot water with T_w
+    E = sum of Q / COP over cooling, heating and hot water
+    E <= P * dt
+
+    Symbol  Unit  Meaning                                              Held in
+    Q       kWh   Cold, heat or hot water sent, each zero or positive  `sent_kwh`
+    E       kWh   Electricity used                                     `electricity_kwh`
+    COP     -     Q per electricity; for a heater, `Efficiency`        `cop`
+    eta     -     Share of Carnot's COP that is reached                `TechnicalEfficiency`
+    T_c     degC  Temperature of the chilled water                     `CoolingTargetTemperature`
+    T_h     degC  Temperature of the heating water                     `HeatingTargetTemperature`
+    T_w     degC  Temperature of the hot water; T_h if absent          `DHWTargetTemperature`
+    T_out   degC  Outdoor air; the weather's if absent                 `OutdoorTemperature`
+    P       kW    Limit on the electricity for all three together      `NominalPower`
+
+Where the lift in the divisor is zero or negative, the COP is 20. The dispatch sets Q and keeps to the limit. Part load
+and defrosting are not modelled.
+
+Source: Vazquez-Canteli et al. 2020, eq. 4, 5, 7 and 8.
 """
 
 import math
 
 from component_models.model import ComponentModel, Parameters, Phase, Prepared, Sky, Tile, given_or, helper, pick, tile
 
-# As in CityLearn, for a small lift or none.
 HIGHEST_COP = 20.0
+"""The COP at a small temperature lift or none, as in the program CityLearn."""
 _ZERO_C_K = 273.15
 _CARRIERS = {
     "SupplyChilledWater": "ChilledWaterGen",
@@ -20,6 +38,7 @@ _CARRIER_COUNT = len(_CARRIERS)
 
 
 def prepare(p: Parameters) -> Prepared:
+    """Give a heater its constant COP, and a heat pump what `offer` needs to compute its COPs."""
     if "Efficiency" in p:
         return {"nominal_kw": p["NominalPower"], "cop": p["Efficiency"]}
     warm_c = p["HeatingTargetTemperature"]
@@ -34,10 +53,12 @@ def prepare(p: Parameters) -> Prepared:
 
 @helper
 def _cop(share: float, target_c: float, lift_k: float) -> float:
+    """Return a share of Carnot's COP for this target temperature and lift."""
     return pick(lift_k > 0, min(share * (target_c + _ZERO_C_K) / lift_k, HIGHEST_COP), HIGHEST_COP)
 
 
 def offer(device: Tile, sky: Sky, lanes: int) -> None:
+    """Set the limit P * dt, and a heat pump's COPs for cooling, heating and hot water, in that order of rows."""
     for i in range(lanes):
         device.offered_kwh[i] = device.nominal_kw[i] * sky.step_h
         share = device.carnot_share[i]
@@ -49,6 +70,7 @@ def offer(device: Tile, sky: Sky, lanes: int) -> None:
 
 
 def draw(device: Tile, sky: Sky, lanes: int) -> None:
+    """Set the electricity E for what the dispatch has assigned."""
     for i in range(lanes):
         device.electricity_kwh[i] = 0.0
         for carrier in range(_CARRIER_COUNT):

@@ -1,7 +1,24 @@
-"""The thesis's demand-response measures (section 4.2), which act in the hours that the sky marks.
+"""Demand-response measures of a building, which act in set hours of set months.
 
-They change a step's set point, schedules and cooling capacity, and put them back afterwards. So rules see the
-building's own values, and its equipment is sized as without them.
+    cooling set point += dT
+    cooling capacity *= 1 - v
+    lighting schedule *= 1 - 0.3 * n / n_max
+    appliance schedule *= 1 - m
+
+    Symbol    Unit  Meaning                                           Held in
+    dT        K     Rise of the cooling set point                     `float_k`
+    v         -     Share of the cooling capacity that is taken away  `throttling`
+    n, n_max  -     Dimmers installed, and those for all lights       `LightingDimmer`, `MostLightingDimmers`
+    m         -     Share of the appliance load that is put off       `weekday_shift`, `weekend_shift`
+
+The load that is put off comes back evenly over the rest of that day, so the day's energy is unchanged. Nothing is put
+off if the day or the run ends with those hours.
+
+The set point and the capacity are put back after each step. So rules see the building's own values, and its equipment
+is sized as without the measures.
+
+Source: Jung 2021, section 4.2, and eq. 14 for the dimmers, with the factor 0.3 that its text has and the printed
+equation lacks. How the load comes back is an assumption.
 """
 
 from collections.abc import Iterator
@@ -11,8 +28,8 @@ import numpy as np
 from component_models.gains import APPLIANCES, LIGHTS
 from component_models.model import TINY, Fault, Parameters, Prepared, Sky, Tile, given_or, helper, pick
 
-# Eq. 14: the share of the lighting saved with every dimmer in place.
 FULL_DIMMING = 0.3
+"""The share of the lighting that is saved with every dimmer in place."""
 
 # `owed` is appliance use that has been put off, in steps at full schedule.
 FIELDS = "float_k dimming throttling weekday_shift weekend_shift owed own_cooling_set_c own_cooling_limit_w"
@@ -20,6 +37,10 @@ FLAGS = {"has_measures": 1}
 
 
 def prepare(p: Parameters) -> Prepared:
+    """Return the strength of each measure, which is 0 where it is absent.
+
+    `VoltageThrottling` is the share of the capacity that is left, or a switch if `VoltageThrottlingCut` is given.
+    """
     cut, throttle, moved = p["VoltageThrottlingCut"], p["VoltageThrottling"], given_or(p["ApplianceDemandResponse"], 0)
     return {
         "float_k": given_or(p["CoolingSetpointTemperatureFloat"], 0.0),
@@ -40,12 +61,14 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 @helper
 def survey_measures(b: Tile, lanes: int) -> None:
+    """Flag the tile if any of its units has a measure."""
     for i in range(lanes):
         b.has_measures[0] += b.float_k[i] + b.dimming[i] + b.throttling[i] + b.weekday_shift[i] + b.weekend_shift[i] > 0
 
 
 @helper
 def take_measures(b: Tile, sky: Sky, lanes: int) -> None:
+    """Apply the measures in their hours, and in the hours after them bring back the load that was put off."""
     if sky.measures_on:
         for i in range(lanes):
             b.own_cooling_set_c[i], b.own_cooling_limit_w[i] = b.cooling_set_c[i], b.cooling_limit_w[i]
@@ -65,5 +88,6 @@ def take_measures(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def lift_measures(b: Tile, sky: Sky, lanes: int) -> None:
+    """Put back the building's own set point and cooling capacity at the end of the step."""
     for i in range(lanes if sky.measures_on else 0):
         b.cooling_set_c[i], b.cooling_limit_w[i] = b.own_cooling_set_c[i], b.own_cooling_limit_w[i]

@@ -1,4 +1,20 @@
-"""A building whose uses and needs are given as series."""
+"""A building whose uses and needs are given as series of mean power.
+
+    E = (P_el * (1 - c) + P_moved / 1000) * dt
+    Q = P * dt,  for gas and for each of the three needs
+
+    Symbol   Unit  Meaning                                        Held in
+    E        kWh   Metered electricity in the step                `appliance_electricity_kwh`
+    P_el     kW    Metered electricity                            `ElectricityUse`
+    c        -     Share of it that is switched off in an outage  `sky.load_cut`
+    P_moved  W     Load that a plan adds; see `flexible_load`     `moved_w`
+    P        kW    Metered gas and needs                          `gas_kw`, `heating_kw`, `cooling_kw`, `dhw_kw`
+
+All series are zero or positive here, as the compiler takes the exports of a net meter out first. The needs go to
+plants, or to `building_equipment`, whose fuel comes on top of the metered electricity and gas.
+
+Source: none is needed, as the model only converts power to energy.
+"""
 
 from component_models import building_equipment, flexible_load
 from component_models.model import ComponentModel, Phase, Sky, Tile, helper, tile
@@ -14,6 +30,7 @@ _INPUTS = {
 
 @helper
 def use_appliances(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set the metered electricity E, and `own_appliance_w`, the load before a plan changes it."""
     for i in range(lanes):
         own_kw = b.electricity_kw[i] * (1.0 - sky.load_cut)
         b.own_appliance_w[i] = 1000.0 * own_kw
@@ -21,6 +38,7 @@ def use_appliances(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
+    """Turn each series from kW into kWh for the step."""
     use_appliances(b, sky, lanes)
     for i in range(lanes):
         b.appliance_gas_kwh[i] = b.gas_kw[i] * sky.step_h

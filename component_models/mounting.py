@@ -1,6 +1,16 @@
 """The tilted plane of PV modules and solar collectors, fixed or on a tracker.
 
-A tracker takes the position with the most light in each step, among those of the thesis's section 4.2.
+    G = the highest irradiance(beta, gamma) among the positions that the plane may take
+
+    Symbol  Unit  Meaning                                                  Held in
+    G       W/m2  Irradiance on the plane, by `sky.plane_irradiance_w_m2`  `light_w_m2`
+    beta    deg   Tilt from the horizontal                                 `tilt_deg`
+    gamma   deg   Azimuth, clockwise from north                            `azimuth_deg`
+
+A fixed plane has one position. A tracker chooses in each step among the tilts 0, 30, 45, 60 and 90 degrees, the eight
+points of the compass, or both, within its range. It is assumed to use no energy, and no row shades another.
+
+Source: Jung 2021, section 4.2, which has the same tilts and the five points from east through south to west.
 """
 
 import math
@@ -20,13 +30,14 @@ FIELDS = """
     tilt_deg azimuth_deg aimed_tilt_deg aimed_azimuth_deg sin_tilt cos_tilt faces_east faces_north
     tilts turns light_w_m2
 """
-# The positions that a unit may take. An axis without a tracker has the first alone, which stands for its own angle.
+# The positions that each unit may take. An axis without a tracker has only the first row set, which then stands for the
+# plane's own angle.
 ROWS = {"may_tilt": _TILT_COUNT, "may_turn": _AZIMUTH_COUNT}
 FLAGS = {"has_tracker": 1, "has_tilt": _TILT_COUNT, "has_turn": _AZIMUTH_COUNT}
 
 
 def _positions(p: Parameters) -> tuple[Array, Array]:
-    """Which tilts and which orientations lie in the trackers' ranges: a row for each."""
+    """Return which tilts and which orientations lie in each unit's range, with a row for each position."""
     tilts, first = _TILTS_DEG[:, None], given_or(p["LeastTrackedOrientation"], 0.0)
     return (
         (given_or(p["LeastTrackedTilt"], 0.0) <= tilts) & (tilts <= given_or(p["MostTrackedTilt"], 90.0)),
@@ -35,6 +46,7 @@ def _positions(p: Parameters) -> tuple[Array, Array]:
 
 
 def prepare(p: Parameters) -> Prepared:
+    """Return which axes each unit tracks, and the positions that it may take."""
     (may_tilt, may_turn), tilts, turns = _positions(p), p["TiltTracking"] == 1, p["OrientationTracking"] == 1
     return {
         # No angle equals NaN, so the first call of `aim` computes every unit.
@@ -57,6 +69,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def start(plane: Tile, sky: Sky, lanes: int) -> None:
+    """Flag the positions that any unit of the tile may take, so that a step can skip the others."""
     for i in range(lanes):
         plane.has_tracker[0] += plane.tilts[i] + plane.turns[i]
         for t in range(_TILT_COUNT):
@@ -66,6 +79,7 @@ def start(plane: Tile, sky: Sky, lanes: int) -> None:
 
 
 def aim(plane: Tile, sky: Sky, lanes: int) -> None:
+    """Compute the sines and cosines of each plane whose angles have changed."""
     for i in range(lanes):
         if plane.tilt_deg[i] != plane.aimed_tilt_deg[i] or plane.azimuth_deg[i] != plane.aimed_azimuth_deg[i]:
             plane.aimed_tilt_deg[i], plane.aimed_azimuth_deg[i] = plane.tilt_deg[i], plane.azimuth_deg[i]
@@ -76,7 +90,7 @@ def aim(plane: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def illuminate(plane: Tile, sky: Sky, lanes: int) -> None:
-    """Set `light_w_m2`."""
+    """Set the irradiance G on each plane, in its best position if it has a tracker."""
     if is_night(sky):
         clear(plane.light_w_m2, lanes)
         return
@@ -92,6 +106,7 @@ def illuminate(plane: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def _try_position(plane: Tile, sky: Sky, lanes: int, t: int, a: int) -> None:
+    """Raise `light_w_m2` to the light at tilt number `t` and azimuth number `a`, in the units that may go there."""
     sin_tilt, cos_tilt, east, north = _SIN_TILT[t], _COS_TILT[t], _EAST[a], _NORTH[a]
     for i in range(lanes):
         tilts, turns = plane.tilts[i], plane.turns[i]

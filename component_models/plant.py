@@ -1,6 +1,22 @@
-"""District heating, district cooling and cogeneration, by the thesis's eq. 5 to 7.
+"""District heating, district cooling and cogeneration: plants that make whatever is asked of them.
 
-Fuel is the need served over distribution efficiency and COP. Cogeneration makes electricity in proportion to fuel.
+    Q_made = Q_sent / eta_d
+    F = Q_made / COP
+    E = F * eta_e
+
+    Symbol  Unit  Meaning                                                    Held in
+    Q_sent  kWh   Heat or cold that reaches buildings and tanks, by carrier  `sent_kwh`
+    Q_made  kWh   Heat or cold that leaves the plant, by carrier             `made_kwh`
+    F       kWh   Fuel or electricity used for all carriers                  `burnt_kwh`
+    E       kWh   Electricity generated; 0 but for cogeneration              `generation_kwh`
+    eta_d   -     Share that the pipes do not lose                           `DistributionEfficiency`
+    COP     -     Heat or cold made per fuel                                 `HeatingCOP`, `CoolingCOP`
+    eta_e   -     Electricity made per fuel                                  `ElectricEfficiency`
+
+All flows are zero or positive. The dispatch sets Q_sent, so cogeneration follows the need for heat. A plant runs on one
+fuel, has no limit of capacity, and has the same efficiencies at any load and in any weather.
+
+Source: Jung 2021, eq. 5 to 7.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,7 +28,7 @@ from component_models.model import ComponentModel, Fault, Parameters, Phase, Pre
 FUELS = ("Electricity", "NaturalGas", "Gasoline", "Diesel", "Propane", "Oil")
 _CARRIERS = {"SupplyHotWater": "HotWaterGen", "SupplySteam": "SteamGen", "SupplyChilledWater": "ChilledWaterGen"}
 _FUEL_COUNT, _CARRIER_COUNT = len(FUELS), len(_CARRIERS)
-# The highest total of the thesis's Table 17 is 1.05, on the lower heating value.
+# The highest total in Table 17 of Jung 2021 is 1.05, which is possible on the lower heating value.
 _BEST_TOTAL_EFFICIENCY = 1.1
 
 
@@ -36,11 +52,13 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def start(plant: Tile, sky: Sky, lanes: int) -> None:
+    """Flag the fuels that any unit of the tile burns, so that a step can skip the others."""
     for fuel in range(_FUEL_COUNT):
         plant.has_fuel[fuel] = any_of(plant.burns[fuel], lanes)
 
 
 def step(plant: Tile, sky: Sky, lanes: int) -> None:
+    """Set Q_made, F and E from Q_sent, and book F under the plant's fuel."""
     for i in range(lanes):
         made_kwh = 0.0
         for carrier in range(_CARRIER_COUNT):
@@ -54,7 +72,7 @@ def step(plant: Tile, sky: Sky, lanes: int) -> None:
 
 
 def fuel_per_sent(plant: Mapping[str, float]) -> float:
-    """The step is linear, and this is its slope."""
+    """Return F / Q_sent = 1 / (eta_d * COP) from a plant's fields, for an optimiser."""
     return plant["made_per_sent"] * plant["fuel_per_made"]
 
 

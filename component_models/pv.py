@@ -1,4 +1,22 @@
-"""Photovoltaic array, by the thesis's eq. 2: irradiance x peak power x area x performance factor / 1,000 W/m2."""
+"""A photovoltaic array, whose output is proportional to the light on its plane.
+
+    E = G / G_ref * P * f * dt
+    P = A * K / 1000, unless it is given
+
+    Symbol  Unit  Meaning                                    Held in
+    E       kWh   Electricity generated in the step          `generation_kwh`
+    G       W/m2  Irradiance on the modules; see `mounting`  `light_w_m2`
+    G_ref   W/m2  Irradiance of the rating, 1,000            `REFERENCE_W_M2`
+    P       kW    Output at G_ref, before losses             `NominalPower`
+    A       m2    Area of the modules                        `ModuleArea`
+    K       W/m2  Output per area at G_ref                   `PeakPower`
+    f       -     Share left after all losses; 1 if absent   `PerformanceFactor`
+
+The series `Irradiance` replaces G. The series `Profile`, in kW per kW, replaces G / G_ref and wins over both. The
+temperature of the cells, shade and the limit of the inverter are not modelled; f must allow for them.
+
+Source: Jung 2021, eq. 2.
+"""
 
 import math
 from collections.abc import Iterator
@@ -27,6 +45,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def step(pv: Tile, sky: Sky, lanes: int) -> None:
+    """Set the generation E from the light on the modules, or from the series that replaces it."""
     illuminate(pv, sky, lanes)
     for i in range(lanes):
         irradiance = pick(math.isnan(pv.given_w_m2[i]), pv.light_w_m2[i], pv.given_w_m2[i])

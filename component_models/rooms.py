@@ -1,7 +1,39 @@
-"""A building of like rooms, each with four walls and a constant flow of supply air (Shi et al. 2024, eq. 6 to 18).
+"""A building of identical rooms, each with four walls, a window and a constant flow of supply air.
 
-Two walls are inside and alike, so they are one node. A third is outside, and the fourth has the window. The paper's
-explicit steps are unstable at an hour; these are implicit. A thermostat overrules a plan that misses the set points.
+    C_w * (T_w - T_w') / dt_s = H_w * (T_a - T_w) + H_w * (T_b - T_w) + alpha * A_w * G,  for each wall
+    C_a * (T_a - T_a') / dt_s = sum of H_w * (T_w - T_a) + H_win * (T_e - T_a) + Phi_int + tau * A_win * G + Phi
+    Phi = m * c * (T_s - T_a)
+    P_fan = m / rho * (p + rho * v^2 / 2) / eta
+    Q_heat = N * pos(Phi) * dt / 1000,  Q_cool = N * pos(-Phi) * dt / 1000
+
+    Symbol       Unit          Meaning                                         Held in
+    T_w, T_a     degC          Middle of a wall, and the room's air            `wall_c`, `air_c`
+    T_s, T_e     degC          Supply air and outdoor air                      `supply_c`, `sky.dry_bulb_c`
+    T_b          degC          Behind a wall: T_e, or the next room            `adjacent_c`
+    C_w, C_a     J/K           Heat capacities of a wall and of the air        `wall_j_k`, `air_j_k`
+    H_w          W/K           From the middle of a wall to either side        `wall_w_k`
+    H_win        W/K           Through the window                              `window_w_k`
+    G            W/m2          Irradiance on that wall; 0 on an inside wall
+    alpha * A_w  m2            Absorptance times area of an outside wall       `absorbing_m2`
+    tau * A_win  m2            Transmittance times area of the window          `admitting_m2`
+    Phi_int      W             Heat of people and appliances in one room       `RoomHeatGain`
+    Phi          W             Heat from the supply air, negative for cooling  `net_w`
+    m            kg/s          Supply air to one room                          `RoomAirFlow`
+    c, rho       J/kgK, kg/m3  Specific heat and density of air                `AIR_J_KGK`, `AIR_KG_M3`
+    p            Pa            Static pressure of the fan                      `FanStaticPressure`
+    v            m/s           Speed of the air in the duct                    `DuctAirSpeed`
+    eta          -             Efficiency of motor and fan                     `FanEfficiency`
+    P_fan        W             Electricity of one room's fan                   `fan_w`
+    N            -             Number of rooms                                 `RoomCount`
+    dt_s         s             Length of the step
+
+Two walls are inside and alike, so they are one node; without `AdjacentTemperature`, T_b = T_a for them. A third wall is
+outside, and the fourth has the window. T_s is the plan's, or else T_a, and is corrected as far as needed to keep the
+air between the set points. It always stays within its ramp and its two limits, so the set points can be missed.
+
+Source: Shi et al. 2024, eq. 6 to 18, with three changes. The steps are implicit, as explicit ones are unstable at an
+hour. Eq. 8 takes the mass flow and subtracts the velocity pressure, where a fan moves a volume and must add that
+pressure. Eq. 11 as printed forbids the supply temperature to fall, so the ramp applies both ways here.
 """
 
 import math
@@ -30,7 +62,7 @@ from component_models.model import (
 from component_models.shedding import is_cut, stop_burner
 from component_models.sky import plane_irradiance_w_m2, sun_ahead
 
-# Table 1.
+# From Table 1 of Shi et al. 2024.
 AIR_KG_M3, AIR_J_KGK = 1.29, 1005.0
 WALLS = 3
 _INSIDE, _SIDE, _FRONT = range(WALLS)
@@ -70,7 +102,12 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def start(b: Tile, sky: Sky, lanes: int) -> None:
-    """The walls begin at rest between the room and the day's mean outdoors."""
+    """Set the first temperatures, and eliminate the walls from the air's balance.
+
+    Each wall starts halfway between the room and what lies behind it, which outdoors is the day's mean. For each node,
+    `*_k_w` is the kelvin that it gains for each watt, and `*_keeps` the share of its last temperature that it keeps.
+    `wall_follows` is the kelvin that a wall gains for each kelvin of the air.
+    """
     step_s = 3600.0 * sky.step_h
     for i in range(lanes):
         if math.isnan(b.air_c[i]):
@@ -82,7 +119,7 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
             b.wall_c[w, i] = 0.5 * (b.air_c[i] + behind_c)
             b.wall_k_w[w, i] = 1.0 / (b.wall_j_k[w, i] / step_s + 2.0 * b.wall_w_k[w, i])
             b.wall_keeps[w, i] = b.wall_j_k[w, i] / step_s * b.wall_k_w[w, i]
-            # A neighbour like the room warms the wall as much again.
+            # A next room that is like this one warms the wall from the other side too.
             b.wall_follows[w, i] = pick(w == _INSIDE and is_mirrored, 2.0, 1.0) * b.wall_w_k[w, i] * b.wall_k_w[w, i]
             held_w_k += b.wall_w_k[w, i] * (1.0 - b.wall_follows[w, i])
         b.air_k_w[i] = 1.0 / held_w_k
@@ -91,12 +128,14 @@ def start(b: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def _warm(b: Tile, i: int, rise_k: float) -> None:
+    """Raise the air of unit `i` by `rise_k`, and each wall by its share of that."""
     b.air_c[i] += rise_k
     for w in range(WALLS):
         b.wall_c[w, i] += b.wall_follows[w, i] * rise_k
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
+    """Take one step: find the air temperature with Phi = 0, choose the supply temperature, and set the needs."""
     use_appliances(b, sky, lanes)
     outdoor_c = sky.dry_bulb_c
     for i in range(lanes):
@@ -108,7 +147,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
             b.wall_w_k[_SIDE, i] * outdoor_c + b.absorbing_m2[i] * side_w_m2,
             b.wall_w_k[_FRONT, i] * outdoor_c + b.absorbing_m2[i] * front_w_m2,
         )
-        # First as if the air ended at 0 degC.
+        # The walls are first computed as if the air ended at 0 degC; `_warm` adds the rest.
         to_air_w = b.window_w_k[i] * outdoor_c + b.gains_w[i] + b.admitting_m2[i] * front_w_m2
         for w in range(WALLS):
             b.wall_c[w, i] = b.wall_keeps[w, i] * b.wall_c[w, i] + b.wall_k_w[w, i] * from_behind_w[w]
@@ -132,6 +171,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def shed(b: Tile, sky: Sky, lanes: int) -> None:
+    """Take back the share of Phi that had no electricity or that a plant did not deliver."""
     for i in range(lanes):
         if is_cut(b, i):
             own_cut = pick(b.thermal_kwh[i] > 0, b.thermal_cut[i], 0.0)
@@ -141,22 +181,29 @@ def shed(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def settle(b: Tile, sky: Sky, lanes: int) -> None:
+    """Set how far the air ended outside its set points, and count the steps in which it did."""
     for i in range(lanes):
         b.missed_k[i] = max(b.heating_set_c[i] - b.air_c[i], b.air_c[i] - b.cooling_set_c[i], 0.0)
         b.missed_steps[i] += b.missed_k[i] > _MISSED_K
 
 
 def linear_factors(b: Mapping[str, Any], step_h: float) -> Array:
-    """For `changes_k`, from a building's fields. The last two are per kWh of heat, to the air and to the supply air."""
+    """Return the coefficients of the step from a building's fields, for `changes_k`.
+
+    They are three groups with a value for each wall: the share of its temperature that it keeps, the share of the air's
+    that it follows, and the share of its last temperature that reaches the air. Then comes the share that the air
+    keeps. The last two are the kelvin of the air, and of the supply air above it, for each kWh of heat to the building.
+    """
     w_per_kwh, keeps = 1000 / (b["rooms"] * step_h), b["wall_keeps"]
     of_air = b["air_keeps"], w_per_kwh * b["air_k_w"], w_per_kwh / b["supply_w_k"]
     return np.concatenate([keeps, b["wall_follows"], b["air_k_w"] * b["wall_w_k"] * keeps, of_air])
 
 
 def changes_k(factors: Any, before: Sequence[Any], air: Any) -> list[Any]:
-    """The change in each wall and then in the air, without that from heat, given those of the step before.
+    """Return how each wall, and then the air, differs from a known run at the end of a step.
 
-    The step is linear, so an optimiser needs only the changes from a run that it knows; the weather drops out.
+    `before` has those differences for the step before, and `air` is that of the air in this step. The last entry leaves
+    out the effect of this step's heat, which the caller adds. The step is linear, so the weather drops out.
     """
     keeps, follows, gives = (factors[n * WALLS : (n + 1) * WALLS] for n in range(3))
     walls = [keeps[w] * before[w] + follows[w] * air for w in range(WALLS)]

@@ -1,33 +1,52 @@
 """What the rooms go without when their electricity is not served.
 
-A building's step takes all its load as served. The networks are linear, so what was not is taken back afterwards.
-The sensors of electricity and of the needs still show what was asked for.
+A building's step takes all its load as served. The networks are linear, so what was not served is taken back
+afterwards, and the step need not be repeated.
+
+    dPhi_int = -c_other * (Phi_int - heat of the people)
+    dPhi = (the air's part of dPhi_int) - max(c_own, c_plant) * Phi_sys - c_own * P_min + c_own * V_raw * (T_air - T_e)
+
+    Symbol      Unit  Meaning                                                   Held in
+    c_own       -     Share not served of its heating, cooling, fans and pumps  `thermal_cut`
+    c_other     -     Share not served of its other electricity                 `other_cut`
+    c_plant     -     Share of the need that its plants did not meet            `plant_heat_cut`, `plant_cold_cut`
+    Phi_int     W     Internal gains                                            `gains_w`
+    dPhi        W     Change in the heat given to the air
+    Phi_sys     W     Heating, or cooling if negative, without open windows     `net_w` + `aired_w`
+    P_min       W     Heat of the fans at their least flow                      `least_fan_w`
+    V_raw       W/K   Outdoor air that the fans bring, after heat recovery      `raw_w_k`
+    T_air, T_e  degC  Air after the correction, and outdoors                    `air_c`, `sky.dry_bulb_c`
+
+The last term counts only if the fans use power. The shares lie between 0 and 1, and `up_platform.compile.shedding` sets
+them. These kernels leave the sensors of electricity and of the needs at what was asked for.
+
+Source: none. That equipment does its work in proportion to the electricity that it gets is an assumption.
 """
 
 from component_models.model import Sky, Tile, helper, pick
 
-# The shares that were not served: of the building's own heating, cooling, fans and pumps, of its other electricity,
-# and of the plants that heat and cool it.
+# The dispatch writes the shares that were not served into these ports.
 PORTS = {name: name for name in ("thermal_cut", "other_cut", "plant_heat_cut", "plant_cold_cut")}
 FIELDS = " ".join(PORTS)
 
 
 @helper
 def is_cut(b: Tile, i: int) -> bool:
+    """Return whether unit `i` went without anything in this step."""
     cut: bool = b.thermal_cut[i] + b.other_cut[i] + b.plant_heat_cut[i] + b.plant_cold_cut[i] > 0
     return cut
 
 
 @helper
 def lost_gains_w(b: Tile, i: int) -> float:
-    """The change in the heat from lights and appliances."""
+    """Return dPhi_int, the change in the heat from lights and appliances, which is zero or negative."""
     lost_w: float = -b.other_cut[i] * (b.gains_w[i] - b.people[i] * b.person_w[i])
     return lost_w
 
 
 @helper
 def stop_burner(b: Tile, i: int, cut: float) -> None:
-    """It stops with its fan or pump."""
+    """Take back the share `cut` of the gas for heating, since a burner stops with its fan or pump."""
     unburnt_kwh = cut * (b.heating_kwh[i] - b.resistance_heat_kwh[i]) * b.heats_with_gas[i]
     b.heating_kwh[i] -= unburnt_kwh
     b.gas_kwh[i] -= unburnt_kwh
@@ -36,10 +55,10 @@ def stop_burner(b: Tile, i: int, cut: float) -> None:
 
 @helper
 def go_without(b: Tile, sky: Sky, i: int, air_k_w: float, gains_w: float, radiant_k: float) -> float:
-    """Correct the air, the comfort cost and the gas. Returns the change in the heat given to the air.
+    """Correct the air temperature, the comfort cost and the gas of unit `i`, and return dPhi.
 
-    Each watt raises the air by `air_k_w`. `gains_w` is the change in gains to the air, and `radiant_k` what other lost
-    gains do to its temperature.
+    Each watt raises the air by `air_k_w`. `gains_w` is the change in the gains that go straight to the air, and
+    `radiant_k` is the change in its temperature from the other lost gains.
     """
     own_cut = pick(b.thermal_kwh[i] > 0, b.thermal_cut[i], 0.0)
     # Open windows need no power.

@@ -1,4 +1,30 @@
-"""What every model may read in a step, and sunlight on a plane."""
+"""What every model may read in a step, and the sunlight on a plane.
+
+    G = G_b * cos(theta) + G_sky + G_r * (1 - cos(beta)) / 2
+    cos(theta) = pos(a * sin(beta) + s_up * cos(beta))
+    a = s_east * sin(gamma) + s_north * cos(gamma)
+
+    Perez:   G_sky = pos(G_circ * cos(theta) + G_iso * (1 + cos(beta)) / 2 + G_hor * sin(beta))
+    ASHRAE:  G_sky = G_d * (Y * sin(beta) + cos(beta)),  Y = max(0.45, 0.55 + 0.437 * a + 0.313 * a^2)
+
+    Symbol  Unit  Meaning                                                    Held in
+    G       W/m2  Irradiance on the plane
+    beta    deg   Tilt of the plane, from 0 (level) to 90
+    gamma   deg   Azimuth of the plane, clockwise from north
+    theta   deg   Angle of incidence of the beam
+    a       -     Cosine of that angle on a wall with this azimuth, `ahead`
+    s       -     Unit vector towards the sun                                `sun_east`, `sun_north`, `sun_up`
+    G_b     W/m2  Direct normal irradiance                                   `beam_w_m2`
+    G_r     W/m2  Light that the ground reflects                             `reflected_w_m2`
+    G_circ  W/m2  Skylight from around the sun, normal to the beam           `circumsolar_w_m2`
+    G_iso   W/m2  Even skylight, on the horizontal                           `isotropic_w_m2`
+    G_hor   W/m2  Skylight from the horizon, on a wall; may be negative      `horizon_w_m2`
+    G_d     W/m2  Diffuse horizontal irradiance                              `ashrae_diffuse_w_m2`
+
+`up_platform.compile.sun` fills in the terms of one sky model, and leaves those of the other at zero.
+
+Source: Perez et al. 1990, with the three terms from pvlib. The ASHRAE form is that of Jung 2021, eq. 19.
+"""
 
 from typing import Any
 
@@ -33,11 +59,22 @@ SKY = np.dtype(
     ],
     align=True,
 )
+"""The record of one step. Beside the weather and the symbols above, it holds:
+
+- `grid_connected`, 0 in an outage; `outage_left_h`, from the start of the step; and `load_cut`, the share of lights and
+  appliances that is switched off meanwhile.
+- `clock_h`, the hour of the day at the start of the step in standard time, and `weekday`, 1 on a working day.
+- `measures_on`, `can_put_off` and `catch_up_share`, which time the demand response; see `measures`.
+- `day_mean_c`, `soil_c` and `sky_c`: the temperatures of the day's air, of the soil and of the sky.
+- `moisture_k`, the humidity ratio times `air.KELVIN_PER_G_KG`, and `air_is_dry`, 1 if an economiser may open.
+- `dark`, the share of the step with the sun down.
+- `roof_w_m2` and the fields `facade_*`, which `light_envelope` explains.
+"""
 
 
 @helper
 def is_night(sky: Sky) -> bool:
-    """Whether no plane gets any light."""
+    """Return whether no plane gets any light."""
     skylight = abs(sky.circumsolar_w_m2) + abs(sky.isotropic_w_m2) + abs(sky.horizon_w_m2) + sky.ashrae_diffuse_w_m2
     none: bool = sky.beam_w_m2 + skylight + sky.reflected_w_m2 == 0
     return none
@@ -45,18 +82,19 @@ def is_night(sky: Sky) -> bool:
 
 @helper
 def sun_ahead(sky: Sky, east: Any, north: Any) -> Any:
-    """Cosine of the sun's angle of incidence on a wall whose normal has these east and north parts."""
+    """Return a, the cosine of the sun's angle of incidence on a wall whose normal has these east and north parts."""
     return sky.sun_east * east + sky.sun_north * north
 
 
 @helper
 def incidence(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) -> Any:
+    """Return cos(theta) on a tilted plane, which is 0 with the sun behind it."""
     return np.maximum(ahead * sin_tilt + sky.sun_up * cos_tilt, 0.0)
 
 
 @helper
 def skylight_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) -> Any:
-    """Diffuse light on a plane by Perez (1990) plus that by the thesis's eq. 19; the terms of one of them are zero."""
+    """Return G_sky, as the sum of both sky models, since the terms of one are zero."""
     perez = (
         sky.circumsolar_w_m2 * incidence(sky, ahead, sin_tilt, cos_tilt)
         + sky.isotropic_w_m2 * 0.5 * (1.0 + cos_tilt)
@@ -68,13 +106,17 @@ def skylight_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) -> Any:
 
 @helper
 def plane_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any) -> Any:
-    """Beam, skylight and ground reflection. The sky's terms are the same for all planes, so any angle is cheap."""
+    """Return G, the sum of beam, skylight and ground reflection on a plane."""
     beam = sky.beam_w_m2 * incidence(sky, ahead, sin_tilt, cos_tilt)
     return beam + skylight_w_m2(sky, ahead, sin_tilt, cos_tilt) + sky.reflected_w_m2 * 0.5 * (1.0 - cos_tilt)
 
 
 def smooth_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any, is_lit: bool, near_ahead: float) -> Any:
-    """The same for an optimiser's symbols, near a position that has the sun in front or not, and this `ahead`."""
+    """Return G without any max(), so that the angles can be an optimiser's variables.
+
+    It holds near one position, which decides each max(): `is_lit` says whether the sun is in front of the plane there,
+    and `near_ahead` is its value of a. Below a = -0.288, Y is 0.45.
+    """
     direct_w_m2 = float(sky.beam_w_m2 + sky.circumsolar_w_m2) * is_lit
     level_w_m2 = 0.5 * float(sky.isotropic_w_m2 - sky.reflected_w_m2) + float(sky.ashrae_diffuse_w_m2)
     wall_ratio = 0.55 + 0.437 * ahead + 0.313 * ahead * ahead if near_ahead > -0.288 else 0.45
@@ -84,9 +126,12 @@ def smooth_irradiance_w_m2(sky: Sky, ahead: Any, sin_tilt: Any, cos_tilt: Any, i
 
 
 def glass_factor(cosine: Array | float) -> Array:
-    """What two clear panes let in at this cosine of incidence, over what they let in squarely.
+    """Return what two clear panes let in at this cosine of incidence, over what they let in at normal incidence.
 
-    By Fresnel's equations for each polarisation and Bouguer's law, with a refractive index of 1.526. Each pane absorbs
+        tau = (sum over both polarisations of (1 - r) / (1 + 3 * r)) / 2 * 0.94^(2 / cos(theta_glass))
+
+    Here r is the reflectance of one surface by Fresnel's equations, theta_glass the angle in the glass by Snell's law,
+    and the last factor is Bouguer's law. The refractive index of 1.526 is an assumption. So is 0.94: each pane absorbs
     9%, of which a third still reaches the room.
     """
 
@@ -98,18 +143,23 @@ def glass_factor(cosine: Array | float) -> Array:
     return np.asarray(passed(cosine) / passed(1.0))
 
 
-# The mean over an evenly bright half space, in which the squared cosine is evenly spread.
 DIFFUSE_GLASS_FACTOR = float(glass_factor(np.sqrt((np.arange(1000) + 0.5) / 1000)).mean())
+"""The mean of `glass_factor` over an evenly bright half space, in which the squared cosine is evenly spread."""
 
 
 def soil_c(daily_c: Array) -> Array:
-    """Undisturbed soil about 2 m down, by day: assumed to follow half of the air's yearly swing, a month late."""
+    """Return the temperature of undisturbed soil about 2 m down on each day, from a year of daily means of the air.
+
+        T_soil = (mean of the last 60 days + mean of the year) / 2
+
+    This is an assumption: the soil follows half of the air's yearly swing, a month late.
+    """
     past_c = np.convolve(np.concatenate([daily_c[-59:], daily_c]), np.full(60, 1 / 60), mode="valid")
     return np.asarray(0.5 * (past_c + daily_c.mean()))
 
 
 def moisten(table: Array, relative: Array, pressure_pa: float) -> None:
-    """Fill in what follows from humidity."""
+    """Fill in `moisture_k` and `air_is_dry` in a table of steps, from the relative humidity between 0 and 1."""
     air_c = table["dry_bulb_c"]
     water_g_kg = air.humidity_g_kg(air_c, relative, pressure_pa)
     table["moisture_k"] = air.KELVIN_PER_G_KG * water_g_kg
@@ -117,14 +167,25 @@ def moisten(table: Array, relative: Array, pressure_pa: float) -> None:
 
 
 def sky_temperature_c(air_c: Array, relative: Array, n: Array) -> Array:
-    """By Clark and Allen, the thesis's eq. 16, under `n` tenths of opaque cloud."""
+    """Return the temperature of the sky for long-wave radiation, under `n` tenths of opaque cloud.
+
+        eps = (0.787 + 0.764 * ln(T_dew / 273)) * (1 + 0.0224 * n - 0.0035 * n^2 + 0.00028 * n^3)
+        T_sky = eps^0.25 * T_air,  with all temperatures in K
+
+    Source: Clark and Allen 1978, as in Jung 2021, eq. 16, whose 0.7641 is rounded here.
+    """
     clear = 0.787 + 0.764 * np.log((air.dew_point_c(air_c, relative) + 273.15) / 273)
     emissivity = clear * (1 + 0.0224 * n - 0.0035 * n**2 + 0.00028 * n**3)
     return np.asarray(emissivity**0.25 * (air_c + 273.15) - 273.15)
 
 
 def light_envelope(table: Array) -> None:
-    """Fill in the roof and the eight facades, which all buildings share, from the sun and the sky's terms."""
+    """Fill in the light on a flat roof and on the eight facades, which all buildings share, in a table of steps.
+
+    For each facade, `direct_w_m2` is the light that casts shadows and `diffuse_w_m2` the other skylight. `glass_factor`
+    applies to the first. `tan_profile` and `tan_side` are the tangents of the vertical and the horizontal shadow angle,
+    from which `envelope` finds the shadows of overhangs and fins.
+    """
     sky = table.view(np.recarray)
     sky.roof_w_m2 = plane_irradiance_w_m2(sky, 0.0, 0.0, 1.0)
     for facade, azimuth in enumerate(np.radians(list(FACADE_AZIMUTH_DEG.values()))):

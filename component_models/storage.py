@@ -1,9 +1,36 @@
-"""What batteries, vehicles and tanks share. By the thesis's eq. 8:
+"""The energy balance that batteries, vehicles and tanks share.
 
-    store = retention x store + (efficiency x charge - discharge / efficiency)
+    S = r^dt * S' + eta_c * E_c - E_d / eta_d
+    E_c <= min(k * P_c * dt, pos(C - r^dt * S') / eta_c)
+    E_d <= min(k * P_d * dt, pos(r^dt * S' + eta_c * E_c - S_min) * eta_d)
+    C = pos(C' - w * C_0 * (E_c + E_d) / (2 * C'))
 
-Each step a store states what it can take and give, at its terminals; the network decides what moves. Curves and
-wear are those of CityLearn (Vazquez-Canteli et al. 2020, eq. 13 to 15).
+    Symbol  Unit  Meaning                                              Held in
+    S       kWh   Energy stored                                        `stored_kwh`
+    E_c     kWh   Energy taken in at the terminals, zero or positive   `charged_kwh`
+    E_d     kWh   Energy given out at the terminals, zero or positive  `discharged_kwh`
+    r       -     Share of the store that is left after an hour        `SelfDischargeEfficiency`
+    eta_c   -     Efficiency of charging                               `ChargingEfficiency`
+    eta_d   -     Efficiency of discharging                            `DischargingEfficiency`
+    P_c     kW    Limit on charging                                    `ChargingPowerLimit`
+    P_d     kW    Limit on discharging                                 `DischargingPowerLimit`
+    k       -     Share of that limit at the state of charge; else 1   `PowerCurve`
+    C_0     kWh   Capacity when new                                    `Capacity`
+    C       kWh   Capacity that wear has left                          `usable_kwh`
+    w       -     Share of C_0 that a full cycle takes                 `CapacityLoss`
+    S_min   kWh   Least store that discharging may leave               `minimum_kwh`
+
+S_min is the larger of `MinimumStoredEnergy` and (1 - `DepthOfDischarge`) * C_0; self-discharge may go below it. An
+`EfficiencyCurve` gives the round trip by the power as a share of its limit, and each way takes the square root.
+
+In each step a store states its limits through ports, and the dispatch writes back `charged` and `discharged`:
+
+- `takes` and `gives` are what it can take from surplus, and give to demand, when it is left to itself.
+- `told_to_take` and `told_to_give` are what it can do of `PowerSetPoint`, which is positive for charging.
+- `reserve` is what it could give beyond that, as a last resort.
+
+Source: Jung 2021, eq. 8, for the balance. Vazquez-Canteli et al. 2020, section 2.7 and eq. 13 to 15, for the curves and
+the wear, which is counted here at the terminals.
 """
 
 import math
@@ -16,6 +43,7 @@ from component_models.curves import POINTS, along, curve_rows
 from component_models.model import TINY, Array, Fault, Parameters, Prepared, Sky, Tile, given_or, helper
 
 DEFAULT_C_RATE_PER_H = 0.5
+"""The assumed power limit of a battery, in kW per kWh of capacity, where none is given."""
 CHARGE, DISCHARGE = 0, 1
 
 _PORTS = ("takes", "gives", "told_to_take", "told_to_give", "reserve", "charged", "discharged")
@@ -27,9 +55,11 @@ FIELDS = f"""
     set_point_kw automatic backs_up stored_kwh health_percent tapers is_curved
     {" ".join(PORTS.values())} {" ".join(SENSORS.values())}
 """
-# Whether any unit of the tile has a curve or wear. Helpers take it as a constant: without, their loop vectorises.
+# Whether any unit of the tile has a curve or wear. Helpers take it as the constant `curves`, so that the compiler makes
+# a second loop without them, which vectorises.
 FLAGS = {"has_curves": 1}
-# Those with two rows have one for charging and one for discharging. `claimed` is the efficiency of `claim_kwh`.
+# Fields with two rows have one for charging and one for discharging. `claim_kwh` is the last result of `claim`, and
+# `claimed` the efficiency that went with it. The power curve is called the taper.
 ROWS = {
     **dict.fromkeys(("efficiency", "limit_kw", "claim_kwh", "claimed"), 2),
     **dict.fromkeys(("taper_x", "taper_y", "efficiency_x", "efficiency_y"), POINTS),
@@ -37,7 +67,7 @@ ROWS = {
 
 
 def prepare(p: Parameters, default_limit_kw: Array | float) -> Prepared:
-    """With an efficiency curve, `efficiency` is its worst."""
+    """Return the first values of a store's fields. With an efficiency curve, `efficiency` holds its lowest value."""
     capacity_kwh = p["Capacity"]
     none = np.full(len(capacity_kwh), "")
     taper, curve = (curve_rows(p.get(name, none)) for name in ("PowerCurve", "EfficiencyCurve"))
@@ -80,6 +110,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 @helper
 def start(store: Tile, sky: Sky, lanes: int) -> None:
+    """Set the retention over one step, r^dt, and the state of charge that rules see in the first step."""
     for i in range(lanes):
         store.has_curves[0] += store.tapers[i] + store.is_curved[i] + store.wear[i]
         store.step_retention[i] = store.hourly_retention[i] ** sky.step_h
@@ -88,19 +119,23 @@ def start(store: Tile, sky: Sky, lanes: int) -> None:
 
 @helper
 def _efficiency(store: Tile, sky: Sky, i: int, way: int, kwh: float) -> float:
+    """Return the one-way efficiency for this energy in a step, as the square root of the curve's round trip."""
     share = kwh / (sky.step_h * store.limit_kw[way, i] + TINY)
     return math.sqrt(along(store.efficiency_x, store.efficiency_y, i, share))
 
 
 @helper
 def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh: float, curves: bool) -> float:
-    """How much of this it can take or give."""
+    """Return how much of `wanted_kwh` the unit can take or give at its terminals while it holds `stored_kwh`.
+
+    These are the limits on E_c and E_d, and `way` is CHARGE or DISCHARGE.
+    """
     limit_kwh = store.limit_kw[way, i] * sky.step_h
     if curves and store.tapers[i]:
         limit_kwh *= along(store.taper_x, store.taper_y, i, 0.01 * stored_kwh * store.percent_per_kwh[i])
     most_kwh: float = min(wanted_kwh, limit_kwh)
     kwh, efficiency = most_kwh, store.efficiency[way, i]
-    # The room depends on the efficiency, and that on the power. CityLearn goes round twice.
+    # The room depends on the efficiency, and that on the power. Two rounds of iteration are what CityLearn takes.
     is_curved = curves and store.is_curved[i] > 0
     for _ in range(2 if is_curved else 1):
         if is_curved:
@@ -117,6 +152,7 @@ def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh
 
 @helper
 def obey(store: Tile, sky: Sky, i: int, told_kwh: float, curves: bool) -> None:
+    """Set `told_to_take_kwh` or `told_to_give_kwh` to what the unit can do of `told_kwh`, positive to charge."""
     store.told_to_take_kwh[i], store.told_to_give_kwh[i] = 0.0, 0.0
     if told_kwh > 0:
         store.told_to_take_kwh[i] = claim(store, sky, i, CHARGE, store.stored_kwh[i], told_kwh, curves)
@@ -126,7 +162,7 @@ def obey(store: Tile, sky: Sky, i: int, told_kwh: float, curves: bool) -> None:
 
 @helper
 def _efficiency_of(store: Tile, sky: Sky, i: int, way: int, kwh: float, curves: bool) -> float:
-    """Of what has moved, which may be less than was claimed."""
+    """Return the efficiency for the energy that did move, which may be less than was claimed."""
     efficiency: float = store.efficiency[way, i]
     if curves and store.is_curved[i] and kwh > 0:
         is_claim = abs(kwh - store.claim_kwh[way, i]) <= 1e-9 * kwh
@@ -136,6 +172,7 @@ def _efficiency_of(store: Tile, sky: Sky, i: int, way: int, kwh: float, curves: 
 
 @helper
 def after_charging_kwh(store: Tile, sky: Sky, i: int, curves: bool) -> float:
+    """Return the store after this step's charging and before its discharging."""
     gain_kwh = store.charged_kwh[i] * _efficiency_of(store, sky, i, CHARGE, store.charged_kwh[i], curves)
     # Wear may have left more in it than it can now hold.
     filled_kwh: float = min(store.stored_kwh[i] + gain_kwh, max(store.usable_kwh[i], store.stored_kwh[i]))
@@ -144,7 +181,7 @@ def after_charging_kwh(store: Tile, sky: Sky, i: int, curves: bool) -> float:
 
 @helper
 def hold_reserve(store: Tile, sky: Sky, i: int, most_kwh: float) -> None:
-    """Set what it could still give in this step, whatever it was told, up to `most_kwh` in all."""
+    """Set what the unit could still give in this step, whatever it was told. `most_kwh` limits all of E_d."""
     claim_kwh, claimed = store.claim_kwh[DISCHARGE, i], store.claimed[DISCHARGE, i]
     all_kwh = claim(store, sky, i, DISCHARGE, after_charging_kwh(store, sky, i, True), most_kwh, True)
     store.reserve_kwh[i] = store.backs_up[i] * max(all_kwh - store.discharged_kwh[i], 0.0)
@@ -154,6 +191,7 @@ def hold_reserve(store: Tile, sky: Sky, i: int, most_kwh: float) -> None:
 
 @helper
 def settle_unit(store: Tile, sky: Sky, i: int, curves: bool) -> None:
+    """Apply the balance and the wear to one unit, and set its sensors."""
     filled_kwh, given_kwh = after_charging_kwh(store, sky, i, curves), store.discharged_kwh[i]
     loss_kwh = given_kwh / _efficiency_of(store, sky, i, DISCHARGE, given_kwh, curves)
     store.stored_kwh[i] = max(filled_kwh - loss_kwh, min(store.minimum_kwh[i], filled_kwh))
@@ -166,6 +204,7 @@ def settle_unit(store: Tile, sky: Sky, i: int, curves: bool) -> None:
 
 
 def settle(store: Tile, sky: Sky, lanes: int) -> None:
+    """Apply the balance and the wear to every unit, once the dispatch has set E_c and E_d."""
     for i in range(lanes if store.has_curves[0] else 0):
         settle_unit(store, sky, i, True)
     for i in range(0 if store.has_curves[0] else lanes):
@@ -173,11 +212,11 @@ def settle(store: Tile, sky: Sky, lanes: int) -> None:
 
 
 def balance_kwh(factors: Sequence[Any], before: Any, after: Any, charged: Any, discharged: Any) -> Any:
-    """Zero where an optimiser's stores and flows obey the step. `factors` are as from `linear_factors`."""
+    """Return the residual of the balance, which an optimiser holds at zero. `factors` come from `linear_factors`."""
     retention, per_charged, per_discharged = factors
     return retention * before + per_charged * charged - per_discharged * discharged - after
 
 
 def linear_factors(store: Mapping[str, float], efficiencies: Array) -> Array:
-    """A column for each of these pairs of efficiencies."""
+    """Return the rows r^dt, eta_c and 1 / eta_d, with a column for each column (eta_c, eta_d) of `efficiencies`."""
     return np.array([np.full(efficiencies.shape[1], store["step_retention"]), efficiencies[0], 1 / efficiencies[1]])

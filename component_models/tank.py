@@ -1,6 +1,19 @@
-"""A tank of chilled or hot water, as a store of energy with no temperature.
+"""A tank of chilled or hot water, as a store of energy that has no temperature.
 
-Left to itself it takes spare solar heat and gives what it has. Whatever a rule tells it, it has a `reserve`.
+    S = r^dt * S' + eta_c * Q_c - Q_d / eta_d
+
+    Symbol    Unit  Meaning                                              Held in
+    S         kWh   Heat or cold stored                                  `stored_kwh`
+    Q_c, Q_d  kWh   Heat or cold taken and given, each zero or positive  `charged_kwh`, `discharged_kwh`
+    r         -     Share of the store that is left after an hour        `SelfDischargeEfficiency`
+    eta_c     -     Efficiency of charging                               `ChargingEfficiency`
+    eta_d     -     Efficiency of discharging                            `DischargingEfficiency`
+
+`storage` gives the limits; a tank has no curves or wear, and no power limit unless one is given. Left to itself, it
+takes spare solar heat and gives whatever is needed. A rule or a plan may set `PowerSetPoint` instead, in kW and
+positive for charging. What a rule holds back is still offered as a last resort.
+
+Source: Vazquez-Canteli et al. 2020, eq. 9 to 11, where each way takes the square root of one round-trip efficiency.
 """
 
 from component_models import storage
@@ -13,6 +26,7 @@ def prepare(p: Parameters) -> Prepared:
 
 
 def ask(tank: Tile, sky: Sky, lanes: int) -> None:
+    """Apply the standing loss, and set what each unit can take, what it gives, and what it holds in reserve."""
     for i in range(lanes):
         tank.stored_kwh[i] *= tank.step_retention[i]
         tank.takes_kwh[i] = tank.automatic[i] * claim(tank, sky, i, CHARGE, tank.stored_kwh[i], UNLIMITED, False)

@@ -1,14 +1,41 @@
-"""The 5R3C building of the thesis's appendix A: outer wall, inner wall and air, each with a heat capacity.
+"""The 5R3C building: outer wall, inner wall and air, each with a heat capacity.
 
-    outdoors -h_oc-+- outer -h_env- inner -h_ic- air -(h_win + h_ve)- outdoors
-         sky -h_lwr+                  +-h_ground- ground
+    outdoors -H_oc-+- outer -H_env- inner -H_ic- air -(H_win + H_ve)- outdoors
+         sky -H_lwr+                  +-H_g- ground
 
-The three balances are solved together at the end of the step (implicit Euler), which is stable at any step.
-Conductances are in W/K.
+    C_o * (T_o - T_o') / dt = H_oc * (T_e - T_o) + H_lwr * (T_sky - T_o) + H_env * (T_i - T_o) + Phi_op
+    C_i * (T_i - T_i') / dt = H_env * (T_o - T_i) + H_g * (T_g - T_i) + H_ic * (T_a - T_i) + psi * Phi_win
+    C_a * (T_a - T_a') / dt = H_ic * (T_i - T_a) + (H_win + H_ve) * (T_e - T_a) + omega * Phi_int + Phi_fan + Phi_HC
 
-The air stores heat, so to move it to a new set point within one step would take a power that grows without bound as
-the step shrinks. The thermostat therefore gives that heat `RECOVERY_H` at any step: it sees the air with the inertia
-of so long a step. The air then takes the temperature that its true balance gives with that power.
+    Symbol         Unit  Meaning                                              Held in
+    T_o, T_i, T_a  degC  Outer wall, inner wall and air                       `outer_c`, `mass_c`, `air_c`
+    T_e, T_sky     degC  Outdoor air and sky                                  `sky.dry_bulb_c`, `sky.sky_c`
+    T_g            degC  Ground; T_e for a floor over outdoor air             `ground_c`
+    C_o            Wh/K  An assumed 20 kJ/m2K of walls and roof               `outer_wh_k`
+    C_i            Wh/K  The building's mass; see `building.thermal_mass`     `capacity_wh_k`
+    C_a            Wh/K  The rooms' air times `AirCapacityFactor`             `air_wh_k`
+    H_oc           W/K   `OutsideConvection` times walls and roof             `h_oc`
+    H_lwr          W/K   Radiation to the sky, of which a wall sees half      `h_lwr`
+    H_env          W/K   Walls and roof without their surface films           `h_env`
+    H_ic           W/K   `InsideConvection` times opaque parts and furniture  `h_ic`
+    H_g, H_win     W/K   Ground floor and windows                             `h_ground`, `h_win`
+    H_ve           W/K   Leaks, and outdoor air after heat recovery           `leaking_w_k` + `raw_w_k`
+    Phi_op         W     Sunlight that walls and roof absorb                  `opaque_sun_w`
+    Phi_win        W     Sunlight through windows; see `envelope`             `window_sun_w`
+    Phi_int        W     Internal gains; see `gains`                          `gains_w`
+    psi, omega     -     Shares of those two that count                       `sun_factor`, `gain_factor`
+    Phi_fan        W     Heat of the fans at their least flow                 `least_fan_w`
+    Phi_HC         W     Heating, or cooling if negative                      `net_w`
+
+Heat flows are positive into a node. The three balances are solved together at the end of the step (implicit Euler),
+which is stable at any step. The building needs an opaque wall or a roof.
+
+The air stores heat, so to move it to a new set point within one step would take a power that grows without bound as the
+step shrinks. The thermostat therefore finds Phi_HC with `RECOVERY_H` in place of dt in the air's balance. The air then
+takes the temperature that its true balance gives with that power.
+
+Source: Jung 2021, appendix A, eq. 16 and 17; eq. 18 bounds the parameters that are fitted. The thesis takes explicit
+steps, which are unstable at an hour. The ground term and the fans' heat are added here.
 """
 
 import math
@@ -29,11 +56,12 @@ INSIDE_RESISTANCE_M2K_W = 0.13
 # Assumptions: the outer layer's capacity, and the least resistance of any construction.
 OUTER_J_M2K = 20_000.0
 _LEAST_M2K_W = 0.01
-# The longest step, at which the air meets a new set point at once.
 RECOVERY_H = 1.0
+"""The time that the thermostat allows for reaching a new set point. It equals the longest step."""
 
 
 def _exposed_m2(shell: Envelope) -> Array:
+    """Return the area of the opaque walls and the roof."""
     return np.asarray(row_sum(shell.wall_m2) + shell.roof_m2)
 
 
@@ -46,11 +74,13 @@ def faults(p: Parameters, shell: Envelope) -> Iterator[Fault]:
 
 
 def _without_films(w_k: Array, area_m2: Array, films_m2k_w: Array | float) -> Array:
+    """Return the conductance A / (1 / U - R_films) of a construction, whose resistance is `_LEAST_M2K_W` or more."""
     u_value = np.divide(w_k, area_m2, out=np.zeros_like(w_k), where=area_m2 > 0)
     return np.asarray(w_k / np.maximum(1 - u_value * films_m2k_w, u_value * _LEAST_M2K_W))
 
 
 def prepare(p: Parameters, shell: Envelope, sizes: BuildingSizes) -> Prepared:
+    """Return the network's conductances and heat capacities."""
     wall_m2, exposed_m2 = row_sum(shell.wall_m2), _exposed_m2(shell)
     films_m2k_w = INSIDE_RESISTANCE_M2K_W + shell.film_m2k_w
     radiating_m2 = 0.5 * wall_m2 * p["WallEmissivity"] + shell.roof_m2 * p["RoofEmissivity"]
@@ -75,7 +105,11 @@ def prepare(p: Parameters, shell: Envelope, sizes: BuildingSizes) -> Prepared:
 
 @helper
 def _fold(b: Tile, sky: Sky, lanes: int) -> None:
-    """Each node is eliminated in turn, from the outside in. It then follows the next node's temperature by a share."""
+    """Eliminate the nodes from the outside in (Gaussian elimination). The result holds until the fans next change.
+
+    For each node, `*_k_w` is the kelvin that it gains for each watt, and `*_follows` the kelvin that it gains for each
+    kelvin of the next node inwards.
+    """
     per_h = 1.0 / sky.step_h
     for i in range(lanes):
         h_env, h_ic, h_out = b.h_env[i], b.h_ic[i], b.h_win[i] + b.leaking_w_k[i] + b.raw_w_k[i]
@@ -90,6 +124,7 @@ def _fold(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def step(b: Tile, sky: Sky, lanes: int) -> None:
+    """Take one step: sweep inwards to the air with Phi_HC = 0, condition the air, and update the walls."""
     if fans_have_changed(b, lanes):
         set_fans(b, lanes)
         _fold(b, sky, lanes)
@@ -106,7 +141,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
         b.last_air_c[i] = b.air_c[i]
         at_air_w = b.air_wh_k[i] / RECOVERY_H * b.air_c[i] + b.h_out[i] * outdoor_c + b.inner_follows[i] * at_inner_w
         b.idle_c[i] = (at_air_w + b.gain_factor[i] * b.gains_w[i] + b.least_fan_w[i]) * b.air_k_w[i]
-        # The two walls, should the node inside each be at 0 degC.
+        # Each wall is first computed as if the node inside it ended at 0 degC.
         b.mass_c[i], b.outer_c[i] = at_inner_w * b.inner_k_w[i], at_outer_w * b.outer_k_w[i]
     condition(b, sky, lanes)
     for i in range(lanes):
@@ -117,6 +152,7 @@ def step(b: Tile, sky: Sky, lanes: int) -> None:
 
 
 def shed(b: Tile, sky: Sky, lanes: int) -> None:
+    """Correct all three nodes for the heating, cooling and gains that had no electricity; see `shedding`."""
     for i in range(lanes):
         if is_cut(b, i):
             air_k_w = b.air_k_w[i] * (1.0 - b.air_lag[i])

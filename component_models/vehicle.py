@@ -1,7 +1,29 @@
 """An electric vehicle: a battery that arrives with some charge and must leave with more.
 
-Left to itself it charges at once. When told otherwise, it still charges as soon as it would else run out of time.
-As a last resort it gives what it can still make up for.
+While it is plugged in, it follows the balance and the limits of `storage`. On arrival its store is set to S_arr.
+
+    due(t) = min(S_req / r^t, C) - P_sure * t - S
+    P_sure = P_c * (lowest value of the power curve) * (lowest eta_c)
+    driving = (S when it left) - S_arr,  in the step in which it arrives
+    unmet = pos(S_req - S),  at the end of the step in which it leaves
+
+    Symbol  Unit  Meaning                                                          Held in
+    S       kWh   Energy stored                                                    `stored_kwh`
+    S_arr   kWh   Store on arrival: `ArrivalState` of the capacity                 `arrival_kwh`
+    S_req   kWh   Store that it must leave with: `RequiredState`, at most C        `required_kwh`
+    C       kWh   Capacity that wear has left                                      `usable_kwh`
+    r       -     Share of the store that is left after an hour                    `SelfDischargeEfficiency`
+    P_c     kW    Limit on charging, at the terminals                              `ChargingPowerLimit`
+    P_sure  kW    Rate at which the store can rise at any state of charge          `sure_kw`
+    t       h     Time in which it may still charge after this step
+    due     kWh   What it must store in this step; if negative, what it can spare
+
+Left to itself it charges at once, with t = 0, and so it does in an outage unless it is told to discharge. Under a rule,
+t is the time from the end of the step until it leaves, and it follows `PowerSetPoint` (positive for charging) only as
+far as it still stores what is due. A plan is followed as it is. A stay is shorter than a day, but may go on through a
+weekend.
+
+Source: Jung 2021, eq. 8, for the balance. The daily trip and the rule for charging are assumptions.
 """
 
 import math
@@ -36,7 +58,7 @@ def prepare(p: Parameters) -> Prepared:
         "stay_h": (p["DepartureHour"] - p["ArrivalHour"]) % 24,
         "stays_at_weekends": p["AtWeekends"] == "PluggedIn",
         "away_at_weekends": p["AtWeekends"] == "Away",
-        # What it can count on storing in an hour, at any charge.
+        # The energy that it can count on storing in an hour, at any state of charge.
         "sure_kw": p["ChargingPowerLimit"] * np.min(own["taper_y"], axis=0) * np.asarray(own["efficiency"])[CHARGE],
         # A plan may choose the first charge of a vehicle without InitialState.
         "first_kwh": math.nan,
@@ -45,6 +67,7 @@ def prepare(p: Parameters) -> Prepared:
 
 
 def sizes(p: Parameters) -> dict[str, Array]:
+    """Return the limit on discharging, which equals that on charging unless it is given."""
     return {"DischargingPowerLimit": given_or(p["DischargingPowerLimit"], p["ChargingPowerLimit"])}
 
 
@@ -58,7 +81,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 @helper
 def _stay(car: Tile, sky: Sky, i: int) -> tuple[float, float]:
-    """The hours since it last arrived, and those until it leaves, which are 0 while it is away."""
+    """Return the hours since the vehicle last arrived, and the hours until it leaves, which are 0 while it is away."""
     since_h = (sky.clock_h - car.arrival_h[i]) % 24.0
     arrived_on = _YESTERDAY if sky.clock_h < car.arrival_h[i] else _TODAY
     leaves_on = arrived_on + 1 if car.arrival_h[i] + car.stay_h[i] >= 24.0 else arrived_on
@@ -73,7 +96,7 @@ def _stay(car: Tile, sky: Sky, i: int) -> tuple[float, float]:
 
 @helper
 def _due_kwh(car: Tile, i: int, stored_kwh: float, later_h: float) -> float:
-    """What it must store now if it is to leave charged after so many further hours. If negative, what it can spare."""
+    """Return what it must store now to leave charged after `later_h` more hours; if negative, what it can spare."""
     target_kwh = min(car.required_kwh[i] / car.hourly_retention[i] ** later_h, car.usable_kwh[i])
     due_kwh: float = target_kwh - car.sure_kw[i] * later_h - stored_kwh
     return due_kwh
@@ -81,6 +104,7 @@ def _due_kwh(car: Tile, i: int, stored_kwh: float, later_h: float) -> float:
 
 @helper
 def _read_trip(car: Tile, i: int) -> None:
+    """Turn this step's states of arrival and departure from percent into kWh."""
     per_percent = 0.01 * car.capacity_kwh[i]
     car.arrival_kwh[i] = per_percent * car.arrival_percent[i]
     car.required_kwh[i] = min(per_percent * car.required_percent[i], car.usable_kwh[i])
@@ -88,7 +112,10 @@ def _read_trip(car: Tile, i: int) -> None:
 
 @helper
 def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
-    """It has been charging at once since it came."""
+    """Set the first store as if the vehicle had charged at full power since it last arrived.
+
+    `is_unsettled` marks this as a first guess, which a warm-up run or a plan may replace.
+    """
     _read_trip(car, i)
     since_h, left_h = _stay(car, sky, i)
     car.stored_kwh[i], car.plugged_in[i] = car.arrival_kwh[i], since_h > 0 and left_h > 0
@@ -101,6 +128,7 @@ def _begin_as_on_other_days(car: Tile, sky: Sky, i: int) -> None:
 
 
 def start(car: Tile, sky: Sky, lanes: int) -> None:
+    """Start the stores, and find the first charge of each vehicle that has no `InitialState`."""
     storage.start(car, sky, lanes)
     for i in range(lanes):
         if math.isnan(car.stored_kwh[i]):
@@ -109,6 +137,7 @@ def start(car: Tile, sky: Sky, lanes: int) -> None:
 
 
 def ask(car: Tile, sky: Sky, lanes: int) -> None:
+    """Follow arrivals and departures, apply the self-discharge, and set what each vehicle asks to take or give."""
     for i in range(lanes):
         if car.is_unsettled[i] and not math.isnan(car.first_kwh[i]):
             car.stored_kwh[i] = car.first_kwh[i]
@@ -133,10 +162,11 @@ def ask(car: Tile, sky: Sky, lanes: int) -> None:
 
 
 def reserve(car: Tile, sky: Sky, lanes: int) -> None:
-    """Set what it can spare, and what it still lacks of the charge that cannot wait."""
+    """Set what each vehicle can spare as a last resort, and `urgent_kwh`, the charge that cannot wait."""
     for i in range(lanes):
         stored_kwh, later_h = after_charging_kwh(car, sky, i, True), max(car.left_h[i] - sky.step_h, 0.0)
-        # It counts on charging again only once the grid is back; under a limit that binds, not at all.
+        # In an outage it counts on charging again once the grid is back. Under an import limit it does not count on
+        # charging again at all.
         charging_h = 0.0 if sky.grid_connected else max(car.left_h[i] - sky.outage_left_h, 0.0)
         target_kwh = _due_kwh(car, i, 0.0, later_h) + car.sure_kw[i] * (later_h - charging_h)
         hold_reserve(car, sky, i, car.plugged_in[i] * max(stored_kwh - target_kwh, 0.0) * car.efficiency[DISCHARGE, i])
@@ -146,6 +176,7 @@ def reserve(car: Tile, sky: Sky, lanes: int) -> None:
 
 
 def settle(car: Tile, sky: Sky, lanes: int) -> None:
+    """Apply the balance, and count what a vehicle lacks as it leaves."""
     for i in range(lanes):
         settle_unit(car, sky, i, True)
         leaves = 0 < car.left_h[i] <= sky.step_h

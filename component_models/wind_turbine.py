@@ -1,4 +1,24 @@
-"""Wind turbine, by the thesis's eq. 3: half the air density x efficiency x swept area x speed cubed."""
+"""A wind turbine that takes a fixed share of the wind's power.
+
+    rho = p / (R * (T + 273.15))
+    P = min(0.5 * rho * eta * pi / 4 * D^2 * v^3 / 1000, P_rated)
+    E = P * dt  if v_in <= v <= v_out, else 0
+
+    Symbol       Unit   Meaning                                             Held in
+    E            kWh    Electricity generated in the step                   `generation_kwh`
+    p            Pa     Air pressure                                        `sky.pressure_pa`
+    T            degC   Air temperature                                     `sky.dry_bulb_c`
+    v            m/s    Wind speed                                          `sky.wind_m_s`
+    R            J/kgK  Gas constant of dry air, 287                        `GAS_CONSTANT_J_KG_K`
+    eta          -      Share of the wind's power that becomes electricity  `Efficiency`
+    D            m      Diameter of the rotor                               `Diameter`
+    P_rated      kW     Highest output; no limit if absent                  `RatedPower`
+    v_in, v_out  m/s    Speeds between which it turns                       `CutInSpeed`, `CutOutSpeed`
+
+The speed is that of the weather station, and is not corrected to the height of the hub.
+
+Source: Jung 2021, eq. 3, which has no limits. The rated power and the two speeds are added here.
+"""
 
 import math
 from collections.abc import Iterator
@@ -33,6 +53,7 @@ def faults(p: Parameters) -> Iterator[Fault]:
 
 
 def step(turbine: Tile, sky: Sky, lanes: int) -> None:
+    """Set the generation E from the step's wind and the density of its air."""
     speed = sky.wind_m_s
     density_kg_m3 = sky.pressure_pa / (GAS_CONSTANT_J_KG_K * (sky.dry_bulb_c + 273.15))
     wind_kw_m2 = 0.5 * density_kg_m3 * speed**3 / 1000
