@@ -1,11 +1,13 @@
 """Located errors and warnings, gathered so that the user sees them all in one pass."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar, TypeVarTuple
 
 Severity = Literal["error", "warning"]
+_Arguments = TypeVarTuple("_Arguments")
+_Answer = TypeVar("_Answer")
 # Finding the nearest name reads all names, so for every row of a large study it would take hours.
 MOST_SUGGESTIONS = 100
 
@@ -115,6 +117,13 @@ class Findings:
     def raise_errors(self) -> None:
         if self.failed:
             raise InputError(self.sorted())
+
+
+def strictly(check: Callable[[*_Arguments, Findings], _Answer], *arguments: *_Arguments) -> _Answer:
+    """Calls a function whose last argument collects findings, and raises InputError if it reports an error."""
+    answer = check(*arguments, findings := Findings())
+    findings.raise_errors()
+    return answer
 
 
 def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:

@@ -236,6 +236,10 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
     return check_range(parameter, parse_number(text))
 
 
+class BadWhereError(BadValueError):
+    """The option `Where` of a series is not a list of conditions such as `Register=Offtake`."""
+
+
 def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
     """Each option is written like `Unit=kWh`."""
     for written in options:
@@ -245,12 +249,13 @@ def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
         option = SERIES_OPTIONS[name]
         if name == "HeatingValue" and text:
             read_heating_value(text)
+        if name == "Where" and not all("=" in part[1:] for part in text.split(";") if part.strip()):
+            remedy = "Give a column's title and a value, like Register=Offtake."
+            raise BadWhereError(f"has a Where that is {quoted(text)}. {remedy}")
         try:
             text = parse_choice(text, option.choices) if option.choices and text else text
             if name == "Unit" and text:
                 read_unit(text)
-            if name == "Where" and not all("=" in part[1:] for part in text.split(";") if part.strip()):
-                raise BadValueError(f"is {quoted(text)}. Give a column's title and a value, like Register=Offtake.")
         except BadValueError as problem:
             raise BadValueError(f"has a {name} that {problem}") from None
         series = replace(series, **{option.field: text})  # type: ignore[arg-type]

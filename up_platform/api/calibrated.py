@@ -1,6 +1,6 @@
 """A calibration as scripts ask for it and hold it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -10,14 +10,13 @@ from typing import Any
 from up_platform.api.model import Model
 from up_platform.base.moves import write_files
 from up_platform.calibration import outcome
-from up_platform.calibration.methods import Calibration
-from up_platform.calibration.procedure import FITTED, calibration_files, fitted_instance, run_fits
+from up_platform.calibration.methods import FITTED, Calibration
+from up_platform.calibration.procedure import calibration_files, fitted_instance, run_fits
 from up_platform.calibration.request import Request, is_to_readings, to_be_fitted
 from up_platform.calibration.saving import earlier_calibration
 from up_platform.inputs.case import Case
 from up_platform.plausibility.checks import reviewed
-from up_schema.diagnostics import Diagnostic, Findings, Location
-from up_schema.values import BadValueError, parse_spans
+from up_schema.diagnostics import Diagnostic, Findings, Location, strictly
 
 
 class Calibrated:
@@ -34,12 +33,10 @@ class Calibrated:
     @cached_property
     def model(self) -> Model:
         """With the fitted values as the buildings' own, so that a later change counts as a retrofit of these."""
-        findings = Findings()
         fitted = fitted_instance(self._case, self._fits)
         components = tuple(replace(c, overridden={}) if c.name in self.buildings else c for c in fitted.components)
-        case = replace(self._case, instance=replace(fitted, components=components)).changed({}, FITTED, findings)
-        findings.raise_errors()
-        return Model(reviewed(case, findings))
+        case = replace(self._case, instance=replace(fitted, components=components))
+        return Model(reviewed(strictly(case.changed, {}, FITTED), Findings()))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what up-calibrate writes. Raises OSError rather than replace a file that no calibration wrote."""
@@ -50,23 +47,8 @@ class Calibrated:
             (Path(folder) / name).unlink(missing_ok=True)
 
 
-def calibrate(
-    case: Case,
-    buildings: str | Iterable[str],
-    meters: Mapping[str, Sequence[str]],
-    fit: str | Iterable[str],
-    test_months: str | Iterable[int] | None,
-) -> Calibrated:
-    """With the arguments as a script gives them."""
-    findings, months = Findings(), None
-    try:
-        if test_months is not None:
-            months = parse_spans(test_months if isinstance(test_months, str) else ",".join(map(str, test_months)), 12)
-    except BadValueError as problem:
-        findings.error(Location("calibrate"), f"test_months {problem}")
-    names, texts = ([given] if isinstance(given, str) else list(map(str, given)) for given in (buildings, fit))
-    request = Request(names, meters, texts, months)
-    if texts and not is_to_readings(case, request):
+def calibrate(case: Case, request: Request, findings: Findings) -> Calibrated:
+    if request.fit and not is_to_readings(case, request):
         findings.error(Location("calibrate"), "There is nothing to fit to. Give the building bills, or name a meter.")
     case = to_be_fitted(case, request, findings)
     findings.raise_errors()

@@ -16,8 +16,9 @@ from up_platform.results.linked_series import described
 from up_platform.results.totals import ROBUST_COSTS, TOTALS
 from up_platform.runs.variants import group_variants
 from up_platform.runs.workers import open_workers
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Findings, Location, strictly
 from up_schema.resolve import effective, read_overrides, simulation_type
+from up_schema.values import BadValueError, parse_spans
 from up_schema.variables import is_planned, searched
 
 if TYPE_CHECKING:
@@ -34,12 +35,10 @@ def load(path: FileName, weather: FileName | None = None, library: FileName | No
 
     `weather` replaces the instance's weather. `library` replaces the `library.xml` beside the instance.
     """
-    findings = Findings()
     changes = {} if weather is None else {"weather": {"Simulation.Weather": fspath(weather)}}
-    case = read_case(Path(path), None if library is None else Path(library), changes, findings)
-    findings.raise_errors()
+    case = strictly(read_case, Path(path), None if library is None else Path(library), changes)
     assert case
-    return Model(reviewed(case, findings))
+    return Model(reviewed(case, Findings()))
 
 
 class Model:
@@ -87,6 +86,8 @@ class Model:
         searched, and under optimal control it runs as typed. `checkpoint` is a file to keep the progress in,
         and to go on from if it exists.
         """
+        from up_platform.studies.by_type import run_by_type
+
         instance, changes = self._case.instance, {}
         if (kind := simulation_type(instance)) in ("None", "RBC"):
             parts = {"RBC": kind == "RBC", "POP": bool(instance.control_variables)}
@@ -96,16 +97,9 @@ class Model:
             changes["Simulation.Objective"] = objective
         case = self._changed(changes, Location("optimize"))
         function, path = objective if callable(objective) else None, None if checkpoint is None else Path(checkpoint)
-        if is_planned(case.instance) and not (function and searched(case.instance)):
-            from up_platform.studies.by_type import run_by_type
-
-            if function:
-                raise ValueError("Optimal control cannot minimise a function. Give Cost, CO2 or PeakImport.")
-            return Result(run_by_type(case, True, jobs, client, path, resume=True))
-        from up_platform.studies.search import optimise
-
-        with open_workers(jobs, client) as workers:
-            return Result(optimise(case, workers, True, function, path, resume=True))
+        if function and is_planned(case.instance) and not searched(case.instance):
+            raise ValueError("Optimal control cannot minimise a function. Give Cost, CO2 or PeakImport.")
+        return Result(run_by_type(case, True, jobs, client, path, resume=True, function=function))
 
     def calibrate(
         self,
@@ -120,12 +114,20 @@ class Model:
     ) -> "Calibrated":
         """Fit buildings to their bills, or to these meters. The arguments are up-calibrate's. Lists add up."""
         from up_platform.api.calibrated import calibrate
-        from up_platform.calibration.request import METER_OPTIONS
+        from up_platform.calibration.request import METER_OPTIONS, Request
 
+        findings, months = Findings(), None
+        try:
+            if test_months is not None:
+                spans = test_months if isinstance(test_months, str) else ",".join(map(str, test_months))
+                months = parse_spans(spans, 12)
+        except BadValueError as problem:
+            findings.error(Location("calibrate"), f"test_months {problem}")
+        names, texts = ([own] if isinstance(own, str) else list(map(str, own)) for own in (buildings, fit))
         given = zip(METER_OPTIONS, (electricity, gas, heating, cooling), strict=True)
         lists = {sensor: [own] if isinstance(own, str | PathLike) else own for sensor, own in given if own is not None}
-        meters = {sensor: texts for sensor, own in lists.items() if (texts := [fspath(name) for name in own])}
-        return calibrate(self._case, buildings, meters, fit, test_months)
+        meters = {sensor: files for sensor, own in lists.items() if (files := [fspath(name) for name in own])}
+        return calibrate(self._case, Request(names, meters, texts, months), findings)
 
     def with_values(self, values: Mapping[str, Any]) -> "Model":
         """A new model with these values, by `Name.Parameter`. A series may be a sequence of numbers."""

@@ -5,28 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from up_platform.calibration.methods import ALL_MONTHS
+from up_platform.calibration.methods import ALL_MONTHS, Job
 from up_platform.calibration.request import EACH_BUILDING, METER_OPTIONS, Request
 from up_platform.calibration.targets import BillTarget, FitTarget, bill_target, meter_target
-from up_platform.calibration.unknowns import Unknown, read_unknowns
+from up_platform.calibration.unknowns import read_unknowns
 from up_platform.calibration.usual import usual_unknowns
 from up_platform.inputs.bills.day_rows import ADD_METERS
 from up_platform.inputs.bills.readings import read_meter
 from up_platform.inputs.case import Case
 from up_schema.diagnostics import BadValueError, Findings, Location, quoted
 from up_schema.instance import Component
-from up_schema.values import SeriesFile, format_spans, linked_path, with_options
+from up_schema.values import BadWhereError, SeriesFile, format_spans, linked_path, with_options
 
 _EVEN_MONTHS = frozenset(range(2, 13, 2))
 _BEFORE_OPTION = re.compile(r"\s*\|\s*(?=[A-Za-z ]+=)")
-
-
-@dataclass(frozen=True)
-class Job:
-    building: str
-    targets: Sequence[FitTarget]
-    unknowns: Sequence[Unknown]
-    test_months: frozenset[int]
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ def _named_meters(case: Case, sensor: str, texts: Sequence[str], findings: Findi
                 raise BadValueError("is given twice, and would count twice. Keep one.")
             columns.append(column)
         except BadValueError as problem:
-            remedy = f" {ADD_METERS}" * (";" in text and "has a Where" in str(problem))
+            remedy = f" {ADD_METERS}" * (";" in text and isinstance(problem, BadWhereError))
             findings.error(Location(option), f"{quoted(text)} {problem}{remedy}")
     files, meters = case.description.files, {}
     for n, column in enumerate(columns, 1):

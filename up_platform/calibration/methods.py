@@ -13,7 +13,7 @@ from up_platform.calibration.trials import Trials
 from up_platform.calibration.unknowns import Unknown, read_unknowns
 from up_platform.inputs.case import Case
 from up_platform.results.metering import Coverage, coverage
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Findings, Location, strictly
 from up_schema.values import Value
 
 ALL_MONTHS = frozenset(range(1, 13))
@@ -31,42 +31,38 @@ _NEED_WEIGHTS = min(APPENDIX_A.values()) / np.array(list(APPENDIX_A.values()))[:
 _OUTLIER = 0.5
 # A CV(RMSE) below this is no more than the rounding of a meter's readings.
 _EXACT = 0.002
-_FITTED = Location("the fit")
+FITTED = Location("the fit")
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class Job:
     building: str
-    unknowns: Sequence[Unknown]
-    values: dict[str, Value]
-    # The building matched its meters as it was, so `values` are its own and nothing is written into it.
-    was_right: bool
     targets: Sequence[FitTarget]
-    # By target: what it counts, and whether any fitted number changes it.
+    unknowns: Sequence[Unknown]
+    # Months that the fit does not see; none when the target is EPC.
+    test_months: frozenset[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration(Job):
+    values: dict[str, Value]
+    # True if the building already matched its meters. Then `values` are its own, and nothing is written into it.
+    was_right: bool
+    # For each target: the components that its meter counts, and whether any fitted number changes it.
     coverages: Sequence[Coverage]
     responds: Sequence[bool]
-    # By target and hour of the run.
+    # Simulated before and after the fit, with a row for each target and a column for each hour of the run.
     before_kwh: Array
     after_kwh: Array
-    # Months that the fit did not see; none when the target is EPC.
-    test_months: frozenset[int]
+    # How many sets of values were simulated.
     candidates: int
 
 
-def _calibrate(
-    case: Case,
-    building: str,
-    unknowns: Sequence[Unknown],
-    targets: Sequence[FitTarget],
-    misfit: Callable[[Array], Array],
-    test_months: frozenset[int],
-    show_progress: bool,
-) -> Calibration:
+def _calibrate(case: Case, job: Job, misfit: Callable[[Array], Array], show_progress: bool) -> Calibration:
+    building, targets, unknowns, test_months = job.building, job.targets, job.unknowns, job.test_months
+
     def checked(values: dict[str, Value]) -> Case:
-        findings = Findings()
-        changed = case.changed({building: values}, _FITTED, findings)
-        findings.raise_errors()
-        return changed
+        return strictly(case.changed, {building: values}, FITTED)
 
     def trials_of(case: Case) -> Trials:
         return Trials(case, building, [target.sensor for target in targets], with_equipment=bool(test_months))
@@ -86,46 +82,36 @@ def _calibrate(
             values = fit(trials, unknowns, misfit, report)
         after = trials_of(checked(values)).hourly_kwh([{}])[:, :, 0]
     return Calibration(
-        building=building,
-        unknowns=unknowns,
+        **vars(job),
         values=values,
         was_right=was_right,
-        targets=targets,
         coverages=[coverage(case, building, target.sensor) for target in targets],
         responds=trials.responds.tolist(),
         before_kwh=before,
         after_kwh=after,
-        test_months=test_months,
         candidates=trials.count,
     )
 
 
-def to_meters(
-    case: Case,
-    building: str,
-    unknowns: Sequence[Unknown],
-    targets: Sequence[FitTarget],
-    test_months: frozenset[int],
-    show_progress: bool = False,
-) -> Calibration:
+def to_meters(case: Case, job: Job, show_progress: bool) -> Calibration:
     """Minimises the sum over the meters of CV(RMSE) squared plus NMBE squared, outside `test_months`."""
 
     def misfit(hourly: Array) -> Array:
         parts = []
-        for target, kwh in zip(targets, hourly, strict=True):
-            errors = target.errors(kwh, ALL_MONTHS - test_months)
+        for target, kwh in zip(job.targets, hourly, strict=True):
+            errors = target.errors(kwh, ALL_MONTHS - job.test_months)
             # Huber's loss in its smooth form, so that a stuck or dead meter does not steer the fit.
             damped = errors * np.sqrt(2 / (1 + np.sqrt(1 + (errors / _OUTLIER) ** 2)))
             parts += [damped / np.sqrt(len(errors)), damped.mean(axis=0)]
         return np.vstack(parts)
 
-    return _calibrate(case, building, unknowns, targets, misfit, test_months, show_progress)
+    return _calibrate(case, job, misfit, show_progress)
 
 
-def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibration:
+def to_epc(case: Case, building: str, show_progress: bool) -> Calibration:
     """Fits the building as 5R3C to the needs that it has as EPC."""
     findings = Findings()
-    epc, own = (case.changed({building: {"Model": model}}, _FITTED, findings) for model in ("EPC", "5R3C"))
+    epc, own = (case.changed({building: {"Model": model}}, FITTED, findings) for model in ("EPC", "5R3C"))
     unknowns = read_unknowns(own, own.instance.named[building], EQUATION_18, findings)
     findings.raise_errors()
     wanted = Trials(epc, building, NEEDS, with_equipment=False).hourly_kwh([{}])
@@ -140,4 +126,4 @@ def to_epc(case: Case, building: str, show_progress: bool = False) -> Calibratio
         return np.vstack([weight * np.sqrt(len(e)) * e for weight, both in spans.items() for e in both])
 
     targets = [FitTarget(need, kwh[:, 0], "hour", case.calendar) for need, kwh in zip(NEEDS, wanted, strict=True)]
-    return _calibrate(own, building, unknowns, targets, misfit, frozenset(), show_progress)
+    return _calibrate(own, Job(building, targets, unknowns, frozenset()), misfit, show_progress)

@@ -28,7 +28,7 @@ _WORDS = {
 _VERDICTS = {True: "met", False: "missed", None: "no limit"}
 
 
-def _each(found: Calibration) -> Iterator[tuple[FitTarget, Array, Array]]:
+def _by_target(found: Calibration) -> Iterator[tuple[FitTarget, Array, Array]]:
     return zip(found.targets, found.before_kwh, found.after_kwh, strict=True)
 
 
@@ -59,15 +59,15 @@ def _bills(found: Calibration, target: BillTarget, before: Array, after: Array) 
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _off(kwh: float, wanted_kwh: float) -> str:
+def _deviation(kwh: float, wanted_kwh: float) -> str:
     return f"{kwh / wanted_kwh - 1:+z.1%}" if wanted_kwh else f"{kwh:+,.0f} kWh"
 
 
 def score_table(found: Calibration) -> Table:
-    scores = {_WORDS[target.sensor]: _scores(found, target, *kwh) for target, *kwh in _each(found)}
+    scores = {_WORDS[target.sensor]: _scores(found, target, *kwh) for target, *kwh in _by_target(found)}
     if not found.test_months:
         rows = [
-            [name, s["epc_kwh"], _off(s["before_kwh"], s["epc_kwh"]), _off(s["after_kwh"], s["epc_kwh"])]
+            [name, s["epc_kwh"], _deviation(s["before_kwh"], s["epc_kwh"]), _deviation(s["after_kwh"], s["epc_kwh"])]
             for name, s in scores.items()
         ]
         return Table("5R3C against EPC", ["Need", "EPC (kWh)", "5R3C before", "5R3C after"], rows, figures=(2, 3))
@@ -114,7 +114,7 @@ def notes(found: Calibration) -> Iterator[str]:
 
 
 def warnings(found: Calibration) -> Iterator[str]:
-    for target, before, after in _each(found):
+    for target, before, after in _by_target(found):
         if found.test_months and not target.shows_use(found.test_months):
             yield f"{_WORDS[target.sensor]} of {found.building} has no bill left to test the fit on. Give more bills."
         elif found.test_months:
@@ -127,10 +127,10 @@ def warnings(found: Calibration) -> Iterator[str]:
             limit = f"{APPENDIX_A[target.sensor]:.0%}"
             yield f"{_WORDS[target.sensor]} of {found.building} stays over {limit} from EPC's. Prefer Model EPC for it."
     if not found.was_right:
-        yield from _doubts(found)
+        yield from _warnings_about_values(found)
 
 
-def _doubts(found: Calibration) -> Iterator[str]:
+def _warnings_about_values(found: Calibration) -> Iterator[str]:
     """Why the fitted values may be wrong, however well they score."""
     for target, covered, responds in zip(found.targets, found.coverages, found.responds, strict=True):
         if not responds and np.nansum(target.kwh):
@@ -169,7 +169,7 @@ def _bill_blocks(found: Calibration, target: BillTarget, before: Array, after: A
     )
     rows = [
         [b["first_day"], b["last_day"], "Test" if b["is_test"] else "Fitted", *(b[key] for _, key, _ in curves),
-         _off(b["after_kwh"], b["billed_kwh"])]
+         _deviation(b["after_kwh"], b["billed_kwh"])]
         for b in bills
     ]  # fmt: skip
     columns = ["First day", "Last day", "Used for", "Bill (kWh)", "Before (kWh)", "After (kWh)", "After, against bill"]
@@ -211,7 +211,7 @@ def page(title: str, results: Sequence[Calibration], input_warnings: Sequence[st
                 Notices(notices) if (notices := list(warnings(found))) else None,
                 *notes(found),
                 score_table(found),
-                *(block for target, *kwh in _each(found) for block in _plots(found, target, *kwh)),
+                *(block for target, *kwh in _by_target(found) for block in _plots(found, target, *kwh)),
                 value_table(found),
             ],
         )
@@ -227,7 +227,7 @@ def as_record(results: Sequence[Calibration]) -> dict[str, Any]:
         found.building: {
             "parameters": found.values,
             "test_months": sorted(found.test_months),
-            "targets": {target.sensor: _scores(found, target, *kwh) for target, *kwh in _each(found)},
+            "targets": {target.sensor: _scores(found, target, *kwh) for target, *kwh in _by_target(found)},
             "counted": {t.sensor: c.counted for t, c in zip(found.targets, found.coverages, strict=True)},
             "candidates": found.candidates,
             "notes": list(notes(found)),

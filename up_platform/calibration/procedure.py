@@ -7,18 +7,16 @@ from pathlib import Path
 
 from up_platform.calibration import methods, outcome
 from up_platform.calibration.jobs import read_job
-from up_platform.calibration.methods import Calibration
+from up_platform.calibration.methods import FITTED, Calibration
 from up_platform.calibration.request import Request, choose_buildings, is_to_readings
 from up_platform.calibration.saving import instance_path, with_copies
 from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
 from up_platform.inputs.case import Case
 from up_platform.results.folder import CALIBRATION, with_files
-from up_schema.diagnostics import Diagnostic, Findings, Location
+from up_schema.diagnostics import Diagnostic, Findings
 from up_schema.instance import Instance
 from up_schema.resolve import Overrides, apply_overrides
-
-FITTED = Location("the fit")
 
 
 def run_fits(
@@ -26,13 +24,12 @@ def run_fits(
 ) -> list[Calibration]:
     """Of a case from `to_be_fitted`. It calls `checked` when the input has proved sound, or raises InputError."""
     buildings = choose_buildings(case, request, findings)
-    jobs = (
-        [read_job(case, building, request, findings) for building in buildings] if is_to_readings(case, request) else []
-    )
+    metered = buildings if is_to_readings(case, request) else []
+    jobs = [read_job(case, building, request, findings) for building in metered]
     findings.raise_errors()
     checked()
     if jobs:
-        return [methods.to_meters(case, j.building, j.unknowns, j.targets, j.test_months, show_progress) for j in jobs]
+        return [methods.to_meters(case, job, show_progress) for job in jobs]
     return [methods.to_epc(case, building.name, show_progress) for building in buildings]
 
 

@@ -94,7 +94,7 @@ def _read(case: Case, building: Component, text: str, others: Sequence[str]) -> 
         low, high = _usual_bounds(parameter, np.array(own) if isinstance(own, tuple) else start)
     if not low < high:
         raise BadValueError("has a lower bound that is not below the upper. Swap them.")
-    low, high = _uncrossed(case, values, parameter.name, low, high, others)
+    low, high = _set_point_bounds(case, values, parameter.name, low, high, others)
     start = np.where(np.isnan(start), (low + high) / 2, start).clip(low, high)
     return Unknown(parameter, start, low, high, own, may_stay, _finer(own, len(start)))
 
@@ -132,7 +132,7 @@ def _usual_bounds(parameter: Parameter, start: Array) -> tuple[float, float]:
     return max(least / _REACH_FACTOR, parameter.low), min(most * _REACH_FACTOR, parameter.high)
 
 
-def _uncrossed(
+def _set_point_bounds(
     case: Case, values: dict[str, Any], name: str, low: float, high: float, others: Sequence[str]
 ) -> tuple[float, float]:
     """Bounds that keep heating at or below cooling. If both are fitted, they meet half way."""

@@ -1,13 +1,11 @@
 """Any instance, or a CityLearn data set, as an environment for learning agents. These names are public."""
 
-from collections.abc import Iterable
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from up_platform.api.model import FileName, Model
-from up_platform.gym.actions import Chosen
-from up_platform.gym.rewards import Outcome, Reward
-from up_schema.diagnostics import suggest
+from up_platform.gym.options import Options, completed
+from up_platform.gym.rewards import Outcome
 
 if TYPE_CHECKING:
     from up_platform.gym.parallel import ParallelEnvironment
@@ -18,22 +16,7 @@ if TYPE_CHECKING:
 __all__ = ["Outcome", "make", "make_parallel", "make_vector"]
 
 
-class _Options(TypedDict, total=False):
-    actions: Chosen | None
-    observations: str | Iterable[str] | None
-    reward: str | Reward | None
-    period: tuple[int, int] | None
-    forecasts: bool
-    forecast_noise: float
-    truncate: bool
-    render_mode: None
-
-
-class _RenderModeError(ValueError, TypeError):
-    """Stable-Baselines3 first asks for pictures, and tries again without them only after a TypeError."""
-
-
-def make(source: FileName | Model, **options: Unpack[_Options]) -> "Environment":
+def make(source: FileName | Model, **options: Unpack[Options]) -> "Environment":
     """A Gymnasium environment of an instance (`.xml`, `.xlsx` or a loaded model) or a CityLearn `schema.json`.
 
     actions: names such as `Office.CoolingSetPoint`, or a dict of each name's (low, high).
@@ -53,7 +36,7 @@ def make(source: FileName | Model, **options: Unpack[_Options]) -> "Environment"
     return Environment(task)
 
 
-def make_parallel(source: FileName | Model, **options: Unpack[_Options]) -> "ParallelEnvironment":
+def make_parallel(source: FileName | Model, **options: Unpack[Options]) -> "ParallelEnvironment":
     """A PettingZoo parallel environment with an agent for each building. The options are those of `make`."""
     task = _task(source, options, "gymnasium", "pettingzoo")
     from up_platform.gym.parallel import ParallelEnvironment
@@ -61,7 +44,7 @@ def make_parallel(source: FileName | Model, **options: Unpack[_Options]) -> "Par
     return ParallelEnvironment(task)
 
 
-def make_vector(source: FileName | Model, num_envs: int, **options: Unpack[_Options]) -> "VectorEnvironment":
+def make_vector(source: FileName | Model, num_envs: int, **options: Unpack[Options]) -> "VectorEnvironment":
     """A Gymnasium vector environment of `num_envs` copies. The options are those of `make`."""
     if not hasattr(num_envs, "__index__") or num_envs < 1:
         raise ValueError(f"num_envs is {num_envs!r}. Give a whole number of copies, 1 or more.")
@@ -71,14 +54,10 @@ def make_vector(source: FileName | Model, num_envs: int, **options: Unpack[_Opti
     return VectorEnvironment(task, int(num_envs))
 
 
-def _task(source: FileName | Model, options: _Options, *packages: str) -> "Task":
+def _task(source: FileName | Model, options: Options, *packages: str) -> "Task":
     for name in (name for name in packages if not find_spec(name)):
         message = f"Learning environments need {name}. Install it with: pip install 'urban-prosumer[gym]'"
         raise ModuleNotFoundError(message, name=name)
-    for option in (option for option in options if option not in _Options.__annotations__):
-        raise TypeError(f"There is no option '{option}'. {suggest(option, _Options.__annotations__)}")
-    if (mode := options.get("render_mode")) is not None:
-        raise _RenderModeError(f"render_mode is {mode!r}, but nothing is drawn. Give None; result() has plots.")
     from up_platform.gym.task import Task
 
-    return Task(source, by_building="pettingzoo" in packages, **options)
+    return Task(source, completed(options), by_building="pettingzoo" in packages)

@@ -10,15 +10,15 @@ from component_models.model import LANES, Array
 from up_platform.compile.batch import Batch
 from up_platform.engine.machine import advance
 from up_platform.engine.state import State
-from up_platform.gym.rewards import Outcome, checked, less_import
+from up_platform.gym.rewards import Outcome, checked, import_reward
 from up_platform.gym.task import Task
 
 
 class Copies:
-    """A copy is a lane of the engine, so a step takes one call for every 64. `alone` drops the axis of copies."""
+    """A copy is a lane of the engine, so a step takes one call for every 64. `single` drops the axis of copies."""
 
-    def __init__(self, task: Task, count: int, alone: bool) -> None:
-        self.task, self._count, self._alone = task, count, alone
+    def __init__(self, task: Task, count: int, single: bool) -> None:
+        self.task, self._count, self._single = task, count, single
         self._lanes = [slice(first, min(first + LANES, count)) for first in range(0, count, LANES)]
         self._buildings = len(task.buildings)
         self._batches: list[Batch] = []
@@ -30,7 +30,7 @@ class Copies:
         self._episodes = -1
         # The steps of the episode, and the next one to take.
         self.steps, self.now = range(0), 0
-        # If `alone`, the values that have steered each step.
+        # If `single`, the values that have steered each step.
         self.given: list[Array] = []
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Copies":
@@ -108,7 +108,7 @@ class Copies:
         view = self.task.view
         self._draws = self._draws or view.draws(self._generators)
         seen = view.at(self.now, watched[self._buildings :], self._draws.pop() if self._draws else None)
-        return seen[0] if self._alone else seen
+        return seen[0] if self._single else seen
 
     def require_running(self) -> None:
         if self.is_over:
@@ -120,10 +120,10 @@ class Copies:
         given = self.task.steering.values(actions)
         watched = self._advance(given)
         self.now += 1
-        if self._alone:
+        if self._single:
             self.given.append(given)
-        net_kwh = watched[: self._buildings, 0] if self._alone else watched[: self._buildings].T
-        if (reward := self.task.reward) is less_import:
+        net_kwh = watched[: self._buildings, 0] if self._single else watched[: self._buildings].T
+        if (reward := self.task.reward) is import_reward:
             return self._observe(watched), net_kwh, reward(Outcome(net_kwh, self._read))
         return self._observe(watched), net_kwh, checked(reward(Outcome(net_kwh.copy(), self._read)), net_kwh)
 
@@ -131,4 +131,17 @@ class Copies:
         if name not in self._addresses:
             self._addresses[name] = [self.task.readings.addresses(batch, name) for batch in self._batches]
         values = np.concatenate([s.memory[at] for s, at in zip(self._states, self._addresses[name], strict=True)])
-        return np.asarray(values[0]) if self._alone else values
+        return np.asarray(values[0]) if self._single else values
+
+
+class TaskEnvironment:
+    """What the single, the vector and the parallel environment have in common."""
+
+    def __init__(self, task: Task, count: int, single: bool) -> None:
+        self._copies, self.buildings = Copies(task, count, single), list(task.buildings)
+        # Lists of names. The parallel environment replaces each by a dict of lists.
+        self.action_names: Any = [action.name for action in task.actions]
+        self.observation_names: Any = [observation.name for observation in task.observations]
+
+    def render(self) -> None:
+        """Nothing is drawn, as `render_mode` is None."""

@@ -1,13 +1,15 @@
 """The actions, observations and rewards of a CityLearn data set, under CityLearn's names and in its order."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from component_models.model import Array
 from up_platform.gym.actions import POWER_SET_POINT, ActionMenu
-from up_platform.gym.dataset import Dataset
 from up_platform.gym.observations import (
     EXACT,
     HUMIDITY,
@@ -19,14 +21,16 @@ from up_platform.gym.observations import (
     known,
     prolonged,
 )
-from up_platform.gym.rewards import Outcome, Reward, less_import
+from up_platform.gym.rewards import Outcome, Reward, import_reward
+from up_platform.inputs.case import Case
 from up_platform.inputs.citylearn.support import STORES
-from up_platform.inputs.citylearn.translation import DatasetBuilding
-from up_schema.diagnostics import quoted
+from up_platform.inputs.citylearn.translation import DatasetBuilding, translate
+from up_platform.inputs.reading import checked_case
+from up_schema.diagnostics import Findings, quoted
 from up_schema.instance import Point
 
 _NET, _SOLAR = "net_electricity_consumption", "solar_generation"
-_FORESEEN = {
+_ACCURACIES = {
     "outdoor_dry_bulb_temperature": TEMPERATURE,
     "outdoor_relative_humidity": HUMIDITY,
     "diffuse_solar_irradiance": SUN,
@@ -34,6 +38,26 @@ _FORESEEN = {
     "electricity_pricing": EXACT,
     "carbon_intensity": EXACT,
 }
+
+
+@dataclass(frozen=True)
+class Dataset:
+    case: Case
+    schema: dict[str, Any]
+    # The rows of the case's first and last step. CityLearn stops before the last.
+    first_row: int
+    last_row: int
+    buildings: tuple[DatasetBuilding, ...]
+
+
+def read_dataset(path: Path) -> Dataset:
+    """Raises InputError with every fault found."""
+    findings = Findings()
+    read = translate(path, findings)
+    case = read and checked_case(read.contents, None, {}, findings)
+    findings.raise_errors()
+    assert read and case
+    return Dataset(case, read.schema, read.rows[0], read.rows[-1], read.buildings)
 
 
 def action_menu(dataset: Dataset) -> ActionMenu:
@@ -69,7 +93,7 @@ def _split(rows: object, first_row: int) -> range:
     return range(0)
 
 
-class _Sights:
+class _BuildingObservations:
     """The observations of one building."""
 
     def __init__(self, dataset: Dataset, building: DatasetBuilding) -> None:
@@ -109,14 +133,14 @@ def offer_observations(dataset: Dataset, menu: ObservationMenu) -> dict[str, lis
     own: dict[str, list[str]] = {}
     first: dict[str, Array] = {}
     for building in dataset.buildings:
-        sights, full = _Sights(dataset, building), {}
-        for member in sights.names:
-            series, full[member] = sights.series.get(member), f"{building.name}.{member}"
-            make: Callable[[], Observation] = partial(sights.make, member, False)
-            menu.offer(full[member], make, _FORESEEN.get(member))
+        offered, full = _BuildingObservations(dataset, building), {}
+        for member in offered.names:
+            series, full[member] = offered.series.get(member), f"{building.name}.{member}"
+            make: Callable[[], Observation] = partial(offered.make, member, False)
+            menu.offer(full[member], make, _ACCURACIES.get(member))
             if member in shared and series is not None:
                 if first.setdefault(member, series) is series:
-                    menu.offer(member, partial(sights.make, member, True), _FORESEEN.get(member))
+                    menu.offer(member, partial(offered.make, member, True), _ACCURACIES.get(member))
                 full[member] = member if np.array_equal(first[member], series) else full[member]
         own[building.name] = [full.get(member, f"{building.name}.{member}") for member in building.observations]
         for member, name in zip(building.observations, own[building.name], strict=True):
@@ -125,11 +149,11 @@ def offer_observations(dataset: Dataset, menu: ObservationMenu) -> dict[str, lis
     return own
 
 
-def _less_power_of_import(exponent: float, outcome: Outcome) -> Array:
+def _import_power_reward(exponent: float, outcome: Outcome) -> Array:
     return np.asarray(-(np.maximum(outcome.net_electricity, 0) ** exponent))
 
 
-def _coordinated(outcome: Outcome) -> Array:
+def _marl_reward(outcome: Outcome) -> Array:
     net_kwh = outcome.net_electricity
     return np.asarray(-0.01 * net_kwh * np.abs(net_kwh) * np.maximum(net_kwh.sum(axis=-1, keepdims=True), 0))
 
@@ -139,9 +163,9 @@ def reward(dataset: Dataset) -> Reward:
     kind, attributes = entry.get("type") or "citylearn.reward_function.RewardFunction", entry.get("attributes") or {}
     match str(kind).removeprefix("citylearn.reward_function."), attributes.get("exponent"):
         case ("IndependentSACReward", _) | ("RewardFunction", None | 1):
-            return less_import
+            return import_reward
         case "RewardFunction", int() | float() as exponent:
-            return partial(_less_power_of_import, exponent)
+            return partial(_import_power_reward, exponent)
         case "MARL", _:
-            return _coordinated
+            return _marl_reward
     raise ValueError(f"The schema's reward {quoted(str(kind))} is not built in. Give reward='Import', or a function.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from component_models.model import Array
-from up_platform.gym.dataset import Dataset
+from up_platform.gym.datasets import Dataset
 from up_platform.inputs.citylearn.data import CARBON, PRICE
 from up_platform.results.load_shape import ratio
 
@@ -18,13 +18,7 @@ def kpi_table(dataset: Dataset, net_kwh: Array, baseline_kwh: Array, first_step:
 
     Both arrays have a row for each step from `first_step`, and a column for each building.
     """
-    runs, calendar = [np.asarray(kwh, float) for kwh in (net_kwh, baseline_kwh)], dataset.case.calendar
-    steps, most = len(runs[0]), calendar.steps - first_step
-    if not (0 < steps <= most <= calendar.steps) or {kwh.shape for kwh in runs} != {(steps, len(dataset.buildings))}:
-        raise ValueError(
-            f"The arrays have the shapes {runs[0].shape} and {runs[1].shape}. Give both the same 1 to {most} rows, "
-            f"and {len(dataset.buildings)} columns."
-        )
+    runs, steps, calendar = (net_kwh, baseline_kwh), len(net_kwh), dataset.case.calendar
     rows = slice(dataset.first_row + first_step, dataset.first_row + first_step + steps)
     buildings = {
         own.name: _ratios(

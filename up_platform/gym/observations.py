@@ -66,6 +66,13 @@ def sensed(case: Case, point: Point) -> Observation:
     return Observation(f"{point.component}.{point.name}", point.component, low, high, sensor=point)
 
 
+def sensor_points(case: Case) -> Iterator[Point]:
+    """Yields every sensor that the components have under their models, and each building's net electricity."""
+    for component in case.instance.components:
+        names = [sensor.name for sensor in component.kind.sensors if applies(sensor.models, component)]
+        yield from (Point(component.name, name) for name in (*names, *[NET] * (component.kind is BUILDING)))
+
+
 def prolonged(values: Array, case: Case) -> Array:
     """With a day and a step beyond the run, for its last forecasts. Where `values` end, their last day repeats."""
     day = 24 * case.calendar.steps_per_hour
@@ -78,7 +85,7 @@ class ObservationMenu:
     def __init__(self, case: Case) -> None:
         self._case, self._refused = case, dict[str, str]()
         self._makers: dict[str, Callable[[], Observation]] = {}
-        self._foreseen: dict[str, Accuracy] = {}
+        self._accuracies: dict[str, Accuracy] = {}
         # Time and weather are known for the whole year, whatever the run.
         self._year = case.calendar.whole_year(case.calendar.step_minutes)
         for name in TIME:
@@ -96,25 +103,20 @@ class ObservationMenu:
                     self.offer(full, partial(self._of_source, full, source, parameter), EXACT)
             else:
                 self._refused[name] = f"Add the source {source}."
-        for point in self._sensors():
+        for point in sensor_points(case):
             self.offer(f"{point.component}.{point.name}", partial(sensed, case, point))
         self.usual = [name for name in dict.fromkeys(self._usual()) if name in self._makers]
 
     def offer(self, name: str, make: Callable[[], Observation], forecast: Accuracy | None = None) -> None:
         self._makers[name] = make
         if forecast:
-            self._foreseen[name] = forecast
+            self._accuracies[name] = forecast
 
     def _has_weather(self, name: str) -> bool:
         findings = Findings()
         if weather := self._case.weather:
             weather.require(name, findings)
         return bool(weather) and not findings.failed
-
-    def _sensors(self) -> Iterator[Point]:
-        for component in self._case.instance.components:
-            names = [sensor.name for sensor in component.kind.sensors if applies(sensor.models, component)]
-            yield from (Point(component.name, name) for name in (*names, *[NET] * (component.kind is BUILDING)))
 
     def _usual(self) -> list[str]:
         points = self._case.instance.sensors
@@ -123,7 +125,7 @@ class ObservationMenu:
             calendar = self._case.calendar
             in_use = {"ClockHour": calendar.clock_zone, "PublicHoliday": calendar.holidays}
             site = [Point("", name) for name in (*_USUAL_SITE, *filter(in_use.get, in_use))]
-            points = (*site, *(point for point in self._sensors() if point.name in _USUAL_SENSORS), *read)
+            points = (*site, *(point for point in sensor_points(self._case) if point.name in _USUAL_SENSORS), *read)
         return [f"{point.component}.{point.name}" if point.component else point.name for point in points]
 
     def _of_year(self, name: str) -> Observation:
@@ -136,7 +138,7 @@ class ObservationMenu:
         return known(name, "", prolonged(self._case.by_step(source, parameter), self._case))
 
     def _forecast(self, name: str, lead: int, noise: float) -> Observation:
-        truth, accuracy = self._makers[name](), self._foreseen[name]
+        truth, accuracy = self._makers[name](), self._accuracies[name]
         assert truth.series is not None
         series = truth.series[LEADS_H[lead] * self._case.calendar.steps_per_hour :]
         exact = replace(truth, name=f"{name}+{LEADS_H[lead]}h", series=series)
@@ -153,7 +155,7 @@ class ObservationMenu:
     def choose(self, chosen: str | Iterable[str] | None, forecasts: bool, noise: float) -> list[Observation]:
         ahead = {
             f"{name}+{hours}h": partial(self._forecast, name, lead, noise)
-            for name in self._foreseen
+            for name in self._accuracies
             for lead, hours in enumerate(LEADS_H)
         }
         makers = self._makers | ahead
@@ -161,5 +163,5 @@ class ObservationMenu:
         if not names:
             raise ValueError("The agent has nothing to observe. Name some sensors, such as observations=['Hour'].")
         if forecasts:
-            names = [*names, *(f"{name}+{h}h" for name in names if name in self._foreseen for h in LEADS_H)]
+            names = [*names, *(f"{name}+{h}h" for name in names if name in self._accuracies for h in LEADS_H)]
         return [makers[name]() for name in dict.fromkeys(names)]

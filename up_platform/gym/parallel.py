@@ -11,7 +11,6 @@ from pettingzoo import ParallelEnv
 
 from component_models.model import Array
 from up_platform.gym.actions import as_numbers
-from up_platform.gym.copies import Copies
 from up_platform.gym.scoring import Scored
 from up_platform.gym.task import Task, action_space
 from up_platform.gym.viewing import observation_space
@@ -24,7 +23,8 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
     """An agent for each building with an action, and for each shared component with one. See `make_parallel`."""
 
     def __init__(self, task: Task) -> None:
-        self._copies, self._generator = Copies(task, 1, alone=True), np_random()[0]
+        super().__init__(task, 1, single=True)
+        self._generator = np_random()[0]
         self.metadata, self.render_mode = {"name": "urban_prosumer_v0", "render_modes": []}, None
         self._building = {name: n for n, name in enumerate(task.buildings)}
         self._acts: dict[str, list[int]] = defaultdict(list)
@@ -79,9 +79,6 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         infos = {agent: {"net_electricity": self._part(net_kwh, agent)} for agent in agents}
         terminated, truncated = (dict.fromkeys(agents, flag) for flag in copies.ending)
         return self._observations(), rewards, terminated, truncated, infos
-
-    def render(self) -> None:
-        """Nothing is drawn, as `render_mode` is None."""
 
     def _part(self, values: Array, agent: str) -> float:
         return float(values[self._building[agent]] if values.ndim and agent in self._building else values.sum())

@@ -6,9 +6,8 @@ from up_platform.compile.program import Slot
 from up_platform.compile.step import Step
 from up_platform.engine.state import Op
 from up_platform.gym.names import PointNames
-from up_platform.gym.observations import NET
+from up_platform.gym.observations import NET, sensor_points
 from up_schema.instance import Point
-from up_schema.resolve import applies
 
 
 class RewardReadings:
@@ -60,12 +59,7 @@ class RewardReadings:
             if isinstance(slots, list):
                 return batch.watching(slots).watched.reshape(-1, batch.width).T
             return batch.watching([slots]).watched
-        sensors = {
-            f"{component.name}.{sensor.name}": Point(component.name, sensor.name)
-            for component in self._step.case.instance.components
-            for sensor in component.kind.sensors
-            if applies(sensor.models, component)
-        }
+        sensors = {f"{p.component}.{p.name}": p for p in sensor_points(self._step.case) if p.name != NET}
         points = [sensors[found] for found in PointNames("observation of a component", sensors).find(name)]
         fields = [(p.component, self._step.program.block_of(p.component).model.sensors[p.name]) for p in points]
         found = batch.watching([self._step.program.zero], fields).watched.reshape(-1, batch.width)[1:].T

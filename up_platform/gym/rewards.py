@@ -53,15 +53,15 @@ class Outcome:
 Reward = Callable[[Outcome], Any]
 
 
-def less_import(outcome: Outcome) -> Array:
+def import_reward(outcome: Outcome) -> Array:
     return np.minimum(-outcome.net_electricity, 0.0)
 
 
-def less_cost(per_unserved_kwh: float, outcome: Outcome) -> Any:
+def _cost_reward(per_unserved_kwh: float, outcome: Outcome) -> Any:
     return -(outcome.energy_cost + outcome.comfort_cost.sum(axis=-1) + per_unserved_kwh * outcome.unserved_kwh)
 
 
-def less_co2(outcome: Outcome) -> Array:
+def _co2_reward(outcome: Outcome) -> Array:
     return -outcome.co2_kg
 
 
@@ -76,7 +76,11 @@ def choose_reward(reward: str | Reward | None, case: Case) -> Reward:
     if reward is None:
         reward = "Cost" if price else "Import"
     per_unserved_kwh = effective(case.instance.simulation).get("ValueOfLostLoad", _UNSERVED_PRICES * price)
-    built_in: dict[str, Reward] = {"Import": less_import, "Cost": partial(less_cost, per_unserved_kwh), "CO2": less_co2}
+    built_in: dict[str, Reward] = {
+        "Import": import_reward,
+        "Cost": partial(_cost_reward, per_unserved_kwh),
+        "CO2": _co2_reward,
+    }
     if not isinstance(reward, str) or reward not in built_in:
         raise ValueError(f"There is no reward {quoted(str(reward))}. {suggest(str(reward), built_in)}")
     return built_in[reward]

@@ -16,27 +16,20 @@ from up_platform.conversion.output import converted
 from up_platform.conversion.whole import WRITERS, Whole
 from up_platform.engine.machine import advance
 from up_platform.gym.baseline import baseline_case
-from up_platform.gym.copies import Copies
+from up_platform.gym.copies import TaskEnvironment
 from up_platform.gym.information import building_information
 from up_platform.inputs.case import Case
 from up_platform.results.load_shape import load_shape, ratios
 from up_platform.runs.simulate import run_case
-from up_schema.diagnostics import Findings, Location
+from up_schema.diagnostics import Location, strictly
 from up_schema.resolve import rules_run
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Scored:
+class Scored(TaskEnvironment):
     """The measures cover the steps taken since the last reset."""
-
-    _copies: Copies
-
-    @property
-    def buildings(self) -> list[str]:
-        """In the order of every array by building."""
-        return list(self._copies.task.buildings)
 
     def building_information(self) -> dict[str, dict[str, Any]]:
         """Each building's equipment, and its demands without the agent over the period, with their correlations."""
@@ -92,23 +85,19 @@ class Scored:
 
     def save_baseline(self, path: FileName) -> None:
         """Write `baseline` as an `.xml` or `.xlsx` file that `up-run` runs."""
-        out, case, findings = Path(path), case_of(self.baseline()), Findings()
+        out, case = Path(path), case_of(self.baseline())
         if out.suffix.lower() not in WRITERS:
             raise ValueError(f"{out} is no instance. End its name with .xml or .xlsx.")
         if out.resolve() in (linked.resolve() for linked in case.paths):
             raise ValueError(f"{out} is an input of this environment. Choose another name.")
-        files = converted(Whole.of(case), out, findings)
-        findings.raise_errors()
-        write_files(files)
+        write_files(strictly(converted, Whole.of(case), out))
 
 
 def _over(case: Case, steps: range, settings: dict[str, Any]) -> Case:
-    hours, findings = case.calendar.sensors["CumulativeHour"], Findings()
+    hours = case.calendar.sensors["CumulativeHour"]
     if len(steps) < case.calendar.steps:
         settings = settings | {"StartHour": float(hours[steps[0]]), "EndHour": float(hours[steps[-1]])}
-    changed = case.changed({"Simulation": settings}, Location("episode"), findings)
-    findings.raise_errors()
-    return changed
+    return strictly(case.changed, {"Simulation": settings}, Location("episode"))
 
 
 def _replay(step: Step, slots: list[int], steps: range, given: Array | None) -> Array:

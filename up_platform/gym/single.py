@@ -7,7 +7,6 @@ from gymnasium.envs.registration import EnvSpec
 
 from component_models.model import Array
 from up_platform.gym.actions import as_numbers
-from up_platform.gym.copies import Copies
 from up_platform.gym.scoring import Scored
 from up_platform.gym.task import Task, action_space
 from up_platform.gym.viewing import observation_space
@@ -17,10 +16,8 @@ class Environment(Scored, gymnasium.Env[Array, Array]):
     """One agent for the whole site. Get one from `make`."""
 
     def __init__(self, task: Task) -> None:
-        self._copies = Copies(task, 1, alone=True)
+        super().__init__(task, 1, single=True)
         self.action_space, self.observation_space = action_space(task.actions), observation_space(task.observations)
-        self.action_names = [action.name for action in task.actions]
-        self.observation_names = [observation.name for observation in task.observations]
         self.metadata = {"render_modes": []}
         self.spec = EnvSpec("UrbanProsumer-v0", "up_platform.gym:make", kwargs=dict(task.arguments))
         self._shape = (len(task.actions),)
@@ -36,6 +33,3 @@ class Environment(Scored, gymnasium.Env[Array, Array]):
         seen, net_kwh, reward = copies.step(as_numbers(action, self._shape)[:, None])
         terminated, truncated = copies.ending
         return seen, float(reward.sum()), terminated, truncated, {"net_electricity": net_kwh}
-
-    def render(self) -> None:
-        """Nothing is drawn, as `render_mode` is None."""

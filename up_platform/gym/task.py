@@ -1,7 +1,7 @@
 """A task is a case with the agent's actions, observations and reward chosen and compiled. It never changes."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,16 +11,15 @@ import numpy as np
 from gymnasium.spaces import Box
 
 from up_platform.api.model import FileName, Model, case_of, load
-from up_platform.base.portable import Portable
 from up_platform.compile.autosize import unsized
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.gym import datasets
-from up_platform.gym.actions import Action, ActionMenu, Chosen, Steering, settings
-from up_platform.gym.dataset import Dataset, read_dataset
+from up_platform.gym.actions import Action, ActionMenu, Steering, settings
 from up_platform.gym.observations import NET, ObservationMenu
+from up_platform.gym.options import Options
 from up_platform.gym.readings import RewardReadings
-from up_platform.gym.rewards import Reward, choose_reward
+from up_platform.gym.rewards import choose_reward
 from up_platform.gym.viewing import View
 from up_platform.inputs.case import Case
 from up_schema.instance import Component, Point
@@ -30,9 +29,9 @@ def action_space(actions: Sequence[Action]) -> Box:
     return Box(*np.array([(action.low, action.high) for action in actions], np.float32).T)
 
 
-def _open(source: FileName | Model) -> tuple[Case, Dataset | None]:
+def _open(source: FileName | Model) -> tuple[Case, datasets.Dataset | None]:
     if not isinstance(source, Model) and Path(source).suffix.lower() == ".json":
-        dataset = read_dataset(Path(source))
+        dataset = datasets.read_dataset(Path(source))
         case = _sized(dataset.case)
         return case, replace(dataset, case=case)
     case = case_of(source if isinstance(source, Model) else load(source))
@@ -54,46 +53,12 @@ def _sized(case: Case) -> Case:
     return case.holding(replace(case.instance, components=components))
 
 
-def _listed(names: Any) -> Any:
-    """A generator, or the keys of a dict, can be neither pickled nor copied."""
-    if isinstance(names, Mapping):
-        return dict(names)
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else names
-
-
 class Task:
-    def __init__(
-        self,
-        source: FileName | Model,
-        by_building: bool,
-        *,
-        actions: Chosen | None = None,
-        observations: str | Iterable[str] | None = None,
-        reward: str | Reward | None = None,
-        period: tuple[int, int] | None = None,
-        forecasts: bool = False,
-        forecast_noise: float = 1.0,
-        truncate: bool = False,
-        render_mode: None = None,
-    ) -> None:
-        if not 0 <= forecast_noise <= 10:
-            raise ValueError(f"forecast_noise is {forecast_noise}. Give 0 to 10, where 1 is the usual accuracy.")
-        if not isinstance(truncate, bool | np.bool_):
-            raise ValueError(f"truncate is {truncate!r}. Give True or False.")
-        self.truncates = bool(truncate)
-        actions, observations = _listed(actions), _listed(observations)
-        reward = Portable(reward) if callable(reward) and not isinstance(reward, Portable) else reward
+    def __init__(self, source: FileName | Model, options: Options, by_building: bool) -> None:
         # What `make` needs to make this task again, in any process and any working folder.
-        self.arguments = {
-            "source": source if isinstance(source, Model) else str(Path(source).absolute()),
-            "actions": actions,
-            "observations": observations,
-            "reward": reward,
-            "period": period,
-            "forecasts": forecasts,
-            "forecast_noise": forecast_noise,
-            "truncate": self.truncates,
-        }
+        self.arguments = {"source": source if isinstance(source, Model) else str(Path(source).absolute()), **options}
+        self.truncates = options["truncate"]
+        observations, reward, period = options["observations"], options["reward"], options["period"]
         case, dataset = self.case, self.dataset = _open(source)
         self.has_external_models = any(block.model.in_python for block in case.blocks)
         # The steps of each episode, which are taken in turn or at random.
@@ -101,12 +66,12 @@ class Task:
         if dataset and period is None:
             self.episodes = datasets.episodes(dataset)
         self.is_shuffled = bool(dataset and dataset.schema.get("random_episode_split")) and len(self.episodes) > 1
-        self.actions = (datasets.action_menu(dataset) if dataset else ActionMenu(case)).choose(actions)
+        self.actions = (datasets.action_menu(dataset) if dataset else ActionMenu(case)).choose(options["actions"])
         self.reward = datasets.reward(dataset) if dataset and reward is None else choose_reward(reward, case)
 
         menu = ObservationMenu(case)
         own = datasets.offer_observations(dataset, menu) if dataset else {}
-        choose = partial(menu.choose, forecasts=forecasts, noise=forecast_noise)
+        choose = partial(menu.choose, forecasts=options["forecasts"], noise=options["forecast_noise"])
         # A data set says what each of its buildings sees.
         self._own = {name: choose(names) for name, names in own.items()} if by_building and observations is None else {}
         by_name = {observation.name: observation for seen in self._own.values() for observation in seen}

@@ -10,16 +10,17 @@ from gymnasium.vector.utils import batch_space
 
 from component_models.model import Array
 from up_platform.gym.actions import as_numbers
-from up_platform.gym.copies import Copies
+from up_platform.gym.copies import TaskEnvironment
 from up_platform.gym.task import Task, action_space
 from up_platform.gym.viewing import observation_space
 
 
-class VectorEnvironment(VectorEnv[Array, Array, Array]):
+class VectorEnvironment(TaskEnvironment, VectorEnv[Array, Array, Array]):
     """Copies that share one clock, so their episodes end together. Get one from `make_vector`."""
 
     def __init__(self, task: Task, num_envs: int) -> None:
-        self._copies, self.num_envs = Copies(task, num_envs, alone=False), num_envs
+        super().__init__(task, num_envs, single=False)
+        self.num_envs = num_envs
         self._generators: list[np.random.Generator] = []
         self._asked: range | None = None
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP, "render_modes": []}
@@ -27,9 +28,6 @@ class VectorEnvironment(VectorEnv[Array, Array, Array]):
         self.single_observation_space = observation_space(task.observations)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
-        self.buildings = list(task.buildings)
-        self.action_names = [action.name for action in task.actions]
-        self.observation_names = [observation.name for observation in task.observations]
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
@@ -64,6 +62,3 @@ class VectorEnvironment(VectorEnv[Array, Array, Array]):
         rewards = reward.sum(axis=1) if reward.ndim > 1 else reward
         terminated, truncated = copies.ending
         return seen, rewards, np.full(count, terminated), np.full(count, truncated), info
-
-    def render(self) -> None:
-        """Nothing is drawn, as `render_mode` is None."""

@@ -19,7 +19,6 @@ from up_platform.base.version import code_digest
 from up_platform.compile.step import Step
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.runs.workers import Answer, ClusterError, Report, Task, Work
-from up_schema.resolve import Overrides
 
 _CONNECT_S, _WORKERS_S = 10, 60
 
@@ -59,14 +58,14 @@ class Cluster:
             except TimeoutError:
                 raise ClusterError(f"No worker joined in {_WORKERS_S} s. Start some with 'dask worker'.") from None
 
-    def _seats(self) -> list[str]:
+    def _thread_addresses(self) -> list[str]:
         """Each worker's address once for each of its threads, the workers taking turns."""
         with _failures():
             threads = self._client.nthreads()
         return [address for _, address in sorted((n, a) for a, count in threads.items() for n in range(count))]
 
     def parts(self, unit_steps: int) -> int:
-        return max(1, len(self._seats()))
+        return max(1, len(self._thread_addresses()))
 
     def _send(self, step: Step) -> Any:
         if step not in self._sent:
@@ -78,20 +77,20 @@ class Cluster:
                 self._sent[step] = self._client.submit(bytes, packed, key=key)
         return self._sent[step]
 
-    def _submit(self, task: Task[Answer], step: Step, variants: Sequence[Overrides], seat: str | None) -> Any:
+    def _submit(self, task: Task[Answer], work: Work, address: str | None) -> Any:
         # As bytes, Dask does not look through the variants for tasks.
-        arguments = task, code_digest(), self._send(step), pickle.dumps(variants)
+        arguments = task, code_digest(), self._send(work.step), pickle.dumps(work.variants)
         # Left to itself, the scheduler would give every batch to the worker that holds the step.
-        preference = {"workers": [seat], "allow_other_workers": True} if seat else {}
+        preference = {"workers": [address], "allow_other_workers": True} if address else {}
         return self._client.submit(_on_worker, *arguments, pure=False, **preference)
 
     def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
-        answers, seats = [], cycle(self._seats())
+        answers, addresses = [], cycle(self._thread_addresses())
         with _failures():
-            futures = [self._submit(task, *item, next(seats, None)) for item in work]
-            for (step, variants), future in zip(work, futures, strict=True):
+            futures = [self._submit(task, item, next(addresses, None)) for item in work]
+            for item, future in zip(work, futures, strict=True):
                 answers.append(future.result())
-                report(step.case.calendar.steps * len(variants))
+                report(item.step.case.calendar.steps * len(item.variants))
         return answers
 
 

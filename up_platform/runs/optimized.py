@@ -9,7 +9,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.folder import OPTIMIZED
 from up_platform.runs.sizes import kept_sizes
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.diagnostics import NOWHERE, Findings
+from up_schema.diagnostics import NOWHERE, strictly
 from up_schema.resolve import apply_overrides
 from up_schema.variables import plain_type
 
@@ -19,7 +19,4 @@ def optimized_files(case: Case, folder: Path) -> dict[Path, bytes]:
     values = kept_sizes(case)
     values[SIMULATION.name] = {"Type": plain_type(case.instance)}
     instance = apply_overrides(case.instance, values, NOWHERE)
-    findings = Findings()
-    files = converted(replace(Whole.of(case), instance=instance), folder.resolve() / OPTIMIZED, findings)
-    findings.raise_errors()
-    return files
+    return strictly(converted, replace(Whole.of(case), instance=instance), folder.resolve() / OPTIMIZED)

@@ -27,27 +27,27 @@ def _prepare(case: Case, plan: Plan | None) -> tuple[Batch, list[int], Array]:
     return Batch(step, [{}]), step.lacking, given
 
 
-def outage_account(case: Case, plan: Plan | None, show_progress: bool) -> dict[str, Any]:
+def outage_summary(case: Case, plan: Plan | None, show_progress: bool) -> dict[str, Any]:
     """The `outage` and `survival` of summary.json, as far as the case asks for them."""
-    settings, account = effective(case.instance.simulation), dict[str, Any]()
+    settings, summary = effective(case.instance.simulation), dict[str, Any]()
     if "OutageStart" in settings:
-        dark = np.flatnonzero(case.calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"])))
-        account |= {"outage": _outage(case, plan, int(dark[0]), int(dark[-1]) + 1)} if len(dark) else {}
+        steps = np.flatnonzero(case.calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"])))
+        summary |= {"outage": _outage(case, plan, int(steps[0]), int(steps[-1]) + 1)} if len(steps) else {}
     if "OutageDuration" in settings:
-        account["survival"] = _survival(case, plan, int(settings["OutageDuration"]), show_progress)
-    return account
+        summary["survival"] = _survival(case, plan, int(settings["OutageDuration"]), show_progress)
+    return summary
 
 
 def _outage(case: Case, plan: Plan | None, first: int, stop: int) -> dict[str, Any]:
-    batch, lacking, given = _prepare(case, plan)
+    batch, unserved_slots, given = _prepare(case, plan)
     rooms = [c.name for b in case.blocks if "ThermalZoneAirTemperature" in b.model.sensors for c in b.components]
     neutral_c, step_h = np.array([batch.value(name, "neutral_c") for name in rooms]), case.calendar.step_h
     if first:
         advance(batch.state, 0, first - 1, given[:first])
-    state, unserved, stretches = batch.watching(lacking, [(name, "air_c") for name in rooms]), [], []
+    state, unserved, stretches = batch.watching(unserved_slots, [(name, "air_c") for name in rooms]), [], []
     for start in range(first, stop, _RECORDED_STEPS):
         end = min(start + _RECORDED_STEPS, stop)
-        kwh, air_c = np.split(advance(state, start, end - 1, given[start:end]), [len(lacking)], axis=1)
+        kwh, air_c = np.split(advance(state, start, end - 1, given[start:end]), [len(unserved_slots)], axis=1)
         unserved += kwh.sum(axis=1).tolist()
         stretches.append([np.maximum(air_c - neutral_c, 0).sum(axis=0) * step_h, air_c.max(axis=0), air_c.min(axis=0)])
     too_warm_kh, highest_c, lowest_c = np.array(stretches).swapaxes(0, 1)
@@ -79,12 +79,12 @@ def _steps_survived(state: State, given: Array, first: int, count: int) -> int:
 
 
 def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) -> dict[str, Any]:
-    batch, lacking, given = _prepare(case, plan)
-    calendar, lit, dark = case.calendar, batch.step.sky.copy(), batch.step.sky.copy()
-    dark["grid_connected"], dark["load_cut"] = 0.0, effective(case.instance.simulation)["OutageLoadCut"]
+    batch, unserved_slots, given = _prepare(case, plan)
+    calendar, grid_on, grid_off = case.calendar, batch.step.sky.copy(), batch.step.sky.copy()
+    grid_off["grid_connected"], grid_off["load_cut"] = 0.0, effective(case.instance.simulation)["OutageLoadCut"]
     if not plan:
-        lit["grid_connected"], lit["load_cut"], lit["outage_left_h"] = 1.0, 0.0, 0.0
-    usual, cut_off = batch.state._replace(sky=lit), batch.watching(lacking)._replace(sky=dark)
+        grid_on["grid_connected"], grid_on["load_cut"], grid_on["outage_left_h"] = 1.0, 0.0, 0.0
+    usual, islanded = batch.state._replace(sky=grid_on), batch.watching(unserved_slots)._replace(sky=grid_off)
     unplanned, per_h = plan.with_automatic_dispatch() if plan else given, calendar.steps_per_hour
     # A whole year runs on into its own beginning; in a shorter run, the outage must fit.
     starts, survived_h = calendar.hours if calendar.hours == HOURS_PER_YEAR else calendar.hours - hours + 1, []
@@ -92,8 +92,8 @@ def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) ->
     with progress("Trying outages", starts, show_progress) as report:
         for first in range(0, starts * per_h, per_h):
             go_back = batch.snapshot()
-            dark["outage_left_h"].put(first + ahead, hours - ahead / per_h, mode="wrap")
-            survived_h.append(_steps_survived(cut_off, unplanned, first, hours * per_h) / per_h)
+            grid_off["outage_left_h"].put(first + ahead, hours - ahead / per_h, mode="wrap")
+            survived_h.append(_steps_survived(islanded, unplanned, first, hours * per_h) / per_h)
             go_back()
             advance(usual, first, first + per_h - 1, given[first : first + per_h])
             report(1)

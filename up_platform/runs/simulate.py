@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,8 @@ from up_platform.plausibility.doubt import Run
 from up_platform.results.record import RunRecord
 from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
-from up_platform.runs.outages import outage_account
-from up_platform.runs.sizes import size_warnings, sizes_account
+from up_platform.runs.outages import outage_summary
+from up_platform.runs.sizes import size_warnings, sizes_summary
 from up_platform.runs.workers import Report, Task, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
@@ -33,8 +34,17 @@ _STRETCH = 8_000_000
 _VECTOR_LANES = 8
 # Threads that prepared at once would share the interpreter, and all start late.
 _preparing = threading.Lock()
-# A row of TOTALS for each variant (and of ROBUST_COSTS under Type DRO), and each warning with its variant's number.
-Simulated = tuple[list[list[float]], list[tuple[int, Diagnostic]]]
+
+
+class Simulated(NamedTuple):
+    """What a batch of variants gave."""
+
+    # For each variant, its totals in the order of TOTALS. Type DRO appends ROBUST_COSTS.
+    rows: list[list[float]]
+    # Each warning, after the number of its variant in the batch.
+    warnings: list[tuple[int, Diagnostic]]
+
+
 # `run_batches`, with its runner and workers given.
 RunBatches = Callable[[Sequence[Work]], list[Simulated]]
 
@@ -109,7 +119,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
         list(map(str, warnings)),
         partial(replay, case, plan),
         net_kwh,
-        outage_account(case, plan, show_progress) | sizes_account(batch),
+        outage_summary(case, plan, show_progress) | sizes_summary(batch),
     )
 
 
@@ -151,7 +161,7 @@ def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) ->
     _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
     totals = read_totals(batch)
     rows = np.column_stack([totals[name] for name in TOTALS])[:count].tolist()
-    return rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count]
+    return Simulated(rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count])
 
 
 def run_batches(
@@ -161,7 +171,7 @@ def run_batches(
 
     `runner` works out one batch: `simulate_batch`, or a function that plans each variant.
     """
-    cuts, busy = [], sum(1 for _, variants in work if variants)
+    batches, busy = [], sum(1 for item in work if item.variants)
     for number, (step, variants) in enumerate(work):
         if variants:
             # An equal share for each worker, in whole vectors. Full tiles are the quickest, so each share fills those.
@@ -169,11 +179,11 @@ def run_batches(
             parts = math.ceil(workers.parts(unit_steps) / busy)
             size = _VECTOR_LANES * math.ceil(len(variants) / (parts * _VECTOR_LANES))
             for share in (variants[first : first + size] for first in range(0, len(variants), size)):
-                cuts += [(number, step, share[first : first + LANES]) for first in range(0, len(share), LANES)]
-    joined: list[Simulated] = [([], []) for _ in work]
-    answers = workers.map(runner, [(step, variants) for _, step, variants in cuts], report)
-    for (number, _, _), (rows, warnings) in zip(cuts, answers, strict=True):
-        all_rows, all_warnings = joined[number]
-        all_warnings += [(len(all_rows) + variant, warning) for variant, warning in warnings]
-        all_rows += rows
+                batches += [(number, Work(step, share[first : first + LANES])) for first in range(0, len(share), LANES)]
+    joined = [Simulated([], []) for _ in work]
+    answers = workers.map(runner, [batch for _, batch in batches], report)
+    for (number, _), answer in zip(batches, answers, strict=True):
+        whole = joined[number]
+        whole.warnings.extend((len(whole.rows) + variant, warning) for variant, warning in answer.warnings)
+        whole.rows.extend(answer.rows)
     return joined

@@ -31,7 +31,7 @@ _MOST_PROBES = 9
 _CAPACITIES = ("SupplyAirRate", "HeatingCapacity", "CoolingCapacity")
 
 
-def sizes_account(batch: Batch) -> Summary:
+def sizes_summary(batch: Batch) -> Summary:
     """What summary.json says of them, from a batch of one variant with no values of its own."""
     picked, sizes, units = _picked(batch.units, batch.variants[0], {}), {}, {}
     for component in batch.step.case.instance.components:
@@ -61,7 +61,7 @@ def kept_sizes(case: Case) -> Overrides:
         return {}
     climate = design_climate(case)
     anew = case.varied({name: {"Sizing": "Anew"} for name in kept_through(case.instance)})
-    in_use, otherwise = (_Chooser(each, climate).sizes({}) for each in (case, anew))
+    in_use, otherwise = (_SizeFinder(each, climate).sizes({}) for each in (case, anew))
     # What `SizingFactor` comes to depends on the sizes of the buildings, so it is stated in any case.
     by_factor = {component.name for component in unsized(case)}
     return {name: dict(own) for name, own in in_use.items() if name in by_factor or own != otherwise[name]}
@@ -111,19 +111,19 @@ class _Comparison:
     def __init__(self, step: Step, changed: dict[str, list[str]]) -> None:
         # Equipment with a `SizingFactor` needs a run of the whole site.
         case = step.case if unsized(step.case) else step.case.only(changed)
-        self._changed, self._instance, self._anew = changed, case.instance, _Chooser(case, step.climate)
+        self._changed, self._instance, self._anew = changed, case.instance, _SizeFinder(case, step.climate)
         as_it_is: Overrides = {name: {"Sizing": "AsItIs"} for name in changed}
         earlier = [pair for name in changed for pair in case.instance.named[name].overridden.items()]
         # The building as it is may need a series or a column of weather that has not been read.
         if any(name == "Dehumidification" or isinstance(value, SeriesFile) for name, value in earlier):
             read = step.case.changed(as_it_is, case.instance.location, Findings(), with_faults=False)
-            self._kept = _Chooser(read, design_climate(read))
+            self._kept = _SizeFinder(read, design_climate(read))
         else:
-            self._kept = _Chooser(case.varied(as_it_is), step.climate)
+            self._kept = _SizeFinder(case.varied(as_it_is), step.climate)
 
     def warnings(self, variants: Sequence[Overrides]) -> Iterator[tuple[int, Diagnostic]]:
         for number in islice(_extremes(variants, self._changed), _MOST_PROBES):
-            before, after = (chooser.sizes(variants[number]) for chooser in (self._kept, self._anew))
+            before, after = (finder.sizes(variants[number]) for finder in (self._kept, self._anew))
             if moves := _moves(self._instance, before, after):
                 yield number, self._warning(moves)
 
@@ -139,7 +139,7 @@ class _Comparison:
         return Diagnostic("warning", self._instance.named[first].where(*parameters), message)
 
 
-class _Chooser:
+class _SizeFinder:
     """Finds the sizes of a case's buildings, and those that come from `SizingFactor`."""
 
     def __init__(self, case: Case, climate: Mapping[str, Any]) -> None:
@@ -166,12 +166,12 @@ def _undecided(case: Case, variant: Overrides) -> dict[str, list[str]]:
 
 def _in_design_loads(step: Step, changed: dict[str, list[str]]) -> dict[str, list[str]]:
     """Those of the parameters that a model reads to find its sizes. One building of each model shows which."""
-    named, felt = step.case.instance.named, {}
+    named, units_by_model = step.case.instance.named, {}
     samples = {model_of(named[name]): name for name in changed}
     for block in (block for block in step.case.only(samples.values()).blocks if block.kind is BUILDING):
-        felt[model_of(block.components[0])] = units = Units(block, [{}], step.climate)
+        units_by_model[model_of(block.components[0])] = units = Units(block, [{}], step.climate)
         block.model.sizes(units)
-    read = {name: list(filter(felt[model_of(named[name])].was_read, own)) for name, own in changed.items()}
+    read = {name: list(filter(units_by_model[model_of(named[name])].was_read, own)) for name, own in changed.items()}
     return {name: own for name, own in read.items() if own}
 
 

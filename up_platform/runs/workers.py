@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from up_schema.resolve import Overrides
 
@@ -14,13 +14,19 @@ if TYPE_CHECKING:
     from up_platform.compile.step import Step
 
 Answer = TypeVar("Answer")
-Work = tuple["Step", Sequence[Overrides]]
 # Takes each number of variant-steps that has been computed.
 Report = Callable[[int], None]
 Task = Callable[["Step", Sequence[Overrides], Report], Answer]
 
 # Preparing a batch holds the interpreter's lock for about as long as the engine needs for this many unit-steps.
 _PREPARING_UNIT_STEPS = 400_000
+
+
+class Work(NamedTuple):
+    """Variants that share one compiled step, and so can run side by side."""
+
+    step: "Step"
+    variants: Sequence[Overrides]
 
 
 class ClusterError(RuntimeError):
@@ -44,8 +50,8 @@ class Threads:
 
     def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
         if min(self._count, len(work)) <= 1:
-            return [task(*item, report) for item in work]
-        return list(self._pool.map(lambda item: task(item[0], item[1], report), work))
+            return [task(item.step, item.variants, report) for item in work]
+        return list(self._pool.map(lambda item: task(item.step, item.variants, report), work))
 
 
 def _cores() -> int:

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple, NoReturn
 
 from up_platform.base.places import is_fixed
 from up_platform.base.version import code_digest
@@ -20,9 +20,16 @@ from up_platform.results.summary import provenance
 from up_platform.results.totals import TOTALS
 from up_schema.diagnostics import Diagnostic, InputError, Location
 
-_MARK = b"urban-prosumer checkpoint "
-# An island's number, a design, and its totals.
-Entry = tuple[int, tuple[float, ...], list[float]]
+_MAGIC = b"urban-prosumer checkpoint "
+
+
+class Evaluation(NamedTuple):
+    """One simulated design. The checkpoint writes it as a JSON list of these three."""
+
+    island: int
+    design: tuple[float, ...]
+    # In the order of TOTALS.
+    totals: list[float]
 
 
 def checkpoint_for(folder: Path) -> Path:
@@ -38,7 +45,7 @@ def set_aside(path: Path) -> Path | None:
     if not path.is_file():
         return None
     with path.open("rb") as stream:
-        if not (stream.readline().startswith(_MARK) and stream.read(1)):
+        if not (stream.readline().startswith(_MAGIC) and stream.read(1)):
             return None
     names = (path.with_name(f"{path.name}.earlier{n}") for n in count(1))
     return path.rename(next(name for name in names if not os.path.lexists(name)))
@@ -47,7 +54,7 @@ def set_aside(path: Path) -> Path | None:
 def _heading(case: Case) -> bytes:
     origin = provenance(case)
     facts = [code_digest(), [file["sha256"] for file in origin["inputs"]], sorted(origin["overrides"].items())]
-    return _MARK + hashlib.sha256(json.dumps(facts).encode()).hexdigest().encode() + b"\n"
+    return _MAGIC + hashlib.sha256(json.dumps(facts).encode()).hexdigest().encode() + b"\n"
 
 
 class Checkpoint:
@@ -60,7 +67,7 @@ class Checkpoint:
             return
         self._heading = heading = _heading(case)
         lines = path.read_bytes().splitlines(keepends=True) if path.exists() else []
-        if lines and not lines[0].startswith(_MARK[: len(lines[0])]):
+        if lines and not lines[0].startswith(_MAGIC[: len(lines[0])]):
             _refuse(path, "This file is not a checkpoint and would be lost. Move it, or write elsewhere.")
         if not (resume and len(lines) > 1):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -77,17 +84,17 @@ class Checkpoint:
         length = 0
         for line in lines:
             try:
-                entries = [(int(n), tuple(map(float, d)), list(map(float, t))) for n, d, t in json.loads(line)]
+                entries = [Evaluation(int(n), tuple(map(float, d)), [*map(float, t)]) for n, d, t in json.loads(line)]
             except (ValueError, TypeError):
                 break
-            if not line.endswith(b"\n") or any(len(totals) != len(TOTALS) for _, _, totals in entries):
+            if not line.endswith(b"\n") or any(len(entry.totals) != len(TOTALS) for entry in entries):
                 break
-            for island, design, totals in entries:
-                self.known[island][design] = totals
+            for entry in entries:
+                self.known[entry.island][entry.design] = entry.totals
             length += len(line)
         return length
 
-    def add(self, entries: Iterable[Entry]) -> None:
+    def add(self, entries: Iterable[Evaluation]) -> None:
         if self._path and (listed := list(entries)):
             # Another search with the same --out may have removed the file, or begun its own.
             with suppress(FileNotFoundError), self._path.open("r+b") as stream:
@@ -96,5 +103,5 @@ class Checkpoint:
                     stream.write(json.dumps(listed, separators=(",", ":")).encode() + b"\n")
 
 
-def _refuse(path: Path, message: str) -> Any:
+def _refuse(path: Path, message: str) -> NoReturn:
     raise InputError([Diagnostic("error", Location(str(path)), message)])

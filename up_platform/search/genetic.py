@@ -62,9 +62,9 @@ class Evolution:
         self._as_is = space.shares(space.as_is)
         self._population: list[_Individual] = []
         self._unseen: list[Design] | None = None
-        self._aims = 1
+        self._objectives = 1
         # Where the best design has been.
-        self._trail: list[list[float]] = []
+        self._best_path: list[list[float]] = []
         # The score of the population's leader in each generation since it was last stirred.
         self._leaders: list[Score] = []
         self.scores: dict[Design, Score] = {}
@@ -82,10 +82,10 @@ class Evolution:
         then, now = self.history[-1 - PATIENCE], self.history[-1]
         return len(then) == len(now) and all(map(self._stalled, then, now, range(len(now))))
 
-    def _stalled(self, old: Score, new: Score, aim: int = 0) -> bool:
+    def _stalled(self, old: Score, new: Score, n: int = 0) -> bool:
         share = self._settings["Convergence"]
         return new.shortfall >= old.shortfall * (1 - share) and (
-            new.shortfall == math.inf or new.values[aim] >= old.values[aim] - share * abs(old.values[aim])
+            new.shortfall == math.inf or new.values[n] >= old.values[n] - share * abs(old.values[n])
         )
 
     def _exhausted(self) -> bool:
@@ -100,7 +100,7 @@ class Evolution:
             if not self.history and self._space.size <= _MOST_LISTED:
                 self._unseen = list(self._space.every_design())
                 random.shuffle(self._unseen)
-            for shares in self._children() if self._population else self._founders():
+            for shares in self._children() if self._population else self._initial_population():
                 for _ in range(_TRIES):
                     design = self._space.design(shares)
                     if design not in self.scores and design not in fresh:
@@ -114,7 +114,7 @@ class Evolution:
                 fresh[design] = None
         return list(fresh)
 
-    def _founders(self) -> list[list[float]]:
+    def _initial_population(self) -> list[list[float]]:
         """A Latin hypercube; at first also the design as it is and the cheapest."""
         firsts = dict.fromkeys((self._space.as_is, self._space.cheapest))
         known = [self._space.shares(design) for design in firsts if design not in self.scores]
@@ -129,7 +129,7 @@ class Evolution:
 
     def _children(self) -> Iterator[list[float]]:
         for _ in range(self._size):
-            if self._aims == 1:
+            if self._objectives == 1:
                 parents = tools.selTournament(self._population, 2, tournsize=3)
             else:
                 parents = tools.selTournamentDCD(self._population * 4, 4)
@@ -142,7 +142,7 @@ class Evolution:
         way = random.random()
         if way < 0.15:
             # Going on the way that the best has come frees a population that has shrunk to a point.
-            earlier = self._trail[-round(len(self._trail) ** random.random())]
+            earlier = self._best_path[-round(len(self._best_path) ** random.random())]
             length = 2 ** random.uniform(-4, 1)
             return [own + length * (own - behind) for own, behind in zip(child, earlier, strict=True)]
         if way < 0.55:
@@ -156,22 +156,24 @@ class Evolution:
 
     def select(self, scores: Mapping[Design, Score]) -> None:
         self.scores |= scores
-        self._aims = max([self._aims, *(len(score.values) for score in scores.values())])
+        self._objectives = max([self._objectives, *(len(score.values) for score in scores.values())])
         members = [*self._population, *(_Individual(design, self._space.shares(design)) for design in scores)]
         for member in members:
-            if member.fitness is None or len(member.fitness.values) < self._aims:
+            if member.fitness is None or len(member.fitness.values) < self._objectives:
                 member.fitness = self._fitness(member)
-        choose = tools.selBest if self._aims == 1 else tools.selNSGA2
+        choose = tools.selBest if self._objectives == 1 else tools.selNSGA2
         self._population = choose(members, self._size)
         self.best = min(filter(self.scores.__contains__, (self.best, *scores)), key=self._rank)
-        if (shares := self._space.shares(self.best)) not in self._trail[-1:]:
-            self._trail.append(shares)
+        if (shares := self._space.shares(self.best)) not in self._best_path[-1:]:
+            self._best_path.append(shares)
         contenders = [*(self.history[-1] if self.history else ()), *scores.values()]
-        self.history.append([min(contenders, key=lambda s: (s.shortfall, s.values[n:])) for n in range(self._aims)])
-        if self._aims == 1 and self._population:
-            self._stir()
+        self.history.append(
+            [min(contenders, key=lambda s: (s.shortfall, s.values[n:])) for n in range(self._objectives)]
+        )
+        if self._objectives == 1 and self._population:
+            self._restart_if_stalled()
 
-    def _stir(self) -> None:
+    def _restart_if_stalled(self) -> None:
         """A population that has stalled makes way for a new one. If that stalls behind the best, the best joins it."""
         leader = self._population[0].design
         self._leaders.append(self.scores[leader])
@@ -188,7 +190,9 @@ class Evolution:
     def _fitness(self, member: _Individual) -> Any:
         score, change = self._rank(member.design)
         # Any shortfall is worse than any value, and a smaller one is better.
-        values = (_FAR_WORSE * (1 + min(score.shortfall, 1e50)),) * self._aims if score.shortfall else score.values
-        if self._aims == 1:
+        values = (
+            (_FAR_WORSE * (1 + min(score.shortfall, 1e50)),) * self._objectives if score.shortfall else score.values
+        )
+        if self._objectives == 1:
             values = (*values, *score.values, score.net_present_cost, change)
         return _fitness_type(len(values))(values)

@@ -8,7 +8,8 @@ from up_platform.inputs.case import Case
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.results.totals import TOTALS
 from up_platform.runs.simulate import RunBatches
-from up_platform.search.checkpoint import Entry
+from up_platform.runs.workers import Work
+from up_platform.search.checkpoint import Evaluation
 from up_platform.search.genetic import Evolution
 from up_platform.search.objective import REFUSED, Objective, Score
 from up_platform.search.space import Design, Space
@@ -29,7 +30,7 @@ class IslandSearch:
         varied = {gene.variable.component for gene in self.space.genes}
         self._varied_blocks = [block for block in case.blocks if not varied.isdisjoint(block.place)]
 
-    def unknown(self, designs: Iterable[Design]) -> list[Design]:
+    def to_simulate(self, designs: Iterable[Design]) -> list[Design]:
         """Those that can be simulated and have not been."""
         new = [
             design
@@ -61,12 +62,12 @@ class IslandSearch:
         return self._objective.score(self.totals(design), self.space.named(design)) if design in self.rows else REFUSED
 
 
-def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], run: RunBatches) -> list[Entry]:
+def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], run: RunBatches) -> list[Evaluation]:
     """Add these designs to the rows of their islands. Returns what is new."""
-    needed = [(island, island.unknown(designs)) for island, designs in wanted]
-    work = [(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
+    needed = [(island, island.to_simulate(designs)) for island, designs in wanted]
+    work = [Work(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
     entries = []
-    for (island, designs), (rows, _) in zip(needed, run(work), strict=True):
-        island.rows.update(zip(designs, rows, strict=True))
-        entries += [(island.number, design, row) for design, row in zip(designs, rows, strict=True)]
+    for (island, designs), answer in zip(needed, run(work), strict=True):
+        island.rows.update(zip(designs, answer.rows, strict=True))
+        entries += [Evaluation(island.number, design, island.rows[design]) for design in designs]
     return entries

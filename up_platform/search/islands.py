@@ -22,7 +22,7 @@ def _couples(case: Case, source: Component) -> bool:
     return bool(pooled or any(monthly) or "ImportLimit" in values)
 
 
-def _ties(case: Case) -> Iterator[tuple[str, str]]:
+def _couplings(case: Case) -> Iterator[tuple[str, str]]:
     instance = case.instance
     varied = {variable.component for variable in searched(instance)}
     loose = {c.name for c in instance.components if c.kind.is_source and c.name not in varied and not _couples(case, c)}
@@ -36,7 +36,7 @@ def _ties(case: Case) -> Iterator[tuple[str, str]]:
 
 def find_islands(case: Case) -> list[Case]:
     """A case for each island that has a variable, in the order of their first variables."""
-    graph = nx.Graph(_ties(case))
+    graph = nx.Graph(_couplings(case))
     graph.add_nodes_from(case.instance.named)
     home = {name: members for members in map(frozenset, nx.connected_components(graph)) for name in members}
     varied = dict.fromkeys(variable.component for variable in searched(case.instance))

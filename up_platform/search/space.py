@@ -80,7 +80,7 @@ class Gene:
             good, bad = (middle, bad) if self.cost(self.value(middle)) <= most_cost else (good, middle)
         return self.value(good)
 
-    def account(self, value: float) -> dict[str, Any]:
+    def summary(self, value: float) -> dict[str, Any]:
         """What summary.json says of it, with this value as its optimum."""
         as_is = None if math.isnan(self.given) else self.given
         return {

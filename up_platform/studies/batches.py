@@ -8,7 +8,7 @@ from up_platform.compile.step import Detail, Step
 from up_platform.runs.simulate import Simulated, packed_step, run_batches, simulate_batch
 from up_platform.runs.sizes import moved_sizes
 from up_platform.runs.variants import VariantGroup
-from up_platform.runs.workers import Report, Workers
+from up_platform.runs.workers import Report, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, simulation_type
 from up_schema.variables import is_planned
@@ -33,21 +33,22 @@ def run_variants(
     groups: Sequence[VariantGroup], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
     """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
-    work = [(kept.get(g.structure) or packed_step(g.case, Detail.TOTALS), list(g.variants.values())) for g in groups]
+    steps = [kept.get(group.structure) or packed_step(group.case, Detail.TOTALS) for group in groups]
+    work = [Work(step, list(group.variants.values())) for group, step in zip(groups, steps, strict=True)]
     kept.clear()
-    kept.update((group.structure, step) for group, (step, _) in zip(groups[:_KEPT_STEPS], work, strict=False))
+    kept.update((group.structure, step) for group, step in zip(groups[:_KEPT_STEPS], steps, strict=False))
     with progress("Simulating variants", sum(step.case.calendar.steps * len(rows) for step, rows in work)) as report:
         answers = run_batches(run_batch, workers, work, report)
     totals: dict[int, list[float]] = {}
     warnings = []
-    for group, (values, found) in zip(groups, answers, strict=True):
+    for group, answer in zip(groups, answers, strict=True):
         rows = list(group.variants)
-        totals.update(zip(rows, values, strict=True))
-        warnings += [(rows[variant], warning) for variant, warning in found]
+        totals.update(zip(rows, answer.rows, strict=True))
+        warnings += [(rows[variant], warning) for variant, warning in answer.warnings]
     # One is enough: the remedy is the same for every row.
     moved = (
         (list(group.variants)[variant], warning)
-        for group, (step, variants) in zip(groups, work, strict=True)
-        for variant, warning in moved_sizes(step, variants)
+        for group, item in zip(groups, work, strict=True)
+        for variant, warning in moved_sizes(item.step, item.variants)
     )
     return totals, [*warnings, *islice(moved, 1)]

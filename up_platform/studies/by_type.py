@@ -7,6 +7,8 @@ from up_platform.inputs.case import Case
 from up_platform.results.record import RunRecord
 from up_platform.runs.simulate import run_case
 from up_platform.runs.workers import open_workers
+from up_platform.search.checkpoint import Checkpoint
+from up_platform.search.objective import Function
 from up_schema.resolve import simulation_type
 from up_schema.variables import is_planned, searched
 
@@ -18,12 +20,13 @@ def run_by_type(
     client: Any = None,
     checkpoint: Path | None = None,
     resume: bool = False,
+    function: Function | None = None,
 ) -> RunRecord:
-    if case.is_genetic:
+    if case.is_genetic or function:
         from up_platform.studies.search import optimise
 
         with open_workers(jobs, client) as workers:
-            return optimise(case, workers, show_progress, None, checkpoint, resume)
+            return optimise(case, workers, show_progress, function, Checkpoint(checkpoint, case, resume))
     if simulation_type(case.instance) == "DRO":
         from up_platform.studies.robust import run_robust
 

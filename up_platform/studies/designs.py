@@ -5,7 +5,7 @@ from dataclasses import replace
 from up_platform.inputs.case import Case
 from up_platform.results.words import number
 from up_platform.search.space import Space
-from up_schema.diagnostics import Findings, infeasible
+from up_schema.diagnostics import infeasible, strictly
 from up_schema.resolve import Overrides
 from up_schema.variables import implied, searched
 
@@ -24,8 +24,6 @@ def with_design(case: Case, values: Overrides) -> Case:
     for name in {variable.component for variable in searched(case.instance)} & stated.keys():
         given = case.instance.named[name].parameters
         values[name] |= {parameter: value for parameter, value in stated[name].items() if parameter not in given}
-    findings = Findings()
-    optimum = case.changed(values, case.instance.location, findings)
-    findings.raise_errors()
+    optimum = strictly(case.changed, values, case.instance.location)
     # The search's own warnings come first, as they were printed before it began.
     return replace(optimum, diagnostics=tuple(dict.fromkeys((*case.diagnostics, *optimum.diagnostics))))

@@ -28,8 +28,8 @@ from up_platform.results.totals import TOTALS
 from up_platform.results.words import NOTICED, OBJECTIVES, number
 from up_platform.runs.simulate import Simulated, run_case, run_totals
 from up_platform.runs.workers import Report
-from up_platform.search.account import against_as_is
 from up_platform.search.space import Space
+from up_platform.search.summary import against_as_is
 from up_platform.studies.designs import check_budget, with_design
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.control import left_to_rules, remarks
@@ -71,7 +71,7 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."
     warnings = [(n, Diagnostic("warning", case.instance.location, message.format(number(kwh)))) for n, kwh in short]
     warnings += [(n, warning) for n, (_, own) in enumerate(found) for warning in own]
-    return [[totals[name] for name in TOTALS] for totals in rows], warnings
+    return Simulated([[totals[name] for name in TOTALS] for totals in rows], warnings)
 
 
 def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve: bool = True) -> RunRecord:
@@ -246,7 +246,7 @@ def _design_summary(case: Case, planned: Planned, as_is: Mapping[str, float], to
             "islands": [[gene.label for gene in space.genes]],
             **against_as_is(case, as_is, totals),
             "variables": {
-                g.label: g.account(value) | {"around": []} for g, value in zip(space.genes, design, strict=True)
+                g.label: g.summary(value) | {"around": []} for g, value in zip(space.genes, design, strict=True)
             },
             "convergence": {},
             "front": [],

@@ -66,13 +66,13 @@ def _schedule(case: Case, scenarios: Scenarios, seen: Array, rating_kw: float, r
 
 def schedule_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
     """The totals of each variant under its own schedule."""
-    simulated: Simulated = [], []
+    simulated = Simulated([], [])
     for number, variant in enumerate(variants):
         result, warnings = _run(step.case.varied(variant), False)
         unseen = result.parts["robustness"]["unseen"] or {}
         costs = result.parts["solver"]["planned_cost"], *(unseen.get(k, math.nan) for k in ("mean_cost", "worst_cost"))
-        simulated[0].append([*(result.totals[name] for name in TOTALS), *costs])
-        simulated[1].extend((number, warning) for warning in warnings)
+        simulated.rows.append([*(result.totals[name] for name in TOTALS), *costs])
+        simulated.warnings.extend((number, warning) for warning in warnings)
         report(step.case.calendar.steps)
     return simulated
 

@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from pathlib import Path
 
 from up_platform.base.progress import progress
 from up_platform.inputs.case import Case
@@ -10,11 +9,11 @@ from up_platform.results.record import RunRecord
 from up_platform.results.words import NOTICED, number
 from up_platform.runs.simulate import run_batches, run_case
 from up_platform.runs.workers import Workers
-from up_platform.search.account import SearchAccount
 from up_platform.search.checkpoint import Checkpoint
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.islands import find_islands
 from up_platform.search.objective import Function, Objective
+from up_platform.search.summary import SearchSummary
 from up_platform.studies.batches import run_batch
 from up_platform.studies.designs import check_budget, with_design
 from up_schema.diagnostics import infeasible
@@ -23,21 +22,15 @@ from up_schema.variables import is_planned
 
 
 def optimise(
-    case: Case,
-    workers: Workers,
-    show_progress: bool,
-    function: Function | None = None,
-    checkpoint_path: Path | None = None,
-    resume: bool = False,
+    case: Case, workers: Workers, show_progress: bool, function: Function | None, checkpoint: Checkpoint
 ) -> RunRecord:
     """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
     objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
-    checkpoint = Checkpoint(checkpoint_path, case, resume)
     check_budget(case)
     parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
     islands = [IslandSearch(n, part, objective, checkpoint.known[n]) for n, part in enumerate(parts)]
     run = partial(run_batches, partial(run_batch, are_designs=True), workers)
-    account = SearchAccount(case, objective, islands, _run(case, show_progress, is_final=False).totals, run)
+    recorder = SearchSummary(case, objective, islands, _run(case, show_progress, is_final=False).totals, run)
     expected = min(settings["MinimumGenerations"], settings.get("MaximumGenerations", math.inf))
     with progress("Searching", int(expected), show_progress) as report:
         # The islands keep in step, so that their batches run side by side.
@@ -46,14 +39,14 @@ def optimise(
             checkpoint.add(simulate(generation, run))
             for island, designs in generation:
                 island.select(designs)
-            report(1, account.record_generation())
+            report(1, recorder.record_generation())
     optimum = _with_optimum(case, islands)
     result = _run(optimum, show_progress, is_final=True)
     if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
         remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
         message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
         raise infeasible(case.instance.location, message)
-    summary, warnings = account.close(result.totals)
+    summary, warnings = recorder.close(result.totals)
     result = result.with_warnings(warning for warning in warnings if str(warning) not in result.warnings)
     return result.with_search(case, optimum, summary)
 

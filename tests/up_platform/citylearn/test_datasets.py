@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import up_platform as up
 from tests.datasets import Street, device, steer
 from up_platform.commands import convert, validate
-from up_platform.gym.dataset import read_dataset
+from up_platform.gym.datasets import read_dataset
 from up_platform.gym.kpis import kpi_table
 
 FLAT = {"power_efficiency_curve": [[0, 1], [1, 1]], "capacity_power_curve": [[0, 1], [1, 1]]}
@@ -313,5 +313,3 @@ def test_kpis_by_hand(street):
     assert kpis["District", "cost_total"] == pytest.approx(7 / 9)
     assert kpis["District", "ramping_average"] == 6
     assert kpis["District", "daily_one_minus_load_factor_average"] == pytest.approx((1 - 3 / 5) / (1 - 2 / 3))
-    with pytest.raises(ValueError, match="2 columns"):
-        kpi_table(dataset, net.T, baseline.T)

@@ -13,7 +13,7 @@ from up_platform.api.model import Model
 from up_platform.base.moves import write_files
 from up_platform.conversion.output import converted
 from up_platform.conversion.whole import Whole
-from up_platform.gym.dataset import read_dataset
+from up_platform.gym.datasets import read_dataset
 from up_platform.gym.kpis import kpi_table
 from up_platform.results.totals import read_totals
 from up_schema.diagnostics import Findings

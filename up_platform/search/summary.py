@@ -14,6 +14,7 @@ from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS
 from up_platform.results.words import NOTICED, number, saving_note
 from up_platform.runs.simulate import RunBatches
+from up_platform.runs.workers import Work
 from up_platform.search.front import pareto_front
 from up_platform.search.island_search import IslandSearch, simulate
 from up_platform.search.objective import Objective
@@ -28,31 +29,31 @@ _POINTS_AROUND = 11
 _NOTABLE_GAIN = 1e-3
 
 
-class SearchAccount:
+class SearchSummary:
     def __init__(
         self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Mapping[str, float], run: RunBatches
     ) -> None:
         self._case, self._objective, self._islands, self._as_is = case, objective, islands, as_is
         self._run = run
-        self._course: list[list[float | None]] = []
+        self._convergence: list[list[float | None]] = []
         # What the objective of the whole has beyond the sum over the islands. No design changes it.
-        self._rest = 0.0
+        self._constant = 0.0
         if objective.adds_up:
-            alone = run([(island.step, [{}]) for island in islands])
-            parts = [dict(zip(TOTALS, row, strict=True)) for (row,), _ in alone]
+            alone = run([Work(island.step, [{}]) for island in islands])
+            parts = [dict(zip(TOTALS, answer.rows[0], strict=True)) for answer in alone]
             whole, *own = (objective.score(totals, {}).values[0] for totals in (as_is, *parts))
-            self._rest = whole - sum(own)
+            self._constant = whole - sum(own)
 
     def record_generation(self) -> str:
         """Returns the words for the progress bar."""
         best: list[float | None] = []
         for n, scores in enumerate(zip(*(island.evolution.history[-1] for island in self._islands), strict=True)):
             lacking = any(s.shortfall == math.inf or (s.shortfall and self._objective.must_serve) for s in scores)
-            best.append(None if lacking else self._rest + sum(score.values[n] for score in scores))
-        self._course.append(best)
+            best.append(None if lacking else self._constant + sum(score.values[n] for score in scores))
+        self._convergence.append(best)
         name = next(iter(self._objective.names), "").replace("Cost", "cost")
         words = "no feasible design yet" if best[0] is None else f"best {name} {number(best[0])}"
-        return f"Generation {len(self._course):,}: {words}"
+        return f"Generation {len(self._convergence):,}: {words}"
 
     def close(self, totals: Mapping[str, float]) -> tuple[Summary, list[Diagnostic]]:
         """From the optimum's totals to the search's part of the summary, and its warnings."""
@@ -60,26 +61,27 @@ class SearchAccount:
         order = [f"{variable.component}.{variable.name}" for variable in searched(self._case.instance)]
         genes = {gene.label: (island, n) for island in islands for n, gene in enumerate(island.space.genes)}
         design = {name: value for i in islands for name, value in i.space.named(i.evolution.best).items()}
-        lines = {label: _line_through_best(*genes[label]) for label in order}
-        simulate([(i, [d for gene in i.space.genes for d in lines[gene.label]]) for i in islands], self._run)
+        sweeps = {label: _sweep_around_best(*genes[label]) for label in order}
+        simulate([(i, [d for gene in i.space.genes for d in sweeps[gene.label]]) for i in islands], self._run)
         best = self._objective.score(totals, design).values
-        variables = {label: self._variable(*genes[label], lines[label], totals, best[0]) for label in order}
+        variables = {label: self._variable(*genes[label], sweeps[label], totals, best[0]) for label in order}
         summary = {
             "design": {label: design[label] for label in order},
             "evaluations": sum(island.evaluations for island in islands),
             "search": {
                 "objectives": dict(zip(names, best, strict=True)),
-                "generations": len(self._course),
+                "generations": len(self._convergence),
                 "islands": [[gene.label for gene in island.space.genes] for island in islands],
                 **against_as_is(self._case, self._as_is, totals),
                 "variables": variables,
                 "convergence": {
-                    name: [row[n] if n < len(row) else None for row in self._course] for n, name in enumerate(names)
+                    name: [row[n] if n < len(row) else None for row in self._convergence]
+                    for n, name in enumerate(names)
                 },
                 "front": list(self._front()) if len(names) > 1 else [],
             },
         }
-        warnings = [w for label in order for w in _doubts(*genes[label], lines[label], abs(best[0]))]
+        warnings = [w for label in order for w in _variable_warnings(*genes[label], sweeps[label], abs(best[0]))]
         return summary, [
             *warnings,
             *self._left_out(),
@@ -87,12 +89,12 @@ class SearchAccount:
         ]
 
     def _variable(
-        self, island: IslandSearch, n: int, line: list[Design], totals: Mapping[str, float], objective: float
+        self, island: IslandSearch, n: int, sweep: list[Design], totals: Mapping[str, float], objective: float
     ) -> dict[str, Any]:
         gene, best = island.space.genes[n], island.evolution.best
         at_best = island.score(best)
-        scores = {design: score for design in line if (score := island.score(design)).values}
-        return gene.account(best[n]) | {
+        scores = {design: score for design in sweep if (score := island.score(design)).values}
+        return gene.summary(best[n]) | {
             "around": [
                 {
                     "value": design[n],
@@ -117,18 +119,18 @@ class SearchAccount:
                 yield Diagnostic("warning", faults[0].location, message)
 
 
-def _line_through_best(island: IslandSearch, n: int) -> list[Design]:
+def _sweep_around_best(island: IslandSearch, n: int) -> list[Design]:
     """The best design, with one variable moved over its range."""
     gene, best = island.space.genes[n], island.evolution.best
     values = {best[n], *map(gene.value, np.linspace(0, 1, _POINTS_AROUND).tolist())}
     return [(*best[:n], value, *best[n + 1 :]) for value in sorted(values)]
 
 
-def _doubts(island: IslandSearch, n: int, line: list[Design], scale: float) -> Iterator[Diagnostic]:
+def _variable_warnings(island: IslandSearch, n: int, sweep: list[Design], scale: float) -> Iterator[Diagnostic]:
     gene = island.space.genes[n]
     variable, at_best = gene.variable, island.score(island.evolution.best)
     label = f"{variable.name} of {variable.component}"
-    better = min((design for design in line if island.space.affordable(design)), key=island.score)
+    better = min((design for design in sweep if island.space.affordable(design)), key=island.score)
     if (score := island.score(better)) < at_best and at_best.values[0] - score.values[0] > _NOTABLE_GAIN * scale:
         message = f"The search stopped early: {label} at {better[n]:g} is better. Give it more generations."
         yield Diagnostic("warning", variable.location, message)
