@@ -8,22 +8,48 @@ from typing import Literal, TypeVar, TypeVarTuple
 Severity = Literal["error", "warning"]
 _Arguments = TypeVarTuple("_Arguments")
 _Answer = TypeVar("_Answer")
-# Finding the nearest name reads all names, so for every row of a large study it would take hours.
+# Suggestions stop after this many findings. Each reads all names, which would take hours in a large, wrong study.
 MOST_SUGGESTIONS = 100
 
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """A file (or another origin, such as `--set`) and a line in it; in a workbook, a sheet, a row and a column."""
+    """Where a diagnostic points. As text it reads `file:line`, or in a workbook `file:Sheet!C7`.
+
+    Attributes:
+        file: The file. A value from no file names its origin here, such as `--set`, `with_values` or `variant 3`.
+        line: The line, or a workbook's row, counted from 1. It is None if there is none.
+        sheet: The workbook's sheet, or empty.
+        column: The workbook's column in letters, or empty.
+
+    Example:
+        >>> import up_platform as up
+        >>> try:
+        ...     up.load("instances/first.xml").evaluate([{"Roof.ModuleArea": 100}, {"Roof.ModuleArea": -1}])
+        ... except up.InputError as error:
+        ...     location = error.diagnostics[0].location
+        >>> location.file, location.line
+        ('variant 1', None)
+    """
 
     file: str = ""
     line: int | None = None
     sheet: str = ""
-    # In letters, as a spreadsheet shows it.
     column: str = ""
 
     @property
     def cell(self) -> str:
+        """The cell in a workbook.
+
+        Returns:
+            Its column and row, such as `C7`. The text is empty outside a workbook.
+
+        Example:
+            >>> from up_schema.diagnostics import Location
+            >>> location = Location("site.xlsx", line=7, sheet="PV", column="C")
+            >>> location.cell, str(location)
+            ('C7', 'site.xlsx:PV!C7')
+        """
         return f"{self.column or 'A'}{self.line or 1}" if self.sheet else ""
 
     def __str__(self) -> str:
@@ -37,7 +63,22 @@ NOWHERE = Location()
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One finding about the input. The message ends with the remedy."""
+    """One error or warning about the input. As text it reads `location: severity: message`.
+
+    Attributes:
+        severity: `error` or `warning`.
+        location: Where the fault is: its `file` and `line`, and in a workbook its `sheet` and `cell`.
+        message: What is wrong, and then the remedy.
+
+    Example:
+        >>> import up_platform as up
+        >>> try:
+        ...     up.load("instances/first.xml").with_values({"Roof.ModuleArea": -1})
+        ... except up.InputError as error:
+        ...     diagnostic = error.diagnostics[0]
+        >>> diagnostic.severity, diagnostic.message
+        ('error', "'Roof.ModuleArea' is -1, which is out of range. It must be 0 or more (m2).")
+    """
 
     severity: Severity
     location: Location
@@ -48,11 +89,24 @@ class Diagnostic:
 
 
 class BadValueError(ValueError):
-    """The message continues a sentence that began with the name of the value."""
+    """A value is wrong. The message continues a sentence, which the catcher begins with the value's name."""
 
 
 class InputError(ValueError):
-    """The input is wrong. `diagnostics` holds every error and warning found."""
+    """The input is wrong. As text, the error has a line for each diagnostic.
+
+    Attributes:
+        diagnostics: Every error and warning that was found, as a list of `Diagnostic` in the order of the input.
+
+    Example:
+        >>> import up_platform as up
+        >>> try:
+        ...     up.load("instances/first.xml").with_values({"Rof.ModuleArea": 100, "Battery.Capacity": "large"})
+        ... except up.InputError as error:
+        ...     print(error)
+        with_values: error: 'Rof.ModuleArea' names no component. Did you mean 'Roof'?
+        with_values: error: 'Battery.Capacity' is 'large', which is not a number. Write it like 1234.5, without a unit.
+    """
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = list(diagnostics)
@@ -63,15 +117,27 @@ class InputError(ValueError):
 
 
 class InfeasibleError(RuntimeError):
-    """The input is sound, but nothing was found that meets it."""
+    """The input is sound, but no design or plan was found that meets it. The text says why, and what may help.
+
+    Example:
+        >>> import up_platform as up
+        >>> day = {"Simulation.StartHour": 4393, "Simulation.EndHour": 4416}  # Monday, 3 July
+        >>> model = up.load("instances/first.xml").with_values(day)
+        >>> try:
+        ...     model.with_values({"Simulation.Type": "OP", "ElectricityGrid.ImportLimit": 1}).run()
+        ... except up.InfeasibleError:
+        ...     print("The site cannot keep to that limit.")
+        The site cannot keep to that limit.
+    """
 
 
 def infeasible(where: Location, message: str) -> InfeasibleError:
+    """Returns an InfeasibleError whose text has the form of a diagnostic."""
     return InfeasibleError(str(Diagnostic("error", where, message)))
 
 
 class Findings:
-    """Collects diagnostics without repeats; iterates over them by file and line."""
+    """Collects diagnostics without repeats, so that checks can go on after a fault."""
 
     def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
         self._found = dict.fromkeys(diagnostics)
@@ -82,7 +148,7 @@ class Findings:
             self._found[Diagnostic(severity, location, message)] = None
 
     def settle(self, location: Location) -> None:
-        """Take nothing more about a place whose fault has been reported."""
+        """Ignores further errors and warnings about a place whose fault has been reported."""
         self._settled.add(location)
 
     def error(self, location: Location, message: str) -> None:
@@ -95,6 +161,7 @@ class Findings:
         self._found.update(dict.fromkeys(diagnostics))
 
     def sorted(self) -> list[Diagnostic]:
+        """Returns the diagnostics by file, sheet, line and column. Files and sheets keep the order they came in."""
         places = [d.location for d in self._found]
         files = {file: n for n, file in enumerate(dict.fromkeys(place.file for place in places))}
         sheets = {sheet: n for n, sheet in enumerate(dict.fromkeys(place.sheet for place in places))}
@@ -107,14 +174,16 @@ class Findings:
 
     @property
     def failed(self) -> bool:
+        """Whether there is an error among them."""
         return any(d.severity == "error" for d in self._found)
 
     @property
     def many(self) -> bool:
-        """Whether further faults go without the nearest valid component or key."""
+        """Whether there are so many that further messages should go without a suggested name."""
         return len(self._found) >= MOST_SUGGESTIONS
 
     def raise_errors(self) -> None:
+        """Raises InputError, with the warnings too, if there is any error."""
         if self.failed:
             raise InputError(self.sorted())
 
@@ -127,7 +196,7 @@ def strictly(check: Callable[[*_Arguments, Findings], _Answer], *arguments: *_Ar
 
 
 def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
-    """Join items as prose: `a, b and c`. A long list is cut and counted."""
+    """Joins items as prose: `a, b and c`. A long list is cut, and the rest are counted."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
@@ -135,7 +204,7 @@ def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
 
 
 def suggest(word: str, valid: Iterable[str], otherwise: str = "") -> str:
-    """The remedy for an unknown name: the nearest valid one, else `otherwise`, else the choices."""
+    """Returns the remedy for an unknown name: the nearest valid one, else `otherwise`, else the choices."""
     by_folded = {name.casefold(): name for name in valid}
     folded = word.casefold()
     # Bounded, so that many misspellings in a very large instance stay quick.
@@ -146,6 +215,6 @@ def suggest(word: str, valid: Iterable[str], otherwise: str = "") -> str:
 
 
 def quoted(text: str, most: int = 60) -> str:
-    """A user's text for a one-line message."""
+    """Returns a user's text in quotes, cleaned and shortened for a message of one line."""
     text = "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
     return f"'{text if len(text) <= most else text[:most] + '...'}'"

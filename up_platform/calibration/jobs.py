@@ -23,7 +23,7 @@ _BEFORE_OPTION = re.compile(r"\s*\|\s*(?=[A-Za-z ]+=)")
 
 @dataclass(frozen=True)
 class _Source:
-    """A target, with where it is from and the subject of a sentence about it."""
+    """A target, with its place in the input and the words that open a message about it."""
 
     target: FitTarget
     where: Location
@@ -31,7 +31,10 @@ class _Source:
 
 
 def _column(text: str) -> SeriesFile:
-    """`FILE`, `FILE:COLUMN` or `FILE:SHEET!COLUMN`, then any ` | Unit=m3`. A path and a title may both hold a colon."""
+    """Reads `FILE`, `FILE:COLUMN` or `FILE:SHEET!COLUMN`, followed by any options such as ` | Unit=m3`.
+
+    A path and a title may both hold a colon, so the text is cut where its first part names a file that exists.
+    """
     text, *options = _BEFORE_OPTION.split(text)
     cuts = [n for n, mark in enumerate(text) if mark == ":" and n > 1]
     cut = next((n for n in (len(text), *cuts) if linked_path(text[:n], Path()).is_file()), (*cuts, len(text))[0])
@@ -41,7 +44,7 @@ def _column(text: str) -> SeriesFile:
 
 
 def _named_meters(case: Case, sensor: str, texts: Sequence[str], findings: Findings) -> _Source | None:
-    """The sum of the meters that one option names. None after an error."""
+    """Returns the sum of the meters that one option names, or None if any of them could not be read."""
     option, columns = f"--{METER_OPTIONS[sensor]}", list[SeriesFile]()
     for text in texts:
         try:
@@ -63,7 +66,7 @@ def _named_meters(case: Case, sensor: str, texts: Sequence[str], findings: Findi
 
 
 def _sources(case: Case, building: str, request: Request, findings: Findings) -> list[_Source]:
-    """The meters that the call names take the place of the bills of their carrier."""
+    """Returns a building's targets. Meters that the call names take the place of the bills of their carrier."""
     sources = []
     for sensor, texts in request.meters.items():
         if source := _named_meters(case, sensor, [text.replace(EACH_BUILDING, building) for text in texts], findings):
@@ -78,7 +81,10 @@ def _sources(case: Case, building: str, request: Request, findings: Findings) ->
 
 
 def _usual_test_months(targets: Sequence[FitTarget]) -> frozenset[int]:
-    """The even ones. Bills of two months each may all fall on one side, and are then tested by turns."""
+    """Chooses the months to hold out of the fit. The even months are preferred.
+
+    Bills of two months each may all fall in even months, or all in odd ones. Then every second bill is held out.
+    """
     billed = [target.months.tolist() for target in targets if isinstance(target, BillTarget)]
     by_turns = [frozenset(months[1::2]) for months in billed]
     # A single bill cannot be held back.
@@ -94,6 +100,7 @@ def _usual_test_months(targets: Sequence[FitTarget]) -> frozenset[int]:
 
 
 def _check_use(source: _Source, test_months: frozenset[int], are_given: bool, findings: Findings) -> None:
+    """Reports an error if the readings show no use in the months to fit, or in the months to test on."""
     sides = {"to fit": ALL_MONTHS - test_months}
     if are_given or not isinstance(source.target, BillTarget):
         sides["to test on"] = test_months
@@ -108,7 +115,7 @@ def _check_use(source: _Source, test_months: frozenset[int], are_given: bool, fi
 
 
 def _own_texts(case: Case, building: str, texts: Sequence[str]) -> list[str]:
-    """`Library.WallUValue` is for that building alone."""
+    """Returns the `--fit` texts that apply to this building. `Library.WallUValue` applies to Library alone."""
     owners = (re.split("[/=]", text)[0].rpartition(".")[0] for text in texts)
     return [
         text for text, owner in zip(texts, owners, strict=True) if owner == building or owner not in case.instance.named
@@ -116,6 +123,7 @@ def _own_texts(case: Case, building: str, texts: Sequence[str]) -> list[str]:
 
 
 def read_job(case: Case, building: Component, request: Request, outer: Findings) -> Job:
+    """Reads what one building is fitted to, and which parameters are fitted. Faults are added to `outer`."""
     findings = Findings()
     sources = _sources(case, building.name, request, findings)
     targets = [source.target for source in sources]

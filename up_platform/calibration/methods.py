@@ -1,4 +1,8 @@
-"""The two calibrations."""
+"""The two calibrations: of a building to its readings, and of the model 5R3C to the model EPC.
+
+Each defines a `misfit`, which turns the simulated kWh by target, hour and candidate into residuals with a column for
+each candidate. `fit` then minimises the sum of their squares.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -36,6 +40,8 @@ FITTED = Location("the fit")
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """What to fit in one building, and what to fit it to."""
+
     building: str
     targets: Sequence[FitTarget]
     unknowns: Sequence[Unknown]
@@ -45,6 +51,8 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Calibration(Job):
+    """A job with what its fit found. `values` has the fitted parameters by name."""
+
     values: dict[str, Value]
     # True if the building already matched its meters. Then `values` are its own, and nothing is written into it.
     was_right: bool
@@ -59,6 +67,7 @@ class Calibration(Job):
 
 
 def _calibrate(case: Case, job: Job, misfit: Callable[[Array], Array], show_progress: bool) -> Calibration:
+    """Fits the building, unless it already matches its readings, and simulates it before and after."""
     building, targets, unknowns, test_months = job.building, job.targets, job.unknowns, job.test_months
 
     def checked(values: dict[str, Value]) -> Case:
@@ -94,7 +103,11 @@ def _calibrate(case: Case, job: Job, misfit: Callable[[Array], Array], show_prog
 
 
 def to_meters(case: Case, job: Job, show_progress: bool) -> Calibration:
-    """Minimises the sum over the meters of CV(RMSE) squared plus NMBE squared, outside `test_months`."""
+    """Fits a building to its readings outside the test months.
+
+    It minimises the sum over the meters of CV(RMSE) squared plus NMBE squared, the two scores of ASHRAE Guideline 14.
+    Large errors are damped first.
+    """
 
     def misfit(hourly: Array) -> Array:
         parts = []
@@ -109,7 +122,7 @@ def to_meters(case: Case, job: Job, show_progress: bool) -> Calibration:
 
 
 def to_epc(case: Case, building: str, show_progress: bool) -> Calibration:
-    """Fits the building as 5R3C to the needs that it has as EPC."""
+    """Fits the building as 5R3C to the heating and cooling needs that it has as EPC (the thesis's eq. 18)."""
     findings = Findings()
     epc, own = (case.changed({building: {"Model": model}}, FITTED, findings) for model in ("EPC", "5R3C"))
     unknowns = read_unknowns(own, own.instance.named[building], EQUATION_18, findings)

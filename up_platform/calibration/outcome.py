@@ -1,4 +1,8 @@
-"""What a calibration found: as tables, as a page and as JSON."""
+"""Presents what a calibration found: as tables, as a page and as JSON.
+
+A calibration without test months is a fit of 5R3C to EPC, which is judged by its yearly needs. Any other is judged on
+its test months, by ASHRAE Guideline 14.
+"""
 
 from calendar import month_abbr
 from collections.abc import Iterator, Sequence
@@ -29,10 +33,12 @@ _VERDICTS = {True: "met", False: "missed", None: "no limit"}
 
 
 def _by_target(found: Calibration) -> Iterator[tuple[FitTarget, Array, Array]]:
+    """Yields each target with its simulated kWh by hour, before and after the fit."""
     return zip(found.targets, found.before_kwh, found.after_kwh, strict=True)
 
 
 def _scores(found: Calibration, target: FitTarget, before: Array, after: Array) -> dict[str, Any]:
+    """Returns what calibration.json says of one target."""
     if not found.test_months:
         return {"epc_kwh": target.kwh.sum(), "before_kwh": before.sum(), "after_kwh": after.sum()}
     fitted_months = ALL_MONTHS - found.test_months
@@ -48,6 +54,7 @@ def _scores(found: Calibration, target: FitTarget, before: Array, after: Array) 
 
 
 def _bills(found: Calibration, target: BillTarget, before: Array, after: Array) -> list[dict[str, Any]]:
+    """Returns a row for each bill, with the billed and the simulated kWh."""
     columns = {
         "first_day": [str(bill.reading.first) for bill in target.bills],
         "last_day": [str(bill.reading.last) for bill in target.bills],
@@ -64,6 +71,7 @@ def _deviation(kwh: float, wanted_kwh: float) -> str:
 
 
 def score_table(found: Calibration) -> Table:
+    """Returns the table of how well the building matches its targets, before and after the fit."""
     scores = {_WORDS[target.sensor]: _scores(found, target, *kwh) for target, *kwh in _by_target(found)}
     if not found.test_months:
         rows = [
@@ -91,6 +99,8 @@ def score_table(found: Calibration) -> Table:
 
 
 def value_table(found: Calibration) -> Table:
+    """Returns the table of the fitted parameters, with their values before and after, and their bounds."""
+
     def shown(numbers: Array) -> str:
         return f"{numbers[0]:.4g}" if len(numbers) == 1 else f"{len(numbers)} values, mean {numbers.mean():.3g}"
 
@@ -105,7 +115,7 @@ def value_table(found: Calibration) -> Table:
 
 
 def notes(found: Calibration) -> Iterator[str]:
-    """What each meter of electricity or gas is taken to count."""
+    """Yields sentences on what each meter of electricity or gas is taken to count, and on a fit that was not needed."""
     for target, covered in zip(found.targets, found.coverages, strict=True):
         if target.sensor not in NEED_ARCS:
             yield f"The {_WORDS[target.sensor].lower()} meter {' '.join(covered.sentences())}"
@@ -114,6 +124,7 @@ def notes(found: Calibration) -> Iterator[str]:
 
 
 def warnings(found: Calibration) -> Iterator[str]:
+    """Yields a warning for each target that the fit misses or cannot be tested on, then those about its values."""
     for target, before, after in _by_target(found):
         if found.test_months and not target.shows_use(found.test_months):
             yield f"{_WORDS[target.sensor]} of {found.building} has no bill left to test the fit on. Give more bills."
@@ -131,7 +142,7 @@ def warnings(found: Calibration) -> Iterator[str]:
 
 
 def _warnings_about_values(found: Calibration) -> Iterator[str]:
-    """Why the fitted values may be wrong, however well they score."""
+    """Yields the reasons why the fitted values may be wrong, however well they score."""
     for target, covered, responds in zip(found.targets, found.coverages, found.responds, strict=True):
         if not responds and np.nansum(target.kwh):
             yield f"No fitted parameter changes {target.sensor} of {found.building}. Choose others, or check its fuels."
@@ -202,6 +213,7 @@ def _plots(found: Calibration, target: FitTarget, before: Array, after: Array) -
 
 
 def page(title: str, results: Sequence[Calibration], input_warnings: Sequence[str], left_out: Sequence[str]) -> str:
+    """Returns calibration.html. `left_out` names the buildings that have bills and were not fitted."""
     unfitted = f"These buildings have bills, and were not fitted: {listing(left_out)}." if left_out else None
     inputs = Section("Inputs", [Notices(list(input_warnings)) if input_warnings else None, unfitted])
     sections = [
@@ -223,6 +235,7 @@ def page(title: str, results: Sequence[Calibration], input_warnings: Sequence[st
 
 
 def as_record(results: Sequence[Calibration]) -> dict[str, Any]:
+    """Returns the part of calibration.json that describes the fits."""
     buildings = {
         found.building: {
             "parameters": found.values,

@@ -1,4 +1,4 @@
-"""A whole calibration, for the command and for scripts: its checks, its fits and its files."""
+"""Carries out a whole calibration, for the command and for scripts: its checks, its fits and its files."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -22,7 +22,11 @@ from up_schema.resolve import Overrides, apply_overrides
 def run_fits(
     case: Case, request: Request, findings: Findings, show_progress: bool, checked: Callable[[], None] = lambda: None
 ) -> list[Calibration]:
-    """Of a case from `to_be_fitted`. It calls `checked` when the input has proved sound, or raises InputError."""
+    """Fits each building that the request means. `case` comes from `to_be_fitted`.
+
+    All input is read first. If it is wrong, InputError is raised. Otherwise `checked` is called before the first fit,
+    so that a command can print its warnings early.
+    """
     buildings = choose_buildings(case, request, findings)
     metered = buildings if is_to_readings(case, request) else []
     jobs = [read_job(case, building, request, findings) for building in metered]
@@ -34,6 +38,7 @@ def run_fits(
 
 
 def fitted_instance(case: Case, fits: Sequence[Calibration]) -> Instance:
+    """Returns the instance with the fitted values. A building that has bills is marked as `Calibrated`."""
     values: Overrides = {
         fit.building: fit.values | ({} if fit.test_months else {"Model": "5R3C"}) for fit in fits if not fit.was_right
     }
@@ -45,7 +50,7 @@ def fitted_instance(case: Case, fits: Sequence[Calibration]) -> Instance:
 def calibration_files(
     case: Case, fits: Sequence[Calibration], diagnostics: Sequence[Diagnostic], folder: Path
 ) -> dict[Path, bytes]:
-    """They need nothing outside the folder."""
+    """Returns the content of each file of a calibration's folder. The files need nothing outside that folder."""
     findings, target = Findings(), instance_path(folder, case)
     whole, copies = with_copies(replace(Whole.of(case), instance=fitted_instance(case, fits)), folder, findings)
     said, fitted = list(map(str, diagnostics)), {fit.building for fit in fits}

@@ -1,4 +1,4 @@
-"""What a calibration is asked to do, and the buildings that this means."""
+"""Holds what a calibration is asked to do, and finds the buildings that this means."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,18 +19,20 @@ METER_OPTIONS = {
     "ThermalHeatingNeed": "heating",
     "ThermalCoolingNeed": "cooling",
 }
-# In the text of a meter, it stands for the name of each building in turn.
+# In the text of a meter, this stands for the name of each building in turn.
 EACH_BUILDING = "{building}"
 _LIKE_EPC = ("EPC", "5R3C")
 
 
 @dataclass(frozen=True)
 class Request:
+    """The options of `up-calibrate`, or the arguments of `Model.calibrate`. `fit` has the texts of `--fit`."""
+
     buildings: Sequence[str] = ()
     # By sensor, the texts that name its meters, which add up.
     meters: Mapping[str, Sequence[str]] = field(default_factory=dict)
     fit: Sequence[str] = ()
-    # None leaves them to the calibration.
+    # The months to hold out of the fit. With None, the calibration chooses them.
     test_months: frozenset[int] | None = None
 
 
@@ -43,17 +45,17 @@ def _asked_for(case: Case, request: Request, findings: Findings) -> list[Compone
 
 
 def is_to_readings(case: Case, request: Request) -> bool:
-    """Else 5R3C is fitted to EPC."""
+    """Whether there are bills or meters to fit to. If there are none, 5R3C is fitted to EPC."""
     return bool(request.meters) or any(map(bills_of, _asked_for(case, request, Findings())))
 
 
 def follows_its_bills(building: Component) -> bool:
-    """Such a building is fitted as Model EPC."""
+    """Whether a run takes the building's use from its bills, as it has no `Model`. It is fitted as Model EPC."""
     return "Model" not in building.parameters and bool(bills_of(building))
 
 
 def _obstacle(building: Component, models: Sequence[str]) -> str:
-    """Why it cannot be calibrated; empty if it can."""
+    """Returns why a building cannot be calibrated, or an empty text if it can."""
     if follows_its_bills(building):
         return "" if "FloorArea" in building.parameters else "has no FloorArea, which a calibration needs. Give it."
     if model_of(building) in models:
@@ -62,7 +64,12 @@ def _obstacle(building: Component, models: Sequence[str]) -> str:
 
 
 def choose_buildings(case: Case, request: Request, findings: Findings) -> list[Component]:
-    """Without names: those with bills, the only one for a meter, or for a fit to EPC those of 5R3C, else of EPC."""
+    """Returns the buildings to fit, and reports those that cannot be fitted.
+
+    If the request names none, a fit to bills takes all that have bills, and a fit to meters takes all with physics; if
+    these are several, the meters' texts must hold `{building}`. A fit to EPC takes those of Model 5R3C, or if there are
+    none, those of Model EPC.
+    """
     to_readings, asked = is_to_readings(case, request), _asked_for(case, request, findings)
     models, to_bills = PHYSICAL if to_readings else _LIKE_EPC, to_readings and not request.meters
     if to_bills:
@@ -95,7 +102,7 @@ def choose_buildings(case: Case, request: Request, findings: Findings) -> list[C
 
 
 def to_be_fitted(case: Case, request: Request, findings: Findings) -> Case:
-    """The case checked again, with Model EPC for the chosen buildings that would otherwise follow their bills."""
+    """Returns the case checked again, with Model EPC for the chosen buildings that would follow their bills."""
     chosen = choose_buildings(case, request, Findings())
     models: Overrides = {building.name: {"Model": "EPC"} for building in chosen if follows_its_bills(building)}
     case = case.changed(models, case.instance.location, findings)

@@ -1,4 +1,4 @@
-"""The folder of a calibration, which holds a copy of every file that its instance links to."""
+"""Lays out the folder of a calibration, which holds a copy of every file that its instance links to."""
 
 import os
 from dataclasses import replace
@@ -15,17 +15,21 @@ from up_schema.values import SeriesFile, Value
 
 
 def instance_path(folder: Path, case: Case) -> Path:
+    """Returns the path of the calibrated instance: a workbook if the original is one, and else XML."""
     return folder / f"calibrated{'.xlsx' if case.description.paths[0].suffix.lower() == '.xlsx' else '.xml'}"
 
 
 def earlier_calibration(folder: Path, case: Case) -> set[str]:
-    """The files that a new one replaces. Raises OSError if it could not go here without harm."""
+    """Returns the files that a new calibration replaces. Raises OSError if it cannot go here without harm."""
     check_reachable(folder)
     return set(earlier_files(folder, case.paths, CALIBRATION))
 
 
 def with_copies(whole: Whole, folder: Path, findings: Findings) -> tuple[Whole, dict[Path, bytes]]:
-    """The instance linked to copies in the folder, and those copies. Its own sheets are left to `converted`."""
+    """Returns the instance with its links turned to copies in the folder, and the content of those copies.
+
+    Series in the sheets of the instance's own workbook are left for `converted` to copy.
+    """
     replaceable, places = listed_files(folder, CALIBRATION), dict[Path, Path]()
 
     def is_free(place: Path) -> bool:

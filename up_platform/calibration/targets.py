@@ -1,4 +1,10 @@
-"""What a building is fitted to, and how far a simulation is from it, by ASHRAE Guideline 14."""
+"""Holds the readings that a building is fitted to, and scores a simulation against them by ASHRAE Guideline 14.
+
+For n readings m and their simulated values s:
+
+    NMBE     = sum(m - s) / (n mean(m))             the normalised mean bias error
+    CV(RMSE) = sqrt(sum((m - s)^2) / n) / mean(m)   the coefficient of variation of the root mean square error
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,24 +26,28 @@ LEAST_COVERAGE, LONGEST_END_GAP_H = 0.75, 24
 
 
 def by_hour(calendar: Calendar, sensor: str) -> Array:
+    """Returns a time sensor, such as `Month`, at the first step of each hour of the run."""
     return calendar.sensors[sensor][:: calendar.steps_per_hour]
 
 
 @dataclass(frozen=True)
 class FitScore:
-    """Shares of the mean reading. NMBE is positive where the simulation is too low."""
+    """The two scores as shares of the mean reading. NMBE is positive where the simulation is too low."""
 
     nmbe: float
     cv_rmse: float
     readings: int
 
     def meets(self, interval: str) -> bool | None:
+        """Whether the scores are within the guideline's limits. Returns None if it sets none for this interval."""
         limits = GUIDELINE_14.get("month" if interval == "bill" else interval)
         return None if limits is None else abs(self.nmbe) <= limits[0] and self.cv_rmse <= limits[1]
 
 
 @dataclass(frozen=True, eq=False)
 class FitTarget:
+    """The readings of one sensor of a building. Each covers an `interval`: an hour, a day or a month."""
+
     sensor: str
     # In each hour of the run; NaN where there is no reading.
     kwh: Array
@@ -55,7 +65,7 @@ class FitTarget:
         return self.sums(self.kwh)
 
     def sums(self, hourly: Array) -> Array:
-        """A row for each reading."""
+        """Adds up an array with a row for each hour of the run into one with a row for each reading."""
         return hourly if self.interval == "hour" else np.add.reduceat(hourly, self._starts)
 
     def within(self, months: frozenset[int]) -> Array:
@@ -66,24 +76,26 @@ class FitTarget:
         return np.asarray(whole & np.isin(month, list(months)) & ~np.isnan(self.measured))
 
     def shows_use(self, months: frozenset[int]) -> bool:
+        """Whether the readings of these months add up to more than 0, without which they cannot be scored."""
         return bool(self.measured[self.within(months)].sum() > 0)
 
     def errors(self, hourly: Array, months: frozenset[int]) -> Array:
-        """Readings less simulation, over the mean reading. `hourly` has a column for each candidate."""
+        """Returns each reading less its simulation, over the mean reading. `hourly` has a column for each candidate."""
         chosen = self.within(months)
         measured = self.measured[chosen]
         return np.asarray((measured[:, None] - self.sums(hourly)[chosen]) / measured.mean())
 
     def score(self, hourly: Array, months: frozenset[int]) -> FitScore:
+        """Scores one simulation, in kWh by hour of the run, against the readings of these months."""
         errors = self.errors(hourly[:, None], months)
         return FitScore(float(errors.mean()), float(np.sqrt((errors**2).mean())), len(errors))
 
 
 @dataclass(frozen=True, eq=False)
 class BillTarget(FitTarget):
-    """Each reading is a bill, which is set against its own days."""
+    """A target whose readings are bills. Each is compared with the simulation of its own days."""
 
-    # Those that lie wholly in the run.
+    # The bills that lie wholly in the run.
     bills: Sequence[Placed]
 
     @cached_property
@@ -95,12 +107,12 @@ class BillTarget(FitTarget):
 
     @cached_property
     def months(self) -> Array:
-        """A bill belongs to the month of its middle day."""
+        """The month of each bill, which is that of its middle day."""
         return np.array([(bill.reading.first + timedelta(bill.reading.days // 2)).month for bill in self.bills])
 
     @cached_property
     def measured(self) -> Array:
-        """Less the share of a 29 February, which is not simulated."""
+        """The kWh of each bill, less the share of any 29 February, which is not simulated."""
         return np.array([bill.reading.kwh * len(bill.days) / bill.reading.days for bill in self.bills])
 
     def sums(self, hourly: Array) -> Array:
@@ -111,7 +123,7 @@ class BillTarget(FitTarget):
 
 
 def _added_up(years: Sequence[MeterYear], finer_kwh: Sequence[Array], findings: Findings) -> list[Placed]:
-    """Several meters as one, over the periods of the largest that is billed, where all of them have readings."""
+    """Adds several meters up over the billing periods of the largest. A period that any of them lacks is dropped."""
     main, *others = sorted(years, key=lambda year: -np.nansum(year.even_kwh()))
     if not others and not finer_kwh:
         return list(main.bills)
@@ -132,9 +144,12 @@ def _added_up(years: Sequence[MeterYear], finer_kwh: Sequence[Array], findings: 
 def bill_target(
     sensor: str, years: Sequence[MeterYear], calendar: Calendar, findings: Findings, finer_kwh: Sequence[Array] = ()
 ) -> BillTarget:
-    """`finer_kwh` has, for each further meter that is not read by bills, its kWh on each day of the year."""
+    """Returns the target for the sum of these billed meters.
+
+    `finer_kwh` has, for each further meter that is not read by bills, its kWh on each day of the year.
+    """
     is_run = np.bincount(by_hour(calendar, "Date") - 1, minlength=DAYS_PER_YEAR) == 24
-    # One that lies mostly before the twelve months would count its days a second time.
+    # A bill that lies mostly before the twelve months would count its days a second time.
     bills = [
         b for b in _added_up(years, finer_kwh, findings) if is_run[b.days].all() and 2 * len(b.used) >= len(b.days)
     ]
@@ -143,7 +158,10 @@ def bill_target(
 
 
 def _hourly_sum(meters: Mapping[str, MeasuredUse], where: Location, findings: Findings) -> Array:
-    """NaN where one of them has no reading, unless they take turns, as the files of two half years do."""
+    """Returns the meters' sum in each hour of the year, or NaN where one of them has no reading.
+
+    Meters that share no hour, such as the files of two half years, are joined into one instead.
+    """
     kwh = np.array([meter.kwh for meter in meters.values()])
     counts = (~np.isnan(kwh)).sum(axis=0)
     if len(meters) == 1 or (counts > 1).any():
@@ -157,7 +175,7 @@ def _hourly_sum(meters: Mapping[str, MeasuredUse], where: Location, findings: Fi
 def meter_target(
     sensor: str, meters: Mapping[str, MeasuredUse], calendar: Calendar, where: Location, findings: Findings
 ) -> FitTarget:
-    """Of the sum of these meters, by their names."""
+    """Returns the target for the sum of these meters, and reports an error if they cover too little of the run."""
     if billed := {name: meter.bills for name, meter in meters.items() if meter.bills}:
         years = list(billed.values())
         if len(billed) > 1:

@@ -19,7 +19,7 @@ _THERMAL_ARCS = [arc for arcs in NEED_ARCS.values() for arc in arcs]
 
 
 def _thermal_network(case: Case, building: str) -> set[str]:
-    """The building, its suppliers of heat and cold, and all that competes with it for what those can give."""
+    """Returns the building, its suppliers of heat and cold, and all that competes with it for what those can give."""
     named, network = case.instance.named, case.description.network
     found, waiting = set[str](), [building]
     while waiting:
@@ -34,12 +34,13 @@ def _thermal_network(case: Case, building: str) -> set[str]:
 
 
 def _reads_beyond(part: Case, names: Collection[str], prices: bool) -> bool:
+    """Whether the rules read a component that is not among `names`; with `prices`, also whether they read a price."""
     points = (point for rule in part.description.rules.rules for point in sensors_read(rule))
     return any((p.component and p.component not in names) or (prices and p.name in PRICES) for p in points)
 
 
 def _needed_part(case: Case, building: str, counted: set[str], with_equipment: bool) -> Case:
-    """The least of the site that gives the same readings as all of it, since a large site is slow to fit."""
+    """Returns the least part of the site that gives the same readings as all of it. A large site is slow to fit."""
     named, network = case.instance.named, case.description.network
     members = _thermal_network(case, building) if with_equipment else {building}
     if counted == {building} and all(named[name].kind.is_plant for name in members - counted):
@@ -56,7 +57,10 @@ def _needed_part(case: Case, building: str, counted: set[str], with_equipment: b
 
 
 class Trials:
-    """Without `with_equipment`, the building gets all the heat and cold that it needs."""
+    """Simulates candidates, which are sets of values for one building's parameters. `count` says how many have run.
+
+    Without `with_equipment`, the building gets all the heat and cold that it needs, whatever is linked to it.
+    """
 
     def __init__(self, case: Case, building: str, sensors: Sequence[str], with_equipment: bool) -> None:
         # A fit is no retrofit: it finds the building as it is, and that is what its plant was sized for.
@@ -74,7 +78,7 @@ class Trials:
         self.responds = np.zeros(len(sensors), bool)
 
     def hourly_kwh(self, candidates: Sequence[dict[str, Value]]) -> Array:
-        """By sensor, hour of the run and candidate."""
+        """Returns what the meters would show, with axes for the sensor, the hour of the run and the candidate."""
         calendar, parts = self._step.case.calendar, []
         for first in range(0, len(candidates), LANES):
             batch = Batch(self._step, [{self._building: values} for values in candidates[first : first + LANES]])

@@ -1,4 +1,4 @@
-"""The parameters to fit: their bounds, and where the search starts."""
+"""Reads the parameters to fit, with their bounds and the values that the fit starts from."""
 
 import math
 import re
@@ -25,6 +25,11 @@ _REACH_K, _REACH_FACTOR = 10.0, 20.0
 
 @dataclass(frozen=True, eq=False)
 class Unknown:
+    """One parameter to fit. `start` has one number, or one for each entry of a pattern such as the hours of a day.
+
+    The fit works on shares, which run from 0 at the lower bound to 1 at the upper.
+    """
+
     parameter: Parameter
     start: Array
     low: float
@@ -33,7 +38,7 @@ class Unknown:
     own: float | tuple[float, ...] | None
     # False if the user's bounds shut that value out.
     may_stay: bool
-    # Where the series is finer than the pattern: its numbers, and the pattern's entry that moves each.
+    # If the building's own series is finer than the fitted pattern: its numbers, and the entry that shifts each.
     finer: tuple[Array, Array] | None = None
 
     @property
@@ -41,12 +46,13 @@ class Unknown:
         return 0 < 50 * self.low < self.high
 
     def to_share(self, numbers: Array) -> Array:
-        """From 0 at the lower bound to 1 at the upper; by ratios where these lie far apart."""
+        """Turns numbers into shares. The scale is logarithmic if the bounds are positive and over 50 times apart."""
         if self._by_ratio:
             return np.asarray(np.log(numbers / self.low) / math.log(self.high / self.low))
         return (numbers - self.low) / (self.high - self.low)
 
     def from_share(self, shares: Array) -> Array:
+        """Turns shares back into numbers."""
         return (
             self.low * (self.high / self.low) ** shares
             if self._by_ratio
@@ -54,6 +60,7 @@ class Unknown:
         )
 
     def value(self, numbers: Array) -> Value:
+        """Returns the parameter's value for these fitted numbers, within its bounds."""
         if self.finer:
             own, entry = self.finer
             numbers = own + (numbers - self.start)[entry]
@@ -62,7 +69,7 @@ class Unknown:
 
 
 def read_unknowns(case: Case, building: Component, texts: Sequence[str], findings: Findings) -> list[Unknown]:
-    """Each text is `Parameter`, with `/N` for a pattern of N numbers and `=LOW:HIGH` for bounds."""
+    """Reads texts of the form `Parameter`, with `/N` for a pattern of N numbers and `=LOW:HIGH` for bounds."""
     unknowns: dict[str, Unknown] = {}
     for text in texts:
         try:
@@ -100,7 +107,10 @@ def _read(case: Case, building: Component, text: str, others: Sequence[str]) -> 
 
 
 def _finer(value: object, length: int) -> tuple[Array, Array] | None:
-    """A pattern is added to a series that has more kinds of day or month, so that Saturdays and seasons are kept."""
+    """Returns a series' numbers, and for each the entry of a coarser pattern that covers it. None if it is not finer.
+
+    The change in the pattern is then added to the series, so that its Saturdays and seasons are kept.
+    """
     if not (isinstance(value, tuple) and len(value) in PATTERN_LENGTHS and 1 < length < len(value)):
         return None
     own, coarse = (Calendar().pattern_index[n] for n in (len(value), length))
@@ -110,6 +120,7 @@ def _finer(value: object, length: int) -> tuple[Array, Array] | None:
 
 
 def _start(case: Case, parameter: Parameter, value: Any, length: int) -> Array:
+    """Returns the mean of the present value over the steps that each entry of the pattern covers."""
     length = length or (len(value) if isinstance(value, tuple) else 0 if isinstance(value, SeriesFile) else 1)
     if length != 1 and parameter.form is not Form.SERIES:
         raise BadValueError("is one number, not a series. Leave out the length.")
@@ -135,7 +146,7 @@ def _usual_bounds(parameter: Parameter, start: Array) -> tuple[float, float]:
 def _set_point_bounds(
     case: Case, values: dict[str, Any], name: str, low: float, high: float, others: Sequence[str]
 ) -> tuple[float, float]:
-    """Bounds that keep heating at or below cooling. If both are fitted, they meet half way."""
+    """Narrows a set point's bounds to keep heating at or below cooling. If both are fitted, they meet half way."""
     if name not in ("HeatingSetPoint", "CoolingSetPoint"):
         return low, high
     heating, cooling = (

@@ -1,4 +1,4 @@
-"""What is fitted when the user does not say."""
+"""Chooses the parameters to fit when the user names none."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ _USUAL_BY_HOUR = {
 
 
 def _uses_shown(case: Case, building: Component, sensor: str) -> Iterator[str]:
-    """The rows of the usual unknowns that a meter can settle: its own, and those of the needs that it pays for."""
+    """Yields the keys of `_USUAL` that a meter can settle: its own sensor, and the needs whose energy it counts."""
     values, network = effective(building), case.description.network
     needs = needs_on_meter(case, coverage(case, building.name, sensor))
     heats_itself = not network.plant_meets(building.name, "ThermalHeatingNeed")
@@ -40,6 +40,7 @@ def _uses_shown(case: Case, building: Component, sensor: str) -> Iterator[str]:
 
 
 def usual_unknowns(case: Case, building: Component, targets: list[FitTarget]) -> list[str]:
+    """Returns the parameters to fit to these targets, as the texts that `--fit` would take."""
     values = effective(building)
     numbers: list[str] = []
     patterns: list[str] = []

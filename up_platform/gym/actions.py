@@ -1,4 +1,4 @@
-"""What an agent can set, and how its numbers become the values that steer the engine."""
+"""Lists what an agent can set, and turns its numbers into the values that steer the engine."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -20,16 +20,16 @@ from up_schema.resolve import applies, effective
 from up_schema.rules.conflicts import targets
 
 POWER_SET_POINT = "PowerSetPoint"
-# Names, or names with the range that the agent is held to.
+# The option `actions`: names, or names with the range that the agent is held to.
 Chosen = str | Iterable[str] | Mapping[str, tuple[float, float] | None]
 
 
 @dataclass(frozen=True)
 class Action:
-    """Storage takes a share from -1 to 1; any other actuator takes its own unit."""
+    """One number that the agent gives. Storage takes a share from -1 to 1; any other actuator takes its own unit."""
 
     name: str
-    # Without a name, it does nothing: a data set may list an action for a store that the building lacks.
+    # A point without a name does nothing: a data set may list an action for a store that the building lacks.
     point: Point
     low: float
     high: float
@@ -41,9 +41,11 @@ class Action:
         return self.point.name == POWER_SET_POINT
 
     def targets(self, case: Case) -> list[Point]:
+        """Returns the single actuators that this action drives. One for all shades drives that of each window."""
         return targets(case.instance, self.point) if self.point.name else []
 
     def within(self, bounds: Any) -> "Action":
+        """Returns the action narrowed to a user's `(low, high)`. Raises ValueError if it cannot span that."""
         try:
             low, high = map(float, bounds)
         except (TypeError, ValueError):
@@ -56,7 +58,7 @@ class Action:
 
 
 def _obstacle(component: Component, actuator: Actuator) -> str:
-    """Why this actuator would do nothing; empty if it works."""
+    """Returns why this actuator would do nothing, or an empty text if it works."""
     if not applies(actuator.models, component):
         return f"The Model of {component.name} has no such actuator."
     for controlled, names in ACTUATORS.items():
@@ -77,7 +79,7 @@ def _action(component: Component, actuator: Actuator) -> Action:
 
 
 def _bounded(case: Case, action: Action, control: ControlVariable) -> Action:
-    """The agent has the freedom that the optimiser would have."""
+    """Narrows an action to a control variable's range, so that the agent has the freedom that the optimiser would."""
     low, high = control.settings["Min"], control.settings["Max"]
     if control.name == "CoolingSetpointTemperatureFloat":
         own = effective(case.instance.named[control.component])["CoolingSetPoint"]
@@ -88,7 +90,10 @@ def _bounded(case: Case, action: Action, control: ControlVariable) -> Action:
 
 
 class ActionMenu:
-    """If storage actions are `named`, as in a data set, just those are taken unasked."""
+    """All the actions that a case offers.
+
+    `named` has a data set's storage actions under its own names. If it is given, just those are the default.
+    """
 
     def __init__(self, case: Case, named: Mapping[str, Point] | None = None) -> None:
         self._case, self._actions, refused = case, dict[str, Action](), {}
@@ -109,7 +114,10 @@ class ActionMenu:
         self._names = PointNames("action", self._actions, refused)
 
     def _driven(self) -> Iterator[str]:
-        """Storage, then what the instance declares or drives. Of two that overlap, such as shades, the wider."""
+        """Yields the default actions: all storage, then the actuators that the instance declares or drives.
+
+        Of two that overlap, such as one shade and all shades, the wider is kept.
+        """
         instance = self._case.instance
         written = [a.actuator for rule in self._case.description.rules.rules for a in rule.assignments]
         names = [name for name, action in self._actions.items() if action.is_storage]
@@ -122,6 +130,7 @@ class ActionMenu:
         return (action.name for action in found if action in kept)
 
     def choose(self, chosen: Chosen | None) -> list[Action]:
+        """Returns the actions that the option `actions` means. Raises ValueError if there are none, or two overlap."""
         ranges: dict[str, Any] = dict.fromkeys(self._usual)
         if isinstance(chosen, Mapping):
             ranges = {name: bounds for given, bounds in chosen.items() for name in self._names.find(given)}
@@ -143,7 +152,10 @@ class ActionMenu:
 
 
 def settings(case: Case, actions: Sequence[Action]) -> dict[Setting, int | None]:
-    """Each field to steer, with the number of its action; None for a switch that is held at 0."""
+    """Returns each field of the engine to steer, with the number of the action that steers it.
+
+    The number is None for a switch that is held at 0, such as the one that lets a battery run by itself.
+    """
     models = {name: block.model for block in case.blocks for name in block.place}
     driven: dict[Setting, int | None] = {}
     switches: dict[Setting, int | None] = {}
@@ -157,14 +169,14 @@ def settings(case: Case, actions: Sequence[Action]) -> dict[Setting, int | None]
 
 
 def full_kw(batch: Batch, store: str) -> tuple[float, float]:
-    """What the actions 1 and -1 ask of a store: a battery's power limits, or a tank's capacity per hour."""
+    """Returns the kW that the actions 1 and -1 ask of a store: a battery's limits, or a tank's capacity per hour."""
     if batch.step.case.instance.named[store].kind.is_tank:
         return (batch.value(store, "capacity_kwh"),) * 2
     return batch.value(store, ("limit_kw", CHARGE)), batch.value(store, ("limit_kw", DISCHARGE))
 
 
 class Steering:
-    """Works on a row for each action and a column for each copy, as the engine does."""
+    """Turns actions into the engine's values. Its arrays have a column for each copy, as the engine's do."""
 
     def __init__(self, actions: Sequence[Action], batch: Batch) -> None:
         self._names = [action.name for action in actions]
@@ -180,7 +192,10 @@ class Steering:
         self._rows, self._driven = len(numbers), len(driven)
 
     def values(self, actions: Array) -> Array:
-        """Raises ValueError for NaN."""
+        """Clips, rounds and scales a row for each action into a row for each of `settings`.
+
+        Raises ValueError if an action is NaN.
+        """
         clipped = np.minimum(np.maximum(actions, self._low), self._high)
         if math.isnan(np.vdot(clipped, clipped)):
             number, copy = np.argwhere(np.isnan(clipped))[0]
@@ -195,6 +210,7 @@ class Steering:
 
 
 def as_numbers(action: Any, shape: tuple[int, ...], owner: str = "The action") -> Array:
+    """Returns an agent's action as an array of floats. Raises ValueError unless it has this shape."""
     try:
         numbers = np.asarray(action, float)
     except (TypeError, ValueError):

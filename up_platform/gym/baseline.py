@@ -16,6 +16,7 @@ _WHERE = Location("baseline")
 
 
 def baseline_case(task: Task) -> Case:
+    """Returns the task's case with no agent, and with two more rules for the agent's stores that no rule drives."""
     case, instance = task.case, as_written(task.case.instance)
     own = case.description.rules.rules if rules_run(instance) else ()
     written = {assignment.actuator for rule in own for assignment in rule.assignments}

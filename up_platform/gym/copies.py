@@ -1,4 +1,4 @@
-"""Copies of one task that move through an episode together. Every kind of environment stands on this."""
+"""Steps copies of one task through an episode together. All three kinds of environment are built on this."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,11 @@ from up_platform.gym.task import Task
 
 
 class Copies:
-    """A copy is a lane of the engine, so a step takes one call for every 64. `single` drops the axis of copies."""
+    """The running state of `count` copies of a task.
+
+    Each copy is a lane of the engine, so a step takes one call for every 64 copies. With `single` there is one copy,
+    and the arrays that are returned have no axis of copies.
+    """
 
     def __init__(self, task: Task, count: int, single: bool) -> None:
         self.task, self._count, self._single = task, count, single
@@ -30,7 +34,7 @@ class Copies:
         self._episodes = -1
         # The steps of the episode, and the next one to take.
         self.steps, self.now = range(0), 0
-        # If `single`, the values that have steered each step.
+        # The values that have steered each step, kept only if `single`.
         self.given: list[Array] = []
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Copies":
@@ -54,15 +58,18 @@ class Copies:
 
     @property
     def ending(self) -> tuple[bool, bool]:
-        """Gymnasium's `terminated` and `truncated`."""
+        """Gymnasium's `terminated` and `truncated` after the latest step."""
         return (False, self.is_over) if self.task.truncates else (self.is_over, False)
 
     def asked(self, options: Mapping[str, Any] | None) -> range | None:
-        """The steps that these options of `reset` ask for, if any."""
+        """Returns the steps that these options of `reset` ask for, or None if they name no period."""
         return self.task.steps_of(options["period"]) if options and "period" in options else None
 
     def reset(self, steps: range | None, generators: Sequence[np.random.Generator], is_seeded: bool) -> Array:
-        """Without `steps`, the task's next episode begins; after a new seed, its first."""
+        """Begins an episode, and returns its first observations. There is a random generator for each copy.
+
+        Without `steps`, the task's next episode begins, or its first if a new seed was given.
+        """
         task, self._episodes = self.task, 0 if is_seeded else self._episodes + 1
         if steps is None:
             number = generators[0].integers(len(task.episodes)) if task.is_shuffled else self._episodes
@@ -81,7 +88,7 @@ class Copies:
         return self._observe(watched)
 
     def _lay_out(self, first_step: int) -> None:
-        """Batches of one width start alike, unless they hold objects of a user's model."""
+        """Makes the engine's states. Batches of one width share their start, unless they hold a user's own models."""
         self._batches, by_width = [], {}
         for width in (lanes.stop - lanes.start for lanes in self._lanes):
             if width not in by_width or self.task.has_external_models:
@@ -95,7 +102,7 @@ class Copies:
             state.memory[:] = start
 
     def _advance(self, given: Array) -> Array:
-        """Both arrays have a column for each copy."""
+        """Takes one step with the `given` values, and returns the watched ones. Both have a column for each copy."""
         now, rows = self.now, len(self.task.watched)
         if len(self._states) == 1:
             return advance(self._states[0], now, now, given.reshape(1, -1)).reshape(rows, -1)
@@ -115,7 +122,10 @@ class Copies:
             raise RuntimeError(f"The episode {'is over' if self.steps else 'has not begun'}. Call reset.")
 
     def step(self, actions: Array) -> tuple[Array, Array, Array]:
-        """From a row for each action to observations, net electricity and rewards, central or by building."""
+        """Takes one step. `actions` has a row for each action and a column for each copy.
+
+        Returns the observations, the net electricity in kWh by building, and the reward, central or by building.
+        """
         self.require_running()
         given = self.task.steering.values(actions)
         watched = self._advance(given)
@@ -128,6 +138,7 @@ class Copies:
         return self._observe(watched), net_kwh, checked(reward(Outcome(net_kwh.copy(), self._read)), net_kwh)
 
     def _read(self, name: str) -> Array:
+        """Returns a value that the reward function asks its `Outcome` for."""
         if name not in self._addresses:
             self._addresses[name] = [self.task.readings.addresses(batch, name) for batch in self._batches]
         values = np.concatenate([s.memory[at] for s, at in zip(self._states, self._addresses[name], strict=True)])
@@ -144,4 +155,13 @@ class TaskEnvironment:
         self.observation_names: Any = [observation.name for observation in task.observations]
 
     def render(self) -> None:
-        """Nothing is drawn, as `render_mode` is None."""
+        """Does nothing, since `render_mode` is always None. For plots, save the `result` of an episode.
+
+        Returns:
+            None.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> env = make("instances/first.xml", actions="Battery.PowerSetPoint", period=(4392, 4415))
+            >>> env.render()
+        """

@@ -1,4 +1,4 @@
-"""The actions, observations and rewards of a CityLearn data set, under CityLearn's names and in its order."""
+"""Reads a CityLearn data set, and offers its actions, observations and rewards under its names and in its order."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,6 +42,8 @@ _ACCURACIES = {
 
 @dataclass(frozen=True)
 class Dataset:
+    """A CityLearn data set as a checked case, with what an environment needs to know of its schema."""
+
     case: Case
     schema: dict[str, Any]
     # The rows of the case's first and last step. CityLearn stops before the last.
@@ -51,7 +53,7 @@ class Dataset:
 
 
 def read_dataset(path: Path) -> Dataset:
-    """Raises InputError with every fault found."""
+    """Reads a `schema.json` and its files. Raises InputError with every fault found."""
     findings = Findings()
     read = translate(path, findings)
     case = read and checked_case(read.contents, None, {}, findings)
@@ -61,6 +63,7 @@ def read_dataset(path: Path) -> Dataset:
 
 
 def action_menu(dataset: Dataset) -> ActionMenu:
+    """Returns the data set's storage actions. One for a store that its building lacks does nothing."""
     named = {
         f"{b.name}.{key}": Point(b.components[key], POWER_SET_POINT) if key in b.components else Point(b.name, "")
         for b in dataset.buildings
@@ -70,7 +73,7 @@ def action_menu(dataset: Dataset) -> ActionMenu:
 
 
 def episodes(dataset: Dataset) -> list[range]:
-    """The steps of each episode that the schema sets out. CityLearn never simulates an episode's last row."""
+    """Returns the steps of each episode that the schema sets out. CityLearn never simulates an episode's last row."""
     first, count = dataset.first_row, dataset.case.calendar.steps
     match dataset.schema.get("episode_time_steps") or count:
         case int(rows) if 2 <= rows <= count:
@@ -94,7 +97,7 @@ def _split(rows: object, first_row: int) -> range:
 
 
 class _BuildingObservations:
-    """The observations of one building."""
+    """The observations that one building of a data set offers."""
 
     def __init__(self, dataset: Dataset, building: DatasetBuilding) -> None:
         self._dataset, self._building = dataset, building
@@ -126,7 +129,10 @@ class _BuildingObservations:
 
 
 def offer_observations(dataset: Dataset, menu: ObservationMenu) -> dict[str, list[str]]:
-    """Makes the central agent's observations the usual ones, and returns each building's own."""
+    """Adds the data set's observations to the menu, and makes those of its central agent the default.
+
+    Returns the names that each building sees as an agent of its own.
+    """
     declared = dataset.schema["observations"]
     shared = {name for name, entry in declared.items() if entry.get("shared_in_central_agent")}
     central: dict[str, None] = {}
@@ -159,6 +165,7 @@ def _marl_reward(outcome: Outcome) -> Array:
 
 
 def reward(dataset: Dataset) -> Reward:
+    """Returns the reward function that the schema names. Raises ValueError if it is not built in."""
     entry = dataset.schema.get("reward_function") or {}
     kind, attributes = entry.get("type") or "citylearn.reward_function.RewardFunction", entry.get("attributes") or {}
     match str(kind).removeprefix("citylearn.reward_function."), attributes.get("exponent"):

@@ -1,4 +1,4 @@
-"""What an agent may know of each building beforehand, after appendix A.3 of the CityLearn paper."""
+"""Gathers what an agent may know of each building beforehand, after appendix A.3 of the CityLearn paper."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ _DEMANDS = {
 
 
 def _correlations(kwh: Array, names: list[str]) -> dict[str, dict[str, float]]:
-    """Of each pair of buildings whose demands both vary."""
+    """Returns Pearson's correlation for each pair of buildings whose demands both vary. `kwh` has a column for each."""
     varying = np.flatnonzero(np.ptp(kwh, axis=0) > 1e-9)
     matrix = np.corrcoef(kwh[:, varying].T) if len(varying) > 1 else np.zeros((0, 0))
     return {
@@ -30,6 +30,7 @@ def _correlations(kwh: Array, names: list[str]) -> dict[str, dict[str, float]]:
 
 
 def building_information(task: Task, steps: range) -> dict[str, dict[str, Any]]:
+    """Runs these steps without the agent, and describes each building. See `Scored.building_information`."""
     named, names, step = task.case.instance.named, task.buildings, Step(task.case, Detail.TOTALS)
     producers = [name for name in task.owners if "ElectricityGeneration" in named[name].kind.sensor]
     slots = [step.program.sensor(name, sensor) for sensor in _DEMANDS.values() for name in names]

@@ -14,9 +14,9 @@ _DAY_H, _MONTH_H = 24, 730
 
 
 def kpi_table(dataset: Dataset, net_kwh: Array, baseline_kwh: Array, first_step: int = 0) -> pd.DataFrame:
-    """Each indicator as a ratio to the baseline's; NaN where only that is 0.
+    """Returns each indicator as a ratio to the baseline's. A ratio is NaN where only the baseline's value is 0.
 
-    Both arrays have a row for each step from `first_step`, and a column for each building.
+    Both arrays have the net electricity, with a row for each step from `first_step` and a column for each building.
     """
     runs, steps, calendar = (net_kwh, baseline_kwh), len(net_kwh), dataset.case.calendar
     rows = slice(dataset.first_row + first_step, dataset.first_row + first_step + steps)
@@ -50,7 +50,7 @@ def _of_building(kwh: Array, price: Array, carbon_kg_per_kwh: Array) -> dict[str
 
 def _of_district(kwh: Array, per_hour: int) -> dict[str, float]:
     def blocks(hours: int) -> Iterator[Array]:
-        """From the first step, and not from midnight."""
+        """Cuts the series into blocks of these hours, counted from the first step and not from midnight."""
         return (kwh[first : first + hours * per_hour] for first in range(0, len(kwh), hours * per_hour))
 
     def one_minus_load_factor(hours: int) -> float:

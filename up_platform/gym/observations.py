@@ -1,4 +1,4 @@
-"""What an agent can see: values known before a step, their forecasts, and the sensors of the step just taken."""
+"""Lists what an agent can see: values known before a step, their forecasts, and sensors of the step just taken."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -25,7 +25,7 @@ _USUAL_SENSORS = ("ThermalZoneAirTemperature", "Occupancy", "ElectricityGenerati
 
 
 class Accuracy(NamedTuple):
-    """The largest error of a forecast at each lead, and the values that it never leaves."""
+    """The largest error of a forecast at each of LEADS_H, and the bounds that the forecast never leaves."""
 
     errors: tuple[float, ...] = (0.0, 0.0, 0.0)
     # Whether the errors are shares of the true value.
@@ -43,8 +43,10 @@ _ACCURACIES = {"DryBulbTemperature": TEMPERATURE, "RelativeHumidity": HUMIDITY, 
 
 @dataclass(frozen=True, eq=False)
 class Observation:
+    """One number that the agent sees, with its bounds."""
+
     name: str
-    # Empty for the site.
+    # The component that it describes; empty for the site.
     component: str
     low: float
     high: float
@@ -52,15 +54,17 @@ class Observation:
     series: Array | None = None
     sensor: Point | None = None
     scale: float = 1.0
-    # Of a forecast: the largest error in each step.
+    # For a noisy forecast, its largest error in each step.
     error: Array | None = None
 
 
 def known(name: str, component: str, series: Array) -> Observation:
+    """Returns the observation of a series that is known beforehand, bounded by its own extremes."""
     return Observation(name, component, float(series.min()), float(series.max()), series)
 
 
 def sensed(case: Case, point: Point) -> Observation:
+    """Returns the observation of a component's sensor, with the bounds that the catalogue gives it."""
     sensor = case.instance.named[point.component].kind.sensor.get(point.name)
     low, high = (sensor.low, sensor.high) if sensor else (-math.inf, math.inf)
     return Observation(f"{point.component}.{point.name}", point.component, low, high, sensor=point)
@@ -74,13 +78,16 @@ def sensor_points(case: Case) -> Iterator[Point]:
 
 
 def prolonged(values: Array, case: Case) -> Array:
-    """With a day and a step beyond the run, for its last forecasts. Where `values` end, their last day repeats."""
+    """Returns a series that lasts a day and a step beyond the run, for the last forecasts.
+
+    Where `values` end before that, their last day repeats.
+    """
     day = 24 * case.calendar.steps_per_hour
     return np.concatenate([values, np.resize(values[-day:], day + 1)])[: case.calendar.steps + day + 1].astype(float)
 
 
 class ObservationMenu:
-    """`usual` is what an agent sees unasked."""
+    """All the observations that a case offers. `usual` names those that an agent sees by default."""
 
     def __init__(self, case: Case) -> None:
         self._case, self._refused = case, dict[str, str]()
@@ -108,6 +115,7 @@ class ObservationMenu:
         self.usual = [name for name in dict.fromkeys(self._usual()) if name in self._makers]
 
     def offer(self, name: str, make: Callable[[], Observation], forecast: Accuracy | None = None) -> None:
+        """Adds an observation, which is made only if it is chosen. With `forecast`, it can be seen ahead too."""
         self._makers[name] = make
         if forecast:
             self._accuracies[name] = forecast
@@ -138,6 +146,7 @@ class ObservationMenu:
         return known(name, "", prolonged(self._case.by_step(source, parameter), self._case))
 
     def _forecast(self, name: str, lead: int, noise: float) -> Observation:
+        """Returns a forecast for `LEADS_H[lead]` hours ahead, with its bounds widened by its error."""
         truth, accuracy = self._makers[name](), self._accuracies[name]
         assert truth.series is not None
         series = truth.series[LEADS_H[lead] * self._case.calendar.steps_per_hour :]
@@ -153,6 +162,7 @@ class ObservationMenu:
         return replace(exact, low=min(low, truth.low), high=max(high, truth.high), error=error(series))
 
     def choose(self, chosen: str | Iterable[str] | None, forecasts: bool, noise: float) -> list[Observation]:
+        """Returns the observations that the options `observations`, `forecasts` and `forecast_noise` mean."""
         ahead = {
             f"{name}+{hours}h": partial(self._forecast, name, lead, noise)
             for name in self._accuracies

@@ -20,7 +20,23 @@ ByAgent = dict[str, Any]
 
 
 class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: ignore[misc]
-    """An agent for each building with an action, and for each shared component with one. See `make_parallel`."""
+    """A PettingZoo parallel environment. Get one from `make_parallel`.
+
+    Each building with an action is an agent, with the equipment that serves it alone. Each shared component with an
+    action is an agent too.
+
+    Attributes:
+        possible_agents: The agents' names, buildings first.
+        action_names: For each agent, the name of each entry of its action.
+        observation_names: For each agent, the name of each entry of its observation.
+        buildings: The buildings' names, in the order of every array by building.
+
+    Example:
+        >>> from up_platform.gym import make_parallel
+        >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+        >>> env.action_names
+        {'Office': ['Office.CoolingSetPoint'], 'Battery': ['Battery.PowerSetPoint']}
+    """
 
     def __init__(self, task: Task) -> None:
         super().__init__(task, 1, single=True)
@@ -43,13 +59,55 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         self._state = np.zeros(0, np.float32)
 
     def action_space(self, agent: str) -> Box:
+        """Gives the range of an agent's actions.
+
+        Args:
+            agent: One of `possible_agents`.
+
+        Returns:
+            A flat `Box`, in the order of the agent's `action_names`.
+
+        Example:
+            >>> from up_platform.gym import make_parallel
+            >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+            >>> env.action_space("Battery")
+            Box(-1.0, 1.0, (1,), float32)
+        """
         return self.action_spaces[agent]
 
     def observation_space(self, agent: str) -> Box:
+        """Gives the range of an agent's observations. A building sees the site, shared equipment and itself.
+
+        Args:
+            agent: One of `possible_agents`.
+
+        Returns:
+            A flat `Box`, in the order of the agent's `observation_names`.
+
+        Example:
+            >>> from up_platform.gym import make_parallel
+            >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+            >>> env.observation_space("Office").shape
+            (14,)
+        """
         return self.observation_spaces[agent]
 
     def state(self) -> Array:
-        """All that any agent sees."""
+        """Gives all that any agent sees, as a central critic needs it.
+
+        Returns:
+            A flat array within `state_space`.
+
+        Raises:
+            RuntimeError: `reset` has not been called.
+
+        Example:
+            >>> from up_platform.gym import make_parallel
+            >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+            >>> _ = env.reset()
+            >>> env.state().shape
+            (17,)
+        """
         if not self._copies.steps:
             self._copies.require_running()
         return self._state.copy()
@@ -58,6 +116,25 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         return {agent: self._state[seen] for agent, seen in self._sees.items()}
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[ByAgent, ByAgent]:
+        """Begins an episode from the instance's initial state.
+
+        Args:
+            seed: Seeds the errors of forecasts. By default the random generator goes on as it is.
+            options: `{"period": (first, last)}` chooses the hours of this one episode.
+
+        Returns:
+            Two dicts by agent: the first observations, and an empty dict for each.
+
+        Raises:
+            ValueError: The period does not lie within the run.
+
+        Example:
+            >>> from up_platform.gym import make_parallel
+            >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+            >>> observations, infos = env.reset(seed=0)
+            >>> env.observation_names["Office"][:3], observations["Office"][:3].tolist()
+            (['Month', 'Day', 'Hour'], [7.0, 2.0, 1.0])
+        """
         steps = self._copies.asked(options)
         self._generator = self._generator if seed is None else np_random(seed)[0]
         self._state = self._copies.reset(steps, [self._generator], seed is not None)
@@ -65,7 +142,30 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         return self._observations(), {agent: {} for agent in self.agents}
 
     def step(self, actions: Mapping[str, Array]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
-        """A central reward goes to every agent. An agent that is no building gets the sum over the buildings."""
+        """Simulates one time step.
+
+        A central reward goes to every agent. Of a reward by building, and of net electricity, a shared component gets
+        the sum over the buildings.
+
+        Args:
+            actions: An action for each agent, by its name. A number beyond its range is clipped.
+
+        Returns:
+            Five dicts by agent: the observations, the rewards, `terminated`, `truncated`, and a dict with the
+            `net_electricity` in kWh.
+
+        Raises:
+            RuntimeError: The episode is over, or has not begun.
+            ValueError: An action is missing or wrong, in which case no step is taken, or the reward is wrong.
+
+        Example:
+            >>> from up_platform.gym import make_parallel
+            >>> env = make_parallel("instances/first.xml", period=(4392, 4415))
+            >>> _ = env.reset()
+            >>> observations, rewards, terminated, truncated, infos = env.step({"Office": [24], "Battery": [0.5]})
+            >>> {agent: round(info["net_electricity"]) for agent, info in infos.items()}
+            {'Office': 42, 'Battery': 72}
+        """
         copies, agents = self._copies, self.possible_agents
         copies.require_running()
         if not isinstance(actions, Mapping) or actions.keys() != self._acts.keys():
@@ -81,4 +181,5 @@ class ParallelEnvironment(Scored, ParallelEnv[str, Array, Array]):  # type: igno
         return self._observations(), rewards, terminated, truncated, infos
 
     def _part(self, values: Array, agent: str) -> float:
+        """Returns a building's own value. For a shared component, or a central value, it returns the sum."""
         return float(values[self._building[agent]] if values.ndim and agent in self._building else values.sum())

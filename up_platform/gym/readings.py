@@ -1,4 +1,4 @@
-"""The instructions that an environment adds to a step, for its rewards."""
+"""Adds to a compiled step the instructions that compute what a reward function may read."""
 
 from component_models.model import Array
 from up_platform.compile.batch import Batch
@@ -11,6 +11,8 @@ from up_schema.instance import Point
 
 
 class RewardReadings:
+    """The slots of the engine that hold the values of an `Outcome`. `net` has each building's net electricity."""
+
     def __init__(self, step: Step, net: dict[str, Slot]) -> None:
         self._step, self._net, program = step, net, step.program
         costs, co2_kg = [], []
@@ -30,9 +32,11 @@ class RewardReadings:
 
     @property
     def slots(self) -> list[Slot]:
+        """All these slots, which must stay readable when the program is packed."""
         return [slot for own in self._slots.values() for slot in (own if isinstance(own, list) else [own])]
 
     def _growth(self, total: Slot) -> Slot:
+        """Returns a slot with what the latest step added to a running total."""
         program = self._step.program
         before = program.register()
         growth = program.compute(Op.SUBTRACT, total, before)
@@ -45,7 +49,7 @@ class RewardReadings:
         return self._growth(program.field(building, field)) if field else program.zero
 
     def slot(self, sensor: Point) -> Slot:
-        """Before the step is laid out in a batch."""
+        """Returns the slot of a sensor. It may add instructions, so call it before any batch is made."""
         return (
             self._net[sensor.component]
             if sensor.name == NET
@@ -53,7 +57,7 @@ class RewardReadings:
         )
 
     def addresses(self, batch: Batch, name: str) -> Array:
-        """With a first axis of lanes."""
+        """Returns where a named value lies in the batch's memory, as indices with a first axis of copies."""
         if name in self._slots:
             slots = self._slots[name]
             if isinstance(slots, list):

@@ -1,4 +1,4 @@
-"""Rewards: what a reward function is told of a step, and those that are built in."""
+"""Defines what a reward function is told of a step, and the rewards that are built in."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,36 +16,115 @@ _UNSERVED_PRICES = 10
 
 
 class Outcome:
-    """The step just taken, valid while the reward function runs.
+    """The step just taken, as a reward function gets it. It is valid only while that function runs.
 
-    In a vector environment each value has a first axis of copies. `outcome["Name.Sensor"]` is any sensor.
+    In a vector environment, each value has a first axis of copies.
+
+    Attributes:
+        net_electricity: The kWh that each building bought less those that it sold, in the order of `env.buildings`.
+
+    Example:
+        >>> from up_platform.gym import make
+        >>> def flat(outcome):
+        ...     return -outcome.net_electricity.sum(axis=-1) ** 2
+        >>> env = make("instances/first.xml", actions="Battery.PowerSetPoint", reward=flat)
+        >>> _ = env.reset()
+        >>> round(env.step([0])[1])
+        -1548
     """
 
     __slots__ = ("_read", "net_electricity")
 
     def __init__(self, net_electricity: Array, read: Callable[[str], Array]) -> None:
-        # In kWh by building; imports are positive.
         self.net_electricity, self._read = net_electricity, read
 
     def __getitem__(self, sensor: str) -> Array:
+        """Reads any sensor of a component, whether or not the agent observes it.
+
+        Args:
+            sensor: A name such as `Battery.State`. A sensor's name alone stands for all components that have it.
+
+        Returns:
+            Its value in the sensor's own unit. For a name without a component, there is a value for each.
+
+        Raises:
+            ValueError: There is no such sensor.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> env = make("instances/first.xml", actions="Battery.PowerSetPoint", reward=lambda o: o["Battery.State"])
+            >>> _ = env.reset()
+            >>> round(env.step([1])[1], 1)  # Per cent.
+            47.5
+        """
         return self._read(sensor)
 
     @property
     def energy_cost(self) -> Array:
-        """Of the site: all energy bought, less that sold, at this step's prices."""
+        """What the step's energy cost the site.
+
+        Returns:
+            All energy bought less that sold, at this step's prices. Demand charges, tiers and fixed charges belong to a
+            month, and are left out.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> env = make("instances/first.xml", actions="Battery.PowerSetPoint", reward=lambda o: -o.energy_cost)
+            >>> _ = env.reset()
+            >>> round(env.step([1])[1], 1)
+            -10.3
+        """
         return self._read("energy_cost")
 
     @property
     def comfort_cost(self) -> Array:
-        """By building."""
+        """The price of the productivity that was lost in the step, as rooms were too warm or too cold.
+
+        Returns:
+            The cost for each building, in the order of `env.buildings`.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> task = {"actions": "Office.CoolingSetPoint", "period": (4573, 4583)}
+            >>> env = make("instances/first.xml", reward=lambda o: -o.comfort_cost, **task)
+            >>> _ = env.reset()
+            >>> [round(env.step([set_point_c])[1]) for set_point_c in (23, 30)]
+            [0, 0]
+        """
         return self._read("comfort_cost")
 
     @property
     def co2_kg(self) -> Array:
+        """The site's emissions in the step.
+
+        Returns:
+            The kg of CO2 of all energy bought. Exports earn no credit.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> env = make("instances/first.xml", actions="Battery.PowerSetPoint", reward=lambda o: -o.co2_kg)
+            >>> _ = env.reset()
+            >>> round(env.step([1])[1])
+            -42
+        """
         return self._read("co2_kg")
 
     @property
     def unserved_kwh(self) -> Array:
+        """The energy that the site needed in the step and did not get.
+
+        Returns:
+            Its kWh, with electricity, heat and cold together.
+
+        Example:
+            >>> import up_platform as up
+            >>> from up_platform.gym import make
+            >>> model = up.load("instances/first.xml").with_values({"ElectricityGrid.ImportLimit": 5})
+            >>> env = make(model, actions="Battery.PowerSetPoint", reward=lambda o: -o.unserved_kwh)
+            >>> _ = env.reset()
+            >>> round(env.step([0])[1])
+            -34
+        """
         return self._read("unserved_kwh")
 
 
@@ -54,6 +133,7 @@ Reward = Callable[[Outcome], Any]
 
 
 def import_reward(outcome: Outcome) -> Array:
+    """The reward `Import`: the negative of each building's net electricity in kWh, with exports as 0."""
     return np.minimum(-outcome.net_electricity, 0.0)
 
 
@@ -70,6 +150,7 @@ def _highest_price(case: Case) -> float:
 
 
 def choose_reward(reward: str | Reward | None, case: Case) -> Reward:
+    """Returns the function that the option `reward` means."""
     if callable(reward):
         return reward
     price = _highest_price(case)
@@ -87,7 +168,10 @@ def choose_reward(reward: str | Reward | None, case: Case) -> Reward:
 
 
 def checked(reward: Any, net_electricity: Array) -> Array:
-    """Of the shape of `net_electricity`, or without its last axis if the reward is central."""
+    """Returns a reward function's answer as an array. Raises ValueError if it is not finite or has a wrong shape.
+
+    A reward by building has the shape of `net_electricity`. A central one lacks its last axis.
+    """
     values, shape = np.array(reward, float), net_electricity.shape
     if values.shape not in (shape, shape[:-1]):
         raise ValueError(

@@ -1,4 +1,7 @@
-"""A task is a case with the agent's actions, observations and reward chosen and compiled. It never changes."""
+"""A task is a case with the agent's actions, observations and reward chosen and compiled.
+
+It never changes, so copies of an environment share it. All that changes in an episode is in `Copies`.
+"""
 
 import operator
 from collections.abc import Sequence
@@ -26,6 +29,7 @@ from up_schema.instance import Component, Point
 
 
 def action_space(actions: Sequence[Action]) -> Box:
+    """Returns the Gymnasium space of these actions."""
     return Box(*np.array([(action.low, action.high) for action in actions], np.float32).T)
 
 
@@ -39,7 +43,7 @@ def _open(source: FileName | Model) -> tuple[Case, datasets.Dataset | None]:
 
 
 def _sized(case: Case) -> Case:
-    """With the automatic sizes of the whole run written in, so that every episode has the same equipment."""
+    """Returns the case with the whole run's automatic sizes written in, so all episodes have the same equipment."""
     if not unsized(case):
         return case
     sizes = Batch(Step(case, Detail.TOTALS), [{}]).variants[0]
@@ -54,6 +58,12 @@ def _sized(case: Case) -> Case:
 
 
 class Task:
+    """All that the episodes of an environment have in common.
+
+    `options` comes from `completed`. `by_building` says that each building is an agent, which then sees what a data set
+    lists for it.
+    """
+
     def __init__(self, source: FileName | Model, options: Options, by_building: bool) -> None:
         # What `make` needs to make this task again, in any process and any working folder.
         self.arguments = {"source": source if isinstance(source, Model) else str(Path(source).absolute()), **options}
@@ -91,13 +101,14 @@ class Task:
         return self
 
     def _watch(self) -> None:
+        """Chooses what the engine reports after a step: each building's net electricity, then the observed sensors."""
         self.view = View(self.observations, self.case.calendar.steps)
         sensors = [*(Point(name, NET) for name in self.buildings), *(o.sensor for o in self.view.sensed if o.sensor)]
         self.watched = [self.readings.slot(sensor) for sensor in sensors]
         self.shows_net = np.array([sensor.name == NET for sensor in sensors], bool)
 
     def steps_of(self, period: Any) -> range:
-        """Of the first and last hour, both included, counted from 0 at the start of the run."""
+        """Returns the steps of a period: its first and last hour, both included, counted from 0 at the run's start."""
         calendar = self.case.calendar
         try:
             first, last = map(operator.index, period)
@@ -109,6 +120,7 @@ class Task:
 
     @cached_property
     def measuring_step(self) -> Step:
+        """A step that also computes net electricity without storage and PV, for judging an episode."""
         return Step(self.case, Detail.TOTALS, self.columns, net_by_building=True)
 
     @cached_property
@@ -119,7 +131,11 @@ class Task:
         return {name: own[0] for name, own in served.items() if len(own) == 1 and not named[name].kind.is_source}
 
     def seen_by(self, agent: str) -> list[int]:
-        """The numbers of the site's observations, those of shared components, and the agent's own."""
+        """Returns the numbers of the observations that an agent sees.
+
+        A building sees the site, shared components and its own, unless a data set lists what it sees. A shared
+        component sees everything.
+        """
         if agent in self._own:
             numbers = {observation.name: n for n, observation in enumerate(self.observations)}
             return [numbers[observation.name] for observation in self._own[agent]]

@@ -16,7 +16,20 @@ from up_platform.gym.viewing import observation_space
 
 
 class VectorEnvironment(TaskEnvironment, VectorEnv[Array, Array, Array]):
-    """Copies that share one clock, so their episodes end together. Get one from `make_vector`."""
+    """A Gymnasium vector environment. Its copies share one clock, so they end together. Get one from `make_vector`.
+
+    Attributes:
+        action_names: The name of each column of the actions.
+        observation_names: The name of each column of the observations.
+        buildings: The buildings' names, in the order of every array by building.
+
+    Example:
+        >>> from up_platform.gym import make_vector
+        >>> task = {"actions": "Battery.PowerSetPoint", "observations": ["Hour", "Battery.State"]}
+        >>> env = make_vector("instances/first.xml", 3, period=(4392, 4415), **task)
+        >>> env.num_envs, env.observation_names
+        (3, ['Hour', 'Battery.State'])
+    """
 
     def __init__(self, task: Task, num_envs: int) -> None:
         super().__init__(task, num_envs, single=False)
@@ -32,7 +45,26 @@ class VectorEnvironment(TaskEnvironment, VectorEnv[Array, Array, Array]):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
-        """Copy n gets `seed + n`, or the nth of several seeds."""
+        """Begins an episode in every copy.
+
+        Args:
+            seed: Seeds the errors of forecasts. Copy n gets `seed + n`, or the nth of a list of seeds. By default the
+                random generators go on as they are.
+            options: `{"period": (first, last)}` chooses the hours of the episodes until the next call.
+
+        Returns:
+            The first observations, with a row for each copy, and an empty dict.
+
+        Raises:
+            ValueError: The period or the number of seeds is wrong, or a `reset_mask` leaves a copy out.
+
+        Example:
+            >>> from up_platform.gym import make_vector
+            >>> task = {"actions": "Battery.PowerSetPoint", "observations": ["Hour", "Battery.State"]}
+            >>> env = make_vector("instances/first.xml", 3, period=(4392, 4415), **task)
+            >>> env.reset(seed=0)[0].tolist()
+            [[1.0, 0.0], [1.0, 0.0], [1.0, 0.0]]
+        """
         steps = self._copies.asked(options)
         if options and not np.all(options.get("reset_mask", True)):
             raise ValueError("The copies share one clock, so they can only be reset together. Leave reset_mask out.")
@@ -52,7 +84,28 @@ class VectorEnvironment(TaskEnvironment, VectorEnv[Array, Array, Array]):
         return [int(own) if isinstance(own, np.integer) else own for own in seed]
 
     def step(self, actions: Array) -> tuple[Array, Array, Array, Array, dict[str, Any]]:
-        """The step after the last one takes no action, and starts the next episode."""
+        """Simulates one time step in every copy. The call after an episode's last step only begins the next episode.
+
+        Args:
+            actions: A row for each copy, with a number for each of `action_names`. One beyond its range is clipped.
+
+        Returns:
+            The observations, rewards, `terminated` and `truncated`, each with a first axis of copies, and a dict. The
+            dict's `net_electricity` has the kWh bought less sold, by copy and building.
+
+        Raises:
+            RuntimeError: `reset` has not been called.
+            ValueError: The actions have NaN or a wrong shape, in which case no step is taken, or the reward is wrong.
+
+        Example:
+            >>> from up_platform.gym import make_vector
+            >>> task = {"actions": "Battery.PowerSetPoint", "observations": ["Hour", "Battery.State"]}
+            >>> env = make_vector("instances/first.xml", 3, period=(4392, 4415), **task)
+            >>> _ = env.reset()
+            >>> observations, rewards, terminated, truncated, info = env.step([[0], [0.4], [0.8]])
+            >>> observations.round().tolist(), rewards.round(1).tolist()
+            ([[2.0, 0.0], [2.0, 19.0], [2.0, 38.0]], [-3.1, -5.8, -8.5])
+        """
         copies, count = self._copies, self.num_envs
         if copies.steps and copies.is_over:
             seen = copies.reset(self._asked, self._generators, is_seeded=False)

@@ -20,18 +20,22 @@ def _bounds(observations: Sequence[Observation]) -> Array:
 
 
 def observation_space(observations: Sequence[Observation]) -> Box:
+    """Returns the Gymnasium space of these observations, with finite bounds."""
     low, high = _bounds(observations).astype(np.float32)
-    # A constant still needs a range, for those who divide by it.
+    # A constant still needs a range, since wrappers that normalise divide by it.
     return Box(low, np.where(low < high, high, low + np.maximum(np.abs(low), 1)))
 
 
 def _table(columns: Sequence[Array | None], rows: int) -> Array:
-    """By step and column."""
+    """Returns the first `rows` values of each series, with a row for each step and a column for each series."""
     return np.array([column[:rows] for column in columns if column is not None]).reshape(-1, rows).T.copy()
 
 
 class View:
-    """Exact series are the same in every copy. Noisy series and sensors are worked out with a column for each."""
+    """Builds the array of observations from three groups: exact series, noisy forecasts and sensors.
+
+    Exact series are the same in every copy. The other two are worked out with a column for each copy.
+    """
 
     def __init__(self, observations: Sequence[Observation], steps: int) -> None:
         exact = [o for o in observations if not o.sensor and o.error is None]
@@ -50,13 +54,13 @@ class View:
         self._scale = np.array([o.scale for o in self.sensed])[:, None]
 
     def draws(self, generators: Sequence[np.random.Generator]) -> list[Array]:
-        """Numbers from -1 to 1 for the next steps; none if there is no noise."""
+        """Returns numbers from -1 to 1 for each of the next steps, by noisy forecast and copy. Empty without noise."""
         if not (count := len(self._noisy_at)):
             return []
         return list(np.stack([g.uniform(-1, 1, (_DRAWN_STEPS, count)) for g in generators], axis=-1))
 
     def at(self, step: int, sensors: Array, draw: Array | None) -> Array:
-        """A row for each copy, before this step. `sensors` has a column for each copy."""
+        """Returns the observations before this step, with a row for each copy. `sensors` has a column for each copy."""
         values = np.empty((self._count, sensors.shape[1]), np.float32)
         values[self._exact_at] = self._exact[step, :, None]
         if draw is not None:

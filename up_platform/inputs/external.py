@@ -23,9 +23,41 @@ _registered: dict[str, Any] = {}
 
 
 def register_building_model(name: str, model: type) -> None:
-    """Let buildings with `Model` `External` and this `ExternalModel` be computed by the class `model`.
+    """Lets a class of your own compute the buildings that have `Model` `External` and this `ExternalModel`.
 
-    Raises ValueError if the class lacks a building's sensors, or declares names that a building does not have.
+    Call it before you load such an instance. docs/buildings.md describes the class in full.
+
+    Args:
+        name: The name that instances give in `ExternalModel`. It replaces any earlier model of that name.
+        model: The class. It is called as `model(parameters, step_h)` for each building. Its method `step(inputs)`
+            returns a dict of its `sensors` for one time step, with energy in kWh. It may list the `actuators` that it
+            obeys and the `weather` that it reads, which are then among the inputs.
+
+    Returns:
+        None.
+
+    Raises:
+        ValueError: The class lacks `step` or a sensor that every building needs, or it lists an unknown name.
+
+    Example:
+        >>> import up_platform as up
+        >>> day = {"Simulation.StartHour": 4393, "Simulation.EndHour": 4416}  # Monday, 3 July
+        >>> model = up.load("instances/first.xml").with_values(day)
+        >>> class SteadyLoad:
+        ...     sensors = ("Occupancy", "ThermalZoneAirTemperature")
+        ...     sensors += ("ThermalHeatingNeed", "ThermalCoolingNeed", "DHWNeed")
+        ...     sensors += tuple(f"{use}DeliveredEnergyUse" for use in ("Lighting", "Appliance", "Fan", "Pump"))
+        ...
+        ...     def __init__(self, parameters, step_h):
+        ...         self.kwh = 0.005 * parameters["FloorArea"] * step_h  # 5 W/m2
+        ...
+        ...     def step(self, inputs):
+        ...         own = {"ThermalZoneAirTemperature": 22, "ApplianceDeliveredEnergyUse": self.kwh}
+        ...         return dict.fromkeys(self.sensors, 0) | own
+        >>> up.register_building_model("SteadyLoad", SteadyLoad)
+        >>> steady = model.with_values({"Park Flats.Model": "External", "Park Flats.ExternalModel": "SteadyLoad"})
+        >>> round(steady.run().components["Park Flats"]["ElectricityUse"])
+        240
     """
     try:
         _registered[parse_name(name)] = _checked(model)

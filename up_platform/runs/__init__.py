@@ -1,1 +1,1 @@
-"""Drives the engine: single runs, outages and studies, on threads or on a cluster."""
+"""Drives the engine: single runs, outages and batches of variants, on threads or on a cluster."""

@@ -1,4 +1,4 @@
-"""Runs batches on dask.distributed. A step travels with all its data, so the workers open no file."""
+"""Runs batches on dask.distributed. A compiled step travels with all its data, so the workers open no file."""
 
 import hashlib
 import io
@@ -25,7 +25,7 @@ _CONNECT_S, _WORKERS_S = 10, 60
 
 class _Packer(pickle.Pickler):
     def reducer_override(self, thing: object) -> Any:
-        """A worker checks nothing again, so of the files it needs only their series."""
+        """Of the linked files, only the series are sent, since a worker checks nothing again."""
         return (LinkedFiles, (thing.file_series(),)) if isinstance(thing, LinkedFiles) else NotImplemented
 
 
@@ -47,6 +47,8 @@ def _on_worker(task: Task[Answer], digest: str, packed: bytes, variants: bytes) 
 
 
 class Cluster:
+    """The workers of a Dask client. See `Workers` for its methods."""
+
     def __init__(self, client: Any) -> None:
         if not isinstance(client, distributed.Client):
             raise TypeError(f"client is {client!r}. Give a dask.distributed.Client.")
@@ -59,7 +61,7 @@ class Cluster:
                 raise ClusterError(f"No worker joined in {_WORKERS_S} s. Start some with 'dask worker'.") from None
 
     def _thread_addresses(self) -> list[str]:
-        """Each worker's address once for each of its threads, the workers taking turns."""
+        """Returns each worker's address once for each of its threads, ordered so that the workers take turns."""
         with _failures():
             threads = self._client.nthreads()
         return [address for _, address in sorted((n, a) for a, count in threads.items() for n in range(count))]
@@ -68,6 +70,7 @@ class Cluster:
         return max(1, len(self._thread_addresses()))
 
     def _send(self, step: Step) -> Any:
+        """Sends a step to the cluster once, and returns the future that stands for it there."""
         if step not in self._sent:
             packed = _pack(step)
             # Scattered data would die with its worker. As a task, it stays on the scheduler.
@@ -78,7 +81,7 @@ class Cluster:
         return self._sent[step]
 
     def _submit(self, task: Task[Answer], work: Work, address: str | None) -> Any:
-        # As bytes, Dask does not look through the variants for tasks.
+        # The variants are sent as bytes, so that Dask does not look through them for tasks.
         arguments = task, code_digest(), self._send(work.step), pickle.dumps(work.variants)
         # Left to itself, the scheduler would give every batch to the worker that holds the step.
         preference = {"workers": [address], "allow_other_workers": True} if address else {}
@@ -96,6 +99,7 @@ class Cluster:
 
 @contextmanager
 def _failures() -> Iterator[None]:
+    """Turns Dask's exceptions into a ClusterError with a remedy."""
     try:
         yield
     except ImportError as problem:
@@ -107,7 +111,7 @@ def _failures() -> Iterator[None]:
 
 
 def connect(address: str) -> Any:
-    """A client for a command, to be used in a `with` statement."""
+    """Returns a Dask client of the scheduler at this address, to be used in a `with` statement."""
     # Dask logs a lost connection with its tracebacks; the command says it in one line.
     for logger in ("distributed", "distributed.client"):
         logging.getLogger(logger).setLevel(logging.CRITICAL)

@@ -1,4 +1,4 @@
-"""optimized.xml: the instance with its library and its optimum written in, as a plain simulation."""
+"""Writes optimized.xml: the instance with its library and its optimum written in, as a plain simulation."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,11 @@ from up_schema.variables import plain_type
 
 
 def optimized_files(case: Case, folder: Path) -> dict[Path, bytes]:
-    """The variables stay, since they hold the upfront costs. Sizes that were kept through a retrofit are stated."""
+    """Returns the content of optimized.xml, and of any series files that must lie beside it.
+
+    The design variables stay in the instance, since they hold the upfront costs. Sizes that were kept through a
+    retrofit are stated as parameters.
+    """
     values = kept_sizes(case)
     values[SIMULATION.name] = {"Type": plain_type(case.instance)}
     instance = apply_overrides(case.instance, values, NOWHERE)

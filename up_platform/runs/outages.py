@@ -1,4 +1,8 @@
-"""How a site comes through its outage, and through one that starts at any hour."""
+"""Finds how a site comes through its declared outage, and its chance to come through one that starts at any hour.
+
+For that chance, the site is run as usual, hour by hour. At each hour its state is saved, the grid is cut off until load
+first goes unserved or the outage ends, and the state is put back. So no outage is foreseen.
+"""
 
 from typing import Any
 
@@ -16,19 +20,19 @@ from up_platform.results.words import NOTICED
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.resolve import effective
 
-# Steps are recorded in stretches, to bound memory, and tried in short ones, as many outages fail early.
+# Steps per call of the engine: many when recording, and few when trying outages, since many of those fail early.
 _RECORDED_STEPS, _TRIED_STEPS = 500, 24
 
 
 def _prepare(case: Case, plan: Plan | None) -> tuple[Batch, list[int], Array]:
-    """A batch at its first step, the slots of what is not served, and the values to steer it by."""
+    """Returns a batch at its first step, the slots of its unserved energy, and the plan's values for each step."""
     step = Step(case, Detail.TOTALS, plan.columns if plan else ())
     given = plan.values if plan else np.zeros((case.calendar.steps, 0))
     return Batch(step, [{}]), step.lacking, given
 
 
 def outage_summary(case: Case, plan: Plan | None, show_progress: bool) -> dict[str, Any]:
-    """The `outage` and `survival` of summary.json, as far as the case asks for them."""
+    """Returns the keys `outage` and `survival` of summary.json, each only if the case asks for it."""
     settings, summary = effective(case.instance.simulation), dict[str, Any]()
     if "OutageStart" in settings:
         steps = np.flatnonzero(case.calendar.during(int(settings["OutageStart"]), int(settings["OutageEnd"])))
@@ -39,6 +43,7 @@ def outage_summary(case: Case, plan: Plan | None, show_progress: bool) -> dict[s
 
 
 def _outage(case: Case, plan: Plan | None, first: int, stop: int) -> dict[str, Any]:
+    """Measures unserved energy and room temperatures from the step `first` up to, but not including, `stop`."""
     batch, unserved_slots, given = _prepare(case, plan)
     rooms = [c.name for b in case.blocks if "ThermalZoneAirTemperature" in b.model.sensors for c in b.components]
     neutral_c, step_h = np.array([batch.value(name, "neutral_c") for name in rooms]), case.calendar.step_h
@@ -68,6 +73,7 @@ def _outage(case: Case, plan: Plan | None, first: int, stop: int) -> dict[str, A
 
 
 def _steps_survived(state: State, given: Array, first: int, count: int) -> int:
+    """Runs up to `count` steps from `first`, and returns how many pass before any load goes unserved."""
     done = 0
     while done < count:
         start = (first + done) % len(given)
@@ -79,6 +85,7 @@ def _steps_survived(state: State, given: Array, first: int, count: int) -> int:
 
 
 def _survival(case: Case, plan: Plan | None, hours: int, show_progress: bool) -> dict[str, Any]:
+    """Tries an outage of `hours` from each hour of the run, and counts the share in which all load is served."""
     batch, unserved_slots, given = _prepare(case, plan)
     calendar, grid_on, grid_off = case.calendar, batch.step.sky.copy(), batch.step.sky.copy()
     grid_off["grid_connected"], grid_off["load_cut"] = 0.0, effective(case.instance.simulation)["OutageLoadCut"]

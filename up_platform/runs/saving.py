@@ -17,6 +17,7 @@ SeriesFormat = Literal["csv", "parquet", "none"]
 
 
 def save(run: RunRecord, folder: Path, series: SeriesFormat, report: bool, show_progress: bool) -> None:
+    """Writes the folder whole or not at all. `report` adds report.html and results.xlsx."""
     if series not in ("csv", "parquet", "none"):
         raise ValueError(f"series is {series!r}. Use 'csv', 'parquet' or 'none'.")
     case, summary = run.case, run.summary()

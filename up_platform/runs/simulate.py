@@ -1,4 +1,9 @@
-"""Drives the engine: one case in detail, or many variants for their totals."""
+"""Drives the engine: one case in detail, or many variants for their totals.
+
+A case is compiled into a `Step`, the program for one time step. A `Batch` holds the state of several variants of that
+step side by side, each in its own lane, so that the processor works on several with one vector instruction. A
+unit-step, the measure of work, is one component of one variant taken through one time step.
+"""
 
 import math
 import threading
@@ -32,7 +37,7 @@ from up_schema.resolve import Overrides
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
 _VECTOR_LANES = 8
-# Threads that prepared at once would share the interpreter, and all start late.
+# One thread prepares its batch at a time. Otherwise they would share the interpreter, and all start late.
 _preparing = threading.Lock()
 
 
@@ -45,18 +50,19 @@ class Simulated(NamedTuple):
     warnings: list[tuple[int, Diagnostic]]
 
 
-# `run_batches`, with its runner and workers given.
+# `run_batches`, with its first two arguments filled in.
 RunBatches = Callable[[Sequence[Work]], list[Simulated]]
 
 
 def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
+    """Cuts the steps into stretches of bounded size, and yields the first and last step of each."""
     size = max(len(batch.step.case.instance.components) * batch.width, len(batch.step.watched))
     length = max(1, _STRETCH // size)
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
 def packed_step(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
-    """Of what a step computes on the way, only what it watches can then be read."""
+    """Compiles a step that needs little memory. Of its intermediate values, only the watched ones can be read."""
     step = Step(case, detail, plan.columns if plan else ())
     step.program.pack(step.watched)
     return step
@@ -67,7 +73,7 @@ def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
 
 
 def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> list[Array]:
-    """Returns what was watched in each stretch."""
+    """Takes these steps, and returns the watched values of each stretch."""
     records = []
     for first, last in _stretches(batch, steps):
         records.append(advance(batch.state, first, last, plan.values[first : last + 1] if plan else None))
@@ -76,7 +82,7 @@ def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) 
 
 
 def _run_by_month(batch: Batch, report: Report, plan: Plan | None) -> tuple[dict[str, Array], Array]:
-    """Run to the end. Returns what each month added to the totals that grow step by step, and what was watched."""
+    """Runs to the end. Returns what each month added to the running totals, and the watched values of each step."""
     months = batch.step.case.calendar.sensors["Month"]
     before, records = read_running(batch), []
     added = {name: np.zeros((12, batch.width)) for name in before}
@@ -90,12 +96,14 @@ def _run_by_month(batch: Batch, report: Report, plan: Plan | None) -> tuple[dict
 
 
 def run_totals(case: Case, plan: Plan | None = None) -> dict[str, float]:
+    """Runs a case under its rules, or under a plan, and returns only its totals."""
     batch = _start(case, Detail.TOTALS, plan)
     _take(batch, range(case.calendar.steps), lambda done: None, plan)
     return {name: float(values[0]) for name, values in read_totals(batch).items()}
 
 
 def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRecord:
+    """Runs a case under its rules, or under a plan, and returns all that its results need but the series."""
     with progress("Simulating (a first run also compiles)", case.calendar.steps, show_progress) as report:
         batch = _start(case, Detail.SUMMARY, plan)
         step, (added, net_kwh) = batch.step, _run_by_month(batch, report, plan)
@@ -124,13 +132,13 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
 
 
 def _ruled(case: Case, counts: dict[int, int]) -> frozenset[str]:
-    """The components that a rule wrote to. `counts` has the steps in which each branch ran."""
+    """Returns the components that a rule wrote to. `counts` has the number of steps in which each branch ran."""
     rules = (rule for rule in case.description.rules.rules if counts.get(rule.number))
     return frozenset(assignment.actuator.component for rule in rules for assignment in rule.assignments)
 
 
 def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
-    """Run the case again and record it. The engine is quick and repeatable, so series need not be kept."""
+    """Runs the case again and yields its series. The engine is quick and repeatable, so they need not be kept."""
     batch, shown = _start(case, Detail.SERIES, plan), plan.shown if plan else {}
     step = batch.step
     names, arcs = list(step.series), list(step.flows)
@@ -152,9 +160,9 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
 
 
 def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
-    """Runs variants side by side, under their rules."""
+    """Runs variants side by side under their rules, and returns their totals and warnings."""
     count = len(variants)
-    # Lanes beyond the last whole vector take as long as a vector each, so copies fill it.
+    # Each lane of an incomplete vector takes as long as a whole vector, so copies of the last variant fill it up.
     spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
     with _preparing:
         batch = Batch(step, [*variants, *[variants[-1]] * spare])
@@ -167,14 +175,15 @@ def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) ->
 def run_batches(
     runner: Task[Simulated], workers: Workers, work: Sequence[Work], report: Report = lambda done: None
 ) -> list[Simulated]:
-    """For each step and its variants, their totals and warnings. How they are cut into batches changes no digit.
+    """Cuts the work into batches, runs them on the workers, and returns one answer for each item of `work`.
 
-    `runner` works out one batch: `simulate_batch`, or a function that plans each variant.
+    `runner` works out one batch: it is `simulate_batch`, or a function that plans each variant. How the variants are
+    cut into batches changes no digit.
     """
     batches, busy = [], sum(1 for item in work if item.variants)
     for number, (step, variants) in enumerate(work):
         if variants:
-            # An equal share for each worker, in whole vectors. Full tiles are the quickest, so each share fills those.
+            # An equal share for each worker, in whole vectors. Batches of LANES variants are the quickest.
             unit_steps = len(variants) * len(step.case.instance.components) * step.case.calendar.steps
             parts = math.ceil(workers.parts(unit_steps) / busy)
             size = _VECTOR_LANES * math.ceil(len(variants) / (parts * _VECTOR_LANES))

@@ -1,4 +1,9 @@
-"""The sizes that the product picks where the user gives none, and the warnings about them."""
+"""Lists the sizes that the product picks where the user gives none, and warns where they may mislead.
+
+A building sizes its air system and capacities for its design loads, and other equipment may be sized by `SizingFactor`.
+So a change to a building's fabric also changes those sizes, at no cost, unless its `Sizing` is `AsItIs`. If the user
+has not chosen, the sizes are worked out both ways, and a warning tells of any that differ.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -22,7 +27,7 @@ from up_schema.retrofits import can_be_retrofitted, kept_through
 from up_schema.values import SeriesFile
 from up_schema.variables import priced
 
-# By component and parameter.
+# Sizes by component's name and parameter.
 Sizes = dict[str, dict[str, float]]
 # A size has moved if it changes by more than this share.
 _MOVED = 1e-4
@@ -32,7 +37,7 @@ _CAPACITIES = ("SupplyAirRate", "HeatingCapacity", "CoolingCapacity")
 
 
 def sizes_summary(batch: Batch) -> Summary:
-    """What summary.json says of them, from a batch of one variant with no values of its own."""
+    """Returns the keys `sizes` and `size_units` of summary.json, from a batch of the case alone."""
     picked, sizes, units = _picked(batch.units, batch.variants[0], {}), {}, {}
     for component in batch.step.case.instance.components:
         for parameter, size in picked.get(component.name, {}).items():
@@ -42,7 +47,10 @@ def sizes_summary(batch: Batch) -> Summary:
 
 
 def _picked(blocks: Iterable[Units], completed: Overrides, given: Overrides) -> Sizes:
-    """In one variant. `completed` is the variant as `given`, with the sizes that come from `SizingFactor`."""
+    """Returns the sizes that were picked in one variant.
+
+    `given` has the variant's own values, and `completed` has the sizes that come from `SizingFactor` too.
+    """
     sizes: Sizes = {}
     for name, own in completed.items():
         for parameter, size in own.items():
@@ -56,7 +64,7 @@ def _picked(blocks: Iterable[Units], completed: Overrides, given: Overrides) -> 
 
 
 def kept_sizes(case: Case) -> Overrides:
-    """The sizes that a file must state to give this case's results, since a file knows no earlier building."""
+    """Returns the sizes that a file must state to give this case's results, since a file knows no earlier building."""
     if not any(block.before_retrofits for block in case.blocks):
         return {}
     climate = design_climate(case)
@@ -68,13 +76,13 @@ def kept_sizes(case: Case) -> Overrides:
 
 
 def size_warnings(step: Step) -> Iterator[Diagnostic]:
-    """For a run of the step's case."""
+    """Yields the warnings about sizes for a single run of the step's case."""
     yield from (warning for _, warning in moved_sizes(step, [{}]))
     yield from _nothing_to_keep(step.case.instance)
 
 
 def _nothing_to_keep(instance: Instance) -> Iterator[Diagnostic]:
-    """A retrofit that is typed into the file beside `AsItIs` would pass for one that keeps its plant."""
+    """Warns of a retrofit that is typed into the file beside `AsItIs`. Its plant is not kept, though it seems so."""
     varied = {variable.component for variable in priced(instance)}
     for building in instance.components:
         given = building.parameters
@@ -92,9 +100,10 @@ def _nothing_to_keep(instance: Instance) -> Iterator[Diagnostic]:
 
 
 def moved_sizes(step: Step, variants: Sequence[Overrides]) -> Iterator[tuple[int, Diagnostic]]:
-    """One warning at most, with the number of its variant: that a retrofit was sized anew, and nobody said so.
+    """Yields at most one warning, after the number of its variant: that a retrofit was sized anew without being asked.
 
-    The variants of a step all give the same parameters, in this study and in the next.
+    All variants of a step give the same parameters, in this study and in the next, so the comparison is kept on the
+    step.
     """
     if _Comparison not in step.kept:
         changed = _undecided(step.case, variants[0])
@@ -106,7 +115,7 @@ def moved_sizes(step: Step, variants: Sequence[Overrides]) -> Iterator[tuple[int
 
 
 class _Comparison:
-    """Of the sizes that the `changed` parameters of some buildings lead to, with those that `AsItIs` would keep."""
+    """Compares the sizes that the `changed` parameters of some buildings lead to with those that `AsItIs` keeps."""
 
     def __init__(self, step: Step, changed: dict[str, list[str]]) -> None:
         # Equipment with a `SizingFactor` needs a run of the whole site.
@@ -152,7 +161,7 @@ class _SizeFinder:
 
 
 def _undecided(case: Case, variant: Overrides) -> dict[str, list[str]]:
-    """By building, the retrofits that are sized anew for want of `Sizing`."""
+    """Returns, by building, the changed parameters that make it be sized anew because no `Sizing` is given."""
     touched = [c for c in case.instance.components if c.overridden or c.name in variant]
     buildings = [c for c in touched if can_be_retrofitted(c) and "Sizing" not in c.parameters]
     kept = kept_through(case.instance) if buildings else {}
@@ -165,7 +174,7 @@ def _undecided(case: Case, variant: Overrides) -> dict[str, list[str]]:
 
 
 def _in_design_loads(step: Step, changed: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Those of the parameters that a model reads to find its sizes. One building of each model shows which."""
+    """Keeps the changed parameters that a model reads to find its sizes. One building of each model shows which."""
     named, units_by_model = step.case.instance.named, {}
     samples = {model_of(named[name]): name for name in changed}
     for block in (block for block in step.case.only(samples.values()).blocks if block.kind is BUILDING):
@@ -176,7 +185,7 @@ def _in_design_loads(step: Step, changed: dict[str, list[str]]) -> dict[str, lis
 
 
 def _extremes(variants: Sequence[Overrides], changed: dict[str, list[str]]) -> Iterator[int]:
-    """The numbers of the variants to try: the first, then those at the ends of each parameter's range."""
+    """Yields the numbers of the variants to try: the first, then those at the ends of each parameter's range."""
     tried = {0}
     yield 0
     for name, parameters in changed.items():
@@ -189,7 +198,7 @@ def _extremes(variants: Sequence[Overrides], changed: dict[str, list[str]]) -> I
 
 
 def _moves(instance: Instance, before: Sizes, after: Sizes) -> dict[str, list[str]]:
-    """By component, each size that differs, in words."""
+    """Returns, by component, a phrase for each size that differs."""
     moves: dict[str, list[str]] = {}
     for component in instance.components:
         for parameter, now in after.get(component.name, {}).items():

@@ -1,4 +1,9 @@
-"""Checks the rows of a study, and groups those that can run as one batch."""
+"""Checks the rows of a study, and groups those that can run as one batch.
+
+To check a whole case for each row would take longer than to simulate it. So rows are sorted into classes that the
+checks cannot tell apart, and only the first row of each class is checked in full. The others get just the checks of the
+component models, which work on many variants at once.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -19,7 +24,7 @@ from up_schema.variables import is_planned
 
 # Settings that act only after the run.
 _AFTERWARDS = {"DiscountRate", "AnalysisPeriod"}
-# Units checked at once, which bounds memory.
+# The most components times variants that are checked at once, which bounds memory.
 _MOST_UNITS = 5000
 
 
@@ -28,9 +33,9 @@ class VariantGroup:
     """Variants that differ only in numbers which leave the structure and the checks alone."""
 
     structure: Hashable
-    # With the values of the first.
+    # The case with the values of the first variant.
     case: Case
-    # The numbers of each, by its row.
+    # The numeric values of each variant, by its row in the study.
     variants: dict[int, Overrides]
 
 
@@ -41,7 +46,11 @@ def group_variants(
     findings: Findings,
     checked: Mapping[Hashable, Case],
 ) -> list[VariantGroup]:
-    """`checked` has the cases of some earlier groups, by structure."""
+    """Checks the rows and returns them in groups. Raises InputError if any row is wrong.
+
+    `places` has the location that messages give for each row. `checked` has the cases of some earlier groups, by their
+    structure, which need no second check.
+    """
     alike: dict[Hashable, dict[int, Overrides]] = defaultdict(dict)
     others: dict[Hashable, Overrides] = {}
     for number, (classes, numbers, rest) in enumerate(_read(case, rows, places, findings)):
@@ -76,7 +85,7 @@ def _changed(case: Case, numbers: Overrides, rest: Overrides, place: Location) -
 def _read(
     case: Case, rows: Sequence[Mapping[str, object]], places: Sequence[Location], findings: Findings
 ) -> Iterator[tuple[Hashable, Overrides, Overrides]]:
-    """For each row, all that the checks can tell of it, its numbers, and its other values."""
+    """Yields for each row its class, the numbers that may vary within a batch, and its other values."""
     targets = {}
     for column in dict.fromkeys(chain.from_iterable(rows)):
         try:
@@ -115,6 +124,7 @@ def _read(
 
 
 def _faults(case: Case, variants: dict[int, Overrides]) -> Iterator[tuple[int, Diagnostic]]:
+    """Yields what the component models find wrong with the variants, each after its row."""
     numbers = list(variants)
     for block in (block for block in case.blocks if block.place.keys() & variants[numbers[0]].keys()):
         count = max(1, _MOST_UNITS // len(block.components))

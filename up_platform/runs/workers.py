@@ -1,4 +1,4 @@
-"""Where batches run: on this machine's threads, or on the workers of a Dask cluster."""
+"""Decides where batches run: on this machine's threads, or on the workers of a Dask cluster."""
 
 import math
 import os
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from up_platform.compile.step import Step
 
 Answer = TypeVar("Answer")
-# Takes each number of variant-steps that has been computed.
+# Reports progress: it is called with the steps just computed, summed over the variants.
 Report = Callable[[int], None]
 Task = Callable[["Step", Sequence[Overrides], Report], Answer]
 
@@ -34,14 +34,18 @@ class ClusterError(RuntimeError):
 
 
 class Workers(Protocol):
+    """Something that runs batches."""
+
     def parts(self, unit_steps: int) -> int:
-        """Into how many batches this much work is best cut."""
+        """Returns into how many batches this much work is best cut."""
 
     def map(self, task: Task[Answer], work: Sequence[Work], report: Report) -> list[Answer]:
-        """The answers, in the order of the work."""
+        """Calls the task for each item of work, and returns the answers in the same order."""
 
 
 class Threads:
+    """A pool of threads on this machine. The engine releases the interpreter's lock, so they run in parallel."""
+
     def __init__(self, pool: ThreadPoolExecutor, count: int) -> None:
         self._pool, self._count = pool, count
 
@@ -60,7 +64,7 @@ def _cores() -> int:
 
 @contextmanager
 def open_workers(jobs: int | None, client: Any = None) -> Iterator[Workers]:
-    """The cluster of a Dask client if there is one; else `jobs` threads, or a thread for each core."""
+    """Yields the cluster of a Dask client if there is one. Else it yields `jobs` threads, or one for each core."""
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise ValueError(f"jobs is {jobs!r}. Give 1 or more.")
     if client is not None:

@@ -1,6 +1,8 @@
-"""The checkpoint of a search: a line that names its input, then a line of totals for each generation.
+"""Keeps the progress of a search in a file, so that it can be resumed.
 
-Lines are only added, so a kill can spoil at most the last.
+The first line has a hash of the input and the program. Each further line is a JSON list of the designs that one
+generation simulated, with their totals. A resumed search starts again from its seed, and looks these totals up in place
+of simulating. Lines are only added, so a kill can spoil at most the last.
 """
 
 import hashlib
@@ -33,7 +35,11 @@ class Evaluation(NamedTuple):
 
 
 def checkpoint_for(folder: Path) -> Path:
-    """Beside the result folder, which must appear whole or not at all; inside one that the user stands in."""
+    """Returns the path of the checkpoint for a result folder.
+
+    It lies beside the folder, which must appear whole or not at all. It lies inside only if the folder cannot be
+    replaced, as when the user stands in it.
+    """
     folder = folder.resolve()
     if is_fixed(folder):
         return folder / "search.checkpoint"
@@ -41,7 +47,7 @@ def checkpoint_for(folder: Path) -> Path:
 
 
 def set_aside(path: Path) -> Path | None:
-    """Gives a checkpoint that holds progress a free name, and returns that."""
+    """Renames a checkpoint that holds progress, and returns its new path. Returns None if there is no such file."""
     if not path.is_file():
         return None
     with path.open("rb") as stream:
@@ -58,7 +64,11 @@ def _heading(case: Case) -> bytes:
 
 
 class Checkpoint:
-    """Without a path it keeps nothing. `known` has the totals from before, by island and design."""
+    """The checkpoint of one search. Without a path it keeps nothing.
+
+    With `resume`, `known` has the totals from the file, by island and design. Otherwise the file is begun anew. Raises
+    InputError if the file is no checkpoint, or is to be resumed though the input or the program has changed.
+    """
 
     def __init__(self, path: Path | None, case: Case, resume: bool) -> None:
         self._path = path
@@ -80,7 +90,7 @@ class Checkpoint:
             os.truncate(path, len(heading) + self._read(lines[1:]))
 
     def _read(self, lines: list[bytes]) -> int:
-        """Returns the length of the sound lines."""
+        """Fills `known` from the lines before the first damaged one, and returns their length in bytes."""
         length = 0
         for line in lines:
             try:
@@ -95,6 +105,7 @@ class Checkpoint:
         return length
 
     def add(self, entries: Iterable[Evaluation]) -> None:
+        """Appends the evaluations of one generation."""
         if self._path and (listed := list(entries)):
             # Another search with the same --out may have removed the file, or begun its own.
             with suppress(FileNotFoundError), self._path.open("r+b") as stream:

@@ -1,7 +1,19 @@
-"""The genetic algorithm, on DEAP's operators: parents and children compete, by NSGA-II if there are several aims.
+"""The genetic algorithm, built on DEAP's operators. It works on points of the unit cube; see `space`.
 
-A generation depends only on the seed and on the scores before it. So a search that is told the same scores again
-takes the same path, which is all that resuming needs.
+| Stage | One objective | Several objectives |
+|---|---|---|
+| Start | The design as it is, the cheapest, and a Latin hypercube | The same |
+| Parents | Tournaments of three | Tournaments by dominance and crowding distance |
+| Survivors | The best of parents and children together | NSGA-II over parents and children |
+| Restart | When the population stalls | Never |
+
+A child is crossed with the chance `CrossoverRate`, in one of four ways: a pattern move away from an earlier best design
+(15%), a step along the difference of two members as in differential evolution (40%), uniform crossover followed by
+simulated binary crossover (25%), or uniform crossover alone (20%). Gaussian mutation follows, with a step size drawn
+for each child. No design is bred twice.
+
+A generation depends only on the seed and on the scores before it. So a search that is told the same scores again takes
+the same path, which is all that resuming needs.
 """
 
 import math
@@ -19,20 +31,20 @@ from up_platform.search.space import Design, Space
 
 # A search stops when this many generations together have gained too little.
 PATIENCE = 25
-# Beyond this many variables, a child is not mutated in more places.
+# With more variables than this, the mutation rate is scaled down, so that a child changes in no more places.
 _MOST_MUTABLE = 10
 # Steps of a mutation range from about half of a variable's range down to this share of it.
 _FINEST_STEP = 1e-4
 # A space of up to this many designs is listed, so that the last unseen ones are found.
 _MOST_LISTED = 50_000
-_TRIES = 12
-_FAR_WORSE = 1e200
+_TRIES = 12  # How often a child that has been seen is mutated again, before it is given up.
+_FAR_WORSE = 1e200  # The least fitness value of a design with a shortfall.
 _drawing = threading.Lock()
 
 
 @contextmanager
 def _seeded(seed: str) -> Iterator[None]:
-    """DEAP's operators draw on Python's own generator, which belongs to the caller."""
+    """Seeds Python's own generator, on which DEAP's operators draw, and gives the caller its state back afterwards."""
     with _drawing:
         state = random.getstate()
         random.seed(seed)
@@ -44,17 +56,20 @@ def _seeded(seed: str) -> Iterator[None]:
 
 @cache
 def _fitness_type(count: int) -> type:
+    """Returns a DEAP fitness class that minimises `count` values."""
     return type("Fitness", (base.Fitness,), {"weights": (-1.0,) * count})
 
 
 class _Individual:
+    """A member of the population: a design, its point in the unit cube, and its DEAP fitness."""
+
     def __init__(self, design: Design, shares: list[float]) -> None:
         self.design, self.shares = design, shares
         self.fitness: Any = None
 
 
 class Evolution:
-    """`breed` gives the designs of the next generation, and `select` takes their scores."""
+    """The state of one search. `breed` gives the designs of the next generation, and `select` takes their scores."""
 
     def __init__(self, space: Space, settings: Mapping[str, Any]) -> None:
         self._space, self._settings, self._size = space, settings, int(settings["PopulationSize"])
@@ -63,9 +78,9 @@ class Evolution:
         self._population: list[_Individual] = []
         self._unseen: list[Design] | None = None
         self._objectives = 1
-        # Where the best design has been.
+        # Each point that has been the best design, oldest first.
         self._best_path: list[list[float]] = []
-        # The score of the population's leader in each generation since it was last stirred.
+        # The score of the population's leader in each generation since the last restart.
         self._leaders: list[Score] = []
         self.scores: dict[Design, Score] = {}
         # For each generation, the score of the best design so far in each objective.
@@ -74,6 +89,7 @@ class Evolution:
 
     @property
     def done(self) -> bool:
+        """Whether the search has reached its last generation, tried every design, or stalled in every objective."""
         generations, settings = len(self.history), self._settings
         if generations >= settings.get("MaximumGenerations", math.inf) or self._exhausted():
             return True
@@ -83,18 +99,20 @@ class Evolution:
         return len(then) == len(now) and all(map(self._stalled, then, now, range(len(now))))
 
     def _stalled(self, old: Score, new: Score, n: int = 0) -> bool:
+        """Whether neither the shortfall nor the nth objective has fallen by more than the share `Convergence`."""
         share = self._settings["Convergence"]
         return new.shortfall >= old.shortfall * (1 - share) and (
             new.shortfall == math.inf or new.values[n] >= old.values[n] - share * abs(old.values[n])
         )
 
     def _exhausted(self) -> bool:
+        """Whether the space is small enough to be listed, and all its designs have been scored."""
         while self._unseen and self._unseen[-1] in self.scores:
             self._unseen.pop()
         return self._unseen == []
 
     def breed(self) -> list[Design]:
-        """Up to a population of designs, none of which has been seen."""
+        """Returns up to a population of designs, none of which has been scored before."""
         fresh: dict[Design, None] = {}
         with _seeded(f"{self._settings['RandomSeed']:.0f} {len(self.history)}"):
             if not self.history and self._space.size <= _MOST_LISTED:
@@ -115,7 +133,7 @@ class Evolution:
         return list(fresh)
 
     def _initial_population(self) -> list[list[float]]:
-        """A Latin hypercube; at first also the design as it is and the cheapest."""
+        """Returns a Latin hypercube, after the design as it is and the cheapest if those have not been scored."""
         firsts = dict.fromkeys((self._space.as_is, self._space.cheapest))
         known = [self._space.shares(design) for design in firsts if design not in self.scores]
         count = self._size - len(known)
@@ -123,7 +141,11 @@ class Evolution:
         return [*known, *map(list, zip(*columns, strict=True))]
 
     def _steps(self) -> list[float]:
-        """Every scale is as likely, so the same mutation explores and refines."""
+        """Draws the standard deviation of a mutation, and returns it for each variable.
+
+        It spans several orders of magnitude, so that the same operator explores and refines. For a discrete variable it
+        is at least the distance between two choices.
+        """
         step = 0.5 * _FINEST_STEP ** (random.random() ** 1.5)
         return [max(step, 1 / len(gene.choices)) if gene.choices else step for gene in self._space.genes]
 
@@ -141,12 +163,12 @@ class Evolution:
     def _cross(self, child: list[float], other: list[float]) -> list[float]:
         way = random.random()
         if way < 0.15:
-            # Going on the way that the best has come frees a population that has shrunk to a point.
+            # A pattern move, onward from an earlier best design, frees a population that has shrunk to a point.
             earlier = self._best_path[-round(len(self._best_path) ** random.random())]
             length = 2 ** random.uniform(-4, 1)
             return [own + length * (own - behind) for own, behind in zip(child, earlier, strict=True)]
         if way < 0.55:
-            # A step along the population's own spread follows a valley or a limit that lies across the axes.
+            # A differential step follows a valley or a limit that lies across the axes.
             third, length = random.choice(self._population).shares, 2 ** random.uniform(-2, 2)
             return [own + length * (ahead - behind) for own, ahead, behind in zip(child, other, third, strict=True)]
         tools.cxUniform(child, other, 0.5)
@@ -155,6 +177,7 @@ class Evolution:
         return child
 
     def select(self, scores: Mapping[Design, Score]) -> None:
+        """Ends a generation: chooses the survivors among the population and these new designs, and notes the best."""
         self.scores |= scores
         self._objectives = max([self._objectives, *(len(score.values) for score in scores.values())])
         members = [*self._population, *(_Individual(design, self._space.shares(design)) for design in scores)]
@@ -174,7 +197,10 @@ class Evolution:
             self._restart_if_stalled()
 
     def _restart_if_stalled(self) -> None:
-        """A population that has stalled makes way for a new one. If that stalls behind the best, the best joins it."""
+        """Empties a population that has stalled, so that the next generation is a new Latin hypercube.
+
+        If the population has stalled behind the best design so far, it is kept, and that design replaces its worst.
+        """
         leader = self._population[0].design
         self._leaders.append(self.scores[leader])
         if len(self._leaders) > 2 * PATIENCE and self._stalled(self._leaders[-1 - 2 * PATIENCE], self._leaders[-1]):
@@ -184,7 +210,7 @@ class Evolution:
             self._population = [best, *self._population[:-1]] if is_behind else []
 
     def _rank(self, design: Design) -> tuple[Score, float]:
-        """Of equal designs, the one that changes least is the better."""
+        """Returns a key for sorting. Of designs that score alike, the nearest to the design as it is comes first."""
         return self.scores[design], math.dist(self._space.shares(design), self._as_is)
 
     def _fitness(self, member: _Individual) -> Any:

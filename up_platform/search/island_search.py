@@ -1,4 +1,4 @@
-"""The search of one island: its designs, their totals and their scores."""
+"""Joins the genetic algorithm to the engine: simulates the designs of each island, and scores their totals."""
 
 from collections.abc import Iterable, Sequence
 
@@ -18,6 +18,8 @@ from up_schema.resolve import effective
 
 
 class IslandSearch:
+    """The search of one island. `known` has the totals that a checkpoint holds for its designs."""
+
     def __init__(self, number: int, case: Case, objective: Objective, known: dict[Design, list[float]]) -> None:
         self.number, self.case, self._objective = number, case, objective
         self.space, self.step = Space(case), Step(case, Detail.TOTALS)
@@ -31,7 +33,7 @@ class IslandSearch:
         self._varied_blocks = [block for block in case.blocks if not varied.isdisjoint(block.place)]
 
     def to_simulate(self, designs: Iterable[Design]) -> list[Design]:
-        """Those that can be simulated and have not been."""
+        """Returns the designs that are valid and have no totals yet. Invalid ones are noted in `faults`."""
         new = [
             design
             for design in dict.fromkeys(designs)
@@ -46,7 +48,7 @@ class IslandSearch:
         return [design for design in new if design not in self.faults]
 
     def select(self, designs: Sequence[Design]) -> None:
-        """End the generation of these designs, which have been simulated."""
+        """Ends the generation of these designs, which have been simulated."""
         self.evaluations += sum(design in self.rows for design in designs)
         self.evolution.select({design: self.score(design) for design in designs})
         # Only a front needs the totals again.
@@ -57,13 +59,14 @@ class IslandSearch:
         return dict(zip(TOTALS, self.rows[design], strict=True))
 
     def score(self, design: Design) -> Score:
+        """Returns the score of a design; REFUSED if it could not be simulated."""
         if design in self.evolution.scores:
             return self.evolution.scores[design]
         return self._objective.score(self.totals(design), self.space.named(design)) if design in self.rows else REFUSED
 
 
 def simulate(wanted: Sequence[tuple[IslandSearch, Sequence[Design]]], run: RunBatches) -> list[Evaluation]:
-    """Add these designs to the rows of their islands. Returns what is new."""
+    """Simulates the designs that each island lacks, and adds their totals to its rows. Returns the new evaluations."""
     needed = [(island, island.to_simulate(designs)) for island, designs in wanted]
     work = [Work(island.step, list(map(island.space.overrides, designs))) for island, designs in needed]
     entries = []

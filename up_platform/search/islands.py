@@ -1,4 +1,9 @@
-"""Parts a case into islands whose costs do not depend on each other (the thesis's Figure 30)."""
+"""Splits a case into islands whose costs do not depend on each other (the thesis's Figure 30).
+
+Islands are the connected components of a graph in which arcs and rules join the site's components. A source joins its
+customers only if its tariff or its import limit makes them depend on each other. Several small searches converge sooner
+than one large one.
+"""
 
 from collections.abc import Iterator
 
@@ -23,6 +28,7 @@ def _couples(case: Case, source: Component) -> bool:
 
 
 def _couplings(case: Case) -> Iterator[tuple[str, str]]:
+    """Yields the pairs of components that must lie on one island."""
     instance = case.instance
     varied = {variable.component for variable in searched(instance)}
     loose = {c.name for c in instance.components if c.kind.is_source and c.name not in varied and not _couples(case, c)}
@@ -35,7 +41,7 @@ def _couplings(case: Case) -> Iterator[tuple[str, str]]:
 
 
 def find_islands(case: Case) -> list[Case]:
-    """A case for each island that has a variable, in the order of their first variables."""
+    """Returns a case for each island that has a variable, in the order of their first variables."""
     graph = nx.Graph(_couplings(case))
     graph.add_nodes_from(case.instance.named)
     home = {name: members for members in map(frozenset, nx.connected_components(graph)) for name in members}

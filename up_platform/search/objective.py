@@ -1,4 +1,4 @@
-"""What a search minimises, and how far a design is from being acceptable."""
+"""Says what a search minimises, and how far a design is from being acceptable."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -9,17 +9,17 @@ from up_platform.results.words import NOTICED, OBJECTIVES
 from up_schema.instance import Instance
 from up_schema.resolve import effective
 
-# From a design's totals and its values by `Name.Parameter` to one number, or to several.
+# A user's objective. It gets a design's totals and its values by `Name.Parameter`, and returns one number or several.
 Function = Callable[[Mapping[str, float]], float | Iterable[float]]
 
 
 @dataclass(frozen=True, order=True)
 class Score:
-    """The lower one is better."""
+    """How good a design is. The lower is better. Fields are compared in order, so serving load comes first."""
 
     # Unserved kWh that no cost stands for; infinite for a design that cannot be judged.
     shortfall: float
-    values: tuple[float, ...]
+    values: tuple[float, ...]  # One for each objective.
     net_present_cost: float
 
 
@@ -27,10 +27,12 @@ REFUSED = Score(math.inf, (), math.inf)
 
 
 class Objective:
+    """The instance's `Objective`, or a user's function in its place."""
+
     def __init__(self, instance: Instance, function: Function | None) -> None:
         settings = effective(instance.simulation)
         self._function = function
-        # Those of a function are known from its first answer.
+        # A user's function gets its names once its first answer shows how many values it has.
         self.names: list[str] = [] if function else settings["Objective"].split()
         self.must_serve = "ValueOfLostLoad" not in settings
         self._per_unserved_kwh = Discounting.of(instance).factor * settings.get("ValueOfLostLoad", 0.0)
@@ -38,6 +40,7 @@ class Objective:
         self.adds_up = self.names in (["Cost"], ["CO2"])
 
     def score(self, totals: Mapping[str, float], design: Mapping[str, float]) -> Score:
+        """Scores a design from its totals and its values. It is REFUSED if any objective is not a finite number."""
         unserved_kwh = totals["unserved_kwh"] if totals["unserved_kwh"] > NOTICED else 0.0
         if self._function:
             values = self._own_values(self._function({**totals, **design}))

@@ -1,4 +1,9 @@
-"""The designs that a search may choose. It breeds points of the unit cube, each of which stands for one design."""
+"""The designs that a search may choose.
+
+A design is a tuple with a value for each variable. The genetic algorithm breeds points of the unit cube, each of which
+stands for one design. A coordinate of such a point is called a share: it runs from 0 at the variable's lowest value to
+1 at its highest, and the choices of a discrete variable get equal parts of that range.
+"""
 
 import itertools
 import math
@@ -23,6 +28,8 @@ _DIGITS = 6
 
 
 class Gene:
+    """One variable of a search, with its range and its cost. `given` is its present value, or NaN if it has none."""
+
     def __init__(self, case: Case, variable: DesignVariable) -> None:
         self.variable, self.label = variable, f"{variable.component}.{variable.name}"
         self.parameter = case.instance.named[variable.component].kind.parameters[variable.name]
@@ -31,7 +38,7 @@ class Gene:
         self.low, self.high = levels[0], levels[-1]
         self._cost_at = dict(variable.levels)
         self.is_whole = variable.data_type == INTEGER or self.parameter.form is Form.INTEGER
-        # Every value that it can take; none for a real variable.
+        # Every value of a discrete variable; empty for a real one.
         self.choices: Sequence[float] = ()
         if variable.data_type == LEVELS or len(levels) == 1:
             self.choices = levels
@@ -39,7 +46,7 @@ class Gene:
             self.choices = range(math.ceil(self.low), math.floor(self.high) + 1)
             self.low, self.high = float(self.choices[0]), float(self.choices[-1])
         self.given = case.given(variable.component, variable.name)
-        # The cost is linear between levels, so it is least beside one of them.
+        # The cost is linear between levels, so it is least at a level, or at a whole number next to one.
         beside = [value + offset for value in levels for offset in (0, -0.5, 0.5) if self.is_whole or not offset]
         self.cheapest = min((self.nearest(value) for value in beside), key=self.cost)
         # Where nothing is gained, the search stays at this value.
@@ -48,15 +55,18 @@ class Gene:
             self.as_is = self.high
 
     def cost(self, value: float) -> float:
+        """Returns the upfront cost of a value, which is linear between the levels."""
         return self._cost_at[value] if value in self._cost_at else float(np.interp(value, self._levels, self._costs))
 
     def nearest(self, value: float) -> float:
+        """Returns the nearest value that the variable can take."""
         value = min(max(value, self.low), self.high)
         if isinstance(self.choices, range):
             return float(round(value))
         return min(self.choices, key=lambda choice: abs(choice - value), default=value)
 
     def value(self, share: float) -> float:
+        """Returns the value that a share stands for. A share beyond 0 or 1 gives that end of the range."""
         if self.choices:
             return float(self.choices[min(max(int(share * len(self.choices)), 0), len(self.choices) - 1)])
         if not 0 < share < 1:
@@ -65,13 +75,17 @@ class Gene:
         return self.nearest(round(self.low + share * span, _DIGITS - math.floor(math.log10(span))))
 
     def share(self, value: float) -> float:
+        """Returns the share of a value. That of a discrete choice is the middle of its part of the range."""
         if not self.choices:
             return (value - self.low) / (self.high - self.low)
         place = value - self.low if isinstance(self.choices, range) else self.choices.index(value)
         return (place + 0.5) / len(self.choices)
 
     def cheapened(self, value: float, most_cost: float) -> float:
-        """The value nearest to this one, on the way to the cheapest, that costs no more; else the cheapest."""
+        """Moves a value towards the cheapest, by bisection, until it costs no more than `most_cost`.
+
+        Returns the cheapest value if even that is too dear.
+        """
         if self.cost(self.cheapest) >= most_cost:
             return self.cheapest
         good, bad = self.share(self.cheapest), self.share(value)
@@ -81,7 +95,7 @@ class Gene:
         return self.value(good)
 
     def summary(self, value: float) -> dict[str, Any]:
-        """What summary.json says of it, with this value as its optimum."""
+        """Returns what summary.json says of the variable, with this value as its optimum."""
         as_is = None if math.isnan(self.given) else self.given
         return {
             "unit": self.parameter.unit,
@@ -92,10 +106,13 @@ class Gene:
         }
 
     def written(self, value: float) -> float:
+        """Returns a value as results show it: as an int if the variable is whole."""
         return int(value) if self.is_whole else value
 
 
 class Space:
+    """All the variables of a search, and its budget. `size` counts the designs; a real variable makes it infinite."""
+
     def __init__(self, case: Case) -> None:
         variables = searched(case.instance)
         self.genes = [Gene(case, variable) for variable in variables]
@@ -108,7 +125,7 @@ class Space:
         self._given_costs = [float(upfront_cost(v, np.array(case.given(v.component, v.name)))) for v in everything]
 
     def upfront_cost(self, design: Sequence[float]) -> float:
-        """Summed as the totals are, so that a design within the budget is so to the last digit."""
+        """Adds up costs in the order that the totals do, so that a design within the budget is so to the last digit."""
         costs = list(self._given_costs)
         costs[self._first : self._first + len(design)] = map(Gene.cost, self.genes, design)
         return reduce(operator.add, costs)
@@ -117,7 +134,11 @@ class Space:
         return self.budget == math.inf or self.upfront_cost(design) <= self.budget
 
     def design(self, shares: Sequence[float]) -> Design:
-        """One over the budget is cut back to just meet it, as the best design often does."""
+        """Returns the design that a point stands for.
+
+        A design over the budget is repaired: its variables are made cheaper, in random order, until it just meets the
+        budget. The best design often lies on that limit.
+        """
         design = list(map(Gene.value, self.genes, shares))
         if self.affordable(design):
             return tuple(design)
@@ -132,14 +153,16 @@ class Space:
         return list(map(Gene.share, self.genes, design))
 
     def every_design(self) -> Iterator[Design]:
-        """Of a space with no real variable."""
+        """Yields all affordable designs. The space must have no real variable."""
         return filter(self.affordable, itertools.product(*(map(float, gene.choices) for gene in self.genes)))
 
     def overrides(self, design: Design) -> Overrides:
+        """Returns a design as the values of a variant, by component and parameter."""
         overrides: Overrides = {}
         for gene, value in zip(self.genes, design, strict=True):
             overrides.setdefault(gene.variable.component, {})[gene.variable.name] = value
         return overrides
 
     def named(self, design: Design) -> dict[str, float]:
+        """Returns a design by `Name.Parameter`."""
         return {gene.label: gene.written(value) for gene, value in zip(self.genes, design, strict=True)}

@@ -1,4 +1,4 @@
-"""What a search tells of itself in summary.json: its course, its front, and the optimum against other designs."""
+"""Writes a search's part of summary.json: its convergence, its front, and the optimum against other designs."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -30,13 +30,15 @@ _NOTABLE_GAIN = 1e-3
 
 
 class SearchSummary:
+    """Follows a search generation by generation, and describes it at the end. `as_is` has the totals before it."""
+
     def __init__(
         self, case: Case, objective: Objective, islands: list[IslandSearch], as_is: Mapping[str, float], run: RunBatches
     ) -> None:
         self._case, self._objective, self._islands, self._as_is = case, objective, islands, as_is
         self._run = run
         self._convergence: list[list[float | None]] = []
-        # What the objective of the whole has beyond the sum over the islands. No design changes it.
+        # The site's objective less the sum of the islands' objectives. No design changes it.
         self._constant = 0.0
         if objective.adds_up:
             alone = run([Work(island.step, [{}]) for island in islands])
@@ -45,7 +47,7 @@ class SearchSummary:
             self._constant = whole - sum(own)
 
     def record_generation(self) -> str:
-        """Returns the words for the progress bar."""
+        """Notes the best value so far in each objective, and returns a label for the progress bar."""
         best: list[float | None] = []
         for n, scores in enumerate(zip(*(island.evolution.history[-1] for island in self._islands), strict=True)):
             lacking = any(s.shortfall == math.inf or (s.shortfall and self._objective.must_serve) for s in scores)
@@ -56,7 +58,10 @@ class SearchSummary:
         return f"Generation {len(self._convergence):,}: {words}"
 
     def close(self, totals: Mapping[str, float]) -> tuple[Summary, list[Diagnostic]]:
-        """From the optimum's totals to the search's part of the summary, and its warnings."""
+        """Returns the search's part of the summary, and its warnings. `totals` are those of the optimum.
+
+        It first simulates a sweep of each variable around the optimum, which shows whether the search stopped early.
+        """
         islands, names = self._islands, self._objective.names
         order = [f"{variable.component}.{variable.name}" for variable in searched(self._case.instance)]
         genes = {gene.label: (island, n) for island in islands for n, gene in enumerate(island.space.genes)}
@@ -91,6 +96,7 @@ class SearchSummary:
     def _variable(
         self, island: IslandSearch, n: int, sweep: list[Design], totals: Mapping[str, float], objective: float
     ) -> dict[str, Any]:
+        """Describes the island's nth variable, with the site's cost and objective at each design of its sweep."""
         gene, best = island.space.genes[n], island.evolution.best
         at_best = island.score(best)
         scores = {design: score for design in sweep if (score := island.score(design)).values}
@@ -113,6 +119,7 @@ class SearchSummary:
             yield {"design": island.space.named(design), "objectives": objectives, "totals": island.totals(design)}
 
     def _left_out(self) -> Iterator[Diagnostic]:
+        """Warns of the designs that were bred but not simulated, as their parameters do not go together."""
         for island in self._islands:
             if faults := [fault for design, fault in island.faults.items() if design in island.evolution.scores]:
                 message = f"The search left out {len(faults):,} of the designs that it tried. {faults[0].message}"
@@ -120,13 +127,14 @@ class SearchSummary:
 
 
 def _sweep_around_best(island: IslandSearch, n: int) -> list[Design]:
-    """The best design, with one variable moved over its range."""
+    """Returns copies of the best design in which the nth variable moves over its range."""
     gene, best = island.space.genes[n], island.evolution.best
     values = {best[n], *map(gene.value, np.linspace(0, 1, _POINTS_AROUND).tolist())}
     return [(*best[:n], value, *best[n + 1 :]) for value in sorted(values)]
 
 
 def _variable_warnings(island: IslandSearch, n: int, sweep: list[Design], scale: float) -> Iterator[Diagnostic]:
+    """Warns if the sweep holds a notably better design, or if the present value lies outside the variable's levels."""
     gene = island.space.genes[n]
     variable, at_best = gene.variable, island.score(island.evolution.best)
     label = f"{variable.name} of {variable.component}"
@@ -143,15 +151,16 @@ def _variable_warnings(island: IslandSearch, n: int, sweep: list[Design], scale:
 
 
 def against_as_is(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Summary:
+    """Returns the keys of the summary that compare the optimum's totals with those of the design as it is."""
     note = saving_note(as_is, optimum, effective(case.instance.simulation).get("ValueOfLostLoad"))
     return {"as_is": as_is, "saving": _saving(case, as_is, optimum), "saving_note": note}
 
 
 def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> dict[str, float | None]:
-    """A payback is None if it never comes, or if the run is too short to tell.
+    """Returns what the optimum saves, what it costs, and when that is paid back.
 
-    A design that leaves load unserved is cheap for the wrong reason. Unless that load has a price, all but the
-    investment is None.
+    A payback is None if it never comes, or if the run is not a whole year. A design that leaves load unserved is cheap
+    for the wrong reason, so unless that load has a price, all but the investment is None.
     """
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)

@@ -1,4 +1,4 @@
-"""Works out many variants of a case, each by the case's type."""
+"""Works out many variants of a case, by simulating or by planning each, as the case's type asks."""
 
 from collections.abc import Hashable, Sequence
 from itertools import islice
@@ -17,7 +17,10 @@ _KEPT_STEPS = 4
 
 
 def run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool = False) -> Simulated:
-    """Variants that `are_designs` differ only in the variables of a search, so they may share an optimiser."""
+    """Returns the totals and warnings of one batch of variants.
+
+    `are_designs` says that they differ only in the variables of a search, so that they may share an optimiser.
+    """
     if simulation_type(step.case.instance) == "DRO":
         from up_platform.studies.robust import schedule_batch
 
@@ -32,7 +35,10 @@ def run_batch(step: Step, variants: Sequence[Overrides], report: Report, are_des
 def run_variants(
     groups: Sequence[VariantGroup], workers: Workers, kept: dict[Hashable, Step]
 ) -> tuple[dict[int, list[float]], list[tuple[int, Diagnostic]]]:
-    """Totals and warnings by row. `kept` carries a few steps, by structure, to the model's next study."""
+    """Returns the totals by row of the study, and each warning after its row.
+
+    `kept` holds a few compiled steps by their structure. It is refilled here, for the model's next study.
+    """
     steps = [kept.get(group.structure) or packed_step(group.case, Detail.TOTALS) for group in groups]
     work = [Work(step, list(group.variants.values())) for group, step in zip(groups, steps, strict=True)]
     kept.clear()

@@ -22,6 +22,11 @@ def run_by_type(
     resume: bool = False,
     function: Function | None = None,
 ) -> RunRecord:
+    """Runs a genetic search, a robust schedule, optimal control or a plain simulation, whichever the case asks for.
+
+    The arguments after `show_progress` apply only to a genetic search. `function` is a user's own objective, which only
+    such a search can minimise.
+    """
     if case.is_genetic or function:
         from up_platform.studies.search import optimise
 

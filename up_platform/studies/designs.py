@@ -1,4 +1,4 @@
-"""What both ways of choosing a design share: the genetic search, and sizing in the solver's model."""
+"""Holds what both ways of choosing a design share: the genetic search, and sizing within the solver's model."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from up_schema.variables import implied, searched
 
 
 def check_budget(case: Case) -> None:
+    """Raises InfeasibleError if even the cheapest design costs more than the Budget."""
     space = Space(case)
     if not space.affordable(space.cheapest):
         least = number(space.upfront_cost(space.cheapest), 2)
@@ -19,7 +20,11 @@ def check_budget(case: Case) -> None:
 
 
 def with_design(case: Case, values: Overrides) -> Case:
-    """What a measure's variable implies is written out too, so that the values hold without the variables."""
+    """Returns the checked case with a design's values in place.
+
+    The parameters that a measure's variable implies are written out too, so that the design holds without the
+    variables.
+    """
     stated, values = implied(case.instance), {name: dict(own) for name, own in values.items()}
     for name in {variable.component for variable in searched(case.instance)} & stated.keys():
         given = case.instance.named[name].parameters

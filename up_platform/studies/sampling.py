@@ -1,4 +1,8 @@
-"""Draws the variants of a Monte Carlo or Sobol study. Every draw comes from the study's own seed."""
+"""Draws the variants of a Monte Carlo study, or of a sensitivity study by Sobol's method.
+
+Both draw shares evenly between 0 and 1, and turn them into values through each distribution's quantile function
+(inverse transform sampling). Every draw comes from the study's own seed.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -21,7 +25,7 @@ Rows = list[dict[str, Any]]
 
 
 def _quantiles(parameter: Parameter, stated: Any) -> Quantiles:
-    """From shares between 0 and 1 to values. For a count they are whole."""
+    """Returns the quantile function of a stated distribution. For a parameter that counts, its values are whole."""
     whole = parameter.form is Form.INTEGER
     if not parameter.numeric:
         raise BadValueError("is not a number. Use sweep for its choices, or in monte_carlo a function that draws one.")
@@ -36,7 +40,10 @@ def _quantiles(parameter: Parameter, stated: Any) -> Quantiles:
 
 
 def _read(instance: Instance, stated: Mapping[str, Any], study: str, samples: int, drawn: bool) -> dict[str, Quantiles]:
-    """Leaves out the functions that draw for themselves, where those are allowed."""
+    """Checks the distributions, and returns the quantile function of each.
+
+    With `drawn`, a user's function that draws for itself is allowed, and is left out of the answer.
+    """
     if not isinstance(samples, Integral) or samples < 1:
         raise ValueError(f"samples is {samples!r}. Give a whole number, 1 or more.")
     findings, found = Findings(), {}
@@ -54,7 +61,7 @@ def _read(instance: Instance, stated: Mapping[str, Any], study: str, samples: in
 
 
 def draw(instance: Instance, distributions: Mapping[str, Any], samples: int, seed: int) -> Rows:
-    """Each parameter has a stream of its own, so adding one changes no other."""
+    """Returns independent random variants. Each parameter has its own stream, so adding one changes no other."""
     quantiles, columns = _read(instance, distributions, "monte_carlo", samples, drawn=True), []
     for name, distribution in distributions.items():
         generator = np.random.default_rng([seed, *name.encode()])
@@ -73,6 +80,10 @@ def sobol(
     seed: int,
     evaluate: Callable[[Rows], pd.DataFrame],
 ) -> pd.DataFrame:
+    """Returns the first-order and total Sobol indices of a total, with a row for each parameter.
+
+    SALib lays out the variants by Saltelli's scheme on a Sobol sequence, and finds the margins by the bootstrap.
+    """
     from SALib.analyze.sobol import analyze
     from SALib.sample.sobol import sample
 

@@ -24,7 +24,11 @@ from up_schema.variables import is_planned
 def optimise(
     case: Case, workers: Workers, show_progress: bool, function: Function | None, checkpoint: Checkpoint
 ) -> RunRecord:
-    """The result of the best design. The checkpoint is left for the caller to remove, once the result is safe."""
+    """Searches for the best design, and returns its run. Raises InfeasibleError if no design is acceptable.
+
+    The site is searched island by island where its objective is a sum and no budget ties the islands together. The
+    checkpoint's file is left for the caller to remove, once the result is safe.
+    """
     objective, settings = Objective(case.instance, function), effective(case.instance.simulation)
     check_budget(case)
     parts = find_islands(case) if objective.adds_up and "Budget" not in settings else [case]
@@ -52,6 +56,7 @@ def optimise(
 
 
 def _run(case: Case, show_progress: bool, is_final: bool) -> RunRecord:
+    """Runs one design in full. Only the final design fails if its plan leaves load unserved."""
     if not is_planned(case.instance):
         return run_case(case, show_progress)
     from up_platform.studies.optimal_control import run_planned
@@ -61,6 +66,7 @@ def _run(case: Case, show_progress: bool, is_final: bool) -> RunRecord:
 
 
 def _with_optimum(case: Case, islands: list[IslandSearch]) -> Case:
+    """Returns the case with the best design of every island in place."""
     values = Overrides()
     for island in islands:
         best = island.evolution.best
