@@ -78,18 +78,20 @@ class Outcome:
 
     @property
     def comfort_cost(self) -> Array:
-        """The price of the productivity that was lost in the step, as rooms were too warm or too cold.
+        """The price of the productivity that was lost in the step, as rooms were warmer than `NeutralTemperature`.
 
         Returns:
             The cost for each building, in the order of `env.buildings`.
 
         Example:
+            >>> import up_platform as up
             >>> from up_platform.gym import make
+            >>> model = up.load("instances/first.xml").with_values({"Office.NeutralTemperature": 23})
             >>> task = {"actions": "Office.CoolingSetPoint", "period": (4573, 4583)}
-            >>> env = make("instances/first.xml", reward=lambda o: -o.comfort_cost, **task)
+            >>> env = make(model, reward=lambda o: -o.comfort_cost, **task)
             >>> _ = env.reset()
             >>> [round(env.step([set_point_c])[1]) for set_point_c in (23, 30)]
-            [0, 0]
+            [0, -74]
         """
         return self._read("comfort_cost")
 
@@ -114,7 +116,7 @@ class Outcome:
         """The energy that the site needed in the step and did not get.
 
         Returns:
-            Its kWh, with electricity, heat and cold together.
+            Its kWh: electricity, heat, cold and the charge that a vehicle left without, all together.
 
         Example:
             >>> import up_platform as up
