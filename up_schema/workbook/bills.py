@@ -16,7 +16,7 @@ from up_schema.values import format_number
 from up_schema.workbook import bill_words, cells, layout
 from up_schema.workbook.bill_words import BillHeader
 from up_schema.workbook.dates import Days, OpenOrderError, WrittenDates
-from up_schema.workbook.grid import Cell, Row
+from up_schema.workbook.grid import Cell, SheetRow
 from up_schema.workbook.names import ComponentNames
 from up_schema.workbook.tables import NOTE, TOP_ROWS, Book
 
@@ -30,7 +30,7 @@ class _ReportedError(Exception):
     """Ends the reading of a row."""
 
 
-def _headers(row: Row) -> dict[int, BillHeader]:
+def _headers(row: SheetRow) -> dict[int, BillHeader]:
     found = ((place, bill_words.header(cell)) for place, cell in row.cells.items() if isinstance(cell, str))
     return {place: header for place, header in found if header}
 
@@ -41,8 +41,8 @@ def _heating_value(cell: Cell, unit: str) -> str:
 
 @dataclass
 class _Table:
-    head: Row
-    body: list[Row]
+    head: SheetRow
+    body: list[SheetRow]
     # Of a row and a column.
     at: Callable[[int, int], Location]
     findings: Findings
@@ -96,7 +96,7 @@ class _Table:
     def _title(self, place: int) -> str:
         return quoted(str(self.head.cells.get(place, "")))
 
-    def _error(self, row: Row, place: int, message: str) -> None:
+    def _error(self, row: SheetRow, place: int, message: str) -> None:
         self.findings.error(self.at(row.number, place or min(row.cells)), message)
 
     def warn_of_unread_columns(self) -> None:
@@ -107,7 +107,7 @@ class _Table:
                 remedy = "Give it a header of this table. If it is a note, begin its header with #."
                 self.findings.warn(self.at(self.head.number, place), f"{problem} is not read. {remedy}")
 
-    def read(self, row: Row, column: str, parse: Callable[..., Read], *more: Any, place: int = 0) -> Read:
+    def read(self, row: SheetRow, column: str, parse: Callable[..., Read], *more: Any, place: int = 0) -> Read:
         place = place or self.place(column)
         try:
             if place not in row.cells:
@@ -119,10 +119,10 @@ class _Table:
             self._is_order_reported |= isinstance(problem, OpenOrderError)
             raise _ReportedError from None
 
-    def _text(self, row: Row, column: str) -> str:
+    def _text(self, row: SheetRow, column: str) -> str:
         return self.read(row, column, cells.text) if self.place(column) in row.cells else ""
 
-    def _carrier(self, row: Row) -> str:
+    def _carrier(self, row: SheetRow) -> str:
         """Without a column of its own, the meter's name may say it."""
         columns = [column for column in ("Carrier", "Meter") if self.place(column) in row.cells]
         if not columns:
@@ -131,7 +131,7 @@ class _Table:
             raise _ReportedError
         return self.read(row, columns[0], lambda cell: bill_words.carrier(cells.text(cell)))
 
-    def bills(self, row: Row) -> Iterator[Bill]:
+    def bills(self, row: SheetRow) -> Iterator[Bill]:
         """One for each column of usage that the row fills."""
         usages = [place for place, header in self._headers.items() if header.column == "Usage"]
         if str(row.cells.get(usages[0], "")).strip().casefold() == layout.NONE:
@@ -155,7 +155,7 @@ class _Table:
             yield bill
 
 
-def _header_row(rows: list[Row]) -> tuple[int, set[str]]:
+def _header_row(rows: list[SheetRow]) -> tuple[int, set[str]]:
     named = [{header.column for header in _headers(row).values()} for row in rows[:TOP_ROWS]]
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
 
@@ -242,10 +242,10 @@ def from_script(given: Any) -> Bills:
         raise BadValueError("is no table of bills. Give a DataFrame or a list of dicts, with Start, End and Usage.")
     places = {title: n for n, title in enumerate(dict.fromkeys(title for r in records for title in r), 1)}
     body = [
-        Row(number, {places[title]: cell for title, value in record.items() if (cell := _cell(value)) is not None})
+        SheetRow(number, {places[title]: cell for title, value in record.items() if (cell := _cell(value)) is not None})
         for number, record in enumerate(records, 1)
     ]
-    head, findings = Row(0, {place: str(title) for title, place in places.items()}), Findings()
+    head, findings = SheetRow(0, {place: str(title) for title, place in places.items()}), Findings()
     table = _Table(head, [row for row in body if row.cells], lambda row, _: Location("Bills", row or None), findings)
     if table.body and table.missing:
         raise BadValueError(f"has no column {listing(table.missing)}. Add that.")

@@ -55,7 +55,7 @@ _NOT_COMPUTED = BadCell(
 )
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     """Rows and columns count from 1. Empty and blank cells are left out."""
 
     number: int
@@ -72,7 +72,7 @@ class Merged(NamedTuple):
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    rows: list[Row]
+    rows: list[SheetRow]
     merged: list[Merged]
 
 
@@ -141,7 +141,7 @@ class Spreadsheet:
             self._sheets[name] = self._read_sheet(name)
         return self._sheets[name]
 
-    def top(self, name: str, count: int) -> list[Row]:
+    def top(self, name: str, count: int) -> list[SheetRow]:
         """A sheet's first filled rows, without parsing the others."""
         return (self._sheets.get(name) or self._read_sheet(name, count)).rows[:count]
 
@@ -209,7 +209,7 @@ class Spreadsheet:
         with _explained():
             return Sheet(name, *self._parse(_EMPTY_ROW.sub(b"", self._bytes(part)), most_rows))
 
-    def _parse(self, data: bytes, most_rows: int | None) -> tuple[list[Row], list[Merged]]:
+    def _parse(self, data: bytes, most_rows: int | None) -> tuple[list[SheetRow], list[Merged]]:
         rows, merged, number = [], [], 0
         for _, element in etree.iterparse(io.BytesIO(data), tag=("{*}row", "{*}mergeCell"), **_SAFE):
             if element.tag.endswith("mergeCell"):
@@ -223,7 +223,7 @@ class Spreadsheet:
                 if len(cell) and (value := self._value(cell, len(space))) is not None:
                     cells[column] = value
             if cells:
-                rows.append(Row(number, cells))
+                rows.append(SheetRow(number, cells))
             if len(rows) == most_rows:
                 break
             element.clear()

@@ -14,7 +14,7 @@ from up_schema.catalogue import KINDS
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.values import BadValueError, clean
 from up_schema.workbook import cells, layout
-from up_schema.workbook.grid import BadCell, Cell, Row, Sheet, Spreadsheet
+from up_schema.workbook.grid import BadCell, Cell, Sheet, SheetRow, Spreadsheet
 from up_schema.workbook.layout import Column, TableLayout, folded
 
 Read = TypeVar("Read")
@@ -49,7 +49,7 @@ def _columns(table: TableLayout) -> dict[str, Column]:
     return {folded(column.name): column for column in table.columns}
 
 
-def _header_row(table: TableLayout, rows: list[Row]) -> tuple[int, set[str]]:
+def _header_row(table: TableLayout, rows: list[SheetRow]) -> tuple[int, set[str]]:
     """The index of the first row that names the most columns, and those columns."""
     named = [{folded(_split_header(c)[0]) for c in row.cells.values()} & _columns(table).keys() for row in rows]
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
@@ -157,7 +157,7 @@ class Book:
                 records.append(Record(self, name, number, own, letters))
         return records
 
-    def _places(self, table: TableLayout, sheet: str, header: Row, body: list[Row]) -> dict[int, str]:
+    def _places(self, table: TableLayout, sheet: str, header: SheetRow, body: list[SheetRow]) -> dict[int, str]:
         """The name of the column at each place that is read."""
         known, places = _columns(table), dict[str, int]()
         filled = {place for row in body for place in row.cells}
@@ -205,7 +205,7 @@ class Book:
             self.findings.warn(at, f"{problem}, and is not read. {remedy} {as_note}")
         return None
 
-    def _check_above(self, table: TableLayout, sheet: str, rows: list[Row], places: dict[int, str]) -> None:
+    def _check_above(self, table: TableLayout, sheet: str, rows: list[SheetRow], places: dict[int, str]) -> None:
         needed = {place for place, name in places.items() if _columns(table)[folded(name)].required}
         for number, row in rows:
             own = [cell for place, cell in row.items() if place in places]
