@@ -1,4 +1,4 @@
-"""Puts a year of rows on the steps of a run."""
+"""The array types of the readers, and two operations on arrays that several of them need."""
 
 from typing import Any
 
@@ -13,7 +13,10 @@ Mask = NDArray[np.bool_]
 
 
 def resample(values: Floats, rows_per_hour: int, steps_per_hour: int) -> Floats:
-    """Rates are held over shorter steps and averaged over longer ones, so that energy is kept."""
+    """Converts rates, such as kW, from one length of row to another.
+
+    A rate is held over shorter steps and averaged over longer ones, so that the energy stays the same.
+    """
     if rows_per_hour == steps_per_hour:
         return values
     finest = int(np.lcm(rows_per_hour, steps_per_hour))
@@ -22,5 +25,5 @@ def resample(values: Floats, rows_per_hour: int, steps_per_hour: int) -> Floats:
 
 
 def spans(marked: np.ndarray) -> Integers:
-    """Where each run of true values starts, and where it has ended, a row for each."""
+    """Finds the runs of true values. Each row of the result has a run's first index and the index after its last."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)

@@ -1,4 +1,8 @@
-"""Components in blocks of one kind and model, and their parameters as a column per name."""
+"""Groups components into blocks of one kind and model, and gives their parameters as one array per name.
+
+The models compute many components at once. A *variant* is one set of changed parameters, and a *unit* is one component
+in one variant.
+"""
 
 import copyreg
 import math
@@ -40,7 +44,11 @@ def _number(value: object) -> float:
 
 
 class Block:
-    """The components that one model computes, in an order that no row of the instance affects."""
+    """The components that one model computes, sorted so that their order in the instance has no effect.
+
+    `values` has the parameters of each component with the defaults filled in, and `place` gives a component's index by
+    its name. `kept` names the parameters that may change without the component's equipment being sized again.
+    """
 
     def __init__(
         self,
@@ -62,19 +70,23 @@ class Block:
 
     @cached_property
     def before_retrofits(self) -> "Block | None":
-        """The block that its equipment is sized for; None if that is this one."""
+        """The block as it was before its retrofits, for which its equipment is sized. None if it has had none."""
         before = [as_it_is(c, self.kept.get(c.name, ())) for c in self.components]
         if all(earlier is now for earlier, now in zip(before, self.components, strict=True)):
             return None
         return Block(self.kind, self.model, before, self._network, self._implied, {})
 
     def sizes(self, climate: Mapping[str, Any]) -> Mapping[str, Array]:
-        """Of its components as they stand. A block belongs to one case, and so to one climate."""
+        """Returns the automatic sizes of the components as they stand.
+
+        They are computed once, since a block belongs to one case and so to one climate.
+        """
         if self._sizes is None:
             self._sizes = self.model.sizes(Units(self, [{}], climate))
         return self._sizes
 
     def column(self, name: str) -> Array:
+        """Returns a parameter's value for each component. A number that is absent, or is a series, is NaN."""
         if name not in self._columns:
             parameter = self.kind.parameters.get(name)
             values = [values.get(name) for values in self.values]
@@ -84,7 +96,7 @@ class Block:
 
 
 def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
-    """What a model must know of the graph, as parameters."""
+    """Returns what a model must know of a component's arcs, in the form of further parameters."""
     if component.kind is BUILDING:
         uses = {need: need.removeprefix("Thermal").removesuffix("Need") for need in NEED_ARCS}
         return {f"Own{use}": float(not network.plant_meets(component.name, need)) for need, use in uses.items()}
@@ -92,11 +104,12 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
 
 
 def _rank(component: Component) -> tuple[str, ...]:
-    """Buildings of one archetype share schedules and skip the same stages, so they share tiles."""
+    """Gives the sort key. Buildings of one archetype come together, as the engine computes like buildings faster."""
     return component.kind.name, model_of(component), str(component.parameters.get("Archetype", "")), component.name
 
 
 def make_blocks(instance: Instance, network: Network) -> list[Block]:
+    """Groups all components of an instance into blocks."""
     groups = defaultdict(list)
     for component in sorted(instance.named.values(), key=_rank):
         groups[component.kind, model_of(component)].append(component)
@@ -105,7 +118,11 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
 
 
 class Units(Mapping[str, Array]):
-    """A block in several variants. Unit `n * len(variants) + v` is component n in variant v."""
+    """The parameters of a block in several variants, as an array per name with an entry for each unit.
+
+    Unit `n * len(variants) + v` is component n in variant v. Besides parameters and the entries of `climate`, a name
+    may be a size followed by `InUse` (see `sizes`) or `Anew` (see `sizes_anew`), or a parameter followed by `Mean`.
+    """
 
     def __init__(self, block: Block, variants: Sequence[Overrides], climate: Mapping[str, Any] | None = None) -> None:
         self.block, self.width, self._variants, self._climate = block, len(variants), variants, climate or {}
@@ -133,18 +150,19 @@ class Units(Mapping[str, Array]):
         return self._columns[name]
 
     def was_read(self, name: str) -> bool:
+        """Returns whether anything has asked for this parameter."""
         return name in self._columns
 
     @cached_property
     def sizes_anew(self) -> Mapping[str, Array]:
-        """The model's sizes for the units as they stand."""
+        """The automatic sizes that the units would get if they were sized as they stand."""
         if self.changes:
             return self.block.model.sizes(self)
         return {name: size.repeat(self.width) for name, size in self.block.sizes(self._climate).items()}
 
     @cached_property
     def sizes(self) -> Mapping[str, Array]:
-        """The sizes in use: where a retrofit keeps them, those from before it."""
+        """The automatic sizes in use. Where equipment is kept through a retrofit, they are the sizes from before it."""
         block = self.block
         if not block.kept or not (self.changes or block.before_retrofits):
             return self.sizes_anew
@@ -158,7 +176,7 @@ class Units(Mapping[str, Array]):
         }
 
     def _mean(self, name: str) -> Array:
-        """As the column, but with the mean of a series that is given as numbers."""
+        """Returns a parameter's column, in which a series that is given as numbers counts as its mean."""
         column = self[name].copy()
         for first, count, (value,) in self.runs(name) if np.isnan(column).any() else ():
             if isinstance(value, tuple):
@@ -172,7 +190,10 @@ class Units(Mapping[str, Array]):
         return len(self.block.names)
 
     def runs(self, *names: str) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
-        """First unit, number of units and the values of these parameters, for stretches in which they are alike."""
+        """Yields stretches of units that share their values of these parameters.
+
+        Each is the first unit, the number of units, and the values as they were given, which may be series.
+        """
         changes = [self.changes.get(name, {}) for name in names]
         varied = {unit // self.width for changed in changes for unit in changed}
         for n, values in enumerate(self.block.values):

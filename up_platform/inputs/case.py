@@ -1,4 +1,4 @@
-"""A case is an instance with all that it needs read and checked."""
+"""The `Case`: an instance together with everything that it needs, read and checked. Every later stage works on one."""
 
 import operator
 import pickle
@@ -42,19 +42,24 @@ from up_schema.variables import is_planned, searched, with_all_in_use
 
 @dataclass(frozen=True)
 class Description:
-    """What no change of a parameter can alter, but for the arcs of net meters."""
+    """The parts of a case that stay the same when a parameter changes. Only net meters may add arcs to its network."""
 
     network: Network
     rules: ParsedRules
     library: Instance | None
     files: LinkedFiles
-    # The instance and its library.
+    # The files of the instance and its library.
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True)
 class Case:
+    """A checked instance with its calendar, tariffs, weather and bills.
+
+    A case never changes. Its methods return new cases, which share the files that have been read.
+    """
+
     description: Description
     instance: Instance
     calendar: Calendar
@@ -66,20 +71,23 @@ class Case:
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
     bills: SiteBills
-    # `instance` has a producer and arcs for each, beyond what was written.
+    # `instance` has an added producer, with its arcs, for each of these.
     net_meters: tuple[NetMeters, ...] = ()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Case":
-        """It never changes."""
+        """Returns the case itself, since it never changes."""
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """With the classes of outside building models, which a script may have registered only in this process."""
+        """Pickles the classes of external building models too, since they may be registered only in this process."""
         models = {name: Portable(model) for name, model in external_models(self.instance).items()}
         return _unpickled, (code_digest(), models), self.__dict__
 
     def changed(self, overrides: Overrides, where: Location, findings: Findings, with_faults: bool = True) -> "Case":
-        """Without `with_faults`, the caller asks the models for theirs."""
+        """Returns the case with these parameters changed, and checked again. Files that they name are read if need be.
+
+        If `with_faults` is false, the models' own checks of their parameters are left to the caller.
+        """
         named = (v.path if isinstance(v, SeriesFile) else v for own in overrides.values() for v in own.values())
         files = self.description.files.renewed({path for path in named if isinstance(path, Path)})
         description, instance = replace(self.description, files=files), self.instance
@@ -89,14 +97,21 @@ class Case:
         return build_case(description, apply_overrides(instance, overrides, where), findings, with_faults)
 
     def varied(self, overrides: Overrides) -> "Case":
-        """Unchecked, for values that have been checked or that need no file."""
+        """Returns the case with these parameters changed, but unchecked.
+
+        The values must be valid and need no new file.
+        """
         return self.holding(apply_overrides(self.instance, overrides, self.instance.location)) if overrides else self
 
     def holding(self, instance: Instance) -> "Case":
+        """Returns the case with another instance in place of its own. It is not checked, and the network is kept."""
         return replace(self, instance=instance, blocks=make_blocks(instance, self.description.network))
 
     def alone(self, names: Iterable[str], rules: ParsedRules) -> "Case":
-        """These components with no arcs, all load served. They still know which of their needs a plant meets."""
+        """Returns a case of only these components, without arcs or tariffs, in which all load is served.
+
+        The buildings still know which of their needs a plant meets.
+        """
         components = {name: self.instance.named[name] for name in names}
         controls = tuple(control for control in self.instance.control_variables if control.component in components)
         case = self.holding(
@@ -106,7 +121,10 @@ class Case:
         return replace(case, description=description, tariffs={})
 
     def only(self, members: Collection[str]) -> "Case":
-        """These components with the arcs among them. Every source stays, since rules may read its price."""
+        """Returns a case of only these components, with the arcs among them and the rules that act on them.
+
+        Every source stays, since rules may read its price.
+        """
         whole, kept = self.instance, {*members, *self.tariffs}
         instance = replace(
             whole,
@@ -130,16 +148,16 @@ class Case:
 
     @property
     def is_genetic(self) -> bool:
-        """Whether its type calls for a genetic search."""
+        """Whether the simulation's Type and variables call for a genetic search."""
         return bool(searched(self.instance)) and not is_single_level(self.instance, self.description.rules)
 
     def given(self, component: str, name: str) -> float:
-        """A parameter's value; NaN if it is absent or is a series."""
+        """Returns a component's value of a numeric parameter, or NaN if it is absent or is a series."""
         block = next(block for block in self.blocks if component in block.place)
         return float(block.column(name)[block.place[component]])
 
     def profile(self, component: str, name: str, value: object) -> Profile | None:
-        """How this value of a parameter varies over the run; None if it does not.
+        """Returns how this value of a component's parameter varies over the run, or None if it is constant.
 
         A load that comes from bills takes a run of the engine, so `compile.billed_loads` gives those.
         """
@@ -149,14 +167,14 @@ class Case:
         return files.profile(value, self.calendar)
 
     def by_step(self, source: str, name: str) -> Array:
-        """A source's series, such as its Price, in each step of the run."""
+        """Returns a source's parameter, such as its Price, for each step of the run."""
         value = effective(self.instance.named[source]).get(name)
         profile = self.profile(source, name, value)
         return profile.by_step(self.calendar) if profile else self.description.files.by_step(value, self.calendar)
 
 
 def _unpickled(digest: str, models: Mapping[str, Portable]) -> Case:
-    """An empty case, which pickle then fills."""
+    """Registers the external building models, and returns an empty case for pickle to fill."""
     if digest != code_digest():
         raise pickle.UnpicklingError("This was pickled by another version of urban-prosumer. Load the instance again.")
     for name, model in models.items():
@@ -165,6 +183,11 @@ def _unpickled(digest: str, models: Mapping[str, Portable]) -> Case:
 
 
 def build_case(description: Description, instance: Instance, outer: Findings, with_faults: bool = True) -> Case:
+    """Checks an instance, reads the files that it names, and returns its case.
+
+    Errors and warnings go to `outer`, and the case is fit to run only if there is no error. If `with_faults` is false,
+    the models' own checks of their parameters are skipped.
+    """
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
     calendar = calendar_of(instance)
     check_data(instance, description.network, rules, description.library, findings)
@@ -211,7 +234,11 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
 def _with_series_read(
     component: Component, files: LinkedFiles, calendar: Calendar, paths: list[Path], findings: Findings
 ) -> Component:
-    """A profile of an array's whole output keeps the size that it is of, so that it scales with any other."""
+    """Reads the series files of a component, and adds every file that it names to `paths`.
+
+    A profile that is the output of a whole array gets that array's size as part of its unit, so that it scales when the
+    size is changed. The component is returned with that unit.
+    """
     for name, value in component.parameters.items():
         if isinstance(value, Path):
             paths.append(value)

@@ -1,4 +1,4 @@
-"""A file of daily curves: a row for each day, with a number for each hour or part of one."""
+"""Reads a table of daily PV curves, which has a row for each day and a number for each hour or part of one."""
 
 import re
 
@@ -16,11 +16,12 @@ _LAYOUT = "Give a row for each day, with 24, 48 or 96 numbers from midnight to m
 
 
 def _filled(cells: list[str]) -> int:
+    """Returns the width of a row without the empty cells at its end."""
     return max(n + 1 for n, cell in enumerate(cells) if cell.strip()) if any(map(str.strip, cells)) else 0
 
 
 def _counts_up(table: DataTable, rows: list[Row], columns: range) -> bool:
-    """Whether these cells, of one row or of one column, are numbers that only rise."""
+    """Returns whether these cells, of one row or of one column, are numbers that only rise."""
     if not all(is_number(cell_at(cells, n)) for _, cells in rows for n in columns):
         return False
     numbers = np.concatenate([table.numbers(rows, n) for n in columns])
@@ -28,7 +29,7 @@ def _counts_up(table: DataTable, rows: list[Row], columns: range) -> bool:
 
 
 def _days(table: DataTable) -> list[Row]:
-    """The rows below any titles. No day of PV only rises, so such a row numbers the columns."""
+    """Returns the rows below any titles. A row that only rises numbers the columns, since no day of PV does so."""
     for n, row in enumerate(table.rows):
         width = _filled(row.cells)
         numbers = sum(map(is_number, row.cells))
@@ -38,6 +39,10 @@ def _days(table: DataTable) -> list[Row]:
 
 
 def read_curves(table: DataTable, findings: Findings) -> Floats:
+    """Returns the PV output in kW, with a row for each day. Raises DataError.
+
+    Columns of labels and rows of totals are left out.
+    """
     days = _days(table)
     for line, cells in (row for row in days if any(map(_SUMMARY.match, row.cells))):
         findings.warn(

@@ -1,4 +1,7 @@
-"""Building models from outside. An instance only names one; a script or an installed package supplies the class."""
+"""Finds and checks external building models.
+
+An instance only names such a model. A script registers its class, or an installed package offers it as an entry point.
+"""
 
 from importlib import metadata
 from typing import Any
@@ -14,7 +17,7 @@ from up_schema.rules.parser import ParsedRules
 from up_schema.values import BadValueError, parse_name
 
 ENTRY_POINTS = "urban_prosumer.building_models"
-# What a user may take for a part of the plant that is still ours.
+# These parameters act on our own building models, but on an external one only if its class reads them.
 _UNHEEDED = {
     "DistributionLoss",
     *(use + part for use in ("Heating", "Cooling") for part in ("Capacity", "TemperatureSlope", "PartLoadLoss")),
@@ -78,6 +81,7 @@ def _checked(model: Any) -> Any:
 
 
 def find_model(name: str) -> Any:
+    """Returns the class that is registered or installed under this name. Raises BadValueError if there is none."""
     if name not in _registered:
         offered = metadata.entry_points(group=ENTRY_POINTS)
         if name not in offered.names:
@@ -92,17 +96,21 @@ def find_model(name: str) -> Any:
 
 
 def external_models(instance: Instance) -> dict[str, Any]:
-    """The classes that a checked instance names."""
+    """Returns the classes that a checked instance names, by their names."""
     names = {str(c.parameters["ExternalModel"]) for c in instance.components if model_of(c) == "External"}
     return {name: find_model(name) for name in sorted(names)}
 
 
 def actuators_of(model: Any) -> set[str]:
+    """Returns the names of the model inputs that rules may set in this class."""
     return {target for name in getattr(model, "actuators", ()) for target in BUILDING.actuator[name].targets}
 
 
 def check_external(instance: Instance, rules: ParsedRules, findings: Findings) -> dict[str, str]:
-    """Returns the weather sensors that these models read, each with one that does."""
+    """Checks that each external model exists, and can take the parameters and rules that it is given.
+
+    Returns the weather sensors that these models read, each with the description of one model that reads it.
+    """
     models: dict[str, Any] = {}
     for building in instance.components:
         if model_of(building) == "External" and (name := building.parameters.get("ExternalModel")):
@@ -132,4 +140,5 @@ def check_external(instance: Instance, rules: ParsedRules, findings: Findings) -
 
 
 def describe(building: Component) -> str:
+    """Names a building's external model, for messages."""
     return f"ExternalModel {building.parameters['ExternalModel']} of {building.name}"

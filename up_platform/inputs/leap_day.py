@@ -1,4 +1,4 @@
-"""x"""
+"""A simulated year has 365 days, so the readers drop 29 February. This module words the warning about that."""
 
 from dataclasses import replace
 
@@ -12,7 +12,11 @@ _WEEKDAYS_NOTE = " Unless Simulation has a Year, the run's weekdays are one day 
 
 
 def with_leap_day_notes(findings: Findings, calendar: Calendar) -> Findings:
-    """A file is read once for all runs, so its note on 29 February is fitted to this run here."""
+    """Returns the findings with their note on 29 February fitted to this run.
+
+    A file is read once for all runs, so its reader cannot know whether the run passes that day. The note is removed if
+    it does not.
+    """
     found = findings.sorted()
     if all(note.message != LEAP_DAY_NOTE for note in found):
         return findings

@@ -26,9 +26,9 @@ from up_schema.files import read_bytes
 from up_schema.instance import Component, Instance
 from up_schema.values import SeriesFile
 
-# The size of a component that its `Profile` is for.
+# The parameter that gives the size for which a component's `Profile` is meant.
 RATING = "NominalPower"
-# So many files stay parsed whatever their size, and so many bytes of files whatever their number.
+# Parsed files are dropped, oldest first, only when both their number and their bytes pass these limits.
 _PARSED_FILES, _PARSED_BYTES = 8, 10_000_000
 
 
@@ -43,6 +43,11 @@ def _is_parsed_text(key: Hashable) -> bool:
 
 
 class LinkedFiles:
+    """A cache of the files that have been read, and of everything that was worked out from them.
+
+    `hashes` has the SHA-256 of each file that was read, for the record of the run.
+    """
+
     def __init__(self, kept: Mapping[Hashable, Any] | None = None) -> None:
         self._kept: dict[Hashable, Any] = dict(kept or {})
         self.hashes: dict[Path, str] = {}
@@ -50,18 +55,21 @@ class LinkedFiles:
         self.held: dict[Path, bytes] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Tables of text are large and slow to pickle. The files' bytes go, and are parsed again if need be."""
+        """Leaves out the parsed tables, which are slow to pickle.
+
+        They can be parsed again from the bytes, which stay.
+        """
         kept = {key: value for key, value in self._kept.items() if not _is_parsed_text(key)}
         return self.__dict__ | {"_kept": kept}
 
     def file_series(self) -> dict[Hashable, Any]:
-        """The series read from files: all that `profile` needs to work on another machine."""
+        """Returns the cached series of files, which is all that `profile` needs to work on another machine."""
         return {
             k: v for k, v in self._kept.items() if isinstance(k, tuple) and isinstance(k[0], SeriesFile) and k[2:] == ()
         }
 
     def renewed(self, paths: Set[Path]) -> "LinkedFiles":
-        """Itself; or, if some of these files have changed since they were read, a copy that will read them again."""
+        """Returns a copy that will read again those of these files that have changed, or this cache if none has."""
         now = LinkedFiles()
         for path in (read := (paths & self.hashes.keys()) - self.held.keys()):
             now.read(path, Location(str(path)), Findings())
@@ -72,26 +80,31 @@ class LinkedFiles:
         return copy
 
     def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """Do a piece of work once. A failure is not kept, so that it is reported each time."""
+        """Returns what is cached under `key`, and calls `make` for it the first time.
+
+        A result of None means a failure. It is not cached, so that the failure is reported each time.
+        """
         if self._kept.get(key) is None:
             self._kept[key] = make()
         kept: Kept = self._kept[key]
         return kept
 
     def keep_with_findings(self, key: Hashable, make: Callable[[Findings], Kept], findings: Findings) -> Kept:
+        """Works like `keep`, but also caches what `make` reports, and adds that to `findings` on every call."""
         own = Findings()
         kept, found = self.keep(key, lambda: (make(own), own))
         findings.extend(found.sorted())
         return kept
 
     def read(self, path: Path, named_at: Location, findings: Findings) -> bytes | None:
+        """Returns a file's bytes and notes their hash. A file that cannot be read is reported, and gives None."""
         data = self.held.get(path) or read_bytes(path, named_at, findings)
         if data is not None:
             self.hashes[path] = hashlib.sha256(data).hexdigest()
         return data
 
     def weather(self, path: Path, given: Mapping[str, float], named_at: Location, findings: Findings) -> Weather | None:
-        """`given` is what Simulation says of the site."""
+        """Reads a weather file, or returns None after an error. `given` is what Simulation says of site and year."""
 
         def read() -> Weather | None:
             # Another site must get the same bytes, or the file would have two hashes.
@@ -101,7 +114,7 @@ class LinkedFiles:
         return self.keep((Weather, path, *given.items()), read)
 
     def _forget_oldest_tables(self) -> None:
-        """A parsed file takes several times its size. One that is needed again is parsed again."""
+        """Drops the oldest parsed file if there are too many, since each takes several times its size in memory."""
         parsed = [key[1] for key in self._kept if isinstance(key, tuple) and key[0] is DataFile]
         sizes = [len(self._kept.get((bytes, path)) or b"") for path in parsed]
         if len(parsed) >= _PARSED_FILES and sum(sizes) > _PARSED_BYTES:
@@ -118,9 +131,13 @@ class LinkedFiles:
         findings: Findings,
         use: Callable[[DataFile, Callable[[Body], Body]], Kept],
     ) -> Kept | None:
-        """Pass a series' file to `use`, whose errors continue a sentence that begins with `owner`.
+        """Parses the file of a series, and returns what `use` makes of it, or None after an error.
 
-        It also gets a function that gives, for a body, the equal one that all series share.
+        A DataError from `use` is reported at its place in the file. The message of a ColumnError continues a sentence
+        that begins with `owner`.
+
+        `use` also gets a function that exchanges a `Body` for the equal one that all series share, so that the time
+        stamps of a table are read only once.
         """
         tables: list[DataTable] = []
 
@@ -156,7 +173,7 @@ class LinkedFiles:
         findings: Findings,
         use: Callable[[Recording], Kept],
     ) -> Kept | None:
-        """Find a series and pass it to `use`. None after an error."""
+        """Reads a series as a recording, and returns what `use` makes of it, or None after an error."""
 
         def found(file: DataFile, share: Callable[[Body], Body]) -> Kept:
             return use(read_recording(SeriesFinder(file, series, target, share), calendar, findings))
@@ -165,13 +182,14 @@ class LinkedFiles:
 
     @property
     def provenances(self) -> list[SeriesProvenance]:
-        """Of the series that have been read from files."""
+        """How each series was read from its file."""
         return [profile.provenance for profile in self.file_series().values() if profile.provenance]
 
     def check_series(self, component: Component, name: str, calendar: Calendar, findings: Findings) -> SeriesFile:
-        """Read the file of this parameter, so that `profile` has it.
+        """Reads the file of a component's parameter, so that `profile` has the series from then on.
 
-        Returns the series to ask for: its own, or with the size of its array if it is a profile that needs one.
+        Returns the `SeriesFile` under which to ask for it. That is the parameter's own, unless the file holds the
+        output of a whole array: the array's size is then added to its unit.
         """
         series, parameter = component.parameters[name], component.kind.parameters[name]
         assert isinstance(series, SeriesFile)
@@ -205,12 +223,13 @@ class LinkedFiles:
         return used
 
     def profile(self, value: Any, calendar: Calendar) -> Profile | None:
-        """A series on the calendar. None for a constant or a faulty file."""
+        """Returns a series on the calendar, or None for a constant and for a file that `check_series` has not read."""
         if isinstance(value, tuple):
             return self.keep((value, calendar), lambda: from_numbers(value, calendar))
         return self._kept.get((value, calendar)) if isinstance(value, SeriesFile) else None
 
     def by_step(self, value: Any, calendar: Calendar) -> Floats:
+        """Returns a constant or a series for each step of the run. Any other value gives NaN."""
         profile = self.profile(value, calendar)
         if profile:
             return profile.by_step(calendar)
@@ -218,6 +237,9 @@ class LinkedFiles:
 
 
 class FileContents(NamedTuple):
+    """What the file of an instance or of a CityLearn data set holds, before any check."""
+
+    # None if it could not be read.
     instance: Instance | None
     paths: tuple[Path, ...]
     files: LinkedFiles

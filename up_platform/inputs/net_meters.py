@@ -1,7 +1,8 @@
-"""Meters that run backwards. What they export becomes a producer, so that no later stage meets a negative load.
+"""Handles net meters, whose electricity is negative when the building exports.
 
-The buildings on the grid share one such producer, which keeps the arcs of a city in proportion to its buildings.
-A building off the grid has its own.
+The exports become the output of an added producer, so that no later stage meets a negative load. The buildings on the
+grid share one such producer, which keeps the arcs of a city in proportion to its buildings. A building off the grid has
+its own.
 """
 
 from collections import defaultdict
@@ -38,18 +39,18 @@ class NetMeters(NamedTuple):
 
 
 def has_exports(parameter: str, value: float | tuple[float, ...]) -> bool:
-    """Whether these numbers would make a building's meter a net meter."""
+    """Returns whether this value of a parameter would make a building's meter a net meter."""
     return parameter == NET_USE and (min(value) if isinstance(value, tuple) else value) < 0
 
 
 def metered(instance: Instance) -> Iterator[Component]:
-    """The buildings that are given their electricity."""
+    """Yields the buildings whose electricity use is given and not simulated."""
     models = BUILDING.parameters[NET_USE].models
     return (c for c in instance.components if c.kind is BUILDING and NET_USE in c.parameters and applies(models, c))
 
 
 def turning_the_sign(building: Component) -> str:
-    """How the user reverses its meter's sign, as a clause."""
+    """Returns a clause that tells the user how to reverse the sign of this building's meter."""
     series = building.parameters[NET_USE]
     if not isinstance(series, SeriesFile):
         return "give what is bought as positive"
@@ -63,11 +64,14 @@ def turning_the_sign(building: Component) -> str:
 def find_net_meters(
     instance: Instance, network: Network, files: LinkedFiles, calendar: Calendar, findings: Findings
 ) -> tuple[NetMeters, ...]:
-    """Of an instance as it was written. Negative values that cannot be exports are errors."""
+    """Finds the buildings that export, grouped by the producer that they will share.
+
+    The instance must be as it was written, without such producers. Negative values that cannot be exports are errors.
+    """
 
     @cache
     def exporting_kw(value: object) -> Array | None:
-        """The series by step, if it is negative in some step of the run."""
+        """Returns the series for each step if it is negative in some step of the run, and otherwise None."""
         profile = files.profile(value, calendar)
         if profile is None or profile.values.min() >= 0:
             return None
@@ -101,7 +105,7 @@ def _never_buys(building: str, kw: float) -> str:
 
 
 def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
-    """Why the negative values are no exports; empty if they may be."""
+    """Returns why the negative values cannot be exports, or an empty text if they can."""
     # Without time stamps, the reader makes no gap of a code. It is multiplied where a row's kWh become kW.
     for code in (code for code in MISSING_CODES if np.isclose(kw.min() / code, (1, 2, 4), rtol=1e-9).any()):
         return f"has {code:g}, which is a code for a missing reading and no export. Replace it with the use then."
@@ -116,7 +120,7 @@ def _fault(building: Component, kw: Array, calendar: Calendar) -> str:
 def with_surplus(
     instance: Instance, network: Network, grid: GridConnection | None, meters: Iterable[NetMeters]
 ) -> Instance:
-    """The instance with a producer for each connection, and the arcs of that."""
+    """Returns the instance with a producer added for each group of net meters, and with that producer's arcs."""
     components, arcs = [], []
     for name, buildings in meters:
         where = instance.named[buildings[0]].where(NET_USE)
@@ -131,7 +135,7 @@ def with_surplus(
 
 
 def as_written(instance: Instance) -> Instance:
-    """Undoes `with_surplus`."""
+    """Returns the instance without the producers and arcs that `with_surplus` added."""
     if not (added := {component.name for component in instance.components if component.kind is SURPLUS}):
         return instance
     return replace(

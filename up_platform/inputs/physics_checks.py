@@ -18,6 +18,8 @@ from up_schema.rules.parser import ParsedRules
 
 @dataclass(frozen=True)
 class UnitFault:
+    """A fault that a model has found in the parameters of one component in one variant."""
+
     variant: int
     component: Component
     parameters: tuple[str, ...]
@@ -34,7 +36,11 @@ class UnitFault:
 def unit_faults(
     block: Block, variants: Sequence[Overrides], files: LinkedFiles, calendar: Calendar, only_changes: bool = False
 ) -> Iterator[UnitFault]:
-    """With `only_changes`, series that no variant changes are taken to have been checked."""
+    """Yields the faults of a block in each of these variants.
+
+    They are those that the model finds itself, and pairs of series that cross though one must stay below the other.
+    With `only_changes`, pairs that no variant changes are taken to have been checked.
+    """
     units = Units(block, variants)
     # A missing parameter, reported elsewhere, is NaN here and fails no comparison.
     for fault in block.model.faults(units):
@@ -51,6 +57,7 @@ def unit_faults(
 
 
 def _crossing(names: tuple[str, str], values: tuple[Any, ...], files: LinkedFiles, calendar: Calendar) -> str:
+    """Returns a message if the first value is above the second in some step, and otherwise an empty text."""
     lower, upper = (files.by_step(value, calendar) for value in values)
     if not (crossed := lower > upper).any():
         return ""
@@ -62,7 +69,7 @@ def _crossing(names: tuple[str, str], values: tuple[Any, ...], files: LinkedFile
 
 
 def check_idle_actuators(block: Block, rules: ParsedRules, findings: Findings) -> None:
-    """Warn of rules that move a shade or an opening which the building does not have."""
+    """Warns of rules that move a shade or an opening which the building does not have."""
     written = [
         (a.actuator, rule) for rule in rules.rules for a in rule.assignments if a.actuator.component in block.place
     ]

@@ -1,4 +1,4 @@
-"""x"""
+"""Reads an instance or a CityLearn data set, applies the library and the user's changes, and checks it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,11 +18,12 @@ DEFAULT_LIBRARY = "library.xml"
 
 
 def is_dataset(path: Path) -> bool:
+    """Returns whether the path names the schema of a CityLearn data set."""
     return path.suffix.lower() == ".json"
 
 
 def read_source(path: Path, findings: Findings) -> FileContents:
-    """The instance of a file or of a CityLearn data set, the files that it came from, and those read so far."""
+    """Reads an instance from XML, from a workbook or from a CityLearn data set, without checking it."""
     if is_dataset(path):
         from up_platform.inputs.citylearn.translation import translate
 
@@ -32,12 +33,13 @@ def read_source(path: Path, findings: Findings) -> FileContents:
 
 
 def library_beside(path: Path) -> Path | None:
+    """Returns the default library in the instance's folder, if there is one."""
     beside = path.parent / DEFAULT_LIBRARY
     return beside if beside.is_file() and beside != path and not is_dataset(path) else None
 
 
 def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules] | None:
-    """The checks that need no parameter and no other file."""
+    """Reads an instance, and makes only the checks that need no parameter and no other file."""
     if (instance := read_source(path, findings).instance) is None:
         return None
     rules = check_structure(instance, findings)
@@ -48,9 +50,10 @@ def check_schema(path: Path, findings: Findings) -> tuple[Instance, ParsedRules]
 def read_case(
     path: Path, library_path: Path | None, changes: Mapping[str, Mapping[str, object]], findings: Findings
 ) -> Case | None:
-    """Make every check. `changes` holds values by `Name.Parameter`, under the name of their origin.
+    """Reads an instance and makes every check.
 
-    The case is fit to run only if `findings` has no error. It is None if too little could be read to check it.
+    `changes` maps the name of an origin, such as a command's flag, to values by `Name.Parameter`. The case is fit to
+    run only if `findings` has no error. It is None if too little could be read to check it.
     """
     return checked_case(read_source(path, findings), library_path or library_beside(path), changes, findings)
 
@@ -58,7 +61,7 @@ def read_case(
 def checked_case(
     contents: FileContents, library_path: Path | None, changes: Mapping[str, Mapping[str, object]], findings: Findings
 ) -> Case | None:
-    """`read_case`, from what `read_source` gives."""
+    """Does the work of `read_case` for a file that has already been read."""
     instance, paths, files = contents
     library = read_library(library_path, findings) if library_path else None
     if instance is None:

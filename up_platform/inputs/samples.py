@@ -1,4 +1,4 @@
-"""Reads and checks what Type DRO takes from files: its days of PV, and its tariff."""
+"""Reads and checks what Type DRO, distributionally robust optimisation, takes from files: days of PV, and a tariff."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,7 +22,10 @@ from up_schema.values import SeriesFile
 
 
 def sample_calendar(instance: Instance, calendar: Calendar) -> Calendar:
-    """The run with the days around it; the whole year if those pass its ends."""
+    """Returns the calendar of the run and the `SampleWindow` days on each side.
+
+    If those days pass an end of the year, it is the calendar of the whole year.
+    """
     reach_h = 24 * int(effective(instance.simulation)["SampleWindow"])
     first, last = calendar.position(calendar.start_hour) - reach_h, calendar.position(calendar.end_hour) + reach_h
     if first < 0 or last >= HOURS_PER_YEAR:
@@ -32,7 +35,7 @@ def sample_calendar(instance: Instance, calendar: Calendar) -> Calendar:
 
 
 def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> Floats | None:
-    """The days of `PVSamples`, in kW. None after an error."""
+    """Returns the days of the file `PVSamples` in kW, a row for each, or None after an error."""
     path, where = Path(str(instance.simulation.parameters["PVSamples"])), instance.simulation.where("PVSamples")
 
     def read(notes: Findings) -> Floats | None:
@@ -45,7 +48,7 @@ def file_curves(instance: Instance, files: LinkedFiles, findings: Findings) -> F
 
 
 def check_tariff(connection: GridConnection | None, findings: Findings) -> None:
-    """The worst case is found step by step, which a price that depends on the whole month does not allow."""
+    """Refuses a tariff whose prices depend on the whole month, since the worst case is found step by step."""
     if not connection:
         return
     grid, tariff = connection.component, connection.tariff
@@ -65,7 +68,10 @@ def check_tariff(connection: GridConnection | None, findings: Findings) -> None:
 
 
 def check_samples(instance: Instance, calendar: Calendar, files: LinkedFiles, findings: Findings) -> list[Path]:
-    """Returns the file that it has read, if any."""
+    """Checks that there are enough days of PV, and that their files can be read.
+
+    Returns the path of `PVSamples` in a list, which is empty if the days come from the arrays themselves.
+    """
     simulation = instance.simulation
     if "PVSamples" in simulation.parameters:
         if (curves := file_curves(instance, files, findings)) is not None:

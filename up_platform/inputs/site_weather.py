@@ -1,4 +1,4 @@
-"""x"""
+"""Works out which weather an instance needs, reads it, and takes the site's latitude and time zone from it."""
 
 import math
 from pathlib import Path
@@ -17,7 +17,10 @@ from up_schema.rules.syntax import sensors_read
 
 
 def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
-    """Each weather sensor that is needed, with one thing that needs it: a building only if nothing else does."""
+    """Maps each weather sensor that is needed to the label of a component or rule that needs it.
+
+    A building is named only if nothing else needs the sensor, since buildings can do with an assumed wind.
+    """
     needs: dict[str, str] = {}
     buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
     for component in reversed(buildings_last):
@@ -31,7 +34,7 @@ def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
 
 
 def _building_needs(component: Component) -> dict[str, str]:
-    """Weather files often lack wind or humidity, so a building asks for them only if it uses them."""
+    """Returns the further sensors that a building's options need. Files often lack them, so not all buildings ask."""
     values = effective(component) if model_of(component) in PHYSICAL else {}
     uses = {
         "WindSpeed": values.get("NaturalVentilation"),
@@ -46,6 +49,10 @@ def _building_needs(component: Component) -> dict[str, str]:
 def read_site_weather(
     instance: Instance, needs: dict[str, str], files: LinkedFiles, paths: list[Path], findings: Findings
 ) -> Weather | None:
+    """Reads the weather that Simulation names, checks the columns in `needs`, and adds the file to `paths`.
+
+    Returns None if no weather is named, or if it cannot be read.
+    """
     simulation = instance.simulation
     named, where = simulation.parameters.get("Weather"), simulation.where("Weather")
     if not isinstance(named, str | Path):
@@ -64,6 +71,7 @@ def read_site_weather(
 
 
 def _site(instance: Instance) -> dict[str, float]:
+    """Returns what Simulation says of the site, by the names in `SITE_PARAMETERS`."""
     given = instance.simulation.parameters
     if "ClockZone" in given:
         given = {**given, "TimeZone": calendar_of(instance).utc_offset_h or 0.0}
@@ -71,17 +79,18 @@ def _site(instance: Instance) -> dict[str, float]:
 
 
 def _year(instance: Instance) -> dict[str, float]:
-    """What chooses a year of a longer weather file."""
+    """Returns the parameters of Simulation that choose one year of a longer weather file."""
     calendar = calendar_of(instance)
     return {"Year": calendar.year, "FirstHourOfYear": calendar.first_hour} if calendar.year else {}
 
 
 def latitude_deg(instance: Instance, weather: Weather | None) -> float:
-    """The weather's comes first, as it does for the sun. NaN if nothing says."""
+    """Returns the weather file's latitude, which also places the sun, or else Simulation's. NaN if neither has one."""
     of_weather = weather.site.latitude_deg if weather else math.nan
     return _site(instance).get("Latitude", math.nan) if math.isnan(of_weather) else of_weather
 
 
 def time_zone(instance: Instance, weather: Weather | None) -> float | None:
+    """Returns the hours from UTC of the site's standard time: Simulation's, or else the weather file's, or None."""
     of_weather = weather.site.utc_offset_h if weather and not math.isnan(weather.site.utc_offset_h) else None
     return _site(instance).get("TimeZone", of_weather)

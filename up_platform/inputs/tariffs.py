@@ -1,4 +1,4 @@
-"""Finds the tariff of each source."""
+"""Builds the tariff of each source, from its parameters or from a file of the Utility Rate Database."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from up_schema.instance import Component
 
 
 def load_tariff(source: Component, files: LinkedFiles, calendar: Calendar, findings: Findings) -> Tariff:
+    """Returns a source's tariff: that of its `Tariff` file if it names one, and otherwise that of its parameters."""
     own, path, where = from_parameters(source), source.parameters.get("Tariff"), source.where("Tariff")
     if path is None:
         return own
@@ -41,7 +42,7 @@ def load_tariff(source: Component, files: LinkedFiles, calendar: Calendar, findi
                 f"The tariff's '{field}' measures over {minutes:g} minutes, but the bill is computed on steps of "
                 f"{calendar.step_minutes}. Shorter steps see higher peaks; match TimeStep and the data to it.",
             )
-    # What the user says of exports counts before what the file says.
+    # What the parameters say of exports overrides what the file says.
     tariff = rate.tariff
     if {"SellPrice", "SellPricePeriods"} & source.parameters.keys():
         origins = {"Price": tariff.overlays, "SellPrice": own.overlays}
@@ -50,7 +51,10 @@ def load_tariff(source: Component, files: LinkedFiles, calendar: Calendar, findi
 
 
 def price_profile(tariff: Tariff, name: str, value: object, files: LinkedFiles, calendar: Calendar) -> Profile | None:
-    """The price in each step: the tariff's where it has one, else the parameter's. None for a constant."""
+    """Returns a price over the run, or None if it is constant.
+
+    The tariff's price applies in the hours for which it has one, and the parameter's `value` in all others.
+    """
     own = files.profile(value, calendar)
     if own and own.repeats and calendar.tariff_time is not calendar.schedule_time:
         # Other patterns repeat in standard time, so this one is written out.

@@ -1,4 +1,8 @@
-"""Reads a rate of OpenEI's Utility Rate Database. A field that would change the bill and is not modelled is refused."""
+"""Reads a rate of OpenEI's Utility Rate Database (URDB), in the JSON that its API returns.
+
+A rate has *periods*, each with *tiers* of price, and schedules that give the period of each hour by month, for weekdays
+and for weekends. A field that would change the bill and is not modelled is refused.
+"""
 
 import json
 import re
@@ -15,7 +19,8 @@ from up_schema.calendar import DAYS_IN_MONTH
 from up_schema.diagnostics import Findings, Location, listing, quoted
 from up_schema.values import LARGEST, clean
 
-# Descriptions, and conditions for taking the rate. There is one meter, so the charge for further ones is here too.
+# These fields describe the rate or say who may take it. The charge for further meters is among them, since a site has
+# one meter.
 _NO_EFFECT = re.compile(
     r"label|uri|name|utility|utility_info|eiaid|sector|servicetype|country|approved|is_default|description"
     r"|source(parent)?|supersedes|supercedes|revisions|(start|end)date|latest_update|phasewiring|voltage\w+"
@@ -36,8 +41,10 @@ _ELSEWHERE = "Remove it from the file to price the rate without it, or give the 
 
 @dataclass(frozen=True)
 class UrdbRate:
+    """A rate as it was read, with the errors that were found in it."""
+
     tariff: Tariff
-    # Fields that assume a length of step, in minutes.
+    # For each field that assumes a length of step, that length in minutes.
     intervals: dict[str, float]
     findings: Findings
 
@@ -49,7 +56,7 @@ class _FieldError(ValueError):
 
 
 def read_urdb(path: Path, data: bytes) -> UrdbRate:
-    """The tariff can be used only if the findings have no error."""
+    """Reads a rate. Its tariff can be used only if its findings have no error."""
     text, findings = decode(data), Findings()
     try:
         reader = _Reader(_find_rate(text))
@@ -65,7 +72,7 @@ def read_urdb(path: Path, data: bytes) -> UrdbRate:
 
 
 def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON would keep the last of two values without a word."""
+    """Builds a JSON object, and refuses a name with two values, of which `json` would silently keep the last."""
     fields = dict(pairs)
     for name, value in pairs:
         if value is not fields[name] and value != fields[name]:
@@ -74,6 +81,7 @@ def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _find_rate(text: str) -> dict[str, Any]:
+    """Returns the one rate in the text, which may be wrapped in a list, in `items` or in a JSON string."""
     content = json.loads(text, object_pairs_hook=_fields)
     content = json.loads(content, object_pairs_hook=_fields) if isinstance(content, str) else content
     content = content.get("items", content) if isinstance(content, dict) else content
@@ -143,6 +151,7 @@ class _Reader:
         return str(known[key])
 
     def _table(self, fields: dict[str, Any], name: str, shape: tuple[int, ...]) -> Array:
+        """Returns a field as an array of numbers, which must have this shape."""
         table = np.array(fields.get(name, []), dtype=object)
         if table.shape != shape:
             raise _FieldError(name, f"is missing or has the wrong size. Give {' by '.join(map(str, shape))} numbers.")
@@ -151,7 +160,7 @@ class _Reader:
     def _periods(
         self, fields: dict[str, Any], structure: str, schedules: list[str], keys: set[str]
     ) -> list[tuple[Array, list[dict[str, Any]]]]:
-        """The grid and the tiers of each period that the schedules use."""
+        """Returns, for each period that the schedules use, a mask of `GRID_SHAPE` for its hours, and its tiers."""
         periods = fields[structure]
         if not isinstance(periods, list) or not all(isinstance(tiers, list) for tiers in periods):
             raise _FieldError(structure, "is not a list of periods, each a list of tiers. Download the rate again.")
@@ -171,7 +180,7 @@ class _Reader:
         return used
 
     def _ladder(self, field: str, tiers: list[dict[str, Any]]) -> list[tuple[float, float]]:
-        """Each tier's start and price. The last tier has no end."""
+        """Returns the amount at which each tier starts, and its price. The last tier has no end."""
         starts = [0.0, *(_number(field, tier.get("max"), 1e39) for tier in tiers[:-1])]
         if starts != sorted(starts):
             raise _FieldError(field, "has tiers whose 'max' does not rise. Put them in order.")
@@ -230,7 +239,10 @@ class _Reader:
                 self.intervals["demandwindow"] = _number("demandwindow", fields["demandwindow"])
 
     def _amount(self, old: str, new: str, unit_field: str) -> tuple[float, str]:
-        """A charge under its older name, which is per month, or under its newer one, which has a unit."""
+        """Returns a charge and its unit.
+
+        The older field is always per month, and the newer one has a field for its unit.
+        """
         fields = self._take(old, new, unit_field)
         monthly, amount = (_number(name, fields.get(name, 0)) for name in (old, new))
         if not amount:

@@ -16,13 +16,13 @@ from up_schema.bills import DAY, Reading
 from up_schema.calendar import DAYS_PER_YEAR, Calendar, Integers
 from up_schema.diagnostics import Findings, listing, quoted
 
-# Bills seldom begin with the year. Beyond this, they are of another one than was asked for.
+# Bills seldom begin with the year. They count as another year's only if they pass its ends by more days than this.
 _NEAR_DAYS = 45
 
 
 @lru_cache(maxsize=4096)
 def day_numbers(first: date, stop: date) -> Integers:
-    """The place of each of these days in the calendar's year, from 0 for 1 January. A 29 February has none."""
+    """Returns the day of the year, from 0, of each day from `first` to before `stop`. 29 February is left out."""
     days = np.arange(np.datetime64(first), np.datetime64(stop))
     years = days.astype("datetime64[Y]")
     numbers, lengths = ((later - years.astype(days.dtype)).astype(np.int64) for later in (days, years + 1))
@@ -36,6 +36,8 @@ def _years_later(day: date, years: int) -> date:
 
 @dataclass(frozen=True, eq=False)
 class Placed:
+    """A bill with its days in the calendar's year."""
+
     reading: Reading
     # The numbers of all its days, and of those within the twelve months that are used.
     days: Integers
@@ -44,14 +46,14 @@ class Placed:
 
 @dataclass(frozen=True, eq=False)
 class MeterYear:
-    """Twelve months of a meter, and of those that took its place."""
+    """Twelve months of the bills of one meter, and of any meters that took its place."""
 
     bills: tuple[Placed, ...]
     meters: tuple[str, ...] = ()
 
     @cached_property
     def is_billed(self) -> NDArray[np.bool_]:
-        """For each day of the year."""
+        """For each day of the year, whether a bill covers it."""
         found = np.zeros(DAYS_PER_YEAR, dtype=bool)
         for bill in self.bills:
             found[bill.used] = True
@@ -59,11 +61,11 @@ class MeterYear:
 
     @property
     def daily_kwh(self) -> float:
-        """The mean of its bills."""
+        """The mean use in a day, over all its bills."""
         return sum(bill.reading.kwh for bill in self.bills) / sum(bill.reading.days for bill in self.bills)
 
     def even_kwh(self) -> Floats:
-        """For each day of the year, an equal share of its bill; NaN if it has none."""
+        """Returns the use in each day of the year, with each bill spread evenly. A day without a bill is NaN."""
         kwh = np.full(DAYS_PER_YEAR, np.nan)
         for bill in self.bills:
             kwh[bill.used] = bill.reading.kwh / bill.reading.days
@@ -71,7 +73,7 @@ class MeterYear:
 
 
 def interval_of(bills: Iterable[Placed]) -> Literal["day", "month", "bill"]:
-    """`month` is for calendar months."""
+    """Returns whether the bills are all single days, all calendar months, or of any other periods (`bill`)."""
     readings = [bill.reading for bill in bills]
     if all(reading.days == 1 for reading in readings):
         return "day"
@@ -79,6 +81,7 @@ def interval_of(bills: Iterable[Placed]) -> Literal["day", "month", "bill"]:
 
 
 def meter_words(names: Sequence[str]) -> str:
+    """Names one or more meters, for messages."""
     shown = (quoted(name) if name else "with no name" for name in names)
     return f"the meter{'s' * (len(names) > 1)} {listing(shown, most=4)}"
 
@@ -88,7 +91,10 @@ def _kwh_within(readings: Iterable[Reading], start: date, stop: date) -> float:
 
 
 def _succession_words(meters: Mapping[str, Sequence[Reading]], start: date, stop: date) -> str:
-    """Continues a sentence whose subject is the bills of these meters, which are used from `start` to `stop`."""
+    """Words the warning that these meters are taken as one, whose bills are used from `start` to `stop`.
+
+    The text continues a sentence whose subject is the bills.
+    """
     parts = []
     for name, own in meters.items():
         kwh, used_kwh = sum(reading.kwh for reading in own), _kwh_within(own, start, stop)
@@ -101,7 +107,7 @@ def _succession_words(meters: Mapping[str, Sequence[Reading]], start: date, stop
 
 
 def _twelve_months(first: date, stop: date, calendar: Calendar) -> tuple[date, date]:
-    """Of those from `first` to `stop`: the nearest to the calendar's Year, or else the last."""
+    """Chooses twelve months between `first` and `stop`: the nearest to the calendar's Year, or without one the last."""
     start = _years_later(stop, -1)
     if calendar.year is not None and start > first:
         start = max(first, min(start, _start_of_data(calendar)))
@@ -116,7 +122,11 @@ def _start_of_data(calendar: Calendar) -> date:
 def place(
     meters: Mapping[str, Sequence[Reading]], calendar: Calendar, owner: str, findings: Findings
 ) -> list[MeterYear]:
-    """Each meter's readings are in order, and do not overlap. `owner` is a plural, such as `The gas bills of A`."""
+    """Chooses twelve months of each meter's bills, and puts them on the calendar.
+
+    Each meter's readings must be in order and must not overlap. `owner` is the subject of the messages, and is a plural
+    such as `The gas bills of A`.
+    """
     joined, years = successions(meters), []
     whole = min(own[0].first for _, own in joined), max(own[-1].stop for _, own in joined)
     common_start, common_stop = _twelve_months(*whole, calendar)
@@ -156,7 +166,7 @@ def _is_of_other_year(first: date, stop: date, calendar: Calendar) -> bool:
 
 
 def spans_in_words(marked: NDArray[np.bool_]) -> str:
-    """The marked days of the year, like `3 Mar to 2 Apr`."""
+    """Words the marked days of the year, like `3 Mar to 2 Apr`."""
     edges = spans(marked).tolist()
     if len(edges) > 1 and edges[0][0] == 0 and edges[-1][1] == DAYS_PER_YEAR:
         edges[-1][1] = edges.pop(0)[1]

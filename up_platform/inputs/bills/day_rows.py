@@ -1,4 +1,4 @@
-"""Which days the rows of a meter's file stand for, when each is a day, a month or a bill."""
+"""Works out which days the rows of a meter's file stand for, when each row is a day, a month or a bill."""
 
 import math
 import re
@@ -30,12 +30,12 @@ class DatedRow:
     day: date
     kwh: float
     location: Location
-    # Where the file has two dates to a row; `day` is then the start.
+    # Given only if the file has two dates in a row, and `day` is then the start.
     end: date | None = None
 
 
 def _between_two_dates(rows: Sequence[DatedRow], findings: Findings) -> list[Reading]:
-    """The readings of rows that have a start and an end, in order."""
+    """Returns the readings of rows that have a start and an end."""
     written = [(row.day, row.end or row.day) for row in rows]
     readings = [Reading(*span, row.kwh, row.location) for span, row in zip(periods(written), rows, strict=True)]
     for reading, dates in zip(readings, written, strict=True):
@@ -47,7 +47,7 @@ def _between_two_dates(rows: Sequence[DatedRow], findings: Findings) -> list[Rea
 
 
 def _from_date_to_date(rows: Sequence[DatedRow], starts: bool, findings: Findings) -> list[Reading]:
-    """The readings of rows that have one date: their last day, or with `starts` their first."""
+    """Returns the readings of rows that have one date, which is their last day, or with `starts` their first."""
     readings, shift = [], timedelta(not starts)
     for earlier, later in pairwise(rows):
         own = earlier if starts else later
@@ -68,11 +68,13 @@ def _from_date_to_date(rows: Sequence[DatedRow], starts: bool, findings: Finding
 
 
 def _month(day: date) -> tuple[date, date]:
+    """Returns the first day of this day's month, and that of the next month."""
     first = day.replace(day=1)
     return first, (first + _LONGEST_MONTH_DAYS * DAY).replace(day=1)
 
 
 def _readings(rows: Sequence[DatedRow], mark: str | None, title: str, findings: Findings) -> list[Reading]:
+    """Returns the readings of rows that are in order, as days, months or bills, whichever their dates suggest."""
     if all(row.end for row in rows):
         return _between_two_dates(rows, findings)
     steps = [(later.day - earlier.day).days for earlier, later in pairwise(rows)]
@@ -91,7 +93,10 @@ def _readings(rows: Sequence[DatedRow], mark: str | None, title: str, findings: 
 def year_of_rows(
     rows: Sequence[DatedRow], mark: str | None, title: str, calendar: Calendar, findings: Findings
 ) -> MeterYear | None:
-    """None after an error. `title` is that of the dates, and `mark` is `start` or `end` if it says which they are."""
+    """Puts a meter's rows on the calendar, or returns None after an error.
+
+    `title` is the title of the column of dates. `mark` is `start` or `end` if the file says which the dates are.
+    """
     rows, own = sorted(rows, key=lambda row: row.day), Findings()
     for row in (
         row for row in rows if not all(FIRST_YEAR <= d.year <= LAST_YEAR for d in (row.day, row.end or row.day))

@@ -1,4 +1,4 @@
-"""A meter's readings on the calendar. Unlike a series, they may have gaps and cover a part of the year."""
+"""Reads a meter's file for a calibration. Unlike a series, it may have gaps and may cover only a part of the year."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,15 +30,18 @@ Interval = Literal["hour", "day", "month", "bill"]
 
 @dataclass(frozen=True, eq=False)
 class MeasuredUse:
-    # In each of the 8,760 hours from 1 January. NaN where any part of the hour has no reading.
+    """The energy that a meter has measured, on the calendar's year."""
+
+    # The energy in each of the 8,760 hours from 1 January. It is NaN where any part of the hour has no reading.
     kwh: Floats
     # The shortest span over which sums of `kwh` were measured. A day's or month's energy is spread evenly.
     interval: Interval
-    # The readings themselves, where they are bills: of any days, or of months with a start and an end.
+    # The readings themselves, if they are bills. Calendar months count as bills if the file gives their start and end.
     bills: MeterYear | None = None
 
     @staticmethod
     def of_days(year: MeterYear, have_ends: bool) -> "MeasuredUse":
+        """Spreads readings of whole days over their hours. `have_ends` is whether the file gave two dates for each."""
         interval = interval_of(year.bills)
         are_bills = interval == "bill" or (interval == "month" and have_ends)
         return MeasuredUse((year.even_kwh() / 24).repeat(24), interval, year if are_bills else None)
@@ -52,7 +55,12 @@ def read_meter(
     outer: Findings,
     measures: str = "ElectricityUse",
 ) -> MeasuredUse | None:
-    """None after an error. Without a unit, rows shorter than a day are kW, and longer ones are kWh."""
+    """Reads a meter's file, or returns None after an error.
+
+    `measures` names the parameter of a building that it meters.
+
+    If no unit is stated, rows shorter than a day are taken as kW, and longer ones as kWh.
+    """
     target, findings = target_of(BUILDING.parameters[measures])._replace(how_else_to_add=ADD_METERS), Findings()
 
     def amounts_kwh(recording: Recording) -> Floats:
@@ -96,13 +104,13 @@ def read_meter(
 
 
 def _are_days_or_more(stamps: Stamps) -> bool:
-    """A day may have 23 hours."""
+    """Returns whether the rows are at least a day long. A day has only 23 hours when the clocks go forward."""
     given = stamps.lengths_min
     return bool(stamps.step_min >= DAY_MIN - 60 or (given is not None and (given >= DAY_MIN - 61).all()))
 
 
 def _amounts_kwh(recording: Recording, findings: Findings) -> Floats:
-    """Of rows that are days, months or bills."""
+    """Returns the energy of each row, for rows that are days, months or bills."""
     factors, _, is_amount = recording.conversions()
     stated, stamps, title = recording.stated, recording.stamps, quoted(recording.title)
     if stated and not np.all(is_amount):
@@ -121,7 +129,7 @@ def _amounts_kwh(recording: Recording, findings: Findings) -> Floats:
 
 
 def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> MeasuredUse:
-    """Twelve rows, by the first column that names all the months."""
+    """Reads twelve rows without time stamps as months, in the order of the first column that names them all."""
     hours, year = 24 * np.array(DAYS_IN_MONTH), list(range(1, 13))
     columns = (column for column in range(len(recording.body.titles)) if column != recording.index)
     named = ([month_of(cell_at(cells, column)) for _, cells in recording.rows] for column in columns)
@@ -132,14 +140,18 @@ def _of_months(recording: Recording, kwh: Floats, findings: Findings) -> Measure
 
 
 def _days(minutes: Floats, stamps: Stamps) -> list[date]:
-    """A midnight of summer time is 23:00 the day before in standard time, and in UTC may be earlier still."""
+    """Returns the date of each stamp.
+
+    A midnight of summer time is 23:00 the day before in standard time, and may be earlier still in UTC. Such stamps
+    count for the day that follows.
+    """
     early_min = 3 * 60 if stamps.lengths_min is None or (stamps.minutes % DAY_MIN).any() else 0
     early_min *= bool(stamps.utc_offsets_min is not None or (stamps.minutes % DAY_MIN == DAY_MIN - 60).any())
     return ((minutes + early_min) // DAY_MIN).astype("datetime64[D]").tolist()  # type: ignore[no-any-return]
 
 
 def _dated_rows(recording: Recording, stamps: Stamps, kwh: Floats) -> list[DatedRow]:
-    # A Where that names several meters gains nothing from a list of them.
+    # If Where itself names several meters, a list of the meters in the file would not help.
     names_one = all(len(own) == 1 for own in conditions(recording.series.where).values())
     if names_one and len(np.unique(stamps.minutes)) < len(kwh) and (fault := recording.several_series()):
         raise ColumnError(fault.line, f"{fault} {ADD_METERS}", fault.column)

@@ -1,4 +1,8 @@
-"""The bills of a case on its calendar, and the loads of the buildings that are known by them."""
+"""Puts the bills of a case on its calendar, and prepares the buildings whose loads come from bills.
+
+Such a building gets the shape of its load from a simulated building, its *shaping building*, and the amount from its
+bills. `compile.billed_loads` does that simulation.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -25,16 +29,21 @@ from up_schema.values import SeriesFile
 
 @dataclass(frozen=True, eq=False)
 class SiteBills:
+    """The bills of all buildings of a case."""
+
     # By building and carrier, a year of each meter.
     meters: Mapping[str, Mapping[Carrier, list[MeterYear]]] = field(default_factory=dict)
     # For each building that takes loads from its bills: itself, and the building that is simulated for their shape.
     shaped: Mapping[str, tuple[Component, Component]] = field(default_factory=dict)
-    # By building and sensor. The first run fills it, and all variants of the case share it.
+    # The loads that come from bills, by building and sensor. The first run fills this, and all variants share it.
     loads: dict[tuple[str, str], Profile] = field(default_factory=dict)
 
 
 def shaping_buildings(instance: Instance) -> dict[str, Component]:
-    """A design variable does not move the shape, so that a design has the same loads in a search as after it."""
+    """Returns the shaping building of each building that takes loads from its bills.
+
+    A design variable does not change the shape, so that a design has the same loads in a search as after it.
+    """
     chosen = defaultdict(set)
     for variable in instance.design_variables:
         chosen[variable.component].add(variable.name)
@@ -45,6 +54,7 @@ def shaping_buildings(instance: Instance) -> dict[str, Component]:
 def place_bills(
     instance: Instance, network: Network, calendar: Calendar, files: LinkedFiles, findings: Findings
 ) -> SiteBills:
+    """Puts the bills of every building on the calendar, and checks the shaping buildings."""
     meters = {}
     for building in (c for c in instance.components if "Bills" in c.parameters and bills_of(c)):
         key = MeterYear, building.name, bills_of(building), calendar.year, calendar.first_hour
@@ -55,7 +65,7 @@ def place_bills(
 
 
 def _check_shapers(shapers: Instance, network: Network, run: Calendar, files: LinkedFiles, findings: Findings) -> None:
-    """They are simulated for a whole year, however short the run is."""
+    """Checks the shaping buildings for a whole year, since they are simulated for one however short the run is."""
     year = run.whole_year(run.step_minutes)
     for building in shapers.components:
         for name in (name for name, value in building.parameters.items() if isinstance(value, SeriesFile)):
@@ -72,7 +82,7 @@ def _placed(building: Component, calendar: Calendar, findings: Findings) -> dict
 
 
 def unbilled_days(year: MeterYear, calendar: Calendar) -> NDArray[np.bool_]:
-    """For each day of the year, whether it is in the run and has no bill."""
+    """Returns, for each day of the year, whether it is in the run and has no bill."""
     in_run = np.zeros(DAYS_PER_YEAR, dtype=bool)
     in_run[calendar.sensors["Date"] - 1] = True
     return in_run & ~year.is_billed

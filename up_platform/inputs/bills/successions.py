@@ -1,4 +1,7 @@
-"""Finds the meters that take turns: one was replaced, or its name was typed in two ways. They count as one."""
+"""Finds successions: meters that follow one another, as when one was replaced or its name was typed in two ways.
+
+The meters of a succession count as one meter.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,13 +14,15 @@ _MOST_SLACK_DAYS, _MOST_SHARED_DAYS = 7, 35
 
 
 class Succession(NamedTuple):
+    """The names of meters that follow one another, and their joined readings."""
+
     meters: tuple[str, ...]
     # In order, and without overlaps.
     readings: Sequence[Reading]
 
 
 def _as_one(earlier: Sequence[Reading], later: Sequence[Reading]) -> list[Reading] | None:
-    """The readings of both with all their energy. None if the meters ran side by side."""
+    """Joins the readings of two meters and keeps all their energy. Returns None if the meters ran side by side."""
     first, *rest = sorted([*earlier, *later], key=lambda reading: (reading.first, reading.stop))
     joined, may_share = [first], len(earlier) > 1 and len(later) > 1
     for bill in rest:
@@ -33,7 +38,10 @@ def _as_one(earlier: Sequence[Reading], later: Sequence[Reading]) -> list[Readin
 
 
 def successions(meters: Mapping[str, Sequence[Reading]]) -> list[Succession]:
-    """Each meter's readings are in order. One that could follow several others follows the nearest in time."""
+    """Groups meters into successions. Each meter's readings must be in order.
+
+    A meter that could follow several others follows the nearest in time.
+    """
     found: list[Succession] = []
     for name, own in sorted(meters.items(), key=lambda meter: meter[1][0].first):
         pauses_days = [min(abs((own[0].first - bill.stop).days) for bill in other.readings) for other in found]

@@ -19,15 +19,20 @@ _CLEARLY = 2
 
 @dataclass(frozen=True)
 class DatasetPeriod:
+    """The rows of a data set that are used, and their calendar."""
+
     simulated: range
     # The rows that the instance has as series: all, if they make whole hours of at most a year.
     kept: range
-    # Of the kept rows.
+    # The calendar of the kept rows.
     calendar: Calendar
 
     @property
     def settings(self) -> dict[str, float | str]:
-        """For Simulation, where they are not the usual ones."""
+        """The parameters of Simulation that give the simulated rows.
+
+        FirstHourOfYear and TimeStep are left out if usual.
+        """
         calendar, hours = self.calendar, self.calendar.sensors["CumulativeHour"]
         start, end = (float(hours[self.kept.index(self.simulated[n])]) for n in (0, -1))
         settings: dict[str, float | str] = {"FirstWeekday": calendar.first_weekday, "StartHour": start, "EndHour": end}
@@ -36,7 +41,10 @@ class DatasetPeriod:
 
 
 def read_window(schema: Entry) -> tuple[int, int | None, int] | None:
-    """The first and last row, and the rows in an hour. None after an error."""
+    """Returns the first simulated row, the last if the schema names it, and the rows in an hour.
+
+    None after an error.
+    """
     entries = [schema[f"simulation_{end}_time_step"] for end in ("start", "end")] + [schema["seconds_per_time_step"]]
     first, last, seconds = values = [entry.whole() for entry in entries]
     if any(value is None and entry.value is not None for value, entry in zip(values, entries, strict=True)):
@@ -51,7 +59,7 @@ def read_window(schema: Entry) -> tuple[int, int | None, int] | None:
 
 
 def read_clock(schema: Entry, sheets: Sequence[dict[str, DatasetFile]]) -> DatasetPeriod | None:
-    """`sheets` are those of each building. None after an error."""
+    """Finds the period of a data set, or returns None after an error. `sheets` has the files of each building."""
     if (window := read_window(schema)) is None or not sheets:
         return None
     (first, last, per_hour), energy = window, [own["energy_simulation"] for own in sheets]
@@ -83,6 +91,7 @@ def read_clock(schema: Entry, sheets: Sequence[dict[str, DatasetFile]]) -> Datas
 
 
 def _fits_step(schema: Entry, sheet: DatasetFile, per_hour: int) -> bool:
+    """Checks that the file has as many rows in an hour as the schema says."""
     changes = np.flatnonzero(np.diff(sheet.columns["hour"]))
     found = int(np.median(np.diff(changes))) if len(changes) > 1 else per_hour
     if found != per_hour:
@@ -94,7 +103,10 @@ def _fits_step(schema: Entry, sheet: DatasetFile, per_hour: int) -> bool:
 
 
 def _hours(sheet: DatasetFile, rows: range) -> Array:
-    """From 1 to 24. An hour 0 is the last of its day if the next day begins after it, and else the first."""
+    """Returns the hour of each of these rows, from 1 to 24.
+
+    An hour 0 is the last of its day if the next day begins after it, and otherwise the first.
+    """
     hour, day = sheet.columns["hour"], sheet.columns["day_type"]
     if hour.min() == 0:
         hour = np.where(hour == 0, 24, hour) if 1 in hour[1:][np.diff(day) != 0] else hour + 1
@@ -102,7 +114,10 @@ def _hours(sheet: DatasetFile, rows: range) -> Array:
 
 
 def _calendar(sheet: DatasetFile, rows: range, per_hour: int) -> Calendar:
-    """The files have no day of the month, so the first turn of a month gives it. With none, they begin on the 1st."""
+    """Returns the calendar of these rows, whose first weekday is still to be found.
+
+    The files have no day of the month, so a change of the month gives it. If there is none, they begin on the 1st.
+    """
     month = sheet.columns["month"].astype(int)
     month_starts_h = 24 * np.cumsum([0, *DAYS_IN_MONTH])
     turns = np.flatnonzero(np.diff(month)) + 1
@@ -116,6 +131,7 @@ def _calendar(sheet: DatasetFile, rows: range, per_hour: int) -> Calendar:
 
 
 def _check_hours(schema: Entry, sheet: DatasetFile, clock: DatasetPeriod) -> bool:
+    """Checks a file's hours and months against the calendar. Returns False if an hour is wrong."""
     rows, sensors = clock.kept, clock.calendar.sensors
     hours, months = _hours(sheet, rows), sheet.columns["month"][rows.start : rows.stop]
     if (wrong := hours != sensors["Hour"]).any():
@@ -134,6 +150,7 @@ def _check_hours(schema: Entry, sheet: DatasetFile, clock: DatasetPeriod) -> boo
 
 
 def _with_weekday(schema: Entry, sheets: Sequence[dict[str, DatasetFile]], clock: DatasetPeriod) -> Calendar:
+    """Returns the calendar with the first weekday that the column day_type implies."""
     sheet, rows, calendar = sheets[0]["energy_simulation"], slice(clock.kept.start, clock.kept.stop), clock.calendar
     day_type = sheet.columns["day_type"][rows].astype(int)
     prices = [own["pricing"].columns[PRICE][rows] for own in sheets[:1] if "pricing" in own]
@@ -152,9 +169,10 @@ def _with_weekday(schema: Entry, sheets: Sequence[dict[str, DatasetFile]], clock
 
 
 def _one_is_sunday(values: Array, day_type: Array, hour: Array) -> bool | None:
-    """CityLearn's paper counts from Sunday, its manual from Monday, and there are data sets of both kinds.
+    """Returns whether day_type 1 is Sunday and not Monday, or None if these values do not show which.
 
-    Either way 2 to 5 are working days, and one of 1 and 6 is not. None if these values do not show which.
+    CityLearn's paper counts from Sunday and its manual from Monday, and there are data sets of both kinds. Either way 2
+    to 5 are working days, so that of 1 and 6 whose daily profile differs more from theirs is at the weekend.
     """
     profiles = []
     for days in ((2, 3, 4, 5), (1,), (6,)):

@@ -1,4 +1,4 @@
-"""The CSV files of a data set, each read once."""
+"""Reads and checks the CSV files of a data set, each of them once."""
 
 import math
 from collections.abc import Sequence
@@ -40,6 +40,8 @@ ZERO_IF_ABSENT = (PRICE, *(f"{PRICE}_predicted_{n}" for n in (1, 2, 3)), CARBON)
 
 @dataclass(frozen=True, eq=False)
 class DatasetFile:
+    """One CSV file: the line of each row, and the columns of numbers by their titles."""
+
     path: Path
     lines: list[int]
     columns: dict[str, Array]
@@ -49,6 +51,8 @@ class DatasetFile:
 
 
 class DatasetFiles:
+    """Reads the files that the buildings of a schema name."""
+
     def __init__(self, schema: Entry, path: Path, files: LinkedFiles) -> None:
         self._files, self._findings, self._folder = files, schema.findings, _folder(schema["root_directory"], path)
         self._read: dict[tuple[Path, str], DatasetFile | None] = {}
@@ -58,7 +62,7 @@ class DatasetFiles:
         return list(dict.fromkeys(path for path, _ in self._read if path in self._files.hashes))
 
     def of(self, building: Entry) -> dict[str, DatasetFile] | None:
-        """By key of the schema. None after an error."""
+        """Returns a building's files by their keys in the schema, or None after an error."""
         sheets = {}
         for key in _NEEDED:
             required = key in ("energy_simulation", "weather")
@@ -83,7 +87,10 @@ class DatasetFiles:
 
 
 def _folder(entry: Entry, schema_path: Path) -> Path:
-    """CityLearn counts a relative root from the working folder, so that is tried second."""
+    """Returns the folder of the files. A relative root is tried from the schema's folder, then from the working one.
+
+    CityLearn itself counts it from the working folder.
+    """
     if (root := entry.text()) is None:
         return schema_path.parent
     for start in (schema_path.parent, Path()):
@@ -124,7 +131,7 @@ def _is_mostly_numbers(rows: Sequence[Row], index: int) -> bool:
 
 
 def _numbers(table: DataTable, rows: Sequence[Row], index: int, bounds: tuple[float, float] | None) -> Array:
-    """Without bounds, cells may be blank."""
+    """Returns a column as numbers, which must lie within `bounds`. A column without bounds may have blank cells."""
     values = table.numbers(rows, index, blanks=bounds is None)
     low, high = bounds or (-math.inf, math.inf)
     if (outside := (values < low) | (values > high)).any():

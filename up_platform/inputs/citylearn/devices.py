@@ -1,4 +1,7 @@
-"""A schema's devices as kinds and parameters, with what it leaves out drawn or sized as CityLearn does."""
+"""Turns a schema's devices into kinds and parameters.
+
+What it leaves out is drawn at random or sized as CityLearn does.
+"""
 
 import hashlib
 import math
@@ -42,12 +45,17 @@ Parameters = dict[str, Value]
 
 
 class Equipment(NamedTuple):
+    """A device as the name of a kind in the catalogue, and its parameters."""
+
     kind: str
     parameters: Parameters
 
 
 class Device:
-    """`columns` hold the simulated rows of its building, or nothing if those could not be read."""
+    """One device of a building in the schema.
+
+    `columns` holds the simulated rows of its building, and is empty if those could not be read.
+    """
 
     def __init__(self, schema: Entry, building: Entry, key: str, columns: Mapping[str, Array], step_h: float) -> None:
         self._schema, self._building, self._entry = schema, building, building[key]
@@ -55,7 +63,7 @@ class Device:
         self._service = key.partition("_")[0]
 
     def resolve(self) -> Equipment | None:
-        """Its kind and parameters, but for series. None if its type is not known."""
+        """Returns the device's kind and its parameters other than series, or None if its type is not known."""
         entry, types = self._entry, [_MODULE + name for name in DEVICES[self._entry.key]]
         entry.allow(("type", "autosize", "autosize_attributes", "attributes"))
         if entry["type"].value not in types:
@@ -77,7 +85,10 @@ class Device:
 
     @cached_property
     def _draw(self) -> float:
-        """CityLearn starts its generator again for each draw, so all draws of a device share one number."""
+        """The device's random number from 0 to 1.
+
+        CityLearn seeds its generator again for each draw, so they all share it.
+        """
         if (seed := self._given["random_seed"].whole()) is None:
             if self._schema["random_seed"].value is None:
                 self._schema["random_seed"].wrong("a whole number, since values that devices leave out are drawn by it")
@@ -100,11 +111,15 @@ class Device:
         return low if low == high else low + self._draw * (high - low)
 
     def _value(self, name: str, absent: float | Range, low: float = 0, high: float = 1, above: bool = False) -> float:
+        """Returns an attribute. If it is left out, `absent` gives its value, or the range from which to draw one."""
         value = self._given[name].number(low, high, above)
         return value if value is not None else self._drawn(absent) if isinstance(absent, tuple) else float(absent)
 
     def _size(self, name: str, per_demand: Array | float, usual_factor: Range = (1, 1)) -> float:
-        """As given; or with `autosize`, the most that the demand of a row takes."""
+        """Returns a size as it is given, or with `autosize` as the largest demand takes it, times a safety factor.
+
+        `per_demand` is the size that one kWh of demand in a row takes.
+        """
         given, options = self._value(name, 0, high=LARGEST), self._entry["autosize_attributes"]
         if not self._entry["autosize"].flag():
             return given
@@ -133,6 +148,7 @@ class Device:
         return "ElectricHeater", {"NominalPower": size_kw, "Efficiency": efficiency}
 
     def _stored(self, empty: float) -> Parameters:
+        """Returns the parameters that tanks and batteries share. `empty` is the initial state if none is given."""
         # CityLearn's loss is linear within a step.
         loss = self._value("loss_coefficient", (0.001, 0.009), high=0.999)
         return {

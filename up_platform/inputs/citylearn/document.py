@@ -1,4 +1,4 @@
-"""A JSON file whose every entry knows its line, and reports there when it is not what is asked for."""
+"""Parses a JSON file so that every entry knows its line, and can report an error there."""
 
 import json
 import math
@@ -22,7 +22,11 @@ _REMARKS = re.compile(r"[_$#/].*|comments?|description|notes?")
 
 @dataclass(frozen=True)
 class Entry:
-    """An absent entry has the value None, and the place of the nearest one around it."""
+    """A value of the JSON file, with the keys that lead to it.
+
+    An absent entry has the value None, and the location of the nearest entry around it. The methods that read a value
+    report a wrong one to `findings`.
+    """
 
     value: Any
     keys: Keys
@@ -49,9 +53,11 @@ class Entry:
         ]
 
     def error(self, problem: str) -> None:
+        """Reports an error here. `problem` continues a sentence that begins with the entry's name."""
         self.findings.error(self.location, f"{self} {problem}")
 
     def wrong(self, wanted: str) -> None:
+        """Reports that the value is missing or wrong, and says what is wanted."""
         given = "missing" if self.value is None else quoted(json.dumps(self.value, ensure_ascii=False))[1:-1]
         self.error(f"is {given}. Give {wanted}.")
 
@@ -64,7 +70,10 @@ class Entry:
         return (self[key] for key in self._named())
 
     def allow(self, known: Iterable[str]) -> None:
-        """What is not known might change the answer, unless it is empty or a remark."""
+        """Reports every member that is not `known`, since it might change the answer.
+
+        Empty members and remarks may stay.
+        """
         known = list(known)
         for member in self.members():
             if member.key not in known and member.value not in (None, {}, []) and not _REMARKS.fullmatch(member.key):
@@ -77,7 +86,7 @@ class Entry:
         return bool(flag)
 
     def number(self, low: float = 0, high: float = LARGEST, above_low: bool = False) -> float | None:
-        """None if it is absent or wrong."""
+        """Returns the value as a number in this range, or None if it is absent or wrong."""
         value = 0 if type(self.value) is float and abs(self.value) < SMALLEST else self.value
         if type(value) in (int, float) and low <= value <= high and not (above_low and value == low):
             return float(value)
@@ -87,6 +96,7 @@ class Entry:
         return None
 
     def whole(self) -> int | None:
+        """Returns the value as a whole number from 0, or None if it is absent or wrong."""
         if type(self.value) in (int, float) and 0 <= self.value <= LARGEST and self.value % 1 == 0:
             return int(self.value)
         if self.value is not None:
@@ -94,6 +104,7 @@ class Entry:
         return None
 
     def text(self, required: bool = False) -> str | None:
+        """Returns the value as a text, or None if it is absent or wrong."""
         if isinstance(self.value, str) and self.value.strip() and self.value.isprintable():
             return self.value
         if required or self.value is not None:
@@ -109,6 +120,7 @@ class Entry:
 
 
 def read_document(path: Path, data: bytes, findings: Findings) -> Entry | None:
+    """Returns the outermost entry of a JSON file, or None if it cannot be parsed."""
     text = re.sub("\r\n?", "\n", decode(data)).lstrip("\ufeff").rstrip("\x1a")
     try:
         value = json.loads(text)
@@ -121,6 +133,7 @@ def read_document(path: Path, data: bytes, findings: Findings) -> Entry | None:
 
 
 def _places(file: str, text: str, findings: Findings) -> dict[Keys, Location]:
+    """Finds the line of each key, which `json` does not tell, and reports a key that comes twice."""
     places: dict[Keys, Location] = {(): Location(file, 1)}
     keys: list[str] = []
     line, counted = 1, 0

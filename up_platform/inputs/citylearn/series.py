@@ -1,4 +1,4 @@
-"""The one file of series that a converted data set has, in the instance's units and with a date on each row."""
+"""Writes the one CSV file of series of a converted data set, in the instance's units and with a date on each row."""
 
 import re
 from pathlib import Path
@@ -12,6 +12,8 @@ from up_schema.values import SeriesFile
 
 
 class SeriesTable:
+    """Collects the columns of that file."""
+
     def __init__(self, path: Path, clock: DatasetPeriod) -> None:
         self.path, self._rows, calendar = path, slice(clock.kept.start, clock.kept.stop), clock.calendar
         month, per_hour = calendar.sensors["Month"], calendar.steps_per_hour
@@ -23,11 +25,12 @@ class SeriesTable:
         self._columns |= {"minute": calendar.year_step % per_hour * calendar.step_minutes} if per_hour > 1 else {}
 
     def add(self, title: str, values: Array) -> SeriesFile:
-        """`values` are over all rows of the data set."""
+        """Adds a column, and returns the link to it. `values` covers all rows of the data set."""
         self._columns[title] = values[self._rows]
         return SeriesFile(self.path, title)
 
     def unless_constant(self, title: str, values: Array) -> SeriesFile | float:
+        """Returns the value itself if it never changes, and otherwise adds a column and returns the link to it."""
         return self.add(title, values) if np.ptp(values[self._rows]) else float(values[self._rows][0])
 
     def to_bytes(self) -> bytes:
@@ -37,5 +40,8 @@ class SeriesTable:
 
 
 def column_prefix(building: str, number: int) -> str:
-    """Other names could read as a unit, a date or a formula."""
+    """Returns the start of the titles of a building's columns.
+
+    Only a name like `Building_1` is used as it is, since another could be read as a unit, a date or a formula.
+    """
     return building if re.fullmatch("Building_[0-9]+", building) else f"number_{number}"

@@ -1,4 +1,4 @@
-"""Which entries of a schema are modelled, which cannot change a result, and which are refused."""
+"""Says which entries of a schema are modelled, which cannot change a result, and which are refused."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,6 +9,8 @@ from up_schema.diagnostics import listing, quoted
 
 
 class Service(NamedTuple):
+    """Cooling, heating or hot water: its column in a data set, and its need, arc and kind of tank in an instance."""
+
     column: str
     need: str
     relationship: str
@@ -67,6 +69,7 @@ _OF_REFUSED = ("electric_vehicle_", "washing_machine", "deferrable_appliance", "
 
 
 def refuse(entry: Entry, what: str, remedy: str = "Remove it") -> None:
+    """Reports that an entry asks for something that is not modelled."""
     entry.error(f"asks for {what}, which is not modelled. {remedy}.")
 
 
@@ -81,7 +84,7 @@ def _refuse_any(parent: Entry, refused: Mapping[str, str], remedy: str = "Remove
 
 
 def included_buildings(schema: Entry) -> list[Entry]:
-    """Reports all in the schema that is beyond us, except within devices."""
+    """Returns the buildings that the schema includes, and reports all that is not modelled, except within devices."""
     schema.allow([*_SETTINGS.split(), *_USUAL, *_REFUSED_SETTINGS])
     _refuse_any(schema, _REFUSED_SETTINGS)
     for key, usual in _USUAL.items():
@@ -108,7 +111,7 @@ def included_buildings(schema: Entry) -> list[Entry]:
 
 
 def active(schema: Entry, section: str, building: Entry) -> tuple[str, ...]:
-    """A building's actions or observations."""
+    """Returns the names of a building's active entries in the section `actions` or `observations`."""
     inactive = building[f"inactive_{section}"].names()
     names = (entry.key for entry in schema[section].members() if entry["active"].flag())
     return tuple(name for name in names if name not in inactive and not any(part in name for part in _OF_REFUSED))

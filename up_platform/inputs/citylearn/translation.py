@@ -1,4 +1,4 @@
-"""From a schema and its files to an instance.
+"""Translates a CityLearn schema and its files into an instance.
 
 Each building trades with the grid by itself, as in CityLearn: its PV and battery serve it and its devices alone.
 """
@@ -48,6 +48,8 @@ from up_schema.values import clean
 
 @dataclass(frozen=True)
 class DatasetBuilding:
+    """What a learning environment needs to know of a building of the data set."""
+
     name: str
     # Names of components, by their key in the schema. As in CityLearn, an action may be of a device that is not here.
     components: dict[str, str]
@@ -59,6 +61,11 @@ class DatasetBuilding:
 
 @dataclass(frozen=True)
 class Translation:
+    """A data set as an instance, with what a learning environment needs besides.
+
+    The files of `contents` hold the file of series, which is on no disk. `rows` are the simulated rows of the data set.
+    """
+
     contents: FileContents
     schema: dict[str, Any]
     rows: range
@@ -67,13 +74,15 @@ class Translation:
 
 @dataclass(frozen=True)
 class _Included:
+    """A building that the schema includes, with its entry and its devices by their keys."""
+
     entry: Entry
     building: DatasetBuilding
     devices: dict[str, Equipment]
 
 
 def translate(path: Path, outer: Findings) -> Translation | None:
-    """None after an error."""
+    """Reads a data set as an instance, or returns None after an error."""
     findings = Findings()
     translation = _translate(path, findings)
     outer.extend(findings.sorted())
@@ -132,7 +141,7 @@ def _included(schema: Entry, entry: Entry, sheets: dict[str, DatasetFile], clock
 
 
 def _differing(included: list[_Included], column: str, rows: range) -> list[_Included]:
-    """Those that are not as the first."""
+    """Returns the buildings whose values in this column differ from those of the first building."""
     values = [member.building.columns.get(column, np.zeros(0))[rows.start : rows.stop] for member in included]
     return [d for d, own in zip(included, values, strict=True) if not np.array_equal(own, values[0], equal_nan=True)]
 
@@ -189,7 +198,7 @@ def _components(
 
 
 def _links(building: DatasetBuilding) -> list[tuple[str, str, str]]:
-    """Relationship, sender and receiver."""
+    """Returns the relationship, sender and receiver of each arc of a building."""
 
     def named(*keys: str) -> list[str]:
         return [building.components[key] for key in keys if key in building.components]

@@ -1,4 +1,4 @@
-"""From what a file has written to one plain recording: the steps in their order."""
+"""Takes the terms of a series through the steps that clean them, and adds them up to one recording."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ _BEYOND_ANY_UNIT = 1e50
 
 
 def _by_minute(recording: Recording) -> Recording:
-    """Rows that are seconds apart, as one for each minute."""
+    """Merges rows that are seconds apart into one for each minute. Rates are averaged, and amounts are added up."""
     if not (stamps := recording.stamps) or len(stamps.minutes) < 3:
         return recording
     steps = np.abs(np.diff(stamps.minutes[:1000]))
@@ -39,7 +39,11 @@ def _by_minute(recording: Recording) -> Recording:
 
 
 def read_recording(finder: SeriesFinder, calendar: Calendar, findings: Findings) -> Recording:
-    """Raises DataError."""
+    """Reads a series as one recording. Raises DataError.
+
+    Each term gets its clock, loses its codes for missing values, is checked for a doubtful unit or direction, and is
+    turned into uses if it is a register.
+    """
     series, target, terms = finder.series, finder.target, []
     if series.cumulative == "Yes" and target.unit not in ("kW", "W", "kW/kW"):
         raise ColumnError(None, "is no amount of energy, and so cannot be Cumulative. Leave that out.")

@@ -1,4 +1,4 @@
-"""Finds the header that a series or a meter names, in a CSV file or among the sheets of a workbook."""
+"""Finds the header that a series names, in a CSV file or among the sheets of a workbook, and the rows below it."""
 
 import re
 from collections.abc import Callable, Hashable
@@ -30,25 +30,35 @@ def _is_total(cell: str) -> bool:
 
 
 class _RowsAndFooter(NamedTuple):
+    """The rows of data of a body, and the lines without a date that end the table."""
+
     rows: Rows
     footer: Rows
 
 
 @dataclass(frozen=True)
 class Body:
-    """The rows below a header, and below the same header further down. Its stamps are read once for all columns."""
+    """The rows below a header, including those below the same header further down.
+
+    `first` is the index of the row after the header, and is 0 if there is no header. All series of a table share one
+    body, which caches what they have in common, above all the stamps.
+    """
 
     table: DataTable
     first: int
-    # The blocks that it has, if not all with its header; and the rows, if `Where` has chosen some.
+    # The blocks that were chosen. If this is empty, it has all that share its header.
     chosen: tuple[RowBlock, ...] = ()
-    # The columns in which its times are, where each series of the table has its own.
+    # The range of columns that holds its times, if each series of the table has its own.
     time_span: tuple[int | None, int | None] = (None, None)
+    # The rows that `Where` has chosen, if any.
     picked: Rows | None = field(default=None, compare=False)
     _kept: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def once(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """Do a piece of work once, for all the series of this body. So too if it fails."""
+        """Returns what is cached under `key`, and calls `make` for it the first time.
+
+        A DataError is cached and raised too.
+        """
         if key not in self._kept:
             try:
                 self._kept[key] = make()
@@ -64,28 +74,30 @@ class Body:
 
     @property
     def line(self) -> int:
-        """Of the header."""
+        """The line of the header."""
         return self.table.rows[max(self.first - 1, 0)].line
 
     @cached_property
     def above(self) -> list[Row]:
-        """The lines above the header: the file's, then a later block's own."""
+        """The lines above the header: first those at the top of the file, and then a later block's own."""
         top = _first_row(self.table, "") or 0 if self.chosen else self.first
         own = lines_above(self.table.rows, self.first, False) if self.first > top else []
         return lines_above(self.table.rows, min(top, self.first), True) + own
 
     @property
     def times(self) -> TimeColumns | None:
+        """The columns that tell the time, or None if there are none."""
         below = self.table.rows[self.first : self.chosen[0].stop if self.chosen else None]
         within = slice(*self.time_span)
         return self.once("times", lambda: find_time_columns(self.titles, below, within) if len(below) else None)
 
     @property
     def time_indices(self) -> frozenset[int]:
+        """The indices of all columns that tell of time, whether they are read or not."""
         return self.times.all if self.times else frozenset()
 
     def timed_for(self, index: int) -> "Body":
-        """With the times that stand to the left of this column."""
+        """Returns the body whose times stand to the left of this column, if each series has its own times."""
         again = self.times.again if self.times else ()
         if not (before := [n for n in again if n < index]) or before[-1] == (self.times and self.times.date):
             return self
@@ -99,7 +111,7 @@ class Body:
 
     @property
     def sections(self) -> list[RowBlock]:
-        """From its own to the end of the table, whatever their headers."""
+        """The blocks that were chosen, or else all from this header to the end of the table, whatever their titles."""
         if self.chosen or not self.times:
             return list(self.chosen) or [RowBlock(self.first, len(self.table.rows))]
         return self.once("sections", lambda: find_sections(self.table.rows, self.first, self._is_dated))
@@ -109,10 +121,14 @@ class Body:
 
     @property
     def own_sections(self) -> list[RowBlock]:
+        """The blocks that have this body's titles."""
         return [own for own in self.sections if header_key(self.header_of(own)) == header_key(self.titles)]
 
     def _dated(self) -> _RowsAndFooter:
-        """The rows with dates, and those that end the table without."""
+        """Separates the rows that have dates from totals and notes.
+
+        Raises DataError for any other row without a date.
+        """
         assert self.times
         below, kept, footer = self.table.rows[self.first :], np.zeros_like(self._is_dated), self.table.rows[:0]
         for section in self.own_sections:
@@ -142,35 +158,40 @@ class Body:
 
     @property
     def rows(self) -> Rows:
+        """The rows of data, without titles, units, totals and notes."""
         return self.once("rows", self._checked_rows).rows if self.picked is None else self.picked
 
     @property
     def footer(self) -> Rows:
+        """The lines without a date that end the table."""
         return self.once("rows", self._checked_rows).footer
 
     def by_section(self, cells: Cells) -> Cells:
-        """From a cell for each of its own blocks, one for each row."""
+        """Turns a cell for each of `own_sections` into a cell for each row."""
         lines = [self.table.rows[section.first - 1].line if section.first else 0 for section in self.own_sections]
         return cells.take(np.searchsorted(lines, self.rows.lines) - 1)
 
     @property
     def stamps(self) -> Stamps | None:
+        """The stamps of the rows, or None if the table has no times."""
         rows = self.rows
         if not (times := self.times):
             return None
         return self.once("stamps", lambda: read_stamps(times, rows, self.footer))
 
     def keeping(self, places: Indices) -> "Body":
-        """With these of its rows."""
+        """Returns the body with only these of its rows."""
         shared: dict[Hashable, Any] = {
             key: self._kept[key] for key in ("times", "sections", "rows") if key in self._kept
         }
         return Body(self.table, self.first, self.chosen, self.time_span, self.rows.take(places), shared)
 
     def places(self, title: str) -> list[int]:
+        """Returns the indices of the columns that have this title."""
         return places_in(self.titles, title, self.once("keys", lambda: list(map(title_key, self.titles))))
 
     def index(self, column: str) -> int:
+        """Returns the index of the one column that has this title. Raises ColumnError otherwise."""
         if len(found := self.places(column)) > 1:
             raise ColumnError(self.line, f"finds two columns named {quoted(column)}. Rename one.", found[1])
         if not found:
@@ -182,7 +203,7 @@ class Body:
         return self.table.numbers(self.rows, index, blanks)
 
     def headings(self, index: int) -> list[str]:
-        """A column's title, and what stands between that and the first stamp, such as a unit."""
+        """Returns a column's title, and what stands between that and the first row of data, such as a unit."""
         rows = self.once("rows", self._checked_rows).rows
         below = self.table.rows[self.first : self.first + 5]
         between = self.once("between", lambda: [cells for line, cells in below if len(rows) and line < rows[0].line])
@@ -190,18 +211,19 @@ class Body:
 
 
 def once_per_body(find: Callable[..., Kept]) -> Callable[..., Kept]:
+    """Decorates a function of a body and of hashable arguments, so that the body caches its result."""
     return wraps(find)(lambda body, *more: body.once((find, *more), partial(find, body, *more)))
 
 
 def places_in(titles: list[str], title: str, keys: list[str] | None = None) -> list[int]:
-    """The columns that have this title, in whatever code page the file was saved."""
+    """Returns the indices of the titles that match, in whatever code page the file was saved."""
     keys = list(map(title_key, titles)) if keys is None else keys
     wanted = next((key for key in map(title_key, as_decoded(title)) if key in keys), None)
     return [n for n, key in enumerate(keys) if key == wanted]
 
 
 def _first_row(table: DataTable, column: str) -> int | None:
-    """The first row below the header that has this column."""
+    """Returns the index of the first row below the header that has this column, or None if no header has it."""
     if not column:
         first = next(iter(table.data_rows), 1 if table.rows else None)
         return (
@@ -221,7 +243,7 @@ def _has_numbers(body: Body, column: str) -> bool:
 
 
 def bodies_with(file: DataFile, sheet: str, column: str) -> list[Body]:
-    """Of the sheets whose top rows have this column. With no column, of all."""
+    """Returns a body for each sheet whose top rows have this column, or for every sheet if `column` is empty."""
     names = [name for name in file.sheets if not sheet or title_key(name) == title_key(sheet)]
     if not names:
         remedy = "It is no workbook, so leave Sheet out." if file.sheets == [""] else suggest(sheet, file.sheets)
@@ -233,6 +255,7 @@ def bodies_with(file: DataFile, sheet: str, column: str) -> list[Body]:
 
 
 def find_body(file: DataFile, sheet: str, column: str) -> Body:
+    """Returns the one body that has this column. Raises ColumnError if no sheet has it, or several do."""
     if len(found := bodies_with(file, sheet, column)) > 1:
         sheets = listing(quoted(body.table.sheet) for body in found)
         raise ColumnError(None, f"could be in the sheets {sheets}. Name one as Sheet.")

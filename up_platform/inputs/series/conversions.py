@@ -1,4 +1,4 @@
-"""The way from a unit that a file states to that of a parameter."""
+"""Finds the conversion from the unit that a file states to the unit of a parameter."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from up_schema.diagnostics import BadValueError, quoted
 from up_schema.units import Unit, kwh_per
 
 AMOUNTS = ("energy", "volume", "mass")
-# For each unit of ours: the kinds of unit that lead to it, and how many of it their base unit is.
+# For each unit of a parameter: the kinds of unit that convert to it, with the factor from their base unit.
 _KINDS: dict[str, dict[str, float]] = {
     "kW": dict.fromkeys(("power", "volume/time", "mass/time", *AMOUNTS), 1),
     "W": dict.fromkeys(("power", "energy"), 1000),
@@ -22,7 +22,7 @@ _KINDS: dict[str, dict[str, float]] = {
 
 
 class WantedUnit(NamedTuple):
-    """What a series is wanted as."""
+    """The unit in which a series is wanted, and how other units may be converted to it."""
 
     unit: str = "kW"
     # Whether a mass is steam, unless a heating value says otherwise.
@@ -31,19 +31,23 @@ class WantedUnit(NamedTuple):
     how_else_to_add: str = ""
 
     def fits(self, unit: Unit) -> bool:
+        """Returns whether values in this unit can be converted to the wanted one."""
         return unit.kind in _KINDS.get(self.unit, {})
 
     @property
     def is_pure_number(self) -> bool:
-        """A title may then name what it is a share of, which is not its unit."""
+        """Whether a share is wanted. A unit in its title may then name what it is a share of, and is not its own."""
         return self.unit in ("", "%", "kW/kW")
 
 
 def target_of(parameter: Parameter) -> WantedUnit:
+    """Returns the unit in which a parameter's series is wanted."""
     return WantedUnit(parameter.unit, may_be_steam=parameter.name in ("ThermalHeatingNeed", "DHWNeed"))
 
 
 class Conversion(NamedTuple):
+    """A value in the wanted unit is `(value - zero) * factor`."""
+
     factor: float = 1.0
     zero: float = 0.0
     # Whether a value is an amount in its row, to be divided by the row's hours.
@@ -51,7 +55,10 @@ class Conversion(NamedTuple):
 
 
 def conversion(unit: Unit, target: WantedUnit, heating_value: str) -> Conversion:
-    """Raises BadValueError."""
+    """Returns the conversion from a unit to the wanted one. Raises BadValueError if there is none.
+
+    `heating_value` is the link's HeatingValue as it is written, for volumes and masses of fuel.
+    """
     if not target.fits(unit):
         wanted = target.unit or "a share"
         apparent = " With a power factor of 1, give kW or kWh as the Unit." * (unit.kind == "apparent power")

@@ -1,4 +1,4 @@
-"""Tables with a row for each day and a column for each interval of it."""
+"""Reads tables that have a row for each day and a column for each interval of the day."""
 
 import re
 from collections import defaultdict
@@ -24,20 +24,23 @@ _STEPS_MIN = (60, 30, 20, 15, 10, 5)
 
 
 class DayColumns(NamedTuple):
+    """The columns that together make a day."""
+
     # What their titles have in common, such as `kWh`.
     title: str
     indices: list[int]
     step_min: int
-    # When each begins, where the titles are times of day.
+    # The minute of the day at which each begins, if the titles are times of day and not numbers.
     starts_min: Floats | None
 
 
 def _step_of(count: int) -> int | None:
-    """A day of 25 hours may have its own columns."""
+    """Returns the minutes in an interval if so many make a day, or None. There may be columns for a 25th hour."""
     return next((step for step in _STEPS_MIN if DAY_MIN <= count * step <= DAY_MIN + 60), None)
 
 
 def _timed(titles: list[str], step_min: int, words: str) -> Floats | None:
+    """Returns the minute at which each column begins, or None unless all titles are times of day."""
     moments = [(found := _TIME.search(title)) and read_moment(found[0]) for title in titles]
     minutes = np.array([moment.minutes if moment else np.nan for moment in moments], dtype=float)
     if np.isnan(minutes).any():
@@ -53,7 +56,10 @@ def _timed(titles: list[str], step_min: int, words: str) -> Floats | None:
 
 
 def _by_number(indices: list[int], titles: list[str]) -> list[int]:
-    """A program may have sorted them as text. A last one that is 0 is the midnight at the day's end."""
+    """Sorts columns by the numbers in their titles, since a program may have sorted them as text.
+
+    A last column that is numbered 0 is the midnight at the day's end, and stays last.
+    """
     numbers = [float(found[1].replace(",", ".")) if (found := _NUMBER.search(title)) else 0 for title in titles]
     if len(set(numbers)) < len(numbers) or sorted(numbers[:-1]) == numbers[:-1]:
         return indices
@@ -61,7 +67,7 @@ def _by_number(indices: list[int], titles: list[str]) -> list[int]:
 
 
 def _without_padding(values: Floats, step_min: int) -> Floats:
-    """A table with columns for the day of 25 hours may fill them with zeros, and the end of the short day too."""
+    """Blanks the zeros that pad a table with a 25th hour: those in that hour, and in the short day's 24th."""
     day, hour = DAY_MIN // step_min, 60 // step_min
     for columns in (slice(day, None), slice(day - hour, None)) if values.shape[1] > day else ():
         is_padded = ~np.nan_to_num(values[:, columns]).any(axis=1)
@@ -72,7 +78,7 @@ def _without_padding(values: Floats, step_min: int) -> Floats:
 
 @once_per_body
 def find_day_columns(body: Body) -> list[DayColumns]:
-    """Each set of columns that makes a day. None do if the rows have a time of day."""
+    """Returns each set of columns that makes a day. There is none if the rows have a time of day."""
     if not body.times or len(body.rows[0].cells) < 24 or body.stamps is None or (body.stamps.minutes % DAY_MIN).any():
         return []
     sample, groups = body.rows.sample, defaultdict(list)
@@ -92,7 +98,7 @@ def find_day_columns(body: Body) -> list[DayColumns]:
 
 
 def unfolded(body: Body, day: DayColumns) -> tuple[Floats, Stamps, Indices]:
-    """A value and a stamp for each interval, and the row of the table that each is in."""
+    """Unfolds the days into one series. Returns each interval's value, its stamp, and the index of its row."""
     assert body.stamps
     values = np.column_stack([body.numbers(index, blanks=True) for index in day.indices])
     if day.starts_min is None:

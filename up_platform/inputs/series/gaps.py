@@ -1,4 +1,7 @@
-"""Fills the gaps of a series: short ones from their edges, and on request long ones from like days."""
+"""Fills the gaps of a series: short ones by linear interpolation, and on request long ones from like days.
+
+*Like days* are nearby days of the same kind: working days, Saturdays, or Sundays and holidays.
+"""
 
 from typing import NamedTuple
 
@@ -14,21 +17,24 @@ from up_schema.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR, Calendar, Integers
 from up_schema.diagnostics import Findings, listing, quoted
 
 LONGEST_SHORT_GAP_H = 3
-# A run with more gaps than this is not measured, however short they are.
+# If gaps make up more than this share of the run, even short ones are filled only on request.
 MOST_FILLED_UNASKED = 0.25
 # A gap takes the mean of so many like days, the nearest within so many days on each side.
 LIKE_DAYS, LIKE_DAYS_WITHIN = 4, 28
 
 
 class Filled(NamedTuple):
-    """By slot."""
+    """The value in each slot after filling, and which slots were filled."""
 
     values: Floats
     is_filled: Mask
 
 
 def _bridged(values: Floats, is_gap: Mask, is_needed: Mask, longest: int) -> Floats:
-    """Short gaps as a line between their edges. Of a long one, a short part at the run's end holds its edge's value."""
+    """Returns values for the short gaps in the needed slots, on a line between their edges, and NaN elsewhere.
+
+    If only a short part of a long gap is in the run, that part holds the value at the gap's nearer edge.
+    """
     known = np.flatnonzero(~is_gap)
     bridged, slots = np.full(len(values), np.nan), np.flatnonzero(is_gap & is_needed)
     if not len(known):
@@ -46,7 +52,10 @@ def _bridged(values: Floats, is_gap: Mask, is_needed: Mask, longest: int) -> Flo
 
 
 def _kinds_of_day(timeline: Timeline, calendar: Calendar) -> Integers:
-    """From 1 January: weekdays, Saturdays, and Sundays with holidays. By the data's own dates, if they have any."""
+    """Returns the kind of each day from 1 January: 4 for a working day, 5 for a Saturday, 6 for a Sunday or holiday.
+
+    The weekdays are those of the data's own dates, if they have any.
+    """
     year, first_day = calendar.years[0], (calendar.first_hour - 1) // 24
     dates = [dates_of_year(own) for own in calendar.years]
     if timeline.dated_min is not None:
@@ -59,7 +68,10 @@ def _kinds_of_day(timeline: Timeline, calendar: Calendar) -> Integers:
 
 
 def _from_like_days(values: Floats, is_gap: Mask, is_wanted: Mask, kinds: Integers) -> Floats:
-    """NaN where no like day has that time."""
+    """Returns the mean of like days for each slot of the days that are wanted.
+
+    It is NaN where no like day has a value.
+    """
     by_day = np.where(is_gap, np.nan, values).reshape(DAYS_PER_YEAR, -1)
     means = np.full_like(by_day, np.nan)
     steps = np.array([step * side for step in range(1, LIKE_DAYS_WITHIN + 1) for side in (-1, 1)])
@@ -73,7 +85,7 @@ def _from_like_days(values: Floats, is_gap: Mask, is_wanted: Mask, kinds: Intege
 
 
 def _to_known_sums(shapes: Floats, rates: Rates) -> Floats:
-    """Between two readings of a register, like days give the shape and the register the sum."""
+    """Scales the shapes of like days between two readings of a register, so that their sum is the register's rise."""
     for start, end in spans(rates.is_spread).tolist():
         if (total := shapes[start:end].sum()) > 0:
             shapes[start:end] *= rates.values[start:end].sum() / total
@@ -83,6 +95,7 @@ def _to_known_sums(shapes: Floats, rates: Rates) -> Floats:
 
 
 def _named(gaps: Integers, timeline: Timeline) -> str:
+    """Words the first few gaps, for messages."""
     hours = (gaps[:, 1] - gaps[:, 0]) / timeline.slots_per_hour
     return listing(
         (f"{own:.4g} h from {timeline.spell(start)}" for own, start in zip(hours[:5], gaps[:, 0], strict=False)), most=5
@@ -90,6 +103,8 @@ def _named(gaps: Integers, timeline: Timeline) -> str:
 
 
 class _Filler:
+    """Fills the gaps of one series that lie in the run, and reports them."""
+
     def __init__(self, rates: Rates, recording: Recording, calendar: Calendar) -> None:
         self._rates, self._recording, self._series, self._calendar = rates, recording, recording.series, calendar
         self._timeline = rates.timeline
@@ -100,7 +115,7 @@ class _Filler:
         self.is_missing = self.is_gap & self.is_needed
 
     def _row_at(self, slot: int) -> int:
-        """The blank row of a gap, or the last before it."""
+        """Returns the row at which to report a gap: its blank row, or else the last row before it."""
         rows = self._timeline.row_of_slot[slot::-1]
         return int(rows[(rows >= 0).argmax()]) if (rows >= 0).any() else int(self._timeline.rows[0])
 
@@ -110,6 +125,7 @@ class _Filler:
         return _to_known_sums(means, self._rates)
 
     def _refusal(self, is_left: Mask) -> Exception:
+        """Returns the error for the gaps that are left, with the remedy that would work."""
         timeline, series, gaps = self._timeline, self._series, spans(is_left)
         needed = self._calendar.hours * 60 // timeline.step_min
         found = needed - round(self.is_missing.sum() * timeline.slot_min / timeline.step_min)
@@ -155,7 +171,7 @@ class _Filler:
         return Filled(values, self.is_missing)
 
     def warn_of_gaps_outside(self, findings: Findings) -> None:
-        """Those between the file's first row and its last."""
+        """Warns of the gaps that lie outside the run, but between the file's first row and its last."""
         timeline = self._timeline
         starts = (
             timeline.starts_min if timeline.dated_min is not None else timeline.starts_min[np.argsort(timeline.rows)]
@@ -168,7 +184,7 @@ class _Filler:
 
 
 def fill_gaps(rates: Rates, recording: Recording, calendar: Calendar, findings: Findings) -> Filled:
-    """Those of the run. Raises ColumnError for one that may not or cannot be filled."""
+    """Fills the gaps that lie in the run. Raises ColumnError for one that may not or cannot be filled."""
     filler = _Filler(rates, recording, calendar)
     filled = filler.fill(findings) if filler.is_missing.any() else Filled(rates.values, filler.is_missing)
     if (filler.is_gap & ~filler.is_needed).any():

@@ -1,4 +1,4 @@
-"""Puts a recording's rows on the calendar, and says what about their times may mislead."""
+"""Puts a recording's rows on the calendar, and warns of anything about their times that may mislead."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,11 +19,13 @@ from up_platform.inputs.times.timeline import YEAR_MIN, Timeline, YearChoice, pl
 from up_schema.calendar import HOURS_PER_YEAR, WEEKDAYS, Calendar, dates_of_year, weekday_of
 from up_schema.diagnostics import Findings
 
-# Five would be as many rows as five years of hours.
+# The allowed numbers of rows in an hour. Five is left out, since that could as well be five years of hours.
 _ROWS_PER_HOUR = (1, 2, 3, 4, 6, 12, 30, 60)
 
 
 class Placement(NamedTuple):
+    """The place of a recording's rows on the calendar, with the warnings about it."""
+
     timeline: Timeline
     # None for rows without stamps.
     intervals: Intervals | None
@@ -31,7 +33,10 @@ class Placement(NamedTuple):
 
 
 def without_leap_day(values: Array, calendar: Calendar) -> Array:
-    """Of rows that start at `FirstHourOfYear`."""
+    """Drops 29 February from a leap year of rows that start at `FirstHourOfYear`.
+
+    Other rows are returned as they are.
+    """
     if len(values) not in (LEAP_HOURS * n for n in _ROWS_PER_HOUR):
         return values
     per_hour = len(values) // LEAP_HOURS
@@ -40,7 +45,10 @@ def without_leap_day(values: Array, calendar: Calendar) -> Array:
 
 
 def rows_per_hour(rows: int, calendar: Calendar) -> int:
-    """Of a year of rows from `FirstHourOfYear`, or a row for each hour or step of a run that starts there."""
+    """Tells from the number of rows without stamps how many make an hour. Raises ColumnError if none fits.
+
+    They must be a year from `FirstHourOfYear`, or a row for each hour or step of a run that starts there.
+    """
     if rows in (HOURS_PER_YEAR * n for n in _ROWS_PER_HOUR):
         return rows // HOURS_PER_YEAR
     if calendar.start_hour == calendar.first_hour and rows in (calendar.hours, calendar.steps):
@@ -68,6 +76,7 @@ def _rows_per_hour_of(recording: Recording, rows: int, calendar: Calendar) -> in
 
 
 def _in_order(recording: Recording, calendar: Calendar) -> Placement:
+    """Places rows without stamps one after the other, from `FirstHourOfYear`."""
     rows, notes = without_leap_day(np.arange(len(recording.values)), calendar), Findings()
     if drops_leap_day := len(rows) < len(recording.values):
         notes.warn(recording.body.table.at(), LEAP_DAY_NOTE)
@@ -77,6 +86,7 @@ def _in_order(recording: Recording, calendar: Calendar) -> Placement:
 
 
 def _weekday_remedy(timeline: Timeline, calendar: Calendar) -> str:
+    """Words how to make the instance's weekdays match those of the file's dates. It is empty if they already do."""
     if timeline.dated_min is None:
         return ""
     hour, days = timeline.starts_min // 60, timeline.dated_min // DAY_MIN
@@ -128,7 +138,7 @@ def _warn_of_times(stamps: Stamps, clock: FileClock, dated: Placement, calendar:
 
 
 def _last_known(recording: Recording, stamps: Stamps) -> int | None:
-    """The last row with a value, if days of blank ones follow it."""
+    """Returns the last row that has a value if more than a day of blank rows follows it, and otherwise None."""
     if not (np.isnan(recording.values[[0, -1]]).any() and (is_known := ~np.isnan(recording.values)).any()):
         return None
     row = int(np.where(is_known, stamps.minutes, -np.inf).argmax())
@@ -136,13 +146,13 @@ def _last_known(recording: Recording, stamps: Stamps) -> int | None:
 
 
 def place_rows(recording: Recording, calendar: Calendar, longest_min: int) -> Placement:
-    """Rows may be `longest_min` long. Raises DataError."""
+    """Puts a recording's rows, which may be up to `longest_min` long, on the calendar. Raises DataError."""
     if (stamps := recording.stamps) is None:
         return _in_order(recording, calendar)
     body, table = recording.body, recording.body.table
 
     def once(key: tuple[object, ...], make: Callable[[], Kept]) -> Kept:
-        """The columns of a table share their stamps."""
+        """Caches the work with the body, if the recording has the stamps that all its columns share."""
         return body.once((recording.clock, longest_min, *key), make) if stamps is body.stamps else make()
 
     def date(hypothesis: ZoneHypothesis | None, choice: YearChoice) -> Placement:

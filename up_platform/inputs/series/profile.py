@@ -1,4 +1,4 @@
-"""Any series as the engine takes it: from numbers, or from a recording of a file."""
+"""Gives any series in the form that the engine takes, from a list of numbers or from a recording of a file."""
 
 import re
 from dataclasses import dataclass, replace
@@ -27,20 +27,22 @@ _LEAST_NETTED_KWH = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A pattern that repeats by the calendar, or one value per step of the run."""
+    """A series as a pattern that `repeats` by the calendar, or as one value for each step of the run."""
 
     values: Floats
     repeats: bool = False
-    # What positive and negative rows cancel within the steps of the run, times hours: for a net meter, in kWh.
+    # For a net meter, the kWh of purchases and of exports that cancel each other because rows are shorter than steps.
     cancelled: float = 0.0
-    # For one that came from a file.
+    # How it was read, if it came from a file.
     provenance: SeriesProvenance | None = None
 
     def by_step(self, calendar: Calendar) -> Floats:
+        """Returns the value in each step of the run."""
         return self.values[calendar.pattern_index[len(self.values)]] if self.repeats else self.values
 
 
 def from_numbers(numbers: tuple[float, ...], calendar: Calendar) -> Profile:
+    """Returns the profile of a list of numbers, whose length tells whether it is a pattern or a row for each time."""
     values = np.array(numbers, dtype=float)
     if len(values) in PATTERN_LENGTHS:
         return Profile(values, repeats=True)
@@ -49,7 +51,7 @@ def from_numbers(numbers: tuple[float, ...], calendar: Calendar) -> Profile:
 
 
 def _on_steps(values: Floats, per_hour: int, calendar: Calendar, steps: Array) -> Profile:
-    """`steps` has the number of each step of the run, counted from the first of these rows."""
+    """Resamples values to the steps of the run. `steps` has the index of each step, counted from the first value."""
     rates = resample(values, per_hour, calendar.steps_per_hour)[steps]
     if calendar.steps_per_hour % per_hour == 0 or not (values < 0).any():
         return Profile(rates)
@@ -73,6 +75,7 @@ def _check_range(rates: Rates, recording: Recording, parameter: Parameter) -> No
 
 
 def _warn_of_meter_faults(rates: Rates, recording: Recording, findings: Findings) -> None:
+    """Warns of days of zeros, which suggest a dead meter, and of a spike far above all other rows."""
     values, timeline, title = rates.values, rates.timeline, quoted(recording.title)
     zeros = spans(values == 0)
     lengths = zeros[:, 1] - zeros[:, 0]
@@ -99,7 +102,10 @@ def _warn_of_meter_faults(rates: Rates, recording: Recording, findings: Findings
 
 
 def _warn_of_netting(rates: Rates, recording: Recording, calendar: Calendar, findings: Findings) -> None:
-    """Of import less export. A gross load less its PV is netted rightly; it is told by never being 0 in an export."""
+    """Warns if a series of import less export has both in one row, since only their balance is kept.
+
+    A gross load less its PV needs no warning. It is recognised by its positive term, which is never 0 during an export.
+    """
     if recording.added is None or not ((recording.added == 0) & (recording.values < 0)).any():
         return
     drawn = rates_of(replace(recording, values=recording.added), calendar, Findings())
@@ -142,7 +148,7 @@ def _provenance(recording: Recording, rates: Rates, filled: Floats | None) -> Se
 
 
 def from_recording(recording: Recording, parameter: Parameter, calendar: Calendar, findings: Findings) -> Profile:
-    """Raises DataError."""
+    """Converts and checks a recording, fills its gaps, and returns it on the steps of the run. Raises DataError."""
     if not (recording.stamps or recording.series.fill or recording.is_register):
         # Without stamps, a blank may as well be a row that has slipped.
         recording.body.table.checked(recording.values, recording.rows, recording.index, blanks=False)

@@ -1,4 +1,7 @@
-"""What a file has beside its values that may mean that they are not as they read."""
+"""Checks a recording for signs that its values do not mean what they seem to.
+
+Such signs are flags and codes for missing readings, a unit or multiplier that was not applied, and labels of export.
+"""
 
 import re
 from dataclasses import replace
@@ -29,7 +32,7 @@ def _says_missing(text: str) -> bool:
 
 
 def without_flagged(recording: Recording, findings: Findings) -> Recording:
-    """A 0 beside the word `Missing` is no reading."""
+    """Returns the recording with a gap for each 0 that stands beside a word such as `Missing`."""
     is_flagged = np.zeros(len(recording.values), dtype=bool)
     for index in text_columns(recording.body) if recording.stamps and (recording.values == 0).any() else ():
         is_flagged |= recording.rows.column(index).by_row(_says_missing, bool) & (recording.values == 0)
@@ -41,7 +44,10 @@ def without_flagged(recording: Recording, findings: Findings) -> Recording:
 
 
 def without_codes(recording: Recording, findings: Findings) -> Recording:
-    """A code counts as one only far from the other values. A price may truly leap to 9999."""
+    """Returns the recording with a gap for each code of a missing value, such as -9999.
+
+    A number counts as a code only if it is far from the other values. A price may truly leap to 9999.
+    """
     values = recording.values
     if not recording.stamps or not (np.abs(values) >= 999).any():
         return recording
@@ -57,7 +63,7 @@ def without_codes(recording: Recording, findings: Findings) -> Recording:
 
 @once_per_body
 def _multiplier(body: Body) -> str:
-    """A factor that the file names, in words. Most files have applied it."""
+    """Words a multiplier that the file names, or returns an empty text. Most files have already applied theirs."""
     named = [(own.name, own.value) for own in statements(body.above)]
     named += [(title, cell_at(body.rows[0].cells, n)) for n, title in enumerate(body.titles)]
     for name, value in named:
@@ -68,7 +74,7 @@ def _multiplier(body: Body) -> str:
 
 
 def warn_of_scale(recording: Recording, findings: Findings) -> None:
-    """For a series that has no `Unit`."""
+    """Warns if the file hints at another unit or factor than is used. It is meant for a series without a `Unit`."""
     body, title, stated, target = recording.body, quoted(recording.title), recording.stated, recording.target
     unit = stated.text if stated else target.unit
     if not stated and not target.is_pure_number and (near := passed_over(body, recording.index, target)):
@@ -87,7 +93,7 @@ def warn_of_scale(recording: Recording, findings: Findings) -> None:
 
 
 def check_direction(recording: Recording, findings: Findings) -> None:
-    """Raises ColumnError where rows of import and of export take turns."""
+    """Warns if the values are labelled as exports. Raises ColumnError if rows of import and export take turns."""
     label = export_label(recording.body, recording.series.where)
     if label := label or (recording.title if not recording.series.column and is_export(recording.title) else ""):
         message = f"These values are marked {quoted(label)}, which is what a site gives, but are taken as its use."

@@ -1,4 +1,4 @@
-"""A recording as a year of rates in a parameter's unit, with its gaps still open."""
+"""Converts a recording to a year of rates, such as kW, in the parameter's unit. Its gaps are left open."""
 
 import re
 from dataclasses import dataclass
@@ -36,16 +36,21 @@ class UnratedError(ColumnError):
 
 @dataclass(frozen=True, eq=False)
 class Rates:
+    """A year of values in the wanted unit. `intervals` is None if the rows have no stamps."""
+
     timeline: Timeline
     intervals: Intervals | None
-    # For each slot of the timeline. NaN where the file has no value.
+    # A value for each slot of the timeline, or NaN where the file has none.
     values: Floats
-    # Slots that share evenly what is known only in sum.
+    # Marks the slots that evenly share an amount of which only the sum is known.
     is_spread: Mask
 
 
 def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
-    """Of the array whose output a profile is; 1 if it is given for each kW."""
+    """Returns the size of the array whose output a profile is, or 1 if the profile is given for each kW.
+
+    Raises UnratedError if it is the output of a whole array, and the file does not state the size.
+    """
     stated = recording.stated
     if not stated or stated.units[0].kind not in ("power", "energy"):
         return 1.0
@@ -64,11 +69,12 @@ def _rating_kw(recording: Recording, kw: Floats, findings: Findings) -> float:
 
 
 def _lacks_coin(stated: StatedUnit) -> bool:
+    """Returns whether a price's unit, as the file states it, leaves the currency open. It may then be in hundredths."""
     return stated.origin != "Unit" and (stated.units[0].lacks_coin or "/" not in stated.units[0].kind)
 
 
 def _warn_of_unit(recording: Recording, timeline: Timeline, scales: Floats, findings: Findings) -> None:
-    """Warn of a unit that was converted, or that is not stated and matters."""
+    """Warns of a unit that was converted, or that is not stated and matters."""
     stated, target, step = recording.stated, recording.target, timeline.step_min
     title = quoted(recording.title) if recording.title else "This column"
     used = np.abs(recording.values[timeline.rows])
@@ -100,7 +106,10 @@ def _warn_of_unit(recording: Recording, timeline: Timeline, scales: Floats, find
 
 
 def _without_repeats(recording: Recording, values: Floats, repeats: Repeats, findings: Findings) -> Floats:
-    """A blank row gives way, and one that says the same again is left out. Any other is an error."""
+    """Settles rows that repeat a time, and returns the values.
+
+    A blank row gives way to its repeat, and a repeat with the same value is left out. Any other is an error.
+    """
     assert recording.stamps
     values, (rows, firsts) = values.copy(), repeats
     values[firsts[::-1]] = np.where(np.isnan(values[firsts]), values[rows], values[firsts])[::-1]
@@ -132,7 +141,7 @@ def _warn_of_skipped_hour(recording: Recording, intervals: Intervals, findings: 
 
 
 def _share_doubled_hours(rates: Rates, shown_once: Mask) -> None:
-    """Some meters put both passes of an autumn hour into one row. It is then about twice the hours around."""
+    """Splits a row that holds both passes of an autumn hour, which shows as about twice the hours around it."""
     values, hour = rates.values, rates.timeline.slots_per_hour
     for start, end in spans(shown_once).tolist():
         before, lost, after = (values[start + n * hour : end + n * hour] for n in (-1, 1, 2))
@@ -144,7 +153,7 @@ def _share_doubled_hours(rates: Rates, shown_once: Mask) -> None:
 
 
 def rates_of(recording: Recording, calendar: Calendar, findings: Findings) -> Rates:
-    """Raises DataError."""
+    """Puts a recording on the calendar, and converts it to the wanted unit. Raises DataError."""
     target = recording.target
     dated = place_rows(recording, calendar, 60 if target.unit in _POWERS else DAY_MIN)
     timeline, intervals = dated.timeline, dated.intervals

@@ -1,4 +1,4 @@
-"""One series of a file, whatever the file's shape: its values with their stamps and units, as they are written."""
+"""Finds one series in a file of any shape, and gives its values, stamps and units as they are written."""
 
 import re
 from collections.abc import Callable
@@ -39,36 +39,44 @@ _SIGN = re.compile(r"(?:^|\s)([+-])\s")
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """One series as its file has it, before it is put on the calendar or converted.
+
+    `series` and `target` are what was asked for. `stamps` is None if the file has no times, and `stated` is None if
+    neither the file nor the user gives a unit.
+    """
+
     series: SeriesFile
     target: WantedUnit
     body: Body
-    # Of its column, or of the first of them.
+    # The index of its column, or of the first if it has several.
     index: int
     title: str
-    # NaN for a blank. These have an entry for each value.
+    # A blank value is NaN. `rows` and `stamps` have an entry for each value.
     values: Floats
     rows: Rows
     stamps: Stamps | None
     stated: StatedUnit | None
-    # The columns that hold values, and so name no series.
+    # The columns that hold its values, and so cannot be labels that tell series apart.
     columns: frozenset[int]
-    # Values of which only the sum between two readings of a register is known.
+    # Marks the values that are even shares of the rise between two distant readings of a register.
     is_spread: Mask | None = None
     is_register: bool = False
     clock: StampClock = field(default_factory=StampClock)
-    # Of a register: the times of its readings, as the file had them.
+    # For a register, the times of its readings as the file had them.
     readings: Intervals | None = None
-    # Of a difference, such as import less export: the terms that are added.
+    # For a difference, such as import less export, the sum of its positive terms.
     added: Floats | None = None
 
     def at(self, row: int | None = None) -> Location:
-        """A value's cell; else the title's."""
+        """Returns the location of a row's value, or without a row that of the title."""
         return self.body.table.at(self.body.line if row is None else self.rows[row].line, self.index)
 
     def fault(self, row: int | None, problem: str) -> ColumnError:
+        """Returns an error at a row's value, or without a row at the title."""
         return ColumnError(self.at(row).line, problem, self.index)
 
     def several_series(self) -> ColumnError | None:
+        """Returns an error that lists the series among these rows, if a label explains why their times repeat."""
         return several_series(self.body, self.columns, self.series.where)
 
     def take(self, rows: Indices) -> "Recording":
@@ -83,7 +91,10 @@ class Recording:
         )
 
     def conversions(self) -> tuple[Floats, Floats, Mask]:
-        """The fields of a `Conversion`, for all values or for each."""
+        """Returns the factor, zero and `is_amount` of the `Conversion` to the wanted unit.
+
+        Each is a scalar, or an array with an entry for each value if the rows differ in unit.
+        """
         units = self.stated.units if self.stated else ()
         try:
             ways = [conversion(unit, self.target, self.series.heating_value) for unit in units]
@@ -95,7 +106,7 @@ class Recording:
 
 
 class Term(NamedTuple):
-    """A series may be a sum or difference of columns, or of rows."""
+    """One term of a series that is a sum or difference of columns or of rows. A plain series has one term."""
 
     sign: int
     column: str
@@ -103,14 +114,14 @@ class Term(NamedTuple):
 
 
 def _signed(text: str) -> list[tuple[int, str]]:
-    """`Import - Export` as its two terms."""
+    """Splits a text such as `Import - Export` into names, each with its sign."""
     first, *rest = _SIGN.split(text)
     terms = [(1, first), *((-1 if sign == "-" else 1, name) for sign, name in zip(rest[::2], rest[1::2], strict=True))]
     return [(sign, name.strip()) for sign, name in terms if name.strip()]
 
 
 def _joined(terms: list[tuple[int, str]], exists: Callable[[str], object]) -> list[tuple[int, str]] | None:
-    """A name may have a dash of its own. None if some name does not exist."""
+    """Joins again the parts of names that have a dash or plus of their own. Returns None if a name does not exist."""
     if not terms:
         return []
     first_sign, first_name = terms[0]
@@ -123,15 +134,19 @@ def _joined(terms: list[tuple[int, str]], exists: Callable[[str], object]) -> li
 
 
 class SeriesFinder:
-    """Finds the recordings of one series. `share` gives the one body of its kind that all series use."""
+    """Finds the rows and columns of one series in a file.
+
+    `share` exchanges a body for the equal one that all series of the file use.
+    """
 
     def __init__(self, file: DataFile, series: SeriesFile, target: WantedUnit, share: Callable[[Body], Body]) -> None:
         self._file, self.series, self.target, self._share = file, series, target, share
 
     def _body(self, column: str) -> Body:
+        """Returns the body that has this column. Raises ColumnError if there is none, or more than one."""
         if not column or bodies_with(self._file, self.series.sheet, column):
             return self._share(find_body(self._file, self.series.sheet, column))
-        # It may head a later block, or be what the titles of a day's columns have in common.
+        # The name may head a later block, or be what the titles of a day's columns have in common.
         for body in map(self._share, bodies_with(self._file, self.series.sheet, "")):
             titles = [title for section in body.sections for title in body.header_of(section)]
             if places_in(titles, column) or places_in([day.title for day in find_day_columns(body)], column):
@@ -145,6 +160,7 @@ class SeriesFinder:
             return bool(bodies_with(self._file, self.series.sheet, column))
 
     def terms(self) -> list[Term]:
+        """Returns the terms that `Column` and `Where` name. A title or label that exists as written is never split."""
         column, wanted = self.series.column, conditions(self.series.where)
         columns = [(1, column)]
         if _SIGN.search(column) and not self._has(column):
@@ -168,7 +184,10 @@ class SeriesFinder:
         return (labels[found[0]] if found else label_of(body, title)).cells
 
     def _choose_column(self, body: Body) -> int:
-        """The only one that may hold the series."""
+        """Returns the only column that may hold the series, for a link that names none.
+
+        Raises ColumnError otherwise.
+        """
         if body.table.format_name:
             return body.index("Value")
         sample = [*body.rows.sample, *(cells for _, cells in body.rows[:9])]
@@ -193,6 +212,7 @@ class SeriesFinder:
         return found[0]
 
     def _choose_day(self, body: Body, column: str) -> DayColumns | None:
+        """Returns the columns that make the series' day, or None if the table does not have a row for each day."""
         days = [] if column and body.places(column) else find_day_columns(body)
         days = [days[n] for n in places_in([day.title for day in days], column)] if column else days
         fitting = [day for day in days if (unit := in_title(day.title, self.target)) is None or self.target.fits(unit)]
@@ -201,7 +221,7 @@ class SeriesFinder:
         return days[0] if days else None
 
     def _without_other_quantities(self, body: Body, index: int) -> Body:
-        """Rows of kvarh among those of kWh cannot be meant."""
+        """Leaves out rows whose unit cannot be meant, such as rows of kvarh among those of kWh."""
         if (column := unit_column(body, index)) is None or len((cells := body.rows.column(column)).used) == 1:
             return body
 
@@ -215,7 +235,7 @@ class SeriesFinder:
         return stated_unit(body, index, self.target)
 
     def find(self, term: Term) -> tuple[Body, int | DayColumns]:
-        """The rows of a term, and its column or columns."""
+        """Returns the rows of a term, and the index of its column or the columns of its day."""
         wanted = dict(term.where)
         body = choose_blocks(self._body(term.column), term.column, wanted)
         if not len(body.rows):
@@ -229,6 +249,7 @@ class SeriesFinder:
         return self._without_other_quantities(body, index), index
 
     def recording(self, term: Term) -> Recording:
+        """Reads the values, stamps and unit of a term. Its sign is not applied."""
         body, found = self.find(term)
         made = partial(Recording, self.series, self.target, body)
         if isinstance(found, DayColumns):
@@ -249,18 +270,19 @@ class SeriesFinder:
 
 
 def _with_unit(cell: str) -> Unit | None:
+    """Returns the unit that stands beside the number in a cell such as `1.5 kWh`, or None."""
     _, unit = split_unit(cell)
     return unit_or_none(unit) if len(unit) > 1 or unit in ("W", "$", "\u20ac", "\xa3", "\xa2", "p") else None
 
 
 def has_units(body: Body, index: int) -> bool:
-    """Whether the cells of a column have more than their numbers."""
+    """Returns whether the cells of a column hold more than their numbers: a unit, or the wrapping `="..."`."""
     texts = [text for cells in body.rows.sample if not is_blank(text := cell_at(cells, index))]
     return 2 * sum(bool(_with_unit(text)) or text.startswith('="') for text in texts[:9]) > len(texts[:9])
 
 
 def _with_units(body: Body, index: int) -> tuple[Cells, Cells] | None:
-    """The numbers and the units of a column whose cells have both."""
+    """Splits a column whose cells have units into the numbers and the units. Returns None for any other column."""
     if not has_units(body, index):
         return None
     cells = body.rows.column(index)

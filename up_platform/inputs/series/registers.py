@@ -1,4 +1,4 @@
-"""Registers that only rise, turned into what was used between their readings."""
+"""Recognises registers, which are running totals, and turns them into the use between their readings."""
 
 import re
 from dataclasses import replace
@@ -19,15 +19,18 @@ from up_schema.units import folded, read_unit
 _NAMED = re.compile(
     r"cumul|kumul|accumul|register|\bindex\b|stand\b|\bmeter read|lectura|lettura|lifetime|\b[12]\.8\.[0-9]"
 )
-# No load rises in so many steps and next to never falls.
+# A column with this many rises, and this many for each fall, is no ordinary load.
 _FEWEST_RISES, _RISES_PER_FALL = 12, 30
-# A rise this many times the usual large one is another meter's reading.
+# A rise this many times the usual large one is a jump to another meter's reading.
 _JUMP = 20
 _STEPS_MIN = (1, 5, 10, 15, 30, 60)
 
 
 def _in_time(recording: Recording) -> Floats:
-    """The readings, oldest first. The order of the file is kept where it has one, for the hour that comes twice."""
+    """Returns the readings without blanks, oldest first.
+
+    A file that is in order keeps its order, which tells the two passes of an autumn hour apart.
+    """
     values = recording.values
     if stamps := recording.stamps:
         values = values[stamps.order if stamps.is_in_order else np.argsort(stamps.minutes, kind="stable")]
@@ -35,9 +38,14 @@ def _in_time(recording: Recording) -> Floats:
 
 
 def _looks(readings: Floats, is_named: bool) -> Literal["rising", "doubtful", "falling", "anew", "plain"]:
+    """Classifies readings by how they move. `is_named` is whether the title suggests a register.
+
+    `rising` and `falling` are registers, and `anew` is a total that starts again from about 0. `doubtful` never falls,
+    but has too few rises to be sure. `plain` is an ordinary load.
+    """
     steps = np.diff(readings)
     up, falls = steps[steps > 0], int((steps < 0).sum())
-    # Such as 0, 1, 2, 3 are as likely the numbers of the rows.
+    # Values such as 0, 1, 2, 3 are as likely the numbers of the rows.
     is_counting = len(up) > 0 and np.ptp(up) <= 1e-9 * up[0] and readings[0] <= up[0] and not is_named
     # A reading of 0 in the midst of large ones is a fall and a rise.
     is_far_up = len(up) > 5 * falls and np.median(readings) > 1000 * np.median(np.abs(steps))
@@ -52,7 +60,7 @@ def _looks(readings: Floats, is_named: bool) -> Literal["rising", "doubtful", "f
 
 
 def is_register(recording: Recording, findings: Findings) -> bool:
-    """Judged by the values. A doubt is a warning."""
+    """Returns whether the values are those of a register. In doubt, it warns and returns False."""
     stated, title = recording.stated, quoted(recording.title)
     # Most columns go up and down from the start.
     steps = np.diff(recording.values[:1000])
@@ -76,7 +84,10 @@ def _starts_anew(readings: Floats) -> bool:
 
 
 def _without_dips(readings: Floats) -> Mask:
-    """False for up to a few readings that fall out of a rise and come back, as a 0 does when a meter is not reached."""
+    """Marks the readings to keep.
+
+    It drops those that fall out of a rise and come back, as a 0 does when the meter could not be reached.
+    """
     kept = np.ones(len(readings), dtype=bool)
     usual = _usual_rise(np.diff(readings))
     for fall in np.flatnonzero(np.diff(readings) < 0)[:10_000].tolist():
@@ -84,7 +95,7 @@ def _without_dips(readings: Floats) -> Mask:
         back = int((following >= readings[fall]).argmax())
         if kept[fall] and back and (following[back] - following[back - 1] > _JUMP * usual or back < 3):
             kept[fall + 1 : fall + 1 + back] = False
-    # So do those of a register that sticks and then catches up, if it otherwise always rises.
+    # The readings of a register that sticks and then catches up are dropped too, if it otherwise always rises.
     rises = np.diff(readings)
     stills = spans(rises == 0)
     for start, end in stills[stills[:, 1] < len(rises)].tolist() if 20 * len(stills) < len(rises) else ():
@@ -94,12 +105,12 @@ def _without_dips(readings: Floats) -> Mask:
 
 
 def _usual_rise(rises: Floats) -> float:
-    """A large one, but not the largest."""
+    """Returns a rise that is large but not exceptional: the 90th percentile of the positive ones."""
     return float(np.quantile(rises[rises > 0], 0.9, method="lower")) if (rises > 0).any() else 0.0
 
 
 def _is_another_meter(recording: Recording, rows: Indices) -> Mask:
-    """For each of these rows but the first, whether a column names another meter than in the row before."""
+    """Returns, for each of these rows but the first, whether a column names another meter than in the row before."""
     is_other = np.zeros(len(rows) - 1, dtype=bool)
     for index, title in enumerate(recording.body.titles):
         if index != recording.index and re.fullmatch(
@@ -111,7 +122,10 @@ def _is_another_meter(recording: Recording, rows: Indices) -> Mask:
 
 
 def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indices, findings: Findings) -> Floats:
-    """From each reading to the next. NaN where the meter was changed."""
+    """Returns the rise from each reading to the next, through rollovers and resets.
+
+    It is NaN where the meter changed.
+    """
     rises, lengths = np.diff(readings), np.diff(minutes)
     most = _JUMP * _usual_rise(rises / lengths) * lengths
     # A display of five digits goes from 99999 to 0.
@@ -145,7 +159,10 @@ def _rises(readings: Floats, minutes: Floats, recording: Recording, rows: Indice
 
 
 def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tuple[Floats, Floats, Mask]:
-    """The edges of even steps, the rise in each, and which of them lie between readings that are far apart."""
+    """Spreads the rises over even steps by linear interpolation.
+
+    Returns the edges of the steps, the rise in each, and which steps lie between readings more than `usual_min` apart.
+    """
     edges = np.arange(-(-minutes[0] // step), minutes[-1] // step + 1) * step
 
     def by_step(amounts: Floats) -> Floats:
@@ -158,8 +175,9 @@ def _on_grid(minutes: Floats, rises: Floats, usual_min: Floats, step: int) -> tu
 
 
 def _stamped(recording: Recording, stamps: Stamps, utc_offset_h: float | None, findings: Findings) -> Recording:
+    """Does the work of `differenced` for a register with time stamps. The new stamps are starts, in standard time."""
     if stamps.lengths_min is not None:
-        # Of a row with two ends, the reading is that at its end.
+        # If a row has a start and an end, its reading is that at the end.
         stamps = replace(stamps, minutes=stamps.minutes + np.nan_to_num(stamps.lengths_min), lengths_min=None)
     clock = FileClock(recording.body.table, stamps, recording.clock, are_instants=True)
     read = clock.intervals(clock.hypothesis(recording.values), utc_offset_h, findings)
@@ -188,7 +206,7 @@ def _stamped(recording: Recording, stamps: Stamps, utc_offset_h: float | None, f
 
 
 def differenced(recording: Recording, utc_offset_h: float | None, findings: Findings) -> Recording:
-    """What was used from each reading to the next. A register without a unit counts kWh."""
+    """Turns a register into the use from each reading to the next. A register without a unit counts kWh."""
     stated = recording.stated or StatedUnit((read_unit("kWh"),), "assumed")
     if stated.codes is not None or stated.units[0].kind not in AMOUNTS:
         raise recording.fault(None, f"is in {stated.text}, but a register counts in one unit of energy. Give its Unit.")

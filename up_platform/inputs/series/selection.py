@@ -1,4 +1,7 @@
-"""Chooses the rows of one series where a table holds several: by `Where`, or else with an error that lists them."""
+"""Chooses the rows of one series in a table that holds several.
+
+The link's `Where` chooses them by their labels. If it does not, the error lists the choices that the user has.
+"""
 
 import re
 from collections import defaultdict
@@ -21,7 +24,7 @@ from up_schema.values import clean
 
 BLOCK = "Block"
 JOIN_ROWS = "To join rows that take turns, give Where each of them: Register=Day; Register=Night."
-# The names that the specifications have for the columns of their tables.
+# The names that a format's specification has for columns, with the titles that our table of it gives them.
 _SPECIFIED = {"nmisuffix": "Suffix", "uom": "Unit"}
 # A column with more values than this is no name of a series.
 _MOST_NAMES = 2000
@@ -35,7 +38,7 @@ class Label(NamedTuple):
 
 
 def conditions(where: str) -> dict[str, list[str]]:
-    """The values that each title may have."""
+    """Parses a `Where` such as `Meter=A; Flow=Import` into the values that each title may have."""
     wanted: dict[str, list[str]] = defaultdict(list)
     for title, _, value in (part.partition("=") for part in where.split(";") if part.strip()):
         wanted[next((known for known in wanted if title_key(known) == title_key(title)), title.strip())].append(value)
@@ -44,7 +47,7 @@ def conditions(where: str) -> dict[str, list[str]]:
 
 @lru_cache(maxsize=64)
 def _patterns(wanted: str) -> list[list[str]]:
-    """What stands around its stars, in each code page that the file may have been saved in."""
+    """Splits a wanted value at its wildcards `*`, once for each code page in which the file may have been saved."""
     return [title_key(spelling).split("*") for spelling in as_decoded(wanted)]
 
 
@@ -61,6 +64,7 @@ def _matches(wanted: str, text: str) -> bool:
 
 
 def codes_of(cells: Cells, wanted: str) -> list[int]:
+    """Returns the codes of the texts that match a wanted value."""
     found = [code for code in cells.used.tolist() if _matches(wanted, cells.texts[code])]
     # A spreadsheet drops the zeros before a meter's number.
     if not found and (number := to_number(wanted)) is not None and abs(number) < 1e15:
@@ -81,7 +85,7 @@ def _codes_wanted(label: Label, wanted: list[str]) -> list[int]:
 
 
 def block_labels(body: Body, sections: list[RowBlock]) -> list[Label]:
-    """What differs among these blocks, with a cell for each."""
+    """Returns the labels that tell these blocks apart, with a cell for each block. The last is always `Block`."""
     headers = [body.header_of(section) for section in sections]
     differing = (n for n in range(max(map(len, headers))) if len({title_key(cell_at(own, n)) for own in headers}) > 1)
     index = next(differing, None)
@@ -95,7 +99,10 @@ def block_labels(body: Body, sections: list[RowBlock]) -> list[Label]:
 
 
 def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body:
-    """The blocks that have this column. Conditions on blocks are taken out of `wanted`."""
+    """Returns the body of the blocks that have this column and meet `wanted`.
+
+    The conditions that apply to whole blocks are taken out of `wanted`.
+    """
     sections = [own for own in body.sections if not column or places_in(body.header_of(own), column)]
     if len(body.sections) == 1 or not sections:
         return body
@@ -119,6 +126,7 @@ def choose_blocks(body: Body, column: str, wanted: dict[str, list[str]]) -> Body
 
 
 def label_of(body: Body, title: str) -> Label:
+    """Returns the column that a title of `Where` names. Raises ColumnError if there is none."""
     title = _SPECIFIED.get(title_key(title), title) if body.table.format_name else title
     if not (found := body.places(title)):
         titles = [clean(own) for own in body.titles if own.strip()]
@@ -127,6 +135,7 @@ def label_of(body: Body, title: str) -> Label:
 
 
 def choose_rows(body: Body, wanted: dict[str, list[str]]) -> Body:
+    """Returns the body with only the rows that meet all conditions in `wanted`."""
     if not wanted:
         return body
     labels = [label_of(body, title) for title in wanted]
@@ -141,7 +150,7 @@ def choose_rows(body: Body, wanted: dict[str, list[str]]) -> Body:
 
 @once_per_body
 def text_columns(body: Body) -> list[int]:
-    """Those that hold words, and tell no time."""
+    """Returns the columns that hold words and tell no time."""
     sample, times = body.rows.sample, body.time_indices
     indices = (n for n in range(len(body.titles)) if n not in times)
     filled = {n: [cell for cells in sample if not is_blank(cell := cell_at(cells, n))] for n in indices}
@@ -150,7 +159,7 @@ def text_columns(body: Body) -> list[int]:
 
 @once_per_body
 def value_columns(body: Body) -> list[int]:
-    """Those that hold numbers, and neither tell a time nor name something."""
+    """Returns the columns that hold measured numbers, and so neither times nor identifiers."""
     others = {*text_columns(body), *body.time_indices}
     sample = body.rows.sample
     # In any language, a long number without decimals that never changes is a meter's.
@@ -161,7 +170,7 @@ def value_columns(body: Body) -> list[int]:
 
 
 def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
-    """Words first. Whole numbers may name meters too."""
+    """Yields what may tell series apart: columns of words, then of whole numbers, and then the labels of blocks."""
     sample, words = body.rows.sample, text_columns(body)
     others = (n for n in range(len(body.titles)) if n not in {*words, *values, *body.time_indices})
     named = [n for n in others if not any(re.search("[.,]", cell_at(cells, n)) for cells in sample)]
@@ -171,11 +180,15 @@ def _labels(body: Body, values: frozenset[int]) -> Iterator[Label]:
 
 
 def _repeats(minutes: Floats, codes: Indices | int = 0) -> int:
+    """Counts the rows that repeat the time of another row with the same code."""
     return len(minutes) - len(np.unique(np.round(minutes * 60) * _MOST_NAMES + codes))
 
 
 def _series_named(label: Label, minutes: Floats) -> list[str]:
-    """The values of a label. Those that begin alike and never share a time, as day and night rates, are one."""
+    """Returns a value of the label for each series that it names.
+
+    Values that begin alike and hardly ever share a time, as day and night rates do, are one series with a wildcard.
+    """
     by_word: dict[str, list[int]] = defaultdict(list)
     for code in label.cells.used.tolist():
         by_word[re.split(r"(?<=\w)\W", label.cells.texts[code].strip(), maxsplit=1)[0]].append(code)
@@ -188,6 +201,7 @@ def _series_named(label: Label, minutes: Floats) -> list[str]:
 
 
 def _choose(label: Label, minutes: Floats, where: str) -> str:
+    """Words the error that asks the user to choose among the series of this label."""
     values = _series_named(label, minutes)
     remedy = f"{'Add to Where, after a semicolon,' if where else 'As Where, give'} {_shown(label.title, values)}."
     exports = [name for name in values if is_export(name)]
@@ -198,7 +212,7 @@ def _choose(label: Label, minutes: Floats, where: str) -> str:
 
 
 def _tells_the_time(label: Label, step_min: int) -> bool:
-    """Where rows have only a date, a column with a value for each hour is no name of meters."""
+    """Returns whether a label is really a time of day: AM and PM, or a value for each interval under one date."""
     is_half_days = {text.strip().lower() for text in label.cells.distinct} == {"am", "pm"}
     is_of_meters = names(label.title) or names_meters(label.title)
     return is_half_days or (
@@ -207,7 +221,10 @@ def _tells_the_time(label: Label, step_min: int) -> bool:
 
 
 def several_series(body: Body, values: frozenset[int], where: str) -> ColumnError | None:
-    """For rows that repeat their times: the error that lists the choices, if something tells the rows apart."""
+    """Returns an error that lists the choices, if a label explains why rows repeat their times, and otherwise None.
+
+    `values` are the columns that hold the series itself.
+    """
 
     def find() -> ColumnError | None:
         assert body.stamps
@@ -227,9 +244,10 @@ def several_series(body: Body, values: frozenset[int], where: str) -> ColumnErro
 
 @once_per_body
 def export_label(body: Body, where: str) -> str:
-    """A net meter may have a row of import or one of export for each time, so that no time repeats.
+    """Returns the label of the rows if all are exports and no `Where` asked for that, or else an empty text.
 
-    Returns the label of the rows if all are of export, and `where` has not asked for that.
+    Raises ColumnError if rows of import and export take turns. A net meter may write only one of them for each time, so
+    that no repeated time gives the mixture away.
     """
     named = [title_key(title) for title in conditions(where)]
     for index in (n for n in text_columns(body) if title_key(body.titles[n]) not in named):
@@ -237,7 +255,7 @@ def export_label(body: Body, where: str) -> str:
         texts = cells.distinct if len(cells.used) <= 12 else []
         exports = [text for text in texts if is_export(text)]
         is_mixed: object = exports and any(is_import(text) for text in texts)
-        # So may meters that are read one after the other.
+        # Rows of meters that are read one after the other take turns in the same way.
         is_mixed = is_mixed or (
             len(cells.codes) > 9 and names_meters(body.titles[index]) and (np.diff(cells.codes) != 0).mean() > 0.3
         )

@@ -1,4 +1,4 @@
-"""The clock of a recording's stamps, by what the user and the file say of it."""
+"""Settles the clock of a recording's stamps, from what the user and the file say of it."""
 
 import re
 from dataclasses import replace
@@ -35,11 +35,14 @@ _AT_THE_END = re.compile(r"\bend of (the |each |every )?(\S+ )?(interval|period|
 
 
 class _Said(NamedTuple):
+    """What a file says of its clock: a zone or standard time, or a fixed offset from UTC. None means nothing."""
+
     clock: StampClock | None = None
     offset_min: int | None = None
 
 
 def _zone_in(words: str) -> str:
+    """Returns the time zone that these words name, or an empty text."""
     slashed = re.findall(r"[a-z]+/[a-z_/]+", words.replace(" ", "_"))
     named = (zone_names().get(name) for name in slashed if len(name) > 9 and not name.startswith("etc"))
     usual = (zone for pattern, zone in _CLOCKS.items() if re.search(rf"\b({pattern})\b", words))
@@ -47,7 +50,7 @@ def _zone_in(words: str) -> str:
 
 
 def _said_of_clock(body: Body, stamps: Stamps, title: str) -> _Said:
-    """By the headings of the stamps or of a day's columns, or by a line above them."""
+    """Finds what is said of the clock in the headings of the stamps or of a day's columns, or in a line above them."""
     headings = [text for index in stamps.columns for text in body.headings(index)] + [title] * (
         stamps is not body.stamps
     )
@@ -65,7 +68,7 @@ def _said_of_clock(body: Body, stamps: Stamps, title: str) -> _Said:
 
 
 def with_mark(recording: Recording) -> Recording:
-    """A line above the header may say that the stamps are ends."""
+    """Marks the stamps as the ends of their intervals, if a line above the header says that they are."""
     stamps = recording.stamps
     if stamps and not stamps.mark and any(_AT_THE_END.search(folded(" ".join(own))) for _, own in recording.body.above):
         return replace(recording, stamps=replace(stamps, mark="end"))
@@ -73,7 +76,10 @@ def with_mark(recording: Recording) -> Recording:
 
 
 def with_clock(recording: Recording, calendar: Calendar) -> Recording:
-    """`Clock` comes first, then what the file says, then `ClockZone`."""
+    """Returns the recording with its clock.
+
+    The link's `Clock` comes first, then what the file says, and then the `ClockZone` of Simulation.
+    """
     series, stamps, clock, offset = recording.series, recording.stamps, StampClock(), None
     if stamps is None:
         if series.clock and series.clock.casefold() != "standard":
@@ -99,7 +105,7 @@ def with_clock(recording: Recording, calendar: Calendar) -> Recording:
 
 
 def warn_of_summer_start(recording: Recording, calendar: Calendar, findings: Findings) -> None:
-    """Stamps that begin in summer and end before the next spring need not show that their clock was ahead."""
+    """Warns if stamps begin in summer and end before the next spring, since they need not show daylight saving."""
     stamps, clock, table = recording.stamps, recording.clock, recording.body.table
     if not (stamps and stamps.has_year) or clock.zone or clock.is_standard or table.format_name:
         return

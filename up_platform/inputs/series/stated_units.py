@@ -1,4 +1,8 @@
-"""The unit of a column, wherever its file states it."""
+"""Finds the unit of a column, wherever its file states it.
+
+It is looked for in the title and the row below that, in a column of units, in labels such as `Import (kW)`, and in the
+lines above and below the table.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -32,11 +36,13 @@ _WITHOUT_STROKE = {
 
 @dataclass(frozen=True, eq=False)
 class StatedUnit:
+    """The unit that the file or the user states for a column. There are several if the rows differ in unit."""
+
     units: tuple[Unit, ...]
-    # In words, such as `the title`.
+    # Where it is stated, in words such as `the title`.
     origin: str
     line: int | None = None
-    # Where they differ: for each row, which it has.
+    # If there are several units, the index of each row's own.
     codes: Indices | None = None
 
     @property
@@ -59,13 +65,13 @@ def _mention_if_known(text: str, target: WantedUnit) -> Mention | None:
 
 
 def in_title(title: str, target: WantedUnit) -> Unit | None:
-    """None also for one that is not understood, or is not surely meant."""
+    """Returns the unit in a title, or None if it has none, or one that is not understood or not surely meant."""
     found = _mention_if_known(title, target)
     return found.unit if found and found.weight >= Weight.SURE else None
 
 
 def _alone(text: str) -> Unit | None:
-    """A cell that is a unit and nothing else. A single letter is more often a mark of quality."""
+    """Returns the unit if a cell is a unit and nothing else. A single letter is more often a mark of quality."""
     outside = BRACKETS.sub("", text).strip()
     # `kBtu (thousand Btu)` is one, and `Block (W)` is not.
     is_named = outside and outside != text.strip() and not expression().match(plain_words(outside))
@@ -80,6 +86,7 @@ def _below_title(text: str, target: WantedUnit) -> Unit | None:
 
 
 def _of_headings(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
+    """Returns the unit that the rows below a column's title state, or else the title itself."""
     title, *below = body.headings(index) if cell_at(body.titles, index) else ["", *body.headings(index)]
     for text, origin in (*((text, "the row below the title") for text in reversed(below)), (title, "the title")):
         try:
@@ -100,6 +107,7 @@ def _of_headings(body: Body, index: int, target: WantedUnit) -> StatedUnit | Non
 
 @once_per_body
 def _unit_columns(body: Body) -> list[int]:
+    """Returns the columns that give a unit in each row."""
     sample, words = body.rows.sample, text_columns(body)
     titled = [n for n in words if _UNIT_TITLE.search(folded(body.titles[n]))]
     texts = ((n, {cell_at(cells, n) for cells in sample}) for n in words)
@@ -108,7 +116,10 @@ def _unit_columns(body: Body) -> list[int]:
 
 
 def unit_column(body: Body, index: int) -> int | None:
-    """The one whose title names this column; else the nearest, on the side on which the file has its units."""
+    """Returns the column of units that belongs to a column of values, or None.
+
+    It is the one whose title names that column, or else the nearest on the side on which the file has its units.
+    """
     if not (found := _unit_columns(body)):
         return None
     values = value_columns(body)
@@ -126,7 +137,7 @@ def unit_column(body: Body, index: int) -> int | None:
 
 
 def of_cells(cells: Cells, origin: str, body: Body, column: int) -> StatedUnit | None:
-    """From a text for each row. A blank one is the unit of the others, if they agree."""
+    """Reads a unit for each row from `cells`. A blank cell has the unit of the others, if they all agree."""
     units: dict[int, Unit] = {}
     for code in (code for code in cells.used.tolist() if cells.texts[code].strip()):
         try:
@@ -149,7 +160,7 @@ def _of_column(body: Body, index: int) -> StatedUnit | None:
 
 
 def _of_labels(body: Body, target: WantedUnit) -> StatedUnit | None:
-    """As in a column of `Active Import (kW)`."""
+    """Returns the unit that a column of labels such as `Active Import (kW)` states."""
 
     def stated(text: str) -> str:
         unit = (
@@ -168,7 +179,7 @@ def _of_labels(body: Body, target: WantedUnit) -> StatedUnit | None:
 
 
 def _named_above(above: Sequence[Row], target: WantedUnit) -> Iterator[StatedUnit]:
-    """As in `Unit: kWh`. The nearest first."""
+    """Yields the units that lines such as `Unit: kWh` state: plain units first, and the nearest to the header first."""
     named = [
         own
         for own in statements(list(above))
@@ -193,9 +204,9 @@ def _said_in(text: str, line: int, target: WantedUnit) -> Mention | None:
 
 
 def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[StatedUnit, bool]]:
-    """The units that these lines have, and whether each may be that of the table.
+    """Yields each unit that these lines mention, and whether it is sure enough to be taken as the table's.
 
-    `Total (kWh), 176` gives the unit of its own number.
+    In a line such as `Total (kWh), 176` the unit is that of the line's own number, and is passed over.
     """
     for line, cells in lines:
         filled = [cell.strip() for cell in cells if cell.strip()]
@@ -216,6 +227,7 @@ def _in_lines(lines: Sequence[Row], target: WantedUnit) -> Iterator[tuple[Stated
 
 
 def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit) -> StatedUnit | None:
+    """Returns the unit that the lines above a header state for a column. Raises ColumnError if they state two."""
     line, cells = above[-1] if above else (0, [])
     unit = _alone(cell_at(cells, index)) if len(cells) >= width > 1 else None
     if named := next(_named_above(above, target), None):
@@ -231,7 +243,7 @@ def _said_above(above: Sequence[Row], index: int, width: int, target: WantedUnit
 
 
 def _around(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
-    """By the lines above each block, else by those below the table."""
+    """Returns the unit that the lines above each block state, or else the lines below the table."""
     stated = _said_above(body.above, index, len(body.titles), target)
     if not stated:
         return next((own for own, is_sure in _in_lines(body.footer[:20], target) if is_sure), None)
@@ -245,7 +257,7 @@ def _around(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
 
 
 def _by_block(body: Body, index: int, titled: StatedUnit) -> StatedUnit | None:
-    """Each block may have a row of units of its own."""
+    """Returns the units of a table in which each block may have a row of units of its own."""
     rows = (body.table.rows[section.first].cells for section in body.own_sections if section.first < section.stop)
     texts = [titled.text if any(map(is_dated, cells)) else cell_at(cells, index) or titled.text for cells in rows]
     is_each = len(texts) == len(body.own_sections) and len(set(texts)) > 1
@@ -253,7 +265,10 @@ def _by_block(body: Body, index: int, titled: StatedUnit) -> StatedUnit | None:
 
 
 def stated_unit(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
-    """What the file says of this column. Raises ColumnError for a unit that is not understood, and for two."""
+    """Returns the unit that the file states for a column, or None.
+
+    Raises ColumnError for a unit that is not understood, and for two that disagree.
+    """
     titled = _of_headings(body, index, target)
     titled = _by_block(body, index, titled) if titled and titled.origin != "the title" else titled
     is_enough = target.is_pure_number or (titled is not None and titled.units[0].kind != "money")
@@ -293,7 +308,7 @@ def _disagree(one: Unit, other: Unit) -> bool:
 
 
 def passed_over(body: Body, index: int, target: WantedUnit) -> StatedUnit | None:
-    """For a column with no unit: one that stands near it, and would change it if it were meant."""
+    """For a column without a unit, returns a unit nearby that would change its values if it were meant, or None."""
     found = [own for own, _ in _in_lines(body.above, target)]
     if maybe := _mention_if_known(cell_at(body.titles, index), target):
         found.append(StatedUnit((maybe.unit,), "its title"))

@@ -1,4 +1,4 @@
-"""A series that is a sum or a difference of several."""
+"""Adds up a series that is a sum or a difference of several recordings."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from up_platform.inputs.times.stamps import Stamps
 
 
 def _keys(stamps: Stamps) -> Floats:
-    """A number for each row that is the same for the same time. The second pass of an autumn hour has its own."""
+    """Returns a number for each row that is the same for the same time. The repeat of an autumn hour has its own."""
     seconds = np.round(60 * (stamps.minutes - (0 if stamps.utc_offsets_min is None else stamps.utc_offsets_min)))
     order = stamps.order
     order = order[np.argsort(seconds[order], kind="stable")]
@@ -21,7 +21,10 @@ def _keys(stamps: Stamps) -> Floats:
 
 
 def _beside(first: Recording, other: Recording) -> Recording:
-    """The other recording, with a value for each row of the first."""
+    """Returns the other recording with a value for each row of the first, matched by time.
+
+    A time that it lacks is NaN.
+    """
     if first.stamps is other.stamps and len(first.values) == len(other.values):
         return other
     if not (first.stamps and other.stamps):
@@ -42,7 +45,7 @@ def _beside(first: Recording, other: Recording) -> Recording:
 
 
 def added_up(terms: list[tuple[int, Recording]]) -> Recording:
-    """In the unit of the first. `remedy` is for terms whose times differ, if the caller has one."""
+    """Returns the sum of these recordings, each with its sign, in the unit and on the rows of the first."""
     _, first = terms[0]
     total, title = np.zeros(len(first.values)), ""
     unit, is_spread = first.stated and first.stated.units[0], np.zeros(len(total), dtype=bool)

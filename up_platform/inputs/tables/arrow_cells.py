@@ -1,4 +1,4 @@
-"""From Arrow's arrays of a column's cells to numbers, or to distinct texts."""
+"""Converts the cells of a column, as Arrow has read them, to numbers or to `Cells`."""
 
 import re
 from typing import Any
@@ -12,7 +12,10 @@ from up_platform.inputs.tables.rows import Cells
 
 
 def plain_numbers(texts: Any, mark: str) -> Floats:
-    """NaN for an empty cell, and infinity for any that is no plain number."""
+    """Converts texts with this decimal mark to numbers.
+
+    An empty cell gives NaN, and any other that is no plain number gives infinity.
+    """
     decimals = rf"({re.escape(mark)}[0-9]*)?([eE][+-]?[0-9]+)?" if mark else ""
     is_plain = compute.match_substring_regex(texts, rf"^ *-?[0-9]+{decimals} *$")
     written = compute.ascii_trim_whitespace(texts.filter(is_plain).cast(pa.string()))
@@ -23,7 +26,10 @@ def plain_numbers(texts: Any, mark: str) -> Floats:
 
 
 def _pieces(texts: Any, mark: str) -> tuple[Any, list[Indices]]:
-    """The texts cut at their first `mark`, and where each one's pieces are. One without it is both its pieces."""
+    """Cuts each text at its first `mark`. Returns all pieces, and the indices of each text's first and last piece.
+
+    A text without the mark is both its first and its last piece. If `mark` is empty, nothing is cut.
+    """
     if not mark:
         return texts, [np.arange(len(texts))]
     pieces = compute.split_pattern(texts, mark, max_splits=1)
@@ -32,7 +38,10 @@ def _pieces(texts: Any, mark: str) -> tuple[Any, list[Indices]]:
 
 
 class ColumnEncoder:
-    """Gathers a column; or with a `mark`, what stands before that in each cell and what stands after."""
+    """Collects a column chunk by chunk, and numbers its distinct texts (dictionary encoding).
+
+    With a `mark`, it gives two columns: what stands before that mark in each cell, and what stands after it.
+    """
 
     def __init__(self, rows: int, mark: str) -> None:
         self._mark, self._known = mark, pa.array([], pa.binary())
@@ -40,12 +49,16 @@ class ColumnEncoder:
         self._waiting: list[tuple[Indices | slice, Any, list[Indices]]] = []
 
     def add(self, rows: Indices | slice, texts: Any) -> None:
+        """Adds the texts of these rows."""
         self._waiting.append((rows, *_pieces(texts, self._mark)))
         if sum(len(own) for _, own, _ in self._waiting) > 8 * len(self._known):
             self._code()
 
     def _code(self) -> None:
-        """The known texts go first and so keep their numbers. Each time, they are hashed again."""
+        """Numbers the waiting texts.
+
+        The known ones go first, and so keep their numbers, but are hashed again each time.
+        """
         coded = pa.concat_arrays([self._known, *(texts for _, texts, _ in self._waiting)]).dictionary_encode()
         numbers, first = coded.indices.to_numpy(), len(self._known)
         for rows, texts, places in self._waiting:
@@ -55,6 +68,7 @@ class ColumnEncoder:
         self._known, self._waiting = coded.dictionary, []
 
     def cells(self, encoding: str) -> list[Cells]:
+        """Returns the finished column, or its two halves."""
         self._code()
         texts = [text.decode(encoding, errors="replace") for text in self._known.to_pylist()]
         return [Cells(texts, own) for own in self._codes]

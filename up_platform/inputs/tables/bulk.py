@@ -1,4 +1,7 @@
-"""A large CSV file. It stays as bytes, from which Arrow reads whole columns and `csv` reads single rows."""
+"""Reads a large CSV file. It stays as bytes, from which Arrow reads whole columns and `csv` reads single rows.
+
+A *usual* row has as many cells as most rows have. Arrow reads only those, and `csv` reads the *odd* ones.
+"""
 
 import codecs
 import csv
@@ -18,22 +21,22 @@ from up_platform.inputs.tables.text import BLANKS, DataError, to_number
 
 # Arrow is quickest with blocks that stay in the processor's cache.
 _CHUNK_BYTES, _BLOCK_BYTES = 4 << 20, 1 << 20
-# Columns of numbers are read together, as far as these cells go, and so are a few columns of words.
+# One pass reads columns of numbers up to this many cells in all, and this many columns of words.
 _CELLS_AT_ONCE, _WORDS_AT_ONCE = 20_000_000, 3
 _RETURN, _NEWLINE, _QUOTE = b'\r\n"'
 
 
 class IrregularError(ValueError):
-    """The file's rows are not its lines, so that it must be read from the top."""
+    """The file cannot be cut into rows at its line ends, so `csv` must read it from the top."""
 
 
 class _Chunk(NamedTuple):
-    """Whole lines of the file, and their rows."""
+    """A range of bytes that holds whole lines of the file, and the range of their rows."""
 
     start: int
     stop: int
     rows: slice
-    # The rows that have not the usual number of cells; and for each line, whether it is a row that has.
+    # The odd rows; and for each line, whether it is a usual row, or None if all are.
     odd_rows: Indices
     is_usual: Mask | None
 
@@ -49,6 +52,8 @@ def _encoding(data: bytes) -> str:
 
 
 class BulkCsv(RowSource):
+    """The rows of a large CSV file. Creating one raises IrregularError if the file cannot be read in this way."""
+
     is_quick = True
 
     def __init__(self, data: bytes, delimiter: str) -> None:
@@ -73,7 +78,7 @@ class BulkCsv(RowSource):
         self._starts, self.lines = np.concatenate(found, axis=1)
 
     def _index(self, start: int, stop: int) -> tuple[Indices, Mask]:
-        """Note a chunk. Returns where in it each line begins, and which lines are rows."""
+        """Records a chunk. Returns where in it each line begins, and which lines are rows and not blank."""
         text = np.frombuffer(self._data, np.uint8, stop - start, start)
         if self._data.find(b"\r", start, stop) >= 0 and ((text[:-1] == _RETURN) & (text[1:] != _NEWLINE)).any():
             raise IrregularError
@@ -119,7 +124,7 @@ class BulkCsv(RowSource):
         return np.setdiff1d(np.arange(chunk.rows.start, chunk.rows.stop), chunk.odd_rows, assume_unique=True)
 
     def _read(self, chunk: _Chunk, kinds: dict[int, Any], mark: str) -> dict[int, Any]:
-        """These columns of a chunk's usual rows. Empty if Arrow cannot read them as these kinds."""
+        """Returns these columns of a chunk's usual rows, or nothing if Arrow cannot read them as these types."""
         text = np.frombuffer(self._data, np.uint8, chunk.stop - chunk.start, chunk.start)
         if chunk.is_usual is not None:
             ends = np.append(np.flatnonzero(text[:-1] == _NEWLINE) + 1, len(text))
@@ -139,7 +144,11 @@ class BulkCsv(RowSource):
         return {index: column.combine_chunks() for index, column in zip(kinds, table.columns, strict=True)}
 
     def _read_columns(self, cuts: dict[int, str], numbered: list[int], mark: str) -> None:
-        """One pass: for columns of text, each with the mark to cut it at, and for others of numbers."""
+        """Reads several columns in one pass over the file, and caches them.
+
+        `cuts` maps each column of text to the mark at which to cut its cells. `numbered` lists the columns of numbers,
+        whose decimal mark is `mark`.
+        """
         encoders = {index: ColumnEncoder(len(self.lines), cut) for index, cut in cuts.items()}
         numbers = {index: np.full(len(self.lines), np.inf) for index in numbered}
         as_texts = dict.fromkeys((index for index in (*cuts, *numbered) if index < self._usual), pa.binary())
@@ -163,12 +172,12 @@ class BulkCsv(RowSource):
 
     @cached_property
     def _sample(self) -> list[list[str]]:
-        """A few cells of each column."""
+        """Five cells of each column, from all over the file."""
         rows = [self.cells_of(len(self.lines) * n // 6) for n in range(1, 6)]
         return [["".join(cells[index : index + 1]) for cells in rows] for index in range(self._usual)]
 
     def _numbered(self, mark: str, first: int = 0) -> list[int]:
-        """Columns of numbers that are still to be read, from this one on, as many as are read at once."""
+        """Returns as many unread columns of numbers as one pass takes, beginning at column `first`."""
         indices = (index for index in (*range(first, self._usual), *range(first)) if (index, mark) not in self._numbers)
         texts = ((index, (text.replace(mark or ".", ".") for text in self._sample[index])) for index in indices)
         found = [
@@ -177,7 +186,10 @@ class BulkCsv(RowSource):
         return found[: _CELLS_AT_ONCE // len(self.lines)]
 
     def halves(self, index: int, mark: str) -> list[Cells]:
-        """Parsing takes most of a pass. So the first also reads what is likely to be asked for next."""
+        """Returns a column cut at `mark`, or whole if the mark is empty.
+
+        Parsing takes most of a pass, so the first pass also reads the columns that are likely to be asked for next.
+        """
         if (index, mark) not in self._texts:
             cuts, numbered, point = {index: mark}, [], "."
             if not self._texts and not self._numbers:

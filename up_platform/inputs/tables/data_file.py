@@ -13,16 +13,16 @@ from up_schema.diagnostics import quoted
 from up_schema.values import format_number
 from up_schema.workbook import is_workbook
 
-# Of a sheet, with the empty ones left of a row's last.
+# The most cells in a sheet, counting the empty ones to the left of each row's last.
 MOST_CELLS = 100_000_000
-# From here on, Arrow is worth its import.
+# From this size of file on, Arrow saves more time than its import takes.
 BULK_BYTES = 1_500_000
-# So much of each end of a large file shows what parts its cells.
+# This much of each end of a file is searched for its format and its delimiter.
 _END_BYTES = 20_000
 
 
 class DataFile:
-    """A workbook; or a file of text, which is one table without a name. Raises DataError."""
+    """A workbook, or a file of text, which counts as one sheet with an empty name. Raises DataError if unreadable."""
 
     def __init__(self, path: Path, data: bytes) -> None:
         self._file, self._tables = str(path), dict[str, DataTable]()
@@ -38,6 +38,7 @@ class DataFile:
             self.sheets, self._tables[""] = [""], _text_table(self._file, data)
 
     def table(self, sheet: str) -> DataTable:
+        """Returns the table of one of `sheets`, which is parsed the first time."""
         if sheet not in self._tables:
             from up_schema.workbook.grid import WorkbookError
 
@@ -83,6 +84,7 @@ def _texts(cells: Mapping[int, object]) -> list[str]:
 
 
 def _text(cell: object) -> str:
+    """Returns a sheet's cell as the text that a CSV file would have."""
     match cell:
         case str() | bool():
             return str(cell)

@@ -1,4 +1,8 @@
-"""Green Button XML, the feed of NAESB's Energy Services Provider Interface, as a table with a row for each reading."""
+"""Reads Green Button XML as a table with a row for each reading.
+
+Green Button is the Atom feed of NAESB's Energy Services Provider Interface (ESPI). A UsagePoint has MeterReadings, each
+with a ReadingType that gives the unit and with blocks of IntervalReadings. The feed's links tie them together.
+"""
 
 import io
 import re
@@ -15,6 +19,7 @@ from up_schema.diagnostics import quoted
 from up_schema.values import clean
 from up_schema.xml.document import Element
 
+# The specification's codes for uom, for flowDirection and for the kind of service.
 _UNITS = {
     5: "A", 29: "V", 31: "J", 38: "W", 42: "m3", 61: "VA", 63: "var", 71: "VAh", 72: "Wh", 73: "varh", 119: "ft3",
     122: "ft3/h", 125: "m3/h", 128: "US gal", 132: "Btu", 133: "Btu/h", 134: "litres", 169: "therms",
@@ -33,6 +38,7 @@ class _Reading(NamedTuple):
 
 
 def _whole(element: Element, name: str) -> int | None:
+    """Returns the whole number in the first descendant of this name, or None if there is none."""
     if (found := element.find(f".//{{*}}{name}")) is None or not (text := (found.text or "").strip()):
         return None
     if not re.fullmatch(r"[+-]?[0-9]{1,12}(\.0*)?", text):
@@ -43,7 +49,7 @@ def _whole(element: Element, name: str) -> int | None:
 
 
 def _parse(data: bytes) -> tuple[Element, dict[Element, list[_Reading]]]:
-    """The feed without its readings, and those of each block."""
+    """Returns the feed, and the readings of each block. They are taken out of the feed as they come, to save memory."""
     readings: dict[Element, list[_Reading]] = defaultdict(list)
     parser = etree.iterparse(
         io.BytesIO(data.lstrip()), tag="{*}IntervalReading", resolve_entities=False, no_network=True, load_dtd=False
@@ -66,14 +72,14 @@ def _parse(data: bytes) -> tuple[Element, dict[Element, list[_Reading]]]:
 
 
 def _links(element: Element, *relations: str) -> list[str]:
-    """Of the entry that holds this element."""
+    """Returns the addresses of these relations in the entry that holds the element."""
     entry = next(element.iterancestors("{*}entry"), None)
     links = () if entry is None else entry.iterfind("{*}link")
     return [link.get("href", "").strip().rstrip("/") for link in links if link.get("rel") in relations]
 
 
 class _Feed:
-    """Finds what belongs to a block: by the feed's links, else as the only one of its kind."""
+    """Finds the elements that belong to a block: by the feed's links, or else as the only one of their kind."""
 
     def __init__(self, root: Element) -> None:
         kinds = ("UsagePoint", "MeterReading", "ReadingType", "LocalTimeParameters")
@@ -90,7 +96,7 @@ class _Feed:
         return self._all[kind][0] if len(self._all[kind]) == 1 else None
 
     def holding(self, element: Element | None, kind: str) -> Element | None:
-        """The one under whose address this element's lies."""
+        """Returns the element of this kind under whose address the given element lies."""
         for link in () if element is None else _links(element, "up", "self"):
             while link:
                 if (kind, link) in self._at:
@@ -99,21 +105,27 @@ class _Feed:
         return self._only(kind)
 
     def related(self, element: Element | None, kind: str) -> Element | None:
+        """Returns the element of this kind to which the given element links."""
         links = () if element is None else _links(element, "related")
         return next((self._at[kind, link] for link in links if (kind, link) in self._at), self._only(kind))
 
     def number(self, element: Element | None, kind: str) -> str:
+        """Returns an element's number among those of its kind, from 1, as a label."""
         return "" if element is None else str(self._all[kind].index(element) + 1)
 
 
 def _moments(seconds: list[int], offset_s: int) -> Cells:
+    """Writes seconds since 1970 as ISO 8601 times with this offset from UTC."""
     distinct, codes = np.unique(np.array(seconds, dtype=np.int64), return_inverse=True)
     zone = f"{'-' if offset_s < 0 else '+'}{abs(offset_s) // 3600:02}:{abs(offset_s) // 60 % 60:02}"
     return Cells([f"{text}{zone}" for text in np.datetime_as_string((distinct + offset_s).astype("M8[s]"))], codes)
 
 
 def _periods(block: Element, readings: list[_Reading], kind: Element) -> list[tuple[int, int]]:
-    """A reading without a period of its own follows the one before, from the start of its block."""
+    """Returns the start and end of each reading, in seconds since 1970.
+
+    A reading without a start of its own follows the one before it, and the first begins with its block.
+    """
     periods, following, usual_s = [], _whole(block, "start"), _whole(kind, "intervalLength")
     for reading in readings:
         start_s = following if reading.start_s is None else reading.start_s
@@ -127,6 +139,7 @@ def _periods(block: Element, readings: list[_Reading], kind: Element) -> list[tu
 
 
 def read_green_button(file: str, data: bytes) -> DataTable:
+    """Returns a table with the columns Start, End and Value, and labels that tell the series apart."""
     if data.count(b"IntervalReading>") / 2 + data.count(b"IntervalReading/>") > MOST_READINGS:
         raise DataError(None, f"This Green Button file passes the limit of {MOST_READINGS:,} readings. Split it.")
     root, blocks = _parse(data)

@@ -1,4 +1,8 @@
-"""NEM12, the interval data of AEMO's Meter Data File Format, as a table with a row for each reading."""
+"""Reads NEM12, the interval data of AEMO's Meter Data File Format, as a table with a row for each reading.
+
+Each line is a record, and its first cell gives its type. 100 is the header, 200 begins the data of one channel of a
+meter, 300 has a day of values, and 400 has the quality of some of them. 500 and 900 are not needed.
+"""
 
 import csv
 import io
@@ -20,7 +24,7 @@ _FLOWS = dict.fromkeys("DEF", "Import") | dict.fromkeys("ABC", "Export")
 
 
 class _Stream(NamedTuple):
-    """A 200 record."""
+    """A 200 record, which names a connection point (NMI) and one of its channels (suffix)."""
 
     nmi: str
     suffix: str
@@ -30,7 +34,7 @@ class _Stream(NamedTuple):
 
 @dataclass
 class _Day:
-    """A 300 record. Its values are the numbers of their texts, and 0 is a blank."""
+    """A 300 record. Each value is stored as the number of its distinct text, and 0 stands for a blank."""
 
     line: int
     stream: _Stream
@@ -62,7 +66,7 @@ def _day(line: int, cells: list[str], stream: _Stream, texts: dict[str, int]) ->
 
 
 def _blank_null_intervals(line: int, cells: list[str], day: _Day) -> None:
-    """A 400 record gives the quality of some intervals. `N` is no data, though zeros stand there."""
+    """Applies a 400 record. Intervals of quality `N` have no data, though zeros stand there, and are blanked."""
     first, last = (
         int(text) if text.isdecimal() and len(text) < 5 else 0 for text in map(str.strip, [*cells, "", ""][1:3])
     )
@@ -73,6 +77,7 @@ def _blank_null_intervals(line: int, cells: list[str], day: _Day) -> None:
 
 
 def _days(text: str, delimiter: str, texts: dict[str, int]) -> list[_Day]:
+    """Returns the days of all channels, and numbers the distinct texts of their values in `texts`."""
     days: dict[tuple[str, str, str], _Day] = {}
     reader, stream, day = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), None, None
     try:
@@ -97,7 +102,8 @@ def _days(text: str, delimiter: str, texts: dict[str, int]) -> list[_Day]:
 
 
 def read_nem12(file: str, text: str) -> DataTable:
-    # A spreadsheet may have saved it again.
+    """Returns a table with a date, two times and a value in each row, and labels that tell the series apart."""
+    # A spreadsheet may have saved the file with another delimiter.
     delimiter = min(",;\t", key=lambda mark: text[:1000].find(mark) % 1001)
     if text.count(delimiter) > MOST_READINGS:
         raise DataError(None, f"This NEM12 file passes the limit of {MOST_READINGS:,} readings. Split it.")

@@ -1,4 +1,4 @@
-"""Blocks of rows with headers of their own, and the lines above a header."""
+"""Finds the blocks of a table that have headers of their own, and reads the lines above a header."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ _LINES_ABOVE = 12
 
 
 class RowBlock(NamedTuple):
-    """Rows of a table, by their numbers. They may end with totals, and with the lines above the next header."""
+    """The range of rows below one header. It may end with totals, and with the lines above the next header."""
 
     first: int
     stop: int
@@ -33,15 +33,16 @@ class Statement(NamedTuple):
 
 
 def header_key(cells: list[str]) -> tuple[str, ...]:
+    """Returns a header in a form for comparing: its titles without case, spaces and empty cells."""
     return tuple(filter(None, map(title_key, cells)))
 
 
 def is_row_of_units(cells: list[str], above: list[str]) -> bool:
-    """Whether this row only explains the titles above it."""
+    """Returns whether this row only explains the titles above it, as a row of units does."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     explains = all(unit_or_none(cell) or re.fullmatch(r"[(\[].*[)\]]|-|.*(yy|hh|mm).*", cell, re.I) for cell in filled)
     is_titled = all(cell_at(above, n) for n, cell in enumerate(cells) if cell.strip())
-    # No header leaves the title of the times out.
+    # A header would have a title for the times in its first cell.
     explains = explains or (
         not cell_at(cells, 0) and bool(cell_at(above, 0)) and len(cells) == len(above) and len(filled) < 3
     )
@@ -49,9 +50,12 @@ def is_row_of_units(cells: list[str], above: list[str]) -> bool:
 
 
 def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[RowBlock]:
-    """From the row `first` on, for each of which `is_dated` says whether it has a date where the first rows do."""
+    """Splits the rows from index `first` on into blocks, each below a header.
+
+    `is_dated` says, for each of those rows, whether it has a date where the first rows do. No such row is a header.
+    """
     own, firsts = header_key(rows[first - 1].cells) if first else (), [first]
-    # Rows of data have come since the last header.
+    # `has_data` is whether rows of data have come since the last header.
     has_data, previous = False, first - 1
     for row in (first + np.flatnonzero(~is_dated)).tolist():
         cells, has_data, previous = rows[row].cells, has_data or row > previous + 1, row
@@ -68,14 +72,17 @@ def find_sections(rows: Rows, first: int, is_dated: Mask) -> list[RowBlock]:
 
 
 def lines_above(rows: Sequence[Row], first: int, is_top: bool) -> list[Row]:
-    """Those that belong to the header above the row `first`."""
+    """Returns the lines that belong to the header just above the row `first`.
+
+    `is_top` is for a table's first header.
+    """
     above = list(rows[0 if is_top else max(first - 1 - _LINES_ABOVE, 0) : max(first - 1, 0)])
     last_record = -1 if is_top else max((n for n, (_, cells) in enumerate(above) if is_record(cells)), default=-1)
     return above[last_record + 1 :]
 
 
 def statements(above: list[Row]) -> Iterator[Statement]:
-    """From `Name: value`, from a name beside its value, and from a row of names above a row of values."""
+    """Yields what these lines state: as `Name: value`, as a name beside its value, or as names above their values."""
     for (line, cells), below in zip(above, [*above[1:], None], strict=False):
         filled = [cell.strip() for cell in cells if cell.strip()]
         if len(filled) == 2:

@@ -1,4 +1,7 @@
-"""The ways in which one date and time is written. Which of two numbers is the day is left to the whole column."""
+"""Reads a date, a time or a span in one cell, in any of the ways in which they are written.
+
+One cell cannot show whether 03/04 is in March or April. `times.stamps` decides that for the whole column.
+"""
 
 import re
 from datetime import datetime, timedelta
@@ -27,13 +30,16 @@ _UNTIL = re.compile(
     r"(?<=[0-9m)z]) (?:-|to|bis|a|\xe0|au|al|tot|till?) (?=.*[:./-])"
     r"| ?\u2013 ?|(?:(?<=^[0-9]{2}:[0-9]{2})|(?<=^[0-9]:[0-9]{2}))-(?=[0-9]+:)"
 )
-# What tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. Their order does so too.
+# A mark that tells the two hours of an autumn night apart, as in 2A:00, 02:00 B or 02:00*. It is dropped, since the
+# order of the rows tells the same.
 _REPEAT_MARK = re.compile(r"(?<=[0-9])[ab](?=:[0-9])|(?<=:[0-9]{2}) ?\(?(?:[abx*]|dst|std)\)?$")
 # As in `2023-01-31 14` and `31jan2023:14:00:00`.
 _DATE_AND_HOUR = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ t]([0-9]{1,2})|([0-9]{2}[a-z]{3}[0-9]{4}):([0-9:]+)")
 
 
 class Date(NamedTuple):
+    """A date as it is written, in which the order of day and month may still be open."""
+
     # 0 if none is written.
     year: int
     # The month and the day if `ordered`, else the two numbers as they stand.
@@ -43,23 +49,27 @@ class Date(NamedTuple):
 
 
 class Moment(NamedTuple):
+    """A date, a time of day in minutes since midnight, or both."""
+
     date: Date | None
     minutes: float | None = None
     utc_offset_min: int | None = None
 
 
 class Span(NamedTuple):
+    """A moment, with a second one if the cell gives an end too."""
+
     start: Moment
     end: Moment | None = None
 
 
 def offset_minutes(found: re.Match[str]) -> int:
-    """From a match of `OFFSET`."""
+    """Returns the offset from UTC in a match of `OFFSET`."""
     return (-1 if found["sign"] == "-" else 1) * (60 * int(found["zone_h"] or 0) + int(found["zone_m"] or 0))
 
 
 def read_offset(cell: str) -> int | None:
-    """In minutes, of a text such as `EDT`, `UTC+1` or `-05:00`."""
+    """Returns the minutes from UTC of a text such as `EDT`, `UTC+1` or `-05:00`, or None for any other."""
     found = re.fullmatch(rf"(?P<zone>{'|'.join(ZONES_H)})? ?(?:{OFFSET})?", cell.strip().lower())
     if not found or not found[0]:
         return None
@@ -67,13 +77,13 @@ def read_offset(cell: str) -> int | None:
 
 
 def offset_in(words: str) -> int | None:
-    """In minutes, of folded words such as `time (utc-5h)`, `datetimeutc` or `hours from utc: -5`."""
+    """Returns the minutes from UTC that words in lower case name, as in `time (utc-5h)` or `datetimeutc`, or None."""
     words = words.replace("\u2212", "-").replace("\u2013", "-")
     found = re.search(
         rf"(etc/)?(?<!not )(?:utc|gmt|zulu|\(z\))(?![a-z]|/bst)(?:(?: offset)?\W{{0,4}}?{OFFSET}(?![0-9]|\.[0-9]))?",
         words,
     )
-    # The database counts these zones westwards.
+    # The time zone database counts its Etc/ zones westwards.
     return None if not found else -offset_minutes(found) if found[1] else offset_minutes(found)
 
 
@@ -83,6 +93,7 @@ def _year(digits: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _date(text: str, timed: bool) -> Date | None:
+    """Reads a date. It may lack its year only if it is `timed`, which means that a time of day stands beside it."""
     words = [word for word in re.findall(r"[a-z\xe0-\xff]+", text) if not _FILLER.fullmatch(word)]
     months = [n for word in words for n, start in enumerate(MONTH_STARTS, 1) if re.match(start, word)]
     parts = re.findall(r"[0-9]+", text)
@@ -99,7 +110,7 @@ def _date(text: str, timed: bool) -> Date | None:
             return Date(0, month, int(parts[0]))
         case [], [4, 2, 2]:
             return Date(int(parts[0]), int(parts[1]), int(parts[2]))
-        # 1.8.0 names a register.
+        # A text such as 1.8.0 is the code of a meter's register, and no date.
         case [], [2, 2, 2 | 4] if len(parts[2]) > 1:
             return Date(_year(parts[2]), int(parts[0]), int(parts[1]), ordered=False)
         case [], [2, 2] if timed:
@@ -111,12 +122,13 @@ def _date(text: str, timed: bool) -> Date | None:
 
 
 def read_moment(cell: str) -> Moment | None:
-    """A date, a time or both. Of a span, such as `00:00 - 00:15`, its start. A plain number is none of these."""
+    """Reads a date, a time or both. A span such as `00:00 - 00:15` gives its start, and a plain number gives None."""
     return span.start if (span := read_span(cell)) else None
 
 
 @lru_cache(maxsize=1024)
 def read_span(cell: str) -> Span | None:
+    """Reads a moment, or two with a dash or a word such as `to` between them. Returns None for any other text."""
     if len(cell) > 120:
         return None
     text = " ".join(unquoted(cell).lower().replace("\u2212", "-").split())
@@ -153,7 +165,10 @@ def _spelt_out(compact: re.Match[str]) -> str:
 
 
 def read_counted(cell: str) -> Moment | None:
-    """A number under a title that promises time: 201901010100, Unix time, or a spreadsheet's count of days."""
+    """Reads a time that is written as a number: 201901010100, Unix time, or a spreadsheet's count of days.
+
+    It is meant for columns whose title says that they hold times.
+    """
     number = read_decimal(cell) or 0
     if compact := _COMPACT.fullmatch(cell.replace(" ", "")):
         return read_moment(_spelt_out(compact))
@@ -169,7 +184,7 @@ def read_counted(cell: str) -> Moment | None:
 
 
 def month_of(text: str) -> int:
-    """From a month's name or number alone; 0 if it is neither."""
+    """Returns the number of the month that a text names or numbers, or 0 if it does neither."""
     word = text.strip().casefold().removesuffix(".0")
     if re.fullmatch("0?[1-9]|1[0-2]", word):
         return int(word)

@@ -1,4 +1,8 @@
-"""A CSV file or a sheet as rows of text, and the one place where their cells become numbers."""
+"""A CSV file or a sheet as rows of text, and the one place where their cells become numbers.
+
+The hard part is the decimal mark, since 1,234 and 1.234 each mean two things. Other cells of the column decide it, or
+else the table's last rows, or else its delimiter.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,11 +20,11 @@ from up_schema.values import clean
 
 # How far down a header is looked for.
 TOP_ROWS = 60
-# Of a Green Button or NEM12 file, which is unfolded to a row for each.
+# The most readings in a Green Button or NEM12 file, each of which becomes a row.
 MOST_READINGS = 12_000_000
 # What stands for a missing value, without spaces and in lower case.
 _BLANK = re.compile(r"|nan|#?n[./]?[aev]\.?|null|none|[-\u2013\u2014?]+|missing|nodata")
-# A thousand and more in one country, and little more than one in another.
+# A number such as 1,234, whose mark may part either thousands or decimals.
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # One sign parts all the thousands, so that in 1 234,567 the comma marks decimals.
 _GROUPED = {
@@ -30,7 +34,7 @@ _GROUPED = {
 _WITH_UNIT = re.compile(
     r"(-?) ?([$\u20ac\xa3])? ?(-?[0-9][0-9.,' ]{0,30}?(?:[eE][+-][0-9]+)?)\s?([^\d\s.,][^\d,]{0,20}[23]?)?"
 )
-# Beyond so many cells that are unlike the others, it is quicker to read the column than their rows.
+# If more cells than this are unlike the others, reading the whole column is quicker than reading their rows.
 FEW_ROWS = 2000
 
 
@@ -39,25 +43,28 @@ class StoredNumber(str):
 
 
 class UnusableCell(str):
-    """A cell of a sheet that has no value."""
+    """A cell of a sheet that has no usable value. `problem` says why."""
 
     problem = ""
 
 
 def cell_at(cells: list[str], index: int) -> str:
+    """Returns a cell without the spaces around it, or an empty text if the row is too short."""
     return cells[index].strip() if index < len(cells) else ""
 
 
 def title_key(title: str) -> str:
+    """Returns a title in a form for comparing, without case and spaces."""
     return clean(title).casefold().replace(" ", "")
 
 
 def is_blank(cell: str) -> bool:
+    """Returns whether a cell is empty, or has a word for a missing value such as `n/a`."""
     return bool(_BLANK.fullmatch(title_key(cell)))
 
 
 def _with_mark(cell: str, mark: str) -> float | None:
-    """The number, if `mark` is its decimal mark."""
+    """Reads a number whose decimal mark is `mark`. Returns None if the cell is no such number."""
     cell = cell.strip().replace("\u2212", "-")
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(rf"[^0-9+\-{mark}]", "", cell)
@@ -67,6 +74,7 @@ def _with_mark(cell: str, mark: str) -> float | None:
 
 
 def _number(cell: str, marks: dict[str, str]) -> float | None:
+    """Reads a number with either decimal mark. `marks`, from `_decimal_marks`, decides where both would fit."""
     if isinstance(cell, StoredNumber) or not _EITHER.fullmatch(cell.strip()):
         number = _with_mark(cell, ".")
         return _with_mark(cell, ",") if number is None else number
@@ -75,11 +83,12 @@ def _number(cell: str, marks: dict[str, str]) -> float | None:
 
 
 def is_number(cell: str) -> bool:
+    """Returns whether a cell is a number with either decimal mark."""
     return any(_with_mark(cell, mark) is not None for mark in ".,")
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """Of `1.5 kWh` or `$0.10`: the number and what stands beside it."""
+    """Splits a cell such as `1.5 kWh` or `$0.10` into the number and what stands beside it."""
     text = unquoted(cell)
     found = None if is_number(text) or read_moment(text) else _WITH_UNIT.fullmatch(text)
     return (found[1] + found[3], (found[2] or "") + (found[4] or "")) if found else (text, "")
@@ -90,12 +99,12 @@ def is_dated(cell: str) -> bool:
 
 
 def is_record(cells: list[str]) -> bool:
-    """Whether a row has a date and a number, as few rows of titles or notes have."""
+    """Returns whether a row has a date and a number, as rows of data do and few rows of titles or notes."""
     return any(map(is_dated, cells[:12])) and any(is_number(split_unit(cell)[0]) for cell in cells)
 
 
 def _marks_shown(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells leave no doubt of."""
+    """Returns the decimal marks that these cells prove to be in use."""
     shown: set[str] = set()
     for cell in {cell.strip() for cell in cells if not isinstance(cell, StoredNumber)}:
         if not _EITHER.fullmatch(cell) and len(fits := [m for m in ".," if _with_mark(cell, m) is not None]) == 1:
@@ -105,14 +114,17 @@ def _marks_shown(cells: Iterable[str]) -> set[str]:
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
+    """All rows of a file or a sheet that are not blank, including any titles and notes."""
+
     file: str
     rows: Rows
     delimiter: str = ""
     sheet: str = ""
-    # Of the specification that it was read by, if any.
+    # The name of the format, if the table was made from Green Button or NEM12.
     format_name: str = ""
 
     def at(self, line: int | None = None, column: int = 0) -> Location:
+        """Returns the location of a line, or in a sheet that of a cell."""
         if not self.sheet:
             return Location(self.file, line)
         from openpyxl.utils.cell import get_column_letter
@@ -120,11 +132,13 @@ class DataTable:
         return Location(self.file, line, self.sheet, get_column_letter(column + 1))
 
     def rows_with_title(self, title: str) -> list[int]:
+        """Returns the indices of the top rows that have this title, in whatever code page the file was saved."""
         found = ([n for n, own in enumerate(self._keys) if key in own] for key in map(title_key, as_decoded(title)))
         return next(filter(None, found), [])
 
     @cached_property
     def top(self) -> list[list[str]]:
+        """The cells of the first rows, among which the header is looked for."""
         return [cells for _, cells in self.rows[:TOP_ROWS]]
 
     @cached_property
@@ -133,7 +147,7 @@ class DataTable:
 
     @cached_property
     def data_rows(self) -> list[int]:
-        """Those of the top rows that hold a date and a number; else those that hold numbers and times alone."""
+        """The indices of the top rows that hold data: a date and a number, or failing that only numbers and times."""
         dated = [[n for n, cell in enumerate(cells[:12]) if is_dated(cell)] for cells in self.top]
         records = [n for n, cells in enumerate(self.top) if dated[n] and is_record(cells)]
         # A line above the header may have both too, but the next line is then unlike it.
@@ -156,26 +170,34 @@ class DataTable:
 
     @cached_property
     def _usual_marks(self) -> set[str]:
+        """The decimal marks that the table's last rows prove to be in use."""
         return _marks_shown(cell for _, cells in self.rows[-TOP_ROWS:] for cell in cells)
 
     def _decimal_marks(self, texts: list[str]) -> dict[str, str]:
-        """For cells such as 1,234 and 1.234: from the mark that they hold to the decimal one, where that is sure."""
+        """Decides how to read cells such as 1,234 and 1.234 among these texts.
+
+        The result maps the mark that such a cell holds to the decimal mark. It leaves out a mark whose meaning is not
+        sure.
+        """
         if len(shown := _marks_shown(texts) or self._usual_marks) == 1:
             return dict.fromkeys(".,", min(shown))
-        # Beside 987, they look like thousands.
+        # Beside a number such as 987, the mark looks as if it parted thousands.
         if not shown and self.delimiter != "," and any(re.fullmatch("[0-9]{3}", text.strip()) for text in texts):
             return {}
         return {".": ".", ",": ","} if self.delimiter == ";" else {".": "."}
 
     def may_be_thousands(self, rows: Rows, index: int) -> bool:
-        """Whether a column of a file with semicolons has only such as 50.022, and nothing shows what the point is."""
+        """Returns whether a column has only numbers such as 50.022, whose point may part thousands.
+
+        The doubt arises only in a file with semicolons, in which no other cell shows the decimal mark.
+        """
         if self.delimiter != ";" or self._usual_marks:
             return False
         texts = [text for cells in rows.sample if not is_blank(text := cell_at(cells, index))]
         return bool(texts) and all(_EITHER.fullmatch(text) and "." in text for text in texts)
 
     def _read(self, cells: Cells, marks: dict[str, str] | None = None) -> Floats:
-        """NaN for a blank cell, and infinity for any other that is no number."""
+        """Converts cells to numbers. A blank cell gives NaN, and any other that is no number gives infinity."""
         texts = cells.distinct
         numbers = list(map(to_number, texts))
         if None in numbers or (self.delimiter != "," and any(map(_EITHER.fullmatch, texts))):
@@ -189,7 +211,7 @@ class DataTable:
         return by_code[cells.codes]
 
     def _quickly(self, rows: Rows, index: int) -> Floats | None:
-        """As `_read`, where the source can read plain numbers itself."""
+        """Does the work of `_read` with the source's own quick conversion. Returns None where that cannot be used."""
         if not rows.source.is_quick:
             return None
         sample = [cell_at(cells, index) for cells in rows.sample]
@@ -205,17 +227,21 @@ class DataTable:
         return numbers
 
     def numbers(self, rows: Sequence[Row], index: int, blanks: bool = False) -> Floats:
-        """A column; NaN for blank cells, if they are allowed."""
+        """Returns a column of these rows as numbers. Raises ColumnError at the first cell that is no number.
+
+        With `blanks`, a blank cell is allowed and gives NaN.
+        """
         rows = Rows.of(rows)
         numbers = self._quickly(rows, index)
         return self.checked(self._read(rows.column(index)) if numbers is None else numbers, rows, index, blanks)
 
     def numbers_of(self, cells: Cells, rows: Rows, index: int) -> Floats:
-        """Of texts that were cut from that column."""
+        """Works like `numbers` with blanks allowed, for `cells` that were cut out of the column's own."""
         return self.checked(self._read(cells), rows, index, blanks=True)
 
     @staticmethod
     def checked(numbers: Floats, rows: Rows, index: int, blanks: bool) -> Floats:
+        """Returns the numbers of a column, or raises ColumnError for the first that stands for an unreadable cell."""
         faults = np.flatnonzero(np.isinf(numbers) if blanks else ~np.isfinite(numbers))
         if not len(faults):
             return numbers

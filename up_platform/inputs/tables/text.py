@@ -1,4 +1,4 @@
-"""The one place where the bytes of a data file become rows of text."""
+"""Decodes the bytes of a data file, and splits a CSV file into rows. It also defines the errors of the readers."""
 
 import codecs
 import csv
@@ -19,6 +19,8 @@ _DECIMAL_COMMA = re.compile(r" *-?[0-9]+(,[0-9]+)? *")
 
 
 class Row(NamedTuple):
+    """The cells of a row, and the number of its line in the file."""
+
     line: int
     cells: list[str]
 
@@ -32,7 +34,7 @@ class DataError(ValueError):
 
 
 class ColumnError(DataError):
-    """Its message continues a sentence that began with the name of what the column holds."""
+    """A fault in one column. Its message continues a sentence that begins with the name of what the column holds."""
 
 
 def is_utf16(data: bytes) -> bool:
@@ -40,6 +42,7 @@ def is_utf16(data: bytes) -> bool:
 
 
 def decode(data: bytes) -> str:
+    """Decodes a file as UTF-16 or UTF-8, or failing those as Windows-1252."""
     if data.startswith(_UTF16_MARKS):
         return data.decode("utf-16", errors="replace")
     if is_utf16(data):
@@ -52,7 +55,10 @@ def decode(data: bytes) -> str:
 
 
 def as_decoded(name: str) -> Iterator[str]:
-    """The name, and what `decode` makes of it in the other Windows code pages, which a file cannot declare."""
+    """Yields a name, and then what `decode` would make of it if the file were in another Windows code page.
+
+    A file cannot declare its code page, so a title is looked for under each of these spellings.
+    """
     yield name
     for page in () if name.isascii() else (*range(1250, 1259), 874, 932, 936, 949, 950):
         for spelling in (name, name.lower(), name.upper(), name.capitalize()):
@@ -61,7 +67,7 @@ def as_decoded(name: str) -> Iterator[str]:
 
 
 def split_rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    """The rows that are not blank."""
+    """Returns the line number and the cells of each row that is not blank."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
         return [(reader.line_num, cells) for cells in reader if "".join(cells).strip(BLANKS)]
@@ -70,7 +76,7 @@ def split_rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
 
 
 def find_delimiter(text: str) -> str:
-    """Judged by the last rows, which are data. Commas come last, as they may be decimal commas."""
+    """Finds the delimiter from the last rows, which are data. A comma is tried last, as it may be a decimal comma."""
     lines = [line for line in text[-5000:].splitlines() if line.strip()][-10:]
     marks = [mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines)]
     # One title over rows such as 2,5 is one column.
@@ -82,19 +88,22 @@ def find_delimiter(text: str) -> str:
 
 
 def unquoted(cell: str) -> str:
-    """Without the `="..."` or the apostrophe that keeps a spreadsheet from changing it."""
+    """Returns a cell without the `="..."` or the apostrophe that keeps a spreadsheet from changing it."""
     text = cell.strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
 def rows_text(count: int) -> str:
+    """Words a number of rows, for messages."""
     return "1 row" if count == 1 else f"{count} rows"
 
 
 def to_number(cell: str) -> float | None:
+    """Reads a plain number with a decimal point. Returns None for any other text."""
     cell = cell.strip()
     return float(cell) if _NUMBER.fullmatch(cell) else None
 
 
 def read_decimal(cell: str) -> float | None:
+    """Reads a plain number with a decimal point or comma. Returns None for any other text."""
     return to_number(cell.replace(",", "."))

@@ -1,4 +1,4 @@
-"""What the words of a title or a label say of a column, in the languages of downloads."""
+"""Tells what a title or a label says of its column, in the languages in which meter data are downloaded."""
 
 import re
 
@@ -22,23 +22,27 @@ _IMPORT = re.compile(
 
 
 def names(title: str) -> bool:
-    """Whether numbers under this title name something, and measure nothing."""
+    """Returns whether the numbers under this title are identifiers or codes, and not measurements."""
     return bool(_NAMING.fullmatch(folded(title)))
 
 
 def names_meters(title: str) -> bool:
+    """Returns whether this title, such as `Meter ID` or `Site`, heads the names of meters."""
     return bool(title.strip() and _OF_METERS.fullmatch(folded(title)))
 
 
 def is_export(text: str) -> bool:
+    """Returns whether a title or label speaks of energy that the site gives to the grid, and not also of imports."""
     return bool(_EXPORT.search(words := folded(text))) and not _IMPORT.search(words)
 
 
 def is_import(text: str) -> bool:
+    """Returns whether a title or label speaks of energy that the site takes from the grid."""
     return bool(_IMPORT.search(folded(text)))
 
 
 def unit_or_none(text: str) -> Unit | None:
+    """Returns the unit that a text names, or None if it names no known one."""
     try:
         return read_unit(text)
     except BadValueError:

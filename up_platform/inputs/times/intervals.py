@@ -1,4 +1,8 @@
-"""From stamps to intervals in the site's standard time: which end is stamped, how long each is, and the clock."""
+"""Turns stamps into intervals in the site's standard time.
+
+That takes three things which files often leave unsaid: which end of an interval is stamped, how long each interval is,
+and which clock the stamps follow.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,42 +24,50 @@ _SHORTEST_CHANGE_MIN = 12 * 60
 
 
 class StampClock(NamedTuple):
-    """What is known of the clock of stamps that have no offset. With neither field, the stamps must show it."""
+    """What is known of the clock of stamps that carry no offset from UTC.
+
+    It follows a named `zone`, or it keeps standard time all year. If neither is known, the stamps must show which.
+    """
 
     zone: str = ""
     is_standard: bool = False
-    # What says so, for messages.
+    # Where this was stated, for messages.
     origin: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """Oldest first. Times are minutes since 1970."""
+    """The intervals of a table's rows, oldest first. `rows` has the index of each one's row."""
 
     rows: Indices
-    # Where each starts on the file's clock, and what to add for standard time.
+    # The start of each in minutes since 1970 on the file's clock, and what to add to that for standard time.
     clock_min: Integers
     shift_min: Integers
     lengths_min: Integers
     step_min: int
     are_ends: bool
-    # In words, for the user.
+    # The file's clock in words, for the user.
     clock: str
-    # The rows of an hour that the clock skipped; and of one that it showed twice, where the file has it once.
+    # The rows in an hour that the clock skipped; and those in an hour that it showed twice, but the file has once.
     never_shown: Indices
     shown_once: Indices
 
     @property
     def starts_min(self) -> Integers:
+        """The start of each interval in standard time, in minutes since 1970."""
         return self.clock_min + self.shift_min
 
 
 def zone_text(offset_min: float) -> str:
+    """Words an offset, like `UTC+1`."""
     return f"UTC{offset_min / 60:+g}" if offset_min else "UTC"
 
 
 def _runs(steps: Integers, usual_min: int) -> Integers:
-    """Each step between stamps if it is one of a run of rows of that length, else 0."""
+    """Returns the steps between stamps, with 0 in place of each that is a gap and not the length of a row.
+
+    A step is the length of a row if it is the usual one, or if it comes often enough in a run.
+    """
     firsts = np.flatnonzero(np.diff(steps, prepend=-1))
     step, count = steps[firsts], np.diff(firsts, append=len(steps))
     is_long_enough = np.where(step < usual_min, count >= 3, count * step >= _SHORTEST_CHANGE_MIN)
@@ -65,9 +77,10 @@ def _runs(steps: Integers, usual_min: int) -> Integers:
 
 
 class FileClock:
-    """Reads the stamps of one table. Raises DataError where they cannot be understood.
+    """Finds the intervals that the stamps of one table stand for. Raises DataError if they cannot be understood.
 
-    With `are_instants`, each stamp is the moment of a reading, and need not fit the others.
+    Rows may be up to `longest_min` long. With `are_instants`, each stamp is the moment at which a register was read,
+    and need not be evenly spaced.
     """
 
     def __init__(
@@ -94,10 +107,15 @@ class FileClock:
         self._times = ClockTimes(minutes, self._step, midnights, self._mark == "end", self.is_regular)
 
     def at(self, row: int = 0) -> Location:
+        """Returns the location of a row's stamp."""
         return self._table.at(self._stamps.rows[row].line, self._stamps.columns[0])
 
     def _on_grid(self) -> tuple[Integers, bool, bool]:
-        """The stamps as edges of intervals; if they stood inside them, as 00:30 does in an hour; and if all fit."""
+        """Rounds the stamps to the edges of their intervals.
+
+        Also returns whether they stood inside their intervals, as 00:30 does in an hour, and whether they all fit the
+        grid.
+        """
         minutes = self._stamps.minutes[self._order]
         steps = np.diff(np.sort(np.round(minutes), kind="stable")).astype(np.int64)
         steps = _runs(steps[steps > 0], self._step)
@@ -124,7 +142,10 @@ class FileClock:
         return edges.astype(np.int64), inside, True
 
     def hypothesis(self, values: Floats | None = None) -> ZoneHypothesis | None:
-        """How the clock was changed. A blank or a zero among the `values` may stand for an hour that it skipped."""
+        """Returns the zone whose daylight saving the stamps follow, or None if they follow none or carry offsets.
+
+        A blank or a zero among the rows' `values` may stand for an hour that the clock skipped.
+        """
         stamps = self._stamps
         if stamps.utc_offsets_min is not None or self._clock.is_standard or not stamps.has_year or self._step > 60:
             return None
@@ -133,7 +154,7 @@ class FileClock:
         return self._times.hypothesis_for(zone, values) if zone else self._times.best_hypothesis(values)
 
     def intervals(self, hypothesis: ZoneHypothesis | None, utc_offset_h: float | None, findings: Findings) -> Intervals:
-        """`utc_offset_h` is that of the site's standard time, if it is known."""
+        """Returns the intervals under this hypothesis. `utc_offset_h` is that of the site's standard time, if known."""
         findings.extend(self._notes.sorted())
         clock, none = self._times.minutes, np.zeros(len(self._order), dtype=bool)
         never, once, shift, words = none, none, np.zeros_like(clock), "standard time"
@@ -172,6 +193,7 @@ class FileClock:
             findings.warn(self.at(self._order[moved.argmax()]), message)
 
     def _by_offsets(self, offsets: Integers, utc_offset_h: float | None, findings: Findings) -> tuple[Integers, str]:
+        """Returns the minutes to add for standard time to stamps that carry offsets, and their clock in words."""
         standard = int(offsets.min()) if utc_offset_h is None else round(60 * utc_offset_h)
         shift = standard - offsets
         if utc_offset_h is None and not offsets.any():
@@ -184,14 +206,14 @@ class FileClock:
         return shift, " and ".join(map(zone_text, dict.fromkeys((offsets.min(), offsets.max()))))
 
     def _look_like_ends(self, clock: Integers, shift: Integers) -> bool:
-        """Whole days that begin one step after midnight, on the file's clock or the site's."""
+        """Returns whether stamps run from a step after midnight to midnight, on the file's clock or the site's."""
         times = clock + shift
         steps = {self._step, int(times[times > times[0]].min(initial=times[-1]) - times[0])}
         edges = [(int(own[0]) % DAY_MIN, int(own[-1]) % DAY_MIN) for own in (clock, times)]
         return any((step, 0) in edges for step in steps if step <= 60) and all(first for first, _ in edges)
 
     def _lengths(self, rows: Indices, times: Integers, ends: bool) -> Integers:
-        """Those that the file gives, where they can be true; else those of the run of rows that each is in."""
+        """Returns each row's length in minutes: the file's own if that can be true, or else that of its neighbours."""
         # An end's interval lies before it, so ends are read from the last back.
         way = -1 if ends else 1
         room = np.diff(way * times[::way])

@@ -1,4 +1,4 @@
-"""Reads the columns that tell the time, as the file's clock shows it."""
+"""Reads the columns that tell the time into one stamp for each row, as the file's clock shows it."""
 
 import re
 from dataclasses import dataclass, replace
@@ -23,18 +23,20 @@ _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
+    """The time of each row of a table, before any correction for its clock."""
+
     # The rows that have a stamp, and the last lines of the table that have none.
     rows: Rows
     footer: Rows
     columns: tuple[int, ...]
-    # Since the start of 1970, on the file's clock.
+    # Each stamp in minutes since the start of 1970, on the file's clock.
     minutes: Floats
-    # Where the stamps give them, or their title does.
+    # Each stamp's offset from UTC, if the stamps or their title give one.
     utc_offsets_min: Integers | None
     has_year: bool
     # Which end of its interval a stamp marks, if the file says.
     mark: Mark | None
-    # Where the file gives both ends. NaN for a row that does not.
+    # Each row's length, if the file gives ends or durations. It is NaN for a row that has none.
     lengths_min: Floats | None = None
     # The midnight before each stamp, where rows are numbered through their day.
     midnights: Floats | None = None
@@ -43,17 +45,17 @@ class Stamps:
 
     @cached_property
     def order(self) -> Indices:
-        """The rows as they stand, or from the last up, whichever is oldest first."""
+        """The indices of the rows from the top down or from the bottom up, whichever puts the oldest first."""
         return np.arange(len(self.minutes))[:: -1 if np.sign(np.diff(self.minutes)).sum() < 0 else 1]
 
     @cached_property
     def is_in_order(self) -> bool:
-        """But for a few rows, as when a clock is put back."""
+        """Whether the rows are in order of time, but for a few, as when a clock is put back."""
         return bool(50 * (np.diff(self.minutes[self.order]) < 0).sum() < len(self.minutes))
 
     @cached_property
     def step_min(self) -> int:
-        """The usual one; 1 for rows that are nearer than that."""
+        """The commonest step between stamps, in whole minutes and at least 1."""
         steps = np.round(np.diff(np.sort(self.minutes, kind="stable"))).astype(np.int64)
         # Two stamps of one interval may differ by a logger's jitter.
         steps, counts = np.unique(steps[steps > 0], return_counts=True)
@@ -62,9 +64,11 @@ class Stamps:
         return 60 if np.ptp(self.minutes) == 0 else 1
 
     def text(self, row: int) -> str:
+        """Quotes a row's stamp as it is written, for messages."""
         return quoted(" ".join(cell_at(self.rows[row].cells, index) for index in self.columns))
 
     def fault(self, row: int, problem: str) -> DataError:
+        """Returns an error at a row's stamp. `problem` continues the sentence `The time ...`."""
         return DataError(self.rows[row].line, f"The time {self.text(row)} {problem}", self.columns[0])
 
     def take(self, rows: Indices) -> "Stamps":
@@ -74,7 +78,7 @@ class Stamps:
 
 
 def _counted_days(year: Integers, month: Integers, day: Integers) -> Floats:
-    """Since 1970. NaN for what is no date."""
+    """Returns the days since 1970 of these dates, with NaN for any that does not exist."""
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
     is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months) & (year < 9999)
@@ -82,14 +86,20 @@ def _counted_days(year: Integers, month: Integers, day: Integers) -> Floats:
 
 
 def _even_among(readings: list[Floats]) -> list[Floats]:
-    """The firsts of months into a new year are no twelve days of January, with a leap to the next January."""
+    """Chooses between the two orders of day and month if only one gives evenly spaced dates, and else keeps both.
+
+    Read the wrong way, the firsts of months are twelve days of January and then a leap to the next January.
+    """
     steps = [np.diff(np.unique(days)) for days in readings]
     leaps = [own.max() / np.median(own) if len(own) > 2 else np.nan for own in steps]
     return [readings[int(np.argmin(leaps))]] if min(leaps) < 3 and max(leaps) > 100 else readings
 
 
 def _days(packed: Floats, stamps: Stamps) -> Floats:
-    """Since 1970. The order of day and month is the title's, or the only one that makes every cell a date."""
+    """Converts packed dates to days since 1970. Raises DataError if a date does not exist or is ambiguous.
+
+    The order of day and month is that which the title states, or the only one that makes every cell a date.
+    """
     # Rows of one day mostly follow each other.
     starts = np.flatnonzero(np.diff(packed, prepend=-1))
     numbers, firsts, codes = np.unique(packed[starts], return_index=True, return_inverse=True)
@@ -108,7 +118,7 @@ def _days(packed: Floats, stamps: Stamps) -> Floats:
               if re.search(rf"{order}(\b|yy)", stamps.title)]  # fmt: skip
     readings = sorted(map(count, stated or (True, False)), key=lambda days: int(np.isnan(days).sum()))
     if (numbers % 2 == 0).all() and np.ptp(year) > 0:
-        # In 23-01-16, 23-01-17, it is not the years that go by.
+        # In 23-01-16, 23-01-17, the last number is the day and not the year.
         year_first = _counted_days(2000 + first, second, year % 100)
         readings = [year_first] if 100 * np.ptp(year_first) < np.ptp(readings[0]) else readings
     if not np.isnan(readings[-1]).any() and not stamps.minutes.any():
@@ -129,6 +139,7 @@ def _days(packed: Floats, stamps: Stamps) -> Floats:
 
 
 def _offsets(written: Floats, days: Floats, stamps: Stamps) -> Integers | None:
+    """Returns each stamp's offset from UTC, as its cell or else the title gives it, or None if neither does."""
     if not (absent := np.isnan(written)).any():
         return written.astype(np.int64)
     marked = np.unique(days[~absent]).astype("datetime64[D]").astype("datetime64[M]")
@@ -141,7 +152,7 @@ def _offsets(written: Floats, days: Floats, stamps: Stamps) -> Integers | None:
 
 
 def _past_midnight(days: Floats, minutes: Floats) -> Mask:
-    """Rows that go on under the date before: the 00:00 after 23:45, or a gas day's hours up to 06:00."""
+    """Marks rows that are past midnight but have the date before: 00:00 after 23:45, or a gas day's hours to 06:00."""
     past = np.zeros(len(days), dtype=bool)
     order = slice(None, None, -1 if days[0] > days[-1] else 1)
     day, minute = days[order], minutes[order]
@@ -156,7 +167,7 @@ def _past_midnight(days: Floats, minutes: Floats) -> Mask:
 
 
 def _durations_min(cells: Cells, title: str, minutes: Floats) -> Floats | None:
-    """They are minutes or seconds: as the title says, or whichever agrees with the stamps."""
+    """Reads a column of durations in minutes or in seconds: as its title says, or whichever agrees with the stamps."""
     given, steps = cells.by_row(read_decimal), np.abs(np.diff(minutes))
     if said := re.search(r"\b(?:(min|minutes|minuten)|s|sec|seconds)\b", title):
         return np.asarray(given / (1 if said[1] else 60))
@@ -165,7 +176,7 @@ def _durations_min(cells: Cells, title: str, minutes: Floats) -> Floats | None:
 
 
 def read_stamps(columns: TimeColumns, rows: Rows, footer: Rows) -> Stamps:
-    """Of rows that all have dates. Raises DataError."""
+    """Reads the stamps of rows that all have dates. Raises DataError."""
     written, numbered = as_written(columns, rows)
     if (unread := np.isnan(written.minutes)).any():
         raise unreadable(rows[unread.argmax()], columns.stamp)

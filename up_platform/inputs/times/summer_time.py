@@ -1,4 +1,8 @@
-"""Daylight saving in stamps that carry no offset: by a zone that is named, or by the nights on which clocks changed."""
+"""Handles daylight saving in stamps that carry no offset from UTC.
+
+If a zone is named, its rules apply. Otherwise the stamps are tried against the rules of several zones: a clock that
+follows one skips an hour in a certain night of spring, and shows an hour twice in a certain night of autumn.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -25,24 +29,30 @@ _FIRST_YEAR, _LAST_YEAR = 1970, 2100
 
 
 class ClockChange(NamedTuple):
-    """In minutes since 1970, the clock showed `shown` as it was put forward by `by`, or back if that is negative."""
+    """A change of the clock. It showed `shown`, in minutes since 1970, as it was put forward `by` minutes.
+
+    `by` is negative when the clock was put back.
+    """
 
     shown: int
     by: int
 
 
 class ZoneHypothesis(NamedTuple):
-    """One way to read stamps as a zone's clock."""
+    """The hypothesis that stamps follow the clock of a zone."""
 
     zone: str
-    # A stamp that ends an interval may still show the time that held during it.
+    # How many minutes later the change shows in the stamps. One that ends an interval may still show the time that held
+    # during it.
     early_min: int = 0
 
 
 class Offsets(NamedTuple):
+    """Each stamp's offset from UTC under a hypothesis, and the offset of the zone's standard time."""
+
     from_utc_min: Integers
     standard_min: int
-    # Stamps of an hour that the clock skipped; and of one that it showed twice, where the file has it once.
+    # The stamps in an hour that the clock skipped; and those in an hour that it showed twice, but the file has once.
     never_shown: Mask
     shown_once: Mask
 
@@ -53,6 +63,7 @@ def _offsets_at(zone: str, utc_min: Integers) -> Integers:
 
 @cache
 def _changes_in(zone: str, year: int) -> tuple[ClockChange, ...]:
+    """Returns a zone's changes of the clock in a year. Each is found by bisection within its week."""
     start, end = (np.datetime64(f"{own}-01-01T00:00").astype(np.int64) for own in (year, year + 1))
     weeks = np.append(np.arange(start, end, 7 * DAY_MIN), end)
     offsets, changes = _offsets_at(zone, weeks).tolist(), []
@@ -78,7 +89,7 @@ class ClockTimes:
 
     minutes: Integers
     step_min: int
-    # Where intervals are numbered through their day: that day's start, and whether they count from 1.
+    # If intervals are numbered through their day, the midnight with which each one's day begins.
     midnights: Integers | None = None
     are_ends: bool = False
     # Whether the two passes of an autumn hour have the same stamps.
@@ -94,7 +105,7 @@ class ClockTimes:
         return self.minutes[self._order]
 
     def _between(self, start: int, end: int) -> Indices:
-        """The rows, in their own order."""
+        """Returns the rows whose stamps lie from `start` to before `end`, in the order in which they were taken."""
         return np.sort(self._order[self._sorted.searchsorted(start) : self._sorted.searchsorted(end)])
 
     @cached_property
@@ -105,7 +116,7 @@ class ClockTimes:
         return [change for year in self._years for change in _changes_in(zone, year)]
 
     def _numbered_day(self, change: ClockChange) -> Indices | None:
-        """The rows of the change's day, if their numbers run on through it: 23 or 25 hours without a hole."""
+        """Returns the rows of the change's day if they are numbered through its 23 or 25 hours, or else None."""
         if self.midnights is None:
             return None
         midnight = change.shown // DAY_MIN * DAY_MIN
@@ -115,11 +126,12 @@ class ClockTimes:
         return rows if last == DAY_MIN - change.by and len(rows) * self.step_min >= last else None
 
     def _affected(self, change: ClockChange, early_min: int) -> Indices:
-        """The rows in the hour that was skipped, or shown twice."""
+        """Returns the rows in the hour that this change skipped, or showed twice."""
         start = change.shown + early_min
         return self._between(min(start, start + change.by), max(start, start + change.by))
 
     def _second_pass(self, rows: Indices) -> Mask:
+        """Marks those of these rows that were taken after the clock was put back."""
         minutes = self.minutes[rows]
         if not self.is_regular:
             return np.logical_or.accumulate(np.diff(minutes, prepend=minutes[:1]) < 0)
@@ -128,7 +140,7 @@ class ClockTimes:
         return again
 
     def _skipped(self, hypothesis: ZoneHypothesis) -> Indices:
-        """The rows in hours that the clock skipped."""
+        """Returns the rows in all hours that the clock skipped."""
         if hypothesis not in self._skipped_rows:
             changes = (own for own in self._changes(hypothesis.zone) if own.by > 0 and self._numbered_day(own) is None)
             rows = [self._affected(change, hypothesis.early_min) for change in changes]
@@ -136,11 +148,12 @@ class ClockTimes:
         return self._skipped_rows[hypothesis]
 
     def _is_denied(self, hypothesis: ZoneHypothesis, values: Floats | None) -> bool:
+        """Returns whether the hypothesis is refuted by a value in an hour that its clock skipped."""
         rows = self._skipped(hypothesis)
         return bool(len(rows) if values is None else (np.abs(values[rows]) > 0).any())
 
     def _evidence(self, hypothesis: ZoneHypothesis, values: Floats | None) -> Iterator[int]:
-        """For each change: 2 if the stamps prove it, 1 if they may just lack an hour, else 0."""
+        """Yields a score for each change: 2 if the stamps prove it, 1 if they may just lack an hour, or else 0."""
         for change in self._changes(hypothesis.zone):
             start, rows = change.shown + hypothesis.early_min, self._affected(change, hypothesis.early_min)
             if self._numbered_day(change) is not None:
@@ -159,11 +172,15 @@ class ClockTimes:
         return [ZoneHypothesis(zone, early) for early in ((self.step_min, 0) if self.are_ends else (0, self.step_min))]
 
     def hypothesis_for(self, zone: str, values: Floats | None) -> ZoneHypothesis:
+        """Returns the hypothesis that fits the stamps best, given that they follow this zone."""
         both = self._hypotheses(zone)
         return max(both, key=lambda own: (not self._is_denied(own, values), sum(self._evidence(own, values))))
 
     def best_hypothesis(self, values: Floats | None) -> ZoneHypothesis | None:
-        """The zone whose changes the stamps show best; None if they show none. NaN is a blank value."""
+        """Returns the hypothesis whose changes the stamps show best, or None if they show none.
+
+        A blank value is NaN.
+        """
         best, most = None, 0
         for zone in (*_COMMON_ZONES, *_RARE_ZONES):
             # A spring and an autumn of every year leave no doubt.
@@ -176,6 +193,7 @@ class ClockTimes:
         return best
 
     def offsets(self, hypothesis: ZoneHypothesis) -> Offsets:
+        """Returns each stamp's offset from UTC under this hypothesis."""
         changes, first_year = self._changes(hypothesis.zone), self._years[0]
         at_start = _offsets_at(hypothesis.zone, np.array([np.datetime64(f"{first_year}-01-01T00:00")]).astype(np.int64))
         levels = np.cumsum([at_start[0], *(change.by for change in changes)])
@@ -196,7 +214,10 @@ class ClockTimes:
 
 
 def begins_in_summer(minutes: Floats, utc_offset_h: float | None) -> bool:
-    """And ends before the next. New York's summer takes in Europe's."""
+    """Returns whether these stamps begin in summer time, and end before the next summer time begins.
+
+    New York's dates serve for the north, since its summer time includes Europe's.
+    """
     first, last = float(minutes.min()), float(minutes.max())
     zone = "Australia/Sydney" if (utc_offset_h or 0) > 9 else "America/New_York"
     changes = [change for later in (-1, 0, 1, 2) for change in _changes_in(zone, _year_of(first) + later)]

@@ -46,15 +46,15 @@ _FIRST_ROWS = 9
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """Each is the index of a column, or None."""
+    """The columns that tell the time. Each field that may be None is the index of a column."""
 
-    # A date, which may have its time of day; or its parts.
+    # A date, which may include its time of day, and which `is_counted` if it is written as a number; or its parts.
     date: int | None = None
     is_counted: bool = False
     year: int | None = None
     month: int | None = None
     day: int | None = None
-    # The time of day as a clock shows it; or numbers.
+    # The time of day as a clock shows it, or as numbers of the hour and minute.
     time: int | None = None
     hour: int | None = None
     minute: int | None = None
@@ -62,13 +62,13 @@ class TimeColumns:
     period: int | None = None
     end_date: int | None = None
     end_time: int | None = None
-    # The same moment in UTC; or the clock's offset or name.
+    # A column with the same moment in UTC, and one with the clock's offset or name.
     utc: int | None = None
     zone: int | None = None
     # The length of a row, in minutes or seconds.
     duration: int | None = None
     duration_title: str = ""
-    # The columns of dates that have the title of the first, and each begin a table of their own.
+    # Where series stand side by side, each with its own times: all the columns of dates.
     again: tuple[int, ...] = ()
     # Every column that tells of time, whether it is read or not.
     all: frozenset[int] = frozenset()
@@ -77,22 +77,28 @@ class TimeColumns:
 
     @property
     def stamp(self) -> tuple[int, ...]:
+        """The columns that together give a row's stamp."""
         columns = (self.date, self.year, self.month, self.day, self.time, self.hour, self.minute, self.period)
         return tuple(index for index in columns if index is not None)
 
 
 def mark_in(words: str) -> Mark | None:
+    """Returns whether the words of a title say `start` or `end`, or None if they say neither or both."""
     named = [mark for mark, pattern in _MARKS.items() if pattern.search(words)]
     return named[0] if len(named) == 1 else None
 
 
 def whole(cell: str) -> int | None:
-    """Also as in H3; with a mark of the hour that comes twice, as in 3B; or the first of a span, as in 02 - 03."""
+    """Reads a whole number, such as that of an hour, or returns None.
+
+    It may be written as H3, as 3B for the hour that comes twice, or as a span like 02 - 03, which gives 2.
+    """
     found = re.fullmatch(r"(?:he? ?)?([0-9]{1,4})(?:[.,]0*| ?[abx*]|\s?[-\u2013]\s?[0-9]{1,2})?", cell.strip(), re.I)
     return int(found[1]) if found else None
 
 
 def unreadable(row: Row, columns: tuple[int, ...]) -> DataError:
+    """Returns the error for a row whose time cannot be read."""
     text = quoted(" ".join(cell_at(row.cells, index) for index in columns))
     return DataError(row.line, f"The time {text} is not readable. Write it like 2023-01-31 14:00.", columns[0])
 
@@ -102,7 +108,7 @@ def _is_time_of_day(cell: str) -> bool:
 
 
 def _are_fractions(cells: list[str]) -> bool:
-    """Of a day, as a spreadsheet keeps its times."""
+    """Returns whether the cells are fractions of a day in whole minutes, as a spreadsheet stores times."""
     numbers = [read_decimal(cell) for cell in cells]
     return any(numbers) and all(
         n is not None and 0 <= n <= 1 and abs(1440 * n - round(1440 * n)) < 0.01 for n in numbers
@@ -120,6 +126,8 @@ def _looks_dated(cell: str, groups: int) -> bool:
 
 
 class _Finder:
+    """Searches the columns `within` a range of a table. It collects in `told` all that hold dates or times."""
+
     def __init__(self, titles: list[str], rows: Rows, within: slice) -> None:
         self._rows, self._top = rows, [cells for _, cells in rows[:_FIRST_ROWS]]
         width = max(map(len, self._top), default=0)
@@ -128,7 +136,10 @@ class _Finder:
         self._sample = self._top + rows.sample
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
-        """Judged by the first rows. In a short table, the last of those may be notes."""
+        """Returns whether most of a column's first cells pass the test.
+
+        For dates the first cell is enough, since the last rows of a short table may be notes.
+        """
         passed = [bool(test(cell_at(cells, index))) for cells in self._top]
         return 2 * sum(passed) > len(passed) or (len(passed) > 2 and passed[0] and test is is_dated)
 
@@ -136,6 +147,7 @@ class _Finder:
         return [cell_at(cells, index) for cells in self._sample]
 
     def _part(self, name: str, taken: tuple[int | None, ...] = ()) -> int | None:
+        """Finds the column of one part of a date or time, by the titles in `_PARTS`."""
         named = (n for n in self._indices if re.fullmatch(rf"({_PARTS[name]})( ?[(\[].*)?", self._titles[n]))
         test = is_number if name == "minute" else lambda cell: whole(cell) is not None
         found = (n for n in named if n not in taken and self._mostly(n, test))
@@ -154,7 +166,10 @@ class _Finder:
         return bool(_UTC_TITLE.search(self._titles[index]))
 
     def _ranked(self, indices: list[int]) -> list[int]:
-        """First those that tell most rows apart, and of those a start before an end."""
+        """Sorts columns with the likeliest stamp first: one that tells most rows apart, and a start before an end.
+
+        Columns such as the time of download come last.
+        """
         counts = {n: len(set(self._cells(n))) for n in indices}
 
         marks = {n: mark_in(self._titles[n]) for n in indices}
@@ -173,6 +188,7 @@ class _Finder:
         )
 
     def _dates(self) -> dict[str, int | None]:
+        """Finds the columns of the date, as fields of `TimeColumns`. The result is empty if there are none."""
         counted = [n for n in self._indices if self._is_counted(n)]
         dated = [n for n in self._indices if n in counted or self._mostly(n, is_dated)]
         self.told = set(dated)
@@ -196,6 +212,7 @@ class _Finder:
         return {"date": date, "utc": utc, "end_date": None if self.is_counted else self._end_among([date, *alike])}
 
     def _times(self, taken: tuple[int | None, ...]) -> dict[str, int | None]:
+        """Finds the columns of the time of day, as fields of `TimeColumns`, unless the dates include it."""
         timed = [n for n in self._indices if self._mostly(n, _is_time_of_day)]
         self.told |= set(timed)
         if self.has_time:
@@ -211,7 +228,10 @@ class _Finder:
         return {"hour": hour, "minute": minute, "period": period}
 
     def _counts_the_day(self, index: int, dates: tuple[int | None, ...]) -> bool:
-        """In any language, 1, 2, 3 under one date and up to a day's periods are those, unless they name meters."""
+        """Returns whether a column numbers the intervals of the day, in whatever language its title is.
+
+        It must count 1, 2, 3 under one date, reach a day's number of intervals, and not be titled as naming meters.
+        """
         days = {tuple(cell_at(cells, n) for n in dates if n is not None) for cells in self._top}
         numbers = [whole(cell_at(cells, index)) for cells in self._top]
         if len(days) > 1 or numbers != list(range(1, _FIRST_ROWS + 1)):
@@ -251,7 +271,7 @@ class _Finder:
         )
 
     def _again(self, date: int | None) -> tuple[int, ...]:
-        """As in `Time, Pool, Time, Hall`."""
+        """Returns all columns of dates if each series has its own, as in `Time, Pool, Time, Hall`."""
         if date is None:
             return ()
         stems = {n: re.sub(r"(\W[a-z])?[\W\d]*$", "", self._titles[n]) for n in sorted(self.told)}
@@ -260,5 +280,8 @@ class _Finder:
 
 
 def find_time_columns(titles: list[str], rows: Rows, within: slice = slice(None)) -> TimeColumns | None:
-    """None if no column holds dates. `rows` are those below the titles. Raises DataError."""
+    """Finds the columns that tell the time, or returns None if no column holds dates.
+
+    `rows` are those below the titles. Raises DataError if a column looks like dates that cannot be read.
+    """
     return _Finder(titles, rows, within).find()

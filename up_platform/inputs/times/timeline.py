@@ -1,4 +1,4 @@
-"""Puts intervals on the calendar: one year of 365 days, in standard time."""
+"""Puts intervals on the calendar, which is one year of 365 days in standard time."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ _MONTH_START_MIN = DAY_MIN * np.cumsum([0, *DAYS_IN_MONTH[:-1]])
 
 
 class Repeats(NamedTuple):
-    """Rows whose time an earlier row has, and those earlier rows."""
+    """The rows that have the time of an earlier row, and for each of them that earlier row."""
 
     rows: Indices
     firsts: Indices
@@ -28,19 +28,22 @@ class Repeats(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The year from 1 January, cut into slots: the longest that begin with every row and every hour."""
+    """The place of a file's rows in the year from 1 January.
+
+    The year is cut into equal *slots*, which are as long as they can be while every row and every hour begins with one.
+    """
 
     # The usual length of a row.
     step_min: int
     # Which rows are used, and the minute of the year in which each begins.
     rows: Indices
     starts_min: Integers
-    # The same in minutes since 1970, if the rows have real dates.
+    # The same starts in minutes since 1970, if the rows have real dates.
     dated_min: Integers | None = None
     drops_leap_day: bool = False
     # Whether some rows were moved from daylight saving time.
     had_summer_time: bool = False
-    # Of each row, where they are not all the usual one.
+    # The length of each row, unless they all have the usual one.
     own_lengths_min: Integers | None = None
     repeats: Repeats = field(default_factory=lambda: Repeats(*np.zeros((2, 0), dtype=np.int64)))
 
@@ -58,26 +61,27 @@ class Timeline:
 
     @cached_property
     def row_of_slot(self) -> Integers:
-        """-1 where there is none."""
+        """The row that covers each slot, or -1 if none does."""
         rows, counts = np.full(YEAR_MIN // self.slot_min, -1), self.lengths_min // self.slot_min
         within = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
         rows[((self.starts_min // self.slot_min).repeat(counts) + within) % len(rows)] = self.rows.repeat(counts)
         return rows
 
     def place(self, by_row: Floats) -> Floats:
-        """By slot, with NaN where there is no row."""
+        """Turns a value for each row into one for each slot, with NaN where there is no row."""
         return np.where(self.row_of_slot < 0, np.nan, by_row[self.row_of_slot])
 
     def moved(self, minutes: int) -> "Timeline":
+        """Returns the timeline with every row so many minutes later, around the year."""
         return replace(self, starts_min=(self.starts_min + minutes) % YEAR_MIN)
 
     def spell(self, slot: int) -> str:
-        """When a slot begins."""
+        """Words the start of a slot, like `3 March 14:00`."""
         return f"{(np.datetime64('2001-01-01T00:00') + int(slot) * self.slot_min).item():%d %B %H:%M}".lstrip("0")
 
     @property
     def period(self) -> tuple[str, str]:
-        """The start of its first row and the end of its last."""
+        """The start of the first row and the end of the last, in words."""
         if self.dated_min is not None:
             return spell_date(self.dated_min[0]), spell_date(self.dated_min[-1] + self.lengths_min[-1])
         # Rows without a year may pass New Year.
@@ -88,7 +92,7 @@ class Timeline:
 
 
 class YearChoice(NamedTuple):
-    """Which twelve months a longer file gives."""
+    """What decides which twelve months of a longer file are used."""
 
     year: int | None = None
     first_hour: int = 1
@@ -97,11 +101,12 @@ class YearChoice(NamedTuple):
 
 
 def spell_date(minutes: int | np.int64) -> str:
+    """Words minutes since 1970, like `2023-01-31 14:00`."""
     return str(np.datetime64(int(minutes), "m")).replace("T", " ")
 
 
 def in_year(minutes: Integers) -> tuple[Integers, Mask]:
-    """From minutes since 1970: the minute of the calendar's year, and whether it falls on 29 February."""
+    """Converts minutes since 1970 to minutes of the calendar's year, and marks those that fall on 29 February."""
     # Months are slow to find, and rows of one day follow each other.
     days = minutes // DAY_MIN
     firsts = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))
@@ -112,7 +117,7 @@ def in_year(minutes: Integers) -> tuple[Integers, Mask]:
 
 
 def _years_later(minutes: int, years: int) -> int:
-    """The same day and time. 29 February becomes 1 March."""
+    """Returns the same day and time so many years later. 29 February becomes 1 March."""
     moment = np.datetime64(minutes, "m")
     month = moment.astype("datetime64[M]")
     return int(((month + 12 * years).astype("datetime64[m]") + (moment - month)).astype(np.int64))
@@ -133,7 +138,11 @@ class _Placing:
         return self._table.at(self._stamps.rows[self._intervals.rows[place]].line, self._stamps.columns[0])
 
     def one_year(self, kept: Indices, choice: YearChoice) -> Indices:
-        """Of these places, which have no time twice, those of one year."""
+        """Chooses one year of the intervals `kept`, which must have no time twice.
+
+        It is the year that `choice` names, or else the last twelve months. Up to a day beyond one year is just left
+        out.
+        """
         dated, ends = self._dated[kept], self._dated[kept] + self._intervals.lengths_min[kept]
         first = np.unique(self.starts[kept], return_index=True)[1]
         if len(first) == len(kept):
@@ -189,10 +198,14 @@ class _Placing:
 
 
 def place(table: DataTable, stamps: Stamps, intervals: Intervals, choice: YearChoice, findings: Findings) -> Timeline:
-    """Raises DataError. Rows that repeat a time are left out, and are the caller's to judge."""
+    """Puts one year of the intervals on the calendar. Raises DataError.
+
+    Rows that repeat a time are left out and listed in `repeats`, for the caller to judge.
+    """
     return _Placing(table, stamps, intervals, findings).timeline(choice)
 
 
 def repeat_fault(stamps: Stamps, repeats: Repeats, remedy: str = "Keep one row for each time.") -> DataError:
+    """Returns the error for the first of these repeated times."""
     more = f", the first of {len(repeats.rows)} repeats" if len(repeats.rows) > 1 else ""
     return stamps.fault(repeats.rows[0], f"repeats line {stamps.rows[repeats.firsts[0]].line}{more}. {remedy}")

@@ -1,4 +1,7 @@
-"""The dates and times of day of each row, as its cells write them."""
+"""Reads the date and the time of day of each row, as its cells write them.
+
+The results are arrays of floats, so that a long column is handled at once. `pack_date` makes a number of a date.
+"""
 
 import re
 from functools import lru_cache
@@ -17,7 +20,10 @@ DAY_MIN = 1440
 
 
 class WrittenTimes(NamedTuple):
-    """For each row; NaN for what it lacks. A date is packed into one number."""
+    """What each row's cells say, with NaN for what they lack.
+
+    Dates are packed, `minutes` count from midnight, and `offsets` are minutes from UTC.
+    """
 
     dates: Floats
     minutes: Floats
@@ -27,10 +33,12 @@ class WrittenTimes(NamedTuple):
 
 
 def pack_date(day: Date | None) -> float:
+    """Packs a date into one number: twice the digits of its year and its two other parts, plus 1 if it is `ordered`."""
     return np.nan if day is None else ((day.year * 100 + day.first) * 100 + day.second) * 2 + day.ordered
 
 
 def _fields(start: Moment | None, end: Moment | None = None) -> tuple[float, ...]:
+    """Returns one row of `WrittenTimes`, as a plain tuple from which numpy can build an array."""
     start, end = start or Moment(None), end or Moment(None)
     fields = pack_date(start.date), start.minutes, start.utc_offset_min, pack_date(end.date), end.minutes
     return tuple(np.nan if number is None else number for number in fields)
@@ -44,6 +52,7 @@ def _date_alone(text: str) -> float | None:
 
 @lru_cache(maxsize=4096)
 def _time_alone(text: str) -> tuple[float, ...] | None:
+    """Returns the fields after the date for a text that is only a time of day, and None for any other."""
     span = read_span(text) if len(text) < 24 else None
     return _fields(span.start)[1:] if span and not (span.end or span.start.date) else None
 
@@ -53,6 +62,7 @@ def _mark_between(cell: str) -> str:
 
 
 def _spelt(cell: str) -> tuple[float, ...]:
+    """Returns the fields of a cell that spells out a date or a time."""
     # Most stamps are a date and a time that each come again and again.
     day, _, time = cell.partition(_mark_between(cell))
     if (packed := _date_alone(day)) and (rest := _time_alone(time)):
@@ -65,7 +75,10 @@ def _time_or_none(text: str) -> tuple[float, ...]:
 
 
 class _Halves(NamedTuple):
-    """A long column of such stamps, and the few rows that have something else, with the fields of those."""
+    """A long column of stamps, cut into dates and times of day, each of which has few distinct texts.
+
+    The few rows that cannot be cut so are `odd_rows`, and `odd_fields` has their fields.
+    """
 
     days: Cells
     times: Cells
@@ -74,6 +87,7 @@ class _Halves(NamedTuple):
 
 
 def _halves(rows: Rows, index: int) -> _Halves | None:
+    """Cuts a column of a large file into dates and times, or returns None if that would not be quick."""
     cell = cell_at(rows[len(rows) // 2].cells, index) if rows.source.is_quick and len(rows) else ""
     day, mark, time = cell.partition(_mark_between(cell))
     if not (_date_alone(day) and _time_alone(time) and (halves := rows.halves(index, mark))):
@@ -95,6 +109,7 @@ def _fraction(cell: str) -> float | None:
 
 
 def written_in(rows: Rows, index: int, is_counted: bool = False) -> WrittenTimes:
+    """Reads the dates and times in one column. `is_counted` is for times that are written as numbers."""
     if not is_counted and (halves := _halves(rows, index)):
         days, times = halves.days, halves.times
         fields = [days.by_row(_date_alone), *(own[times.codes] for own in times.each(_time_or_none).T)]
@@ -115,6 +130,7 @@ def _dates_from_parts(columns: TimeColumns, rows: Rows) -> Floats:
 
 
 def have_dates(columns: TimeColumns, rows: Rows) -> Mask:
+    """Returns, for each row, whether it has a readable date."""
     if columns.date is None:
         return ~np.isnan(_dates_from_parts(columns, rows))
     if not columns.is_counted and (halves := _halves(rows, columns.date)):
@@ -126,6 +142,8 @@ def have_dates(columns: TimeColumns, rows: Rows) -> Mask:
 
 
 class Numbered(NamedTuple):
+    """The times of day that numbered hours or periods give, and the mark that their numbering implies."""
+
     minutes: Floats
     mark: Mark | None
     # Whether the numbers may run on through a change of the clock.
@@ -133,7 +151,7 @@ class Numbered(NamedTuple):
 
 
 def _numbered(columns: TimeColumns, rows: Rows) -> Numbered:
-    """The time of day from hours and minutes, from a number such as 1430, or from the number of a period."""
+    """Reads the time of day from hours and minutes, from a number such as 1430, or from the number of a period."""
     numbers = _wholes(rows, columns.period if columns.hour is None else columns.hour)
     if np.isnan(numbers).any():
         return Numbered(numbers, None, False)
@@ -163,6 +181,7 @@ def _numbered(columns: TimeColumns, rows: Rows) -> Numbered:
 
 
 def as_written(columns: TimeColumns, rows: Rows) -> tuple[WrittenTimes, Numbered | None]:
+    """Reads all the columns that tell the time. The second result is None unless hours or periods are numbered."""
     if columns.date is None:
         written = WrittenTimes(_dates_from_parts(columns, rows), *np.full((4, len(rows)), np.nan))
     else:

@@ -1,4 +1,4 @@
-"""The test reference years (TRY) of Germany's weather service, DWD, in the editions of 2011 and 2017."""
+"""Reads the test reference years (TRY) of Germany's weather service, DWD, in the editions of 2011 and 2017."""
 
 import math
 import re
@@ -16,7 +16,7 @@ from up_platform.inputs.weather.titles import USUAL_TITLES
 from up_schema.diagnostics import Findings
 
 _TITLES = re.compile(r'(?m)^[" \t]*(RW|RG)\W+(HW|IS)\W+MM\W+DD\W+HH\W')
-# The title, and the factor to the sensor's unit.
+# For each quantity, its title in the file and the factor to the sensor's unit.
 _COLUMNS = {
     AIR: ("t", 1),
     HUMIDITY: ("RF", 1),
@@ -30,13 +30,14 @@ _STATION = re.compile(r"Lage:\W*(\d{1,2})\D{1,3}(\d\d)\W*N\D+(\d{1,2})\D{1,3}(\d
 
 
 def is_reference_year(text: str) -> bool:
+    """Returns whether the text has the row of titles of a test reference year."""
     return bool(_TITLES.search(text[:8000].replace("\r", "\n")))
 
 
 def grid_to_degrees(easting_m: float, northing_m: float) -> tuple[float, float]:
-    """Latitude and longitude of a point of EPSG:3034, Lambert's conformal cone on the ellipsoid GRS 80.
+    """Returns the latitude and longitude of a point of EPSG:3034, Lambert's conformal cone on the ellipsoid GRS 80.
 
-    Snyder (1987), Map Projections: A Working Manual, section 15.
+    The formulas are those of Snyder (1987), Map Projections: A Working Manual, section 15.
     """
     axis_m, e = 6378137.0, 0.0818191910428
 
@@ -60,7 +61,10 @@ def grid_to_degrees(easting_m: float, northing_m: float) -> tuple[float, float]:
 
 
 def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float]) -> WeatherSite:
-    """The edition of 2011 names a station. That of 2017 has a point of its grid in each row."""
+    """Returns the site.
+
+    The edition of 2011 names a station in its header, and that of 2017 a grid point in each row.
+    """
     stated: dict[str, object] = {}
     easting, northing = first_row.get("RW", ""), first_row.get("HW", "")
     if station := _STATION.search(header):
@@ -75,6 +79,7 @@ def _site(header: str, first_row: Mapping[str, str], given: Mapping[str, float])
 
 
 def read_reference_year(file: str, text: str, given: Mapping[str, float], notes: Findings) -> WeatherTable:
+    """Reads a test reference year. `given` is what Simulation says of the site and the year. Raises DataError."""
     # A spreadsheet saves the columns with marks between them.
     delimiter = find_delimiter(text)
     is_spaced = delimiter not in text.rstrip()[-80:]

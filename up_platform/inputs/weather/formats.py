@@ -1,4 +1,8 @@
-"""The formats of typical years, EPW, TMY3 and TMY2: where each keeps its site, its clock and its columns."""
+"""Reads the formats of typical years, each of which keeps its site, its times and its columns in fixed places.
+
+They are EPW, the weather format of EnergyPlus, and NREL's Typical Meteorological Year formats TMY3 and TMY2. In all
+three, a row is the hour that ends at its time, in the site's standard time.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -17,6 +21,7 @@ from up_platform.inputs.weather.table import WeatherColumn, WeatherTable, last_f
 from up_platform.inputs.weather.titles import column_in
 from up_schema.diagnostics import Findings
 
+# The index of each quantity's column, from 0.
 _EPW_COLUMNS = {
     AIR: 6, DEW_POINT: 7, HUMIDITY: 8, PRESSURE: 9, TOTAL: 13, DIRECT: 14, DIFFUSE: 15, WIND: 21, CLOUD: 23,
 }  # fmt: skip
@@ -43,7 +48,7 @@ _TMY2_COLUMNS = {
     WIND: (94, 97, 0.1),
     CLOUD: (62, 64, 1),
 }
-# Its first line ends with numbers, unlike a header whose first title is Location.
+# An EPW file's first line ends with numbers, unlike a header whose first title is Location.
 _EPW_HEADER = re.compile(r'(?i)(^|[\r\n])[" ]*location[" ]*([,;\t][^,;\t\r\n]*){4}[^\r\n]*[,;\t][" ]*[+-]?[0-9]')
 _TMY2_HEADER = re.compile(
     r"\s*\d+ [^\r\n]*? ([+-]?\d+) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +(-?\d+)[ \t]*[\r\n]"
@@ -51,7 +56,7 @@ _TMY2_HEADER = re.compile(
 
 
 def read_typical_year(file: str, text: str, given: Mapping[str, float], notes: Findings) -> WeatherTable | None:
-    """None if the file is of none of these formats."""
+    """Reads an EPW, TMY3, TMY2 or TRY file, or returns None if the text is none of these. Raises DataError."""
     if header := _TMY2_HEADER.match(text[:400]):
         return _tmy2(file, text, header, notes)
     if is_reference_year(text):
@@ -66,6 +71,7 @@ def read_typical_year(file: str, text: str, given: Mapping[str, float], notes: F
 
 
 def _first(table: DataTable, test: Callable[[str], object]) -> int:
+    """Returns the index of the first row whose first cell passes the test, or the number of rows if none does."""
     return next((n for n, (_, cells) in enumerate(table.rows) if test(cells[0].strip().lower())), len(table.rows))
 
 
@@ -84,7 +90,10 @@ def _epw(table: DataTable, given: Mapping[str, float], notes: Findings) -> Weath
 
 
 def _from_pvgis(as_written: WeatherTable, offset_min: float | None, zone_h: float, notes: Findings) -> WeatherTable:
-    """PVGIS writes its rows in UTC, whatever zone its header names. Its offset counts from the end of the hour."""
+    """Corrects an EPW file from PVGIS, which writes its rows in UTC whatever zone its header names.
+
+    `offset_min` is the header's irradiance time offset, which counts from the end of the hour.
+    """
     if offset_min is not None:
         as_written = as_written.lit_at(60 + offset_min)
     in_utc = replace(
@@ -103,7 +112,7 @@ def _from_pvgis(as_written: WeatherTable, offset_min: float | None, zone_h: floa
 
 
 def _tmy3_clock(rows: Sequence[Row]) -> list[Hour]:
-    """A spreadsheet may have written the date and time again in its own way."""
+    """Reads the date and time of each row, which a spreadsheet may have rewritten in its own way."""
     clock: list[Hour] = []
     for line, cells in rows:
         day, time = read_moment(cell_at(cells, 0)), read_moment(cell_at(cells, 1))

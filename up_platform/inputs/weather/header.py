@@ -1,4 +1,4 @@
-"""What the lines around a table of weather say of it: the site, the clock and the units."""
+"""Reads what the lines around a table of weather say of it: the site, the clock and the units."""
 
 import math
 import re
@@ -23,7 +23,7 @@ _SITE_NAMES = {
     "Elevation": "(elev|elevation|altitude)m?",
 }
 _NUMBER = r"[+-]?[0-9]{1,4}(?:[.,][0-9]+)?"
-# In running text, as NASA POWER has them.
+# How running text states the site, as in the files of NASA POWER.
 _IN_TEXT = {
     "Latitude": rf"\blatitude[ :=]+({_NUMBER}(?: ?\xb0? ?[ns]\b)?)",
     "Longitude": rf"\blongitude[ :=]+({_NUMBER}(?: ?\xb0? ?[ew]\b)?)",
@@ -36,7 +36,7 @@ def _site_name(text: str) -> str | None:
 
 
 def _statements(rows: list[Row]) -> Iterator[Statement]:
-    """From names above values, or from lines such as `Latitude: 52.2`."""
+    """Yields what these lines state: as names above values, as lines such as `Latitude: 52.2`, or in running text."""
     for (line, cells), (line_below, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
         filled = [cell for cell in cells if cell.strip()]
         parts = re.split("[:=]", ",".join(filled), maxsplit=1)
@@ -62,13 +62,13 @@ def _in_text(line: int, cells: list[str]) -> Iterator[Statement]:
 
 
 def _signed(value: str) -> str:
-    """`33.9 S` is -33.9, and `38 m` is 38."""
+    """Returns a coordinate or height as a plain signed number, so that `33.9 S` gives -33.9 and `38 m` gives 38."""
     found = re.fullmatch(rf"({_NUMBER}) ?\xb0? ?([nsewm]?)", value.strip().lower())
     return ("-" if found[2] in ("s", "w") else "") + found[1] if found else value
 
 
 def station_site(line: int, cells: list[str]) -> WeatherSite:
-    """From TMY3's first line: number, name, state, time zone, latitude, longitude, elevation, and any comment."""
+    """Reads the site from TMY3's first line: number, name, state, time zone, latitude, longitude and elevation."""
     filled = [cell for cell in cells if cell.strip()]
     four = _station_numbers(cells) or (cells[3:7] if len(filled) >= 7 else last_four(cells))
     zone, latitude, longitude, elevation = four
@@ -76,13 +76,13 @@ def station_site(line: int, cells: list[str]) -> WeatherSite:
 
 
 def _station_numbers(cells: list[str]) -> list[str] | None:
-    """A name with a comma in it takes more than one cell."""
+    """Finds the four numbers of that line. They move to the right if the station's name has a comma in it."""
     runs = (cells[n : n + 4] for n in range(3, min(len(cells) - 3, 9)))
     return next((run for run in runs if all(map(is_number, run))), None)
 
 
 def irradiance_offset_min(text: str) -> float | None:
-    """PVGIS states how long after each stamp the satellite saw the site."""
+    """Returns how long after each stamp the satellite saw the site, if the text states it as PVGIS does."""
     found = re.search(r"(?i)irradiance.time.offset(?: \(h\))?[\s:,;]*(-?[0-9](?:[.,][0-9]+)?)", text)
     return 60 * float(found[1].replace(",", ".")) if found else None
 
@@ -102,13 +102,13 @@ class WeatherHeader:
 
     @cached_property
     def zone_name(self) -> str | None:
-        """Such as Europe/Berlin."""
+        """The name of the file's time zone, such as Europe/Berlin, if it states one."""
         named = (s.value.strip() for s in self._statements if _site_name(s.name) == "TimeZone" and "/" in s.value)
         return next(filter(None, (zone_names().get(name.casefold()) for name in named)), None)
 
     @cached_property
     def site(self) -> dict[str, float]:
-        """By the keys of `_SITE_NAMES`."""
+        """What the file states of its site, by the keys of `_SITE_NAMES`."""
         stated: dict[str, float] = {}
         for line, text, value, column in self._statements:
             if (name := _site_name(text)) is None or name in stated or value.strip(" -").lower() in ("", "nan"):
@@ -129,11 +129,11 @@ class WeatherHeader:
 
     @property
     def is_solar_time(self) -> bool:
-        """NASA POWER's LST is local solar time, in the whole hours of a band of 15 degrees."""
+        """Whether the stamps are in NASA POWER's LST: local solar time, in the whole hours of a band of 15 degrees."""
         return bool(re.search(r"^(dates\b.* in|time_standard) lst\b", self._text, re.MULTILINE))
 
     def clock_h(self, longitude_deg: float) -> float | None:
-        """The hours from UTC of stamps that carry no offset, if the file says."""
+        """Returns the hours from UTC of stamps that carry no offset, or None if the file does not say."""
         if "TimeZone" in self.site:
             return self.site["TimeZone"]
         if self.is_solar_time and not math.isnan(longitude_deg):
@@ -155,7 +155,11 @@ class WeatherHeader:
         return bool(slope and to_number(slope[1]) == 0 and not tracks)
 
     def unit(self, title: str) -> str:
-        """From `GHI Units` above a value, or from a line of a legend: the title, some words, and a unit in brackets."""
+        """Returns the unit that the header states for a column, or an empty text.
+
+        It may stand under a name such as `GHI Units`, or in brackets at the end of a legend's line that begins with the
+        title.
+        """
         named = (s.value for s in self._statements if plain(s.name) in (plain(title) + "units", plain(title) + "unit"))
         legend = re.compile(rf"(?i)[# ]*{re.escape(_as_text([title]))}[ :].*[(\[]([^()\[\]]*)[)\]]")
         return next(named, None) or next((found[1] for found in map(legend.fullmatch, self._lines) if found), "")

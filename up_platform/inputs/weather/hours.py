@@ -1,4 +1,4 @@
-"""Rows that have each hour of a year once and in order, as those of EPW, TMY3, TMY2 and TRY files do."""
+"""Checks and places rows that have each hour of a year once and in order, as in EPW, TMY3, TMY2 and TRY files."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -17,19 +17,23 @@ _YEAR = [(m, d, h) for m, days in enumerate(DAYS_IN_MONTH, 1) for d in range(1, 
 
 
 class Hour(NamedTuple):
+    """The hour that a row of such a file is for."""
+
     month: int
     day: int
-    # From 1 to 24, by its end.
+    # The time at which it ends, from 1 to 24.
     hour: int
     # 0 if none is written.
     year: int = 0
 
     @property
     def in_year(self) -> tuple[int, int, int]:
+        """The month, day and hour without the year, which changes from month to month in a typical year."""
         return self.month, self.day, self.hour
 
 
 def read_hour(line: int, parts: list[str], year: str = "") -> Hour:
+    """Reads the cells of a row's month, day and hour. Raises DataError if they are not three whole numbers."""
     if len(parts) != 3 or not all(part.strip().isdecimal() and len(part) < 9 for part in parts):
         raise DataError(line, "This row has no readable month, day and hour. Mend or remove the row.")
     month, day, hour = map(int, parts)
@@ -39,7 +43,10 @@ def read_hour(line: int, parts: list[str], year: str = "") -> Hour:
 def hourly_timeline(
     table: DataTable, rows: Sequence[Row], clock: list[Hour], given: Mapping[str, float], notes: Findings
 ) -> Timeline:
-    """Of a file that is longer than a year, the `Year` that is given, or else the last twelve months."""
+    """Checks that the rows are a whole year in order, and returns their timeline. Raises DataError.
+
+    `clock` has the hour of each row. A longer file gives the `Year` in `given`, or else its last twelve months.
+    """
     kept = [n for n, stamp in enumerate(clock) if (stamp.month, stamp.day) != (2, 29)]
     per_hour = next((n for n, (a, b) in enumerate(pairwise(clock[:61]), 1) if a != b), 1)
     per_hour = per_hour if len(kept) > 1.5 * HOURS_PER_YEAR and 60 % per_hour == 0 else 1
@@ -66,6 +73,7 @@ def hourly_timeline(
 
 
 def _start_of_year(clock: list[Hour], needed: int, given: Mapping[str, float]) -> int:
+    """Returns the index of the first row to use of a file that is longer than a year."""
     if "Year" not in given:
         return len(clock) - needed
     first = Hour(*_YEAR[int(given.get("FirstHourOfYear", 1)) - 1], int(given["Year"]))

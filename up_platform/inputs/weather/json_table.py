@@ -1,4 +1,4 @@
-"""Weather in JSON, as PVGIS, Open-Meteo and NASA POWER give it, laid out as the table of their CSV files."""
+"""Lays out weather in JSON, as the APIs of PVGIS, Open-Meteo and NASA POWER give it, like their CSV files."""
 
 import json
 import re
@@ -21,7 +21,7 @@ _STATED = re.compile(
 
 
 class _Unlined(DataTable):
-    """A JSON file may be a single line, so its rows have no place but their time."""
+    """A table whose messages name no line, since a JSON file may be a single line."""
 
     def at(self, line: int | None = None, column: int = 0) -> Location:
         return Location(self.file)
@@ -32,7 +32,7 @@ def is_json(text: str) -> bool:
 
 
 def _members(node: Any, name: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
-    """Each value with its name, the outer ones first. Those inside lists are left out."""
+    """Yields each value with its name, an object before its members. Values inside lists are left out."""
     yield name, node
     if isinstance(node, dict) and depth < _DEEPEST:
         for key, value in node.items():
@@ -40,7 +40,11 @@ def _members(node: Any, name: str = "", depth: int = 0) -> Iterator[tuple[str, A
 
 
 def _columns(node: Any) -> Columns:
-    """Of a list of records, of a list for each column, or of a value by time for each column. Else nothing."""
+    """Returns the columns that a node holds, or none if it is no table.
+
+    A table is a list of records, an object with a list for each column, or an object with values by time for each
+    column.
+    """
     if isinstance(node, list) and node and all(isinstance(record, dict) for record in node):
         titles = [title for title in node[0] if quantity_of(title) or isinstance(node[0][title], str)]
         return {title: [record.get(title) for record in node] for title in titles[:100]}
@@ -63,6 +67,7 @@ def _cell(value: Any) -> str:
 
 
 def _site_rows(members: list[tuple[str, Any]]) -> Iterator[list[str]]:
+    """Yields a row of a name and a value for each thing that the file states of its site and clock."""
     stated: dict[str, Any] = {}
     for name, value in members:
         if name == "coordinates" and isinstance(value, list):
@@ -82,6 +87,10 @@ def _unit(title: str, table: str, members: list[tuple[str, Any]]) -> str:
 
 
 def json_body(file: str, text: str) -> Body:
+    """Returns the file's weather as a table, with the site and the units in lines above the titles.
+
+    Raises DataError.
+    """
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as problem:

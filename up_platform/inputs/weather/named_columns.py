@@ -1,4 +1,4 @@
-"""Weather as a table with named columns: SAM files, most providers' downloads, and plain CSV files or sheets."""
+"""Reads weather from a table with named columns: SAM files, most downloads, and plain CSV files or sheets."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -36,18 +36,19 @@ _TILTED = "is that on a tilted or tracking plane. Download it for a fixed plane 
 
 
 def _below_header(table: DataTable) -> Body | None:
-    """The header is the last row that names weather, since lines above it may name units."""
+    """Returns the rows below the header, which is the last top row that names weather: earlier ones may name units."""
     found = [n for n, cells in enumerate(table.top) if not any(map(is_number, cells)) and any(map(quantity_of, cells))]
     return Body(table, found[-1] + 1) if found else None
 
 
 def _is_spaced(text: str) -> bool:
-    """Whether the last row is several numbers with only spaces between them."""
+    """Returns whether the last row is several numbers with only spaces between them."""
     words = text[-2000:].rstrip("\x1a").strip().rpartition("\n")[2].split(" ")
     return sum(to_number(word) is not None for word in words) > 2 and not any(set(word) & set(",;\t") for word in words)
 
 
 def find_weather(path: Path, data: bytes, text: str) -> Body:
+    """Finds the table of weather in a file of text or a workbook. Raises DataError if there is none."""
     if is_json(text):
         return json_body(str(path), text)
     file = DataFile(path, data)
@@ -66,7 +67,7 @@ def find_weather(path: Path, data: bytes, text: str) -> Body:
 
 
 def _quantities(body: Body) -> dict[int, Quantity]:
-    """The columns to use, by their index."""
+    """Chooses a column for each quantity, and returns the quantities by the index of their column."""
     found = [(index, quantity) for index, title in enumerate(body.titles) if (quantity := quantity_of(title))]
     chosen: dict[str, tuple[int, Quantity]] = {}
     for index, quantity in sorted(found, key=lambda entry: entry[1].rank):
@@ -78,7 +79,7 @@ def _quantities(body: Body) -> dict[int, Quantity]:
 
 
 def _pressure_unit(body: Body, index: int) -> str:
-    """The physical range is narrow enough to tell its units apart."""
+    """Infers the unit of pressure from the values, whose physical range is narrow enough to tell the units apart."""
     cells = (cell_at(cells, index).replace(",", ".") for _, cells in body.rows[:: len(body.rows) // 50 + 1])
     size = np.median([number for cell in cells if (number := to_number(cell)) and number > 0] or [1e5])
     return "Pa" if size >= 1e4 else "kPa" if 50 < size < 120 else "hPa"
@@ -101,7 +102,7 @@ def _columns(body: Body, header: WeatherHeader, stamps: Stamps | None, step_min:
 
 
 def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> WeatherTable:
-    """`given` fills in what the file does not say of its site."""
+    """Reads a table of weather. `given` fills in what the file does not say of its site. Raises DataError."""
     header, stamps = WeatherHeader(body), body.stamps
     known = {"Elevation": 0.0, **given, **header.site}
     if stamps is None:
@@ -139,7 +140,7 @@ def read_named(body: Body, given: Mapping[str, float], notes: Findings) -> Weath
 
 
 def _to_choose_from(body: Body, stamps: Stamps, year: int | None, zone_h: float | None) -> Stamps:
-    """Of a file that runs on for more than a year, the rows among which `place` can find a whole one."""
+    """Trims a file that runs on for more than a year to the rows among which `place` can find a whole one."""
     minutes = stamps.minutes
     # A typical year jumps from one year's month to another's.
     if np.ptp(minutes) <= _LONGEST_YEAR_MIN or np.abs(np.diff(minutes)).max() > 28 * 1440:
@@ -167,7 +168,7 @@ def _has_value(body: Body, stamps: Stamps, index: int) -> np.ndarray:
 
 
 def _phase_min(stamps: Stamps) -> float:
-    """The minutes past the hour, if all stamps have about the same."""
+    """Returns the minutes past the hour if all stamps have about the same, and otherwise 0."""
     past = stamps.minutes % 60
     return float(np.median(past)) if np.ptp(past) <= 2 else 0
 
@@ -183,7 +184,7 @@ def _clock_text(stamps: Stamps, timeline: Timeline) -> str:
 def _site_zone_h(
     body: Body, header: WeatherHeader, given: Mapping[str, float], longitude_deg: float, notes: Findings
 ) -> float | None:
-    """The hours from UTC of the site's standard time, if they are known."""
+    """Returns the hours from UTC of the site's standard time, or None if they are not known."""
     if (zone_h := header.site.get("LocalTimeZone", given.get("TimeZone"))) is not None:
         return zone_h
     zone_h = header.site.get("TimeZone")
@@ -203,12 +204,12 @@ def _site_zone_h(
 
 
 def _last_year(stamps: Stamps) -> int:
-    """Rules of time zones are known well from 1970, and no further than today's hold."""
+    """Returns about the year of the last stamp, kept within 1970 to 2100, for looking up the rules of a time zone."""
     return int(np.clip(1970 + stamps.minutes.max() // (365.25 * 1440), 1970, 2100))
 
 
 def _in_order(body: Body, header: WeatherHeader, site: WeatherSite, notes: Findings) -> WeatherTable:
-    """Rows without stamps are a year from 1 January."""
+    """Reads rows without stamps as a year from 1 January."""
     kept = np.arange(len(body.rows))
     if len(kept) and len(kept) % LEAP_HOURS == 0:
         per_hour = len(kept) // LEAP_HOURS
@@ -231,7 +232,10 @@ def _in_order(body: Body, header: WeatherHeader, site: WeatherSite, notes: Findi
 
 
 def _years_held(table: WeatherTable) -> int:
-    """Two years of hours are as many rows as one of half hours, but have twice the days. 0 if it is one year."""
+    """Returns how many years the rows hold if that is more than one, and otherwise 0.
+
+    Two years of hours are as many rows as one year of half hours, but their spectrum shows twice as many days.
+    """
     per_hour = table.timeline.slots_per_hour
     name = next((name for name in (TOTAL, DIRECT, AIR) if name in table.columns), None)
     if per_hour == 1 or name is None:
@@ -246,7 +250,10 @@ def _years_held(table: WeatherTable) -> int:
 
 
 def _check_length(table: WeatherTable, stamps: Stamps, year: int | None) -> None:
-    """A few absent rows are gaps, which each column bridges or reports."""
+    """Raises DataError if a long stretch of the year has no rows.
+
+    A few absent rows are gaps, which each column bridges.
+    """
     timeline = table.timeline
     needed = HOURS_PER_YEAR * 60 // timeline.step_min
     start, end = max(spans(timeline.row_of_slot < 0), key=lambda span: span[1] - span[0], default=(0, 0))
@@ -268,7 +275,10 @@ def _check_length(table: WeatherTable, stamps: Stamps, year: int | None) -> None
 
 
 def _usual_mark(header: WeatherHeader, columns: Mapping[str, WeatherColumn]) -> str | None:
-    """What the file's provider means by a stamp. Open-Meteo's radiation is the mean of the interval before it."""
+    """Returns what the file's provider means by a stamp.
+
+    Open-Meteo's radiation is the mean of the interval before it.
+    """
     light = [column.title for name, column in columns.items() if name.endswith("Radiation")]
     if header.is_open_meteo and light:
         return "middle" if "instant" in light[0] else "end"
@@ -276,7 +286,11 @@ def _usual_mark(header: WeatherHeader, columns: Mapping[str, WeatherColumn]) -> 
 
 
 def _by_the_sun(table: WeatherTable, at: Location, are_ends: bool, usual: str | None, notes: Findings) -> WeatherTable:
-    """Where the column of stamps does not say what they mark, the daylight shows it."""
+    """Decides from the daylight whether stamps mark the start, middle or end of their rows, and moves the rows to fit.
+
+    `are_ends` is how the rows were placed, and `usual` is the provider's mark, which holds if the sun shows nothing
+    else.
+    """
     step, placed = table.timeline.step_min, "end" if are_ends else "start"
     moves = {"start": 0, "middle": -step // 2, "end": -step}
     mark = usual = usual or placed

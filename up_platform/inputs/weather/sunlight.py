@@ -1,4 +1,4 @@
-"""What the sun's path tells of a year of radiation: the parts that a file lacks, and whether its clock is right."""
+"""Uses the sun's path to derive the parts of radiation that a file lacks, and to test whether its clock is right."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,7 +22,10 @@ def _middles_h(slots: int) -> Floats:
 
 @kept_on_disk
 def sun_position_deg(utc_h: Floats, latitude_deg: float, longitude_deg: float, elevation_m: float) -> Floats:
-    """At these hours since new year, the rows: true zenith angle, apparent zenith angle, azimuth."""
+    """Returns the sun's position at these hours since the new year, in UTC.
+
+    The three rows are the true zenith angle, the apparent zenith angle and the azimuth.
+    """
     import pandas as pd
     from pvlib import solarposition
 
@@ -32,7 +35,7 @@ def sun_position_deg(utc_h: Floats, latitude_deg: float, longitude_deg: float, e
 
 
 def lag_min(total_w_m2: Floats, site: WeatherSite) -> float:
-    """How long after solar noon the year's daylight is centred. 0 if the values do not look like days."""
+    """Returns how long after solar noon the year's daylight is centred, or 0 if the values do not look like days."""
     # The cap lets dawn and dusk decide, and not the clouds of the afternoon.
     daylight = np.nan_to_num(total_w_m2).clip(0, 100)
     from_noon_h = _middles_h(len(daylight)) - 12 + site.longitude_deg / 15 - site.utc_offset_h
@@ -41,7 +44,7 @@ def lag_min(total_w_m2: Floats, site: WeatherSite) -> float:
 
 
 def daylight_lag_min(table: WeatherTable) -> float | None:
-    """`lag_min` of whatever radiation the table has. None if that, or the site, tells nothing."""
+    """Returns `lag_min` of whatever radiation the table has, or None if that or the site tells nothing."""
     names = [TOTAL] if TOTAL in table.columns else [BEAM if BEAM in table.columns else DIRECT, DIFFUSE]
     try:
         light = np.nansum([table.by_slot(name) for name in names], axis=0)
@@ -51,13 +54,16 @@ def daylight_lag_min(table: WeatherTable) -> float | None:
 
 
 def nearest_to_noon(*readings: WeatherTable) -> WeatherTable:
-    """Of these readings of one file, the first whose daylight is nearest to noon."""
+    """Returns that of several interpretations of one file whose daylight is centred nearest to noon.
+
+    The first wins a tie.
+    """
     return min(readings, key=lambda table: abs(daylight_lag_min(table) or 0))
 
 
 @dataclass(frozen=True)
 class Sun:
-    """In the middle of each of the year's slots. Radiation is in W/m2, and NaN where it is not known."""
+    """The sun in the middle of each of the year's slots. Radiation is in W/m2, and is NaN where it is not known."""
 
     site: WeatherSite
     slots: int
@@ -71,11 +77,16 @@ class Sun:
         return np.asarray(direct * np.cos(np.radians(self._zenith_deg)).clip(0))
 
     def total(self, direct: Floats, diffuse: Floats) -> Floats:
+        """Returns the global horizontal radiation from the direct normal and the diffuse."""
         # Half an hour from a sun this low, there is still no light.
         return np.where(self._zenith_deg > 98, 0.0, self._on_ground(direct) + diffuse)
 
     def split(self, total: Floats, direct: Floats, diffuse: Floats) -> tuple[Floats, Floats]:
-        """Direct and diffuse: each as what the other leaves of the total, else by Erbs, Klein and Duffie (1982)."""
+        """Returns the direct normal and the diffuse radiation.
+
+        Each is what the other leaves of the global radiation. Where the other is not known, the split is that of Erbs,
+        Klein and Duffie (1982).
+        """
         from pvlib import irradiance
 
         parts = irradiance.erbs(total, self._zenith_deg, _middles_h(self.slots) // 24 + 1)

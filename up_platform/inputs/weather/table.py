@@ -1,4 +1,4 @@
-"""What the readers of all weather formats return."""
+"""The `WeatherTable`, which the readers of all weather formats return, and the helpers that they share."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import quoted
 
 LONGEST_BRIDGE_H = 3
-# The parameters of Simulation that make a `Site`, in its order.
+# The parameters of Simulation that make a `WeatherSite`, in the order of its fields.
 SITE_PARAMETERS = ("Latitude", "Longitude", "TimeZone", "Elevation")
 # Each stands for a missing value where it is not physical: 999 is a fair radiation, and 99.9 a fair humidity.
 _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999, -99, -99.9, -999, -999.9, -9900, -9999, -99999)
@@ -24,7 +24,10 @@ _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999, -99, -99.9,
 
 @dataclass(frozen=True)
 class WeatherSite:
-    """A plain table may leave the first three unknown, as NaN. Its sunlight then cannot be used."""
+    """Where the weather was measured.
+
+    A plain table may leave the first three NaN, and its sunlight is then of no use.
+    """
 
     latitude_deg: float
     longitude_deg: float
@@ -33,6 +36,7 @@ class WeatherSite:
 
     @staticmethod
     def of(known: Mapping[str, float]) -> "WeatherSite":
+        """Makes a site from values by the names in `SITE_PARAMETERS`. An absent one is NaN."""
         return WeatherSite(*(float(known.get(name, math.nan)) for name in SITE_PARAMETERS))
 
     @property
@@ -42,11 +46,13 @@ class WeatherSite:
 
 @dataclass(frozen=True)
 class WeatherColumn:
+    """Where a quantity stands in the table, and how it is converted."""
+
     index: int
-    # From the file's unit to the sensor's.
+    # A value in the sensor's unit is the file's value times `scale`, plus `offset`.
     scale: float = 1.0
     offset: float = 0.0
-    # As the file writes them, and where it states the unit.
+    # The title and the unit as the file writes them, and where it states the unit.
     title: str = ""
     unit: str = ""
     unit_origin: str = "the format"
@@ -57,6 +63,8 @@ class WeatherColumn:
 
 @dataclass(frozen=True)
 class WeatherTable:
+    """A weather file whose site, times and columns are known, but whose values have not been read yet."""
+
     table: DataTable
     site: WeatherSite
     rows: Rows
@@ -64,7 +72,7 @@ class WeatherTable:
     columns: Mapping[str, WeatherColumn]
     # The title to suggest for each column that is absent.
     titles: Mapping[str, str]
-    # That of the rows, in words.
+    # The clock of the rows, in words.
     clock: str = "standard time"
     # How long after the middle of its interval a row's sunlight was measured.
     sun_offset_min: float = 0.0
@@ -75,13 +83,16 @@ class WeatherTable:
         return replace(self.site, utc_offset_h=self.site.utc_offset_h - self.sun_offset_min / 60)
 
     def lit_at(self, minutes: float) -> "WeatherTable":
-        """With sunlight that was measured so long after the start of each row. Rows move to where that falls."""
+        """Returns the table with its sunlight measured so many minutes after the start of each row.
+
+        If that moment falls in another interval, the rows are moved there.
+        """
         step = self.timeline.step_min
         rows, within = divmod(minutes, step)
         return replace(self, timeline=self.timeline.moved(int(rows) * step), sun_offset_min=within - step / 2)
 
     def by_slot(self, name: str) -> Floats:
-        """In the sensor's unit, with NaN where missing."""
+        """Returns a quantity for each slot of the year, in its sensor's unit and with NaN where it is missing."""
         if (column := self.columns.get(name)) is None:
             return np.full(len(self.timeline.row_of_slot), np.nan)
         if column.fault:
@@ -93,11 +104,12 @@ class WeatherTable:
 
 
 def split_at_spaces(text: str) -> list[tuple[int, list[str]]]:
-    """The rows of a table whose columns are lined up with spaces."""
+    """Returns the line number and the cells of each row of a table whose columns are lined up with spaces."""
     return [(n, line.split()) for n, line in enumerate(text.splitlines(), 1) if line.strip(" \t\x1a\xa0").split()]
 
 
 def site_number(name: str, cell: str, line: int, column: int = 0) -> float:
+    """Reads the value of one of `SITE_PARAMETERS`. Raises DataError if it is no number or is out of range."""
     parameter, number = SIMULATION.parameters[name], to_number(cell.replace(",", ".").replace("\u2212", "-"))
     if number is None or not parameter.allows(number):
         word = "time zone" if name == "TimeZone" else name.lower()
@@ -106,9 +118,10 @@ def site_number(name: str, cell: str, line: int, column: int = 0) -> float:
 
 
 def read_site(line: int, cells: list[str]) -> WeatherSite:
-    """From cells that end with latitude, longitude, time zone and elevation."""
+    """Reads a site from four cells: latitude, longitude, time zone and elevation."""
     return WeatherSite(*(site_number(name, cell, line) for name, cell in zip(SITE_PARAMETERS, cells, strict=True)))
 
 
 def last_four(cells: list[str]) -> list[str]:
+    """Returns the last four cells that are not empty, with empty ones in front if there are fewer."""
     return ["", "", "", "", *(cell for cell in cells if cell.strip())][-4:]

@@ -1,4 +1,4 @@
-"""The titles and units by which the columns of a table of weather are known."""
+"""Recognises the columns of a table of weather by their titles, and converts their units."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ from up_platform.inputs.weather.table import WeatherColumn
 from up_schema.diagnostics import quoted
 
 _LIGHT = "(solar)?(radiation|irradiance|irradiation)?"
-# Without case, spaces and punctuation. They cover SAM, NSRDB, pvlib, PVGIS, Open-Meteo and the Met Office.
+# The titles without case, spaces and punctuation. They cover SAM, NSRDB, pvlib, PVGIS, Open-Meteo and the Met Office.
 _NAMES = {
     AIR: "(outdoor|outside|ambient)?(air|drybulb)?temp(erature)?(air|2m)?|drybulb|tdry|tamb|tair|t2m",
     DEW_POINT: "dewpoint(temp(erature)?)?(2m)?|tdew|tempdew",
@@ -69,7 +69,7 @@ _WIND = {
 _PRESSURE = {"pa": (1, 0), "hpa|mbar|mb|millibars?": (100, 0), "kpa": (1000, 0), "inhg": (3386.39, 0)}
 # NASA POWER writes MJ/hr for MJ/m2 in an hour.
 _POWER = {"wm2|wattspermetersquared": (1, 0), "kwm2": (1000, 0), "mj(m2)?(hr|hour)": (1000 / 3.6, 0)}
-# In a row, and so to be divided by its length.
+# The factors to Wh/m2 of units of energy, which are then divided by the length of a row.
 _ENERGY = {"whm2": 1, "kwhm2": 1000, "jm2": 1 / 3600, "kjm2": 1 / 3.6, "mjm2": 1000 / 3.6, "jcm2": 10 / 3.6}
 _UNITS: dict[str, Mapping[str, tuple[float, float]]] = {
     AIR: _TEMPERATURE,
@@ -79,7 +79,7 @@ _UNITS: dict[str, Mapping[str, tuple[float, float]]] = {
     WIND: _WIND,
     LOW_WIND: _WIND,
 }
-# For messages.
+# The titles that messages suggest.
 USUAL_TITLES = {
     AIR: "'Temperature (degC)'",
     DEW_POINT: "'Dew point (degC)'",
@@ -95,22 +95,31 @@ USUAL_TITLES = {
 
 
 def plain(text: str) -> str:
+    """Returns a text in lower case, with only its letters a to z and its digits."""
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def _unit_key(unit: str) -> str:
-    """Letters of any script are kept, so that a unit in them is not taken for none. Â is UTF-8 read as Latin-1."""
+    """Returns a unit in a form for comparing.
+
+    Letters of any script are kept, so that a unit in them is not taken for none. Â is dropped, as it comes from UTF-8
+    that was read as Latin-1.
+    """
     return re.sub(r"[\W_\xe2]", "", unicodedata.normalize("NFKC", unit).casefold().replace("%", "pct"))
 
 
 def _conversion(name: str, unit: str, step_min: int = 60) -> tuple[float, float] | None:
-    """Factor and offset. No unit is the sensor's own."""
+    """Returns the factor and offset to the sensor's unit, or None for an unknown unit.
+
+    An empty unit is the sensor's.
+    """
     light = _POWER | {key: (wh * 60 / step_min, 0) for key, wh in _ENERGY.items()}
     units = {"": (1, 0), **_UNITS.get(name, light)}
     return next((factors for pattern, factors in units.items() if re.fullmatch(pattern, _unit_key(unit))), None)
 
 
 def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) -> WeatherColumn:
+    """Returns the column of a quantity in this unit. If the unit is not known, the column carries that as its fault."""
     if factors := _conversion(name, unit, step_min):
         return WeatherColumn(index, *factors, unit=unit)
     fault = f"is in a unit that is not known, {quoted(unit)}. Convert it, and title it {USUAL_TITLES[name]}."
@@ -118,8 +127,10 @@ def column_in(unit: str, name: str, index: int, title_line: int, step_min: int) 
 
 
 class Quantity(NamedTuple):
+    """What a title says that its column holds."""
+
     name: str
-    # As the title states it, if it does.
+    # The unit as the title states it, or an empty text.
     unit: str
     # Of two columns of one quantity, that of the lower rank is used.
     rank: int
@@ -127,7 +138,10 @@ class Quantity(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def quantity_of(title: str) -> Quantity | None:
-    """What a column holds. Its unit stands in brackets, is a known one at the end, or is a last word like `a/b`."""
+    """Returns what a column with this title holds, or None if it is no weather.
+
+    The unit may stand in brackets, be a known one at the end of the title, or be a last word like `a/b`.
+    """
     if len(title) > 200:
         return None
     bracket = re.fullmatch(r"(.*)[(\[](.*)[)\]]\s*", title)

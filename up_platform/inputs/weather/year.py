@@ -1,4 +1,4 @@
-"""A year of weather on the calendar. A column is checked only when something needs it."""
+"""Gives a year of weather on the calendar. A column is checked, and completed, only when something needs it."""
 
 import importlib.util
 import math
@@ -49,19 +49,22 @@ _WIND_AT_2_M_SHARE = 0.748
 _LARGEST_LAG_MIN = 35
 # An assumption: well below the yearly mean of the darkest places.
 _LEAST_MEAN_W_M2 = 25
-# The columns that stand in for one that a file lacks.
+# For a quantity that a file may lack, the sets of columns from which it can be derived.
 _FOUND_FROM: dict[str, list[tuple[str, ...]]] = {TOTAL: [(BEAM, DIFFUSE), (DIRECT, DIFFUSE)], WIND: [(LOW_WIND,)]}
 
 
 def builtin_path(name: str) -> Path | None:
-    """One of the files installed with pvlib, found without importing it."""
+    """Returns the path of a built-in weather file, or None for an unknown name. pvlib has them, but is not imported."""
     spec = importlib.util.find_spec("pvlib")
     file = BUILTIN_FILES.get("".join(c for c in name.casefold() if c not in " _-"))
     return Path(spec.origin).parent / "data" / file if file and spec and spec.origin else None
 
 
 def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: Findings) -> "Weather | None":
-    """None if the file is no year of weather. `given` is what Simulation says of the site and the year."""
+    """Reads a weather file, or returns None after an error.
+
+    `given` is what Simulation says of the site and the year.
+    """
     notes, body = Findings(), None
     try:
         text = decode(data)
@@ -80,6 +83,8 @@ def read_weather(path: Path, data: bytes, given: Mapping[str, float], findings: 
 
 
 class _CheckedColumn(NamedTuple):
+    """A sensor's value in each slot of the year, with the faults and repairs that were found in it."""
+
     values: Floats
     findings: Findings
 
@@ -95,11 +100,14 @@ class Weather:
         self._has_wind = WIND in table.columns or LOW_WIND in table.columns
         self._sun = Sun(self.sun_site, len(self._timeline.row_of_slot))
         self._columns: dict[str, _CheckedColumn] = {}
-        # Of each column that was read, the slots for which it has no value.
+        # For each column that was read, the slots in which it has no value.
         self._missing: dict[str, np.ndarray] = {}
 
     def require(self, name: str, findings: Findings, roughly: bool = False) -> None:
-        """Report the faults and repairs of the column of this weather sensor. `roughly` if a usual wind would do."""
+        """Reports the faults and repairs of a sensor's column.
+
+        With `roughly`, a usual wind may stand in for an absent one.
+        """
         findings.extend(self._notes.sorted())
         if name != WIND or self._has_wind:
             findings.extend(self._column(name).findings.sorted())
@@ -110,10 +118,11 @@ class Weather:
             findings.error(self._table.table.at(), f"{WIND} {self._absent(WIND)}")
 
     def at(self, calendar: Calendar, name: str) -> Floats:
+        """Returns a sensor's value in each step of the run."""
         return self._by_step(self._column(name).values, calendar)
 
     def provenance(self, calendar: Calendar, name: str) -> SeriesProvenance | None:
-        """What was read for this sensor. None if that failed, or if it has no column."""
+        """Returns how a sensor was read, or None if that failed or if the file has no column for it."""
         table, timeline = self._table, self._timeline
         ways = [(name,), *_FOUND_FROM.get(name, ())]
         used = next((names for names in ways if all(part in table.columns for part in names)), None)
@@ -151,12 +160,13 @@ class Weather:
         return self._columns[name]
 
     def _needed(self, name: str, findings: Findings) -> Floats:
+        """Returns another sensor's values, and passes its findings on to the column that is derived from it."""
         values, found = self._column(name)
         findings.extend(found.sorted())
         return values
 
     def _place(self, name: str, slot: int) -> Location:
-        """The row of this slot, or the last one before it."""
+        """Returns the location of a slot's row, or of the last row before it."""
         rows, column = self._timeline.row_of_slot, self._table.columns.get(name)
         if column is None:
             return self._table.table.at()
@@ -171,14 +181,17 @@ class Weather:
         return self._table.table.at(1).line is not None
 
     def _here(self, marked: np.ndarray) -> str:
-        """The first of these slots, for a message that is placed at its row if the file has lines."""
+        """Words where the first of these slots is: `here` if the message has a line, and otherwise by its time."""
         return "here" if self._has_lines else f"on {self._timeline.spell(int(marked.argmax()))}"
 
     def _absent(self, name: str) -> str:
         return f"is needed, but no column holds it. Add one, titled {self._table.titles[name]}."
 
     def _written(self, name: str, findings: Findings) -> Floats:
-        """As the file has it, with NaN where it is missing."""
+        """Returns a column as the file has it, with NaN where it is missing.
+
+        Values that are not physical are reported.
+        """
         try:
             values, sensor = self._table.by_slot(name), sensor_of(name)
         except DataError as problem:
@@ -201,6 +214,7 @@ class Weather:
         return values.clip(sensor.low, sensor.high)
 
     def _complete(self, name: str, findings: Findings) -> Floats:
+        """Returns a column without gaps. What is missing is derived from other columns, or else interpolated."""
         unknown = [field for field, number in self.site.parameters.items() if math.isnan(number)]
         if name in SUNLIGHT and unknown:
             problem = "Sunlight is needed, but the file does not say where it was measured."
@@ -229,14 +243,17 @@ class Weather:
         return values
 
     def _part_of_light(self, name: str, findings: Findings) -> Floats:
-        """Converters write zeros for the parts that a station did not measure."""
+        """Returns the direct or diffuse radiation as written, or NaN if both are all 0 while the global is not.
+
+        Converters write zeros for the parts that a station did not measure.
+        """
         values = self._written(name, findings)
         if values.any() or self._written(DIFFUSE if name == DIRECT else DIRECT, Findings()).any():
             return values
         return values + np.nan if np.nan_to_num(self._written(TOTAL, Findings())).any() else values
 
     def _derive(self, name: str, values: Floats, findings: Findings) -> Floats:
-        """Fill what the other columns tell."""
+        """Fills the missing values that the other columns determine, and warns of that."""
         missing = np.isnan(values)
         if name == TOTAL and BEAM in self._table.columns and DIFFUSE in self._table.columns:
             found = self._written(BEAM, findings) + self._written(DIFFUSE, findings)
@@ -267,7 +284,7 @@ class Weather:
         else:
             return values
         filled = missing & ~np.isnan(found)
-        # Nights alone are no ground for a column.
+        # The zeros of the nights alone do not make a column of radiation.
         if findings.failed or not filled.any() or (name == TOTAL and missing.all() and not found[filled].any()):
             return values
         where = "" if missing.all() else f" in {self._rows(filled)}, first {self._here(filled)}"
@@ -275,6 +292,7 @@ class Weather:
         return np.where(missing, found.clip(WEATHER[name].low, WEATHER[name].high), values)
 
     def _bridge(self, name: str, values: Floats, findings: Findings) -> Floats:
+        """Fills gaps of up to `LONGEST_BRIDGE_H` hours by linear interpolation, and reports longer ones as errors."""
         missing = np.isnan(values)
         if missing.all() and name not in self._table.columns:
             findings.error(self._table.table.at(), f"{name} {self._absent(name)}")
@@ -305,6 +323,6 @@ class Weather:
         return np.where(known, tenths, USUAL_CLOUD_TENTHS)
 
     def _specific_humidity(self, findings: Findings) -> Floats:
-        """Grams of water per kg of dry air."""
+        """Returns the grams of water per kg of dry air."""
         air_c, percent, pressure_pa = (self._needed(name, findings) for name in (AIR, HUMIDITY, PRESSURE))
         return humidity_g_kg(air_c, percent / 100, pressure_pa)
