@@ -22,7 +22,7 @@ from up_platform.inputs.net_meters import NetMeters, as_written, find_net_meters
 from up_platform.inputs.physics_checks import check_idle_actuators, unit_faults
 from up_platform.inputs.samples import check_samples, check_tariff
 from up_platform.inputs.series.profile import Profile
-from up_platform.inputs.site_weather import latitude_deg, read_site_weather, time_zone, weather_needs
+from up_platform.inputs.site_weather import WeatherUser, latitude_deg, read_site_weather, time_zone, weather_needs
 from up_platform.inputs.tariffs import load_tariff, price_profile
 from up_platform.inputs.weather.year import Weather
 from up_platform.tariffs.tariff import PRICES, Tariff
@@ -200,7 +200,7 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     needs = needs if before is instance else weather_needs(before, rules) | needs
     if shaping := shaping_buildings(instance):
         needs = weather_needs(Instance(tuple(shaping.values())), ParsedRules(())) | needs
-    needs |= check_external(instance, rules, findings)
+    needs |= {name: WeatherUser(label) for name, label in check_external(instance, rules, findings).items()}
     weather = read_site_weather(instance, needs, files, paths, findings)
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]
     instance = in_hemisphere(instance, latitude_deg(instance, weather) < 0)

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.weather.sensors import CLOUD
@@ -9,6 +10,7 @@ from up_platform.inputs.weather.table import SITE_PARAMETERS
 from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
+from up_schema.catalogue.fields import Role
 from up_schema.diagnostics import Findings, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.resolve import calendar_of, effective, model_of, rules_run
@@ -16,24 +18,32 @@ from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 
 
-def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, str]:
-    """Maps each weather sensor that is needed to the label of a component or rule that needs it.
+class WeatherUser(NamedTuple):
+    """A component or rule that needs a weather sensor, with its label for messages."""
+
+    label: str
+    # A building can do with an assumed wind.
+    is_building: bool = False
+
+
+def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, WeatherUser]:
+    """Maps each weather sensor that is needed to one component or rule that needs it.
 
     A building is named only if nothing else needs the sensor, since buildings can do with an assumed wind.
     """
-    needs: dict[str, str] = {}
+    needs: dict[str, WeatherUser] = {}
     buildings_last = sorted(instance.components, key=lambda component: component.kind is BUILDING)
     for component in reversed(buildings_last):
         if model_of(component) not in METERED and "Model" not in component.unreadable and not component.own_weather:
-            needs |= _building_needs(component) | dict.fromkeys(component.kind.needs_weather, component.label)
+            user = WeatherUser(component.label, component.kind.role is Role.BUILDING)
+            needs |= dict.fromkeys([*_building_needs(component), *component.kind.needs_weather], user)
     for rule in rules.rules if rules_run(instance) else ():
-        needs |= {
-            p.name: f"The rule at {rule.branch.condition_location}" for p in sensors_read(rule) if p.name in WEATHER
-        }
+        for name in (point.name for point in sensors_read(rule) if point.name in WEATHER):
+            needs[name] = WeatherUser(f"The rule at {rule.branch.condition_location}")
     return needs
 
 
-def _building_needs(component: Component) -> dict[str, str]:
+def _building_needs(component: Component) -> list[str]:
     """Returns the further sensors that a building's options need. Files often lack them, so not all buildings ask."""
     values = effective(component) if model_of(component) in PHYSICAL else {}
     uses = {
@@ -43,11 +53,11 @@ def _building_needs(component: Component) -> dict[str, str]:
         or values.get("Model") == "5R3C",
         CLOUD: values.get("Model") == "5R3C",
     }
-    return {name: component.label for name, used in uses.items() if used}
+    return [name for name, used in uses.items() if used]
 
 
 def read_site_weather(
-    instance: Instance, needs: dict[str, str], files: LinkedFiles, paths: list[Path], findings: Findings
+    instance: Instance, needs: dict[str, WeatherUser], files: LinkedFiles, paths: list[Path], findings: Findings
 ) -> Weather | None:
     """Reads the weather that Simulation names, checks the columns in `needs`, and adds the file to `paths`.
 
@@ -58,7 +68,7 @@ def read_site_weather(
     if not isinstance(named, str | Path):
         if needs and "Weather" not in simulation.unreadable:
             remedy = "Give Weather under Simulation, such as builtin:greensboro, or pass --weather."
-            findings.error(where, f"{next(iter(needs.values()))} needs weather, but none is named. {remedy}")
+            findings.error(where, f"{next(iter(needs.values())).label} needs weather, but none is named. {remedy}")
         return None
     if (path := builtin_path(named) if isinstance(named, str) else named) is None:
         findings.error(where, f"There is no weather {quoted(str(named))}. {suggest(str(named), BUILTIN_FILES)}")
@@ -66,7 +76,7 @@ def read_site_weather(
     if weather := files.weather(path, _site(instance) | _year(instance), where, findings):
         paths.append(path)
         for name in needs:
-            weather.require(name, findings, roughly=needs[name].startswith(BUILDING.name))
+            weather.require(name, findings, roughly=needs[name].is_building)
     return weather
 
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,14 +28,20 @@ from up_schema.resolve import billed_loads, bills_of
 from up_schema.values import SeriesFile
 
 
+class BilledBuilding(NamedTuple):
+    """A building that takes loads from its bills, and the one that is simulated for the shape of those loads."""
+
+    building: Component
+    shaping: Component
+
+
 @dataclass(frozen=True, eq=False)
 class SiteBills:
     """The bills of all buildings of a case."""
 
     # By building and carrier, a year of each meter.
     meters: Mapping[str, Mapping[Carrier, list[MeterYear]]] = field(default_factory=dict)
-    # For each building that takes loads from its bills: itself, and the building that is simulated for their shape.
-    shaped: Mapping[str, tuple[Component, Component]] = field(default_factory=dict)
+    shaped: Mapping[str, BilledBuilding] = field(default_factory=dict)
     # The loads that come from bills, by building and sensor. The first run fills this, and all variants share it.
     loads: dict[tuple[str, str], Profile] = field(default_factory=dict)
 
@@ -61,7 +68,7 @@ def place_bills(
         meters[building.name] = files.keep_with_findings(key, partial(_placed, building, calendar), findings)
     if shapers := shaping_buildings(instance):
         _check_shapers(Instance(tuple(shapers.values())), network, calendar, files, findings)
-    return SiteBills(meters, {name: (instance.named[name], shaper) for name, shaper in shapers.items()})
+    return SiteBills(meters, {name: BilledBuilding(instance.named[name], shaper) for name, shaper in shapers.items()})
 
 
 def _check_shapers(shapers: Instance, network: Network, run: Calendar, files: LinkedFiles, findings: Findings) -> None:
