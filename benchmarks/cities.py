@@ -10,7 +10,7 @@ from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Arc, Branch, Component, Instance, in_order
 from up_schema.values import Value
 from up_schema.workbook.writer import workbook_bytes
-from up_schema.xml.writer import write_xml
+from up_schema.xml.writer import xml_bytes
 
 GRID, POWER = "ElectricityGrid", "SupplyPower"
 DISTRICT_BUILDINGS = 50
@@ -121,7 +121,7 @@ class City:
         if path.suffix == ".xlsx":
             path.write_bytes(workbook_bytes(instance, path.parent))
         else:
-            write_xml(instance, path)
+            path.write_bytes(xml_bytes(instance, path.parent))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from up_schema.catalogue.building import ARCHETYPES
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Arc, Branch, Component, Instance
 from up_schema.workbook.writer import workbook_bytes
-from up_schema.xml.writer import write_xml
+from up_schema.xml.writer import xml_bytes
 
 
 def district(size: int) -> Instance:
@@ -67,7 +67,7 @@ def main(size: int = 1000) -> None:
     with tempfile.TemporaryDirectory() as name:
         book, xml, instance = Path(name) / "site.xlsx", Path(name) / "site.xml", district(size)
         book.write_bytes(workbook_bytes(instance, book.parent))
-        write_xml(instance, xml)
+        xml.write_bytes(xml_bytes(instance, xml.parent))
         works = (lambda: up.load(book), lambda: up.load(xml), lambda: openpyxl_read(book))
         # In turns, so that a busy machine slows all three alike.
         rounds = [list(map(cpu_seconds, works)) for _ in range(9)]

@@ -8,6 +8,7 @@ import pytest
 
 from up_schema.diagnostics import Findings
 from up_schema.reading import read_instance
+from up_schema.xml.writer import xml_bytes
 
 
 def small_site():
@@ -71,3 +72,7 @@ def resaved(folder, *paths):
     options = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", "xlsx"]
     subprocess.run([program, *options, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
     return [folder / f"{path.stem}.xlsx" for path in paths]
+
+
+def write_xml(instance, path):
+    path.write_bytes(xml_bytes(instance, path.parent))

@@ -97,5 +97,5 @@ def reference_page() -> str:
     ]
     lines = [_INTRODUCTION, "## Relationships\n", *_table("Relationship", ("Carries", "From", "To"), arcs)]
     lines += ["## Time, price and weather sensors\n"]
-    lines += _sensors(sensor for _, sensors in AMBIENT_GROUPS.values() for sensor in sensors.values())
+    lines += _sensors(sensor for sensors in AMBIENT_GROUPS.values() for sensor in sensors.values())
     return "\n".join(lines + [line for kind in (*KINDS.values(), SIMULATION) for line in _kind(kind)])

@@ -13,6 +13,10 @@ from up_schema.zones import offsets_min
 HOURS_PER_YEAR = 8760
 DAYS_PER_YEAR = 365
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
+    "December",
+)  # fmt: skip
 # How the months' names begin in English, German, French, Spanish, Italian and Dutch.
 MONTH_STARTS = (
     "jan|j\xe4n|ene|gen", "feb|f[e\xe9]v", "m[a\xe4]r|mr[tz]|maa", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu",

@@ -5,6 +5,8 @@ from pathlib import Path
 from up_schema.diagnostics import Findings, Location
 
 LARGEST_FILE_BYTES = 2**30
+# With these options, lxml reads nothing but the file itself.
+SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 def read_bytes(path: Path, named_at: Location, findings: Findings) -> bytes | None:

@@ -1,9 +1,9 @@
 """The typed instance. Everything refers to components by name; keys and locations do not count in comparisons."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Kind
@@ -33,6 +33,10 @@ class Component:
     def where(self, *parameters: str) -> Location:
         """The place of the first of these parameters that the user wrote, else of the component."""
         return next((self.locations[name] for name in parameters if name in self.locations), self.location)
+
+    def with_values(self, values: Mapping[str, Value], places: Mapping[str, Location], **fields: Any) -> "Component":
+        """Return a copy that also has these values, written at these places, and any other `fields` replaced."""
+        return replace(self, parameters={**self.parameters, **values}, locations={**self.locations, **places}, **fields)
 
     @property
     def unreadable(self) -> set[str]:
@@ -154,3 +158,7 @@ class Instance:
     def named(self) -> dict[str, Component]:
         """Components by name; of two with one name, the first."""
         return {component.name: component for component in reversed(self.components)}
+
+    def changed(self, change: Callable[[Component], Component]) -> "Instance":
+        """Return a copy in which each component, and the settings, have been passed through `change`."""
+        return replace(self, components=tuple(map(change, self.components)), simulation=change(self.simulation))

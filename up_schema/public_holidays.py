@@ -8,14 +8,10 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from up_schema.calendar import Calendar
+from up_schema.calendar import MONTHS, Calendar
 from up_schema.diagnostics import BadValueError, listing, quoted
 
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
-    "December",
-)  # fmt: skip
-_MONTH_NUMBERS = {spelling.casefold(): n for n, name in enumerate(_MONTHS, 1) for spelling in (name, name[:3])}
+_MONTH_NUMBERS = {spelling.casefold(): n for n, name in enumerate(MONTHS, 1) for spelling in (name, name[:3])}
 _ENTRY = re.compile(
     r"(?:(?P<dated>[0-9]{4}-[0-9]{2}-[0-9]{2})"
     rf"|(?P<day>[0-9]{{1,2}}) ?(?P<month>(?ai:{'|'.join(_MONTH_NUMBERS)}))"
@@ -40,7 +36,7 @@ class Holidays:
     yearly: tuple[YearlyDay, ...] = ()
 
     def __str__(self) -> str:
-        yearly = (f"{day} {_MONTHS[month - 1][:3]}" for month, day in self.yearly)
+        yearly = (f"{day} {MONTHS[month - 1][:3]}" for month, day in self.yearly)
         return ", ".join([*filter(None, [self.region]), *map(date.isoformat, self.dates), *yearly])
 
 

@@ -20,21 +20,18 @@ def _is_workbook(path: Path) -> bool:
         return False  # Either reader explains it.
 
 
-def read_instance(path: Path, findings: Findings) -> Instance | None:
+def read_instance(path: Path, findings: Findings, as_library: bool = False) -> Instance | None:
     """The instance as far as it can be read, or None if it cannot be read at all."""
     if _is_workbook(path):
         from up_schema.workbook.reader import read_workbook
 
-        return read_workbook(path, findings)
-    return reader.read_xml(path, findings)
+        return read_workbook(path, findings, as_library)
+    return reader.read_library(path, findings) if as_library else reader.read_xml(path, findings)
 
 
 def read_library(path: Path, findings: Findings) -> Instance | None:
-    if _is_workbook(path):
-        from up_schema.workbook.reader import read_workbook
-
-        return read_workbook(path, findings, as_library=True)
-    return reader.read_library(path, findings)
+    """Read a library, which is an instance that holds only components and settings."""
+    return read_instance(path, findings, as_library=True)
 
 
 def is_library(path: Path) -> bool:

@@ -48,8 +48,7 @@ def in_hemisphere(instance: Instance, is_southern: bool) -> Instance:
     """With the built-in seasons of that hemisphere."""
     if instance.simulation.is_southern == is_southern:
         return instance
-    *components, simulation = (replace(c, is_southern=is_southern) for c in (*instance.components, instance.simulation))
-    return replace(instance, components=tuple(components), simulation=simulation)
+    return instance.changed(lambda component: replace(component, is_southern=is_southern))
 
 
 def model_of(component: Component) -> str:
@@ -118,7 +117,7 @@ def apply_library(instance: Instance, library: Instance) -> Instance:
             locations={**entry.locations, **component.locations},
         )
 
-    return replace(instance, components=tuple(map(filled, instance.components)), simulation=filled(instance.simulation))
+    return instance.changed(filled)
 
 
 def find_parameter(instance: Instance, target: object) -> tuple[Component, Parameter]:
@@ -152,16 +151,10 @@ def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -
     def changed(component: Component) -> Component:
         if not (values := overrides.get(component.name)):
             return component
-        return replace(
-            component,
-            parameters={**component.parameters, **values},
-            locations={**component.locations, **dict.fromkeys(values, where)},
-            overridden={**{name: component.parameters.get(name) for name in values}, **component.overridden},
-        )
+        overridden = {**{name: component.parameters.get(name) for name in values}, **component.overridden}
+        return component.with_values(values, dict.fromkeys(values, where), overridden=overridden)
 
-    return replace(
-        instance, components=tuple(map(changed, instance.components)), simulation=changed(instance.simulation)
-    )
+    return instance.changed(changed)
 
 
 def simulation_type(instance: Instance) -> str:

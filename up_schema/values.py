@@ -30,7 +30,7 @@ LARGEST = 1e15
 SMALLEST = 1e-30
 MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
-_NUMBER = re.compile(NUMBER_PATTERN)
+NUMBER = re.compile(NUMBER_PATTERN)
 _BAR = re.compile(r"(?<!\\)\|")
 FILE_NAME = re.compile(r".*\.[A-Za-z]\w{1,6}|\.{0,2}[/\\].*", re.DOTALL)
 # Soft hyphens, zero-width spaces and direction marks, which come along with pasted text.
@@ -108,7 +108,7 @@ def parse_number(text: str) -> float:
     text = text.strip()
     if not text:
         raise BadValueError("is empty. Give a number.")
-    if not _NUMBER.fullmatch(text):
+    if not NUMBER.fullmatch(text):
         raise BadValueError(f"is {quoted(text)}, which is not a number. Write it like 1234.5, without a unit.")
     return _finite(float(text))
 
@@ -218,11 +218,11 @@ def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
             return " ".join(dict.fromkeys(parse_choice(word, parameter.choices) for word in text.split()))
         case Form.SERIES:
             return _series(parameter, [parse_number(word) for word in text.split()])
-        case Form.COMPASS if not _NUMBER.fullmatch(text):
+        case Form.COMPASS if not NUMBER.fullmatch(text):
             if text.upper() not in COMPASS_DEG:
                 raise BadValueError(f"is {quoted(text)}. Give degrees from north, or {listing(COMPASS_DEG, 'or')}.")
             return COMPASS_DEG[text.upper()]
-        case Form.NUMBER_OR_CHOICE if not _NUMBER.fullmatch(text):
+        case Form.NUMBER_OR_CHOICE if not NUMBER.fullmatch(text):
             try:
                 return parse_choice(text, parameter.choices)
             except BadValueError:
@@ -285,7 +285,7 @@ def _linked_series(given: str | Path | Mapping[object, object]) -> SeriesFile:
 
 def _names_file(given: object) -> bool:
     if isinstance(given, str):
-        return bool(FILE_NAME.fullmatch(split_link(given)[0][0])) and not _NUMBER.fullmatch(given.split()[0])
+        return bool(FILE_NAME.fullmatch(split_link(given)[0][0])) and not NUMBER.fullmatch(given.split()[0])
     return isinstance(given, Path) or (isinstance(given, Mapping) and "File" in given)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import ROOT
 from tests.up_schema.test_xml import whole_language
-from tests.workbooks import add_row, read, resaved
+from tests.workbooks import add_row, read, resaved, write_xml
 from up_schema.bills import Bill, Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import AMBIENT
@@ -19,7 +19,7 @@ from up_schema.instance import Arc, Branch, Component, ControlVariable, DesignVa
 from up_schema.values import Period, Periods, SeriesFile, with_options
 from up_schema.workbook.writer import workbook_bytes
 from up_schema.xml import layout
-from up_schema.xml.writer import write_xml, xml_bytes
+from up_schema.xml.writer import xml_bytes
 
 SHIPPED = [path for path in sorted((ROOT / "instances").rglob("*.xml")) if path.name != "library.xml"]
 NAMES = [

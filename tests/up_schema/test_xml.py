@@ -7,6 +7,7 @@ import pytest
 
 import up_platform as up
 from tests.support import GRID
+from tests.workbooks import write_xml
 from up_schema.bills import Bill, Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.ambient import PRICES, TIME, WEATHER
@@ -16,7 +17,6 @@ from up_schema.instance import Arc, Branch, Component, ControlVariable, DesignVa
 from up_schema.values import Period, Periods, SeriesFile
 from up_schema.xml import layout
 from up_schema.xml.reader import read_xml
-from up_schema.xml.writer import write_xml
 
 
 def read(path):

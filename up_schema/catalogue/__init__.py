@@ -16,6 +16,8 @@ GROUPS = ("Consumer", "Producer", "DistrictSystem", "Storage", "Source")
 _EQUIPMENT = [kind for module in (equipment, storage) for kind in vars(module).values() if isinstance(kind, Kind)]
 KINDS = by_name([BUILDING, *_EQUIPMENT, GRID, *FUEL_SOURCES])
 declare("", [SIMULATION, SURPLUS, *KINDS.values(), *AMBIENT.values(), *RELATIONSHIPS.values()])
+# Every accepted spelling of a component's sensor or actuator.
+POINT_NAMES = {name for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
 OUTPUT_SENSORS = sorted({sensor.name for kind in KINDS.values() for sensor in kind.sensors if sensor.is_output})
 
 

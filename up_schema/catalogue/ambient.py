@@ -43,7 +43,7 @@ PRICES = by_name(
     for n, (name, source) in enumerate(PRICED_SOURCE.items())
 )
 
-# XML container, its fixed ID and its sensors.
-AMBIENT_GROUPS = {"Time": ("L1100", TIME), "PriceSignal": ("L1300", PRICES), "Weather": ("L1200", WEATHER)}
+# The sensors under the name of their container in XML.
+AMBIENT_GROUPS = {"Time": TIME, "PriceSignal": PRICES, "Weather": WEATHER}
 AMBIENT = by_spelling([*TIME.values(), *WEATHER.values(), *PRICES.values()])
 SUNLIGHT = ("DirectNormalRadiation", "DiffuseHorizontalRadiation", "HorizontalSolarRadiation")

@@ -17,6 +17,7 @@ from up_schema.catalogue.fields import (
     Sensor,
     Usual,
     by_name,
+    performance,
 )
 from up_schema.catalogue.net_meter import NET_USE
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, STEAM
@@ -49,7 +50,6 @@ _set_point = partial(_physical, form=Form.SERIES, low=-50, high=100)
 _fuel = partial(Parameter, form=Form.CHOICE, choices=("Electricity", "NaturalGas"), default="NaturalGas")
 _switch = partial(_physical, form=Form.CHOICE, choices=("Yes", "No"))
 _three_node = partial(Parameter, models=("5R3C",))
-_efficiency = partial(Parameter, high=20, above_low=True)
 # Heating at 90 degC or more is always on, and cooling there is always off.
 _HEATING_C, _COOLING_C = Usual(high=45, above="degF", off=90), Usual(high=60, above="degF", off=90)
 _OPAQUE_U = Usual(0.05, 7, "Btu/h/ft2/F", "an R-value")
@@ -225,21 +225,21 @@ def _zone(suffix: str) -> list[Parameter]:
 _EQUIPMENT = [
     _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it; for Rooms, Electricity"),
     _fuel("DHWFuel", "", "Fuel of the water heater"),
-    _efficiency(
+    performance(
         "HeatingCOP",
         "",
         "Heat per fuel of its own heating",
         absent="0.8 on gas, 1 on electricity; for Rooms, 3",
         usual=HEATING_COP,
     ),
-    _efficiency(
+    performance(
         "CoolingCOP",
         "",
         "Cooling per electricity of its own chiller",
         absent="3",
         usual=Usual(0.9, 9, "kW per ton", "an EER or SEER, in Btu/Wh"),
     ),
-    _efficiency(
+    performance(
         "DHWEfficiency",
         "",
         "Heat per fuel of the water heater",

@@ -6,7 +6,6 @@ from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import (
     COMPASS_DEG,
     HEATING_COP,
-    LOSS_FOR_SHARE,
     Actuator,
     Control,
     Form,
@@ -16,16 +15,17 @@ from up_schema.catalogue.fields import (
     Sensor,
     Usual,
     by_name,
+    efficiency,
+    performance,
     sizing_factor,
 )
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
 
-_efficiency = partial(Parameter, high=1, above_low=True)
 _size = partial(Parameter, is_size=True)
 _factor = partial(Parameter, stops_at_zero=True)
 _output = partial(Sensor, is_output=True)
 _WATTS = Usual(high=1e6, above="W")
-_WATER_C = Usual(high=95, above="degF")
+_hot_water = partial(Parameter, high=150, usual=Usual(high=95, above="degF"))
 _GENERATION = _output("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
 
 
@@ -171,7 +171,7 @@ FUEL_CELL = Kind(
     by_name(
         [
             _size("RatedPower", "kW", "Its greatest output", usual=_WATTS),
-            _efficiency(
+            efficiency(
                 "Efficiency",
                 "",
                 "Electricity made per gas, by the higher heating value that gas is billed in",
@@ -229,10 +229,8 @@ _COLD = _output(
     aliases=("ChilledWaterGeneration", "ChilledWaterGeneraton"),
 )
 _FUEL_USE = tuple(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUEL_ARCS)
-_HEATING_COP = Parameter("HeatingCOP", "", "Heat made per fuel", high=20, above_low=True, usual=HEATING_COP)
-_DISTRIBUTION = _efficiency(
-    "DistributionEfficiency", "", "Share of what is made that reaches the buildings", usual=LOSS_FOR_SHARE
-)
+_HEATING_COP = performance("HeatingCOP", "", "Heat made per fuel", usual=HEATING_COP)
+_DISTRIBUTION = efficiency("DistributionEfficiency", "", "Share of what is made that reaches the buildings")
 
 
 def _fuel(*choices: str) -> Parameter:
@@ -257,14 +255,7 @@ DISTRICT_COOLING = _plant(
     meaning="A plant that cools buildings with chilled water",
     parameters=by_name(
         [
-            Parameter(
-                "CoolingCOP",
-                "",
-                "Cooling made per fuel",
-                high=20,
-                above_low=True,
-                usual=Usual(0.3, 10, above="an EER, in Btu/Wh"),
-            ),
+            performance("CoolingCOP", "", "Cooling made per fuel", usual=Usual(0.3, 10, above="an EER, in Btu/Wh")),
             _DISTRIBUTION,
             _fuel("Electricity", *_BURNT),
         ]
@@ -313,22 +304,15 @@ HEAT_PUMP = _device(
     parameters=by_name(
         [
             _NOMINAL,
-            _efficiency(
+            efficiency(
                 "TechnicalEfficiency",
                 "",
                 "Share of Carnot's COP, often 0.2 to 0.3",
                 usual=Usual(0.1, 0.75, above="more of Carnot's COP than any heat pump reaches"),
             ),
             Parameter("CoolingTargetTemperature", "degC", "Of the chilled water", low=-30, high=30, default=8),
-            Parameter("HeatingTargetTemperature", "degC", "Of the hot water", high=150, default=45, usual=_WATER_C),
-            Parameter(
-                "DHWTargetTemperature",
-                "degC",
-                "Of domestic hot water",
-                high=150,
-                absent="HeatingTargetTemperature",
-                usual=_WATER_C,
-            ),
+            _hot_water("HeatingTargetTemperature", "degC", "Of the hot water", default=45),
+            _hot_water("DHWTargetTemperature", "degC", "Of domestic hot water", absent="HeatingTargetTemperature"),
             Parameter(
                 "OutdoorTemperature",
                 "degC",
@@ -357,9 +341,7 @@ ELECTRIC_HEATER = _device(
     sheet="ElectricHeaters",
     key_prefix="EH",
     meaning="A resistance heater for rooms, hot water and tanks",
-    parameters=by_name(
-        [_NOMINAL, _efficiency("Efficiency", "", "Heat per electricity", usual=LOSS_FOR_SHARE), _DEVICE_FACTOR]
-    ),
+    parameters=by_name([_NOMINAL, efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),
     sensors=_DEVICE_SENSORS,
     sends=(HOT_WATER, DHW),
 )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol, TypeVar
 
 COMPASS_DEG = {"N": 0.0, "NE": 45.0, "E": 90.0, "SE": 135.0, "S": 180.0, "SW": 225.0, "W": 270.0, "NW": 315.0}
@@ -110,18 +110,26 @@ class Parameter:
         return f"{self.low:g} to {self.high:g}"
 
 
+efficiency = partial(Parameter, high=1, above_low=True, usual=LOSS_FOR_SHARE)
+performance = partial(Parameter, high=20, above_low=True)
+
+
 def sizing_factor(size: str, basis: str, most: float = 20) -> Parameter:
     meaning, usual = f"If {size} is left out, it is this many times {basis}", Usual(high=most, above="a percentage")
     return Parameter("SizingFactor", "", meaning, high=1000, absent="not sized", usual=usual, is_size=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Sensor:
+class Signal:
     name: str
     unit: str
     meaning: str
     low: float = 0.0
     high: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor(Signal):
     aliases: tuple[str, ...] = ()
     models: tuple[str, ...] = ()
     # The fixed ID of a weather or price sensor.
@@ -131,14 +139,9 @@ class Sensor:
 
 
 @dataclass(frozen=True, eq=False)
-class Actuator:
+class Actuator(Signal):
     """A value that rules may write. `Original` is the parameter of the same name."""
 
-    name: str
-    unit: str
-    meaning: str
-    low: float = 0.0
-    high: float = math.inf
     # The only settings of a discontinuous actuator.
     levels: tuple[float, ...] = ()
     compass: bool = False
@@ -164,14 +167,9 @@ class Actuator:
 
 
 @dataclass(frozen=True, eq=False)
-class Control:
+class Control(Signal):
     """A variable that optimal control may set."""
 
-    name: str
-    unit: str
-    meaning: str
-    low: float = 0.0
-    high: float = math.inf
     # Given as weekday and weekend shares instead of bounds.
     shares: bool = False
 

@@ -1,6 +1,6 @@
 """The arcs of the thesis's Table 1. Each kind says which it may send and receive."""
 
-from up_schema.catalogue.fields import Relationship, by_name
+from up_schema.catalogue.fields import Relationship, by_name, by_spelling
 
 FUELS = {"NaturalGas": "natural gas", "Gasoline": "gasoline", "Diesel": "diesel", "Propane": "propane", "Oil": "oil"}
 POWER, SELL_BACK = "SupplyPower", "SellBackPower"
@@ -21,3 +21,4 @@ RELATIONSHIPS = by_name(
         *(Relationship(FUEL_ARCS[fuel], words, f"{fuel}Use", fuel) for fuel, words in FUELS.items()),
     ]
 )
+RELATIONSHIP_SPELLINGS = by_spelling(RELATIONSHIPS.values())

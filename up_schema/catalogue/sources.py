@@ -63,16 +63,16 @@ GRID = Kind(
     receives=(SELL_BACK,),
 )
 
-# Key prefix, kg of CO2 per kWh, primary energy factor.
-_FUELS = {
-    "NaturalGas": ("SN", 0.18, 1.05),
-    "Gasoline": ("SG", 0.24, 1.01),
-    "Diesel": ("SD", 0.25, 1.01),
-    "Propane": ("SP", 0.21, 1.01),
-    "Oil": ("SO", 0.25, 1.01),
-}
+
+def _fuel(name: str, key_prefix: str, co2_kg_per_kwh: float, primary_factor: float) -> Kind:
+    parameters = by_name(_parameters(co2_kg_per_kwh, primary_factor, _FUEL_PRICE))
+    return Kind(name, Role.FUEL, key_prefix, f"The supply of {FUELS[name]}", parameters, sends=(FUEL_ARCS[name],))
+
+
 FUEL_SOURCES = [
-    Kind(fuel, Role.FUEL, prefix, f"The supply of {FUELS[fuel]}", by_name(_parameters(co2, primary, _FUEL_PRICE)),
-         sends=(FUEL_ARCS[fuel],))
-    for fuel, (prefix, co2, primary) in _FUELS.items()
-]  # fmt: skip
+    _fuel("NaturalGas", "SN", co2_kg_per_kwh=0.18, primary_factor=1.05),
+    _fuel("Gasoline", "SG", co2_kg_per_kwh=0.24, primary_factor=1.01),
+    _fuel("Diesel", "SD", co2_kg_per_kwh=0.25, primary_factor=1.01),
+    _fuel("Propane", "SP", co2_kg_per_kwh=0.21, primary_factor=1.01),
+    _fuel("Oil", "SO", co2_kg_per_kwh=0.25, primary_factor=1.01),
+]

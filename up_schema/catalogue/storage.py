@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from up_schema.catalogue.fields import (
-    LOSS_FOR_SHARE,
     PERCENT,
     Actuator,
     Form,
@@ -15,17 +14,17 @@ from up_schema.catalogue.fields import (
     Sensor,
     Usual,
     by_name,
+    efficiency,
     sizing_factor,
 )
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
 
-_efficiency = partial(Parameter, high=1, above_low=True, usual=LOSS_FOR_SHARE)
 _percent = partial(Parameter, high=100, usual=PERCENT)
 _hour = partial(Parameter, form=Form.INTEGER, low=1, high=24)
 _CAPACITY = Parameter("Capacity", "kWh", "Most energy stored", unless="SizingFactor", is_size=True)
 _EFFICIENCIES = (
-    _efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored", unless="EfficiencyCurve"),
-    _efficiency(
+    efficiency("ChargingEfficiency", "", "Share of the energy taken in that is stored", unless="EfficiencyCurve"),
+    efficiency(
         "DischargingEfficiency", "", "Share of the energy withdrawn that is delivered", unless="EfficiencyCurve"
     ),
 )
@@ -34,7 +33,7 @@ _LIMITS = tuple(
     for way in ("Charging", "Discharging")
 )
 _MINIMUM = Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0)
-_RETENTION = _efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1)
+_RETENTION = efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1)
 _INITIAL = _percent("InitialState", "%", "State of charge before the first step", default=0)
 _CYCLIC = Parameter("Cyclic", "", "Whether a plan must end at InitialState", Form.CHOICE, default="No",
                     choices=("Yes", "No"))  # fmt: skip
@@ -45,7 +44,7 @@ _CELLS = (
               usual=Usual(high=0.005, above="a percentage, or the loss in a year")),
     Parameter("PowerCurve", "", "Share of the power limits by share of charge, like 0 1, 0.8 1, 1 0.2", Form.CURVE,
               high=1, absent="full power at any charge"),
-    _efficiency("EfficiencyCurve", "", "Round trip by share of the power limit, like 0 0.83, 0.7 0.9, 1 0.85",
+    efficiency("EfficiencyCurve", "", "Round trip by share of the power limit, like 0 0.83, 0.7 0.9, 1 0.85",
                 Form.CURVE, absent="the two efficiencies", usual=None),
 )  # fmt: skip
 _SENSORS = (
@@ -62,8 +61,9 @@ _SET_POINT = Actuator(
 )
 _SIZES = ("Capacity", *(limit.name for limit in _LIMITS))
 _store = partial(Kind, actuators=(_SET_POINT,))
+_electric_store = partial(_store, sends=(POWER, SELL_BACK), receives=(POWER,))
 
-BATTERY = _store(
+BATTERY = _electric_store(
     name="ElectricityBattery",
     role=Role.BATTERY,
     sheet="Batteries",
@@ -76,13 +76,11 @@ BATTERY = _store(
         ]
     ),
     sensors=(*_SENSORS, _HEALTH),
-    sends=(POWER, SELL_BACK),
-    receives=(POWER,),
     sized="Capacity",
     linear=_SIZES,
 )
 
-VEHICLE = _store(
+VEHICLE = _electric_store(
     name="ElectricVehicle",
     role=Role.VEHICLE,
     sheet="Vehicles",
@@ -111,8 +109,6 @@ VEHICLE = _store(
         Sensor("DrivingUse", "kWh", "What it left with less what it came back with, on arrival", -math.inf),
         Sensor("UnmetCharge", "kWh", "What it lacked when it left"),
     ),
-    sends=(POWER, SELL_BACK),
-    receives=(POWER,),
 )  # fmt: skip
 
 _tank = partial(
@@ -121,7 +117,7 @@ _tank = partial(
     parameters=by_name(
         [
             _CAPACITY,
-            *(replace(efficiency, unless="", default=1) for efficiency in _EFFICIENCIES),
+            *(replace(one_way, unless="", default=1) for one_way in _EFFICIENCIES),
             *(replace(limit, meaning="Of heat or cold", absent="no limit") for limit in _LIMITS),
             *(_RETENTION, _INITIAL, _CYCLIC, sizing_factor("Capacity", "its buildings' highest hour", most=75)),
         ]

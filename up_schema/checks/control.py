@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from up_schema.catalogue.building import FLEXIBLE
 from up_schema.catalogue.rooms import ROOMS
-from up_schema.checks.search import unscaled
+from up_schema.checks.search import no_effect, unscaled
 from up_schema.diagnostics import Diagnostic, Findings, Location, listing
 from up_schema.instance import Component, ControlVariable, Instance, Point
 from up_schema.resolve import calendar_of, effective, model_in_words, model_of, simulation_type
@@ -38,7 +38,7 @@ def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location
     taken, dispatched = _taken(instance), {c.name for c in instance.components if c.kind.planned}
     affected = dispatched | {variable.component for variable in instance.design_variables}
     for rule_set in rules.sets:
-        acts = any((a.actuator.component, a.actuator.name) not in taken for rule in rule_set for a in rule.assignments)
+        acts = any(a.actuator not in taken for rule in rule_set for a in rule.assignments)
         for rule in rule_set if acts else ():
             for point in (point for point in sensors_read(rule) if point.component in affected):
                 yield rule.branch.condition_location, f"a rule reads {point}, which depends on the design"
@@ -52,21 +52,21 @@ def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
     return instance.simulation.parameters.get("DesignMethod") != "TwoLevel" and not any(obstacles(instance, rules))
 
 
-def _taken(instance: Instance) -> set[tuple[str, str]]:
+def _taken(instance: Instance) -> set[Point]:
     """The actuators that the optimiser drives."""
-    unasked = {(c.name, actuator.name) for c in instance.components for actuator in c.kind.planned}
-    return unasked | {(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
+    own = {Point(c.name, actuator.name) for c in instance.components for actuator in c.kind.planned}
+    return own | {Point(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
 
 
 def left_to_rules(instance: Instance, rules: ParsedRules) -> list[Point]:
     written, taken = dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments), _taken(instance)
-    return [point for point in written if (point.component, point.name) not in taken]
+    return [point for point in written if point not in taken]
 
 
 def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:
     """What is no fault of an instance, but must be known by whoever reads its results."""
     written, taken = {a.actuator: rule.branch for rule in rules.rules[::-1] for a in rule.assignments}, _taken(instance)
-    if shared := [point for point in written if (point.component, point.name) in taken][::-1]:
+    if shared := [point for point in written if point in taken][::-1]:
         message = (
             f"The optimiser sets {listing(map(str, shared), most=3)}. What the rules write there acts only in the run "
             "shown beside the plan."
@@ -113,10 +113,7 @@ def _check_variable(instance: Instance, control: ControlVariable, findings: Find
     component, label = instance.named[control.component], f"{control.name} of {control.component}"
     if control.name in TRACKERS:
         if component.own_weather:
-            findings.error(
-                control.location,
-                f"{label} can do nothing while {component.own_weather} is given. Remove one of the two.",
-            )
+            findings.error(control.location, no_effect(label, component))
         return
     models = (*_FOLLOWED, "Metered", *ROOMS) if control.name == "ApplianceDemandResponse" else _FOLLOWED
     if "Model" not in component.unreadable and model_of(component) not in models:

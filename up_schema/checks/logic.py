@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from up_schema.catalogue.ambient import AMBIENT_GROUPS, PRICED_SOURCE
+from up_schema.checks.search import no_effect
 from up_schema.diagnostics import Findings, Location
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Point
 from up_schema.resolve import applies, model_in_words, rules_run, simulation_type
@@ -11,9 +12,9 @@ from up_schema.rules.conflicts import targets
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import Expression, sensors_in
 from up_schema.values import BadValueError, check_range
-from up_schema.variables import INTEGER, STEPWISE, as_design
+from up_schema.variables import INTEGER, LEVELS, STEPWISE, as_design
 
-_AMBIENT_GROUP = {name: group for group, (_, sensors) in AMBIENT_GROUPS.items() for name in sensors}
+_AMBIENT_GROUP = {name: group for group, sensors in AMBIENT_GROUPS.items() for name in sensors}
 
 
 def _reads(rules: ParsedRules) -> Iterable[tuple[Point, Location]]:
@@ -64,9 +65,7 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
                     "Change the rule or the Model.",
                 )
             elif noun == "actuator" and component.own_weather:
-                findings.error(
-                    location, f"{point} can do nothing while {component.own_weather} is given. Remove one of the two."
-                )
+                findings.error(location, no_effect(point, component))
     if instance.branches and not rules_run(instance):
         findings.warn(
             instance.simulation.where("Type"),
@@ -100,7 +99,7 @@ def _design_faults(instance: Instance, variable: DesignVariable) -> Iterable[str
             yield f"level {level} {problem}"
     if len(set(values)) < len(values):
         yield "two levels have the same value. Give each its own."
-    elif variable.data_type != "Discontinuous" and values != sorted(values):
+    elif variable.data_type != LEVELS and values != sorted(values):
         yield "the levels of a continuous variable are reversed. Put the lowest value first."
     elif variable.data_type == INTEGER and math.ceil(values[0]) > values[-1]:
         yield "no whole number lies between its levels. Widen them, or make it ContinuousReal."

@@ -1,5 +1,6 @@
 """Checks of what Type DRO is asked to do."""
 
+from up_schema.catalogue.equipment import PV
 from up_schema.diagnostics import Findings
 from up_schema.instance import Component, Instance
 from up_schema.resolve import calendar_of, effective, simulation_type
@@ -11,7 +12,7 @@ _LEAST_RESAMPLED = 5
 
 
 def pv_arrays(instance: Instance) -> list[Component]:
-    return sorted((c for c in instance.named.values() if c.kind.name == "PV"), key=lambda c: c.name)
+    return sorted((c for c in instance.named.values() if c.kind is PV), key=lambda c: c.name)
 
 
 def seen_count(simulation: Component, days: int) -> int:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.equipment import PV
 from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.instance import Component, DesignVariable, Instance, Point
@@ -46,13 +48,14 @@ def check_measures(instance: Instance, rules: ParsedRules, findings: Findings) -
                 f"This rule and the measure {name} (at {where}) conflict: both set {point}. Remove one of them.",
             )
         if name in _NEEDS_A_PLANE and instance.named[component].own_weather:
-            findings.error(where, _idle(name, instance.named[component]))
+            findings.error(where, no_effect(f"{name} of {component}", instance.named[component]))
         if name == "ApplianceDemandResponse" and settings["MeasureEndHour"] == 24:
             findings.error(where, f"{name} of {component} has no hours to move load into. Lower MeasureEndHour.")
 
 
-def _idle(name: str, component: Component) -> str:
-    return f"{name} of {component.name} can do nothing while {component.own_weather} is given. Remove one of the two."
+def no_effect(subject: object, component: Component) -> str:
+    """Word the error for a tilt or an orientation that is set on a component which is given its sunlight."""
+    return f"{subject} can do nothing while {component.own_weather} is given. Remove one of the two."
 
 
 def check_search(instance: Instance, network: Network, findings: Findings) -> None:
@@ -120,15 +123,13 @@ def _check_variable(instance: Instance, variable: DesignVariable, findings: Find
             "Remove the variable or change the Model.",
         )
     elif name in _NEEDS_A_PLANE and component.own_weather:
-        findings.error(variable.location, _idle(name, component))
-    elif (
-        component.kind.name == "PV" and name in _PV_SIZES and _PV_SIZES[name] != ("ModuleArea" in component.parameters)
-    ):
+        findings.error(variable.location, no_effect(f"{name} of {component.name}", component))
+    elif component.kind is PV and name in _PV_SIZES and _PV_SIZES[name] != ("ModuleArea" in component.parameters):
         given = "ModuleArea" if name == "NominalPower" else "NominalPower"
         findings.error(
             variable.location, f"The size of {component.name} is its {given}, so {name} does nothing. Vary that."
         )
-    elif name in _SIZES and component.kind.name == "Building":
+    elif name in _SIZES and component.kind is BUILDING:
         findings.warn(
             variable.location,
             f"{name} of {component.name}: too little of it saves energy by missing the set points, and no cost counts "

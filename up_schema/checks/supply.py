@@ -1,30 +1,43 @@
 """Checks that every need has a supplier, and every plant a fuel."""
 
-from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.fields import Role
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import effective, model_of
 
-# A need of a building: its fuel, the efficiency of the equipment, the parameter that removes it when 0, and words.
+
+class _OwnEquipment(NamedTuple):
+    """The parameters that describe how a building meets one of its needs where no plant does."""
+
+    fuel: str
+    """The parameter that names the fuel. It is empty for cooling, which always runs on electricity."""
+    efficiency: str
+    switch: str
+    """The parameter that removes the need when it is 0."""
+    words: str
+
+
 _NEEDS = {
-    "ThermalHeatingNeed": ("HeatingFuel", "HeatingCOP", "HeatingCapacity", "heating"),
-    "ThermalCoolingNeed": ("", "CoolingCOP", "CoolingCapacity", "cooling"),
-    "DHWNeed": ("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
+    "ThermalHeatingNeed": _OwnEquipment("HeatingFuel", "HeatingCOP", "HeatingCapacity", "heating"),
+    "ThermalCoolingNeed": _OwnEquipment("", "CoolingCOP", "CoolingCapacity", "cooling"),
+    "DHWNeed": _OwnEquipment("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
 }
 # Numbers that change the outcome of these checks, or the weather needed, only by being zero or not.
 SWITCHES = {
     *("ElectricityUse", "NaturalGasUse", "CookingPowerDensity", "NaturalVentilation", "Economiser"),
     *_NEEDS,
-    *(switch for _, _, switch, _ in _NEEDS.values()),
+    *(own.switch for own in _NEEDS.values()),
 }
-EFFICIENCIES = {efficiency for _, efficiency, _, _ in _NEEDS.values()}
+EFFICIENCIES = {own.efficiency for own in _NEEDS.values()}
 # No burner is more efficient than this.
 HEAT_PUMP_COP = 2
+# Buildings and plants may need electricity too, depending on their parameters.
+_NEED_POWER = (Role.LOAD, Role.DEVICE, Role.VEHICLE)
 
 
 def check_supply(instance: Instance, network: Network, findings: Findings) -> None:
@@ -41,11 +54,7 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             )
         elif component.kind.is_tank:
             _check_backing(component, instance, network, findings)
-        elif (
-            POWER in component.kind.receives
-            and not component.kind.is_battery
-            and not network.senders(component.name, POWER)
-        ):
+        elif component.kind.role in _NEED_POWER and not network.senders(component.name, POWER):
             findings.error(
                 component.location, f"{component.label} needs electricity but has no supplier. Add a {POWER} to it."
             )
@@ -65,14 +74,6 @@ def _check_backing(tank: Component, instance: Instance, network: Network, findin
             )
 
 
-def _own_equipment(building: Component, values: dict[str, Any], network: Network) -> Iterator[tuple[str, str]]:
-    """Each need that the building's own equipment meets, with its fuel."""
-    metered = model_of(building) in METERED
-    for need, (fuel, _, switch, _) in _NEEDS.items():
-        if values.get(need if metered else switch) != 0 and not network.plant_meets(building.name, need):
-            yield need, values.get(fuel, "Electricity")
-
-
 def _check_building(building: Component, network: Network, findings: Findings) -> None:
     if {"Model", "HeatingFuel", "DHWFuel"} & building.unreadable:
         return
@@ -85,10 +86,12 @@ def _check_building(building: Component, network: Network, findings: Findings) -
     if not metered and values["CookingPowerDensity"] != 0:
         uses[values["DHWFuel"]].append("cooking")
     alternatives = []
-    for need, fuel in _own_equipment(building, values, network):
-        fuel_parameter, efficiency, _, words = _NEEDS[need]
-        uses[fuel].append(words)
-        alternatives += [fuel_parameter] if fuel == "NaturalGas" else []
+    for need, own in _NEEDS.items():
+        if values.get(need if metered else own.switch) == 0 or network.plant_meets(building.name, need):
+            continue
+        fuel, efficiency = values.get(own.fuel, "Electricity"), own.efficiency
+        uses[fuel].append(own.words)
+        alternatives += [own.fuel] if fuel == "NaturalGas" else []
         if metered and efficiency not in values:
             findings.warn(
                 building.where(need),
@@ -98,7 +101,7 @@ def _check_building(building: Component, network: Network, findings: Findings) -
         if fuel == "NaturalGas" and values.get(efficiency, 0) > HEAT_PUMP_COP:
             findings.warn(
                 building.where(efficiency),
-                f"{efficiency} of {building.name} is a heat pump's. Set {fuel_parameter} to Electricity.",
+                f"{efficiency} of {building.name} is a heat pump's. Set {own.fuel} to Electricity.",
             )
     for fuel, purposes in uses.items():
         if purposes and not network.senders(building.name, FUEL_ARCS[fuel]):

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
+from typing import NamedTuple
 
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.catalogue.fields import Sensor
@@ -24,6 +25,14 @@ class ConflictMatrix:
 
     sets: tuple[RuleSet, ...]
     writers: dict[Point, list[int]]
+
+
+class _Write(NamedTuple):
+    """A branch that writes an actuator, with the conditions under which it is the branch of its set that runs."""
+
+    rule: Rule
+    conditions: list[Expression]
+    actuator: Point
 
 
 def targets(instance: Instance, actuator: Point) -> list[Point]:
@@ -59,42 +68,39 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
 
     solver = Solver(calendar_of(instance), sensor_of)
     # For each elementary actuator and each set, the branches that write it.
-    writers: dict[Point, dict[int, list[tuple[Rule, list[Expression], Point]]]] = defaultdict(lambda: defaultdict(list))
+    writers: dict[Point, dict[int, list[_Write]]] = defaultdict(lambda: defaultdict(list))
     for number, rule_set in enumerate(rules.sets):
         for rule, conditions in _runs(rule_set) if number not in rules.broken else ():
             if solver.rules_out(*conditions):
                 _warn_dead(rule, solver.rules_out(conditions[-1]), findings)
             for actuator in dict.fromkeys(assignment.actuator for assignment in rule.assignments):
                 for target in targets(instance, actuator):
-                    writers[target][number].append((rule, conditions, actuator))
+                    writers[target][number].append(_Write(rule, conditions, actuator))
 
     verdicts: dict[tuple[int, int], Satisfiability] = {}
     for by_set in writers.values():
-        excluded = []
-        for (first, ours), (second, theirs) in combinations(by_set.items(), 2):
-            outcomes = []
-            for (a, a_runs, _), (b, b_runs, actuator) in ((one, other) for one in ours for other in theirs):
-                if (a.number, b.number) not in verdicts:
-                    both = (*a_runs, *b_runs)
-                    verdicts[a.number, b.number] = _NEVER if solver.rules_out(*both) else solver.decide(*both)
-                outcomes.append((verdicts[a.number, b.number], a, b, actuator))
-                if outcomes[-1][0].outcome == "possible":
+        for first, second in combinations(by_set, 2):
+            message = ""
+            for a, b in product(by_set[first], by_set[second]):
+                if (pair := (a.rule.number, b.rule.number)) not in verdicts:
+                    both = (*a.conditions, *b.conditions)
+                    verdicts[pair] = _NEVER if solver.rules_out(*both) else solver.decide(*both)
+                # A clash that is shown to happen is reported in preference to one that cannot be decided.
+                if (outcome := verdicts[pair].outcome) == "possible" or (outcome == "undecided" and not message):
+                    where, message = b.rule.branch.statement_location, _clash((first, second), a, b, verdicts[pair])
+                if outcome == "possible":
                     break
-            verdict, a, b, actuator = max(
-                outcomes, key=lambda o: (o[0].outcome == "possible", o[0].outcome != "impossible")
-            )
-            if verdict.outcome != "impossible":
-                findings.error(b.branch.statement_location, _clash(actuator, (first, second), (a, b), verdict))
+            if message:
+                findings.error(where, message)
                 # One clash says enough; every further pair of a crowded actuator would bury it.
                 break
-            excluded.append((b, actuator))
         else:
-            if excluded:
-                rule, actuator = excluded[0]
+            if len(by_set) > 1:
+                of_second_set = list(by_set.values())[1][0]
                 findings.warn(
-                    rule.branch.statement_location,
-                    f"Rule sets {listing(n + 1 for n in by_set)} write {actuator}, but never in the same step. "
-                    "It holds the value last written; join the sets with elseif to make that plain.",
+                    of_second_set.rule.branch.statement_location,
+                    f"Rule sets {listing(n + 1 for n in by_set)} write {of_second_set.actuator}, but never in the same "
+                    "step. It holds the value last written; join the sets with elseif to make that plain.",
                 )
 
 
@@ -106,11 +112,11 @@ def _warn_dead(rule: Rule, contradicts_itself: bool, findings: Findings) -> None
     )
 
 
-def _clash(actuator: Point, sets: tuple[int, int], rules: tuple[Rule, Rule], verdict: Satisfiability) -> str:
-    both = f"Rule sets {sets[0] + 1} and {sets[1] + 1}"
-    other = f"the other write is at {rules[0].branch.statement_location}"
+def _clash(sets: tuple[int, int], earlier: _Write, later: _Write, verdict: Satisfiability) -> str:
+    both = f"Rule sets {listing(n + 1 for n in sets)} both write {later.actuator}"
+    other = f"the other write is at {earlier.rule.branch.statement_location}"
     remedy = "Join the sets with elseif, or make their conditions exclude each other."
     if verdict.outcome == "undecided":
-        return f"{both} both write {actuator} ({other}), and it cannot be decided whether in the same step. {remedy}"
+        return f"{both} ({other}), and it cannot be decided whether in the same step. {remedy}"
     values = ", ".join(f"{point} = {value:.12g}" for point, value in verdict.values.items())
-    return f"{both} both write {actuator} {f'when {values}' if values else 'in every step'} ({other}). {remedy}"
+    return f"{both} {f'when {values}' if values else 'in every step'} ({other}). {remedy}"

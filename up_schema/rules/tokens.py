@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from lark import Token
 
-from up_schema.catalogue import KINDS
+from up_schema.catalogue import POINT_NAMES
 from up_schema.diagnostics import quoted
 
 
@@ -14,7 +14,6 @@ class RuleError(ValueError):
 
 
 _KEYWORDS = {"if": "IF", "elseif": "ELSEIF", "elif": "ELSEIF", "else": "ELSE", "and": "AND", "or": "OR", "not": "_NOT"}
-_MEMBERS = {name for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
 # Signs as word processors write them.
 _PLAIN = {"\u2264": "<=", "\u2265": ">=", "\u2260": "!=", "<>": "!=", "\u2212": "-", "\u2013": "-", "\u00d7": "*"}
 _TOKEN = re.compile(
@@ -45,7 +44,7 @@ class Tokenizer:
         for length in self._lengths:
             name = text[position : position + length]
             if name in self._names and (word := _NEXT_WORD.match(text, position + length)):
-                if word[1] in _MEMBERS:
+                if word[1] in POINT_NAMES:
                     return name
                 if not misspelt and _KEYWORDS.keys().isdisjoint((name.lower(), word[1].lower())):
                     misspelt = name

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
-from typing import Any, TypeVar
+from typing import Any
 
 from up_schema.bills import Bill, Bills
 from up_schema.catalogue.building import BUILDING
@@ -18,9 +18,8 @@ from up_schema.workbook.bill_words import BillHeader
 from up_schema.workbook.dates import Days, OpenOrderError, WrittenDates
 from up_schema.workbook.grid import Cell, SheetRow
 from up_schema.workbook.names import ComponentNames
-from up_schema.workbook.tables import NOTE, TOP_ROWS, Book
+from up_schema.workbook.tables import NOTE, TOP_ROWS, Book, Read
 
-Read = TypeVar("Read")
 _NEEDED = ("Start", "End", "Usage")
 # What bills also state, and no run needs.
 _OF_NO_USE = re.compile(r"\b(costs?|charges?|price|days)\b", re.IGNORECASE)
@@ -67,17 +66,17 @@ class _Table:
         dated = [place for place, header in self._headers.items() if header.column in ("Start", "End")]
         owners = [self.place(column) for column in ("Building", "Carrier", "Meter")]
         start, end = self.place("Start"), self.place("End")
-        usages = [place for place, header in self._headers.items() if header.column == "Usage"]
+        self._usages = [place for place, header in self._headers.items() if header.column == "Usage"]
         written = [
             WrittenDates((place, *map(row.cells.get, owners)), row.cells.get(start, ""), row.cells.get(end, ""))
             for row in self.body
-            for place in [place for place in usages if place in row.cells] or [0]
+            for place in [place for place in self._usages if place in row.cells] or [0]
         ]
         self._days = Days(written, " ".join(str(self.head.cells[place]) for place in dated))
         self._is_order_reported = False
         if self._days.note:
             self.findings.warn(self.at(self.head.number, start), self._days.note)
-        for place in usages:
+        for place in self._usages:
             self._warn_of_thousands(place)
 
     def _warn_of_thousands(self, place: int) -> None:
@@ -133,14 +132,13 @@ class _Table:
 
     def bills(self, row: SheetRow) -> Iterator[Bill]:
         """One for each column of usage that the row fills."""
-        usages = [place for place, header in self._headers.items() if header.column == "Usage"]
-        if str(row.cells.get(usages[0], "")).strip().casefold() == layout.NONE:
+        if str(row.cells.get(self._usages[0], "")).strip().casefold() == layout.NONE:
             return
         start, end = (self.read(row, column, self._days.read) for column in ("Start", "End"))
         heating_value, unit, meter = "", self._text(row, "Unit"), self._text(row, "Meter")
         if (place := self.place("HeatingValue")) in row.cells:
             heating_value = self.read(row, "HeatingValue", _heating_value, self._headers[place].unit)
-        for place in [place for place in usages if place in row.cells] or usages[:1]:
+        for place in [place for place in self._usages if place in row.cells] or self._usages[:1]:
             header, usage = self._headers[place], self.read(row, "Usage", cells.number, place=place)
             carrier, at = header.carrier or self._carrier(row), self.at(row.number, place)
             # In a row of several carriers, the heating value is that of the gas.
@@ -219,8 +217,7 @@ def with_bills(components: tuple[Component, ...], book: Book) -> tuple[Component
     def billed(component: Component) -> Component:
         # Without the bills that could not be read, the others would seem to have gaps.
         own = {} if component.name in faulty else {"Bills": Bills(tuple(found[component.name]))}
-        locations = {**component.locations, "Bills": places[component.name]}
-        return replace(component, parameters={**component.parameters, **own}, locations=locations)
+        return component.with_values(own, {"Bills": places[component.name]})
 
     return tuple(billed(c) if c.kind is BUILDING and c.name in places else c for c in components)
 

@@ -6,11 +6,10 @@ from decimal import Decimal
 from pathlib import Path
 
 from up_schema.catalogue.fields import COMPASS_DEG, Control, Form, Parameter
-from up_schema.diagnostics import quoted
+from up_schema.diagnostics import BadValueError, quoted
 from up_schema.values import (
     LARGEST,
-    NUMBER_PATTERN,
-    BadValueError,
+    NUMBER,
     Value,
     check_range,
     clean,
@@ -24,7 +23,6 @@ from up_schema.values import (
 from up_schema.workbook.grid import BadCell, Cell, Percent
 from up_schema.workbook.layout import folded
 
-_NUMBER = re.compile(NUMBER_PATTERN)
 _DASHES = str.maketrans("\u2212\u2013\u2014", "---")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _THOUSANDS = re.compile(r"\s*[1-9][0-9]{0,2}\.[0-9]{3}\s*")
@@ -57,7 +55,7 @@ def text(cell: Cell) -> str:
 
 def _plain(written: str) -> str:
     """A number in any local spelling, in ours. Other text comes back as it is."""
-    if _NUMBER.fullmatch(plain := written.translate(_DASHES)):
+    if NUMBER.fullmatch(plain := written.translate(_DASHES)):
         return plain
     if _AMBIGUOUS.fullmatch(plain):
         raise BadValueError(
@@ -66,7 +64,7 @@ def _plain(written: str) -> str:
         )
     if grouped := _GROUPED.fullmatch(plain):
         return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
-    return plain if _NUMBER.fullmatch(plain := plain.replace(",", ".")) else written
+    return plain if NUMBER.fullmatch(plain := plain.replace(",", ".")) else written
 
 
 def thousands_doubt(cell: Cell) -> str:
@@ -90,7 +88,7 @@ def number(cell: Cell, of: Parameter | Control | None = None) -> float:
     written = text(cell)
     if isinstance(cell, Percent):
         percent = Decimal(repr(parse_number(written))) * 100
-    elif written.endswith("%") and _NUMBER.fullmatch(plain := _plain(written[:-1].strip())):
+    elif written.endswith("%") and NUMBER.fullmatch(plain := _plain(written[:-1].strip())):
         percent = Decimal(repr(parse_number(plain)))
     else:
         return parse_number(_plain(written))

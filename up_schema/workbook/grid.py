@@ -23,10 +23,10 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
 from up_schema.diagnostics import quoted
+from up_schema.files import SAFE_XML
 
 LARGEST_UNPACKED_BYTES = 2**30
 _SAVE_AS = "Save it as an Excel Workbook (.xlsx)"
-_SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*+(?:(?<=/)>|>(?:<c [^>]*+(?<=/)>)*+</row>)')
 _FILLED_ROW = re.compile(rb"<(?:v>[^<]|is>)(?:[^<]*+<(?!/row>))*+")
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
@@ -162,7 +162,7 @@ class Spreadsheet:
         return data
 
     def _root(self, part: str) -> Any:
-        return etree.fromstring(self._bytes(part), etree.XMLParser(**_SAFE))
+        return etree.fromstring(self._bytes(part), etree.XMLParser(**SAFE_XML))
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and path of each part that this one refers to."""
@@ -211,7 +211,7 @@ class Spreadsheet:
 
     def _parse(self, data: bytes, most_rows: int | None) -> tuple[list[SheetRow], list[Merged]]:
         rows, merged, number = [], [], 0
-        for _, element in etree.iterparse(io.BytesIO(data), tag=("{*}row", "{*}mergeCell"), **_SAFE):
+        for _, element in etree.iterparse(io.BytesIO(data), tag=("{*}row", "{*}mergeCell"), **SAFE_XML):
             if element.tag.endswith("mergeCell"):
                 merged.append(Merged(*map(int, range_boundaries(element.get("ref")))))
                 continue

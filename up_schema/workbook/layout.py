@@ -146,7 +146,8 @@ SOURCES = _components(
     Column("Name", "Which source.", required=True, choices=_SOURCE_NAMES, width=24),
     *kinds_in("Source"),
 )
-COMPONENT_TABLES = (*(_one_kind(kind) for kind in KINDS.values() if not kind.is_source), SOURCES)
+BUILDINGS, *EQUIPMENT = (_one_kind(kind) for kind in KINDS.values() if not kind.is_source)
+COMPONENT_TABLES = (BUILDINGS, *EQUIPMENT, SOURCES)
 
 PERIOD_PARAMETERS = {p.name: p for kind in KINDS.values() for p in kind.parameters.values() if p.form is Form.PERIODS}
 PRICES = TableLayout(

@@ -48,8 +48,9 @@ def _branches(book: Book, names: ComponentNames) -> Iterator[Branch]:
         # Excel turns three dots into one sign.
         more = (condition or "").replace("\u2026", layout.CONTINUED, 1)
         if groups and more.startswith(layout.CONTINUED):
-            groups[-1][1].append(more.removeprefix(layout.CONTINUED))
-            groups[-1][2].append(statement or "")
+            _, conditions, statements = groups[-1]
+            conditions.append(more.removeprefix(layout.CONTINUED))
+            statements.append(statement or "")
         else:
             groups.append((row, [condition or ""], [statement or ""]))
             if statement == "" and condition and condition.casefold() != "else":

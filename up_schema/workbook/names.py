@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from up_schema.catalogue import KINDS
+from up_schema.catalogue import POINT_NAMES
 from up_schema.catalogue.ambient import AMBIENT
 from up_schema.diagnostics import MOST_SUGGESTIONS, quoted, suggest
 from up_schema.instance import Component
@@ -14,8 +14,7 @@ from up_schema.workbook.grid import Cell
 from up_schema.workbook.layout import folded
 
 Member = TypeVar("Member")
-_SPELLINGS = {name for kind in KINDS.values() for name in (*kind.sensor, *kind.actuator)}
-_MEMBERS = {name.lower(): name for name in sorted(_SPELLINGS, reverse=True)}
+_MEMBERS = {name.lower(): name for name in sorted(POINT_NAMES, reverse=True)}
 _AMBIENT = {name.lower(): name for name in AMBIENT}
 _SOURCES = {folded(kind.name): kind.name for kind in layout.SOURCES.kinds}
 _WORD_OR_SIGN = re.compile(r"\w+|\S")
@@ -82,7 +81,7 @@ class ComponentNames:
             if not word or not (component := self.find(rule[start : start + length])) or len(component.name) != length:
                 continue
             if word[1].lower() in _MEMBERS:
-                name = word[1] if word[1] in _SPELLINGS else _MEMBERS[word[1].lower()]
+                name = word[1] if word[1] in POINT_NAMES else _MEMBERS[word[1].lower()]
                 return component.name + word[0].removesuffix(word[1]) + name
             if " " in component.name and rule.startswith(component.name, start):
                 misspelt = misspelt or component.name

@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from up_schema.catalogue import FORMAT_VERSION
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.fields import Form, Kind, by_name, by_spelling
-from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.fields import Form, Kind, by_name
+from up_schema.catalogue.relationships import RELATIONSHIP_SPELLINGS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.arcs import wrong_end
 from up_schema.diagnostics import Findings, Location
@@ -26,10 +27,14 @@ from up_schema.workbook.series import Values
 from up_schema.workbook.tables import TOP_ROWS, Book, Record
 from up_schema.xml.layout import key_pattern
 
-_RELATIONSHIPS = by_spelling(RELATIONSHIPS.values())
 _TOTAL = re.compile(r"\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*", re.IGNORECASE)
-# The parameters of one component, and the place of each, readable or not.
-_Given = tuple[dict[str, Value], dict[str, Location]]
+
+
+class _Given(NamedTuple):
+    """The parameters of one component as they are read. One that cannot be read has a location and no value."""
+
+    values: dict[str, Value]
+    locations: dict[str, Location]
 
 
 def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> Instance | None:
@@ -103,7 +108,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
     simulation = _settings(book, values)
     if not book.corners:
         raise WorkbookError(
-            f"This workbook has none of the sheets of an instance, such as {layout.COMPONENT_TABLES[0].sheet} and "
+            f"This workbook has none of the sheets of an instance, such as {layout.BUILDINGS.sheet} and "
             f"{layout.ARCS.sheet}. Begin with one from up-new."
         )
     if book.unreadable:
@@ -137,9 +142,9 @@ def _adds_up(rows: list[Record], column: str, cell: Cell) -> bool:
 
 
 def _read_parameter(given: _Given, row: Record, column: str, kind: Kind, name: str, label: str, values: Values) -> None:
-    given[1][name] = row.at(column)
+    given.locations[name] = row.at(column)
     if (value := row.read(column, values.read, kind.parameters[name], label=label)) is not None:
-        given[0][name] = value
+        given.values[name] = value
         if isinstance(value, float) and (doubt := cells.thousands_doubt(row.cells[column])):
             row.book.findings.warn(row.at(column), f"{label} {doubt}")
 
@@ -152,13 +157,13 @@ def _component(table: layout.TableLayout, row: Record, values: Values) -> Compon
         kind, name = table.kinds[0], row.read("Name", cells.text)
     if kind is None:
         return None
-    given: _Given = {}, {}
+    given = _Given({}, {})
     for column in row.cells:
         if column in kind.parameters:
             _read_parameter(given, row, column, kind, column, f"{column} of {name or 'this row'}", values)
         elif column != "Name":
             row.error(column, f"{name} has no {column}. Clear the cell.")
-    return Component(kind, name, given[0], location=row.at("Name"), locations=given[1]) if name else None
+    return Component(kind, name, given.values, location=row.at("Name"), locations=given.locations) if name else None
 
 
 def _check_entries(components: tuple[Component, ...], findings: Findings) -> None:
@@ -169,21 +174,21 @@ def _check_entries(components: tuple[Component, ...], findings: Findings) -> Non
 
 
 def _settings(book: Book, values: Values) -> Component:
-    given: _Given = {}, {}
+    given = _Given({}, {})
     for row in book.records(layout.SETTINGS):
         if "Value" not in row.cells or not (setting := row.read("Setting", member, SIMULATION.parameters, "setting")):
             continue
-        if setting.form is Form.HOLIDAYS and setting.name in given[1]:
+        if setting.form is Form.HOLIDAYS and setting.name in given.locations:
             # A cell holds only one date, so further dates take further rows.
             more = row.read("Value", values.read, setting, label=setting.name)
-            if more and setting.name in given[0]:
-                given[0][setting.name] = coerce_value(setting, [given[0][setting.name], more])
-        elif first := given[1].get(setting.name):
+            if more and setting.name in given.values:
+                given.values[setting.name] = coerce_value(setting, [given.values[setting.name], more])
+        elif first := given.locations.get(setting.name):
             row.error("Value", f"{setting.name} is given twice, first in {first.cell}. Keep one.")
         else:
             _read_parameter(given, row, "Value", SIMULATION, setting.name, setting.name, values)
     at = book.corners.get(layout.SETTINGS, Location(book.file))
-    return Component(SIMULATION, SIMULATION.name, given[0], location=at, locations=given[1])
+    return Component(SIMULATION, SIMULATION.name, given.values, location=at, locations=given.locations)
 
 
 def _period(row: Record) -> Period | None:
@@ -198,7 +203,8 @@ def _period(row: Record) -> Period | None:
 
 def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
     names = ComponentNames(component for component in components if component.kind.is_source)
-    found: dict[str, dict[str, tuple[Location, list[Period]]]] = {}
+    found: dict[str, dict[str, list[Period]]] = {}
+    places: dict[str, dict[str, Location]] = {}
     for row in book.records(layout.PRICES):
         row.cells.setdefault("Parameter", "PricePeriods")
         source = row.read("Source", names.component)
@@ -206,17 +212,11 @@ def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Compon
         if source:
             own = {name: name for name in layout.PERIOD_PARAMETERS if name in source.kind.parameters}
             if name := row.read("Parameter", member, own, f"list of periods of {source.name}"):
-                _, periods = found.setdefault(source.name, {}).setdefault(name, (row.at("Parameter"), []))
-                periods += [period] if period else []
+                places.setdefault(source.name, {}).setdefault(name, row.at("Parameter"))
+                found.setdefault(source.name, {}).setdefault(name, []).extend([period] if period else [])
+    given = {source: {name: Periods(tuple(own)) for name, own in lists.items()} for source, lists in found.items()}
     return tuple(
-        replace(
-            c,
-            parameters={**c.parameters, **{name: Periods(tuple(periods)) for name, (_, periods) in lists.items()}},
-            locations={**c.locations, **{name: at for name, (at, _) in lists.items()}},
-        )
-        if c.kind.is_source and (lists := found.get(c.name))
-        else c
-        for c in components
+        c.with_values(given[c.name], places[c.name]) if c.kind.is_source and c.name in given else c for c in components
     )
 
 
@@ -242,7 +242,7 @@ def _arcs(book: Book, components: tuple[Component, ...], names: ComponentNames, 
 
     links = []
     for row in book.records(layout.ARCS):
-        relationship = row.read("Relationship", member, _RELATIONSHIPS, "relationship")
+        relationship = row.read("Relationship", member, RELATIONSHIP_SPELLINGS, "relationship")
         sender, ends = row.read("Sender", names.component), row.read("Receiver", receivers)
         faults = {
             column: fault

@@ -2,12 +2,12 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from up_schema.catalogue.fields import Form, Parameter
-from up_schema.diagnostics import quoted, suggest
+from up_schema.diagnostics import BadValueError, quoted, suggest
 from up_schema.values import (
     FILE_NAME,
-    BadValueError,
     SeriesFile,
     Value,
     check_range,
@@ -32,12 +32,21 @@ def reference(series: SeriesFile, folder: Path) -> str:
     return " | ".join(part.replace("|", "\\|") for part in parts)
 
 
+class _ColumnHeader(NamedTuple):
+    """The title of a column on the sheet Schedules or Series, and the cell that holds it."""
+
+    title: str
+    sheet: str
+    row: int
+    column: int
+
+
 class Values:
     """Reads parameter values, following the names of schedules and series."""
 
     def __init__(self, book: Book) -> None:
         self._book, self._folder = book, book.path.parent
-        self._schedules: dict[tuple[int, int, Parameter], Value | None] = {}
+        self._schedules: dict[tuple[_ColumnHeader, Parameter], Value | None] = {}
 
     def read(self, cell: Cell, parameter: Parameter) -> Value | None:
         """None after an error that has been reported in a schedule."""
@@ -47,19 +56,19 @@ class Values:
         name = clean(parts[0]) if options and len(parts) == 1 else cells.text(cell)
         if found := self._headers.get(name.casefold()):
             if len(found) > 1:
-                first, second = (self._book.at(*place[1:]) for place in found[:2])
+                first, second = (self._book.at(own.sheet, own.row, own.column) for own in found[:2])
                 raise BadValueError(
                     f"is {quoted(name)}, which heads both {first.sheet}!{first.cell} and {second.sheet}!{second.cell}. "
                     "Rename one."
                 )
-            title, sheet, row, column = found[0]
-            if sheet != self._book.sheet_named(layout.SCHEDULES):
-                return with_options(SeriesFile(self._book.path.resolve(), title, sheet), options)
+            header = found[0]
+            if header.sheet != self._book.sheet_named(layout.SCHEDULES):
+                return with_options(SeriesFile(self._book.path.resolve(), header.title, header.sheet), options)
             if options:
                 raise BadValueError(f"is a schedule, which takes no {quoted(options[0])}. Put it on {layout.SERIES}.")
-            if (row, column, parameter) not in self._schedules:
-                self._schedules[row, column, parameter] = self._schedule(title, sheet, row, column, parameter)
-            return self._schedules[row, column, parameter]
+            if (header, parameter) not in self._schedules:
+                self._schedules[header, parameter] = self._schedule(*header, parameter)
+            return self._schedules[header, parameter]
         return with_options(self._linked(cell, *parts), options)
 
     def _linked(self, written: str, file: str, *rest: str) -> SeriesFile:
@@ -70,7 +79,7 @@ class Values:
         if len(rest) == 1:
             remedy = suggest(file, self._book.grid.sheet_names, "Write it like: meters.csv | kw")
             raise BadValueError(f"names {quoted(file)}, which is neither a sheet nor a file with an ending. {remedy}")
-        titles = (place[0] for places in self._headers.values() for place in places)
+        titles = (header.title for alike in self._headers.values() for header in alike)
         remedy = suggest(clean(written), titles, "Give a number without a unit, such a header, or: file.csv | column")
         raise BadValueError(
             f"is {quoted(written)}, which is neither a number nor the header of a column on {layout.SCHEDULES} or "
@@ -78,9 +87,9 @@ class Values:
         )
 
     @cached_property
-    def _headers(self) -> dict[str, list[tuple[str, str, int, int]]]:
+    def _headers(self) -> dict[str, list[_ColumnHeader]]:
         """Each title at the top of the two sheets, with its sheet, row and column."""
-        found: dict[str, list[tuple[str, str, int, int]]] = {}
+        found: dict[str, list[_ColumnHeader]] = {}
         for sheet in filter(None, map(self._book.sheet_named, (layout.SCHEDULES, layout.SERIES))):
             # Only the text above a column's first number can be its header, and # marks a column of notes.
             begun: set[int] = set()
@@ -90,7 +99,8 @@ class Values:
                 )
                 for column, cell in row.items():
                     if isinstance(cell, str) and column not in begun:
-                        found.setdefault(clean(cell).casefold(), []).append((clean(cell), sheet, number, column))
+                        header = _ColumnHeader(clean(cell), sheet, number, column)
+                        found.setdefault(header.title.casefold(), []).append(header)
         return found
 
     def _schedule(self, title: str, name: str, header_row: int, column: int, parameter: Parameter) -> Value | None:

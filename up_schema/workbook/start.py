@@ -11,7 +11,7 @@ from up_schema.workbook.dropdowns import Dropdowns
 from up_schema.workbook.sheets import DARK, LINE_PT, WRAPPED, fit_page, font, lines, put
 
 _WIDTH = 112
-_EQUIPMENT = [table.sheet for table in layout.COMPONENT_TABLES[1:-1]]
+_OTHER_EQUIPMENT = ", ".join(table.sheet for table in layout.EQUIPMENT if table.sheet != "PV")
 _SECTIONS = {
     "Fill these four": {
         "Buildings": "A row for each building: Name, Archetype and FloorArea are enough.",
@@ -24,9 +24,7 @@ _SECTIONS = {
         "Rules": "if, elseif and else rows that move set points, batteries and trackers.",
         "Prices": "Time-of-use prices, tiers and demand charges.",
         "Bills": "A building's utility bills. They give it hourly loads, or up-calibrate fits it to them.",
-        _EQUIPMENT[
-            1
-        ]: f"Solar panels. The other equipment has its own sheets: {', '.join(_EQUIPMENT[:1] + _EQUIPMENT[2:])}.",
+        "PV": f"Solar panels. The other equipment has its own sheets: {_OTHER_EQUIPMENT}.",
         "Schedules": "Columns of 12, 24, 48, 72 or more values. Type a header where a number would go.",
         "Series": "Likewise, for a year of meter readings or prices. For a file, type: meters.csv | column | Unit=kWh",
         "Sensors": "Leave this and Actuators empty: they follow from the rules.",

@@ -6,6 +6,7 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.utils.cell import get_column_letter
 
+from up_schema.calendar import MONTHS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Instance
 from up_schema.workbook import layout
@@ -16,20 +17,15 @@ from up_schema.workbook.saving import saved
 from up_schema.workbook.sheets import DARK, LEFT, draw_table, put
 from up_schema.workbook.start import draw_start
 
-_BUILDINGS, *_EQUIPMENT, _ = layout.COMPONENT_TABLES
-_FIRST = (_BUILDINGS, layout.SOURCES, layout.ARCS, layout.SETTINGS)
+_FIRST = (layout.BUILDINGS, layout.SOURCES, layout.ARCS, layout.SETTINGS)
 _TABS = (
     layout.START,
-    *(table.sheet for table in (*_FIRST, layout.RULES, layout.PRICES, layout.BILLS, *_EQUIPMENT)),
+    *(table.sheet for table in (*_FIRST, layout.RULES, layout.PRICES, layout.BILLS, *layout.EQUIPMENT)),
     layout.SCHEDULES,
     layout.SERIES,
     *(table.sheet for table in (layout.SENSORS, layout.ACTUATORS, layout.DESIGNS, layout.CONTROLS, layout.KEYS)),
 )
 _NOTES = Column("Notes", "Yours; never read.", rare=True, width=24)
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
-    "December",
-)  # fmt: skip
 
 
 def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
@@ -98,7 +94,7 @@ def _schedules(sheet: Any, contents: Contents) -> None:
         for day in ("", "Weekend or Saturday ", "Sunday ")
         for hour in range(1, 25)
     ]
-    for row, month in zip(rows, _MONTHS, strict=False):
+    for row, month in zip(rows, MONTHS, strict=False):
         row["# Month"] = month
     columns = [*guides, *(Column(title, f"{len(values)} values.") for values, title in contents.schedules.items())]
     columns += [Column("", "Type a name in the dark cell, and the values under it.")] * 3

@@ -1,21 +1,22 @@
 """A parsed XML file that can say where each of its faults is."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from lxml import etree
 
 from up_schema.catalogue import FORMAT_VERSION
 from up_schema.diagnostics import Findings, Location, quoted, suggest
-from up_schema.files import read_bytes
-from up_schema.values import BadValueError, clean, parse_number
+from up_schema.files import SAFE_XML, read_bytes
+from up_schema.values import BadValueError, clean
 from up_schema.xml.lines import LAST_KEPT_LINE, decoded, late_lines, with_line_feeds
 from up_schema.xml.xsd import validator
 
 Element: TypeAlias = etree._Element
+Parsed = TypeVar("Parsed")
 _RULE = re.compile(r"<(Condition|Statement)>(.*?)</\1>", re.DOTALL)
 
 
@@ -66,9 +67,10 @@ class Document:
                 self.error(parent, f"{parent.tag} has no {tag}. Add <{tag}> inside it.")
         return not missing
 
-    def number(self, element: Element) -> float | None:
+    def read(self, element: Element, parse: Callable[[str], Parsed]) -> Parsed | None:
+        """Return the element's text as `parse` reads it, or None after reporting why it cannot."""
         try:
-            return parse_number(element.text or "")
+            return parse(element.text or "")
         except BadValueError as problem:
             self.error(element, f"{element.tag} {problem}")
             return None
@@ -124,9 +126,7 @@ def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
     if data is None:
         return None
     data = with_line_feeds(data)
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
-    )
+    parser = etree.XMLParser(remove_comments=True, remove_pis=True, **SAFE_XML)
     try:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as problem:
@@ -161,15 +161,14 @@ def _explain_syntax(path: Path, data: bytes, problem: etree.XMLSyntaxError, find
     if bare and bare[0][0] <= (problem.lineno or 0):
         return
     reason = clean(re.sub(r", line \d+, column \d+$", "", problem.msg or "")).rstrip(".")
-    remedy = "Mend the markup there."
+    fault, remedy = f"This is not well-formed XML: {reason}.", "Mend the markup there."
     if "ncoding" in reason or "UTF-8" in reason:
         remedy = "Save the file as UTF-8, or name its encoding in the first line."
     elif re.search("XML_PARSE_HUGE|huge text|too (long|big)|amplification", reason):
         limits = "10 MB of text in one element, elements 256 deep, and no entities"
-        findings.error(Location(str(path), problem.lineno or 1), f"This passes a limit of XML: {limits}. Split it.")
-        return
+        fault, remedy = f"This passes a limit of XML: {limits}.", "Split it."
     elif "EntityRef" in reason:
         remedy = "Write &amp; for '&'."
     elif not text.lstrip("\ufeff\xef\xbb\xbf \t\r\n").startswith("<"):
         remedy = "Give an XML file."
-    findings.error(Location(str(path), problem.lineno or 1), f"This is not well-formed XML: {reason}. {remedy}")
+    findings.error(Location(str(path), problem.lineno or 1), f"{fault} {remedy}")

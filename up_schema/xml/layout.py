@@ -16,6 +16,7 @@ SECTION_IDS = {
     "OptimalControl": "L4000",
     "DesignOptimization": "L5000",
 }
+AMBIENT_IDS = {"Time": "L1100", "Weather": "L1200", "PriceSignal": "L1300"}
 # Links whose ends are always the same.
 FIXED_LINKS = {"ProvidesSensorData": ("Sensor", "Controller"), "ProvidesActuatorData": ("Controller", "Actuator")}
 DATA_TYPES = ("ContinuousReal", "ContinuousInteger", "Discontinuous")
@@ -67,12 +68,15 @@ def split_shade(name: str) -> tuple[str, dict[str, str]]:
     return parts[1], {"Orientation": parts[2]} | ({"ConstructionType": parts[3]} if parts[3] else {})
 
 
-def _actuators(discontinuous: bool) -> Callable[[Kind], dict[str, str]]:
-    return lambda kind: {
-        tag: actuator.name
-        for tag, actuator in kind.actuator.items()
-        if bool(actuator.levels) == discontinuous and not split_shade(tag)[1]
-    }
+def _actuators(sort: str, has_levels: bool) -> LogicalSection:
+    """Return the section `DiscontinuousControl` or `ContinuousControl`, which differ in the actuators they hold."""
+
+    def members(kind: Kind) -> dict[str, str]:
+        own = {tag: actuator.name for tag, actuator in kind.actuator.items() if bool(actuator.levels) == has_levels}
+        return {tag: name for tag, name in own.items() if split_shade(tag) == (tag, {})}
+
+    link = LinkElement("ActuatesControl", f"Actuates{sort}ControlSignal", False)
+    return LogicalSection(("Actuator", f"{sort}Control"), f"{sort.lower()} actuator", sort[0], (link,), members)
 
 
 SENSORS = LogicalSection(
@@ -82,20 +86,8 @@ SENSORS = LogicalSection(
     (LinkElement("SendsSensorData", "PhysicalLayerToSensor", True),),
     lambda kind: {tag: sensor.name for tag, sensor in kind.sensor.items()},
 )
-DISCONTINUOUS = LogicalSection(
-    ("Actuator", "DiscontinuousControl"),
-    "discontinuous actuator",
-    "D",
-    (LinkElement("ActuatesControl", "ActuatesDiscontinuousControlSignal", False),),
-    _actuators(True),
-)
-CONTINUOUS = LogicalSection(
-    ("Actuator", "ContinuousControl"),
-    "continuous actuator",
-    "C",
-    (LinkElement("ActuatesControl", "ActuatesContinuousControlSignal", False),),
-    _actuators(False),
-)
+DISCONTINUOUS = _actuators("Discontinuous", has_levels=True)
+CONTINUOUS = _actuators("Continuous", has_levels=False)
 CONTROLS = LogicalSection(
     ("OptimalControl",),
     "control variable",

@@ -8,7 +8,7 @@ from up_schema.catalogue.building import FACADES
 from up_schema.catalogue.fields import Kind, by_spelling
 from up_schema.diagnostics import listing
 from up_schema.instance import Branch, Component, ControlVariable, DesignVariable, Level, Point
-from up_schema.values import BadValueError, clean, parse_choice
+from up_schema.values import clean, parse_choice, parse_number
 from up_schema.xml import layout
 from up_schema.xml.document import Document, Element
 from up_schema.xml.keys import Keys
@@ -85,21 +85,16 @@ class LogicalReader:
         if not component or not holder:
             return False
         if holder.section is not section:
-            message = (
-                f"{link.tag} needs a {section.noun}, but this key is a {holder.section.noun}'s. Change the KeyRef."
-            )
-            self._document.error(logical, message)
-            return False
-        if holder.kind is not component.kind:
-            self._document.error(
-                physical,
-                f"This links a {section.noun} of a {holder.kind.name} to {component.label}. "
-                f"Use the key of a {holder.kind.name}.",
-            )
-            return False
-        for member in holder.members:
-            member.components[component.name] = component
-        return True
+            problem = f"{link.tag} needs a {section.noun}, but this key is a {holder.section.noun}'s."
+            self._document.error(logical, f"{problem} Change the KeyRef.")
+        elif holder.kind is not component.kind:
+            problem = f"This links a {section.noun} of a {holder.kind.name} to {component.label}."
+            self._document.error(physical, f"{problem} Use the key of a {holder.kind.name}.")
+        else:
+            for member in holder.members:
+                member.components[component.name] = component
+            return True
+        return False
 
     def _branches(self, controller: Element | None) -> Iterator[Branch]:
         elements = list(self._document.children(controller, ("Condition", "Statement")))
@@ -116,7 +111,7 @@ class LogicalReader:
             yield Branch(clean(element.text or ""), text, self._document.at(element), self._document.at(statement))
 
     def _ambient(self, groups: dict[str, Element]) -> Iterator[Point]:
-        for group, (_, sensors) in AMBIENT_GROUPS.items():
+        for group, sensors in AMBIENT_GROUPS.items():
             known = by_spelling(sensors.values())
             for tag, element in self._document.parts(groups.get(group), known, "sensor").items():
                 yield Point("", known[tag].name, self._document.at(element))
@@ -154,14 +149,10 @@ class LogicalReader:
                 self._document.error(member.element, self._unlinked(section, member))
 
     def _choice(self, element: Element, choices: tuple[str, ...]) -> str | None:
-        try:
-            return parse_choice(clean(element.text or ""), choices)
-        except BadValueError as problem:
-            self._document.error(element, f"{element.tag} {problem}")
-            return None
+        return self._document.read(element, lambda text: parse_choice(clean(text), choices))
 
     def _numbers(self, parts: dict[str, Element]) -> dict[str, float] | None:
-        numbers = {tag: self._document.number(element) for tag, element in parts.items()}
+        numbers = {tag: self._document.read(element, parse_number) for tag, element in parts.items()}
         read = {tag: number for tag, number in numbers.items() if number is not None}
         return read if len(read) == len(numbers) else None
 

@@ -10,15 +10,14 @@ from lxml import etree
 
 from up_schema.bills import CARRIERS, Bill, Bills
 from up_schema.catalogue import GROUPS, KINDS, kinds_in
-from up_schema.catalogue.fields import Form, Kind, Parameter, by_name, by_spelling
-from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.fields import Form, Kind, Parameter, by_name
+from up_schema.catalogue.relationships import RELATIONSHIP_SPELLINGS
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.diagnostics import Findings, Location, quoted
+from up_schema.diagnostics import BadValueError, Findings, Location, quoted
 from up_schema.instance import Arc, Component, Instance, in_order, too_many
 from up_schema.values import (
     PERIOD_DAYS,
     SERIES_OPTIONS,
-    BadValueError,
     Period,
     Periods,
     SeriesFile,
@@ -35,8 +34,6 @@ from up_schema.xml import layout
 from up_schema.xml.document import Document, Element, parse
 from up_schema.xml.keys import Keys
 from up_schema.xml.logical import LogicalReader
-
-_ARC_TAGS = by_spelling(RELATIONSHIPS.values())
 
 
 def read_xml(path: Path, findings: Findings) -> Instance | None:
@@ -60,12 +57,13 @@ def read_xml(path: Path, findings: Findings) -> Instance | None:
             keys.define(component.key, element, component)
             components.append(component)
     logical = LogicalReader(document, keys, layers.get("LogicalLayer"))
-    arcs = [_arc(document, keys, e) for e in document.children(groups.get("PhysicalLayerRelationship"), _ARC_TAGS)]
+    links = document.children(groups.get("PhysicalLayerRelationship"), RELATIONSHIP_SPELLINGS)
+    arcs = tuple(arc for element in links if (arc := _arc(document, keys, element)))
     simulation = _settings(document, layers.get("Simulation"))
     document.check_against_xsd()
     return Instance(
         in_order(components),
-        tuple(arc for arc in arcs if arc),
+        arcs,
         logical.branches,
         logical.sensors,
         logical.actuators,
@@ -239,7 +237,7 @@ def _bill(document: Document, element: Element, day: Callable[[str], date]) -> B
 
 
 def _arc(document: Document, keys: Keys, element: Element) -> Arc | None:
-    relationship = _ARC_TAGS[element.tag].name
+    relationship = RELATIONSHIP_SPELLINGS[element.tag].name
     ends = document.parts(element, ("EnergySender", "EnergyReceiver"))
     document.require(element, ends, "EnergySender", "EnergyReceiver")
     sender = keys.arc_end(ends.get("EnergySender"), relationship, sends=True)

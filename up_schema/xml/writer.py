@@ -23,12 +23,9 @@ def xml_bytes(instance: Instance, folder: Path, is_library: bool = False) -> byt
     return bytes(etree.tostring(root, pretty_print=True, xml_declaration=True, encoding="UTF-8"))
 
 
-def write_xml(instance: Instance, path: Path) -> None:
-    path.write_bytes(xml_bytes(instance, path.parent))
-
-
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
-    element = etree.SubElement(parent, tag, attributes)
+    """Append a child element. Attributes whose text is empty are left out."""
+    element = etree.SubElement(parent, tag, {name: value for name, value in attributes.items() if value})
     element.text = text
     return element
 
@@ -54,8 +51,8 @@ class _Writer:
 
     def _container(self, *path: str) -> Element:
         if path not in self._containers:
-            identity = {"ID": layout.SECTION_IDS[path[-1]]} if path[-1] in layout.SECTION_IDS else {}
-            self._containers[path] = _add(self._container(*path[:-1]), path[-1], **identity)
+            parent, tag = self._container(*path[:-1]), path[-1]
+            self._containers[path] = _add(parent, tag, ID=layout.SECTION_IDS.get(tag, ""))
         return self._containers[path]
 
     def _new_key(self, prefix: str, name: str) -> str:
@@ -78,9 +75,8 @@ class _Writer:
                 case Path():
                     _add(parent, name, relative_path(value, self._folder))
                 case SeriesFile(path, column, sheet):
-                    given = {"File": relative_path(path, self._folder), "Sheet": sheet, "Column": column}
-                    given |= value.options
-                    _add(parent, name, **{attribute: text for attribute, text in given.items() if text})
+                    file = relative_path(path, self._folder)
+                    _add(parent, name, File=file, Sheet=sheet, Column=column, **value.options)
                 case Periods(periods):
                     element = _add(parent, name)
                     for p in periods:
@@ -92,7 +88,7 @@ class _Writer:
                     for bill in bills:
                         given = {"Carrier": bill.carrier, "Start": str(bill.start), "End": str(bill.end)}
                         given |= {"Unit": bill.unit, "HeatingValue": bill.heating_value, "Meter": bill.meter}
-                        _add(element, "Bill", format_number(bill.usage), **{a: t for a, t in given.items() if t})
+                        _add(element, "Bill", format_number(bill.usage), **given)
                 case _:
                     _add(parent, name, format_value(parameter, value))
 
@@ -138,10 +134,9 @@ class _Writer:
 
     def _sensors(self, points: tuple[Point, ...]) -> None:
         self._container("LogicalLayer", "Sensor")
-        for group, (_, sensors) in AMBIENT_GROUPS.items():
+        for group, sensors in AMBIENT_GROUPS.items():
             for sensor in (sensors[p.name] for p in points if not p.component and p.name in sensors):
-                identity = {"ID": sensor.id} if sensor.id else {}
-                _add(self._container("LogicalLayer", "Sensor", group), sensor.name, **identity)
+                _add(self._container("LogicalLayer", "Sensor", group), sensor.name, ID=sensor.id)
         self._holders(layout.SENSORS, (point for point in points if point.component))
 
     def _holders(self, section: LogicalSection, members: Iterable[Point | DesignVariable | ControlVariable]) -> None:

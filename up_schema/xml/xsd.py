@@ -14,7 +14,7 @@ from up_schema.catalogue import FORMAT_VERSION, GROUPS, KINDS, kinds_in, receive
 from up_schema.catalogue.ambient import AMBIENT_GROUPS
 from up_schema.catalogue.building import CONSTRUCTIONS, FACADES, SHADES
 from up_schema.catalogue.fields import COMPASS_DEG, Form, Kind, Parameter, by_spelling
-from up_schema.catalogue.relationships import RELATIONSHIPS
+from up_schema.catalogue.relationships import RELATIONSHIP_SPELLINGS, RELATIONSHIPS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.values import (
     INVISIBLE,
@@ -119,6 +119,10 @@ class _Schema:
     def complex(self, name: str, note: str, *content: Node) -> str:
         self.types.setdefault(name, XS.complexType(*_note(note), *content, name=name))
         return name
+
+    def container(self, tag: str, type_name: str, note: str, *content: Node) -> Node:
+        """Define a complex type, and return an optional element of that type."""
+        return _element(tag, self.complex(type_name, note, *content))
 
     def simple(self, name: str, content: Node, note: str = "") -> str:
         self.types.setdefault(name, XS.simpleType(*_note(note), content, name=name))
@@ -251,9 +255,7 @@ class _Schema:
         content = XS.all(*name, _element("Parameters", self.parameters(kind)))
         key_use = "optional" if in_library or kind.is_source else "required"
         type_name = f"{kind.name}.LibraryEntry" if in_library else kind.name
-        return _element(
-            kind.name, self.complex(type_name, f"{kind.meaning}.", content, _attribute("Key", key, use=key_use))
-        )
+        return self.container(kind.name, type_name, f"{kind.meaning}.", content, _attribute("Key", key, use=key_use))
 
     def reference(self, name: str, note: str, key_type: str) -> str:
         return self.complex(name, note, _attribute("KeyRef", key_type, use="required"))
@@ -271,8 +273,8 @@ class _Schema:
         for group in GROUPS:
             members = [self.component(kind, in_library=False) for kind in kinds_in(group)]
             content = XS.all(*members) if group == "Source" else _any_of(members)
-            groups.append(_element(group, self.complex(group, f"The components of the group {group}.", content)))
-        arcs = [_element(tag, self.arc(r.name)) for tag, r in by_spelling(RELATIONSHIPS.values()).items()]
+            groups.append(self.container(group, group, f"The components of the group {group}.", content))
+        arcs = [_element(tag, self.arc(r.name)) for tag, r in RELATIONSHIP_SPELLINGS.items()]
         arcs_type = self.complex("Arcs", "Energy moves along these arcs and no others.", _any_of(arcs))
         content = XS.all(*groups, _element("PhysicalLayerRelationship", arcs_type))
         return self.complex("PhysicalLayer", "The components and the arcs between them.", content)
@@ -331,26 +333,22 @@ class _Schema:
             for tag, kind in section.kinds(group).items():
                 members = _any_of(self.member(section, kind, *item) for item in section.members(kind).items())
                 note = f"The {section.noun}s of one {kind.name}."
-                holders.append(
-                    _element(tag, self.complex(f"{section.path[-1]}.{kind.name}", note, members, self.key()))
-                )
+                holders.append(self.container(tag, f"{section.path[-1]}.{kind.name}", note, members, self.key()))
             note = f"The {section.noun}s of the group {group}."
-            groups.append(_element(group, self.complex(f"{section.path[-1]}.{group}", note, _any_of(holders))))
+            groups.append(self.container(group, f"{section.path[-1]}.{group}", note, _any_of(holders)))
         return groups
 
     def ambient_sensors(self) -> list[Node]:
         groups = []
-        for group, (group_id, sensors) in AMBIENT_GROUPS.items():
+        for group, sensors in AMBIENT_GROUPS.items():
             reading = self.text(
                 "AmbientSensor", "The text is ignored.", "xs:string", *map(_attribute, ("ID", "TimeStep"))
             )
             members = [
                 _element(tag, reading, _unit(s.meaning, s.unit)) for tag, s in by_spelling(sensors.values()).items()
             ]
-            identity = _attribute("ID", fixed=group_id)
-            groups.append(
-                _element(group, self.complex(f"Sensor.{group}", f"{group} sensors.", XS.all(*members), identity))
-            )
+            identity = _attribute("ID", fixed=layout.AMBIENT_IDS[group])
+            groups.append(self.container(group, f"Sensor.{group}", f"{group} sensors.", XS.all(*members), identity))
         return groups
 
     def links(self) -> str:
@@ -360,7 +358,7 @@ class _Schema:
             "DataLink", "Ties a holder to its component.", XS.all(*(_element(e, end, required=True) for e in ends))
         )
         elements = [
-            _element(container, self.complex(container, "Links by key.", _any_of(_element(tag, link) for tag in tags)))
+            self.container(container, container, "Links by key.", _any_of(_element(tag, link) for tag in tags))
             for container, tags in layout.LINK_CONTAINERS.items()
         ]
         for tag, parts in layout.FIXED_LINKS.items():
@@ -369,14 +367,14 @@ class _Schema:
                 for part in parts
             ]
             content = XS.all(*(_element(e, type_name) for e, type_name in zip(ends, fixed, strict=True)))
-            elements.append(_element(tag, self.complex(tag, f"From the {parts[0]} to the {parts[1]}.", content)))
+            elements.append(self.container(tag, tag, f"From the {parts[0]} to the {parts[1]}.", content))
         return self.complex("DataLinks", "How the logical layer is tied to the components.", XS.all(*elements))
 
     def logical_layer(self) -> str:
         condition = self.filled() if self.is_published else "xs:string"
         branch = [_element("Condition", condition, required=True), _element("Statement", "xs:string", required=True)]
         actuators = [
-            _element(s.path[-1], self.complex(s.path[-1], f"The {s.noun}s.", XS.all(*self.groups(s))))
+            self.container(s.path[-1], s.path[-1], f"The {s.noun}s.", XS.all(*self.groups(s)))
             for s in (layout.DISCONTINUOUS, layout.CONTINUOUS)
         ]
         parts = {
@@ -387,7 +385,7 @@ class _Schema:
             "DesignOptimization": ("What a design search may choose.", XS.all(*self.groups(layout.DESIGNS))),
         }
         elements = [
-            _element(tag, self.complex(tag, note, content, _attribute("ID", fixed=layout.SECTION_IDS[tag])))
+            self.container(tag, tag, note, content, _attribute("ID", fixed=layout.SECTION_IDS[tag]))
             for tag, (note, content) in parts.items()
         ]
         content = XS.all(*elements, _element("LogicalLayerRelationship", self.links()))
