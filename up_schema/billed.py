@@ -1,4 +1,4 @@
-"""The simulated building that lends its hours to one that is known by its bills."""
+"""Describes the simulated building that gives the hourly shape to the loads of a building known by its bills."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -6,14 +6,18 @@ from dataclasses import replace
 from up_schema.catalogue.building import BUILDING, FLEXIBLE, METERS
 from up_schema.instance import Component
 
-# These say what is done with a load, and not what it looks like.
 WITHOUT_SHAPE = frozenset({"Bills", "Calibrated", "Sizing", *METERS, *FLEXIBLE, *FLEXIBLE.values()})
+"""The parameters that have no bearing on the hourly shape of a simulated load."""
 _ABSOLUTE = {p.name for p in BUILDING.parameters.values() if p.unit in ("m2", "kW")} - {"FloorArea"}
 _ANY_AREA_M2 = 1000.0
 
 
 def shaping(building: Component, left_out: Collection[str] = ()) -> Component:
-    """The building as Model EPC. The bills set its size, so its area counts only beside other areas or capacities."""
+    """Return the building as Model EPC, without the parameters in `left_out` and in `WITHOUT_SHAPE`.
+
+    The simulated loads are scaled to the bills. So the floor area matters only if another area or a capacity is given,
+    and is otherwise set to a fixed value.
+    """
     given = {name: value for name, value in building.parameters.items() if name not in {*WITHOUT_SHAPE, *left_out}}
     given["Model"] = "EPC"
     if _ABSOLUTE.isdisjoint(given):

@@ -18,14 +18,15 @@ FIRST_YEAR, LAST_YEAR = 1950, 2200
 
 @dataclass(frozen=True)
 class Carrier:
-    """What a bill can be for."""
+    """A form of energy that a bill can be for."""
 
     name: str
-    # The building's sensor that it measures, which is also the parameter of a metered building.
     sensor: str
+    """The sensor of a building that the bill measures. A metered building has a parameter of the same name."""
     words: str
-    # The kinds of unit that it is sold in.
+    """The carrier's name in messages."""
     measures: tuple[str, ...] = ("energy",)
+    """The kinds of unit that the carrier is sold in."""
 
 
 CARRIERS = {
@@ -42,7 +43,7 @@ CARRIERS = {
 
 @dataclass(frozen=True)
 class Reading:
-    """The energy of whole days, from `first` up to the day before `stop`."""
+    """The energy that one meter counted over whole days, from `first` up to the day before `stop`."""
 
     first: date
     stop: date
@@ -63,12 +64,16 @@ class Reading:
 
 @dataclass(frozen=True)
 class Bill:
-    """Making one raises BadValueError, whose message continues "This bill"."""
+    """One utility bill as the user wrote it, and its energy in kWh.
+
+    Creating a bill with impossible dates, usage or unit raises `BadValueError`, with a message that follows the words
+    "This bill".
+    """
 
     carrier: str
     start: date
-    # Its last day, or the first day of the next bill; see `periods`.
     end: date
+    """Either the bill's last day or the first day of the next bill. `periods` decides which."""
     usage: float
     unit: str = ""
     heating_value: str = ""
@@ -102,6 +107,7 @@ class Bill:
 
 
 def check_period(start: date, end: date) -> None:
+    """Raise `BadValueError` if a bill cannot run from `start` to `end`."""
     if not FIRST_YEAR <= start.year <= LAST_YEAR:
         raise BadValueError(f"starts in the year {start.year}. Correct its dates.")
     if end < start:
@@ -111,10 +117,11 @@ def check_period(start: date, end: date) -> None:
 
 
 def periods(written: Sequence[tuple[date, date]]) -> list[tuple[date, date]]:
-    """For the start and end of each bill of one meter, in order: its first day and the day after its last.
+    """Return each bill's first day and the day after its last, given the written dates of one meter's bills in order.
 
-    An end is the bill's last day, unless the next bill starts on it. Where no bill follows at once, it is what most
-    of the others are. With nothing to go by, 1 March to 1 April is March, and so is 1 March to 31 March.
+    A written end is the bill's last day, unless the next bill starts on that day. Where no bill follows at once, the
+    end is read as most of the meter's other ends are. If those do not tell, both "1 March to 1 April" and "1 March to
+    31 March" mean the month of March.
     """
     days_to_next = [(following - end).days for (_, end), (following, _) in pairwise(written)]
     shared, apart = days_to_next.count(0), days_to_next.count(1)
@@ -128,9 +135,11 @@ def periods(written: Sequence[tuple[date, date]]) -> list[tuple[date, date]]:
 
 @dataclass(frozen=True)
 class Bills:
+    """All the bills of one building. This is the value of its parameter `Bills`."""
+
     bills: tuple[Bill, ...]
-    # The warnings from reading a script's table, which has no file to report them with.
     notes: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    """The warnings from reading a table that a script gave. They are kept here until the checks report them."""
 
     def __bool__(self) -> bool:
         return bool(self.bills)
@@ -140,7 +149,7 @@ class Bills:
 
     @cached_property
     def readings(self) -> dict[Carrier, dict[str, list[Reading]]]:
-        """By carrier and by meter, in the order of time."""
+        """The readings by carrier and by the meter's name, each list in the order of time."""
         meters: dict[tuple[str, str], list[Bill]] = defaultdict(list)
         for bill in sorted(self.bills, key=lambda bill: (bill.start, bill.end)):
             meters[bill.carrier, bill.meter.casefold()].append(bill)
@@ -154,6 +163,6 @@ class Bills:
 
 @dataclass(frozen=True)
 class BilledLoad:
-    """Stands for the series that a building's bills of one carrier give. It is worked out when a run needs it."""
+    """A placeholder for the load series that a building's bills of one carrier give. A run computes the series."""
 
     carrier: Carrier

@@ -1,4 +1,10 @@
-"""The one calendar: standard time, 365 days, hour h ending at h o'clock. Only tariffs follow the site's clocks."""
+"""The calendar that every part of a run shares.
+
+A year has 365 days and runs in standard time. Hours count from 1 and are named for their end, so hour 15 lasts from
+14:00 to 15:00. A cumulative hour is an hour of the year, from 1 to 8760. The year of data is the 365 days that series
+files cover, and need not begin on 1 January. A pattern is a short series that repeats by month, kind of day and hour.
+Only tariffs follow the site's clocks into summer time.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -23,14 +29,16 @@ MONTH_STARTS = (
     "jul|juil|lug", "aug|ao[u\xfb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\xe9i][cz]",
 )  # fmt: skip
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
-# Months; the hours of one, two or three kinds of day; and those hours for each month in turn.
+# A pattern has a value for each month; or for each hour of one, two or three kinds of day; or for each such hour in
+# each month.
 PATTERN_LENGTHS = (12, 24, 48, 72, 12 * 24, 12 * 48, 12 * 72)
 MONTHLY_LENGTHS = (12, *PATTERN_LENGTHS[4:])
 # The kinds of day, in the order of a pattern.
 WORKDAY, SATURDAY, SUNDAY = range(3)
 _KIND_OF_WEEKDAY = np.array([SUNDAY, *[WORKDAY] * 5, SATURDAY])
 _MONTH_OF_DATE = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)
-# For each weekday of 1 January, a year that has today's rules of summer time. Neither it nor the next is a leap year.
+# For each weekday of 1 January, a year that follows the current rules of summer time. Neither that year nor the next is
+# a leap year.
 _YEAR_THAT_BEGINS_ON = dict(zip(WEEKDAYS, (2034, 2029, 2030, 2025, 2026, 2038, 2033), strict=True))
 
 Integers = NDArray[np.int64]
@@ -42,26 +50,26 @@ def weekday_of(day: date) -> str:
 
 
 def _weekday_numbers(dates: Dates) -> Integers:
-    """From 0 for Sunday. numpy counts days from 1 January 1970, a Thursday."""
+    """Return the weekday of each date, from 0 for Sunday. numpy counts days from 1 January 1970, a Thursday."""
     return (dates.astype(np.int64) + WEEKDAYS.index("Thursday")) % 7
 
 
 @cache
 def dates_of_year(year: int) -> Dates:
-    """The day that each value of the sensor `Date` stands for. A 29 February is left out."""
+    """Return the 365 days of a year, without 29 February, in the order of the sensor `Date`."""
     firsts = (np.datetime64(f"{year}-01") + np.arange(12)).astype("datetime64[D]")
     return np.concatenate([first + np.arange(days) for first, days in zip(firsts, DAYS_IN_MONTH, strict=True)])
 
 
 class PatternTime(NamedTuple):
-    """When each step is, as far as a pattern of months, days and hours can tell. All count from 0."""
+    """The month, kind of day and hour of each step, which together select a pattern's entry. All count from 0."""
 
     month: Integers
     kind_of_day: Integers
     hour: Integers
 
     def entries(self, length: int) -> Integers:
-        """The entry of a repeating series of this length that applies at each step."""
+        """Return, for each step, the index of the entry that applies in a pattern of this length."""
         if length == 12:
             return self.month
         per_month = length // 12 if length in MONTHLY_LENGTHS else length
@@ -71,31 +79,40 @@ class PatternTime(NamedTuple):
 
 
 class DaysOff(NamedTuple):
-    """A row for each step, and a column for the day before it, for its own day and for the day after."""
+    """The lengths of the weekends and holidays around each step.
 
-    # How many days off follow one another from that day on, and how many come just before it.
+    Each array has a row for each step and three columns: the day before the step's day, that day, and the day after.
+    """
+
     from_then: Integers
+    """The number of days off in a row that begin with the column's day. It is 0 on a workday."""
     before: Integers
+    """The number of days off in a row that end just before the column's day."""
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """The steps of a run. The year of data begins at `first_hour` and wraps around New Year."""
+    """The steps of a run, and when each of them is.
+
+    The year of data begins at the cumulative hour `first_hour` and wraps around New Year. The run lasts from
+    `start_hour` to `end_hour`, both included. Arrays have an entry for each step of the run, unless they say otherwise.
+    """
 
     first_weekday: str = "Sunday"
     first_hour: int = 1
     start_hour: int = 1
     end_hour: int = HOURS_PER_YEAR
     step_minutes: int = 60
-    # Of the site's standard time, where it is known.
     utc_offset_h: float | None = None
-    # The year in which the data begin. Its weekdays hold, whatever `first_weekday` says.
+    """How far the site's standard time is ahead of UTC, or None if that is not known."""
     year: int | None = None
-    # The IANA name of the zone whose clocks the tariffs follow.
+    """The year in which the data begin. If it is given, its weekdays hold and `first_weekday` is ignored."""
     clock_zone: str | None = None
-    # Values of the sensor `Date`, and what takes them as Sundays: Tariffs, Schedules or Both.
+    """The IANA name of the zone whose clocks the tariffs follow."""
     holidays: frozenset[int] = frozenset()
+    """The public holidays, as values of the sensor `Date`."""
     holidays_for: str = "Both"
+    """What treats the holidays as Sundays: `Tariffs`, `Schedules` or `Both`."""
 
     @property
     def steps_per_hour(self) -> int:
@@ -114,32 +131,32 @@ class Calendar:
         return self.hours * self.steps_per_hour
 
     def position(self, cumulative_hour: int) -> int:
-        """Hours between the start of the data and the start of this hour."""
+        """Return the number of hours from the start of the data to the start of this hour."""
         return (cumulative_hour - self.first_hour) % HOURS_PER_YEAR
 
     def whole_year(self, step_minutes: int = 60) -> "Calendar":
-        """All of the year of data."""
+        """Return the calendar of a run over the whole year of data."""
         last_hour = (self.first_hour - 2) % HOURS_PER_YEAR + 1
         return replace(self, start_hour=self.first_hour, end_hour=last_hour, step_minutes=step_minutes)
 
     def during(self, first_hour: int, last_hour: int) -> NDArray[np.bool_]:
-        """Which steps fall in these cumulative hours, both included."""
+        """Return a mask of the steps that fall between these cumulative hours, both included."""
         position = self.data_step // self.steps_per_hour
         return (self.position(first_hour) <= position) & (position <= self.position(last_hour))
 
     @cached_property
     def data_step(self) -> Integers:
-        """For each step, its number in the year of data, from 0."""
+        """The number of each step in the year of data, from 0."""
         return self.position(self.start_hour) * self.steps_per_hour + np.arange(self.steps, dtype=np.int64)
 
     @cached_property
     def year_step(self) -> Integers:
-        """For each step, its number from 1 January, from 0."""
+        """The number of each step counted from 1 January, from 0."""
         return (self.data_step + (self.first_hour - 1) * self.steps_per_hour) % (HOURS_PER_YEAR * self.steps_per_hour)
 
     @property
     def years(self) -> tuple[int, int]:
-        """The years before and after New Year. Without `year`, two that have the right weekdays stand in."""
+        """The year in which the data begin, and the next. Without `year`, two with the right weekdays are used."""
         first = self.year or _YEAR_THAT_BEGINS_ON[self.first_weekday]
         return first, first + 1
 
@@ -149,12 +166,12 @@ class Calendar:
 
     @cached_property
     def _day_number(self) -> Integers:
-        """For each step, the place of its day in `_all_dates`."""
+        """The index of each step's day in `_all_dates`."""
         return (self.data_step // self.steps_per_hour + self.first_hour - 1) // 24
 
     @cached_property
     def dates(self) -> Dates:
-        """The day of each step, in `years`."""
+        """The date of each step, in one of the two `years`."""
         return self._all_dates[self._day_number]
 
     @cached_property
@@ -214,8 +231,9 @@ class Calendar:
     def billing_month(self) -> Integers:
         """The month, from 0, on whose bill each step stands.
 
-        It is the clock's month. But a run that ends with a month in standard time ends an hour into the next on a
-        summer clock, and that hour must not bring a whole further demand charge, so it stays in its own.
+        This is the month that the site's clocks show, with one exception. A run that ends with a month in standard time
+        reaches an hour into the next month on a summer clock. That hour stays in the earlier month, so that it does not
+        bring a whole further demand charge.
         """
         standard, on_clock = self.schedule_time.month, self.tariff_time.month
         is_in_run = np.bincount(standard, minlength=12) > 0
@@ -223,7 +241,7 @@ class Calendar:
 
     @cached_property
     def days_off(self) -> DaysOff:
-        """The weekends and holidays of schedules around each step."""
+        """The weekends and holidays around each step, as schedules see them."""
         # A margin of a week lets the first and last days see their weekends.
         margin = 7
         number = np.arange(-margin, len(self._all_dates) + margin)
@@ -237,7 +255,7 @@ class Calendar:
 
     @cached_property
     def sensors(self) -> dict[str, Integers]:
-        """Each time sensor at each step."""
+        """The value of each time sensor at each step, by the sensor's name."""
         time = self.schedule_time
         return {
             "CumulativeHour": self.year_step // self.steps_per_hour + 1,
@@ -252,5 +270,5 @@ class Calendar:
 
     @cached_property
     def pattern_index(self) -> dict[int, Integers]:
-        """For each length of a repeating schedule, the entry that applies at each step."""
+        """For each length of pattern, the index of the schedule's entry that applies at each step."""
         return {length: self.schedule_time.entries(length) for length in PATTERN_LENGTHS}

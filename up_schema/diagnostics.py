@@ -89,7 +89,11 @@ class Diagnostic:
 
 
 class BadValueError(ValueError):
-    """A value is wrong. The message continues a sentence, which the catcher begins with the value's name."""
+    """A value cannot be used.
+
+    The message has no subject, as in "is empty. Give a number." Whoever catches the error puts the value's name in
+    front and reports it at the value's place.
+    """
 
 
 class InputError(ValueError):

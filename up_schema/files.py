@@ -10,7 +10,7 @@ SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 def read_bytes(path: Path, named_at: Location, findings: Findings) -> bytes | None:
-    """A file's content, or None after an error at the place that names the file."""
+    """Return a file's content. If it cannot be read, report that at `named_at` and return None."""
     try:
         if not path.exists():
             problem = "does not exist. Check the path; in a file, it counts from that file's folder"

@@ -1,4 +1,9 @@
-"""The typed instance. Everything refers to components by name; keys and locations do not count in comparisons."""
+"""An instance in memory, the same whichever format it was read from.
+
+The physical layer is the components and the arcs between them. The logical layer is the rules, sensors, actuators and
+variables. Everything refers to a component by its name. Locations and XML keys are ignored when two objects are
+compared, so an instance equals its copy in another format.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -22,16 +27,17 @@ class Component:
     name: str
     parameters: Mapping[str, Value] = field(default_factory=dict)
     key: str = field(default="", compare=False)
+    """The component's key in an XML file. It is empty if the file gave none."""
     location: Location = field(default=NOWHERE, compare=False)
-    # Where each parameter was written. One that is here but not in `parameters` could not be read.
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
-    # The parameters that a command line, a script or a search has set, with what the files gave; None for nothing.
+    """Where each parameter was written. A parameter that is here but not in `parameters` could not be read."""
     overridden: Mapping[str, Value | None] = field(default_factory=dict, compare=False, repr=False)
-    # Whether it lies south of the equator, where the built-in seasons come half a year later.
+    """The parameters that a command line, a script or a search has set, each with the files' own value or None."""
     is_southern: bool = field(default=False, compare=False, repr=False)
+    """Whether the site lies south of the equator, where the built-in seasons come half a year later."""
 
     def where(self, *parameters: str) -> Location:
-        """The place of the first of these parameters that the user wrote, else of the component."""
+        """Return the place of the first of these parameters that the user wrote, or else the component's place."""
         return next((self.locations[name] for name in parameters if name in self.locations), self.location)
 
     def with_values(self, values: Mapping[str, Value], places: Mapping[str, Location], **fields: Any) -> "Component":
@@ -40,26 +46,28 @@ class Component:
 
     @property
     def unreadable(self) -> set[str]:
+        """The parameters that the user wrote but that could not be read. Their errors are already reported."""
         return self.locations.keys() - self.parameters.keys()
 
     @property
     def own_weather(self) -> str:
-        """The series that it is given in place of the weather; empty if none."""
+        """The name of the series that the component is given in place of the weather, or an empty string."""
         return next((name for name in self.kind.own_weather if name in self.parameters or name in self.locations), "")
 
     @property
     def label(self) -> str:
+        """The component's kind and name, as messages give them."""
         return self.name if self.name == self.kind.name else f"{self.kind.name} '{self.name}'"
 
 
 def in_order(components: Iterable[Component]) -> tuple[Component, ...]:
-    """By kind, then as written; so that every format gives the same instance."""
+    """Sort components by kind, and keep the written order within a kind, so that all formats agree."""
     rank = {kind: n for n, kind in enumerate(KINDS.values())}
     return tuple(sorted(components, key=lambda component: rank[component.kind]))
 
 
 def too_many(components: int) -> str:
-    """Why this many components are refused; empty if they are not."""
+    """Return the error message if this many components are above the limit, or else an empty string."""
     if components <= MOST_COMPONENTS:
         return ""
     return f"There are {components:,} components, more than the limit of {MOST_COMPONENTS:,}. Split the study."
@@ -67,6 +75,8 @@ def too_many(components: int) -> str:
 
 @dataclass(frozen=True)
 class Arc:
+    """A directed link along which one component supplies energy to another."""
+
     relationship: str
     sender: str
     receiver: str
@@ -74,12 +84,13 @@ class Arc:
 
     @property
     def label(self) -> str:
+        """The name of the arc's column in the flows of a result."""
         return f"{self.relationship}:{self.sender}>{self.receiver}"
 
 
 @dataclass(frozen=True)
 class Point:
-    """A sensor or actuator. Time, weather and price sensors have no component."""
+    """A sensor or an actuator of a component. For a sensor of time, weather or price, `component` is empty."""
 
     component: str
     name: str
@@ -91,6 +102,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Branch:
+    """The text of one `if`, `elseif` or `else` and of its statement, before it is parsed."""
+
     condition: str
     statement: str
     condition_location: Location = field(default=NOWHERE, compare=False)
@@ -129,34 +142,36 @@ class DesignVariable:
 
 @dataclass(frozen=True)
 class ControlVariable:
+    """A quantity of one component that optimal control sets, or a measure whose extent a search chooses."""
+
     component: str
     name: str
-    # Numbers under their XML names: Min, MinCost, Max, MaxCost, DCOST and DMAX, or the two load factors.
     settings: Mapping[str, float]
+    """The numbers under their XML names: Min, MinCost, Max, MaxCost, DCOST and DMAX, or the two load factors."""
     integer: bool = False
     location: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A whole description. A library is an instance with only components and settings."""
+    """The whole description of a site and its run. A library is an instance with only components and settings."""
 
     components: tuple[Component, ...] = ()
     arcs: tuple[Arc, ...] = ()
     branches: tuple[Branch, ...] = ()
-    # Both are None when sensors and actuators follow from the rules.
     sensors: tuple[Point, ...] | None = None
+    """The declared sensors. Both this and `actuators` are None if the rules may use any."""
     actuators: tuple[Point, ...] | None = None
     design_variables: tuple[DesignVariable, ...] = ()
     control_variables: tuple[ControlVariable, ...] = ()
     simulation: Component = field(default_factory=lambda: Component(SIMULATION, SIMULATION.name))
     location: Location = field(default=NOWHERE, compare=False)
-    # Names at the sound end of a link that could not be read. What they seem to lack is not reported again.
     half_linked: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """The components at the readable end of a faulty arc. The checks do not also report that they lack a supplier."""
 
     @cached_property
     def named(self) -> dict[str, Component]:
-        """Components by name; of two with one name, the first."""
+        """The components by name. If two have the same name, the first is taken."""
         return {component.name: component for component in reversed(self.components)}
 
     def changed(self, change: Callable[[Component], Component]) -> "Instance":

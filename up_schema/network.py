@@ -7,7 +7,7 @@ from up_schema.instance import Component, Instance
 
 
 class Network:
-    """Nodes are component names; an edge's key is its relationship."""
+    """Answers who supplies whom. The graph's nodes are component names, and an edge's key is its relationship."""
 
     def __init__(self, instance: Instance) -> None:
         self._plants = {c.name for c in instance.components if c.kind.group == "DistrictSystem"}
@@ -17,10 +17,11 @@ class Network:
         self.graph.add_edges_from((arc.sender, arc.receiver, arc.relationship, {}) for arc in instance.arcs)
 
     def senders(self, name: str, *relationships: str) -> list[str]:
-        """Sorted, so that nothing depends on the order of rows."""
+        """Return the components that supply `name` by any of these relationships, sorted by name."""
         return sorted(other for other, keys in self.graph.pred[name].items() if any(r in keys for r in relationships))
 
     def receivers(self, name: str, *relationships: str) -> list[str]:
+        """Return the components that `name` supplies by any of these relationships, sorted by name."""
         return sorted(other for other, keys in self.graph.succ[name].items() if any(r in keys for r in relationships))
 
     def is_on_grid(self, name: str) -> bool:
@@ -28,12 +29,13 @@ class Network:
         return any(self.graph.has_edge(grid, name, POWER) for grid in self._grids)
 
     def plant_meets(self, building: str, need: str) -> bool:
-        """Whether a plant, heat pump or heater takes the place of the building's own equipment."""
+        """Whether a plant, heat pump or heater meets this need in place of the building's own equipment."""
         return not self._plants.isdisjoint(self.senders(building, *NEED_ARCS[need]))
 
     def linked_fuels(self, plant: Component) -> list[str]:
-        """The fuels that a plant can use and is linked to, the most usual first."""
+        """Return the fuels that a plant can use and is linked to, the most usual first."""
         return [fuel for fuel in plant.kind.parameters["Fuel"].choices if self.senders(plant.name, FUEL_ARCS[fuel])]
 
     def fuel(self, plant: Component) -> str:
+        """Return the fuel that a plant runs on: its `Fuel`, else the first linked fuel, else an empty string."""
         return str(plant.parameters.get("Fuel") or next(iter(self.linked_fuels(plant)), ""))

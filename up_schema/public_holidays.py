@@ -1,4 +1,4 @@
-"""The setting `Holidays`: countries and dates, and the days of a calendar that they come to."""
+"""Reads the setting `Holidays`, and finds the days of a calendar that its country and dates stand for."""
 
 import re
 import warnings
@@ -24,14 +24,18 @@ _FORMS = "Give a country in capitals like DE or US-CA, dates like 2024-12-25, or
 
 
 class YearlyDay(NamedTuple):
+    """A day that is a holiday in every year, such as 25 December."""
+
     month: int
     day: int
 
 
 @dataclass(frozen=True)
 class Holidays:
-    # A code of ISO 3166: a country, perhaps with one of its subdivisions.
+    """The parsed setting `Holidays`. Its `str` is the setting in a standard spelling."""
+
     region: str = ""
+    """A code of ISO 3166: a country, perhaps with one of its subdivisions. It is empty if only days are given."""
     dates: tuple[date, ...] = ()
     yearly: tuple[YearlyDay, ...] = ()
 
@@ -41,14 +45,16 @@ class Holidays:
 
 
 class RegionalHolidays(NamedTuple):
+    """The holidays of one region in one year, as the package `holidays` knows them."""
+
     names: dict[date, str]
-    # What the package says of the limits of its knowledge.
     caveats: tuple[str, ...]
+    """The package's warnings that its list for the year may be incomplete."""
 
 
 @cache
 def parse_holidays(text: str) -> Holidays:
-    """Entries are parted by commas, semicolons or spaces."""
+    """Parse the setting, whose entries are separated by commas, semicolons or spaces. Raises `BadValueError`."""
     regions, dates, yearly = set(), set(), set()
     for entry in _ENTRY.finditer(text):
         if entry["region"]:
@@ -87,7 +93,7 @@ def _remedy(word: str) -> str:
 
 
 def _known_region(region: str) -> str:
-    """In the package's own spelling."""
+    """Return the region's code as the package `holidays` spells it, or raise `BadValueError` if it is unknown."""
     import holidays
 
     country, _, subdivision = region.partition("-")
@@ -104,7 +110,7 @@ def _known_region(region: str) -> str:
 
 @cache
 def holidays_in(region: str, year: int) -> RegionalHolidays:
-    """With the days on which a holiday that falls at a weekend is observed."""
+    """Return a region's holidays in a year, including the weekdays on which weekend holidays are observed."""
     import holidays
 
     country, _, subdivision = region.partition("-")
@@ -115,13 +121,13 @@ def holidays_in(region: str, year: int) -> RegionalHolidays:
 
 
 def days_taken(holidays: Holidays, calendar: Calendar) -> dict[date, str]:
-    """The holidays in the year of data, in order, each with its name if it has one."""
+    """Return the holidays in the year of data, in order, each with its name or an empty string."""
     names = dict(_candidates(holidays, calendar))
     return {day: names[day] for day in calendar.days_of_data if day in names}
 
 
 def _candidates(holidays: Holidays, calendar: Calendar) -> Iterator[tuple[date, str]]:
-    # Without a Year, the calendar's years only stand in, so a date counts by its day and month.
+    # Without a Year, the calendar's years are arbitrary, so a date counts by its day and month alone.
     undated = () if calendar.year else (YearlyDay(day.month, day.day) for day in holidays.dates)
     yearly = {*holidays.yearly, *undated}
     yield from ((day, "") for day in calendar.days_of_data if (day.month, day.day) in yearly)

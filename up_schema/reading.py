@@ -17,11 +17,11 @@ def _is_workbook(path: Path) -> bool:
         with path.open("rb") as stream:
             return is_workbook(path, stream.read(8))
     except (OSError, ValueError):
-        return False  # Either reader explains it.
+        return False  # The XML reader then reports why the file cannot be opened.
 
 
 def read_instance(path: Path, findings: Findings, as_library: bool = False) -> Instance | None:
-    """The instance as far as it can be read, or None if it cannot be read at all."""
+    """Return as much of the instance as can be read, or None if nothing can. Faults go to `findings`."""
     if _is_workbook(path):
         from up_schema.workbook.reader import read_workbook
 
@@ -35,7 +35,7 @@ def read_library(path: Path, findings: Findings) -> Instance | None:
 
 
 def is_library(path: Path) -> bool:
-    """Whether the file says that it is one."""
+    """Whether the file declares itself a library, by its root element or on its first sheet."""
     if _is_workbook(path):
         from up_schema.workbook.reader import holds_library
 

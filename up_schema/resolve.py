@@ -1,4 +1,8 @@
-"""What a parameter is in the end: an override, else the instance, the library, the archetype, the default."""
+"""Finds the value that each parameter has in a run, and the type and calendar that follow from the settings.
+
+The first of these that gives a value wins: an override, the instance, the library, the archetype, the default. An
+override is a value set by a command line, a script or a search.
+"""
 
 import tomllib
 from collections.abc import Mapping
@@ -27,7 +31,11 @@ _NO_BILLS = Bills(())
 
 @cache
 def archetype(name: str, is_southern: bool = False) -> dict[str, Value]:
-    """The files have the seasons of the north."""
+    """Return the parameter values of a built-in archetype.
+
+    The files in `archetypes/` have the seasons of the northern hemisphere. For the southern, monthly values are moved
+    by half a year.
+    """
     if is_southern:
         return {key: _half_a_year_later(value) for key, value in archetype(name).items()}
     table = tomllib.loads((files("up_schema") / "archetypes" / f"{name}.toml").read_text(encoding="utf-8"))
@@ -45,33 +53,34 @@ def _half_a_year_later(value: Value) -> Value:
 
 
 def in_hemisphere(instance: Instance, is_southern: bool) -> Instance:
-    """With the built-in seasons of that hemisphere."""
+    """Return the instance with its built-in seasons set to those of the southern or the northern hemisphere."""
     if instance.simulation.is_southern == is_southern:
         return instance
     return instance.changed(lambda component: replace(component, is_southern=is_southern))
 
 
 def model_of(component: Component) -> str:
-    """The building's `Model`; for other components, their kind."""
+    """Return a building's `Model`, stated or implied. For any other component, return the name of its kind."""
     given = component.parameters
-    # Bills that could not be read still say what kind of building it is.
+    # A building with bills is metered, even if the bills could not be read.
     if "Model" not in given and given.get("Bills", "Bills" in component.locations):
         return METERED[0]
     return str(given.get("Model", component.kind.defaults.get("Model", component.kind.name)))
 
 
 def model_in_words(component: Component) -> str:
-    """For a message, which must say where a Model comes from that the user did not write."""
+    """Name the component's Model for a message, with the reason if its bills imply the Model."""
     is_implied = "Model" not in component.parameters and model_of(component) in METERED
     return f"Model {model_of(component)}" + ", as it has bills and states no other" * is_implied
 
 
 def bills_of(component: Component) -> Bills:
+    """Return the component's bills, which are empty if it has none."""
     return bills if isinstance(bills := component.parameters.get("Bills"), Bills) else _NO_BILLS
 
 
 def billed_loads(component: Component) -> dict[str, BilledLoad]:
-    """The series that a metered building takes from its bills. One that it is given comes first."""
+    """Return the loads that a metered building takes from its bills, by parameter. A series that is given wins."""
     if "Bills" not in component.parameters or model_of(component) not in METERED:
         return {}
     carriers = bills_of(component).readings
@@ -84,7 +93,7 @@ def applies(models: tuple[str, ...], component: Component) -> bool:
 
 
 def effective(component: Component) -> dict[str, Any]:
-    """Every parameter that has a value, with archetype and defaults filled in."""
+    """Return every parameter of the component that has a value, with the archetype and the defaults filled in."""
     given = component.parameters
     if component.kind is SIMULATION and component.is_southern:
         return {**SIMULATION.defaults, **SOUTHERN_DEFAULTS, **given}
@@ -94,7 +103,7 @@ def effective(component: Component) -> dict[str, Any]:
     typical = archetype(str(given["Archetype"]), component.is_southern) if has_archetype else {}
     if given.get("Model") in rooms.ROOMS and given.get("HeatingFuel") != "NaturalGas":
         return {**component.kind.defaults, **rooms.USUAL, **given}
-    # An archetype's finer figures must not outlive the choice that they stand for.
+    # A user's MassClass or HeatingFuel replaces the archetype's values that belong to its own class or fuel.
     outdated = ["HeatCapacity", "MassAreaRatio", "SurfaceAreaRatio"] if "MassClass" in given else []
     outdated += ["HeatingCOP", "ElectricReheat"] if given.get("HeatingFuel") == "Electricity" else []
     if outdated:
@@ -103,7 +112,7 @@ def effective(component: Component) -> dict[str, Any]:
 
 
 def apply_library(instance: Instance, library: Instance) -> Instance:
-    """Fill in, parameter by parameter, what the instance leaves out."""
+    """Fill in each parameter that the instance leaves out from the library's entry of the same kind and name."""
     entries = {(entry.kind, entry.name): entry for entry in (*library.components, library.simulation)}
 
     def filled(component: Component) -> Component:
@@ -121,7 +130,7 @@ def apply_library(instance: Instance, library: Instance) -> Instance:
 
 
 def find_parameter(instance: Instance, target: object) -> tuple[Component, Parameter]:
-    """Look up `Name.Parameter`. The name itself may hold dots."""
+    """Return the component and parameter that `Name.Parameter` names, or raise `BadValueError`. Names may hold dots."""
     name, dot, field = clean(str(target)).rpartition(".")
     if not dot:
         raise BadValueError("names no parameter. Write Name.Parameter.")
@@ -135,6 +144,7 @@ def find_parameter(instance: Instance, target: object) -> tuple[Component, Param
 
 
 def read_overrides(instance: Instance, values: Mapping[str, object], where: Location, findings: Findings) -> Overrides:
+    """Read values that are given by `Name.Parameter`. Each faulty one is reported at `where` and left out."""
     overrides: Overrides = {}
     for target, given in values.items():
         try:
@@ -148,6 +158,8 @@ def read_overrides(instance: Instance, values: Mapping[str, object], where: Loca
 
 
 def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -> Instance:
+    """Return the instance with these values set. Each component remembers what they replace in `overridden`."""
+
     def changed(component: Component) -> Component:
         if not (values := overrides.get(component.name)):
             return component
@@ -158,7 +170,7 @@ def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -
 
 
 def simulation_type(instance: Instance) -> str:
-    """The stated type, or the one that the logical layer implies."""
+    """Return the setting `Type`, or the type that the rules and variables imply if it is not given."""
     if "Type" in instance.simulation.parameters:
         return str(instance.simulation.parameters["Type"])
     design = ["DO"] if instance.design_variables else []
@@ -169,11 +181,12 @@ def simulation_type(instance: Instance) -> str:
 
 
 def rules_run(instance: Instance) -> bool:
-    """Under optimal control, rules keep the actuators that the optimiser does not drive."""
+    """Whether the rules act in a run. Under optimal control they keep the actuators that the optimiser does not set."""
     return bool({"RBC", "OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")))
 
 
 def calendar_of(instance: Instance) -> Calendar:
+    """Return the calendar that the instance's settings describe."""
     settings = effective(instance.simulation)
     first = int(settings["FirstHourOfYear"])
     year = int(settings["Year"]) if "Year" in settings else None

@@ -1,9 +1,12 @@
-"""Which changes to a building leave its automatic sizes alone, and what the building was before them.
+"""Decides which changes to a building leave its automatically sized equipment as it was.
 
-The building *as it is* is the one that the instance and its library describe. A command line, a script or a search
-then changes it. Under `Sizing` `AsItIs`, equipment is sized with every retrofit among those changes undone; under
-`Anew`, with none. Without `Sizing`, only changes to its design and control variables are undone, whoever makes them.
-So a design has the same totals in a search, in a study and in a run of its own.
+The building "as it is" is the one that the instance and its library describe. A command line, a script or a search may
+then change its parameters. A retrofit, such as added insulation, is a change after which the building still has its old
+heating and cooling equipment. That equipment is therefore sized with the retrofit undone.
+
+The parameter `Sizing` says which changes are undone: every retrofit under `AsItIs`, and none under `Anew`. Without
+`Sizing`, only changes to the building's design and control variables are undone, whoever makes them. A design thus has
+the same totals in a search, in a study and in a run of its own.
 """
 
 from collections import defaultdict
@@ -15,17 +18,21 @@ from up_schema.instance import Component, Instance
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.variables import priced
 
-# By building, the parameters whose changes leave the sizes alone.
 Kept = Mapping[str, frozenset[str]]
+"""For each building's name, the parameters whose changes leave its automatic sizes as they were."""
 _REQUIRED = frozenset(name for name in RETROFITS if BUILDING.parameters[name].required)
 
 
 def can_be_retrofitted(component: Component) -> bool:
+    """Whether the component is a building whose model has an air temperature, and so equipment to size."""
     return component.kind is BUILDING and model_of(component) in HEATED
 
 
 def kept_through(instance: Instance) -> dict[str, frozenset[str]]:
-    """It lists only the buildings that keep their sizes through some change."""
+    """Return, by building, the parameters whose changes leave its sizes as they were.
+
+    Buildings that are sized anew after every change are left out.
+    """
     variables = defaultdict(set)
     for variable in priced(instance):
         variables[variable.component].add(variable.name)
@@ -34,7 +41,7 @@ def kept_through(instance: Instance) -> dict[str, frozenset[str]]:
         sizing = component.parameters.get("Sizing")
         if (sizing == "AsItIs" or (sizing is None and component.name in variables)) and can_be_retrofitted(component):
             names = RETROFITS if sizing else RETROFITS & variables[component.name]
-            # What the files leave undescribed has no earlier value to go back to.
+            # A required parameter that the files do not give has no earlier value to go back to.
             if needed := _REQUIRED & names & component.overridden.keys():
                 names -= needed - effective(as_it_is(component, needed)).keys()
             kept[component.name] = names
@@ -42,7 +49,10 @@ def kept_through(instance: Instance) -> dict[str, frozenset[str]]:
 
 
 def as_it_is(component: Component, undone: Iterable[str]) -> Component:
-    """With what the files gave for these parameters. It is the same object if none of them was changed."""
+    """Return the component with the files' own values for the parameters in `undone`.
+
+    If none of those was overridden, the same object is returned.
+    """
     if not component.overridden or not (names := component.overridden.keys() & undone):
         return component
     values = {**component.parameters, **{name: component.overridden[name] for name in names}}
@@ -55,7 +65,7 @@ def as_it_is(component: Component, undone: Iterable[str]) -> Component:
 
 
 def before_retrofits(instance: Instance) -> Instance:
-    """The instance that equipment is sized for. It is the same object if no change is undone."""
+    """Return the instance that equipment is sized for. If no change is undone, it is the same object."""
     kept = kept_through(instance)
     components = tuple(as_it_is(c, kept[c.name]) if c.name in kept else c for c in instance.components)
     is_same = all(before is now for before, now in zip(components, instance.components, strict=True))
@@ -63,6 +73,6 @@ def before_retrofits(instance: Instance) -> Instance:
 
 
 def without_retrofits(variant: Overrides, kept: Kept) -> Overrides:
-    """The part of a variant that equipment is sized for."""
+    """Return the overrides of a variant that do affect the automatic sizes."""
     left = ((name, {p: v for p, v in own.items() if p not in kept.get(name, ())}) for name, own in variant.items())
     return {name: own for name, own in left if own}

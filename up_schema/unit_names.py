@@ -1,4 +1,8 @@
-"""The names of units, as symbols and spelt out. Patterns are without case and accents."""
+"""The vocabulary of units, as regular expressions that match text in lower case and without accents.
+
+`NAMES` lists the units, as symbols and spelt out in several languages. The patterns after it help `unit_titles` to tell
+a unit from the other words in a column's title.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -9,20 +13,22 @@ Measure = Literal[
 
 
 class Name(NamedTuple):
+    """The spellings of one unit, with what it measures and how large it is."""
+
     pattern: str
     measure: Measure
-    # In kWh, kW, m3, kg, h, m2, the main coin, K or wholes.
     size: float
-    # Whether it is a unit wherever it stands in a title. `W` and `tons` may be a wing or a person.
+    """One of the unit in kWh, kW, m3, kg, h, m2, the currency's main unit or K. For a share, 1 is the whole."""
     is_plain: bool = False
-    # For a name with two meanings: the names to use in its place.
+    """Whether the name is a unit wherever it stands in a title. `W` is not, since it may be a building's wing."""
     instead: str = ""
+    """For a name with two meanings, the names that the user should write in its place."""
 
 
 BTU_KWH, POUND_KG, FOOT_M = 1055.05585262 / 3.6e6, 0.45359237, 0.3048
 _CUBIC_FOOT_M3, _CALORIE_KWH, _TON_KW = FOOT_M**3, 4.1868 / 3.6e6, 12_000 * BTU_KWH
 
-# Symbol, word and factor.
+# Each prefix has a symbol, a word and a factor.
 _PREFIXES = (("", "", 1), ("k", "(?:(?:k|ch|qu)ilo[- ]?|k)", 1e3), ("m", "mega[- ]?", 1e6), ("g", "giga[- ]?", 1e9))
 _WATT = "(?:watts?|vatios?|wat(?:y|ow)?)"
 _HOUR = (
@@ -37,7 +43,7 @@ def _with_prefixes(symbol: str, word: str, measure: Measure, size: float, plain:
     return spelt + [Name(short + symbol, measure, size * factor, short in plain) for short, _, factor in _PREFIXES]
 
 
-# A name stands before any other that it begins with.
+# The first match is taken, so a name stands before any shorter name that it begins with.
 NAMES: tuple[Name, ...] = (
     *_with_prefixes("w[-.*\xb7]?h(?:rs?|el?|th)?", f"{_WATT}[- ]?{_HOUR}", "energy", 1e-3, ("k", "m", "g")),
     *(Name(f"{short}w (?:h|hrs?|hours?)", "energy", 1e-3 * factor, bool(short)) for short, _, factor in _PREFIXES),
@@ -120,7 +126,7 @@ MULTIPLES = {
 }
 PER = "per|pro|par|por|je|al"
 
-# A title of these words alone says what is measured, so that a unit is to be expected after them.
+# A title made only of these words says what is measured, so a unit is expected after them.
 MEASURED = (
     "power|load|demand|energy|use|usage|consumption|consumed|heat|heating|cooling|gas|steam|electricity|electric"
     "|import|export|output|production|generation|value|values|quantity|amount|volume|reading|flow|facility|price|rate"
@@ -129,14 +135,14 @@ MEASURED = (
     "|potenza|valor|valore|precio|prezzo|verbruik|vermogen|waarde|prijs|forbruk|forbrug|forbrukning|pris"
     "|kulutus|zuzycie|p|effekt|teho|warme|warmte|chaleur|grid|delivered|received|solar|pv|mains"
 )
-# In round brackets, these are units only after a word of those. `Hall (RT)` may be anything.
+# These may be initials, as in `Hall (RT)`. In round brackets they are units only after a word of MEASURED.
 INITIALS = "[a-vx-z]|rt|tr|cf|mc|ct|gr|kr|rp|va|kv|dth|gal|cad|aud|ron|sen|hal|mills?"
-# At a title's end, these short names are units whatever the title is of, unless that is one of these places.
+# At the end of a title these names are units, unless they follow one of the PLACES.
 SELDOM_INITIALS = "wh|[mg]w|[kmg]j|(kilo|mega|giga).+|watts|joules"
 PLACES = "block|wing|hall|building|house|zone|site|phase|floor|room|gate|street|lab|haus|bau"
-# A word with one of these is a unit, though perhaps none that is known.
+# A word that contains one of these is a unit, though perhaps not a known one.
 UNIT_STEMS = r"watt|wh\b|joule|btu|calori|horsepower|gallon|\bbarrel"
-# Words in a title's brackets that are no units.
+# These words in a title's brackets are remarks and not units.
 REMARKS = (
     "mean|avg|average|sum|total|max|min|peak|net|gross|actual|estimated?|measured|metered|simulated|forecast|raw|new"
     "|old|main|site|all|base|baseline|import|export|in|out|delivered|received|hourly|daily|monthly|timestep|interval"

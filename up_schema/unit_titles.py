@@ -1,4 +1,8 @@
-"""The unit that a title states. A title may also name a place, a rating or a tax, which look like units."""
+"""Finds the unit that a column's title states.
+
+A title may also name a place, a rating or a tax, which can look like units. So each possible unit is a `Mention` with a
+`Weight`, and `mention_in` picks the one that is meant.
+"""
 
 import re
 import unicodedata
@@ -27,17 +31,19 @@ _PRICE = re.compile(r"\b(price|rate|preis|prix|precio|prezzo|prijs|pris)")
 
 
 class Weight(IntEnum):
-    """How surely a unit in a title is that of the values below it."""
+    """How sure it is that a unit in a title is the unit of the values below it."""
 
-    # As in `MW Hall`.
     MAYBE = 0
-    # After a number, as in `Chiller 500 kW` and in `Meter 1 kWh`.
+    """The word may be part of a name, as in `MW Hall`."""
     NUMBERED = 1
+    """The unit follows a number. It is a rating in `Chiller 500 kW`, but the values' unit in `Meter 1 kWh`."""
     SURE = 2
     BRACKETED = 3
 
 
 class Mention(NamedTuple):
+    """A unit that a title seems to state, and how sure that is."""
+
     unit: Unit
     weight: Weight
 
@@ -48,12 +54,13 @@ def measures(text: str) -> bool:
 
 
 def _as_written(text: str, words: str) -> str:
+    """Return the part of the original text from which these folded words came."""
     found = re.search(r"[\W_]*".join(map(re.escape, words.split())), unicodedata.normalize("NFKC", text), re.IGNORECASE)
     return found[0] if found else words
 
 
 def _weight_of_short(word: str, written: str, before: str, after: str, is_bracketed: bool) -> Weight | None:
-    """Of a name that may be initials. None if it surely is."""
+    """Return the weight of a short name that may be initials, or None if it is surely not a unit."""
     if (re.search(rf"\b({PLACES})$", before) or re.match(rf"({PLACES})\b", after)) and written != "Wh":
         return None
     is_last = bool(re.fullmatch(rf"(\W*\b({REMARKS}|[0-9]+)\b)*\W*", after))
@@ -69,6 +76,7 @@ def _weight_of_short(word: str, written: str, before: str, after: str, is_bracke
 
 
 def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
+    """Yield the units among the words of a text. Raises `BadValueError` for a unit that is only partly understood."""
     words = plain_words(text)
     for found in expression().finditer(words):
         names = [name_of(found[part]) for part in ("above", "below") if found[part]]
@@ -93,6 +101,7 @@ def _within(text: str, is_bracketed: bool) -> Iterator[Mention]:
 
 
 def _in_brackets(part: str, is_expected: bool) -> Iterator[Mention]:
+    """Yield the units in one pair of brackets. `is_expected` says that the rest of the title calls for a unit."""
     words = folded(part)
     if words == "t" or (re.fullmatch(INITIALS, words) and not is_expected):
         return
@@ -106,7 +115,7 @@ def _in_brackets(part: str, is_expected: bool) -> Iterator[Mention]:
 
 @lru_cache(maxsize=1024)
 def mentions(title: str) -> tuple[Mention, ...]:
-    """The surest first. Raises BadValueError for a unit that is stated and not understood."""
+    """Return the units in a title, the surest first. Raises `BadValueError` for a unit that is not understood."""
     title = title[-_LONGEST_TITLE:]
     bracketed, outside = BRACKETS.findall(title), BRACKETS.sub(" ", title)
     found = list(_within(outside, False))
@@ -121,9 +130,10 @@ def mentions(title: str) -> tuple[Mention, ...]:
 
 
 def unknown_words(title: str) -> Iterator[tuple[str, bool]]:
-    """Words that stand where a unit would and are no remarks, and whether each looks like a unit.
+    """Yield each unknown word that stands where a unit would, and whether it looks like a unit.
 
-    `Load (sauna)` does not. A unit is short, or a plural, or has a part of one that is known.
+    A word looks like a unit if it is short, is a plural, or contains part of a known unit. The word in `Load (sauna)`
+    does not. Known remarks, such as `mean`, are not yielded.
     """
     outside = BRACKETS.sub(" ", title)
     slots = [(part, measures(outside) or f"[{part}]" in title) for part in BRACKETS.findall(title)]
@@ -142,7 +152,7 @@ def unknown_words(title: str) -> Iterator[tuple[str, bool]]:
 
 
 def _with_coin(found: list[Mention], title: str) -> Iterator[Mention]:
-    """A price may name its coin apart from what it buys, as in `Price per kWh (cents)`."""
+    """Join a currency to the energy that it buys where the title names them apart, as in `Price per kWh (cents)`."""
     coin = next((own.unit for own in found if own.unit.kind == "money"), None)
     for unit, weight in found:
         if coin and unit.lacks_coin:
@@ -154,7 +164,11 @@ def _with_coin(found: list[Mention], title: str) -> Iterator[Mention]:
 
 
 def mention_in(title: str, fits: Callable[[Unit], bool] = lambda _: True) -> Mention | None:
-    """The one that is meant: the surest, and of those one that fits. A number before one that does not is a rating."""
+    """Return the unit that a title most likely means, or None if it states none.
+
+    `fits` says whether a unit suits the quantity that is being read. A sure mention that fits is preferred. A mention
+    that neither fits nor is sure, such as a rating, is ignored.
+    """
     found = [own for own in mentions(title) if fits(own.unit) or own.weight >= Weight.SURE]
     fitting = [own for own in found if fits(own.unit) and own.weight >= Weight.SURE]
     # `kWh (EUR)` heads costs, but `kWh (10%)` and `kW (kVA billed)` head loads.

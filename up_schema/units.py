@@ -1,4 +1,4 @@
-"""Units as people write them. `unit_names` has the vocabulary."""
+"""Reads units as people write them, and converts fuel by volume or mass to kWh. `unit_names` has the vocabulary."""
 
 import re
 import unicodedata
@@ -10,14 +10,15 @@ from up_schema.unit_names import BTU_KWH, MULTIPLES, NAMES, PER, POUND_KG, Name
 
 # What ENERGY STAR's Portfolio Manager counts for district steam.
 STEAM_BTU_PER_LB = 1194
-# A heating value without a unit is believed from biogas to the richest natural gas. Beyond, it is in another unit.
+# A heating value without a unit must lie between that of biogas and of the richest natural gas. Any other number is
+# likely to be in another unit than kWh/m3.
 _GAS_KWH_PER_M3 = (4, 14)
 _LONGEST_TEXT = 200
 _KINDS = {
     "energy/time": "power", "energy/row": "energy", "volume/row": "volume", "mass/row": "mass", "power/row": "power",
     "/energy": "money/energy", "/volume": "money/volume", "/mass": "money/mass", "energy/energy": "power/power",
 }  # fmt: skip
-# These may stand beside a unit, as in `kWh (per half hour)`.
+# These kinds name a span of time, and may stand beside a unit, as in `kWh (per half hour)`.
 SPANS = ("time", "row", "/time", "/row")
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _ASIDES = re.compile(
@@ -29,20 +30,22 @@ _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 
 @dataclass(frozen=True)
 class Unit:
-    # As it was written.
+    """A unit that has been read, with the factor that converts it."""
+
     text: str
-    # A measure such as `energy`, or one over another, such as `money/energy`.
+    """The unit as it was written."""
     kind: str
-    # One of it, in kWh, kW, m3, kg, h, m2, the main coin or K.
+    """What it measures, such as `energy`, or one measure over another, such as `money/energy`."""
     size: float
-    # For a temperature: what it reads at 0 degC.
+    """One of the unit in kWh, kW, m3, kg, h, m2, the currency's main unit or K."""
     zero: float = 0.0
-    # For a price that names no coin that is known, and may so be in hundredths.
+    """For a temperature, the reading at 0 degC."""
     lacks_coin: bool = False
+    """Whether it is a price that names no known currency, and so may be in cents."""
 
 
 def folded(text: str) -> str:
-    """Lower case without accents, in words parted by single spaces."""
+    """Return the text in lower case and without accents, split into words at underscores and inner capitals."""
     text = re.sub(
         r"(?<=[a-z]{2})(?<!ea)(?<!oc)(k?[A-Z])|(?:(?<=[a-z]{2})|(?<=Wh))([A-Z])", r" \1\2", text[:_LONGEST_TEXT]
     )
@@ -51,6 +54,7 @@ def folded(text: str) -> str:
 
 
 def plain_words(text: str) -> str:
+    """Return the folded text with `per` written as a slash, and without asides such as `CO2` or `of steam`."""
     words = _ASIDES.sub("", folded(text.replace("GBp", "pence")))
     return re.sub(" ?/ ?", "/", re.sub(rf"(?:^| )(?:{PER}) (?=(?:{_NUMBER} ?)?(?:{_any_name()}))", "/", words))
 
@@ -62,18 +66,22 @@ def _any_name() -> str:
 
 @cache
 def expression() -> re.Pattern[str]:
-    """A name, a name over another, or `per` a name."""
+    """Return the pattern of a unit: a name, a name over another, or a slash and a name."""
     below = rf"/(?P<count>{_NUMBER})?[- ]?(?P<below>{_any_name()})"
     return re.compile(rf"(?:(?<![a-z/])(?P<above>{_any_name()})|(?=/))(?:{below}|(?(above)|(?!)))")
 
 
 @lru_cache(maxsize=256)
 def name_of(word: str) -> Name:
+    """Return the entry of `NAMES` for a word that `expression` has matched."""
     return next(name for name in NAMES if re.fullmatch(name.pattern, word))
 
 
 def unit_of(found: re.Match[str], text: str, times: float = 1) -> Unit:
-    """From a match of `expression`."""
+    """Return the unit that a match of `expression` stands for, multiplied by `times`.
+
+    `text` is the unit as it was written. A name with two meanings raises `BadValueError`.
+    """
     above, below = (name_of(found[part]) if found[part] else None for part in ("above", "below"))
     for name in (above, below):
         if name and name.instead:
@@ -88,7 +96,7 @@ def unit_of(found: re.Match[str], text: str, times: float = 1) -> Unit:
 
 
 def whole_unit(text: str) -> Unit | None:
-    """The unit, if the text is one and no more, but for a multiple as in `1000 m3` or `x40 kWh`."""
+    """Return the unit if the whole text is one, or else None. A multiple may lead, as in `1000 m3` or `x40 kWh`."""
     words, times = re.sub(r"^(?:in|en) ", "", plain_words(text)), 1.0
     words = {"c": "degc", "f": "degf", "k": "kelvin", "a": "amps", "v": "volts"}.get(words, words)
     for pattern, factor in MULTIPLES.items():
@@ -105,7 +113,7 @@ def whole_unit(text: str) -> Unit | None:
 
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
-    """Of a text that is to be a unit. What its brackets say comes first: `MBtu (million Btu)`."""
+    """Read a text that must be a unit, or raise `BadValueError`. A unit in brackets wins: `MBtu (million Btu)`."""
     for part in (*reversed(BRACKETS.findall(text)), BRACKETS.sub(" ", text)):
         if (unit := whole_unit(part)) and unit.kind not in SPANS:
             return replace(unit, text=text.strip())
@@ -113,7 +121,7 @@ def read_unit(text: str) -> Unit:
 
 
 def read_heating_value(text: str) -> Unit:
-    """The energy in a volume or a mass: `10.5`, in kWh/m3, or with its unit, as in `1037 Btu/ft3`."""
+    """Read the energy in a volume or mass of fuel, such as `1037 Btu/ft3`. A bare number is in kWh/m3."""
     remedy = "Give it with its unit, like 10.5 kWh/m3, 39 MJ/m3, 1037 Btu/ft3 or 1.037 therms/ccf."
     if not (found := re.fullmatch(rf"({_NUMBER}) ?(\D.*)?", text.strip())) or not float(found[1]):
         raise BadValueError(f"has the HeatingValue {quoted(text)}. {remedy}")
@@ -126,7 +134,11 @@ def read_heating_value(text: str) -> Unit:
 
 
 def kwh_per(measure: str, unit: Unit, heating_value: str, may_be_steam: bool = True) -> float:
-    """In one m3 of `volume`, one kg of `mass` or one kWh of `energy`. `unit` is for the message."""
+    """Return the kWh in one m3, one kg or one kWh, where `measure` is `volume`, `mass` or `energy`.
+
+    `unit` is the unit that the amounts are written in. Raises `BadValueError` if the heating value is missing or does
+    not suit it.
+    """
     if measure == "energy":
         return 1.0
     example = "10.5 kWh/m3 or 1.037 therms/ccf" if measure == "volume" else "12.9 kWh/kg"
@@ -144,7 +156,7 @@ def kwh_per(measure: str, unit: Unit, heating_value: str, may_be_steam: bool = T
 
 
 def kwh_in(unit: Unit, heating_value: str = "", may_be_steam: bool = True) -> float:
-    """The energy in one of this unit. A mass without a heating value is steam, where it may be."""
+    """Return the kWh in one of this unit. With `may_be_steam`, a mass without a heating value is taken as steam."""
     if unit.kind not in ("energy", "volume", "mass"):
         raise BadValueError(f"is in {quoted(unit.text)}, which is no unit of energy. Give one such as kWh or therms.")
     return unit.size * kwh_per(unit.kind, unit, heating_value, may_be_steam)

@@ -1,4 +1,8 @@
-"""Parameter values: their types, and the one place where text becomes a value and back."""
+"""The types of parameter values, and their conversion from and to text.
+
+`parse_value` reads the text of a file, and `coerce_value` takes what a script or a command line gives. Both follow the
+parameter's `Form` and range. Every function that reads a value raises `BadValueError` for a bad one.
+"""
 
 import difflib
 import math
@@ -24,9 +28,9 @@ BUILTIN = "builtin:"
 PERIOD_DAYS = ("All", "Weekday", "Weekend")
 NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-]?[0-9]+)?"
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_\-]*"
-# Far above any real quantity, and low enough that no product of inputs overflows.
+# This is far above any real quantity, and low enough that no product of inputs overflows.
 LARGEST = 1e15
-# Nearer to zero, a number is zero, so that no quotient overflows either.
+# A number nearer to zero than this is taken as zero, so that no quotient overflows either.
 SMALLEST = 1e-30
 MOST_POINTS = 10
 SERIES_LENGTHS = (*PATTERN_LENGTHS, HOURS_PER_YEAR, 2 * HOURS_PER_YEAR, 4 * HOURS_PER_YEAR)
@@ -41,11 +45,13 @@ _FRACTIONAL = (Form.NUMBER, Form.SERIES)
 
 @dataclass(frozen=True)
 class SeriesFile:
+    """A reference to a column of a file that holds a series. The platform reads the file."""
+
     path: Path
     column: str = ""
-    # For a workbook; if empty, the one sheet that has the column.
     sheet: str = ""
-    # What the file cannot say, or says wrongly. `SERIES_OPTIONS` explains each.
+    """The sheet, if the file is a workbook. If this is empty, the one sheet that has the column is taken."""
+    # The other fields state what the file leaves out or gets wrong. `SERIES_OPTIONS` explains each.
     unit: str = ""
     where: str = ""
     heating_value: str = ""
@@ -55,11 +61,13 @@ class SeriesFile:
 
     @property
     def options(self) -> dict[str, str]:
-        """Those that are given, under the names that users write."""
+        """The options that are given, under the names that users write."""
         return {name: text for name, option in SERIES_OPTIONS.items() if (text := getattr(self, option.field))}
 
 
 class SeriesOption(NamedTuple):
+    """An option of a series file. `field` is the attribute of `SeriesFile` that holds it."""
+
     field: str
     meaning: str
     choices: tuple[str, ...] = ()
@@ -77,7 +85,7 @@ SERIES_OPTIONS = {
 
 @dataclass(frozen=True)
 class Period:
-    """A price that holds in some months, days and hours, for the part of a month's use that is above `above`."""
+    """A price that holds in some months, days and hours. With `above`, it is a tier that starts at that monthly use."""
 
     months: frozenset[int]
     days: str
@@ -87,12 +95,15 @@ class Period:
     location: Location = field(default=NOWHERE, compare=False)
 
     def overlaps(self, other: "Period") -> bool:
+        """Whether some hour of the year lies in both periods."""
         same_days = self.days == other.days or "All" in (self.days, other.days)
         return same_days and bool(self.months & other.months) and bool(self.hours & other.hours)
 
 
 @dataclass(frozen=True)
 class Periods:
+    """The value of a parameter such as `PricePeriods`."""
+
     periods: tuple[Period, ...]
 
 
@@ -100,7 +111,7 @@ Value = float | str | Path | tuple[float, ...] | SeriesFile | Periods | Bills
 
 
 def clean(text: str) -> str:
-    """Text as it is compared: composed accents, single plain spaces, no padding."""
+    """Return the text in the form in which names are compared: composed accents, single spaces and no padding."""
     return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).split())
 
 
@@ -120,6 +131,7 @@ def _finite(number: float) -> float:
 
 
 def check_range(parameter: Parameter, number: float) -> float:
+    """Return the number if the parameter allows it, or else raise `BadValueError`."""
     if not parameter.allows(number):
         fraction = " (a share, not a percentage)" if parameter.high == 1 and 1 < number <= 100 else ""
         unit = f" ({parameter.unit})" if parameter.unit else ""
@@ -132,6 +144,7 @@ def check_range(parameter: Parameter, number: float) -> float:
 
 
 def parse_choice(text: str, choices: Iterable[str], spellings: Mapping[str, str] | None = None) -> str:
+    """Return the choice that the text names, in any letter case. `spellings` maps further names to choices."""
     known = {choice: choice for choice in choices}
     for spelling, choice in {**known, **(spellings or {})}.items():
         if spelling.casefold() == text.casefold():
@@ -147,11 +160,11 @@ def parse_name(text: str) -> str:
 
 
 def parse_zone(text: str) -> str:
-    """The IANA name of a zone, in its own spelling."""
+    """Return the IANA name of the zone that the text names, spelt as in the database."""
     zones, wanted = zone_names(), text.replace(" ", "_").casefold()
     if wanted in zones:
         return zones[wanted]
-    # A city alone, or under the wrong continent, is nearer to its own zone than to any whole name.
+    # Cities are compared first, so that one given alone or under the wrong continent finds its zone.
     by_city = {folded.rpartition("/")[2]: name for folded, name in reversed(zones.items()) if "/" in name}
     cities = {city: name for city, name in by_city.items() if not name.startswith("Etc/")}
     near = difflib.get_close_matches(wanted.rpartition("/")[2], cities, n=1, cutoff=0.8)
@@ -162,11 +175,12 @@ def parse_zone(text: str) -> str:
 
 
 def _holiday_text(given: object) -> str:
-    """Of text, or of a date of Python, numpy or pandas. Its time of day is dropped."""
+    """Return a holiday as text. A date of Python, numpy or pandas loses its time of day."""
     return given if isinstance(given, str) else re.sub(r"[ T][0-9]{2}\b.*", "", str(given))
 
 
 def _series(parameter: Parameter, entries: list[float]) -> Value:
+    """Check a series' length and range. A single entry becomes a plain number."""
     if len(entries) == 1:
         return check_range(parameter, entries[0])
     if len(entries) not in SERIES_LENGTHS:
@@ -183,7 +197,7 @@ def _series(parameter: Parameter, entries: list[float]) -> Value:
 
 
 def _curve(parameter: Parameter, text: str) -> str:
-    """Brackets are passed over, so that a list of pairs can be pasted."""
+    """Check a curve's points and return them in a standard spelling. Brackets are ignored, so a list can be pasted."""
     numbers = [parse_number(word) for word in re.findall(r"[^\s,;\[\]()]+", text)]
     xs, ys = numbers[0::2], numbers[1::2]
     if len(xs) != len(ys) or not 2 <= len(xs) <= MOST_POINTS:
@@ -196,7 +210,7 @@ def _curve(parameter: Parameter, text: str) -> str:
 
 
 def parse_value(parameter: Parameter, text: str, folder: Path) -> Value:
-    """Read a value as the catalogue types it. Paths are relative to `folder`."""
+    """Read a parameter's value from text. Paths are relative to `folder`."""
     if not text.strip():
         raise BadValueError("is empty. Give a value or leave it out.")
     if parameter.form is Form.PATH:
@@ -241,7 +255,7 @@ class BadWhereError(BadValueError):
 
 
 def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
-    """Each option is written like `Unit=kWh`."""
+    """Return the series with these options set, each of which is written like `Unit=kWh`."""
     for written in options:
         word, _, text = map(clean, written.partition("="))
         if not (name := next((name for name in SERIES_OPTIONS if name.casefold() == word.casefold()), "")):
@@ -263,7 +277,7 @@ def with_options(series: SeriesFile, options: Iterable[str]) -> SeriesFile:
 
 
 def split_link(written: str) -> tuple[list[str], list[str]]:
-    """Of `meters.csv | Hall | Unit=kWh`: the parts that name the column, and the options."""
+    """Split a text like `meters.csv | Hall | Unit=kWh` into the parts that name the column, and the options."""
     file, *rest = (part.replace("\\|", "|").strip() for part in _BAR.split(written))
     is_option = re.compile(rf"(?:{'|'.join(SERIES_OPTIONS)}) ?=", re.IGNORECASE).match
     first = next((n for n, part in enumerate(rest) if is_option(part)), len(rest))
@@ -271,7 +285,7 @@ def split_link(written: str) -> tuple[list[str], list[str]]:
 
 
 def _linked_series(given: str | Path | Mapping[object, object]) -> SeriesFile:
-    """From a script: a path, the text of a workbook's cell, or the attributes of XML."""
+    """Read a script's reference to a file: a path, text as in a workbook's cell, or a dict of XML's attributes."""
     if isinstance(given, Mapping):
         texts = {str(name): {True: "Yes", False: "No"}[v] if type(v) is bool else str(v) for name, v in given.items()}
         parts = [texts.pop("File"), clean(texts.pop("Sheet", "")), clean(texts.pop("Column", ""))]
@@ -290,12 +304,13 @@ def _names_file(given: object) -> bool:
 
 
 def linked_path(text: str, folder: Path) -> Path:
+    """Return the absolute path of a file that an instance in `folder` names."""
     # Instances written on Windows should run elsewhere.
     return Path(os.path.realpath(folder / text.strip().replace("\\", "/")))
 
 
 def relative_path(path: Path, folder: Path) -> str:
-    """The text that `linked_path` takes for this path."""
+    """Return the text that an instance in `folder` should hold to name this file. `linked_path` reads it back."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # Another drive.
@@ -304,7 +319,7 @@ def relative_path(path: Path, folder: Path) -> str:
 
 def coerce_value(parameter: Parameter, given: object) -> Value:
     """Take a value from a script or a command line: text, a number, a path or a sequence of numbers."""
-    # As in nearly every cell of a large study.
+    # This is the fast path for a plain number, which nearly every cell of a large study is.
     if type(given) is float and SMALLEST < given < LARGEST and parameter.form in _FRACTIONAL:
         return given if parameter.low < given < parameter.high else check_range(parameter, given)
     if parameter.form is Form.SERIES and isinstance(given, str | Path | Mapping) and _names_file(given):
@@ -342,7 +357,7 @@ def coerce_value(parameter: Parameter, given: object) -> Value:
 
 
 def parse_spans(text: str, highest: int) -> frozenset[int]:
-    """Read `1-5,10-12`. A span such as `22-6` wraps around."""
+    """Read numbers from 1 to `highest` that are written like `1-5,10-12`. A span such as `22-6` wraps around."""
     found: set[int] = set()
     for span in text.split(","):
         ends = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", span)
@@ -355,17 +370,19 @@ def parse_spans(text: str, highest: int) -> frozenset[int]:
 
 
 def format_spans(members: frozenset[int]) -> str:
+    """Write numbers as `parse_spans` reads them."""
     firsts = sorted(n for n in members if n - 1 not in members)
     lasts = sorted(n for n in members if n + 1 not in members)
     return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
 
 
 def format_number(number: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return str(int(number)) if math.isfinite(number) and number == int(number) else repr(float(number))
 
 
 def format_value(parameter: Parameter, value: float | str | tuple[float, ...]) -> str:
+    """Write a number, a text or a series of numbers as `parse_value` reads it."""
     if isinstance(value, str):
         return value
     if isinstance(value, tuple):

@@ -1,4 +1,9 @@
-"""What design and control variables mean as parameters. A search treats a measure as one more design variable."""
+"""Says which variables a run chooses, and which parameters they stand for.
+
+A measure is a control variable whose extent is fixed for the whole run, such as a dimmer or a tracker. A search treats
+each measure as one more design variable. The parts of a simulation type are RBC (rule-based control), DO (design
+optimisation), POP (a search over the measures), OP (optimal control) and DRO (distributionally robust optimisation).
+"""
 
 from collections import defaultdict
 
@@ -14,12 +19,12 @@ REAL, INTEGER, LEVELS = "ContinuousReal", "ContinuousInteger", "Discontinuous"
 TRACKERS = {"TiltAngle": "Tilt", "Orientation": "Orientation"}
 # Control variables that only optimal control can set, with the parameter that holds their own value.
 STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "HeatingSetPoint"}
-# Section 4.2 of the thesis.
+# The share of the cooling capacity that voltage throttling takes away, from section 4.2 of the thesis.
 THROTTLING_CUT = 0.2
 
 
 def as_design(control: ControlVariable) -> DesignVariable:
-    """The parameter that a search sets for this measure, with its range and cost."""
+    """Return the design variable that a search uses for this measure: a parameter with its range and cost."""
     name, settings, data_type = control.name, control.settings, INTEGER if control.integer else REAL
     if name in TRACKERS:
         name, data_type = f"{TRACKERS[name]}Tracking", INTEGER
@@ -32,38 +37,39 @@ def as_design(control: ControlVariable) -> DesignVariable:
 
 
 def measures(instance: Instance) -> list[DesignVariable]:
+    """Return the instance's measures, each as a design variable."""
     return [as_design(control) for control in instance.control_variables if control.name not in STEPWISE]
 
 
 def priced(instance: Instance) -> list[DesignVariable]:
-    """Everything that has an upfront cost, under any type."""
+    """Return every variable that can have an upfront cost, whether or not the simulation type chooses it."""
     return [*instance.design_variables, *measures(instance)]
 
 
 def flexible_loads(instance: Instance) -> list[tuple[str, str]]:
-    """Each building whose load a plan may cut or move, with the parameter that says so."""
+    """Return the name of each building whose load a plan may cut or move, with the name of the share that allows it."""
     return [(c.name, share) for c in instance.components for share in FLEXIBLE if c.parameters.get(share, 0) != 0]
 
 
 def is_planned(instance: Instance) -> bool:
-    """Whether it runs under optimal control."""
+    """Whether the instance runs under optimal control."""
     return simulation_type(instance) in PLANNED_TYPES
 
 
 def searched(instance: Instance) -> list[DesignVariable]:
-    """What the simulation type leaves to the search; nothing, if it is no search."""
+    """Return the variables whose values the simulation type chooses. A plain simulation chooses none."""
     kind = simulation_type(instance)
     parts = kind.split("+") if kind in (*SEARCH_TYPES, *PLANNED_TYPES) else []
     return [*(instance.design_variables if "DO" in parts else ()), *(measures(instance) if "POP" in parts else ())]
 
 
 def plain_type(instance: Instance) -> str:
-    """The type that simulates a searched design as the search did."""
+    """Return the type that simulates one design in the way that the search simulated it."""
     return "OP" if is_planned(instance) else "RBC" if "RBC" in simulation_type(instance) else "None"
 
 
 def implied(instance: Instance) -> Overrides:
-    """The parameters that say what a measure's value means, as far as its variable states them."""
+    """Return the parameter values that follow from the measures' variables, such as the range of a tracker."""
     values: Overrides = defaultdict(dict)
     for variable in priced(instance):
         if variable.name == "LightingDimmer":
@@ -85,7 +91,10 @@ def implied(instance: Instance) -> Overrides:
 
 
 def with_all_in_use(instance: Instance) -> Instance:
-    """With each variable that can switch something on at its highest level; it needs all that any design needs."""
+    """Return the instance with each variable that can switch a need on set to its highest level.
+
+    That instance needs every supplier and every column of weather that any design needs.
+    """
     for variable in searched(instance):
         if variable.name in SWITCHES:
             highest: Overrides = {variable.component: {variable.name: variable.highest}}

@@ -13,19 +13,20 @@ _SHORTEST_WINTER_DAYS = 60
 
 @cache
 def zone_names() -> dict[str, str]:
-    """Each zone under its name in lower case."""
+    """Return the name of each zone under its spelling in lower case."""
     from zoneinfo import available_timezones
 
     return {name.casefold(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
 
 
 def utc_words(offset_h: float) -> str:
+    """Write an offset like `UTC+5:30`."""
     hours, minutes = divmod(round(60 * abs(offset_h)), 60)
     return f"UTC{'-' if offset_h < 0 else '+'}{hours}" + (f":{minutes:02}" if minutes else "")
 
 
 def offsets_min(zone: str, utc: NDArray[np.datetime64]) -> NDArray[np.int64]:
-    """How far the clocks of the zone are ahead of UTC at each of these moments."""
+    """Return how many minutes the zone's clocks are ahead of UTC at each of these moments."""
     days, day_of = np.unique(utc.astype("datetime64[D]"), return_inverse=True)
     # The database is asked once for each day, and for each moment only on the days of a change.
     offsets, at_end = (_look_up_min(zone, midnights)[day_of] for midnights in (days, days + 1))
@@ -45,7 +46,7 @@ def _look_up_min(zone: str, utc: NDArray[np.datetime64]) -> NDArray[np.int64]:
 
 @cache
 def standard_offset_h(zone: str, year: int) -> float:
-    """The zone's winter time less UTC.
+    """Return how many hours the zone's winter time is ahead of UTC.
 
     The database's own mark of daylight saving will not do, since it calls Ireland's summer time standard.
     """

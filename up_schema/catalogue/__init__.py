@@ -1,4 +1,13 @@
-"""Every field of the language, declared once. The XSD and the reference page are generated from here."""
+"""Declares every kind of component, with its parameters, sensors, actuators and arcs, in one place.
+
+`fields` defines what a declaration consists of, and shows how to add one. The kinds are declared in `building` (with
+`rooms`), `equipment`, `storage` and `sources`, and are gathered here in `KINDS`. `simulation` declares the settings of
+a run, `relationships` the arcs, and `ambient` the sensors of time, weather and prices. `net_meter` has a kind that only
+the platform creates, and `pickling` keeps declarations unique across processes.
+
+The readers, writers and checks follow these declarations. `python -m tools.generate` makes the XSD, the reference page
+and the workbook templates from them.
+"""
 
 from up_schema.catalogue import equipment, storage
 from up_schema.catalogue.ambient import AMBIENT
@@ -22,12 +31,15 @@ OUTPUT_SENSORS = sorted({sensor.name for kind in KINDS.values() for sensor in ki
 
 
 def kinds_in(group: str) -> list[Kind]:
+    """Return the kinds of one of the `GROUPS`."""
     return [kind for kind in KINDS.values() if kind.group == group]
 
 
 def senders(relationship: str) -> list[Kind]:
+    """Return the kinds at which an arc of this relationship may start."""
     return [kind for kind in KINDS.values() if relationship in kind.sends]
 
 
 def receivers(relationship: str) -> list[Kind]:
+    """Return the kinds at which an arc of this relationship may end."""
     return [kind for kind in KINDS.values() if relationship in kind.receives]

@@ -212,6 +212,7 @@ ZONED = (
 
 
 def _zone(suffix: str) -> list[Parameter]:
+    """Declare a further zone's share of the floor, and its own copies of the parameters in `ZONED`."""
     usual = by_name([*_USE, *_AIR])
     return [
         _share(f"FloorShare{suffix}", "", "Share of the floor that has a use of its own", default=0),
@@ -301,7 +302,7 @@ _MEASURES = [
     ),
 ]  # fmt: skip
 
-# The thesis's H_oc, H_ic, h_rad, xi, psi and omega.
+# The thesis calls these parameters H_oc, H_ic, h_rad, xi, psi and omega.
 _THREE_NODE = [
     _three_node("OutsideConvection", "W/m2K", "From outdoor air to the outer wall", low=1, high=30, default=20),
     _three_node("InsideConvection", "W/m2K", "From the inner wall to the air", low=1, high=7, default=3),
@@ -313,7 +314,7 @@ _THREE_NODE = [
     _three_node("InternalGainFactor", "", "Share of the internal gains that counts", high=1, default=1),
 ]  # fmt: skip
 
-# For each share of the appliance load that optimal control may change, its subsidy.
+# Each share of the appliance load that optimal control may change, with the parameter that holds its subsidy.
 FLEXIBLE = {"CurtailableShare": "CurtailmentSubsidy", "TransferableShare": "TransferSubsidy"}
 _flexible = partial(Parameter, form=Form.SERIES, default=0)
 _FLEXIBLE = [
@@ -385,6 +386,7 @@ _SENSORS = (
 
 
 def _shade_actuators(shade: str, words: str) -> list[Actuator]:
+    """Declare the actuators of one kind of shade: for all windows, for each wall, and for each wall's constructions."""
     whole = Actuator(shade, "deg", f"The {words} of every window", high=60, levels=(0, 30, 45, 60), models=PHYSICAL)
     names = {f"{shade}_{window}": facade for window, (facade, _) in WINDOWS.items()}
     return [
@@ -399,6 +401,7 @@ def _shade_actuators(shade: str, words: str) -> list[Actuator]:
 
 
 def _driving(name: str) -> Actuator:
+    """Declare an actuator with the name, unit, range and models of the parameter that it drives."""
     parameter = _PARAMETERS[name]
     return Actuator(name, parameter.unit, parameter.meaning, parameter.low, parameter.high, models=parameter.models)
 

@@ -1,4 +1,7 @@
-"""Charging stations, producers, district plants, heat pumps and heaters."""
+"""Declares charging stations, producers, district plants, heat pumps and heaters.
+
+Every `Kind` at the top level of this module enters the catalogue, in the order in which it stands here.
+"""
 
 from functools import partial
 

@@ -1,4 +1,31 @@
-"""The shapes of a declaration: what a kind, parameter, sensor, actuator and relationship consist of."""
+"""The classes with which the catalogue declares kinds, parameters, sensors, actuators and arcs.
+
+A `Kind` is a type of component, such as a battery. Users describe a component by its kind's `Parameter`s. A run
+computes its `Sensor`s, which rules may read, and rules may write its `Actuator`s. A kind's `Role` tells the checks,
+dispatch and optimal control how to treat it. This declares a load that rules can turn down:
+
+    PUMP = Kind(
+        "Pump",
+        Role.LOAD,
+        key_prefix="PU",
+        meaning="A pump that follows a schedule",
+        parameters=by_name(
+            [
+                Parameter("RatedPower", "kW", "Power at full speed", is_size=True, usual=Usual(high=5000, above="W")),
+                Parameter("Duty", "", "Share of that power in use", Form.SERIES, high=1, default=1),
+            ]
+        ),
+        sensors=(Sensor("ElectricityUse", "kWh", "Electricity needed"),),
+        actuators=(Actuator("Duty", "", "Share of the rated power in use", high=1),),
+        receives=(POWER,),
+    )
+
+To add such a kind, declare it in `equipment.py` or `storage.py`, give it a model in `component_models`, and run
+`python -m tools.generate`. `tests/up_schema/test_roles.py` lists what each role needs, and fails if any is missing.
+
+Names are a stored format, since they are the elements of XML files and the headers of workbooks. A meaning is shown to
+users in the XSD, the workbook and the reference page, and has no full stop at its end.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -11,50 +38,61 @@ COMPASS_DEG = {"N": 0.0, "NE": 45.0, "E": 90.0, "SE": 135.0, "S": 180.0, "SW": 2
 
 
 class Form(Enum):
-    """How a value is written."""
+    """How a parameter's value is written. Each member's value is its name in messages and in the reference page."""
 
     NUMBER = "number"
     INTEGER = "integer"
     SERIES = "series"
+    """One number, a pattern that repeats by month, day and hour, a whole year of numbers, or a column of a file."""
     COMPASS = "compass point or degrees"
     CHOICE = "choice"
     NUMBER_OR_CHOICE = "number or choice"
     CHOICES = "one or more choices"
     PATH = "file"
     NAME = "name"
+    """The name under which something is registered, such as a solver."""
     PERIODS = "periods"
+    """A list of prices, each for some months, days and hours."""
     BILLS = "bills"
     CURVE = "curve"
+    """Pairs of numbers whose first numbers rise from 0 to 1."""
     ZONE = "clock zone"
     HOLIDAYS = "countries and dates"
 
 
 @dataclass(frozen=True)
 class Usual:
-    """The values that real sites have. Any other but 0 is legal, and gets a warning that says what it looks like."""
+    """The range of a parameter at real sites.
+
+    A value outside the range is accepted, with a warning that says which mistake it looks like. Zero is never unusual.
+    """
 
     low: float = 0.0
     high: float = math.inf
     below: str = "a slip of units"
+    """What a value below `low` is likely to be, such as "kW/m2". It is quoted in the warning."""
     above: str = "a slip of units"
-    # From here up, a value is the way to switch something off.
+    """What a value above `high` is likely to be, such as "degF"."""
     off: float = math.inf
+    """Values from this one up are the usual way to switch something off, and get no warning."""
     is_money: bool = False
+    """Whether the value is money. The warning then allows that the user's currency may have small units."""
 
     def slip(self, value: float) -> str:
-        """What the value looks like; empty if it is usual."""
+        """Return the mistake that the value looks like, or an empty string if the value is usual."""
         if self.high < value < self.off:
             return self.above
         return self.below if 0 < value < self.low else ""
 
     @property
     def text(self) -> str:
+        """The range in words."""
         if self.high == math.inf:
             return f"{self.low:,.10g} or more"
         return f"{self.low:,.10g} to {self.high:,.10g}" if self.low else f"up to {self.high:,.10g}"
 
 
-# For the share that is kept, where people think of the share that is lost.
+# This suits an efficiency, for which people may type the loss: 0.1 for 0.9.
 LOSS_FOR_SHARE = Usual(0.4, below="the share that is lost")
 PERCENT = Usual(1.5, below="a fraction")
 HEATING_COP = Usual(0.3, 7, "the share that is lost", "an HSPF, in Btu/Wh")
@@ -62,26 +100,45 @@ HEATING_COP = Usual(0.3, 7, "the share that is lost", "an HSPF, in Btu/Wh")
 
 @dataclass(frozen=True, eq=False)
 class Parameter:
+    """A value that users may give for a component, or a setting of the run.
+
+    A parameter is required unless it has a `default` or says what holds when it is `absent`.
+    """
+
     name: str
     unit: str
+    """The unit in which users give the value. It is empty for a share, a count or a word."""
     meaning: str
+    """A short description for users."""
     form: Form = Form.NUMBER
     low: float = 0.0
+    """The lowest number that is accepted. In a series, the limits apply to every entry."""
     high: float = math.inf
+    """The highest number that is accepted."""
     above_low: bool = False
+    """Whether `low` itself is refused, as it must be for a divisor."""
     default: float | str | None = None
-    # What holds when the value is left out and there is no constant default. Without either, it is required.
+    """The value that is filled in when the user gives none."""
     absent: str = ""
-    # Other parameters, joined by " or ", of which any makes this one unnecessary.
+    """What holds when there is neither a value nor a default, in words for users, such as "no limit".
+
+    The code that reads the parameter must bring that about.
+    """
     unless: str = ""
+    """Other parameters, joined by " or ", of which any one makes this required parameter unnecessary."""
     choices: tuple[str, ...] = ()
+    """The words that are accepted, for the forms that take words."""
     spellings: Mapping[str, str] = field(default_factory=dict)
-    # The values of `Model` that use it; empty for all.
+    """Further accepted spellings, each with the choice that it stands for."""
     models: tuple[str, ...] = ()
+    """The values of a building's `Model` that use the parameter. If this is empty, all do."""
     usual: Usual | None = None
-    # Whether it says how large the component is; and whether the component can do nothing while it is 0.
+    """The range outside which a value gets a warning."""
     is_size: bool = False
+    """Whether the parameter says how large the component is. A size of 0 gets a warning, unless it is a variable."""
+    """Whether the parameter says how large the component is. The warnings take a size of 0 as meant."""
     stops_at_zero: bool = False
+    """Whether the component can do nothing while this is 0. The warning about an idle component then names it."""
 
     @property
     def required(self) -> bool:
@@ -89,11 +146,12 @@ class Parameter:
 
     @cached_property
     def numeric(self) -> bool:
+        """Whether one number is a valid value, which lets the parameter be a design variable."""
         return self.form in (Form.NUMBER, Form.INTEGER, Form.SERIES, Form.COMPASS)
 
     @property
     def is_list(self) -> bool:
-        """Whether its value is rows, which have a sheet of their own in a workbook."""
+        """Whether the value is a list of rows, which a workbook keeps on a sheet of their own."""
         return self.form in (Form.PERIODS, Form.BILLS)
 
     def allows(self, number: float) -> bool:
@@ -101,6 +159,7 @@ class Parameter:
 
     @property
     def range_text(self) -> str:
+        """The accepted range in words."""
         if self.high == math.inf:
             if self.low == -math.inf:
                 return "any number"
@@ -111,49 +170,76 @@ class Parameter:
 
 
 efficiency = partial(Parameter, high=1, above_low=True, usual=LOSS_FOR_SHARE)
+"""Declares a share of energy that is kept, above 0 and up to 1."""
 performance = partial(Parameter, high=20, above_low=True)
+"""Declares a coefficient of performance, which may exceed 1."""
 
 
 def sizing_factor(size: str, basis: str, most: float = 20) -> Parameter:
+    """Declare the parameter `SizingFactor`, which gives the parameter `size` as a multiple of a need.
+
+    `basis` names that need for users, and a factor above `most` gets a warning.
+    """
     meaning, usual = f"If {size} is left out, it is this many times {basis}", Usual(high=most, above="a percentage")
     return Parameter("SizingFactor", "", meaning, high=1000, absent="not sized", usual=usual, is_size=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
+    """A quantity that has a value in each step of a run: a sensor, an actuator or a control variable."""
+
     name: str
     unit: str
+    """The quantity's unit. A unit of kWh means the energy of one step."""
     meaning: str
+    """A short description for users."""
     low: float = 0.0
+    """The lowest value that the quantity can take."""
     high: float = math.inf
+    """The highest value that the quantity can take."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sensor(Signal):
+    """A quantity that rules may read. A component's model computes it under the same name.
+
+    The check for conflicts between rules relies on the sensor's range, so the range must hold in every run.
+    """
+
     aliases: tuple[str, ...] = ()
+    """Further names that rules and files may use for the sensor."""
     models: tuple[str, ...] = ()
-    # The fixed ID of a weather or price sensor.
+    """The values of a building's `Model` that have the sensor. If this is empty, all do."""
     id: str = ""
-    # Whether it counts what the component is there to deliver.
+    """The fixed ID in XML of a weather or price sensor."""
     is_output: bool = False
+    """Whether the sensor counts what the component is there to deliver. If all such stay at 0, it is idle."""
 
 
 @dataclass(frozen=True, eq=False)
 class Actuator(Signal):
-    """A value that rules may write. `Original` is the parameter of the same name."""
+    """A quantity that rules may write. It keeps the value last written, clamped to its range.
 
-    # The only settings of a discontinuous actuator.
+    In a rule, `Original` stands for the value of the parameter that has the actuator's name. For the set point of a
+    store or a generator, it stands for automatic dispatch.
+    """
+
     levels: tuple[float, ...] = ()
+    """The only values that a discontinuous actuator can take, in rising order. A continuous one has none."""
     compass: bool = False
-    # The parameter above which it has no further effect.
+    """Whether the actuator is a direction, so that rules may write compass points such as `SW`."""
     capped_by: str = ""
-    # The actuators that writing this one writes, if it stands for several.
+    """The parameter above whose value the actuator has no further effect, if there is one."""
     members: tuple[str, ...] = ()
+    """The actuators that this one writes if it stands for several, such as all the shades on one wall."""
     aliases: tuple[str, ...] = ()
+    """Further names that rules and files may use for the actuator."""
     models: tuple[str, ...] = ()
+    """The values of a building's `Model` that have the actuator. If this is empty, all do."""
 
     @property
     def targets(self) -> tuple[str, ...]:
+        """The names of the single actuators that are written when this one is."""
         return self.members or (self.name,)
 
     def allows(self, number: float) -> bool:
@@ -161,6 +247,7 @@ class Actuator(Signal):
 
     @property
     def range_text(self) -> str:
+        """The values that the actuator can take, in words."""
         if self.levels:
             return ", ".join(COMPASS_DEG if self.compass else (f"{level:g}" for level in self.levels))
         return Parameter(self.name, self.unit, self.meaning, low=self.low, high=self.high).range_text
@@ -168,10 +255,10 @@ class Actuator(Signal):
 
 @dataclass(frozen=True, eq=False)
 class Control(Signal):
-    """A variable that optimal control may set."""
+    """A quantity that users may make a control variable. Their Min and Max must lie within its range."""
 
-    # Given as weekday and weekend shares instead of bounds.
     shares: bool = False
+    """Whether users give a share for weekdays and one for weekends instead of Min and Max."""
 
 
 class _Named(Protocol):
@@ -183,11 +270,12 @@ Named = TypeVar("Named", bound=_Named)
 
 
 def by_name(items: Iterable[Named]) -> dict[str, Named]:
+    """Index declarations by their names, in the order given."""
     return {item.name: item for item in items}
 
 
 def by_spelling(items: Iterable[Named]) -> dict[str, Named]:
-    """Index under the name and every other accepted spelling."""
+    """Index declarations by their names and by each of their aliases."""
     return {spelling: item for item in items for spelling in (item.name, *getattr(item, "aliases", ()))}
 
 
@@ -217,34 +305,45 @@ class Role(Enum):
 
 
 def _plays(*roles: Role) -> cached_property[bool]:
+    """Return a property that says whether a kind has one of these roles."""
     return cached_property(lambda kind: kind.role in roles)
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """A kind of component or source."""
+    """A type of component or source, with all that users can say about one."""
 
     name: str
+    """The kind's element in XML, and the name that its model in `component_models` serves."""
     role: Role
     key_prefix: str
+    """The letters with which the XML keys of its components begin, such as `B` in `B1000`."""
     meaning: str
+    """A short description for users, which begins with "A", "An" or "The"."""
     parameters: Mapping[str, Parameter]
+    """The parameters by name, in the order in which files and the reference page list them."""
     sensors: tuple[Sensor, ...] = ()
     actuators: tuple[Actuator, ...] = ()
     controls: tuple[Control, ...] = ()
+    """The quantities that users may make control variables."""
     sends: tuple[str, ...] = ()
+    """The relationships of the arcs that may start at such a component."""
     receives: tuple[str, ...] = ()
+    """The relationships of the arcs that may end at such a component."""
     needs_weather: tuple[str, ...] = ()
+    """The weather sensors that its model reads. The weather file must provide them."""
     aliases: tuple[str, ...] = ()
+    """Further names of the kind, which the logical layer of an XML file may use."""
     design_aliases: Mapping[str, str] = field(default_factory=dict)
-    # Series of which any takes the place of the weather.
+    """Further names of design variables, each with the parameter that it stands for."""
     own_weather: tuple[str, ...] = ()
-    # The parameter that `SizingFactor` fills in.
+    """Series parameters of which any one takes the place of the weather."""
     sized: str = ""
-    # The sizes that enter the optimiser's equations linearly.
+    """The size parameter that `SizingFactor` fills in, if the kind can be sized automatically."""
     linear: tuple[str, ...] = ()
-    # Its sheet in a workbook, if that is not its name.
+    """The sizes that enter the optimiser's equations linearly, so that it can choose them along with the control."""
     sheet: str = ""
+    """The name of the kind's sheet in a workbook, if that differs from the kind's name."""
 
     is_source = _plays(Role.GRID, Role.FUEL)
     is_grid = _plays(Role.GRID)
@@ -259,43 +358,51 @@ class Kind:
 
     @property
     def group(self) -> str:
+        """The element that holds components of this kind in XML, such as `Producer`."""
         return self.role.group
 
     @property
     def planned(self) -> tuple[Actuator, ...]:
-        """The actuators that optimal control sets unasked."""
+        """The actuators that optimal control sets even if no control variable names them."""
         return self.actuators if self.is_store or self.is_generator else ()
 
     @cached_property
     def sensor(self) -> dict[str, Sensor]:
+        """The sensors by name and by alias."""
         return by_spelling(self.sensors)
 
     @cached_property
     def actuator(self) -> dict[str, Actuator]:
+        """The actuators by name and by alias."""
         return by_spelling(self.actuators)
 
     @cached_property
     def control(self) -> dict[str, Control]:
+        """The possible control variables by name."""
         return by_name(self.controls)
 
     @cached_property
     def design(self) -> dict[str, Parameter]:
-        """Any numeric parameter of a component or source can be a design variable."""
+        """The parameters that can be design variables, by name and by alias. These are all the numeric ones."""
         numeric = {name: p for name, p in self.parameters.items() if p.numeric}
         return numeric | {alias: numeric[name] for alias, name in self.design_aliases.items()}
 
     @cached_property
     def defaults(self) -> dict[str, float | str]:
+        """The default of each parameter that has one."""
         return {name: p.default for name, p in self.parameters.items() if p.default is not None}
 
 
 @dataclass(frozen=True, eq=False)
 class Relationship:
-    """A kind of arc. `need` is the receiver's sensor that the arc serves."""
+    """A type of arc, such as `SupplyPower`."""
 
     name: str
     carrier: str
+    """What the arc carries, in words for users."""
     need: str = ""
-    # The kind of source that sells this carrier.
+    """The receiver's sensor that says how much it needs of the carrier."""
     source: str = ""
+    """The kind of source that sells the carrier, if one does."""
     aliases: tuple[str, ...] = ()
+    """Further names that files may use for the relationship."""

@@ -1,11 +1,11 @@
-"""The parameters of Model Rooms. Defaults marked with the table are from Table 1 of Shi et al. 2024."""
+"""Declares the parameters of Model Rooms. Where a meaning cites Table 1, the default is from Shi et al. 2024."""
 
 from functools import partial
 
 from up_schema.catalogue.fields import Form, Parameter
 
 ROOMS = ("Rooms",)
-# What holds for this model where the building gives nothing else.
+# These replace a building's usual defaults in this model, unless it is heated by gas.
 USUAL = {"HeatingFuel": "Electricity", "HeatingCOP": 3.0}
 
 _rooms = partial(Parameter, models=ROOMS)

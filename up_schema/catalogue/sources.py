@@ -1,4 +1,8 @@
-"""The six sources. Default factors are assumptions: rounded United States averages, fuels by higher heating value."""
+"""Declares the grid and the five fuels.
+
+The default emission and primary energy factors are assumptions. They are rounded averages for the United States, and
+those of fuels refer to the higher heating value.
+"""
 
 import math
 from functools import partial

@@ -1,4 +1,4 @@
-"""Batteries, vehicles and tanks."""
+"""Declares batteries, vehicles and tanks. Every `Kind` at the top level of this module enters the catalogue."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Table 1 of the thesis: which kinds an arc may join."""
+"""Checks that each arc joins kinds that it may join, by Table 1 of the thesis, and that none is repeated."""
 
 from collections import Counter
 
@@ -10,7 +10,7 @@ from up_schema.instance import Arc, Component, Instance
 
 
 def wrong_end(relationship: str, component: Component, sends: bool) -> str:
-    """Why a component cannot be at this end of an arc; empty if it can."""
+    """Return the error message if the component cannot be at this end of such an arc, or else an empty string."""
     if relationship in (component.kind.sends if sends else component.kind.receives):
         return ""
     kinds = listing((kind.name for kind in (senders if sends else receivers)(relationship)), "or")
@@ -22,6 +22,7 @@ def wrong_end(relationship: str, component: Component, sends: bool) -> str:
 
 
 def check_arcs(instance: Instance, findings: Findings) -> None:
+    """Report arcs from a component to itself, repeated arcs, and arcs whose columns of flows would share a name."""
     namesakes = Counter(component.name for component in instance.components)
     seen: dict[str, Arc] = {}
     for arc in instance.arcs:

@@ -18,6 +18,7 @@ _TOTAL = re.compile(r"(?<![a-z])((sub)?totaa?l[es]?|sum|summe|gesamt[a-z]*|overa
 
 
 def check_bills(building: str, bills: Bills, findings: Findings) -> None:
+    """Report bills that overlap or lack a unit, and meters that seem to count output or the sum of other meters."""
     findings.extend(bills.notes)
     _check_overlaps(building, bills, findings)
     _check_units(building, bills, findings)
@@ -28,7 +29,7 @@ def check_bills(building: str, bills: Bills, findings: Findings) -> None:
 
 
 def _check_units(building: str, bills: Bills, findings: Findings) -> None:
-    """An empty Unit means kWh, but below one in MWh it is as likely to mean the same again."""
+    """Refuse an electricity bill without a Unit beside one in another unit than kWh, since it may mean either."""
     own = [bill for bill in bills.bills if bill.carrier == "Electricity"]
     bare = next((bill for bill in own if not bill.unit), None)
     if bare and (other := next((bill for bill in own if not math.isclose(bill.kwh, bill.usage)), None)):
@@ -37,6 +38,7 @@ def _check_units(building: str, bills: Bills, findings: Findings) -> None:
 
 
 def _check_direction(building: str, meter: str, own: Sequence[Reading], findings: Findings) -> None:
+    """Report a meter whose name suggests that it counts exports or generation."""
     name, kwh = folded(meter), f"{sum(bill.kwh for bill in own):,.0f} kWh"
     subject = f"By its name, the meter {quoted(meter)} of {building}"
     remedy = "Remove its bills, or rename it if it does count use."
@@ -47,7 +49,7 @@ def _check_direction(building: str, meter: str, own: Sequence[Reading], findings
 
 
 def _check_totals(building: str, carrier: Carrier, meters: Mapping[str, Sequence[Reading]], findings: Findings) -> None:
-    """A meter may be the sum of the others by its name, by its figures, or by both."""
+    """Report a meter that seems to be the sum of the others, by its name, by its energy or by both."""
     kwh = {name: sum(bill.kwh for bill in own) for name, own in meters.items()}
     all_kwh = sum(kwh.values())
     for name, own in meters.items():

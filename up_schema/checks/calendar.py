@@ -12,6 +12,7 @@ _FIXED_ZONES = ("EST", "MST", "Etc/GMT+", "Etc/GMT-")
 
 
 def check_calendar(instance: Instance, findings: Findings) -> None:
+    """Report settings of year, clock zone and holidays that contradict each other or have no effect."""
     simulation, calendar = instance.simulation, calendar_of(instance)
     given = simulation.parameters
     if given.get("FirstWeekday", calendar.first_weekday) != calendar.first_weekday:

@@ -22,12 +22,12 @@ ACTUATORS = {
     "Orientation": ("ModuleOrientation", "CollectorOrientation"),
 }
 _FOLLOWED = ("EPC", "5R3C")
-# Steps that a search around the control plans for each design, beyond which it is likely to take hours.
+# A search that plans more steps than this for each design is likely to take hours.
 _SLOW_STEPS = 1000
 
 
 def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location, str]]:
-    """What keeps design and control from being one model."""
+    """Yield each reason, with its place, why design and control cannot be optimised in one model."""
     for variable in instance.design_variables:
         component = instance.named[variable.component]
         is_curved = {"PowerCurve", "EfficiencyCurve"} & component.parameters.keys() or effective(component).get(
@@ -47,24 +47,26 @@ def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location
 
 
 def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
+    """Whether the optimiser chooses design and control in one model, rather than by a search around the control."""
     if not (is_planned(instance) and simulation_type(instance).startswith("DO") and instance.design_variables):
         return False
     return instance.simulation.parameters.get("DesignMethod") != "TwoLevel" and not any(obstacles(instance, rules))
 
 
 def _taken(instance: Instance) -> set[Point]:
-    """The actuators that the optimiser drives."""
+    """Return the actuators that the optimiser sets."""
     own = {Point(c.name, actuator.name) for c in instance.components for actuator in c.kind.planned}
     return own | {Point(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
 
 
 def left_to_rules(instance: Instance, rules: ParsedRules) -> list[Point]:
+    """Return the actuators that rules write and the optimiser does not set."""
     written, taken = dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments), _taken(instance)
     return [point for point in written if point not in taken]
 
 
 def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:
-    """What is no fault of an instance, but must be known by whoever reads its results."""
+    """Yield the warnings that point to no fault in the instance, but that a reader of its results must know of."""
     written, taken = {a.actuator: rule.branch for rule in rules.rules[::-1] for a in rule.assignments}, _taken(instance)
     if shared := [point for point in written if point in taken][::-1]:
         message = (
@@ -77,6 +79,7 @@ def remarks(instance: Instance, rules: ParsedRules) -> Iterator[Diagnostic]:
 
 
 def check_control(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """Report what keeps optimal control from running as asked. An instance of another type is not checked."""
     kind, simulation = simulation_type(instance), instance.simulation
     if not is_planned(instance) or "Type" in simulation.unreadable:
         return

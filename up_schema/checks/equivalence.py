@@ -1,18 +1,19 @@
-"""What the checks can tell of a number, so that a study need not repeat them for each of its variants."""
+"""Sorts values into classes that the checks cannot tell apart, so that a study checks each class only once."""
 
 from collections.abc import Hashable
 
 from up_schema.catalogue.building import BUILDING
 from up_schema.checks.supply import EFFICIENCIES, HEAT_PUMP_COP, SWITCHES
 
-# Without these, a rule that shades a window does nothing.
+# If these leave a wall without windows, a rule that shades them does nothing.
 _GLAZING = {name for name in BUILDING.parameters if name.startswith(("WindowArea", "WallArea", "WindowToWallRatio"))}
 CLASSIFIED = {*SWITCHES, *_GLAZING, *EFFICIENCIES}
 
 
 def equivalence_class(name: str, value: float | tuple[float, ...]) -> Hashable:
-    """Values of one class pass and fail the same checks, as do all values of a parameter outside CLASSIFIED.
+    """Return the class of a value of a parameter in `CLASSIFIED`. Values of one class pass the same checks.
 
-    That leaves out the models' faults, the usual ranges and the checks of optimal control.
+    All values of any other parameter form one class. This does not cover the faults that models report, the usual
+    ranges, or the checks of optimal control.
     """
     return isinstance(value, float) and value > HEAT_PUMP_COP if name in EFFICIENCIES else value == 0

@@ -29,6 +29,7 @@ def _writes(rules: ParsedRules) -> Iterable[tuple[Point, Location]]:
 
 
 def check_declared(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """Report sensors and actuators that rules use but the instance does not declare, and prices without a source."""
     derive = "Or remove both Sensor and Actuator, to have them follow from the rules."
     unlisted = (
         "The {0} {1} is not on the sheet {2}. Add it there, or clear that sheet to have it follow from the rules."
@@ -53,7 +54,7 @@ def check_declared(instance: Instance, rules: ParsedRules, findings: Findings) -
 
 
 def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
-    """What the parameters and the simulation type mean for the rules."""
+    """Report rules that use what a component's Model or parameters rule out, and rules that the Type does not run."""
     for noun, uses in (("sensor", _reads(rules)), ("actuator", _writes(rules))):
         for point, location in uses:
             if not (component := instance.named.get(point.component)):
@@ -75,6 +76,7 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
 
 
 def check_variables(instance: Instance, findings: Findings) -> None:
+    """Report design and control variables that are repeated, or whose levels or bounds are impossible."""
     seen: dict[tuple[bool, str, str], Location] = {}
     variables: list[DesignVariable | ControlVariable] = [*instance.design_variables, *instance.control_variables]
     for variable in variables:

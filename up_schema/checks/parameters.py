@@ -18,6 +18,7 @@ _REQUIRED = {kind: [p for p in kind.parameters.values() if p.required] for kind 
 
 
 def check_names(instance: Instance, findings: Findings) -> None:
+    """Report an instance without components, and names that are reserved, repeated or differ only in case."""
     if not instance.components:
         findings.error(instance.location, "The instance has no components. Add a building and a source.")
     alike: dict[str, Component] = {}
@@ -38,6 +39,7 @@ def check_names(instance: Instance, findings: Findings) -> None:
 
 
 def check_parameters(component: Component, library: Instance | None, findings: Findings) -> None:
+    """Report a component's missing parameters, those that its Model does not use, and faulty bills or periods."""
     if not component.parameters and not component.unreadable:
         remedy = _where_to_add(component, library, findings)
         findings.error(component.location, f"{component.label} has no data. {remedy}")
@@ -55,7 +57,7 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         if not {p.name, *p.unless.split(" or ")} & known and applies(p.models, component)
     ]
     if model_of(component) == "External":
-        # The class brings its own fabric, but rules start from these values.
+        # The user's class needs no description of the fabric, but rules start from the actuators' parameters.
         missing = [name for name in missing if name in BUILDING.actuator] + sorted({"ExternalModel"} - known)
     if missing and is_billed and "Archetype" not in known:
         message = f"{component.label} has bills, but nothing says in which hours it uses them. Name its Archetype."
@@ -83,6 +85,7 @@ def check_parameters(component: Component, library: Instance | None, findings: F
 
 
 def _where_to_add(component: Component, library: Instance | None, findings: Findings) -> str:
+    """Word the remedy for a component that has no parameters at all."""
     give = "Fill in its row" if component.location.sheet else "Give it Parameters"
     if library is None:
         return f"{give}, or list it in a library."
@@ -119,6 +122,7 @@ def _check_periods(name: str, periods: Periods, findings: Findings) -> None:
 
 
 def check_settings(instance: Instance, findings: Findings) -> None:
+    """Report a run or an outage whose hours are in the wrong order or do not fit together."""
     simulation, calendar = instance.simulation, calendar_of(instance)
     settings = effective(simulation)
     if calendar.hours < 1:

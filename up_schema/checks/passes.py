@@ -1,4 +1,4 @@
-"""The order in which the checks run."""
+"""Runs the checks in two passes: first on the instance's structure, then on its values."""
 
 from up_schema.checks.arcs import check_arcs
 from up_schema.checks.calendar import check_calendar
@@ -15,7 +15,7 @@ from up_schema.rules.parser import ParsedRules, parse_rules
 
 
 def check_structure(instance: Instance, findings: Findings) -> ParsedRules:
-    """The checks that no parameter can change. Returns the rules, as far as they can be read."""
+    """Run the checks that no parameter's value can affect. Return the rules, as far as they can be parsed."""
     check_names(instance, findings)
     check_arcs(instance, findings)
     check_variables(instance, findings)
@@ -27,7 +27,7 @@ def check_structure(instance: Instance, findings: Findings) -> ParsedRules:
 def check_data(
     instance: Instance, network: Network, rules: ParsedRules, library: Instance | None, findings: Findings
 ) -> None:
-    """The checks of an instance whose library has been applied."""
+    """Run the checks that depend on values. The library must already be applied, and is passed only for messages."""
     for component in instance.components:
         check_parameters(component, library, findings)
     check_settings(instance, findings)

@@ -1,4 +1,4 @@
-"""Checks of what Type DRO is asked to do."""
+"""Checks of what Type DRO, the distributionally robust schedule of one day, is asked to do."""
 
 from up_schema.catalogue.equipment import PV
 from up_schema.diagnostics import Findings
@@ -7,20 +7,22 @@ from up_schema.resolve import calendar_of, effective, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 
-# Fewer say too little of their own spread.
+# Choosing a radius takes at least this many samples, since fewer say too little of their own spread.
 _LEAST_RESAMPLED = 5
 
 
 def pv_arrays(instance: Instance) -> list[Component]:
+    """Return the instance's PV arrays, sorted by name."""
     return sorted((c for c in instance.named.values() if c.kind is PV), key=lambda c: c.name)
 
 
 def seen_count(simulation: Component, days: int) -> int:
+    """Return how many of the `days` samples the schedule is planned on. The others are kept to test it."""
     return int(effective(simulation).get("SampleCount", (days + 1) // 2))
 
 
 def check_counts(simulation: Component, days: int, findings: Findings) -> None:
-    """`days` is the number of samples that there are."""
+    """Report a `SampleCount` that is too large or too small for the `days` samples that there are."""
     settings, seen = effective(simulation), seen_count(simulation, days)
     where = simulation.where("SampleCount", "PVSamples", "SampleWindow")
     more = "add days to PVSamples" if "PVSamples" in settings else "widen SampleWindow"
@@ -34,6 +36,7 @@ def check_counts(simulation: Component, days: int, findings: Findings) -> None:
 
 
 def check_robust(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
+    """Report a `Confidence` of 1 under any type, and the settings, variables and rules that Type DRO cannot use."""
     simulation, settings = instance.simulation, effective(instance.simulation)
     if settings["Confidence"] == 1:
         findings.error(

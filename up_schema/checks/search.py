@@ -22,13 +22,13 @@ _MOVED = {
     "OrientationTracking": ("ModuleOrientation", "CollectorOrientation"),
 }
 _NEEDS_A_PLANE = ("TiltTracking", "OrientationTracking", "ModuleTiltAngle", "ModuleOrientation")
-# Whether each goes with ModuleArea.
+# For each size of a PV array, whether it acts when the array is described by its ModuleArea.
 _PV_SIZES = {"ModuleArea": True, "PeakPower": True, "NominalPower": False}
 _SIZES = ("HeatingCapacity", "CoolingCapacity", "SizingFactor")
 
 
 def check_measures(instance: Instance, rules: ParsedRules, findings: Findings) -> None:
-    """Both the measures that are given as parameters and those left to a search."""
+    """Report measures that conflict with a rule or cannot act, whether they are given as parameters or searched."""
     taken: dict[tuple[str, str], Location] = {
         (component.name, name): component.where(name)
         for component in instance.components
@@ -59,6 +59,7 @@ def no_effect(subject: object, component: Component) -> str:
 
 
 def check_search(instance: Instance, network: Network, findings: Findings) -> None:
+    """Report variables that a search lacks or cannot use, and suppliers that only some of its designs would need."""
     kind, simulation, variables = simulation_type(instance), instance.simulation, searched(instance)
     if not (kind in SEARCH_TYPES or kind.startswith("DO")) or "Type" in simulation.unreadable:
         return
@@ -80,11 +81,12 @@ def check_search(instance: Instance, network: Network, findings: Findings) -> No
         _check_variable(instance, variable, findings)
     if (in_use := with_all_in_use(instance)) is not instance:
         check_supply(in_use, network, findings)
-    # A few days around the outage are what that type is for.
+    # DO+PowerOutage is meant for a few days around the outage, so a short run is no fault there.
     findings.extend(unscaled(instance) if has_any and kind != "DO+PowerOutage" else ())
 
 
 def unscaled(instance: Instance) -> Iterator[Diagnostic]:
+    """Yield a warning if the run is shorter than a year, since its operating cost is then not scaled to one."""
     if 0 < (hours := calendar_of(instance).hours) < HOURS_PER_YEAR:
         message = (
             f"The run is shorter than a year, and its operating cost is not scaled: the search weighs {hours:,} "

@@ -27,20 +27,21 @@ _NEEDS = {
     "ThermalCoolingNeed": _OwnEquipment("", "CoolingCOP", "CoolingCapacity", "cooling"),
     "DHWNeed": _OwnEquipment("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
 }
-# Numbers that change the outcome of these checks, or the weather needed, only by being zero or not.
+# These parameters affect the checks of supply, or the weather that is needed, only by being zero or not.
 SWITCHES = {
     *("ElectricityUse", "NaturalGasUse", "CookingPowerDensity", "NaturalVentilation", "Economiser"),
     *_NEEDS,
     *(own.switch for own in _NEEDS.values()),
 }
 EFFICIENCIES = {own.efficiency for own in _NEEDS.values()}
-# No burner is more efficient than this.
+# No burner is more efficient than this, so a higher value is a heat pump's.
 HEAT_PUMP_COP = 2
 # Buildings and plants may need electricity too, depending on their parameters.
 _NEED_POWER = (Role.LOAD, Role.DEVICE, Role.VEHICLE)
 
 
 def check_supply(instance: Instance, network: Network, findings: Findings) -> None:
+    """Report each component that needs electricity, a fuel or a plant that no arc brings it."""
     for component in instance.named.values():
         if component.name in instance.half_linked:
             continue
@@ -61,6 +62,7 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
 
 
 def _check_backing(tank: Component, instance: Instance, network: Network, findings: Findings) -> None:
+    """Report a tank that feeds another tank, or that heats or cools a building which has no plant to fall back on."""
     (relationship,) = tank.kind.sends
     need = RELATIONSHIPS[relationship].need
     for name in network.receivers(tank.name, relationship):

@@ -1,6 +1,7 @@
-"""What is left of conditions when all is taken away that cannot change whether they can hold together.
+"""Reduces conditions to a canonical form that keeps only what decides whether they can be true together.
 
-A city has thousands of rules that differ only in their building and its thresholds, and one proof serves them all.
+A city has thousands of rules that differ only in their building and its thresholds. They have the same canonical form,
+so the solver needs to prove only one of them.
 """
 
 from collections import defaultdict
@@ -13,16 +14,23 @@ from up_schema.rules.syntax import COMPARISONS, Expression, Operation
 
 
 def is_time(point: Point) -> bool:
+    """Whether the point is a sensor of the calendar, such as `Hour`."""
     return not point.component and point.name in TIME
 
 
 def canonical_form(conditions: Sequence[Expression], sensor_of: Callable[[Point], Sensor]) -> Hashable:
-    """A sensor counts by its range alone. If it is only ever compared with numbers, those count by their order."""
+    """Return a key such that conditions with equal keys are either all satisfiable or all unsatisfiable.
+
+    Time sensors keep their names. Any other sensor is replaced by a number in order of appearance, and by its range. If
+    the sensor is only ever compared with constants, those constants and the ends of its range are replaced by their
+    ranks. So `A State < 20 and A State > 80` has the same key as `B State < 30 and B State > 60`.
+    """
     places: dict[Point, int] = {}
     thresholds: dict[int, list[float]] = defaultdict(list)
     computed_with: set[int] = set()
 
     def outline(part: Expression) -> Hashable:
+        """Return the expression's structure without its sensors' names and thresholds, and note those aside."""
         if isinstance(part, Point):
             if is_time(part):
                 return part.name

@@ -1,4 +1,8 @@
-"""The set-by-actuator matrix of the thesis's section 5.1.2, and what follows from it."""
+"""Finds rule sets that write the same actuator, and checks whether they can do so in the same step.
+
+The conflict matrix of sets by actuators is that of section 5.1.2 of the thesis. Two sets in one of its columns conflict
+only if the conditions of their branches are satisfiable together.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -36,12 +40,13 @@ class _Write(NamedTuple):
 
 
 def targets(instance: Instance, actuator: Point) -> list[Point]:
-    """The actuators that writing this one writes: itself, or the windows that it stands for."""
+    """Return the single actuators that are written when this one is: itself, or the shades that it stands for."""
     names = instance.named[actuator.component].kind.actuator[actuator.name].targets
     return [Point(actuator.component, name) for name in names]
 
 
 def conflict_matrix(instance: Instance, rules: ParsedRules) -> ConflictMatrix:
+    """Return the sets that write each actuator. A set also counts if it writes an actuator that overlaps it."""
     written = [dict.fromkeys(a.actuator for rule in rule_set for a in rule.assignments) for rule_set in rules.sets]
     by_target = defaultdict(set)
     for number, actuators in enumerate(written):
@@ -53,7 +58,7 @@ def conflict_matrix(instance: Instance, rules: ParsedRules) -> ConflictMatrix:
 
 
 def _runs(rule_set: RuleSet) -> Iterator[tuple[Rule, list[Expression]]]:
-    """Each branch, with the conditions under which it is the one that runs."""
+    """Yield each branch with the conditions under which it runs: its own, and the negation of each earlier one."""
     earlier: list[Expression] = []
     for rule in rule_set:
         yield rule, [*earlier, rule.condition or _ALWAYS]
@@ -67,7 +72,7 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
         return instance.named[point.component].kind.sensor[point.name] if point.component else AMBIENT[point.name]
 
     solver = Solver(calendar_of(instance), sensor_of)
-    # For each elementary actuator and each set, the branches that write it.
+    # For each single actuator and each set, this holds the branches that write the actuator.
     writers: dict[Point, dict[int, list[_Write]]] = defaultdict(lambda: defaultdict(list))
     for number, rule_set in enumerate(rules.sets):
         for rule, conditions in _runs(rule_set) if number not in rules.broken else ():
@@ -92,7 +97,7 @@ def check_logic(instance: Instance, rules: ParsedRules, findings: Findings) -> N
                     break
             if message:
                 findings.error(where, message)
-                # One clash says enough; every further pair of a crowded actuator would bury it.
+                # One clash for an actuator is enough. Reporting every further pair of sets would bury it.
                 break
         else:
             if len(by_set) > 1:
@@ -113,6 +118,7 @@ def _warn_dead(rule: Rule, contradicts_itself: bool, findings: Findings) -> None
 
 
 def _clash(sets: tuple[int, int], earlier: _Write, later: _Write, verdict: Satisfiability) -> str:
+    """Word the error for two branches that may write one actuator in the same step, with an example if there is one."""
     both = f"Rule sets {listing(n + 1 for n in sets)} both write {later.actuator}"
     other = f"the other write is at {earlier.rule.branch.statement_location}"
     remedy = "Join the sets with elseif, or make their conditions exclude each other."

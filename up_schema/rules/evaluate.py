@@ -1,4 +1,4 @@
-"""The value of an expression, for folding constants and for trying conditions before a run."""
+"""Evaluates an expression with numpy, to fold constants and to try conditions before a run."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +17,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def evaluate(expression: Expression, read: Callable[[Point], Any]) -> Any:
-    """`read` gives each sensor's value, as a number or an array."""
+    """Return the expression's value. `read` gives each sensor's value, as a number or as an array."""
 
     def value(part: Expression) -> Any:
         if isinstance(part, Operation):

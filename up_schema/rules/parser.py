@@ -1,4 +1,8 @@
-"""Turns the text of branches into rule sets, with every name looked up and every type checked."""
+"""Parses the text of branches into rule sets, with every name looked up and every type checked.
+
+Lark's LALR(1) parser applies the grammar in `grammar.lark` to the tokens from `tokens`. Its trees are then turned into
+those of `syntax`, in which arithmetic on constants is already done.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -36,11 +40,13 @@ _TOO_DEEP = (
     f"This rule is nested more than {DEEPEST_NESTING} deep, which is the limit. "
     "Split it, or group the terms of a long chain in parentheses."
 )
-# Operators, from the one that binds least.
+# The ranks of the operators' tokens, from the one that binds least tightly.
 _RANKS = {name: n for n, name in enumerate(("_COMMA", "OR", "AND", "_NOT", "COMPARE", "SIGN", "TIMES"))}
 
 
 class _GivenTokens(Lexer):
+    """A lexer that passes on the tokens of our own `Tokenizer`, which unlike Lark's knows the component names."""
+
     def __init__(self, configuration: object) -> None:
         pass
 
@@ -56,10 +62,11 @@ def _grammar() -> Lark:
 
 @dataclass(frozen=True)
 class ParsedRules:
-    """`sets` holds what could be read. Sets with an unreadable condition are listed by number in `broken`."""
+    """The rule sets of an instance, as far as they could be parsed."""
 
     sets: tuple[RuleSet, ...] = ()
     broken: frozenset[int] = frozenset()
+    """The numbers, from 0, of the sets that have a faulty condition. Nothing is proved about those sets."""
 
     @property
     def rules(self) -> list[Rule]:
@@ -67,6 +74,7 @@ class ParsedRules:
 
 
 def parse_rules(instance: Instance, findings: Findings) -> ParsedRules:
+    """Parse the instance's branches and group them into sets. Faults go to `findings`."""
     parser = _Parser(instance, findings)
     sets: list[list[Rule]] = []
     broken = set()
@@ -87,6 +95,7 @@ def parse_rules(instance: Instance, findings: Findings) -> ParsedRules:
 
 
 def _operation(operator: str, *operands: Expression) -> Expression:
+    """Build an operation after checking its operands' types. `>` and `>=` are reversed, and constants are folded."""
     if operator in (">", ">="):
         operator, operands = operator.replace(">", "<"), operands[::-1]
     if operator in LOGIC and not all(map(is_condition, operands)):
@@ -108,7 +117,7 @@ def _constant(number: float) -> float:
 
 
 def _shallow(tokens: Iterable[Token]) -> Iterator[Token]:
-    """Stops at too many parentheses, and at a chain that is surely too deep, which would take long to parse."""
+    """Pass the tokens on, but refuse nesting or chains of operators that are surely too deep and slow to parse."""
     chains = [[0] * len(_RANKS)]
     for token in tokens:
         if token.type == "_OPEN":
@@ -144,6 +153,8 @@ def _syntax_error(text: str, problem: UnexpectedToken, start: str) -> RuleError:
 
 
 class _Parser:
+    """Parses the branches of one instance, and reports each fault at its branch."""
+
     def __init__(self, instance: Instance, findings: Findings) -> None:
         self._instance, self._findings = instance, findings
         self._tokenizer = Tokenizer(instance.named)
@@ -152,7 +163,7 @@ class _Parser:
         self._target: Point | None = None
 
     def condition(self, branch: Branch) -> tuple[str, Expression | None, bool]:
-        """The keyword, the test, and whether it could be read."""
+        """Return a branch's keyword, its condition (None for `else`), and whether it could be parsed."""
         self._location, self._sound, self._target = branch.condition_location, True, None
         keyword, test = "", None
         try:
@@ -167,6 +178,7 @@ class _Parser:
         return keyword, test if self._sound else None, self._sound
 
     def assignments(self, branch: Branch) -> tuple[Assignment, ...]:
+        """Return those assignments of a branch's statement that could be parsed."""
         self._location, found = branch.statement_location, []
         try:
             trees = self._tree(branch.statement, "statements").children
@@ -239,6 +251,7 @@ class _Parser:
         return reduce(lambda a, b: _operation(signs[0], a, b), operands)
 
     def _value(self, words: list[str]) -> Expression:
+        """Look up words in an expression: a sensor, `Original`, a compass point, or the actuator being written."""
         target = self._target
         if len(words) > 1:
             if target and words == [target.component, target.name]:
@@ -262,6 +275,7 @@ class _Parser:
         raise RuleError(f"{quoted(word)} is not a sensor. {suggest(word, [*AMBIENT, 'Original'])}")
 
     def _point(self, words: list[str], noun: str) -> Point:
+        """Look up a component's name followed by one of its members. `noun` is "sensor" or "actuator"."""
         name, member = " ".join(words[:-1]), words[-1]
         if not name:
             raise RuleError(f"{quoted(member)} is not an {noun}. Write a component's name, then its {noun}.")

@@ -1,6 +1,8 @@
-"""Decides whether conditions can hold together.
+"""Decides whether conditions are satisfiable: whether some values of the sensors make them all true.
 
-Trying values settles most cases at once, and all that depend on time alone. Z3 settles the rest.
+The conditions are first tried in each hour of the year, with round numbers for the sensors that are not time. That
+settles most cases at once, and all that depend on time alone. The rest go to the SMT solver Z3, as a problem in real
+arithmetic.
 """
 
 import math
@@ -18,27 +20,29 @@ from up_schema.rules.canonical import canonical_form, is_time
 from up_schema.rules.evaluate import evaluate
 from up_schema.rules.syntax import COMPARISONS, Expression, Operation, sensors_in, walk
 
-# Z3's own count of work, so that the answer does not depend on the machine's speed.
+# Z3 is limited by its own count of work, so that the answer does not depend on the machine's speed.
 _EFFORT = 3_000_000
 _ROUND_NUMBERS = np.array([0.0, *(digit * 10.0**power for power in range(-2, 8) for digit in range(1, 10))])
 
 
 @dataclass(frozen=True)
 class Satisfiability:
+    """Whether conditions can be true together. The outcome is undecided if neither answer could be established."""
+
     outcome: Literal["possible", "impossible", "undecided"]
-    # Sensor values at which the conditions hold, if they can.
     values: dict[Point, float] = field(default_factory=dict)
+    """Sensor values that make the conditions true, if the outcome is "possible"."""
 
 
 @lru_cache(maxsize=256)
 def _probes(low: float, high: float, seed: int) -> Any:
-    """A round number in the range for each hour of the year."""
+    """Draw a round number within the range for each hour of the year."""
     candidates = np.concatenate([_ROUND_NUMBERS, -_ROUND_NUMBERS[1:37:3]])
     return np.random.default_rng(seed).choice(candidates[(low <= candidates) & (candidates <= high)], HOURS_PER_YEAR)
 
 
 class Solver:
-    """Time follows the calendar over a whole year. Other sensors are free within their ranges."""
+    """Checks satisfiability. Time sensors follow the calendar for a whole year, and others are free in their ranges."""
 
     def __init__(self, calendar: Calendar, sensor_of: Callable[[Point], Sensor]) -> None:
         self._year = calendar.whole_year()
@@ -50,13 +54,14 @@ class Solver:
         return {name: values.astype(float) for name, values in self._year.sensors.items()}
 
     def rules_out(self, *conditions: Expression) -> bool:
-        """Whether it is proven that they never hold together."""
+        """Whether it is proven that the conditions are never true together. Answers are kept by canonical form."""
         key = canonical_form(conditions, self._sensor_of)
         if key not in self._excluded:
             self._excluded[key] = self.decide(*conditions).outcome == "impossible"
         return self._excluded[key]
 
     def decide(self, *conditions: Expression) -> Satisfiability:
+        """Return whether the conditions can be true together, with an example if they can."""
         points = sensors_in(*conditions)
         trial = {point: self._trial_values(point, n) for n, point in enumerate(points)}
         holds = np.ones(HOURS_PER_YEAR, dtype=bool)
@@ -74,6 +79,7 @@ class Solver:
         return _probes(sensor.low, sensor.high, place)
 
     def _prove(self, conditions: tuple[Expression, ...], points: list[Point]) -> Satisfiability:
+        """Decide with Z3 what trying values has left open."""
         import z3  # Slow to load and seldom needed.
 
         symbols = {point: z3.Real(f"s{n}") for n, point in enumerate(points)}
@@ -84,7 +90,7 @@ class Solver:
             solver.add(*([symbol >= sensor.low] if sensor.low > -math.inf else []))
             solver.add(*([symbol <= sensor.high] if sensor.high < math.inf else []))
         solver.add(*(_translate(z3, condition, symbols) for condition in conditions))
-        # Most exclusions hold for any real values, and that proof is much the quicker.
+        # Most conditions that exclude each other do so without the calendar, and that proof is much quicker.
         if solver.check() == z3.unsat:
             return Satisfiability("impossible")
         if times := [point for point in points if is_time(point)]:
@@ -98,7 +104,7 @@ class Solver:
         return Satisfiability("possible", values) if confirmed else Satisfiability("undecided")
 
     def _calendar(self, z3: Any, symbols: dict[str, Any]) -> Any:
-        """Constraints that tie the time sensors to one hour of the year."""
+        """Return the constraints that make all the time sensors describe the same hour of the year."""
         hour, date = z3.Int("hour"), z3.Int("date")
         ties = [hour >= 1, hour <= 24, date >= 1, date <= 365]
         formulas = {"Hour": hour, "Date": date, "CumulativeHour": 24 * (date - 1) + hour}
@@ -107,7 +113,7 @@ class Solver:
         for name in sorted(symbols.keys() - formulas.keys()):
             values, symbol = sensors[name], symbols[name]
             if name == "ClockHour":
-                # It changes every hour, but its lead over Hour only twice a year.
+                # ClockHour changes every hour, but its lead over Hour changes only twice a year.
                 values, symbol = (values - sensors["Hour"]) % 24, z3.Int("lead")
                 ties.append(symbols[name] == z3.If(hour + symbol > 24, hour + symbol - 24, hour + symbol))
             hours = sensors["CumulativeHour"]
@@ -123,6 +129,7 @@ def _to_float(z3: Any, number: Any) -> float:
 
 
 def _translate(z3: Any, expression: Expression, symbols: dict[Point, Any]) -> Any:
+    """Return the expression as a term of Z3."""
     if isinstance(expression, Point):
         return symbols[expression]
     if not isinstance(expression, Operation):

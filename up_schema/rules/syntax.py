@@ -1,4 +1,4 @@
-"""Parsed rules."""
+"""The syntax trees of parsed rules. An expression is a number, a sensor's `Point`, an `Own` or an `Operation`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Operation:
 
 @dataclass(frozen=True, slots=True)
 class Own:
-    """A value of the actuator being written: its `Original`, or what it holds now."""
+    """The value of the actuator that is being written: either its `Original`, or the value that it holds at present."""
 
     original: bool
 
@@ -30,13 +30,15 @@ Expression = float | Point | Own | Operation
 
 @dataclass(frozen=True)
 class Assignment:
+    """A statement that writes a value to an actuator. `+=` and `-=` are expanded with `CURRENT`."""
+
     actuator: Point
     value: Expression
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One branch. `number` is its place among all the branches, from 0; `else` has no condition."""
+    """A parsed branch. `number` is its place among all branches, from 0. An `else` has the condition None."""
 
     number: int
     branch: Branch
@@ -48,10 +50,12 @@ RuleSet = tuple[Rule, ...]
 
 
 def is_condition(expression: Expression) -> bool:
+    """Whether the expression is true or false, rather than a number."""
     return isinstance(expression, Operation) and expression.operator in COMPARISONS + LOGIC
 
 
 def walk(expression: Expression | None) -> Iterator[Expression]:
+    """Yield the expression and all its parts, each before its own operands."""
     if expression is not None:
         yield expression
     if isinstance(expression, Operation):
@@ -60,8 +64,10 @@ def walk(expression: Expression | None) -> Iterator[Expression]:
 
 
 def sensors_in(*expressions: Expression | None) -> list[Point]:
+    """Return the sensors that the expressions read, each once, in order of appearance."""
     return list(dict.fromkeys(part for e in expressions for part in walk(e) if isinstance(part, Point)))
 
 
 def sensors_read(rule: Rule) -> list[Point]:
+    """Return the sensors that a rule reads in its condition and its assignments."""
     return sensors_in(rule.condition, *(assignment.value for assignment in rule.assignments))

@@ -34,12 +34,17 @@ _NEXT_WORD = re.compile(r" ([^\W\d]\w*)")
 
 
 class Tokenizer:
+    """Splits the rules of an instance into tokens, given the names of its components."""
+
     def __init__(self, names: Collection[str]) -> None:
         self._names = names
         self._lengths = sorted({len(name) for name in names}, reverse=True)
 
     def _name_at(self, text: str, position: int) -> str:
-        """The longest component name that starts here and is followed by a sensor or actuator."""
+        """Return the longest component name that starts here and is followed by a sensor or an actuator.
+
+        Failing that, return the longest that is followed by another word, which may be a misspelt sensor, or else "".
+        """
         misspelt = ""
         for length in self._lengths:
             name = text[position : position + length]
@@ -51,7 +56,7 @@ class Tokenizer:
         return misspelt
 
     def tokens(self, text: str) -> Iterator[Token]:
-        """Tokens of text whose spaces are single. What follows a name is always a word."""
+        """Yield the tokens of a text that `clean` has tidied. A component's name is never followed by another."""
         position, after_name = 0, False
         while position < len(text):
             if text[position] == " ":

@@ -29,7 +29,7 @@ _HEADERS = {
     "HeatingValue": ("(heating|calorific) ?value|(heat|energy) content|cv|hhv",),
     "Meter": ("meter( name| number| no| id)?|mpan|mprn", "account( number| no| id)?"),
 }
-# Later entries give way: `Gas heating` is gas, and `District hot water` is heat for the rooms.
+# The first match wins: `Gas heating` is gas, and `District hot water` is heat for the rooms.
 _CARRIERS = {
     "Electricity": r"elec\w*|power|strom",
     "NaturalGas": "gas|naturalgas|erdgas",
@@ -47,12 +47,14 @@ _IN_BRACKETS = re.compile(r"(.*?) ?[\[(](.*)[\])]")
 
 @dataclass(frozen=True)
 class BillHeader:
+    """What the header of a column in a table of bills means."""
+
     column: str
-    # Of two headers of one column, the lower is read.
     rank: int = 0
+    """The place of the header's name in `_HEADERS`. Of two headers for one column, the lower rank is read."""
     unit: str = ""
-    # For a column of usage that is headed `Gas (therms)`.
     carrier: str = ""
+    """The carrier that a column of usage names in its header, as in `Gas (therms)`."""
 
 
 def _words(text: str) -> str:
@@ -74,7 +76,7 @@ def _title_and_unit(text: str) -> tuple[str, str]:
 
 
 def header(text: str) -> BillHeader | None:
-    """None for a column that is not read."""
+    """Return what a header means, or None if its column is not to be read."""
     if len(text) > _LONGEST_HEADER or text.lstrip().startswith("#"):
         return None
     title, unit = _title_and_unit(clean(text))
@@ -92,7 +94,7 @@ def header(text: str) -> BillHeader | None:
 
 
 def carrier(text: str) -> str:
-    """Of a name such as `Gas`, `Electric - Grid` or `Chilled water 2`."""
+    """Return the carrier that a name such as `Electric - Grid` stands for, or raise `BadValueError`."""
     words = _words(text)
     if re.search(_OTHER_FUELS, words):
         raise BadValueError(

@@ -21,12 +21,12 @@ from up_schema.workbook.names import ComponentNames
 from up_schema.workbook.tables import NOTE, TOP_ROWS, Book, Read
 
 _NEEDED = ("Start", "End", "Usage")
-# What bills also state, and no run needs.
+# Columns with these words hold what bills often state but no run needs, so they get no warning.
 _OF_NO_USE = re.compile(r"\b(costs?|charges?|price|days)\b", re.IGNORECASE)
 
 
 class _ReportedError(Exception):
-    """Ends the reading of a row."""
+    """Ends the reading of a row whose fault has been reported."""
 
 
 def _headers(row: SheetRow) -> dict[int, BillHeader]:
@@ -40,15 +40,17 @@ def _heating_value(cell: Cell, unit: str) -> str:
 
 @dataclass
 class _Table:
+    """A table of bills, with its columns recognised by their headers. A place is a column's number, from 1."""
+
     head: SheetRow
     body: list[SheetRow]
-    # Of a row and a column.
     at: Callable[[int, int], Location]
+    """Gives the location of a cell from its row and its place."""
     findings: Findings
 
     def __post_init__(self) -> None:
         filled, headers = {place for row in self.body for place in row.cells}, _headers(self.head)
-        # The place of each column that is read; for Usage, under each carrier that a header names.
+        # This holds the place of each column that is read. Usage has one for each carrier that a header names.
         self._places: dict[tuple[str, str], int] = {}
         for place in sorted(headers, key=lambda place: (place not in filled, headers[place].rank)):
             header = headers[place]
@@ -89,7 +91,7 @@ class _Table:
         return {place: header.column for place, header in self._headers.items()}
 
     def place(self, column: str) -> int:
-        """0 if the table has no such column."""
+        """Return the place of a column, or 0 if the table has no such column."""
         return self._places.get((column, ""), 0)
 
     def _title(self, place: int) -> str:
@@ -107,6 +109,7 @@ class _Table:
                 self.findings.warn(self.at(self.head.number, place), f"{problem} is not read. {remedy}")
 
     def read(self, row: SheetRow, column: str, parse: Callable[..., Read], *more: Any, place: int = 0) -> Read:
+        """Return a cell as `parse` reads it. If it is empty or faulty, report that and raise `_ReportedError`."""
         place = place or self.place(column)
         try:
             if place not in row.cells:
@@ -122,7 +125,7 @@ class _Table:
         return self.read(row, column, cells.text) if self.place(column) in row.cells else ""
 
     def _carrier(self, row: SheetRow) -> str:
-        """Without a column of its own, the meter's name may say it."""
+        """Return the row's carrier from the column Carrier, or else from the name of its meter."""
         columns = [column for column in ("Carrier", "Meter") if self.place(column) in row.cells]
         if not columns:
             remedy = "Give Electricity, NaturalGas, Heating, Cooling or DHW in a column Carrier."
@@ -131,7 +134,7 @@ class _Table:
         return self.read(row, columns[0], lambda cell: bill_words.carrier(cells.text(cell)))
 
     def bills(self, row: SheetRow) -> Iterator[Bill]:
-        """One for each column of usage that the row fills."""
+        """Yield a bill for each column of usage that the row fills."""
         if str(row.cells.get(self._usages[0], "")).strip().casefold() == layout.NONE:
             return
         start, end = (self.read(row, column, self._days.read) for column in ("Start", "End"))
@@ -154,12 +157,13 @@ class _Table:
 
 
 def _header_row(rows: list[SheetRow]) -> tuple[int, set[str]]:
+    """Return the index of the first row that names the most columns of bills, and those columns."""
     named = [{header.column for header in _headers(row).values()} for row in rows[:TOP_ROWS]]
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
 
 
 def _warn_of_other_sheets(book: Book) -> None:
-    """Bills under another name must not be left out in silence."""
+    """Warn of any sheet that looks like a table of bills but has another name, and so is not read."""
     for name in book.other_sheets():
         index, found = _header_row(rows := book.grid.top(name, TOP_ROWS))
         if found >= {"Building", *_NEEDED} and index + 1 < len(rows):
@@ -193,6 +197,7 @@ def _table(book: Book) -> _Table | None:
 
 
 def with_bills(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
+    """Return the components with each building given its bills from the sheet Bills."""
     if (table := _table(book)) is None:
         return components
     names = ComponentNames(components)
@@ -223,7 +228,7 @@ def with_bills(components: tuple[Component, ...], book: Book) -> tuple[Component
 
 
 def _cell(given: object) -> Cell | None:
-    """None for what is empty, which pandas gives as a value that differs from itself or as its own NA."""
+    """Turn a script's value into a cell. None, blank text and pandas' marks for missing values give None."""
     if given is None or str(given).strip() in ("", "nan", "NaT", "<NA>"):
         return None
     if isinstance(given, date):
@@ -232,7 +237,7 @@ def _cell(given: object) -> Cell | None:
 
 
 def from_script(given: Any) -> Bills:
-    """Of a DataFrame, or a list of dicts, with the columns of the sheet. Raises BadValueError."""
+    """Read bills from a DataFrame or a list of dicts that has the sheet's columns. Raises `BadValueError`."""
     records = given.to_dict("records") if hasattr(given, "columns") and hasattr(given, "to_dict") else given
     records = list(records) if isinstance(records, Iterable) else [records]
     if not all(isinstance(record, Mapping) for record in records):

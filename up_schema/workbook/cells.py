@@ -1,4 +1,4 @@
-"""What a cell means, as the catalogue types it. Faults raise `BadValueError`."""
+"""Turns a cell into the text, number or value that the catalogue expects. Faults raise `BadValueError`."""
 
 import re
 from datetime import datetime
@@ -49,12 +49,12 @@ def _raw_text(cell: Cell) -> str:
 
 
 def text(cell: Cell) -> str:
-    """A building named 101 is the text `101`."""
+    """Return a cell as cleaned text. A number becomes text too, since a building may be named 101."""
     return clean(_raw_text(cell))
 
 
 def _plain(written: str) -> str:
-    """A number in any local spelling, in ours. Other text comes back as it is."""
+    """Rewrite a number in a local spelling, such as `1.234,5`, as `1234.5`. Other text is returned as it is."""
     if NUMBER.fullmatch(plain := written.translate(_DASHES)):
         return plain
     if _AMBIGUOUS.fullmatch(plain):
@@ -68,7 +68,10 @@ def _plain(written: str) -> str:
 
 
 def thousands_doubt(cell: Cell) -> str:
-    """For text such as `3.150`, a warning that continues the name of its column. Else empty."""
+    """Return a warning if the point in a text such as `3.150` may mark thousands, or else an empty string.
+
+    The warning has no subject, and is meant to follow the name of the column.
+    """
     if not (isinstance(cell, str) and _THOUSANDS.fullmatch(cell)):
         return ""
     return f"is the text '{cell.strip()}', taken as {float(cell):g}. If that marks thousands, drop the point."
@@ -82,7 +85,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 def number(cell: Cell, of: Parameter | Control | None = None) -> float:
-    """`90%` is 90 where the unit is %, 0.9 where it is a share, and refused for any other quantity."""
+    """Read a number for the quantity `of`. `90%` is 90 if its unit is %, 0.9 if it is a share, and else refused."""
     if type(cell) is float and abs(cell) <= LARGEST:
         return cell
     written = text(cell)
@@ -103,28 +106,30 @@ def number(cell: Cell, of: Parameter | Control | None = None) -> float:
 
 
 def choice(cell: Cell, choices: tuple[str, ...]) -> str:
+    """Return the choice that a cell names, whatever its letter case and spaces."""
     return parse_choice(_word(cell, choices), choices)
 
 
 def _word(cell: Cell, choices: tuple[str, ...]) -> str:
-    """`Small office` is `SmallOffice`, and a ticked box is `Yes`."""
+    """Return a cell's word as its choice is spelt: `Small office` gives `SmallOffice`, and a ticked box `Yes`."""
     word = ("Yes" if cell else "No") if isinstance(cell, bool) else text(cell)
     return word if word in choices else next((known for known in choices if folded(known) == folded(word)), word)
 
 
 def compass_point(cell: Cell) -> str:
-    """`South-east` is `SE`. Other text comes back as it is."""
+    """Shorten a direction such as `South-east` to `SE`. Other text is returned as it is."""
     point = re.sub("north|south|east|west", lambda side: side[0][0], folded(text(cell))).upper()
     return point if point in COMPASS_DEG else text(cell)
 
 
 def spans(cell: Cell, highest: int) -> frozenset[int]:
+    """Read months or hours, written like `1-5,10-12` or as `all`."""
     written = text(cell).translate(_DASHES).replace(";", ",")
     return parse_spans(f"1-{highest}" if written.casefold() == "all" else written, highest)
 
 
 def value(cell: Cell, parameter: Parameter, folder: Path) -> Value:
-    """Any value that stands in one cell."""
+    """Read a parameter's value that stands wholly in one cell. Paths are relative to `folder`."""
     if parameter.form is Form.PATH:
         # Windows puts quotes around a copied path.
         return parse_value(parameter, _raw_text(cell).strip().strip('"'), folder)

@@ -1,4 +1,4 @@
-"""An instance as the rows of the workbook's tables."""
+"""Turns an instance into the rows of the workbook's tables."""
 
 import re
 from collections import Counter
@@ -20,11 +20,13 @@ Entry = str | float | date
 Entries = dict[str, Entry]
 LONGEST_CELL = 32_767
 _MOST_SCHEDULES = 16_000
-# A spreadsheet shows no more in one row.
+# A spreadsheet shows no more lines of text than this in one row.
 MOST_LINES = 25
 
 
 class Contents:
+    """What a workbook holds for an instance: the `rows` of each table, the `settings` and the `schedules`."""
+
     def __init__(self, instance: Instance, folder: Path) -> None:
         self._instance, self._folder = instance, folder
         # Each distinct schedule is written once, under the name of its first use.
@@ -58,6 +60,7 @@ class Contents:
             yield {"Name": component.name, **values}
 
     def _entry(self, parameter: Parameter, value: Value, owner: str) -> Entry:
+        """Return what a value's cell holds. A series of numbers is moved to `schedules`, and the cell names it."""
         assert not isinstance(value, Periods | Bills)
         if isinstance(value, Path):
             return relative_path(value, self._folder)
@@ -100,7 +103,7 @@ class Contents:
                 yield row | {"HeatingValue": bill.heating_value}
 
     def _arcs(self) -> Iterator[Entries]:
-        """Links from one sender to every building in turn become one row."""
+        """Yield a row for each arc. Consecutive arcs from one sender to every building become a single row."""
         instance, position = self._instance, 0
         arcs, counts = instance.arcs, Counter(instance.arcs)
         buildings = [c.name for c in instance.components if c.kind is BUILDING]
@@ -121,11 +124,12 @@ class Contents:
 
 
 def _pieces(text: str) -> list[str]:
-    """Text cut at spaces to fit cells. Half a cell leaves room for signs that a spreadsheet counts twice."""
+    """Cut text at spaces into pieces of half a cell, which leaves room for signs that a spreadsheet counts twice."""
     return re.findall(rf"(\S.{{0,{LONGEST_CELL // 2 - 10}}}|\S+)(?: |$)", text)
 
 
 def _rule(branch: Branch) -> Iterator[Entries]:
+    """Yield the row of a branch, and further rows that continue it if it is too long for its cells."""
     statement = branch.statement
     statements = _pieces(statement)
     if statement.count("; ") < MOST_LINES:

@@ -1,4 +1,4 @@
-"""The days in a table's cells. Which of two numbers is the month is decided for all cells together."""
+"""Reads the dates of bills. Whether the day or the month comes first is decided from all the dates together."""
 
 import re
 from collections import defaultdict
@@ -17,9 +17,9 @@ from up_schema.workbook.grid import BadCell, Cell
 _TIME = re.compile(r"[ t,]+[0-9]{1,2}:[0-9]{2}.*")
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de"}
 _ORDERS = {True: r"\b(dd?|tt|jj)\W?mm?(\b|yy)", False: r"\bmm?\W?dd?(\b|yy)"}
-# A date whose cell has lost its format shows the days since this one. These are the years 1990 to 2099.
+# A date whose cell has lost its format shows the days since _DAY_ZERO. _COUNTS covers the years 1990 to 2099.
 _DAY_ZERO, _COUNTS = date(1899, 12, 30), range(32_874, 73_051)
-# With day and month swapped, a month lasts a day, and a quarter or half a year less than twelve.
+# With day and month swapped, a monthly bill seems to last one day, and a quarterly or half-yearly bill under twelve.
 _LEAST_BILL_DAYS = (2, 12)
 
 
@@ -32,11 +32,11 @@ class WrittenDates(NamedTuple):
 
 
 class OpenOrderError(BadValueError):
-    """It holds for the whole table, and so is worth saying once."""
+    """The dates do not show whether the day or the month comes first. This is reported once for a table."""
 
 
 def _parts(text: str, day_first: bool) -> tuple[str, str, str] | None:
-    """Year, month and day."""
+    """Return the year, month and day in a text, or None if it does not have the form of a date."""
     text = _TIME.sub("", text.casefold())
     words = [word for word in re.findall(r"[^\W\d_]+", text) if word not in _FILLERS]
     months = [str(n) for word in words for n, start in enumerate(MONTH_STARTS, 1) if re.match(start, word)]
@@ -67,7 +67,7 @@ def _day(cell: Cell, day_first: bool) -> date | None:
 
 
 def _are_bills(written: Iterable[WrittenDates], day_first: bool, least_days: int) -> bool:
-    """Whether, read in this order, each has the length of a bill and starts when the one before has ended."""
+    """Whether, read in this order, the dates give periods of a bill's length that do not overlap on any meter."""
     meters: dict[Hashable, set[tuple[date, date]]] = defaultdict(set)
     for bill in written:
         if (start := _day(bill.start, day_first)) and (end := _day(bill.end, day_first)):
@@ -78,16 +78,17 @@ def _are_bills(written: Iterable[WrittenDates], day_first: bool, least_days: int
 
 
 class Days:
-    """Reads the dates that it is made from. Their headers may state the order, as in `Start (DD/MM/YYYY)`.
+    """Reads the dates of one table of bills, after deciding from all of them whether the day comes first.
 
-    `note` is a warning if only the sense of the bills told the order. Without `headers`, the dates are XML's.
+    `headers` is the text above the dates, which may state the order, as in `Start (DD/MM/YYYY)`. It is empty for XML.
+    If the order could be told only from the lengths and sequence of the bills, `note` holds a warning that says so.
     """
 
     def __init__(self, written: Sequence[WrittenDates], headers: str = "") -> None:
         texts = dict.fromkeys(cell for bill in written for cell in (bill.start, bill.end) if isinstance(cell, str))
         stated = [order for order, pattern in _ORDERS.items() if re.search(pattern, headers.casefold())]
         read = {order: sum(_day(text, order) is not None for text in texts) for order in stated or _ORDERS}
-        # Whether the day comes first; both, if no cell tells.
+        # These are the orders that remain possible, with True for the day first.
         self._orders = [order for order, count in read.items() if count == max(read.values())]
         in_header = "Add (DD/MM/YYYY) or (MM/DD/YYYY) to the header, or write" if headers else "Write"
         self._remedy, self.note = f"{in_header} dates like 2023-01-31.", ""
@@ -95,6 +96,7 @@ class Days:
             self._settle(written, open_text)
 
     def _settle(self, written: Sequence[WrittenDates], example: str) -> None:
+        """Choose the order in which the dates make sense as bills, if only one order does."""
         for least_days in _LEAST_BILL_DAYS:
             if len(orders := [order for order in _ORDERS if _are_bills(written, order, least_days)]) == 1:
                 self._orders = orders
@@ -105,6 +107,7 @@ class Days:
                 return
 
     def read(self, cell: Cell) -> date:
+        """Return the date in a cell. Raises `OpenOrderError` if the order matters and is open, or `BadValueError`."""
         if isinstance(cell, BadCell):
             raise BadValueError(cell.problem)
         day, *others = {_day(cell, order) for order in self._orders}

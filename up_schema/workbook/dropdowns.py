@@ -1,5 +1,6 @@
-"""Drop-downs, and the hidden sheet that they point at. Excel strips lists of over 255 characters written in place.
+"""Makes the workbook's drop-down lists, and the hidden sheet that holds their entries.
 
+The entries need a sheet, because Excel drops a list of over 255 characters that is written into the validation itself.
 Plain formulas gather the names from the sheets of components, so the lists follow what the user types.
 """
 
@@ -21,6 +22,8 @@ _FIRST_LIST_COLUMN = 6
 
 
 class Dropdowns:
+    """Creates the hidden sheet of lists in a workbook. `counts` is the number of rows in each table."""
+
     def __init__(self, book: Any, counts: dict[layout.TableLayout, int]) -> None:
         self._book, self._sheet = book, book.create_sheet(LISTS)
         self._sheet.sheet_state = "hidden"
@@ -40,6 +43,7 @@ class Dropdowns:
         self._book.defined_names[name] = DefinedName(name, attr_text=formula)
 
     def _range(self, choices: tuple[str, ...]) -> str:
+        """Return the range that holds these choices, and write them to a new column if none does."""
         if choices not in self._ranges:
             column = _FIRST_LIST_COLUMN + len(self._ranges)
             for row, choice in enumerate(choices, 1):
@@ -49,10 +53,11 @@ class Dropdowns:
         return self._ranges[choices]
 
     def _gather_names(self, counts: dict[layout.TableLayout, int]) -> None:
+        """Write the formulas that list the names on all sheets of components, each with its kind."""
         sheet, tables = self._sheet, (layout.SOURCES, *(t for t in layout.COMPONENT_TABLES if t is not layout.SOURCES))
         sheet["A1"], sheet["D1"] = layout.ALL_BUILDINGS, 0
         for n, table in enumerate(tables, 1):
-            # From the header on, so that a row put in under it is inside the range.
+            # The range starts at the header, so that a row inserted just below it falls inside.
             names = f"Names_{table.sheet}"
             self._define(names, f"'{table.sheet}'!$A${HEADER_ROW}:$A${HEADER_ROW + counts[table] + SPARE_ROWS}")
             sheet[f"D{n + 1}"] = (
@@ -69,7 +74,11 @@ class Dropdowns:
         self._define("Receivers", f"OFFSET({LISTS}!$A$1,0,0,1+{LISTS}!{total},1)")
 
     def add(self, sheet: Any, cells: str, choices: tuple[str, ...] = (), offers: str = "") -> None:
-        """Offer fixed choices; or components; or, for a name that ends in '_', members of the component in column A."""
+        """Give a range of cells a drop-down of fixed `choices`, or of the list that `offers` names.
+
+        `offers` is `Components`, `Receivers`, or a prefix such as `Sensors_`. A prefix offers the sensors, actuators or
+        variables of the component that column A names.
+        """
         if offers.endswith("_"):
             kind = f'IFERROR(VLOOKUP($A{HEADER_ROW + 1}&"",{LISTS}!$A:$B,2,FALSE),"")'
             offers = f'INDIRECT("{offers}"&{kind})'

@@ -56,13 +56,15 @@ _NOT_COMPUTED = BadCell(
 
 
 class SheetRow(NamedTuple):
-    """Rows and columns count from 1. Empty and blank cells are left out."""
+    """The filled cells of a row, by column. Rows and columns count from 1."""
 
     number: int
     cells: dict[int, Cell]
 
 
 class Merged(NamedTuple):
+    """A range of merged cells, with both ends included."""
+
     first_column: int
     first_row: int
     last_column: int
@@ -71,6 +73,8 @@ class Merged(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    """The filled rows of a sheet, in order, and its ranges of merged cells."""
+
     name: str
     rows: list[SheetRow]
     merged: list[Merged]
@@ -78,6 +82,7 @@ class Sheet:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn any failure to parse the file into a `WorkbookError` that says the workbook is damaged."""
     try:
         yield
     except WorkbookError:
@@ -104,7 +109,7 @@ def _refuse_other_formats(data: bytes) -> None:
 
 
 def _text(item: Any) -> str:
-    """A string, joined from its differently formatted runs, without phonetic guides."""
+    """Return a string's text, joined from its differently formatted runs and without phonetic guides."""
     text = "".join(part.text or "" for part in item.iter("{*}t") if not part.getparent().tag.endswith("rPh"))
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
@@ -133,7 +138,7 @@ class Spreadsheet:
 
     @property
     def sheet_names(self) -> list[str]:
-        """In the order of their tabs, hidden ones included."""
+        """The names of the sheets in the order of their tabs, hidden ones included."""
         return list(self._parts)
 
     def sheet(self, name: str) -> Sheet:
@@ -142,11 +147,11 @@ class Spreadsheet:
         return self._sheets[name]
 
     def top(self, name: str, count: int) -> list[SheetRow]:
-        """A sheet's first filled rows, without parsing the others."""
+        """Return a sheet's first `count` filled rows, without parsing the others."""
         return (self._sheets.get(name) or self._read_sheet(name, count)).rows[:count]
 
     def count_rows(self, name: str) -> int:
-        """About how many rows are filled, much sooner than they could be parsed."""
+        """Estimate the number of filled rows, much faster than they could be parsed."""
         with _explained():
             return sum(1 for _ in _FILLED_ROW.finditer(self._bytes(self._parts[name])))
 
@@ -165,7 +170,7 @@ class Spreadsheet:
         return etree.fromstring(self._bytes(part), etree.XMLParser(**SAFE_XML))
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and path of each part that this one refers to."""
+        """Return the type and path of each part of the archive that this part refers to, by the link's ID."""
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
         return {

@@ -20,7 +20,7 @@ from up_schema.xml.layout import DATA_TYPES, LEVELS, LOAD_SHARES
 START, SCHEDULES, SERIES, LISTS = "Start", "Schedules", "Series", "Lists"
 VERSION_LABEL, CONTENT_LABEL, CONTENTS = "Format version", "This workbook is", ("an instance", "a library")
 ALL_BUILDINGS = "All buildings"
-# Says that a list is empty, where an empty sheet would leave it to the rules or to the library.
+# This word says that a list is empty. An empty sheet would instead leave the list to the rules or the library.
 NONE = "none"
 CONTINUED = "..."
 YES_NO = ("Yes", "No")
@@ -29,26 +29,28 @@ HEADER_ROW = 3
 
 
 def folded(name: str) -> str:
-    """A name of ours as it is matched: `Floor area` is `FloorArea`."""
+    """Return a name without case, spaces, dashes and underscores, so that `Floor area` matches `FloorArea`."""
     return re.sub(r"[\s_\-]", "", name).casefold()
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of a table: its header, the help above it, and how it is formatted."""
+
     name: str
     help: str
     unit: str = ""
-    # A table cannot be read without it.
     required: bool = False
+    """Whether the table cannot be read without this column."""
     choices: tuple[str, ...] = ()
-    # A drop-down that follows what is typed elsewhere; see dropdowns.py.
     offers: str = ""
-    # Formatted as text, so that a spreadsheet does not take 6-9 for a date or drop the zeros of 007.
+    """The name of a drop-down list that follows what is typed elsewhere; see `Dropdowns.add`."""
     text: bool = False
-    # Formatted to show the year first, so that a swap of day and month is seen.
+    """Whether cells are formatted as text, so that 6-9 does not become a date nor 007 lose its zeros."""
     dated: bool = False
-    # Shown pale, after the others.
+    """Whether cells are formatted as dates with the year first, so that a swap of day and month can be seen."""
     rare: bool = False
+    """Whether few users need the column. It is shown pale, and on a sheet of components after the others."""
     width: int = 0
 
     @property
@@ -62,15 +64,17 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class TableLayout:
+    """A table of the workbook: its sheet, the sentence at its top, and its columns."""
+
     sheet: str
     title: str
     columns: tuple[Column, ...]
-    # Of a table of components.
     kinds: tuple[Kind, ...] = ()
+    """The kinds whose components are the table's rows. It is empty for any other table."""
 
 
 def when_empty(parameter: Parameter) -> str:
-    """What holds if the cell is left empty; nothing if it must be filled."""
+    """Say what holds if a parameter's cell is left empty. Return an empty string if the cell must be filled."""
     usual = parameter.absent if parameter.default is None else str(parameter.default)
     if BUILDING.parameters.get(parameter.name) is parameter and any(parameter.name in archetype(a) for a in ARCHETYPES):
         return "the archetype's" + (f", else {usual}" if usual else "")
@@ -78,10 +82,10 @@ def when_empty(parameter: Parameter) -> str:
 
 
 def describe(parameter: Parameter) -> list[str]:
-    """Its meaning, then the values that it takes."""
+    """Return the sentences of help for a parameter: its meaning, then the values that it takes."""
     is_special = parameter.models and "EPC" not in parameter.models
     meaning = parameter.meaning + (f" (Model {listing(parameter.models, 'or')})." if is_special else ".")
-    # A bound that no one will meet is noise.
+    # An upper bound that no user will reach is not shown.
     span = (parameter if parameter.high < 1e6 else replace(parameter, high=math.inf)).range_text.capitalize()
     values = {
         Form.NUMBER: f"{span}.",
@@ -95,7 +99,7 @@ def describe(parameter: Parameter) -> list[str]:
 
 
 def _column(parameter: Parameter, rare: bool, defaults: dict[str, object]) -> Column:
-    """`defaults` has that of each kind that shares the column."""
+    """Return a parameter's column. `defaults` gives the parameter's default for each kind that shares the column."""
     by_kind = ", ".join(f"{kind} {default}" for kind, default in defaults.items())
     empty = by_kind if len(set(defaults.values())) > 1 else when_empty(parameter)
     needed = "Required" + (f" without {parameter.unless}" if parameter.unless else "")
@@ -266,7 +270,7 @@ SETTINGS = TableLayout(
     "The settings of the run. Most studies need only Weather.",
     (Column("Setting", "", required=True, width=24), Column("Value", "", required=True, width=30)),
 )
-# Hidden. It carries the keys of a converted XML file, so that they come back.
+# This hidden sheet keeps the keys of a converted XML file, so that converting back restores them.
 KEYS = TableLayout(
     "Keys",
     "The keys of the XML file that this workbook was made from. Nothing here needs editing.",

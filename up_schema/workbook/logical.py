@@ -18,6 +18,7 @@ from up_schema.xml.layout import BOUNDS, DATA_TYPES, MOVE_LIMITS
 
 
 def with_logic(instance: Instance, book: Book, names: ComponentNames) -> Instance:
+    """Return the instance with the rules, sensors, actuators and variables that the workbook lists."""
     instance = replace(
         instance,
         branches=tuple(_branches(book, names)),
@@ -38,6 +39,7 @@ def with_logic(instance: Instance, book: Book, names: ComponentNames) -> Instanc
 
 
 def _branches(book: Book, names: ComponentNames) -> Iterator[Branch]:
+    """Yield the branches on the sheet Rules. A row whose condition begins with `...` continues the row above."""
     groups: list[tuple[Record, list[str], list[str]]] = []
     for row in book.records(layout.RULES):
         condition = row.read("Condition", cells.text) if "Condition" in row.cells else None
@@ -63,7 +65,11 @@ def _branches(book: Book, names: ComponentNames) -> Iterator[Branch]:
 
 
 def _points(rows: list[Record], column: str, names: ComponentNames) -> tuple[Point, ...] | None:
-    """None if they follow from the rules; also after an error, since what is declared is then not known."""
+    """Return the declared sensors or actuators.
+
+    None means that they follow from the rules. That is so if the sheet is empty, and also after an error, since what is
+    declared is then not known.
+    """
     noun, points = column.lower(), list[Point | None]()
     for row in rows:
         if len(row.cells) == 1 and str(*row.cells.values()).strip().casefold() == layout.NONE:

@@ -22,7 +22,7 @@ _NEXT_WORD = re.compile(r'["\u201d]? (\w+)')
 
 
 def member(cell: Cell, members: Mapping[str, Member], noun: str) -> Member:
-    """One of the catalogue's names. `noun` continues "which is no"."""
+    """Return the entry of `members` that a cell names, or raise `BadValueError`. `noun` says what was expected."""
     name = cells.text(cell)
     if name in members:
         return members[name]
@@ -34,7 +34,7 @@ def member(cell: Cell, members: Mapping[str, Member], noun: str) -> Member:
 
 
 class ComponentNames:
-    """The components of a workbook. Where names differ in case alone, only the exact one is taken."""
+    """Finds components by name in any letter case. Where names differ only in case, the spelling must be exact."""
 
     def __init__(self, components: Iterable[Component]) -> None:
         self._exact: dict[str, Component] = {}
@@ -51,6 +51,7 @@ class ComponentNames:
         return self._exact.get(name) or self._loose.get(name.casefold())
 
     def component(self, cell: Cell, *also_valid: str) -> Component:
+        """Return the component that a cell names, or raise `BadValueError`, which may also suggest `also_valid`."""
         name = cells.text(cell)
         if found := self.find(name) or self.find(_SOURCES.get(folded(name), "")):
             return found
@@ -62,7 +63,7 @@ class ComponentNames:
         raise BadValueError(f"is {quoted(name)}, which is no component. {remedy}")
 
     def respelt(self, rule: str) -> str:
-        """A rule with its components, sensors and actuators in their own letter case."""
+        """Return a rule with its components, sensors and actuators in their proper letter case."""
         parts, done = [], 0
         for found in _WORD_OR_SIGN.finditer(rule):
             if found.start() >= done:
@@ -74,7 +75,11 @@ class ComponentNames:
         return "".join(parts)
 
     def _point_at(self, rule: str, start: int) -> str | None:
-        """The component's name that starts here, with the word after it, both as long as they were typed."""
+        """Return the component's name and the sensor or actuator that start here, properly spelt, or None.
+
+        The result is as long as the text that it replaces. A name with spaces that is followed by an unknown word is
+        returned alone.
+        """
         misspelt = None
         for length in self._lengths:
             word = _NEXT_WORD.match(rule, start + length)

@@ -38,9 +38,9 @@ class _Given(NamedTuple):
 
 
 def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> Instance | None:
-    """The instance as far as it can be read, or None if it cannot be read at all.
+    """Return as much of the instance as can be read, or None if nothing can. Faults go to `findings`.
 
-    Any workbook can serve as a library: its components, prices and settings are taken.
+    Any workbook can be read `as_library`. Only its components, prices, bills and settings are then taken.
     """
     if (data := read_bytes(path, Location(str(path)), findings)) is None:
         return None
@@ -52,6 +52,7 @@ def read_workbook(path: Path, findings: Findings, as_library: bool = False) -> I
 
 
 def holds_library(path: Path) -> bool:
+    """Whether the workbook's first sheet says that it is a library."""
     try:
         data = read_bytes(path, Location(), Findings())
         return data is not None and _marked_as_library(Book(path, Spreadsheet(data), Findings())) is not None
@@ -60,7 +61,7 @@ def holds_library(path: Path) -> bool:
 
 
 def _labelled(book: Book, label: str) -> tuple[Cell, Location] | None:
-    """The cell to the right of a label on the first sheet."""
+    """Return the cell to the right of a label on the sheet Start, with its place, or None if there is none."""
     sheet = book.sheet_named(layout.START) or ""
     for number, row in book.grid.top(sheet, 2 * TOP_ROWS) if sheet else ():
         for place, after in zip(row, list(row)[1:], strict=False):
@@ -75,7 +76,7 @@ def _marked_as_library(book: Book) -> Location | None:
 
 
 def _version_is_known(book: Book) -> bool:
-    """A workbook without one is of the first."""
+    """Whether this release can read the workbook's format. A workbook that states no version is of version 1."""
     cell, at = _labelled(book, layout.VERSION_LABEL) or (1.0, Location())
     try:
         if (version := cells.number(cell)) > FORMAT_VERSION:
@@ -112,7 +113,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
             f"{layout.ARCS.sheet}. Begin with one from up-new."
         )
     if book.unreadable:
-        # Whatever refers to the lost rows would be blamed too.
+        # Reading on would report a false error for everything that refers to the lost rows.
         return None
     instance = Instance(components, simulation=simulation, location=next(iter(book.corners.values())))
     if as_library:
@@ -126,7 +127,7 @@ def _read(book: Book, as_library: bool) -> Instance | None:
 
 
 def _without_sums(rows: list[Record]) -> Iterator[Record]:
-    """A row of totals could pass for a metered building, and double the site."""
+    """Yield the rows, but refuse a row of totals, which could pass for a metered building and double the site."""
     for n, row in enumerate(rows):
         if _TOTAL.fullmatch(str(row.cells.get("Name"))) and any(
             _adds_up(rows[:n], *cell) for cell in row.cells.items()
@@ -202,6 +203,7 @@ def _period(row: Record) -> Period | None:
 
 
 def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
+    """Return the components with each source given its periods from the sheet Prices."""
     names = ComponentNames(component for component in components if component.kind.is_source)
     found: dict[str, dict[str, list[Period]]] = {}
     places: dict[str, dict[str, Location]] = {}
@@ -221,7 +223,7 @@ def _with_periods(components: tuple[Component, ...], book: Book) -> tuple[Compon
 
 
 def _with_keys(components: tuple[Component, ...], book: Book) -> tuple[Component, ...]:
-    """A key that no longer fits its component is dropped, and made anew when XML is written."""
+    """Restore the keys from the hidden sheet. One that does not fit its component's kind is dropped."""
     rows = Book(book.path, book.grid, Findings()).records(layout.KEYS)
     owners = {row.read("Key", cells.text): row.read("Name", cells.text) for row in reversed(rows)}
     keys = {name: key for key, name in owners.items() if key}
@@ -232,6 +234,7 @@ def _with_keys(components: tuple[Component, ...], book: Book) -> tuple[Component
 
 
 def _arcs(book: Book, components: tuple[Component, ...], names: ComponentNames, half_linked: set[str]) -> Iterator[Arc]:
+    """Yield the arcs, with `All buildings` expanded. The components of faulty rows are added to `half_linked`."""
     buildings = list({c.name: c for c in components if c.kind is BUILDING}.values())
 
     def receivers(cell: Cell) -> list[Component]:

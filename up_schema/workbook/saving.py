@@ -26,7 +26,7 @@ def temporary_sheets(book: Any) -> Iterator[None]:
         yield
     except etree.SerialisationError:
         for sheet in book if book.write_only else ():
-            # Left open, each would complain as the program ends.
+            # A stream that is left open would print an error when the program ends.
             for stream in (sheet._rows, sheet._writer):
                 with suppress(Exception):
                     stream.close()
@@ -34,6 +34,7 @@ def temporary_sheets(book: Any) -> Iterator[None]:
 
 
 def saved(book: Any) -> bytes:
+    """Return the bytes of an openpyxl workbook. Raises `OSError` if the temporary folder has no room."""
     book.properties.creator = "Urban Prosumer"
     book.properties.created = book.properties.modified = _NO_DATE
     dated, undated = io.BytesIO(), io.BytesIO()

@@ -1,4 +1,8 @@
-"""How a cell names a schedule or a series: a column of this workbook, or `file | column`, and any options."""
+"""Reads and writes the cells that name a schedule or a series.
+
+Such a cell holds the header of a column on the sheet Schedules or Series, or `file | column`. Options such as `|
+Unit=kWh` may follow a series.
+"""
 
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +28,7 @@ from up_schema.workbook.tables import TOP_ROWS, Book
 
 
 def reference(series: SeriesFile, folder: Path) -> str:
-    """The text that `Values.read` takes for this series."""
+    """Return the text by which a cell names this series. `Values.read` reads it back."""
     file = relative_path(series.path, folder)
     parts = [file if FILE_NAME.fullmatch(file) else f"./{file}"]
     parts += [series.sheet, series.column] if series.sheet else [series.column] if series.column else []
@@ -49,7 +53,7 @@ class Values:
         self._schedules: dict[tuple[_ColumnHeader, Parameter], Value | None] = {}
 
     def read(self, cell: Cell, parameter: Parameter) -> Value | None:
-        """None after an error that has been reported in a schedule."""
+        """Read a cell's value, or raise `BadValueError`. None means that a faulty schedule has been reported."""
         if parameter.form is not Form.SERIES or not isinstance(cell, str) or cells.looks_numeric(cell):
             return cells.value(cell, parameter, self._folder)
         parts, options = split_link(cell)
@@ -88,7 +92,7 @@ class Values:
 
     @cached_property
     def _headers(self) -> dict[str, list[_ColumnHeader]]:
-        """Each title at the top of the two sheets, with its sheet, row and column."""
+        """The headers on the sheets Schedules and Series, under their titles in lower case."""
         found: dict[str, list[_ColumnHeader]] = {}
         for sheet in filter(None, map(self._book.sheet_named, (layout.SCHEDULES, layout.SERIES))):
             # Only the text above a column's first number can be its header, and # marks a column of notes.
@@ -104,6 +108,7 @@ class Values:
         return found
 
     def _schedule(self, title: str, name: str, header_row: int, column: int, parameter: Parameter) -> Value | None:
+        """Read the numbers below a header on the sheet `name`. Return None after reporting any fault."""
         book, sheet = self._book, self._book.grid.sheet(name)
         filled = {number: row[column] for number, row in sheet.rows if number > header_row and column in row}
         label, numbers = f"The schedule {quoted(title)}, used for {parameter.name},", []

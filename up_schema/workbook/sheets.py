@@ -25,11 +25,15 @@ LINE_PT = 15
 
 
 def font(**style: Any) -> Any:
+    """Return the workbook's font with these changes of style."""
     return Font(**{"name": "Calibri", "size": 11} | style)
 
 
 def set_text(cell: Any, text: str) -> None:
-    """It stays text, even when the cell is edited. Left alone, _x0041_ would be read as the letter A."""
+    """Write text so that it stays text, even when the cell is edited.
+
+    A sequence such as `_x0041_` is escaped, since a spreadsheet would read it as the letter A.
+    """
     if text:
         cell.value, cell.data_type = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text), "s"
     if text.startswith(("=", "+", "-", "@", "'")):
@@ -37,7 +41,7 @@ def set_text(cell: Any, text: str) -> None:
 
 
 def put(sheet: Any, row: int, column: int, entry: Entry) -> Any:
-    """Text stays text whatever it begins with, and a number keeps every digit."""
+    """Write an entry and return its cell. Text never becomes a formula, and a number keeps every digit."""
     cell = sheet.cell(row, column)
     if isinstance(entry, str):
         if len(entry) > LONGEST_CELL:
@@ -52,11 +56,12 @@ def put(sheet: Any, row: int, column: int, entry: Entry) -> Any:
 
 
 def lines(text: str, width: float) -> int:
-    """About how many lines the text takes in a column this wide."""
+    """Estimate how many lines the text takes in a column of this width."""
     return sum(max(1, len(textwrap.wrap(line, int(width)))) for line in text.split("\n"))
 
 
 def fit_page(sheet: Any, pages_wide: int = 1) -> None:
+    """Make the sheet print in landscape, scaled to this many pages across."""
     sheet.page_setup.orientation, sheet.sheet_properties.pageSetUpPr.fitToPage = "landscape", True
     sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = pages_wide, 0
 
@@ -68,6 +73,7 @@ def _width(column: Column, rows: Sequence[Entries]) -> int:
 
 
 def draw_table(sheet: Any, title: str, columns: Sequence[Column], rows: Sequence[Entries]) -> None:
+    """Draw a table on an empty sheet. Raises `WorkbookError` if the rows do not fit."""
     if HEADER_ROW + len(rows) > _LAST_ROW:
         raise WorkbookError(f"{sheet.title} needs more than a sheet's {_LAST_ROW:,} rows. Keep this instance as XML.")
     put(sheet, 1, 1, title).font = font(bold=True, size=12, color=DARK)

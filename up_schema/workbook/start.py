@@ -40,6 +40,7 @@ _SECTIONS = {
 
 
 def draw_start(sheet: Any, dropdowns: Dropdowns, is_library: bool) -> None:
+    """Draw the first sheet. The other sheets must exist already, so that it can link to them."""
     sheet.sheet_view.showGridLines = False
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 20, _WIDTH
     put(sheet, 1, 1, "Urban Prosumer").font = font(bold=True, size=18, color=DARK)

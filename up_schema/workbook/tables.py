@@ -30,17 +30,18 @@ _UNIT_SIGNS = str.maketrans({"\u00b2": "2", "\u00b3": "3", "\u00b0": "deg", "\u0
 
 
 def _nearest(name: str, valid: Iterable[str]) -> str | None:
-    """The name of which this is surely a misspelling."""
+    """Return the valid name of which this is surely a misspelling, or None."""
     return next(iter(difflib.get_close_matches(name, list(valid), n=1, cutoff=0.8)), None)
 
 
 def _split_header(cell: Cell) -> tuple[str, str]:
+    """Split a header such as `FloorArea [m2]` into its title and its unit."""
     parts = _HEADER.fullmatch(clean(cell)) if isinstance(cell, str) else None
     return (parts[1], parts[2] or "") if parts else ("", "")
 
 
 def _is_unit(written: str, unit: str) -> bool:
-    """Money is in the currency of the prices, so `$/kWh` is `per kWh`."""
+    """Whether a header's unit is the expected one. Any currency is accepted, so `$/kWh` matches `per kWh`."""
     return folded(_CURRENCY.sub("per", written.translate(_UNIT_SIGNS))) == folded(unit)
 
 
@@ -50,7 +51,7 @@ def _columns(table: TableLayout) -> dict[str, Column]:
 
 
 def _header_row(table: TableLayout, rows: list[SheetRow]) -> tuple[int, set[str]]:
-    """The index of the first row that names the most columns, and those columns."""
+    """Return the index of the first row that names the most columns of the table, and those columns."""
     named = [{folded(_split_header(c)[0]) for c in row.cells.values()} & _columns(table).keys() for row in rows]
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
 
@@ -72,7 +73,10 @@ class Record:
         self.book.findings.error(self.at(column), message)
 
     def read(self, column: str, parse: Callable[..., Read], *more: Any, label: str = "") -> Read | None:
-        """The cell's value, or None after an error. An empty cell is an error."""
+        """Return a cell as `parse` reads it, or None after reporting that it is faulty or empty.
+
+        `more` is passed on to `parse`, and `label` replaces the column's name in the message.
+        """
         cell = self.cells.get(column)
         try:
             if cell is None:
@@ -84,7 +88,7 @@ class Record:
 
 
 class Book:
-    """An open workbook that can say where each of its faults is."""
+    """An open workbook, which gives the rows of each table and reports faults by sheet and cell."""
 
     def __init__(self, path: Path, grid: Spreadsheet, findings: Findings) -> None:
         self.path, self.file, self.grid, self.findings = path, str(path), grid, findings
@@ -98,6 +102,7 @@ class Book:
         return Location(self.file, row, sheet, get_column_letter(column))
 
     def sheet_named(self, name: str) -> str | None:
+        """Return the actual name of the sheet that has this name in any spelling, or None."""
         return name if name in self.grid.sheet_names else self._names.get(folded(name))
 
     def _own_sheet(self, table: TableLayout) -> str | None:
@@ -105,13 +110,13 @@ class Book:
         return next(filter(None, map(self.sheet_named, names)), None)
 
     def other_sheets(self) -> list[str]:
-        """Those that have the name of no table."""
+        """Return the sheets whose names are not those of a table, of Start or of Lists."""
         tables = (*layout.TABLES, layout.BILLS)
         taken = {*map(self._own_sheet, tables), self.sheet_named(layout.START), self.sheet_named(layout.LISTS)}
         return [name for name in self.grid.sheet_names if name not in taken]
 
     def _renamed_sheet(self, table: TableLayout) -> str | None:
-        """A table under another name must not be left out in silence."""
+        """Report sheets that look like this table but have another name. Return one whose name is only misspelt."""
         for name in self.other_sheets():
             rows = self.grid.top(name, TOP_ROWS)
             index, found = _header_row(table, rows)
@@ -126,13 +131,13 @@ class Book:
         return None
 
     def count_rows(self, table: TableLayout) -> int:
-        """About how many `records` would give."""
+        """Estimate how many rows `records` would give, without parsing them."""
         if (name := self._own_sheet(table)) is None:
             return 0
         return max(self.grid.count_rows(name) - _header_row(table, self.grid.top(name, TOP_ROWS))[0] - 1, 0)
 
     def records(self, table: TableLayout) -> list[Record]:
-        """The rows that have something in a column of the table. A missing sheet is an empty table."""
+        """Return the rows that have something in a column of the table. A missing sheet is an empty table."""
         name = self._own_sheet(table) or self._renamed_sheet(table)
         if name is None or not (sheet := self.grid.sheet(name)).rows:
             return []
@@ -158,7 +163,7 @@ class Book:
         return records
 
     def _places(self, table: TableLayout, sheet: str, header: SheetRow, body: list[SheetRow]) -> dict[int, str]:
-        """The name of the column at each place that is read."""
+        """Return the name of each column that is read, by its number, and report faulty headers."""
         known, places = _columns(table), dict[str, int]()
         filled = {place for row in body for place in row.cells}
         # Of two columns with one header, an empty one gives way.
@@ -187,7 +192,10 @@ class Book:
         return {place: name for name, place in places.items()}
 
     def _unknown(self, table: TableLayout, at: Location, title: str, values: Iterable[Cell]) -> Column | None:
-        """A misspelt header is an error, a column of remarks is passed over, and what might be data gets a warning."""
+        """Report an unknown header, and return the column of which it is a misspelling, if any.
+
+        A misspelt header is an error. A column that may hold data gets a warning, and a column of remarks is ignored.
+        """
         if NOTE.match(title):
             return None
         known, as_note = _columns(table), "If it is a note, begin its header with #."
@@ -206,6 +214,7 @@ class Book:
         return None
 
     def _check_above(self, table: TableLayout, sheet: str, rows: list[SheetRow], places: dict[int, str]) -> None:
+        """Warn of rows above the headers that look like data."""
         needed = {place for place, name in places.items() if _columns(table)[folded(name)].required}
         for number, row in rows:
             own = [cell for place, cell in row.items() if place in places]

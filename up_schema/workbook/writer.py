@@ -29,7 +29,10 @@ _NOTES = Column("Notes", "Yours; never read.", rare=True, width=24)
 
 
 def workbook_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
-    """The file, with the paths of linked files relative to `folder`. Raises `WorkbookError` if it cannot fit."""
+    """Return the instance as the bytes of an .xlsx file. Raises `WorkbookError` if it does not fit in one.
+
+    Paths of linked files are written relative to `folder`.
+    """
     contents, book = Contents(instance, folder), Workbook()
     book.active.title = _TABS[0]
     for name in _TABS[1:]:
@@ -51,7 +54,7 @@ def _table(sheet: Any, table: TableLayout, rows: list[Entries], dropdowns: Dropd
     used = {name for row in rows for name in row}
     columns = [*table.columns, _NOTES]
     if table.kinds:
-        # No value may lie far to the right, among empty columns.
+        # Columns in use come first, so that no value lies far to the right among empty columns.
         columns.sort(key=lambda column: 0 if column.name in used or not column.rare else 1 if column is _NOTES else 2)
     draw_table(sheet, table.title, columns, rows)
     for place, column in enumerate(columns, 1):

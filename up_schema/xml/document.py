@@ -1,4 +1,4 @@
-"""A parsed XML file that can say where each of its faults is."""
+"""Parses an XML file, and reports faults in it by line."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -21,8 +21,10 @@ _RULE = re.compile(r"<(Condition|Statement)>(.*?)</\1>", re.DOTALL)
 
 
 class Document:
+    """A parsed XML file, with methods that walk its elements and report what does not belong there."""
+
     def __init__(self, path: Path, root: Element, findings: Findings, lines: Mapping[Element, int]) -> None:
-        """`lines` has those that the parser could not keep."""
+        """`lines` gives the line of each element that stands too far down for the parser to record it."""
         self.path, self.root, self.findings = path, root, findings
         self._file, self._lines = str(path), lines
         self._faulty: set[Element] = set()
@@ -35,6 +37,7 @@ class Document:
         return Location(self._file, self.line(element))
 
     def error(self, element: Element, message: str, with_path: bool = False) -> None:
+        """Report an error at an element. With `with_path`, the message also gives the element's XPath."""
         # Few editors open a file this long, so the path is given too.
         if with_path or self.line(element) >= LAST_KEPT_LINE:
             message += f" (at {self.root.getroottree().getpath(element)})"
@@ -42,7 +45,7 @@ class Document:
         self.findings.error(self.at(element), message)
 
     def children(self, parent: Element | None, allowed: Collection[str], noun: str = "element") -> Iterator[Element]:
-        """The children with an allowed name; the others are reported."""
+        """Yield the children that have an allowed name, and report the others. A missing parent has no children."""
         for child in list(parent if parent is not None else ()):
             if child.tag in allowed:
                 yield child
@@ -51,7 +54,7 @@ class Document:
                 self.error(child, f"{quoted(str(child.tag))} is no {noun} of {child.getparent().tag}. {remedy}")
 
     def parts(self, parent: Element | None, allowed: Collection[str], noun: str = "element") -> dict[str, Element]:
-        """The same, where each may stand once."""
+        """Return the allowed children by name, and report any that is unknown or stands twice."""
         found: dict[str, Element] = {}
         for child in self.children(parent, allowed, noun):
             first = found.setdefault(child.tag, child)
@@ -60,6 +63,7 @@ class Document:
         return found
 
     def require(self, parent: Element, parts: dict[str, Element], *tags: str) -> bool:
+        """Report each of these tags that is not among `parts`, and return whether all are there."""
         missing = [tag for tag in tags if tag not in parts]
         # A child that is already reported is most likely the missing one, misspelt.
         if missing and self._faulty.isdisjoint(parent):
@@ -94,11 +98,11 @@ class Document:
 
 
 def _by_path(root: Element, paths: Collection[str | None]) -> dict[str, Element]:
-    """The elements at libxml2's paths, such as `/a/b[2]`. XPath would go through all siblings again for each."""
+    """Return the elements at libxml2's paths, such as `/a/b[2]`. XPath would scan all siblings again for each."""
 
     @cache
     def children(parent: Element, name: str) -> list[Element]:
-        """An element of a default namespace is written as `*`."""
+        """Return the children of this name. In a path, an element of a default namespace has the name `*`."""
         return [c for c in parent if name in ("*", f"{c.prefix}:{etree.QName(c).localname}" if c.prefix else c.tag)]
 
     found = {}
@@ -121,7 +125,7 @@ def _remedy(message: str) -> str:
 
 
 def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
-    """Parse a file with entities and the network off. None if nothing can be read from it."""
+    """Parse a file without entities or network access. Return None, after an error, if it cannot be used at all."""
     data = read_bytes(path, Location(str(path)), findings)
     if data is None:
         return None
@@ -149,6 +153,7 @@ def parse(path: Path, root_tag: str, findings: Findings) -> Document | None:
 
 
 def _explain_syntax(path: Path, data: bytes, problem: etree.XMLSyntaxError, findings: Findings) -> None:
+    """Report a file that is not well-formed, with a remedy. The usual cause is a bare `<` in a rule."""
     text = decoded(data)
     bare = [
         (text.count("\n", 0, rule.start(2) + found.start()) + 1, rule[1])

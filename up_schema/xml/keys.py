@@ -12,12 +12,15 @@ Target = TypeVar("Target")
 
 
 class Keys:
+    """Records what each `Key` of a file stands for, and resolves each `KeyRef`."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self._defined: dict[str, tuple[Element, object]] = {}
         self.half_linked: set[str] = set()
 
     def define(self, key: str, element: Element, target: object) -> None:
+        """Record that `key` stands for `target`, or report that the key is taken. An empty key is ignored."""
         first = self._defined.setdefault(key, (element, target))[0] if key else element
         if first is not element:
             line = self._document.line(first)
@@ -25,7 +28,7 @@ class Keys:
             self._document.error(element, message, with_path=True)
 
     def resolve(self, element: Element | None, expected: type[Target], noun: str) -> Target | None:
-        """What `element` refers to, or None after an error."""
+        """Return what the element's `KeyRef` stands for, or None after an error. `noun` names the expected type."""
         if element is None:
             return None
         key = element.get("KeyRef", "").strip()
@@ -46,6 +49,7 @@ class Keys:
         return None
 
     def arc_end(self, element: Element | None, relationship: str, sends: bool) -> Component | None:
+        """Return the component at one end of an arc, or None after an error if it is unknown or of the wrong kind."""
         component = self.resolve(element, Component, "a component")
         if component and (fault := wrong_end(relationship, component, sends)):
             self._document.error(element, fault)

@@ -1,4 +1,9 @@
-"""Where the logical layer keeps things, for the XSD, the reader and the writer alike."""
+"""The structure of the logical layer in XML, which the XSD, the reader and the writer share.
+
+Sensors, actuators and variables do not stand inside their component. Each is a member of a holder, which is an element
+named for a kind. A link under `LogicalLayerRelationship` ties the holder's key, or one member's, to the key of a
+component.
+"""
 
 import re
 from collections.abc import Callable
@@ -25,7 +30,7 @@ DAY_PATTERN = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 LEVELS = tuple(f"TechnologyLevel{n}" for n in range(1, 7))
 BOUNDS = ("Min", "MinCost", "Max", "MaxCost")
 MOVE_LIMITS = ("DCOST", "DMAX")
-# The thesis's spelling is the one written.
+# Each accepted spelling maps to the thesis's own, which is the one that is written.
 LOAD_SHARES = {
     f"{stem}LoadFactor_{days}": f"ControllerableLoadFactor_{days}"
     for stem in ("Controllerable", "Controllable")
@@ -35,6 +40,8 @@ LOAD_SHARES = {
 
 @dataclass(frozen=True)
 class LinkElement:
+    """The element that links a holder to a component, the container that it stands in, and which end is the sender."""
+
     container: str
     tag: str
     component_sends: bool
@@ -42,17 +49,20 @@ class LinkElement:
 
 @dataclass(frozen=True)
 class LogicalSection:
-    """A part of the logical layer: groups, then a holder per component, then its members."""
+    """A part of the logical layer. It contains groups, each group holders, and each holder its members."""
 
     path: tuple[str, ...]
+    """The elements that lead to the section from `LogicalLayer`."""
     noun: str
+    """What messages call a member."""
     key_infix: str
+    """The letters that follow the kind's prefix in a new holder's key."""
     links: tuple[LinkElement, ...]
-    # The accepted element names of a kind's members, each with its name in the catalogue.
     members: Callable[[Kind], dict[str, str]]
+    """Gives the accepted element names of a kind's members, each with its name in the catalogue."""
 
     def kinds(self, group: str) -> dict[str, Kind]:
-        """The holders that a group may have, under each spelling."""
+        """Return the kinds that may have a holder in this group, by name and by alias."""
         return {tag: kind for kind in kinds_in(group) if self.members(kind) for tag in (kind.name, *kind.aliases)}
 
     @property
@@ -61,7 +71,7 @@ class LogicalSection:
 
 
 def split_shade(name: str) -> tuple[str, dict[str, str]]:
-    """An actuator's element name and attributes: XML states a window's wall and construction as attributes."""
+    """Return an actuator's element name and attributes. XML gives a shade's wall and construction as attributes."""
     parts = re.fullmatch(r"(\w+?)_([A-Za-z]+)(?:_Construction([0-9]))?", name)
     if not parts or parts[1] not in SHADES:
         return name, {}
@@ -116,4 +126,5 @@ LINK_CONTAINERS = {
 
 
 def key_pattern(*kinds: Kind) -> str:
+    """Return the regular expression that the key of a component of any of these kinds must match."""
     return "|".join(f"{kind.key_prefix}1000" if kind.is_source else f"{kind.key_prefix}[0-9]{{4,}}" for kind in kinds)

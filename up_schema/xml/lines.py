@@ -1,4 +1,7 @@
-"""Line numbers where libxml2 has none: it keeps an element's in 16 bits, and counts no line that ends in a lone CR."""
+"""Finds the line numbers that libxml2 gets wrong.
+
+libxml2 keeps an element's line in 16 bits, and does not count a line that ends in a lone carriage return.
+"""
 
 import re
 from contextlib import suppress
@@ -10,7 +13,7 @@ LAST_KEPT_LINE = 65535
 _WIDE_STARTS = {
     codec: ("\ufeff".encode(codec), "<".encode(codec)) for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 }
-# The group is a start tag. In well-formed XML, only comments, CDATA and instructions hold a "<" that begins no tag.
+# The group matches a start tag. In well-formed XML, only comments, CDATA and instructions hold any other "<".
 _MARKUP = re.compile(
     r"""<(?:([^/!?][^"'>]*+(?:(?:"[^"]*+"|'[^']*+')[^"'>]*+)*+>)|!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>)""", re.DOTALL
 )
@@ -21,14 +24,17 @@ def _wide_codec(data: bytes) -> str | None:
 
 
 def decoded(data: bytes, declared: str | None = None) -> str:
-    """Near enough to find markup and line ends, which are ASCII in every encoding that Python lacks."""
+    """Decode a file well enough to find its markup and line ends.
+
+    An encoding that Python lacks is read as Latin-1, since markup and line ends are ASCII in all of those.
+    """
     with suppress(LookupError):
         return data.decode(_wide_codec(data) or declared or "latin-1", errors="replace")
     return data.decode("latin-1")
 
 
 def with_line_feeds(data: bytes) -> bytes:
-    """Each lone CR becomes LF, as it does in XML anyway."""
+    """Replace each lone carriage return by a line feed, which XML treats as the same."""
     codec = _wide_codec(data) or "latin-1"
     with suppress(UnicodeError):
         if b"\r" in data and (text := data.decode(codec)).count("\r") != text.count("\r\n"):
@@ -37,7 +43,7 @@ def with_line_feeds(data: bytes) -> bytes:
 
 
 def late_lines(data: bytes, root: etree._Element) -> dict[etree._Element, int]:
-    """The line of each element from `LAST_KEPT_LINE` on. As for libxml2, it is the one where its start tag ends."""
+    """Return the line of each element from `LAST_KEPT_LINE` on. As in libxml2, it is where the start tag ends."""
     if data.count(b"\n") + 1 < LAST_KEPT_LINE:
         return {}
     text, lines, line, counted = decoded(data, root.getroottree().docinfo.encoding), {}, 1, 0

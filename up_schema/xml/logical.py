@@ -17,6 +17,8 @@ from up_schema.xml.layout import LogicalSection
 
 @dataclass
 class _Member:
+    """A sensor, actuator or variable in the file, with the components that links have tied it to."""
+
     name: str
     element: Element
     components: dict[str, Component] = field(default_factory=dict)
@@ -32,6 +34,12 @@ class _Holder:
 
 
 class LogicalReader:
+    """Reads the logical layer when it is created. The keys of all components must already be defined.
+
+    The attributes `branches`, `sensors`, `actuators`, `design_variables` and `control_variables` then hold the fields
+    of the `Instance`.
+    """
+
     def __init__(self, document: Document, keys: Keys, layer: Element | None) -> None:
         self._document, self._keys = document, keys
         self._members: dict[LogicalSection, list[_Member]] = {section: [] for section in layout.SECTIONS}
@@ -76,6 +84,7 @@ class LogicalReader:
                 self._links_sound &= self._follow(element, *links[element.tag])
 
     def _follow(self, element: Element, section: LogicalSection, link: layout.LinkElement) -> bool:
+        """Tie the members that a link names to its component. Return False after an error."""
         tags = ("DataSender", "DataReceiver")
         ends = self._document.parts(element, tags)
         self._document.require(element, ends, *tags)
@@ -152,6 +161,7 @@ class LogicalReader:
         return self._document.read(element, lambda text: parse_choice(clean(text), choices))
 
     def _numbers(self, parts: dict[str, Element]) -> dict[str, float] | None:
+        """Return the number in each element by tag, or None if any of them cannot be read."""
         numbers = {tag: self._document.read(element, parse_number) for tag, element in parts.items()}
         read = {tag: number for tag, number in numbers.items() if number is not None}
         return read if len(read) == len(numbers) else None

@@ -37,7 +37,7 @@ from up_schema.xml.logical import LogicalReader
 
 
 def read_xml(path: Path, findings: Findings) -> Instance | None:
-    """The instance as far as it can be read, or None if it cannot be read at all."""
+    """Return as much of the instance as can be read, or None if nothing can. Faults go to `findings`."""
     document = parse(path, layout.INSTANCE, findings)
     if document is None:
         return None
@@ -76,6 +76,7 @@ def read_xml(path: Path, findings: Findings) -> Instance | None:
 
 
 def read_library(path: Path, findings: Findings) -> Instance | None:
+    """Return as much of the library as can be read, or None if nothing can. Faults go to `findings`."""
     document = parse(path, layout.LIBRARY, findings)
     if document is None:
         return None
@@ -94,6 +95,7 @@ def read_library(path: Path, findings: Findings) -> Instance | None:
 
 
 def holds_library(path: Path) -> bool:
+    """Whether the file's root element is that of a library. The rest of the file is not parsed."""
     try:
         with path.open("rb") as stream:
             _, root = next(etree.iterparse(stream, events=("start",), resolve_entities=False, no_network=True))
@@ -136,6 +138,7 @@ def _check_key(document: Document, element: Element, component: Component) -> No
 def _parameters(
     document: Document, parent: Element | None, kind: Kind, owner: str
 ) -> tuple[dict[str, Value], dict[str, Location]]:
+    """Return the values that could be read, and the place of every parameter that is written."""
     values, locations = {}, {}
     for name, element in document.parts(parent, kind.parameters, "parameter").items():
         locations[name] = document.at(element)
@@ -148,7 +151,7 @@ def _parameters(
 
 
 def _value(document: Document, element: Element, parameter: Parameter) -> Value | None:
-    """None after an error that has been reported in a bill."""
+    """Read a parameter's value, or raise `BadValueError`. None means that a faulty bill has already been reported."""
     text, folder = element.text or "", document.path.parent
     if parameter.form is Form.BILLS:
         return _bills(document, element)
@@ -202,7 +205,10 @@ def _bills(document: Document, element: Element) -> Bills | None:
 
 
 def _local_days(document: Document, element: Element, bills: list[Element]) -> Callable[[str], date]:
-    """Dates such as 01/02/2024 are read together, as in a sheet."""
+    """Return the function that reads these bills' dates.
+
+    Whether 01/02/2024 has the day or the month first is decided from all the dates together, as in a workbook.
+    """
     texts = [(bill.get("Start", "").strip(), bill.get("End", "").strip()) for bill in bills]
     is_local = re.compile(layout.LOCAL_DAY_PATTERN).fullmatch
     if not any(is_local(text) for pair in texts for text in pair):

@@ -18,7 +18,7 @@ from up_schema.xml.layout import LogicalSection
 
 
 def xml_bytes(instance: Instance, folder: Path, is_library: bool = False) -> bytes:
-    """The file, with the paths of linked files relative to `folder`."""
+    """Return the instance as the bytes of an XML file. Paths of linked files are written relative to `folder`."""
     root = _Writer(instance, folder, is_library).root
     return bytes(etree.tostring(root, pretty_print=True, xml_declaration=True, encoding="UTF-8"))
 
@@ -31,6 +31,8 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) 
 
 
 class _Writer:
+    """Builds the XML tree of an instance in `root`."""
+
     def __init__(self, instance: Instance, folder: Path, is_library: bool) -> None:
         self._instance, self._folder = instance, folder
         self.root = etree.Element(layout.LIBRARY if is_library else layout.INSTANCE, Version=str(FORMAT_VERSION))
@@ -50,13 +52,15 @@ class _Writer:
             self._parameters(_add(self.root, "Simulation"), instance.simulation)
 
     def _container(self, *path: str) -> Element:
+        """Return the element at this path from the root, and create it and its parents if need be."""
         if path not in self._containers:
             parent, tag = self._container(*path[:-1]), path[-1]
             self._containers[path] = _add(parent, tag, ID=layout.SECTION_IDS.get(tag, ""))
         return self._containers[path]
 
     def _new_key(self, prefix: str, name: str) -> str:
-        # Eight digits, so that among thousands of names a new one seldom takes the key of another.
+        """Return an unused key that is derived from a checksum of the name."""
+        # With eight digits, a new name seldom takes the key of another, even among thousands.
         number = zlib.crc32(name.encode()) % 90_000_000 + 10_000_000
         while f"{prefix}{number}" in self._used:
             number = number * 10 + zlib.crc32(f"{name}{number}".encode()) % 10
@@ -140,7 +144,7 @@ class _Writer:
         self._holders(layout.SENSORS, (point for point in points if point.component))
 
     def _holders(self, section: LogicalSection, members: Iterable[Point | DesignVariable | ControlVariable]) -> None:
-        # A holder for each run of members, so that they come back in their order.
+        # Consecutive members of one component share a holder, so that they are read back in the same order.
         for name, own in groupby(members, lambda member: member.component):
             kind = self._instance.named[name].kind
             key = self._new_key(kind.key_prefix + section.key_infix, name)

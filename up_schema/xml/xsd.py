@@ -35,7 +35,7 @@ _NAMESPACE = "http://www.w3.org/2001/XMLSchema"
 XS = ElementMaker(namespace=_NAMESPACE, nsmap={"xs": _NAMESPACE})
 Node: TypeAlias = etree._Element
 _ANY_NUMBER = Parameter("", "", "", low=-math.inf)
-# What `clean` takes out of a name, beside the spaces that a pattern can name by class.
+# These are the characters that `clean` removes from a name, apart from the spaces that a pattern has a class for.
 _UNSEEN = f"\x85{INVISIBLE}"
 _BLANK = rf"\s\p{{Z}}{_UNSEEN}"
 _COMPONENTS = "PhysicalLayer/*/*"
@@ -54,7 +54,7 @@ def _attribute(name: str, type_name: str = "xs:token", **more: str) -> Node:
 
 
 def _any_of(elements: Iterable[Node]) -> Node:
-    """Any number of these elements, in any order."""
+    """Return the content model that allows any number of these elements, in any order."""
     choices = list(elements)
     for element in choices:
         element.attrib.pop("minOccurs", None)
@@ -66,7 +66,7 @@ def _unit(meaning: str, unit: str) -> str:
 
 
 def _spans_pattern(highest: int) -> str:
-    """What `parse_spans` reads: numbers from 1 to `highest`, which has two digits, padded to four at most."""
+    """Return the pattern of what `parse_spans` reads. `highest` must have two digits."""
     tens, ones = divmod(highest, 10)
     two_digits = "|".join([*(f"{ten}[0-9]" for ten in range(1, tens)), f"{tens}[0-{ones}]"])
     number = f"([1-9]|0?0?(0[1-9]|{two_digits}))"
@@ -77,7 +77,7 @@ def _spans_pattern(highest: int) -> str:
 def _curve_pattern() -> str:
     gap = r"[,;\[\]() ]"
     pair = f"{NUMBER_PATTERN}{gap}+{NUMBER_PATTERN}"
-    # Nested, since libxml2 miscounts repeats of such a group.
+    # The optional pairs are nested, since libxml2 miscounts repeats of such a group.
     further = f"({gap}+{pair}" * (MOST_POINTS - 2) + ")?" * (MOST_POINTS - 2)
     return f"{gap}*{pair}{gap}+{pair}{further}{gap}*"
 
@@ -91,7 +91,7 @@ def _refers(name: str, selectors: Iterable[str], keys: str) -> Node:
 
 
 def _identities() -> Iterator[Node]:
-    """No two components share a name, and each end of an arc or link refers to the right sort of thing."""
+    """Yield the constraints that component names are unique, and that each arc or link refers to the right thing."""
     yield _unique("ComponentNames", _COMPONENTS, "Name")
     yield _unique("ComponentKeys", _COMPONENTS, "@Key")
     component_ends = [".//EnergySender", ".//EnergyReceiver"]
@@ -107,9 +107,10 @@ def _identities() -> Iterator[Node]:
 
 
 class _Schema:
-    """Collects named types; each method defines one and returns its name.
+    """Builds the XSD. Most methods define a named type in `types` and return its name.
 
-    Unless `is_published`, it leaves out what is slow to validate and what a later check explains better.
+    The published schema, `up.xsd`, is as strict as it can be. The reader's own (`is_published=False`) leaves out what
+    is slow to validate and what a later check explains better.
     """
 
     def __init__(self, is_published: bool) -> None:
@@ -424,6 +425,7 @@ class _Schema:
 
 
 def xsd_text() -> str:
+    """Return the text of the published schema, `up.xsd`."""
     document = _Schema(is_published=True).document()
     text = str(etree.tostring(document, pretty_print=True, xml_declaration=True, encoding="UTF-8"), "utf-8")
     return text.translate({ord(unseen): f"&#{ord(unseen)};" for unseen in _UNSEEN})
@@ -431,5 +433,5 @@ def xsd_text() -> str:
 
 @cache
 def validator() -> etree.XMLSchema:
-    """For the reader."""
+    """Return the looser and faster schema against which the reader validates a file."""
     return etree.XMLSchema(_Schema(is_published=False).document())
