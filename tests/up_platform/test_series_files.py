@@ -21,7 +21,7 @@ def test_arrow_reads_back_every_bit(tmp_path, monkeypatch, suffix, read, rows, c
         writer = tables.TableWriter(tmp_path, suffix, rows, stack)
         for first in range(0, rows, 17):
             part = slice(first, first + 17)
-            writer.add(SeriesBlock(first, hours[part], {"wide": (titles, values[part])}, ([], np.zeros(0)), {}))
+            writer.add(SeriesBlock(first, hours[part], {"wide": (titles, values[part])}, [], np.zeros(0), {}))
     (path,) = tmp_path.iterdir()
     table = read(path)
     assert table.column_names == ["CumulativeHour", *titles]
