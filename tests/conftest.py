@@ -1,12 +1,38 @@
+import gc
 import os
+import shutil
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import xmlschema
 
+from tests.parts import mark_the_quick_part
 from tests.reference_folder import LACKING, ReferenceFolder
 from tests.support import ROOT, Site
+from tests.weather_years import typical_years_parsed_once
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    mark_the_quick_part(items)
+
+
+def pytest_collection():
+    """Makes the garbage collector run as seldom as it does in the commands."""
+    gc.set_threshold(20_000)
+
+
+def pytest_collection_finish():
+    """Keeps the garbage collector from searching the libraries and the tests themselves, which stay to the end."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _typical_years():
+    with typical_years_parsed_once():
+        yield
 
 
 @pytest.fixture
@@ -30,8 +56,17 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def libreoffice():
+    return shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
+
+
+@pytest.fixture(scope="session")
 def xsd():
-    return xmlschema.XMLSchema(ROOT / "up_schema/up.xsd")
+    schema = xmlschema.XMLSchema(ROOT / "up_schema/up.xsd")
+    assert schema.validity == "valid"
+    # xmlschema would go through the whole schema again for each key of a document, only to find this same answer.
+    with patch.object(type(schema), "validity", "valid"):
+        yield schema
 
 
 def skip_reason(report):

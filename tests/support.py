@@ -1,5 +1,7 @@
 """Small instances and weather files, written as text without the product's own writer."""
 
+from functools import cache
+from itertools import cycle
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -165,6 +167,13 @@ class Site:
         return error.message, lines[error.location.line - 1]
 
 
+@cache
+def _epw_times(year, per_hour):
+    """Returns the year, month, day and hour with which each row of an EPW file begins."""
+    starts = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h").repeat(per_hour)
+    return [f"{year},{m},{d},{h + 1}" for m, d, h in zip(starts.month, starts.day, starts.hour, strict=True)]
+
+
 def epw_lines(
     dry_bulb=10.0,
     wind=0.0,
@@ -178,17 +187,16 @@ def epw_lines(
     per_hour=1,
 ):
     """Each column is a number, or numbers that repeat."""
-    starts = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h").repeat(per_hour)
-    columns = [
-        np.resize(column, len(starts)).tolist() for column in (dry_bulb, humidity, pressure, ghi, dni, dhi, wind)
-    ]
+    times = _epw_times(year, per_hour)
+    given = (dry_bulb, humidity, pressure, ghi, dni, dhi, wind)
+    columns = [cycle(map(str, np.ravel(column).tolist())) for column in given]
     lines = [
         f"LOCATION,Testville,XX,XXX,made up,0,{latitude},-75.0,-5.0,0",
         *["COMMENTS 1,none"] * 6,
         "DATA PERIODS,1,1",
     ]
-    for month, day, hour, t, rh, p, g, b, d, w in zip(starts.month, starts.day, starts.hour, *columns, strict=True):
-        lines.append(f"{year},{month},{day},{hour + 1},0,?,{t},0,{rh},{p},0,0,9999,{g},{b},{d},0,0,0,0,0,{w},99,99")
+    for time, t, rh, p, g, b, d, w in zip(times, *columns, strict=False):
+        lines.append(f"{time},0,?,{t},0,{rh},{p},0,0,9999,{g},{b},{d},0,0,0,0,0,{w},99,99")
     return lines
 
 

@@ -11,7 +11,10 @@ import pytest
 from tests.support import GRID, ROOT
 from tests.workbooks import save, small_site
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps a process's memory")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps a process's memory"),
+]
 GB, SHEET = 2**30, "xl/worksheets/sheet2.xml"
 _CAPPED = """
 import os, resource, sys

@@ -1,10 +1,8 @@
 """Workbooks made and edited with openpyxl and LibreOffice, without the product's own writer."""
 
-import shutil
 import subprocess
 
 import openpyxl
-import pytest
 
 from up_schema.diagnostics import Findings
 from up_schema.reading import read_instance
@@ -65,12 +63,10 @@ def read(path):
     return instance
 
 
-def resaved(folder, *paths):
+def resaved(libreoffice, folder, *paths):
     """Open each file in LibreOffice, and save it in `folder`."""
-    if not (program := shutil.which("soffice")):
-        pytest.skip("LibreOffice is not installed")
     options = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", "xlsx"]
-    subprocess.run([program, *options, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
+    subprocess.run([libreoffice, *options, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
     return [folder / f"{path.stem}.xlsx" for path in paths]
 
 

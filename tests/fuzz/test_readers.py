@@ -19,6 +19,7 @@ each_reader = pytest.mark.parametrize("trial", readers.TRIALS, ids=lambda trial:
 
 
 @each_reader
+@pytest.mark.slow
 def test_damaged_input(trial, tmp_path):
     readers.prepare(tmp_path)
 

@@ -54,6 +54,7 @@ def fitted(found):
     return {name: own["parameters"][FIT] for name, own in found.items()}
 
 
+@pytest.mark.slow
 def test_a_workbook_of_bills_is_fitted_in_one_call_and_its_folder_can_move(site, use, tmp_path):
     Path("data").mkdir()
     shutil.copy(builtin_path("builtin:greensboro"), "data/weather.csv")

@@ -7,11 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support import ROOT
 
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
+@pytest.mark.slow
 def test_the_documented_job_passes_and_fails(tmp_path):
     command = re.findall(r"- run: (.*)", (ROOT / "docs/ci.md").read_text())[-1]
     shutil.copytree(ROOT / "instances/campus", tmp_path / "instances")

@@ -37,6 +37,7 @@ def files():
     return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_the_library_is_folded_in_and_a_second_round_changes_no_byte():
     call(convert, CAMPUS / "setting2a.xml", "a/campus.xlsx")
     call(convert, "a/campus.xlsx", "b/campus.xml")

@@ -29,6 +29,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "cache/engine"
 
 
+@pytest.mark.slow
 def test_a_second_run_compiles_nothing_even_for_another_instance(site):
     site.load_of("A").run()
     script = "import sys, up_platform as up, up_platform.engine.kept_code as k\n"

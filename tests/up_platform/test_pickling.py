@@ -16,6 +16,8 @@ from up_platform.inputs import case
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Parameter
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def elsewhere():

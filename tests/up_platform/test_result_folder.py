@@ -83,6 +83,7 @@ def interrupt():
 
 @posix
 @pytest.mark.parametrize("stop", [kill, fill_the_disk, interrupt])
+@pytest.mark.slow
 def test_a_stop_at_any_step_leaves_one_whole_result(tmp_path, stop):
     # A process of its own, which is small, forks much more quickly.
     script = f"from tests.up_platform.test_result_folder import *; at_each_step(Path(sys.argv[1]), {stop.__name__})"

@@ -53,6 +53,7 @@ def save(tmp_path):
     return save
 
 
+@pytest.mark.slow
 def test_tmy2_as_pvlib_reads_it():
     table, about = iotools.read_tmy2(path := builtin_path("builtin:miami"))
     site, columns, said = read(path, AIR, HUMIDITY, PRESSURE, WIND, TOTAL, DIRECT, DIFFUSE, given={})

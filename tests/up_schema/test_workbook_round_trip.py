@@ -194,7 +194,7 @@ def offered(book, sheet, cell):
     return '=_xlfn.TEXTJOIN(",",TRUE,{})'.format(formula.replace("$A4", f"{sheet}!{cell.replace('B', 'A')}"))
 
 
-def test_libreoffice_keeps_the_content_and_computes_the_drop_downs(tmp_path):
+def test_libreoffice_keeps_the_content_and_computes_the_drop_downs(libreoffice, tmp_path):
     templates = [ROOT / "excel_templates" / name for name in ("empty.xlsx", "first.xlsx", "campus/setting2b.xlsx")]
     named = Instance(tuple(Component(KINDS["PV"], name) for name in NAMES))
     book = openpyxl.load_workbook(templates[1])
@@ -211,7 +211,7 @@ def test_libreoffice_keeps_the_content_and_computes_the_drop_downs(tmp_path):
     book.save(tmp_path / "edited.xlsx")
 
     *copies, names, edited = resaved(
-        tmp_path / "out", *templates, written(named, tmp_path / "names.xlsx"), tmp_path / "edited.xlsx"
+        libreoffice, tmp_path / "out", *templates, written(named, tmp_path / "names.xlsx"), tmp_path / "edited.xlsx"
     )
     assert [read(copy) for copy in (*copies, names)] == [*map(read, templates), named]
     book = openpyxl.load_workbook(edited, data_only=True)

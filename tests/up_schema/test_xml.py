@@ -80,6 +80,7 @@ def whole_language(folder):
     )
 
 
+@pytest.mark.slow
 def test_the_whole_language_survives_writing_and_reading(tmp_path, xsd):
     instance, path = whole_language(tmp_path.resolve()), tmp_path / "all.xml"
     write_xml(instance, path)

@@ -41,6 +41,7 @@ def sample(env):
     return env.action_space.sample()
 
 
+@pytest.mark.slow
 def test_spawned_workers_step_as_one_vector_and_answer_questions(model):
     options = {"forecasts": True, "period": (0, 2), "truncate": True, "reward": lambda o: -(o.net_electricity**2)}
     model.evaluate([{"Bat.Capacity": 5}])
@@ -61,6 +62,7 @@ def test_spawned_workers_step_as_one_vector_and_answer_questions(model):
 
 
 @each_interface
+@pytest.mark.slow
 def test_an_episode_goes_on_in_another_process(model, pool, maker):
     env = maker(model, forecasts=True)
     fresh = pool.submit(methodcaller("reset", seed=1), env).result()

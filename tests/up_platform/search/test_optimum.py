@@ -5,12 +5,11 @@ import random
 
 import numpy as np
 import pytest
-import xmlschema
 from pytest import approx
 from scipy.optimize import linprog
 
 import up_platform as up
-from tests.support import GRID, ROOT, day
+from tests.support import GRID, day
 from up_platform.finance.discounting import Discounting
 from up_platform.runs import simulate
 
@@ -130,12 +129,12 @@ def test_unserved_energy_is_no_saving(site):
         search(model, Budget=200)
 
 
-def test_a_parameter_of_a_source_can_be_searched(site, tmp_path):
+def test_a_parameter_of_a_source_can_be_searched(site, tmp_path, xsd):
     site.load_of("A", day(h1=7, h2=12)).design(f"{GRID}.ImportLimit", (0, 0), (30, 300), data_type="ContinuousInteger")
     result = site.run()
     assert (result.design, result.totals["upfront_cost"]) == ({f"{GRID}.ImportLimit": 12}, 120)
     result.save(tmp_path / "out", series="none", report=False)
-    xmlschema.XMLSchema(ROOT / "up_schema/up.xsd").validate(tmp_path / "out/optimized.xml")
+    xsd.validate(tmp_path / "out/optimized.xml")
     assert up.load(tmp_path / "out/optimized.xml").run().totals == result.totals
 
 
@@ -220,6 +219,7 @@ def test_saving_and_payback_count_from_the_design_as_it_is(site):
 
 
 @pytest.mark.parametrize("kind", ["DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP"])
+@pytest.mark.quick
 def test_each_type_searches_its_own_variables_and_its_optimum_runs_plainly(site, tmp_path, kind):
     site.settings |= {"Type": kind, "StartHour": 4801, "EndHour": 4848}
     site.office().design("A.NaturalVentilation", (0, 0), (5, 0.01)).control("A.LightingDimmer", 0, 8, 0.01, "Yes")
