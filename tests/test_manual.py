@@ -1,4 +1,4 @@
-"""Every link, command and Python snippet of the README and the docs."""
+"""Every link, command and Python snippet of the README, the page on contributing and the docs."""
 
 import re
 import shlex
@@ -16,7 +16,7 @@ import up_platform.gym
 from tests.datasets import Street, device
 from tests.support import ROOT
 
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 SCRIPTS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["scripts"]
 
@@ -128,7 +128,7 @@ def test_links_lead_to_files_and_headings(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
-    assert page == "README.md" or f"(docs/{page})" in TEXTS["README.md"]
+    assert page == "README.md" or f"({PAGES[page].relative_to(ROOT).as_posix()})" in TEXTS["README.md"]
 
 
 def test_every_public_name_is_on_the_page_on_python(site):
