@@ -42,7 +42,7 @@ class AutoSizer:
         case = case if before is case.instance else case.holding(before)
         # In that run, devices have no limit, stores hold nothing, and an array has 1 kW.
         trial: Overrides = {
-            c.name: {c.kind.sized: AMPLE_KW if c.kind.is_device else float(c.kind.group == "Producer")}
+            c.name: {c.kind.sized: AMPLE_KW if c.kind.is_device else float(c.kind.is_renewable)}
             for c in self._components
         }
         self._step = Step(
@@ -53,10 +53,10 @@ class AutoSizer:
     def _ratio(self, component: Component) -> tuple[Slot, Slot]:
         """The size at a factor of 1 is the first over the second, at the end of the run."""
         program, name = self._step.program, component.name
-        if POWER in component.kind.sends:
+        if component.kind.is_renewable or component.kind.is_battery:
             users = (r for r in self._network.receivers(name, POWER) if "ElectricityUse" in self._named[r].kind.sensor)
             kwh = program.sum(program.sensor(user, "ElectricityUse") for user in users)
-            if component.kind.group == "Producer":
+            if component.kind.is_renewable:
                 return program.accumulate(kwh), program.accumulate(program.sensor(name, "ElectricityGeneration"))
         else:
             kwh = program.sum(self._shares(component))

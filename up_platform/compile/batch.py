@@ -139,7 +139,7 @@ class Batch:
 
     def _field_address(self, component: str, field: Field) -> int:
         program = self.step.program
-        return int(self._address(*program.home(component))) + field_offset(program.block_of(component), field)
+        return int(self._address(*program.homes[component])) + field_offset(program.block_of(component), field)
 
     def lanes(self, component: str, field: Field) -> Array:
         """The memory of a field in each variant, to be read or written."""
@@ -224,11 +224,11 @@ class Batch:
             if feeds and feeds[-1][2:] == source and feeds[-1][0] + feeds[-1][1] == address:
                 address, count = feeds[-1][0], feeds.pop()[1] + count
             feeds.append((address, count, *source))
-        rhythms = [np.arange(calendar.steps), *(calendar.pattern_index[length] for length in PATTERN_LENGTHS)]
+        entries = [np.arange(calendar.steps), *(calendar.pattern_index[length] for length in PATTERN_LENGTHS)]
         return {
             "feeds": np.array(feeds, FEED),
             "pool": np.concatenate([np.zeros(0), *(profile.values for profile in profiles)]),
-            "entries": np.column_stack(rhythms).astype(np.uint64),
+            "entries": np.column_stack(entries).astype(np.uint64),
         }
 
     def _encode(self, instructions: list[Instruction]) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from up_schema.values import SeriesFile, Value
 
 # A bill may be this many times larger, against the archetype, than all the bills are. What is more than that is not
 # the archetype's kind of use, and is spread evenly. Else a summer's gas could fall into its one cold morning.
-_MOST_STRETCH = 3.0
+_MOST_SCALING = 3.0
 # Buildings in one run, which bounds memory.
 _MOST_AT_ONCE = 64
 _OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "StartHour", "EndHour")
@@ -43,20 +43,18 @@ def spread(year: MeterYear, shape_kwh: Array) -> Array:
     billed_kwh = np.array([bill.reading.kwh for bill in year.bills])
     # An archetype that has next to nothing on the billed days tells nothing of the others.
     billed_days = sum(len(bill.days) for bill in year.bills)
-    is_telling = usual_kwh.sum() * DAYS_PER_YEAR * _MOST_STRETCH**2 > by_day.sum() * billed_days
-    overall = billed_kwh.sum() / usual_kwh.sum() if is_telling else 0.0
-    factor, even_kwh = (
-        np.full(DAYS_PER_YEAR, overall),
-        np.full(DAYS_PER_YEAR, 0.0 if is_telling else billed_kwh.sum() / billed_days),
-    )
+    has_shape = usual_kwh.sum() * DAYS_PER_YEAR * _MOST_SCALING**2 > by_day.sum() * billed_days
+    overall = billed_kwh.sum() / usual_kwh.sum() if has_shape else 0.0
+    factor = np.full(DAYS_PER_YEAR, overall)
+    even_kwh = np.full(DAYS_PER_YEAR, 0.0 if has_shape else billed_kwh.sum() / billed_days)
     for bill, billed, usual in zip(year.bills, billed_kwh, usual_kwh, strict=True):
-        factor[bill.used] = own = min(billed / usual, _MOST_STRETCH * overall) if usual > 0 else 0.0
+        factor[bill.used] = own = min(billed / usual, _MOST_SCALING * overall) if usual > 0 else 0.0
         even_kwh[bill.used] = max(billed - own * usual, 0.0) / len(bill.days)
     return np.asarray(factor[:, None] * shape_kwh + even_kwh[:, None] / shape_kwh.shape[1])
 
 
 @dataclass(frozen=True)
-class _Order:
+class _Proxy:
     """A building to simulate. Those that differ only in their names and bills share one."""
 
     values: frozenset[tuple[str, Value]]
@@ -65,47 +63,47 @@ class _Order:
     sensors: tuple[str, ...]
 
     @staticmethod
-    def of(building: Component, shaping: Component) -> "_Order":
+    def of(building: Component, shaping: Component) -> "_Proxy":
         needs = tuple(need for need in NEED_ARCS if effective(building)[need] != 0)
-        return _Order(frozenset(shaping.parameters.items()), needs, tuple(billed_loads(building)))
+        return _Proxy(frozenset(shaping.parameters.items()), needs, tuple(billed_loads(building)))
 
 
-def _simulate(case: Case, orders: Sequence[_Order], record: Recorder) -> list[Shapes]:
+def _simulate(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> list[Shapes]:
     """Each building alone and without rules, in the calendar and the settings of this case."""
     settings, calendar = case.instance.simulation, case.calendar
-    named = {str(n): order for n, order in enumerate(orders)}
+    named = {str(n): proxy for n, proxy in enumerate(proxies)}
     buildings = tuple(
-        Component(BUILDING, n, dict(o.values), is_southern=settings.is_southern) for n, o in named.items()
+        Component(BUILDING, n, dict(p.values), is_southern=settings.is_southern) for n, p in named.items()
     )
-    arcs = tuple(Arc(NEED_ARCS[need][0], _PLANT.name, name) for name, order in named.items() for need in order.needs)
+    arcs = tuple(Arc(NEED_ARCS[need][0], _PLANT.name, name) for name, proxy in named.items() for need in proxy.needs)
     description = replace(case.description, network=Network(Instance((*buildings, _PLANT), arcs)))
     site = replace(case, description=description).holding(Instance(buildings, simulation=settings))
     step = Step(site.alone(named, ParsedRules(())), Detail.TOTALS)
-    slots = [step.program.sensor(name, sensor) for name, order in named.items() for sensor in order.sensors]
+    slots = [step.program.sensor(name, sensor) for name, proxy in named.items() for sensor in proxy.sensors]
     kwh = np.empty((len(slots), calendar.steps))
     kwh[:, calendar.year_step] = record(step, slots).T
     rows = iter(kwh.reshape(len(slots), DAYS_PER_YEAR, -1))
-    return [{sensor: next(rows) for sensor in order.sensors} for order in orders]
+    return [{sensor: next(rows) for sensor in proxy.sensors} for proxy in proxies]
 
 
-def _shapes(case: Case, orders: Sequence[_Order], record: Recorder) -> Iterator[Shapes]:
+def _shapes(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> Iterator[Shapes]:
     """They are kept with the files, for any variant of the case that has the same weather and calendar."""
     simulation, calendar = case.instance.simulation, case.calendar.whole_year(case.calendar.step_minutes)
     settings = {name: value for name, value in simulation.parameters.items() if name not in _OF_THE_RUN}
     instance = Instance(simulation=replace(simulation, parameters=settings))
     year = replace(case, instance=instance, calendar=calendar)
-    for some in (orders[first : first + _MOST_AT_ONCE] for first in range(0, len(orders), _MOST_AT_ONCE)):
+    for some in (proxies[first : first + _MOST_AT_ONCE] for first in range(0, len(proxies), _MOST_AT_ONCE)):
         # With these in the key, the work is done again when one of the files has changed.
-        paths = [value.path for order in some for _, value in order.values if isinstance(value, SeriesFile)]
-        key = (_Order, case.weather, calendar, frozenset(settings.items()), *some, *paths)
+        paths = [value.path for proxy in some for _, value in proxy.values if isinstance(value, SeriesFile)]
+        key = (_Proxy, case.weather, calendar, frozenset(settings.items()), *some, *paths)
         yield from case.description.files.keep(key, partial(_simulate, year, some, record))
 
 
 def billed_profiles(case: Case, record: Recorder) -> dict[tuple[str, str], Profile]:
     """In kW at each step of the run, by building and sensor."""
-    alike: dict[_Order, list[Component]] = defaultdict(list)
+    alike: dict[_Proxy, list[Component]] = defaultdict(list)
     for building, shaping in case.bills.shaped.values():
-        alike[_Order.of(building, shaping)].append(building)
+        alike[_Proxy.of(building, shaping)].append(building)
     profiles, calendar = {}, case.calendar
     for buildings, shapes in zip(alike.values(), _shapes(case, list(alike), record), strict=True):
         for building in buildings:

@@ -30,7 +30,7 @@ class Dispatch:
             # That was a trial. In a step without shortage, the second pass repeats it.
             self._move(self._shortage(felt))
         self._shedding = Shedding(program, case, self.power, self.heat, normal, felt) if normal else None
-        buy_fuels(program, case.instance, case.description.network)
+        buy_fuels(program, case)
 
         # What this step lacks of electricity, and of heat and cold.
         if self._shedding:

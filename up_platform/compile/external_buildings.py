@@ -29,7 +29,7 @@ class ExternalBuilding:
         shades = actuators_of(model)
         self._fields = {name: field for name, field in INPUTS.items() if isinstance(field, str) or name in shades}
         self._parameters = MappingProxyType(parameters)
-        with self._blamed("as it was made"):
+        with self._reporting_errors("as it was made"):
             self._rooms = model(self._parameters, case.calendar.step_h)
         INSTANCES[self.key] = self
 
@@ -43,11 +43,11 @@ class ExternalBuilding:
         return go_back
 
     def _copy(self, rooms: Any) -> Any:
-        with self._blamed("as it was copied, to try out the steps ahead"):
+        with self._reporting_errors("as it was copied, to try out the steps ahead"):
             return copy.deepcopy(rooms, {id(self._parameters): self._parameters})
 
     @contextmanager
-    def _blamed(self, when: str) -> Iterator[None]:
+    def _reporting_errors(self, when: str) -> Iterator[None]:
         try:
             yield
         except Exception as problem:
@@ -60,7 +60,7 @@ class ExternalBuilding:
             inputs[name] = float(b[field][i] if isinstance(field, str) else b[field[0]][field[1], i])
         # A trial of an outage may run on past the end of the year.
         self._step = (self._step + 1) % len(self._ambient["Hour"])
-        with self._blamed(f"at CumulativeHour {inputs['CumulativeHour']}"):
+        with self._reporting_errors(f"at CumulativeHour {inputs['CumulativeHour']}"):
             answers = self._rooms.step(inputs)
             for name, field in ANSWERS.items():
                 b[field][i] = _answer(answers, name)

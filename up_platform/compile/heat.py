@@ -48,16 +48,18 @@ class HeatDispatch:
         self._serving: Flows = {}
         self._charging: Flows = {}
         # The electricity that each device may still draw.
-        self._devices = {name: program.port(name, "offered") for name in suppliers.devices}
+        self._devices = program.ports("offered", suppliers.devices)
         # What the electric suppliers with the same sources received together in the trial, and have not yet used.
         self._given_kwh: dict[frozenset[str], Slot] = {}
         if shortage:
             for name in sorted(suppliers.electric):
                 earlier = self._given_kwh.get(suppliers.sources(name), program.zero)
                 self._given_kwh[suppliers.sources(name)] = self._add(earlier, shortage.received_kwh[name])
-        offered = {name: program.port(name, "offered") for name in suppliers.collectors}
-        told, told_room, room = (self._ports(port) for port in ("told_to_give", "told_to_take", "takes"))
-        self._reserves = self._ports("reserve")
+        offered = program.ports("offered", suppliers.collectors)
+        told, told_room, room = (
+            program.ports(port, suppliers.tanks) for port in ("told_to_give", "told_to_take", "takes")
+        )
+        self._reserves = program.ports("reserve", suppliers.tanks)
         buildings = sorted(name for name, component in case.instance.named.items() if component.kind is BUILDING)
         # What is left of each need.
         needs = self._needs = {
@@ -78,7 +80,7 @@ class HeatDispatch:
         # A device first serves what nothing else could.
         essential = {need: self._take_essential(need, left) for need, left in needs.items()}
         for need, demand in essential.items():
-            self._best_first(need, demand)
+            self._in_merit_order(need, demand)
             self._from_plants(need, demand, None)
         for need, left in needs.items():
             self._from_plants(need, left, self._serving if shortage else None)
@@ -87,11 +89,8 @@ class HeatDispatch:
             self._from_plants(need, told_room, self._charging if shortage else None)
         if not shortage:
             self._from_tanks()
-        self.flows.tell(self._serving, self._charging)
-        self._optional_kwh = [self._drawn_kwh(flows) for flows in (self._serving, self._charging)]
-
-    def _ports(self, port: str) -> Amounts:
-        return {name: self._program.port(name, port) for name in self.suppliers.tanks}
+        self.flows.write_ports(self._serving, self._charging)
+        self._serving_kwh, self._charging_kwh = self._drawn_kwh(self._serving), self._drawn_kwh(self._charging)
 
     def _add(self, *terms: Slot) -> Slot:
         return self._program.sum(term for term in terms if term != self._program.zero)
@@ -129,7 +128,7 @@ class HeatDispatch:
 
     def _by_arc(self, need: str, supply: Amounts, demand: Amounts) -> Iterator[tuple[Arc, Slot]]:
         """A stage, with the flow on each of its arcs."""
-        stage = Stage(self._program, supply, demand, partial(self.suppliers.of, need=need))
+        stage = Stage(self._program, supply, demand, self._network, *NEED_ARCS[need])
         for receiver in demand:
             for sender in self.suppliers.of(receiver, need):
                 if (kwh := stage.flow(sender, receiver)) is not None:
@@ -171,7 +170,7 @@ class HeatDispatch:
         if self._shortage:
             reserves = {name: self._if_short(kwh) for name, kwh in self._reserves.items()}
             coverable = {name: self._if_within_capacity(name, need, kwh) for name, kwh in essential.items()}
-            covered = Stage(program, reserves, coverable, partial(suppliers.of, need=need)).received
+            covered = Stage(program, reserves, coverable, self._network, *NEED_ARCS[need]).received
             essential |= {name: program.less(essential[name], kwh) for name, kwh in covered.items()}
             left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
         return essential
@@ -194,7 +193,7 @@ class HeatDispatch:
         ]
         return program.compute(Op.MAX, reduce(partial(program.compute, Op.MIN), sums), program.zero)
 
-    def _best_first(self, need: str, demand: Amounts) -> None:
+    def _in_merit_order(self, need: str, demand: Amounts) -> None:
         """In a shortage, electric suppliers of one need take it in the order of their COP.
 
         They first use the electricity that their sources gave in the trial. Then those that were not short take more,
@@ -280,7 +279,7 @@ class HeatDispatch:
 
     def optional_kwh(self) -> Amounts:
         """The optional part of each supplier's electricity."""
-        serving, charging = self._optional_kwh
+        serving, charging = self._serving_kwh, self._charging_kwh
         parts = {name: [own[name] for own in (serving, charging) if name in own] for name in serving | charging}
         return {name: self._if_short(self._program.sum(own)) for name, own in parts.items()}
 
@@ -288,7 +287,7 @@ class HeatDispatch:
         """Let fuels and tanks make up for the optional electricity that was refused. Returns what ran on the rest."""
         program, suppliers, refused_kwh, powered = self._program, self.suppliers, dict(refused_kwh), {}
         # Charging goes without first.
-        for flows, drawn in zip((self._charging, self._serving), reversed(self._optional_kwh), strict=True):
+        for flows, drawn in ((self._charging, self._charging_kwh), (self._serving, self._serving_kwh)):
             cuts = {}
             for name, kwh in drawn.items():
                 cuts[name] = program.compute(Op.FRACTION, program.compute(Op.MIN, refused_kwh[name], kwh), kwh)

@@ -32,14 +32,13 @@ class HeatFlows:
     def stage(self, need: str, supply: Amounts, demand: Amounts) -> None:
         """Move as much as the arcs allow. The senders have one kind of arc for this need."""
         if supply and demand:
-            stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, *NEED_ARCS[need]))
-            self._stages[need].append(stage)
+            self._stages[need].append(Stage(self._program, supply, demand, self._network, *NEED_ARCS[need]))
 
     def flow(self, arc: Arc) -> Slot:
         staged = (stage.flow(arc.sender, arc.receiver) for stage in self._stages[need_of(arc)])
         return self._program.sum([*self._direct.get(arc, ()), *(flow for flow in staged if flow is not None)])
 
-    def tell(self, *further: Flows) -> None:
+    def write_ports(self, *further: Flows) -> None:
         """Write into each component what it has sent and received, with these flows too."""
         program = self._program
         sent: dict[tuple[str, str], list[Slot]] = defaultdict(list)

@@ -16,11 +16,8 @@ class Meter:
     def __init__(self, program: Program, source: str, tariff: Tariff, calendar: Calendar, sells: bool) -> None:
         self.tariff, self.buckets = tariff, make_buckets(tariff, calendar)
         bucket, count = program.fed(Profile(self.buckets.of_step.astype(np.float64))), len(self.buckets.cell)
-        bought, sold, price = (
-            program.port(source, "bought"),
-            program.port(source, "sold"),
-            program.input(source, "Price"),
-        )
+        bought, sold = program.port(source, "bought"), program.port(source, "sold")
+        price = program.input(source, "Price")
         recorded = {
             "bought_kwh": bought,
             "bought_value": program.compute(Op.MULTIPLY, bought, price),

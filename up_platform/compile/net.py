@@ -9,6 +9,8 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import NamedTuple
 
+import networkx as nx
+
 from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
@@ -19,8 +21,6 @@ from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.equipment import PV
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.instance import Arc
-
-_PLANTS = "DistrictSystem"
 
 
 class NetSlots(NamedTuple):
@@ -51,7 +51,7 @@ class NetElectricity:
         no_storage = self._at_meter(loads, generation) if stores else net
         self.site = NetSlots(net, no_storage, no_storage if not_pv == generation else self._at_meter(loads, not_pv))
         if by_building:
-            trades = self._trade(), self._trade_again(loads, generation), self._trade_again(loads, not_pv)
+            trades = self._trade(), self._redispatch(loads, generation), self._redispatch(loads, not_pv)
             parts = [self._by_building(*trade) for trade in trades]
             self.buildings = {name: NetSlots(*(part[name] for part in parts)) for name in self.buildings}
 
@@ -62,29 +62,27 @@ class NetElectricity:
     def _without_storage(self) -> tuple[Amounts, Amounts]:
         """What each component would use, and what each would generate."""
         program = self._program
-        loads, generation = (
-            {name: program.sensor(name, sensor) for name, c in self._named.items() if sensor in c.kind.sensor}
-            for sensor in ("ElectricityUse", "ElectricityGeneration")
-        )
+        loads = program.sensors("ElectricityUse", self._named)
+        generation = program.sensors("ElectricityGeneration", self._named)
         for name in self._vehicles:
             loads[name], generation[name] = program.port(name, "charged"), program.port(name, "discharged")
-        for name, need, kwh in self._stood_in_for():
+        for name, need, kwh in self._heat_without_tanks():
             for amounts, per_kwh in zip((loads, generation), self._per_heat(name, need), strict=True):
                 if per_kwh != program.zero:
                     changed = program.sum([amounts[name], program.compute(Op.MULTIPLY, kwh, per_kwh)])
                     amounts[name] = program.compute(Op.MAX, changed, program.zero)
         return loads, generation
 
-    def _stood_in_for(self) -> Iterator[tuple[str, str, Slot]]:
+    def _heat_without_tanks(self) -> Iterator[tuple[str, str, Slot]]:
         """Who would make more heat or cold without the tanks, for which need, and how much; or less, if negative."""
         program, named = self._program, self._named
         for arc in dict.fromkeys(self._case.instance.arcs):
             need = RELATIONSHIPS[arc.relationship].need
-            if named[arc.receiver].kind.is_tank and named[arc.sender].kind.group == _PLANTS:
+            if named[arc.receiver].kind.is_tank and named[arc.sender].kind.is_plant_or_device:
                 yield arc.sender, need, program.compute(Op.SUBTRACT, program.zero, self._dispatch.asked(arc))
             elif named[arc.sender].kind.is_tank:
                 senders = self._network.senders(arc.receiver, *NEED_ARCS[need])
-                plants = [name for name in senders if named[name].kind.group == _PLANTS]
+                plants = [name for name in senders if named[name].kind.is_plant_or_device]
                 # As in dispatch, heat pumps and heaters come before plants, and the building's own equipment last.
                 makers = [name for name in plants if named[name].kind.is_device] or plants or [arc.receiver]
                 kwh = program.compute(Op.MULTIPLY, self._dispatch.flow(arc), program.constant(1 / len(makers)))
@@ -100,7 +98,7 @@ class NetElectricity:
             is_electric = program.compute(Op.SUBTRACT, program.one, field("dhw_with_gas"))
             return times(field("fuel_per_dhw"), is_electric), program.zero
         fuel = times(field("made_per_sent"), field("fuel_per_made"))
-        if "ElectricityGeneration" in component.kind.sensor:
+        if name in self._dispatch.heat.suppliers.cogenerating:
             return program.zero, times(fuel, field("electric_efficiency"))
         return fuel if self._network.fuel(component) == "Electricity" else program.zero, program.zero
 
@@ -110,7 +108,7 @@ class NetElectricity:
         if sellers.issuperset(generation) and buyers.issuperset(self._vehicles) and not may_run_short(self._case):
             bought, sold = loads, generation
         else:
-            bought, sold = self._trade_again(loads, generation)
+            bought, sold = self._redispatch(loads, generation)
         return program.compute(Op.SUBTRACT, program.sum(bought.values()), program.sum(sold.values()))
 
     def _trade(self) -> tuple[Amounts, Amounts]:
@@ -121,25 +119,23 @@ class NetElectricity:
             {name: flow(Arc(SELL_BACK, name, grid.name)) for name in grid.sellers},
         )
 
-    def _trade_again(self, loads: Amounts, generation: Amounts) -> tuple[Amounts, Amounts]:
-        def stage(relationship: str, supply: Amounts, demand: Amounts) -> Stage:
-            return Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
-
-        lacking, surplus = dict(loads), dict(generation)
-        gives, takes = ({self._grid.name: self._program.port(self._grid.name, port)} for port in ("gives", "takes"))
-        stage(POWER, surplus, lacking)
-        return stage(POWER, gives, lacking).received, stage(SELL_BACK, surplus, takes).sent
+    def _redispatch(self, loads: Amounts, generation: Amounts) -> tuple[Amounts, Amounts]:
+        program, network, lacking, surplus = self._program, self._network, dict(loads), dict(generation)
+        gives, takes = (program.ports(port, [self._grid.name]) for port in ("gives", "takes"))
+        Stage(program, surplus, lacking, network, POWER)
+        bought = Stage(program, gives, lacking, network, POWER).received
+        return bought, Stage(program, surplus, takes, network, SELL_BACK).sent
 
     def _by_building(self, bought: Amounts, sold: Amounts) -> Amounts:
-        """A building's own purchases, and its share of the trade of the components that supply it."""
-        program, sums = self._program, []
-        for amounts in (bought, sold):
-            terms = defaultdict(list)
-            for name, slot in amounts.items():
-                for building, share in self._shares(name).items():
-                    terms[building].append(program.compute(Op.MULTIPLY, slot, share))
-            sums.append({building: program.sum(terms[building]) for building in self.buildings})
-        return {name: program.compute(Op.SUBTRACT, sums[0][name], sums[1][name]) for name in self.buildings}
+        bought, sold = self._allocate(bought), self._allocate(sold)
+        return {name: self._program.compute(Op.SUBTRACT, bought[name], sold[name]) for name in self.buildings}
+
+    def _allocate(self, amounts: Amounts) -> Amounts:
+        terms = defaultdict(list)
+        for name, slot in amounts.items():
+            for building, share in self._shares(name).items():
+                terms[building].append(self._program.compute(Op.MULTIPLY, slot, share))
+        return {building: self._program.sum(terms[building]) for building in self.buildings}
 
     def _shares(self, name: str) -> Amounts:
         """Each building's share of a component's trade: equal, but for net meters by what each exports."""
@@ -153,17 +149,11 @@ class NetElectricity:
     def served(self) -> dict[str, list[str]]:
         """For each component, the buildings that its arcs lead to, without passing through the grid."""
         served: dict[str, list[str]] = defaultdict(list)
+        grids = [name for name, component in self._named.items() if component.kind.is_grid]
+        upstream = nx.restricted_view(nx.reverse_view(self._network.graph), grids, [])
         for building in self.buildings:
-            for name in self._upstream(building):
+            for name in nx.dfs_preorder_nodes(upstream, building):
                 served[name].append(building)
         # The surplus of net meters belongs to the buildings that export it.
         served.update((name, list(own)) for name, own in self._exports_kw.items())
         return served
-
-    def _upstream(self, building: str) -> Iterator[str]:
-        seen, waiting = set[str](), [building]
-        while waiting:
-            if (name := waiting.pop()) not in seen and not self._named[name].kind.is_grid:
-                seen.add(name)
-                waiting += self._network.graph.pred[name]
-                yield name

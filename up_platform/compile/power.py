@@ -9,14 +9,13 @@ from up_platform.compile.steering import SELLS_SPARE, Column, Route
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
-from up_schema.instance import Arc, Instance
-from up_schema.network import Network
+from up_schema.instance import Arc
 
 
-def buy_fuels(program: Program, instance: Instance, network: Network) -> None:
-    for fuel in (fuel for fuel in FUELS if fuel in instance.named):
+def buy_fuels(program: Program, case: Case) -> None:
+    for fuel in (fuel for fuel in FUELS if fuel in case.instance.named):
         relationship = RELATIONSHIPS[FUEL_ARCS[fuel]]
-        burners = network.receivers(fuel, relationship.name)
+        burners = case.description.network.receivers(fuel, relationship.name)
         program.store(program.port(fuel, "bought"), (program.sensor(name, relationship.need) for name in burners))
 
 
@@ -40,19 +39,12 @@ class PowerDispatch:
         self._stages: list[Stage | PlannedStage] = []
         self._optional_stages: list[Stage] = []
         kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
-
-        def sensors(sensor: str) -> Amounts:
-            return {name: program.sensor(name, sensor) for name, kind in kinds.items() if sensor in kind.sensor}
-
-        def ports(port: str, names: Collection[str]) -> Amounts:
-            return {name: program.port(name, port) for name in names}
-
-        stores = [name for name, kind in kinds.items() if kind.is_store and not kind.is_tank]
+        stores = [name for name, kind in kinds.items() if kind.is_battery or kind.is_vehicle]
         generators = [name for name, kind in kinds.items() if kind.is_generator]
         vehicles = [name for name in stores if kinds[name].is_vehicle]
         told = [name for name in stores if name in driven or kinds[name].is_vehicle]
         grids = [name for name, kind in kinds.items() if kind.is_grid]
-        uses = sensors("ElectricityUse")
+        uses = program.sensors("ElectricityUse", kinds)
         # Shedding writes these sensors again.
         for name in uses if may_run_short else ():
             uses[name] = program.less(uses[name], optional[name]) if name in optional else program.copy(uses[name])
@@ -61,11 +53,11 @@ class PowerDispatch:
         # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
         loads = {group.name: group.total for group in self._loads.values()}
-        self.made = sensors("ElectricityGeneration")
+        self.made = program.sensors("ElectricityGeneration", kinds)
         surplus = self.surplus = {name: slot for name, slot in self.made.items() if not kinds[name].is_generator}
-        room, told_room = ports("takes", stores), ports("told_to_take", told)
-        told_offer = ports("told_to_give", [*told, *generators])
-        market, grid = ports("takes", grids), ports("gives", grids)
+        room, told_room = program.ports("takes", stores), program.ports("told_to_take", told)
+        told_offer = program.ports("told_to_give", [*told, *generators])
+        market, grid = program.ports("takes", grids), program.ports("gives", grids)
 
         supplies = {name: amounts for amounts in (surplus, told_offer, grid) for name in amounts}
         demands = {name: amounts for amounts in (loads, told_room, market) for name in amounts}
@@ -74,15 +66,15 @@ class PowerDispatch:
             self._stages.append(PlannedStage(program, moves))
         for name in grids if SELLS_SPARE in steered else ():
             market[name] = program.compute(Op.MULTIPLY, market[name], steered[SELLS_SPARE])
-        for supply in (surplus, ports("stands_in", generators), told_offer):
+        for supply in (surplus, program.ports("stands_in", generators), told_offer):
             for demand in (loads, told_room, room):
                 self._stage(POWER, supply, demand)
             self._serve_optional(supply)
             self._stage(SELL_BACK, supply, market)
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
-        self._stage(POWER, ports("gives", stores), loads)
-        for supply in (ports("gives", generators), grid):
+        self._stage(POWER, program.ports("gives", stores), loads)
+        for supply in (program.ports("gives", generators), grid):
             self._stage(POWER, supply, loads)
             if may_run_short:
                 # A vehicle must leave charged, so no battery takes scarce power from it.
@@ -95,11 +87,11 @@ class PowerDispatch:
         self._store("discharged", [*stores, *generators], sent=True)
 
         # The charge that cannot wait, and that vehicles still lack.
-        self.urgent = ports("urgent", vehicles if may_run_short else ())
+        self.urgent = program.ports("urgent", vehicles if may_run_short else ())
         if may_run_short:
             program.run_phase(Phase.RESERVE)
-            for givers in (generators, [name for name in stores if not kinds[name].is_vehicle], vehicles):
-                reserves = ports("reserve", givers)
+            for givers in (generators, [name for name in stores if kinds[name].is_battery], vehicles):
+                reserves = program.ports("reserve", givers)
                 self._stage(POWER, reserves, loads)
                 self._stage(POWER, reserves, self.urgent)
             self._store("charged", vehicles, sent=False)
@@ -118,13 +110,11 @@ class PowerDispatch:
 
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:
-            stage = Stage(self._program, supply, demand, lambda name: self._network.senders(name, relationship))
-            self._stages.append(stage)
+            self._stages.append(Stage(self._program, supply, demand, self._network, relationship))
 
     def _serve_optional(self, supply: Amounts) -> None:
         if supply and self.refused:
-            stage = Stage(self._program, supply, self.refused, lambda name: self._network.senders(name, POWER))
-            self._optional_stages.append(stage)
+            self._optional_stages.append(Stage(self._program, supply, self.refused, self._network, POWER))
 
     def _store(self, port: str, names: Collection[str], sent: bool) -> None:
         """Tell these components what they have sent or received so far."""

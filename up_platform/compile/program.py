@@ -1,5 +1,6 @@
 """Builds the instructions of one step. A slot is one number per variant; slots get addresses when a batch is linked."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -39,7 +40,8 @@ class Program:
         # Rows added to each block's tiles for sums over the run, and for copies of fields.
         self.extra_rows = [0] * len(blocks)
         self.registers = 0
-        self._homes = {
+        # By component, the number of its block and its place there.
+        self.homes = {
             name: (number, place) for number, block in enumerate(blocks) for name, place in block.place.items()
         }
         self._fields: dict[tuple[int, int, int], Slot] = {}
@@ -65,15 +67,12 @@ class Program:
         self.feeds[slot] = profile
         return slot
 
-    def home(self, component: str) -> tuple[int, int]:
-        """The number of its block, and its place there."""
-        return self._homes[component]
-
     def block_of(self, component: str) -> Block:
-        return self.blocks[self._homes[component][0]]
+        number, _ = self.homes[component]
+        return self.blocks[number]
 
     def _in_tile(self, component: str, offset: int) -> Slot:
-        key = (*self._homes[component], offset)
+        key = (*self.homes[component], offset)
         if key not in self._fields:
             self._fields[key] = len(self.slots)
             self.slots.append(key)
@@ -85,8 +84,14 @@ class Program:
     def sensor(self, component: str, name: str) -> Slot:
         return self.field(component, self.block_of(component).model.sensors[name])
 
+    def sensors(self, name: str, components: Iterable[str]) -> dict[str, Slot]:
+        return {c: self.sensor(c, name) for c in components if name in self.block_of(c).kind.sensor}
+
     def port(self, component: str, name: str) -> Slot:
         return self.field(component, self.block_of(component).model.ports[name])
+
+    def ports(self, name: str, components: Iterable[str]) -> dict[str, Slot]:
+        return {component: self.port(component, name) for component in components}
 
     def input(self, component: str, name: str) -> Slot:
         return self.field(component, self.block_of(component).model.inputs[name])
@@ -164,9 +169,7 @@ class Program:
         for number, ends in enumerate(arcs):
             for node in ends:
                 touching[node].append(number)
-        starts = [0]
-        for own in touching:
-            starts.append(starts[-1] + len(own))
+        starts = itertools.accumulate(map(len, touching), initial=0)
         tails, heads = zip(*arcs, strict=True)
         shape = (senders, len(amounts), len(arcs), *tails, *heads, *starts, *(arc for own in touching for arc in own))
         shares, flows = [self.register() for _ in amounts], [self.register() for _ in arcs]

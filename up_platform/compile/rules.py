@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from component_models.model import Phase
-from up_platform.compile.program import Instruction, Program, Slot
+from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_platform.inputs.series.profile import Profile
@@ -52,18 +51,13 @@ class RuleCompiler:
         self.values: dict[Point, Slot] = {}
         rules = case.description.rules
         if not rules_run(case.instance):
-            self.setup = []
             return
-        self._always_set = self._set_anew(rules)
+        self._always_set = self._set_in_every_step(rules)
         for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
             if driven := [self._drive(target) for target in self._targets(actuator)]:
                 self.values[actuator] = driven[0].value
-        # The first values of driven fields, which models need before the first step.
-        self.setup = [Instruction(Op.WRITE, d.value, d.original, program.one) for d in self.driven.values()]
         for rule_set in rules.sets:
             self._compile(rule_set, in_detail)
-        stepped = [program.block_of(point.component) for point in self.driven if self._actuator(point).levels]
-        program.code += program.calls(Phase.AIM, dict.fromkeys(stepped))
 
     def _compile(self, rule_set: Sequence[Rule], in_detail: bool) -> None:
         program, undecided, acting = self._program, self._program.one, list(rule_set)
@@ -74,7 +68,7 @@ class RuleCompiler:
         for number, rule in enumerate(rule_set if in_detail else acting, 1):
             match rule.condition:
                 case Operation("and", (first, second)) if number == len(acting) and not in_detail:
-                    self._act_seldom(rule, self._and(undecided, first), second)
+                    self._act_unless_skipped(rule, self._and(undecided, first), second)
                 case condition:
                     runs = self.runs[rule.number] = undecided if condition is None else self._and(undecided, condition)
                     if number <= len(acting):
@@ -84,7 +78,7 @@ class RuleCompiler:
     def _and(self, truth: Slot, condition: Expression) -> Slot:
         return self._program.compute(Op.MULTIPLY, truth, self._value(condition, None))
 
-    def _act_seldom(self, rule: Rule, may_run: Slot, condition: Expression) -> None:
+    def _act_unless_skipped(self, rule: Rule, may_run: Slot, condition: Expression) -> None:
         """A condition tends to begin with a season or with hours, outside which the rest need not be computed."""
         known = len(self._computed)
         with self._program.only_if(may_run):
@@ -92,7 +86,7 @@ class RuleCompiler:
         while len(self._computed) > known:
             self._computed.popitem()
 
-    def _set_anew(self, rules: ParsedRules) -> set[Point]:
+    def _set_in_every_step(self, rules: ParsedRules) -> set[Point]:
         """The actuators that some set writes in every step, and only ever with a constant or Original."""
         always: set[Point] = set()
         for rule_set in (rule_set for rule_set in rules.sets if rule_set[-1].condition is None):
@@ -107,9 +101,6 @@ class RuleCompiler:
 
     def _targets(self, actuator: Point) -> list[Point]:
         return [target for target in targets(self._case.instance, actuator) if target not in self._taken]
-
-    def _actuator(self, point: Point) -> Actuator:
-        return self._case.instance.named[point.component].kind.actuator[point.name]
 
     def _drive(self, point: Point) -> _Driven:
         if point not in self.driven:
@@ -136,7 +127,8 @@ class RuleCompiler:
             if point not in self.clamped:
                 self.clamped[point] = program.register()
             clamped = self.clamped[point] if count_clamps else None
-            program.drive(target.value, runs, *self._fit(value, self._actuator(point)), clamped, target.released)
+            actuator = self._case.instance.named[point.component].kind.actuator[point.name]
+            program.drive(target.value, runs, *self._fit(value, actuator), clamped, target.released)
             return
         program.write(target.value, value, runs)
         if target.released is not None:
@@ -168,13 +160,13 @@ class RuleCompiler:
             assert target
             return target.original if expression.original else target.value
         if target and any(isinstance(part, Own) for part in walk(expression)):
-            return self._lower(expression, target)
+            return self._emit(expression, target)
         # Sensors do not change while rules run, so equal expressions are computed once.
         if expression not in self._computed:
-            self._computed[expression] = self._lower(expression, None)
+            self._computed[expression] = self._emit(expression, None)
         return self._computed[expression]
 
-    def _lower(self, expression: Expression, target: _Driven | None) -> Slot:
+    def _emit(self, expression: Expression, target: _Driven | None) -> Slot:
         program = self._program
         if isinstance(expression, float):
             return program.constant(expression)

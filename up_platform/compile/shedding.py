@@ -48,7 +48,7 @@ def _thermal(program: Program, case: Case, name: str, use: Slot) -> Slot:
     """The part of a consumer's electricity that heats or cools."""
     if "thermal" in program.block_of(name).model.ports:
         return program.port(name, "thermal")
-    return use if case.instance.named[name].kind.group == "DistrictSystem" else program.zero
+    return use if case.instance.named[name].kind.is_plant_or_device else program.zero
 
 
 class Shedding:
@@ -80,8 +80,8 @@ class Shedding:
         for need in NEED_ARCS:
             self._take_back(need, [receiver for receiver, own in served if own == need])
         self.flows = HeatFlows(program, case, self._arrived.items())
-        self._tell_suppliers(case, power.refused)
-        self._tell_rooms(cuts)
+        self._correct_suppliers(case, power.refused)
+        self._correct_rooms(cuts)
         spared_kwh = program.sum(kwh for own in self._spared.values() for kwh in own)
         self.unserved_kwh = program.less(program.sum(power.lacking.values()), spared_kwh)
         self.unmet_kwh = program.sum(self._lacking.values())
@@ -120,6 +120,7 @@ class Shedding:
                 not_taken.append(program.times(kwh, self._stopped[receiver]))
                 kwh = program.less(kwh, not_taken[-1])
             self._arrived[arc] = program.sum([kwh, self._optional[arc]]) if arc in self._optional else kwh
+            self.counted[arc] = self._arrived[arc]
         counts = uncovered
         if feels:
             unmet = program.times(self._lacking.get((receiver, need), program.zero), self._felt)
@@ -132,26 +133,24 @@ class Shedding:
                 self._lacking[receiver, need] = program.less(
                     self._lacking[receiver, need], program.times(unmet, excused)
                 )
-        for arc in self._arcs_into(receiver, need):
-            self.counted[arc] = self._arrived[arc]
         for arc, kwh in unpowered.items():
             counted = program.times(kwh, counts)
             self.counted[arc] = program.sum([self._arrived[arc], counted])
             cop = heat.cop(arc.sender, need_of(arc))
             self._spared[arc.sender].append(program.compute(Op.DIVIDE, program.less(kwh, counted), cop))
 
-    def _tell_suppliers(self, case: Case, refused: Amounts) -> None:
+    def _correct_suppliers(self, case: Case, refused: Amounts) -> None:
         """They make and burn only what arrives. Their `ElectricityUse` keeps what is unserved."""
         program, needed = self._program, {}
         for name in sorted(self._heat.suppliers.electric):
             dropped = [*self._spared.get(name, ()), *([refused[name]] if name in refused else ())]
             needed[name] = program.less(program.copy(program.sensor(name, "ElectricityUse")), program.sum(dropped))
-        self.flows.tell()
-        program.code += program.calls(Phase.CONVERT, (b for b in case.blocks if b.kind.group == "DistrictSystem"))
+        self.flows.write_ports()
+        program.code += program.calls(Phase.CONVERT, (b for b in case.blocks if b.kind.is_plant_or_device))
         for name, kwh in needed.items():
             program.store(program.sensor(name, "ElectricityUse"), [kwh])
 
-    def _tell_rooms(self, cuts: Mapping[str, Cut]) -> None:
+    def _correct_rooms(self, cuts: Mapping[str, Cut]) -> None:
         program, rooms = self._program, sorted(self._rooms)
         for name in rooms:
             for port, cut in (("thermal_cut", cuts[name].thermal), ("other_cut", cuts[name].other)):

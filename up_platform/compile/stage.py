@@ -1,13 +1,14 @@
 """One stage of dispatch: as much as the arcs allow moves from senders to receivers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import networkx as nx
 
 from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
+from up_schema.network import Network
 
 # What each node can still give or take. A stage lowers the entries by what it moves.
 Amounts = dict[str, Slot]
@@ -65,9 +66,10 @@ class PlannedStage:
 
 
 class Stage:
-    def __init__(self, program: Program, supply: Amounts, demand: Amounts, senders_of: Callable[[str], Iterable[str]]):
+    def __init__(self, program: Program, supply: Amounts, demand: Amounts, network: Network, *arcs: str) -> None:
         self._program = program
-        senders = {node: linked for node in sorted(demand) if (linked := [s for s in senders_of(node) if s in supply])}
+        linked_to = {node: [s for s in network.senders(node, *arcs) if s in supply] for node in sorted(demand)}
+        senders = {node: linked for node, linked in linked_to.items() if linked}
         receivers = defaultdict(list)
         for receiver, linked in senders.items():
             for sender in linked:

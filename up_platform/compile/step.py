@@ -49,7 +49,7 @@ class Step:
         self.rules = RuleCompiler(program, case, detail is not Detail.TOTALS, self.taken)
         # By branch number, the steps in which it ran.
         self.counts = {n: program.accumulate(runs) for n, runs in self.rules.runs.items() if detail is Detail.SUMMARY}
-        own_values = self._take_over()
+        own_values = self._override_inputs()
         exports_kw = split_readings(program, case)
         if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)
@@ -63,10 +63,9 @@ class Step:
 
         # All that can go unserved in a step.
         self.lacking = dispatch.lacking + [
-            program.sensor(c.name, "UnmetCharge") for c in instance.components if "UnmetCharge" in c.kind.sensor
+            program.sensor(c.name, "UnmetCharge") for c in instance.components if c.kind.is_vehicle
         ]
         self.setup = [
-            *self.rules.setup,
             *own_values,
             *program.calls(Phase.START, case.blocks),
             *program.calls(Phase.AIM, case.blocks),
@@ -93,11 +92,12 @@ class Step:
                 if own == field:
                     yield Point(name, parameter), self.program.field(name, field)
 
-    def _take_over(self) -> list[Instruction]:
+    def _override_inputs(self) -> list[Instruction]:
         """Returns the setup, in which the components start from their own values, as they would without a plan."""
         program, setup, aimed = self.program, [], []
-        for point, slot in self.taken.items():
-            original = program.originals[point.component, point.name] = program.register()
+        program.originals |= {(point.component, point.name): program.register() for point in self.taken}
+        for point in (*self.rules.driven, *self.taken):
+            slot, original = program.input(point.component, point.name), program.originals[point.component, point.name]
             setup.append(Instruction(Op.WRITE, slot, original, program.one))
             actuator = self.case.instance.named[point.component].kind.actuator.get(point.name)
             aimed += [program.block_of(point.component)] if actuator and actuator.levels else []

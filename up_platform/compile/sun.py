@@ -64,7 +64,7 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
         sky["load_cut"] = settings["OutageLoadCut"] * is_dark
     sky["clock_h"], sky["weekday"] = calendar.year_step * calendar.step_h % 24, calendar.sensors["DayType"]
     sky["days_off_from"], sky["days_off_before"] = calendar.days_off
-    _mark_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
+    _time_measures(sky, calendar, *(int(settings[name]) for name in _MEASURE_TIMES))
     if weather is None:
         return sky
     for sensor in case.weather_columns & _FIELDS.keys():
@@ -84,7 +84,7 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
     return sky
 
 
-def _mark_measures(
+def _time_measures(
     sky: Array, calendar: Calendar, first_hour: int, last_hour: int, first_month: int, last_month: int
 ) -> None:
     hour, month = calendar.sensors["Hour"], calendar.sensors["Month"]

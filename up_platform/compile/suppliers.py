@@ -33,7 +33,7 @@ class Suppliers:
     def served(self) -> list[tuple[str, str]]:
         """Each building or tank that has a supplier, with the need."""
         ends = {(arc.receiver, RELATIONSHIPS[arc.relationship].need) for arc in self._arcs}
-        return sorted(end for end in ends if end[1] in NEED_ARCS)
+        return sorted((receiver, need) for receiver, need in ends if need in NEED_ARCS)
 
     def sources(self, name: str) -> frozenset[str]:
         """Of its electricity."""

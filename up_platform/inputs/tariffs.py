@@ -61,6 +61,6 @@ def price_profile(tariff: Tariff, name: str, value: object, files: LinkedFiles, 
         own = Profile(own.values[calendar.tariff_time.entries(len(own.values))])
     if name not in tariff.overlays:
         return own
-    laid_over = tariff.overlays[name].ravel()[cells(calendar)]
+    laid_over = tariff.overlays[name].ravel()[cells(calendar.tariff_time)]
     beneath = own.by_step(calendar) if own else files.by_step(value, calendar)
     return Profile(np.where(np.isnan(laid_over), beneath, laid_over))

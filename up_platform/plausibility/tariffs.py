@@ -40,7 +40,7 @@ def _most_gain(case: Case) -> dict[str, float]:
         return {}
     tariff, calendar = grid.tariff, case.calendar
     in_run = np.zeros((12, 2, 24), dtype=bool)
-    in_run.ravel()[cells(calendar)] = True
+    in_run.ravel()[cells(calendar.tariff_time)] = True
     months = in_run.any(axis=(_DAY_AXIS, _HOUR_AXIS))
     per_kw = tariff.monthly.get("DemandCharge", np.full(12, case.given(grid.name, "DemandCharge"))).copy()
     for tiers in tariff.demand_charges:

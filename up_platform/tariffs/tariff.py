@@ -46,12 +46,7 @@ class Tariff:
     yearly_minimum: float = 0.0
 
 
-def cells(calendar: Calendar) -> Array:
-    """Each step's place in a flattened grid."""
-    return _cells(calendar.tariff_time)
-
-
-def _cells(time: PatternTime) -> Array:
+def cells(time: PatternTime) -> Array:
     return np.asarray(np.ravel_multi_index((time.month, time.kind_of_day == WORKDAY, time.hour), GRID_SHAPE))
 
 
@@ -100,11 +95,9 @@ class Buckets:
 
 def make_buckets(tariff: Tariff, calendar: Calendar) -> Buckets:
     as_billed = calendar.tariff_time._replace(month=calendar.billing_month)
-    used, step_cell = np.unique(_cells(as_billed), return_inverse=True)
-    grids = [
-        np.indices(GRID_SHAPE)[0],
-        *(t.when for t in (*tariff.energy_tiers, *(c[0] for c in tariff.demand_charges))),
-    ]
-    marks = np.column_stack([grid.ravel()[used] for grid in grids])
-    _, first, bucket = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+    used, step_cell = np.unique(cells(as_billed), return_inverse=True)
+    tiers = (*tariff.energy_tiers, *(charge[0] for charge in tariff.demand_charges))
+    grids = [np.indices(GRID_SHAPE)[0], *(tier.when for tier in tiers)]
+    traits = np.column_stack([grid.ravel()[used] for grid in grids])
+    _, first, bucket = np.unique(traits, axis=0, return_index=True, return_inverse=True)
     return Buckets(bucket.ravel()[step_cell], used[first])

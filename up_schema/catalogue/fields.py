@@ -353,6 +353,8 @@ class Kind:
     is_tank = _plays(Role.TANK)
     is_plant = _plays(Role.PLANT)
     is_device = _plays(Role.DEVICE)
+    is_plant_or_device = _plays(Role.PLANT, Role.DEVICE)
+    is_renewable = _plays(Role.RENEWABLE)
     is_generator = _plays(Role.GENERATOR)
     is_collector = _plays(Role.COLLECTOR)
 
