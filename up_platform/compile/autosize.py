@@ -1,5 +1,11 @@
 """Sizes the equipment whose size is left to `SizingFactor`, from a first run with no rules and all load served.
 
+The size is that factor times:
+
+- for a heat pump or heater, the highest electric power that the needs of its buildings take;
+- for a tank or a battery, one hour of the highest need or load that it serves;
+- for PV, the power whose yield over the run equals the electricity of its consumers.
+
 That run has the buildings as they were before any retrofit that keeps their sizes.
 """
 
@@ -28,6 +34,7 @@ AMPLE_KW = 1e12
 
 
 def unsized(case: Case) -> list[Component]:
+    """Return the components whose size is left to `SizingFactor`."""
     return [
         component
         for component in case.instance.components
@@ -36,6 +43,8 @@ def unsized(case: Case) -> list[Component]:
 
 
 class AutoSizer:
+    """Compiles the first run of a case once, and then finds the sizes for any of its variants."""
+
     def __init__(self, case: Case) -> None:
         self._components, self._network, self._named = unsized(case), case.description.network, case.instance.named
         self._kept, before = kept_through(case.instance), before_retrofits(case.instance)
@@ -51,7 +60,7 @@ class AutoSizer:
         self._ratios = [self._ratio(component) for component in self._components]
 
     def _ratio(self, component: Component) -> tuple[Slot, Slot]:
-        """The size at a factor of 1 is the first over the second, at the end of the run."""
+        """Return two slots whose quotient, at the end of the run, is the component's size at a factor of 1."""
         program, name = self._step.program, component.name
         if component.kind.is_renewable or component.kind.is_battery:
             users = (r for r in self._network.receivers(name, POWER) if "ElectricityUse" in self._named[r].kind.sensor)
@@ -63,7 +72,11 @@ class AutoSizer:
         return program.collect(Op.MAX_AT, kwh, program.zero, 1)[0], program.constant(self._step.case.calendar.step_h)
 
     def _shares(self, component: Component) -> Iterator[Slot]:
-        """Of each need that it serves, directly or through a tank. Those of one sort share a building equally."""
+        """Yield the component's part of each need that it serves, directly or through a tank.
+
+        The devices that serve one building share its need equally, and so do its tanks. A device's part is given as the
+        electricity that it takes.
+        """
         program, network = self._step.program, self._network
         for need, arcs in NEED_ARCS.items():
             reached = network.receivers(component.name, *arcs)
@@ -79,7 +92,7 @@ class AutoSizer:
     def complete(
         self, variants: Sequence[Overrides], start: Callable[[Step, Sequence[Overrides]], "Batch"]
     ) -> list[Overrides]:
-        """The variants, with each size that they leave open."""
+        """Return the variants with each size that they leave open. `start` makes a batch for the first run."""
         unretrofitted = [without_retrofits(variant, self._kept) for variant in variants]
         batch, steps = start(self._step, unretrofitted), self._step.case.calendar.steps
         advance(batch.state, 0, steps - 1, np.zeros((steps, batch.width)))

@@ -1,4 +1,9 @@
-"""Lays out a step for a batch of variants: gives slots their addresses, fills the tiles and lists the series."""
+"""Lays out a step in memory for a batch of variants: gives slots their addresses, fills the tiles and lists the series.
+
+The memory is one array of numbers. The tiles of each block come first, and the registers after them. A slot takes
+`width` neighbouring numbers, one for each variant, so a tile holds LANES // width components. A *feed* tells the engine
+to copy each step's value of a series to an address.
+"""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -24,14 +29,16 @@ from up_schema.catalogue.fields import Form
 from up_schema.resolve import Overrides
 
 _CACHE_LINE_WORDS = 8
-# A larger batch keeps nothing for the next: it would cost much memory, and save little beside its time in the engine.
+# A batch with more units than this keeps nothing for the next. That would cost much memory, and save little beside its
+# time in the engine.
 _MOST_KEPT_UNITS = 2000
 Kept = TypeVar("Kept")
-# An address, the number of values from there, and the series that they follow.
 Feed = tuple[int, int, Profile]
+"""An address, the number of values from there on, and the series that they follow. A city has very many of these."""
 
 
 def _aligned_zeros(words: int) -> NDArray[np.float64]:
+    """Return an array of zeros that begins on a cache line."""
     # Unlike `zeros`, `full` asks the system for huge pages, in which a city's step is a seventh faster.
     room = np.full(words + _CACHE_LINE_WORDS, 0.0)
     return room[-(room.ctypes.data // 8) % _CACHE_LINE_WORDS :][:words]
@@ -42,6 +49,7 @@ def _is_series(block: Block, name: str) -> bool:
 
 
 def _profile(case: Case, component: str, name: str, value: object) -> Profile | None:
+    """Return the series that a value stands for, if any. The loads from bills are made when one is first needed."""
     if not isinstance(value, BilledLoad):
         return case.profile(component, name, value)
     if not case.bills.loads:
@@ -50,12 +58,16 @@ def _profile(case: Case, component: str, name: str, value: object) -> Profile | 
 
 
 def _record(step: Step, slots: list[Slot]) -> Array:
-    """Runs the whole period. Returns a row for each step, with a column for each slot."""
+    """Run the whole period, and return a row for each step with a column for each slot."""
     return advance(Batch(step, [{}]).watching(slots), 0, step.case.calendar.steps - 1)
 
 
 class Batch:
-    """Up to LANES variants, ready for their first step. The variants of a component lie side by side in one tile."""
+    """Up to LANES variants of a case in memory, ready for `first_step`.
+
+    Making one fills in the automatic sizes and runs the step's setup. `state` is then what `engine.machine.advance`
+    takes, and the methods here read the results out of its memory.
+    """
 
     def __init__(self, step: Step, variants: Sequence[Overrides], first_step: int = 0) -> None:
         if AutoSizer not in step.kept:
@@ -90,7 +102,8 @@ class Batch:
         }
         same_series = not any(_is_series(units.block, name) for units in self.units for name in units.changes)
         shared |= self._once("series", self._series_arrays) if same_series else self._series_arrays()
-        # The engine copies a value only when it differs from the first one that it would replace.
+        # The engine copies a series' value only if the first address of the feed does not hold it yet. NaN makes sure
+        # that the first step copies it.
         self.memory[shared["feeds"]["address"]] = np.nan
         brief = self._once("brief", program.brief_blocks)
         for block in brief:
@@ -108,7 +121,7 @@ class Batch:
             warm_up(self)
 
     def _once(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """Work that is the same for every batch of this width, as in each generation of a search."""
+        """Return the result of `make`, kept for the next batch of this width, as in the next generation of a search."""
         if self.width * len(self.step.case.instance.components) > _MOST_KEPT_UNITS:
             return make()
         if (self.width, key) not in self.step.kept:
@@ -117,23 +130,25 @@ class Batch:
         return kept
 
     def _address(self, block: Any, place: Any) -> Any:
-        """Where a component's first variant lies in the first field of its tile."""
+        """Return where the first variant of a component lies in the first field of its tile. It takes arrays too."""
         start, stride = (self._blocks[name][block].astype(np.int64) for name in ("address", "stride"))
         return start + place // self._per_tile * stride + place % self._per_tile * self.width
 
     def _span(self, slots: Slot | list[Slot]) -> Array:
+        """Return the address of each slot in each variant."""
         return np.asarray(self._addresses[slots][..., None] + self._lanes)
 
     def _unit_addresses(self, number: int) -> Array:
+        """Return the addresses of a block's first field, with a row for each component and a column per variant."""
         places = np.arange(len(self.step.program.blocks[number].components))
         return np.asarray(self._address(number, places)[:, None] + self._lanes)
 
     def read(self, slots: Slot | list[Slot]) -> Array:
-        """A slot's value in each variant; for a list, a row for each slot."""
+        """Return a slot's value in each variant, or for a list of slots a row for each."""
         return np.asarray(self.memory[self._span(slots)])
 
     def watching(self, slots: list[Slot], fields: Sequence[tuple[str, Field]] = ()) -> State:
-        """The state, recording each of these slots, and then these fields of components, in every variant."""
+        """Return the state, set to record these slots and then these fields of components, each in every variant."""
         watched = [self._span(slots).ravel(), *(self._field_address(*field) + self._lanes for field in fields)]
         return self.state._replace(watched=np.concatenate(watched).astype(np.uint32))
 
@@ -142,15 +157,15 @@ class Batch:
         return int(self._address(*program.homes[component])) + field_offset(program.block_of(component), field)
 
     def lanes(self, component: str, field: Field) -> Array:
-        """The memory of a field in each variant, to be read or written."""
+        """Return a view of a component's field in each variant, to be read or written."""
         return self.memory[self._field_address(component, field) :][: self.width]
 
     def value(self, component: str, field: Field) -> float:
-        """In the first variant."""
+        """Return the value of a component's field in the first variant."""
         return float(self.memory[self._field_address(component, field)])
 
     def values(self, component: str) -> dict[str, Any]:
-        """Every field in the first variant, as a number or as an array of its rows."""
+        """Return every field of a component in the first variant, as a number or as an array of its rows."""
         tile = self.step.program.block_of(component).model.tile
         found: dict[str, Any] = {}
         for name in tile.names or ():
@@ -159,7 +174,7 @@ class Batch:
         return found
 
     def snapshot(self) -> Callable[[], None]:
-        """Returns a function that takes the batch back to the step where it is now."""
+        """Return a function that takes the batch back to the step where it is now."""
         memory, restorers = self.memory.copy(), [building.snapshot() for building in self._external]
 
         def go_back() -> None:
@@ -170,14 +185,16 @@ class Batch:
         return go_back
 
     def units_of(self, component: str) -> Units:
+        """Return the parameters of the block that holds this component."""
         return next(units for units in self.units if component in units.block.place)
 
     def read_field(self, block: Block, field: Field) -> Array:
-        """A field of a whole block: a row for each component, a column for each variant."""
+        """Return a field of a whole block, with a row for each component and a column for each variant."""
         addresses = self._unit_addresses(self.step.program.blocks.index(block))
         return np.asarray(self.memory[addresses + field_offset(block, field)])
 
     def _fill(self, number: int, units: Units) -> None:
+        """Write the inputs and the prepared fields of a block into its tiles."""
         block, addresses = units.block, self._unit_addresses(number).ravel()
 
         def fill() -> None:
@@ -203,6 +220,7 @@ class Batch:
             self.memory[addresses + field_offset(block, "instance_key")] = [own.key for own in self._external]
 
     def _series_feeds(self, number: int, units: Units) -> Iterator[Feed]:
+        """Yield a feed for each input of a block that is a series. An overridden input is fed in `originals`."""
         case, originals, block = self.step.case, self.step.program.originals, units.block
         addresses = self._unit_addresses(number).ravel()
         for name, field in block.model.inputs.items():
@@ -213,6 +231,12 @@ class Batch:
                     yield own if original is None else self._addresses[original] + first % self.width, count, profile
 
     def _series_arrays(self) -> dict[str, Any]:
+        """Return the arrays from which the engine feeds the series.
+
+        `pool` has the values of all series in a row. `entries` has, for each step, the place to read in a full series
+        and in a repeating pattern of each length. Each of `feeds` has an address, a count, its series' start in `pool`
+        and its column of `entries`. Neighbouring feeds of one series are joined.
+        """
         calendar = self.step.case.calendar
         listed: list[Feed] = [(self._addresses[slot], self.width, own) for slot, own in self.step.program.feeds.items()]
         listed += [feed for number, units in enumerate(self.units) for feed in self._series_feeds(number, units)]
@@ -232,12 +256,13 @@ class Batch:
         }
 
     def _encode(self, instructions: list[Instruction]) -> dict[str, Any]:
+        """Return the instructions as the engine's arrays, with addresses in place of slots."""
         code = np.fromiter((now[:4] for now in instructions), INSTRUCTION, len(instructions))
         for operand in ("out", "a", "b"):
             code[operand] = self._addresses[code[operand]]
         lists: list[Slot] = []
         shapes: list[int] = []
-        # In these, `a` and `b` are not both addresses.
+        # In these operations, `a` and `b` are not both addresses.
         for n in np.flatnonzero(np.isin(code["op"], (Op.SUM, Op.SHARE, Op.DRIVE, Op.CALL, Op.TALLY, Op.SWAP))).tolist():
             now = instructions[n]
             if now.operands:

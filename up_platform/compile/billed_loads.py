@@ -1,4 +1,8 @@
-"""Hourly loads that add up to each bill. A year of the building's archetype, on the site's weather, gives the shape."""
+"""Makes loads by step that add up to each of a building's bills.
+
+The shape comes from a *proxy*: the building's archetype, simulated for a year on the site's weather. Each bill scales
+that shape on its own days.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -23,25 +27,28 @@ from up_schema.resolve import billed_loads, effective
 from up_schema.rules.parser import ParsedRules
 from up_schema.values import SeriesFile, Value
 
-# A bill may be this many times larger, against the archetype, than all the bills are. What is more than that is not
-# the archetype's kind of use, and is spread evenly. Else a summer's gas could fall into its one cold morning.
+# A bill may scale the shape by at most this many times the factor of all bills together. Use beyond that is not of the
+# archetype's kind, and is spread evenly. Otherwise a summer's gas could all fall into one cold morning.
 _MOST_SCALING = 3.0
-# Buildings in one run, which bounds memory.
+# The most proxies that are simulated in one run, which bounds the memory.
 _MOST_AT_ONCE = 64
 _OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "StartHour", "EndHour")
 _PLANT = Component(KINDS["DistrictHeating"], "")
-# By sensor, the kWh of each step of the year from 1 January, in a row for each day.
 Shapes = dict[str, Array]
-# Runs a step for the whole period, and records these slots.
+"""The kWh of a proxy by sensor, with a row for each day from 1 January and a column for each step of the day."""
 Recorder = Callable[[Step, list[Slot]], Array]
+"""A function that runs a step for the whole period, and returns the values of these slots at each step."""
 
 
 def spread(year: MeterYear, shape_kwh: Array) -> Array:
-    """One meter's kWh, laid out as `shape_kwh`. Days without a bill get the shape, scaled as in all the others."""
+    """Return one meter's kWh in the layout of `shape_kwh`.
+
+    Days without a bill get the shape, scaled by the factor of all the bills together.
+    """
     by_day = shape_kwh.sum(axis=1)
     usual_kwh = np.array([by_day[bill.days].sum() for bill in year.bills])
     billed_kwh = np.array([bill.reading.kwh for bill in year.bills])
-    # An archetype that has next to nothing on the billed days tells nothing of the others.
+    # If the shape is next to nothing on the billed days, it cannot be scaled, and the use is spread evenly.
     billed_days = sum(len(bill.days) for bill in year.bills)
     has_shape = usual_kwh.sum() * DAYS_PER_YEAR * _MOST_SCALING**2 > by_day.sum() * billed_days
     overall = billed_kwh.sum() / usual_kwh.sum() if has_shape else 0.0
@@ -55,11 +62,11 @@ def spread(year: MeterYear, shape_kwh: Array) -> Array:
 
 @dataclass(frozen=True)
 class _Proxy:
-    """A building to simulate. Those that differ only in their names and bills share one."""
+    """A building to simulate for its shapes. Buildings that differ only in their names and bills share one."""
 
     values: frozenset[tuple[str, Value]]
-    # A metered building's electricity and gas leave out what meets the needs that it states, so their shapes must too.
     needs: tuple[str, ...]
+    """The needs that the building states. Its meters leave out what meets those, so a plant meets them in the proxy."""
     sensors: tuple[str, ...]
 
     @staticmethod
@@ -69,7 +76,7 @@ class _Proxy:
 
 
 def _simulate(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> list[Shapes]:
-    """Each building alone and without rules, in the calendar and the settings of this case."""
+    """Return the shapes of each proxy, simulated alone and without rules in the calendar and settings of this case."""
     settings, calendar = case.instance.simulation, case.calendar
     named = {str(n): proxy for n, proxy in enumerate(proxies)}
     buildings = tuple(
@@ -87,7 +94,7 @@ def _simulate(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> list[S
 
 
 def _shapes(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> Iterator[Shapes]:
-    """They are kept with the files, for any variant of the case that has the same weather and calendar."""
+    """Yield the shapes of each proxy. They are kept for any variant of the case with the same weather and calendar."""
     simulation, calendar = case.instance.simulation, case.calendar.whole_year(case.calendar.step_minutes)
     settings = {name: value for name, value in simulation.parameters.items() if name not in _OF_THE_RUN}
     instance = Instance(simulation=replace(simulation, parameters=settings))
@@ -100,7 +107,7 @@ def _shapes(case: Case, proxies: Sequence[_Proxy], record: Recorder) -> Iterator
 
 
 def billed_profiles(case: Case, record: Recorder) -> dict[tuple[str, str], Profile]:
-    """In kW at each step of the run, by building and sensor."""
+    """Return the load in kW at each step of the run, by building and sensor, for every building that bills describe."""
     alike: dict[_Proxy, list[Component]] = defaultdict(list)
     for building, shaping in case.bills.shaped.values():
         alike[_Proxy.of(building, shaping)].append(building)

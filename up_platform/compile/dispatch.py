@@ -1,4 +1,19 @@
-"""All that moves in a step: heat, cold and electricity, and what happens when those run short."""
+"""All that moves in a step: heat, cold and electricity, and what happens when those run short.
+
+This is dispatch by a fixed order of priority, not by price. Energy moves only along the instance's arcs.
+
+1. The components state their needs, generation and limits (phase DEMAND).
+2. `heat` assigns the needs for heat and cold to their suppliers.
+3. The components turn that into fuel and electricity (phase CONVERT).
+4. `power` serves the electricity.
+5. `shedding` takes back the heat and cold that had no electricity, and lets the rooms feel it.
+6. The fuels are bought.
+
+Heat comes before electricity because heat pumps add to the load and cogeneration adds to the supply. But when
+electricity is short, heat should be assigned differently, for instance to a boiler in place of a heat pump. Where a
+site has such a choice, points 2 to 4 are emitted twice: a trial finds the `Shortage`, and the second pass allows for
+it. A case that cannot run short has neither the trial nor point 5.
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -17,7 +32,12 @@ from up_schema.instance import Arc
 
 
 class Dispatch:
-    """From the components' demand to the fuel bought. `driven` names those that rules or a plan drive."""
+    """Emits the dispatch of one step, from the components' demand to the fuel that is bought.
+
+    `driven` names the components that rules or a plan drive, and `steered` has the slots of a plan's columns.
+    `unserved`, `unmet`, `generation` and `curtailed` are the slots of sums over the run, in kWh: electricity that was
+    lacking, heat and cold that were lacking, electricity generated, and electricity that nothing took.
+    """
 
     def __init__(self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot]) -> None:
         self._program, self._case, self._driven, self._steered = program, case, driven, steered
@@ -27,12 +47,12 @@ class Dispatch:
         program.run_phase(Phase.DEMAND)
         self._move(None)
         if self._may_run_short and any(self.heat.suppliers.hanging_on_power()):
-            # That was a trial. In a step without shortage, the second pass repeats it.
+            # The first pass was a trial. In a step without a shortage, the second gives the same flows.
             self._move(self._shortage(felt))
         self._shedding = Shedding(program, case, self.power, self.heat, normal, felt) if normal else None
         buy_fuels(program, case)
 
-        # What this step lacks of electricity, and of heat and cold.
+        # The electricity that this step lacks, and then the heat and cold.
         if self._shedding:
             self.lacking = [self._shedding.unserved_kwh, self._shedding.unmet_kwh]
         else:
@@ -43,6 +63,7 @@ class Dispatch:
         self.curtailed = program.accumulate(program.sum(self.power.surplus.values()))
 
     def _move(self, shortage: Shortage | None) -> None:
+        """Emit one pass of heat, conversion and electricity."""
         program, case = self._program, self._case
         self.heat = HeatDispatch(program, case, self._steered, shortage)
         program.run_phase(Phase.CONVERT)
@@ -50,6 +71,7 @@ class Dispatch:
         self.power = PowerDispatch(program, case, self._driven, self._steered, optional, self._may_run_short)
 
     def _shortage(self, felt: Slot) -> Shortage:
+        """Return what the trial found. A step is short if load or urgent charging went unserved, or in an outage."""
         program, compute = self._program, self._program.compute
         lacking_kwh = program.sum([*self.power.lacking.values(), *self.power.urgent.values()])
         is_short = compute(Op.LESS, program.constant(TINY), lacking_kwh)
@@ -63,7 +85,7 @@ class Dispatch:
         )
 
     def flow(self, arc: Arc) -> Slot:
-        """What arrives on an arc."""
+        """Return the slot of the kWh that arrive on an arc of any kind."""
         if arc.relationship in (POWER, SELL_BACK):
             return self.power.flow(arc)
         if (need := RELATIONSHIPS[arc.relationship].need) not in NEED_ARCS:
@@ -71,5 +93,8 @@ class Dispatch:
         return (self._shedding or self.heat).flows.flow(arc)
 
     def asked(self, arc: Arc) -> Slot:
-        """The heat or cold that its sender's `ElectricityUse` or fuel is for, whether or not that was served."""
+        """Return the slot of the heat or cold on an arc that its sender's electricity or fuel is counted for.
+
+        That is what arrives, and the heat whose electricity counts as unserved.
+        """
         return self._shedding.counted[arc] if self._shedding else self.heat.flows.flow(arc)

@@ -1,4 +1,4 @@
-"""Gives each unit of an external building an object of the user's class, and passes values to and fro."""
+"""Gives each unit of an external building an object of the user's class, and passes values between it and the tile."""
 
 import copy
 import itertools
@@ -21,6 +21,8 @@ _keys = itertools.count(1)
 
 
 class ExternalBuilding:
+    """One object of the user's class, with the number of the step that it has reached."""
+
     def __init__(self, case: Case, building: Component, parameters: dict[str, Any]) -> None:
         model = find_model(parameters["ExternalModel"])
         self._building, self._step, self.key = building, 0, next(_keys)
@@ -34,7 +36,7 @@ class ExternalBuilding:
         INSTANCES[self.key] = self
 
     def snapshot(self) -> Callable[[], None]:
-        """Returns a function that takes the building back to the step where it is now."""
+        """Return a function that takes the building back to the step where it is now."""
         rooms, step = self._copy(self._rooms), self._step
 
         def go_back() -> None:
@@ -43,11 +45,13 @@ class ExternalBuilding:
         return go_back
 
     def _copy(self, rooms: Any) -> Any:
+        """Return a deep copy of the user's object, which shares the read-only parameters."""
         with self._reporting_errors("as it was copied, to try out the steps ahead"):
             return copy.deepcopy(rooms, {id(self._parameters): self._parameters})
 
     @contextmanager
     def _reporting_errors(self, when: str) -> Iterator[None]:
+        """Turn any exception of the user's class into an input error at the building's `ExternalModel`."""
         try:
             yield
         except Exception as problem:
@@ -55,6 +59,7 @@ class ExternalBuilding:
             raise InputError([Diagnostic("error", self._building.where("ExternalModel"), message)]) from problem
 
     def step(self, b: Tile, i: int) -> None:
+        """Give the object the inputs of lane `i`, let it take a step, and write its answers into the tile."""
         inputs = {name: values[self._step].item() for name, values in self._ambient.items()}
         for name, field in self._fields.items():
             inputs[name] = float(b[field][i] if isinstance(field, str) else b[field[0]][field[1], i])
@@ -67,6 +72,7 @@ class ExternalBuilding:
 
 
 def _answer(answers: Mapping[str, Any], name: str) -> float:
+    """Return one of the object's answers, and refuse it if it is not finite or is below the sensor's range."""
     value = float(answers[name])
     if not (math.isfinite(value) and value >= BUILDING.sensor[name].low):
         raise ValueError(f"{name} is {value:g}, which is not possible")
@@ -74,7 +80,7 @@ def _answer(answers: Mapping[str, Any], name: str) -> float:
 
 
 def external_buildings(case: Case, units: Units) -> list[ExternalBuilding]:
-    """Returns an object for each unit, in order. Each lives as long as this list."""
+    """Return an object for each unit of the block, in order. The kernel finds them only while this list is kept."""
     return [
         ExternalBuilding(case, building, values | {name: v[unit] for name, v in units.changes.items() if unit in v})
         for n, (building, values) in enumerate(zip(units.block.components, units.block.values, strict=True))

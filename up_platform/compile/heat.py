@@ -1,10 +1,20 @@
-"""Dispatch of heat, cold and hot water.
+"""The dispatch of heat, cold and hot water.
 
-The buildings' needs go to solar collectors, tanks that give, heat pumps and heaters, plants, and any tank as a last
-resort. Only then are tanks charged, with the capacity that is left.
+A *need* is one of those three. A *device* is a heat pump or a heater, which has a limit on its electricity, and a
+*plant* has no limit. Each stage gets what the stages before it have left, and shares fairly; see `stage`.
 
-In a step that is short of electricity, cogeneration goes first. Electricity for heat that a fuel or a tank could supply
-instead, or that only charges a tank, is then *optional*: it is served after all other load, and is never unserved.
+1. The arcs of a plan, if there is one, move their energy.
+2. Solar collectors serve the buildings, then charge tanks.
+3. Tanks give what they are told to, or all that is needed if they are left to themselves.
+4. Devices serve the *essential* needs, which no plant could meet.
+5. Devices serve the other needs, and plants take the rest in equal parts.
+6. Devices, and then plants, charge the tanks that are told to charge.
+7. Tanks cover what is still lacking, whatever they were told.
+
+A step that is short of electricity differs in three ways. Cogeneration takes all the heat that it can before point 2,
+so that it generates as much as possible. A need is essential only if no fuel and no tank could meet it, and electric
+suppliers take it in the order of their COP. All other electricity for heat is *optional*: it is served after all other
+load, and is never counted as unserved. Boilers and tanks then make up for the part that was refused, in `step_in`.
 """
 
 from collections import defaultdict
@@ -26,17 +36,21 @@ from up_schema.instance import Arc
 
 
 class Shortage(NamedTuple):
-    """What a trial of the usual dispatch found."""
+    """What a trial of the usual dispatch found out about this step's electricity."""
 
-    # 1 in an outage, and where electricity went unserved.
     is_short: Slot
-    # The electricity that each consumer received, and 1 for each that got all that it asked for.
+    """Holds 1 in an outage, or if any electricity went unserved."""
     received_kwh: Amounts
+    """The electricity that each consumer received."""
     is_served: Amounts
+    """Holds 1 for each consumer that got all that it asked for."""
 
 
 class HeatDispatch:
-    """With a `shortage`, `step_in` must follow once electricity has been dispatched."""
+    """Emits the dispatch of heat, cold and hot water for one step.
+
+    With a `shortage`, the last stage is left to `step_in`, which must follow once electricity has been dispatched.
+    """
 
     def __init__(
         self, program: Program, case: Case, steered: Mapping[Column, Slot], shortage: Shortage | None = None
@@ -44,12 +58,13 @@ class HeatDispatch:
         self._program, self._network, self._shortage = program, case.description.network, shortage
         suppliers = self.suppliers = Suppliers(case)
         self.flows = HeatFlows(program, case)
-        # Flows on optional electricity: those that serve buildings, and those that charge tanks.
+        # The flows that run on optional electricity: those that serve buildings, and those that charge tanks.
         self._serving: Flows = {}
         self._charging: Flows = {}
         # The electricity that each device may still draw.
         self._devices = program.ports("offered", suppliers.devices)
-        # What the electric suppliers with the same sources received together in the trial, and have not yet used.
+        # The electricity that the suppliers with the same sources received together in the trial, and have not yet
+        # used.
         self._given_kwh: dict[frozenset[str], Slot] = {}
         if shortage:
             for name in sorted(suppliers.electric):
@@ -93,13 +108,15 @@ class HeatDispatch:
         self._serving_kwh, self._charging_kwh = self._drawn_kwh(self._serving), self._drawn_kwh(self._charging)
 
     def _add(self, *terms: Slot) -> Slot:
+        """Return the slot of a sum, without the terms that are known to be zero."""
         return self._program.sum(term for term in terms if term != self._program.zero)
 
     def _if_short(self, kwh: Slot) -> Slot:
+        """Return a slot that holds `kwh` in a step that is short of electricity, and else zero."""
         return self._program.times(kwh, self._shortage.is_short if self._shortage else self._program.zero)
 
     def cop(self, supplier: str, need: str) -> Slot:
-        """Heat or cold sent per electricity or fuel."""
+        """Return the slot of the heat or cold that a device or plant sends for each kWh of electricity or fuel."""
         program = self._program
         if supplier in self._devices:
             return program.port(supplier, f"COP of {NEED_ARCS[need][0]}")
@@ -107,6 +124,7 @@ class HeatDispatch:
         return program.compute(Op.DIVIDE, program.one, fuel_per_sent)
 
     def _planned(self, arc: Arc, planned: Slot, supply: Amounts, demand: Amounts) -> None:
+        """Move what a plan puts on an arc, as far as its sender's limit and its receiver's demand allow."""
         compute, sender, need = self._program.compute, arc.sender, need_of(arc)
         flow = compute(Op.MIN, planned, demand[arc.receiver])
         if sender in self._devices:
@@ -120,14 +138,14 @@ class HeatDispatch:
         self.flows.add([(arc, flow)])
 
     def _equally(self, plants: list[str], receiver: str, need: str, kwh: Slot) -> Iterator[tuple[Arc, Slot]]:
-        """Plants have no limit, so they share a receiver equally."""
+        """Yield the flow on each arc from these plants to a receiver. Plants have no limit, so they share equally."""
         for plant in plants:
             arcs = self.suppliers.arcs(plant, receiver, need)
             flow = self._program.compute(Op.MULTIPLY, kwh, self._program.constant(1 / (len(plants) * len(arcs))))
             yield from ((arc, flow) for arc in arcs)
 
     def _by_arc(self, need: str, supply: Amounts, demand: Amounts) -> Iterator[tuple[Arc, Slot]]:
-        """A stage, with the flow on each of its arcs."""
+        """Emit a stage, and yield the flow on each of its arcs without recording it."""
         stage = Stage(self._program, supply, demand, self._network, *NEED_ARCS[need])
         for receiver in demand:
             for sender in self.suppliers.of(receiver, need):
@@ -135,7 +153,7 @@ class HeatDispatch:
                     yield from self._equally([sender], receiver, need, kwh)
 
     def _ranks(self, merits: Amounts, rivals: Mapping[str, Collection[str]]) -> Amounts:
-        """For each supplier, how many of its rivals have more merit in this step."""
+        """Return each supplier's place in the merit order: how many of its rivals have more merit in this step."""
         program = self._program
         return {
             name: program.sum(program.compute(Op.LESS, merit, merits[rival]) for rival in rivals[name] if rival != name)
@@ -143,7 +161,7 @@ class HeatDispatch:
         }
 
     def _from_cogeneration(self, need: str, demand: Amounts) -> None:
-        """The units that make the most electricity for their heat take all of it."""
+        """In a short step, give all the demand to the cogeneration that makes the most electricity for its heat."""
         program = self._program
         for receiver, kwh in demand.items():
             if plants := self.suppliers.of(receiver, need, self.suppliers.cogenerating):
@@ -159,7 +177,10 @@ class HeatDispatch:
                 demand[receiver] = program.less(kwh, taken)
 
     def _take_essential(self, need: str, left: Amounts) -> Amounts:
-        """Take out what no plant could meet; in a shortage, what no fuel and no tank could."""
+        """Take the essential needs out of `left`, and return them.
+
+        Those are the needs that no plant could meet, or in a short step those that no fuel and no tank could.
+        """
         program, suppliers, essential = self._program, self.suppliers, {}
         for name in [name for name in left if self._network.plant_meets(name, need)]:
             if not suppliers.of(name, need, suppliers.plants):
@@ -176,7 +197,10 @@ class HeatDispatch:
         return essential
 
     def _if_within_capacity(self, receiver: str, need: str, kwh: Slot) -> Slot:
-        """Else nothing: where the devices are too small, the tanks are kept for what those cannot do."""
+        """Return a slot that holds `kwh` if the receiver's devices or plants could make that much, and else zero.
+
+        Where the devices are too small, they must run first, so that the tanks are kept for what they cannot do.
+        """
         program, suppliers = self._program, self.suppliers
         if suppliers.of(receiver, need, suppliers.plants):
             return kwh
@@ -185,7 +209,10 @@ class HeatDispatch:
         return program.times(kwh, program.compute(Op.AT_MOST, kwh, most_kwh))
 
     def _power_left_kwh(self, name: str, rivals: Collection[str]) -> Slot:
-        """Of what the trial gave. A supplier can also use what a rival got, if it has all of that rival's sources."""
+        """Return the electricity that a supplier can count on, out of what the trial gave and is not yet used.
+
+        It can also use what a rival got, if it is linked to all of that rival's sources.
+        """
         program, own = self._program, self.suppliers.sources(name)
         pools = list(dict.fromkeys(map(self.suppliers.sources, rivals)))
         sums = [
@@ -194,10 +221,10 @@ class HeatDispatch:
         return program.compute(Op.MAX, reduce(partial(program.compute, Op.MIN), sums), program.zero)
 
     def _in_merit_order(self, need: str, demand: Amounts) -> None:
-        """In a shortage, electric suppliers of one need take it in the order of their COP.
+        """In a short step, let the electric suppliers that share a receiver serve it in the order of their COP.
 
-        They first use the electricity that their sources gave in the trial. Then those that were not short take more,
-        and at last all are asked for the rest.
+        There are three rounds. They first use the electricity that their sources gave in the trial. Then those that
+        were not short take more, and at last all are asked for the rest.
         """
         program, suppliers, shortage = self._program, self.suppliers, self._shortage
         linked = {name: suppliers.of(name, need, suppliers.electric) for name in demand}
@@ -231,7 +258,10 @@ class HeatDispatch:
         demand |= contested
 
     def _from_plants(self, need: str, demand: Amounts, optional: Flows | None) -> None:
-        """First from the devices, then from the plants. What runs on electricity goes into `optional`, if given."""
+        """Serve the demand from the devices, and the rest from the plants.
+
+        If `optional` is given, the flows that run on electricity are put there and not recorded yet.
+        """
         program, suppliers = self._program, self.suppliers
         linked = sorted({device for name in demand for device in suppliers.of(name, need, self._devices)})
         supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self.cop(name, need)) for name in linked}
@@ -250,17 +280,18 @@ class HeatDispatch:
             demand[receiver] = program.zero if plants else demand[receiver]
 
     def _drawn_kwh(self, flows: Flows) -> Amounts:
-        """The electricity that each sender needs for these flows."""
+        """Return the electricity that each sender needs for these flows."""
         terms = defaultdict(list)
         for arc, kwh in flows.items():
             terms[arc.sender].append(self._program.compute(Op.DIVIDE, kwh, self.cop(arc.sender, need_of(arc))))
         return {name: self._program.sum(own) for name, own in terms.items()}
 
     def from_reserves(self, need: str, demand: Amounts) -> None:
-        """Tanks give what they still can, whatever they were told."""
+        """Let tanks serve the demand with what they still have, whatever they were told."""
         self.flows.stage(need, self._reserves, demand)
 
     def _from_tanks(self) -> None:
+        """Let tanks cover the needs that are still lacking."""
         for need, left in self._needs.items():
             # A building with equipment of its own lacks nothing.
             lacking = {name: kwh for name, kwh in left.items() if self._network.plant_meets(name, need)}
@@ -269,7 +300,7 @@ class HeatDispatch:
 
     @property
     def lacking(self) -> dict[tuple[str, str], Slot]:
-        """By building and need, where its own equipment does not step in."""
+        """The heat or cold that is lacking, by building and need, where the building has no equipment of its own."""
         return {
             (name, need): kwh
             for need, left in self._needs.items()
@@ -278,15 +309,18 @@ class HeatDispatch:
         }
 
     def optional_kwh(self) -> Amounts:
-        """The optional part of each supplier's electricity."""
+        """Return the optional part of each supplier's electricity."""
         serving, charging = self._serving_kwh, self._charging_kwh
         parts = {name: [own[name] for own in (serving, charging) if name in own] for name in serving | charging}
         return {name: self._if_short(self._program.sum(own)) for name, own in parts.items()}
 
     def step_in(self, refused_kwh: Amounts) -> Flows:
-        """Let fuels and tanks make up for the optional electricity that was refused. Returns what ran on the rest."""
+        """Let boilers and tanks make up for the optional electricity that was refused.
+
+        Returns the flows that ran on the optional electricity that was served.
+        """
         program, suppliers, refused_kwh, powered = self._program, self.suppliers, dict(refused_kwh), {}
-        # Charging goes without first.
+        # The charging of tanks is cut before the heat for buildings.
         for flows, drawn in ((self._charging, self._charging_kwh), (self._serving, self._serving_kwh)):
             cuts = {}
             for name, kwh in drawn.items():
@@ -295,7 +329,7 @@ class HeatDispatch:
             for arc, kwh in flows.items():
                 need, lost = need_of(arc), program.times(kwh, cuts[arc.sender])
                 powered[arc] = program.less(kwh, lost)
-                # Cogeneration has left nothing to make up for.
+                # Only boilers are asked, since a receiver with cogeneration has already got all its heat from that.
                 if boilers := suppliers.of(arc.receiver, need, suppliers.boilers):
                     self.flows.add(self._equally(boilers, arc.receiver, need, lost))
                 elif arc.receiver in self._needs[need]:

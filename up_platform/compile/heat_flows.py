@@ -13,11 +13,15 @@ Flows = dict[Arc, Slot]
 
 
 def need_of(arc: Arc) -> str:
+    """Return the need that an arc of heat, cold or hot water serves."""
     return RELATIONSHIPS[arc.relationship].need
 
 
 class HeatFlows:
-    """A stage's flows are split by arc only if something asks for that."""
+    """Collects the flows of a step, given arc by arc or as whole stages.
+
+    The flows of a stage are split by arc only if something asks for that, which saves instructions.
+    """
 
     def __init__(self, program: Program, case: Case, flows: Iterable[tuple[Arc, Slot]] = ()) -> None:
         self._program, self._network, self._named = program, case.description.network, case.instance.named
@@ -26,20 +30,22 @@ class HeatFlows:
         self.add(flows)
 
     def add(self, flows: Iterable[tuple[Arc, Slot]]) -> None:
+        """Record these flows on top of any that their arcs already have."""
         for arc, kwh in flows:
             self._direct[arc].append(kwh)
 
     def stage(self, need: str, supply: Amounts, demand: Amounts) -> None:
-        """Move as much as the arcs allow. The senders have one kind of arc for this need."""
+        """Emit and record a stage. Its senders must have only one kind of arc for this need."""
         if supply and demand:
             self._stages[need].append(Stage(self._program, supply, demand, self._network, *NEED_ARCS[need]))
 
     def flow(self, arc: Arc) -> Slot:
+        """Return the slot of all that has moved on an arc so far."""
         staged = (stage.flow(arc.sender, arc.receiver) for stage in self._stages[need_of(arc)])
         return self._program.sum([*self._direct.get(arc, ()), *(flow for flow in staged if flow is not None)])
 
     def write_ports(self, *further: Flows) -> None:
-        """Write into each component what it has sent and received, with these flows too."""
+        """Write into the ports of each component what it has sent and received, with the `further` flows included."""
         program = self._program
         sent: dict[tuple[str, str], list[Slot]] = defaultdict(list)
         received: dict[tuple[str, str], list[Slot]] = defaultdict(list)

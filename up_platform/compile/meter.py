@@ -13,6 +13,12 @@ from up_schema.calendar import Calendar
 
 
 class Meter:
+    """Emits the meter of one source, which keeps sums and a peak for each bucket of steps.
+
+    `slots` has a slot for each bucket under the name of each field of `MeterReadings`. Unless the site `sells` to this
+    source, the readings of sales stay at zero.
+    """
+
     def __init__(self, program: Program, source: str, tariff: Tariff, calendar: Calendar, sells: bool) -> None:
         self.tariff, self.buckets = tariff, make_buckets(tariff, calendar)
         bucket, count = program.fed(Profile(self.buckets.of_step.astype(np.float64))), len(self.buckets.cell)
@@ -27,7 +33,7 @@ class Meter:
             recorded["sold_kwh"] = sold
             recorded["sold_value"] = program.compute(Op.MULTIPLY, sold, program.input(source, "SellPrice"))
             recorded["sold_retail_value"] = program.compute(Op.MULTIPLY, sold, price)
-        # For each field of Readings, a slot per bucket.
+        # A reading that is not recorded keeps these zeros.
         self.slots: dict[str, list[Slot]] = {field.name: [program.zero] * count for field in fields(MeterReadings)}
         for name, value in recorded.items():
             self.slots[name] = program.collect(Op.MAX_AT if name == "peak_kwh" else Op.ADD_AT, value, bucket, count)

@@ -1,7 +1,8 @@
-"""Net electricity in kWh a step, bought less sold: as run, and as it would be without storage, and without PV too.
+"""The net electricity in kWh a step, bought less sold: as run, without storage, and without PV or storage.
 
-The two baselines dispatch the same demand and generation along the same arcs again. A vehicle stays in both, since
-it must be charged whatever else the site has.
+The two baselines dispatch the same demand and generation along the same arcs again. A vehicle stays in both, since it
+must be charged whatever else the site has. Without tanks, their heat and cold would have to be made when it is used, so
+the electricity of the suppliers is corrected for that.
 """
 
 from collections import defaultdict
@@ -24,13 +25,18 @@ from up_schema.instance import Arc
 
 
 class NetSlots(NamedTuple):
+    """The slots of the net electricity as run, and in the two baselines."""
+
     net: Slot
     no_storage: Slot
     no_pv_no_storage: Slot
 
 
 class NetElectricity:
-    """`site` is at the grid's meter. `buildings` is filled only if asked for; see `_by_building`."""
+    """Emits the net electricity of the site at the grid's meter, in `site`.
+
+    With `by_building`, `buildings` has each building's part of it. All are zero for a site without a grid.
+    """
 
     def __init__(
         self, program: Program, case: Case, dispatch: Dispatch, by_building: bool, exports_kw: Mapping[str, Amounts]
@@ -60,7 +66,7 @@ class NetElectricity:
         return [slot for own in (self.site, *self.buildings.values()) for slot in own]
 
     def _without_storage(self) -> tuple[Amounts, Amounts]:
-        """What each component would use, and what each would generate."""
+        """Return what each component would use, and what each would generate, without batteries and tanks."""
         program = self._program
         loads = program.sensors("ElectricityUse", self._named)
         generation = program.sensors("ElectricityGeneration", self._named)
@@ -74,7 +80,7 @@ class NetElectricity:
         return loads, generation
 
     def _heat_without_tanks(self) -> Iterator[tuple[str, str, Slot]]:
-        """Who would make more heat or cold without the tanks, for which need, and how much; or less, if negative."""
+        """Yield each supplier, need and kWh that it would make in addition without the tanks; negative for less."""
         program, named = self._program, self._named
         for arc in dict.fromkeys(self._case.instance.arcs):
             need = RELATIONSHIPS[arc.relationship].need
@@ -89,7 +95,7 @@ class NetElectricity:
                 yield from ((name, need, kwh) for name in makers)
 
     def _per_heat(self, name: str, need: str) -> tuple[Slot, Slot]:
-        """The electricity that a component uses, and that it generates, for each kWh of this need."""
+        """Return the electricity that a component uses, and that it generates, for each kWh of this need."""
         program, component = self._program, self._named[name]
         field, times = partial(program.field, name), partial(program.compute, Op.MULTIPLY)
         if component.kind.is_device:
@@ -103,6 +109,7 @@ class NetElectricity:
         return fuel if self._network.fuel(component) == "Electricity" else program.zero, program.zero
 
     def _at_meter(self, loads: Amounts, generation: Amounts) -> Slot:
+        """Return the slot of the site's net electricity with these loads and this generation."""
         program, sellers, buyers = self._program, set(self._grid.sellers), set(self._grid.buyers)
         # Where nothing is curtailed or unserved, the arcs make no difference.
         if sellers.issuperset(generation) and buyers.issuperset(self._vehicles) and not may_run_short(self._case):
@@ -112,7 +119,7 @@ class NetElectricity:
         return program.compute(Op.SUBTRACT, program.sum(bought.values()), program.sum(sold.values()))
 
     def _trade(self) -> tuple[Amounts, Amounts]:
-        """What each component buys, and what each sells."""
+        """Return what each component buys from the grid, and what each sells to it, as run."""
         flow, grid = self._dispatch.flow, self._grid
         return (
             {name: flow(Arc(POWER, grid.name, name)) for name in grid.buyers},
@@ -120,6 +127,7 @@ class NetElectricity:
         )
 
     def _redispatch(self, loads: Amounts, generation: Amounts) -> tuple[Amounts, Amounts]:
+        """Return what each component would buy and sell with these loads and this generation, and no stores."""
         program, network, lacking, surplus = self._program, self._network, dict(loads), dict(generation)
         gives, takes = (program.ports(port, [self._grid.name]) for port in ("gives", "takes"))
         Stage(program, surplus, lacking, network, POWER)
@@ -127,10 +135,12 @@ class NetElectricity:
         return bought, Stage(program, surplus, takes, network, SELL_BACK).sent
 
     def _by_building(self, bought: Amounts, sold: Amounts) -> Amounts:
+        """Return each building's net electricity, from what the components buy and sell."""
         bought, sold = self._allocate(bought), self._allocate(sold)
         return {name: self._program.compute(Op.SUBTRACT, bought[name], sold[name]) for name in self.buildings}
 
     def _allocate(self, amounts: Amounts) -> Amounts:
+        """Return each building's own amount, plus its share of the amounts of the components that supply it."""
         terms = defaultdict(list)
         for name, slot in amounts.items():
             for building, share in self._shares(name).items():
@@ -138,7 +148,7 @@ class NetElectricity:
         return {building: self._program.sum(terms[building]) for building in self.buildings}
 
     def _shares(self, name: str) -> Amounts:
-        """Each building's share of a component's trade: equal, but for net meters by what each exports."""
+        """Return each building's share of a component's trade. Shares are equal, but net meters go by their exports."""
         program = self._program
         if (exports_kw := self._exports_kw.get(name)) is None:
             return {building: program.constant(1 / len(self.served[name])) for building in self.served[name]}
@@ -147,7 +157,11 @@ class NetElectricity:
 
     @cached_property
     def served(self) -> dict[str, list[str]]:
-        """For each component, the buildings that its arcs lead to, without passing through the grid."""
+        """The buildings that each component's arcs lead to without passing through the grid.
+
+        A building counts as serving itself. This is empty without `by_building`, but for the producers that stand for
+        net meters.
+        """
         served: dict[str, list[str]] = defaultdict(list)
         grids = [name for name, component in self._named.items() if component.kind.is_grid]
         upstream = nx.restricted_view(nx.reverse_view(self._network.graph), grids, [])

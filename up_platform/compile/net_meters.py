@@ -8,9 +8,9 @@ from up_schema.catalogue.net_meter import NET_USE
 
 
 def split_readings(program: Program, case: Case) -> dict[str, Amounts]:
-    """Returns, for each producer of surplus, the kW that each of its buildings exports.
+    """Emit the split, and return the kW that each building exports, under the producer that stands for its exports.
 
-    A part of a site may have the buildings without their producer, or the reverse.
+    A case that is only a part of a site may have the buildings without their producer, or the reverse.
     """
     named, exports_kw = case.instance.named, {}
     for surplus, buildings in case.net_meters:

@@ -1,8 +1,10 @@
 """What buildings would have asked for had they never gone without.
 
 A thermostat asks again in each step for all that would restore its set point, so the same lack would be counted in
-every step. Each building therefore has a twin that is always served, and what it asks for beyond its twin and does not
-get is *excused*: it is neither unserved nor in its sensors.
+every step. Each building therefore has a *twin* that is always served. What a building asks for beyond its twin, and
+does not get, is *excused*: it counts neither as unserved nor in the building's sensors.
+
+    excused = min(missing, max(asked by the building - asked by its twin, 0))
 """
 
 from component_models.model import Field, Phase
@@ -14,12 +16,16 @@ _ELECTRIC_USES = tuple(f"{use}DeliveredEnergyUse" for use in ("Cooling", "Fan", 
 
 
 class NormalUse:
-    """Takes the twins' step, in the buildings' own tiles, so it must come just before the buildings take theirs."""
+    """Emits the step of the twins, which must come just before that of the buildings.
+
+    A twin has no tile of its own. Its state lies in extra rows, which are swapped into the building's tile for its
+    step, and out again afterwards.
+    """
 
     def __init__(self, program: Program) -> None:
         self._program = program
         self._twins: dict[tuple[str, Field], Slot] = {}
-        # Makes each twin a copy of its building, once that has started.
+        # These instructions make each twin a copy of its building, once that has started.
         self.setup: list[Instruction] = []
         for block in (block for block in program.blocks if Phase.SHED in block.model.kernels):
             model, swaps = block.model, []
@@ -42,13 +48,16 @@ class NormalUse:
         self._program.store(slot, [self._program.less(slot, kwh)])
 
     def excuse_need(self, building: str, need: str, missing_kwh: Slot) -> Slot:
-        """Returns the share of the missing heat or cold that is excused."""
+        """Take the excused part of the missing heat or cold out of the need's sensor, and return it as a share."""
         kwh = self._excused(building, self._program.block_of(building).model.sensors[need], missing_kwh)
         self._lower(building, need, kwh)
         return self._program.compute(Op.FRACTION, kwh, missing_kwh)
 
     def excuse_electricity(self, building: str, cut: Slot) -> Slot:
-        """`cut` is the share that its own heating, cooling, fans and pumps did not get. Returns the kWh excused."""
+        """Take the excused electricity out of the building's sensors, and return it in kWh.
+
+        `cut` is the share of the electricity that its own heating, cooling, fans and pumps did not get.
+        """
         program = self._program
         field = program.block_of(building).model.ports["thermal"]
         thermal_kwh = program.field(building, field)

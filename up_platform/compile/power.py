@@ -1,4 +1,20 @@
-"""Dispatch of electricity and fuels, as a fixed order of stages."""
+"""The dispatch of electricity, as a fixed order of stages, and the purchase of fuels.
+
+Each stage gets what the stages before it have left, and shares fairly; see `stage`.
+
+1. The routes of a plan, if there is one, move their energy.
+2. Local generation serves the loads, then stores that are told to charge, then automatic batteries, then optional
+   loads. What is left is sold, or else curtailed.
+3. In an outage, fuel cells do the same, but make only what is taken.
+4. Stores and fuel cells that are told to give do the same, but keep what has nowhere to go.
+5. Automatic batteries serve the loads.
+6. Automatic fuel cells, and then the grid, serve the loads, then stores that are told to charge, then optional loads.
+   If the case may run short, vehicles come before batteries.
+7. If the case may run short, the reserves of fuel cells, then of batteries, then of vehicles serve the loads that are
+   left and the charging of vehicles that cannot wait.
+
+The load that is still left is unserved; `shedding` decides who goes without.
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -13,6 +29,7 @@ from up_schema.instance import Arc
 
 
 def buy_fuels(program: Program, case: Case) -> None:
+    """Emit the purchase of each fuel, as the sum of what the components linked to it have burnt."""
     for fuel in (fuel for fuel in FUELS if fuel in case.instance.named):
         relationship = RELATIONSHIPS[FUEL_ARCS[fuel]]
         burners = case.description.network.receivers(fuel, relationship.name)
@@ -20,9 +37,17 @@ def buy_fuels(program: Program, case: Case) -> None:
 
 
 class PowerDispatch:
-    """`driven` names the components that rules or a plan drive; only those batteries can be told what to do.
+    """Emits the dispatch of electricity for one step.
 
-    `optional` is the part of a consumer's use that is served last, and never from an automatic battery.
+    `driven` names the components that rules or a plan drive, since only those batteries can be told what to do.
+    `optional` is the part of each consumer's use that is served last, and never from an automatic battery.
+
+    Attributes:
+        made: What each producer generates.
+        surplus: What is left of that at the end, which is curtailed.
+        refused: The optional use that was not served.
+        urgent: The charge that cannot wait and that each vehicle still lacks.
+        lacking: The unserved load of each group of consumers with the same suppliers.
     """
 
     def __init__(
@@ -45,7 +70,7 @@ class PowerDispatch:
         told = [name for name in stores if name in driven or kinds[name].is_vehicle]
         grids = [name for name, kind in kinds.items() if kind.is_grid]
         uses = program.sensors("ElectricityUse", kinds)
-        # Shedding writes these sensors again.
+        # Shedding overwrites these sensors later in the step, so their values are copied.
         for name in uses if may_run_short else ():
             uses[name] = program.less(uses[name], optional[name]) if name in optional else program.copy(uses[name])
         # What is left of the optional use.
@@ -103,7 +128,7 @@ class PowerDispatch:
         self.lacking = {self._loads[name]: slot for name, slot in loads.items()}
 
     def share_as(self, received: Amounts) -> None:
-        """Divide each group's flows by what its members receive, and not by what they need."""
+        """Make `flow` divide each group's flows by what its members received, and not by what they needed."""
         for group in self.lacking:
             members = {name: received[name] for name in group.members}
             self._loads |= dict.fromkeys(members, NodeGroup(members, self._program.sum(members.values())))
@@ -117,14 +142,15 @@ class PowerDispatch:
             self._optional_stages.append(Stage(self._program, supply, self.refused, self._network, POWER))
 
     def _store(self, port: str, names: Collection[str], sent: bool) -> None:
-        """Tell these components what they have sent or received so far."""
+        """Write into a port of each of these components all that it has sent, or received, so far."""
         sides = [stage.sent if sent else stage.received for stage in (*self._stages, *self._optional_stages)]
         for name in names:
             terms = [side[name] for side in sides if name in side]
-            # Even if nothing has, as a later stage wrote it in the last step.
+            # Zero is written too, since the port still holds what a later stage wrote in the step before.
             self._program.store(self._program.port(name, port), terms or [self._program.zero])
 
     def flow(self, arc: Arc) -> Slot:
+        """Return the slot of the electricity on an arc, summed over all stages."""
         program, group = self._program, self._loads.get(arc.receiver)
         node = group.name if group else arc.receiver
         flows = [stage.flow(arc.sender, node) for stage in self._stages]

@@ -1,4 +1,12 @@
-"""Turns rules into instructions. Every branch is computed for every variant, and writes only where it runs."""
+"""Turns rules into instructions.
+
+The variants of a batch may take different branches, so there are no jumps from branch to branch. Each condition becomes
+a slot that holds 1 or 0, and each assignment writes only in the variants in which its branch runs (predicated
+execution). In a set of rules, the first branch whose condition holds runs.
+
+An actuator keeps its value until a rule writes it again. While it is *released*, at the start or after `Original`, it
+follows the component's own parameter or series.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -27,16 +35,20 @@ _OPS = {
 
 @dataclass(frozen=True)
 class _Driven:
-    """An actuator: the model's field, the component's own value, and whether the field follows that value."""
+    """The slots of an actuator that rules drive: the model's field, and the component's own value."""
 
     value: Slot
     original: Slot
-    # None where that is never read.
     released: Slot | None
+    """Holds 1 while the field follows the component's own value. It is None where nothing would read it."""
 
 
 class RuleCompiler:
-    """The rules leave the actuators in `taken` to a controller outside. `runs` is whole only with `in_detail`."""
+    """Emits the rules of a case.
+
+    They leave the actuators in `taken` to a controller outside the engine. `runs` covers every branch only with
+    `in_detail`.
+    """
 
     def __init__(self, program: Program, case: Case, in_detail: bool, taken: Collection[Point]) -> None:
         self._program, self._case, self._taken = program, case, taken
@@ -45,7 +57,7 @@ class RuleCompiler:
         self.driven: dict[Point, _Driven] = {}
         # By branch number, whether it runs in this step.
         self.runs: dict[int, Slot] = {}
-        # By actuator, the steps in which its value had to be changed to fit.
+        # By actuator, the number of steps in which its value had to be changed to fit its range or levels.
         self.clamped: dict[Point, Slot] = {}
         # By actuator as the rules name it, its value.
         self.values: dict[Point, Slot] = {}
@@ -60,8 +72,9 @@ class RuleCompiler:
             self._compile(rule_set, in_detail)
 
     def _compile(self, rule_set: Sequence[Rule], in_detail: bool) -> None:
+        """Emit one set of rules. `undecided` holds 1 in the variants in which no branch has run yet."""
         program, undecided, acting = self._program, self._program.one, list(rule_set)
-        # Written first, an else that every branch overwrites needs no condition.
+        # An `else` whose actuators every other branch overwrites needs no condition, if it is emitted first.
         always_overwritten = self._always_set.intersection(*map(self._written, rule_set))
         if rule_set[-1].condition is None and self._written(rule_set[-1]) <= always_overwritten:
             self._act(acting.pop(), program.one)
@@ -79,7 +92,11 @@ class RuleCompiler:
         return self._program.compute(Op.MULTIPLY, truth, self._value(condition, None))
 
     def _act_unless_skipped(self, rule: Rule, may_run: Slot, condition: Expression) -> None:
-        """A condition tends to begin with a season or with hours, outside which the rest need not be computed."""
+        """Emit the last branch of a set so that it is skipped in a step where `may_run` is false in all variants.
+
+        A condition tends to begin with a season or with hours, outside which the rest need not be computed. What is
+        computed inside is forgotten afterwards, since later instructions cannot rely on it.
+        """
         known = len(self._computed)
         with self._program.only_if(may_run):
             self._act(rule, self._and(may_run, condition))
@@ -87,12 +104,12 @@ class RuleCompiler:
             self._computed.popitem()
 
     def _set_in_every_step(self, rules: ParsedRules) -> set[Point]:
-        """The actuators that some set writes in every step, and only ever with a constant or Original."""
+        """Return the actuators that some set writes in every step, and only ever with a constant or Original."""
         always: set[Point] = set()
         for rule_set in (rule_set for rule_set in rules.sets if rule_set[-1].condition is None):
             always |= set.intersection(*map(self._written, rule_set))
         assignments = (a for rule in rules.rules for a in rule.assignments)
-        # A computed value may be no number, and the last one then holds.
+        # A computed value may be NaN, and the actuator then keeps its last value.
         computed = (a for a in assignments if a.value != ORIGINAL and not isinstance(a.value, float))
         return always.difference(*(self._targets(a.actuator) for a in computed))
 
@@ -100,9 +117,11 @@ class RuleCompiler:
         return {target for assignment in rule.assignments for target in self._targets(assignment.actuator)}
 
     def _targets(self, actuator: Point) -> list[Point]:
+        """Return the actuators that a name in the rules stands for, without those that a controller has taken."""
         return [target for target in targets(self._case.instance, actuator) if target not in self._taken]
 
     def _drive(self, point: Point) -> _Driven:
+        """Return the slots of an actuator. The first call emits the copy of its own value for when it is released."""
         if point not in self.driven:
             program = self._program
             flag = program.block_of(point.component).model.released.get(point.name)
@@ -121,6 +140,7 @@ class RuleCompiler:
                 self._assign(assignment, self.driven[target], runs, count_clamps=n == 0)
 
     def _assign(self, assignment: Assignment, target: _Driven, runs: Slot, count_clamps: bool) -> None:
+        """Emit an assignment to one actuator. Only a computed value needs fitting, as constants have been checked."""
         program, point = self._program, assignment.actuator
         value = self._value(assignment.value, target)
         if assignment.value != ORIGINAL and not isinstance(assignment.value, float):
@@ -135,7 +155,7 @@ class RuleCompiler:
             program.write(target.released, program.one if assignment.value == ORIGINAL else program.zero, runs)
 
     def _fit(self, wanted: Slot, actuator: Actuator) -> tuple[Slot, Slot]:
-        """The value asked for, and the nearest that the actuator can take."""
+        """Return the slots of the value asked for, and of the nearest value that the actuator can take."""
         compute, constant = self._program.compute, self._program.constant
         if not actuator.levels:
             raised = compute(Op.MAX, wanted, constant(actuator.low)) if actuator.low > -math.inf else wanted
@@ -156,6 +176,7 @@ class RuleCompiler:
         return self._program.compute(Op.SUBTRACT, self._program.one, truth)
 
     def _value(self, expression: Expression, target: _Driven | None) -> Slot:
+        """Return the slot of an expression. `target` is the actuator that is assigned to, and None in a condition."""
         if isinstance(expression, Own):
             assert target
             return target.original if expression.original else target.value
@@ -167,6 +188,7 @@ class RuleCompiler:
         return self._computed[expression]
 
     def _emit(self, expression: Expression, target: _Driven | None) -> Slot:
+        """Emit the instructions of an expression's outermost operation, and return the slot of its value."""
         program = self._program
         if isinstance(expression, float):
             return program.constant(expression)

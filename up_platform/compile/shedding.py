@@ -1,4 +1,22 @@
-"""Who goes without when electricity is short: heating and cooling first, then all else, each in proportion."""
+"""Load shedding: who goes without when electricity is short, and what follows from that.
+
+The dispatch leaves each group of consumers with the same suppliers an unserved amount U. Electricity for heating,
+cooling, fans, pumps and electric plants is *thermal*, and is cut first. All members lose the same shares:
+
+    thermal share = min(U, E_thermal) / E_thermal
+    other share = (U - min(U, E_thermal)) / (E_all - E_thermal)
+
+Here E_thermal and E_all are the group's thermal electricity and all its electricity, in kWh. Then:
+
+1. Boilers and tanks make up for the optional electricity that was refused; see `heat`.
+2. Each electric supplier loses its thermal share of the heat or cold that it was to send, and tanks cover what they can
+   of that.
+3. A building whose fans and pumps stand still draws that much less from boilers and tanks.
+4. Plants and devices compute their fuel again, for what did arrive.
+5. The rooms are corrected for what they did not get; see `component_models.shedding`.
+
+What a building asks for only because it went without earlier is not counted again; see `normal_use`.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -20,15 +38,20 @@ _PLANT_PORTS = dict(zip(ROOM_NEEDS, ("plant_heat_cut", "plant_cold_cut"), strict
 
 
 class Cut(NamedTuple):
-    """The shares that a consumer does not get of its electricity for heating and cooling, and of the rest."""
+    """What one consumer goes without."""
 
     thermal: Slot
+    """The share of its thermal electricity that it does not get."""
     other: Slot
+    """The share of its other electricity that it does not get."""
     thermal_kwh: Slot
+    """The thermal electricity that it asked for."""
     received_kwh: Slot
+    """All the electricity that it gets."""
 
 
 def share_out(program: Program, case: Case, unserved: Mapping[NodeGroup, Slot]) -> dict[str, Cut]:
+    """Divide what each group lacks among its members, and return the cut of each."""
     compute, cuts = program.compute, {}
     for group, lacking in unserved.items():
         thermal = {name: _thermal(program, case, name, use) for name, use in group.members.items()}
@@ -45,14 +68,21 @@ def share_out(program: Program, case: Case, unserved: Mapping[NodeGroup, Slot]) 
 
 
 def _thermal(program: Program, case: Case, name: str, use: Slot) -> Slot:
-    """The part of a consumer's electricity that heats or cools."""
+    """Return the slot of the part of a consumer's electricity that heats or cools."""
     if "thermal" in program.block_of(name).model.ports:
         return program.port(name, "thermal")
     return use if case.instance.named[name].kind.is_plant_or_device else program.zero
 
 
 class Shedding:
-    """Takes back the heat and cold that had no electricity. Rooms and tanks feel the lack where `felt` is 1."""
+    """Emits the shedding of one step. Rooms and tanks feel the lack only where the slot `felt` holds 1.
+
+    Attributes:
+        flows: The heat and cold that arrive on each arc.
+        counted: The same by arc, with the heat whose electricity counts as unserved added.
+        unserved_kwh: The electricity that counts as unserved in this step.
+        unmet_kwh: The heat and cold that were lacking for want of capacity.
+    """
 
     def __init__(
         self, program: Program, case: Case, power: PowerDispatch, heat: HeatDispatch, normal: NormalUse, felt: Slot
@@ -71,7 +101,7 @@ class Shedding:
         }
         self._optional = heat.step_in(power.refused)
         self._lacking = heat.lacking
-        # What arrives on each arc; and the same with the heat whose electricity counts as unserved.
+        # These two are filled by `_deliver`.
         self._arrived: Flows = {}
         self.counted: Flows = {}
         # The electricity that consumers did not get and that is not unserved, as it was excused or replaced.
@@ -91,6 +121,7 @@ class Shedding:
         return [arc for sender in suppliers.of(receiver, need) for arc in suppliers.arcs(sender, receiver, need)]
 
     def _take_back(self, need: str, receivers: list[str]) -> None:
+        """Find the flows of one need that had no electricity, let tanks cover them, and deliver the rest."""
         program, heat = self._program, self._heat
         unpowered = {
             receiver: {
@@ -109,7 +140,11 @@ class Shedding:
             self._deliver(name, need, own, uncovered)
 
     def _deliver(self, receiver: str, need: str, unpowered: Flows, uncovered: Slot) -> None:
-        """`uncovered` is the share of the unpowered flows that no tank made up for."""
+        """Set what arrives on each arc into a receiver, and tell its rooms the share of the need that is lost.
+
+        `unpowered` has the flows that had no electricity, and `uncovered` is the share of them that no tank made up
+        for.
+        """
         program, heat, suppliers = self._program, self._heat, self._heat.suppliers
         feels = receiver in self._rooms and need in ROOM_NEEDS
         not_taken = []
@@ -140,7 +175,7 @@ class Shedding:
             self._spared[arc.sender].append(program.compute(Op.DIVIDE, program.less(kwh, counted), cop))
 
     def _correct_suppliers(self, case: Case, refused: Amounts) -> None:
-        """They make and burn only what arrives. Their `ElectricityUse` keeps what is unserved."""
+        """Let plants and devices make and burn only what arrives. Their `ElectricityUse` keeps what is unserved."""
         program, needed = self._program, {}
         for name in sorted(self._heat.suppliers.electric):
             dropped = [*self._spared.get(name, ()), *([refused[name]] if name in refused else ())]
@@ -151,6 +186,7 @@ class Shedding:
             program.store(program.sensor(name, "ElectricityUse"), [kwh])
 
     def _correct_rooms(self, cuts: Mapping[str, Cut]) -> None:
+        """Pass the cuts to the buildings' SHED kernels, and take what is excused out of their sensors."""
         program, rooms = self._program, sorted(self._rooms)
         for name in rooms:
             for port, cut in (("thermal_cut", cuts[name].thermal), ("other_cut", cuts[name].other)):

@@ -1,4 +1,7 @@
-"""Values that a controller outside the engine gives it at every step."""
+"""The values that a controller outside the engine, such as an optimiser or an agent, gives it at every step.
+
+Each such value is a *column*, and a `Plan` is a table of them with a row for each step.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,33 +12,41 @@ from up_schema.instance import Arc
 
 
 class Setting(NamedTuple):
-    """A field of a component. If it is an actuator's, the rules no longer write it."""
+    """A column that sets a field of a component. If that is an actuator's field, the rules leave it alone."""
 
     component: str
     field: Field
 
 
 class Route(NamedTuple):
-    """Energy to move before ordinary dispatch. Consumers with the same suppliers are one receiver."""
+    """A column of the kWh of electricity to move from a sender to a receiver, before the usual dispatch.
+
+    Consumers with the same suppliers are one receiver, which has the name of the first of them.
+    """
 
     sender: str
     receiver: str
 
 
-# Switches, 1 or 0: whether surplus beyond the routes may be sold, whether collectors give heat beyond the planned
-# arcs, and whether the rooms feel what is not served.
 SELLS_SPARE, USES_SPARE_HEAT, SHEDS = "sells spare", "uses spare heat", "sheds"
-# An arc is one of heat or cold, with the energy to move on it first.
+"""Columns that are switches, 1 or 0.
+
+They say whether surplus beyond the routes may be sold, whether collectors give heat beyond the planned arcs, and
+whether the rooms feel what is not served.
+"""
 Column = Setting | Route | Arc | str
+"""Any column. An `Arc` is one of heat or cold, and its column has the kWh to move on it before the usual dispatch."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The value of each column at each step. `plan[column]` is a view that can be written to."""
+
     columns: tuple[Column, ...]
-    # A row per step.
     values: Array
-    # Further columns for the time series, which the engine has in other units.
+    """A row for each step, and a column for each of `columns`."""
     shown: dict[str, Array] = field(default_factory=dict)
+    """Further columns for the time series of the results, in the user's units where the engine has others."""
 
     @cached_property
     def place(self) -> dict[Column, int]:
@@ -45,7 +56,7 @@ class Plan:
         return self.values[:, self.place[column]]
 
     def with_automatic_dispatch(self) -> Array:
-        """The rows in which buildings and trackers keep to the plan, and all else is left to itself."""
+        """Return a copy of `values` in which buildings and trackers keep to the plan, and all else acts by itself."""
         rows = Plan(self.columns, self.values.copy())
         for column in self.columns:
             if isinstance(column, Route | Arc) or (isinstance(column, Setting) and column.field == "set_point_kw"):

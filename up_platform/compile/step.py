@@ -1,4 +1,11 @@
-"""The order of one step, and the slots that results are read from."""
+"""The order of one step, and the slots that results are read from.
+
+1. Rules read the sensors and write the actuators. A plan or an agent sets its own.
+2. Net meters are split into use and export, and a plan's flexible load is moved.
+3. Components find their needs and generation, and `dispatch` moves heat, cold and electricity.
+4. Stores and totals are updated, and the meters of the sources record what was bought and sold.
+5. The sums and series that were asked for are taken.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, auto
@@ -22,17 +29,30 @@ from up_schema.resolve import applies
 
 
 class Detail(Enum):
+    """How much a step records. Less detail runs faster."""
+
     TOTALS = auto()
-    # Also each component's sums, how often each branch ran, and the site's net electricity at each step.
+    """Only what the totals and the bill need."""
     SUMMARY = auto()
-    # Every sensor, driven actuator, arc, branch and price, at each step.
+    """Also each component's sums, how often each branch of the rules ran, and the site's net electricity by step."""
     SERIES = auto()
+    """The totals, and every sensor, driven actuator, arc, branch and price at each step."""
 
 
 class Step:
-    """One step of a case as instructions, for any number of variants. `columns` are given from outside.
+    """One step of a case as instructions, for any number of variants.
 
-    It has `net` for a summary, or with `net_by_building`.
+    `columns` are the values that a controller outside the engine gives at each step; see `steering`.
+
+    Attributes:
+        program: The instructions of the step, and their slots.
+        setup: The instructions that run once, before the first step.
+        steered: The slot that each of `columns` is written to.
+        taken: The slot of each input that `columns` take from its parameter and from the rules.
+        sums: For a summary, the sum over the run of each sensor of energy or power, by component and sensor.
+        series, flows, branches, prices: For Detail.SERIES, the slots to record, by name.
+        watched: The slots that the engine records at each step.
+        net: The net electricity, for a summary or with `net_by_building`; else None.
     """
 
     def __init__(
@@ -40,7 +60,7 @@ class Step:
     ) -> None:
         self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
-        # What batches of this step have worked out and can share; see `Batch`.
+        # Work that the batches of this step share; see `Batch._once`.
         self.kept: dict[Hashable, Any] = {}
         instance, network = case.instance, case.description.network
 
@@ -61,7 +81,7 @@ class Step:
             for name, tariff in sorted(case.tariffs.items())
         }
 
-        # All that can go unserved in a step.
+        # The slots of all that can go unserved in a step: electricity, heat and cold, and each vehicle's charge.
         self.lacking = dispatch.lacking + [
             program.sensor(c.name, "UnmetCharge") for c in instance.components if c.kind.is_vehicle
         ]
@@ -86,14 +106,17 @@ class Step:
         program.prune([*self.watched, *self.asked.values(), *(self.net.slots if self.net else ())])
 
     def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
-        """The settings that would follow a parameter or a rule, under the name of that."""
+        """Yield the name and the slot of each setting whose field would otherwise follow a parameter or a rule."""
         for name, field in settings:
             for parameter, own in self.program.block_of(name).model.inputs.items():
                 if own == field:
                     yield Point(name, parameter), self.program.field(name, field)
 
     def _override_inputs(self) -> list[Instruction]:
-        """Returns the setup, in which the components start from their own values, as they would without a plan."""
+        """Return the setup that starts each input which rules or a plan override at the component's own value.
+
+        This also emits AIM for the blocks in which such an input has levels, so that a new angle takes effect.
+        """
         program, setup, aimed = self.program, [], []
         program.originals |= {(point.component, point.name): program.register() for point in self.taken}
         for point in (*self.rules.driven, *self.taken):

@@ -1,4 +1,7 @@
-"""Fills the table of what all units share in each step: weather, the sun's place and the sky's light."""
+"""Fills the table of what all units share in each step: the weather, the sun's place and the sky's light.
+
+`component_models.sky` explains its fields, and turns them into the light on a plane.
+"""
 
 from typing import Any
 
@@ -24,6 +27,7 @@ _FIELDS = {"DryBulbTemperature": "dry_bulb_c", "WindSpeed": "wind_m_s", "Atmosph
 
 
 def sky_table(case: Case, calendar: Calendar | None = None) -> Array:
+    """Return a record of `SKY` for each step of the run, or of another calendar. It is shared, so do not change it."""
     settings, calendar = effective(case.instance.simulation), calendar or case.calendar
     used = tuple(settings.get(name) for name in _SETTINGS)
     key = (SKY, case.weather, case.weather_columns, calendar, used)
@@ -31,14 +35,17 @@ def sky_table(case: Case, calendar: Calendar | None = None) -> Array:
 
 
 def design_climate(case: Case) -> dict[str, Any]:
-    """What buildings are sized for. It comes from the whole year, so a short run has the same equipment."""
+    """Return the design weather that `component_models.sizing` reads, or nothing if the weather lacks what it needs.
+
+    It comes from the whole year, so a short run has the same equipment.
+    """
     if case.weather is None or not case.weather_columns.issuperset(BUILDING.needs_weather):
         return {}
     # Only weather is read from it, so the run's weekdays and clock have no part in a size.
     year = Calendar()
     sky, month = sky_table(case, year), year.sensors["Month"]
     days, day_month = sky.reshape(-1, 24), month[::24]
-    # Of each month, the day with the hottest hour and the sunniest day.
+    # The design days are the day with the hottest hour and the sunniest day of each month.
     chosen = {
         int(np.where(day_month == m, score, -np.inf).argmax())
         for score in (days["dry_bulb_c"].max(axis=1), days["beam_w_m2"].sum(axis=1))
@@ -87,6 +94,7 @@ def _fill(case: Case, calendar: Calendar, settings: dict[str, Any]) -> Array:
 def _time_measures(
     sky: Array, calendar: Calendar, first_hour: int, last_hour: int, first_month: int, last_month: int
 ) -> None:
+    """Fill in when the demand-response measures act, and how much of the load put off each later step makes up."""
     hour, month = calendar.sensors["Hour"], calendar.sensors["Month"]
     in_season = (month - first_month) % 12 <= (last_month - first_month) % 12
     sky["measures_on"] = in_season & (first_hour <= hour) & (hour <= last_hour)
@@ -98,12 +106,13 @@ def _time_measures(
 
 
 def _share_dark(sky: Array, latitude_deg: float, step_h: float) -> Array:
-    """The share of each step with the sun down, from its height and speed at the middle of the step."""
+    """Return the share of each step with the sun down, from its height and speed at the middle of the step."""
     rise_per_step = np.abs(sky["sun_east"]) * np.cos(np.radians(latitude_deg)) * np.radians(15) * step_h
     return np.asarray(np.clip(0.5 - sky["sun_up"] / np.maximum(rise_per_step, 1e-9), 0, 1))
 
 
 def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, reflectance: float) -> None:
+    """Fill in the sun's direction at the middle of each step, and the terms of the chosen sky model."""
     site = weather.sun_site
     middle_h = (calendar.year_step + 0.5) * calendar.step_h - site.utc_offset_h
     _, zenith_deg, azimuth_deg = sun_position_deg(middle_h, site.latitude_deg, site.longitude_deg, site.elevation_m)
@@ -124,9 +133,10 @@ def _light(sky: Array, weather: Weather, calendar: Calendar, sky_model: str, ref
 
 @kept_on_disk
 def _perez_w_m2(date: Array, zenith_deg: Array, azimuth_deg: Array, direct: Array, diffuse: Array) -> Array:
-    """Perez's three terms are each a property of the sky times a factor of the plane.
+    """Return the isotropic, horizon and circumsolar terms of the Perez sky, with a row for each.
 
-    Take them for one plane that always sees the sun, and divide its factors out.
+    pvlib gives them for one plane, where each is a property of the sky times a factor of that plane. They are taken for
+    a plane that always faces the sun's azimuth, and its factors are divided out.
     """
     from pvlib import atmosphere, irradiance
 

@@ -1,6 +1,6 @@
-"""The charge with which a vehicle without InitialState begins: what it holds at the same hour a week or a day later.
+"""Finds the first charge of a vehicle without `InitialState`: what it holds at the same hour a week or a day later.
 
-So the first night is like the others, whatever rules or limits shape them.
+The first night is then like the others, whatever rules or limits shape them.
 """
 
 from typing import TYPE_CHECKING
@@ -17,7 +17,11 @@ _WEEK_H, _DAY_H = 168, 24
 
 
 def usual_charge_kwh(batch: "Batch", given: Array | None = None) -> dict[str, Array]:
-    """By vehicle and variant, from a batch at its first step. NaN where the vehicle's own first charge stands."""
+    """Return that charge by vehicle and variant, from a trial run without any outage.
+
+    The batch must be at its first step, and is left there. `given` has the rows of a plan, if there is one. The charge
+    is NaN where the vehicle's own first charge stands, and the result is empty if that holds for all.
+    """
     calendar, blocks = batch.step.case.calendar, batch.step.program.blocks
     block = next((block for block in blocks if block.kind.is_vehicle), None)
     if block is None or calendar.hours < _DAY_H:
@@ -37,6 +41,7 @@ def usual_charge_kwh(batch: "Batch", given: Array | None = None) -> dict[str, Ar
 
 
 def warm_up(batch: "Batch") -> None:
+    """Set the first charge of the batch's vehicles to their usual one."""
     for name, kwh in usual_charge_kwh(batch).items():
         stored_kwh = np.where(np.isnan(kwh), batch.lanes(name, "stored_kwh"), kwh)
         batch.lanes(name, "stored_kwh")[:] = stored_kwh

@@ -1,1 +1,1 @@
-"""Utility rates: one form for all of them, and the bill."""
+"""Utility rates: `tariff` gives them all one form, and `bill` computes what they cost."""

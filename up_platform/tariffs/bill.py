@@ -1,4 +1,35 @@
-"""From what the engine's meter recorded to the bill of each month, for all variants of a batch at once."""
+"""Computes the bill of each month from what the engine's meter recorded, for all variants of a batch at once.
+
+    bill = energy + demand + fixed - credit - paid
+
+    energy = sum over the steps of E_t * (p_t + sum over the tiers k in force of s_k * (p_k - p_below))
+    s_k = max(E - L_k, 0) / E
+    demand = c * P + sum over the timed charges j and their tiers k of max(P_j - L_jk, 0) * (c_jk - c_below)
+    fixed = f * F + top-up to the minimum charge f * M
+
+    Symbol     Unit     Meaning
+    E_t, E     kWh      Energy bought in step t, and in the month
+    p_t        per kWh  Price of the first tier in step t
+    L_k, p_k            Threshold in kWh and price of tier k; p_below is the price of the tier under it
+    s_k        -        Share of the month's energy that lies above L_k
+    P, P_j     kW       Highest mean power of a step in the month, and within the hours of charge j
+    c          per kW   Flat demand charge, `DemandCharge`
+    L_jk, c_jk          Threshold in kW and price of tier k of charge j; c_below is 0 for the first
+    F, M       money    `FixedCharge` and `MinimumCharge` of a month
+    f          -        Share of the month that the run covers
+
+The minimum applies to energy + demand + fixed - credit. A yearly minimum is prorated likewise, and topped up in the
+last month. Thresholds and demand charges are not prorated.
+
+Without net metering, `credit` is 0 and `paid` is the energy sold times the sell price of its step. With it, a month
+earns its energy charge less the energy charge on its net use, and the months are taken in the order of the run:
+
+    credit = min(left + earned, max(energy, 0))
+    left = left + earned - credit
+    paid = (all exports at the sell price) * min(left / all that was earned, 1),  in the last month only
+
+docs/tariffs.md describes the same for users.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,19 +43,23 @@ from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR, Calendar
 
 @dataclass(frozen=True)
 class MeterReadings:
-    """A row per bucket and a column per variant. Values are energy times the first tier's price in each step."""
+    """What a meter has recorded, with a row for each bucket and a column for each variant.
+
+    A *value* is the sum over the steps of energy times price, which for purchases is the price of the first tier.
+    """
 
     bought_kwh: Array
     bought_value: Array
     peak_kwh: Array
+    """The most that was bought in one step."""
     sold_kwh: Array
     sold_value: Array
-    # What was sold, at the price of buying it.
     sold_retail_value: Array
+    """The value of what was sold, at the price of buying it."""
 
 
 def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Buckets) -> MeterReadings:
-    """What a meter records of one series of kWh bought less sold, with these prices in each step."""
+    """Return what a meter would record of one series of kWh bought less sold, with these prices in each step."""
     bought, sold, peak = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0), np.zeros(len(buckets.cell))
     np.maximum.at(peak, buckets.of_step, bought)
 
@@ -37,11 +72,13 @@ def readings_of(net_kwh: Array, price: Array, sell_price: Array, buckets: Bucket
 
 
 def total(rows: Array) -> Array:
-    """Summed in order, so that the width of a batch cannot change the rounding."""
+    """Return the sum of the rows, taken in order so that the width of a batch cannot change the rounding."""
     return np.asarray(np.cumsum(rows, axis=0)[-1])
 
 
 class _MonthlyBuckets:
+    """Turns readings by bucket into amounts with a row for each month and a column for each variant."""
+
     def __init__(self, buckets: Buckets, readings: MeterReadings, calendar: Calendar) -> None:
         self.buckets, self._peak_kw = buckets, readings.peak_kwh / calendar.step_h
         self._shape = (12, self._peak_kw.shape[1])
@@ -53,12 +90,16 @@ class _MonthlyBuckets:
         return sums
 
     def peak_within(self, chosen: Array) -> Array:
+        """Return each month's peak in kW among the chosen buckets."""
         peaks = np.zeros(self._shape)
         np.maximum.at(peaks, self.buckets.month[chosen], self._peak_kw[chosen])
         return peaks
 
     def energy_charge(self, tiers: tuple[Tier, ...], kwh: Array, first_tier_value: Array) -> Array:
-        """A threshold applies to the month's total, and each tier's energy is shared among the hours by their use."""
+        """Return each month's charge for these kWh.
+
+        A threshold applies to the month's total, and the energy above it is shared among the hours by their use.
+        """
         month_kwh, days = self.sum(kwh), np.array(DAYS_IN_MONTH)[:, None]
         charge, value_below = first_tier_value.copy(), first_tier_value.copy()
         for tier in tiers:
@@ -71,6 +112,7 @@ class _MonthlyBuckets:
         return self.sum(charge)
 
     def demand_charge(self, tiers: tuple[Tier, ...]) -> Array:
+        """Return each month's amount of one timed demand charge."""
         peak_kw, price_below = self.peak_within(self.buckets.within(tiers[0])), 0.0
         charge = np.zeros(self._shape)
         for tier in tiers:
@@ -82,7 +124,10 @@ class _MonthlyBuckets:
 def monthly_bill(
     tariff: Tariff, buckets: Buckets, readings: MeterReadings, parameters: Mapping[str, Array], calendar: Calendar
 ) -> dict[str, Array]:
-    """Each part of the bill, with a row per month from January and a column per variant."""
+    """Return each part of the bill by name, with a row for each month from January and a column for each variant.
+
+    `parameters` has the source's flat charges for each variant.
+    """
     months, in_order = _MonthlyBuckets(buckets, readings, calendar), months_in_order(calendar)
     covered = share_covered(calendar)[:, None]
 
@@ -114,7 +159,10 @@ def monthly_bill(
 
 
 def unused_credit(tariff: Tariff, buckets: Buckets, readings: MeterReadings, calendar: Calendar) -> tuple[float, float]:
-    """Under net metering, in one variant: the credit left at the end, and the energy charges that it did not pay."""
+    """Return the net metering credit that is left at the end, and the energy charges that credit did not pay.
+
+    The readings must be those of a single variant.
+    """
     months = _MonthlyBuckets(buckets, readings, calendar)
     energy = months.energy_charge(tariff.energy_tiers, readings.bought_kwh, readings.bought_value)
     earned = energy - _net_charge(tariff, months, readings)
@@ -123,13 +171,13 @@ def unused_credit(tariff: Tariff, buckets: Buckets, readings: MeterReadings, cal
 
 
 def months_in_order(calendar: Calendar) -> list[int]:
-    """Those that have a bill, from 0 for January."""
+    """Return the months that have a bill in the order of the run, from 0 for January."""
     step_month = calendar.billing_month
     return list(dict.fromkeys(step_month[np.diff(step_month, prepend=-1) != 0].tolist()))
 
 
 def share_covered(calendar: Calendar) -> Array:
-    """The share of each month that the run covers. It is counted in standard time, in which no month lacks an hour."""
+    """Return the share of each month that the run covers, counted in standard time so that no month lacks an hour."""
     standard, billed = calendar.schedule_time.month, calendar.billing_month
     has_bill = np.bincount(billed, minlength=12) > 0
     steps = np.bincount(np.where(has_bill[standard], standard, billed), minlength=12)
@@ -137,13 +185,17 @@ def share_covered(calendar: Calendar) -> Array:
 
 
 def _net_charge(tariff: Tariff, months: _MonthlyBuckets, readings: MeterReadings) -> Array:
-    """The energy charge on what was bought less what was sold."""
+    """Return each month's energy charge on what was bought less what was sold."""
     net_kwh, net_value = readings.bought_kwh - readings.sold_kwh, readings.bought_value - readings.sold_retail_value
     return months.energy_charge(tariff.energy_tiers, net_kwh, net_value)
 
 
 def _carry_credit(energy: Array, earned: Array, at_sell_price: Array, in_order: list[int]) -> tuple[Array, Array]:
-    """Credit pays energy charges in its month and later. The exports behind what is left get the sell price."""
+    """Return the credit that is used in each month, and what is paid for the rest at the end of the run.
+
+    Credit pays the energy charges of its own month and of later ones. The exports behind what is left get the sell
+    price.
+    """
     used, paid, left = np.zeros_like(energy), np.zeros_like(energy), np.zeros(energy.shape[1])
     for month in in_order:
         used[month] = np.minimum(left + earned[month], np.maximum(energy[month], 0))

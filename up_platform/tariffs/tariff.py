@@ -1,7 +1,10 @@
-"""A source's rate, whether it comes from parameters or from a URDB file.
+"""A source's rate, in one form whether it comes from parameters or from a file of the Utility Rate Database (URDB).
 
-Rates repeat by month, type of day and hour. A *grid* is an array of that shape: 12 x 2 x 24, the weekend first.
-Its hours are those of the site's clocks.
+Rates repeat by month, type of day and hour. A *grid* is an array of that shape, 12 x 2 x 24, with the weekend first,
+and a *cell* is one of its entries. Its hours are those of the site's clocks.
+
+The engine does not keep each step's purchase. It adds the steps up in *buckets*, which are just fine enough for the
+bill; see `Buckets`.
 """
 
 from collections import defaultdict
@@ -23,45 +26,56 @@ _DAY_TYPES = {"All": [0, 1], "Weekend": [0], "Weekday": [1]}
 
 @dataclass(frozen=True, eq=False)
 class Tier:
-    """The price of what is above a threshold in a month, during the hours of the grid `when`."""
+    """The price of the energy or peak power above a threshold in a month, in the hours where the grid `when` is true.
+
+    `above` is in kWh for energy and in kW for demand.
+    """
 
     when: Array
     above: float
     price: float
-    # The threshold is in kWh for each kW of the month's peak, or for each of its days.
     per_peak_kw: bool = False
+    """Whether the threshold is in kWh for each kW of the month's peak."""
     per_day: bool = False
+    """Whether the threshold is in kWh for each day of the month."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
-    # Grids of the first tier's `Price` and of `SellPrice`, NaN where the parameter of that name applies.
+    """The structure of a rate. Flat prices and charges stay parameters of the source, so that variants can differ."""
+
     overlays: Mapping[str, Array]
+    """Grids of the first tier's `Price` and of `SellPrice`, with NaN where the parameter of that name applies."""
     energy_tiers: tuple[Tier, ...] = ()
-    # Each is the rising tiers of one charge on the month's peak in the hours that they share.
+    """The tiers above the first, with rising thresholds in any one hour."""
     demand_charges: tuple[tuple[Tier, ...], ...] = ()
+    """The timed demand charges. Each is a run of rising tiers with the same hours, on the month's peak in those."""
     net_metering: bool = False
-    # Amounts in each month that replace the parameters of these names.
     monthly: Mapping[str, Array] = field(default_factory=dict)
+    """Twelve amounts, one for each month, that replace the parameter of the same name."""
     yearly_minimum: float = 0.0
 
 
 def cells(time: PatternTime) -> Array:
+    """Return each step's place in a flattened grid."""
     return np.asarray(np.ravel_multi_index((time.month, time.kind_of_day == WORKDAY, time.hour), GRID_SHAPE))
 
 
 def _when(period: Period) -> Array:
+    """Return a grid that is true in the period's hours."""
     when = np.zeros(GRID_SHAPE, dtype=bool)
     when[np.ix_([m - 1 for m in period.months], _DAY_TYPES[period.days], [h - 1 for h in period.hours])] = True
     return when
 
 
 def _periods(source: Component, name: str) -> list[Period]:
+    """Return the distinct periods of a parameter, by rising threshold."""
     value = source.parameters.get(name)
     return sorted(dict.fromkeys(value.periods), key=lambda p: p.above) if isinstance(value, Periods) else []
 
 
 def from_parameters(source: Component) -> Tariff:
+    """Return the tariff that a source's periods and `NetMetering` describe."""
     overlays: dict[str, Array] = {}
     for name in PRICES:
         for period in (period for period in _periods(source, f"{name}Periods") if period.above == 0):
@@ -79,21 +93,28 @@ def from_parameters(source: Component) -> Tariff:
 
 @dataclass(frozen=True, eq=False)
 class Buckets:
-    """Groups of steps that lie in one month and that no tier or demand charge tells apart."""
+    """Groups of steps that lie in one month, and that no tier or demand charge tells apart.
+
+    The price may vary within a bucket, since the meter also adds up energy times price.
+    """
 
     of_step: Array
-    # For each bucket, one of its cells.
+    """The number of the bucket of each step."""
     cell: Array
+    """One cell of each bucket, which stands for all its cells."""
 
     @property
     def month(self) -> Array:
+        """The month of each bucket, from 0 for January."""
         return self.cell // (GRID_SHAPE[1] * GRID_SHAPE[2])
 
     def within(self, tier: Tier) -> Array:
+        """Return whether each bucket lies in the tier's hours."""
         return np.asarray(tier.when.ravel()[self.cell])
 
 
 def make_buckets(tariff: Tariff, calendar: Calendar) -> Buckets:
+    """Group the steps of a run into the fewest buckets that the tariff allows."""
     as_billed = calendar.tariff_time._replace(month=calendar.billing_month)
     used, step_cell = np.unique(cells(as_billed), return_inverse=True)
     tiers = (*tariff.energy_tiers, *(charge[0] for charge in tariff.demand_charges))
