@@ -1,27 +1,34 @@
-"""The time loop. Addresses are unsigned, which spares the checks for negative indices and lets loops vectorise."""
+"""The time loop, which carries out the instructions of a `State` once in each step.
 
-import threading
+A step copies in the values of series, then the values that the caller gives, runs the instructions, and records the
+watched values. In the compiled functions, `m` is the state's memory and an address is an index into it. Addresses are
+unsigned, which spares the checks for negative indices and lets loops vectorise.
+"""
+
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from up_platform.engine.callback import raise_failure
-from up_platform.engine.jit import call_kernel, entry_point, inlined, kernel_addresses
+from up_platform.engine.jit import call_kernel, compiling, entry_point, inlined, kernel_addresses
 from up_platform.engine.sharing import share
 from up_platform.engine.state import Op, State
 
 _ONE, _WORD_BYTES = np.uint64(1), np.uint64(8)
-_loading = threading.Lock()
 
 
 def advance(
     state: State, first_step: int, last_step: int, given: NDArray[np.float64] | None = None
 ) -> NDArray[np.float64]:
-    """Compute these steps, both included, each with a row of `given`. Returns a row of the watched values for each."""
+    """Simulate from `first_step` to `last_step`, both included. This changes `state.memory` in place.
+
+    `given` has a row for each step and a column for each address in `state.steered`; None will do if there are none.
+    The result has a row for each step and a column for each address in `state.watched`.
+    """
     if not 0 <= first_step <= last_step < len(state.sky):
         raise ValueError(f"Steps {first_step} to {last_step} are not among the {len(state.sky)} of this run.")
-    with _loading:
+    with compiling:
         kernels = kernel_addresses()
     record = np.empty((last_step - first_step + 1, len(state.watched)))
     given = np.empty((len(record), 0)) if given is None else np.ascontiguousarray(given, np.float64)
@@ -43,9 +50,10 @@ def _loop(state: Any, kernels: Any, first_step: int, given: Any, record: Any) ->
 
 @inlined
 def _sum(m: Any, width: Any, out: Any, lists: Any, first: Any, count: Any) -> None:
+    """Carry out `Op.SUM`."""
     a = np.uint64(lists[first])
     for i in range(width):
-        m[out + i] = m[a + i] + 0.0  # No sum is minus zero.
+        m[out + i] = m[a + i] + 0.0  # Adding zero turns -0.0 into 0.0.
     for term in range(first + _ONE, first + count):
         a = np.uint64(lists[term])
         for i in range(width):
@@ -54,6 +62,7 @@ def _sum(m: Any, width: Any, out: Any, lists: Any, first: Any, count: Any) -> No
 
 @inlined
 def _drive(m: Any, width: Any, out: Any, lists: Any, first: Any) -> None:
+    """Carry out `Op.DRIVE`. A value equals itself unless it is NaN."""
     where, wanted, fitted = lists[first], lists[first + _ONE], lists[first + np.uint64(2)]
     misfits, flag = lists[first + np.uint64(3)], lists[first + np.uint64(4)]
     for i in range(width):
@@ -68,6 +77,7 @@ def _drive(m: Any, width: Any, out: Any, lists: Any, first: Any) -> None:
 
 @inlined
 def _steps(state: Any, width: Any, kernels: Any, first_step: int, given: Any, record: Any) -> None:
+    """Simulate one step for each row of `record`, and fill that row."""
     m, code, lists, blocks = state.memory, state.code, state.lists, state.blocks
     feeds, pool, entries, watched, steered = state.feeds, state.pool, state.entries, state.watched, state.steered
     for row in range(len(record)):

@@ -1,11 +1,13 @@
-"""Shares supplies among demands along any set of arcs.
+"""Shares the supplies of senders among the demands of receivers, along any set of arcs between them.
 
-The result is a maximum flow in which equal claims share in proportion: no node's share can be raised without
-lowering one that is no larger. That fixes what every node sends or receives, whatever the order of the arcs.
+A node's *share* is the fraction of its supply that it sends, or of its demand that it receives. The result is a maximum
+flow that is max-min fair: no node's share can be raised without lowering one that is no larger. That fixes what every
+node sends or receives, whatever the order of the arcs.
 
-Method (Fujishige 1980): try to give all nodes of a part one common share. If the arcs cannot carry that, the
-minimum cut splits the part into one richer and one poorer in supply, and each of their connected pieces is
-treated again.
+The method is the decomposition of Fujishige (1980). It works on a *part* of the nodes, at first all of them, and tries
+to give all senders of the part one share and all its receivers another. If the arcs cannot carry that, the minimum cut
+splits the part into a side that is richer in supply and one that is poorer. Each connected piece of these becomes a
+part, and is treated in the same way.
 """
 
 from typing import Any
@@ -14,17 +16,20 @@ import numpy as np
 
 from up_platform.engine.jit import inner
 
-# What is left of a node's amount after rounding, as a share of its part's total.
+# An amount below this fraction of all that moves in its part is only rounding, and counts as zero.
 _ROUNDING = 1e-13
 
 
 @inner
 def share(memory: Any, width: int, operands: Any, shape: Any) -> None:
-    """Nodes are the senders, then the receivers; arcs are sorted by sender.
+    """Read each node's supply or demand from `memory`, and write its share and each arc's flow, for every variant.
 
-    `shape`: the numbers of senders, nodes and arcs; each arc's sender; each arc's receiver; where each node's arcs
-    start in the last list; the arcs of each node. `operands`: the addresses of each node's amount, of the share of
-    it that moves, and of each arc's flow.
+    The senders are numbered before the receivers, and the arcs are sorted by sender.
+
+    `shape` describes the network in five lists, one after the other: the counts of senders, nodes and arcs; each arc's
+    sender; each arc's receiver; where each node's arcs start in the fifth list, and where that list ends; and the arcs
+    that touch each node. `operands` holds three lists of addresses: each node's supply or demand, each node's share,
+    and each arc's flow.
     """
     senders, nodes, arcs = shape[0], shape[1], shape[2]
     tail, head = shape[3 : 3 + arcs], shape[3 + arcs : 3 + 2 * arcs]
@@ -66,10 +71,12 @@ def _maximum_flow(
 ) -> int:  # fmt: skip
     """Move as much of `left` as the arcs inside one part allow, by shortest augmenting paths.
 
-    Returns how many nodes the unsent supply still reaches. They begin `queue`; the others have `via` -2.
+    `left` is what each node has yet to send or receive. Returns how many nodes the unsent supply can still reach, which
+    are one side of the minimum cut. They stand at the start of `queue`. `via` is then the arc by which each node was
+    reached, -1 for a sender at which the search began, and -2 for a node that was not reached.
     """
     label, rounding = part[members[0]], _ROUNDING * total
-    # A first guess that is already the answer for the usual stars, as senders with few arcs come first.
+    # Fill the arcs greedily first. Senders with few arcs come first, so on the usual sites this is already the answer.
     for node in members:
         for arc in touching[starts[node] : starts[node + 1] if node < senders else starts[node]]:
             flow[arc] = min(left[node], left[head[arc]]) if part[head[arc]] == label else 0.0
@@ -101,7 +108,7 @@ def _maximum_flow(
 
 @inner
 def _augment(target: int, senders: int, tail: Any, head: Any, left: Any, flow: Any, via: Any) -> float:
-    """Send what fits along the path that the search found to this receiver."""
+    """Send as much as fits along the path that `via` gives to the receiver `target`, and return that amount."""
     most: float = left[target]
     node = target
     while via[node] >= 0:
@@ -123,7 +130,10 @@ def _split(
     first: int, senders: int, tail: Any, head: Any, starts: Any, touching: Any,
     order: Any, part: Any, end: Any, via: Any, queue: Any,
 ) -> None:  # fmt: skip
-    """Cut between the reached nodes and the rest, and make each connected piece a part, in its old order."""
+    """Split the part that starts at `first` between the nodes that were reached and the rest.
+
+    Each connected piece of either side becomes a part of its own, in which the nodes keep their order.
+    """
     last, start = end[first], first
     for root in order[first:last]:
         if part[root] != first:
