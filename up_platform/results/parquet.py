@@ -1,8 +1,12 @@
 """Writes a table of numbers as Parquet, in bounded memory however wide it is.
 
-Arrow's writer holds a whole row group, and a record for each column of each group, which for a city is more than any
-memory. Here rows wait on disk in bands of columns, and then go out as one row group with one page to a column.
-The structures are those of parquet.thrift, in Thrift's compact protocol.
+Arrow's own writer holds a whole row group in memory, and until the end a record for each column of each group. A city
+has so many columns that it needs several times our memory, whatever the size of the groups. That is why this module
+exists; `benchmarks/against_libraries.py` measures it, and docs/validation.md has the figures.
+
+Here the rows wait on disk, in one temporary file for each *band* of neighbouring columns. A band is small enough to
+read whole. At the end they go out as one row group, with one page for each column. The headers and the footer are
+the structures of Parquet's `parquet.thrift`, in Thrift's compact protocol, with the field numbers given there.
 """
 
 from collections.abc import Iterator
@@ -18,14 +22,17 @@ _BAND_VALUES = 4_000_000
 _MAGIC = b"PAR1"
 # Parquet's codes.
 _INT64, _DOUBLE, _REQUIRED, _DATA_PAGE, _PLAIN, _RLE, _SNAPPY = 2, 5, 0, 0, 0, 3, 1
-# Thrift's.
+# Thrift's codes for its types.
 _I32, _I64, _BINARY, _LIST, _STRUCT = 5, 6, 8, 9, 12
 # A Thrift value: its type and its bytes.
 Value = tuple[int, bytes]
 
 
 class ParquetTable:
-    """The first column holds whole hours. The file is written at the end of `with`."""
+    """A table of `steps` rows, which arrive in blocks. The file is written when the `with` block ends without an error.
+
+    The first title is that of the hours, which are integers. All other columns are floats.
+    """
 
     def __init__(self, path: Path, titles: list[str], steps: int) -> None:
         self._path, self._titles = path, titles
@@ -49,6 +56,7 @@ class ParquetTable:
             self._write()
 
     def _columns(self) -> Iterator[tuple[int, Array]]:
+        """Yield the Parquet type and the values of each column, and delete each band once it is read."""
         yield _INT64, np.array(self._hours, "<i8")
         for band in self._bands:
             values = np.fromfile(band, "<f8").reshape(len(self._hours), -1)
@@ -86,7 +94,7 @@ def _varint(number: int) -> bytes:
 
 
 def _i32(number: int) -> Value:
-    """The lowest bit is for the sign, and no number here is negative."""
+    """Encode a number that is not negative. It is doubled, as Thrift keeps the sign in the lowest bit."""
     return _I32, _varint(2 * number)
 
 
@@ -105,7 +113,7 @@ def _list(items: list[Value]) -> Value:
 
 
 def _struct(fields: dict[int, Value]) -> Value:
-    """Fields by their numbers, which rise by at most 15."""
+    """Encode a structure from its fields by number. Each number must be 1 to 15 above the one before."""
     parts, before = [], 0
     for number, (kind, data) in fields.items():
         parts += [bytes([(number - before) << 4 | kind]), data]

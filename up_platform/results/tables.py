@@ -16,13 +16,17 @@ _VALUES_AT_ONCE = 250_000
 
 
 def _csv_title(name: str) -> str:
-    """A spreadsheet would run a title that begins like a formula; an apostrophe keeps it text."""
+    """Quote a title for CSV. One that begins like a formula gets an apostrophe, so that no spreadsheet runs it."""
     name = f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
     return '"' + name.replace('"', '""') + '"' if any(mark in name for mark in ',;"') else name
 
 
 def _csv_rows(values: Array) -> Array:
-    """Arrow spends time on each column, and a city has 200,000. So it gets one, whose lines are then joined."""
+    """Return the bytes of these rows as CSV.
+
+    Arrow spends time on each column, and a city has 200,000. So Arrow formats all values as one column, and the line
+    breaks inside each row are then turned into commas.
+    """
     # `pa.array` would import pandas.
     column = pa.Array.from_buffers(pa.float64(), values.size, [None, pa.py_buffer(values.ravel())])
     lines = pa.BufferOutputStream()
@@ -45,7 +49,10 @@ class _CsvTable:
 
 
 class TableWriter:
-    """Each table has `steps` rows. The files are closed with `stack`."""
+    """Writes each table of a replay to a file of its own in `folder`. `suffix` is `csv` or `parquet`.
+
+    Each table has `steps` rows in all. The files are complete once `stack` has been closed.
+    """
 
     def __init__(self, folder: Path, suffix: str, steps: int, stack: ExitStack) -> None:
         self._folder, self._suffix, self._steps, self._stack = folder, suffix, steps, stack
