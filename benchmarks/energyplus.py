@@ -32,7 +32,7 @@ METERS = {
 _REPLACED = re.compile(r"(?i)simulationcontrol|runperiod.*|sizingperiod:.*|site:location|output(control)?:.*")
 _ADDED = """
 SimulationControl,Yes,Yes,Yes,No,Yes;
-RunPeriod,Year,1,1,,12,31,,Sunday,No,No,No,Yes,Yes;
+RunPeriod,Year,1,1,,12,31,,{first_weekday},No,No,No,Yes,Yes;
 SizingPeriod:WeatherFileConditionType,Summer,SummerExtreme,SummerDesignDay,No,No;
 SizingPeriod:WeatherFileConditionType,Winter,WinterExtreme,WinterDesignDay,No,No;
 """
@@ -49,7 +49,9 @@ def _with_event(schedule: list[str]) -> list[str]:
     return [*schedule[:3], "Through: 5/31", year, "Through: 9/30", summer, "Through: 12/31", year]
 
 
-def simulate(archetype: str, weather: Path, event: bool = False) -> tuple[pd.DataFrame, float]:
+def simulate(
+    archetype: str, weather: Path, event: bool = False, first_weekday: str = "Sunday", meters: dict[str, str] = METERS
+) -> tuple[pd.DataFrame, float]:
     """Hourly kWh by meter, and the CPU seconds that EnergyPlus took."""
     import pyenergyplus
     from pyenergyplus.api import EnergyPlusAPI
@@ -60,10 +62,11 @@ def simulate(archetype: str, weather: Path, event: bool = False) -> tuple[pd.Dat
     objects = [[field.strip() for field in part.split(",")] for part in text.split(";") if part.strip()]
     kept = [o for o in objects if not _REPLACED.fullmatch(o[0])]
     kept = [_with_event(o) if event and o[:2] == ["Schedule:Compact", "CLGSETP_SCH"] else o for o in kept]
-    outputs = "".join(f"Output:Meter,{meter},Hourly;\n" for meter in METERS.values())
+    added = _ADDED.format(first_weekday=first_weekday)
+    outputs = "".join(f"Output:Meter,{meter},Hourly;\n" for meter in meters.values())
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder) / "in.idf"
-        model.write_text("".join(",\n".join(o) + ";\n" for o in kept) + _ADDED + outputs + "OutputControl:Files,Yes;")
+        model.write_text("".join(",\n".join(o) + ";\n" for o in kept) + added + outputs + "OutputControl:Files,Yes;")
         api = EnergyPlusAPI()
         state, start = api.state_manager.new_state(), time.process_time()
         api.runtime.set_console_output_status(state, False)
@@ -71,7 +74,7 @@ def simulate(archetype: str, weather: Path, event: bool = False) -> tuple[pd.Dat
             raise RuntimeError((Path(folder) / "eplusout.err").read_text()[-3000:])
         seconds = time.process_time() - start
         joules = pd.read_csv(Path(folder) / "eplusout.csv").rename(columns=lambda title: title.split(" [")[0])
-    table = pd.DataFrame({name: joules.get(meter, 0.0) / 3.6e6 for name, meter in METERS.items()})
+    table = pd.DataFrame({name: joules.get(meter, 0.0) / 3.6e6 for name, meter in meters.items()})
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="CumulativeHour")), seconds
 
 
