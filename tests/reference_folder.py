@@ -19,11 +19,11 @@ class ReferenceFolder:
     """
 
     def __init__(self, folder: Path):
-        self._folder, self._files = folder, {file.name: file for file in read_manifest()}
+        self.path, self._files = folder, {file.name: file for file in read_manifest()}
 
     def __truediv__(self, name: str) -> Path:
         self.files(name)
-        return self._folder / name
+        return self.path / name
 
     def listed(self, pattern: str) -> list[str]:
         """Returns the manifest's names that match a name, a subfolder or a pattern with `*`."""
@@ -35,7 +35,7 @@ class ReferenceFolder:
         assert names, f"Add {pattern} to reference_data/manifest.toml"
         referred_to = [other for name in names for other in self._files[name].group.needs]
         for name in names + referred_to:
-            if not (self._folder / name).is_file():
+            if not (self.path / name).is_file():
                 group = self._files[name].group
                 pytest.skip(f"{LACKING}: {group.title}; {group.remedy}")
-        return [self._folder / name for name in names]
+        return [self.path / name for name in names]
