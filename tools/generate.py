@@ -1,4 +1,4 @@
-"""Rewrites the files that come from the catalogue. Run from the project's root: python -m tools.generate"""
+"""Rewrites the files that come from the code. Run from the project's root: python -m tools.generate"""
 
 import io
 import re
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tools import cold_climate_cases
 from tools.bestest_cases import CASES, instance_text
+from tools.formulation_page import formulation_page
 from tools.reference_page import reference_page
 from up_platform.conversion.shipped import examples, read_example
 from up_platform.conversion.whole import Whole
@@ -15,7 +16,11 @@ from up_schema.instance import Instance
 from up_schema.xml.xsd import xsd_text
 
 ROOT = Path(__file__).parent.parent
-TEXT_FILES = {"up_schema/up.xsd": xsd_text, "docs/reference.md": reference_page}
+TEXT_FILES = {
+    "up_schema/up.xsd": xsd_text,
+    "docs/reference.md": reference_page,
+    "docs/formulation.md": formulation_page,
+}
 TEXT_FILES |= {f"instances/bestest/{case}.xml": partial(instance_text, case) for case in CASES}
 TEXT_FILES |= {
     f"instances/cold_climate/case{case}.xml": partial(cold_climate_cases.instance_text, case)

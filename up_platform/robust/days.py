@@ -1,6 +1,7 @@
 """The days of PV that a schedule sees, and those that test it. A day holds kW per rated kW, by array and step."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -21,12 +22,13 @@ from up_schema.rules.parser import ParsedRules
 
 
 def rated_kw(case: Case, arrays: tuple[str, ...]) -> Array:
-    """What each gives in the reference light, after its performance factor."""
+    """Returns the power of each array in the reference light, after its performance factor."""
     batch = Batch(Step(case, Detail.TOTALS), [{}])
     return np.array([REFERENCE_W_M2 * batch.value(name, "kw_per_w_m2") for name in arrays])
 
 
 def _from_file(case: Case, arrays: tuple[str, ...]) -> Array:
+    """Returns the days of PVSamples, shared among the arrays by their power."""
     calendar, curves_kw = case.calendar, file_curves(case.instance, case.description.files, Findings())
     assert curves_kw is not None
     kw = resample(curves_kw.ravel(), curves_kw.shape[1] // 24, calendar.steps_per_hour).reshape(len(curves_kw), -1)
@@ -35,6 +37,7 @@ def _from_file(case: Case, arrays: tuple[str, ...]) -> Array:
 
 
 def _around_the_date(case: Case, arrays: tuple[str, ...]) -> Array:
+    """Returns the days within SampleWindow of the run's date, without that date itself."""
     calendar, wide = case.calendar, sample_calendar(case.instance, case.calendar)
     unit = {name: {"NominalPower": 1.0, "PerformanceFactor": 1.0} for name in arrays}
     alone = replace(case.alone(arrays, ParsedRules(())).varied(unit), calendar=wide)  # type: ignore[arg-type]
@@ -47,7 +50,7 @@ def _around_the_date(case: Case, arrays: tuple[str, ...]) -> Array:
 
 
 def split_days(case: Case, arrays: tuple[str, ...]) -> tuple[Array, Array]:
-    """Those seen, drawn by the seed, and the others in their own order."""
+    """Returns the days that the schedule sees, drawn by RandomSeed, and the unseen days. Both keep their order."""
     simulation = case.instance.simulation
     days = (_from_file if "PVSamples" in simulation.parameters else _around_the_date)(case, arrays)
     order = np.random.default_rng(int(effective(simulation)["RandomSeed"])).permutation(len(days))
@@ -56,7 +59,7 @@ def split_days(case: Case, arrays: tuple[str, ...]) -> tuple[Array, Array]:
 
 
 def with_pv(case: Case, arrays: tuple[str, ...], day: Array) -> Case:
-    """The case with this day's PV in place of its own."""
+    """Returns the case with this day's PV in place of its own."""
     years = np.zeros((len(arrays), HOURS_PER_YEAR * case.calendar.steps_per_hour))
     years[:, case.calendar.data_step] = day
     profiles = {name: tuple(year) for name, year in zip(arrays, years.tolist(), strict=True)}
@@ -67,16 +70,24 @@ def with_pv(case: Case, arrays: tuple[str, ...], day: Array) -> Case:
     return case.holding(replace(case.instance, components=tuple(components)))
 
 
-def reduce_days(kwh: Array, count: int) -> tuple[Array, Array, float]:
-    """The numbers of the days kept, their weights, and the mean kWh between a day and the one that stands for it.
+class Reduction(NamedTuple):
+    """The numbers of the days kept as scenarios, their probabilities, and the mean distance of a day from its own."""
 
-    This is fast forward selection (Heitsch and Roemisch 2003): each day added is the one that lowers that mean most.
+    kept: Array
+    weights: Array
+    distance_kwh: float
+
+
+def reduce_days(kwh: Array, count: int) -> Reduction:
+    """Reduces the days to at most `count` scenarios, by fast forward selection (Heitsch and Roemisch 2003).
+
+    Each day added is the one that most lowers the mean distance between the days and their nearest scenarios.
     """
     if count >= len(kwh):
-        return np.arange(len(kwh)), np.full(len(kwh), 1 / len(kwh)), 0.0
+        return Reduction(np.arange(len(kwh)), np.full(len(kwh), 1 / len(kwh)), 0.0)
     flat = kwh.reshape(len(kwh), -1)
     apart, nearest, kept = cdist(flat, flat, "cityblock"), np.full(len(kwh), np.inf), list[int]()
     while len(kept) < count and nearest.max() > 0:
         kept.append(int(np.minimum(apart, nearest).sum(axis=1).argmin()))
         nearest = np.minimum(nearest, apart[kept[-1]])
-    return np.array(kept), np.bincount(apart[kept].argmin(axis=0)) / len(kwh), float(nearest.mean())
+    return Reduction(np.array(kept), np.bincount(apart[kept].argmin(axis=0)) / len(kwh), float(nearest.mean()))

@@ -1,4 +1,4 @@
-"""The `robustness` of summary.json."""
+"""The entry `robustness` of summary.json, and the warnings that follow from it."""
 
 from collections.abc import Iterator
 
@@ -22,12 +22,15 @@ _LACKS = (
 
 
 def band(kw: Array) -> Summary:
-    """Of days, in each step."""
+    """Returns the lowest, mean and highest value in each step. `kw` has a row for each day."""
     return {"lowest": kw.min(axis=0).tolist(), "mean": kw.mean(axis=0).tolist(), "highest": kw.max(axis=0).tolist()}
 
 
 def out_of_sample(case: Case, tester: DayTester, days: Array) -> Summary:
-    """Cost and import are those without the purchase limit. What it would leave unserved or cold is given beside."""
+    """Returns the summary of a schedule's replay on days that it did not see.
+
+    Costs and purchases are those with ImportLimit lifted. Unserved load and comfort are those with the limit enforced.
+    """
     free, held, calendar = tester.unlimited(days), tester.limited(days), case.calendar
     grid = effective(case.grid.component) if case.grid else {}
     over_kw = np.maximum(free.import_kw - case.description.files.by_step(grid.get("ImportLimit", np.inf), calendar), 0)
@@ -52,7 +55,7 @@ def out_of_sample(case: Case, tester: DayTester, days: Array) -> Summary:
 
 
 def sample_warnings(case: Case, robustness: Summary, most_kw: float, rating_kw: float) -> Iterator[Diagnostic]:
-    """`most_kw` is the highest sample."""
+    """Yields warnings on the samples and on the unseen days. `most_kw` is the highest power in any sample."""
     simulation, unseen = case.instance.simulation, robustness["unseen"]
     if "PVSamples" in simulation.parameters and not 0.02 * rating_kw <= most_kw <= 1.2 * rating_kw:
         message = f"PVSamples reach {number(most_kw)} kW, and the PV is rated {number(rating_kw)} kW. Give them in kW."

@@ -1,4 +1,4 @@
-"""Runs a case under optimal control: plans it, replays the plan in the engine, and gives account of both."""
+"""Runs a case under optimal control: plans it, replays the plan in the engine, and summarises both."""
 
 import itertools
 import math
@@ -15,6 +15,7 @@ from up_platform.base.solver_lookup import HIGHS
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
 from up_platform.control.formulation.model import SiteModel
+from up_platform.control.formulation.stores import cyclic_stores
 from up_platform.control.planning.failures import check_replay, check_served, solving
 from up_platform.control.planning.optimiser import Optimiser, Planned, overrides_of
 from up_platform.control.solvers.clock import total_limit_s
@@ -39,7 +40,7 @@ from up_schema.resolve import Overrides, effective, simulation_type
 _FRONT_STEPS = 4
 # A plan this far from its replay, or above a plain simulation, is worth a warning.
 _DOUBTFUL, _DEARER = 0.01, 1e-4
-# A replay this near is the plan, but for the solver's tolerances.
+# A replay within this share of the plan differs from it only by the solver's tolerances.
 _EQUAL = 1e-6
 
 
@@ -48,7 +49,7 @@ def _objectives(case: Case) -> list[str]:
 
 
 def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[str, float]:
-    """Of the replay, with the equipment that the control variables need."""
+    """Returns the totals of the replay, with the upfront cost of the equipment that the control variables need."""
     totals = dict(totals or run_totals(planned.case, planned.plan))
     for name in ("upfront_cost", "net_present_cost"):
         totals[name] += sum(planned.equipment.values())
@@ -56,7 +57,7 @@ def _totals(planned: Planned, totals: dict[str, float] | None = None) -> dict[st
 
 
 def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool) -> Simulated:
-    """The totals of each variant under its own plan. Only the designs of a search may share an optimiser."""
+    """Returns the totals of each variant under its own plan. Only the designs of a search may share an optimiser."""
     key, case, weights = (Optimiser, threading.get_ident()), step.case, {_objectives(step.case)[0]: 1}
     with solving(case):
         if are_designs:
@@ -75,7 +76,11 @@ def plan_batch(step: Step, variants: Sequence[Overrides], report: Report, are_de
 
 
 def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve: bool = True) -> RunRecord:
-    """With `sizes`, design and control are one model."""
+    """Plans a case and returns the record of its replay.
+
+    With `sizes`, design and control are chosen in one model. With `must_serve`, unserved load that has no price raises
+    an `InfeasibleError`.
+    """
     # A first run compiles the engine here, outside the solver's time.
     Batch(Step(case, Detail.TOTALS), [{}])
     names, optimiser, began = _objectives(case), Optimiser(case), time.perf_counter()
@@ -97,11 +102,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
     final = with_design(case, design) if sizes else case
     result = replay_plan(final, planned, seconds, show_progress, must_serve)
     solver = result.parts["solver"] | {"front": front}
-    warnings = [
-        *planned.warnings,
-        *solver_warnings(case, solver),
-        *_plan_warnings(case, solver, result.totals, names[0]),
-    ]
+    warnings = [*planned.warnings, *solver_warnings(case, solver), *_plan_warnings(case, solver, result.totals)]
     if sizes:
         # Run again from optimized.xml, it must be planned as it was here.
         whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}
@@ -114,7 +115,7 @@ def run_planned(case: Case, show_progress: bool, sizes: bool = False, must_serve
 def replay_plan(
     case: Case, planned: Planned, seconds: float, show_progress: bool, must_serve: bool = True
 ) -> RunRecord:
-    """`case` has the design in place."""
+    """Runs a plan in the engine, and returns the record with its `solver` part. `case` has the design in place."""
     result = run_case(replace(planned.case, diagnostics=case.diagnostics), show_progress, planned.plan)
     result = replace(result, totals=_totals(planned, result.totals))
     if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
@@ -123,7 +124,7 @@ def replay_plan(
 
 
 def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
-    """A local optimum may lose to the design as it is."""
+    """Returns the design as it is in place of the sized one, if that is only a local optimum and turns out worse."""
     space = Space(case)
     is_open = all(gene.given == gene.as_is for gene in space.genes) and space.affordable(space.as_is)
     design = {gene.variable: gene.as_is for gene in space.genes}
@@ -132,7 +133,7 @@ def _no_worse(case: Case, planned: Planned, unchanged: Planned) -> Planned:
 
 
 def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Report) -> Iterator[dict[str, Any]]:
-    """The plans for each objective alone and for even mixes of them, less those that another betters."""
+    """Yields the Pareto front by weighted sums: the plans for each objective and for mixes, less the dominated ones."""
     ends = [_totals(first), *(_totals(optimiser.plan({}, {name: 1}, report)) for name in names[1:])]
 
     def measure(totals: Mapping[str, float], name: str) -> float:
@@ -142,28 +143,21 @@ def _front(optimiser: Optimiser, first: Planned, names: list[str], report: Repor
     mixes = [mix for mix in itertools.product(range(_FRONT_STEPS), repeat=len(names)) if sum(mix) == _FRONT_STEPS]
     found = list(ends)
     for mix in mixes:
-        weights = {
-            name: part / spreads[name]
-            for name, part in zip(names, mix, strict=True)
-            if part and spreads[name] > NOTICED
-        }
+        parts = zip(names, mix, strict=True)
+        weights = {name: part / spreads[name] for name, part in parts if part and spreads[name] > NOTICED}
         found += [_totals(optimiser.plan({}, weights, report))] if len(weights) > 1 else []
     points = {tuple(round(totals[OBJECTIVES[name].name], 6) for name in names): totals for totals in found}
     for point in sorted(points):
         if not any(other != point and all(np.less_equal(other, point)) for other in points):
-            totals = points[point]
-            yield {
-                "design": {},
-                "objectives": {name: totals[OBJECTIVES[name].name] for name in names},
-                "totals": totals,
-            }
+            objectives = {name: points[point][OBJECTIVES[name].name] for name in names}
+            yield {"design": {}, "objectives": objectives, "totals": points[point]}
 
 
 def is_proven(planned: Planned, planned_cost: float, replayed_cost: float) -> bool:
+    """Returns whether the plan is a proven optimum of the whole run, whose cost the replay confirms."""
     found = planned.candidate
-    is_optimum = (
-        planned.is_exact and not planned.restrictions and found.windows == 1 and found.outcome.status == OPTIMAL
-    )
+    is_whole_problem = planned.is_exact and not planned.restrictions and found.windows == 1
+    is_optimum = is_whole_problem and found.outcome.status == OPTIMAL
     return is_optimum and math.isclose(planned_cost, replayed_cost, rel_tol=_EQUAL, abs_tol=10 * NOTICED)
 
 
@@ -172,6 +166,7 @@ def _serves_as_planned(planned: Planned, totals: Mapping[str, float]) -> bool:
 
 
 def _solver_summary(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:
+    """Returns the entry `solver` of summary.json, without its front."""
     settings, found, replayed = effective(case.instance.simulation), planned.candidate, operating_cost(totals)
     kinds = {"no_control": "None", **({"rules": "RBC"} if case.instance.branches else {})}
     solvers = [settings.get("Solver", "HiGHS").replace(HIGHS, "HiGHS")]
@@ -201,23 +196,23 @@ def _solver_summary(case: Case, planned: Planned, totals: Mapping[str, float], s
 
 
 def solver_warnings(case: Case, solver: Summary) -> Iterator[Diagnostic]:
+    """Yields the remarks on rules under a plan, and a warning if the replay is far from the plan."""
     yield from remarks(case.instance, case.description.rules)
     if abs(solver["difference"]) > _DOUBTFUL:
         message = f"The replay costs {solver['difference']:+.1%} against the plan. The results are those of the replay."
         yield Diagnostic("warning", case.instance.location, message)
 
 
-def _plan_warnings(case: Case, solver: Summary, totals: Mapping[str, float], objective: str) -> Iterator[Diagnostic]:
+def _plan_warnings(case: Case, solver: Summary, totals: Mapping[str, float]) -> Iterator[Diagnostic]:
+    """Yields a warning if the plan exceeds the Budget, and for each plain simulation that does better."""
     simulation = case.instance.simulation
     if totals["upfront_cost"] > effective(simulation).get("Budget", np.inf) + NOTICED:
         message = f"The upfront cost of {number(totals['upfront_cost'])} is above the Budget. Narrow the variables."
         yield Diagnostic("warning", simulation.where("Budget"), message)
-    total = OBJECTIVES[objective]
+    total = OBJECTIVES[_objectives(case)[0]]
     for name, plain in solver["beside"].items():
-        if (
-            serves_as_much(plain, totals)
-            and totals[total.name] - plain[total.name] > _DEARER * abs(plain[total.name]) + NOTICED
-        ):
+        is_dearer = totals[total.name] - plain[total.name] > _DEARER * abs(plain[total.name]) + NOTICED
+        if serves_as_much(plain, totals) and is_dearer:
             message = (
                 f"{total.label} is {number(totals[total.name])} under the plan, and only {number(plain[total.name])} "
                 f"with {'the rules' if name == 'rules' else 'no control'}. {_why_dearer(case)}"
@@ -228,15 +223,16 @@ def _plan_warnings(case: Case, solver: Summary, totals: Mapping[str, float], obj
 def _why_dearer(case: Case) -> str:
     if ruled := left_to_rules(case.instance, case.description.rules):
         return f"The rules still set {listing(map(str, ruled), most=3)}. Remove them, or add control variables there."
-    if any(component.parameters.get("Cyclic") == "Yes" for component in case.instance.components):
+    if cyclic_stores(case):
         return "Only the plan must return a Cyclic store to its first state."
     return "The control variables may exclude the values used there, or Horizon and LookAhead may be too short."
 
 
 def _design_summary(case: Case, planned: Planned, as_is: Mapping[str, float], totals: Mapping[str, float]) -> Summary:
-    """In the form of a search's."""
+    """Returns the chosen design in the form of a search's summary."""
     space, name = Space(case), _objectives(case)[0]
     design = tuple(planned.candidate.design[gene.variable] for gene in space.genes)
+    chosen = zip(space.genes, design, strict=True)
     return {
         "design": space.named(design),
         "evaluations": 1,
@@ -245,9 +241,7 @@ def _design_summary(case: Case, planned: Planned, as_is: Mapping[str, float], to
             "generations": 0,
             "islands": [[gene.label for gene in space.genes]],
             **against_as_is(case, as_is, totals),
-            "variables": {
-                g.label: g.summary(value) | {"around": []} for g, value in zip(space.genes, design, strict=True)
-            },
+            "variables": {gene.label: gene.summary(value) | {"around": []} for gene, value in chosen},
             "convergence": {},
             "front": [],
         },

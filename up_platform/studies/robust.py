@@ -25,7 +25,6 @@ from up_platform.robust.summary import band, out_of_sample, sample_warnings
 from up_platform.runs.simulate import Simulated
 from up_platform.runs.workers import Report
 from up_platform.studies.optimal_control import is_proven, replay_plan, solver_warnings
-from up_schema.catalogue.sources import GRID
 from up_schema.checks.robust import pv_arrays
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides, effective
@@ -35,7 +34,7 @@ _MOST_CURVES = 12
 
 
 def _schedule(case: Case, scenarios: Scenarios, seen: Array, rating_kw: float, report: Report) -> tuple[Planned, float]:
-    """With the radius that it was planned for."""
+    """Returns the schedule, and the radius for which it was planned. Without a Radius, the seen days choose it."""
     settings, optimiser = effective(case.instance.simulation), Optimiser(case)
 
     @cache
@@ -57,7 +56,7 @@ def _schedule(case: Case, scenarios: Scenarios, seen: Array, rating_kw: float, r
         radius_kwh = settings["Radius"]
     else:
         first = plan_at(0.0)
-        grid = first.candidate.trades.get(GRID.name)
+        grid = first.candidate.trades.grid
         price = float(np.abs(grid.price).max()) if grid else 0.0
         most_kwh = scenarios.mean_kwh if scenarios.is_bounded else math.inf
         radius_kwh = smallest_kwh(shortfall, first.candidate.cost, price or 1 / first.options.cost, most_kwh)
@@ -65,7 +64,7 @@ def _schedule(case: Case, scenarios: Scenarios, seen: Array, rating_kw: float, r
 
 
 def schedule_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
-    """The totals of each variant under its own schedule."""
+    """Returns the totals of each variant under its own schedule, followed by its `ROBUST_COSTS`."""
     simulated = Simulated([], [])
     for number, variant in enumerate(variants):
         result, warnings = _run(step.case.varied(variant), False)
@@ -78,6 +77,7 @@ def schedule_batch(step: Step, variants: Sequence[Overrides], report: Report) ->
 
 
 def run_robust(case: Case, show_progress: bool) -> RunRecord:
+    """Plans a day's schedule, and returns the record of its replay with the part `robustness`."""
     result, warnings = _run(case, show_progress)
     return result.with_warnings(warnings)
 
@@ -88,9 +88,7 @@ def _run(case: Case, show_progress: bool) -> tuple[RunRecord, list[Diagnostic]]:
     seen, unseen = split_days(case, arrays)
     usual = with_pv(case, arrays, seen.mean(axis=0))
     rated = rated_kw(usual, arrays)
-    rating_kw = float(
-        sum(kw / (effective(c).get("PerformanceFactor") or 1) for c, kw in zip(components, rated, strict=True))
-    )
+    rating_kw = float(sum(rated / [effective(array).get("PerformanceFactor") or 1 for array in components]))
     began, days = time.perf_counter(), seen.mean(axis=0)[None] if method == "Deterministic" else seen
     kwh = days * rated[:, None] * step_h
     kept, weights, reduction_kwh = reduce_days(kwh, int(settings.get("Scenarios", len(days))))
@@ -121,14 +119,11 @@ def _run(case: Case, show_progress: bool) -> tuple[RunRecord, list[Diagnostic]]:
         "unseen": out_of_sample(planned.case, tester, unseen) if len(unseen) else None,
     }
     most_kw = float((rated @ np.concatenate([seen, unseen])).max())
-    warnings = [
-        *planned.warnings,
-        *solver_warnings(case, solver),
-        *sample_warnings(case, robustness, most_kw, rating_kw),
-    ]
-    if (grid := found.trades.get(GRID.name)) and (grid.sell_price > grid.price)[grid.sold_kwh > 0].any():
+    warnings = [*planned.warnings, *solver_warnings(case, solver)]
+    warnings += sample_warnings(case, robustness, most_kw, rating_kw)
+    if case.grid and (grid := found.trades.grid) and (grid.sell_price > grid.price)[grid.sold_kwh > 0].any():
         message = (
             "SellPrice is above Price in some steps. The schedule counts a sale at Price, the replay at SellPrice."
         )
-        warnings.append(Diagnostic("warning", case.instance.named[GRID.name].where("SellPrice"), message))
+        warnings.append(Diagnostic("warning", case.grid.component.where("SellPrice"), message))
     return result.with_parts(solver=solver, robustness=robustness), warnings

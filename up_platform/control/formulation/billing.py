@@ -1,4 +1,4 @@
-"""Bills in the optimiser's model: the grid's peaks, and the part of any source's bill that pools whole months."""
+"""The blocks for the parts of a bill that span many steps: demand charges, and energy charges that pool a month."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
+from up_platform.control.formulation.nodes import NO_LIMIT
 from up_platform.control.formulation.prices import PeakCharge, PooledBill
 from up_platform.control.solvers.problem import Problem, Variables, shifted, total
-
-NO_LIMIT = 1e20
 
 
 class PeakShape(NamedTuple):
@@ -32,7 +31,8 @@ def _periods(numbers: Array) -> tuple[int, ...]:
 
 
 def peak_shape(charge: PeakCharge, steps: slice) -> PeakShape:
-    # Windows share a model whatever their hours are. A model of the whole run is better off small.
+    """Returns the shape of a demand charge's block in these steps."""
+    # A row for every step lets windows share a model whatever their hours are. A whole run needs only its own rows.
     is_whole_run = steps.stop - steps.start == len(charge.during) and not charge.during.all()
     counted = tuple(np.flatnonzero(charge.during).tolist()) if is_whole_run else None
     return PeakShape(_periods(charge.period[steps]), len(charge.rises), counted)
@@ -43,7 +43,19 @@ def pool_shape(pool: PooledBill, steps: slice) -> PoolShape:
 
 
 class TierBlock:
-    """Prices on the part of each amount that lies above a threshold."""
+    """Rising tiers of a price.
+
+    Each tier i has a variable for the part of an amount that lies above its threshold. The block that owns the amount
+    puts a positive price on it, which makes the bound tight.
+
+        z[i,m] >= A[m] - K[i,m]
+
+    | Symbol | Unit | Meaning | Held in |
+    |---|---|---|---|
+    | `A` | kW or kWh | The peak or the energy of period m | `PeakBlock._kw`, `MonthlyBillBlock._rest` |
+    | `K` | as `A` | Threshold of the tier | `_above` |
+    | `z` | as `A` | The part above it | `excess` |
+    """
 
     def __init__(self, problem: Problem, amounts: Array, count: int) -> None:
         self._above = problem.data("above", count, len(amounts))
@@ -56,6 +68,25 @@ class TierBlock:
 
 
 class PeakBlock:
+    """A demand charge, or the objective PeakImport.
+
+        B[t] <= dt P[m]          for each step t of period m in which the charge applies
+        P[m] >= P0[m]
+
+        cost = sum_m g[m] (p[m] P[m] + sum_i r[i] z[i,m])
+
+    A period is a billing month, or the whole run for `PeakImport`. The prices include their weight in the objective.
+
+    | Symbol | Unit | Meaning | Held in |
+    |---|---|---|---|
+    | `B` | kWh | Bought from the grid | `GridBlock._bought` |
+    | `P` | kW | The period's peak | `_kw` |
+    | `P0` | kW | The peak that other windows have reached, or are forecast to reach | `BillingState.peaks_kw` |
+    | `p`, `r` | 1/kW | Price of the peak, and its rise at each tier | `PeakCharge.price`, `PeakCharge.rises` |
+    | `z` | kW | Part of the peak above tier i, from a `TierBlock` | `_rises` |
+    | `g` | 1 | Share of the charge that this window bears | `PeakCharge.share` |
+    """
+
     def __init__(self, problem: Problem, bought: Array, step_h: float, shape: PeakShape) -> None:
         self._step_h, self._counted = step_h, np.arange(len(bought)) if shape.counted is None else list(shape.counted)
         self._kw = problem.variables("peak", max(shape.periods) + 1)
@@ -78,7 +109,34 @@ class PeakBlock:
 
 
 class MonthlyBillBlock:
-    """The energy charges of every month of the run. Steps outside the window count as done or as expected."""
+    """A pooled bill: energy charges with tiers, net metering or a minimum.
+
+    The block holds every month m of the run, for the grid or for one fuel. Steps outside the window count as they were
+    carried out, or as they are expected.
+
+        N[t] = B[t] - S[t]                            without S if there is no net metering
+        z[i,m] >= N0[m] + sum_(t in m) N[t] - K[i,m]
+        Y[m] = V0[m] + sum_(t in m) p[t] N[t] + sum_i r[i,m] z[i,m] + C[m] - C[m-1]
+        Y[m]  or  C[m]                                under net metering, where there is a minimum
+        U[m] >= M[m] - Y[m]
+        U_year >= M_year - sum_m (Y[m] + U[m])
+
+        cost = w (sum_m (Y[m] + U[m]) + U_year - o C[last])
+
+    Without net metering, C is zero and Y is free. The credit before the first month is zero.
+
+    | Symbol | Unit | Meaning | Held in |
+    |---|---|---|---|
+    | `N` | kWh | Energy that is charged: bought, less sold; free | `"net"` |
+    | `N0`, `V0` | kWh, money | Energy and charges of the steps outside the window | `_rest` |
+    | `p` | money/kWh | Price below the rising tiers | `_price` |
+    | `r`, `K`, `z` | money/kWh, kWh | Rise at tier i, its threshold, and the energy above it | `_rise`, `_rises` |
+    | `Y` | money | Energy charges paid | `_paid` |
+    | `C` | money | Credit carried to the next month | `_credit` |
+    | `M`, `M_year` | money | Minimum charges, less fixed and demand charges | `_rest`, `_yearly` |
+    | `U`, `U_year` | money | Paid to reach the minimum | `_top_up`, `_yearly_top_up` |
+    | `o` | 1 | Share of the last credit that is paid out | `PooledBill.payout` |
+    """
 
     def __init__(
         self, problem: Problem, bought: Sequence[Variables], sold: Sequence[Variables], shape: PoolShape
@@ -94,14 +152,14 @@ class MonthlyBillBlock:
             sums = problem.variables("window", parts, -np.inf).symbols
             problem.zero("window", (total(by_step[np.equal(shape.periods, n)]) - sums[n] for n in range(parts)))
             by_month.append(total(self._month_of.symbols[n] * sums[n : n + 1] for n in range(parts)))
-        rest_kwh, rest_value, floor = self._rest.symbols
-        self._rises = TierBlock(problem, by_month[0] + rest_kwh, shape.rises)
+        (kwh, value), (rest_kwh, rest_value, floor) = by_month, self._rest.symbols
+        self._rises = TierBlock(problem, kwh + rest_kwh, shape.rises)
         tiers = (rise * excess.symbols for rise, excess in zip(self._rise.symbols, self._rises.excess, strict=True))
         self._paid, self._credit = problem.variables("paid", count), problem.variables("credit", count)
         if not shape.nets:
             self._paid.low[:], self._credit.high[:] = -np.inf, 0.0
         paid, credit = self._paid.symbols, self._credit.symbols
-        problem.zero("charge", by_month[1] + rest_value + total(tiers) - paid + credit - shifted(credit, 0))
+        problem.zero("charge", value + rest_value + total(tiers) - paid + credit - shifted(credit, 0))
         # Credit is used before anything is paid, even where a minimum charge would make paying free.
         self._credit_first = problem.either([self._paid], [self._credit]) if shape.nets else None
         self._top_up, self._yearly_top_up = problem.variables("top_up", count), problem.variables("top_up", 1)
@@ -110,7 +168,7 @@ class MonthlyBillBlock:
         problem.at_most_zero("minimum", [due - total(paid) - total(self._top_up.symbols)])
 
     def fill(self, pool: PooledBill, net_kwh: Array, steps: slice, weight: float) -> None:
-        """`net_kwh` is for the whole run."""
+        """`net_kwh` has the energy that is charged in each step of the whole run, and `weight` is w."""
         outside, count = net_kwh.copy(), len(pool.constant)
         outside[steps] = 0.0
         self._price.value[:] = pool.price[steps]

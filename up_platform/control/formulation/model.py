@@ -1,4 +1,4 @@
-"""The Pyomo model of a site over one window: a variable for each route and step, and a balance at each node."""
+"""The model of a site over one window: a variable for each flow and step, a balance at each node, and the blocks."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,62 +12,80 @@ from component_models.model import Array
 from up_platform.base.solver_lookup import HIGHS, pyomo_name
 from up_platform.compile.heat_flows import need_of
 from up_platform.compile.steering import Column, Route, Setting
-from up_platform.compile.suppliers import may_run_short
-from up_platform.control.formulation.billing import NO_LIMIT, MonthlyBillBlock, PoolShape
+from up_platform.control.formulation.billing import MonthlyBillBlock, PoolShape
 from up_platform.control.formulation.buildings import BuildingBlock, BuildingShape
-from up_platform.control.formulation.grid import BillingState, GridBlock, GridShape, PlannedTrade
-from up_platform.control.formulation.nodes import COMFORT, FUEL, LOAD, MADE, BalanceNode, LoadBlock
+from up_platform.control.formulation.constraints import Constraint
+from up_platform.control.formulation.grid import GridBlock, GridShape, PlannedTrade
+from up_platform.control.formulation.nodes import COMFORT, FUEL, LOAD, MADE, NO_LIMIT, BalanceNode, LoadBlock
 from up_platform.control.formulation.options import TIE, PlanOptions
-from up_platform.control.formulation.prices import Prices
 from up_platform.control.formulation.recourse import RecourseBlock, RecourseShape, open_routes
 from up_platform.control.formulation.rooms import RoomsBlock, RoomsShape
-from up_platform.control.formulation.scenarios import Scenarios
-from up_platform.control.formulation.site import FIRST_CHARGE, PlanningSite, Trajectory
+from up_platform.control.formulation.site import FIRST_CHARGE, SiteView
 from up_platform.control.formulation.sizes import SizeBlock
-from up_platform.control.formulation.stores import StoreBlock, StoreShape
+from up_platform.control.formulation.stores import Ports, Sizes, StoreBlock, StoreShape
+from up_platform.control.formulation.window import WindowData
 from up_platform.control.solvers.branching import Branching
 from up_platform.control.solvers.highs import HighsLink
 from up_platform.control.solvers.interface import FEASIBLE, PyomoLink, SolverError, SolveStatus, UndecidedError
-from up_platform.control.solvers.problem import Problem, Variables, building, summed, total
+from up_platform.control.solvers.problem import Data, Problem, Variables, building, summed, total
 from up_platform.results.words import NOTICED
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import Arc, DesignVariable
 from up_schema.resolve import effective
 
 
 @dataclass(frozen=True)
 class ModelShape:
-    """All that sets a model's equations apart, in one case and its variants. The rest is numbers."""
+    """All that decides the variables and rows of a model, among the variants of one case. The rest is numbers.
+
+    It is the key under which a model is kept for later windows.
+    """
 
     steps: int
     grid: GridShape | RecourseShape
     # The fuels whose bills pool whole months.
     pools: tuple[tuple[str, PoolShape], ...]
     stores: tuple[StoreShape, ...]
-    # The targets that each planned arc of heat or cold acts on.
+    # The nodes on which each planned arc of heat or cold has an effect.
     effects: tuple[tuple[BalanceNode, ...], ...]
     buildings: tuple[BuildingShape, ...]
     rooms: tuple[RoomsShape, ...]
     sized: tuple[DesignVariable, ...]
-
-
-def fuel_weights(trajectory: Trajectory, prices: Prices, options: PlanOptions) -> dict[str, Array]:
-    """What a kWh of each fuel adds to the objective, beyond a pooled bill."""
-    return {
-        name: (TIE if name in prices.pools else options.cost * prices.buying[name][trajectory.steps])
-        + options.co2 * trade.co2_kg_per_kwh
-        for name, trade in trajectory.trades.items()
-        if name != GRID.name
-    }
+    # Each further constraint, with the component that it is for.
+    constraints: tuple[tuple[type[Constraint], str], ...]
 
 
 class SiteModel:
+    """The balances of energy.
+
+    Each route r of electricity and each planned arc j of heat or cold has a flow x. What is needed or made at a node n
+    is that of the trajectory, plus what the controlled buildings b and the planned arcs change:
+
+        q[n,t] = k[n,t] s[n] + sum_b a[b,n,t] + sum_j e[j,n,t] x[j,t]
+
+        producer or collector:          sum of x out of n           <= q[n,t]
+        load, or a need that is served: sum of x into n  +  u[n,t]   = q[n,t]
+        hot water with its own heater:  sum of x into n             <= q[n,t]
+        fuel with a pooled bill:        q[n,t] + sum_g f[g] (sum of x out of g) = y[n,t]
+
+    What a producer does not send is curtailed. Lost load u is fixed at zero where the grid or a plant on a fuel can
+    always supply the node.
+
+    | Symbol | Unit | Meaning | Held in |
+    |---|---|---|---|
+    | `x` | kWh | Flow on a route or arc | `flows` |
+    | `u` | kWh | Lost load | `short` |
+    | `y` | kWh | Fuel bought; free | `_bought` |
+    | `k` | kWh | Needed or made in the trajectory; per unit of size if that is chosen | `_kwh` |
+    | `s` | varies | The size of a producer if it is chosen, and else 1 | `_size_at` |
+    | `a` | kWh | Change that a controlled building makes | `LoadBlock.added` |
+    | `e` | kWh/kWh | Effect of an arc on a node, such as a heat pump's electricity | `effects` |
+    | `f` | kWh/kWh | Fuel that generator g burns for each kWh | `_fuel_per_kwh` |
+    """
+
     @building()
-    def __init__(
-        self, site: PlanningSite, shape: ModelShape, trajectory: Trajectory, scenarios: Scenarios | None
-    ) -> None:
-        problem, steps, case = Problem(), shape.steps, site.case
-        self.problem, self._step_h, self._fuels = problem, case.calendar.step_h, site.fuels
+    def __init__(self, shape: ModelShape, window: WindowData) -> None:
+        site, trajectory, scenarios = window.site, window.trajectory, window.options.scenarios
+        self.problem, self.steps = problem, steps = Problem(), shape.steps
         routes, uncertain = (open_routes(site, scenarios), scenarios.arrays) if scenarios else (site.routes, ())
         ways: list[Route | Arc] = [*routes, *site.thermal.arcs]
         self.flows = {way: problem.variables("flow", steps) for way in ways}
@@ -76,189 +94,177 @@ class SiteModel:
         for way, flow in self.flows.items():
             kind = need_of(way) if isinstance(way, Arc) and way.receiver not in site.stores else LOAD
             self._received[BalanceNode(kind, way.receiver)].append(flow)
-            # A plant's heat is no part of the electricity that it makes.
+            # The heat of a cogeneration plant is no part of the balance of its electricity.
             self._sent[way.sender] += [] if isinstance(way, Arc) and way.sender in site.producers else [flow]
         self.sizes = SizeBlock(problem, shape.sized) if shape.sized else None
         self.buildings = {own.name: BuildingBlock(problem, own, steps) for own in shape.buildings}
         self.rooms = {own.name: RoomsBlock(problem, own, steps) for own in shape.rooms}
         self.loads: list[LoadBlock] = [*self.buildings.values(), *self.rooms.values()]
-        self._stores = {
-            own.name: StoreBlock(
-                problem,
-                steps,
-                self._step_h,
-                self._ways(own.name),
-                own,
-                self._sized(own.name),
-                case.instance.named[own.name],
-            )
-            for own in shape.stores
-        }
-        self.short = {node: short for store in self._stores.values() for node, short in store.short.items()}
+        self.stores: dict[str, StoreBlock] = {}
+        for own in shape.stores:
+            self.stores[own.name] = StoreBlock(problem, site, own, self.ports(own.name), self.sized(own.name), steps)
+        self.short = {node: short for store in self.stores.values() for node, short in store.short.items()}
         self._bought = {fuel: problem.variables("fuel", steps, -np.inf) for fuel, _ in shape.pools}
         self._months = {fuel: MonthlyBillBlock(problem, [self._bought[fuel]], [], own) for fuel, own in shape.pools}
         self._fuel_per_kwh = {n: problem.data("burn", steps) for n, fuel in site.fuels.items() if fuel in self._bought}
-        # Any other fuel needs no balance: its price is on what burns it.
-        balanced = [t for t in trajectory.kwh if t.kind != FUEL or t.name in self._bought]
-        self._effects = {
-            (arc, t): problem.data("effect", steps)
-            for arc, ts in trajectory.effects.items()
-            for t in ts
-            if t in balanced
-        }
-        self._kwh = {t: problem.data("kwh", steps) for t in balanced if t.name not in uncertain}
-        self._scales: dict[BalanceNode, tuple[Variables, float]] = {}
+        # A fuel whose bill is not pooled needs no balance, as its price is put on the flows that burn it.
+        balanced = [node for node in trajectory.kwh if node.kind != FUEL or node.name in self._bought]
+        self.effects: dict[BalanceNode, dict[Arc, Data]] = {node: {} for node in balanced}
+        for arc, nodes in trajectory.effects.items():
+            for node in filter(self.effects.__contains__, nodes):
+                self.effects[node][arc] = problem.data("effect", steps)
+        self._kwh = {node: problem.data("kwh", steps) for node in balanced if node.name not in uncertain}
+        self._scaled = {BalanceNode(MADE, variable.component): variable for variable in reversed(shape.sized)}
         for node in self._kwh:
-            self._balance(site, node, shape)
-        self._charge_only_if_served(site)
-        self._nominal_kw = {name: problem.data("nominal", 1) for name in site.thermal.devices}
-        for name, nominal_kw in self._nominal_kw.items():
-            (limit_kw,) = self._sized(name).get("NominalPower", nominal_kw).symbols
-            own = next(node for node in self._kwh if name in site.members(node) and node.kind == LOAD)
-            drawn = (
-                e.symbols * self.flows[arc].symbols
-                for (arc, t), e in self._effects.items()
-                if (arc.sender, t) == (name, own)
-            )
-            problem.at_most_zero("device", (kwh - self._step_h * limit_kw for kwh in total(drawn)))
-        self._grid: GridBlock | RecourseBlock
-        flows = {route: self.flows[route] for route in routes}
-        if isinstance(shape.grid, GridShape):
-            self._grid = GridBlock(problem, site, flows, shape.grid, steps)
-        elif scenarios:
-            self._grid = RecourseBlock(problem, site, flows, shape.grid, scenarios)
-        name = pyomo_name(effective(case.instance.simulation).get("Solver", HIGHS))
+            self._balance(site, node)
+        self._constraints = [block(self, site, name) for block, name in shape.constraints]
+        flows, grid = {route: self.flows[route] for route in routes}, shape.grid
+        self._grid = (
+            GridBlock(problem, site, flows, grid)
+            if isinstance(grid, GridShape)
+            else RecourseBlock(problem, site, flows, grid)
+        )
+        name = pyomo_name(effective(site.case.instance.simulation).get("Solver", HIGHS))
         self.solver = Branching(problem, HighsLink(problem) if name == HIGHS else PyomoLink(problem, name))
 
-    def _ways(self, store: str) -> tuple[list[Variables], list[Variables]]:
-        return self._received[BalanceNode(LOAD, store)], self._sent[store]
+    def ports(self, name: str) -> Ports:
+        """Returns the flows into and out of a store. For a producer they are its flows out."""
+        return Ports(self._received[BalanceNode(LOAD, name)], self._sent[name])
 
-    def _sized(self, name: str) -> dict[str, Variables]:
+    def sized(self, name: str) -> Sizes:
+        """Returns the variable for each parameter of this component that the model sizes."""
         return self.sizes.of(name) if self.sizes else {}
 
-    def _balance(self, site: PlanningSite, node: BalanceNode, shape: ModelShape) -> None:
+    def _size_at(self, node: BalanceNode) -> Variables | None:
+        """Returns the size of the producer at this node, if the model chooses it."""
+        return self.sizes.variables[self._scaled[node]] if self.sizes and node in self._scaled else None
+
+    def _balance(self, site: SiteView, node: BalanceNode) -> None:
         own: Any = self._kwh[node].symbols
-        if node.kind == MADE and (variable := next((v for v in shape.sized if v.component == node.name), None)):
-            size = self._sized(node.name)[variable.name]
-            self._scales[node], own = (size, variable.highest or 1.0), own * size.symbols.repeat(shape.steps)
+        if size := self._size_at(node):
+            own = own * size.symbols.repeat(self.steps)
         own = own + total(each.added(node) for each in self.loads)
-        own = own + total(e.symbols * self.flows[arc].symbols for (arc, t), e in self._effects.items() if t == node)
+        own = own + total(effect.symbols * self.flows[arc].symbols for arc, effect in self.effects[node].items())
         if node.kind == MADE:
             self.problem.at_most_zero("made", summed(self._sent[node.name]) - own)
         elif node.kind == FUEL:
-            burners = (name for name, fuel in self._fuels.items() if fuel == node.name)
+            burners = (name for name, fuel in site.fuels.items() if fuel == node.name)
             burnt = total(self._fuel_per_kwh[n].symbols * flow.symbols for n in burners for flow in self._sent[n])
             self.problem.zero("fuel", own + burnt - self._bought[node.name].symbols)
         elif node.kind in (LOAD, COMFORT) or site.case.description.network.plant_meets(node.name, node.kind):
-            self.short[node] = self.problem.variables("short", shape.steps)
+            self.short[node] = self.problem.variables("short", self.steps)
             self.problem.zero("need", summed([*self._received[node], self.short[node]]) - own)
         else:
             # The building's own water heater makes the rest.
             self.problem.at_most_zero("need", summed(self._received[node]) - own)
 
-    def _charge_only_if_served(self, site: PlanningSite) -> None:
-        """Else lost load would buy heat for a tank from a heat pump that has no electricity."""
-        self._chargings = []
-        for node, short in self.short.items() if may_run_short(site.case) else ():
-            arcs = (arc for arc, t in self._effects if t == node and t.kind == LOAD and arc.receiver in site.stores)
-            if flows := [self.flows[arc] for arc in arcs if arc.sender in site.members(node)]:
-                self._chargings.append(self.problem.either([short], flows, keeps=0))
+    def fill(self, window: WindowData) -> None:
+        """The cost of fuel, lost load and ties.
 
-    def fill(
-        self,
-        site: PlanningSite,
-        trajectory: Trajectory,
-        billing: BillingState,
-        options: PlanOptions,
-        efficiencies: Mapping[str, Array],
-    ) -> None:
+        This is the part of the objective that no block holds. `fill` writes it, and then has each block write its own
+        numbers. It is summed over the steps:
+
+              sum_j sum_F v[F,t] e[j,F,t] x[j,t]                     fuel F for planned heat and cold
+            + sum_g (v[F(g),t] f[g] + eps) (sum of x out of g)       fuel for generators
+            + 2 eps (sum of x into stores) + eps (sum of x out of stores)
+            + sum_n L[n,t] u[n,t]
+
+            v[F,t] = w p[F,t] + w_co2 c[F,t]           with eps in place of w p if the fuel's bill is pooled
+            L[n,t] = max(w VoLL, d[t]) + 5 eps         for heat, at least L of the electricity that would make it
+
+        The engine serves all load that it can, so L is kept above the cost of serving it. With controlled buildings, d
+        is the highest of the window. Where lost load has no price, `solve` minimises it first.
+
+        | Symbol | Unit | Meaning | Held in |
+        |---|---|---|---|
+        | `v` | 1/kWh | Weight of a fuel | `WindowData.fuel_weight` |
+        | `p` | money/kWh | Marginal price of the fuel | `Prices.buying` |
+        | `c` | kg/kWh | Emission factor | `Trade.co2_kg_per_kwh` |
+        | `w_co2` | 1/kg | Weight of CO2 | `PlanOptions.co2` |
+        | `VoLL` | money/kWh | `ValueOfLostLoad` | `PlanOptions.lost_load` |
+        | `d` | 1/kWh | Most that a kWh from the grid can cost, with demand charges | `GridBlock.fill` |
+        | `L` | 1/kWh | Weight of lost load | `_lost` |
+        """
+        site, trajectory, billing, options = window.site, window.trajectory, window.billing, window.options
         for node, kwh in self._kwh.items():
-            kwh.value[:] = trajectory.kwh[node] / (self._scales[node][1] if node in self._scales else 1)
-        for (arc, node), effect in self._effects.items():
-            effect.value[:] = trajectory.effects[arc][node]
-        for name, nominal_kw in self._nominal_kw.items():
-            nominal_kw.value[:] = site.batch.value(name, "nominal_kw")
-        weights = fuel_weights(trajectory, billing.prices, options)
+            largest = self._scaled[node].highest if node in self._scaled else 1.0
+            kwh.value[:] = trajectory.kwh[node] / (largest or 1.0)
+        for node, effects in self.effects.items():
+            for arc, effect in effects.items():
+                effect.value[:] = trajectory.effects[arc][node]
         for way, flow in self.flows.items():
-            flow.cost[:], flow.high[:] = (
-                2 * TIE * (way.receiver in self._stores) + TIE * (way.sender in self._stores),
-                np.inf,
-            )
+            flow.cost[:] = 2 * TIE * (way.receiver in self.stores) + TIE * (way.sender in self.stores)
+            flow.high[:] = np.inf
             for node, factor in trajectory.effects[way].items() if isinstance(way, Arc) else ():
-                flow.cost += weights[node.name] * factor if node.kind == FUEL else 0.0
+                flow.cost += window.fuel_weight(node.name) * factor if node.kind == FUEL else 0.0
         for name, fuel in site.fuels.items():
             for flow in self._sent[name]:
-                flow.cost += weights[fuel] * site.batch.value(name, "fuel_per_kwh") + TIE
+                flow.cost += window.fuel_weight(fuel) * site.batch.value(name, "fuel_per_kwh") + TIE
         for name, fuel_per_kwh in self._fuel_per_kwh.items():
             fuel_per_kwh.value[:] = site.batch.value(name, "fuel_per_kwh")
         for fuel, months in self._months.items():
-            months.fill(billing.prices.pools[fuel], billing.net_kwh[fuel], trajectory.steps, options.cost)
-        for name, store in self._stores.items():
-            store.fill(site.batch.values(name), efficiencies[name], trajectory.trips.get(name))
-        # Ten times the trial's energy is more than any control can add.
-        most_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in trajectory.kwh.values())
-        most_kwh += sum(store.most_kwh for store in self._stores.values())
-        dearest = self._grid.fill(trajectory, billing, options, most_kwh)
-        for either in self._chargings:
-            either.big_m[:] = most_kwh
-        calendar = site.case.calendar
-        ends_run = trajectory.steps.stop == calendar.steps and calendar.hours % 24 == 0
-        self._unsettled = [
-            name
-            for name in site.vehicles
-            if site.batch.value(name, "is_unsettled") * site.batch.value(name, "plugged_in")
-        ]
+            months.fill(billing.prices.pools[fuel], billing.net_kwh[fuel], window.steps, options.cost)
+        for store in self.stores.values():
+            store.fill(window)
+        # Ten times the trajectory's energy is more than any control variable can add.
+        self.big_m_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in trajectory.kwh.values())
+        self.big_m_kwh += sum(store.most_kwh for store in self.stores.values())
+        dearest = self._grid.fill(window, self.big_m_kwh)
         for name in site.vehicles:
-            first_kwh = site.plan[Setting(name, FIRST_CHARGE)][0] if trajectory.steps.start else np.nan
-            self._stores[name].repeat(trajectory.trips[name], ends_run, first_kwh, max(dearest.max(), 0.0) + 5 * TIE)
-        # The engine serves all that it can, so leaving load unserved must never be the cheaper way.
-        lost = (
-            np.maximum(options.cost * (options.lost_load or 0.0), dearest.max() if site.controlled else dearest)
-            + 5 * TIE
-        )
-        self._lost = dict.fromkeys(self.short, lost)
-        # It asks even a heater that needs more electricity than the heat that it makes.
-        for (arc, node), effect in self._effects.items():
-            if node.kind == LOAD and (need := BalanceNode(need_of(arc), arc.receiver)) in self._lost:
-                self._lost[need] = np.maximum(self._lost[need], effect.value * (lost + 5 * TIE))
-        limit_kwh = trajectory.trades[GRID.name].limit_kwh if GRID.name in trajectory.trades else 0 * dearest
-        self._may_lack = {
-            node: (limit_kwh < NO_LIMIT) | (Route(GRID.name, node.name) not in site.routes)
-            if node.kind == LOAD
-            else np.full(len(limit_kwh), not site.thermal.has_fuel(node))
-            for node in self.short
-        }
+            self.stores[name].repeat(window, max(dearest.max(), 0.0) + 5 * TIE)
+        self._fill_lost_load(window, dearest.max() if site.controlled else dearest)
+        for constraint in self._constraints:
+            constraint.fill(self, window)
+
+    def _fill_lost_load(self, window: WindowData, dearest: Array) -> None:
+        """Works out what lost load costs at each node, and in which steps there may be any. `solve` applies both."""
+        site, options, grid = window.site, window.options, window.trajectory.trades.grid
+        lost = np.maximum(options.cost * (options.lost_load or 0.0), dearest) + 5 * TIE
+        self._lost, self._may_lack = dict.fromkeys(self.short, lost), dict[BalanceNode, Array]()
+        is_limited = grid.limit_kwh < NO_LIMIT if grid else np.ones(self.steps, bool)
+        for node in self.short:
+            if node.kind != LOAD:
+                self._may_lack[node] = np.full(self.steps, not site.thermal.has_fuel(node))
+                continue
+            self._may_lack[node] = is_limited | (Route(site.grid.name, node.name) not in site.routes)
+            # The engine runs even a heater that needs more electricity than the heat that it makes.
+            for arc, effect in self.effects[node].items():
+                if (need := BalanceNode(need_of(arc), arc.receiver)) in self._lost:
+                    self._lost[need] = np.maximum(self._lost[need], effect.value * (lost + 5 * TIE))
 
     def add_load(self, margins: Mapping[BalanceNode, Array]) -> None:
+        """Adds a safety margin to the load of nodes, in the steps in which they may run short."""
         for node, margin_kwh in margins.items():
             self._kwh[node].value += margin_kwh * self._may_lack[node]
 
     def keep_near(self, store: str, share: float) -> None:
-        """Its flows may exceed those of the last solution by this share of its power."""
-        for flow in (flow for side in self._ways(store) for flow in side):
-            flow.high[:] = np.minimum(flow.high, flow.value + share * self._stores[store].most_kwh)
+        """Bounds each flow of a store by that of the last solution, plus this share of the store's power."""
+        for flow in (flow for side in self.ports(store) for flow in side):
+            flow.high[:] = np.minimum(flow.high, flow.value + share * self.stores[store].most_kwh)
 
     def net_kwh(self, store: str) -> Array:
-        """What the solution puts into it."""
-        inward, outward = (total(flow.value for flow in side) for side in self._ways(store))
+        """Returns what the solution puts into a store in each step, less what it takes out."""
+        inward, outward = (total(flow.value for flow in side) for side in self.ports(store))
         return np.asarray(inward - outward)
 
     def solve(self, options: PlanOptions, may_be_short: bool = False) -> SolveStatus:
-        """Where lost load has no price, it serves as much as can be, and that as cheaply as can be.
+        """Solves the model as it is filled, and leaves the solution in its variables.
 
-        `may_be_short` skips the attempt to serve all, which takes long to fail.
+        Where lost load has no price, the model is first solved with none allowed. If that is infeasible, the solve is
+        lexicographic: it minimises lost load, and then the objective with no more lost load than that. `may_be_short`
+        skips the first attempt, which takes long to fail.
         """
         for node, short in self.short.items():
             short.cost[:] = 0.0 if options.lost_load is None else self._lost[node]
             short.high[:] = np.where(self._may_lack[node] & (options.lost_load is not None), np.inf, 0.0)
-        # At the very edge of what can be served, a solver may be unable to say on which side it is.
+        # At the very edge of what can be served, a solver may be unable to tell whether the model is feasible.
         with suppress(UndecidedError):
             if not may_be_short and (outcome := self.solver.solve(options.limits)):
                 return outcome
         if not (outcome := self._serve_most(options)):
             raise SolverError("it found no plan, even with load left unserved")
         if self.loads and not options.may_shed and any(short.value.sum() > NOTICED for short in self.short.values()):
-            # This can be no result, so its cost is not worth the time.
+            # A plan with lost load cannot be the result here, so lowering its cost is not worth the time.
             return outcome
         for short in self.short.values():
             short.high[:] = short.value * (1 + 1e-9)
@@ -270,13 +276,14 @@ class SiteModel:
         return SolveStatus(FEASIBLE, 1.0)
 
     def _serve_most(self, options: PlanOptions) -> SolveStatus | None:
+        """Minimises lost load, and leaves the costs as they were."""
         costs = [(variables, variables.cost.copy()) for variables in self.problem.all_variables]
         # A trace of the usual costs keeps the rest of the plan sensible.
         trace = 10 * TIE / np.abs(self.problem.joined("cost")).max(initial=1.0)
         for variables, _ in costs:
             variables.cost *= trace
         for node, short in self.short.items():
-            # What must be lost is lost as late as can be.
+            # Load that must be lost is lost as late as possible.
             short.cost[:] = np.linspace(1.01, 1, len(short.cost))
             short.high[:] = np.where(self._may_lack[node], np.inf, 0.0)
         outcome = self.solver.solve(options.limits)
@@ -284,26 +291,20 @@ class SiteModel:
             variables.cost[:] = cost
         return outcome
 
-    def planned(self) -> dict[Column, Array]:
-        """The flows that the engine is to make."""
+    def planned(self, site: SiteView) -> dict[Column, Array]:
+        """Returns the solution as columns of the plan that the engine replays."""
         columns: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
-        for name in self._fuels:
-            columns[Setting(name, "set_point_kw")] = -self.net_kwh(name) / self._step_h
-        for name in self._unsettled:
-            columns[Setting(name, FIRST_CHARGE)] = np.array(self._stores[name].first_kwh)
-        return columns | self._grid.planned(self._spare_kwh())
+        columns |= {Setting(name, "set_point_kw"): -self.net_kwh(name) / site.step_h for name in site.fuels}
+        columns |= {Setting(n, FIRST_CHARGE): s.initial.value for n, s in self.stores.items() if s.chooses_initial}
+        sellers = (node for node in self._kwh if node.kind == MADE and Route(node.name, site.grid.name) in self.flows)
+        return columns | self._grid.planned(total(self._spare_kwh(n) for n in sellers if n.name not in site.fuels))
 
     def traded(self, options: PlanOptions) -> PlannedTrade:
+        """Returns what the solution buys from the grid and sells to it."""
         return self._grid.traded(lambda: self.solver.solve(options.limits))
 
-    def _spare_kwh(self) -> Array | int:
-        """What the solution curtails."""
-        made = (
-            kwh.value * (self._scales[node][0].value if node in self._scales else 1)
-            + total(e.value * self.flows[arc].value for (arc, t), e in self._effects.items() if t == node)
-            - total(flow.value for flow in self._sent[node.name])
-            for node, kwh in self._kwh.items()
-            if node.kind == MADE and node.name not in self._fuels and Route(node.name, GRID.name) in self.flows
-        )
-        spare: Array | int = total(made)
-        return spare
+    def _spare_kwh(self, node: BalanceNode) -> Array:
+        """Returns what the solution curtails at a producer in each step."""
+        made_kwh = self._kwh[node].value * (size.value if (size := self._size_at(node)) else 1)
+        made_kwh += total(effect.value * self.flows[arc].value for arc, effect in self.effects[node].items())
+        return np.asarray(made_kwh - total(flow.value for flow in self._sent[node.name]))

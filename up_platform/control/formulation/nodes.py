@@ -1,19 +1,22 @@
-"""The balances of the optimiser's model."""
+"""The nodes at which the model balances energy."""
 
 from typing import NamedTuple
 
 from component_models.model import Array
 from up_platform.control.solvers.problem import Affine
 
-# The load of a group of consumers, what a generator or collector makes, a fuel, and a vehicle's charge on leaving.
-# A building's need for heat, cold or hot water has the name of its sensor as its kind.
+# The kinds of node: the electric load of a group of consumers, what a producer or collector makes, a fuel, and a
+# vehicle's charge on leaving. A need for heat, cold or hot water has the name of its sensor as its kind.
 LOAD, MADE, FUEL, CHARGE = "load", "made", "fuel", "charge"
-# What a plan must return a cyclic store to, and how far rooms are outside their set points.
+# Further kinds: the charge to which a cyclic store must return, and how far rooms are outside their set points.
 RETURN, COMFORT = "return", "comfort"
-# All that a replay leaves short, wherever that is.
+# The kind for all that a replay leaves short, wherever that is.
 ANYTHING = "anything"
-# A kelvin outside counts as this much lost load. So the rooms are kept first, and what is named is the lack of supply.
+# A kelvin outside the set points counts as this much lost load. Rooms are thus served first, and a failure names the
+# supply that is lacking.
 KWH_PER_K = 1e4
+# An import limit from this many kWh on stands for none.
+NO_LIMIT = 1e20
 CARRIERS = {
     LOAD: "electricity",
     CHARGE: "charge on leaving",
@@ -25,18 +28,24 @@ CARRIERS = {
 
 
 class BalanceNode(NamedTuple):
+    """A place where the model balances energy or may fall short: one of the kinds above, at a named component."""
+
     kind: str
     name: str
 
 
+ByNode = dict[BalanceNode, Array]
+
+
 class LoadBlock:
-    """A building in the model. At each target it adds something to what the trial had there."""
+    """The block of a controlled building. It adds a change to what the trajectory needs at some nodes."""
 
     _added: dict[BalanceNode, Affine]
 
     def added(self, node: BalanceNode) -> Array | int:
+        """Returns the change at this node as an expression for each step, in kWh, or 0 if there is none."""
         return self._added[node].symbols if node in self._added else 0
 
     def predicted(self, node: BalanceNode) -> Array | int:
-        """The same in the last solution."""
+        """Returns the value of `added` in the last solution."""
         return self._added[node].predicted() if node in self._added else 0

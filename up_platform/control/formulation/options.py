@@ -1,7 +1,7 @@
-"""The weights of the optimiser's objective."""
+"""The weights of the objective, and the other options that hold for all windows of a plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from up_platform.control.formulation.scenarios import Scenarios
 from up_platform.control.solvers.clock import SolverClock
@@ -10,20 +10,27 @@ from up_platform.inputs.case import Case
 from up_schema.resolve import effective
 from up_schema.variables import flexible_loads
 
-# Against a typical kWh's cost of 1, these make CO2 or the peak decide, and leave the cost to break ties.
+# A typical kWh costs 1 in the objective. These weights let CO2 or the peak decide, and leave cost to break ties.
 _PER_KG, _PER_PEAK_KW = 1e5, 1e6
-# Breaks the ties that are left: no needless purchase, cycling or cooling.
+# A cost per kWh that breaks the remaining ties, so that a plan buys, cycles and cools no more than it needs.
 TIE = 1e-5
-# Up to this many steps of controlled buildings, a run gets more rounds, and up to this many, binaries for set points.
+# Steps times controlled buildings: a short run gets more iterations, and a tiny one also binaries for set points.
 _SHORT_RUN, _TINY_RUN = 1000, 72
 
 
 @dataclass(frozen=True)
 class PlanOptions:
+    """What a plan minimises, and how much effort it may take.
+
+    `cost`, `co2` and `peak` are the objective's weights per unit of money, per kg and per kW of the run's highest
+    import. `is_thorough` allows more iterations in each window, and `branches_on_hinges` allows binaries for set
+    points.
+    """
+
     cost: float
     co2: float
     peak: float
-    # None where no price makes up for lost load: as much as can be is then served first.
+    # The price of a kWh of lost load. If None, lost load is minimised first, and the objective second.
     lost_load: float | None
     # Whether a plan that leaves load unserved can be the result.
     may_shed: bool
@@ -34,9 +41,15 @@ class PlanOptions:
     # Whether a linear run is worth one large model just to prove its optimum.
     wants_proof: bool = True
 
+    def with_branching(self, branches: bool) -> "PlanOptions":
+        return replace(self, limits=replace(self.limits, branches=branches))
+
 
 def plan_options(case: Case, weights: Mapping[str, float], typical_price: float, clock: SolverClock) -> PlanOptions:
-    """`weights` are by objective, each per unit of its total."""
+    """Returns the options of a case. `weights` has a weight for each objective, per unit of its total.
+
+    The objective is scaled so that a kWh at `typical_price` costs 1, which suits the solvers' tolerances.
+    """
     settings, names = effective(case.instance.simulation), list(weights)
     usual = {"Cost": 1 / typical_price, "CO2": _PER_KG, "PeakImport": _PER_PEAK_KW}
     leading = min(names, key=list(usual).index)
@@ -44,12 +57,12 @@ def plan_options(case: Case, weights: Mapping[str, float], typical_price: float,
     controlled = {control.component for control in case.instance.control_variables}
     buildings = len(controlled | {name for name, _ in flexible_loads(case.instance)})
     return PlanOptions(
-        usual["Cost"],
-        scaled.get("CO2", 0.0),
-        scaled.get("PeakImport", 0.0),
-        settings.get("ValueOfLostLoad") if names == ["Cost"] else None,
-        "ValueOfLostLoad" in settings,
-        Limits(settings["TimeLimit"], settings["Gap"], clock),
-        buildings * case.calendar.steps <= _SHORT_RUN,
-        buildings * case.calendar.steps <= _TINY_RUN,
+        cost=usual["Cost"],
+        co2=scaled.get("CO2", 0.0),
+        peak=scaled.get("PeakImport", 0.0),
+        lost_load=settings.get("ValueOfLostLoad") if names == ["Cost"] else None,
+        may_shed="ValueOfLostLoad" in settings,
+        limits=Limits(settings["TimeLimit"], settings["Gap"], clock),
+        is_thorough=buildings * case.calendar.steps <= _SHORT_RUN,
+        branches_on_hinges=buildings * case.calendar.steps <= _TINY_RUN,
     )

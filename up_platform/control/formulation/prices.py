@@ -1,8 +1,9 @@
-"""Tariffs as the optimiser needs them, and the true bill of a plan.
+"""Tariffs in the form that the optimiser needs, and the true bill of a plan.
 
-Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. What is convex in
-that is modelled exactly. The rest, such as a falling tier, enters by its slope at the course that the optimiser
-expects.
+Tiers, net metering and minimum charges make the price of a kWh depend on the whole month or year. Such a bill is called
+*pooled*. Its convex parts, such as a price that rises with use, are modelled exactly in `billing`. Where the price
+falls with use, the optimiser assumes one marginal price: that at the trade which it expects. The run is planned again
+if the plan ends at other marginal prices.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,47 +12,46 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from component_models.model import Array
-from up_platform.control.formulation.site import PlanningSite, Trade
+from up_platform.control.formulation.site import SiteView, Trade, Trades, Trajectory
 from up_platform.results.words import NOTICED
 from up_platform.tariffs.bill import MeterReadings, monthly_bill, months_in_order, share_covered
 from up_platform.tariffs.tariff import Tier
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
-from up_schema.catalogue.sources import GRID
 from up_schema.diagnostics import Diagnostic
 
 _DELTA = 1e-6
-# Where the slope is zero, this share of the plain price still keeps the optimiser from wasting energy.
+# Where the marginal price is zero, this share of the plain price still keeps the optimiser from wasting energy.
 _LEAST_SHARE = 0.01
 _ROUGHLY = "which a plan only approximates. The bill is exact, but may not be the lowest. Compare it with rules."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PeakCharge:
-    """A price per kW on the highest import in each period, during some steps."""
+    """A price per kW on the highest import in each period.
+
+    For each step of the run, `period` has the number of its period and `during` whether it counts. `price` is by
+    period.
+    """
 
     period: Array
     during: Array
     price: Array
-    # Further prices, each on the part above some kW.
+    # Rising tiers, as pairs of a threshold in kW and the further price on the part above it.
     rises: tuple[tuple[float, float], ...] = ()
     # For each period, the share of its charge that a window weighs against its own gains.
     share: Array | float = 1.0
 
     def weighted(self, weight: float) -> "PeakCharge":
-        return PeakCharge(
-            self.period, self.during, weight * self.price, tuple((kw, weight * p) for kw, p in self.rises)
-        )
+        return replace(self, price=weight * self.price, rises=tuple((kw, weight * price) for kw, price in self.rises))
 
     def shared(self, steps: slice) -> "PeakCharge":
-        """For a window that bears only its own part of what is left of each period."""
-        inside, left = (
-            np.bincount(self.period[span], self.during[span], len(self.price))
-            for span in (steps, slice(steps.start, None))
-        )
+        """Returns the charge for a window that bears only its share of the steps that are left in each period."""
+        parts = steps, slice(steps.start, None)
+        inside, left = (np.bincount(self.period[part], self.during[part], len(self.price)) for part in parts)
         return replace(self, share=inside / np.maximum(left, 1))
 
     def peaks_kw(self, kw: Array, steps: slice = slice(None)) -> Array:
-        """In each period. `kw` is the import in these steps."""
+        """Returns the peak of each period. `kw` is the import in these steps."""
         peaks_kw = np.zeros(len(self.price))
         np.maximum.at(peaks_kw, self.period[steps], kw * self.during[steps])
         return peaks_kw
@@ -59,7 +59,10 @@ class PeakCharge:
 
 @dataclass(frozen=True)
 class PooledBill:
-    """The energy charges of a source by month, in the order of the run."""
+    """The energy charges of a source, with months counted in the order of the run.
+
+    `month` and `price` are by step. `constant` is the part of each month's charge that does not change with its energy.
+    """
 
     month: Array
     # Whether exports are taken off the energy that is charged, and that energy as expected in each step.
@@ -67,7 +70,7 @@ class PooledBill:
     expected_kwh: Array
     price: Array
     constant: Array
-    # Further prices, each on the part above some kWh.
+    # Rising tiers, as pairs of a threshold in kWh and the further price on the part above it, both by month.
     rises: tuple[tuple[Array, Array], ...]
     # The least that the energy charges must come to, in each month and in all.
     floor: Array
@@ -78,22 +81,23 @@ class PooledBill:
 
 @dataclass(frozen=True)
 class Prices:
-    """For each step of the run."""
+    """The marginal prices for each step of the run: of buying from each source, and of selling to the grid."""
 
     buying: dict[str, Array]
     selling: Array
     charges: list[PeakCharge]
-    # By source. The model holds the bills of these, in place of their slopes.
+    # The pooled bills by source. The model holds these in place of their marginal prices.
     pools: dict[str, PooledBill]
 
     def is_like(self, other: "Prices") -> bool:
+        """Returns whether the prices are so near that planning again would bring nothing."""
         return all(np.allclose(a, b, rtol=1e-3, atol=1e-9) for a, b in zip(self._all(), other._all(), strict=True))
 
     def _all(self) -> list[Array]:
         return [*self.buying.values(), self.selling, *(charge.price for charge in self.charges)]
 
 
-def _readings(site: PlanningSite, source: str, trade: Trade) -> MeterReadings:
+def _readings(site: SiteView, source: str, trade: Trade) -> MeterReadings:
     bucket = site.batch.step.meters[source].buckets.of_step
     peak_kwh = np.zeros(bucket.max() + 1)
     np.maximum.at(peak_kwh, bucket, trade.bought_kwh)
@@ -108,48 +112,56 @@ def _readings(site: PlanningSite, source: str, trade: Trade) -> MeterReadings:
     )  # fmt: skip
 
 
-def _bill(site: PlanningSite, source: str, readings: MeterReadings) -> dict[str, Array]:
+def _bill(site: SiteView, source: str, readings: MeterReadings) -> dict[str, Array]:
     meter = site.batch.step.meters[source]
     return monthly_bill(meter.tariff, meter.buckets, readings, site.batch.units_of(source), site.case.calendar)
 
 
-def _bills(site: PlanningSite, source: str, readings: MeterReadings) -> Array:
+def _bills(site: SiteView, source: str, readings: MeterReadings) -> Array:
     return np.asarray(_bill(site, source, readings)["utility_cost"].sum(axis=0))
 
 
-def utility_cost(site: PlanningSite, trades: Mapping[str, Trade]) -> float:
+def utility_cost(site: SiteView, trades: Mapping[str, Trade]) -> float:
+    """Returns the exact bill of all sources for these trades over the whole run."""
     return float(sum(_bills(site, source, _readings(site, source, trade))[0] for source, trade in trades.items()))
 
 
-def _monthly(site: PlanningSite, source: str, name: str) -> Array:
+def trajectory_cost(site: SiteView, trajectory: Trajectory) -> float:
+    """Returns the bill, comfort cost and subsidies of a trajectory over the whole run."""
+    return utility_cost(site, trajectory.trades) + float(trajectory.people_cost.sum())
+
+
+def _monthly(site: SiteView, source: str, name: str) -> Array:
     tariff = site.case.tariffs[source]
     return np.broadcast_to(tariff.monthly.get(name, site.batch.units_of(source).get(name, 0.0)), 12)
 
 
-def _is_pooled(site: PlanningSite, source: str) -> bool:
+def _is_pooled(site: SiteView, source: str) -> bool:
     tariff = site.case.tariffs[source]
     has_minimum = tariff.yearly_minimum or _monthly(site, source, "MinimumCharge").any()
     return bool(tariff.energy_tiers or tariff.net_metering or has_minimum)
 
 
-def are_linear(site: PlanningSite) -> bool:
-    """Whether the prices are the same for any course."""
+def are_linear(site: SiteView) -> bool:
+    """Returns whether the marginal prices are the same whatever the site buys and sells."""
     charges = (charge for tariff in site.case.tariffs.values() for charge in tariff.demand_charges)
     falls = any(rise < 0 for charge in charges for _, rise in _rises(charge))
     return not (falls or any(_is_pooled(site, source) for source in site.case.tariffs))
 
 
-def marginal_prices(site: PlanningSite, expected: Mapping[str, Trade]) -> Prices:
-    both = {source: _slopes(site, source, trade) for source, trade in expected.items()}
-    selling = both[GRID.name][1] if GRID.name in both else np.zeros(site.case.calendar.steps)
-    charges = list(_charges(site, expected[GRID.name])) if GRID.name in both else []
-    chosen = (source for source in both if source == GRID.name or source in site.chosen_fuels)
+def marginal_prices(site: SiteView, expected: Trades) -> Prices:
+    """Returns the prices for a plan that is expected to make these trades."""
+    buying, selling, grid = {}, {}, site.grid.name
+    for source, trade in expected.items():
+        buying[source], selling[source] = _slopes(site, source, trade)
+    charges = list(_charges(site, grid, expected.grid)) if expected.grid else []
+    chosen = (source for source in expected if source == grid or source in site.chosen_fuels)
     pools = {source: _pool(site, source, expected[source]) for source in chosen if _is_pooled(site, source)}
-    return Prices({source: buying for source, (buying, _) in both.items()}, selling, charges, pools)
+    return Prices(buying, selling.get(grid, np.zeros(site.case.calendar.steps)), charges, pools)
 
 
-def rough_tiers(site: PlanningSite, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
-    """A warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
+def rough_tiers(site: SiteView, trades: Mapping[str, Trade], windows: int) -> Iterator[Diagnostic]:
+    """Yields a warning for each tier that the plan may have used badly, on a fuel whose use it chooses."""
     month = site.case.calendar.billing_month
     for fuel in site.chosen_fuels:
         most_kwh = np.bincount(month, trades[fuel].bought_kwh).max()
@@ -166,15 +178,16 @@ def rough_tiers(site: PlanningSite, trades: Mapping[str, Trade], windows: int) -
             yield Diagnostic("warning", site.case.instance.named[fuel].where("PricePeriods"), message)
 
 
-def _premiums(site: PlanningSite, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
-    """Each tier of energy, and what it adds in each step to the price below it."""
+def _premiums(site: SiteView, source: str, price: Array) -> Iterator[tuple[Tier, Array]]:
+    """Yields each tier of energy, with what it adds in each step to the price below it."""
     buckets = site.batch.step.meters[source].buckets
     for tier in site.case.tariffs[source].energy_tiers:
         below, price = price, np.where(buckets.within(tier)[buckets.of_step], tier.price, price)
         yield tier, price - below
 
 
-def _pool(site: PlanningSite, source: str, trade: Trade) -> PooledBill:
+def _pool(site: SiteView, source: str, trade: Trade) -> PooledBill:
+    """Returns the pooled bill of a source, with all that is not convex linearised at this trade."""
     calendar, tariff = site.case.calendar, site.case.tariffs[source]
     in_order = months_in_order(calendar)
     month = np.argsort(in_order)[np.searchsorted(sorted(in_order), calendar.billing_month)]
@@ -202,19 +215,18 @@ def _pool(site: PlanningSite, source: str, trade: Trade) -> PooledBill:
     return PooledBill(month, tariff.net_metering, kwh, price, constant, tuple(rises), *floors, payout)
 
 
-def _slopes(site: PlanningSite, source: str, trade: Trade) -> tuple[Array, Array]:
+def _slopes(site: SiteView, source: str, trade: Trade) -> tuple[Array, Array]:
+    """Returns the marginal prices of buying and of selling in each step, by finite differences of the true bill."""
     if not _is_pooled(site, source):
         return trade.price, trade.sell_price
     readings, names = _readings(site, source, trade), [field.name for field in fields(MeterReadings)]
     stacked = np.concatenate([getattr(readings, name) for name in names])
     delta = _DELTA * max(np.abs(stacked).max(), 1.0)
-    # A variant for each reading, and the last as it is.
+    # Each variant raises one reading by `delta`, and the last variant raises none.
     variants = stacked + delta * np.eye(len(stacked), len(stacked) + 1)
     bills = _bills(site, source, MeterReadings(*np.split(variants, len(names))))
-    by_step = ((bills[:-1] - bills[-1]) / delta).reshape(len(names), -1)[
-        :, site.batch.step.meters[source].buckets.of_step
-    ]
-    per = dict(zip(names, by_step, strict=True))
+    by_bucket = ((bills[:-1] - bills[-1]) / delta).reshape(len(names), -1)
+    per = dict(zip(names, by_bucket[:, site.batch.step.meters[source].buckets.of_step], strict=True))
     buying = per["bought_kwh"] + per["bought_value"] * trade.price
     selling = -(per["sold_kwh"] + per["sold_value"] * trade.sell_price + per["sold_retail_value"] * trade.price)
     buying = np.where(trade.price > 0, np.maximum(buying, _LEAST_SHARE * trade.price), buying)
@@ -222,20 +234,21 @@ def _slopes(site: PlanningSite, source: str, trade: Trade) -> tuple[Array, Array
     return buying, np.where(trade.sell_price <= trade.price, np.minimum(selling, buying), selling)
 
 
-def _charges(site: PlanningSite, trade: Trade) -> Iterator[PeakCharge]:
-    month, buckets = site.case.calendar.billing_month, site.batch.step.meters[GRID.name].buckets
-    if (flat := _monthly(site, GRID.name, "DemandCharge")).any():
+def _charges(site: SiteView, grid: str, trade: Trade) -> Iterator[PeakCharge]:
+    """Yields the demand charges of the grid, for a plan that is expected to make this trade."""
+    month, buckets = site.case.calendar.billing_month, site.batch.step.meters[grid].buckets
+    if (flat := _monthly(site, grid, "DemandCharge")).any():
         yield PeakCharge(month, np.ones(len(month), bool), flat)
-    for tiers in site.case.tariffs[GRID.name].demand_charges:
+    for tiers in site.case.tariffs[grid].demand_charges:
         during, peak_kw = buckets.within(tiers[0])[buckets.of_step], np.zeros(12)
-        np.maximum.at(peak_kw, month[during], trade.bought_kwh[during] / site.case.calendar.step_h)
+        np.maximum.at(peak_kw, month[during], trade.bought_kwh[during] / site.step_h)
         rises = list(_rises(tiers))
-        # Prices above a falling tier count where the peak is expected to reach it.
+        # Where the price falls above some kW, the lower price counts in the months whose expected peak is that high.
         price = sum((rise * (peak_kw >= kw) for kw, rise in rises if rise < 0 or not kw), np.zeros(12))
         yield PeakCharge(month, during, price, tuple((kw, rise) for kw, rise in rises if rise > 0 and kw))
 
 
 def _rises(tiers: tuple[Tier, ...]) -> Iterator[tuple[float, float]]:
-    return (
-        (tier.above, tier.price - below) for tier, below in zip(tiers, [0.0, *(t.price for t in tiers)], strict=False)
-    )
+    """Yields the threshold of each tier, and how far its price is above that of the tier below."""
+    prices_below = [0.0, *(tier.price for tier in tiers)]
+    return ((tier.above, tier.price - below) for tier, below in zip(tiers, prices_below, strict=False))

@@ -1,4 +1,9 @@
-"""A case as the optimiser sees it: its routes, and the engine that tries out each plan."""
+"""A case as the optimiser sees it: its routes, its control variables, and the engine that simulates each plan.
+
+A *route* carries electricity from a sender to a receiver. Consumers with the same suppliers form one *group*, which
+receives under the name of its first member. A *plan* is a table with a row for each step, which tells the engine the
+flows and the settings. A *trajectory* is what the engine makes of a plan.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
@@ -14,28 +19,31 @@ from up_platform.compile.program import Slot
 from up_platform.compile.steering import SELLS_SPARE, SHEDS, USES_SPARE_HEAT, Column, Plan, Route, Setting
 from up_platform.compile.step import Detail, Step
 from up_platform.compile.warm_up import usual_charge_kwh
-from up_platform.control.formulation.controls import building_controls, planned_controls, setting_of
-from up_platform.control.formulation.nodes import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, BalanceNode
-from up_platform.control.formulation.rooms import SUPPLY, WATCHED, missed_k
+from up_platform.control.formulation.controls import PlannedControl, building_controls, planned_controls, setting_of
+from up_platform.control.formulation.nodes import COMFORT, FUEL, KWH_PER_K, LOAD, MADE, NO_LIMIT, BalanceNode
 from up_platform.control.formulation.sensitivities import Fields, Lineariser
 from up_platform.control.formulation.thermal import ThermalArcs
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
-from up_schema.catalogue.fields import Kind
-from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
+from up_schema.catalogue.fields import Role
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER, RELATIONSHIPS
 from up_schema.catalogue.rooms import ROOMS
-from up_schema.catalogue.sources import GRID
 from up_schema.catalogue.storage import VEHICLE
+from up_schema.checks.robust import pv_arrays
 from up_schema.instance import Arc
 from up_schema.resolve import model_of, simulation_type
 
-FIRST_CHARGE = "first_kwh"
+FIRST_CHARGE, SUPPLY = "first_kwh", "planned_supply_c"
+WATCHED = ("air_c", "supply_c", "has_run", "heating_set_c", "cooling_set_c", "heating_need_kwh", "cooling_need_kwh")
+# A solver keeps to a bound only so closely.
+_ROUNDING_K = 1e-5
+_USES_POWER = (Role.BUILDING, Role.LOAD, Role.PLANT, Role.DEVICE)
 _TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
 
 class Trade(NamedTuple):
-    """With one source, by step."""
+    """The trade with one source and its terms, in each step. `limit_kwh` is the most that can be bought."""
 
     bought_kwh: Array
     sold_kwh: Array
@@ -45,73 +53,96 @@ class Trade(NamedTuple):
     limit_kwh: Array
 
 
+class Trades(dict[str, Trade]):
+    """The `Trade` with each source, by name. `grid` is that with the grid, or None for a site that has none."""
+
+    def __init__(self, trades: Mapping[str, Trade], grid: str) -> None:
+        super().__init__(trades)
+        self.grid, self.fuels = self.get(grid), [name for name in trades if name != grid]
+
+
+class GridRoutes(NamedTuple):
+    """The grid connection's name, with the routes from it and to it. Off the grid, all three are empty."""
+
+    name: str
+    purchases: list[Route]
+    sales: list[Route]
+
+
 @dataclass(frozen=True)
 class Trajectory:
-    """What the engine made of a plan over some steps."""
+    """What the engine made of a plan over some steps. Arrays have an entry for each of these steps.
+
+    `effects` has, for each planned arc, the kWh that one kWh on it adds at each node. `trips` has the fields that say
+    when each vehicle comes and goes.
+    """
 
     steps: slice
-    # What is needed or made at each target, apart from the effects of generators and planned heat and cold.
+    # What is needed or made at each node, apart from the effects of generators and of planned heat and cold.
     kwh: dict[BalanceNode, Array]
     effects: dict[Arc, dict[BalanceNode, Array]]
-    trades: dict[str, Trade]
+    trades: Trades
     trips: dict[str, dict[str, Array]]
-    # Lost productivity and subsidies.
+    # The cost of lost productivity and of subsidies.
     people_cost: Array
     unserved_kwh: Array
-    # For each probe and each building of Model Rooms, with a first row from before the steps.
+    # The watched fields for each lineariser and each building of Model Rooms, with a first row from before the steps.
     buildings: list[Fields]
     rooms: dict[str, dict[str, Array]]
 
 
-def _in_serving_order(routes: list[Route], kinds: Mapping[str, Kind], is_uncertain: bool) -> list[Route]:
-    """The engine fills them in turn: PV after all that is certain, the narrowest choices first, and the grid last.
+def missed_k(seen: Mapping[str, Array]) -> Array:
+    """Returns how far the air is outside its set points in each step. `seen` has a first row from before the steps."""
+    missed = np.maximum(seen["heating_set_c"] - seen["air_c"], seen["air_c"] - seen["cooling_set_c"])[1:]
+    return np.where(missed > _ROUNDING_K, missed, 0.0)
 
-    Where PV is uncertain, the routes from the grid hold only what is to be bought before any PV is used.
+
+def _in_serving_order(routes: list[Route], case: Case, grid: str) -> list[Route]:
+    """Returns the routes in the order in which the engine fills them.
+
+    PV comes after all other senders, and the grid last. Within each rank, the routes with the fewest alternatives come
+    first. Where PV is uncertain the grid comes before PV, as its routes then hold only what is bought ahead of any PV.
     """
-    outlets, on_grid = Counter(r.sender for r in routes), {r.receiver for r in routes if r.sender == GRID.name}
-    inlets, ranks = (
-        Counter(r.receiver for r in routes if kinds[r.sender].name == "PV"),
-        {"PV": 2, GRID.name: 1 if is_uncertain else 3},
-    )
-    return sorted(
-        routes,
-        key=lambda r: (
-            ranks.get(kinds[r.sender].name, 0),
-            r.receiver in on_grid,
-            outlets[r.sender],
-            inlets[r.receiver],
-        ),
-    )
+    arrays = {array.name for array in pv_arrays(case.instance)}
+    ranks = dict.fromkeys(arrays, 2) | {grid: 1 if simulation_type(case.instance) == "DRO" else 3}
+    outlets, inlets = Counter(r.sender for r in routes), Counter(r.receiver for r in routes if r.sender in arrays)
+    buys = {route.receiver for route in routes if route.sender == grid}
+    keys = {r: (ranks.get(r.sender, 0), r.receiver in buys, outlets[r.sender], inlets[r.receiver]) for r in routes}
+    return sorted(routes, key=keys.__getitem__)
 
 
-class PlanningSite:
-    """`fixed` holds settings that have been planned already. The engine stands at the first step not carried out."""
+class SiteView:
+    """The optimiser's view of a site, with the plan that is being made and an engine to run it.
+
+    The engine (`batch`) stands at the first step that has not been carried out, and `rewind` takes it back to the
+    start. `fixed` holds settings that are planned already, such as the angles of trackers. `controlled` names the
+    buildings that the model may change, and `paths` says at which nodes their energy arrives.
+    """
 
     def __init__(self, case: Case, fixed: Mapping[Setting, Array]) -> None:
-        self.case, network = case, case.description.network
+        self.case, self.step_h, network = case, case.calendar.step_h, case.description.network
         kinds = {name: case.instance.named[name].kind for name in sorted(case.instance.named)}
         alike = defaultdict(list)
-        for name in (name for name, kind in kinds.items() if "ElectricityUse" in kind.sensor):
+        for name in (name for name, kind in kinds.items() if kind.role in _USES_POWER):
             alike[tuple(network.senders(name, POWER))].append(name)
         self.groups = {members[0]: members for suppliers, members in alike.items() if suppliers}
         self._group_of = {name: first for first, members in self.groups.items() for name in members}
         self.stores = [name for name, kind in kinds.items() if kind.is_store]
         self.vehicles = [name for name in self.stores if kinds[name].is_vehicle]
-        self.routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
-        self.sellers = network.senders(GRID.name, SELL_BACK) if GRID.name in kinds else []
-        self.routes += [Route(seller, GRID.name) for seller in self.sellers]
-        self.producers = sorted({route.sender for route in self.routes} - {GRID.name, *self.stores})
+        routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
+        grid, self.sellers = (case.grid.name, case.grid.sellers) if case.grid else ("", [])
+        self.routes = _in_serving_order(routes + [Route(seller, grid) for seller in self.sellers], case, grid)
+        self.grid = GridRoutes(grid, self.routes_at(sender=grid), self.routes_at(receiver=grid))
+        self.producers = sorted({route.sender for route in self.routes} - {grid, *self.stores})
         # Each generator's fuel.
         self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
-        self.routes = _in_serving_order(self.routes, kinds, simulation_type(case.instance) == "DRO")
         self.thermal = ThermalArcs(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
         columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
-        columns += [
-            Setting(name, field) for name in (*self.stores, *self.fuels) for field in ("set_point_kw", "automatic")
-        ]
-        columns += [*(Setting(name, "backs_up") for name in (*self.stores, *self.fuels)), SELLS_SPARE, SHEDS]
+        dispatched = [*self.stores, *self.fuels]
+        columns += [Setting(name, field) for name in dispatched for field in ("set_point_kw", "automatic")]
+        columns += [*(Setting(name, "backs_up") for name in dispatched), SELLS_SPARE, SHEDS]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         columns += [Setting(name, FIRST_CHARGE) for name in self.vehicles]
         columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
@@ -123,55 +154,62 @@ class PlanningSite:
         for control in self.controls:
             by_block[step.program.block_of(control.setting.component)].append(control)
         self.linearisers = [Lineariser(self.batch, controls) for controls in by_block.values()]
-        self.controlled = list(
-            dict.fromkeys([*(name for lineariser in self.linearisers for name in lineariser.names), *self.rooms])
-        )
-        # Whether the model of these buildings is exact.
+        self.controlled = list(dict.fromkeys([*(name for own in self.linearisers for name in own.names), *self.rooms]))
+        self.paths = {name: self._paths_by_node(name) for name in self.controlled}
+        # Whether the model of the controlled buildings is exact.
         self.is_linear = not any(any(lineariser.states.values()) for lineariser in self.linearisers)
-        fields = [
-            (name, field)
-            for lineariser in self.linearisers
-            for field in lineariser.watched
-            for name in lineariser.names
-        ]
+        fields = [(name, field) for own in self.linearisers for field in own.watched for name in own.names]
         self._briefly = self.batch.watching(list(self._slots.values()))
         self._closely = self.batch.watching(list(self._slots.values()), fields)
 
         self.plan = Plan(tuple(columns), np.zeros((case.calendar.steps, len(columns))))
         self.plan[SELLS_SPARE][:] = 1.0
         for name in self.vehicles:
-            # It makes up for what wear takes from a plan. With a power curve, it would charge far ahead of time.
+            # A vehicle may top itself up for what wear takes. Not with a power curve, where it would charge far too
+            # early.
             self.plan[Setting(name, "backs_up")][:] = self.batch.value(name, "wear") > self.batch.value(name, "tapers")
             self.plan[Setting(name, FIRST_CHARGE)][:] = np.nan
         for name in self.rooms:
-            # The first trial is left to the thermostat.
+            # The first trajectory is left to the thermostat.
             self.plan[Setting(name, SUPPLY)][:] = np.nan
         for setting, values in fixed.items():
             self.plan[setting][:] = values
         for control in (control for control in self.controls if control.declared):
-            self.plan[control.setting][:] = control.offset + control.scale * control.own
+            self.plan[control.setting][:] = control.fields(control.own)
         self.rewind: Callable[[], None] = self.batch.snapshot()
         self._first_rows = self.plan.values.copy()
 
     def left_alone(self) -> Array:
-        """The rows of no plan: automatic dispatch, and the buildings' own values as far as their variables allow."""
+        """Returns the rows of the baseline: automatic dispatch, and the buildings' own values within their bounds."""
         self.rewind()
         plan = Plan(self.plan.columns, self._first_rows.copy())
         for control in (control for control in self.controls if control.declared and control.is_chained):
-            plan[control.setting][:] = control.offset + control.scale * control.allowed(
-                control.own, slice(None), np.nan
-            )
+            plan[control.setting][:] = control.fields(control.allowed(control.own, slice(None), np.nan))
         plan.values[:] = plan.with_automatic_dispatch()
         for name, kwh in usual_charge_kwh(self.batch, plan.values).items():
             plan[Setting(name, FIRST_CHARGE)][:] = kwh
         return plan.values
 
+    def values(self, control: PlannedControl, steps: slice = slice(None)) -> Array:
+        """Returns the values of a control variable in the plan as it stands."""
+        return control.value(self.plan[control.setting][steps], steps)
+
+    def value_before(self, control: PlannedControl, steps: slice) -> float:
+        """Returns a control variable's value in the step before these, or NaN if it has no bearing on them."""
+        is_known = steps.start and control.is_chained
+        return self.values(control, slice(steps.start - 1, steps.start)).item() if is_known else np.nan
+
     def move_cost(self) -> float:
-        """DCOST over the run, under the plan as it stands."""
-        moves = ((k, k.value(self.plan[k.setting], slice(None))) for k in self.controls if k.move_cost)
-        return sum(control.move_cost * float(np.abs(np.diff(values)).sum()) for control, values in moves)
+        """Returns the cost of DCOST over the run, under the plan as it stands."""
+        return sum(c.move_cost * float(np.abs(np.diff(self.values(c))).sum()) for c in self.controls if c.move_cost)
+
+    def grid_backs_up(self, trades: Trades) -> bool:
+        """Returns whether the grid reaches every group with no limit, so that it can make up for any error."""
+        reaches_all = all(Route(self.grid.name, name) in self.grid.purchases for name in self.groups)
+        return bool(trades.grid and trades.grid.limit_kwh.min() >= NO_LIMIT and reaches_all)
 
     def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
+        """Yields what a trajectory records, each with its slot in the engine's memory."""
         program = step.program
         costs = (
             program.field(component.name, block.model.totals[cost])
@@ -191,12 +229,10 @@ class PlanningSite:
         yield from ((BalanceNode(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
         yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
         for name in step.meters:
-            slots = [program.port(name, "bought"), program.port(name, "sold")]
-            slots += [program.input(name, price) for price in ("Price", "SellPrice", "EmissionFactor")]
-            yield from zip(
-                ((Trade, name, part) for part in Trade._fields), [*slots, program.port(name, "gives")], strict=True
-            )
-            yield from [(BalanceNode(FUEL, name), slots[0])] * (name != GRID.name)
+            bought, sold, limit = (program.port(name, port) for port in ("bought", "sold", "gives"))
+            prices = (program.input(name, price) for price in ("Price", "SellPrice", "EmissionFactor"))
+            yield from zip(((Trade, name, part) for part in Trade._fields), [bought, sold, *prices, limit], strict=True)
+            yield from [(BalanceNode(FUEL, name), bought)] * (name != self.grid.name)
         for arc in self.thermal.arcs:
             yield arc, step.asked[arc]
             if arc.sender in self.thermal.devices:
@@ -204,7 +240,10 @@ class PlanningSite:
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
 
     def run(self, steps: slice, closely: bool = False) -> Trajectory:
-        """Carry out the plan for these steps. `closely` also records the controlled buildings."""
+        """Carries out the plan for these steps, which advances the engine.
+
+        With `closely`, the trajectory also records the fields from which buildings are linearised.
+        """
         state = self._closely if closely else self._briefly
         before = state.memory[state.watched]
         record = np.vstack([before, advance(state, steps.start, steps.stop - 1, self.plan.values[steps])])
@@ -212,13 +251,13 @@ class PlanningSite:
         kwh = {node: values for node, values in seen.items() if isinstance(node, BalanceNode)}
         effects: dict[Arc, dict[BalanceNode, Array]] = {arc: {} for arc in self.thermal.arcs}
         for arc, own in effects.items():
-            for node, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self._drawn):
+            for node, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self.node_of):
                 if node in kwh:
                     own[node] = np.broadcast_to(factor, len(record) - 1)
                     kwh[node] = kwh[node] - factor * seen[arc]
         for name, fuel in self.fuels.items():
             kwh[BalanceNode(FUEL, fuel)] = kwh[BalanceNode(FUEL, fuel)] - seen["burnt", name]
-        trades = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
+        by_source = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
         trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
         whole = dict(zip(self._slots, record.T, strict=False))
         rooms = {name: {field: whole[ROOMS, name, field] for field in WATCHED} for name in self.rooms}
@@ -229,49 +268,53 @@ class PlanningSite:
             shaped = record[:, first : first + size].reshape(len(record), len(lineariser.watched), -1)
             buildings.append({field: shaped[:, n] for n, field in enumerate(lineariser.watched)})
             first += size
-        return Trajectory(steps, kwh, effects, trades, trips, np.diff(record[:, 0]), seen["unserved"], buildings, rooms)
+        trades, people_cost = Trades(by_source, self.grid.name), np.diff(whole["people"])
+        return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], buildings, rooms)
 
     def try_out(self, steps: slice, closely: bool = False) -> Trajectory:
+        """Returns the trajectory of the plan for these steps, and leaves the engine where it was."""
         go_back = self.batch.snapshot()
         trajectory = self.run(steps, closely)
         go_back()
         return trajectory
 
-    def idle_trades(self) -> dict[str, Trade]:
-        """Over the whole run, under the plan as it stands: at first, with stores at rest and no control."""
+    def idle_trades(self) -> Trades:
+        """Returns the trades of the whole run under the plan as it stands. At first, that plan has stores at rest."""
         return self.try_out(slice(0, len(self.plan.values))).trades
 
     @cached_property
     def chosen_fuels(self) -> list[str]:
-        """Those whose use a plan can change."""
+        """The fuels whose use a plan can change."""
         network, chosen = self.case.description.network, {*self.fuels, *self.controlled}
         chosen |= {end for arc in self.thermal.arcs for end in (arc.sender, arc.receiver)}
-        chosen |= {
-            n for name in self.controlled for need in _ROOM_NEEDS for n in network.senders(name, *NEED_ARCS[need])
-        }
-        fuels = (source for source in self.batch.step.meters if source != GRID.name)
+        for need in _ROOM_NEEDS:
+            chosen |= {plant for name in self.controlled for plant in network.senders(name, *NEED_ARCS[need])}
+        fuels = (source for source in self.batch.step.meters if source != self.grid.name)
         return [fuel for fuel in fuels if chosen.intersection(network.receivers(fuel, FUEL_ARCS[fuel]))]
 
     def routes_at(self, sender: str | None = None, receiver: str | None = None) -> list[Route]:
+        """Returns the routes with this sender and this receiver. None stands for any."""
         return [r for r in self.routes if sender in (None, r.sender) and receiver in (None, r.receiver)]
 
     def members(self, node: BalanceNode) -> list[str]:
+        """Returns the components that share a node."""
         return self.groups[node.name] if node.kind == LOAD else [node.name]
 
-    def nodes(self, building: str) -> dict[BalanceNode, list[tuple[str, float]]]:
-        """For each target, the building's fields that arrive there, with their factors."""
+    def _paths_by_node(self, building: str) -> dict[BalanceNode, list[tuple[str, float]]]:
+        """Returns for each node the building's fields that add to it, each with its factor."""
         found = defaultdict(list)
         for field, node, factor in self._paths(building):
             if node in self._slots:
                 found[node].append((field, factor))
         return dict(found)
 
-    def _drawn(self, name: str, fuel: str) -> BalanceNode:
+    def node_of(self, name: str, fuel: str) -> BalanceNode:
+        """Returns the node from which a component draws this fuel, or "Electricity"."""
         return BalanceNode(LOAD, self._group_of.get(name, name)) if fuel == "Electricity" else BalanceNode(FUEL, fuel)
 
     def _paths(self, building: str) -> Iterator[tuple[str, BalanceNode, float]]:
-        yield "electricity_kwh", self._drawn(building, "Electricity"), 1.0
-        yield "gas_kwh", self._drawn(building, "NaturalGas"), 1.0
+        yield "electricity_kwh", self.node_of(building, "Electricity"), 1.0
+        yield "gas_kwh", self.node_of(building, "NaturalGas"), 1.0
         for need in _ROOM_NEEDS:
             field = str(self.batch.step.program.block_of(building).model.sensors[need])
             plants = self.case.description.network.senders(building, *NEED_ARCS[need])
@@ -279,5 +322,5 @@ class PlanningSite:
                 yield field, BalanceNode(need, building), 1.0
                 continue
             for plant in plants:
-                for node, factor in self.thermal.plant_effects(plant, self.batch, self._drawn):
+                for node, factor in self.thermal.plant_effects(plant, self.batch, self.node_of):
                     yield field, node, factor / len(plants)

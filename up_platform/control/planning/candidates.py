@@ -1,38 +1,35 @@
-"""Plans a whole run, window by window."""
+"""Plans a whole run over a rolling horizon.
 
+Each window is planned with a look-ahead, and only its first part is carried out in the engine. The next window starts
+from the state that the engine has then, so errors of the model do not add up. Peaks and monthly energy are carried
+along in the same way.
+
+One such pass gives a *candidate*. There may be several passes, with other windows, prices or forecasts of the peaks,
+and the best candidate is kept.
+"""
+
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from component_models.model import Array
-from up_platform.control.formulation.billing import NO_LIMIT
 from up_platform.control.formulation.nodes import BalanceNode
 from up_platform.control.formulation.options import PlanOptions
-from up_platform.control.formulation.prices import Prices, are_linear, marginal_prices, utility_cost
-from up_platform.control.formulation.site import PlanningSite, Trade
-from up_platform.control.planning.horizon import (
-    Window,
-    cut_periods,
-    drifts,
-    fits,
-    is_quick,
-    long_windows,
-    monthly,
-    moves_quickly,
-    rolling,
-    whole_run,
-)
-from up_platform.control.planning.sequential_lp import Models, PeakForecast, Sizing, WindowPlanner
+from up_platform.control.formulation.prices import are_linear, marginal_prices, utility_cost
+from up_platform.control.formulation.site import SiteView, Trade, Trades
+from up_platform.control.planning import horizon
+from up_platform.control.planning.horizon import Window, drifts
+from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
 from up_platform.control.solvers.interface import OPTIMAL, OutOfTimeError, SolveStatus
 from up_platform.results.words import NOTICED
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
 
 PRICE_ROUNDS = 3
-_SHARING = PeakForecast(shares_charges=True)
+_NO_FORECAST, _SHARING = PeakForecast(), PeakForecast(shares_charges=True)
 
 # Takes each number of steps that has been planned.
 Report = Callable[[int], None]
@@ -40,10 +37,13 @@ Report = Callable[[int], None]
 
 @dataclass(frozen=True)
 class Candidate:
-    """A plan for the whole run, and what the optimiser expects of it."""
+    """A plan for the whole run, and what the optimiser expects of it.
+
+    `rows` are the plan's values, `move_cost` is its DCOST, and `short_kwh` its lost load by node and step.
+    """
 
     rows: Array
-    trades: dict[str, Trade]
+    trades: Trades
     # Utility cost, comfort and subsidies, with the margin for uncertain PV.
     cost: float
     move_cost: float
@@ -51,182 +51,161 @@ class Candidate:
     outcome: SolveStatus
     windows: int
     margin: float
-    design: dict[DesignVariable, float] = field(default_factory=dict)
+    design: dict[DesignVariable, float]
     # What the engine bought and sold. It differs from `trades` where a battery has curves or wear.
-    engine_trades: dict[str, Trade] = field(default_factory=dict)
+    engine_trades: Trades
 
     @property
     def lost_kwh(self) -> float:
         lost_kwh = float(sum(kwh.sum() for kwh in self.short_kwh.values()))
         return lost_kwh if lost_kwh > NOTICED else 0.0
 
-    def merit(self, options: PlanOptions, step_h: float, further_cost: float = 0.0) -> tuple[float, float]:
-        """The lower is better."""
+    def merit(self, options: PlanOptions, step_h: float, further_cost: float = 0.0) -> Merit:
+        """Returns the value by which candidates are compared. `further_cost` is money to add, such as upfront cost."""
         cost = self.cost + self.move_cost + further_cost + (options.lost_load or 0.0) * self.lost_kwh
         co2_kg = sum(float(trade.bought_kwh @ trade.co2_kg_per_kwh) for trade in self.trades.values())
-        peak_kw = self.trades[GRID.name].bought_kwh.max() / step_h if GRID.name in self.trades else 0.0
+        peak_kw = self.trades.grid.bought_kwh.max() / step_h if self.trades.grid else 0.0
         lost_kwh = round(self.lost_kwh, 6) if options.lost_load is None else 0.0
-        return lost_kwh, options.cost * cost + options.co2 * co2_kg + options.peak * peak_kw
+        return Merit(lost_kwh, options.cost * cost + options.co2 * co2_kg + options.peak * peak_kw)
 
 
 def plan_windows(
-    site: PlanningSite,
-    windows: list[Window],
-    prices: Prices,
-    options: PlanOptions,
-    models: Models,
-    report: Report,
-    sizing: Sizing | None = None,
-    moves_buildings: bool = True,
-    forecast: PeakForecast | None = None,
+    planner: WindowPlanner, windows: list[Window], report: Report, moves_buildings: bool = True
 ) -> Candidate:
-    """Starts from the site's plan as it stands, and leaves the new one there."""
-    site.rewind()
-    planner, steps = (
-        WindowPlanner(site, prices, options, models, sizing, forecast or PeakForecast()),
-        site.case.calendar.steps,
-    )
-    trades = {name: Trade(*np.zeros((len(Trade._fields), steps))) for name in site.case.tariffs}
-    engine_trades, short_kwh = deepcopy(trades), dict[BalanceNode, Array]()
+    """Makes one pass of the rolling horizon. It starts from the site's plan as it stands, and leaves the new one there.
+
+    Without `moves_buildings`, the buildings keep their settings and only the dispatch is planned.
+    """
+    site, steps = planner.site, planner.site.case.calendar.steps
+    trades = Trades({name: Trade(*np.zeros((len(Trade._fields), steps))) for name in site.case.tariffs}, site.grid.name)
+    engine_trades, short_kwh = deepcopy(trades), defaultdict[BalanceNode, Array](lambda: np.zeros(steps))
     outcome, other_cost = SolveStatus(), 0.0
     for planned, done in windows:
-        iterate, count = planner.plan(planned, moves_buildings), done.stop - done.start
+        best, count = planner.plan(planned, moves_buildings), done.stop - done.start
         planner.carry_out(done)
-        outcome |= iterate.outcome
-        other_cost += float(iterate.trajectory.people_cost[:count].sum()) + iterate.traded.further_cost
-        for name, trade in iterate.trajectory.trades.items():
-            for all_steps, these in zip(engine_trades[name], trade, strict=True):
-                all_steps[done] = these[:count]
-            if name == GRID.name:
-                # The optimiser's own flows, not the engine's.
-                trade = trade._replace(bought_kwh=iterate.traded.bought_kwh, sold_kwh=iterate.traded.sold_kwh)
-            for all_steps, these in zip(trades[name], trade, strict=True):
-                all_steps[done] = these[:count]
-        for node, kwh in iterate.short_kwh.items():
-            if node not in short_kwh:
-                short_kwh[node] = np.zeros(steps)
+        outcome |= best.outcome
+        other_cost += float(best.trajectory.people_cost[:count].sum()) + best.traded.further_cost
+        for name, trade in best.trajectory.trades.items():
+            for own, engines, these in zip(trades[name], engine_trades[name], trade, strict=True):
+                own[done] = engines[done] = these[:count]
+        if grid := trades.grid:
+            # The planned cost is that of the optimiser's own flows, so that the replay is a check on it.
+            grid.bought_kwh[done], grid.sold_kwh[done] = best.traded.bought_kwh[:count], best.traded.sold_kwh[:count]
+        for node, kwh in best.short_kwh.items():
             short_kwh[node][done] = kwh[:count]
         report(count)
     site.rewind()
-    move_cost = site.move_cost()
-    cost, rows = utility_cost(site, trades) + other_cost, site.plan.values.copy()
-    margin, design = iterate.traded.margin, iterate.design
-    return Candidate(rows, trades, cost, move_cost, short_kwh, outcome, len(windows), margin, design, engine_trades)
+    cost, move_cost, rows = utility_cost(site, trades) + other_cost, site.move_cost(), site.plan.values.copy()
+    margin, design, short = best.traded.margin, best.design, dict(short_kwh)
+    return Candidate(rows, trades, cost, move_cost, short, outcome, len(windows), margin, design, engine_trades)
 
 
-def best_candidate(
-    site: PlanningSite, expected: dict[str, Trade], options: PlanOptions, models: Models, report: Report, at_once: bool
-) -> Candidate:
-    """In the longest windows that are quick, or else in short ones that know which peaks to expect."""
-    search, steps = _CandidateSearch(site, expected, options, models, report), site.case.calendar.steps
-    if options.scenarios or (at_once and fits(site, steps)):
-        search.plan(whole_run(site), PeakForecast())
-    elif not search.plan_long():
-        search.plan_short()
-    best = search.best()
-    site.plan.values[:] = best.rows
-    return best
+class RunPlanner:
+    """Chooses the passes for one run, and keeps the best candidate. `expected` gives the first marginal prices."""
 
-
-class _CandidateSearch:
-    """Gathers drafts of one run."""
-
-    def __init__(
-        self, site: PlanningSite, expected: dict[str, Trade], options: PlanOptions, models: Models, report: Report
-    ) -> None:
+    def __init__(self, site: SiteView, expected: Trades, options: PlanOptions, models: Models, report: Report) -> None:
         self._site, self._options, self._models, self._report = site, options, models, report
-        self._prices, self._short = marginal_prices(site, expected), list(rolling(site))
-        self._has_peaks = GRID.name in expected and bool(self._prices.charges or options.peak)
-        self._grid, self.candidates = expected.get(GRID.name), list[Candidate]()
+        self._prices, self._short = marginal_prices(site, expected), list(horizon.rolling(site))
+        self._has_peaks = bool(expected.grid and (self._prices.charges or options.peak))
+        # Whether the grid can always make up for a battery that holds less than was planned.
+        self._forgives_errors = site.grid_backs_up(expected) and not site.vehicles
+        self._candidates: list[Candidate] = []
 
-    def plan(self, windows: list[Window], forecast: PeakForecast, branches: bool = True) -> None:
-        """Plans again where the prices turn out other than expected, or where windows leave load unserved."""
-        site, candidates, steps = self._site, self.candidates, self._site.case.calendar.steps
-        options = _with_branching(self._options, branches)
+    def plan(self, at_once: bool = False) -> Candidate:
+        """Returns the best candidate, and leaves it in the site's plan.
+
+        It plans in the longest windows that are quick, or else in short ones with a forecast of the peaks. `at_once`
+        asks for one window if the model can hold it.
+        """
+        site = self._site
+        if self._options.scenarios or (at_once and horizon.fits(site, site.case.calendar.steps)):
+            self._add_candidates(horizon.whole_run(site), _NO_FORECAST)
+        elif not self._plan_long():
+            self._plan_short()
+        best = self._best()
+        site.plan.values[:] = best.rows
+        return best
+
+    def _planner(self, forecast: PeakForecast, branches: bool) -> WindowPlanner:
+        return WindowPlanner(self._site, self._prices, self._options.with_branching(branches), self._models, forecast)
+
+    def _add_candidates(self, windows: list[Window], forecast: PeakForecast, branches: bool = True) -> None:
+        """Makes a pass in these windows, and further passes while the marginal prices turn out other than expected.
+
+        If the windows leave load unserved, the run is planned again as one window.
+        """
+        site, found, options = self._site, self._candidates, self._options
+        may_join = options.lost_load is None and horizon.fits(site, site.case.calendar.steps)
         for _ in range(PRICE_ROUNDS):
-            candidates.append(
-                plan_windows(site, windows, self._prices, options, self._models, self._report, forecast=forecast)
-            )
-            if candidates[-1].lost_kwh and options.lost_load is None and len(windows) > 1 and fits(site, steps):
-                windows, forecast = whole_run(site), PeakForecast()
-                candidates.append(plan_windows(site, windows, self._prices, options, self._models, self._report))
-            if are_linear(site) or (found := marginal_prices(site, candidates[-1].trades)).is_like(self._prices):
+            found.append(plan_windows(self._planner(forecast, branches), windows, self._report))
+            if found[-1].lost_kwh and may_join and len(windows) > 1:
+                windows, forecast = horizon.whole_run(site), _NO_FORECAST
+                found.append(plan_windows(self._planner(forecast, branches), windows, self._report))
+            if are_linear(site) or (prices := marginal_prices(site, found[-1].trades)).is_like(self._prices):
                 break
             if options.limits.clock.refuses():
                 break
-            self._prices = found
+            self._prices = prices
 
-    def plan_long(self) -> bool:
-        """Whether long windows have given a plan that short ones need not try to better."""
+    def _plan_long(self) -> bool:
+        """Tries long windows, and returns whether their plan is so good that short windows need not be tried."""
         site = self._site
-        if drifts(site) and not (self._has_peaks and self._forgives_errors()):
+        if drifts(site) and not (self._has_peaks and self._forgives_errors):
             return False
         ties_days = self._has_peaks or bool(self._prices.pools and site.is_linear)
-        if not (windows := long_windows(site, ties_days, self._options.wants_proof)):
+        if not (windows := horizon.long_windows(site, ties_days, self._options.wants_proof)):
             return False
         # Binaries that take a moment for two days can take hours for a month.
-        is_short = self._short[0][0] == windows[0][0]
+        is_short = self._short[0].planned == windows[0].planned
         with suppress(OutOfTimeError):
-            self.plan(windows, _SHARING, branches=is_short)
-            return is_short or (self.candidates[-1].outcome.status == OPTIMAL and not drifts(site))
+            self._add_candidates(windows, _SHARING, branches=is_short)
+            return is_short or (self._candidates[-1].outcome.status == OPTIMAL and not drifts(site))
         return False
 
-    def _forgives_errors(self) -> bool:
-        """Whether the grid can always make up for a battery that holds less than was planned."""
-        site = self._site
-        reaches_all = all(site.routes_at(GRID.name, name) for name in site.groups) and not site.vehicles
-        return bool(self._grid and self._grid.limit_kwh.min() >= NO_LIMIT and reaches_all)
+    def _plan_short(self) -> None:
+        """Plans in windows of Horizon hours, with the peaks of an earlier pass as their forecast.
 
-    def plan_short(self) -> None:
-        """A window alone would weigh two days' gain against a month's charge, for a peak that may come anyway."""
-        if not (self._has_peaks and cut_periods(self._site, self._short, bool(self._options.peak))):
-            self._plan_if_time_left(PeakForecast())
+        Without that, a window would weigh two days' gain against a month's charge, for a peak that may come anyway.
+        """
+        if not (self._has_peaks and horizon.cut_periods(self._site, self._short, bool(self._options.peak))):
+            self._plan_if_time_left(_NO_FORECAST)
             return
-        for_peaks = self.best() if self.candidates else self._plan_for_peaks()
-        if for_peaks.outcome.status != OPTIMAL and all(found.windows != len(self._short) for found in self.candidates):
-            # Without the binaries that it needed, its peaks may mislead.
-            self._plan_if_time_left(PeakForecast())
-        step_h = self._site.case.calendar.step_h
-        self._plan_if_time_left(PeakForecast(for_peaks.trades[GRID.name].bought_kwh / step_h))
+        for_peaks = self._best() if self._candidates else self._plan_for_peaks()
+        if for_peaks.outcome.status != OPTIMAL and all(found.windows != len(self._short) for found in self._candidates):
+            # That pass lacked binaries that it needed, so its peaks may mislead. Try without them too.
+            self._plan_if_time_left(_NO_FORECAST)
+        import_kw = for_peaks.trades[self._site.grid.name].bought_kwh / self._site.step_h
+        self._plan_if_time_left(PeakForecast(import_kw))
 
-    def best(self) -> Candidate:
-        return min(self.candidates, key=self._merit)
+    def _best(self) -> Candidate:
+        return min(self._candidates, key=self._merit)
 
-    def _merit(self, found: Candidate) -> tuple[float, float]:
+    def _merit(self, found: Candidate) -> Merit:
         site, error = self._site, 0.0
         if self._has_peaks and drifts(site):
-            # Long windows promise more than they keep.
+            # Long windows overrate a battery with curves or wear, so the engine's own trades decide.
             error = utility_cost(site, found.engine_trades) - utility_cost(site, found.trades)
             found = replace(found, trades=found.engine_trades)
-        return found.merit(self._options, site.case.calendar.step_h, error)
+        return found.merit(self._options, site.step_h, error)
 
     def _plan_if_time_left(self, forecast: PeakForecast) -> None:
-        if not (self.candidates and self._options.limits.clock.refuses()):
-            self.plan(self._short, forecast)
+        """Plans in short windows, unless the time is spent and there is a candidate already."""
+        if not (self._candidates and self._options.limits.clock.refuses()):
+            self._add_candidates(self._short, forecast)
 
     def _plan_for_peaks(self) -> Candidate:
-        """A plan whose peaks are worth aiming for: one by months, if that is quick."""
-        site, months, clock = self._site, monthly(self._site), self._options.limits.clock
-        moves_buildings = moves_quickly(site, months)
+        """Returns a candidate whose peaks can serve as the forecast: one by months, if that is quick."""
+        site, months, clock = self._site, horizon.monthly(self._site), self._options.limits.clock
+        moves_buildings = horizon.moves_quickly(site, months)
         if not moves_buildings:
             # The months then take the buildings' loads from these windows.
-            self._plan_if_time_left(PeakForecast())
-        if is_quick(site, months) and not clock.refuses():
+            self._plan_if_time_left(_NO_FORECAST)
+        if horizon.is_quick(site, months) and not clock.refuses():
             with suppress(OutOfTimeError):
-                options = _with_branching(self._options, False)
-                return plan_windows(
-                    site, months, self._prices, options, self._models, _silent, None, moves_buildings, _SHARING
-                )
-        # The whole charge suits a few high peaks, and a share of it days that are alike.
-        if not self.candidates:
-            self._plan_if_time_left(PeakForecast())
+                # This pass shows no progress, as it is not the plan itself.
+                return plan_windows(self._planner(_SHARING, False), months, lambda _: None, moves_buildings)
+        # Bearing the whole charge suits a few high peaks, and bearing a share suits days that are alike. Try both.
+        if not self._candidates:
+            self._plan_if_time_left(_NO_FORECAST)
         self._plan_if_time_left(_SHARING)
-        return self.best()
-
-
-def _with_branching(options: PlanOptions, branches: bool) -> PlanOptions:
-    return replace(options, limits=replace(options.limits, branches=branches))
-
-
-def _silent(steps: int) -> None:
-    """The progress shown is that of the plan itself."""
+        return self._best()

@@ -1,8 +1,9 @@
-"""Says why there is no plan."""
+"""Turns a failed solve, or a plan that leaves load unserved, into an error that says where and what to do."""
 
-import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+import numpy as np
 
 from up_platform.control.formulation.nodes import CARRIERS, COMFORT, KWH_PER_K
 from up_platform.control.planning.optimiser import Planned
@@ -11,7 +12,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED, date, number
 from up_schema.diagnostics import Diagnostic, InfeasibleError, infeasible, listing
 
-_MOST_NODES, _MOST_SPANS = 5, 4
+_MOST_NODES, _MOST_RANGES = 5, 4
 _UNREACHABLE = (
     "Widen HeatingSetPoint to CoolingSetPoint, start inside them with InitialTemperature, or raise RoomAirFlow, the "
     "supply temperatures' range or their ramp."
@@ -20,16 +21,17 @@ _UNREACHABLE = (
 
 @contextmanager
 def solving(case: Case) -> Iterator[None]:
+    """Raises an `InfeasibleError` with a remedy in place of any `SolverError`."""
     try:
         yield
     except SolverError as problem:
         remedy = "Raise TimeLimit or Gap, shorten Horizon, or name another Solver."
-        raise infeasible(
-            case.instance.simulation.where("TimeLimit", "Solver"), f"The solver failed: {problem}. {remedy}"
-        ) from None
+        where = case.instance.simulation.where("TimeLimit", "Solver")
+        raise infeasible(where, f"The solver failed: {problem}. {remedy}") from None
 
 
 def check_served(case: Case, planned: Planned) -> None:
+    """Raises an `InfeasibleError` that names the nodes and hours, if the plan loses load and that has no price."""
     if not planned.candidate.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
         return
     hours, lines = case.calendar.sensors["CumulativeHour"], []
@@ -43,10 +45,10 @@ def check_served(case: Case, planned: Planned) -> None:
     for node in sorted(short, key=lambda node: -short[node].sum())[:_MOST_NODES]:
         kwh, members = short[node], planned.members[node]
         at = list(dict.fromkeys(hours[kwh > 1e-3 * NOTICED].tolist()))
-        when = f"in {_spans(at)} (from {date(at[0])})"
+        when = f"in {_hour_ranges(at)} (from {date(at[0])})"
         message = (
-            f"No supply air keeps {node.name} within its set points: it is up to {kwh.max() / KWH_PER_K:.3g} K "
-            f"outside them {when}."
+            f"No supply air keeps {node.name} within its set points: it is up to {kwh.max() / KWH_PER_K:.3g} K outside "
+            f"them {when}."
             if rooms
             else f"{verdict}: {listing(members, most=8)} {'lack' if len(members) > 1 else 'lacks'} "
             f"{number(kwh.sum(), 2)} kWh of {CARRIERS[node.kind]} {when}, at most "
@@ -56,13 +58,14 @@ def check_served(case: Case, planned: Planned) -> None:
     raise InfeasibleError("\n".join(lines) + f" {remedy}")
 
 
-def _spans(hours: list[int]) -> str:
-    runs = [[hour for _, hour in run] for _, run in itertools.groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
+def _hour_ranges(hours: list[int]) -> str:
+    runs = np.split(hours, np.flatnonzero(np.diff(hours) != 1) + 1)
     words = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"hour{'s' * (len(hours) > 1)} {listing(words, most=_MOST_SPANS)}"
+    return f"hour{'s' * (len(hours) > 1)} {listing(words, most=_MOST_RANGES)}"
 
 
 def check_replay(case: Case, unserved_kwh: float) -> None:
+    """Raises an `InfeasibleError` if the engine left load unserved that the plan meant to serve."""
     if unserved_kwh > 100 * NOTICED:
         message = f"The plan leaves {number(unserved_kwh, 2)} kWh unserved in the replay, through rules or curves."
         raise infeasible(case.instance.location, f"{message} Add supply, or give ValueOfLostLoad.")

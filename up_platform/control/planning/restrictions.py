@@ -6,17 +6,16 @@ from itertools import product
 from up_platform.compile.steering import Route
 from up_platform.control.formulation.grid import unreached
 from up_platform.control.formulation.nodes import BalanceNode
-from up_platform.control.formulation.site import PlanningSite
+from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.stores import is_concave
 from up_platform.control.planning.candidates import Candidate
 from up_schema.catalogue.relationships import DHW
-from up_schema.catalogue.sources import GRID
 from up_schema.checks.control import left_to_rules
 from up_schema.diagnostics import Diagnostic, listing
 
 
-def _shared_needs(site: PlanningSite) -> Iterator[tuple[str, list[str]]]:
-    """Each building that has several plants for a need, among which the plan does not choose."""
+def _shared_needs(site: SiteView) -> Iterator[tuple[str, list[str]]]:
+    """Yields each building that has several plants for a need, among which the plan does not choose."""
     suppliers = site.batch.step.dispatch.heat.suppliers
     for receiver, need in suppliers.served():
         plants = suppliers.of(receiver, need, suppliers.plants)
@@ -24,8 +23,11 @@ def _shared_needs(site: PlanningSite) -> Iterator[tuple[str, list[str]]]:
             yield receiver, plants
 
 
-def _passages(site: PlanningSite) -> Iterator[tuple[str, str, str]]:
-    """Each producer, battery and consumer where power can only pass through the battery, as it may with no plan."""
+def _passages(site: SiteView) -> Iterator[tuple[str, str, str]]:
+    """Yields each producer, battery and consumer where power can reach the consumer only through the battery.
+
+    Automatic dispatch lets it pass within one step, and a plan does not.
+    """
     routes = set(site.routes)
     for battery in (name for name in site.stores if name not in site.vehicles):
         for inward, outward in product(site.routes_at(receiver=battery), site.routes_at(sender=battery)):
@@ -34,8 +36,8 @@ def _passages(site: PlanningSite) -> Iterator[tuple[str, str, str]]:
                 yield inward.sender, battery, outward.receiver
 
 
-def restricted(site: PlanningSite) -> Iterator[Diagnostic]:
-    """A warning for each restriction that a change of arcs would lift."""
+def restricted(site: SiteView) -> Iterator[Diagnostic]:
+    """Yields a warning for each restriction that a change of arcs would lift."""
     for producer, battery, consumer in list(_passages(site))[:1]:
         message = (
             f"{producer} reaches {consumer} only through {battery}, and a plan never charges and discharges a battery "
@@ -53,8 +55,8 @@ def restricted(site: PlanningSite) -> Iterator[Diagnostic]:
         yield Diagnostic("warning", site.case.instance.named[names[0]].location, message)
 
 
-def restrictions(site: PlanningSite, found: Candidate, has_priced_controls: bool) -> Iterator[str]:
-    """Each is a clause that follows "as"."""
+def restrictions(site: SiteView, found: Candidate) -> Iterator[str]:
+    """Yields each restriction in words that complete "A better plan may exist, as ..."."""
     case, network, suppliers = site.case, site.case.description.network, site.batch.step.dispatch.heat.suppliers
     if shared := [building for building, _ in _shared_needs(site)]:
         yield f"several plants share the need of {listing(dict.fromkeys(shared), most=3)} equally"
@@ -67,10 +69,10 @@ def restrictions(site: PlanningSite, found: Candidate, has_priced_controls: bool
         yield f"the rules set {listing(map(str, ruled), most=3)}"
     if tapered := [name for name in site.stores if not is_concave(site.batch.values(name))]:
         yield f"the plan keeps further below the PowerCurve of {listing(tapered, most=3)} than it must"
-    sells_dearer = (grid := found.trades.get(GRID.name)) and (grid.sell_price > grid.price).any()
+    sells_dearer = (grid := found.trades.grid) and (grid.sell_price > grid.price).any()
     if sellers := [name for name in site.sellers if sells_dearer and unreached(site, name)]:
         yield f"the plan may not earn by selling from {listing(sellers, most=3)} while others must buy"
-    if has_priced_controls:
+    if any(c.settings.get("MinCost") != c.settings.get("MaxCost") for c in case.instance.control_variables):
         yield "the upfront cost of control variables is weighed only after planning"
     if found.lost_kwh and any(block.model.memory for block in case.blocks):
         yield "what the rooms go without changes their later needs"

@@ -1,49 +1,66 @@
-"""Plans one window.
+"""Plans one window, by sequential linear programming in a trust region.
 
-Storage and trade are linear, so for given loads one solve is their optimum. Buildings are not: each round
-linearises them about a trial, solves, and lets the engine judge the answer. The best trial is kept, so the loads
-in the plan are always the engine's own.
+Storage and trade are linear, so for given loads one solve gives their optimum. Buildings are not linear. An *iterate*
+is a setting of their control variables, with the loads that the engine finds for it and the best dispatch for those
+loads. Each iteration has these steps:
+
+1. Linearise the buildings about the iterate's trajectory.
+2. Solve the model with the buildings in it. Each control variable may move by at most the *radius* times its range. The
+   fall of the objective from the iterate is the *predicted gain*.
+3. Run the new settings in the engine, and solve the dispatch for the true loads. This gives the next iterate and its
+   `Merit`, whose fall is the actual gain.
+4. Keep the radius if the actual gain is at least 0.7 of the predicted gain, or if lost load has halved. Shrink it
+   otherwise, and always if lost load has risen: to 0.4 of itself, or to 0.6 in a thorough run. It never grows.
+
+The acceptance test differs from the textbook's. Every new iterate is accepted as the next point of linearisation, even
+a worse one, because the next solve then corrects its errors first. It replaces the best iterate only if its merit is
+lower, and the best is returned. So the loads in a plan are always the engine's own.
+
+The radius starts at 1. Outside a thorough run, it starts at 0.15 in steps that the window before has planned. The
+iterations end when the predicted gain is too small to notice, when the radius is below 0.001, when four in a row bring
+no gain, or after 4 iterations (30 in a thorough run).
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from component_models.linearisation import comfort_cost_per_kh
 from component_models.model import Array
-from up_platform.compile.steering import SHEDS, Route, Setting
-from up_platform.control.formulation.billing import NO_LIMIT, peak_shape, pool_shape
-from up_platform.control.formulation.buildings import BuildingShape, TrustRegion, control_shape, is_rounded
+from up_platform.compile.steering import SHEDS, Setting
+from up_platform.control.formulation.billing import pool_shape
+from up_platform.control.formulation.buildings import TrustRegion, building_shapes, is_rounded
+from up_platform.control.formulation.constraints import CONSTRAINTS
 from up_platform.control.formulation.controls import COOLING, HEATING, PlannedControl
-from up_platform.control.formulation.grid import BillingState, GridShape, PlannedTrade
-from up_platform.control.formulation.model import ModelShape, SiteModel, fuel_weights
-from up_platform.control.formulation.nodes import COMFORT, FUEL, BalanceNode
+from up_platform.control.formulation.grid import PlannedTrade, grid_shape
+from up_platform.control.formulation.model import ModelShape, SiteModel
+from up_platform.control.formulation.nodes import COMFORT, FUEL, BalanceNode, ByNode
 from up_platform.control.formulation.options import PlanOptions
 from up_platform.control.formulation.prices import PeakCharge, Prices
 from up_platform.control.formulation.recourse import recourse_shape
-from up_platform.control.formulation.rooms import SUPPLY, rooms_shape
-from up_platform.control.formulation.site import PlanningSite, Trajectory
-from up_platform.control.formulation.sizes import Ranges
-from up_platform.control.formulation.stores import efficiencies, store_shape
+from up_platform.control.formulation.rooms import rooms_shape
+from up_platform.control.formulation.site import SUPPLY, SiteView, Trajectory
+from up_platform.control.formulation.sizes import Sizing
+from up_platform.control.formulation.stores import store_shape
+from up_platform.control.formulation.window import BillingState, WindowData
 from up_platform.control.solvers.interface import FEASIBLE, OutOfTimeError, SolveStatus, UndecidedError, gap_between
 from up_platform.control.solvers.problem import total
 from up_platform.results.words import NOTICED
-from up_schema.catalogue.sources import GRID
 from up_schema.instance import DesignVariable
 
 _ROUNDS, _THOROUGH_ROUNDS = 4, 30
 _SHRINK, _THOROUGH_SHRINK, _LEAST_RADIUS = 0.4, 0.6, 1e-3
-# Rounds in a row that may bring no better trial.
+# So many iterations in a row may fail to better the best iterate.
 _MOST_STALLED = 4
-# A round that gains this share of what it promised keeps its radius.
+# An iteration keeps its radius if its actual gain is at least this share of the predicted gain.
 _GOOD_RATIO = 0.7
-# Steps that the window before has looked at start nearer to their optimum.
+# The first radius in steps that the window before has planned, which start nearer to their optimum.
 _REPLANNED_RADIUS = 0.15
 _SETTLING_ROUNDS = 30
-# For each solve with efficiency curves, the share of its power by which a battery may go beyond the one before.
+# For each solve with efficiency curves, the share of a battery's power by which it may exceed the solve before.
 _CURVE_REACHES = (math.inf, math.inf, 0.05, 0.005)
 _KEPT_MODELS, _KEPT_VARIABLES = 12, 500_000
 _LONG_H = 1500
@@ -51,12 +68,14 @@ _LONG_H = 1500
 Models = dict[ModelShape, SiteModel]
 
 
-@dataclass(frozen=True)
-class Sizing:
-    ranges: Ranges
-    budget: float
-    # Of the upfront cost, against one run's operating cost.
-    share: float
+class Merit(NamedTuple):
+    """The merit function, by which plans are compared. Lower is better, and `lost_kwh` decides before `value`.
+
+    `value` is the true objective. `lost_kwh` is zero where lost load has a price, as it is then part of `value`.
+    """
+
+    lost_kwh: float
+    value: float
 
 
 @dataclass(frozen=True)
@@ -74,32 +93,35 @@ class PeakForecast:
 
 @dataclass(frozen=True)
 class Iterate:
-    """The buildings as the engine ran them, and the best dispatch for that. The lower `merit` is better."""
+    """One point of the method: the buildings as the engine ran them, and the best dispatch for their loads.
 
-    merit: tuple[float, float]
+    `rows` are the plan's rows for the window, and `short_kwh` is the lost load at each node.
+    """
+
+    merit: Merit
     trajectory: Trajectory
     rows: Array
-    short_kwh: dict[BalanceNode, Array]
+    short_kwh: ByNode
     outcome: SolveStatus
-    # What the whole model's objective would be at this trial, but for its terms in the levers.
+    # The objective of the model with buildings at this point, without the terms that their blocks return from `fill`.
     objective: float
     traded: PlannedTrade
-    design: dict[DesignVariable, float] = field(default_factory=dict)
+    design: dict[DesignVariable, float]
 
 
 class Prediction(NamedTuple):
-    """What the linearised model expects of its own optimum."""
+    """What the linearised model expects of its own optimum. `gain` is the predicted gain."""
 
     gain: float
-    loads_kwh: dict[BalanceNode, Array]
+    loads_kwh: ByNode
     serves_all: bool
     outcome: SolveStatus
 
 
-def _months(site: PlanningSite, steps: slice) -> Array | None:
-    """The month of each step, counted from 0. None if there are too few to be worth solving in turn."""
+def _months(site: SiteView, steps: slice) -> Array | None:
+    """Returns the month of each step, counted from 0, or None if the window is too short to need a warm start."""
     month = site.case.calendar.billing_month[steps]
-    if len(month) * site.case.calendar.step_h <= _LONG_H:
+    if len(month) * site.step_h <= _LONG_H:
         return None
     return np.cumsum(np.diff(month, prepend=month[0]) != 0)
 
@@ -109,127 +131,116 @@ def _are_too_many(models: Models, in_use: int) -> bool:
     return len(models) > _KEPT_MODELS or (len(models) > in_use and sum(variables) > _KEPT_VARIABLES)
 
 
+def _keeps_radius(old: Merit, new: Merit, predicted_gain: float) -> bool:
+    """Returns whether an iteration went so well that the trust region need not shrink."""
+    is_good = new.lost_kwh < 0.5 * old.lost_kwh or old.value - new.value >= _GOOD_RATIO * predicted_gain
+    return is_good and new.lost_kwh <= old.lost_kwh
+
+
 class WindowPlanner:
-    """Keeps what carries from window to window, beside the engine's own state."""
+    """Plans the windows of one pass in turn, and keeps the state of the bills between them.
+
+    It rewinds the site's engine to the start of the run. With `sizing`, the model chooses the sizes too.
+    """
 
     def __init__(
         self,
-        site: PlanningSite,
+        site: SiteView,
         prices: Prices,
         options: PlanOptions,
         models: Models,
-        sizing: Sizing | None,
         forecast: PeakForecast,
-    ) -> None:
-        self._site, self._options, self._models, self._sizing, self._forecast = site, options, models, sizing, forecast
-        calendar, named = site.case.calendar, site.case.instance.named
-        charges = [charge.weighted(options.cost) for charge in prices.charges]
+        sizing: Sizing | None = None,
+    ):
+        site.rewind()
+        self.site, self._options, self._models, self._sizing, self._forecast = site, options, models, sizing, forecast
+        charges, steps = [charge.weighted(options.cost) for charge in prices.charges], site.case.calendar.steps
         if options.peak:
-            charges.append(
-                PeakCharge(np.zeros(calendar.steps, int), np.ones(calendar.steps, bool), np.array([options.peak]))
-            )
+            charges.append(PeakCharge(np.zeros(steps, int), np.ones(steps, bool), np.array([options.peak])))
         net_kwh = {source: pool.expected_kwh.copy() for source, pool in prices.pools.items()}
-        self._billing = BillingState(prices, [(charge, forecast.peaks_kw(charge)) for charge in charges], net_kwh)
-        self._controls: dict[str, list[PlannedControl]] = {
-            name: [] for lineariser in site.linearisers for name in lineariser.names
-        }
-        for control in site.controls:
-            self._controls[control.setting.component].append(control)
-        self._paths = {name: site.nodes(name) for name in site.controlled}
-        self._buildings = tuple(
-            BuildingShape(
-                name, tuple(states), tuple(map(control_shape, self._controls[name])), tuple(self._paths[name])
-            )
-            for lineariser in site.linearisers
-            for name, states in lineariser.states.items()
-        )
-        self._rooms = tuple(rooms_shape(name, site.batch.values(name), list(self._paths[name])) for name in site.rooms)
-        self._stores = tuple(store_shape(named[name], site.batch.values(name)) for name in site.stores)
-        self._has_limit = GRID.name in named and "ImportLimit" in named[GRID.name].parameters
+        self._billing = BillingState(prices, {charge: forecast.peaks_kw(charge) for charge in charges}, net_kwh)
+        self._buildings, self._rooms = tuple(building_shapes(site)), tuple(rooms_shape(site, n) for n in site.rooms)
+        self._stores = tuple(store_shape(site, name) for name in site.stores)
+        self._constraints = tuple((block, name) for block in CONSTRAINTS for name in block.applies_to(site))
         self._curved = [name for name in site.stores if site.batch.value(name, "is_curved")]
         self._planned_until = 0
 
     def plan(self, steps: slice, moves_buildings: bool = True) -> Iterate:
-        """Write the best plan found for these steps into the site's plan."""
-        site = self._site
+        """Writes the best plan found for these steps into the site's plan, and returns its iterate."""
+        site = self.site
         for control in (control for control in site.controls if control.declared and control.is_chained):
-            self._set(control, control.value(site.plan[control.setting][steps], steps), steps)
+            self._set(control, site.values(control, steps), steps)
         site.plan[SHEDS][steps] = 0.0
         best = self._evaluate(steps)
         if site.controlled and moves_buildings:
             best = self._improve(best, steps)
-            is_rough = any(k.hinge and (k.is_integer or k.is_chained) for k in site.controls)
+            is_rough = any(control.hinge and (control.is_integer or control.is_chained) for control in site.controls)
             if self._options.branches_on_hinges and is_rough and not self._options.limits.clock.refuses():
                 best = self._branch(best, steps)
         self._planned_until = steps.stop
         return self._settle(best, steps)
 
     def carry_out(self, steps: slice) -> None:
-        trades, step_h = self._site.run(steps).trades, self._site.case.calendar.step_h
+        """Advances the engine through these steps, and counts what it buys towards the peaks and the monthly bills."""
+        trades = self.site.run(steps).trades
         for source, pool in self._billing.prices.pools.items():
             self._billing.net_kwh[source][steps] = trades[source].bought_kwh - trades[source].sold_kwh * pool.nets
-        if grid := trades.get(GRID.name):
-            for charge, so_far_kw in self._billing.peaks:
-                np.maximum(so_far_kw, charge.peaks_kw(grid.bought_kwh / step_h, steps), out=so_far_kw)
+        if trades.grid:
+            for charge, so_far_kw in self._billing.peaks_kw.items():
+                np.maximum(so_far_kw, charge.peaks_kw(trades.grid.bought_kwh / self.site.step_h, steps), out=so_far_kw)
 
     def _improve(self, best: Iterate, steps: slice) -> Iterate:
-        """Each round starts from the last trial, even a worse one: its errors are then the first thing mended."""
-        options, iterate, margins, stalled = (
-            replace(self._options, branches_on_hinges=False),
-            best,
-            dict[BalanceNode, Array](),
-            0,
-        )
+        """Iterates from `best` as the module's docstring describes, and returns the best iterate."""
+        site, options = self.site, replace(self._options, branches_on_hinges=False)
+        iterate, margins, stalled = best, ByNode(), 0
         is_new = np.arange(steps.start, steps.stop) >= self._planned_until
         radius = np.where(is_new | options.is_thorough, 1.0, _REPLANNED_RADIUS)
         for done in range(_THOROUGH_ROUNDS if options.is_thorough else _ROUNDS):
-            # Out of time, a window gets one round, and more only to serve its load.
+            # Out of time, a window gets one iteration, and more only to serve its load.
             if options.limits.clock.refuses():
-                if done and not (best.merit[0] and not options.may_shed):
+                if done and not (best.merit.lost_kwh and not options.may_shed):
                     break
-                options = replace(options, limits=replace(options.limits, branches=False))
+                options = options.with_branching(False)
             try:
                 prediction = self._solve_linearised(iterate, radius, margins, options)
             except (UndecidedError, OutOfTimeError):
                 return replace(best, outcome=best.outcome | SolveStatus(FEASIBLE))
-            # A pooled bill has the whole run in it.
-            share = len(radius) / self._site.case.calendar.steps if self._billing.prices.pools else 1.0
-            noticed = (1e-3 if self._site.is_linear else 0.1) * options.limits.gap * abs(best.merit[1]) * share
-            if prediction.gain <= noticed and not iterate.merit[0]:
-                # A slope over a wide span can hide a gain close by.
-                if self._site.is_linear or not options.is_thorough or (radius.max() < 1 and iterate is best):
+            # With a pooled bill the objective covers the whole run, so the tolerance is scaled to this window.
+            share = len(radius) / self.site.case.calendar.steps if self._billing.prices.pools else 1.0
+            noticed = (1e-3 if site.is_linear else 0.1) * options.limits.gap * abs(best.merit.value) * share
+            if prediction.gain <= noticed and not iterate.merit.lost_kwh:
+                # A secant across a wide region can hide a gain close by, so look again in a smaller one.
+                if site.is_linear or not options.is_thorough or (radius.max() < 1 and iterate is best):
                     break
                 iterate, radius = best, radius * _SHRINK**2
                 continue
             new = self._evaluate(steps)
             new = replace(new, outcome=new.outcome | prediction.outcome)
-            lost = gap_between(new.merit[1], iterate.merit[1] - prediction.gain)
-            if self._site.is_linear and not new.merit[0] and lost <= options.limits.gap:
+            lost = gap_between(new.merit.value, iterate.merit.value - prediction.gain)
+            if site.is_linear and not new.merit.lost_kwh and lost <= options.limits.gap:
                 return min(new, best, key=lambda each: each.merit)
-            if lost > options.limits.gap and any(is_rounded(control, options) for control in self._site.controls):
+            if lost > options.limits.gap and any(is_rounded(control, options) for control in site.controls):
                 new = replace(new, outcome=new.outcome | SolveStatus(FEASIBLE, lost))
-            if new.merit[0] and prediction.serves_all:
-                # Aim off by the error, or a limit that the plan just meets would be just missed each time.
+            if new.merit.lost_kwh and prediction.serves_all:
+                # Add a margin for the model's error, or a limit that the model just meets would be just missed each
+                # time.
                 errors = {name: new.trajectory.kwh[name] - kwh for name, kwh in prediction.loads_kwh.items()}
                 margins = {name: 0.5 * np.abs(error) + 10 * NOTICED for name, error in errors.items()}
             else:
-                margins = {name: 0.5 * margin * (not new.merit[0]) for name, margin in margins.items()}
-            if new.merit[0] > iterate.merit[0] or not (
-                new.merit[0] < 0.5 * iterate.merit[0]
-                or iterate.merit[1] - new.merit[1] >= _GOOD_RATIO * prediction.gain
-            ):
+                margins = {name: 0.5 * margin * (not new.merit.lost_kwh) for name, margin in margins.items()}
+            if not _keeps_radius(iterate.merit, new.merit, prediction.gain):
                 radius = radius * (_THOROUGH_SHRINK if options.is_thorough else _SHRINK)
-            if best.merit[0] and not options.may_shed:
-                gains = prediction.serves_all or new.merit[0] < 0.99 * best.merit[0]
+            if best.merit.lost_kwh and not options.may_shed:
+                gains = prediction.serves_all or new.merit.lost_kwh < 0.99 * best.merit.lost_kwh
             else:
-                gains = new.merit < (best.merit[0] * 0.999, best.merit[1] - noticed)
+                gains = new.merit < Merit(best.merit.lost_kwh * 0.999, best.merit.value - noticed)
             iterate, best, stalled = new, min(best, new, key=lambda each: each.merit), 0 if gains else stalled + 1
             if radius.max() < _LEAST_RADIUS or stalled >= (_MOST_STALLED if prediction.serves_all else 1):
                 break
         return best
 
     def _branch(self, best: Iterate, steps: slice) -> Iterate:
-        """One more round, with binaries for what was rounded or shut by rule of thumb."""
+        """Makes one more iteration, with binaries for the set points that were rounded or chosen by a heuristic."""
         try:
             prediction = self._solve_linearised(best, np.ones(steps.stop - steps.start), {}, self._options)
         except OutOfTimeError:
@@ -237,156 +248,124 @@ class WindowPlanner:
         return replace(min(best, self._evaluate(steps), key=lambda each: each.merit), outcome=prediction.outcome)
 
     def _settle(self, iterate: Iterate, steps: slice) -> Iterate:
-        """Rules and shedding can make the loads depend on the dispatch. Dispatch again until they agree."""
-        site, outcome = self._site, iterate.outcome
+        """Dispatches again until the loads settle, since rules and shedding can make them follow the dispatch."""
+        site, outcome = self.site, iterate.outcome
         site.plan.values[steps] = iterate.rows
         site.plan[SHEDS][steps] = self._options.may_shed and not self._sizing
         for _ in range(_SETTLING_ROUNDS):
             trajectory = site.try_out(steps)
             pairs = zip(trajectory.kwh.values(), iterate.trajectory.kwh.values(), strict=True)
-            # While sizing, the engine has the largest design, whose shedding says nothing.
+            # While sizing, the engine has the largest design, so what it sheds says nothing of the chosen one.
             if self._sizing or all(np.allclose(*pair, rtol=1e-9, atol=1e-9) for pair in pairs):
                 return replace(iterate, trajectory=trajectory, outcome=outcome)
             iterate = self._evaluate(steps)
         return replace(iterate, outcome=outcome)
 
-    def _model(self, trajectory: Trajectory, with_buildings: bool) -> SiteModel:
-        steps, sizing, billing = trajectory.steps, self._sizing, self._billing
-        pools = {source: pool_shape(pool, steps) for source, pool in billing.prices.pools.items()}
-        scenarios, pool = self._options.scenarios, pools.pop(GRID.name, None)
-        peaks = tuple(peak_shape(charge, steps) for charge, _ in billing.peaks)
+    def _window(self, trajectory: Trajectory, options: PlanOptions) -> WindowData:
+        billing, steps = self._billing, trajectory.steps
+        if self._forecast.shares_charges:
+            billing = replace(billing, peaks_kw={charge.shared(steps): kw for charge, kw in billing.peaks_kw.items()})
+        return WindowData(self.site, trajectory, billing, options)
+
+    def _model(self, window: WindowData, with_buildings: bool) -> SiteModel:
+        """Returns the model for this window, filled. It is built only if no kept model has the same shape."""
+        site, steps, sizing, scenarios = self.site, window.steps, self._sizing, window.options.scenarios
+        pools = window.billing.prices.pools
         shape = ModelShape(
-            steps.stop - steps.start,
-            recourse_shape(scenarios, billing, self._options, trajectory)
-            if scenarios
-            else GridShape(peaks, pool, self._has_limit),
-            tuple(pools.items()),
-            self._stores,
-            tuple(map(tuple, trajectory.effects.values())),
-            self._buildings if with_buildings else (),
-            self._rooms if with_buildings else (),
-            tuple(sizing.ranges) if sizing else (),
+            steps=steps.stop - steps.start,
+            grid=recourse_shape(window, scenarios) if scenarios else grid_shape(window),
+            pools=tuple((fuel, pool_shape(pool, steps)) for fuel, pool in pools.items() if fuel != site.grid.name),
+            stores=self._stores,
+            effects=tuple(map(tuple, window.trajectory.effects.values())),
+            buildings=self._buildings if with_buildings else (),
+            rooms=self._rooms if with_buildings else (),
+            sized=tuple(sizing.lowest) if sizing else (),
+            constraints=self._constraints,
         )
-        # The latest goes last, and the one longest unused makes room.
+        # The models are kept in the order of their last use, and the one unused for longest makes room.
         is_new = shape not in self._models
-        model = SiteModel(self._site, shape, trajectory, scenarios) if is_new else self._models.pop(shape)
-        self._models[shape] = model
+        model = self._models[shape] = SiteModel(shape, window) if is_new else self._models.pop(shape)
         # A window with controlled buildings has one model with them, and one without.
-        while is_new and _are_too_many(self._models, 2 if self._site.controlled else 1):
+        while is_new and _are_too_many(self._models, 2 if site.controlled else 1):
             del self._models[next(iter(self._models))]
         if sizing and model.sizes:
-            model.sizes.fill(sizing.ranges, sizing.budget, self._options.cost * sizing.share)
-        if self._forecast.shares_charges:
-            billing = replace(billing, peaks=[(charge.shared(steps), kw) for charge, kw in billing.peaks])
-        model.problem.months = None if sizing or scenarios else _months(self._site, steps)
-        model.fill(self._site, trajectory, billing, self._options, dict(self._efficiencies(trajectory)))
+            model.sizes.fill(sizing, window.options.cost)
+        model.problem.months = None if sizing or scenarios else _months(site, steps)
+        model.fill(window)
         return model
 
-    def _efficiencies(self, trajectory: Trajectory) -> Iterator[tuple[str, Array]]:
-        """Where the grid could not make up for an error, a battery is planned at its worst."""
-        site, grid = self._site, trajectory.trades.get(GRID.name)
-        is_safe = (
-            grid
-            and grid.limit_kwh.min() >= NO_LIMIT
-            and all(Route(GRID.name, n) in site.plan.place for n in site.groups)
-        )
-        for name in site.stores:
-            kw = site.plan[Setting(name, "set_point_kw")][trajectory.steps]
-            yield name, efficiencies(site.batch.values(name), kw if is_safe and name not in site.vehicles else None)
-
     def _evaluate(self, steps: slice) -> Iterate:
-        """Run the buildings as planned, and dispatch for their loads."""
-        site, options, plan = self._site, self._options, self._site.plan
+        """Runs the buildings as the plan has them, writes the best dispatch into the plan, and returns that iterate."""
+        site, options, plan = self.site, self._options, self.site.plan
         trajectory = site.try_out(steps, closely=True)
+        window = self._window(trajectory, options)
         # An efficiency that depends on the power is taken from the solution before.
         for reach in _CURVE_REACHES if self._curved else (math.inf,):
-            model = self._model(trajectory, with_buildings=False)
+            model = self._model(window, with_buildings=False)
             for name in self._curved if reach < math.inf else ():
                 model.keep_near(name, reach)
             outcome = model.solve(options)
             for name in site.stores:
-                plan[Setting(name, "set_point_kw")][steps] = model.net_kwh(name) / site.case.calendar.step_h
-        for column, values in model.planned().items():
+                plan[Setting(name, "set_point_kw")][steps] = model.net_kwh(name) / site.step_h
+        for column, values in model.planned(site).items():
             plan[column][steps] = values
         short_kwh = {node: short.value for node, short in model.short.items()}
         lost_kwh = float(sum(kwh.sum() for kwh in short_kwh.values())) if options.lost_load is None else 0.0
         objective = model.problem.objective() + options.cost * sum(self._building_costs(trajectory))
-        weights = fuel_weights(trajectory, self._billing.prices, options)
-        merit = (
-            round(lost_kwh, 7),
-            objective + sum(float(w @ trajectory.kwh[BalanceNode(FUEL, n)]) for n, w in weights.items()),
-        )
+        fuels = (float(window.fuel_weight(n) @ trajectory.kwh[BalanceNode(FUEL, n)]) for n in trajectory.trades.fuels)
+        merit, rows = Merit(round(lost_kwh, 7), objective + sum(fuels)), plan.values[steps].copy()
         design = model.sizes.chosen() if model.sizes else {}
-        return Iterate(
-            merit, trajectory, plan.values[steps].copy(), short_kwh, outcome, objective, model.traded(options), design
-        )
+        return Iterate(merit, trajectory, rows, short_kwh, outcome, objective, model.traded(options), design)
 
     def _building_costs(self, trajectory: Trajectory) -> Iterator[float]:
-        """Comfort and subsidies in the controlled buildings, and DCOST."""
-        site, steps = self._site, trajectory.steps
+        """Yields the costs of comfort, subsidies and DCOST in the controlled buildings."""
+        site, steps = self.site, trajectory.steps
         for seen in (seen for seen in trajectory.buildings if "air_c" in seen):
-            warmth = np.maximum(seen["air_c"] - seen["neutral_c"], 0.0) * comfort_cost_per_kh(seen)  # type: ignore[arg-type]
-            yield float(warmth[1:].sum()) * site.case.calendar.step_h
+            warmth = np.maximum(seen["air_c"] - seen["neutral_c"], 0.0) * comfort_cost_per_kh(seen)
+            yield float(warmth[1:].sum()) * site.step_h
         for control in (control for control in site.controls if control.paid_side):
-            paid_kw = np.maximum(control.paid_side * control.value(site.plan[control.setting][steps], steps), 0.0)
+            paid_kw = np.maximum(control.paid_side * site.values(control, steps), 0.0)
             yield float(paid_kw @ control.subsidy_per_kw[steps])
         for control in (control for control in site.controls if control.move_cost):
-            values = control.value(site.plan[control.setting][steps], steps)
-            yield control.move_cost * float(np.nansum(np.abs(np.diff(values, prepend=self._before(control, steps)))))
-
-    def _before(self, control: PlannedControl, steps: slice) -> float:
-        if not (steps.start and control.is_chained):
-            return math.nan
-        last = slice(steps.start - 1, steps.start)
-        return float(control.value(self._site.plan[control.setting][last], last)[0])
+            moves = np.diff(site.values(control, steps), prepend=site.value_before(control, steps))
+            yield control.move_cost * float(np.nansum(np.abs(moves)))
 
     def _set(self, control: PlannedControl, values: Array, steps: slice) -> None:
+        """Writes a control variable's values into the plan, rounded and held to DMAX as they must be."""
         if not control.is_load:
-            values = control.allowed(values, steps, self._before(control, steps))
-        self._site.plan[control.setting][steps] = control.offset[steps] + control.scale * values
+            values = control.allowed(values, steps, self.site.value_before(control, steps))
+        self.site.plan[control.setting][steps] = control.fields(values, steps)
 
-    def _solve_linearised(
-        self, iterate: Iterate, radius: Array, margins: dict[BalanceNode, Array], options: PlanOptions
-    ) -> Prediction:
-        """Write the optimum of the linearised model into the plan."""
-        site, trajectory, steps = self._site, iterate.trajectory, iterate.trajectory.steps
+    def _solve_linearised(self, iterate: Iterate, radius: Array, margins: ByNode, options: PlanOptions) -> Prediction:
+        """Solves the model linearised about an iterate, and writes the buildings' new settings into the plan.
+
+        `radius` is that of the trust region in each step. `margins` is load to add at nodes that may run short.
+        """
+        site, trajectory, steps = self.site, iterate.trajectory, iterate.trajectory.steps
         site.plan.values[steps] = iterate.rows
-        model, weights = (
-            self._model(trajectory, with_buildings=True),
-            fuel_weights(trajectory, self._billing.prices, options),
-        )
+        window, at_iterate = self._window(trajectory, options), iterate.objective
+        model, regions = self._model(window, with_buildings=True), dict[str, list[TrustRegion]]()
         model.add_load(margins)
-        regions: dict[str, dict[PlannedControl, TrustRegion]] = {}
-        at_iterate, step_h = iterate.objective, site.case.calendar.step_h
         for lineariser, seen in zip(site.linearisers, trajectory.buildings, strict=True):
-            for b, name in enumerate(lineariser.names):
-                own, controls = {field: values[1:, b] for field, values in seen.items()}, self._controls[name]
-                regions[name] = {control: TrustRegion(control, controls, own, steps, radius) for control in controls}
-            ends = {control: region.ends for name in lineariser.names for control, region in regions[name].items()}
-            for name, response in lineariser.respond(steps.start, seen, ends).items():
-                before = {control: self._before(control, steps) for control in self._controls[name]}
-                building, paths = model.buildings[name], self._paths[name]
-                at_iterate += building.fill(response, regions[name], before, paths, weights, step_h, options)
-        for name, rooms in model.rooms.items():
-            at_iterate += rooms.fill(
-                site.batch.values(name), trajectory.rooms[name], self._paths[name], weights, step_h
-            )
-        outcome = model.solve(options, may_be_short=iterate.merit[0] > 0)
+            for b, (name, controls) in enumerate(lineariser.controls.items()):
+                own = {field: values[1:, b] for field, values in seen.items()}
+                regions[name] = [TrustRegion(control, window, own, radius) for control in controls]
+            secants = {region.control: region.secant for name in lineariser.names for region in regions[name]}
+            for name, response in lineariser.respond(steps.start, seen, secants).items():
+                at_iterate += model.buildings[name].fill(window, response, regions[name])
+        for rooms in model.rooms.values():
+            at_iterate += rooms.fill(window)
+        outcome = model.solve(options, may_be_short=iterate.merit.lost_kwh > 0)
         for name, rooms in model.rooms.items():
             site.plan[Setting(name, SUPPLY)][steps] = rooms.supply.value
         for name, building in model.buildings.items():
-            chosen = {
-                control.setting.field: (control, values)
-                for control, values in building.chosen(regions[name], steps).items()
-            }
-            for kind, (control, values) in sorted(chosen.items()):
-                if kind == HEATING and COOLING in chosen:
-                    values = np.minimum(values, site.plan[Setting(name, COOLING)][steps])
-                self._set(control, values, steps)
-        loads_kwh = {
-            node: trajectory.kwh[node] + total(load.predicted(node) for load in model.loads)
-            for node in model.short
-            if node in trajectory.kwh and node.kind != COMFORT
-        }
-        serves_all = options.lost_load is not None or all(short.value.sum() < NOTICED for short in model.short.values())
+            chosen, cooling = building.chosen(regions[name]), Setting(name, COOLING)
+            # In this order, cooling is set before the heating that must stay below it.
+            for control in sorted(chosen, key=lambda control: control.setting):
+                if control.setting.field == HEATING and any(other.setting == cooling for other in chosen):
+                    chosen[control] = np.minimum(chosen[control], site.plan[cooling][steps])
+                self._set(control, chosen[control], steps)
+        needs = (node for node in model.short if node in trajectory.kwh and node.kind != COMFORT)
+        loads_kwh = {node: trajectory.kwh[node] + total(own.predicted(node) for own in model.loads) for node in needs}
+        serves_all = options.lost_load is not None or all(own.value.sum() < NOTICED for own in model.short.values())
         return Prediction(at_iterate - model.problem.objective(), loads_kwh, serves_all, outcome)

@@ -1,4 +1,4 @@
-"""Design and control as one model, for design variables that enter linearly."""
+"""Chooses the design and the control in one model (single-level), for design variables that enter linearly."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from up_platform.control.formulation.options import PlanOptions
 from up_platform.control.formulation.prices import are_linear, marginal_prices
-from up_platform.control.formulation.site import PlanningSite
-from up_platform.control.formulation.sizes import Ranges
-from up_platform.control.planning.candidates import PRICE_ROUNDS, Candidate, Report, best_candidate, plan_windows
+from up_platform.control.formulation.site import SiteView
+from up_platform.control.formulation.sizes import Sizing
+from up_platform.control.planning.candidates import PRICE_ROUNDS, Candidate, Report, RunPlanner, plan_windows
 from up_platform.control.planning.horizon import fits, whole_run
-from up_platform.control.planning.sequential_lp import Models, Sizing
+from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
 from up_platform.finance.discounting import Discounting
 from up_platform.inputs.case import Case
 from up_platform.results.totals import upfront_cost
@@ -19,6 +19,8 @@ from up_schema.resolve import effective
 from up_schema.variables import REAL
 
 Design = Mapping[DesignVariable, float]
+# Gives the site with a design in place.
+SiteAt = Callable[[Design], SiteView]
 
 _ALTERNATIONS = 2
 # A design that only just serves its buildings would fail under any other plan than the one found with it.
@@ -26,6 +28,7 @@ _RESERVE = 0.002
 
 
 def design_cost(design: Design) -> float:
+    """Returns the upfront cost of a design."""
     return sum(float(upfront_cost(variable, np.array(value))) for variable, value in design.items())
 
 
@@ -34,59 +37,53 @@ def largest(variables: list[DesignVariable]) -> Design:
 
 
 def _least(variable: DesignVariable, case: Case) -> float:
-    """A battery smaller than its MinimumStoredEnergy would be no valid design."""
+    """Returns the least value of a variable. A battery smaller than its MinimumStoredEnergy is no valid design."""
     given = effective(case.instance.named[variable.component]) if variable.name == "Capacity" else {}
     return float(min(max(variable.lowest, given.get("MinimumStoredEnergy", 0.0)), variable.highest))
 
 
 class SingleLevelSizer:
-    """`site_at` gives the site with a design in place."""
+    """Sizes a site in one model of the whole run.
 
-    def __init__(
-        self,
-        site_at: Callable[[Design], PlanningSite],
-        variables: list[DesignVariable],
-        options: PlanOptions,
-        budget: float,
-    ):
-        self._site_at, self._options, self._budget = site_at, options, budget
+    `is_joint` says whether that model can hold the controlled buildings too. If not, the buildings are planned for a
+    design and the design is chosen for their loads, in turn.
+    """
+
+    def __init__(self, site_at: SiteAt, variables: list[DesignVariable], options: PlanOptions, budget: float) -> None:
         # The model scales down from the largest design.
-        self._site = site_at(largest(variables))
-        self._ranges: Ranges = {v: (_least(v, self._site.case), v.highest) for v in variables}
-        self._share = 1 / Discounting.of(self._site.case.instance).factor
+        self._site_at, self._site, self._options = site_at, site_at(largest(variables)), options
+        case = self._site.case
+        self._sizing = Sizing({v: _least(v, case) for v in variables}, budget, 1 / Discounting.of(case.instance).factor)
         self._models: Models = {}
-        self.is_joint = fits(self._site, self._site.case.calendar.steps)
+        self.is_joint = fits(self._site, case.calendar.steps)
 
     def size(self, report: Report) -> Candidate:
-        smallest = {variable: low for variable, (low, _) in self._ranges.items()}
+        """Returns the best candidate, with its `design`."""
+        design = self._sizing.lowest
         if self.is_joint:
-            return self._at_true_prices(smallest, report)
-        # Too large for one model: plan the buildings for a design, then size for those buildings, in turn.
-        design: Design = smallest
+            return self._at_true_prices(design, report)
+        # The buildings are too large for one model, so alternate between planning them and sizing for their loads.
         candidates: list[Candidate] = []
         for _ in range(_ALTERNATIONS):
             if candidates and self._options.limits.clock.refuses():
                 break
             site = self._site_at(design)
-            self._site.plan.values[:] = best_candidate(
-                site, site.idle_trades(), self._options, self._models, report, False
-            ).rows
+            planner = RunPlanner(site, site.idle_trades(), self._options, self._models, report)
+            self._site.plan.values[:] = planner.plan().rows
             candidates.append(self._at_true_prices(design, report))
             design = candidates[-1].design
         return min(candidates, key=self._merit)
 
-    def _merit(self, found: Candidate) -> tuple[float, float]:
-        return found.merit(self._options, self._site.case.calendar.step_h, self._share * design_cost(found.design))
+    def _merit(self, found: Candidate) -> Merit:
+        return found.merit(self._options, self._site.step_h, self._sizing.share * design_cost(found.design))
 
     def _at_true_prices(self, start: Design, report: Report) -> Candidate:
-        """Where prices depend on the design, it is sized again at those of the last answer."""
+        """Sizes at the marginal prices of `start`, and again at those of each answer until the sizes repeat."""
         site, candidates = self._site, list[Candidate]()
         prices = marginal_prices(site, (site if are_linear(site) else self._site_at(start)).idle_trades())
         for _ in range(2 * PRICE_ROUNDS):
-            sizing = Sizing(self._ranges, self._budget, self._share)
-            candidates.append(
-                plan_windows(site, whole_run(site), prices, self._options, self._models, report, sizing, self.is_joint)
-            )
+            planner = WindowPlanner(site, prices, self._options, self._models, PeakForecast(), self._sizing)
+            candidates.append(plan_windows(planner, whole_run(site), report, self.is_joint))
             sizes = [list(each.design.values()) for each in candidates]
             if are_linear(site) or any(np.allclose(sizes[-1], other, rtol=1e-3) for other in sizes[:-1]):
                 break
@@ -96,11 +93,8 @@ class SingleLevelSizer:
         return min(candidates, key=self._merit)
 
     def with_reserve(self, design: Design) -> Design:
-        """A little larger, as far as levels and budget allow."""
-        larger = {
-            variable: min(float(f"{value * (1 + _RESERVE):.6g}"), self._ranges[variable][1])
-            if variable.data_type == REAL
-            else value
-            for variable, value in design.items()
-        }
-        return larger if design_cost(larger) <= self._budget else design
+        """Returns the design with its continuous sizes a little larger, as far as levels and budget allow."""
+        larger = dict(design)
+        for variable in (variable for variable in design if variable.data_type == REAL):
+            larger[variable] = min(float(f"{design[variable] * (1 + _RESERVE):.6g}"), variable.highest)
+        return larger if design_cost(larger) <= self._sizing.budget else design

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from component_models.sky import incidence, plane_irradiance_w_m2, smooth_irradi
 from up_platform.base.solver_lookup import HIGHS, SCIP
 from up_platform.compile.steering import Setting
 from up_platform.control.formulation.controls import PlannedControl
+from up_platform.control.planning.horizon import Window
 from up_platform.control.solvers.clock import SolverClock
 from up_platform.control.solvers.interface import (
     FEASIBLE,
@@ -32,26 +34,29 @@ from up_platform.inputs.case import Case
 from up_schema.instance import ControlVariable
 from up_schema.resolve import effective
 
-_FIELDS = {"TiltAngle": "tilt_deg", "Orientation": "azimuth_deg"}
+AXES = {"TiltAngle": "tilt_deg", "Orientation": "azimuth_deg"}
 _RADIAN = math.pi / 180
 _GRID_POINTS, _DELTA_DEG = 19, 1e-3
-# SCIP's first node has found the optimum wherever that was checked. More only narrow the gap, slowly.
+# Limits on SCIP's nodes. The first has found the optimum wherever that was checked, and more only narrow the gap.
 _NODES, _SHORT_RUN_NODES, _SHORT_RUN_STEPS = 1, 300, 100
 
 
 @dataclass(frozen=True)
 class Tracking:
+    """The plan of one tracker: its angles in each step of the run, and their DCOST."""
+
     angles: dict[Setting, Array]
     move_cost: float
     outcome: SolveStatus
-    # As in summary.json.
+    # The tracker's entry in summary.json.
     summary: dict[str, float]
 
 
 def tracker_controls(case: Case) -> dict[str, dict[str, ControlVariable]]:
+    """Returns the control variables of each tracker, by their names."""
     found: dict[str, dict[str, ControlVariable]] = {}
     for control in sorted(case.instance.control_variables, key=lambda control: control.component):
-        if control.name in _FIELDS:
+        if control.name in AXES:
             found.setdefault(control.component, {})[control.name] = control
     return found
 
@@ -70,23 +75,40 @@ def _axis(name: str, axis: str, control: ControlVariable | None, own_deg: float,
     own_deg = min((own_deg - 360, own_deg), key=lambda deg: abs(deg - (low + high) / 2))
     ones = np.ones(steps)
     own = np.clip(own_deg, low, high) * ones
-    return PlannedControl(Setting(name, _FIELDS[axis]), control, 0 * ones, 1.0, low * ones, high * ones, own)
+    return PlannedControl(Setting(name, AXES[axis]), control, 0 * ones, 1.0, low * ones, high * ones, own)
 
 
 class Tracker:
-    """`own` has its fields in the engine, and `worth` the value of a kWh in each step."""
+    """The angles of a tracker.
+
+    This is a model of its own, for one array and one window. It has a row for each step with light, and for each axis
+    j.
+
+        maximise   sum_t v[t] G[t] - sum_j sum_t DCOST[j] m[j,t]
+        G[t] <= I(t, a[tilt,t], a[azimuth,t])
+        |a[j,t] - a[j,t-1]| <= m[j,t] <= DMAX[j],      Min[j] <= a[j,t] <= Max[j]
+
+    A move with no DCOST gets a trace of a cost, or the angles would wander at night. Integer angles come from rounding.
+
+    | Symbol | Unit | Meaning | Held in |
+    |---|---|---|---|
+    | `a`, `m` | degrees | The angle, and its change from the step before | `_solve`, `_axes` |
+    | `G` | W/m2 | Light on the plane | `_solve` |
+    | `I` | W/m2 | The sky model, or its tangent under `SolarModel` `Linear` | `_exact_light`, `_linear_light` |
+    | `v` | money/(W/m2) | What the array's yield from that light is worth | `_worth` |
+    """
 
     def __init__(self, case: Case, name: str, own: Mapping[str, float], sky: Array, worth: Array) -> None:
+        """`own` has the array's fields in the engine, and `worth` the value of a kWh in each step."""
         controls, self._settings = tracker_controls(case)[name], effective(case.instance.simulation)
-        self._axes = [_axis(name, axis, controls.get(axis), own[field], len(sky)) for axis, field in _FIELDS.items()]
+        self._axes = [_axis(name, axis, controls.get(axis), own[field], len(sky)) for axis, field in AXES.items()]
         self._sky: Any = sky.view(np.recarray)
         # An array with no area still has a best position.
         self._worth = worth * max(own["kw_per_w_m2"] * case.calendar.step_h, 1e-12)
         self._is_linear = self._settings["SolarModel"] == "Linear"
 
-    def plan(
-        self, windows: Iterable[tuple[slice, slice]], clock: SolverClock, report: Callable[[int], None]
-    ) -> Tracking:
+    def plan(self, windows: Iterable[Window], clock: SolverClock, report: Callable[[int], None]) -> Tracking:
+        """Plans the angles window by window."""
         limits = Limits(self._settings["TimeLimit"], self._settings["Gap"], clock)
         fixed, each_step = self._best_on_grid()
         angles, outcome = np.array([axis.own for axis in self._axes]), SolveStatus()
@@ -123,14 +145,17 @@ class Tracker:
         return float(self._worth @ _light_w_m2(self._sky, *angles)) - self._move_cost(angles)
 
     def _best_on_grid(self) -> tuple[Array, Array]:
-        """The best fixed position, and roughly the best in each step."""
+        """Returns the best fixed position and roughly the brightest in each step, by a grid search.
+
+        Each has a row of tilts and a row of azimuths.
+        """
         ranges = [(axis.low[0], axis.high[0]) for axis in self._axes]
         each_step, brightest = np.zeros((2, len(self._worth))), np.full(len(self._worth), -1.0)
         for is_coarse in (True, False, False):
             grids = [np.unique(np.linspace(*ends, _GRID_POINTS)) for ends in ranges]
             grids = [np.unique(g.round()) if axis.is_integer else g for g, axis in zip(grids, self._axes, strict=True)]
             profits = {}
-            for position in ((tilt, azimuth) for tilt in grids[0] for azimuth in grids[1]):
+            for position in product(*grids):
                 light = _light_w_m2(self._sky, *position)
                 profits[position] = self._worth @ light
                 if is_coarse:
@@ -145,34 +170,33 @@ class Tracker:
         return np.array(best)[:, None].repeat(len(self._worth), 1), each_step
 
     def _linear_light(self) -> Callable[..., Any]:
-        """The thesis's eq. 20: the tangent at the plane's own angles."""
+        """Returns the light as a function of step and angles: the tangent at the plane's own angles (thesis eq. 20)."""
         at = np.array([axis.own for axis in self._axes])
         base, deltas = _light_w_m2(self._sky, *at), _DELTA_DEG * np.eye(2)[..., None]
-        slopes = [
-            (_light_w_m2(self._sky, *(at + d)) - _light_w_m2(self._sky, *(at - d))) / (2 * _DELTA_DEG) for d in deltas
-        ]
+        rises = (_light_w_m2(self._sky, *(at + delta)) - _light_w_m2(self._sky, *(at - delta)) for delta in deltas)
+        (per_tilt, per_azimuth), (tilt, azimuth) = (rise / (2 * _DELTA_DEG) for rise in rises), at
 
         def light(step: Any, tilt_deg: Any, azimuth_deg: Any) -> Any:
-            return (
-                base[step] + (tilt_deg - at[0, step]) * slopes[0][step] + (azimuth_deg - at[1, step]) * slopes[1][step]
-            )
+            tilted = base[step] + (tilt_deg - tilt[step]) * per_tilt[step]
+            return tilted + (azimuth_deg - azimuth[step]) * per_azimuth[step]
 
         return light
 
     def _exact_light(self, near_deg: Array, step: int, tilt_deg: Any, azimuth_deg: Any) -> Any:
+        """Returns the light in a step as a smooth expression. The angles `near_deg` decide if the plane is lit."""
         sky, (tilt, azimuth) = self._sky[step], np.radians(near_deg[:, step])
         near_ahead = sun_ahead(sky, math.sin(azimuth), math.cos(azimuth))
         is_lit = bool(incidence(sky, near_ahead, math.sin(tilt), math.cos(tilt)) > 0)
         # One cosine, which SCIP bounds more tightly than a sum of a sine and a cosine.
         sun_azimuth = math.atan2(sky.sun_east, sky.sun_north) % math.tau
         ahead = math.hypot(sky.sun_east, sky.sun_north) * pyo.cos(_RADIAN * azimuth_deg - sun_azimuth)
-        return smooth_irradiance_w_m2(
-            sky, ahead, pyo.sin(_RADIAN * tilt_deg), pyo.cos(_RADIAN * tilt_deg), is_lit, near_ahead
-        )
+        sine, cosine = pyo.sin(_RADIAN * tilt_deg), pyo.cos(_RADIAN * tilt_deg)
+        return smooth_irradiance_w_m2(sky, ahead, sine, cosine, is_lit, near_ahead)
 
     def _solve(
         self, steps: slice, before: Array, light: Callable[..., Any], limits: Limits
     ) -> tuple[Array, SolveStatus]:
+        """Returns the angles of one window. `before` has those of the step before it, or NaN."""
         span, model = range(steps.start, steps.stop), pyo.ConcreteModel()
         lit = [step for step in span if self._sky.roof_w_m2[step] + self._sky.beam_w_m2[step] > 0]
         start = [axis.own[0] if math.isnan(was) else was for axis, was in zip(self._axes, before, strict=True)]
@@ -199,7 +223,7 @@ class Tracker:
         for step in lit:
             gain = model.gains.add()
             gain.bounds = -10, 10
-            model.rows.add(gain <= light(step, angles[0][step], angles[1][step]) / 1000)
+            model.rows.add(gain <= light(step, *(own[step] for own in angles)) / 1000)
             costs.append(-float(1000 * self._worth[step] / scale) * gain)
         model.objective = pyo.Objective(expr=pyo.quicksum(costs))
         if self._is_linear:

@@ -1,7 +1,9 @@
-"""Solves a problem with as few binaries as it needs.
+"""Solves a mixed-integer problem with as few binaries as it needs.
 
-It is first solved as a linear program. Where that uses both sides of an `Either`, one side is shut and it is solved
-again. Binaries come in only if that costs more than the gap allows, and only for the steps that need them.
+The problem is first solved as its linear relaxation. Where that solution uses both sides of an `Either`, one side is
+fixed at zero ("shut") and the problem is solved again, as in a diving heuristic. The relaxation bounds the optimum, so
+the gap of that solution is known. Only if the gap is too large do big-M constraints with binaries come in, and only for
+the steps that need them.
 """
 
 import numpy as np
@@ -16,30 +18,36 @@ from up_platform.control.solvers.interface import (
     SolveStatus,
     gap_between,
 )
-from up_platform.control.solvers.problem import Data, Either, Problem, Variables, total
+from up_platform.control.solvers.problem import Data, Either, Problem, Variables, summed
 
 _USED = 1e-7
 _ROUNDS = 3
-# With more clashes than this, as in a year of them, branching would not end in any useful time.
+# With more violations than this, as in a year of them, branching would not end in any useful time.
 _MOST_BINARIES = 400
 
 
 def _violations(either: Either) -> Array:
+    """Returns the steps in which the last solution uses both sides."""
     return np.asarray(either.applies & (either.amounts().min(axis=0) > _USED))
 
 
 class Branching:
+    """Solves one `Problem`, with its integers and its either-or constraints."""
+
     def __init__(self, problem: Problem, link: SolverLink) -> None:
         self._problem, self._link = problem, link
         self._switches: dict[Either, tuple[Variables, Data]] = {}
 
     def forget(self) -> bool:
-        """Whether the next solve is now as that of a new problem. It is not once binaries have been added."""
+        """Drops the warm start, and returns whether the next solve will equal that of a new problem.
+
+        It will not once binaries have been added, since their rows stay in the problem.
+        """
         self._link.forget()
         return not self._switches
 
     def solve(self, limits: Limits) -> SolveStatus | None:
-        """Leaves the solution in the problem's variables. None if it is infeasible."""
+        """Leaves the solution in the problem's variables. Returns None if the problem is infeasible."""
         problem = self._problem
         with self._problem.restoring():
             for variables in problem.all_variables:
@@ -72,12 +80,12 @@ class Branching:
         return branched
 
     def _shut_safely(self, limits: Limits) -> SolveStatus | None:
-        """Without any plan, binaries could not be left out however long they took."""
+        """Tries again with the `safe` sides kept. Without some solution, branching could not be cut short."""
         has_choice = any(either.safe is not None and either.applies.any() for either in self._problem.eithers)
         return self._shut(limits, safely=True) if has_choice else None
 
     def _shut(self, limits: Limits, rounds: int = _ROUNDS, safely: bool = False) -> SolveStatus | None:
-        """Shut a side where both are used, until none are. The last round shuts one in every step."""
+        """Shuts one side wherever both are used, and solves again. The last round shuts one side in every step."""
         outcome: SolveStatus | None = None
         with self._problem.restoring():
             for last in [False] * rounds + [True]:
@@ -95,7 +103,11 @@ class Branching:
         return outcome
 
     def _branch(self, violations: dict[Either, Array], limits: Limits, is_optional: bool) -> SolveStatus | None:
-        """Binaries for these steps, and for all steps of an `Either` that then clashes elsewhere."""
+        """Solves with binaries in the steps of these violations.
+
+        If an `Either` is then violated in other steps, it gets binaries in all of its steps. `is_optional` says that a
+        valid solution is in hand, so that the run's time limit may stop this.
+        """
         chosen: dict[Either, Array] = {}
         try:
             while violations:
@@ -106,27 +118,27 @@ class Branching:
                     self._switch(either, chosen[either])
                 if not (outcome := (limits.within_total() if is_optional else limits).timed(self._link.solve)):
                     return None
-                eithers = self._problem.eithers
-                violations = {
-                    e: steps for e in eithers if ((steps := _violations(e)) & ~chosen.get(e, np.False_)).any()
-                }
+                found = {either: _violations(either) for either in self._problem.eithers}
+                violations = {e: steps for e, steps in found.items() if (steps & ~chosen.get(e, np.False_)).any()}
         finally:
             for either in chosen:
                 self._switch(either, np.zeros_like(either.applies))
-        # A binary that is whole only to the solver's tolerance lets a little through.
+        # A binary is integer only to the solver's tolerance, so a little may leak through the closed side.
         leaks = any(_violations(either).any() for either in chosen)
         return outcome if not leaks or self._shut(limits, rounds=0) else None
 
     def _switch(self, either: Either, steps: Array) -> None:
-        """Make a binary choose the side in these steps, and in no others."""
+        """Makes a binary z choose the side in these steps: first <= M z, and second <= M (1 - z).
+
+        In all other steps the two rows stay in the problem with a limit that never binds.
+        """
         problem, count = self._problem, len(steps)
         if either not in self._switches:
-            first, most = self._switches[either] = problem.variables("switch", count), problem.data("most", 4, count)
+            first, big_m = self._switches[either] = problem.variables("switch", count), problem.data("m", 2, 2, count)
             first.high[:] = 1
-            for side, members in enumerate(either.sides):
-                used = total(variables.symbols for variables in members)
-                problem.at_most_zero("side", used - most.symbols[side] * first.symbols - most.symbols[2 + side])
-        first, most = self._switches[either]
+            for members, slope, limit in zip(either.sides, *big_m.symbols, strict=True):
+                problem.at_most_zero("side", summed(members) - slope * first.symbols - limit)
+        first, big_m = self._switches[either]
         first.integer[:] = steps
-        slopes, limits = [either.big_m[0], -either.big_m[1]], [np.zeros(count), either.big_m[1]]
-        most.value[:] = [*np.where(steps, slopes, 0.0), *np.where(steps, limits, 1e15)]
+        first_m, second_m = either.big_m
+        big_m.value[:] = np.where(steps, [first_m, -second_m], 0.0), np.where(steps, [np.zeros(count), second_m], 1e15)

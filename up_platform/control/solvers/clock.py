@@ -15,6 +15,7 @@ _SPARE_SOLVES = 2
 
 
 def total_limit_s(case: Case) -> float:
+    """Returns TotalTimeLimit, or its default for this case."""
     settings = effective(case.instance.simulation)
     windows = math.ceil(case.calendar.hours / settings["Horizon"])
     return float(settings.get("TotalTimeLimit", settings["TimeLimit"] * (windows + _SPARE_SOLVES)))
@@ -22,7 +23,10 @@ def total_limit_s(case: Case) -> float:
 
 @dataclass(eq=False)
 class SolverClock:
-    """Counts only the time in solvers, so that compiling the engine on a first run changes no plan."""
+    """The time that a run has spent in solvers, against its TotalTimeLimit.
+
+    No other time counts, so that compiling the engine on a first run changes no plan.
+    """
 
     total_s: float = math.inf
     spent_s: float = 0.0
@@ -39,7 +43,10 @@ class SolverClock:
         return self.stopped_a_solve or self.ran_out
 
     def refuses(self) -> bool:
-        """Ask before any work that a valid plan can do without. A refusal is remembered."""
+        """Returns whether the time is spent. Ask before any work that a valid plan can do without.
+
+        A refusal is remembered, and gives the run a warning.
+        """
         self.ran_out |= self.left_s <= 0
         return self.ran_out
 

@@ -26,13 +26,13 @@ _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 # Without a basis to start from, the interior point method is quicker on a model this large.
 _MANY_ROWS = 20_000
-# The usual pricing first weighs every row of a basis that it is given, which takes longer than the solve.
+# The default pricing rule first weighs every row of a given basis, which takes longer than the solve.
 _DEVEX: Options = {"simplex_dual_edge_weight_strategy": 1}
 _OTHER_METHODS: tuple[Options, ...] = ({"presolve": "off"}, {"solver": "ipm"}, {"presolve": "off", "solver": "ipm"})
 
 
 def _terms(coefficient: Any, factor: float, places: dict[int, int]) -> Iterator[tuple[int, float]]:
-    """The parameters in a coefficient, each with its factor. Place 0 stands for the number 1."""
+    """Yields the place of each parameter in a coefficient, with its factor. Place 0 stands for the number 1."""
     if isinstance(coefficient, _NUMBER):
         yield 0, factor * coefficient
     elif id(coefficient) in places:
@@ -64,6 +64,8 @@ def _run(highs: Any, program: LinearProgram, basis: Any, options: Options) -> An
 
 
 class HighsLink:
+    """The `SolverLink` to HiGHS. Each linear solve starts from the basis of the one before."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._last: Any = None
@@ -78,7 +80,7 @@ class HighsLink:
 
     @building()
     def _compile(self) -> None:
-        """Take in the rows that have been added since the last solve."""
+        """Takes in the rows that have been added since the last solve."""
         problem = self._problem
         parameters = (symbol for data in problem.all_data for symbol in data.symbols.flat)
         places = {id(symbol): n for n, symbol in enumerate(parameters, 1)}
@@ -135,7 +137,7 @@ class HighsLink:
         return SolveStatus(OPTIMAL if status == _STATUS.kOptimal else TIME_LIMIT, gap)
 
     def _solved(self, program: LinearProgram, is_linear: bool, limits: Limits) -> Any:
-        """All runs of HiGHS that this takes share the time limit."""
+        """Returns HiGHS after its last run on this program. All runs, with any retries, share one time limit."""
         deadline = perf_counter() + limits.time_s
 
         def run(program: LinearProgram, basis: Any, method: Options) -> Any:
@@ -160,5 +162,6 @@ class HighsLink:
         return highs
 
     def _stages(self, months: Array) -> Array:
+        """Returns the month of each variable. A block with one variable for each step is taken to follow the steps."""
         counts = (len(variables.value) for variables in self._problem.all_variables)
         return np.concatenate([months if count == len(months) else np.full(count, NO_STAGE) for count in counts])

@@ -1,4 +1,4 @@
-"""Calls a solver through Pyomo: solves without loading, reads the status, and then loads."""
+"""What a link to a solver takes and returns, and the link to any solver that Pyomo knows."""
 
 import math
 import threading
@@ -14,9 +14,9 @@ from up_platform.base.solver_lookup import find_solver, pyomo_name, quiet_pyomo
 from up_platform.control.solvers.clock import SolverClock
 from up_platform.control.solvers.problem import Problem
 
-# From the best to the worst that still leave a plan.
+# The statuses of a solve that left a solution, from the best to the worst.
 STATUSES = OPTIMAL, FEASIBLE, TIME_LIMIT = "optimal", "feasible", "time limit"
-# Far beyond any solver's tolerance, in kWh or K.
+# A solution that breaks a row by more than this, in kWh or K, is refused. It is far beyond any tolerance.
 _MOST_BREACH = 0.01
 # The options for time and gap of solvers that Pyomo's older interface serves.
 _OLDER_OPTIONS = {
@@ -38,41 +38,41 @@ class SolverError(RuntimeError):
 
 
 class UndecidedError(SolverError):
-    """It stopped for numerical reasons, with time left."""
+    """The solver stopped for numerical reasons, with time left."""
 
 
 class OutOfTimeError(SolverError):
-    """It stopped at its time limit before it had a solution."""
+    """The solver stopped at its time limit before it had a solution."""
 
 
 @dataclass(frozen=True)
 class SolveStatus:
-    """Of a solve that left a solution. `gap` is the share of its objective that a better one might still gain."""
+    """How a solve ended that left a solution. `gap` is the share of its objective that a better one might gain."""
 
     status: str = OPTIMAL
     gap: float = 0.0
 
     def __or__(self, other: "SolveStatus") -> "SolveStatus":
-        """The worse of both."""
+        """Returns the worse status and the larger gap of the two."""
         return SolveStatus(max(self.status, other.status, key=STATUSES.index), max(self.gap, other.gap))
 
 
 @dataclass(frozen=True)
 class Limits:
-    """`time_s` is for each solve, and `clock` for all solves of the run."""
+    """The limits of a solve. `time_s` is for each solve, and `clock` counts all solves of the run."""
 
     time_s: float
     gap: float
     clock: SolverClock = field(default_factory=SolverClock)
-    # If not, binaries are used only where there is no valid plan without them.
+    # If False, either-or constraints get binaries only where there is no valid plan without them.
     branches: bool = True
 
     def within_total(self) -> "Limits":
-        """For a solve that a valid plan can do without."""
+        """Returns limits that also end with the run's total time, for a solve that a valid plan can do without."""
         return replace(self, time_s=min(self.time_s, max(self.clock.left_s, 0.0)))
 
     def timed(self, solve: Callable[["Limits"], SolveStatus | None]) -> SolveStatus | None:
-        """Solve on the run's clock."""
+        """Calls `solve`, and charges its time to the run's clock."""
         try:
             with self.clock.running():
                 outcome = solve(self)
@@ -84,6 +84,7 @@ class Limits:
 
 
 def gap_between(found: float, bound: float | None) -> float:
+    """Returns the relative gap between an objective and its lower bound, from 0 to 1. With no bound it is 1."""
     if bound is None or not math.isfinite(bound):
         return 1.0
     return min(max(found - bound, 0.0) / max(abs(found), abs(bound), 1e-9), 1.0)
@@ -93,14 +94,14 @@ class SolverLink(Protocol):
     """Joins one problem to a solver."""
 
     def solve(self, limits: Limits) -> SolveStatus | None:
-        """Leaves the solution in the problem's variables. None if it is infeasible."""
+        """Leaves the solution in the problem's variables. Returns None if the problem is infeasible."""
 
     def forget(self) -> None:
         """Makes the next solve independent of earlier ones."""
 
 
 def solve_model(name: str, model: Any, limits: Limits, **options: Any) -> SolveStatus | None:
-    """Minimise, and load the solution into the model. None if it is infeasible."""
+    """Solves a Pyomo model with the named solver, and loads the solution into it. Returns None if it is infeasible."""
     solver = find_solver(name)
     try:
         with _one_at_a_time, quiet_pyomo():
@@ -151,13 +152,14 @@ def _outcome(status: str, found: float, bound: float | None) -> SolveStatus:
 
 
 def no_answer(out_of_time: bool, ending: str) -> SolverError:
+    """Returns the error for a solve that ended with neither a solution nor a proof that there is none."""
     if out_of_time:
         return OutOfTimeError("it found no plan within TimeLimit")
     return UndecidedError(f"it ended with '{ending}'")
 
 
 class PyomoLink:
-    """For a solver that the user names. Every number is written into the model before each solve."""
+    """The `SolverLink` to a solver that the user names. Every number is written into the model before each solve."""
 
     def __init__(self, problem: Problem, name: str) -> None:
         self._problem, self._name = problem, name

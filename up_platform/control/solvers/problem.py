@@ -1,7 +1,8 @@
 """A linear Pyomo model that is stated once and solved many times.
 
-Its equations are written on arrays of Pyomo's symbols, with mutable parameters for all that changes. The numbers are
-kept in numpy arrays beside them, since setting thousands of Pyomo objects takes far longer than a solve.
+A `Problem` has three kinds of parts. `Variables` and `Data` each pair an array of Pyomo's `symbols` with numpy arrays
+of numbers. Rows are written once, as expressions in the symbols. Before each solve, only the numbers are written: data,
+bounds and costs. This is done because setting thousands of Pyomo objects takes far longer than a solve.
 """
 
 import gc
@@ -21,7 +22,7 @@ _LEAST_SLOPE = 2e-6
 
 @contextmanager
 def building() -> Iterator[None]:
-    """Pyomo makes very many small objects, and the collector would look through them again and again."""
+    """Pauses garbage collection, which would scan Pyomo's many small objects again and again as a model is built."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -36,17 +37,23 @@ def _symbols(component: Any, shape: tuple[int, ...]) -> Array:
 
 
 class Data:
-    """Mutable parameters. Each term of an equation may hold one of them."""
+    """Mutable parameters. Rows use `symbols`, and the numbers for a solve are written into `value`.
+
+    Each term of a row may hold at most one of them: a product of two must be worked out into one `Data`.
+    """
 
     def __init__(self, problem: "Problem", name: str, shape: tuple[int, ...]) -> None:
         self.value = np.zeros(shape)
-        self.symbols = _symbols(
-            problem.add(name, pyo.Param(range(self.value.size), initialize=0.0, mutable=True)), shape
-        )
+        parameter = pyo.Param(range(self.value.size), initialize=0.0, mutable=True)
+        self.symbols = _symbols(problem.add(name, parameter), shape)
 
 
 class Variables:
-    """Their bounds, costs and domain may change between solves; write into the arrays."""
+    """A vector of variables, usually one for each step.
+
+    Rows use `symbols`. The bounds `low` and `high`, the objective's coefficients `cost` and the flags `integer` may be
+    written between solves. `value` holds the last solution.
+    """
 
     def __init__(self, problem: "Problem", name: str, count: int, low: float) -> None:
         self.low, self.high, self.cost = np.full(count, low), np.full(count, np.inf), np.zeros(count)
@@ -54,30 +61,36 @@ class Variables:
         self.symbols = _symbols(problem.add(name, pyo.Var(range(count))), (count,))
 
     def shut(self, steps: Array) -> None:
-        """Hold it at zero in these steps. This only ever tightens, so no part of a model undoes another's bounds."""
+        """Fixes the variables at zero in these steps. It only tightens, so no block undoes another's bounds."""
         self.high[steps] = 0.0
 
 
 @dataclass(eq=False)
 class Either:
-    """In each step, only one of two sums of variables may be above zero. The model itself allows both."""
+    """An either-or (complementarity) constraint: in each step, at most one of two sums of variables is above zero.
+
+    It adds no rows by itself. `Branching` enforces it, by bounds where it can and by binaries where it must.
+    """
 
     sides: tuple[Sequence[Variables], Sequence[Variables]]
-    # The steps in which this holds, and for each side a bound on its sum.
+    # The steps in which it holds. `big_m` bounds the sum of each side, with a row for each side.
     applies: Array
     big_m: Array
-    # The side that is kept at first where both are in use; if None, the larger.
+    # The side, 0 or 1, that is kept at first where both are in use. If None, the larger is kept.
     keeps: int | None = None
-    # The side that some plan can always keep, tried where that first choice leaves none.
+    # The side that can always be kept without making the problem infeasible, if there is one.
     safe: int | None = None
-    # Whether binaries may be spent on it.
+    # Whether it may get binaries merely to close the gap.
     is_exact: bool = True
 
     def amounts(self) -> Array:
+        """Returns the sum of each side in the last solution, with a row for each side."""
         return np.array([sum(variables.value for variables in side) for side in self.sides])
 
 
 class Problem:
+    """Minimise the sum of `cost * value` over all variables, subject to their bounds, the rows and the `eithers`."""
+
     def __init__(self) -> None:
         self.model = pyo.ConcreteModel()
         self.all_data: list[Data] = []
@@ -88,38 +101,44 @@ class Problem:
         self.months: Array | None = None
 
     def add(self, name: str, component: Any) -> Any:
-        """Components are numbered, so that no user's text reaches a solver's files."""
+        """Adds a Pyomo component under a numbered name, so that no user's text reaches a solver's files."""
         self.model.add_component(f"{name}_{len(self.all_data) + len(self.all_variables) + len(self.rows)}", component)
         return component
 
     def data(self, name: str, *shape: int) -> Data:
+        """Adds an array of parameters with this shape, all zero until they are filled."""
         self.all_data.append(Data(self, name, shape))
         return self.all_data[-1]
 
     def variables(self, name: str, count: int, low: float = 0.0) -> Variables:
+        """Adds continuous variables from `low` upwards, at no cost."""
         self.all_variables.append(Variables(self, name, count, low))
         return self.all_variables[-1]
 
     def zero(self, name: str, expressions: Iterable[Any]) -> None:
+        """Adds the row `expression == 0` for each expression."""
         # As an equation: SCIP's interface loses the constant of a row with two equal bounds.
         self._constrain(name, [(expression, 0.0) for expression in expressions])
 
     def at_most_zero(self, name: str, expressions: Iterable[Any]) -> None:
+        """Adds the row `expression <= 0` for each expression."""
         self._constrain(name, [(None, expression, 0.0) for expression in expressions])
 
     def _constrain(self, name: str, rows: list[tuple[Any, ...]]) -> None:
         self.rows.append(self.add(name, pyo.Constraint(range(len(rows)), rule=lambda _, n: rows[n])))
 
     def either(self, first: Sequence[Variables], second: Sequence[Variables], **options: Any) -> Either:
+        """Adds an `Either` on two sums of variables, for all steps. Its `big_m` must be filled before each solve."""
         steps = len(first[0].value)
         self.eithers.append(Either((first, second), np.ones(steps, bool), np.zeros((2, steps)), **options))
         return self.eithers[-1]
 
     def joined(self, attribute: str) -> Array:
-        """One array of all variables, in the order of their making."""
+        """Returns one attribute, such as "cost", of all variables in the order in which they were made."""
         return np.concatenate([np.zeros(0), *(getattr(variables, attribute) for variables in self.all_variables)])
 
     def take(self, solution: Array) -> None:
+        """Writes a solution, in the order of `joined`, into the variables. Any that were added since get zero."""
         first, solution = 0, np.pad(solution, (0, len(self.joined("low")) - len(solution)))
         for variables in self.all_variables:
             # A solver may overstep a bound by its tolerance.
@@ -128,7 +147,7 @@ class Problem:
 
     @contextmanager
     def restoring(self) -> Iterator[None]:
-        """Bounds and domains are afterwards as they were."""
+        """Puts all bounds and integer flags back as they were when the block ends."""
         before = [(v, v.low.copy(), v.high.copy(), v.integer.copy()) for v in self.all_variables]
         try:
             yield
@@ -141,7 +160,7 @@ class Problem:
 
 
 class Affine:
-    """A constant plus a slope times each move, in each step."""
+    """An expression that is linear in some variables, the `moves`, with a constant and slopes for each step."""
 
     def __init__(self, problem: Problem, moves: Sequence[Variables]) -> None:
         self._moves, self._data = moves, problem.data("response", len(moves) + 1, len(moves[0].value))
@@ -149,25 +168,27 @@ class Affine:
         self.symbols = total(terms) + self._data.symbols[0]
 
     def fill(self, value: Array | float, slopes: Array, at: Array) -> None:
-        """It is `value` where the moves are `at`."""
+        """Makes the expression `value + slopes * (moves - at)`. `slopes` and `at` have a row for each move."""
         slopes = np.where(np.abs(slopes) < _LEAST_SLOPE, 0.0, slopes)
         self._data.value[0], self._data.value[1:] = value - (slopes * at).sum(axis=0), slopes
 
     def predicted(self) -> Array:
+        """Returns the expression's value in the last solution."""
         return np.asarray(self._data.value[0] + (self._data.value[1:] * [m.value for m in self._moves]).sum(axis=0))
 
 
 def total(terms: Iterable[Any]) -> Any:
-    """A sum of symbols or of arrays of them. Pyomo extends a sum in place, so it is linear in their number."""
+    """Returns the sum of symbols, or of arrays of them. Pyomo extends a sum in place, so this takes linear time."""
     return sum(terms, 0)
 
 
 def summed(variables: Iterable[Variables]) -> Array:
+    """Returns the sum of several vectors of variables, as one expression for each step."""
     return np.asarray(total(block.symbols for block in variables))
 
 
 def shifted(symbols: Array, first: Any) -> Array:
-    """Each step's symbol of the step before."""
+    """Returns for each step the symbol of the step before, with `first` in the first step."""
     before = np.empty(len(symbols), object)
     before[0], before[1:] = first, symbols[:-1]
     return before

@@ -1,7 +1,8 @@
-"""A start for the simplex method on a long run, from solving it a month at a time.
+"""A starting basis for the simplex method on a long run, from solving it a month at a time.
 
-The time that HiGHS takes from scratch grows with the square of the steps. From the months' own optima, it only has to
-mend the seams between them.
+The time that HiGHS takes from scratch grows with the square of the steps. From the optima of the months, it only has to
+correct the steps where they join. The months are found from the matrix alone, so no block of the model needs to know of
+this, and the optimum does not depend on it.
 """
 
 from collections.abc import Callable
@@ -35,7 +36,10 @@ class LinearProgram(NamedTuple):
 
 
 def _spread(rows: Array, columns: Array, stages: Array, row_count: int) -> tuple[Array, Array]:
-    """A row is in the last stage of its variables, and a variable without a stage in the first of its rows'."""
+    """Returns the stage of each row and of each variable.
+
+    A row belongs to the last stage of its variables. A variable with no stage belongs to the first stage of its rows.
+    """
     never = stages.max() + 1
     while True:
         row_stages, first = np.full(row_count, NO_STAGE), np.full(len(stages), never)
@@ -48,6 +52,8 @@ def _spread(rows: Array, columns: Array, stages: Array, row_count: int) -> tuple
 
 
 class _MonthlyStages:
+    """A linear program cut into months, which are solved in turn."""
+
     def __init__(self, program: LinearProgram, stages: Array, run: Callable[[LinearProgram], Any]) -> None:
         self._program, self._run, shape = program, run, (len(program.row_high), len(stages))
         self._matrix = sparse.csr_array((program.entries, program.columns, program.starts), shape)
@@ -61,7 +67,7 @@ class _MonthlyStages:
         self.values, self.has_risen = np.zeros(len(stages)), np.zeros(len(stages), bool)
 
     def basis(self, low: Array) -> Any:
-        """Each month takes the variables of earlier ones as they were chosen."""
+        """Solves each month with the variables of earlier months fixed, and returns the joined basis or None."""
         program, stages, values, low = self._program, self._stages, self.values, low.copy()
         column_status, row_status = np.empty(len(stages), object), np.empty(len(self._row_stages), object)
         for stage in np.unique(stages):
@@ -87,11 +93,14 @@ class _MonthlyStages:
 
 
 def staged_basis(program: LinearProgram, stages: Array, run: Callable[[LinearProgram], Any]) -> Any:
-    """`stages` has the month of each variable that belongs to a step. None if some month cannot be solved alone."""
+    """Returns a starting basis, or None if some month cannot be solved alone.
+
+    `stages` has the month of each variable that belongs to a step, and `NO_STAGE` for the others.
+    """
     months = _MonthlyStages(program, stages, run)
     basis = months.basis(program.low)
     if basis and months.has_risen.any():
-        # The earlier months kept below a peak that is reached anyway. Only the month that needs it must reach it.
+        # The earlier months kept below a peak that a later month reaches anyway, so solve them again with it.
         nearly = months.values - _NEARLY * np.abs(months.values)
         return months.basis(np.where(months.has_risen, np.maximum(nearly, program.low), program.low))
     return basis
