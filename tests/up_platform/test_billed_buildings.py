@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 import up_platform as up
 from tests.support import COLD, GAS, GRID, bills, planned, with_battery
 from up_platform.commands import validate
-from up_platform.compile import billed_loads
+from up_platform.compile import batch, billed_loads
 
 # From the 15th to the 15th, over New Year.
 EDGES = pd.date_range("2022-03-01", periods=13, freq="MS").shift(14, "D").date
@@ -213,7 +213,7 @@ def test_bought_cooling_is_a_need_and_leaves_the_electricity(site):
 def test_one_simulation_serves_every_variant_and_like_building(site, monkeypatch):
     runs, simulate = [], billed_loads._simulate
     monkeypatch.setattr(
-        billed_loads, "_simulate", lambda case, orders: runs.append(len(orders)) or simulate(case, orders)
+        billed_loads, "_simulate", lambda case, some, record: runs.append(len(some)) or simulate(case, some, record)
     )
     model = billed(billed(site, bills(YEAR)), bills(YEAR), "B", FloorArea=900).load()
     assert runs == []
@@ -308,4 +308,5 @@ def test_damaged_bills_are_read_or_refused_in_words(site):
         except up.InputError as error:
             assert all(fault.message.endswith((".", "?")) for fault in error.diagnostics)
         else:
-            assert all(np.isfinite(load.values).all() for load in billed_loads.billed_profiles(changed).values())
+            loads = billed_loads.billed_profiles(changed, batch._record)
+            assert all(np.isfinite(load.values).all() for load in loads.values())
