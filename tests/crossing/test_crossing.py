@@ -42,10 +42,10 @@ def test_every_kind_and_parameter_is_drawn():
 def _the_grid_reopens_every_flow(monkeypatch):
     fill = GridBlock.fill
 
-    def overwriting(grid, trajectory, *rest):
+    def overwriting(grid, *arguments):
         for flow in (*grid._bought, *grid._sold):
             flow.high[:] = np.inf
-        return fill(grid, trajectory, *rest)
+        return fill(grid, *arguments)
 
     monkeypatch.setattr(GridBlock, "fill", overwriting)
 

@@ -12,6 +12,8 @@ from up_platform.control.solvers.problem import Problem, Variables, shifted, tot
 
 
 class PeakShape(NamedTuple):
+    """What decides the rows of a `PeakBlock`. `rises` counts its tiers."""
+
     # The number of each step's period within the window.
     periods: tuple[int, ...]
     rises: int
@@ -20,6 +22,8 @@ class PeakShape(NamedTuple):
 
 
 class PoolShape(NamedTuple):
+    """What decides the rows of a `MonthlyBillBlock`. `periods` numbers each step's month within the window."""
+
     periods: tuple[int, ...]
     months: int
     rises: int

@@ -24,6 +24,8 @@ _TOUCHES = 0.02
 
 
 class ControlShape(NamedTuple):
+    """Which of its optional rows a `ControlBlock` has."""
+
     is_hinge: bool
     is_chained: bool
     is_integer: bool
@@ -32,6 +34,8 @@ class ControlShape(NamedTuple):
 
 
 class BuildingShape(NamedTuple):
+    """What decides the rows of a `BuildingBlock`. `nodes` are those whose needs the building changes."""
+
     name: str
     states: tuple[str, ...]
     controls: tuple[ControlShape, ...]

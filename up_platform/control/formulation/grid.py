@@ -25,6 +25,8 @@ from up_platform.results.words import NOTICED
 
 
 class GridShape(NamedTuple):
+    """What decides the rows of a `GridBlock`: its demand charges, its pooled bill if any, and an import limit."""
+
     steps: int
     peaks: tuple[PeakShape, ...]
     pool: PoolShape | None

@@ -15,6 +15,8 @@ from up_platform.control.solvers.problem import Affine, Problem, shifted, total
 
 
 class RoomsShape(NamedTuple):
+    """What decides the rows of a `RoomsBlock`. `nodes` are those whose needs the building changes."""
+
     name: str
     has_ramp: bool
     nodes: tuple[BalanceNode, ...]

@@ -26,6 +26,8 @@ _ROUNDING = 1e-9
 
 
 class BaselineComparison(NamedTuple):
+    """The better of a plan and the baseline."""
+
     candidate: Candidate
     # Whether the plan lost to the baseline by more than the solver's Gap.
     is_beaten: bool
