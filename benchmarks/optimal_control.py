@@ -33,7 +33,8 @@ def year_of_data() -> pd.DataFrame:
     return pd.DataFrame({"load": load, "sun": 1000 * daylight * clearness, "price": price}).round(4)
 
 
-def beside_pypsa(python: str, folder: Path) -> None:
+def metered_building(folder: Path) -> tuple[up.Model, up.Model]:
+    """Return the building with PV and a battery twice: planned in daily windows, and sized over a year."""
     year_of_data().to_csv(data := folder / "data.csv", index=False)
     load, sun, price = ({"File": data.name, "Column": name} for name in ("load", "sun", "price"))
     site = Site(folder).load_of("A", load).set(GRID, Price=price, SellPrice=GIVEN["sell"])
@@ -44,11 +45,15 @@ def beside_pypsa(python: str, folder: Path) -> None:
     for target, cost in (("PV.ModuleArea", "per_kw"), ("Bat.Capacity", "per_kwh")):
         site.design(target, (0, 0), (GIVEN["most"], GIVEN["most"] * GIVEN[cost] * FACTOR))
     site.settings = {"Type": "DO+OP"}
-    sizing = site.load()
+    return daily, site.load()
+
+
+def beside_pypsa(python: str, folder: Path) -> None:
+    daily, sizing = metered_building(folder)
     cost, sized = daily.run().totals["utility_cost"], sizing.run().totals["net_present_cost"] / FACTOR
     window_s, sizing_s = best_seconds(daily.run, 3) / GIVEN["days"], best_seconds(sizing.run, 2)
 
-    command = [python, str(Path(__file__).with_name("pypsa_side.py")), str(data), json.dumps(GIVEN)]
+    command = [python, str(Path(__file__).with_name("pypsa_side.py")), str(folder / "data.csv"), json.dumps(GIVEN)]
     other = json.loads(subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()[-1])
     print(f"Daily windows: {1000 * window_s:.1f} ms, cost {cost:,.2f}", end="; ")
     print(f"PyPSA {other['version']} {1000 * other['window_s']:.0f} ms, cost {other['cost']:,.2f}", end="; ")
