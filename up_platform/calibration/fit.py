@@ -1,7 +1,10 @@
 """Bounded least squares by Levenberg and Marquardt's method, arranged so that candidates run in batches.
 
-One batch gives the slopes of a step, and one more tries that step at several dampings. scipy's own method takes one
-candidate at a time and factors the whole table of slopes, which costs ten times the simulations.
+One batch gives the Jacobian by finite differences, and one more tries the step at several dampings. Thermostats put
+kinks in the error, so the best damping is found by trying and not from the last step's gain.
+
+`scipy.optimize.least_squares` tries one step at a time. Given the same Jacobian, it takes longer on metered buildings
+and ends at a worse fit. `benchmarks/against_libraries.py` measures that, and docs/validation.md has the figures.
 """
 
 from collections.abc import Callable, Sequence
