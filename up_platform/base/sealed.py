@@ -54,9 +54,9 @@ def write_sealed(path: Path, body: bytes) -> None:
     """Writes the file whole or not at all. A failure is ignored."""
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".draft-{secrets.token_hex(6)}")
+        temporary = path.with_name(f".draft-{secrets.token_hex(6)}")
         try:
-            draft.write_bytes(_seal(path, body) + body)
-            draft.replace(path)
+            temporary.write_bytes(_seal(path, body) + body)
+            temporary.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)

@@ -22,8 +22,8 @@ def sections(summary: Summary) -> list[Section]:
         return []
     search = summary["search"]
     islands = len(search["islands"])
-    course = f"{summary['evaluations']:,} designs were simulated in {search['generations']:,} generations."
-    course += f" The site falls into {islands:,} islands, each searched by itself." if islands > 1 else ""
+    effort = f"{summary['evaluations']:,} designs were simulated in {search['generations']:,} generations."
+    effort += f" The site falls into {islands:,} islands, each searched by itself." if islands > 1 else ""
     best: list[Block] = [Cards(list(_cards(summary))), _design_table(summary), _comparison(summary)]
     best.insert(1, search["saving_note"] or None)
     best.append("From Summary on, this page shows the run of the optimum.")
@@ -31,7 +31,7 @@ def sections(summary: Summary) -> list[Section]:
         Section("Optimum", best),
         Section("Pareto front", front_blocks(search)),
         Section(
-            "Search", [course, _convergence_plot(search), *_around_plots(summary)] if search["generations"] else []
+            "Search", [effort, _convergence_plot(search), *_around_plots(summary)] if search["generations"] else []
         ),
     ]
 
@@ -57,12 +57,12 @@ def sheets(summary: Summary) -> dict[str, Table]:
         for name, variable in search["variables"].items()
         for point in variable["around"]
     ]
-    course = [[n, *best] for n, best in enumerate(zip(*search["convergence"].values(), strict=True), 1)]
+    generations = [[n, *best] for n, best in enumerate(zip(*search["convergence"].values(), strict=True), 1)]
     return {
         "Design": _design_table(summary, as_text=False),
         "Saving": Table("", ["Against the design as it is", "Value"], [*savings.items(), *note], mixed=True),
         "Front": _front_table(search),
-        "Convergence": Table("", ["Generation", *map(_title, search["convergence"])], course),
+        "Convergence": Table("", ["Generation", *map(_title, search["convergence"])], generations),
         "Around the optimum": Table(
             "", ["Variable", "Value", "Net present cost", "Objective", "Feasible"], around, mixed=True
         ),

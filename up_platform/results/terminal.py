@@ -161,13 +161,13 @@ def _print_search(console: Console, case: Case, parts: Summary) -> None:
         console.print(search["saving_note"], soft_wrap=True)
     if not search["generations"]:
         return
-    course = f"{parts['evaluations']:,} designs in {search['generations']:,} generations"
-    course += f", on {len(search['islands']):,} islands" if len(search["islands"]) > 1 else ""
+    effort = f"{parts['evaluations']:,} designs in {search['generations']:,} generations"
+    effort += f", on {len(search['islands']):,} islands" if len(search["islands"]) > 1 else ""
     if search["front"]:
-        course += (
+        effort += (
             f". Of {len(search['front']):,} on the Pareto front, this is the best in {next(iter(search['objectives']))}"
         )
-    console.print(f"\n{course}.", soft_wrap=True)
+    console.print(f"\n{effort}.", soft_wrap=True)
 
 
 def print_heading(console: Console, case: Case) -> None:
