@@ -58,6 +58,11 @@ def fit() -> None:
                 f"misfit {found['misfit']:.4f}; CV(RMSE) in the test months",
                 *(f"{share:.1%}" for share in found["test_cv_rmse"]),
             )
+        # The sides stop at different misfits, so they are also timed to the same one.
+        for margin in (0.1, 0.05, 0.02, 0.01, 0.001):
+            goal = (1 + margin) * sides["1e-5"]["misfit"]
+            ours_s, scipy_s = (min(s for s, misfit in sides[k]["progress"] if misfit <= goal) for k in ("ours", "1e-5"))
+            print(f"  To within {margin:.1%} of scipy's best: {ours_s:.2f} s, and scipy {scipy_s / ours_s:.2f} of that")
 
 
 def highs() -> None:

@@ -56,11 +56,18 @@ def scipy_fit(trials, unknowns, misfit, _report, ftol: float) -> dict:
 
 def main(building: str, side: str) -> None:
     fit = ours.fit if side == "ours" else partial(scipy_fit, ftol=float(side))
-    measured = {}
+    # `progress` has the time and the least misfit of each batch.
+    measured = {"progress": []}
 
     def timed(trials, unknowns, misfit, report) -> dict:
         start = time.process_time()
-        values = fit(trials, unknowns, misfit, report)
+
+        def watched(hourly_kwh: np.ndarray) -> np.ndarray:
+            residuals = misfit(hourly_kwh)
+            measured["progress"].append((time.process_time() - start, np.nanmin((residuals**2).sum(axis=0))))
+            return residuals
+
+        values = fit(trials, unknowns, watched, report)
         measured.update(fit_s=time.process_time() - start, runs=trials.count)
         measured["misfit"] = (misfit(trials.hourly_kwh([values])) ** 2).sum()
         return values
