@@ -84,7 +84,8 @@ def _check_replay(site, run):
         counts_sales_low or is_curved or _rules_react(site) or (has_rooms and run.totals["unserved_kwh"] > KWH)
     ):
         planned = run.result.robustness.get("expected_cost", solver["planned_cost"])
-        assert planned == pytest.approx(solver["replayed_cost"], rel=1e-5, abs=1e-4), "the replay is not the plan"
+        problem = f"the replay is not the plan: it costs {solver['replayed_cost']}, and the plan {planned}"
+        assert planned == pytest.approx(solver["replayed_cost"], rel=1e-5, abs=1e-4), problem
     if not run.result.robustness:
         same("replayed cost", solver["replayed_cost"], operating_cost(run.result))
 

@@ -35,10 +35,10 @@ def test_a_table_names_attributes_that_exist_and_symbols_that_are_used(block):
         symbols, _, _, held = (re.findall("`(.*?)`", cell) for cell in row.strip("|").split("|"))
         assert symbols and held, row
         for symbol in symbols:
-            assert re.search(rf"\b{re.escape(symbol)}(?!\w)", text), symbol
+            assert re.search(rf"\b{re.escape(symbol)}(?!\w)", text), f"{symbol} is in the table, but not in the text above it"
         for name in held:
             owner, _, attribute = name.rpartition(".")
-            assert attribute in names_in(CLASSES[owner] if owner else block.owner), name
+            assert attribute in names_in(CLASSES[owner] if owner else block.owner), f"{name} does not exist"
 
 
 def test_every_class_that_adds_constraints_has_a_table():
