@@ -7,41 +7,17 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 import pytest
 
 from tests.support import GRID, ROOT
-from up_platform.results.folder import fingerprint
+from tests.up_platform.writers import NEW, OLD, everything, fill_the_disk, interrupt, kill, whole_result, write
 from up_platform.results.staging import check_folder, staged
 from up_platform.search.checkpoint import Checkpoint
 
-OLD, NEW = ("flows.csv", "report.html"), ("flows.csv", "timeseries.csv")
+IMPORTS = "import sys; from tests.up_platform.writers import *"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no fork and no lock on folders")
-
-
-def write(folder, text, names, meanwhile=lambda: None):
-    with staged(folder) as stage:
-        for name in names:
-            (stage / name).write_text(text)
-        meanwhile()
-        marks = {name: fingerprint(stage / name) for name in names}
-        summary = {"format": 1, "totals": {}, "provenance": text, "files": names, "fingerprints": marks}
-        (stage / "summary.json").write_text(json.dumps(summary))
-
-
-def whole_result(folder):
-    """The text of the one run whose files are all here."""
-    summary = json.loads((folder / "summary.json").read_text())
-    found = {path.name: path.read_text() for path in folder.glob("*.*") if path.suffix in (".csv", ".html")}
-    assert found == dict.fromkeys(summary["files"], summary["provenance"])
-    return summary["provenance"]
-
-
-def everything(folder):
-    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 @pytest.fixture(params=["alone", "among own files"])
@@ -52,64 +28,13 @@ def out(tmp_path, request):
     return tmp_path / "all/out"
 
 
-def stopped_at(step, stop, work):
-    """Does the work in a child, which calls `stop` before that change to the disk. Returns whether it got so far."""
-    if not (child := os.fork()):
-        steps = count()
-
-        def hook(event, arguments):
-            if event in ("os.rename", "os.mkdir", "os.rmdir", "os.remove", "open") and next(steps) == step:
-                stop()
-
-        try:
-            sys.addaudithook(hook)
-            work()
-        finally:
-            os._exit(next(steps) > step)
-    return os.waitpid(child, 0)[1] != 0
-
-
-def kill():
-    os.kill(os.getpid(), signal.SIGKILL)
-
-
-def fill_the_disk():
-    raise OSError(28, "No space left on device")
-
-
-def interrupt():
-    raise KeyboardInterrupt
-
-
 @posix
 @pytest.mark.parametrize("stop", [kill, fill_the_disk, interrupt])
 @pytest.mark.slow
 def test_a_stop_at_any_step_leaves_one_whole_result(tmp_path, stop):
     # A process of its own, which is small, forks much more quickly.
-    script = f"from tests.up_platform.test_result_folder import *; at_each_step(Path(sys.argv[1]), {stop.__name__})"
+    script = f"{IMPORTS}; at_each_step(Path(sys.argv[1]), {stop.__name__})"
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True, cwd=ROOT)
-
-
-def at_each_step(scratch, stop):
-    out = scratch / "all/out"
-    for own in ([], ["notes.txt"]):
-        seen = set()
-        for step in count():
-            shutil.rmtree(out.parent, ignore_errors=True)
-            write(out, "old", OLD)
-            for name in own:
-                (out / name).write_text("mine")
-            if not stopped_at(step, stop, lambda: write(out, "new", NEW)):
-                break
-            if stop is not kill or (out / "summary.json").exists():
-                whole_result(out)
-            # The run that mends the folder may be killed too.
-            stopped_at(step % 9, kill, lambda: check_folder(out))
-            check_folder(out)
-            seen.add(text := whole_result(out))
-            names = ["summary.json", *(OLD if text == "old" else NEW), *own]
-            assert everything(out.parent).keys() == {"out", *(f"out/{name}" for name in names)}, step
-        assert seen == {"old", "new"}
 
 
 @posix
@@ -199,28 +124,9 @@ def test_two_searches_never_mix_their_checkpoints(site, tmp_path):
     assert not path.exists()
 
 
-def fill_temporary_files(path):
-    import resource
-
-    import openpyxl
-
-    from up_platform.report.page import Table
-    from up_platform.report.workbook import write_workbook
-
-    sheets = {name: Table(title=name, columns=["n"], rows=[[n] for n in range(400)]) for name in "AB"}
-    written = []
-    for size in range(6000, 30_000, 1000):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-        with suppress(OSError):
-            write_workbook(sheets, path)
-            written.append(len(list(openpyxl.load_workbook(path)["B"].values)))
-    assert 0 < len(written) < 24
-    assert set(written) == {401}
-
-
 @posix
 def test_a_workbook_is_whole_or_an_error_when_temporary_files_run_out_of_space(tmp_path):
-    script = "from tests.up_platform.test_result_folder import *; fill_temporary_files(Path(sys.argv[1]))"
+    script = f"{IMPORTS}; fill_temporary_files(Path(sys.argv[1]))"
     outcome = subprocess.run([sys.executable, "-c", script, tmp_path / "a.xlsx"], cwd=ROOT, capture_output=True)
     assert (outcome.returncode, outcome.stderr.decode()) == (0, "")
 
@@ -242,16 +148,10 @@ def test_a_shared_folder_keeps_its_group_and_hands_it_on(out):
     assert (out.stat().st_mode & 0o7777, out.stat().st_gid, (out / "flows.csv").stat().st_gid) == (0o2770, group, group)
 
 
-def killed_while_moving(out):
-    rename = Path.rename
-    Path.rename = lambda path, target: kill() if "new" in path.parts[-2:] else rename(path, target)
-    write(out, "new", NEW)
-
-
 @posix
 def test_a_kill_is_mended_after_the_project_has_moved(out):
     before = everything(out.parent)
-    script = "from tests.up_platform.test_result_folder import *; killed_while_moving(Path(sys.argv[1]))"
+    script = f"{IMPORTS}; killed_while_moving(Path(sys.argv[1]))"
     assert subprocess.run([sys.executable, "-c", script, out], cwd=ROOT).returncode == -signal.SIGKILL
     assert not (out / "summary.json").exists()
     moved = out.parent.rename(out.parent.with_name("moved"))
