@@ -59,14 +59,16 @@ def _a_lack_counts_again_in_every_step(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "take_out, check, needs",
+    "take_out, check, needs, likely_seed",
     [
-        (_the_grid_reopens_every_flow, properties.plan, "ElectricVehicle"),
-        (_no_supplier_steps_in, properties.balances, "HeatPump"),
-        (_a_lack_counts_again_in_every_step, properties.normal_use, "Building"),
+        (_the_grid_reopens_every_flow, properties.plan, "ElectricVehicle", 85),
+        (_no_supplier_steps_in, properties.balances, "HeatPump", 148),
+        (_a_lack_counts_again_in_every_step, properties.normal_use, "Building", 19),
     ],
 )
-def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, needs):
+def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, needs, likely_seed):
+    """The likely seed only saves the search. Others are tried if a change in the catalogue has altered its site."""
+
     def fails(seed):
         return any(isinstance(failure, AssertionError) for _, failure in properties.cross(seed, tmp_path, [check]))
 
@@ -75,5 +77,5 @@ def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, needs):
 
     with pytest.MonkeyPatch.context() as monkeypatch:
         take_out(monkeypatch)
-        seed = next(filter(fails, filter(has_what_it_needs, range(300))))
+        seed = next(filter(fails, filter(has_what_it_needs, [likely_seed, *range(300)])))
     assert not fails(seed)
