@@ -35,7 +35,9 @@ def test_a_table_names_attributes_that_exist_and_symbols_that_are_used(block):
         symbols, _, _, held = (re.findall("`(.*?)`", cell) for cell in row.strip("|").split("|"))
         assert symbols and held, row
         for symbol in symbols:
-            assert re.search(rf"\b{re.escape(symbol)}(?!\w)", text), f"{symbol} is in the table, but not in the text above it"
+            assert re.search(rf"\b{re.escape(symbol)}(?!\w)", text), (
+                f"{symbol} is in the table, but not in the text above it"
+            )
         for name in held:
             owner, _, attribute = name.rpartition(".")
             assert attribute in names_in(CLASSES[owner] if owner else block.owner), f"{name} does not exist"
