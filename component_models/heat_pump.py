@@ -39,7 +39,7 @@ _CARRIER_COUNT = len(_CARRIERS)
 
 def prepare(p: Parameters) -> Prepared:
     """Give a heater its constant COP, and a heat pump what `offer` needs to compute its COPs."""
-    if "Efficiency" in p:
+    if p["Kind"] == "ElectricHeater":
         return {"nominal_kw": p["NominalPower"], "cop": p["Efficiency"]}
     warm_c = p["HeatingTargetTemperature"]
     return {

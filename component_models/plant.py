@@ -35,14 +35,14 @@ _BEST_TOTAL_EFFICIENCY = 1.1
 def prepare(p: Parameters) -> Prepared:
     return {
         "made_per_sent": 1 / p["DistributionEfficiency"],
-        "fuel_per_made": 1 / p["CoolingCOP" if "CoolingCOP" in p else "HeatingCOP"],
-        "electric_efficiency": p.get("ElectricEfficiency", 0.0),
+        "fuel_per_made": 1 / p["CoolingCOP" if p["Kind"] == "DistrictCooling" else "HeatingCOP"],
+        "electric_efficiency": p["ElectricEfficiency"] if p["Kind"] == "Cogeneration" else 0.0,
         "burns": np.array([p["Fuel"] == fuel for fuel in FUELS]),
     }
 
 
 def faults(p: Parameters) -> Iterator[Fault]:
-    if "ElectricEfficiency" in p:
+    if p["Kind"] == "Cogeneration":
         yield Fault(
             p["HeatingCOP"] + p["ElectricEfficiency"] > _BEST_TOTAL_EFFICIENCY,
             ("ElectricEfficiency",),

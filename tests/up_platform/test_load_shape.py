@@ -157,3 +157,11 @@ def test_every_result_file_and_a_comparison_have_them(site, tmp_path):
     lines = CliRunner().invoke(compare.app, arguments).stdout.splitlines()
     assert ["Peak", "(kW)", "4.00", "10.00", "2.500"] in [line.split() for line in lines]
     assert ">2.500<" in (tmp_path / "compare.html").read_text(encoding="utf-8")
+
+
+def test_a_result_is_saved_with_the_values_that_a_script_put_in_it(site, tmp_path):
+    result = site.load_of("A").run()
+    result.load_shape, result.warnings = {}, ["mine"]
+    result.save(tmp_path / "out", series="none", report=False)
+    saved = json.loads((tmp_path / "out/summary.json").read_text())
+    assert (saved["load_shape"], saved["warnings"]) == ({}, ["mine"])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pytest
 
+from component_models import heat_pump, plant
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.equipment import CHARGING_STATION, DISTRICT_HEATING, FUEL_CELL, HEAT_PUMP
@@ -137,7 +138,7 @@ def supply_errors(*components, arcs=()):
 
 def test_a_plant_that_is_given_a_size_is_still_a_plant():
     kind = with_parameter(DISTRICT_HEATING, HEAT_PUMP.parameters["NominalPower"])
-    assert traits(kind) == ("DistrictSystem", (), ["is_plant"])
+    assert traits(kind) == ("DistrictSystem", (), ["is_plant", "is_plant_or_device"])
     plant = Component(kind, "Boiler", {"NominalPower": 100.0})
     # A heater would be asked for electricity.
     (error,) = supply_errors(plant)
@@ -154,3 +155,13 @@ def test_a_load_that_is_given_a_fuel_is_still_a_load():
     (error,) = supply_errors(load)
     assert "'Depot' needs electricity but has no supplier" in error
     assert supply_errors(load, arcs=(Arc(POWER, GRID.name, "Depot"),)) == []
+
+
+def test_a_model_goes_by_the_kind_and_not_by_its_parameters():
+    numbers = {"NominalPower": 5, "TechnicalEfficiency": 0.4, "Efficiency": 0.9, "HeatingCOP": 0.8, "CoolingCOP": 4}
+    numbers |= {f"{use}TargetTemperature": 40 for use in ("Cooling", "Heating", "DHW")}
+    numbers |= {"DistributionEfficiency": 1, "ElectricEfficiency": 0.3, "Fuel": "NaturalGas"}
+    assert heat_pump.prepare(numbers | {"Kind": "HeatPump"})["carnot_share"] == 0.4
+    assert heat_pump.prepare(numbers | {"Kind": "ElectricHeater"})["cop"] == 0.9
+    boiler = plant.prepare(numbers | {"Kind": "DistrictHeating"})
+    assert (boiler["fuel_per_made"], boiler["electric_efficiency"]) == (1.25, 0)

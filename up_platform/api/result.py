@@ -328,7 +328,7 @@ class Result:
             ['flows.csv', 'net_electricity.csv', 'summary.json', 'timeseries.csv']
         """
         # A script may have put its own values in the place of these.
-        names = ("totals", "components", "rules", "bill", "monthly", "warnings")
+        names = ("totals", "components", "rules", "bill", "monthly", "load_shape", "warnings")
         record = replace(self._record, **{name: getattr(self, name) for name in names})
         save(record, Path(folder), series, report, show_progress=True)
 

@@ -149,10 +149,24 @@ class TaskEnvironment:
     """What the single, the vector and the parallel environment have in common."""
 
     def __init__(self, task: Task, count: int, single: bool) -> None:
-        self._copies, self.buildings = Copies(task, count, single), list(task.buildings)
+        self._copies = Copies(task, count, single)
         # Lists of names. The parallel environment replaces each by a dict of lists.
         self.action_names: Any = [action.name for action in task.actions]
         self.observation_names: Any = [observation.name for observation in task.observations]
+
+    @property
+    def buildings(self) -> list[str]:
+        """The names of the buildings, in the order of the columns of `info["net_electricity"]`.
+
+        Returns:
+            A new list at each call.
+
+        Example:
+            >>> from up_platform.gym import make
+            >>> make("instances/first.xml", actions="Battery.PowerSetPoint", period=(4392, 4415)).buildings
+            ['Office', 'Park Flats']
+        """
+        return list(self._copies.task.buildings)
 
     def render(self) -> None:
         """Does nothing, since `render_mode` is always None. For plots, save the `result` of an episode.

@@ -122,6 +122,7 @@ class Units(Mapping[str, Array]):
 
     Unit `n * len(variants) + v` is component n in variant v. Besides parameters and the entries of `climate`, a name
     may be a size followed by `InUse` (see `sizes`) or `Anew` (see `sizes_anew`), or a parameter followed by `Mean`.
+    `Kind` is the name of the kind, by which a model that serves several tells them apart.
     """
 
     def __init__(self, block: Block, variants: Sequence[Overrides], climate: Mapping[str, Any] | None = None) -> None:
@@ -132,7 +133,7 @@ class Units(Mapping[str, Array]):
             for unit, overrides in enumerate(variants, block.place[name] * self.width):
                 for parameter, value in overrides.get(name, {}).items():
                     self.changes[parameter][unit] = value
-        self._columns: dict[str, Array] = dict(climate or {})
+        self._columns: dict[str, Array] = {"Kind": np.array(block.kind.name), **(climate or {})}
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from up_platform.results.equipment import equipment_of
 from up_platform.results.exports import export_terms
 from up_platform.results.folder import NET_TABLE
 from up_platform.results.linked_series import described
-from up_platform.results.load_shape import SERIES, LoadShapes, load_shapes
+from up_platform.results.load_shape import SERIES, LoadShapes
 from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.summary import RESULT_FORMAT, Summary, basis, provenance
 from up_schema.resolve import simulation_type
@@ -29,6 +28,7 @@ class RunRecord:
     rules: list[dict[str, Any]]
     bill: dict[str, dict[str, list[float]]]
     monthly: dict[str, list[float]]
+    load_shape: LoadShapes
     warnings: list[str]
     # Runs the case again, and yields its series.
     replay: Callable[[], Iterator[SeriesBlock]]
@@ -48,10 +48,6 @@ class RunRecord:
 
     def with_search(self, searched: Case, optimum: Case, parts: Summary) -> "RunRecord":
         return replace(self, searched=searched, optimum=optimum, parts=parts | self.parts)
-
-    @cached_property
-    def load_shape(self) -> LoadShapes:
-        return load_shapes(self.net_kwh, self.case.calendar)
 
     def net_block(self) -> SeriesBlock:
         """Returns `net_kwh` in the form in which series are written."""

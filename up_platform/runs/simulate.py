@@ -24,6 +24,7 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.batches import read_warnings
 from up_platform.plausibility.checks import run_warnings
 from up_platform.plausibility.doubt import Run
+from up_platform.results.load_shape import load_shapes
 from up_platform.results.record import RunRecord
 from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
@@ -124,6 +125,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
         [{"condition": b.condition, "steps": counts.get(n, 0)} for n, b in enumerate(case.instance.branches)],
         {source: {part: v[:, 0].tolist() for part, v in bill.items()} for source, bill in bills.items()},
         {name: values[:, 0].tolist() for name, values in monthly_totals(added, bills).items()},
+        load_shapes(net_kwh, case.calendar),
         list(map(str, warnings)),
         partial(replay, case, plan),
         net_kwh,

@@ -56,7 +56,7 @@ class TierBlock:
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
-    | `A` | kW or kWh | The peak or the energy of period m | `PeakBlock._kw`, `MonthlyBillBlock._rest` |
+    | `A` | kW or kWh | The peak of period m, or all its energy | `PeakBlock._kw`, `MonthlyBillBlock._rest` |
     | `K` | as `A` | Threshold of the tier | `_above` |
     | `z` | as `A` | The part above it | `excess` |
     """

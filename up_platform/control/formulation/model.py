@@ -170,7 +170,8 @@ class SiteModel:
             + sum_n L[n,t] u[n,t]
 
             v[F,t] = w p[F,t] + w_co2 c[F,t]           with eps in place of w p if the fuel's bill is pooled
-            L[n,t] = max(w VoLL, d[t]) + 5 eps         for heat, at least L of the electricity that would make it
+            L[n,t] = max(w VoLL, d[t]) + 5 eps
+            L[heat,t] >= e[j,n,t] (L[n,t] + 5 eps)     where arc j makes that heat from the electricity of n
 
         The engine serves all load that it can, so L is kept above the cost of serving it. With controlled buildings, d
         is the highest of the window. Where lost load has no price, `solve` minimises it first.

@@ -44,7 +44,7 @@ class SizeBlock:
     | `f`, `p` | 1 | Share of segment i that is filled, and whether it is passed | `"filled"`, `"passed"` |
     | `U` | money | Upfront cost; free | `_upfront` |
     | `Budget` | money | What the control variables leave of the `Budget` | `_budget` |
-    | `a` | 1 | One run's share of the present value of all operating costs | `Sizing.share` |
+    | `a` | 1 | 1 / the present value factor, which turns an upfront cost into a yearly one | `Sizing.share` |
     """
 
     def __init__(self, problem: Problem, variables: Sequence[DesignVariable]) -> None:

@@ -130,11 +130,11 @@ class StoreBlock:
     | `r`, `A` | 1, kWh | Share that is left after a step, and charge on arrival | `_factors` |
     | `eta_c`, `eta_d` | 1 | Efficiencies; with a curve, those at the last solution's power | `_factors` |
     | `P_c`, `P_d`, `E_min` | kW, kWh | Power limits, and the least charge | `_numbers` |
-    | `Q`, `E_max` | kWh | Capacity, and what wear has left of it | `_size`, `stored` |
+    | `Q`, `E_max` | kWh | Capacity, and what wear leaves of it; at least the first charge | `_size`, `stored` |
     | `a`, `b` | 1 | Intercept and slope of a segment of the `PowerCurve` | `_tapers` |
     | `m` | kWh | How far it is below its minimum, through leaks or a low start | `_deficit` |
     | `E_cyc` | kWh | The charge at `InitialState` | `_first` |
-    | `R` | kWh | `RequiredState` in the step before it leaves, and else 0 | `_required` |
+    | `R` | kWh | `RequiredState` in its last step plugged in, and else 0 | `_required` |
     | `u` | kWh | Missing charge, which counts as lost load | `short` |
     | `E_run`, `o` | kWh | Charge before the run, and the part that is not restored | `_repeats`, `_unpaid` |
     | `d` | 1/kWh | Most that a kWh from the grid can cost in the window | `GridBlock.fill` |
