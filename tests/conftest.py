@@ -24,11 +24,6 @@ def pytest_collection():
     gc.set_threshold(20_000)
 
 
-def pytest_collection_finish():
-    """Keeps the garbage collector from searching the libraries and the tests themselves, which stay to the end."""
-    gc.freeze()
-
-
 @pytest.fixture(scope="session", autouse=True)
 def _typical_years():
     with typical_years_parsed_once():
