@@ -7,9 +7,12 @@ import pytest
 from component_models import heat_pump, plant
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.equipment import CHARGING_STATION, DISTRICT_HEATING, FUEL_CELL, HEAT_PUMP
+from up_schema.catalogue.charging import CHARGING_STATION
+from up_schema.catalogue.equipment import FUEL_CELL
 from up_schema.catalogue.fields import Kind, Role
+from up_schema.catalogue.heat_pumps import HEAT_PUMP
 from up_schema.catalogue.net_meter import SURPLUS
+from up_schema.catalogue.plants import DISTRICT_HEATING
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, HOT_WATER, NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.catalogue.sources import GRID

@@ -13,7 +13,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.billed_use import BilledUse
 from up_platform.results.series import SeriesBlock
 from up_platform.results.words import spaced
-from up_schema.catalogue.equipment import CHARGING_STATION
+from up_schema.catalogue.charging import CHARGING_STATION
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER, SELL_BACK, STEAM
 from up_schema.instance import Arc, Component, Instance
 from up_schema.resolve import effective, model_of

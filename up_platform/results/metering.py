@@ -7,7 +7,7 @@ import networkx as nx
 
 from up_platform.inputs.case import Case
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.equipment import CHARGING_STATION
+from up_schema.catalogue.charging import CHARGING_STATION
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS
 from up_schema.diagnostics import listing
 

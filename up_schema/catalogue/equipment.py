@@ -1,7 +1,4 @@
-"""Declares charging stations, producers, district plants, heat pumps and heaters.
-
-Every `Kind` at the top level of this module enters the catalogue, in the order in which it stands here.
-"""
+"""Declares the producers of electricity, and solar collectors."""
 
 import math
 from functools import partial
@@ -9,7 +6,8 @@ from functools import partial
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import (
     COMPASS_DEG,
-    HEATING_COP,
+    GENERATION,
+    WATTS,
     Actuator,
     Control,
     Form,
@@ -21,18 +19,13 @@ from up_schema.catalogue.fields import (
     Usual,
     by_name,
     efficiency,
-    performance,
+    factor,
+    output,
+    size,
     sizing_factor,
 )
 from up_schema.catalogue.money import KW, M2, with_prices
-from up_schema.catalogue.relationships import CHILLED_WATER, DHW, FUEL_ARCS, HOT_WATER, POWER, SELL_BACK, STEAM
-
-_size = partial(Parameter, is_size=True)
-_factor = partial(Parameter, stops_at_zero=True)
-_output = partial(Sensor, is_output=True)
-_WATTS = Usual(high=1e6, above="W")
-_hot_water = partial(Parameter, high=150, usual=Usual(high=95, above="degF"))
-_GENERATION = _output("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
+from up_schema.catalogue.relationships import DHW, FUEL_ARCS, POWER, SELL_BACK
 
 
 def _mounting(part: str, unless: str = "") -> list[Parameter]:
@@ -70,27 +63,6 @@ _TRACKING = (
     Control("Orientation", "deg", "Direction faced at each step", -180, 360),
 )
 
-CHARGING_STATION = Kind(
-    "ElectricVehicleChargingStation",
-    Role.LOAD,
-    "EV",
-    "A group of vehicle chargers that follows a schedule",
-    by_name(
-        [
-            _size("Chargers", "", "Number of chargers", Form.INTEGER),
-            _factor("ChargerPower", "kW", "Power of one charger", usual=Usual(high=1200, above="W")),
-            _factor("Schedule", "", "Share of the chargers in use", Form.SERIES, high=1),
-        ]
-    ),
-    (
-        Sensor("NumberOfCars", "cars", "Chargers in use"),
-        Sensor("ChargingPower", "kW", "Power drawn"),
-        Sensor("ElectricityUse", "kWh", "Electricity needed"),
-    ),
-    receives=(POWER,),
-    sheet="ChargingStations",
-)
-
 _RATED = "NominalPower or SizingFactor"
 MOUNTINGS = ("Roof", "OpenRack", "OneAxis")
 # The defaults are those with which REopt calls PVWatts, and for the rows that of PVWatts in SAM.
@@ -116,8 +88,8 @@ PV = Kind(
     "An array of photovoltaic modules",
     by_name(
         [
-            _size("ModuleArea", "m2", "Area of all modules", unless=_RATED),
-            _factor(
+            size("ModuleArea", "m2", "Area of all modules", unless=_RATED),
+            factor(
                 "PeakPower",
                 "W/m2",
                 "Output per module area at 1,000 W/m2",
@@ -125,7 +97,7 @@ PV = Kind(
                 unless=_RATED,
                 usual=Usual(1, below="kW/m2"),
             ),
-            _factor(
+            factor(
                 "PerformanceFactor",
                 "",
                 "Share of the rated output left after all losses",
@@ -133,15 +105,15 @@ PV = Kind(
                 unless="Profile or Mounting",
             ),
             *_mounting("Module", unless="Irradiance or Profile or Mounting OneAxis"),
-            _factor("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
-            _size(
+            factor("Irradiance", "W/m2", "On the module plane", Form.SERIES, high=2000, absent="from the weather"),
+            size(
                 "NominalPower",
                 "kW",
                 "Rated DC power, at 1,000 W/m2",
                 absent="ModuleArea times PeakPower",
-                usual=_WATTS,
+                usual=WATTS,
             ),
-            _factor("Profile", "kW/kW", "Output per rated power", Form.SERIES, high=2, absent="from the weather"),
+            factor("Profile", "kW/kW", "Output per rated power", Form.SERIES, high=2, absent="from the weather"),
             sizing_factor("NominalPower", "what would make its consumers' energy"),
             Parameter("RoofArea", "m2", "Of the roof or the plot, which limits the array's size", absent="no limit"),
             Parameter(
@@ -156,7 +128,7 @@ PV = Kind(
         ]
     ),
     (
-        _GENERATION,
+        GENERATION,
         Sensor("ClippedEnergy", "kWh", "Electricity not generated because of the inverter's rating", models=MOUNTINGS),
         Sensor("CellTemperature", "degC", "Temperature of the cells", low=-90, models=MOUNTINGS),
     ),
@@ -177,8 +149,8 @@ WIND_TURBINE = Kind(
     "A wind turbine, driven by the weather file's wind",
     by_name(
         [
-            _size("Diameter", "m", "Rotor diameter", high=500, usual=Usual(high=300, above="cm, or the swept area")),
-            _factor(
+            size("Diameter", "m", "Rotor diameter", high=500, usual=Usual(high=300, above="cm, or the swept area")),
+            factor(
                 "Efficiency",
                 "",
                 "Share of the wind's power that becomes electricity",
@@ -194,10 +166,10 @@ WIND_TURBINE = Kind(
                 usual=Usual(high=7, above="km/h or mph"),
             ),
             Parameter("CutOutSpeed", "m/s", "It stands still above this", high=75, absent="no limit"),
-            _size("RatedPower", "kW", "Its greatest output", absent="no limit", usual=Usual(high=30_000, above="W")),
+            size("RatedPower", "kW", "Its greatest output", absent="no limit", usual=Usual(high=30_000, above="W")),
         ]
     ),
-    (_GENERATION,),
+    (GENERATION,),
     sends=(POWER, SELL_BACK),
     needs_weather=("DryBulbTemperature", "WindSpeed", "AtmosphericPressure"),
     sheet="WindTurbines",
@@ -210,7 +182,7 @@ FUEL_CELL = Kind(
     "A fuel cell that makes electricity from natural gas. It covers demand, unless a rule says otherwise",
     by_name(
         [
-            _size("RatedPower", "kW", "Its greatest output", usual=_WATTS),
+            size("RatedPower", "kW", "Its greatest output", usual=WATTS),
             efficiency(
                 "Efficiency",
                 "",
@@ -219,7 +191,7 @@ FUEL_CELL = Kind(
             ),
         ]
     ),
-    (_output("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
+    (output("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
     (
         Actuator(
             "OutputSetPoint",
@@ -241,14 +213,14 @@ SOLAR_HOT_WATER = Kind(
     "Solar collectors for domestic hot water",
     by_name(
         [
-            _size("CollectorArea", "m2", "Area of all collectors"),
-            _factor("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1, usual=Usual(0.05)),
+            size("CollectorArea", "m2", "Area of all collectors"),
+            factor("CollectorEfficiency", "", "Share of the sunlight that becomes heat", high=1, usual=Usual(0.05)),
             *_mounting("Collector"),
             *_TRACKER,
         ]
     ),
     (
-        _output("DHWGeneration", "kWh", "Heat delivered to buildings and tanks", aliases=("HotWaterGeneration",)),
+        output("DHWGeneration", "kWh", "Heat delivered to buildings and tanks", aliases=("HotWaterGeneration",)),
         Sensor("UnusedHeat", "kWh", "Heat collected beyond the need"),
     ),
     _trackers("Collector"),
@@ -258,136 +230,7 @@ SOLAR_HOT_WATER = Kind(
     design_aliases={"ModuleArea": "CollectorArea"},
 )
 
-_HEAT = (
-    _output("HotWaterGen", "kWh", "Hot water made, network losses included", aliases=("HotWaterGeneration",)),
-    _output("SteamGen", "kWh", "Steam made, network losses included", aliases=("SteamGeneration",)),
-)
-_COLD = _output(
-    "ChilledWaterGen",
-    "kWh",
-    "Cooling made, network losses included",
-    aliases=("ChilledWaterGeneration", "ChilledWaterGeneraton"),
-)
-_FUEL_USE = tuple(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUEL_ARCS)
-_HEATING_COP = performance("HeatingCOP", "", "Heat made per fuel", usual=HEATING_COP)
-_DISTRIBUTION = efficiency("DistributionEfficiency", "", "Share of what is made that reaches the buildings")
-
-
-def _fuel(*choices: str) -> Parameter:
-    return Parameter("Fuel", "", "What it runs on", Form.CHOICE, choices=choices, absent="the fuel linked to it")
-
-
-_BURNT = tuple(fuel for fuel in FUEL_ARCS if fuel != "Electricity")
-_plant = partial(Kind, role=Role.PLANT, receives=tuple(FUEL_ARCS.values()))
-
-DISTRICT_HEATING = _plant(
-    name="DistrictHeating",
-    key_prefix="DH",
-    meaning="A plant that heats buildings with steam or hot water",
-    parameters=by_name([_HEATING_COP, _DISTRIBUTION, _fuel(*_BURNT, "Electricity")]),
-    sensors=(*_HEAT, *_FUEL_USE),
-    sends=(HOT_WATER, STEAM),
-)
-
-DISTRICT_COOLING = _plant(
-    name="DistrictCooling",
-    key_prefix="DC",
-    meaning="A plant that cools buildings with chilled water",
-    parameters=by_name(
-        [
-            performance("CoolingCOP", "", "Cooling made per fuel", usual=Usual(0.3, 10, above="an EER, in Btu/Wh")),
-            _DISTRIBUTION,
-            _fuel("Electricity", *_BURNT),
-        ]
-    ),
-    sensors=(_COLD, *_FUEL_USE),
-    sends=(CHILLED_WATER,),
-    aliases=("DistrictCoioling",),
-)
-
-COGENERATION = _plant(
-    name="Cogeneration",
-    key_prefix="CO",
-    meaning="A plant that follows the heating need and makes electricity from the same fuel",
-    parameters=by_name(
-        [
-            _HEATING_COP,
-            _DISTRIBUTION,
-            Parameter(
-                "ElectricEfficiency",
-                "",
-                "Electricity made per fuel",
-                high=1,
-                usual=Usual(high=0.65, above="the efficiency with its heat counted"),
-            ),
-            _fuel(*_BURNT),
-        ]
-    ),
-    sensors=(*_HEAT, _GENERATION, *_FUEL_USE),
-    sends=(POWER, SELL_BACK, HOT_WATER, STEAM),
-)
-
-_NOMINAL = _size("NominalPower", "kW", "Most electricity drawn", unless="SizingFactor")
-_DEVICE_FACTOR = sizing_factor("NominalPower", "what its buildings' highest need takes")
-_DEVICE_SENSORS = (
-    Sensor("ElectricityUse", "kWh", "Electricity needed"),
-    _output("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
-    _output("DHWGeneration", "kWh", "Heat made for domestic hot water"),
-)
-_device = partial(Kind, role=Role.DEVICE, receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
-
-HEAT_PUMP = _device(
-    name="HeatPump",
-    sheet="HeatPumps",
-    key_prefix="HP",
-    meaning="An air-to-water heat pump that cools, heats and makes hot water, for buildings and tanks",
-    parameters=by_name(
-        [
-            _NOMINAL,
-            efficiency(
-                "TechnicalEfficiency",
-                "",
-                "Share of Carnot's COP, often 0.2 to 0.3",
-                usual=Usual(0.1, 0.75, above="more of Carnot's COP than any heat pump reaches"),
-            ),
-            Parameter("CoolingTargetTemperature", "degC", "Of the chilled water", low=-30, high=30, default=8),
-            _hot_water("HeatingTargetTemperature", "degC", "Of the hot water", default=45),
-            _hot_water("DHWTargetTemperature", "degC", "Of domestic hot water", absent="HeatingTargetTemperature"),
-            Parameter(
-                "OutdoorTemperature",
-                "degC",
-                "Of its source",
-                Form.SERIES,
-                -90,
-                70,
-                absent="from the weather",
-                usual=Usual(high=45, above="degF"),
-            ),
-            _DEVICE_FACTOR,
-        ]
-    ),
-    sensors=(
-        *_DEVICE_SENSORS,
-        _output("ChilledWaterGen", "kWh", "Cooling made"),
-        *(Sensor(f"{use}COP", "", f"{use} per electricity", high=20) for use in ("Cooling", "Heating")),
-    ),
-    sends=(CHILLED_WATER, HOT_WATER, DHW),
-    needs_weather=("DryBulbTemperature",),
-    own_weather=("OutdoorTemperature",),
-)
-
-ELECTRIC_HEATER = _device(
-    name="ElectricHeater",
-    sheet="ElectricHeaters",
-    key_prefix="EH",
-    meaning="A resistance heater for rooms, hot water and tanks",
-    parameters=by_name([_NOMINAL, efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),
-    sensors=_DEVICE_SENSORS,
-    sends=(HOT_WATER, DHW),
-)
-
-# What each kind is priced by. A plant has no size, and so only a FixedCost.
-CHARGING_STATION = with_prices(CHARGING_STATION, Rating(KW, "kW of chargers", (("Chargers", "ChargerPower"),)))
+# What each kind is priced by.
 PV = with_prices(
     PV,
     Rating(KW, "kW of rated DC power", (("NominalPower",), ("ModuleArea", "PeakPower", 0.001))),
@@ -401,8 +244,3 @@ WIND_TURBINE = with_prices(
 )
 FUEL_CELL = with_prices(FUEL_CELL, Rating(KW, "kW of RatedPower", (("RatedPower",),)))
 SOLAR_HOT_WATER = with_prices(SOLAR_HOT_WATER, Rating(M2, "m2 of collectors", (("CollectorArea",),)))
-DISTRICT_HEATING, DISTRICT_COOLING, COGENERATION = map(with_prices, (DISTRICT_HEATING, DISTRICT_COOLING, COGENERATION))
-HEAT_PUMP, ELECTRIC_HEATER = (
-    with_prices(device, Rating(KW, "kW of electricity drawn, not of heat", (("NominalPower",),)))
-    for device in (HEAT_PUMP, ELECTRIC_HEATER)
-)

@@ -20,7 +20,7 @@ dispatch and optimal control how to treat it. This declares a load that rules ca
         receives=(POWER,),
     )
 
-To add such a kind, declare it in `equipment.py` or `storage.py`, give it a model in `component_models`, and run
+To add such a kind, declare it in a module such as `equipment.py`, give it a model in `component_models`, and run
 `python -m tools.generate`. `tests/up_schema/test_roles.py` lists what each role needs, and fails if any is missing.
 
 Names are a stored format, since they are the elements of XML files and the headers of workbooks. A meaning is shown to
@@ -99,6 +99,7 @@ class Usual:
 # This suits an efficiency, for which people may type the loss: 0.1 for 0.9.
 LOSS_FOR_SHARE = Usual(0.4, below="the share that is lost")
 PERCENT = Usual(1.5, below="a fraction")
+WATTS = Usual(high=1e6, above="W")
 HEATING_COP = Usual(0.3, 7, "the share that is lost", "an HSPF, in Btu/Wh")
 
 
@@ -201,14 +202,18 @@ efficiency = partial(Parameter, high=1, above_low=True, usual=LOSS_FOR_SHARE)
 """Declares a share of energy that is kept, above 0 and up to 1."""
 performance = partial(Parameter, high=20, above_low=True)
 """Declares a coefficient of performance, which may exceed 1."""
+size = partial(Parameter, is_size=True)
+"""Declares a parameter that says how large a component is."""
+factor = partial(Parameter, stops_at_zero=True)
+"""Declares a parameter without which a component can do nothing."""
 
 
-def sizing_factor(size: str, basis: str, most: float = 20) -> Parameter:
-    """Declare the parameter `SizingFactor`, which gives the parameter `size` as a multiple of a need.
+def sizing_factor(sized: str, basis: str, most: float = 20) -> Parameter:
+    """Declare the parameter `SizingFactor`, which gives the parameter `sized` as a multiple of a need.
 
     `basis` names that need for users, and a factor above `most` gets a warning.
     """
-    meaning, usual = f"If {size} is left out, it is this many times {basis}", Usual(high=most, above="a percentage")
+    meaning, usual = f"If {sized} is left out, it is this many times {basis}", Usual(high=most, above="a percentage")
     return Parameter("SizingFactor", "", meaning, high=1000, absent="not sized", usual=usual, is_size=True)
 
 
@@ -242,6 +247,11 @@ class Sensor(Signal):
     """The fixed ID in XML of a weather or price sensor."""
     is_output: bool = False
     """Whether the sensor counts what the component is there to deliver. If all such stay at 0, it is idle."""
+
+
+output = partial(Sensor, is_output=True)
+"""Declares a sensor of what a component is there to deliver."""
+GENERATION = output("ElectricityGeneration", "kWh", "Electricity generated, curtailed energy included")
 
 
 @dataclass(frozen=True, eq=False)
