@@ -134,7 +134,7 @@ def with_prices(site, seed):
 
 
 def target(random, co2_kg):
-    name = random.choice(TARGETS)
+    name = random.choice(TARGETS[:3])
     return {name: round(random.uniform(0.7, 1.05) * co2_kg if name == "CO2Limit" else random.uniform(0, 0.4), 3)}
 
 

@@ -32,7 +32,8 @@ from up_schema.values import SeriesFile, Value
 _MOST_SCALING = 3.0
 # The most proxies that are simulated in one run, which bounds the memory.
 _MOST_AT_ONCE = 64
-_OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "StartHour", "EndHour")
+_OF_THE_RUN = ("Type", "OutageStart", "OutageEnd", "OutageDuration", "OutageLoadCut", "SurvivalChance", "StartHour",
+               "EndHour")  # fmt: skip
 _PLANT = Component(KINDS["DistrictHeating"], "")
 Shapes = dict[str, Array]
 """The kWh of a proxy by sensor, with a row for each day from 1 January and a column for each step of the day."""

@@ -13,6 +13,7 @@ import numpy as np
 from component_models.model import Array
 from up_schema.instance import Component, Instance
 from up_schema.purchases import purchases, sizes_of
+from up_schema.resolve import effective
 from up_schema.variables import priced
 
 Entry = TypeVar("Entry")
@@ -20,6 +21,9 @@ Ledger = Mapping[str, Array]
 """Each entry has a value for each variant."""
 # The electricity that the site's consumers need, and that which is made from fuel on the site.
 USE, FUELLED = "use_kwh", "fuelled_kwh"
+# Under a `SurvivalChance`: the share of the tried outages that is survived, and the mean share of their hours. Both are
+# NaN in a run that has tried none.
+SURVIVAL = CHANCE, SHARE_SURVIVED = "survival_chance", "share_survived"
 # Each of these is followed by a name: a source's utility cost, the kWh that a purchase generates or discharges, the
 # size that `SizingFactor` gave a component, and the cost of the levels of its variables.
 BILL, OUTPUT, SIZE, LEVELS = "bill:", "output:", "size:", "levels:"
@@ -35,6 +39,11 @@ def with_money(instance: Instance) -> list[Component]:
     return [c for c in instance.components if "FixedCost" in c.kind.money and not c.kind.money.isdisjoint(c.parameters)]
 
 
+def wanted_chance(instance: Instance) -> float:
+    """Returns the `SurvivalChance`, or 0 if there is none."""
+    return float(effective(instance.simulation).get("SurvivalChance", 0.0))
+
+
 def entries(instance: Instance) -> tuple[str, ...]:
     """Returns the names of the entries that the ledger of this instance has beside its totals."""
     if not instance.has_cash_flow:
@@ -43,6 +52,7 @@ def entries(instance: Instance) -> tuple[str, ...]:
     return (
         USE,
         FUELLED,
+        *(SURVIVAL if wanted_chance(instance) else ()),
         *(BILL + source.name for source in instance.components if source.kind.is_source),
         *(OUTPUT + purchase.name for purchase in purchases(instance) if is_electric(purchase)),
         *(SIZE + c.name for c in equipment if any(size not in c.parameters for size in sizes_of(c))),

@@ -1,4 +1,4 @@
-"""The targets for CO2 and for the renewable share, and how far a run misses them."""
+"""The targets for CO2, the renewable share and the chance of surviving an outage, and how far a run misses them."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.finance.degradation import ratio
-from up_platform.finance.ledger import FUELLED, USE, Ledger
+from up_platform.finance.ledger import CHANCE, FUELLED, SHARE_SURVIVED, USE, Ledger
 
 # A target is met if it is missed by no more than this share, which is a solver's tolerance under a plan.
 _PLANNED_TOLERANCE, _ROUNDING = 1e-6, 1e-12
@@ -62,3 +62,7 @@ def targets_of(settings: Mapping[str, Any], ledger: Ledger, as_is: Ledger | None
     if "RenewableShare" in settings:
         share = renewable_share(ledger)
         yield target("RenewableShare", share, settings["RenewableShare"] - share)
+    if CHANCE in ledger and settings.get("SurvivalChance"):
+        # Of two designs that survive as seldom, a search should prefer the one that lasts longer.
+        missed = (settings["SurvivalChance"] - ledger[CHANCE]) * (2 - ledger[SHARE_SURVIVED])
+        yield target("SurvivalChance", ledger[CHANCE], missed)

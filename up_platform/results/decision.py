@@ -25,7 +25,10 @@ _NEAR_SHARE = 0.01
 _LONGEST_NAME = 28
 _UNITS = {"kWh": "kWh", "kW": "kW", "m2": "m\u00b2"}
 _NO_CASH = {"occupants": "the occupants' productivity", "lost_load": "load that is no longer lost"}
-_TARGETS = {"CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of"}
+_TARGETS = {
+    "CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of",
+    "SurvivalChance": "chance of surviving an outage of",
+}  # fmt: skip
 
 
 class Headline(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.finance.discounting import Discounting
-from up_platform.finance.ledger import BILL, LEVELS, SIZE, entries, under
+from up_platform.finance.ledger import BILL, LEVELS, SIZE, SURVIVAL, entries, under
 from up_platform.finance.outlay import level_cost
 from up_platform.results.planning import operating_cost
 from up_platform.results.words import FUEL_TOTALS
@@ -108,6 +108,7 @@ def _read_ledger(
     step = batch.step
     found = dict(zip(step.ledger, batch.read(list(step.ledger.values())), strict=True))
     found |= {BILL + source: total(bill["utility_cost"]) for source, bill in bills.items()}
+    found |= dict.fromkeys(SURVIVAL, np.full(batch.width, np.nan))
     for name, cost in levels:
         found[LEVELS + name] = found.get(LEVELS + name, 0.0) + cost
     for name in under(SIZE, dict.fromkeys(step.entries)):

@@ -20,6 +20,7 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
+from up_platform.finance.ledger import CHANCE
 from up_platform.inputs.case import Case
 from up_platform.plausibility.batches import read_warnings
 from up_platform.plausibility.checks import run_warnings
@@ -30,6 +31,7 @@ from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
 from up_platform.runs.outages import outage_summary
 from up_platform.runs.sizes import size_warnings, sizes_summary
+from up_platform.runs.sweep import Trials, survival_entries, try_outages
 from up_platform.runs.workers import Report, Task, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
@@ -118,6 +120,10 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
     warnings = [*case.diagnostics, *size_warnings(step), *(warning for _, warning in read_warnings(batch))]
     grid_bill, terms = (bills[case.grid.name], batch.bill_parameters(case.grid.name)) if case.grid else ({}, {})
     warnings += run_warnings(Run(case, totals, components, _ruled(case, counts), net_kwh[:, 0], grid_bill, terms))
+    parts = outage_summary(case, plan, show_progress) | sizes_summary(batch)
+    if CHANCE in totals:
+        entries = survival_entries(parts["survival"]["hours"], np.array(parts["survival"]["hours_by_start"]))
+        totals |= {name: float(value) for name, value in entries.items()}
     return RunRecord(
         case,
         totals,
@@ -129,7 +135,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
         list(map(str, warnings)),
         partial(replay, case, plan),
         net_kwh,
-        outage_summary(case, plan, show_progress) | sizes_summary(batch),
+        parts,
     )
 
 
@@ -170,6 +176,12 @@ def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) ->
         batch = Batch(step, [*variants, *[variants[-1]] * spare])
     _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
     totals = read_totals(batch)
+    if CHANCE in totals:
+        with _preparing:
+            # `step` may be packed, so that what goes unserved cannot be watched.
+            whole = step.kept.get(Trials) or step.kept.setdefault(Trials, Step(step.case, Detail.TOTALS))
+            tried = Batch(whole, batch.variants)
+        totals |= survival_entries(*try_outages(tried, None)[:2])
     rows = np.column_stack([totals[name] for name in (*TOTALS, *step.entries)])[:count].tolist()
     return Simulated(rows, [(variant, warning) for variant, warning in read_warnings(batch) if variant < count])
 

@@ -20,6 +20,7 @@ from up_platform.control.planning.failures import check_replay, check_served, so
 from up_platform.control.planning.optimiser import Optimiser, Planned
 from up_platform.control.solvers.clock import total_limit_s
 from up_platform.control.solvers.interface import OPTIMAL
+from up_platform.finance.ledger import wanted_chance
 from up_platform.inputs.case import Case
 from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.record import RunRecord
@@ -27,8 +28,9 @@ from up_platform.results.summary import Summary
 from up_platform.results.totals import TOTALS
 from up_platform.results.words import NOTICED, OBJECTIVES, number
 from up_platform.runs.simulate import Simulated, run_case, run_totals
+from up_platform.runs.sweep import survival_entries, trial_batch, try_outages
 from up_platform.runs.workers import Report
-from up_platform.studies.appraisal import Appraiser
+from up_platform.studies.appraisal import Appraiser, as_numbers
 from up_platform.studies.investment import appraised
 from up_schema.catalogue.money import TARGETS
 from up_schema.catalogue.simulation import SIMULATION
@@ -56,6 +58,14 @@ def plan_totals(planned: Planned, totals: dict[str, float] | None = None) -> dic
     return totals
 
 
+def _survival(planned: Planned) -> dict[str, float]:
+    """Returns the entries of the ledger that a `SurvivalChance` asks for."""
+    if not wanted_chance(planned.case.instance):
+        return {}
+    trials = try_outages(trial_batch(planned.case, plan=planned.plan), planned.plan)
+    return as_numbers(survival_entries(trials.hours, trials.survived_h))
+
+
 def plan_batch(
     step: Step, variants: Sequence[Overrides], report: Report, are_designs: bool, optimiser: Optimiser | None = None
 ) -> Simulated:
@@ -69,7 +79,7 @@ def plan_batch(
         else:
             models = step.kept.setdefault((SiteModel, threading.get_ident()), {})
             plans = (Optimiser(case.varied(variant), models).plan({}, weights, report) for variant in variants)
-        found = [(plan_totals(planned), planned.warnings) for planned in plans]
+        found = [(plan_totals(planned) | _survival(planned), planned.warnings) for planned in plans]
     rows = [totals for totals, _ in found]
     short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."

@@ -20,7 +20,7 @@ PURCHASE_PRICES = ("FixedCost", *(f"Cost{per}" for per in PER.values()))
 # These count for equipment that is already there too.
 RUNNING_PRICES = ("FixedUpkeep", "UpkeepPerKW")
 REPLACEMENT_PRICES = ("ReplacementCost", "ReplacementPerKW", "ReplacementPerKWh")
-TARGETS = ("CO2Limit", "CO2Reduction", "RenewableShare")
+TARGETS = ("CO2Limit", "CO2Reduction", "RenewableShare", "SurvivalChance")
 STRAIGHT_YEARS = 10
 
 _money = partial(Parameter, is_money=True, absent="0")

@@ -130,6 +130,20 @@ def _check_periods(name: str, periods: Periods, findings: Findings) -> None:
             )
 
 
+def _check_survival(instance: Instance, findings: Findings) -> None:
+    """Report a `SurvivalChance` that has no outage to apply to."""
+    simulation = instance.simulation
+    if "OutageDuration" not in {*effective(simulation), *simulation.locations}:
+        message = "SurvivalChance needs OutageDuration, the hours that are to be survived. Give that."
+        findings.error(simulation.where("SurvivalChance"), message)
+    if not any(component.kind.is_grid for component in instance.components):
+        message = (
+            "SurvivalChance is for outages of the grid, and this site has none. Remove it: a design must serve all "
+            "load anyway, unless ValueOfLostLoad puts a price on that."
+        )
+        findings.error(simulation.where("SurvivalChance"), message)
+
+
 def check_settings(instance: Instance, findings: Findings) -> None:
     """Report a run or an outage whose hours are in the wrong order or do not fit together."""
     simulation, calendar = instance.simulation, calendar_of(instance)
@@ -145,6 +159,8 @@ def check_settings(instance: Instance, findings: Findings) -> None:
             f"OutageDuration is longer than the {calendar.hours:,} hours simulated. Shorten it, or lengthen the run."
         )
         findings.error(simulation.where("OutageDuration"), message)
+    if "SurvivalChance" in settings:
+        _check_survival(instance, findings)
     if settings["OutageLoadCut"] and not {"OutageStart", "OutageDuration"} & {*settings, *simulation.locations}:
         message = "OutageLoadCut does nothing without an outage. Give OutageStart and OutageEnd, or OutageDuration."
         findings.warn(simulation.where("OutageLoadCut"), message)
