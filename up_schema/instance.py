@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.money import TARGETS
+from up_schema.catalogue.retrofit import APPLIED, CHOOSE
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import NOWHERE, Location
 from up_schema.values import Range, Value
@@ -35,7 +36,7 @@ class Component:
     overridden: Mapping[str, Value | None] = field(default_factory=dict, compare=False, repr=False)
     """The parameters that a command line, a script or a search has set, each with the files' own value or None."""
     had_range: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
-    """The sizes whose range has been overridden. The site is still controlled as it would be with the range."""
+    """The ranges, or a retrofit's `Choose`, that have been overridden. The site is still controlled as with them."""
     as_written: Mapping[str, tuple[Value | None, Location | None]] = field(
         default_factory=dict, compare=False, repr=False
     )
@@ -197,6 +198,16 @@ class Instance:
             for name, value in (component.parameters.items() if component.kind.ratings else ())
             if isinstance(value, Range) or name in component.had_range
         )
+
+    @cached_property
+    def undecided(self) -> tuple[Component, ...]:
+        """The retrofits that are left to the run to choose."""
+        return tuple(c for c in self.components if c.kind.is_retrofit and c.parameters.get(APPLIED) == CHOOSE)
+
+    @cached_property
+    def offers_retrofits(self) -> bool:
+        """Whether a retrofit is left to the run to choose, or was before a command line, a script or a search did."""
+        return bool(self.undecided) or any(APPLIED in component.had_range for component in self.components)
 
     @cached_property
     def has_cash_flow(self) -> bool:

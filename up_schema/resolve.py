@@ -18,6 +18,7 @@ from up_schema.catalogue import rooms
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.money import misplaced_price
+from up_schema.catalogue.retrofit import CHOOSE
 from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.catalogue.typical import ENTRIES, TYPICAL
 from up_schema.diagnostics import Findings, Location, quoted, suggest
@@ -170,6 +171,11 @@ def read_overrides(instance: Instance, values: Mapping[str, object], where: Loca
     return overrides
 
 
+def _is_open(value: Value | None) -> bool:
+    """Whether a value leaves the decision to the run."""
+    return isinstance(value, Range) or value == CHOOSE
+
+
 def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -> Instance:
     """Return the instance with these values set. Each component remembers what they replace in `overridden`."""
 
@@ -177,7 +183,7 @@ def apply_overrides(instance: Instance, overrides: Overrides, where: Location) -
         if not (values := overrides.get(component.name)):
             return component
         overridden = {**{name: component.parameters.get(name) for name in values}, **component.overridden}
-        had_range = component.had_range.union(n for n in values if isinstance(component.parameters.get(n), Range))
+        had_range = component.had_range.union(n for n in values if _is_open(component.parameters.get(n)))
         return component.with_values(values, dict.fromkeys(values, where), overridden=overridden, had_range=had_range)
 
     return instance.changed(changed)
@@ -187,7 +193,7 @@ def simulation_type(instance: Instance) -> str:
     """Return the setting `Type`, or the type that the rules, variables and ranges imply if it is not given."""
     if "Type" in instance.simulation.parameters:
         return str(instance.simulation.parameters["Type"])
-    design = ["DO"] if instance.design_variables else []
+    design = ["DO"] if instance.design_variables or instance.undecided else []
     controls = instance.control_variables
     is_stepwise = any(v.name == "TemperatureSetpoint" or {"DCOST", "DMAX"} & v.settings.keys() for v in controls)
     if is_stepwise or (instance.ranged and _is_sized_by_solver(instance)):
@@ -200,6 +206,7 @@ def _is_sized_by_solver(instance: Instance) -> bool:
 
     A store or a generator is worth what its control makes of the tariff, so a site with one does. Any other site does
     if it has several sizes and the solver can choose them all. One size alone is best scanned, which suits any tariff.
+    The solver chooses no retrofit.
     """
     if any(component.kind.planned for component in instance.components):
         return True
@@ -207,7 +214,7 @@ def _is_sized_by_solver(instance: Instance) -> bool:
     kinds = ((size.name, component.kind) for size in sizes if (component := instance.named.get(size.component)))
     has_one_aim = " " not in str(instance.simulation.parameters.get("Objective", ""))
     is_linear = has_one_aim and not instance.control_variables and all(name in kind.linear for name, kind in kinds)
-    return is_linear and len(sizes) > 1
+    return is_linear and len(sizes) > 1 and not instance.offers_retrofits
 
 
 def rules_run(instance: Instance) -> bool:

@@ -15,9 +15,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from up_schema.catalogue.building import BUILDING, HEATED, RETROFITS
+from up_schema.catalogue.retrofit import APPLIED
 from up_schema.instance import Component, Instance
 from up_schema.resolve import Overrides, effective, model_of
-from up_schema.retrofitting import unretrofitted
+from up_schema.retrofitting import open_choices, unretrofitted
 from up_schema.variables import priced
 
 Kept = Mapping[str, frozenset[str]]
@@ -34,7 +35,8 @@ def kept_through(instance: Instance) -> dict[str, frozenset[str]]:
     """Return, by building, the parameters whose changes leave its sizes as they were.
 
     Buildings that are sized anew after every change are left out. One that keeps its sizes only through the changes of
-    a `Retrofit` has no parameter listed, since overrides of the same parameters do count.
+    a `Retrofit` has no parameter listed, since overrides of the same parameters do count. A retrofit that the run
+    chooses is listed itself, with `Applied`.
     """
     variables = defaultdict(set)
     for variable in priced(instance):
@@ -50,6 +52,9 @@ def kept_through(instance: Instance) -> dict[str, frozenset[str]]:
             kept[component.name] = names
         elif component.as_written and component.kind is BUILDING and sizing != "Anew":
             kept[component.name] = frozenset()
+    for name, choice in open_choices(instance).items():
+        if instance.named[choice.building].parameters.get("Sizing") != "Anew":
+            kept[name] = frozenset([APPLIED])
     return kept
 
 
@@ -71,7 +76,9 @@ def as_it_is(component: Component, undone: Iterable[str]) -> Component:
 
 def sized_for(component: Component, kept: Kept) -> Component:
     """Return the component that equipment is sized for. If no change is undone, it is the same object."""
-    return as_it_is(unretrofitted(component), kept[component.name]) if component.name in kept else component
+    if component.name not in kept or component.kind.is_retrofit:
+        return component
+    return as_it_is(unretrofitted(component), kept[component.name])
 
 
 def before_retrofits(instance: Instance) -> Instance:

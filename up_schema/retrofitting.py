@@ -3,20 +3,29 @@
 A file states a building as it is, and each `Retrofit` holds the values that it changes. For a run, those values move
 from the retrofit to its building, together with their places. They lie on top of any override, so an override always
 describes the building as it is. Each component notes what it had in `as_written`, from which `unretrofitted` restores
-it.
+it. A retrofit that is left to the run to choose changes nothing until a design takes it.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
 
 from up_schema.catalogue.building import BUILDING
-from up_schema.catalogue.retrofit import AREAS, CHANGES, RETROFIT, SHAPE
+from up_schema.catalogue.retrofit import APPLIED, AREAS, CHANGES, RETROFIT, SHAPE, YES
 from up_schema.diagnostics import Location
 from up_schema.instance import Component, Instance
 from up_schema.values import Value
 
 _CHANGES = frozenset(CHANGES)
+
+
+class Choice(NamedTuple):
+    """What a retrofit would change, if the run chose it."""
+
+    building: str
+    changes: Mapping[str, Value]
 
 
 def retrofits_in(instance: Instance) -> list[Component]:
@@ -25,8 +34,8 @@ def retrofits_in(instance: Instance) -> list[Component]:
 
 
 def is_applied(component: Component) -> bool:
-    """Whether the component counts. Only a retrofit can be switched off."""
-    return component.parameters.get("Applied") != "No"
+    """Whether the component counts. Only a retrofit can be switched off, or be left to the run to choose."""
+    return component.parameters.get(APPLIED, YES) == YES
 
 
 def changes_of(retrofit: Component) -> dict[str, Value]:
@@ -38,6 +47,35 @@ def building_of(retrofit: Component, instance: Instance) -> Component | None:
     """Return the building that a retrofit names, or None if there is no such building."""
     building = instance.named.get(str(retrofit.parameters.get("Building", "")))
     return building if building and building.kind is BUILDING else None
+
+
+def open_choices(instance: Instance) -> dict[str, Choice]:
+    """Return, by name, each retrofit that is left to the run to choose and has a building."""
+    found = ((retrofit, building_of(retrofit, instance)) for retrofit in instance.undecided)
+    return {r.name: Choice(building.name, changes_of(unretrofitted(r))) for r, building in found if building}
+
+
+def rivals(instance: Instance) -> dict[str, set[str]]:
+    """Return, for each open choice, those that exclude it because they change the same value of its building."""
+    choices, by_building = open_choices(instance), defaultdict(list)
+    for name, choice in choices.items():
+        by_building[choice.building].append(name)
+    found: dict[str, set[str]] = {name: set() for name in choices}
+    for one, other in (pair for names in by_building.values() for pair in combinations(names, 2)):
+        if choices[one].changes.keys() & choices[other].changes.keys():
+            found[one].add(other)
+            found[other].add(one)
+    return found
+
+
+def covering_sets(instance: Instance) -> list[set[str]]:
+    """Return a few sets of open choices that can be taken together, such that each choice is in one of them."""
+    sets: list[set[str]] = []
+    for name, excluded in rivals(instance).items():
+        if (home := next((own for own in sets if own.isdisjoint(excluded)), None)) is None:
+            sets.append(home := set())
+        home.add(name)
+    return sets
 
 
 def _with(component: Component, values: Mapping[str, tuple[Value | None, Location | None]]) -> Component:

@@ -5,10 +5,12 @@ each measure as one more design variable. The parts of a simulation type are RBC
 optimisation), POP (a search over the measures), OP (optimal control) and DRO (distributionally robust optimisation).
 """
 
+import math
 from collections import defaultdict
 from typing import Any
 
 from up_schema.catalogue.building import FLEXIBLE
+from up_schema.catalogue.retrofit import APPLIED
 from up_schema.checks.supply import SWITCHES
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Level
 from up_schema.resolve import Overrides, apply_overrides, effective, simulation_type
@@ -23,6 +25,7 @@ STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "Heatin
 # The share of the cooling capacity that voltage throttling takes away, from section 4.2 of the thesis.
 THROTTLING_CUT = 0.2
 _GENERATIONS_PER_VARIABLE = 30
+_MOST_COMBINED = 12
 _SHORT_SEARCH = {"MinimumGenerations": 6, "MaximumGenerations": 12}
 
 
@@ -44,6 +47,12 @@ def measures(instance: Instance) -> list[DesignVariable]:
     return [as_design(control) for control in instance.control_variables if control.name not in STEPWISE]
 
 
+def retrofit_variables(instance: Instance) -> list[DesignVariable]:
+    """Return a variable for each retrofit that is left to the run: 1 takes it, at its own prices, and 0 does not."""
+    levels = (Level(0.0, 0.0), Level(1.0, 0.0))
+    return [DesignVariable(own.name, APPLIED, LEVELS, levels, own.where(APPLIED)) for own in instance.undecided]
+
+
 def priced(instance: Instance) -> list[DesignVariable]:
     """Return every variable that can have an upfront cost, whether or not the simulation type chooses it."""
     return [*instance.design_variables, *measures(instance)]
@@ -60,20 +69,30 @@ def is_planned(instance: Instance) -> bool:
 
 
 def searched(instance: Instance) -> list[DesignVariable]:
-    """Return the variables whose values the simulation type chooses. A plain simulation chooses none."""
+    """Return the variables whose values the simulation type chooses, with retrofits last. A plain run has none."""
     kind = simulation_type(instance)
     parts = kind.split("+") if kind in (*SEARCH_TYPES, *PLANNED_TYPES) else []
-    return [*(instance.design_variables if "DO" in parts else ()), *(measures(instance) if "POP" in parts else ())]
+    designs, retrofits = (instance.design_variables, retrofit_variables(instance)) if "DO" in parts else ((), [])
+    return [*designs, *(measures(instance) if "POP" in parts else ()), *retrofits]
+
+
+def tries_every_combination(instance: Instance) -> bool:
+    """Whether a search has only a few retrofits to choose, and no limit that keeps it from trying all their sets."""
+    is_limited = not instance.simulation.parameters.keys().isdisjoint(_SHORT_SEARCH)
+    return 0 < len(instance.undecided) == len(searched(instance)) <= _MOST_COMBINED and not is_limited
 
 
 def search_settings(instance: Instance) -> dict[str, Any]:
     """Return the settings of a genetic search.
 
-    A search that the product itself has picked for some ranges is shorter than the thesis's, as it has few variables.
-    Around optimal control it is shorter still, since it plans the run for each design.
+    A search that the product itself has picked for ranges or retrofits is shorter than the thesis's, as it has few
+    variables. Around optimal control it is shorter still, since it plans the run for each design.
     """
     settings, given = effective(instance.simulation), instance.simulation.parameters
-    if not instance.ranged or not given.keys().isdisjoint({"Type", *_SHORT_SEARCH}):
+    if tries_every_combination(instance):
+        # The search ends by itself once no design is left.
+        return settings | {"MinimumGenerations": math.ceil(2 ** len(instance.undecided) / settings["PopulationSize"])}
+    if not (instance.ranged or instance.undecided) or not given.keys().isdisjoint({"Type", *_SHORT_SEARCH}):
         return settings
     if is_planned(instance):
         return settings | _SHORT_SEARCH

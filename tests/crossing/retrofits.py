@@ -1,11 +1,13 @@
 """Adds a drawn retrofit to a drawn site, and compares it with runs that have none."""
 
+from contextlib import suppress
 from random import Random
 
 import pytest
 
 import up_platform as up
 from tests.crossing.sites import copied, kind_of, parameters_of, repaired, under_control
+from up_platform.api.model import case_of
 from up_schema.catalogue.building import BUILDING, HEATED
 from up_schema.catalogue.retrofit import AREAS, CHANGES
 
@@ -55,3 +57,20 @@ def check_retrofit(site, twin, model):
     assert after.finance["as_is"] == pytest.approx(before.finance["as_is"], abs=1e-6)
     assert after.finance["investment"] >= before.finance["investment"] + own["FixedCost"] - 1e-6
     assert _energy_and_bills(before.totals) == pytest.approx(_energy_and_bills(site.load().run().totals), abs=1e-6)
+    _check_choice(twin, model, {"Yes": after, "No": before})
+
+
+def _check_choice(site, model, runs):
+    """A run that chooses the retrofit sees both designs as their own runs give them."""
+    kind, seen = {"None": "DO", "RBC": "RBC+DO", "OP": "DO+OP"}[site.settings["Type"]], {}
+    if case_of(model).instance.design_variables:
+        return
+
+    def note(row):
+        seen[row[f"{_NAME}.Applied"]] = row
+        return row["net_present_cost"]
+
+    with suppress(up.InfeasibleError):
+        model.with_values({f"{_NAME}.Applied": "Choose", "Simulation.Type": kind}).optimize(note, jobs=1)
+    for word, run in runs.items():
+        assert {name: seen[word][name] for name in run.totals} == pytest.approx(run.totals, rel=1e-9, abs=1e-6)

@@ -183,7 +183,7 @@ class Model:
         instance, changes = self._case.instance, {}
         if (kind := simulation_type(instance)) in ("None", "RBC"):
             parts = {"RBC": kind == "RBC", "POP": bool(instance.control_variables)}
-            parts["DO"] = bool(instance.design_variables) or not parts["POP"]
+            parts["DO"] = bool(instance.design_variables or instance.undecided) or not parts["POP"]
             changes["Simulation.Type"] = "+".join(part for part in ("RBC", "DO", "POP") if parts[part])
         if objective is not None and not callable(objective):
             changes["Simulation.Objective"] = objective

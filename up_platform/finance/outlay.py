@@ -23,7 +23,6 @@ from up_platform.finance.values import VariantValues
 from up_schema.catalogue.money import PER
 from up_schema.instance import Component, DesignVariable
 from up_schema.purchases import existing, is_purchase, sizes_of
-from up_schema.retrofitting import is_applied
 
 
 class Amounts(NamedTuple):
@@ -83,7 +82,7 @@ def amounts_of(values: VariantValues, component: Component, as_if_bought: bool =
     there = existing(component) if is_purchase(component) else {}
     # A battery with no power is still paid for by its capacity.
     needed = [size for name, size in sizes.items() if name != "Power"]
-    is_there = _product([is_applied(component), *(size > 0 for size in needed)])
+    is_there = _product([values.is_applied(component), *(size > 0 for size in needed)])
     has_more = sum((sizes[name] > size for name, size in there.items()), np.zeros(1)) > 0 if there else 1.0
     is_there, is_bought = (np.maximum(flag, as_if_bought) for flag in (is_there, is_there * has_more))
     whole, new = {}, {}

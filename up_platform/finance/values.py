@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
+from up_schema.catalogue.retrofit import APPLIED, YES
 from up_schema.instance import Component, Instance
 from up_schema.resolve import Overrides, effective
 
@@ -39,6 +40,10 @@ class VariantValues:
         if (component.name, name) not in self._changed:
             return [own]
         return [variant.get(component.name, {}).get(name, own) for variant in self.variants]
+
+    def is_applied(self, component: Component) -> Array:
+        """Returns 1 where the component counts, and 0 for a retrofit that is not applied or not chosen."""
+        return np.array([word == YES for word in self._each(component, APPLIED, YES)], dtype=float)
 
     def number(self, component: Component, name: str, absent: float = 0.0) -> Array:
         """Returns a numeric parameter, with `absent` where it has no value."""

@@ -20,10 +20,12 @@ from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS
+from up_schema.catalogue.retrofit import APPLIED, YES
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.retrofits import Kept, kept_through, sized_for, without_retrofits
+from up_schema.retrofitting import Choice, open_choices
 
 # It has no physics and no kernel: `compile/net_meters.py` writes its one field.
 _SURPLUS_MODEL = ComponentModel(
@@ -48,6 +50,7 @@ class Block:
 
     `values` has the parameters of each component with the defaults filled in, and `place` gives a component's index by
     its name. `kept` names the parameters that may change without the component's equipment being sized again.
+    `choices` has the retrofits of these components that a variant may take, by setting their `Applied` to Yes.
     """
 
     def __init__(
@@ -58,11 +61,13 @@ class Block:
         network: Network,
         implied: Overrides,
         kept: Kept,
+        choices: Mapping[str, Choice],
     ) -> None:
         self.kind, self.model, self.components = kind, model, components
         self._network, self._implied = network, implied
-        self.kept = {c.name: kept[c.name] for c in components if c.name in kept}
         self.place = {component.name: n for n, component in enumerate(components)}
+        self.choices = {name: choice for name, choice in choices.items() if choice.building in self.place}
+        self.kept = {name: kept[name] for name in (*self.place, *self.choices) if name in kept}
         self.values = [implied.get(c.name, {}) | effective(c) | _from_arcs(c, network) for c in components]
         self.names = dict.fromkeys([*kind.parameters, *self.values[0]])
         self._columns: dict[str, Array] = {}
@@ -74,7 +79,7 @@ class Block:
         before = [sized_for(c, self.kept) for c in self.components]
         if all(earlier is now for earlier, now in zip(before, self.components, strict=True)):
             return None
-        return Block(self.kind, self.model, before, self._network, self._implied, {})
+        return Block(self.kind, self.model, before, self._network, self._implied, {}, self.choices)
 
     def sizes(self, climate: Mapping[str, Any]) -> Mapping[str, Array]:
         """Returns the automatic sizes of the components as they stand.
@@ -113,8 +118,8 @@ def make_blocks(instance: Instance, network: Network) -> list[Block]:
     groups = defaultdict(list)
     for component in sorted((c for c in instance.named.values() if not c.kind.is_retrofit), key=_rank):
         groups[component.kind, model_of(component)].append(component)
-    stated, kept = variables.implied(instance), kept_through(instance)
-    return [Block(kind, _model_serving(name), own, network, stated, kept) for (kind, name), own in groups.items()]
+    shared = network, variables.implied(instance), kept_through(instance), open_choices(instance)
+    return [Block(kind, _model_serving(name), own, *shared) for (kind, name), own in groups.items()]
 
 
 class Units(Mapping[str, Array]):
@@ -132,6 +137,10 @@ class Units(Mapping[str, Array]):
         for name in block.place.keys() & set().union(*variants):
             for unit, overrides in enumerate(variants, block.place[name] * self.width):
                 for parameter, value in overrides.get(name, {}).items():
+                    self.changes[parameter][unit] = value
+        for name, (building, changes) in block.choices.items():
+            for unit, overrides in enumerate(variants, block.place[building] * self.width):
+                for parameter, value in changes.items() if overrides.get(name, {}).get(APPLIED) == YES else ():
                     self.changes[parameter][unit] = value
         self._columns: dict[str, Array] = {"Kind": np.array(block.kind.name), **(climate or {})}
 
@@ -169,7 +178,7 @@ class Units(Mapping[str, Array]):
             return self.sizes_anew
         variants = [without_retrofits(variant, block.kept) for variant in self._variants]
         before = Units(block.before_retrofits or block, variants, self._climate).sizes_anew
-        if not block.before_retrofits:
+        if not (block.before_retrofits or block.choices):
             return before
         # A retrofit that changes a choice may bring a part that the building did not have, or take one away.
         return {

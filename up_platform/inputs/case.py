@@ -2,7 +2,7 @@
 
 import operator
 import pickle
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -28,6 +28,7 @@ from up_platform.inputs.tariffs import load_tariff, price_profile
 from up_platform.inputs.weather.year import Weather
 from up_platform.tariffs.tariff import PRICES, Tariff
 from up_schema.calendar import Calendar
+from up_schema.catalogue.retrofit import APPLIED, NO, YES
 from up_schema.checks.control import is_single_level
 from up_schema.checks.passes import check_data
 from up_schema.diagnostics import Diagnostic, Findings, Location
@@ -36,7 +37,7 @@ from up_schema.network import Network
 from up_schema.purchases import with_range_variables
 from up_schema.resolve import Overrides, apply_overrides, calendar_of, effective, in_hemisphere, simulation_type
 from up_schema.retrofits import before_retrofits
-from up_schema.retrofitting import retrofits_in, unretrofitted
+from up_schema.retrofitting import covering_sets, retrofits_in, unretrofitted
 from up_schema.rules.conflicts import check_logic
 from up_schema.rules.parser import ParsedRules
 from up_schema.values import SeriesFile
@@ -76,6 +77,8 @@ class Case:
     bills: SiteBills
     # `instance` has an added producer, with its arcs, for each of these.
     net_meters: tuple[NetMeters, ...] = ()
+    # Cases that between them take every retrofit that is left to the run. They serve only for checks.
+    trials: tuple["Case", ...] = ()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Case":
         """Returns the case itself, since it never changes."""
@@ -189,9 +192,10 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     """Checks an instance as it was written, reads the files that it names, and returns its case.
 
     Errors and warnings go to `outer`, and the case is fit to run only if there is no error. If `with_faults` is false,
-    the models' own checks of their parameters are skipped.
+    the models' own checks of their parameters are skipped, and so are those of retrofits that are yet to be chosen.
     """
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
+    trials = tuple(build_case(description, own, findings) for own in _taking_each_choice(instance) if with_faults)
     instance, calendar = with_range_variables(instance), calendar_of(instance)
     instance = with_retrofits(instance, description.network, rules, findings)
     check_data(instance, description.network, rules, description.library, findings)
@@ -232,11 +236,19 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     for block in make_blocks(Instance(as_they_are), description.network) if with_faults else ():
         findings.extend(fault.diagnostic for fault in unit_faults(block, [{}], files, calendar))
     findings = with_leap_day_notes(findings, calendar)
+    paths += [path for trial in trials for path in trial.paths]
     outer.extend(findings.sorted())
     return Case(
         description, instance, calendar, blocks, tariffs, weather, frozenset(needs), tuple(dict.fromkeys(paths)),
-        tuple(findings.sorted()), bills, net_meters,
+        tuple(findings.sorted()), bills, net_meters, trials,
     )  # fmt: skip
+
+
+def _taking_each_choice(instance: Instance) -> Iterator[Instance]:
+    """Yields instances with no retrofit left to choose, such that each of those is applied in one of them."""
+    for taken in covering_sets(instance):
+        values: Overrides = {own.name: {APPLIED: YES if own.name in taken else NO} for own in instance.undecided}
+        yield apply_overrides(instance, values, instance.location)
 
 
 def _with_series_read(

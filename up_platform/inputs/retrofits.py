@@ -1,6 +1,7 @@
 """Applies the retrofits of an instance, and works out the areas that they are paid for."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from component_models.envelope import measure
 from up_platform.inputs.blocks import Units, make_blocks
@@ -11,7 +12,7 @@ from up_schema.diagnostics import Findings
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
 from up_schema.resolve import model_of
-from up_schema.retrofitting import building_of, for_a_run, is_applied, retrofits_in, with_changes_moved
+from up_schema.retrofitting import building_of, for_a_run, is_applied, open_choices, retrofits_in, with_changes_moved
 from up_schema.rules.parser import ParsedRules
 
 
@@ -37,13 +38,17 @@ def with_retrofits(instance: Instance, network: Network, rules: ParsedRules, fin
         return instance
     check_retrofits(instance, network, rules, findings)
     applied = with_changes_moved(instance)
-    areas_m2 = _areas_m2((c for c in applied.components if c.as_written and c.kind is not RETROFIT), network)
+    changed = [c for c in applied.components if c.as_written and c.kind is not RETROFIT]
+    # For a retrofit that may yet be chosen, a copy of its building is measured under the retrofit's name.
+    choices = open_choices(instance)
+    changed += [replace(applied.named[own].with_values(new, {}), name=name) for name, (own, new) in choices.items()]
+    areas_m2 = _areas_m2(changed, network)
 
     def measured(retrofit: Component) -> Component:
         if retrofit.kind is not RETROFIT or (word := retrofit.parameters.get("Area")) not in AREAS:
             return retrofit
         building = building_of(retrofit, applied) if is_applied(retrofit) else None
-        m2 = areas_m2.get((building.name, str(word)), 0.0) if building else 0.0
+        m2 = areas_m2.get((building.name if building else retrofit.name, str(word)), 0.0)
         if building and building.as_written and not building.unreadable and not m2 > 0:
             message = f"Area of {retrofit.name} is {word}, but {building.name} has no such area. Give it in m2."
             findings.error(retrofit.where("Area"), message)

@@ -25,6 +25,7 @@ from up_platform.plausibility import (
 from up_platform.plausibility.doubt import Run, as_warnings
 from up_schema.diagnostics import Diagnostic, Findings, Location
 from up_schema.resolve import Overrides
+from up_schema.retrofitting import unretrofitted
 
 _BEFORE_A_RUN = (
     values.unusual_values,
@@ -62,7 +63,11 @@ _AFTER_A_RUN = (
 
 def input_warnings(case: Case, without: Collection[object] = ()) -> list[Diagnostic]:
     """Returns the warnings that need no run, leaving out the checks in `without`. The case must have no errors."""
-    return [warning for check in _BEFORE_A_RUN if check not in without for warning in as_warnings(check(case))]
+    found = [warning for check in _BEFORE_A_RUN if check not in without for warning in as_warnings(check(case))]
+    # The values of a retrofit that is yet to be chosen are judged in a case that takes it.
+    places = {place for own in case.instance.undecided for place in unretrofitted(own).locations.values()}
+    tried = (warning for trial in case.trials for warning in input_warnings(trial, without))
+    return [*found, *(warning for warning in tried if warning.location in places and warning not in found)]
 
 
 def run_warnings(run: Run) -> list[Diagnostic]:

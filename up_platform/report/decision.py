@@ -15,7 +15,7 @@ from up_platform.results.assumptions import DEFAULT, MOST_EXISTING, Assumption, 
 from up_platform.results.decision import Decision, Item
 from up_platform.results.words import NOTICED, TOTAL, cut, number, period, spaced
 
-_MOST_ITEMS, _MOST_INPUTS, _MOST_ALTERNATIVES, _MOST_BILLS, _MOST_SOURCES_CITED = 5, 7, 6, 3, 6
+_MOST_ITEMS, _MOST_INPUTS, _MOST_ALTERNATIVES, _MOST_BILLS, _MOST_SOURCES_CITED = 5, 7, 12, 3, 6
 # The lines of a column of assumptions on a sheet that has nothing else, and those that a row or a heading above takes.
 _LINES, _PER_ROW, _PER_HEADING = 53, 1.25, 4.5
 _BILL_PARTS = {"energy_cost": 1, "demand_cost": 1, "fixed_cost": 1, "export_revenue": -1}
@@ -130,7 +130,7 @@ def _columns(listed: Sequence[Assumption], lines: int) -> tuple[list[list[str | 
 def front(decision: Decision, listed: Sequence[Assumption]) -> Picture:
     """Returns the two sheets."""
     summary, file = decision.summary, decision.instance.location.file
-    inputs, others = _inputs(decision), list(decision.alternatives())
+    inputs, others = _inputs(decision), decision.alternatives()
     tables = [rows for rows in (inputs["rows"], others[:_MOST_ALTERNATIVES]) if rows]
     sources = list(dict.fromkeys(own.source for own in listed if own.source != DEFAULT))[:_MOST_SOURCES_CITED]
     taken = len(sources) + sum(_PER_HEADING + _PER_ROW * len(rows) for rows in tables)
@@ -174,15 +174,12 @@ def tables(decision: Decision) -> dict[str, Table]:
     finance = decision.finance
     items = [(i.name, i.kind, i.size or "not bought", i.in_all, i.investment) for i in decision.items]
     inputs = [[own[key] for key in ("input", "low", "npv_low", "high", "npv_high")] for own in finance["sensitivity"]]
-    others = [
-        [words.choice, own["extra_cost"], words.condition]
-        for words, own in zip(decision.alternatives(), finance.get("alternatives", ()), strict=True)
-    ]
+    others = ["Design", "Life-cycle cost", "Extra life-cycle cost", "CO2 (kg)", "As good with"]
     npv = "Net present value"
     return {
         "Purchases": Table("What to buy", ["Name", "Kind", "New", "In all", "Investment"], items),
         "Sensitivity": Table("The inputs that matter", ["Input", "Lower", npv, "Higher", npv], inputs),
-        "Other sizes": Table("Other sizes", ["In place of the best", "Extra life-cycle cost", "As good with"], others),
+        "Other sizes": Table("The choice beside other designs", others, decision.alternatives()),
     }
 
 

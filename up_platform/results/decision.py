@@ -14,6 +14,7 @@ from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED, cut, figures, in_cells, money, number, percent, spaced
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue import KINDS
+from up_schema.catalogue.retrofit import NO, YES
 from up_schema.diagnostics import listing
 from up_schema.instance import Instance
 from up_schema.purchases import buys_anything, existing, is_purchase, purchases, roof_limit
@@ -51,11 +52,13 @@ class Item(NamedTuple):
 
 
 class Alternative(NamedTuple):
-    """Another size of one purchase, what it costs more, and the prices at which it would be as good."""
+    """A design beside the chosen one, what it costs and emits, and the prices at which it would be as good."""
 
     choice: str
-    extra_cost: str
-    condition: str
+    life_cycle_cost: float
+    extra_cost: float
+    co2_kg: float
+    condition: str = ""
 
 
 def size_words(sizes: Mapping[str, float]) -> str:
@@ -320,18 +323,43 @@ class Decision:
         if self.summary.get("solver", {}).get("status") == "time limit":
             yield "The calculation stopped at its time limit, so a better answer may exist."
 
-    def alternatives(self) -> Iterator[Alternative]:
-        """Yields the other sizes that were tried."""
-        for other in self.finance.get("alternatives", ()):
-            size, name = size_words(other["new"]), cut(other["name"], _LONGEST_NAME)
-            changes = {"its own prices": other["price_change"], "energy prices": other["energy_price_change"]}
-            ways = [f"{prices} {_changed_by(share)}" for prices, share in changes.items() if share is not None]
-            if not other["allowed"]:
-                condition = "never: it breaks a target or the budget, or serves less"
-            elif other["extra_cost"] <= NOTICED:
-                condition = "today's prices"
-            else:
-                condition = ", or ".join(ways) or "no change of one price alone"
-            yield Alternative(
-                f"{name}: {size}" if size else f"No new {name}", self.money(other["extra_cost"]), condition
+    def alternatives(self) -> list[Alternative]:
+        """Returns the chosen design, the site as it is, and the other designs that were tried, if there are any.
+
+        Those that add or drop a whole purchase come before those that only change its size.
+        """
+        if not (others := self.finance.get("alternatives")):
+            return []
+        cost, bought = self.finance["life_cycle_cost"], {item.name for item in self.bought}
+        chosen = "The choice" + ": buy nothing" * self.changes_nothing
+        rows = [Alternative(chosen, cost, 0.0, self.summary["totals"]["co2_kg"])]
+        if self.is_stated and not self.changes_nothing:
+            as_is = self.finance["life_cycle_cost_as_is"]
+            rows.append(
+                Alternative("Buy nothing, and keep what is there", as_is, as_is - cost, self.finance["as_is"]["co2_kg"])
             )
+        for other in sorted(others, key=lambda other: other["name"] in bought and bool(size_words(other["new"]))):
+            extra = other["extra_cost"]
+            rows.append(Alternative(self._difference(other), cost + extra, extra, other["co2_kg"], _condition(other)))
+        return rows
+
+    def _difference(self, other: Summary) -> str:
+        """Says how one of the `alternatives` differs from the chosen design."""
+        name, size = cut(other["name"], _LONGEST_NAME), size_words(other["new"])
+        if not self.instance.named[other["name"]].kind.is_retrofit:
+            return f"{name}: {size}" if size else f"No new {name}"
+        dropped = [cut(key.rpartition(".")[0], _LONGEST_NAME) for key, word in other["design"].items() if word == NO]
+        if YES not in other["design"].values():
+            return f"Without {name}"
+        return f"{name} in place of {listing(dropped, most=2)}" if dropped else f"With {name}"
+
+
+def _condition(other: Summary) -> str:
+    """Says at which prices one of the `alternatives` would be as good as the chosen design."""
+    if not other["allowed"]:
+        return "never: it breaks a target or the budget, or serves less"
+    if other["extra_cost"] <= NOTICED:
+        return "today's prices"
+    changes = {"its own prices": other["price_change"], "energy prices": other["energy_price_change"]}
+    ways = [f"{prices} {_changed_by(share)}" for prices, share in changes.items() if share is not None]
+    return ", or ".join(ways) or "no change of one price alone"

@@ -10,6 +10,7 @@ from up_schema.instance import Instance
 from up_schema.purchases import purchases
 from up_schema.resolve import effective, rules_run
 from up_schema.rules.conflicts import conflict_matrix
+from up_schema.variables import tries_every_combination
 
 _AIMS = {"CO2": "the least CO2", "PeakImport": "the lowest peak import"}
 
@@ -20,7 +21,7 @@ def aim_words(instance: Instance, objective: str) -> str:
     return f"the lowest cost over {years:g} years" if objective == "Cost" else _AIMS.get(objective, "your own aim")
 
 
-def _sizes(run: RunRecord) -> Iterator[str]:
+def _sizes(run: RunRecord, searched: Instance) -> Iterator[str]:
     parts, given = run.parts, run.case.instance.simulation.parameters
     if "search" not in parts:
         is_factored = any("SizingFactor" in own.parameters for own in purchases(run.case.instance))
@@ -32,7 +33,9 @@ def _sizes(run: RunRecord) -> Iterator[str]:
     aim += " that meets the targets" * (not given.keys().isdisjoint(TARGETS)) + ", within the budget" * (
         "Budget" in given
     )
-    if search["generations"]:
+    if tries_every_combination(searched):
+        yield f"The retrofits were chosen for {aim}, by trying all {parts['evaluations']:,} possible combinations."
+    elif search["generations"]:
         yield f"The design was chosen for {aim}, by trying {parts['evaluations']:,} designs. A better one may exist."
     else:
         yield f"The sizes were worked out for {aim}, from the site's use of energy hour by hour."
@@ -70,6 +73,6 @@ def _control(run: RunRecord) -> Iterator[str]:
     yield f"{subject} {how} and with {known} known in advance, which no real controller quite reaches."
 
 
-def method_words(run: RunRecord) -> str:
-    """Returns a few sentences on how the design of a run was found and how it is controlled."""
-    return " ".join([*_sizes(run), *_control(run)])
+def method_words(run: RunRecord, searched: Instance) -> str:
+    """Returns a few sentences on how a run's design was found from `searched`, and how it is controlled."""
+    return " ".join([*_sizes(run, searched), *_control(run)])

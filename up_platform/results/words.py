@@ -102,8 +102,10 @@ def cut(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 3]}..."
 
 
-def figures(value: float | None) -> str:
-    """Writes a parameter's value to about five significant figures."""
+def figures(value: float | str | None) -> str:
+    """Writes a parameter's value to about five significant figures. A word stays as it is."""
+    if isinstance(value, str):
+        return value
     return number(value) if value is None or abs(value) >= 10_000 else f"{value:z,.5g}"
 
 

@@ -134,12 +134,16 @@ def _read(
 
 
 def _size_faults(case: Case, variants: dict[int, Overrides]) -> Iterator[tuple[int, Diagnostic]]:
-    """Yields the sizes that do not suit what is there or the roof, and the ranges that no column gives a size."""
+    """Yields the sizes that do not suit what is there or the roof, and the choices that no column makes."""
     first = next(iter(variants))
     for variable in (variable for variable in case.instance.design_variables if variable.is_range):
         message = f"{variable.name} of {variable.component} has a range, but a study chooses no size."
         remedy = "Give it a column, or fix the sizes first with with_values(result.design)."
         yield first, Diagnostic("error", variable.location, f"{message} {remedy}")
+    for retrofit in case.instance.undecided:
+        message = f"Applied of {retrofit.name} is Choose, but a study chooses no retrofit."
+        remedy = "Give it a column of Yes and No, or fix the design first with with_values(result.design)."
+        yield first, Diagnostic("error", retrofit.where("Applied"), f"{message} {remedy}")
     for component in map(case.instance.named.__getitem__, variants[first].keys() & case.instance.named.keys()):
         if component.kind.ratings and not component.parameters.keys().isdisjoint(("RoofArea", *_OF_THE_SITE_AS_IT_IS)):
             for row, variant in variants.items():

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from component_models.model import LANES
 from up_platform.compile.step import Detail, Step
 from up_platform.inputs.case import Case
-from up_platform.inputs.physics_checks import unit_faults
 from up_platform.results.totals import TOTALS
+from up_platform.runs.choices import Packages
 from up_platform.runs.simulate import RunBatches
 from up_platform.runs.workers import Work
 from up_platform.search.checkpoint import Evaluation
@@ -29,8 +29,6 @@ class IslandSearch:
         self.evaluations = 0
         # Designs whose parameters do not go together, with what is wrong.
         self.faults: dict[Design, Diagnostic] = {}
-        varied = {gene.variable.component for gene in self.space.genes}
-        self._varied_blocks = [block for block in case.blocks if not varied.isdisjoint(block.place)]
 
     def to_simulate(self, designs: Iterable[Design]) -> list[Design]:
         """Returns the designs that are valid and have no totals yet. Invalid ones are noted in `faults`."""
@@ -40,11 +38,8 @@ class IslandSearch:
             if design not in self.rows and design not in self.evolution.scores
         ]
         for some in (new[first : first + LANES] for first in range(0, len(new), LANES)):
-            variants = list(map(self.space.overrides, some))
-            for block in self._varied_blocks:
-                for fault in unit_faults(block, variants, self.case.description.files, self.case.calendar, True):
-                    if fault.severity == "error":
-                        self.faults.setdefault(some[fault.variant], fault.diagnostic)
+            found = Packages.of(self.step).faults(list(map(self.space.overrides, some)))
+            self.faults |= {some[n]: fault for n, fault in found.items()}
         return [design for design in new if design not in self.faults]
 
     def select(self, designs: Sequence[Design]) -> None:

@@ -2,7 +2,8 @@
 
 A design is a tuple with a value for each variable. The genetic algorithm breeds points of the unit cube, each of which
 stands for one design. A coordinate of such a point is called a share: it runs from 0 at the variable's lowest value to
-1 at its highest, and the choices of a discrete variable get equal parts of that range.
+1 at its highest, and the choices of a discrete variable get equal parts of that range. A retrofit's variable is 1
+where the design takes it, and 0 where it does not.
 """
 
 import itertools
@@ -20,9 +21,11 @@ from up_platform.finance.outlay import level_cost, price_of
 from up_platform.finance.values import VariantValues
 from up_platform.inputs.case import Case
 from up_schema.catalogue.fields import Form
+from up_schema.catalogue.retrofit import APPLIED, NO, YES
 from up_schema.instance import DesignVariable
 from up_schema.purchases import purchases
 from up_schema.resolve import Overrides, effective
+from up_schema.retrofitting import rivals
 from up_schema.variables import INTEGER, LEVELS, priced, searched
 
 Design = tuple[float, ...]
@@ -48,7 +51,8 @@ class Gene:
         elif self.is_whole:
             self.choices = range(math.ceil(self.low), math.floor(self.high) + 1)
             self.low, self.high = float(self.choices[0]), float(self.choices[-1])
-        self.given = case.given(variable.component, variable.name)
+        self.is_retrofit = variable.name == APPLIED
+        self.given = 0.0 if self.is_retrofit else case.given(variable.component, variable.name)
         # The cost is linear between levels, so it is least at a level, or at a whole number next to one.
         beside = [value + offset for value in levels for offset in (0, -0.5, 0.5) if self.is_whole or not offset]
         self.cheapest = min((self.nearest(value) for value in beside), key=self.cost)
@@ -103,18 +107,22 @@ class Gene:
 
     def summary(self, value: float) -> dict[str, Any]:
         """Returns what summary.json says of the variable, with this value as its optimum."""
-        as_is = None if math.isnan(self.given) else self.given
+        as_is = None if math.isnan(self.given) else self.stated(self.given)
         return {
             "unit": self.parameter.unit,
-            "low": self.low,
-            "high": self.high,
+            "low": self.stated(self.low),
+            "high": self.stated(self.high),
             "as_is": as_is,
             "upfront_cost": self.cost(value),
         }
 
-    def written(self, value: float) -> float:
+    def stated(self, value: float) -> float | str:
+        """Returns a value as an instance states it, which for a retrofit is Yes or No."""
+        return (YES if value else NO) if self.is_retrofit else value
+
+    def written(self, value: float) -> float | str:
         """Returns a value as results show it: as an int if the variable is whole."""
-        return int(value) if self.is_whole else value
+        return int(value) if self.is_whole else self.stated(value)
 
 
 class Space:
@@ -129,14 +137,19 @@ class Space:
         self.cheapest = tuple(gene.cheapest for gene in self.genes)
         self.size = math.prod(float(len(gene.choices) or math.inf) for gene in self.genes)
         everything = priced(case.instance)
-        self._first = everything.index(variables[0])
+        self._first = 0 if self.genes[0].is_retrofit else everything.index(variables[0])
+        self._with_levels = [gene for gene in self.genes if not gene.is_retrofit]
+        place = {gene.variable.component: n for n, gene in enumerate(self.genes) if gene.is_retrofit}
+        excluded = rivals(case.instance) if place else {}
+        # For the place of each retrofit in a design, the places of those that it excludes.
+        self._rivals = {place[a]: sorted(map(place.__getitem__, b)) for a, b in excluded.items() if b}
         self._given_costs = [float(level_cost(v, np.array(case.given(v.component, v.name)))) for v in everything]
 
     def upfront_cost(self, design: Sequence[float]) -> float:
         """Adds up costs in the order that the totals do, so that a design within the budget is so to the last digit."""
         costs = list(self._given_costs)
-        costs[self._first : self._first + len(design)] = map(Gene.cost, self.genes, design)
-        return reduce(operator.add, costs) + (float(self._prices([design])[0]) if self._purchases else 0.0)
+        costs[self._first : self._first + len(self._with_levels)] = map(Gene.cost, self._with_levels, design)
+        return reduce(operator.add, costs, 0.0) + (float(self._prices([design])[0]) if self._purchases else 0.0)
 
     def _prices(self, designs: Sequence[Sequence[float]]) -> Array:
         """Returns the price of all purchases in each design."""
@@ -155,13 +168,24 @@ class Space:
     def affordable(self, design: Sequence[float]) -> bool:
         return self.budget == math.inf or self.upfront_cost(design) <= self.budget
 
+    def is_possible(self, design: Sequence[float]) -> bool:
+        """Whether the design takes no two retrofits that exclude each other."""
+        return not any(design[n] and design[other] for n, others in self._rivals.items() for other in others)
+
+    def moved(self, design: Sequence[float], n: int, value: float) -> Design:
+        """Returns the design with this value for the nth variable. A retrofit displaces those that it excludes."""
+        values = {n: value} | dict.fromkeys(self._rivals.get(n, ()) if value else (), 0.0)
+        return tuple(values.get(place, own) for place, own in enumerate(design))
+
     def design(self, shares: Sequence[float]) -> Design:
         """Returns the design that a point stands for.
 
         A design over the budget is repaired: its variables are made cheaper, in random order, until it just meets the
-        budget. The best design often lies on that limit.
+        budget. The best design often lies on that limit. Of retrofits that exclude each other, a random one stays.
         """
         design = list(map(Gene.value, self.genes, shares))
+        for n in random.sample(list(self._rivals), len(self._rivals)):
+            design = list(self.moved(design, n, design[n]))
         if self.affordable(design):
             return tuple(design)
         for n in random.sample(range(len(design)), len(design)):
@@ -176,15 +200,16 @@ class Space:
 
     def every_design(self) -> Iterator[Design]:
         """Yields all affordable designs. The space must have no real variable."""
-        return filter(self.affordable, itertools.product(*(map(float, gene.choices) for gene in self.genes)))
+        designs = itertools.product(*(map(float, gene.choices) for gene in self.genes))
+        return filter(self.affordable, filter(self.is_possible, designs))
 
     def overrides(self, design: Sequence[float]) -> Overrides:
         """Returns a design as the values of a variant, by component and parameter."""
         overrides: Overrides = {}
         for gene, value in zip(self.genes, design, strict=True):
-            overrides.setdefault(gene.variable.component, {})[gene.variable.name] = value
+            overrides.setdefault(gene.variable.component, {})[gene.variable.name] = gene.stated(value)
         return overrides
 
-    def named(self, design: Design) -> dict[str, float]:
+    def named(self, design: Design) -> dict[str, Any]:
         """Returns a design by `Name.Parameter`."""
         return {gene.label: gene.written(value) for gene, value in zip(self.genes, design, strict=True)}

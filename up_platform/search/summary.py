@@ -103,7 +103,7 @@ class SearchSummary:
         return gene.summary(best[n]) | {
             "around": [
                 {
-                    "value": design[n],
+                    "value": gene.stated(design[n]),
                     "net_present_cost": totals["net_present_cost"] + (s.net_present_cost - at_best.net_present_cost),
                     "objective": objective + (s.values[0] - at_best.values[0]),
                     "feasible": s.shortfall <= at_best.shortfall and island.space.affordable(design),
@@ -130,7 +130,7 @@ def _sweep_around_best(island: IslandSearch, n: int) -> list[Design]:
     """Returns copies of the best design in which the nth variable moves over its range."""
     gene, best = island.space.genes[n], island.evolution.best
     values = {best[n], *map(gene.value, np.linspace(0, 1, _POINTS_AROUND).tolist())}
-    return [(*best[:n], value, *best[n + 1 :]) for value in sorted(values)]
+    return [island.space.moved(best, n, value) for value in sorted(values)]
 
 
 def _variable_warnings(island: IslandSearch, n: int, sweep: list[Design], scale: float) -> Iterator[Diagnostic]:
@@ -140,7 +140,8 @@ def _variable_warnings(island: IslandSearch, n: int, sweep: list[Design], scale:
     label = f"{variable.name} of {variable.component}"
     better = min((design for design in sweep if island.space.affordable(design)), key=island.score)
     if (score := island.score(better)) < at_best and at_best.values[0] - score.values[0] > _NOTABLE_GAIN * scale:
-        message = f"The search stopped early: {label} at {better[n]:g} is better. Give it more generations."
+        value = gene.stated(better[n]) if gene.is_retrofit else f"{better[n]:g}"
+        message = f"The search stopped early: {label} at {value} is better. Give it more generations."
         yield Diagnostic("warning", variable.location, message)
     if not math.isnan(gene.given) and not variable.lowest <= gene.given <= variable.highest:
         message = (

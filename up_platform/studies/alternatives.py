@@ -1,7 +1,8 @@
-"""Tries other sizes beside the optimum: what they cost more, and at which prices they would be as good.
+"""Tries other designs beside the optimum: what they cost more, and at which prices they would be as good.
 
-One purchase is changed at a time, with all its sizes together. With its run held, a design's life-cycle cost is linear
-in a purchase's prices and in the bills. So the change of either that makes up for the extra cost needs no further run.
+One purchase is changed at a time, with all its sizes together. A retrofit is left out if it was chosen, and else added,
+in place of any that it excludes. With its run held, a design's life-cycle cost is linear in a purchase's prices and in
+the bills. So the change of either that makes up for the extra cost needs no further run.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -9,24 +10,29 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.step import Step
 from up_platform.finance.cash_flow import CashFlow
 from up_platform.finance.ledger import BILL, USE, Ledger, as_ledger
 from up_platform.finance.outlay import amounts_of
 from up_platform.finance.sensitivity import scaled
-from up_platform.inputs.physics_checks import unit_faults
+from up_platform.inputs.case import Case
 from up_platform.results.record import RunRecord
 from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED
+from up_platform.runs.choices import Packages
 from up_platform.search.space import Gene, Space
 from up_platform.studies.appraisal import Appraiser
 from up_schema.catalogue.money import PURCHASE_PRICES, REPLACEMENT_PRICES
+from up_schema.catalogue.retrofit import APPLIED, NO, YES
 from up_schema.catalogue.storage import USUAL_C_RATE_PER_H
 from up_schema.purchases import purchases, sizes_of
 from up_schema.resolve import Overrides
+from up_schema.retrofitting import rivals
 
 _OF_THE_OPTIMUM = (0.0, 0.75, 1.25)
 # What is not bought is tried at these multiples of the site's mean load, or else at these shares of its range.
 _OF_THE_LOAD, _OF_THE_RANGE = (0.3, 1.0, 3.0, 10.0), (0.003, 0.02, 0.1, 0.4)
+# The most purchases whose sizes are tried, and the most retrofits where each takes a plan.
 _MOST_PURCHASES = 6
 # The share by which prices are changed to find a slope.
 _STEP = 1e-3
@@ -59,23 +65,22 @@ def _other_sizes(
         yield sizes
 
 
-def _designs(
-    appraiser: Appraiser, optimum: Overrides, load_kw: float, is_quick: bool
-) -> Iterator[tuple[str, Overrides]]:
-    """Yields each valid design beside the optimum, after the name of the purchase in which it differs."""
-    case, genes = appraiser.case, Space(appraiser.case).genes
+def _designs(case: Case, optimum: Overrides, load_kw: float, is_quick: bool) -> Iterator[tuple[str, Overrides]]:
+    """Yields each design beside the optimum, after the name of the purchase in which it differs."""
+    genes = Space(case).genes
     sized = {c.name: [g for g in genes if g.variable.component == c.name and g.variable.name in sizes_of(c)]
              for c in purchases(case.instance)}  # fmt: skip
     for name, own in [pair for pair in sized.items() if pair[1]][:_MOST_PURCHASES]:
-        block, seen = next(block for block in case.blocks if name in block.place), [optimum]
+        seen = [optimum]
         for sizes in _other_sizes(
             own, {key: v for key, v in optimum[name].items() if isinstance(v, float)}, load_kw, is_quick
         ):
-            design = optimum | {name: optimum[name] | sizes}
-            faults = unit_faults(block, [design], case.description.files, case.calendar, True)
-            if design not in seen and not any(fault.severity == "error" for fault in faults):
+            if (design := optimum | {name: optimum[name] | sizes}) not in seen:
                 seen.append(design)
                 yield name, design
+    for name, excluded in list(rivals(case.instance).items())[: None if is_quick else _MOST_PURCHASES]:
+        switched = {name: NO} if optimum[name][APPLIED] == YES else {name: YES} | dict.fromkeys(excluded, NO)
+        yield name, optimum | {retrofit: {APPLIED: word} for retrofit, word in switched.items()}
 
 
 def _break_even(extra: float, slope: float) -> float | None:
@@ -86,18 +91,22 @@ def _break_even(extra: float, slope: float) -> float | None:
 
 def with_alternatives(
     record: RunRecord,
-    appraiser: Appraiser,
+    step: Step,
     optimum: Overrides,
     rows_of: Callable[[Sequence[Overrides]], list[list[float]]],
     is_quick: bool,
 ) -> RunRecord:
-    """Returns the record of a search with the key `alternatives` in its `finance`. `rows_of` runs some designs.
+    """Returns the record of a search with the key `alternatives` in its `finance`.
 
-    Unless that `is_quick`, what is not bought is tried at one size only.
+    `step` is that of the case that was searched, and `rows_of` runs some of its designs. Unless that `is_quick`, what
+    is not bought is tried at one size only.
     """
     if "finance" not in record.parts:
         return record
-    if not (tried := list(_designs(appraiser, optimum, record.ledger[USE] / record.case.calendar.hours, is_quick))):
+    appraiser, load_kw = Appraiser.of(step), record.ledger[USE] / record.case.calendar.hours
+    tried = list(_designs(step.case, optimum, load_kw, is_quick))
+    faults = Packages.of(step).faults([design for _, design in tried])
+    if not (tried := [own for n, own in enumerate(tried) if n not in faults]):
         return record
     instance, designs = appraiser.case.instance, [optimum, *(design for _, design in tried)]
     others, as_is = appraiser.ledger(rows_of(designs[1:])), appraiser.as_is()
@@ -124,9 +133,14 @@ def with_alternatives(
         found.append(
             {
                 "name": name,
-                "design": {f"{name}.{size}": value for size, value in design[name].items()},
+                "design": {
+                    f"{owner}.{key}": value
+                    for owner in (name, *(other for other in design if design[other] != optimum[other]))
+                    for key, value in design[owner].items()
+                },
                 "new": {unit: float(np.broadcast_to(sizes, len(designs))[n]) for unit, sizes in new.items()},
                 "extra_cost": float(extras[n]),
+                "co2_kg": float(ledger["co2_kg"][n]),
                 "allowed": bool(is_allowed[n]),
                 "price_change": _break_even(float(extras[n]), float(by_price[n])),
                 "energy_price_change": _break_even(float(extras[n]), float(by_bills[n])),

@@ -41,7 +41,7 @@ def appraised(record: RunRecord, appraiser: Appraiser | None = None, design: Ove
     finance = finance_summary(found.design, found.as_is, returns, as_numbers(finished(found.as_is))) | {
         "title": settings.get("Title", ""),
         "currency": settings.get("Currency", ""),
-        "method": method_words(record),
+        "method": method_words(record, appraiser.case.instance),
         "note": unstated[0].message if unstated else "",
         "targets": {
             t.name: {"wanted": t.wanted, "reached": float(t.reached[0]), "met": not t.missed[0]} for t in targets

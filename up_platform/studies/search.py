@@ -9,6 +9,7 @@ from up_platform.compile.step import Step
 from up_platform.inputs.case import Case
 from up_platform.results.record import RunRecord
 from up_platform.results.words import NOTICED, number
+from up_platform.runs.choices import run_designs
 from up_platform.runs.simulate import Simulated, run_batches, run_case
 from up_platform.runs.workers import Work, Workers
 from up_platform.search.checkpoint import Checkpoint
@@ -51,7 +52,8 @@ def optimise(
             for island, designs in generation:
                 island.select(designs)
             report(1, recorder.record_generation())
-    if case.instance.ranged and len(objective.names) == 1 and not is_planned(case.instance):
+    is_open = case.instance.ranged or case.instance.undecided
+    if is_open and len(objective.names) == 1 and not is_planned(case.instance):
         refine(islands[0], run)
         recorder.record_generation()
     design = _best_design(islands)
@@ -65,18 +67,21 @@ def optimise(
     summary, warnings = recorder.close(appraiser.totals(result.totals, design))
     result = result.with_warnings(warning for warning in warnings if str(warning) not in result.warnings)
     result = appraised(result.with_search(case, optimum, summary), appraiser, design)
-    return with_alternatives(
-        result, appraiser, design, partial(_rows_of, workers, islands[0].step), not is_planned(case.instance)
-    )
+    step = islands[0].step
+    return with_alternatives(result, step, design, partial(_rows_of, workers, step), not is_planned(case.instance))
+
+
+def _ledgers(workers: Workers, work: Sequence[Work]) -> list[Simulated]:
+    return run_designs(partial(run_batches, partial(run_batch, are_designs=True), workers), work)
 
 
 def _rows_of(workers: Workers, step: Step, designs: Sequence[Overrides]) -> list[list[float]]:
-    return run_batches(partial(run_batch, are_designs=True), workers, [Work(step, designs)])[0].rows
+    return _ledgers(workers, [Work(step, designs)])[0].rows
 
 
 def _run_designs(workers: Workers, work: Sequence[Work]) -> list[Simulated]:
     """Works out the rows that designs are scored by."""
-    answers = run_batches(partial(run_batch, are_designs=True), workers, work)
+    answers = _ledgers(workers, work)
     for (step, designs), answer in zip(work, answers, strict=True):
         if designs and step.case.instance.has_cash_flow:
             answer.rows[:] = Appraiser.of(step).scored(designs, answer.rows)

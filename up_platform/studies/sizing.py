@@ -100,7 +100,7 @@ def _record(
         return plan_batch(step, designs, lambda _: None, are_designs=True, optimiser=sized).rows
 
     return with_alternatives(
-        result, appraiser, design, rows_of, optimiser.can_resize or case.calendar.hours < HOURS_PER_YEAR
+        result, step, design, rows_of, optimiser.can_resize or case.calendar.hours < HOURS_PER_YEAR
     )
 
 

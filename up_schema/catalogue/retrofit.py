@@ -10,6 +10,7 @@ from up_schema.catalogue.building import BUILDING, METERS, RETROFITS
 from up_schema.catalogue.fields import Form, Kind, Parameter, Rating, Role, by_name
 from up_schema.catalogue.money import M2, with_prices
 
+APPLIED, YES, NO, CHOOSE = "Applied", "Yes", "No", "Choose"
 AREAS = ("Floor", "Wall", "Roof", "Window", "GroundFloor")
 # These say how a run begins and how comfort is valued, which no work on a building changes.
 _NOT_FOR_SALE = ("InitialTemperature", "NeutralTemperature", "Salary", "ProductivityLossRate")
@@ -31,8 +32,8 @@ SHAPE = frozenset(
 
 _OWN = [
     Parameter("Building", "", "The name of the building that it changes", Form.TEXT),
-    Parameter("Applied", "", "With No, it changes nothing and costs nothing", Form.CHOICE, choices=("Yes", "No"),
-              default="Yes"),
+    Parameter(APPLIED, "", "With No, it changes nothing and costs nothing. With Choose, the run decides", Form.CHOICE,
+              choices=(YES, NO, CHOOSE), default=YES),
     Parameter("Area", "m2", "What CostPerM2 is paid for. Wall is without the windows", Form.NUMBER_OR_CHOICE,
               above_low=True, high=1e9, choices=AREAS, absent="needed for CostPerM2", is_money=True),
 ]  # fmt: skip

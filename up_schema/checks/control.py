@@ -35,6 +35,8 @@ def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location
         )
         if is_curved or variable.name not in component.kind.linear:
             yield variable.location, f"{variable.name} of {variable.component} does not enter the equations linearly"
+    for retrofit in instance.undecided:
+        yield retrofit.where("Applied"), f"the retrofit {retrofit.name} is to be chosen"
     taken, dispatched = _taken(instance), {c.name for c in instance.components if c.kind.planned}
     affected = dispatched | {variable.component for variable in instance.design_variables}
     for rule_set in rules.sets:
@@ -96,7 +98,7 @@ def check_control(instance: Instance, rules: ParsedRules, findings: Findings) ->
         _check_variable(instance, control, findings)
     for name, share in flexible_loads(instance):
         _check_flexible(instance, instance.named[name], share, findings)
-    if kind.startswith("DO") and instance.design_variables:
+    if kind.startswith("DO") and (instance.design_variables or instance.undecided):
         _check_method(instance, rules, findings)
 
 

@@ -1,20 +1,21 @@
 """Checks that each retrofit has a price and a building, and that its changes can act on that building.
 
-The values themselves are checked with the building's own, once it has them.
+The values themselves are checked with the building's own, once it has them. A retrofit that is left to the run to
+choose gets the same checks in a case that takes it.
 """
 
 from collections.abc import Iterator
 
 from up_schema.catalogue.building import BUILDING, METERED, OTHER_ZONES
 from up_schema.catalogue.money import PURCHASE_PRICES
-from up_schema.catalogue.retrofit import AREAS, CHANGES, SHAPE
+from up_schema.catalogue.retrofit import APPLIED, AREAS, CHANGES, NO, SHAPE
 from up_schema.checks.parameters import check_parameters
 from up_schema.checks.supply import OWN_EQUIPMENT, check_supply
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
-from up_schema.resolve import applies, billed_loads, effective, model_in_words, model_of, rules_run
-from up_schema.retrofitting import building_of, changes_of, is_applied, retrofits_in
+from up_schema.resolve import applies, billed_loads, effective, model_in_words, model_of, rules_run, simulation_type
+from up_schema.retrofitting import building_of, changes_of, is_applied, open_choices, retrofits_in, rivals
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import Own, walk
 from up_schema.variables import STEPWISE, priced
@@ -35,7 +36,10 @@ def check_retrofits(instance: Instance, network: Network, rules: ParsedRules, fi
         for name in changes_of(retrofit):
             if (first := changed.setdefault(building.name, {}).setdefault(name, retrofit)) is not retrofit:
                 message = f"{first.name} and {retrofit.name} both change {name} of {building.name}."
-                findings.error(retrofit.where(name), f"{message} Set Applied to No for one of them.")
+                findings.error(
+                    retrofit.where(name), f"{message} Set Applied to No for one of them, or Choose for both."
+                )
+    _check_choices(instance, findings)
     _check_variables(instance, changed, findings)
     _check_rules(instance, rules, changed, findings)
     # The site as it is must be able to run too, as every saving counts against it.
@@ -60,6 +64,21 @@ def _check_complete(instance: Instance, retrofit: Component, findings: Findings)
     if written and written.isdisjoint(PURCHASE_PRICES):
         remedy = "Give FixedCost or CostPerM2, even if it is 0. If it is done already, give its values to the building."
         findings.error(retrofit.location, f"{retrofit.label} has no price. {remedy}")
+
+
+def _check_choices(instance: Instance, findings: Findings) -> None:
+    """Report retrofits that nothing would choose, and those whose price would depend on the choice of another."""
+    kind, excluded = simulation_type(instance), rivals(instance)
+    for name, choice in open_choices(instance).items():
+        if "DO" not in kind.split("+"):
+            message = f"Type {kind} chooses no retrofit, so {name} is not applied. Leave Type empty to have it chosen."
+            findings.warn(instance.named[name].where(APPLIED), message)
+        for other in retrofits_in(instance) if SHAPE & choice.changes.keys() else ():
+            given = other.parameters
+            is_beside = other.name not in {name, *excluded[name]} and given.get(APPLIED) != NO
+            if is_beside and given.get("Building") == choice.building and given.get("Area") in ("Wall", "Window"):
+                message = f"{name} may change the windows of {choice.building}, and so the Area of {other.name}."
+                findings.error(other.where("Area"), f"{message} Give it as a number.")
 
 
 def _check_model(retrofit: Component, building: Component, findings: Findings) -> None:

@@ -65,13 +65,20 @@ def check_search(instance: Instance, network: Network, findings: Findings) -> No
     if not (kind in SEARCH_TYPES or kind.startswith("DO")) or "Type" in simulation.unreadable:
         return
     parts, where = kind.split("+"), simulation.where("Type")
-    declared = {"DO": ("design", instance.design_variables), "POP": ("control", instance.control_variables)}
+    designs, had_designs = (
+        (*instance.design_variables, *instance.undecided),
+        instance.ranged or instance.offers_retrofits,
+    )
+    declared: dict[str, tuple[str, tuple[object, ...]]] = {
+        "DO": ("design", designs),
+        "POP": ("control", instance.control_variables),
+    }
     if is_planned(instance):
         del declared["POP"]
     has_any = any(own for part, (_, own) in declared.items() if part in parts)
     for part, (noun, own) in declared.items():
         # After an error, the variables may be there and unreadable.
-        if part in parts and not own and not findings.failed and not (part == "DO" and instance.ranged):
+        if part in parts and not own and not findings.failed and not (part == "DO" and had_designs):
             message = f"Type {kind} searches {noun} variables, but there are none. Add one, or change the Type."
             findings.add("warning" if has_any else "error", where, message)
         elif own and part not in parts and has_any:
