@@ -15,6 +15,8 @@ from tests.support import GAS, GRID, day
 from tests.up_platform.finance.cases import shop
 
 SOLVER, SEARCH = {"Type": "DO+OP"}, {"Type": "DO", "MaximumGenerations": 3}
+# The rebate pays what the grant leaves. The credit is on that part only, so a kW costs 0.8 of upkeep less 0.1.
+ALL_PAID = {"GrantShare": 0.8, "RebatePerKW": 1, "TaxCredit": 0.5, "UpkeepPerKW": 0.08}
 
 
 def span(low, high):
@@ -57,6 +59,9 @@ def test_a_range_is_sized_at_the_components_own_price(site, tmp_path):
         ({"CostPerKW": 2, "RebatePerKW": 1, "RebateCap": 3}, 3, 1.5),
         ({"CostPerKW": 2, "TaxCredit": 0.5, "TaxCreditCap": 4}, 4, 2),
         ({"CostPerKW": 2, "Grant": 4}, 2, 3),
+        (ALL_PAID, 10, 8),
+        (ALL_PAID | {"GrantCap": 4}, 20, 12),
+        (ALL_PAID | {"GrantCap": 14}, 10, 8),
         ({"CostPerKW": 0.4, "Lifetime": 5}, 10, 7),
         ({"ExistingSize": 4}, 10, 3),
         ({"ExistingSize": 12, "FixedCost": 1}, 12, 0),
