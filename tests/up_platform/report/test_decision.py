@@ -113,7 +113,7 @@ def test_buying_nothing_is_an_answer_with_the_price_that_would_change_it():
     assert shown.verdict.startswith("Buy nothing")
     assert (shown.figures["Rate of return (IRR)"], shown.figures["Payback"]) == ("none", "none")
     # A kW saves 876 in all, which is half its price.
-    assert "PV: 3 kW 90,228 2,628 0 its own prices 50% lower, or energy prices 100% higher" in shown.text
+    assert "PV: 3 kW 90,228 2,628 31.4 its own prices 50% lower, or energy prices 100% higher" in shown.text
     assert not shown.part("cautions")
 
 
