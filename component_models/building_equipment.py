@@ -1,8 +1,8 @@
 """The fuel and electricity that a building's own equipment needs. All building models share this.
 
-    F_heat = (Q_heat - Q_res) * f_heat + Q_res
-    F_cool = Q_cool * f_cool
-    F_dhw = (Q_dhw - Q_supplied) * f_dhw
+    F_heat = ((Q_heat - Q_res) * f_heat + Q_res) * (1 - S_heat / Q_heat)
+    F_cool = (Q_cool - S_cool) * f_cool
+    F_dhw = (Q_dhw - S_dhw) * f_dhw
 
     Symbol          Unit  Meaning                                  Held in
     F_heat          kWh   Fuel for heating                         `heating_kwh`
@@ -11,7 +11,8 @@
     Q_heat, Q_cool  kWh   Needs of the rooms                       `heating_need_kwh`, `cooling_need_kwh`
     Q_res           kWh   Part of Q_heat made by resistance        `resistance_heat_kwh`
     Q_dhw           kWh   Need for hot water                       `dhw_need_kwh`
-    Q_supplied      kWh   Hot water that arrives on arcs           `solar_heat_kwh`
+    S_heat, S_cool  kWh   Parts of the needs that arrive on arcs   `met_heating_kwh`, `met_cooling_kwh`
+    S_dhw           kWh   Hot water that arrives on arcs           `solar_heat_kwh`
     f_heat, f_cool  -     1 / COP; 0 where a plant meets the need  `fuel_per_heating`, `fuel_per_cooling`
     f_dhw           -     1 / `DHWEfficiency`, or 0 likewise       `fuel_per_dhw`
 
@@ -24,7 +25,7 @@ Source: the seven end uses are those of Jung 2021, section 3.2, and the credit f
 
 import numpy as np
 
-from component_models.model import Parameters, Prepared, Sky, Tile, given_or, helper
+from component_models.model import TINY, Parameters, Prepared, Sky, Tile, given_or, helper
 
 # Assumptions for equipment that the user does not describe.
 GAS_EFFICIENCY, ELECTRIC_EFFICIENCY, COOLING_COP = 0.8, 1.0, 3.0
@@ -45,10 +46,16 @@ SENSORS = {
     "DeliveredEnergyUse": "delivered_kwh",
 }
 # `thermal` is the electricity for heating, cooling, fans and pumps.
-PORTS = {"SupplyDomesticHotWater": "solar_heat_kwh", "thermal": "thermal_kwh"}
+PORTS = {
+    "SupplyDomesticHotWater": "solar_heat_kwh",
+    "met ThermalHeatingNeed": "met_heating_kwh",
+    "met ThermalCoolingNeed": "met_cooling_kwh",
+    "thermal": "thermal_kwh",
+}
 FIELDS = f"""
     fuel_per_heating fuel_per_cooling fuel_per_dhw heats_with_gas dhw_with_gas
     appliance_electricity_kwh appliance_gas_kwh solar_heat_kwh resistance_heat_kwh thermal_kwh
+    met_heating_kwh met_cooling_kwh burner_kwh
     {" ".join(SENSORS.values())}
 """
 
@@ -79,15 +86,19 @@ def _deliver(b: Tile, lanes: int, in_detail: bool, has_plant: bool) -> None:
         electricity = b.lighting_kwh[i] + b.fan_kwh[i] + b.pump_kwh[i] + b.appliance_electricity_kwh[i] + (dhw - gas)
         if has_plant:
             fired = (b.heating_need_kwh[i] - b.resistance_heat_kwh[i]) * b.fuel_per_heating[i]
-            heating, heating_gas = fired + b.resistance_heat_kwh[i], fired * b.heats_with_gas[i]
-            cooling = b.cooling_need_kwh[i] * b.fuel_per_cooling[i]
+            reheat, cold = b.resistance_heat_kwh[i], b.cooling_need_kwh[i]
+            if in_detail:
+                own_share = max(1.0 - b.met_heating_kwh[i] / max(b.heating_need_kwh[i], TINY), 0.0)
+                fired, reheat, cold = fired * own_share, reheat * own_share, max(cold - b.met_cooling_kwh[i], 0.0)
+            heating, heating_gas = fired + reheat, fired * b.heats_with_gas[i]
+            cooling = cold * b.fuel_per_cooling[i]
             electricity += cooling + (heating - heating_gas)
             gas += heating_gas + b.appliance_gas_kwh[i]
             if in_detail:
                 b.heating_kwh[i], b.cooling_kwh[i], b.dhw_kwh[i] = heating, cooling, dhw
                 b.appliance_kwh[i] = b.appliance_electricity_kwh[i] + b.appliance_gas_kwh[i]
                 b.thermal_kwh[i] = cooling + b.fan_kwh[i] + b.pump_kwh[i] + (heating - heating_gas)
-                b.delivered_kwh[i] = electricity + gas
+                b.delivered_kwh[i], b.burner_kwh[i] = electricity + gas, heating_gas
         b.electricity_kwh[i], b.gas_kwh[i] = electricity, gas
 
 
@@ -108,4 +119,4 @@ def deliver_briefly(b: Tile, lanes: int) -> None:
         _deliver(b, lanes, False, False)
 
 
-DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "thermal_kwh", "delivered_kwh", "solar_heat_kwh")
+DETAILS = ("heating_kwh", "cooling_kwh", "dhw_kwh", "appliance_kwh", "delivered_kwh", "burner_kwh", *PORTS.values())

@@ -47,7 +47,7 @@ def lost_gains_w(b: Tile, i: int) -> float:
 @helper
 def stop_burner(b: Tile, i: int, cut: float) -> None:
     """Take back the share `cut` of the gas for heating, since a burner stops with its fan or pump."""
-    unburnt_kwh = cut * (b.heating_kwh[i] - b.resistance_heat_kwh[i]) * b.heats_with_gas[i]
+    unburnt_kwh = cut * b.burner_kwh[i]
     b.heating_kwh[i] -= unburnt_kwh
     b.gas_kwh[i] -= unburnt_kwh
     b.delivered_kwh[i] -= unburnt_kwh

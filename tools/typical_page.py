@@ -12,7 +12,10 @@ _NUMBERS = {source: number for number, source in enumerate(SOURCES.values(), 1)}
 def _cell(entry: PriceClass, name: str) -> str:
     if name not in entry.values:
         return ""
-    return f"{entry.values[name]:,g}" + (f" ({_NUMBERS[entry.others[name]]})" if name in entry.others else "")
+    by_output = f", or {entry.by_output[name]:,g} with a `RatedOutput`" if name in entry.by_output else ""
+    return f"{entry.values[name]:,g}{by_output}" + (
+        f" ({_NUMBERS[entry.others[name]]})" if name in entry.others else ""
+    )
 
 
 def _table(header: list[str], rows: list[list[str]]) -> list[str]:

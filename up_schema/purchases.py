@@ -20,6 +20,9 @@ from up_schema.retrofits import as_it_is
 from up_schema.values import Range, Value
 from up_schema.variables import INTEGER, REAL, flexible_loads, is_planned, priced
 
+OTHER_SIZES = ("ModuleArea", "RatedOutput")
+"""The sizes that can stand in place of the one that `SizingFactor` would fill in."""
+
 
 def is_purchase(component: Component) -> bool:
     """Whether the component has a price, and so is new."""
@@ -45,7 +48,7 @@ def sizes_of(component: Component) -> list[str]:
     """Return the names of the sizes that describe the component, the main one first. A plant has none."""
     kind = component.kind
     given = [name for name, p in kind.parameters.items() if p.takes_range and name in component.parameters]
-    return [kind.sized, *given] if kind.sized and not {kind.sized, "ModuleArea"} & {*given} else given
+    return [kind.sized, *given] if kind.sized and not {kind.sized, *OTHER_SIZES} & {*given} else given
 
 
 def existing(component: Component) -> dict[str, float]:

@@ -107,7 +107,11 @@ def effective(component: Component) -> dict[str, Any]:
     """Return every parameter of the component that has a value, with all that the user leaves out filled in."""
     given = component.parameters
     if TYPICAL in given:
-        return {**component.kind.defaults, **ENTRIES[component.kind.name][str(given[TYPICAL])].values, **given}
+        return {
+            **component.kind.defaults,
+            **ENTRIES[component.kind.name][str(given[TYPICAL])].suiting(given).values,
+            **given,
+        }
     if component.kind is SIMULATION and component.is_southern:
         return {**SIMULATION.defaults, **SOUTHERN_DEFAULTS, **given}
     if "Bills" in given and model_of(component) in METERED:

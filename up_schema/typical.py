@@ -11,7 +11,7 @@ _ADDED_UP = (PURCHASE_PRICES, (*RUNNING_PRICES, "UpkeepShare"))
 def typical_entry(component: Component) -> PriceClass | None:
     """Return the entry that the component's `TypicalPrices` names, if it has one."""
     choice = component.parameters.get(TYPICAL)
-    return ENTRIES[component.kind.name][str(choice)] if choice else None
+    return ENTRIES[component.kind.name][str(choice)].suiting(component.parameters) if choice else None
 
 
 def typical_values(component: Component) -> dict[str, float]:

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from up_schema.catalogue.building import FLEXIBLE
+from up_schema.catalogue.building import FLEXIBLE, METERED_EFFICIENCIES
 from up_schema.catalogue.retrofit import APPLIED
 from up_schema.checks.supply import SWITCHES
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Level
@@ -24,6 +24,8 @@ TRACKERS = {"TiltAngle": "Tilt", "Orientation": "Orientation"}
 STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "HeatingSetPoint"}
 # The share of the cooling capacity that voltage throttling takes away, from section 4.2 of the thesis.
 THROTTLING_CUT = 0.2
+# As `component_models.building_equipment` assumes for a boiler that is not described.
+_GAS_EFFICIENCY = 0.8
 _GENERATIONS_PER_VARIABLE = 30
 _MOST_COMBINED = 12
 _SHORT_SEARCH = {"MinimumGenerations": 6, "MaximumGenerations": 12}
@@ -105,9 +107,23 @@ def plain_type(instance: Instance) -> str:
     return "OP" if is_planned(instance) else "RBC" if "RBC" in simulation_type(instance) else "None"
 
 
-def implied(instance: Instance) -> Overrides:
-    """Return the parameter values that follow from the measures' variables, such as the range of a tracker."""
+def _metered_efficiencies(instance: Instance) -> Overrides:
+    """Return the efficiencies at which metered gas was burnt, where a retrofit or a design variable changes them."""
     values: Overrides = defaultdict(dict)
+    chosen = {(variable.component, variable.name) for variable in instance.design_variables}
+    for building in (c for c in instance.components if "GasForHeating" in c.parameters):
+        for name, metered in METERED_EFFICIENCIES.items():
+            if name in building.as_written:
+                values[building.name][metered] = building.as_written[name][0] or _GAS_EFFICIENCY
+            elif (building.name, name) in chosen:
+                written = building.overridden.get(name, building.parameters.get(name))
+                values[building.name][metered] = written or _GAS_EFFICIENCY
+    return values
+
+
+def implied(instance: Instance) -> Overrides:
+    """Return the parameter values that follow from variables and retrofits, such as the range of a tracker."""
+    values: Overrides = defaultdict(dict, _metered_efficiencies(instance))
     for variable in priced(instance):
         if variable.name == "LightingDimmer":
             values[variable.component]["MostLightingDimmers"] = variable.highest

@@ -61,7 +61,7 @@ def _rated(kind, own):
 
 
 def with_typical(site, name, own):
-    return (dict(ENTRIES[kind_of(site, name).name][own[TYPICAL]].values) if TYPICAL in own else {}) | own
+    return (dict(ENTRIES[kind_of(site, name).name][own[TYPICAL]].suiting(own).values) if TYPICAL in own else {}) | own
 
 
 def _there(site, name):

@@ -76,8 +76,15 @@ class Run:
         """Each building's need that its own equipment leaves to others, with what does not arrive."""
         for name in self.having("ThermalHeatingNeed"):
             for need, arcs in NEED_ARCS.items():
-                if any(kind_of(self.site, s).group == "DistrictSystem" for s in self.senders(name, *arcs)):
+                plants = [s for s in self.senders(name, *arcs) if kind_of(self.site, s).group == "DistrictSystem"]
+                keeps = self.given(name).get("KeepsOwnHeating") == "Yes" and need != "ThermalCoolingNeed"
+                own_fuel = self.sensor(name, f"{need.removeprefix('Thermal').removesuffix('Need')}DeliveredEnergyUse")
+                if plants and not keeps and not (own_fuel.any() and all(map(self.has_no_size, plants))):
                     yield name, need, self.sensor(name, need) - self.into(name, *arcs)
+
+    def has_no_size(self, name):
+        parameters = kind_of(self.site, name).parameters
+        return any(parameters[size].is_size and value == 0 for size, value in self.given(name).items())
 
 
 def _electricity(run):
@@ -155,11 +162,15 @@ def _converters(run):
         if kind.is_generator:
             same(f"fuel of {name}", taken * own["Efficiency"], run.out_of(name, *kind.sends))
         elif kind.is_device:
-            at_most(f"power of {name}", run.sensor(name, "ElectricityUse"), own["NominalPower"] * run.step_h)
+            if "RatedOutput" in own:
+                at_most(f"output of {name}", sum(made.values()), 1.4 * own["RatedOutput"] * run.step_h)
+            else:
+                at_most(f"power of {name}", run.sensor(name, "ElectricityUse"), own["NominalPower"] * run.step_h)
             cops = {by: own.get("Efficiency") or _cop(run, name, by) for by in made}
             drawn = sum(kwh / cops[by] for by, kwh in made.items())
             # No sensor shows the COP at a temperature of its own for hot water.
-            is_known = made["SupplyDomesticHotWater"] == 0 if "DHWTargetTemperature" in own else 1.0
+            is_apart = {"DHWTargetTemperature", "MildTargetTemperature"} & own.keys()
+            is_known = made["SupplyDomesticHotWater"] == 0 if is_apart else 1.0
             same(f"electricity of {name}", drawn * is_known, taken * is_known)
         elif kind.group == "DistrictSystem":
             same(f"fuel of {name}", taken * own.get("HeatingCOP", own.get("CoolingCOP")), sum(made.values()))
@@ -167,6 +178,19 @@ def _converters(run):
 
 def _cop(run, name, by):
     return run.sensor(name, "CoolingCOP" if by == "SupplyChilledWater" else "HeatingCOP")
+
+
+def _own_equipment(run, name):
+    """A metered building that keeps its heating burns the fuel for all that does not arrive."""
+    own = run.given(name)
+    if own.get("KeepsOwnHeating") == "Yes" and own["Model"] == "Metered" and not run.totals["unserved_kwh"]:
+        for need, use, efficiency in (
+            ("ThermalHeatingNeed", "Heating", "HeatingCOP"),
+            ("DHWNeed", "DHW", "DHWEfficiency"),
+        ):
+            per_fuel = own.get(efficiency, 0.8 if own[f"{use}Fuel"] == "NaturalGas" else 1)
+            made = run.sensor(name, f"{use}DeliveredEnergyUse") * per_fuel
+            same(f"{need} of {name}", made + run.into(name, *NEED_ARCS[need]), run.sensor(name, need))
 
 
 def _buildings(run):
@@ -177,6 +201,7 @@ def _buildings(run):
         same(f"carriers of {name}", run.sensor(name, "ElectricityUse") + run.sensor(name, "NaturalGasUse"), whole)
         for need, arcs in NEED_ARCS.items():
             at_most(f"{name} gets more than its {need}", run.into(name, *arcs), run.sensor(name, need))
+        _own_equipment(run, name)
     missing = sum(kwh.sum() for _, _, kwh in run.plant_needs())
     unmet = run.totals["unmet_kwh"] - sum(run.sensor(name, "UnmetCharge").sum() for name in run.having("UnmetCharge"))
     # What is missing for lack of electricity counts as that electricity.

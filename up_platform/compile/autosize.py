@@ -23,6 +23,7 @@ from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import Component
+from up_schema.purchases import OTHER_SIZES
 from up_schema.resolve import Overrides
 from up_schema.retrofits import before_retrofits, kept_through, without_retrofits
 
@@ -38,7 +39,7 @@ def unsized(case: Case) -> list[Component]:
     return [
         component
         for component in case.instance.components
-        if component.kind.sized and not {component.kind.sized, "ModuleArea"} & component.parameters.keys()
+        if component.kind.sized and not {component.kind.sized, *OTHER_SIZES} & component.parameters.keys()
     ]
 
 
@@ -86,6 +87,7 @@ class AutoSizer:
                 alike = sum(kind.is_device if component.kind.is_device else kind.is_tank for kind in kinds)
                 kwh = program.compute(Op.MULTIPLY, program.sensor(building, need), program.constant(1 / max(alike, 1)))
                 if component.kind.is_device:
+                    kwh = program.times(kwh, program.port(component.name, "runs"))
                     kwh = program.compute(Op.DIVIDE, kwh, program.port(component.name, f"COP of {arcs[0]}"))
                 yield kwh
 

@@ -7,6 +7,7 @@ to copy each step's value of a series to an address.
 
 from collections import ChainMap
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,8 +22,9 @@ from up_platform.compile.step import Step
 from up_platform.compile.warm_up import warm_up
 from up_platform.engine.machine import advance
 from up_platform.engine.state import BLOCK, FEED, INSTRUCTION, Op, State
-from up_platform.inputs.blocks import Block, Units
+from up_platform.inputs.blocks import Block, Units, with_own_equipment
 from up_platform.inputs.case import Case
+from up_platform.inputs.hot_water import hot_water_share, known_period, splits_hot_water
 from up_platform.inputs.series.profile import Profile
 from up_platform.tariffs.credit import CAPACITY
 from up_platform.tariffs.ratchet import EARLIER_PEAKS
@@ -30,6 +32,7 @@ from up_schema.bills import BilledLoad
 from up_schema.calendar import PATTERN_LENGTHS
 from up_schema.catalogue.fields import Form
 from up_schema.resolve import Overrides
+from up_schema.values import Value
 
 _CACHE_LINE_WORDS = 8
 # A batch with more units than this keeps nothing for the next. That would cost much memory, and save little beside its
@@ -58,6 +61,20 @@ def _profile(case: Case, component: str, name: str, value: object) -> Profile | 
     if not case.bills.loads:
         case.bills.loads.update(billed_profiles(case, _record))
     return case.bills.loads[component, name]
+
+
+def _hot_water_share(case: Case, building: str, gas: Value) -> Profile:
+    """Return the share of a metered building's gas for heat that makes hot water, in each step."""
+    run, files = case.calendar, case.description.files
+    known = known_period(case.instance.named[building], files, run)
+    if isinstance(gas, BilledLoad):
+        if not case.bills.years:
+            case.bills.years.update(billed_profiles(replace(case, calendar=known), _record))
+        gas_kw = case.bills.years[building, "NaturalGasUse"].values
+    else:
+        gas_kw = files.by_step(gas, known)
+    assert case.weather
+    return Profile(hot_water_share(gas_kw, case.weather, known, run))
 
 
 def _record(step: Step, slots: list[Slot]) -> Array:
@@ -91,6 +108,7 @@ class Batch:
         self._lanes = np.arange(self.width)
         self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
         self._external: list[ExternalBuilding] = []
+        variants = with_own_equipment(step.case.instance, step.case.description.network, variants)
         self.units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self.units):
             self._fill(number, units)
@@ -255,10 +273,22 @@ class Batch:
                 if profile := _profile(case, component, name, value):
                     original, own = originals.get((component, name)), addresses[first] + field_offset(block, field)
                     yield own if original is None else self._addresses[original] + first % self.width, count, profile
+        if "SplitHotWater" in block.kind.parameters and (block.column("SplitHotWater") == "Yes").any():
+            yield from self._hot_water_feeds(addresses, units)
         for (component, name), slot in self.step.program.limits.items():
             for first, count, (value,) in units.runs(name) if component in block.place else ():
                 if first // self.width == block.place[component] and (profile := case.profile(component, name, value)):
                     yield self._addresses[slot] + first % self.width, count, profile
+
+    def _hot_water_feeds(self, addresses: Array, units: Units) -> Iterator[Feed]:
+        """Yield a feed of its share of hot water for each metered building that has the weather find one."""
+        case, block = self.step.case, units.block
+        for first, count, (gas, splits) in units.runs("NaturalGasUse", "SplitHotWater"):
+            building = block.components[first // self.width]
+            if splits == "Yes" and splits_hot_water(building):
+                if (key := ("hot water", building.name, gas)) not in self.step.kept:
+                    self.step.kept[key] = _hot_water_share(case, building.name, gas)
+                yield addresses[first] + field_offset(block, "hot_water_share"), count, self.step.kept[key]
 
     def _series_arrays(self) -> dict[str, Any]:
         """Return the arrays from which the engine feeds the series.

@@ -9,7 +9,8 @@ A *need* is one of those three. A *device* is a heat pump or a heater, which has
 4. Devices serve the *essential* needs, which no plant could meet.
 5. Devices serve the other needs, and plants take the rest in equal parts.
 6. Devices, and then plants, charge the tanks that are told to charge.
-7. Tanks cover what is still lacking, whatever they were told.
+7. Tanks cover what is still lacking, whatever they were told. A building that has its own equipment lacks nothing; see
+   `own_equipment`.
 
 A step that is short of electricity differs in three ways. Cogeneration takes all the heat that it can before point 2,
 so that it generates as much as possible. A need is essential only if no fuel and no tank could meet it, and electric
@@ -24,6 +25,7 @@ from itertools import product
 from typing import NamedTuple
 
 from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
+from up_platform.compile.own_equipment import OwnSupply
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
 from up_platform.compile.steering import USES_SPARE_HEAT, Column
@@ -61,7 +63,7 @@ class HeatDispatch:
         # The flows that run on optional electricity: those that serve buildings, and those that charge tanks.
         self._serving: Flows = {}
         self._charging: Flows = {}
-        # The electricity that each device may still draw.
+        # What each device may still do, as kWh at its size; see `_output`.
         self._devices = program.ports("offered", suppliers.devices)
         # The electricity that the suppliers with the same sources received together in the trial, and have not yet
         # used.
@@ -85,6 +87,8 @@ class HeatDispatch:
         for arc, planned in ((arc, slot) for arc, slot in steered.items() if isinstance(arc, Arc)):
             demand = told_room if arc.receiver in told_room else needs[need_of(arc)]
             self._planned(arc, planned, told if arc.sender in told else offered, demand)
+        self.own = OwnSupply(program, case, needs)
+        self.own.hold_back(needs, steered)
         offered = {name: program.times(kwh, steered.get(USES_SPARE_HEAT, program.one)) for name, kwh in offered.items()}
         for need, left in needs.items():
             for demand in (left, told_room) if shortage else ():
@@ -105,6 +109,7 @@ class HeatDispatch:
         if not shortage:
             self._from_tanks()
         self.flows.write_ports(self._serving, self._charging)
+        self.own.make_up(needs)
         self._serving_kwh, self._charging_kwh = self._drawn_kwh(self._serving), self._drawn_kwh(self._charging)
 
     def _add(self, *terms: Slot) -> Slot:
@@ -123,13 +128,20 @@ class HeatDispatch:
         fuel_per_sent = program.times(*map(partial(program.field, supplier), ("made_per_sent", "fuel_per_made")))
         return program.compute(Op.DIVIDE, program.one, fuel_per_sent)
 
+    def _output(self, device: str, need: str) -> Slot:
+        """Return the slot of the heat or cold that a device can send for each kWh that it offers.
+
+        That is its COP if its size is a limit on electricity, and else its output over the rated one.
+        """
+        return self._program.port(device, f"output of {NEED_ARCS[need][0]}")
+
     def _planned(self, arc: Arc, planned: Slot, supply: Amounts, demand: Amounts) -> None:
         """Move what a plan puts on an arc, as far as its sender's limit and its receiver's demand allow."""
         compute, sender, need = self._program.compute, arc.sender, need_of(arc)
         flow = compute(Op.MIN, planned, demand[arc.receiver])
         if sender in self._devices:
-            flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self.cop(sender, need)))
-            drawn = compute(Op.DIVIDE, flow, self.cop(sender, need))
+            flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self._output(sender, need)))
+            drawn = compute(Op.DIVIDE, flow, self._output(sender, need))
             self._devices[sender] = self._program.less(self._devices[sender], drawn)
         elif sender in supply:
             flow = compute(Op.MIN, flow, supply[sender])
@@ -194,6 +206,10 @@ class HeatDispatch:
             covered = Stage(program, reserves, coverable, self._network, *NEED_ARCS[need]).received
             essential |= {name: program.less(essential[name], kwh) for name, kwh in covered.items()}
             left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
+            for name in [name for name in left if self.own.is_electric(name, need)]:
+                if not suppliers.of(name, need, suppliers.burning):
+                    essential[name] = self._if_short(left[name])
+                    left[name] = program.less(left[name], essential[name])
         return essential
 
     def _if_within_capacity(self, receiver: str, need: str, kwh: Slot) -> Slot:
@@ -205,7 +221,7 @@ class HeatDispatch:
         if suppliers.of(receiver, need, suppliers.plants):
             return kwh
         devices = suppliers.of(receiver, need, self._devices)
-        most_kwh = program.sum(program.times(self._devices[name], self.cop(name, need)) for name in devices)
+        most_kwh = program.sum(program.times(self._devices[name], self._output(name, need)) for name in devices)
         return program.times(kwh, program.compute(Op.AT_MOST, kwh, most_kwh))
 
     def _power_left_kwh(self, name: str, rivals: Collection[str]) -> Slot:
@@ -248,13 +264,16 @@ class HeatDispatch:
                 has_its_turn = program.compute(Op.EQUAL, ranks[name], program.constant(rank))
                 supply[name] = program.times(program.compute(Op.MIN, all_kwh, limit(name)), has_its_turn)
                 if name in self._devices:
-                    supply[name] = program.compute(Op.MIN, supply[name], program.times(self._devices[name], cops[name]))
+                    most_kwh = program.times(self._devices[name], self._output(name, need))
+                    supply[name] = program.compute(Op.MIN, supply[name], most_kwh)
             flows = dict(self._by_arc(need, supply, contested))
             self.flows.add(flows.items())
             for name, kwh in self._drawn_kwh(flows).items():
                 sources = suppliers.sources(name)
                 self._given_kwh[sources] = program.compute(Op.SUBTRACT, self._given_kwh[sources], kwh)
-                self._devices |= {name: program.less(self._devices[name], kwh)} if name in self._devices else {}
+                if name in self._devices:
+                    used = program.times(kwh, program.compute(Op.DIVIDE, cops[name], self._output(name, need)))
+                    self._devices[name] = program.less(self._devices[name], used)
         demand |= contested
 
     def _from_plants(self, need: str, demand: Amounts, optional: Flows | None) -> None:
@@ -264,12 +283,12 @@ class HeatDispatch:
         """
         program, suppliers = self._program, self.suppliers
         linked = sorted({device for name in demand for device in suppliers.of(name, need, self._devices)})
-        supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self.cop(name, need)) for name in linked}
+        supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self._output(name, need)) for name in linked}
         if optional is None:
             self.flows.stage(need, supply, demand)
         else:
             optional.update(self._by_arc(need, supply, demand))
-        self._devices |= {name: program.compute(Op.DIVIDE, kwh, self.cop(name, need)) for name, kwh in supply.items()}
+        self._devices |= {n: program.compute(Op.DIVIDE, kwh, self._output(n, need)) for n, kwh in supply.items()}
         for receiver in demand:
             plants = suppliers.of(receiver, need, suppliers.plants)
             for arc, kwh in self._equally(plants, receiver, need, demand[receiver]):
@@ -302,11 +321,15 @@ class HeatDispatch:
     def lacking(self) -> dict[tuple[str, str], Slot]:
         """The heat or cold that is lacking, by building and need, where the building has no equipment of its own."""
         return {
-            (name, need): kwh
+            (name, need): self.own.unmet_kwh(name, need, kwh)
             for need, left in self._needs.items()
             for name, kwh in left.items()
             if kwh != self._program.zero and self._network.plant_meets(name, need)
-        }
+        } | self.own.too_late
+
+    def own_kwh(self, receiver: str, need: str) -> Slot:
+        """Return the slot of the heat or cold that a building makes itself, beside its linked suppliers."""
+        return self.own.made_kwh(receiver, need, self._needs[need].get(receiver, self._program.zero))
 
     def optional_kwh(self) -> Amounts:
         """Return the optional part of each supplier's electricity."""
@@ -336,4 +359,5 @@ class HeatDispatch:
                     self._needs[need][arc.receiver] = self._add(self._needs[need][arc.receiver], lost)
         if self._shortage:
             self._from_tanks()
+        self.own.step_in(self._needs)
         return powered

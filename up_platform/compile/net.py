@@ -13,6 +13,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from up_platform.compile.dispatch import Dispatch
+from up_platform.compile.own_equipment import fuel_per_kwh
 from up_platform.compile.power import export_room, set_aside_for_sale
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
@@ -102,8 +103,7 @@ class NetElectricity:
         if component.kind.is_device:
             return program.compute(Op.FRACTION, program.one, self._dispatch.heat.cop(name, need)), program.zero
         if component.kind is BUILDING:
-            is_electric = program.compute(Op.SUBTRACT, program.one, field("dhw_with_gas"))
-            return times(field("fuel_per_dhw"), is_electric), program.zero
+            return fuel_per_kwh(program, self._case, name, need).get("Electricity", program.zero), program.zero
         fuel = times(field("made_per_sent"), field("fuel_per_made"))
         if name in self._dispatch.heat.suppliers.cogenerating:
             return program.zero, times(fuel, field("electric_efficiency"))

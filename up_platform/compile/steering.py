@@ -34,6 +34,8 @@ SELLS_SPARE, USES_SPARE_HEAT, SHEDS = "sells spare", "uses spare heat", "sheds"
 They say whether surplus beyond the routes may be sold, whether collectors give heat beyond the planned arcs, and
 whether the rooms feel what is not served.
 """
+RELIEVES_OWN_HEATING = "relieves own heating"
+"""A further switch: whether a building that keeps its own heating is served beyond the planned arcs."""
 Column = Setting | Route | Arc | str
 """Any column. An `Arc` is one of heat or cold, and its column has the kWh to move on it before the usual dispatch."""
 

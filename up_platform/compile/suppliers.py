@@ -46,12 +46,13 @@ class Suppliers:
     def hanging_on_power(self) -> Iterator[tuple[str, str]]:
         """Yield the receivers and needs that may be served in another way when electricity is short.
 
-        Each has an electric or cogenerating supplier, and either has a second supplier or is a tank.
+        Each has an electric or cogenerating supplier, and either has a second supplier, keeps its own, or is a tank.
         """
         tanks, coupled = set(self.tanks), self.electric | self.cogenerating
         for receiver, need in self.served():
             senders = self.of(receiver, need)
-            if coupled.intersection(senders) and (len(senders) > 1 or receiver in tanks):
+            has_another = len(senders) > 1 or self._network.backs_up(receiver, need)
+            if coupled.intersection(senders) and (has_another or receiver in tanks):
                 yield receiver, need
 
 

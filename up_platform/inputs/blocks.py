@@ -23,6 +23,7 @@ from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.catalogue.retrofit import APPLIED, YES
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
+from up_schema.own_equipment import OWN_EQUIPMENT
 from up_schema.resolve import Overrides, effective, model_of
 from up_schema.retrofits import Kept, kept_through, sized_for, without_retrofits
 from up_schema.retrofitting import Choice, open_choices
@@ -103,9 +104,23 @@ class Block:
 def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
     """Returns what a model must know of a component's arcs, in the form of further parameters."""
     if component.kind is BUILDING:
-        uses = {need: need.removeprefix("Thermal").removesuffix("Need") for need in NEED_ARCS}
-        return {f"Own{use}": float(not network.plant_meets(component.name, need)) for need, use in uses.items()}
+        return {f"Own{o.use}": float(not network.is_replaced(component.name, n)) for n, o in OWN_EQUIPMENT.items()}
     return {"Fuel": network.fuel(component)} if component.kind.is_plant else {}
+
+
+def with_own_equipment(instance: Instance, network: Network, variants: Sequence[Overrides]) -> Sequence[Overrides]:
+    """Returns the variants, with the own equipment of buildings switched on or off where a size passes through 0."""
+    changed = {name for variant in variants for name in variant}
+    plants = [c for c in map(instance.named.get, sorted(changed)) if c and c.kind.is_plant_or_device]
+    served = {(r, need) for c in plants for need, arcs in NEED_ARCS.items() for r in network.receivers(c.name, *arcs)}
+    if not (pairs := {pair: network.is_replaced(*pair) for pair in served if network.falls_back(*pair)}):
+        return variants
+    completed = [dict(variant) for variant in variants]
+    for variant in completed:
+        for (name, need), is_replaced in pairs.items():
+            if network.is_replaced(name, need, variant) != is_replaced:
+                variant[name] = variant.get(name, {}) | {f"Own{OWN_EQUIPMENT[need].use}": float(is_replaced)}
+    return completed
 
 
 def _rank(component: Component) -> tuple[str, ...]:

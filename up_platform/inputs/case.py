@@ -16,6 +16,7 @@ from up_platform.inputs.bills.site import SiteBills, place_bills, shaping_buildi
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.grid import GridConnection, find_connection
+from up_platform.inputs.hot_water import split_faults
 from up_platform.inputs.leap_day import with_leap_day_notes
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.net_meters import NetMeters, as_written, find_net_meters, with_surplus
@@ -55,6 +56,10 @@ class Description:
     # The files of the instance and its library.
     paths: tuple[Path, ...]
     diagnostics: tuple[Diagnostic, ...]
+
+    def following(self, instance: Instance) -> "Description":
+        """Returns the description with a network that knows the parameters of this instance."""
+        return replace(self, network=self.network.following(instance))
 
 
 @dataclass(frozen=True)
@@ -109,8 +114,11 @@ class Case:
         return self.holding(apply_overrides(self.instance, overrides, self.instance.location)) if overrides else self
 
     def holding(self, instance: Instance) -> "Case":
-        """Returns the case with another instance in place of its own. It is not checked, and the network is kept."""
-        return replace(self, instance=instance, blocks=make_blocks(instance, self.description.network))
+        """Returns the case with another instance in place of its own. It is not checked, and the arcs are kept."""
+        description = self.description.following(instance)
+        return replace(
+            self, description=description, instance=instance, blocks=make_blocks(instance, description.network)
+        )
 
     def alone(self, names: Iterable[str], rules: ParsedRules) -> "Case":
         """Returns a case of only these components, without arcs or tariffs, in which all load is served.
@@ -197,7 +205,8 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     findings, files, rules = Findings(description.diagnostics), description.files, description.rules
     trials = tuple(build_case(description, own, findings) for own in _taking_each_choice(instance) if with_faults)
     instance, calendar = with_range_variables(instance), calendar_of(instance)
-    instance = with_retrofits(instance, description.network, rules, findings)
+    instance = with_retrofits(instance, description.network.following(instance), rules, findings)
+    description = description.following(instance)
     check_data(instance, description.network, rules, description.library, findings)
     files.keep_with_findings(("logic", calendar.whole_year()), partial(check_logic, instance, rules), findings)
     if calendar.hours < 1:  # Reported above; go on with a whole year.
@@ -218,6 +227,8 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     components = [_with_series_read(own, files, calendar, paths, findings) for own in (*instance.components, *earlier)]
     if any(map(operator.is_not, components, instance.components)):
         instance = replace(instance, components=tuple(components[: len(instance.components)]))
+    if weather and not findings.failed:
+        findings.extend(split_faults(instance, weather, files, calendar))
     bills = place_bills(instance, description.network, calendar, files, findings)
     tariffs = {c.name: load_tariff(c, files, calendar, findings) for c in instance.components if c.kind.is_source}
     grid = find_connection(instance, description.network, tariffs)

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
+from up_platform.inputs.hot_water import splits_hot_water
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.weather.sensors import AIR, CLOUD, WIND
 from up_platform.inputs.weather.table import SITE_PARAMETERS
@@ -37,6 +38,12 @@ def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, WeatherUs
         if model_of(component) not in METERED and "Model" not in component.unreadable and not component.own_weather:
             user = WeatherUser(component.label, component.kind.role is Role.BUILDING)
             needs |= dict.fromkeys([*_building_needs(component), *component.kind.needs_weather], user)
+    for building in filter(splits_hot_water, instance.components):
+        needs = {AIR: WeatherUser(f"SplitHotWater of {building.name}")} | needs
+    for unit in (c for c in instance.components if "MildTargetTemperature" in c.parameters):
+        # The temperature that a unit in the ground is given is that of its brine.
+        if unit.parameters.get("HeatSource") == "Ground":
+            needs = {AIR: WeatherUser(unit.label)} | needs
     for array in (c for c in instance.components if "Mounting" in c.parameters and c.own_weather != "Profile"):
         needs = dict.fromkeys((AIR, WIND), WeatherUser(array.label, True)) | needs
     for rule in rules.rules if rules_run(instance) else ():

@@ -67,7 +67,7 @@ def unserved_load(batch: "Batch") -> Found:
     for variant, kwh in _where(read_running(batch)["unmet_kwh"]):
         message = (
             f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and {counted}. Enlarge the heat pumps, "
-            "heaters or chargers."
+            "heaters or chargers. For heat, KeepsOwnHeating lets a building's own equipment make up the rest."
         )
         yield variant, Doubt(where, message)
 

@@ -13,6 +13,7 @@ from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
+from up_schema.own_equipment import lacks_need
 from up_schema.resolve import effective, model_of, rules_run
 
 # A shorter run may hold none of a vehicle's trips.
@@ -89,8 +90,7 @@ def _is_out_of_season(run: Run, component: Component) -> bool:
         prices = (grid for tariff in case.tariffs.values() for grid in tariff.overlays.values())
         return any(not np.array_equal(month, grid[0], equal_nan=True) for grid in prices for month in grid)
     return _is_needless(run, component) and any(
-        need in NEED_ARCS and (model_of(receiver) in HEATED or effective(receiver).get(need, 0) != 0)
-        for receiver, need, _ in _needs(run, component)
+        need in NEED_ARCS and not lacks_need(receiver, need) for receiver, need, _ in _needs(run, component)
     )
 
 

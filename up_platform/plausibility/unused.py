@@ -8,8 +8,9 @@ from up_schema.catalogue.building import BUILDING, METERED
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.diagnostics import listing
 from up_schema.instance import Arc, Component
+from up_schema.own_equipment import lacks_need
 from up_schema.purchases import open_ranges
-from up_schema.resolve import Overrides, effective, model_of
+from up_schema.resolve import Overrides, model_of
 from up_schema.variables import is_planned
 
 _HEAT_NEEDS = ("ThermalHeatingNeed", "DHWNeed")
@@ -92,10 +93,6 @@ def waits_to_be_told(case: Case) -> Iterator[Doubt]:
             yield Doubt(arc.location, f"{arc.sender} sells only when a rule tells it to. {remedy}", arc.sender)
 
 
-def _lacks(building: Component, need: str) -> bool:
-    return model_of(building) in METERED and effective(building)[need] == 0
-
-
 def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
     """Finds suppliers of heat to metered buildings that state only their gas.
 
@@ -107,8 +104,8 @@ def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
     on_gas = {
         c.name
         for c in case.instance.components
-        if c.kind is BUILDING and not _lacks(c, "NaturalGasUse") and model_of(c) in METERED and c.name not in varied
-        if all(_lacks(c, need) for need in _HEAT_NEEDS)
+        if c.kind is BUILDING and not lacks_need(c, "NaturalGasUse") and model_of(c) in METERED and c.name not in varied
+        if all(lacks_need(c, need) for need in _HEAT_NEEDS)
     }
     for supplier in (c for c in case.instance.components if on_gas and c.kind.sends and not c.kind.is_source):
         served = [
@@ -123,15 +120,16 @@ def meets_no_metered_need(case: Case) -> Iterator[Doubt]:
             verdict = "never acts for" if len(missed) == len(served) else "never heats"
             message = (
                 f"{supplier.label} {verdict} {listing(names, most=3)}: metered NaturalGasUse is burnt whatever "
-                f"supplies heat. Give the heat as {listing(needs, 'or')}, and take its gas out of NaturalGasUse."
+                f"supplies heat. Give GasForHeating{' and SplitHotWater' * ('DHWNeed' in needs)}, or give the heat as "
+                f"{listing(needs, 'or')} and take its gas out of NaturalGasUse."
             )
             yield Doubt(supplier.location, message, supplier.name)
 
 
 def empty_device_replaces_own(case: Case) -> Iterator[Doubt]:
-    """Finds heat pumps and heaters of 0 kW, which still replace a building's own equipment.
+    """Finds heat pumps and heaters of 0 kW whose building has no equipment of its own to fall back on.
 
-    For any other component, a size of 0 is the same as its absence.
+    That equipment is there if it is linked to its fuel, and in a metered building also runs on gas or is described.
     """
     named, network = case.instance.named, case.description.network
 
@@ -144,14 +142,15 @@ def empty_device_replaces_own(case: Case) -> Iterator[Doubt]:
             for need, arcs in NEED_ARCS.items()
             for name in network.receivers(device.name, *arcs)
             if named[name].kind is BUILDING
-            and not _lacks(named[name], need)
+            and not lacks_need(named[name], need)
+            and network.is_replaced(name, need)
             and all(is_empty(named[s]) or named[s].kind.group != "DistrictSystem" for s in network.senders(name, *arcs))
         ]
         if left:
             buildings, equipment = (listing(dict.fromkeys(column), most=3) for column in zip(*left, strict=True))
             message = (
-                f"{device.label} has 0 kW, but still takes the place of the own {equipment} of {buildings}, whose "
-                f"need goes unmet. Give it a {device.kind.sized}, or remove its arcs to have the site without it."
+                f"{device.label} has 0 kW, and no own {equipment} of {buildings} stands behind it, so the need goes "
+                "unmet. Give it a size, or give the building the fuel and the COP of equipment of its own."
             )
             yield Doubt(device.where(zero_size(device)), message, device.name)
 
@@ -160,8 +159,7 @@ def empty_devices_in_variants(case: Case, variants: Mapping[int, Overrides]) -> 
     """Makes that check for each row of a study. All its variants set the same parameters."""
     named = case.instance.named
     for name in (name for name in next(iter(variants.values())) if name in named and named[name].kind.is_device):
-        size = named[name].kind.sized
-        if rows := [row for row, variant in variants.items() if variant[name].get(size) == 0]:
+        if rows := [row for row, variant in variants.items() if 0 in map(variant[name].get, named[name].kind.linear)]:
             doubts = [d for d in empty_device_replaces_own(case.varied(variants[rows[0]])) if d.subject == name]
             yield from ((row, doubt) for row in rows for doubt in doubts)
 

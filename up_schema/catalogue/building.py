@@ -37,11 +37,15 @@ SHADES = {"WindowOverhangAngle": "overhang", "WindowFinAngle": "side fins"}
 OTHER_ZONES = ("_Zone2", "_Zone3", "_Zone4", "_Zone5")
 METERS = {
     "ElectricityUse": "Metered electricity, apart from what meets the three needs; negative where a net meter exports",
-    "NaturalGasUse": "Metered gas, apart from what meets the three needs",
+    "NaturalGasUse": "Metered gas, apart from what meets the three needs; GasForHeating makes a need of a part of it",
     "ThermalHeatingNeed": "Heat needed for the rooms",
     "ThermalCoolingNeed": "Cooling needed for the rooms",
     "DHWNeed": "Heat needed for domestic hot water",
 }
+
+METERED_EFFICIENCIES = {"HeatingCOP": "MeteredHeatingCOP", "DHWEfficiency": "MeteredDHWEfficiency"}
+"""For each efficiency of a building's own equipment, the parameter that holds it for the time of the gas readings."""
+OF_THE_GAS = ("GasForHeating", "SplitHotWater", *METERED_EFFICIENCIES.values())
 
 _physical = partial(Parameter, models=PHYSICAL)
 _share = partial(_physical, high=1)
@@ -226,6 +230,8 @@ def _zone(suffix: str) -> list[Parameter]:
 _EQUIPMENT = [
     _fuel("HeatingFuel", "", "Fuel of the building's own heating, used if no plant heats it; for Rooms, Electricity"),
     _fuel("DHWFuel", "", "Fuel of the water heater"),
+    Parameter("KeepsOwnHeating", "", "With Yes, its own heating and water heater make up what linked equipment does "
+              "not supply", Form.CHOICE, choices=("Yes", "No"), absent="No: linked equipment takes their place"),
     performance(
         "HeatingCOP",
         "",
@@ -330,10 +336,22 @@ _METERS = [
     else Parameter(name, "kW", meaning, Form.SERIES, default=0, models=METERED)
     for name, meaning in METERS.items()
 ]
+_GAS = [
+    Parameter("GasForHeating", "", "Share of its gas that a boiler of HeatingCOP burns for heat. That gas becomes a "
+              "ThermalHeatingNeed, which linked equipment can serve", high=1, absent="0", models=METERED),
+    Parameter("SplitHotWater", "", "With Yes, the part of that gas which is burnt on warm days too becomes a DHWNeed, "
+              "at DHWEfficiency", Form.CHOICE, choices=("Yes", "No"), absent="No", models=METERED),
+    *(
+        Parameter(name, "", f"The {own} at the time of the gas readings, if the equipment has been replaced since",
+                  above_low=True, high=2, absent=f"{own}, before any retrofit or search", models=METERED,
+                  usual=HEATING_COP)
+        for own, name in METERED_EFFICIENCIES.items()
+    ),
+]  # fmt: skip
 _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
 _PARAMETERS = by_name(
     [
-        *(*_GENERAL, *_EQUIPMENT, *_METERS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE),
+        *(*_GENERAL, *_EQUIPMENT, *_METERS, *_GAS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE),
         *(*_MEASURES, *_FLEXIBLE, *rooms.PARAMETERS),
     ]
 )
@@ -344,6 +362,7 @@ NO_RETROFITS = frozenset(
         *("Model", "ExternalModel", "Archetype", "FloorArea", "WallToFloorRatio", "RoofToFloorRatio", "AspectRatio"),
         *("CoreShare", "CeilingHeight", "RoofArea", "GroundFloorArea", *(f"WallArea_{facade}" for facade in FACADES)),
         *("FloorContact", "GroundTemperature", "RoomCount", "RoomWallArea", "RoomOrientation", "Bills", *METERS),
+        *("KeepsOwnHeating", *OF_THE_GAS),
         *(
             "Calibrated",
             "Sizing",

@@ -4,7 +4,7 @@ A component takes them only if its `TypicalPrices` names an entry. They then fil
 """
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -37,6 +37,12 @@ class PriceClass(NamedTuple):
     sizes_kw: tuple[float, ...]
     """The least and the greatest rating of the class. It is empty if the source gives none."""
     note: str
+    by_output: Mapping[str, float]
+    """The prices that hold in place of those in `values` for a component that is sized by its `RatedOutput`."""
+
+    def suiting(self, given: Collection[str]) -> "PriceClass":
+        """Return the entry with its prices per kW of the size that a component with these parameters has."""
+        return self._replace(values={**self.values, **self.by_output}) if "RatedOutput" in given else self
 
     @property
     def subject(self) -> str:
@@ -48,7 +54,9 @@ def _entry(table: dict[str, Any]) -> PriceClass:
     values = {name: float(value) for name, value in table.items() if name[0].isupper()}
     others = {name: SOURCES[key] for name, key in table.get("others", {}).items()}
     sizes_kw = tuple(table.get("sizes", ()))
-    return PriceClass(table["meaning"], values, SOURCES[table["source"]], others, sizes_kw, table.get("note", ""))
+    by_output = {name: float(value) for name, value in table.get("by_output", {}).items()}
+    note = table.get("note", "")
+    return PriceClass(table["meaning"], values, SOURCES[table["source"]], others, sizes_kw, note, by_output)
 
 
 _TABLES = tomllib.loads((files("up_schema") / "catalogue" / "typical_prices.toml").read_text(encoding="utf-8"))

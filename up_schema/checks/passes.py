@@ -3,6 +3,7 @@
 from up_schema.checks.arcs import check_arcs
 from up_schema.checks.calendar import check_calendar
 from up_schema.checks.control import check_control
+from up_schema.checks.heat_pumps import check_heat_pumps
 from up_schema.checks.logic import check_declared, check_rules_apply, check_variables
 from up_schema.checks.money import check_money
 from up_schema.checks.parameters import check_names, check_parameters, check_settings
@@ -35,6 +36,7 @@ def check_data(
     check_settings(instance, findings)
     check_calendar(instance, findings)
     check_supply(instance, network, findings)
+    check_heat_pumps(instance, findings)
     check_rules_apply(instance, rules, findings)
     check_measures(instance, rules, findings)
     check_mountings(instance, rules, findings)

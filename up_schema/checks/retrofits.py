@@ -10,10 +10,11 @@ from up_schema.catalogue.building import BUILDING, METERED, OTHER_ZONES
 from up_schema.catalogue.money import PURCHASE_PRICES
 from up_schema.catalogue.retrofit import APPLIED, AREAS, CHANGES, NO, SHAPE
 from up_schema.checks.parameters import check_parameters
-from up_schema.checks.supply import OWN_EQUIPMENT, check_supply
+from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
+from up_schema.own_equipment import OWN_EQUIPMENT, lacks_need, needs_from_gas
 from up_schema.resolve import applies, billed_loads, effective, model_in_words, model_of, rules_run, simulation_type
 from up_schema.retrofitting import building_of, changes_of, is_applied, open_choices, retrofits_in, rivals
 from up_schema.rules.parser import ParsedRules
@@ -83,7 +84,10 @@ def _check_choices(instance: Instance, findings: Findings) -> None:
 
 def _check_model(retrofit: Component, building: Component, findings: Findings) -> None:
     """Report changes that the building's model would pass over, so that money would be spent for no saving."""
-    if billed_loads(building):
+    # Gas that has become a need is met by whatever equipment the building has.
+    burners = map(OWN_EQUIPMENT.__getitem__, needs_from_gas(effective(building)))
+    acting = {name for own in burners for name in (own.fuel, own.efficiency)}
+    if billed_loads(building) and not (acting and acting.issuperset(changes_of(retrofit))):
         findings.error(
             retrofit.where("Building"),
             f"{building.name} adds up to its bills whatever {retrofit.name} changes, so no saving could show. Fit the "
@@ -147,7 +151,7 @@ def _doubts(building: Component, by: dict[str, Component], network: Network) -> 
         yield name, f"{message} Check that it is the thickness of old and new together."
     for need, own in OWN_EQUIPMENT.items():
         name = next((name for name in (own.fuel, own.efficiency) if name in by), "")
-        has_no_need = model_of(building) in METERED and need not in by and before[need] == 0
+        has_no_need = need not in by and lacks_need(building, need)
         if name and (has_no_need or network.plant_meets(building.name, need)):
             reason = f"it has no {need}" if has_no_need else f"a plant meets its {need}"
             yield name, f"{name} of {by[name].name} does nothing for the {own.words} of {building.name}, as {reason}."

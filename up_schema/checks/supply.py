@@ -1,35 +1,18 @@
 """Checks that every need has a supplier, and every plant a fuel."""
 
-from typing import NamedTuple
-
-from up_schema.catalogue.building import BUILDING, METERED
+from up_schema.catalogue.building import BUILDING, METERED, METERED_EFFICIENCIES
 from up_schema.catalogue.fields import Role
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
+from up_schema.own_equipment import OWN_EQUIPMENT, lacks_need, needs_from_gas
 from up_schema.resolve import effective, model_of
+from up_schema.retrofitting import unretrofitted
 
-
-class _OwnEquipment(NamedTuple):
-    """The parameters that describe how a building meets one of its needs where no plant does."""
-
-    fuel: str
-    """The parameter that names the fuel. It is empty for cooling, which always runs on electricity."""
-    efficiency: str
-    switch: str
-    """The parameter that removes the need when it is 0."""
-    words: str
-
-
-OWN_EQUIPMENT = {
-    "ThermalHeatingNeed": _OwnEquipment("HeatingFuel", "HeatingCOP", "HeatingCapacity", "heating"),
-    "ThermalCoolingNeed": _OwnEquipment("", "CoolingCOP", "CoolingCapacity", "cooling"),
-    "DHWNeed": _OwnEquipment("DHWFuel", "DHWEfficiency", "DHWPowerDensity", "hot water"),
-}
 # These parameters affect the checks of supply, or the weather that is needed, only by being zero or not.
 SWITCHES = {
-    *("ElectricityUse", "NaturalGasUse", "CookingPowerDensity", "NaturalVentilation", "Economiser"),
+    *("ElectricityUse", "NaturalGasUse", "GasForHeating", "CookingPowerDensity", "NaturalVentilation", "Economiser"),
     *OWN_EQUIPMENT,
     *(own.switch for own in OWN_EQUIPMENT.values()),
 }
@@ -68,7 +51,7 @@ def _check_backing(tank: Component, instance: Instance, network: Network, findin
     for name in network.receivers(tank.name, relationship):
         if instance.named[name].kind.is_tank:
             findings.error(tank.location, f"{tank.label} is linked to the tank {name}. Link tanks only to buildings.")
-        elif relationship != DHW and not network.plant_meets(name, need):
+        elif relationship != DHW and not (network.plant_meets(name, need) or network.backs_up(name, need)):
             findings.error(
                 tank.location,
                 f"{tank.label} serves {name}, which would have nothing once it is empty. Add a {relationship} to "
@@ -87,18 +70,23 @@ def _check_building(building: Component, network: Network, findings: Findings) -
         uses["NaturalGas"].append("NaturalGasUse")
     if not metered and values["CookingPowerDensity"] != 0:
         uses[values["DHWFuel"]].append("cooking")
+    if metered:
+        _check_gas_for_heating(building, findings)
     alternatives = []
     for need, own in OWN_EQUIPMENT.items():
-        if values.get(need if metered else own.switch) == 0 or network.plant_meets(building.name, need):
+        has_none = lacks_need(building, need) if metered else values.get(own.switch) == 0
+        if has_none or network.plant_meets(building.name, need):
             continue
         fuel, efficiency = values.get(own.fuel, "Electricity"), own.efficiency
         uses[fuel].append(own.words)
         alternatives += [own.fuel] if fuel == "NaturalGas" else []
-        if metered and efficiency not in values:
+        if metered and efficiency not in values and need not in needs_from_gas(values):
+            problem = f"No plant meets {need} of {building.name}, so its own equipment does"
+            if network.backs_up(building.name, need):
+                problem = f"The own equipment of {building.name} makes up its {need}"
             findings.warn(
                 building.where(need),
-                f"No plant meets {need} of {building.name}, so its own equipment does, at an assumed {efficiency} "
-                f"({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
+                f"{problem}, at an assumed {efficiency} ({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
             )
         if fuel == "NaturalGas" and values.get(efficiency, 0) > HEAT_PUMP_COP:
             findings.warn(
@@ -113,6 +101,34 @@ def _check_building(building: Component, network: Network, findings: Findings) -
                 f"{building.label} needs {FUELS.get(fuel, 'electricity')} for {listing(purposes)} but has no "
                 f"supplier. Add a {FUEL_ARCS[fuel]} to it{other}.",
             )
+
+
+def _check_gas_for_heating(building: Component, findings: Findings) -> None:
+    """Report a metered building whose gas cannot become a need for heat, or does so at an assumed efficiency."""
+    before, where = effective(unretrofitted(building)), building.where("GasForHeating")
+    if building.unreadable:
+        return
+    if "GasForHeating" not in before:
+        for name in (n for n in ("SplitHotWater", *METERED_EFFICIENCIES.values()) if before.get(n, "No") != "No"):
+            message = f"{name} of {building.name} does nothing without GasForHeating. Give that."
+            findings.warn(building.where(name), message)
+    elif before["GasForHeating"] and before["NaturalGasUse"] == 0:
+        message = f"GasForHeating of {building.name} does nothing, as it has no gas. Give NaturalGasUse, or gas bills."
+        findings.warn(where, message)
+    for own in map(OWN_EQUIPMENT.__getitem__, needs_from_gas(before)):
+        stated = METERED_EFFICIENCIES[own.efficiency]
+        if stated in before:
+            continue
+        subject = f"GasForHeating says that a boiler burns the gas of {building.name} for its {own.words}"
+        remedy = f"Describe that boiler, and give new equipment as a Retrofit. Or give the boiler's {stated}."
+        if before[own.fuel] != "NaturalGas":
+            findings.error(building.where(own.fuel), f"{subject}, but its {own.fuel} is {before[own.fuel]}. {remedy}")
+        elif own.efficiency not in before:
+            message = f"{subject}, at an assumed {own.efficiency} of 0.8. The need rests on that, so give it."
+            findings.warn(where, message)
+        elif before[own.efficiency] > HEAT_PUMP_COP:
+            message = f"{subject}, but its {own.efficiency} is a heat pump's. {remedy}"
+            findings.error(building.where(own.efficiency), message)
 
 
 def _check_fuel(plant: Component, network: Network, findings: Findings) -> None:

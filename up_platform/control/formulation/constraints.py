@@ -7,6 +7,8 @@ steps and an example.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
 from up_platform.compile.suppliers import may_run_short
 from up_platform.control.formulation.nodes import LOAD, BalanceNode
 from up_platform.control.formulation.site import SiteView
@@ -73,15 +75,18 @@ class NoChargingWhileShort(Constraint):
 
 
 class DeviceLimit(Constraint):
-    """The electric power of a heat pump or heater.
+    """The capacity of a heat pump or heater, which all its arcs share.
 
-        sum over its arcs j of  e[j,t] x[j,t]  <=  dt P
+        sum over its arcs j of  x[j,t] / o[j,t]  <=  dt P,        x[j,t] = 0 where o[j,t] is 0
+
+    With a `NominalPower`, o is the COP. With a `RatedOutput`, it is the output over the rated one. Below the cut-out it
+    is 0.
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
     | `x` | kWh | Heat or cold on an arc | `SiteModel.flows` |
-    | `e` | kWh/kWh | Electricity for each kWh on the arc: 1 / COP | `SiteModel.effects` |
-    | `P` | kW | `NominalPower`; a variable if it is being sized | `_nominal_kw`, `SiteModel.sized` |
+    | `o` | kW/kW | Most heat or cold for each kW of size | `Trajectory.outputs` |
+    | `P` | kW | `NominalPower` or `RatedOutput`; a variable if it is being sized | `_size_kw`, `SiteModel.sized` |
     """
 
     needs_plan = False
@@ -91,14 +96,18 @@ class DeviceLimit(Constraint):
         return site.thermal.devices
 
     def __init__(self, model: "SiteModel", site: SiteView, name: str) -> None:
-        self._name, self._nominal_kw = name, model.problem.data("nominal", 1)
-        (limit_kw,) = model.sized(name).get("NominalPower", self._nominal_kw).symbols
-        effects = model.effects[site.node_of(name, "Electricity")]
-        drawn = total(each.symbols * model.flows[arc].symbols for arc, each in effects.items() if arc.sender == name)
-        model.problem.at_most_zero("device", drawn - site.step_h * limit_kw)
+        self._name, self._size_kw = name, model.problem.data("nominal", 1)
+        (limit_kw,) = next(iter(model.sized(name).values()), self._size_kw).symbols
+        self._takes = {arc: model.problem.data("takes", model.steps) for arc in site.thermal.arcs if arc.sender == name}
+        used = total(each.symbols * model.flows[arc].symbols for arc, each in self._takes.items())
+        model.problem.at_most_zero("device", used - site.step_h * limit_kw)
 
     def fill(self, model: "SiteModel", window: WindowData) -> None:
-        self._nominal_kw.value[:] = window.site.batch.value(self._name, "nominal_kw")
+        self._size_kw.value[:] = window.site.batch.value(self._name, "size_kw")
+        for arc, takes in self._takes.items():
+            output = window.trajectory.outputs[arc]
+            takes.value[:] = 1 / np.where(output > 0, output, 1.0)
+            model.flows[arc].high[output == 0] = 0.0
 
 
 # Every model states these, in this order. Add a new block at the end.

@@ -16,7 +16,7 @@ from up_platform.control.formulation.billing import MonthlyBillBlock, PoolShape
 from up_platform.control.formulation.buildings import BuildingBlock, BuildingShape
 from up_platform.control.formulation.constraints import Constraint
 from up_platform.control.formulation.grid import GridBlock, GridShape, PlannedTrade
-from up_platform.control.formulation.nodes import COMFORT, FUEL, LOAD, MADE, NO_LIMIT, BalanceNode, LoadBlock
+from up_platform.control.formulation.nodes import FUEL, LOAD, MADE, NO_LIMIT, BalanceNode, LoadBlock
 from up_platform.control.formulation.options import TIE, PlanOptions
 from up_platform.control.formulation.recourse import RecourseBlock, RecourseShape, open_routes
 from up_platform.control.formulation.rooms import RoomsBlock, RoomsShape
@@ -48,6 +48,8 @@ class ModelShape:
     stores: tuple[StoreShape, ...]
     # The nodes on which each planned arc of heat or cold has an effect.
     effects: tuple[tuple[BalanceNode, ...], ...]
+    # The needs of which a building's own equipment makes the rest.
+    made_up: frozenset[BalanceNode]
     buildings: tuple[BuildingShape, ...]
     rooms: tuple[RoomsShape, ...]
     sized: tuple[DesignVariable, ...]
@@ -75,7 +77,7 @@ class SiteModel:
 
         producer or collector:          sum of x out of n           <= q[n,t]
         load, or a need that is served: sum of x into n  +  u[n,t]   = q[n,t]
-        hot water with its own heater:  sum of x into n             <= q[n,t]
+        a need with own equipment:      sum of x into n             <= q[n,t]
         pooled or limited fuel:         q[n,t] + sum_g f[g] (sum of x out of g) = y[n,t]
 
     What a producer does not send is curtailed. Lost load u is fixed at zero where the grid or a plant on a fuel can
@@ -162,11 +164,11 @@ class SiteModel:
             burners = (name for name, fuel in site.fuels.items() if fuel == node.name)
             burnt = total(self._fuel_per_kwh[n].symbols * flow.symbols for n in burners for flow in self._sent[n])
             self.problem.zero("fuel", own + burnt - self.bought[node.name].symbols)
-        elif node.kind in (LOAD, COMFORT) or site.case.description.network.plant_meets(node.name, node.kind):
+        elif node not in site.made_up:
             self.short[node] = self.problem.variables("short", self.steps)
             self.problem.zero("need", summed([*self._received[node], self.short[node]]) - own)
         else:
-            # The building's own water heater makes the rest.
+            # The building's own equipment makes the rest.
             self.problem.at_most_zero("need", summed(self._received[node]) - own)
 
     def fill(self, window: WindowData) -> None:

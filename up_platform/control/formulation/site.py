@@ -15,8 +15,19 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.batch import Batch
+from up_platform.compile.heat_flows import need_of
+from up_platform.compile.own_equipment import fuel_field, fuel_per_kwh
 from up_platform.compile.program import Slot
-from up_platform.compile.steering import SELLS_SPARE, SHEDS, USES_SPARE_HEAT, Column, Plan, Route, Setting
+from up_platform.compile.steering import (
+    RELIEVES_OWN_HEATING,
+    SELLS_SPARE,
+    SHEDS,
+    USES_SPARE_HEAT,
+    Column,
+    Plan,
+    Route,
+    Setting,
+)
 from up_platform.compile.step import Detail, Step
 from up_platform.compile.warm_up import usual_charge_kwh
 from up_platform.control.formulation.controls import PlannedControl, building_controls, planned_controls, setting_of
@@ -89,6 +100,8 @@ class Trajectory:
     # The watched fields for each lineariser and each building of Model Rooms, with a first row from before the steps.
     buildings: list[Fields]
     rooms: dict[str, dict[str, Array]]
+    # For each arc from a heat pump or heater, the kW that it can carry for each kW of that device's size.
+    outputs: dict[Arc, Array]
 
 
 def missed_k(seen: Mapping[str, Array]) -> Array:
@@ -146,9 +159,12 @@ class SiteView:
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         columns += [Setting(name, FIRST_CHARGE) for name in self.vehicles]
         columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
+        columns += [RELIEVES_OWN_HEATING] if self.thermal.backed_up else []
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
         self.batch = Batch(step, [{}])
+        # The planned needs of which the building's own equipment makes the rest.
+        self.made_up = frozenset(n for n in self.thermal.needs if self.batch.value(n.name, fuel_field(n.kind)) > 0)
         self.controls = planned_controls(case, self.batch)
         by_block = defaultdict(list)
         for control in self.controls:
@@ -228,6 +244,11 @@ class SiteView:
         yield from ((("burnt", name), program.sensor(name, f"{fuel}Use")) for name, fuel in self.fuels.items())
         yield from ((BalanceNode(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
         yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
+        network = self.case.description.network
+        for need in self.thermal.needs:
+            if not network.plant_meets(need.name, need.kind) or network.falls_back(need.name, need.kind):
+                own = fuel_per_kwh(program, self.case, need.name, need.kind)
+                yield from ((("own", need, fuel), slot) for fuel, slot in own.items())
         for name in step.meters:
             bought, sold, limit = (program.port(name, port) for port in ("bought", "sold", "gives"))
             prices = (program.input(name, price) for price in ("Price", "SellPrice", "EmissionFactor"))
@@ -237,6 +258,8 @@ class SiteView:
             yield arc, step.asked[arc]
             if arc.sender in self.thermal.devices:
                 yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
+                yield (arc, "output"), program.port(arc.sender, f"output of {arc.relationship}")
+        yield from ((("runs", name), program.port(name, "runs")) for name in self.thermal.devices)
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
 
     def run(self, steps: slice, closely: bool = False) -> Trajectory:
@@ -251,9 +274,10 @@ class SiteView:
         kwh = {node: values for node, values in seen.items() if isinstance(node, BalanceNode)}
         effects: dict[Arc, dict[BalanceNode, Array]] = {arc: {} for arc in self.thermal.arcs}
         for arc, own in effects.items():
-            for node, factor in self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self.node_of):
+            made = self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self.node_of)
+            for node, factor in (*made, *self._spared(arc, seen)):
                 if node in kwh:
-                    own[node] = np.broadcast_to(factor, len(record) - 1)
+                    own[node] = np.broadcast_to(own.get(node, 0.0) + factor, len(record) - 1)
                     kwh[node] = kwh[node] - factor * seen[arc]
         for name, fuel in self.fuels.items():
             kwh[BalanceNode(FUEL, fuel)] = kwh[BalanceNode(FUEL, fuel)] - seen["burnt", name]
@@ -269,7 +293,15 @@ class SiteView:
             buildings.append({field: shaped[:, n] for n, field in enumerate(lineariser.watched)})
             first += size
         trades, people_cost = Trades(by_source, self.grid.name), np.diff(whole["people"])
-        return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], buildings, rooms)
+        outputs = {arc: seen[arc, "output"] * seen["runs", arc.sender] for arc in effects if (arc, "output") in seen}
+        return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], buildings, rooms, outputs)
+
+    def _spared(self, arc: Arc, seen: Mapping[Hashable, Array]) -> Iterator[tuple[BalanceNode, Array]]:
+        """Yields the change in the fuels of a building's own equipment for each kWh that this arc brings it."""
+        need = BalanceNode(need_of(arc), arc.receiver)
+        for fuel in ("Electricity", "NaturalGas") if need in self.made_up else ():
+            if ("own", need, fuel) in seen:
+                yield self.node_of(arc.receiver, fuel), -seen["own", need, fuel]
 
     def try_out(self, steps: slice, closely: bool = False) -> Trajectory:
         """Returns the trajectory of the plan for these steps, and leaves the engine where it was."""

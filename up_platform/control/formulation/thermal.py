@@ -1,8 +1,8 @@
 """The arcs of heat and cold on which the optimiser has a choice.
 
-These are all arcs into a tank, and into a need that a tank, a heat pump or a heater can serve. Where electricity may
-run short, the optimiser also chooses among plants of which one runs on electricity or makes it. The engine dispatches
-all other heat and cold by itself.
+These are all arcs into a tank, and into a need that a tank, a heat pump, a heater or the building itself can serve.
+Where electricity may run short, the optimiser also chooses among plants of which one runs on electricity or makes it.
+The engine dispatches all other heat and cold by itself.
 """
 
 from collections.abc import Callable, Iterator
@@ -34,6 +34,10 @@ class ThermalArcs:
         free = (arc for arc in arcs if arc.sender in tanks or arc.receiver in tanks or named[arc.sender].kind.is_device)
         chosen = {BalanceNode(need_of(arc), arc.receiver) for arc in free}
         self._suppliers = Suppliers(case)
+        # The needs that buildings with `KeepsOwnHeating` make up themselves.
+        pairs = (pair for pair in self._suppliers.served() if case.description.network.backs_up(*pair))
+        self.backed_up = {BalanceNode(need, receiver) for receiver, need in pairs}
+        chosen |= self.backed_up
         if may_run_short(case):
             chosen |= {BalanceNode(need, receiver) for receiver, need in self._suppliers.hanging_on_power()}
         # A collector's heat is shared, so all of it is planned or none.
@@ -52,16 +56,11 @@ class ThermalArcs:
 
     def effects(self, arc: Arc, batch: Batch, cop: Array | None, drawn: NodeOf) -> Iterator[Effect]:
         """Yields what a kWh on the arc adds at other nodes. `cop` is the sender's, if it is a heat pump or heater."""
-        network, named = self._case.description.network, self._case.instance.named
+        named = self._case.instance.named
         if cop is not None:
             yield drawn(arc.sender, "Electricity"), 1 / cop
         elif named[arc.sender].kind.is_plant:
             yield from self.plant_effects(arc.sender, batch, drawn)
-        fills_tank = named[arc.receiver].kind.is_tank
-        if arc.relationship == DHW and not (fills_tank or network.plant_meets(arc.receiver, need_of(arc))):
-            # It spares the building's own water heater.
-            fuel = "NaturalGas" if batch.value(arc.receiver, "dhw_with_gas") else "Electricity"
-            yield drawn(arc.receiver, fuel), -batch.value(arc.receiver, "fuel_per_dhw")
 
     def plant_effects(self, plant: str, batch: Batch, drawn: NodeOf) -> Iterator[Effect]:
         """Yields the fuel that a plant burns for each kWh that it sends, and the electricity that it makes with it."""

@@ -277,6 +277,7 @@ class WindowPlanner:
             pools=tuple((fuel, pool_shape(pool, steps)) for fuel, pool in pools.items() if fuel != site.grid.name),
             stores=self._stores,
             effects=tuple(map(tuple, window.trajectory.effects.values())),
+            made_up=site.made_up,
             buildings=self._buildings if with_buildings else (),
             rooms=self._rooms if with_buildings else (),
             sized=tuple(sizing.lowest) if sizing else (),

@@ -44,6 +44,8 @@ class SiteBills:
     shaped: Mapping[str, BilledBuilding] = field(default_factory=dict)
     # The loads that come from bills, by building and sensor. The first run fills this, and all variants share it.
     loads: dict[tuple[str, str], Profile] = field(default_factory=dict)
+    # The same over the whole year, if a building's hot water is to be told from its space heat.
+    years: dict[tuple[str, str], Profile] = field(default_factory=dict)
 
 
 def shaping_buildings(instance: Instance) -> dict[str, Component]:
