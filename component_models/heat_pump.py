@@ -28,7 +28,7 @@ A `ColdOutputShare` sets the slope down to `ColdSourceTemperature`. With a `Mild
 a straight line between `DesignOutdoorTemperature` and `MildOutdoorTemperature`. Where the lift is zero or negative, the
 COP is 20. The dispatch sets Q and keeps to the limit. Part load is not modelled.
 
-Sources: Vazquez-Canteli et al. 2020, eq. 4, 5, 7 and 8, for the COP. The slope of the output, its highest value and the
+Source: Vazquez-Canteli et al. 2020, eq. 4, 5, 7 and 8, for the COP. The slope of the output, its highest value and the
 usual cooling COP are those of REopt's default air-source unit. The least lift and the brine's 5 K are those of
 When2Heat (Ruhnau et al. 2019), and the loss to frost is that of EnergyPlus's defrosting on demand.
 """

@@ -14,6 +14,7 @@ from up_schema.catalogue.retrofit import APPLIED
 from up_schema.checks.supply import SWITCHES
 from up_schema.instance import ControlVariable, DesignVariable, Instance, Level
 from up_schema.resolve import Overrides, apply_overrides, effective, simulation_type
+from up_schema.retrofitting import open_choices
 
 SEARCH_TYPES = ("DO", "POP", "RBC+DO", "RBC+POP", "DO+POP", "RBC+DO+POP")
 PLANNED_TYPES = ("OP", "DO+OP", "DO+PowerOutage", "DRO")
@@ -111,10 +112,13 @@ def _metered_efficiencies(instance: Instance) -> Overrides:
     """Return the efficiencies at which metered gas was burnt, where a retrofit or a design variable changes them."""
     values: Overrides = defaultdict(dict)
     chosen = {(variable.component, variable.name) for variable in instance.design_variables}
+    offered = {(building, name) for building, changes in open_choices(instance).values() for name in changes}
     for building in (c for c in instance.components if "GasForHeating" in c.parameters):
         for name, metered in METERED_EFFICIENCIES.items():
             if name in building.as_written:
                 values[building.name][metered] = building.as_written[name][0] or _GAS_EFFICIENCY
+            elif (building.name, name) in offered:
+                values[building.name][metered] = building.parameters.get(name, _GAS_EFFICIENCY)
             elif (building.name, name) in chosen:
                 written = building.overridden.get(name, building.parameters.get(name))
                 values[building.name][metered] = written or _GAS_EFFICIENCY

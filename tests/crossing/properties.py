@@ -51,6 +51,7 @@ def _sizes(site):
         kind = kind_of(site, name)
         for size in own if not kind.is_source else ():
             is_amount = kind.parameters[size].required and kind.parameters[size].unit in ("kW", "kWh", "m2", "m")
+            is_amount |= kind.is_device and kind.parameters[size].takes_range
             if (
                 (size == kind.sized or is_amount)
                 and kind.parameters[size].allows(0)
@@ -218,7 +219,7 @@ def normal_use(site, model, run, seed):
     ample.settings = {name: value for name, value in site.settings.items() if not name.startswith("Outage")}
     ample.set(GRID, ImportLimit=_AMPLE_KW)
     for name in (name for name in site.components if kind_of(site, name).is_device):
-        ample.set(name, NominalPower=_AMPLE_KW)
+        ample.set(name, **{"RatedOutput" if "RatedOutput" in site.components[name][1] else "NominalPower": _AMPLE_KW})
     users = [name for name in run.having("ElectricityUse") if run.unserved_kwh(name).max() > KWH]
     ample.link(GRID, *(name for name in users if GRID not in run.senders(name, POWER)))
     normal = Run(ample, or_skip(ample.load).run())
@@ -325,6 +326,8 @@ def downloaded(site, model, run, seed):
     for name, (_, own) in twin.components.items() if seed % 5 == 1 else ():
         for parameter in (p for key, p in kind_of(site, name).parameters.items() if isinstance(own.get(key), list)):
             is_series = parameter.unit in _DOWNLOADED and parameter.name != "PeaksOfYearBefore"
+            # The download covers only the run, and the split of hot water needs a summer.
+            is_series &= parameter.name != "NaturalGasUse" or "SplitHotWater" not in own
             if is_series and not (parameter.name.endswith("Price") and case.calendar.clock_zone):
                 unit, factor = _DOWNLOADED[parameter.unit]
                 numbers = factor * case.description.files.by_step(tuple(own[parameter.name]), calendar)

@@ -148,7 +148,7 @@ def test_a_study_names_its_unusual_rows(site):
     model = heat_pump(site.load_of("A", ThermalHeatingNeed=5), 10).link("HP", "A", by=HEAT).load()
     warnings = model.sweep({f"{GRID}.Price": [0.1, *range(10, 30)]}).attrs["warnings"]
     assert [warning.partition(":")[0] for warning in warnings] == [f"variant {n}" for n in range(1, 7)]
-    assert only(model.sweep({"HP.NominalPower": [9, 0]}).attrs["warnings"], "takes the place").startswith("variant 1")
+    assert only(model.sweep({"HP.NominalPower": [9, 0]}).attrs["warnings"], "no own heating").startswith("variant 1")
 
 
 def test_up_validate_warns_without_a_run(site):
@@ -158,15 +158,16 @@ def test_up_validate_warns_without_a_run(site):
 
 def test_a_heat_pump_on_metered_gas(site):
     site.load_of("A", NaturalGasUse=100).add(GAS, Price=0.04).link(GAS, "A", by="SupplyNaturalGas")
-    model = heat_pump(site, 10).link("HP", "A", by=HEAT).load()
+    model = heat_pump(site, 10, TechnicalEfficiency=0.4).link("HP", "A", by=HEAT).load()
     (warning,) = model.run().warnings
-    assert model.warnings == [warning] and "'HP' never acts" in warning and "as ThermalHeatingNeed" in warning
+    assert model.warnings == [warning] and "'HP' never acts" in warning and "Give GasForHeating" in warning
 
 
-def test_a_heater_of_no_size_still_replaces_the_buildings_own(site):
+def test_a_heater_of_no_size_has_nothing_behind_it_unless_that_is_described(site):
     site.load_of("A", DHWNeed=2).add("ElectricHeater", "Rod", NominalPower=0, Efficiency=1)
     (warning,) = site.link(GRID, "Rod").link("Rod", "A", by=TAP).load().warnings
-    assert "'Rod' has 0 kW, but still takes the place of the own water heater of A" in warning
+    assert "'Rod' has 0 kW, and no own water heater of A" in warning
+    assert not site.set("A", DHWFuel="Electricity", DHWEfficiency=1).load().warnings
 
 
 def wind(site):

@@ -1,5 +1,6 @@
 """A kind declares its role, and has what the checks, dispatch and optimal control read from a kind of that role."""
 
+import math
 from dataclasses import dataclass, replace
 
 import pytest
@@ -165,7 +166,8 @@ def test_a_model_goes_by_the_kind_and_not_by_its_parameters():
     numbers = {"NominalPower": 5, "TechnicalEfficiency": 0.4, "Efficiency": 0.9, "HeatingCOP": 0.8, "CoolingCOP": 4}
     numbers |= {f"{use}TargetTemperature": 40 for use in ("Cooling", "Heating", "DHW")}
     numbers |= {"DistributionEfficiency": 1, "ElectricEfficiency": 0.3, "Fuel": "NaturalGas"}
-    assert heat_pump.prepare(numbers | {"Kind": "HeatPump"})["carnot_share"] == 0.4
+    absent = dict.fromkeys(KINDS["HeatPump"].parameters, math.nan) | KINDS["HeatPump"].defaults
+    assert heat_pump.prepare(absent | numbers | {"Kind": "HeatPump"})["warm_share"] == 0.4
     assert heat_pump.prepare(numbers | {"Kind": "ElectricHeater"})["cop"] == 0.9
     boiler = plant.prepare(numbers | {"Kind": "DistrictHeating"})
     assert (boiler["fuel_per_made"], boiler["electric_efficiency"]) == (1.25, 0)

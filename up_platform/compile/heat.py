@@ -206,9 +206,9 @@ class HeatDispatch:
             covered = Stage(program, reserves, coverable, self._network, *NEED_ARCS[need]).received
             essential |= {name: program.less(essential[name], kwh) for name, kwh in covered.items()}
             left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
-            for name in [name for name in left if self.own.is_electric(name, need)]:
+            for name in [name for name in left if self._network.backs_up(name, need)]:
                 if not suppliers.of(name, need, suppliers.burning):
-                    essential[name] = self._if_short(left[name])
+                    essential[name] = self.own.if_electric(name, need, self._if_short(left[name]))
                     left[name] = program.less(left[name], essential[name])
         return essential
 

@@ -103,7 +103,7 @@ class NetElectricity:
         if component.kind.is_device:
             return program.compute(Op.FRACTION, program.one, self._dispatch.heat.cop(name, need)), program.zero
         if component.kind is BUILDING:
-            return fuel_per_kwh(program, self._case, name, need).get("Electricity", program.zero), program.zero
+            return fuel_per_kwh(program, name, need)["Electricity"], program.zero
         fuel = times(field("made_per_sent"), field("fuel_per_made"))
         if name in self._dispatch.heat.suppliers.cogenerating:
             return program.zero, times(fuel, field("electric_efficiency"))

@@ -14,7 +14,7 @@ from up_platform.compile.steering import RELIEVES_OWN_HEATING, Column
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS
-from up_schema.own_equipment import HEATING, HOT_WATER_NEED, OWN_EQUIPMENT, own_fuel
+from up_schema.own_equipment import HEATING, HOT_WATER_NEED, OWN_EQUIPMENT
 
 Needs = Mapping[str, Amounts]
 """What is left of each need, by need and building."""
@@ -25,10 +25,17 @@ def fuel_field(need: str) -> str:
     return f"fuel_per_{OWN_EQUIPMENT[need].use.lower()}"
 
 
-def fuel_per_kwh(program: Program, case: Case, building: str, need: str) -> Amounts:
+def _burns_gas(program: Program, building: str, need: str) -> Slot:
+    """Return a slot that holds 1 in the variants in which the own equipment for this need runs on gas."""
+    fields = {HEATING: "heats_with_gas", HOT_WATER_NEED: "dhw_with_gas"}
+    return program.field(building, fields[need]) if need in fields else program.zero
+
+
+def fuel_per_kwh(program: Program, building: str, need: str) -> Amounts:
     """Return, by fuel, what the building's own equipment takes in this step for one more kWh of the need."""
-    fuel, rate = own_fuel(case.instance.named[building], need), program.field(building, fuel_field(need))
-    fuels = {"Electricity": program.zero} | {fuel: rate}
+    rate = program.field(building, fuel_field(need))
+    gas_kwh = program.times(rate, _burns_gas(program, building, need))
+    fuels = {"Electricity": program.less(rate, gas_kwh), "NaturalGas": gas_kwh}
     if need == HEATING:
         # Heat from others spares the boiler and the electric reheat in proportion.
         reheat = program.compute(
@@ -57,9 +64,11 @@ class OwnSupply:
         # The heat that an electric heater is asked for only after the electricity has been shared out.
         self.too_late: dict[tuple[str, str], Slot] = {}
 
-    def is_electric(self, building: str, need: str) -> bool:
-        """Return whether the building keeps electric equipment for this need, which is no help in a shortage."""
-        return self._network.backs_up(building, need) and own_fuel(self._named[building], need) == "Electricity"
+    def if_electric(self, building: str, need: str, kwh: Slot) -> Slot:
+        """Return a slot that holds `kwh` where the own equipment is electric, and so no help in a shortage."""
+        return self._program.times(
+            kwh, self._program.less(self._program.one, _burns_gas(self._program, building, need))
+        )
 
     def hold_back(self, needs: Needs, steered: Mapping[Column, Slot]) -> None:
         """Take out of `needs` what a plan has left to the own equipment."""
@@ -101,10 +110,8 @@ class OwnSupply:
             if needs[need][name] == before:
                 continue
             kwh = program.less(needs[need][name], before)
-            if self.is_electric(name, need):
-                self.too_late[name, need] = kwh
-                continue
-            gas_kwh = program.times(kwh, program.field(name, fuel_field(need)))
+            late_kwh = self.too_late[name, need] = self.if_electric(name, need, kwh)
+            gas_kwh = program.times(program.less(kwh, late_kwh), program.field(name, fuel_field(need)))
             sensors = (f"{OWN_EQUIPMENT[need].use}DeliveredEnergyUse", "NaturalGasUse", "DeliveredEnergyUse")
             burner = [program.field(name, "burner_kwh")] if need == HEATING else []
             for slot in (*map(partial(program.sensor, name), sensors), *burner):

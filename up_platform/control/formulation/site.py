@@ -247,7 +247,7 @@ class SiteView:
         network = self.case.description.network
         for need in self.thermal.needs:
             if not network.plant_meets(need.name, need.kind) or network.falls_back(need.name, need.kind):
-                own = fuel_per_kwh(program, self.case, need.name, need.kind)
+                own = fuel_per_kwh(program, need.name, need.kind)
                 yield from ((("own", need, fuel), slot) for fuel, slot in own.items())
         for name in step.meters:
             bought, sold, limit = (program.port(name, port) for port in ("bought", "sold", "gives"))
