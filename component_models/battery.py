@@ -13,6 +13,9 @@
 surplus and covers demand. A rule or a plan may set `PowerSetPoint` instead, in kW and positive for charging. In an
 outage that no plan foresaw, it acts by itself again, and obeys only an order to discharge.
 
+While the grid is there, a battery below its `Reserve` asks for all that it lacks of that, whatever a rule has told it.
+A plan refills it by itself. On a site with no grid there is no reserve.
+
 Source: Jung 2021, eq. 8, and section 3.7 for what it does by itself.
 """
 
@@ -22,6 +25,7 @@ import numpy as np
 
 from component_models import storage
 from component_models.model import (
+    TINY,
     UNLIMITED,
     Array,
     ComponentModel,
@@ -33,6 +37,7 @@ from component_models.model import (
     Tile,
     given_or,
     helper,
+    pick,
     tile,
 )
 from component_models.storage import CHARGE, DISCHARGE, after_charging_kwh, claim, hold_reserve, obey
@@ -54,10 +59,14 @@ def faults(p: Parameters) -> Iterator[Fault]:
     for name in _LIMITS:
         message = f"Power and {name} both say how fast it can go. Keep Power, or the two limits."
         yield Fault((p["Power"] >= 0) & (p[name] >= 0), (name, "Power"), message)
+    starts_below = p["InitialState"] < p["Reserve"] * p["HasGrid"]
+    message = "it is Cyclic, but starts below its Reserve. Raise InitialState."
+    yield Fault(starts_below & (p["Cyclic"] == "Yes"), ("InitialState", "Reserve"), message)
 
 
 def prepare(p: Parameters) -> Prepared:
-    return storage.prepare(p, _usual_limit_kw(p))
+    backup_kwh = given_or(p["Reserve"], 0.0) / 100 * p["Capacity"] * p["HasGrid"]
+    return storage.prepare(p, _usual_limit_kw(p)) | {"backup_kwh": backup_kwh}
 
 
 @helper
@@ -72,11 +81,16 @@ def _ask(battery: Tile, sky: Sky, lanes: int, curves: bool) -> None:
     for i in range(lanes):
         battery.stored_kwh[i] *= battery.step_retention[i]
         battery.takes_kwh[i], told_kwh = 0.0, battery.set_point_kw[i] * sky.step_h
-        if _is_automatic(battery, sky, i):
-            # In an outage it still obeys an order to discharge, as that may be the only way to reach a load.
-            told_kwh = min(told_kwh, 0.0)
-            battery.takes_kwh[i] = claim(battery, sky, i, CHARGE, battery.stored_kwh[i], UNLIMITED, curves)
+        is_automatic = _is_automatic(battery, sky, i)
+        # In an outage it still obeys an order to discharge, as that may be the only way to reach a load.
+        told_kwh = pick(is_automatic, min(told_kwh, 0.0), told_kwh)
+        lacking_kwh = (battery.backup_kwh[i] - battery.stored_kwh[i]) * battery.backs_up[i] * sky.grid_connected
+        if lacking_kwh > TINY:
+            told_kwh = max(told_kwh, lacking_kwh / battery.efficiency[CHARGE, i])
         obey(battery, sky, i, told_kwh, curves)
+        if is_automatic:
+            room_kwh = claim(battery, sky, i, CHARGE, battery.stored_kwh[i], UNLIMITED, curves)
+            battery.takes_kwh[i] = max(room_kwh - battery.told_to_take_kwh[i], 0.0)
 
 
 @helper

@@ -152,8 +152,8 @@ def shed(b: Tile, sky: Sky, lanes: int) -> None:
     """Correct the air and the mass for the heating, cooling and gains that had no electricity; see `shedding`."""
     for i in range(lanes):
         if is_cut(b, i):
-            convected_w = b.air_share[i] * lost_gains_w(b, i)
-            radiant_w = lost_gains_w(b, i) - convected_w
+            convected_w = b.air_share[i] * lost_gains_w(b, sky, i)
+            radiant_w = lost_gains_w(b, sky, i) - convected_w
             to_air_w = go_without(b, sky, i, b.air_k_w[i], convected_w, b.air_k_radiant_w[i] * radiant_w)
             b.mass_c[i] += b.mass_k_radiant_w[i] * radiant_w + b.mass_k_w[i] * to_air_w
 

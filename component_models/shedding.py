@@ -3,7 +3,7 @@
 A building's step takes all its load as served. The networks are linear, so what was not served is taken back
 afterwards, and the step need not be repeated.
 
-    dPhi_int = -c_other * (Phi_int - heat of the people)
+    dPhi_int = -c_other * (Phi_int - heat of the people and of cooking on gas)
     dPhi = (the air's part of dPhi_int) - max(c_own, c_plant) * Phi_sys - c_own * P_min + c_own * V_raw * (T_air - T_e)
 
     Symbol      Unit  Meaning                                                   Held in
@@ -38,9 +38,10 @@ def is_cut(b: Tile, i: int) -> bool:
 
 
 @helper
-def lost_gains_w(b: Tile, i: int) -> float:
+def lost_gains_w(b: Tile, sky: Sky, i: int) -> float:
     """Return dPhi_int, the change in the heat from lights and appliances, which is zero or negative."""
-    lost_w: float = -b.other_cut[i] * (b.gains_w[i] - b.people[i] * b.person_w[i])
+    gas_cooking_w = 1000.0 * b.appliance_gas_kwh[i] / sky.step_h * b.cooking_gain[i]
+    lost_w: float = -b.other_cut[i] * (b.gains_w[i] - b.people[i] * b.person_w[i] - gas_cooking_w)
     return lost_w
 
 

@@ -20,8 +20,9 @@
     w       -     Share of C_0 that a full cycle takes                 `CapacityLoss`
     S_min   kWh   Least store that discharging may leave               `minimum_kwh`
 
-S_min is the larger of `MinimumStoredEnergy` and (1 - `DepthOfDischarge`) * C_0; self-discharge may go below it. An
-`EfficiencyCurve` gives the round trip by the power as a share of its limit, and each way takes the square root.
+S_min is the larger of `MinimumStoredEnergy` and (1 - `DepthOfDischarge`) * C_0; self-discharge may go below it. While
+the grid is there, S_min is also at least a battery's `Reserve`, which is held in `backup_kwh`. An `EfficiencyCurve`
+gives the round trip by the power as a share of its limit, and each way takes the square root.
 
 In each step a store states its limits through ports, and the dispatch writes back `charged` and `discharged`:
 
@@ -51,7 +52,7 @@ PORTS = {port: f"{port}_kwh" for port in _PORTS}
 SENSORS = {"State": "state_percent", "ChargingPower": "charging_kw", "DisChargingPower": "discharging_kw"}
 # `backs_up` is 0 under a plan, which has allowed for every shortage itself.
 FIELDS = f"""
-    capacity_kwh usable_kwh wear percent_per_kwh minimum_kwh hourly_retention step_retention
+    capacity_kwh usable_kwh wear percent_per_kwh minimum_kwh backup_kwh hourly_retention step_retention
     set_point_kw automatic backs_up stored_kwh health_percent tapers is_curved
     {" ".join(PORTS.values())} {" ".join(SENSORS.values())}
 """
@@ -125,6 +126,13 @@ def _efficiency(store: Tile, sky: Sky, i: int, way: int, kwh: float) -> float:
 
 
 @helper
+def _least_kwh(store: Tile, sky: Sky, i: int) -> float:
+    """Return S_min for this step."""
+    least_kwh: float = max(store.minimum_kwh[i], store.backup_kwh[i] * sky.grid_connected)
+    return least_kwh
+
+
+@helper
 def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh: float, curves: bool) -> float:
     """Return how much of `wanted_kwh` the unit can take or give at its terminals while it holds `stored_kwh`.
 
@@ -143,7 +151,7 @@ def claim(store: Tile, sky: Sky, i: int, way: int, stored_kwh: float, wanted_kwh
         if way == CHARGE:
             kwh = min(most_kwh, max(store.usable_kwh[i] - stored_kwh, 0.0) / efficiency)
         else:
-            kwh = min(most_kwh, max(stored_kwh - store.minimum_kwh[i], 0.0) * efficiency)
+            kwh = min(most_kwh, max(stored_kwh - _least_kwh(store, sky, i), 0.0) * efficiency)
         if kwh == most_kwh:
             break
     store.claim_kwh[way, i], store.claimed[way, i] = kwh, efficiency
@@ -194,7 +202,7 @@ def settle_unit(store: Tile, sky: Sky, i: int, curves: bool) -> None:
     """Apply the balance and the wear to one unit, and set its sensors."""
     filled_kwh, given_kwh = after_charging_kwh(store, sky, i, curves), store.discharged_kwh[i]
     loss_kwh = given_kwh / _efficiency_of(store, sky, i, DISCHARGE, given_kwh, curves)
-    store.stored_kwh[i] = max(filled_kwh - loss_kwh, min(store.minimum_kwh[i], filled_kwh))
+    store.stored_kwh[i] = max(filled_kwh - loss_kwh, min(_least_kwh(store, sky, i), filled_kwh))
     store.state_percent[i] = min(store.stored_kwh[i] * store.percent_per_kwh[i], 100.0)
     store.charging_kw[i], store.discharging_kw[i] = store.charged_kwh[i] / sky.step_h, given_kwh / sky.step_h
     if curves and store.wear[i] * store.usable_kwh[i] > 0:

@@ -156,7 +156,7 @@ def shed(b: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes):
         if is_cut(b, i):
             air_k_w = b.air_k_w[i] * (1.0 - b.air_lag[i])
-            lost_w = go_without(b, sky, i, air_k_w, b.gain_factor[i] * lost_gains_w(b, i), 0.0)
+            lost_w = go_without(b, sky, i, air_k_w, b.gain_factor[i] * lost_gains_w(b, sky, i), 0.0)
             inner_k = b.inner_follows[i] * air_k_w * lost_w
             b.mass_c[i] += inner_k
             b.outer_c[i] += b.outer_follows[i] * inner_k

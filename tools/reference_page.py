@@ -100,6 +100,6 @@ def reference_page() -> str:
         for r in RELATIONSHIPS.values()
     ]
     lines = [_INTRODUCTION, "## Relationships\n", *_table("Relationship", ("Carries", "From", "To"), arcs)]
-    lines += ["## Time, price and weather sensors\n"]
+    lines += ["## Time, price, weather and grid sensors\n"]
     lines += _sensors(sensor for sensors in AMBIENT_GROUPS.values() for sensor in sensors.values())
     return "\n".join(lines + [line for kind in (*KINDS.values(), SIMULATION) for line in _kind(kind)])

@@ -8,7 +8,8 @@ from up_schema.instance import Component
 from up_schema.retrofitting import unretrofitted
 
 WITHOUT_SHAPE = frozenset(
-    {"Bills", "Calibrated", "Sizing", "KeepsOwnHeating", *METERS, *OF_THE_GAS, *FLEXIBLE, *FLEXIBLE.values()}
+    {"Bills", "Calibrated", "Sizing", "KeepsOwnHeating", "CriticalShare"}
+    | {*METERS, *OF_THE_GAS, *FLEXIBLE, *FLEXIBLE.values()}
 )
 """The parameters that have no bearing on the hourly shape of a simulated load."""
 _ABSOLUTE = {p.name for p in BUILDING.parameters.values() if p.unit in ("m2", "kW")} - {"FloorArea"}

@@ -47,6 +47,10 @@ class Network:
         """Return the components that `name` supplies by any of these relationships, sorted by name."""
         return sorted(other for other, keys in self.graph.succ[name].items() if any(r in keys for r in relationships))
 
+    @property
+    def has_grid(self) -> bool:
+        return bool(self._grids)
+
     def is_on_grid(self, name: str) -> bool:
         """Whether a grid connection supplies this component directly."""
         return any(self.graph.has_edge(grid, name, POWER) for grid in self._grids)

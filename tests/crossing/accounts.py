@@ -193,7 +193,7 @@ def flows(run, as_is=None):
             spent += _replaced(item, year, last) * grown(item.own.get("ReplacementEscalation", 0))
             spent -= item.own.get("SalvageShare", 0) * item.price * (year == last)
         deducted = spent + sum(_written_off(item, year) for item in items.values()) if is_business else levy
-        lost_load = totals["unserved_kwh"] * terms.get("ValueOfLostLoad", 0) * grown()
+        lost_load = (totals["unserved_kwh"] - totals["shed_kwh"]) * terms.get("ValueOfLostLoad", 0) * grown()
         unfinanced.append(tax * deducted - spent - lost_load + sum(i.credit for i in items.values()) * (year == 1))
         interest = owed * rate
         paid = owed + interest if year == last else payment * (year <= term)

@@ -208,13 +208,18 @@ def _buildings(run):
     (same if run.totals["unserved_kwh"] - run.totals["unmet_kwh"] < 1e-9 else at_most)("unmet heat", unmet, missing)
 
 
+def lost_kwh(totals):
+    """What is unserved and may not be shed."""
+    return totals["unserved_kwh"] - totals["shed_kwh"]
+
+
 def check_balances(run):
     """Every carrier balances at every node, and nothing moves while away or cut off."""
     assert all(np.isfinite(column).all() for column in run.series.values()), "a series is no number"
     assert np.isfinite(list(run.totals.values())).all(), "a total is no number"
     for arc, kwh in run.flows.items():
         at_most(f"{arc} runs backwards", 0.0, kwh)
-    for check in (_electricity, _net_meters, _sources, _stores, _converters, _buildings):
+    for check in (_electricity, _net_meters, _sources, _stores, _reserves, _converters, _buildings):
         check(run)
 
 
@@ -227,6 +232,8 @@ def _is_spent(run, name):
     if kind.group != "Storage" or f"{name}.PluggedIn" in run.series or {"PowerCurve", "EfficiencyCurve"} & own.keys():
         return run.zeros == 0
     floor = max(own.get("MinimumStoredEnergy", 0), (1 - own.get("DepthOfDischarge", 1)) * own["Capacity"])
+    is_kept = ~run.is_dark & (GRID in run.site.components)
+    floor = np.maximum(floor, own.get("Reserve", 0) / 100 * own["Capacity"] * is_kept)
     limit_kw = own.get("DischargingPowerLimit", np.inf if kind.is_tank else own.get("Power", own["Capacity"] / 2))
     # A tank gives only what it held before the step.
     stored = run.sensor(name, "State") * own["Capacity"] / 100 - kind.is_tank * run.into(name, *kind.receives)
@@ -240,11 +247,33 @@ def _burns(run, name):
     return run.given(name).get("Fuel", linked[0]) != "Electricity"
 
 
+def has_shares(site):
+    return any("CriticalShare" in own for _, own in site.components.values())
+
+
+def _may_be_shed_kwh(run, name):
+    """The most of its electricity that an outage may shed. Only a load without rooms has a plain share."""
+    is_plain = kind_of(run.site, name).group == "Consumer" and name not in run.having("ThermalZoneAirTemperature")
+    share = run.given(name).get("CriticalShare", 1) if is_plain else not has_shares(run.site)
+    return run.is_dark * (1 - share) * run.sensor(name, "ElectricityUse")
+
+
+def _reserves(run):
+    for name in (name for name in run.stores() if "Reserve" in run.given(name) and GRID in run.site.components):
+        gives = ~run.is_dark & (run.sensor(name, "DisChargingPower") > KWH)
+        at_most(f"{name} uses its reserve", gives * run.given(name)["Reserve"], run.sensor(name, "State") + 1e-4)
+    if (outage := run.result.outage) and GRID in run.site.components:
+        same("what is shed", outage["unserved_kwh"] - outage["critical_unserved_kwh"], run.totals["shed_kwh"])
+
+
 def check_stepping_in(run):
     """With no plan, nothing goes without while a linked store, generator or plant on fuel has more."""
     for name in run.having("ElectricityUse"):
         for sender in run.senders(name, POWER):
-            assert _is_spent(run, sender)[run.unserved_kwh(name) > KWH].all(), f"{name} lacks power beside {sender}"
+            # What can run out is kept for critical load.
+            runs_out = kind_of(run.site, sender).is_store or "FuelStore" in run.given(sender)
+            lacks = run.unserved_kwh(name) > KWH + runs_out * _may_be_shed_kwh(run, name)
+            assert _is_spent(run, sender)[lacks].all(), f"{name} lacks power beside {sender}"
     for name, need, kwh in run.plant_needs():
         for sender in run.senders(name, *NEED_ARCS[need]):
             # With its fans or pumps still, a building takes no heat, and a tank keeps what it had set aside for it.

@@ -8,7 +8,7 @@ import pytest
 
 import up_platform as up
 from tests.crossing import accounts, prices
-from tests.crossing.balance import KWH, Run, check_balances
+from tests.crossing.balance import KWH, Run, check_balances, lost_kwh
 from tests.crossing.sites import TIME_LIMITS, NotApplicableError, copied, kind_of, or_skip, rules_react
 from tests.support import GRID, operating_cost
 from up_schema.catalogue.money import TARGETS
@@ -82,7 +82,7 @@ def check_accounts(run):
     if run.result.solver and site.settings.get("Objective", "Cost") != "Cost":
         return
     _equal("the life-cycle cost as it is", finance["life_cycle_cost_as_is"], -before @ discounts, slack)
-    if "ValueOfLostLoad" not in site.settings and abs(run.totals["unserved_kwh"] - as_is.totals["unserved_kwh"]) > 1e-3:
+    if "ValueOfLostLoad" not in site.settings and abs(lost_kwh(run.totals) - lost_kwh(as_is.totals)) > 1e-3:
         assert finance["npv"] is None, "a saving is stated between sites that serve different loads"
     elif finance["npv"] is not None or "unserved" not in finance["note"]:
         _equal("the net present value", finance["npv"], (own - before) @ discounts, slack)
@@ -200,7 +200,7 @@ def sizes(site, model, run, seed):
     designs = list(_other_designs(result, Random(f"{seed} others")))
     for design, row in zip(designs, or_skip(lambda: whole.evaluate(designs)).to_dict("records"), strict=True):
         is_allowed = row["upfront_cost"] <= site.settings.get("Budget", math.inf)
-        is_allowed &= "ValueOfLostLoad" in site.settings or row["unserved_kwh"] < KWH
+        is_allowed &= "ValueOfLostLoad" in site.settings or lost_kwh(row) < KWH
         if is_allowed and row["net_present_cost"] < least - slack:
             other = Run(site, whole.with_values(design | {"Simulation.Type": "OP"}).run())
             assert not _meets_targets(other), f"{design} costs {row['net_present_cost']}, {result.design} {least}"

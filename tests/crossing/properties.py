@@ -11,7 +11,7 @@ import pytest
 
 import up_platform as up
 from tests.crossing import money, prices, values
-from tests.crossing.balance import KWH, Run, at_most, check_balances, check_stepping_in, same
+from tests.crossing.balance import KWH, Run, at_most, check_balances, check_stepping_in, has_shares, lost_kwh, same
 from tests.crossing.retrofits import check_retrofit, with_retrofit
 from tests.crossing.sites import (
     NotApplicableError,
@@ -36,7 +36,7 @@ from up_schema.diagnostics import Findings
 _AMPLE_KW = 1e6
 # A unit for rows of 15 minutes, and how many of it make one of the parameter's.
 _DOWNLOADED = {"kW": ("Wh", 250), "per kWh": ("EUR/MWh", 1000), "kg/kWh": ("g/kWh", 1000)}
-_LOSSY = {"DepthOfDischarge", "MinimumStoredEnergy", "EfficiencyCurve"}
+_LOSSY = {"DepthOfDischarge", "MinimumStoredEnergy", "EfficiencyCurve", "Reserve"}
 
 
 def _one_of(choices, seed, what):
@@ -71,7 +71,7 @@ def _value(site, totals):
     if objective == "Cost" and totals.finance:
         return totals.finance["life_cycle_cost"]
     if objective == "Cost":
-        return operating_cost(totals) + site.settings.get("ValueOfLostLoad", 0) * totals.totals["unserved_kwh"]
+        return operating_cost(totals) + site.settings.get("ValueOfLostLoad", 0) * lost_kwh(totals.totals)
     return totals.totals["co2_kg" if objective == "CO2" else "peak_import_kw"]
 
 
@@ -131,7 +131,7 @@ def plan(site, model, run, seed):
         has_excuse = (
             has_terms or site.settings["Type"] == "DRO" or re.search("supply air|within TimeLimit", str(verdict))
         )
-        assert has_excuse or alone.totals["unserved_kwh"] > KWH, f"no control serves all, but: {verdict}"
+        assert has_excuse or lost_kwh(alone.totals) > KWH, f"no control serves all, but: {verdict}"
         return
     check_balances(planned)
     _check_replay(site, planned)
@@ -145,8 +145,8 @@ def plan(site, model, run, seed):
         other = model.with_values(planned.result.design | {"Simulation.Type": kind}).run()
         is_priced = "ValueOfLostLoad" in site.settings and site.settings.get("Objective", "Cost") == "Cost"
         if not is_priced:
-            at_most(f"unserved against {kind}", planned.totals["unserved_kwh"], other.totals["unserved_kwh"] + 1e-4)
-        if is_priced or other.totals["unserved_kwh"] < planned.totals["unserved_kwh"] + KWH:
+            at_most(f"unserved against {kind}", lost_kwh(planned.totals), lost_kwh(other.totals) + 1e-4)
+        if is_priced or lost_kwh(other.totals) < lost_kwh(planned.totals) + KWH:
             least = _value(site, other)
             is_fair = kind == "None" or not Run(site, other).into(GRID, SELL_BACK).any()
             slack = 1e-5 if kind == "None" else 1e-3 * (1 + abs(least))
@@ -164,7 +164,8 @@ def _cop(site, name):
 def more_supply(site, model, run, seed):
     """It never raises what is unserved."""
     is_sized = any("SizingFactor" in own and "Model" not in own for _, own in site.components.values())
-    if run.totals["unserved_kwh"] < KWH or rules_react(site) or is_sized:
+    # A larger battery takes surplus from the load that is not critical.
+    if run.totals["unserved_kwh"] < KWH or rules_react(site) or is_sized or (has_shares(site) and run.is_dark.any()):
         raise NotApplicableError
     # A vehicle is a load too. So is the charge that a battery must take before it may give any; and by
     # an EfficiencyCurve, a larger battery can lose more.

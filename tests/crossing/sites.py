@@ -34,6 +34,8 @@ STEERED = {
 _NEEDS_CODE = "External"
 # The long run gives some. The quick one has none, so that no clock bears on it.
 TIME_LIMITS = {}
+# These bear on all of dispatch, and would be lost among a building's many parameters.
+_OFTEN = {"CriticalShare": 0.25}
 _TRIES, _REPAIRS = 60, 6
 _SHARES = {"ControllerableLoadFactor_Weekday": 0.3, "ControllerableLoadFactor_Weekend": 0.1}
 
@@ -89,7 +91,7 @@ def parameters_of(key, kind, most_optional=6):
         own = Random(f"{key} {parameter.name}")
         if parameter in optional:
             # A metered building is nothing without its meters.
-            wanted = own.random() < (0.6 if "Metered" in parameter.models else chance)
+            wanted = own.random() < (0.6 if "Metered" in parameter.models else _OFTEN.get(parameter.name, chance))
         else:
             wanted = not drawn.keys() & parameter.unless.split(" or ")
         if wanted and (value := values.value(own, parameter, usual.get(parameter.name))) is not None:
@@ -156,6 +158,8 @@ def _add_rules(site, random):
         if actuators and random.random() < 0.6:
             actuator = random.choice(random.choice([actuators[:5], actuators]))
             words, sensor = random.choice(random.choice([clock, clock, sensors]))
+            if Random(words + name).random() < 0.1:
+                words, sensor = "GridAvailable", AMBIENT["GridAvailable"]
             low, high = values.BY_UNIT.get(sensor.unit, (sensor.low, min(sensor.high, 24)))
             threshold = random.uniform(low, high / 8 if sensor.unit == "kWh" else high)
             site.rule(

@@ -18,9 +18,10 @@ it. A case that cannot run short has neither the trial nor point 5.
 from collections.abc import Collection, Mapping
 
 from component_models.model import TINY, Phase
+from up_platform.compile.critical import CriticalLoad
 from up_platform.compile.heat import HeatDispatch, Shortage
 from up_platform.compile.normal_use import NormalUse
-from up_platform.compile.power import PowerDispatch, buy_fuels
+from up_platform.compile.power import PowerDispatch, buy_fuels, is_outage
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.shedding import Shedding, share_out
 from up_platform.compile.steering import SHEDS, Column
@@ -36,20 +37,24 @@ class Dispatch:
 
     `driven` names the components that rules or a plan drive, and `steered` has the slots of a plan's columns.
     `unserved`, `unmet`, `generation` and `curtailed` are the slots of sums over the run, in kWh: electricity that was
-    lacking, heat and cold that were lacking, electricity generated, and electricity that nothing took.
+    lacking, heat and cold that were lacking, electricity generated, and electricity that nothing took. `shed` has
+    the part of each of the first two that was not critical and fell in an outage.
     """
 
     def __init__(self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot]) -> None:
         self._program, self._case, self._driven, self._steered = program, case, driven, steered
         self._may_run_short, felt = may_run_short(case), steered.get(SHEDS, program.one)
-        normal = NormalUse(program) if self._may_run_short else None
+        normal = self._normal = NormalUse(program) if self._may_run_short else None
         self.setup = normal.setup if normal else []
         program.run_phase(Phase.DEMAND)
         self._move(None)
         if self._may_run_short and any(self.heat.suppliers.hanging_on_power()):
             # The first pass was a trial. In a step without a shortage, the second gives the same flows.
             self._move(self._shortage(felt))
-        self._shedding = Shedding(program, case, self.power, self.heat, normal, felt) if normal else None
+        critical = self._critical
+        # What a plan must serve in an outage. It is empty if all load is critical.
+        self.critical_kwh = critical.for_plans(case) if steered and critical.rest else {}
+        self._shedding = Shedding(program, case, self.power, self.heat, critical, normal, felt) if normal else None
         buy_fuels(program, case)
 
         # The electricity that this step lacks, and then the heat and cold.
@@ -57,6 +62,14 @@ class Dispatch:
             self.lacking = [self._shedding.unserved_kwh, self._shedding.unmet_kwh]
         else:
             self.lacking = [program.sum(own.values()) for own in (self.power.lacking, self.heat.lacking)]
+        # The critical part of each, and what the step may go without.
+        self.critical_lacking, self.shed = self.lacking, [program.zero, program.zero]
+        self.shed_kwh = program.zero
+        if self._shedding and critical.rest:
+            self.critical_lacking = self._shedding.critical_lacking()
+            rest = map(program.less, self.lacking, self.critical_lacking)
+            shed = [program.times(kwh, is_outage(program, case)) for kwh in rest]
+            self.shed_kwh, self.shed = program.sum(shed), list(map(program.accumulate, shed))
         # Sums over the run.
         self.unserved, self.unmet = map(program.accumulate, self.lacking)
         self.generation = program.accumulate(program.sum(self.power.made.values()))
@@ -68,16 +81,18 @@ class Dispatch:
         self.heat = HeatDispatch(program, case, self._steered, shortage)
         program.run_phase(Phase.CONVERT)
         optional = self.heat.optional_kwh()
-        self.power = PowerDispatch(program, case, self._driven, self._steered, optional, self._may_run_short)
+        self._critical = CriticalLoad(program, case, self.heat, self._steered, self._normal)
+        rest = self._critical.rest_kwh()
+        self.power = PowerDispatch(program, case, self._driven, self._steered, optional, rest, self._may_run_short)
 
     def _shortage(self, felt: Slot) -> Shortage:
         """Return what the trial found. A step is short if load or urgent charging went unserved, or in an outage."""
         program, compute = self._program, self._program.compute
         lacking_kwh = program.sum([*self.power.lacking.values(), *self.power.urgent.values()])
         is_short = compute(Op.LESS, program.constant(TINY), lacking_kwh)
-        if grid := self._case.grid:
-            is_short = compute(Op.MAX, is_short, compute(Op.EQUAL, program.port(grid.name, "takes"), program.zero))
-        cuts = share_out(program, self._case, self.power.lacking)
+        if self._case.grid:
+            is_short = compute(Op.MAX, is_short, is_outage(program, self._case))
+        cuts = share_out(program, self._case, self.power.lacking, self._critical.rest)
         return Shortage(
             program.times(is_short, felt),
             {name: cut.received_kwh for name, cut in cuts.items()},

@@ -38,6 +38,13 @@ class NormalUse:
             program.code += [*swaps, *program.calls(Phase.DEMAND, [block]), *program.calls(Phase.CONVERT, [block])]
             program.code += swaps
 
+    def above_twin(self, consumer: str, asked: str) -> Slot:
+        """Return what a consumer asks for beyond its twin, of a need or of the port `thermal`; zero without a twin."""
+        program, model = self._program, self._program.block_of(consumer).model
+        field = model.sensors.get(asked) or model.ports.get(asked, "")
+        twin = self._twins.get((consumer, field))
+        return program.zero if twin is None else program.less(program.field(consumer, field), twin)
+
     def _excused(self, building: str, field: Field, missing_kwh: Slot) -> Slot:
         program = self._program
         above_kwh = program.less(program.field(building, field), self._twins[building, field])

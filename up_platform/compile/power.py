@@ -14,6 +14,9 @@ Each stage gets what the stages before it have left, and shares fairly; see `sta
 7. If the case may run short, the reserves of fuel cells, then of batteries, then of vehicles serve the loads that are
    left and the charging of vehicles that cannot wait.
 
+Wherever loads are served, critical load comes first; see `critical`. In an outage the rest waits until the batteries
+have charged, and gets only local generation and the power of generators that have no store of fuel.
+
 The load that is still left is unserved; `shedding` decides who goes without.
 """
 
@@ -48,6 +51,11 @@ def export_room(program: Program, case: Case) -> Amounts:
     return {grid.name: kwh}
 
 
+def is_outage(program: Program, case: Case) -> Slot:
+    """Return a slot that holds 1 while the grid is down. A site with no grid has no outage."""
+    return program.compute(Op.EQUAL, program.port(case.grid.name, "takes"), program.zero) if case.grid else program.zero
+
+
 def set_aside_for_sale(program: Program, case: Case, generation: Amounts) -> Amounts:
     """Take out of `generation` what may only be sold, under buy all and sell all, and return that."""
     if not (case.grid and (names := [name for name in case.grid.selling_all if name in generation])):
@@ -62,7 +70,8 @@ class PowerDispatch:
     """Emits the dispatch of electricity for one step.
 
     `driven` names the components that rules or a plan drive, since only those batteries can be told what to do.
-    `optional` is the part of each consumer's use that is served last, and never from an automatic battery.
+    `optional` is the part of each consumer's use that is served last, and never from an automatic battery. `rest` is
+    the part that is not critical.
 
     Attributes:
         made: What each producer generates.
@@ -79,6 +88,7 @@ class PowerDispatch:
         driven: Collection[str],
         steered: Mapping[Column, Slot],
         optional: Amounts,
+        rest: Amounts,
         may_run_short: bool,
     ) -> None:
         instance, network = case.instance, case.description.network
@@ -89,7 +99,8 @@ class PowerDispatch:
         stores = [name for name, kind in kinds.items() if kind.is_battery or kind.is_vehicle]
         generators = [name for name, kind in kinds.items() if kind.is_generator]
         vehicles = [name for name in stores if kinds[name].is_vehicle]
-        told = [name for name in stores if name in driven or kinds[name].is_vehicle]
+        # A battery with a reserve tells itself to fill that.
+        told = sorted({*driven, *vehicles, *case.giving("Reserve")}.intersection(stores))
         grids = [name for name, kind in kinds.items() if kind.is_grid]
         uses = program.sensors("ElectricityUse", kinds)
         # Shedding overwrites these sensors later in the step, so their values are copied.
@@ -115,17 +126,21 @@ class PowerDispatch:
             market[name] = program.compute(Op.MULTIPLY, market[name], steered[SELLS_SPARE])
         for_sale = set_aside_for_sale(program, case, surplus)
         self._stage(SELL_BACK, for_sale, market)
-        for supply in (surplus, program.ports("stands_in", generators), told_offer):
-            for demand in (loads, told_room, room):
+        self._second, shed = self._set_apart(case, loads, rest)
+        finite = set(case.giving("FuelStore") if shed else ())
+        lasting = program.ports("stands_in", (name for name in generators if name not in finite))
+        for supply in (surplus, lasting, program.ports("stands_in", sorted(finite)), told_offer):
+            self._serve_loads(supply, loads)
+            for demand in (told_room, room, shed if supply is surplus or supply is lasting else {}):
                 self._stage(POWER, supply, demand)
             self._serve_optional(supply)
             self._stage(SELL_BACK, supply, market)
         surplus |= {name: program.sum([surplus[name], kwh]) for name, kwh in for_sale.items()}
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
-        self._stage(POWER, program.ports("gives", stores), loads)
+        self._serve_loads(program.ports("gives", stores), loads)
         for supply in (program.ports("gives", generators), grid):
-            self._stage(POWER, supply, loads)
+            self._serve_loads(supply, loads)
             if may_run_short:
                 # A vehicle must leave charged, so no battery takes scarce power from it.
                 waiting = {name: told_room[name] for name in vehicles}
@@ -142,7 +157,7 @@ class PowerDispatch:
             program.run_phase(Phase.RESERVE)
             for givers in (generators, [name for name in stores if kinds[name].is_battery], vehicles):
                 reserves = program.ports("reserve", givers)
-                self._stage(POWER, reserves, loads)
+                self._serve_loads(reserves, loads)
                 self._stage(POWER, reserves, self.urgent)
             self._store("charged", vehicles, sent=False)
             self._store("discharged", [*stores, *generators], sent=True)
@@ -150,7 +165,28 @@ class PowerDispatch:
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
         # What each group of consumers lacks in this step.
-        self.lacking = {self._loads[name]: slot for name, slot in loads.items()}
+        tiers = loads, self._second, shed
+        self.lacking = {self._loads[n]: program.sum(tier[n] for tier in tiers if n in tier) for n in loads}
+
+    def _set_apart(self, case: Case, loads: Amounts, rest: Amounts) -> tuple[Amounts, Amounts]:
+        """Take what is not critical out of `loads`, and return it: for a step with the grid, and for an outage.
+
+        With the grid it is set apart only where groups may compete, since `shedding` ranks the load within a group.
+        """
+        program, network, second, shed = self._program, self._network, {}, {}
+        supplied = [name for name in loads if network.senders(name, POWER)]
+        compete = len(supplied) > 1 and (case.giving("ImportLimit") or not all(map(network.is_on_grid, supplied)))
+        for name in (name for name in loads if not rest.keys().isdisjoint(self._loads[name].members)):
+            kwh = program.sum(rest[member] for member in self._loads[name].members if member in rest)
+            kwh = program.compute(Op.MIN, kwh, loads[name])
+            shed |= {name: program.times(kwh, is_outage(program, case))} if case.grid else {}
+            second |= {name: program.less(kwh, shed.get(name, program.zero))} if compete else {}
+            loads[name] = program.less(loads[name], kwh if compete else shed.get(name, program.zero))
+        return second, shed
+
+    def _serve_loads(self, supply: Amounts, loads: Amounts) -> None:
+        self._stage(POWER, supply, loads)
+        self._stage(POWER, supply, self._second)
 
     def share_as(self, received: Amounts) -> None:
         """Make `flow` divide each group's flows by what its members received, and not by what they needed."""

@@ -15,22 +15,24 @@ from itertools import pairwise
 
 import numpy as np
 
+from component_models.model import Phase
 from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_platform.inputs.series.profile import Profile
-from up_schema.catalogue.ambient import PRICED_SOURCE, TIME
+from up_schema.catalogue.ambient import GRID_AVAILABLE, PRICED_SOURCE, TIME
 from up_schema.catalogue.fields import Actuator
 from up_schema.instance import Point
 from up_schema.resolve import rules_run
 from up_schema.rules.conflicts import targets
 from up_schema.rules.parser import ParsedRules
-from up_schema.rules.syntax import ORIGINAL, Assignment, Expression, Operation, Own, Rule, walk
+from up_schema.rules.syntax import ORIGINAL, Assignment, Expression, Operation, Own, Rule, sensors_read, walk
 
 _OPS = {
     "+": Op.ADD, "-": Op.SUBTRACT, "*": Op.MULTIPLY, "/": Op.DIVIDE, "min": Op.MIN, "max": Op.MAX,
     "<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "and": Op.MULTIPLY, "or": Op.MAX,
 }  # fmt: skip
+_GRID_AVAILABLE = Point("", GRID_AVAILABLE.name)
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class RuleCompiler:
         rules = case.description.rules
         if not rules_run(case.instance):
             return
+        if any(_GRID_AVAILABLE in sensors_read(rule) for rule in rules.rules):
+            self._sensors[_GRID_AVAILABLE] = self._grid_available()
         self._always_set = self._set_in_every_step(rules)
         for actuator in dict.fromkeys(a.actuator for rule in rules.rules for a in rule.assignments):
             if driven := [self._drive(target) for target in self._targets(actuator)]:
@@ -206,6 +210,14 @@ class RuleCompiler:
             case "abs":
                 return program.compute(Op.MAX, program.compute(Op.SUBTRACT, program.zero, *operands), *operands)
         return program.compute(_OPS[expression.operator], *operands)
+
+    def _grid_available(self) -> Slot:
+        """Return the slot of `GridAvailable`. The grid is asked, since an outage that is only tried is in no series."""
+        program, grid = self._program, self._case.grid
+        if not grid:
+            return program.zero
+        program.code += program.calls(Phase.DEMAND, [program.block_of(grid.name)])
+        return program.compute(Op.LESS, program.zero, program.port(grid.name, "takes"))
 
     def _sensor(self, point: Point) -> Slot:
         program, calendar = self._program, self._case.calendar

@@ -6,7 +6,8 @@ cooling, fans, pumps and electric plants is *thermal*, and is cut first. All mem
     thermal share = min(U, E_thermal) / E_thermal
     other share = (U - min(U, E_thermal)) / (E_all - E_thermal)
 
-Here E_thermal and E_all are the group's thermal electricity and all its electricity, in kWh. Then:
+Here E_thermal and E_all are the group's thermal electricity and all its electricity, in kWh. Load that is not
+critical (see `critical`) goes without first, by the same formulas, and critical load bears the rest of U. Then:
 
 1. Boilers and tanks make up for the optional electricity that was refused; see `heat`.
 2. Each electric supplier loses its thermal share of the heat or cold that it was to send, and tanks cover what they can
@@ -23,6 +24,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from component_models.model import Phase
+from up_platform.compile.critical import CriticalLoad, Rest
 from up_platform.compile.heat import HeatDispatch
 from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
 from up_platform.compile.normal_use import ROOM_NEEDS, NormalUse
@@ -48,22 +50,45 @@ class Cut(NamedTuple):
     """The thermal electricity that it asked for."""
     received_kwh: Slot
     """All the electricity that it gets."""
+    thermal_of_critical: Slot
+    thermal_of_rest: Slot
+    """The shares that it does not get of the thermal electricity that is critical, and of that which is not."""
+    rest_kwh: Slot
+    """The electricity that it does not get and that is not critical."""
 
 
-def share_out(program: Program, case: Case, unserved: Mapping[NodeGroup, Slot]) -> dict[str, Cut]:
+def _shares(program: Program, lacking: Slot, thermal_kwh: Slot, all_kwh: Slot) -> tuple[Slot, Slot]:
+    """Return the thermal share and the other share."""
+    compute = program.compute
+    taken = compute(Op.MIN, lacking, thermal_kwh)
+    other = compute(Op.FRACTION, compute(Op.SUBTRACT, lacking, taken), compute(Op.SUBTRACT, all_kwh, thermal_kwh))
+    return compute(Op.FRACTION, taken, thermal_kwh), compute(Op.MIN, compute(Op.MAX, other, program.zero), program.one)
+
+
+def share_out(
+    program: Program, case: Case, unserved: Mapping[NodeGroup, Slot], rest: Mapping[str, Rest]
+) -> dict[str, Cut]:
     """Divide what each group lacks among its members, and return the cut of each."""
     compute, cuts = program.compute, {}
     for group, lacking in unserved.items():
         thermal = {name: _thermal(program, case, name, use) for name, use in group.members.items()}
-        first = program.sum(thermal.values())
-        taken = compute(Op.MIN, lacking, first)
-        rest = compute(Op.FRACTION, compute(Op.SUBTRACT, lacking, taken), compute(Op.SUBTRACT, group.total, first))
-        shares = compute(Op.FRACTION, taken, first), compute(Op.MIN, compute(Op.MAX, rest, program.zero), program.one)
+        own = [rest[name] for name in group.members if name in rest]
+        rest_thermal, rest_all = program.sum(r.thermal_kwh for r in own), program.sum(kwh for r in own for kwh in r)
+        critical = program.less(program.sum(thermal.values()), rest_thermal), program.less(group.total, rest_all)
+        shares = _shares(program, program.less(lacking, rest_all), *critical)
+        of_rest = _shares(program, lacking, rest_thermal, rest_all) if own else shares
         kept = [compute(Op.SUBTRACT, program.one, share) for share in shares]
         for name, use in group.members.items():
             parts = thermal[name], program.less(use, thermal[name])
-            received = program.sum(compute(Op.MULTIPLY, *pair) for pair in zip(parts, kept, strict=True))
-            cuts[name] = Cut(*shares, thermal[name], received)
+            cut, left, rest_kwh = list(shares), kept, program.zero
+            if name in rest:
+                for n, (kwh, part) in enumerate(zip(rest[name], parts, strict=True)):
+                    more = program.times(program.less(of_rest[n], shares[n]), compute(Op.FRACTION, kwh, part))
+                    cut[n] = compute(Op.MIN, compute(Op.ADD, shares[n], more), program.one)
+                left = [compute(Op.SUBTRACT, program.one, share) for share in cut]
+                rest_kwh = program.sum(map(program.times, rest[name], of_rest))
+            received = program.sum(compute(Op.MULTIPLY, *pair) for pair in zip(parts, left, strict=True))
+            cuts[name] = Cut(cut[0], cut[1], thermal[name], received, shares[0], of_rest[0], rest_kwh)
     return cuts
 
 
@@ -85,10 +110,17 @@ class Shedding:
     """
 
     def __init__(
-        self, program: Program, case: Case, power: PowerDispatch, heat: HeatDispatch, normal: NormalUse, felt: Slot
+        self,
+        program: Program,
+        case: Case,
+        power: PowerDispatch,
+        heat: HeatDispatch,
+        critical: CriticalLoad,
+        normal: NormalUse,
+        felt: Slot,
     ) -> None:
-        self._program, self._heat, self._normal, self._felt = program, heat, normal, felt
-        cuts = share_out(program, case, power.lacking)
+        self._program, self._heat, self._critical, self._normal, self._felt = program, heat, critical, normal, felt
+        cuts = self._cuts = share_out(program, case, power.lacking, critical.rest)
         power.share_as({name: cut.received_kwh for name, cut in cuts.items()})
         self._rooms = {name for name in cuts if Phase.SHED in program.block_of(name).model.kernels}
         # The share of its work that each building's own system, and each electric supplier, does not do.
@@ -101,6 +133,13 @@ class Shedding:
         }
         self._optional = heat.step_in(power.refused)
         self._lacking = heat.lacking
+        # What each need lacks beyond the part that is not critical.
+        self._critical_unmet = {
+            served: program.less(kwh, critical.rest_of_need.get(served, program.zero))
+            for served, kwh in self._lacking.items()
+        }
+        # For each electric supplier, the electricity that counts as unserved and is not critical.
+        self._rest_unserved: dict[str, list[Slot]] = defaultdict(list)
         # These two are filled by `_deliver`.
         self._arrived: Flows = {}
         self.counted: Flows = {}
@@ -116,6 +155,28 @@ class Shedding:
         self.unserved_kwh = program.less(program.sum(power.lacking.values()), spared_kwh)
         self.unmet_kwh = program.sum(self._lacking.values())
 
+    def critical_lacking(self) -> list[Slot]:
+        """Return the critical parts of `unserved_kwh` and `unmet_kwh`. What is excused is never critical."""
+        program, rest = self._program, []
+        for name in self._critical.rest:
+            own = program.less(self._cuts[name].rest_kwh, program.sum(self._spared.get(name, ())))
+            # While a plan is made, nothing is taken back.
+            unfelt = program.times(self._cuts[name].rest_kwh, program.less(program.one, self._felt))
+            rest += [*self._rest_unserved[name], unfelt] if name in self._heat.suppliers.electric else [own]
+        unmet = (program.compute(Op.MIN, kwh, self._critical_unmet[served]) for served, kwh in self._lacking.items())
+        return [program.less(self.unserved_kwh, program.sum(rest)), program.sum(unmet)]
+
+    def _unpowered(self, arc: Arc) -> tuple[Slot, Slot]:
+        """Return the heat or cold on an arc that had no electricity, and the critical part of that."""
+        program, kwh = self._program, self._heat.flows.flow(arc)
+        if arc.sender not in self._critical.rest:
+            return (lost := program.times(kwh, self._stopped[arc.sender])), lost
+        cut, rest_kwh = self._cuts[arc.sender], self._critical.rest_on_arc.get(arc, program.zero)
+        critical = program.times(program.less(kwh, rest_kwh), program.times(cut.thermal_of_critical, self._felt))
+        return program.sum(
+            [critical, program.times(rest_kwh, program.times(cut.thermal_of_rest, self._felt))]
+        ), critical
+
     def _arcs_into(self, receiver: str, need: str) -> list[Arc]:
         suppliers = self._heat.suppliers
         return [arc for sender in suppliers.of(receiver, need) for arc in suppliers.arcs(sender, receiver, need)]
@@ -123,27 +184,33 @@ class Shedding:
     def _take_back(self, need: str, receivers: list[str]) -> None:
         """Find the flows of one need that had no electricity, let tanks cover them, and deliver the rest."""
         program, heat = self._program, self._heat
-        unpowered = {
+        lost = {
             receiver: {
-                arc: program.times(heat.flows.flow(arc), self._stopped[arc.sender])
+                arc: self._unpowered(arc)
                 for arc in self._arcs_into(receiver, need)
                 if arc.sender in heat.suppliers.electric
             }
             for receiver in receivers
         }
+        unpowered = {receiver: {arc: kwh for arc, (kwh, _) in own.items()} for receiver, own in lost.items()}
         before: Amounts = {name: program.sum(own.values()) for name, own in unpowered.items() if own}
         after = dict(before)
         heat.from_reserves(need, after)
         for name, own in unpowered.items():
             is_covered = own and after[name] != before[name]
             uncovered = program.compute(Op.FRACTION, after[name], before[name]) if is_covered else program.one
-            self._deliver(name, need, own, uncovered)
+            counts = self._deliver(name, need, own, uncovered)
+            for arc, (kwh, critical_kwh) in lost[name].items() if (name, need) in self._critical.rest_of_need else ():
+                # A tank covers the critical part first.
+                critical_kwh = program.less(critical_kwh, program.times(kwh, program.less(program.one, uncovered)))
+                rest_kwh = program.less(program.times(kwh, counts), critical_kwh)
+                self._rest_unserved[arc.sender].append(self._critical.drawn_kwh(arc, rest_kwh))
 
-    def _deliver(self, receiver: str, need: str, unpowered: Flows, uncovered: Slot) -> None:
+    def _deliver(self, receiver: str, need: str, unpowered: Flows, uncovered: Slot) -> Slot:
         """Set what arrives on each arc into a receiver, and tell its rooms the share of the need that is lost.
 
         `unpowered` has the flows that had no electricity, and `uncovered` is the share of them that no tank made up
-        for.
+        for. Returns the share of them that counts as unserved.
         """
         program, heat, suppliers = self._program, self._heat, self._heat.suppliers
         feels = receiver in self._rooms and need in ROOM_NEEDS
@@ -174,6 +241,7 @@ class Shedding:
             self.counted[arc] = program.sum([self._arrived[arc], counted])
             cop = heat.cop(arc.sender, need_of(arc))
             self._spared[arc.sender].append(program.compute(Op.DIVIDE, program.less(kwh, counted), cop))
+        return counts
 
     def _correct_suppliers(self, case: Case, refused: Amounts) -> None:
         """Let plants and devices make and burn only what arrives. Their `ElectricityUse` keeps what is unserved."""

@@ -85,9 +85,10 @@ class Step:
         }
 
         # The slots of all that can go unserved in a step: electricity, heat and cold, and each vehicle's charge.
-        self.lacking = dispatch.lacking + [
-            program.sensor(c.name, "UnmetCharge") for c in instance.components if c.kind.is_vehicle
-        ]
+        unmet = [program.sensor(c.name, "UnmetCharge") for c in instance.components if c.kind.is_vehicle]
+        self.lacking = dispatch.lacking + unmet
+        # The same for critical load alone, by which an outage is survived or not.
+        self.critical_lacking = dispatch.critical_lacking + unmet
         self.setup = [
             *own_values,
             *program.calls(Phase.START, case.blocks),
@@ -107,7 +108,8 @@ class Step:
             self.watched += self.net.site if detail is Detail.SUMMARY else ()
         # For the arcs that a plan steers, the heat or cold that their senders were asked for.
         self.asked = {column: dispatch.asked(column) for column in columns if isinstance(column, Arc)}
-        program.prune([*self.watched, *self.asked.values(), *(self.net.slots if self.net else ())])
+        read_later = [*self.asked.values(), *self.critical_lacking, dispatch.shed_kwh, *dispatch.critical_kwh.values()]
+        program.prune([*self.watched, *read_later, *(self.net.slots if self.net else ())])
 
     def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
         """Yield the name and the slot of each setting whose field would otherwise follow a parameter or a rule."""

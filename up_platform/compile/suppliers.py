@@ -56,6 +56,11 @@ class Suppliers:
                 yield receiver, need
 
 
+def has_rooms(case: Case) -> bool:
+    """Return whether any building has rooms that feel what is not served."""
+    return any(Phase.SHED in block.model.kernels for block in case.blocks)
+
+
 def may_run_short(case: Case) -> bool:
     """Return whether any step could leave electricity unserved, or rooms without their heat or cold.
 
@@ -72,7 +77,6 @@ def may_run_short(case: Case) -> bool:
     )
     off_grid = not all(map(network.is_on_grid, users))
     has_outage = {"OutageStart", "OutageDuration"} & instance.simulation.parameters.keys()
-    has_rooms = any(Phase.SHED in block.model.kernels for block in case.blocks)
-    limited = limited or (has_rooms and any(component.kind.is_device for component in instance.components))
+    limited = limited or (has_rooms(case) and any(component.kind.is_device for component in instance.components))
     # An instance has no arcs only if its components were taken out of their site, to be run alone.
     return bool(instance.arcs and (limited or off_grid or has_outage))

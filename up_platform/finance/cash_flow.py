@@ -44,7 +44,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.finance.degradation import Degradation
-from up_platform.finance.ledger import BILL, LEVELS, SIZE, Ledger, under, with_money
+from up_platform.finance.ledger import BILL, LEVELS, SIZE, Ledger, lost_kwh, under, with_money
 from up_platform.finance.outlay import Outlay, outlay_of
 from up_platform.finance.values import VariantValues
 from up_platform.finance.years import Years
@@ -185,7 +185,7 @@ class CashFlow:
         if self.degradation and self.degradation.acts:
             lines["degradation"] = -flow_of({n: self.degradation.lost(n) * price for n, price in prices.items()})
         lines["occupants"] = -(ledger["comfort_cost"] + ledger["subsidy_cost"]) * years.inflated
-        lost_load = ledger["unserved_kwh"] * values.number(instance.simulation, "ValueOfLostLoad")
+        lost_load = lost_kwh(ledger) * values.number(instance.simulation, "ValueOfLostLoad")
         return lines | {"lost_load": -lost_load * years.inflated}
 
     @cached_property

@@ -6,7 +6,7 @@ in.
 """
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,11 @@ def entries(instance: Instance) -> tuple[str, ...]:
         *(SIZE + c.name for c in equipment if any(size not in c.parameters for size in sizes_of(c))),
         *(LEVELS + component.name for component in equipment if component.name in varied),
     )
+
+
+def lost_kwh(totals: Mapping[str, Any]) -> Any:
+    """Returns the unserved energy that must be served or has a price: all but what an outage may shed."""
+    return totals.get("unserved_kwh", 0.0) - totals.get("shed_kwh", 0.0)
 
 
 def as_ledger(totals: Mapping[str, float]) -> Ledger:

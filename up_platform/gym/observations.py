@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.sun import sky_table
 from up_platform.gym.names import PointNames
 from up_platform.inputs.case import Case
-from up_schema.catalogue.ambient import PRICED_SOURCE, SUNLIGHT, TIME, WEATHER
+from up_schema.catalogue.ambient import GRID_AVAILABLE, PRICED_SOURCE, SUNLIGHT, TIME, WEATHER
 from up_schema.catalogue.building import BUILDING
 from up_schema.diagnostics import Findings
 from up_schema.instance import Point
@@ -110,6 +111,7 @@ class ObservationMenu:
                     self.offer(full, partial(self._of_source, full, source, parameter), EXACT)
             else:
                 self._refused[name] = f"Add the source {source}."
+        self.offer(GRID_AVAILABLE.name, self._grid_available)
         for point in sensor_points(case):
             self.offer(f"{point.component}.{point.name}", partial(sensed, case, point))
         self.usual = [name for name in dict.fromkeys(self._usual()) if name in self._makers]
@@ -141,6 +143,10 @@ class ObservationMenu:
         year = case.weather.at(self._year, name) if case.weather and name in WEATHER else self._year.sensors[name]
         series = prolonged(np.resize(np.roll(year, -case.calendar.data_step[0]), 2 * len(year)), case)
         return replace(known(name, "", year), series=series)
+
+    def _grid_available(self) -> Observation:
+        is_there = sky_table(self._case)["grid_connected"] * bool(self._case.grid)
+        return Observation(GRID_AVAILABLE.name, "", 0.0, 1.0, prolonged(is_there, self._case))
 
     def _of_source(self, name: str, source: str, parameter: str) -> Observation:
         return known(name, "", prolonged(self._case.by_step(source, parameter), self._case))

@@ -105,6 +105,8 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
     """Returns what a model must know of a component's arcs, in the form of further parameters."""
     if component.kind is BUILDING:
         return {f"Own{o.use}": float(not network.is_replaced(component.name, n)) for n, o in OWN_EQUIPMENT.items()}
+    if component.kind.is_battery:
+        return {"HasGrid": float(network.has_grid)}
     return {"Fuel": network.fuel(component)} if component.kind.is_plant else {}
 
 

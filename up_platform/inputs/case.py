@@ -170,6 +170,11 @@ class Case:
         block = next(block for block in self.blocks if component in block.place)
         return float(block.column(name)[block.place[component]])
 
+    def giving(self, name: str) -> list[str]:
+        """Returns the components that give this parameter or have a design variable for it, sorted by name."""
+        varied = {variable.component for variable in self.instance.design_variables if variable.name == name}
+        return sorted(varied | {c.name for c in self.instance.components if name in c.parameters})
+
     def profile(self, component: str, name: str, value: object) -> Profile | None:
         """Returns how this value of a component's parameter varies over the run, or None if it is constant.
 

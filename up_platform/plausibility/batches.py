@@ -61,10 +61,12 @@ def unserved_load(batch: "Batch") -> Found:
     instance = batch.step.case.instance
     is_priced = instance.has_cash_flow and instance.simulation.parameters.get("ValueOfLostLoad")
     where, counted = instance.location, "is in no bill" if is_priced else "is in no cost"
-    for variant, kwh in _where(batch.read(batch.step.dispatch.unserved)):
+    # What an outage may shed is no cause for a warning.
+    shed_power_kwh, shed_heat_kwh = batch.read(batch.step.dispatch.shed)
+    for variant, kwh in _where(batch.read(batch.step.dispatch.unserved) - shed_power_kwh):
         message = f"{kwh:,.1f} kWh of electricity could not be served, and {counted}. Add supply or arcs."
         yield variant, Doubt(where, message)
-    for variant, kwh in _where(read_running(batch)["unmet_kwh"]):
+    for variant, kwh in _where(read_running(batch)["unmet_kwh"] - shed_heat_kwh):
         message = (
             f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and {counted}. Enlarge the heat pumps, "
             "heaters or chargers. For heat, KeepsOwnHeating lets a building's own equipment make up the rest."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from up_platform.finance.ledger import lost_kwh
 from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt, as_warnings
 from up_platform.plausibility.tariffs import store_bought_without_the_tariff
@@ -93,7 +94,7 @@ def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
 
 def unserved(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]) -> Iterator[Doubt]:
     """Finds an optimum, or a design as it is, that leaves load unserved."""
-    before_kwh, after_kwh, where = as_is["unserved_kwh"], optimum["unserved_kwh"], case.instance.location
+    before_kwh, after_kwh, where = lost_kwh(as_is), lost_kwh(optimum), case.instance.location
     if after_kwh - before_kwh > NOTICED:
         message = f"The optimum leaves {number(after_kwh - before_kwh)} kWh more unserved than the design as it is."
         yield Doubt(where, f"{message} If that is not acceptable, raise or remove ValueOfLostLoad.")

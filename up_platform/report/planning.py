@@ -90,6 +90,6 @@ def _survival_plots(survival: Mapping[str, Any], time: plots.TimeAxis) -> Iterat
         "Survived", percent, plots.BLUE, "%", x0=1, dx=1, mode="lines" if len(percent) > 24 else "lines+markers"
     )
     axes = {"xaxis": plots.axis("Hours without the grid"), "yaxis": plots.axis("% of start hours", range=[0, 102])}
-    yield plot("Chance of serving all load", plots.figure([trace], 280, **axes), half=True)
+    yield plot("Chance of serving the critical load", plots.figure([trace], 280, **axes), half=True)
     carpet = time.carpet(np.array(survival["hours_by_start"]), plots.GREEN, "hours", zmin=0, zmax=survival["hours"])
     yield plot("Hours survived, by start", carpet, half=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from up_platform.finance.discounting import Discounting
+from up_platform.finance.ledger import lost_kwh
 from up_platform.results.compared_finance import finance_warnings
 from up_platform.results.equipment import unpriced_differences
 from up_platform.results.folder import SUMMARY
@@ -71,7 +72,7 @@ def _holiday_words(days: Sequence[int], kept_by: str) -> str:
 
 
 def _unserved_kwh(summary: Summary) -> float:
-    return float(summary["totals"].get("unserved_kwh", 0))
+    return float(lost_kwh(summary["totals"]))
 
 
 def _lost_load_price(summary: Summary) -> float:

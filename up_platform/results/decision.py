@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from up_platform.finance.ledger import lost_kwh
 from up_platform.results.method import aim_words
 from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED, cut, figures, in_cells, money, number, percent, spaced
@@ -296,10 +297,10 @@ class Decision:
             )
         if self.finance["note"]:
             yield self.finance["note"]
-        if totals["unserved_kwh"] > 100 * NOTICED:
+        if lost_kwh(totals) > 100 * NOTICED:
             price = money(basis["value_of_lost_load"], self.finance["currency"])
             counted = f"It is counted at {price} per kWh." if basis["value_of_lost_load"] else "It is in no cost."
-            yield f"{number(totals['unserved_kwh'])} kWh of the site's needs go unserved. {counted}"
+            yield f"{number(lost_kwh(totals))} kWh of the site's needs go unserved. {counted}"
         if parts := [
             f"{self.money(a)} for {words}" for n, words in _NO_CASH.items() if abs(a := self._line(n, 1)) >= 0.5
         ]:

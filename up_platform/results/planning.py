@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from component_models.model import Array
+from up_platform.finance.ledger import lost_kwh
 from up_platform.results.words import NOTICED, TOTAL, date, number, shown
 from up_schema.diagnostics import listing
 
@@ -33,7 +34,7 @@ def difference(planned: float, replayed: float) -> float:
 
 def serves_as_much(run: Mapping[str, float], other: Mapping[str, float]) -> bool:
     """Whether `run` leaves no more load unserved than `other`."""
-    return run["unserved_kwh"] <= other["unserved_kwh"] + NOTICED
+    return bool(lost_kwh(run) <= lost_kwh(other) + NOTICED)
 
 
 def beside(
@@ -99,6 +100,8 @@ def outage_figures(outage: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     """Yields a label, a value and a unit for each figure of an outage."""
     yield "Hours survived", f"{outage['hours_survived']:g}", f"of {outage['hours']:g}"
     yield "Unserved", number(outage["unserved_kwh"]), "kWh"
+    if outage["unserved_kwh"] - (critical_kwh := outage.get("critical_unserved_kwh", outage["unserved_kwh"])) > NOTICED:
+        yield "Of that, critical", number(critical_kwh), "kWh"
     if rooms := outage["buildings"].values():
         yield "Worst overheating", number(outage["overheating_kh"]), "K h"
         yield "Warmest room", number(max(room["highest_c"] for room in rooms), 1), "degC"

@@ -22,7 +22,7 @@ TOTALS = (
     "electricity_import_kwh", "electricity_export_kwh", "electricity_generation_kwh", "curtailed_kwh", "unserved_kwh",
     "unmet_kwh", "natural_gas_kwh", "gasoline_kwh", "diesel_kwh", "propane_kwh", "oil_kwh", "peak_import_kw",
     "energy_cost", "demand_cost", "fixed_cost", "export_revenue", "utility_cost",
-    "comfort_cost", "subsidy_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg",
+    "comfort_cost", "subsidy_cost", "upfront_cost", "net_present_cost", "primary_energy_kwh", "co2_kg", "shed_kwh",
 )  # fmt: skip
 # What a study adds for Type DRO.
 ROBUST_COSTS = ("planned_cost", "unseen_mean_cost", "unseen_worst_cost")
@@ -52,6 +52,7 @@ def read_running(batch: "Batch") -> dict[str, Array]:
     names = ("electricity_generation_kwh", "curtailed_kwh", "unserved_kwh", "unmet_kwh")
     slots = [dispatch.generation, dispatch.curtailed, dispatch.unserved, dispatch.unmet]
     totals = dict(zip(names, batch.read(slots), strict=True))
+    totals["shed_kwh"] = total(batch.read(dispatch.shed))
     for block in batch.step.program.blocks:
         for name, field in block.model.totals.items():
             totals[name] = totals.get(name, 0.0) + total(batch.read_field(block, field))

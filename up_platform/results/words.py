@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from up_platform.finance.ledger import lost_kwh
 from up_schema.calendar import DAYS_IN_MONTH, HOURS_PER_YEAR
 from up_schema.catalogue.relationships import FUELS
 
@@ -40,6 +41,7 @@ GROUPS = {
         Total("curtailed_kwh", "Electricity curtailed", "kWh"),
         Total("unserved_kwh", "Unserved", "kWh"),
         Total("unmet_kwh", "Of that, heat, cold and vehicle charge", "kWh"),
+        Total("shed_kwh", "Of the unserved, not critical and shed in an outage", "kWh"),
         Total("peak_import_kw", "Peak import", "kW", True),
         *(Total(FUEL_TOTALS[fuel], words.capitalize(), "kWh") for fuel, words in FUELS.items()),
         Total("primary_energy_kwh", "Primary energy", "kWh", True),
@@ -59,7 +61,7 @@ GROUPS = {
 }
 TOTAL = {total.name: total for totals in GROUPS.values() for total in totals}
 # The totals whose change still means something when a run leaves load unserved.
-NO_SAVINGS = ("unserved_kwh", "unmet_kwh", "upfront_cost")
+NO_SAVINGS = ("unserved_kwh", "unmet_kwh", "shed_kwh", "upfront_cost")
 OBJECTIVES = {"Cost": TOTAL["net_present_cost"], "CO2": TOTAL["co2_kg"], "PeakImport": TOTAL["peak_import_kw"]}
 
 
@@ -123,7 +125,7 @@ def payback(saving: Mapping[str, Any], hours: int) -> str:
 
 def saving_note(as_is: Mapping[str, float], optimum: Mapping[str, float], lost_load_price: float | None) -> str:
     """Says what unserved load means for the saving between these totals. It is empty if all load is served."""
-    designs = {"the design as it is": as_is["unserved_kwh"], "the optimum": optimum["unserved_kwh"]}
+    designs = {"the design as it is": lost_kwh(as_is), "the optimum": lost_kwh(optimum)}
     short = " and ".join(f"{design} leaves {number(kwh)} kWh" for design, kwh in designs.items() if kwh > NOTICED)
     if not short:
         return ""

@@ -77,7 +77,8 @@ def try_outages(
     grid_off["grid_connected"], grid_off["load_cut"] = 0.0, settings["OutageLoadCut"]
     if not plan:
         grid_on["grid_connected"], grid_on["load_cut"], grid_on["outage_left_h"] = 1.0, 0.0, 0.0
-    usual, islanded = batch.state._replace(sky=grid_on), batch.watching(batch.step.lacking)._replace(sky=grid_off)
+    usual = batch.state._replace(sky=grid_on)
+    islanded = batch.watching(batch.step.critical_lacking)._replace(sky=grid_off)
     rows = (plan.values, plan.with_automatic_dispatch()) if plan else [np.zeros((steps, 0))] * 2
     given, unplanned = (np.repeat(own, width, axis=1) for own in rows)
     count, now = hours * per_h, 0

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from up_platform.finance.discounting import Discounting
+from up_platform.finance.ledger import lost_kwh
 from up_platform.results.words import NOTICED, OBJECTIVES
 from up_schema.instance import Instance
 from up_schema.resolve import effective
@@ -46,7 +47,7 @@ class Objective:
 
     def score(self, totals: Mapping[str, float], design: Mapping[str, float]) -> Score:
         """Scores a design from its totals and its values. It is REFUSED if any objective is not a finite number."""
-        unserved_kwh = totals["unserved_kwh"] if totals["unserved_kwh"] > NOTICED else 0.0
+        unserved_kwh = lost_kwh(totals) if lost_kwh(totals) > NOTICED else 0.0
         if self._function:
             values = self._own_values(self._function({**totals, **design}))
         else:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from up_platform.finance.discounting import Discounting
+from up_platform.finance.ledger import lost_kwh
 from up_platform.inputs.case import Case
 from up_platform.plausibility.optimum import optimum_warnings
 from up_platform.results.planning import operating_cost
@@ -165,9 +166,9 @@ def _saving(case: Case, as_is: Mapping[str, float], optimum: Mapping[str, float]
     """
     saved = {name: as_is[name] - optimum[name] for name in TOTALS}
     settings = effective(case.instance.simulation)
-    lost_load, discounting = saved["unserved_kwh"] * settings.get("ValueOfLostLoad", 0.0), Discounting.of(case.instance)
+    lost_load, discounting = lost_kwh(saved) * settings.get("ValueOfLostLoad", 0.0), Discounting.of(case.instance)
     yearly, invested = operating_cost(saved) + lost_load, 0.0 - saved["upfront_cost"]
-    if max(as_is["unserved_kwh"], optimum["unserved_kwh"]) > NOTICED and not settings.get("ValueOfLostLoad"):
+    if max(lost_kwh(as_is), lost_kwh(optimum)) > NOTICED and not settings.get("ValueOfLostLoad"):
         savings = ("operating_cost", "net_present_cost", "payback_years", "discounted_payback_years")
         return {**dict.fromkeys(savings), "investment": invested}
     simple, discounted = None, None

@@ -12,7 +12,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.step import Step
 from up_platform.finance.cash_flow import CashFlow
-from up_platform.finance.ledger import BILL, USE, Ledger, as_ledger
+from up_platform.finance.ledger import BILL, USE, Ledger, as_ledger, lost_kwh
 from up_platform.finance.outlay import amounts_of
 from up_platform.finance.sensitivity import scaled
 from up_platform.inputs.case import Case
@@ -124,7 +124,7 @@ def with_alternatives(
     missed = sum((target.missed for target in appraiser.targets(designs, ledger)), np.zeros(len(designs)))
     is_allowed = (missed == 0) & (flow.investment <= instance.simulation.parameters.get("Budget", np.inf))
     if "ValueOfLostLoad" not in instance.simulation.parameters:
-        is_allowed &= ledger["unserved_kwh"] <= ledger["unserved_kwh"][0] + 100 * NOTICED
+        is_allowed &= lost_kwh(ledger) <= lost_kwh(ledger)[0] + 100 * NOTICED
     found: list[Summary] = []
     for n, (name, design) in enumerate(tried, 1):
         prices = scaled([instance.named[name]], (*PURCHASE_PRICES, *REPLACEMENT_PRICES), 1 + _STEP)[name]

@@ -10,7 +10,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.step import Detail, Step
 from up_platform.finance.cash_flow import CashFlow
-from up_platform.finance.ledger import Ledger, as_ledger
+from up_platform.finance.ledger import Ledger, as_ledger, lost_kwh
 from up_platform.finance.returns import RETURNS, returns_of
 from up_platform.finance.targets import Target, most_co2_kg, targets_of
 from up_platform.inputs.as_is import SiteAsItIs, case_as_it_is
@@ -131,7 +131,7 @@ class Appraiser:
     def against(self, variants: Sequence[Overrides], ledger: Ledger, as_is: Ledger) -> Appraisal:
         """Does the work of `appraise`, with the ledger of the site as it is at hand."""
         before = CashFlow(self.site.case.instance, self.as_is_variants.for_cash_flows(variants), as_is)
-        is_alike = np.abs(ledger["unserved_kwh"] - as_is["unserved_kwh"]) <= 100 * NOTICED
+        is_alike = np.abs(lost_kwh(ledger) - lost_kwh(as_is)) <= 100 * NOTICED
         is_comparable = (is_alike | bool(self._settings.get("ValueOfLostLoad"))) & (self.site.fault is None)
         design = CashFlow(self.case.instance, variants, ledger, as_is)
         return Appraisal(design, before, is_comparable, self.case.calendar.hours == HOURS_PER_YEAR)
@@ -162,7 +162,7 @@ class Appraiser:
 
     def unstated(self, found: Appraisal) -> Iterator[tuple[int, Diagnostic]]:
         """Yields, for each variant whose saving cannot be stated, a warning that says why."""
-        kwh = np.broadcast_arrays(found.as_is.ledger["unserved_kwh"], found.design.ledger["unserved_kwh"])
+        kwh = np.broadcast_arrays(lost_kwh(found.as_is.ledger), lost_kwh(found.design.ledger))
         for n in np.flatnonzero(~found.is_comparable).tolist():
             message = (
                 f"No saving is stated, as the site leaves {number(kwh[0][n])} kWh unserved as it is, and "

@@ -20,7 +20,7 @@ from up_platform.control.planning.failures import check_replay, check_served, so
 from up_platform.control.planning.optimiser import Optimiser, Planned
 from up_platform.control.solvers.clock import total_limit_s
 from up_platform.control.solvers.interface import OPTIMAL
-from up_platform.finance.ledger import wanted_chance
+from up_platform.finance.ledger import lost_kwh, wanted_chance
 from up_platform.inputs.case import Case
 from up_platform.results.planning import difference, operating_cost, serves_as_much
 from up_platform.results.record import RunRecord
@@ -81,7 +81,7 @@ def plan_batch(
             plans = (Optimiser(case.varied(variant), models).plan({}, weights, report) for variant in variants)
         found = [(plan_totals(planned) | _survival(planned), planned.warnings) for planned in plans]
     rows = [totals for totals, _ in found]
-    short = [(n, totals["unserved_kwh"]) for n, totals in enumerate(rows) if totals["unserved_kwh"] > 100 * NOTICED]
+    short = [(n, lost_kwh(totals)) for n, totals in enumerate(rows) if lost_kwh(totals) > 100 * NOTICED]
     message = "The best plan leaves {} kWh unserved, which is in no cost. Add supply or storage."
     warnings = [(n, Diagnostic("warning", case.instance.location, message.format(number(kwh)))) for n, kwh in short]
     warnings += [(n, warning) for n, (_, own) in enumerate(found) for warning in own]
@@ -134,7 +134,7 @@ def replay_plan(
     result = run_case(replace(planned.case, diagnostics=case.diagnostics), show_progress, planned.plan)
     result = replace(result, totals=plan_totals(planned, result.totals))
     if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
-        check_replay(case, result.totals["unserved_kwh"])
+        check_replay(case, lost_kwh(result.totals))
     return result.with_parts(solver=_solver_summary(case, planned, result.totals, seconds) | {"front": []})
 
 
@@ -172,7 +172,7 @@ def is_proven(planned: Planned, planned_cost: float, replayed_cost: float) -> bo
 
 
 def _serves_as_planned(planned: Planned, totals: Mapping[str, float]) -> bool:
-    return math.isclose(planned.candidate.lost_kwh, totals["unserved_kwh"], rel_tol=_EQUAL, abs_tol=100 * NOTICED)
+    return math.isclose(planned.candidate.lost_kwh, lost_kwh(totals), rel_tol=_EQUAL, abs_tol=100 * NOTICED)
 
 
 def _solver_summary(case: Case, planned: Planned, totals: Mapping[str, float], seconds: float) -> Summary:

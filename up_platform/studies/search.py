@@ -6,6 +6,7 @@ from functools import partial
 
 from up_platform.base.progress import progress
 from up_platform.compile.step import Step
+from up_platform.finance.ledger import lost_kwh
 from up_platform.inputs.case import Case
 from up_platform.results.record import RunRecord
 from up_platform.results.words import NOTICED, number
@@ -59,7 +60,7 @@ def optimise(
     design = _best_design(islands)
     optimum = with_design(case, design)
     result = _run(optimum, show_progress, is_final=True)
-    if objective.must_serve and (kwh := result.totals["unserved_kwh"]) > NOTICED:
+    if objective.must_serve and (kwh := lost_kwh(result.totals)) > NOTICED:
         remedy = "Widen the variables or the Budget, add supply, or give ValueOfLostLoad to put a price on it."
         message = f"No design was found that serves all load: the best leaves {number(kwh)} kWh unserved. {remedy}"
         raise infeasible(case.instance.location, message)

@@ -1,4 +1,4 @@
-"""The sensors that belong to no component: time, weather and prices."""
+"""The sensors that belong to no component: time, weather, prices and the grid."""
 
 import math
 
@@ -43,7 +43,11 @@ PRICES = by_name(
     for n, (name, source) in enumerate(PRICED_SOURCE.items())
 )
 
+GRID_AVAILABLE = Sensor(
+    "GridAvailable", "", "0 in an outage and on a site with no grid, else 1", high=1, id="LG1000", is_switch=True
+)
+
 # The sensors under the name of their container in XML.
-AMBIENT_GROUPS = {"Time": TIME, "PriceSignal": PRICES, "Weather": WEATHER}
-AMBIENT = by_spelling([*TIME.values(), *WEATHER.values(), *PRICES.values()])
+AMBIENT_GROUPS = {"Time": TIME, "PriceSignal": PRICES, "Weather": WEATHER, "Grid": by_name([GRID_AVAILABLE])}
+AMBIENT = by_spelling([*TIME.values(), *WEATHER.values(), *PRICES.values(), GRID_AVAILABLE])
 SUNLIGHT = ("DirectNormalRadiation", "DiffuseHorizontalRadiation", "HorizontalSolarRadiation")

@@ -7,6 +7,7 @@ from functools import partial
 from up_schema.catalogue import rooms
 from up_schema.catalogue.ambient import SUNLIGHT
 from up_schema.catalogue.fields import (
+    CRITICAL_SHARE,
     HEATING_COP,
     Actuator,
     Control,
@@ -352,7 +353,7 @@ _ZONES = [parameter for suffix in OTHER_ZONES for parameter in _zone(suffix)]
 _PARAMETERS = by_name(
     [
         *(*_GENERAL, *_EQUIPMENT, *_METERS, *_GAS, *_USE, *_AIR, *_SYSTEM, *_ENVELOPE, *_FORM, *_ZONES, *_THREE_NODE),
-        *(*_MEASURES, *_FLEXIBLE, *rooms.PARAMETERS),
+        *(*_MEASURES, *_FLEXIBLE, CRITICAL_SHARE, *rooms.PARAMETERS),
     ]
 )
 
@@ -365,6 +366,7 @@ NO_RETROFITS = frozenset(
         *("KeepsOwnHeating", *OF_THE_GAS),
         *(
             "Calibrated",
+            "CriticalShare",
             "Sizing",
             "SizingFactor",
             "SupplyAirRate",

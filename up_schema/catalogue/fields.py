@@ -208,6 +208,15 @@ factor = partial(Parameter, stops_at_zero=True)
 """Declares a parameter without which a component can do nothing."""
 
 
+CRITICAL_SHARE = Parameter(
+    "CriticalShare",
+    "",
+    "Share of its load that is served first, and that an outage must be survived with",
+    high=1,
+    absent="all of it",
+)
+
+
 def sizing_factor(sized: str, basis: str, most: float = 20) -> Parameter:
     """Declare the parameter `SizingFactor`, which gives the parameter `sized` as a multiple of a need.
 
@@ -247,6 +256,8 @@ class Sensor(Signal):
     """The fixed ID in XML of a weather or price sensor."""
     is_output: bool = False
     """Whether the sensor counts what the component is there to deliver. If all such stay at 0, it is idle."""
+    is_switch: bool = False
+    """Whether the sensor is only ever at one of the two ends of its range."""
 
 
 output = partial(Sensor, is_output=True)

@@ -39,6 +39,8 @@ USUAL_C_RATE_PER_H = 0.5
 _POWER = Parameter("Power", "kW", "One rating for charging and discharging, in place of the two limits", is_size=True,
                    absent="the two limits")  # fmt: skip
 _MINIMUM = Parameter("MinimumStoredEnergy", "kWh", "It is never discharged below this", default=0)
+_RESERVE = _percent("Reserve", "%", "State of charge below which it is used only in an outage, and is filled again",
+                    absent="none")  # fmt: skip
 _RETENTION = efficiency("SelfDischargeEfficiency", "per hour", "Share of the store left after an hour", default=1)
 _INITIAL = _percent("InitialState", "%", "State of charge before the first step", default=0)
 _CYCLIC = Parameter("Cyclic", "", "Whether a plan must end at InitialState", Form.CHOICE, default="No",
@@ -77,7 +79,7 @@ BATTERY = _electric_store(
     meaning="A battery that stores surplus and covers demand, unless a rule says otherwise",
     parameters=by_name(
         [
-            *(_CAPACITY, _POWER, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RETENTION, _INITIAL, _CYCLIC, *_CELLS),
+            *(_CAPACITY, _POWER, *_EFFICIENCIES, *_LIMITS, _MINIMUM, _RESERVE, _RETENTION, _INITIAL, _CYCLIC, *_CELLS),
             sizing_factor("Capacity", "its consumers' highest hour", most=75),
         ]
     ),

@@ -49,5 +49,6 @@ def canonical_form(conditions: Sequence[Expression], sensor_of: Callable[[Point]
     for point, place in places.items():
         own = sensor_of(point).low, sensor_of(point).high, *thresholds[place]
         rank = {number: n for n, number in enumerate(sorted(set(own)))}
-        numbers.append(own if place in computed_with else tuple(rank[number] for number in own))
+        is_switch = sensor_of(point).is_switch
+        numbers.append((is_switch, own if is_switch or place in computed_with else tuple(map(rank.get, own))))
     return outlines, tuple(numbers)

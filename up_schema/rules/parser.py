@@ -15,7 +15,7 @@ from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedToken
 from lark.lexer import Lexer
 
-from up_schema.catalogue.ambient import AMBIENT
+from up_schema.catalogue.ambient import AMBIENT, GRID_AVAILABLE
 from up_schema.catalogue.fields import COMPASS_DEG
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.instance import Branch, Instance, Point
@@ -287,6 +287,9 @@ class _Parser:
         own, others = (kind.sensor, kind.actuator) if noun == "sensor" else (kind.actuator, kind.sensor)
         if member in own:
             return Point(name, own[member].name)
+        if member == GRID_AVAILABLE.name and noun == "sensor":
+            # It is the same for all components, and users look for it on the one that it starts.
+            return Point("", member)
         if member in others and noun == "sensor":
             raise RuleError(f"{name} {member} is an actuator and cannot be read here. Use Original, += or a sensor.")
         if member in others:

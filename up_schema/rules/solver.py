@@ -76,7 +76,8 @@ class Solver:
         if is_time(point):
             return self._time[point.name]
         sensor = self._sensor_of(point)
-        return _probes(sensor.low, sensor.high, place)
+        values = _probes(sensor.low, sensor.high, place)
+        return np.where(values > 0.1 * sensor.high, sensor.high, sensor.low) if sensor.is_switch else values
 
     def _prove(self, conditions: tuple[Expression, ...], points: list[Point]) -> Satisfiability:
         """Decide with Z3 what trying values has left open."""
@@ -89,6 +90,7 @@ class Solver:
             sensor = self._sensor_of(point)
             solver.add(*([symbol >= sensor.low] if sensor.low > -math.inf else []))
             solver.add(*([symbol <= sensor.high] if sensor.high < math.inf else []))
+            solver.add(*([z3.Or(symbol == sensor.low, symbol == sensor.high)] if sensor.is_switch else []))
         solver.add(*(_translate(z3, condition, symbols) for condition in conditions))
         # Most conditions that exclude each other do so without the calendar, and that proof is much quicker.
         if solver.check() == z3.unsat:

@@ -75,7 +75,7 @@ def _points(rows: list[Record], column: str, names: ComponentNames) -> tuple[Poi
         if len(row.cells) == 1 and str(*row.cells.values()).strip().casefold() == layout.NONE:
             continue
         if "Component" not in row.cells and noun == "sensor":
-            found = row.read(column, member, AMBIENT, "sensor of time, weather or price (others need a Component)")
+            found = row.read(column, member, AMBIENT, "sensor of the whole site (others need a Component)")
             points.append(found and Point("", found.name, row.at(column)))
         elif component := row.read("Component", names.component):
             found = row.read(column, member, getattr(component.kind, noun), f"{noun} of {component.label}")

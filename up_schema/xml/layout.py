@@ -21,7 +21,7 @@ SECTION_IDS = {
     "OptimalControl": "L4000",
     "DesignOptimization": "L5000",
 }
-AMBIENT_IDS = {"Time": "L1100", "Weather": "L1200", "PriceSignal": "L1300"}
+AMBIENT_IDS = {"Time": "L1100", "Weather": "L1200", "PriceSignal": "L1300", "Grid": "L1400"}
 # Links whose ends are always the same.
 FIXED_LINKS = {"ProvidesSensorData": ("Sensor", "Controller"), "ProvidesActuatorData": ("Controller", "Actuator")}
 DATA_TYPES = ("ContinuousReal", "ContinuousInteger", "Discontinuous")

@@ -18,6 +18,7 @@ from up_platform.control.formulation.constraints import Constraint
 from up_platform.control.formulation.grid import GridBlock, GridShape, PlannedTrade
 from up_platform.control.formulation.nodes import FUEL, LOAD, MADE, NO_LIMIT, BalanceNode, LoadBlock
 from up_platform.control.formulation.options import TIE, PlanOptions
+from up_platform.control.formulation.outages import ShedBlock, ShedShape
 from up_platform.control.formulation.recourse import RecourseBlock, RecourseShape, open_routes
 from up_platform.control.formulation.rooms import RoomsBlock, RoomsShape
 from up_platform.control.formulation.site import FIRST_CHARGE, SiteView
@@ -56,6 +57,7 @@ class ModelShape:
     size_terms: SizeTerms
     # Each further constraint, with the component that it is for.
     constraints: tuple[tuple[type[Constraint], str], ...]
+    shed: ShedShape
 
 
 def _link(problem: Problem, solver: str) -> SolverLink:
@@ -128,6 +130,7 @@ class SiteModel:
                 self.effects[node][arc] = problem.data("effect", steps)
         self._kwh = {node: problem.data("kwh", steps) for node in balanced if node.name not in uncertain}
         self._scaled = {BalanceNode(MADE, variable.component): variable for variable in reversed(shape.sized)}
+        self._shed = ShedBlock(self, shape.shed)
         for node in self._kwh:
             self._balance(site, node)
         self._constraints = [block(self, site, name) for block, name in shape.constraints]
@@ -166,7 +169,8 @@ class SiteModel:
             self.problem.zero("fuel", own + burnt - self.bought[node.name].symbols)
         elif node not in site.made_up:
             self.short[node] = self.problem.variables("short", self.steps)
-            self.problem.zero("need", summed([*self._received[node], self.short[node]]) - own)
+            dropped = [self._shed.dropped[node]] if node in self._shed.dropped else []
+            self.problem.zero("need", summed([*self._received[node], self.short[node], *dropped]) - own)
         else:
             # The building's own equipment makes the rest.
             self.problem.at_most_zero("need", summed(self._received[node]) - own)
@@ -223,7 +227,8 @@ class SiteModel:
         # Ten times the trajectory's energy is more than any control variable can add.
         self.big_m_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in trajectory.kwh.values())
         self.big_m_kwh += sum(store.most_kwh for store in self.stores.values())
-        dearest = self._grid.fill(window, self.big_m_kwh)
+        dearest = self.dearest = self._grid.fill(window, self.big_m_kwh)
+        self._shed.fill(self, window)
         for name in site.vehicles:
             self.stores[name].repeat(window, max(dearest.max(), 0.0) + 5 * TIE)
         self._fill_lost_load(window, dearest.max() if site.controlled else dearest)

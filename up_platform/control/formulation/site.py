@@ -15,6 +15,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.batch import Batch
+from up_platform.compile.critical import SHARE
 from up_platform.compile.heat_flows import need_of
 from up_platform.compile.own_equipment import fuel_field, fuel_per_kwh
 from up_platform.compile.program import Slot
@@ -80,6 +81,14 @@ class GridRoutes(NamedTuple):
     sales: list[Route]
 
 
+class Critical(NamedTuple):
+    """What is critical in a trajectory, at the nodes at which the rest may be dropped in an outage."""
+
+    kwh: dict[BalanceNode, Array]
+    # What a kWh on an arc adds to the rest at a node, by sparing the own equipment of a building.
+    on_rest: dict[tuple[BalanceNode, Arc], Array]
+
+
 @dataclass(frozen=True)
 class Trajectory:
     """What the engine made of a plan over some steps. Arrays have an entry for each of these steps.
@@ -102,6 +111,7 @@ class Trajectory:
     rooms: dict[str, dict[str, Array]]
     # For each arc from a heat pump or heater, the kW that it can carry for each kW of that device's size.
     outputs: dict[Arc, Array]
+    critical: Critical
 
 
 def missed_k(seen: Mapping[str, Array]) -> Array:
@@ -162,6 +172,10 @@ class SiteView:
         columns += [RELIEVES_OWN_HEATING] if self.thermal.backed_up else []
         step = Step(case, Detail.TOTALS, columns)
         self._slots = dict(self._site_slots(step))
+        critical = dict(self._critical_slots(step))
+        self._slots |= {(SHARE, node): slot for node, slot in critical.items()}
+        # The nodes at which a plan may drop what is not critical. There are none without a declared outage.
+        self.drops_load = list(critical)
         self.batch = Batch(step, [{}])
         # The planned needs of which the building's own equipment makes the rest.
         self.made_up = frozenset(n for n in self.thermal.needs if self.batch.value(n.name, fuel_field(n.kind)) > 0)
@@ -234,7 +248,7 @@ class SiteView:
             for component in (block.components if cost in block.model.totals else ())
         )
         yield "people", program.sum(costs)
-        yield "unserved", program.sum(step.lacking)
+        yield "unserved", program.less(program.sum(step.lacking), step.dispatch.shed_kwh)
         yield from (((ROOMS, name, field), program.field(name, field)) for name in self.rooms for field in WATCHED)
         for name, members in self.groups.items():
             yield BalanceNode(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
@@ -261,6 +275,19 @@ class SiteView:
                 yield (arc, "output"), program.port(arc.sender, f"output of {arc.relationship}")
         yield from ((("runs", name), program.port(name, "runs")) for name in self.thermal.devices)
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
+
+    def _critical_slots(self, step: Step) -> Iterator[tuple[BalanceNode, Slot]]:
+        """Yields the slot of the critical load at each node, apart from the electricity for planned arcs."""
+        critical, network = step.dispatch.critical_kwh, self.case.description.network
+        if not (critical and self.case.grid) or step.sky["grid_connected"].all():
+            return
+        unplanned = [arc for arc in critical if isinstance(arc, Arc) and arc not in self.thermal.arcs]
+        for name, members in self.groups.items():
+            parts: list[str | Arc] = [*members, *(arc for arc in unplanned if arc.sender in members)]
+            yield BalanceNode(LOAD, name), step.program.sum(critical[part] for part in parts if part in critical)
+        for node in (node for node in self.thermal.needs if (node.name, node.kind) in critical):
+            if network.plant_meets(node.name, node.kind) and not self.thermal.has_fuel(node):
+                yield node, critical[node.name, node.kind]
 
     def run(self, steps: slice, closely: bool = False) -> Trajectory:
         """Carries out the plan for these steps, which advances the engine.
@@ -294,7 +321,17 @@ class SiteView:
             first += size
         trades, people_cost = Trades(by_source, self.grid.name), np.diff(whole["people"])
         outputs = {arc: seen[arc, "output"] * seen["runs", arc.sender] for arc in effects if (arc, "output") in seen}
-        return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], buildings, rooms, outputs)
+        further = buildings, rooms, outputs, self._critical(seen)
+        return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], *further)
+
+    def _critical(self, seen: Mapping[Hashable, Array]) -> Critical:
+        critical = Critical({node: seen[SHARE, node] for node in self.drops_load}, {})
+        for arc in self.thermal.arcs if self.drops_load else ():
+            for node, factor in (each for each in self._spared(arc, seen) if each[0] in critical.kwh):
+                share = np.fmin(self.case.given(arc.receiver, SHARE), 1.0)
+                critical.kwh[node] = critical.kwh[node] - share * factor * seen[arc]
+                critical.on_rest[node, arc] = (1 - share) * factor
+        return critical
 
     def _spared(self, arc: Arc, seen: Mapping[Hashable, Array]) -> Iterator[tuple[BalanceNode, Array]]:
         """Yields the change in the fuels of a building's own equipment for each kWh that this arc brings it."""

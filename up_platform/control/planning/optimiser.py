@@ -12,7 +12,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Plan, Setting
-from up_platform.compile.suppliers import may_run_short
+from up_platform.compile.suppliers import has_rooms, may_run_short
 from up_platform.control.formulation.controls import label
 from up_platform.control.formulation.nodes import BalanceNode
 from up_platform.control.formulation.options import PlanOptions, plan_options
@@ -257,7 +257,7 @@ class Optimiser:
             site, method = site_of(overrides_of(design)), "SingleLevel" if sizer.is_joint else "Alternating"
             site.plan.values[:] = found.rows
             # The sizing ran the engine at the largest design. At this one, rooms may go short and then ask for more.
-            if is_tight or (found.lost_kwh and options.may_shed):
+            if is_tight or (found.lost_kwh and options.may_shed) or (site.drops_load and has_rooms(case)):
                 planner = WindowPlanner(site, marginal_prices(site, found.trades), options, {}, PeakForecast())
                 again = plan_windows(planner, whole_run(site), report, moves_buildings=is_tight)
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))

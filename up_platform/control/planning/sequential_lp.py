@@ -39,6 +39,7 @@ from up_platform.control.formulation.grid import PlannedTrade, grid_shape
 from up_platform.control.formulation.model import ModelShape, SiteModel
 from up_platform.control.formulation.nodes import COMFORT, FUEL, BalanceNode, ByNode
 from up_platform.control.formulation.options import PlanOptions
+from up_platform.control.formulation.outages import shed_shape
 from up_platform.control.formulation.prices import PeakCharge, Prices
 from up_platform.control.formulation.recourse import recourse_shape
 from up_platform.control.formulation.rooms import rooms_shape
@@ -251,7 +252,7 @@ class WindowPlanner:
         """Dispatches again until the loads settle, since rules and shedding can make them follow the dispatch."""
         site, outcome = self.site, iterate.outcome
         site.plan.values[steps] = iterate.rows
-        site.plan[SHEDS][steps] = self.options.may_shed and not self._sizing
+        site.plan[SHEDS][steps] = bool(self.options.may_shed or site.drops_load) and not self._sizing
         for _ in range(_SETTLING_ROUNDS):
             trajectory = site.try_out(steps)
             pairs = zip(trajectory.kwh.values(), iterate.trajectory.kwh.values(), strict=True)
@@ -283,6 +284,7 @@ class WindowPlanner:
             sized=tuple(sizing.lowest) if sizing else (),
             size_terms=sizing.terms if sizing else SizeTerms(),
             constraints=self._constraints,
+            shed=shed_shape(window),
         )
         # The models are kept in the order of their last use, and the one unused for longest makes room.
         is_new = shape not in self._models
