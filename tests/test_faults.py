@@ -72,8 +72,16 @@ def test_two_plants_that_share_equally_are_not_proven(run):
     assert not summary["solver"]["proven"] and any("Boiler and CHP" in warning for warning in summary["warnings"])
 
 
-def test_no_saving_is_stated_against_an_unheated_school(run):
-    assert run("heat_pump_search")["search"]["saving"]["net_present_cost"] is None
+def test_the_school_keeps_its_boiler(run):
+    summary = run("heat_pump_search")
+    assert summary["design"] == {"HP.NominalPower": 0} and summary["search"]["saving"]["net_present_cost"] == 0
+    assert summary["search"]["as_is"]["unserved_kwh"] == 0 and summary["totals"]["natural_gas_kwh"] > 200_000
+
+
+def test_a_heat_pump_takes_over_metered_gas(run):
+    boiler = ("B.HeatingFuel=NaturalGas", "B.HeatingCOP=0.8", "B.GasForHeating=0.9")
+    summary = run("metered_heat_pump", *boiler, "Simulation.EndHour=24")
+    assert (summary["totals"]["natural_gas_kwh"], summary["components"]["HP"]["HotWaterGen"]) == approx((240, 24 * 72))
 
 
 @pytest.mark.parametrize(

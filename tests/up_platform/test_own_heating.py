@@ -1,6 +1,7 @@
 """A building's own heating beside linked equipment, and metered gas as a need for heat. Expected values are by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -154,6 +155,19 @@ def test_keeping_the_boiler_is_one_of_the_designs(tmp_path, kind, keeps, price, 
     assert result.finance["npv"] == approx(size * (0.9 * 16.3514 - price), rel=0.01, abs=1e-6)
 
 
+def test_the_solver_replaces_only_the_boiler_where_that_pays(tmp_path):
+    site = hybrid(tmp_path, 8, KeepsOwnHeating="No").set("HP", RatedOutput={"Min": 0, "Max": 16}, CostPerKW=10)
+    # The same peak for one hour a day does not pay for a heat pump.
+    site.load_of("B", 0, ThermalHeatingNeed=day(h7=8), HeatingCOP=0.8).link(GAS, "B", by="SupplyNaturalGas")
+    site.add("HeatPump", "Other", **site.components["HP"][1]).link(GRID, "Other").link("Other", "B", by=HEAT)
+    result = site.run()
+    assert result.design == approx({"HP.RatedOutput": 8, "Other.RatedOutput": 0}) and result.solver["proven"]
+    assert bought(result) == approx((48, 10, 0))
+    # No boiler may stay if the CO2 must fall by more than the first one emits.
+    site.set(GRID, EmissionFactor=0).settings["CO2Reduction"] = 0.99
+    assert site.run().design == approx({"HP.RatedOutput": 8, "Other.RatedOutput": 8})
+
+
 def metered(folder, gas=10, **given):
     return with_gas(
         Site(folder).load_of("A", 0, NaturalGasUse=gas, **{"HeatingCOP": 0.9, "GasForHeating": 0.8} | given)
@@ -197,6 +211,26 @@ def test_the_weather_finds_a_known_split_also_in_a_short_run(tmp_path):
     assert series["A.ThermalHeatingNeed"].to_numpy() == approx(0.9 * heat[:24])
     assert series["A.NaturalGasUse"].to_numpy() == approx((taps + heat)[:24])
     assert "has it on 0" in site.weather(dry_bulb=5).error()[0]
+
+
+@pytest.mark.parametrize("building", ["b57", "b77", "b64", "b40"])
+def test_the_base_load_of_a_real_meter_is_that_of_a_change_point_model(tmp_path, reference, building):
+    gas = pd.read_csv(reference / "meters/cambridge_meters_2019.csv")[f"{building}_gas_kwh"].to_numpy()
+    air_c = pd.read_csv(reference / "meters/cambridge_weather_2019.csv").iloc[:, 1].to_numpy()
+    site = metered(tmp_path, gas, GasForHeating=1, SplitHotWater="Yes", DHWEfficiency=0.5).weather(dry_bulb=air_c)
+    site.settings |= {"EndHour": 8760, "Year": 2019}
+    sums = site.run().components["A"]
+    # The three-parameter model of ASHRAE Guideline 14, fitted to the days by least squares.
+    daily_c, daily_kwh = air_c.reshape(-1, 24).mean(axis=1), gas.reshape(-1, 24).sum(axis=1)
+    lines = (np.polyfit(np.maximum(c - daily_c, 0), daily_kwh, 1, full=True) for c in np.arange(10, 20, 0.25))
+    (_, base_kwh), *_ = min(lines, key=lambda line: line[1][0])
+    assert sums["NaturalGasUse"] == approx(gas.sum(), rel=1e-12)
+    assert sums["DHWNeed"] / 0.5 == approx(365 * base_kwh, abs=0.05 * gas.sum())
+
+
+def test_a_boiler_that_is_to_be_chosen_saves_gas(tmp_path):
+    site = metered(tmp_path).add("Retrofit", "New", Building="A", FixedCost=1, HeatingCOP=0.96, Applied="Choose")
+    assert site.run().totals["natural_gas_kwh"] == approx(48 + 172.8 / 0.96)
 
 
 def test_billed_gas_is_split_and_meets_a_new_boiler(tmp_path):

@@ -18,6 +18,7 @@ from up_schema.catalogue.building import BUILDING, FABRIC_AND_DENSITIES, METERED
 from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS
 from up_schema.diagnostics import listing
 from up_schema.instance import Component
+from up_schema.own_equipment import needs_from_gas
 from up_schema.resolve import billed_loads, bills_of, effective, model_of
 
 # A day of one bill may use this many times that of the largest other. More is a slip of a unit or a digit.
@@ -76,7 +77,7 @@ def _burns_gas(building: Component, typical: Mapping[str, Any]) -> bool:
 def carriers_without_bills(case: Case) -> Iterator[Doubt]:
     network = case.description.network
     for name, (building, shaping) in case.bills.shaped.items():
-        known = {*building.parameters, *billed_loads(building)}
+        known = {*building.parameters, *billed_loads(building), *needs_from_gas(effective(building))}
         for carrier in (carrier for carrier in CARRIERS.values() if carrier.sensor not in known):
             suppliers = network.senders(name, *(NEED_ARCS.get(carrier.sensor) or [FUEL_ARCS[carrier.name]]))
             if suppliers and (carrier.name != "NaturalGas" or _burns_gas(building, effective(shaping))):

@@ -6,9 +6,12 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_schema.catalogue.heat_pumps import CERTIFIED_SHARE, HEAT_PUMP
 from up_schema.catalogue.relationships import DHW, HOT_WATER
+from up_schema.resolve import effective
 
 # Units in the field reach about 0.33 of Carnot's COP.
 LOW_SHARE = 0.3
+# Hot water for the taps is seldom stored any cooler.
+LEAST_TAP_C = 50.0
 
 
 def low_carnot_share(case: Case) -> Iterator[Doubt]:
@@ -32,4 +35,20 @@ def low_carnot_share(case: Case) -> Iterator[Doubt]:
             yield Doubt(unit.where("TechnicalEfficiency"), message, unit.name)
 
 
-CHECKS = (low_carnot_share,)
+def assumed_water(case: Case) -> Iterator[Doubt]:
+    """Finds heat pumps with a data sheet whose water is left at a default, on which their COP then rests."""
+    receivers = case.description.network.receivers
+    for unit in (c for c in case.instance.components if c.kind is HEAT_PUMP and "RatedCOP" in c.parameters):
+        given, water_c = unit.parameters, effective(unit)["HeatingTargetTemperature"]
+        if "HeatingTargetTemperature" not in given and receivers(unit.name, HOT_WATER):
+            message = (
+                f"{unit.label} is taken to heat water to {water_c:g} degC, and its COP rests on that. Give "
+                "HeatingTargetTemperature: often 35 for floors, and 55 or more for radiators."
+            )
+            yield Doubt(unit.where("RatedCOP"), message, unit.name, "heating")
+        if "DHWTargetTemperature" not in given and water_c < LEAST_TAP_C and receivers(unit.name, DHW):
+            message = f"{unit.label} is taken to make hot water of only {water_c:g} degC. Give DHWTargetTemperature."
+            yield Doubt(unit.where("HeatingTargetTemperature", "RatedCOP"), message, unit.name, "taps")
+
+
+CHECKS = (low_carnot_share, assumed_water)

@@ -44,7 +44,11 @@ def _check_parameters(unit: Component, findings: Findings) -> None:
         if name in given and first not in given:
             message = f"{name} of {unit.name} is the second point of a data sheet, but it has no {first}."
             findings.error(unit.where(name), f"{message} Give that in place of {_ALTERNATIVES[first]}, or remove it.")
-    if "RatedCOP" in given and given.isdisjoint(("RatedOutput", "NominalPower")):
-        for name in (name for name in given if name.endswith(PER[KW])):
-            message = f"SizingFactor finds the kW of electricity of {unit.name}, so {name} would not be per kW of heat."
-            findings.error(unit.where(name), f"{message} Give RatedOutput, as one size or as a range.")
+    # Whoever has a data sheet is likely to have a quote for each kW of heat.
+    for name in (
+        name for name in given if name.endswith(PER[KW]) and "RatedCOP" in given and "RatedOutput" not in given
+    ):
+        size = "NominalPower" if "NominalPower" in given else "SizingFactor"
+        message = f"{name} of {unit.name} is for each kW of electricity, since {size} sizes it in those."
+        remedy = f"For a price per kW of heat, give RatedOutput in place of {size}."
+        findings.add("warning" if size == "NominalPower" else "error", unit.where(name), f"{message} {remedy}")

@@ -42,6 +42,8 @@ class Sizing(NamedTuple):
     per_size: Mapping[tuple[str, str], float]
     # Whether every size is held at its value in `lowest`.
     is_held: bool = False
+    # The sizes that are held at 0 in any case.
+    left_out: frozenset[DesignVariable] = frozenset()
 
 
 class SizeBlock:
@@ -110,7 +112,7 @@ class SizeBlock:
     def fill(self, sizing: Sizing, weight: float) -> None:
         for variable, size in self.variables.items():
             size.low[:], size.high[:] = sizing.lowest[variable], variable.highest
-            size.high[:] = size.low if sizing.is_held else size.high
+            size.high[:] = size.low if sizing.is_held or variable in sizing.left_out else size.high
             size.cost[:] = weight * sizing.share * sizing.per_size.get((variable.component, variable.name), 0.0)
         self._budget.value[:] = min(sizing.budget, 1e30)
         self._upfront.cost[:] = 0.0 if self._purchases else weight * sizing.share

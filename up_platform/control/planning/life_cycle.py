@@ -1,13 +1,15 @@
 """Finds the design with the least life-cycle cost, where one linear model cannot hold all of that cost.
 
-Two things are settled here, by sizing more than once. A `NetMeteringLimit` splits the designs into those that get net
+Three things are settled here, by sizing more than once. A `NetMeteringLimit` splits the designs into those that get net
 metering and those that do not, and each side is sized by itself. Degradation takes a share of the saving that depends
-on the design, so the cost is linearised at each answer until the answer holds.
+on the design, so the cost is linearised at each answer until the answer holds. And a heat pump or plant that replaces
+a building's own equipment must meet the whole need unless it is left out, so the site is sized with it and without it.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 from up_platform.compile.steering import SHEDS
@@ -16,7 +18,7 @@ from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.sizes import SizeLimit
 from up_platform.control.planning.candidates import Candidate, Report
 from up_platform.control.planning.sequential_lp import Merit
-from up_platform.control.planning.sizing import SingleLevelSizer
+from up_platform.control.planning.sizing import SingleLevelSizer, replacing
 from up_platform.finance.ledger import Ledger, as_ledger
 from up_platform.finance.targets import targets_of
 from up_platform.finance.valuation import Design, overrides_of
@@ -28,6 +30,8 @@ from up_schema.resolve import Overrides, effective
 from up_schema.values import LARGEST
 
 _MOST_ROUNDS = 4
+ALL_TRIED = 3
+"""Up to this many suppliers that replace own equipment, `_omissions` has every combination."""
 # In a longer run, even twelve binaries take minutes. The sizes beside the answer are tried in their place.
 _MOST_BRANCHED_H = 1500
 
@@ -65,6 +69,12 @@ def _sides(case: Case, variables: list[DesignVariable]) -> Iterator[tuple[Overri
     yield {}, None
 
 
+def _omissions(sizes: list[DesignVariable]) -> list[frozenset[DesignVariable]]:
+    """Returns the sets of these sizes that are held at 0 in turn: none, all, each one, and all but each one."""
+    whole = frozenset(sizes)
+    return list(dict.fromkeys([frozenset(), whole, *(own for v in sizes for own in (whole & {v}, whole - {v}))]))
+
+
 def best_design(
     case: Case,
     site_of: Callable[[Overrides], SiteView],
@@ -81,15 +91,16 @@ def best_design(
     if case.instance.ranged and case.calendar.hours > _MOST_BRANCHED_H:
         options = options.with_branching(False)
     variables, plain, found = list(case.instance.design_variables), options.valuation, list[Sized]()
-    sides, is_fading = list(_sides(case, variables)), bool(as_is) and degrades(case.instance)
+    sides = list(product(_sides(case, variables), _omissions(replacing(case, variables))))
+    is_fading = bool(as_is) and degrades(case.instance)
     # The share that one purchase loses is the same at any size.
     is_exact = not is_fading or len({c.name for c in purchases(case.instance)} | {v.component for v in variables}) == 1
-    for values, limit in sides:
+    for (values, limit), left_out in sides:
 
         def site_at(design: Design, values: Overrides = values) -> SiteView:
             return site_of(overrides_of(design) | values)
 
-        sizer, valuation = SingleLevelSizer(site_at, variables, options, budget, limit), plain
+        sizer, valuation = SingleLevelSizer(site_at, variables, options, budget, limit, left_out), plain
         for _ in range(_MOST_ROUNDS):
             candidate = sizer.size(report)
             merit, missed = sizer.merit(candidate, options), 0.0

@@ -23,10 +23,10 @@ from up_platform.control.formulation.targets import targets_of
 from up_platform.control.planning.baseline import no_worse_than_baseline
 from up_platform.control.planning.candidates import Candidate, Report, RunPlanner, fuel_costs, plan_windows
 from up_platform.control.planning.horizon import drifts, is_one_long_window, rolling, short_horizon, whole_run
-from up_platform.control.planning.life_cycle import best_design, has_sides
+from up_platform.control.planning.life_cycle import ALL_TRIED, best_design, has_sides
 from up_platform.control.planning.restrictions import restricted, restrictions
 from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
-from up_platform.control.planning.sizing import SingleLevelSizer, largest
+from up_platform.control.planning.sizing import SingleLevelSizer, largest, replacing
 from up_platform.control.planning.trackers import AXES, Tracker, Tracking, tracker_controls
 from up_platform.control.solvers.clock import SolverClock, total_limit_s
 from up_platform.control.solvers.interface import TIME_LIMIT, SolveStatus
@@ -250,6 +250,8 @@ class Optimiser:
             budget = max(budget - sum(dearest), least)
             _, found, sizer, holds_all_costs = best_design(case, site_of, options, budget, self._as_is, report)
             limits += [SHARED_DEGRADATION] * (not holds_all_costs)
+            if len(replacing(case, variables)) > ALL_TRIED:
+                limits.append("not every combination of new suppliers and own equipment was tried")
             is_lasting = is_exact and not (case.instance.control_variables or site.controlled or has_sides(case))
             self._sizers = {key: sizer} if is_lasting and is_one_long_window(site) else {}
             is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh

@@ -14,6 +14,7 @@ from up_platform.control.planning.horizon import fits, whole_run
 from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
 from up_platform.finance.valuation import Design
 from up_platform.inputs.case import Case
+from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.instance import DesignVariable
 from up_schema.resolve import effective
 from up_schema.variables import LEVELS, REAL
@@ -28,6 +29,21 @@ _RESERVE = 0.002
 
 def largest(variables: list[DesignVariable]) -> Design:
     return {variable: variable.highest for variable in variables}
+
+
+def replacing(case: Case, variables: list[DesignVariable]) -> list[DesignVariable]:
+    """Returns the sizes that may be 0, and that take a building's own equipment out of use as soon as they are not."""
+    network, named = case.description.network, case.instance.named
+    return [
+        v
+        for v in variables
+        if v.lowest == 0 < v.highest and named[v.component].kind.is_plant_or_device
+        if any(
+            network.falls_back(name, need)
+            for need, arcs in NEED_ARCS.items()
+            for name in network.receivers(v.component, *arcs)
+        )
+    ]
 
 
 def _least(variable: DesignVariable, case: Case) -> float:
@@ -56,14 +72,19 @@ class SingleLevelSizer:
         options: PlanOptions,
         budget: float,
         limit: SizeLimit | None,
+        left_out: frozenset[DesignVariable] = frozenset(),
     ) -> None:
         # The model scales down from the largest design.
-        self._site_at, self._site, self._budget = site_at, site_at(largest(variables)), budget
+        self._site_at, self._site, self._budget = (
+            site_at,
+            site_at(largest(variables) | dict.fromkeys(left_out, 0.0)),
+            budget,
+        )
         case, valuation = self._site.case, options.valuation
         terms = SizeTerms(valuation.offers(variables), limit)
         self._sizing = Sizing(
             {v: _least(v, case) for v in variables}, budget - valuation.unsized_price(variables), 1, terms, {}
-        )
+        )._replace(left_out=left_out)
         self.revalue(options)
         self._models: Models = {}
         self.is_joint = fits(self._site, case.calendar.steps)
@@ -96,6 +117,9 @@ class SingleLevelSizer:
         The model must be exact. Returns None if it cannot hold these sizes.
         """
         design = {variable: case.given(variable.component, variable.name) for variable in self._sizing.lowest}
+        # A supplier of size 0 gives way to the buildings' own equipment, which takes another model.
+        if {v for v in replacing(case, list(design)) if not design[v]} != self._sizing.left_out:
+            return None
         if not all(_can_take(v, value) and value >= self._sizing.lowest[v] for v, value in design.items()):
             return None
         site, held = self._site, self._sizing._replace(lowest=design, budget=np.inf, is_held=True)
