@@ -13,7 +13,8 @@ from up_platform.report.plots import TimeAxis
 from up_platform.results.billed_use import BilledUse
 from up_schema.bills import Reading
 from up_schema.calendar import DAYS_PER_YEAR
-from up_schema.resolve import billed_loads
+from up_schema.own_equipment import needs_from_gas
+from up_schema.resolve import billed_loads, effective
 
 _COLUMNS = ("Building", "Carrier", "First day", "Last day", "Billed (kWh)", "In this run (kWh)", "Load", "Remark")
 _ESTIMATE = "A load from bills has the hours of the building's archetype, so its peaks are estimates."
@@ -43,6 +44,8 @@ def _rows(case: Case, use: BilledUse) -> Iterator[list[Cell]]:
     for (name, carrier), daily_kwh in use.daily_kwh.items():
         years = case.bills.meters[name][carrier]
         load = "From the bills" if carrier.sensor in billed_loads(case.instance.named[name]) else "Its own"
+        if carrier.sensor == "NaturalGasUse" and needs_from_gas(effective(case.instance.named[name])):
+            load += ", less what new equipment spares"
         periods = {(bill.reading.first, bill.reading.stop): bill for year in years for bill in year.bills}
         for _, bill in sorted(periods.items()):
             alike, remark = [b for year in years for b in _same_days(bill, year)], _remark(bill, years, is_run)
