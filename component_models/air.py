@@ -59,6 +59,22 @@ def dew_point_c(air_c: Array, relative: Array) -> Array:
     return np.asarray(_MAGNUS_C * exponent / (_MAGNUS_SLOPE - exponent))
 
 
+def wet_bulb_c(air_c: Array, water_g_kg: Array, pressure_pa: float) -> Array:
+    """Return the temperature T_w to which evaporating water cools the air (ASHRAE 2017, eq. 33), by Newton's method.
+
+    W * (2501 + 1.86 * T - 4.186 * T_w) = (2501 - 2.326 * T_w) * W_s(T_w) - 1006 * (T - T_w),  with W_s at saturation
+    """
+
+    def error(wet_c: Array) -> Array:
+        evaporated = (2501 - 2.326 * wet_c) * humidity_g_kg(wet_c, 1.0, pressure_pa) - 1006 * (air_c - wet_c)
+        return np.asarray(evaporated - water_g_kg * (2501 + 1.86 * air_c - 4.186 * wet_c))
+
+    wet_c = air_c
+    for _ in range(5):
+        wet_c = wet_c - 0.01 * (off := error(wet_c)) / (error(wet_c + 0.01) - off)
+    return wet_c
+
+
 def enthalpy_kj_kg(air_c: Array, water_g_kg: Array) -> Array:
     """Return the enthalpy per kg of dry air, h = 1.006 * T + W / 1000 * (2501 + 1.86 * T) (ASHRAE 2017, eq. 30)."""
     return np.asarray(1.006 * air_c + water_g_kg / 1000 * (2501 + 1.86 * air_c))

@@ -26,7 +26,8 @@ With a `NominalPower`, which limits the electricity, o is the COP. With a `Rated
 
 A `ColdOutputShare` sets the slope down to `ColdSourceTemperature`. With a `MildTargetTemperature`, T_h falls to that in
 a straight line between `DesignOutdoorTemperature` and `MildOutdoorTemperature`. Where the lift is zero or negative, the
-COP is 20. The dispatch sets Q and keeps to the limit. Part load is not modelled.
+COP is 20. The dispatch sets Q and keeps to the limit, which rules lower with `CapacityShare`. Part load is not
+modelled.
 
 Source: Vazquez-Canteli et al. 2020, eq. 4, 5, 7 and 8, for the COP. The slope of the output, its highest value and the
 usual cooling COP are those of REopt's default air-source unit. The least lift and the brine's 5 K are those of
@@ -111,10 +112,12 @@ def _carnot_shares(p: Parameters) -> Prepared:
 
 def prepare(p: Parameters) -> Prepared:
     """Give a heater its constant COP, and a heat pump what `offer` needs to compute its COPs and its output."""
+    driven: Prepared = {"priority": given_or(p["Priority"], 0.0), "allowed_share": 1.0, "is_warm_enough": 1.0}
     if p["Kind"] == "ElectricHeater":
-        return {"size_kw": p["NominalPower"], "cop": p["Efficiency"], "output": p["Efficiency"], "runs": 1.0}
+        return driven | {"size_kw": p["NominalPower"], "cop": p["Efficiency"], "output": p["Efficiency"]}
     warm_c, rated_c, second_c = p["HeatingTargetTemperature"], _rated_source_c(p), p["ColdSourceTemperature"]
     return {
+        **driven,
         **_carnot_shares(p),
         "size_kw": given_or(p["RatedOutput"], p["NominalPower"]),
         "is_rated": p["RatedOutput"] >= 0,
@@ -203,7 +206,7 @@ def _rate(unit: Tile, sky: Sky, i: int) -> None:
     output, is_rated = min(max(output, LEAST_OUTPUT), MOST_OUTPUT), unit.is_rated[i] > 0
     unit.output[0, i] = pick(is_rated, 1.0, cooling)
     unit.output[1, i], unit.output[2, i] = pick(is_rated, output, heating), pick(is_rated, output, tap)
-    unit.runs[i] = pick(source_c < unit.cut_out_c[i], 0.0, 1.0)
+    unit.is_warm_enough[i] = pick(source_c < unit.cut_out_c[i], 0.0, 1.0)
 
 
 def offer(device: Tile, sky: Sky, lanes: int) -> None:
@@ -212,6 +215,7 @@ def offer(device: Tile, sky: Sky, lanes: int) -> None:
     for i in range(lanes if device.warm_share[0] > 0 else 0):
         _rate(device, sky, i)
     for i in range(lanes):
+        device.runs[i] = device.is_warm_enough[i] * device.allowed_share[i]
         device.offered_kwh[i] = device.size_kw[i] * sky.step_h * device.runs[i]
 
 
@@ -226,14 +230,15 @@ def draw(device: Tile, sky: Sky, lanes: int) -> None:
 _FIELDS = """
     size_kw is_rated rated_c output_per_k second_c cut_out_c in_ground outdoor_c
     warm_share cold_share cold_share_c warm_share_per_k cooling_share least_lift_k
-    cold_c warm_c tap_c compensation_k design_c mild_per_k runs offered_kwh electricity_kwh
+    cold_c warm_c tap_c compensation_k design_c mild_per_k
+    priority allowed_share is_warm_enough runs offered_kwh electricity_kwh
 """
 MODEL = ComponentModel(
     ("HeatPump", "ElectricHeater"),
     tile(_FIELDS, cop=_CARRIER_COUNT, output=_CARRIER_COUNT, sent_kwh=_CARRIER_COUNT),
     prepare,
     {Phase.DEMAND: offer, Phase.CONVERT: draw},
-    inputs={"OutdoorTemperature": "outdoor_c"},
+    inputs={"OutdoorTemperature": "outdoor_c", "Priority": "priority", "CapacityShare": "allowed_share"},
     sensors={
         "ElectricityUse": "electricity_kwh",
         "CoolingCOP": ("cop", 0),

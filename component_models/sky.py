@@ -43,7 +43,7 @@ ECONOMISER_LIMIT_KJ_KG = 64.0
 
 _SCALARS = """
     step_h grid_connected outage_left_h load_cut clock_h weekday measures_on can_put_off catch_up_share
-    dry_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
+    dry_bulb_c wet_bulb_c day_mean_c soil_c sky_c wind_m_s pressure_pa moisture_k air_is_dry
     sun_east sun_north sun_up dark air_mass
     beam_w_m2 circumsolar_w_m2 isotropic_w_m2 horizon_w_m2 ashrae_diffuse_w_m2 reflected_w_m2
     roof_w_m2
@@ -171,10 +171,11 @@ def soil_c(daily_c: Array) -> Array:
 
 
 def moisten(table: Array, relative: Array, pressure_pa: float) -> None:
-    """Fill in `moisture_k` and `air_is_dry` in a table of steps, from the relative humidity between 0 and 1."""
+    """Fill in `moisture_k`, `air_is_dry` and `wet_bulb_c` in a table of steps, from the relative humidity, 0 to 1."""
     air_c = table["dry_bulb_c"]
     water_g_kg = air.humidity_g_kg(air_c, relative, pressure_pa)
     table["moisture_k"] = air.KELVIN_PER_G_KG * water_g_kg
+    table["wet_bulb_c"] = air.wet_bulb_c(air_c, water_g_kg, pressure_pa)
     table["air_is_dry"] = air.enthalpy_kj_kg(air_c, water_g_kg) < ECONOMISER_LIMIT_KJ_KG
 
 

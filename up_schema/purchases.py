@@ -45,7 +45,7 @@ def degrades(instance: Instance) -> bool:
 
 
 def sizes_of(component: Component) -> list[str]:
-    """Return the names of the sizes that describe the component, the main one first. A plant has none."""
+    """Return the names of the sizes that describe the component, the main one first. A plant may have none."""
     kind = component.kind
     given = [name for name, p in kind.parameters.items() if p.takes_range and name in component.parameters]
     return [kind.sized, *given] if kind.sized and not {kind.sized, *OTHER_SIZES} & {*given} else given
@@ -189,8 +189,8 @@ class AsIsVariants:
         if not is_purchase(component):
             return name not in component.kind.money, bool(component.kind.money)
         is_chosen = name in ("SizingFactor", "RoofArea", "RoofCoverage", *existing(component))
-        # A plant has no size, and stays only where the site cannot run without it.
-        is_there = component.kind.is_plant or any(existing(component).values())
+        # A plant with no size stays only where the site cannot run without it.
+        is_there = not existing(component) or any(existing(component).values())
         is_physical = name not in component.kind.money and not is_chosen and is_there
         return is_physical, is_physical or name in RUNNING_PRICES
 

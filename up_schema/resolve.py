@@ -18,6 +18,7 @@ from up_schema.catalogue import rooms
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.catalogue.fields import Parameter
 from up_schema.catalogue.money import misplaced_price
+from up_schema.catalogue.relationships import POWER
 from up_schema.catalogue.retrofit import CHOOSE
 from up_schema.catalogue.simulation import SIMULATION, SOUTHERN_DEFAULTS
 from up_schema.catalogue.typical import ENTRIES, TYPICAL
@@ -208,11 +209,12 @@ def simulation_type(instance: Instance) -> str:
 def _is_sized_by_solver(instance: Instance) -> bool:
     """Whether an instance with ranges and no `Type` runs under optimal control.
 
-    A store or a generator is worth what its control makes of the tariff, so a site with one does. Any other site does
-    if it has several sizes and the solver can choose them all. One size alone is best scanned, which suits any tariff.
-    The solver chooses no retrofit.
+    A store or a generator is worth what its control makes of the tariff, so a site with one does, as does a site whose
+    cogeneration is to be sized. Any other site does if it has several sizes and the solver can choose them all. One
+    size alone is best scanned, which suits any tariff. The solver chooses no retrofit.
     """
-    if any(component.kind.planned for component in instance.components):
+    ranged = (instance.named[size.component].kind for size in instance.ranged)
+    if any(c.kind.planned for c in instance.components) or any(k.is_plant and POWER in k.sends for k in ranged):
         return True
     sizes: list[Point | DesignVariable] = [*instance.ranged, *instance.declared_variables]
     kinds = ((size.name, component.kind) for size in sizes if (component := instance.named.get(size.component)))

@@ -57,7 +57,9 @@ def _rated(kind, own):
             return {"KW": own["Capacity"] / 2 if kw is None else kw, "KWh": own["Capacity"]}
     if kind.is_tank:
         return {"KWh": own["Capacity"]}
-    return {} if kind.is_plant else {"KW": own.get("NominalPower", own.get("RatedOutput", own.get("RatedPower")))}
+    if kind.is_plant:
+        return {"KW": own[kind.linear[0]]} if kind.linear[0] in own else {}
+    return {"KW": own.get("NominalPower", own.get("RatedOutput", own.get("RatedPower")))}
 
 
 def with_typical(site, name, own):

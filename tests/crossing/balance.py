@@ -173,7 +173,32 @@ def _converters(run):
             is_known = made["SupplyDomesticHotWater"] == 0 if is_apart else 1.0
             same(f"electricity of {name}", drawn * is_known, taken * is_known)
         elif kind.group == "DistrictSystem":
-            same(f"fuel of {name}", taken * own.get("HeatingCOP", own.get("CoolingCOP")), sum(made.values()))
+            _plant(run, name, taken, sum(made.values()) + run.series.get(f"{name}.UnusedHeat", 0))
+
+
+def _plant(run, name, taken, made):
+    own = run.given(name)
+    cop = own.get("HeatingCOP", own.get("CoolingCOP"))
+    if "ElectricEfficiency" in own:
+        same(
+            f"electricity of {name}", run.sensor(name, "ElectricityGeneration"), made * own["ElectricEfficiency"] / cop
+        )
+        if own.get("DumpsHeat", "Yes" if own.get("Follows") == "Power" else "No") == "No":
+            same(f"{name} dumps heat", run.sensor(name, "UnusedHeat"), 0.0)
+    rated_kw = own["RatedPower"] * cop / own["ElectricEfficiency"] if "RatedPower" in own else own.get("RatedOutput")
+    load = run.sensor(name, "PartLoad")
+    if rated_kw is not None:
+        # No type of chiller gains more than a third in cool weather.
+        at_most(f"output of {name}", made, rated_kw * run.step_h * (1.35 if "Chiller" in own else 1))
+    if "Chiller" in own:
+        at_most(f"COP of {name}", made, 4 * cop * taken)
+        return
+    same(f"part load of {name}", load * (rated_kw or 0) * run.step_h, made * bool(rated_kw))
+    loads, shape = np.array([point.split() for point in own.get("PartLoadEfficiency", "1 1").split(",")], float).T
+    share = np.interp(np.maximum(load, own.get("MinimumLoad", 0)), loads, shape) / shape[-1]
+    # An electric plant that loses a part of its power keeps the efficiency of the load that it was asked for.
+    is_known = run.unserved_kwh(name) < KWH if "PartLoadEfficiency" in own and not _burns(run, name) else 1.0
+    same(f"fuel of {name}", taken * cop * share * is_known, made * is_known)
 
 
 def _cop(run, name, by):
@@ -229,6 +254,10 @@ def _is_spent(run, name):
     sent = run.out_of(name, *kind.sends)
     if kind.is_generator:
         return sent > own["RatedPower"] * run.step_h - KWH
+    if kind.is_plant and _burns(run, name):
+        is_held = f"{name}.OutputSetPoint" in run.series or own.get("Follows") == "Power"
+        is_empty = own.get("RatedPower", own.get("RatedOutput")) == 0
+        return (run.sensor(name, "PartLoad") > 1 - KWH) | is_held | is_empty
     if kind.group != "Storage" or f"{name}.PluggedIn" in run.series or {"PowerCurve", "EfficiencyCurve"} & own.keys():
         return run.zeros == 0
     floor = max(own.get("MinimumStoredEnergy", 0), (1 - own.get("DepthOfDischarge", 1)) * own["Capacity"])
@@ -270,6 +299,9 @@ def check_stepping_in(run):
     """With no plan, nothing goes without while a linked store, generator or plant on fuel has more."""
     for name in run.having("ElectricityUse"):
         for sender in run.senders(name, POWER):
+            # Cogeneration that cannot dump heat makes no more than goes with the heat that is needed.
+            if kind_of(run.site, sender).is_plant and run.given(sender).get("DumpsHeat") != "Yes":
+                continue
             # What can run out is kept for critical load.
             runs_out = kind_of(run.site, sender).is_store or "FuelStore" in run.given(sender)
             lacks = run.unserved_kwh(name) > KWH + runs_out * _may_be_shed_kwh(run, name)
@@ -279,5 +311,4 @@ def check_stepping_in(run):
             # With its fans or pumps still, a building takes no heat, and a tank keeps what it had set aside for it.
             rooms = [n for n in run.having("ThermalZoneAirTemperature") if sender in run.senders(n, *NEED_ARCS[need])]
             lacks = (kwh > KWH) & (sum((run.unserved_kwh(n) for n in rooms), run.zeros) < 1e-12)
-            spent = run.zeros if _burns(run, sender) else _is_spent(run, sender)
-            assert np.all(spent[lacks]), f"{name} lacks {need} beside {sender}"
+            assert np.all(_is_spent(run, sender)[lacks]), f"{name} lacks {need} beside {sender}"

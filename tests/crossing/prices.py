@@ -32,7 +32,7 @@ def is_new(site, name):
 
 
 def main_size(site, name):
-    """The name of the size that ExistingSize is a part of; None for a plant."""
+    """The name of the size that ExistingSize is a part of; None for a plant that has none."""
     kind, own = kind_of(site, name), site.components[name][1]
     sizes = (size for size, p in kind.parameters.items() if p.takes_range and size in own and size != "Power")
     return next(sizes, kind.sized or None)
@@ -166,7 +166,7 @@ def with_ranges(site, seed, co2_kg, is_solved):
     """A priced site with some sizes to choose, by the solver or by a search, and its model; None if it is refused."""
     random, site = Random(f"{seed} ranges"), copied(site, "ranged")
     sizes = {name: main_size(site, name) for name in site.components if kind_of(site, name).ratings}
-    names = [name for name, size in sizes.items() if size in kind_of(site, name).linear or not is_solved]
+    names = [name for name, size in sizes.items() if size and (size in kind_of(site, name).linear or not is_solved)]
     # Those that are linked to something may well be worth buying.
     names = [name for name in names if any(name in arc[1:] for arc in site.arcs)]
     if not names:

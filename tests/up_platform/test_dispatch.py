@@ -255,7 +255,7 @@ def test_each_stage_is_a_maximum_flow(tmp_path, seed):
         def sensors(name, now=now):
             return {column.split(".")[0]: value for column, value in now.items() if column.endswith(f".{name}")}
 
-        collected = {name: kwh + sensors("UnusedHeat")[name] for name, kwh in sensors("DHWGeneration").items()}
+        collected = {name: kwh + sensors("DHWGeneration")[name] for name, kwh in sensors("UnusedHeat").items()}
         check_stage(site, row, "SupplyDomesticHotWater", collected, sensors("DHWNeed"))
         surplus, loads = sensors("ElectricityGeneration"), sensors("ElectricityUse")
         received = {

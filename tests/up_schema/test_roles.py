@@ -168,6 +168,7 @@ def test_a_model_goes_by_the_kind_and_not_by_its_parameters():
     numbers |= {"DistributionEfficiency": 1, "ElectricEfficiency": 0.3, "Fuel": "NaturalGas"}
     absent = dict.fromkeys(KINDS["HeatPump"].parameters, math.nan) | KINDS["HeatPump"].defaults
     assert heat_pump.prepare(absent | numbers | {"Kind": "HeatPump"})["warm_share"] == 0.4
-    assert heat_pump.prepare(numbers | {"Kind": "ElectricHeater"})["cop"] == 0.9
-    boiler = plant.prepare(numbers | {"Kind": "DistrictHeating"})
-    assert (boiler["fuel_per_made"], boiler["electric_efficiency"]) == (1.25, 0)
+    assert heat_pump.prepare(absent | numbers | {"Kind": "ElectricHeater"})["cop"] == 0.9
+    absent = dict.fromkeys(("RatedOutput", "MinimumLoad", "Priority"), math.nan) | {"PartLoadEfficiency": ["None"]}
+    boiler = plant.prepare(numbers | absent | {"Kind": "DistrictHeating"})
+    assert boiler["rated_fuel_per_made"] == 1.25 and "electric_efficiency" not in boiler

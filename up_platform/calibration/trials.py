@@ -7,6 +7,7 @@ import numpy as np
 from component_models.model import LANES, Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.step import Detail, Step
+from up_platform.compile.suppliers import Suppliers
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_platform.results.metering import coverage
@@ -21,15 +22,14 @@ _THERMAL_ARCS = [arc for arcs in NEED_ARCS.values() for arc in arcs]
 def _thermal_network(case: Case, building: str) -> set[str]:
     """Returns the building, its suppliers of heat and cold, and all that competes with it for what those can give."""
     named, network = case.instance.named, case.description.network
-    found, waiting = set[str](), [building]
+    found, waiting, unlimited = set[str](), [building], Suppliers(case).unlimited
     while waiting:
         if (name := waiting.pop()) not in found:
             found.add(name)
             waiting += network.senders(name, *_THERMAL_ARCS)
-            # A plant has no limit, so its other customers change nothing here.
+            # If a plant has no limit, its other customers change nothing here.
             receivers = network.receivers(name, *_THERMAL_ARCS)
-            is_plant = named[name].kind.is_plant
-            waiting += [other for other in receivers if not is_plant or named[other].kind.is_tank]
+            waiting += [other for other in receivers if name not in unlimited or named[other].kind.is_tank]
     return found
 
 
@@ -41,9 +41,9 @@ def _reads_beyond(part: Case, names: Collection[str], prices: bool) -> bool:
 
 def _needed_part(case: Case, building: str, counted: set[str], with_equipment: bool) -> Case:
     """Returns the least part of the site that gives the same readings as all of it. A large site is slow to fit."""
-    named, network = case.instance.named, case.description.network
+    network = case.description.network
     members = _thermal_network(case, building) if with_equipment else {building}
-    if counted == {building} and all(named[name].kind.is_plant for name in members - counted):
+    if counted == {building} and members - counted <= Suppliers(case).unlimited:
         part = case.only([building])
         return case if _reads_beyond(part, [building], prices=True) else case.alone([building], part.description.rules)
     part = case.only(members)

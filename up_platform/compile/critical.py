@@ -83,9 +83,7 @@ class CriticalLoad:
         )
 
     def _electric_arcs(self, receiver: str, need: str) -> list[Arc]:
-        suppliers = self._heat.suppliers
-        senders = suppliers.of(receiver, need, suppliers.electric)
-        return [arc for sender in senders for arc in suppliers.arcs(sender, receiver, need)]
+        return self._heat.suppliers.arcs_into(receiver, need, self._heat.suppliers.electric)
 
     def _spread(self, name: str, need: str, rest_kwh: Slot) -> None:
         """Put the rest of a need on the arcs that run on electricity, since those are the ones that may fail."""

@@ -12,20 +12,23 @@ This is dispatch by a fixed order of priority, not by price. Energy moves only a
 Heat comes before electricity because heat pumps add to the load and cogeneration adds to the supply. But when
 electricity is short, heat should be assigned differently, for instance to a boiler in place of a heat pump. Where a
 site has such a choice, points 2 to 4 are emitted twice: a trial finds the `Shortage`, and the second pass allows for
-it. A case that cannot run short has neither the trial nor point 5.
+it. A case that cannot run short has neither the trial nor point 5. Cogeneration that follows the electric load needs a
+trial of points 2 and 3 before all that; see `cogeneration`.
 """
 
 from collections.abc import Collection, Mapping
 
 from component_models.model import TINY, Phase
+from up_platform.compile.cogeneration import aim_cogeneration
 from up_platform.compile.critical import CriticalLoad
 from up_platform.compile.heat import HeatDispatch, Shortage
+from up_platform.compile.heat_flows import is_dump
 from up_platform.compile.normal_use import NormalUse
 from up_platform.compile.power import PowerDispatch, buy_fuels, is_outage
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.shedding import Shedding, share_out
 from up_platform.compile.steering import SHEDS, Column
-from up_platform.compile.suppliers import may_run_short
+from up_platform.compile.suppliers import Suppliers, may_run_short
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
@@ -41,14 +44,21 @@ class Dispatch:
     the part of each of the first two that was not critical and fell in an outage.
     """
 
-    def __init__(self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot]) -> None:
+    def __init__(
+        self, program: Program, case: Case, driven: Collection[str], steered: Mapping[Column, Slot], is_hopeful: bool
+    ) -> None:
         self._program, self._case, self._driven, self._steered = program, case, driven, steered
-        self._may_run_short, felt = may_run_short(case), steered.get(SHEDS, program.one)
+        self._may_run_short, felt = may_run_short(case, is_hopeful), steered.get(SHEDS, program.one)
         normal = self._normal = NormalUse(program) if self._may_run_short else None
         self.setup = normal.setup if normal else []
         program.run_phase(Phase.DEMAND)
+        suppliers, may_lack_power = Suppliers(case), may_run_short(case, is_hopeful=True)
+        if aimed := sorted(suppliers.following_power | (suppliers.dumping if may_lack_power else set())):
+            HeatDispatch(program, case, steered)
+            program.run_phase(Phase.CONVERT)
+            aim_cogeneration(program, case, suppliers, aimed)
         self._move(None)
-        if self._may_run_short and any(self.heat.suppliers.hanging_on_power()):
+        if may_lack_power and any(suppliers.hanging_on_power()):
             # The first pass was a trial. In a step without a shortage, the second gives the same flows.
             self._move(self._shortage(felt))
         critical = self._critical
@@ -112,4 +122,6 @@ class Dispatch:
 
         That is what arrives, and the heat whose electricity counts as unserved.
         """
+        if is_dump(arc):
+            return self._program.port(arc.sender, "dumped")
         return self._shedding.counted[arc] if self._shedding else self.heat.flows.flow(arc)

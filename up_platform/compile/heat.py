@@ -1,15 +1,14 @@
 """The dispatch of heat, cold and hot water.
 
-A *need* is one of those three. A *device* is a heat pump or a heater, which has a limit on its electricity, and a
-*plant* has no limit. Each stage gets what the stages before it have left, and shares fairly; see `stage`.
+A *need* is one of those three. A *device* is a heat pump or a heater. Each stage gets what the stages before it have
+left, and shares fairly; see `stage`.
 
 1. The arcs of a plan, if there is one, move their energy.
-2. Solar collectors serve the buildings, then charge tanks.
+2. Solar collectors, and heat that cogeneration would dump, serve the buildings and then charge tanks.
 3. Tanks give what they are told to, or all that is needed if they are left to themselves.
 4. Devices serve the *essential* needs, which no plant could meet.
-5. Devices serve the other needs, and plants take the rest in equal parts.
-6. Devices, and then plants, charge the tanks that are told to charge.
-7. Tanks cover what is still lacking, whatever they were told. A building that has its own equipment lacks nothing; see
+5. Devices and plants take turns; see `order`. Each serves the other needs, and then the tanks that are told to charge.
+6. Tanks cover what is still lacking, whatever they were told. A building that has its own equipment lacks nothing; see
    `own_equipment`.
 
 A step that is short of electricity differs in three ways. Cogeneration takes all the heat that it can before point 2,
@@ -19,12 +18,13 @@ load, and is never counted as unserved. Boilers and tanks then make up for the p
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
-from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
+from up_platform.compile.heat_flows import Flows, HeatFlows, Pool, is_dump, need_of
+from up_platform.compile.order import Order
 from up_platform.compile.own_equipment import OwnSupply
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, Stage
@@ -63,8 +63,10 @@ class HeatDispatch:
         # The flows that run on optional electricity: those that serve buildings, and those that charge tanks.
         self._serving: Flows = {}
         self._charging: Flows = {}
-        # What each device may still do, as kWh at its size; see `_output`.
-        self._devices = program.ports("offered", suppliers.devices)
+        self._order = Order(program, suppliers)
+        self.cop = self._order.cop
+        # What each boiler with a limit has not yet promised to make in a short step.
+        self._unpromised: Amounts = {}
         # The electricity that the suppliers with the same sources received together in the trial, and have not yet
         # used.
         self._given_kwh: dict[frozenset[str], Slot] = {}
@@ -85,12 +87,19 @@ class HeatDispatch:
         }
 
         for arc, planned in ((arc, slot) for arc, slot in steered.items() if isinstance(arc, Arc)):
+            if is_dump(arc):
+                program.store(program.port(arc.sender, "told_to_dump"), [planned])
+                continue
             demand = told_room if arc.receiver in told_room else needs[need_of(arc)]
             self._planned(arc, planned, told if arc.sender in told else offered, demand)
         self.own = OwnSupply(program, case, needs)
         self.own.hold_back(needs, steered)
         offered = {name: program.times(kwh, steered.get(USES_SPARE_HEAT, program.one)) for name, kwh in offered.items()}
+        spare = program.ports("runs_for", sorted(suppliers.dumping))
+        spare = {name: self._order.within_limit(name, "", kwh) for name, kwh in spare.items()}
+        self.flows.pools += self._order.give_away(needs.items(), spare)
         for need, left in needs.items():
+            self.flows.pools += self._order.give_away([(need, told_room), (need, room)], spare)
             for demand in (left, told_room) if shortage else ():
                 self._from_cogeneration(need, demand)
             for demand in (left, told_room, room):
@@ -100,17 +109,14 @@ class HeatDispatch:
         essential = {need: self._take_essential(need, left) for need, left in needs.items()}
         for need, demand in essential.items():
             self._in_merit_order(need, demand)
-            self._from_plants(need, demand, None)
+            self.flows.pools += self._order.serve([(need, demand)], suppliers.electric)
+        self._in_turn(told_room)
         for need, left in needs.items():
-            self._from_plants(need, left, self._serving if shortage else None)
             left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in essential[need].items()}
-        for need in needs:
-            self._from_plants(need, told_room, self._charging if shortage else None)
         if not shortage:
             self._from_tanks()
         self.flows.write_ports(self._serving, self._charging)
         self.own.make_up(needs)
-        self._serving_kwh, self._charging_kwh = self._drawn_kwh(self._serving), self._drawn_kwh(self._charging)
 
     def _add(self, *terms: Slot) -> Slot:
         """Return the slot of a sum, without the terms that are known to be zero."""
@@ -120,73 +126,34 @@ class HeatDispatch:
         """Return a slot that holds `kwh` in a step that is short of electricity, and else zero."""
         return self._program.times(kwh, self._shortage.is_short if self._shortage else self._program.zero)
 
-    def cop(self, supplier: str, need: str) -> Slot:
-        """Return the slot of the heat or cold that a device or plant sends for each kWh of electricity or fuel."""
-        program = self._program
-        if supplier in self._devices:
-            return program.port(supplier, f"COP of {NEED_ARCS[need][0]}")
-        fuel_per_sent = program.times(*map(partial(program.field, supplier), ("made_per_sent", "fuel_per_made")))
-        return program.compute(Op.DIVIDE, program.one, fuel_per_sent)
-
-    def _output(self, device: str, need: str) -> Slot:
-        """Return the slot of the heat or cold that a device can send for each kWh that it offers.
-
-        That is its COP if its size is a limit on electricity, and else its output over the rated one.
-        """
-        return self._program.port(device, f"output of {NEED_ARCS[need][0]}")
-
     def _planned(self, arc: Arc, planned: Slot, supply: Amounts, demand: Amounts) -> None:
         """Move what a plan puts on an arc, as far as its sender's limit and its receiver's demand allow."""
         compute, sender, need = self._program.compute, arc.sender, need_of(arc)
         flow = compute(Op.MIN, planned, demand[arc.receiver])
-        if sender in self._devices:
-            flow = compute(Op.MIN, flow, compute(Op.MULTIPLY, self._devices[sender], self._output(sender, need)))
-            drawn = compute(Op.DIVIDE, flow, self._output(sender, need))
-            self._devices[sender] = self._program.less(self._devices[sender], drawn)
+        if sender in self.suppliers.makers:
+            flow = self._order.within_limit(sender, need, flow)
+            self._order.spend(sender, need, flow)
         elif sender in supply:
             flow = compute(Op.MIN, flow, supply[sender])
             supply[sender] = compute(Op.SUBTRACT, supply[sender], flow)
         demand[arc.receiver] = compute(Op.SUBTRACT, demand[arc.receiver], flow)
         self.flows.add([(arc, flow)])
 
-    def _equally(self, plants: list[str], receiver: str, need: str, kwh: Slot) -> Iterator[tuple[Arc, Slot]]:
-        """Yield the flow on each arc from these plants to a receiver. Plants have no limit, so they share equally."""
-        for plant in plants:
-            arcs = self.suppliers.arcs(plant, receiver, need)
-            flow = self._program.compute(Op.MULTIPLY, kwh, self._program.constant(1 / (len(plants) * len(arcs))))
-            yield from ((arc, flow) for arc in arcs)
-
-    def _by_arc(self, need: str, supply: Amounts, demand: Amounts) -> Iterator[tuple[Arc, Slot]]:
-        """Emit a stage, and yield the flow on each of its arcs without recording it."""
-        stage = Stage(self._program, supply, demand, self._network, *NEED_ARCS[need])
-        for receiver in demand:
-            for sender in self.suppliers.of(receiver, need):
-                if (kwh := stage.flow(sender, receiver)) is not None:
-                    yield from self._equally([sender], receiver, need, kwh)
-
-    def _ranks(self, merits: Amounts, rivals: Mapping[str, Collection[str]]) -> Amounts:
-        """Return each supplier's place in the merit order: how many of its rivals have more merit in this step."""
-        program = self._program
-        return {
-            name: program.sum(program.compute(Op.LESS, merit, merits[rival]) for rival in rivals[name] if rival != name)
-            for name, merit in merits.items()
-        }
+    def _by_arc(self, need: str, supply: Amounts, demand: Amounts) -> Flows:
+        """Emit a stage, and return the flow on each of its arcs without recording it."""
+        pool = Pool(self._program, self.suppliers, need, demand, supply)
+        for name, kwh in pool.accept(pool.offer(supply), {}).items():
+            self._order.spend(name, need, kwh)
+        pool.close()
+        return dict(pool.by_arc())
 
     def _from_cogeneration(self, need: str, demand: Amounts) -> None:
-        """In a short step, give all the demand to the cogeneration that makes the most electricity for its heat."""
-        program = self._program
-        for receiver, kwh in demand.items():
-            if plants := self.suppliers.of(receiver, need, self.suppliers.cogenerating):
-                per_heat = {
-                    name: program.compute(Op.DIVIDE, program.field(name, "electric_efficiency"), self.cop(name, need))
-                    for name in plants
-                }
-                ranks = self._ranks(per_heat, dict.fromkeys(plants, plants))
-                is_best = {name: program.compute(Op.EQUAL, rank, program.zero) for name, rank in ranks.items()}
-                each_kwh = program.compute(Op.DIVIDE, taken := self._if_short(kwh), program.sum(is_best.values()))
-                for name in plants:
-                    self.flows.add(self._equally([name], receiver, need, program.times(each_kwh, is_best[name])))
-                demand[receiver] = program.less(kwh, taken)
+        """In a short step, give the demand to cogeneration: first to what makes the most electricity for its heat."""
+        program, plants = self._program, self.suppliers.cogenerating
+        wanted = {name: self._if_short(kwh) for name, kwh in demand.items() if self.suppliers.of(name, need, plants)}
+        left, merits = dict(wanted), {name: program.field(name, "power_per_sent") for name in sorted(plants)}
+        self.flows.pools += self._order.serve([(need, left)], plants, merits)
+        demand |= {name: self._add(program.less(demand[name], kwh), left[name]) for name, kwh in wanted.items()}
 
     def _take_essential(self, need: str, left: Amounts) -> Amounts:
         """Take the essential needs out of `left`, and return them.
@@ -197,31 +164,41 @@ class HeatDispatch:
         for name in [name for name in left if self._network.plant_meets(name, need)]:
             if not suppliers.of(name, need, suppliers.plants):
                 essential[name] = left.pop(name)
-            elif self._shortage and not suppliers.of(name, need, suppliers.burning):
+            elif self._shortage and not suppliers.has_ample_fuel(name, need):
                 essential[name] = self._if_short(left[name])
                 left[name] = program.less(left[name], essential[name])
-        if self._shortage:
-            reserves = {name: self._if_short(kwh) for name, kwh in self._reserves.items()}
-            coverable = {name: self._if_within_capacity(name, need, kwh) for name, kwh in essential.items()}
-            covered = Stage(program, reserves, coverable, self._network, *NEED_ARCS[need]).received
-            essential |= {name: program.less(essential[name], kwh) for name, kwh in covered.items()}
-            left |= {name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()}
-            for name in [name for name in left if self._network.backs_up(name, need)]:
-                if not suppliers.of(name, need, suppliers.burning):
-                    essential[name] = self.own.if_electric(name, need, self._if_short(left[name]))
-                    left[name] = program.less(left[name], essential[name])
+        if not self._shortage:
+            return essential
+
+        def cover(supply: Amounts, coverable: Amounts) -> None:
+            covered = Stage(program, supply, coverable, self._network, *NEED_ARCS[need]).received
+            essential.update({name: program.less(essential[name], kwh) for name, kwh in covered.items()})
+            left.update({name: self._add(left.get(name, program.zero), kwh) for name, kwh in covered.items()})
+
+        boilers = sorted(suppliers.boilers & suppliers.limited)
+        self._unpromised = {name: self._order.most_kwh(name, need) for name in boilers} | self._unpromised
+        # A building that has nothing but boilers has the first claim on them.
+        for has_more in (False, True):
+            names = (name for name in essential if bool(suppliers.of(name, need, suppliers.electric)) == has_more)
+            cover(self._unpromised, {name: essential[name] for name in names})
+        reserves = {name: self._if_short(kwh) for name, kwh in self._reserves.items()}
+        cover(reserves, {name: self._if_within_capacity(name, need, kwh) for name, kwh in essential.items()})
+        own = [name for name in left if self._network.backs_up(name, need) and not suppliers.has_ample_fuel(name, need)]
+        for name in own:
+            essential[name] = self.own.if_electric(name, need, self._if_short(left[name]))
+            left[name] = program.less(left[name], essential[name])
+        cover(self._unpromised, {name: essential[name] for name in own})
         return essential
 
     def _if_within_capacity(self, receiver: str, need: str, kwh: Slot) -> Slot:
-        """Return a slot that holds `kwh` if the receiver's devices or plants could make that much, and else zero.
+        """Return a slot that holds `kwh` if the receiver's electric suppliers could make that much, and else zero.
 
-        Where the devices are too small, they must run first, so that the tanks are kept for what they cannot do.
+        Where they are too small, they must run first, so that the tanks are kept for what they cannot do.
         """
         program, suppliers = self._program, self.suppliers
-        if suppliers.of(receiver, need, suppliers.plants):
+        if suppliers.of(receiver, need, suppliers.unlimited):
             return kwh
-        devices = suppliers.of(receiver, need, self._devices)
-        most_kwh = program.sum(program.times(self._devices[name], self._output(name, need)) for name in devices)
+        most_kwh = program.sum(self._order.most_kwh(n, need) for n in suppliers.of(receiver, need, suppliers.electric))
         return program.times(kwh, program.compute(Op.AT_MOST, kwh, most_kwh))
 
     def _power_left_kwh(self, name: str, rivals: Collection[str]) -> Slot:
@@ -252,7 +229,7 @@ class HeatDispatch:
             for name in linked[receiver]:
                 rivals[name] |= dict.fromkeys(linked[receiver])
         cops = {name: self.cop(name, need) for name in rivals}
-        ranks, all_kwh = self._ranks(cops, rivals), self._if_short(program.sum(contested.values()))
+        ranks, all_kwh = self._order.ranks(cops, rivals), self._if_short(program.sum(contested.values()))
         limits: list[Callable[[str], Slot]] = [
             lambda name: program.times(self._power_left_kwh(name, rivals[name]), cops[name]),
             lambda name: program.times(all_kwh, shortage.is_served[name]),
@@ -263,40 +240,29 @@ class HeatDispatch:
             for name in rivals:
                 has_its_turn = program.compute(Op.EQUAL, ranks[name], program.constant(rank))
                 supply[name] = program.times(program.compute(Op.MIN, all_kwh, limit(name)), has_its_turn)
-                if name in self._devices:
-                    most_kwh = program.times(self._devices[name], self._output(name, need))
-                    supply[name] = program.compute(Op.MIN, supply[name], most_kwh)
-            flows = dict(self._by_arc(need, supply, contested))
+                supply[name] = self._order.within_limit(name, need, supply[name])
+            flows = self._by_arc(need, supply, contested)
             self.flows.add(flows.items())
             for name, kwh in self._drawn_kwh(flows).items():
                 sources = suppliers.sources(name)
                 self._given_kwh[sources] = program.compute(Op.SUBTRACT, self._given_kwh[sources], kwh)
-                if name in self._devices:
-                    used = program.times(kwh, program.compute(Op.DIVIDE, cops[name], self._output(name, need)))
-                    self._devices[name] = program.less(self._devices[name], used)
         demand |= contested
 
-    def _from_plants(self, need: str, demand: Amounts, optional: Flows | None) -> None:
-        """Serve the demand from the devices, and the rest from the plants.
+    def _in_turn(self, told_room: Amounts) -> None:
+        """Let devices and plants serve the needs and charge the tanks.
 
-        If `optional` is given, the flows that run on electricity are put there and not recorded yet.
+        If the step may be short, the flows that run on electricity are set aside as optional, and not recorded yet.
         """
-        program, suppliers = self._program, self.suppliers
-        linked = sorted({device for name in demand for device in suppliers.of(name, need, self._devices)})
-        supply = {name: program.compute(Op.MULTIPLY, self._devices[name], self._output(name, need)) for name in linked}
-        if optional is None:
-            self.flows.stage(need, supply, demand)
-        else:
-            optional.update(self._by_arc(need, supply, demand))
-        self._devices |= {n: program.compute(Op.DIVIDE, kwh, self._output(n, need)) for n, kwh in supply.items()}
-        for receiver in demand:
-            plants = suppliers.of(receiver, need, suppliers.plants)
-            for arc, kwh in self._equally(plants, receiver, need, demand[receiver]):
-                if optional is not None and arc.sender in suppliers.electric:
-                    optional[arc] = kwh
-                else:
-                    self.flows.add([(arc, kwh)])
-            demand[receiver] = program.zero if plants else demand[receiver]
+        demands = [*self._needs.items(), *((need, told_room) for need in self._needs)]
+        pools = self._order.serve(demands, self.suppliers.makers)
+        if not self._shortage:
+            self.flows.pools += pools
+            return
+        for arc, kwh in (flow for pool in pools for flow in pool.by_arc()):
+            if arc.sender in self.suppliers.electric:
+                (self._charging if arc.receiver in told_room else self._serving)[arc] = kwh
+            else:
+                self.flows.add([(arc, kwh)])
 
     def _drawn_kwh(self, flows: Flows) -> Amounts:
         """Return the electricity that each sender needs for these flows."""
@@ -332,8 +298,9 @@ class HeatDispatch:
         return self.own.made_kwh(receiver, need, self._needs[need].get(receiver, self._program.zero))
 
     def optional_kwh(self) -> Amounts:
-        """Return the optional part of each supplier's electricity."""
-        serving, charging = self._serving_kwh, self._charging_kwh
+        """Return the optional part of each supplier's electricity. The phase CONVERT must have found their COPs."""
+        serving = self._serving_kwh = self._drawn_kwh(self._serving)
+        charging = self._charging_kwh = self._drawn_kwh(self._charging)
         parts = {name: [own[name] for own in (serving, charging) if name in own] for name in serving | charging}
         return {name: self._if_short(self._program.sum(own)) for name, own in parts.items()}
 
@@ -343,6 +310,7 @@ class HeatDispatch:
         Returns the flows that ran on the optional electricity that was served.
         """
         program, suppliers, refused_kwh, powered = self._program, self.suppliers, dict(refused_kwh), {}
+        lost: dict[str, Amounts] = {need: {} for need in NEED_ARCS}
         # The charging of tanks is cut before the heat for buildings.
         for flows, drawn in ((self._charging, self._charging_kwh), (self._serving, self._serving_kwh)):
             cuts = {}
@@ -350,13 +318,16 @@ class HeatDispatch:
                 cuts[name] = program.compute(Op.FRACTION, program.compute(Op.MIN, refused_kwh[name], kwh), kwh)
                 refused_kwh[name] = program.less(refused_kwh[name], kwh)
             for arc, kwh in flows.items():
-                need, lost = need_of(arc), program.times(kwh, cuts[arc.sender])
-                powered[arc] = program.less(kwh, lost)
-                # Only boilers are asked, since a receiver with cogeneration has already got all its heat from that.
-                if boilers := suppliers.of(arc.receiver, need, suppliers.boilers):
-                    self.flows.add(self._equally(boilers, arc.receiver, need, lost))
-                elif arc.receiver in self._needs[need]:
-                    self._needs[need][arc.receiver] = self._add(self._needs[need][arc.receiver], lost)
+                own, cut_kwh = lost[need_of(arc)], program.times(kwh, cuts[arc.sender])
+                powered[arc] = program.less(kwh, cut_kwh)
+                own[arc.receiver] = self._add(own.get(arc.receiver, program.zero), cut_kwh)
+        of_tanks = {
+            need: {name: own.pop(name) for name in suppliers.tanks if name in own} for need, own in lost.items()
+        }
+        # Only boilers are asked, since cogeneration has already made all the heat that it can.
+        self.flows.pools += self._order.serve([*lost.items(), *of_tanks.items()], suppliers.boilers)
+        for need, left in self._needs.items():
+            left |= {name: self._add(left[name], kwh) for name, kwh in lost[need].items()}
         if self._shortage:
             self._from_tanks()
         self.own.step_in(self._needs)

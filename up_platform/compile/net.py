@@ -99,14 +99,14 @@ class NetElectricity:
     def _per_heat(self, name: str, need: str) -> tuple[Slot, Slot]:
         """Return the electricity that a component uses, and that it generates, for each kWh of this need."""
         program, component = self._program, self._named[name]
-        field, times = partial(program.field, name), partial(program.compute, Op.MULTIPLY)
+        field = partial(program.field, name)
         if component.kind.is_device:
             return program.compute(Op.FRACTION, program.one, self._dispatch.heat.cop(name, need)), program.zero
         if component.kind is BUILDING:
             return fuel_per_kwh(program, name, need)["Electricity"], program.zero
-        fuel = times(field("made_per_sent"), field("fuel_per_made"))
+        fuel = field("fuel_per_sent")
         if name in self._dispatch.heat.suppliers.cogenerating:
-            return program.zero, times(fuel, field("electric_efficiency"))
+            return program.zero, field("power_per_sent")
         return fuel if self._network.fuel(component) == "Electricity" else program.zero, program.zero
 
     def _at_meter(self, loads: Amounts, generation: Amounts) -> Slot:

@@ -177,18 +177,12 @@ class Shedding:
             [critical, program.times(rest_kwh, program.times(cut.thermal_of_rest, self._felt))]
         ), critical
 
-    def _arcs_into(self, receiver: str, need: str) -> list[Arc]:
-        suppliers = self._heat.suppliers
-        return [arc for sender in suppliers.of(receiver, need) for arc in suppliers.arcs(sender, receiver, need)]
-
     def _take_back(self, need: str, receivers: list[str]) -> None:
         """Find the flows of one need that had no electricity, let tanks cover them, and deliver the rest."""
         program, heat = self._program, self._heat
         lost = {
             receiver: {
-                arc: self._unpowered(arc)
-                for arc in self._arcs_into(receiver, need)
-                if arc.sender in heat.suppliers.electric
+                arc: self._unpowered(arc) for arc in heat.suppliers.arcs_into(receiver, need, heat.suppliers.electric)
             }
             for receiver in receivers
         }
@@ -215,7 +209,7 @@ class Shedding:
         program, heat, suppliers = self._program, self._heat, self._heat.suppliers
         feels = receiver in self._rooms and need in ROOM_NEEDS
         not_taken = []
-        for arc in self._arcs_into(receiver, need):
+        for arc in suppliers.arcs_into(receiver, need):
             kwh = program.less(heat.flows.flow(arc), unpowered.get(arc, program.zero))
             if feels and arc.sender not in suppliers.electric and arc.sender not in suppliers.cogenerating:
                 # With its fans and pumps still, a building draws nothing from a boiler or a tank.

@@ -12,7 +12,7 @@ from enum import Enum, auto
 from typing import Any
 
 from component_models import flexible_load
-from component_models.model import Phase
+from component_models.model import TINY, Phase
 from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.ledger import ledger_slots
 from up_platform.compile.meter import Meter
@@ -44,13 +44,16 @@ class Detail(Enum):
 class Step:
     """One step of a case as instructions, for any number of variants.
 
-    `columns` are the values that a controller outside the engine gives at each step; see `steering`.
+    `columns` are the values that a controller outside the engine gives at each step; see `steering`. A step that
+    `is_hopeful` leaves out all that rooms would feel if their suppliers were too small. It is more than twice as fast,
+    and its results hold only for variants in which nothing went unmet.
 
     Attributes:
         program: The instructions of the step, and their slots.
         setup: The instructions that run once, before the first step.
         steered: The slot that each of `columns` is written to.
         taken: The slot of each input that `columns` take from its parameter and from the rules.
+        unmet_steps: The number of steps in which heat, cold or charge was lacking, and of the steps before the first.
         entries, ledger: The names that a cash flow adds to the totals, and the slots of those that the engine sums.
         sums: For a summary, the sum over the run of each sensor of energy or power, by component and sensor.
         series, flows, branches, prices: For Detail.SERIES, the slots to record, by name.
@@ -59,7 +62,12 @@ class Step:
     """
 
     def __init__(
-        self, case: Case, detail: Detail, columns: Sequence[Column] = (), net_by_building: bool = False
+        self,
+        case: Case,
+        detail: Detail,
+        columns: Sequence[Column] = (),
+        net_by_building: bool = False,
+        is_hopeful: bool = False,
     ) -> None:
         self.case, self.sky, self.climate = case, sky_table(case), design_climate(case)
         program = self.program = Program(case.blocks)
@@ -77,7 +85,7 @@ class Step:
         if any(isinstance(column, Setting) and column.field in flexible_load.NEEDED_FOR for column in columns):
             program.run_phase(Phase.FLEX)
         driven = {point.component for point in (*self.rules.values, *self.taken)}
-        dispatch = self.dispatch = Dispatch(program, case, driven, self.steered)
+        dispatch = self.dispatch = Dispatch(program, case, driven, self.steered, is_hopeful)
         program.run_phase(Phase.SETTLE)
         self.meters = {
             name: Meter(program, name, tariff, case.calendar, sells=bool(network.senders(name, SELL_BACK)))
@@ -89,6 +97,7 @@ class Step:
         self.lacking = dispatch.lacking + unmet
         # The same for critical load alone, by which an outage is survived or not.
         self.critical_lacking = dispatch.critical_lacking + unmet
+        self.unmet_steps = self._count_steps(program.sum(slot for slot in self.lacking[1:] if slot != program.zero))
         self.setup = [
             *own_values,
             *program.calls(Phase.START, case.blocks),
@@ -110,6 +119,14 @@ class Step:
         self.asked = {column: dispatch.asked(column) for column in columns if isinstance(column, Arc)}
         read_later = [*self.asked.values(), *self.critical_lacking, dispatch.shed_kwh, *dispatch.critical_kwh.values()]
         program.prune([*self.watched, *read_later, *(self.net.slots if self.net else ())])
+
+    def _count_steps(self, kwh: Slot) -> list[Slot]:
+        """Return the slots of the number of steps in which an amount is above zero, and of those before the first."""
+        program = self.program
+        if kwh == program.zero:
+            return [program.zero, program.zero]
+        count = program.accumulate(program.compute(Op.LESS, program.constant(TINY), kwh))
+        return [count, program.accumulate(program.compute(Op.EQUAL, count, program.zero))]
 
     def _inputs(self, settings: list[Setting]) -> Iterator[tuple[Point, Slot]]:
         """Yield the name and the slot of each setting whose field would otherwise follow a parameter or a rule."""

@@ -12,6 +12,7 @@ from up_platform.inputs.weather.year import BUILTIN_FILES, Weather, builtin_path
 from up_schema.catalogue.ambient import WEATHER
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
 from up_schema.catalogue.fields import Role
+from up_schema.catalogue.plants import WATER_COOLED
 from up_schema.diagnostics import Findings, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.resolve import calendar_of, effective, model_of, rules_run
@@ -46,6 +47,10 @@ def weather_needs(instance: Instance, rules: ParsedRules) -> dict[str, WeatherUs
             needs = {AIR: WeatherUser(unit.label)} | needs
     for array in (c for c in instance.components if "Mounting" in c.parameters and c.own_weather != "Profile"):
         needs = dict.fromkeys((AIR, WIND), WeatherUser(array.label, True)) | needs
+    for plant in (c for c in instance.components if "Chiller" in c.parameters):
+        if "CondenserTemperature" not in {*plant.parameters, *plant.locations}:
+            humidity = ["RelativeHumidity"] * (plant.parameters["Chiller"] in WATER_COOLED)
+            needs = dict.fromkeys((AIR, *humidity), WeatherUser(plant.label)) | needs
     for rule in rules.rules if rules_run(instance) else ():
         for name in (point.name for point in sensors_read(rule) if point.name in WEATHER):
             needs[name] = WeatherUser(f"The rule at {rule.branch.condition_location}")

@@ -58,7 +58,7 @@ def counted_steps(batch: "Batch") -> Found:
 
 def unserved_load(batch: "Batch") -> Found:
     """Reports electricity, heat, cold and vehicle charge that were needed and not supplied."""
-    instance = batch.step.case.instance
+    instance, calendar = batch.step.case.instance, batch.step.case.calendar
     is_priced = instance.has_cash_flow and instance.simulation.parameters.get("ValueOfLostLoad")
     where, counted = instance.location, "is in no bill" if is_priced else "is in no cost"
     # What an outage may shed is no cause for a warning.
@@ -67,8 +67,11 @@ def unserved_load(batch: "Batch") -> Found:
         message = f"{kwh:,.1f} kWh of electricity could not be served, and {counted}. Add supply or arcs."
         yield variant, Doubt(where, message)
     for variant, kwh in _where(read_running(batch)["unmet_kwh"] - shed_heat_kwh):
+        steps, before = batch.read(batch.step.unmet_steps)[:, variant]
+        first = calendar.sensors["CumulativeHour"][min(int(before), calendar.steps - 1)]
         message = (
-            f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and {counted}. Enlarge the heat pumps, "
+            f"{kwh:,.1f} kWh of heat, cold or vehicle charge went unmet, and {counted}. Some is lacking for "
+            f"{steps * calendar.step_h:,g} h, first at CumulativeHour {first}. Enlarge the plants, heat pumps, "
             "heaters or chargers. For heat, KeepsOwnHeating lets a building's own equipment make up the rest."
         )
         yield variant, Doubt(where, message)

@@ -72,7 +72,7 @@ def _stands_by(run: Run, component: Component) -> bool:
     if kind.is_store and unused.wants_no_control(run.case):
         return True
     if not kind.planned or kind.is_vehicle:
-        # A plant has no size and costs nothing while it rests, so it may well back up another supplier.
+        # A plant burns nothing while it rests, so it may well back up another supplier.
         return kind.is_plant and bool(_rivals(run, component))
     holds_some = effective(component).get("InitialState", 0) > 0 or run.sums[component.name].get("ChargingPower", 0) > 0
     is_held_back = component.name in run.ruled or {"OutageStart", "OutageDuration"} & {*instance.simulation.parameters}

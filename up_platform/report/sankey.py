@@ -82,6 +82,7 @@ def _links(instance: Instance, sums: Sums, digest: Digest) -> Iterator[Band]:
         elif group == "DistrictSystem" or component.kind.is_generator:
             made_kwh = sum(given[name].values()) - sent_kwh + own.get("ElectricityGeneration", 0)
             lost_kwh = sum(own.get(f"{fuel}Use", 0) for fuel in FUEL_ARCS) - unserved_kwh - made_kwh
+            lost_kwh -= own.get("UnusedHeat", 0)
             yield Band(name, _NOT_MADE, unserved_kwh)
             yield Band(name, _LOSSES, lost_kwh) if lost_kwh > 0 else Band(_GAIN, name, -lost_kwh)
         elif group == "Storage":

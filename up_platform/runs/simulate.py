@@ -19,6 +19,7 @@ from up_platform.base.progress import progress
 from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
+from up_platform.compile.suppliers import may_hope
 from up_platform.engine.machine import advance
 from up_platform.finance.ledger import CHANCE
 from up_platform.inputs.case import Case
@@ -40,6 +41,7 @@ from up_schema.resolve import Overrides
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
 _VECTOR_LANES = 8
+_HOPEFUL_STEPS = 1000
 # One thread prepares its batch at a time. Otherwise they would share the interpreter, and all start late.
 _preparing = threading.Lock()
 
@@ -64,15 +66,34 @@ def _stretches(batch: Batch, steps: range) -> Iterator[tuple[int, int]]:
     return ((first, min(first + length, steps.stop) - 1) for first in steps[::length])
 
 
-def packed_step(case: Case, detail: Detail, plan: Plan | None = None) -> Step:
+def packed_step(case: Case, detail: Detail, plan: Plan | None = None, is_hopeful: bool = False) -> Step:
     """Compiles a step that needs little memory. Of its intermediate values, only the watched ones can be read."""
-    step = Step(case, detail, plan.columns if plan else ())
+    step = Step(case, detail, plan.columns if plan else (), is_hopeful=is_hopeful)
     step.program.pack(step.watched)
     return step
 
 
 def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
-    return Batch(packed_step(case, detail, plan), [{}])
+    """Returns a batch of the case alone. It has the step that a study would give this variant, and so the same bits."""
+    is_hopeful = not plan and may_hope(case) and _hope(packed_step(case, Detail.TOTALS, is_hopeful=True), [{}])[1][0]
+    return Batch(packed_step(case, detail, plan, bool(is_hopeful)), [{}])
+
+
+def _batch(step: Step, variants: Sequence[Overrides]) -> Batch:
+    # Each lane of an incomplete vector takes as long as a whole vector, so copies of the last variant fill it up.
+    spare = -len(variants) % _VECTOR_LANES if len(variants) > _VECTOR_LANES else 0
+    with _preparing:
+        return Batch(step, [*variants, *[variants[-1]] * spare])
+
+
+def _hope(step: Step, variants: Sequence[Overrides]) -> tuple[Batch, Array]:
+    """Runs a hopeful step, and returns whether each variant's result holds. It stops early once none does."""
+    batch, steps = _batch(step, variants), step.case.calendar.steps
+    for first in range(0, steps, _HOPEFUL_STEPS):
+        _take(batch, range(first, min(first + _HOPEFUL_STEPS, steps)), lambda done: None)
+        if not (holds := batch.read(step.unmet_steps[0])[: len(variants)] == 0).any():
+            break
+    return batch, holds
 
 
 def _take(batch: Batch, steps: range, report: Report, plan: Plan | None = None) -> list[Array]:
@@ -169,13 +190,32 @@ def replay(case: Case, plan: Plan | None = None) -> Iterator[SeriesBlock]:
 
 def simulate_batch(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
     """Runs variants side by side under their rules, and returns their totals and warnings."""
-    count = len(variants)
-    # Each lane of an incomplete vector takes as long as a whole vector, so copies of the last variant fill it up.
-    spare = -count % _VECTOR_LANES if count > _VECTOR_LANES else 0
     with _preparing:
-        batch = Batch(step, [*variants, *[variants[-1]] * spare])
+        if may_hope not in step.kept:
+            step.kept[may_hope] = may_hope(step.case) and packed_step(step.case, Detail.TOTALS, is_hopeful=True)
+    if not step.kept[may_hope]:
+        return _simulate_all(step, variants, report)
+    batch, holds = _hope(step.kept[may_hope], variants)
+    report(int(holds.sum()) * step.case.calendar.steps)
+    rows, warnings = _read(batch, len(variants))
+    warnings = [(variant, warning) for variant, warning in warnings if holds[variant]]
+    if short := np.flatnonzero(~holds).tolist():
+        again = _simulate_all(step, [variants[n] for n in short], report)
+        warnings += [(short[variant], warning) for variant, warning in again.warnings]
+        for n, row in zip(short, again.rows, strict=True):
+            rows[n] = row
+    return Simulated(rows, warnings)
+
+
+def _simulate_all(step: Step, variants: Sequence[Overrides], report: Report) -> Simulated:
+    batch, count = _batch(step, variants), len(variants)
     _take(batch, range(step.case.calendar.steps), lambda done: report(done * count // batch.width))
-    totals = read_totals(batch)
+    return _read(batch, count)
+
+
+def _read(batch: Batch, count: int) -> Simulated:
+    """Returns the totals and warnings of the first `count` variants of a batch that has run."""
+    step, totals = batch.step, read_totals(batch)
     if CHANCE in totals:
         with _preparing:
             # `step` may be packed, so that what goes unserved cannot be watched.

@@ -340,7 +340,10 @@ class Role(Enum):
     RENEWABLE = "Producer", "generates electricity whether or not it is needed"
     GENERATOR = "Producer", "burns a fuel for electricity, and makes only what is taken from it"
     COLLECTOR = "Producer", "collects heat whether or not it is needed"
-    PLANT = "DistrictSystem", "makes all the heat or cold that is asked of it, from the fuel that it is linked to"
+    PLANT = (
+        "DistrictSystem",
+        "makes the heat or cold that is asked of it, up to its size, from the fuel that it is linked to",
+    )
     DEVICE = "DistrictSystem", "makes heat or cold from electricity, up to a limit: a heat pump or a heater"
     BATTERY = "Storage", "stores electricity"
     VEHICLE = "Storage", "stores electricity while it is plugged in, and must leave charged"

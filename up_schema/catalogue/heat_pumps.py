@@ -5,6 +5,7 @@ from functools import partial
 
 from up_schema.catalogue.fields import (
     HEATING_COP,
+    Actuator,
     Form,
     Kind,
     Parameter,
@@ -20,6 +21,7 @@ from up_schema.catalogue.fields import (
     sizing_factor,
 )
 from up_schema.catalogue.money import KW, with_prices
+from up_schema.catalogue.plants import PRIORITY, priority
 from up_schema.catalogue.relationships import CHILLED_WATER, DHW, HOT_WATER, POWER
 
 CERTIFIED_SHARE = 0.4
@@ -34,7 +36,16 @@ _DEVICE_SENSORS = (
     output("HotWaterGen", "kWh", "Heat made for rooms and their tanks"),
     output("DHWGeneration", "kWh", "Heat made for domestic hot water"),
 )
-_device = partial(Kind, role=Role.DEVICE, receives=(POWER,), sized="NominalPower", linear=("NominalPower",))
+_PRIORITY = priority("before all that have one, and before plants")
+_SHARE = Actuator("CapacityShare", "", "The share of its capacity that it may use; 0 switches it off", high=1)
+_device = partial(
+    Kind,
+    role=Role.DEVICE,
+    actuators=(_SHARE, PRIORITY),
+    receives=(POWER,),
+    sized="NominalPower",
+    linear=("NominalPower",),
+)
 
 _DATA_SHEET = [
     size("RatedOutput", "kW", "Heat at the rated point of its data sheet; it falls in the cold. Prices per kW are then "
@@ -96,6 +107,7 @@ HEAT_PUMP = _device(
             ),
             _DEVICE_FACTOR,
             *_IN_THE_WEATHER,
+            _PRIORITY,
         ]
     ),
     sensors=(
@@ -114,7 +126,7 @@ ELECTRIC_HEATER = _device(
     sheet="ElectricHeaters",
     key_prefix="EH",
     meaning="A resistance heater for rooms, hot water and tanks",
-    parameters=by_name([_NOMINAL, efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR]),
+    parameters=by_name([_NOMINAL, efficiency("Efficiency", "", "Heat per electricity"), _DEVICE_FACTOR, _PRIORITY]),
     sensors=_DEVICE_SENSORS,
     sends=(HOT_WATER, DHW),
 )

@@ -89,7 +89,8 @@ def check_control(instance: Instance, rules: ParsedRules, findings: Findings) ->
     if kind == "DO+PowerOutage" and not {"OutageStart", "OutageEnd"} & {*simulation.locations, *simulation.parameters}:
         findings.error(where, f"Type {kind} needs an outage. Give OutageStart and OutageEnd, or use DO+OP.")
     has_rooms = any(model_of(component) in ROOMS for component in instance.components)
-    has_work = taken or instance.control_variables or has_rooms or flexible_loads(instance) or instance.has_cash_flow
+    has_choice = has_rooms or any(component.kind.is_plant_or_device for component in instance.components)
+    has_work = taken or instance.control_variables or has_choice or flexible_loads(instance) or instance.has_cash_flow
     if not (has_work or findings.failed):
         findings.warn(where, f"Type {kind} has nothing to control. Add a battery or a control variable.")
     if kind in ("OP", "DRO") and instance.declared_variables and "Type" in simulation.overridden:

@@ -7,7 +7,7 @@ from up_schema.checks.supply import EFFICIENCIES, HEAT_PUMP_COP, SWITCHES
 
 # If these leave a wall without windows, a rule that shades them does nothing.
 _GLAZING = {name for name in BUILDING.parameters if name.startswith(("WindowArea", "WallArea", "WindowToWallRatio"))}
-CLASSIFIED = {*SWITCHES, *_GLAZING, *EFFICIENCIES, "PeaksOfYearBefore"}
+CLASSIFIED = {*SWITCHES, *_GLAZING, *EFFICIENCIES, "PeaksOfYearBefore", "Priority"}
 
 
 def equivalence_class(name: str, value: float | tuple[float, ...]) -> Hashable:
@@ -16,6 +16,9 @@ def equivalence_class(name: str, value: float | tuple[float, ...]) -> Hashable:
     All values of any other parameter form one class. This does not cover the faults that models report, the usual
     ranges, or the checks of optimal control.
     """
+    if name == "Priority":
+        # The order is compiled into the step.
+        return value
     if name == "PeaksOfYearBefore":
         return len(value) if isinstance(value, tuple) else 1
     return isinstance(value, float) and value > HEAT_PUMP_COP if name in EFFICIENCIES else value == 0

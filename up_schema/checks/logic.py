@@ -65,7 +65,7 @@ def check_rules_apply(instance: Instance, rules: ParsedRules, findings: Findings
                     f"{component.label} has {model_in_words(component)}, which has no {noun} {point.name}. "
                     f"Change the rule or the {component.kind.model_choice}.",
                 )
-            elif noun == "actuator" and component.own_weather:
+            elif noun == "actuator" and component.own_weather and not component.kind.is_device:
                 findings.error(location, no_effect(point, component))
     if instance.branches and not rules_run(instance):
         findings.warn(

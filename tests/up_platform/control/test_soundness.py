@@ -87,14 +87,13 @@ def test_a_cyclic_battery_is_not_emptied_to_match_no_control(site):
     assert result.timeseries["Bat.State"].iloc[-1] == approx(100)
 
 
-def test_plants_that_share_equally_are_named(site):
+def test_of_two_plants_a_plan_takes_the_better(site):
     with_battery(site.load_of("A", 1, ThermalHeatingNeed=9)).add(GAS, Price=0.03)
     for name, cop in (("Old", 0.5), ("New", 0.9)):
         site.add("DistrictHeating", name, HeatingCOP=cop, DistributionEfficiency=1)
         site.link(GAS, name, by="SupplyNaturalGas").link(name, "A", by=HEAT)
     result = planned(site)
-    assert not result.solver["proven"] and "several plants" in result.solver["restrictions"][0]
-    assert any("New and Old share the need of A equally" in warning for warning in result.warnings)
+    assert result.solver["proven"] and result.totals["natural_gas_kwh"] == approx(24 * 9 / 0.9)
 
 
 @pytest.mark.parametrize("curve, proven", [("0 1, 0.8 1, 1 0.2", True), ("0 1, 0.2 0.5, 1 0.5", False)])

@@ -12,6 +12,7 @@ import numpy as np
 from up_platform.compile.suppliers import may_run_short
 from up_platform.control.formulation.nodes import LOAD, BalanceNode
 from up_platform.control.formulation.outages import ReserveBlock
+from up_platform.control.formulation.plants import PlantLimit
 from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.targets import YearlyTarget
 from up_platform.control.formulation.window import WindowData
@@ -112,4 +113,4 @@ class DeviceLimit(Constraint):
 
 
 # Every model states these, in this order. Add a new block at the end.
-CONSTRAINTS: list[type[Constraint]] = [NoChargingWhileShort, DeviceLimit, YearlyTarget, ReserveBlock]
+CONSTRAINTS: list[type[Constraint]] = [NoChargingWhileShort, DeviceLimit, YearlyTarget, ReserveBlock, PlantLimit]

@@ -100,6 +100,7 @@ class SiteModel:
     def __init__(self, shape: ModelShape, window: WindowData) -> None:
         site, trajectory, scenarios = window.site, window.trajectory, window.options.scenarios
         self.problem, self.steps = problem, steps = Problem(), shape.steps
+        named = site.case.instance.named
         routes, uncertain = (open_routes(site, scenarios), scenarios.arrays) if scenarios else (site.routes, ())
         ways: list[Route | Arc] = [*routes, *site.thermal.arcs]
         self.flows = {way: problem.variables("flow", steps) for way in ways}
@@ -129,7 +130,9 @@ class SiteModel:
             for node in filter(self.effects.__contains__, nodes):
                 self.effects[node][arc] = problem.data("effect", steps)
         self._kwh = {node: problem.data("kwh", steps) for node in balanced if node.name not in uncertain}
-        self._scaled = {BalanceNode(MADE, variable.component): variable for variable in reversed(shape.sized)}
+        # What a plant makes follows from its arcs, and not from its size.
+        scaling = (variable for variable in reversed(shape.sized) if not named[variable.component].kind.is_plant)
+        self._scaled = {BalanceNode(MADE, variable.component): variable for variable in scaling}
         self._shed = ShedBlock(self, shape.shed)
         for node in self._kwh:
             self._balance(site, node)

@@ -51,6 +51,7 @@ WATCHED = ("air_c", "supply_c", "has_run", "heating_set_c", "cooling_set_c", "he
 _ROUNDING_K = 1e-5
 _USES_POWER = (Role.BUILDING, Role.LOAD, Role.PLANT, Role.DEVICE)
 _TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
+_PLANT_PORTS = ("offered", "most", "least")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
 
@@ -112,6 +113,8 @@ class Trajectory:
     # For each arc from a heat pump or heater, the kW that it can carry for each kW of that device's size.
     outputs: dict[Arc, Array]
     critical: Critical
+    # The ports of each plant with a limit that say what it can send.
+    plants: dict[str, dict[str, Array]]
 
 
 def missed_k(seen: Mapping[str, Array]) -> Array:
@@ -166,6 +169,7 @@ class SiteView:
         dispatched = [*self.stores, *self.fuels]
         columns += [Setting(name, field) for name in dispatched for field in ("set_point_kw", "automatic")]
         columns += [*(Setting(name, "backs_up") for name in dispatched), SELLS_SPARE, SHEDS]
+        columns += [Setting(name, "backs_up") for name in self.thermal.limited]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         columns += [Setting(name, FIRST_CHARGE) for name in self.vehicles]
         columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
@@ -274,6 +278,8 @@ class SiteView:
                 yield (arc, "COP"), program.port(arc.sender, f"COP of {arc.relationship}")
                 yield (arc, "output"), program.port(arc.sender, f"output of {arc.relationship}")
         yield from ((("runs", name), program.port(name, "runs")) for name in self.thermal.devices)
+        yield from (((Role.PLANT, n, "fuel"), program.field(n, "full_fuel_per_sent")) for n in self.thermal.plants)
+        yield from (((Role.PLANT, n, p), program.port(n, p)) for n in self.thermal.limited for p in _PLANT_PORTS)
         yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
 
     def _critical_slots(self, step: Step) -> Iterator[tuple[BalanceNode, Slot]]:
@@ -301,7 +307,8 @@ class SiteView:
         kwh = {node: values for node, values in seen.items() if isinstance(node, BalanceNode)}
         effects: dict[Arc, dict[BalanceNode, Array]] = {arc: {} for arc in self.thermal.arcs}
         for arc, own in effects.items():
-            made = self.thermal.effects(arc, self.batch, seen.get((arc, "COP")), self.node_of)
+            cop, fuel_kwh = seen.get((arc, "COP")), seen.get((Role.PLANT, arc.sender, "fuel"))
+            made = self.thermal.effects(arc, self.batch, cop, fuel_kwh, self.node_of)
             for node, factor in (*made, *self._spared(arc, seen)):
                 if node in kwh:
                     own[node] = np.broadcast_to(own.get(node, 0.0) + factor, len(record) - 1)
@@ -320,8 +327,9 @@ class SiteView:
             buildings.append({field: shaped[:, n] for n, field in enumerate(lineariser.watched)})
             first += size
         trades, people_cost = Trades(by_source, self.grid.name), np.diff(whole["people"])
+        plants = {name: {port: seen[Role.PLANT, name, port] for port in _PLANT_PORTS} for name in self.thermal.limited}
         outputs = {arc: seen[arc, "output"] * seen["runs", arc.sender] for arc in effects if (arc, "output") in seen}
-        further = buildings, rooms, outputs, self._critical(seen)
+        further = buildings, rooms, outputs, self._critical(seen), plants
         return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], *further)
 
     def _critical(self, seen: Mapping[Hashable, Array]) -> Critical:

@@ -5,22 +5,12 @@ from itertools import product
 
 from up_platform.compile.steering import Route
 from up_platform.control.formulation.grid import unreached
-from up_platform.control.formulation.nodes import BalanceNode
 from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.stores import is_concave
 from up_platform.control.planning.candidates import Candidate
 from up_schema.catalogue.relationships import DHW
 from up_schema.checks.control import left_to_rules
 from up_schema.diagnostics import Diagnostic, listing
-
-
-def _shared_needs(site: SiteView) -> Iterator[tuple[str, list[str]]]:
-    """Yields each building that has several plants for a need, among which the plan does not choose."""
-    suppliers = site.batch.step.dispatch.heat.suppliers
-    for receiver, need in suppliers.served():
-        plants = suppliers.of(receiver, need, suppliers.plants)
-        if len(plants) > 1 and BalanceNode(need, receiver) not in site.thermal.chosen:
-            yield receiver, plants
 
 
 def _passages(site: SiteView) -> Iterator[tuple[str, str, str]]:
@@ -44,22 +34,13 @@ def restricted(site: SiteView) -> Iterator[Diagnostic]:
             f"in one step, so it may waste power. Add a SupplyPower from {producer} to {consumer}."
         )
         yield Diagnostic("warning", site.case.instance.named[battery].location, message)
-    buildings: dict[tuple[str, ...], list[str]] = {}
-    for building, plants in _shared_needs(site):
-        buildings.setdefault(tuple(plants), []).append(building)
-    for names, served in buildings.items():
-        message = (
-            f"{listing(names)} share the need of {listing(served, most=3)} equally, and the plan does not choose among "
-            "them, so it is not proven. To find the cheapest, run the site with the arcs of one plant at a time."
-        )
-        yield Diagnostic("warning", site.case.instance.named[names[0]].location, message)
 
 
 def restrictions(site: SiteView, found: Candidate) -> Iterator[str]:
     """Yields each restriction in words that complete "A better plan may exist, as ..."."""
     case, network, suppliers = site.case, site.case.description.network, site.batch.step.dispatch.heat.suppliers
-    if shared := [building for building, _ in _shared_needs(site)]:
-        yield f"several plants share the need of {listing(dict.fromkeys(shared), most=3)} equally"
+    if site.thermal.curved:
+        yield f"the plan weighs {listing(site.thermal.curved, most=3)} at the efficiency of full load"
     if batteries := [battery for _, battery, _ in _passages(site)]:
         yield f"no power may pass through {listing(dict.fromkeys(batteries), most=3)} within a step"
     unplanned = (name for name in suppliers.collectors if name not in site.thermal.collectors)

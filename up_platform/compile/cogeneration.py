@@ -1,0 +1,51 @@
+"""Finds the electricity that cogeneration should make where the need for heat does not decide it.
+
+Heat is dispatched before electricity, so the load comes from a trial in which plants that follow power stand still.
+
+1. All other generation that is made anyway serves the loads.
+2. Plants that follow power take what is left, but stand still if that is below their least load.
+3. The grid takes what it can, which is nothing in an outage.
+4. Plants that follow power or can dump heat take the rest, at their least load or more.
+
+So cogeneration goes before batteries and generators. Under a plan, or while a rule holds it, none of this applies.
+"""
+
+from component_models.model import TINY
+from up_platform.compile.program import Program, Slot
+from up_platform.compile.stage import Amounts, Stage
+from up_platform.compile.suppliers import Suppliers
+from up_platform.engine.state import Op
+from up_platform.inputs.case import Case
+from up_schema.catalogue.relationships import POWER
+
+
+def aim_cogeneration(program: Program, case: Case, suppliers: Suppliers, aimed: list[str]) -> None:
+    """Emit this after the trial. It raises the ports `offered` and `runs_for` of the plants that are `aimed`."""
+    named, network, compute = case.instance.named, case.description.network, program.compute
+    loads = program.sensors("ElectricityUse", sorted(named))
+    made = program.sensors(
+        "ElectricityGeneration", (name for name in sorted(named) if not named[name].kind.is_generator)
+    )
+    made |= {
+        name: program.times(made[name], program.less(program.one, program.field(name, "is_free"))) for name in aimed
+    }
+    Stage(program, made, loads, network, POWER)
+    per_heat = {name: program.field(name, "power_per_sent") for name in aimed}
+    least, most = program.ports("least", aimed), program.ports("most", aimed)
+
+    def heat_for(names: list[str], room_kwh: Amounts, demand: Amounts) -> Amounts:
+        """Return the heat that goes with the part of the demand that these plants can serve."""
+        free = {n: program.times(program.times(room_kwh[n], per_heat[n]), program.field(n, "is_free")) for n in names}
+        sent = Stage(program, free, demand, network, POWER).sent
+        return {name: compute(Op.FRACTION, sent.get(name, program.zero), per_heat[name]) for name in names}
+
+    wanted: dict[str, Slot] = dict.fromkeys(aimed, program.zero)
+    for name, kwh in heat_for([name for name in aimed if name in suppliers.following_power], most, dict(loads)).items():
+        wanted[name] = program.times(kwh, compute(Op.AT_MOST, least[name], kwh))
+    heat_for(aimed, wanted, loads)
+    Stage(program, program.ports("gives", [case.grid.name] if case.grid else []), loads, network, POWER)
+    for name, kwh in heat_for(aimed, {name: program.less(most[name], wanted[name]) for name in aimed}, loads).items():
+        is_needed = compute(Op.LESS, program.constant(TINY), kwh)
+        kwh = compute(Op.MAX, program.sum([wanted[name], kwh]), program.times(least[name], is_needed))
+        for port in ("offered", "runs_for")[: 1 + (name in suppliers.dumping)]:
+            program.store(slot := program.port(name, port), [compute(Op.MAX, slot, kwh)])
