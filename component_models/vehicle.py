@@ -167,7 +167,8 @@ def reserve(car: Tile, sky: Sky, lanes: int) -> None:
         stored_kwh, later_h = after_charging_kwh(car, sky, i, True), max(car.left_h[i] - sky.step_h, 0.0)
         # In an outage it counts on charging again once the grid is back. Under an import limit it does not count on
         # charging again at all.
-        charging_h = 0.0 if sky.grid_connected else max(car.left_h[i] - sky.outage_left_h, 0.0)
+        outage_left_h = max(sky.outage_left_h, car.trial_left_h[i])
+        charging_h = 0.0 if sky.grid_connected else max(car.left_h[i] - outage_left_h, 0.0)
         target_kwh = _due_kwh(car, i, 0.0, later_h) + car.sure_kw[i] * (later_h - charging_h)
         hold_reserve(car, sky, i, car.plugged_in[i] * max(stored_kwh - target_kwh, 0.0) * car.efficiency[DISCHARGE, i])
         due_kwh = car.plugged_in[i] * _due_kwh(car, i, stored_kwh, later_h)
@@ -182,11 +183,14 @@ def settle(car: Tile, sky: Sky, lanes: int) -> None:
         leaves = 0 < car.left_h[i] <= sky.step_h
         car.unmet_kwh[i] = max(car.required_kwh[i] - car.stored_kwh[i], 0.0) * leaves
         car.all_unmet_kwh[i] += car.unmet_kwh[i]
+        car.trial_left_h[i] = max(car.trial_left_h[i] - sky.step_h, 0.0)
 
 
+# Outages that are tried side by side share the sky, so each lane has the rest of its own in `trial_left_h`.
 _FIELDS = """
     arrival_h stay_h stays_at_weekends away_at_weekends arrival_percent required_percent sure_kw is_unsettled first_kwh
     plugged_in left_h arrives arrival_kwh required_kwh driving_kwh urgent_kwh unmet_kwh all_unmet_kwh
+    trial_left_h
 """
 _SENSORS = {
     "Health": "health_percent",

@@ -286,11 +286,16 @@ def retrofit(site, model, run, seed):
 
 
 def trying_outages(site, model, run, seed):
-    """Asking for the chance of surviving changes no other result."""
+    """Asking for the chance of surviving changes no other result, and a trial ends as a declared outage does."""
     if "OutageStart" in site.settings:
         raise NotApplicableError
     asked = model.with_values({"Simulation.OutageDuration": 3}).run()
     assert asked.totals == pytest.approx(run.totals, rel=1e-9, abs=1e-9)
+    start, tried_h = _one_of(
+        list(enumerate(asked.survival["hours_by_start"], site.settings["StartHour"])), seed, "start"
+    )
+    declared = model.with_values({"Simulation.OutageStart": start, "Simulation.OutageEnd": start + 2}).run()
+    assert declared.outage["hours_survived"] == tried_h, f"the outage from hour {start}"
 
 
 def workbook(site, model, run, seed):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support import GAS, GRID, box, day, planned, with_battery
+from tests.support import GAS, GRID, box, day, planned, vehicle, with_battery
+from up_platform.runs import sweep
 
 AIR = "A.ThermalZoneAirTemperature"
 OUTAGE = {"OutageStart": 1, "OutageEnd": 24}
@@ -75,6 +76,25 @@ def test_the_sweep_equals_one_run_for_each_start(site):
     hours = np.array([model.with_values(span).run().outage["hours_survived"] for span in spans])
     assert survival["hours_by_start"] == hours.tolist() and 0 < survival["chance"] < 1
     assert survival["chance_by_hours"] == approx([np.mean(hours >= h) for h in range(1, 9)])
+
+
+@pytest.mark.parametrize("designs, most_words", [(1, 1e9), (3, 1e9), (3, 1)])
+def test_long_outages_of_several_designs_follow_by_hand(site, monkeypatch, designs, most_words):
+    monkeypatch.setattr(sweep, "_MOST_WORDS", int(most_words))
+    kw, sizes = np.random.default_rng(1).integers(0, 5, 24), [150.0, 30.0, 400.0][:designs]
+    site.load_of("A", kw).battery(InitialState=100, Reserve=100, Power=9).link("Bat", "A")
+    site.settings = {"EndHour": 130, "OutageDuration": 100}
+    batch = sweep.trial_batch(site.load()._case, [{"Bat": {"Capacity": kwh}} for kwh in sizes])
+    used_kwh = [np.resize(kw, 130)[start : start + 100].cumsum() for start in range(31)]
+    expected = [[(own <= kwh).sum() for kwh in sizes] for own in used_kwh]
+    assert sweep.try_outages(batch, None).survived_h.tolist() == expected
+
+
+def test_a_vehicle_knows_when_each_tried_outage_ends(site):
+    vehicle(site.load_of("A", 6), ArrivalHour=1, DepartureHour=9, ArrivalState=80).link("Car", "A")
+    site.settings |= {"EndHour": 8, "OutageDuration": 3}
+    # It can charge 10 kWh again in each hour between the outage's end and leaving.
+    assert site.run().survival["hours_by_start"] == [3, 3, 3, 3, 1, 0]
 
 
 def test_the_sweep_of_a_year_runs_on_over_new_year(site):

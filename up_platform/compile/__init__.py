@@ -5,7 +5,8 @@ for every step and variant. So a variable such as `kwh` holds a *slot*, the plac
 time, and `program.compute(Op.MIN, a, b)` emits an instruction and returns the slot of its result. A Python `if` decides
 on the structure of the site. A choice that depends on run-time values is a product with a slot that holds 1 or 0.
 
-- `program` is the builder of instructions, and `batch` gives them memory and parameters.
+- `program` is the builder of instructions, and `batch` gives them memory and parameters. `transplant` copies the
+  state of one batch into another.
 - `step` has the order of one step, and is the place to start reading.
 - `rules` compiles the user's rules, and `steering` names what a plan or an agent may set.
 - `dispatch` moves energy, through `heat`, `power` and `shedding`, each made of the stages in `stage`.

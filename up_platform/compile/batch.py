@@ -35,6 +35,8 @@ from up_schema.resolve import Overrides
 from up_schema.values import Value
 
 _CACHE_LINE_WORDS = 8
+VECTOR_LANES = 8
+"""Each lane of an incomplete vector takes as long as a whole vector, so batches are filled to a multiple of this."""
 # A batch with more units than this keeps nothing for the next. That would cost much memory, and save little beside its
 # time in the engine.
 _MOST_KEPT_UNITS = 2000
@@ -106,16 +108,16 @@ class Batch:
         home, place, offset = self._once("slots", lambda: np.array(program.slots).T)
         self._addresses = np.where(home == REGISTER, words + place * self.width, self._address(home, place) + offset)
         self._lanes = np.arange(self.width)
-        self.memory[self._span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
-        self._external: list[ExternalBuilding] = []
+        self.memory[self.span(list(program.initial))] = np.array(list(program.initial.values()))[:, None]
+        self.external: list[ExternalBuilding] = []
         variants = with_own_equipment(step.case.instance, step.case.description.network, variants)
         self.units = [Units(block, variants, step.climate) for block in program.blocks]
         for number, units in enumerate(self.units):
             self._fill(number, units)
         for (component, name), original in program.originals.items():
-            self.memory[self._span(original)] = self.read(program.input(component, name))
+            self.memory[self.span(original)] = self.read(program.input(component, name))
         for (component, name), slot in program.limits.items():
-            self.memory[self._span(slot)] = given_or(self.given(component, name), UNLIMITED)
+            self.memory[self.span(slot)] = given_or(self.given(component, name), UNLIMITED)
 
         shared: dict[str, Any] = {
             "memory": self.memory,
@@ -138,7 +140,7 @@ class Batch:
         setup, code = self._once("code", lambda: (self._encode(step.setup), self._encode(list(needed))))
         none = np.zeros(0, np.uint32)
         advance(State(**shared, **setup, watched=none, steered=none), first_step, first_step)
-        watched, steered = self._addresses[step.watched], self._span(list(step.steered.values())).ravel()
+        watched, steered = self._addresses[step.watched], self.span(list(step.steered.values())).ravel()
         self.state = State(**shared, **code, watched=watched.astype(np.uint32), steered=steered.astype(np.uint32))
         if not step.steered and not first_step:
             warm_up(self)
@@ -157,22 +159,22 @@ class Batch:
         start, stride = (self._blocks[name][block].astype(np.int64) for name in ("address", "stride"))
         return start + place // self._per_tile * stride + place % self._per_tile * self.width
 
-    def _span(self, slots: Slot | list[Slot]) -> Array:
+    def span(self, slots: Slot | list[Slot]) -> Array:
         """Return the address of each slot in each variant."""
         return np.asarray(self._addresses[slots][..., None] + self._lanes)
 
-    def _unit_addresses(self, number: int) -> Array:
+    def unit_addresses(self, number: int) -> Array:
         """Return the addresses of a block's first field, with a row for each component and a column per variant."""
         places = np.arange(len(self.step.program.blocks[number].components))
         return np.asarray(self._address(number, places)[:, None] + self._lanes)
 
     def read(self, slots: Slot | list[Slot]) -> Array:
         """Return a slot's value in each variant, or for a list of slots a row for each."""
-        return np.asarray(self.memory[self._span(slots)])
+        return np.asarray(self.memory[self.span(slots)])
 
     def watching(self, slots: list[Slot], fields: Sequence[tuple[str, Field]] = ()) -> State:
         """Return the state, set to record these slots and then these fields of components, each in every variant."""
-        watched = [self._span(slots).ravel(), *(self._field_address(*field) + self._lanes for field in fields)]
+        watched = [self.span(slots).ravel(), *(self._field_address(*field) + self._lanes for field in fields)]
         return self.state._replace(watched=np.concatenate(watched).astype(np.uint32))
 
     def _field_address(self, component: str, field: Field) -> int:
@@ -198,7 +200,7 @@ class Batch:
 
     def snapshot(self) -> Callable[[], None]:
         """Return a function that takes the batch back to the step where it is now."""
-        memory, restorers = self.memory.copy(), [building.snapshot() for building in self._external]
+        memory, restorers = self.memory.copy(), [building.snapshot() for building in self.external]
 
         def go_back() -> None:
             self.memory[:] = memory
@@ -234,12 +236,12 @@ class Batch:
 
     def read_field(self, block: Block, field: Field) -> Array:
         """Return a field of a whole block, with a row for each component and a column for each variant."""
-        addresses = self._unit_addresses(self.step.program.blocks.index(block))
+        addresses = self.unit_addresses(self.step.program.blocks.index(block))
         return np.asarray(self.memory[addresses + field_offset(block, field)])
 
     def _fill(self, number: int, units: Units) -> None:
         """Write the inputs and the prepared fields of a block into its tiles."""
-        block, addresses = units.block, self._unit_addresses(number).ravel()
+        block, addresses = units.block, self.unit_addresses(number).ravel()
 
         def fill() -> None:
             for name, field in block.model.inputs.items():
@@ -260,13 +262,13 @@ class Batch:
         else:
             tiles[:] = self._once(("tiles", number), copy)
         if block.model.in_python:
-            self._external = external_buildings(self.step.case, units)
-            self.memory[addresses + field_offset(block, "instance_key")] = [own.key for own in self._external]
+            self.external = external_buildings(self.step.case, units)
+            self.memory[addresses + field_offset(block, "instance_key")] = [own.key for own in self.external]
 
     def _series_feeds(self, number: int, units: Units) -> Iterator[Feed]:
         """Yield a feed for each input of a block that is a series. An overridden input is fed in `originals`."""
         case, originals, block = self.step.case, self.step.program.originals, units.block
-        addresses = self._unit_addresses(number).ravel()
+        addresses = self.unit_addresses(number).ravel()
         for name, field in block.model.inputs.items():
             for first, count, (value,) in units.runs(name) if _is_series(block, name) else ():
                 component = block.components[first // self.width].name

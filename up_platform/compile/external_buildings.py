@@ -44,6 +44,10 @@ class ExternalBuilding:
 
         return go_back
 
+    def take_over(self, other: "ExternalBuilding") -> None:
+        """Go on from where another object of the same building and variant is."""
+        self._rooms, self._step = other._copy(other._rooms), other._step
+
     def _copy(self, rooms: Any) -> Any:
         """Return a deep copy of the user's object, which shares the read-only parameters."""
         with self._reporting_errors("as it was copied, to try out the steps ahead"):

@@ -16,7 +16,7 @@ import numpy as np
 
 from component_models.model import LANES, Array
 from up_platform.base.progress import progress
-from up_platform.compile.batch import Batch
+from up_platform.compile.batch import VECTOR_LANES, Batch
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.compile.suppliers import may_hope
@@ -40,7 +40,6 @@ from up_schema.resolve import Overrides
 # Steps are taken in stretches of about this many unit-steps or recorded values. That bounds memory, and the wait
 # for a progress bar or for Ctrl-C.
 _STRETCH = 8_000_000
-_VECTOR_LANES = 8
 _HOPEFUL_STEPS = 1000
 # One thread prepares its batch at a time. Otherwise they would share the interpreter, and all start late.
 _preparing = threading.Lock()
@@ -81,7 +80,7 @@ def _start(case: Case, detail: Detail, plan: Plan | None) -> Batch:
 
 def _batch(step: Step, variants: Sequence[Overrides]) -> Batch:
     # Each lane of an incomplete vector takes as long as a whole vector, so copies of the last variant fill it up.
-    spare = -len(variants) % _VECTOR_LANES if len(variants) > _VECTOR_LANES else 0
+    spare = -len(variants) % VECTOR_LANES if len(variants) > VECTOR_LANES else 0
     with _preparing:
         return Batch(step, [*variants, *[variants[-1]] * spare])
 
@@ -240,7 +239,7 @@ def run_batches(
             # An equal share for each worker, in whole vectors. Batches of LANES variants are the quickest.
             unit_steps = len(variants) * len(step.case.instance.components) * step.case.calendar.steps
             parts = math.ceil(workers.parts(unit_steps) / busy)
-            size = _VECTOR_LANES * math.ceil(len(variants) / (parts * _VECTOR_LANES))
+            size = VECTOR_LANES * math.ceil(len(variants) / (parts * VECTOR_LANES))
             for share in (variants[first : first + size] for first in range(0, len(variants), size)):
                 batches += [(number, Work(step, share[first : first + LANES])) for first in range(0, len(share), LANES)]
     joined = [Simulated([], []) for _ in work]

@@ -1,18 +1,25 @@
 """Tries an outage from many start hours, for several designs side by side.
 
-The site is run as usual. At each start its state is saved, the grid is cut off for the length of the outage, and the
-state is put back. So no outage is foreseen. Each design is a lane of one batch.
+The site is run as usual, with each design in a lane of one batch. Beside it, the same site runs through the year with
+no grid, and has a lane for each design and each outage that is under way. At each start, the lanes of the outage that
+has ended take the state of normal operation. So no outage is foreseen, and 48 overlapping outages share their steps.
+
+A long outage is first tried for two days, and then for longer and longer from the starts that some design has survived.
 """
 
+import math
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from component_models.model import Array
-from up_platform.compile.batch import Batch
+from component_models.model import LANES, Array
+from up_platform.compile.batch import VECTOR_LANES, Batch
+from up_platform.compile.program import tile_words
 from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
+from up_platform.compile.transplant import Transplant
 from up_platform.engine.machine import advance
 from up_platform.finance.ledger import CHANCE, SHARE_SURVIVED
 from up_platform.inputs.case import Case
@@ -20,8 +27,11 @@ from up_platform.results.words import NOTICED
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.resolve import Overrides, effective
 
-# Steps per call of the engine. After each, an outage that every design has failed is given up.
-_TRIED_STEPS = 24
+_FIRST_TRIED_H, _LONGER = 48, 4
+# The lanes without the grid hold at most about so many numbers. A larger site takes several passes through the year.
+_MOST_WORDS = 16_000_000
+# Records are turned into results this many steps at a time.
+_COLLECTED_STEPS = 256
 
 
 class Trials(NamedTuple):
@@ -57,6 +67,122 @@ def trial_batch(case: Case, variants: Sequence[Overrides] = ({},), plan: Plan | 
     return Batch(Step(case, Detail.TOTALS, plan.columns if plan else ()), variants)
 
 
+class _Island:
+    """A batch without the grid, whose lanes hold `depth` outages of `count` steps at a time, for each design.
+
+    It moves on only when it is given the next outage, which takes the lanes of its oldest.
+    """
+
+    def __init__(self, usual: Batch, depth: int, count: int, sky: Array, rows: Array) -> None:
+        variants = list(usual.variants) * depth
+        spare = -len(variants) % VECTOR_LANES if len(variants) > VECTOR_LANES else 0
+        self.batch = batch = Batch(usual.step, [*variants, *variants[-1:] * spare])
+        self._state = batch.watching(batch.step.critical_lacking)._replace(sky=sky)
+        self._width, self._depth, self._count, self._rows = usual.width, depth, count, rows
+        cars = (car.name for car in batch.step.case.instance.components if car.kind.is_vehicle)
+        self._hours = effective(batch.step.case.instance.simulation)["OutageDuration"]
+        self._left_h = [batch.lanes(name, "trial_left_h") for name in cars]
+        # The step that it has reached, the step at which its last outage ends, and how many it has been given.
+        self._now = self._end = self._begun = 0
+        # What was recorded and is still needed, and for each open outage its number, first row there and place.
+        self._records: list[Array] = []
+        self._recorded = 0
+        self._open: list[tuple[int, int, int]] = []
+
+    def begin(self, number: int, first: int, transplant: Transplant) -> None:
+        """Begins an outage at the step `first`, from the state of normal operation."""
+        self.run_until(first)
+        lane = self._begun % self._depth * self._width
+        transplant.into(self.batch, lane)
+        for left_h in self._left_h:
+            left_h[lane : lane + self._width] = self._hours
+        self._open.append((number, self._recorded, self._begun % self._depth))
+        self._now, self._end, self._begun = first, first + self._count, self._begun + 1
+
+    def run_until(self, stop: float) -> None:
+        """Runs up to this step, or until its last outage ends. After the last step of a year comes the first."""
+        steps = len(self._rows)
+        while (left := min(stop, self._end) - self._now) > 0:
+            start = self._now % steps
+            end = int(min(start + left, steps))
+            given = self._rows[start:end].repeat(self.batch.width, axis=1)
+            self._records.append(advance(self._state, start, end - 1, given))
+            self._now, self._recorded = self._now + end - start, self._recorded + end - start
+
+    def collect(self, survived: Array, unserved_kwh: Array, is_last: bool = False) -> None:
+        """Writes the steps survived and the kWh unserved of the outages that have ended, once there are enough."""
+        if not self._open or not (is_last or self._recorded > 2 * self._count + _COLLECTED_STEPS):
+            return
+        record, opened = np.concatenate(self._records), np.array(self._open)
+        has_ended = opened[:, 1] + self._count <= self._recorded
+        lanes = record.reshape(len(record), -1, self.batch.width).sum(axis=1)[:, : self._depth * self._width]
+        numbers, rows, places = opened[has_ended].T
+        kwh = lanes.reshape(len(record), self._depth, -1)[rows[:, None] + np.arange(self._count), places[:, None]]
+        fails = kwh > NOTICED
+        survived[numbers] = np.where(fails.any(axis=1), fails.argmax(axis=1), self._count)
+        unserved_kwh[numbers] = kwh.sum(axis=1)
+        needed = int(opened[~has_ended, 1].min(initial=self._recorded))
+        self._records, self._recorded = [record[needed:]], self._recorded - needed
+        self._open = [(number, row - needed, place) for number, row, place in opened[~has_ended].tolist()]
+
+
+class _Sweep:
+    """Tries outages for one batch, and keeps the steps survived and the kWh unserved from each of its `firsts`."""
+
+    def __init__(self, usual: Batch, plan: Plan | None, firsts: Array, at_start: Callable[[int], None] | None) -> None:
+        case, grid_on, self._grid_off = usual.step.case, usual.step.sky.copy(), usual.step.sky.copy()
+        self._grid_off["grid_connected"], self._grid_off["outage_left_h"] = 0.0, 0.0
+        self._grid_off["load_cut"] = effective(case.instance.simulation)["OutageLoadCut"]
+        if not plan:
+            grid_on["grid_connected"], grid_on["load_cut"], grid_on["outage_left_h"] = 1.0, 0.0, 0.0
+        self._usual, self._firsts, self._at_start = usual, firsts, at_start
+        self._state = usual.state._replace(sky=grid_on)
+        none = np.zeros((case.calendar.steps, 0))
+        self._planned, self._unplanned = (plan.values, plan.with_automatic_dispatch()) if plan else (none, none)
+        self._rewind = usual.snapshot()
+        self.survived, self.unserved_kwh = np.zeros((2, len(firsts), usual.width))
+
+    def run(self, numbers: Array, count: int, report: Callable[[int], None]) -> None:
+        """Tries the outages with these numbers for `count` steps each."""
+        usual, firsts = self._usual, self._firsts[numbers]
+        # The most outages that are under way at once.
+        depth = int((np.searchsorted(firsts, firsts + count) - np.arange(len(firsts))).max())
+        most = max(_MOST_WORDS // _words_per_lane(usual) // usual.width, 1)
+        passes = math.ceil(depth / most)
+        depth = math.ceil(depth / passes)
+        batches = math.ceil(depth / (LANES // usual.width))
+        each = math.ceil(depth / batches)
+        for n in range(passes):
+            islands = [_Island(usual, each, count, self._grid_off, self._unplanned) for _ in range(batches)]
+            self._pass(numbers[n::passes], islands, report)
+
+    def _pass(self, numbers: Array, islands: list[_Island], report: Callable[[int], None]) -> None:
+        """Runs the site as usual once, and gives the islands these outages in turn."""
+        usual, now = self._usual, 0
+        self._rewind()
+        transplant = Transplant(usual, islands[0].batch)
+        for number, island in zip(numbers.tolist(), cycle(islands), strict=False):
+            if (first := int(self._firsts[number])) > now:
+                advance(self._state, now, first - 1, self._planned[now:first].repeat(usual.width, axis=1))
+            now, go_back = first, None
+            if self._at_start:
+                go_back = usual.snapshot()
+                self._at_start(number)
+            island.begin(number, first, transplant)
+            if go_back:
+                go_back()
+            island.collect(self.survived, self.unserved_kwh)
+            report(1)
+        for island in islands:
+            island.run_until(math.inf)
+            island.collect(self.survived, self.unserved_kwh, is_last=True)
+
+
+def _words_per_lane(batch: Batch) -> int:
+    program = batch.step.program
+    return program.registers + sum(len(block.components) * tile_words(block) for block in program.blocks) // LANES
+
+
 def try_outages(
     batch: Batch,
     plan: Plan | None,
@@ -70,36 +196,13 @@ def try_outages(
     The batch must be at its first step, and all its designs follow the one plan. `at_start` gets the number of each
     outage before it begins, and may change the state for that outage. With `to_the_end`, none is given up early.
     """
-    case, width = batch.step.case, batch.width
-    settings, per_h, steps = effective(case.instance.simulation), case.calendar.steps_per_hour, case.calendar.steps
-    hours, starts = int(settings["OutageDuration"]), start_hours(case) if starts is None else starts
-    grid_on, grid_off = batch.step.sky.copy(), batch.step.sky.copy()
-    grid_off["grid_connected"], grid_off["load_cut"] = 0.0, settings["OutageLoadCut"]
-    if not plan:
-        grid_on["grid_connected"], grid_on["load_cut"], grid_on["outage_left_h"] = 1.0, 0.0, 0.0
-    usual = batch.state._replace(sky=grid_on)
-    islanded = batch.watching(batch.step.critical_lacking)._replace(sky=grid_off)
-    rows = (plan.values, plan.with_automatic_dispatch()) if plan else [np.zeros((steps, 0))] * 2
-    given, unplanned = (np.repeat(own, width, axis=1) for own in rows)
-    count, now = hours * per_h, 0
-    ahead, stride = np.arange(count), count if to_the_end else _TRIED_STEPS
-    survived, unserved_kwh = np.full((len(starts), width), count), np.zeros((len(starts), width))
-    for n, first in enumerate(hour * per_h for hour in starts):
-        if first > now:
-            advance(usual, now, first - 1, given[now:first])
-        go_back, now, done = batch.snapshot(), first, 0
-        grid_off["outage_left_h"].put(first + ahead, hours - ahead / per_h, mode="wrap")
-        if at_start:
-            at_start(n)
-        while done < count and (to_the_end or survived[n].max() == count):
-            start = (first + done) % steps
-            end = min(start + min(stride, count - done), steps)
-            if (record := advance(islanded, start, end - 1, unplanned[start:end])).any():
-                kwh = record.reshape(end - start, -1, width).sum(axis=1)
-                unserved_kwh[n] += kwh.sum(axis=0)
-                fails = kwh > NOTICED
-                survived[n] = np.minimum(survived[n], np.where(fails.any(axis=0), done + fails.argmax(axis=0), count))
-            done += end - start
-        go_back()
-        report(1)
-    return Trials(hours, survived / per_h, unserved_kwh)
+    case = batch.step.case
+    hours, per_h = int(effective(case.instance.simulation)["OutageDuration"]), case.calendar.steps_per_hour
+    firsts = np.array(start_hours(case) if starts is None else starts, int) * per_h
+    sweep, numbers, tried_h = _Sweep(batch, plan, firsts, at_start), np.arange(len(firsts)), 0
+    while len(numbers) and tried_h < hours:
+        next_h = max(_LONGER * tried_h, _FIRST_TRIED_H)
+        is_first, tried_h = not tried_h, hours if to_the_end or 2 * next_h >= hours else next_h
+        sweep.run(numbers, tried_h * per_h, report if is_first else lambda done: None)
+        numbers = numbers[sweep.survived[numbers].max(axis=1) == tried_h * per_h]
+    return Trials(hours, sweep.survived / per_h, sweep.unserved_kwh)
