@@ -103,7 +103,7 @@ class Suppliers:
         tanks, coupled = set(self.tanks), self.electric | self.cogenerating
         for receiver, need in self.served():
             senders = self.of(receiver, need)
-            has_another = len(senders) > 1 or self._network.backs_up(receiver, need)
+            has_another = len(senders) > 1 or self.network.backs_up(receiver, need)
             if coupled.intersection(senders) and (has_another or receiver in tanks):
                 yield receiver, need
 
