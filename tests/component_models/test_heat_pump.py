@@ -113,6 +113,12 @@ def test_a_typical_price_suits_the_kind_of_kw(tmp_path, size, price):
     assert unit(tmp_path, TypicalPrices="EUResidential", **size).run().finance["investment"] == approx(price)
 
 
+def test_the_report_says_which_kw_are_priced_and_lists_no_idle_default(tmp_path):
+    unit(tmp_path, CostPerKW=900).run().save(tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "900 per kW of heat" in page and "Mild outdoor temperature" not in page
+
+
 def test_a_workbook_holds_the_data_sheet(tmp_path):
     site = unit(tmp_path, [7, -12], ColdCOP=2.8, CutOutTemperature=-10, MildTargetTemperature=28)
     model = site.set("A", KeepsOwnHeating="Yes", HeatingFuel="Electricity").load()

@@ -219,7 +219,9 @@ def normal_use(site, model, run, seed):
     ample = copied(site, "ample")
     ample.settings = {name: value for name, value in site.settings.items() if not name.startswith("Outage")}
     ample.set(GRID, ImportLimit=_AMPLE_KW)
-    for name in (name for name in site.components if kind_of(site, name).is_device):
+    # Beside a building's own heater, a larger device would change what that normally uses.
+    keeps = any(own.get("KeepsOwnHeating") == "Yes" for _, own in site.components.values())
+    for name in (name for name in site.components if kind_of(site, name).is_device and not keeps):
         ample.set(name, **{"RatedOutput" if "RatedOutput" in site.components[name][1] else "NominalPower": _AMPLE_KW})
     users = [name for name in run.having("ElectricityUse") if run.unserved_kwh(name).max() > KWH]
     ample.link(GRID, *(name for name in users if GRID not in run.senders(name, POWER)))

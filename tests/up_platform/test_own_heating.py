@@ -91,6 +91,14 @@ def test_an_electric_heater_is_no_help_in_an_outage(tmp_path):
     assert bought(site.run()) == approx((20 * 2, 0, 4 * 2))
 
 
+def test_a_cold_building_with_its_own_heater_lacks_no_more_than_it_would_have_used(tmp_path):
+    site = with_unit(box(Site(tmp_path), KeepsOwnHeating="Yes", HeatingCOP=1), RatedOutput=2.5)
+    site.weather(dry_bulb=[0, -10, 5, -15])
+    normal = site.run().flows.filter(like="SupplyPower").sum(axis=1).to_numpy()[4:16].sum()
+    site.settings |= {"OutageStart": 5, "OutageEnd": 16}
+    assert site.run().totals["unserved_kwh"] == approx(normal)
+
+
 BUILDINGS = {
     "EPC": lambda site: box(site, **BOILER),
     "5R3C": lambda site: box(site, Model="5R3C", **BOILER),

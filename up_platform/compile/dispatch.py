@@ -33,6 +33,7 @@ from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.instance import Arc
+from up_schema.own_equipment import HEATING
 
 
 class Dispatch:
@@ -49,7 +50,8 @@ class Dispatch:
     ) -> None:
         self._program, self._case, self._driven, self._steered = program, case, driven, steered
         self._may_run_short, felt = may_run_short(case, is_hopeful), steered.get(SHEDS, program.one)
-        normal = self._normal = NormalUse(program) if self._may_run_short else None
+        keeping = [c.name for c in case.instance.components if case.description.network.backs_up(c.name, HEATING)]
+        normal = self._normal = NormalUse(program, keeping) if self._may_run_short else None
         self.setup = normal.setup if normal else []
         program.run_phase(Phase.DEMAND)
         suppliers, may_lack_power = Suppliers(case), may_run_short(case, is_hopeful=True)
@@ -90,6 +92,8 @@ class Dispatch:
         program, case = self._program, self._case
         self.heat = HeatDispatch(program, case, self._steered, shortage)
         program.run_phase(Phase.CONVERT)
+        if self._normal:
+            self._normal.relieve_twins()
         optional = self.heat.optional_kwh()
         self._critical = CriticalLoad(program, case, self.heat, self._steered, self._normal)
         rest = self._critical.rest_kwh()

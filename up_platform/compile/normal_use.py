@@ -7,11 +7,16 @@ does not get, is *excused*: it counts neither as unserved nor in the building's 
     excused = min(missing, max(asked by the building - asked by its twin, 0))
 """
 
+from collections.abc import Collection
+
 from component_models.model import Field, Phase
 from up_platform.compile.program import Instruction, Program, Slot
 from up_platform.engine.state import Op
 
 ROOM_NEEDS = ("ThermalHeatingNeed", "ThermalCoolingNeed")
+_MET = f"met {ROOM_NEEDS[0]}"
+# The fields of the fuel of a building's own heating, and of the gas in that.
+_HEATING = ("heating_kwh", "burner_kwh")
 _ELECTRIC_USES = tuple(f"{use}DeliveredEnergyUse" for use in ("Cooling", "Fan", "Pump"))
 
 
@@ -20,23 +25,42 @@ class NormalUse:
 
     A twin has no tile of its own. Its state lies in extra rows, which are swapped into the building's tile for its
     step, and out again afterwards.
+
+    `keeping` names the buildings that keep their own heating beside linked equipment. Their twins first make all their
+    heat themselves, and `relieve_twins` must follow each dispatch of heat.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, keeping: Collection[str]) -> None:
         self._program = program
+        # For each of those buildings, the thermal electricity of its twin without any linked heat.
+        self._unrelieved: dict[str, Slot] = {}
         self._twins: dict[tuple[str, Field], Slot] = {}
         # These instructions make each twin a copy of its building, once that has started.
         self.setup: list[Instruction] = []
         for block in (block for block in program.blocks if Phase.SHED in block.model.kernels):
             model, swaps = block.model, []
             asked = (model.ports["thermal"], *(model.sensors[need] for need in ROOM_NEEDS))
-            for field in (*model.memory, *model.totals.values(), *model.counters, *asked):
+            keepers = [name for name in keeping if name in block.place]
+            for name in keepers:
+                program.store(program.port(name, _MET), [program.zero])
+            for field in (*model.memory, *model.totals.values(), *model.counters, *asked, *_HEATING * bool(keepers)):
                 row = program.extra_row(block)
                 self._twins |= {(c.name, field): slot for c, slot in zip(block.components, row, strict=True)}
                 self.setup.append(program.for_block(Op.TALLY, block, row, field))
                 swaps.append(program.for_block(Op.SWAP, block, row, field))
             program.code += [*swaps, *program.calls(Phase.DEMAND, [block]), *program.calls(Phase.CONVERT, [block])]
             program.code += swaps
+            self._unrelieved |= {name: self._twins[name, asked[0]] for name in keepers}
+
+    def relieve_twins(self) -> None:
+        """Spare each twin's own heating the heat that linked equipment is to give its building in this step."""
+        program = self._program
+        for name, thermal_kwh in self._unrelieved.items():
+            model = program.block_of(name).model
+            need_kwh, fuel_kwh, gas_kwh = (self._twins[name, f] for f in (model.sensors[ROOM_NEEDS[0]], *_HEATING))
+            met = program.compute(Op.FRACTION, program.compute(Op.MIN, program.port(name, _MET), need_kwh), need_kwh)
+            spared_kwh = program.times(met, program.less(fuel_kwh, gas_kwh))
+            self._twins[name, model.ports["thermal"]] = program.less(thermal_kwh, spared_kwh)
 
     def above_twin(self, consumer: str, asked: str) -> Slot:
         """Return what a consumer asks for beyond its twin, of a need or of the port `thermal`; zero without a twin."""

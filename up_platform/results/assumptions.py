@@ -13,6 +13,7 @@ from up_schema.bills import Bills
 from up_schema.catalogue.fields import Form, Parameter
 from up_schema.catalogue.money import TARGETS
 from up_schema.catalogue.sources import REPLACED_BY_TARIFF
+from up_schema.checks.heat_pumps import idle_parameters
 from up_schema.diagnostics import Location
 from up_schema.instance import Component, DesignVariable
 from up_schema.purchases import is_purchase, sizes_of
@@ -139,6 +140,8 @@ def _suffix(component: Component, name: str, settings: Mapping[str, Any]) -> str
     """Returns what the parameter's own unit leaves unsaid."""
     if name == "ExistingSize" and (sizes := sizes_of(component)):
         return f" {component.kind.parameters[sizes[0]].unit}".rstrip()
+    if component.kind.is_device and name.endswith("PerKW") and name != "UpkeepPerKW":
+        return " of heat" if "RatedOutput" in component.parameters else " of electricity"
     is_real = name == "DiscountRate" or name.endswith("Escalation")
     return " above inflation" if is_real and settings.get("Inflation") else ""
 
@@ -164,9 +167,8 @@ def _defaults_shown(component: Component, sells: bool) -> set[str]:
     if kind.is_source:
         unused = {*REPLACED_BY_TARIFF, "SellPrice"} if "Tariff" in component.parameters else set()
         return kind.defaults.keys() - unused - (set() if sells else {"SellPrice"})
-    return (
-        {n for n in kind.defaults if applies(kind.parameters[n].models, component)} if is_purchase(component) else set()
-    )
+    acting = {name for name in kind.defaults if applies(kind.parameters[name].models, component)}
+    return acting - idle_parameters(component) if is_purchase(component) else set()
 
 
 def _left_out(component: Component) -> _Absent:

@@ -22,6 +22,12 @@ _ALTERNATIVES = {"RatedOutput": "NominalPower", "RatedCOP": "TechnicalEfficiency
 _ALTERNATIVES |= {second: first for first, second in _ALTERNATIVES.items()}
 
 
+def idle_parameters(component: Component) -> set[str]:
+    """Return the parameters of a heat pump that cannot act, for lack of another. Any other kind has none."""
+    given = component.parameters.keys()
+    return {name for name, needed in _NEEDS.items() if component.kind is HEAT_PUMP and given.isdisjoint(needed)}
+
+
 def check_heat_pumps(instance: Instance, findings: Findings) -> None:
     """Report parameters that cannot act, and prices or variables that would refer to the other kind of kW."""
     for unit in (c for c in instance.components if c.kind is HEAT_PUMP and not c.unreadable):
@@ -37,7 +43,7 @@ def check_heat_pumps(instance: Instance, findings: Findings) -> None:
 
 def _check_parameters(unit: Component, findings: Findings) -> None:
     given = unit.parameters.keys()
-    for name in (name for name, needed in _NEEDS.items() if name in given and given.isdisjoint(needed)):
+    for name in sorted(idle_parameters(unit) & given):
         message = f"{name} of {unit.name} does nothing without {listing(_NEEDS[name], 'or')}. Give that, or remove it."
         findings.warn(unit.where(name), message)
     for name, first in _SECOND_POINT.items():
