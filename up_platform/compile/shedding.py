@@ -223,7 +223,9 @@ class Shedding:
             lost = program.sum([unmet, program.times(program.sum(unpowered.values()), uncovered)])
             cut = program.compute(Op.FRACTION, lost, program.sensor(receiver, need))
             program.store(program.port(receiver, _PLANT_PORTS[need]), [cut])
-            not_taken.append(program.times(heat.own_kwh(receiver, need), self._stopped[receiver]))
+            if (own_kwh := heat.own_kwh(receiver, need)) != program.zero:
+                # The own equipment is the last supplier, so what is asked beyond normal use is its part first.
+                self._normal.excuse_need(receiver, need, program.times(own_kwh, self._stopped[receiver]))
             excused = self._normal.excuse_need(receiver, need, program.sum([lost, *not_taken]))
             counts = program.times(counts, program.less(program.one, excused))
             if (receiver, need) in self._lacking:
