@@ -123,6 +123,14 @@ def test_a_plan_drops_heat_that_is_not_critical(site):
     assert result.outage["hours_survived"] == 12 and result.solver["proven"]
 
 
+def test_a_plan_runs_a_small_boiler_and_drops_only_what_is_beyond_it(site):
+    site.load_of("A", 0, ThermalHeatingNeed=12, CriticalShare=0.25).add(GAS, Price=0.5)
+    site.add("DistrictHeating", "Boiler", HeatingCOP=1, DistributionEfficiency=1, RatedOutput=5)
+    heat_pump(site.link(GAS, "Boiler", by="SupplyNaturalGas"), 50).link("HP", "A", by=HEAT).link("Boiler", "A", by=HEAT)
+    result = planned(site, OutageStart=1, OutageEnd=2)
+    assert (result.totals["natural_gas_kwh"], result.outage["hours_survived"]) == approx((10, 2))
+
+
 def test_a_plan_knows_that_curtailing_saves_only_a_share_of_critical_load(site):
     site.load_of("A", 10, CriticalShare=0.4, CurtailableShare=0.5, CurtailmentSubsidy=1)
     site.battery(Capacity=3, Power=9, InitialState=100).link("Bat", "A")

@@ -6,6 +6,8 @@ from pytest import approx
 
 import up_platform as up
 from tests.support import GAS, GRID, day, planned, with_battery
+from up_platform.conversion.whole import read_whole
+from up_schema.diagnostics import Findings
 
 STATE = "Bat.State"
 
@@ -104,6 +106,18 @@ def test_plans_never_discharge_below_it_with_the_grid_there(site):
 def test_a_reserve_that_holds_nothing_gets_a_warning(site):
     assert "never goes below 40%" in backed(site, MinimumStoredEnergy=40).load().warnings[0]
     assert "empty at the start" in site.battery(Reserve=40).load().warnings[0]
+
+
+def test_a_backup_battery_gets_no_warning_and_the_workbook_keeps_all(site):
+    backed(site, Reserve=100).set("A", CriticalShare=0.5).rule("if GridAvailable == 0", "Bat PowerSetPoint = Original")
+    site.logic = "<Sensor><Grid><GridAvailable/></Grid></Sensor>"
+    assert "Bat PowerSetPoint is not declared" in site.error()[0]
+    site.logic, site.rules = "", []
+    assert not site.run().warnings
+    site.rule("if GridAvailable == 0", "Bat PowerSetPoint = -2").settings |= {"OutageStart": 1, "OutageEnd": 2}
+    path = site.path.with_suffix(".xlsx")
+    path.write_bytes(read_whole(site.write(), None, Findings()).to_bytes(path))
+    assert up.load(path).run().totals == site.run().totals
 
 
 def test_a_cyclic_battery_must_start_at_its_reserve(site):

@@ -204,9 +204,10 @@ class Result:
         """How the site came through the outage from `OutageStart` to `OutageEnd`.
 
         Returns:
-            A dict with its `start_hour`, `end_hour` and `hours`, the `unserved_kwh`, and the `hours_survived` until
-            load first went unserved. `overheating_kh` is in kelvin-hours, for the worst building, and `buildings` has
-            each one's, with its `highest_c` and `lowest_c`. The dict is empty without an outage.
+            A dict with its `start_hour`, `end_hour` and `hours`, the `unserved_kwh`, the `critical_unserved_kwh`
+            among them, and the `hours_survived` until critical load first went unserved. `overheating_kh` is in
+            kelvin-hours, for the worst building, and `buildings` has each one's, with its `highest_c` and `lowest_c`.
+            The dict is empty without an outage.
 
         Example:
             >>> import up_platform as up
@@ -223,7 +224,7 @@ class Result:
         """The chance of coming through an unforeseen outage of `OutageDuration` hours that starts at any hour.
 
         Returns:
-            A dict with those `hours` and the `chance`, which is the share of start hours with no load unserved.
+            A dict with those `hours` and the `chance`, which is the share of start hours that serve all critical load.
             `chance_by_hours` has it for outages of 1, 2, ... hours, and `hours_by_start` has the hours survived from
             each start. The dict is empty without `OutageDuration`.
 

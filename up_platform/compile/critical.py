@@ -90,9 +90,8 @@ class CriticalLoad:
         program, arcs = self._program, self._electric_arcs(name, need)
         # A plan has found the electricity for what it puts on an arc.
         flows = {arc: program.less(self._heat.flows.flow(arc), self._steered.get(arc, program.zero)) for arc in arcs}
-        share = program.compute(
-            Op.MIN, program.compute(Op.FRACTION, rest_kwh, program.sum(flows.values())), program.one
-        )
+        all_kwh = program.sum(flows.values())
+        share = program.compute(Op.FRACTION, program.compute(Op.MIN, rest_kwh, all_kwh), all_kwh)
         self.rest_on_arc |= {arc: program.times(kwh, share) for arc, kwh in flows.items()}
 
     def drawn_kwh(self, arc: Arc, kwh: Slot) -> Slot:

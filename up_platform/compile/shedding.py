@@ -173,9 +173,8 @@ class Shedding:
             return (lost := program.times(kwh, self._stopped[arc.sender])), lost
         cut, rest_kwh = self._cuts[arc.sender], self._critical.rest_on_arc.get(arc, program.zero)
         critical = program.times(program.less(kwh, rest_kwh), program.times(cut.thermal_of_critical, self._felt))
-        return program.sum(
-            [critical, program.times(rest_kwh, program.times(cut.thermal_of_rest, self._felt))]
-        ), critical
+        rest = program.times(rest_kwh, program.times(cut.thermal_of_rest, self._felt))
+        return program.sum([critical, rest]), critical
 
     def _take_back(self, need: str, receivers: list[str]) -> None:
         """Find the flows of one need that had no electricity, let tanks cover them, and deliver the rest."""

@@ -56,7 +56,7 @@ def only_a_generator_charges(case: Case) -> Iterator[Doubt]:
     idle = {c.name for c in instance.components if c.kind.is_generator} - driven
     if is_planned(instance) or not idle:
         return
-    untold = {c.name for c in instance.components if c.kind.is_battery} - driven
+    untold = {c.name for c in instance.components if c.kind.is_battery} - driven - set(case.giving("Reserve"))
     feeds = [arc for arc in instance.arcs if arc.relationship == POWER and arc.receiver in untold]
     charged = {arc.receiver for arc in feeds if arc.sender not in idle and not _is_from_grid(case, arc)}
     for arc in (arc for arc in feeds if arc.sender in idle and arc.receiver not in charged):
@@ -80,6 +80,8 @@ def waits_to_be_told(case: Case) -> Iterator[Doubt]:
         yield Doubt(tank.location, message, tank.name, "tank")
     fed_locally = {arc.receiver for arc in instance.arcs if arc.relationship == POWER and not _is_from_grid(case, arc)}
     batteries = stores & untold
+    # A battery fills its reserve from the grid without being told.
+    fed_locally |= set(case.giving("Reserve"))
     for arc in instance.arcs:
         if _is_from_grid(case, arc) and arc.receiver in batteries and arc.receiver not in fed_locally:
             problem = f"{arc.receiver} takes grid power only when a rule tells it to, and nothing else charges it."

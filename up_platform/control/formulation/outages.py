@@ -7,6 +7,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.compile.critical import SHARE
+from up_platform.compile.heat_flows import need_of
 from up_platform.compile.steering import Route
 from up_platform.control.formulation.nodes import NO_LIMIT, BalanceNode
 from up_platform.control.formulation.options import TIE
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 REFILL_H = 24
 """The time that a plan has to fill a reserve, from the start of the run or the end of an outage."""
+# In a longer window, binaries for the hours of one refill would take minutes.
+_EXACT_H = 168
 
 
 class ReserveBlock:
@@ -62,7 +65,8 @@ class ReserveBlock:
         problem.at_most_zero(
             "refill", lacking - retention * shifted(lacking, 0) - leak * scale - self._may_grow.symbols
         )
-        self._below = problem.either(outward, [self._lacking], keeps=0) if outward else None
+        is_short = model.steps * site.step_h <= _EXACT_H
+        self._below = problem.either(outward, [self._lacking], keeps=0, safe=1, is_exact=is_short) if outward else None
 
     def fill(self, model: "SiteModel", window: WindowData) -> None:
         store, is_dark = window.site.batch.values(self._name), window.is_outage
@@ -114,9 +118,9 @@ class ShedBlock:
 
         z[n,t] <= k[n,t] - k_c[n,t] + sum_b (1 - s[b]) a[b,n,t]       in an outage, and else z[n,t] = 0
 
-    z stands beside the lost load in the balance of the node. A need that a plant on a fuel can meet has none. Heat
-    that spares a building's own electric heating counts as a change a. In the replay, load that was dropped still gets
-    the surplus that the plan leaves.
+    z stands beside the lost load in the balance of the node. The engine runs a plant on a fuel for all load, so at the
+    needs of such a plant z costs a little more than the fuel. Heat that spares a building's own electric heating counts
+    as a change a. In the replay, load that was dropped still gets the surplus that the plan leaves.
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
@@ -148,3 +152,6 @@ class ShedBlock:
             rest_kwh = np.maximum(trajectory.kwh[node] - trajectory.critical.kwh[node], 0.0)
             self._rest[node].value[:] = np.where(is_dark, rest_kwh, model.big_m_kwh)
             dropped.high[:] = np.where(is_dark, np.inf, 0.0)
+            arcs = (arc for arc in window.site.thermal.arcs if BalanceNode(need_of(arc), arc.receiver) == node)
+            costs = [model.flows[arc].cost + 5 * TIE for arc in arcs if window.site.thermal.burns(arc.sender)]
+            dropped.cost[:] = np.max([np.zeros(model.steps), *costs], axis=0)

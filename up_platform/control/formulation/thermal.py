@@ -55,6 +55,9 @@ class ThermalArcs:
         self.curved = [name for name in self.plants if name in suppliers.curved]
         self.collectors = [name for name in senders if named[name].kind.is_collector]
 
+    def burns(self, supplier: str) -> bool:
+        return supplier in self._suppliers.burning
+
     def has_fuel(self, need: BalanceNode) -> bool:
         """Returns whether a plant on a fuel stands ready for all of this need, so that none of it can go unmet."""
         return need in self.chosen and self._suppliers.has_ample_fuel(need.name, need.kind)
