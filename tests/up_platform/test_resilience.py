@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import up_platform as up
-from tests.support import GAS, GRID
+from tests.support import GAS, GRID, day
 from up_platform.runs.sweep import trial_batch, try_outages
 
 
@@ -43,6 +43,82 @@ def test_designs_side_by_side_last_as_long_as_by_hand(site):
     trials = try_outages(batch, None, [0, 8, 11], to_the_end=True)
     assert trials.survived_h.tolist() == [[0, 5, 5], [0, 3, 5], [0, 0, 5]]
     assert trials.unserved_kwh == approx(np.array([[25, 0, 0], [45, 20, 0], [45, 20, 0]]))
+
+
+def with_battery(site, **given):
+    usual = {"Capacity": span(0, 500), "Power": span(0, 100), "InitialState": 100, "CostPerKWh": 1.5, "CostPerKW": 2}
+    return site.battery(**usual | given).link(GRID, "Bat").link("Bat", "A")
+
+
+SEARCH = {"Type": "DO", "MaximumGenerations": 25}
+
+
+@pytest.mark.parametrize(("chance", "kwh", "kw"), [(0.75, 50, 10), (0.8, 70, 30)])
+def test_the_battery_is_that_of_the_hand_calculation(site, tmp_path, chance, kwh, kw):
+    """It is Cyclic, so at one price it can save nothing."""
+    result = with_battery(clinic(site, chance), Cyclic="Yes").run()
+    assert (result.design["Bat.Capacity"], result.design["Bat.Power"]) == approx((kwh, kw))
+    survival, cost = result.survival, 1.5 * kwh + 2 * kw
+    assert (survival["wanted"], survival["extra_cost"]) == approx((chance, cost))
+    nothing = dict.fromkeys(result.design, 0)
+    assert survival["without"] == {"design": nothing, "chance": 0, "life_cycle_cost": approx(260)}
+    assert not result.solver["proven"] and "cheaper sizes may exist" in result.finance["method"]
+    others = result.finance["alternatives"]
+    assert [other["allowed"] for other in others] == [other["extra_cost"] > 0 for other in others]
+    result.save(tmp_path / "out", report=False)
+    again = up.load(tmp_path / "out/optimized.xml").run()
+    assert again.survival["hours_by_start"] == survival["hours_by_start"] and again.totals == approx(result.totals)
+
+
+@pytest.mark.parametrize(("fixed_cost", "kw", "kwh"), [(0, 10, 20), (60, 0, 70)])
+def test_a_cell_takes_the_base_load_and_a_battery_the_peak_unless_a_fixed_cost_forbids(site, fixed_cost, kw, kwh):
+    """The cell's first 10 kW cost 50 and save 50 kWh and 10 kW of battery, or 95. Each further one saves 3.5."""
+    with_cell(clinic(site, 1), RatedPower=span(0, 100), CostPerKW=5, FixedCost=fixed_cost)
+    found = with_battery(site, Cyclic="Yes").run().design
+    assert (found["Cell.RatedPower"], found["Bat.Capacity"]) == approx((kw, kwh))
+
+
+def test_a_battery_that_is_there_keeps_only_the_reserve_that_it_needs(site):
+    """The first hours are the dearest, so all that is not kept is used then. The last 3 starts may fail."""
+    with_cell(clinic(site, 0.75), RatedPower=span(0, 100), CostPerKW=20)
+    site.battery(InitialState=100, Power=10).link("Bat", "A").set(GRID, Price=np.linspace(0.3, 0.1, 24))
+    result = site.run()
+    assert result.design == approx({"Cell.RatedPower": 0, "Bat.Reserve": 50}, abs=0.05)
+
+
+def test_a_chance_that_the_cheapest_design_reaches_costs_nothing(site):
+    result = with_cell(clinic(site, 0.75), RatedPower=span(0, 100), CostPerKW=1).set(GAS, Price=0.01).run()
+    assert result.design["Cell.RatedPower"] == approx(10) and result.solver["proven"]
+    assert (result.survival["extra_cost"], result.survival["without"]["chance"]) == (0, 0.75)
+
+
+def test_a_genetic_search_holds_to_the_chance_and_chooses_the_reserve(site):
+    result = with_battery(clinic(site, 0.75, **SEARCH), Power=10).run()
+    assert result.design == approx({"Bat.Capacity": 50, "Bat.Reserve": 100}, rel=0.03)
+    assert result.survival["chance"] == 0.75 and result.survival["without"]["design"] == {"Bat.Capacity": 0}
+    assert result.survival["extra_cost"] == approx(95, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("given", "settings", "words"),
+    [
+        (
+            {"Power": span(0, 20)},
+            {},
+            "75%. Power of Bat binds, at 20 kW: with 1.5 times as much, it would be about 100",
+        ),
+        ({"Power": 20}, SEARCH, "75%. Power of Bat binds, at 20 kW"),
+        ({"Capacity": span(0, 60)}, {}, "75%. Capacity of Bat binds, at 60 kWh"),
+        ({}, {"Budget": 100}, "75%. The Budget binds"),
+        ({"Capacity": span(0, 70), "InitialState": 0}, {}, "The InitialState of Bat binds"),
+    ],
+)
+def test_a_chance_out_of_reach_names_the_best_and_the_size_that_binds(site, given, settings, words):
+    """The array is at its top too, but its sun never comes in hour 12."""
+    site.add("PV", "PV", NominalPower=span(0, 5), Profile=day(h20=1), CostPerKW=0.1).link("PV", "A")
+    with pytest.raises(up.InfeasibleError, match="SurvivalChance of 100% for 5 hours: the best reaches") as caught:
+        with_battery(clinic(site, 1, **settings), **given).run()
+    assert words in str(caught.value) and "PV" not in str(caught.value)
 
 
 @pytest.mark.parametrize(

@@ -226,7 +226,9 @@ class Result:
         Returns:
             A dict with those `hours` and the `chance`, which is the share of start hours that serve all critical load.
             `chance_by_hours` has it for outages of 1, 2, ... hours, and `hours_by_start` has the hours survived from
-            each start. The dict is empty without `OutageDuration`.
+            each start. Under a `SurvivalChance`, `wanted` is that. If a design was chosen for it, `without` has the
+            `design`, `chance` and `life_cycle_cost` of the best one that need not reach it, and `extra_cost` is the
+            difference in that cost. The dict is empty without `OutageDuration`.
 
         Example:
             >>> import up_platform as up

@@ -80,7 +80,7 @@ def on_a_bound(case: Case, summary: Summary) -> Iterator[Doubt]:
             if variable.is_range:
                 # A range begins at what is there, and a roof may end it. The low end that the user typed may be too
                 # high.
-                is_final = bound in (0, existing(component).get(name), roof_limit(component))
+                is_final = bound in (0, existing(component).get(name), roof_limit(component)) or name == "Reserve"
             if abs(value - bound) <= near and not is_final and _presses_on(around, bound, near):
                 noun, remedy = (
                     ("size of its range", "Widen it") if variable.is_range else ("level", f"Add a {way} level")

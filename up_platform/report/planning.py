@@ -29,7 +29,8 @@ def sections(summary: Summary, digest: Digest, time: plots.TimeAxis) -> Iterator
         note = "The plots by hour show the supply and the rooms' temperatures."
         yield Section("Outage", [f"{planning.outage_title(outage)}. {note}", cards, _rooms(outage)])
     if survival := summary.get("survival"):
-        yield Section("Surviving an outage", [planning.survival_line(survival), *_survival_plots(survival, time)])
+        blocks = [planning.survival_line(survival), _resilience(summary), *_survival_plots(survival, time)]
+        yield Section("Surviving an outage", blocks)
 
 
 def sheets(summary: Summary) -> dict[str, Table]:
@@ -44,7 +45,13 @@ def sheets(summary: Summary) -> dict[str, Table]:
     if survival := summary.get("survival"):
         chances = [[hours, 100 * chance] for hours, chance in enumerate(survival["chance_by_hours"], 1)]
         found["Survival"] = Table("", ["Hours", "Start hours survived (%)"], chances)
+        found |= {"Cost of resilience": table} if (table := _resilience(summary)) else {}
     return found
+
+
+def _resilience(summary: Summary) -> Table | None:
+    rows = planning.resilience_rows(summary)
+    return Table("", rows[0], rows[1:-1], footer=rows[-1], figures=(1, 2)) if rows else None
 
 
 def _cards(summary: Summary) -> Iterator[Card]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from up_platform.finance.ledger import lost_kwh
 from up_platform.results.method import aim_words
 from up_platform.results.summary import Summary
-from up_platform.results.words import NOTICED, cut, figures, in_cells, money, number, percent, spaced
+from up_platform.results.words import NOTICED, chance_words, cut, figures, in_cells, money, number, percent, spaced
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.retrofit import NO, YES
@@ -27,10 +27,7 @@ _NEAR_SHARE = 0.01
 _LONGEST_NAME = 28
 _UNITS = {"kWh": "kWh", "kW": "kW", "m2": "m\u00b2"}
 _NO_CASH = {"occupants": "the occupants' productivity", "lost_load": "load that is no longer lost"}
-_TARGETS = {
-    "CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of",
-    "SurvivalChance": "chance of surviving an outage of",
-}  # fmt: skip
+_TARGETS = {"CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of"}
 
 
 class Headline(NamedTuple):
@@ -255,13 +252,34 @@ class Decision:
     def targets(self) -> str:
         """A sentence on the targets, or an empty string if there are none."""
         parts = []
-        for name, target in self.finance["targets"].items():
+        for name, target in (pair for pair in self.finance["targets"].items() if pair[0] in _TARGETS):
             wanted, reached = (
                 f"{target[key]:,.0f} kg" if name == "CO2Limit" else percent(target[key])
                 for key in ("wanted", "reached")
             )
             parts.append(f"{_TARGETS[name]} {wanted} is {'met' if target['met'] else 'missed'}, at {reached}")
-        return f"Targets: {'; '.join(parts)}." if parts else ""
+        return " ".join([*[f"Targets: {'; '.join(parts)}."] * bool(parts), *self._resilience()])
+
+    def _resilience(self) -> Iterator[str]:
+        """Yields the sentences on a `SurvivalChance`: whether it is met, with which reserves, and what it costs."""
+        if not (target := self.finance["targets"].get("SurvivalChance")):
+            return
+        survival, design = self.summary["survival"], self.summary.get("design", {})
+        kept = [
+            f"{share:.3g}% of {cut(label.rpartition('.')[0], _LONGEST_NAME)}"
+            for label, share in design.items()
+            if label.endswith(".Reserve") and share
+        ]
+        yield (
+            f"The chance of surviving {survival['hours']:,} hours without the grid is {chance_words(target['reached'])}"
+            f"{f', with {listing(kept, most=2)} kept in reserve' * bool(kept)}. That "
+            f"{'meets' if target['met'] else 'misses'} the target of {chance_words(target['wanted'])}."
+        )
+        if without := survival.get("without"):
+            other = f"the best design without that target, whose chance is {chance_words(without['chance'])}"
+            extra = survival["extra_cost"]
+            more = f"{self.money(abs(extra))} {'more' if extra > 0 else 'less'} over {self.years} than {other}"
+            yield f"It costs {more if abs(extra) > NOTICED else 'nothing more'}."
 
     def _on_an_end(self) -> Iterator[tuple[str, str]]:
         """Yields each size that stands on an end of its range, after a word for that end."""

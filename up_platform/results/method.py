@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from up_platform.results.record import RunRecord
-from up_platform.results.words import SHARED_DEGRADATION
+from up_platform.results.words import SEARCHED_FOR_SURVIVAL, SHARED_DEGRADATION
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.money import TARGETS
 from up_schema.instance import Instance
@@ -42,6 +42,8 @@ def _sizes(run: RunRecord, searched: Instance) -> Iterator[str]:
         doubt = "The site was simplified for that, so better" if solver["linearised"] else "Better"
         if solver["restrictions"] == [SHARED_DEGRADATION] and not solver["linearised"] and not solver["gap"]:
             doubt = "Degradation is approximated in that, so slightly better"
+        if SEARCHED_FOR_SURVIVAL in solver["restrictions"]:
+            doubt = "The chance was checked from every start hour, but the sizes come from a search, so cheaper"
         yield "No other sizes in the given ranges do better." if solver["proven"] else f"{doubt} sizes may exist."
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from component_models.model import Array
 from up_platform.finance.ledger import lost_kwh
-from up_platform.results.words import NOTICED, TOTAL, date, number, shown
+from up_platform.results.words import NOTICED, TOTAL, chance_words, date, figures, number, shown
 from up_schema.diagnostics import listing
 
 Cost = TypeVar("Cost", float, Array)
@@ -109,7 +109,28 @@ def outage_figures(outage: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
 
 
 def survival_line(survival: Mapping[str, Any]) -> str:
-    starts = len(survival["hours_by_start"])
-    return (
-        f"An outage of {survival['hours']:,} hours is survived from {survival['chance']:.1%} of {starts:,} start hours."
+    starts, wanted = len(survival["hours_by_start"]), survival.get("wanted")
+    chance = chance_words(survival["chance"]) if wanted else f"{survival['chance']:.1%}"
+    line = f"An outage of {survival['hours']:,} hours is survived from {chance} of {starts:,} start hours."
+    return f"{line} The target is {chance_words(wanted)}." if wanted else line
+
+
+def resilience_rows(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:
+    """Compares a design for a `SurvivalChance` with the cheapest of all. The first row has the titles.
+
+    The list is empty if no design was chosen for a chance.
+    """
+    if not (without := (survival := summary.get("survival", {})).get("without")):
+        return []
+    units = {label: variable["unit"] for label, variable in summary["search"]["variables"].items()}
+    sizes = (
+        (label + f" ({units[label]})" * bool(units[label]), figures(without["design"].get(label, 0)), figures(size))
+        for label, size in summary["design"].items()
     )
+    return [
+        ("What the resilience costs", "Without the target", "With it"),
+        *sizes,
+        (f"Chance of surviving {survival['hours']:,} hours", *(chance_words(o["chance"]) for o in (without, survival))),
+        ("Life-cycle cost", number(without["life_cycle_cost"]), number(summary["totals"]["net_present_cost"])),
+        ("Cost of the resilience", "", number(survival["extra_cost"])),
+    ]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from component_models.model import Array
+from up_platform.compile.steering import Plan
 from up_platform.inputs.case import Case
 from up_platform.results.equipment import equipment_of
 from up_platform.results.exports import export_terms
@@ -41,6 +42,8 @@ class RunRecord:
     optimum: Case | None = None
     # With a cash flow: what the run gave, from which `totals` were completed.
     ledger: dict[str, float] = field(default_factory=dict)
+    # The plan that was replayed, if any.
+    plan: Plan | None = None
 
     def with_parts(self, **parts: Any) -> "RunRecord":
         return replace(self, parts=self.parts | parts)

@@ -132,6 +132,11 @@ def print_summary(console: Console, case: Case, run: RunRecord) -> None:
         _show(console, table)
     if survival := parts.get("survival"):
         console.print(f"\n{planning.survival_line(survival)}", soft_wrap=True)
+    if compared := planning.resilience_rows({**parts, "totals": run.totals}):
+        table = _table(*compared[0])
+        for cells in compared[1:]:
+            table.add_row(*map(text, cells), style="bold" if cells is compared[-1] else "")
+        _show(console, table)
     if solver := parts.get("solver"):
         titles, rows = planning.beside(solver, run.totals)
         table = _table("", *titles)

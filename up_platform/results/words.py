@@ -1,5 +1,6 @@
 """How figures are named and written, alike in the terminal, on pages and in sheets."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -15,6 +16,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 NOTICED = 1e-6
 # One of the restrictions of a plan.
 SHARED_DEGRADATION = "the share of each purchase in the degradation is linearised"
+SEARCHED_FOR_SURVIVAL = "the sizes for the SurvivalChance were found by a search"
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,11 @@ def in_cells(currency: str) -> str:
 def percent(share: float | None, decimals: int = 1) -> str:
     """Writes a share as a percentage, or `none` if there is none."""
     return "none" if share is None else f"{share:z,.{decimals}%}"
+
+
+def chance_words(chance: float) -> str:
+    """Writes a chance as a percentage. It is rounded down, so that one which falls short never looks enough."""
+    return f"{math.floor(1e4 * chance + 1e-6) / 100:g}%"
 
 
 def cut(text: str, most: int) -> str:

@@ -21,7 +21,7 @@ from up_platform.compile.steering import Plan
 from up_platform.compile.step import Detail, Step
 from up_platform.compile.suppliers import may_hope
 from up_platform.engine.machine import advance
-from up_platform.finance.ledger import CHANCE
+from up_platform.finance.ledger import CHANCE, wanted_chance
 from up_platform.inputs.case import Case
 from up_platform.plausibility.batches import read_warnings
 from up_platform.plausibility.checks import run_warnings
@@ -144,6 +144,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
     if CHANCE in totals:
         entries = survival_entries(parts["survival"]["hours"], np.array(parts["survival"]["hours_by_start"]))
         totals |= {name: float(value) for name, value in entries.items()}
+        parts["survival"]["wanted"] = wanted_chance(case.instance)
     return RunRecord(
         case,
         totals,
@@ -156,6 +157,7 @@ def run_case(case: Case, show_progress: bool, plan: Plan | None = None) -> RunRe
         partial(replay, case, plan),
         net_kwh,
         parts,
+        plan=plan,
     )
 
 

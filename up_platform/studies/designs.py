@@ -8,6 +8,7 @@ from up_platform.inputs.case import Case
 from up_platform.results.words import number
 from up_platform.search.space import Space
 from up_platform.studies.appraisal import Appraiser
+from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import infeasible, listing, strictly
 from up_schema.resolve import Overrides
 from up_schema.variables import implied, searched
@@ -35,6 +36,12 @@ def check_targets(appraiser: Appraiser, design: Overrides, totals: Mapping[str, 
                 f"{' or the Budget' * ('Budget' in instance.simulation.parameters)}, or ease the target."
             )
             raise infeasible(instance.simulation.where(target.name), message)
+
+
+def planned_again(case: Case, method: str) -> Case:
+    """Returns the case as optimized.xml has it, so that it is planned as it was when `method` sized it."""
+    whole = {"Horizon": float(case.calendar.hours)} if method == "SingleLevel" else {}
+    return case.varied({SIMULATION.name: dict(whole)})
 
 
 def with_design(case: Case, values: Overrides) -> Case:

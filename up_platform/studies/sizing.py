@@ -10,6 +10,7 @@ from up_platform.compile.step import Detail, Step
 from up_platform.control.planning.failures import check_served, solving
 from up_platform.control.planning.optimiser import Optimiser, Planned
 from up_platform.control.solvers.interface import FEASIBLE, OPTIMAL, SolveStatus
+from up_platform.finance.ledger import wanted_chance
 from up_platform.finance.valuation import overrides_of
 from up_platform.inputs.case import Case
 from up_platform.plausibility.optimum import optimum_warnings
@@ -20,12 +21,13 @@ from up_platform.search.space import Space
 from up_platform.search.summary import against_as_is
 from up_platform.studies.alternatives import with_alternatives
 from up_platform.studies.appraisal import Appraiser
-from up_platform.studies.designs import check_budget, check_targets, with_design
+from up_platform.studies.designs import check_budget, check_targets, planned_again, with_design
 from up_platform.studies.investment import appraised
 from up_platform.studies.optimal_control import objectives, plan_batch, plan_totals, replay_plan, with_plan_warnings
+from up_platform.studies.resilience import with_reserves
+from up_platform.studies.resilient_sizing import ResilientSizing
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.money import TARGETS
-from up_schema.catalogue.simulation import SIMULATION
 from up_schema.instance import DesignVariable
 from up_schema.purchases import degrades
 from up_schema.resolve import Overrides
@@ -36,7 +38,7 @@ _MOST_MOVES = 6
 def run_sized(case: Case, show_progress: bool) -> RunRecord:
     """Chooses design and control in one model, and returns the record of the replay."""
     # A first run compiles the engine here, outside the solver's time.
-    Batch(step := Step(case, Detail.TOTALS), [{}])
+    Batch(step := Step(with_reserves(case), Detail.TOTALS), [{}])
     check_budget(case)
     appraiser, weights, has_cash_flow = Appraiser.of(step), {objectives(case)[0]: 1}, case.instance.has_cash_flow
     stated, as_is = appraiser.for_planning({}), appraiser.as_is() if degrades(case.instance) else None
@@ -44,9 +46,11 @@ def run_sized(case: Case, show_progress: bool) -> RunRecord:
     with solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
         planned = optimiser.plan(stated, weights, report, sizes=True)
         check_served(case, planned)
+        if resilient := wanted_chance(case.instance) and ResilientSizing(step, optimiser, planned):
+            planned = resilient.best(lambda done: report(0, "Sizing for the chance of surviving"))
         seconds, unchanged = time.perf_counter() - began, None
         # With a cash flow, the saving counts against another site than this one.
-        if not (has_cash_flow and _is_optimum(planned)):
+        if not (resilient or (has_cash_flow and _is_optimum(planned))):
             unchanged = optimiser.plan(stated, weights, report)
             planned = _no_worse(case, planned, unchanged)
     before = plan_totals(unchanged) if unchanged and not has_cash_flow else appraiser.as_is_totals()
@@ -56,12 +60,15 @@ def run_sized(case: Case, show_progress: bool) -> RunRecord:
         if not (better := _cheaper_design(result, planned)):
             break
         with solving(case), progress("Planning", case.calendar.steps, show_progress) as report:
-            moved = optimiser.plan(stated | overrides_of(better), weights, report)
+            values = stated | overrides_of(better)
+            moved = resilient.checked(better, report) if resilient else optimiser.plan(values, weights, report)
+        if not moved:
+            break
         outcome = moved.candidate.outcome | planned.candidate.outcome | SolveStatus(FEASIBLE)
         candidate = replace(moved.candidate, design=better, outcome=outcome)
         planned = replace(moved, candidate=candidate, method=planned.method)
         result = _record(step, optimiser, planned, before, seconds, show_progress)
-    return result
+    return resilient.with_its_cost(result) if resilient else result
 
 
 def _is_optimum(planned: Planned) -> bool:
@@ -90,9 +97,7 @@ def _record(
     totals = appraiser.totals(result.totals, design)
     search = _design_summary(case, planned, before, totals)
     result = with_plan_warnings(case, planned, result, appraiser, design)
-    # Run again from optimized.xml, it must be planned as it was here.
-    whole = {"Horizon": float(case.calendar.hours)} if planned.method == "SingleLevel" else {}
-    result = result.with_search(case, final.varied({SIMULATION.name: dict(whole)}), search)
+    result = result.with_search(case, planned_again(final, planned.method), search)
     result = appraised(result.with_warnings(optimum_warnings(case, search, totals)), appraiser, design)
 
     def rows_of(designs: Sequence[Overrides]) -> list[list[float]]:

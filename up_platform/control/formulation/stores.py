@@ -13,6 +13,7 @@ from up_platform.control.formulation.options import TIE
 from up_platform.control.formulation.site import FIRST_CHARGE, SiteView
 from up_platform.control.formulation.window import WindowData
 from up_platform.control.solvers.problem import Problem, Variables, shifted, summed
+from up_platform.finance.ledger import wanted_chance
 from up_platform.inputs.case import Case
 from up_schema.resolve import effective
 
@@ -117,11 +118,13 @@ class StoreBlock:
         sized:        E[t] <= Q,    E[-1] = Q InitialState / 100,    E[t] + m[t] >= (1 - DepthOfDischarge) Q
 
         cost = 5 eps E[-1] + (d + 5 eps) o / eta_c            for a vehicle only
+        cost = - 0.05 eps dt sum_t E[t]                       for a battery under a `SurvivalChance`
 
     E[-1] is the engine's state at the start of the window. For a vehicle without `InitialState`, the plan chooses the
     charge E_run at the start of the run, and must hold it again at the step `due`: see `repeat`. While a vehicle is
     away, r is 1. In the step of its arrival, r is 0 and A is the charge that it brings. The power limits may be sized
-    too, also as one `Power`; a sized battery that is given none has half of Q per hour.
+    too, also as one `Power`; a sized battery that is given none has half of Q per hour. The last cost breaks ties, so
+    that a battery is as full as it can be at no expense when an outage comes.
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
@@ -144,6 +147,7 @@ class StoreBlock:
         component, step_h = site.case.instance.named[shape.name], site.step_h
         self._name, self._size, self._ports, given = shape.name, sizes.get("Capacity"), ports, effective(component)
         self.stored, self.initial = problem.variables("stored", steps), problem.variables("initial", 1)
+        self._stays_full = component.kind.is_battery and wanted_chance(site.case.instance) > 0
         self._factors = problem.data("factors", 4, steps if shape.varies else 1)
         self._numbers = problem.data("store", 3)
         minimum_kwh, *powers_kw = self._numbers.symbols
@@ -224,6 +228,7 @@ class StoreBlock:
         minimum_kwh, least_kwh = store["minimum_kwh"], store["stored_kwh"]
         self._numbers.value[:] = self._own_minimum_kwh if self._size else minimum_kwh, *store["limit_kw"]
         self.stored.high[:] = max(store["usable_kwh"], least_kwh)
+        self.stored.cost[:] = -0.05 * TIE * step_h * self._stays_full
         self._first.value[:] = min(self._first_share * store["capacity_kwh"], self.stored.high[0])
         if self._size:
             starts_above = self._initial_share * self._size.low[0] >= self._own_minimum_kwh

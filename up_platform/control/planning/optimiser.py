@@ -214,6 +214,7 @@ class Optimiser:
         case = self._base.varied(overrides)
         budget = effective(case.instance.simulation).get("Budget", math.inf)
         own = {(variable.component, variable.name) for variable in case.instance.design_variables}
+        own |= {(name, "Reserve") for name in overrides}
         rest = [
             (name, *pair) for name, given in overrides.items() for pair in given.items() if (name, pair[0]) not in own
         ]

@@ -112,7 +112,7 @@ class SingleLevelSizer:
         return min(candidates, key=self._merit)
 
     def at_sizes_of(self, case: Case, report: Report) -> Candidate | None:
-        """Plans a variant that differs from the sized case only in its sizes, from the basis that the sizing left.
+        """Plans a variant that differs from the sized case only in sizes and reserves, from the last basis.
 
         The model must be exact. Returns None if it cannot hold these sizes.
         """
@@ -123,6 +123,9 @@ class SingleLevelSizer:
         if not all(_can_take(v, value) and value >= self._sizing.lowest[v] for v, value in design.items()):
             return None
         site, held = self._site, self._sizing._replace(lowest=design, budget=np.inf, is_held=True)
+        given = {name: effective(case.instance.named[name]).get("Reserve", 0.0) for name in site.stores}
+        if other := {n: r for n, r in given.items() if r != effective(site.case.instance.named[n]).get("Reserve", 0.0)}:
+            site = SiteView(site.case.varied({name: {"Reserve": own} for name, own in other.items()}), {})
         prices = marginal_prices(site, site.idle_trades())
         planner = WindowPlanner(site, prices, self._options, self._models, PeakForecast(), held)
         found = plan_windows(planner, whole_run(site), report)
