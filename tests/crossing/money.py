@@ -13,6 +13,7 @@ from tests.crossing.sites import TIME_LIMITS, NotApplicableError, copied, kind_o
 from tests.support import GRID, operating_cost
 from up_schema.catalogue.money import TARGETS
 from up_schema.catalogue.relationships import POWER
+from up_schema.variables import plain_type
 
 RETURNS = ("investment", "life_cycle_cost_as_is", "npv", "irr", "payback_years", "discounted_payback_years")
 _MONEY = ("upfront_cost", "net_present_cost")
@@ -119,6 +120,8 @@ def whole_year(site, model, run, seed):
 
 
 def _reached(run, name):
+    if name == "SurvivalChance":
+        return run.result.survival["chance"]
     if name != "RenewableShare":
         as_is = run.result.finance["as_is"]["co2_kg"]
         return run.totals["co2_kg"] if name == "CO2Limit" else 1 - run.totals["co2_kg"] / as_is if as_is else 1
@@ -150,6 +153,7 @@ def _check_design(run):
     check_accounts(run)
     result.save(folder := site.path.with_name("design"), series="none", report=False)
     again = up.load(folder / "optimized.xml").run()
+    assert again.survival.get("chance", 1) >= site.settings.get("SurvivalChance", 0), "optimized.xml misses the chance"
     if not result.solver or (result.solver["proven"] and again.solver["proven"]):
         slack = 1e-6 + bool(result.solver) * 3e-4 * abs(result.finance["life_cycle_cost"])
         # There, a variable's level is a part of the site as it is.
@@ -204,6 +208,39 @@ def sizes(site, model, run, seed):
         if is_allowed and row["net_present_cost"] < least - slack:
             other = Run(site, whole.with_values(design | {"Simulation.Type": "OP"}).run())
             assert not _meets_targets(other), f"{design} costs {row['net_present_cost']}, {result.design} {least}"
+
+
+def survival(site, model, run, seed):
+    """A design for a chance of surviving reaches it, and is found if the largest does. On every third priced site."""
+    if seed % 3 != 1 or not run.result.finance or GRID not in site.components:
+        raise NotApplicableError
+    site, random = copied(site, "resilient"), Random(f"{seed} survival")
+    site.settings |= TIME_LIMITS | {"OutageDuration": random.randint(1, 4)}
+    if random.random() < 0.7:
+        site.battery("Backup", InitialState=random.choice([50, 100]), CostPerKWh=prices.hours_of(site) / 10)
+        loads = [name for _, sender, name in site.arcs if sender == GRID and not kind_of(site, name).is_store]
+        site.link(GRID, "Backup").link("Backup", *loads).set("Backup", Capacity={"Min": 0, "Max": 1000})
+    site, model = prices.with_ranges(site, seed, run.totals["co2_kg"], is_solved=random.random() < 0.8)
+    if not model or (model._case.is_genetic and "MaximumGenerations" not in site.settings):
+        raise NotApplicableError
+    instance = model._case.instance
+    largest = {f"{v.component}.{v.name}": v.highest for v in instance.design_variables}
+    for battery in (c for c in instance.components if c.kind.is_battery and "Reserve" not in c.parameters):
+        is_cyclic = battery.parameters.get("Cyclic") == "Yes"
+        largest[f"{battery.name}.Reserve"] = battery.parameters.get("InitialState", 0) if is_cyclic else 100
+    kind = {"Simulation.Type": plain_type(instance), "Simulation.SurvivalChance": 1}
+    kind |= {} if model._case.is_genetic else {"Simulation.Horizon": prices.hours_of(site)}
+    best = or_skip(lambda: model.with_values(largest | kind).run()).survival["chance"]
+    site.settings["SurvivalChance"] = min(round(best * random.choice([0.5, 0.8, 0.95, 1.1]), 3), 1)
+    try:
+        sized = Run(site, result := site.load().run())
+    except up.InfeasibleError as verdict:
+        is_bound = site.settings["SurvivalChance"] > best or site.settings.keys() & {"Budget", *TARGETS[:3]}
+        assert is_bound or "SurvivalChance" not in str(verdict), f"the largest design reaches {best}: {verdict}"
+        return
+    check_balances(sized)
+    _check_design(sized)
+    assert result.survival.get("extra_cost", 0) >= 0 or "Objective" in site.settings
 
 
 def search(site, model, run, seed):

@@ -359,7 +359,7 @@ def downloaded(site, model, run, seed):
 
 
 CHECKS = (balances, plan, more_supply, normal_use, size_zero, variants, trying_outages, workbook, report, downloaded)
-CHECKS += (retrofit, money.cash_flow, money.whole_year, money.sizes, money.search)
+CHECKS += (retrofit, money.cash_flow, money.whole_year, money.sizes, money.search, money.survival)
 PRICED_SHARE = 0.4
 
 

@@ -1,6 +1,7 @@
 """Gives the search for a `SurvivalChance` its plans, where the solver has chosen the cheapest design of all."""
 
 from dataclasses import replace
+from functools import partial
 
 from up_platform.compile.step import Step
 from up_platform.control.planning.candidates import Report
@@ -76,7 +77,7 @@ class ResilientSizing:
         # It loads much of scipy, which no other sizing needs.
         from up_platform.search.survival.method import SurvivalSearch
 
-        search = SurvivalSearch(self._case, self._without.priced, lambda *asked: self._price(*asked, report))
+        search = SurvivalSearch(self._case, self._without.priced, partial(self._price, report=report))
         if not self._reaches(found := search.run()):
             design, case, plan, *_ = found.priced
             raise out_of_reach(self._case, overrides_of(design), case, plan, found.failing)

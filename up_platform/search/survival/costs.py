@@ -63,7 +63,9 @@ class Equipment:
         sizes = points @ self._points.to_sizes.T
         more = sizes - self._points.low
         is_bought = more > _TRACE * (self._points.high - self._points.low)
-        cost = self._base + more @ self.slopes + sum(np.interp(sizes[:, n], *curve) for n, *curve in self._curves)
+        cost = self._base + more @ self.slopes
+        for n, knots, beside_the_line in self._curves:
+            cost += np.interp(sizes[:, n], knots, beside_the_line)
         for jumps in self._jumps.values():
             cost += (is_bought[:, list(jumps)] * list(jumps.values())).max(axis=1)
         return np.asarray(cost)

@@ -85,7 +85,7 @@ class Master:
         best = self._descended(self._evolved(self._merit, first, low, high), low, high, np.zeros(len(first), bool))
         # Evolution seldom leaves out a whole purchase, or takes one in, as much else must change with it.
         for sizes in self._costs.equipment.lumpy:
-            is_own = points.to_sizes[sizes].any(axis=0)
+            is_own = points.to_sizes[sizes].sum(axis=0) > 0
             is_bought = bool((best > points.least)[is_own].any())
             other = points.valid(np.where(is_own, points.least + 0.01 * (high - points.least) * (not is_bought), best))
             found = np.array([best, self._descended(other, low, high, is_own & is_bought)])
@@ -109,7 +109,8 @@ class Master:
         def merit(points: Array) -> Array:
             lacking = self._lacking(points).clip(0).sum(axis=1) / max(len(self._firsts), 1)
             smaller = np.abs(top - points) @ prices / (self._points.most @ prices)
-            return self.failures(points) + lacking / (lacking + top @ prices) + 1e-6 * smaller + self._over(points)
+            ties = lacking / (lacking + top @ prices) + 1e-6 * smaller
+            return np.asarray(self.failures(points) + ties + self._over(points))
 
         found = np.array([top, self._evolved(merit, first, self._points.least, self._points.most)])
         return np.asarray(found[merit(found).argmin()])
