@@ -216,11 +216,12 @@ def survival(site, model, run, seed):
         raise NotApplicableError
     site, random = copied(site, "resilient"), Random(f"{seed} survival")
     site.settings |= TIME_LIMITS | {"OutageDuration": random.randint(1, 4)}
-    if random.random() < 0.7:
+    site, model = prices.with_ranges(site, seed, run.totals["co2_kg"], is_solved=random.random() < 0.8)
+    if model and random.random() < 0.7:
         site.battery("Backup", InitialState=random.choice([50, 100]), CostPerKWh=prices.hours_of(site) / 10)
         loads = [name for _, sender, name in site.arcs if sender == GRID and not kind_of(site, name).is_store]
         site.link(GRID, "Backup").link("Backup", *loads).set("Backup", Capacity={"Min": 0, "Max": 1000})
-    site, model = prices.with_ranges(site, seed, run.totals["co2_kg"], is_solved=random.random() < 0.8)
+        model = prices.repaired(site)
     if not model or (model._case.is_genetic and "MaximumGenerations" not in site.settings):
         raise NotApplicableError
     instance = model._case.instance
@@ -230,7 +231,10 @@ def survival(site, model, run, seed):
         largest[f"{battery.name}.Reserve"] = battery.parameters.get("InitialState", 0) if is_cyclic else 100
     kind = {"Simulation.Type": plain_type(instance), "Simulation.SurvivalChance": 1}
     kind |= {} if model._case.is_genetic else {"Simulation.Horizon": prices.hours_of(site)}
-    best = or_skip(lambda: model.with_values(largest | kind).run()).survival["chance"]
+    try:
+        best = or_skip(lambda: model.with_values(largest | kind)).run().survival["chance"]
+    except up.InfeasibleError:
+        raise NotApplicableError from None
     site.settings["SurvivalChance"] = min(round(best * random.choice([0.5, 0.8, 0.95, 1.1]), 3), 1)
     try:
         sized = Run(site, result := site.load().run())
