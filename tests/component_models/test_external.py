@@ -7,7 +7,7 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import up_platform as up
-from tests.support import GAS
+from tests.support import GAS, GRID, HEAT
 from up_platform.commands import run
 
 SENSORS = (
@@ -116,3 +116,9 @@ def test_its_appliances_can_be_cut_by_a_plan(house):
     house.set("A", ExternalModel="Busy", CurtailableShare=0.2, CurtailmentSubsidy=0.05).settings["Type"] = "OP"
     result = house.run()
     assert (result.components["A"]["ApplianceDeliveredEnergyUse"], result.totals["subsidy_cost"]) == approx((96, 1.2))
+
+
+def test_it_keeps_its_own_heating_beside_a_heater(house):
+    house.set("A", KeepsOwnHeating="Yes").add("ElectricHeater", "Rod", NominalPower=6, Efficiency=1)
+    totals = house.link(GRID, "Rod").link("Rod", "A", by=HEAT).run().totals
+    assert (totals["electricity_import_kwh"], totals["unserved_kwh"]) == approx((12 * (6 + 4 / 2 + 5), 0))

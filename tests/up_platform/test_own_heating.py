@@ -60,6 +60,15 @@ def test_an_electric_heater_makes_up_the_rest(tmp_path, run):
     assert bought(run(hybrid(tmp_path, HeatingFuel="Electricity", HeatingCOP=1))) == approx((24 * 8.5, 0, 0))
 
 
+@pytest.mark.parametrize("run", [Site.run, planned])
+@pytest.mark.parametrize("keeps, kw, gas", [("Yes", 9, 10 + 7 / 0.8), ("No", 0, 20)])
+def test_the_own_boiler_stands_behind_a_sized_plant(tmp_path, run, keeps, kw, gas):
+    site = with_gas(Site(tmp_path).load_of("A", 0, ThermalHeatingNeed=16, **BOILER | {"KeepsOwnHeating": keeps}))
+    site.add("DistrictHeating", "Plant", HeatingCOP=0.9, DistributionEfficiency=1, RatedOutput=kw)
+    site.link(GAS, "Plant", by="SupplyNaturalGas").link("Plant", "A", by=HEAT)
+    assert bought(run(site)) == approx((0, 24 * gas, 0))
+
+
 def test_hot_water_is_made_up_too(tmp_path):
     site = hybrid(tmp_path, 7, DHWNeed=5, DHWEfficiency=0.5).link("HP", "A", by=TAP)
     assert bought(site.run()) == approx((24 * 2.5, 24 * 2 / 0.5, 0))
@@ -218,6 +227,9 @@ def test_the_weather_finds_a_known_split_also_in_a_short_run(tmp_path):
     assert series["A.DHWNeed"].to_numpy() == approx(0.6 * taps[:24])
     assert series["A.ThermalHeatingNeed"].to_numpy() == approx(0.9 * heat[:24])
     assert series["A.NaturalGasUse"].to_numpy() == approx((taps + heat)[:24])
+    site.path.with_name("gas.csv").write_text("\n".join(map(str, ["Gas (kW)", *taps + heat])))
+    site.set("A", NaturalGasUse={"File": "gas.csv"}).settings |= {"TimeStep": 15}
+    assert site.run().components["A"]["DHWNeed"] == approx(0.6 * 15)
     assert "has it on 0" in site.weather(dry_bulb=5).error()[0]
 
 

@@ -77,7 +77,7 @@ class SingleLevelSizer:
         # The model scales down from the largest design.
         self._site_at, self._site, self._budget = (
             site_at,
-            site_at(largest(variables) | dict.fromkeys(left_out, 0.0)),
+            site_at({**largest(variables), **dict.fromkeys(left_out, 0.0)}),
             budget,
         )
         case, valuation = self._site.case, options.valuation
