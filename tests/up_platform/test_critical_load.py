@@ -60,6 +60,12 @@ def test_the_chance_counts_critical_load_after_the_cut(site):
     assert site.run().survival["hours_by_start"] == [15] * 9
 
 
+def test_chargers_have_a_share_too(site):
+    site.add("ElectricVehicleChargingStation", "EV", Chargers=2, ChargerPower=10, Schedule=0.5, CriticalShare=0.2)
+    campus(site).link(GRID, "EV").link("Bat", "EV").settings |= OUTAGE
+    assert received(site.run(), "EV") == approx([2] * 5 + [0] * 19)
+
+
 def test_it_varies_in_a_batch(site):
     site.load_of("A", 10).battery(InitialState=100).link("Bat", "A").settings |= OUTAGE
     table = site.load().sweep({"A.CriticalShare": [0.25, 0.5, 1]})

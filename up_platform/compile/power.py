@@ -173,7 +173,7 @@ class PowerDispatch:
 
         With the grid it is set apart only where groups may compete, since `shedding` ranks the load within a group.
         """
-        program, network, second, shed = self._program, self._network, {}, {}
+        program, network, second, shed = self._program, self._network, Amounts(), Amounts()
         supplied = [name for name in loads if network.senders(name, POWER)]
         compete = len(supplied) > 1 and (case.giving("ImportLimit") or not all(map(network.is_on_grid, supplied)))
         for name in (name for name in loads if not rest.keys().isdisjoint(self._loads[name].members)):

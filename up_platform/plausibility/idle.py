@@ -76,8 +76,7 @@ def _stands_by(run: Run, component: Component) -> bool:
         return kind.is_plant and bool(_rivals(run, component))
     holds_some = effective(component).get("InitialState", 0) > 0 or run.sums[component.name].get("ChargingPower", 0) > 0
     is_held_back = component.name in run.ruled or {"OutageStart", "OutageDuration"} & {*instance.simulation.parameters}
-    is_held_back = is_held_back or component.parameters.get("Reserve")
-    return bool(is_held_back) and (kind.is_generator or holds_some)
+    return bool(is_held_back or component.parameters.get("Reserve")) and (kind.is_generator or holds_some)
 
 
 def _is_out_of_season(run: Run, component: Component) -> bool:

@@ -138,7 +138,8 @@ class _Sweep:
         self._usual, self._firsts, self._at_start = usual, firsts, at_start
         self._state = usual.state._replace(sky=grid_on)
         none = np.zeros((case.calendar.steps, 0))
-        self._planned, self._unplanned = (plan.values, plan.with_automatic_dispatch()) if plan else (none, none)
+        self._planned: Array = plan.values if plan else none
+        self._unplanned: Array = plan.with_automatic_dispatch() if plan else none
         self._rewind = usual.snapshot()
         self.survived, self.unserved_kwh = np.zeros((2, len(firsts), usual.width))
 

@@ -1,6 +1,6 @@
 """Declares the charging station."""
 
-from up_schema.catalogue.fields import Form, Kind, Rating, Role, Sensor, Usual, by_name, factor, size
+from up_schema.catalogue.fields import CRITICAL_SHARE, Form, Kind, Rating, Role, Sensor, Usual, by_name, factor, size
 from up_schema.catalogue.money import KW, with_prices
 from up_schema.catalogue.relationships import POWER
 
@@ -14,6 +14,7 @@ CHARGING_STATION = Kind(
             size("Chargers", "", "Number of chargers", Form.INTEGER),
             factor("ChargerPower", "kW", "Power of one charger", usual=Usual(high=1200, above="W")),
             factor("Schedule", "", "Share of the chargers in use", Form.SERIES, high=1),
+            CRITICAL_SHARE,
         ]
     ),
     (

@@ -40,7 +40,7 @@ class ReserveBlock:
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
-    | `E`, `D` | kWh | Stored at the end of the step, and discharged | `StoreBlock` |
+    | `E`, `D` | kWh | Stored at the end of the step, and discharged | `StoreBlock.stored`, `SiteModel.ports` |
     | `R` | kWh | `Reserve` times the capacity, which may be a variable | `_numbers` |
     | `m` | kWh | What the reserve lacks | `_lacking` |
     | `r` | 1 | Share of the store that is left after a step | `_numbers` |
