@@ -8,7 +8,7 @@
     N       -     Number of chargers                         `Chargers`
     f       -     Share of the chargers in use, from 0 to 1  `Schedule`
 
-It is a plain load that stores nothing and cannot wait; `vehicle` models a single car.
+It is a plain load that stores nothing and cannot wait. `charging_sessions` can, and `vehicle` models a single car.
 
 Source: Jung 2021, eq. 1.
 """
@@ -29,7 +29,7 @@ def step(station: Tile, sky: Sky, lanes: int) -> None:
 
 
 MODEL = ComponentModel(
-    ("ElectricVehicleChargingStation",),
+    ("Schedule",),
     tile("chargers charger_kw schedule cars power_kw electricity_kwh"),
     prepare,
     {Phase.DEMAND: step},

@@ -70,11 +70,7 @@ def _sensors(sensors: Iterable[Sensor]) -> list[str]:
 
 def _kind(kind: Kind) -> list[str]:
     key = "" if not kind.key_prefix else f" Key `{kind.key_prefix}{'1000`' if kind.is_source else '` and digits'}."
-    note = (
-        " † marks what Metered and Rooms do not have, and ‡ what Metered alone lacks."
-        if "Model" in kind.parameters
-        else ""
-    )
+    note = " † marks what Metered and Rooms do not have, and ‡ what Metered alone lacks." if kind is BUILDING else ""
     own = [p for p in kind.parameters.values() if not (kind.is_retrofit and p.name in CHANGES)]
     parameters = [(p.name, p.unit, _values(p), _when_absent(p), p.meaning + _only(p.models)) for p in own]
     if kind.is_retrofit:

@@ -16,7 +16,8 @@ from up_schema.bills import BilledLoad, Bills
 from up_schema.calendar import HOURS_PER_YEAR, MONTHLY_LENGTHS, Calendar, weekday_of
 from up_schema.catalogue import rooms
 from up_schema.catalogue.building import BUILDING, METERED, PHYSICAL
-from up_schema.catalogue.fields import Parameter
+from up_schema.catalogue.charging import CHARGING_SET_POINT, SESSIONS
+from up_schema.catalogue.fields import Actuator, Parameter
 from up_schema.catalogue.money import misplaced_price
 from up_schema.catalogue.relationships import POWER
 from up_schema.catalogue.retrofit import CHOOSE
@@ -64,12 +65,22 @@ def in_hemisphere(instance: Instance, is_southern: bool) -> Instance:
 
 
 def model_of(component: Component) -> str:
-    """Return a building's `Model`, stated or implied. For any other component, return the name of its kind."""
+    """Return a component's `Model`, stated or implied. If its kind has none, return the name of the kind."""
     given = component.parameters
     # A building with bills is metered, even if the bills could not be read.
     if "Model" not in given and given.get("Bills", "Bills" in component.locations):
         return METERED[0]
     return str(given.get("Model", component.kind.defaults.get("Model", component.kind.name)))
+
+
+def stations_with_sessions(instance: Instance) -> list[str]:
+    """Return the names of the charging stations whose load can wait, sorted."""
+    return sorted(c.name for c in instance.components if c.parameters.get("Model") in SESSIONS)
+
+
+def planned_actuators(component: Component) -> tuple[Actuator, ...]:
+    """Return the component's actuators that optimal control sets even if no control variable names them."""
+    return (CHARGING_SET_POINT,) if model_of(component) in SESSIONS else component.kind.planned
 
 
 def model_in_words(component: Component) -> str:

@@ -55,7 +55,7 @@ def _sizes(site):
             if (
                 (size == kind.sized or is_amount)
                 and kind.parameters[size].allows(0)
-                and "Model" not in own
+                and kind.name != "Building"
                 and (size == kind.sized or kind.group != "Storage")
             ):
                 yield name, size
@@ -141,7 +141,7 @@ def plan(site, model, run, seed):
     # A plan of given sizes does not weigh what degrades, and to meet a target may cost more.
     if has_terms or site.settings["Type"] == "DRO" or money.degrades(site) or site.settings.keys() & {*TARGETS}:
         return
-    for kind in ["None"] + ["RBC"] * (planned.result.solver["proven"] and not planned.having("PluggedIn")):
+    for kind in ["None"] + ["RBC"] * (planned.result.solver["proven"] and not planned.having("UnmetCharge")):
         other = model.with_values(planned.result.design | {"Simulation.Type": kind}).run()
         is_priced = "ValueOfLostLoad" in site.settings and site.settings.get("Objective", "Cost") == "Cost"
         if not is_priced:

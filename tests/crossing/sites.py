@@ -75,7 +75,7 @@ def parameters_of(key, kind, most_optional=6):
     random, drawn = Random(key), {}
     if model := kind.parameters.get("Model"):
         models = [name for name in model.choices if name != _NEEDS_CODE]
-        drawn["Model"] = random.choice(models + ["Metered"] * len(models))
+        drawn["Model"] = random.choice(models + ["Metered" if "Metered" in models else models[-1]] * len(models))
     elif (choice := kind.parameters.get(kind.model_choice)) and (own := Random(f"{key} model")).random() < 0.5:
         drawn[choice.name] = own.choice(choice.choices)
     # Prices mean something only beside the site's bills, so `prices` draws them after its first run.

@@ -12,6 +12,7 @@ BY_UNIT = {
     "kW": (0.5, 25), "kWh": (2, 80), "m2": (10, 250), "m": (3, 15), "W/m2": (100, 300), "kW/kW": (0, 1),
     "degC": (2, 28), "K": (0.5, 3), "K/h": (5, 40), "m/s": (2, 25), "%": (0, 100), "W": (0, 400), "cm": (0, 20),
     "per kWh": (0.02, 0.4), "per kW": (0.1, 12), "per month": (1, 900), "per hour": (5, 50), "per cycle": (0, 0.01),
+    "cars/h": (0, 1.5),
 }  # fmt: skip
 # Every weekday and season. They are few, so that the sun's path on each is worked out once.
 FIRST_DAYS = (0, 12, 30, 99, 171, 180, 202, 291)
@@ -26,6 +27,8 @@ def span(parameter, usual=None):
     if isinstance(usual, float | int) and usual:
         spread = 0.1 if parameter.unit in ("degC", "per hour") else 0.4
         low, high = sorted((usual * (1 - spread), usual * (1 + spread)))
+    elif parameter.name == "ChargingWindow":
+        low, high = 2, 12
     elif parameter.unit in BY_UNIT:
         low, high = BY_UNIT[parameter.unit]
     elif parameter.high <= 1:

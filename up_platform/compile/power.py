@@ -17,6 +17,9 @@ Each stage gets what the stages before it have left, and shares fairly; see `sta
 Wherever loads are served, critical load comes first; see `critical`. In an outage the rest waits until the batteries
 have charged, and gets only local generation and the power of generators that have no store of fuel.
 
+A charging station with sessions is served as a vehicle is, and in point 5 after the loads. In an outage, the charging
+that can wait gets only the surplus that is left after point 4.
+
 The load that is still left is unserved; `shedding` decides who goes without.
 """
 
@@ -30,6 +33,7 @@ from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import FUEL_ARCS, FUELS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.instance import Arc
+from up_schema.resolve import stations_with_sessions
 
 
 def buy_fuels(program: Program, case: Case) -> None:
@@ -102,7 +106,9 @@ class PowerDispatch:
         # A battery with a reserve tells itself to fill that.
         told = sorted({*driven, *vehicles, *case.giving("Reserve")}.intersection(stores))
         grids = [name for name, kind in kinds.items() if kind.is_grid]
-        uses = program.sensors("ElectricityUse", kinds)
+        stations = stations_with_sessions(instance)
+        cars, told = [*vehicles, *stations], [*told, *stations]
+        uses = program.sensors("ElectricityUse", (name for name in kinds if name not in stations))
         # Shedding overwrites these sensors later in the step, so their values are copied.
         for name in uses if may_run_short else ():
             uses[name] = program.less(uses[name], optional[name]) if name in optional else program.copy(uses[name])
@@ -114,7 +120,7 @@ class PowerDispatch:
         self.made = program.sensors("ElectricityGeneration", kinds)
         surplus = self.surplus = {name: slot for name, slot in self.made.items() if not kinds[name].is_generator}
         room, told_room = program.ports("takes", stores), program.ports("told_to_take", told)
-        told_offer = program.ports("told_to_give", [*told, *generators])
+        told_offer = program.ports("told_to_give", [name for name in (*told, *generators) if name not in stations])
         market, grid = export_room(program, case), program.ports("gives", grids)
 
         supplies = {name: amounts for amounts in (surplus, told_offer, grid) for name in amounts}
@@ -135,32 +141,35 @@ class PowerDispatch:
                 self._stage(POWER, supply, demand)
             self._serve_optional(supply)
             self._stage(SELL_BACK, supply, market)
+        self._stage(POWER, surplus, program.ports("takes", stations))
         surplus |= {name: program.sum([surplus[name], kwh]) for name, kwh in for_sale.items()}
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
-        self._serve_loads(program.ports("gives", stores), loads)
+        self._serve_loads(stored := program.ports("gives", stores), loads)
+        self._serve_only(stations, stored, told_room)
         for supply in (program.ports("gives", generators), grid):
             self._serve_loads(supply, loads)
             if may_run_short:
                 # A vehicle must leave charged, so no battery takes scarce power from it.
-                waiting = {name: told_room[name] for name in vehicles}
-                self._stage(POWER, supply, waiting)
-                told_room |= waiting
+                self._serve_only(cars, supply, told_room)
             self._stage(POWER, supply, told_room)
             self._serve_optional(supply)
         self._store("charged", told, sent=False)
         self._store("discharged", [*stores, *generators], sent=True)
 
         # The charge that cannot wait, and that vehicles still lack.
-        self.urgent = program.ports("urgent", vehicles if may_run_short else ())
+        self.urgent = program.ports("urgent", cars if may_run_short else ())
         if may_run_short:
             program.run_phase(Phase.RESERVE)
             for givers in (generators, [name for name in stores if kinds[name].is_battery], vehicles):
                 reserves = program.ports("reserve", givers)
                 self._serve_loads(reserves, loads)
                 self._stage(POWER, reserves, self.urgent)
-            self._store("charged", vehicles, sent=False)
+            self._store("charged", cars, sent=False)
             self._store("discharged", [*stores, *generators], sent=True)
+        for name in () if instance.arcs else stations:
+            # Taken out of its site, to size other equipment by, a station gets all that it asks for.
+            program.store(program.port(name, "charged"), [program.port(name, "told_to_take")])
         program.run_phase(Phase.BURN)
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
@@ -197,6 +206,12 @@ class PowerDispatch:
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:
             self._stages.append(Stage(self._program, supply, demand, self._network, relationship))
+
+    def _serve_only(self, names: Collection[str], supply: Amounts, demand: Amounts) -> None:
+        """Emit a stage for these receivers alone, and lower their part of `demand`."""
+        own = {name: demand[name] for name in names}
+        self._stage(POWER, supply, own)
+        demand |= own
 
     def _serve_optional(self, supply: Amounts) -> None:
         if supply and self.refused:

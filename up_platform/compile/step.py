@@ -27,7 +27,7 @@ from up_platform.finance.ledger import entries
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import SELL_BACK
 from up_schema.instance import Arc, Point
-from up_schema.resolve import applies
+from up_schema.resolve import applies, stations_with_sessions
 
 
 class Detail(Enum):
@@ -93,7 +93,8 @@ class Step:
         }
 
         # The slots of all that can go unserved in a step: electricity, heat and cold, and each vehicle's charge.
-        unmet = [program.sensor(c.name, "UnmetCharge") for c in instance.components if c.kind.is_vehicle]
+        charging = [*(c.name for c in instance.components if c.kind.is_vehicle), *stations_with_sessions(instance)]
+        unmet = [program.sensor(name, "UnmetCharge") for name in charging]
         self.lacking = dispatch.lacking + unmet
         # The same for critical load alone, by which an outage is survived or not.
         self.critical_lacking = dispatch.critical_lacking + unmet

@@ -13,6 +13,7 @@ from up_platform.compile.batch import Batch
 from up_platform.compile.steering import Setting
 from up_platform.gym.names import PointNames
 from up_platform.inputs.case import Case
+from up_schema.catalogue.charging import CHARGING_STATION
 from up_schema.catalogue.fields import Actuator
 from up_schema.checks.control import ACTUATORS
 from up_schema.instance import Component, ControlVariable, Point
@@ -77,6 +78,8 @@ def _action(component: Component, actuator: Actuator) -> Action:
     if point.name == POWER_SET_POINT:
         return Action(name, point, -1.0, 1.0)
     high = effective(component)[actuator.capped_by] if actuator.capped_by else actuator.high
+    if component.kind is CHARGING_STATION:
+        high = math.prod(effective(component)[factor] for factor in ("Chargers", "ChargerPower"))
     return Action(name, point, actuator.low, high, actuator.levels)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from component_models.model import Array
+from up_platform.plausibility.charging import undelivered_charge
 from up_platform.plausibility.doubt import Doubt, as_warnings
 from up_platform.results.totals import design_values, read_running
 from up_platform.results.words import NOTICED
@@ -22,7 +23,7 @@ Found = Iterator[tuple[int, Doubt]]
 
 def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
     """Yields each warning, after the number of the variant that it belongs to."""
-    for check in (clamped_actuators, counted_steps, unserved_load, extrapolated_costs):
+    for check in (clamped_actuators, counted_steps, unserved_load, undelivered_charge, extrapolated_costs):
         by_variant = defaultdict(list)
         for variant, doubt in check(batch):
             by_variant[variant].append(doubt)

@@ -11,6 +11,7 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility import (
     bills,
     calendar,
+    charging,
     demand,
     exports,
     heat_pumps,
@@ -44,6 +45,7 @@ _BEFORE_A_RUN = (
     *unused.CHECKS,
     *outages.CHECKS,
     *bills.CHECKS,
+    charging.impossible_sessions,
     net_meters.net_meters,
     net_meters.netted_within_steps,
     exports.net_metering_over_sell_price,

@@ -6,9 +6,10 @@ from up_platform.results.record import RunRecord
 from up_platform.results.words import SEARCHED_FOR_SURVIVAL, SHARED_DEGRADATION
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.money import TARGETS
+from up_schema.diagnostics import listing
 from up_schema.instance import Instance
 from up_schema.purchases import purchases
-from up_schema.resolve import effective, rules_run
+from up_schema.resolve import effective, planned_actuators, rules_run, stations_with_sessions
 from up_schema.rules.conflicts import conflict_matrix
 from up_schema.variables import tries_every_combination
 
@@ -62,8 +63,10 @@ def _control(run: RunRecord) -> Iterator[str]:
                 "it. It takes no notice of the tariff, so a controller that does could save more."
             )
         return
-    if not (batteries or case.instance.control_variables or any(c.kind.planned for c in case.instance.components)):
+    if not (batteries or case.instance.control_variables or any(map(planned_actuators, case.instance.components))):
         return
+    if stations := stations_with_sessions(case.instance):
+        yield f"The charging at {listing(stations, most=2)} is moved within the cars' windows."
     subject = "A battery is charged and emptied" if batteries else "The equipment is run"
     objective = effective(case.instance.simulation)["Objective"].split()[0]
     how = "with the tariff in view" if objective == "Cost" else f"for {_AIMS[objective]}"

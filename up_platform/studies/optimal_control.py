@@ -36,7 +36,7 @@ from up_schema.catalogue.money import TARGETS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.control import left_to_rules, remarks
 from up_schema.diagnostics import Diagnostic, listing
-from up_schema.resolve import Overrides, effective, simulation_type
+from up_schema.resolve import Overrides, effective, simulation_type, stations_with_sessions
 
 _FRONT_STEPS = 4
 # A plan this far from its replay, or above a plain simulation, is worth a warning.
@@ -234,6 +234,8 @@ def _plan_warnings(case: Case, beside: Summary, totals: Mapping[str, float]) -> 
 def _why_dearer(case: Case) -> str:
     if ruled := left_to_rules(case.instance, case.description.rules):
         return f"The rules still set {listing(map(str, ruled), most=3)}. Remove them, or add control variables there."
+    if stations_with_sessions(case.instance) and case.instance.branches:
+        return "The rules may leave cars with more to charge after the end of the run than a plan may."
     if cyclic_stores(case):
         return "Only the plan must return a Cyclic store to its first state."
     return "The control variables may exclude the values used there, or Horizon and LookAhead may be too short."

@@ -8,7 +8,7 @@ from up_schema.catalogue.rooms import ROOMS
 from up_schema.checks.search import no_effect, unscaled
 from up_schema.diagnostics import Diagnostic, Findings, Location, listing
 from up_schema.instance import Component, ControlVariable, Instance, Point
-from up_schema.resolve import calendar_of, effective, model_in_words, model_of, simulation_type
+from up_schema.resolve import calendar_of, effective, model_in_words, model_of, planned_actuators, simulation_type
 from up_schema.rules.parser import ParsedRules
 from up_schema.rules.syntax import sensors_read
 from up_schema.variables import TRACKERS, flexible_loads, is_planned, search_settings
@@ -37,7 +37,7 @@ def obstacles(instance: Instance, rules: ParsedRules) -> Iterator[tuple[Location
             yield variable.location, f"{variable.name} of {variable.component} does not enter the equations linearly"
     for retrofit in instance.undecided:
         yield retrofit.where("Applied"), f"the retrofit {retrofit.name} is to be chosen"
-    taken, dispatched = _taken(instance), {c.name for c in instance.components if c.kind.planned}
+    taken, dispatched = _taken(instance), {c.name for c in instance.components if planned_actuators(c)}
     affected = dispatched | {variable.component for variable in instance.design_variables}
     for rule_set in rules.sets:
         acts = any(a.actuator not in taken for rule in rule_set for a in rule.assignments)
@@ -57,7 +57,7 @@ def is_single_level(instance: Instance, rules: ParsedRules) -> bool:
 
 def _taken(instance: Instance) -> set[Point]:
     """Return the actuators that the optimiser sets."""
-    own = {Point(c.name, actuator.name) for c in instance.components for actuator in c.kind.planned}
+    own = {Point(c.name, actuator.name) for c in instance.components for actuator in planned_actuators(c)}
     return own | {Point(v.component, name) for v in instance.control_variables for name in ACTUATORS.get(v.name, ())}
 
 

@@ -6,6 +6,7 @@ from up_schema.billed import shaping
 from up_schema.bills import Bills
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.building import BUILDING, METERS, PHYSICAL
+from up_schema.catalogue.charging import SESSIONS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.bills import check_bills
 from up_schema.diagnostics import Findings, listing, suggest
@@ -69,6 +70,8 @@ def check_parameters(component: Component, library: Instance | None, findings: F
         remedy = f"Give {'it' if len(missing) == 1 else 'them'} {place} or in the library"
         if model_of(component) in PHYSICAL and "Archetype" not in known and missing != ["FloorArea"]:
             remedy += ", or name an Archetype"
+        if "Schedule" in missing and "Arrivals" in known:
+            remedy += ", or set Model to Sessions"
         if "PerformanceFactor" in missing:
             remedy += ". A Mounting, such as Roof, takes the place of PerformanceFactor"
         findings.error(component.location, f"{component.label} lacks {listing(missing)}. {remedy}.")
@@ -107,6 +110,10 @@ def _report_misplaced(component: Component, name: str, findings: Findings) -> No
         findings.error(component.where(name), f"{message} Give {choice} {listing(models, 'or')}, or remove it.")
     elif name in METERS:
         findings.error(component.where(name), f"{problem} Set Model to Metered, or remove it.")
+    elif name == "CriticalShare":
+        findings.error(component.where(name), f"{problem} All charging that cannot wait is critical. Remove it.")
+    elif models == SESSIONS:
+        findings.error(component.where(name), f"{problem} Set Model to Sessions, or remove it.")
     elif name == "ExternalModel":
         findings.error(component.where(name), f"{problem} Set Model to External, or remove it.")
     elif name != "FloorArea":

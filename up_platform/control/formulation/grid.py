@@ -71,7 +71,8 @@ def unreached(site: SiteView, seller: str) -> list[str]:
         return []
     reached = {seller, *(route.receiver for route in site.routes_at(sender=seller))}
     buyers = (route.receiver for route in site.grid.purchases)
-    return [name for name in buyers if name not in reached and (name in site.groups or name in site.vehicles)]
+    users = {*site.groups, *site.vehicles, *site.stations}
+    return [name for name in buyers if name not in reached and name in users]
 
 
 def _resales(site: SiteView) -> Iterator[tuple[list[Route], list[Route]]]:

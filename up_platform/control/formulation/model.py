@@ -21,6 +21,7 @@ from up_platform.control.formulation.options import TIE, PlanOptions
 from up_platform.control.formulation.outages import ShedBlock, ShedShape
 from up_platform.control.formulation.recourse import RecourseBlock, RecourseShape, open_routes
 from up_platform.control.formulation.rooms import RoomsBlock, RoomsShape
+from up_platform.control.formulation.sessions import SessionsBlock, SessionsShape
 from up_platform.control.formulation.site import FIRST_CHARGE, SiteView
 from up_platform.control.formulation.sizes import SizeBlock, SizeTerms
 from up_platform.control.formulation.stores import Ports, Sizes, StoreBlock, StoreShape
@@ -47,6 +48,7 @@ class ModelShape:
     # The fuels whose bills pool whole months.
     pools: tuple[tuple[str, PoolShape], ...]
     stores: tuple[StoreShape, ...]
+    stations: tuple[SessionsShape, ...]
     # The nodes on which each planned arc of heat or cold has an effect.
     effects: tuple[tuple[BalanceNode, ...], ...]
     # The needs of which a building's own equipment makes the rest.
@@ -118,7 +120,9 @@ class SiteModel:
         self.stores: dict[str, StoreBlock] = {}
         for own in shape.stores:
             self.stores[own.name] = StoreBlock(problem, site, own, self.ports(own.name), self.sized(own.name), steps)
-        self.short = {node: short for store in self.stores.values() for node, short in store.short.items()}
+        self.stations = {own.name: SessionsBlock(problem, own, self.ports(own.name), steps) for own in shape.stations}
+        self._holders: list[StoreBlock | SessionsBlock] = [*self.stores.values(), *self.stations.values()]
+        self.short = {node: short for own in self._holders for node, short in own.short.items()}
         counted = trajectory.trades.fuels if "CO2Limit" in targets_of(site) else dict(shape.pools)
         self.bought = {fuel: problem.variables("fuel", steps, -np.inf) for fuel in counted}
         self._months = {fuel: MonthlyBillBlock(problem, [self.bought[fuel]], [], own) for fuel, own in shape.pools}
@@ -225,18 +229,26 @@ class SiteModel:
             fuel_per_kwh.value[:] = site.batch.value(name, "fuel_per_kwh")
         for fuel, months in self._months.items():
             months.fill(billing.prices.pools[fuel], billing.net_kwh[fuel], window.steps, options.fuel_cost(fuel))
-        for store in self.stores.values():
-            store.fill(window)
+        for holder in self._holders:
+            holder.fill(window)
         # Ten times the trajectory's energy is more than any control variable can add.
         self.big_m_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in trajectory.kwh.values())
-        self.big_m_kwh += sum(store.most_kwh for store in self.stores.values())
+        self.big_m_kwh += sum(holder.most_kwh for holder in self._holders)
         dearest = self.dearest = self._grid.fill(window, self.big_m_kwh)
         self._shed.fill(self, window)
         for name in site.vehicles:
             self.stores[name].repeat(window, max(dearest.max(), 0.0) + 5 * TIE)
+        for station in self.stations.values():
+            station.price_overdue(self._overdue_cost(window.options, max(dearest.max(), 0.0)))
         self._fill_lost_load(window, dearest.max() if site.controlled else dearest)
         for constraint in self._constraints:
             constraint.fill(self, window)
+
+    def _overdue_cost(self, options: PlanOptions, dearest: float) -> float:
+        """Returns a cost for each kWh that is more than charging can cost, but not so much that load is shed for it."""
+        if options.lost_load is not None:
+            return max(options.cost * options.lost_load, dearest) + 4 * TIE
+        return 1 + 2 * max(dearest, *(float(flow.cost.max()) for flow in self.flows.values()))
 
     def _fill_lost_load(self, window: WindowData, dearest: Array) -> None:
         """Works out what lost load costs at each node, and in which steps there may be any. `solve` applies both."""
@@ -318,6 +330,8 @@ class SiteModel:
         columns: dict[Column, Array] = {way: flow.value for way, flow in self.flows.items() if isinstance(way, Arc)}
         columns |= {Setting(name, "set_point_kw"): -self.net_kwh(name) / site.step_h for name in site.fuels}
         columns |= {Setting(n, FIRST_CHARGE): s.initial.value for n, s in self.stores.items() if s.chooses_initial}
+        for station in self.stations.values():
+            columns |= station.planned(site.step_h)
         sellers = (node for node in self._kwh if node.kind == MADE and Route(node.name, site.grid.name) in self.flows)
         return columns | self._grid.planned(total(self._spare_kwh(n) for n in sellers if n.name not in site.fuels))
 

@@ -5,6 +5,7 @@ receives under the name of its first member. A *plan* is a table with a row for 
 flows and the settings. A *trajectory* is what the engine makes of a plan.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from component_models.charging_sessions import ROUNDING
 from component_models.model import Array
 from up_platform.compile.batch import Batch
 from up_platform.compile.critical import SHARE
@@ -43,15 +45,16 @@ from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.checks.robust import pv_arrays
 from up_schema.instance import Arc
-from up_schema.resolve import model_of, simulation_type
+from up_schema.resolve import model_of, simulation_type, stations_with_sessions
 
-FIRST_CHARGE, SUPPLY = "first_kwh", "planned_supply_c"
+FIRST_CHARGE, SUPPLY, PLANNED_CHARGE = "first_kwh", "planned_supply_c", "planned_kwh"
 WATCHED = ("air_c", "supply_c", "has_run", "heating_set_c", "cooling_set_c", "heating_need_kwh", "cooling_need_kwh")
 # A solver keeps to a bound only so closely.
 _ROUNDING_K = 1e-5
 _USES_POWER = (Role.BUILDING, Role.LOAD, Role.PLANT, Role.DEVICE)
-_TRIP_FIELDS = ("left_h", "arrives", "arrival_kwh", "required_percent")
 _PLANT_PORTS = ("offered", "most", "least")
+_TRIP_FIELDS: tuple[str, ...] = ("left_h", "arrives", "arrival_kwh", "required_percent")
+_SESSION_FIELDS = ("came", "session_kwh", "window_h", "limit_kw", "turned_away_kwh")
 _ROOM_NEEDS = ("ThermalCoolingNeed", "ThermalHeatingNeed")
 
 
@@ -95,7 +98,7 @@ class Trajectory:
     """What the engine made of a plan over some steps. Arrays have an entry for each of these steps.
 
     `effects` has, for each planned arc, the kWh that one kWh on it adds at each node. `trips` has the fields that say
-    when each vehicle comes and goes.
+    when each vehicle, and the cars of each station with sessions, come and go.
     """
 
     steps: slice
@@ -123,6 +126,11 @@ def missed_k(seen: Mapping[str, Array]) -> Array:
     return np.where(missed > _ROUNDING_K, missed, 0.0)
 
 
+def _ages(case: Case, station: str) -> int:
+    """Returns the steps of a station's longest window. A block needs at least two."""
+    return max(math.ceil(case.by_step(station, "ChargingWindow").max() / case.calendar.step_h - ROUNDING), 2)
+
+
 def _in_serving_order(routes: list[Route], case: Case, grid: str) -> list[Route]:
     """Returns the routes in the order in which the engine fills them.
 
@@ -148,14 +156,18 @@ class SiteView:
     def __init__(self, case: Case, fixed: Mapping[Setting, Array]) -> None:
         self.case, self.step_h, network = case, case.calendar.step_h, case.description.network
         kinds = {name: case.instance.named[name].kind for name in sorted(case.instance.named)}
+        # Each charging station with sessions, and the steps of its longest window.
+        self.stations = {name: _ages(case, name) for name in stations_with_sessions(case.instance)}
         alike = defaultdict(list)
-        for name in (name for name, kind in kinds.items() if kind.role in _USES_POWER):
+        for name in (name for name, kind in kinds.items() if kind.role in _USES_POWER and name not in self.stations):
             alike[tuple(network.senders(name, POWER))].append(name)
         self.groups = {members[0]: members for suppliers, members in alike.items() if suppliers}
         self._group_of = {name: first for first, members in self.groups.items() for name in members}
         self.stores = [name for name, kind in kinds.items() if kind.is_store]
         self.vehicles = [name for name in self.stores if kinds[name].is_vehicle]
-        routes = [Route(s, name) for name in (*self.groups, *self.stores) for s in network.senders(name, POWER)]
+        self._trip_fields = dict.fromkeys(self.vehicles, _TRIP_FIELDS) | dict.fromkeys(self.stations, _SESSION_FIELDS)
+        receivers = (*self.groups, *self.stores, *self.stations)
+        routes = [Route(s, name) for name in receivers for s in network.senders(name, POWER)]
         grid, self.sellers = (case.grid.name, case.grid.sellers) if case.grid else ("", [])
         self.routes = _in_serving_order(routes + [Route(seller, grid) for seller in self.sellers], case, grid)
         self.grid = GridRoutes(grid, self.routes_at(sender=grid), self.routes_at(receiver=grid))
@@ -166,12 +178,13 @@ class SiteView:
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
         columns: list[Column] = [*map(setting_of, building_controls(case)), *fixed, *self.routes, *self.thermal.arcs]
-        dispatched = [*self.stores, *self.fuels]
+        dispatched = [*self.stores, *self.fuels, *self.stations]
         columns += [Setting(name, field) for name in dispatched for field in ("set_point_kw", "automatic")]
         columns += [*(Setting(name, "backs_up") for name in dispatched), SELLS_SPARE, SHEDS]
         columns += [Setting(name, "backs_up") for name in self.thermal.limited]
         columns += [Setting(name, SUPPLY) for name in self.rooms]
         columns += [Setting(name, FIRST_CHARGE) for name in self.vehicles]
+        columns += [Setting(name, (PLANNED_CHARGE, k)) for name, ages in self.stations.items() for k in range(ages)]
         columns += [USES_SPARE_HEAT] if self.thermal.collectors else []
         columns += [RELIEVES_OWN_HEATING] if self.thermal.backed_up else []
         step = Step(case, Detail.TOTALS, columns)
@@ -203,6 +216,9 @@ class SiteView:
             # early.
             self.plan[Setting(name, "backs_up")][:] = self.batch.value(name, "wear") > self.batch.value(name, "tapers")
             self.plan[Setting(name, FIRST_CHARGE)][:] = np.nan
+        for name in self.stations:
+            # Until it is planned, a station charges at once, so that the expected bills hold its energy.
+            self.plan[Setting(name, "automatic")][:] = self.plan[Setting(name, "backs_up")][:] = 1.0
         for name in self.rooms:
             # The first trajectory is left to the thermostat.
             self.plan[Setting(name, SUPPLY)][:] = np.nan
@@ -212,6 +228,14 @@ class SiteView:
             self.plan[control.setting][:] = control.fields(control.own)
         self.rewind: Callable[[], None] = self.batch.snapshot()
         self._first_rows = self.plan.values.copy()
+        self.owed_at_end_kwh = self._owed_at_end_kwh() if self.stations else {}
+
+    def _owed_at_end_kwh(self) -> dict[str, Array]:
+        """Returns what each station still owes its groups of cars, by age, at the end of the baseline's run."""
+        advance(self.batch.state, 0, self.case.calendar.steps - 1, self.left_alone())
+        owed_kwh = {name: self.batch.values(name)["group_kwh"] for name in self.stations}
+        self.rewind()
+        return owed_kwh
 
     def left_alone(self) -> Array:
         """Returns the rows of the baseline: automatic dispatch, and the buildings' own values within their bounds."""
@@ -239,7 +263,7 @@ class SiteView:
 
     def grid_backs_up(self, trades: Trades) -> bool:
         """Returns whether the grid reaches every group with no limit, so that it can make up for any error."""
-        reaches_all = all(Route(self.grid.name, name) in self.grid.purchases for name in self.groups)
+        reaches_all = all(Route(self.grid.name, name) in self.grid.purchases for name in (*self.groups, *self.stations))
         return bool(trades.grid and trades.grid.limit_kwh.min() >= NO_LIMIT and reaches_all)
 
     def _site_slots(self, step: Step) -> Iterator[tuple[Hashable, Slot]]:
@@ -280,7 +304,8 @@ class SiteView:
         yield from ((("runs", name), program.port(name, "runs")) for name in self.thermal.devices)
         yield from (((Role.PLANT, n, "fuel"), program.field(n, "full_fuel_per_sent")) for n in self.thermal.plants)
         yield from (((Role.PLANT, n, p), program.port(n, p)) for n in self.thermal.limited for p in _PLANT_PORTS)
-        yield from (((VEHICLE, n, field), program.field(n, field)) for n in self.vehicles for field in _TRIP_FIELDS)
+        for name, fields in self._trip_fields.items():
+            yield from (((VEHICLE, name, field), program.field(name, field)) for field in fields)
 
     def _critical_slots(self, step: Step) -> Iterator[tuple[BalanceNode, Slot]]:
         """Yields the slot of the critical load at each node, apart from the electricity for planned arcs."""
@@ -316,7 +341,7 @@ class SiteView:
         for name, fuel in self.fuels.items():
             kwh[BalanceNode(FUEL, fuel)] = kwh[BalanceNode(FUEL, fuel)] - seen["burnt", name]
         by_source = {n: Trade(*(seen[Trade, n, part] for part in Trade._fields)) for n in self.batch.step.meters}
-        trips = {name: {field: seen[VEHICLE, name, field] for field in _TRIP_FIELDS} for name in self.vehicles}
+        trips = {name: {field: seen[VEHICLE, name, field] for field in own} for name, own in self._trip_fields.items()}
         whole = dict(zip(self._slots, record.T, strict=False))
         rooms = {name: {field: whole[ROOMS, name, field] for field in WATCHED} for name in self.rooms}
         kwh |= {BalanceNode(COMFORT, name): KWH_PER_K * missed_k(own) for name, own in rooms.items()}

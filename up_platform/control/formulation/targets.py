@@ -72,7 +72,8 @@ class YearlyTarget:
         else:
             fuelled = (r for r in site.routes if named[r.sender].kind.burns_fuel and r.receiver != site.grid.name)
             amount = _in_all([*bought, *map(model.flows.__getitem__, fuelled), *lost])
-            got = [*lost, *(kwh for taker in (*site.groups, *site.vehicles) for kwh in model.ports(taker).inward)]
+            takers = (*site.groups, *site.vehicles, *site.stations)
+            got = [*lost, *(kwh for taker in takers for kwh in model.ports(taker).inward)]
             given = [kwh for vehicle in site.vehicles for kwh in model.ports(vehicle).outward]
             (used,) = problem.variables("used", 1, -math.inf).symbols
             problem.zero("used", [used - _in_all(got) + _in_all(given)])

@@ -48,7 +48,8 @@ def _look_ahead_h(site: SiteView) -> int:
 
     With less, a battery could not get ready for what comes into view.
     """
-    days = [1]
+    # The cars that compete with those of the last hour carried out are then in view to their end too.
+    days = [1, *(math.ceil(2 * ages * site.step_h / 24) for ages in site.stations.values())]
     for name in (name for name in site.stores if not site.case.instance.named[name].kind.is_tank):
         own = site.batch.values(name)
         rates_kw = own["limit_kw"] * own["efficiency"] ** [1, -1]
@@ -76,6 +77,8 @@ def _month_starts(site: SiteView) -> Array:
 def _windows(site: SiteView, end_of: Callable[[int], int], for_stores: bool) -> Iterator[Window]:
     calendar, settings = site.case.calendar, effective(site.case.instance.simulation)
     ahead = int(settings.get("LookAhead", _look_ahead_h(site) if for_stores else 24)) * calendar.steps_per_hour
+    # Whatever the LookAhead, a car is in view until it leaves before any of its charging is carried out.
+    ahead = max([ahead, *(ages - 1 for ages in site.stations.values() if for_stores)])
     dark, first = np.flatnonzero(site.batch.step.sky["grid_connected"] == 0), 0
     while first < calendar.steps:
         stop = end_of(first)
@@ -94,6 +97,7 @@ def _longest(windows: list[Window]) -> int:
 def _size(site: SiteView, windows: list[Window]) -> int:
     """Returns roughly the number of variables in the largest model."""
     per_step = len(site.routes) + len(site.thermal.arcs) + len(site.groups) + len(site.stores)
+    per_step += sum(site.stations.values())
     return _longest(windows) * (per_step + 3 * len(site.controls) + 6 * len(site.rooms))
 
 

@@ -24,7 +24,7 @@ from up_platform.control.planning.baseline import no_worse_than_baseline
 from up_platform.control.planning.candidates import Candidate, Report, RunPlanner, fuel_costs, plan_windows
 from up_platform.control.planning.horizon import drifts, is_one_long_window, rolling, short_horizon, whole_run
 from up_platform.control.planning.life_cycle import ALL_TRIED, best_design, has_sides
-from up_platform.control.planning.restrictions import restricted, restrictions
+from up_platform.control.planning.restrictions import cut_sessions, restricted, restrictions
 from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
 from up_platform.control.planning.sizing import SingleLevelSizer, largest, replacing
 from up_platform.control.planning.trackers import AXES, Tracker, Tracking, tracker_controls
@@ -143,6 +143,7 @@ def _warnings(site: SiteView, found: Candidate, options: PlanOptions) -> Iterato
     yield from rough_tiers(site, found.trades, found.windows)
     yield from short_horizon(site, found.windows, has_peaks)
     yield from restricted(site)
+    yield from cut_sessions(site, has_peaks)
 
 
 def _beaten(case: Case) -> Diagnostic:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
+
 from up_platform.compile.steering import Route
 from up_platform.control.formulation.grid import unreached
 from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.stores import is_concave
 from up_platform.control.planning.candidates import Candidate
+from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.relationships import DHW
 from up_schema.checks.control import left_to_rules
 from up_schema.diagnostics import Diagnostic, listing
@@ -22,7 +25,7 @@ def _passages(site: SiteView) -> Iterator[tuple[str, str, str]]:
     for battery in (name for name in site.stores if name not in site.vehicles):
         for inward, outward in product(site.routes_at(receiver=battery), site.routes_at(sender=battery)):
             is_apart = Route(inward.sender, outward.receiver) not in routes
-            if is_apart and inward.sender in site.producers and outward.receiver in site.groups:
+            if is_apart and inward.sender in site.producers and outward.receiver in (*site.groups, *site.stations):
                 yield inward.sender, battery, outward.receiver
 
 
@@ -34,6 +37,19 @@ def restricted(site: SiteView) -> Iterator[Diagnostic]:
             f"in one step, so it may waste power. Add a SupplyPower from {producer} to {consumer}."
         )
         yield Diagnostic("warning", site.case.instance.named[battery].location, message)
+
+
+def cut_sessions(site: SiteView, has_peaks: bool) -> Iterator[Diagnostic]:
+    """Yields a warning for each station whose last cars stay beyond the run, where that can matter to the saving."""
+    case = site.case
+    left_h = np.arange(case.calendar.steps, 0, -1) * site.step_h
+    for name in site.stations if has_peaks or case.calendar.hours < HOURS_PER_YEAR else ():
+        if ((case.by_step(name, "Arrivals") > 0) & (case.by_step(name, "ChargingWindow") > left_h)).any():
+            message = (
+                f"Cars are still at {name} when the run ends. By then the plan must give them all that charging at "
+                "once would, so it may save less than it could. End the run at an hour when the station is empty."
+            )
+            yield Diagnostic("warning", case.instance.named[name].where("ChargingWindow"), message)
 
 
 def restrictions(site: SiteView, found: Candidate) -> Iterator[str]:

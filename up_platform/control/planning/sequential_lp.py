@@ -43,6 +43,7 @@ from up_platform.control.formulation.outages import shed_shape
 from up_platform.control.formulation.prices import PeakCharge, Prices
 from up_platform.control.formulation.recourse import recourse_shape
 from up_platform.control.formulation.rooms import rooms_shape
+from up_platform.control.formulation.sessions import SessionsShape
 from up_platform.control.formulation.site import SUPPLY, SiteView, Trajectory
 from up_platform.control.formulation.sizes import SizeTerms, Sizing
 from up_platform.control.formulation.stores import store_shape
@@ -277,6 +278,7 @@ class WindowPlanner:
             grid=recourse_shape(window, scenarios) if scenarios else grid_shape(window),
             pools=tuple((fuel, pool_shape(pool, steps)) for fuel, pool in pools.items() if fuel != site.grid.name),
             stores=self._stores,
+            stations=tuple(SessionsShape(*station) for station in site.stations.items()),
             effects=tuple(map(tuple, window.trajectory.effects.values())),
             made_up=site.made_up,
             buildings=self._buildings if with_buildings else (),

@@ -10,6 +10,7 @@ AMOUNTS = ("energy", "volume", "mass")
 # For each unit of a parameter: the kinds of unit that convert to it, with the factor from their base unit.
 _KINDS: dict[str, dict[str, float]] = {
     "kW": dict.fromkeys(("power", "volume/time", "mass/time", *AMOUNTS), 1),
+    "kWh": {"energy": 1},
     "W": dict.fromkeys(("power", "energy"), 1000),
     "per kWh": dict.fromkeys(("money", "energy", "volume", *(f"money/{amount}" for amount in AMOUNTS)), 1),
     "kg/kWh": dict.fromkeys(("mass/energy", "mass/volume"), 1),
@@ -70,6 +71,9 @@ def conversion(unit: Unit, target: WantedUnit, heating_value: str) -> Conversion
         # In `Price MWh`, the unit is what the price is for.
         factor = factor if below else 1 / unit.size
         return Conversion(factor / kwh_per(below or above, unit, heating_value, target.may_be_steam))
+    if target.unit == "kWh":
+        # This is the energy of one thing, such as a session, and not that of the row's hours.
+        return Conversion(factor)
     if above in ("volume", "mass"):
         factor *= kwh_per(above, unit, heating_value, target.may_be_steam)
     return Conversion(factor, unit.zero, above in AMOUNTS and below != "time")
