@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cache
 
 from up_schema.catalogue.equipment import MODULE_W_M2, ROOF_COVERAGE
+from up_schema.catalogue.charging import SESSIONS
 from up_schema.catalogue.fields import Form
 from up_schema.catalogue.money import PURCHASE_PRICES, RUNNING_PRICES, TARGETS
 from up_schema.catalogue.rooms import ROOMS
@@ -128,7 +129,7 @@ def _without(component: Component, names: frozenset[str], values: Mapping[str, V
 def _has_work_for_a_plan(instance: Instance) -> bool:
     """Whether optimal control could change anything in the site as it is."""
     there = (c for c in instance.components if not is_purchase(c) or any(existing(c).values()))
-    has_choices = any((c.kind.sends and not c.kind.is_source) or model_of(c) in ROOMS for c in there)
+    has_choices = any((c.kind.sends and not c.kind.is_source) or model_of(c) in (*ROOMS, *SESSIONS) for c in there)
     return has_choices or bool(instance.control_variables or flexible_loads(instance))
 
 
@@ -189,8 +190,8 @@ class AsIsVariants:
         if not is_purchase(component):
             return name not in component.kind.money, bool(component.kind.money)
         is_chosen = name in ("SizingFactor", "RoofArea", "RoofCoverage", *existing(component))
-        # A plant with no size stays only where the site cannot run without it.
-        is_there = not existing(component) or any(existing(component).values())
+        # A plant with no size stays only where the site cannot run without it. Cars come with no charger too.
+        is_there = not existing(component) or model_of(component) in SESSIONS or any(existing(component).values())
         is_physical = name not in component.kind.money and not is_chosen and is_there
         return is_physical, is_physical or name in RUNNING_PRICES
 

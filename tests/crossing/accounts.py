@@ -229,7 +229,8 @@ def as_built(site):
     site = copied(site, "as_built")
     for name in [name for name in site.components if is_new(site, name)]:
         (kind, own), there = site.components[name], _there(site, name)
-        if not any(there.values()):
+        # The cars of a station with sessions come even where it has no chargers.
+        if not any(there.values()) and own.get("Model") != "Sessions":
             remove(site, name)
             continue
         gone = kind_of(site, name).money - {"FixedUpkeep", "UpkeepPerKW"} | {"RoofArea", "RoofCoverage"}

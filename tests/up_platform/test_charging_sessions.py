@@ -172,6 +172,20 @@ def test_sizing_sees_that_the_charging_can_wait_for_the_sun(site):
     assert site.run().design["Roof.ModuleArea"] == pytest.approx(40)
 
 
+def test_a_purchase_gets_no_credit_for_moving_the_charging(site):
+    """A battery that is linked to nothing saves nothing, since the site as it is has a plan too."""
+    depot(site).battery(CostPerKWh=1).link(GRID, "Bat").set(GRID, Price=hours(0.3, h14=0.1, h15=0.1))
+    assert planned(site).finance["bills"][GRID] == pytest.approx({"as_is": 8, "design": 8})
+
+
+def test_new_chargers_are_worth_the_charge_that_would_go_unmet(site):
+    """Each charger serves a car: 20 kWh that are worth 0.5 and cost 0.1. A fifth would serve none."""
+    depot(site, Chargers={"Min": 0, "Max": 6}, FixedCost=0, CostPerKW=1).settings["ValueOfLostLoad"] = 0.5
+    result = site.run()
+    assert result.design["Depot.Chargers"] == 4
+    assert result.finance["first_year_saving"] == pytest.approx(4 * 20 * 0.4)
+
+
 def test_an_agent_holds_it_back(site):
     env = make(depot(site).write(), actions=["Depot.ChargingSetPoint"], observations=["Depot.ChargingPower"])
     env.reset()
