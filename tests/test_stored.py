@@ -62,6 +62,13 @@ def test_the_terms_of_a_tariff_keep_their_meaning(name):
     assert sum(bill["export_revenue"]) == pytest.approx(0.1 * 4 * 744)
 
 
+@pytest.mark.parametrize("name", ["sessions.xml", "sessions.xlsx"])
+def test_charging_sessions_keep_their_meaning(name):
+    """Four cars need 80 kWh in hours 9 to 16. They are held back, and then the cap of 25 kW sets when they begin."""
+    kw = up.load(STORED / name).run().timeseries["Depot.ChargingPower"]
+    assert kw.tolist() == pytest.approx([0] * 12 + [5, 25, 25, 25] + [0] * 8)
+
+
 @pytest.mark.parametrize("name", ["priced_retrofit.xml", "priced_retrofit.xlsx"])
 def test_a_retrofit_keeps_its_meaning(name):
     """2 kW less save 1,752 a year, for 1,000 and 3 on each of 500 m2. The second retrofit is not applied."""
