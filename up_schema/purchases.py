@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from up_schema.catalogue.equipment import MODULE_W_M2, ROOF_COVERAGE
 from up_schema.catalogue.charging import SESSIONS
+from up_schema.catalogue.equipment import MODULE_W_M2, ROOF_COVERAGE
 from up_schema.catalogue.fields import Form
 from up_schema.catalogue.money import PURCHASE_PRICES, RUNNING_PRICES, TARGETS
 from up_schema.catalogue.rooms import ROOMS
