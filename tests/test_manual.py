@@ -36,6 +36,7 @@ NOT_RUN = {
 SHORTER = {
     r"setting3[ab]\.xml": "Simulation.MaximumGenerations=2",
     r"optimal\.xml": "Simulation.EndHour=48",
+    r"resilience\.xml": "Simulation.EndHour=48",
 }
 
 

@@ -33,9 +33,11 @@ def test_no_template_is_left_over():
 def test_shipped_instance_runs_cleanly(path, xsd):
     xsd.validate(path)
     # A whole search, or a year of plans, takes half a minute.
-    shorter = {"Simulation.MaximumGenerations": 3} | ({"Simulation.EndHour": 96} if path.stem == "optimal" else {})
+    shorter = {"Simulation.MaximumGenerations": 3}
+    shorter |= {"optimal": {"Simulation.EndHour": 96}, "resilience": {"Simulation.EndHour": 48}}.get(path.stem, {})
     result = up.load(path).with_values(shorter).run()
     expected = {"optimal": ["optimiser sets"], "setting4": ["shorter than a year", "as it is leaves"]}
+    expected["resilience"] = ["shorter than a year"]
     known = expected.get(path.stem.removesuffix("a").removesuffix("b"), ["stopped early"])
     assert [warning for warning in result.warnings if not any(words in warning for words in known)] == []
     assert result.totals["utility_cost"] > 0

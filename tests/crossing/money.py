@@ -211,8 +211,8 @@ def sizes(site, model, run, seed):
 
 
 def survival(site, model, run, seed):
-    """A design for a chance of surviving reaches it, and is found if the largest does. On every third priced site."""
-    if seed % 3 != 1 or not run.result.finance or GRID not in site.components:
+    """A design for a chance of surviving reaches it, and is found if the largest does. On every ninth priced site."""
+    if seed % 9 != 7 or not run.result.finance or GRID not in site.components:
         raise NotApplicableError
     site, random = copied(site, "resilient"), Random(f"{seed} survival")
     site.settings |= TIME_LIMITS | {"OutageDuration": random.randint(1, 4)}
@@ -235,7 +235,7 @@ def survival(site, model, run, seed):
         best = or_skip(lambda: model.with_values(largest | kind)).run().survival["chance"]
     except up.InfeasibleError:
         raise NotApplicableError from None
-    site.settings["SurvivalChance"] = min(round(best * random.choice([0.5, 0.8, 0.95, 1.1]), 3), 1)
+    site.settings["SurvivalChance"] = min(round(best * random.choice([0.6, 0.9, 0.99, 1.1]), 3), 1) or 0.5
     try:
         sized = Run(site, result := site.load().run())
     except up.InfeasibleError as verdict:

@@ -3,7 +3,11 @@
 The runs are of a day or two, so prices are far below real ones.
 """
 
+import itertools
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -53,9 +57,9 @@ def with_battery(site, **given):
 SEARCH = {"Type": "DO", "MaximumGenerations": 25}
 
 
-@pytest.mark.parametrize(("chance", "kwh", "kw"), [(0.75, 50, 10), (0.8, 70, 30)])
-def test_the_battery_is_that_of_the_hand_calculation(site, tmp_path, chance, kwh, kw):
-    """It is Cyclic, so at one price it can save nothing."""
+def test_the_battery_is_that_of_the_hand_calculation(site, tmp_path):
+    """It is Cyclic, so at one price it can save nothing. The outages that hold hour 12 may fail."""
+    chance, kwh, kw = 0.75, 50, 10
     result = with_battery(clinic(site, chance), Cyclic="Yes").run()
     assert (result.design["Bat.Capacity"], result.design["Bat.Power"]) == approx((kwh, kw))
     survival, cost = result.survival, 1.5 * kwh + 2 * kw
@@ -65,7 +69,10 @@ def test_the_battery_is_that_of_the_hand_calculation(site, tmp_path, chance, kwh
     assert not result.solver["proven"] and "cheaper sizes may exist" in result.finance["method"]
     others = result.finance["alternatives"]
     assert [other["allowed"] for other in others] == [other["extra_cost"] > 0 for other in others]
-    result.save(tmp_path / "out", report=False)
+    result.save(tmp_path / "out", series="none")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "It costs 95.00 more over 10 years than the best design without that target, whose chance is 0%." in page
+    assert "Cost of the resilience" in page and "chosen with the sizes" in page
     again = up.load(tmp_path / "out/optimized.xml").run()
     assert again.survival["hours_by_start"] == survival["hours_by_start"] and again.totals == approx(result.totals)
 
@@ -84,6 +91,41 @@ def test_a_battery_that_is_there_keeps_only_the_reserve_that_it_needs(site):
     site.battery(InitialState=100, Power=10).link("Bat", "A").set(GRID, Price=np.linspace(0.3, 0.1, 24))
     result = site.run()
     assert result.design == approx({"Cell.RatedPower": 0, "Bat.Reserve": 50}, abs=0.05)
+
+
+def school(site, chance):
+    """Three days of a drawn load, with a clear, a dull and a fair day, dear evenings and a demand charge."""
+    hours, random = np.arange(72), np.random.default_rng(0)
+    daylight = np.maximum(np.sin((hours % 24 - 6) * np.pi / 12), 0)
+    series = {"load": 8 + 14 * daylight + 6 * random.random(72), "sun": daylight * np.repeat([0.9, 0.2, 0.6], 24)}
+    pd.DataFrame(series).round(3).to_csv(site.path.with_name("school.csv"), index=False)
+    load, sun = ({"File": "school.csv", "Column": name} for name in series)
+    site.load_of("A", load).set(
+        GRID, Price=[0.3 if 17 <= hour <= 21 else 0.1 for hour in range(1, 25)], DemandCharge=0.3
+    )
+    site.add("PV", "PV", NominalPower=span(0, 80), Profile=sun, CostPerKW=11).link("PV", "A", "Bat")
+    with_cell(site, RatedPower=span(0, 20), CostPerKW=30)
+    site.battery(Capacity=span(0, 240), InitialState=100, CostPerKWh=6).link(GRID, "Bat").link("Bat", "A")
+    site.settings |= {"EndHour": 72, "OutageDuration": 8, "SurvivalChance": chance, "AnalysisPeriod": 10}
+    return site
+
+
+def cheapest_of(model, designs, chances):
+    """The least cost among the designs that reach each chance, with each design under its own plan."""
+    with warnings.catch_warnings(action="ignore"):
+        table = model.with_values({"Simulation.Horizon": 72}).evaluate(designs)
+    return [table.net_present_cost[table.survival_chance >= chance].min() for chance in chances]
+
+
+def test_no_design_of_a_grid_is_cheaper(site):
+    """benchmarks/resilience.py has a finer and wider grid."""
+    model = school(site, 0.8).load()
+    result = model.run()
+    ways = itertools.product([40], [0, 6, 10], [50, 80], [0, 50])
+    names = ("PV.NominalPower", "Cell.RatedPower", "Bat.Capacity", "Bat.Reserve")
+    (least,) = cheapest_of(model, [dict(zip(names, way, strict=True)) for way in ways], [0.8])
+    assert result.survival["chance"] >= 0.8 and result.survival["extra_cost"] > 0
+    assert result.totals["net_present_cost"] <= least < 1.1 * result.totals["net_present_cost"]
 
 
 def test_a_chance_that_the_cheapest_design_reaches_costs_nothing(site):

@@ -306,7 +306,8 @@ class Model:
             A table with the index of `variants`, and a column for each of `Result.totals`. Type `DRO` adds
             `planned_cost`, `unseen_mean_cost` and `unseen_worst_cost`. Where something is bought, the returns are
             `investment`, `life_cycle_cost_as_is`, `npv`, `irr`, `payback_years` and `discounted_payback_years`, with
-            NaN for a figure that does not exist. `attrs["warnings"]` lists the variants' warnings.
+            NaN for a figure that does not exist. A `SurvivalChance` adds `survival_chance`. `attrs["warnings"]` lists
+            the variants' warnings.
 
         Raises:
             InputError: A name is unknown, or a value is wrong. The error names each such variant.

@@ -197,6 +197,8 @@ def _of_component(component: Component, settings: Mapping[str, Any], sells: bool
 
 
 def _of_variable(component: Component, variable: DesignVariable, currency: str) -> Assumption:
+    if variable.is_range:
+        return Assumption(_subject(component), variable.name, "chosen with the sizes", Rank.KEY)
     levels = (f"{_digits(value)} for {money(cost, currency, _digits)}" for value, cost in variable.levels)
     return Assumption(_subject(component), variable.name, "; ".join(levels), Rank.KEY, variable.location)
 
@@ -210,7 +212,7 @@ def assumptions(case: Case) -> list[Assumption]:
     settings = effective(instance.simulation)
     currency, sells = in_cells(settings.get("Currency", "")), bool(case.grid and case.grid.sellers)
     variables: dict[str, list[DesignVariable]] = {}
-    for variable in (v for v in priced(instance) if not v.is_range):
+    for variable in (v for v in priced(instance) if not v.is_range or v.name == "Reserve"):
         variables.setdefault(variable.component, []).append(variable)
     offered = {c.name: c for c in instance.components if is_purchase(c) or c.name in variables}
     there = sorted((c for c in instance.components if c.name not in offered), key=lambda c: not c.kind.is_source)

@@ -120,7 +120,7 @@ class Decision:
         purchased = {item.name for item in found}
         for label, variable in self.summary.get("search", {}).get("variables", {}).items():
             (name, _, parameter), value = label.rpartition("."), self.summary["design"][label]
-            if name not in purchased and value != variable["as_is"]:
+            if name not in purchased and value != (variable["as_is"] or 0):
                 size = f"{figures(value)} {variable['unit']}".strip()
                 found.append(Item(name, spaced(parameter), size, variable["upfront_cost"]))
         return sorted(found, key=lambda item: (not item.size, -item.investment))

@@ -32,7 +32,7 @@ from up_platform.results.series import Columns, SeriesBlock
 from up_platform.results.totals import TOTALS, monthly_totals, read_bills, read_running, read_totals
 from up_platform.runs.outages import outage_summary
 from up_platform.runs.sizes import size_warnings, sizes_summary
-from up_platform.runs.sweep import Trials, survival_entries, try_outages
+from up_platform.runs.sweep import OutageTrials, survival_entries, try_outages
 from up_platform.runs.workers import Report, Task, Work, Workers
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import Overrides
@@ -220,7 +220,7 @@ def _read(batch: Batch, count: int) -> Simulated:
     if CHANCE in totals:
         with _preparing:
             # `step` may be packed, so that what goes unserved cannot be watched.
-            whole = step.kept.get(Trials) or step.kept.setdefault(Trials, Step(step.case, Detail.TOTALS))
+            whole = step.kept.get(OutageTrials) or step.kept.setdefault(OutageTrials, Step(step.case, Detail.TOTALS))
             tried = Batch(whole, batch.variants)
         totals |= survival_entries(*try_outages(tried, None)[:2])
     rows = np.column_stack([totals[name] for name in (*TOTALS, *step.entries)])[:count].tolist()

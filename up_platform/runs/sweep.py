@@ -34,7 +34,7 @@ _MOST_WORDS = 16_000_000
 _COLLECTED_STEPS = 256
 
 
-class Trials(NamedTuple):
+class OutageTrials(NamedTuple):
     """What came of outages of `hours`. The arrays have a row for each start, and a column for each design."""
 
     hours: int
@@ -191,7 +191,7 @@ def try_outages(
     report: Callable[[int], None] = lambda done: None,
     at_start: Callable[[int], None] | None = None,
     to_the_end: bool = False,
-) -> Trials:
+) -> OutageTrials:
     """Tries an outage of `OutageDuration` from each of `starts`, which must rise, or else from every start hour.
 
     The batch must be at its first step, and all its designs follow the one plan. `at_start` gets the number of each
@@ -206,4 +206,4 @@ def try_outages(
         is_first, tried_h = not tried_h, hours if to_the_end or 2 * next_h >= hours else next_h
         sweep.run(numbers, tried_h * per_h, report if is_first else lambda done: None)
         numbers = numbers[sweep.survived[numbers].max(axis=1) == tried_h * per_h]
-    return Trials(hours, sweep.survived / per_h, sweep.unserved_kwh)
+    return OutageTrials(hours, sweep.survived / per_h, sweep.unserved_kwh)

@@ -10,7 +10,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.compile.step import Detail, Step
 from up_platform.finance.cash_flow import CashFlow
-from up_platform.finance.ledger import Ledger, as_ledger, lost_kwh
+from up_platform.finance.ledger import CHANCE, Ledger, as_ledger, lost_kwh
 from up_platform.finance.returns import RETURNS, returns_of
 from up_platform.finance.targets import Target, most_co2_kg, targets_of
 from up_platform.inputs.as_is import SiteAsItIs, case_as_it_is
@@ -154,11 +154,12 @@ class Appraiser:
         """Returns the columns of a study's table for these variants, and each warning after its variant."""
         ledger = self.ledger(rows)
         warnings = list(self.missed(self.targets(variants, ledger, run)))
+        chances = {CHANCE: ledger[CHANCE]} if CHANCE in ledger else {}
         if not (with_returns and buys_anything(self.case.instance)):
-            return finished(self.cash_flow(variants, ledger, run)), warnings
+            return finished(self.cash_flow(variants, ledger, run)) | chances, warnings
         found = self.appraise(variants, ledger, run)
         returns = found.returns
-        return found.totals | {name: returns[name] for name in RETURNS}, [*warnings, *self.unstated(found)]
+        return found.totals | {name: returns[name] for name in RETURNS} | chances, [*warnings, *self.unstated(found)]
 
     def unstated(self, found: Appraisal) -> Iterator[tuple[int, Diagnostic]]:
         """Yields, for each variant whose saving cannot be stated, a warning that says why."""

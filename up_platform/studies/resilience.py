@@ -35,8 +35,7 @@ def with_reserves(case: Case) -> Case:
         if RESERVE not in given and most:
             levels = Level(0.0, 0.0), Level(float(most), 0.0)
             variables.append(DesignVariable(battery.name, RESERVE, REAL, levels, battery.location, is_range=True))
-    case = case.holding(replace(instance, design_variables=(*instance.design_variables, *variables)))
-    return case.varied({variable.component: {RESERVE: 0.0} for variable in variables})
+    return case.holding(replace(instance, design_variables=(*instance.design_variables, *variables)))
 
 
 def with_its_cost(record: RunRecord, design: Mapping[str, float], chance: float, cost: float) -> RunRecord:

@@ -31,7 +31,7 @@ _PIECES, _PAIR_PIECES, _MOST_PAIRED = 16, 5, 8
 _STIFFNESS, _PAIR_WEIGHT = 1e-4, 0.4
 
 
-class Equipment:
+class EquipmentCost:
     """A sum of money that is linear between the levels of each size, and jumps where a component is first bought."""
 
     def __init__(self, points: Points, valuation: Valuation, is_upfront: bool) -> None:
@@ -115,7 +115,7 @@ class Costs:
     """
 
     def __init__(self, points: Points, valuation: Valuation, free: Array, free_cost: float) -> None:
-        self.equipment, self.investment = (Equipment(points, valuation, upfront) for upfront in (False, True))
+        self.equipment, self.investment = (EquipmentCost(points, valuation, upfront) for upfront in (False, True))
         spans = np.where(points.most > points.least, points.most - points.least, 1.0)
         prices = np.abs(self.equipment.slopes @ points.to_sizes)
         self.prices = np.where(prices > 0, prices, _UNPRICED_SHARE * (abs(free_cost) or 1.0) / spans)

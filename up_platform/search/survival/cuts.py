@@ -21,7 +21,7 @@ from up_platform.compile.step import Detail, Step
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED
-from up_platform.runs.sweep import Trials, start_hours, try_outages
+from up_platform.runs.sweep import OutageTrials, start_hours, try_outages
 from up_platform.search.survival.points import Points
 from up_schema.resolve import Overrides
 
@@ -30,7 +30,7 @@ from up_schema.resolve import Overrides
 _BESIDE, _STEP = 1e-4, 1e-6
 
 
-class Rows(NamedTuple):
+class CutRows(NamedTuple):
     """Cuts on points: `slopes @ point + constants <= 0`. They are in the order of their `starts`."""
 
     starts: Array
@@ -71,7 +71,7 @@ class Cuts:
         """Returns what each battery of a point holds above its floor, with a row for each start."""
         return np.asarray(self._charges[starts] @ point)
 
-    def sweep(self, variants: Sequence[Overrides], charges_kwh: Array, starts: Array, to_the_end: bool) -> Trials:
+    def sweep(self, variants: Sequence[Overrides], charges_kwh: Array, starts: Array, to_the_end: bool) -> OutageTrials:
         """Tries outages for some variants. `charges_kwh` has what `charges_kwh` returns, for each of them."""
         found = []
         for first in range(0, len(variants), LANES):
@@ -87,7 +87,7 @@ class Cuts:
 
             found.append(try_outages(batch, self._plan, starts.tolist(), at_start=charge, to_the_end=to_the_end))
         hours, survived_h, unserved_kwh = zip(*found, strict=True)
-        return Trials(hours[0], np.hstack(survived_h), np.hstack(unserved_kwh))
+        return OutageTrials(hours[0], np.hstack(survived_h), np.hstack(unserved_kwh))
 
     def failing(self, point: Array, starts: Array) -> Array:
         """Returns those of the starts from which a point does not survive."""
@@ -127,9 +127,9 @@ class Cuts:
         holds = (starts[at] != self._starts) | (excess_kwh <= 1e-5 * np.abs(terms).sum(axis=1) + NOTICED)
         self._starts, self._cuts = self._starts[holds], self._cuts[holds]
 
-    def rows(self) -> Rows:
+    def rows(self) -> CutRows:
         """Returns the cuts on points, with the charges of the plan that is followed."""
         order, count = np.argsort(self._starts, kind="stable"), len(self._points.low)
         starts, cuts = self._starts[order], self._cuts[order]
         by_charge = np.einsum("kb,kbc->kc", cuts[:, count:-1], self._charges[starts])
-        return Rows(starts, cuts[:, :count] @ self._points.to_sizes + by_charge, cuts[:, -1])
+        return CutRows(starts, cuts[:, :count] @ self._points.to_sizes + by_charge, cuts[:, -1])

@@ -12,7 +12,7 @@ from scipy.optimize import differential_evolution, linprog
 
 from component_models.model import Array
 from up_platform.search.survival.costs import Costs
-from up_platform.search.survival.cuts import Rows
+from up_platform.search.survival.cuts import CutRows
 from up_platform.search.survival.points import Points
 
 # What it counts to miss a cut or the budget, for each unit of money that would make up for that.
@@ -28,7 +28,7 @@ _ROWS_AT_ONCE, _MOST_SOLVES, _MOST_DESCENTS = 60, 30, 3
 class Master:
     """The models as they stand. `allowed` is the number of starts that may fail."""
 
-    def __init__(self, points: Points, costs: Costs, rows: Rows, allowed: int, budget: float, seed: int) -> None:
+    def __init__(self, points: Points, costs: Costs, rows: CutRows, allowed: int, budget: float, seed: int) -> None:
         self._points, self._costs, self._allowed, self._budget, self._seed = points, costs, allowed, budget, seed
         # Each row is divided by its steepest slope, so it says how much money at least would meet it.
         steepest = np.abs(rows.slopes / costs.prices).max(axis=1, initial=0.0)
