@@ -12,7 +12,7 @@ from component_models.model import Array
 from up_platform.base.portable import Portable
 from up_platform.base.solver_lookup import find_solver
 from up_platform.base.version import code_digest
-from up_platform.inputs.bills.site import SiteBills, place_bills, shaping_buildings
+from up_platform.inputs.bills.site import SiteBills, place_bills, retrofitted_shapers, shaping_buildings
 from up_platform.inputs.blocks import Block, make_blocks
 from up_platform.inputs.external import check_external, external_models, register_building_model
 from up_platform.inputs.grid import GridConnection, find_connection
@@ -221,7 +221,10 @@ def build_case(description: Description, instance: Instance, outer: Findings, wi
     before = before_retrofits(instance)
     needs = needs if before is instance else weather_needs(before, rules) | needs
     if shaping := shaping_buildings(instance):
-        needs = weather_needs(Instance(tuple(shaping.values())), ParsedRules(())) | needs
+        needs = (
+            weather_needs(Instance((*shaping.values(), *retrofitted_shapers(instance, shaping))), ParsedRules(()))
+            | needs
+        )
     needs |= {name: WeatherUser(label) for name, label in check_external(instance, rules, findings).items()}
     weather = read_site_weather(instance, needs, files, paths, findings)
     earlier = [old for old, now in zip(before.components, instance.components, strict=True) if old is not now]

@@ -144,15 +144,15 @@ def unlikely_bills(case: Case) -> Iterator[Doubt]:
 
 
 def changes_that_bills_undo(case: Case) -> Iterator[Doubt]:
-    for name, (building, _) in case.bills.shaped.items():
+    for name, (building, shaping) in case.bills.shaped.items():
         changed = [p for p in building.overridden if "EPC" in BUILDING.parameters[p].models and p != "Archetype"]
         if changed:
             message = (
                 f"{name} adds up to its bills whatever is set for {listing(changed)}, which can only move its use "
-                "between hours. To study a change, fit the building with up-calibrate, and change the one it writes."
+                "between hours. To study a change, give it as a Retrofit, or fit the building with up-calibrate."
             )
             yield Doubt(building.where(*changed), message, name, "set")
-        elif "Model" not in building.parameters and (given := sorted(building.parameters.keys() & _OF_A_SIMULATION)):
+        elif "Model" not in building.parameters and (given := sorted(shaping.parameters.keys() & _OF_A_SIMULATION)):
             message = (
                 f"{name} has bills and no Model, so it is metered: its {listing(given, most=4)} cannot change its "
                 "energy or its comfort. Set Model to Metered to confirm that, or to EPC to simulate it."

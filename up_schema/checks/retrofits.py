@@ -6,7 +6,8 @@ choose gets the same checks in a case that takes it.
 
 from collections.abc import Iterator
 
-from up_schema.catalogue.building import BUILDING, METERED, OTHER_ZONES
+from up_schema.billed import ABSOLUTE, WITHOUT_SHAPE, in_the_shape, shaping
+from up_schema.catalogue.building import BUILDING, METERED, METERS, OTHER_ZONES
 from up_schema.catalogue.money import PURCHASE_PRICES
 from up_schema.catalogue.retrofit import APPLIED, AREAS, CHANGES, NO, SHAPE
 from up_schema.checks.parameters import check_parameters
@@ -14,7 +15,7 @@ from up_schema.checks.supply import check_supply
 from up_schema.diagnostics import Findings, Location, listing, quoted, suggest
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
-from up_schema.own_equipment import OWN_EQUIPMENT, lacks_need, needs_from_gas
+from up_schema.own_equipment import OWN_EQUIPMENT, lacks_need
 from up_schema.resolve import applies, billed_loads, effective, model_in_words, model_of, rules_run, simulation_type
 from up_schema.retrofitting import building_of, changes_of, is_applied, open_choices, retrofits_in, rivals
 from up_schema.rules.parser import ParsedRules
@@ -84,21 +85,38 @@ def _check_choices(instance: Instance, findings: Findings) -> None:
 
 def _check_model(retrofit: Component, building: Component, findings: Findings) -> None:
     """Report changes that the building's model would pass over, so that money would be spent for no saving."""
-    # Gas that has become a need is met by whatever equipment the building has.
-    burners = map(OWN_EQUIPMENT.__getitem__, needs_from_gas(effective(building)))
-    acting = {name for own in burners for name in (own.fuel, own.efficiency)}
-    if billed_loads(building) and not (acting and acting.issuperset(changes_of(retrofit))):
-        findings.error(
-            retrofit.where("Building"),
-            f"{building.name} adds up to its bills whatever {retrofit.name} changes, so no saving could show. Fit the "
-            "building with up-calibrate, and run the file that it writes.",
-        )
+    if billed_loads(building):
+        _check_billed(retrofit, building, findings)
         return
     for name in (name for name in changes_of(retrofit) if not applies(BUILDING.parameters[name].models, building)):
         remedy = "Give its new meters, such as ElectricityUse," if model_of(building) in METERED else "Remove it,"
         message = f"{building.label} has {model_in_words(building)}, on which {name} does not act."
         findings.error(retrofit.where(name), f"{message} {remedy} or change the Model.")
         findings.settle(retrofit.where(name))
+
+
+def _check_billed(retrofit: Component, building: Component, findings: Findings) -> None:
+    """Report changes whose saving a building's archetype cannot tell, or tells only from its own typical values."""
+    changes, typical, given = changes_of(retrofit), shaping(building), building.parameters
+    simulated, fuels = in_the_shape(building, changes), {own.fuel for own in OWN_EQUIPMENT.values()}
+    calibrate = "the building with up-calibrate, and run the file that it writes."
+    if simulated and (series := [name for name in METERS if given.get(name, 0) != 0]):
+        message = f"{building.name} has its {listing(series)} beside its bills, and {retrofit.name} cannot change that."
+        findings.error(retrofit.where("Building"), f"{message} Fit {calibrate}")
+        return
+    for name in changes:
+        message = f"{building.name} is known by its bills, which cannot tell what a new {name} would save."
+        basis = "WallUValue" if name == "WallInsulationThickness" else name
+        if name in simulated and name in fuels:
+            findings.error(retrofit.where(name), f"{message} Give it GasForHeating, or fit {calibrate}")
+        elif name in WITHOUT_SHAPE | ABSOLUTE or not applies(BUILDING.parameters[name].models, typical):
+            findings.error(retrofit.where(name), f"{message} Fit {calibrate}")
+        elif name in simulated and basis not in given and basis in effective(typical):
+            message = (
+                f"{retrofit.name} saves the share of the bills of {building.name} that it would save in the archetype, "
+                f"with a typical {basis}. Give the building its own {basis}, since the saving rests on that."
+            )
+            findings.warn(retrofit.where(name), message)
 
 
 def _check_variables(instance: Instance, changed: dict[str, dict[str, Component]], findings: Findings) -> None:
@@ -151,7 +169,7 @@ def _doubts(building: Component, by: dict[str, Component], network: Network) -> 
         yield name, f"{message} Check that it is the thickness of old and new together."
     for need, own in OWN_EQUIPMENT.items():
         name = next((name for name in (own.fuel, own.efficiency) if name in by), "")
-        has_no_need = need not in by and lacks_need(building, need)
+        has_no_need = need not in by and lacks_need(building, need) and not billed_loads(building)
         if name and (has_no_need or network.plant_meets(building.name, need)):
             reason = f"it has no {need}" if has_no_need else f"a plant meets its {need}"
             yield name, f"{name} of {by[name].name} does nothing for the {own.words} of {building.name}, as {reason}."

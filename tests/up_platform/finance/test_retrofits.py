@@ -178,13 +178,13 @@ def test_calibration_fits_the_building_as_it_is(site, tmp_path):
         assert model.run().finance["bills"][GRID] == pytest.approx({"as_is": 576, "design": 144}, rel=0.01)
 
 
-def test_a_billed_building_can_be_calibrated_as_its_refusal_says(site, tmp_path):
+def test_a_billed_building_can_be_calibrated_beside_its_retrofit(site, tmp_path):
     bills = "".join(
         f'<Bill Carrier="Electricity" Start="2023-0{m}-01" End="2023-0{m + 1}-01">5000</Bill>' for m in range(1, 5)
     )
     site.office(Bills=bills).settings["EndHour"] = 2880
     retrofit(site, LightingPowerDensity=1, FixedCost=1)
-    assert "up-calibrate" in site.error()[0]
+    site.write()
     arguments = [str(site.path), "--fit", "AppliancePowerDensity", "--out", str(tmp_path / "out")]
     assert CliRunner().invoke(calibrate.app, arguments, catch_exceptions=False).exit_code == 0
     finance = up.load(tmp_path / "out/calibrated.xml").run().finance
@@ -213,7 +213,7 @@ BILL = '<Bill Carrier="Electricity" Start="2023-01-01" End="2024-01-01">9000</Bi
         (lambda s: s.set("A", FixedCost=5), "add a Retrofit", "<FixedCost>"),
         (lambda s: s.design("A.WallInsulationThickness", (0, 0), (9, 9)), "is a variable, and Walls", "EEM"),
         (lambda s: s.design("A.WindowToWallRatio", (0, 0), (0.2, 9)), "Give it as a number", "<Area>"),
-        (lambda s: s.add("Building", "A", Archetype="Retail", Bills=BILL), "up-calibrate", "<Building>A"),
+        (lambda s: s.add("Building", "A", Archetype="Retail", Bills=BILL), "A has no such area", "<Area>"),
     ],
 )
 def test_errors(site, change, words, line):

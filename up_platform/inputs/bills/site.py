@@ -18,7 +18,7 @@ from up_platform.inputs.blocks import make_blocks
 from up_platform.inputs.linked import LinkedFiles
 from up_platform.inputs.physics_checks import unit_faults
 from up_platform.inputs.series.profile import Profile
-from up_schema.billed import shaping
+from up_schema.billed import retrofitted, shaping
 from up_schema.bills import Carrier
 from up_schema.calendar import DAYS_PER_YEAR, Calendar
 from up_schema.diagnostics import Findings
@@ -60,6 +60,13 @@ def shaping_buildings(instance: Instance) -> dict[str, Component]:
     return {building.name: shaping(building, chosen[building.name]) for building in billed}
 
 
+def retrofitted_shapers(instance: Instance, shapers: Mapping[str, Component]) -> tuple[Component, ...]:
+    """Returns those of the shaping buildings that a retrofit changes, as they are after it."""
+    return tuple(
+        own for name, before in shapers.items() if (own := retrofitted(instance.named[name], before)).as_written
+    )
+
+
 def place_bills(
     instance: Instance, network: Network, calendar: Calendar, files: LinkedFiles, findings: Findings
 ) -> SiteBills:
@@ -69,7 +76,8 @@ def place_bills(
         key = MeterYear, building.name, bills_of(building), calendar.year, calendar.first_hour
         meters[building.name] = files.keep_with_findings(key, partial(_placed, building, calendar), findings)
     if shapers := shaping_buildings(instance):
-        _check_shapers(Instance(tuple(shapers.values())), network, calendar, files, findings)
+        for own in (tuple(shapers.values()), retrofitted_shapers(instance, shapers)):
+            _check_shapers(Instance(own), network, calendar, files, findings)
     return SiteBills(meters, {name: BilledBuilding(instance.named[name], shaper) for name, shaper in shapers.items()})
 
 
