@@ -27,7 +27,7 @@ STEPWISE = {"TemperatureSetpoint": "CoolingSetPoint", "HeatingSetPoint": "Heatin
 THROTTLING_CUT = 0.2
 # As `component_models.building_equipment` assumes for a boiler that is not described.
 _GAS_EFFICIENCY = 0.8
-_GENERATIONS_PER_VARIABLE = 30
+_GENERATIONS_PER_VARIABLE, _GENERATIONS_BESIDE_RETROFITS = 30, 8
 _MOST_COMBINED = 12
 _SHORT_SEARCH = {"MinimumGenerations": 6, "MaximumGenerations": 12}
 
@@ -99,7 +99,13 @@ def search_settings(instance: Instance) -> dict[str, Any]:
         return settings
     if is_planned(instance):
         return settings | _SHORT_SEARCH
-    generations = min(_GENERATIONS_PER_VARIABLE * len(searched(instance)), settings["MinimumGenerations"])
+    # With retrofits, the scans that finish the search look further, so less breeding will do.
+    each = (
+        _GENERATIONS_BESIDE_RETROFITS
+        if instance.undecided and " " not in settings["Objective"]
+        else _GENERATIONS_PER_VARIABLE
+    )
+    generations = min(each * len(searched(instance)), settings["MinimumGenerations"])
     return settings | {"MinimumGenerations": generations}
 
 
