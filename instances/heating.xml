@@ -4,7 +4,7 @@
 <UPSchema Version="1">
   <PhysicalLayer>
     <Consumer>
-      <!-- Two buildings are simulated from their archetypes, with the walls and roofs of an older age. -->
+      <!-- Two buildings are simulated from their archetypes, with the walls and roofs of older buildings. -->
       <Building Key="B1001">
         <Name>Residence</Name>
         <Parameters>
@@ -77,6 +77,7 @@
           <FixedCost>20000</FixedCost>
           <CostPerKW>947</CostPerKW>
           <UpkeepShare>0.03</UpkeepShare>
+          <Lifetime>18</Lifetime>
         </Parameters>
       </HeatPump>
       <HeatPump Key="HP1002">
@@ -89,6 +90,7 @@
           <FixedCost>20000</FixedCost>
           <CostPerKW>947</CostPerKW>
           <UpkeepShare>0.03</UpkeepShare>
+          <Lifetime>18</Lifetime>
         </Parameters>
       </HeatPump>
       <HeatPump Key="HP1003">
@@ -101,6 +103,7 @@
           <FixedCost>20000</FixedCost>
           <CostPerKW>947</CostPerKW>
           <UpkeepShare>0.03</UpkeepShare>
+          <Lifetime>18</Lifetime>
         </Parameters>
       </HeatPump>
       <HeatPump Key="HP1004">
@@ -112,6 +115,7 @@
           <FixedCost>20000</FixedCost>
           <CostPerKW>947</CostPerKW>
           <UpkeepShare>0.03</UpkeepShare>
+          <Lifetime>18</Lifetime>
         </Parameters>
       </HeatPump>
     </DistrictSystem>
@@ -141,18 +145,18 @@
           <SalvageShare>0.55</SalvageShare>
         </Parameters>
       </Retrofit>
-      <!-- On a roof, 20 cm at 0.04 W/mK add 5 m2K/W. -->
       <Retrofit Key="R1002">
-        <Name>Residence roof</Name>
+        <Name>School walls</Name>
         <Parameters>
-          <Building>Residence</Building>
+          <Building>School</Building>
           <Applied>Choose</Applied>
-          <RoofUValue>0.15</RoofUValue>
-          <CostPerM2>102</CostPerM2>
-          <Area>Roof</Area>
+          <WallInsulationThickness>16</WallInsulationThickness>
+          <CostPerM2>108</CostPerM2>
+          <Area>Wall</Area>
           <SalvageShare>0.55</SalvageShare>
         </Parameters>
       </Retrofit>
+      <!-- 20 cm at 0.04 W/mK add 5 m2K/W to the old roof. -->
       <Retrofit Key="R1003">
         <Name>School roof</Name>
         <Parameters>

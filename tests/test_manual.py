@@ -35,6 +35,7 @@ NOT_RUN = {
 # Whole searches and years of plans take half a minute each.
 SHORTER = {
     r"setting3[ab]\.xml": "Simulation.MaximumGenerations=2",
+    r"heating\.xml": "Simulation.EndHour=48",
     r"optimal\.xml": "Simulation.EndHour=48",
     r"resilience\.xml": "Simulation.EndHour=48",
 }
