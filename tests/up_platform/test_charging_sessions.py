@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import up_platform as up
-from tests.support import GRID, planned
+from tests.support import GAS, GRID, Site, planned
 from up_platform.gym import make
 
 STATION = "ElectricVehicleChargingStation"
@@ -75,6 +75,7 @@ def test_impossible_sessions_are_warned_of_and_unmet(site, given, words, unmet_k
 def test_a_schedule_refuses_what_belongs_to_sessions(site):
     site.add(STATION, "Depot", Chargers=1, ChargerPower=7, Schedule=1, PowerLimit=5).link(GRID, "Depot")
     assert "does not use PowerLimit. Set Model to Sessions" in site.errors()[0].message
+    assert "cannot wait is critical" in depot(Site(site.path.parent), CriticalShare=0).errors()[0].message
     del site.components["Depot"][1]["PowerLimit"]
     assert "has no actuator PowerLimit" in site.rule("if Hour > 3", "Depot PowerLimit = 1").errors()[0].message
 
@@ -129,6 +130,14 @@ def test_in_an_outage_it_waits_and_takes_only_spare_sun(site):
     longer = site.run()
     assert series(longer) == pytest.approx(hours(h9=5, h15=35))
     assert series(longer, "UnmetCharge") == pytest.approx(hours(h16=40))
+
+
+def test_cogeneration_that_follows_power_follows_the_charging(site):
+    depot(site).load_of("Hall", 0, ThermalHeatingNeed=1000).add(GAS, Price=0.01)
+    plant = {"HeatingCOP": 0.5, "ElectricEfficiency": 0.3, "DistributionEfficiency": 1, "RatedPower": 100}
+    site.add("Cogeneration", "CHP", Follows="Power", **plant).link(GAS, "CHP", by="SupplyNaturalGas")
+    result = site.link("CHP", "Depot").link("CHP", "Hall", by="SupplyHotWater").run()
+    assert result.timeseries["CHP.ElectricityGeneration"].tolist() == pytest.approx(hours(h9=40, h10=40))
 
 
 def test_under_an_import_limit_the_buildings_come_first(site):

@@ -17,12 +17,15 @@ from up_platform.compile.suppliers import Suppliers
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import POWER
+from up_schema.resolve import stations_with_sessions
 
 
 def aim_cogeneration(program: Program, case: Case, suppliers: Suppliers, aimed: list[str]) -> None:
     """Emit this after the trial. It raises the ports `offered` and `runs_for` of the plants that are `aimed`."""
     named, network, compute = case.instance.named, case.description.network, program.compute
     loads = program.sensors("ElectricityUse", sorted(named))
+    # The sensor of a station with sessions holds what it was given, and not what it asks for.
+    loads |= program.ports("told_to_take", stations_with_sessions(case.instance))
     made = program.sensors(
         "ElectricityGeneration", (name for name in sorted(named) if not named[name].kind.is_generator)
     )

@@ -6,7 +6,7 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_schema.catalogue.fields import CRITICAL_SHARE
 from up_schema.diagnostics import listing
-from up_schema.resolve import effective
+from up_schema.resolve import applies, effective
 
 
 def reserves(case: Case) -> Iterator[Doubt]:
@@ -38,7 +38,10 @@ def critical_shares(case: Case) -> Iterator[Doubt]:
     instance, name = case.instance, CRITICAL_SHARE.name
     if not (giving := case.giving(name)):
         return
-    if others := [c for c in instance.components if name in c.kind.parameters and c.name not in giving]:
+    takers = (
+        c for c in instance.components if name in c.kind.parameters and applies(c.kind.parameters[name].models, c)
+    )
+    if others := [c for c in takers if c.name not in giving]:
         names = listing([c.name for c in others], most=5)
         message = (
             f"All the load of {names} counts as critical, as no {name} is given there. Give 1 to confirm it, or 0."
