@@ -9,15 +9,22 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from up_platform.report import survival_map
 from up_platform.report.cash_flow import cash_flow_table
 from up_platform.report.page import Block, Notices, Picture, Section, Table
 from up_platform.results.assumptions import DEFAULT, MOST_EXISTING, Assumption, Rank
-from up_platform.results.decision import Decision, Item
-from up_platform.results.words import NOTICED, TOTAL, cut, number, period, spaced
+from up_platform.results.decision import Carrier, Decision, Item
+from up_platform.results.planning import shortest_survival, survival_line
+from up_platform.results.words import NOTICED, TOTAL, cut, number, period
+from up_schema.calendar import Calendar
 
 _MOST_ITEMS, _MOST_INPUTS, _MOST_ALTERNATIVES, _MOST_BILLS, _MOST_SOURCES_CITED = 5, 7, 12, 3, 6
 # The lines of a column of assumptions on a sheet that has nothing else, and those that a row or a heading above takes.
 _LINES, _PER_ROW, _PER_HEADING = 53, 1.25, 4.5
+# The lines that the map of survived hours takes, and the other designs that then still fit.
+_MAP_LINES, _MOST_BESIDE_MAP = 13, 7
+# The bars of the bill are left out beside more rows than this.
+_MOST_ROWS_WITH_BARS = 6
 _BILL_PARTS = {"energy_cost": 1, "demand_cost": 1, "fixed_cost": 1, "export_revenue": -1}
 
 
@@ -66,18 +73,39 @@ def _cash_chart(decision: Decision) -> dict[str, Any] | None:
     }
 
 
+def _carriers(decision: Decision) -> list[Carrier]:
+    """Returns the carriers that fit on the sheet. The last of them stands for any further fuels."""
+    shown, rest = decision.carriers[: _MOST_BILLS - 1], decision.carriers[_MOST_BILLS - 1 :]
+    if len(rest) < 2:
+        return decision.carriers
+    kwh = sum(own.kwh[0] for own in rest), sum(own.kwh[1] for own in rest)
+    bill = sum(own.bill[0] for own in rest), sum(own.bill[1] for own in rest)
+    return [*shown, Carrier("Other fuels", kwh, bill)]
+
+
 def _bill(decision: Decision) -> dict[str, Any]:
-    """Returns the rows of the bill before and after, by source if there are several and else by part, and its bars."""
+    """Returns the rows of energy and of money before and after, and the bars of the bill.
+
+    The money is by carrier if there are several, and else by part of the bill.
+    """
     before, after = decision.finance["as_is"], decision.summary["totals"]
-    rows = [(spaced(source), own["as_is"], own["design"]) for source, own in decision.finance["bills"].items()]
-    if not 1 < len(rows) <= _MOST_BILLS:
+    carriers = _carriers(decision)
+    energy, rows = (
+        [(f"{own.name}, kWh", *own.kwh) for own in carriers],
+        [(f"{own.name} bill", *own.bill) for own in carriers],
+    )
+    if max(peaks_kw := decision.before_and_after("peak_import_kw")) > NOTICED:
+        energy.insert(1, ("Peak import, kW", *peaks_kw))
+    if len(rows) == 1:
         rows = [(TOTAL[part].label, sign * before[part], sign * after[part]) for part, sign in _BILL_PARTS.items()]
     totals = before["utility_cost"], after["utility_cost"]
     scale = Scale(min(0, *totals), max(0, *totals))
+    rows = [row for row in rows if max(abs(row[1]), abs(row[2])) > NOTICED]
     return {
-        "rows": [row for row in rows if max(abs(row[1]), abs(row[2])) > NOTICED],
+        "energy": energy,
+        "rows": rows,
         "totals": totals,
-        "bars": [scale.between(0, total) for total in totals],
+        "bars": [scale.between(0, total) for total in totals if len(energy) + len(rows) <= _MOST_ROWS_WITH_BARS],
     }
 
 
@@ -127,13 +155,22 @@ def _columns(listed: Sequence[Assumption], lines: int) -> tuple[list[list[str | 
     return [first, second], len(listed) - len(kept)
 
 
-def front(decision: Decision, listed: Sequence[Assumption]) -> Picture:
+def _outages(decision: Decision, calendar: Calendar) -> dict[str, Any] | None:
+    if not (survival := decision.summary.get("survival")):
+        return None
+    words = f"{survival_line(survival)} {shortest_survival(survival, calendar)}"
+    return survival_map.picture(survival, calendar) | {"words": words}
+
+
+def front(decision: Decision, listed: Sequence[Assumption], calendar: Calendar) -> Picture:
     """Returns the two sheets."""
     summary, file = decision.summary, decision.instance.location.file
     inputs, others = _inputs(decision), decision.alternatives()
-    tables = [rows for rows in (inputs["rows"], others[:_MOST_ALTERNATIVES]) if rows]
+    outages = _outages(decision, calendar)
+    most_others = _MOST_BESIDE_MAP if outages else _MOST_ALTERNATIVES
+    tables = [rows for rows in (inputs["rows"], others[:most_others]) if rows]
     sources = list(dict.fromkeys(own.source for own in listed if own.source != DEFAULT))[:_MOST_SOURCES_CITED]
-    taken = len(sources) + sum(_PER_HEADING + _PER_ROW * len(rows) for rows in tables)
+    taken = len(sources) + _MAP_LINES * bool(outages) + sum(_PER_HEADING + _PER_ROW * len(rows) for rows in tables)
     columns, hidden = _columns(listed, int(_LINES - taken))
     span = "One year simulated" if decision.is_whole_year else period(summary["basis"])
     cautions, currency = [cut(caution, 260) for caution in decision.cautions()], decision.finance["currency"]
@@ -154,8 +191,9 @@ def front(decision: Decision, listed: Sequence[Assumption]) -> Picture:
             "chart": _cash_chart(decision),
             "has_loan": "loan" in (decision.finance["lines"] or {}),
             "inputs": inputs,
-            "others": others[:_MOST_ALTERNATIVES],
-            "more_others": max(len(others) - _MOST_ALTERNATIVES, 0),
+            "outages": outages,
+            "others": others[:most_others],
+            "more_others": max(len(others) - most_others, 0),
             "columns": columns,
             "sources": sources,
             "more_assumptions": hidden,
@@ -176,8 +214,13 @@ def tables(decision: Decision) -> dict[str, Table]:
     inputs = [[own[key] for key in ("input", "low", "npv_low", "high", "npv_high")] for own in finance["sensitivity"]]
     others = ["Design", "Life-cycle cost", "Extra life-cycle cost", "CO2 (kg)", "As good with"]
     npv = "Net present value"
+    changes = [
+        (label, unit or finance["currency"], old, new, new - old) for label, unit, old, new in decision.changes()
+    ]
+    titles = ["Figure", "Unit", "As it is", "With the design", "Change"]
     return {
         "Purchases": Table("What to buy", ["Name", "Kind", "New", "In all", "Investment"], items),
+        "Before and after": Table("Energy and bills", titles, changes, mixed=True),
         "Sensitivity": Table("The inputs that matter", ["Input", "Lower", npv, "Higher", npv], inputs),
         "Other sizes": Table("The choice beside other designs", others, decision.alternatives()),
     }

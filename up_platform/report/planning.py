@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from up_platform.report import plots
+from up_platform.report import plots, survival_map
 from up_platform.report.page import Block, Card, Cards, Plot, Section, Table, plot
 from up_platform.report.search import front_blocks
 from up_platform.results import planning
 from up_platform.results.digest import Digest
 from up_platform.results.summary import Summary
 from up_platform.results.words import number
+from up_schema.calendar import Calendar
 
 
 def sections(summary: Summary, digest: Digest, time: plots.TimeAxis) -> Iterator[Section]:
@@ -29,11 +30,12 @@ def sections(summary: Summary, digest: Digest, time: plots.TimeAxis) -> Iterator
         note = "The plots by hour show the supply and the rooms' temperatures."
         yield Section("Outage", [f"{planning.outage_title(outage)}. {note}", cards, _rooms(outage)])
     if survival := summary.get("survival"):
-        blocks = [planning.survival_line(survival), _resilience(summary), *_survival_plots(survival, time)]
+        words = f"{planning.survival_line(survival)} {planning.shortest_survival(survival, time.calendar)}"
+        blocks = [words.strip(), _resilience(summary), *_survival_plots(survival, time)]
         yield Section("Surviving an outage", blocks)
 
 
-def sheets(summary: Summary) -> dict[str, Table]:
+def sheets(summary: Summary, calendar: Calendar) -> dict[str, Table]:
     found: dict[str, Table] = {}
     if solver := summary.get("solver"):
         plain = [[name, value] for name, value in solver.items() if isinstance(value, str | int | float)]
@@ -45,6 +47,7 @@ def sheets(summary: Summary) -> dict[str, Table]:
     if survival := summary.get("survival"):
         chances = [[hours, 100 * chance] for hours, chance in enumerate(survival["chance_by_hours"], 1)]
         found["Survival"] = Table("", ["Hours", "Start hours survived (%)"], chances)
+        found["Hours survived"] = survival_map.sheet(survival, calendar)
         found |= {"Cost of resilience": table} if (table := _resilience(summary)) else {}
     return found
 

@@ -78,7 +78,8 @@ def write_report(case: Case, given: Case, summary: Summary, digest: Digest, net_
         Section("Inputs", [origin := run_tables.origin_table(summary)]),
     ]
     facts = _facts(summary)
-    front, currency = decision.front(answer, assumed) if answer else None, summary["basis"].get("currency", "")
+    front = decision.front(answer, assumed, case.calendar) if answer else None
+    currency = summary["basis"].get("currency", "")
     (folder / REPORT).write_text(render("Report", title, facts, sections, front, currency), encoding="utf-8")
     sheets: dict[str, Table | Calculation] = {}
     if answer:
@@ -89,7 +90,7 @@ def write_report(case: Case, given: Case, summary: Summary, digest: Digest, net_
         "Warnings": Table("", ["Warning"], [[warning] for warning in summary["warnings"]]),
         **search.sheets(summary),
         **robustness.sheets(summary),
-        **planning.sheets(summary),
+        **planning.sheets(summary, case.calendar),
         "Monthly": run_tables.monthly_table(case, summary),
         "Load shape": load_shape.sheet(summary),
         "Bill": run_tables.all_bills(case, summary),

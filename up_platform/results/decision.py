@@ -12,7 +12,19 @@ from typing import Any, NamedTuple
 from up_platform.finance.ledger import lost_kwh
 from up_platform.results.method import aim_words
 from up_platform.results.summary import Summary
-from up_platform.results.words import NOTICED, chance_words, cut, figures, in_cells, money, number, percent, spaced
+from up_platform.results.words import (
+    FUEL_TOTALS,
+    NOTICED,
+    TOTAL,
+    chance_words,
+    cut,
+    figures,
+    in_cells,
+    money,
+    number,
+    percent,
+    spaced,
+)
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue import KINDS
 from up_schema.catalogue.retrofit import NO, YES
@@ -57,6 +69,14 @@ class Alternative(NamedTuple):
     extra_cost: float
     co2_kg: float
     condition: str = ""
+
+
+class Carrier(NamedTuple):
+    """What the site buys of electricity or of a fuel, and its bill. Each is a pair: as it is, and with the design."""
+
+    name: str
+    kwh: tuple[float, float]
+    bill: tuple[float, float]
 
 
 def size_words(sizes: Mapping[str, float]) -> str:
@@ -247,6 +267,34 @@ class Decision:
             stores = any(own["bought"] and KINDS[own["kind"]].is_battery for own in finance["purchases"])
             yield Headline("Cost per kWh made", per_kwh, "over the years counted" + "; with the battery" * stores)
         yield Headline("Renewable share", percent(finance["renewable_share"]), "of the electricity used")
+
+    def before_and_after(self, total: str) -> tuple[float, float]:
+        """Returns a total of the site as it is, and the same with the design."""
+        return self.finance["as_is"][total], self.summary["totals"][total]
+
+    @cached_property
+    def carriers(self) -> list[Carrier]:
+        """Electricity, and then each fuel that the site buys or pays for, before or after."""
+        found = []
+        for source, bill in sorted(self.finance["bills"].items(), key=lambda pair: pair[0] in FUEL_TOTALS):
+            total = FUEL_TOTALS.get(source, "electricity_import_kwh")
+            name = TOTAL[total].label if source in FUEL_TOTALS else "Electricity"
+            found.append(Carrier(name, self.before_and_after(total), (bill["as_is"], bill["design"])))
+        return [own for own in found if max(map(abs, (*own.kwh, *own.bill))) > NOTICED]
+
+    def changes(self) -> list[tuple[str, str, float, float]]:
+        """Returns the energy, the peak and the bills, each with its unit and its values before and after.
+
+        The unit of a bill is empty. That of electricity is net of what exports earn.
+        """
+        rows = []
+        for own in self.carriers:
+            rows.append((f"{own.name} bought", "kWh", *own.kwh))
+            for total in ("electricity_export_kwh", "peak_import_kw") if own.name == "Electricity" else ():
+                if max(pair := self.before_and_after(total)) > NOTICED:
+                    rows.append((TOTAL[total].label, TOTAL[total].unit, *pair))
+        rows += [(f"{own.name} bill", "", *own.bill) for own in self.carriers]
+        return rows + [("All bills", "", *self.before_and_after("utility_cost"))] * (len(self.carriers) > 1)
 
     @property
     def targets(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from component_models.model import Array
 from up_platform.finance.ledger import lost_kwh
 from up_platform.results.words import NOTICED, TOTAL, chance_words, date, figures, number, shown
+from up_schema.calendar import Calendar
 from up_schema.diagnostics import listing
 
 Cost = TypeVar("Cost", float, Array)
@@ -113,6 +114,16 @@ def survival_line(survival: Mapping[str, Any]) -> str:
     chance = chance_words(survival["chance"]) if wanted else f"{survival['chance']:.1%}"
     line = f"An outage of {survival['hours']:,} hours is survived from {chance} of {starts:,} start hours."
     return f"{line} The target is {chance_words(wanted)}." if wanted else line
+
+
+def shortest_survival(survival: Mapping[str, Any], calendar: Calendar) -> str:
+    """Returns a sentence on the start that is survived least long, or an empty string if all are survived."""
+    survived_h = survival["hours_by_start"]
+    if (least_h := min(survived_h)) >= survival["hours"]:
+        return ""
+    hour = int(calendar.sensors["CumulativeHour"][survived_h.index(least_h) * calendar.steps_per_hour])
+    lasts = f"lasts {least_h:g} hour{'s' * (least_h != 1)}" if least_h else "fails at once"
+    return f"At worst the supply {lasts}, as from {date(hour)} at {(hour - 1) % 24:02}:00."
 
 
 def resilience_rows(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:

@@ -131,7 +131,8 @@ def print_summary(console: Console, case: Case, run: RunRecord) -> None:
             table.add_row(*row)
         _show(console, table)
     if survival := parts.get("survival"):
-        console.print(f"\n{planning.survival_line(survival)}", soft_wrap=True)
+        words = f"{planning.survival_line(survival)} {planning.shortest_survival(survival, case.calendar)}"
+        console.print(f"\n{words.strip()}", soft_wrap=True)
     if compared := planning.resilience_rows({**parts, "totals": run.totals}):
         table = _table(*compared[0])
         for cells in compared[1:]:
@@ -160,6 +161,11 @@ def _print_decision(console: Console, decision: Decision) -> None:
         table.add_row(*map(text, (item.name, item.kind, item.size or "not bought", decision.money(item.investment))))
     if decision.items:
         _show(console, table, len(decision.items) - _MOST_ROWS, "in summary.json")
+    table = _table("Energy and bills", "As it is", "With the design", "", left=(0, 3))
+    for label, unit, *pair in decision.changes():
+        table.add_row(label, *(text(number(value) if unit else decision.money(value)) for value in pair), unit)
+    if decision.carriers:
+        _show(console, table)
     table = _table("Against the site as it is", "", "", left=(0, 2))
     for figure in decision.headlines():
         table.add_row(*map(text, figure), style="bold" if figure.label == "Net present value" else "")

@@ -21,6 +21,7 @@ def crowded(folder):
     site = shop(Site(folder), Title="A Very Wide Title " * 6, Currency="Norwegian kroner", EndHour=48, CO2Limit=1e6)
     site.settings |= {"CO2Reduction": 0.0001, "RenewableShare": 0.0001, "LoanShare": 0.5, "LoanRate": 0.05}
     site.settings |= {"OutageStart": 3, "OutageEnd": 4, "ValueOfLostLoad": 1e4, "AnalysisPeriod": 60, "Budget": 1e12}
+    site.settings["OutageDuration"] = 6
     site.set("A", ElectricityUse=1e4, NaturalGasUse=5).add(GAS, Price=0.05).link(GAS, "A", by="SupplyNaturalGas")
     site.set(GRID, Price=[1000 + price for price in day(h18=500)], DemandCharge=10, FixedCharge=10)
     for n in range(9):

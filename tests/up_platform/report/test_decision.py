@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.pages import Page
-from tests.support import GRID, Site, day
+from tests.support import GAS, GRID, Site, day
 from tests.up_platform.finance.cases import flat_pv, shop
 from tests.up_platform.report.decisions import crowded, financed, paying
 from up_platform.commands import compare, convert, run
@@ -98,6 +98,37 @@ def test_the_page_has_the_figures_of_a_hand_calculation():
     assert f"{len(shown.summary['warnings'])} warning" in shown.text
     assert shown.sheets.findtext(".//h1") == "Roof <i>A</i> [bold]"
     assert "Roof <i>A</i> [bold]" in shown.terminal
+
+
+def test_gas_and_electricity_stand_apart_with_the_peak():
+    """A heater makes 9 kW of heat in place of a boiler that burns 10 kW, beside 10 kW of other load."""
+    site = shop(Site(HERE)).add(GAS, Price=0.05).link(GAS, "A", by="SupplyNaturalGas")
+    site.set("A", NaturalGasUse=10, GasForHeating=1, HeatingCOP=0.9)
+    site.add("ElectricHeater", "Heater", NominalPower=20, Efficiency=1, CostPerKW=10).link(GRID, "Heater")
+    shown = Shown(site.link("Heater", "A", by="SupplyHotWater").write())
+    assert shown.part("bill") == [
+        "Before After Electricity, kWh 87,600 166,440 Peak import, kW 10.00 19.00 Natural gas, kWh 87,600 0 "
+        "Electricity bill 8,760 16,644 Natural gas bill 4,380 0 In all 13,140 16,644"
+    ]
+    assert "Peak import 10.00 19.00 kW Natural gas bought 87,600 0 kWh" in shown.terminal
+    rows = {name: rest for name, _, *rest in openpyxl.load_workbook(shown.book)["Before and after"].values}
+    assert rows["Natural gas bill"] == pytest.approx([4380, 0, -4380])
+    assert rows["Electricity bought"] == pytest.approx([87_600, 166_440, 78_840])
+
+
+def test_the_hours_survived_are_shown_by_start():
+    """The array carries the load from 9:00 to 15:00 only, so four hours are survived from 9:00, 10:00 and 11:00."""
+    site = shop(Site(HERE), StartHour=7, EndHour=48, OutageDuration=4)
+    flat_pv(site, CostPerKW=100, Profile=[0] * 9 + [1] * 6 + [0] * 9)
+    shown = Shown(site.write())
+    said = "survived from 15.4% of 39 start hours. At worst the supply fails at once, as from 1 Jan at 06:00."
+    assert said in shown.part("outages")[0] and said in shown.terminal
+    assert shown.sheets.find_class("outages")[0].xpath(".//path/@d")[-1] == "M0 9h2v1h-2zM0 10h2v1h-2zM0 11h2v1h-2z"
+    _, first, second = openpyxl.load_workbook(shown.book)["Hours survived"].values
+    assert first == ("1 Jan", *[None] * 6, 0, 0, 0, 4, 4, 4, 3, 2, 1, *[0] * 9)
+    assert second[-4:] == (0, None, None, None)
+    del site.components["PV"][1]["CostPerKW"]
+    assert "Hours survived, by start" in words(Shown(site.write()).page.section("Surviving an outage"))
 
 
 def test_a_site_that_buys_nothing_and_could_not_has_no_decision_page():
