@@ -96,8 +96,8 @@ def by_temperature(plant: Tile, sky: Sky, i: int, row: int) -> float:
     outdoor_c = pick(plant.is_water_cooled[i] > 0, sky.wet_bulb_c + APPROACH_K, sky.dry_bulb_c)
     y = pick(math.isnan(plant.condenser_c[i]), outdoor_c, plant.condenser_c[i])
     y = min(max(y, LEAST_CONDENSER_C), plant.most_condenser_c[i])
-    share: float = k[row, i] + x * (k[row + 1, i] + x * k[row + 2, i] + y * k[row + 5, i])
-    share += y * (k[row + 3, i] + y * k[row + 4, i])
+    with_x = x * (k[row + 1, i] + x * k[row + 2, i] + y * k[row + 5, i])
+    share: float = k[row, i] + with_x + y * (k[row + 3, i] + y * k[row + 4, i])
     return share
 
 

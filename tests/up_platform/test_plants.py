@@ -137,6 +137,20 @@ def test_a_plant_of_size_zero_leaves_the_building_its_own_boiler(site):
     assert site.load().sweep({"B.RatedOutput": [0, 50]})["natural_gas_kwh"].tolist() == pytest.approx([50, 40])
 
 
+def test_an_agent_drives_the_order_and_a_set_point(site):
+    from up_platform.gym import make
+
+    env = make(
+        lead_and_lag(site, [150] * 3).write(),
+        actions=["New.Priority", "Old.OutputSetPoint"],
+        observations="Old.HotWaterGen",
+    )
+    env.reset()
+    assert [env.step(np.array(action))[0].item() for action in ([1, 200], [3, 120])] == pytest.approx([50, 120])
+    with pytest.raises(ValueError, match="spans the RatedOutput of Any"):
+        make(boiler(site, "Any").write(), actions="Any.OutputSetPoint")
+
+
 def test_a_study_and_a_search_vary_the_order_and_the_sizes(site):
     model = lead_and_lag(site, [150]).load()
     table = model.sweep({"New.Priority": [1, 3], "New.RatedOutput": [60, 120]})

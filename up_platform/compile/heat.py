@@ -58,7 +58,7 @@ class HeatDispatch:
         self, program: Program, case: Case, steered: Mapping[Column, Slot], shortage: Shortage | None = None
     ) -> None:
         self._program, self._network, self._shortage = program, case.description.network, shortage
-        suppliers = self.suppliers = Suppliers(case)
+        suppliers = self.suppliers = Suppliers(case, steered)
         self.flows = HeatFlows(program, case)
         # The flows that run on optional electricity: those that serve buildings, and those that charge tanks.
         self._serving: Flows = {}

@@ -63,7 +63,7 @@ class Pool:
 
     def offer(self, supply: Amounts, as_last_resort: bool = False) -> Offer:
         """Emit the flows from a supply, and lower that and `left` by them. They count once they are accepted."""
-        offer = {}
+        offer: Offer = {}
         for tier in self._tiers(self._depending if as_last_resort else self.left):
             demand = {name: self.left[name] for name in tier}
             stage = Stage(self._program, supply, demand, self._suppliers.network, *NEED_ARCS[self.need])
@@ -131,7 +131,7 @@ class Pool:
 
     def received(self) -> Amounts:
         """Return what each receiver gets."""
-        program, flows = self._program, defaultdict(list)
+        program, flows = self._program, defaultdict[str, list[Slot]](list)
         for (_, name), own in self._flows.items():
             flows[name] += own
         totals = {name: program.sum(flows[name]) for name in self.left}

@@ -1,10 +1,11 @@
 """Sorts the suppliers of heat, cold and hot water by what they run on, and finds whether a case can run short."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from component_models.model import Phase
 from component_models.plant import LAST
 from up_platform.compile.normal_use import ROOM_NEEDS
+from up_platform.compile.steering import Column, Setting
 from up_platform.inputs.case import Case
 from up_schema.catalogue.plants import SIZES
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS
@@ -15,7 +16,7 @@ from up_schema.resolve import rules_run
 class Suppliers:
     """The names of a case's suppliers of heat, cold and hot water, in the groups that the dispatch tells apart."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, steered: Iterable[Column] = ()) -> None:
         self.network, self._arcs, named = case.description.network, case.instance.arcs, case.instance.named
         kinds = {name: named[name].kind for name in sorted(named)}
         self.tanks = [name for name, kind in kinds.items() if kind.is_tank]
@@ -31,8 +32,9 @@ class Suppliers:
         self.electric = self.makers - self.burning
 
         given = {name: named[name].parameters for name in self.makers}
-        # The parameters that a search may change, and the actuators that rules write.
+        # The parameters that a search may change, and the actuators that rules or an agent write.
         changing = {(variable.component, variable.name) for variable in case.instance.design_variables}
+        changing |= {(c.component, "Priority") for c in steered if isinstance(c, Setting) and c.field == "priority"}
         for rule in case.description.rules.rules if rules_run(case.instance) else ():
             changing |= {(a.actuator.component, a.actuator.name) for a in rule.assignments}
 

@@ -62,6 +62,8 @@ def _obstacle(component: Component, actuator: Actuator) -> str:
     """Returns why this actuator would do nothing, or an empty text if it works."""
     if not applies(actuator.models, component):
         return f"The Model of {component.name} has no such actuator."
+    if actuator.capped_by and actuator.capped_by not in effective(component):
+        return f"It spans the {actuator.capped_by} of {component.name}. Give that."
     for controlled, names in ACTUATORS.items():
         if actuator.levels and actuator.name in names:
             values, tracker = effective(component), f"{controlled.removesuffix('Angle')}Tracking"
@@ -77,7 +79,7 @@ def _action(component: Component, actuator: Actuator) -> Action:
     name = f"{point.component}.{point.name}"
     if point.name == POWER_SET_POINT:
         return Action(name, point, -1.0, 1.0)
-    high = effective(component)[actuator.capped_by] if actuator.capped_by else actuator.high
+    high = effective(component).get(actuator.capped_by, actuator.high)
     if component.kind is CHARGING_STATION:
         high = math.prod(effective(component)[factor] for factor in ("Chargers", "ChargerPower"))
     return Action(name, point, actuator.low, high, actuator.levels)

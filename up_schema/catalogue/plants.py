@@ -111,8 +111,7 @@ DISTRICT_COOLING = _plant(
         ]
     ),
     sensors=(_COLD, *_FUEL_USE, _PART_LOAD),
-    # In cool weather a chiller can make more than its rating.
-    actuators=_actuators("", "The most cooling to make"),
+    actuators=_actuators("RatedOutput", "The most cooling to make"),
     sends=(CHILLED_WATER,),
     aliases=("DistrictCoioling",),
     model_choice="Chiller",
