@@ -47,7 +47,7 @@ Example:
     [1.0, 2.5]
 
 To make it part of the product, put it in a module of this package, and declare a kind of the same name, with its role,
-parameters and sensors, in `up_schema.catalogue`. `charging_station` is the smallest real model, and `fuel_cell` shows
+parameters and sensors, in `up_schema.catalogue`. `charging_station` is the smallest real model, and `generator` shows
 how ports are used.
 """
 

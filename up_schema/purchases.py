@@ -58,6 +58,8 @@ def existing(component: Component) -> dict[str, float]:
     there = {main: values.get("ExistingSize", 0.0)} if main else {}
     if "Power" in others:
         there["Power"] = values.get("ExistingPower", USUAL_C_RATE_PER_H * there[main])
+    if "FuelStore" in others and "CostPerKWh" in values:
+        there["FuelStore"] = 0.0
     return there
 
 

@@ -63,7 +63,10 @@ class Run:
 
     def sells_all(self, name):
         is_sold = "buys all that it uses" in self.result._record.summary().get("exports", {}).get("description", "")
-        follows_load = name in self.site.components and kind_of(self.site, name).is_generator
+        follows_load = name in self.site.components and (
+            kind_of(self.site, name).is_generator
+            or {"Follows": "Power", "DumpsHeat": "Yes"}.items() & self.given(name).items()
+        )
         return is_sold and (SELL_BACK, name, GRID) in self.flows and not follows_load
 
     def stores(self):
@@ -160,7 +163,7 @@ def _converters(run):
             same(f"{_MADE[by]} of {name}", kwh, run.sensor(name, _MADE[by]))
         taken = run.into(name, *kind.receives)
         if kind.is_generator:
-            same(f"fuel of {name}", taken * own["Efficiency"], run.out_of(name, *kind.sends))
+            _generator(run, name, taken)
         elif kind.is_device:
             if "RatedOutput" in own:
                 at_most(f"output of {name}", sum(made.values()), 1.4 * own["RatedOutput"] * run.step_h)
@@ -174,6 +177,21 @@ def _converters(run):
             same(f"electricity of {name}", drawn * is_known, taken * is_known)
         elif kind.group == "DistrictSystem":
             _plant(run, name, taken, sum(made.values()) + run.series.get(f"{name}.UnusedHeat", 0))
+
+
+def _generator(run, name, fuel):
+    own, made = run.given(name), run.sensor(name, "ElectricityGeneration")
+    most = own["RatedPower"] * run.step_h
+    at_most(f"output of {name}", made, most)
+    at_most(f"efficiency of {name}", made, fuel * own["Efficiency"])
+    full, half = most / own["Efficiency"], 0.5 * most / own.get("HalfLoadEfficiency", own["Efficiency"])
+    line = np.interp(made, [0, most], [2 * half - full, full]) * (made > 1e-7)
+    level = run.series.get(f"{name}.FuelLevel", run.zeros + 100) if "FuelStore" in own else run.zeros + 100
+    has_fuel = level > KWH
+    same(f"fuel of {name}", fuel * has_fuel, line * has_fuel)
+    at_most(f"least load of {name}", own.get("MinimumLoad", 0) * most * (made > 1e-7) * has_fuel, made)
+    if "FuelStore" in own:
+        at_most(f"fuel of {name} in the outage", fuel @ run.is_dark, own["FuelStore"])
 
 
 def _plant(run, name, taken, made):
@@ -253,7 +271,8 @@ def _is_spent(run, name):
     kind, own = kind_of(run.site, name), run.given(name)
     sent = run.out_of(name, *kind.sends)
     if kind.is_generator:
-        return sent > own["RatedPower"] * run.step_h - KWH
+        is_dry = run.sensor(name, "FuelLevel") < KWH if "FuelStore" in own else False
+        return (sent > own["RatedPower"] * run.step_h - KWH) | is_dry
     if kind.is_plant and _burns(run, name):
         is_held = f"{name}.OutputSetPoint" in run.series or own.get("Follows") == "Power"
         is_empty = own.get("RatedPower", own.get("RatedOutput")) == 0

@@ -6,13 +6,14 @@ Each stage gets what the stages before it have left, and shares fairly; see `sta
 2. Local generation serves the loads, then stores that are told to charge, then automatic batteries, then optional
    loads. What is left is sold, up to the `ExportLimit`, or else curtailed. Under buy all and sell all, a producer that
    sells serves nothing else while the grid is there.
-3. In an outage, fuel cells do the same, but make only what is taken.
-4. Stores and fuel cells that are told to give do the same, but keep what has nowhere to go.
+3. In an outage, generators and fuel cells do the same, but make only what is taken.
+4. Stores and generators that are told to give do the same, but keep what has nowhere to go.
 5. Automatic batteries serve the loads.
-6. Automatic fuel cells, and then the grid, serve the loads, then stores that are told to charge, then optional loads.
-   If the case may run short, vehicles come before batteries.
-7. If the case may run short, the reserves of fuel cells, then of batteries, then of vehicles serve the loads that are
+6. Automatic fuel cells and generators with no grid, and then the grid, serve the loads, then stores that are told to
+   charge, then optional loads. If the case may run short, vehicles come before batteries.
+7. If the case may run short, the reserves of generators, then of batteries, then of vehicles serve the loads that are
    left and the charging of vehicles that cannot wait.
+8. What generators make only to keep their least load charges automatic batteries, or is curtailed.
 
 Wherever loads are served, critical load comes first; see `critical`. In an outage the rest waits until the batteries
 have charged, and gets only local generation and the power of generators that have no store of fuel.
@@ -171,6 +172,11 @@ class PowerDispatch:
             # Taken out of its site, to size other equipment by, a station gets all that it asks for.
             program.store(program.port(name, "charged"), [program.port(name, "told_to_take")])
         program.run_phase(Phase.BURN)
+        if wasted := program.ports("wasted", (name for name in case.giving("MinimumLoad") if name in generators)):
+            for demand in (room, shed):
+                self._stage(POWER, wasted, demand)
+            self._store("charged", stores, sent=False)
+            surplus |= wasted
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
         # What each group of consumers lacks in this step.

@@ -80,8 +80,8 @@ def amounts_of(values: VariantValues, component: Component, as_if_bought: bool =
     """
     sizes = {name: values.number(component, name) for name in sizes_of(component)}
     there = existing(component) if is_purchase(component) else {}
-    # A battery with no power is still paid for by its capacity.
-    needed = [size for name, size in sizes.items() if name != "Power"]
+    # A battery with no power is still paid for by its capacity, and a generator with no store by its power.
+    needed = [size for name, size in sizes.items() if name not in ("Power", "FuelStore")]
     is_there = _product([values.is_applied(component), *(size > 0 for size in needed)])
     has_more = sum((sizes[name] > size for name, size in there.items()), np.zeros(1)) > 0 if there else 1.0
     is_there, is_bought = (np.maximum(flag, as_if_bought) for flag in (is_there, is_there * has_more))

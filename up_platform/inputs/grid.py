@@ -50,10 +50,12 @@ class GridConnection:
     def selling_all(self) -> list[str]:
         """The producers that serve the site only in an outage, as the tariff buys all that they make.
 
-        Stores and generators follow the site's load, so they stay behind its meter.
+        Stores, generators and cogeneration that follows power or can dump heat serve the site's load, so they stay
+        behind its meter.
         """
-        kinds = {name: self.instance.named[name].kind for name in self.sellers if self.tariff.sells_all}
-        return [name for name, kind in kinds.items() if not (kind.is_store or kind.is_generator)]
+        sellers = (self.instance.named[name] for name in self.sellers if self.tariff.sells_all)
+        free = (c for c in sellers if c.parameters.get("Follows") != "Power" and c.parameters.get("DumpsHeat") != "Yes")
+        return [c.name for c in free if not (c.kind.is_store or c.kind.is_generator)]
 
     @cached_property
     def generators(self) -> list[Component]:

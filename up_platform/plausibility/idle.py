@@ -9,6 +9,7 @@ from up_platform.plausibility.doubt import Doubt, Run
 from up_platform.results.words import NOTICED
 from up_schema.calendar import HOURS_PER_YEAR
 from up_schema.catalogue.building import HEATED
+from up_schema.catalogue.equipment import GENERATOR
 from up_schema.catalogue.net_meter import SURPLUS
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, RELATIONSHIPS, SELL_BACK
 from up_schema.diagnostics import listing
@@ -140,6 +141,8 @@ def _cause(run: Run, component: Component, has_rules: bool) -> str:
         return "no surplus reaches it. Add generation or arcs, write a rule for its PowerSetPoint, or use Type OP."
     if rivals := _rivals(run, component):
         return f"the need is met by {listing(rivals, most=3)}. Remove one of them, or link it to other buildings."
+    if kind is GENERATOR and run.case.grid:
+        return "it stands by, and the run has no outage. Give OutageStart and OutageEnd, or OutageDuration."
     if kind.is_generator:
         return "other supply covers its loads. Link it to more of them, or remove it."
     return f"it delivers nothing. Check its parameters{', the weather' * bool(kind.needs_weather)} and its arcs."

@@ -1,6 +1,7 @@
 """Declares the producers of electricity, and solar collectors."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from up_schema.catalogue.ambient import SUNLIGHT
@@ -24,8 +25,8 @@ from up_schema.catalogue.fields import (
     size,
     sizing_factor,
 )
-from up_schema.catalogue.money import KW, M2, with_prices
-from up_schema.catalogue.relationships import DHW, FUEL_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.money import KW, KWH, M2, with_prices
+from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, SELL_BACK
 
 
 def _mounting(part: str, unless: str = "") -> list[Parameter]:
@@ -206,6 +207,40 @@ FUEL_CELL = Kind(
     sheet="FuelCells",
 )
 
+_engine_efficiency = partial(efficiency, usual=Usual(0.1, 0.55, above="the efficiency with its heat counted"))
+GENERATOR = Kind(
+    "Generator",
+    Role.GENERATOR,
+    "G",
+    "An engine that makes electricity from a fuel. Beside a grid it stands by, unless a rule or a plan runs it",
+    by_name(
+        [
+            size("RatedPower", "kW", "Its greatest output", usual=WATTS),
+            _engine_efficiency("Efficiency", "", "Electricity per fuel at full load, by the higher heating value"),
+            _engine_efficiency("HalfLoadEfficiency", "", "The same at half load. Its fuel is a straight line through "
+                               "both", absent="Efficiency"),
+            Parameter("MinimumLoad", "", "The least share of RatedPower that it makes while it runs", high=1,
+                      absent="0"),
+            size("FuelStore", "kWh", "The fuel that it has while there is no grid; a litre of diesel holds 10.7 kWh",
+                 absent="no limit"),
+            Parameter("Fuel", "", "What it runs on", Form.CHOICE, choices=tuple(FUELS), absent="the fuel linked to it"),
+            Parameter("StandbyOnly", "", "Whether a plan may run it only in an outage", Form.CHOICE,
+                      choices=("No", "Yes"), absent="No"),
+        ]
+    ),
+    (
+        GENERATION,
+        *(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUELS),
+        Sensor("Running", "", "1 while it runs", high=1),
+        Sensor("FuelLevel", "%", "Of its FuelStore", high=100),
+    ),
+    (replace(FUEL_CELL.actuators[0], meaning="Power to make; at 0 or Original it stands by"),),
+    sends=(POWER, SELL_BACK),
+    receives=tuple(FUEL_ARCS[fuel] for fuel in FUELS),
+    linear=("RatedPower", "FuelStore"),
+    sheet="Generators",
+)  # fmt: skip
+
 SOLAR_HOT_WATER = Kind(
     "SolarHotWater",
     Role.COLLECTOR,
@@ -243,4 +278,7 @@ WIND_TURBINE = with_prices(
     existing=False,
 )
 FUEL_CELL = with_prices(FUEL_CELL, Rating(KW, "kW of RatedPower", (("RatedPower",),)))
+GENERATOR = with_prices(
+    GENERATOR, Rating(KW, "kW of RatedPower", (("RatedPower",),)), Rating(KWH, "kWh of FuelStore", (("FuelStore",),))
+)
 SOLAR_HOT_WATER = with_prices(SOLAR_HOT_WATER, Rating(M2, "m2 of collectors", (("CollectorArea",),)))

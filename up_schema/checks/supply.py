@@ -30,7 +30,7 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             continue
         if component.kind is BUILDING:
             _check_building(component, network, findings)
-        elif component.kind.is_plant:
+        elif "Fuel" in component.kind.parameters:
             _check_fuel(component, network, findings)
         elif component.kind.is_generator and not network.senders(component.name, *component.kind.receives):
             findings.error(

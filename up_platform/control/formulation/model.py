@@ -15,6 +15,7 @@ from up_platform.compile.steering import Column, Route, Setting
 from up_platform.control.formulation.billing import MonthlyBillBlock, PoolShape
 from up_platform.control.formulation.buildings import BuildingBlock, BuildingShape
 from up_platform.control.formulation.constraints import Constraint
+from up_platform.control.formulation.generators import GeneratorBlock, GeneratorShape
 from up_platform.control.formulation.grid import GridBlock, GridShape, PlannedTrade
 from up_platform.control.formulation.nodes import FUEL, LOAD, MADE, NO_LIMIT, BalanceNode, LoadBlock
 from up_platform.control.formulation.options import TIE, PlanOptions
@@ -55,6 +56,7 @@ class ModelShape:
     made_up: frozenset[BalanceNode]
     buildings: tuple[BuildingShape, ...]
     rooms: tuple[RoomsShape, ...]
+    generators: tuple[GeneratorShape, ...]
     sized: tuple[DesignVariable, ...]
     size_terms: SizeTerms
     # Each further constraint, with the component that it is for.
@@ -121,6 +123,10 @@ class SiteModel:
         for own in shape.stores:
             self.stores[own.name] = StoreBlock(problem, site, own, self.ports(own.name), self.sized(own.name), steps)
         self.stations = {own.name: SessionsBlock(problem, own, self.ports(own.name), steps) for own in shape.stations}
+        self._generators = {
+            own.name: GeneratorBlock(problem, own, self.ports(own.name), self.sized(own.name), window)
+            for own in shape.generators
+        }
         self._holders: list[StoreBlock | SessionsBlock] = [*self.stores.values(), *self.stations.values()]
         self.short = {node: short for own in self._holders for node, short in own.short.items()}
         counted = trajectory.trades.fuels if "CO2Limit" in targets_of(site) else dict(shape.pools)
@@ -135,7 +141,11 @@ class SiteModel:
                 self.effects[node][arc] = problem.data("effect", steps)
         self._kwh = {node: problem.data("kwh", steps) for node in balanced if node.name not in uncertain}
         # What a plant makes follows from its arcs, and not from its size.
-        scaling = (variable for variable in reversed(shape.sized) if not named[variable.component].kind.is_plant)
+        scaling = (
+            variable
+            for variable in reversed(shape.sized)
+            if not named[variable.component].kind.is_plant and variable.name != "FuelStore"
+        )
         self._scaled = {BalanceNode(MADE, variable.component): variable for variable in scaling}
         self._shed = ShedBlock(self, shape.shed)
         for node in self._kwh:
@@ -171,7 +181,8 @@ class SiteModel:
         if node.kind == MADE:
             self.problem.at_most_zero("made", summed(self._sent[node.name]) - own)
         elif node.kind == FUEL:
-            burners = (name for name, fuel in site.fuels.items() if fuel == node.name)
+            burners = [name for name, fuel in site.fuels.items() if fuel == node.name]
+            own = own + total(self._generators[n].further_fuel.symbols for n in burners if n in self._generators)
             burnt = total(self._fuel_per_kwh[n].symbols * flow.symbols for n in burners for flow in self._sent[n])
             self.problem.zero("fuel", own + burnt - self.bought[node.name].symbols)
         elif node not in site.made_up:
@@ -229,6 +240,8 @@ class SiteModel:
             fuel_per_kwh.value[:] = site.batch.value(name, "fuel_per_kwh")
         for fuel, months in self._months.items():
             months.fill(billing.prices.pools[fuel], billing.net_kwh[fuel], window.steps, options.fuel_cost(fuel))
+        for generator in self._generators.values():
+            generator.fill(window)
         for holder in self._holders:
             holder.fill(window)
         # Ten times the trajectory's energy is more than any control variable can add.

@@ -145,6 +145,12 @@ def _in_serving_order(routes: list[Route], case: Case, grid: str) -> list[Route]
     return sorted(routes, key=keys.__getitem__)
 
 
+def _fuel_of(case: Case, generator: str) -> str:
+    component = case.instance.named[generator]
+    has_choice = "Fuel" in component.kind.parameters
+    return case.description.network.fuel(component) if has_choice else RELATIONSHIPS[component.kind.receives[0]].source
+
+
 class SiteView:
     """The optimiser's view of a site, with the plan that is being made and an engine to run it.
 
@@ -173,7 +179,7 @@ class SiteView:
         self.grid = GridRoutes(grid, self.routes_at(sender=grid), self.routes_at(receiver=grid))
         self.producers = sorted({route.sender for route in self.routes} - {grid, *self.stores})
         # Each generator's fuel.
-        self.fuels = {n: RELATIONSHIPS[kind.receives[0]].source for n, kind in kinds.items() if kind.is_generator}
+        self.fuels = {n: _fuel_of(case, n) for n, kind in kinds.items() if kind.is_generator}
         self.thermal = ThermalArcs(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 

@@ -14,6 +14,7 @@ from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.compile.suppliers import has_rooms, may_run_short
 from up_platform.control.formulation.controls import label
+from up_platform.control.formulation.generators import generator_shapes
 from up_platform.control.formulation.nodes import BalanceNode
 from up_platform.control.formulation.options import PlanOptions, plan_options
 from up_platform.control.formulation.prices import are_linear, marginal_prices, rough_tiers, trajectory_cost
@@ -255,16 +256,17 @@ class Optimiser:
             if len(replacing(case, variables)) > ALL_TRIED:
                 limits.append("not every combination of new suppliers and own equipment was tried")
             is_lasting = is_exact and not (case.instance.control_variables or site.controlled or has_sides(case))
-            is_lasting &= not site.thermal.curved
+            has_part_loads = site.thermal.curved or any(shape.switches for shape in generator_shapes(site))
+            is_lasting &= not has_part_loads
             self._sizers = {key: sizer} if is_lasting and is_one_long_window(site) else {}
             is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh
             design = sizer.with_reserve(found.design) if is_tight else found.design
             site, method = site_of(overrides_of(design)), "SingleLevel" if sizer.is_joint else "Alternating"
             site.plan.values[:] = found.rows
             # The sizing ran the engine at the largest design. At this one, rooms may go short and then ask for more,
-            # and plants run at other part loads.
+            # and plants and generators run at other part loads.
             differs = (found.lost_kwh and options.may_shed) or (site.drops_load and has_rooms(case))
-            if is_tight or differs or site.thermal.curved:
+            if is_tight or differs or has_part_loads:
                 planner = WindowPlanner(site, marginal_prices(site, found.trades), options, {}, PeakForecast())
                 again = plan_windows(planner, whole_run(site), report, moves_buildings=is_tight)
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))

@@ -35,6 +35,7 @@ from up_platform.control.formulation.billing import pool_shape
 from up_platform.control.formulation.buildings import TrustRegion, building_shapes, is_rounded
 from up_platform.control.formulation.constraints import CONSTRAINTS
 from up_platform.control.formulation.controls import COOLING, HEATING, PlannedControl
+from up_platform.control.formulation.generators import generator_shapes
 from up_platform.control.formulation.grid import PlannedTrade, grid_shape
 from up_platform.control.formulation.model import ModelShape, SiteModel
 from up_platform.control.formulation.nodes import COMFORT, FUEL, BalanceNode, ByNode
@@ -163,6 +164,7 @@ class WindowPlanner:
         self._billing = BillingState(prices, {charge: forecast.peaks_kw(charge) for charge in charges}, net_kwh)
         self._buildings, self._rooms = tuple(building_shapes(site)), tuple(rooms_shape(site, n) for n in site.rooms)
         self._stores = tuple(store_shape(site, name) for name in site.stores)
+        self._generators = generator_shapes(site)
         self._constraints = tuple((block, name) for block in CONSTRAINTS for name in block.applies_to(site))
         self._curved = [name for name in site.stores if site.batch.value(name, "is_curved")]
         self._planned_until = 0
@@ -283,6 +285,7 @@ class WindowPlanner:
             made_up=site.made_up,
             buildings=self._buildings if with_buildings else (),
             rooms=self._rooms if with_buildings else (),
+            generators=self._generators,
             sized=tuple(sizing.lowest) if sizing else (),
             size_terms=sizing.terms if sizing else SizeTerms(),
             constraints=self._constraints,
