@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Which array, battery and fuel cell carry a campus through two days without the grid, at the lowest cost? -->
+<!-- Which array, battery and generator carry a campus through two days without the grid, at the lowest cost? -->
 <!-- Run it with: up-run instances/resilience.xml -->
 <!-- docs/resilience.md has the sources of the prices. The tariff is made up. -->
 <UPSchema Version="1">
@@ -44,16 +44,19 @@
           <Degradation>0.005</Degradation>
         </Parameters>
       </PV>
-      <FuelCell Key="FC1001">
-        <Name>Cell</Name>
+      <Generator Key="G1001">
+        <Name>Generator</Name>
         <Parameters>
           <RatedPower Min="0" Max="1000"/>
-          <Efficiency>0.386</Efficiency>
-          <CostPerKW>5000</CostPerKW>
-          <UpkeepPerKW>100</UpkeepPerKW>
+          <Efficiency>0.322</Efficiency>
+          <!-- The site has room for a tank of 2,000 litres of diesel, and none is delivered during an outage. -->
+          <FuelStore>21500</FuelStore>
+          <StandbyOnly>Yes</StandbyOnly>
+          <CostPerKW>650</CostPerKW>
+          <UpkeepPerKW>20</UpkeepPerKW>
           <Lifetime>25</Lifetime>
         </Parameters>
-      </FuelCell>
+      </Generator>
     </Producer>
     <Storage>
       <ElectricityBattery Key="EB1001">
@@ -90,6 +93,11 @@
           <Price>0.04</Price>
         </Parameters>
       </NaturalGas>
+      <Diesel Key="SD1000">
+        <Parameters>
+          <Price>0.09</Price>
+        </Parameters>
+      </Diesel>
     </Source>
     <PhysicalLayerRelationship>
       <SupplyPower><EnergySender KeyRef="SE1000"/><EnergyReceiver KeyRef="B1001"/></SupplyPower>
@@ -100,10 +108,10 @@
       <SupplyPower><EnergySender KeyRef="P1001"/><EnergyReceiver KeyRef="B1002"/></SupplyPower>
       <SupplyPower><EnergySender KeyRef="P1001"/><EnergyReceiver KeyRef="B1003"/></SupplyPower>
       <SupplyPower><EnergySender KeyRef="P1001"/><EnergyReceiver KeyRef="EB1001"/></SupplyPower>
-      <SupplyPower><EnergySender KeyRef="FC1001"/><EnergyReceiver KeyRef="B1001"/></SupplyPower>
-      <SupplyPower><EnergySender KeyRef="FC1001"/><EnergyReceiver KeyRef="B1002"/></SupplyPower>
-      <SupplyPower><EnergySender KeyRef="FC1001"/><EnergyReceiver KeyRef="B1003"/></SupplyPower>
-      <SupplyPower><EnergySender KeyRef="FC1001"/><EnergyReceiver KeyRef="EB1001"/></SupplyPower>
+      <SupplyPower><EnergySender KeyRef="G1001"/><EnergyReceiver KeyRef="B1001"/></SupplyPower>
+      <SupplyPower><EnergySender KeyRef="G1001"/><EnergyReceiver KeyRef="B1002"/></SupplyPower>
+      <SupplyPower><EnergySender KeyRef="G1001"/><EnergyReceiver KeyRef="B1003"/></SupplyPower>
+      <SupplyPower><EnergySender KeyRef="G1001"/><EnergyReceiver KeyRef="EB1001"/></SupplyPower>
       <SupplyPower><EnergySender KeyRef="EB1001"/><EnergyReceiver KeyRef="B1001"/></SupplyPower>
       <SupplyPower><EnergySender KeyRef="EB1001"/><EnergyReceiver KeyRef="B1002"/></SupplyPower>
       <SupplyPower><EnergySender KeyRef="EB1001"/><EnergyReceiver KeyRef="B1003"/></SupplyPower>
@@ -111,7 +119,7 @@
       <SupplyNaturalGas><EnergySender KeyRef="SN1000"/><EnergyReceiver KeyRef="B1001"/></SupplyNaturalGas>
       <SupplyNaturalGas><EnergySender KeyRef="SN1000"/><EnergyReceiver KeyRef="B1002"/></SupplyNaturalGas>
       <SupplyNaturalGas><EnergySender KeyRef="SN1000"/><EnergyReceiver KeyRef="B1003"/></SupplyNaturalGas>
-      <SupplyNaturalGas><EnergySender KeyRef="SN1000"/><EnergyReceiver KeyRef="FC1001"/></SupplyNaturalGas>
+      <SupplyDiesel><EnergySender KeyRef="SD1000"/><EnergyReceiver KeyRef="G1001"/></SupplyDiesel>
     </PhysicalLayerRelationship>
   </PhysicalLayer>
   <Simulation>

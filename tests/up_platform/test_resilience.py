@@ -85,6 +85,16 @@ def test_a_cell_takes_the_base_load_and_a_battery_the_peak_unless_a_fixed_cost_f
     assert (found["Cell.RatedPower"], found["Bat.Capacity"]) == approx((kw, kwh))
 
 
+def test_a_generator_gets_the_fuel_of_its_worst_outage_or_is_told_that_its_store_binds(site):
+    """That outage needs 30 kW and 70 kWh, which take 280 kWh of fuel. Both sizes are at their tops in the end."""
+    sizes = {"RatedPower": span(0, 40), "FuelStore": span(0, 1000), "CostPerKW": 1, "CostPerKWh": 0.1}
+    clinic(site, 1).add("Diesel", Price=0.1).add("Generator", "Gen", Efficiency=0.25, **sizes).link("Gen", "A")
+    site.link("Diesel", "Gen", by="SupplyDiesel")
+    assert site.run().design == approx({"Gen.RatedPower": 30, "Gen.FuelStore": 280})
+    with pytest.raises(up.InfeasibleError, match=r"reaches 75%\. FuelStore of Gen binds, at 240 kWh"):
+        site.set("Gen", FuelStore=span(0, 240)).run()
+
+
 def test_a_battery_that_is_there_keeps_only_the_reserve_that_it_needs(site):
     """The first hours are the dearest, so all that is not kept is used then. The last 3 starts may fail."""
     with_cell(clinic(site, 0.75), RatedPower=span(0, 100), CostPerKW=20)
