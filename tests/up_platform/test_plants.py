@@ -1,7 +1,5 @@
 """Plants with a size, a least load, a curve and an order, against hand results and published curves."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +7,6 @@ import pytest
 import up_platform as up
 from component_models import air
 from tests.support import COLD, GAS, GRID, HEAT, TAP, box, day, planned
-from tests.up_platform.finance.cases import reopt_site
 
 BY_GAS = "SupplyNaturalGas"
 
@@ -297,24 +294,6 @@ def test_bad_input(site, given, words, line):
     site.components["CHP"] = ("Cogeneration", {name: value for name, value in own.items() if value is not None})
     message, text = site.error()
     assert words in message and line in text
-
-
-def test_reopts_engine_for_a_hospital(reference, tmp_path):
-    site, expected = reopt_site(tmp_path, source := reference / "money/reopt/hospital_chp")
-    given = json.loads((source / "case.json").read_text())["inputs"]
-    site.add(GAS, Price=given["fuel_price_per_kwh"], PriceEscalation=given["finance"]["fuel_escalation"])
-    site.set("A", ThermalHeatingNeed={"File": source / "series.csv", "Column": "heat_kw"})
-    own = given["engine"]
-    engine(
-        boiler(site, "B", given["boiler_efficiency"]), RatedPower={"Min": own["min_new_kw"], "Max": own["max_new_kw"]}
-    )
-    site.set("CHP", HeatingCOP=own["heat_efficiency"], ElectricEfficiency=own["electric_efficiency"], DumpsHeat="Yes")
-    result = site.set(
-        "CHP", MinimumLoad=own["least_load"], CostPerKW=own["cost_per_kw"], UpkeepPerKW=own["upkeep_per_kw"]
-    ).run()
-    size, cost = expected["engine_kw"], expected["life_cycle_cost"]
-    assert result.design["CHP.RatedPower"] == pytest.approx(size["value"], abs=size["absolute"])
-    assert result.finance["life_cycle_cost"] == pytest.approx(cost["value"], rel=cost["relative"])
 
 
 def test_two_plants(reference):

@@ -4,9 +4,16 @@ import json
 
 import numpy as np
 
-from tests.support import GRID, Site
+from tests.support import GAS, GRID, HEAT, Site
 
-REOPT_CASES = ("bill_only", "retail_pv", "apartments_pv_battery", "retail_incentives", "net_metering_limit")
+REOPT_CASES = (
+    "bill_only",
+    "retail_pv",
+    "apartments_pv_battery",
+    "retail_incentives",
+    "net_metering_limit",
+    "hospital_chp",
+)
 DEPRECIATION = {"none": "None", "macrs5": "MACRS5", "straight10": "Straight", 0: "None", 5: "MACRS5", 7: "MACRS7"}
 
 
@@ -113,12 +120,37 @@ def reopt_site(folder, source):
             **_incentives(battery),
         )
         site.link(GRID, "Bat").link("PV", "Bat").link("Bat", "A")
+    if "boiler_efficiency" in given:
+        _add_cogeneration(site, given, source)
     return site, case["expected"]
+
+
+def _add_cogeneration(site, given, source):
+    engine = given["engine"]
+    site.add(GAS, Price=given["fuel_price_per_kwh"], PriceEscalation=given["finance"]["fuel_escalation"])
+    site.set("A", ThermalHeatingNeed={"File": source / "series.csv", "Column": "heat_kw"})
+    site.add("DistrictHeating", "Boiler", HeatingCOP=given["boiler_efficiency"], DistributionEfficiency=1)
+    site.add(
+        "Cogeneration",
+        "CHP",
+        RatedPower={"Min": engine["min_new_kw"], "Max": engine["max_new_kw"]},
+        HeatingCOP=engine["heat_efficiency"],
+        ElectricEfficiency=engine["electric_efficiency"],
+        DistributionEfficiency=1,
+        MinimumLoad=engine["least_load"],
+        DumpsHeat="Yes",
+        **_incentives(engine),
+    )
+    site.link(GAS, "Boiler", "CHP", by="SupplyNaturalGas").link("CHP", "A")
+    site.link("Boiler", "A", by=HEAT).link("CHP", "A", by=HEAT)
 
 
 def reopt_figures(result):
     """Returns our figures under the names of REopt's."""
-    finance, sizes = result.finance, {"pv_kw": "PV.NominalPower", "battery_kw": "Bat.Power"}
+    finance, sizes = (
+        result.finance,
+        {"pv_kw": "PV.NominalPower", "battery_kw": "Bat.Power", "engine_kw": "CHP.RatedPower"},
+    )
     figures = {name: result.design.get(label) for name, label in (sizes | {"battery_kwh": "Bat.Capacity"}).items()}
     figures |= {"bill": result.totals["utility_cost"], "bill_as_is": finance["as_is"]["utility_cost"]}
     return finance | figures | {"cash_flow": [-cost for cost in finance["cost_by_year"]]}
