@@ -128,7 +128,9 @@ def settle(unit: Tile, sky: Sky, lanes: int) -> None:
         drawn_kwh = unit.burnt_kwh[i] * (1 - unit.has_grid[i] * sky.grid_connected)
         unit.stored_kwh[i] = left_kwh = unit.stored_kwh[i] - drawn_kwh
         unit.level_percent[i] = 100 * left_kwh / max(unit.store_kwh[i], TINY)
-        unit.dry_steps[i] += (left_kwh < TINY) * (unit.store_kwh[i] > 0) * unit.backs_up[i]
+        is_dry = (unit.can_kwh[i] < unit.most_kwh[i]) & (left_kwh < TINY) & (unit.store_kwh[i] > 0)
+        unit.steps_to_dry[i] += (unit.has_run_dry[i] == 0) & (not is_dry)
+        unit.has_run_dry[i] = max(unit.has_run_dry[i], is_dry * unit.backs_up[i])
 
 
 MODEL = ComponentModel(
@@ -136,7 +138,8 @@ MODEL = ComponentModel(
     tile(
         f"""
         rated_kw efficiency fuel_per_kwh fuel_per_kw least_load has_grid is_for_outages set_point_kw automatic backs_up
-        store_kwh stored_kwh level_percent dry_steps can_kwh taken_kwh running generation_kwh burnt_kwh
+        store_kwh stored_kwh level_percent steps_to_dry has_run_dry can_kwh taken_kwh
+        running generation_kwh burnt_kwh
         {" ".join(f"{port}_kwh" for port in _OFFERS)}
         """,
         burns=_FUEL_COUNT,
@@ -152,7 +155,6 @@ MODEL = ComponentModel(
         **{f"{fuel}Use": ("fuel_kwh", row) for row, fuel in enumerate(_BURNT)},
     },
     ports={port: f"{port}_kwh" for port in _OFFERS} | {"discharged": "taken_kwh"},
-    counters={"dry_steps": "its FuelStore was empty"},
     released={"OutputSetPoint": "automatic"},
     faults=faults,
 )

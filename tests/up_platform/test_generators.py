@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import up_platform as up
-from tests.support import GRID, day, planned
+from tests.support import GRID, HEAT, day, planned
 
 
 def generator(site, kw=30, hours=6, **given):
@@ -35,7 +35,9 @@ def test_it_stands_by_until_an_outage_and_runs_dry(site):
     result = outage(generator(site, FuelStore=250), 2, 5).run()
     assert series(result) == [0, 30, 30, 15, 0, 0] and series(result, "FuelLevel") == [100, 60, 20, 0, 0, 100]
     assert (result.totals["diesel_kwh"], result.totals["unserved_kwh"]) == pytest.approx((250, 45))
-    assert result.outage["hours_survived"] == 2 and any("FuelStore was empty" in text for text in result.warnings)
+    assert result.outage["hours_survived"] == 2 and any(
+        "ran dry in CumulativeHour 4" in text for text in result.warnings
+    )
     assert result.totals["utility_cost"] == pytest.approx(60 * 0.1 + 25)
 
 
@@ -65,6 +67,29 @@ def test_with_no_grid_it_comes_after_pv_and_the_battery_and_stores_what_its_leas
     assert series(result, "State", "Bat")[:3] == [0, 100, pytest.approx(100 / 6)]
     assert result.totals["unserved_kwh"] == 0 and result.totals["diesel_kwh"] == pytest.approx(250)
     assert result.totals["curtailed_kwh"] == pytest.approx(75 - 50 - 12 * series(result, "State", "Bat")[-1] / 100)
+
+
+@pytest.mark.parametrize("is_islanded", [False, True])
+def test_a_second_set_starts_only_when_it_is_needed(site, is_islanded):
+    generator(site, day(h1=30, h2=60, h3=30), 3, MinimumLoad=0.5, FuelStore=300)
+    site.add("Generator", "H", RatedPower=50, Efficiency=0.3, MinimumLoad=0.5, FuelStore=300)
+    site.link("Diesel", "H", by="SupplyDiesel").link("H", "A")
+    result = (off_grid(site) if is_islanded else outage(site, 1, 3)).run()
+    assert sum(series(result)[:1] + series(result, name="H")[:1]) == series(result)[0] == 30
+    assert result.totals["unserved_kwh"] == pytest.approx(0) and series(result, name="H")[1] >= 25
+
+
+def test_its_store_is_not_spent_on_heat_that_a_boiler_can_make(site):
+    generator(site, 10, FuelStore=200).set("A", ThermalHeatingNeed=40).add("NaturalGas", Price=0.05)
+    site.add("ElectricHeater", "EH", NominalPower=40, Efficiency=1).link(GRID, "EH").link("G", "EH")
+    site.add("DistrictHeating", "B", HeatingCOP=1, DistributionEfficiency=1).link(
+        "NaturalGas", "B", by="SupplyNaturalGas"
+    )
+    assert outage(site.link("EH", "A", by=HEAT).link("B", "A", by=HEAT), 1, 6).run().outage["hours_survived"] == 6
+
+
+def test_a_plan_that_must_lose_load_loses_it_last(site):
+    assert planned(outage(generator(site, FuelStore=300), 1, 6), ValueOfLostLoad=5).outage["hours_survived"] == 3
 
 
 def test_the_fuel_line_is_reopts(site, reference):

@@ -95,6 +95,23 @@ def test_plants_with_no_priority(site):
     assert ["side by side" in warning for warning in result.warnings] == [True]
 
 
+def test_twins_run_one_at_a_time_where_half_the_need_is_too_little(site):
+    boiler(heated(site, [50, 80]), "Old", 0.6, Priority=2)
+    for name in ("One", "Two"):
+        boiler(site, name, 0.9, RatedOutput=100, MinimumLoad=0.3, Priority=1)
+    assert made(site.run(), "One", "Two", "Old") == [[50, 40], [0, 40], [0, 0]]
+
+
+def test_below_all_least_loads_the_lead_plant_starts_and_stops(site):
+    lead_and_lag(site, [20], MinimumLoad=0.3).set("Old", MinimumLoad=0.3)
+    assert made(site.run(), "New") == made(planned(site), "New") == [[20]]
+
+
+def test_a_saving_against_an_assumed_chiller_says_so(site):
+    (warning,) = (text for text in chilled(site, 10, FixedCost=100).run().warnings if "as it is" in text)
+    assert "at an assumed CoolingCOP" in warning
+
+
 def test_a_plant_first_serves_those_who_have_no_other(site):
     heated(site, [80]).load_of("B", 0, ThermalHeatingNeed=80)
     boiler(boiler(site, "Both", to="AB", RatedOutput=100, Priority=1), "Own", to="B", RatedOutput=70, Priority=2)

@@ -7,7 +7,8 @@ Heat is dispatched before electricity, so the load comes from a trial in which p
 3. The grid takes what it can, which is nothing in an outage.
 4. Plants that follow power or can dump heat take the rest, at their least load or more.
 
-So cogeneration goes before batteries and generators. Under a plan, or while a rule holds it, none of this applies.
+Plants start one after the other, by their given `Priority`. They go before batteries and generators.
+Under a plan, or while a rule holds a plant, none of this applies.
 """
 
 from component_models.model import TINY
@@ -36,18 +37,24 @@ def aim_cogeneration(program: Program, case: Case, suppliers: Suppliers, aimed: 
     per_heat = {name: program.field(name, "power_per_sent") for name in aimed}
     least, most = program.ports("least", aimed), program.ports("most", aimed)
 
-    def heat_for(names: list[str], room_kwh: Amounts, demand: Amounts) -> Amounts:
-        """Return the heat that goes with the part of the demand that these plants can serve."""
-        free = {n: program.times(program.times(room_kwh[n], per_heat[n]), program.field(n, "is_free")) for n in names}
-        sent = Stage(program, free, demand, network, POWER).sent
-        return {name: compute(Op.FRACTION, sent.get(name, program.zero), per_heat[name]) for name in names}
+    def heat_for(name: str, room_kwh: Slot, demand: Amounts) -> Slot:
+        """Lower the demand by what a plant can serve with this much heat, and return the heat that goes with that."""
+        free_kwh = program.times(program.times(room_kwh, per_heat[name]), program.field(name, "is_free"))
+        sent = Stage(program, {name: free_kwh}, demand, network, POWER).sent
+        return compute(Op.FRACTION, sent.get(name, program.zero), per_heat[name])
 
     wanted: dict[str, Slot] = dict.fromkeys(aimed, program.zero)
-    for name, kwh in heat_for([name for name in aimed if name in suppliers.following_power], most, dict(loads)).items():
-        wanted[name] = program.times(kwh, compute(Op.AT_MOST, least[name], kwh))
-    heat_for(aimed, wanted, loads)
+    in_order = sorted(aimed, key=suppliers.given_priorities.__getitem__)
+    for name in (name for name in in_order if name in suppliers.following_power):
+        kwh = heat_for(name, most[name], dict(loads))
+        wanted[name] = heat_for(
+            name,
+            program.times(kwh, compute(Op.AT_MOST, least[name], compute(Op.ADD, kwh, program.constant(TINY)))),
+            loads,
+        )
     Stage(program, program.ports("gives", [case.grid.name] if case.grid else []), loads, network, POWER)
-    for name, kwh in heat_for(aimed, {name: program.less(most[name], wanted[name]) for name in aimed}, loads).items():
+    for name in in_order:
+        kwh = heat_for(name, program.less(most[name], wanted[name]), loads)
         is_needed = compute(Op.LESS, program.constant(TINY), kwh)
         kwh = compute(Op.MAX, program.sum([wanted[name], kwh]), program.times(least[name], is_needed))
         for port in ("offered", "runs_for")[: 1 + (name in suppliers.dumping)]:

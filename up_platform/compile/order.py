@@ -4,8 +4,8 @@ The lowest `Priority` goes first. A heat pump or heater with none counts as 0, a
 equals, heat pumps and heaters go first, then cogeneration with a limit, then other plants with a limit, and then plants
 with none. Those that are still equal run side by side: in proportion to what they can make, or else in equal parts.
 
-A plant is passed over if it would run below its `MinimumLoad`. What is still lacking at the end is made by those plants
-all the same, which then start and stop within the step. The last in the order does so first.
+A plant is passed over if it would run below its `MinimumLoad`, both beside its equals and alone. What is still lacking
+at the end is made by those plants all the same, in their order. They then start and stop within the step.
 
 Usually the order is known beforehand, and each supplier takes one turn. If rules or a search change it, there is a
 *round* for each place in the order, and a supplier's *turn* holds 1 in the round of its place.
@@ -119,9 +119,13 @@ class Order:
         for turns in order:
             if turns.keys() <= suppliers.limited:
                 self._take_turns(pools, turns, keeps_least=merits is None)
+                # Plants whose shares were too small may each have enough to run alone.
+                tries_alone = merits is None and len(turns) > 1 and not suppliers.with_least_load.isdisjoint(turns)
+                for name in turns if tries_alone else ():
+                    self._take_turns(pools, {name: turns[name]}, keeps_least=True)
             for pool in pools if turns.keys().isdisjoint(suppliers.limited) else ():
                 pool.share_equally(turns)
-        for turns in reversed(order if merits is None else []):
+        for turns in order if merits is None else ():
             if cycling := {name: turn for name, turn in turns.items() if name in suppliers.with_least_load}:
                 self._take_turns(pools, cycling, as_last_resort=True)
         for pool in pools:

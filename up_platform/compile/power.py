@@ -26,7 +26,7 @@ The load that is still left is unserved; `shedding` decides who goes without.
 
 from collections.abc import Collection, Mapping
 
-from component_models.model import Phase
+from component_models.model import TINY, Phase
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, NodeGroup, PlannedStage, Stage, group_alike
 from up_platform.compile.steering import SELLS_SPARE, Column, Route
@@ -134,13 +134,20 @@ class PowerDispatch:
         for_sale = set_aside_for_sale(program, case, surplus)
         self._stage(SELL_BACK, for_sale, market)
         self._second, shed = self._set_apart(case, loads, rest)
-        finite = set(case.giving("FuelStore") if shed else ())
+        finite = set(case.giving("FuelStore"))
+        self._staged = sorted(
+            {*case.giving("MinimumLoad"), *case.giving("HalfLoadEfficiency")}.intersection(generators)
+        )
         lasting = program.ports("stands_in", (name for name in generators if name not in finite))
-        for supply in (surplus, lasting, program.ports("stands_in", sorted(finite)), told_offer):
+        stored_fuel = program.ports("stands_in", sorted(finite))
+        for supply in (surplus, lasting, stored_fuel, told_offer):
+            if supply is lasting or supply is stored_fuel:
+                self._start_as_needed(supply, loads, self._second, told_room, shed if supply is lasting else {})
             self._serve_loads(supply, loads)
             for demand in (told_room, room, shed if supply is surplus or supply is lasting else {}):
                 self._stage(POWER, supply, demand)
-            self._serve_optional(supply)
+            # Like a battery, a store of fuel is kept for what no boiler can do.
+            self._serve_optional({} if supply is stored_fuel else supply)
             self._stage(SELL_BACK, supply, market)
         self._stage(POWER, surplus, program.ports("takes", stations))
         surplus |= {name: program.sum([surplus[name], kwh]) for name, kwh in for_sale.items()}
@@ -148,7 +155,10 @@ class PowerDispatch:
         program.run_phase(Phase.OFFER)
         self._serve_loads(stored := program.ports("gives", stores), loads)
         self._serve_only(stations, stored, told_room)
-        for supply in (program.ports("gives", generators), grid):
+        self._start_as_needed(
+            automatic := program.ports("gives", generators), loads, self._second, told_room, self.refused
+        )
+        for supply in (automatic, grid):
             self._serve_loads(supply, loads)
             if may_run_short:
                 # A vehicle must leave charged, so no battery takes scarce power from it.
@@ -163,7 +173,7 @@ class PowerDispatch:
         if may_run_short:
             program.run_phase(Phase.RESERVE)
             for givers in (generators, [name for name in stores if kinds[name].is_battery], vehicles):
-                reserves = program.ports("reserve", givers)
+                self._start_as_needed(reserves := program.ports("reserve", givers), loads, self._second, self.urgent)
                 self._serve_loads(reserves, loads)
                 self._stage(POWER, reserves, self.urgent)
             self._store("charged", cars, sent=False)
@@ -198,6 +208,21 @@ class PowerDispatch:
             second |= {name: program.less(kwh, shed.get(name, program.zero))} if compete else {}
             loads[name] = program.less(loads[name], kwh if compete else shed.get(name, program.zero))
         return second, shed
+
+    def _start_as_needed(self, supply: Amounts, *demands: Amounts) -> None:
+        """Take out of `supply` the generators that are not needed, among those for which running has a cost.
+
+        The first of them by name is always there, and each further one only for what those before it cannot serve.
+        """
+        program, names = self._program, [name for name in self._staged if name in supply]
+        if len(names) < 2:
+            return
+        left, first = [dict(demand) for demand in demands], {n: kwh for n, kwh in supply.items() if n not in names[1:]}
+        for own in (first, *({name: supply[name]} for name in names[1:])):
+            stages = [Stage(program, own, demand, self._network, POWER) for demand in left]
+            for name in own if own is not first else ():
+                sent_kwh = program.sum(stage.sent[name] for stage in stages if name in stage.sent)
+                supply[name] = program.times(supply[name], program.compute(Op.LESS, program.constant(TINY), sent_kwh))
 
     def _serve_loads(self, supply: Amounts, loads: Amounts) -> None:
         self._stage(POWER, supply, loads)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from up_platform.inputs.case import Case, build_case
 from up_platform.inputs.net_meters import as_written
+from up_schema.checks.supply import ASSUMED
 from up_schema.diagnostics import Diagnostic, Findings, listing
 from up_schema.instance import Instance
 from up_schema.network import Network
@@ -18,6 +19,8 @@ class SiteAsItIs(NamedTuple):
 
     case: Case
     fault: Diagnostic | None
+    # The efficiencies that had to be assumed for the equipment that a purchase replaces.
+    assumed: tuple[Diagnostic, ...] = ()
 
 
 def _without(case: Case, instance: Instance, gone: set[str], findings: Findings) -> Case:
@@ -43,7 +46,8 @@ def case_as_it_is(case: Case) -> SiteAsItIs:
     gone = {component.name for component in case.instance.components if leaves_with_its_arcs(component)}
     built = _without(case, instance, gone, findings)
     if not findings.failed:
-        return SiteAsItIs(built, None)
+        news = (d for d in findings.sorted() if ASSUMED in d.message and d not in case.diagnostics)
+        return SiteAsItIs(built, None, tuple(replace(d, message=f"In the site as it is: {d.message}") for d in news))
     error = next(diagnostic for diagnostic in findings.sorted() if diagnostic.severity == "error")
     message = f"No saving is stated, as the site cannot run without {listing(sorted(gone), most=3) or 'its purchases'}."
     fault = Diagnostic("warning", error.location, f"{message} {error.message}")

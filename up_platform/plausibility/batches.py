@@ -23,7 +23,14 @@ Found = Iterator[tuple[int, Doubt]]
 
 def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
     """Yields each warning, after the number of the variant that it belongs to."""
-    for check in (clamped_actuators, counted_steps, unserved_load, undelivered_charge, extrapolated_costs):
+    for check in (
+        clamped_actuators,
+        counted_steps,
+        unserved_load,
+        empty_stores,
+        undelivered_charge,
+        extrapolated_costs,
+    ):
         by_variant = defaultdict(list)
         for variant, doubt in check(batch):
             by_variant[variant].append(doubt)
@@ -76,6 +83,17 @@ def unserved_load(batch: "Batch") -> Found:
             "heaters or chargers. For heat, KeepsOwnHeating lets a building's own equipment make up the rest."
         )
         yield variant, Doubt(where, message)
+
+
+def empty_stores(batch: "Batch") -> Found:
+    """Finds generators that ran dry in a run that left load unserved."""
+    case, dispatch = batch.step.case, batch.step.dispatch
+    for name in case.giving("FuelStore"):
+        lacking_kwh = batch.read(dispatch.unserved) - batch.read(dispatch.shed[0])
+        for variant, _ in _where(lacking_kwh * batch.lanes(name, "has_run_dry")):
+            hour = case.calendar.sensors["CumulativeHour"][int(batch.lanes(name, "steps_to_dry")[variant])]
+            message = f"{case.instance.named[name].label} ran dry in CumulativeHour {hour}. Raise its FuelStore."
+            yield variant, Doubt(case.instance.named[name].where("FuelStore"), message, name)
 
 
 def extrapolated_costs(batch: "Batch") -> Found:

@@ -43,6 +43,11 @@ def impossible_sessions(case: Case) -> Iterator[Doubt]:
                 "for the whole ChargingWindow, and one that finds none leaves uncharged. Raise Chargers, or lower "
                 "Arrivals or ChargingWindow."
             )
+            if window_h[per_h > 0].min() < calendar.step_h - ROUNDING:
+                message += (
+                    f" Here a car also keeps it for a whole step of {60 * calendar.step_h:g} minutes, which is longer "
+                    "than its window, so first try a shorter TimeStep."
+                )
             yield Doubt(station.where("Arrivals"), message, name, "cars")
 
 

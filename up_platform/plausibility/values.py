@@ -186,6 +186,10 @@ def module_efficiency(case: Case) -> Iterator[Doubt]:
             yield Doubt(array.where("PerformanceFactor"), message, array.name, "low")
 
 
+# Gas holds this many times its lower heating value.
+_BEST_ON_LOWER_VALUE = 1.11
+
+
 def burners_as_heat_pumps(case: Case) -> Iterator[Doubt]:
     for plant in (c for c in case.instance.components if c.kind.is_plant):
         fuel = case.description.network.fuel(plant)
@@ -193,6 +197,12 @@ def burners_as_heat_pumps(case: Case) -> Iterator[Doubt]:
             message = (
                 f"HeatingCOP of {plant.name} is {cop:g}, a heat pump's, but it burns {fuel}. Give a boiler's, often "
                 "0.75 to 0.95, or run it on Electricity."
+            )
+            yield Doubt(plant.where("HeatingCOP"), message, plant.name)
+        elif fuel != "Electricity" and 1 < cop <= _BEST_ON_LOWER_VALUE:
+            message = (
+                f"HeatingCOP of {plant.name} is {cop:g}, which a boiler reaches only on the lower heating value. Fuel "
+                "is billed by the higher one, so for gas multiply it by 0.9."
             )
             yield Doubt(plant.where("HeatingCOP"), message, plant.name)
 

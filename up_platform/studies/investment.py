@@ -55,7 +55,7 @@ def appraised(record: RunRecord, appraiser: Appraiser | None = None, design: Ove
     if search := record.parts.get("search"):
         parts["search"] = search | _against_as_is(finance) | {"variables": _as_they_are(appraiser, search["variables"])}
     record = replace(record, totals=as_numbers(found.totals), ledger=record.totals).with_parts(**parts)
-    warnings = [*unstated, *(warning for _, warning in appraiser.missed(targets))]
+    warnings = [*unstated, *appraiser.site.assumed, *(warning for _, warning in appraiser.missed(targets))]
     if not solver and (spent := record.totals["upfront_cost"]) > settings.get("Budget", math.inf) + NOTICED:
         message = f"The investment of {number(spent)} is above the Budget. Give sizes a range to keep within it."
         warnings.append(Diagnostic("warning", case.instance.simulation.where("Budget"), message))

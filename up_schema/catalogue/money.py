@@ -39,8 +39,10 @@ def _per_unit(stem: str, meaning: str, words: Mapping[str, str], *units: str) ->
     """Declare a sum of money for each of these units in which the kind is rated."""
     # A price per W or per Wh is a thousand times too low. Other sums per unit may well be small.
     usual = Usual(5, below="a price per W or per Wh", is_money=True) if stem == "Cost" else None
+    # A tank for fuel costs a few cents for each kWh.
+    by_power = {KW, KWH} - {unit for unit in words if "FuelStore" in words[unit]}
     return [
-        _money(stem + PER[unit], f"per {unit}", f"{meaning} {words[unit]}", usual=None if unit == M2 else usual)
+        _money(stem + PER[unit], f"per {unit}", f"{meaning} {words[unit]}", usual=usual if unit in by_power else None)
         for unit in units
         if unit in words
     ]

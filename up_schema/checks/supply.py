@@ -17,6 +17,7 @@ SWITCHES = {
     *(own.switch for own in OWN_EQUIPMENT.values()),
 }
 EFFICIENCIES = {own.efficiency for own in OWN_EQUIPMENT.values()}
+ASSUMED = "at an assumed"
 # No burner is more efficient than this, so a higher value is a heat pump's.
 HEAT_PUMP_COP = 2
 # Buildings and plants may need electricity too, depending on their parameters.
@@ -86,7 +87,7 @@ def _check_building(building: Component, network: Network, findings: Findings) -
                 problem = f"The own equipment of {building.name} makes up its {need}"
             findings.warn(
                 building.where(need),
-                f"{problem}, at an assumed {efficiency} ({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
+                f"{problem}, {ASSUMED} {efficiency} ({BUILDING.parameters[efficiency].absent}). Give {efficiency}.",
             )
         if fuel == "NaturalGas" and values.get(efficiency, 0) > HEAT_PUMP_COP:
             findings.warn(

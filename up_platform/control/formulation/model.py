@@ -267,6 +267,9 @@ class SiteModel:
         """Works out what lost load costs at each node, and in which steps there may be any. `solve` applies both."""
         site, options, grid = window.site, window.options, window.trajectory.trades.grid
         lost = np.maximum(options.cost * (options.lost_load or 0.0), dearest) + 5 * TIE
+        # Of plans that cost the same, the one that loses its load last survives an outage for longest.
+        is_dark = window.is_outage
+        self._lateness = TIE * is_dark * (1 - np.cumsum(is_dark) / max(is_dark.sum(), 1))
         self._lost, self._may_lack = dict.fromkeys(self.short, lost), dict[BalanceNode, Array]()
         is_limited = grid.limit_kwh < NO_LIMIT if grid else np.ones(self.steps, bool)
         for node in self.short:
@@ -302,7 +305,7 @@ class SiteModel:
         skips the first attempt, which takes long to fail.
         """
         for node, short in self.short.items():
-            short.cost[:] = 0.0 if options.lost_load is None else self._lost[node]
+            short.cost[:] = 0.0 if options.lost_load is None else self._lost[node] + self._lateness
             short.high[:] = np.where(self._may_lack[node] & (options.lost_load is not None), np.inf, 0.0)
         # At the very edge of what can be served, a solver may be unable to tell whether the model is feasible.
         with suppress(UndecidedError):

@@ -33,7 +33,8 @@ class PlantLimit:
         cost = eps n[t]
 
     So it stands still, or runs at its least load or more. The last two rows are left out for the last plant in the
-    order of a need that nothing else can meet, since that plant starts and stops within the step.
+    order of a need that nothing else can meet, since that plant starts and stops within the step. Any plant of a
+    given size may do that in a step where such a need is below the least loads of all.
 
     | Symbol | Unit | Meaning | Held in |
     |---|---|---|---|
@@ -77,7 +78,11 @@ class PlantLimit:
         self._under.cost[:], self._either.big_m[:] = TIE, (self._offered.value, ports["least"])
         needs = {BalanceNode(need_of(arc), arc.receiver) for arc in self._arcs}
         is_free = self._variable or site.controlled or any(is_dump(a) or a.receiver in site.stores for a in self._arcs)
-        if not is_free:
-            # Where all its needs together are too small, no binary is needed to find that it must stand still.
-            for flow in self._flows:
-                flow.shut(total(window.trajectory.kwh[need] for need in needs) + TINY < ports["least"])
+        if is_free:
+            return
+        need_kwh = total(window.trajectory.kwh[need] for need in needs) + TINY
+        leasts = [window.trajectory.plants[name]["least"] for name in site.thermal.fellows(self._name)]
+        self._either.applies[:] = need_kwh >= np.min(leasts, axis=0) if leasts else True
+        # Where all its needs together are too small, no binary is needed to find that it must stand still.
+        for flow in self._flows:
+            flow.shut(self._either.applies & (need_kwh < ports["least"]))

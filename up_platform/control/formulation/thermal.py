@@ -63,7 +63,7 @@ class ThermalArcs:
         return need in self.chosen and self._suppliers.has_ample_fuel(need.name, need.kind)
 
     def keeps_least_load(self, plant: str) -> bool:
-        """Returns whether a plant has a least load, and is not the last resort for any of its buildings."""
+        """Returns whether a plant has a least load, and can dump heat or is no building's last resort."""
         suppliers = self._suppliers
 
         def place(name: str) -> tuple[float, int]:
@@ -72,7 +72,13 @@ class ThermalArcs:
         ends = {BalanceNode(need_of(arc), arc.receiver) for arc in self.arcs if arc.sender == plant}
         depending = (need for need in self.needs if need in ends and suppliers.may_lack(need.name, need.kind))
         lasts = (max(map(place, suppliers.of(need.name, need.kind, suppliers.plants))) for need in depending)
-        return plant in suppliers.with_least_load and place(plant) not in lasts
+        return plant in suppliers.with_least_load and (plant in suppliers.dumping or place(plant) not in lasts)
+
+    def fellows(self, plant: str) -> list[str]:
+        """Returns the plants, with this one, on which alone its buildings depend. If they need none, it is empty."""
+        suppliers, ends = self._suppliers, {(arc.receiver, need_of(arc)) for arc in self.arcs if arc.sender == plant}
+        depending = (end for end in ends if end[0] != plant and suppliers.may_lack(*end))
+        return sorted({name for end in depending for name in suppliers.of(*end, suppliers.plants)})
 
     def effects(self, arc: Arc, batch: Batch, cop: Array | None, fuel: Array | None, drawn: NodeOf) -> Iterator[Effect]:
         """Yields what a kWh on the arc adds at other nodes.
