@@ -126,6 +126,7 @@ def test_its_power_and_its_store_are_sized_for_an_outage(site, more):
     sizes = {"RatedPower": {"Min": 0, "Max": 100}, "FuelStore": {"Min": 0, "Max": 1000}}
     result = outage(generator(site, CostPerKW=600, CostPerKWh=6, **sizes, **more), 2, 5).run()
     assert result.design == pytest.approx({"G.RatedPower": 30, "G.FuelStore": 400})
+    assert result.finance["purchases"][0]["new"] == pytest.approx({"kW": 30, "kWh of fuel": 400})
     assert (result.totals["upfront_cost"], result.totals["unserved_kwh"]) == pytest.approx((30 * 600 + 400 * 6, 0))
 
 

@@ -14,6 +14,7 @@ from up_platform.results.method import aim_words
 from up_platform.results.summary import Summary
 from up_platform.results.words import (
     FUEL_TOTALS,
+    KWH_OF_FUEL,
     NOTICED,
     TOTAL,
     chance_words,
@@ -37,7 +38,7 @@ from up_schema.variables import LEVELS, REAL
 # A size counts as on the end of its range within this share, as a search stops short of it.
 _NEAR_SHARE = 0.01
 _LONGEST_NAME = 28
-_UNITS = {"kWh": "kWh", "kW": "kW", "m2": "m\u00b2"}
+_UNITS = {"kWh": "kWh", "kW": "kW", KWH_OF_FUEL: KWH_OF_FUEL, "m2": "m\u00b2"}
 _NO_CASH = {"occupants": "the occupants' productivity", "lost_load": "load that is no longer lost"}
 _TARGETS = {"CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of"}
 

@@ -13,7 +13,9 @@ from up_platform.finance.ledger import BILL, is_electric, under
 from up_platform.finance.outlay import amounts_of
 from up_platform.finance.targets import renewable_share
 from up_platform.results.summary import Summary
-from up_platform.results.words import NOTICED
+from up_platform.results.words import KWH_OF_FUEL, NOTICED
+from up_schema.catalogue.money import KWH
+from up_schema.instance import Component
 from up_schema.purchases import purchases
 
 # The lines of the first year's saving, beside the bills.
@@ -24,6 +26,12 @@ def _number(value: Array | float) -> float | None:
     """Returns a figure of one variant for JSON, in which one that does not exist is None."""
     number = float(np.ravel(value)[0])
     return number + 0.0 if math.isfinite(number) else None
+
+
+def sizes_by_unit(purchase: Component, sizes: Mapping[str, Array]) -> dict[str, float | None]:
+    """Returns a purchase's sizes for summary.json. A generator's kWh would pass for electricity, so they say more."""
+    renamed = {KWH: KWH_OF_FUEL} if purchase.kind.is_generator else {}
+    return {renamed.get(unit, unit): _number(size) for unit, size in sizes.items()}
 
 
 def _by_year(amounts: Array, flow: CashFlow) -> list[float]:
@@ -40,8 +48,8 @@ def _purchases(design: CashFlow) -> list[Summary]:
                 "name": purchase.name,
                 "kind": purchase.kind.name,
                 "bought": bool(amounts.is_bought[0]),
-                "new": {unit: _number(size) for unit, size in amounts.new.items()},
-                "in_all": {unit: _number(size) for unit, size in amounts.whole.items()},
+                "new": sizes_by_unit(purchase, amounts.new),
+                "in_all": sizes_by_unit(purchase, amounts.whole),
                 "investment": _number(outlay.price),
                 "grants": _number(outlay.grants + outlay.rebates),
             }

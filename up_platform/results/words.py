@@ -62,6 +62,7 @@ GROUPS = {
     ),
 }
 TOTAL = {total.name: total for totals in GROUPS.values() for total in totals}
+KWH_OF_FUEL = "kWh of fuel"
 # The totals whose change still means something when a run leaves load unserved.
 NO_SAVINGS = ("unserved_kwh", "unmet_kwh", "shed_kwh", "upfront_cost")
 OBJECTIVES = {"Cost": TOTAL["net_present_cost"], "CO2": TOTAL["co2_kg"], "PeakImport": TOTAL["peak_import_kw"]}

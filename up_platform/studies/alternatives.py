@@ -16,6 +16,7 @@ from up_platform.finance.ledger import BILL, USE, Ledger, as_ledger, lost_kwh
 from up_platform.finance.outlay import amounts_of
 from up_platform.finance.sensitivity import scaled
 from up_platform.inputs.case import Case
+from up_platform.results.investment import sizes_by_unit
 from up_platform.results.record import RunRecord
 from up_platform.results.summary import Summary
 from up_platform.results.words import NOTICED
@@ -138,7 +139,9 @@ def with_alternatives(
                     for owner in (name, *(other for other in design if design[other] != optimum[other]))
                     for key, value in design[owner].items()
                 },
-                "new": {unit: float(np.broadcast_to(sizes, len(designs))[n]) for unit, sizes in new.items()},
+                "new": sizes_by_unit(
+                    instance.named[name], {u: np.broadcast_to(s, len(designs))[n] for u, s in new.items()}
+                ),
                 "extra_cost": float(extras[n]),
                 "co2_kg": float(ledger["co2_kg"][n]),
                 "allowed": bool(is_allowed[n]),
