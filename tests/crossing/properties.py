@@ -51,7 +51,7 @@ def _sizes(site):
         kind = kind_of(site, name)
         for size in own if not kind.is_source else ():
             is_amount = kind.parameters[size].required and kind.parameters[size].unit in ("kW", "kWh", "m2", "m")
-            is_amount |= kind.is_device and kind.parameters[size].takes_range
+            is_amount |= kind.is_plant_or_device and kind.parameters[size].takes_range
             if (
                 (size == kind.sized or is_amount)
                 and kind.parameters[size].allows(0)

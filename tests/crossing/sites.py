@@ -34,8 +34,12 @@ STEERED = {
 _NEEDS_CODE = "External"
 # The long run gives some. The quick one has none, so that no clock bears on it.
 TIME_LIMITS = {}
-# These bear on all of dispatch, and would be lost among a building's many parameters.
-_OFTEN = {"CriticalShare": 0.25}
+# These bear on all of dispatch. They would be lost among many parameters, or are accepted only beside a size.
+_OFTEN = {
+    "CriticalShare": 0.3, "KeepsOwnHeating": 0.5, "Reserve": 0.45, "FuelStore": 0.5, "RatedOutput": 0.6,
+    "RatedPower": 0.6, "RatedCOP": 0.4, "MinimumLoad": 0.55, "PartLoadEfficiency": 0.35, "Priority": 0.4,
+    "Follows": 0.6, "DumpsHeat": 0.4,
+}  # fmt: skip
 _TRIES, _REPAIRS = 60, 6
 _SHARES = {"ControllerableLoadFactor_Weekday": 0.3, "ControllerableLoadFactor_Weekend": 0.1}
 
@@ -111,6 +115,9 @@ def _add_components(site, key):
     for group in dict.fromkeys(kind.group for kind in kinds):
         count = random.choice([0, 0, 0, 1] if group == "Consumer" else [0, 1, 1, 2, 2, 3])
         chosen += random.choices([kind for kind in kinds if kind.group == group], k=count)
+    # An order, a least load and a set point show only where several plants serve one need.
+    if random.random() < 0.3:
+        chosen += random.choices([kind for kind in kinds if kind.is_plant], k=2)
     site.components = {}
     for n, kind in enumerate(chosen):
         site.add(kind.name, f"{kind.key_prefix}{n}", **parameters_of(f"{key} {n}", kind))
