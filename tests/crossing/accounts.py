@@ -19,6 +19,8 @@ _SCHEDULES = {
     "MACRS5": [0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576],
     "MACRS7": [0.1429, 0.2449, 0.1749, 0.1249, 0.0893, 0.0892, 0.0893, 0.0446],
 }
+# A component is there even if one of these is 0.
+_SECOND_SIZES = ("Power", "FuelStore")
 _REPLACEMENT = {"ReplacementCost", "ReplacementPerKW", "ReplacementPerKWh"}
 
 
@@ -48,6 +50,8 @@ def _rated(kind, own):
             return {"KW": own.get("RatedPower", 0), "M2": math.pi * own["Diameter"] ** 2 / 4}
         case "ElectricVehicleChargingStation":
             return {"KW": own["Chargers"] * own["ChargerPower"]}
+        case "Generator" if "FuelStore" in own:
+            return {"KW": own["RatedPower"], "KWh": own["FuelStore"]}
         case "SolarHotWater":
             return {"M2": own["CollectorArea"]}
         case "ElectricVehicle":
@@ -70,6 +74,7 @@ def _there(site, name):
     """The sizes that a new component already has."""
     own, size = site.components[name][1], main_size(site, name)
     there = {size: own.get("ExistingSize", 0)} if size else {}
+    there |= {"FuelStore": 0} if own.keys() >= {"FuelStore", "CostPerKWh"} else {}
     return there | ({"Power": own.get("ExistingPower", there[size] / 2)} if "Power" in own else {})
 
 
@@ -87,7 +92,7 @@ def _item(run, name):
     # A limit that follows from the capacity follows from the existing capacity too.
     own = {n: value for n, value in own.items() if n != "DischargingPowerLimit" or n in site.components[name][1]}
     there = _there(site, name) if is_new(site, name) else {}
-    exists = all(own[size] > 0 for size in own if kind.parameters[size].takes_range and size != "Power")
+    exists = all(own[size] > 0 for size in own if kind.parameters[size].takes_range and size not in _SECOND_SIZES)
     is_bought = exists and (not there or any(own[size] > part for size, part in there.items()))
     whole, before = _rated(kind, own), _rated(kind, own | there) if any(there.values()) else {}
     new = {unit: size - before.get(unit, 0) for unit, size in whole.items()}
@@ -105,7 +110,7 @@ def _item(run, name):
     upkeep = exists * (own.get("FixedUpkeep", 0) + own.get("UpkeepPerKW", 0) * whole.get("KW", 0))
     upkeep += own.get("UpkeepShare", 0) * price
     replacement = summed("ReplacementCost", "Replacement") if _REPLACEMENT & own.keys() else price
-    unit = next((unit for unit in ("KWh", "M2", "KW") if whole.get(unit)), None)
+    unit = next((unit for unit in (("KW",) if kind.is_generator else ("KWh", "M2", "KW")) if whole.get(unit)), None)
     new_share = is_bought * new[unit] / whole[unit] if unit else 0
     return Item(own, price, grants, rebates, credit, upkeep, replacement, new_share)
 

@@ -1,6 +1,7 @@
 """Checks a result against the laws of its site, from its series, flows and totals alone."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
@@ -312,6 +313,18 @@ def _reserves(run):
         at_most(f"{name} uses its reserve", gives * run.given(name)["Reserve"], run.sensor(name, "State") + 1e-4)
     if (outage := run.result.outage) and GRID in run.site.components:
         same("what is shed", outage["unserved_kwh"] - outage["critical_unserved_kwh"], run.totals["shed_kwh"])
+
+
+def check_order(run):
+    """With no plan or rule, a boiler serves a building only while each boiler before it can do no more."""
+    for name, need, _ in run.plant_needs() if not run.site.rules else ():
+        plants = {n for n in run.senders(name, *NEED_ARCS[need]) if kind_of(run.site, n).is_plant and _burns(run, n)}
+        boilers = [n for n in sorted(plants) if POWER not in kind_of(run.site, n).sends]
+        for first, later in permutations(boilers, 2):
+            if run.given(first).get("Priority", 100) < run.given(later).get("Priority", 100):
+                sent = sum(run.flows.get((by, later, name), run.zeros) for by in NEED_ARCS[need])
+                is_passed_over = run.sensor(first, "PartLoad") < run.given(first).get("MinimumLoad", 0)
+                assert (_is_spent(run, first) | is_passed_over)[sent > KWH].all(), f"{later} goes before {first}"
 
 
 def check_stepping_in(run):

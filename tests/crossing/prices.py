@@ -175,6 +175,8 @@ def with_ranges(site, seed, co2_kg, is_solved):
         _add_range(site, name, sizes[name], random)
         if kind_of(site, name).is_battery and random.random() < 0.5:
             _add_range(site, name, "Power", random)
+        if "FuelStore" in site.components[name][1] and random.random() < 0.5:
+            _add_range(site, name, "FuelStore", random)
         if "RoofArea" in kind_of(site, name).parameters and random.random() < 0.3:
             site.set(name, RoofArea=random.randint(100, 400))
     site.settings = {name: value for name, value in site.settings.items() if name not in ("Type", *TARGETS)}

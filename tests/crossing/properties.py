@@ -11,7 +11,17 @@ import pytest
 
 import up_platform as up
 from tests.crossing import money, prices, values
-from tests.crossing.balance import KWH, Run, at_most, check_balances, check_stepping_in, has_shares, lost_kwh, same
+from tests.crossing.balance import (
+    KWH,
+    Run,
+    at_most,
+    check_balances,
+    check_order,
+    check_stepping_in,
+    has_shares,
+    lost_kwh,
+    same,
+)
 from tests.crossing.retrofits import check_retrofit, with_retrofit
 from tests.crossing.sites import (
     NotApplicableError,
@@ -64,6 +74,7 @@ def _sizes(site):
 def balances(site, model, run, seed):
     check_balances(run)
     check_stepping_in(run)
+    check_order(run)
 
 
 def _value(site, totals):

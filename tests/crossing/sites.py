@@ -38,7 +38,7 @@ TIME_LIMITS = {}
 _OFTEN = {
     "CriticalShare": 0.3, "KeepsOwnHeating": 0.5, "Reserve": 0.45, "FuelStore": 0.5, "RatedOutput": 0.6,
     "RatedPower": 0.6, "RatedCOP": 0.4, "MinimumLoad": 0.55, "PartLoadEfficiency": 0.35, "Priority": 0.4,
-    "Follows": 0.6, "DumpsHeat": 0.4,
+    "Follows": 0.6, "DumpsHeat": 0.4, "HalfLoadEfficiency": 0.5,
 }  # fmt: skip
 _TRIES, _REPAIRS = 60, 6
 _SHARES = {"ControllerableLoadFactor_Weekday": 0.3, "ControllerableLoadFactor_Weekend": 0.1}
@@ -100,6 +100,9 @@ def parameters_of(key, kind, most_optional=6):
             wanted = not drawn.keys() & parameter.unless.split(" or ")
         if wanted and (value := values.value(own, parameter, usual.get(parameter.name))) is not None:
             drawn[parameter.name] = value
+    if "HalfLoadEfficiency" in drawn:
+        # It is accepted only a little below the efficiency at full load.
+        drawn["HalfLoadEfficiency"] = round(drawn["Efficiency"] * Random(f"{key} half").uniform(0.6, 0.99), 3)
     if "Bills" in drawn and drawn["Model"] == "Metered":
         # An archetype gives the bills their hours, and a series would take their place.
         drawn["Archetype"] = random.choice(typical.choices)

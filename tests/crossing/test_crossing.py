@@ -15,6 +15,7 @@ from up_schema.catalogue.money import PURCHASE_PRICES
 from up_schema.catalogue.simulation import SIMULATION
 
 QUICK_SEEDS = 40
+_OF_PLANTS = ("RatedOutput", "MinimumLoad", "PartLoadEfficiency", "Priority")
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -44,6 +45,34 @@ def test_every_kind_and_parameter_is_drawn():
     for kind in (kind for kind in (*KINDS.values(), SIMULATION) if not kind.is_retrofit):
         terms = {name for n in range(60) for name in prices.terms_of(f"{n}", kind, 24, 0.6)}
         assert terms == kind.money - {*PURCHASE_PRICES, *prices.EXISTING}
+
+
+def _features(site):
+    """The kinds of the components that serve or are served within the site, their parameters, and some meetings."""
+    inner = [arc for arc in site.arcs if not sites.kind_of(site, arc[1]).is_source]
+    found = {word for rule in site.rules for line in rule for word in line.split()}
+    for name in {name for arc in inner for name in arc[1:]}:
+        kind, own = site.components[name]
+        found |= {kind, *(f"{kind}.{p}" for p in own), *(f"{p}={v}" for p, v in own.items() if isinstance(v, str))}
+    for by, sender, receiver in inner:
+        if sites.kind_of(site, sender).is_plant:
+            found.add(f"plant {by}")
+            for rival in (rival for b, rival, to in inner if (b, to) == (by, receiver) and rival != sender):
+                found |= {f"{p} beside a {sites.kind_of(site, rival).group}" for p in site.components[sender][1]}
+    return found
+
+
+def test_the_quick_sites_keep_what_needs_a_partner(tmp_path):
+    """A parameter that is drawn may still be taken out again, or stand on a component that serves nothing."""
+    found = set().union(*(_features(sites.draw(seed, tmp_path)[0]) for seed in range(QUICK_SEEDS)))
+    assert not {
+        *(f"{kind}.{p}" for kind in ("DistrictHeating", "DistrictCooling", "Cogeneration") for p in _OF_PLANTS),
+        "DistrictCooling.Chiller", "Cogeneration.RatedPower", "Follows=Power", "DumpsHeat=Yes",
+        "plant SupplyDomesticHotWater", "Priority beside a DistrictSystem", "MinimumLoad beside a DistrictSystem",
+        "HeatPump.RatedCOP", "HeatPump.RatedOutput", "KeepsOwnHeating=Yes", "Building.GasForHeating",
+        "ElectricityBattery.Reserve", "Building.CriticalShare", "GridAvailable", "OutputSetPoint", "Model=Sessions",
+        "Generator.FuelStore", "Generator.MinimumLoad", "Generator.HalfLoadEfficiency",
+    } - found  # fmt: skip
 
 
 def _the_grid_reopens_every_flow(monkeypatch):
