@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from tests.crossing import prices, properties, sites
+from tests.crossing import money, prices, properties, sites
 from up_platform.compile.normal_use import NormalUse
 from up_platform.compile.suppliers import Suppliers
 from up_platform.control.formulation.grid import GridBlock
@@ -15,6 +15,9 @@ from up_schema.catalogue.money import PURCHASE_PRICES
 from up_schema.catalogue.simulation import SIMULATION
 
 QUICK_SEEDS = 40
+# These checks size or search, or run a year. They take most of the time, so only the first seeds get them.
+_DEAR = (properties.retrofit, money.whole_year, money.sizes, money.search, money.survival)
+_DEAR_SEEDS = 17
 _OF_PLANTS = ("RatedOutput", "MinimumLoad", "PartLoadEfficiency", "Priority")
 
 
@@ -26,7 +29,8 @@ def _weather():
 
 @pytest.mark.parametrize("seed", range(QUICK_SEEDS))
 def test_a_drawn_site(tmp_path, seed):
-    outcomes = dict(properties.cross(seed, tmp_path))
+    checks = [check for check in properties.CHECKS if seed < _DEAR_SEEDS or check not in _DEAR]
+    outcomes = dict(properties.cross(seed, tmp_path, checks))
     for failure in filter(None, outcomes.values()):
         raise failure
     assert "balances" in outcomes
