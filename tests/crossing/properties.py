@@ -39,6 +39,7 @@ from tests.pages import Page
 from tests.support import GRID, operating_cost
 from up_platform.conversion.whole import read_whole
 from up_schema.catalogue.money import TARGETS
+from up_schema.catalogue.plants import SIZES
 from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.diagnostics import Findings
@@ -234,6 +235,9 @@ def normal_use(site, model, run, seed):
     keeps = any(own.get("KeepsOwnHeating") == "Yes" for _, own in site.components.values())
     for name in (name for name in site.components if kind_of(site, name).is_device and not keeps):
         ample.set(name, **{"RatedOutput" if "RatedOutput" in site.components[name][1] else "NominalPower": _AMPLE_KW})
+    for name in (name for name in site.components if kind_of(site, name).is_plant and not keeps):
+        if [size for size in SIZES if ample.components[name][1].pop(size, None) is not None]:
+            ample.set(name, RatedOutput=_AMPLE_KW, MinimumLoad=0)
     users = [name for name in run.having("ElectricityUse") if run.unserved_kwh(name).max() > KWH]
     ample.link(GRID, *(name for name in users if GRID not in run.senders(name, POWER)))
     normal = Run(ample, or_skip(ample.load).run())
