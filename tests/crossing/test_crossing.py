@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from tests.crossing import money, prices, properties, sites
+from tests.crossing.balance import Run
+from tests.support import GRID, Site
 from up_platform.compile.normal_use import NormalUse
 from up_platform.compile.suppliers import Suppliers
 from up_platform.control.formulation.grid import GridBlock
@@ -98,24 +100,46 @@ def _a_lack_counts_again_in_every_step(monkeypatch):
     monkeypatch.setattr(NormalUse, "_excused", lambda normal, *_: normal._program.zero)
 
 
+def _a_car_that_misses_the_cheap_hours(site):
+    car = {"Capacity": 40, "ArrivalHour": 2, "DepartureHour": 12, "ArrivalState": 20, "RequiredState": 90}
+    site.add("ElectricVehicle", "Car", ChargingEfficiency=1, DischargingEfficiency=1, ChargingPowerLimit=7, **car)
+    site.link(GRID, "Car").load_of("A").set(GRID, Price=[0.3] * 12 + [-0.1] * 12)
+
+
+def _a_boiler_behind_a_heat_pump(site):
+    site.load_of("A", ThermalHeatingNeed=20).add("NaturalGas", Price=0.05)
+    site.add("HeatPump", "Pump", NominalPower=50, TechnicalEfficiency=0.4).link(GRID, "Pump")
+    site.add("DistrictHeating", "Boiler", HeatingCOP=0.9, DistributionEfficiency=1)
+    site.link("NaturalGas", "Boiler", by="SupplyNaturalGas")
+    site.link("Pump", "A", by="SupplyHotWater").link("Boiler", "A", by="SupplyHotWater")
+
+
+def _an_office_that_heats_with_electricity(site):
+    site.office()
+
+
 @pytest.mark.parametrize(
-    "take_out, check, needs, likely_seed",
+    "take_out, check, build",
     [
-        (_the_grid_reopens_every_flow, properties.plan, "ElectricVehicle", 85),
-        (_no_supplier_steps_in, properties.balances, "HeatPump", 148),
-        (_a_lack_counts_again_in_every_step, properties.normal_use, "Building", 19),
+        (_the_grid_reopens_every_flow, properties.plan, _a_car_that_misses_the_cheap_hours),
+        (_no_supplier_steps_in, properties.balances, _a_boiler_behind_a_heat_pump),
+        (_a_lack_counts_again_in_every_step, properties.normal_use, _an_office_that_heats_with_electricity),
     ],
 )
-def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, needs, likely_seed):
-    """The likely seed only saves the search. Others are tried if a change in the catalogue has altered its site."""
+def test_it_fails_when_a_mending_is_taken_out(tmp_path, take_out, check, build):
+    """The sites are written out, since a seed's site changes with the catalogue and a search takes minutes."""
+    site = Site(tmp_path)
+    site.settings |= {"Type": "None", "Weather": "builtin:greensboro", "StartHour": 289, "EndHour": 312}
+    site.settings["TimeStep"] = 60
+    site.settings |= {} if check is properties.plan else {"OutageStart": 294, "OutageEnd": 305}
+    build(site)
 
-    def fails(seed):
-        return any(isinstance(failure, AssertionError) for _, failure in properties.cross(seed, tmp_path, [check]))
-
-    def has_what_it_needs(seed):
-        return any(kind == needs for kind, _ in sites.draw(seed, tmp_path)[0].components.values())
+    def run_check():
+        model = site.load()
+        check(site, model, Run(site, model.run()), 0)
 
     with pytest.MonkeyPatch.context() as monkeypatch:
         take_out(monkeypatch)
-        seed = next(filter(fails, filter(has_what_it_needs, [likely_seed, *range(300)])))
-    assert not fails(seed)
+        with pytest.raises(AssertionError):
+            run_check()
+    run_check()
