@@ -37,7 +37,7 @@ TIME_LIMITS = {}
 # These bear on all of dispatch. They would be lost among many parameters, or are accepted only beside a size.
 _OFTEN = {
     "CriticalShare": 0.3, "KeepsOwnHeating": 0.5, "Reserve": 0.45, "FuelStore": 0.5, "RatedOutput": 0.6,
-    "RatedPower": 0.6, "RatedCOP": 0.4, "MinimumLoad": 0.55, "PartLoadEfficiency": 0.35, "Priority": 0.4,
+    "RatedPower": 0.6, "RatedCOP": 0.6, "MinimumLoad": 0.55, "PartLoadEfficiency": 0.35, "Priority": 0.4,
     "Follows": 0.6, "DumpsHeat": 0.4, "HalfLoadEfficiency": 0.5,
 }  # fmt: skip
 _TRIES, _REPAIRS = 60, 6

@@ -71,14 +71,15 @@ def _features(site):
 def test_the_quick_sites_keep_what_needs_a_partner(tmp_path):
     """A parameter that is drawn may still be taken out again, or stand on a component that serves nothing."""
     found = set().union(*(_features(sites.draw(seed, tmp_path)[0]) for seed in range(QUICK_SEEDS)))
-    assert not {
+    wanted = {
         *(f"{kind}.{p}" for kind in ("DistrictHeating", "DistrictCooling", "Cogeneration") for p in _OF_PLANTS),
         "DistrictCooling.Chiller", "Cogeneration.RatedPower", "Follows=Power", "DumpsHeat=Yes",
         "plant SupplyDomesticHotWater", "Priority beside a DistrictSystem", "MinimumLoad beside a DistrictSystem",
         "HeatPump.RatedCOP", "HeatPump.RatedOutput", "KeepsOwnHeating=Yes", "Building.GasForHeating",
         "ElectricityBattery.Reserve", "Building.CriticalShare", "GridAvailable", "OutputSetPoint", "Model=Sessions",
         "Generator.FuelStore", "Generator.MinimumLoad", "Generator.HalfLoadEfficiency",
-    } - found  # fmt: skip
+    }  # fmt: skip
+    assert sorted(wanted - found) == []
 
 
 def _the_grid_reopens_every_flow(monkeypatch):
