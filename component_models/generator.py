@@ -1,30 +1,35 @@
-"""A generator or a fuel cell: fuel in and electricity out, up to a rated power.
+"""Generators and fuel cells: a fuel in and electricity out, up to a rated power.
 
-    E = max(E_taken, m * P * dt)  while it runs, and else 0
-    F = a * E + b * P * dt        while it runs
-    a = 2 / eta - 1 / eta_half,   b = 1 / eta_half - 1 / eta
-    E <= min(P * dt, eta * S),    S = S' - F while no grid is there, and else S is full
+    E = max(E_sent, m * P * dt)                  while it runs, and else 0
+    F = a * E + b * P * dt                       while it runs, and else 0
+    a = 2 / eta - 1 / eta_h,   b = 1 / eta_h - 1 / eta
+    E <= min(P * dt, (S' - b * P * dt) / a)
+    S = S' - F                                   without the grid, and else S = S_0
 
-    Symbol    Unit  Meaning                                          Held in
-    E_taken   kWh   Electricity that the dispatch takes from it      `taken_kwh`
-    E         kWh   Electricity generated                            `generation_kwh`
-    F         kWh   Fuel burnt, by its higher heating value          `burnt_kwh`
-    S         kWh   Fuel in its store; no limit if it has none       `stored_kwh`, `FuelStore`
-    a, b      -     Fuel for each kWh, and for each kW that runs     `fuel_per_kwh`, `fuel_per_kw`
-    eta       -     Electricity per fuel at full load                `Efficiency`
-    eta_half  -     The same at half load; eta if absent             `HalfLoadEfficiency`
-    m         -     Least load; 0 for a fuel cell                    `MinimumLoad`
-    P         kW    Highest output                                   `RatedPower`
+    Symbol  Unit  Meaning                                           Held in
+    E_sent  kWh   Electricity that the dispatch takes               `sent_kwh`
+    E       kWh   Electricity generated; the rest of it is dumped   `generation_kwh`, `dumped_kwh`
+    F       kWh   Fuel burnt, by its higher heating value           `burnt_kwh`
+    P       kW    Highest output                                    `RatedPower`
+    m       -     Least load                                        `MinimumLoad`
+    eta     -     Electricity per fuel at full load                 `Efficiency`
+    eta_h   -     The same at half load; eta if absent              `HalfLoadEfficiency`
+    a       -     Fuel for one more kWh                             `fuel_per_kwh`
+    b       -     Fuel at no load, for each kW of rating and hour   `no_load_per_kwh`
+    S, S_0  kWh   Fuel left, and a full store; no limit if absent   `left_kwh`, `FuelStore`
 
-In each step it offers its power through one of three ports, which the dispatch draws on at different stages:
+It runs for whole steps, so it does not start if the store lacks the fuel for one step at its least load. A fuel cell
+has no least load, no curve and no store.
 
-- `stands_in` offers all of it in an outage, before the batteries.
+In each step it offers its power through ports, which the dispatch draws on at different stages:
+
+- `stands_in` offers all of it in an outage.
 - `told_to_give` offers what a rule or a plan has set.
-- `gives` offers all of it after the batteries, if it is left to itself and is a fuel cell or has no grid beside it.
+- `gives` offers all of it after the batteries, if it is left to itself and is a fuel cell or has no grid.
+- `reserve` offers what is left, as a last resort.
 
-Otherwise it stands by, and gives only as a last resort. In the step in which it runs dry, F is what was left.
-
-Source: the straight line for the fuel is that of NREL's REopt. An instant start and no use of the heat are assumptions.
+Source: the straight fuel curve through full and half load is that of NREL's REopt, in REopt.jl 0.56.4 of 2025. An
+instant start at no cost, and no use of the heat, are assumptions.
 """
 
 from collections.abc import Iterator
@@ -34,6 +39,7 @@ import numpy as np
 from component_models.model import (
     TINY,
     UNLIMITED,
+    Array,
     ComponentModel,
     Fault,
     Parameters,
@@ -45,102 +51,102 @@ from component_models.model import (
     pick,
     tile,
 )
-from component_models.plant import FUELS
 
-_BURNT = FUELS[1:]
-_FUEL_COUNT = len(_BURNT)
-_OFFERS = ("most", "stands_in", "told_to_give", "gives", "reserve", "wasted")
-_STARTS_KWH = 1e-7
+FUELS = ("NaturalGas", "Gasoline", "Diesel", "Propane", "Oil")
+STARTS_KWH = 1e-6
+"""Less than this is rounding, or a solver's tolerance, and starts no engine."""
+_FUEL_COUNT = len(FUELS)
+_PORTS = ("full", "allowed", "most", "least", "stands_in", "told_to_give", "gives", "reserve", "dumped")
+
+
+def _optional(p: Parameters, name: str) -> Array:
+    """Return a parameter that a fuel cell does not have."""
+    return p.get(name, np.full(len(p["Efficiency"]), np.nan))
 
 
 def prepare(p: Parameters) -> Prepared:
     """Return the fuel line and the store. `HasGrid` is 1 if the grid supplies anything that the generator does."""
-    full = 1 / p["Efficiency"]
-    prepared: Prepared = {"rated_kw": p["RatedPower"], "efficiency": p["Efficiency"], "automatic": 1.0, "backs_up": 1.0}
-    if p["Kind"] == "FuelCell":
-        burns = np.array([[fuel == "NaturalGas"] for fuel in _BURNT])
-        return prepared | {"fuel_per_kwh": full, "burns": burns, "store_kwh": UNLIMITED, "stored_kwh": UNLIMITED}
-    idle = given_or(1 / p["HalfLoadEfficiency"], full) - full
-    return prepared | {
-        "fuel_per_kwh": full - idle,
-        "fuel_per_kw": idle,
-        "least_load": given_or(p["MinimumLoad"], 0.0),
-        "burns": np.array([p["Fuel"] == fuel for fuel in _BURNT]),
-        **dict.fromkeys(("store_kwh", "stored_kwh"), given_or(p["FuelStore"], UNLIMITED)),
-        "level_percent": 100.0,
+    half, least, store_kwh = (_optional(p, name) for name in ("HalfLoadEfficiency", "MinimumLoad", "FuelStore"))
+    is_cell, no_load = p["Kind"] == "FuelCell", given_or(1 / half - 1 / p["Efficiency"], 0.0)
+    return {
+        "rated_kw": p["RatedPower"],
+        "fuel_per_kwh": 1 / p["Efficiency"] - no_load,
+        "no_load_per_kwh": no_load,
+        "least_load": given_or(least, 0.0),
+        "burns": np.array([p["Fuel"] == fuel for fuel in FUELS]),
+        "has_store": store_kwh >= 0,
+        **dict.fromkeys(("store_kwh", "left_kwh"), given_or(store_kwh, UNLIMITED)),
+        "level_percent": np.where(store_kwh == 0, 0.0, 100.0),
         "has_grid": p["HasGrid"],
-        "is_for_outages": p["StandbyOnly"] == "Yes",
+        "is_prime": np.maximum(float(is_cell), 1 - p["HasGrid"]),
+        "standby_only": 0.0 if is_cell else p["StandbyOnly"] == "Yes",
+        "automatic": 1.0,
+        "backs_up": 1.0,
     }
 
 
 def faults(p: Parameters) -> Iterator[Fault]:
-    if p["Kind"] == "Generator":
-        yield Fault(
-            (p["HalfLoadEfficiency"] > p["Efficiency"]) | (p["HalfLoadEfficiency"] <= p["Efficiency"] / 2),
-            ("HalfLoadEfficiency",),
-            "HalfLoadEfficiency must lie between half of Efficiency and all of it. Give both as electricity per fuel.",
-        )
+    half, full, names = _optional(p, "HalfLoadEfficiency"), p["Efficiency"], ("HalfLoadEfficiency", "Efficiency")
+    message = "HalfLoadEfficiency must lie between half of Efficiency and all of it. Give both as electricity per fuel."
+    yield Fault((half > full) | (2 * half <= full), names, message)
 
 
 def offer(unit: Tile, sky: Sky, lanes: int) -> None:
-    """Set what it offers through each of the three ports. `backs_up` is 0 under a plan, which foresees outages."""
+    """Set what it offers through each port. `backs_up` is 0 under a plan, which foresees outages."""
     for i in range(lanes):
-        beside_grid = unit.has_grid[i] * sky.grid_connected
-        unit.stored_kwh[i] = pick(beside_grid > 0, unit.store_kwh[i], unit.stored_kwh[i])
-        is_barred = unit.is_for_outages[i] * beside_grid * (1 - unit.backs_up[i])
-        unit.most_kwh[i] = most_kwh = unit.rated_kw[i] * sky.step_h * (1 - is_barred)
-        can_kwh = pick(beside_grid > 0, most_kwh, min(most_kwh, unit.stored_kwh[i] * unit.efficiency[i]))
-        asked_kwh = min(unit.set_point_kw[i] * sky.step_h, can_kwh) * (1 - unit.automatic[i])
-        # In an outage it goes before the batteries, and fills them, so that they are there for the peaks.
+        full_kwh, on_grid = unit.rated_kw[i] * sky.step_h, unit.has_grid[i] * sky.grid_connected
+        allowed_kwh, least_kwh = full_kwh * (1 - unit.standby_only[i] * on_grid), unit.least_load[i] * full_kwh
+        fuelled_kwh = (unit.left_kwh[i] - unit.no_load_per_kwh[i] * full_kwh) / unit.fuel_per_kwh[i]
+        fuelled_kwh = pick(fuelled_kwh < least_kwh - STARTS_KWH, 0.0, max(fuelled_kwh, 0.0))
+        most_kwh = pick(on_grid > 0, allowed_kwh, min(allowed_kwh, fuelled_kwh))
+        asked_kwh = min(unit.set_point_kw[i] * sky.step_h, most_kwh) * (1 - unit.automatic[i])
         stands_in = unit.backs_up[i] > sky.grid_connected
-        unit.can_kwh[i] = can_kwh
-        unit.stands_in_kwh[i] = pick(stands_in, can_kwh, 0.0)
-        unit.told_to_give_kwh[i] = pick(stands_in, 0.0, asked_kwh)
-        unit.gives_kwh[i] = pick(stands_in, 0.0, can_kwh * unit.automatic[i] * (1 - unit.has_grid[i]))
+        # With no limit to its fuel it gives all that it can in an outage, so a rule could add nothing.
+        asked_kwh = pick(stands_in, asked_kwh * unit.has_store[i], asked_kwh)
+        unit.full_kwh[i], unit.allowed_kwh[i], unit.most_kwh[i] = full_kwh, allowed_kwh, most_kwh
+        unit.least_kwh[i], unit.told_to_give_kwh[i] = least_kwh, asked_kwh
+        unit.stands_in_kwh[i] = pick(stands_in, most_kwh - asked_kwh, 0.0)
+        unit.gives_kwh[i] = pick(stands_in, 0.0, most_kwh * unit.automatic[i] * unit.is_prime[i])
 
 
 def reserve(unit: Tile, sky: Sky, lanes: int) -> None:
     """Set what it could still give as a last resort."""
     for i in range(lanes):
-        unit.reserve_kwh[i] = unit.backs_up[i] * max(unit.can_kwh[i] - unit.taken_kwh[i], 0.0)
+        unit.reserve_kwh[i] = unit.backs_up[i] * max(unit.most_kwh[i] - unit.sent_kwh[i], 0.0)
 
 
 def burn(unit: Tile, sky: Sky, lanes: int) -> None:
-    """Set E and F for the electricity that was taken, and offer what is made beyond that."""
+    """Set E and F for the electricity that was taken, and book F under its fuel."""
     for i in range(lanes):
-        # What a solver's or a stage's rounding leaves does not start it.
-        unit.running[i] = runs = pick(unit.taken_kwh[i] > _STARTS_KWH, 1.0, 0.0)
-        running_kwh = runs * unit.rated_kw[i] * sky.step_h
-        made_kwh = max(unit.taken_kwh[i], min(unit.least_load[i] * running_kwh, unit.can_kwh[i]))
-        unit.generation_kwh[i], unit.wasted_kwh[i] = made_kwh, made_kwh - unit.taken_kwh[i]
-        burnt_kwh = made_kwh * unit.fuel_per_kwh[i] + running_kwh * unit.fuel_per_kw[i]
-        unit.burnt_kwh[i] = pick(
-            unit.has_grid[i] * sky.grid_connected > 0, burnt_kwh, min(burnt_kwh, unit.stored_kwh[i])
-        )
+        unit.running[i] = runs = pick(unit.sent_kwh[i] > STARTS_KWH, 1.0, 0.0)
+        made_kwh = max(unit.sent_kwh[i], runs * unit.least_kwh[i])
+        unit.generation_kwh[i], unit.dumped_kwh[i] = made_kwh, made_kwh - unit.sent_kwh[i]
+        unit.burnt_kwh[i] = made_kwh * unit.fuel_per_kwh[i] + runs * unit.no_load_per_kwh[i] * unit.full_kwh[i]
     for fuel in range(_FUEL_COUNT):
         for i in range(lanes):
             unit.fuel_kwh[fuel, i] = unit.burnt_kwh[i] * unit.burns[fuel, i]
 
 
 def settle(unit: Tile, sky: Sky, lanes: int) -> None:
-    """Draw the fuel from the store, unless the grid is there and deliveries keep it full."""
+    """Draw down or fill the store, and count the hours that the user may need to hear of."""
     for i in range(lanes):
-        drawn_kwh = unit.burnt_kwh[i] * (1 - unit.has_grid[i] * sky.grid_connected)
-        unit.stored_kwh[i] = left_kwh = unit.stored_kwh[i] - drawn_kwh
-        unit.level_percent[i] = 100 * left_kwh / max(unit.store_kwh[i], TINY)
-        is_dry = (unit.can_kwh[i] < unit.most_kwh[i]) & (left_kwh < TINY) & (unit.store_kwh[i] > 0)
-        unit.steps_to_dry[i] += (unit.has_run_dry[i] == 0) & (not is_dry)
-        unit.has_run_dry[i] = max(unit.has_run_dry[i], is_dry * unit.backs_up[i])
+        on_grid = unit.has_grid[i] * sky.grid_connected
+        unit.left_kwh[i] = pick(on_grid > 0, unit.store_kwh[i], max(unit.left_kwh[i] - unit.burnt_kwh[i], 0.0))
+        unit.level_percent[i] = 100 * (unit.left_kwh[i] / max(unit.store_kwh[i], TINY))
+        unit.was_too_small[i] = max(unit.was_too_small[i], unit.is_too_small[i])
+        unit.on_grid_h[i] += unit.running[i] * on_grid * sky.step_h
+        is_dry = (unit.most_kwh[i] < unit.allowed_kwh[i]) & (unit.sent_kwh[i] > unit.most_kwh[i] - STARTS_KWH)
+        unit.dry_steps[i] += pick(is_dry, 1.0, 0.0)
+        unit.steps_before_dry[i] += pick(unit.dry_steps[i] > 0, 0.0, 1.0)
 
 
 MODEL = ComponentModel(
-    ("FuelCell", "Generator"),
+    ("Generator", "FuelCell"),
     tile(
         f"""
-        rated_kw efficiency fuel_per_kwh fuel_per_kw least_load has_grid is_for_outages set_point_kw automatic backs_up
-        store_kwh stored_kwh level_percent steps_to_dry has_run_dry can_kwh taken_kwh
-        running generation_kwh burnt_kwh
-        {" ".join(f"{port}_kwh" for port in _OFFERS)}
+        rated_kw fuel_per_kwh no_load_per_kwh least_load has_store store_kwh has_grid is_prime standby_only
+        set_point_kw automatic backs_up sent_kwh generation_kwh burnt_kwh left_kwh level_percent running
+        is_too_small was_too_small on_grid_h dry_steps steps_before_dry {" ".join(f"{port}_kwh" for port in _PORTS)}
         """,
         burns=_FUEL_COUNT,
         fuel_kwh=_FUEL_COUNT,
@@ -152,9 +158,9 @@ MODEL = ComponentModel(
         "ElectricityGeneration": "generation_kwh",
         "Running": "running",
         "FuelLevel": "level_percent",
-        **{f"{fuel}Use": ("fuel_kwh", row) for row, fuel in enumerate(_BURNT)},
+        **{f"{fuel}Use": ("fuel_kwh", row) for row, fuel in enumerate(FUELS)},
     },
-    ports={port: f"{port}_kwh" for port in _OFFERS} | {"discharged": "taken_kwh"},
+    ports={port: f"{port}_kwh" for port in _PORTS} | {"discharged": "sent_kwh"},
     released={"OutputSetPoint": "automatic"},
     faults=faults,
 )

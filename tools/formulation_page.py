@@ -14,8 +14,8 @@ _BEGIN = "<!-- From here to the next marker, `python -m tools.generate` copies t
 _END = "<!-- End of the copied docstrings. -->"
 # The order of the page. Any other module follows these.
 _ORDER = (
-    "model", "grid", "billing", "stores", "sessions", "constraints", "targets", "buildings", "rooms", "sizes",
-    "purchases", "recourse",
+    "model", "grid", "billing", "stores", "sessions", "generators", "constraints", "targets", "buildings", "rooms",
+    "sizes", "purchases", "recourse",
 )  # fmt: skip
 
 

@@ -6,7 +6,7 @@ from copy import copy
 import networkx as nx
 
 from up_schema.catalogue.building import BUILDING, METERED
-from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER, SELL_BACK
 from up_schema.instance import Component, Instance
 from up_schema.own_equipment import HEATING, OWN_EQUIPMENT, own_fuel
 from up_schema.resolve import Overrides, model_of
@@ -17,6 +17,12 @@ def _sizes(plant: Component, changed: Mapping[str, Value]) -> list[Value]:
     """Return the sizes that a plant is given, with the `changed` ones in place of its own."""
     values = {**plant.parameters, **changed}
     return [value for name, value in values.items() if plant.kind.parameters[name].takes_range]
+
+
+def fuels_of(burner: Component) -> tuple[str, ...]:
+    """Return the fuels that a plant or a generator can run on, the most usual first."""
+    choice = burner.kind.parameters.get("Fuel")
+    return choice.choices if choice else tuple(fuel for fuel, arc in FUEL_ARCS.items() if arc in burner.kind.receives)
 
 
 class Network:
@@ -54,6 +60,12 @@ class Network:
     def is_on_grid(self, name: str) -> bool:
         """Whether a grid connection supplies this component directly."""
         return any(self.graph.has_edge(grid, name, POWER) for grid in self._grids)
+
+    def is_beside_grid(self, generator: str) -> bool:
+        """Whether it sells, or the grid supplies anything that it supplies, directly or through a store."""
+        served = self.receivers(generator, POWER)
+        served += [name for store in served for name in self.receivers(store, POWER)]
+        return any(map(self.is_on_grid, served)) or bool(self.receivers(generator, SELL_BACK))
 
     def plant_meets(self, building: str, need: str) -> bool:
         """Whether a plant, heat pump or heater meets this need in place of the building's own equipment."""
@@ -94,8 +106,8 @@ class Network:
         return self.plant_meets(building, need) and not (are_empty and self.falls_back(building, need))
 
     def linked_fuels(self, plant: Component) -> list[str]:
-        """Return the fuels that a plant can use and is linked to, the most usual first."""
-        return [fuel for fuel in plant.kind.parameters["Fuel"].choices if self.senders(plant.name, FUEL_ARCS[fuel])]
+        """Return the fuels that a plant or a generator can use and is linked to, the most usual first."""
+        return [fuel for fuel in fuels_of(plant) if self.senders(plant.name, FUEL_ARCS[fuel])]
 
     def fuel(self, plant: Component) -> str:
         """Return the fuel that a plant runs on: its `Fuel`, else the first linked fuel, else an empty string."""

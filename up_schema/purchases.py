@@ -23,6 +23,9 @@ from up_schema.variables import INTEGER, REAL, flexible_loads, is_planned, price
 
 OTHER_SIZES = ("ModuleArea", "RatedOutput")
 """The sizes that can stand in place of the one that `SizingFactor` would fill in."""
+EXISTING = ("ExistingSize", "ExistingPower", "ExistingFuelStore")
+SECOND_SIZES = ("Power", "FuelStore")
+"""A component is there, and is paid for by its main size, even while one of these is 0."""
 
 
 def is_purchase(component: Component) -> bool:
@@ -58,8 +61,8 @@ def existing(component: Component) -> dict[str, float]:
     there = {main: values.get("ExistingSize", 0.0)} if main else {}
     if "Power" in others:
         there["Power"] = values.get("ExistingPower", USUAL_C_RATE_PER_H * there[main])
-    if "FuelStore" in others and "CostPerKWh" in values:
-        there["FuelStore"] = 0.0
+    if "FuelStore" in others and "ExistingFuelStore" in values:
+        there["FuelStore"] = values["ExistingFuelStore"]
     return there
 
 

@@ -234,6 +234,11 @@ def _is_sized_by_solver(instance: Instance) -> bool:
     return is_linear and len(sizes) > 1 and not instance.offers_retrofits
 
 
+def may_go_unserved(instance: Instance) -> bool:
+    """Whether a design or a plan may leave load unserved, because that has a price or a limit."""
+    return not instance.simulation.parameters.keys().isdisjoint(("ValueOfLostLoad", "ServedShare"))
+
+
 def rules_run(instance: Instance) -> bool:
     """Whether the rules act in a run. Under optimal control they keep the actuators that the optimiser does not set."""
     return bool({"RBC", "OP", "PowerOutage", "DRO"} & set(simulation_type(instance).split("+")))

@@ -74,7 +74,7 @@ def _there(site, name):
     """The sizes that a new component already has."""
     own, size = site.components[name][1], main_size(site, name)
     there = {size: own.get("ExistingSize", 0)} if size else {}
-    there |= {"FuelStore": 0} if own.keys() >= {"FuelStore", "CostPerKWh"} else {}
+    there |= {"FuelStore": own["ExistingFuelStore"]} if "ExistingFuelStore" in own else {}
     return there | ({"Power": own.get("ExistingPower", there[size] / 2)} if "Power" in own else {})
 
 
@@ -109,6 +109,7 @@ def _item(run, name):
     credit = min(own.get("TaxCredit", 0) * (price - grants), own.get("TaxCreditCap", math.inf))
     upkeep = exists * (own.get("FixedUpkeep", 0) + own.get("UpkeepPerKW", 0) * whole.get("KW", 0))
     upkeep += own.get("UpkeepShare", 0) * price
+    upkeep += own["UpkeepPerKWh"] * run.sensor(name, "ElectricityGeneration").sum() if "UpkeepPerKWh" in own else 0
     replacement = summed("ReplacementCost", "Replacement") if _REPLACEMENT & own.keys() else price
     unit = next((unit for unit in (("KW",) if kind.is_generator else ("KWh", "M2", "KW")) if whole.get(unit)), None)
     new_share = is_bought * new[unit] / whole[unit] if unit else 0
@@ -146,9 +147,9 @@ def _faded(run, as_is, items, year):
     site, before = run.site, _yearly(as_is)
     saved, outputs, prices = {key: before[key] - now for key, now in _yearly(run).items()}, {}, {}
     for name in (name for name in items if is_new(site, name)):
-        if (kind := kind_of(site, name)).is_battery or kind.is_generator:
+        if (kind := kind_of(site, name)).is_battery:
             outputs[name] = run.out_of(name, *kind.sends).sum() * items[name].new_share
-        elif kind.is_renewable:
+        elif kind.is_renewable or kind.is_generator:
             outputs[name] = run.sensor(name, "ElectricityGeneration").sum() * items[name].new_share
         else:
             prices[name] = items[name].price
@@ -238,7 +239,7 @@ def as_built(site):
         if not any(there.values()) and own.get("Model") != "Sessions":
             remove(site, name)
             continue
-        gone = kind_of(site, name).money - {"FixedUpkeep", "UpkeepPerKW"} | {"RoofArea", "RoofCoverage"}
+        gone = kind_of(site, name).money - {"FixedUpkeep", "UpkeepPerKW", "UpkeepPerKWh"} | {"RoofArea", "RoofCoverage"}
         own = {
             parameter: value for parameter, value in with_typical(site, name, own).items() if parameter not in gone
         } | there
@@ -246,6 +247,6 @@ def as_built(site):
             own["MinimumStoredEnergy"] = min(own["MinimumStoredEnergy"], own["Capacity"])
         site.components[name] = kind, own
         site.variables = [variable for variable in site.variables if not variable[1].startswith(f"{name}.")]
-    aims = ("Budget", "CO2Limit", "CO2Reduction", "RenewableShare")
+    aims = ("Budget", "CO2Limit", "CO2Reduction", "RenewableShare", "ServedShare")
     site.settings = {name: value for name, value in site.settings.items() if name not in aims}
     return site

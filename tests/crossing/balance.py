@@ -180,19 +180,36 @@ def _converters(run):
             _plant(run, name, taken, sum(made.values()) + run.series.get(f"{name}.UnusedHeat", 0))
 
 
-def _generator(run, name, fuel):
+def _fuel_kwh(own, made, step_h):
+    """What a generator burns while it runs: a straight line through half load and full load."""
+    full = own["RatedPower"] * step_h
+    at_half, at_full = 0.5 / own.get("HalfLoadEfficiency", own["Efficiency"]), 1 / own["Efficiency"]
+    return at_full * full - 2 * (at_full - at_half) * (full - made)
+
+
+def _is_alone(run, name):
+    """The steps in which a generator has no grid beside it."""
+    served = {to for by, sender, to in run.site.arcs if sender == name}
+    served |= {to for by, sender, to in run.site.arcs if sender in served - {GRID} and by == POWER}
+    return run.is_dark | (not any(to == GRID or GRID in run.senders(to, POWER) for to in served))
+
+
+def _fuel_left_kwh(run, name):
+    return run.sensor(name, "FuelLevel") / 100 * run.given(name)["FuelStore"]
+
+
+def _generator(run, name, taken):
     own, made = run.given(name), run.sensor(name, "ElectricityGeneration")
-    most = own["RatedPower"] * run.step_h
-    at_most(f"output of {name}", made, most)
-    at_most(f"efficiency of {name}", made, fuel * own["Efficiency"])
-    full, half = most / own["Efficiency"], 0.5 * most / own.get("HalfLoadEfficiency", own["Efficiency"])
-    line = np.interp(made, [0, most], [2 * half - full, full]) * (made > 1e-7)
-    level = run.series.get(f"{name}.FuelLevel", run.zeros + 100) if "FuelStore" in own else run.zeros + 100
-    has_fuel = level > KWH
-    same(f"fuel of {name}", fuel * has_fuel, line * has_fuel)
-    at_most(f"least load of {name}", own.get("MinimumLoad", 0) * most * (made > 1e-7) * has_fuel, made)
+    sent, full = run.out_of(name, POWER, SELL_BACK), own["RatedPower"] * run.step_h
+    alone = _is_alone(run, name)
+    at_most(f"output of {name}", made, full)
+    same(f"least load of {name}", made, np.maximum(sent, (sent > KWH) * own.get("MinimumLoad", 0) * full))
+    same(f"fuel of {name}", taken * (sent > KWH), _fuel_kwh(own, made, run.step_h) * (sent > KWH))
+    at_most(f"fuel of {name} at rest", taken * (sent <= KWH), 100 * KWH)
+    same(f"{name} runs beside the grid", made * ~alone * (own.get("StandbyOnly") == "Yes"), 0.0)
     if "FuelStore" in own:
-        at_most(f"fuel of {name} in the outage", fuel @ run.is_dark, own["FuelStore"])
+        left = own["FuelStore"] - np.cumsum(taken * alone) * alone
+        assert np.allclose(_fuel_left_kwh(run, name), left, atol=100 * KWH), f"store of {name}"
 
 
 def _plant(run, name, taken, made):
@@ -272,8 +289,10 @@ def _is_spent(run, name):
     kind, own = kind_of(run.site, name), run.given(name)
     sent = run.out_of(name, *kind.sends)
     if kind.is_generator:
-        is_dry = run.sensor(name, "FuelLevel") < KWH if "FuelStore" in own else False
-        return (sent > own["RatedPower"] * run.step_h - KWH) | is_dry
+        least = _fuel_kwh(own, own.get("MinimumLoad", 0) * own["RatedPower"] * run.step_h, run.step_h)
+        is_dry = _fuel_left_kwh(run, name) < least * (sent <= KWH) + KWH if "FuelStore" in own else False
+        is_barred = np.where(_is_alone(run, name), is_dry, own.get("StandbyOnly") == "Yes")
+        return (sent > own["RatedPower"] * run.step_h - KWH) | is_barred
     if kind.is_plant and _burns(run, name):
         is_held = f"{name}.OutputSetPoint" in run.series or own.get("Follows") == "Power"
         is_empty = own.get("RatedPower", own.get("RatedOutput")) == 0

@@ -122,6 +122,8 @@ def whole_year(site, model, run, seed):
 def _reached(run, name):
     if name == "SurvivalChance":
         return run.result.survival["chance"]
+    if name == "ServedShare":
+        return max(1 - lost_kwh(run.totals) / max(accounts.use_kwh(run), 1e-9), 0)
     if name != "RenewableShare":
         as_is = run.result.finance["as_is"]["co2_kg"]
         return run.totals["co2_kg"] if name == "CO2Limit" else 1 - run.totals["co2_kg"] / as_is if as_is else 1
@@ -239,7 +241,9 @@ def survival(site, model, run, seed):
     try:
         sized = Run(site, result := site.load().run())
     except up.InfeasibleError as verdict:
-        is_bound = site.settings["SurvivalChance"] > best or site.settings.keys() & {"Budget", *TARGETS[:3]}
+        is_bound = site.settings["SurvivalChance"] > best or site.settings.keys() & {"Budget", *TARGETS} - {
+            "SurvivalChance"
+        }
         assert is_bound or "SurvivalChance" not in str(verdict), f"the largest design reaches {best}: {verdict}"
         return
     check_balances(sized)

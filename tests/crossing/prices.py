@@ -20,7 +20,7 @@ _WORTH = {"": 1.0, "per year": 1.0, "per kW": 0.25, "per kWh": 0.04, "per m2": 0
 _BESIDE_THE_PRICE = {"Upkeep": 0.02, "Cap": 0.3, "Grant": 0.2, "Rebate": 0.2, "Replacement": 0.5}
 # These are drawn with the parameter that they need, and not without it.
 _NEEDS = {"GrantCap": "GrantShare", "TaxCreditCap": "TaxCredit", "LoanYears": "LoanShare", "Mortgage": "LoanShare"}
-EXISTING = ("ExistingSize", "ExistingPower")
+EXISTING = ("ExistingSize", "ExistingPower", "ExistingFuelStore")
 
 
 def hours_of(site):
@@ -45,7 +45,7 @@ def amount(random, parameter, hours):
     if parameter.unit == "years":
         years = sorted(random.sample(range(1, 26), random.randint(1, 2)))
         return years if parameter.form is Form.INTEGERS else years[0]
-    if parameter.unit == "per kg":
+    if parameter.unit == "per kg" or parameter.name == "UpkeepPerKWh":
         return round(random.uniform(0, 0.4), 3)
     if parameter.high <= 1:
         high = 0.06 if parameter.unit == "per year" else 0.5
@@ -87,15 +87,14 @@ def _price(site, name, key, is_bought):
         drawn[price] = amount(random, kind.parameters[price], hours)
     # Typical prices are refused beside one's own in another unit.
     if TYPICAL in drawn:
-        drawn = {
-            n: v for n, v in drawn.items() if n not in (*PURCHASE_PRICES, "FixedUpkeep", "UpkeepPerKW", "UpkeepShare")
-        }
-    own |= {n: v for n, v in drawn.items() if all(unit in units for unit, per in PER.items() if n.endswith(per))}
+        drawn = {n: v for n, v in drawn.items() if n not in PURCHASE_PRICES and "Upkeep" not in n}
+    by_size = {n: [unit for unit, per in PER.items() if n.endswith(per) and n != "UpkeepPerKWh"] for n in drawn}
+    own |= {n: v for n, v in drawn.items() if all(unit in units for unit in by_size[n])}
     size = main_size(site, name)
     if is_bought and "ExistingSize" in kind.parameters and own.get(size) and random.random() < 0.3:
         there = own[size] * random.choice([0.3, 0.6, 1])
         own["ExistingSize"] = int(there) if kind.parameters[size].form is Form.INTEGER else round(there - 5e-4, 3)
-        own |= {"ExistingPower": own["Power"] / 2} if "Power" in own else {}
+        own |= {f"Existing{second}": own[second] / 2 for second in ("Power", "FuelStore") if second in own}
 
 
 def _add_levels(site, random):
@@ -134,7 +133,9 @@ def with_prices(site, seed):
 
 
 def target(random, co2_kg):
-    name = random.choice(TARGETS[:3])
+    name = random.choice([*TARGETS[:3], "ServedShare"])
+    if name == "ServedShare":
+        return {name: round(random.uniform(0.6, 1), 3)}
     return {name: round(random.uniform(0.7, 1.05) * co2_kg if name == "CO2Limit" else random.uniform(0, 0.4), 3)}
 
 

@@ -188,6 +188,8 @@ def more_supply(site, model, run, seed):
     # Stores that serve the same consumer share in proportion, and a further one can change when the others run out.
     served = {name: {to for _, sender, to in site.arcs if sender == name} - {GRID} for name in run.stores()}
     loads += [name for name, own in served.items() if any(own & served[other] for other in served if other != name)]
+    # A larger generator can waste more of its store of fuel, and one that is too small uses that in another order.
+    loads += [name for name, (_, own) in site.components.items() if "FuelStore" in own]
     # And a heater that needs more electricity than it makes heat, as a lack of heat then counts as that electricity.
     loads += [name for name in run.having("ElectricityUse") if _cop(site, name) < 1]
     # Such a heater, or one with other sources, may stand in for a rival with no power. It then serves more heat, but

@@ -13,14 +13,17 @@ Heat comes before electricity because heat pumps add to the load and cogeneratio
 electricity is short, heat should be assigned differently, for instance to a boiler in place of a heat pump. Where a
 site has such a choice, points 2 to 4 are emitted twice: a trial finds the `Shortage`, and the second pass allows for
 it. A case that cannot run short has neither the trial nor point 5. Cogeneration that follows the electric load needs a
-trial of points 2 and 3 before all that; see `cogeneration`.
+trial of points 2 and 3 before all that; see `cogeneration`. Generators with a least load need one of point 4; see
+`generators`.
 """
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 from component_models.model import TINY, Phase
 from up_platform.compile.cogeneration import aim_cogeneration
 from up_platform.compile.critical import CriticalLoad
+from up_platform.compile.generators import least_loads
 from up_platform.compile.heat import HeatDispatch, Shortage
 from up_platform.compile.heat_flows import is_dump
 from up_platform.compile.normal_use import NormalUse
@@ -97,7 +100,10 @@ class Dispatch:
         optional = self.heat.optional_kwh()
         self._critical = CriticalLoad(program, case, self.heat, self._steered, self._normal)
         rest = self._critical.rest_kwh()
-        self.power = PowerDispatch(program, case, self._driven, self._steered, optional, rest, self._may_run_short)
+        power = partial(PowerDispatch, program, case, self._driven, self._steered, optional, rest, self._may_run_short)
+        self.power = power({})
+        if committed := least_loads(program, case):
+            self.power = power(committed)
 
     def _shortage(self, felt: Slot) -> Shortage:
         """Return what the trial found. A step is short if load or urgent charging went unserved, or in an outage."""

@@ -3,7 +3,7 @@
 from up_platform.compile.dispatch import Dispatch
 from up_platform.compile.program import Program, Slot
 from up_platform.engine.state import Op
-from up_platform.finance.ledger import FUELLED, OUTPUT, USE, entries
+from up_platform.finance.ledger import FUELLED, GENERATED, OUTPUT, USE, entries
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import POWER
 
@@ -30,4 +30,6 @@ def ledger_slots(program: Program, case: Case, dispatch: Dispatch) -> dict[str, 
         name = entry.removeprefix(OUTPUT)
         is_store = instance.named[name].kind.is_store
         slots[entry] = kwh(name, "DisChargingPower") if is_store else program.sensor(name, "ElectricityGeneration")
+    for entry in (entry for entry in entries(instance) if entry.startswith(GENERATED)):
+        slots[entry] = program.sensor(entry.removeprefix(GENERATED), "ElectricityGeneration")
     return {entry: program.accumulate(slot) for entry, slot in slots.items()}

@@ -6,14 +6,14 @@ Each stage gets what the stages before it have left, and shares fairly; see `sta
 2. Local generation serves the loads, then stores that are told to charge, then automatic batteries, then optional
    loads. What is left is sold, up to the `ExportLimit`, or else curtailed. Under buy all and sell all, a producer that
    sells serves nothing else while the grid is there.
-3. In an outage, generators and fuel cells do the same, but make only what is taken.
+3. The least load of generators that run does the same. So do generators and fuel cells that go first in an outage, but
+   they make only what is taken; see `generators`.
 4. Stores and generators that are told to give do the same, but keep what has nowhere to go.
 5. Automatic batteries serve the loads.
-6. Automatic fuel cells and generators with no grid, and then the grid, serve the loads, then stores that are told to
+6. Automatic fuel cells, generators that have no grid, and then the grid, serve the loads, then stores that are told to
    charge, then optional loads. If the case may run short, vehicles come before batteries.
 7. If the case may run short, the reserves of generators, then of batteries, then of vehicles serve the loads that are
    left and the charging of vehicles that cannot wait.
-8. What generators make only to keep their least load charges automatic batteries, or is curtailed.
 
 Wherever loads are served, critical load comes first; see `critical`. In an outage the rest waits until the batteries
 have charged, and gets only local generation and the power of generators that have no store of fuel.
@@ -26,7 +26,8 @@ The load that is still left is unserved; `shedding` decides who goes without.
 
 from collections.abc import Collection, Mapping
 
-from component_models.model import TINY, Phase
+from component_models.model import Phase
+from up_platform.compile.generators import GeneratorOffers, Turn
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, NodeGroup, PlannedStage, Stage, group_alike
 from up_platform.compile.steering import SELLS_SPARE, Column, Route
@@ -76,7 +77,7 @@ class PowerDispatch:
 
     `driven` names the components that rules or a plan drive, since only those batteries can be told what to do.
     `optional` is the part of each consumer's use that is served last, and never from an automatic battery. `rest` is
-    the part that is not critical.
+    the part that is not critical. `committed` has the least load of the generators that are known to run.
 
     Attributes:
         made: What each producer generates.
@@ -95,6 +96,7 @@ class PowerDispatch:
         optional: Amounts,
         rest: Amounts,
         may_run_short: bool,
+        committed: Amounts,
     ) -> None:
         instance, network = case.instance, case.description.network
         self._program, self._network = program, network
@@ -102,7 +104,6 @@ class PowerDispatch:
         self._optional_stages: list[Stage] = []
         kinds = {name: instance.named[name].kind for name in sorted(instance.named)}
         stores = [name for name, kind in kinds.items() if kind.is_battery or kind.is_vehicle]
-        generators = [name for name, kind in kinds.items() if kind.is_generator]
         vehicles = [name for name in stores if kinds[name].is_vehicle]
         # A battery with a reserve tells itself to fill that.
         told = sorted({*driven, *vehicles, *case.giving("Reserve")}.intersection(stores))
@@ -121,7 +122,8 @@ class PowerDispatch:
         self.made = program.sensors("ElectricityGeneration", kinds)
         surplus = self.surplus = {name: slot for name, slot in self.made.items() if not kinds[name].is_generator}
         room, told_room = program.ports("takes", stores), program.ports("told_to_take", told)
-        told_offer = program.ports("told_to_give", [name for name in (*told, *generators) if name not in stations])
+        offers = GeneratorOffers(program, case, committed, uses, rest, surplus)
+        told_offer = program.ports("told_to_give", [name for name in told if name not in stations]) | offers.told
         market, grid = export_room(program, case), program.ports("gives", grids)
 
         supplies = {name: amounts for amounts in (surplus, told_offer, grid) for name in amounts}
@@ -134,37 +136,32 @@ class PowerDispatch:
         for_sale = set_aside_for_sale(program, case, surplus)
         self._stage(SELL_BACK, for_sale, market)
         self._second, shed = self._set_apart(case, loads, rest)
-        finite = set(case.giving("FuelStore"))
-        self._staged = sorted(
-            {*case.giving("MinimumLoad"), *case.giving("HalfLoadEfficiency")}.intersection(generators)
-        )
-        lasting = program.ports("stands_in", (name for name in generators if name not in finite))
-        stored_fuel = program.ports("stands_in", sorted(finite))
-        for supply in (surplus, lasting, stored_fuel, told_offer):
-            if supply is lasting or supply is stored_fuel:
-                self._start_as_needed(supply, loads, self._second, told_room, shed if supply is lasting else {})
+        generators, forced = offers.names, dict(committed)
+        for supply, lasts in (Turn(surplus, True), Turn(forced, True), *offers.early, Turn(told_offer, False)):
+            if supply is not forced and supply is not told_offer:
+                offers.start_as_needed(supply, loads, self._second, told_room, shed if lasts else {})
             self._serve_loads(supply, loads)
-            for demand in (told_room, room, shed if supply is surplus or supply is lasting else {}):
+            for demand in (told_room, room, shed if lasts else {}):
                 self._stage(POWER, supply, demand)
             # Like a battery, a store of fuel is kept for what no boiler can do.
-            self._serve_optional({} if supply is stored_fuel else supply)
+            self._serve_optional(supply if lasts or supply is told_offer else {})
             self._stage(SELL_BACK, supply, market)
-        self._stage(POWER, surplus, program.ports("takes", stations))
+        can_wait = program.ports("takes", stations)
+        for supply in (surplus, forced):
+            self._stage(POWER, supply, can_wait)
         surplus |= {name: program.sum([surplus[name], kwh]) for name, kwh in for_sale.items()}
         self._store("charged", stores, sent=False)
         program.run_phase(Phase.OFFER)
         self._serve_loads(stored := program.ports("gives", stores), loads)
         self._serve_only(stations, stored, told_room)
-        self._start_as_needed(
-            automatic := program.ports("gives", generators), loads, self._second, told_room, self.refused
-        )
-        for supply in (automatic, grid):
+        for supply, lasts in (*offers.late, Turn(grid, True)):
+            offers.start_as_needed(supply, loads, self._second, told_room, self.refused if lasts else {})
             self._serve_loads(supply, loads)
             if may_run_short:
                 # A vehicle must leave charged, so no battery takes scarce power from it.
                 self._serve_only(cars, supply, told_room)
             self._stage(POWER, supply, told_room)
-            self._serve_optional(supply)
+            self._serve_optional(supply if lasts else {})
         self._store("charged", told, sent=False)
         self._store("discharged", [*stores, *generators], sent=True)
 
@@ -172,8 +169,10 @@ class PowerDispatch:
         self.urgent = program.ports("urgent", cars if may_run_short else ())
         if may_run_short:
             program.run_phase(Phase.RESERVE)
-            for givers in (generators, [name for name in stores if kinds[name].is_battery], vehicles):
-                self._start_as_needed(reserves := program.ports("reserve", givers), loads, self._second, self.urgent)
+            turns = [turn.kwh for turn in offers.in_turns(program.ports("reserve", generators))]
+            batteries = [name for name in stores if kinds[name].is_battery]
+            for reserves in (*turns, program.ports("reserve", batteries), program.ports("reserve", vehicles)):
+                offers.start_as_needed(reserves, loads, self._second, self.urgent)
                 self._serve_loads(reserves, loads)
                 self._stage(POWER, reserves, self.urgent)
             self._store("charged", cars, sent=False)
@@ -182,11 +181,7 @@ class PowerDispatch:
             # Taken out of its site, to size other equipment by, a station gets all that it asks for.
             program.store(program.port(name, "charged"), [program.port(name, "told_to_take")])
         program.run_phase(Phase.BURN)
-        if wasted := program.ports("wasted", (name for name in case.giving("MinimumLoad") if name in generators)):
-            for demand in (room, shed):
-                self._stage(POWER, wasted, demand)
-            self._store("charged", stores, sent=False)
-            surplus |= wasted
+        surplus |= program.ports("dumped", committed)
         self._store("bought", grids, sent=True)
         self._store("sold", grids, sent=False)
         # What each group of consumers lacks in this step.
@@ -208,21 +203,6 @@ class PowerDispatch:
             second |= {name: program.less(kwh, shed.get(name, program.zero))} if compete else {}
             loads[name] = program.less(loads[name], kwh if compete else shed.get(name, program.zero))
         return second, shed
-
-    def _start_as_needed(self, supply: Amounts, *demands: Amounts) -> None:
-        """Take out of `supply` the generators that are not needed, among those for which running has a cost.
-
-        The first of them by name is always there, and each further one only for what those before it cannot serve.
-        """
-        program, names = self._program, [name for name in self._staged if name in supply]
-        if len(names) < 2:
-            return
-        left, first = [dict(demand) for demand in demands], {n: kwh for n, kwh in supply.items() if n not in names[1:]}
-        for own in (first, *({name: supply[name]} for name in names[1:])):
-            stages = [Stage(program, own, demand, self._network, POWER) for demand in left]
-            for name in own if own is not first else ():
-                sent_kwh = program.sum(stage.sent[name] for stage in stages if name in stage.sent)
-                supply[name] = program.times(supply[name], program.compute(Op.LESS, program.constant(TINY), sent_kwh))
 
     def _serve_loads(self, supply: Amounts, loads: Amounts) -> None:
         self._stage(POWER, supply, loads)

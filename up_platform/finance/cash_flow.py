@@ -44,7 +44,7 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.finance.degradation import Degradation
-from up_platform.finance.ledger import BILL, LEVELS, SIZE, Ledger, lost_kwh, under, with_money
+from up_platform.finance.ledger import BILL, GENERATED, LEVELS, SIZE, Ledger, lost_kwh, under, with_money
 from up_platform.finance.outlay import Outlay, outlay_of
 from up_platform.finance.values import VariantValues
 from up_platform.finance.years import Years
@@ -162,8 +162,8 @@ class CashFlow:
     ) -> None:
         self.values = values = VariantValues(instance, list(variants), under(SIZE, ledger))
         self.years, self.ledger, levels = Years(values), ledger, under(LEVELS, ledger)
-        equipment = with_money(instance)
-        self.outlays = {c.name: outlay_of(values, c, levels.get(c.name, 0.0)) for c in equipment}
+        equipment, made = with_money(instance), under(GENERATED, ledger)
+        self.outlays = {c.name: outlay_of(values, c, levels.get(c.name, 0.0), made.get(c.name, 0.0)) for c in equipment}
         self.equipment = {c.name: equipment_lines(self.years, values, c, self.outlays[c.name]) for c in equipment}
         self.degradation = Degradation(self.years, values, self.outlays, ledger, as_is) if as_is else None
         # The levels and measures of components that have no prices of their own.

@@ -32,7 +32,8 @@ def ratio(part: Array, whole: Array) -> Array:
 def new_output_kwh(values: VariantValues, purchase: Component, ledger: Ledger) -> Array:
     """Returns the part of a purchase's output that comes from its new size."""
     amounts = amounts_of(values, purchase)
-    unit = next((unit for unit in ("kWh", "kW", "m2") if unit in amounts.whole), None)
+    units = ("kW",) if purchase.kind.is_generator else ("kWh", "kW", "m2")
+    unit = next((unit for unit in units if unit in amounts.whole), None)
     return np.asarray(ledger[OUTPUT + purchase.name] * ratio(amounts.new[unit], amounts.whole[unit]) if unit else 0.0)
 
 

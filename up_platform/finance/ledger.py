@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from component_models.model import Array
+from up_schema.catalogue.money import UPKEEP_BY_OUTPUT
 from up_schema.instance import Component, Instance
 from up_schema.purchases import purchases, sizes_of
 from up_schema.resolve import effective
@@ -27,6 +28,8 @@ SURVIVAL = CHANCE, SHARE_SURVIVED = "survival_chance", "share_survived"
 # Each of these is followed by a name: a source's utility cost, the kWh that a purchase generates or discharges, the
 # size that `SizingFactor` gave a component, and the cost of the levels of its variables.
 BILL, OUTPUT, SIZE, LEVELS = "bill:", "output:", "size:", "levels:"
+# This is followed by the name of anything that can have an `UpkeepPerKWh`.
+GENERATED = "generated:"
 
 
 def is_electric(purchase: Component) -> bool:
@@ -55,6 +58,7 @@ def entries(instance: Instance) -> tuple[str, ...]:
         *(SURVIVAL if wanted_chance(instance) else ()),
         *(BILL + source.name for source in instance.components if source.kind.is_source),
         *(OUTPUT + purchase.name for purchase in purchases(instance) if is_electric(purchase)),
+        *(GENERATED + c.name for c in instance.components if UPKEEP_BY_OUTPUT in c.kind.money),
         *(SIZE + c.name for c in equipment if any(size not in c.parameters for size in sizes_of(c))),
         *(LEVELS + component.name for component in equipment if component.name in varied),
     )

@@ -4,7 +4,7 @@
     grants      = min(price, Grant + GrantPerKW * new[kW] + sum over the grants g of min(share[g] * price, cap[g]))
     rebates     = min(price - grants, RebateCap, sum over u of Rebate[u] * new[u])
     credit      = min(TaxCredit * (price - grants), TaxCreditCap)
-    upkeep      = FixedUpkeep + UpkeepPerKW * whole[kW]
+    upkeep      = FixedUpkeep + UpkeepPerKW * whole[kW] + UpkeepPerKWh * the kWh that it generates
     replacement = ReplacementCost + sum over u of Replacement[u] * new[u]
 
 `whole` is the component's size in kW, kWh or m2, and `new` is that less what is already there. A purchase with nothing
@@ -20,9 +20,9 @@ import numpy as np
 
 from component_models.model import Array
 from up_platform.finance.values import VariantValues
-from up_schema.catalogue.money import PER
+from up_schema.catalogue.money import KW, PER, UPKEEP_BY_OUTPUT
 from up_schema.instance import Component, DesignVariable
-from up_schema.purchases import existing, is_purchase, sizes_of
+from up_schema.purchases import SECOND_SIZES, existing, is_purchase, sizes_of
 
 
 class Amounts(NamedTuple):
@@ -80,8 +80,7 @@ def amounts_of(values: VariantValues, component: Component, as_if_bought: bool =
     """
     sizes = {name: values.number(component, name) for name in sizes_of(component)}
     there = existing(component) if is_purchase(component) else {}
-    # A battery with no power is still paid for by its capacity, and a generator with no store by its power.
-    needed = [size for name, size in sizes.items() if name not in ("Power", "FuelStore")]
+    needed = [size for name, size in sizes.items() if name not in SECOND_SIZES]
     is_there = _product([values.is_applied(component), *(size > 0 for size in needed)])
     has_more = sum((sizes[name] > size for name, size in there.items()), np.zeros(1)) > 0 if there else 1.0
     is_there, is_bought = (np.maximum(flag, as_if_bought) for flag in (is_there, is_there * has_more))
@@ -107,7 +106,7 @@ def quote_of(values: VariantValues, component: Component, amounts: Amounts) -> Q
         summed("FixedCost", "Cost", is_bought, new),
         summed("Grant", "Grant", is_bought, new),
         summed("", "Rebate", is_bought, new),
-        summed("FixedUpkeep", "Upkeep", is_there, whole),
+        summed("FixedUpkeep", "Upkeep", is_there, {unit: size for unit, size in whole.items() if unit == KW}),
         summed("ReplacementCost", "Replacement", is_bought, new),
     )
 
@@ -123,7 +122,9 @@ def grant_terms(values: VariantValues, component: Component) -> list[tuple[Array
     return [(share, caps[min(n, len(caps) - 1)]) for n, share in enumerate(shares) if share.any()]
 
 
-def outlay_of(values: VariantValues, component: Component, levels: Array | float = 0.0) -> Outlay:
+def outlay_of(
+    values: VariantValues, component: Component, levels: Array | float = 0.0, generated_kwh: Array | float = 0.0
+) -> Outlay:
     """Returns what a component costs. `levels` is the cost of its variables' levels."""
     quote = quote_of(values, component, amounts_of(values, component))
     price = quote.price + levels
@@ -132,4 +133,5 @@ def outlay_of(values: VariantValues, component: Component, levels: Array | float
     rebates = np.minimum(np.minimum(quote.rebate, values.number(component, "RebateCap", math.inf)), price - grants)
     credit = values.number(component, "TaxCredit") * (price - grants)
     credit = np.minimum(credit, values.number(component, "TaxCreditCap", math.inf))
-    return Outlay(price, grants, rebates, credit, quote.upkeep, quote.replacement)
+    upkeep = quote.upkeep + values.number(component, UPKEEP_BY_OUTPUT) * generated_kwh
+    return Outlay(price, grants, rebates, credit, upkeep, quote.replacement)

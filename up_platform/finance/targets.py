@@ -1,4 +1,4 @@
-"""The targets for CO2, the renewable share and the chance of surviving an outage, and how far a run misses them."""
+"""The targets for CO2, the renewable and served shares and the chance of surviving, and how far a run misses them."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from component_models.model import Array
+from component_models.model import TINY, Array
 from up_platform.finance.degradation import ratio
-from up_platform.finance.ledger import CHANCE, FUELLED, SHARE_SURVIVED, USE, Ledger
+from up_platform.finance.ledger import CHANCE, FUELLED, SHARE_SURVIVED, USE, Ledger, lost_kwh
 
 # A target is met if it is missed by no more than this share, which is a solver's tolerance under a plan.
 _PLANNED_TOLERANCE, _ROUNDING = 1e-6, 1e-12
@@ -62,6 +62,9 @@ def targets_of(settings: Mapping[str, Any], ledger: Ledger, as_is: Ledger | None
     if "RenewableShare" in settings:
         share = renewable_share(ledger)
         yield target("RenewableShare", share, settings["RenewableShare"] - share)
+    if "ServedShare" in settings:
+        share = np.maximum(1 - lost_kwh(ledger) / np.maximum(ledger[USE], TINY), 0)
+        yield target("ServedShare", share, settings["ServedShare"] - share)
     if CHANCE in ledger and settings.get("SurvivalChance"):
         # Of two designs that survive as seldom, a search should prefer the one that lasts longer.
         missed = (settings["SurvivalChance"] - ledger[CHANCE]) * (2 - ledger[SHARE_SURVIVED])

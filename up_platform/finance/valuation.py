@@ -15,7 +15,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.finance.cash_flow import CashFlow, after_tax, equipment_lines, flow_of
 from up_platform.finance.discounting import Discounting
-from up_platform.finance.ledger import BILL, LEVELS, OUTPUT, SIZE, Ledger, entries, under, with_money
+from up_platform.finance.ledger import BILL, GENERATED, LEVELS, OUTPUT, SIZE, Ledger, entries, under, with_money
 from up_platform.finance.outlay import Outlay, amounts_of, grant_terms, level_cost, price_of, quote_of
 from up_platform.finance.values import VariantValues
 from up_platform.finance.years import Years
@@ -77,6 +77,8 @@ class Valuation:
     """What a unit of a size adds to the life-cycle cost by changing its share in the degradation."""
     degradation: float = 0.0
     """What degradation adds to the life-cycle cost at the design where the valuation was linearised."""
+    upkeep: Mapping[str, float] = field(default_factory=dict)
+    """The upkeep for a kWh of each component that has an `UpkeepPerKWh`, in money of the grid's bill."""
 
     @staticmethod
     def of(instance: Instance) -> "Valuation":
@@ -102,6 +104,7 @@ class Valuation:
             lost_load=slopes["unserved_kwh"] / factor,
             per_kg=slopes["co2_kg"] / factor,
             upfront=slopes["upfront_cost"],
+            upkeep={name: slope / factor for name, slope in under(GENERATED, slopes).items() if slope},
         )
 
     def near(self, design: Design, ledger: Mapping[str, float], as_is: Ledger) -> "Valuation":
@@ -125,6 +128,7 @@ class Valuation:
         )
         weights = {name: plain.fuels.get(name.removeprefix(BILL), 1.0) for name in sums} | {"co2_kg": plain.per_kg}
         unchanged = {"comfort_cost": plain.occupants * plain.factor, "unserved_kwh": plain.lost_load * plain.factor}
+        unchanged |= {GENERATED + name: price * plain.factor for name, price in plain.upkeep.items()}
         changed = {name: weight * plain.factor + slopes[name] for name, weight in weights.items()}
         per_size = {(variable.component, variable.name): slopes[variable] for variable in sizes}
         nearer = plain._with_slopes(unchanged | changed | {"upfront_cost": plain.upfront})
@@ -142,6 +146,10 @@ class Valuation:
         """Returns how much more these yearly costs weigh than the same money on the grid's bill."""
         fuels = sum((self.fuels[fuel] - 1) * cost for fuel, cost in fuel_costs.items())
         return fuels + (self.occupants - 1) * people_cost
+
+    def upkeep_cost(self, generated_kwh: Mapping[str, Array]) -> float:
+        """Returns the upkeep for what some components generate in each step, in money of the grid's bill."""
+        return sum(price * float(generated_kwh[name].sum()) for name, price in self.upkeep.items())
 
     def _levels(self, design: Design) -> dict[str, Array]:
         """Returns the cost of a design's levels, by component."""

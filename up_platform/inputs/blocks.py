@@ -19,7 +19,7 @@ from up_schema import variables
 from up_schema.catalogue.building import BUILDING
 from up_schema.catalogue.fields import Kind
 from up_schema.catalogue.net_meter import SURPLUS
-from up_schema.catalogue.relationships import NEED_ARCS, POWER, SELL_BACK
+from up_schema.catalogue.relationships import NEED_ARCS
 from up_schema.catalogue.retrofit import APPLIED, YES
 from up_schema.instance import Component, Instance
 from up_schema.network import Network
@@ -96,7 +96,7 @@ class Block:
         if name not in self._columns:
             parameter = self.kind.parameters.get(name)
             values = [values.get(name) for values in self.values]
-            numeric = parameter is None or parameter.numeric
+            numeric = parameter.numeric if parameter else not isinstance(values[0], str)
             self._columns[name] = np.array(list(map(_number if numeric else str, values)))
         return self._columns[name]
 
@@ -107,13 +107,9 @@ def _from_arcs(component: Component, network: Network) -> dict[str, Any]:
         return {f"Own{o.use}": float(not network.is_replaced(component.name, n)) for n, o in OWN_EQUIPMENT.items()}
     if component.kind.is_battery:
         return {"HasGrid": float(network.has_grid)}
-    found: dict[str, Any] = {"Fuel": network.fuel(component)} if "Fuel" in component.kind.parameters else {}
     if component.kind.is_generator:
-        served = network.receivers(component.name, POWER)
-        found["HasGrid"] = float(
-            any(map(network.is_on_grid, served)) or bool(network.receivers(component.name, SELL_BACK))
-        )
-    return found
+        return {"HasGrid": float(network.is_beside_grid(component.name)), "Fuel": network.fuel(component)}
+    return {"Fuel": network.fuel(component)} if component.kind.is_plant else {}
 
 
 def with_own_equipment(instance: Instance, network: Network, variants: Sequence[Overrides]) -> Sequence[Overrides]:

@@ -9,6 +9,7 @@ import numpy as np
 from component_models.model import Array
 from up_platform.plausibility.charging import undelivered_charge
 from up_platform.plausibility.doubt import Doubt, as_warnings
+from up_platform.plausibility.generators import counted_hours
 from up_platform.results.totals import design_values, read_running
 from up_platform.results.words import NOTICED
 from up_schema.diagnostics import Diagnostic
@@ -27,7 +28,7 @@ def read_warnings(batch: "Batch") -> Iterator[tuple[int, Diagnostic]]:
         clamped_actuators,
         counted_steps,
         unserved_load,
-        empty_stores,
+        counted_hours,
         undelivered_charge,
         extrapolated_costs,
     ):
@@ -83,17 +84,6 @@ def unserved_load(batch: "Batch") -> Found:
             "heaters or chargers. For heat, KeepsOwnHeating lets a building's own equipment make up the rest."
         )
         yield variant, Doubt(where, message)
-
-
-def empty_stores(batch: "Batch") -> Found:
-    """Finds generators that ran dry in a run that left load unserved."""
-    case, dispatch = batch.step.case, batch.step.dispatch
-    for name in case.giving("FuelStore"):
-        lacking_kwh = batch.read(dispatch.unserved) - batch.read(dispatch.shed[0])
-        for variant, _ in _where(lacking_kwh * batch.lanes(name, "has_run_dry")):
-            hour = case.calendar.sensors["CumulativeHour"][int(batch.lanes(name, "steps_to_dry")[variant])]
-            message = f"{case.instance.named[name].label} ran dry in CumulativeHour {hour}. Raise its FuelStore."
-            yield variant, Doubt(case.instance.named[name].where("FuelStore"), message, name)
 
 
 def extrapolated_costs(batch: "Batch") -> Found:

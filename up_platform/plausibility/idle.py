@@ -133,6 +133,9 @@ def _cause(run: Run, component: Component, has_rules: bool) -> str:
         return f"it supplies only {names}, which is never charged. Link it to a building too."
     if has_rules and rules_run(instance) and not run.is_planned:
         return f"its rules never put it to work. Check their conditions, and what they write to {component.name}."
+    waits = kind is GENERATOR and run.case.grid
+    if waits and (not run.is_planned or component.parameters.get("StandbyOnly") == "Yes"):
+        return "it stands by, and the run has no outage. Give OutageStart and OutageEnd, or OutageDuration."
     if kind.planned and run.is_planned:
         return "the plan gains nothing by it. Check the prices, its efficiency and its arcs, or remove it."
     if kind.is_store and run.sums[component.name]["ChargingPower"] > NOTICED:
@@ -141,8 +144,6 @@ def _cause(run: Run, component: Component, has_rules: bool) -> str:
         return "no surplus reaches it. Add generation or arcs, write a rule for its PowerSetPoint, or use Type OP."
     if rivals := _rivals(run, component):
         return f"the need is met by {listing(rivals, most=3)}. Remove one of them, or link it to other buildings."
-    if kind is GENERATOR and run.case.grid:
-        return "it stands by, and the run has no outage. Give OutageStart and OutageEnd, or OutageDuration."
     if kind.is_generator:
         return "other supply covers its loads. Link it to more of them, or remove it."
     return f"it delivers nothing. Check its parameters{', the weather' * bool(kind.needs_weather)} and its arcs."

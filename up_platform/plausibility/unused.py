@@ -53,7 +53,7 @@ def _is_from_grid(case: Case, arc: Arc) -> bool:
 
 def only_a_generator_charges(case: Case) -> Iterator[Doubt]:
     instance, driven = case.instance, written_by_rules(case)
-    idle = {c.name for c in instance.components if c.kind.is_generator} - driven
+    idle = {c.name for c in instance.components if c.kind.is_generator} - driven - set(case.giving("MinimumLoad"))
     if is_planned(instance) or not idle:
         return
     untold = {c.name for c in instance.components if c.kind.is_battery} - driven - set(case.giving("Reserve"))

@@ -11,7 +11,7 @@ from up_platform.inputs.net_meters import as_written
 from up_platform.results.words import in_cells, money, spaced
 from up_schema.bills import Bills
 from up_schema.catalogue.fields import Form, Parameter
-from up_schema.catalogue.money import TARGETS
+from up_schema.catalogue.money import RUNNING_PRICES, TARGETS
 from up_schema.catalogue.sources import REPLACED_BY_TARIFF
 from up_schema.checks.heat_pumps import idle_parameters
 from up_schema.diagnostics import Location
@@ -84,7 +84,7 @@ _Absent = dict[tuple[str, ...], str]
 _OF_SETTINGS: _Absent = {("Inflation",): "none", ("TaxRate",): "no tax"}
 _OF_SOURCES: _Absent = {("PriceEscalation",): "none"}
 _OF_PURCHASES: _Absent = {
-    ("FixedUpkeep", "UpkeepPerKW", "UpkeepShare"): "none",
+    (*RUNNING_PRICES, "UpkeepShare"): "none",
     ("Lifetime", "ReplacementYears"): "never replaced",
     ("Degradation",): "none",
 }

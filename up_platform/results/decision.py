@@ -40,7 +40,10 @@ _NEAR_SHARE = 0.01
 _LONGEST_NAME = 28
 _UNITS = {"kWh": "kWh", "kW": "kW", KWH_OF_FUEL: KWH_OF_FUEL, "m2": "m\u00b2"}
 _NO_CASH = {"occupants": "the occupants' productivity", "lost_load": "load that is no longer lost"}
-_TARGETS = {"CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of"}
+_TARGETS = {
+    "CO2Limit": "CO2 of at most", "CO2Reduction": "CO2 cut by", "RenewableShare": "renewable share of",
+    "ServedShare": "served share of",
+}  # fmt: skip
 
 
 class Headline(NamedTuple):

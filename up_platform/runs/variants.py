@@ -19,6 +19,7 @@ from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.equivalence import CLASSIFIED, equivalence_class
 from up_schema.checks.money import size_faults
 from up_schema.diagnostics import Diagnostic, Findings, Location
+from up_schema.purchases import EXISTING
 from up_schema.resolve import Overrides, find_parameter
 from up_schema.retrofitting import settled_by_retrofits, with_changes_returned
 from up_schema.values import BadValueError, Range, coerce_value
@@ -26,7 +27,6 @@ from up_schema.variables import is_planned
 
 # Settings that act only after the run.
 _AFTERWARDS = {"DiscountRate", "AnalysisPeriod"}
-_OF_THE_SITE_AS_IT_IS = ("ExistingSize", "ExistingPower")
 # The most components times variants that are checked at once, which bounds memory.
 _MOST_UNITS = 5000
 
@@ -97,7 +97,7 @@ def _read(
             findings.error(Location("variants"), f"'{column}' {problem}")
         else:
             may_vary = component.kind is not SIMULATION or parameter.is_money or parameter.name in _AFTERWARDS
-            may_vary &= parameter.name not in _OF_THE_SITE_AS_IT_IS
+            may_vary &= parameter.name not in EXISTING
             targets[column] = component.name, parameter, may_vary
     # A number that moves the shape of a billed building's load cannot vary within a batch.
     billed = {name for name, parameter, _ in targets.values() if parameter.name == "Bills"} | case.bills.shaped.keys()
@@ -145,7 +145,7 @@ def _size_faults(case: Case, variants: dict[int, Overrides]) -> Iterator[tuple[i
         remedy = "Give it a column of Yes and No, or fix the design first with with_values(result.design)."
         yield first, Diagnostic("error", retrofit.where("Applied"), f"{message} {remedy}")
     for component in map(case.instance.named.__getitem__, variants[first].keys() & case.instance.named.keys()):
-        if component.kind.ratings and not component.parameters.keys().isdisjoint(("RoofArea", *_OF_THE_SITE_AS_IT_IS)):
+        if component.kind.ratings and not component.parameters.keys().isdisjoint(("RoofArea", *EXISTING)):
             for row, variant in variants.items():
                 yield from ((row, fault) for fault in size_faults(component.with_values(variant[component.name], {})))
 

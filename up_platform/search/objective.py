@@ -8,7 +8,7 @@ from up_platform.finance.discounting import Discounting
 from up_platform.finance.ledger import lost_kwh
 from up_platform.results.words import NOTICED, OBJECTIVES
 from up_schema.instance import Instance
-from up_schema.resolve import effective
+from up_schema.resolve import effective, may_go_unserved
 
 # A user's objective. It gets a design's totals and its values by `Name.Parameter`, and returns one number or several.
 Function = Callable[[Mapping[str, float]], float | Iterable[float]]
@@ -38,7 +38,7 @@ class Objective:
         self._function = function
         # A user's function gets its names once its first answer shows how many values it has.
         self.names: list[str] = [] if function else settings["Objective"].split()
-        self.must_serve = "ValueOfLostLoad" not in settings
+        self.must_serve = not may_go_unserved(instance)
         # A life-cycle cost has the lost load in it already.
         per_kwh = 0.0 if instance.has_cash_flow else settings.get("ValueOfLostLoad", 0.0)
         self._per_unserved_kwh = Discounting.of(instance).factor * per_kwh

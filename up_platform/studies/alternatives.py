@@ -27,7 +27,7 @@ from up_schema.catalogue.money import PURCHASE_PRICES, REPLACEMENT_PRICES
 from up_schema.catalogue.retrofit import APPLIED, NO, YES
 from up_schema.catalogue.storage import USUAL_C_RATE_PER_H
 from up_schema.purchases import purchases, sizes_of
-from up_schema.resolve import Overrides
+from up_schema.resolve import Overrides, may_go_unserved
 from up_schema.retrofitting import rivals
 
 _OF_THE_OPTIMUM = (0.0, 0.75, 1.25)
@@ -124,7 +124,7 @@ def with_alternatives(
     by_bills = (extra(designs, dearer(ledger), dearer(as_is)) - extras) / _STEP
     missed = sum((target.missed for target in appraiser.targets(designs, ledger)), np.zeros(len(designs)))
     is_allowed = (missed == 0) & (flow.investment <= instance.simulation.parameters.get("Budget", np.inf))
-    if "ValueOfLostLoad" not in instance.simulation.parameters:
+    if not may_go_unserved(instance):
         is_allowed &= lost_kwh(ledger) <= lost_kwh(ledger)[0] + 100 * NOTICED
     found: list[Summary] = []
     for n, (name, design) in enumerate(tried, 1):

@@ -36,7 +36,7 @@ from up_schema.catalogue.money import TARGETS
 from up_schema.catalogue.simulation import SIMULATION
 from up_schema.checks.control import left_to_rules, remarks
 from up_schema.diagnostics import Diagnostic, listing
-from up_schema.resolve import Overrides, effective, simulation_type, stations_with_sessions
+from up_schema.resolve import Overrides, effective, may_go_unserved, simulation_type, stations_with_sessions
 
 _FRONT_STEPS = 4
 # A plan this far from its replay, or above a plain simulation, is worth a warning.
@@ -133,7 +133,7 @@ def replay_plan(
     """Runs a plan in the engine, and returns the record with its `solver` part. `case` has the design in place."""
     result = run_case(replace(planned.case, diagnostics=case.diagnostics), show_progress, planned.plan)
     result = replace(result, totals=plan_totals(planned, result.totals))
-    if must_serve and "ValueOfLostLoad" not in case.instance.simulation.parameters:
+    if must_serve and not may_go_unserved(case.instance):
         check_replay(case, lost_kwh(result.totals))
     return result.with_parts(solver=_solver_summary(case, planned, result.totals, seconds) | {"front": []})
 

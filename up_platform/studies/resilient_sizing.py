@@ -18,7 +18,7 @@ from up_platform.studies.designs import check_targets, planned_again
 from up_platform.studies.optimal_control import objectives, plan_totals
 from up_platform.studies.resilience import out_of_reach, with_its_cost
 from up_schema.catalogue.simulation import SIMULATION
-from up_schema.resolve import effective
+from up_schema.resolve import may_go_unserved
 
 
 class ResilientSizing:
@@ -37,9 +37,9 @@ class ResilientSizing:
         self._without = checked(self._priced(design, free))
 
     def _priced(self, design: Design, planned: Planned) -> Priced:
-        values, totals, settings = overrides_of(design), plan_totals(planned), effective(self._case.instance.simulation)
+        values, totals = overrides_of(design), plan_totals(planned)
         is_allowed = not any(target.missed[0] for target in self._appraiser.targets([values], as_ledger(totals)))
-        is_allowed &= "ValueOfLostLoad" in settings or lost_kwh(totals) <= self._lost_kwh + 100 * NOTICED
+        is_allowed &= may_go_unserved(self._case.instance) or lost_kwh(totals) <= self._lost_kwh + 100 * NOTICED
         totals = self._appraiser.totals(totals, values)
         return Priced(design, planned.case, planned.plan, totals["net_present_cost"], is_allowed)
 

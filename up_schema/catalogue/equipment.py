@@ -1,7 +1,6 @@
 """Declares the producers of electricity, and solar collectors."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 from up_schema.catalogue.ambient import SUNLIGHT
@@ -176,6 +175,13 @@ WIND_TURBINE = Kind(
     sheet="WindTurbines",
 )
 
+_OUTPUT_SET_POINT = Actuator(
+    "OutputSetPoint",
+    "kW",
+    "Power to make, or 0 to stand by for an outage; Original returns to automatic dispatch",
+    capped_by="RatedPower",
+)
+
 FUEL_CELL = Kind(
     "FuelCell",
     Role.GENERATOR,
@@ -193,48 +199,44 @@ FUEL_CELL = Kind(
         ]
     ),
     (output("ElectricityGeneration", "kWh", "Electricity delivered"), Sensor("NaturalGasUse", "kWh", "Used as fuel")),
-    (
-        Actuator(
-            "OutputSetPoint",
-            "kW",
-            "Power to make, or 0 to stand by for an outage; Original returns to automatic dispatch",
-            capped_by="RatedPower",
-        ),
-    ),
+    (_OUTPUT_SET_POINT,),
     sends=(POWER, SELL_BACK),
     receives=(FUEL_ARCS["NaturalGas"],),
     linear=("RatedPower",),
     sheet="FuelCells",
 )
 
-_engine_efficiency = partial(efficiency, usual=Usual(0.1, 0.55, above="the efficiency with its heat counted"))
+_OF_ENGINES = Usual(0.1, 0.55, "a rate of fuel use", "an efficiency with its heat counted, or that of the alternator")
 GENERATOR = Kind(
     "Generator",
     Role.GENERATOR,
     "G",
-    "An engine that makes electricity from a fuel. Beside a grid it stands by, unless a rule or a plan runs it",
+    "An engine that makes electricity from a fuel. It stands by for outages unless a rule or a plan runs it, and it "
+    "serves a site with no grid",
     by_name(
         [
             size("RatedPower", "kW", "Its greatest output", usual=WATTS),
-            _engine_efficiency("Efficiency", "", "Electricity per fuel at full load, by the higher heating value"),
-            _engine_efficiency("HalfLoadEfficiency", "", "The same at half load. Its fuel is a straight line through "
-                               "both", absent="Efficiency"),
-            Parameter("MinimumLoad", "", "The least share of RatedPower that it makes while it runs", high=1,
-                      absent="0"),
-            size("FuelStore", "kWh", "The fuel that it has while there is no grid; a litre of diesel holds 10.7 kWh",
-                 absent="no limit"),
-            Parameter("Fuel", "", "What it runs on", Form.CHOICE, choices=tuple(FUELS), absent="the fuel linked to it"),
-            Parameter("StandbyOnly", "", "Whether a plan may run it only in an outage", Form.CHOICE,
-                      choices=("No", "Yes"), absent="No"),
+            efficiency("Efficiency", "", "Electricity made per fuel at full load, by the higher heating value",
+                       usual=_OF_ENGINES),
+            efficiency("HalfLoadEfficiency", "", "The same at half load. The fuel follows a straight line through both",
+                       usual=_OF_ENGINES, absent="Efficiency, at any load"),
+            Parameter("MinimumLoad", "", "The least share of RatedPower at which it runs; what nothing takes is dumped",
+                      high=1, absent="0"),
+            size("FuelStore", "kWh", "Fuel for the time without the grid; a litre of diesel holds 10.7. It is full "
+                 "again when the grid is back, and with no grid it must last the run", absent="no limit"),
+            Parameter("Fuel", "", "What it runs on", Form.CHOICE, choices=tuple(FUELS),
+                      absent="the fuel linked to it"),
+            Parameter("StandbyOnly", "", "Yes if nothing may run it while the grid is there, as permits often say",
+                      Form.CHOICE, choices=("No", "Yes"), absent="No"),
         ]
     ),
     (
         GENERATION,
         *(Sensor(f"{fuel}Use", "kWh", "Used as fuel") for fuel in FUELS),
-        Sensor("Running", "", "1 while it runs", high=1),
-        Sensor("FuelLevel", "%", "Of its FuelStore", high=100),
+        Sensor("Running", "", "1 while it runs", high=1, is_switch=True),
+        Sensor("FuelLevel", "%", "Of its FuelStore; 100 if it has none", high=100),
     ),
-    (replace(FUEL_CELL.actuators[0], meaning="Power to make; at 0 or Original it stands by"),),
+    (_OUTPUT_SET_POINT,),
     sends=(POWER, SELL_BACK),
     receives=tuple(FUEL_ARCS[fuel] for fuel in FUELS),
     linear=("RatedPower", "FuelStore"),

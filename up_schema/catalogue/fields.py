@@ -338,7 +338,7 @@ class Role(Enum):
     BUILDING = "Consumer", "needs electricity, heat, cold and hot water"
     LOAD = "Consumer", "needs electricity"
     RENEWABLE = "Producer", "generates electricity whether or not it is needed"
-    GENERATOR = "Producer", "burns a fuel for electricity, and makes only what is taken from it"
+    GENERATOR = "Producer", "burns a fuel for electricity, and runs only when some is taken from it"
     COLLECTOR = "Producer", "collects heat whether or not it is needed"
     PLANT = (
         "DistrictSystem",

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from up_schema.catalogue.fields import Form, Kind, Parameter, Rating, Role, Usual, by_name
+from up_schema.catalogue.relationships import POWER
 from up_schema.catalogue.typical import ENTRIES, TYPICAL
 from up_schema.diagnostics import listing
 
@@ -17,10 +18,12 @@ KW, KWH, M2 = "kW", "kWh", "m2"
 PER = {KW: "PerKW", KWH: "PerKWh", M2: "PerM2"}
 # A component that has one of these is new.
 PURCHASE_PRICES = ("FixedCost", *(f"Cost{per}" for per in PER.values()))
+# This is paid for what is generated, while every other price per kWh is for a size.
+UPKEEP_BY_OUTPUT = "UpkeepPerKWh"
 # These count for equipment that is already there too.
-RUNNING_PRICES = ("FixedUpkeep", "UpkeepPerKW")
+RUNNING_PRICES = ("FixedUpkeep", "UpkeepPerKW", UPKEEP_BY_OUTPUT)
 REPLACEMENT_PRICES = ("ReplacementCost", "ReplacementPerKW", "ReplacementPerKWh")
-TARGETS = ("CO2Limit", "CO2Reduction", "RenewableShare", "SurvivalChance")
+TARGETS = ("CO2Limit", "CO2Reduction", "RenewableShare", "SurvivalChance", "ServedShare")
 STRAIGHT_YEARS = 10
 
 _money = partial(Parameter, is_money=True, absent="0")
@@ -91,10 +94,20 @@ def prices(words: Mapping[str, str], existing: bool = False) -> list[Parameter]:
 def with_prices(kind: Kind, *ratings: Rating, existing: bool = True) -> Kind:
     """Return the kind with its prices, in the units of these ratings."""
     own = prices({rating.unit: rating.words for rating in ratings}, existing and bool(ratings))
+
+    def insert(after: str, parameter: Parameter) -> None:
+        own.insert(1 + [each.name for each in own].index(after), parameter)
+
     if "Power" in kind.parameters:
-        place = 1 + [parameter.name for parameter in own].index("ExistingSize")
-        own.insert(place, _money("ExistingPower", "kW", "The part of Power that is already there",
-                                 absent="half of ExistingSize per hour"))  # fmt: skip
+        insert("ExistingSize", _money("ExistingPower", "kW", "The part of Power that is already there",
+                                      absent="half of ExistingSize per hour"))  # fmt: skip
+    if "FuelStore" in kind.parameters:
+        insert("ExistingSize", _money("ExistingFuelStore", "kWh", "The part of FuelStore that is already there",
+                                      absent="all of it beside an ExistingSize, and else none"))  # fmt: skip
+    if kind.burns_fuel and POWER in kind.sends:
+        usual = Usual(high=0.5, above="a price per MWh", is_money=True)
+        insert("UpkeepPerKW", _money(UPKEEP_BY_OUTPUT, "per kWh", "Upkeep for each kWh of electricity that it makes",
+                                     usual=usual))  # fmt: skip
     if kind.name in ENTRIES:
         meaning = "Makes it new, at the typical price, upkeep and lifetime of this class, unless you give your own"
         own.insert(0, _money(TYPICAL, "", meaning, Form.CHOICE, choices=tuple(ENTRIES[kind.name]), absent="none"))
@@ -105,6 +118,8 @@ def misplaced_price(name: str, kind: Kind) -> str:
     """Return the remedy if `name` is a price that this kind cannot have, or else an empty string."""
     if name == TYPICAL and name not in kind.parameters and "FixedCost" in kind.parameters:
         return "The library has no typical prices for that kind. Give your own."
+    if name == UPKEEP_BY_OUTPUT and name not in kind.parameters and "FixedCost" in kind.parameters:
+        return "Only what makes electricity from a fuel has it. Give the upkeep for a year."
     if name in kind.parameters or name not in _ALL_PRICES:
         return ""
     if kind.role is Role.BUILDING:
@@ -142,4 +157,6 @@ SETTINGS = [
               absent="no target"),
     Parameter("RenewableShare", "", "Target: the least share of the site's electricity that is neither bought nor made "
               "from fuel", high=1, absent="no target"),
+    Parameter("ServedShare", "", "Target: the least share of the site's electricity that is served. The rest may go "
+              "unserved, at no cost but the ValueOfLostLoad", high=1, absent="no target"),
 ]  # fmt: skip

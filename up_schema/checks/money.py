@@ -3,11 +3,18 @@
 from collections.abc import Iterator
 
 from up_schema.calendar import HOURS_PER_YEAR
-from up_schema.catalogue.money import PER, PURCHASE_PRICES, REPLACEMENT_PRICES, RUNNING_PRICES, TARGETS
+from up_schema.catalogue.money import (
+    PER,
+    PURCHASE_PRICES,
+    REPLACEMENT_PRICES,
+    RUNNING_PRICES,
+    TARGETS,
+    UPKEEP_BY_OUTPUT,
+)
 from up_schema.catalogue.typical import TYPICAL
 from up_schema.diagnostics import Diagnostic, Findings, listing
 from up_schema.instance import Component, Instance
-from up_schema.purchases import existing, is_purchase, open_ranges, purchases, roof_limit, sizes_of
+from up_schema.purchases import EXISTING, existing, is_purchase, open_ranges, purchases, roof_limit, sizes_of
 from up_schema.resolve import calendar_of, effective, simulation_type
 from up_schema.typical import mixed_prices, typical_entry
 from up_schema.values import Range, format_number
@@ -20,10 +27,11 @@ _NEEDS = {
     "RebateCap": ("RebatePerKW", "RebatePerKWh"),
     "TaxCreditCap": ("TaxCredit",),
     "ExistingPower": ("Power",),
+    "ExistingFuelStore": ("FuelStore",),
     "RoofCoverage": ("RoofArea",),
     **dict.fromkeys(("LoanRate", "LoanYears", "Mortgage"), ("LoanShare",)),
 }
-_OF_NEW_EQUIPMENT = ("ExistingSize", "ExistingPower", "Degradation")
+_OF_NEW_EQUIPMENT = (*EXISTING, "Degradation")
 
 
 def check_money(instance: Instance, findings: Findings) -> None:
@@ -48,10 +56,20 @@ def check_money(instance: Instance, findings: Findings) -> None:
 def _check_prices(component: Component, has_levels: bool, findings: Findings) -> None:
     values = effective(component)
     for rating in (r for r in component.kind.ratings if r.way({*values, *sizes_of(component)}) is None):
-        for name in (name for name in component.kind.parameters if name.endswith(PER[rating.unit]) and name in values):
+        by_size = (name for name in component.kind.parameters if name in values and name != UPKEEP_BY_OUTPUT)
+        for name in (name for name in by_size if name.endswith(PER[rating.unit])):
             needed = listing((factor for factor in rating.ways[-1] if isinstance(factor, str)), "and")
             message = f"{name} of {component.name} is for each {rating.words}, but it has no {needed}."
             findings.error(component.where(name, TYPICAL), f"{message} Give that, or price it in another way.")
+    if (
+        values.get("ExistingSize")
+        and {"FuelStore", "CostPerKWh"} <= values.keys()
+        and "ExistingFuelStore" not in values
+    ):
+        message = f"A part of {component.name} is already there, and its FuelStore has a price."
+        findings.error(
+            component.where("ExistingSize"), f"{message} Give ExistingFuelStore, or 0 if all of that is new."
+        )
     shares, caps = (
         len(v) if isinstance(v := values.get(n), tuple) else n in values for n in ("GrantShare", "GrantCap")
     )
@@ -114,7 +132,7 @@ def size_faults(component: Component) -> Iterator[Diagnostic]:
         span, unit = size if isinstance(size, Range) else Range(size, size), component.kind.parameters[name].unit
         written = f"{name} of {component.name} is {span.text if span is size else format_number(size)}"
         if span.high < there.get(name, 0.0):
-            stated = "ExistingPower" if name == "Power" else "ExistingSize"
+            stated = f"Existing{name}" if f"Existing{name}" in EXISTING else "ExistingSize"
             message = f"{written}, less than the {there[name]:g} that it has. The size includes {stated}; correct one."
             yield Diagnostic("error", component.where(name), message)
         elif max(span.low, there.get(name, 0.0)) > (most := roof_limit(component)):

@@ -5,7 +5,7 @@ from up_schema.catalogue.fields import Role
 from up_schema.catalogue.relationships import DHW, FUEL_ARCS, FUELS, POWER, RELATIONSHIPS
 from up_schema.diagnostics import Findings, listing
 from up_schema.instance import Component, Instance
-from up_schema.network import Network
+from up_schema.network import Network, fuels_of
 from up_schema.own_equipment import OWN_EQUIPMENT, lacks_need, needs_from_gas
 from up_schema.resolve import effective, model_of
 from up_schema.retrofitting import unretrofitted
@@ -31,12 +31,8 @@ def check_supply(instance: Instance, network: Network, findings: Findings) -> No
             continue
         if component.kind is BUILDING:
             _check_building(component, network, findings)
-        elif "Fuel" in component.kind.parameters:
+        elif component.kind.burns_fuel:
             _check_fuel(component, network, findings)
-        elif component.kind.is_generator and not network.senders(component.name, *component.kind.receives):
-            findings.error(
-                component.location, f"{component.label} has no fuel. Add a {component.kind.receives[0]} to it."
-            )
         elif component.kind.is_tank:
             _check_backing(component, instance, network, findings)
         elif component.kind.role in _NEED_POWER and not network.senders(component.name, POWER):
@@ -140,7 +136,7 @@ def _check_fuel(plant: Component, network: Network, findings: Findings) -> None:
             f"{plant.label} runs on {stated} but has no supplier of that fuel. Add a {FUEL_ARCS[str(stated)]} to it.",
         )
     elif not linked:
-        arcs = listing((FUEL_ARCS[fuel] for fuel in plant.kind.parameters["Fuel"].choices), "or")
+        arcs = listing((FUEL_ARCS[fuel] for fuel in fuels_of(plant)), "or")
         findings.error(plant.location, f"{plant.label} has no fuel. Add a {arcs} to it.")
     elif len(linked) > 1 and not stated:
         findings.warn(

@@ -129,6 +129,8 @@ _COMMON = {
     "Building": ("Archetype", "FloorArea", "HeatingFuel", "DHWFuel", "HeatingSetPoint", "CoolingSetPoint", "Model"),
     "PV": ("NominalPower", "CostPerKW", "UpkeepPerKW", "Lifetime", TYPICAL, "Mounting", "ModuleTiltAngle",
            "ModuleOrientation", "RoofArea"),
+    "Generator": ("RatedPower", "Efficiency", "HalfLoadEfficiency", "MinimumLoad", "FuelStore", "StandbyOnly",
+                  "CostPerKW", "CostPerKWh", "UpkeepPerKW", "UpkeepPerKWh", "Lifetime", TYPICAL),
     "ElectricityBattery": ("Capacity", "Power", "CostPerKWh", "CostPerKW", "UpkeepShare", "Lifetime", TYPICAL,
                            "ChargingEfficiency", "DischargingEfficiency"),
 }  # fmt: skip

@@ -50,13 +50,13 @@ class ModelShape:
     pools: tuple[tuple[str, PoolShape], ...]
     stores: tuple[StoreShape, ...]
     stations: tuple[SessionsShape, ...]
+    generators: tuple[GeneratorShape, ...]
     # The nodes on which each planned arc of heat or cold has an effect.
     effects: tuple[tuple[BalanceNode, ...], ...]
     # The needs of which a building's own equipment makes the rest.
     made_up: frozenset[BalanceNode]
     buildings: tuple[BuildingShape, ...]
     rooms: tuple[RoomsShape, ...]
-    generators: tuple[GeneratorShape, ...]
     sized: tuple[DesignVariable, ...]
     size_terms: SizeTerms
     # Each further constraint, with the component that it is for.
@@ -84,7 +84,7 @@ class SiteModel:
         producer or collector:          sum of x out of n           <= q[n,t]
         load, or a need that is served: sum of x into n  +  u[n,t]   = q[n,t]
         a need with own equipment:      sum of x into n             <= q[n,t]
-        pooled or limited fuel:         q[n,t] + sum_g f[g] (sum of x out of g) = y[n,t]
+        pooled or limited fuel:         q[n,t] + sum_g f[g,t] = y[n,t]
 
     What a producer does not send is curtailed. Lost load u is fixed at zero where the grid or a plant on a fuel can
     always supply the node.
@@ -98,7 +98,7 @@ class SiteModel:
     | `s` | varies | The size of a producer if it is chosen, and else 1 | `_size_at` |
     | `a` | kWh | Change that a controlled building makes | `LoadBlock.added` |
     | `e` | kWh/kWh | Effect of an arc on a node, such as a heat pump's electricity | `effects` |
-    | `f` | kWh/kWh | Fuel that generator g burns for each kWh | `_fuel_per_kwh` |
+    | `f` | kWh | Fuel that generator g burns | `GeneratorBlock.burnt` |
     """
 
     def __init__(self, shape: ModelShape, window: WindowData) -> None:
@@ -123,16 +123,12 @@ class SiteModel:
         for own in shape.stores:
             self.stores[own.name] = StoreBlock(problem, site, own, self.ports(own.name), self.sized(own.name), steps)
         self.stations = {own.name: SessionsBlock(problem, own, self.ports(own.name), steps) for own in shape.stations}
-        self._generators = {
-            own.name: GeneratorBlock(problem, own, self.ports(own.name), self.sized(own.name), window)
-            for own in shape.generators
-        }
         self._holders: list[StoreBlock | SessionsBlock] = [*self.stores.values(), *self.stations.values()]
         self.short = {node: short for own in self._holders for node, short in own.short.items()}
         counted = trajectory.trades.fuels if "CO2Limit" in targets_of(site) else dict(shape.pools)
         self.bought = {fuel: problem.variables("fuel", steps, -np.inf) for fuel in counted}
         self._months = {fuel: MonthlyBillBlock(problem, [self.bought[fuel]], [], own) for fuel, own in shape.pools}
-        self._fuel_per_kwh = {n: problem.data("burn", steps) for n, fuel in site.fuels.items() if fuel in self.bought}
+        self._generators = {own.name: GeneratorBlock(self, site, own) for own in shape.generators}
         # Any other fuel needs no balance, as its price is put on the flows that burn it.
         balanced = [node for node in trajectory.kwh if node.kind != FUEL or node.name in self.bought]
         self.effects: dict[BalanceNode, dict[Arc, Data]] = {node: {} for node in balanced}
@@ -141,13 +137,9 @@ class SiteModel:
                 self.effects[node][arc] = problem.data("effect", steps)
         self._kwh = {node: problem.data("kwh", steps) for node in balanced if node.name not in uncertain}
         # What a plant makes follows from its arcs, and not from its size.
-        scaling = (
-            variable
-            for variable in reversed(shape.sized)
-            if not named[variable.component].kind.is_plant and variable.name != "FuelStore"
-        )
+        scaling = (v for v in reversed(shape.sized) if not named[v.component].kind.is_plant and v.name != "FuelStore")
         self._scaled = {BalanceNode(MADE, variable.component): variable for variable in scaling}
-        self._shed = ShedBlock(self, shape.shed)
+        self.shed = ShedBlock(self, shape.shed)
         for node in self._kwh:
             self._balance(site, node)
         self._constraints = [block(self, site, name) for block, name in shape.constraints]
@@ -181,13 +173,11 @@ class SiteModel:
         if node.kind == MADE:
             self.problem.at_most_zero("made", summed(self._sent[node.name]) - own)
         elif node.kind == FUEL:
-            burners = [name for name, fuel in site.fuels.items() if fuel == node.name]
-            own = own + total(self._generators[n].further_fuel.symbols for n in burners if n in self._generators)
-            burnt = total(self._fuel_per_kwh[n].symbols * flow.symbols for n in burners for flow in self._sent[n])
+            burnt = total(self._generators[name].burnt for name, fuel in site.fuels.items() if fuel == node.name)
             self.problem.zero("fuel", own + burnt - self.bought[node.name].symbols)
         elif node not in site.made_up:
             self.short[node] = self.problem.variables("short", self.steps)
-            dropped = [self._shed.dropped[node]] if node in self._shed.dropped else []
+            dropped = [self.shed.dropped[node]] if node in self.shed.dropped else []
             self.problem.zero("need", summed([*self._received[node], self.short[node], *dropped]) - own)
         else:
             # The building's own equipment makes the rest.
@@ -200,7 +190,7 @@ class SiteModel:
         numbers. It is summed over the steps:
 
               sum_j sum_F v[F,t] e[j,F,t] x[j,t]                     fuel F for planned heat and cold
-            + sum_g (v[F(g),t] f[g] + eps) (sum of x out of g)       fuel for generators
+            + sum_j w_u e[j,n,t] x[j,t]                              upkeep of cogeneration n
             + 2 eps (sum of x into stores) + eps (sum of x out of stores)
             + sum_n L[n,t] u[n,t]
 
@@ -217,6 +207,7 @@ class SiteModel:
         | `p` | money/kWh | Marginal price of the fuel | `Prices.buying` |
         | `c` | kg/kWh | Emission factor | `Trade.co2_kg_per_kwh` |
         | `w_co2` | 1/kg | Weight of CO2 | `PlanOptions.co2` |
+        | `w_u` | 1/kWh | Weight of `UpkeepPerKWh` | `PlanOptions.upkeep` |
         | `VoLL` | money/kWh | `ValueOfLostLoad` | `PlanOptions.lost_load` |
         | `d` | 1/kWh | Most that a kWh from the grid can cost, with demand charges | `GridBlock.fill` |
         | `L` | 1/kWh | Weight of lost load | `_lost` |
@@ -233,22 +224,19 @@ class SiteModel:
             flow.high[:] = np.inf
             for node, factor in trajectory.effects[way].items() if isinstance(way, Arc) else ():
                 flow.cost += window.fuel_weight(node.name) * factor if node.kind == FUEL else 0.0
-        for name, fuel in site.fuels.items():
-            for flow in self._sent[name]:
-                flow.cost += window.fuel_weight(fuel) * site.batch.value(name, "fuel_per_kwh") + TIE
-        for name, fuel_per_kwh in self._fuel_per_kwh.items():
-            fuel_per_kwh.value[:] = site.batch.value(name, "fuel_per_kwh")
+            if isinstance(way, Arc) and (upkeep := options.upkeep(way.sender)):
+                flow.cost += upkeep * site.batch.value(way.sender, "power_per_sent")
         for fuel, months in self._months.items():
             months.fill(billing.prices.pools[fuel], billing.net_kwh[fuel], window.steps, options.fuel_cost(fuel))
-        for generator in self._generators.values():
-            generator.fill(window)
         for holder in self._holders:
             holder.fill(window)
+        for generator in self._generators.values():
+            generator.fill(self, window)
         # Ten times the trajectory's energy is more than any control variable can add.
         self.big_m_kwh = 10.0 * sum(np.abs(kwh).max() for kwh in trajectory.kwh.values())
         self.big_m_kwh += sum(holder.most_kwh for holder in self._holders)
         dearest = self.dearest = self._grid.fill(window, self.big_m_kwh)
-        self._shed.fill(self, window)
+        self.shed.fill(self, window)
         for name in site.vehicles:
             self.stores[name].repeat(window, max(dearest.max(), 0.0) + 5 * TIE)
         for station in self.stations.values():

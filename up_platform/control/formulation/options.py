@@ -8,7 +8,7 @@ from up_platform.control.solvers.clock import SolverClock
 from up_platform.control.solvers.interface import Limits
 from up_platform.finance.valuation import Valuation
 from up_platform.inputs.case import Case
-from up_schema.resolve import effective
+from up_schema.resolve import effective, may_go_unserved
 from up_schema.variables import flexible_loads
 
 # A typical kWh costs 1 in the objective. These weights let CO2 or the peak decide, and leave cost to break ties.
@@ -62,6 +62,10 @@ class PlanOptions:
         """Returns the weight of money on a fuel's bill."""
         return self.cost * self.valuation.fuels.get(fuel, 1.0)
 
+    def upkeep(self, name: str) -> float:
+        """Returns the weight of a kWh that this component generates, for its `UpkeepPerKWh`."""
+        return self.cost * self.valuation.upkeep.get(name, 0.0)
+
     def with_branching(self, branches: bool) -> "PlanOptions":
         return replace(self, limits=replace(self.limits, branches=branches))
 
@@ -77,13 +81,14 @@ def plan_options(case: Case, weights: Mapping[str, float], typical_price: float,
     scaled = {name: weight * usual[leading] / weights[leading] for name, weight in weights.items()}
     controlled = {control.component for control in case.instance.control_variables}
     buildings = len(controlled | {name for name, _ in flexible_loads(case.instance)})
+    may_shed = may_go_unserved(case.instance)
     return PlanOptions(
         cost=usual["Cost"],
         co2_weight=scaled.get("CO2", 0.0),
         peak=scaled.get("PeakImport", 0.0),
-        lost_load_price=settings.get("ValueOfLostLoad") if names == ["Cost"] else None,
+        lost_load_price=settings.get("ValueOfLostLoad", 0.0) if may_shed and names == ["Cost"] else None,
         valuation=Valuation.of(case.instance),
-        may_shed="ValueOfLostLoad" in settings,
+        may_shed=may_shed,
         limits=Limits(settings["TimeLimit"], settings["Gap"], clock),
         is_thorough=buildings * case.calendar.steps <= _SHORT_RUN,
         branches_on_hinges=buildings * case.calendar.steps <= _TINY_RUN,

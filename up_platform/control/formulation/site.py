@@ -40,7 +40,7 @@ from up_platform.control.formulation.thermal import ThermalArcs
 from up_platform.engine.machine import advance
 from up_platform.inputs.case import Case
 from up_schema.catalogue.fields import Role
-from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER, RELATIONSHIPS
+from up_schema.catalogue.relationships import FUEL_ARCS, NEED_ARCS, POWER
 from up_schema.catalogue.rooms import ROOMS
 from up_schema.catalogue.storage import VEHICLE
 from up_schema.checks.robust import pv_arrays
@@ -118,6 +118,8 @@ class Trajectory:
     critical: Critical
     # The ports of each plant with a limit that say what it can send.
     plants: dict[str, dict[str, Array]]
+    # The electricity of all that makes it from a fuel.
+    generated_kwh: dict[str, Array]
 
 
 def missed_k(seen: Mapping[str, Array]) -> Array:
@@ -143,12 +145,6 @@ def _in_serving_order(routes: list[Route], case: Case, grid: str) -> list[Route]
     buys = {route.receiver for route in routes if route.sender == grid}
     keys = {r: (ranks.get(r.sender, 0), r.receiver in buys, outlets[r.sender], inlets[r.receiver]) for r in routes}
     return sorted(routes, key=keys.__getitem__)
-
-
-def _fuel_of(case: Case, generator: str) -> str:
-    component = case.instance.named[generator]
-    has_choice = "Fuel" in component.kind.parameters
-    return case.description.network.fuel(component) if has_choice else RELATIONSHIPS[component.kind.receives[0]].source
 
 
 class SiteView:
@@ -179,7 +175,8 @@ class SiteView:
         self.grid = GridRoutes(grid, self.routes_at(sender=grid), self.routes_at(receiver=grid))
         self.producers = sorted({route.sender for route in self.routes} - {grid, *self.stores})
         # Each generator's fuel.
-        self.fuels = {n: _fuel_of(case, n) for n, kind in kinds.items() if kind.is_generator}
+        self.fuels = {n: network.fuel(case.instance.named[n]) for n, kind in kinds.items() if kind.is_generator}
+        self._burners = [name for name, kind in kinds.items() if kind.burns_fuel and POWER in kind.sends]
         self.thermal = ThermalArcs(case)
         self.rooms = [name for name in kinds if model_of(case.instance.named[name]) in ROOMS]
 
@@ -287,8 +284,9 @@ class SiteView:
         for name, members in self.groups.items():
             yield BalanceNode(LOAD, name), program.sum(program.sensor(member, "ElectricityUse") for member in members)
         for name in self.producers:
-            made = program.port(name, "most") if name in self.fuels else program.sensor(name, "ElectricityGeneration")
-            yield BalanceNode(MADE, name), made
+            made = program.sensor(name, "ElectricityGeneration")
+            yield BalanceNode(MADE, name), program.port(name, "allowed") if name in self.fuels else made
+        yield from ((("generated", name), program.sensor(name, "ElectricityGeneration")) for name in self._burners)
         yield from ((("burnt", name), program.sensor(name, f"{fuel}Use")) for name, fuel in self.fuels.items())
         yield from ((BalanceNode(MADE, name), program.port(name, "offered")) for name in self.thermal.collectors)
         yield from ((need, program.sensor(need.name, need.kind)) for need in self.thermal.needs)
@@ -360,7 +358,14 @@ class SiteView:
         trades, people_cost = Trades(by_source, self.grid.name), np.diff(whole["people"])
         plants = {name: {port: seen[Role.PLANT, name, port] for port in _PLANT_PORTS} for name in self.thermal.limited}
         outputs = {arc: seen[arc, "output"] * seen["runs", arc.sender] for arc in effects if (arc, "output") in seen}
-        further = buildings, rooms, outputs, self._critical(seen), plants
+        further = (
+            buildings,
+            rooms,
+            outputs,
+            self._critical(seen),
+            plants,
+            {n: seen["generated", n] for n in self._burners},
+        )
         return Trajectory(steps, kwh, effects, trades, trips, people_cost, seen["unserved"], *further)
 
     def _critical(self, seen: Mapping[Hashable, Array]) -> Critical:

@@ -48,7 +48,10 @@ def _replayed(site: SiteView, rows: Array, like: Candidate, options: PlanOptions
     rows, short = site.plan.values.copy(), {BalanceNode(ANYTHING, ""): short_kwh}
     cost = trajectory_cost(site, trajectory)
     like = replace(
-        like, fuel_costs=fuel_costs(site, trajectory.trades, options), people_cost=trajectory.people_cost.sum()
+        like,
+        fuel_costs=fuel_costs(site, trajectory.trades, options),
+        people_cost=trajectory.people_cost.sum(),
+        upkeep_cost=options.valuation.upkeep_cost(trajectory.generated_kwh),
     )
     return replace(like, rows=rows, trades=trajectory.trades, cost=cost, move_cost=site.move_cost(), short_kwh=short)
 

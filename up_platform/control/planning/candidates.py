@@ -57,6 +57,8 @@ class Candidate:
     # The parts of `cost` that a cash flow may weigh otherwise than the grid's bill.
     fuel_costs: dict[str, float]
     people_cost: float
+    # What `UpkeepPerKWh` comes to, in money of the grid's bill. It is no part of `cost`.
+    upkeep_cost: float
 
     @property
     def lost_kwh(self) -> float:
@@ -66,7 +68,7 @@ class Candidate:
     def merit(self, options: PlanOptions, step_h: float, further_cost: float = 0.0) -> Merit:
         """Returns the value by which candidates are compared. `further_cost` is money to add, such as upfront cost."""
         cost = self.cost + self.move_cost + further_cost + (options.lost_load or 0.0) * self.lost_kwh
-        cost += options.valuation.beyond(self.fuel_costs, self.people_cost + self.move_cost)
+        cost += options.valuation.beyond(self.fuel_costs, self.people_cost + self.move_cost) + self.upkeep_cost
         co2_kg = sum(float(trade.bought_kwh @ trade.co2_kg_per_kwh) for trade in self.trades.values())
         peak_kw = self.trades.grid.bought_kwh.max() / step_h if self.trades.grid else 0.0
         lost_kwh = round(self.lost_kwh, 6) if options.lost_load is None else 0.0
@@ -88,12 +90,14 @@ def plan_windows(
     site, steps = planner.site, planner.site.case.calendar.steps
     trades = Trades({name: Trade(*np.zeros((len(Trade._fields), steps))) for name in site.case.tariffs}, site.grid.name)
     engine_trades, short_kwh = deepcopy(trades), defaultdict[BalanceNode, Array](lambda: np.zeros(steps))
-    outcome, other_cost = SolveStatus(), 0.0
+    outcome, other_cost, upkeep_cost = SolveStatus(), 0.0, 0.0
     for planned, done in windows:
         best, count = planner.plan(planned, moves_buildings), done.stop - done.start
         planner.carry_out(done)
         outcome |= best.outcome
         other_cost += float(best.trajectory.people_cost[:count].sum()) + best.traded.further_cost
+        made_kwh = {name: kwh[:count] for name, kwh in best.trajectory.generated_kwh.items()}
+        upkeep_cost += planner.options.valuation.upkeep_cost(made_kwh)
         for name, trade in best.trajectory.trades.items():
             for own, engines, these in zip(trades[name], engine_trades[name], trade, strict=True):
                 own[done] = engines[done] = these[:count]
@@ -106,8 +110,26 @@ def plan_windows(
     site.rewind()
     cost, move_cost, rows = utility_cost(site, trades) + other_cost, site.move_cost(), site.plan.values.copy()
     margin, design, short = best.traded.margin, best.design, dict(short_kwh)
-    parts = fuel_costs(site, trades, planner.options), other_cost
+    parts = fuel_costs(site, trades, planner.options), other_cost, upkeep_cost
     return Candidate(rows, trades, cost, move_cost, short, outcome, len(windows), margin, design, engine_trades, *parts)
+
+
+def with_true_fuel(site: SiteView, found: Candidate, options: PlanOptions) -> Candidate:
+    """Returns a sized candidate with the fuel that its plan burns at `site`, which has its design.
+
+    The sizing ran the engine at the largest design, whose generators dump more and burn more at no load.
+    """
+    site.plan.values[:] = found.rows
+    run = site.try_out(slice(0, len(found.rows)))
+    before, after = ({fuel: trades[fuel] for fuel in site.fuels.values()} for trades in (found.trades, run.trades))
+    trades = Trades(found.trades | after, site.grid.name)
+    return replace(
+        found,
+        trades=trades,
+        cost=found.cost + utility_cost(site, after) - utility_cost(site, before),
+        fuel_costs=fuel_costs(site, trades, options),
+        upkeep_cost=options.valuation.upkeep_cost(run.generated_kwh),
+    )
 
 
 class RunPlanner:

@@ -11,6 +11,7 @@ from up_platform.control.solvers.interface import SolverError
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED, date, number
 from up_schema.diagnostics import Diagnostic, InfeasibleError, infeasible, listing
+from up_schema.resolve import may_go_unserved
 
 _MOST_NODES, _MOST_RANGES = 5, 4
 _UNREACHABLE = (
@@ -32,7 +33,7 @@ def solving(case: Case) -> Iterator[None]:
 
 def check_served(case: Case, planned: Planned) -> None:
     """Raises an `InfeasibleError` that names the nodes and hours, if the plan loses load and that has no price."""
-    if not planned.candidate.lost_kwh or "ValueOfLostLoad" in case.instance.simulation.parameters:
+    if not planned.candidate.lost_kwh or may_go_unserved(case.instance):
         return
     hours, lines = case.calendar.sensors["CumulativeHour"], []
     short = {node: kwh for node, kwh in planned.candidate.short_kwh.items() if kwh.sum() > 0.1 * NOTICED}

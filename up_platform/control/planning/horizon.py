@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from component_models.model import Array
+from up_platform.control.formulation.generators import generator_shapes
 from up_platform.control.formulation.site import SiteView
 from up_schema.diagnostics import Diagnostic
 from up_schema.resolve import effective
@@ -97,7 +98,7 @@ def _longest(windows: list[Window]) -> int:
 def _size(site: SiteView, windows: list[Window]) -> int:
     """Returns roughly the number of variables in the largest model."""
     per_step = len(site.routes) + len(site.thermal.arcs) + len(site.groups) + len(site.stores)
-    per_step += sum(site.stations.values())
+    per_step += sum(site.stations.values()) + 3 * sum(own.starts_and_stops for own in generator_shapes(site))
     return _longest(windows) * (per_step + 3 * len(site.controls) + 6 * len(site.rooms))
 
 

@@ -14,7 +14,7 @@ from component_models.model import Array
 from up_platform.compile.steering import SHEDS, Plan, Setting
 from up_platform.compile.suppliers import has_rooms, may_run_short
 from up_platform.control.formulation.controls import label
-from up_platform.control.formulation.generators import generator_shapes
+from up_platform.control.formulation.generators import sized_roughly
 from up_platform.control.formulation.nodes import BalanceNode
 from up_platform.control.formulation.options import PlanOptions, plan_options
 from up_platform.control.formulation.prices import are_linear, marginal_prices, rough_tiers, trajectory_cost
@@ -35,7 +35,8 @@ from up_platform.finance.ledger import Ledger
 from up_platform.finance.valuation import overrides_of, purchase_price
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED, SHARED_DEGRADATION
-from up_schema.diagnostics import Diagnostic
+from up_schema.catalogue.equipment import GENERATOR
+from up_schema.diagnostics import Diagnostic, listing
 from up_schema.instance import ControlVariable
 from up_schema.resolve import Overrides, effective, simulation_type
 from up_schema.variables import TRACKERS, as_design
@@ -256,8 +257,9 @@ class Optimiser:
             if len(replacing(case, variables)) > ALL_TRIED:
                 limits.append("not every combination of new suppliers and own equipment was tried")
             is_lasting = is_exact and not (case.instance.control_variables or site.controlled or has_sides(case))
-            has_part_loads = site.thermal.curved or any(shape.switches for shape in generator_shapes(site))
-            is_lasting &= not has_part_loads
+            is_lasting &= not site.thermal.curved
+            # Off the grid most smaller designs cannot serve the load, which takes minutes to prove from the last basis.
+            is_lasting &= bool(case.grid) or not any(c.kind is GENERATOR for c in case.instance.components)
             self._sizers = {key: sizer} if is_lasting and is_one_long_window(site) else {}
             is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh
             design = sizer.with_reserve(found.design) if is_tight else found.design
@@ -266,7 +268,9 @@ class Optimiser:
             # The sizing ran the engine at the largest design. At this one, rooms may go short and then ask for more,
             # and plants and generators run at other part loads.
             differs = (found.lost_kwh and options.may_shed) or (site.drops_load and has_rooms(case))
-            if is_tight or differs or has_part_loads:
+            if rough := sized_roughly(site):
+                limits.append(f"the sizes were chosen as if {listing(rough, most=3)} always ran at full load")
+            if is_tight or differs or site.thermal.curved or rough:
                 planner = WindowPlanner(site, marginal_prices(site, found.trades), options, {}, PeakForecast())
                 again = plan_windows(planner, whole_run(site), report, moves_buildings=is_tight)
                 found = replace(again, outcome=again.outcome | found.outcome, design=dict(design))
@@ -337,6 +341,7 @@ class Optimiser:
                 site.plan[setting][:] = values
             run, valuation = site.try_out(slice(0, len(site.plan.values))), planned.options.valuation
             beyond = valuation.beyond(fuel_costs(site, run.trades, planned.options), run.people_cost.sum())
+            beyond += valuation.upkeep_cost(run.generated_kwh)
             co2_kg = sum(float(trade.bought_kwh @ trade.co2_kg_per_kwh) for trade in run.trades.values())
             return (
                 (trajectory_cost(site, run) + beyond + valuation.per_kg * co2_kg) * valuation.factor / valuation.upfront

@@ -164,7 +164,7 @@ class WindowPlanner:
         self._billing = BillingState(prices, {charge: forecast.peaks_kw(charge) for charge in charges}, net_kwh)
         self._buildings, self._rooms = tuple(building_shapes(site)), tuple(rooms_shape(site, n) for n in site.rooms)
         self._stores = tuple(store_shape(site, name) for name in site.stores)
-        self._generators = generator_shapes(site)
+        self._generators = tuple(generator_shapes(site))
         self._constraints = tuple((block, name) for block in CONSTRAINTS for name in block.applies_to(site))
         self._curved = [name for name in site.stores if site.batch.value(name, "is_curved")]
         self._planned_until = 0
@@ -280,12 +280,12 @@ class WindowPlanner:
             grid=recourse_shape(window, scenarios) if scenarios else grid_shape(window),
             pools=tuple((fuel, pool_shape(pool, steps)) for fuel, pool in pools.items() if fuel != site.grid.name),
             stores=self._stores,
+            generators=self._generators,
             stations=tuple(SessionsShape(*station) for station in site.stations.items()),
             effects=tuple(map(tuple, window.trajectory.effects.values())),
             made_up=site.made_up,
             buildings=self._buildings if with_buildings else (),
             rooms=self._rooms if with_buildings else (),
-            generators=self._generators,
             sized=tuple(sizing.lowest) if sizing else (),
             size_terms=sizing.terms if sizing else SizeTerms(),
             constraints=self._constraints,

@@ -5,11 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from up_platform.control.formulation.generators import generator_shapes
 from up_platform.control.formulation.options import PlanOptions
 from up_platform.control.formulation.prices import are_linear, marginal_prices
 from up_platform.control.formulation.site import SiteView
 from up_platform.control.formulation.sizes import SizeLimit, SizeTerms, Sizing
-from up_platform.control.planning.candidates import PRICE_ROUNDS, Candidate, Report, RunPlanner, plan_windows
+from up_platform.control.planning.candidates import (
+    PRICE_ROUNDS,
+    Candidate,
+    Report,
+    RunPlanner,
+    plan_windows,
+    with_true_fuel,
+)
 from up_platform.control.planning.horizon import fits, whole_run
 from up_platform.control.planning.sequential_lp import Merit, Models, PeakForecast, WindowPlanner
 from up_platform.finance.valuation import Design
@@ -87,6 +95,7 @@ class SingleLevelSizer:
         )._replace(left_out=left_out)
         self.revalue(options)
         self._models: Models = {}
+        self._misjudges_fuel = any(own.starts_and_stops for own in generator_shapes(self._site))
         self.is_joint = fits(self._site, case.calendar.steps)
 
     def revalue(self, options: PlanOptions) -> None:
@@ -129,6 +138,8 @@ class SingleLevelSizer:
         prices = marginal_prices(site, site.idle_trades())
         planner = WindowPlanner(site, prices, self._options, self._models, PeakForecast(), held)
         found = plan_windows(planner, whole_run(site), report)
+        if self._misjudges_fuel:
+            found = with_true_fuel(SiteView(case, {}), found, self._options)
         # The engine has run the largest design, so it cannot tell what going short does to these sizes.
         return None if found.lost_kwh else replace(found, design={})
 
@@ -147,6 +158,8 @@ class SingleLevelSizer:
         for _ in range(2 * PRICE_ROUNDS):
             planner = WindowPlanner(site, prices, self._options, self._models, PeakForecast(), self._sizing)
             candidates.append(plan_windows(planner, whole_run(site), report, self.is_joint))
+            if self._misjudges_fuel:
+                candidates[-1] = with_true_fuel(self._site_at(candidates[-1].design), candidates[-1], self._options)
             sizes = [list(each.design.values()) for each in candidates]
             if are_linear(site) or any(np.allclose(sizes[-1], other, rtol=1e-3) for other in sizes[:-1]):
                 break

@@ -37,6 +37,7 @@ class Branching:
     def __init__(self, problem: Problem, link: SolverLink) -> None:
         self._problem, self._link = problem, link
         self._switches: dict[Either, tuple[Variables, Data]] = {}
+        self._steered: list[Either] = []
 
     def forget(self) -> bool:
         """Drops the warm start, and returns whether the next solve will equal that of a new problem.
@@ -60,6 +61,8 @@ class Branching:
         if not (outcome and violations):
             return outcome
         bound = problem.objective()
+        self._steered = [either for either in violations if either.steer]
+        self._steer(limits)
         shut = self._shut(limits) or self._shut_safely(limits)
         gap = gap_between(problem.objective(), bound) + outcome.gap
         if shut and gap <= limits.gap:
@@ -79,6 +82,20 @@ class Branching:
             return branched or SolveStatus(FEASIBLE, gap)
         return branched
 
+    def _steer(self, limits: Limits) -> None:
+        """Solves once with the costs that the steered constraints ask for, and then puts the costs back."""
+        if not self._steered:
+            return
+        costs = [(variables, variables.cost.copy()) for variables in self._problem.all_variables]
+        try:
+            for either in self._steered:
+                assert either.steer
+                either.steer(either.applies)
+            limits.timed(self._link.solve)
+        finally:
+            for variables, cost in costs:
+                variables.cost[:] = cost
+
     def _shut_safely(self, limits: Limits) -> SolveStatus | None:
         """Tries again with the `safe` sides kept. Without some solution, branching could not be cut short."""
         has_choice = any(either.safe is not None and either.applies.any() for either in self._problem.eithers)
@@ -90,7 +107,9 @@ class Branching:
         with self._problem.restoring():
             for last in [False] * rounds + [True]:
                 for either in self._problem.eithers:
-                    amounts, steps = either.amounts(), either.applies if last else _violations(either)
+                    # At its true costs, a steered solution would spread out again over the steps that are left open.
+                    is_whole = last or either in self._steered
+                    amounts, steps = either.amounts(), either.applies if is_whole else _violations(either)
                     kept = amounts.argmax(axis=0)
                     if (keeps := either.safe if safely and either.safe is not None else either.keeps) is not None:
                         kept = np.where(amounts[keeps] > _USED, keeps, 1 - keeps)

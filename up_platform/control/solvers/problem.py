@@ -5,7 +5,7 @@ numbers. Rows are written once, as expressions in the symbols. Before each solve
 bounds and costs.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -68,6 +68,8 @@ class Either:
     safe: int | None = None
     # Whether it may get binaries merely to close the gap.
     is_exact: bool = True
+    # Changes costs in the given steps, so that one more solve shows the side to keep in every step.
+    steer: Callable[[Array], None] | None = None
 
     def amounts(self) -> Array:
         """Returns the sum of each side in the last solution, with a row for each side."""
