@@ -65,9 +65,6 @@ def _check_returns(finance, gains, unfinanced, discounts):
 def check_accounts(run):
     """Its `finance` is what a loop over the years makes of it and of the site as it is built."""
     site, finance, as_is, discounts = run.site, run.result.finance, _run_as_built(run), accounts.discounts(run.site)
-    # Who goes without under an ImportLimit depends on the arcs, and a purchase of size 0 keeps its arcs.
-    if as_is and as_is.totals["unserved_kwh"] > KWH and "ImportLimit" in site.components.get(GRID, ("", {}))[1]:
-        as_is = None
     if run.result.solver and as_is and not as_is.result.solver["proven"]:
         as_is = None
     # Plans that are equally good may share their costs out differently.

@@ -111,3 +111,23 @@ def test_an_unforeseen_outage_finds_the_battery_as_the_plan_left_it(site):
 def test_a_sweep_longer_than_the_run_is_refused(site):
     site.load_of("A").settings["OutageDuration"] = 25
     assert "longer than the 24 hours" in site.error()[0]
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+@pytest.mark.parametrize("is_variable", [False, True])
+def test_a_supplier_of_size_0_does_not_change_who_goes_without(site, is_shared, is_variable):
+    """5 kW are lacking, and the heater bears all of that."""
+    site.load_of("A", ThermalHeatingNeed=10).load_of("B").set(GRID, ImportLimit=25)
+    site.add("ElectricHeater", "Heater", NominalPower=20, Efficiency=1).link(GRID, "Heater")
+    site.link("Heater", "A", by="SupplyHotWater").add("PV", "PV", NominalPower=0, Profile=1).link("PV", "A")
+    if is_shared:
+        site.link("PV", "Heater")
+    if is_variable:
+        site.design("PV.NominalPower", (0, 0), (3, 1)).settings["Type"] = "None"
+    model = site.load()
+    result = model.run()
+    bought = [result.flows[f"SupplyPower:{GRID}>{name}"][0] for name in ("A", "B", "Heater")]
+    assert bought == pytest.approx([10, 10, 5])
+    rows = model.evaluate([{"PV.NominalPower": 3}, {"PV.NominalPower": 0}]).to_dict("records")
+    for row, alone in zip(rows, [model.with_values({"PV.NominalPower": 3}).run(), result], strict=True):
+        assert {name: row[name] for name in alone.totals} == alone.totals

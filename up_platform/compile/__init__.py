@@ -10,7 +10,7 @@ on the structure of the site. A choice that depends on run-time values is a prod
 - `step` has the order of one step, and is the place to start reading.
 - `rules` compiles the user's rules, and `steering` names what a plan or an agent may set.
 - `dispatch` moves energy, through `heat`, `power` and `shedding`, each made of the stages in `stage`.
-  `critical` says which load comes first, and `generators` which generator does.
+  `critical` says which load comes first, `generators` which generator does, and `pools` who shares a lack.
 - `meter` and `net` record what the bill and the measures of load shape need.
 - `sun`, `autosize`, `billed_loads` and `warm_up` prepare the weather, sizes, loads and first states.
 """

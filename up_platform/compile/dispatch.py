@@ -112,7 +112,7 @@ class Dispatch:
         is_short = compute(Op.LESS, program.constant(TINY), lacking_kwh)
         if self._case.grid:
             is_short = compute(Op.MAX, is_short, is_outage(program, self._case))
-        cuts = share_out(program, self._case, self.power.lacking, self._critical.rest)
+        cuts = share_out(program, self._case, self.power, self._critical.rest)
         return Shortage(
             program.times(is_short, felt),
             {name: cut.received_kwh for name, cut in cuts.items()},

@@ -28,6 +28,7 @@ from collections.abc import Collection, Mapping
 
 from component_models.model import Phase
 from up_platform.compile.generators import GeneratorOffers, Turn
+from up_platform.compile.pools import Pools
 from up_platform.compile.program import Program, Slot
 from up_platform.compile.stage import Amounts, NodeGroup, PlannedStage, Stage, group_alike
 from up_platform.compile.steering import SELLS_SPARE, Column, Route
@@ -85,6 +86,7 @@ class PowerDispatch:
         refused: The optional use that was not served.
         urgent: The charge that cannot wait and that each vehicle still lacks.
         lacking: The unserved load of each group of consumers with the same suppliers.
+        pools: The groups that share what they lack.
     """
 
     def __init__(
@@ -119,6 +121,10 @@ class PowerDispatch:
         # Consumers with the same suppliers go through all stages as one, under the name of the first of them.
         self._loads = group_alike(program, uses, {name: network.senders(name, POWER) for name in uses})
         loads = {group.name: group.total for group in self._loads.values()}
+        # A plan has decided for each group by itself who goes without.
+        is_ranked = may_run_short and not any(isinstance(column, Route) for column in steered)
+        self.pools = Pools(program, case, list(dict.fromkeys(self._loads.values())) if is_ranked else [])
+        self._pooled_flows: dict[str, Amounts] = {}
         self.made = program.sensors("ElectricityGeneration", kinds)
         surplus = self.surplus = {name: slot for name, slot in self.made.items() if not kinds[name].is_generator}
         room, told_room = program.ports("takes", stores), program.ports("told_to_take", told)
@@ -210,9 +216,11 @@ class PowerDispatch:
 
     def share_as(self, received: Amounts) -> None:
         """Make `flow` divide each group's flows by what its members received, and not by what they needed."""
-        for group in self.lacking:
-            members = {name: received[name] for name in group.members}
-            self._loads |= dict.fromkeys(members, NodeGroup(members, self._program.sum(members.values())))
+        groups = {group.name: {name: received[name] for name in group.members} for group in self.lacking}
+        totals = self.pools.sums({name: self._program.sum(members.values()) for name, members in groups.items()})
+        for name, members in groups.items():
+            group = NodeGroup(members, totals[name], is_whole=not self.pools.may_join(name))
+            self._loads |= dict.fromkeys(members, group)
 
     def _stage(self, relationship: str, supply: Amounts, demand: Amounts) -> None:
         if supply and demand:
@@ -236,12 +244,22 @@ class PowerDispatch:
             # Zero is written too, since the port still holds what a later stage wrote in the step before.
             self._program.store(self._program.port(name, port), terms or [self._program.zero])
 
+    def _flow(self, sender: str, node: str) -> Slot:
+        flows = [stage.flow(sender, node) for stage in self._stages]
+        return self._program.sum(flow for flow in flows if flow is not None)
+
+    def _to_pool(self, sender: str, group: str) -> Slot:
+        """Return the slot of what a supplier sends to the whole pool of a group."""
+        if sender not in self._pooled_flows:
+            receivers = (self._loads[to].name for to in self._network.receivers(sender, POWER) if to in self._loads)
+            self._pooled_flows[sender] = self.pools.sums({n: self._flow(sender, n) for n in dict.fromkeys(receivers)})
+        return self._pooled_flows[sender][group]
+
     def flow(self, arc: Arc) -> Slot:
         """Return the slot of the electricity on an arc, summed over all stages."""
         program, group = self._program, self._loads.get(arc.receiver)
         node = group.name if group else arc.receiver
-        flows = [stage.flow(arc.sender, node) for stage in self._stages]
-        flow = program.sum(flow for flow in flows if flow is not None)
+        flow = (self._to_pool if self.pools.shares_flows(arc.sender, node) else self._flow)(arc.sender, node)
         flow = group.part(program, flow, arc.receiver) if group else flow
         optional = (stage.flow(arc.sender, arc.receiver) for stage in self._optional_stages)
         return program.sum([flow, *(kwh for kwh in optional if kwh is not None)])

@@ -30,7 +30,7 @@ from up_platform.compile.heat_flows import Flows, HeatFlows, need_of
 from up_platform.compile.normal_use import ROOM_NEEDS, NormalUse
 from up_platform.compile.power import PowerDispatch
 from up_platform.compile.program import Program, Slot
-from up_platform.compile.stage import Amounts, NodeGroup
+from up_platform.compile.stage import Amounts
 from up_platform.engine.state import Op
 from up_platform.inputs.case import Case
 from up_schema.catalogue.relationships import NEED_ARCS
@@ -65,18 +65,21 @@ def _shares(program: Program, lacking: Slot, thermal_kwh: Slot, all_kwh: Slot) -
     return compute(Op.FRACTION, taken, thermal_kwh), compute(Op.MIN, compute(Op.MAX, other, program.zero), program.one)
 
 
-def share_out(
-    program: Program, case: Case, unserved: Mapping[NodeGroup, Slot], rest: Mapping[str, Rest]
-) -> dict[str, Cut]:
-    """Divide what each group lacks among its members, and return the cut of each."""
-    compute, cuts = program.compute, {}
-    for group, lacking in unserved.items():
-        thermal = {name: _thermal(program, case, name, use) for name, use in group.members.items()}
+def share_out(program: Program, case: Case, power: PowerDispatch, rest: Mapping[str, Rest]) -> dict[str, Cut]:
+    """Divide what each group lacks among its members, or among those of its pool, and return the cut of each."""
+    compute, cuts, sums = program.compute, {}, {}
+    thermal = {name: _thermal(program, case, name, use) for g in power.lacking for name, use in g.members.items()}
+    for group, lacking in power.lacking.items():
         own = [rest[name] for name in group.members if name in rest]
-        rest_thermal, rest_all = program.sum(r.thermal_kwh for r in own), program.sum(kwh for r in own for kwh in r)
-        critical = program.less(program.sum(thermal.values()), rest_thermal), program.less(group.total, rest_all)
+        rest_kwhs = program.sum(r.thermal_kwh for r in own), program.sum(kwh for r in own for kwh in r)
+        sums[group.name] = lacking, group.total, program.sum(thermal[name] for name in group.members), *rest_kwhs
+    pooled = [power.pools.sums(dict(zip(sums, column, strict=True))) for column in zip(*sums.values(), strict=True)]
+    for group in power.lacking:
+        lacking, all_kwh, thermal_kwh, rest_thermal, rest_all = (column[group.name] for column in pooled)
+        critical = program.less(thermal_kwh, rest_thermal), program.less(all_kwh, rest_all)
         shares = _shares(program, program.less(lacking, rest_all), *critical)
-        of_rest = _shares(program, lacking, rest_thermal, rest_all) if own else shares
+        has_rest = not rest.keys().isdisjoint(group.members)
+        of_rest = _shares(program, lacking, rest_thermal, rest_all) if has_rest else shares
         kept = [compute(Op.SUBTRACT, program.one, share) for share in shares]
         for name, use in group.members.items():
             parts = thermal[name], program.less(use, thermal[name])
@@ -120,7 +123,7 @@ class Shedding:
         felt: Slot,
     ) -> None:
         self._program, self._heat, self._critical, self._normal, self._felt = program, heat, critical, normal, felt
-        cuts = self._cuts = share_out(program, case, power.lacking, critical.rest)
+        cuts = self._cuts = share_out(program, case, power, critical.rest)
         power.share_as({name: cut.received_kwh for name, cut in cuts.items()})
         self._rooms = {name for name in cuts if Phase.SHED in program.block_of(name).model.kernels}
         # The share of its work that each building's own system, and each electric supplier, does not do.

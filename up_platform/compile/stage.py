@@ -31,6 +31,8 @@ class NodeGroup:
 
     members: Amounts
     total: Slot
+    # If not, `total` and the flows that are shared are those of further nodes too.
+    is_whole: bool = True
     _weights: Amounts = field(default_factory=dict)
 
     @property
@@ -40,7 +42,7 @@ class NodeGroup:
 
     def part(self, program: Program, flow: Slot, member: str) -> Slot:
         """Return one member's part of a flow of the whole group."""
-        if len(self.members) == 1:
+        if self.is_whole and len(self.members) == 1:
             return flow
         if member not in self._weights:
             self._weights[member] = program.compute(Op.FRACTION, self.members[member], self.total)

@@ -2,12 +2,16 @@
 
 from collections.abc import Hashable
 
+from up_schema.catalogue import senders
 from up_schema.catalogue.building import BUILDING
+from up_schema.catalogue.relationships import POWER
 from up_schema.checks.supply import EFFICIENCIES, HEAT_PUMP_COP, SWITCHES
 
 # If these leave a wall without windows, a rule that shades them does nothing.
 _GLAZING = {name for name in BUILDING.parameters if name.startswith(("WindowArea", "WallArea", "WindowToWallRatio"))}
-CLASSIFIED = {*SWITCHES, *_GLAZING, *EFFICIENCIES, "PeaksOfYearBefore", "Priority"}
+# A supplier of electricity that has a size of 0 changes who shares a lack.
+_SIZES = {name for kind in senders(POWER) for name, parameter in kind.parameters.items() if parameter.takes_range}
+CLASSIFIED = {*SWITCHES, *_SIZES, *_GLAZING, *EFFICIENCIES, "PeaksOfYearBefore", "Priority"}
 
 
 def equivalence_class(name: str, value: float | tuple[float, ...]) -> Hashable:
