@@ -133,9 +133,9 @@ def with_prices(site, seed):
 
 
 def target(random, co2_kg):
-    name = random.choice([*TARGETS[:3], "ServedShare"])
-    if name == "ServedShare":
-        return {name: round(random.uniform(0.6, 1), 3)}
+    name = random.choice(TARGETS[:3])
+    if (own := Random(f"{co2_kg:.0f} {name}")).random() < 0.2:
+        return {"ServedShare": round(own.uniform(0.6, 1), 3)}
     return {name: round(random.uniform(0.7, 1.05) * co2_kg if name == "CO2Limit" else random.uniform(0, 0.4), 3)}
 
 

@@ -9,7 +9,6 @@ from up_platform.inputs.case import Case
 from up_platform.plausibility.doubt import Doubt
 from up_platform.results.words import NOTICED
 from up_schema.catalogue.equipment import GENERATOR
-from up_schema.diagnostics import listing
 from up_schema.resolve import rules_run
 from up_schema.variables import is_planned
 
