@@ -24,7 +24,7 @@ Left to itself the station asks for the most. Under a rule it asks for `Charging
 In an outage it asks only for what is due, and takes more only from surplus that would be curtailed. What it gets goes
 first to the cars with the least time to spare (least laxity first). A plan gives each group its energy itself.
 
-Source: the accounts and the rule for waiting are assumptions.
+Source: none. The accounts and the rule for waiting are assumptions.
 """
 
 import math

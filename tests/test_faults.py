@@ -67,9 +67,9 @@ def test_a_tariff_keeps_the_real_calendar(run, name, setting, bill):
     assert given["totals"]["utility_cost"] == bill and not any("tariff's" in warning for warning in given["warnings"])
 
 
-def test_two_plants_that_share_equally_are_not_proven(run):
+def test_of_two_plants_the_plan_runs_the_cogeneration(run):
     summary = run("two_plants")
-    assert not summary["solver"]["proven"] and any("Boiler and CHP" in warning for warning in summary["warnings"])
+    assert summary["solver"]["proven"] and summary["totals"]["utility_cost"] == pytest.approx(172.80)
 
 
 def test_the_school_keeps_its_boiler(run):

@@ -108,10 +108,11 @@ def test_an_optimum_runs_and_its_folder_can_be_replaced(tmp_path):
 def test_plants_and_backup_power_keep_their_meaning(name):
     """The gas stands for 160 kW of heat, of which the boiler makes 90, the heat pump 40, and the building the rest.
 
-    In the outage the heat pump stops, and the generator serves half of the load at half of its own.
+    In the outage the heat pump stops, and half of the load is served: 5 kW by the battery and 15 by the generator. That
+    burns 125 kW at full load and 80 at half, which is 35 and 2.25 for each kW.
     """
     result = up.load(STORED / name).run()
     totals, own_kwh = result.totals, 2 * 30 + 2 * 70
     assert totals["natural_gas_kwh"] == pytest.approx(4 * 50 + 4 * 90 / 0.9 + own_kwh / 0.8)
-    assert (totals["electricity_import_kwh"], totals["diesel_kwh"]) == pytest.approx((2 * 50, 2 * 20 / 0.25))
+    assert (totals["electricity_import_kwh"], totals["diesel_kwh"]) == pytest.approx((2 * 50, 2 * (35 + 15 * 2.25)))
     assert (result.outage["hours_survived"], result.outage["unserved_kwh"]) == pytest.approx((2, 40))

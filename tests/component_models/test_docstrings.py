@@ -13,7 +13,6 @@ import component_models
 from component_models import model
 from component_models.sky import SKY
 from up_schema.catalogue import KINDS
-from up_schema.catalogue.building import BUILDING
 
 MODULES = [
     importlib.import_module(f"component_models.{found.name}")
@@ -24,6 +23,12 @@ TABLE = re.compile(r"^( *Symbol +)Unit +Meaning +Held in\n((?:.+\n?)+)", re.MULT
 
 def name_of(module):
     return module.__name__
+
+
+def kind_of(served):
+    """The kind of this name, or the one that has a Model of this name."""
+    with_models = (kind for kind in KINDS.values() if "Model" in kind.parameters)
+    return KINDS.get(served) or next(kind for kind in with_models if served in kind.parameters["Model"].choices)
 
 
 def rows_of(docstring):
@@ -54,7 +59,7 @@ def test_names_in_the_tables_of_symbols_exist(module):
     known |= {*used.values(), *(f"{home}.{name}" for name, home in used.items())}
     known |= set(SKY.names) if module is component_models.sky else set()
     for own in models:
-        known |= {*own.tile.names, *(name for kind in own.serves for name in KINDS.get(kind, BUILDING).parameters)}
+        known |= {*own.tile.names, *(name for served in own.serves for name in kind_of(served).parameters)}
     documented = (
         n for n in ast.walk(ast.parse(inspect.getsource(module))) if isinstance(n, ast.Module | ast.FunctionDef)
     )

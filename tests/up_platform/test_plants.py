@@ -201,6 +201,12 @@ def test_cogeneration_that_can_dump_heat_obeys_a_rule_and_carries_an_outage(site
     assert (result.totals["unserved_kwh"], result.totals["curtailed_kwh"]) == pytest.approx((0, 2))
 
 
+def test_under_buy_all_and_sell_all_it_still_serves_what_the_grid_cannot(site):
+    engine(heated(site, [0], load=30), DumpsHeat="Yes").link("CHP", GRID, by="SellBackPower")
+    totals = site.set(GRID, ImportLimit=10, BuyAllSellAll="Yes").run().totals
+    assert (totals["unserved_kwh"], totals["electricity_generation_kwh"]) == pytest.approx((0, 20))
+
+
 def test_heat_that_would_be_dumped_fills_a_tank(site):
     engine(heated(site, [0, 30], load=day(h1=20)), Follows="Power")
     site.add("HeatingTank", "Tank", Capacity=100).link("CHP", "Tank", by=HEAT).link("Tank", "A", by=HEAT)
@@ -311,8 +317,3 @@ def test_bad_input(site, given, words, line):
     site.components["CHP"] = ("Cogeneration", {name: value for name, value in own.items() if value is not None})
     message, text = site.error()
     assert words in message and line in text
-
-
-def test_two_plants(reference):
-    result = up.load(reference / "faults/two_plants/site.xml").run()
-    assert result.totals["utility_cost"] == pytest.approx(172.80) and result.solver["proven"]

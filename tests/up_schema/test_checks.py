@@ -9,14 +9,14 @@ from up_schema.instance import Branch, ControlVariable, DesignVariable, Instance
 from up_schema.resolve import simulation_type
 
 PLANTS = "DistrictHeating DistrictCooling Cogeneration"
-# Table 1 of the thesis; cogeneration and batteries may sell too.
+# Table 1 of the thesis; cogeneration and batteries may sell too, and plants may make domestic hot water.
 TABLE_1 = {
     "SupplyPower": (
         "PV WindTurbine Cogeneration ElectricityBattery ElectricityGrid",
         f"Building ElectricVehicleChargingStation {PLANTS} ElectricityBattery",
     ),
     "SellBackPower": ("PV WindTurbine Cogeneration ElectricityBattery", "ElectricityGrid"),
-    "SupplyDomesticHotWater": ("SolarHotWater", "Building"),
+    "SupplyDomesticHotWater": ("SolarHotWater DistrictHeating Cogeneration", "Building"),
     "SupplyHotWater": ("DistrictHeating Cogeneration", "Building"),
     "SupplySteam": ("DistrictHeating Cogeneration", "Building"),
     "SupplyChilledWater": ("DistrictCooling", "Building"),

@@ -13,7 +13,7 @@ from up_platform.report import survival_map
 from up_platform.report.cash_flow import cash_flow_table
 from up_platform.report.page import Block, Notices, Picture, Section, Table
 from up_platform.results.assumptions import DEFAULT, MOST_EXISTING, Assumption, Rank
-from up_platform.results.decision import Carrier, Decision, Item
+from up_platform.results.decision import Decision, Item, Supply
 from up_platform.results.planning import shortest_survival, survival_line
 from up_platform.results.words import NOTICED, TOTAL, cut, number, period
 from up_schema.calendar import Calendar
@@ -73,14 +73,14 @@ def _cash_chart(decision: Decision) -> dict[str, Any] | None:
     }
 
 
-def _carriers(decision: Decision) -> list[Carrier]:
+def _carriers(decision: Decision) -> list[Supply]:
     """Returns the carriers that fit on the sheet. The last of them stands for any further fuels."""
     shown, rest = decision.carriers[: _MOST_BILLS - 1], decision.carriers[_MOST_BILLS - 1 :]
     if len(rest) < 2:
         return decision.carriers
     kwh = sum(own.kwh[0] for own in rest), sum(own.kwh[1] for own in rest)
     bill = sum(own.bill[0] for own in rest), sum(own.bill[1] for own in rest)
-    return [*shown, Carrier("Other fuels", kwh, bill)]
+    return [*shown, Supply("Other fuels", kwh, bill)]
 
 
 def _bill(decision: Decision) -> dict[str, Any]:

@@ -75,7 +75,7 @@ class Alternative(NamedTuple):
     condition: str = ""
 
 
-class Carrier(NamedTuple):
+class Supply(NamedTuple):
     """What the site buys of electricity or of a fuel, and its bill. Each is a pair: as it is, and with the design."""
 
     name: str
@@ -277,13 +277,13 @@ class Decision:
         return self.finance["as_is"][total], self.summary["totals"][total]
 
     @cached_property
-    def carriers(self) -> list[Carrier]:
+    def carriers(self) -> list[Supply]:
         """Electricity, and then each fuel that the site buys or pays for, before or after."""
         found = []
         for source, bill in sorted(self.finance["bills"].items(), key=lambda pair: pair[0] in FUEL_TOTALS):
             total = FUEL_TOTALS.get(source, "electricity_import_kwh")
             name = TOTAL[total].label if source in FUEL_TOTALS else "Electricity"
-            found.append(Carrier(name, self.before_and_after(total), (bill["as_is"], bill["design"])))
+            found.append(Supply(name, self.before_and_after(total), (bill["as_is"], bill["design"])))
         return [own for own in found if max(map(abs, (*own.kwh, *own.bill))) > NOTICED]
 
     def changes(self) -> list[tuple[str, str, float, float]]:

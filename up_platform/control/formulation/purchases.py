@@ -65,7 +65,7 @@ class PurchaseBlock:
     | `P`, `G`, `R`, `C` | money | Price, grants, rebates and tax credit | `_outlay` |
     | `g` | money | A grant that is a share of the price | `"grant"` |
     | `z`, `y` | 1 | Whether a rebate is paid, and whether a grant is at its cap | `"rebated"`, `"capped"` |
-    | `M` | money | A sum that no price, grant or rebate exceeds | `_most` |
+    | `M` | money | A sum that no price, grant or rebate exceeds | `offer` |
     | `v` | 1 | What 1 of each sum adds to the life-cycle cost, by the cash flow | `offer` |
     | `a` | 1 | 1 / the present value of 1 a year on the grid's bill | `Sizing.share` |
     """
