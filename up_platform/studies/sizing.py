@@ -27,10 +27,11 @@ from up_platform.studies.optimal_control import objectives, plan_batch, plan_tot
 from up_platform.studies.resilience import with_reserves
 from up_platform.studies.resilient_sizing import ResilientSizing
 from up_schema.calendar import HOURS_PER_YEAR
+from up_schema.catalogue.equipment import GENERATOR
 from up_schema.catalogue.money import TARGETS
 from up_schema.instance import DesignVariable
 from up_schema.purchases import degrades
-from up_schema.resolve import Overrides
+from up_schema.resolve import Overrides, may_go_unserved
 
 _MOST_MOVES = 6
 
@@ -99,6 +100,11 @@ def _record(
     result = with_plan_warnings(case, planned, result, appraiser, design)
     result = result.with_search(case, planned_again(final, planned.method), search)
     result = appraised(result.with_warnings(optimum_warnings(case, search, totals)), appraiser, design)
+
+    lives_on_generators = not case.grid and any(c.kind is GENERATOR for c in case.instance.components)
+    if lives_on_generators and case.calendar.hours == HOURS_PER_YEAR and not may_go_unserved(case.instance):
+        # Most smaller designs cannot serve the load there, and to find how much each lacks takes minutes.
+        return result
 
     def rows_of(designs: Sequence[Overrides]) -> list[list[float]]:
         sized = optimiser if optimiser.can_resize else None

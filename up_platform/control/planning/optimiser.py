@@ -35,7 +35,6 @@ from up_platform.finance.ledger import Ledger
 from up_platform.finance.valuation import overrides_of, purchase_price
 from up_platform.inputs.case import Case
 from up_platform.results.words import NOTICED, SHARED_DEGRADATION
-from up_schema.catalogue.equipment import GENERATOR
 from up_schema.diagnostics import Diagnostic, listing
 from up_schema.instance import ControlVariable
 from up_schema.resolve import Overrides, effective, simulation_type
@@ -258,8 +257,6 @@ class Optimiser:
                 limits.append("not every combination of new suppliers and own equipment was tried")
             is_lasting = is_exact and not (case.instance.control_variables or site.controlled or has_sides(case))
             is_lasting &= not site.thermal.curved
-            # Off the grid most smaller designs cannot serve the load, which takes minutes to prove from the last basis.
-            is_lasting &= bool(case.grid) or not any(c.kind is GENERATOR for c in case.instance.components)
             self._sizers = {key: sizer} if is_lasting and is_one_long_window(site) else {}
             is_tight = bool(site.controlled) and may_run_short(case) and not options.may_shed and not found.lost_kwh
             design = sizer.with_reserve(found.design) if is_tight else found.design
